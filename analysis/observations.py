@@ -1,0 +1,88 @@
+"""One test's result, and the rules for what it counts as in each kind of fit."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from analysis.errors import InputError, require_positive
+
+RUNOUT_SHARE = 0.99
+"""A run-out must have reached this share of the limit; below it the test was only suspended."""
+
+
+class Outcome(StrEnum):
+    FAILURE = "failure"
+    RUNOUT = "runout"
+    SUSPENDED = "suspended"
+    INVALID = "invalid"
+
+
+@dataclass(frozen=True, slots=True)
+class Observation:
+    """One tested specimen.
+
+    `stress` is the nominal level, by which results are grouped; it may be None for lives at one level.
+    `cycles` may be None where only broke or survived is known. `broken_notch` counts from 1.
+    """
+
+    stress: float | None
+    cycles: float | None
+    outcome: Outcome
+    notches: int = 1
+    measured_stress: float | None = None
+    broken_notch: int | None = None
+    specimen: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.outcome, Outcome):
+            try:
+                object.__setattr__(self, "outcome", Outcome(self.outcome))
+            except ValueError:
+                raise InputError(
+                    f"The outcome must be one of {', '.join(Outcome)}, not {self.outcome!r}.", field="outcome"
+                ) from None
+        # A test that is left out of every fit may have stopped before its first cycle.
+        never_ran = self.outcome is Outcome.INVALID and self.cycles == 0
+        require_positive(
+            stress=self.stress, cycles=None if never_ran else self.cycles, measured_stress=self.measured_stress
+        )
+        if not (self.notches >= 1 and self.notches % 1 == 0):
+            raise InputError(f"A bar has a whole number of notches from 1, not {self.notches}.", field="notches")
+        if self.broken_notch is not None and not 1 <= self.broken_notch <= self.notches:
+            raise InputError(
+                f"The broken notch must be from 1 to {self.notches}, not {self.broken_notch}.", field="broken_notch"
+            )
+
+    @property
+    def failed(self) -> bool:
+        return self.outcome is Outcome.FAILURE
+
+    @property
+    def applied_stress(self) -> float | None:
+        """The stress to regress on: the measured one where there is one."""
+        return self.stress if self.measured_stress is None else self.measured_stress
+
+
+def for_life_fits(observations: Iterable[Observation], runout_cycles: float | None = None) -> list[Observation]:
+    """The valid results, in order. With a stated limit, a "run-out" that stopped short becomes a suspension."""
+    require_positive(runout_cycles=runout_cycles)
+    least = RUNOUT_SHARE * runout_cycles if runout_cycles else 0
+    return [
+        replace(o, outcome=Outcome.SUSPENDED) if o.outcome is Outcome.RUNOUT and o.cycles and o.cycles < least else o
+        for o in observations
+        if o.outcome is not Outcome.INVALID
+    ]
+
+
+def broke_or_survived(observations: Iterable[Observation], runout_cycles: float | None = None) -> list[Observation]:
+    """The results that decide something about the limit, in order, each a failure or a run-out.
+
+    With a stated limit, a failure that came after it counts as having survived.
+    """
+    return [
+        replace(o, outcome=Outcome.RUNOUT, cycles=runout_cycles, broken_notch=None)
+        if o.failed and runout_cycles and o.cycles and o.cycles > runout_cycles
+        else o
+        for o in for_life_fits(observations, runout_cycles)
+        if o.outcome is not Outcome.SUSPENDED
+    ]

@@ -1,0 +1,7 @@
+"""`python -m campaigns` is the `runout` command."""
+
+import sys
+
+from campaigns.cli import main
+
+sys.exit(main())

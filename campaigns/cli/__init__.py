@@ -1,0 +1,51 @@
+"""The `runout` command. Each command is a module with `configure(parser)`, which sets `run` as the parser's default."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from analysis import InputError, NotEstimable, __version__
+
+COMMANDS = {
+    "serve": "run the site and its worker",
+    "read": "show what Runout understands of a results file",
+    "next": "advise the next level from the results so far",
+    "analyse": "evaluate a table of results",
+    "compare": "test whether two series of results differ",
+    "plan": "sample sizes, savings and rehearsals, before testing",
+    "gear-torque": "tooth factors and the torque for a root stress",
+    "weakest-link": "life of a part from its finite-element table",
+    "notch": "fatigue notch factors",
+    "permissible": "permissible tooth-root stress",
+    "locati": "fatigue limit from one specimen's rising steps",
+    "token": "print a new API token",
+    "verify": "check the history, or an evidence archive",
+    "backup": "write the database, attachments and keys to one file",
+    "restore": "bring a backup back",
+    "manage": "run a Django management command",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A Windows pipe's code page has no σ.
+    parser = argparse.ArgumentParser(prog="runout", description="Plan, run and evaluate fatigue tests.")
+    parser.add_argument("--version", action="version", version=f"runout {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
+        # Only the chosen command is loaded, so a calculator never waits for Django.
+        if arguments[:1] == [name]:
+            import_module(f"{__name__}.{name.replace('-', '_')}").configure(command)
+    args = parser.parse_args(arguments)
+    try:
+        return args.run(args) or 0
+    except (InputError, NotEstimable) as error:
+        print(f"runout: {error}", file=sys.stderr)
+        return 2
+    except (BrokenPipeError, KeyboardInterrupt):
+        return 1

@@ -1,0 +1,43 @@
+"""What the calculators print: a readable summary, or one JSON object, and a chart on request."""
+
+import argparse
+import json
+from pathlib import Path
+from typing import Any
+
+from analysis import InputError
+from campaigns.presentation import Answer, Summary
+from campaigns.presentation.text import as_text
+
+
+def add_output_options(parser: argparse.ArgumentParser, *, plot: bool = False) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    if plot:
+        parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the main chart to an .svg or .png file")
+
+
+def print_json(value: dict[str, Any]) -> None:
+    print(json.dumps(value, allow_nan=False, indent=2))
+
+
+def show(answer: Answer, args: argparse.Namespace) -> None:
+    if getattr(args, "plot", None):
+        _plot(answer.summary, args.plot)
+    if args.json:
+        print_json(answer.numbers)
+    else:
+        print(as_text(answer.summary))
+
+
+def _plot(summary: Summary, path: Path) -> None:
+    from campaigns.presentation.drawing import draw  # matplotlib takes half a second to load
+
+    suffix = path.suffix.lower()
+    if suffix not in (".svg", ".png"):
+        raise InputError(f"--plot writes .svg or .png, not {path.name!r}.")
+    if not summary.all_charts:
+        raise InputError("There is nothing to plot in these data; leave out --plot.")
+    try:
+        path.write_bytes(draw(summary.all_charts[0], "svg" if suffix == ".svg" else "png"))
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from error

@@ -1,0 +1,32 @@
+"""From results to an answer. The worker, the command line, the upload page and the API all come through here."""
+
+from collections.abc import Sequence
+from importlib import import_module
+
+from analysis import InputError, Observation
+from campaigns.evaluators.options import Options
+from campaigns.presentation import Answer
+
+__all__ = ["EVALUATORS", "Options", "evaluate"]
+
+EVALUATORS = {
+    "staircase": "Fatigue limit from a staircase",
+    "adaptive": "Fatigue limit from tests at any levels",
+    "life": "Lives at one level",
+    "sn": "S-N curve",
+    "combined": "S-N curve from a finite-life series and a staircase",
+    "gear": "Gear curve family (full statistical method)",
+    "gear-standard": "Gear endurance strength (standard method)",
+    "static": "Static strength",
+}
+"""Each name is a module here with `evaluate(observations, options) -> Answer`, loaded when first used."""
+
+
+def evaluate(method: str, observations: Sequence[Observation], options: Options | None = None) -> Answer:
+    """Evaluate results, given in test order. Too little data is a normal answer; wrong input raises InputError."""
+    if method not in EVALUATORS:
+        raise InputError(f"There is no method {method!r}; choose from {', '.join(EVALUATORS)}.", field="method")
+    answer: Answer = import_module(f"{__name__}.{method.replace('-', '_')}").evaluate(
+        observations, options or Options()
+    )
+    return answer

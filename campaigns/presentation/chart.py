@@ -1,0 +1,47 @@
+"""A chart as data, so that it can be stored, overlaid on another, and drawn in any format."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Scale = Literal["linear", "log", "integer", "normal", "weibull"]
+"""`normal` and `weibull` are probability paper: values are probabilities from 0 to 1, labelled in per cent."""
+
+Mark = Literal["failures", "runouts", "suspended", "invalid", "points", "line", "dashed", "dotted", "band", "map"]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    scale: Scale = "linear"
+    limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    """One set of marks; an empty label keeps it out of the legend.
+
+    A `band` fills from `y` to `y2`, or from `x` to `x2`. A `map` shades its points by `values`, and its label names
+    the scale. Series of one `group` share a colour and a marker shape.
+    """
+
+    mark: Mark
+    label: str
+    x: Sequence[float]
+    y: Sequence[float]
+    x2: Sequence[float] = ()
+    y2: Sequence[float] = ()
+    values: Sequence[float] = ()
+    group: int = 0
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`name` is a slug, unique within a summary. `description` is the text for those who cannot see the picture."""
+
+    name: str
+    title: str
+    description: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]

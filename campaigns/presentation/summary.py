@@ -1,0 +1,66 @@
+"""An answer in the order that its reader needs: the recommendation, the chart, the other methods, the caveats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import msgspec
+
+from campaigns.presentation.chart import Chart
+
+
+@dataclass(frozen=True)
+class Fact:
+    """One labelled value, with its unit in the value: Fact("Mean", "312 MPa", "50 % break before the limit")."""
+
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Section:
+    """One method or topic. `refusal` says why the method has no estimate, and what to test next."""
+
+    title: str
+    text: Sequence[str] = ()
+    facts: Sequence[Fact] = ()
+    tables: Sequence[Table] = ()
+    charts: Sequence[Chart] = ()
+    refusal: str = ""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`headline` is one plain sentence, `detail` says how it was found, and `facts` are its two to four key figures."""
+
+    headline: str
+    detail: str = ""
+    facts: Sequence[Fact] = ()
+    charts: Sequence[Chart] = ()
+    sections: Sequence[Section] = ()
+    caveats: Sequence[str] = ()
+
+    @property
+    def all_charts(self) -> list[Chart]:
+        return [*self.charts, *(chart for section in self.sections for chart in section.charts)]
+
+    @classmethod
+    def load(cls, stored: dict[str, Any]) -> "Summary":
+        """The summary that `analysis.plain.plain` stored."""
+        return msgspec.convert(stored, cls)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a calculation gives: `numbers` for programs (plain data, as in `--json`), `summary` for people."""
+
+    numbers: dict[str, Any]
+    summary: Summary
