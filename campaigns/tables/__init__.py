@@ -1,0 +1,1 @@
+"""Tables in and out, without Django: one reader for pages, API and command line, and the writers."""

@@ -1,0 +1,89 @@
+"""Bytes to text: byte-order marks, UTF-16 without one, and the code pages of the five languages."""
+
+import codecs
+import re
+
+from analysis import InputError
+
+ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "cp1252": "Western (Windows-1252)",
+    "cp1250": "Central European (Windows-1250)",
+    "cp1251": "Cyrillic (Windows-1251)",
+    "iso8859-2": "Central European (ISO 8859-2)",
+    "cp850": "Western (DOS 850)",
+    "cp852": "Central European (DOS 852)",
+    "cp866": "Cyrillic (DOS 866)",
+    "koi8-r": "Cyrillic (KOI8-R)",
+    "mac-roman": "Western (Mac)",
+}
+_CODE_PAGES = tuple(ENCODINGS)[2:]
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ALPHABETS = tuple(
+    re.compile(f"[{letters}]+")
+    for letters in ("a-zäöüß", "a-ząćęłńóśźż", "a-záčďéěíňóřšťúůýž", "a-zàâçéèêîïôûñáíóúåøæ", "а-яё")
+)
+_SYMBOLS = frozenset("\xa0²³°µ×·±–—„“”‘’«»№€§ØøÆ…")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+
+
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and the name of its encoding."""
+    chosen = encoding or _marked(data)
+    try:
+        text = data.decode(chosen or "utf-8")
+    except LookupError:
+        raise InputError(
+            f"There is no encoding {encoding!r}. Try one of {', '.join(ENCODINGS)}.", field="encoding"
+        ) from None
+    except UnicodeError as error:
+        if chosen:
+            raise InputError(f"The file is not whole {chosen} text: {error}.", field="encoding") from None
+        chosen = _code_page(data)
+        text = data.decode(chosen, "replace")
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if _CONTROL.search(text):
+        raise InputError(
+            "This file is neither text nor a workbook: it holds control characters. Save the table as CSV or xlsx.",
+            field="file",
+        )
+    return text, chosen or "utf-8"
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    # Without a mark, UTF-16 shows by the zero byte beside each digit and separator.
+    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
+    if max(even, odd) > max(min(len(data), 4000) // 20, 4 * min(even, odd)) and b"\0\0\0" not in data[:4000]:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    """The code page in which the file's words look most like words. Lab tables are too short for statistics."""
+    words = list(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]{1,40}", data[:500_000])))
+    sample = b" ".join([word for word in words if not word.isascii()][:500])
+    return max(_CODE_PAGES, key=lambda name: _likeness(sample.decode(name, "replace")))
+
+
+def _likeness(text: str) -> int:
+    score = 0
+    for word in re.findall(r"[^\W\d_²³µº]+|[^ ]", text):
+        special = sum(not char.isascii() for char in word)
+        if word in _SYMBOLS:
+            score += 2
+        elif special:
+            cased = word[1:].islower() or word.isupper() or len(word) <= 3
+            spelled = any(alphabet.fullmatch(word.lower()) for alphabet in _ALPHABETS)
+            # Latin words are not made of accents alone; that is Cyrillic in the wrong code page.
+            accents_only = special == len(word) > 2 and not _ALPHABETS[-1].fullmatch(word.lower())
+            score += special * (2 if cased and spelled and not accents_only else -2)
+    return score

@@ -1,0 +1,71 @@
+"""How the reader stops: at a limit, at a wrong cell, or with a question that only the user can answer."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from analysis import InputError
+from analysis.wording import exact
+
+MEGABYTE = 2**20
+
+
+class Question(InputError):
+    """The file can be read in more than one way.
+
+    `field` names the choice that settles it, and `answers` maps that choice's values to their meaning in words.
+    Without `answers`, the answer is typed. Each front end adds how to answer: a flag, a form field or a parameter.
+    """
+
+    def __init__(self, message: str, *, field: str, answers: Mapping[str, str] | None = None) -> None:
+        super().__init__(message, field=field)
+        self.field: str = field
+        self.answers = dict(answers or {})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """`rows` counts the rows of data; titles, the header and notes get an allowance on top."""
+
+    megabytes: int = 10
+    rows: int = 50_000
+    unpacked_megabytes: int = 100
+    cells: int = 5_000_000
+    columns: int = 1_000
+
+    @property
+    def size(self) -> int:
+        return self.megabytes * MEGABYTE
+
+    @property
+    def lines(self) -> int:
+        return self.rows + 500
+
+    def check_size(self, size: int) -> None:
+        if size > self.size:
+            raise InputError(f"The file is larger than the limit of {self.megabytes} MB. Split it.", field="file")
+
+    def too_many_rows(self) -> InputError:
+        return InputError(f"The table has more than the limit of {self.rows:,} rows. Split it.", field="file")
+
+    def too_many_columns(self) -> InputError:
+        return InputError(f"The table has more than the limit of {exact(self.columns)} columns.", field="file")
+
+
+RESULTS_FILE = Limits()
+
+
+def column_letter(index: int) -> str:
+    """0 as "A", 26 as "AA"."""
+    letters = ""
+    index += 1
+    while index:
+        index, rest = divmod(index - 1, 26)
+        letters = chr(ord("A") + rest) + letters
+    return letters
+
+
+def quoted(value: object, length: int = 60) -> str:
+    """A cell's content for a message: on one line, and cut short."""
+    text = " ".join(f"{value:.12g}".split() if isinstance(value, float) else str(value).split())
+    text = "".join(char for char in text[: length + 1] if char.isprintable())
+    return f'"{text[:length]}…"' if len(text) > length else f'"{text}"'

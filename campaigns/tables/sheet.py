@@ -1,0 +1,106 @@
+"""Rows of cells with their row numbers, whatever kind of file they came from."""
+
+import datetime
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from analysis import InputError
+from campaigns.tables.numbers import plain_digits
+from campaigns.tables.problems import RESULTS_FILE, Limits, column_letter, quoted
+
+Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
+"""A text file has only text. An empty cell is ""."""
+
+
+class Row(NamedTuple):
+    number: int
+    """As a spreadsheet shows it, from 1."""
+    cells: Sequence[Cell]
+
+    def at(self, index: int) -> Cell:
+        return self.cells[index] if index < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    index: int
+    cells: Sequence[Cell]
+    row_numbers: Sequence[int]
+
+    @property
+    def label(self) -> str:
+        return column_label(self.index, self.title)
+
+    def place(self, position: int) -> str:
+        """Where a cell is, for a message: Row 7, column C "Cycles"."""
+        return f"Row {self.row_numbers[position]}, {self.label}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sheet:
+    """`rows()` goes through the rows that are not blank, afresh each time, so a large text is never held as cells."""
+
+    rows: Callable[[], Iterator[Row]]
+    kind: str
+    """text, xlsx, xls or ods."""
+    name: str = ""
+    hidden: bool = False
+    separator: str | None = None
+    encoding: str | None = None
+    limits: Limits = RESULTS_FILE
+
+    def head(self, count: int) -> list[Row]:
+        return list(islice(self.rows(), count))
+
+    def columns(self, indices: Sequence[int], *, header: Row | None) -> list[Column]:
+        """These columns of every row below `header`, or of all rows if there is none."""
+        after = header.number if header else 0
+        width = len(header.cells) if header else self.limits.columns
+        numbers: list[int] = []
+        columns: list[list[Cell]] = [[] for _ in indices]
+        wanted = [(index, column.append) for index, column in zip(indices, columns, strict=True)]
+        for row in self.rows():
+            number, cells = row
+            if number <= after:
+                continue
+            size = len(cells)
+            if size > width:
+                self.check_width(row, width)
+            numbers.append(number)
+            for index, append in wanted:
+                append(cells[index] if index < size else "")
+        if len(numbers) > self.limits.rows:
+            raise self.limits.too_many_rows()
+        titles = [cell_text(header.at(index)) if header else "" for index in indices]
+        return [Column(*parts, numbers) for parts in zip(titles, indices, columns, strict=True)]
+
+    def check_width(self, row: Row, width: int) -> None:
+        """A comma or space inside a value shifts the rest of its row, which must not pass for other columns."""
+        if self.separator in (",", " ") and any(cell_text(cell) for cell in row.cells[width:]):
+            mark = "comma" if self.separator == "," else "space"
+            raise InputError(
+                f"Row {row.number} has {len(row.cells)} cells, but the header has {width}. Probably a {mark} inside "
+                f"a number or a note was taken for a separator: put such values in quotes, or separate the columns "
+                "by semicolons or tabs.",
+                field="file",
+            )
+
+
+def column_label(index: int, title: str) -> str:
+    return f"column {column_letter(index)} {quoted(title)}" if title else f"column {column_letter(index)}"
+
+
+def is_date(cell: Cell) -> bool:
+    return isinstance(cell, datetime.date | datetime.time | datetime.timedelta)
+
+
+def cell_text(cell: Cell) -> str:
+    """A cell as its user sees it: the number 7 is "7", not "7.0"."""
+    if isinstance(cell, str):
+        return cell.strip().strip("\u200b\u200e\u200f\u2060\ufeff").strip()
+    if isinstance(cell, bool):
+        return "TRUE" if cell else "FALSE"
+    return plain_digits(cell) if isinstance(cell, int | float) else str(cell)
