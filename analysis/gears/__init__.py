@@ -1,0 +1,6 @@
+"""Spur gears: from a root stress to the rig's torque, and from a tested strength to a permissible stress."""
+
+from analysis.gears.geometry import GearPair, reference_warnings
+from analysis.gears.tooth import ToothFactors, root_stress_mpa, tooth_factors, torque_nm
+
+__all__ = ["GearPair", "ToothFactors", "reference_warnings", "root_stress_mpa", "tooth_factors", "torque_nm"]

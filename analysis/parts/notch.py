@@ -1,0 +1,81 @@
+"""The fatigue notch factor β: the smooth fatigue limit over the notched one.
+
+α is the elastic peak stress over the nominal stress. Lengths are in mm. The material lengths are inputs, since
+they depend on the steel and its strength.
+"""
+
+import math
+from dataclasses import dataclass
+
+from analysis.errors import InputError, require_positive
+
+__all__ = ["NotchEquivalence", "heywood", "measured_beta", "neuber", "notch_equivalence", "siebel_stieler"]
+
+
+@dataclass(frozen=True)
+class NotchEquivalence:
+    """The differences are shares of the first design's value, without sign."""
+
+    alpha_difference: float
+    beta_difference: float | None
+    tolerance: float
+    equivalent: bool
+
+
+def siebel_stieler(alpha: float, gradient: float, slip_layer: float) -> float:
+    """β = α / (1 + √(S_G χ)), with the stress gradient over the peak stress χ (1/mm) and the slip layer S_G."""
+    _require_alpha(alpha)
+    _require_not_negative(gradient=gradient, slip_layer=slip_layer)
+    return alpha / (1 + math.sqrt(slip_layer * gradient))
+
+
+def neuber(alpha: float, radius: float, material_length: float) -> float:
+    """β = 1 + (α − 1) / (1 + √(a/r))."""
+    return 1 + (alpha - 1) / (1 + _root_of_ratio(alpha, radius, material_length))
+
+
+def heywood(alpha: float, radius: float, material_length: float) -> float:
+    """β = α / (1 + 2 ((α − 1)/α) √(a/r)). Heywood's a is not Neuber's."""
+    root = _root_of_ratio(alpha, radius, material_length)
+    return alpha / (1 + 2 * (alpha - 1) / alpha * root)
+
+
+def measured_beta(smooth_limit: float, notched_limit: float) -> float:
+    """β from two fatigue limits in nominal stress, found at the same probability and stress ratio."""
+    require_positive(smooth_limit=smooth_limit, notched_limit=notched_limit)
+    return smooth_limit / notched_limit
+
+
+def notch_equivalence(
+    *, alphas: tuple[float, float], betas: tuple[float, float] | None = None, tolerance: float = 0.01
+) -> NotchEquivalence:
+    """Whether the notches of two designs (a 1V and a 2V bar) are alike enough to share one evaluation."""
+    if not 0 < tolerance < 1:
+        raise InputError(f"The tolerance is a share between 0 and 1, not {tolerance:g}.", field="tolerance")
+    for alpha in alphas:
+        _require_alpha(alpha)
+    for beta in betas or ():
+        require_positive(beta=beta)
+    alpha_difference = abs(alphas[1] / alphas[0] - 1)
+    beta_difference = abs(betas[1] / betas[0] - 1) if betas else None
+    # Rounded, so that 2.00 against 2.02 is within 1 % in binary arithmetic too.
+    equivalent = round(max(alpha_difference, beta_difference or 0), 12) <= tolerance
+    return NotchEquivalence(alpha_difference, beta_difference, tolerance, equivalent)
+
+
+def _root_of_ratio(alpha: float, radius: float, material_length: float) -> float:
+    _require_alpha(alpha)
+    require_positive(radius=radius)
+    _require_not_negative(material_length=material_length)
+    return math.sqrt(material_length / radius)
+
+
+def _require_alpha(alpha: float) -> None:
+    if not 1 <= alpha < math.inf:
+        raise InputError(f"The stress concentration factor α is 1 or more, not {alpha:g}.", field="alpha")
+
+
+def _require_not_negative(**values: float) -> None:
+    for name, value in values.items():
+        if not 0 <= value < math.inf:
+            raise InputError(f"The {name.replace('_', ' ')} must be zero or more, not {value:g}.", field=name)
