@@ -1,0 +1,26 @@
+"""Test procedures: each is a plan that advises the next level from the results so far."""
+
+from analysis.procedures.advice import Advice
+from analysis.procedures.base import Procedure
+from analysis.procedures.curve_then_staircase import CurveThenStaircase
+from analysis.procedures.fixed_levels import FixedLevels
+from analysis.procedures.full_gear import FullGear, allocate, propose_gear_levels, propose_gear_levels_from
+from analysis.procedures.life_test import LifeTest
+from analysis.procedures.staircase import Staircase
+from analysis.procedures.standard_gear import StandardGear
+from analysis.procedures.static_series import StaticSeries
+
+__all__ = [
+    "Advice",
+    "CurveThenStaircase",
+    "FixedLevels",
+    "FullGear",
+    "LifeTest",
+    "Procedure",
+    "Staircase",
+    "StandardGear",
+    "StaticSeries",
+    "allocate",
+    "propose_gear_levels",
+    "propose_gear_levels_from",
+]
