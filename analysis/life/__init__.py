@@ -1,0 +1,1 @@
+"""Lives, or static strengths, at one level."""
