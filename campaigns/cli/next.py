@@ -1,0 +1,74 @@
+"""`runout next`: the next level of a campaign that is kept in a file."""
+
+import argparse
+import dataclasses
+from typing import Any
+
+from analysis import procedures
+from analysis.plain import plain
+from analysis.procedures.base import mpa
+from campaigns.cli.output import add_output_options, show
+from campaigns.cli.table_input import add_table_options, load_observations
+from campaigns.presentation import Answer, Summary
+
+GEAR_CONSTANTS = {
+    "first_fraction": "test 1 runs at this share of the tensile strength",
+    "second_step": "MPa between tests 1 and 2",
+    "short_life": "test 2 goes down after a life under this",
+    "long_life": "a life above this gives test 3 the long-life factor",
+    "long_life_factor": "test 3 over the lower of the first two levels, after a long life",
+    "short_life_factor": "the same after a short life",
+    "drop": "MPa down while nothing has run out",
+    "rise_factor": "the factor up while nothing has broken",
+    "bracket_width": "MPa from the highest run-out to the lowest failure that end the search",
+    "shortest_life": "the S-N line is filled from this life",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    methods = parser.add_subparsers(metavar="METHOD", required=True)
+
+    add = _method(methods, "staircase", "Staircase", "one step down after a failure, one up after a run-out")
+    add("--first", type=float, required=True, metavar="MPA", help="the first level: the expected fatigue limit")
+    add("--step", type=float, metavar="MPA", help="the step as a difference")
+    add("--ratio", type=float, metavar="Q", help="the step as a factor, such as 1.05")
+    add("--expected-sd", type=float, metavar="MPA", help="warn if the step does not suit this standard deviation")
+    add("--specimens", type=int, metavar="N", help="end after this many valid results (default: never)")
+
+    add = _method(methods, "gear", "StandardGear", "the standard gear method, for the 50 %% tooth-root strength")
+    add("--tensile-strength", type=float, required=True, metavar="MPA")
+    add("--specimens", type=int, metavar="N", help="default: 15")
+    for name, meaning in GEAR_CONSTANTS.items():
+        default = getattr(procedures.StandardGear, name)
+        add(f"--{name.replace('_', '-')}", type=float, metavar="X", help=f"{meaning} (default: {default:g})")
+
+    add = _method(methods, "adaptive", "Adaptive", "the level that tells most about the design strength")
+    add("--expected-limit", type=float, required=True, metavar="MPA", help="a guess of the 50 %% strength")
+    add("--expected-sd", type=float, required=True, metavar="MPA", help="a guess of its standard deviation")
+    add("--probability", type=float, metavar="P", help="failure probability of the design strength (default: 0.1)")
+    add("--specimens", type=int, metavar="N", help="end after this many valid results (default: 15)")
+
+
+def _method(methods: Any, name: str, procedure: str, purpose: str) -> Any:
+    parser = methods.add_parser(name, help=purpose, description=f"Advise the next test: {purpose.replace('%%', '%')}.")
+    parser.add_argument("file", metavar="FILE", help="the results so far, in test order; - reads standard input")
+    rig = parser.add_argument_group("what the rig can set")
+    rig.add_argument("--resolution", type=float, metavar="MPA", help="levels are multiples of this")
+    rig.add_argument("--min-stress", type=float, metavar="MPA")
+    rig.add_argument("--max-stress", type=float, metavar="MPA")
+    add_table_options(parser)
+    add_output_options(parser)
+    parser.set_defaults(run=run, procedure=procedure)
+    return parser.add_argument
+
+
+def run(args: argparse.Namespace) -> None:
+    kind = getattr(procedures, args.procedure)
+    given = {field.name: getattr(args, field.name, None) for field in dataclasses.fields(kind)}
+    procedure = kind(**{name: value for name, value in given.items() if value is not None})
+    needs = ("stress", "cycles") if kind is procedures.StandardGear else ("stress",)
+    advice = procedure.advise(load_observations(args.file, args, needs=needs))
+    warnings = [*advice.warnings, *procedure.plan_warnings]
+    headline = "No further test is needed." if advice.complete else f"Test the next specimen at {mpa(advice.stress)}."
+    numbers = plain(advice) | {"complete": advice.complete, "warnings": warnings}
+    show(Answer(numbers, Summary(headline, advice.reason, caveats=warnings)), args)

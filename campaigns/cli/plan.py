@@ -1,0 +1,79 @@
+"""`runout plan`: the questions before the first test."""
+
+import argparse
+import dataclasses
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from analysis.planning import Rates
+from campaigns.calculators.planning.notches import notches_answer
+from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
+from campaigns.cli.output import add_output_options, show
+from campaigns.presentation import Answer
+
+RATES = {
+    "frequency_hz": "the rig's test frequency",
+    "hours_per_day": "how long a rig may run each day",
+    "handling_hours": "operator time for each specimen",
+    "rig_cost_per_hour": "in any one currency",
+    "operator_cost_per_hour": "in that currency",
+    "specimen_cost": "in that currency",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    questions = parser.add_subparsers(metavar="QUESTION", required=True)
+
+    sizes = _question(questions, "sample-size", sample_size_answer, "how many specimens a precision needs")
+    sizes.add_argument("--mean-error", type=float, metavar="E", help="relative error of the mean (default: 0.03)")
+    sizes.add_argument("--sd-error", type=float, metavar="E", help="of the standard deviation (default: 0.3)")
+    _add_scatter_and_risks(sizes)
+
+    bought = _question(questions, "precision", precision_answer, "what a number of specimens buys")
+    bought.add_argument("--specimens", type=int, required=True, metavar="N")
+    _add_scatter_and_risks(bought)
+
+    notches = _question(questions, "notches", notches_answer, "what bars with several notches save")
+    add = notches.add_argument
+    add("--notches", type=int, metavar="N", help="on each bar (default: 2)")
+    add("--sd-lg", type=float, metavar="S", help="standard deviation of lg N of one notch")
+    add("--shape", type=float, metavar="C", help="Weibull shape of one notch, instead of --sd-lg")
+    add("--bars", type=int, metavar="N", help="of the test with one notch (default: 20)")
+    add("--median-cycles", type=float, metavar="N", help="median life of one notch (default: 5e5)")
+    add("--probability", type=float, metavar="P", help="of the life whose error is compared (default: 0.1)")
+    add("--notch-cost", type=float, metavar="X", help="what each further notch adds to a bar's price (default: 0)")
+    _add_rates(notches)
+
+
+def _question(questions: Any, name: str, answer: Callable[..., Answer], purpose: str) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = questions.add_parser(name, help=purpose, description=f"Find out {purpose}.")
+    add_output_options(parser, plot=True)
+    parser.set_defaults(run=run, answer=answer)
+    return parser
+
+
+def _add_scatter_and_risks(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--variation", type=float, required=True, metavar="V", help="standard deviation over mean, such as 0.08")
+    add("--alpha", type=float, metavar="A", help="two-sided risk of a larger error (default: 0.05)")
+    add("--beta", type=float, metavar="B", help="risk of missing a real change (default: 0.1)")
+    add("--parameters", type=int, metavar="K", help="of the S-N curve (default: 2)")
+
+
+def _add_rates(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the lab's rates")
+    for field in dataclasses.fields(Rates):
+        meaning = f"{RATES[field.name]} (default: {field.default})"
+        group.add_argument(f"--{field.name.replace('_', '-')}", type=float, metavar="X", help=meaning)
+
+
+def run(args: argparse.Namespace) -> None:
+    args.rates = Rates(**_given(Rates, args))
+    show(args.answer(**_given(args.answer, args)), args)
+
+
+def _given(target: Callable[..., Any], args: argparse.Namespace) -> dict[str, Any]:
+    """The flags that were given and that `target` takes, so that its own defaults apply to the rest."""
+    values = {name: getattr(args, name, None) for name in inspect.signature(target).parameters}
+    return {name: value for name, value in values.items() if value is not None}

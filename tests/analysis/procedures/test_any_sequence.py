@@ -1,0 +1,62 @@
+"""Whatever happens at the rig, every procedure gives a level that can be set, or waits, or ends."""
+
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from analysis import Observation, Outcome
+from analysis.procedures import CurveThenStaircase, FixedLevels, FullGear, LifeTest, Staircase, StandardGear
+
+PLANS = {
+    "staircase": lambda **rig: Staircase(first=300, step=140, specimens=12, **rig),
+    "ratio": lambda **rig: Staircase(first=300, ratio=1.3, specimens=12, runout_cycles=1e7, **rig),
+    "standard gear": lambda **rig: StandardGear(tensile_strength=600, **rig),
+    "full gear": lambda **rig: FullGear(levels=[250, 300, 350, 400, 450], counts=[3, 2, 1, 2, 3], **rig),
+    "fixed": lambda **rig: FixedLevels(levels=[400, 300, 350], counts=[2, 4, 3], runout_cycles=2e6, **rig),
+    "life": lambda **rig: LifeTest(stress=333, specimens=6, stop="cycles", stop_cycles=1e6, **rig),
+    "life to failure 3": lambda **rig: LifeTest(stress=333, specimens=6, stop="failures", stop_failures=3, **rig),
+    "combined": lambda **rig: CurveThenStaircase(
+        levels=[400, 450], counts=[2, 2], first=300, step=40, staircase_specimens=6, **rig
+    ),
+}
+rigs = st.fixed_dictionaries(
+    {
+        "resolution": st.sampled_from([None, 0.1, 1, 7.3, 25]),
+        "min_stress": st.sampled_from([None, 211.7]),
+        "max_stress": st.sampled_from([None, 482.9]),
+    }
+)
+events = st.tuples(
+    st.sampled_from([*Outcome, Outcome.FAILURE, Outcome.RUNOUT]),
+    st.sampled_from([None, 1e7, 3e6]) | st.floats(1, 1e9),
+    st.sampled_from([None, None]) | st.floats(1e-3, 1e5),
+)
+
+
+@pytest.mark.parametrize("kind", PLANS)
+@settings(max_examples=60)
+@given(rig=rigs, history=st.lists(events, min_size=8, max_size=25))
+def test_advice_is_a_settable_level_or_the_end(kind, rig, history):
+    plan = PLANS[kind](**rig)
+    results = []
+    for outcome, cycles, departure in history:
+        advice = plan.advise(results)
+        assert advice == plan.advise(tuple(results))
+        assert any(character.isdigit() for character in advice.reason)
+        if advice.complete:
+            assert advice.stress is None
+            break
+        assert advice.status == "test"
+        assert len(plan.counted(results)) < plan.planned
+        assert 0 < advice.stress < math.inf
+        assert (rig["min_stress"] or 0) <= advice.stress <= (rig["max_stress"] or math.inf)
+        if rig["resolution"]:
+            multiple = advice.stress / rig["resolution"]
+            assert multiple == pytest.approx(round(multiple), rel=1e-9)
+        if plan.one_at_a_time(results):
+            assert plan.advise(results, running=[advice.stress]).status == "wait"
+        results.append(Observation(departure or advice.stress, cycles, outcome))
+        if outcome in (Outcome.INVALID, Outcome.SUSPENDED) and departure is None:
+            assert plan.advise(results).stress == advice.stress
