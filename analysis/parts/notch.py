@@ -9,8 +9,6 @@ from dataclasses import dataclass
 
 from analysis.errors import InputError, require_positive
 
-__all__ = ["NotchEquivalence", "heywood", "measured_beta", "neuber", "notch_equivalence", "siebel_stieler"]
-
 
 @dataclass(frozen=True)
 class NotchEquivalence:

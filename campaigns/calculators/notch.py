@@ -1,0 +1,191 @@
+"""Fatigue notch factors: calculated, measured, and compared between two specimen designs."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from analysis import InputError
+from analysis.errors import require_positive
+from analysis.parts.notch import heywood, measured_beta, neuber, notch_equivalence, siebel_stieler
+from analysis.plain import plain
+from analysis.wording import exact, number, percent
+from campaigns.presentation import Answer, Fact, Section, Summary, Table
+
+__all__ = ["notch_factors"]
+
+METHODS = {
+    "siebel_stieler": ("Siebel–Stieler", "α / (1 + √(S_G χ))"),
+    "neuber": ("Neuber", "1 + (α − 1) / (1 + √(a/r))"),
+    "heywood": ("Heywood", "α / (1 + 2 ((α − 1)/α) √(a/r))"),
+}
+
+
+@dataclass(frozen=True)
+class _Notch:
+    alpha: float
+    gradient: float | None
+    radius: float | None
+    slip_layer: float | None
+    neuber_length: float | None
+    heywood_length: float | None
+
+    def betas(self) -> dict[str, float]:
+        """By each method whose material length is given."""
+        betas = {}
+        if self.slip_layer is not None:
+            betas["siebel_stieler"] = siebel_stieler(self.alpha, self._needed("gradient"), self.slip_layer)
+        if self.neuber_length is not None:
+            betas["neuber"] = neuber(self.alpha, self._needed("radius"), self.neuber_length)
+        if self.heywood_length is not None:
+            betas["heywood"] = heywood(self.alpha, self._needed("radius"), self.heywood_length)
+        return betas
+
+    def _needed(self, name: str) -> float:
+        value: float | None = getattr(self, name)
+        if value is None:
+            methods = "Siebel–Stieler needs" if name == "gradient" else "Neuber and Heywood need"
+            raise InputError(f"{methods} the notch's {name}.", field=name)
+        return value
+
+
+def notch_factors(
+    *,
+    alpha: float | None = None,
+    gradient: float | None = None,
+    radius: float | None = None,
+    slip_layer: float | None = None,
+    neuber_length: float | None = None,
+    heywood_length: float | None = None,
+    smooth_limit: float | None = None,
+    notched_limit: float | None = None,
+    second_alpha: float | None = None,
+    second_gradient: float | None = None,
+    second_radius: float | None = None,
+    tolerance: float = 0.01,
+) -> Answer:
+    """Whatever the given values allow. Lengths are in mm; the limits are nominal stresses in MPa at one probability.
+
+    The `second_` values describe another design, such as the 2V bar beside the 1V. Its radius defaults to the first's.
+    """
+    given = {name: value for name, value in locals().items() if value is not None}
+    _check(given)
+    first = None if alpha is None else _Notch(alpha, gradient, radius, slip_layer, neuber_length, heywood_length)
+    betas = first.betas() if first else {}
+    measured = measured_beta(smooth_limit, notched_limit) if smooth_limit and notched_limit else None
+    numbers: dict[str, Any] = {"alpha": alpha, **dict.fromkeys(METHODS), **betas, "measured": measured}
+    numbers["equivalence"] = None
+    sections = [_calculated(alpha, betas, smooth_limit)] if alpha and betas else []
+    facts = [Fact(f"β by {METHODS[method][0]}", number(beta, 5)) for method, beta in betas.items()]
+    headline = _range_headline(betas)
+    if measured:
+        facts.insert(
+            0,
+            Fact(
+                "Measured β",
+                number(measured, 3),
+                f"{number(given['smooth_limit'])} MPa over {number(given['notched_limit'])} MPa",
+            ),
+        )
+        headline = f"The measured fatigue notch factor is β = {number(measured, 3)}."
+    if first and second_alpha:
+        second = replace(first, alpha=second_alpha, gradient=second_gradient, radius=second_radius or radius)
+        numbers["equivalence"], section, verdict = _equivalence(first, second, tolerance)
+        sections.append(section)
+        headline = f"{headline} {verdict}".strip()
+    if not headline:
+        raise InputError(
+            "Give a material length (the slip layer, or Neuber's or Heywood's a), or both fatigue limits, "
+            "or a second design to compare with.",
+            field="slip_layer",
+        )
+    numbers["caveats"] = caveats = _caveats(alpha, betas, measured)
+    detail = "β is the smooth fatigue limit over the notched one; α is the elastic peak over the nominal stress."
+    return Answer(plain(numbers), Summary(headline, detail, facts, sections=sections, caveats=caveats))
+
+
+def _check(given: dict[str, float]) -> None:
+    require_positive(**given)
+    for name, value in given.items():
+        least = 1 if name.endswith("alpha") else 1e-9
+        if not least <= value <= 1e9:
+            raise InputError(f"The {name.replace('_', ' ')} must lie between {least:g} and 10⁹.", field=name)
+    needs = {
+        "notched_limit": "smooth_limit",
+        "second_gradient": "second_alpha",
+        "second_radius": "second_alpha",
+        **dict.fromkeys(("slip_layer", "neuber_length", "heywood_length", "second_alpha"), "alpha"),
+        **({"slip_layer": "second_gradient"} if {"alpha", "second_alpha"} <= given.keys() else {}),
+    }
+    for name, needed in needs.items():
+        if name in given and needed not in given:
+            raise InputError(f"With the {name} the {needed} is needed too.".replace("_", " "), field=needed)
+
+
+def _range_headline(betas: dict[str, float]) -> str:
+    if not betas:
+        return ""
+    if len(betas) == 1:
+        [(method, beta)] = betas.items()
+        return f"The fatigue notch factor is β = {number(beta, 3)} by {METHODS[method][0]}."
+    low, high = (number(pick(betas.values()), 3) for pick in (min, max))
+    return f"The fatigue notch factor lies between {low} and {high}; the higher value is the safer one."
+
+
+def _calculated(alpha: float, betas: dict[str, float], smooth_limit: float | None) -> Section:
+    columns = ["Method", "Formula", "β", "Notch sensitivity", *(["Notched limit (MPa)"] if smooth_limit else [])]
+    rows = [
+        [
+            *METHODS[method],
+            number(beta, 5),
+            number((beta - 1) / (alpha - 1), 2) if alpha > 1 else "none",
+            *([number(smooth_limit / beta, 3)] if smooth_limit else []),
+        ]
+        for method, beta in betas.items()
+    ]
+    caption = f"For α = {exact(alpha)}; the notch sensitivity is (β − 1)/(α − 1)"
+    return Section("Calculated", tables=[Table(caption, columns, rows)])
+
+
+def _equivalence(first: _Notch, second: _Notch, tolerance: float) -> tuple[dict[str, Any], Section, str]:
+    alphas, others = (first.alpha, second.alpha), second.betas()
+    by_alpha = notch_equivalence(alphas=alphas, tolerance=tolerance)
+    rows = [["α", *(number(alpha, 5) for alpha in alphas), percent(by_alpha.alpha_difference, 2)]]
+    if first.gradient and second.gradient:
+        difference = percent(abs(second.gradient / first.gradient - 1), 2)
+        rows.append(["χ (1/mm), not judged", number(first.gradient, 5), number(second.gradient, 5), difference])
+    results = [by_alpha]
+    for method, beta in first.betas().items():
+        results.append(notch_equivalence(alphas=alphas, betas=(beta, others[method]), tolerance=tolerance))
+        cells = [number(beta, 5), number(others[method], 5), percent(results[-1].beta_difference or 0, 2)]
+        rows.append([f"β by {METHODS[method][0]}", *cells])
+    worst = max(reversed(results), key=lambda result: result.beta_difference or 0)
+    compared = "α and β" if others else "α"
+    verdict = f"The two designs are equivalent: they agree in {compared} within {percent(tolerance)}."
+    advice = "Their results may share one evaluation, notch by notch."
+    if not worst.equivalent:
+        verdict = f"The two designs are not equivalent: they differ by more than {percent(tolerance)}."
+        advice = "Evaluate their results apart, or move the notches until they no longer relieve each other."
+    table = Table("", ["Quantity", "First design (1V)", "Second design (2V)", "Difference"], rows)
+    return {**plain(worst), "second": others}, Section("Equivalence", text=[advice], tables=[table]), verdict
+
+
+def _caveats(alpha: float | None, betas: dict[str, float], measured: float | None) -> list[str]:
+    caveats = [
+        f"{METHODS[method][0]} gives a β under 1, as if the notch made the part stronger. Use at least 1."
+        for method, beta in betas.items()
+        if beta < 1
+    ]
+    if measured and measured < 1:
+        caveats.append("The notched limit is above the smooth one. Are they swapped, or is one a local stress?")
+    if measured and alpha and measured > alpha:
+        caveats.append(
+            "The measured β exceeds α, which the notch's shape cannot explain. Look at surface finish, residual "
+            "stress, the batch, and the scatter of both limits."
+        )
+    if measured:
+        caveats.append(
+            "The measured β is a ratio of two estimates, without a confidence interval. Both limits must be for the "
+            "same material, probability, stress ratio and run-out limit."
+        )
+    if betas:
+        caveats.append("The material lengths depend on the steel and its strength, and differ between the formulas.")
+    return caveats

@@ -1,0 +1,107 @@
+"""The charts of a part's life: its distribution, its P-S-N curves, and calculated against tested life."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from analysis import Refusal
+from analysis.errors import attempt
+from analysis.parts import Comparison, PartLife
+from analysis.parts.reference import CHARACTERISTIC
+from analysis.wording import number, percent
+from campaigns.presentation import Axis, Chart, Series
+from campaigns.presentation.chart import Mark
+
+CURVES: dict[float, Mark] = {0.05: "dashed", CHARACTERISTIC: "line", 0.95: "dotted"}
+
+
+def distribution_chart(life: PartLife, probability: float, cycles: float) -> Chart:
+    hazards = np.geomspace(min(1e-3, probability / 2), 7, 25)
+    reached = {p: attempt(life.cycles, p) for p in (-np.expm1(-hazards)).tolist() if p > 0}
+    curve = {p: n for p, n in reached.items() if not isinstance(n, Refusal)}
+    point = f"{percent(probability)} by {number(cycles, 3)} cycles"
+    return Chart(
+        "distribution",
+        "Life distribution of the part",
+        f"Failure probability over cycles, on Weibull paper: {point}.",
+        Axis("Cycles", "log"),
+        Axis("Failure probability", "weibull"),
+        [
+            Series("line", "Weakest-link model", list(curve.values()), list(curve)),
+            Series("points", point, [cycles], [probability], group=1),
+        ],
+    )
+
+
+def life_curves(
+    life_at: Callable[[float], PartLife], factors: Sequence[float], probability: float
+) -> dict[float, list]:
+    """For the usual probabilities and the asked one: the life at each load factor, or None where it has none."""
+    asked = [] if any(abs(probability - usual) < 1e-3 for usual in CURVES) else [probability]
+    lives = [life_at(factor) for factor in factors]
+    return {
+        p: [None if isinstance(n := attempt(life.cycles, p), Refusal) else n for life in lives]
+        for p in sorted([*CURVES, *asked])
+    }
+
+
+def psn_chart(
+    curves: dict[float, list],
+    factors: Sequence[float],
+    *,
+    load_factor: float,
+    nominal_stress: float | None,
+    runout_cycles: float,
+    tests: Sequence[Comparison],
+) -> Chart:
+    """The first of `factors` is the one at which the highest amplitude reaches the cut-off."""
+    scale = nominal_stress or 1
+    series = []
+    for p, lives in curves.items():
+        shown = [(n, f * scale) for n, f in zip(lives, factors, strict=True) if n and n <= 10 * runout_cycles]
+        x, y = [n for n, _ in shown], [s for _, s in shown]
+        series.append(Series(CURVES.get(p, "line"), f"{percent(p)} failed", x, y, group=0 if p in CURVES else 2))
+    every = [n for line in series for n in line.x] + [test.tested for test in tests]
+    ends = [min(every, default=1e3), max([*every, runout_cycles])]
+    series += [
+        Series("line", "The given load", ends, [load_factor * scale] * 2, group=1),
+        Series("dashed", "No patch at risk below", ends, [factors[0] * scale] * 2, group=7),
+        *_test_marks(tests, lambda test: test.stress),
+    ]
+    return Chart(
+        "psn",
+        "P-S-N curves of the part",
+        f"Load over life at {', '.join(map(percent, curves))} failure probability. "
+        f"No patch is at risk below {number(factors[0], 3)} times the table's load.",
+        Axis("Cycles", "log"),
+        Axis("Nominal stress amplitude (MPa)" if nominal_stress else "Load factor on the table", "log"),
+        series,
+    )
+
+
+def comparison_chart(comparisons: Sequence[Comparison]) -> Chart:
+    known = [c for c in comparisons if c.calculated]
+    lives = [n for c in known for n in (c.tested, c.calculated or 0)]
+    ends = (min(lives) / 2.5, max(lives) * 2.5)
+    failures = [c for c in comparisons if c.failed]
+    return Chart(
+        "calculated-tested",
+        "Calculated against tested life",
+        f"{sum(c.within_factor_2 for c in failures)} of {len(failures)} failures lie within a factor of 2.",
+        Axis("Tested life (cycles)", "log", ends),
+        Axis("Calculated median life (cycles)", "log", ends),
+        [
+            Series("band", "Factor of 2", ends, [n / 2 for n in ends], y2=[n * 2 for n in ends]),
+            Series("line", "Calculated = tested", ends, ends),
+            *_test_marks(known, lambda test: test.calculated or 0),
+        ],
+    )
+
+
+def _test_marks(tests: Sequence[Comparison], height: Callable[[Comparison], float]) -> list[Series]:
+    kinds: tuple[tuple[Mark, str, bool], ...] = (("failures", "Failures", True), ("runouts", "Unbroken", False))
+    return [
+        Series(mark, label, [t.tested for t in alike], [height(t) for t in alike])
+        for mark, label, failed in kinds
+        if (alike := [t for t in tests if t.failed == failed])
+    ]

@@ -1,0 +1,146 @@
+"""Which column of a finite-element table holds what, and in which unit."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal
+
+from analysis import InputError
+from analysis.parts.reference import Quantity
+from campaigns.tables.problems import quoted
+from campaigns.tables.sheet import Row, Sheet, cell_text, column_label
+
+Measure = Literal["area", "volume"]
+
+COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
+TITLE_ROWS = 50
+
+_INDICES = {"xx": "xx x 11", "yy": "yy y 22", "zz": "zz z 33", "xy": "xy yx 12", "yz": "yz zy 23", "xz": "xz zx 13 31"}
+_NAMES = {
+    "area": "area a surface surfacearea patcharea elementarea",
+    "volume": "volume vol v evol patchvolume elementvolume",
+    "stress": "stress stressamplitude s sa sigma sigmaa σ σa",
+    "strain": "strain strainamplitude eps epsa epsilon ε εa",
+    "mean": "mean meanstress stressmean sm sigmam σm meanstrain",
+    "patch": "patch patchid element elem elementid elementlabel id node nodeid nodelabel",
+    "step": "step loadstep time frame increment",
+    "x": "x xcoordinate xlocation",
+    "y": "y ycoordinate ylocation",
+    "z": "z zcoordinate zlocation",
+}
+_ROLES = {name: role for role, names in _NAMES.items() for name in names.split()} | {
+    prefix + index: letter + component
+    for component, indices in _INDICES.items()
+    for index in indices.split()
+    for letter, prefixes in (("s", "s ss sigma σ stress tau t τ"), ("e", "e eps epsilon ε strain"), ("g", "g gamma γ"))
+    for prefix in prefixes.split()
+}
+_UNITS = {
+    "area": {"mm2": 1, "cm2": 100, "m2": 1e6, "um2": 1e-6, "in2": 645.16},
+    "volume": {"mm3": 1, "cm3": 1e3, "m3": 1e9, "um3": 1e-9, "in3": 16387.064},
+    "stress": {
+        "mpa": 1,
+        "n/mm2": 1,
+        "pa": 1e-6,
+        "n/m2": 1e-6,
+        "kpa": 1e-3,
+        "gpa": 1e3,
+        "ksi": 6.894757,
+        "psi": 6.894757e-3,
+    },
+    "strain": {"1": 1, "-": 1, "mm/mm": 1, "m/m": 1, "%": 0.01, "‰": 1e-3, "mm/m": 1e-3, "um/m": 1e-6, "uε": 1e-6},
+    "length": {"mm": 1, "cm": 10, "m": 1e3, "um": 1e-3, "in": 25.4},
+}
+_BARE_UNITS = {unit for units in _UNITS.values() for unit in units} - {"1", "m"}
+"""Units that are known without brackets; sigma_1 is a principal stress, and sigma_m a mean."""
+_BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
+_TRAILING = re.compile(r"(.*?)(?:\s+in\s+|\s*[,/]\s*|[\s_]+)([^\s_]+)")
+
+
+@dataclass(frozen=True)
+class Found:
+    index: int
+    title: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`loads` are the roles of the load columns: one amplitude, or a tensor's components."""
+
+    header: Row
+    columns: dict[str, Found]
+    measure: Measure
+    quantity: Quantity
+    loads: list[str]
+
+    def factor(self, role: str) -> float:
+        """What takes the column's numbers to mm, MPa or a ratio. A column without a unit is in those already."""
+        kind = self.quantity if role in self.loads else "length" if role in ("x", "y", "z") else role
+        found = self.columns[role]
+        if not found.unit or kind not in _UNITS:
+            return 1
+        if found.unit not in _UNITS[kind]:
+            raise InputError(
+                f"Row {self.header.number}, {column_label(found.index, found.title)}: {quoted(found.unit)} is not a "
+                f"unit of {kind} that Runout knows. Use one of {', '.join(_UNITS[kind])}.",
+                field="file",
+            )
+        return _UNITS[kind][found.unit]
+
+
+def find_layout(sheets: list[Sheet], measure: Measure | None, quantity: Quantity) -> tuple[Sheet, Layout]:
+    """The sheet and row that name the most known columns. Of two kinds of size or load, the asked one is taken."""
+    candidates = [(sheet, row) for sheet in sheets if not sheet.hidden for row in sheet.head(TITLE_ROWS)]
+    if not candidates:
+        raise InputError("The file has no rows. A table starts with a header such as area,stress.", field="file")
+    sheet, header = max(candidates, key=lambda candidate: len({role for role, _ in _named(candidate[1])}))
+    columns: dict[str, Found] = {}
+    for role, found in _named(header):
+        if columns.setdefault(role, found) is not found and role != "patch":
+            first, second = (column_label(f.index, f.title) for f in (columns[role], found))
+            raise InputError(f"Row {header.number}: {first} and {second} mean the same. Remove one.", field="file")
+    measures: list[Measure] = [m for m in (measure or "area", "area", "volume") if m in columns]
+    if not measures:
+        raise _missing(header, '"area" or "volume"')
+    quantities: tuple[Quantity, ...] = (quantity, "stress", "strain")
+    for held in quantities:
+        if loads := _load_roles(header, columns, held):
+            return sheet, Layout(header, columns, measures[0], held, loads)
+    raise _missing(header, '"stress" or "strain", and no tensor components such as sxx, syy, sxy')
+
+
+def _named(row: Row) -> list[tuple[str, Found]]:
+    named = []
+    for index, cell in enumerate(row.cells):
+        title = cell_text(cell)
+        text = unicodedata.normalize("NFKC", title[:80]).lower().replace("μ", "u").replace("^", "")
+        readings = [(text, "")]
+        if bracketed := _BRACKETED.fullmatch(text):
+            readings.insert(0, (bracketed[1], bracketed[2].replace(" ", "")))
+        elif (trailing := _TRAILING.fullmatch(text)) and trailing[2] in _BARE_UNITS:
+            readings.insert(0, (trailing[1], trailing[2]))
+        for name, unit in readings:
+            if role := _ROLES.get(re.sub(r"[\W_]", "", name)):
+                named.append((role, Found(index, title, unit)))
+                break
+    return named
+
+
+def _load_roles(header: Row, columns: dict[str, Found], quantity: Quantity) -> list[str]:
+    if quantity in columns:
+        return [quantity]
+    letter = "s" if quantity == "stress" else "e"
+    roles = {c: letter + c for c in COMPONENTS if letter + c in columns}
+    if quantity == "strain":
+        roles |= {c: "g" + c for c in COMPONENTS[3:] if "g" + c in columns}
+    # A component that is left out counts as zero, which is only credible of a plane or an axisymmetric model.
+    needed = COMPONENTS if "yz" in roles or "xz" in roles else ("xx", "yy", "xy")
+    if roles and (absent := [letter + c for c in needed if c not in roles]):
+        raise _missing(header, f"{', '.join(absent)} to complete the tensor")
+    return list(roles.values())
+
+
+def _missing(header: Row, what: str) -> InputError:
+    titles = ", ".join(quoted(cell, 20) for cell in header.cells[:12])
+    return InputError(f"Row {header.number}, the header, has no column {what}. Its columns are {titles}.", field="file")
