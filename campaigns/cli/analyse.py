@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from campaigns.cli.output import add_output_options, show
-from campaigns.cli.table_input import add_table_options, load_observations
+from campaigns.cli.table_input import add_table_options, load_table
 from campaigns.evaluators import EVALUATORS, Options, evaluate
 from campaigns.tables.methods import METHODS, OPTION_HELP, with_notches
 
@@ -33,5 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     method = METHODS[args.method]
     given = {name: value for name in (*method.options, "runout_cycles") if (value := getattr(args, name)) is not None}
-    observations = with_notches(load_observations(args.file, args, needs=method.needs), args.notches)
-    show(evaluate(args.method, observations, Options(**given)), args)
+    args.all_broke |= method.all_broke
+    table = load_table(args.file, args, needs=method.needs)
+    observations = with_notches(table.observations, args.notches)
+    show(evaluate(args.method, observations, Options(unit=table.unit, quantity=table.quantity, **given)), args)

@@ -1,29 +1,99 @@
 """The table that a calculator is given, and the flags that settle what the file leaves open."""
 
 import argparse
-from collections.abc import Collection
+import sys
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from analysis import Observation, Outcome
-from campaigns.tables.files import read_bytes, read_sheets
+from analysis import InputError, Observation, Outcome
+from campaigns.tables import Choices, Question, ResultsTable, read_results
+from campaigns.tables.choices import ROLES
+from campaigns.tables.delimited import SEPARATORS
+from campaigns.tables.files import read_bytes
 from campaigns.tables.numbers import parse_typed
+from campaigns.tables.units import CYCLE_UNITS
+
+_TYPED_ANSWERS = {
+    "runout_cycles": "Give it with --runout-cycles N, or use --all-broke if there were no run-outs.",
+    "skip_rows": "To leave rows out, use --skip-rows.",
+    "fill_down": "If it is that of the row above, use --fill-down.",
+    "outcome_column": "Name the outcome column with --outcome-column, or use --all-broke.",
+}
+
+
+def typed_number(text: str) -> float:
+    """An argparse type for numbers as people write them: 1e7, 10.000.000, 312,5."""
+    try:
+        return parse_typed(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_file_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """The flags that concern any table."""
+    group = parser.add_argument_group("reading the file", "Needed only where Runout asks, or understands it wrongly.")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook, by name or number")
+    group.add_argument("--decimal", choices=("point", "comma"), help="the decimal mark in numbers such as 1.250")
+    group.add_argument("--encoding", metavar="NAME", help="of a text file, such as cp1250")
+    group.add_argument("--separator", choices=SEPARATORS, help="between the cells of a text file")
+    return group
 
 
 def add_table_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--runout-cycles", type=parse_typed, metavar="N", help="the run-out limit")
+    """The flags that concern a table of results."""
+    parser.add_argument("--runout-cycles", type=typed_number, metavar="N", help="the run-out limit")
+    group = add_file_options(parser)
+    group.add_argument("--header-row", type=int, metavar="N", help="the row with the titles; 0 if there is none")
+    group.add_argument("--skip-rows", metavar="ROWS", help="rows to leave out, such as 7,12-15")
+    for role, name in ROLES.items():
+        flag = f"--{role.replace('_', '-')}-column"
+        group.add_argument(flag, metavar="COLUMN", help=f"the {name}: a letter, a title, or none")
+    group.add_argument("--stress-unit", metavar="UNIT", help="such as MPa, ksi or kN; stresses are converted to MPa")
+    group.add_argument("--cycles-unit", choices=CYCLE_UNITS, help="what the cycles column counts")
+    group.add_argument("--fill-down", action="store_true", help="an empty stress is that of the row above")
+    group.add_argument("--all-broke", action="store_true", help="a table without outcomes has no run-outs")
+    group.add_argument("--one-means", choices=("failure", "runout"), help="the outcome written as 1, yes or true")
+    group.add_argument("--blank-means", choices=[o.value for o in Outcome], help="the outcome of an empty cell")
+    group.add_argument("--outcome-word", action="append", metavar="WORD=OUTCOME", help="a word of your own; repeatable")
+
+
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """Turn the reader's question into a refusal that names the flag which answers it."""
+    try:
+        yield
+    except Question as question:
+        raise InputError(f"{question} {_how_to_answer(question)}", field=question.field) from None
+
+
+def _how_to_answer(question: Question) -> str:
+    flag = f"--{question.field.replace('_', '-')}"
+    if not question.answers or question.field == "fill_down":
+        return _TYPED_ANSWERS.get(question.field, f"Settle it with {flag}.")
+    lines = ["Settle it with one of:"]
+    for value, meaning in list(question.answers.items())[:20]:
+        word = value if value.replace("=", "").isalnum() else f'"{value}"'
+        lines.append(f"  {flag} {word}" + (f"  ({meaning})" if meaning != value else ""))
+    return "\n".join(lines)
+
+
+def read_table(path: str | Path, args: argparse.Namespace, *, needs: Collection[str]) -> ResultsTable:
+    with naming_flags():
+        return read_results(read_bytes(path), Choices.from_values(vars(args)), needs=needs)
+
+
+def load_table(
+    path: str | Path, args: argparse.Namespace, *, needs: Collection[str] = ("stress", "cycles")
+) -> ResultsTable:
+    """The results in a file, or on standard input for "-". What deserves a second look goes to standard error."""
+    table = read_table(path, args, needs=needs)
+    for warning in table.warnings:
+        print(f"runout: warning: {warning}", file=sys.stderr)
+    return table
 
 
 def load_observations(
     path: str | Path, args: argparse.Namespace, *, needs: Collection[str] = ("stress", "cycles")
 ) -> list[Observation]:
-    header, *rows = read_sheets(read_bytes(path))[0].rows()
-    records = [dict(zip(map(str, header.cells), map(str, row.cells), strict=True)) for row in rows]
-    return [
-        Observation(
-            stress=float(r["stress"]) if r["stress"] else None,
-            cycles=float(r["cycles"]) if r["cycles"] else None,
-            outcome=Outcome(r["outcome"]),
-            specimen=r.get("specimen", ""),
-        )
-        for r in records
-    ]
+    return load_table(path, args, needs=needs).observations

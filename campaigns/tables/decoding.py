@@ -4,6 +4,8 @@ import codecs
 import re
 
 from analysis import InputError
+from campaigns.tables.headers import heading
+from campaigns.tables.words import outcome_of
 
 ENCODINGS = {
     "utf-8": "UTF-8",
@@ -71,7 +73,12 @@ def _code_page(data: bytes) -> str:
     """The code page in which the file's words look most like words. Lab tables are too short for statistics."""
     words = list(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]{1,40}", data[:500_000])))
     sample = b" ".join([word for word in words if not word.isascii()][:500])
-    return max(_CODE_PAGES, key=lambda name: _likeness(sample.decode(name, "replace")))
+    texts = {name: sample.decode(name, "replace") for name in _CODE_PAGES}
+    return max(texts, key=lambda name: _likeness(texts[name]) + 10 * sum(map(_is_known, texts[name].split()[:30])))
+
+
+def _is_known(word: str) -> bool:
+    return word.lower() == "mm²" or (word.isalpha() and bool(heading(word).role or outcome_of(word)))
 
 
 def _likeness(text: str) -> int:

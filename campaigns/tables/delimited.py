@@ -101,6 +101,8 @@ def _separator(text: str) -> str | None:
     sample = "".join(islice((line[:5000] for line in _lines(text[:1_000_000]) if line.strip()), _SAMPLE_LINES))
     tables = {separator: _sample_rows(sample, separator) for separator in SEPARATORS.values()}
     for candidates in (("\t", ";", "|", ","), ("  ", " ")):
+        if " " in candidates and all(map(_is_number, sample.splitlines()[1:] or [""])):
+            return None  # The spaces group thousands.
         scores = {separator: _rows_with_numbers(tables[separator]) for separator in candidates}
         if best := max(scores.values()):
             return next(separator for separator, score in scores.items() if score >= 0.7 * best)

@@ -1,11 +1,13 @@
 """From the bytes of a file to its sheets. The content decides the format, never the file's name."""
 
+import re
 import sys
 from pathlib import Path
 
 from analysis import InputError
 from campaigns.tables.decoding import decode
 from campaigns.tables.delimited import text_sheet
+from campaigns.tables.json_rows import json_sheet
 from campaigns.tables.problems import RESULTS_FILE, Limits
 from campaigns.tables.sheet import Sheet
 
@@ -56,4 +58,6 @@ def read_sheets(
         raise InputError("The file is empty. A table starts with a header such as stress,cycles,outcome.", field="file")
     if start.startswith(("<?xml", "<html", "<!doctype", "<table", "<meta", "mime-version:")):
         raise InputError(f"This file is a web page or XML, whatever its name says. {SAVE_AS}", field="file")
+    if re.match(r'\{\s*"|\[\s*\{', start):
+        return [json_sheet(text, limits)]
     return [text_sheet(text, limits, encoding=encoding, separator=separator)]

@@ -25,6 +25,8 @@ OPTION_HELP = {
 class Method:
     needs: tuple[str, ...]
     options: tuple[str, ...]
+    all_broke: bool = False
+    """A table without outcomes needs no run-out limit."""
 
 
 _EVERY = ("probability", "confidence", "seed")
@@ -40,7 +42,7 @@ METHODS = {
     "combined": Method(("stress", "cycles"), (*_EVERY, "at_cycles", "series_tests", *_STEPS, *_EXPECTED)),
     "gear": Method(("stress", "cycles"), (*_EVERY, *_GEAR)),
     "gear-standard": Method(("stress",), (*_EVERY, *_GEAR)),
-    "static": Method(("stress",), (*_EVERY, *_GEAR)),
+    "static": Method(("stress",), (*_EVERY, *_GEAR), all_broke=True),
 }
 
 

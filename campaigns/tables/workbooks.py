@@ -11,6 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from functools import cache, partial
+from typing import Any
 from xml.parsers import expat
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -54,13 +55,15 @@ def _load(book: CalamineWorkbook, limits: Limits, name: str) -> list[Row]:
     try:
         sheet = book.get_sheet_by_name(name)
         top, left = sheet.start or (0, 0)
-        grid = sheet.to_python(skip_empty_area=True)
+        grid: list[list[Any]] = sheet.to_python(skip_empty_area=True)
+        merged = sheet.merged_cell_ranges or []
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
         raise InputError(_DAMAGED, field="file") from error
     if grid and left + len(grid[0]) > limits.columns:
         raise limits.too_many_columns()
+    _fill_merged(grid, merged, top, left)
     margin: list[Cell] = [""] * left
     rows = [
         Row(number, [*margin, *cells])
@@ -70,6 +73,18 @@ def _load(book: CalamineWorkbook, limits: Limits, name: str) -> list[Row]:
     if len(rows) > limits.lines:
         raise limits.too_many_rows()
     return rows
+
+
+def _fill_merged(grid: list[list[Cell]], merged: list[Any], top: int, left: int) -> None:
+    """A level merged down over several rows belongs to each of them. A row that is otherwise blank stays blank."""
+    filled = [any(cell != "" for cell in cells) for cells in grid] if merged else []
+    done: dict[int, int] = {}  # Ranges cannot overlap; passing over any that do keeps this linear.
+    for (first, column), (last, _) in sorted(merged):
+        if 0 <= first - top < len(grid) and 0 <= column - left < len(grid[0]) and first > done.get(column, -1):
+            done[column] = last
+            for row in range(first - top + 1, min(last - top + 1, len(grid))):
+                if filled[row]:
+                    grid[row][column - left] = grid[first - top][column - left]
 
 
 def _check_package(data: bytes, limits: Limits) -> str:
@@ -86,7 +101,7 @@ def _check_package(data: bytes, limits: Limits) -> str:
             kind = "ods" if "content.xml" in names else "xlsx"
             if kind == "xlsx" and not any(name.endswith("workbook.xml") for name in names):
                 raise InputError(
-                    "This file is an archive or a document, not an xlsx or ods workbook. Save the table as xlsx or CSV.",
+                    "This file is an archive or a document, not a workbook. Save the table as xlsx, ods or CSV.",
                     field="file",
                 )
             _check_area(list(_extents(package, limits)), limits)

@@ -1,0 +1,128 @@
+"""What was understood of a file, and what deserves a second look, in words."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from statistics import median
+
+from analysis import Observation, Outcome
+from analysis.observations import RUNOUT_SHARE
+from analysis.wording import count, exact, number
+from campaigns.tables import words
+from campaigns.tables.body import Body
+from campaigns.tables.choices import ROLES, Choices
+from campaigns.tables.columns import Floats, cell_readings
+from campaigns.tables.decoding import ENCODINGS
+from campaigns.tables.layout import Layout
+from campaigns.tables.problems import quoted
+from campaigns.tables.quantities import Counts, Levels
+from campaigns.tables.roles import Roles
+from campaigns.tables.sheet import Column, Row, cell_text
+
+_SEPARATED = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces", "  ": "spaces"}
+_SCALES = {1e3: "in thousands", 1e6: "in millions", 0.5: "as reversals, two to a cycle"}
+
+
+def source(layout: Layout) -> str:
+    sheet = layout.sheet
+    if sheet.kind == "text":
+        kind = f"Text in {ENCODINGS.get(sheet.encoding or '', sheet.encoding)}"
+        if sheet.separator:
+            kind += f", separated by {_SEPARATED.get(sheet.separator, quoted(sheet.separator))}"
+    else:
+        kind = f"Sheet {quoted(sheet.name)} of an {sheet.kind} workbook" if sheet.name else "JSON"
+    header = " and ".join(str(row.number) for row in layout.header)
+    return f"{kind}, with {f'the header in row {header}' if header else 'no header'}."
+
+
+def columns(
+    found: Mapping[str, Column], levels: Levels | None, counts: Counts | None, read: Mapping[str, Floats]
+) -> Iterator[str]:
+    for role, name in ROLES.items():
+        if role == "stress" and levels:
+            yield f"{levels.quantity}: {levels.column.label}, {_unit(levels)}.{_example(levels.column, read[role])}"
+        elif role == "cycles" and counts:
+            scale = "" if counts.scale == 1 else ", " + _SCALES.get(counts.scale, f"times {exact(counts.scale)}")
+            yield f"Cycles: {counts.column.label}{scale}.{_example(counts.column, read[role])}"
+        elif role in found:
+            yield f"{name.capitalize()}: {found[role].label}."
+
+
+def _unit(levels: Levels) -> str:
+    if levels.unit is None:
+        return "taken as MPa, since it names no unit"
+    if levels.unit.factor != 1:
+        return f"converted from {levels.unit.name} to MPa (× {number(levels.unit.factor, 7)})"
+    return f"in {levels.unit.name}"
+
+
+def _example(column: Column, values: Floats) -> str:
+    """How the first number with two readings was read."""
+    for cell, value in zip(column.cells[:1000], values, strict=False):
+        if cell_readings(cell).ambiguous:
+            return f" {quoted(cell)} is read as {exact(value)}."
+    return ""
+
+
+def unused(layout: Layout, roles: Roles, choices: Choices) -> Iterator[str]:
+    used = roles.used
+    if others := [layout.label(i) for i, title in enumerate(layout.titles) if title and i not in used]:
+        yield f"Not used: {some(others)}."
+    if choices.fill_down:
+        yield "An empty stress is that of the row above."
+    if choices.skip_rows:
+        yield f"Left out as you asked: rows {choices.skip_rows}."
+
+
+def left_out(body: Body) -> Iterator[str]:
+    if body.left_out:
+        rows = [f"{row.number} ({quoted(_text(row), 40)})" for row in body.left_out[:6]]
+        yield f"Left out, as holding no result: row {some(rows, len(body.left_out))}."
+    marked = [str(row.number) for row in body.rows if cell_text(row.at(0)).startswith(("#", "//"))]
+    if 0 < len(marked) < len(body.rows):
+        yield f"Read as a result, though it starts like a comment: row {some(marked)}."
+
+
+def _text(row: Row) -> str:
+    return " ".join(filter(None, map(cell_text, row.cells)))
+
+
+def oddities(rows: Sequence[tuple[int, Observation, str]], runout_cycles: float | None) -> Iterator[str]:
+    """Signs that a column was not what it seemed. `rows` holds each row's number, result and note."""
+    valid = [(row, o, note) for row, o, note in rows if o.outcome is not Outcome.INVALID]
+    broke = [o.cycles for _, o, _ in valid if o.cycles and o.failed]
+    ran = [o.cycles for _, o, _ in valid if o.cycles and o.outcome is Outcome.RUNOUT]
+    if broke and ran and median(ran) < median(broke):
+        yield "The run-outs are shorter than the failures. Check that the outcomes are not the wrong way round."
+    elif ran and min(ran) < RUNOUT_SHARE * (runout_cycles or max(ran) / 2):
+        yield f"Run-outs stop as early as {exact(min(ran))} cycles. One that is short of the limit is a suspension."
+    if (broke or ran) and max(broke + ran) < 1000:
+        yield "No test ran 1000 cycles. Check whether the column counts thousands or millions."
+    if (broke or ran) and (empty := [str(row) for row, o, _ in valid if o.cycles is None]):
+        yield f"There are no cycles in row {some(empty)}."
+    stresses = [o.stress for _, o, _ in valid if o.stress]
+    if stresses and max(stresses) > 50 * min(stresses):
+        yield f"The levels range from {exact(min(stresses))} to {exact(max(stresses))}. Check the decimal marks."
+    codes = Counter(o.specimen for _, o, _ in valid if o.specimen)
+    if repeated := [quoted(code) for code, times in codes.items() if times > 1]:
+        yield f"More than one row names the specimen {some(repeated)}. Each row counts as a test of its own."
+    if doubted := [str(row) for row, _, note in valid if note and words.INVALID.search(words.fold(note))]:
+        yield f"The note calls the test invalid, but the outcome does not, in row {some(doubted)}."
+
+
+def mixed_series(layout: Layout, rows: Sequence[Row]) -> Iterator[str]:
+    for index, heading in enumerate(layout.headings):
+        if heading.role == "series":
+            values = list(dict.fromkeys(filter(None, (cell_text(row.at(index)) for row in rows))))
+            if 1 < len(values) <= max(len(rows) // 2, 2):
+                listed = some([quoted(value, 20) for value in values])
+                yield f"The {layout.label(index)} has {count(len(values), 'value')} ({listed}), all read as one series."
+        elif heading.role == "order":
+            order = [place for row in rows if (place := cell_readings(row.at(index)).any) is not None]
+            if order != sorted(order):
+                yield f"The rows are taken in the file's order, which is not that of {layout.label(index)}."
+
+
+def some(items: Sequence[str], total: int | None = None) -> str:
+    """The first few of a list."""
+    more = (total or len(items)) - min(len(items), 6)
+    return ", ".join(items[:6]) + (f" and {exact(more)} more" if more else "")

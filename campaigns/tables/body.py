@@ -1,0 +1,108 @@
+"""Which rows below the header are results, and which are notes, sums or a repeated header."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from analysis import InputError
+from campaigns.tables.columns import is_blank
+from campaigns.tables.layout import Layout, header_roles, is_number, starts_with_number
+from campaigns.tables.problems import Question
+from campaigns.tables.roles import Roles
+from campaigns.tables.sheet import Row, cell_text, is_date
+from campaigns.tables.words import fold, outcome_of, vocabulary
+
+_SUMMARY = vocabulary(
+    "mean average avg median sum total count std stdev sd standard~deviation min minimum max maximum",
+    "mittel* durchschnitt summe gesamt* anzahl standardabw* średni* suma razem odchylenie mediana",
+    "průměr* součet celkem směrodatná средн* сумма итого всего медиана ско",
+)
+
+
+@dataclass
+class Body:
+    rows: list[Row] = field(default_factory=list)
+    left_out: list[Row] = field(default_factory=list)
+
+
+def split_body(layout: Layout, roles: Roles) -> Body:
+    """A row is left out only if it cannot be a result. One that might be a mistyped result stays, and is refused."""
+    numeric = [roles.columns[role] for role in ("stress", "cycles") if role in roles.columns]
+    header = {_folded(row) for row in layout.header}
+    width = max((len(row.cells) for row in layout.header), default=len(layout.body[0].cells) if layout.body else 0)
+    body = Body()
+    for row in layout.body:
+        if not any(starts_with_number(row.at(index)) for index in numeric):
+            if _folded(row) in header:
+                body.left_out.append(row)
+                continue
+            _refuse_second_table(row)
+        if _is_result(row, numeric, roles.outcomes):
+            layout.sheet.check_width(row, width)
+            body.rows.append(row)
+        else:
+            body.left_out.append(row)
+    if len(body.rows) > layout.sheet.limits.rows:
+        raise layout.sheet.limits.too_many_rows()
+    if layout.sheet.separator in (",", " ", "  "):
+        _refuse_shifted(layout, body.rows, width)
+    return body
+
+
+def _folded(row: Row) -> tuple[str, ...]:
+    return tuple(fold(text) for cell in row.cells if (text := cell_text(cell)))
+
+
+def _is_result(row: Row, numeric: Sequence[int], outcomes: Sequence[int]) -> bool:
+    filled = [(index, text) for index, cell in enumerate(row.cells) if (text := cell_text(cell))]
+    if not filled:
+        return False
+    first, label = filled[0]
+    stated = [text for index, text in filled if index in outcomes]
+    if any(outcome_of(text) for text in stated):
+        return True
+    if not starts_with_number(label):
+        is_sum = (match := _SUMMARY.search(fold(label))) and not re.search(r"\d", label) and match.start() < 15
+        if (is_sum and not any(len(text) == 1 for text in stated)) or label.endswith((":", "=")):
+            return False
+    values = [row.at(index) for index in numeric if not is_blank(row.at(index))]
+    if len(filled) == 1:
+        # A whole row in one cell has the wrong separator, and is not a note.
+        run_together = len(re.findall(r"[;,\t|] ?>?\d", label)) > 1 and len(label.split()) < 8
+        return run_together or (first in numeric and (is_number(row.at(first)) or _number_with_word(label)))
+    return any(is_date(value) or re.search(r"[\d#]", cell_text(value)) for value in values) or bool(values and stated)
+
+
+def _number_with_word(text: str) -> bool:
+    return starts_with_number(text) and len(re.findall(r"[^\W\d]+", text)) <= 1
+
+
+def _refuse_second_table(row: Row) -> None:
+    roles = set(header_roles(row).values())
+    if len(roles) > 1 and roles & {"stress", "cycles"} and not any(map(is_number, row.cells)):
+        raise Question(
+            f"Row {row.number} looks like the header of a second table, with other columns or units. Leave out the "
+            f"rows of one of the two, such as {row.number}-99999 or 1-{row.number - 1}.",
+            field="skip_rows",
+        )
+
+
+def _refuse_shifted(layout: Layout, rows: Sequence[Row], width: int) -> None:
+    """Two more ways for cells to slip into the wrong column without making their row too long."""
+    for row in rows:
+        if layout.sheet.separator == "," and len(row.cells) > width and len(row.cells) > len(rows[0].cells):
+            raise InputError(
+                f"Row {row.number} has {len(row.cells)} cells, but the header has {width}. Probably a decimal comma "
+                "was taken for a separator: put the number in quotes, or use a decimal point.",
+                field="file",
+            )
+        if layout.sheet.separator != "," and len(row.cells) < len(layout.titles) - _ends_in_note(layout):
+            raise InputError(
+                f"Row {row.number} has {len(row.cells)} cells, but the header has {width}, and spaces do not show "
+                "which one is empty. Put a dash in empty cells, or separate the columns by tabs or semicolons.",
+                field="file",
+            )
+
+
+def _ends_in_note(layout: Layout) -> bool:
+    return layout.headings[-1].role == "note"

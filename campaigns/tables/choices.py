@@ -1,0 +1,92 @@
+"""What a user can settle about a file. Flags, form fields and API parameters all carry these names."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from analysis import InputError, Outcome
+from analysis.errors import require_positive
+from campaigns.tables.numbers import DecimalMark
+from campaigns.tables.units import CYCLE_UNITS
+
+ROLES = {
+    "specimen": "specimen",
+    "stress": "stress or load",
+    "cycles": "cycles",
+    "outcome": "outcome",
+    "notches": "number of notches",
+    "broken_notch": "broken notch",
+    "measured_stress": "measured stress",
+    "note": "note",
+}
+NO_COLUMN = "none"
+OUTCOME_NAMES = {
+    Outcome.FAILURE: "broke",
+    Outcome.RUNOUT: "ran out",
+    Outcome.SUSPENDED: "stopped early, intact",
+    Outcome.INVALID: "invalid test",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """None, or nothing, leaves the matter to the reader."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: DecimalMark | None = None
+    header_row: int | None = None
+    """0 for a table without a header."""
+    skip_rows: str | None = None
+    """Such as "7, 12-15"."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """For a role: a column's letter, its title, or "none"."""
+    stress_unit: str | None = None
+    cycles_unit: str | None = None
+    fill_down: bool = False
+    """An empty stress is that of the row above."""
+    runout_cycles: float | None = None
+    all_broke: bool = False
+    """In a table without outcomes, there are no run-outs."""
+    one_means: str | None = None
+    """The outcome that 1, yes or true stands for: failure or runout."""
+    blank_means: str | None = None
+    outcome_word: Sequence[str] = ()
+    """Each as "WORD=OUTCOME"."""
+
+    def __post_init__(self) -> None:
+        require_positive(runout_cycles=self.runout_cycles)
+        _require_one_of("decimal", self.decimal, ("point", "comma"))
+        _require_one_of("cycles_unit", self.cycles_unit, tuple(CYCLE_UNITS))
+        _require_one_of("one_means", self.one_means, (Outcome.FAILURE, Outcome.RUNOUT))
+        _require_one_of("blank_means", self.blank_means, tuple(Outcome))
+        for entry in self.outcome_word:
+            if "=" not in entry or entry.rpartition("=")[2] not in tuple(Outcome):
+                raise InputError(
+                    f"Give a word's meaning as WORD=OUTCOME, with one of {', '.join(Outcome)}, not {entry!r}.",
+                    field="outcome_word",
+                )
+        self.skipped_ranges()
+
+    @classmethod
+    def from_values(cls, values: Mapping[str, Any]) -> "Choices":
+        """From parsed flags, a form or a serializer, where a role's column is `stress_column` and so on."""
+        given = {name: value for name, value in values.items() if value is not None and value != ""}
+        columns = {name.removesuffix("_column"): value for name, value in given.items() if name.endswith("_column")}
+        return cls(columns=columns, **{k: v for k, v in given.items() if k in cls.__dataclass_fields__})
+
+    def skipped_ranges(self) -> list[range]:
+        ranges = []
+        for part in re.sub(r" ?[-–] ?", "-", self.skip_rows or "").replace(",", " ").split():
+            match = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", part)
+            if not match or int(match[2] or match[1]) < int(match[1]):
+                raise InputError(f"Name the rows to leave out like 7, 12-15, not {part!r}.", field="skip_rows")
+            ranges.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+        return ranges
+
+
+def _require_one_of(name: str, value: str | None, allowed: tuple[str, ...]) -> None:
+    if value is not None and value not in allowed:
+        raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}.", field=name)

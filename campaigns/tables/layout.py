@@ -1,0 +1,194 @@
+"""Where the table is: which sheet, which row is its header, and what stands above it."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from analysis import InputError
+from campaigns.tables.choices import NO_COLUMN, Choices
+from campaigns.tables.columns import cell_readings
+from campaigns.tables.headers import Heading, heading, is_unit_or_symbol
+from campaigns.tables.problems import Question, column_letter, quoted
+from campaigns.tables.sheet import Cell, Column, Row, Sheet, cell_text, column_label
+from campaigns.tables.words import fold, outcome_of
+
+HEADER_WITHIN = 300
+_OWN_SHEETS = ("Results", "Evaluation", "History")
+
+HeaderFinder = Callable[[Sequence[Row]], int | None]
+"""Given a sheet's first rows, the position of the header among them."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    sheet: Sheet
+    above: Sequence[Row]
+    header: Sequence[Row]
+    """None, one, or several where units or symbols have rows of their own."""
+    body: Sequence[Row]
+
+    @cached_property
+    def titles(self) -> list[str]:
+        rows = (*self.header, *self.body[:1000])
+        width = max((i + 1 for row in rows for i, cell in enumerate(row.cells) if cell != ""), default=0)
+        parts = (dict.fromkeys(cell_text(row.at(index)) for row in self.header) for index in range(width))
+        return [" ".join(" ".join(lines).split()) for lines in parts]
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        return [heading(title) for title in self.titles]
+
+    def label(self, index: int) -> str:
+        return column_label(index, self.titles[index])
+
+    def column(self, index: int, rows: Sequence[Row]) -> Column:
+        return Column(self.titles[index], index, [row.at(index) for row in rows], [row.number for row in rows])
+
+    def sample(self, index: int) -> list[Cell]:
+        """The filled cells of a column's first rows."""
+        return [cell for row in self.body[:200] if cell_text(cell := row.at(index))]
+
+    def describe(self, indices: Sequence[int]) -> dict[str, str]:
+        """Columns as answers to a question: their letters, with title and first value."""
+        answers = {}
+        for index in indices:
+            first = "".join(f", first value {quoted(cell, 20)}" for cell in self.sample(index)[:1])
+            answers[column_letter(index)] = f"{self.label(index)}{first}"
+        return answers
+
+    def chosen(self, role: str, name: str) -> int | None:
+        """The column that a user named by letter, title or number. Capitals such as "N" are a letter if one exists."""
+        if name.lower() == NO_COLUMN:
+            return None
+        every = range(len(self.titles))
+        by_letter = [index for index in every if name in (column_letter(index), str(index + 1))]
+        by_title = [index for index in every if fold(self.titles[index]) == fold(name)]
+        found = by_letter or by_title or [index for index in every if name.upper() == column_letter(index)]
+        if len(found) != 1:
+            problem = "More than one column is" if found else "No column is"
+            raise Question(f"{problem} called {quoted(name)}.", field=f"{role}_column", answers=self.describe(every))
+        return found[0]
+
+
+def find_layout(sheets: Sequence[Sheet], choices: Choices, find_header: HeaderFinder) -> Layout:
+    sheet = _choose_sheet(sheets, choices, find_header)
+    skipped = choices.skipped_ranges()
+    rows = [row for row in sheet.rows() if not any(row.number in span for span in skipped)]
+    if not rows:
+        raise InputError("The table is empty.", field="file")
+    if choices.header_row is None:
+        start = find_header(rows[:HEADER_WITHIN])
+        if start is None:
+            start = _unknown_header(rows[:HEADER_WITHIN])
+    elif choices.header_row == 0:
+        start = None
+    else:
+        start = next((i for i, row in enumerate(rows) if row.number == choices.header_row), None)
+        if start is None:
+            raise InputError(f"Row {choices.header_row} is empty, so it cannot be the header.", field="header_row")
+    if start is None:
+        return Layout(sheet, [], [], rows)
+    end = start + 1
+    while end < min(start + 3, len(rows)) and _continues_header(rows[start], rows[end]):
+        end += 1
+    return Layout(sheet, rows[:start], rows[start:end], rows[end:])
+
+
+def _choose_sheet(sheets: Sequence[Sheet], choices: Choices, find_header: HeaderFinder) -> Sheet:
+    if not sheets:
+        raise InputError("The workbook has no sheet with cells.", field="file")
+    if choices.sheet and sheets[0].name:
+        named = [sheet for sheet in sheets if sheet.name == choices.sheet]
+        named += [s for n, s in enumerate(sheets, 1) if fold(choices.sheet) in (fold(s.name), str(n))]
+        if not named:
+            raise Question(f"There is no sheet {quoted(choices.sheet)}.", field="sheet", answers=_names(sheets))
+        return named[0]
+    if len(sheets) == 1 or tuple(sheet.name for sheet in sheets) == _OWN_SHEETS:
+        return sheets[0]
+    filled = [sheet for sheet in sheets if sheet.head(1)]
+    tables = [sheet for sheet in filled if _holds_table(sheet.head(HEADER_WITHIN), find_header)] or filled
+    tables = [sheet for sheet in tables if not sheet.hidden] or tables or [sheets[0]]
+    if len(tables) > 1:
+        raise Question("More than one sheet could hold the table.", field="sheet", answers=_names(tables))
+    return tables[0]
+
+
+def _names(sheets: Sequence[Sheet]) -> dict[str, str]:
+    return {sheet.name: f"the sheet {quoted(sheet.name)}" for sheet in sheets}
+
+
+def _holds_table(rows: Sequence[Row], find_header: HeaderFinder) -> bool:
+    start = find_header(rows)
+    return start is not None and start + 1 < len(rows)
+
+
+def results_header(rows: Sequence[Row]) -> int | None:
+    """The first row that names a stress or cycles and something else, with a value below; else the best there is."""
+    best, most = None, (False, 0)
+    for position, row in enumerate(rows):
+        roles = header_roles(row)
+        numeric = [index for index, role in roles.items() if role in ("stress", "measured_stress", "cycles")]
+        if not numeric:
+            continue
+        below = rows[position + 1 : position + 5]
+        has_values = any(starts_with_number(other.at(index)) for other in below for index in numeric)
+        count = len(set(roles.values()))
+        if count > 1 and has_values:
+            return position
+        # A title such as "Fatigue life of series 3" names cycles too, but is narrower than the rows below it.
+        if (has_values, count) > most and all(2 * _filled(row) > _filled(other) for other in below[:1]):
+            best, most = position, (has_values, count)
+    return best
+
+
+def header_roles(row: Row) -> dict[int, str]:
+    """The roles that a row would name as a header. A row with numbers in it is no header."""
+    if any(is_number(cell) for cell in row.cells) and sum(map(is_number, row.cells)) * 3 >= _filled(row):
+        return {}
+    roles = {
+        i: heading(cell).role for i, cell in enumerate(row.cells) if isinstance(cell, str) and "=" not in cell[:12]
+    }
+    return {index: role for index, role in roles.items() if role not in ("", "other", "series", "order")}
+
+
+def _unknown_header(rows: Sequence[Row]) -> int | None:
+    """With no known title: the row above the first row of numbers."""
+    first = next((i for i, row in enumerate(rows) if any(map(is_number, row.cells))), 1)
+    if sum(heading(cell_text(row.at(0))).role in ("stress", "cycles") for row in rows) > 1:
+        raise InputError(
+            "The table seems to lie on its side, with a specimen in each column. Transpose it, so that each specimen "
+            "has a row.",
+            field="file",
+        )
+    return first - 1 if first else None
+
+
+def _continues_header(header: Row, row: Row) -> bool:
+    texts = {index: text for index, cell in enumerate(row.cells) if (text := cell_text(cell))}
+    roles = header_roles(header)
+    in_numbers = [text for index, text in texts.items() if roles.get(index) in ("stress", "cycles")]
+    outcomes = {outcome_of(text) for text in texts.values()} - {None}
+    if len(outcomes) == 1:
+        return False
+    # "10^6" is a unit under "Cycles" if "MPa" stands beside it, and a result if "400" does.
+    if any(re.search(r"\d", text) and not is_unit_or_symbol(text) for text in in_numbers):
+        return False
+    if any(is_unit_or_symbol(text) and not is_number(text) for text in texts.values()):
+        return not any(is_number(text) and not is_unit_or_symbol(text) and text != "1" for text in texts.values())
+    if len(texts) == 1 and any(text.startswith("10^") or "10³" in text for text in in_numbers):
+        return len(roles) > 1
+    return len(outcomes) > 1  # "Bruch" and "Durchläufer", side by side under "Ergebnis"
+
+
+def _filled(row: Row) -> int:
+    return sum(cell != "" for cell in row.cells)
+
+
+def is_number(cell: Cell) -> bool:
+    return cell_readings(cell).any is not None
+
+
+def starts_with_number(cell: Cell) -> bool:
+    """A number, perhaps with a mark before it or a unit after it."""
+    return bool(re.match(r"[>≥=±'~+\-−\s]*[.,]?\d", cell)) if isinstance(cell, str) else is_number(cell)

@@ -1,0 +1,216 @@
+"""The outcome of each row: from words, marks, 0 and 1, a `>` before the cycles, or the run-out limit."""
+
+import re
+from collections.abc import Mapping, Sequence
+from statistics import median
+
+from analysis import InputError, Outcome
+from analysis.observations import RUNOUT_SHARE
+from analysis.wording import exact
+from campaigns.tables import words
+from campaigns.tables.choices import OUTCOME_NAMES, Choices
+from campaigns.tables.problems import Question, quoted
+from campaigns.tables.sheet import Cell, Column, cell_text
+from campaigns.tables.words import DASHES, NO, RINGS, TICKS, USUALLY, YES, fold, outcome_of, token, vocabulary
+
+Cycles = Sequence[float | None]
+
+_OPPOSITE = {Outcome.FAILURE: Outcome.RUNOUT, Outcome.RUNOUT: Outcome.FAILURE}
+_ASIDE = (Outcome.INVALID, Outcome.SUSPENDED)
+_ANSWER_FORMS = re.compile(r"[(\[]? ?\b(\w{1,6}) ?/ ?(\w{1,6})\b ?[)\]]?")
+_TITLE_FILLER = vocabulary("is has flag indicator status result outcome ergebnis wynik výsledek результат czy x")
+_LEGEND = re.compile(
+    r"(?<![\w.])(\w|[+*●○-]) ?(?:=|:| [-–—] ) ?([^\W\d][^=:,;/()\[\]\d]*?)(?= ?(?:[,;/()\[\].]|\w ?[=:]|$))"
+)
+_LEGEND_AFTER = re.compile(r"([^\W\d][^=:,;/()\[\]\d]+?) ?[=(] ?([01])\b")
+
+
+def title_claim(title: str) -> Outcome | None:
+    """What a yes in this column says, where the title is a statement: "Fracture", "kein Bruch", "Run-out (y/n)"."""
+    text = _ANSWER_FORMS.sub(lambda m: " " if {m[1], m[2]} <= YES | NO | {"f"} else m[0], fold(title))
+    text = _TITLE_FILLER.sub(" ", re.sub(r"\b1 ?= ?(?:yes|ja|tak|ano|да)\b.*", " ", text))
+    if re.search(r"\d", text):
+        return None
+    text = " ".join(words.words_of(text))
+    return outcome_of(text) if len(text) > 2 else None
+
+
+def _asks_validity(title: str) -> bool:
+    return bool(words.VALID.search(fold(title))) and title_claim(title) is None
+
+
+def states_outcomes(title: str, cells: Sequence[Cell]) -> bool:
+    """Whether a column with a fitting title holds outcomes, rather than "done" or the place of the fracture."""
+    tokens = [token(cell_text(cell)) for cell in cells]
+    if title_claim(title) or _asks_validity(title):
+        known = YES | NO | TICKS | RINGS | DASHES | {"f"}
+        return 2 * sum(t in known or outcome_of(t) is not None for t in tokens) >= len(tokens)
+    return 2 * sum(outcome_of(t) is not None for t in tokens) > len(tokens)
+
+
+class OutcomeReader:
+    """`notes` says in words how signs were understood, and `warnings` what deserves a second look."""
+
+    def __init__(self, choices: Choices, cycles: Cycles, row_numbers: Sequence[int], remarks: str) -> None:
+        self.choices, self.cycles, self.row_numbers, self.remarks = choices, cycles, row_numbers, remarks
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def read(self, columns: Sequence[Column], marks: Mapping[int, Outcome]) -> list[Outcome]:
+        """`marks` are the outcomes that the cycles column shows."""
+        deciding = [c for c in columns if not _asks_validity(c.title) and title_claim(c.title) not in _ASIDE]
+        stated = [self._column(column, alone=len(deciding) == 1) for column in columns]
+        if marks:
+            self.notes.append('Cycles marked as passed, such as with ">", are run-outs.')
+        outcomes = []
+        for position in range(len(self.row_numbers)):
+            found = {column[position] for column in stated} | {marks.get(position)}
+            outcomes.append(self._agreed(found, position, columns))
+        if not deciding:
+            return self._by_limit(outcomes, marks)
+        return [outcome or self._blank(deciding[0], position) for position, outcome in enumerate(outcomes)]
+
+    def _agreed(self, found: set[Outcome | None], position: int, columns: Sequence[Column]) -> Outcome | None:
+        if Outcome.INVALID in found:
+            return Outcome.INVALID
+        if Outcome.FAILURE in found and Outcome.RUNOUT in found:
+            cells = " and ".join(f"{quoted(cell_text(c.cells[position]))} in {c.label}" for c in columns)
+            raise InputError(
+                f"Row {self.row_numbers[position]} says both that the specimen broke and that it ran out: see {cells}, "
+                'and any ">" with its cycles.',
+                field="file",
+            )
+        return next((o for o in (Outcome.SUSPENDED, Outcome.FAILURE, Outcome.RUNOUT) if o in found), None)
+
+    def _blank(self, column: Column, position: int) -> Outcome:
+        if self.choices.blank_means:
+            return Outcome(self.choices.blank_means)
+        raise Question(
+            f"{column.place(position)}: the outcome is empty. Fill it in, leave the row out, or say what an empty "
+            "outcome means.",
+            field="blank_means",
+            answers={outcome.value: name for outcome, name in OUTCOME_NAMES.items()},
+        )
+
+    def _column(self, column: Column, *, alone: bool) -> list[Outcome | None]:
+        tokens = [token(cell_text(cell)) for cell in column.cells]
+        present = dict.fromkeys(tokens)
+        meanings: dict[str, Outcome | None] = {t: o for t in present if (o := outcome_of(t))}
+        meanings |= self._by_title(column, tokens, alone=alone)
+        meanings |= {t: o for t, o in _legend(f"{fold(column.title)}; {self.remarks}").items() if t in present}
+        if self.choices.one_means and not _asks_validity(column.title) and alone:
+            yes = Outcome(self.choices.one_means)
+            meanings |= dict.fromkeys(YES, yes) | dict.fromkeys(NO, _OPPOSITE[yes])
+        for entry in self.choices.outcome_word:
+            word, _, outcome = entry.rpartition("=")
+            meanings[token(word)] = Outcome(outcome)
+        usual = {t: USUALLY[t] for t in present if t in USUALLY and t not in meanings}
+        if usual and self._fits([(usual | meanings).get(t) for t in tokens], without_cycles=True):
+            meanings |= usual
+        for position, text in enumerate(tokens):
+            if text not in meanings and (text not in DASHES or (text and "+" in present)):
+                raise _unknown_sign(column, position, text)
+        self._explain(column, tokens, meanings)
+        return [meanings.get(text) for text in tokens]
+
+    def _by_title(self, column: Column, tokens: list[str], *, alone: bool) -> dict[str, Outcome | None]:
+        present = set(tokens)
+        if _asks_validity(column.title):
+            ticked = DASHES if present & TICKS else frozenset()
+            return dict.fromkeys(YES | TICKS | {"valid"}) | dict.fromkeys(NO | ticked, Outcome.INVALID)
+        claim = title_claim(column.title)
+        is_event = fold(column.title) in ("event", "event observed")
+        if not claim and not is_event:
+            return {}
+        claim = claim or Outcome.FAILURE
+        # In a column of its own, a ring is the usual mark of a run-out.
+        yes = YES | TICKS | (RINGS if claim is Outcome.RUNOUT and not present & TICKS else frozenset())
+        no = (NO | RINGS | (DASHES - {""}) | ({"f"} if "t" in present else set())) - yes
+        if "f" in present and "t" not in present and claim is Outcome.RUNOUT:
+            no |= {"f"}
+        opposite = _OPPOSITE.get(claim)
+        meanings: dict[str, Outcome | None] = dict.fromkeys(yes, claim) | dict.fromkeys(no, opposite if alone else None)
+        if alone and present & yes and not present & no and not self.choices.blank_means:
+            meanings[""] = opposite
+        # Programs disagree on what 1 means under "censored", so there the cycles must bear the title out.
+        by_convention = is_event or (words.CENSORED.search(fold(column.title)) and present & {"0", "1"})
+        if by_convention and not self._fits([meanings.get(t) for t in tokens], without_cycles=False):
+            return {}
+        return meanings
+
+    def _fits(self, outcomes: Sequence[Outcome | None], *, without_cycles: bool) -> bool:
+        """Whether, read this way, some broke and the run-outs are the longest tests."""
+        if Outcome.FAILURE not in outcomes:
+            return False
+        broke, ran = ([n for n, o in zip(self.cycles, outcomes, strict=True) if n and o is kind] for kind in _OPPOSITE)
+        if not broke or not ran:
+            return without_cycles
+        return min(ran) > median(broke) and min(ran) >= 0.9 * max(ran)
+
+    def _explain(self, column: Column, tokens: list[str], meanings: Mapping[str, Outcome | None]) -> None:
+        written = dict(zip(reversed(tokens), reversed(column.cells), strict=True))
+        parts = [
+            f"{quoted(cell_text(written[text])) if text else 'empty'} = {OUTCOME_NAMES[outcome]}"
+            for text in dict.fromkeys(tokens)
+            if (outcome := meanings.get(text))
+        ]
+        if parts:
+            self.notes.append(f"Outcome: {column.label}, where {', '.join(parts[:12])}.")
+
+    def _by_limit(self, known: Sequence[Outcome | None], marks: Mapping[int, Outcome]) -> list[Outcome]:
+        limit = self.choices.runout_cycles
+        open_rows = [(row, n) for row, n, o in zip(self.row_numbers, self.cycles, known, strict=True) if o is None]
+        marked = [n for position, o in marks.items() if o is Outcome.RUNOUT and (n := self.cycles[position])]
+        longest = max((n or 0 for _, n in open_rows), default=0)
+        if not open_rows or self.choices.all_broke or (not limit and marked and longest < RUNOUT_SHARE * min(marked)):
+            if open_rows:
+                self.notes.append(f"There is no outcome column: all {'other ' if marks else ''}specimens broke.")
+            if all(n for _, n in open_rows) or self.choices.all_broke:
+                return [outcome or Outcome.FAILURE for outcome in known]
+        if empty := [row for row, n in open_rows if n is None]:
+            raise Question(
+                f"Row {empty[0]} has neither an outcome nor cycles, so nothing says whether the specimen broke.",
+                field="skip_rows" if longest else "outcome_column",
+            )
+        if not limit:
+            raise Question(
+                "The table has no outcome column, so the run-out limit must tell failures from run-outs. The longest "
+                f"test ran {exact(longest)} cycles.",
+                field="runout_cycles",
+            )
+        self.notes.append(
+            f"There is no outcome column: tests that reached {exact(limit)} cycles ran out, others broke."
+        )
+        if close := [row for row, n in open_rows if n and RUNOUT_SHARE * limit <= n < limit]:
+            self.warnings.append(f"Row {close[0]} ended within 1 % of the run-out limit, and counts as a failure.")
+        if longest > 1.1 * limit:
+            self.warnings.append(f"The longest test ran {exact(longest)} cycles, well past the run-out limit.")
+        by_count = (Outcome.RUNOUT if (n or 0) >= limit else Outcome.FAILURE for n in self.cycles)
+        return [stated or counted for stated, counted in zip(known, by_count, strict=True)]
+
+
+def _legend(text: str) -> dict[str, Outcome]:
+    """Signs that the title or a note explains: "1 = failure, 0 = run-out". One of 0 and 1 explains the other."""
+    pairs = _LEGEND.findall(text) or [(sign, meaning) for meaning, sign in _LEGEND_AFTER.findall(text)]
+    legend = {sign: outcome for sign, meaning in reversed(pairs) if (outcome := outcome_of(meaning.strip()))}
+    for sign, other in ("01", "10"):
+        if legend.get(sign) in _OPPOSITE:
+            legend.setdefault(other, _OPPOSITE[legend[sign]])
+    return legend
+
+
+def _unknown_sign(column: Column, position: int, text: str) -> Question:
+    written = cell_text(column.cells[position])
+    if text in YES | NO:
+        yes, no = ("1", "0") if text.isdigit() else ("yes", "no")
+        return Question(
+            f"{column.place(position)}: the title does not say whether {quoted(written)} is a failure or a run-out, "
+            "and programs differ.",
+            field="one_means",
+            answers={"failure": f"{yes} broke, {no} ran out", "runout": f"{yes} ran out, {no} broke"},
+        )
+    return Question(
+        f"{column.place(position)}: {quoted(written)} is not an outcome that Runout can be sure of.",
+        field="outcome_word",
+        answers={f"{written[:300]}={outcome}": name for outcome, name in OUTCOME_NAMES.items()},
+    )

@@ -1,0 +1,172 @@
+"""The stress and cycles columns: their units, and the marks and units written inside their cells."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+from analysis import Outcome
+from analysis.wording import exact
+from campaigns.tables.choices import Choices
+from campaigns.tables.columns import Expect, Floats, cell_readings
+from campaigns.tables.headers import as_cycles, as_level, heading
+from campaigns.tables.numbers import scaled, tidy
+from campaigns.tables.problems import Question, quoted
+from campaigns.tables.sheet import Cell, Column
+from campaigns.tables.units import CYCLE_UNITS, LEVEL_UNITS, MPA, Unit, find_scale, find_unit, unit_named
+from campaigns.tables.words import fold, outcome_of, words_of
+
+_STRONGEST_MPA = 10_000
+_MOST_CYCLES = 1e13
+_UNIT_ANSWERS = {name: name for name in ("MPa", "ksi", "psi", "GPa", "kgf/mm²", "kN", "N", "N·m")}
+_SCALE_ANSWERS = {"cycles": "single cycles", "thousands": "thousands of cycles", "millions": "millions of cycles"}
+_BEYOND = re.compile(r"^(?:>=?|≥|≧|⩾) ?|(?<=\d) ?(?:\+|→|->|>)$")
+_SUFFIX = re.compile(r"(.*?\d)(?![eE][-+]?\d) ?\(?([^\W\d_][^()]*|%)\)?")
+
+
+@dataclass
+class Levels:
+    """A column of stresses or loads, its cells stripped to bare numbers. `unit` is None where nothing states one."""
+
+    column: Column
+    unit: Unit | None
+    quantity: str
+    convention: str
+
+    @property
+    def expect(self) -> Expect:
+        in_mpa = self.unit is None or self.unit.measures == "Stress"
+        most = _STRONGEST_MPA / (self.unit or MPA).factor if in_mpa else float("inf")
+        return Expect(at_most=most, within_factor=30, blanks=True)
+
+    @property
+    def kept_as(self) -> str:
+        if self.unit is None and "stress" not in self.quantity.lower():
+            return ""
+        return (self.unit or MPA).kept_as
+
+    def values(self, numbers: Floats) -> list[float | None]:
+        factor = (self.unit or MPA).factor
+        return [None if value != value else scaled(value, factor) for value in numbers.tolist()]
+
+
+def prepare_levels(column: Column, choices: Choices, remarks: str, *, like: Levels | None = None) -> Levels:
+    """`remarks` is the text around the table. A measured stress without a unit has that of the nominal one, `like`."""
+    title = as_level(column.title)
+    cells = list(column.cells)
+    units: dict[Unit, int] = {}
+    for position, cell in enumerate(cells):
+        if isinstance(cell, str) and not cell.replace(".", "").isdigit():
+            text = cells[position] = tidy(cell).lstrip("'").removeprefix("+/-").removeprefix("±")
+            if match := _SUFFIX.fullmatch(text):
+                unit, rest = find_unit(fold(match[2]))
+                if unit and not rest.strip():
+                    cells[position] = match[1]
+                    units.setdefault(unit, position)
+    stated = unit_named(choices.stress_unit) if choices.stress_unit and not (like and title.unit) else title.unit
+    if odd := [position for unit, position in units.items() if unit != (stated or next(iter(units)))]:
+        raise Question(
+            f"{column.place(odd[0])}: {quoted(column.cells[odd[0]])} is not in the unit of its column. Give the whole "
+            "column in one unit, or leave the row out.",
+            field="skip_rows",
+        )
+    unit = stated or next(iter(units), None) or (like.unit if like else None)
+    if not choices.stress_unit:
+        _ask_unit(column, title.doubt, None if unit else _unit_in(remarks), unit, title.quantity)
+    quantity = as_level(f"{find_unit(fold(column.title))[1]} [{unit.name}]").quantity if unit else title.quantity
+    return Levels(replace(column, cells=cells), unit, quantity, title.convention)
+
+
+def _unit_in(remarks: str) -> Unit | None:
+    found = (find_unit(word)[0] for word in re.findall(r"[\w/^·]{2,}", remarks))
+    return next((unit for unit in found if unit and unit.measures == "Stress" and unit != MPA), None) or next(
+        (LEVEL_UNITS["kN"] for _ in re.findall(r"(?:\bin |[(\[])kn\b", remarks)), None
+    )
+
+
+def _ask_unit(column: Column, doubt: str, mentioned: Unit | None, unit: Unit | None, quantity: str) -> None:
+    if doubt:
+        problem = "is not one that Runout knows"
+    elif mentioned:
+        problem = f"is not in its title, and the text around the table mentions {mentioned.name}"
+    elif unit is None and "stress" not in quantity.lower():
+        problem = "is not stated, and its title does not name a stress"
+    else:
+        return
+    raise Question(f"The unit of {column.label} {problem}.", field="stress_unit", answers=_UNIT_ANSWERS)
+
+
+@dataclass
+class Counts:
+    """A column of cycles, its cells stripped to bare numbers. `marks` has the outcomes written in them, by position."""
+
+    column: Column
+    scale: float
+    settled: bool
+    marks: dict[int, Outcome] = field(default_factory=dict)
+
+    @property
+    def expect(self) -> Expect:
+        return Expect(whole=self.scale <= 1, at_most=1e10 / self.scale, blanks=True)
+
+    def values(self, numbers: Floats) -> list[float | None]:
+        values = [None if value != value else scaled(value, self.scale) for value in numbers.tolist()]
+        for position, value in enumerate(values):
+            if value is None or self.settled:
+                continue
+            if 0 < value < 10_000 and value % 1 and self.scale == 1:
+                raise self._question(position, "is no whole number of cycles")
+            if value > _MOST_CYCLES and self.scale > 1:
+                raise self._question(position, f"times the title's {exact(self.scale)} is more than any rig can run")
+        return values
+
+    def _question(self, position: int, problem: str) -> Question:
+        return Question(
+            f"{self.column.place(position)}: {quoted(self.column.cells[position])} {problem}. Correct it, or say what "
+            "the column counts.",
+            field="cycles_unit",
+            answers=_SCALE_ANSWERS,
+        )
+
+
+def prepare_counts(column: Column, choices: Choices, remarks: str, *, clean: bool) -> Counts:
+    """In a `clean` table, the one that programs exchange, cycles are taken as they stand."""
+    title = as_cycles(column.title)
+    if re.search(r"\b(?:lg|log|ln)", fold(column.title)):
+        raise Question(f"The {column.label} holds logarithms. Add a column with the cycles.", field="cycles_column")
+    if not choices.cycles_unit:
+        mentioned = title.scale is None and re.search(r"\b(?:in|w|v|в) (\w+)|([x×] ?10\S+)", remarks)
+        if title.doubt or (mentioned and len(mentioned[0]) > 4 and find_scale(mentioned[0])[0]):
+            where = "is not one that Runout knows" if title.doubt else "may be given in the text around the table"
+            raise Question(f"The unit of {column.label} {where}.", field="cycles_unit", answers=_SCALE_ANSWERS)
+    scale = CYCLE_UNITS[choices.cycles_unit] if choices.cycles_unit else title.scale or 1
+    cells, marks = list(column.cells), {}
+    for position, cell in enumerate(cells):
+        if isinstance(cell, str) and not cell.isdigit():
+            cells[position], mark = _bare_count(cell)
+            if mark:
+                marks[position] = mark
+            if scale > 1 and re.search(r"\^|[^\W\deE]", str(cells[position])) and cell_readings(cells[position]).any:
+                raise Question(
+                    f"{column.place(position)}: {quoted(cell)} has a multiplier of its own, and so has the column. "
+                    "Write it like the other cells, or leave the row out.",
+                    field="skip_rows",
+                )
+    return Counts(replace(column, cells=cells), scale, bool(choices.cycles_unit) or clean, marks)
+
+
+def _bare_count(cell: str) -> tuple[Cell, Outcome | None]:
+    """ ">10 000 000", "1e7 (run-out)" or "52300 cycles" as a number, and the outcome that it shows."""
+    text, beyond = _BEYOND.subn("", tidy(cell).lstrip("'"))
+    mark = Outcome.RUNOUT if beyond else None
+    text = re.sub(r"(?<=\d) ?\*+\)?$", "", text)  # a footnote's star
+    if cell_readings(text).any is not None:
+        return text, mark
+    if len(text) > 1 and not re.search(r"\d", text) and outcome_of(text) is Outcome.RUNOUT:
+        return "", Outcome.RUNOUT
+    match = re.fullmatch(r"(.*\S) ?\(([^()]+)\)", text) or re.fullmatch(r"(.*\d) ?([^\W\d][^\d]+)", text)
+    if match and cell_readings(match[1]).any is not None:
+        if outcome := outcome_of(match[2]):
+            return (match[1], outcome) if mark in (None, outcome) else (cell, None)
+        unit = heading(match[2])
+        if unit.role == "cycles" and unit.scale is None and len(words_of(fold(match[2]))) == 1:
+            return match[1], mark
+    return (text, mark) if text in ("", "-") else (cell, None)

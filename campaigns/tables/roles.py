@@ -1,0 +1,145 @@
+"""Which column is which. Where two could be, the user is asked."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+from analysis import InputError
+from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
+from campaigns.tables.columns import cell_readings
+from campaigns.tables.layout import Layout, starts_with_number
+from campaigns.tables.outcomes import states_outcomes
+from campaigns.tables.problems import Question
+from campaigns.tables.sheet import cell_text
+from campaigns.tables.words import outcome_of
+
+
+@dataclass
+class Roles:
+    columns: dict[str, int] = field(default_factory=dict)
+    outcomes: list[int] = field(default_factory=list)
+    """The outcome may take several columns, such as "broke" and "ran out" with a mark in one."""
+
+    @property
+    def used(self) -> set[int]:
+        return {*self.columns.values(), *self.outcomes}
+
+
+def assign_roles(layout: Layout, choices: Choices, needs: Collection[str]) -> Roles:
+    roles = _chosen(layout, choices)
+    for role in ("stress", "cycles", "measured_stress", "notches", "broken_notch", "specimen"):
+        if role not in choices.columns and (index := _best(layout, role, roles.used)) is not None:
+            roles.columns[role] = index
+    if "stress" not in roles.columns and "stress" not in choices.columns and "measured_stress" in roles.columns:
+        roles.columns["stress"] = roles.columns.pop("measured_stress")
+    if "outcome" not in choices.columns:
+        roles.outcomes = _outcome_columns(layout, roles.used)
+    if "note" not in choices.columns and (index := _best(layout, "note", roles.used)) is not None:
+        roles.columns["note"] = index
+    for role in ("stress", "cycles"):
+        if role not in roles.columns:
+            _ask_for_missing(layout, roles, role, needed=role in needs, declined=role in choices.columns)
+    return roles
+
+
+def _chosen(layout: Layout, choices: Choices) -> Roles:
+    roles = Roles()
+    for role, name in choices.columns.items():
+        if role not in ROLES:
+            raise InputError(f"A column can be one of {', '.join(ROLES)}, not {role!r}.", field="file")
+        index = layout.chosen(role, name)
+        if index in roles.used:
+            raise InputError(f"One column cannot play two parts: {layout.label(index)}.", field=f"{role}_column")
+        if index is not None and role == "outcome":
+            roles.outcomes.append(index)
+        elif index is not None:
+            roles.columns[role] = index
+    return roles
+
+
+def _best(layout: Layout, role: str, used: Collection[int]) -> int | None:
+    found = [i for i, heading in enumerate(layout.headings) if heading.role == role and i not in used]
+    if role == "cycles":  # "N" also heads the row numbers.
+        found = [i for i in found if layout.headings[i].rank != 2 or not _counts_rows(layout, i)]
+    found = [index for index in found if layout.sample(index)] or found[:1]
+    if role in ("stress", "cycles", "measured_stress"):  # "Load" may hold "axial".
+        found = [index for index in found if any(map(starts_with_number, layout.sample(index)))] or found[:1]
+    top = max((layout.headings[index].rank for index in found), default=0)
+    best = [index for index in found if layout.headings[index].rank == top]
+    if role == "cycles" and top == 3:  # A title with unknown words does not outrank a bare "N".
+        best = [index for index in found if layout.headings[index].rank >= 2]
+    if len(best) > 1 and role not in ("specimen", "note"):
+        if not _same_values(layout, best):
+            raise Question(
+                f"More than one column could hold the {ROLES[role]}: {', '.join(map(layout.label, best))}.",
+                field=f"{role}_column",
+                answers=layout.describe(best),
+            )
+        best.sort(key=lambda index: _factor(layout, index) != 1)
+    return best[0] if best else None
+
+
+def _counts_rows(layout: Layout, index: int) -> bool:
+    cells = [cell_text(cell).rstrip(".") for cell in layout.sample(index)][:5]
+    return bool(cells) and cells == [str(n + 1) for n in range(len(cells))]
+
+
+def _factor(layout: Layout, index: int) -> float:
+    heading = layout.headings[index]
+    return heading.unit.factor if heading.unit else heading.scale or 1
+
+
+def _same_values(layout: Layout, indices: Sequence[int]) -> bool:
+    """Whether these columns give one quantity in different units, as MPa beside ksi."""
+    if (
+        len({_factor(layout, i) for i in indices}) < len(indices)
+        or len({layout.headings[i].quantity for i in indices}) > 1
+    ):
+        return False
+    for row in layout.body[:200]:
+        values = [value * _factor(layout, i) for i in indices if (value := cell_readings(row.at(i)).any)]
+        if values and (len(values) < len(indices) or max(values) > 1.01 * min(values)):
+            return False
+    return True
+
+
+def _outcome_columns(layout: Layout, used: Collection[int]) -> list[int]:
+    free = [index for index in range(len(layout.titles)) if index not in used]
+    titled = [index for index in free if layout.headings[index].role == "outcome"]
+    if stating := [index for index in titled if states_outcomes(layout.titles[index], layout.sample(index))]:
+        return stating
+    # pyLife's own example keeps its outcomes under "Comment".
+    found = [index for index in titled if layout.sample(index)]
+    found += [index for index in free if index not in titled and _mostly_outcomes(layout, index)]
+    if len(found) > 1:
+        raise Question(
+            f"More than one column could hold the outcome: {', '.join(map(layout.label, found))}.",
+            field="outcome_column",
+            answers=layout.describe(found),
+        )
+    return found if layout.body else titled[:1]
+
+
+def _mostly_outcomes(layout: Layout, index: int) -> bool:
+    """Single letters do not count: under an unknown title they could be anything, such as a rig's name."""
+    texts = [cell_text(cell) for cell in layout.sample(index)]
+    return bool(texts) and sum(len(text) > 2 and outcome_of(text) is not None for text in texts) >= 0.8 * len(texts)
+
+
+def _ask_for_missing(layout: Layout, roles: Roles, role: str, *, needed: bool, declined: bool) -> None:
+    """A column of numbers under an unknown title may be the missing one, so it is never passed over in silence."""
+    free = [index for index in range(len(layout.titles)) if index not in roles.used]
+    numeric = [i for i in free if 2 * sum(map(starts_with_number, layout.sample(i))) > len(layout.sample(i))]
+    suspects = [i for i in numeric if layout.headings[i].role in ("", "other") and not _counts_rows(layout, i)]
+    nothing_else = role == "cycles" and "stress" not in roles.columns
+    if not (needed or nothing_else or (suspects and not declined)):
+        return
+    titles = ", ".join(layout.label(index) for index in range(min(len(layout.titles), 12)))
+    message = f"No column is titled as the {ROLES[role]}. The table has {titles}."
+    if not layout.header:
+        message = f"The table has no header, so nothing says which column holds the {ROLES[role]}."
+    if not numeric:
+        raise InputError(f"{message} A table of results has a header such as stress,cycles,outcome.", field="file")
+    answers = layout.describe(numeric)
+    if not (needed or nothing_else):
+        answers[NO_COLUMN] = "there is no such column"
+    raise Question(message, field=f"{role}_column", answers=answers)
