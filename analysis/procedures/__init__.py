@@ -1,5 +1,6 @@
 """Test procedures: each is a plan that advises the next level from the results so far."""
 
+from analysis.procedures.adaptive import Adaptive
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import Procedure
 from analysis.procedures.curve_then_staircase import CurveThenStaircase
@@ -11,6 +12,7 @@ from analysis.procedures.standard_gear import StandardGear
 from analysis.procedures.static_series import StaticSeries
 
 __all__ = [
+    "Adaptive",
     "Advice",
     "CurveThenStaircase",
     "FixedLevels",
