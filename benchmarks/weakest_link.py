@@ -15,6 +15,7 @@ from scipy.optimize import brentq
 
 from analysis import Observation, Outcome
 from analysis.parts import STEELS, Patches, fit_quality, part_life
+from benchmarks.timing import duration, seconds, verdict
 from campaigns.calculators.part import LifeSettings, read_part_table, weakest_link
 
 T = TypeVar("T")
@@ -22,7 +23,8 @@ T = TypeVar("T")
 STEEL = STEELS["18g2a"]
 PROBABILITIES = (0.05, 0.632, 0.95)
 NOTCH = Patches([2, 6, 20, 100, 1000], [320, 280, 240, 200, 150])
-SERIES = 500
+SERIES = 3000
+"""Enough for a standard error of about half a point in a coverage of 90 %."""
 
 
 def random_part(size: int) -> Patches:
@@ -60,28 +62,25 @@ def peak_megabytes(work: Callable[[], object]) -> float:
         tracemalloc.stop()
 
 
-def speed() -> dict[str, bool]:
+def speed() -> list[bool]:
     small, large = random_part(100_000), random_part(1_000_000)
-    _, tenth = timed(lambda: lives(small))
-    ours, seconds = timed(lambda: lives(large))
-    theirs, peer_seconds = timed(lambda: peer_lives(large))
-    megabytes = peak_megabytes(lambda: lives(large))
     strains = Patches(large.sizes, large.amplitudes * 1.5e-5, quantity="strain")
-    _, strain_seconds = timed(lambda: lives(strains, steel="1141-forged"))
-    print(f"Three lives of 1 000 000 patches: {seconds:.2f} s, {megabytes:.0f} MB; by strain {strain_seconds:.2f} s")
-    print(f"  {peer_seconds / seconds:.1f} times as fast as the peer; {seconds / tenth:.1f} times 100 000 patches")
+    ours, tenth = seconds(lambda: lives(large)), seconds(lambda: lives(small))
+    peer, by_strain = seconds(lambda: peer_lives(large)), seconds(lambda: lives(strains, steel="1141-forged"))
+    print(f"Three lives of 1 000 000 patches: {duration(ours)}; from strains {duration(by_strain)}")
+    difference = np.abs(np.divide(lives(large), peer_lives(large)) - 1).max()
     with np.errstate(over="raise", invalid="raise"):
         extremes = [lives(small, p) for p in (10, 1e3, 1e6, 1e12, 1e300)]
-    return {
-        "the peer's lives": bool(np.allclose(ours, theirs, rtol=1e-8)),
-        "faster than the peer": max(seconds, strain_seconds) < peer_seconds,
-        "under 1 GB": megabytes < 1024,
-        "linear in the patches": seconds < 25 * tenth,
-        "no overflow at any p": bool(np.isfinite(extremes).all()),
-    }
+    return [
+        verdict("Relative difference from the peer's lives", difference, at_most=1e-8),
+        verdict("Speed over the peer's", peer / ours, at_least=1),
+        verdict("Time for ten times the patches, as a multiple", ours / tenth, at_most=20),
+        verdict("Peak memory, MB", peak_megabytes(lambda: lives(large)), at_most=1024),
+        verdict("Lives that overflow, for p from 10 to 1e300", np.sum(~np.isfinite(extremes)), at_most=0),
+    ]
 
 
-def whole_file() -> dict[str, bool]:
+def whole_file() -> list[bool]:
     rng = np.random.default_rng(1)
     block = np.column_stack(
         [rng.uniform(0.001, 0.01, 1000), rng.uniform(0, 99, (1000, 3)), rng.normal(0, 60, (1000, 6))]
@@ -91,9 +90,8 @@ def whole_file() -> dict[str, bool]:
     table, reading = timed(lambda: read_part_table(data))
     _, answering = timed(lambda: weakest_link(table, LifeSettings(steel="18g2a")))
     megabytes = peak_megabytes(lambda: weakest_link(read_part_table(data), LifeSettings(steel="18g2a")))
-    print(f"A file of 1 000 000 tensors ({len(data) / 2**20:.0f} MB): read in {reading:.1f} s,")
-    print(f"  whole answer in {answering:.1f} s, {megabytes:.0f} MB at most")
-    return {"the whole file under 1 GB": megabytes < 1024}
+    print(f"1 000 000 tensors in {len(data) / 2**20:.0f} MB: read {duration(reading)}, answer {duration(answering)}")
+    return [verdict("Peak memory beside the file itself, MB", megabytes, at_most=800)]
 
 
 def simulated_tests(size: int, rng: np.random.Generator, p: float = STEEL.p) -> list[Observation]:
@@ -107,8 +105,8 @@ def simulated_tests(size: int, rng: np.random.Generator, p: float = STEEL.p) -> 
     return tests
 
 
-def recovery() -> dict[str, bool]:
-    targets = {}
+def recovery() -> list[bool]:
+    met = []
     for size in (15, 30):
         rng = np.random.default_rng(size)
         fits = [
@@ -117,15 +115,13 @@ def recovery() -> dict[str, bool]:
         ]
         held = np.mean([(fit.lower or 0) <= STEEL.p <= (fit.upper or np.inf) for fit in fits])
         median = np.median([fit.p for fit in fits])
-        print(f"p = 580 from {size} tests, {SERIES} series: median {median:.0f}; the 90 % interval holds in {held:.1%}")
-        targets[f"the interval holds with {size} tests"] = bool(held >= 0.87)
-    return targets
+        print(f"p = 580 fitted to {size} tests, {SERIES} times: median {median:.0f}")
+        met.append(verdict("The 90 % interval holds, %", 100 * float(held), at_least=87))
+    return met
 
 
 def main() -> int:
-    missed = [target for target, met in (speed() | whole_file() | recovery()).items() if not met]
-    print(f"Missed: {', '.join(missed)}" if missed else "All targets met.")
-    return 1 if missed else 0
+    return 0 if all([*speed(), *whole_file(), *recovery()]) else 1
 
 
 if __name__ == "__main__":

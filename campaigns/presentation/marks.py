@@ -78,11 +78,13 @@ def draw_map(axes: Axes, chart: Chart, series: Series) -> PathCollection:
     highest_first = np.argsort(-values, kind="stable")
     # Where points share a spot the highest shows, and it is drawn last.
     shown = highest_first[np.sort(_distinct(axes, x[highest_first], y[highest_first])[0])[::-1]]
+    span = float(np.ptp(values[shown])) if len(shown) else 0
+    height = (values[shown] - values[shown].min()) / span if span > 0 else 0
     return axes.scatter(
         x[shown],
         y[shown],
         c=values[shown],
-        s=float(np.clip(60_000 / max(len(shown), 1), 5, 70)),
+        s=np.clip(60_000 / max(len(shown), 1), 5, 70) * (1 + height),
         cmap=SHADES,
         linewidths=0,
         rasterized=len(shown) > MANY / 5,
@@ -119,12 +121,14 @@ def _point_style(series: Series, size: float) -> dict[str, Any]:
     colour, shape = _colour(series), SHAPES[series.group % len(SHAPES)]
     style: dict[str, Any] = {"marker": shape, "markersize": size, "color": colour, "markeredgewidth": size / 5}
     filled = {"markersize": size + 0.8, "markeredgecolor": "white", "markeredgewidth": 0.5 if size > 3 else 0}
+    lone = len(series.x) == 1
     by_mark: dict[str, dict[str, Any]] = {
         "failures": filled,
         "runouts": {"markerfacecolor": "white"},
         "suspended": {"fillstyle": "left", "markerfacecoloralt": "white"},
         "invalid": {"marker": "x", "color": GREY},
-        "points": filled | {"marker": SHAPES[(series.group + 3) % len(SHAPES)], "markersize": size},
+        # A lone point is a chart's answer, and must stand out from the line that it lies on.
+        "points": filled | {"marker": SHAPES[(series.group + 3) % len(SHAPES)], "markersize": 9 if lone else size},
     }
     return style | by_mark[series.mark]
 

@@ -96,7 +96,12 @@ def _maps(table: PartTable, shares: Floats) -> list[Chart]:
         kept = inside[_highest_per_cell(x[inside], y[inside], density[inside])]
         top = density.argmax()
         description = f"The risk is densest at {across} = {number(x[top])} mm, {up} = {number(y[top])} mm."
-        points = Series("map", label, _short(x[kept]), _short(y[kept]), values=density[kept].round(1).tolist())
+        shown = [x[kept], y[kept]]
+        if len(inside) > 2 * len(kept):  # A fine mesh is shown as the grid, which is calmer than a sample of it.
+            side = max(np.ptp(x[inside]), np.ptp(y[inside])) / MAP_CELLS
+            lows = x[inside].min(), y[inside].min()
+            shown = [low + side * np.round((at - low) / side) for at, low in zip(shown, lows, strict=True)]
+        points = Series("map", label, _short(shown[0]), _short(shown[1]), values=density[kept].round(1).tolist())
         return Chart(name, title, description, Axis(f"{across} (mm)"), Axis(f"{up} (mm)"), [points])
 
     maps = [view("risk-map", "Risk over the part", np.arange(len(x)))]
