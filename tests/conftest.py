@@ -1,4 +1,43 @@
+import pytest
+from django.test import Client, TransactionTestCase
 from hypothesis import HealthCheck, settings
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+from campaigns.history import triggers
+from tests.support.lab import Lab
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flush_past_the_triggers():
+    """A transactional test ends by emptying the tables, which the append-only triggers would refuse."""
+    flush = TransactionTestCase._fixture_teardown
+
+    def lifted_flush(self):
+        with triggers.lifted():
+            flush(self)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(TransactionTestCase, "_fixture_teardown", lifted_flush)
+        yield
+
+
+@pytest.fixture
+def lab(db):
+    return Lab()
+
+
+@pytest.fixture
+def signed_in(lab):
+    """A page client for a user, or for the user with this name: signed_in("operator")."""
+
+    def client_of(user):
+        client = Client()
+        user = getattr(lab, user) if isinstance(user, str) else user
+        client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return client_of

@@ -22,6 +22,9 @@ class Options:
     """Names the convention on axes and in sentences: "Stress amplitude", "Maximum root stress"."""
     expected_limit: float | None = None
     expected_sd: float | None = None
+    slope: float | None = None
+    """The assumed S-N exponent, where an adaptive plan uses the lives too."""
+    knee_cycles: float | None = None
     step: float | None = None
     ratio: float | None = None
     drop_run_in: bool = False
@@ -39,6 +42,8 @@ class Options:
             at_cycles=self.at_cycles,
             expected_limit=self.expected_limit,
             expected_sd=self.expected_sd,
+            slope=self.slope,
+            knee_cycles=self.knee_cycles,
             step=self.step,
             stress_correction=self.stress_correction,
         )

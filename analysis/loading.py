@@ -1,0 +1,58 @@
+"""From a stress level to the loads of one cycle, and to what a rig can set."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Literal
+
+from analysis.errors import InputError
+
+Convention = Literal["amplitude", "maximum", "range"]
+
+
+@dataclass(frozen=True)
+class Cycle:
+    maximum: float
+    minimum: float
+
+    @property
+    def mean(self) -> float:
+        return (self.maximum + self.minimum) / 2
+
+    @property
+    def amplitude(self) -> float:
+        return (self.maximum - self.minimum) / 2
+
+    @property
+    def peak(self) -> float:
+        """The largest magnitude, which is what a rig's capacity limits."""
+        return max(abs(self.maximum), abs(self.minimum))
+
+
+def load_cycle(level: float, convention: Convention | str, stress_ratio: float) -> Cycle:
+    """The cycle whose amplitude, maximum or range is `level`, at R = minimum/maximum."""
+    if stress_ratio == 1:
+        raise InputError("At R = 1 the load does not cycle.", field="stress_ratio")
+    if convention == "maximum":
+        if stress_ratio > 1:
+            raise InputError(
+                "Above R = 1 the whole cycle is compressive, so give the levels as amplitudes.", field="stress_ratio"
+            )
+        return Cycle(level, level * stress_ratio)
+    if convention not in ("amplitude", "range"):
+        raise InputError(f"A level is an amplitude, a maximum or a range, not {convention!r}.", field="convention")
+    maximum = (2 * level if convention == "amplitude" else level) / (1 - stress_ratio)
+    return Cycle(maximum, maximum * stress_ratio)
+
+
+def nearest_setting(load: float, resolution: float) -> float:
+    """The nearest multiple of the resolution, free of binary noise: 8.5, not 8.500000000000002."""
+    return float(round(load / resolution) * Decimal(repr(resolution)))
+
+
+def round_area(diameter: float) -> float:
+    return math.pi * diameter**2 / 4
+
+
+def round_section_modulus(diameter: float) -> float:
+    return math.pi * diameter**3 / 32

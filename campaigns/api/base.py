@@ -1,0 +1,66 @@
+"""What the API's views and serializers build on."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, cast
+
+from django.db import models
+from rest_framework import serializers, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from campaigns.models import Role, User
+from campaigns.models.base import LARGEST
+
+EVERYONE = tuple(Role.values)
+"""The `roles` of a POST that stores nothing."""
+
+
+def actor(request: Request) -> User:
+    return cast(User, request.user)
+
+
+def valid(serializer: type[serializers.BaseSerializer], data: Any, **options: Any) -> dict[str, Any]:
+    checked = serializer(data=data, **options)
+    checked.is_valid(raise_exception=True)
+    return dict(checked.validated_data)
+
+
+class Number(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        value = super().to_internal_value(data)
+        if isinstance(data, bool) or math.isnan(value) or abs(value) > LARGEST:
+            self.fail("invalid")
+        return value
+
+
+class Id(serializers.PrimaryKeyRelatedField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(pk_field=serializers.IntegerField(min_value=1, max_value=2**62), **options)
+
+
+class RecordSerializer(serializers.ModelSerializer):
+    serializer_field_mapping = {**serializers.ModelSerializer.serializer_field_mapping, models.FloatField: Number}
+    serializer_related_field = Id
+
+    def get_validators(self) -> list[Any]:
+        return []  # The services check what spans several fields.
+
+    def get_uniqueness_extra_kwargs(self, *args: Any) -> Any:
+        return {}, {}
+
+
+class ReasonSerializer(serializers.Serializer):
+    reason = serializers.CharField(max_length=1000, help_text="It goes into the history.")
+
+
+class Records(viewsets.ReadOnlyModelViewSet):
+    roles: Sequence[str] = (Role.MANAGER,)
+    lookup_value_regex = "[0-9]{1,18}"
+
+    def answer(self, record: models.Model, status: int = 200) -> Response:
+        return Response(self.get_serializer(record).data, status=status)
+
+    def filter_queryset(self, queryset: Any) -> Any:
+        """The query filters the list, never a single record."""
+        return super().filter_queryset(queryset) if self.action == "list" else queryset

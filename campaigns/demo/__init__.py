@@ -1,0 +1,27 @@
+"""The demo lab. Its data is simulated, and goes through the same services as a real lab's."""
+
+import json
+import secrets
+
+from django.conf import settings
+from django.db import transaction
+
+from campaigns.demo.campaigns import run_campaigns
+from campaigns.demo.lab import PEOPLE, equip_lab
+from campaigns.home import read_or_create
+from campaigns.models import User
+
+
+def prepare_demo() -> dict[str, str]:
+    """Build the lab unless it exists, and answer with each person's generated password."""
+    stored = read_or_create(
+        settings.DATA_FOLDER / "keys" / "demo-passwords.json",
+        lambda: json.dumps({name: "-".join(secrets.token_hex(2) for _ in range(3)) for name in PEOPLE}).encode(),
+    )
+    passwords: dict[str, str] = json.loads(stored)
+    if not User.objects.exists():
+        print("Simulating the demo lab…", flush=True)
+        with transaction.atomic():
+            lab = equip_lab(passwords)
+            run_campaigns(lab)
+    return passwords

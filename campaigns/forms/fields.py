@@ -1,0 +1,131 @@
+"""Fields that read numbers as people write them, and never guess at an ambiguous one."""
+
+import re
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator
+from django.db import models
+from django.utils import timezone
+
+from analysis import InputError
+from analysis.wording import exact
+from campaigns.models.base import LARGEST
+from campaigns.tables.numbers import one_way_digits, parse_typed, readings, scaled
+
+
+class NumberField(forms.Field):
+    """`small` says that the value is always under 1000, which settles 1.945 and 1,945."""
+
+    whole = False
+
+    def __init__(self, *, small: bool = False, **options: Any) -> None:
+        self.small = small
+        super().__init__(**options)
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {"inputmode": "decimal", "autocomplete": "off", "class": "number"}
+
+    def prepare_value(self, value: Any) -> Any:
+        if not isinstance(value, int | float):
+            return value
+        return exact(value).replace("\N{NO-BREAK SPACE}", " ") if self.whole else one_way_digits(value)
+
+    def to_python(self, value: Any) -> Any:
+        return self.read(str(value)) if value is not None and str(value).strip() else None
+
+    def read(self, text: str) -> Any:
+        both = readings(text)
+        if self.small and both.ambiguous:
+            return min(both.point or 0, both.comma or 0, key=abs)
+        try:
+            number = parse_typed(text, whole=self.whole)
+        except InputError as error:
+            raise ValidationError(str(error)) from error
+        if abs(number) > LARGEST:
+            raise ValidationError("This number is too large.")
+        return round(number) if self.whole else number
+
+
+class WholeField(NumberField):
+    whole = True
+
+
+class PercentField(NumberField):
+    """Typed in per cent, held as a share."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(small=True, **options)
+
+    def prepare_value(self, value: Any) -> Any:
+        return super().prepare_value(scaled(value, 100) if isinstance(value, int | float) else value)
+
+    def read(self, text: str) -> float:
+        return float(Decimal(repr(super().read(text.strip().removesuffix("%")))) / 100)
+
+
+class NumberListField(NumberField):
+    """Numbers apart by semicolons; failing those, by slashes, commas or spaces."""
+
+    def __init__(self, *, whole: bool = False, **options: Any) -> None:
+        self.whole = whole
+        super().__init__(**options)
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {"autocomplete": "off"}
+
+    def prepare_value(self, value: Any) -> Any:
+        return "; ".join(one_way_digits(item) for item in value) if isinstance(value, list | tuple) else value
+
+    def to_python(self, value: Any) -> Any:
+        text = str(value or "").strip()
+        separator = next((s for s in (r"[;\n]", "/", r",\s", r"\s") if re.search(s, text)), None)
+        if separator is None and (text.count(",") > 1 or self.whole):
+            separator = ","
+        items = re.split(separator, text) if separator else [text]
+        return [self.read(item) for item in items if item.strip()] or None
+
+
+class DateField(forms.DateField):
+    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(input_formats=["%Y-%m-%d"], **options)
+
+
+class TimeField(forms.DateTimeField):
+    """A date and time in the lab's zone, which the label names."""
+
+    widget = forms.DateTimeInput(format="%Y-%m-%dT%H:%M", attrs={"type": "datetime-local"})
+
+    def __init__(self, *, label: str, **options: Any) -> None:
+        super().__init__(label=f"{label} ({timezone.get_default_timezone_name()} time)", **options)
+
+
+def field_for(model: type[models.Model], name: str, **options: Any) -> forms.Field:
+    """A form field with the label, help and default of a model's field."""
+    source: Any = model._meta.get_field(name)
+    if isinstance(source, models.FloatField | models.IntegerField):
+        small = any(isinstance(v, MaxValueValidator) and v.limit_value < 1000 for v in source.validators)
+        label = str(source.verbose_name)
+        options = {
+            "label": label[0].upper() + label[1:],
+            "help_text": source.help_text,
+            "required": not source.blank,
+            "initial": source.get_default() if source.has_default() else None,
+            "small": small,
+            **options,
+        }
+        return (NumberField if isinstance(source, models.FloatField) else WholeField)(**options)
+    if isinstance(source, models.DateField):
+        options["form_class"] = DateField
+    if isinstance(source, models.ForeignKey):
+        options.setdefault("empty_label", "None" if source.blank and not options.get("required") else "Choose…")
+    return source.formfield(**options)
+
+
+def reason_field(label: str = "Reason", **options: Any) -> forms.CharField:
+    options.setdefault("help_text", "It goes into the history, with your name.")
+    return forms.CharField(label=label, max_length=1000, **options)

@@ -1,0 +1,29 @@
+"""Finding the jobs whose message was lost or whose worker died."""
+
+from django.conf import settings
+from django.utils import timezone
+
+from campaigns.jobs.sending import message_for, send
+from campaigns.models import Evaluation, Job, Study
+
+MOST_ATTEMPTS = 5
+_AT_A_TIME = 200
+
+
+def sweep(*, at_start: bool = False) -> None:
+    """Send again what is overdue. `at_start` is for the only worker there is: whatever was under way died with it."""
+    now = timezone.now()
+    for model in (Evaluation, Study):
+        overdue = model.objects.all() if at_start else model.objects.filter(due_at__lt=now)
+        abandoned = overdue.filter(status=Job.Status.RUNNING)
+        if abandoned.exists():
+            abandoned.filter(attempts__gte=MOST_ATTEMPTS).update(
+                status=Job.Status.FAILED,
+                finished_at=now,
+                error=f"The worker stopped during each of {MOST_ATTEMPTS} attempts; it may be short of memory.",
+            )
+            abandoned.update(status=Job.Status.PENDING)
+        lost = overdue.filter(status=Job.Status.PENDING).order_by("due_at")
+        if ids := list(lost.values_list("pk", flat=True)[:_AT_A_TIME]):
+            lost.filter(pk__in=ids).update(due_at=now + settings.JOB_LEASE / 2)
+            send([message_for(model, pk) for pk in ids])

@@ -1,0 +1,115 @@
+"""What to set on a rig so that a specimen of some design sees a stress level."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from analysis import InputError
+from analysis.gears import GearPair, torque_nm
+from analysis.loading import load_cycle, nearest_setting, round_area, round_section_modulus
+from analysis.wording import GROUP
+from campaigns.models import Campaign, Design, Rig
+from campaigns.models.rigs import Unit
+
+NEGLIGIBLE = 0.0025
+"""A setting may miss its level by this share without that being recorded as another stress."""
+
+_IN_SI: dict[str, int] = {Unit.KILONEWTON: 1000, Unit.NEWTON: 1, Unit.NEWTON_METRE: 1}
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`value` is in the rig's unit, on its resolution, and gives `stress`. The rest is None where it does not apply."""
+
+    name: str
+    value: float
+    unit: str
+    resolution: float
+    stress: float
+    peak: float
+    mean: float | None = None
+    amplitude: float | None = None
+    maximum: float | None = None
+    minimum: float | None = None
+
+    @classmethod
+    def load(cls, stored: dict[str, Any] | None) -> "Setting | None":
+        return cls(**stored) if stored else None
+
+    def digits(self, load: float) -> str:
+        """A load with as many decimals as the rig shows."""
+        decimals = max(0, -int(Decimal(repr(self.resolution)).normalize().as_tuple().exponent))
+        return f"{load + 0:.{decimals}f}".replace("-", "−")
+
+    @property
+    def value_digits(self) -> str:
+        return self.digits(self.value)
+
+    @property
+    def unit_label(self) -> str:
+        return Unit(self.unit).label
+
+    @property
+    def parts(self) -> list[tuple[str, str]]:
+        """Mean, amplitude, maximum and minimum in words, where they apply."""
+        loads = {"Mean": self.mean, "Amplitude": self.amplitude, "Maximum": self.maximum, "Minimum": self.minimum}
+        return [(n, f"{self.digits(v)}{GROUP}{self.unit_label}") for n, v in loads.items() if v is not None]
+
+    def __str__(self) -> str:
+        return f"{self.value_digits}{GROUP}{self.unit_label}"
+
+
+def gear_pair(design: Design) -> GearPair:
+    """The geometry of a design that is loaded by torque."""
+    d: Any = design  # Registration has made sure that the geometry is complete.
+    return GearPair(
+        module=d.module,
+        teeth=(d.pinion_teeth, d.wheel_teeth),
+        shifts=(d.pinion_shift or 0, d.wheel_shift or 0),
+        width=d.width,
+        centre_distance=d.centre_distance,
+        tips=(d.pinion_tip, d.wheel_tip) if d.pinion_tip else None,
+        **({} if d.root_radius is None else {"root_radius": d.root_radius}),
+    )
+
+
+def load_per_mpa(design: Design) -> tuple[float, str]:
+    """The load that gives 1 MPa in this design, and its unit."""
+    if design.loading == Design.Loading.AXIAL:
+        return design.area or round_area(design.diameter or 0), Unit.NEWTON
+    if design.loading == Design.Loading.BENDING:
+        return (design.section_modulus or round_section_modulus(design.diameter or 0)) / 1000, Unit.NEWTON_METRE
+    if design.loading == Design.Loading.TORQUE:
+        return torque_nm(gear_pair(design), 1, y_f=design.y_f, y_s=design.y_s), Unit.NEWTON_METRE
+    return design.factor or 0, design.factor_unit
+
+
+def setting_per_mpa(campaign: Campaign, design: Design, rig: Rig) -> float:
+    """The setting, in the rig's unit, for each MPa of the campaign's levels."""
+    load, unit = load_per_mpa(design)
+    if (unit == Unit.NEWTON_METRE) != (rig.unit == Unit.NEWTON_METRE):
+        needed = "a moment" if unit == Unit.NEWTON_METRE else "a force"
+        raise InputError(f"{design} is loaded by {needed}, but {rig} is set in {rig.get_unit_display()}.", field="rigs")
+    to_local_stress = campaign.stress_correction if campaign.basis_over_correction else 1
+    return load * to_local_stress * _IN_SI[unit] / _IN_SI[rig.unit]
+
+
+def highest_level(campaign: Campaign, design: Design, rig: Rig) -> float:
+    """The highest level whose peak load, once rounded, is within the rig's capacity."""
+    top = rig.capacity / load_cycle(1, campaign.convention, campaign.stress_ratio or 0).peak
+    settable = (top / rig.resolution * (1 + 1e-12)) // 1 * rig.resolution
+    return settable / setting_per_mpa(campaign, design, rig)
+
+
+def setting_for(campaign: Campaign, design: Design, rig: Rig, stress: float) -> Setting:
+    per_mpa = setting_per_mpa(campaign, design, rig)
+    value = nearest_setting(stress * per_mpa, rig.resolution)
+    cycle = load_cycle(value, campaign.convention, campaign.stress_ratio or 0)
+    # A clutch or a rotating bar carries a constant load: the turning makes the cycle.
+    if design.loading == Design.Loading.TORQUE or rig.kind in (Rig.Kind.GEAR, Rig.Kind.ROTATING_BENDING):
+        name = "Clutch torque" if design.is_gear else "Bending moment" if rig.unit == Unit.NEWTON_METRE else "Load"
+        return Setting(name, value, rig.unit, rig.resolution, value / per_mpa, cycle.peak)
+    load = "moment" if rig.unit == Unit.NEWTON_METRE else "force"
+    name = f"maximum {load}" if campaign.convention == "maximum" else f"{load} {campaign.convention}"
+    parts = (nearest_setting(v, rig.resolution) for v in (cycle.mean, cycle.amplitude, cycle.maximum, cycle.minimum))
+    return Setting(name.capitalize(), value, rig.unit, rig.resolution, value / per_mpa, cycle.peak, *parts)

@@ -1,0 +1,33 @@
+"""The records. They hold no rules: every write goes through `campaigns.services`."""
+
+from campaigns.models.attachments import Attachment
+from campaigns.models.campaign import Campaign, Preparation, Result, Run
+from campaigns.models.events import Chain, Event
+from campaigns.models.jobs import Evaluation, Job, Study
+from campaigns.models.people import Role, Token, User
+from campaigns.models.rigs import Calibration, LoadCheck, Rig
+from campaigns.models.signoff import Signature
+from campaigns.models.specimens import Design, Material, Specimen
+
+__all__ = [
+    "Attachment",
+    "Calibration",
+    "Campaign",
+    "Chain",
+    "Design",
+    "Evaluation",
+    "Event",
+    "Job",
+    "LoadCheck",
+    "Material",
+    "Preparation",
+    "Result",
+    "Rig",
+    "Role",
+    "Run",
+    "Signature",
+    "Specimen",
+    "Study",
+    "Token",
+    "User",
+]

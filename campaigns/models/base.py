@@ -1,0 +1,42 @@
+"""What the history and the database's triggers need to know of a model."""
+
+import math
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.db import models
+
+LARGEST = 1e12
+"""No quantity in a fatigue lab is larger, and sums and products of such numbers stay exact enough."""
+
+
+class Recorded(models.Model):
+    """A record whose every change is in the history, and which verification holds against it."""
+
+    UNRECORDED: ClassVar[tuple[str, ...]] = ()
+    """Fields that stay out of the history: secrets, a job's progress, and caches of what other records say."""
+
+    class Meta:
+        abstract = True
+
+
+class AppendOnly(models.Model):
+    """The database refuses to update or delete these rows."""
+
+    class Meta:
+        abstract = True
+
+
+def positive(value: float) -> None:
+    if not 1 / LARGEST <= value <= LARGEST:
+        raise ValidationError("Enter a number above zero." if value < 1 else "This number is too large.")
+
+
+def finite(value: float) -> None:
+    if math.isnan(value) or abs(value) > LARGEST:
+        raise ValidationError("This number is too large.")
+
+
+def optional_quantity(label: str, help_text: str = "", **options: Any) -> "models.FloatField[Any, float | None]":
+    options.setdefault("validators", [positive])
+    return models.FloatField(label, null=True, blank=True, help_text=help_text, **options)

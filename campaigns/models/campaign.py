@@ -1,0 +1,216 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from analysis import Observation, Outcome
+from campaigns.models.base import LARGEST, AppendOnly, Recorded, finite, optional_quantity, positive
+from campaigns.models.people import User
+from campaigns.models.rigs import Calibration, Rig
+from campaigns.models.specimens import Design, Material, Specimen
+
+OUTCOMES = [("failure", "Failure"), ("runout", "Run-out"), ("suspended", "Suspended"), ("invalid", "Invalid")]
+_PERCENT = [finite, MinValueValidator(0), MaxValueValidator(100)]
+_COUNT = [MaxValueValidator(int(LARGEST))]
+
+
+class Campaign(Recorded):
+    UNRECORDED = ("version", "tests_done", "tests_planned")
+
+    class Status(models.TextChoices):
+        DRAFT = "draft"
+        RUNNING = "running"
+        COMPLETED = "completed"
+        APPROVED = "approved"
+        ABANDONED = "abandoned"
+
+    class Convention(models.TextChoices):
+        AMPLITUDE = "amplitude", "Stress amplitude"
+        MAXIMUM = "maximum", "Maximum stress"
+        RANGE = "range", "Stress range"
+
+    code = models.CharField(max_length=60, unique=True, help_text="Short and permanent: it numbers the report.")
+    title = models.CharField(max_length=200, blank=True)
+    kind = models.CharField(max_length=32)
+    status = models.CharField(max_length=16, choices=Status, default=Status.DRAFT, db_index=True)
+    revision = models.PositiveIntegerField(default=1)
+    customer = models.CharField(max_length=200, blank=True)
+
+    # An imported campaign may have no material, design or rig.
+    material = models.ForeignKey(Material, models.PROTECT, null=True, blank=True, related_name="campaigns")
+    design = models.ForeignKey(
+        Design, models.PROTECT, null=True, blank=True, related_name="campaigns", verbose_name="specimen design"
+    )
+    second_design = models.ForeignKey(
+        Design,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="To test 1V and 2V bars with equal notches in one campaign.",
+    )
+    batch = models.CharField(max_length=100, blank=True, help_text="Leave empty to take specimens of any batch.")
+    rigs = models.ManyToManyField(Rig, blank=True, related_name="campaigns")
+
+    plan = models.JSONField(default=dict, blank=True, help_text="The procedure's settings, as the manager gave them.")
+    procedure_settings = models.JSONField(
+        default=dict, blank=True, help_text="The plan with all defaults and the rigs' limits; advice rests on this."
+    )
+    runout_cycles = models.PositiveBigIntegerField(
+        "run-out limit, cycles",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), *_COUNT],
+        help_text="A specimen that reaches this count has survived.",
+    )
+    failure_criterion = models.CharField(max_length=300, blank=True)
+    conditions = models.CharField(max_length=1000, blank=True, help_text="Temperature, medium, lubricant, waveform.")
+    convention = models.CharField("a level is the", max_length=16, choices=Convention, default=Convention.AMPLITUDE)
+    stress_ratio = optional_quantity(
+        "stress ratio R",
+        "Minimum over maximum stress: −1 is fully reversed, 0 pulsates from zero.",
+        default=-1,
+        validators=[finite, MinValueValidator(-100), MaxValueValidator(100)],
+    )
+    unit = models.CharField(max_length=16, default="MPa")
+    probability = optional_quantity("failure probability of the design value")
+    confidence = models.FloatField("confidence of its lower bound", default=0.9, validators=[positive])
+    stress_correction = models.FloatField("Y_ST", default=2, validators=[positive, MaxValueValidator(10)])
+    basis_over_correction = models.BooleanField(
+        "levels are root stress over Y_ST",
+        default=False,
+        help_text="Normally a level is the local root stress. Tick this if yours are on the scale of σ_Flim.",
+    )
+    seed = models.PositiveIntegerField()
+
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_at = models.DateTimeField()
+    started_at = models.DateTimeField(null=True, blank=True)
+    ended_at = models.DateTimeField(null=True, blank=True)
+    ended_early = models.BooleanField(default=False)
+
+    version = models.PositiveIntegerField(default=0, help_text="Rises whenever the evaluation must be renewed.")
+    tests_done = models.PositiveIntegerField(default=0)
+    tests_planned = models.PositiveIntegerField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("campaign", args=[self.pk])
+
+    @property
+    def designs(self) -> list[Design]:
+        return [design for design in (self.design, self.second_design) if design]
+
+    @property
+    def is_running(self) -> bool:
+        return self.status == self.Status.RUNNING
+
+    def current_results(self) -> "models.QuerySet[Result]":
+        """The results that no correction has superseded, in test order."""
+        return self.results.filter(superseded_by=None).select_related("run").order_by("run__number")
+
+
+class Preparation(Recorded, AppendOnly):
+    """The checklist of a gear rig, confirmed before a campaign's first run on it."""
+
+    campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="preparations")
+    rig = models.ForeignKey(Rig, models.PROTECT, related_name="+")
+    items = models.JSONField()
+    confirmed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    confirmed_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["campaign", "rig"], name="one_preparation_per_rig")]
+
+    def __str__(self) -> str:
+        return f"Preparation of {self.rig}"
+
+
+class Run(Recorded):
+    """One specimen on one rig at one level. An imported run has a code but no specimen, rig or start time."""
+
+    campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="runs")
+    number = models.PositiveIntegerField()
+    specimen = models.ForeignKey(Specimen, models.PROTECT, null=True, blank=True, related_name="runs")
+    specimen_code = models.CharField(max_length=200, blank=True)
+    notches = models.PositiveSmallIntegerField(default=1)
+    rig = models.ForeignKey(Rig, models.PROTECT, null=True, blank=True, related_name="runs")
+    station = models.PositiveSmallIntegerField(default=1)
+    calibration = models.ForeignKey(Calibration, models.PROTECT, null=True, blank=True, related_name="runs")
+    stress = optional_quantity("level")
+    setting = models.JSONField(null=True, blank=True)
+    advice = models.JSONField(null=True, blank=True)
+    deviation_reason = models.CharField(max_length=1000, blank=True)
+    warnings = models.JSONField(default=list, blank=True, help_text="What was wrong with the rig at the start.")
+    is_open = models.BooleanField(default=True)
+    exclusive = models.BooleanField(default=False, help_text="The next level depends on this run's result.")
+    started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    started_at = models.DateTimeField(null=True, blank=True)
+    recorded_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["campaign", "number"], name="one_run_per_number"),
+            models.UniqueConstraint(fields=["specimen"], condition=Q(is_open=True), name="one_open_run_per_specimen"),
+            models.UniqueConstraint(
+                fields=["rig", "station"], condition=Q(is_open=True), name="one_open_run_per_station"
+            ),
+            models.UniqueConstraint(
+                fields=["campaign"], condition=Q(is_open=True, exclusive=True), name="one_open_run_per_sequence"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Test {self.number}" + (f" ({self.specimen_code})" if self.specimen_code else "")
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.pk])
+
+    def current_result(self) -> "Result | None":
+        return self.results.filter(superseded_by=None).first()
+
+
+class Result(Recorded, AppendOnly):
+    """Never edited: a correction is a new row that supersedes the old one."""
+
+    campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="results")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="results")
+    supersedes = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="superseded_by")
+    outcome = models.CharField(max_length=16, choices=OUTCOMES)
+    entered_outcome = models.CharField(max_length=16, choices=OUTCOMES, help_text="Before the rules were applied.")
+    stress = optional_quantity("level", "The nominal level; in a static test, the strength.")
+    measured_stress = optional_quantity("measured stress")
+    cycles = models.PositiveBigIntegerField(null=True, blank=True, validators=_COUNT)
+    broken_notch = models.PositiveSmallIntegerField(null=True, blank=True)
+    pitting_percent = optional_quantity("pitting of the pair's active flanks, %", validators=_PERCENT)
+    tooth_pitting_percent = optional_quantity("pitting of the worst tooth, %", validators=_PERCENT)
+    spalling = models.BooleanField("spalling at the root", default=False)
+    reason = models.CharField(max_length=1000, blank=True, help_text="Why the test is invalid or was suspended.")
+    note = models.CharField(max_length=2000, blank=True)
+    correction_reason = models.CharField(max_length=1000, blank=True)
+    warnings = models.JSONField(default=list, blank=True)
+    imported = models.BooleanField(default=False)
+    ended_at = models.DateTimeField(null=True, blank=True)
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    recorded_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["run"], condition=Q(supersedes=None), name="one_first_result_per_run")
+        ]
+
+    def __str__(self) -> str:
+        return f"Result of {self.run}"
+
+    def observation(self) -> Observation:
+        return Observation(
+            stress=self.stress,
+            cycles=self.cycles,
+            outcome=Outcome(self.outcome),
+            notches=self.run.notches,
+            measured_stress=self.measured_stress,
+            broken_notch=self.broken_notch,
+            specimen=self.run.specimen_code,
+        )

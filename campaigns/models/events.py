@@ -1,0 +1,55 @@
+import json
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+
+from campaigns.models.base import AppendOnly
+from campaigns.models.campaign import Campaign
+from campaigns.models.people import User
+
+
+class Chain(models.Model):
+    """Where a chain of events ends. Writers lock this row, so a chain cannot fork."""
+
+    name = models.CharField(max_length=40, primary_key=True)
+    length = models.PositiveIntegerField(default=0)
+    head = models.CharField(max_length=64, blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Event(AppendOnly):
+    chain = models.CharField(max_length=40)
+    sequence = models.PositiveIntegerField()
+    campaign = models.ForeignKey(Campaign, models.PROTECT, null=True, related_name="events")
+    action = models.CharField(max_length=60, db_index=True)
+    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    actor_name = models.CharField(max_length=310, help_text="As it was at the time.")
+    at = models.DateTimeField(db_index=True)
+    subject = models.TextField(blank=True, help_text="What the event is about, by its name at the time.")
+    reason = models.TextField(blank=True)
+    # Text, since a JSON column may respell numbers and reorder keys, and the hash must see the very same bytes.
+    payload = models.TextField()
+    hash_version = models.PositiveSmallIntegerField()
+    previous_hash = models.CharField(max_length=64, blank=True)
+    hash = models.CharField(max_length=64)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["chain", "sequence"], name="one_event_per_place")]
+
+    def __str__(self) -> str:
+        return f"{self.chain} #{self.sequence} {self.action}"
+
+    @cached_property
+    def _content(self) -> dict[str, Any]:
+        return json.loads(self.payload)
+
+    @property
+    def changes(self) -> list[dict[str, Any]]:
+        return self._content["changes"]
+
+    @property
+    def data(self) -> dict[str, Any]:
+        return self._content["data"]

@@ -1,0 +1,90 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+
+from campaigns.models.base import AppendOnly, Recorded, finite, positive
+from campaigns.models.people import User
+
+
+class Unit(models.TextChoices):
+    KILONEWTON = "kN", "kN"
+    NEWTON = "N", "N"
+    NEWTON_METRE = "Nm", "N·m"
+
+
+class Rig(Recorded):
+    class Kind(models.TextChoices):
+        AXIAL = "axial", "Axial (servo-hydraulic or resonance)"
+        ROTATING_BENDING = "rotating_bending", "Rotating bending"
+        PLANE_BENDING = "plane_bending", "Plane bending"
+        GEAR = "gear", "Back-to-back gear rig"
+        PULSATOR = "pulsator", "Pulsator"
+        TENSILE = "tensile", "Static testing machine"
+        OTHER = "other", "Other"
+
+    class Status(models.TextChoices):
+        IN_SERVICE = "in_service", "In service"
+        OUT_OF_SERVICE = "out_of_service", "Out of service"
+        RETIRED = "retired", "Retired"
+
+    name = models.CharField(max_length=100, unique=True)
+    kind = models.CharField(max_length=20, choices=Kind, default=Kind.AXIAL)
+    unit = models.CharField("unit of the setting", max_length=8, choices=Unit, default=Unit.KILONEWTON)
+    capacity = models.FloatField(validators=[positive], help_text="The largest peak load, in that unit.")
+    resolution = models.FloatField(validators=[positive], help_text="The smallest change it can set, in that unit.")
+    frequency_hz = models.FloatField(
+        "frequency, Hz", validators=[positive], help_text="Load cycles a second. It gives the time to run-out."
+    )
+    stations = models.PositiveSmallIntegerField(
+        default=1,
+        validators=[MinValueValidator(1), MaxValueValidator(100)],
+        help_text="How many specimens it tests at once.",
+    )
+    load_check_days = models.PositiveSmallIntegerField(
+        "days between load checks",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(3650)],
+        help_text="Leave empty if no checks are scheduled.",
+    )
+    load_tolerance_percent = models.FloatField(
+        "load check tolerance, %", default=1, validators=[positive, MaxValueValidator(20)]
+    )
+    status = models.CharField(max_length=16, choices=Status, default=Status.IN_SERVICE)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("rig", args=[self.pk])
+
+
+class Calibration(Recorded, AppendOnly):
+    """The one entered last is in force, so a wrong date is mended by entering the calibration again."""
+
+    rig = models.ForeignKey(Rig, models.PROTECT, related_name="calibrations")
+    calibrated_on = models.DateField()
+    due_on = models.DateField("next one due on")
+    certificate = models.CharField(max_length=200, blank=True, help_text="Its number, and who issued it.")
+    note = models.CharField(max_length=1000, blank=True, help_text="For example, an error found before adjustment.")
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Calibration of {self.calibrated_on}"
+
+
+class LoadCheck(Recorded, AppendOnly):
+    rig = models.ForeignKey(Rig, models.PROTECT, related_name="load_checks")
+    set_load = models.FloatField(validators=[positive])
+    measured_load = models.FloatField(validators=[finite, MinValueValidator(0)])
+    passed = models.BooleanField()
+    note = models.CharField(max_length=1000, blank=True)
+    checked_at = models.DateTimeField()
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Load check {self.pk}"
+
+    @property
+    def error_percent(self) -> float:
+        return 100 * (self.measured_load / self.set_load - 1)

@@ -1,0 +1,65 @@
+"""Signing in, and creating the first administrator."""
+
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import LoginView
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.crypto import constant_time_compare, salted_hmac
+
+from campaigns.forms.accounts import NewPasswordForm
+from campaigns.models import Role, User
+from campaigns.pages.common import form_page, posted
+from campaigns.services.accounts import create_first_administrator
+
+
+class SetupForm(NewPasswordForm):
+    roles = forms.MultipleChoiceField(
+        label="I also work as",
+        choices=[(Role.MANAGER, "Manager: plans and approves"), (Role.OPERATOR, "Operator: runs tests")],
+        initial=[Role.MANAGER, Role.OPERATOR],
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.add_model_fields(User, "username", "full_name")
+        self.order_fields(["username", "full_name"])
+        if settings.SITE_URL:
+            self.fields["code"] = forms.CharField(label="Set-up code", help_text="The server printed it at its start.")
+
+    def clean_code(self) -> str:
+        if not constant_time_compare(self.cleaned_data["code"], setup_code()):
+            raise forms.ValidationError("This is not the code that the server printed.")
+        return self.cleaned_data["code"]
+
+
+def setup_code() -> str:
+    """On a network, the first visitor must not be able to make themselves the administrator."""
+    return salted_hmac("runout.setup", "", algorithm="sha256").hexdigest()[:16]
+
+
+@login_not_required
+def sign_in(request: HttpRequest) -> Any:
+    if not User.objects.exists():
+        return redirect("setup")
+    return LoginView.as_view(template_name="access/login.html")(request)
+
+
+@login_not_required
+def setup(request: HttpRequest) -> HttpResponse:
+    if User.objects.exists():
+        return redirect("login")
+
+    def save(data: dict[str, Any]) -> str:
+        user = create_first_administrator(**{n: data[n] for n in ("username", "password", "full_name", "roles")})
+        login(request, user, backend="django.contrib.auth.backends.ModelBackend")
+        return "home"
+
+    lead = "Create the administrator's account. With it you can add the other people."
+    return form_page(request, SetupForm(posted(request)), save, title="Welcome to Runout", lead=lead, button="Create")

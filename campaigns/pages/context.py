@@ -1,0 +1,32 @@
+"""What the frame of every page shows."""
+
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.urls import NoReverseMatch, reverse
+
+from analysis import __version__
+
+NAVIGATION = (
+    ("Lab", "home", ()),
+    ("Campaigns", "campaigns", ("/campaigns/", "/runs/")),
+    ("Plan", "planning", ("/planning/",)),
+    ("Evaluate a file", "import", ("/import/",)),
+    ("Design", "parts", ("/parts/",)),
+    ("Specimens", "specimens", ("/specimens/", "/materials/", "/designs/")),
+    ("Rigs", "rigs", ("/rigs/",)),
+    ("History", "history", ("/history/",)),
+)
+"""Label, route, and the paths that belong to it."""
+
+
+def site(request: HttpRequest) -> dict[str, Any]:
+    navigation = []
+    for label, route, paths in NAVIGATION:
+        try:
+            url = reverse(route)
+        except NoReverseMatch:
+            continue
+        navigation.append((label, url, request.path == url or request.path.startswith(paths)))
+    return {"navigation": navigation, "demo": settings.DEMO, "lab_name": settings.LAB_NAME, "version": __version__}

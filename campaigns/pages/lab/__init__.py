@@ -1,0 +1,1 @@
+"""The lab at a glance, and its registers: materials, designs, specimens and rigs."""

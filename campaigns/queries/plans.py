@@ -1,0 +1,182 @@
+"""A campaign's plan in words, for its page and its report."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+
+from analysis.gears import reference_warnings
+from analysis.loading import load_cycle
+from analysis.parts.notch import notch_equivalence, siebel_stieler
+from analysis.procedures import propose_gear_levels_from
+from analysis.wording import count, exact, number, percent
+from campaigns.kinds import KINDS, Kind, is_gear, is_static, kind_label, procedure_of, quantity_of
+from campaigns.loads import Setting, gear_pair, load_per_mpa, setting_for
+from campaigns.models import Campaign, Design, Rig
+from campaigns.models.rigs import Unit
+from campaigns.presentation import Fact, Section, Table
+from campaigns.queries.steps import available_specimens
+
+
+@dataclass(frozen=True)
+class PlannedLevel:
+    stress: float
+    planned: int
+    done: int
+    broke: int
+    setting: Setting
+
+
+def condition_facts(campaign: Campaign) -> list[Fact]:
+    """What is tested, and under which conditions."""
+    ratio, limit = campaign.stress_ratio, campaign.runout_cycles
+    levels = f"{quantity_of(campaign)} in {campaign.unit}" + ("" if ratio is None else f", at R = {exact(ratio)}")
+    values = {
+        "Method": kind_label(campaign.kind),
+        "Customer": campaign.customer,
+        "Material": str(campaign.material or ""),
+        "Specimens": " and ".join(map(str, campaign.designs)) + (f", batch {campaign.batch}" if campaign.batch else ""),
+        "Rigs": ", ".join(rig.name for rig in campaign.rigs.order_by("name")),
+        "Levels": "" if is_static(campaign) else levels,
+        "Y_ST": exact(campaign.stress_correction) if is_gear(campaign) else "",
+        "Run-out limit": f"{exact(limit)} cycles" if limit else "",
+        "Failure criterion": campaign.failure_criterion,
+        "Conditions": campaign.conditions,
+        "Design value": f"At {percent(campaign.probability)} failure probability" if campaign.probability else "",
+        "Confidence": percent(campaign.confidence),
+    }
+    return [Fact(label, value) for label, value in values.items() if value]
+
+
+def plan_facts(campaign: Campaign) -> list[Fact]:
+    """The procedure's settings, under the labels of its form."""
+    if campaign.kind not in KINDS:
+        return []
+    fields = KINDS[campaign.kind].form().fields
+    facts = [
+        Fact(str(field.label), _shown(field, value))
+        for name, field in fields.items()
+        if (value := campaign.procedure_settings.get(name)) not in (None, False)
+    ]
+    if resolution := campaign.procedure_settings.get("resolution"):
+        facts.append(Fact("Levels are rounded to, MPa", number(resolution)))
+    return facts
+
+
+def planned_levels(campaign: Campaign) -> list[PlannedLevel]:
+    """The levels that are known ahead, with their progress and their setting on the first rig."""
+    procedure = procedure_of(campaign)
+    if procedure is None or not procedure.planned_levels:
+        return []
+    rig = campaign.rigs.order_by("name")[0]
+    results = procedure.counted([result.observation() for result in campaign.current_results()])
+    done, broke = Counter(r.stress for r in results), Counter(r.stress for r in results if r.failed)
+    return [
+        PlannedLevel(
+            stress, planned, done[stress], broke[stress], setting_for(campaign, campaign.designs[0], rig, stress)
+        )
+        for stress, planned in procedure.planned_levels
+    ]
+
+
+def plan_warnings(campaign: Campaign) -> list[str]:
+    procedure = procedure_of(campaign)
+    if procedure is None:
+        return []
+    warnings = [*procedure.plan_warnings, *design_warnings(campaign)]
+    if campaign.status in (Campaign.Status.DRAFT, Campaign.Status.RUNNING) and campaign.tests_planned:
+        needed = campaign.tests_planned - campaign.tests_done - campaign.runs.filter(is_open=True).count()
+        if (stock := available_specimens(campaign).count()) < needed:
+            warnings.append(f"The plan needs {count(needed, 'more specimen')}, and the stock has {stock}.")
+    return warnings
+
+
+def design_warnings(campaign: Campaign) -> list[str]:
+    """What limits the result's meaning, because of the specimens."""
+    design = campaign.design
+    if design and design.loading == Design.Loading.TORQUE:
+        return list(reference_warnings(gear_pair(design)))
+    notches = notch_check(campaign)
+    return [notches.text[0]] if notches and campaign.second_design and not notches.facts else []
+
+
+def notch_check(campaign: Campaign) -> Section | None:
+    """Whether the notches of two designs are alike. It has a fact only if they are shown to be.
+
+    A campaign of multi-notch bars alone is held against the nearest 1V design, whose results it is to stand in for.
+    """
+    first, second = campaign.design, campaign.second_design
+    if first and not second and first.notches > 1 and (alpha := first.alpha):
+        singles = Design.objects.filter(kind=Design.Kind.ONE_V, alpha__isnull=False)
+        second = min(singles, key=lambda single: abs((single.alpha or 0) - alpha), default=None)
+    if not first or not (second or first.notches > 1):
+        return None
+    title = "Are the notches equivalent?"
+    if not (second and first.alpha and second.alpha):
+        return Section(title, ["The notches could not be compared: that needs α of this design and of a 1V design."])
+    betas = (_beta(first), _beta(second))
+    check = notch_equivalence(alphas=(first.alpha, second.alpha), betas=betas if all(betas) else None)
+    differences = f"α differs by {percent(check.alpha_difference, 2)}"
+    if check.beta_difference is not None:
+        differences += f" and β by {percent(check.beta_difference, 2)}"
+    rows = [
+        [d.name, number(d.alpha or 0, 5), number(b, 5) if b else "–"]
+        for d, b in zip((first, second), betas, strict=True)
+    ]
+    table = Table("", ["Design", "α", "β (Siebel–Stieler)"], rows)
+    if check.equivalent:
+        return Section(title, facts=[Fact("Equivalent", "Yes", f"{differences}; 1 % is allowed")], tables=[table])
+    warning = f"The notches of {first} and {second} are not equivalent: {differences}, and 1 % is allowed."
+    return Section(title, [warning], tables=[table])
+
+
+def cycle_in_words(campaign: Campaign, stress: float) -> str:
+    """The rest of the stress cycle that a level stands for."""
+    if campaign.stress_ratio is None:
+        return ""
+    cycle = load_cycle(stress, campaign.convention, campaign.stress_ratio)
+    parts = {"amplitude": cycle.amplitude, "mean": cycle.mean, "maximum": cycle.maximum}
+    if not cycle.mean:
+        del parts["maximum"]
+    others = ", ".join(f"{name} {number(value)}" for name, value in parts.items() if name != campaign.convention)
+    return f"R = {exact(campaign.stress_ratio)}: {others} {campaign.unit}"
+
+
+def suitable_rigs(design: Design | None, kind: Kind) -> list[Rig]:
+    """The rigs in service whose unit fits the design, the likeliest first."""
+    rigs = list(Rig.objects.filter(status=Rig.Status.IN_SERVICE).order_by("name"))
+    if design:
+        by_moment = load_per_mpa(design)[1] == Unit.NEWTON_METRE
+        rigs = [rig for rig in rigs if (rig.unit == Unit.NEWTON_METRE) == by_moment]
+    return sorted(
+        rigs, key=lambda r: ((r.kind == Rig.Kind.TENSILE) == kind.cyclic, (r.kind == Rig.Kind.GEAR) != kind.gear)
+    )
+
+
+def finished_standard_campaigns() -> QuerySet[Campaign]:
+    finished = [Campaign.Status.COMPLETED, Campaign.Status.APPROVED]
+    return Campaign.objects.filter(kind="gear-standard", status__in=finished).order_by("-pk")
+
+
+def gear_levels_from(campaign: Campaign) -> list[float]:
+    """Levels for the full gear method, as local root stress, from a standard-method campaign."""
+    observations = [result.observation() for result in campaign.current_results()]
+    levels = propose_gear_levels_from(observations, runout_cycles=campaign.runout_cycles or 3e6)
+    return [level * (campaign.stress_correction if campaign.basis_over_correction else 1) for level in levels]
+
+
+def _beta(design: Design) -> float:
+    """Zero where the design does not give it."""
+    if design.alpha and design.gradient and design.slip_layer:
+        return siebel_stieler(design.alpha, design.gradient, design.slip_layer)
+    return 0
+
+
+def _shown(field: forms.Field, value: Any) -> str:
+    if isinstance(field, forms.ChoiceField):
+        return str(dict(field.widget.choices)[value])
+    if value is True:
+        return "Yes"
+    return "; ".join(map(exact, value)) if isinstance(value, list) else number(value, 7 if value >= 1e4 else 5)

@@ -1,0 +1,80 @@
+// Small aids for the forms. Every page works without them.
+"use strict";
+
+function valueOf(form, name) {
+  const control = form.elements[name];
+  return control ? control.value : "";
+}
+
+// data-when="kind=1v,2v" shows a field only for those choices. A group with nothing to show is hidden too.
+function showRelevantFields() {
+  for (const slot of document.querySelectorAll("[data-when]")) {
+    const [name, values] = slot.dataset.when.split("=");
+    slot.hidden = !values.split(",").includes(valueOf(slot.closest("form"), name));
+  }
+  for (const group of document.querySelectorAll(".group")) {
+    const slots = [...group.querySelectorAll(".slot")];
+    group.hidden = slots.length > 0 && slots.every((slot) => slot.hidden);
+  }
+}
+
+// data-sets="unit:gear=Nm,kN" sets another field to go with this one's choice; the last value is for all others.
+function setCompanion(control) {
+  const [name, rules] = control.dataset.sets.split(":");
+  const pairs = rules.split(",").map((rule) => rule.split("="));
+  const match = pairs.find((pair) => pair.length === 1 || pair[0] === control.value);
+  control.form.elements[name].value = match[match.length - 1];
+}
+
+// A new material or design renews the suggested values, except those that were typed over.
+async function renewSuggestions(form) {
+  const url = new URL(location.href);
+  for (const name of ["material", "design"]) url.searchParams.set(name, valueOf(form, name));
+  const page = new DOMParser().parseFromString(await (await fetch(url)).text(), "text/html");
+  for (const name of form.dataset.suggests.split(" ").filter(Boolean)) {
+    const input = form.elements[name];
+    const fresh = page.getElementById(input.id);
+    if (fresh && input.value === input.defaultValue) input.value = input.defaultValue = fresh.defaultValue;
+  }
+}
+
+async function echo(input) {
+  const typed = input.value;
+  const response = await fetch(`${input.dataset.echo}&text=${encodeURIComponent(typed)}`);
+  const text = await response.text();
+  if (input.value !== typed || !response.ok || response.redirected) return;
+  let output = input.parentElement.querySelector("output");
+  if (!output) input.after((output = document.createElement("output")));
+  output.textContent = text;
+}
+
+document.addEventListener("change", ({ target }) => {
+  if (target.dataset.sets) setCompanion(target);
+  if (["material", "design"].includes(target.name) && target.form.dataset.suggests) renewSuggestions(target.form);
+  showRelevantFields();
+});
+
+document.addEventListener("input", ({ target }) => {
+  if (target.dataset.echo) echo(target);
+});
+
+// A double click sends a form once. The server would store it once anyway, but would answer with a refusal.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.method !== "post") return;
+  if (Date.now() - Number(form.dataset.sentAt || 0) < 1500) event.preventDefault();
+  else form.dataset.sentAt = Date.now();
+});
+
+document.addEventListener("click", ({ target }) => {
+  if (target.closest("[data-print]")) window.print();
+  for (const menu of document.querySelectorAll("details.menu[open]")) menu.open = menu.contains(target);
+});
+
+window.addEventListener("beforeprint", () => {
+  for (const folded of document.querySelectorAll(".methods details")) folded.open = true;
+});
+
+document.addEventListener("htmx:afterSwap", showRelevantFields);
+showRelevantFields();
+document.querySelector(".invalid input, .invalid select, .invalid textarea")?.focus();
