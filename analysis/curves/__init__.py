@@ -1,7 +1,32 @@
 """S-N curves."""
 
 from analysis.curves.censored import CensoredLine, fit_censored
+from analysis.curves.comparison import CurveComparison, compare_curves
+from analysis.curves.design import DesignStrength, design_strength, finite_life_strength
+from analysis.curves.knee import Knee, fit_knee
 from analysis.curves.least_squares import LeastSquaresLine, fit_least_squares
+from analysis.curves.misfit import LineCheck, check_line
+from analysis.curves.random_limit import RandomLimitCurve, fit_random_limit
+from analysis.curves.varying_scatter import VaryingScatterLine, fit_varying_scatter
 from analysis.kernel.interval import Interval
 
-__all__ = ["CensoredLine", "Interval", "LeastSquaresLine", "fit_censored", "fit_least_squares"]
+__all__ = [
+    "CensoredLine",
+    "CurveComparison",
+    "DesignStrength",
+    "Interval",
+    "Knee",
+    "LeastSquaresLine",
+    "LineCheck",
+    "RandomLimitCurve",
+    "VaryingScatterLine",
+    "check_line",
+    "compare_curves",
+    "design_strength",
+    "finite_life_strength",
+    "fit_censored",
+    "fit_knee",
+    "fit_least_squares",
+    "fit_random_limit",
+    "fit_varying_scatter",
+]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from analysis.errors import NotEstimable
+from analysis.kernel.families import Floats
 from analysis.kernel.lives import Lives
 from analysis.wording import count
 
@@ -32,3 +33,11 @@ def require_line(lives: Lives, least_failures: int = 3) -> None:
             f"This curve and its scatter need at least {least_failures} failures on 2 levels or more; "
             f"so far {count(len(levels), 'specimen')} broke. Test more at stresses that break them."
         )
+
+
+def level_count(levels: Floats, span: float = LEAST_SPAN) -> int:
+    """How many of the sorted levels can be picked so that each is at least `span` times the one before."""
+    found, place = 0, 0
+    while place < len(levels):
+        found, place = found + 1, int(np.searchsorted(levels, levels[place] * span))
+    return found
