@@ -50,10 +50,15 @@ class Setting:
         return Unit(self.unit).label
 
     @property
-    def parts(self) -> list[tuple[str, str]]:
-        """Mean, amplitude, maximum and minimum in words, where they apply."""
-        loads = {"Mean": self.mean, "Amplitude": self.amplitude, "Maximum": self.maximum, "Minimum": self.minimum}
-        return [(n, f"{self.digits(v)}{GROUP}{self.unit_label}") for n, v in loads.items() if v is not None]
+    def cycle_lines(self) -> list[str]:
+        """The load cycle in both of the forms that rigs ask for, where it applies."""
+        if self.mean is None:
+            return []
+        mean, amplitude, low, high = (
+            f"{self.digits(load or 0)}{GROUP}{self.unit_label}"
+            for load in (self.mean, self.amplitude, self.minimum, self.maximum)
+        )
+        return [f"Mean {mean}, amplitude {amplitude}", f"From {low} to {high}"]
 
     def __str__(self) -> str:
         return f"{self.value_digits}{GROUP}{self.unit_label}"

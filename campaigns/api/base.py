@@ -46,8 +46,8 @@ class RecordSerializer(serializers.ModelSerializer):
     def get_validators(self) -> list[Any]:
         return []  # The services check what spans several fields.
 
-    def get_uniqueness_extra_kwargs(self, *args: Any) -> Any:
-        return {}, {}
+    def get_uniqueness_extra_kwargs(self, field_names: Any, declared_fields: Any, extra_kwargs: Any) -> Any:
+        return extra_kwargs, {}
 
 
 class ReasonSerializer(serializers.Serializer):

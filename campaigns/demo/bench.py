@@ -30,7 +30,7 @@ class Truth:
     def life(self, stress: float, chance: random.Random) -> float:
         if stress < chance.gauss(self.limit, self.limit_sd):
             return math.inf
-        return self.knee_cycles * (stress / self.limit) ** -self.slope * 10 ** chance.gauss(0, self.sd_lg)
+        return self.knee_cycles * max(stress / self.limit, 1) ** -self.slope * 10 ** chance.gauss(0, self.sd_lg)
 
 
 class Bench:

@@ -30,7 +30,7 @@ class Group:
 
 
 class Form(forms.Form):
-    template_name = "forms/form.html"  # type: ignore[assignment]
+    template_name = "forms/form.html"
 
     groups: Sequence[Group] = ()
     """Fields in no group come first."""
@@ -40,7 +40,8 @@ class Form(forms.Form):
     """A service's name for a value: the field that shows its errors, where the two differ."""
 
     def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, label_suffix="", **options)
+        super().__init__(*args, **options)
+        self.label_suffix = ""
 
     def add_model_fields(self, model: type[models.Model], *names: str, **options: Any) -> None:
         for name in names:

@@ -30,7 +30,7 @@ class SubjectForm(Form):
             own = campaign.rigs.all() if campaign else []
             self.fields["rigs"] = forms.ModelMultipleChoiceField(
                 Rig.objects.filter(~Q(status=Rig.Status.RETIRED) | Q(pk__in=own)).order_by("name"),
-                widget=forms.CheckboxSelectMultiple,
+                widget=forms.CheckboxSelectMultiple(attrs={"class": "choices"}),
                 label="Rig" if planned.one_rig else "Rigs",
                 error_messages={"required": "Choose at least one rig."},
             )
@@ -42,7 +42,7 @@ class ConditionsForm(Form):
 
     groups = (
         Group(
-            "More",
+            "Customer, conditions, batch and more",
             ["customer", "conditions", "batch", "second_design", "stress_correction", "basis_over_correction"],
             folded=True,
         ),
@@ -63,7 +63,7 @@ class ConditionsForm(Form):
         self.add_model_fields(Campaign, "failure_criterion", initial=planned and planned.failure_criterion)
         if planned is None or planned.design_probability:
             self.fields["probability"] = PercentField(
-                label="Failure probability of the design value, %",
+                label="Failure probability, %",
                 required=bool(planned),
                 initial=planned and planned.design_probability,
                 help_text="The result leads with the value at which this share of specimens fails.",

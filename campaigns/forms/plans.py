@@ -58,7 +58,7 @@ class PlanForm(Form):
 
 
 class StaircaseForm(PlanForm):
-    first = NumberField(label="First level: the expected fatigue limit, MPa", help_text=_LIMIT_HELP)
+    first = NumberField(label="First level, MPa", help_text=f"The expected fatigue limit. {_LIMIT_HELP}")
     expected_sd = NumberField(label="Expected standard deviation, MPa", required=False, help_text=_SD_HELP)
     spacing = forms.ChoiceField(
         label="Steps are", choices=[("step", "A constant difference"), ("ratio", "A constant ratio")], initial="step"
@@ -193,8 +193,8 @@ class FullGearForm(PlanForm):
     levels = NumberListField(
         label="Levels, MPa",
         initial=USUAL_GEAR_LEVELS,
-        help_text="Five or more. The lowest should break 5 to 15 % of its pairs, the second 40 to 60 %, and the highest "
-        "give about 10 000 cycles. 550 to 1150 is the usual plan for carburised 17HNM.",
+        help_text="Five or more. The lowest should break 5 to 15 % of its pairs, the second 40 to 60 %, and the "
+        "highest give about 10 000 cycles. 550 to 1150 is the usual plan for carburised 17HNM.",
     )
     allocation = forms.ChoiceField(
         label="Pairs are shared",

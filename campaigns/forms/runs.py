@@ -88,13 +88,10 @@ class ResultForm(Form):
 
     def __init__(self, *args: Any, run: Run, corrected: Result | None = None, **options: Any) -> None:
         if corrected:
-            options["initial"] = {**vars(corrected), "outcome": corrected.entered_outcome, "ended_at": None}
-            options["initial"]["correction_reason"] = ""
-            if corrected.outcome != corrected.entered_outcome:
-                options["initial"]["reason"] = ""  # The rule that excluded it wrote this, and will again if it applies.
+            options["initial"] = _as_entered(corrected)
         super().__init__(*args, **options)
         campaign = run.campaign
-        outcomes = {"failure": "Broke", "runout": "Ran out", "suspended": "Stopped early, intact", "invalid": "Invalid"}
+        outcomes = {"failure": "Broke", "runout": "Ran out", "suspended": "Stopped early", "invalid": "Invalid"}
         if is_static(campaign):
             outcomes = {name: outcomes[name] for name in ("failure", "invalid")}
             self.fields["stress"] = _echoed(NumberField(label=f"Strength, {campaign.unit}", required=False))
@@ -144,6 +141,16 @@ class ResultForm(Form):
         for name, limit in limits.items():
             self.add_model_fields(Result, name, help_text=f"Over {limit} % excludes the pair.")
         self.add_model_fields(Result, "spalling", help_text="It excludes the pair.")
+
+
+def _as_entered(result: Result) -> dict[str, Any]:
+    """Without what the rules added, which they will add again if it still applies."""
+    values = {**vars(result), "outcome": result.entered_outcome, "ended_at": None, "correction_reason": ""}
+    if result.outcome == "invalid" != result.entered_outcome:
+        values["reason"] = ""
+    if result.run.setting and result.measured_stress == result.run.setting["stress"]:
+        values["measured_stress"] = None
+    return values
 
 
 def _echoed(field: NumberField) -> NumberField:

@@ -59,7 +59,7 @@ def form_page(
     lead: str = "",
     back: str = "",
 ) -> HttpResponse:
-    """A page of one form. `save` calls a service with the form's data and answers with the record or address to show."""
+    """A page of one form. `save` calls a service with its data, and answers with the record or address to show."""
     if form.is_valid():
         with errors_onto(form):
             destination = save(form.cleaned_data)

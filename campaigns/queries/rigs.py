@@ -56,7 +56,7 @@ class RigState:
         """What a run may start with, and is then recorded with it."""
         found = [] if self.calibration else [f"No calibration is recorded for {self.rig}."]
         if (due := self.load_check_due_on) and due <= clock.today():
-            found.append(f"A load check of {self.rig} is due since {due}.")
+            found.append(f"A load check of {self.rig} fell due on {due}.")
         return found
 
     @property

@@ -88,7 +88,7 @@ def start_run(
             next_step(campaign),
         )
     _require_ready(step, specimen)
-    run = _new_run(campaign, step, actor, _start_time(campaign, started_at))
+    run = _new_run(campaign, step, specimen, actor, _start_time(campaign, started_at))
     run.stress, run.deviation_reason = (stress, deviation_reason) if departs else (step.advice.stress, "")
     run.clean_fields(exclude=["campaign", "specimen", "rig", "calibration", "started_by"])
     run.save()
@@ -108,14 +108,14 @@ def next_run_number(campaign: Campaign) -> int:
     return (campaign.runs.order_by("number").values_list("number", flat=True).last() or 0) + 1
 
 
-def _new_run(campaign: Campaign, step: Step, actor: User, started_at: datetime) -> Run:
-    assert step.specimen and step.rig_state
+def _new_run(campaign: Campaign, step: Step, specimen: Specimen, actor: User, started_at: datetime) -> Run:
+    assert step.rig_state
     return Run(
         campaign=campaign,
         number=next_run_number(campaign),
-        specimen=step.specimen,
-        specimen_code=step.specimen.code,
-        notches=step.specimen.design.notches,
+        specimen=specimen,
+        specimen_code=specimen.code,
+        notches=specimen.design.notches,
         rig=step.rig,
         station=step.rig_state.free_station or 1,
         calibration=step.rig_state.calibration,

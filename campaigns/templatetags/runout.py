@@ -16,13 +16,13 @@ DASH = "–"
 
 
 @register.filter
-def number(value: float | None, digits: int = 4) -> str:
-    return DASH if value in (None, "") else wording.number(value or 0, digits)
+def number(value: float | str | None, digits: int = 4) -> str:
+    return wording.number(value, digits) if isinstance(value, int | float) else DASH
 
 
 @register.filter
-def exact(value: float | None) -> str:
-    return DASH if value in (None, "") else wording.exact(value or 0)
+def exact(value: float | str | None) -> str:
+    return wording.exact(value) if isinstance(value, int | float) else DASH
 
 
 @register.filter

@@ -5,7 +5,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET, require_POST
@@ -41,8 +40,8 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
     suggested = chosen.form.suggest(Guess.of(initial.get("material"), initial.get("design")))
     plan = {**given.get("plan", {}), **_levels_from_earlier(request, chosen)}
     page_forms = _forms(request, kind, None, initial, {**suggested, **chosen.form.initial_from(plan)})
-    if all([form.is_valid() for form in page_forms]):
-        with errors_onto(*page_forms), transaction.atomic():
+    if all(form.is_valid() for form in page_forms):
+        with errors_onto(*page_forms):
             campaign = services.plan_campaign(actor=actor(request), kind=kind, **_values(page_forms))
             return redirect("campaign-plan", campaign.pk)
     context = {
@@ -64,7 +63,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
     initial["rigs"] = list(campaign.rigs.all())
     plan = KINDS[campaign.kind].form.initial_from(campaign.plan) if campaign.kind in KINDS else {}
     page_forms = _forms(request, campaign.kind, campaign, initial, plan)
-    if all([form.is_valid() for form in page_forms]):
+    if all(form.is_valid() for form in page_forms):
         with errors_onto(*page_forms):
             services.change_plan(actor=actor(request), campaign=campaign, **_values(page_forms))
             messages.success(request, "The plan is saved.")
@@ -181,7 +180,7 @@ def _stock_for(request: HttpRequest, kind: Kind) -> dict[str, Any]:
     newest = _chosen(request, "from", Campaign.objects.all())
     newest = newest or (stock.filter(**gears) if kind.gear else stock.exclude(**gears)).first()
     material = _chosen(request, "material", Material.objects.all()) or (newest and newest.material)
-    design = _chosen(request, "design", Design.objects.all()) or (newest and newest.design)
+    design: Any = _chosen(request, "design", Design.objects.all()) or (newest and newest.design)
     return {"material": material, "design": design, "rigs": plans.suitable_rigs(design, kind)[:1]}
 
 

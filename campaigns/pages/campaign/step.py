@@ -83,17 +83,17 @@ def _show(
     coming = next_step(campaign, **(choice.cleaned_data if choice.is_valid() else {}))
     context: dict[str, Any] = {"campaign": campaign, "tab": "step", "step": coming}
     if coming.advice.status == "test":
-        values = {"specimen": coming.specimen, "rig": coming.rig, "stress": coming.stress}
+        values = {"specimen": coming.specimen, "rig": coming.rig}
+        hidden: dict[str, Any] = {name: record and record.pk for name, record in values.items()}
+        hidden |= {"stress": coming.stress, "advised_stress": coming.advice.stress}
         if start:  # What was typed stays, but the hidden values must be those of the step that is shown.
-            start.data = start.data.copy()  # type: ignore[attr-defined]
-            for name, value in {**values, "advised_stress": coming.advice.stress}.items():
-                start.data[name] = getattr(value, "pk", value)  # type: ignore[index]
+            start.data = {**request.POST.dict(), **hidden}
         context |= {
             **values,
             **setting_context(campaign, coming.stress, coming.setting),
             "choice": choice,
             "departs": coming.stress != coming.advice.stress,
-            "start": start or StartForm(campaign=campaign, initial={**values, "advised_stress": coming.advice.stress}),
+            "start": start or StartForm(campaign=campaign, initial=hidden),
             "checklist": checklist or ChecklistForm(campaign=campaign, initial={"rig": coming.rig}),
         }
     # With one run open and nothing to start, that run's result is the only thing to do.
