@@ -4,15 +4,14 @@ import argparse
 from typing import Any
 
 from campaigns.cli.output import add_output_options, show
-from campaigns.cli.table_input import add_table_options, load_table
-from campaigns.evaluators import EVALUATORS, Options, evaluate
-from campaigns.tables.methods import METHODS, OPTION_HELP, with_notches
+from campaigns.cli.table_input import add_table_options, load_table, typed_number
+from campaigns.evaluators import EVALUATORS
+from campaigns.tables.methods import METHODS, OPTION_HELP, SWITCHES, WHOLE_OPTIONS, evaluate_table
 
 _KINDS: dict[str, dict[str, Any]] = {
-    "drop_run_in": {"action": "store_true"},
-    "basis_over_correction": {"action": "store_true"},
-    "series_tests": {"type": int, "metavar": "N"},
-    "seed": {"type": int, "metavar": "N"},
+    **{name: {"action": "store_true"} for name in SWITCHES},
+    **{name: {"type": int, "metavar": "N"} for name in WHOLE_OPTIONS},
+    **{name: {"type": typed_number, "metavar": "N"} for name in ("at_cycles", "knee_cycles")},
 }
 
 
@@ -24,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         for name in METHODS[method].options:
             kind = _KINDS.get(name, {"type": float, "metavar": "X"})
             command.add_argument(f"--{name.replace('_', '-')}", help=OPTION_HELP[name].replace("%", "%%"), **kind)
-        command.add_argument("--notches", type=int, metavar="N", help="each bar has N notches, and broke at the first")
+        command.add_argument("--notches", type=int, metavar="N", help="each bar has N notches, unless its row says")
         add_output_options(command, plot=True)
         add_table_options(command)
         command.set_defaults(run=run, method=method)
@@ -32,8 +31,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     method = METHODS[args.method]
-    given = {name: value for name in (*method.options, "runout_cycles") if (value := getattr(args, name)) is not None}
     args.all_broke |= method.all_broke
-    table = load_table(args.file, args, needs=method.needs)
-    observations = with_notches(table.observations, args.notches)
-    show(evaluate(args.method, observations, Options(unit=table.unit, quantity=table.quantity, **given)), args)
+    show(evaluate_table(args.method, load_table(args.file, args, needs=method.needs), vars(args)), args)

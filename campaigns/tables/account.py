@@ -1,7 +1,7 @@
 """What was understood of a file, and what deserves a second look, in words."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from statistics import median
 
 from analysis import Observation, Outcome
@@ -109,9 +109,9 @@ def oddities(rows: Sequence[tuple[int, Observation, str]], runout_cycles: float 
         yield f"The note calls the test invalid, but the outcome does not, in row {some(doubted)}."
 
 
-def mixed_series(layout: Layout, rows: Sequence[Row]) -> Iterator[str]:
+def mixed_series(layout: Layout, rows: Sequence[Row], *, used: Collection[int] = ()) -> Iterator[str]:
     for index, heading in enumerate(layout.headings):
-        if heading.role == "series":
+        if heading.role == "series" and index not in used:
             values = list(dict.fromkeys(filter(None, (cell_text(row.at(index)) for row in rows))))
             if 1 < len(values) <= max(len(rows) // 2, 2):
                 listed = some([quoted(value, 20) for value in values])

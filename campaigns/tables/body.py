@@ -70,7 +70,9 @@ def _is_result(row: Row, numeric: Sequence[int], outcomes: Sequence[int]) -> boo
         # A whole row in one cell has the wrong separator, and is not a note.
         run_together = len(re.findall(r"[;,\t|] ?>?\d", label)) > 1 and len(label.split()) < 8
         return run_together or (first in numeric and (is_number(row.at(first)) or _number_with_word(label)))
-    return any(is_date(value) or re.search(r"[\d#]", cell_text(value)) for value in values) or bool(values and stated)
+    return any(is_date(value) or re.search(r"[\d#]", cell_text(value)) for value in values) or bool(
+        values and (stated or is_number(label))
+    )
 
 
 def _number_with_word(text: str) -> bool:

@@ -18,6 +18,7 @@ ROLES = {
     "notches": "number of notches",
     "broken_notch": "broken notch",
     "measured_stress": "measured stress",
+    "count": "number of specimens that a row stands for",
     "note": "note",
 }
 NO_COLUMN = "none"
@@ -47,6 +48,8 @@ class Choices:
     cycles_unit: str | None = None
     fill_down: bool = False
     """An empty stress is that of the row above."""
+    notches: int | None = None
+    """On each bar, where its row does not say."""
     runout_cycles: float | None = None
     all_broke: bool = False
     """In a table without outcomes, there are no run-outs."""
@@ -57,7 +60,7 @@ class Choices:
     """Each as "WORD=OUTCOME"."""
 
     def __post_init__(self) -> None:
-        require_positive(runout_cycles=self.runout_cycles)
+        require_positive(runout_cycles=self.runout_cycles, notches=self.notches)
         _require_one_of("decimal", self.decimal, ("point", "comma"))
         _require_one_of("cycles_unit", self.cycles_unit, tuple(CYCLE_UNITS))
         _require_one_of("one_means", self.one_means, (Outcome.FAILURE, Outcome.RUNOUT))
@@ -76,6 +79,11 @@ class Choices:
         given = {name: value for name, value in values.items() if value is not None and value != ""}
         columns = {name.removesuffix("_column"): value for name, value in given.items() if name.endswith("_column")}
         return cls(columns=columns, **{k: v for k, v in given.items() if k in cls.__dataclass_fields__})
+
+    def given(self) -> dict[str, Any]:
+        """Those that were not left to the reader."""
+        defaults = vars(Choices())
+        return {name: value for name, value in vars(self).items() if value != defaults[name] and value != []}
 
     def skipped_ranges(self) -> list[range]:
         ranges = []

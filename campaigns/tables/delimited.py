@@ -49,8 +49,8 @@ def _split(text: str, separator: str | None) -> Iterator[list[str]]:
     if separator == "  ":
         lines = (re.sub(r"[ \t]{2,}|\t", "\x1f", line.strip()) for line in lines)
     elif separator == " ":
-        lines = (line.strip().replace("\t", " ") for line in lines)
-    delimiter = separator if separator and separator != "  " else "\x1f"
+        lines = (re.sub(r" (?![(\[])", "\x1f", " ".join(line.split())) for line in lines)  # "Stress (MPa)"
+    delimiter = separator if separator and not separator.startswith(" ") else "\x1f"
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 

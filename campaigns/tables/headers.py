@@ -8,6 +8,9 @@ from campaigns.tables import words
 from campaigns.tables.units import Unit, find_scale, find_unit
 from campaigns.tables.words import fold, vocabulary, words_of
 
+OVER_CORRECTION = " over Y_ST"
+"""Ends the name of gear levels that are on the scale of σ_Flim."""
+
 _STRESS = vocabulary(
     "stress stresses sigma* *spannung* beanspruchung* naprężeni* naprężeń napětí напряжени* σ* δσ δs",
     "s~a s~max s~amp s~alt s~range s~nom sig~a sig~max τ[a-zа]? τmax tau tau~a",
@@ -99,6 +102,11 @@ _OTHERS = {
         "temperatura šarže teplota материал серия партия температура (?:stress|load)~ratio r~ratio *verhae?ltnis",
     ),
 }
+_COUNT = vocabulary(
+    "counts? qty quantity (?:number|no\\.?)~of~(?:specimens|samples|tests|units) number~in~state",
+    "anzahl(?:~der)?~proben",
+    "anzahl probenzahl stüe?ck(?:zahl)? (?:liczba|ilość)~próbek počet~vzorků (?:число|количество|кол~во)~образцов",
+)
 _PLAIN = vocabulary(
     "of to in at the until x no nr number num count total tested test applied nominal nom net root tooth local bending",
     "axial shear cyclic fatigue failure fracture rupture level value n f a s bis zum anzahl zahl der",
@@ -125,6 +133,8 @@ class Heading:
 def heading(title: str) -> Heading:
     """The role is "" for a title that says nothing known, and "other" for one that names something of no use here."""
     text = fold(title)
+    if _COUNT.fullmatch(text):
+        return Heading("count", 1)
     for role in ("broken_notch", "notches"):
         if _OTHERS[role].search(text) and not _DETAIL.search(text):
             return Heading(role, 1)
@@ -134,7 +144,7 @@ def heading(title: str) -> Heading:
         return level
     if cycles.role and not (level.unit and level.unit.name != "N"):
         return cycles
-    if is_outcome_title(text):
+    if is_outcome_title(text) or text in ("f/s", "f/r", "b/d"):
         return Heading("outcome", 1)
     for role in ("note", "order", "series"):
         if _OTHERS[role].search(text):
@@ -160,7 +170,7 @@ def as_level(title: str) -> Heading:
     known = (_STRESS, _LOAD, _LEVEL, _MEASURED, _PLAIN, *_CONVENTIONS.values())
     found = Heading(
         unit=unit,
-        quantity=names.get(convention, f"{measures} {convention}"),
+        quantity=names.get(convention, f"{measures} {convention}") + (OVER_CORRECTION if "over y st" in text else ""),
         convention=convention,
         doubt=_doubt(text, known, r"10 ?\^|[x×] ?10|100|/ ?[^\W\d]", brackets=unit is None),
     )

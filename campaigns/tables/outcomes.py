@@ -18,7 +18,9 @@ Cycles = Sequence[float | None]
 _OPPOSITE = {Outcome.FAILURE: Outcome.RUNOUT, Outcome.RUNOUT: Outcome.FAILURE}
 _ASIDE = (Outcome.INVALID, Outcome.SUSPENDED)
 _ANSWER_FORMS = re.compile(r"[(\[]? ?\b(\w{1,6}) ?/ ?(\w{1,6})\b ?[)\]]?")
-_TITLE_FILLER = vocabulary("is has flag indicator status result outcome ergebnis wynik výsledek результат czy x")
+_TITLE_FILLER = vocabulary(
+    "is has flag indicator status result outcome x ergebnis wynik czy výsledek", "результат отметка о признак наличие"
+)
 _LEGEND = re.compile(
     r"(?<![\w.])(\w|[+*●○-]) ?(?:=|:| [-–—] ) ?([^\W\d][^=:,;/()\[\]\d]*?)(?= ?(?:[,;/()\[\].]|\w ?[=:]|$))"
 )

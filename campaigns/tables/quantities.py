@@ -15,7 +15,7 @@ from campaigns.tables.units import CYCLE_UNITS, LEVEL_UNITS, MPA, Unit, find_sca
 from campaigns.tables.words import fold, outcome_of, words_of
 
 _STRONGEST_MPA = 10_000
-_MOST_CYCLES = 1e13
+_MOST_CYCLES = 2e11
 _UNIT_ANSWERS = {name: name for name in ("MPa", "ksi", "psi", "GPa", "kgf/mm²", "kN", "N", "N·m")}
 _SCALE_ANSWERS = {"cycles": "single cycles", "thousands": "thousands of cycles", "millions": "millions of cycles"}
 _BEYOND = re.compile(r"^(?:>=?|≥|≧|⩾) ?|(?<=\d) ?(?:\+|→|->|>)$")

@@ -71,6 +71,8 @@ def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ())
     reader = OutcomeReader(choices, numbers.values["cycles"], [row.number for row in body.rows], remarks)
     marks = numbers.counts.marks if numbers.counts else {}
     outcomes = reader.read([layout.column(index, body.rows) for index in roles.outcomes], marks)
+    if choices.notches:
+        numbers.values["notches"] = [stated or choices.notches for stated in numbers.values["notches"]]
     _complete(numbers.values, columns, outcomes, choices, needs)
     rows = _rows(layout, body.rows, columns, numbers.values, outcomes)
     levels = numbers.levels
@@ -116,7 +118,7 @@ class _Numbers:
             clean = layout.sheet.separator == "," and {"cycles", "outcome"} <= set(layout.titles)
             parts["cycles"] = self.counts = prepare_counts(columns["cycles"], choices, remarks, clean=clean)
         wanted = {role: (part.column, part.expect) for role, part in parts.items()}
-        wanted |= {r: (columns[r], Expect(blanks=True)) for r in ("notches", "broken_notch") if r in columns}
+        wanted |= {r: (columns[r], Expect(blanks=True)) for r in ("notches", "broken_notch", "count") if r in columns}
         arrays = read_numbers(
             [column for column, _ in wanted.values()],
             [expect for _, expect in wanted.values()],
@@ -183,6 +185,7 @@ def _rows(
             fields: dict[str, Any] = {role: values[role][position] for role in ("stress", "cycles", "measured_stress")}
             notches = _whole(values["notches"][position], "notches")
             broken = _whole(values["broken_notch"][position], "broken_notch") or None
+            times = _whole(values["count"][position], "count")
             observation = Observation(
                 outcome=outcomes[position],
                 notches=notches or 1,  # A smooth bar has no notch, and one place to break.
@@ -194,7 +197,9 @@ def _rows(
             column = columns.get(error.field or "")
             place = column.place(position) if column else f"Row {row.number}"
             raise InputError(f"{place}: {str(error)[0].lower()}{str(error)[1:]}", field="file") from None
-        results.append(ResultRow(observation, notes[position], row.number))
+        results += [ResultRow(observation, notes[position], row.number)] * (1 if times is None else times)
+        if len(results) > layout.sheet.limits.rows:
+            raise layout.sheet.limits.too_many_rows()
     return results
 
 

@@ -26,7 +26,7 @@ class Roles:
 
 def assign_roles(layout: Layout, choices: Choices, needs: Collection[str]) -> Roles:
     roles = _chosen(layout, choices)
-    for role in ("stress", "cycles", "measured_stress", "notches", "broken_notch", "specimen"):
+    for role in ("stress", "cycles", "measured_stress", "notches", "broken_notch", "count", "specimen"):
         if role not in choices.columns and (index := _best(layout, role, roles.used)) is not None:
             roles.columns[role] = index
     if "stress" not in roles.columns and "stress" not in choices.columns and "measured_stress" in roles.columns:
@@ -60,6 +60,10 @@ def _best(layout: Layout, role: str, used: Collection[int]) -> int | None:
     found = [i for i, heading in enumerate(layout.headings) if heading.role == role and i not in used]
     if role == "cycles":  # "N" also heads the row numbers.
         found = [i for i in found if layout.headings[i].rank != 2 or not _counts_rows(layout, i)]
+    if role == "count":  # A running number is no count, and neither is the cycle counter.
+        found = [
+            i for i in found if _small_numbers(layout, i) and not (len(layout.body) > 2 and _counts_rows(layout, i))
+        ]
     found = [index for index in found if layout.sample(index)] or found[:1]
     if role in ("stress", "cycles", "measured_stress"):  # "Load" may hold "axial".
         found = [index for index in found if any(map(starts_with_number, layout.sample(index)))] or found[:1]
@@ -81,6 +85,10 @@ def _best(layout: Layout, role: str, used: Collection[int]) -> int | None:
 def _counts_rows(layout: Layout, index: int) -> bool:
     cells = [cell_text(cell).rstrip(".") for cell in layout.sample(index)][:5]
     return bool(cells) and cells == [str(n + 1) for n in range(len(cells))]
+
+
+def _small_numbers(layout: Layout, index: int) -> bool:
+    return all((cell_readings(cell).any or 0) <= 1000 for cell in layout.sample(index))
 
 
 def _factor(layout: Layout, index: int) -> float:

@@ -16,7 +16,7 @@ def _unaccented(text: str) -> str:
 @lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """Text for comparing: lower case, no accents, and `StressAmplitude` or `stress_amplitude` as two words."""
-    text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])|_", " ", tidy(text[:300]))
+    text = re.sub(r"(?:(?<=[a-z]{3})|(?<=^is))(?=[A-Z])|_", " ", tidy(text[:300]))
     return _unaccented(text.casefold()).replace("−", "-").replace("∆", "δ").strip()
 
 

@@ -127,8 +127,11 @@ def xlsx_bytes(sheets: Mapping[str, Grid]) -> bytes:
         for number, row in enumerate(grid):
             cells: list[Any] = list(row)
             for index, value in enumerate(row):
-                if isinstance(value, str):
-                    cell = cells[index] = WriteOnlyCell(sheet, _xlsx_text(value))
+                if not isinstance(value, str):
+                    continue
+                cells[index] = text = _xlsx_text(value)
+                if number == 0 or text.startswith(("=", "#")):
+                    cell = cells[index] = WriteOnlyCell(sheet, text)
                     cell.data_type = "s"  # openpyxl would store "=1+1" as a formula and "#N/A" as an error
                     if number == 0:
                         cell.font = Font(bold=True)
@@ -140,7 +143,8 @@ def xlsx_bytes(sheets: Mapping[str, Grid]) -> bytes:
 
 def _xlsx_text(text: str) -> str:
     # In xlsx, _x0041_ spells the letter A, unless its underscore is itself spelled that way.
-    return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", _NOT_IN_XML.sub("\ufffd", text))[:_LONGEST_CELL]
+    text = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", _NOT_IN_XML.sub("\ufffd", text))
+    return text if len(text) <= _LONGEST_CELL else text[: _LONGEST_CELL - 1] + "…"
 
 
 def _widths(grid: Grid) -> dict[int, int]:

@@ -58,7 +58,7 @@ SAME_TABLE = {
     "status beside result": "S;N;Status;Result / 400;52300;done;broken / 352,5;140200;done;broken / "
     "300;1e7;done;intact",
     "untested specimens": "ID;S;N;Result / a;400;52300;F / b;352,5;140200;F / c;300;1e7;R / d;;; / e;;;",
-    "spaces": "stress cycles outcome / 400 52300 failure / 352,5 140200 failure / 300 1e7 runout",
+    "spaces": "stress (MPa) cycles outcome / 400 52300 failure / 352,5 140200 failure / 300 1e7 runout",
     "lined up": "Stress (MPa)   Cycles       Result / 400   52 300   failed / 352.5   140 200   failed / "
     "300   10 000 000   run out",
     "markdown": "| S | N | Result | / |---|---:|:--| / | 400 | 52300 | F | / | 352.5 | 140200 | F | / "
@@ -94,6 +94,7 @@ def test_one_table_as_labs_write_it(kind):
         ("S;N [Mio.];Result / 400;1,250;F / 410;0,850;F", [(400, 1250000), (410, 850000)]),
         ('S [psi],N,Result / "50,000","52,300",F', [(pytest.approx(344.73786), 52300)]),
         ("S [kgf/mm2];2Nf;Result / 40;1000;F", [(392.266, 500)]),
+        ("S,N,Status,Count / 400,52300,Failed,1 / 300,1e7,Censored,2", [(400, 52300), (300, 1e7), (300, 1e7)]),
         ("cycles;outcome / 52300;failure", [(None, 52300)]),
         ("stress;outcome / 400;x / 390;o", [(400, None), (390, None)]),
         ("stress,cycles,outcome", []),
@@ -111,6 +112,7 @@ QUESTIONS = [
     ("S;N;Result / 352.5;52.300;F", "decimal", "comma", (352.5, 52300, F)),
     ("S,N,Result / 400,52.300,F", "decimal", "comma", (400, 52300, F)),
     ("S;N;Result / 400;52,3;F", "cycles_unit", "thousands", (400, 52300, F)),
+    ("S;N [10^6];Result / 400;5230000;F", "cycles_unit", "cycles", (400, 5230000, F)),
     ("Lives in thousands / S;N;Result / 400;52;F", "cycles_unit", "thousands", (400, 52000, F)),
     ("All stresses in ksi / S;N;Result / 400;52300;F", "stress_unit", "MPa", (400, 52300, F)),
     ("S [tsi];N;Result / 400;52300;F", "stress_unit", "MPa", (400, 52300, F)),

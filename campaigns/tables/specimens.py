@@ -1,0 +1,151 @@
+"""A list of specimens to register: a code in each row, and perhaps a batch, the two gears of a pair, and a note."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis import InputError
+from campaigns.tables import account
+from campaigns.tables.choices import Choices
+from campaigns.tables.files import read_sheets
+from campaigns.tables.headers import heading
+from campaigns.tables.layout import Layout, find_layout, is_number
+from campaigns.tables.problems import Question, quoted
+from campaigns.tables.results import texts_of
+from campaigns.tables.sheet import Column, Row, Sheet, cell_text, is_date
+from campaigns.tables.words import fold, vocabulary
+
+SPECIMEN_ROLES = {"specimen": "code", "batch": "batch", "pinion": "pinion", "wheel": "wheel", "note": "note"}
+
+_TITLES = {
+    "batch": vocabulary("batch lot charge los partia šarže dávka партия"),
+    "pinion": vocabulary("pinion ritzel zębnik* pastor(?:ek|ku) шестерн*"),
+    "wheel": vocabulary("wheel rad koło koła kolo kola колес*"),
+}
+_COUNTS_TEETH = vocabulary("teeth zae?hne* zębów zubů зубьев z mm")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListedSpecimen:
+    row: int
+    code: str
+    batch: str = ""
+    pinion: str = ""
+    wheel: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpecimenList:
+    rows: Sequence[ListedSpecimen]
+    columns: Sequence[str]
+    understood: Sequence[str]
+    warnings: Sequence[str]
+
+
+def read_specimens(data: bytes, choices: Choices | None = None) -> SpecimenList:
+    """Read a list of specimens. Raises Question or InputError, as `read_results` does."""
+    choices = choices or Choices()
+    return specimens_in(find_layout(list_sheets(data, choices), choices, list_header), choices)
+
+
+def list_sheets(data: bytes, choices: Choices) -> list[Sheet]:
+    sheets = read_sheets(data, encoding=choices.encoding, separator=choices.separator)
+    if sheets and sheets[0].separator == " " and not choices.separator:  # "Bar 7" is one code.
+        return read_sheets(data, encoding=choices.encoding, separator="tab")
+    return sheets
+
+
+def list_header(rows: Sequence[Row]) -> int | None:
+    """The first row that names the specimen and is about as wide as the row below, which a title is not."""
+    for position, row in enumerate(rows[:50]):
+        texts = [text for cell in row.cells if (text := cell_text(cell))]
+        below = [cell for other in rows[position + 1 : position + 2] for cell in other.cells if cell_text(cell)]
+        named = [text for text in texts if _role(text) == "specimen" and not any(map(str.isdigit, text))]
+        if named and not any(map(is_number, texts)) and (len(texts) > 1 or len(below) <= 1):
+            return position
+    return None
+
+
+def specimens_in(layout: Layout, choices: Choices) -> SpecimenList:
+    if choices.header_row is None and list_header([*layout.header, *layout.body[:1]]) is None:
+        layout = _without_known_header(layout)
+    indices = _columns(layout, choices)
+    header = [layout.titles[indices["specimen"]]]
+    rows = [row for row in layout.body if cell_text(row.at(indices["specimen"])) not in header or not header[0]]
+    if len(rows) > layout.sheet.limits.rows:
+        raise layout.sheet.limits.too_many_rows()
+    for row in rows if layout.header else ():
+        layout.sheet.check_width(row, len(layout.header[0].cells))
+    columns = {role: layout.column(index, rows) for role, index in indices.items()}
+    texts = {role: texts_of(column, layout, len(rows)) for role, column in columns.items()}
+    codes = texts.pop("specimen")
+    _check_codes(columns["specimen"], codes)
+    others = [layout.label(i) for i, title in enumerate(layout.titles) if title and i not in indices.values()]
+    return SpecimenList(
+        rows=[
+            ListedSpecimen(row=row.number, code=codes[i], **{role: cells[i] for role, cells in texts.items()})
+            for i, row in enumerate(rows)
+        ],
+        columns=list(texts),
+        understood=[
+            account.source(layout),
+            *(f"{SPECIMEN_ROLES[role].capitalize()}: {column.label}." for role, column in columns.items()),
+            *([f"Not used: {account.some(others)}."] if others else []),
+        ],
+        warnings=list(account.mixed_series(layout, rows, used=indices.values())),
+    )
+
+
+def _without_known_header(layout: Layout) -> Layout:
+    """Codes have digits and titles seldom do, so a first row with a digit is a specimen."""
+    rows = [*layout.above, *layout.header, *layout.body]
+    if not any(char.isdigit() for cell in rows[0].cells for char in cell_text(cell)):
+        raise Question(
+            f"Row {rows[0].number} could be a header or a specimen.",
+            field="header_row",
+            answers={str(rows[0].number): "it is a header", "0": "it is a specimen"},
+        )
+    return Layout(layout.sheet, [], [], rows)
+
+
+def _role(title: str) -> str:
+    text = fold(title)
+    if heading(title).role != "specimen" and not _COUNTS_TEETH.search(text):
+        return next((role for role, words in _TITLES.items() if words.search(text)), heading(title).role)
+    return "batch" if _TITLES["batch"].search(text) else heading(title).role
+
+
+def _columns(layout: Layout, choices: Choices) -> dict[str, int]:
+    filled = [index for index in range(len(layout.titles)) if layout.sample(index)]
+    if not filled:
+        raise InputError("The list has no specimens.", field="file")
+    indices: dict[str, int] = {}
+    for role in SPECIMEN_ROLES:
+        if role in choices.columns:
+            found = [index for index in [layout.chosen(role, choices.columns[role])] if index is not None]
+        else:
+            found = [index for index in filled if _role(layout.titles[index]) == role]
+            top = max((layout.headings[index].rank for index in found), default=0)
+            found = [index for index in found if layout.headings[index].rank == top]
+        if role == "specimen" and len(found := found or filled) > 1:
+            raise Question(
+                "More than one column could hold the codes.", field="specimen_column", answers=layout.describe(found)
+            )
+        if found:
+            indices[role] = found[0]
+    return indices
+
+
+def _check_codes(column: Column, codes: Sequence[str]) -> None:
+    seen: dict[str, int] = {}
+    for position, code in enumerate(codes):
+        if is_date(column.cells[position]):
+            problem = "a spreadsheet has turned the code into a date. Format the column as text and type it again."
+        elif not code:
+            problem = "the code is missing."
+        elif code in seen:
+            problem = f"the code {quoted(code)} also stands in row {seen[code]}."
+        else:
+            seen[code] = column.row_numbers[position]
+            continue
+        raise InputError(f"{column.place(position)}: {problem}", field="file")

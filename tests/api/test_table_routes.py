@@ -1,0 +1,62 @@
+import json
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from campaigns.cli import main
+from campaigns.models import Campaign
+from tests.support.lab import run_jobs
+
+STAIRS = "stress,outcome\n300,failure\n290,runout\n300,runout\n310,failure\n300,failure\n290,runout"
+
+
+def test_any_table_gives_the_numbers_of_the_command_line(lab, tmp_path, capsys):
+    (tmp_path / "t.csv").write_text(STAIRS)
+    main(["analyse", "staircase", str(tmp_path / "t.csv"), "--probability", "0.05", "--json"])
+    printed = json.loads(capsys.readouterr().out)
+    rows = [dict(zip(("stress", "outcome"), line.split(","), strict=True)) for line in STAIRS.splitlines()[1:]]
+    forms = {"text": STAIRS, "rows": rows, "file": SimpleUploadedFile("t.txt", STAIRS.encode("utf-16"))}
+    for name, table in forms.items():
+        body, kind = {name: table, "probability": 0.05}, "multipart" if name == "file" else "json"
+        assert lab.api("auditor").post("/api/v1/analyse/staircase/", body, format=kind).json()["numbers"] == printed
+
+
+def test_a_question_names_the_parameter_that_answers_it(lab):
+    client, text = lab.api("operator"), "S;N;Result\n1.250;52300;F"
+    refusal = client.post("/api/v1/read/", {"text": text})
+    assert (refusal.status_code, list(refusal.json()["fields"])) == (400, ["decimal"])
+    assert client.post("/api/v1/read/", {"text": text, "decimal": "comma"}).json()["rows"][0]["stress"] == 1250
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "status"),
+    [
+        ("analyse/magic/", {"text": STAIRS}, 404),
+        ("analyse/staircase/", {}, 400),
+        ("analyse/staircase/", {"text": STAIRS, "probability": 2}, 400),
+        ("campaigns/import/", {"text": STAIRS, "code": "A", "method": "staircase"}, 403),
+    ],
+)
+def test_refusals(lab, path, body, status):
+    assert lab.api("operator").post(f"/api/v1/{path}", body).status_code == status
+
+
+def test_a_table_is_kept_added_to_and_exported(lab):
+    client = lab.api("manager")
+    kept = client.post("/api/v1/campaigns/import/", {"text": STAIRS, "code": "A", "method": "staircase"})
+    assert (kept.status_code, kept.json()["added"]) == (201, 6)
+    base = f"/api/v1/campaigns/{Campaign.objects.get().pk}/"
+    grown = [client.post(f"{base}import/", {"text": STAIRS + "\n300,failure"}) for _ in range(2)]
+    assert [(r.status_code, r.json()["added"], r.json()["known"]) for r in grown] == [(201, 1, 6), (200, 0, 7)]
+    run_jobs()
+    reader = lab.api("auditor")
+    urls = {file["name"]: file["url"] for file in reader.get(f"{base}exports/").json()["files"]}
+    assert any(name.endswith(".svg") for name in urls)
+    assert len(read := reader.get(urls["results.csv"], HTTP_ACCEPT="text/csv").content.splitlines()) == 8, read
+    assert reader.get(f"{base}exports/other.csv").status_code == 404
+
+
+def test_a_list_of_specimens(lab):
+    body = {"text": "Code\nA1\nA2", "design": lab.design().pk, "material": lab.material.pk}
+    answers = [lab.api("manager").post("/api/v1/specimens/import/", body) for _ in range(2)]
+    assert [(r.status_code, r.json()["added"]) for r in answers] == [(201, 2), (200, 0)]

@@ -1,0 +1,105 @@
+import dataclasses
+import io
+import json
+import re
+
+import pytest
+
+from analysis import Observation
+from campaigns.cli import main
+from campaigns.evaluators import EVALUATORS, Options, evaluate
+from campaigns.tables.methods import METHODS, likely_method
+
+STAIRS = [(300, "failure"), (290, "runout"), (300, "runout"), (310, "failure"), (300, "failure"), (290, "runout")]
+
+
+@pytest.fixture
+def runout(monkeypatch, capsys):
+    def run(command, text=""):
+        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+        status = main(command.split() if isinstance(command, str) else command)
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_read_tells_what_it_understood(runout):
+    status, out, _ = runout("read -", "Probe;Last [MPa];Lastspiele;Bruch\nA;352,5;52.300;ja")
+    assert status == 0
+    assert out.startswith("1 result at 352.5 MPa: 1 failure.")
+    assert '"52.300" is read as 52' in out
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "S;N;Result\n1.250;52300;F",
+        "S,N,censor\n400,52300,1",
+        "Sa,Smax,N,Result\n180,400,52300,F",
+        "S,N,Result\n400,52300,kaputt",
+        "S,N,Result\n400,52300,\n300,1e7,R",
+        "S [tsi],N,Result\n40,52300,F",
+        "S;N;Result\n400;52,3;F",
+    ],
+)
+def test_each_flag_that_a_refusal_offers_settles_it(runout, text):
+    status, _, error = runout("read -", text)
+    offered = re.findall(r'^  (--\S+) "?([^\s"]+)', error, re.MULTILINE)
+    assert (status, len(offered) > 1) == (2, True)
+    assert [runout(["read", "-", *flag], text)[0] for flag in offered] == [0] * len(offered)
+
+
+def test_without_outcomes_the_limit_is_asked_for(runout):
+    text = "stress,cycles\n400,52300\n300,10000231"
+    assert "--runout-cycles" in runout("read -", text)[2]
+    rows = json.loads(runout("read - --runout-cycles 10.000.000 --json", text)[1])["rows"]
+    assert [row["outcome"] for row in rows] == ["failure", "runout"]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
+def test_read_writes_a_clean_file_but_never_over_another(runout, tmp_path, suffix):
+    target, text = str(tmp_path / f"clean.{suffix}"), "Sa [ksi];kcycles;Result\n50,5;52,3;F"
+    first = json.loads(runout(["read", "-", "--json", "--output", target], text)[1])
+    again = json.loads(runout(["read", target, "--json"])[1])
+    assert again["rows"] == first["rows"]
+    assert again["quantity"] == "Stress amplitude"
+    assert runout(["read", "-", "--output", target], text)[0] == 2
+
+
+def test_a_missing_file_is_named(runout, tmp_path):
+    status, _, error = runout(["read", str(tmp_path / "gone.csv")])
+    assert (status, "gone.csv" in error) == (2, True)
+
+
+def test_every_method_has_a_command_and_every_option_a_flag():
+    assert list(METHODS) == list(EVALUATORS)
+    flags = {name for method in METHODS.values() for name in method.options}
+    assert {field.name for field in dataclasses.fields(Options)} - flags == {"runout_cycles", "unit", "quantity"}
+
+
+def test_analyse_passes_on_the_options_and_the_unit_of_the_file(runout):
+    text = "Force amplitude [kN];Result\n" + "\n".join(f"{level};{outcome}" for level, outcome in STAIRS)
+    observations = [Observation(level, None, outcome) for level, outcome in STAIRS]
+    options = Options(probability=0.05, confidence=0.8, unit="kN", quantity="Force amplitude")
+    command = "analyse staircase - --probability 0.05 --confidence 0.8"
+    assert json.loads(runout(f"{command} --json", text)[1]) == evaluate("staircase", observations, options).numbers
+    assert " kN" in runout(command, text)[1]
+
+
+def test_analyse_needs_cycles_only_where_the_method_does(runout):
+    status, _, error = runout("analyse sn -", "stress,cycles,outcome\n300,,failure")
+    assert (status, 'Row 2, column B "cycles"' in error) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("rows", "method"),
+    [
+        ([(level, 1e6, outcome) for level, outcome in STAIRS], "staircase"),
+        ([(level, None, outcome) for level, outcome in sorted(STAIRS)], "adaptive"),
+        ([(level, 1e6, outcome) for level, outcome in sorted(STAIRS)], "sn"),
+        ([(None, 1e5, "failure"), (None, 2e5, "failure")], "life"),
+        ([(1200, None, "failure"), (1250, None, "failure")], "static"),
+    ],
+)
+def test_the_likely_method(rows, method):
+    assert likely_method([Observation(*row) for row in rows]) == method
