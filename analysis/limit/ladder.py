@@ -55,9 +55,13 @@ class Ladder:
         moves = np.diff(self.scaled(trials.stress)) / self.spacing
         return tuple((np.flatnonzero(np.abs(moves - _ways(trials)) > 2 * TOLERANCE) + 2).tolist())
 
+    def was_followed(self, trials: Trials) -> bool:
+        """Most tests kept to the up-and-down rule."""
+        return len(self.rule_breaks(trials)) <= 0.4 * (len(trials) - 1)
+
     def describes(self, trials: Trials) -> bool:
-        """Most tests followed the rule, or nearly all lie on the rungs of a ladder that they fill."""
-        if len(self.rule_breaks(trials)) <= 0.4 * (len(trials) - 1):
+        """The rule was followed, or nearly all tests lie on the rungs of a ladder that they fill."""
+        if self.was_followed(trials):
             return True
         rungs = np.unique(np.round(self.rungs(trials)))
         return len(self.off_rung(trials)) <= 0.2 * len(trials) and float(np.ptp(rungs)) < min(2 * len(rungs), 50)
@@ -76,6 +80,15 @@ def find_ladder(trials: Trials, *, step: float | None = None, ratio: float | Non
         raise NotEstimable("All tests are at one level, so there is no step. Test one step above or below it.")
     even, geometric = _suggested(trials, log_scale=False), _suggested(trials, log_scale=True)
     return geometric if geometric.offsets(trials).mean() + 1e-6 < even.offsets(trials).mean() / 2 else even
+
+
+def staircase_length(trials: Trials) -> int:
+    """How many tests at the end follow the up-and-down rule with about the last step."""
+    steps = np.diff(trials.stress) * _ways(trials)
+    if not len(steps) or steps[-1] <= 0:
+        return 0
+    departures = np.flatnonzero(np.abs(steps / steps[-1] - 1) > 2 * TOLERANCE)
+    return len(trials) - (int(departures[-1]) + 1 if len(departures) else 0)
 
 
 def _ways(trials: Trials) -> Floats:

@@ -99,7 +99,7 @@ def hueck(
 ) -> StaircaseEstimate:
     """From all levels after the run-in and the one that would come next. Made for ratio steps; works on differences."""
     trials, ladder = _staircase(observations, step, ratio, runout_cycles)
-    if len(ladder.rule_breaks(trials)) > 0.4 * (len(trials) - 1):
+    if not ladder.was_followed(trials):
         raise NotEstimable(
             "Hück's method counts levels, not outcomes, and most of these tests did not follow the up-and-down rule. "
             "Give the rows in test order, or use the probit."

@@ -57,7 +57,7 @@ def estimate_strength(
     slope: float | None = None,
     knee_cycles: float | None = None,
 ) -> StrengthEstimate:
-    """The posterior median and bounds. The guesses default to the first level and the step.
+    """The posterior median and bounds. The guesses default to a staircase's first level and step.
 
     With the S-N line's `slope` and `knee_cycles` (by default the run-out limit), the lives of the broken specimens
     sharpen the estimate; the bounds never use them.
@@ -70,9 +70,9 @@ def estimate_strength(
     trials = Trials.of(observations, runout_cycles, measured=True)
     trials.require_both_outcomes()
     if expected_limit is None or expected_sd is None:
-        levels = Trials.of(observations, runout_cycles)
-        expected_limit = expected_limit or float(levels.stress[0])
-        expected_sd = expected_sd or _default_sd(levels, expected_limit, log_scale)
+        expected_limit, expected_sd = _default_guesses(
+            Trials.of(observations, runout_cycles), expected_limit, expected_sd
+        )
     guess = Guess(limit=expected_limit, sd=expected_sd, log_scale=log_scale)
     batch = estimate_strengths(
         trials.stress[None],
@@ -110,13 +110,22 @@ def estimate_strength(
     )
 
 
-def _default_sd(trials: Trials, limit: float, log_scale: bool) -> float:
-    """The step; where the levels form no ladder, or a very fine one, their own deviation."""
+def _default_guesses(trials: Trials, limit: float | None, sd: float | None) -> tuple[float, float]:
+    """A staircase's first level and step. Other tests give guesses that do not depend on the order of the rows."""
+    low, high = sorted([trials.lowest_failure, trials.highest_runout])
+    if sd and low == high == trials.stress.min() == trials.stress.max():
+        return limit or low, sd
     ladder = find_ladder(trials)
-    spread = float(np.log(trials.stress).std() * limit if log_scale else trials.stress.std())
-    step = ladder.step_at(limit)
-    is_staircase = len(ladder.rule_breaks(trials)) <= 0.4 * (len(trials) - 1)
-    return step if is_staircase or (ladder.describes(trials) and step > spread / 3) else spread
+    if ladder.was_followed(trials):
+        limit = limit or float(trials.stress[0])
+        return limit, sd or ladder.step_at(limit)
+    limit = limit or (low + high) / 2
+    spread = float(trials.stress.std())
+    if ladder.describes(trials) and ladder.step_at(limit) > spread / 3:
+        return limit, sd or ladder.step_at(limit)
+    # The scatter shows in the range where both outcomes occur, not in how far other tests were from it.
+    mixed = trials.stress[(trials.stress >= low) & (trials.stress <= high)]
+    return limit, sd or max(float(mixed.std()), spread / 3)
 
 
 def _warnings(trials: Trials, guess: Guess, used: Guess, median: float, sd: float) -> tuple[str, ...]:
