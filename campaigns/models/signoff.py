@@ -1,4 +1,5 @@
 from django.db import models
+from django.db.models import Q
 
 from campaigns.models.base import AppendOnly, Recorded
 from campaigns.models.campaign import Campaign
@@ -6,7 +7,19 @@ from campaigns.models.jobs import Evaluation
 from campaigns.models.people import User
 
 
+class Letterhead(Recorded):
+    """The lab as its reports name it. There is at most one."""
+
+    name = models.CharField("name of the lab", max_length=200)
+    address = models.CharField(max_length=500, blank=True, help_text="As it is to stand on reports.")
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Signature(Recorded, AppendOnly):
+    """`statement` is the text that was signed. The fields before it repeat parts of it, for queries."""
+
     class Meaning(models.TextChoices):
         PERFORMED = "performed"
         APPROVED = "approved"
@@ -16,7 +29,20 @@ class Signature(Recorded, AppendOnly):
     meaning = models.CharField(max_length=16, choices=Meaning)
     evaluation = models.ForeignKey(Evaluation, models.PROTECT, related_name="signatures")
     signer = models.ForeignKey(User, models.PROTECT, related_name="+")
+    signer_name = models.CharField(max_length=310, help_text="As it was at the time.")
     signed_at = models.DateTimeField()
+    content_sha256 = models.CharField(max_length=64, help_text="Of the report's content, which is stored under it.")
+    report_sha256 = models.CharField(max_length=64, blank=True, help_text="Of the approved PDF, stored likewise.")
+    statement = models.TextField()
+    public_key = models.CharField(max_length=64, help_text="Ed25519, in hexadecimal.")
+    value = models.CharField(max_length=128, help_text="The signature of the statement's UTF-8 bytes, in hexadecimal.")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["campaign", "revision"], condition=Q(meaning="approved"), name="one_approval_per_revision"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"Signature ({self.meaning}) of revision {self.revision}"
