@@ -81,7 +81,7 @@ class Staircase(Procedure):
             return Advice(level, f"The staircase starts at the expected fatigue limit, {mpa(level)}.")
         stress, broke = level_of(results[-1]), results[-1].failed
         level = self.level_after(stress, broke=broke)
-        event = f"Test {len(results)} {'broke' if broke else 'ran out'} at {mpa(stress)}"
+        event = f"The last valid test {'broke' if broke else 'ran out'} at {mpa(stress)}"
         way = "down" if broke else "up"
         if level == self._neighbour(stress, broke):
             size = mpa(self._rounded(self.step)) if self.step else f"a factor of {exact(self.ratio or 1)}"

@@ -98,7 +98,9 @@ class StandardGear(Procedure):
         return self._advice(*rule, test=len(results) + 1)
 
     def _advice(self, stress: float, why: str, *warnings: str, test: int) -> Advice:
-        return self._test_at(stress, f"Test {test}: " + why.format(level=mpa(self._rounded(stress))), *warnings)
+        return self._test_at(
+            stress, f"Step {test} of the method: " + why.format(level=mpa(self._rounded(stress))), *warnings
+        )
 
     def _opening(self, results: Sequence[Observation]) -> tuple[float, str] | None:
         """The published rules for tests 1 to 5, where one applies."""
@@ -116,28 +118,28 @@ class StandardGear(Procedure):
             return self._third(min(results, key=lambda result: (level_of(result), result.cycles or 0)))
         third = level_of(results[2])
         if done == 3 and results[2].failed:
-            return _lower(third, self.drop), f"test 3 broke at {mpa(third)}, so go {mpa(self.drop)} down, to {{level}}."
+            return _lower(third, self.drop), f"step 3 broke at {mpa(third)}, so go {mpa(self.drop)} down, to {{level}}."
         if done == 3:
             higher = max(level_of(results[0]), level_of(results[1]))
             return (third + higher) / 2, (
-                f"test 3 ran out at {mpa(third)}, so go midway between that and {mpa(higher)}, "
+                f"step 3 ran out at {mpa(third)}, so go midway between that and {mpa(higher)}, "
                 "the higher of the first two levels, to {level}."
             )
         if results[2].failed == results[3].failed:
             return None
         fourth = level_of(results[3])
         return (third + fourth) / 2, (
-            f"of tests 3 and 4, at {mpa(third)} and {mpa(fourth)}, exactly one broke, so go midway, to {{level}}."
+            f"of steps 3 and 4, at {mpa(third)} and {mpa(fourth)}, exactly one broke, so go midway, to {{level}}."
         )
 
     def _second(self, first: Observation) -> tuple[float, str]:
         stress, step = level_of(first), mpa(self.second_step)
         if first.failed and (first.cycles or 0) < self.short_life:
             return _lower(stress, self.second_step), (
-                f"test 1 {_fate(first)}, short of {exact(self.short_life)}, so go {step} down, to {{level}}."
+                f"step 1 {_fate(first)}, short of {exact(self.short_life)}, so go {step} down, to {{level}}."
             )
         long_enough = f", not short of {exact(self.short_life)}" if first.failed else ""
-        return stress + self.second_step, f"test 1 {_fate(first)}{long_enough}, so go {step} up, to {{level}}."
+        return stress + self.second_step, f"step 1 {_fate(first)}{long_enough}, so go {step} up, to {{level}}."
 
     def _third(self, lower: Observation) -> tuple[float, str]:
         life = lower.cycles or 0
@@ -145,9 +147,9 @@ class StandardGear(Procedure):
         factor = self.long_life_factor if long else self.short_life_factor
         uncovered = f", and covers no life under {exact(PUBLISHED_SHORTEST_LIFE)}" * (life < PUBLISHED_SHORTEST_LIFE)
         return factor * level_of(lower), (
-            f"the lower of the first two tests {_fate(lower)}, {'above' if long else 'not above'} "
+            f"the lower of the first two steps {_fate(lower)}, {'above' if long else 'not above'} "
             f"{exact(self.long_life)}, so take {factor:g} of that stress, {{level}}. The published method does not say "
-            f"which of the two tests governs{uncovered}; this is Runout's completion."
+            f"which of the two governs{uncovered}; this is Runout's completion."
         )
 
     def _bracket_closed(self, results: Sequence[Observation]) -> bool:

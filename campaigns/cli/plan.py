@@ -3,11 +3,14 @@
 import argparse
 import dataclasses
 import inspect
+import sys
 from collections.abc import Callable
 from typing import Any
 
 from analysis.planning import Rates
+from analysis.planning.proposals import METHODS
 from campaigns.calculators.planning.notches import notches_answer
+from campaigns.calculators.planning.rehearsal import RehearsalRequest, rehearsal_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
 from campaigns.cli.output import add_output_options, show
 from campaigns.presentation import Answer
@@ -45,6 +48,36 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--notch-cost", type=float, metavar="X", help="what each further notch adds to a bar's price (default: 0)")
     _add_rates(notches)
 
+    _add_rehearsal(_question(questions, "rehearse", rehearsal_answer, "how plans compare, by simulating them"))
+
+
+def _add_rehearsal(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(run=rehearse)
+    add = parser.add_argument_group("the assumed material").add_argument
+    add("--expected-limit", type=float, required=True, metavar="MPA", help="the median fatigue limit")
+    add("--expected-sd", type=float, required=True, metavar="MPA", help="its standard deviation")
+    add("--slope", type=float, metavar="K", help="the exponent of the S-N line (default: 8)")
+    add("--knee-cycles", type=float, metavar="N", help="where that line meets the limit (default: 3e6)")
+    add = parser.add_argument_group("the plans: every method with every number of specimens").add_argument
+    add("--methods", nargs="+", choices=METHODS, metavar="M", help=f"of {', '.join(METHODS)} (default: the first two)")
+    add("--specimens", type=int, nargs="+", metavar="N", help="default: the method's usual number")
+    add("--runout-cycles", type=float, metavar="N", help="default: 1e7; the gear methods keep 3e6")
+    add("--step", type=float, metavar="MPA", help="staircase (default: the standard deviation)")
+    add("--precision", type=float, metavar="MPA", help="adaptive: stop once the bound is this near the estimate")
+    add("--levels", type=float, nargs="+", metavar="MPA", help="sn and gear-full (default: from the material)")
+    add("--stress", type=float, metavar="MPA", help="life (default: from the material)")
+    add("--tensile-strength", type=float, metavar="MPA", help="gear-standard")
+    add = parser.add_argument_group("the aim").add_argument
+    add("--probability", type=float, metavar="P", help="of failure (default: 0.1; gear-full: 0.01)")
+    add("--confidence", type=float, metavar="C", help="of the lower bound (default: 0.9)")
+    add("--at-cycles", type=float, metavar="N", help="sn: the life of the wanted strength (default: 1e6)")
+    add("--wanted-error", type=float, metavar="X", help="recommend the cheapest plan within this (MPa; life: lg N)")
+    add = parser.add_argument_group("the simulation").add_argument
+    add("--campaigns", type=int, metavar="N", help="for each plan, up to 100000 (default: 1000)")
+    add("--seed", type=int, metavar="N", help="default: 0")
+    add("--single-line", action="store_true", help="sn: fit one line without checking it; far faster")
+    _add_rates(parser)
+
 
 def _question(questions: Any, name: str, answer: Callable[..., Answer], purpose: str) -> argparse.ArgumentParser:
     parser: argparse.ArgumentParser = questions.add_parser(name, help=purpose, description=f"Find out {purpose}.")
@@ -71,6 +104,16 @@ def _add_rates(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     args.rates = Rates(**_given(Rates, args))
     show(args.answer(**_given(args.answer, args)), args)
+
+
+def rehearse(args: argparse.Namespace) -> None:
+    args.rates = Rates(**_given(Rates, args))
+    request = RehearsalRequest(**_given(RehearsalRequest, args))
+    show(rehearsal_answer(request, _show_progress if sys.stderr.isatty() else None), args)
+
+
+def _show_progress(share: float) -> None:
+    print(f"{share:4.0%}" if share < 1 else "    ", end="\r", file=sys.stderr, flush=True)
 
 
 def _given(target: Callable[..., Any], args: argparse.Namespace) -> dict[str, Any]:

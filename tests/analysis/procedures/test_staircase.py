@@ -17,7 +17,7 @@ def test_goes_down_after_a_failure_and_up_after_a_runout_until_the_planned_count
 
 def test_the_reason_gives_the_last_result_the_step_and_the_level():
     reason = Staircase(first=300, step=10).advise([Observation(300, 9e5, "failure")]).reason
-    assert " ".join(reason.split()) == "Test 1 broke at 300 MPa, so go one step (10 MPa) down, to 290 MPa."
+    assert " ".join(reason.split()) == "The last valid test broke at 300 MPa, so go one step (10 MPa) down, to 290 MPa."
 
 
 def test_a_late_failure_survived_and_a_short_runout_is_repeated():

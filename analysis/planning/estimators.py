@@ -1,0 +1,139 @@
+"""What each simulated campaign would report, by the estimators of the live evaluation, and what it should report.
+
+A strength is in MPa, and the life of a life test is lg N.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from analysis.curves import fit_censored, fit_least_squares
+from analysis.curves.design import design_strength
+from analysis.curves.varying_scatter import fit_varying_scatter
+from analysis.errors import InputError, NotEstimable, Refusal, attempt, require_positive, require_probability
+from analysis.gear_family import ENDURANCE_CYCLES
+from analysis.kernel import covariate_bound, fit_batch, quantile_bound
+from analysis.limit import Guess, estimate_strengths
+from analysis.observations import Observation
+from analysis.planning.material import Floats, Truth
+from analysis.planning.simulation import Campaigns
+from analysis.procedures import Adaptive, FixedLevels, FullGear, LifeTest, Procedure, Staircase, StandardGear
+
+SIGNIFICANCE = 0.05
+"""Of the tests by which the gear evaluations accept a slope, or a scatter that changes with the stress."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Aim:
+    """The value that the campaigns are to find, with a one-sided lower bound at `confidence`."""
+
+    probability: float | None = None
+    """Of failure; by default 1 % in the full gear method and 10 % elsewhere. The standard gear method gives 50 %."""
+    confidence: float = 0.9
+    at_cycles: float = 1e6
+    """The life at which an S-N test's strength is read off."""
+    single_line: bool = False
+    """Fit every S-N test with one censored line, all at once, without checking whether the data contradict it."""
+
+    def __post_init__(self) -> None:
+        require_probability(probability=self.probability, confidence=self.confidence)
+        require_positive(at_cycles=self.at_cycles)
+        if self.confidence < 0.5:
+            raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")
+
+    def probability_for(self, plan: Procedure) -> float:
+        if isinstance(plan, StandardGear):
+            return 0.5
+        if isinstance(plan, Adaptive):
+            return self.probability or plan.probability
+        return self.probability or (0.01 if isinstance(plan, FullGear) else 0.1)
+
+    def cycles_for(self, plan: Procedure) -> float:
+        """The life to which the plan's strength belongs."""
+        if isinstance(plan, FullGear):
+            return ENDURANCE_CYCLES
+        return self.at_cycles if isinstance(plan, FixedLevels) else plan.runout_cycles or math.inf
+
+
+def true_values(plan: Procedure, truth: Truth, aim: Aim) -> Floats:
+    """Infinite for a life that the wanted share of the specimens never reaches."""
+    if isinstance(plan, LifeTest):
+        return np.log10(truth.life(aim.probability_for(plan), plan.settable(plan.stress)))
+    return truth.strength(aim.probability_for(plan), aim.cycles_for(plan))
+
+
+def estimates(plan: Procedure, campaigns: Campaigns, aim: Aim) -> tuple[Floats, Floats]:
+    """Each campaign's estimate and lower bound; NaN where it is not estimable."""
+    probability, confidence, cycles = aim.probability_for(plan), aim.confidence, aim.cycles_for(plan)
+    match plan:
+        case Staircase() | Adaptive():
+            return _limit(plan, campaigns, probability, confidence)
+        case LifeTest():
+            fit = fit_batch(np.log10(campaigns.cycles), broken=campaigns.broke, survived=~campaigns.broke)
+            life = fit.intercept + ndtri(probability) * fit.scale
+            return life, quantile_bound(fit, probability=probability, confidence=confidence)
+        case FixedLevels() if aim.single_line:
+            return _single_line(campaigns, cycles, probability, confidence)
+    estimator = {StandardGear: _standard_gear, FullGear: _full_gear}.get(type(plan), _design_strength)
+    found = np.empty((2, len(campaigns.stress)))
+    for row in range(len(campaigns.stress)):
+        try:
+            found[:, row] = estimator(campaigns.observations(row), plan.runout_cycles, cycles, probability, confidence)
+        except NotEstimable:
+            found[:, row] = math.nan
+    return found[0], found[1]
+
+
+def _limit(plan: Staircase | Adaptive, log: Campaigns, probability: float, confidence: float) -> tuple[Floats, Floats]:
+    if isinstance(plan, Adaptive):
+        found = replace(plan, probability=probability, confidence=confidence).estimates(
+            log.stress, log.broke, log.cycles
+        )
+    else:
+        sd = plan.expected_sd or plan.step or plan.first * math.log(plan.ratio or 1)
+        guess = Guess(limit=plan.first, sd=sd, log_scale=plan.ratio is not None)
+        found = estimate_strengths(log.stress, log.broke, guess, probability=probability, confidence=confidence)
+    return found.stress, np.where(found.lower_bound > 0, found.lower_bound, np.nan)
+
+
+def _single_line(log: Campaigns, cycles: float, probability: float, confidence: float) -> tuple[Floats, Floats]:
+    fit = fit_batch(np.log10(log.cycles), [np.log10(log.stress)], broken=log.broke, survived=~log.broke)
+    lg_cycles, slope = math.log10(cycles), fit.slopes[:, 0]
+    lg_strength = (lg_cycles - fit.intercept - ndtri(probability) * fit.scale) / np.where(slope < 0, slope, np.nan)
+    lg_bound = covariate_bound(fit, lg_cycles, probability=probability, confidence=confidence)
+    # As in the live evaluation, a bound that is a decade under its estimate is none.
+    usable = lg_bound > lg_strength - 1
+    return 10 ** np.where(usable, lg_strength, np.nan), 10 ** np.where(usable, lg_bound, np.nan)
+
+
+def _design_strength(
+    results: list[Observation], runout_cycles: float | None, cycles: float, probability: float, confidence: float
+) -> tuple[float, float]:
+    found = design_strength(
+        results, cycles=cycles, probability=probability, confidence=confidence, runout_cycles=runout_cycles
+    )
+    return found.strength, found.lower_bound
+
+
+def _standard_gear(
+    results: list[Observation], runout_cycles: float | None, cycles: float, probability: float, confidence: float
+) -> tuple[float, float]:
+    line = fit_least_squares(results, runout_cycles=runout_cycles)
+    if line.slope_p is not None and line.slope_p / 2 > SIGNIFICANCE:
+        raise NotEstimable("The failures do not show that life falls as the stress rises.")
+    return line.strength(cycles), line.strength_bound(cycles, probability=probability, confidence=confidence)
+
+
+def _full_gear(
+    results: list[Observation], runout_cycles: float | None, cycles: float, probability: float, confidence: float
+) -> tuple[float, float]:
+    varying = attempt(fit_varying_scatter, results, runout_cycles=runout_cycles)
+    line = (
+        varying
+        if not isinstance(varying, Refusal) and varying.constant_scatter_p < SIGNIFICANCE
+        else fit_censored(results, runout_cycles=runout_cycles)
+    )
+    bound = line.strength_bound(cycles, probability=probability, confidence=confidence)
+    return line.strength(cycles, probability=probability), bound

@@ -1,0 +1,106 @@
+"""A sensible plan of each method for an assumed material, as a starting point for a rehearsal or a campaign."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.gear_family import ENDURANCE_CYCLES
+from analysis.planning.material import AssumedMaterial
+from analysis.procedures import (
+    Adaptive,
+    FixedLevels,
+    FullGear,
+    LifeTest,
+    Procedure,
+    Staircase,
+    StandardGear,
+    allocate,
+    propose_gear_levels,
+)
+from analysis.procedures.full_gear import TOP_LIFE
+
+METHODS = {
+    "staircase": "Staircase",
+    "adaptive": "Adaptive",
+    "sn": "S-N test",
+    "life": "Life test",
+    "gear-standard": "Standard gear method",
+    "gear-full": "Full gear method",
+}
+USUAL_SPECIMENS = {"staircase": 15, "adaptive": 15, "sn": 24, "life": 12, "gear-standard": 15, "gear-full": 60}
+SHORTEST_LIFE = 5e4
+"""Of a proposed S-N test; shorter lives leave the straight part of the curve."""
+
+
+def propose(
+    method: str,
+    material: AssumedMaterial,
+    *,
+    specimens: int | None = None,
+    probability: float | None = None,
+    confidence: float = 0.9,
+    runout_cycles: float = 1e7,
+    step: float | None = None,
+    precision: float | None = None,
+    levels: Sequence[float] | None = None,
+    stress: float | None = None,
+    tensile_strength: float | None = None,
+) -> Procedure:
+    """Each method takes the settings that concern it, and fills the others from the material.
+
+    The gear methods keep their own run-out limit. Proposed stresses are round numbers.
+    """
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}; choose from {', '.join(METHODS)}.", field="methods")
+    specimens = USUAL_SPECIMENS[method] if specimens is None else specimens
+    limit, sd = material.expected_limit, material.expected_sd
+    if method == "staircase":
+        step = sd if step is None else step
+        return Staircase(first=limit, step=step, expected_sd=sd, specimens=specimens, runout_cycles=runout_cycles)
+    if method == "adaptive":
+        return Adaptive(
+            expected_limit=limit,
+            expected_sd=sd,
+            probability=0.1 if probability is None else probability,
+            confidence=confidence,
+            precision=precision,
+            specimens=specimens,
+            runout_cycles=runout_cycles,
+        )
+    if method == "life":
+        stress = (
+            _round(max(material.stress_for(material.knee_cycles / 10), limit + 4 * sd)) if stress is None else stress
+        )
+        return LifeTest(stress=stress, specimens=specimens, runout_cycles=runout_cycles)
+    if method == "gear-standard":
+        if tensile_strength is None:
+            raise InputError("The standard gear method starts from the tensile strength.", field="tensile_strength")
+        return StandardGear(tensile_strength=tensile_strength, specimens=specimens)
+    levels = sorted(levels or (_sn_levels(material) if method == "sn" else _gear_levels(material)))
+    counts = allocate(specimens, len(levels), weighted=method == "gear-full")
+    if method == "sn":
+        return FixedLevels(levels=levels, counts=counts, runout_cycles=runout_cycles)
+    return FullGear(levels=levels, counts=counts)
+
+
+def _sn_levels(material: AssumedMaterial) -> list[float]:
+    """From where nearly all specimens break, so that little rig time goes into run-outs."""
+    lowest = material.expected_limit + 2 * material.expected_sd
+    highest = max(material.stress_for(SHORTEST_LIFE), 1.2 * lowest)
+    return [_round(level) for level in np.geomspace(lowest, highest, 4)]
+
+
+def _gear_levels(material: AssumedMaterial) -> Sequence[float]:
+    strength = max(material.expected_limit, material.stress_for(ENDURANCE_CYCLES))
+    return propose_gear_levels(
+        strength_50=strength,
+        top_stress=max(material.stress_for(TOP_LIFE), 1.2 * strength),
+        variation=material.expected_sd / material.expected_limit,
+        resolution=10 ** min(math.floor(math.log10(material.expected_sd)), 0),
+    )
+
+
+def _round(stress: float) -> float:
+    return float(f"{stress:.3g}")

@@ -1,0 +1,192 @@
+"""Rehearsing a plan: thousands of simulated campaigns, scored against the truth that only the simulation knows."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.planning.estimators import Aim, estimates, true_values
+from analysis.planning.material import TYPICAL, WHAT_IF, AssumedMaterial, Floats, Scenario
+from analysis.planning.rates import Rates
+from analysis.planning.simulation import simulate
+from analysis.procedures import FixedLevels, FullGear, LifeTest, Procedure, StandardGear
+from analysis.wording import exact
+
+FEWEST_CAMPAIGNS, MOST_CAMPAIGNS = 100, 100_000
+MOST_SPECIMENS = 200
+MOST_PLANS = 8
+FEWEST_SCORED = 20
+"""Errors are not summarised from fewer estimates than this."""
+
+_BLOCK = 100
+"""Each block of campaigns has its own random stream, so all plans meet the same materials and specimens."""
+
+Progress = Callable[[float], None]
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """Of the campaigns that gave an estimate with a bound. An error is the estimate less the true value."""
+
+    bias: float
+    spread: float
+    rms_error: float
+    rms_error_sd: float | None
+    """In real standard deviations of the fatigue limit; None for a life."""
+    error_range: tuple[float, float]
+    """Holds the middle 90 % of the errors."""
+    bound_holds: float
+    """The share of the lower bounds that were not above the true value."""
+    bound_margin: float
+    """The median distance of the bound below the true value: the price of being safe."""
+
+
+@dataclass(frozen=True)
+class Score:
+    """A plan in one scenario. Specimens, days on one rig and cost are means."""
+
+    campaigns: int
+    no_estimate: float
+    accuracy: Accuracy | None
+    specimens: float
+    rig_days: float
+    rig_days_90: float
+    """Nine campaigns in ten are done by then."""
+    cost: float
+
+
+@dataclass(frozen=True)
+class Rehearsal:
+    unit: str
+    """Of the errors: "MPa", or "lg N" in a life test."""
+    probability: float
+    typical: Score
+    what_if: dict[str, Score]
+
+
+def rehearse(
+    plans: Sequence[Procedure],
+    material: AssumedMaterial,
+    *,
+    aim: Aim | None = None,
+    rates: Rates | None = None,
+    campaigns: int = 1000,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> list[Rehearsal]:
+    """Each plan `campaigns` times after a typical guess, and a fifth as often (up to 400: as often) in each what-if.
+
+    `progress` is told the share done, about once a second or more often. An exception from it cancels the rehearsal.
+    """
+    check_rehearsal(plans, campaigns=campaigns, seed=seed)
+    aim = aim or Aim()
+    fewer = max(campaigns // len(WHAT_IF), min(campaigns, 400))
+    runs = [(TYPICAL, campaigns), *((scenario, fewer) for scenario in WHAT_IF.values())]
+    reporters = _reporters(progress, [size * (plan.planned or 0) for plan in plans for _, size in runs])
+    rehearsals = []
+    for plan in plans:
+        typical, *others = (
+            score(plan, material, scenario, aim=aim, rates=rates, campaigns=size, seed=seed, progress=next(reporters))
+            for scenario, size in runs
+        )
+        unit = "lg N" if isinstance(plan, LifeTest) else "MPa"
+        rehearsals.append(Rehearsal(unit, aim.probability_for(plan), typical, dict(zip(WHAT_IF, others, strict=True))))
+    return rehearsals
+
+
+def score(
+    plan: Procedure,
+    material: AssumedMaterial,
+    scenario: Scenario = TYPICAL,
+    *,
+    aim: Aim | None = None,
+    rates: Rates | None = None,
+    campaigns: int = 1000,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Score:
+    """One plan in one scenario. Only a few numbers are kept of each campaign, so memory hardly grows with them."""
+    check_rehearsal([plan], campaigns=campaigns, seed=seed)
+    aim = aim or Aim()
+    chunks, size = [], _chunk_size(plan, aim)
+    for start in range(0, campaigns, size):
+        end = min(start + size, campaigns)
+        chances = _chances(seed, start, end, plan.planned or 0)
+        truth = scenario.draw(material, chances[0])
+        log = simulate(plan, truth, chances[1])
+        estimate, bound = estimates(plan, log, aim)
+        true = true_values(plan, truth, aim)
+        chunks.append([estimate - true, true - bound, truth.sd[:, 0], log.tested.sum(axis=1), log.cycles.sum(axis=1)])
+        if progress:
+            progress(end / campaigns)
+    errors, margins, sds, specimens, cycles = np.concatenate(chunks, axis=1)
+    scored = np.isfinite(errors) & np.isfinite(margins)
+    effort = (rates or Rates()).effort
+    mean = effort(float(specimens.mean()), float(cycles.mean()))
+    return Score(
+        campaigns=campaigns,
+        no_estimate=float(1 - scored.mean()),
+        accuracy=_accuracy(errors[scored], margins[scored], None if isinstance(plan, LifeTest) else sds[scored]),
+        specimens=mean.specimens,
+        rig_days=mean.rig_days,
+        rig_days_90=float(np.quantile(effort(specimens, cycles).rig_days, 0.9)),
+        cost=mean.cost,
+    )
+
+
+def check_rehearsal(plans: Sequence[Procedure], *, campaigns: int, seed: int) -> None:
+    """Refuse what is past the limits before any work is done."""
+    if not (isinstance(campaigns, int) and FEWEST_CAMPAIGNS <= campaigns <= MOST_CAMPAIGNS):
+        raise InputError(
+            f"A rehearsal simulates from {FEWEST_CAMPAIGNS} campaigns to the limit of {exact(MOST_CAMPAIGNS)}, "
+            f"not {campaigns}.",
+            field="campaigns",
+        )
+    if not (isinstance(seed, int) and seed >= 0):
+        raise InputError("The seed must be a whole number from zero.", field="seed")
+    if not 1 <= len(plans) <= MOST_PLANS:
+        raise InputError(f"A rehearsal compares 1 to {MOST_PLANS} plans, not {len(plans)}.", field="specimens")
+    if not all(2 <= (plan.planned or 0) <= MOST_SPECIMENS for plan in plans):
+        raise InputError(f"A rehearsed plan has 2 to {MOST_SPECIMENS} specimens.", field="specimens")
+
+
+def _chances(seed: int, start: int, end: int, specimens: int) -> tuple[Floats, Floats]:
+    """For these campaigns: two uniform numbers that place the material, and a normal deviate for each specimen."""
+    streams = [np.random.default_rng([seed, block]) for block in range(start // _BLOCK, math.ceil(end / _BLOCK))]
+    uniform = np.concatenate([stream.random((_BLOCK, 2)) for stream in streams])
+    # Drawn test by test, so a longer plan starts with the same specimens as a shorter one.
+    deviates = np.concatenate([stream.standard_normal((specimens, _BLOCK)).T for stream in streams])
+    return uniform[: end - start], deviates[: end - start]
+
+
+def _chunk_size(plan: Procedure, aim: Aim) -> int:
+    """About a second's work."""
+    one_by_one = isinstance(plan, StandardGear | FullGear) or (isinstance(plan, FixedLevels) and not aim.single_line)
+    return _BLOCK * (1 if one_by_one else max(min(300 // (plan.planned or 1), 20), 1))
+
+
+def _accuracy(errors: Floats, margins: Floats, sds: Floats | None) -> Accuracy | None:
+    if len(errors) < FEWEST_SCORED:
+        return None
+    low, high = np.quantile(errors, [0.05, 0.95])
+    return Accuracy(
+        bias=float(errors.mean()),
+        spread=float(errors.std()),
+        rms_error=math.sqrt(np.mean(errors**2)),
+        rms_error_sd=None if sds is None else math.sqrt(np.mean((errors / sds) ** 2)),
+        error_range=(float(low), float(high)),
+        bound_holds=float(np.mean(margins >= 0)),
+        bound_margin=float(np.median(margins)),
+    )
+
+
+def _reporters(progress: Progress | None, sizes: Sequence[int]) -> Iterator[Progress | None]:
+    """For each part of the work, a callback that turns its own share done into that of the whole."""
+
+    def reporter(before: int, size: int) -> Progress | None:
+        return progress and (lambda share: progress((before + share * size) / sum(sizes)))
+
+    return map(reporter, accumulate(sizes, initial=0), sizes)

@@ -1,0 +1,117 @@
+"""Many campaigns of one plan, run against an assumed material. Every level comes from the live procedure's own code."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from analysis.errors import InputError
+from analysis.observations import Observation, Outcome
+from analysis.planning.material import Floats, Truth
+from analysis.procedures import Adaptive, FixedLevels, FullGear, LifeTest, Procedure, Staircase, StandardGear
+
+
+@dataclass(frozen=True)
+class Campaigns:
+    """A row for each campaign and a column for each test. After a campaign's end the stress is NaN."""
+
+    stress: Floats
+    cycles: Floats
+    broke: NDArray[np.bool_]
+    runout_cycles: float
+
+    @property
+    def tested(self) -> NDArray[np.bool_]:
+        return ~np.isnan(self.stress)
+
+    def observations(self, campaign: int) -> list[Observation]:
+        """One campaign as its operator would have logged it."""
+        tests = np.flatnonzero(~np.isnan(self.stress[campaign]))
+        return [self.observation(campaign, int(test)) for test in tests]
+
+    def observation(self, campaign: int, test: int) -> Observation:
+        cycles = float(self.cycles[campaign, test])
+        intact = Outcome.RUNOUT if cycles >= self.runout_cycles else Outcome.SUSPENDED
+        outcome = Outcome.FAILURE if self.broke[campaign, test] else intact
+        return Observation(float(self.stress[campaign, test]), cycles, outcome)
+
+
+class _Rig:
+    """Tests the specimens, whose fatigue limits only it knows, and keeps the log."""
+
+    def __init__(self, truth: Truth, deviates: Floats, runout_cycles: float) -> None:
+        self.truth, self.limits = truth, truth.limits(deviates)
+        shape = deviates.shape
+        self.log = Campaigns(np.full(shape, np.nan), np.zeros(shape), np.zeros(shape, dtype=bool), runout_cycles)
+
+    def run(self, stress: ArrayLike, *, test: int | slice, campaigns: NDArray[np.intp] | slice = slice(None)) -> None:
+        at = campaigns, test
+        lives = self.truth.lives(stress, self.limits[at])
+        self.log.stress[at] = stress
+        self.log.cycles[at] = np.minimum(lives, self.log.runout_cycles)
+        self.log.broke[at] = lives <= self.log.runout_cycles
+
+
+def simulate(plan: Procedure, truth: Truth, deviates: Floats) -> Campaigns:
+    """Run the plan once for each row of `deviates`, which place each specimen's limit in the material's scatter."""
+    if plan.runout_cycles is None:
+        raise InputError("A rehearsal needs the plan's run-out limit.", field="runout_cycles")
+    rig = _Rig(truth, deviates, plan.runout_cycles)
+    match plan:
+        case Staircase():
+            _staircase(plan, rig)
+        case Adaptive():
+            _adaptive(plan, rig)
+        case StandardGear():
+            _one_by_one(plan, rig)
+        case FixedLevels() | FullGear() | LifeTest():
+            _planned_levels(plan, rig)
+        case _:
+            raise InputError(f"A {type(plan).__name__} cannot be rehearsed.", field="plan")
+    return rig.log
+
+
+def _staircase(plan: Staircase, rig: _Rig) -> None:
+    rig.run(plan.settable(plan.first), test=0)
+    for test in range(1, rig.limits.shape[1]):
+        # All campaigns stand on a few rungs, so the procedure is asked once a rung.
+        rungs, rung = np.unique(rig.log.stress[:, test - 1], return_inverse=True)
+        moves = np.array(
+            [[plan.level_after(level, broke=broke) for broke in (False, True)] for level in rungs.tolist()]
+        )
+        rig.run(moves[rung, rig.log.broke[:, test - 1].astype(int)], test=test)
+
+
+def _adaptive(plan: Adaptive, rig: _Rig) -> None:
+    going = np.arange(len(rig.limits))
+    for test in range(rig.limits.shape[1]):
+        so_far = [column[going, :test] for column in (rig.log.stress, rig.log.broke, rig.log.cycles)]
+        go_on = ~plan.precise_enough(*so_far)
+        if not go_on.any():
+            return
+        going = going[go_on]
+        levels = plan.next_levels(*(column[go_on] for column in so_far))
+        for lost in np.flatnonzero(np.isnan(levels)):
+            levels[lost] = plan.advise(rig.log.observations(going[lost])).stress
+        rig.run(levels, test=test, campaigns=going)
+
+
+def _one_by_one(plan: Procedure, rig: _Rig) -> None:
+    histories: list[list[Observation]] = [[] for _ in rig.limits]
+    for test in range(rig.limits.shape[1]):
+        rig.run(np.array([plan.advise(history).stress for history in histories]), test=test)
+        for campaign, history in enumerate(histories):
+            history.append(rig.log.observation(campaign, test))
+
+
+def _planned_levels(plan: FixedLevels | FullGear | LifeTest, rig: _Rig) -> None:
+    # These plans' levels do not depend on the outcomes, so one dry run gives the order for all campaigns.
+    dry_run: list[Observation] = []
+    while (level := plan.advise(dry_run).stress) is not None:
+        dry_run.append(Observation(level, plan.runout_cycles, Outcome.RUNOUT))
+    rig.run(np.array([test.stress for test in dry_run]), test=slice(None))
+    if isinstance(plan, LifeTest) and plan.stop == "failures" and plan.stop_failures:
+        log = rig.log
+        end = np.sort(log.cycles, axis=1)[:, [plan.stop_failures - 1]]
+        log.broke[log.cycles > end] = False
+        np.minimum(log.cycles, end, out=log.cycles)

@@ -1,0 +1,156 @@
+"""A manager's request for a rehearsal: methods and numbers of specimens, compared on one assumed material."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from analysis.errors import InputError, require_positive
+from analysis.plain import plain
+from analysis.planning import Aim, AssumedMaterial, Rates, propose, rehearse
+from analysis.planning.proposals import METHODS
+from analysis.planning.rehearsal import MOST_PLANS, Progress, check_rehearsal
+from analysis.procedures import LifeTest, Procedure
+from analysis.procedures.base import mpa
+from analysis.wording import exact, percent
+from campaigns.calculators.planning.rehearsal_summary import Outcome, best_of, summarise
+from campaigns.presentation import Answer
+
+
+@dataclass(frozen=True, kw_only=True)
+class RehearsalRequest:
+    """Every method is rehearsed with every number of specimens. Making one checks it, so it can be queued."""
+
+    expected_limit: float
+    expected_sd: float
+    slope: float = AssumedMaterial.slope
+    knee_cycles: float = AssumedMaterial.knee_cycles
+    methods: Sequence[str] = ("staircase", "adaptive")
+    specimens: Sequence[int] | None = None
+    probability: float | None = None
+    confidence: float = Aim.confidence
+    wanted_error: float | None = None
+    at_cycles: float = Aim.at_cycles
+    single_line: bool = False
+    runout_cycles: float = 1e7
+    step: float | None = None
+    precision: float | None = None
+    levels: Sequence[float] | None = None
+    stress: float | None = None
+    tensile_strength: float | None = None
+    campaigns: int = 1000
+    seed: int = 0
+    rates: Rates = dataclasses.field(default_factory=Rates)
+
+    def __post_init__(self) -> None:
+        require_positive(wanted_error=self.wanted_error, runout_cycles=self.runout_cycles)
+        if not self.methods:
+            raise InputError("Choose at least one method.", field="methods")
+        if len(set(self.methods)) * len(set(self.specimens or [0])) > MOST_PLANS:
+            raise InputError(
+                f"A rehearsal compares at most {MOST_PLANS} plans: methods times numbers of specimens.",
+                field="specimens",
+            )
+        if not 1e3 <= self.runout_cycles <= 1e12:
+            raise InputError("The run-out limit must lie between 1000 and 1e12 cycles.", field="runout_cycles")
+        if self.aim.at_cycles > self.runout_cycles and "sn" in self.methods:
+            raise InputError(
+                f"Tests that stop at {exact(self.runout_cycles)} cycles cannot give a strength at a longer life.",
+                field="at_cycles",
+            )
+        plans = [plan for _, plan in self.plans()]
+        check_rehearsal(plans, campaigns=self.campaigns, seed=self.seed)
+        for plan in plans:
+            self._check_life_level(plan)
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> "RehearsalRequest":
+        """From plain data, such as a stored study's inputs. None stands for the default."""
+        given = {name: value for name, value in values.items() if value is not None}
+        return cls(rates=Rates(**given.pop("rates", {})), **given)
+
+    @property
+    def material(self) -> AssumedMaterial:
+        return AssumedMaterial(**self._values("expected_limit", "expected_sd", "slope", "knee_cycles"))
+
+    @property
+    def aim(self) -> Aim:
+        return Aim(**self._values("probability", "confidence", "at_cycles", "single_line"))
+
+    @property
+    def title(self) -> str:
+        methods = " / ".join(METHODS[method] for method in dict.fromkeys(self.methods))
+        return f"Rehearsal near {mpa(self.expected_limit)}: {methods}"
+
+    def plans(self) -> list[tuple[str, Procedure]]:
+        """Each plan with its method."""
+        settings = self._values(
+            "probability", "confidence", "runout_cycles", "step", "precision", "levels", "stress", "tensile_strength"
+        )
+        sizes: Sequence[int | None] = sorted(set(self.specimens)) if self.specimens else [None]
+        return [
+            (method, propose(method, self.material, specimens=size, **settings))
+            for method in dict.fromkeys(self.methods)
+            for size in sizes
+        ]
+
+    def _values(self, *names: str) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names}
+
+    def _check_life_level(self, plan: Procedure) -> None:
+        probability = self.aim.probability_for(plan)
+        if isinstance(plan, LifeTest) and plan.stress <= self.material.limit_at(probability):
+            raise InputError(
+                f"At {mpa(plan.stress)} fewer than {percent(probability)} of the specimens would ever break, so there "
+                "is no such life. Choose a higher level.",
+                field="stress",
+            )
+
+
+def rehearsal_answer(request: RehearsalRequest, progress: Progress | None = None) -> Answer:
+    methods, plans = zip(*request.plans(), strict=True)
+    aim = request.aim
+    rehearsals = rehearse(
+        plans,
+        request.material,
+        aim=aim,
+        rates=request.rates,
+        campaigns=request.campaigns,
+        seed=request.seed,
+        progress=progress,
+    )
+    outcomes = [Outcome(*parts, aim.cycles_for(parts[1])) for parts in zip(methods, plans, rehearsals, strict=True)]
+    best = best_of(outcomes, request.wanted_error, aim.confidence)
+    numbers = {
+        "plans": [
+            {
+                "method": outcome.method,
+                "specimens": outcome.plan.planned,
+                "label": outcome.label,
+                "target": outcome.target,
+                "recommended": outcome is best,
+                **plain(outcome.rehearsal),
+                "warnings": list(outcome.plan.plan_warnings),
+                "campaign": _campaign(outcome, request.confidence),
+            }
+            for outcome in outcomes
+        ],
+        "campaigns": request.campaigns,
+        "seed": request.seed,
+    }
+    summary = summarise(outcomes, request.material, aim, request.rates, request.wanted_error, request.seed)
+    return Answer(numbers, summary)
+
+
+def _campaign(outcome: Outcome, confidence: float) -> dict[str, Any]:
+    """The rehearsed plan as the settings of a new campaign."""
+    plan = {name: value for name, value in plain(outcome.plan).items() if value is not None}
+    for name in ("probability", "confidence", "notches", "resolution"):
+        plan.pop(name, None)
+    return {
+        "kind": outcome.method,
+        "runout_cycles": round(plan.pop("runout_cycles")),
+        "probability": None if outcome.method == "gear-standard" else outcome.rehearsal.probability,
+        "confidence": confidence,
+        "plan": plan,
+    }
