@@ -9,12 +9,20 @@ from django.db import DEFAULT_DB_ALIAS, connections, transaction
 
 from campaigns.models.base import AppendOnly
 
-_POSTGRES_FUNCTION = """
-CREATE OR REPLACE FUNCTION runout_append_only() RETURNS trigger LANGUAGE plpgsql AS $$
+_POSTGRES_REFUSAL = """
 BEGIN
     RAISE EXCEPTION USING MESSAGE = TG_TABLE_NAME || ' is append-only', ERRCODE = 'integrity_constraint_violation';
-END $$
+END """
+_POSTGRES_FUNCTION = f"""
+CREATE OR REPLACE FUNCTION runout_append_only() RETURNS trigger LANGUAGE plpgsql AS $${_POSTGRES_REFUSAL}$$
 """
+_POSTGRES_IN_FORCE = """
+SELECT tgname, relname, tgtype FROM pg_trigger
+JOIN pg_class ON pg_class.oid = tgrelid JOIN pg_proc ON pg_proc.oid = tgfoid
+WHERE tgenabled IN ('O', 'A') AND tgqual IS NULL AND tgattr = '' AND prosrc = %s AND pg_table_is_visible(tgrelid)
+"""
+_POSTGRES_TYPES = {"DELETE": 2 | 8, "UPDATE": 2 | 16, "TRUNCATE": 2 | 32}
+"""pg_trigger's bits for BEFORE and for the verb."""
 
 
 def _wanted(using: str) -> list[tuple[str, str, str]]:
@@ -27,15 +35,16 @@ def _wanted(using: str) -> list[tuple[str, str, str]]:
 
 
 def missing(using: str = DEFAULT_DB_ALIAS) -> list[str]:
-    """The names of the triggers that should be in force and are not."""
-    connection = connections[using]
+    """The names of the triggers that should be in force and are not: dropped, switched off or rewritten."""
+    connection, wanted = connections[using], _wanted(using)
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            cursor.execute("SELECT tgname FROM pg_trigger WHERE tgenabled <> 'D' AND pg_table_is_visible(tgrelid)")
-        else:
-            cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
-        present = {name for (name,) in cursor.fetchall()}
-    return [name for name, _, _ in _wanted(using) if name not in present]
+            cursor.execute(_POSTGRES_IN_FORCE, [_POSTGRES_REFUSAL])
+            present = set(cursor.fetchall())
+            return [name for name, table, verb in wanted if (name, table, _POSTGRES_TYPES[verb]) not in present]
+        cursor.execute("SELECT sql FROM sqlite_master WHERE type = 'trigger'")
+        present = {sql for (sql,) in cursor.fetchall()}
+        return [name for name, table, verb in wanted if _sqlite_trigger(name, table, verb) not in present]
 
 
 def install(using: str = DEFAULT_DB_ALIAS) -> None:
@@ -50,8 +59,12 @@ def install(using: str = DEFAULT_DB_ALIAS) -> None:
                 cursor.execute(f"DROP TRIGGER IF EXISTS {name} ON {table}")
                 cursor.execute(f"CREATE TRIGGER {name} BEFORE {verb} ON {table} EXECUTE FUNCTION runout_append_only()")
             else:
-                refuse = f"SELECT RAISE(ABORT, '{table} is append-only')"
-                cursor.execute(f"CREATE TRIGGER {name} BEFORE {verb} ON {table} BEGIN {refuse}; END")
+                cursor.execute(f"DROP TRIGGER IF EXISTS {name}")
+                cursor.execute(_sqlite_trigger(name, table, verb))
+
+
+def _sqlite_trigger(name: str, table: str, verb: str) -> str:
+    return f"CREATE TRIGGER {name} BEFORE {verb} ON {table} BEGIN SELECT RAISE(ABORT, '{table} is append-only'); END"
 
 
 def remove(using: str = DEFAULT_DB_ALIAS) -> None:

@@ -1,0 +1,76 @@
+"""What each action code says to a reader. Events store the code alone, so wording can improve. Free of Django."""
+
+ACTIONS = {
+    "Results": {
+        "result.logged": "Result logged",
+        "result.corrected": "Result corrected",
+        "results.imported": "Results imported",
+    },
+    "Runs": {
+        "run.started": "Test started as advised",
+        "run.started_off_advice": "Test started off the advised level",
+        "campaign.prepared": "Preparation checklist confirmed",
+    },
+    "Campaigns and plans": {
+        "campaign.opened": "Campaign entered in the lab's history",
+        "campaign.planned": "Campaign planned",
+        "campaign.edited": "Draft edited",
+        "campaign.started": "Campaign started",
+        "campaign.amended": "Plan amended",
+        "campaign.completed": "Campaign completed",
+        "campaign.resumed": "Campaign resumed",
+        "campaign.finished_early": "Campaign finished early",
+        "campaign.abandoned": "Campaign abandoned",
+    },
+    "Sign-off": {
+        "signature.performed": "Signed as performed",
+        "campaign.approved": "Signed as approved",
+        "campaign.revised": "New revision opened",
+        "signature.anchored": "Signature entered in the lab's history",
+        "letterhead.changed": "The lab's name on reports changed",
+    },
+    "Files": {"attachment.added": "File attached", "attachment.withdrawn": "File withdrawn"},
+    "Rigs and calibration": {
+        "rig.registered": "Rig registered",
+        "rig.changed": "Rig changed",
+        "rig.status_changed": "Rig's status changed",
+        "rig.calibrated": "Calibration recorded",
+        "rig.load_checked": "Load check passed",
+        "rig.load_check_failed": "Load check failed",
+    },
+    "Materials and specimens": {
+        "material.registered": "Material registered",
+        "material.changed": "Material changed",
+        "design.registered": "Specimen design registered",
+        "design.changed": "Specimen design changed",
+        "specimens.registered": "Specimens registered",
+        "specimen.changed": "Specimen changed",
+        "specimen.scrapped": "Specimen scrapped",
+    },
+    "Studies": {
+        "study.started": "Study started",
+        "study.finished": "Study finished",
+        "study.cancelled": "Study cancelled",
+    },
+    "Accounts": {
+        "user.created": "Person added",
+        "user.changed": "Account changed",
+        "user.password_changed": "Own password changed",
+        "user.password_reset": "Password reset",
+        "user.unlocked": "Sign-in lock lifted",
+        "token.issued": "API token made",
+        "token.revoked": "API token revoked",
+    },
+}
+
+_TITLES = {code: title for group in ACTIONS.values() for code, title in group.items()}
+
+
+def title_of(action: str) -> str:
+    """A code that this release does not know is spelt out: "rig.moved_away" reads "Rig moved away"."""
+    return _TITLES.get(action) or action.replace(".", " ").replace("_", " ").capitalize()
+
+
+def sentence(action: str, *, subject: str, actor_name: str) -> str:
+    """Such as "Result logged: Test 4 (A-004), by Olga Novak (olga)."."""
+    return f"{title_of(action)}{f': {subject}' if subject else ''}, by {actor_name}."

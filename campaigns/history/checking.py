@@ -1,0 +1,203 @@
+"""Checking a chain of events, and holding records against it. Free of Django, so that an archive verifies too.
+
+An event is a mapping of the fields in `hashing.HASHED_FIELDS` and its `hash`. Whatever is damaged becomes a finding.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from campaigns.history.hashing import HASHED_FIELDS, LAB_CHAIN, event_hash
+
+Key = tuple[str, int]
+"""A record's model name and id."""
+Values = dict[str, Any]
+Records = dict[Key, Values]
+
+DAMAGE = (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError)
+"""What reading data of the wrong shape can raise."""
+
+_NAMING_FIELDS = ("code", "username", "name", "grade", "title", "calibrated_on")
+_LONGEST_VALUE = 80
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that is not as it was recorded. `place` and `problem` are words for people."""
+
+    place: str
+    problem: str
+    chain: str = ""
+    sequence: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.problem}"
+
+
+@dataclass
+class CheckedChain:
+    """What a chain's events say. `hashes` holds each event's stored hash by its sequence number."""
+
+    name: str
+    label: str
+    records: Records = field(default_factory=dict)
+    hashes: dict[int, str] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    length: int = 0
+    head: str = ""
+
+    def at_event(self, sequence: int, problem: str) -> Finding:
+        return Finding(f"{self.label}, event {sequence}", problem, self.name, sequence)
+
+    def at_record(self, key: Key, problem: str, values: Mapping[str, Any] | None = None) -> Finding:
+        return Finding(f"{self.label}, {record_name(key, self.records, values)}", problem, self.name)
+
+
+def check_chain(name: str, events: Iterable[Mapping[str, Any]], *, label: str = "") -> CheckedChain:
+    """Check the links and hashes of events given in order, and fold their changes. `label` starts each place."""
+    chain = CheckedChain(name, label or ("Lab history" if name == LAB_CHAIN else name.replace("-", " ").capitalize()))
+    for event in events:
+        sequence = event.get("sequence") if isinstance(event, Mapping) else None
+        if not isinstance(sequence, int):
+            chain.findings.append(chain.at_event(chain.length + 1, "This event cannot be read."))
+            continue
+        problems = [_link_problem(chain, event), _hash_problem(name, event)]
+        try:
+            problems += apply_changes(chain.records, changes_of(event))
+        except DAMAGE:
+            problems.append("Its content is damaged and cannot be read.")
+        chain.findings += [chain.at_event(sequence, problem) for problem in problems if problem]
+        chain.length, chain.head = sequence, str(event.get("hash"))
+        chain.hashes[sequence] = chain.head
+    return chain
+
+
+def check_end(chain: CheckedChain, *, length: int, head: str, source: str) -> list[Finding]:
+    """Hold the chain against where `source` says that it ends."""
+    if chain.length < length:
+        problem = f"The history was cut short: it ends at event {chain.length}, but {source} counts {length} events."
+        return [chain.at_event(chain.length + 1, problem)]
+    if chain.length > length:
+        return [chain.at_event(length + 1, f"This event was inserted: {source} counts only {length} events.")]
+    if chain.head != head:
+        return [chain.at_event(length, f"This event was replaced: {source} holds another hash for it.")]
+    return []
+
+
+def changes_of(event: Mapping[str, Any]) -> list[dict[str, Any]]:
+    return json.loads(event["payload"])["changes"]
+
+
+def fold(events: Iterable[Mapping[str, Any]], *, up_to: int | None = None) -> Records:
+    """The records as they stood after the event numbered `up_to`, or after the last. Damage raises one of DAMAGE."""
+    records: Records = {}
+    for event in events:
+        if up_to is not None and event["sequence"] > up_to:
+            break
+        apply_changes(records, changes_of(event))
+    return records
+
+
+def apply_changes(records: Records, changes: Iterable[Mapping[str, Any]]) -> list[str]:
+    """Bring the records forward. The answer says where a change starts from values that the history never held."""
+    problems = []
+    for change in changes:
+        key, old, new = (str(change["record"]), int(change["id"])), change["old"], dict(change["new"])
+        if old is None:
+            if key in records:
+                problems.append(f"It makes {record_name(key, records)} a second time.")
+            records[key] = new
+        elif key not in records:
+            problems.append(f"It changes {record_name(key, records)}, which no earlier event made.")
+        else:
+            problems += [
+                f"Before it, {record_name(key, records)} was changed outside the history: {difference}."
+                for difference in _differences(records[key], old, verb="was")
+            ]
+            records[key].update(new)
+    return problems
+
+
+def compare_records(chain: CheckedChain, stored: Iterable[tuple[Key, Mapping[str, Any]]]) -> list[Finding]:
+    """Hold all of a chain's stored records against its events.
+
+    Only fields that both sides know are compared, so that a history stays valid when a release adds or drops one.
+    """
+    findings, seen = [], set()
+    for key, values in stored:
+        seen.add(key)
+        recorded = chain.records.get(key)
+        if recorded is None:
+            findings.append(chain.at_record(key, "It was inserted directly: no event made it.", values))
+        elif recorded != values and (differences := list(_differences(recorded, values, verb="is"))):
+            findings.append(chain.at_record(key, f"It was changed directly: {'; '.join(differences)}."))
+    gone = [key for key in chain.records if key not in seen]
+    return findings + [chain.at_record(key, "It was deleted: the history has it, the records do not.") for key in gone]
+
+
+def record_name(key: Key, records: Records, values: Mapping[str, Any] | None = None) -> str:
+    """Such as "result of test 4 (A-004)" or "rig Pulsator 1"."""
+    (kind, pk), values = key, values or records.get(key, {})
+    if kind == "run" and "number" in values:
+        return f"test {values['number']}" + (f" ({values['specimen_code']})" if values.get("specimen_code") else "")
+    if kind == "result" and isinstance(run := values.get("run"), int) and ("run", run) in records:
+        return f"result of {record_name(('run', run), records)}"
+    name = next((values[field] for field in _NAMING_FIELDS if values.get(field)), f"no. {pk}")
+    return f"{kind.replace('loadcheck', 'load check')} {name}"
+
+
+def same(first: Any, second: Any) -> bool:
+    """Equal as JSON. A database may give 1e23 back as a whole number, which Python would tell from the float."""
+    if first == second:
+        return True
+    if isinstance(first, dict) and isinstance(second, dict):
+        return first.keys() == second.keys() and all(same(first[name], second[name]) for name in first)
+    if isinstance(first, list) and isinstance(second, list):
+        return len(first) == len(second) and all(map(same, first, second))
+    return {type(first), type(second)} == {int, float} and float(str(first)) == float(str(second))
+
+
+def _link_problem(chain: CheckedChain, event: Mapping[str, Any]) -> str | None:
+    first, last = chain.length + 1, event["sequence"] - 1
+    if last >= first:
+        missing = f"Event {first}, before it, was" if first == last else f"Events {first} to {last}, before it, were"
+        return f"{missing} removed."
+    if last < chain.length:
+        return f"It is out of order: it comes after event {chain.length}."
+    if event.get("previous_hash") != chain.head:
+        return "It does not follow from the event before it: an event here was replaced, inserted or moved."
+    return None
+
+
+def _hash_problem(name: str, event: Mapping[str, Any]) -> str | None:
+    try:
+        if event["hash_version"] not in HASHED_FIELDS:
+            return (
+                f"Its hash version, {_shown(event['hash_version'])}, is unknown: it is damaged, or from a newer Runout."
+            )
+        if event_hash(event) != event["hash"]:
+            return "It was altered: its content no longer gives its hash."
+        return None if event["chain"] == name else "It belongs to another history."
+    except DAMAGE:
+        return "It is damaged: its hash cannot be worked out."
+
+
+def _differences(recorded: Mapping[str, Any], found: Mapping[str, Any], *, verb: str) -> Iterator[str]:
+    for name, value in found.items():
+        if name not in recorded or same(recorded[name], value):
+            continue
+        was = recorded[name]
+        if isinstance(was, dict) and isinstance(value, dict):
+            inner = next(n for n in (*was, *value) if n not in was or n not in value or not same(was[n], value[n]))
+            name, was, value = f"{name} ({inner})", was.get(inner), value.get(inner)
+        yield f"{name.replace('_', ' ')} {verb} {_shown(value)}, but the history says {_shown(was)}"
+
+
+def _shown(value: Any) -> str:
+    if value is None or value == "":
+        return "empty"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    text = repr(value).removesuffix(".0")  # repr also keeps control characters away from a terminal.
+    return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}…"

@@ -1,0 +1,60 @@
+"""A campaign as its history says it stood, rebuilt from folded records alone."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from analysis import Observation, Outcome
+from campaigns.history.checking import Records, Values
+from campaigns.history.reading import as_record
+from campaigns.models import Campaign
+
+
+@dataclass
+class PastCampaign:
+    """Each answer is worked out once, so make a new one after the records have been brought forward."""
+
+    pk: int
+    records: Records
+
+    @cached_property
+    def campaign(self) -> Campaign:
+        return as_record(Campaign, self.pk, self.records["campaign", self.pk])
+
+    def of_kind(self, kind: str) -> dict[int, Values]:
+        return {pk: values for (name, pk), values in self.records.items() if name == kind}
+
+    @cached_property
+    def runs(self) -> dict[int, Values]:
+        return dict(sorted(self.of_kind("run").items(), key=lambda item: item[1]["number"]))
+
+    @cached_property
+    def results(self) -> dict[int, Values]:
+        """Those that no correction had superseded, in test order."""
+        results = self.of_kind("result")
+        superseded = {result["supersedes"] for result in results.values()}
+        current = [(pk, result) for pk, result in results.items() if pk not in superseded]
+        return dict(sorted(current, key=lambda item: self.runs[item[1]["run"]]["number"]))
+
+    @cached_property
+    def observations(self) -> list[Observation]:
+        return [_observation(result, self.runs[result["run"]]) for result in self.results.values()]
+
+    @property
+    def running_levels(self) -> list[float]:
+        return [run["stress"] or 0 for run in self.runs.values() if run["is_open"]]
+
+
+def _observation(result: Values, run: Values) -> Observation:
+    return Observation(
+        stress=_level(result["stress"]),
+        cycles=result["cycles"],
+        outcome=Outcome(result["outcome"]),
+        notches=run["notches"],
+        measured_stress=_level(result["measured_stress"]),
+        broken_notch=result["broken_notch"],
+        specimen=run["specimen_code"],
+    )
+
+
+def _level(value: float | None) -> float | None:
+    return None if value is None else float(value)
