@@ -5,6 +5,7 @@ from analysis.curves.comparison import CurveComparison, compare_curves
 from analysis.curves.design import DesignStrength, design_strength, finite_life_strength
 from analysis.curves.knee import Knee, fit_knee
 from analysis.curves.least_squares import LeastSquaresLine, fit_least_squares
+from analysis.curves.limit_comparison import LimitComparison, compare_limits
 from analysis.curves.misfit import LineCheck, check_line
 from analysis.curves.random_limit import RandomLimitCurve, fit_random_limit
 from analysis.curves.varying_scatter import VaryingScatterLine, fit_varying_scatter
@@ -17,11 +18,13 @@ __all__ = [
     "Interval",
     "Knee",
     "LeastSquaresLine",
+    "LimitComparison",
     "LineCheck",
     "RandomLimitCurve",
     "VaryingScatterLine",
     "check_line",
     "compare_curves",
+    "compare_limits",
     "design_strength",
     "finite_life_strength",
     "fit_censored",

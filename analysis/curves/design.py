@@ -208,7 +208,9 @@ def _on_line(lives: Lives, cycles: float, question: _Question, basis: Basis) -> 
         nearer = attempt(_read_off, lives, cycles, question, "local_line")
         if isinstance(nearer, Refusal) or nearer.extrapolated > answer.extrapolated:
             break
-        answer, check, significance = nearer, line_check(lives), ONCE_BENT
+        # Choosing levels by their fit favours those with a luckily small scatter, so narrowing never raises the bound.
+        answer = replace(nearer, lower_bound=min(nearer.lower_bound, answer.lower_bound))
+        check, significance = line_check(lives), ONCE_BENT
     if not check.fails(SIGNIFICANCE):
         return answer
     warning = "Even the levels nearest to this life do not follow one line with one scatter, so the bound is less sure."

@@ -19,7 +19,7 @@ from analysis.observations import Observation
 from analysis.wording import count, number
 
 WIDEST_LEVEL = 1.05
-"""Stresses within this ratio are one level that was measured; beyond it, pooling them would pass off slope as scatter."""
+"""Stresses within this ratio are one measured level; pooling wider ones would pass off slope as scatter."""
 
 CHARACTERISTIC = 1 - math.exp(-1)
 TOO_WIDE = "The lives scatter too widely to give this value. Check the table, and test more specimens."

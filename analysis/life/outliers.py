@@ -1,10 +1,10 @@
 """Failures that lie too far from the others to be chance. They are flagged; leaving one out is a person's decision."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, stdtrit
 
 from analysis.kernel import fit_batch, slope_deviate
 from analysis.kernel.lives import Lives, lives_of
@@ -53,6 +53,17 @@ def find_outliers(
             name = min(names - {other.specimen for other in outliers}, default="")
             outliers.append(Outlier(name, stress, cycles, factor, p_value))
     return tuple(outliers)
+
+
+def stray_value(values: Sequence[float]) -> float | None:
+    """The value of a complete normal sample that fails Grubbs's two-sided test, if there is one."""
+    sample, n = np.sort(values), len(values)
+    if n < 4 or sample[0] == sample[-1]:
+        return None
+    distance = np.abs(sample - sample.mean()) / sample.std(ddof=1)
+    t = stdtrit(n - 2, SIGNIFICANCE / (2 * n))
+    critical = (n - 1) * np.sqrt(t**2 / (n * (n - 2 + t**2)))
+    return float(sample[distance.argmax()]) if distance.max() > critical else None
 
 
 def _farthest(lives: Lives, on_stress: bool) -> tuple[int, float, float] | None:
