@@ -155,6 +155,16 @@ class Adaptive(Procedure):
         )
         return Advice(level, reason, warnings=self._at_bound(level, chance))
 
+    def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
+        found = self._estimates(*self._as_batch(self.counted(observations)))
+        used = found.guessed_limit[0], found.guessed_sd[0]
+        if np.isnan(used[0]) or used == (self.expected_limit, self.expected_sd):
+            return ()
+        return (
+            "The results refute the plan's guesses, and levels chosen from poor guesses teach less. They point to a "
+            f"limit near {number(found.median[0], 3)}{GROUP}MPa: amend the expected limit and deviation.",
+        )
+
     def _at_bound(self, level: float, chance: float) -> tuple[str, ...]:
         lowest, highest = self.stress_range
         if level >= highest and chance < 0.5:

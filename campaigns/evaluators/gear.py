@@ -70,6 +70,7 @@ def _recommended(lines: Lines, probability: float, options: Options) -> Block:
         **basis_numbers(options),
         **on_all_bases("50", lines[0.5].strength, options),
         **on_all_bases("1", lines[0.01].strength, options),
+        "lower_bound_1": lines[0.01].lower_bound,
         "m_F": lines[0.01].exponent,
         "m_50": lines[0.5].exponent,
     }

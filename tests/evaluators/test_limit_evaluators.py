@@ -1,0 +1,177 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from analysis import Observation, Outcome
+from analysis.limit import estimate_strength
+from analysis.plain import plain
+from benchmarks.limit_gears import LEVELS, SHARES, STEELS
+from campaigns.evaluators import Options, evaluate
+from campaigns.presentation import Summary
+from campaigns.presentation.text import as_text
+from tests.support.limit import WIDE, stairs, written
+
+METHODS = ["staircase", "adaptive", "combined", "gear", "gear-standard"]
+STAIRS = [replace(o, cycles=9e5 if o.failed else 1e7) for o in stairs(WIDE)]
+# On the line N = 1e6 (S/280)^−8, a factor of 1.5 to either side.
+SERIES = [Observation(s, 1e6 * (s / 280) ** -8 * f, Outcome.FAILURE) for s in (450, 400, 350) for f in (1.5, 1 / 1.5)]
+GEARS = [
+    STEELS["constant scatter"].test(s, r) for r in [np.random.default_rng(0)] for s in np.repeat(LEVELS, SHARES[0])
+]
+
+any_result = st.builds(
+    Observation,
+    stress=st.sampled_from([0.5, 280.0, 290.0, 300.0, 301.0, 400.0, 9e4]),
+    cycles=st.sampled_from([None, 1.0, 2e4, 1e5, 1.1e5, 3e6, 1e7, 1e12]),
+    outcome=st.sampled_from([*Outcome, Outcome.FAILURE, Outcome.FAILURE, Outcome.RUNOUT]),
+    notches=st.sampled_from([1, 1, 1, 2]),
+)
+any_options = st.builds(
+    Options,
+    probability=st.sampled_from([None, 1e-6, 0.5, 0.9]),
+    confidence=st.sampled_from([0.5, 0.9, 0.999]),
+    runout_cycles=st.sampled_from([None, 3e6]),
+    at_cycles=st.sampled_from([None, 1e5]),
+    ratio=st.sampled_from([None, None, 1.035]),
+    series_tests=st.sampled_from([None, 4]),
+)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=20)
+@given(tests=st.lists(any_result, max_size=16), options=any_options)
+def test_any_results_get_an_answer_that_can_be_stored(method, tests, options):
+    answer = evaluate(method, tests, options)
+    best = json.loads(json.dumps(answer.numbers, allow_nan=False))["recommended"]
+    assert "not_estimable" in best or best["strength_50"] > 0
+    assert Summary.load(plain(answer.summary)).charts
+    assert answer.numbers["caveats"] == answer.summary.caveats
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_only_run_outs_say_what_to_test_and_still_show_the_points(method):
+    answer = evaluate(method, [Observation(s, 3e6, Outcome.RUNOUT) for s in (300, 310)])
+    assert "not_estimable" in answer.numbers["recommended"]
+    assert "Test " in answer.summary.headline
+    assert [list(s.y) for s in answer.summary.charts[0].series if s.mark == "runouts"] == [[300, 310]]
+
+
+def test_a_staircase_leads_with_the_posterior():
+    answer, found = evaluate("staircase", STAIRS), estimate_strength(STAIRS)
+    best = answer.numbers["recommended"]
+    assert (best["strength"], best["lower_bound"]) == (found.stress, found.lower_bound)
+    assert f"at least {found.lower_bound:.0f} MPa with 90 %" in as_text(answer.summary).replace("\n", " ")
+    assert answer.summary.charts[0].name == "staircase"
+
+
+def test_one_methods_refusal_leaves_the_others():
+    answer = evaluate("staircase", stairs("xoxoxo"))
+    assert "not_estimable" in answer.numbers["probit"]
+    assert answer.numbers["dixon_mood"]["mean"] == 295
+    assert answer.summary.headline.endswith("if the guessed scatter is right.")
+
+
+def test_a_corrected_result_is_noted_by_its_row():
+    tests = [Observation(300, 5, Outcome.INVALID), *STAIRS]
+    tests[4] = replace(tests[4], outcome=Outcome.FAILURE, cycles=1e6)
+    assert any("rule at test 6." in caveat for caveat in evaluate("staircase", tests).summary.caveats)
+
+
+def test_counters_that_overshoot_are_still_run_outs_and_short_ones_are_noted():
+    over = [replace(o, cycles=o.cycles + 231 * i) for i, o in enumerate(STAIRS)]
+    options = Options(runout_cycles=1e7)
+    assert evaluate("staircase", over, options).numbers == evaluate("staircase", STAIRS, options).numbers
+    short = evaluate("staircase", [*STAIRS, Observation(280, 2e6, Outcome.RUNOUT)])
+    assert any("very different counts" in caveat for caveat in short.summary.caveats)
+
+
+def test_bars_with_two_notches_are_reported_both_ways():
+    numbers = evaluate("staircase", stairs(WIDE, notches=2)).numbers
+    assert numbers["per_bar"][0]["strength_50"] == pytest.approx(numbers["dixon_mood"]["bar_mean"], abs=1.5)
+    assert numbers["recommended"]["strength_50"] > numbers["per_bar"][0]["strength_50"] + 5
+
+
+def test_ratio_steps_are_evaluated_on_the_logarithm():
+    numbers = evaluate("staircase", stairs(WIDE, ratio=1.05)).numbers
+    assert numbers["posterior"]["sd_lg"] == pytest.approx(numbers["probit"]["sd_lg"], rel=0.2)
+
+
+def test_the_adaptive_history_is_what_each_evaluation_gave_at_the_time():
+    options = Options(expected_limit=300, expected_sd=10)
+    answer = evaluate("adaptive", STAIRS, options)
+    history = answer.numbers["history"]
+    assert [step["tests"] for step in history] == list(range(4, 19))
+    assert history[4]["lower_bound"] == evaluate("adaptive", STAIRS[:8], options).numbers["recommended"]["lower_bound"]
+    assert list(answer.summary.charts[0].series[0].y) == [step["lower_bound"] for step in history]
+
+
+def test_the_combined_curve_joins_the_line_and_the_limit():
+    numbers = evaluate("combined", SERIES + STAIRS, Options(series_tests=6, at_cycles=1e6 / 1.5**8)).numbers
+    best = numbers["recommended"]
+    assert (best["k"], best["ND"]) == pytest.approx((8, 1e6 * (best["strength_50"] / 280) ** -8))
+    assert numbers["dixon_mood"]["mean"] == pytest.approx(280)
+    assert numbers["at_cycles"]["strength_50"] == pytest.approx(420)
+
+
+def test_the_series_is_told_from_the_staircase_without_help():
+    stated, inferred = (evaluate("combined", SERIES + STAIRS, Options(series_tests=n)) for n in (6, None))
+    assert inferred.numbers["recommended"] == stated.numbers["recommended"]
+    assert "first 6 rows" in inferred.summary.caveats[0]
+
+
+def test_a_sorted_table_is_evaluated_as_a_whole():
+    numbers = evaluate("combined", sorted(SERIES + STAIRS, key=lambda o: o.stress)).numbers
+    assert numbers["recommended"]["strength_50"] == pytest.approx(280, abs=3)
+    assert "not_estimable" in numbers["dixon_mood"]
+
+
+def test_no_strength_is_given_beyond_the_longest_test():
+    assert "not_estimable" in evaluate("combined", SERIES + STAIRS, Options(at_cycles=1e9)).numbers["at_cycles"]
+
+
+@pytest.mark.parametrize(
+    ("method", "block", "share"),
+    [("gear", "recommended", 1), ("gear", "graphical", 1), ("gear-standard", "median", 50)],
+)
+def test_the_stress_correction_is_applied_exactly_once(method, block, share):
+    local = evaluate(method, GEARS, Options(stress_correction=2.1)).numbers[block]
+    divided = [replace(o, stress=o.stress / 2.1) for o in GEARS]
+    over = evaluate(method, divided, Options(stress_correction=2.1, basis_over_correction=True)).numbers[block]
+    root = local[f"strength_{share}"]
+    for numbers in (local, over):
+        assert (numbers[f"root_strength_{share}"], numbers[f"sigma_flim_{share}"]) == pytest.approx((root, root / 2.1))
+    assert over[f"strength_{share}"] == pytest.approx(root / 2.1)
+
+
+def test_forces_are_not_called_root_stresses():
+    answer = evaluate("gear", GEARS, Options(unit="kN"))
+    assert "sigma_flim_1" not in answer.numbers["recommended"]
+    assert "σ_Flim" not in as_text(answer.summary)
+
+
+def test_a_very_late_gear_failure_is_flagged_and_kept():
+    answer = evaluate("gear", [*GEARS, Observation(1150, 2e6, Outcome.FAILURE, specimen="P61")])
+    assert any("P61" in caveat for caveat in answer.summary.caveats)
+    assert answer.numbers["analytical"]["levels"][-1]["failures"] == 16
+
+
+def test_the_standard_method_cuts_the_line_at_the_limit():
+    for limit in (None, 6e6):
+        best = evaluate("gear-standard", SERIES, Options(runout_cycles=limit)).numbers["recommended"]
+        assert best["strength_50"] == pytest.approx(280 * ((limit or 3e6) / 1e6) ** (-1 / 8))
+
+
+def test_the_standard_method_refuses_another_probability():
+    answer = evaluate("gear-standard", SERIES, Options(probability=0.1))
+    assert "only the median" in answer.numbers["recommended"]["not_estimable"]
+    assert not answer.summary.facts
+
+
+@pytest.mark.parametrize(("runouts", "remark"), [("", "extrapolated"), ("300o", "contradicts"), ("240o", "value")])
+def test_the_standard_line_is_held_against_the_run_outs(runouts, remark):
+    assert remark in evaluate("gear-standard", SERIES + written(runouts)).summary.caveats[0]
