@@ -6,7 +6,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from campaigns.api.base import Records, RecordSerializer, actor
+from campaigns.api.base import EVERYONE, Records, RecordSerializer, actor
 from campaigns.models import Study
 from campaigns.services.studies import cancel_study
 
@@ -31,7 +31,7 @@ class Studies(Records):
     filterset_fields = ("kind", "status")
 
     @extend_schema(request=None)
-    @action(["POST"], detail=True)
+    @action(["POST"], detail=True, roles=EVERYONE)
     def cancel(self, request: Request, pk: str) -> Response:
-        """Stop it."""
+        """Stop it: one's own, or as a manager anybody's."""
         return self.answer(cancel_study(actor=actor(request), study=self.get_object()))

@@ -21,6 +21,7 @@ COMMANDS = {
     "permissible": "permissible tooth-root stress",
     "locati": "fatigue limit from one specimen's rising steps",
     "token": "print a new API token",
+    "password": "set a new password for a person who is locked out",
     "verify": "check the history, or an evidence archive",
     "backup": "write the database, attachments and keys to one file",
     "restore": "bring a backup back",

@@ -25,7 +25,7 @@ class Subject:
     conditions: str = "Laboratory air, 22 °C"
 
 
-SMOOTH = Subject(Truth(limit=440, limit_sd=18))
+SMOOTH = Subject(Truth(limit=440, limit_sd=26))
 PEENED = Subject(Truth(limit=490, limit_sd=20), "peened", rigs=("second",))
 NOTCHED = Subject(Truth(limit=245, limit_sd=11, slope=6, sd_lg=0.18), designs=("2v", "1v"), rigs=("bending",))
 TENSILE = Subject(Truth(limit=1005, limit_sd=16), rigs=("tensile",))
@@ -58,7 +58,7 @@ def _finished_bars(lab: Lab) -> None:
 
     _begin(lab, "LIFE-2V", "life", "1V and 2V bars", {"stress": 320, "specimens": 20}, NOTCHED, days_ago=40).finish()
 
-    plan = {"levels": [490, 560, 630, 700], "counts": [5, 5, 5, 5]}
+    plan = {"levels": [480, 520, 600, 700], "counts": [6, 6, 5, 5]}
     on_two_rigs = replace(PEENED, rigs=("resonance", "second"))
     bench = _begin(lab, "SN", "sn", "S-N curve, shot-peened", plan, on_two_rigs, days_ago=38, stock=26)
     bench.test(4)

@@ -103,10 +103,9 @@ class ResultForm(Form):
         if run.notches > 1:
             self.fields["broken_notch"] = forms.TypedChoiceField(
                 label="Which notch broke?",
-                choices=[*((n, f"Notch {n}") for n in range(1, run.notches + 1)), ("", "Not known")],
-                coerce=int,
-                empty_value=None,
-                required=False,
+                choices=[*((n, f"Notch {n}") for n in range(1, run.notches + 1)), (0, "Not known")],
+                coerce=lambda notch: int(notch) or None,
+                error_messages={"required": "Choose the notch, or “Not known”."},
                 widget=forms.RadioSelect(attrs={"class": "tiles"}),
             )
         self.fields["reason"] = reason_field("Why?", required=False, help_text="An invalid test needs a reason.")
@@ -146,6 +145,7 @@ class ResultForm(Form):
 def _as_entered(result: Result) -> dict[str, Any]:
     """Without what the rules added, which they will add again if it still applies."""
     values = {**vars(result), "outcome": result.entered_outcome, "ended_at": None, "correction_reason": ""}
+    values["broken_notch"] = result.broken_notch or 0
     if result.outcome == "invalid" != result.entered_outcome:
         values["reason"] = ""
     if result.run.setting and result.measured_stress == result.run.setting["stress"]:

@@ -6,7 +6,7 @@ from campaigns.models.events import Chain, Event
 from campaigns.models.jobs import Evaluation, Job, Study
 from campaigns.models.people import Role, Token, User
 from campaigns.models.rigs import Calibration, LoadCheck, Rig
-from campaigns.models.signoff import Signature
+from campaigns.models.signoff import Letterhead, Signature
 from campaigns.models.specimens import Design, Material, Specimen
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "Evaluation",
     "Event",
     "Job",
+    "Letterhead",
     "LoadCheck",
     "Material",
     "Preparation",

@@ -24,10 +24,10 @@ class Event(AppendOnly):
     chain = models.CharField(max_length=40)
     sequence = models.PositiveIntegerField()
     campaign = models.ForeignKey(Campaign, models.PROTECT, null=True, related_name="events")
-    action = models.CharField(max_length=60, db_index=True)
-    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    action = models.CharField(max_length=60)
+    actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
     actor_name = models.CharField(max_length=310, help_text="As it was at the time.")
-    at = models.DateTimeField(db_index=True)
+    at = models.DateTimeField()
     subject = models.TextField(blank=True, help_text="What the event is about, by its name at the time.")
     reason = models.TextField(blank=True)
     # Text, since a JSON column may respell numbers and reorder keys, and the hash must see the very same bytes.
@@ -38,6 +38,12 @@ class Event(AppendOnly):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["chain", "sequence"], name="one_event_per_place")]
+        # The timeline pages by time and id, also under a filter, and so never sorts or scans.
+        indexes = [
+            models.Index(fields=["at", "id"], name="event_by_time"),
+            models.Index(fields=["action", "at", "id"], name="event_by_action"),
+            models.Index(fields=["actor", "at", "id"], name="event_by_actor"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.chain} #{self.sequence} {self.action}"

@@ -29,4 +29,4 @@ def site(request: HttpRequest) -> dict[str, Any]:
         except NoReverseMatch:
             continue
         navigation.append((label, url, request.path == url or request.path.startswith(paths)))
-    return {"navigation": navigation, "demo": settings.DEMO, "lab_name": settings.LAB_NAME, "version": __version__}
+    return {"navigation": navigation, "demo": settings.DEMO, "version": __version__}

@@ -1,6 +1,6 @@
 """Starting and cancelling long calculations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.conf import settings
@@ -19,10 +19,16 @@ from campaigns.services.base import add_to_lab, lock_lab, require_role
 
 @transaction.atomic
 def start_study(
-    *, actor: User, kind: str, title: str, inputs: Mapping[str, Any], attachment: Attachment | None = None
+    *,
+    actor: User,
+    kind: str,
+    title: str,
+    inputs: Mapping[str, Any],
+    attachment: Attachment | None = None,
+    roles: Sequence[str] = (Role.MANAGER,),
 ) -> Study:
     """The caller has checked the inputs, which hold any seed. The same study again, while it runs, is that study."""
-    require_role(actor, Role.MANAGER)
+    require_role(actor, *roles)
     same = {"kind": kind, "title": title, "inputs": plain(inputs), "attachment": attachment, "created_by": actor}
     lock_lab()
     if running := Study.objects.filter(UNFINISHED, **same).first():
@@ -35,7 +41,8 @@ def start_study(
 
 @transaction.atomic
 def cancel_study(*, actor: User, study: Study) -> Study:
-    require_role(actor, Role.MANAGER)
+    if study.created_by != actor:
+        require_role(actor, Role.MANAGER)
     if Study.objects.filter(UNFINISHED, pk=study.pk).update(status=Job.Status.CANCELLED, finished_at=clock.now()):
         record_event("study.cancelled", actor=actor, subject=study, data={"study": study.pk})
     study.refresh_from_db()
