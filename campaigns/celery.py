@@ -1,10 +1,16 @@
 """The Celery application: `celery -A campaigns worker` and `celery -A campaigns beat` find it here."""
 
 import os
+import sys
+from contextlib import ExitStack
 
 from celery import Celery
+from celery.signals import celeryd_init
 from django.conf import settings
 from kombu import Queue
+
+from analysis import InputError
+from campaigns.cli.site import load_django, storage_errors
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "campaigns.settings")
 
@@ -34,10 +40,29 @@ def make_app() -> Celery:
         beat_schedule={
             "sweep": {"task": "runout.sweep", "schedule": sweep_seconds, "options": {"expires": 3 * sweep_seconds}}
         },
-        beat_schedule_filename=str(settings.DATA_FOLDER / "beat-schedule"),
+        beat_scheduler="celery.beat:Scheduler",  # It keeps no file, which a power cut could damage.
     )
     return made
 
 
 app = make_app()
 app.set_default()
+
+_held_by_worker = ExitStack()
+
+
+@celeryd_init.connect
+def _start_like_a_server(**_: object) -> None:
+    """A worker may be up before the site, and must not fail jobs on tables that the upgrade has yet to reach."""
+    load_django()
+    from campaigns.server import locks
+    from campaigns.server.starting import bring_up_to_date
+
+    try:
+        if not settings.REDIS_URL:
+            raise InputError("A separate worker needs REDIS_URL. Without it, `runout serve` has its own worker.")
+        with storage_errors():
+            _held_by_worker.enter_context(locks.using_data())
+            bring_up_to_date()
+    except InputError as error:
+        sys.exit(f"runout: {error}")  # Celery would log any other exception, and carry on.

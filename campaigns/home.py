@@ -26,7 +26,7 @@ def read_or_create(path: Path, make: Callable[[], bytes]) -> bytes:
     """A private file's content, made on first use. Processes that start together all get the same content."""
     if not path.exists():
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        handle, draft = tempfile.mkstemp(dir=path.parent)
+        handle, draft = tempfile.mkstemp(dir=path.parent, prefix=".incoming-")
         try:
             with os.fdopen(handle, "wb") as file:
                 file.write(make())

@@ -1,6 +1,8 @@
 """What every request passes through: the content security policy, sign-in, and a plain word when storage fails."""
 
+import errno
 import logging
+import sys
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlencode
@@ -21,6 +23,7 @@ POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def content_security_policy(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[..., HttpResponse]:
@@ -46,13 +49,28 @@ class StorageTrouble(MiddlewareMixin):
     """A full disk or an unreachable database is told as such, so that the user knows to send the entry again."""
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
-        if isinstance(exception, StorageError):
-            status, message = 507, str(exception)
-        elif isinstance(exception, OperationalError | InterfaceError):
-            status, message = 503, "The database did not answer, or its disk is full. Send the same entry again."
-        else:
-            return None
-        logger.error("%s %s: %s", request.method, request.path, exception)
-        if request.path.startswith("/api/"):
-            return JsonResponse({"detail": message}, status=status)
-        return HttpResponse(render_to_string("500.html", {"message": message}), status=status)
+        if trouble := _trouble(exception):
+            logger.error("%s %s: %s", request.method, request.path, exception)
+            return _apology(request, *trouble)
+        return None
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    """The last resort. Trouble ends here too if a middleware met it, as the sign-in does when the database is away."""
+    return _apology(request, *_trouble(sys.exception()) or (500, "Runout met a fault, which is in its log."))
+
+
+def _trouble(exception: BaseException | None) -> tuple[int, str] | None:
+    if isinstance(exception, StorageError):
+        return 507, str(exception)
+    if isinstance(exception, OSError) and exception.errno in _NO_ROOM:
+        return 507, "The server's disk is full, so nothing was saved."
+    if isinstance(exception, OperationalError | InterfaceError):
+        return 503, "The database did not answer, or its disk is full. Send the same entry again."
+    return None
+
+
+def _apology(request: HttpRequest, status: int, message: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": message}, status=status)
+    return HttpResponse(render_to_string("500.html", {"message": message}), status=status)

@@ -3,14 +3,10 @@
 import os
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
-from urllib.parse import urlsplit
-
-import dj_database_url
-import tzlocal
 
 from analysis import __version__
 from campaigns import home
+from campaigns.server import environment
 
 PACKAGE = Path(__file__).resolve().parent
 DEMO = home.is_demo()
@@ -18,20 +14,23 @@ DATA_FOLDER = home.data_folder()
 LAB_NAME = "Demo lab (simulated data)" if DEMO else os.environ.get("RUNOUT_LAB_NAME", "")
 
 # The demo never touches a lab's own database or broker.
-DATABASE_URL = "" if DEMO else os.environ.get("DATABASE_URL", "")
-REDIS_URL = "" if DEMO else os.environ.get("REDIS_URL", "")
+DATABASE_URL = "" if DEMO else os.environ.get("DATABASE_URL", "").strip()
+REDIS_URL = "" if DEMO else environment.redis_url()
 
-SITE_URL = os.environ.get("RUNOUT_URL", "").rstrip("/")
+SITE_URL = environment.site_url()
 """The address that people type, where that is not this computer alone."""
 
-JOB_LEASE = timedelta(seconds=float(os.environ.get("RUNOUT_LEASE_SECONDS", "30")))
+TRUSTED_PROXY = environment.trusted_proxy()
+"""The one sender whose X-Forwarded-For and X-Forwarded-Proto headers count."""
+
+JOB_LEASE = environment.job_lease()
 """How long a silent worker keeps its job. Heartbeats and the sweep come three times as often."""
 
 DEBUG = False
 SECRET_KEY = home.secret_key(DATA_FOLDER)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
-if site_host := urlsplit(SITE_URL).hostname:
-    ALLOWED_HOSTS.append(site_host)
+if SITE_URL:
+    ALLOWED_HOSTS.append(environment.host_of(SITE_URL))
     CSRF_TRUSTED_ORIGINS = [SITE_URL]
 if SITE_URL.startswith("https://"):
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
@@ -42,22 +41,7 @@ if DEMO:
     # Cookies ignore the port, so the demo would sign people out of a real lab on the same computer.
     SESSION_COOKIE_NAME = "demo_sessionid"
 
-DATABASES: dict[str, Any]
-if DATABASE_URL:
-    DATABASES = {"default": dj_database_url.parse(DATABASE_URL, conn_max_age=300, conn_health_checks=True)}
-else:
-    DATABASES = {
-        "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_FOLDER / "runout.sqlite3", "CONN_MAX_AGE": 300}
-    }
-if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
-    DATABASES["default"]["OPTIONS"] = {
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 30,
-        # Without recursive triggers, INSERT OR REPLACE would slip past the append-only triggers.
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA recursive_triggers=ON",
-    }
-else:
-    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
+DATABASES = {"default": environment.database(DATABASE_URL, DATA_FOLDER)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 INSTALLED_APPS = [
@@ -138,10 +122,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024  # A pasted table of the largest 
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False
 USE_TZ = True
-try:
-    TIME_ZONE = os.environ.get("RUNOUT_TIME_ZONE") or tzlocal.get_localzone_name() or "UTC"
-except (LookupError, ValueError):  # A system whose zone has no name, or two.
-    TIME_ZONE = "UTC"
+TIME_ZONE = environment.time_zone()
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

@@ -1,12 +1,28 @@
 """`runout serve`: bring the database up to date, then run the site and, without a broker, its worker."""
 
 import argparse
+import ipaddress
+import os
+import signal
+import socket
+import sys
+from contextlib import ExitStack
 from typing import Any
 
 from analysis import InputError
-from campaigns.cli.site import add_demo_option, load_django
+from campaigns.cli.site import add_demo_option, load_django, storage_errors
 
-THREADS = 8
+MEGABYTE = 1024 * 1024
+SECONDS_FOR_JOBS_TO_END = 3
+
+WAITRESS = {
+    "ident": "Runout",
+    "threads": 8,
+    "connection_limit": 400,  # A browser keeps up to six open. Windows can watch 512.
+    "asyncore_use_poll": True,
+    "max_request_body_size": 210 * MEGABYTE,  # The largest surface table, with its form.
+    "inbuf_overflow": 16 * MEGABYTE,  # A photo stays in memory, so that a full disk still gets a proper answer.
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,42 +35,115 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     load_django(demo=args.demo)
     from django.conf import settings
-    from django.core.management import call_command
+    from django.db import connection
 
+    from campaigns.server import locks
+    from campaigns.server.starting import bring_up_to_date
+
+    _check_addresses(args.host, args.port)
+    with ExitStack() as stack:
+        with storage_errors():
+            stack.enter_context(locks.using_data())
+            if not settings.REDIS_URL:
+                stack.enter_context(locks.only_embedded_worker())
+            bring_up_to_date()
+            passwords = _demo_passwords() if args.demo else {}
+            server = _listen(args.host, args.port)
+            if not settings.REDIS_URL:
+                _start_worker(stack)
+            news = _news(settings.SITE_URL or _address(server), passwords)
+            connection.close()
+        _stop_on_signals()
+        print(*news, sep="\n", flush=True)
+        server.run()  # At a signal it gives the requests that are under way five seconds, and returns.
+        print("Runout has stopped.", flush=True)
+
+
+def _check_addresses(host: str, port: int) -> None:
+    from django.conf import settings
+
+    if not 0 <= port <= 65535:
+        raise InputError(f"There is no port {port}: they go up to 65535.")
+    if not settings.SITE_URL and not _is_loopback(host):
+        raise InputError(
+            f"--host {host} opens Runout to the network, so it must know the address that people will type. "
+            f"Set RUNOUT_URL, for example to http://{socket.gethostname().lower()}:{port}"
+        )
+    if settings.SITE_URL.startswith("https://") and not settings.TRUSTED_PROXY:
+        raise InputError(
+            "An https RUNOUT_URL needs a TLS proxy in front of Runout. "
+            "Set RUNOUT_TRUSTED_PROXY to the proxy's address, for example 127.0.0.1."
+        )
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _demo_passwords() -> dict[str, str]:
     from campaigns.demo import prepare_demo
-    from campaigns.jobs.embedded import EmbeddedWorker
 
-    call_command("migrate", verbosity=0, interactive=False)
-    passwords = prepare_demo() if args.demo else {}
-    server = _listen(args.host, args.port)
-    if not settings.REDIS_URL:
-        EmbeddedWorker().start()
-    _announce(settings.SITE_URL or f"http://{args.host}:{server.effective_port}", passwords)
-    server.run()
+    return prepare_demo()
 
 
 def _listen(host: str, port: int) -> Any:
+    from django.conf import settings
     from waitress import create_server
 
     from campaigns.wsgi import application
 
+    options: dict[str, Any] = dict(WAITRESS)
+    if settings.TRUSTED_PROXY:  # From anyone else, waitress drops these headers.
+        options["trusted_proxy"] = settings.TRUSTED_PROXY
+        options["trusted_proxy_headers"] = {"x-forwarded-for", "x-forwarded-proto"}
     try:
-        return create_server(application, host=host, port=port, threads=THREADS, ident="Runout")
+        return create_server(application, host=host, port=port, **options)
     except (OSError, ValueError) as error:
-        raise InputError(f"Cannot listen on {host} port {port}: {error}. Choose another with --port.") from error
+        cause = getattr(error, "strerror", None) or str(error).rstrip(".")
+        raise InputError(f"Cannot listen on {host} port {port}: {cause}. Choose another with --port.") from error
 
 
-def _announce(address: str, passwords: dict[str, str]) -> None:
+def _address(server: Any) -> str:
+    """A name such as localhost gives a server with several sockets."""
+    host, port = server.effective_listen[0] if hasattr(server, "effective_listen") else server.getsockname()
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def _start_worker(stack: ExitStack) -> None:
+    from campaigns.jobs.embedded import EmbeddedWorker
+
+    worker = EmbeddedWorker()
+    worker.start()
+
+    @stack.push
+    def stop(error_type: object, *_: object) -> None:
+        if not worker.stop(patience_seconds=SECONDS_FOR_JOBS_TO_END) and error_type is None:
+            print("A calculation was under way; it begins again at the next start.", flush=True)
+            os._exit(0)  # Python's own shutdown can crash beside a thread that is inside numpy.
+
+
+def _stop_on_signals() -> None:
+    for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: sys.exit(0))
+
+
+def _news(address: str, passwords: dict[str, str]) -> list[str]:
     from django.conf import settings
 
     from campaigns.models import User
     from campaigns.pages.access import setup_code
 
     lines = [f"Runout is running at {address}/", f"Its data is in {settings.DATA_FOLDER}"]
+    if settings.DATABASE_URL:
+        lines[-1] = f"Its records are in PostgreSQL, and its attachments and keys in {settings.DATA_FOLDER}"
     if passwords:
         lines += ["This is a demo lab with simulated data. Sign in as:"]
         lines += [f"  {name:10} password {password}" for name, password in passwords.items()]
     elif not User.objects.exists():
         code = f" The set-up code is {setup_code()}" if settings.SITE_URL else ""
         lines += [f"Open that address to create the administrator.{code}"]
-    print(*lines, "Stop it with Ctrl+C.", sep="\n", flush=True)
+    return [*lines, "Stop it with Ctrl+C."]

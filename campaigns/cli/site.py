@@ -2,6 +2,8 @@
 
 import argparse
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from analysis import InputError
 
@@ -12,29 +14,39 @@ def add_demo_option(parser: argparse.ArgumentParser) -> None:
 
 def load_django(*, demo: bool = False) -> None:
     import django
+    from django.core.exceptions import ImproperlyConfigured
 
     if demo:
         os.environ["RUNOUT_DEMO"] = "1"
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "campaigns.settings")
     try:
         django.setup()
+    except ImproperlyConfigured as error:
+        raise InputError(str(error)) from error
     except OSError as error:
         raise InputError(f"Cannot use the data folder {error.filename}: {error.strerror}. Set RUNOUT_HOME.") from error
 
 
-def pending_migrations() -> list:
-    from django.db import OperationalError, connection
-    from django.db.migrations.executor import MigrationExecutor
+@contextmanager
+def storage_errors() -> Iterator[None]:
+    """A database or a folder that is away, full or damaged gets one line, not a traceback."""
+    from django.db import DatabaseError
 
     try:
-        executor = MigrationExecutor(connection)
-    except OperationalError as error:
-        raise InputError(f"Cannot open the database: {str(error).splitlines()[0]}") from error
-    return executor.migration_plan(executor.loader.graph.leaf_nodes())
+        yield
+    except DatabaseError as error:
+        raise InputError(f"Cannot use the database: {str(error).splitlines()[0]}") from error
+    except OSError as error:
+        raise InputError(f"Cannot use {error.filename or 'the data folder'}: {error.strerror}.") from error
 
 
 def open_lab(*, demo: bool = False) -> None:
     """Load Django for a lab that exists and is up to date."""
     load_django(demo=demo)
-    if pending_migrations():
+    from campaigns.server import schema
+
+    with storage_errors():
+        schema.refuse_newer_database()
+        behind = schema.is_behind()
+    if behind:
         raise InputError(f"The lab's data is missing or not up to date. Run `runout serve{' --demo' * demo}` first.")

@@ -2,10 +2,11 @@
 
 import logging
 import threading
+import time
 
 from celery.worker import WorkController, state
 from django.conf import settings
-from django.db import DatabaseError
+from django.db import Error
 
 from campaigns.celery import EVALUATIONS, STUDIES, make_app
 from campaigns.jobs.sweep import sweep
@@ -29,19 +30,23 @@ class EmbeddedWorker:
         for thread in self._threads:
             thread.start()
 
-    def stop(self) -> None:
-        """Wait for the jobs that are under way."""
+    def stop(self, *, patience_seconds: float = 600) -> bool:
+        """Wait for the jobs that are under way, and tell whether they all ended."""
         self._stopping.set()
         state.should_stop = 0  # Celery's own flag: each consumer loop leaves with this exit code.
+        deadline = time.monotonic() + patience_seconds
         for thread in self._threads:
-            thread.join()
+            thread.join(max(deadline - time.monotonic(), 0))
+        if any(thread.is_alive() for thread in self._threads):
+            return False
         state.should_stop = None
+        return True
 
     def _sweep_regularly(self) -> None:
         while not self._stopping.wait(settings.JOB_LEASE.total_seconds() / 3):
             try:
                 sweep_task.run()
-            except DatabaseError as error:
+            except Error as error:
                 logger.warning("The sweep failed, and will be tried again: %s", error)
 
 

@@ -6,6 +6,7 @@ import threading
 
 from django.conf import settings
 from django.db import transaction
+from kombu import Connection
 from kombu.exceptions import KombuError
 from redis import RedisError
 
@@ -31,11 +32,16 @@ def send_after_commit(job: Job) -> None:
     transaction.on_commit(lambda: _hand_over(message), robust=True)
 
 
+def connect() -> Connection:
+    """A connection to the broker that gives up at once."""
+    options = {**app.conf.broker_transport_options, "max_retries": 0, "socket_timeout": 2}
+    return app.connection_for_write(transport_options=options)
+
+
 def send(messages: list[Message]) -> None:
     """One try. What the broker does not take is still a pending row, which the sweep sends again."""
-    options = {**app.conf.broker_transport_options, "max_retries": 0, "socket_timeout": 2}
     try:
-        with app.connection_for_write(transport_options=options) as connection:
+        with connect() as connection:
             for task, queue_name, pk in messages:
                 expires = 10 * settings.JOB_LEASE.total_seconds()
                 app.send_task(task, [pk], queue=queue_name, connection=connection, retry=False, expires=expires)

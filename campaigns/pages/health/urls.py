@@ -1,1 +1,5 @@
-urlpatterns: list = []
+from django.urls import path
+
+from campaigns.pages.health import views
+
+urlpatterns = [path("health/", views.show, name="health")]

@@ -1,0 +1,25 @@
+"""`runout restore`: bring a backup back, into SQLite or PostgreSQL."""
+
+import argparse
+from pathlib import Path
+
+from campaigns.cli.site import add_demo_option, load_django, storage_errors
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a file from `runout backup`")
+    parser.add_argument("--replace", action="store_true", help="replace the lab's present data, after backing it up")
+    add_demo_option(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    load_django(demo=args.demo)
+    from campaigns.backup.restoring import restore_backup
+
+    with storage_errors():
+        restored = restore_backup(args.file, replace=args.replace)
+    print(f"Restored {restored.manifest.contents_in_words()}, as they stood at {restored.manifest.created_at}.")
+    for path in restored.kept:
+        print(f"What was replaced is kept in {path}")
+    print(f"Check the history with `runout verify{' --demo' * args.demo}`.")

@@ -1,0 +1,38 @@
+"""What every server and worker does to the database before it takes any work."""
+
+import logging
+
+from django.core.management import call_command
+from django.db import connection, transaction
+
+from campaigns.backup.writing import keep_backup
+from campaigns.history import triggers
+from campaigns.history.writing import record_event
+from campaigns.models import User
+from campaigns.server import locks, schema
+
+logger = logging.getLogger(__name__)
+
+
+def bring_up_to_date() -> None:
+    with locks.migrating():
+        schema.refuse_newer_database()
+        if schema.is_behind():
+            _migrate()
+        elif absent := triggers.missing():
+            _put_triggers_back(absent)
+
+
+def _migrate() -> None:
+    if connection.vendor == "sqlite" and schema.has_records():
+        print(f"Upgrading the database. It is backed up in {keep_backup('before-upgrade')}", flush=True)
+    call_command("migrate", verbosity=0, interactive=False)
+
+
+@transaction.atomic
+def _put_triggers_back(absent: list[str]) -> None:
+    """Mending this in silence would hide from the auditor that the history lay open for a time."""
+    triggers.install()
+    if User.objects.exists():
+        logger.warning("These triggers were missing, and are back: %s. Run `runout verify`.", ", ".join(absent))
+        record_event("history.protection_restored", actor=None, subject="The database", data={"triggers": absent})

@@ -1,0 +1,91 @@
+#!/usr/bin/env python3
+"""Run Runout from a checkout, with nothing installed but Python.
+
+    python3 deploy/run.py serve --demo   any `runout` command, with its options
+    python3 deploy/run.py test           the tests; further arguments go to pytest
+    python3 deploy/run.py setup          only install, with the tools for tests and linting
+
+The first use makes the folder .venv in the checkout and installs the pinned packages there.
+"""
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+# An old Python has to read this whole file to get here, so it keeps to the syntax of 3.6.
+if sys.version_info < (3, 11):  # noqa: UP036
+    sys.exit(f"Runout needs Python 3.11 or newer, and {sys.executable} is {sys.version.split()[0]}. See python.org.")
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = VENV / "Scripts" / "python.exe" if os.name == "nt" else VENV / "bin" / "python"
+PINS = ROOT / "deploy" / "requirements.txt"
+TOOL_PINS = ROOT / "deploy" / "requirements-dev.txt"
+
+
+def main(arguments: list[str]) -> int:
+    if not arguments or arguments[0] in ("-h", "--help"):
+        print(f"{__doc__}`python3 deploy/run.py help` lists the commands of `runout`.")
+        return 0
+    command, options = arguments[0], arguments[1:]
+    make_environment()
+    install("packages", PINS, "--requirement", str(PINS))
+    if command in ("test", "setup"):
+        install("test and lint tools", TOOL_PINS, "--requirement", str(TOOL_PINS))
+    install("runout command", ROOT / "pyproject.toml", "--editable", str(ROOT))
+    if command == "setup":
+        return 0
+    if command != "test":
+        return hand_over("campaigns", *(["--help"] if command == "help" else arguments))
+    os.chdir(ROOT)
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # The test processes use every core already.
+        os.environ.setdefault(name, "1")
+    return hand_over("pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *options)
+
+
+def make_environment() -> None:
+    if PYTHON.exists() and any(PYTHON.parent.glob("pip*")):
+        return
+    print(f"Making a virtual environment in {VENV}", file=sys.stderr)
+    options = [] if PYTHON.exists() else ["--clear"]  # The Python that an earlier one was made with may be gone.
+    if subprocess.call([sys.executable, "-m", "venv", *options, str(VENV)], stdout=sys.stderr):
+        sys.exit(
+            "The virtual environment could not be made; the cause is above. "
+            "On Debian and Ubuntu, install the package python3-venv, and run this again."
+        )
+
+
+def install(what: str, source: Path, *pip_arguments: str) -> None:
+    """Unless it was done before, from the same file in the same place."""
+    stamp = VENV / f"installed-{what.replace(' ', '-')}"
+    state = hashlib.sha256(bytes(source) + source.read_bytes()).hexdigest()
+    if stamp.exists() and stamp.read_text() == state:
+        return
+    print(f"Installing the {what}. This is done once, and needs the internet.", file=sys.stderr)
+    # Python compiles a module when it is first used; compiling them all now would double the wait.
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile", "--disable-pip-version-check"]
+    if subprocess.call([*pip, *pip_arguments], stdout=sys.stderr):
+        sys.exit(
+            f"The {what} could not be installed; the cause is above. Check the connection or the proxy "
+            f"(HTTPS_PROXY), and run this again. To start afresh, delete {VENV}."
+        )
+    stamp.write_text(state)
+
+
+def hand_over(module: str, *arguments: str) -> int:
+    """Become that program, so that Ctrl+C and a service manager's signals reach it."""
+    command = [str(PYTHON), "-P", "-m", module, *arguments]  # -P: no import from the working folder
+    if os.name != "nt":
+        os.execv(PYTHON, command)
+    signal.signal(signal.SIGINT, lambda *_: None)  # Windows has no exec. Its console tells the child as well.
+    return subprocess.call(command)
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)
