@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import logsumexp
+from scipy.special import logsumexp, ndtr
 
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
 from analysis.parts.patches import Patches
@@ -35,6 +35,15 @@ class WeibullStrength:
             raise InputError("The shape m must not exceed 10 000.", field="shape")
         if not 0 <= self.threshold < math.inf:
             raise InputError(f"The threshold must be zero or more, not {self.threshold:g}.", field="threshold")
+
+    @classmethod
+    def from_normal(cls, *, median: float, sd: float, reference_size: float) -> "WeibullStrength":
+        """Without a threshold, through a normal strength's median and its value one deviation lower (15.9 %)."""
+        require_positive(median=median, sd=sd)
+        if sd >= median / 2:
+            raise NotEstimable("The strength scatters too widely for a Weibull form. Test more specimens.")
+        shape = math.log(math.log(0.5) / math.log(ndtr(1))) / math.log(median / (median - sd))
+        return cls(scale=median / math.log(2) ** (1 / shape), shape=shape, reference_size=reference_size)
 
     def probability(self, patches: Patches, *, symmetry: float = 1, load_factor: float = 1) -> float:
         """The probability that the part fails within the life at which the strength was found."""

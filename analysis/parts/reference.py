@@ -31,7 +31,8 @@ class CyclicCurve:
 
     def __post_init__(self) -> None:
         _require_modulus(self.modulus)
-        require_positive(hardening_coefficient=self.hardening_coefficient)
+        if self.hardening_coefficient is not None and not 5 <= self.hardening_coefficient <= 1e5:
+            raise InputError("The cyclic coefficient K′ is in MPa, from 5 to 100 000.", field="hardening_coefficient")
         if (self.hardening_coefficient is None) != (self.hardening_exponent is None):
             missing = "hardening_exponent" if self.hardening_exponent is None else "hardening_coefficient"
             raise InputError("Give both K′ and n′ of the cyclic stress-strain curve, or neither.", field=missing)

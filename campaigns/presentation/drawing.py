@@ -30,18 +30,18 @@ __all__ = ["draw"]
 WIDTH_INCHES = 760 / 96
 PLOT_INCHES = 4.3
 DOTS_PER_INCH = 192
-LEGEND_CHARACTERS = 108
+LEGEND_CHARACTERS = 104
 """About as many as fit on one row of the legend."""
 LEGEND_ENTRIES = 30
 INK = "#26313b"
 
 STYLE: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
-    "font.size": 9,
+    "font.size": 9.5,
     "text.parse_math": False,
     "text.color": INK,
     "axes.labelcolor": INK,
-    "axes.labelsize": 9.5,
+    "axes.labelsize": 10,
     "axes.labelpad": 7,
     "axes.edgecolor": "#8a949e",
     "axes.linewidth": 0.7,
@@ -53,7 +53,7 @@ STYLE: dict[Any, Any] = {
     "xtick.labelcolor": INK,
     "ytick.labelcolor": INK,
     "legend.frameon": False,
-    "legend.fontsize": 8.5,
+    "legend.fontsize": 9.2,
     "svg.fonttype": "path",
     "svg.hashsalt": "runout",
 }
@@ -110,7 +110,7 @@ def _rule_axes(axes: Axes, chart: Chart) -> None:
             across = replace(across, high=across.high + 0.01 * (across.high - across.low))
         elif marks.arrow_direction(chart) == 90 and chart.y.limits is None:
             up = replace(up, high=up.high + 0.03 * (up.high - up.low))
-    for line, axis, ruling, letters in ((axes.xaxis, chart.x, across, 95), (axes.yaxis, chart.y, up, 48)):
+    for line, axis, ruling, letters in ((axes.xaxis, chart.x, across, 90), (axes.yaxis, chart.y, up, 48)):
         line.set_ticks(ruling.ticks, ruling.labels)
         line.set_label_text(_printable(axis.label, letters))
     axes.set(xlim=(across.low, across.high), ylim=(up.low, up.high), autoscale_on=False)
@@ -142,7 +142,7 @@ def _add_legend(figure: Figure, labels: list[str], handles: list[Any]) -> None:
         n for n in range(min(len(labels), 5), 0, -1) if n == 1 or _row_length(labels, n) <= LEGEND_CHARACTERS
     )
     rows = math.ceil(len(labels) / columns)
-    figure.set_figheight(PLOT_INCHES + 0.15 + 0.19 * (rows + sum(label.count("\n") for label in labels)))
+    figure.set_figheight(PLOT_INCHES + 0.15 + 0.2 * (rows + sum(label.count("\n") for label in labels)))
     legend = figure.legend(
         handles[:LEGEND_ENTRIES],
         ["-"] * len(labels),

@@ -16,7 +16,7 @@ CURVES: dict[float, Mark] = {0.05: "dashed", CHARACTERISTIC: "line", 0.95: "dott
 
 
 def distribution_chart(life: PartLife, probability: float, cycles: float) -> Chart:
-    hazards = np.geomspace(min(1e-3, probability / 2), 7, 25)
+    hazards = np.geomspace(np.clip(probability / 2, 1e-300, 1e-3), 7, 25)
     reached = {p: attempt(life.cycles, p) for p in (-np.expm1(-hazards)).tolist() if p > 0}
     curve = {p: n for p, n in reached.items() if not isinstance(n, Refusal)}
     point = f"{percent(probability)} by {number(cycles, 3)} cycles"

@@ -79,7 +79,7 @@ def weibull_classic(
 
 def _chart(strength: WeibullStrength, patches: Patches, symmetry: float, probability: float, allowed: float) -> Chart:
     merged = patches.merged()
-    probabilities = (-np.expm1(-np.geomspace(max(min(1e-3, probability / 2), 1e-300), 7, 25))).tolist()
+    probabilities = (-np.expm1(-np.geomspace(np.clip(probability / 2, 1e-300, 1e-3), 7, 25))).tolist()
     reached = {p: attempt(strength.load_factor, merged, p, symmetry=symmetry) for p in probabilities}
     curve = {p: factor for p, factor in reached.items() if not isinstance(factor, Refusal)}
     point = f"{percent(probability)} at a load factor of {number(allowed)}"

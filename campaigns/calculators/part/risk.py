@@ -10,7 +10,7 @@ from campaigns.calculators.part.table import PartTable
 from campaigns.presentation import Axis, Chart, Section, Series, Table
 
 LISTED = 10
-MAP_CELLS = 64
+MAP_CELLS = 48
 """Along the longer side of a map."""
 
 

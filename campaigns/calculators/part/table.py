@@ -1,6 +1,6 @@
 """A finite-element surface or volume table, read into patches with one amplitude each."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -71,15 +71,20 @@ def read_part_table(
     encoding: str | None = None,
     separator: str | None = None,
     sheet: str | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> PartTable:
-    """Read a file's bytes. `measure` and `quantity` choose only where the table has both kinds of column."""
+    """Read a file's bytes. `measure` and `quantity` choose only where the table has both kinds of column.
+
+    `progress` is told roughly which share of the rows has been read.
+    """
     sheets = read_sheets(data, PART_TABLE, encoding=encoding, separator=separator)
     if sheet is not None:
         sheets = [replace(one, hidden=False) for n, one in enumerate(sheets, 1) if sheet in (one.name, str(n))][:1]
         if not sheets:
             raise InputError(f"The file has no sheet named {quoted(sheet)}.", field="sheet")
     chosen, layout = find_layout(sheets, measure, quantity)
-    cells = _read_cells(chosen, layout, decimal)
+    lines = data.count(b"\n") + 1 if chosen.kind == "text" else PART_TABLE.rows
+    cells = _read_cells(chosen, layout, decimal, lambda row: progress(min(row / lines, 1)) if progress else None)
     grid = _rows_by_patch(cells, layout)
     first = grid[:, 0]
     amplitudes, means = _amplitudes(cells, layout, grid)
@@ -92,12 +97,13 @@ def read_part_table(
     return PartTable(patches, layout.measure, coordinates, names, means, reading, _caveats(layout))
 
 
-def _read_cells(sheet: Sheet, layout: Layout, decimal: DecimalMark | None) -> _Cells:
+def _read_cells(sheet: Sheet, layout: Layout, decimal: DecimalMark | None, reached: Callable[[int], None]) -> _Cells:
     numeric = [layout.measure, *layout.loads, *(role for role in ("mean", "x", "y", "z") if role in layout.columns)]
     factors = {role: layout.factor(role) for role in numeric}
     distinct: dict[str, dict[str, int]] = {role: {} for role in ("patch", "step") if role in layout.columns}
     blocks: dict[str, list[np.ndarray]] = {role: [] for role in ("rows", *numeric, *distinct)}
     for columns, skip in _blocks(sheet, layout, [*numeric, *distinct]):
+        reached(columns[0].row_numbers[skip])
         blocks["rows"].append(np.array(columns[0].row_numbers[skip:]))
         read = read_numbers(columns[: len(numeric)], separator=sheet.separator, decimal=decimal)
         for role, column, values in zip(numeric, columns, read, strict=False):

@@ -1,0 +1,1 @@
+"""The Design area: from a test result to a part."""

@@ -33,7 +33,7 @@ def test_the_plates_life_converges_with_the_mesh_and_its_map_shows_the_top_of_th
     assert coarse.numbers["cycles"] == pytest.approx(fine.numbers["cycles"], rel=0.005)
     maps = [chart.series[0] for chart in fine.summary.all_charts if chart.series[0].mark == "map"]
     assert len(maps) == 2
-    for points, cell in zip(maps, (45 / 64, 0.05), strict=True):
+    for points, cell in zip(maps, (45 / 48, 0.05), strict=True):
         hottest = np.argmax(points.values)
         assert (points.x[hottest], points.y[hottest]) == pytest.approx((0, 5), abs=cell)
     assert len(json.dumps(plain(fine.summary))) < 150_000
