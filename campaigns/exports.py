@@ -60,6 +60,12 @@ class Exports:
                 lambda: writing.csv_bytes(self._results_grid()),
             ),
             Export(
+                "results.xlsx",
+                "Results for Excel",
+                "The same rows, for a spreadsheet in any language.",
+                lambda: writing.xlsx_bytes({"Results": self._results_grid()}),
+            ),
+            Export(
                 "evaluation.csv",
                 "Evaluation",
                 "The answer in words, then every figure with all its digits.",

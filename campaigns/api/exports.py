@@ -51,7 +51,7 @@ class ExportFile(APIView):
 
     @extend_schema(operation_id="campaigns_exports_download", parameters=[_ID], responses=_FILES)
     def get(self, request: Request, id: int, name: str) -> HttpResponse:
-        """results.csv, evaluation.csv, history.csv, campaign.xlsx, campaign.json, pylife.csv, or a chart."""
+        """One file, by its name in the list of exports, such as results.csv or campaign.xlsx."""
         return Exports(get_object_or_404(Campaign, pk=id)).download(name)
 
 

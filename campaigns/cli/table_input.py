@@ -75,6 +75,8 @@ def _how_to_answer(question: Question) -> str:
     for value, meaning in list(question.answers.items())[:20]:
         word = value if value.replace("=", "").isalnum() else f'"{value}"'
         lines.append(f"  {flag} {word}" + (f"  ({meaning})" if meaning != value else ""))
+    if question.field in ("blank_means", "outcome_word"):
+        lines.append(_TYPED_ANSWERS["skip_rows"])
     return "\n".join(lines)
 
 

@@ -17,6 +17,8 @@ _SUMMARY = vocabulary(
     "mittel* durchschnitt summe gesamt* anzahl standardabw* średni* suma razem odchylenie mediana",
     "průměr* součet celkem směrodatná средн* сумма итого всего медиана ско",
 )
+_ROWS_SEARCHED = 300
+"""Reading a row as a header is slow, so only this many rows without numbers are tried as one."""
 
 
 @dataclass
@@ -31,12 +33,14 @@ def split_body(layout: Layout, roles: Roles) -> Body:
     header = {_folded(row) for row in layout.header}
     width = max((len(row.cells) for row in layout.header), default=len(layout.body[0].cells) if layout.body else 0)
     body = Body()
+    wordy = 0
     for row in layout.body:
         if not any(starts_with_number(row.at(index)) for index in numeric):
             if _folded(row) in header:
                 body.left_out.append(row)
                 continue
-            _refuse_second_table(row)
+            if (wordy := wordy + 1) <= _ROWS_SEARCHED:
+                _refuse_second_table(row)
         if _is_result(row, numeric, roles.outcomes):
             layout.sheet.check_width(row, width)
             body.rows.append(row)

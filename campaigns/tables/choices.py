@@ -18,7 +18,7 @@ ROLES = {
     "notches": "number of notches",
     "broken_notch": "broken notch",
     "measured_stress": "measured stress",
-    "count": "number of specimens that a row stands for",
+    "count": "specimens per row",
     "note": "note",
 }
 NO_COLUMN = "none"

@@ -40,15 +40,15 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     chosen = encoding or _marked(data)
     try:
         text = data.decode(chosen or "utf-8")
-    except LookupError:
-        raise InputError(
-            f"There is no encoding {encoding!r}. Try one of {', '.join(ENCODINGS)}.", field="encoding"
-        ) from None
     except UnicodeError as error:
         if chosen:
             raise InputError(f"The file is not whole {chosen} text: {error}.", field="encoding") from None
         chosen = _code_page(data)
         text = data.decode(chosen, "replace")
+    except (LookupError, ValueError):
+        raise InputError(
+            f"There is no encoding {encoding!r}. Try one of {', '.join(ENCODINGS)}.", field="encoding"
+        ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if _CONTROL.search(text):
         raise InputError(

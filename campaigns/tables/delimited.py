@@ -15,7 +15,8 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces":
 """In order of preference. "spaces" is two or more in a row, so that a single one may stand inside a cell."""
 
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*[ ]*(?=\n)', re.IGNORECASE)
-_RULE = re.compile(r"[-=+|:_ ]*[-=_]{3}[-=+|:_ ]*")
+_RULE_MARKS = "-=+|:_ "
+"""A row of only these is a line drawn under the header."""
 _SAMPLE_LINES = 400
 
 
@@ -61,7 +62,7 @@ def _rows(text: str, separator: str | None, limits: Limits) -> Iterator[Row]:
     try:
         for number, cells in enumerate(_split(text, separator), 1):
             content = "".join(cells)
-            if not content or content.isspace() or (has_rules and len(content) < 2000 and _RULE.fullmatch(content)):
+            if not content or content.isspace() or (has_rules and not content.strip(_RULE_MARKS)):
                 continue
             filled += 1
             if filled > most_rows:
@@ -72,6 +73,8 @@ def _rows(text: str, separator: str | None, limits: Limits) -> Iterator[Row]:
                 del cells[most_columns:]
             if has_quotes and "\n" in content:
                 _check_quotes(number, cells, separator)
+            if has_quotes and '="' in content:  # Some programs write ="007" to keep Excel from making it 7.
+                cells = [re.sub(r'^="([^"]*)"$', r"\1", cell) for cell in cells]
             yield Row(number, cells)
     except csv.Error:
         raise InputError(

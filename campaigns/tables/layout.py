@@ -14,6 +14,7 @@ from campaigns.tables.sheet import Cell, Column, Row, Sheet, cell_text, column_l
 from campaigns.tables.words import fold, outcome_of
 
 HEADER_WITHIN = 300
+_WIDEST_SEARCH = 60
 _OWN_SHEETS = ("Results", "Evaluation", "History")
 
 HeaderFinder = Callable[[Sequence[Row]], int | None]
@@ -147,7 +148,9 @@ def header_roles(row: Row) -> dict[int, str]:
     if any(is_number(cell) for cell in row.cells) and sum(map(is_number, row.cells)) * 3 >= _filled(row):
         return {}
     roles = {
-        i: heading(cell).role for i, cell in enumerate(row.cells) if isinstance(cell, str) and "=" not in cell[:12]
+        i: heading(cell).role
+        for i, cell in enumerate(row.cells[:_WIDEST_SEARCH])
+        if isinstance(cell, str) and "=" not in cell[:12]
     }
     return {index: role for index, role in roles.items() if role not in ("", "other", "series", "order")}
 

@@ -17,7 +17,6 @@ OPTION_HELP = {
     "probability": "failure probability of the design value, such as 0.1 for 10 %",
     "confidence": "confidence of bounds and intervals (default 0.9)",
     "at_cycles": "the life at which to read off the strength",
-    "seed": "seed of any resampling (default 0)",
     "expected_limit": "the fatigue limit expected before testing",
     "expected_sd": "the standard deviation of strength expected before testing",
     "slope": "the assumed S-N exponent k, so that the lives of failures count too",
@@ -30,7 +29,7 @@ OPTION_HELP = {
     "basis_over_correction": "the levels are root stress over Y_ST, not local root stress",
 }
 SWITCHES = ("drop_run_in", "basis_over_correction")
-WHOLE_OPTIONS = ("series_tests", "seed")
+WHOLE_OPTIONS = ("series_tests",)
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Method:
     """A table without outcomes needs no run-out limit."""
 
 
-_EVERY = ("probability", "confidence", "seed")
+_EVERY = ("probability", "confidence")
 _STEPS = ("step", "ratio", "drop_run_in")
 _EXPECTED = ("expected_limit", "expected_sd")
 _GEAR = ("stress_correction", "basis_over_correction")
@@ -52,9 +51,9 @@ METHODS = {
     "life": Method(("cycles",), _EVERY),
     "sn": Method(("stress", "cycles"), (*_EVERY, "at_cycles")),
     "combined": Method(("stress", "cycles"), (*_EVERY, "at_cycles", "series_tests", *_STEPS, *_EXPECTED)),
-    "gear": Method(("stress", "cycles"), (*_EVERY, *_GEAR)),
+    "gear": Method(("stress", "cycles"), (*_EVERY, "at_cycles", *_GEAR)),
     "gear-standard": Method(("stress",), (*_EVERY, *_GEAR)),
-    "static": Method(("stress",), (*_EVERY, *_GEAR), all_broke=True),
+    "static": Method(("stress",), _EVERY, all_broke=True),
 }
 
 

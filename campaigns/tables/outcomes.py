@@ -113,7 +113,11 @@ class OutcomeReader:
             if text not in meanings and (text not in DASHES or (text and "+" in present)):
                 raise _unknown_sign(column, position, text)
         self._explain(column, tokens, meanings)
-        return [meanings.get(text) for text in tokens]
+        # Beside a test that has no cycles, a missing mark may only mean that it has not been run.
+        timed = any(self.cycles)
+        return [
+            meanings.get(text) if text or n or not timed else None for text, n in zip(tokens, self.cycles, strict=True)
+        ]
 
     def _by_title(self, column: Column, tokens: list[str], *, alone: bool) -> dict[str, Outcome | None]:
         present = set(tokens)

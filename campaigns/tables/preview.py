@@ -48,7 +48,9 @@ def rows_table(table: ResultsTable, most: int | None = None) -> Table:
         texts = {"row": str(row.row), "specimen": o.specimen, "outcome": OUTCOME_NAMES[o.outcome], "note": row.note}
         lines.append([texts[key] if key in texts else _figure(getattr(o, key)) for key in keys])
     caption = (
-        "Results" if len(lines) == len(table.rows) else f"The first {len(lines)} of {exact(len(table.rows))} results"
+        count(len(lines), "result")
+        if len(lines) == len(table.rows)
+        else f"The first {len(lines)} of {exact(len(table.rows))} results"
     )
     return Table(caption, [titles[key] for key in keys], lines)
 

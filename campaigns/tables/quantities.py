@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from typing import TypeGuard
 
 from analysis import Outcome
 from analysis.wording import exact
@@ -54,7 +55,7 @@ def prepare_levels(column: Column, choices: Choices, remarks: str, *, like: Leve
     cells = list(column.cells)
     units: dict[Unit, int] = {}
     for position, cell in enumerate(cells):
-        if isinstance(cell, str) and not cell.replace(".", "").isdigit():
+        if _may_be_marked(cell):
             text = cells[position] = tidy(cell).lstrip("'").removeprefix("+/-").removeprefix("±")
             if match := _SUFFIX.fullmatch(text):
                 unit, rest = find_unit(fold(match[2]))
@@ -73,6 +74,11 @@ def prepare_levels(column: Column, choices: Choices, remarks: str, *, like: Leve
         _ask_unit(column, title.doubt, None if unit else _unit_in(remarks), unit, title.quantity)
     quantity = as_level(f"{find_unit(fold(column.title))[1]} [{unit.name}]").quantity if unit else title.quantity
     return Levels(replace(column, cells=cells), unit, quantity, title.convention)
+
+
+def _may_be_marked(cell: Cell) -> TypeGuard[str]:
+    """Short text with more in it than digits and their marks."""
+    return isinstance(cell, str) and len(cell) < 100 and bool(cell.strip("0123456789.,"))
 
 
 def _unit_in(remarks: str) -> Unit | None:
@@ -140,7 +146,7 @@ def prepare_counts(column: Column, choices: Choices, remarks: str, *, clean: boo
     scale = CYCLE_UNITS[choices.cycles_unit] if choices.cycles_unit else title.scale or 1
     cells, marks = list(column.cells), {}
     for position, cell in enumerate(cells):
-        if isinstance(cell, str) and not cell.isdigit():
+        if _may_be_marked(cell):
             cells[position], mark = _bare_count(cell)
             if mark:
                 marks[position] = mark

@@ -73,7 +73,10 @@ def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ())
     outcomes = reader.read([layout.column(index, body.rows) for index in roles.outcomes], marks)
     if choices.notches:
         numbers.values["notches"] = [stated or choices.notches for stated in numbers.values["notches"]]
+    gaps = numbers.values["cycles"].count(None)
     _complete(numbers.values, columns, outcomes, choices, needs)
+    if numbers.values["cycles"].count(None) < gaps:
+        reader.notes.append(f"A run-out without cycles has reached the limit of {exact(choices.runout_cycles or 0)}.")
     rows = _rows(layout, body.rows, columns, numbers.values, outcomes)
     levels = numbers.levels
     return ResultsTable(

@@ -113,7 +113,9 @@ def _same_values(layout: Layout, indices: Sequence[int]) -> bool:
 def _outcome_columns(layout: Layout, used: Collection[int]) -> list[int]:
     free = [index for index in range(len(layout.titles)) if index not in used]
     titled = [index for index in free if layout.headings[index].role == "outcome"]
-    if stating := [index for index in titled if states_outcomes(layout.titles[index], layout.sample(index))]:
+    stating = [index for index in titled if states_outcomes(layout.titles[index], layout.sample(index))]
+    # Two columns of one title belong to two tables side by side, and do not complete each other.
+    if stating and len({layout.titles[index] for index in stating}) == len(stating):
         return stating
     # pyLife's own example keeps its outcomes under "Comment".
     found = [index for index in titled if layout.sample(index)]

@@ -40,7 +40,7 @@ BROKE = vocabulary(
 )
 SURVIVED = vocabulary(
     "run~outs? ran~out run~through surviv* intact unbroken unfailed nonfail* nofail* passed dnf",
-    "durchlae?uf* durchgelaufen ungebrochen üe?berleb* intakt bestanden",
+    "durchlae?uf* durchl durchgelaufen ungebrochen üe?berleb* intakt bestanden",
     "nie(?:złama|pękni|pękł|zniszcz|zerwa|uszkodz)* przetrwa* wytrzymał[ao]? cał[ay]",
     "ne(?:zlom|poruš|praskl|přetrž)* vydržel* přežil* doběh* cel[ýá]",
     "не(?:разруш|слом)* выдержал* выстоял* цел целый целая",
@@ -55,11 +55,12 @@ INVALID = vocabulary(
 )
 VALID = vocabulary("valid validity güe?ltig* ważn* platn* деиствит* зачет*")
 CENSORED = vocabulary("censored right~censored zensiert cenzurowan[aey] cenzorovan[áéý] цензурирован[оа]?")
-NEGATION = vocabulary("no not non without didn kein keine nicht ohne nie bez brak ne не без нет")
+NEGATION = vocabulary("no not non without didn kein keine nicht ohne nie bez brak ne nedošlo не без нет")
 
 _FILLER = vocabulary(
     "did t was has the in at of a fatigue specimen sample test tooth root notch gauge gage length section surface",
     "probe versuch im am an der kerbe messlänge messlaenge oberflae?che próbka próbki próba zmęczeniow* się",
+    "uległ[ao]? došlo k снят",
     "vzorek vzorku únavov* zkouška se образец образца усталостн* испытание",
 )
 _SHORT = {
@@ -92,6 +93,9 @@ def outcome_of(text: str) -> Outcome | None:
     folded = token(text)
     if folded in _SHORT:
         return _SHORT[folded]
+    parts = [part for part in re.split(r"[(),/]", folded) if part.strip()]
+    if len(parts) > 1 and len(agreed := {outcome_of(part) for part in parts}) == 1:  # "run-out (no failure)"
+        return agreed.pop()
     negated = bool(NEGATION.search(folded))
     meanings = (
         (BROKE, Outcome.FAILURE, Outcome.RUNOUT),

@@ -74,7 +74,8 @@ def test_a_missing_file_is_named(runout, tmp_path):
 def test_every_method_has_a_command_and_every_option_a_flag():
     assert list(METHODS) == list(EVALUATORS)
     flags = {name for method in METHODS.values() for name in method.options}
-    assert {field.name for field in dataclasses.fields(Options)} - flags == {"runout_cycles", "unit", "quantity"}
+    elsewhere = {"runout_cycles", "unit", "quantity", "seed"}  # From the table's flags and titles; no method draws.
+    assert flags == {field.name for field in dataclasses.fields(Options)} - elsewhere
 
 
 def test_analyse_passes_on_the_options_and_the_unit_of_the_file(runout):

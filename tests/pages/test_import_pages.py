@@ -124,10 +124,10 @@ def tested(lab):
 def test_an_auditor_gets_every_file_of_the_export_page(tested, signed_in):
     client = signed_in("auditor")
     links = re.findall(r'href="([^"]*/export/[^"]+)"', text_of(client.get(f"/campaigns/{tested.pk}/export/")))
-    files = {link.rpartition("/")[2]: client.get(link) for link in links[:8]}
+    files = {link.rpartition("/")[2]: client.get(link) for link in links[:9]}
     assert {file.status_code for file in files.values()} == {200}
     assert files["results.csv"]["Content-Disposition"] == "attachment; filename*=utf-8''A_1_%C5%99_-results.csv"
-    svg, png = list(files.values())[6:]
+    svg, png = list(files.values())[7:]
     assert (b"<svg" in svg.content, png.content[:4]) == (True, b"\x89PNG")
     book = openpyxl.load_workbook(io.BytesIO(files["campaign.xlsx"].content))
     assert book.sheetnames == ["Results", "Evaluation", "History"]
@@ -138,7 +138,7 @@ def test_an_auditor_gets_every_file_of_the_export_page(tested, signed_in):
     assert files["campaign.json"].json()["evaluation"]["numbers"] == tested.evaluations.latest("version").numbers
 
 
-@pytest.mark.parametrize("name", ["results.csv", "campaign.xlsx", "campaign.json"])
+@pytest.mark.parametrize("name", ["results.csv", "results.xlsx", "campaign.xlsx", "campaign.json"])
 def test_an_export_is_imported_unchanged(lab, tested, signed_in, name):
     data = signed_in("auditor").get(f"/campaigns/{tested.pk}/export/{name}").content
     assert read_results(data).warnings == []

@@ -111,7 +111,8 @@ WORDS = {
         не выдержал|did not survive""",
     Outcome.RUNOUT: """runout|Run-Out|run out|run_out|RO|survived|no failure|Not broken|unbroken
         did not fail|didn't fail
-        Censored|non-failure|Durchläufer|Durchlaeufer|DL|kein Bruch|ohne Bruch|nicht gebrochen|niezłamana|nie pękła
+        Censored|run-out (no failure)|nedošlo k lomu|nie uległa zniszczeniu|снят без разрушения
+        non-failure|Durchläufer|Durchlaeufer|DL|kein Bruch|ohne Bruch|nicht gebrochen|niezłamana|nie pękła
         bez pęknięcia|brak złomu|bez lomu|neporušen|nezlomen|не разрушен|неразрушен|без разрушения|Не разрушился""",
     Outcome.SUSPENDED: "suspended|interrupted|abgebrochen|przerwana|přerušeno|прервано",
     Outcome.INVALID: "invalid|not valid|excluded|ungültig|nieważna|neplatný|недействителен",

@@ -21,6 +21,7 @@ SAME_TABLE = {
     "sep line": "sep=; / S;N;Result / 400;52300;F / 352,5;140200;F / 300;10000000;R",
     "quoted groups": 'Stress,Cycles,Result / 400,"52,300",Failed / 352.5,"140,200",Failed / 300,"10,000,000",Runout',
     "quoted commas": 'Spannung,Zyklen,Ergebnis / 400,52300,Bruch / "352,5",140200,Bruch / 300,10000000,DL',
+    "cells as formulas": 'S,N,Result / ="400",="52300",F / 352.5,140200,F / 300,1e7,R',
     "swiss": "Spannung;Zyklen;Bruch / 400;52'300;ja / 352.5;140'200;ja / 300;10’000’000;nein",
     "units row": "Stress;Cycles;Result / [MPa];[-]; / 400;52300;F / 352,5;140200;F / 300;1e7;R",
     "scale in units row": "Stress;Cycles;Result / MPa;10^3; / 400;52,3;F / 352,5;140,2;F / 300;10000;R",
@@ -126,6 +127,7 @@ QUESTIONS = [
     ("S,N,Result / 400,52300,grip failure", "outcome_word", ["Grip failure=invalid"], (400, 52300, "invalid")),
     ("S,N,Result / 400,52300, / 300,1e7,runout", "blank_means", F, (400, 52300, F)),
     ("S;N;Bruch;kein Bruch / 400;52300;; / 300;1e7;;x", "blank_means", F, (400, 52300, F)),
+    ("S;N;Bruch / 400;52300;x / 300;;", "blank_means", "invalid", (400, 52300, F)),
     ("S,N / 300,10000231 / 400,52300", "runout_cycles", 1e7, (300, 10000231, R)),
     ("S,N / 300,2e7 / 290,>1e7", "runout_cycles", 1e8, (300, 2e7, F)),
     ("Sa,Smax,N,Result / 180,400,52300,F", "stress_column", "Smax", (400, 52300, F)),
@@ -185,6 +187,13 @@ def test_a_table_without_a_header_needs_its_columns_named():
     with pytest.raises(Question, match="no header"):
         read(text)
     assert values(read(text, columns={"stress": "A", "cycles": "B"})) == USUAL
+
+
+def test_two_tables_side_by_side_are_not_mixed():
+    text = "S;N;Result;;S;N;Result / 400;52300;F;;300;1e7;R"
+    with pytest.raises(Question, match="could hold the outcome"):
+        read(text, columns={"stress": "E", "cycles": "F"})
+    assert values(read(text, columns={"stress": "E", "cycles": "F", "outcome": "G"})) == USUAL[2:]
 
 
 def test_a_force_keeps_its_unit_and_a_range_its_name():

@@ -79,10 +79,10 @@ class ChoicesForm(Form):
         for role, name in roles.items():
             self.fields[f"{role}_column"] = _choice(name[0].upper() + name[1:], ())
         self.groups = [
+            Group("The file", ("sheet", "header_row", "skip_rows", "separator", "encoding")),
             Group("Columns", [f"{role}_column" for role in roles]),
             Group("Units", ("stress_unit", "cycles_unit", "decimal", "notches", "fill_down")),
             Group("Outcomes", ("one_means", "blank_means", "all_broke", "alike")),
-            Group("The file", ("sheet", "header_row", "skip_rows", "separator", "encoding")),
         ]
 
     def offer(self, sheets: Sequence[str], layout: Layout | None) -> None:
@@ -141,7 +141,7 @@ class MethodForm(Form):
     KEPT = ("probability", "confidence", "stress_correction", "basis_over_correction")
     """The options that a campaign has a place for."""
 
-    MORE = tuple(name for name in OPTION_HELP if name not in ("probability", "confidence", "seed"))
+    MORE = tuple(name for name in OPTION_HELP if name not in ("probability", "confidence"))
     groups = (Group("More options", MORE, folded=True),)
     shown_when = {
         name: ("method", [method for method, uses in METHODS.items() if name in uses.options]) for name in MORE

@@ -25,7 +25,7 @@ from campaigns.tables.sheet import cell_text
 
 ROWS_SHOWN = 200
 
-_TYPED = {"runout_cycles": "Run-out limit, cycles", "skip_rows": "Rows to leave out, such as 7, 12-15"}
+_TYPED = {"runout_cycles": "Run-out limit, cycles", "skip_rows": "Leave out rows, such as 7, 12-15"}
 _ALL_BROKE = ("all_broke", "true", "There were no run-outs: all broke")
 
 
@@ -97,7 +97,9 @@ class Reading:
     @property
     def typed(self) -> dict[str, Any] | None:
         """The field for an answer that is typed. Any row that is refused can be left out."""
-        name = self.question.field if self.question else "skip_rows" if self.error.startswith("Row ") else ""
+        name = self.question.field if self.question else ""
+        if name in ("blank_means", "outcome_word") or self.error.startswith("Row "):
+            name = "skip_rows"
         if name not in _TYPED:
             return None
         return {"name": name, "label": _TYPED[name], "value": self.query.get(name, ""), "others": self.others([name])}
