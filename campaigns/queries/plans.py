@@ -17,6 +17,7 @@ from campaigns.loads import Setting, gear_pair, load_per_mpa, setting_for
 from campaigns.models import Campaign, Design, Rig
 from campaigns.models.rigs import Unit
 from campaigns.presentation import Fact, Section, Table
+from campaigns.queries.specimens import fact_with_unit
 from campaigns.queries.steps import available_specimens
 
 
@@ -55,13 +56,14 @@ def plan_facts(campaign: Campaign) -> list[Fact]:
     if campaign.kind not in KINDS:
         return []
     fields = KINDS[campaign.kind].form().fields
+    bounds_last = sorted(fields.items(), key=lambda item: item[0] in ("min_stress", "max_stress"))
     facts = [
-        Fact(str(field.label), _shown(field, value))
-        for name, field in fields.items()
+        fact_with_unit(str(field.label), _shown(field, value))
+        for name, field in bounds_last
         if (value := campaign.procedure_settings.get(name)) not in (None, False)
     ]
     if resolution := campaign.procedure_settings.get("resolution"):
-        facts.append(Fact("Levels are rounded to, MPa", number(resolution)))
+        facts.append(Fact("Levels are rounded to", f"{number(resolution)} MPa"))
     return facts
 
 

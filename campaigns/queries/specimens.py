@@ -3,12 +3,14 @@
 from django.db import models
 
 from analysis.gears import tooth_factors
-from analysis.wording import exact, number
+from analysis.wording import GROUP, exact, number
 from campaigns.loads import gear_pair, load_per_mpa
 from campaigns.models import Design, Material
 from campaigns.models.rigs import Unit
 from campaigns.presentation import Fact
 from campaigns.services.specimens import LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FIELDS
+
+_UNITS = ("MPa", "mm", "mm²", "mm³", "1/mm", "modules", "cycles", "Hz", "%")
 
 
 def material_facts(material: Material) -> list[Fact]:
@@ -31,6 +33,15 @@ def field_facts(record: models.Model, *names: str) -> list[Fact]:
     for field in (field for name in names for field in record._meta.fields if field.name == name):
         value = getattr(record, f"get_{field.name}_display")() if field.choices else getattr(record, field.name)
         if value not in (None, ""):
-            label = str(field.verbose_name)
-            facts.append(Fact(label[0].upper() + label[1:], exact(value) if isinstance(value, float) else str(value)))
+            facts.append(
+                fact_with_unit(str(field.verbose_name), exact(value) if isinstance(value, float) else str(value))
+            )
     return facts
+
+
+def fact_with_unit(label: str, value: str) -> Fact:
+    """A form's label ends in its unit, as in "Step, MPa". A fact has the unit after its value."""
+    name, _, unit = label.rpartition(", ")
+    if unit in _UNITS:
+        label, value = name, f"{value}{GROUP}{unit}"
+    return Fact(label[0].upper() + label[1:], value)

@@ -151,7 +151,8 @@ def test_a_2v_life_test_is_run_by_keyboard_and_gets_a_photo(lab, site):
     press(page, "See the result")
     expect(page.get_by_text("being evaluated")).to_be_hidden()
     expect(page.get_by_role("heading", name="Are the notches equivalent?")).to_be_visible()
-    expect(page.locator("main")).to_contain_text(re.compile("per notch", re.IGNORECASE))
+    for words in ("life of a notch", "life of a bar", "Rig time saved"):
+        expect(page.locator("main")).to_contain_text(words)
     site.look("2v-result")
 
     press(page, "Tests")
