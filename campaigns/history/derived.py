@@ -1,22 +1,38 @@
-"""Values that are stored for speed and follow from the history: a campaign's counts, and each specimen's state."""
+"""What is stored outside the history but follows from it: counts, specimens' states, and studies' answers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from analysis.observations import for_life_fits
-from campaigns.history.checking import CheckedChain, Finding
+from campaigns.history.checking import DAMAGE, CheckedChain, Finding, Values
+from campaigns.history.hashing import content_hash
 from campaigns.history.past import PastCampaign
 from campaigns.history.reading import rows_of
 from campaigns.kinds import procedure_of
-from campaigns.models import Specimen
+from campaigns.models import Campaign, Evaluation, Specimen, Study
 
 State = Specimen.State
 
+_STUDIES_AT_ONCE = 50
 
-def count_findings(chain: CheckedChain, past: PastCampaign, stored: Mapping[str, Any]) -> Iterator[Finding]:
-    """`stored` has the campaign's `tests_done` and `tests_planned`."""
+
+def stored_counts(ids: Collection[int]) -> dict[int, Values]:
+    """Of each campaign, its counts and the results that its newest evaluation rests on."""
+    counts = dict(rows_of(Campaign.objects.filter(pk__in=ids), ["code", "version", "tests_done", "tests_planned"]))
+    newer = Evaluation.objects.filter(campaign=OuterRef("campaign"), version__gt=OuterRef("version"))
+    newest = Evaluation.objects.filter(~Exists(newer), campaign__in=ids)
+    for _, evaluation in rows_of(newest, ["campaign", "version", "result_ids"]):
+        counts.get(evaluation["campaign"], {})["evaluation"] = evaluation
+    return counts
+
+
+def campaign_findings(chain: CheckedChain, past: PastCampaign, stored: Mapping[str, Any]) -> Iterator[Finding]:
+    """`stored` is the campaign's part of `stored_counts`."""
+    evaluation = stored.get("evaluation", {"version": 0, "result_ids": []})
+    if evaluation["version"] != stored["version"] or evaluation["result_ids"] != list(past.results):
+        yield Finding(chain.label, "Its newest evaluation does not rest on the results in its history.", chain.name)
     procedure = procedure_of(past.campaign)
     counted = procedure.counted(past.observations) if procedure else for_life_fits(past.observations)
     expected = {"tests_done": len(counted), "tests_planned": procedure.planned if procedure else None}
@@ -42,3 +58,25 @@ def state_findings(lab: CheckedChain, specimens: QuerySet[Specimen], in_use: Map
             if stored["state"] != state:
                 problem = f"It is marked as {stored['state']!r}, but by the history it is {state}."
                 yield lab.at_record(("specimen", pk), problem)
+
+
+def study_findings(lab: CheckedChain, finished: Mapping[int, Values]) -> Iterator[Finding]:
+    """`finished` has the data of each study's closing event, with the hash of its numbers."""
+    answered = Study.objects.filter(Q(status="done") | Q(numbers__isnull=False) | Q(summary__isnull=False))
+    ids = sorted({*finished, *answered.values_list("pk", flat=True)})
+    for start in range(0, len(ids), _STUDIES_AT_ONCE):
+        for pk, stored in rows_of(
+            Study.objects.filter(pk__in=ids[start : start + _STUDIES_AT_ONCE]), ["headline", "numbers"]
+        ):
+            if not _is_answer(stored, finished.get(pk, {})):
+                yield lab.at_record(("study", pk), "Its answer was changed directly: it is not the one in the history.")
+
+
+def _is_answer(stored: Values, recorded: Values) -> bool:
+    try:
+        return (stored["headline"], content_hash(stored["numbers"])) == (
+            recorded["headline"],
+            recorded["numbers_sha256"],
+        )
+    except DAMAGE:
+        return False

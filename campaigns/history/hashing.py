@@ -47,3 +47,13 @@ def event_hash(event: Mapping[str, Any]) -> str:
     values = [event[name] for name in HASHED_FIELDS[event["hash_version"]]]
     text = canonical([timestamp(value) if isinstance(value, datetime) else value for value in values])
     return hashlib.sha256(text.encode()).hexdigest()
+
+
+def content_hash(value: Any) -> str:
+    """SHA-256 of JSON data that a database may respell: 1, 1.0 and 1e0 hash alike, as do 0.0 and -0.0."""
+    respelt = json.loads(canonical(value), parse_int=_one_spelling, parse_float=_one_spelling)
+    return hashlib.sha256(canonical(respelt).encode()).hexdigest()
+
+
+def _one_spelling(digits: str) -> float:
+    return float(digits) + 0.0

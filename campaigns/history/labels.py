@@ -65,7 +65,7 @@ class Wording:
 
     def _lines(self, kind: str, name: str, value: Any) -> Iterator[tuple[str, str]]:
         if kind == "campaign" and name in ("plan", "procedure_settings"):
-            yield from self._plan(value)
+            yield from self._plan(value or {})
         elif (kind, name) == ("run", "advice") and value:
             yield "Advised level", self._level(value.get("stress"))
             yield "Why", text_of(value.get("reason"))

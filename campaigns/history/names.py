@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
+from datetime import datetime
 from typing import Any
 
 from django.apps import apps
@@ -14,7 +15,33 @@ from campaigns.models import Campaign, Evaluation, Event, Result
 
 RENAMING_ACTIONS = ("user.changed", "rig.changed", "material.changed", "design.changed")
 
-_LOADED = {"campaign": ("code", "unit", "kind"), "evaluation": ("version",), "run": ("number", "specimen_code")}
+_LOADED = {
+    "campaign": ("code", "unit", "kind"),
+    "evaluation": ("version",),
+    "run": ("number", "specimen_code"),
+    "study": ("title",),
+}
+
+
+class Renamings:
+    """The edits to people, rigs, materials and designs, by which a record's earlier names are found. They are few."""
+
+    def __init__(self) -> None:
+        self._replaced: dict[Key, list[tuple[Event, dict[str, Any]]]] = defaultdict(list)
+        events = Event.objects.filter(action__in=RENAMING_ACTIONS).only("at", "payload")
+        for event in sorted(events, key=lambda event: -event.pk):
+            try:
+                for change in event.changes:
+                    self._replaced[change["record"], change["id"]].append((event, dict(change["old"])))
+            except DAMAGE:
+                continue  # Verification names it; the timeline must still open.
+
+    def name(self, record: models.Model, at: Event | datetime) -> str:
+        earlier = copy(record)
+        for event, old in self._replaced.get((str(record._meta.model_name), record.pk), ()):
+            if event.pk > at.pk if isinstance(at, Event) else event.at > at:
+                vars(earlier).update(old)
+        return str(earlier)
 
 
 class Names:
@@ -34,7 +61,7 @@ class Names:
         wanted["campaign"] |= _ids(event.campaign_id for event, _ in pairs)
         wanted.pop("result", None)
         self._records = {(kind, pk): found for kind, ids in wanted.items() for pk, found in _load(kind, ids).items()}
-        self._renamings = _renamings(after=min((event.pk for event, _ in pairs), default=0)) if changes else {}
+        self._renamings = Renamings()
 
     def campaign(self, event: Event) -> Campaign | None:
         found = self._records.get(("campaign", event.campaign_id or 0))
@@ -46,11 +73,7 @@ class Names:
             return f"A {key[0]} that is missing from the database"
         if isinstance(record, Evaluation):
             return f"Evaluation {record.version}"
-        if later := [old for pk, old in self._renamings.get(key, ()) if pk > at.pk]:
-            record = copy(record)
-            for old in later:
-                vars(record).update(old)
-        return str(record)
+        return self._renamings.name(record, at)
 
 
 def related_kind(kind: str, name: str) -> str | None:
@@ -77,16 +100,3 @@ def _ids(values: Iterable[Any]) -> set[int]:
 def _load(kind: str, ids: set[int]) -> dict[int, models.Model]:
     records = apps.get_model("campaigns", kind)._default_manager.all()
     return (records.only(*_LOADED[kind]) if kind in _LOADED else records).in_bulk(ids)
-
-
-def _renamings(*, after: int) -> dict[Key, list[tuple[int, dict[str, Any]]]]:
-    """For each record, the values that later events replaced, newest first."""
-    found = defaultdict(list)
-    events = Event.objects.filter(action__in=RENAMING_ACTIONS).only("payload")
-    for event in sorted(events, key=lambda event: -event.pk):
-        try:
-            for change in event.changes if event.pk > after else ():
-                found[change["record"], change["id"]].append((event.pk, dict(change["old"])))
-        except DAMAGE:
-            continue  # Verification names it; the timeline must still open.
-    return found

@@ -84,6 +84,25 @@ def stored_records(records: models.QuerySet) -> Iterator[tuple[Key, Values]]:
             yield (meta.model_name, pk), values | {name: ids[pk] for name, ids in related.items()}
 
 
+def lab_records() -> Iterator[tuple[Key, Values]]:
+    """The stored records that belong to no campaign."""
+    for model in recorded_models().values():
+        records = model._default_manager.all()
+        if (column := campaign_column(model)) is None:
+            yield from stored_records(records)
+        elif model._meta.get_field(column).null:
+            yield from stored_records(records.filter(**{column: None}))
+
+
+def campaign_records(ids: Sequence[int]) -> dict[int, list[tuple[Key, Values]]]:
+    stored = defaultdict(list)
+    for model in recorded_models().values():
+        if column := campaign_column(model):
+            for key, values in stored_records(model._default_manager.filter(**{f"{column}__in": ids})):
+                stored[values.get(column, key[1])].append((key, values))
+    return stored
+
+
 def rows_of(rows: models.QuerySet, names: Sequence[str]) -> list[tuple[Any, Values]]:
     """Primary key and values, with times as text. Where a cell is damaged, all others are still read."""
     try:

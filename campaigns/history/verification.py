@@ -5,13 +5,13 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
-from importlib import import_module
-from importlib.util import find_spec
 from itertools import groupby
 from operator import itemgetter
 
+from analysis.wording import count
 from campaigns import clock, storage
 from campaigns.history import derived, triggers
 from campaigns.history.checking import (
@@ -28,14 +28,18 @@ from campaigns.history.hashing import LAB_CHAIN, chain_name
 from campaigns.history.past import PastCampaign
 from campaigns.history.reading import (
     campaign_column,
+    campaign_records,
     event_values,
     events_of,
+    lab_records,
     one_moment,
     recorded_models,
     rows_of,
-    stored_records,
 )
 from campaigns.models import Campaign, Chain, Event, Specimen
+from campaigns.signing.checks import signature_findings
+from campaigns.signing.keys import lab_fingerprint
+from campaigns.signing.statements import ANCHORED
 
 _EVENTS_PER_BATCH = 4000
 _CAMPAIGNS_PER_BATCH = 100
@@ -63,6 +67,14 @@ class Verification:
     records: int = 0
     files: int = 0
     signatures: int = 0
+    fingerprint: str = ""
+
+    @property
+    def scope(self) -> str:
+        """What was checked, in words."""
+        counts = {"campaign": len(self.heads) - 1, "event": self.events, "record": self.records, "file": self.files}
+        listed = ", ".join(count(number, noun) for noun, number in counts.items())
+        return f"{listed} and {count(self.signatures, 'signature')}"
 
     @property
     def intact(self) -> bool:
@@ -90,10 +102,12 @@ def _verify(only: int | None, known_hashes: Collection[str]) -> Verification:
 class _Verifier:
     def __init__(self, only: int | None, known_hashes: Collection[str]) -> None:
         self.only = only
-        self.outcome = Verification(clock.now())
+        self.outcome = Verification(clock.now(), fingerprint=lab_fingerprint())
         self.unseen_hashes = {known.strip().lower() for known in known_hashes}
         self.ends = dict(rows_of(Chain.objects.all(), ["length", "head"]))
         self.opened: dict[int, tuple[str, str]] = {}
+        self.anchors: dict[int, list[Values]] = defaultdict(list)
+        self.studies: dict[int, Values] = {}
         self.in_use: dict[int, str] = {}
         self.files: dict[str, list[Finding]] = defaultdict(list)
 
@@ -104,17 +118,17 @@ class _Verifier:
         self.note(
             Finding("Database", f"The protection {name} is missing or switched off.") for name in triggers.missing()
         )
-        lab = check_chain(LAB_CHAIN, self._noting_campaigns(events_of(LAB_CHAIN)))
-        self._check_against_stored(lab, _lab_records())
+        lab = check_chain(LAB_CHAIN, self._taking_notes(events_of(LAB_CHAIN)))
+        self._check_against_stored(lab, lab_records())
         for batch in self._batches([self.only] if self.only else self._all_campaigns()):
-            self._check_campaigns(batch)
+            self._check_campaigns(batch, lab)
         specimens = (
             Specimen.objects.filter(runs__campaign=self.only).distinct() if self.only else Specimen.objects.all()
         )
         if self.only:  # One that was given back may have gone to another campaign since.
             specimens = specimens.exclude(pk__in=_given_back(self.only, self.in_use))
         self.note(derived.state_findings(lab, specimens, self.in_use))
-        self._check_signatures()
+        self.note(() if self.only else derived.study_findings(lab, self.studies))
         problem = (
             "No event has this hash. The history was rewritten or cut short since it was noted, or it is mistyped."
         )
@@ -126,15 +140,18 @@ class _Verifier:
             if problem := _file_problem(sha256):
                 self.note(Finding(place.place, problem, place.chain) for place in places)
 
-    def _noting_campaigns(self, events: Iterable[Values]) -> Iterator[Values]:
-        """The lab's chain names each campaign and its first hash, so that none can vanish or be written anew."""
+    def _taking_notes(self, events: Iterable[Values]) -> Iterator[Values]:
+        """The lab's chain names each campaign's first hash and its signatures, so that neither can vanish unseen."""
         for event in events:
-            if event["action"] == "campaign.opened":
-                try:
+            if event["action"] in ("campaign.opened", ANCHORED, "study.finished"):
+                with suppress(*DAMAGE):  # The check of the chain reports it.
                     data = json.loads(event["payload"])["data"]
-                    self.opened[int(data["campaign"])] = (str(event["subject"]), data["hash"])
-                except DAMAGE:
-                    pass  # The check of the chain reports it.
+                    if event["action"] == ANCHORED:
+                        self.anchors[int(data["campaign"])].append(event)
+                    elif event["action"] == "study.finished":
+                        self.studies[int(data["study"])] = data
+                    else:
+                        self.opened[int(data["campaign"])] = (str(event["subject"]), data["hash"])
             yield event
 
     def _all_campaigns(self) -> list[int]:
@@ -165,9 +182,9 @@ class _Verifier:
                 yield batch
                 batch, size = [], 0
 
-    def _check_campaigns(self, ids: Sequence[int]) -> None:
-        stored = _campaign_records(ids)
-        counts = dict(rows_of(Campaign.objects.filter(pk__in=ids), ["code", "tests_done", "tests_planned"]))
+    def _check_campaigns(self, ids: Sequence[int], lab: CheckedChain) -> None:
+        stored = campaign_records(ids)
+        counts = derived.stored_counts(ids)
         names = {chain_name(pk): pk for pk in ids}
         labels = {pk: f"Campaign {self.opened.get(pk, [''])[0] or counts.get(pk, {}).get('code', pk)}" for pk in ids}
         events = groupby(event_values(Event.objects.filter(chain__in=names)), itemgetter("chain"))
@@ -181,6 +198,8 @@ class _Verifier:
             self._check_against_stored(chain, stored[pk])
             self.note(self._start_findings(chain, pk))
             self._check_derived(chain, pk, counts.get(pk), sound=len(self.outcome.findings) == before)
+            if pk in self.anchors or any(kind == "signature" for kind, _ in chain.records):
+                self._check_signatures(chain, pk, lab)
 
     def _check_against_stored(self, chain: CheckedChain, stored: Iterable[tuple[Key, Values]]) -> None:
         end = self.ends.get(chain.name, {"length": 0, "head": ""})
@@ -208,39 +227,20 @@ class _Verifier:
         past = PastCampaign(pk, chain.records)
         try:
             self.in_use |= derived.specimens_in_use(past)
-            self.note(derived.count_findings(chain, past, counts) if counts else ())
+            self.note(derived.campaign_findings(chain, past, counts) if counts else ())
         except DAMAGE:
             if sound:
                 self.note([Finding(chain.label, "Its recorded plan and results do not fit together.", chain.name)])
 
-    def _check_signatures(self) -> None:
+    def _check_signatures(self, chain: CheckedChain, pk: int, lab: CheckedChain) -> None:
         try:
-            if find_spec("campaigns.signing.checks"):
-                self.note(import_module("campaigns.signing.checks").signature_findings(self.only))
+            self.note(signature_findings(pk, chain, lab))
         except DAMAGE:
-            self.note([Finding("Signatures", "The data that they rest on is damaged, so they cannot be checked.")])
+            self.note([Finding(chain.label, "Its signatures are damaged and cannot be checked.", chain.name)])
 
 
 def _given_back(campaign: int, in_use: Collection[int]) -> set[int]:
     return set(Specimen.objects.filter(runs__campaign=campaign).values_list("pk", flat=True)).difference(in_use)
-
-
-def _lab_records() -> Iterator[tuple[Key, Values]]:
-    for model in recorded_models().values():
-        records = model._default_manager.all()
-        if (column := campaign_column(model)) is None:
-            yield from stored_records(records)
-        elif model._meta.get_field(column).null:
-            yield from stored_records(records.filter(**{column: None}))
-
-
-def _campaign_records(ids: Sequence[int]) -> dict[int, list[tuple[Key, Values]]]:
-    stored = defaultdict(list)
-    for model in recorded_models().values():
-        if column := campaign_column(model):
-            for key, values in stored_records(model._default_manager.filter(**{f"{column}__in": ids})):
-                stored[values.get(column, key[1])].append((key, values))
-    return stored
 
 
 def _file_problem(sha256: str) -> str | None:

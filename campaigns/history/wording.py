@@ -14,6 +14,7 @@ from campaigns.history.reading import recorded_models
 from campaigns.models import Campaign, Event
 
 _IDS_IN_DATA = ("campaign", "study", "attachment", "signature", "user")
+_ROUTINE = ("campaign.started", "campaign.completed", "token.revoked")
 _EMPTY = ("", "No")
 
 
@@ -43,7 +44,7 @@ class WordedChange:
 
 @dataclass
 class WordedEvent:
-    """`changes` are those that were asked for, out of `change_count`."""
+    """`changes` are those that were asked for, out of `change_count`. A `large` event was not opened."""
 
     event: Event
     title: str
@@ -52,6 +53,16 @@ class WordedEvent:
     change_count: int = 0
     facts: list[Line] = field(default_factory=list)
     damaged: bool = False
+    large: bool = False
+
+    @property
+    def more(self) -> int:
+        return self.change_count - len(self.changes)
+
+    @property
+    def is_alteration(self) -> bool:
+        """It replaces values that a person had given, as against adding records or moving a campaign along."""
+        return bool(self.changes) and not self.changes[0].is_new and self.event.action not in _ROUTINE
 
     @property
     def gist(self) -> str:
@@ -69,8 +80,11 @@ class WordedEvent:
 
 
 def word_events(events: Sequence[Event], *, first: int = 0, most: int = 20) -> list[WordedEvent]:
-    """Word `most` changes of each event, from the `first`, in a handful of queries however many events there are."""
-    contents = [_content(event) for event in events]
+    """Word `most` changes of each event, from the `first`, in a handful of queries however many events there are.
+
+    An event whose payload was deferred gets its heading only.
+    """
+    contents = [{} if "payload" in event.get_deferred_fields() else _content(event) for event in events]
     asked = [content["changes"][first : first + most] if content else [] for content in contents]
     names = Names(zip(events, asked, strict=True))
     return [_worded(*each, names) for each in zip(events, contents, asked, strict=True)]
@@ -92,7 +106,7 @@ def _worded(
     event: Event, content: Mapping[str, Any] | None, changes: list[dict[str, Any]], names: Names
 ) -> WordedEvent:
     campaign = names.campaign(event)
-    worded = WordedEvent(event, title_of(event.action), campaign, damaged=content is None)
+    worded = WordedEvent(event, title_of(event.action), campaign, damaged=content is None, large=content == {})
     if content:
         unit, kind = (campaign.unit, campaign.kind) if campaign else ("MPa", "")
         wording = Wording(unit, kind, partial(names.of, at=event))

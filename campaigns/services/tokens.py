@@ -7,8 +7,9 @@ from django.db import transaction
 
 from analysis import InputError
 from campaigns import clock
+from campaigns.history.writing import changed, record_event
 from campaigns.models import Role, Token, User
-from campaigns.services.base import add_to_lab, begin_lab_change, require_role, save_lab_change
+from campaigns.services.base import add_to_lab, begin_lab_change, require_role
 
 
 @transaction.atomic
@@ -29,7 +30,10 @@ def revoke_token(*, actor: User, token: Token) -> Token:
         require_role(actor, Role.ADMINISTRATOR)
     token, before = begin_lab_change(token, {})
     token.revoked_at = token.revoked_at or clock.now()
-    return save_lab_change(token, before, "token.revoked", actor=actor)
+    if change := changed(token, before):
+        token.save(update_fields=["revoked_at"])
+        record_event("token.revoked", actor=actor, subject=f"{token} of {token.user}", changes=[change])
+    return token
 
 
 def valid_token(secret: str) -> Token | None:
