@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
-from analysis.curves import fit_censored, fit_least_squares
+from analysis.curves import fit_least_squares
 from analysis.curves.design import design_strength
-from analysis.curves.varying_scatter import fit_varying_scatter
-from analysis.errors import InputError, NotEstimable, Refusal, attempt, require_positive, require_probability
+from analysis.errors import InputError, NotEstimable, require_positive, require_probability
 from analysis.gear_family import ENDURANCE_CYCLES
+from analysis.gear_likelihood import gear_strength
 from analysis.kernel import covariate_bound, fit_batch, quantile_bound
 from analysis.limit import Guess, estimate_strengths
 from analysis.observations import Observation
@@ -22,7 +22,7 @@ from analysis.planning.simulation import Campaigns
 from analysis.procedures import Adaptive, FixedLevels, FullGear, LifeTest, Procedure, Staircase, StandardGear
 
 SIGNIFICANCE = 0.05
-"""Of the tests by which the gear evaluations accept a slope, or a scatter that changes with the stress."""
+"""The standard gear method gives a strength only if its line falls significantly, at this one-sided level."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,11 +129,7 @@ def _standard_gear(
 def _full_gear(
     results: list[Observation], runout_cycles: float | None, cycles: float, probability: float, confidence: float
 ) -> tuple[float, float]:
-    varying = attempt(fit_varying_scatter, results, runout_cycles=runout_cycles)
-    line = (
-        varying
-        if not isinstance(varying, Refusal) and varying.constant_scatter_p < SIGNIFICANCE
-        else fit_censored(results, runout_cycles=runout_cycles)
+    found = gear_strength(
+        results, cycles=cycles, probability=probability, confidence=confidence, runout_cycles=runout_cycles
     )
-    bound = line.strength_bound(cycles, probability=probability, confidence=confidence)
-    return line.strength(cycles, probability=probability), bound
+    return found.strength, found.lower_bound

@@ -43,9 +43,9 @@ def notches_answer(
         charts=[_chart(notches, sd_lg, shape, saving)],
         sections=[Section("What each choice takes", [describe_rates(rates)], tables=[_table(options, probability)])],
         caveats=[
-            f"{_name(saving.same_notches)} test as many notches as {_name(saving.single)}, so one rig replaces "
+            f"{_name(saving.same_notches)} test about as many notches as {_name(saving.single)}, so one rig replaces "
             f"{'two' if notches == 2 else notches}. But they give fewer failures: compare the errors in the last row.",
-            "The notches of both designs must be equal: their notch factors α and β should differ by under 1 %.",
+            f"The notches of both designs must be equal: their factors α and β should differ by under {percent(0.01)}.",
             "Every bar is taken to run until it breaks. Run-outs make the saving smaller.",
         ],
     )

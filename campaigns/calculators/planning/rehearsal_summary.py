@@ -161,7 +161,7 @@ def _what_if(outcomes: Sequence[Outcome]) -> list[Table]:
         "Error": lambda o, s: o.amount(s.accuracy.rms_error) if s.accuracy else NONE,
         "The bound holds": lambda o, s: _share(s.accuracy.bound_holds) if s.accuracy else NONE,
     }
-    if any(score.no_estimate >= 0.005 for outcome in outcomes for score in outcome.rehearsal.what_if.values()):
+    if any(score.no_estimate >= 0.02 for outcome in outcomes for score in outcome.rehearsal.what_if.values()):
         cells["No estimate"] = lambda o, s: _share(s.no_estimate)
     return [
         Table(
@@ -248,7 +248,8 @@ def _settings(plan: Procedure) -> str:
 
 def _describe(material: AssumedMaterial) -> str:
     return (
-        f"Each specimen has its own fatigue limit, normal around {mpa(material.expected_limit)} with a standard "
+        "Each specimen is smooth or has one notch. "
+        f"Its fatigue limit is normal around {mpa(material.expected_limit)} with a standard "
         f"deviation of {mpa(material.expected_sd)}. Above it, life follows a line of exponent {material.slope:g} that "
         f"reaches the limit at {exact(material.knee_cycles)} cycles, "
         f"so lg N scatters by about {number(material.sd_lg, 2)}."
