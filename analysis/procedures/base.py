@@ -34,7 +34,14 @@ def level_of(result: Observation) -> float:
     if result.stress is None:
         name = f"Specimen {result.specimen}" if result.specimen else "A result"
         raise InputError(f"{name} has no stress, and the next level depends on it.", field="stress")
+    _require_plausible(stress=result.stress)
     return result.stress
+
+
+def _require_plausible(**stresses: float | None) -> None:
+    for name, stress in stresses.items():
+        if stress is not None and not _NOISE <= stress <= _HIGHEST_STRESS:
+            raise InputError(f"No rig can set {stress:g} MPa; check the number and its unit.", field=name)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,8 +66,7 @@ class Procedure(ABC):
                 f"The lowest allowed stress, {mpa(self.min_stress)}, is above the highest, {mpa(self.max_stress)}.",
                 field="min_stress",
             )
-        if self.resolution and self.resolution < _NOISE:
-            raise InputError("No rig has so fine a resolution; leave it out instead.", field="resolution")
+        _require_plausible(resolution=self.resolution, min_stress=self.min_stress, max_stress=self.max_stress)
         lowest, highest = self.stress_range
         if self.resolution and lowest > highest:
             raise InputError(
@@ -140,7 +146,7 @@ class Procedure(ABC):
     def _test_at(self, stress: float, reason: str, *warnings: str) -> Advice:
         """Advice to test at the level nearest to `stress`, with a warning if the plan's bounds moved it."""
         level = self.settable(stress)
-        wanted = self._rounded(min(stress, _HIGHEST_STRESS))
+        wanted = self._rounded(stress)
         if level != wanted:
             side = "lowest" if level > wanted else "highest"
             reason += f" The {side} level that the plan allows is {mpa(level)}, so test there."
@@ -148,11 +154,13 @@ class Procedure(ABC):
         return Advice(level, reason, "test", warnings)
 
     def _rounded(self, stress: float) -> float:
+        stress = min(stress, 2 * _HIGHEST_STRESS)
         if self.resolution:
             stress = math.floor(stress / self.resolution + 0.5 + _NOISE) * self.resolution
         return _tidy(stress)
 
     def _require_in_bounds(self, stress: float, name: str, field: str) -> None:
+        _require_plausible(**{field: stress})
         if self.min_stress and stress < self.min_stress:
             bound = f"below the lowest allowed stress, {mpa(self.min_stress)}"
         elif self.max_stress and stress > self.max_stress:

@@ -64,6 +64,8 @@ def test_warns_of_a_step_outside_half_to_two_deviations(step, warns):
         ({"step": None, "ratio": 0.9}, "ratio"),
         ({"step": float("nan")}, "step"),
         ({"first": -1}, "first"),
+        ({"first": 1e308}, "first"),
+        ({"max_stress": 1e308, "resolution": 0.1}, "max_stress"),
         ({"max_stress": 299}, "first"),
         ({"resolution": 20}, "step"),
         ({"specimens": 0}, "specimens"),
