@@ -8,6 +8,7 @@ p means less scatter. A patch whose Nf is past the run-out limit adds nothing. A
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,8 @@ from analysis.wording import number, percent
 
 LONGEST_LG_LIFE = 20
 """A longer life than this says only that the probability is never reached."""
+BLOCK = 16_384
+"""Patches summed at a time: few enough to stay in the processor's cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,29 +59,36 @@ class PartLife:
         require_positive(cycles=cycles)
         if not self.at_risk.size:
             return np.empty(0)
-        _, terms = self._terms(math.log(max(math.log10(cycles), 1e-300)))
+        _, _, terms = self._terms(math.log(max(math.log10(cycles), 1e-300)), slice(None))
         return terms / terms.sum()
 
     def ln_hazard(self, ln_lg_life: float) -> tuple[float, float]:
         """ln H, and its slope over ln lg N."""
-        ln_largest, terms = self._terms(ln_lg_life)
-        total = float(terms.sum())
-        return ln_largest + math.log(total), self.p * (float((terms / self.lg_reference_lives).sum()) / total)
+        sums = []
+        for start in range(0, len(self.at_risk), BLOCK):
+            block = slice(start, start + BLOCK)
+            per_p, offset, terms = self._terms(ln_lg_life, block)
+            sums.append((per_p, offset, terms.sum(), (terms / self.lg_reference_lives[block]).sum()))
+        if len(sums) > 1:
+            each_per_p, each_offset, totals, slopes = np.array(sums).T
+            per_p, offset, weights = _over_largest(self.p, each_per_p, each_offset)
+            sums = [(per_p, offset, (weights * totals).sum(), (weights * slopes).sum())]
+        per_p, offset, total, slope = sums[0]
+        return self.p * per_p + offset + math.log(total), self.p * float(slope / total)
 
-    def _terms(self, ln_lg_life: float) -> tuple[float, Floats]:
-        """The log of the largest term of H, and every term over the largest."""
-        per_p = (ln_lg_life - np.log(self.lg_reference_lives)) / self.lg_reference_lives
-        highest = float(per_p.max())
-        with np.errstate(over="ignore"):  # At a huge p the others fall to −∞, which is right.
-            logs = self.ln_relative_sizes + self.p * (per_p - highest)
-        top = float(logs.max())
-        return top + self.p * highest, np.exp(logs - top)
+    @cached_property
+    def _ln_lg_lives(self) -> Floats:
+        return np.log(self.lg_reference_lives)
+
+    def _terms(self, ln_lg_life: float, block: slice) -> tuple[float, float, Floats]:
+        per_p = (ln_lg_life - self._ln_lg_lives[block]) / self.lg_reference_lives[block]
+        return _over_largest(self.p, per_p, self.ln_relative_sizes[block])
 
     def _solve(self, ln_target: float) -> float:
         """ln H is convex in ln lg N, so Newton's method descends to the root from where one patch alone suffices."""
         lives = self.lg_reference_lives
         with np.errstate(over="ignore"):
-            alone = np.log(lives) + (ln_target - self.ln_relative_sizes) * lives / self.p
+            alone = self._ln_lg_lives + (ln_target - self.ln_relative_sizes) * lives / self.p
         shortest, longest = -40, math.log(LONGEST_LG_LIFE) + 1
         at = float(np.clip(alone.min(), shortest, longest))
         for _ in range(200):
@@ -88,6 +98,18 @@ class PartLife:
                 break
             at = max(at - excess / slope, shortest) if slope else shortest
         return at
+
+
+def _over_largest(p: float, per_p: Floats, offsets: Floats) -> tuple[float, float, Floats]:
+    """For terms exp(p · per_p + offset): the largest in the same two parts, and every term over it.
+
+    The parts stay apart because p · per_p may overflow.
+    """
+    highest = float(per_p.max())
+    with np.errstate(over="ignore"):  # At a huge p the others fall to −∞, which is right.
+        logs = offsets + p * (per_p - highest)
+    offset = float(logs.max())
+    return highest, offset, np.exp(logs - offset)
 
 
 def part_life(

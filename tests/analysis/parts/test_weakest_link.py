@@ -87,6 +87,12 @@ def test_a_wrong_patch_is_named(sizes, stresses):
         Patches(sizes, stresses)
 
 
+@pytest.mark.parametrize("p", [580, 1.7e308])
+def test_splitting_into_many_thousand_patches_changes_nothing(p):
+    fine = Patches(np.repeat(NOTCH.sizes / 9000, 9000), np.repeat(NOTCH.amplitudes, 9000))
+    assert life(fine, p=p).cycles(0.05) == pytest.approx(life(NOTCH, p=p).cycles(0.05), rel=1e-10)
+
+
 def test_merging_many_patches_keeps_the_life():
     rng = np.random.default_rng(0)
     many = Patches(rng.uniform(0, 1, 50_000), rng.uniform(0, 330, 50_000))
