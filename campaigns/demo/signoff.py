@@ -1,0 +1,24 @@
+"""The demo's sign-off: two approved reports, and one that waits for the manager."""
+
+from campaigns.demo.lab import Lab
+from campaigns.jobs.work import run_evaluation
+from campaigns.models import Campaign
+from campaigns.services.signoff import approve_campaign, set_letterhead, sign_as_performer
+from campaigns.signing.standing import sign_off_of
+
+APPROVED = ("DEMO-STATIC", "DEMO-GEAR-STANDARD")
+WAITING = "DEMO-CURVE"
+
+
+def sign_campaigns(lab: Lab) -> None:
+    set_letterhead(
+        actor=lab.people["admin"],
+        name="Demo lab (simulated data)",
+        address="No such lab exists, and nothing was tested.",
+    )
+    for campaign in Campaign.objects.filter(code__in=[*APPROVED, WAITING]).order_by("pk"):
+        run_evaluation(campaign.evaluations.latest("version").pk)
+        seen = sign_off_of(campaign).content_sha256
+        steps = [("operator", sign_as_performer), ("manager", approve_campaign)]
+        for name, sign in steps if campaign.code in APPROVED else steps[:1]:
+            sign(actor=lab.people[name], campaign=campaign, content_sha256=seen, password=lab.passwords[name])

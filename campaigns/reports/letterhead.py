@@ -1,0 +1,14 @@
+"""The lab's name and address."""
+
+from django.conf import settings
+
+from campaigns.models import Letterhead
+
+
+def letterhead() -> Letterhead:
+    """The one on record, or else an unsaved one with the name from the settings, which may be empty."""
+    return Letterhead.objects.first() or Letterhead(name=settings.LAB_NAME)
+
+
+def lab_name() -> str:
+    return letterhead().name

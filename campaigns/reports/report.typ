@@ -1,0 +1,273 @@
+// The test report. Everything that it says arrives as JSON, so no text from a user is ever read as markup.
+#let report = json(bytes(sys.inputs.report))
+#let draft = report.approved == none
+
+#let ink = rgb("#1b2530")
+#let muted = rgb("#55626f")
+#let brand = rgb("#1f4e79")
+#let rule = 0.4pt + rgb("#c9d1d9")
+#let pale = rgb("#eef3f8")
+#let alert = rgb("#a3221b")
+#let side-margin = 21mm
+
+#set document(title: "Test report " + report.number + if draft { " (DRAFT)" }, author: report.lab.name)
+#pdf.attach(
+  "content.json",
+  bytes(sys.inputs.content),
+  relationship: "source",
+  mime-type: "application/json",
+  description: "The report's content as data. Its SHA-256 is what was signed.",
+)
+
+// No fallback beyond the named fonts: the result must be the same on every machine.
+#set text(font: ("Libertinus Serif", "DejaVu Sans"), fallback: false, size: 10.5pt, fill: ink, lang: "en")
+#set text(hyphenate: false, ligatures: false, number-type: "lining")
+#set par(leading: 0.55em, spacing: 0.9em)
+#show regex("\b(σ_Flim|Y_ST|Y_F|Y_S|S_G|m_F|Y_P|z_P)\b"): symbol => {
+  let (letter, index) = symbol.text.split("_")
+  [#letter#sub(typographic: false, index)]
+}
+
+// A long run without spaces would leave its cell, so it may break anywhere.
+#let words(value) = {
+  let at = 0
+  for run in value.matches(regex("[^ \n]{26,}")) {
+    value.slice(at, run.start)
+    run.text.clusters().chunks(2).map(pair => box(pair.join())).join()
+    at = run.end
+  }
+  value.slice(at)
+}
+#let shortened(value, most) = {
+  let letters = value.replace("\n", " ").clusters()
+  if letters.len() > most { letters.slice(0, most - 1).join() + "…" } else { letters.join(default: "") }
+}
+#let mono(value) = text(font: "DejaVu Sans Mono", size: 7.6pt, value)
+#let small(body) = text(size: 9pt, fill: muted, body)
+#let eyebrow(body) = text(size: 8pt, fill: muted, tracking: 0.06em, upper(body))
+#let stamp = text(fill: alert, weight: "bold", tracking: 0.08em)[DRAFT]
+
+#set page(
+  paper: "a4",
+  margin: (x: side-margin, top: 23mm, bottom: 22mm),
+  header: context if counter(page).get().first() > 1 {
+    set text(size: 8.5pt, fill: muted)
+    grid(columns: (1fr, auto), gutter: 8mm, shortened(report.lab.name, 50), [Test report #report.number])
+    v(-1.5mm)
+    line(length: 100%, stroke: rule)
+  },
+  footer: context {
+    set text(size: 8.5pt, fill: muted)
+    grid(
+      columns: (1fr, auto),
+      gutter: 8mm,
+      if draft [#stamp · #report.number · not approved] else [#report.number · approved #report.date],
+      [Page #counter(page).get().first() of #counter(page).final().first()],
+    )
+  },
+  foreground: if draft { rotate(-40deg, text(size: 130pt, weight: "bold", fill: alert.transparentize(94%))[DRAFT]) },
+)
+
+#set heading(numbering: (first, ..rest) => if rest.pos() == () { str(first) })
+#show heading.where(level: 1): it => block(above: 7.5mm, below: 3.2mm, sticky: true, {
+  set text(size: 13pt, fill: brand)
+  box(width: 7.5mm, counter(heading).display())
+  it.body
+})
+#show heading.where(level: 2): it => block(above: 5mm, below: 2.4mm, sticky: true, text(size: 11pt, it.body))
+
+#let fact-rows(list, label-width) = grid(
+  columns: (label-width, 1fr),
+  inset: (x, y) => (y: 1.25mm, right: if x == 0 { 3mm } else { 0mm }),
+  stroke: (x, y) => if y > 0 { (top: 0.3pt + rgb("#e1e6eb")) },
+  ..list
+    .map(fact => (
+      grid.cell(breakable: false, text(fill: muted, words(fact.label))),
+      [#words(fact.value)#if fact.note != "" [#h(0.6em, weak: true) #small(words(fact.note))]],
+    ))
+    .flatten(),
+)
+
+// A long list of bare figures stands in two columns, under its few entries that need the whole width.
+#let facts(list, label-width: 62mm) = {
+  let is-short(fact) = fact.note == "" and fact.value.clusters().len() <= 10
+  let (short, long) = (list.filter(is-short), list.filter(fact => not is-short(fact)))
+  if short.len() < 8 { return block(breakable: list.len() > 8, fact-rows(list, label-width)) }
+  let halves = short.chunks(calc.ceil(short.len() / 2)).map(half => fact-rows(half, label-width))
+  block(breakable: false, {
+    if long != () { block(below: 0mm, stroke: (bottom: 0.3pt + rgb("#e1e6eb")), fact-rows(long, label-width)) }
+    block(above: 0mm, grid(columns: (1fr, 1fr), gutter: 6mm, ..halves))
+  })
+}
+
+#let cell(value, column) = if column.hash { mono(value.clusters().chunks(32).map(array.join).join("\n")) } else {
+  words(value)
+}
+
+// The type size and the column widths. Figures never wrap: prose gives way first, then the type size.
+#let fitted(columns, room) = {
+  let padding = 4mm
+  let natural(column) = calc.max(
+    ..column.samples.map(sample => measure(text(size: 9.2pt, cell(sample, column))).width),
+    ..column.heading_lines.map(line => measure(text(size: 9.2pt, weight: "bold", line)).width),
+  )
+  let asked = columns.map(natural)
+  let least = asked.zip(columns).map(((width, column)) => if column.prose { calc.min(width, 38mm) } else { width })
+  let free = room - padding * columns.len()
+  let scale = calc.clamp(free / calc.max(least.sum(), 1mm), 0.75, 1)
+  let spare = free - least.sum() * scale
+  let wanting = asked.sum() - least.sum()
+  let widths = asked
+    .zip(least)
+    .map(((most, width)) => {
+      if spare < 0mm { return width * (free / least.sum()) }
+      let share = if wanting > 0mm { calc.min(spare, wanting) * ((most - width) / wanting) } else { 0mm }
+      width * scale + share + calc.min(calc.max(spare - wanting, 0mm) / columns.len(), 16mm)
+    })
+  (9.2pt * scale, widths.map(width => width + padding))
+}
+
+#let data-table(data) = {
+  if data.caption != "" {
+    block(above: 4mm, below: 2mm, sticky: true, text(size: 9.5pt, style: "italic", words(data.caption)))
+  }
+  set text(number-width: "tabular")
+  set par(leading: 0.45em)
+  set table.cell(breakable: false)
+  context {
+    let (size, widths) = fitted(data.columns, page.width - 2 * side-margin)
+    set text(size: size)
+    block(breakable: data.rows.len() > 6, table(
+      columns: widths,
+      align: (x, y) => (if data.columns.at(x).right and x > 0 { right } else { left }) + if y == 0 { bottom } else { top },
+      inset: (x: 1.9mm, y: 1.3mm),
+      stroke: (x, y) => (bottom: if y == 0 { 0.6pt + brand } else { rule }),
+      fill: (x, y) => if y == 0 { pale },
+      table.header(..data.columns.map(column => text(weight: "bold", fill: brand, words(column.title)))),
+      ..data.rows.map(row => row.zip(data.columns).map(pair => cell(..pair))).flatten(),
+    ))
+  }
+  if data.left_out != "" {
+    [*#data.left_out more rows are not printed.* They are in content.json, which is attached to this PDF.]
+  }
+}
+
+#let chart(data, width: 75%) = block(above: 4mm, below: 4mm, breakable: false, width: 100%, {
+  counter(figure).step()
+  align(center, image(bytes(sys.inputs.at("chart-" + data.name)), format: "svg", width: width, alt: data.description))
+  v(-1.5mm)
+  align(center, text(size: 9.5pt)[*Figure #context counter(figure).display().* #words(data.title)])
+})
+
+#let section(data) = {
+  if data.title != "" { heading(level: 2, words(data.title)) }
+  if data.refusal != "" { par[*Not estimable.* #words(data.refusal)] }
+  let prose = for paragraph in data.text { par(words(paragraph)) }
+  if data.title == "" and prose != none { block(sticky: data.facts != () or data.tables != (), prose) }
+  if data.facts != () { facts(data.facts) }
+  if data.title != "" { text(size: 9.7pt, prose) }
+  for one in data.tables { data-table(one) }
+  for one in data.charts { chart(one) }
+}
+
+#let notice(body) = block(width: 100%, inset: (left: 3.5mm, y: 1.5mm), stroke: (left: 1.6pt + alert), body)
+
+// The first page: who, what, and the answer.
+#v(-6mm)
+#grid(
+  columns: (1fr, 62mm),
+  gutter: 8mm,
+  align: (left + bottom, right + bottom),
+  {
+    text(size: 15pt, weight: "bold", fill: brand, if report.lab.name == "" [The lab's name is not set] else {
+      words(report.lab.name)
+    })
+    if report.lab.address != "" { block(above: 2.4mm, small(words(report.lab.address))) }
+  },
+  {
+    eyebrow[Report number]
+    block(above: 2mm, text(size: 12pt, weight: "bold", words(report.code)))
+    block(above: 2mm, small[Revision #report.revision · #if draft [#stamp of] else [issued] #report.date])
+  },
+)
+#v(-1mm)
+#line(length: 100%, stroke: 1.2pt + brand)
+#block(above: 7mm, text(size: 23pt, weight: "bold")[Test report])
+#if report.title != "" { block(above: 3.5mm, text(size: 13.5pt, words(report.title))) }
+#v(1mm)
+#if draft { notice[#stamp #h(0.4em) This report is not approved. #report.notes.map(words).join(" ")] }
+#if report.replaces != "" { notice(words(report.replaces)) }
+#facts(
+  label-width: 30mm,
+  report.overview + if draft { () } else { ((label: "Approved by", value: report.approved.name, note: ""),) },
+)
+
+= Result
+#block(sticky: true, text(size: 12pt, weight: "bold", words(report.result.headline)))
+#if report.result.detail != "" { par(words(report.result.detail)) }
+#if report.result.facts != () {
+  block(breakable: false, grid(
+    columns: (1fr,) * calc.min(report.result.facts.len(), 4),
+    gutter: 2mm,
+    fill: pale,
+    inset: 2.6mm,
+    ..report.result.facts.map(fact => {
+      set par(leading: 0.4em)
+      text(size: 8.8pt, fill: muted, words(fact.label))
+      block(above: 2.2mm, text(size: 13.5pt, weight: "bold", fill: brand, words(fact.value)))
+      if fact.note != "" { block(above: 2.2mm, text(size: 8.3pt, fill: muted, words(fact.note))) }
+    }),
+  ))
+}
+#let (main-chart, ..other-charts) = if report.result.charts == () { (none,) } else { report.result.charts }
+#if main-chart != none { chart(main-chart, width: if report.result.caveats.len() > 1 { 75% } else { 84% }) }
+#if report.result.caveats != () {
+  heading(level: 2)[Keep in mind]
+  list(..report.result.caveats.map(words))
+}
+#for one in other-charts { chart(one) }
+
+#for chapter in report.chapters {
+  heading(chapter.title)
+  for one in chapter.sections { section(one) }
+}
+
+#let signature(role, signed) = {
+  eyebrow(role)
+  if signed == none { block(above: 3mm, below: 8mm, text(fill: muted, style: "italic")[Not signed]) } else {
+    block(above: 3mm, text(size: 12pt, weight: "bold", words(signed.name)))
+    block(above: 2.4mm, small[Signed electronically, #signed.at])
+    block(above: 3mm, text(size: 9.7pt, style: "italic", signed.declaration))
+  }
+}
+#let proof(label, value) = (small(label), mono(value))
+
+#block(breakable: false, above: 7.5mm)[
+  = Signatures
+  #grid(
+    columns: (1fr, 1fr),
+    gutter: 4mm,
+    inset: 3.5mm,
+    stroke: 0.6pt + brand,
+    signature("Performed", report.performed), signature("Approved", report.approved),
+  )
+  #grid(
+    columns: (44mm, 1fr),
+    row-gutter: 2mm,
+    align: bottom,
+    ..proof[History up to event #report.history.length][#report.history.hash],
+    ..proof[Content of this report][#report.digest],
+    ..if report.fingerprint != "" { proof[Fingerprint of the lab's key][#report.fingerprint] },
+  )
+  #small[
+    The results relate only to the specimens tested. Reproduce this report only in full. The hashes are SHA-256; the
+    signatures are in the campaign's evidence archive, and the command #mono("runout verify") checks them.
+    Made with Runout #report.version.
+    #if report.used_codes [
+      A character that the report's fonts lack is printed as its Unicode number, in the form \[U+…\]. The attached file
+      content.json has the text as it was entered.
+    ]
+  ]
+  #v(2mm)
+  #align(center, eyebrow[End of report])
+]

@@ -1,0 +1,43 @@
+"""A campaign's runs and results, read once for all chapters of its report."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import groupby
+
+from campaigns.models import Campaign, Result, Run
+from campaigns.presentation import Table
+
+
+@dataclass(frozen=True)
+class Tested:
+    """`results` has all of them by id, corrected ones included, and `current` the one that stands, by its run's id."""
+
+    campaign: Campaign
+    runs: list[Run]
+    results: dict[int, Result]
+    current: dict[int, Result]
+
+    @property
+    def period(self) -> list[datetime]:
+        """The first and last moment of testing; empty if no time is known."""
+        times = [run.started_at for run in self.runs] + [result.ended_at for result in self.current.values()]
+        known = [time for time in times if time]
+        return [min(known), max(known)] if known else []
+
+
+def load_tested(campaign: Campaign) -> Tested:
+    runs = list(campaign.runs.prefetch_related("rig", "calibration", "specimen").order_by("number"))
+    results = {result.pk: result for result in campaign.results.order_by("pk")}
+    return Tested(campaign, runs, results, {result.run_id: result for result in results.values()})
+
+
+def without_empty_columns(caption: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
+    used = [place for place in range(len(columns)) if any(row[place] for row in rows)]
+    return Table(caption, [columns[place] for place in used], [[row[place] for place in used] for row in rows])
+
+
+def ranges(numbers: Iterable[int]) -> str:
+    """1, 2, 3, 7 as "1–3, 7"."""
+    spans = ([n for _, n in span] for _, span in groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0]))
+    return ", ".join(f"{span[0]}–{span[-1]}" if span[1:] else str(span[0]) for span in spans)

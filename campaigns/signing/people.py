@@ -1,0 +1,48 @@
+"""Who may sign a campaign, and what they declare by it."""
+
+from dataclasses import dataclass
+
+from campaigns.models import Campaign, Role, Signature, User
+
+RAN_THE_TESTS = "I performed tests of this campaign. The report states them as they were run and observed."
+IMPORTED_TESTS = (
+    "I answer for the tests of this campaign, whose results were imported from a file. "
+    "The report states them as they were run and observed."
+)
+STAND_IN = (
+    "Those who performed these tests can no longer sign. I have checked the report against their records, "
+    "and answer for it in their place."
+)
+APPROVAL = "I have reviewed this report and approve its release. I performed none of its tests."
+
+
+@dataclass(frozen=True)
+class Signers:
+    """`performers` has each one's declaration. `testers` are the ids of all who can therefore not approve."""
+
+    performers: dict[User, str]
+    approvers: list[User]
+    testers: set[int]
+
+
+def signers_of(campaign: Campaign) -> Signers:
+    """Importing or correcting a result is desk work, and not running a test.
+
+    The records do not say who ran an imported test, so the importer or any operator may answer for it.
+    """
+    staff = [person for person in User.objects.order_by("username") if person.has_role(Role.OPERATOR, Role.MANAGER)]
+    entries = campaign.results.filter(supersedes=None).values_list("imported", "recorded_by", "run__started_by")
+    testers: set[int] = set()
+    importers: set[int] = set()
+    for imported, *people in entries.distinct():
+        (importers if imported else testers).update(people)
+
+    performers = {person: RAN_THE_TESTS for person in staff if person.pk in testers}
+    if importers:
+        able = [person for person in staff if person.pk in importers or person.is_operator]
+        performers = dict.fromkeys(able, IMPORTED_TESTS) | performers
+    if not performers and (testers or importers):
+        performers = dict.fromkeys(staff, STAND_IN)
+
+    testers.update(campaign.signatures.filter(meaning=Signature.Meaning.PERFORMED).values_list("signer", flat=True))
+    return Signers(performers, [person for person in staff if person.is_manager and person.pk not in testers], testers)
