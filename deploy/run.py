@@ -65,13 +65,15 @@ def install(what: str, source: Path, *pip_arguments: str) -> None:
     if stamp.exists() and stamp.read_text() == state:
         return
     print(f"Installing the {what}. This is done once, and needs the internet.", file=sys.stderr)
-    # Python compiles a module when it is first used; compiling them all now would double the wait.
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile", "--disable-pip-version-check"]
     if subprocess.call([*pip, *pip_arguments], stdout=sys.stderr):
         sys.exit(
             f"The {what} could not be installed; the cause is above. Check the connection or the proxy "
             f"(HTTPS_PROXY), and run this again. To start afresh, delete {VENV}."
         )
+    # Quicker than pip would: on all cores, and without the packages' own tests. A service cannot do it later.
+    compiling = [str(PYTHON), "-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*[/\\]tests[/\\]"]
+    subprocess.call([*compiling, str(VENV / ("Lib" if os.name == "nt" else "lib"))], stderr=subprocess.DEVNULL)
     stamp.write_text(state)
 
 

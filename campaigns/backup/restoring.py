@@ -13,6 +13,7 @@ from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from analysis import InputError
@@ -123,8 +124,7 @@ def _sqlite_files() -> list[Path]:
 
 def _load(archive: ZipFile, manifest: Manifest) -> None:
     """Build the tables as the backup's release had them, fill them, and upgrade from there."""
-    executor = MigrationExecutor(connection)
-    executor.migrate([(schema.APP, name) for name in manifest.migrations])
+    _migrate_to([(schema.APP, name) for name in manifest.migrations])
     models = schema.models_at(manifest.migrations)
     with transaction.atomic(), connection.cursor() as cursor:
         for model in models:
@@ -132,8 +132,22 @@ def _load(archive: ZipFile, manifest: Manifest) -> None:
                 rows.load(model, lines)
         for statement in connection.ops.sequence_reset_sql(no_style(), models):
             cursor.execute(statement)
-        connection.check_constraints()  # PostgreSQL alters no table that still has checks waiting.
-    call_command("migrate", verbosity=0, interactive=False)
+        connection.check_constraints()
+    _migrate_to(MigrationLoader(None).graph.leaf_nodes())
+    call_command("migrate", verbosity=0, interactive=False)  # For what follows the migrations: the triggers.
+
+
+def _migrate_to(targets: list[tuple[str, str]]) -> None:
+    def settle(action: str, *_: object) -> None:
+        # In PostgreSQL's one transaction, this does what a commit would: it runs the checks that are waiting, without
+        # which no table can be altered, and defers them again, so that tables can be filled in any order.
+        if action == "apply_success":
+            connection.check_constraints()
+
+    for target in targets:
+        executor = MigrationExecutor(connection, settle)
+        if target not in executor.loader.applied_migrations:
+            executor.migrate([target])
 
 
 def _restore_attachments(archive: ZipFile, manifest: Manifest) -> None:
