@@ -8,6 +8,8 @@ from django.db import transaction
 
 from campaigns.demo.campaigns import run_campaigns
 from campaigns.demo.lab import PEOPLE, equip_lab
+from campaigns.demo.part import add_part
+from campaigns.demo.signoff import sign_campaigns
 from campaigns.home import read_or_create
 from campaigns.models import User
 
@@ -24,4 +26,6 @@ def prepare_demo() -> dict[str, str]:
         with transaction.atomic():
             lab = equip_lab(passwords)
             run_campaigns(lab)
+            sign_campaigns(lab)
+            add_part(lab)
     return passwords

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from analysis import __version__
 
@@ -24,9 +24,6 @@ NAVIGATION = (
 def site(request: HttpRequest) -> dict[str, Any]:
     navigation = []
     for label, route, paths in NAVIGATION:
-        try:
-            url = reverse(route)
-        except NoReverseMatch:
-            continue
+        url = reverse(route)
         navigation.append((label, url, request.path == url or request.path.startswith(paths)))
     return {"navigation": navigation, "demo": settings.DEMO, "version": __version__}
