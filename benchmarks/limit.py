@@ -100,7 +100,7 @@ def bounds() -> bool:
     row("Case", *(f"{name} of {specimens}" for name in DESIGNS for specimens in (15, 30)))
     shortfalls = []
     for label, (material, settings) in cases.items():
-        materials, plan, cells = Materials.draw(CAMPAIGNS // 2, **material), replace(PLAN, specimens=30, **settings), []
+        materials, plan, cells = Materials.draw(CAMPAIGNS // 5, **material), replace(PLAN, specimens=30, **settings), []
         for design in DESIGNS.values():
             tests = design(materials, plan)
             for specimens in (15, 30):

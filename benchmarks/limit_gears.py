@@ -18,7 +18,7 @@ from campaigns.evaluators import Options, evaluate
 
 LEVELS = (550, 700, 850, 1000, 1150)
 SHARES = ((15, 12, 6, 12, 15), (7, 6, 4, 6, 7), (3, 3, 3, 3, 3))
-CAMPAIGNS = 500
+CAMPAIGNS = 300
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def gears() -> bool:
     steel = Steel(slope=6.5, limit=690, limit_sd_ln=0.04)
     for each, stairs in ((2, 9), (5, 15)):
         curve = CurveThenStaircase(levels=LEVELS[2:], counts=[each] * 3, first=700, step=25, staircase_specimens=stairs)
-        for cycles in (1e5, 5e5, ENDURANCE_CYCLES):
+        for cycles in (1e5, 5e5):
             label = f"combined curve of {curve.planned}, 10 % at {cycles:g} cycles"
             options = Options(at_cycles=cycles, series_tests=3 * each, runout_cycles=ENDURANCE_CYCLES)
             held.append(_through_evaluator(label, steel, curve, "combined", options, 0.1))

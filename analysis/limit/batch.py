@@ -87,7 +87,8 @@ def estimate_strengths(
                 waiting += [(*group, revisions + way) for group in _credible(stress, broke, rows[refuted], revised)]
         if implied is not None:
             with_lives = Tally.of(stress[rows], broke[rows], used, bars[rows], np.asarray(implied)[rows])
-            found[[0, 3, 4]] = _summaries(with_lives, z, confidence)[[0, 3, 4]]
+            sharper = _summaries(with_lives, z, confidence)[[0, 3, 4]]
+            found[[0, 3, 4]] = np.where(np.isnan(sharper), found[[0, 3, 4]], sharper)
         table[:4, rows] = used.stress(found[:4])
         table[4, rows] = found[4] * (used.sd / used.limit if used.log_scale else used.sd)
         table[5, rows], table[6, rows] = used.limit, used.sd
@@ -120,6 +121,8 @@ def best_levels(
     z = float(ndtri(probability))
     tally = Tally.of(stress, broke, guess, notches, implied)
     found = np.full((3, len(tally.bags)), math.nan)
+    lowest_failure = np.zeros(len(tally.bags))
+    lowest_failure[tally.bag_of_campaign] = np.nan_to_num(turning_levels(*as_campaigns(stress, broke))[0], posinf=0)
     current: Grid | None = None
     for bags, grid, weights in tally.posteriors():
         if grid != current:
@@ -132,6 +135,8 @@ def best_levels(
         chance = mass @ breaks
         # For a yes-or-no outcome, the variance explained is its covariance squared over its own variance.
         gain = (moment @ breaks) ** 2 / (np.abs(chance * (1 - chance)) + 1e-9)
+        # A normal strength can be negative and a real one cannot, so never go below half the lowest failure at once.
+        gain[levels < np.minimum(lowest_failure[bags, None] / 2, levels[-1])] = -1
         # Near-ties go to the lower level, so that rounding cannot make a batch and a single campaign differ.
         best = np.argmax(gain >= gain.max(axis=1, keepdims=True) * (1 - 1e-7), axis=1)
         each = np.arange(len(bags))

@@ -108,7 +108,13 @@ class Adaptive(Procedure):
 
     def _best(self, stress: ArrayLike, broke: ArrayLike, cycles: ArrayLike | None, notches: ArrayLike) -> LevelBatch:
         model = self._model(stress, cycles, notches)
-        return best_levels(stress, broke, settable=self._settable_levels, next_notches=self.notches, **model)
+        best = best_levels(stress, broke, settable=self._settable_levels, next_notches=self.notches, **model)
+        lost = np.isnan(best.stress)
+        if model["implied"] is None or not lost.any():
+            return best
+        # Lives far off the assumed line can leave no posterior; those campaigns go by their outcomes alone.
+        plain = self._best(stress, broke, None, notches)
+        return LevelBatch(*np.where(lost, list(vars(plain).values()), list(vars(best).values())))
 
     def _estimates(
         self, stress: ArrayLike, broke: ArrayLike, cycles: ArrayLike | None, notches: ArrayLike

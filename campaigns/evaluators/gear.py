@@ -46,7 +46,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     caveats = _caveats(observations, best, blocks, options)
 
     summary = replace(
-        _lead(lines, probability, options),
+        _lead(lines, probability, options, others=any(isinstance(f, GearFamily) for f in families.values())),
         charts=[_chart(observations, lines, probability, cycles, options)],
         sections=[
             *comparison({"recommended": best, **blocks}, probability, options),
@@ -95,9 +95,12 @@ def _block(fit: GearFamily | CensoredLine | Refusal, probability: float, cycles:
     return block | {"m_F": -fit.slope, "m_50": -fit.slope, "lower_bound": bound}
 
 
-def _lead(lines: Lines | Refusal, probability: float, options: Options) -> Summary:
+def _lead(lines: Lines | Refusal, probability: float, options: Options, *, others: bool) -> Summary:
     if isinstance(lines, Refusal):
-        return Summary(f"There is no dependable endurance strength yet. {lines.not_estimable}")
+        detail = "Any value from the analytical or graphical method below has no bound, and may be far off."
+        return Summary(
+            f"There is no dependable endurance strength yet. {lines.not_estimable}", detail if others else ""
+        )
     found = lines[probability]
     strength, bound, median = (
         stress_text(value, options, found.strength - found.lower_bound)

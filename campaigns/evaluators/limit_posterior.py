@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from analysis import Observation, Refusal
@@ -39,6 +40,7 @@ class Limit:
     options: Options
     log_scale: bool
     result: StrengthEstimate | Refusal
+    _others: dict[float, StrengthEstimate | Refusal] = field(default_factory=dict)
 
     @classmethod
     def of(cls, observations: Sequence[Observation], options: Options, *, log_scale: bool = False) -> "Limit":
@@ -48,9 +50,11 @@ class Limit:
     def at(self, probability: float) -> StrengthEstimate | Refusal:
         if isinstance(self.result, StrengthEstimate) and probability == self.result.probability:
             return self.result
-        return _estimate(self.observations, self.options, probability, self.log_scale)
+        if probability not in self._others:
+            self._others[probability] = _estimate(self.observations, self.options, probability, self.log_scale)
+        return self._others[probability]
 
-    @property
+    @cached_property
     def notch_counts(self) -> list[int]:
         """The bar designs with several notches among the results."""
         return sorted({o.notches for o in broke_or_survived(self.observations)} - {1})

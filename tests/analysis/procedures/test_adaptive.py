@@ -108,3 +108,7 @@ def test_an_impossible_plan_names_its_field(wrong, field):
     with pytest.raises(InputError) as error:
         Adaptive(**{"expected_limit": 400, "expected_sd": 20, **wrong})
     assert error.value.field == field
+
+
+def test_a_wide_guess_does_not_lead_to_a_test_without_load():
+    assert Adaptive(expected_limit=400, expected_sd=120).advise(written("370x")).stress >= 185
