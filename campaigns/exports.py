@@ -12,6 +12,7 @@ from django.utils.http import content_disposition_header
 
 from analysis import __version__
 from campaigns import charts
+from campaigns.history.actions import title_of
 from campaigns.history.hashing import timestamp
 from campaigns.kinds import evaluator_of, quantity_of
 from campaigns.models import Campaign, Event, Result
@@ -139,19 +140,8 @@ class Exports:
         ]
 
     def _history_grid(self) -> Grid:
-        titles = [
-            "Event",
-            "Time (UTC)",
-            "Who",
-            "Action",
-            "Subject",
-            "Reason",
-            "Record",
-            "Old",
-            "New",
-            "Details",
-            "Hash",
-        ]
+        titles = ["Event", "Time (UTC)", "Who", "What", "Action", "Subject", "Reason"]
+        titles += ["Record", "Old", "New", "Details", "Hash"]
         events = self.campaign.events.order_by("sequence").iterator(20)
         return [titles, *(row for event in events for row in _event_rows(event))]
 
@@ -183,14 +173,8 @@ def _source(result: Result) -> str:
 
 def _event_rows(event: Event) -> Iterator[Sequence[Value]]:
     """A row for each record that the event changed. Its details and hash stand in the first."""
-    who: list[Value] = [
-        event.sequence,
-        timestamp(event.at),
-        event.actor_name,
-        event.action,
-        event.subject,
-        event.reason,
-    ]
+    who: list[Value] = [event.sequence, timestamp(event.at), event.actor_name, title_of(event.action)]
+    who += [event.action, event.subject, event.reason]
     once: list[Value] = [_values(event.data), event.hash]
     for change in event.changes or [{}]:
         record = f"{change['record']} {change['id']}" if change else None

@@ -8,6 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from analysis import InputError
 from campaigns import storage
 from campaigns.errors import Conflict
+from campaigns.history.verification import verify_lab
 from campaigns.models import Attachment, Campaign, Event, Specimen
 from campaigns.queries.steps import available_specimens, next_step
 from campaigns.services import imports
@@ -45,6 +46,7 @@ def test_a_file_becomes_a_campaign_with_its_original_in_the_history(lab):
     assert event.data["sha256"] == hashlib.sha256(TABLE.encode("cp1252")).hexdigest()
     assert storage.path_of(event.data["sha256"]).read_bytes() == TABLE.encode("cp1252")
     assert len(event.changes) == 6
+    assert not verify_lab().findings
     assert campaign.evaluations.get().options["quantity"] == "Stress amplitude"
 
 
@@ -114,6 +116,7 @@ def test_a_running_staircase_goes_on_from_imported_results_and_their_specimens_a
     add(lab, campaign, f"specimen,stress,cycles\n{code},300,800000\nX,290,10000000\nY,300,10000000")
     assert Specimen.objects.get(code=code).state == "tested"
     assert next_step(campaign).stress == 310
+    assert not verify_lab().findings
     with pytest.raises(InputError, match=r"Row 3.*used already"):
         add(lab, campaign, f"specimen,stress,cycles\n{code},300,800000\n{code},310,700000")
 
@@ -164,3 +167,4 @@ def test_a_list_of_specimens_is_registered_once(lab):
     with pytest.raises(InputError, match="Row 3, code"):
         import_specimens(data=b"Code\nA4\n" + b"9" * 61, **batch)
     assert Specimen.objects.count() == 3
+    assert not verify_lab().findings
