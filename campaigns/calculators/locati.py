@@ -30,7 +30,7 @@ def locati(steps: Sequence[Step], *, exponent: float, knee_cycles: float) -> Ans
     summary = Summary(
         headline=f"This specimen's fatigue limit is about {number(limit, 3)} MPa.",
         detail=f"Locati's method: the limit at which Miner's sum of the steps above it is 1, on a curve with "
-        f"m = {number(exponent)} and its knee at {number(knee_cycles)} cycles.",
+        f"m = {number(exponent)} and its knee at {number(knee_cycles, 3)} cycles.",
         facts=[
             Fact("Fatigue limit", f"{number(limit, 3)} MPa", "one specimen, no scatter"),
             Fact(

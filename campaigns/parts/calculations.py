@@ -33,6 +33,9 @@ def notch(given: Mapping[str, Any]) -> Answer:
     chosen = {name: Evidence.of(inputs.values.pop(name), name) for name in names if name in inputs.values}
     if "smooth_campaign" in chosen:
         chosen["smooth_campaign"].require_smooth()
+    notched = chosen.get("notched_campaign")
+    if notched and notched.campaign.design and notched.campaign.design.kind == Design.Kind.SMOOTH:
+        raise notched.refusal("tested smooth bars, but notched ones are needed here")
     for name, evidence in chosen.items():
         limit = fatigue_limit(evidence, probability) * evidence.to_amplitude
         what = f"a fatigue limit of {number(limit)} MPa in amplitude, at {percent(probability)} failure probability"

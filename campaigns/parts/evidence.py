@@ -103,6 +103,12 @@ class Evidence:
 
     def note_mean_stress(self, inputs: Inputs) -> None:
         self.note_unstated_convention(inputs, "amplitudes")
+        campaign = self.campaign
+        if campaign.kind == IMPORTED and campaign.convention == "maximum" and campaign.stress_ratio == -1:
+            inputs.caveats.append(
+                f"{campaign} was imported as maximum stresses at R = −1, so they count as amplitudes. "
+                "If the tests had a mean stress, the result is unsafe: import them again with their stress ratio."
+            )
         if (ratio := self.campaign.stress_ratio) != -1:
             tested = "does not state its stress ratio" if ratio is None else f"was tested at R = {number(ratio)}"
             inputs.caveats.append(
@@ -111,7 +117,7 @@ class Evidence:
 
     def supply(self, inputs: Inputs, values: Mapping[str, Any], what: str) -> None:
         campaign, results = self.campaign, count(len(self.evaluation.result_ids), "result")
-        text = f"{campaign}, evaluation {self.evaluation.version} of {results}: {what}."
+        text = f"{campaign}, as evaluated with {results}: {what}."
         inputs.supply(values, text, campaign=campaign.pk, evaluation=self.evaluation.pk)
         if campaign.is_running:
             inputs.caveats.append(f"{campaign} is still running, so its figures will change.")

@@ -1,5 +1,7 @@
 """The forms of the calculations that answer at once."""
 
+from typing import Any
+
 from django import forms
 
 from campaigns.forms.base import Group
@@ -10,7 +12,8 @@ from campaigns.parts.fields import CampaignField, DesignForm, Switch, optional, 
 from campaigns.parts.gears import STRENGTHS
 
 _NOTCHED = Design.objects.filter(alpha__isnull=False).order_by("name")
-_BASIS = {
+_LINES = forms.Textarea(attrs={"rows": 4})
+_BASIS: dict[str, Any] = {
     "label": "This stress is on the scale of σ_Flim: root stress over Y_ST",
     "help_text": "Leave it unticked for a local root stress, which contains Y_ST already.",
     "required": False,
@@ -72,7 +75,7 @@ class PermissibleForm(DesignForm):
     strength = NumberField(label="Endurance strength at 1 %, MPa")
     exponent = optional("Exponent m_F", "Of the finite-life line.", small=True)
     static_strength = optional("Static strength, MPa", "If known: it sets the slope instead. On the same basis.")
-    basis_over_correction = forms.BooleanField(**_BASIS)  # type: ignore[arg-type]
+    basis_over_correction = forms.BooleanField(**_BASIS)
     safety_factor = NumberField(label="Safety factor S_Fmin", small=True)
     at_cycles = WholeField(label="Required life, cycles", help_text="Leave empty for unlimited life.", required=False)
     notch_sensitivity = optional("Notch sensitivity Y_δrelT", initial=1, small=True)
@@ -111,7 +114,7 @@ class TorqueForm(DesignForm):
     # Drawings give these to three decimals, and a pair that is misread by a factor of 1000 cannot mesh.
     centre_distance = NumberField(label="Centre distance, mm", initial=100, small=True)
     stress = optional("Root stress, MPa", "With a campaign, leave it empty for the 50 % strength.")
-    basis_over_correction = forms.BooleanField(**_BASIS)  # type: ignore[arg-type]
+    basis_over_correction = forms.BooleanField(**_BASIS)
     tips = NumberListField(
         label="Tip diameters, mm", help_text="Leave empty for d + 2m(1 + x).", required=False, small=True
     )
@@ -137,9 +140,14 @@ class TorqueForm(DesignForm):
 
 
 class LocatiForm(DesignForm):
-    stresses = NumberListField(label="Stress of each step, MPa", help_text="Rising, such as 300; 320; 340.")
+    stresses = NumberListField(
+        label="Stress of each step, MPa", help_text="Rising; one on each line, or apart by semicolons.", widget=_LINES
+    )
     cycles = NumberListField(
-        label="Cycles of each step", help_text="Of that step alone; in the last, until it broke.", whole=True
+        label="Cycles of each step",
+        help_text="Of that step alone; in the last, until it broke.",
+        whole=True,
+        widget=_LINES,
     )
     source = Switch("Take it from", {"typed": "Typed values", "campaign": "A campaign"})
     campaign = CampaignField("Campaign", CURVES, "An S-N campaign that found its knee.")

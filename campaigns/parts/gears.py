@@ -8,7 +8,6 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from analysis import InputError
-from analysis.gear_likelihood import gear_strength
 from analysis.gears import GearPair
 from analysis.wording import number, percent
 from campaigns.calculators.gear_torque import gear_torque
@@ -63,7 +62,7 @@ def _supply_strength(inputs: Inputs, evidence: Evidence, method: str) -> None:
         raise evidence.refusal("has no usable 1 % strength by this method; see its evaluation")
     how = STRENGTHS[method].lower()
     if method == "lower_bound":
-        strength = _lower_bound(evidence, block)
+        strength = block["lower_bound_1"]
         how += f", one-sided at {percent(block['confidence'])}"
     else:
         inputs.caveats.append("The 1 % strength is an estimate; its lower confidence bound is the safer choice.")
@@ -74,19 +73,6 @@ def _supply_strength(inputs: Inputs, evidence: Evidence, method: str) -> None:
         what += f", and the exponent {number(block['m_F'])} of the 1 % line"
     evidence.supply(inputs, values, what)
     evidence.note_unstated_convention(inputs, "maxima of a load that pulsates from zero")
-
-
-def _lower_bound(evidence: Evidence, recommended: Mapping[str, Any]) -> float:
-    """The evaluation bounds the campaign's own design probability, which need not be 1 %."""
-    if recommended["probability"] == 0.01:
-        return float(recommended["lower_bound"])
-    return gear_strength(
-        evidence.observations(),
-        probability=0.01,
-        confidence=recommended["confidence"],
-        cycles=recommended["cycles"],
-        runout_cycles=evidence.options.runout_cycles,
-    ).lower_bound
 
 
 def _supply_level(inputs: Inputs, campaign: Campaign) -> Design:

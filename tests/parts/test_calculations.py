@@ -3,6 +3,7 @@
 import pytest
 
 from campaigns.api.parts import ANSWERS
+from tests.support.lab import run_jobs
 
 TYPED = {
     "notch": {"alpha": 3, "radius": 4, "neuber_length": 0.25},
@@ -85,6 +86,12 @@ def test_the_measured_beta_compares_amplitudes_at_one_probability(ask, imported,
 def test_limits_at_different_stress_ratios_give_no_beta(ask, imported):
     smooth, notched = imported("SMOOTH", "staircase"), imported("V", "staircase", stress_ratio=0.1)
     assert "stress ratio" in ask("notch", 400, smooth_campaign=smooth.pk, notched_campaign=notched.pk)["detail"]
+
+
+def test_a_campaign_of_smooth_bars_is_not_taken_for_the_notched_one(ask, lab):
+    campaign = lab.staircase("XO")
+    run_jobs()
+    assert "smooth bars" in ask("notch", 400, smooth_limit=400, notched_campaign=campaign.pk)["detail"]
 
 
 def test_two_specimen_designs_give_varners_equivalence(ask, lab):

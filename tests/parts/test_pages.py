@@ -30,10 +30,16 @@ def test_numbers_are_read_as_people_type_them(signed_in):
 
 
 def test_a_refusal_stands_beside_its_field_and_keeps_what_was_typed(signed_in):
-    typed = {"source": "typed", "stresses": "300; 280", "cycles": "1e5; 1e5", "exponent": "7", "knee_cycles": "2e6"}
+    typed = {
+        "source": "typed",
+        "stresses": "300; 280",
+        "cycles": "100 000\r\n1e5\r\n",
+        "exponent": "7",
+        "knee_cycles": "2e6",
+    }
     page = signed_in("operator").get("/parts/locati/", {"calculate": 1, **typed})
     assert "step 2" in page.context["form"].errors["stresses"][0]
-    assert 'value="300; 280"' in page.text
+    assert "300; 280</textarea>" in page.text
 
 
 def test_hidden_fields_do_not_reach_the_calculation(signed_in, imported):
