@@ -24,8 +24,6 @@ from analysis.wording import number
 Basis = Literal["line", "local_line", "limit"]
 
 SIGNIFICANCE = 0.05
-ONCE_BENT = 0.25
-"""Once the curve is known to bend, much weaker evidence is reason enough to narrow the range further."""
 MOST_NARROWINGS = 6
 MARGIN = 1.02
 """A median strength within this ratio of the tested stresses counts as inside them."""
@@ -200,9 +198,9 @@ def _best_divide(stress: np.ndarray, broke: np.ndarray, survived: np.ndarray) ->
 def _on_line(lives: Lives, cycles: float, question: _Question, basis: Basis) -> DesignStrength:
     """Levels far from the answer are set aside, an end at a time, for as long as the rest contradict one line."""
     answer = _read_off(lives, cycles, question, basis)
-    check, significance = line_check(lives), SIGNIFICANCE
+    check = line_check(lives)
     for _ in range(MOST_NARROWINGS):
-        if not check.fails(significance):
+        if not check.fails(SIGNIFICANCE):
             break
         lives = _without_far_end(lives, answer.strength)
         nearer = attempt(_read_off, lives, cycles, question, "local_line")
@@ -210,7 +208,7 @@ def _on_line(lives: Lives, cycles: float, question: _Question, basis: Basis) -> 
             break
         # Choosing levels by their fit favours those with a luckily small scatter, so narrowing never raises the bound.
         answer = replace(nearer, lower_bound=min(nearer.lower_bound, answer.lower_bound))
-        check, significance = line_check(lives), ONCE_BENT
+        check = line_check(lives)
     if not check.fails(SIGNIFICANCE):
         return answer
     warning = "Even the levels nearest to this life do not follow one line with one scatter, so the bound is less sure."

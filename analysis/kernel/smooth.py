@@ -63,7 +63,7 @@ def climb(evaluate: Evaluate, start: Floats, *, steps: int = 100) -> Summit:
             if gain < 1e-10:
                 return Summit(parameters + step, value, information, bool(curvatures[0] > 0))
             step /= max(1, np.abs(step).max())
-            for _ in range(30):
+            for _ in range(16):
                 trial = evaluate(parameters + step)
                 # Close to the top the gain drowns in rounding, so the step is trusted there.
                 if trial[0] >= value - (1e-6 if gain < 1e-6 else 0):

@@ -135,7 +135,11 @@ def _curves(pair: Pair, on_line: Pair | None = None) -> Compared:
         if not isinstance(line, Refusal):
             grid = stress_grid(_levels(on_line.both[group]))
             curves.append(curve_series(f"{name}: {percent(0.5)} broken", line.life, grid, group=group))
-    return [of_curves(on_line, lines, title)], [sn_chart(points, curves, pair.options, title="S-N curves")]
+    finding = of_curves(on_line, lines, title)
+    if finding.test and _apart(on_line):
+        caveat = "The lines share no range of stress, so the comparison extends each beyond its tests."
+        finding = replace(finding, caveats=[*finding.caveats, caveat])
+    return [finding], [sn_chart(points, curves, pair.options, title="S-N curves")]
 
 
 def _limits(pair: Pair) -> Compared:
@@ -174,21 +178,16 @@ def _response_chart(pair: Pair) -> Chart:
     return Chart("response", "Share broken against level", description, Axis(axis_label(pair.options)), y_axis, series)
 
 
+def _apart(pair: Pair) -> bool:
+    first, second = map(_levels, pair.both)
+    return bool(first and second) and max(min(first), min(second)) > 1.005 * min(max(first), max(second))
+
+
 def _design_caveats(pair: Pair, kind: str) -> list[str]:
     """Differences between the two tests that could pass for a difference between the materials."""
     caveats = []
-    first, second = map(_levels, pair.both)
-    if (
-        kind in ("life", "sn")
-        and first
-        and second
-        and max(min(first), min(second)) > 1.005 * min(max(first), max(second))
-    ):
-        caveats.append(
-            "The series were tested at different stresses, so a difference in life may come from that alone."
-            if kind == "life"
-            else "The series share no range of stress, so the comparison extends each line beyond its tests."
-        )
+    if kind == "life" and _apart(pair):
+        caveats.append("The series were tested at different stresses, so a difference may come from that alone.")
     if kind == "static" and len({o.notches for series in pair.both for o in series}) > 1:
         caveats.append("The bars have different numbers of notches, and more notches alone make a bar weaker.")
     elif kind != "static" and words.bar_designs([*pair.first, *pair.second]):

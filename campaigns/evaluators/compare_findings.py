@@ -98,7 +98,7 @@ def of_curves(pair: Pair, lines: Sequence[Any], title: str) -> Finding:
     # Two chances to find a difference would double the false alarms, so the joint test has to show one first.
     facts = [_ratio_fact(pair, found.life_ratio, found.life_ratio_interval)]
     if not pair.shows(found.overall):
-        sentence = _no_difference("the S-N line", pair, found.overall)
+        sentence = _no_difference("finite life", pair, found.overall)
     elif pair.shows(found.slope):
         slopes = (f"k = {short(-line.slope)} for {name}" for name, line in zip(pair.names, lines, strict=True))
         sentence = f"The lines differ in slope, {' and '.join(slopes)} ({p_text(found.slope.p_value)})."

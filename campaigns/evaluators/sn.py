@@ -38,7 +38,6 @@ TITLES = {
     "lognormal_varying": "Lognormal line, scatter changing with stress",
     "weibull_varying": "Weibull line, scatter changing with stress",
 }
-MOST_LIVES = 6
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
@@ -109,7 +108,9 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
 def _knee(tests: Sequence[Observation], limit: float | None) -> Knee | Refusal:
     if any(o.applied_stress is None for o in tests):
         return Refusal("A result has no stress. Enter it, or mark the result as invalid.")
-    return attempt(fit_knee, tests, runout_cycles=limit)
+    # In a fixed order, even the last digit is the same for any order of the rows.
+    ordered = sorted(tests, key=lambda o: (o.applied_stress, o.cycles or 0, o.outcome, o.notches))
+    return attempt(fit_knee, ordered, runout_cycles=limit)
 
 
 def _without_repeats(sections: Sequence[Section]) -> list[Section]:
@@ -124,21 +125,17 @@ def _without_repeats(sections: Sequence[Section]) -> list[Section]:
 
 
 def _by_life(lead: Recommendation) -> tuple[list[dict[str, Any]], list[Section]]:
-    """The recommended answer at each power of ten that the tests span."""
-    if isinstance(lead.supported, Refusal):
-        return [], []
-    shortest, longest = min(o.cycles for o in lead.tests if o.failed and o.cycles), lead.supported.cycles
-    decades = [10.0**power for power in range(30) if shortest <= 10**power < longest][-MOST_LIVES:]
-    found = [*(strength_at(lead.tests, lead.options, cycles) for cycles in decades), lead.supported]
-    answers = [a for a in found if not isinstance(a, Refusal) and (a is lead.supported or not a.extrapolated)]
-    reading = Reading(lead.tests, lead.options, lead.supported.probability, None)
+    answers = lead.by_life
+    if len(answers) < 2:
+        return plain(answers), []
+    reading = Reading(lead.tests, lead.options, answers[0].probability, None)
     rows = [
         [exact(a.cycles), *map(reading.text, (a.strength_50, a.strength, a.lower_bound)), a.bound_method]
         for a in answers
     ]
     caption = f"Each bound is one-sided at {percent(lead.options.confidence)} confidence, and holds by itself"
     columns = ["Cycles", "Median", f"{percent(reading.probability)} strength", "Lower bound", "Bound by"]
-    return plain(answers), [Section("Strength by life", tables=[Table(caption, columns, rows)])] if decades else []
+    return plain(answers), [Section("Strength by life", tables=[Table(caption, columns, rows)])]
 
 
 def _outliers(lead: Recommendation, line: CensoredLine | Refusal) -> tuple[Outlier, ...]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from analysis import Observation, Refusal
 from analysis.curves import DesignStrength, LineCheck, design_strength, finite_life_strength
@@ -13,8 +14,9 @@ from campaigns.evaluators.limit_posterior import stress_text
 from campaigns.evaluators.options import Options
 from campaigns.evaluators.sn_chart import design_series, point_series, sn_chart, stress_grid
 from campaigns.presentation import Chart, Fact, Series
-from campaigns.presentation.chart import Mark
 
+MOST_LIVES = 10
+LARGE_TABLE = 1000
 MISFITS = {
     "curvature_p": "the curve bends",
     "scatter_p": "the scatter changes with the stress",
@@ -150,33 +152,25 @@ class Recommendation:
         points = point_series(self.observations, self.options.runout_cycles)
         if isinstance(answer, Refusal):
             return sn_chart(points, fallback, self.options)
-        at_limit = self.supported if not isinstance(self.supported, Refusal) and not self.supported.line else None
-        curves = self._lines(answer if answer.line else self.finite_life)
-        if at_limit:
-            curves += self._plateau(at_limit, labelled=not curves)
-        curves.append(
-            Series("points", "Lower bound at the stated life", [answer.cycles], [answer.lower_bound], group=1)
-        )
-        return sn_chart(points, curves, self.options, reach=answer.cycles)
+        if answer.basis == "line" and answer.line:
+            grid = stress_grid([*answer.stress_range, answer.strength_50, answer.lower_bound], margin=0.03)
+            curves = design_series(answer.line, grid, probability=answer.probability, confidence=answer.confidence)
+        else:
+            curves = _joined(sorted({a.cycles: a for a in (*self.by_life, answer)}.values(), key=lambda a: a.cycles))
+        mark = Series("points", "Lower bound at the stated life", [answer.cycles], [answer.lower_bound], group=1)
+        return sn_chart(points, [*curves, mark], self.options, reach=answer.cycles)
 
-    def _lines(self, answer: DesignStrength | None) -> list[Series]:
-        if not answer or not answer.line:
+    @cached_property
+    def by_life(self) -> list[DesignStrength]:
+        """The answer at 1 and 3 × 10^k cycles, as far as the tests reach; for a large table at 10^k only."""
+        if isinstance(self.supported, Refusal):
             return []
-        reach = [answer.strength_50, answer.lower_bound] if answer is not self.finite_life else []
-        grid = stress_grid([*answer.stress_range, *reach], margin=0.03)
-        return design_series(answer.line, grid, probability=answer.probability, confidence=answer.confidence)
-
-    def _plateau(self, limit: DesignStrength, *, labelled: bool) -> list[Series]:
-        """Level lines back from the run-outs' life, as far as the last failure that came before it."""
-        before = [o.cycles for o in self.tests if o.failed and o.cycles and o.cycles < limit.cycles]
-        x = [min(max(before), limit.cycles / 2), limit.cycles]
-        levels: list[tuple[Mark, str, float]] = [
-            ("line", f"{percent(0.5)} broken", limit.strength_50),
-            ("dashed", f"{percent(limit.probability)} broken", limit.strength),
-            ("dotted", f"Lower bound, {percent(limit.confidence)} confidence", limit.lower_bound),
-        ]
-        band = Series("band", "", x, [limit.lower_bound] * 2, y2=[limit.strength] * 2)
-        return [band, *(Series(mark, label if labelled else "", x, [y, y]) for mark, label, y in levels)]
+        shortest = min(o.cycles for o in self.tests if o.failed and o.cycles)
+        steps = (1, 3) if len(self.tests) < LARGE_TABLE else (1,)
+        lives = [step * 10.0**power for power in range(30) for step in steps]
+        lives = [life for life in lives if shortest <= life < self.supported.cycles][-MOST_LIVES:]
+        found = (strength_at(self.tests, self.options, life) for life in lives)
+        return [*(a for a in found if not isinstance(a, Refusal) and not a.extrapolated), self.supported]
 
     def _sentence(self, answer: DesignStrength) -> str:
         whose = " of a notch" if words.bar_designs(self.tests) else ""
@@ -188,3 +182,14 @@ class Recommendation:
 
     def _text(self, stress: float, answer: DesignStrength) -> str:
         return stress_text(stress, self.options, abs(answer.strength - answer.lower_bound))
+
+
+def _joined(answers: Sequence[DesignStrength]) -> list[Series]:
+    """Where no one line holds, the curves run through the answers at each life."""
+    x, last = [a.cycles for a in answers], answers[-1]
+    design, bound = [a.strength for a in answers], [a.lower_bound for a in answers]
+    curves = [Series("line", f"{percent(0.5)} broken", x, [a.strength_50 for a in answers])]
+    if last.probability != 0.5:
+        curves.append(Series("dashed", f"{percent(last.probability)} broken", x, design))
+    label = f"Design curve: lower bound, {percent(last.confidence)} confidence"
+    return [*curves, Series("band", "", x, bound, y2=design), Series("dotted", label, x, bound)]
