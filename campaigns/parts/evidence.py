@@ -103,12 +103,6 @@ class Evidence:
 
     def note_mean_stress(self, inputs: Inputs) -> None:
         self.note_unstated_convention(inputs, "amplitudes")
-        campaign = self.campaign
-        if campaign.kind == IMPORTED and campaign.convention == "maximum" and campaign.stress_ratio == -1:
-            inputs.caveats.append(
-                f"{campaign} was imported as maximum stresses at R = −1, so they count as amplitudes. "
-                "If the tests had a mean stress, the result is unsafe: import them again with their stress ratio."
-            )
         if (ratio := self.campaign.stress_ratio) != -1:
             tested = "does not state its stress ratio" if ratio is None else f"was tested at R = {number(ratio)}"
             inputs.caveats.append(

@@ -53,10 +53,10 @@ def test_maximum_stresses_become_amplitudes_and_the_mean_is_warned_of(ask, impor
     assert "extrapolated" in " ".join(reversed_load["caveats"])
 
 
-def test_imported_maxima_without_a_mean_stress_are_questioned(ask, imported):
-    campaign = imported("MAXIMA", "staircase", convention="maximum", stress_ratio=-1)
-    study = ask("weibull-strength", file=table(), campaign=campaign.pk, reference_area=50)
-    assert "count as amplitudes" in study["numbers"]["caveats"][0]
+def test_imported_maxima_without_a_stress_ratio_are_refused(ask, imported):
+    campaign = imported("MAXIMA", "staircase", convention="maximum")
+    refusal = ask("weibull-strength", 400, file=table(), campaign=campaign.pk, reference_area=50)
+    assert "amplitudes are unknown" in refusal["fields"]["campaign"][0]
 
 
 def test_a_campaign_can_supply_the_tests_of_the_part(ask, imported):
