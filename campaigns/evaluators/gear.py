@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from analysis import Observation, Outcome, Refusal
+from analysis import Observation, Refusal
 from analysis.curves import CensoredLine, fit_censored, fit_least_squares
 from analysis.curves.misfit import check_line
 from analysis.errors import attempt
@@ -14,11 +14,11 @@ from analysis.gear_likelihood import BOUND_METHOD, GearStrength, gear_strength
 from analysis.life.outliers import find_outliers
 from analysis.observations import for_life_fits
 from analysis.plain import plain
-from analysis.wording import count, exact, number, percent
+from analysis.wording import exact, number, percent
 from campaigns.evaluators.gear_basis import basis_numbers, on_all_bases, other_basis, strength_name
 from campaigns.evaluators.gear_sections import METHODS, SIGNIFICANCE, comparison, family_section, line_tests_section
+from campaigns.evaluators.life_wording import outlier_caveats, record_caveats
 from campaigns.evaluators.limit_posterior import stress_text
-from campaigns.evaluators.limit_records import uneven_runouts
 from campaigns.evaluators.options import Options
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
 from campaigns.presentation import Answer, Chart, Fact, Series, Summary
@@ -138,10 +138,8 @@ def _chart(
 
 
 def _caveats(observations: Sequence[Observation], best: Block, blocks: dict[str, Block], options: Options) -> list[str]:
-    limit, caveats = options.runout_cycles, uneven_runouts(observations, options)
+    limit, caveats = options.runout_cycles, record_caveats(observations, options)
     tests = for_life_fits(observations, limit)
-    if invalid := sum(o.outcome is Outcome.INVALID for o in observations):
-        caveats.append(f"Not used: {count(invalid, 'invalid test')}.")
     if any(o.notches > 1 for o in tests):
         caveats.append("The specimens have several notches or teeth under load; the strengths are those of one.")
     lows = {name: b for name, b in {"recommended": best, **blocks}.items() if isinstance(b.get("strength_1"), float)}
@@ -164,7 +162,4 @@ def _caveats(observations: Sequence[Observation], best: Block, blocks: dict[str,
             "The results depart from straight lines. Where the curve flattens to a fatigue limit, the lines understate "
             "the strength; the S-N evaluation of the same table allows for that."
         )
-    for outlier in find_outliers(observations, on_stress=True, runout_cycles=limit):
-        which = f"Specimen {outlier.specimen}" if outlier.specimen else f"The failure at {exact(outlier.cycles)} cycles"
-        caveats.append(f"{which} had {number(outlier.factor, 2)} times the usual life. It is kept; check its record.")
-    return caveats
+    return caveats + outlier_caveats(find_outliers(observations, on_stress=True, runout_cycles=limit), options)

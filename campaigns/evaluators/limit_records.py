@@ -20,10 +20,10 @@ def record_caveats(observations: Sequence[Observation], options: Options) -> lis
         caveats.append(f"Not counted as broken or survived: {count(stopped, 'test')} stopped before the run-out limit.")
     if late := sum(o.failed for o in observations) - sum(o.failed for o in deciding):
         caveats.append(f"Counted as survived: {count(late, 'specimen')} that broke only after the run-out limit.")
-    return caveats + uneven_runouts(observations, options)
+    return caveats + _uneven_runouts(observations, options)
 
 
-def uneven_runouts(observations: Sequence[Observation], options: Options) -> list[str]:
+def _uneven_runouts(observations: Sequence[Observation], options: Options) -> list[str]:
     counts = [o.cycles for o in observations if o.outcome is Outcome.RUNOUT and o.cycles]
     if options.runout_cycles or not counts:
         return []

@@ -118,7 +118,7 @@ def test_hueck_takes_half_a_step_for_a_narrow_staircase():
 
 
 def test_the_customary_bound_uses_the_tabulated_tolerance_factor():
-    # Natrella, Experimental Statistics, table A-7: 2.219 for 8 values, 90 % of the population, 90 % confidence.
+    # scipy.stats.nct.ppf(0.9, 7, 1.28155 √8)/√8: for 8 values, 90 % of the population and 90 % confidence.
     bound = customary_bound(dixon_mood(stairs(WIDE)))
     assert bound.k == pytest.approx(2.219, abs=1e-3)
     assert bound.lower_bound == pytest.approx(MEAN - bound.k * SD)
