@@ -114,6 +114,7 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 # By the pair, since a lab's people share one PC: one person's typing errors must not lock out the rest.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False  # The pause ends when the page said that it would.
 AXES_LOCKOUT_TEMPLATE = "access/locked.html"
 AXES_VERBOSE = False
 

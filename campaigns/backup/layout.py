@@ -106,6 +106,6 @@ def _check_members(archive: ZipFile, manifest: Manifest, path: Path) -> None:
         if member not in present:
             raise InputError(f"{path} is damaged: {member} is missing.")
         with archive.open(member) as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+            digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
         if digest != manifest.sha256.get(member):
             raise InputError(f"{path} is damaged: {member} is not as it was written.")

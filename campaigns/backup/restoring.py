@@ -44,7 +44,7 @@ def restore_backup(path: Path, *, replace: bool = False) -> Restored:
                 _load(archive, manifest)
             kept += _restore_keys(archive, manifest)
         except (DatabaseError, OSError) as error:
-            raise InputError(f"The restore failed: {str(error).splitlines()[0]}") from error
+            raise InputError(f"The restore failed: {error}".splitlines()[0]) from error
     return Restored(manifest, kept)
 
 

@@ -28,7 +28,8 @@ def load(model: type[Model], lines: Iterable[bytes]) -> None:
     """Replace the table's rows. Plain SQL, since saving a model may put in values of its own, such as the time."""
     connection = connections[DEFAULT_DB_ALIAS]
     rows = map(json.loads, lines)
-    columns, known = next(rows, []), {field.column: field for field in _fields(model)}
+    columns: list[str] = next(rows, [])
+    known = {field.column: field for field in _fields(model)}
     if sorted(columns) != sorted(known):
         raise InputError(f"The backup's table {model._meta.db_table} does not have the columns of its release.")
     fields = [known[column] for column in columns]

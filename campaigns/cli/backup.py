@@ -19,12 +19,12 @@ def run(args: argparse.Namespace) -> None:
     from django.conf import settings
 
     from campaigns.backup.writing import free_name, write_backup
-    from campaigns.server import schema
+    from campaigns.server import locks, schema
 
     path = free_name(args.file, "runout", ".zip") if args.file.is_dir() else args.file
     if path.exists() and not args.replace:
         raise InputError(f"{path} exists. Choose another name, or add --replace.")
-    with storage_errors():
+    with storage_errors(), locks.using_data():
         schema.refuse_newer_database()
         if not schema.has_records():
             place = "the database of DATABASE_URL" if settings.DATABASE_URL else settings.DATA_FOLDER

@@ -6,8 +6,8 @@ import os
 import signal
 import socket
 import sys
-from contextlib import ExitStack
-from typing import Any
+from contextlib import ExitStack, suppress
+from typing import Any, NoReturn
 
 from analysis import InputError
 from campaigns.cli.site import add_demo_option, load_django, storage_errors
@@ -37,6 +37,7 @@ def run(args: argparse.Namespace) -> None:
     from django.conf import settings
     from django.db import connection
 
+    from campaigns.jobs.embedded import EmbeddedWorker
     from campaigns.server import locks
     from campaigns.server.starting import bring_up_to_date
 
@@ -49,14 +50,18 @@ def run(args: argparse.Namespace) -> None:
             bring_up_to_date()
             passwords = _demo_passwords() if args.demo else {}
             server = _listen(args.host, args.port)
-            if not settings.REDIS_URL:
-                _start_worker(stack)
+            worker = None if settings.REDIS_URL else EmbeddedWorker()
+            if worker:
+                worker.start()
             news = _news(settings.SITE_URL or _address(server), passwords)
             connection.close()
-        _stop_on_signals()
-        print(*news, sep="\n", flush=True)
-        server.run()  # At a signal it gives the requests that are under way five seconds, and returns.
-        print("Runout has stopped.", flush=True)
+        with suppress(SystemExit):
+            _stop_on_signals()
+            print(*news, sep="\n", flush=True)
+            server.run()  # At a signal it gives the requests that are under way five seconds.
+        if worker and not worker.wind_down(seconds=SECONDS_FOR_JOBS_TO_END):
+            print("A calculation was under way; it begins again at the next start.")
+        _end()
 
 
 def _check_addresses(host: str, port: int) -> None:
@@ -91,7 +96,7 @@ def _demo_passwords() -> dict[str, str]:
 
 def _listen(host: str, port: int) -> Any:
     from django.conf import settings
-    from waitress import create_server
+    from waitress.server import create_server
 
     from campaigns.wsgi import application
 
@@ -112,17 +117,16 @@ def _address(server: Any) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def _start_worker(stack: ExitStack) -> None:
-    from campaigns.jobs.embedded import EmbeddedWorker
+def _end() -> NoReturn:
+    from django.db import DatabaseError, connection
 
-    worker = EmbeddedWorker()
-    worker.start()
-
-    @stack.push
-    def stop(error_type: object, *_: object) -> None:
-        if not worker.stop(patience_seconds=SECONDS_FOR_JOBS_TO_END) and error_type is None:
-            print("A calculation was under way; it begins again at the next start.", flush=True)
-            os._exit(0)  # Python's own shutdown can crash beside a thread that is inside numpy.
+    if connection.vendor == "sqlite":  # Whoever now copies the database's file alone gets all of it.
+        with suppress(DatabaseError), connection.cursor() as cursor:
+            cursor.execute("PRAGMA busy_timeout = 1000")
+            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    with suppress(OSError):  # Ctrl+C may have ended the reader of a pipe already.
+        print("Runout has stopped.", flush=True)
+    os._exit(0)  # Python's own shutdown can crash beside a thread that is inside numpy.
 
 
 def _stop_on_signals() -> None:

@@ -35,7 +35,7 @@ def storage_errors() -> Iterator[None]:
     try:
         yield
     except DatabaseError as error:
-        raise InputError(f"Cannot use the database: {str(error).splitlines()[0]}") from error
+        raise InputError(f"Cannot use the database: {error}".splitlines()[0]) from error
     except OSError as error:
         raise InputError(f"Cannot use {error.filename or 'the data folder'}: {error.strerror}.") from error
 

@@ -6,7 +6,6 @@ import time
 
 from celery.worker import WorkController, state
 from django.conf import settings
-from django.db import Error
 
 from campaigns.celery import EVALUATIONS, STUDIES, make_app
 from campaigns.jobs.sweep import sweep
@@ -30,23 +29,31 @@ class EmbeddedWorker:
         for thread in self._threads:
             thread.start()
 
-    def stop(self, *, patience_seconds: float = 600) -> bool:
-        """Wait for the jobs that are under way, and tell whether they all ended."""
-        self._stopping.set()
-        state.should_stop = 0  # Celery's own flag: each consumer loop leaves with this exit code.
-        deadline = time.monotonic() + patience_seconds
+    def stop(self) -> None:
+        """Wait for the jobs that are under way, and for the threads to end."""
+        self._ask_to_stop()
         for thread in self._threads:
-            thread.join(max(deadline - time.monotonic(), 0))
-        if any(thread.is_alive() for thread in self._threads):
-            return False
+            thread.join()
         state.should_stop = None
-        return True
+
+    def wind_down(self, *, seconds: float) -> bool:
+        """For a process that is about to end: take no more jobs, and tell whether those under way ended in time."""
+        self._ask_to_stop()
+        deadline = time.monotonic() + seconds
+        while state.active_requests and time.monotonic() < deadline:
+            time.sleep(0.05)
+        return not state.active_requests
+
+    def _ask_to_stop(self) -> None:
+        self._stopping.set()
+        # Celery's own flag: each consumer loop leaves with this exit code.
+        state.should_stop = 0  # type: ignore[assignment]
 
     def _sweep_regularly(self) -> None:
         while not self._stopping.wait(settings.JOB_LEASE.total_seconds() / 3):
             try:
                 sweep_task.run()
-            except Error as error:
+            except Exception as error:  # Without this thread, a lost job would wait for the next start.
                 logger.warning("The sweep failed, and will be tried again: %s", error)
 
 

@@ -1,6 +1,5 @@
 """What the two kinds of job do."""
 
-import hashlib
 import time
 from collections.abc import Callable
 from importlib import import_module
@@ -9,7 +8,7 @@ from analysis import Observation
 from analysis.plain import plain
 from campaigns import charts
 from campaigns.evaluators import Options, evaluate
-from campaigns.history.hashing import canonical
+from campaigns.history.hashing import content_hash
 from campaigns.history.writing import record_event
 from campaigns.jobs.leases import Lease
 from campaigns.models import Evaluation, Job, Result, Study
@@ -56,7 +55,7 @@ def run_study(pk: int) -> None:
         return _with_main_chart(import_module(f"campaigns.studies.{study.kind}").run(study, _progress_of(lease)))
 
     def put_on_record(answer: Answer) -> None:
-        digest = hashlib.sha256(canonical(plain(answer.numbers)).encode()).hexdigest()
+        digest = content_hash(plain(answer.numbers))
         data = {"study": study.pk, "headline": answer.summary.headline, "numbers_sha256": digest}
         record_event("study.finished", actor=None, subject=study, data=data)
 

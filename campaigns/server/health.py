@@ -61,7 +61,7 @@ def _waiting_seconds(model: type[Job]) -> int | None:
 def _reach_broker() -> None:
     if settings.REDIS_URL:
         with connect() as broker:
-            broker.channel().client.ping()
+            broker.channel().client.ping()  # type: ignore[attr-defined]
 
 
 def _in_background(probe: Callable[[], T]) -> Future[T]:

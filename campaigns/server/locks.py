@@ -16,7 +16,7 @@ _MIGRATION_KEY = int.from_bytes(b"runout")
 
 @contextmanager
 def using_data() -> Iterator[None]:
-    """Held by every server and worker for as long as it runs."""
+    """Held by every server, worker and backup for as long as it runs."""
     with _file_lock("data", locks.LOCK_SH, f"A backup is being restored into {settings.DATA_FOLDER}. Wait for it."):
         yield
 

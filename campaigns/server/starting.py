@@ -18,15 +18,16 @@ def bring_up_to_date() -> None:
     with locks.migrating():
         schema.refuse_newer_database()
         if schema.is_behind():
-            _migrate()
+            back_up_before_migration()
+            call_command("migrate", verbosity=0, interactive=False)
         elif absent := triggers.missing():
             _put_triggers_back(absent)
 
 
-def _migrate() -> None:
+def back_up_before_migration() -> None:
+    """A PC has nobody who would think of it. Whoever runs PostgreSQL has backups, and may have a great deal of data."""
     if connection.vendor == "sqlite" and schema.has_records():
-        print(f"Upgrading the database. It is backed up in {keep_backup('before-upgrade')}", flush=True)
-    call_command("migrate", verbosity=0, interactive=False)
+        print(f"Before its upgrade, the database is backed up in {keep_backup('before-upgrade')}", flush=True)
 
 
 @transaction.atomic

@@ -1,0 +1,52 @@
+"""A small lab with one of everything, made through the services: `python -m tests.support.sample_lab`.
+
+Its values are those that a careless copy would change: microseconds, floats of 17 digits, and text of every sort.
+"""
+
+import random
+from datetime import timedelta
+
+from campaigns.cli.site import load_django
+
+NOTE = 'Lom u vrubu, трещина 🔧 "quoted"\n\tback\\slash %s \N{LINE SEPARATOR} =1+1'
+PHOTO = random.Random(1).randbytes(3000)
+APPROVED, RUNNING = "SIGNED-1", "OPEN-2"
+
+
+def build():
+    from django.core.files.base import ContentFile
+
+    from campaigns import clock
+    from campaigns.services import attachments, results, signoff
+    from campaigns.services.result_rules import Entry
+    from campaigns.signing.standing import sign_off_of
+    from tests.support.lab import PASSWORD, Lab, run_jobs
+
+    with clock.fixed_at(clock.now() - timedelta(days=40)):
+        lab = Lab()
+        signoff.set_letterhead(actor=lab.manager, name="Simulated lab")
+        campaign = lab.campaign(code=APPROVED, title="Simulated", plan={"first": 300, "step": 10, "specimens": 8})
+    for number, mark in enumerate("XOXXOOXO"):
+        with clock.fixed_at(clock.now() - timedelta(days=30 - 3 * number)):
+            run = lab.start(campaign)
+        result = lab.log(run, *(("failure", 400_000 + 50_001 * number) if mark == "X" else ("runout",)))
+        if number == 0:
+            entry = Entry(outcome="failure", cycles=4_000_000, measured_stress=300.1 + 0.2, note=NOTE)
+            results.correct_result(actor=lab.operator, result=result, entry=entry, reason="A digit was dropped.")
+            attachments.add_attachment(actor=lab.operator, run=run, file=ContentFile(PHOTO, "fracture.bin"))
+    run_jobs()
+    for sign, actor in ((signoff.sign_as_performer, lab.operator), (signoff.approve_campaign, lab.manager)):
+        seen = sign_off_of(campaign).content_sha256
+        sign(actor=actor, campaign=campaign, content_sha256=seen, password=PASSWORD)
+    running = lab.staircase("XO", code=RUNNING, stock=6)
+    lab.start(running)
+    run_jobs()
+    return lab
+
+
+if __name__ == "__main__":
+    load_django()
+    from campaigns.server.starting import bring_up_to_date
+
+    bring_up_to_date()
+    build()
