@@ -70,15 +70,13 @@ def _archive(args: argparse.Namespace) -> tuple[Sequence[Finding], list[str], di
     found = verify_archive(Path(args.archive))
     checked = f"{count(found.events, 'event')}, {count(found.files, 'file')} and {count(found.signatures, 'signature')}"
     lines = [
-        f"Checked {found.campaign}, revision {found.revision}: {checked}.",
-        *found.signed,
+        f"Checked {found.campaign}, revision {found.revision}, {found.status}: {checked}.",
+        f"Its history ends with the hash {found.head}",
+        *(() if found.findings else found.signed),
         *_key(found.fingerprint),
+        "Compare it with the fingerprint that the lab gave you: anybody can sign with a key of their own.",
     ]
-    if found.fingerprint:
-        lines.append("Compare it with the fingerprint that the lab gave you: anybody can sign with a key of their own.")
-    else:
-        lines.append("It is not signed, so this shows only that it agrees with itself, not who made it.")
-    names = ("campaign", "revision", "events", "files", "signatures", "signed", "fingerprint")
+    names = ("campaign", "revision", "status", "head", "events", "files", "signatures", "signed", "fingerprint")
     return found.findings, lines, {name: getattr(found, name) for name in names}
 
 

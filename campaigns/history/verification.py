@@ -234,7 +234,7 @@ class _Verifier:
 
     def _check_signatures(self, chain: CheckedChain, pk: int, lab: CheckedChain) -> None:
         try:
-            self.note(signature_findings(pk, chain, lab))
+            self.note(signature_findings(pk, chain, lab, self.anchors[pk]))
         except DAMAGE:
             self.note([Finding(chain.label, "Its signatures are damaged and cannot be checked.", chain.name)])
 
