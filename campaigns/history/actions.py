@@ -69,8 +69,3 @@ _TITLES = {code: title for group in ACTIONS.values() for code, title in group.it
 def title_of(action: str) -> str:
     """A code that this release does not know is spelt out: "rig.moved_away" reads "Rig moved away"."""
     return _TITLES.get(action) or action.replace(".", " ").replace("_", " ").capitalize()
-
-
-def sentence(action: str, *, subject: str, actor_name: str) -> str:
-    """Such as "Result logged: Test 4 (A-004), by Olga Novak (olga)."."""
-    return f"{title_of(action)}{f': {subject}' if subject else ''}, by {actor_name}."

@@ -65,18 +65,15 @@ def study_findings(lab: CheckedChain, finished: Mapping[int, Values]) -> Iterato
     answered = Study.objects.filter(Q(status="done") | Q(numbers__isnull=False) | Q(summary__isnull=False))
     ids = sorted({*finished, *answered.values_list("pk", flat=True)})
     for start in range(0, len(ids), _STUDIES_AT_ONCE):
-        for pk, stored in rows_of(
-            Study.objects.filter(pk__in=ids[start : start + _STUDIES_AT_ONCE]), ["headline", "numbers"]
-        ):
+        some = Study.objects.filter(pk__in=ids[start : start + _STUDIES_AT_ONCE])
+        for pk, stored in rows_of(some, ["headline", "numbers", "summary"]):
             if not _is_answer(stored, finished.get(pk, {})):
                 yield lab.at_record(("study", pk), "Its answer was changed directly: it is not the one in the history.")
 
 
 def _is_answer(stored: Values, recorded: Values) -> bool:
     try:
-        return (stored["headline"], content_hash(stored["numbers"])) == (
-            recorded["headline"],
-            recorded["numbers_sha256"],
-        )
+        same_words = stored["headline"] == stored["summary"]["headline"] == recorded["headline"]
+        return same_words and content_hash(stored["numbers"]) == recorded["numbers_sha256"]
     except DAMAGE:
         return False

@@ -66,6 +66,8 @@ class Wording:
     def _lines(self, kind: str, name: str, value: Any) -> Iterator[tuple[str, str]]:
         if kind == "campaign" and name in ("plan", "procedure_settings"):
             yield from self._plan(value or {})
+        elif name == "stress_correction" and self.campaign_kind in KINDS and not KINDS[self.campaign_kind].gear:
+            return
         elif (kind, name) == ("run", "advice") and value:
             yield "Advised level", self._level(value.get("stress"))
             yield "Why", text_of(value.get("reason"))

@@ -1,4 +1,4 @@
-"""What an auditor should look at: every place where the work left the straight path. None of it need be a fault."""
+"""What an auditor should look at: all that was changed, left out, entered late or done otherwise than planned."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass

@@ -26,7 +26,8 @@ class Line:
 
     @property
     def differs(self) -> bool:
-        return self.old != self.new
+        """A correction always has its own author and time, which would only distract from what it corrects."""
+        return self.old != self.new and self.label not in ("Recorded by", "Recorded at")
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,9 @@ class WordedEvent:
 
     @property
     def gist(self) -> str:
-        """What a new result or run says, in one line."""
+        """What a new result or run says, or how a campaign or study ended, in one line."""
+        if outcome := [line.new for line in self.facts if line.label in ("Why", "Headline")]:
+            return outcome[0]
         if len(self.changes) not in (1, 2) or self.event.action == "results.imported":
             return ""
         change = self.changes[0]
@@ -84,8 +87,12 @@ def word_events(events: Sequence[Event], *, first: int = 0, most: int = 20) -> l
 
     An event whose payload was deferred gets its heading only.
     """
-    contents = [{} if "payload" in event.get_deferred_fields() else _content(event) for event in events]
-    asked = [content["changes"][first : first + most] if content else [] for content in contents]
+    contents: list[dict[str, Any] | None] = [
+        {} if "payload" in event.get_deferred_fields() else _content(event) for event in events
+    ]
+    asked: list[list[dict[str, Any]]] = [
+        content["changes"][first : first + most] if content else [] for content in contents
+    ]
     names = Names(zip(events, asked, strict=True))
     return [_worded(*each, names) for each in zip(events, contents, asked, strict=True)]
 

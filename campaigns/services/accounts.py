@@ -96,7 +96,7 @@ def locked_names() -> set[str]:
     """The user names that are locked on some computer."""
     recent = AccessAttempt.objects.filter(attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME)
     failures = recent.values("username", "ip_address").annotate(failures=Sum("failures_since_start"))
-    return {row["username"] for row in failures.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
+    return {row["username"] or "" for row in failures.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
 
 
 def _create(actor: User | None, username: str, password: str, full_name: str, roles: Collection[str]) -> User:

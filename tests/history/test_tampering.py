@@ -276,7 +276,9 @@ def test_an_evaluation_that_was_removed_so_that_an_older_one_shows(lab):
     assert_found("Campaign OPEN", "newest evaluation", campaign=lab.open)
 
 
-@pytest.mark.parametrize("values", [{"headline": "All is well."}, {"numbers": {"matches": True}}])
+@pytest.mark.parametrize(
+    "values", [{"headline": "All is well."}, {"summary": {"headline": "Fine."}}, {"numbers": {"matches": True}}]
+)
 def test_a_changed_answer_of_a_study(lab, values):
     Study.objects.update(**values)
     assert_found("Lab history, study Replay of GEAR", "answer was changed")

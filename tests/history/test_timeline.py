@@ -11,7 +11,7 @@ from django.utils.html import strip_tags
 import campaigns as package
 from campaigns import clock
 from campaigns.history import timeline
-from campaigns.history.actions import ACTIONS, sentence, title_of
+from campaigns.history.actions import ACTIONS, title_of
 from campaigns.history.checking import check_chain
 from campaigns.history.timeline import Selection, timeline_page
 from campaigns.history.verification import verify_lab
@@ -106,7 +106,6 @@ def test_every_action_of_the_services_has_its_words_and_an_unknown_one_is_readab
     assert len(used) > 25
     assert used - known == set()
     assert title_of("oven.heated_up") == "Oven heated up"
-    assert sentence("result.logged", subject="Test 4", actor_name="Olga") == "Result logged: Test 4, by Olga."
 
 
 def test_filters_by_person_kind_and_the_labs_own_date(lab):
