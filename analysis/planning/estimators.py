@@ -5,6 +5,7 @@ A strength is in MPa, and the life of a life test is lg N.
 
 import math
 from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 from scipy.special import ndtri
@@ -14,7 +15,8 @@ from analysis.curves.design import design_strength
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
 from analysis.gear_family import ENDURANCE_CYCLES
 from analysis.gear_likelihood import gear_strength
-from analysis.kernel import covariate_bound, fit_batch, quantile_bound
+from analysis.kernel import Distribution, covariate_bound, fit_batch, quantile_bound, standard_quantile
+from analysis.life.design import CLEARLY_BETTER
 from analysis.limit import Guess, estimate_strengths
 from analysis.observations import Observation
 from analysis.planning.material import Floats, Truth
@@ -71,9 +73,7 @@ def estimates(plan: Procedure, campaigns: Campaigns, aim: Aim) -> tuple[Floats, 
         case Staircase() | Adaptive():
             return _limit(plan, campaigns, probability, confidence)
         case LifeTest():
-            fit = fit_batch(np.log10(campaigns.cycles), broken=campaigns.broke, survived=~campaigns.broke)
-            life = fit.intercept + ndtri(probability) * fit.scale
-            return life, quantile_bound(fit, probability=probability, confidence=confidence)
+            return _design_life(campaigns, probability, confidence)
         case FixedLevels() if aim.single_line:
             return _single_line(campaigns, cycles, probability, confidence)
     estimator = {StandardGear: _standard_gear, FullGear: _full_gear}.get(type(plan), _design_strength)
@@ -96,6 +96,19 @@ def _limit(plan: Staircase | Adaptive, log: Campaigns, probability: float, confi
         guess = Guess(limit=plan.first, sd=sd, log_scale=plan.ratio is not None)
         found = estimate_strengths(log.stress, log.broke, guess, probability=probability, confidence=confidence)
     return found.stress, np.where(found.lower_bound > 0, found.lower_bound, np.nan)
+
+
+def _design_life(log: Campaigns, probability: float, confidence: float) -> tuple[Floats, Floats]:
+    """`design_life` for all campaigns at once: of the distributions that fit about equally well, the lower bound."""
+    fitted = []
+    for distribution in get_args(Distribution):
+        fit = fit_batch(np.log10(log.cycles), broken=log.broke, survived=~log.broke, distribution=distribution)
+        life = fit.intercept + standard_quantile(distribution, probability, 1) * fit.scale
+        fitted.append([life, quantile_bound(fit, probability=probability, confidence=confidence), fit.log_likelihood])
+    lives, bounds, likelihoods = np.transpose(fitted, (1, 0, 2))
+    plausible = 2 * (np.fmax(*likelihoods) - likelihoods) <= CLEARLY_BETTER
+    chosen = np.argmin(np.where(plausible, bounds, np.inf), axis=0)
+    return np.choose(chosen, lives), np.choose(chosen, bounds)
 
 
 def _single_line(log: Campaigns, cycles: float, probability: float, confidence: float) -> tuple[Floats, Floats]:

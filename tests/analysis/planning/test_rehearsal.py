@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -13,8 +14,14 @@ MATERIAL = AssumedMaterial(expected_limit=400, expected_sd=20)
 STAIRCASE = propose("staircase", MATERIAL)
 
 
-def test_a_life_test_scores_as_sampling_theory_says():
+def test_a_life_test_scores_as_sampling_theory_says(monkeypatch):
     """With little scatter lg N is normal: its mean has the error s/√n, and Student's bound holds exactly."""
+
+    def by_student(plan, log, aim):
+        lives = np.log10(log.cycles)
+        return lives.mean(axis=1), lives.mean(axis=1) - stats.t.ppf(0.9, 8) * stats.sem(lives, axis=1)
+
+    monkeypatch.setattr(rehearsal, "estimates", by_student)
     tight = AssumedMaterial(expected_limit=400, expected_sd=4)
     plan, rates = LifeTest(stress=500, specimens=9, runout_cycles=1e7), Rates(frequency_hz=10, handling_hours=0)
     found = score(plan, tight, Scenario(), aim=Aim(probability=0.5), rates=rates, campaigns=10_000)

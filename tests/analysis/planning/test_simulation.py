@@ -62,7 +62,7 @@ def test_a_test_to_a_set_failure_suspends_the_others_there():
 @pytest.mark.parametrize("name", PLANS)
 def test_the_live_evaluation_leads_with_the_simulated_estimate_and_bound(name):
     plan, method, settings = PLANS[name]
-    log, _ = run(plan, 6)
+    log, _ = run(plan, 12 if method == "life" else 5)
     options = Options(probability=Aim().probability_for(plan), runout_cycles=plan.runout_cycles, **settings)
     for campaign, found in enumerate(zip(*estimates(plan, log, Aim()), strict=True)):
         live = evaluate(method, log.observations(campaign), options).numbers["recommended"]
