@@ -83,6 +83,11 @@ class Adaptive(Procedure):
             warnings.append(f"With fewer than {FEWEST_TO_STOP} specimens the scatter stays mostly the guess.")
         if self.resolution and self.resolution > self.expected_sd:
             warnings.append("The rig's resolution is coarser than the expected deviation, which hides the scatter.")
+        if self.use_lives and not self.knee_cycles:
+            warnings.append(
+                "The S-N line is taken to fall all the way to the run-out limit. If the material has an earlier knee, "
+                "state its cycles: otherwise the lives make the estimate worse."
+            )
         if not 0.01 <= self.probability <= 0.99:
             warnings.append("So far into the tail, the result rests on the normal shape, which the tests cannot check.")
         return tuple(warnings)

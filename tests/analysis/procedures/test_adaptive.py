@@ -112,3 +112,8 @@ def test_an_impossible_plan_names_its_field(wrong, field):
 
 def test_a_wide_guess_does_not_lead_to_a_test_without_load():
     assert Adaptive(expected_limit=400, expected_sd=120).advise(written("370x")).stress >= 185
+
+
+def test_using_the_lives_without_a_knee_is_warned_of():
+    assert not WITH_LIVES.plan_warnings
+    assert "knee" in replace(WITH_LIVES, knee_cycles=None, runout_cycles=1e7).plan_warnings[0]
