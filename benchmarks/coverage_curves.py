@@ -13,13 +13,21 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri
 
-from analysis import NotEstimable, Observation, Outcome
-from analysis.curves import compare_curves, compare_limits, design_strength, fit_least_squares, fit_varying_scatter
+from analysis import NotEstimable, Observation, Outcome, Refusal
+from analysis.curves import (
+    VaryingScatterLine,
+    compare_curves,
+    compare_limits,
+    design_strength,
+    fit_least_squares,
+    fit_varying_scatter,
+)
+from analysis.errors import attempt
 from analysis.kernel import Distribution, covariate_bound, fit_batch, quantile_bound, scale_bound, slope_bound
 from analysis.kernel.families import Floats, standard_quantile
 from analysis.life import Interval, compare_lives, compare_samples, design_life, summarise
 from benchmarks import simulated
-from benchmarks.simulated import LEVELS, tested, true_strength
+from benchmarks.simulated import LEVELS, as_observations, true_strength
 
 CONFIDENCE, REQUIRED = 0.9, 0.87
 SIZES = (15, 30)
@@ -107,7 +115,7 @@ def inside(interval: Interval, truth: float) -> bool:
 
 def exact_checks(random: np.random.Generator, n: int) -> Checks:
     stress = np.resize(LEVELS, n)
-    line = fit_least_squares(tested(stress, simulated.straight(random, stress), np.inf))
+    line = fit_least_squares(as_observations(stress, simulated.straight(random, stress), np.inf))
     medians = {s: 1e7 * (s / 300) ** SLOPE for s in (1.0, 290.0, 1e4)}
     yield "least squares", "intercept", lambda: inside(line.intercept_interval(), np.log10(medians[1]))
     yield "least squares", "slope", lambda: inside(line.slope_interval(), SLOPE)
@@ -122,20 +130,25 @@ def exact_checks(random: np.random.Generator, n: int) -> Checks:
 
 
 def varying_checks(random: np.random.Generator, n: int) -> Checks:
+    def true_lives(stress: Floats, z: Floats) -> Floats:
+        return 1e7 * (stress / 300) ** SLOPE * 10 ** (SCALE * (stress / 330) ** -2 * z)
+
+    def check(line: VaryingScatterLine, level: float) -> bool:
+        """The bound lies under the true life just when the confidence in that life is less than the stated one."""
+        life = float(true_lives(np.array(level), standard_quantile(line.distribution, 0.1)))
+        return line.confidence_in(level, life, probability=0.1) < CONFIDENCE
+
     stress = np.resize(LEVELS, n)
     for law in LAWS:
-        lg_life = 7 + SLOPE * np.log10(stress / 300) + SCALE * (stress / 330) ** -2 * noise(random, law, (n,))
-        tests, true_life = tested(stress, 10**lg_life), 1e7 * 1.1**SLOPE * 10 ** (SCALE * standard_quantile(law, 0.1))
-
-        def check(tests: list[Observation] = tests, law: Distribution = law, life: float = float(true_life)) -> bool:
-            return fit_varying_scatter(tests, distribution=law).strength_bound(life, probability=0.1) <= 330
-
-        yield f"{law}, changing scatter", "10 % strength", check
+        tests = as_observations(stress, true_lives(stress, noise(random, law, (n,))))
+        if not isinstance(line := attempt(fit_varying_scatter, tests, distribution=law), Refusal):
+            for name, level in (("middle", 350), ("highest", 460)):
+                yield f"{law}, changing scatter", f"10 % life, {name} level", partial(check, line, level)
 
 
 def recommended_life_checks(random: np.random.Generator, n: int) -> Checks:
     def check(law: Distribution) -> bool:
-        tests = tested(np.full(n, 300.0), 1e6 * 10 ** (SCALE * noise(random, law, (n,))), 1.5e6)
+        tests = as_observations(np.full(n, 300.0), 1e6 * 10 ** (SCALE * noise(random, law, (n,))), 1.5e6)
         return bool(design_life(tests).lower_bound <= 1e6 * 10 ** (SCALE * standard_quantile(law, 0.1)))
 
     for law in LAWS:
@@ -145,7 +158,7 @@ def recommended_life_checks(random: np.random.Generator, n: int) -> Checks:
 def recommended_strength_checks(random: np.random.Generator, n: int) -> Checks:
     def check(material: simulated.Material, cycles: float | None) -> bool:
         stress = np.resize(LEVELS * random.uniform(0.95, 1.05), n)
-        answer = design_strength(tested(stress, material(random, stress)), cycles=cycles)
+        answer = design_strength(as_observations(stress, material(random, stress)), cycles=cycles)
         return answer.lower_bound <= true_strength(material, answer.cycles, 0.1)
 
     for material in (
@@ -170,7 +183,7 @@ def comparison_checks(random: np.random.Generator, n: int) -> Checks:
         return tests
 
     def series(stress: Floats) -> list[list[Observation]]:
-        return [tested(stress, simulated.straight(random, stress)) for _ in range(2)]
+        return [as_observations(stress, simulated.straight(random, stress)) for _ in range(2)]
 
     samples = compare_samples(random.normal(size=n), random.normal(size=n))
     lives, curves = compare_lives(*series(np.full(n, 310.0))), compare_curves(*series(np.resize(LEVELS, n)))
@@ -188,7 +201,7 @@ PARTS: dict[str, Callable[[int], Shares]] = {
     "one-level": one_level,
     "lines": lines,
     "exact": partial(repeated, exact_checks, campaigns=2000),
-    "varying": partial(repeated, varying_checks, campaigns=500),
+    "varying": partial(repeated, varying_checks, campaigns=1000),
     "life": partial(repeated, recommended_life_checks, campaigns=1000),
     "comparisons": partial(repeated, comparison_checks, campaigns=500),
     "strength": partial(repeated, recommended_strength_checks, campaigns=500),

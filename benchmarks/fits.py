@@ -18,7 +18,7 @@ from analysis import Observation
 from analysis.curves import fit_censored, fit_knee
 from analysis.kernel import fit_batch
 from benchmarks import simulated
-from benchmarks.simulated import LEVELS, LIMIT, tested
+from benchmarks.simulated import LEVELS, LIMIT, as_observations
 from benchmarks.timing import duration, seconds, verdict
 from campaigns.evaluators import evaluate
 
@@ -26,7 +26,7 @@ from campaigns.evaluators import evaluate
 def series(rows: int, *, distinct: bool = False) -> list[Observation]:
     random = np.random.default_rng(1)
     stress = random.uniform(LEVELS[0], LEVELS[-1], rows) if distinct else np.resize(LEVELS, rows)
-    return tested(stress, simulated.random_limit(random, stress))
+    return as_observations(stress, simulated.random_limit(random, stress))
 
 
 def beside_peers() -> list[bool]:
@@ -78,7 +78,7 @@ def beside_peers() -> list[bool]:
 
 def one_level(rows: int) -> list[Observation]:
     stress = np.full(rows, 320.0)
-    return tested(stress, 1e6 + simulated.straight(np.random.default_rng(1), stress))
+    return as_observations(stress, 1e6 + simulated.straight(np.random.default_rng(1), stress))
 
 
 def full_evaluations() -> list[bool]:

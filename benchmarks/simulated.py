@@ -37,7 +37,7 @@ def gentle_bend(random: np.random.Generator, stress: Floats) -> Floats:
     return 10 ** (5.5 - 2.5 * np.log10((stress - 220) / 120) + random.normal(0, 0.2 * (300 / stress) ** 1.5))
 
 
-def tested(stress: Floats, lives: Floats, limit: float = LIMIT) -> list[Observation]:
+def as_observations(stress: Floats, lives: Floats, limit: float = LIMIT) -> list[Observation]:
     return [
         Observation(s, min(life, limit), Outcome.FAILURE if life < limit else Outcome.RUNOUT)
         for s, life in zip(stress.tolist(), lives.tolist(), strict=True)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import chdtrc, ndtri
+from scipy.special import chdtrc, ndtr
 
 from analysis.curves.censored import censored_line
 from analysis.curves.support import NOT_FALLING, TOO_FAR
@@ -107,22 +107,24 @@ class VaryingScatterLine:
         return antilog(model.x0 + model.dx * u, TOO_FAR)
 
     def life_bound(self, stress: float, *, probability: float, confidence: float = 0.9, notches: int = 1) -> float:
-        """A one-sided lower bound on `life`, by the modified likelihood root r*."""
-        require_probability(confidence=confidence)
-        model, z = self._model, self._z(probability, notches)
-        start = (math.log10(self.life(stress, probability=probability, notches=notches)) - model.y0) / model.dy
-        u = (math.log10(stress) - model.x0) / model.dx
-        v = _crossing(lambda v: model.deviate(self._top, u, v, z) - ndtri(confidence), start, NO_BOUND)
-        return antilog(model.y0 + model.dy * v)
+        """A one-sided lower bound on `life`, by the modified likelihood root r*.
 
-    def strength_bound(self, cycles: float, *, probability: float, confidence: float = 0.9, notches: int = 1) -> float:
-        """The stress at which `life_bound` equals `cycles`."""
+        There is none on `strength`: it would exist only for luckily small scatters, and so hold too seldom.
+        """
         require_probability(confidence=confidence)
-        model, z = self._model, self._z(probability, notches)
-        start = (math.log10(self.strength(cycles, probability=probability, notches=notches)) - model.x0) / model.dx
-        v = (math.log10(cycles) - model.y0) / model.dy
-        u = _crossing(lambda u: model.deviate(self._top, u, v, z) - ndtri(confidence), start, NO_BOUND)
-        return antilog(model.x0 + model.dx * u)
+
+        def surplus(lg_cycles: float) -> float:
+            return self.confidence_in(stress, 10**lg_cycles, probability=probability, notches=notches) - confidence
+
+        start = math.log10(self.life(stress, probability=probability, notches=notches))
+        return antilog(_crossing(surplus, start, NO_BOUND))
+
+    def confidence_in(self, stress: float, cycles: float, *, probability: float, notches: int = 1) -> float:
+        """The confidence that no more than `probability` break by `cycles` at `stress`."""
+        require_positive(stress=stress, cycles=cycles)
+        model = self._model
+        u, v = (math.log10(stress) - model.x0) / model.dx, (math.log10(cycles) - model.y0) / model.dy
+        return float(ndtr(model.deviate(self._top, u, v, self._z(probability, notches))))
 
     def _z(self, probability: float, notches: int) -> float:
         require_probability(probability=probability)
@@ -167,7 +169,7 @@ def varying_scatter_line(lives: Lives, distribution: Distribution = "lognormal")
 
 
 def _crossing(falling: Callable[[float], float], start: float, refusal: str) -> float:
-    """The root of a falling function that is nearest to `start`, within a few times the range of the data."""
+    """The root of a falling function that is nearest to `start`, within about 9 units of it."""
     from scipy.optimize import brentq  # slow to load, and most callers never come here
 
     near, sign = start, math.copysign(1, falling(start))

@@ -1,4 +1,8 @@
-"""The life to design to, from the distribution that the data favour."""
+"""The life to design to.
+
+A few dozen lives seldom tell a lognormal from a Weibull, and a lognormal bound on Weibull lives fails twice as often
+as it says. So of the distributions that fit about equally well, the one with the lower bound is taken.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,8 +12,8 @@ from analysis.kernel import Distribution
 from analysis.life.distribution import LifeDistribution, fit_lognormal, fit_weibull
 from analysis.observations import Observation
 
-CLEARLY_BETTER = 2
-"""In AIC. The lognormal is the custom of fatigue testing, so the Weibull replaces it only on evidence."""
+CLEARLY_BETTER = 4
+"""In AIC: odds of about 7 to 1."""
 
 
 @dataclass(frozen=True)
@@ -35,17 +39,21 @@ def design_life(
 ) -> DesignLife:
     """For one notch, or a bar with `notches`."""
     observations = list(observations)
-    fit: LifeDistribution = fit_lognormal(observations, runout_cycles=runout_cycles)
-    distribution: Distribution = "lognormal"
-    weibull = attempt(fit_weibull, observations, runout_cycles=runout_cycles)
-    if not isinstance(weibull, Refusal) and weibull.aic < fit.aic - CLEARLY_BETTER:
-        fit, distribution = weibull, "weibull"
-    return DesignLife(
-        distribution=distribution,
-        probability=probability,
-        confidence=confidence,
-        life_50=fit.life(notches=notches),
-        life=fit.life(probability=probability, notches=notches),
-        lower_bound=fit.life_bound(probability=probability, confidence=confidence, notches=notches),
-        bound_method=fit.bound_method,
-    )
+    fits: dict[Distribution, LifeDistribution] = {"lognormal": fit_lognormal(observations, runout_cycles=runout_cycles)}
+    if not isinstance(weibull := attempt(fit_weibull, observations, runout_cycles=runout_cycles), Refusal):
+        fits["weibull"] = weibull
+    best = min(fit.aic for fit in fits.values())
+    answers = [
+        DesignLife(
+            distribution=distribution,
+            probability=probability,
+            confidence=confidence,
+            life_50=fit.life(notches=notches),
+            life=fit.life(probability=probability, notches=notches),
+            lower_bound=fit.life_bound(probability=probability, confidence=confidence, notches=notches),
+            bound_method=fit.bound_method,
+        )
+        for distribution, fit in fits.items()
+        if fit.aic <= best + CLEARLY_BETTER
+    ]
+    return min(answers, key=lambda answer: answer.lower_bound)

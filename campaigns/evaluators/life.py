@@ -18,6 +18,7 @@ from analysis.life import (
     fit_weibull,
     notch_balance,
 )
+from analysis.life.design import CLEARLY_BETTER
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.planning import time_ratio
@@ -78,7 +79,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         *([] if isinstance(answer, Refusal) else _caveats(answer, fits, tests, options)),
         *words.record_caveats(observations, options),
     ]
-    headline, detail, facts = _lead(answer, tests, options)
+    headline, detail, facts = _lead(answer, fits, tests, options)
     summary = Summary(headline, detail, facts, [charts[lead]], sections, caveats)
     return Answer({**numbers, "outliers": plain(outliers), "caveats": caveats}, summary)
 
@@ -94,7 +95,12 @@ def _design(tests: Sequence[Observation], options: Options, notches: int) -> Des
     )
 
 
-def _lead(answer: DesignLife | Refusal, tests: Sequence[Observation], options: Options) -> tuple[str, str, list[Fact]]:
+def _lead(
+    answer: DesignLife | Refusal,
+    fits: Mapping[str, LifeDistribution | Refusal],
+    tests: Sequence[Observation],
+    options: Options,
+) -> tuple[str, str, list[Fact]]:
     if isinstance(answer, Refusal):
         return f"There is no estimate of the life yet. {answer.not_estimable}", "", _success_run(tests, options)
     levels = {o.stress for o in tests if o.stress}
@@ -107,10 +113,13 @@ def _lead(answer: DesignLife | Refusal, tests: Sequence[Observation], options: O
         f"and at least {cycles_text(answer.lower_bound)} with {percent(answer.confidence)} confidence."
     )
     law = "a lognormal distribution" if answer.distribution == "lognormal" else "a Weibull distribution"
-    why = "" if answer.distribution == "lognormal" else ", which fits them better than the usual lognormal"
+    ranked = [fit.aic for fit in fits.values() if not isinstance(fit, Refusal)]
+    why = "Of lognormal and Weibull, it fits clearly better."
+    if len(ranked) == 2 and abs(ranked[0] - ranked[1]) <= CLEARLY_BETTER:
+        why = "The results do not decide between lognormal and Weibull, and this one has the lower bound."
     detail = (
         f"That is the life by which {percent(answer.probability)} break. It comes from {words.tally(tests)}, "
-        f"by maximum likelihood with {law}{why}."
+        f"by maximum likelihood with {law}. {why}"
     )
     facts = [
         Fact(f"{percent(answer.probability)} life", cycles_text(answer.life)),

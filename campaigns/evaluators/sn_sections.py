@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from analysis import Observation, Refusal
+from analysis import Observation, Outcome, Refusal
 from analysis.curves import CensoredLine, Knee, LeastSquaresLine, LineCheck, RandomLimitCurve, VaryingScatterLine
 from analysis.errors import attempt
+from analysis.kernel.interval import MODIFIED_ROOT
 from analysis.limit.trials import notch_probability
 from analysis.plain import plain
 from analysis.wording import count, number, percent
@@ -178,14 +179,25 @@ def tell_censored(title: str, line: CensoredLine | Refusal, reading: Reading) ->
 def tell_varying(title: str, line: VaryingScatterLine | Refusal, reading: Reading) -> Told:
     if isinstance(line, Refusal):
         return refused(title, line)
-    strengths, of_strength = reading.strengths(line.strength, line.strength_bound, "modified likelihood root r*")
+    strengths, of_strength = reading.strengths(line.strength)
     ends = reading.levels[0], reading.levels[-1]
     facts = [Fact(f"Deviation of lg N at {reading.text(s)}", cell(attempt(line.sd_lg_at, s))) for s in ends]
     text = (
         f"{equation(line.intercept, line.slope)}, with a deviation in proportion to S to the power of "
         f"{short(line.scatter_exponent)}. Against a constant scatter, {p_text(line.constant_scatter_p)}."
     )
-    return plain(line) | strengths, Section(title, [text], [*facts, *of_strength])
+    # Among run-outs this model's bound is not reliable, so it is given where everything broke.
+    highest_runout = max((o.stress or 0 for o in reading.tests if o.outcome is Outcome.RUNOUT), default=0)
+    design_curve, confidence = [], reading.options.confidence
+    for level in thinned([level for level in reading.levels if level > highest_runout], 2):
+        life = attempt(line.life, level, probability=reading.probability)
+        bound = attempt(line.life_bound, level, probability=reading.probability, confidence=confidence)
+        design_curve.append({"stress": level, "life": or_none(life), "lower_bound": or_none(bound)})
+        note = "" if isinstance(bound, Refusal) else f"at least {short(bound)}; {bound_note(MODIFIED_ROOT, confidence)}"
+        facts.append(
+            Fact(f"{percent(reading.probability)} life at {reading.text(level)}", cell(life, cycles_text), note)
+        )
+    return plain(line) | strengths | {"design_curve": design_curve}, Section(title, [text], [*facts, *of_strength])
 
 
 def tell_knee(knee: Knee | Refusal, reading: Reading) -> Told:

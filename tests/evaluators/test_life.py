@@ -23,8 +23,8 @@ def test_every_stage_of_a_campaign_gives_a_storable_answer():
 
 
 def test_complete_lives_lead_with_scipys_tolerance_limit():
-    lg = np.log10(lognormal_lives())
-    k = stats.nct.ppf(0.9, 19, stats.norm.ppf(0.9) * 20**0.5) / 20**0.5
+    lg = np.log10(lognormal_lives(200))
+    k = stats.nct.ppf(0.9, 199, stats.norm.ppf(0.9) * 200**0.5) / 200**0.5
     numbers = evaluate("life", at_one_level(10**lg)).numbers
     assert numbers["recommended"]["lower_bound"] == pytest.approx(10 ** (lg.mean() - k * lg.std(ddof=1)))
     assert numbers["summary"]["sd"] == pytest.approx(lg.std(ddof=1))

@@ -34,7 +34,7 @@ def test_results_depend_on_neither_row_order_nor_units(material):
     )
     assert in_pascal.keys() == figures(numbers).keys()
     for path, value in figures(numbers).items():
-        if path.endswith(("strength", "strength_50", ".SD", "recommended.lower_bound", "varying.lower_bound")):
+        if path.endswith(("strength", "strength_50", ".SD", "recommended.lower_bound", "lognormal.lower_bound")):
             assert in_pascal[path] == pytest.approx(value * 1e6, rel=1e-5), path
         elif path.endswith(("slope", "sd_lg", "aic", "_p")) and "semi_log" not in path:
             assert in_pascal[path] == pytest.approx(value, rel=1e-5), path
@@ -85,6 +85,6 @@ def test_bars_are_weaker_than_their_notches_in_every_model():
 def test_a_large_table_keeps_its_summary_small():
     random = np.random.default_rng(0)
     stress = random.uniform(290, 460, 2500)
-    summary = evaluate("sn", simulated.tested(stress, simulated.straight(random, stress))).summary
+    summary = evaluate("sn", simulated.as_observations(stress, simulated.straight(random, stress))).summary
     assert max(len(table.rows) for section in summary.sections for table in section.tables) <= 12
     assert max(len(s.x) for chart in summary.all_charts for s in chart.series) <= 1500

@@ -8,7 +8,7 @@ from benchmarks import simulated
 
 def series(material=simulated.straight, n=30, seed=0, limit=simulated.LIMIT):
     stress = np.resize(simulated.LEVELS, n)
-    return simulated.tested(stress, material(np.random.default_rng(seed), stress), limit)
+    return simulated.as_observations(stress, material(np.random.default_rng(seed), stress), limit)
 
 
 def at_one_level(cycles, limit=np.inf, notches=1):

@@ -60,7 +60,7 @@ def test_the_laminate_panel_agrees_with_r_survival():
 def test_mixed_bars_recover_the_notchs_line():
     random, stress = np.random.default_rng(0), np.resize(simulated.LEVELS, 4000)
     notches, lives = 1 + np.arange(4000) % 2, simulated.straight(random, np.stack([stress, stress]))
-    tests = simulated.tested(stress, np.where(notches == 2, lives.min(0), lives[0]), np.inf)
+    tests = simulated.as_observations(stress, np.where(notches == 2, lives.min(0), lives[0]), np.inf)
     tests = [replace(o, notches=int(n)) for o, n in zip(tests, notches, strict=True)]
     assert fit_censored(tests).life(360) == pytest.approx(1e7 * 1.2**-9, rel=0.02)
     assert fit_least_squares(tests[1::2]).per_notch.sd_lg == pytest.approx(0.2, rel=0.04)
@@ -104,9 +104,10 @@ def test_varying_scatter_agrees_with_scipys_general_optimiser(distribution, law)
     )
     assert line.log_likelihood == pytest.approx(-best.fun, abs=1e-7)
     assert (line.slope, line.scatter_exponent * np.log(10)) == pytest.approx(best.x[[1, 3]], rel=1e-4)
-    bound = line.strength_bound(2e5, probability=0.1)
-    assert bound < line.strength(2e5, probability=0.1)
-    assert line.life_bound(bound, probability=0.1) == pytest.approx(2e5, rel=1e-4)
+    assert line.life(line.strength(2e5, probability=0.1), probability=0.1) == pytest.approx(2e5)
+    bound = line.life_bound(400, probability=0.1)
+    assert bound < line.life(400, probability=0.1)
+    assert line.confidence_in(400, bound, probability=0.1) == pytest.approx(0.9)
 
 
 def test_complete_curves_get_the_chow_test():

@@ -47,7 +47,7 @@ def test_the_derivatives_agree_with_differences():
 def test_a_large_table_of_two_notch_bars_recovers_the_material():
     stress = np.resize(simulated.LEVELS, 1500)
     lives = simulated.random_limit(np.random.default_rng(0), np.stack([stress, stress])).min(0)
-    curve = fit_random_limit([replace(o, notches=2) for o in simulated.tested(stress, lives)])
+    curve = fit_random_limit([replace(o, notches=2) for o in simulated.as_observations(stress, lives)])
     assert (curve.slope, curve.sd_ln, curve.limit_sd_ln) == pytest.approx((-1.3, 0.35, 0.06), rel=0.1)
     strength = curve.strength(1e6, probability=0.1)
     assert strength == pytest.approx(simulated.true_strength(simulated.random_limit, 1e6, 0.1), rel=0.01)

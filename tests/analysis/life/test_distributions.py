@@ -89,10 +89,13 @@ def test_a_threshold_is_never_negative_nor_the_shortest_life():
         fit_threshold(at_one_level([100_000, 100_100, 103_000, 200_000, 900_000]), distribution="weibull")
 
 
-def test_the_weibull_leads_only_where_it_fits_clearly_better():
+def test_a_clearly_better_distribution_leads_and_otherwise_the_safer_one():
     weibull = 1e5 * np.random.default_rng(0).weibull(2, 100)
-    assert design_life(at_one_level(weibull)).distribution == "weibull"
-    assert design_life(at_one_level(lognormal_lives())).distribution == "lognormal"
+    assert design_life(at_one_level(weibull), probability=0.9).distribution == "weibull"
+    assert design_life(at_one_level(lognormal_lives(200))).distribution == "lognormal"
+    few = at_one_level(lognormal_lives(5))
+    assert design_life(few).lower_bound == fit_weibull(few).life_bound(probability=0.1)
+    assert design_life(few).lower_bound < fit_lognormal(few).life_bound(probability=0.1)
 
 
 def test_the_summary_agrees_with_scipy_and_the_tabulated_tolerance_factor():
