@@ -61,6 +61,6 @@ def content_name(sha256: str) -> str:
     return f"signatures/content-{sha256[:16]}.json"
 
 
-def statement_name(pk: int, meaning: str) -> str:
+def statement_name(pk: int, *, approved: bool) -> str:
     """The signature itself lies beside it, with .sig for .json."""
-    return f"signatures/{pk}-{meaning}.json"
+    return f"signatures/{pk}-{'approved' if approved else 'performed'}.json"

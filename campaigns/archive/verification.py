@@ -28,7 +28,7 @@ from campaigns.history.checking import (
 )
 from campaigns.history.hashing import LAB_CHAIN, chain_name, event_hash
 from campaigns.signing.proof import Evidence, anchors_in, check_signatures, signatures_in
-from campaigns.signing.statements import fingerprint
+from campaigns.signing.statements import fingerprint, sha256_of
 
 __all__ = ["ArchiveVerdict", "verify_archive"]
 
@@ -102,7 +102,7 @@ def _check_content(
     findings += chain.findings
     findings += check_end(chain, length=manifest.history.length, head=manifest.history.hash, source="the manifest")
     findings += compare_records(chain, _records(archive, layout.CAMPAIGN_RECORDS).items())
-    findings += _attachment_findings(chain, hashes)
+    findings += [*_attachment_findings(chain, hashes), *_statement_findings(chain, hashes)]
 
     lab_events, lab_records = list(json_lines(archive, layout.LAB_HISTORY)), _records(archive, layout.LAB_RECORDS)
     lab = _check_excerpt(lab_events, lab_records)
@@ -112,7 +112,6 @@ def _check_content(
         findings.append(chain.at_event(1, "It is not the event with which the lab's history says that it began."))
 
     evaluations = {row["id"]: row for row in json_lines(archive, layout.EVALUATIONS)}
-    present = set(hashes.values())
     findings += check_signatures(
         Evidence(
             campaign=manifest.campaign,
@@ -122,7 +121,8 @@ def _check_content(
             keys=manifest.keys,
             events_after=lambda sequence: (event for event in events if event["sequence"] > sequence),
             evaluation=evaluations.get,
-            file_problem=lambda sha256: None if sha256 in present else "is missing, or was swapped or altered",
+            content_hash=lambda statement: hashes.get(layout.content_name(statement.content_sha256)),
+            report_hash=lambda statement: hashes.get(layout.report_name(statement.revision)),
         )
     )
     verdict.signed = [_in_words(values, manifest) for values in signatures_in(chain).values()]
@@ -156,6 +156,14 @@ def _attachment_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iter
                 yield chain.at_record(key, "Its file is missing.")
             elif found != values["sha256"]:
                 yield chain.at_record(key, "Its file was swapped or altered: it no longer has the recorded hash.")
+
+
+def _statement_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iterator[Finding]:
+    """The statements are checked as the history has them, so the copies that people open must be the same."""
+    for pk, values in signatures_in(chain).items():
+        name = layout.statement_name(pk, approved=bool(values["report_sha256"]))
+        if hashes.get(name) != sha256_of(values["statement"]):
+            yield Finding(f"File {name!r}", "It is not the statement that the history has.")
 
 
 def _in_words(signature: Values, manifest: layout.Manifest) -> str:

@@ -95,7 +95,7 @@ def _add_files(packer: _Packer, records: Records) -> None:
         if kind == "attachment":
             packer.add_stored(layout.attachment_name(pk, values["name"]), values["sha256"])
         elif kind == "signature":
-            name = layout.statement_name(pk, "approved" if values["report_sha256"] else "performed")
+            name = layout.statement_name(pk, approved=bool(values["report_sha256"]))
             packer.add(name, values["statement"].encode())
             with suppress(ValueError):
                 packer.add(f"{name.removesuffix('.json')}.sig", bytes.fromhex(values["value"]))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from django.utils import timezone
 
-from analysis.wording import count
+from analysis.wording import count, exact
 from campaigns.history.hashing import chain_name
 from campaigns.kinds import is_static, kind_label
 from campaigns.models import Campaign, Evaluation, Event, Signature
@@ -71,7 +71,8 @@ def _tally(tested: Tested) -> str:
     parts = [count(outcomes.count(outcome), *nouns) for outcome, nouns in words.items() if outcome in outcomes]
     if running := len(tested.runs) - len(outcomes):
         parts.append(f"{running} still running")
-    return f"{len(tested.runs)}: {', '.join(parts)}" if parts else "None yet"
+    total = f"{exact(len(tested.runs))} in all: " if parts[1:] else ""
+    return total + ", ".join(parts) or "None yet"
 
 
 def _basis(evaluation: Evaluation) -> Section:

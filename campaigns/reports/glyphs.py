@@ -1,5 +1,6 @@
 """Text that the report's fonts can set. PDF/A forbids a missing glyph, and a dropped character would be a lie."""
 
+import re
 import unicodedata
 from functools import cache
 from pathlib import Path
@@ -23,7 +24,8 @@ class Speller:
     def __call__(self, text: str) -> str:
         if text.isascii() and text.isprintable():
             return text
-        return "".join(map(self._spelt, unicodedata.normalize("NFC", text.replace("\r\n", "\n"))))
+        lines = re.sub(r"[\r\n]+", "\n", unicodedata.normalize("NFC", text))
+        return "".join(map(self._spelt, lines))
 
     def _spelt(self, character: str) -> str:
         # Controls and direction marks are not printable: they could hide or reorder the text around them.

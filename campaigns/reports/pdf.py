@@ -23,7 +23,7 @@ from campaigns.templatetags.runout import when
 
 TEMPLATE = Path(__file__).with_name("report.typ")
 PRINTED_ROWS = 2000
-"""About 45 pages. The rest of a longer table is in the content that is attached to the PDF."""
+"""About 40 pages. The rest of a longer table is in the content that is attached to the PDF."""
 
 _NUMBER = re.compile(r"[<>≤≥≈±−+-]?\s?\d[\d\s.,]*(e[−+-]?\d+)?\s?(%|°C|[A-Za-z·]{1,6})?|[–-]")
 _PROSE = 26

@@ -42,6 +42,8 @@
   let letters = value.replace("\n", " ").clusters()
   if letters.len() > most { letters.slice(0, most - 1).join() + "…" } else { letters.join(default: "") }
 }
+// What could be taller than a page must be allowed to break, or its end would be lost.
+#let is-tall(value) = value.len() > 400 or value.matches("\n").len() > 6
 #let mono(value) = text(font: "DejaVu Sans Mono", size: 7.6pt, value)
 #let small(body) = text(size: 9pt, fill: muted, body)
 #let eyebrow(body) = text(size: 8pt, fill: muted, tracking: 0.06em, upper(body))
@@ -52,7 +54,7 @@
   margin: (x: side-margin, top: 23mm, bottom: 22mm),
   header: context if counter(page).get().first() > 1 {
     set text(size: 8.5pt, fill: muted)
-    grid(columns: (1fr, auto), gutter: 8mm, shortened(report.lab.name, 50), [Test report #report.number])
+    grid(columns: (1fr, auto), gutter: 8mm, shortened(report.lab.name, 50), [Test report #shortened(report.number, 40)])
     v(-1.5mm)
     line(length: 100%, stroke: rule)
   },
@@ -82,7 +84,7 @@
   stroke: (x, y) => if y > 0 { (top: 0.3pt + rgb("#e1e6eb")) },
   ..list
     .map(fact => (
-      grid.cell(breakable: false, text(fill: muted, words(fact.label))),
+      grid.cell(breakable: is-tall(fact.value), text(fill: muted, words(fact.label))),
       [#words(fact.value)#if fact.note != "" [#h(0.6em, weak: true) #small(words(fact.note))]],
     ))
     .flatten(),
@@ -92,7 +94,8 @@
 #let facts(list, label-width: 62mm) = {
   let is-short(fact) = fact.note == "" and fact.value.clusters().len() <= 10
   let (short, long) = (list.filter(is-short), list.filter(fact => not is-short(fact)))
-  if short.len() < 8 { return block(breakable: list.len() > 8, fact-rows(list, label-width)) }
+  let tall = list.any(fact => is-tall(fact.value))
+  if short.len() < 8 or tall { return block(breakable: list.len() > 8 or tall, fact-rows(list, label-width)) }
   let halves = short.chunks(calc.ceil(short.len() / 2)).map(half => fact-rows(half, label-width))
   block(breakable: false, {
     if long != () { block(below: 0mm, stroke: (bottom: 0.3pt + rgb("#e1e6eb")), fact-rows(long, label-width)) }
@@ -122,29 +125,32 @@
     .map(((most, width)) => {
       if spare < 0mm { return width * (free / least.sum()) }
       let share = if wanting > 0mm { calc.min(spare, wanting) * ((most - width) / wanting) } else { 0mm }
-      width * scale + share + calc.min(calc.max(spare - wanting, 0mm) / columns.len(), 16mm)
+      width * scale + share + calc.min(calc.max(spare - wanting, 0mm) / columns.len(), 24mm)
     })
   (9.2pt * scale, widths.map(width => width + padding))
 }
 
 #let data-table(data) = {
   if data.caption != "" {
-    block(above: 4mm, below: 2mm, sticky: true, text(size: 9.5pt, style: "italic", words(data.caption)))
+    block(above: 4mm, below: 2mm, sticky: true, text(size: 9.5pt, fill: brand, words(data.caption)))
   }
   set text(number-width: "tabular")
   set par(leading: 0.45em)
-  set table.cell(breakable: false)
+  let row-cells(row) = {
+    let tall = row.any(is-tall)
+    row.zip(data.columns).map(pair => table.cell(breakable: tall, cell(..pair)))
+  }
   context {
     let (size, widths) = fitted(data.columns, page.width - 2 * side-margin)
     set text(size: size)
-    block(breakable: data.rows.len() > 6, table(
+    block(breakable: data.rows.len() > 6 or data.rows.flatten().any(is-tall), table(
       columns: widths,
       align: (x, y) => (if data.columns.at(x).right and x > 0 { right } else { left }) + if y == 0 { bottom } else { top },
       inset: (x: 1.9mm, y: 1.3mm),
       stroke: (x, y) => (bottom: if y == 0 { 0.6pt + brand } else { rule }),
       fill: (x, y) => if y == 0 { pale },
       table.header(..data.columns.map(column => text(weight: "bold", fill: brand, words(column.title)))),
-      ..data.rows.map(row => row.zip(data.columns).map(pair => cell(..pair))).flatten(),
+      ..data.rows.map(row-cells).flatten(),
     ))
   }
   if data.left_out != "" {

@@ -1,6 +1,6 @@
 """Signing, approving and revising a campaign's report, and the lab's name on it.
 
-The slow steps (password, verification, typesetting) come before the transaction, which then checks that nothing has
+The slow steps (password, checks, typesetting) come before the transaction, which then checks that nothing has
 changed meanwhile. So no rig waits for a report.
 """
 
@@ -11,11 +11,17 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest
 
+from analysis import __version__
+from analysis.plain import plain
 from campaigns import clock, storage
 from campaigns.errors import Conflict
+from campaigns.evaluators import evaluate
 from campaigns.history.hashing import LAB_CHAIN, chain_name, timestamp
+from campaigns.history.replay import mismatches_between
 from campaigns.history.verification import verify_campaign
 from campaigns.history.writing import created, record_event, update
+from campaigns.jobs.work import run_evaluation
+from campaigns.kinds import evaluator_of, options_of
 from campaigns.models import Campaign, Letterhead, Role, Signature, User
 from campaigns.reports.content import report_number
 from campaigns.reports.documents import as_printed
@@ -26,10 +32,12 @@ from campaigns.services.base import (
     begin_lab_change,
     lock,
     lock_lab,
+    lock_unapproved,
     require_reason,
     require_role,
     save_lab_change,
 )
+from campaigns.services.progress import renew
 from campaigns.signing.keys import LabKey, lab_key
 from campaigns.signing.passwords import confirm_password
 from campaigns.signing.standing import SignOff, head_of, sign_off_of
@@ -90,6 +98,8 @@ def _sign(actor: User, campaign: Campaign, meaning: Meaning, seen: str) -> Signa
         return given
     declaration = _declaration(sign_off, actor, meaning, seen)
     _require_intact(sign_off.campaign)
+    if meaning == Meaning.PERFORMED:
+        _require_reproducible(sign_off, actor)
     key, at = lab_key(), clock.now()
     report_sha256 = _store_files(sign_off, key, Signed(str(actor), at, declaration), meaning)
     with transaction.atomic():
@@ -137,6 +147,23 @@ def _require_intact(campaign: Campaign) -> None:
     if findings := verify_campaign(campaign).findings:
         more = f" The verification found {len(findings) - 1} more." if findings[1:] else ""
         raise Conflict(f"The history does not verify, so nothing can be signed. {findings[0]}{more}")
+
+
+def _require_reproducible(sign_off: SignOff, actor: User) -> None:
+    """An evaluation is not in the history, so until it is signed only working it out again can vouch for it."""
+    campaign, stored = sign_off.campaign, sign_off.evaluation
+    assert stored
+    observations = [result.observation() for result in campaign.current_results()]
+    answer = evaluate(evaluator_of(campaign), observations, options_of(campaign, observations))
+    again = [plain(answer.numbers), plain(answer.summary), answer.summary.headline]
+    if any(mismatches_between([stored.numbers, stored.summary, stored.headline], again, "")):
+        with transaction.atomic():
+            renewed = renew(lock_unapproved(campaign), actor=actor)
+        run_evaluation(renewed.pk)
+        raise Conflict(
+            f"The stored evaluation is not what Runout {__version__} works out from the results, so it was made anew "
+            "and nothing was signed. Read the report again, then sign."
+        )
 
 
 def _store_files(sign_off: SignOff, key: LabKey, signed: Signed, meaning: Meaning) -> str:

@@ -34,8 +34,9 @@ class Evidence:
     keys: Collection[str]
     events_after: Callable[[int], Iterable[Mapping[str, Any]]]
     evaluation: Callable[[int], Mapping[str, Any] | None]
-    file_problem: Callable[[str], str | None]
-    """For a SHA-256: what is wrong with the file that should have it, such as "is missing"."""
+    content_hash: Callable[[Statement], str | None]
+    report_hash: Callable[[Statement], str | None]
+    """The SHA-256 that a statement's file really has, or None if it is missing."""
 
 
 def anchors_in(events: Iterable[Mapping[str, Any]], campaign: int) -> list[Values]:
@@ -122,9 +123,12 @@ def _reference_problems(evidence: Evidence, statement: Statement) -> Iterator[st
         yield "The evaluation that was signed is missing."
     elif evaluation_digest(evaluation) != statement.evaluation_sha256:
         yield "The evaluation was changed after it was signed."
-    for name, sha256 in (("signed content", statement.content_sha256), ("approved PDF", statement.report_sha256)):
-        if sha256 and (problem := evidence.file_problem(sha256)):
-            yield f"The {name} of the report {problem}."
+    for name, signed, hash_of in (
+        ("signed content", statement.content_sha256, evidence.content_hash),
+        ("approved PDF", statement.report_sha256, evidence.report_hash),
+    ):
+        if signed and (found := hash_of(statement)) != signed:
+            yield f"The {name} of the report {'was swapped or altered' if found else 'is missing'}."
 
 
 def _approval_problems(evidence: Evidence, statement: Statement) -> Iterator[str]:

@@ -40,7 +40,8 @@ def report_response(campaign: Campaign, revision: int | None) -> FileResponse:
     else:
         approvals = campaign.signatures.filter(meaning=Signature.Meaning.APPROVED)
         document = approved_report(get_object_or_404(approvals, revision=revision))
-    headers = {"Cache-Control": "no-store"}
+    # The pages' policy would forbid the plug-in with which some browsers show a PDF.
+    headers = {"Cache-Control": "no-store", "Content-Security-Policy": "script-src 'none'; frame-ancestors 'none'"}
     return FileResponse(
         io.BytesIO(document.data), filename=document.name, content_type="application/pdf", headers=headers
     )

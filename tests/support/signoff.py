@@ -1,0 +1,91 @@
+"""Campaigns at each stage of their sign-off, and ways to meddle with them behind the services' back."""
+
+import io
+import json
+from contextlib import contextmanager
+
+import pypdf
+from django.db import connection
+
+from campaigns.history import triggers
+from campaigns.history.hashing import canonical, event_hash
+from campaigns.models import Chain, Event, Letterhead
+from campaigns.services import results, signoff
+from campaigns.services.result_rules import Entry
+from campaigns.signing.standing import sign_off_of
+from tests.support.lab import PASSWORD, run_jobs
+
+LIVES = (410_000, 520_000, 380_000, 660_000)
+
+
+def completed(lab, **values):
+    """A life test of four specimens, evaluated, in a lab that has a name."""
+    if not Letterhead.objects.exists():
+        signoff.set_letterhead(actor=lab.admin, name="Fatigue Lab", address="1 Rig Road\nTestville")
+    campaign = lab.campaign("life", **{"plan": {"stress": 400, "specimens": 4}, "stock": 6, **values})
+    for cycles in LIVES:
+        lab.test(campaign, "failure", cycles)
+    run_jobs()
+    return campaign
+
+
+def seen(campaign):
+    return sign_off_of(campaign).content_sha256
+
+
+def sign(lab, campaign, actor=None, **values):
+    values = {"content_sha256": seen(campaign), "password": PASSWORD, **values}
+    return signoff.sign_as_performer(actor=actor or lab.operator, campaign=campaign, **values)
+
+
+def approve(lab, campaign, actor=None, **values):
+    values = {"content_sha256": seen(campaign), "password": PASSWORD, **values}
+    approval = signoff.approve_campaign(actor=actor or lab.manager, campaign=campaign, **values)
+    campaign.refresh_from_db()
+    return approval
+
+
+def approved(lab, **values):
+    campaign = completed(lab, **values)
+    sign(lab, campaign)
+    approve(lab, campaign)
+    return campaign
+
+
+def correct(lab, campaign, cycles=455_000, actor=None):
+    entry, first = Entry(outcome="failure", cycles=cycles), campaign.current_results().first()
+    results.correct_result(actor=actor or lab.manager, result=first, entry=entry, reason="Misread counter.")
+    run_jobs()
+
+
+def pdf_pages(data):
+    """Each page's text, with all white space as single blanks."""
+    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(data)).pages]
+
+
+def pdf_text(data):
+    return " ".join(pdf_pages(data))
+
+
+@contextmanager
+def behind_the_triggers():
+    connection.check_constraints()  # PostgreSQL alters no table that has deferred checks waiting.
+    with triggers.lifted():
+        yield
+        connection.check_constraints()
+
+
+def rehash(chain):
+    """Give a meddled chain good hashes again, as anybody who knows the rule can."""
+    previous, length = "", 0
+    for length, event in enumerate(Event.objects.filter(chain=chain).order_by("sequence"), 1):
+        event.sequence, event.previous_hash = length, previous
+        previous = event.hash = event_hash(vars(event))
+        event.save()
+    Chain.objects.filter(name=chain).update(length=length, head=previous)
+
+
+def edit_payload(event, edit):
+    payload = json.loads(event.payload)
+    edit(payload)
+    Event.objects.filter(pk=event.pk).update(payload=canonical(payload))
