@@ -101,7 +101,7 @@ def _copy(model: Any, copies: int) -> None:
                 rows[kind].append(as_record(recorded_models()[kind], id_, values | caches.get(kind, {})))
             for kind in _COPIED:
                 recorded_models()[kind]._default_manager.bulk_create(rows[kind])
-            Campaign(pk=pk).rigs.set(model.rigs.all())
+            rows["campaign"][0].rigs.set(model.rigs.all())
             Event.objects.bulk_create(Event(**event) for event in events)
             evaluation.pk, evaluation.campaign_id = None, pk
             evaluation.result_ids = [id_ + copy * _IDS_PER_COPY for id_ in result_ids]

@@ -52,6 +52,7 @@ ACTIONS = {
         "study.finished": "Study finished",
         "study.cancelled": "Study cancelled",
     },
+    "Database": {"history.protection_restored": "Missing write protection restored"},
     "Accounts": {
         "user.created": "Person added",
         "user.changed": "Account changed",

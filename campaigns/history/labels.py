@@ -38,6 +38,7 @@ _LABELS = {
     "sha256": "SHA-256 of the file",
     "rows_sha256": "SHA-256 of the rows",
     "numbers_sha256": "SHA-256 of the numbers",
+    "statement_sha256": "SHA-256 of the signed statement",
     "hash": "Hash of its first event",
     "head": "Hash of the last event signed",
     "length": "Events signed",
@@ -68,6 +69,10 @@ class Wording:
             yield from self._plan(value or {})
         elif name == "stress_correction" and self.campaign_kind in KINDS and not KINDS[self.campaign_kind].gear:
             return
+        elif (kind, name) == ("study", "kind"):
+            yield "Kind", label_of(value)
+        elif (kind, name) == ("study", "inputs"):  # The title names the campaign, which the inputs hold by its id.
+            yield from ((f"Input: {label_of(key)}", text_of(item)) for key, item in value.items() if key != "campaign")
         elif (kind, name) == ("run", "advice") and value:
             yield "Advised level", self._level(value.get("stress"))
             yield "Why", text_of(value.get("reason"))

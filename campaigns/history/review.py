@@ -119,7 +119,7 @@ def _departure(run: Run) -> tuple[str, str]:
 
 
 def _late(stated: str) -> Q:
-    # The plain comparison comes first, as it spares the database the arithmetic for nearly every row.
+    # The plain comparison comes first: it spares the database the arithmetic where no time was stated.
     return Q(recorded_at__gt=F(stated)) & Q(recorded_at__gt=F(stated) + LATE)
 
 
@@ -245,6 +245,14 @@ TOPICS = {
             "Password resets",
             "Whoever sets a password could sign with it until its owner changes it.",
             _events("user.password_reset"),
+            _of_events,
+            lab_only=True,
+        ),
+        Topic(
+            "protection",
+            "Missing write protection",
+            "At a start, Runout found that the database would have let events or results be changed. Verify the lab.",
+            _events("history.protection_restored"),
             _of_events,
             lab_only=True,
         ),

@@ -198,8 +198,7 @@ class _Verifier:
             self._check_against_stored(chain, stored[pk])
             self.note(self._start_findings(chain, pk))
             self._check_derived(chain, pk, counts.get(pk), sound=len(self.outcome.findings) == before)
-            if pk in self.anchors or any(kind == "signature" for kind, _ in chain.records):
-                self._check_signatures(chain, pk, lab)
+            self._check_signatures(chain, pk, lab)
 
     def _check_against_stored(self, chain: CheckedChain, stored: Iterable[tuple[Key, Values]]) -> None:
         end = self.ends.get(chain.name, {"length": 0, "head": ""})

@@ -80,7 +80,7 @@ def _caveats(replay: Replay) -> list[str]:
     if made_by - {__version__}:
         caveats.append(
             "Some differences are in items that another version of Runout made. Its method or wording may have "
-            "changed since; the release notes say so."
+            "changed since."
         )
     if __version__ in made_by:
         caveats.append(

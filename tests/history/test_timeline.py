@@ -169,7 +169,7 @@ def test_each_filter_is_served_by_an_index_in_order(lab):
             cursor.execute(("EXPLAIN " if postgres else "EXPLAIN QUERY PLAN ") + asked[1]["sql"])
             plan = str(cursor.fetchall())
             assert "index" in plan.lower(), plan
-            assert not re.search(r"SCAN campaigns_event|TEMP B-TREE FOR ORDER|Seq Scan|  Sort", plan), plan
+            assert not re.search(r"SCAN campaigns_event|TEMP B-TREE FOR ORDER|Seq Scan|->  Sort", plan), plan
 
 
 def test_an_event_with_a_thousand_changes_is_shown_a_page_at_a_time(lab, signed_in):
