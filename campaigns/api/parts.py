@@ -148,9 +148,6 @@ def _camel(name: str) -> str:
 
 
 urlpatterns = [
-    *(path(f"design/{name}/", _study(name, tool), name=f"api-design-{name}") for name, tool in STUDY_TOOLS.items()),
-    *(
-        path(f"design/{name}/", _calculator(name, tool), name=f"api-design-{name}")
-        for name, tool in CALCULATORS.items()
-    ),
+    *(path(f"parts/{name}/", _study(name, tool), name=f"api-parts-{name}") for name, tool in STUDY_TOOLS.items()),
+    *(path(f"parts/{name}/", _calculator(name, tool), name=f"api-parts-{name}") for name, tool in CALCULATORS.items()),
 ]

@@ -79,7 +79,7 @@ def _under_way(lab: Lab) -> None:
     bench.start()
 
     plan = {"first": 460, "step": 20, "expected_sd": 20, "specimens": 20}
-    bench = _begin(lab, "STAIRCASE", "staircase", "Fatigue limit, as machined", plan, SMOOTH, days_ago=13, stock=60)
+    bench = _begin(lab, "STAIRCASE", "staircase", "Fatigue limit, as machined", plan, SMOOTH, days_ago=14, stock=60)
     bench.test(5)
     bench.log(bench.start(), Entry(outcome="invalid", cycles=84_000, reason="It broke in the grip."))
     bench.test(7)

@@ -13,7 +13,7 @@ NAVIGATION = (
     ("Campaigns", "campaigns", ("/campaigns/", "/runs/")),
     ("Plan", "planning", ("/planning/",)),
     ("Evaluate a file", "import", ("/import/",)),
-    ("Design", "parts", ("/parts/",)),
+    ("Parts", "parts", ("/parts/",)),
     ("Specimens", "specimens", ("/specimens/", "/materials/", "/designs/")),
     ("Rigs", "rigs", ("/rigs/",)),
     ("History", "history", ("/history/",)),

@@ -88,7 +88,7 @@ def start_run(
             next_step(campaign),
         )
     _require_ready(step, specimen)
-    run = _new_run(campaign, step, specimen, actor, _start_time(campaign, started_at))
+    run = _new_run(campaign, step, specimen, actor, started_at)
     run.stress, run.deviation_reason = (stress, deviation_reason) if departs else (step.advice.stress, "")
     run.clean_fields(exclude=["campaign", "specimen", "rig", "calibration", "started_by"])
     run.save()
@@ -108,8 +108,9 @@ def next_run_number(campaign: Campaign) -> int:
     return (campaign.runs.order_by("number").values_list("number", flat=True).last() or 0) + 1
 
 
-def _new_run(campaign: Campaign, step: Step, specimen: Specimen, actor: User, started_at: datetime) -> Run:
+def _new_run(campaign: Campaign, step: Step, specimen: Specimen, actor: User, started_at: datetime | None) -> Run:
     assert step.rig_state
+    now = clock.now()
     return Run(
         campaign=campaign,
         number=next_run_number(campaign),
@@ -124,8 +125,8 @@ def _new_run(campaign: Campaign, step: Step, specimen: Specimen, actor: User, st
         warnings=step.rig_state.warnings,
         exclusive=step.one_at_a_time,
         started_by=actor,
-        started_at=started_at,
-        recorded_at=clock.now(),
+        started_at=_start_time(campaign, started_at, now),
+        recorded_at=now,
     )
 
 
@@ -133,12 +134,12 @@ def _same(stress: float | None, advised: float | None) -> bool:
     return stress == advised or bool(stress and advised and math.isclose(stress, advised, rel_tol=1e-6))
 
 
-def _start_time(campaign: Campaign, stated: datetime | None) -> datetime:
-    if stated and stated > clock.now() + CLOCK_SLACK:
+def _start_time(campaign: Campaign, stated: datetime | None, now: datetime) -> datetime:
+    if stated and stated > now + CLOCK_SLACK:
         raise InputError("This time lies in the future.", field="started_at")
     if stated and stated < campaign.created_at - timedelta(days=3650):
         raise InputError("This is more than ten years before the campaign was planned.", field="started_at")
-    return min(stated, clock.now()) if stated else clock.now()
+    return min(stated, now) if stated else now
 
 
 def _require_running(campaign: Campaign) -> None:

@@ -51,7 +51,7 @@ def ask(lab):
     def post(route, status=200, **values):
         study = route in ("weakest-link", "weibull-strength")
         kind = "multipart" if "file" in values else "json"
-        response = clients["manager" if study else "auditor"].post(f"/api/v1/design/{route}/", values, format=kind)
+        response = clients["manager" if study else "auditor"].post(f"/api/v1/parts/{route}/", values, format=kind)
         assert response.status_code == (202 if study and status == 200 else status), response.json()
         if response.status_code != 202:
             return response.json()

@@ -95,7 +95,7 @@ def test_a_wrong_row_is_named_at_once_in_a_small_table_and_by_the_job_in_a_large
 @pytest.mark.parametrize("role", ["operator", "auditor"])
 def test_only_a_manager_starts_a_study(lab, signed_in, role):
     values = {"file": table(), "steel": "18g2a"}
-    assert lab.api(role).post("/api/v1/design/weakest-link/", values, format="multipart").status_code == 403
+    assert lab.api(role).post("/api/v1/parts/weakest-link/", values, format="multipart").status_code == 403
     assert signed_in(role).post("/parts/weakest-link/", values).status_code == 403
     assert not Study.objects.exists()
 

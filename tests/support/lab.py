@@ -4,6 +4,7 @@ from datetime import timedelta
 from functools import cached_property
 from itertools import count
 
+from django.test import override_settings
 from rest_framework.test import APIClient
 
 from campaigns import clock
@@ -34,6 +35,7 @@ DESIGNS = {
 }
 
 
+@override_settings(JOB_LEASE=timedelta(hours=1))  # A heartbeat would wait for the test's own transaction.
 def run_jobs():
     """Do the waiting jobs here and now, as a worker would."""
     for model, run in ((Evaluation, run_evaluation), (Study, run_study)):

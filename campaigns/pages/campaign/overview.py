@@ -23,13 +23,14 @@ _WITH_RESULTS = Campaign.objects.filter(tests_done__gt=0).order_by("-pk")
 
 
 class CompareForm(Form):
-    first = forms.ModelChoiceField(_WITH_RESULTS, label="Reference campaign", empty_label="Choose…")
-    second = forms.ModelChoiceField(_WITH_RESULTS, label="Compared with", empty_label="Choose…")
+    first = forms.ModelChoiceField(_WITH_RESULTS, label="Reference campaign")
+    second = forms.ModelChoiceField(_WITH_RESULTS, label="Compared with")
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
+        named = [(pk, f"{code} {title}") for pk, code, title in _WITH_RESULTS.values_list("pk", "code", "title")]
         for field in self.fields.values():
-            field.label_from_instance = lambda campaign: f"{campaign.code} {campaign.title}"  # type: ignore[attr-defined]
+            field.widget.choices = [("", "Choose…"), *named]
 
 
 @require_GET

@@ -1,1 +1,1 @@
-"""The Design area: from a test result to a part."""
+"""From a test result to a part."""
