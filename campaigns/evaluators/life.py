@@ -71,7 +71,9 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     if designs:
         numbers["per_bar"], facts = _bars(per_bar, lognormal)
         numbers["notch_balance"] = plain(balances)
-        sections.insert(0, words.notch_section(balances, facts))
+        of_bars = words.notch_section(balances, facts)
+        note = "In the fits below, values are those of one notch unless they name a bar."
+        sections.insert(0, replace(of_bars, text=[*of_bars.text, note]))
     outliers = () if isinstance(lognormal, Refusal) else find_outliers(tests, runout_cycles=limit)
     caveats = [
         *words.outlier_caveats(outliers, options),
@@ -155,7 +157,7 @@ def _bars(
             continue
         note = f"at least {cycles_text(answer.lower_bound)}; {words.bound_note(answer.bound_method, answer.confidence)}"
         facts.append(
-            Fact(f"{percent(answer.probability)} life of a bar with {notches}", cycles_text(answer.life), note)
+            Fact(f"{percent(answer.probability)} life of a bar with {notches} notches", cycles_text(answer.life), note)
         )
         try:
             ratio = blocks[-1]["time_ratio"] = time_ratio(notches, sd_lg=lognormal.sd_lg)

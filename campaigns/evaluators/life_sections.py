@@ -46,11 +46,11 @@ def tell_lognormal(fit: LognormalLife | Refusal, designs: Sequence[int], options
     for notches in designs:
         shift, spread = shortest_of(notches)
         bars.append({"mean_lg": fit.mean_lg + shift * fit.sd_lg, "sd_lg": spread * fit.sd_lg})
-        value = f"mean of lg N {number(bars[-1]['mean_lg'])}, deviation {short(bars[-1]['sd_lg'])}"
-        facts.append(Fact(f"A bar with {notches} notches", value, "close to lognormal, but not exactly"))
+        value = f"mean {number(bars[-1]['mean_lg'])}, deviation {short(bars[-1]['sd_lg'])}"
+        facts.append(Fact(f"lg N of a bar with {notches} notches", value))
     lives, tables = _lives(fit, designs, bars, options)
     block = {**plain(fit), "mean_interval": or_none(of_mean), "sd_interval": or_none(of_sd), **lives}
-    return block, Section(title, _per_notch(designs), facts, tables)
+    return block, Section(title, facts=facts, tables=tables)
 
 
 def tell_weibull(fit: WeibullLife | Refusal, designs: Sequence[int], options: Options) -> Told:
@@ -74,7 +74,7 @@ def tell_weibull(fit: WeibullLife | Refusal, designs: Sequence[int], options: Op
     ]
     lives, tables = _lives(fit, designs, bars, options)
     block = {**plain(fit), "shape_interval": or_none(of_shape), "scale_interval": or_none(of_scale), **lives}
-    return block, Section(title, _per_notch(designs), facts, tables)
+    return block, Section(title, facts=facts, tables=tables)
 
 
 def tell_threshold(title: str, fit: ThresholdLife | Refusal, designs: Sequence[int], options: Options) -> Told:
@@ -96,7 +96,7 @@ def tell_threshold(title: str, fit: ThresholdLife | Refusal, designs: Sequence[i
         if notches > 1:
             block.setdefault("per_bar", []).append({"notches": notches, "life": or_none(life)})
     text = "The model has no failure before N0. It is an estimate without a bound, and no safe life to design to."
-    return block, Section(title, [text, *_per_notch(designs)], facts)
+    return block, Section(title, [text], facts)
 
 
 def tell_summary(observations: Sequence[Observation], options: Options) -> Told:
@@ -120,10 +120,6 @@ def _summary(observations: Sequence[Observation], options: Options) -> SampleSum
     if len(set(lives.notches)) > 1:
         raise NotEstimable("A plain mean cannot mix bars with different numbers of notches. Use the lognormal fit.")
     return summarise(map(math.log10, lives.cycles), confidence=options.confidence)
-
-
-def _per_notch(designs: Sequence[int]) -> list[str]:
-    return ["Values are those of one notch, unless they name a bar."] if designs else []
 
 
 def _lives(

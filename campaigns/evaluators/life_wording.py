@@ -35,7 +35,7 @@ def cycles_text(value: float) -> str:
 
 
 def cell(value: float | Refusal, text: Callable[[float], str] = short) -> str:
-    return "none" if isinstance(value, Refusal) else text(value)
+    return "–" if isinstance(value, Refusal) else text(value)
 
 
 def or_none(value: Any) -> Any:
@@ -105,7 +105,7 @@ def notch_section(balances: Sequence[NotchBalance], facts: Sequence[Fact]) -> Se
         text.append("Which notch broke was not recorded, so their equality could not be tested.")
     tests = [
         Fact(
-            f"Broken notch, bars with {balance.notches}",
+            f"Broken notch, bars with {balance.notches} notches",
             ", ".join(f"notch {notch}: {n}" for notch, n in balance.broken.items()),
             f"binomial test of equal notches, {p_text(balance.p_value)}",
         )

@@ -79,7 +79,9 @@ class Reading:
                 if not isinstance(lower, Refusal):
                     note = f"at least {self.text(lower)}; {bound_note(method, confidence)}"
                 else:
-                    note = design.not_estimable if isinstance(design, Refusal) else "too uncertain for a bound"
+                    note = "too uncertain for a bound"
+            if isinstance(design, Refusal):
+                note = "this model gives no value at that life"
             if self.probability != 0.5:
                 facts.append(Fact(f"{percent(0.5)} strength {where}", cell(median, self.text)))
             facts.append(Fact(f"{percent(self.probability)} strength {where}", cell(design, self.text), note))
@@ -163,7 +165,7 @@ def tell_censored(title: str, line: CensoredLine | Refusal, reading: Reading) ->
     table = Table(
         f"Design curve, in cycles (bounds {bound_note(line.bound_method, confidence)})",
         [axis_label(reading.options), "Median life", f"{percent(probability)} life", "Lower bound"],
-        [[number(s), cell(median), cell(life), short(low) if low >= 1 else "none"] for s, median, life, low in rows],
+        [[number(s), cell(median), cell(life), short(low) if low >= 1 else "–"] for s, median, life, low in rows],
     )
     block = plain(line) | strengths | {"bound_method": line.bound_method}
     block |= {"slope_interval": or_none(of_slope), "sd_interval": or_none(of_sd)}
@@ -238,7 +240,7 @@ def tell_random_limit(curve: RandomLimitCurve | Refusal, reading: Reading) -> To
 
 
 def tell_line_check(check: LineCheck | Refusal) -> Told:
-    title = "Does one straight line fit?"
+    title = "Departures from one straight line"
     if isinstance(check, Refusal):
         return refused(title, check)
     facts = [
@@ -257,7 +259,7 @@ def _bands(line: LeastSquaresLine, reading: Reading) -> tuple[list[dict[str, Any
         blocks.append(
             {"stress": level, "life": or_none(life), "pointwise": or_none(alone), "simultaneous": or_none(whole)}
         )
-        ends = ["none" if isinstance(b, Refusal) else f"{short(b.lower)} to {short(b.upper)}" for b in (alone, whole)]
+        ends = ["–" if isinstance(b, Refusal) else f"{short(b.lower)} to {short(b.upper)}" for b in (alone, whole)]
         rows.append([number(level), cell(life), *ends])
     caption = f"Median life in cycles, with two-sided bands at {percent(confidence)} confidence"
     columns = [axis_label(reading.options), "Median", "At this level (t)", "Whole line (Working–Hotelling)"]
