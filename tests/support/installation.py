@@ -31,7 +31,8 @@ class Installation(contextlib.AbstractContextManager):
         self.folder, self.port, self.processes = folder, free_port(), {}
         foreign = ("RUNOUT_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(foreign)}
-        self.variables = {**inherited, "RUNOUT_HOME": str(folder / "home"), "PYTHONPATH": str(ROOT), **variables}
+        usual = {"RUNOUT_HOME": str(folder / "home"), "RUNOUT_TIME_ZONE": "UTC", "PYTHONPATH": str(ROOT)}
+        self.variables = inherited | usual | variables
         self.home = folder / self.variables["RUNOUT_HOME"]
         self.address = f"http://127.0.0.1:{self.port}"
 

@@ -1,0 +1,65 @@
+"""What each release stored still opens whole. If a change fails here, mend the change and never the fixture."""
+
+import hashlib
+import json
+import shutil
+
+import pytest
+
+from tests.support.installation import Installation
+from tests.support.remote import PASSWORD, Operator
+from tests.support.sample_lab import APPROVED, PHOTO, RUNNING
+from tests.upgrades.make_fixture import FIXTURES
+
+RELEASES = sorted(path.parent for path in FIXTURES.glob("*/expected.json"))
+
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+def expected_of(release):
+    return json.loads((release / "expected.json").read_text(encoding="utf-8"))
+
+
+def test_there_is_a_release_to_open():
+    assert RELEASES, "Run: python -m tests.upgrades.make_fixture"
+
+
+@every_release
+@pytest.mark.parametrize("kept_as", ["data-folder", "backup"])
+def test_the_lab_opens_whole_and_goes_on(release, kept_as, tmp_path):
+    expected = expected_of(release)
+    with Installation(tmp_path) as lab:
+        if kept_as == "backup":
+            lab.runout("restore", release / "backup.zip")
+        else:
+            shutil.unpack_archive(release / "data-folder.zip", lab.home)
+        lab.start()
+        remote = lab.client("operator")
+        results = remote.get("results/")["results"]
+        pairs = zip(results, expected["results"], strict=True)
+        assert [{name: now[name] for name in then} for now, then in pairs] == expected["results"]
+        ids = {campaign["code"]: campaign["id"] for campaign in remote.get("campaigns/")["results"]}
+        assert remote.get(f"campaigns/{ids[APPROVED]}/")["status"] == "approved"
+        assert remote.get(f"campaigns/{ids[APPROVED]}/evaluation/")["headline"] == expected["headline"]
+        report = remote.download(f"campaigns/{ids[APPROVED]}/report.pdf")
+        assert hashlib.sha256(report).hexdigest() == expected["report_sha256"]
+        (attachment,) = remote.get("attachments/")["results"]
+        assert remote.download(f"attachments/{attachment['id']}/file/") == PHOTO
+
+        assert remote.submit("/login/", username="auditor", password=PASSWORD).status_code == 302
+        for tab in ("", "tests/", "plan/", "history/", "report/"):
+            assert remote.request("GET", f"/campaigns/{ids[APPROVED]}/{tab}", allow_redirects=False).status_code == 200
+
+        operator = Operator(remote, ids[RUNNING])  # Its third test was on the rig when the fixture was made.
+        operator.acknowledged += operator.stored()
+        operator.test()
+        operator.await_evaluation()
+        known = (f"--known-hash={head}" for head in expected["heads"])
+        assert json.loads(lab.runout("verify", "--json", *known))["fingerprint"] == expected["fingerprint"]
+
+
+@every_release
+def test_the_evidence_archive_verifies(release, tmp_path):
+    verdict = json.loads(Installation(tmp_path).runout("verify", release / "evidence.zip", "--json"))
+    assert (verdict["intact"], verdict["campaign"], verdict["signatures"]) == (True, APPROVED, 2)
+    assert verdict["fingerprint"] == expected_of(release)["fingerprint"]
