@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from analysis.wording import exact, number
-from campaigns.kinds import KINDS, is_static
+from campaigns.kinds import is_static
 from campaigns.models import Calibration, Campaign, LoadCheck, Rig
 from campaigns.presentation import Fact, Section, Table
 from campaigns.queries.plans import condition_facts, plan_facts
@@ -48,9 +48,8 @@ def method(campaign: Campaign) -> list[Section]:
     facts = [fact for fact in condition_facts(campaign) if fact.label not in _TOLD_ELSEWHERE]
     stated = {fact.label for fact in facts}
     facts += [Fact(label, "Not recorded") for label in ("Failure criterion", "Conditions") if label not in stated]
-    purpose = [f"Aim: {(text := KINDS[campaign.kind].purpose)[0].lower()}{text[1:]}"] if campaign.kind in KINDS else []
     plan = plan_facts(campaign)
-    return [Section("", purpose, facts), *([Section("Plan", facts=plan)] if plan else [])]
+    return [Section("", facts=facts), *([Section("Plan", facts=plan)] if plan else [])]
 
 
 def _rig(tested: Tested, rig: Rig, tests: dict[Calibration | None, list[int]]) -> Section:
