@@ -47,13 +47,15 @@ def run(args: argparse.Namespace) -> None:
             stack.enter_context(locks.using_data())
             if not settings.REDIS_URL:
                 stack.enter_context(locks.only_embedded_worker())
+            _listen(args.host, args.port).close()  # A taken port is told now, and not after an upgrade or the demo.
             bring_up_to_date()
-            passwords = _demo_passwords() if args.demo else {}
-            server = _listen(args.host, args.port)
+            passwords = _demo_passwords() if settings.DEMO else {}
+            listener = _listen(args.host, args.port)
+            server = _web_server(listener)
             worker = None if settings.REDIS_URL else EmbeddedWorker()
             if worker:
                 worker.start()
-            news = _news(settings.SITE_URL or _address(server), passwords)
+            news = _news(settings.SITE_URL or _address(listener), passwords)
             connection.close()
         with suppress(SystemExit):
             _stop_on_signals()
@@ -94,8 +96,18 @@ def _demo_passwords() -> dict[str, str]:
     return prepare_demo()
 
 
-def _listen(host: str, port: int) -> Any:
+def _listen(host: str, port: int) -> socket.socket:
+    """Not left to waitress, which on Windows would share a port that is taken."""
+    try:
+        return socket.create_server((host.strip("[]"), port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        cause = (error.strerror or "").partition(" (while")[0]
+        raise InputError(f"Cannot listen on {host} port {port}: {cause}. Choose another with --port.") from error
+
+
+def _web_server(listener: socket.socket) -> Any:
     from django.conf import settings
+    from django.urls import get_resolver
     from waitress.server import create_server
 
     from campaigns.wsgi import application
@@ -104,16 +116,12 @@ def _listen(host: str, port: int) -> Any:
     if settings.TRUSTED_PROXY:  # From anyone else, waitress drops these headers.
         options["trusted_proxy"] = settings.TRUSTED_PROXY
         options["trusted_proxy_headers"] = {"x-forwarded-for", "x-forwarded-proto"}
-    try:
-        return create_server(application, host=host, port=port, **options)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or str(error).rstrip(".")
-        raise InputError(f"Cannot listen on {host} port {port}: {cause}. Choose another with --port.") from error
+    get_resolver().resolve("/")  # This loads all pages, which the first visitor would otherwise wait for.
+    return create_server(application, sockets=[listener], **options)
 
 
-def _address(server: Any) -> str:
-    """A name such as localhost gives a server with several sockets."""
-    host, port = server.effective_listen[0] if hasattr(server, "effective_listen") else server.getsockname()
+def _address(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 

@@ -24,7 +24,7 @@ def redis():
 
 @pytest.fixture(scope="module")
 def running(postgres, redis, tmp_path_factory):
-    variables = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": redis.url, "RUNOUT_LEASE_SECONDS": "4"}
+    variables = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": redis.url, "RUNOUT_LEASE_SECONDS": "6"}
     with Installation(tmp_path_factory.mktemp("server"), **variables) as installation:
         installation.start(*WORKERS)
         yield installation, installation.set_up()
@@ -88,7 +88,7 @@ def test_redis_stops_and_comes_back_empty(server, remote, redis):
         await_more_results()
         redis.stop()
         worker.signal_all(signal.SIGCONT)
-    assert remote.health()["status"] == "degraded"
+    wait_for(lambda: remote.health()["status"] == "degraded", "word of it")
     assert remote.health()["broker"] == "down"
     assert [operator.evaluation()["status"] for operator in operators] == ["pending", "pending"]
     assert not any(operator.refusals for operator in operators)

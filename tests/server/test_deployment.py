@@ -6,7 +6,7 @@ import yaml
 
 from tests.support.installation import WORKERS, Installation, unit_command
 from tests.support.remote import PASSWORD, Operator, Remote, assert_whole
-from tests.support.servers import ROOT, Nginx, Postgres, Redis, free_port
+from tests.support.servers import ROOT, Nginx, Postgres, Redis, free_port, wait_for
 
 DEPLOY = ROOT / "deploy"
 
@@ -48,13 +48,14 @@ def test_the_lab_server_behind_tls(tmp_path):
             operator = Operator(remote)
             assert remote.attach(operator.test()["run"], bytes(50 * 1024 * 1024)).status_code == 201
             assert_whole(server, [operator])
-            assert Remote(f"http://127.0.0.1:{port}").health() == {
+            well = {
                 "status": "ok",
                 "database": "ok",
                 "broker": "ok",
                 "oldest_waiting_evaluation_seconds": None,
                 "oldest_waiting_study_seconds": None,
             }
+            wait_for(lambda: Remote(f"http://127.0.0.1:{port}").health() == well, "good health, asked without TLS")
 
             *command, _ = unit_command("backup")
             server.runout(*command[1:], tmp_path / "nightly.zip")

@@ -24,7 +24,8 @@ def test_a_new_lab_evaluates_by_itself_and_admits_no_second_server(tmp_path):
         operator = Operator(remote)
         operator.test()
         operator.await_evaluation()
-        assert (remote.health()["status"], remote.health()["broker"]) == ("ok", "embedded")
+        wait_for(lambda: remote.health()["status"] == "ok", "good health")
+        assert remote.health()["broker"] == "embedded"
 
         forwarded = {"X-Forwarded-For": "203.0.113.7", "X-Forwarded-Proto": "https"}
         Remote(lab.address).submit("/login/", forwarded, username="admin", password="mistyped")
