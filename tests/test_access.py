@@ -69,7 +69,7 @@ API = [
     (EVERYONE, READ_ONLY, "verification review events-list events-detail:event events-records:event account"),
     (EVERYONE, READ_ONLY, "sign-off:signed report:signed revision-report:revision evidence:signed"),
     (EVERYONE, EVERYONE, "read analyse:method planning-sample-size planning-precision planning-notches replays"),
-    (EVERYONE, EVERYONE, "design-notch design-permissible design-gear-torque design-locati"),
+    (EVERYONE, EVERYONE, "parts-notch parts-permissible parts-gear-torque parts-locati"),
     (EVERYONE, EVERYONE, "account-password tokens-list"),
     (EVERYONE, OPERATOR, "campaigns-runs:open campaigns-preparation:open runs-result:running"),
     (EVERYONE, STAFF, "campaigns-retry-evaluation:open runs-attachments:running results-correction:result sign:open"),
@@ -78,7 +78,7 @@ API = [
     (EVERYONE, MANAGER, "campaigns-start:draft materials-list materials-detail:material designs-list"),
     (EVERYONE, MANAGER, "designs-detail:design specimens-list specimens-detail:specimen rigs-list rigs-detail:rig"),
     (EVERYONE, MANAGER, "calibrations-list campaigns-import results-import:open specimens-import planning-rehearsals"),
-    (EVERYONE, MANAGER, "design-weakest-link design-weibull-strength approve:open revise:signed"),
+    (EVERYONE, MANAGER, "parts-weakest-link parts-weibull-strength approve:open revise:signed"),
     (EVERYONE, MANAGER | ADMIN, "letterhead"),
     (EVERYONE, ADMIN, "people-list people-detail:person people-password:person people-unlock:person"),
     (OPERATOR | ADMIN, READ_ONLY, "tokens-detail:token"),
@@ -180,8 +180,8 @@ def is_refusal(name, answer):
 
 def test_the_table_knows_every_route_and_no_other():
     names = [pattern.name for pattern in routes()]
-    assert sorted(names, key=str) == sorted(RULES)
-    assert len(RULES) == sum(len(line.split()) for _, _, line in PAGES + API)
+    assert set(names) ^ set(RULES) == set()
+    assert len(names) == len(RULES) == sum(len(line.split()) for _, _, line in PAGES + API)
 
 
 @pytest.mark.parametrize("caller", sorted(PUBLIC))

@@ -1,14 +1,18 @@
 """The history: its events, the review, verification and replay."""
 
+import re
+from datetime import UTC, datetime
 from typing import Any
 
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.http import Http404
 from django.urls import path
 from django_filters import CharFilter, FilterSet, IsoDateTimeFilter
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
-from rest_framework.pagination import CursorPagination
+from rest_framework.exceptions import NotFound
+from rest_framework.pagination import Cursor, CursorPagination
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
@@ -29,6 +33,10 @@ from campaigns.models import Campaign, Event, User
 from campaigns.services.replay import start_replay
 
 _REVIEW_ITEMS = 100
+_PLAUSIBLE_TIMES = [
+    MinValueValidator(datetime(1900, 1, 1, tzinfo=UTC)),
+    MaxValueValidator(datetime(9000, 1, 1, tzinfo=UTC)),
+]
 
 
 class HashedTime(serializers.DateTimeField):
@@ -59,8 +67,8 @@ class EventSerializer(RecordSerializer):
 class EventFilter(FilterSet):
     campaign = filters.record("Campaign", Campaign.objects.all())
     actor = filters.record("Person", User.objects.all())
-    since = IsoDateTimeFilter("at", "gte")
-    before = IsoDateTimeFilter("at", "lt")
+    since = IsoDateTimeFilter("at", "gte", validators=_PLAUSIBLE_TIMES)
+    before = IsoDateTimeFilter("at", "lt", validators=_PLAUSIBLE_TIMES)
     chain = CharFilter(label="`lab`, or `campaign-` and its id")
     search = filters.Search("subject", "reason", "actor_name", "hash", "payload")
 
@@ -74,6 +82,12 @@ class EventPages(CursorPagination):
 
     ordering = "id"
     page_size = 100
+
+    def decode_cursor(self, request: Request) -> Cursor | None:
+        cursor = super().decode_cursor(request)
+        if cursor and cursor.position is not None and not re.fullmatch("[0-9]{1,18}", str(cursor.position)):
+            raise NotFound(self.invalid_cursor_message)
+        return cursor
 
 
 class RecordThenSerializer(serializers.Serializer):

@@ -239,3 +239,18 @@ def test_the_api_gives_events_from_which_a_client_can_check_the_chain(lab):
     assert [event["title"] for event in logged] == ["Result logged"] * 2
     records = api.get(f"/api/v1/events/{logged[0]['id']}/records/").json()["records"]
     assert [r["values"]["cycles"] for r in records if r["record"] == "result"] == [400_000]
+
+
+def test_the_api_pages_events_and_refuses_a_bad_query(lab, monkeypatch):
+    monkeypatch.setattr("campaigns.api.audit.EventPages.page_size", 3)
+    api = lab.api("auditor")
+    first = api.get("/api/v1/events/").json()
+    pages = [first["results"], api.get(first["next"]).json()["results"]]
+    assert [[event["sequence"] for event in page] for page in pages] == [[1, 2, 3], [4, 5]]
+    bad = [
+        "events/?cursor=cD14",
+        "events/?since=0001-01-01T00:00%2B10:00",
+        "review/?offset=-1",
+        "verification/?campaign=0",
+    ]
+    assert [api.get(f"/api/v1/{query}").status_code for query in bad] == [404, 400, 400, 400]
