@@ -96,7 +96,7 @@ def _copy(model: Any, copies: int) -> None:
             events = [_append(chain, event | {"campaign_id": pk}, copy) for event in own]
             naming = canonical({"changes": [], "data": {"campaign": pk, "hash": events[0]["hash"]}})
             events += [_append(lab, stock, copy), _append(lab, opened | {"payload": naming}, copy)]
-            rows = defaultdict(list)
+            rows: dict[str, list[Any]] = defaultdict(list)
             for (kind, id_), values in fold(events).items():
                 rows[kind].append(as_record(recorded_models()[kind], id_, values | caches.get(kind, {})))
             for kind in _COPIED:
