@@ -107,6 +107,12 @@ def oddities(rows: Sequence[tuple[int, Observation, str]], runout_cycles: float 
         yield f"More than one row names the specimen {some(repeated)}. Each row counts as a test of its own."
     if doubted := [str(row) for row, _, note in valid if note and words.INVALID.search(words.fold(note))]:
         yield f"The note calls the test invalid, but the outcome does not, in row {some(doubted)}."
+    if contradicted := [str(row) for row, o, note in valid if note and _contradicts(note, o.outcome)]:
+        yield f"The note and the outcome disagree on whether the specimen broke, in row {some(contradicted)}."
+
+
+def _contradicts(note: str, outcome: Outcome) -> bool:
+    return len(note) > 2 and {words.outcome_of(note), outcome} == {Outcome.FAILURE, Outcome.RUNOUT}
 
 
 def mixed_series(layout: Layout, rows: Sequence[Row], *, used: Collection[int] = ()) -> Iterator[str]:

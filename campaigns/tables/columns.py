@@ -131,8 +131,9 @@ class _Numbers:
         marks = {decimal} if decimal else self.shown | self.implied
         if not decimal and not self.shown:
             marks |= in_file
-            # Between commas, a bare point is what every program writes for a decimal mark.
-            if plain_csv and "." in str(cell):
+            # Between commas, a bare point is what every program writes for a decimal mark. That alone does not make
+            # 52 cycles of "52.000", as no program gives a count three decimals.
+            if plain_csv and "." in str(cell) and (marks or not self.expect.whole):
                 marks.add("point")
         if len(marks) == 1:
             return self.point if "point" in marks else self.comma

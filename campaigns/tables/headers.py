@@ -68,8 +68,8 @@ _CODE = vocabulary(
     "označení шифр маркировка код обозначение",
 )
 _NUMBERING = vocabulary(
-    "no nr num number test run bar pair gear part versuch* nummer lfd lp l p numer próba číslo č poř zkouška zkoušky",
-    "номер п пп испытани* опыт*",
+    "no nr num number test run bar pair gear part versuch* nummer lfd stab zahnrad radpaar lp l p numer próba",
+    "para~kół pręt číslo č poř zkouška zkoušky tyče? номер п пп испытани* опыт*",
 )
 _NOT_SPECIMEN = vocabulary(
     "type design shape geometry diameter width thickness length area size temperature hardness roughness material",

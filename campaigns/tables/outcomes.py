@@ -9,6 +9,7 @@ from analysis.observations import RUNOUT_SHARE
 from analysis.wording import exact
 from campaigns.tables import words
 from campaigns.tables.choices import OUTCOME_NAMES, Choices
+from campaigns.tables.headers import heading
 from campaigns.tables.problems import Question, quoted
 from campaigns.tables.sheet import Cell, Column, cell_text
 from campaigns.tables.words import DASHES, NO, RINGS, TICKS, USUALLY, YES, fold, outcome_of, token, vocabulary
@@ -109,6 +110,8 @@ class OutcomeReader:
         usual = {t: USUALLY[t] for t in present if t in USUALLY and t not in meanings}
         if usual and self._fits([(usual | meanings).get(t) for t in tokens], without_cycles=True):
             meanings |= usual
+        if alone and not self.choices.blank_means and self._remarks_runouts_only(column, tokens, meanings):
+            meanings[""] = Outcome.FAILURE
         for position, text in enumerate(tokens):
             if text not in meanings and (text not in DASHES or (text and "+" in present)):
                 raise _unknown_sign(column, position, text)
@@ -143,6 +146,14 @@ class OutcomeReader:
         if by_convention and not self._fits([meanings.get(t) for t in tokens], without_cycles=False):
             return {}
         return meanings
+
+    def _remarks_runouts_only(self, column: Column, tokens: list[str], meanings: Mapping[str, Outcome | None]) -> bool:
+        """Whether this is a column of remarks that names the run-outs, and every test without one was shorter."""
+        stated = [meanings.get(text) for text in tokens]
+        ran = [n for n, outcome in zip(self.cycles, stated, strict=True) if n and outcome is Outcome.RUNOUT]
+        if heading(column.title).role != "note" or Outcome.FAILURE in stated or not ran:
+            return False
+        return all(n and n < RUNOUT_SHARE * min(ran) for n, text in zip(self.cycles, tokens, strict=True) if not text)
 
     def _fits(self, outcomes: Sequence[Outcome | None], *, without_cycles: bool) -> bool:
         """Whether, read this way, some broke and the run-outs are the longest tests."""

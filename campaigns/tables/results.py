@@ -18,6 +18,7 @@ from campaigns.tables.problems import Question
 from campaigns.tables.quantities import Counts, Levels, prepare_counts, prepare_levels
 from campaigns.tables.roles import assign_roles
 from campaigns.tables.sheet import Column, Row, cell_text
+from campaigns.tables.units import Unit
 from campaigns.tables.words import fold
 
 Values = list[float | None]
@@ -42,6 +43,8 @@ class ResultsTable:
     convention: str = ""
     """amplitude, maximum or range, or "" where the file does not say."""
     unit_stated: bool = True
+    converted_from: Unit | None = None
+    """The file's unit of stress, where that is not MPa."""
     columns: Collection[str] = ()
     """The roles that the file has a column for."""
     understood: Sequence[str] = ()
@@ -85,6 +88,7 @@ def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ())
         quantity=levels.quantity if levels else "Stress",
         convention=levels.convention if levels else "",
         unit_stated=bool(levels and levels.unit),
+        converted_from=levels.unit if levels and levels.unit and levels.unit.factor != 1 else None,
         columns=(*columns, *(["outcome"] if roles.outcomes else [])),
         understood=[
             account.source(layout),
@@ -171,6 +175,8 @@ def _complete(
             if position and stresses[position - 1]:
                 raise Question(message, field="fill_down", answers={"true": "it is that of the row above"})
             raise InputError(message, field="file")
+        if outcome is Outcome.SUSPENDED and stresses[position] is not None:
+            continue  # Without a count it says nothing, and every method leaves it out.
         if cycles[position] is None and ("cycles" in needs or (stresses[position] is None and "cycles" in columns)):
             message = f"{columns['cycles'].place(position)}: the cycles are missing"
             if outcome is Outcome.RUNOUT:

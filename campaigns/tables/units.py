@@ -19,7 +19,7 @@ class Unit:
         return "MPa" if self.measures == "Stress" else self.name
 
 
-_MM2 = r" ?(?:/ ?(?:mm|мм) ?\^?[2?]|[·⋅*. ]? ?(?:mm|мм) ?\^?-2|/qmm)"
+_MM2 = r" ?(?:/ ?(?:mm|мм) ?\^?[2?]|[·⋅*. ]? ?(?:mm|мм) ?\^?-2|/ ?(?:q|sq\.? ?)mm)"
 _SPELLINGS = (
     (Unit("kgf/mm²", "Stress", 9.80665), rf"(?:kgf|kg|kp|кгс|кг){_MM2}"),
     (Unit("kgf/cm²", "Stress", 0.0980665), r"(?:kgf|kg|kp|кгс|кг) ?/ ?(?:cm|см) ?\^?2"),

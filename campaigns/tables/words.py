@@ -36,14 +36,14 @@ BROKE = vocabulary(
     "probenbruch ausfall ausgefallen versagen versagt anriss angerissen riss gerissen",
     "złama* złom* przełom* pękni* pękł* zniszcz* zerwa* uszkodz*",
     "lomu? lomem zlom* poruš* poruch* praskl* přetrž* trhlin* selhal*",
-    "разруш* излом* слом* полом* трещин* отказ* разрыв*",
+    "разруш* разр излом* слом* полом* трещин* отказ* разрыв*",
 )
 SURVIVED = vocabulary(
-    "run~outs? ran~out run~through surviv* intact unbroken unfailed nonfail* nofail* passed dnf",
-    "durchlae?uf* durchl durchgelaufen ungebrochen üe?berleb* intakt bestanden",
+    "run~outs? ran~out run~through surviv* intact un(?:broken|failed|fractured|cracked) nonfail* nofail* passed dnf",
+    "durchlae?uf* durchl durchgelaufen dauerlae?ufer ungebrochen nicht(?:bruch|brüe?che) üe?berleb* intakt bestanden",
     "nie(?:złama|pękni|pękł|zniszcz|zerwa|uszkodz)* przetrwa* wytrzymał[ao]? cał[ay]",
     "ne(?:zlom|poruš|praskl|přetrž)* vydržel* přežil* doběh* cel[ýá]",
-    "не(?:разруш|слом)* выдержал* выстоял* цел целый целая",
+    "не(?:разруш|слом)* выдержал* выстоял* цел целый целая (?:прош[её]л|прошла)~базу",
 )
 SUSPENDED = vocabulary(
     "suspend* suspension interrupted aborted discontinued abgebrochen abbruch unterbrochen",
@@ -65,7 +65,7 @@ _FILLER = vocabulary(
 )
 _SHORT = {
     **dict.fromkeys(("f", "b", "exact", "uncensored"), Outcome.FAILURE),
-    **dict.fromkeys(("r", "ro", "r/o", "r.o", "d", "dl", "nf", "pass", "right", "база"), Outcome.RUNOUT),
+    **dict.fromkeys(("r", "ro", "r/o", "r.o", "o.b", "o. b", "d", "dl", "nf", "pass", "right", "база"), Outcome.RUNOUT),
 }
 USUALLY = {
     **dict.fromkeys(("x", "х", "×", "✗", "✕", "●", "•", "nok", "n.i.o", "nio"), Outcome.FAILURE),
@@ -96,6 +96,9 @@ def outcome_of(text: str) -> Outcome | None:
     parts = [part for part in re.split(r"[(),/]", folded) if part.strip()]
     if len(parts) > 1 and len(agreed := {outcome_of(part) for part in parts}) == 1:  # "run-out (no failure)"
         return agreed.pop()
+    answered = re.fullmatch(r"(\w+) ?(?:\(| [-–—] )([^()]{3,})\)?", folded)
+    if answered and answered[1] in YES | NO:  # "No (run-out)" answers the column's title, then says what it means.
+        return outcome_of(answered[2])
     negated = bool(NEGATION.search(folded))
     meanings = (
         (BROKE, Outcome.FAILURE, Outcome.RUNOUT),
@@ -110,6 +113,11 @@ def outcome_of(text: str) -> Outcome | None:
         return None
     words, outcome = found[0]
     rest = _FILLER.sub("", NEGATION.sub("", words.sub("", folded), count=1))
-    # "no, broken" and "broke at notch no 2" negate nothing.
-    misplaced = negated and re.search(r"[,;:\d]", folded)
-    return None if words_of(rest) or misplaced else outcome
+    return None if words_of(rest) or (negated and _negates_nothing(folded, words)) else outcome
+
+
+def _negates_nothing(folded: str, word: re.Pattern[str]) -> bool:
+    """As in "no, broken", "no/broken", "failure (no)", "Failure no." and "broke at notch no 2"."""
+    phrases = re.split(r"[./|=>()\[\]–—]| -|- ", folded)
+    together = any(NEGATION.search(phrase) and word.search(phrase) for phrase in phrases)
+    return not together or bool(re.search(r"[,;:\d]|\bno$", folded))

@@ -108,16 +108,19 @@ WORDS = {
     Outcome.FAILURE: """failure|FAILED|Fracture|broken|Broke|F|fatigue failure|broke at notch 2
         Bruch|gebrochen|Zahnbruch
         złamana|zlamana|pęknięcie|zniszczona|lom|porušen|prasklý|разрушен|Разрушение|излом
-        не выдержал|did not survive""",
+        не выдержал|did not survive|No (broke)|yes (failure)|nein - Bruch|разр.""",
     Outcome.RUNOUT: """runout|Run-Out|run out|run_out|RO|survived|no failure|Not broken|unbroken
         did not fail|didn't fail
         Censored|run-out (no failure)|nedošlo k lomu|nie uległa zniszczeniu|снят без разрушения
         non-failure|Durchläufer|Durchlaeufer|DL|kein Bruch|ohne Bruch|nicht gebrochen|niezłamana|nie pękła
-        bez pęknięcia|brak złomu|bez lomu|neporušen|nezlomen|не разрушен|неразрушен|без разрушения|Не разрушился""",
+        bez pęknięcia|brak złomu|bez lomu|neporušen|nezlomen|не разрушен|неразрушен|без разрушения|Не разрушился
+        No (runout)|nein (Durchläufer)|ne – bez lomu|kein Bruch (Kerbe)|no-failure|разрушения нет
+        unfractured|uncracked|Dauerläufer|o.B.|не разр.|прошёл базу""",
     Outcome.SUSPENDED: "suspended|interrupted|abgebrochen|przerwana|přerušeno|прервано",
     Outcome.INVALID: "invalid|not valid|excluded|ungültig|nieważna|neplatný|недействителен",
     None: """power failure|machine failure|failure at grip|Bruch in der Einspannung|failure?|stopped|done|no, broken|
-        failure/runout|not tested|not suspended|снят|1|yes""",
+        failure/runout|not tested|not suspended|снят|1|yes
+        no/runout|no. broken|no -> runout|runout (no)|[no] runout|Failure no.""",
 }
 
 

@@ -43,6 +43,9 @@ SAME_TABLE = {
     "legend in title": "stress;cycles;status (0=failure, 1=run-out) / 400;52300;0 / 352.5;140200;0 / 300;1e7;1",
     "legend after word": "stress;cycles;Bruch (1), Durchläufer (0) / 400;52300;1 / 352.5;140200;1 / 300;1e7;0",
     "legend below": "S;N;Status / 400;52300;1 / 352.5;140200;1 / 300;1e7;2 /  / 1 = Bruch, 2 = Durchläufer",
+    "answer with its meaning": "S;N;Failure / 400;52300;Yes / 352,5;140200;Yes / 300;1e7;No (run-out)",
+    "the same, reversed": "S;N;Runout / 400;52300;no (broke) / 352,5;140200;no - broke / 300;1e7;yes",
+    "remarks name the run-outs": "S;N;Bemerkung / 400;52300; / 352,5;140200; / 300;1e7;Durchläufer",
     "crosses and rings": "S;N;Result / 400;52300;x / 352,5;140200;X / 300;1e7;o",
     "plus and minus": "S;N;Разрушение / 400;52300;+ / 352,5;140200;+ / 300;1e7;-",
     "footers": "S;N;Result / 400;52300;F / 352,5;140200;F / 300;1e7;R / Mean;3397500; / "
@@ -268,3 +271,36 @@ def test_a_plain_table_has_no_warnings_and_is_described():
         'Not used: column E "P',
     ):
         assert part in told
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "S;N;Remarks / 400;52300; / 310;1e7; / 300;1e7;run-out",
+        "S;N;Remarks / 400;52300;broken / 350;90000; / 300;1e7;run-out",
+        "S;N;Remarks / 400;; / 300;1e7;run-out",
+        "S;N;Outcome / 400;52300; / 300;1e7;run-out",
+        "S;N;Failure no. / 400;52300;1 / 300;1e7;0",
+    ],
+)
+def test_an_outcome_that_is_only_likely_is_asked_for(text):
+    with pytest.raises(Question):
+        read(text)
+
+
+def test_a_note_that_contradicts_the_outcome_is_pointed_out():
+    table = read("S;N;Result;Note / 400;52300;failure;broken / 300;1e7;failure;run-out / 310;1e7;runout;Bruch")
+    assert "disagree on whether the specimen broke, in row 3, 4." in " ".join(table.warnings)
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_cycles_rounded_to_thousands_are_not_taken_for_a_few_cycles(separator):
+    text = "stress,cycles,outcome / 400,52.000,failure / 350,140.000,failure".replace(",", separator)
+    with pytest.raises(Question, match="52000"):
+        read(text)
+    assert values(read(text, decimal="comma"))[0] == (400, 52000, F)
+
+
+def test_a_suspension_needs_no_cycles():
+    table = read("S;N;Result / 400;52300;F / 300;;suspended", needs=("stress", "cycles"))
+    assert values(table)[1] == (300, None, "suspended")
