@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import NormalDist, linear_regression
+from statistics import NormalDist
 from typing import ClassVar
 
 from analysis.errors import InputError, NotEstimable, require_positive
-from analysis.observations import Observation, for_life_fits
+from analysis.observations import Observation
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import level_of, mpa, require_count
+from analysis.procedures.base import mpa, require_count
+from analysis.procedures.failure_line import failure_line
 from analysis.procedures.levels import MOST_LEVELS, LevelPlan, Tally
 from analysis.wording import count, number, percent
 
@@ -129,14 +130,13 @@ def propose_gear_levels_from(
     resolution: float = 1,
 ) -> tuple[float, ...]:
     """Levels from a finished standard-method campaign: its S-N line at the run-out limit and at 10,000 cycles."""
-    failures = [o for o in for_life_fits(observations, runout_cycles) if o.failed and o.cycles]
-    stresses = [math.log10(failure.measured_stress or level_of(failure)) for failure in failures]
-    if len({failure.stress for failure in failures}) < 2 or len(set(stresses)) < 2:
+    require_positive(runout_cycles=runout_cycles)
+    line = failure_line(observations)
+    if line is None:
         raise NotEstimable("That campaign has no S-N line to start from. It needs failures at two levels or more.")
-    slope, intercept = linear_regression(stresses, [math.log10(failure.cycles or 1) for failure in failures])
-    if slope > -1:
+    if line.slope > -1:
         raise NotEstimable("In that campaign life hardly falls as stress rises. Test a wider range of levels first.")
-    strength_50, top_stress = (10 ** ((math.log10(life) - intercept) / slope) for life in (runout_cycles, TOP_LIFE))
+    strength_50, top_stress = (10 ** line.lg_stress(math.log10(life)) for life in (runout_cycles, TOP_LIFE))
     return propose_gear_levels(
         strength_50=strength_50,
         top_stress=top_stress,

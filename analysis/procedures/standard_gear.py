@@ -7,18 +7,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import linear_regression
 
 from analysis.errors import InputError, require_positive, require_probability
-from analysis.observations import Observation, for_life_fits
+from analysis.observations import Observation
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import Procedure, level_of, mpa, require_count
+from analysis.procedures.failure_line import failure_line
 from analysis.wording import exact, number
 
 OUR_RULE = " This rule is Runout's completion of the published method."
 PUBLISHED_SHORTEST_LIFE = 5e4
 USUAL_FIRST_FRACTION = (0.5, 0.6)
 USUAL_DROP = (20, 30)
+LEAST_USUAL_EXPONENT = 3
+"""No sound S-N line of a gear has life falling more slowly than with this power of the stress."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,12 +182,10 @@ class StandardGear(Procedure):
         )
 
     def _fill_gap(self, observations: Sequence[Observation], results: Sequence[Observation]) -> Advice:
-        failures = [o for o in for_life_fits(observations) if o.failed and o.cycles]
-        lives = [math.log10(o.cycles or 1) for o in failures]
         levels = [level_of(result) for result in results]
         test = len(results) + 1
-        line = _falling_line(failures, lives)
-        if line is None:
+        line = failure_line(observations)
+        if line is None or line.slope >= 0:
             return self._advice(
                 self.rise_factor * max(levels),
                 "the endurance strength is bracketed, but the failures do not yet give a falling S-N line, so take "
@@ -193,7 +193,7 @@ class StandardGear(Procedure):
                 test=test,
             )
         ends = math.log10(self.shortest_life), math.log10(self.runout_cycles)
-        marks = sorted([*ends, *(life for life in lives if ends[0] < life < ends[1])])
+        marks = sorted([*ends, *(life for life in line.lg_lives if ends[0] < life < ends[1])])
         start, end = max(pairwise(marks), key=lambda gap: gap[1] - gap[0])
         middle = (start + end) / 2
         why = (
@@ -202,15 +202,18 @@ class StandardGear(Procedure):
         )
         # A line through a few scattered lives can be almost flat, and then points to absurd stresses.
         lowest, highest = min(levels) / 2, max(self.tensile_strength, *levels)
-        lg_stress = (middle - line[1]) / line[0]
+        lg_stress = line.lg_stress(middle)
         if math.log10(lowest) <= lg_stress <= math.log10(highest):
             why += f", and the line gives its middle, {number(10**middle, 3)} cycles, at {{level}}.{OUR_RULE}"
             return self._advice(10**lg_stress, why, test=test)
         upwards = lg_stress > math.log10(highest)
+        beyond = "above the tensile strength" if upwards else "far below every test"
+        flat = ["The lives so far depend little on the stress. Check the results and the rig's setting."]
         return self._advice(
             min(self.rise_factor * max(levels), highest) if upwards else min(levels) / self.rise_factor,
-            f"{why}, but the line is too uncertain to reach it, so widen the tested range, to {{level}}.{OUR_RULE}",
-            "The lives so far depend little on the stress. Check the results and the rig's setting.",
+            f"{why}, but the line reaches its middle only {beyond}, so test at the end of the range, "
+            f"at {{level}}.{OUR_RULE}",
+            *(flat if -line.slope < LEAST_USUAL_EXPONENT else []),
             test=test,
         )
 
@@ -230,15 +233,6 @@ def _bracket(results: Sequence[Observation]) -> tuple[float | None, float | None
         max((level_of(result) for result in results if not result.failed), default=None),
         min((level_of(result) for result in results if result.failed), default=None),
     )
-
-
-def _falling_line(failures: Sequence[Observation], lives: Sequence[float]) -> tuple[float, float] | None:
-    """Slope and intercept of lg N on lg S, if there is such a line and life falls along it."""
-    stresses = [math.log10(failure.measured_stress or level_of(failure)) for failure in failures]
-    if len({failure.stress for failure in failures}) < 2 or len(set(stresses)) < 2:
-        return None
-    slope, intercept = linear_regression(stresses, lives)
-    return (slope, intercept) if slope < 0 else None
 
 
 def _lower(stress: float, drop: float) -> float:

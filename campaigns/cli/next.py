@@ -4,11 +4,12 @@ import argparse
 import dataclasses
 from typing import Any
 
-from analysis import procedures
+from analysis import InputError, procedures
 from analysis.plain import plain
 from analysis.procedures.base import mpa
 from campaigns.cli.output import add_output_options, show
-from campaigns.cli.table_input import add_table_options, load_observations
+from campaigns.cli.table_input import add_table_options, load_table
+from campaigns.evaluators.limit_records import runout_caveats
 from campaigns.presentation import Answer, Summary
 
 GEAR_CONSTANTS = {
@@ -66,9 +67,20 @@ def run(args: argparse.Namespace) -> None:
     kind = getattr(procedures, args.procedure)
     given = {field.name: getattr(args, field.name, None) for field in dataclasses.fields(kind)}
     procedure = kind(**{name: value for name, value in given.items() if value is not None})
-    needs = ("stress", "cycles") if kind is procedures.StandardGear else ("stress",)
-    advice = procedure.advise(load_observations(args.file, args, needs=needs))
-    warnings = [*advice.warnings, *procedure.plan_warnings]
+    gear = kind is procedures.StandardGear
+    if gear:  # Its limit holds without the flag, also for a run-out whose cycles were left empty.
+        args.runout_cycles = procedure.runout_cycles
+    table = load_table(args.file, args, needs=("stress", "cycles") if gear else ("stress",))
+    if gear and table.unit != "MPa":
+        raise InputError(
+            f"The gear method steps in MPa of root stress, but the file's levels are in {table.unit}. "
+            "Give the root stress; `runout gear-torque` shows the torque for each.",
+            field="file",
+        )
+    advice = procedure.advise(table.observations)
     headline = "No further test is needed." if advice.complete else f"Test the next specimen at {mpa(advice.stress)}."
-    numbers = plain(advice) | {"complete": advice.complete, "warnings": warnings}
-    show(Answer(numbers, Summary(headline, advice.reason, caveats=warnings)), args)
+    warnings = [*advice.warnings, *procedure.plan_warnings, *runout_caveats(table.observations, args.runout_cycles)]
+    # A staircase works alike on forces or torques, but the procedures word every level as a stress.
+    headline, reason, *warnings = (text.replace("MPa", table.unit) for text in (headline, advice.reason, *warnings))
+    numbers = plain(advice) | {"reason": reason, "unit": table.unit, "complete": advice.complete, "warnings": warnings}
+    show(Answer(numbers, Summary(headline, reason, caveats=warnings)), args)

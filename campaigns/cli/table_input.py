@@ -1,12 +1,15 @@
 """The table that a calculator is given, and the flags that settle what the file leaves open."""
 
 import argparse
+import math
 import sys
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 
-from analysis import InputError, Observation, Outcome
+from analysis import InputError, Outcome
+from analysis.wording import number
 from campaigns.tables import Choices, Question, ResultsTable, read_results
 from campaigns.tables.choices import ROLES
 from campaigns.tables.delimited import SEPARATORS
@@ -20,6 +23,8 @@ _TYPED_ANSWERS = {
     "fill_down": "If it is that of the row above, use --fill-down.",
     "outcome_column": "Name the outcome column with --outcome-column, or use --all-broke.",
 }
+_LEVEL_FLAGS = ("first", "expected_limit")
+_STRESS_FLAGS = (*_LEVEL_FLAGS, "step", "expected_sd", "tensile_strength", "resolution", "min_stress", "max_stress")
 
 
 def typed_number(text: str) -> float:
@@ -47,7 +52,7 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--header-row", type=int, metavar="N", help="the row with the titles; 0 if there is none")
     group.add_argument("--skip-rows", metavar="ROWS", help="rows to leave out, such as 7,12-15")
     for role, name in ROLES.items():
-        flag = f"--{role.replace('_', '-')}-column"
+        flag = _flag(f"{role}_column")
         group.add_argument(flag, metavar="COLUMN", help=f"the {name}: a letter, a title, or none")
     group.add_argument("--stress-unit", metavar="UNIT", help="such as MPa, ksi or kN; stresses are converted to MPa")
     group.add_argument("--cycles-unit", choices=CYCLE_UNITS, help="what the cycles column counts")
@@ -68,7 +73,7 @@ def naming_flags() -> Iterator[None]:
 
 
 def _how_to_answer(question: Question) -> str:
-    flag = f"--{question.field.replace('_', '-')}"
+    flag = _flag(question.field)
     if not question.answers or question.field == "fill_down":
         return _TYPED_ANSWERS.get(question.field, f"Settle it with {flag}.")
     lines = ["Settle it with one of:"]
@@ -90,12 +95,27 @@ def load_table(
 ) -> ResultsTable:
     """The results in a file, or on standard input for "-". What deserves a second look goes to standard error."""
     table = read_table(path, args, needs=needs)
-    for warning in table.warnings:
+    for warning in (*table.warnings, *_check_flag_units(table, args)):
         print(f"runout: warning: {warning}", file=sys.stderr)
     return table
 
 
-def load_observations(
-    path: str | Path, args: argparse.Namespace, *, needs: Collection[str] = ("stress", "cycles")
-) -> list[Observation]:
-    return load_table(path, args, needs=needs).observations
+def _check_flag_units(table: ResultsTable, args: argparse.Namespace) -> list[str]:
+    """A file's ksi become MPa, but a flag does not: refuse one that is plainly in the file's unit, warn of the rest."""
+    unit, levels = table.converted_from, [o.stress for o in table.observations if o.stress]
+    given = {name: value for name in _STRESS_FLAGS if (value := getattr(args, name, None)) and value > 0}
+    if not (unit and levels and given):
+        return []
+    rule = f"The file's stresses are converted from {unit.name} to MPa, and flags are in MPa too"
+    usual = median(levels)
+    for name, value in given.items():
+        converted = value * unit.factor
+        if name in _LEVEL_FLAGS and abs(math.log(converted / usual)) < abs(math.log(value / usual)):
+            raise InputError(
+                f"{rule}: for {value:g} {unit.name}, give {_flag(name)} {number(converted, 6)}.", field=name
+            )
+    return [f"{rule}: check {', '.join(map(_flag, given))}."]
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

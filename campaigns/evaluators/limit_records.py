@@ -20,12 +20,13 @@ def record_caveats(observations: Sequence[Observation], options: Options) -> lis
         caveats.append(f"Not counted as broken or survived: {count(stopped, 'test')} stopped before the run-out limit.")
     if late := sum(o.failed for o in observations) - sum(o.failed for o in deciding):
         caveats.append(f"Counted as survived: {count(late, 'specimen')} that broke only after the run-out limit.")
-    return caveats + _uneven_runouts(observations, options)
+    return caveats + runout_caveats(observations, limit)
 
 
-def _uneven_runouts(observations: Sequence[Observation], options: Options) -> list[str]:
+def runout_caveats(observations: Sequence[Observation], limit: float | None) -> list[str]:
+    """Where no limit is stated, the signs that the outcomes as written do not share one."""
     counts = [o.cycles for o in observations if o.outcome is Outcome.RUNOUT and o.cycles]
-    if options.runout_cycles or not counts:
+    if limit or not counts:
         return []
     if min(counts) < UNEVEN * max(counts):
         return [

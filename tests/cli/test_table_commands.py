@@ -104,3 +104,45 @@ def test_analyse_needs_cycles_only_where_the_method_does(runout):
 )
 def test_the_likely_method(rows, method):
     assert likely_method([Observation(*row) for row in rows]) == method
+
+
+@pytest.mark.parametrize(
+    "command", ["staircase - --first 40 --step 1", "adaptive - --expected-limit 40 --expected-sd 1"]
+)
+@pytest.mark.parametrize(("title", "unit"), [("Load [kN]", "kN"), ("Torque [Nm]", "N·m"), ("Stress", "MPa")])
+def test_next_speaks_in_the_unit_of_the_file(runout, command, title, unit):
+    answer = json.loads(runout(f"next {command} --json", f"{title},outcome\n40,failure")[1])
+    assert answer["unit"] == unit
+    assert set(re.findall(r"MPa|kN|N·m", answer["reason"])) == {unit}
+
+
+def test_the_gear_method_takes_no_torques_for_stresses(runout):
+    status, _, error = runout("next gear - --tensile-strength 1600", "Torque [Nm],cycles,outcome\n400,50000,failure")
+    assert status == 2
+    assert "N·m" in error
+
+
+@pytest.mark.parametrize("command", ["next staircase - --step 7 --first", "analyse staircase - --expected-limit"])
+def test_a_flag_in_the_files_own_unit_is_not_taken_for_mpa(runout, command):
+    text = "Stress [ksi],outcome\n40,failure\n39,runout"
+    status, _, error = runout(f"{command} 40", text)
+    assert status == 2
+    assert "275.79" in error
+    status, _, error = runout(f"{command} 275.79", text)
+    assert status == 0
+    assert "flags are in MPa too" in error
+
+
+@pytest.mark.parametrize(("row", "level"), [("860,,runout", 870), ("860,,suspended", 860), ("860,2000000,runout", 860)])
+def test_the_gear_methods_limit_holds_without_the_flag(runout, row, level):
+    text = f"stress,cycles,outcome\n880,60000,failure\n{row}"
+    assert json.loads(runout("next gear - --tensile-strength 1600 --json", text)[1])["stress"] == level
+
+
+def test_next_warns_of_runouts_that_stopped_at_very_different_counts(runout):
+    text, command = "stress,cycles,outcome\n300,1e7,runout\n310,2e6,runout", "next staircase - --first 300 --step 10"
+    as_written = json.loads(runout(f"{command} --json", text)[1])
+    assert as_written["stress"] == 320
+    assert "very different counts" in as_written["warnings"][0]
+    by_limit = json.loads(runout(f"{command} --runout-cycles 1e7 --json", text)[1])
+    assert (by_limit["stress"], by_limit["warnings"]) == (310, [])

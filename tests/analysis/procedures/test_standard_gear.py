@@ -56,6 +56,14 @@ def test_an_almost_flat_line_does_not_lead_to_an_absurd_level():
     assert "depend little on the stress" in advice.warnings[0]
 
 
+def test_a_sound_line_that_points_above_the_tensile_strength_is_not_called_flat():
+    # On N = 3e6 (S/800)^−5, the widest gap's middle, 100,000 cycles, lies near 1580 MPa.
+    tests = [(800, None), (820, 2.65e6), (810, 2.8e6), (1000, 9.8e5)]
+    advice = advise(tests, StandardGear(tensile_strength=1450))
+    assert (advice.stress, advice.warnings) == (1100, ())
+    assert "above the tensile strength" in advice.reason
+
+
 def test_a_coarse_rig_closes_the_bracket_when_no_level_is_left_in_it():
     plan = StandardGear(tensile_strength=1600, resolution=20)
     assert "bracketed" in advise([*SHORT, (680, 1e6), (660, 2e6), (640, None)], plan).reason
