@@ -130,7 +130,7 @@ def _default_guesses(trials: Trials, limit: float | None, sd: float | None) -> t
 
 def _warnings(trials: Trials, guess: Guess, used: Guess, median: float, sd: float) -> tuple[str, ...]:
     warnings = []
-    if trials.stress[trials.broke].mean() < trials.stress[~trials.broke].mean() and trials.overlap:
+    if trials.inverted:
         warnings.append(
             "Specimens broke at lower levels, on average, than they survived. The scatter may be far larger than "
             "estimated: check the records, and test at levels further apart."

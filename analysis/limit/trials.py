@@ -59,6 +59,11 @@ class Trials:
         """A specimen broke below a level that another survived, which is the only direct evidence of scatter."""
         return self.lowest_failure < self.highest_runout * (1 - 1e-12)
 
+    @property
+    def inverted(self) -> bool:
+        """Specimens broke at lower levels, on average, than they survived: no strength explains that but by chance."""
+        return self.overlap and bool(self.stress[self.broke].mean() < self.stress[~self.broke].mean())
+
     def require_both_outcomes(self) -> None:
         if not len(self):
             raise NotEstimable("No specimen has broken or run out yet. Test one at the expected fatigue limit.")

@@ -17,7 +17,7 @@ from analysis.plain import plain
 from analysis.wording import exact, number, percent
 from campaigns.evaluators.gear_basis import basis_numbers, on_all_bases, other_basis, strength_name
 from campaigns.evaluators.gear_sections import METHODS, SIGNIFICANCE, comparison, family_section, line_tests_section
-from campaigns.evaluators.life_wording import outlier_caveats, record_caveats
+from campaigns.evaluators.life_wording import outlier_caveats, record_caveats, thin_data_caveats
 from campaigns.evaluators.limit_posterior import stress_text
 from campaigns.evaluators.options import Options
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
@@ -44,9 +44,10 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     best = plain(lines) if isinstance(lines, Refusal) else _recommended(lines, probability, options)
     least_squares = attempt(fit_least_squares, observations, runout_cycles=limit)
     caveats = _caveats(observations, best, blocks, options)
+    any_family = any(isinstance(family, GearFamily) for family in families.values())
 
     summary = replace(
-        _lead(lines, probability, options, others=any(isinstance(f, GearFamily) for f in families.values())),
+        _lead(observations, lines, probability, options, others=any_family),
         charts=[_chart(observations, lines, probability, cycles, options)],
         sections=[
             *comparison({"recommended": best, **blocks}, probability, options),
@@ -95,7 +96,9 @@ def _block(fit: GearFamily | CensoredLine | Refusal, probability: float, cycles:
     return block | {"m_F": -fit.slope, "m_50": -fit.slope, "lower_bound": bound}
 
 
-def _lead(lines: Lines | Refusal, probability: float, options: Options, *, others: bool) -> Summary:
+def _lead(
+    tests: Sequence[Observation], lines: Lines | Refusal, probability: float, options: Options, *, others: bool
+) -> Summary:
     if isinstance(lines, Refusal):
         detail = "Any value from the analytical or graphical method below has no bound, and may be far off."
         return Summary(
@@ -112,14 +115,19 @@ def _lead(lines: Lines | Refusal, probability: float, options: Options, *, other
         *([Fact(f"{percent(0.5)} strength", median)] if probability != 0.5 else []),
         *other_basis(found.strength, probability, options),
     ]
+    the = "Extrapolated beyond the tests, the" if _extrapolated(lines[0.5].strength, tests) else "The"
     return Summary(
-        f"The {percent(probability)} {strength_name(options)} at {exact(found.cycles)} cycles is about {strength}, "
+        f"{the} {percent(probability)} {strength_name(options)} at {exact(found.cycles)} cycles is about {strength}, "
         f"and at least {bound} with {percent(options.confidence)} confidence.",
         "It comes from the family of straight lines fitted to all results by likelihood, run-outs included. Lives "
         f"scatter about {number(found.scatter_ratio, 2)} times as much at the lowest level as at the highest. The "
         f"analytical and graphical {percent(0.01)} values are noisier, as they take each level's scatter by itself.",
         facts,
     )
+
+
+def _extrapolated(strength_50: float, tests: Sequence[Observation]) -> bool:
+    return strength_50 < 0.95 * min(o.applied_stress or math.inf for o in for_life_fits(tests))
 
 
 def _chart(
@@ -154,7 +162,8 @@ def _caveats(observations: Sequence[Observation], best: Block, blocks: dict[str,
         )
     if "not_estimable" in best:
         return caveats
-    if best["strength_50"] < 0.95 * min(o.applied_stress or math.inf for o in tests):
+    caveats += thin_data_caveats(sum(o.failed for o in tests), len(tests), best["probability"])
+    if _extrapolated(best["strength_50"], tests):
         caveats.append(f"The lines are extrapolated: every level is above the {percent(0.5)} strength. Test lower too.")
     check = check_line(observations, runout_cycles=limit)
     if any(p is not None and p < SIGNIFICANCE for p in (check.curvature_p, check.runouts_p)):

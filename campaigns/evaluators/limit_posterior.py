@@ -9,7 +9,7 @@ from typing import Any
 from analysis import Observation, Refusal
 from analysis.errors import attempt
 from analysis.limit import StrengthEstimate, estimate_strength
-from analysis.limit.trials import notch_probability
+from analysis.limit.trials import Trials, notch_probability
 from analysis.observations import broke_or_survived
 from analysis.plain import plain
 from analysis.wording import GROUP, count, exact, number, percent
@@ -18,6 +18,7 @@ from campaigns.presentation import Fact, Section, Table
 
 DEFAULT_PROBABILITY = 0.1
 TABLE_PROBABILITIES = (0.5, 0.1, 0.01)
+DOUBTFUL = "Check the records: specimens broke more often at the lower levels. If that is chance, the"
 
 
 def stress_text(value: float, options: Options, uncertainty: float | None = None) -> str:
@@ -80,7 +81,8 @@ class Limit:
         if isinstance(result, Refusal):
             return f"There is no estimate of the fatigue limit yet. {result.not_estimable}"
         limit = self.options.runout_cycles
-        what = f"The {percent(result.probability)} fatigue strength" + (" of a notch" if self.notch_counts else "")
+        the = DOUBTFUL if Trials.of(self.observations, limit, measured=True).inverted else "The"
+        what = f"{the} {percent(result.probability)} fatigue strength" + (" of a notch" if self.notch_counts else "")
         what += f" at {exact(limit)} cycles" if limit else ""
         if not result.lower_bound:
             return f"{what} is roughly {self._text(result.stress)}, but the results give no lower bound yet."

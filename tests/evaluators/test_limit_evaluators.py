@@ -175,3 +175,20 @@ def test_the_standard_method_refuses_another_probability():
 @pytest.mark.parametrize(("runouts", "remark"), [("", "extrapolated"), ("300o", "contradicts"), ("240o", "value")])
 def test_the_standard_line_is_held_against_the_run_outs(runouts, remark):
     assert remark in evaluate("gear-standard", SERIES + written(runouts)).summary.caveats[0]
+
+
+@pytest.mark.parametrize("method", ["staircase", "adaptive", "combined"])
+def test_the_headline_doubts_results_that_broke_more_often_at_the_lower_levels(method):
+    tests = [(300, "runout"), (290, "failure"), (300, "failure"), (290, "runout"), (280, "failure"), (310, "runout")]
+    inverted = [Observation(stress, 5e5 if outcome == "failure" else 1e7, outcome) for stress, outcome in tests]
+    options = Options(expected_limit=300, expected_sd=10)
+    assert evaluate(method, inverted, options).summary.headline.startswith("Check the records")
+    assert evaluate(method, STAIRS, options).summary.headline.startswith("The ")
+
+
+def test_a_gear_strength_from_a_few_short_lives_says_how_little_it_rests_on():
+    lives = [(400, 5e4), (400, 5.6e4), (350, 2e5), (300, 9e5), (300, 8.3e5)]
+    summary = evaluate("gear", [Observation(*life, Outcome.FAILURE) for life in lives]).summary
+    assert summary.headline.startswith("Extrapolated")
+    assert any("only 5 failures" in caveat for caveat in summary.caveats)
+    assert evaluate("gear", GEARS).summary.headline.startswith("The ")

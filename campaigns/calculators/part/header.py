@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from analysis import InputError
@@ -17,9 +17,9 @@ TITLE_ROWS = 50
 
 _INDICES = {"xx": "xx x 11", "yy": "yy y 22", "zz": "zz z 33", "xy": "xy yx 12", "yz": "yz zy 23", "xz": "xz zx 13 31"}
 _NAMES = {
-    "area": "area a surface surfacearea patcharea elementarea",
-    "volume": "volume vol v evol patchvolume elementvolume",
-    "stress": "stress stressamplitude s sa sigma sigmaa σ σa",
+    "area": "area a surface surfacearea patcharea elementarea fläche flaeche pole powierzchnia plocha площадь",
+    "volume": "volume vol v evol patchvolume elementvolume volumen objętość objem объем объём",
+    "stress": "stress stressamplitude s sa sigma sigmaa σ σa spannung spannungsamplitude naprężenie napětí напряжение",
     "strain": "strain strainamplitude eps epsa epsilon ε εa",
     "mean": "mean meanstress stressmean sm sigmam σm meanstrain",
     "patch": "patch patchid element elem elementid elementlabel id node nodeid nodelabel",
@@ -73,6 +73,8 @@ class Layout:
     measure: Measure
     quantity: Quantity
     loads: list[str]
+    last_title_row: int
+    """The header's number, or that of the row of units below it."""
 
     def factor(self, role: str) -> float:
         """What takes the column's numbers to mm, MPa or a ratio. A column without a unit is in those already."""
@@ -100,21 +102,50 @@ def find_layout(sheets: list[Sheet], measure: Measure | None, quantity: Quantity
         if columns.setdefault(role, found) is not found and role != "patch":
             first, second = (column_label(f.index, f.title) for f in (columns[role], found))
             raise InputError(f"Row {header.number}: {first} and {second} mean the same. Remove one.", field="file")
+    units = _row_of_units(sheet, header, columns)
+    if units:
+        columns = {role: _with_unit(found, units) for role, found in columns.items()}
     measures: list[Measure] = [m for m in (measure or "area", "area", "volume") if m in columns]
     if not measures:
         raise _missing(header, '"area" or "volume"')
     quantities: tuple[Quantity, ...] = (quantity, "stress", "strain")
     for held in quantities:
         if loads := _load_roles(header, columns, held):
-            return sheet, Layout(header, columns, measures[0], held, loads)
+            return sheet, Layout(header, columns, measures[0], held, loads, (units or header).number)
     raise _missing(header, '"stress" or "strain", and no tensor components such as sxx, syy, sxy')
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text[:80]).lower().replace("μ", "u").replace("^", "")
+
+
+def _unit_in(row: Row, found: Found) -> str:
+    return re.sub(r"[\s()\[\]]", "", _plain(cell_text(row.at(found.index))))
+
+
+def _row_of_units(sheet: Sheet, header: Row, columns: dict[str, Found]) -> Row | None:
+    """The row below the header, if it names a unit and holds no number."""
+    below = next((row for row in sheet.head(TITLE_ROWS + 1) if row.number > header.number), None)
+    texts = [_unit_in(below, found) for found in columns.values()] if below else []
+    named = any(text in _BARE_UNITS - {"-"} for text in texts)
+    return below if named and not any(re.match(r"[-+.,]?\d", text) for text in texts) else None
+
+
+def _with_unit(found: Found, units: Row) -> Found:
+    unit = _unit_in(units, found)
+    if unit in ("", "-"):
+        return found
+    if found.unit not in ("", unit):
+        place = column_label(found.index, found.title)
+        raise InputError(f"Row {units.number}, {place}: {quoted(unit)} is not the unit in the title.", field="file")
+    return replace(found, unit=unit)
 
 
 def _named(row: Row) -> list[tuple[str, Found]]:
     named = []
     for index, cell in enumerate(row.cells):
         title = cell_text(cell)
-        text = unicodedata.normalize("NFKC", title[:80]).lower().replace("μ", "u").replace("^", "")
+        text = _plain(title)
         readings = [(text, "")]
         if bracketed := _BRACKETED.fullmatch(text):
             readings.insert(0, (bracketed[1], bracketed[2].replace(" ", "")))

@@ -22,6 +22,8 @@ from campaigns.presentation import Answer, Fact, Section, Summary, Table
 
 LOW_CYCLE = 1e3
 LOAD_FACTORS = 30
+TINY_MODEL = 1e-3
+"""A model under this share of the reference specimen's size is more likely in metres than that small."""
 
 
 @dataclass(frozen=True)
@@ -131,7 +133,8 @@ def _headline(model: _Model, life: PartLife, cycles: float | Refusal) -> str:
         )
     if isinstance(cycles, Refusal):
         return cycles.not_estimable
-    return f"{percent(model.settings.probability)} of the parts fail by {number(cycles, 3)} cycles."
+    told = f"{percent(model.settings.probability)} of the parts fail by {number(cycles, 3)} cycles."
+    return f"Extrapolated beyond the reference tests, {told}" if cycles > model.curve.runout_cycles else told
 
 
 def _facts(model: _Model, life: PartLife, cycles: float | Refusal) -> list[Fact]:
@@ -196,6 +199,11 @@ def _caveats(model: _Model, cycles: float | Refusal, shares: Floats) -> list[str
     if not isinstance(cycles, Refusal) and cycles > curve.runout_cycles:
         caveats.append(
             f"This life is past the run-out limit of {exact(curve.runout_cycles)} cycles, where no test supports it."
+        )
+    if 0 < (size := float(model.table.patches.sizes.sum())) < TINY_MODEL * model.settings.reference()[1]:
+        caveats.append(
+            f"The whole table covers only {number(size, 3)} {model.table.size_unit}. If the model is in metres, this "
+            'life is too long: put the unit in the title, as in "area (m2)".'
         )
     if model.peak > model.amplitude(LOW_CYCLE):
         caveats.append(

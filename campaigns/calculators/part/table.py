@@ -125,7 +125,7 @@ def _blocks(sheet: Sheet, layout: Layout, roles: list[str]) -> Iterator[tuple[li
 
     Later blocks start with the table's first rows, whose number is given, as common evidence of the decimal mark.
     """
-    rows = (row for row in sheet.rows() if row.number > layout.header.number)
+    rows = (row for row in sheet.rows() if row.number > layout.last_title_row)
     indices = [layout.columns[role].index for role in roles]
     evidence: list = []
     while block := list(islice(rows, BLOCK_ROWS)):

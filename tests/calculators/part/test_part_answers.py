@@ -119,3 +119,14 @@ def test_the_classic_form_gives_63_per_cent_for_a_reference_specimen_at_its_scal
     assert numbers["load_factor"] == pytest.approx((200 + 100 * (-np.log(0.95)) ** 0.2) / 300)
     safe = weibull_classic(table, scale=100, threshold=300, shape=5, reference_volume=50)
     assert safe.summary.headline.startswith("No patch is at risk")
+
+
+def test_a_life_past_the_reference_tests_is_called_extrapolated():
+    assert answer("area,stress\n5,177").summary.headline.startswith("Extrapolated")
+    assert "Extrapolated" not in answer(NOTCH).summary.headline
+
+
+@pytest.mark.parametrize(("title", "warned"), [("area", True), ("area (m2)", False)])
+def test_a_model_that_seems_to_be_in_metres_is_pointed_out(title, warned):
+    caveats = answer(f"{title},stress\n2e-6,320\n1e-3,150").summary.caveats
+    assert any("in metres" in caveat for caveat in caveats) == warned

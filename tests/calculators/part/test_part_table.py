@@ -18,6 +18,10 @@ def read(text, **choices):
         "area,stress\n2.5,320\n",
         "Export of model 7\n\nElement;Stress amplitude [N/mm²];Area (mm²)\n1;320,0;2,5\n",
         "area_m2\tstress_pa\n2.5e-6\t3.2e8\n",
+        "id,area,stress\n-,[cm²],(GPa)\n1,0.025,0.32\n",
+        "area (m2),stress\nm^2,\n2.5e-6,320\n",
+        "Fläche [mm²];Spannung [MPa]\n2,5;320\n",
+        "Площадь;Напряжение\n2,5;320\n",
         "EVOL,Area,S.S11,S.S22,S.S12\n9,2.5,160,160,160\n",
         "area,sx,sy,sz,txy,tyz,tzx\n2.5,0,0,0,0,0,-320\n",
         "patch,step,area,stress\nA,1,2.5,320\nA,2,2.5,-320\n",
@@ -87,4 +91,12 @@ def test_an_ambiguous_number_is_asked_about():
 )
 def test_a_fault_is_named_with_its_row(text, message):
     with pytest.raises(InputError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["area (mm2),stress\nm2,MPa\n2,320", "area,stress\nacres,MPa\n2,320", "area,stress\n2,MPa\n2,320"]
+)
+def test_a_row_of_units_that_is_not_understood_is_never_skipped(text):
+    with pytest.raises(InputError, match=r"m2|acres|MPa"):
         read(text)
