@@ -54,7 +54,7 @@ class Form(forms.Form):
         return [
             {
                 "group": group,
-                "fields": [(field, self._condition(field.name)) for field in fields],
+                "fields": [(field, self._condition(field.name), self._is_marked(field)) for field in fields],
                 "has_errors": any(field.errors for field in fields),
             }
             for group, fields in sets
@@ -67,6 +67,11 @@ class Form(forms.Form):
                 self.cleaned_data.pop(name, None)
                 self.errors.pop(name, None)
         return self.cleaned_data
+
+    def _is_marked(self, field: forms.BoundField) -> bool:
+        """Whether to say that it is required: it is still empty, and the form has other fields that may stay so."""
+        mixed = any(not other.field.required for other in self.visible_fields())
+        return mixed and field.field.required and field.value() in (None, "")
 
     def _condition(self, name: str) -> str:
         if name not in self.shown_when:

@@ -21,7 +21,7 @@ class SubjectForm(Form):
         gear = bool(planned and planned.gear)
         if campaign is None:
             self.add_model_fields(Campaign, "code")
-        self.add_model_fields(Campaign, "title")
+        self.add_model_fields(Campaign, "title", help_text="Optional: a few words for lists and the report.")
         materials = Material.objects.order_by("grade", "pk")
         designs = Design.objects.filter(Q(kind=Design.Kind.GEAR_PAIR) if gear else Q()).order_by("name")
         self.add_model_fields(Campaign, "material", required=bool(planned), queryset=materials)

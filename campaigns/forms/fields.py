@@ -123,6 +123,8 @@ def field_for(model: type[models.Model], name: str, **options: Any) -> forms.Fie
         options["form_class"] = DateField
     if isinstance(source, models.ForeignKey):
         options.setdefault("empty_label", "None" if source.blank and not options.get("required") else "Choose…")
+    elif source.choices and (source.blank or not source.has_default()):
+        options.setdefault("choices", [("", "Not given" if source.blank else "Choose…"), *source.choices])
     return source.formfield(**options)
 
 

@@ -1,7 +1,7 @@
 """The forms of the lab's registers: materials, designs, specimens and rigs."""
 
 from datetime import timedelta
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 
@@ -31,6 +31,8 @@ class RecordForm(Form):
     model: Any
     names: tuple[str, ...]
     groups: tuple[Group, ...] = (_CHANGE,)
+    for_gears: ClassVar[dict[str, str]] = {}
+    """The first choices when the record is wanted for a gear campaign."""
 
     def __init__(self, *args: Any, record: Any = None, **options: Any) -> None:
         if record:
@@ -53,6 +55,7 @@ class MaterialForm(RecordForm):
 
 class DesignForm(RecordForm):
     model, names = Design, DESIGN_FIELDS
+    for_gears = {"kind": "gear_pair", "loading": "torque"}
     groups = (
         Group(
             "From stress to rig setting", ["loading", "diameter", "area", "section_modulus", "factor", "factor_unit"]
@@ -100,6 +103,7 @@ class BatchForm(Form):
 
 class RigForm(RecordForm):
     model, names = Rig, RIG_FIELDS
+    for_gears = {"kind": "gear", "unit": "Nm"}
     groups = (
         Group("Load checks", ["load_check_days", "load_tolerance_percent"]),
         Group("Calibration", ["calibrated_on", "due_on", "certificate"], note="It can be entered later too."),

@@ -1,6 +1,7 @@
 """Signing in, and creating the first administrator."""
 
 from typing import Any
+from urllib.parse import urlsplit
 
 from django import forms
 from django.conf import settings
@@ -13,7 +14,7 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 
 from campaigns.forms.accounts import NewPasswordForm
 from campaigns.models import Role, User
-from campaigns.pages.common import form_page, posted
+from campaigns.pages.common import form_page, own_address, posted
 from campaigns.services.accounts import create_first_administrator
 
 
@@ -48,7 +49,12 @@ def setup_code() -> str:
 def sign_in(request: HttpRequest) -> Any:
     if not User.objects.exists():
         return redirect("setup")
-    return LoginView.as_view(template_name="access/login.html")(request)
+    # Someone whose sign-in ended goes back to the page that they were on. The address that they asked for may be one
+    # that only takes a form.
+    left = own_address(request, request.headers.get("Referer"))
+    interrupted = request.method == "GET" and "next" in request.GET and left and urlsplit(left).path != request.path
+    context = {"next": left, "interrupted": True} if interrupted else {}
+    return LoginView.as_view(template_name="access/login.html", extra_context=context)(request)
 
 
 @login_not_required
@@ -61,5 +67,8 @@ def setup(request: HttpRequest) -> HttpResponse:
         login(request, user, backend="django.contrib.auth.backends.ModelBackend")
         return "home"
 
-    lead = "Create the administrator's account. With it you can add the other people."
+    lead = (
+        "Create the administrator's account. With it you can add the other people. "
+        "One person can plan, test and evaluate alone; only approving a report takes a second."
+    )
     return form_page(request, SetupForm(posted(request)), save, title="Welcome to Runout", lead=lead, button="Create")

@@ -10,6 +10,7 @@ from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 from django_filters import FilterSet
 
 from campaigns.forms.base import errors_onto
@@ -42,6 +43,13 @@ def needs_role(*roles: str) -> Callable[[View], View]:
 def posted(request: HttpRequest) -> Any:
     """The data to bind a form to: None unless the request is a POST."""
     return request.POST if request.method == "POST" else None
+
+
+def own_address(request: HttpRequest, address: str | None) -> str:
+    """The address, if it is a page of this site; otherwise nothing."""
+    address = address or ""
+    is_own = url_has_allowed_host_and_scheme(address, {request.get_host()})
+    return address if is_own and address.startswith(("/", "http://", "https://")) else ""
 
 
 def get_campaign(pk: int) -> Campaign:

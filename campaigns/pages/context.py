@@ -11,7 +11,7 @@ from analysis import __version__
 NAVIGATION = (
     ("Lab", "home", ()),
     ("Campaigns", "campaigns", ("/campaigns/", "/runs/")),
-    ("Plan", "planning", ("/planning/",)),
+    ("Planning", "planning", ("/planning/",)),
     ("Evaluate a file", "import", ("/import/",)),
     ("Parts", "parts", ("/parts/",)),
     ("Specimens", "specimens", ("/specimens/", "/materials/", "/designs/")),

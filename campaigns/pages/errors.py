@@ -3,9 +3,11 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from campaigns.pages.common import own_address
 
-def _message(request: HttpRequest, status: int, title: str, message: str) -> HttpResponse:
-    return render(request, "shared/message.html", {"title": title, "message": message}, status=status)
+
+def _message(request: HttpRequest, status: int, title: str, message: str, *, again: str = "") -> HttpResponse:
+    return render(request, "shared/message.html", {"title": title, "message": message, "again": again}, status=status)
 
 
 def bad_request(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
@@ -27,5 +29,6 @@ def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpR
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
-    message = "Someone has signed in or out since this page was opened. Nothing was saved: go back, reload, and resend."
-    return _message(request, 403, "This page is out of date", message)
+    message = "Someone has signed in or out since this page was opened. Nothing was saved yet."
+    again = own_address(request, request.headers.get("Referer"))
+    return _message(request, 403, "This page is out of date", message, again=again)

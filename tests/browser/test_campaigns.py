@@ -165,3 +165,28 @@ def test_a_2v_life_test_is_run_by_keyboard_and_gets_a_photo(lab, site):
     press(page, "Attach")
     expect(page.get_by_role("img", name="a.png")).to_be_visible()
     site.look("run")
+
+
+def test_a_result_typed_before_a_sign_out_comes_back_unsaved(lab, site):
+    campaign = lab.campaign()
+    page = site.sign_in("operator")
+    site.open(f"/campaigns/{campaign.pk}/step/")
+    press(page, "Start the run")
+    expect(page.locator("[data-focus]", has_text="is running")).to_be_focused()
+    for key in ("Tab", "Space", "Tab"):
+        page.keyboard.press(key)
+    page.keyboard.type("812 000")
+    page.context.clear_cookies(name="sessionid")
+    page.keyboard.press("Enter")
+
+    expect(page.get_by_text("You were signed out")).to_be_visible()
+    fill(page, {"User name": "operator", "Password": PASSWORD})
+    press(page, "Sign in")
+    expect(page.get_by_text("This is what was typed here before")).to_be_visible()
+    assert not Result.objects.exists()
+    press(page, "Save the result")
+    expect(page.get_by_text("Logged:")).to_be_visible()
+    assert (Result.objects.get().outcome, Result.objects.get().cycles) == ("failure", 812_000)
+
+    press(page, "Start the run")
+    expect(page.get_by_label("Cycles on the counter")).to_have_value("")

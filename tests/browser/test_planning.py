@@ -9,7 +9,7 @@ def test_a_rehearsed_plan_becomes_a_started_campaign(lab, site):
     lab.stock(lab.design())
     lab.rig()
     page = site.sign_in("manager")
-    page.get_by_role("navigation").get_by_role("link", name="Plan", exact=True).click()
+    page.get_by_role("navigation").get_by_role("link", name="Planning", exact=True).click()
     page.get_by_role("link", name="Rehearse a campaign").click()
     page.get_by_label("Expected fatigue limit").fill("400")
     page.get_by_label("Its standard deviation").fill("0")

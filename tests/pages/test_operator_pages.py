@@ -1,7 +1,7 @@
 from datetime import timedelta
 
 import pytest
-from pytest_django.asserts import assertContains, assertRedirects
+from pytest_django.asserts import assertContains, assertNotContains, assertRedirects
 
 from campaigns import clock
 from campaigns.models import Result, Run
@@ -118,3 +118,35 @@ def test_labels_open_the_current_step(lab, operator):
     for label in labels:
         assertRedirects(operator.get(label), run.get_absolute_url())
     assertContains(operator.get("/specimens/labels/"), "data:image/svg+xml", count=20)
+
+
+def test_a_logged_result_offers_its_photo_and_its_correction(operator, run):
+    page = operator.post(run.get_absolute_url(), {"outcome": "invalid", "reason": "<b>Grip</b>"}, follow=True)
+    assertContains(page, f'href="/runs/{run.pk}/attach/"')
+    assertContains(page, f'href="/results/{Result.objects.get().pk}/correct/"')
+    assertContains(page, "is invalid (&lt;b&gt;Grip&lt;/b&gt;)")
+
+
+def test_the_first_page_leads_an_operator_to_a_running_test(operator, signed_in, run):
+    assertContains(operator.get("/"), "Log the result")
+    assertNotContains(signed_in("auditor").get("/"), "Log the result")
+
+
+@pytest.mark.parametrize(
+    ("referer", "onward"),
+    [("http://testserver/campaigns/1/step/",) * 2, ("https://example.org/", "/campaigns/1/prepare/")],
+)
+def test_after_a_sign_out_the_way_leads_back_to_the_form_and_never_off_the_site(lab, client, referer, onward):
+    page = client.post("/campaigns/1/prepare/", headers={"Referer": referer}, follow=True)
+    assert page.context["next"] == onward
+    assert ("not saved yet" in text_of(page)) == (referer == onward)
+
+
+def test_while_every_rig_is_taken_only_the_running_settings_are_shown(lab, operator):
+    rigs = [lab.rig(name="Left"), lab.rig(name="Right")]
+    campaign = lab.campaign("sn", plan={"levels": [300, 350, 400], "counts": [2, 2, 2]}, rigs=rigs)
+    lab.start(campaign)
+    lab.start(campaign)
+    page = text_of(operator.get(step_url(campaign)))
+    assert ("40.00 kN" in page, "35.00 kN" in page, "30.00 kN" in page) == (True, True, False)
+    assert "No further test can start now" in page

@@ -50,7 +50,8 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
         "forms": page_forms,
         "button": "Save and review",
         "suggests": [name for name in suggested if name not in plan],
-        "missing": _missing_records(chosen),
+        "missing": _missing_records(chosen, initial["design"]),
+        "gear": chosen.gear,
         "earlier": plans.finished_standard_campaigns()[:10] if kind == "gear-full" else [],
     }
     return render(request, "campaigns/form.html", context)
@@ -174,14 +175,22 @@ def _chosen(request: HttpRequest, name: str, records: Any) -> Any:
 
 
 def _stock_for(request: HttpRequest, kind: Kind) -> dict[str, Any]:
-    """The material and design asked for, or else those of the newest specimens that suit, with a rig that fits."""
+    """The material and design asked for, or else those of the newest fitting specimens, or else the only ones."""
     gears = {"design__kind": Design.Kind.GEAR_PAIR}
     stock = Specimen.objects.filter(state=Specimen.State.AVAILABLE).order_by("-pk")
     newest = _chosen(request, "from", Campaign.objects.all())
     newest = newest or (stock.filter(**gears) if kind.gear else stock.exclude(**gears)).first()
     material = _chosen(request, "material", Material.objects.all()) or (newest and newest.material)
     design: Any = _chosen(request, "design", Design.objects.all()) or (newest and newest.design)
+    designs = Design.objects.filter if kind.gear else Design.objects.exclude
+    design = design or _the_only(designs(kind=Design.Kind.GEAR_PAIR))
+    material = material or _the_only(Material.objects.all())
     return {"material": material, "design": design, "rigs": plans.suitable_rigs(design, kind)[:1]}
+
+
+def _the_only(records: Any) -> Any:
+    first_two = list(records[:2])
+    return first_two[0] if len(first_two) == 1 else None
 
 
 def _levels_from_earlier(request: HttpRequest, kind: Kind) -> dict[str, Any]:
@@ -197,12 +206,14 @@ def _levels_from_earlier(request: HttpRequest, kind: Kind) -> dict[str, Any]:
     return {"levels": levels}
 
 
-def _missing_records(kind: Kind) -> list[tuple[str, str]]:
+def _missing_records(kind: Kind, design: Design | None) -> list[tuple[str, str]]:
     designs = Design.objects.filter(kind=Design.Kind.GEAR_PAIR) if kind.gear else Design.objects.all()
+    rigs = Rig.objects.exclude(status=Rig.Status.RETIRED)
+    gear_rig = kind.gear and design and design.loading == Design.Loading.TORQUE
     needed = [
         ("a material", "material-new", Material.objects.all()),
         ("a gear pair design" if kind.gear else "a specimen design", "design-new", designs),
-        ("a rig", "rig-new", Rig.objects.all()),
+        ("a gear rig", "rig-new", rigs.filter(unit="Nm")) if gear_rig else ("a rig", "rig-new", rigs),
     ]
     return [(what, route) for what, route, records in needed if not records.exists()]
 

@@ -7,6 +7,8 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.html import format_html
 
 from analysis.wording import exact
 from campaigns.forms.base import errors_onto
@@ -27,7 +29,7 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
         require_role(actor(request), Role.OPERATOR)
         saved = _submit(request, form, context, lambda **entry: log_result(actor=actor(request), run=shown, **entry))
         if saved:
-            messages.success(request, f"Logged: {_in_words(saved)}.")
+            messages.success(request, _logged(saved))
             return redirect("step", shown.campaign_id)
     results = list(shown.results.select_related("recorded_by").order_by("-pk"))
     campaign = shown.campaign
@@ -79,8 +81,18 @@ def _submit(
     return None
 
 
+def _logged(result: Result) -> str:
+    """With the two things that an operator may want before the next test."""
+    return format_html(
+        'Logged: {}. <a class="onward" href="{}">Add a photo</a> <a class="onward" href="{}">Correct it</a>',
+        _in_words(result),
+        reverse("run-attach", args=[result.run_id]),
+        reverse("result-correct", args=[result.pk]),
+    )
+
+
 def _in_words(result: Result) -> str:
-    verb = {"failure": "broke", "runout": "ran out", "suspended": "was suspended", "invalid": "is invalid"}
+    verb = {"failure": "broke", "runout": "ran out", "suspended": "was stopped early", "invalid": "is invalid"}
     words = f"{result.run.specimen_code or result.run} {verb[result.outcome]}"
     if result.outcome == "invalid":
         return f"{words} ({result.reason.rstrip('.')})"

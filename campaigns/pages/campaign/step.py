@@ -96,8 +96,10 @@ def _show(
             "start": start or StartForm(campaign=campaign, initial=hidden),
             "checklist": checklist or ChecklistForm(campaign=campaign, initial={"rig": coming.rig}),
         }
+    # While the rigs are taken, the setting of a test that cannot start must not pass for that of a running one.
+    context["held_up"] = held_up = bool(coming.open_runs and coming.blockers and not request.GET)
     # With one run open and nothing to start, that run's result is the only thing to do.
-    if len(coming.open_runs) == 1 and (coming.advice.status != "test" or (coming.blockers and not request.GET)):
+    if len(coming.open_runs) == 1 and (coming.advice.status != "test" or held_up):
         run = coming.open_runs[0]
         context |= {**run_context(run), "form": ResultForm(run=run)}
     else:

@@ -1,5 +1,6 @@
 """The first page."""
 
+from django.conf import settings
 from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -7,6 +8,8 @@ from django.views.decorators.http import require_GET
 
 from campaigns.kinds import IMPORTED
 from campaigns.models import Campaign, Design, Material, Signature, Specimen
+from campaigns.pages.common import actor
+from campaigns.pages.lab.tour import tour_for
 from campaigns.queries.dashboard import MOST_CAMPAIGNS, lab_at_a_glance
 
 _RECENT = 6
@@ -19,11 +22,14 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     signed = Signature.objects.filter(
         campaign=OuterRef("pk"), revision=OuterRef("revision"), evaluation__version=OuterRef("version")
     )
+    completed = list(newest.filter(status=Campaign.Status.COMPLETED).annotate(signed=Exists(signed))[:_RECENT])
     context = {
         "glance": glance,
         "more_running": len(glance.running) == MOST_CAMPAIGNS,
         "drafts": newest.filter(status=Campaign.Status.DRAFT)[:_RECENT],
-        "completed": newest.filter(status=Campaign.Status.COMPLETED).annotate(signed=Exists(signed))[:_RECENT],
+        "completed": completed,
+        "to_approve": [campaign for campaign in completed if campaign.signed and actor(request).is_manager],
+        "tour": tour_for(actor(request)) if settings.DEMO else [],
     }
     if not glance.running and not Campaign.objects.exclude(kind=IMPORTED).exists():
         context["first_steps"] = [

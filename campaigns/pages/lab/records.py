@@ -10,21 +10,28 @@ from django.urls import reverse
 from campaigns.forms.lab import RecordForm
 from campaigns.kinds import IMPORTED
 from campaigns.models import Campaign
-from campaigns.pages.common import actor, form_page, posted
+from campaigns.pages.common import actor, form_page, own_address, posted
 
 
 def register_page(
     request: HttpRequest, form_class: type[RecordForm], service: Callable[..., Any], *, noun: str, list_route: str
 ) -> HttpResponse:
-    form = form_class(posted(request))
+    """The query may name the page to go back to as `next`, and ask for a `gear` design or rig."""
+    form = form_class(posted(request), initial=form_class.for_gears if "gear" in request.GET else None)
+    came_from = own_address(request, request.GET.get("next"))
+
+    def save(_: dict[str, Any]) -> Any:
+        record = service(actor=actor(request), **form.values())
+        return came_from or after_registering(record)
+
     return form_page(
         request,
         form,
-        lambda _: after_registering(service(actor=actor(request), **form.values())),
+        save,
         title=f"Register a {noun}",
         button="Register",
         done=f"The {noun} is registered.",
-        back=reverse(list_route),
+        back=came_from or reverse(list_route),
     )
 
 

@@ -8,12 +8,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_GET
 
-from analysis.wording import number
+from analysis.wording import GROUP, exact, number
 from campaigns.filters import ResultFilter, RigFilter, since_calibration
 from campaigns.forms.lab import CalibrationForm, LoadCheckForm, RigForm, RigStatusForm
 from campaigns.models import Campaign, Rig, Role, User
 from campaigns.pages.common import actor, form_page, listing, needs_role, posted
 from campaigns.pages.lab.records import change_page, register_page
+from campaigns.presentation import Fact
 from campaigns.queries.rigs import rig_results, rig_states, runout_expected_at
 from campaigns.queries.specimens import field_facts
 from campaigns.services import rigs as services
@@ -35,12 +36,22 @@ def rig(request: HttpRequest, pk: int) -> HttpResponse:
         "rig": shown,
         "state": state,
         "runs": [(run, runout_expected_at(run)) for run in state.open_runs],
-        "facts": field_facts(shown, *services.RIG_FIELDS[1:]),
+        "facts": _facts(shown),
         "campaigns": shown.campaigns.filter(status=Campaign.Status.RUNNING).order_by("-pk")[:20],
         "calibrations": shown.calibrations.order_by("-pk"),
         "load_checks": shown.load_checks.select_related("recorded_by").order_by("-pk")[:_LOAD_CHECKS_SHOWN],
     }
     return render(request, "lab/rig.html", context)
+
+
+def _facts(rig: Rig) -> list[Fact]:
+    loads = {"Capacity": rig.capacity, "Resolution": rig.resolution}
+    others = (name for name in services.RIG_FIELDS if name not in ("name", "kind", "unit", "capacity", "resolution"))
+    return [
+        *field_facts(rig, "kind"),
+        *(Fact(label, f"{exact(value)}{GROUP}{rig.get_unit_display()}") for label, value in loads.items()),
+        *field_facts(rig, *others),
+    ]
 
 
 @require_GET

@@ -48,6 +48,35 @@ async function echo(input) {
   output.textContent = text;
 }
 
+// data-keep="name" holds what is typed for as long as the tab lives, so that neither a sign-out nor a server that is
+// away loses a result. Hidden fields are left out: they belong to one sign-in.
+function typedControls(form) {
+  return [...form.elements].filter((control) => control.name && control.type !== "hidden");
+}
+
+function keepEntry(form) {
+  const filled = typedControls(form).filter((control) => (isTick(control) ? control.checked : control.value));
+  sessionStorage.setItem(form.dataset.keep, JSON.stringify(Object.fromEntries(filled.map((c) => [c.name, c.value]))));
+}
+
+function isTick(control) {
+  return ["radio", "checkbox"].includes(control.type);
+}
+
+// The notice is there only if the server has not filled the form in itself.
+function restoreEntry() {
+  const notice = document.querySelector("[data-restored]");
+  if (!notice) return;
+  const form = notice.closest("form");
+  const kept = JSON.parse(sessionStorage.getItem(form.dataset.keep) || "{}");
+  for (const control of typedControls(form).filter(({ name }) => name in kept)) {
+    if (isTick(control)) control.checked = control.value === kept[control.name];
+    else control.value = kept[control.name];
+    control.closest("details")?.setAttribute("open", "");
+    notice.hidden = false;
+  }
+}
+
 document.addEventListener("change", ({ target }) => {
   if (target.dataset.sets) setCompanion(target);
   if (["material", "design"].includes(target.name) && target.form.dataset.suggests) renewSuggestions(target.form);
@@ -56,6 +85,7 @@ document.addEventListener("change", ({ target }) => {
 
 document.addEventListener("input", ({ target }) => {
   if (target.dataset.echo) echo(target);
+  if (target.form?.dataset.keep) keepEntry(target.form);
 });
 
 // A double click sends a form once. The server would store it once anyway, but would answer with a refusal.
@@ -76,5 +106,8 @@ window.addEventListener("beforeprint", () => {
 });
 
 document.addEventListener("htmx:afterSwap", showRelevantFields);
+restoreEntry();
 showRelevantFields();
+// At the rig, Tab starts from the task. Its button does not get the focus: a second Enter must not start a run.
+document.querySelector("[data-focus]")?.focus({ preventScroll: true });
 document.querySelector(".invalid input, .invalid select, .invalid textarea")?.focus();

@@ -1,0 +1,28 @@
+"""What the demo's first page invites its visitor to try."""
+
+from django.urls import reverse
+
+from campaigns.models import Campaign, User
+
+_RUNNING, _FINISHED = "DEMO-STAIRCASE", "DEMO-SN"
+
+
+def tour_for(user: User) -> list[tuple[str, str, str]]:
+    """A sentence, a button and its address for each, the likeliest for this person's roles first."""
+    campaigns = Campaign.objects.in_bulk([_RUNNING, _FINISHED], field_name="code")
+    tour = []
+    if user.is_operator and (running := campaigns.get(_RUNNING)) and running.is_running:
+        words = "Start a test, make up how it ended, and see the next level and the result follow."
+        tour.append((words, "Run a test", reverse("step", args=[running.pk])))
+    if finished := campaigns.get(_FINISHED):
+        words = "A finished S-N test: the design value, its lower bound and the curve."
+        tour.append((words, "See a result", finished.get_absolute_url()))
+    if not tour:
+        return []
+    if user.is_manager:
+        words = "Compare methods by precision, rig days and cost before any metal is cut."
+        tour.append((words, "Rehearse a plan", reverse("planning-rehearse")))
+    elif not user.is_operator:
+        words = "The corrections, exclusions and departures from advice in this lab."
+        tour.append((words, "Audit the lab", reverse("review")))
+    return [*tour, ("Drop a spreadsheet of your own results, as it is.", "Try your file", reverse("import"))]

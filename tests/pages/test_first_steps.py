@@ -1,0 +1,51 @@
+"""What someone meets who has not used Runout before."""
+
+import re
+
+import pytest
+from pytest_django.asserts import assertContains, assertNotContains, assertRedirects
+
+
+@pytest.fixture
+def manager(signed_in):
+    return signed_in("manager")
+
+
+def marked(page):
+    return re.findall(r'class="slot required"[^>]*>\s*<div[^>]*>\s*<label for="id_(\w+)"', page.content.decode())
+
+
+def test_the_fields_that_must_be_filled_in_are_marked(manager):
+    assert marked(manager.get("/materials/new/")) == ["grade"]
+    assert marked(manager.get("/specimens/new/")) == ["material", "design", "code_start"]
+
+
+def test_a_missing_record_is_registered_on_the_way_to_a_plan(manager):
+    plan = "/campaigns/new/gear-standard/"
+    link = re.search(r'href="(/materials/new/[^"]+)"', manager.get(plan).content.decode())[1].replace("&amp;", "&")
+    assertRedirects(manager.post(link, {"grade": "17HNM", "tensile_strength": "1600"}), plan)
+    assert manager.get(plan).context["forms"][0].initial["material"].grade == "17HNM"
+    assert manager.get("/designs/new/?gear").context["form"]["kind"].value() == "gear_pair"
+
+
+@pytest.mark.parametrize("elsewhere", ["https://example.org/", "//example.org/", "no-such-route"])
+def test_registering_leads_to_no_other_site(manager, elsewhere):
+    assertRedirects(manager.post(f"/materials/new/?next={elsewhere}", {"grade": "C45"}), "/")
+
+
+def test_a_rig_gives_its_loads_with_their_unit(lab, manager):
+    facts = {fact.label: fact.value for fact in manager.get(lab.rig().get_absolute_url()).context["facts"]}
+    assert facts["Capacity"].endswith("kN")
+    assert facts["Resolution"].endswith("kN")
+
+
+def test_only_the_demo_invites_each_role_to_its_own_work(lab, signed_in, settings):
+    lab.campaign(code="DEMO-STAIRCASE")
+    lab.campaign(code="DEMO-SN")
+    assertNotContains(signed_in("operator").get("/"), "Things to try")
+    settings.DEMO = True
+    offers = {"operator": "Run a test", "manager": "Rehearse a plan", "auditor": "Audit the lab"}
+    for role in offers:
+        page = signed_in(role).get("/")
+        for other, button in offers.items():
+            (assertContains if other == role else assertNotContains)(page, button)
