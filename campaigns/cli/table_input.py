@@ -103,7 +103,7 @@ def load_table(
 def _check_flag_units(table: ResultsTable, args: argparse.Namespace) -> list[str]:
     """A file's ksi become MPa, but a flag does not: refuse one that is plainly in the file's unit, warn of the rest."""
     unit, levels = table.converted_from, [o.stress for o in table.observations if o.stress]
-    given = {name: value for name in _STRESS_FLAGS if (value := getattr(args, name, None)) and value > 0}
+    given = {name: v for name, v in vars(args).items() if name in _STRESS_FLAGS and isinstance(v, float) and v > 0}
     if not (unit and levels and given):
         return []
     rule = f"The file's stresses are converted from {unit.name} to MPa, and flags are in MPa too"
