@@ -14,7 +14,7 @@ from scipy.special import ndtri
 
 from analysis import NotEstimable, Observation
 from analysis.limit import dixon_mood
-from analysis.planning import Aim, AssumedMaterial, propose
+from analysis.planning import AssumedMaterial, propose
 from analysis.planning.material import TYPICAL
 from analysis.planning.proposals import METHODS
 from analysis.planning.rehearsal import MOST_CAMPAIGNS, score
@@ -23,7 +23,6 @@ from analysis.procedures import Procedure
 from benchmarks.timing import duration, seconds, verdict
 
 MATERIAL = AssumedMaterial(expected_limit=700, expected_sd=35)
-ONE_LINE = Aim(single_line=True)
 SIZES = (8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
 WANTED_ERRORS_SD = (0.7, 0.6, 0.5, 0.4)
 
@@ -48,7 +47,7 @@ def memory() -> bool:
     import resource
 
     for method, specimens in (("sn", 30), ("staircase", 30), ("adaptive", 15)):
-        score(plan_of(method, specimens), MATERIAL, aim=ONE_LINE, campaigns=MOST_CAMPAIGNS)
+        score(plan_of(method, specimens), MATERIAL, campaigns=MOST_CAMPAIGNS)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return verdict("Peak MB, with 100,000 S-N, staircase and adaptive campaigns", peak / 1e6, at_most=1000)
 
@@ -75,12 +74,10 @@ def refits() -> bool:
         for stress, cycles, broke in zip(log.stress, log.cycles, log.broke, strict=True)
     ]
     peer = seconds(lambda: [LogNormalAFTFitter().fit(table, "cycles", "broke") for table in tables], rounds=2)
-    ours = seconds(lambda: score(plan, MATERIAL, aim=ONE_LINE, campaigns=10_000), rounds=2)
-    checked = 20 * seconds(lambda: score(plan, MATERIAL, campaigns=500), rounds=1)
+    ours = seconds(lambda: score(plan, MATERIAL, campaigns=10_000), rounds=2)
     print(f"lifelines, 10 fits: {duration(peer)}")
-    print(f"10,000 S-N campaigns of 30, simulated, fitted with one line and bounded: {duration(ours)}")
-    print(f"The same with each line checked as in the live evaluation, scaled up from 500: {duration(checked)}")
-    return verdict("10,000 campaigns with one line over lifelines' 10 fits", ours / peer, at_most=1)
+    print(f"10,000 S-N campaigns of 30, simulated and evaluated as live ones are: {duration(ours)}")
+    return verdict("10,000 campaigns over lifelines' 10 fits", ours / peer, at_most=1)
 
 
 def dixon_mood_error(specimens: int, campaigns: int) -> float:

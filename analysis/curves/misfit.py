@@ -3,16 +3,22 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, stdtr
 
+from analysis.curves.scatter_trend import constant_scatter_p
+from analysis.curves.series import SeriesBatch, highest, mean
 from analysis.curves.support import level_count, require_line
-from analysis.curves.varying_scatter import varying_scatter_line
 from analysis.errors import Refusal, attempt
 from analysis.kernel import fit_batch, slope_deviate
+from analysis.kernel.families import Floats
 from analysis.kernel.lives import Lives, lives_of
+from analysis.kernel.newton import Flags
 from analysis.observations import Observation
+
+SIGNIFICANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -30,36 +36,56 @@ class LineCheck:
         return any(p is not None and p < significance for p in (self.curvature_p, self.scatter_p, self.runouts_p))
 
 
+class LineChecks(NamedTuple):
+    """A `LineCheck` for each series of a batch, with NaN for None."""
+
+    curvature_p: Floats
+    scatter_p: Floats
+    runouts_p: Floats
+
+    @property
+    def failed(self) -> Flags:
+        return np.asarray((np.array(self) < SIGNIFICANCE).any(0))
+
+
 def check_line(observations: Iterable[Observation], *, runout_cycles: float | None = None) -> LineCheck:
-    return line_check(lives_of(observations, runout_cycles, with_stress=True))
-
-
-def line_check(lives: Lives) -> LineCheck:
+    lives = lives_of(observations, runout_cycles, with_stress=True)
     require_line(lives)
-    varying = attempt(varying_scatter_line, lives)
-    scatter_p = None if isinstance(varying, Refusal) else varying.constant_scatter_p
-    return LineCheck(_curvature_p(lives), scatter_p, _runouts_p(lives))
+    return LineCheck(*(None if math.isnan(p[0]) else float(p[0]) for p in line_checks(SeriesBatch.of(lives))))
 
 
-def _curvature_p(lives: Lives) -> float | None:
-    if level_count(lives.level[lives.failed]) < 3:
-        return None
-    x = np.log10(lives.stress)
-    fit = fit_batch(np.log10(lives.cycles), [(x - x.mean()) ** 2, x], broken=lives.broken, survived=lives.survived)
-    evidence = float(slope_deviate(fit)[0])
-    return None if math.isnan(evidence) else float(2 * ndtr(-abs(evidence)))
+def line_checks(series: SeriesBatch) -> LineChecks:
+    levels = np.array(series.once_per_pattern(_levels_with_failures, [series.failed]))
+    found = np.full((3, len(series)), np.nan)
+    tests = (
+        (_curvature_p, levels >= 3),
+        (constant_scatter_p, levels >= 2),
+        (_runouts_p, (levels >= 2) & (series.used & ~series.failed).any(1)),
+    )
+    for p, (test, possible) in zip(found, tests, strict=True):
+        if possible.any():
+            p[possible] = test(series.take(np.flatnonzero(possible)))
+    return LineChecks(*found)
 
 
-def _runouts_p(lives: Lives) -> float | None:
+def _levels_with_failures(lives: Lives) -> int:
+    """0 if they fix no line."""
+    return 0 if isinstance(attempt(require_line, lives), Refusal) else level_count(lives.level[lives.failed])
+
+
+def _curvature_p(series: SeriesBatch) -> Floats:
+    x = series.lg_stress
+    square = (x - mean(x, series.used)) ** 2
+    fit = fit_batch(series.lg_cycles, [square, x], broken=series.failed, survived=series.survived)
+    return np.asarray(2 * ndtr(-np.abs(slope_deviate(fit))))
+
+
+def _runouts_p(series: SeriesBatch) -> Floats:
     """The prediction test of the most surprising survivor, allowing for all specimens that might have survived."""
-    if lives.failed.all():
-        return None
-    x, y, n = np.log10(lives.stress), np.log10(lives.cycles), lives.failures
-    fit = fit_batch(y, [x], broken=lives.broken, survived=0)
-    if not fit.converged[0]:
-        return None
-    of_failures = x[lives.failed]
-    variance = (n + 1 + (x - of_failures.mean()) ** 2 / of_failures.var()) / (n - 2)
-    t = (fit.theta[0] @ fit.likelihood.columns[0] / np.sqrt(variance))[~lives.failed].max()
-    candidates = np.count_nonzero(lives.level <= lives.level[~lives.failed].max())
-    return min(1.0, float(candidates * stdtr(n - 2, -t)))
+    x, n, intact = series.lg_stress, series.failed.sum(1, keepdims=True), series.used & ~series.failed
+    fit = fit_batch(series.lg_cycles, [x], broken=series.failed, survived=0)
+    square = (x - mean(x, series.failed)) ** 2
+    variance = (n + 1 + square / mean(square, series.failed)) / (n - 2)
+    t = highest((fit.theta[:, None, :] @ fit.likelihood.columns)[:, 0] / np.sqrt(variance), intact)
+    candidates = (series.used & (series.level <= highest(series.level, intact)[:, None])).sum(1)
+    return np.asarray(np.minimum(candidates * stdtr(n[:, 0] - 2, -t), 1))

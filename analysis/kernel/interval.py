@@ -48,7 +48,9 @@ def finite(value: Floats | float, refusal: str = NO_BOUND) -> float:
 
 def antilog(value: Floats | float, refusal: str = NO_BOUND) -> float:
     """10 to the power of the one number in `value`, unless that is no physical quantity in any unit."""
-    exponent = finite(value, refusal)
-    if abs(exponent) > 30:
-        raise NotEstimable(refusal)
-    return float(10**exponent)
+    return finite(antilogs(np.atleast_1d(value)), refusal)
+
+
+def antilogs(exponents: Floats) -> Floats:
+    """10 to the power of each; NaN where that is no physical quantity in any unit."""
+    return np.asarray(10.0 ** np.where(np.abs(exponents) <= 30, exponents, np.nan))

@@ -22,6 +22,8 @@ class Lives:
     broken: Floats
     """1 for a failure, else 0."""
     notches: Floats
+    ran_out: Floats
+    """1 for a run-out; 0 for a failure or a suspension."""
 
     def __len__(self) -> int:
         return len(self.cycles)
@@ -44,7 +46,7 @@ class Lives:
         return of_lg - self.failures * math.log(LN10)
 
     def where(self, keep: Flags) -> "Lives":
-        return Lives(self.level[keep], self.stress[keep], self.cycles[keep], self.broken[keep], self.notches[keep])
+        return Lives(*(column[keep] for column in vars(self).values()))
 
 
 def lives_of(observations: Iterable[Observation], runout_cycles: float | None, *, with_stress: bool) -> Lives:
@@ -65,6 +67,6 @@ def lives_of(observations: Iterable[Observation], runout_cycles: float | None, *
                 raise NotEstimable(f"{which} has no stress. Enter it, or mark the result as invalid.")
             remedy = "Enter it" if o.failed else "Enter it or state the run-out limit"
             raise NotEstimable(f"{which} has no cycle count. {remedy}, or mark the result as invalid.")
-        rows.append((o.stress or stress or 0, stress or 0, cycles, o.outcome is Outcome.FAILURE, o.notches))
+        rows.append((o.stress or stress or 0, stress or 0, cycles, o.failed, o.notches, o.outcome is Outcome.RUNOUT))
     rows.sort()
-    return Lives(*np.array(rows, dtype=float).reshape(-1, 5).T)
+    return Lives(*np.array(rows, dtype=float).reshape(-1, 6).T)

@@ -8,14 +8,15 @@ from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
-from scipy.special import ndtri
 
 from analysis.curves import fit_least_squares
-from analysis.curves.design import design_strength
+from analysis.curves.answers import Question
+from analysis.curves.design_rule import design_strengths
+from analysis.curves.series import SeriesBatch
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
 from analysis.gear_family import ENDURANCE_CYCLES
 from analysis.gear_likelihood import gear_strength
-from analysis.kernel import Distribution, covariate_bound, fit_batch, quantile_bound, standard_quantile
+from analysis.kernel import Distribution, fit_batch, quantile_bound, standard_quantile
 from analysis.life.design import CLEARLY_BETTER
 from analysis.limit import Guess, estimate_strengths
 from analysis.observations import Observation
@@ -36,8 +37,6 @@ class Aim:
     confidence: float = 0.9
     at_cycles: float = 1e6
     """The life at which an S-N test's strength is read off."""
-    single_line: bool = False
-    """Fit every S-N test with one censored line, all at once, without checking whether the data contradict it."""
 
     def __post_init__(self) -> None:
         require_probability(probability=self.probability, confidence=self.confidence)
@@ -74,9 +73,9 @@ def estimates(plan: Procedure, campaigns: Campaigns, aim: Aim) -> tuple[Floats, 
             return _limit(plan, campaigns, probability, confidence)
         case LifeTest():
             return _design_life(campaigns, probability, confidence)
-        case FixedLevels() if aim.single_line:
-            return _single_line(campaigns, cycles, probability, confidence)
-    estimator = {StandardGear: _standard_gear, FullGear: _full_gear}.get(type(plan), _design_strength)
+        case FixedLevels():
+            return _design_strength(campaigns, Question(cycles, probability, confidence))
+    estimator = _standard_gear if isinstance(plan, StandardGear) else _full_gear
     found = np.empty((2, len(campaigns.stress)))
     for row in range(len(campaigns.stress)):
         try:
@@ -111,23 +110,10 @@ def _design_life(log: Campaigns, probability: float, confidence: float) -> tuple
     return np.choose(chosen, lives), np.choose(chosen, bounds)
 
 
-def _single_line(log: Campaigns, cycles: float, probability: float, confidence: float) -> tuple[Floats, Floats]:
-    fit = fit_batch(np.log10(log.cycles), [np.log10(log.stress)], broken=log.broke, survived=~log.broke)
-    lg_cycles, slope = math.log10(cycles), fit.slopes[:, 0]
-    lg_strength = (lg_cycles - fit.intercept - ndtri(probability) * fit.scale) / np.where(slope < 0, slope, np.nan)
-    lg_bound = covariate_bound(fit, lg_cycles, probability=probability, confidence=confidence)
-    # As in the live evaluation, a bound that is a decade under its estimate is none.
-    usable = lg_bound > lg_strength - 1
-    return 10 ** np.where(usable, lg_strength, np.nan), 10 ** np.where(usable, lg_bound, np.nan)
-
-
-def _design_strength(
-    results: list[Observation], runout_cycles: float | None, cycles: float, probability: float, confidence: float
-) -> tuple[float, float]:
-    found = design_strength(
-        results, cycles=cycles, probability=probability, confidence=confidence, runout_cycles=runout_cycles
-    )
-    return found.strength, found.lower_bound
+def _design_strength(log: Campaigns, question: Question) -> tuple[Floats, Floats]:
+    series = SeriesBatch.of_plain_tests(log.stress, log.cycles, log.broke)
+    found = design_strengths(series, question, runout_cycles=log.runout_cycles)
+    return np.where(found.given, found.strength, np.nan), np.where(found.given, found.lower_bound, np.nan)
 
 
 def _standard_gear(

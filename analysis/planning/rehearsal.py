@@ -111,7 +111,7 @@ def score(
     """One plan in one scenario. Only a few numbers are kept of each campaign, so memory hardly grows with them."""
     check_rehearsal([plan], campaigns=campaigns, seed=seed)
     aim = aim or Aim()
-    chunks, size = [], _chunk_size(plan, aim)
+    chunks, size = [], _chunk_size(plan)
     for start in range(0, campaigns, size):
         end = min(start + size, campaigns)
         chances = _chances(seed, start, end, plan.planned or 0)
@@ -162,10 +162,13 @@ def _chances(seed: int, start: int, end: int, specimens: int) -> tuple[Floats, F
     return uniform[: end - start], deviates[: end - start]
 
 
-def _chunk_size(plan: Procedure, aim: Aim) -> int:
+def _chunk_size(plan: Procedure) -> int:
     """About a second's work."""
-    one_by_one = isinstance(plan, StandardGear | FullGear) or (isinstance(plan, FixedLevels) and not aim.single_line)
-    return _BLOCK * (1 if one_by_one else max(min(300 // (plan.planned or 1), 20), 1))
+    if isinstance(plan, StandardGear | FullGear):
+        return _BLOCK
+    # S-N campaigns that broke alike share one posterior, so they gain most from a large chunk.
+    tests, most_blocks = (1500, 50) if isinstance(plan, FixedLevels) else (300, 20)
+    return _BLOCK * max(min(tests // (plan.planned or 1), most_blocks), 1)
 
 
 def _accuracy(errors: Floats, margins: Floats, sds: Floats | None) -> Accuracy | None:

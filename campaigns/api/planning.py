@@ -88,7 +88,6 @@ class NewRehearsalSerializer(serializers.Serializer):
     confidence = _number("Of the lower bound. Default 0.9.")
     wanted_error = _number("The cheapest plan within this RMS error is recommended. MPa, or lg N for a life.")
     at_cycles = _number("sn: the life of the wanted strength. Default 1e6.")
-    single_line = serializers.BooleanField(required=False, help_text="sn: fit one line without checking it.")
     runout_cycles = _number("Default 1e7; the gear methods keep 3e6.")
     step = _number("staircase. Default: the standard deviation.")
     precision = _number("adaptive: stop once the bound is this near the estimate, MPa.")

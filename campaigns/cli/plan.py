@@ -75,7 +75,6 @@ def _add_rehearsal(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the simulation").add_argument
     add("--campaigns", type=int, metavar="N", help="for each plan, up to 100000 (default: 1000)")
     add("--seed", type=int, metavar="N", help="default: 0")
-    add("--single-line", action="store_true", help="sn: fit one line without checking it; far faster")
     _add_rates(parser)
 
 

@@ -31,7 +31,6 @@ class RehearsalRequest:
     confidence: float = Aim.confidence
     wanted_error: float | None = None
     at_cycles: float = Aim.at_cycles
-    single_line: bool = False
     runout_cycles: float = 1e7
     step: float | None = None
     precision: float | None = None
@@ -75,7 +74,7 @@ class RehearsalRequest:
 
     @property
     def aim(self) -> Aim:
-        return Aim(**self._values("probability", "confidence", "at_cycles", "single_line"))
+        return Aim(**self._values("probability", "confidence", "at_cycles"))
 
     @property
     def title(self) -> str:

@@ -221,11 +221,6 @@ def _caveats(outcomes: Sequence[Outcome], aim: Aim) -> list[str]:
         caveats += [f"{METHODS[outcome.method]}: {warning}" for warning in outcome.plan.plan_warnings]
     if aim.probability not in (None, 0.5) and any(isinstance(outcome.plan, StandardGear) for outcome in outcomes):
         caveats.append(f"The standard gear method gives the {percent(0.5)} strength only.")
-    if aim.single_line and any(isinstance(outcome.plan, FixedLevels) for outcome in outcomes):
-        caveats.append(
-            "Each S-N test was fitted with one line. The live evaluation sets levels aside where they contradict "
-            "that line, which gives up some precision to keep its bound."
-        )
     caveats.append("The simulation has no invalid tests, no breakdowns and no waiting. Order spare specimens.")
     return list(dict.fromkeys(caveats))
 

@@ -139,9 +139,6 @@ class RehearsalForm(RatesForm):
         help_text="Up to 100 000. With 1000, an error is known to a few per cent of itself.",
     )
     seed = WholeField(label="Seed", initial=0, help_text="The same seed gives the same figures.")
-    single_line = forms.BooleanField(
-        label="Fit one line without checking it", required=False, help_text="Far faster, and a little optimistic."
-    )
     groups = (
         Group("What you expect of the material", ["expected_limit", "expected_sd", "slope", "tensile_strength"]),
         RATES_GROUP,
@@ -149,7 +146,7 @@ class RehearsalForm(RatesForm):
             "Details of the plans and the simulation",
             [
                 *("knee_cycles", "runout_cycles", "step", "precision", "levels"),
-                *("confidence", "campaigns", "seed", "single_line"),
+                *("confidence", "campaigns", "seed"),
             ],
             folded=True,
         ),
@@ -163,7 +160,6 @@ class RehearsalForm(RatesForm):
         "step": ("aim", ["limit"]),
         "precision": ("aim", ["limit"]),
         "levels": ("aim", ["sn", "gear-full"]),
-        "single_line": ("aim", ["sn"]),
     }
     error_fields = {"methods": "aim", "level_count": "levels", "counts": "specimens"}
 

@@ -48,7 +48,7 @@ def test_a_plan_that_never_reaches_the_limit_gives_no_estimate():
 def test_the_figures_depend_on_the_seed_but_not_on_the_chunks(monkeypatch):
     first = score(STAIRCASE, MATERIAL, campaigns=250, seed=3)
     assert score(STAIRCASE, MATERIAL, campaigns=250, seed=4).rig_days != first.rig_days
-    monkeypatch.setattr(rehearsal, "_chunk_size", lambda plan, aim: 100)
+    monkeypatch.setattr(rehearsal, "_chunk_size", lambda plan: 100)
     again = score(STAIRCASE, MATERIAL, campaigns=250, seed=3)
     assert (again.rig_days, again.accuracy.bias) == pytest.approx((first.rig_days, first.accuracy.bias))
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from analysis import InputError
-from analysis.curves import fit_censored
 from analysis.planning import Aim, AssumedMaterial, propose
 from analysis.planning.estimators import estimates, true_values
 from analysis.planning.material import TYPICAL, Scenario
@@ -71,16 +70,6 @@ def test_the_live_evaluation_leads_with_the_simulated_estimate_and_bound(name):
         else:
             expected = [live.get("strength", live.get("stress", np.nan)), live.get("lower_bound", np.nan)]
         assert found == pytest.approx(expected, rel=1e-6, nan_ok=True)
-
-
-def test_the_batched_single_line_is_the_live_censored_line():
-    plan = PLANS["sn"][0]
-    log, _ = run(plan, 12)
-    assert not log.broke.all()
-    for campaign, found in enumerate(zip(*estimates(plan, log, Aim(single_line=True)), strict=True)):
-        line = fit_censored(log.observations(campaign))
-        expected = line.strength(1e6, probability=0.1), line.strength_bound(1e6, probability=0.1)
-        assert found == pytest.approx(expected, rel=1e-6)
 
 
 def test_the_true_values_are_those_that_the_specimens_show():
