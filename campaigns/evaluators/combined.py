@@ -14,6 +14,7 @@ from analysis.limit.trials import Trials
 from analysis.observations import RUNOUT_SHARE, broke_or_survived
 from analysis.plain import plain
 from analysis.wording import count, exact, number, percent
+from campaigns.evaluators.life_wording import line_outlier_caveats
 from campaigns.evaluators.limit_charts import kinked_curves, result_lines, sequence_chart
 from campaigns.evaluators.limit_posterior import DEFAULT_PROBABILITY, Limit, stress_text
 from campaigns.evaluators.limit_records import record_caveats
@@ -68,6 +69,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     if staircase:
         lines = [replace(level, x=(first + 0.5, level.x[1])) for level in result_lines(limit)]
         charts.append(sequence_chart(observations, options, lines, name="staircase", title="Staircase", start=first))
+    caveats += line_outlier_caveats(series, options)
     caveats += [*limit.caveats(), *sequence_caveats, *record_caveats(observations, options)]
     return Answer({**numbers, "caveats": caveats}, replace(lead, charts=charts, sections=sections, caveats=caveats))
 

@@ -60,7 +60,7 @@ def of_strengths(pair: Pair) -> Finding:
         way = "stronger" if found.difference > 0 else "weaker"
         sentence = f"{second} is {text(abs(found.difference))} {way} than {first} on average ({p_text(test.p_value)})."
     else:
-        sentence = _no_difference("mean strength", pair, test)
+        sentence = _no_difference("mean strength", pair, test, found.variances)
     facts = [
         Fact(f"Mean of {second} less {first}", text(found.difference), interval_text(found.difference_interval, text))
     ]
@@ -84,7 +84,9 @@ def of_lives(pair: Pair) -> Finding:
         interval = Interval(10 ** max(ends.lower, -30), 10 ** min(ends.upper, 30), ends.confidence, ends.method)
         position, scatter, facts = samples.means_welch, samples.variances, [*_sample_facts(samples), *facts]
     sentence = (
-        _ratio_sentence(pair, ratio, position) if pair.shows(position) else _no_difference("life", pair, position)
+        _ratio_sentence(pair, ratio, position)
+        if pair.shows(position)
+        else _no_difference("median life", pair, position, scatter)
     )
     key_facts = [_ratio_fact(pair, ratio, interval)]
     return Finding(numbers, Section(title, facts=facts), sentence, position, key_facts, _scatter_caveats(pair, scatter))
@@ -98,7 +100,7 @@ def of_curves(pair: Pair, lines: Sequence[Any], title: str) -> Finding:
     # Two chances to find a difference would double the false alarms, so the joint test has to show one first.
     facts = [_ratio_fact(pair, found.life_ratio, found.life_ratio_interval)]
     if not pair.shows(found.overall):
-        sentence = _no_difference("finite life", pair, found.overall)
+        sentence = _no_difference("finite life", pair, found.overall, found.scatter)
     elif pair.shows(found.slope):
         slopes = (f"k = {short(-line.slope)} for {name}" for name, line in zip(pair.names, lines, strict=True))
         sentence = f"The lines differ in slope, {' and '.join(slopes)} ({p_text(found.slope.p_value)})."
@@ -134,7 +136,7 @@ def of_limits(pair: Pair) -> Finding:
         way = "higher" if found.second_is_stronger else "lower"
         sentence = f"{second} has a {way} fatigue limit than {first} ({p_text(test.p_value)})."
     else:
-        sentence = _no_difference("fatigue limit", pair, test)
+        sentence = _no_difference("fatigue limit", pair, test, found.scatter)
     facts = [
         Fact(f"Median limit of {name}", "none", probit.not_estimable)
         if isinstance(probit, Refusal)
@@ -152,8 +154,11 @@ def _refused(key: str, title: str, refusal: Refusal) -> Finding:
     return Finding({key: plain(refusal)}, Section(title, refusal=refusal.not_estimable))
 
 
-def _no_difference(what: str, pair: Pair, test: Significance) -> str:
-    return f"The results show no difference in {what} between {' and '.join(pair.names)} ({p_text(test.p_value)})."
+def _no_difference(what: str, pair: Pair, test: Significance, scatter: Significance | None) -> str:
+    told = f"The results show no difference in {what} between {' and '.join(pair.names)} ({p_text(test.p_value)})"
+    if scatter and pair.shows(scatter):
+        return f"{told}, but their scatter differs ({p_text(scatter.p_value)})."
+    return f"{told}."
 
 
 def _ratio_sentence(pair: Pair, ratio: float, test: Significance, where: str = "") -> str:

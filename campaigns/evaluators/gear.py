@@ -11,13 +11,12 @@ from analysis.curves.misfit import check_line
 from analysis.errors import attempt
 from analysis.gear_family import ENDURANCE_CYCLES, GearFamily, analytical_family, graphical_family
 from analysis.gear_likelihood import BOUND_METHOD, GearStrength, gear_strength
-from analysis.life.outliers import find_outliers
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
 from campaigns.evaluators.gear_basis import basis_numbers, on_all_bases, other_basis, strength_name
 from campaigns.evaluators.gear_sections import METHODS, SIGNIFICANCE, comparison, family_section, line_tests_section
-from campaigns.evaluators.life_wording import outlier_caveats, record_caveats, thin_data_caveats
+from campaigns.evaluators.life_wording import line_outlier_caveats, record_caveats, thin_data_caveats
 from campaigns.evaluators.limit_posterior import stress_text
 from campaigns.evaluators.options import Options
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
@@ -148,6 +147,7 @@ def _chart(
 def _caveats(observations: Sequence[Observation], best: Block, blocks: dict[str, Block], options: Options) -> list[str]:
     limit, caveats = options.runout_cycles, record_caveats(observations, options)
     tests = for_life_fits(observations, limit)
+    caveats += line_outlier_caveats(observations, options)
     if any(o.notches > 1 for o in tests):
         caveats.append("The specimens have several notches or teeth under load; the strengths are those of one.")
     lows = {name: b for name, b in {"recommended": best, **blocks}.items() if isinstance(b.get("strength_1"), float)}
@@ -171,4 +171,4 @@ def _caveats(observations: Sequence[Observation], best: Block, blocks: dict[str,
             "The results depart from straight lines. Where the curve flattens to a fatigue limit, the lines understate "
             "the strength; the S-N evaluation of the same table allows for that."
         )
-    return caveats + outlier_caveats(find_outliers(observations, on_stress=True, runout_cycles=limit), options)
+    return caveats

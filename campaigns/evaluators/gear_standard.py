@@ -13,7 +13,7 @@ from analysis.plain import plain
 from analysis.wording import count, exact, number, percent
 from campaigns.evaluators.gear_basis import basis_numbers, on_all_bases, other_basis, strength_name
 from campaigns.evaluators.gear_sections import SIGNIFICANCE, line_tests_section
-from campaigns.evaluators.life_wording import record_caveats
+from campaigns.evaluators.life_wording import line_outlier_caveats, record_caveats
 from campaigns.evaluators.limit_posterior import stress_text
 from campaigns.evaluators.options import Options
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
@@ -26,7 +26,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     cycles = options.runout_cycles or ENDURANCE_CYCLES
     line = attempt(fit_least_squares, observations, runout_cycles=options.runout_cycles)
     cut = line if isinstance(line, Refusal) else attempt(_cut, line, cycles, options)
-    caveats, curves = record_caveats(observations, options), []
+    caveats, curves = record_caveats(observations, options) + line_outlier_caveats(observations, options), []
     if isinstance(line, Refusal) or isinstance(cut, Refusal):
         best = plain(cut)
         lead = Summary(f"There is no estimate of the endurance strength yet. {best['not_estimable']}")

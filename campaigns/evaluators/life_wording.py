@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 from analysis import Observation, Outcome, Refusal
-from analysis.life import Interval, NotchBalance, Outlier
+from analysis.errors import attempt
+from analysis.life import Interval, NotchBalance, Outlier, find_outliers
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.wording import GROUP, count, exact, number, percent
@@ -136,6 +137,12 @@ def outlier_caveats(outliers: Sequence[Outlier], options: Options) -> list[str]:
             "suggest. It is kept in every fit. Check its record and its fracture; leave it out only for a found cause."
         )
     return caveats
+
+
+def line_outlier_caveats(observations: Sequence[Observation], options: Options) -> list[str]:
+    """Also where no strength can be given: one mistyped life is a common cause of that."""
+    outliers = attempt(find_outliers, observations, on_stress=True, runout_cycles=options.runout_cycles)
+    return [] if isinstance(outliers, Refusal) else outlier_caveats(outliers, options)
 
 
 def record_caveats(observations: Sequence[Observation], options: Options) -> list[str]:

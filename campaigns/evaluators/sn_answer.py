@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analysis import Observation, Refusal
-from analysis.curves import DesignStrength, LineCheck, design_strength, finite_life_strength
+from analysis.curves import DesignStrength, LineCheck, design_strength, finite_life_strength, fit_censored
+from analysis.curves.support import NOT_FALLING
 from analysis.errors import attempt
 from analysis.observations import for_life_fits
 from analysis.wording import exact, percent
@@ -37,7 +38,7 @@ def misfits(check: LineCheck | Refusal) -> str:
 def strength_at(
     tests: Sequence[Observation], options: Options, cycles: float | None, notches: int = 1
 ) -> DesignStrength | Refusal:
-    return attempt(
+    answer = attempt(
         design_strength,
         tests,
         cycles=cycles,
@@ -46,6 +47,12 @@ def strength_at(
         notches=notches,
         runout_cycles=options.runout_cycles,
     )
+    if not isinstance(answer, Refusal) and answer.basis == "limit":
+        # Broke or survived takes for granted that more stress does more harm, and would answer whatever the lives say.
+        line = attempt(fit_censored, tests, runout_cycles=options.runout_cycles)
+        if not isinstance(line, Refusal) and line.slope >= 0:
+            return Refusal(NOT_FALLING)
+    return answer
 
 
 @dataclass(frozen=True)
@@ -91,11 +98,12 @@ class Recommendation:
             return "" if isinstance(self.supported, Refusal) else self._sentence(self.supported)
         meaning = f"That is the level at which {percent(answer.probability)} break within that life."
         if answer.basis == "line":
-            return f"{meaning} It comes from one lognormal line through {words.tally(self.tests)}."
+            return f"{meaning} It comes from one lognormal line through {words.tally(self.tests)}.{self._bend(answer)}"
         why = f"One straight line does not fit these {words.tally(self.tests)}: {misfits(check)}."
         if answer.basis == "local_line":
             low, high = (stress_text(stress, self.options) for stress in answer.stress_range)
-            return f"{meaning} {why} So it comes from a lognormal line through the results from {low} to {high}."
+            source = f"a lognormal line through the results from {low} to {high}"
+            return f"{meaning} {why} So it comes from {source}.{self._bend(answer)}"
         guesses = (self._text(guess or 0, answer) for guess in (answer.expected_limit, answer.expected_sd))
         return (
             f"{meaning} {why} So it comes from which specimens broke by then and which did not, with a wide prior "
@@ -152,11 +160,14 @@ class Recommendation:
         points = point_series(self.observations, self.options.runout_cycles)
         if isinstance(answer, Refusal):
             return sn_chart(points, fallback, self.options)
+        answers = sorted({a.cycles: a for a in (*self.by_life, answer)}.values(), key=lambda a: a.cycles)
         if answer.basis == "line" and answer.line:
             grid = stress_grid([*answer.stress_range, answer.strength_50, answer.lower_bound], margin=0.03)
             curves = design_series(answer.line, grid, probability=answer.probability, confidence=answer.confidence)
+            if any(a.bend_allowance for a in answers):
+                curves = [*(curve for curve in curves if curve.mark in ("line", "dashed")), *_joined_bounds(answers)]
         else:
-            curves = _joined(sorted({a.cycles: a for a in (*self.by_life, answer)}.values(), key=lambda a: a.cycles))
+            curves = _joined(answers)
         mark = Series("points", "Lower bound at the stated life", [answer.cycles], [answer.lower_bound], group=1)
         return sn_chart(points, [*curves, mark], self.options, reach=answer.cycles)
 
@@ -180,6 +191,15 @@ class Recommendation:
             f"least {self._text(answer.lower_bound, answer)} with {percent(answer.confidence)} confidence."
         )
 
+    def _bend(self, answer: DesignStrength) -> str:
+        of_line = self._text(answer.lower_bound + answer.bend_allowance, answer)
+        if of_line == self._text(answer.lower_bound, answer):
+            return ""
+        return (
+            f" The line's own bound is {of_line}. The results hint at a curve that sags below it here, so the bound "
+            "is lowered to what the nearest levels support."
+        )
+
     def _text(self, stress: float, answer: DesignStrength) -> str:
         return stress_text(stress, self.options, abs(answer.strength - answer.lower_bound))
 
@@ -187,9 +207,13 @@ class Recommendation:
 def _joined(answers: Sequence[DesignStrength]) -> list[Series]:
     """Where no one line holds, the curves run through the answers at each life."""
     x, last = [a.cycles for a in answers], answers[-1]
-    design, bound = [a.strength for a in answers], [a.lower_bound for a in answers]
     curves = [Series("line", f"{percent(0.5)} broken", x, [a.strength_50 for a in answers])]
     if last.probability != 0.5:
-        curves.append(Series("dashed", f"{percent(last.probability)} broken", x, design))
-    label = f"Design curve: lower bound, {percent(last.confidence)} confidence"
-    return [*curves, Series("band", "", x, bound, y2=design), Series("dotted", label, x, bound)]
+        curves.append(Series("dashed", f"{percent(last.probability)} broken", x, [a.strength for a in answers]))
+    return [*curves, *_joined_bounds(answers)]
+
+
+def _joined_bounds(answers: Sequence[DesignStrength]) -> list[Series]:
+    x, design, bound = [a.cycles for a in answers], [a.strength for a in answers], [a.lower_bound for a in answers]
+    label = f"Design curve: lower bound, {percent(answers[-1].confidence)} confidence"
+    return [Series("band", "", x, bound, y2=design), Series("dotted", label, x, bound)]

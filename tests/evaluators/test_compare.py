@@ -45,3 +45,13 @@ def test_with_a_fatigue_limit_the_lines_are_compared_above_it():
 def test_lives_at_different_stresses_carry_a_warning():
     first, second = ([replace(o, stress=stress) for o in at_one_level(lognormal_lives())] for stress in (300, 350))
     assert "different stresses" in compare(first, second).summary.caveats[0]
+
+
+@pytest.mark.parametrize(("kind", "field"), [("static", "stress"), ("life", "cycles")])
+def test_series_that_differ_only_in_scatter_are_not_headlined_as_alike(kind, field):
+    specimen = Observation(300, 1e5, Outcome.FAILURE)
+    narrow, wide = (
+        [replace(specimen, **{field: 1000 * spread**step}) for step in range(-4, 5)] for spread in (1.005, 1.05)
+    )
+    assert "but their scatter differs" in compare(narrow, wide, static=kind == "static").summary.headline
+    assert "scatter" not in compare(wide, wide, static=kind == "static").summary.headline

@@ -192,3 +192,10 @@ def test_a_gear_strength_from_a_few_short_lives_says_how_little_it_rests_on():
     assert summary.headline.startswith("Extrapolated")
     assert any("only 5 failures" in caveat for caveat in summary.caveats)
     assert evaluate("gear", GEARS).summary.headline.startswith("The ")
+
+
+@pytest.mark.parametrize("method", ["gear", "gear-standard", "combined", "sn"])
+def test_one_very_late_failure_is_flagged_also_where_it_spoils_the_answer(method):
+    late = Observation(400, 9e8, Outcome.FAILURE, specimen="X9")
+    caveats = evaluate(method, [*SERIES, late, *SERIES]).summary.caveats
+    assert any("X9 is a possible outlier" in caveat for caveat in caveats)

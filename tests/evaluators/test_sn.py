@@ -88,3 +88,13 @@ def test_a_large_table_keeps_its_summary_small():
     summary = evaluate("sn", simulated.as_observations(stress, simulated.straight(random, stress))).summary
     assert max(len(table.rows) for section in summary.sections for table in section.tables) <= 12
     assert max(len(s.x) for chart in summary.all_charts for s in chart.series) <= 1500
+
+
+@pytest.mark.parametrize("runouts", [0, 1, 3])
+@pytest.mark.parametrize("at_cycles", [None, 5e5])
+def test_lives_that_rise_with_stress_give_no_design_strength(runouts, at_cycles):
+    lives = {300: (5e4, 6e4, 7e4), 350: (2e5, 2.5e5, 3e5), 400: (8e5, 9e5)}
+    tests = [Observation(stress, n, Outcome.FAILURE) for stress, cycles in lives.items() for n in cycles]
+    answer = evaluate("sn", tests + [Observation(400, 1e7, Outcome.RUNOUT)] * runouts, Options(at_cycles=at_cycles))
+    assert "does not fall" in answer.numbers["recommended"]["not_estimable"]
+    assert "implausible" in answer.summary.caveats[0]
