@@ -148,8 +148,10 @@ def quantity_of(campaign: Campaign) -> str:
     """What the campaign's levels are, for an axis or a column's heading."""
     if is_static(campaign):
         return "Strength"
+    if campaign.basis_over_correction:
+        return "Maximum root stress over Y_ST"
     if is_gear(campaign):
-        return "Maximum root stress over Y_ST" if campaign.basis_over_correction else "Maximum root stress"
+        return "Maximum root stress"
     if campaign.kind == IMPORTED and campaign.plan.get("quantity"):
         return campaign.plan["quantity"]
     return campaign.get_convention_display()

@@ -15,6 +15,11 @@ NEGLIGIBLE = 0.0025
 """A setting may miss its level by this share without that being recorded as another stress."""
 
 _IN_SI: dict[str, int] = {Unit.KILONEWTON: 1000, Unit.NEWTON: 1, Unit.NEWTON_METRE: 1}
+_CANNOT_APPLY: dict[str, tuple[str, ...]] = {
+    Rig.Kind.ROTATING_BENDING: (Design.Loading.AXIAL, Design.Loading.TORQUE),
+    Rig.Kind.PLANE_BENDING: (Design.Loading.AXIAL, Design.Loading.TORQUE),
+    Rig.Kind.GEAR: (Design.Loading.AXIAL, Design.Loading.BENDING),
+}
 
 
 @dataclass(frozen=True)
@@ -89,19 +94,35 @@ def load_per_mpa(design: Design) -> tuple[float, str]:
     return design.factor or 0, design.factor_unit
 
 
+def misfit(design: Design, rig: Rig) -> str:
+    """Why the rig cannot load this design; empty if it can."""
+    by_moment = load_per_mpa(design)[1] == Unit.NEWTON_METRE
+    if by_moment != (rig.unit == Unit.NEWTON_METRE):
+        needed = "a moment" if by_moment else "a force"
+        return f"{design} is loaded by {needed}, but {rig} is set in {rig.get_unit_display()}."
+    if design.loading in _CANNOT_APPLY.get(rig.kind, ()):
+        load = design.get_loading_display().partition(",")[0].lower()
+        return f"{rig} ({rig.get_kind_display().lower()}) cannot apply the {load} that {design} is loaded by."
+    return ""
+
+
 def setting_per_mpa(campaign: Campaign, design: Design, rig: Rig) -> float:
-    """The setting, in the rig's unit, for each MPa of the campaign's levels."""
+    """The setting, in the rig's unit, for each MPa of the campaign's levels. It refuses a rig that does not suit."""
+    if why := misfit(design, rig):
+        raise InputError(why, field="rigs")
     load, unit = load_per_mpa(design)
-    if (unit == Unit.NEWTON_METRE) != (rig.unit == Unit.NEWTON_METRE):
-        needed = "a moment" if unit == Unit.NEWTON_METRE else "a force"
-        raise InputError(f"{design} is loaded by {needed}, but {rig} is set in {rig.get_unit_display()}.", field="rigs")
-    to_local_stress = campaign.stress_correction if campaign.basis_over_correction else 1
-    return load * to_local_stress * _IN_SI[unit] / _IN_SI[rig.unit]
+    if campaign.basis_over_correction:
+        load *= campaign.stress_correction
+    if _turns(design, rig) and campaign.stress_ratio is not None:
+        _require_ratio_of_turning(campaign.stress_ratio, rig)
+        load *= load_cycle(1, campaign.convention, campaign.stress_ratio).peak
+    return load * _IN_SI[unit] / _IN_SI[rig.unit]
 
 
 def highest_level(campaign: Campaign, design: Design, rig: Rig) -> float:
     """The highest level whose peak load, once rounded, is within the rig's capacity."""
-    top = rig.capacity / load_cycle(1, campaign.convention, campaign.stress_ratio or 0).peak
+    peak_per_setting = 1 if _turns(design, rig) else load_cycle(1, campaign.convention, campaign.stress_ratio or 0).peak
+    top = rig.capacity / peak_per_setting
     settable = (top / rig.resolution * (1 + 1e-12)) // 1 * rig.resolution
     return settable / setting_per_mpa(campaign, design, rig)
 
@@ -109,12 +130,23 @@ def highest_level(campaign: Campaign, design: Design, rig: Rig) -> float:
 def setting_for(campaign: Campaign, design: Design, rig: Rig, stress: float) -> Setting:
     per_mpa = setting_per_mpa(campaign, design, rig)
     value = nearest_setting(stress * per_mpa, rig.resolution)
-    cycle = load_cycle(value, campaign.convention, campaign.stress_ratio or 0)
-    # A clutch or a rotating bar carries a constant load: the turning makes the cycle.
-    if design.loading == Design.Loading.TORQUE or rig.kind in (Rig.Kind.GEAR, Rig.Kind.ROTATING_BENDING):
+    if _turns(design, rig):
         name = "Clutch torque" if design.is_gear else "Bending moment" if rig.unit == Unit.NEWTON_METRE else "Load"
-        return Setting(name, value, rig.unit, rig.resolution, value / per_mpa, cycle.peak)
+        return Setting(name, value, rig.unit, rig.resolution, value / per_mpa, value)
+    cycle = load_cycle(value, campaign.convention, campaign.stress_ratio or 0)
     load = "moment" if rig.unit == Unit.NEWTON_METRE else "force"
     name = f"maximum {load}" if campaign.convention == "maximum" else f"{load} {campaign.convention}"
     parts = (nearest_setting(v, rig.resolution) for v in (cycle.mean, cycle.amplitude, cycle.maximum, cycle.minimum))
     return Setting(name.capitalize(), value, rig.unit, rig.resolution, value / per_mpa, cycle.peak, *parts)
+
+
+def _turns(design: Design, rig: Rig) -> bool:
+    """A clutch or a rotating bar carries a constant load, that of the peak stress: the turning makes the cycle."""
+    return design.loading == Design.Loading.TORQUE or rig.kind in (Rig.Kind.GEAR, Rig.Kind.ROTATING_BENDING)
+
+
+def _require_ratio_of_turning(stress_ratio: float, rig: Rig) -> None:
+    if rig.kind == Rig.Kind.ROTATING_BENDING and stress_ratio != -1:
+        raise InputError(f"{rig} is a rotating-bending rig, which runs at R = −1 only.", field="stress_ratio")
+    if rig.kind != Rig.Kind.ROTATING_BENDING and stress_ratio != 0:
+        raise InputError(f"On {rig} the stress of a running gear pulsates from zero, so R = 0.", field="stress_ratio")

@@ -111,6 +111,17 @@ class Campaign(Recorded):
         """The results that no correction has superseded, in test order."""
         return self.results.filter(superseded_by=None).select_related("run").order_by("run__number")
 
+    def observations(self, *, without: "Run | None" = None) -> list[Observation]:
+        """Each current result's `observation`, read without making its record, which is many times quicker."""
+        results = self.current_results().exclude(run=without) if without else self.current_results()
+        rows = results.values_list(
+            "stress", "cycles", "outcome", "run__notches", "measured_stress", "broken_notch", "run__specimen_code"
+        )
+        return [
+            Observation(stress, cycles, Outcome(outcome), notches, measured, broken, code)
+            for stress, cycles, outcome, notches, measured, broken, code in rows
+        ]
+
 
 class Preparation(Recorded, AppendOnly):
     """The checklist of a gear rig, confirmed before a campaign's first run on it."""

@@ -7,6 +7,7 @@ from analysis.observations import for_life_fits
 from campaigns.kinds import is_static, options_of, quantity_of
 from campaigns.models import Campaign
 from campaigns.presentation import Answer
+from campaigns.tables.headers import as_level
 
 
 def compare_campaigns(first: Campaign, second: Campaign) -> Answer:
@@ -21,10 +22,15 @@ def compare_campaigns(first: Campaign, second: Campaign) -> Answer:
     series = [_observations(campaign) for campaign in (first, second)]
     limits = {campaign.runout_cycles for campaign in (first, second)}
     options = replace(options_of(first, series[0]), runout_cycles=min(filter(None, limits), default=None))
-    answer = compare(*series, options, names=(first.code, second.code), static=is_static(first))
+    answer = compare(series[0], series[1], options, names=(first.code, second.code), static=is_static(first))
     caveats = list(answer.summary.caveats)
     if first.stress_ratio != second.stress_ratio:
         caveats.append("The stress ratios differ or one is not known, so a difference may come from the mean stress.")
+    caveats += [
+        f"{campaign} does not say whether its levels are amplitudes, maxima or ranges. Check that both mean the same."
+        for campaign in (first, second)
+        if not is_static(campaign) and not as_level(quantity_of(campaign)).convention
+    ]
     if len(limits) > 1 and options.runout_cycles:
         caveats.append("The run-out limits differ; broke or survived is judged at the lower one.")
     return Answer({**answer.numbers, "caveats": caveats}, replace(answer.summary, caveats=caveats))
@@ -36,4 +42,4 @@ def _scale(campaign: Campaign) -> tuple[object, ...]:
 
 
 def _observations(campaign: Campaign) -> list[Observation]:
-    return for_life_fits([result.observation() for result in campaign.current_results()], campaign.runout_cycles)
+    return for_life_fits(campaign.observations(), campaign.runout_cycles)

@@ -1,21 +1,22 @@
 """A campaign's plan in words, for its page and its report."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
 
+from analysis import InputError, Observation
 from analysis.gears import reference_warnings
 from analysis.loading import load_cycle
 from analysis.parts.notch import notch_equivalence, siebel_stieler
-from analysis.procedures import propose_gear_levels_from
+from analysis.procedures import CurveThenStaircase, Procedure, propose_gear_levels_from
 from analysis.wording import count, exact, number, percent
 from campaigns.kinds import KINDS, Kind, is_gear, is_static, kind_label, procedure_of, quantity_of
-from campaigns.loads import Setting, gear_pair, load_per_mpa, setting_for
+from campaigns.loads import Setting, gear_pair, highest_level, misfit, setting_for
 from campaigns.models import Campaign, Design, Rig
-from campaigns.models.rigs import Unit
 from campaigns.presentation import Fact, Section, Table
 from campaigns.queries.specimens import fact_with_unit
 from campaigns.queries.steps import available_specimens
@@ -27,7 +28,7 @@ class PlannedLevel:
     planned: int
     done: int
     broke: int
-    setting: Setting
+    setting: Setting | None
 
 
 def condition_facts(campaign: Campaign) -> list[Fact]:
@@ -68,31 +69,65 @@ def plan_facts(campaign: Campaign) -> list[Fact]:
 
 
 def planned_levels(campaign: Campaign) -> list[PlannedLevel]:
-    """The levels that are known ahead, with their progress and their setting on the first rig."""
+    """The levels that are known ahead, with their progress and their setting on the first rig that bears them."""
     procedure = procedure_of(campaign)
     if procedure is None or not procedure.planned_levels:
         return []
-    rig = campaign.rigs.order_by("name")[0]
-    results = procedure.counted([result.observation() for result in campaign.current_results()])
-    done, broke = Counter(r.stress for r in results), Counter(r.stress for r in results if r.failed)
+    rigs = list(campaign.rigs.order_by("name"))
+    results = results_on_levels(procedure, campaign.observations())
+    counted = [(nearest_level(procedure, result.stress or 0), result.failed) for result in results]
+    done, broke = Counter(level for level, _ in counted), Counter(level for level, failed in counted if failed)
     return [
-        PlannedLevel(
-            stress, planned, done[stress], broke[stress], setting_for(campaign, campaign.designs[0], rig, stress)
-        )
+        PlannedLevel(stress, planned, done[stress], broke[stress], _first_setting(campaign, rigs, stress))
         for stress, planned in procedure.planned_levels
     ]
+
+
+def results_on_levels(procedure: Procedure, observations: list[Observation]) -> list[Observation]:
+    """The results that count towards the planned levels, which a staircase's do not."""
+    if isinstance(procedure, CurveThenStaircase):
+        observations = observations[: procedure.series_length(observations)]
+    return procedure.counted(observations)
+
+
+def nearest_level(procedure: Procedure, stress: float) -> float:
+    """The planned level that a test counts for, even if it departed from it."""
+    return min((level for level, _ in procedure.planned_levels), key=lambda level: abs(level - stress))
+
+
+def _first_setting(campaign: Campaign, rigs: list[Rig], stress: float) -> Setting | None:
+    design = campaign.designs[0]
+    for rig in rigs:
+        with suppress(InputError):
+            if stress <= highest_level(campaign, design, rig) * (1 + 1e-9):
+                return setting_for(campaign, design, rig, stress)
+    return None
 
 
 def plan_warnings(campaign: Campaign) -> list[str]:
     procedure = procedure_of(campaign)
     if procedure is None:
         return []
-    warnings = [*procedure.plan_warnings, *design_warnings(campaign)]
+    warnings = [*procedure.plan_warnings, *design_warnings(campaign), *_overload(campaign, procedure)]
     if campaign.status in (Campaign.Status.DRAFT, Campaign.Status.RUNNING) and campaign.tests_planned:
         needed = campaign.tests_planned - campaign.tests_done - campaign.runs.filter(is_open=True).count()
         if (stock := available_specimens(campaign).count()) < needed:
             warnings.append(f"The plan needs {count(needed, 'more specimen')}, and the stock has {stock}.")
     return warnings
+
+
+def _overload(campaign: Campaign, procedure: Procedure) -> list[str]:
+    """A peak above the tensile strength usually means a wrong convention, stress ratio or basis."""
+    strength = campaign.material and campaign.material.tensile_strength
+    level = max([procedure.advise([]).stress or 0, *(level for level, _ in procedure.planned_levels)])
+    peak = load_cycle(level, campaign.convention, campaign.stress_ratio or 0).peak
+    peak *= campaign.stress_correction if campaign.basis_over_correction else 1
+    if not strength or peak <= strength:
+        return []
+    return [
+        f"The level of {number(level)} MPa means a peak stress of {number(peak)} MPa, above the material's tensile "
+        f"strength of {number(strength)} MPa. Check the level, and what it stands for."
+    ]
 
 
 def design_warnings(campaign: Campaign) -> list[str]:
@@ -147,11 +182,10 @@ def cycle_in_words(campaign: Campaign, stress: float) -> str:
 
 
 def suitable_rigs(design: Design | None, kind: Kind) -> list[Rig]:
-    """The rigs in service whose unit fits the design, the likeliest first."""
+    """The rigs in service that can load the design, the likeliest first."""
     rigs = list(Rig.objects.filter(status=Rig.Status.IN_SERVICE).order_by("name"))
     if design:
-        by_moment = load_per_mpa(design)[1] == Unit.NEWTON_METRE
-        rigs = [rig for rig in rigs if (rig.unit == Unit.NEWTON_METRE) == by_moment]
+        rigs = [rig for rig in rigs if not misfit(design, rig)]
     return sorted(
         rigs, key=lambda r: ((r.kind == Rig.Kind.TENSILE) == kind.cyclic, (r.kind == Rig.Kind.GEAR) != kind.gear)
     )
@@ -164,8 +198,7 @@ def finished_standard_campaigns() -> QuerySet[Campaign]:
 
 def gear_levels_from(campaign: Campaign) -> list[float]:
     """Levels for the full gear method, as local root stress, from a standard-method campaign."""
-    observations = [result.observation() for result in campaign.current_results()]
-    levels = propose_gear_levels_from(observations, runout_cycles=campaign.runout_cycles or 3e6)
+    levels = propose_gear_levels_from(campaign.observations(), runout_cycles=campaign.runout_cycles or 3e6)
     return [level * (campaign.stress_correction if campaign.basis_over_correction else 1) for level in levels]
 
 

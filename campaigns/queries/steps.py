@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from django.db.models import QuerySet
 
+from analysis import InputError
 from analysis.procedures import Advice
 from analysis.wording import number
 from campaigns.kinds import is_gear, procedure_of
@@ -67,29 +68,32 @@ def next_step(
     if procedure is None or campaign.ended_early:
         why = "A manager has ended the campaign." if campaign.ended_early else "These results were imported."
         return Step(Advice(None, why, "complete"), open_runs)
-    results = list(campaign.current_results())
-    observations = [result.observation() for result in results]
+    observations = campaign.observations()
     advice = procedure.advise(observations, running_levels(open_runs))
     one_at_a_time = procedure.one_at_a_time(observations)
+    if advice.status == "test" and any(run.exclusive for run in open_runs):
+        # Corrections have left the series short after the staircase's first run began.
+        advice, one_at_a_time = Advice(None, "The next level depends on the open run. Wait for it.", "wait"), True
     if advice.status != "test":
         return Step(advice, open_runs, one_at_a_time)
     stress = stress or advice.stress
-    specimen = specimen or _suggested_specimen(campaign, [*(result.run for result in results), *open_runs])
+    specimen = specimen or _suggested_specimen(campaign)
     design = specimen.design if specimen else campaign.designs[0]
     states = rig_states([rig] if rig else campaign.rigs.order_by("name"))
-    last_rig = results[-1].run.rig_id if results else None
+    last_rig = campaign.runs.filter(is_open=False).order_by("number").values_list("rig", flat=True).last()
     steps = [_on_rig(campaign, state, design, stress) for state in states]
     state, setting, blockers = min(steps, key=lambda step: (len(step[2]), step[0].rig.pk != last_rig))
     if specimen is None:
-        blockers.append(f"No specimen of {design} in {campaign.material} is left. A manager can register more.")
+        stock = f"{design} in {campaign.material}" + (f", batch {campaign.batch}," if campaign.batch else "")
+        blockers.append(f"No specimen of {stock} is left. A manager can register more.")
     unprepared = is_gear(campaign) and not campaign.preparations.filter(rig=state.rig).exists()
     return Step(advice, open_runs, one_at_a_time, stress, specimen, state, setting, blockers, unprepared)
 
 
-def _suggested_specimen(campaign: Campaign, runs: list[Run]) -> Specimen | None:
+def _suggested_specimen(campaign: Campaign) -> Specimen | None:
     """The first in stock. Two designs take turns, so that a drift over time does not favour one."""
-    tested = Counter(run.notches for run in runs)
-    for design in sorted(campaign.designs, key=lambda design: tested[design.notches]):
+    tested = Counter(campaign.runs.values_list("specimen__design", flat=True) if campaign.second_design else ())
+    for design in sorted(campaign.designs, key=lambda design: tested[design.pk]):
         if specimen := available_specimens(campaign).filter(design=design).first():
             specimen.design = design
             return specimen
@@ -100,7 +104,10 @@ def _on_rig(
     campaign: Campaign, state: RigState, design: Design, stress: float | None
 ) -> tuple[RigState, Setting | None, list[str]]:
     rig, blockers = state.rig, state.blockers
-    setting = setting_for(campaign, design, rig, stress) if stress else None
+    try:
+        setting = setting_for(campaign, design, rig, stress) if stress else None
+    except InputError as error:  # The design or the rig was changed after the plan was checked.
+        return state, None, [*blockers, f"{error} A manager can amend the plan's rigs."]
     if setting and setting.peak > rig.capacity * (1 + 1e-9):
         unit = setting.unit_label
         blockers.append(

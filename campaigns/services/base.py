@@ -52,9 +52,13 @@ def lock_lab() -> None:
 def lock_unapproved(campaign: Campaign) -> Campaign:
     """Lock a campaign in order to change it."""
     campaign = lock(campaign)
+    require_unapproved(campaign)
+    return campaign
+
+
+def require_unapproved(campaign: Campaign) -> None:
     if campaign.status == Campaign.Status.APPROVED:
         raise Conflict(f"{campaign} is approved and locked. A manager can open a new revision to change it.")
-    return campaign
 
 
 def add_to_lab(record: R, action: str, *, actor: User | None, subject: object = None) -> R:

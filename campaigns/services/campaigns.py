@@ -1,18 +1,19 @@
 """A campaign's life: planned, started, amended, ended."""
 
+import copy
 import secrets
 from collections.abc import Sequence
 from typing import Any
 
 from django.db import transaction
 
-from analysis import InputError
 from campaigns import clock
 from campaigns.errors import Conflict
 from campaigns.history.writing import changed, created, record_event, snapshot, update
 from campaigns.kinds import IMPORTED, kind_named
 from campaigns.models import Campaign, Rig, Role, User
 from campaigns.queries.steps import available_specimens
+from campaigns.services.amendments import FIXED_AT_START, rename_imported_levels, require_amendable
 from campaigns.services.base import lock_lab, lock_unapproved, require_known, require_reason, require_role
 from campaigns.services.plans import resolve_plan
 from campaigns.services.progress import renew
@@ -21,22 +22,27 @@ AMENDABLE = (
     *("title", "customer", "batch", "second_design", "rigs", "plan", "runout_cycles", "failure_criterion"),
     *("conditions", "probability", "confidence"),
 )
-FIXED_AT_START = ("material", "design", "convention", "stress_ratio", "stress_correction", "basis_over_correction")
-"""Results that were logged under one of these would mean something else under another."""
+_DESCRIPTION = {"title", "customer", "failure_criterion", "conditions"}
 
 Status = Campaign.Status
+
+
+def unsaved_campaign(*, actor: User, code: str, kind: str, rigs: Sequence[Rig] = (), **values: Any) -> Campaign:
+    """What `plan_campaign` would store, checked."""
+    require_known(values, (*AMENDABLE, *FIXED_AT_START, "unit", "seed"))
+    values = {"seed": secrets.randbelow(2**31), **_defaults(kind), **values}
+    campaign = Campaign(code=code, kind=kind, created_by=actor, created_at=clock.now(), **values)
+    campaign.full_clean()
+    resolve_plan(campaign, rigs)
+    return campaign
 
 
 @transaction.atomic
 def plan_campaign(*, actor: User, code: str, kind: str, rigs: Sequence[Rig] = (), **values: Any) -> Campaign:
     """A draft, with the kind's defaults for what is not given. An imported campaign is completed at once."""
     require_role(actor, Role.MANAGER)
-    require_known(values, (*AMENDABLE, *FIXED_AT_START, "unit", "seed"))
-    values = {"seed": secrets.randbelow(2**31), **_defaults(kind), **values}
-    campaign = Campaign(code=code, kind=kind, created_by=actor, created_at=clock.now(), **values)
     lock_lab()
-    campaign.full_clean()
-    resolve_plan(campaign, rigs)
+    campaign = unsaved_campaign(actor=actor, code=code, kind=kind, rigs=rigs, **values)
     campaign.save()
     campaign.rigs.set(rigs)
     first = record_event(
@@ -56,18 +62,27 @@ def change_plan(*, actor: User, campaign: Campaign, reason: str = "", **values: 
     if campaign.status == Status.ABANDONED:
         raise Conflict(f"{campaign} was abandoned.")
     started = campaign.status != Status.DRAFT
-    before = snapshot(campaign)
-    rigs = list(values.pop("rigs", campaign.rigs.all()))
+    old, before = copy.copy(campaign), snapshot(campaign)
+    old_rigs = list(campaign.rigs.all())
+    rigs = list(values.pop("rigs", old_rigs))
+    asked = {name for name, value in values.items() if value != getattr(old, name)}
     for name, value in values.items():
         setattr(campaign, name, value)
     campaign.clean_fields()
-    resolve_plan(campaign, rigs)
+    # What has become of the rigs since must neither block nor alter a finished campaign's description.
+    if campaign.status != Status.COMPLETED or asked - _DESCRIPTION or set(rigs) != set(old_rigs):
+        resolve_plan(campaign, rigs)
     campaign.rigs.set(rigs)
+    if started:
+        require_amendable(old, campaign, asked)
+    if (campaign.tests_planned or 0) > (old.tests_planned or 0):
+        campaign.ended_early = False  # Whoever plans more tests wants it to go on.
+    if "convention" in asked and campaign.kind == IMPORTED:
+        rename_imported_levels(campaign)
     change = changed(campaign, before)
     if change is None:
         return campaign
     if started:
-        _require_amendable(campaign, change["old"])
         reason = require_reason(reason)
     campaign.save()
     action = "campaign.amended" if started else "campaign.edited"
@@ -135,14 +150,3 @@ def _defaults(name: str) -> dict[str, Any]:
         "probability": kind.design_probability,
         **({"convention": Campaign.Convention.MAXIMUM, "stress_ratio": 0} if kind.gear else {}),
     }
-
-
-def _require_amendable(campaign: Campaign, old: dict[str, Any]) -> None:
-    """An imported campaign's description may be completed later, since no setting was ever worked out from it."""
-    if campaign.kind == IMPORTED:
-        return
-    for name in FIXED_AT_START:
-        if name in old:
-            raise InputError("This is fixed once a campaign has started. Plan a new campaign instead.", field=name)
-    if old.get("second_design") and campaign.runs.filter(specimen__design=old["second_design"]).exists():
-        raise InputError("Bars of the second design have been tested, so it stays.", field="second_design")

@@ -34,7 +34,7 @@ def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
     if campaign.stress_ratio is not None:
         load_cycle(1, campaign.convention, campaign.stress_ratio)
     if campaign.kind == IMPORTED:
-        if campaign.plan.get("method") not in EVALUATORS:
+        if campaign.plan.get("method") not in tuple(EVALUATORS):
             raise InputError(f"Choose one of these methods: {', '.join(EVALUATORS)}.", field="plan")
         return
     kind = kind_named(campaign.kind)
@@ -90,8 +90,6 @@ def _check_rigs(campaign: Campaign, kind: Kind, rigs: Sequence[Rig]) -> None:
     for rig in rigs:
         for design in campaign.designs:
             setting_per_mpa(campaign, design, rig)
-        if rig.kind == Rig.Kind.ROTATING_BENDING and kind.cyclic and campaign.stress_ratio != -1:
-            raise InputError(f"{rig} is a rotating-bending rig, which runs at R = −1 only.", field="stress_ratio")
 
 
 def _check_stations(procedure: Procedure, rigs: Sequence[Rig]) -> None:

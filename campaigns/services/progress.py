@@ -6,8 +6,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from analysis import Observation
-from analysis.observations import for_life_fits
+from analysis import Observation, Outcome
 from analysis.plain import plain
 from analysis.procedures import Procedure
 from campaigns import clock
@@ -23,13 +22,15 @@ from campaigns.services.base import lock, require_role
 
 def renew(campaign: Campaign, *, actor: User) -> Evaluation:
     """Call this last in the transaction that made the change, with the campaign locked."""
-    results = list(campaign.current_results())
-    observations = [result.observation() for result in results]
+    results = campaign.current_results()
     procedure = procedure_of(campaign)
+    observations = campaign.observations() if procedure else []  # Nothing follows from imported ones until the job.
     if procedure and not campaign.ended_early:
         _complete_or_resume(campaign, procedure, observations, actor)
     campaign.version += 1
-    campaign.tests_done = len(procedure.counted(observations) if procedure else for_life_fits(observations))
+    campaign.tests_done = (
+        len(procedure.counted(observations)) if procedure else results.exclude(outcome=Outcome.INVALID).count()
+    )
     campaign.save(update_fields=["version", "tests_done"])
     evaluation = Evaluation.objects.create(
         campaign=campaign,
@@ -37,7 +38,7 @@ def renew(campaign: Campaign, *, actor: User) -> Evaluation:
         event_sequence=Chain.objects.get(name=chain_name(campaign.pk)).length,
         method=evaluator_of(campaign),
         options=plain(options_of(campaign, observations)),
-        result_ids=[result.pk for result in results],
+        result_ids=list(results.values_list("pk", flat=True)),
         created_at=clock.now(),
         due_at=timezone.now() + settings.JOB_LEASE / 2,
     )

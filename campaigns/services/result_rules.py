@@ -66,7 +66,7 @@ def doubts(result: Result) -> list[str]:
     """Why the result may hold a typing error, judged by the rig's speed and by the campaign's other results."""
     found = [] if settings.DEMO else _faster_than_the_rig(result)
     if result.outcome == Outcome.FAILURE and result.cycles:
-        others = [other.observation() for other in result.campaign.current_results().exclude(run=result.run)]
+        others = result.campaign.observations(without=result.run)
         usual = typical_life(others, result.stress)
         if usual and not usual / FAR_OFF < result.cycles < usual * FAR_OFF:
             way = "longer" if result.cycles > usual else "shorter"

@@ -65,7 +65,8 @@ def correct_result(
         if _is_same(later, correction, entry):
             return later, False
         raise Conflict(f"This entry has been corrected in the meantime, to {_in_words(later)}.")
-    if _is_same(result, correction, entry):
+    # The same entry counts as something else once the run-out limit has been amended.
+    if _is_same(result, correction, entry) and correction.outcome == result.outcome:
         raise InputError("Nothing differs from the entry as it stands.")
     correction.supersedes, correction.correction_reason = result, reason
     _save(correction, confirmed)

@@ -15,6 +15,7 @@ from campaigns.errors import Conflict
 from campaigns.history.writing import created, record_event
 from campaigns.kinds import is_gear, is_static
 from campaigns.models import Campaign, Preparation, Rig, Role, Run, Specimen, User
+from campaigns.models.base import LARGEST
 from campaigns.queries.steps import CHECKLIST, Step, next_step
 from campaigns.services.base import lock, lock_unapproved, require_role
 
@@ -64,6 +65,8 @@ def start_run(
     """`advised_stress` is the advice that the operator saw; if it has changed since, even a departure is refused."""
     require_role(actor, Role.OPERATOR)
     require_positive(stress=stress)
+    if stress and stress > LARGEST:
+        raise InputError("This number is too large.", field="stress")
     campaign = lock_unapproved(campaign)
     _require_running(campaign)
     rig, specimen = rig and lock(rig), specimen and lock(specimen)

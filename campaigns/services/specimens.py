@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 
 from analysis import InputError
 from campaigns.errors import Conflict
 from campaigns.history.writing import created, record_event
 from campaigns.loads import load_per_mpa
-from campaigns.models import Design, Material, Role, Specimen, User
+from campaigns.models import Campaign, Design, Material, Role, Specimen, User
 from campaigns.services.base import (
     add_to_lab,
     begin_lab_change,
@@ -77,12 +78,15 @@ def change_design(*, actor: User, design: Design, reason: str, **values: Any) ->
     design, before = begin_lab_change(design, values)
     _check_design(design)
     reshaped = [name for name in _SHAPE_FIELDS if getattr(design, name) != before[name]]
-    if reshaped and design.specimens.filter(runs__isnull=False).exists():
+    if reshaped and design.specimens.filter(state__in=[Specimen.State.RUNNING, Specimen.State.TESTED]).exists():
         raise InputError(
             "Specimens of this design have been tested, and their settings came from this value. "
             "Register a new design instead.",
             field=reshaped[0],
         )
+    running = Campaign.objects.filter(Q(design=design) | Q(second_design=design), status=Campaign.Status.RUNNING)
+    if reshaped and reshaped[0] in ("kind", "notches") and (campaign := running.first()):
+        raise InputError(f"{campaign} is running, and was planned for this kind of specimen.", field=reshaped[0])
     return save_lab_change(design, before, "design.changed", actor=actor, reason=require_reason(reason))
 
 
