@@ -12,6 +12,7 @@ from campaigns.history.verification import verify_lab
 from campaigns.models import Attachment, Campaign, Event, Specimen
 from campaigns.queries.steps import available_specimens, next_step
 from campaigns.services import imports
+from campaigns.services.import_rules import rehearse_import
 from campaigns.services.result_rules import Entry
 from campaigns.services.results import correct_result
 from campaigns.services.specimen_lists import import_specimens
@@ -167,4 +168,36 @@ def test_a_list_of_specimens_is_registered_once(lab):
     with pytest.raises(InputError, match="Row 3, code"):
         import_specimens(data=b"Code\nA4\n" + b"9" * 61, **batch)
     assert Specimen.objects.count() == 3
+    assert not verify_lab().findings
+
+
+def test_the_rows_are_checked_before_the_transaction_and_again_if_the_campaign_moved_on(lab, monkeypatch):
+    campaign, depths = lab.campaign("sn"), []
+    outside = len(connection.atomic_blocks)
+
+    def with_another_import_meanwhile(**arguments):
+        depths.append(len(connection.atomic_blocks) - outside)
+        found = rehearse_import(**arguments)
+        if len(depths) == 1:
+            add(lab, campaign, HEADER + "A;400;52300;Bruch;\n")
+        return found
+
+    monkeypatch.setattr(imports, "rehearse_import", with_another_import_meanwhile)
+    done = add(lab, campaign, TABLE)
+    assert (depths, done.known) == ([0, 0, 1], 1)
+    assert [(r.run.number, r.run.specimen_code) for r in campaign.current_results()] == [(1, "A"), (2, "B"), (3, "C")]
+    assert not verify_lab().findings
+
+
+def test_a_run_that_starts_while_the_rows_are_checked_keeps_its_number(lab, monkeypatch):
+    campaign = lab.campaign("sn")
+
+    def with_a_start_meanwhile(**arguments):
+        found = rehearse_import(**arguments)
+        lab.start(campaign)
+        return found
+
+    monkeypatch.setattr(imports, "rehearse_import", with_a_start_meanwhile)
+    add(lab, campaign, TABLE)
+    assert [r.run.number for r in campaign.current_results()] == [2, 3, 4]
     assert not verify_lab().findings

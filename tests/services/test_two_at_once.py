@@ -7,11 +7,16 @@ import pytest
 from django.db import connection
 
 from campaigns.errors import Conflict
+from campaigns.history.verification import verify_lab
 from campaigns.models import Result, Run
 from campaigns.queries.steps import next_step
+from campaigns.services.campaigns import change_plan
+from campaigns.services.imports import import_results
 from campaigns.services.result_rules import Entry
 from campaigns.services.results import correct_result
+from campaigns.services.rigs import change_rig, record_load_check
 from campaigns.services.runs import start_run
+from campaigns.services.specimens import change_design, change_specimen
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -72,3 +77,35 @@ def test_of_simultaneous_corrections_one_wins(lab):
 
     assert together(*map(corrector, (1000, 2000, 3000))) == 2
     assert Result.objects.count() == 2
+
+
+def test_a_file_sent_three_times_at_once_is_stored_once(lab):
+    campaign = lab.campaign("sn")
+    data = b"stress,cycles,outcome\n400,52300,failure\n320,10000000,runout\n320,10000000,runout"
+    assert together(*[lambda: import_results(actor=lab.manager, campaign=campaign, name="a.csv", data=data)] * 3) == 0
+    assert Result.objects.count() == 3
+
+
+def test_work_at_the_rigs_and_changes_to_the_records_it_uses_never_deadlock(lab):
+    rig, design = lab.rig(stations=20), lab.design()
+    first, second = (lab.campaign("sn", rigs=[rig], design=design) for _ in range(2))
+    stock, change = list(design.specimens.order_by("pk")), {"actor": lab.manager, "reason": "Tidying up"}
+
+    def tests(campaign, specimens):
+        run = {"actor": lab.operator, "campaign": campaign, "rig": rig, "stress": 400, "deviation_reason": "At once"}
+        return lambda: [lab.log(start_run(**run, specimen=specimen)) for specimen in specimens]
+
+    def five_times(action):
+        return lambda: [action(number) for number in range(5)]
+
+    conflicts = together(
+        tests(first, stock[:5]),
+        tests(second, stock[5:10]),
+        five_times(lambda n: change_rig(**change, rig=rig, name=f"Renamed {n}")),
+        five_times(lambda n: change_design(**change, design=design, name=f"Renamed {n}")),
+        five_times(lambda n: change_specimen(**change, specimen=stock[n], note="Measured")),
+        five_times(lambda n: change_plan(**change, campaign=first, title=f"Renamed {n}", rigs=[rig])),
+        five_times(lambda n: record_load_check(actor=lab.operator, rig=rig, set_load=10, measured_load=10)),
+    )
+    assert (conflicts, Result.objects.count()) == (0, 10)
+    assert not verify_lab().findings
