@@ -74,8 +74,11 @@ class CurveThenStaircase(LevelPlan):
         """The series' length, and whether it has ended."""
         wanted, valid = sum(self.counts), 0
         start = self.settable(self.first)
-        start_is_its_own = start not in dict(self.planned_levels)
+        levels = dict(self.planned_levels)
+        start_is_its_own = start not in levels
         for row, observation in enumerate(observations):
+            if valid == wanted and start_is_its_own and observation.stress in levels:
+                continue  # The replacement of a result that was reinstated later still belongs to the series.
             # A series result that is declared invalid later must not pull a staircase test into the series.
             if valid == wanted or (row >= wanted and start_is_its_own and observation.stress == start):
                 return row, True

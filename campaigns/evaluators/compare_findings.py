@@ -10,7 +10,8 @@ from analysis import Observation, Refusal
 from analysis.curves import compare_curves, compare_limits
 from analysis.errors import attempt
 from analysis.life import Interval, SampleComparison, Significance, compare_lives, compare_samples
-from analysis.limit import fit_probit
+from analysis.limit import Probit, fit_probit
+from analysis.limit.trials import Trials
 from analysis.plain import plain
 from analysis.wording import number, percent
 from campaigns.evaluators.life_wording import equation, interval_text, or_none, p_text, short
@@ -137,17 +138,23 @@ def of_limits(pair: Pair) -> Finding:
         sentence = f"{second} has a {way} fatigue limit than {first} ({p_text(test.p_value)})."
     else:
         sentence = _no_difference("fatigue limit", pair, test, found.scatter)
-    facts = [
-        Fact(f"Median limit of {name}", "none", probit.not_estimable)
-        if isinstance(probit, Refusal)
-        else Fact(f"Median limit of {name}", stress_text(probit.mean, pair.options, probit.sd), "probit on lg S")
-        for name, probit in zip(pair.names, probits, strict=True)
-    ]
+    facts = [_limit_fact(*series, pair.options) for series in zip(pair.names, pair.both, probits, strict=True)]
     tests = [_test_fact("Equal medians, common scatter", test)]
     tests += [_test_fact("Equal scatter", found.scatter)] if found.scatter else []
     numbers = {"limits": {**plain(found), "probits": [or_none(probit) for probit in probits]}}
     caveats = _scatter_caveats(pair, found.scatter) if found.scatter else []
     return Finding(numbers, Section(title, facts=tests), sentence, test, facts, caveats)
+
+
+def _limit_fact(name: str, series: Sequence[Observation], probit: Probit | Refusal, options: Options) -> Fact:
+    label, trials = f"Median limit of {name}", Trials.of(series, options.runout_cycles, measured=True)
+    if not isinstance(probit, Refusal):
+        return Fact(label, stress_text(probit.mean, options, probit.sd), "probit on lg S")
+    if trials.overlap:
+        return Fact(label, "not estimable", probit.not_estimable)
+    low, high = (stress_text(stress, options) for stress in (trials.highest_runout, trials.lowest_failure))
+    where = f"near {low}" if low == high else f"between {low} and {high}"
+    return Fact(label, where, "the highest run-out and the lowest failure; the scatter cannot be seen")
 
 
 def _refused(key: str, title: str, refusal: Refusal) -> Finding:

@@ -25,7 +25,8 @@ def stress_text(value: float, options: Options, uncertainty: float | None = None
     """With its unit, and to the digit that a third of the uncertainty still affects."""
     digits = 4
     if uncertainty and value > 0:
-        digits = min(max(math.floor(math.log10(value)) - math.floor(math.log10(uncertainty / 3)) + 1, 3), 6)
+        least = 4 if 1000 <= value < 10_000 else 3  # 1005 as "1000" would pass for four digits.
+        digits = min(max(math.floor(math.log10(value)) - math.floor(math.log10(uncertainty / 3)) + 1, least), 6)
     return f"{number(value, digits)}{GROUP}{options.unit}".strip()
 
 

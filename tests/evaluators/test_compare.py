@@ -55,3 +55,11 @@ def test_series_that_differ_only_in_scatter_are_not_headlined_as_alike(kind, fie
     )
     assert "but their scatter differs" in compare(narrow, wide, static=kind == "static").summary.headline
     assert "scatter" not in compare(wide, wide, static=kind == "static").summary.headline
+
+
+def test_a_limit_without_overlap_is_given_as_its_bracket():
+    first, second = (
+        [Observation(low, None, Outcome.RUNOUT), Observation(low + 20, None, Outcome.FAILURE)] * 6 for low in (280, 340)
+    )
+    values = [" ".join(fact.value.split()) for fact in compare(first, second).summary.facts]
+    assert values == ["between 280 MPa and 300 MPa", "between 340 MPa and 360 MPa"]

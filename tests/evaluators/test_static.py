@@ -31,3 +31,8 @@ def test_a_stray_value_is_flagged_and_kept():
     answer = evaluate("static", broken([*VALUES, 600]))
     assert "600" in answer.summary.caveats[0]
     assert answer.numbers["summary"]["count"] == 9
+
+
+@pytest.mark.parametrize(("values", "mean"), [([1012, 998], "1005"), ([1412, 1298], "1355"), ([912, 898], "905")])
+def test_an_uncertain_strength_is_still_given_to_the_megapascal(values, mean):
+    assert evaluate("static", broken(values)).summary.headline.split()[4] == mean

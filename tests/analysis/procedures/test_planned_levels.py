@@ -123,3 +123,11 @@ def test_a_senseless_plan_names_its_field(kind, settings, field):
     with pytest.raises(InputError) as error:
         kind(**{"levels": [300, 400], "counts": [2, 2]} | settings)
     assert error.value.field == field
+
+
+@pytest.mark.parametrize("surplus", [[450], [400], [450, 400]])
+def test_a_series_with_a_result_too_many_does_not_start_the_staircase_at_its_own_level(surplus):
+    series = [result for stress in (450, 400, *surplus) for result in results(stress, broke=1)]
+    assert COMBINED.advise(series).stress == 300
+    started = [*series, *results(300, broke=1)]
+    assert (COMBINED.advise(started).stress, COMBINED.series_length(started)) == (290, len(series))
