@@ -71,7 +71,8 @@ class Form(forms.Form):
     def _is_marked(self, field: forms.BoundField) -> bool:
         """Whether to say that it is required: it is still empty, and the form has other fields that may stay so."""
         mixed = any(not other.field.required for other in self.visible_fields())
-        return mixed and field.field.required and field.value() in (None, "")
+        preselected = field.widget_type == "select" and not field.field.widget.use_required_attribute(None)
+        return mixed and field.field.required and field.value() in (None, "") and not preselected
 
     def _condition(self, name: str) -> str:
         if name not in self.shown_when:

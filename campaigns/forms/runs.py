@@ -1,5 +1,7 @@
 """The operator's forms."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -80,7 +82,7 @@ class ResultForm(Form):
         error_messages={"required": "Choose how the test ended."},
     )
     shown_when = {"reason": ("outcome", ["suspended", "invalid"]), "broken_notch": ("outcome", ["failure"])}
-    groups = (
+    groups: Sequence[Group] = (
         Group("Flanks", ["pitting_percent", "tooth_pitting_percent", "spalling"]),
         Group("Measured stress, end time, note", ["measured_stress", "ended_at", "note"], folded=True),
         Group("Correction", ["correction_reason"]),
@@ -94,6 +96,7 @@ class ResultForm(Form):
         outcomes = {"failure": "Broke", "runout": "Ran out", "suspended": "Stopped early", "invalid": "Invalid"}
         if is_static(campaign):
             outcomes = {name: outcomes[name] for name in ("failure", "invalid")}
+            self.groups = [replace(g, title="End time, note") if g.folded else g for g in self.groups]
             self.fields["stress"] = _echoed(NumberField(label=f"Strength, {campaign.unit}", required=False))
         else:
             self._add_cyclic_fields(campaign, correcting=corrected is not None)

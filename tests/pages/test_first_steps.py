@@ -5,6 +5,8 @@ import re
 import pytest
 from pytest_django.asserts import assertContains, assertNotContains, assertRedirects
 
+from tests.support.lab import run_jobs
+
 
 @pytest.fixture
 def manager(signed_in):
@@ -49,3 +51,19 @@ def test_only_the_demo_invites_each_role_to_its_own_work(lab, signed_in, setting
         page = signed_in(role).get("/")
         for other, button in offers.items():
             (assertContains if other == role else assertNotContains)(page, button)
+
+
+def test_a_campaign_without_results_says_so_until_its_first_test(lab, manager):
+    campaign = lab.campaign()
+    run_jobs()
+    assertContains(manager.get(campaign.get_absolute_url()), "No result yet")
+    lab.test(campaign)
+    run_jobs()
+    page = manager.get(campaign.get_absolute_url())
+    assertNotContains(page, "No result yet")
+    assertContains(page, "<figure>")
+
+
+def test_a_staircase_on_gears_starts_from_a_pulsating_load(lab, manager):
+    form = manager.get(f"/campaigns/new/staircase/?design={lab.design('gear_pair').pk}").context["forms"][-1]
+    assert (form["convention"].value(), form["stress_ratio"].value()) == ("maximum", "0")

@@ -110,4 +110,8 @@ restoreEntry();
 showRelevantFields();
 // At the rig, Tab starts from the task. Its button does not get the focus: a second Enter must not start a run.
 document.querySelector("[data-focus]")?.focus({ preventScroll: true });
-document.querySelector(".invalid input, .invalid select, .invalid textarea")?.focus();
+
+// After loading, or the anchor in a calculator's address would take the focus back.
+window.addEventListener("load", () => {
+  document.querySelector(".invalid input, .invalid select, .invalid textarea")?.focus();
+});
