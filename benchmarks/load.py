@@ -85,13 +85,18 @@ def outage(postgres: Postgres) -> bool:
         server.start()
         operator, met = Operator(server.set_up()), True
         operator.test()
-        for state, bring_about in (
-            ("frozen", partial(redis.process.signal_all, signal.SIGSTOP)),
-            ("stopped", redis.stop),
-        ):
+
+        def result_and_next_step() -> float:
+            operator.test()
+            step = timed(lambda: operator.remote.get(f"campaigns/{operator.campaign}/next-step/"))
+            return operator.seconds_to_log[-1] + step
+
+        freeze = partial(redis.process.signal_all, signal.SIGSTOP)
+        for state, bring_about in (("up", lambda: None), ("frozen", freeze), ("stopped", redis.stop)):
             bring_about()
-            slowest = max(timed(operator.test) for _ in range(ROUNDS))
-            met &= verdict(f"Redis {state}: slowest next step, start and result together, s", slowest, at_most=1)
+            seconds = [result_and_next_step() for _ in range(ROUNDS)]
+            label = f"Redis {state}: a result and the next step take {median(seconds):.2f} s; the slowest"
+            met &= verdict(label, max(seconds), at_most=1)
         return met
 
 
