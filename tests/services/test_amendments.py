@@ -156,3 +156,12 @@ def test_a_plan_with_a_number_beyond_all_is_refused(lab):
     body = '{"plan": {"first": 1e999, "step": 10}, "reason": "Why not"}'
     address = f"/api/v1/campaigns/{lab.campaign().pk}/"
     assert lab.api("manager").patch(address, body, content_type="application/json").status_code == 400
+
+
+def test_a_series_result_that_is_reinstated_leaves_its_replacement_in_the_series(lab):
+    campaign = lab.campaign("combined")
+    doubted = lab.test(campaign, "invalid", 60_000, reason="A pore?")
+    for _ in range(6):
+        lab.test(campaign)
+    correct(lab, doubted, "failure", 60_000)
+    assert next_step(campaign).stress == 300
