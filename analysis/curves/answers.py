@@ -37,6 +37,7 @@ class Answers:
     lower_bound: Floats
     expected_limit: Floats
     expected_sd: Floats
+    bend_allowance: Floats
     extrapolated: Flags
     misfit: Flags
     """The tests in `rows` contradict the line through them."""
@@ -46,7 +47,7 @@ class Answers:
     def blank(cls, series: SeriesBatch, basis: Basis) -> "Answers":
         sets = len(series)
         words = np.full(sets, "", dtype=object), np.full(sets, basis, dtype=object)
-        numbers, flags = np.full((5, sets), np.nan), np.zeros((3, sets), dtype=bool)
+        numbers, flags = np.zeros((6, sets)), np.zeros((3, sets), dtype=bool)
         return cls(np.ones(sets, dtype=bool), *words, series.used.copy(), *numbers, *flags)
 
     def refuse(self, where: Flags | Index | int, reason: str) -> None:

@@ -45,10 +45,14 @@ def round_down(cycles: ArrayLike) -> Floats:
 
 
 def shows_limit(series: SeriesBatch, checks: LineChecks) -> Flags:
-    """Run-outs outlive the line, or it fails otherwise and at least half survive the lowest levels."""
+    """Run-outs outlive the line, or it fails otherwise and at least half survive the lowest levels.
+
+    Where life rises with the stress, the run-outs lie at the wrong end and mark no limit.
+    """
     low = np.maximum(lowest(series.level, series.used) * MARGIN, quantile(series.level, series.used, 0.1))
     share_broken = mean(series.failed.astype(float), series.used & (series.level <= low[:, None]))[:, 0]
-    return np.asarray((checks.runouts_p < SIGNIFICANCE) | ((share_broken <= 0.5) & checks.failed))
+    flattens = (checks.runouts_p < SIGNIFICANCE) | ((share_broken <= 0.5) & checks.failed)
+    return np.asarray(flattens & (series.line.slopes[:, 0] < 0))
 
 
 def broke_or_survived(series: SeriesBatch, question: Question) -> Answers:

@@ -44,6 +44,8 @@ class DesignStrength:
     expected_limit: float | None = None
     expected_sd: float | None = None
     """For the limit: the guesses behind its wide prior."""
+    bend_allowance: float = 0.0
+    """The stress by which `lower_bound` was lowered because the curve may sag below its line."""
     warnings: tuple[str, ...] = ()
     _line: CensoredLine | None = field(default=None, repr=False, compare=False)
 
@@ -101,14 +103,21 @@ def _only_answer(answers: Answers, lives: Lives, question: Question) -> DesignSt
         strength_50=float(answers.strength_50[0]),
         strength=float(answers.strength[0]),
         lower_bound=float(answers.lower_bound[0]),
-        bound_method=line.bound_method if line else "posterior of broke or survived",
+        bound_method=_bound_method(line, answers.bend_allowance[0] > 0),
         extrapolated=bool(answers.extrapolated[0]),
         stress_range=(float(used.stress.min()), float(used.stress.max())),
         expected_limit=None if line else float(answers.expected_limit[0]),
         expected_sd=None if line else float(answers.expected_sd[0]),
+        bend_allowance=float(answers.bend_allowance[0]),
         warnings=tuple(warning for warning, applies in warnings.items() if applies),
         _line=line,
     )
+
+
+def _bound_method(line: CensoredLine | None, allows_for_bend: bool) -> str:
+    if line is None:
+        return "posterior of broke or survived"
+    return "nearest levels, allowing for a bend" if allows_for_bend else line.bound_method
 
 
 def _longest_life(series: SeriesBatch, runout_cycles: float | None) -> float:

@@ -27,10 +27,10 @@ def design_strengths(series: SeriesBatch, question: Question, *, runout_cycles: 
 
     answers = Answers.blank(series, "line")
     if (sets := np.flatnonzero(~limited)).size:
-        answers.put(sets, on_line(series.take(sets), checks.failed[sets], question, "line"))
+        answers.put(sets, on_line(series.take(sets), checks.take(sets), question, "line"))
     if (sets := np.flatnonzero(shorter)).size:
         above = series.take(sets).above_runouts()
-        found = on_line(above, line_checks(above).failed, question, "local_line")
+        found = on_line(above, line_checks(above), question, "local_line")
         # Below the line's lowest level the curve may already be bending, which broke or survived does not mind.
         reached = found.given & (found.strength_50 >= lowest(above.stress, found.rows) / MARGIN)
         answers.put(sets, found, reached)

@@ -15,7 +15,7 @@ from analysis.errors import Refusal, attempt
 from analysis.kernel import fit_batch, slope_deviate
 from analysis.kernel.families import Floats
 from analysis.kernel.lives import Lives, lives_of
-from analysis.kernel.newton import Flags
+from analysis.kernel.newton import Flags, Index
 from analysis.observations import Observation
 
 SIGNIFICANCE = 0.05
@@ -39,32 +39,41 @@ class LineCheck:
 class LineChecks(NamedTuple):
     """A `LineCheck` for each series of a batch, with NaN for None."""
 
-    curvature_p: Floats
+    sag: Floats
+    """The evidence for a term in (lg S)², as a normal deviate: above 0 if the curve sags below the line mid-range."""
     scatter_p: Floats
     runouts_p: Floats
 
     @property
+    def p_values(self) -> Floats:
+        return np.array([2 * ndtr(-np.abs(self.sag)), self.scatter_p, self.runouts_p])
+
+    @property
     def failed(self) -> Flags:
-        return np.asarray((np.array(self) < SIGNIFICANCE).any(0))
+        return np.asarray((self.p_values < SIGNIFICANCE).any(0))
+
+    def take(self, sets: Index) -> "LineChecks":
+        return LineChecks(*(column[sets] for column in self))
 
 
 def check_line(observations: Iterable[Observation], *, runout_cycles: float | None = None) -> LineCheck:
     lives = lives_of(observations, runout_cycles, with_stress=True)
     require_line(lives)
-    return LineCheck(*(None if math.isnan(p[0]) else float(p[0]) for p in line_checks(SeriesBatch.of(lives))))
+    p_values = line_checks(SeriesBatch.of(lives)).p_values[:, 0].tolist()
+    return LineCheck(*(None if math.isnan(p) else p for p in p_values))
 
 
 def line_checks(series: SeriesBatch) -> LineChecks:
     levels = np.array(series.once_per_pattern(_levels_with_failures, [series.failed]))
     found = np.full((3, len(series)), np.nan)
     tests = (
-        (_curvature_p, levels >= 3),
+        (_sag, levels >= 3),
         (constant_scatter_p, levels >= 2),
         (_runouts_p, (levels >= 2) & (series.used & ~series.failed).any(1)),
     )
-    for p, (test, possible) in zip(found, tests, strict=True):
+    for column, (test, possible) in zip(found, tests, strict=True):
         if possible.any():
-            p[possible] = test(series.take(np.flatnonzero(possible)))
+            column[possible] = test(series.take(np.flatnonzero(possible)))
     return LineChecks(*found)
 
 
@@ -73,11 +82,11 @@ def _levels_with_failures(lives: Lives) -> int:
     return 0 if isinstance(attempt(require_line, lives), Refusal) else level_count(lives.level[lives.failed])
 
 
-def _curvature_p(series: SeriesBatch) -> Floats:
+def _sag(series: SeriesBatch) -> Floats:
     x = series.lg_stress
     square = (x - mean(x, series.used)) ** 2
     fit = fit_batch(series.lg_cycles, [square, x], broken=series.failed, survived=series.survived)
-    return np.asarray(2 * ndtr(-np.abs(slope_deviate(fit))))
+    return slope_deviate(fit)
 
 
 def _runouts_p(series: SeriesBatch) -> Floats:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analysis import Observation, Refusal
-from analysis.curves import DesignStrength, LineCheck, design_strength, finite_life_strength, fit_censored
-from analysis.curves.support import NOT_FALLING
+from analysis.curves import DesignStrength, LineCheck, design_strength, finite_life_strength
 from analysis.errors import attempt
 from analysis.observations import for_life_fits
 from analysis.wording import exact, percent
@@ -38,7 +37,7 @@ def misfits(check: LineCheck | Refusal) -> str:
 def strength_at(
     tests: Sequence[Observation], options: Options, cycles: float | None, notches: int = 1
 ) -> DesignStrength | Refusal:
-    answer = attempt(
+    return attempt(
         design_strength,
         tests,
         cycles=cycles,
@@ -47,12 +46,6 @@ def strength_at(
         notches=notches,
         runout_cycles=options.runout_cycles,
     )
-    if not isinstance(answer, Refusal) and answer.basis == "limit":
-        # Broke or survived takes for granted that more stress does more harm, and would answer whatever the lives say.
-        line = attempt(fit_censored, tests, runout_cycles=options.runout_cycles)
-        if not isinstance(line, Refusal) and line.slope >= 0:
-            return Refusal(NOT_FALLING)
-    return answer
 
 
 @dataclass(frozen=True)
