@@ -7,10 +7,12 @@ python -m benchmarks.fits [--no-scaling]
 import math
 import sys
 import time
-import tracemalloc
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 
@@ -21,6 +23,10 @@ from benchmarks import simulated
 from benchmarks.simulated import LEVELS, LIMIT, as_observations
 from benchmarks.timing import duration, seconds, verdict
 from campaigns.evaluators import evaluate
+
+ROWS = (60, 5000, 50_000)
+MOST_GROWTH = 15
+"""For ten times the rows; half as much again allows for the processor's caches."""
 
 
 def series(rows: int, *, distinct: bool = False) -> list[Observation]:
@@ -89,16 +95,27 @@ def full_evaluations() -> list[bool]:
     ]
 
 
-def cost(method: str, tests: list[Observation]) -> tuple[float, float]:
-    """Seconds, and the peak of allocated megabytes. Tracing is slow, so each has its own run."""
-    start = time.process_time()
-    evaluate(method, tests)
-    spent = time.process_time() - start
-    tracemalloc.start()
-    evaluate(method, tests)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return spent, peak / 1e6
+def peak_megabytes() -> float:
+    """The largest resident size that this process has had; NaN on Windows."""
+    if sys.platform == "win32":
+        return math.nan
+    if sys.platform == "linux":
+        # There `ru_maxrss` starts at the size of the parent, which has loaded the peers.
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def costs(method: str, make: Callable[[int], list[Observation]]) -> list[tuple[float, float]]:
+    """Seconds and peak megabytes for each of `ROWS`. The first only loads the code. Run it in a fresh process."""
+    found = []
+    for rows in ROWS:
+        tests = make(rows)
+        start = time.process_time()
+        evaluate(method, tests)
+        found.append((time.process_time() - start, peak_megabytes()))
+    return found
 
 
 def scaling() -> list[bool]:
@@ -108,15 +125,17 @@ def scaling() -> list[bool]:
         "sn, all stresses distinct": ("sn", partial(series, distinct=True)),
         "life": ("life", one_level),
     }
-    for name, (method, make) in cases.items():
-        (small_time, small_memory), (time_taken, memory) = (cost(method, make(rows)) for rows in (5000, 50_000))
-        print(
-            f"{name}: {duration(small_time)} and {small_memory:.0f} MB at 5,000 rows, {duration(time_taken)} at 50,000"
-        )
-        # Ten times the rows; half as much again allows for the processor's caches.
-        met.append(verdict("  growth of time", time_taken / small_time, at_most=15))
-        met.append(verdict("  growth of memory", memory / small_memory, at_most=15))
-        met.append(verdict("  megabytes at 50,000 rows", memory, at_most=1000))
+    for name, case in cases.items():
+        with ProcessPoolExecutor(1, get_context("spawn")) as child:
+            (_, idle), (small_time, small_peak), (time_taken, peak) = child.submit(costs, *case).result()
+        print(f"{name}: {duration(small_time)} at 5,000 rows, {duration(time_taken)} at 50,000", flush=True)
+        met.append(verdict("  growth of time", time_taken / small_time, at_most=MOST_GROWTH))
+        if math.isnan(peak):
+            print("  Peak memory is not measured on Windows.")
+            continue
+        print(f"  peak memory: {idle:.0f} MB at 60 rows, {small_peak:.0f} MB at 5,000, {peak:.0f} MB at 50,000")
+        met.append(verdict("  growth of memory", (peak - idle) / max(small_peak - idle, 1), at_most=MOST_GROWTH))
+        met.append(verdict("  megabytes at 50,000 rows", peak, at_most=1000))
     return met
 
 
