@@ -5,7 +5,7 @@ import getpass
 import sys
 
 from analysis import InputError
-from campaigns.cli.site import add_demo_option, open_lab
+from campaigns.cli.site import add_demo_option, open_lab, user_named
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -17,13 +17,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     open_lab(demo=args.demo)
-    from campaigns.models import User
     from campaigns.services.accounts import set_password
 
-    user = User.objects.filter(username=args.user).first()
-    if user is None:
-        administrators = ", ".join(person.username for person in User.objects.all() if person.is_administrator)
-        raise InputError(f"There is no user {args.user!r}. The administrators are: {administrators or 'none yet'}.")
+    user = user_named(args.user)
     set_password(actor=None, user=user, password=_ask())
     print(f"The password of {user} is set, and any sign-in lock is lifted. This is in the history.")
     if not user.is_active:

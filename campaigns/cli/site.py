@@ -4,8 +4,12 @@ import argparse
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from analysis import InputError
+
+if TYPE_CHECKING:
+    from campaigns.models import User
 
 
 def add_demo_option(parser: argparse.ArgumentParser) -> None:
@@ -50,3 +54,13 @@ def open_lab(*, demo: bool = False) -> None:
         behind = schema.is_behind()
     if behind:
         raise InputError(f"The lab's data is missing or not up to date. Run `runout serve{' --demo' * demo}` first.")
+
+
+def user_named(name: str) -> "User":
+    from campaigns.models import User
+
+    user = User.objects.filter(username=name).first()
+    if user is None:
+        administrators = ", ".join(person.username for person in User.objects.all() if person.is_administrator)
+        raise InputError(f"There is no user {name!r}. The administrators are: {administrators or 'none yet'}.")
+    return user

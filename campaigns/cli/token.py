@@ -2,8 +2,7 @@
 
 import argparse
 
-from analysis import InputError
-from campaigns.cli.site import add_demo_option, open_lab
+from campaigns.cli.site import add_demo_option, open_lab, user_named
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,11 +13,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     open_lab(demo=args.demo)
-    from campaigns.models import User
     from campaigns.services.tokens import issue_token
 
-    user = User.objects.filter(username=args.user).first()
-    if user is None:
-        raise InputError(f"There is no user {args.user!r}.")
+    user = user_named(args.user)
     _, secret = issue_token(actor=None, user=user, name="Made on the command line")
     print(f"A token for {user}. It is shown only now; revoke it on the account's page.\n{secret}")
