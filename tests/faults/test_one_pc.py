@@ -5,6 +5,7 @@ import errno
 import hashlib
 import os
 import random
+import shutil
 import subprocess
 import sys
 
@@ -42,7 +43,7 @@ class SmallDisk:
     def __init__(self, folder):
         self.folder = folder
         mount = ["mount", "-t", "tmpfs", "-o", "size=64m", "tmpfs", folder]
-        self.mounted = subprocess.run(mount, capture_output=True).returncode == 0
+        self.mounted = bool(shutil.which("mount")) and subprocess.run(mount, capture_output=True).returncode == 0
 
     @contextlib.contextmanager
     def full(self, pid, *, room):
