@@ -17,7 +17,7 @@ from functools import partial
 from typing import Any
 
 from benchmarks.timing import duration, seconds, verdict
-from campaigns.cli.site import load_django
+from campaigns.base.startup import load_django
 from campaigns.history.checking import fold
 from campaigns.history.hashing import canonical, event_hash
 
@@ -31,7 +31,7 @@ def main(campaigns: int) -> bool:
     from django.db import connection
     from django.test import Client
 
-    from campaigns.history.verification import verify_campaign, verify_lab
+    from campaigns.evidence.audit.verification import verify_campaign, verify_lab
     from campaigns.models import Event, Result
     from tests.support.lab import Lab
 

@@ -8,7 +8,7 @@ All campaigns share a material, a design and a rig, which is the worst case for 
 import sys
 from typing import Any
 
-from campaigns.cli.site import load_django
+from campaigns.base.startup import load_django
 
 TESTS = 50
 MEASURED = "MEASURED"

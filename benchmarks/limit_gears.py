@@ -10,8 +10,8 @@ from scipy.special import ndtr
 from analysis import Observation, Outcome, Refusal
 from analysis.curves import fit_censored
 from analysis.errors import attempt
-from analysis.gear_family import ENDURANCE_CYCLES, analytical_family, graphical_family
-from analysis.gear_likelihood import gear_strength
+from analysis.gears.family import ENDURANCE_CYCLES, analytical_family, graphical_family
+from analysis.gears.likelihood import gear_strength
 from analysis.procedures import CurveThenStaircase, Procedure, StandardGear
 from benchmarks.timing import verdict
 from campaigns.evaluators import Options, evaluate

@@ -16,7 +16,7 @@ from scipy.optimize import brentq
 from analysis import Observation, Outcome
 from analysis.parts import STEELS, Patches, fit_quality, part_life
 from benchmarks.timing import duration, seconds, verdict
-from campaigns.calculators.part import LifeSettings, read_part_table, weakest_link
+from campaigns.calculators.parts.weakest_link import LifeSettings, read_part_table, weakest_link
 
 T = TypeVar("T")
 

@@ -5,8 +5,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from analysis import __version__
-from campaigns import home
-from campaigns.server import environment
+from campaigns.base import environment, home
 
 PACKAGE = Path(__file__).resolve().parent
 DEMO = home.is_demo()
@@ -25,6 +24,14 @@ TRUSTED_PROXY = environment.trusted_proxy()
 
 JOB_LEASE = environment.job_lease()
 """How long a silent worker keeps its job. Heartbeats and the sweep come three times as often."""
+
+STUDIES = {
+    "rehearsal": "campaigns.workflow.studies.rehearsal.run",
+    "replay": "campaigns.evidence.audit.replay_study.run",
+    "weakest_link": "campaigns.workflow.studies.weakest_link.run",
+    "weibull_strength": "campaigns.workflow.studies.weibull_strength.run",
+}
+"""What runs each kind of study. Job rows store the kinds, so they never change."""
 
 DEBUG = False
 SECRET_KEY = home.secret_key(DATA_FOLDER)
@@ -61,20 +68,20 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "campaigns.middleware.content_security_policy",
+    "campaigns.web.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "campaigns.middleware.SignInRequired",
+    "campaigns.web.middleware.SignInRequired",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "campaigns.middleware.StorageTrouble",
+    "campaigns.web.middleware.StorageTrouble",
     "axes.middleware.AxesMiddleware",
 ]
-ROOT_URLCONF = "campaigns.urls"
+ROOT_URLCONF = "campaigns.web.urls"
 WSGI_APPLICATION = "campaigns.wsgi.application"
 
 TEMPLATES = [
@@ -88,14 +95,15 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "campaigns.pages.context.site",
+                "campaigns.web.pages.context.site",
             ],
-            "builtins": ["campaigns.templatetags.runout", "django.templatetags.static"],
+            "builtins": ["campaigns.web.templatetags.runout", "django.templatetags.static"],
         },
     }
 ]
-FORM_RENDERER = "campaigns.forms.base.Renderer"
+FORM_RENDERER = "campaigns.workflow.inputs.base.Renderer"
 STATIC_URL = "/static/"
+STATICFILES_DIRS = [PACKAGE / "web" / "static"]
 WHITENOISE_USE_FINDERS = True  # No collectstatic step: an installed wheel serves its own files.
 
 AUTH_USER_MODEL = "campaigns.User"
@@ -108,7 +116,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"
-CSRF_FAILURE_VIEW = "campaigns.pages.errors.stale_form"
+CSRF_FAILURE_VIEW = "campaigns.web.pages.errors.stale_form"
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 # By the pair, since a lab's people share one PC: one person's typing errors must not lock out the rest.
@@ -127,15 +135,15 @@ TIME_ZONE = environment.time_zone()
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "campaigns.api.access.BearerToken",
+        "campaigns.web.api.access.BearerToken",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["campaigns.api.access.HasRole"],
+    "DEFAULT_PERMISSION_CLASSES": ["campaigns.web.api.access.HasRole"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "campaigns.api.paging.Pages",
+    "DEFAULT_PAGINATION_CLASS": "campaigns.web.api.paging.Pages",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "EXCEPTION_HANDLER": "campaigns.api.errors.handle",
+    "EXCEPTION_HANDLER": "campaigns.web.api.errors.handle",
     "URL_FORMAT_OVERRIDE": None,
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
@@ -150,7 +158,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None, "docExpansion": "none"},
     # Enums stay inline: the hook that names them would rename one whenever another is added.
-    "POSTPROCESSING_HOOKS": ["campaigns.api.errors.document"],
+    "POSTPROCESSING_HOOKS": ["campaigns.web.api.errors.document"],
 }
 
 LOGGING = {

@@ -1,4 +1,4 @@
-"""Spur gears: from a root stress to the rig's torque, and from a tested strength to a permissible stress."""
+"""Spur gears: the rig's torque for a root stress, the curve family of a test, and the permissible stress."""
 
 from analysis.gears.geometry import GearPair, reference_warnings
 from analysis.gears.permissible import DesignFactors, PermissibleStress, exponent_from_static, permissible_stress

@@ -14,8 +14,8 @@ from analysis.curves.answers import Question
 from analysis.curves.design_rule import design_strengths
 from analysis.curves.series import SeriesBatch
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
-from analysis.gear_family import ENDURANCE_CYCLES
-from analysis.gear_likelihood import gear_strength
+from analysis.gears.family import ENDURANCE_CYCLES
+from analysis.gears.likelihood import gear_strength
 from analysis.kernel import Distribution, fit_batch, quantile_bound, standard_quantile
 from analysis.life.design import CLEARLY_BETTER
 from analysis.limit import Guess, estimate_strengths

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analysis.errors import InputError
-from analysis.gear_family import ENDURANCE_CYCLES
+from analysis.gears.family import ENDURANCE_CYCLES
 from analysis.planning.material import AssumedMaterial
 from analysis.procedures import (
     Adaptive,

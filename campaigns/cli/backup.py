@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 
 from analysis import InputError
-from campaigns.cli.site import add_demo_option, load_django, storage_errors
+from campaigns.base.startup import load_django, storage_errors
+from campaigns.cli.site import add_demo_option
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,8 +19,8 @@ def run(args: argparse.Namespace) -> None:
     load_django(demo=args.demo)
     from django.conf import settings
 
-    from campaigns.backup.writing import free_name, write_backup
     from campaigns.server import locks, schema
+    from campaigns.server.backup.writing import free_name, write_backup
 
     path = free_name(args.file, "runout", ".zip") if args.file.is_dir() else args.file
     if path.exists() and not args.replace:

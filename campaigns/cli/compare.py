@@ -7,7 +7,7 @@ from analysis import InputError
 from campaigns.cli.output import add_output_options, show
 from campaigns.cli.table_input import add_table_options, load_table
 from campaigns.evaluators import Options
-from campaigns.evaluators.compare import compare
+from campaigns.evaluators.comparison.series import compare
 from campaigns.tables import ResultsTable
 
 

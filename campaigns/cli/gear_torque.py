@@ -3,7 +3,7 @@
 import argparse
 
 from analysis.gears import GearPair
-from campaigns.calculators.gear_torque import gear_torque
+from campaigns.calculators.parts.gear_torque import gear_torque
 from campaigns.cli.output import add_output_options, show
 
 

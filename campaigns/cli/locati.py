@@ -3,7 +3,7 @@
 import argparse
 
 from analysis.parts.locati import Step
-from campaigns.calculators.locati import locati
+from campaigns.calculators.parts.locati import locati
 from campaigns.cli.output import add_output_options, show
 
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from campaigns.cli.site import load_django, storage_errors
+from campaigns.base.startup import load_django, storage_errors
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

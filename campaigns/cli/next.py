@@ -9,7 +9,7 @@ from analysis.plain import plain
 from analysis.procedures.base import mpa
 from campaigns.cli.output import add_output_options, show
 from campaigns.cli.table_input import add_table_options, load_table
-from campaigns.evaluators.limit_records import runout_caveats
+from campaigns.evaluators.limit.records import runout_caveats
 from campaigns.presentation import Answer, Summary
 
 GEAR_CONSTANTS = {

@@ -2,7 +2,7 @@
 
 import argparse
 
-from campaigns.calculators.notch import notch_factors
+from campaigns.calculators.parts.notch import notch_factors
 from campaigns.cli.output import add_output_options, show
 
 VALUES = {

@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     open_lab(demo=args.demo)
-    from campaigns.services.accounts import set_password
+    from campaigns.workflow.services.accounts import set_password
 
     user = user_named(args.user)
     set_password(actor=None, user=user, password=_ask())

@@ -2,7 +2,7 @@
 
 import argparse
 
-from campaigns.calculators.permissible import permissible_root_stress
+from campaigns.calculators.parts.permissible import permissible_root_stress
 from campaigns.cli.output import add_output_options, show
 
 REQUIRED = {

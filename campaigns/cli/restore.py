@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from campaigns.cli.site import add_demo_option, load_django, storage_errors
+from campaigns.base.startup import load_django, storage_errors
+from campaigns.cli.site import add_demo_option
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     load_django(demo=args.demo)
-    from campaigns.backup.restoring import restore_backup
+    from campaigns.server.backup.restoring import restore_backup
 
     with storage_errors():
         restored = restore_backup(args.file, replace=args.replace)

@@ -10,7 +10,8 @@ from contextlib import ExitStack, suppress
 from typing import Any, NoReturn
 
 from analysis import InputError
-from campaigns.cli.site import add_demo_option, load_django, storage_errors
+from campaigns.base.startup import load_django, storage_errors
+from campaigns.cli.site import add_demo_option
 
 MEGABYTE = 1024 * 1024
 SECONDS_FOR_JOBS_TO_END = 3
@@ -37,9 +38,9 @@ def run(args: argparse.Namespace) -> None:
     from django.conf import settings
     from django.db import connection
 
-    from campaigns.jobs.embedded import EmbeddedWorker
     from campaigns.server import locks
     from campaigns.server.starting import bring_up_to_date
+    from campaigns.workflow.jobs.embedded import EmbeddedWorker
 
     _check_addresses(args.host, args.port)
     with ExitStack() as stack:
@@ -147,7 +148,7 @@ def _news(address: str, passwords: dict[str, str]) -> list[str]:
     from django.conf import settings
 
     from campaigns.models import User
-    from campaigns.pages.access import setup_code
+    from campaigns.workflow.services.accounts import setup_code
 
     lines = [f"Runout is running at {address}/", f"Its data is in {settings.DATA_FOLDER}"]
     if settings.DATABASE_URL:

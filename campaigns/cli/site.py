@@ -1,12 +1,10 @@
 """What the commands that need the lab's data share."""
 
 import argparse
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from analysis import InputError
+from campaigns.base.startup import load_django, storage_errors
 
 if TYPE_CHECKING:
     from campaigns.models import User
@@ -14,34 +12,6 @@ if TYPE_CHECKING:
 
 def add_demo_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--demo", action="store_true", help="use the demo lab, which has its own data")
-
-
-def load_django(*, demo: bool = False) -> None:
-    import django
-    from django.core.exceptions import ImproperlyConfigured
-
-    if demo:
-        os.environ["RUNOUT_DEMO"] = "1"
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "campaigns.settings")
-    try:
-        django.setup()
-    except ImproperlyConfigured as error:
-        raise InputError(str(error)) from error
-    except OSError as error:
-        raise InputError(f"Cannot use the data folder {error.filename}: {error.strerror}. Set RUNOUT_HOME.") from error
-
-
-@contextmanager
-def storage_errors() -> Iterator[None]:
-    """A database or a folder that is away, full or damaged gets one line, not a traceback."""
-    from django.db import DatabaseError
-
-    try:
-        yield
-    except DatabaseError as error:
-        raise InputError(f"Cannot use the database: {error}".splitlines()[0]) from error
-    except OSError as error:
-        raise InputError(f"Cannot use {error.filename or 'the data folder'}: {error.strerror}.") from error
 
 
 def open_lab(*, demo: bool = False) -> None:

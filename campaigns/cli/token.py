@@ -13,7 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     open_lab(demo=args.demo)
-    from campaigns.services.tokens import issue_token
+    from campaigns.workflow.services.tokens import issue_token
 
     user = user_named(args.user)
     _, secret = issue_token(actor=None, user=user, name="Made on the command line")

@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _live(args: argparse.Namespace) -> tuple[Sequence[Finding], list[str], dict[str, Any]]:
     open_lab(demo=args.demo)
-    from campaigns.history.verification import verify_campaign, verify_lab
+    from campaigns.evidence.audit.verification import verify_campaign, verify_lab
     from campaigns.models import Campaign
 
     if args.campaign is None:
@@ -65,7 +65,7 @@ def _live(args: argparse.Namespace) -> tuple[Sequence[Finding], list[str], dict[
 def _archive(args: argparse.Namespace) -> tuple[Sequence[Finding], list[str], dict[str, Any]]:
     if args.campaign or args.known_hash:
         raise InputError("--campaign and --known-hash are for the live data, not for an archive.")
-    from campaigns.archive.verification import verify_archive
+    from campaigns.evidence.archive.verification import verify_archive
 
     found = verify_archive(Path(args.archive))
     checked = f"{count(found.events, 'event')}, {count(found.files, 'file')} and {count(found.signatures, 'signature')}"

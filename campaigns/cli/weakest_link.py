@@ -7,7 +7,7 @@ from typing import Any
 from analysis import InputError
 from analysis.parts import STEELS
 from analysis.parts.reference import Quantity
-from campaigns.calculators.part import (
+from campaigns.calculators.parts.weakest_link import (
     PART_TABLE,
     LifeSettings,
     PartTable,

@@ -6,11 +6,11 @@ import secrets
 from django.conf import settings
 from django.db import transaction
 
+from campaigns.base.home import read_or_create
 from campaigns.demo.campaigns import run_campaigns
 from campaigns.demo.lab import PEOPLE, equip_lab
 from campaigns.demo.part import add_part
 from campaigns.demo.signoff import sign_campaigns
-from campaigns.home import read_or_create
 from campaigns.models import User
 
 

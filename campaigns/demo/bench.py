@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from campaigns import clock
+from campaigns.base import clock
 from campaigns.models import Campaign, Result, Run, User
-from campaigns.queries.steps import CHECKLIST, next_step
-from campaigns.services.result_rules import Entry
-from campaigns.services.results import log_result
-from campaigns.services.runs import confirm_preparation, start_run
+from campaigns.workflow.queries.steps import CHECKLIST, next_step
+from campaigns.workflow.services.result_rules import Entry
+from campaigns.workflow.services.results import log_result
+from campaigns.workflow.services.runs import confirm_preparation, start_run
 
 CHANGEOVER = timedelta(minutes=25)
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
 
-from campaigns import clock
+from campaigns.base import clock
 from campaigns.demo.bench import Bench, Truth
 from campaigns.demo.lab import Lab
 from campaigns.models import Campaign
-from campaigns.services.campaigns import change_plan, plan_campaign, start_campaign
-from campaigns.services.result_rules import Entry
-from campaigns.services.results import correct_result
-from campaigns.services.specimens import numbered_codes, register_specimens
+from campaigns.workflow.services.campaigns import change_plan, plan_campaign, start_campaign
+from campaigns.workflow.services.result_rules import Entry
+from campaigns.workflow.services.results import correct_result
+from campaigns.workflow.services.specimens import numbered_codes, register_specimens
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from campaigns import clock
-from campaigns.forms.lab import USUAL_TEST_PAIR
+from campaigns.base import clock
 from campaigns.models import Design, Material, Rig, Role, User
-from campaigns.services import accounts, rigs, specimens
+from campaigns.models.specimens import USUAL_TEST_PAIR
+from campaigns.workflow.services import accounts, rigs, specimens
 
 PEOPLE = {"operator": Role.OPERATOR, "manager": Role.MANAGER, "auditor": Role.AUDITOR, "admin": Role.ADMINISTRATOR}
 DAYS_OLD = 75

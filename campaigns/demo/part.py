@@ -6,11 +6,11 @@ import numpy as np
 from django.core.files.base import ContentFile
 
 from analysis.parts import STEELS, part_life
-from campaigns import clock
-from campaigns.calculators.part import read_part_table
+from campaigns.base import clock
+from campaigns.calculators.parts.weakest_link import read_part_table
 from campaigns.demo import kirsch
 from campaigns.demo.lab import Lab
-from campaigns.parts.studies import start_life_study
+from campaigns.workflow.parts.studies import start_life_study
 
 STEEL = "18g2a"
 NOMINAL_STRESS = 90

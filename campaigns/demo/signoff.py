@@ -1,10 +1,10 @@
 """The demo's sign-off: two approved reports, and one that waits for the manager."""
 
 from campaigns.demo.lab import Lab
-from campaigns.jobs.work import run_evaluation
+from campaigns.evidence.signoff.services import approve_campaign, set_letterhead, sign_as_performer
+from campaigns.evidence.signoff.standing import sign_off_of
 from campaigns.models import Campaign
-from campaigns.services.signoff import approve_campaign, set_letterhead, sign_as_performer
-from campaigns.signing.standing import sign_off_of
+from campaigns.workflow.jobs.work import run_evaluation
 
 APPROVED = ("DEMO-STATIC", "DEMO-GEAR-STANDARD")
 WAITING = "DEMO-CURVE"

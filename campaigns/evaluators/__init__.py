@@ -19,14 +19,23 @@ EVALUATORS = {
     "gear-standard": "Gear endurance strength (standard method)",
     "static": "Static strength",
 }
-"""Each name is a module here with `evaluate(observations, options) -> Answer`, loaded when first used."""
+
+_MODULES = {
+    "staircase": "limit.staircase",
+    "adaptive": "limit.adaptive",
+    "life": "one_level.life",
+    "sn": "curves.sn",
+    "combined": "curves.combined",
+    "gear": "gears.full",
+    "gear-standard": "gears.standard",
+    "static": "one_level.static",
+}
+"""Each has `evaluate(observations, options) -> Answer`, and is loaded when first used."""
 
 
 def evaluate(method: str, observations: Sequence[Observation], options: Options | None = None) -> Answer:
     """Evaluate results, given in test order. Too little data is a normal answer; wrong input raises InputError."""
     if method not in EVALUATORS:
         raise InputError(f"There is no method {method!r}; choose from {', '.join(EVALUATORS)}.", field="method")
-    answer: Answer = import_module(f"{__name__}.{method.replace('-', '_')}").evaluate(
-        observations, options or Options()
-    )
+    answer: Answer = import_module(f"{__name__}.{_MODULES[method]}").evaluate(observations, options or Options())
     return answer

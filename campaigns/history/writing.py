@@ -11,7 +11,7 @@ from typing import Any
 
 from django.db import models, transaction
 
-from campaigns import clock
+from campaigns.base import clock
 from campaigns.history.hashing import HASH_VERSION, canonical, chain_name, event_hash, timestamp
 from campaigns.models import Campaign, Chain, Event, User
 from campaigns.models.base import Recorded

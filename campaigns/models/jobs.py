@@ -62,7 +62,7 @@ class Evaluation(Job):
 
 
 class Study(Job, Recorded):
-    """A long calculation that someone asked for, such as a rehearsal. `kind` names its module in campaigns.studies."""
+    """A long calculation that someone asked for, such as a rehearsal. `kind` is a key of the setting STUDIES."""
 
     UNRECORDED = tuple(field.name for field in Job._meta.fields if field.name != "created_at")
 

@@ -124,3 +124,27 @@ class Specimen(Recorded):
 
     def get_absolute_url(self) -> str:
         return reverse("specimen", args=[self.pk])
+
+
+MATERIAL_FIELDS = ("grade", "heat", "treatment", "tensile_strength", "yield_strength", "quality")
+NOTCH_FIELDS = ("alpha", "gradient", "slip_layer")
+GEAR_FIELDS = (
+    *("module", "pinion_teeth", "wheel_teeth", "pinion_shift", "wheel_shift", "width", "centre_distance"),
+    *("pinion_tip", "wheel_tip", "root_radius", "y_f", "y_s"),
+)
+LOADING_FIELDS: dict[str, tuple[str, ...]] = {
+    Design.Loading.AXIAL: ("diameter", "area"),
+    Design.Loading.BENDING: ("diameter", "section_modulus"),
+    Design.Loading.TORQUE: GEAR_FIELDS,
+    Design.Loading.FACTOR: ("factor", "factor_unit"),
+}
+
+USUAL_TEST_PAIR = {
+    "module": 3,
+    "pinion_teeth": 29,
+    "wheel_teeth": 37,
+    "pinion_shift": 0,
+    "wheel_shift": 0.349,
+    "width": 18,
+    "centre_distance": 100,
+}

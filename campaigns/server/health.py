@@ -12,8 +12,8 @@ from django.db import connection
 from django.db.models import Min
 from django.utils import timezone
 
-from campaigns.jobs.sending import connect
 from campaigns.models import Evaluation, Job, Study
+from campaigns.workflow.jobs.sending import connect
 
 T = TypeVar("T")
 

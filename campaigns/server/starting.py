@@ -5,11 +5,11 @@ import logging
 from django.core.management import call_command
 from django.db import connection, transaction
 
-from campaigns.backup.writing import keep_backup
 from campaigns.history import triggers
 from campaigns.history.writing import record_event
 from campaigns.models import User
 from campaigns.server import locks, schema
+from campaigns.server.backup.writing import keep_backup
 
 logger = logging.getLogger(__name__)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from campaigns.jobs.embedded import EmbeddedWorker
+from campaigns.workflow.jobs.embedded import EmbeddedWorker
 from tests.support.lab import PASSWORD, Lab
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from campaigns.models import Result
-from campaigns.services import campaigns, rigs
+from campaigns.workflow.services import campaigns, rigs
 from tests.support.evidence import behind_the_triggers, correct, days_ago
 from tests.support.lab import PASSWORD, run_jobs
 

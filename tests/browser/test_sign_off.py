@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from campaigns.archive.verification import verify_archive
+from campaigns.evidence.archive.verification import verify_archive
 from tests.support.lab import PASSWORD
 from tests.support.signoff import LIVES, pdf_text
 

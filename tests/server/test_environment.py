@@ -3,7 +3,7 @@ import re
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
-from campaigns.server import environment
+from campaigns.base import environment
 from tests.support.servers import ROOT
 
 

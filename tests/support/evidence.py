@@ -6,14 +6,15 @@ from datetime import timedelta
 from django.core.files.base import ContentFile
 from django.db import connection, transaction
 
-from campaigns import clock
+from campaigns.base import clock
+from campaigns.evidence.signoff import services as signoff
+from campaigns.evidence.signoff.standing import sign_off_of
 from campaigns.history import triggers
 from campaigns.history.hashing import chain_name, event_hash
 from campaigns.models import Chain, Event
-from campaigns.services import attachments, campaigns, results, rigs, signoff, specimens, tokens
-from campaigns.services.replay import start_replay
-from campaigns.services.result_rules import Entry
-from campaigns.signing.standing import sign_off_of
+from campaigns.workflow.services import attachments, campaigns, results, rigs, specimens, tokens
+from campaigns.workflow.services.replay import start_replay
+from campaigns.workflow.services.result_rules import Entry
 from tests.support.lab import PASSWORD, Lab, run_jobs
 
 PHOTO = b"a simulated photo of a fracture"

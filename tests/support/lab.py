@@ -7,14 +7,14 @@ from itertools import count
 from django.test import override_settings
 from rest_framework.test import APIClient
 
-from campaigns import clock
-from campaigns.forms.lab import USUAL_TEST_PAIR
-from campaigns.jobs.work import run_evaluation, run_study
-from campaigns.kinds import KINDS
+from campaigns.base import clock
 from campaigns.models import Evaluation, Study, User
-from campaigns.queries.steps import CHECKLIST, next_step
-from campaigns.services import accounts, campaigns, results, rigs, runs, specimens, tokens
-from campaigns.services.result_rules import Entry
+from campaigns.web.forms.lab import USUAL_TEST_PAIR
+from campaigns.workflow.jobs.work import run_evaluation, run_study
+from campaigns.workflow.kinds import KINDS
+from campaigns.workflow.queries.steps import CHECKLIST, next_step
+from campaigns.workflow.services import accounts, campaigns, results, rigs, runs, specimens, tokens
+from campaigns.workflow.services.result_rules import Entry
 
 PASSWORD = "a long enough phrase"
 PLANS = {

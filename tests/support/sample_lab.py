@@ -6,7 +6,7 @@ Its values are those that a careless copy would change: microseconds, floats of 
 import random
 from datetime import timedelta
 
-from campaigns.cli.site import load_django
+from campaigns.base.startup import load_django
 
 NOTE = 'Lom u vrubu, трещина 🔧 "quoted"\n\tback\\slash %s \N{LINE SEPARATOR} =1+1'
 PHOTO = random.Random(1).randbytes(3000)
@@ -16,10 +16,11 @@ APPROVED, RUNNING = "SIGNED-1", "OPEN-2"
 def build():
     from django.core.files.base import ContentFile
 
-    from campaigns import clock
-    from campaigns.services import attachments, results, signoff
-    from campaigns.services.result_rules import Entry
-    from campaigns.signing.standing import sign_off_of
+    from campaigns.base import clock
+    from campaigns.evidence.signoff import services as signoff
+    from campaigns.evidence.signoff.standing import sign_off_of
+    from campaigns.workflow.services import attachments, results
+    from campaigns.workflow.services.result_rules import Entry
     from tests.support.lab import PASSWORD, Lab, run_jobs
 
     with clock.fixed_at(clock.now() - timedelta(days=40)):

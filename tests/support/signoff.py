@@ -7,12 +7,13 @@ from contextlib import contextmanager
 import pypdf
 from django.db import connection
 
+from campaigns.evidence.signoff import services as signoff
+from campaigns.evidence.signoff.standing import sign_off_of
 from campaigns.history import triggers
 from campaigns.history.hashing import canonical, event_hash
 from campaigns.models import Chain, Event, Letterhead
-from campaigns.services import results, signoff
-from campaigns.services.result_rules import Entry
-from campaigns.signing.standing import sign_off_of
+from campaigns.workflow.services import results
+from campaigns.workflow.services.result_rules import Entry
 from tests.support.lab import PASSWORD, run_jobs
 
 LIVES = (410_000, 520_000, 380_000, 660_000)

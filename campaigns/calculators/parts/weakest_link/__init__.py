@@ -1,0 +1,17 @@
+"""The life or strength of a part from its finite-element table."""
+
+from campaigns.calculators.parts.weakest_link.classic import weibull_classic
+from campaigns.calculators.parts.weakest_link.life import weakest_link
+from campaigns.calculators.parts.weakest_link.quality import read_tests
+from campaigns.calculators.parts.weakest_link.settings import LifeSettings
+from campaigns.calculators.parts.weakest_link.table import PART_TABLE, PartTable, read_part_table
+
+__all__ = [
+    "PART_TABLE",
+    "LifeSettings",
+    "PartTable",
+    "read_part_table",
+    "read_tests",
+    "weakest_link",
+    "weibull_classic",
+]

@@ -1,0 +1,208 @@
+"""A finite-element surface or volume table, read into patches with one amplitude each."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis import InputError
+from analysis.parts import Patches, largest_normal
+from analysis.parts.reference import Floats, Quantity
+from analysis.wording import count, number
+from campaigns.calculators.parts.weakest_link.header import COMPONENTS, Layout, Measure, find_layout
+from campaigns.tables.columns import read_numbers
+from campaigns.tables.files import read_sheets
+from campaigns.tables.numbers import DecimalMark
+from campaigns.tables.problems import Limits, quoted
+from campaigns.tables.sheet import Column, Sheet, cell_text
+
+PART_TABLE = Limits(megabytes=200, rows=1_000_000, unpacked_megabytes=1000, cells=30_000_000)
+BLOCK_ROWS = 20_000
+EVIDENCE_ROWS = 200
+
+Integers = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class PartTable:
+    """`coordinates` are in mm, by axis. `reading` says in words how the table was understood."""
+
+    patches: Patches
+    measure: Measure
+    coordinates: dict[str, Floats]
+    names: Sequence[str] | None = None
+    means: Floats | None = None
+    reading: str = ""
+    caveats: Sequence[str] = ()
+
+    @property
+    def size_unit(self) -> str:
+        return "mm²" if self.measure == "area" else "mm³"
+
+    def amplitude_text(self, amplitude: float) -> str:
+        return f"{number(amplitude)} MPa" if self.patches.quantity == "stress" else f"{number(100 * amplitude)} %"
+
+    def require_measure(self, measure: Measure) -> None:
+        if measure != self.measure:
+            raise InputError(
+                f"The table gives each patch's {self.measure}, so it needs the reference specimen's {self.measure}.",
+                field=f"reference_{self.measure}",
+            )
+
+
+@dataclass(frozen=True, eq=False)
+class _Cells:
+    """The table by role. A column of names is held as indices into its distinct names."""
+
+    rows: Integers
+    numbers: dict[str, Floats]
+    indices: dict[str, Integers]
+    names: dict[str, list[str]]
+
+
+def read_part_table(
+    data: bytes,
+    *,
+    measure: Measure | None = None,
+    quantity: Quantity = "stress",
+    decimal: DecimalMark | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    sheet: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> PartTable:
+    """Read a file's bytes. `measure` and `quantity` choose only where the table has both kinds of column.
+
+    `progress` is told roughly which share of the rows has been read.
+    """
+    sheets = read_sheets(data, PART_TABLE, encoding=encoding, separator=separator)
+    if sheet is not None:
+        sheets = [replace(one, hidden=False) for n, one in enumerate(sheets, 1) if sheet in (one.name, str(n))][:1]
+        if not sheets:
+            raise InputError(f"The file has no sheet named {quoted(sheet)}.", field="sheet")
+    chosen, layout = find_layout(sheets, measure, quantity)
+    lines = data.count(b"\n") + 1 if chosen.kind == "text" else PART_TABLE.rows
+    cells = _read_cells(chosen, layout, decimal, lambda row: progress(min(row / lines, 1)) if progress else None)
+    grid = _rows_by_patch(cells, layout)
+    first = grid[:, 0]
+    amplitudes, means = _amplitudes(cells, layout, grid)
+    patches = Patches(
+        cells.numbers[layout.measure][first], amplitudes, quantity=layout.quantity, rows=cells.rows[first].tolist()
+    )
+    names = [cells.names["patch"][i] for i in cells.indices["patch"][first]] if "patch" in cells.names else None
+    coordinates = {axis: cells.numbers[axis][first] for axis in "xyz" if axis in cells.numbers}
+    reading = _reading(layout, grid.shape, chosen.name)
+    return PartTable(patches, layout.measure, coordinates, names, means, reading, _caveats(layout))
+
+
+def _read_cells(sheet: Sheet, layout: Layout, decimal: DecimalMark | None, reached: Callable[[int], None]) -> _Cells:
+    numeric = [layout.measure, *layout.loads, *(role for role in ("mean", "x", "y", "z") if role in layout.columns)]
+    factors = {role: layout.factor(role) for role in numeric}
+    distinct: dict[str, dict[str, int]] = {role: {} for role in ("patch", "step") if role in layout.columns}
+    blocks: dict[str, list[np.ndarray]] = {role: [] for role in ("rows", *numeric, *distinct)}
+    for columns, skip in _blocks(sheet, layout, [*numeric, *distinct]):
+        reached(columns[0].row_numbers[skip])
+        blocks["rows"].append(np.array(columns[0].row_numbers[skip:]))
+        read = read_numbers(columns[: len(numeric)], separator=sheet.separator, decimal=decimal)
+        for role, column, values in zip(numeric, columns, read, strict=False):
+            _check_range(role, column, values, layout)
+            blocks[role].append(values[skip:] * factors[role])
+        for (role, seen), column in zip(distinct.items(), columns[len(numeric) :], strict=True):
+            blocks[role].append(np.array([seen.setdefault(cell_text(c), len(seen)) for c in column.cells[skip:]]))
+    if not blocks["rows"]:
+        raise InputError(f"The table has no rows below its header in row {layout.header.number}.", field="file")
+    whole = {role: np.concatenate(parts) for role, parts in blocks.items()}
+    if len(whole["rows"]) > PART_TABLE.rows:
+        raise PART_TABLE.too_many_rows()
+    names = {role: list(seen) for role, seen in distinct.items()}
+    return _Cells(whole["rows"], {r: whole[r] for r in numeric}, {r: whole[r] for r in distinct}, names)
+
+
+def _blocks(sheet: Sheet, layout: Layout, roles: list[str]) -> Iterator[tuple[list[Column], int]]:
+    """The columns in blocks, since a million rows of text cells would take most of a gigabyte.
+
+    Later blocks start with the table's first rows, whose number is given, as common evidence of the decimal mark.
+    """
+    rows = (row for row in sheet.rows() if row.number > layout.last_title_row)
+    indices = [layout.columns[role].index for role in roles]
+    evidence: list = []
+    while block := list(islice(rows, BLOCK_ROWS)):
+        part = replace(sheet, rows=(evidence + block).__iter__)
+        yield part.columns(indices, header=layout.header), len(evidence)
+        evidence = evidence or block[:EVIDENCE_ROWS]
+
+
+def _check_range(role: str, column: Column, values: Floats, layout: Layout) -> None:
+    negative = (values < 0) & (role == layout.measure)
+    if (wrong := np.flatnonzero(negative | (np.abs(values) > 1e30))).size:
+        fault = f"the {role} is negative" if negative[wrong[0]] else "the number is out of range"
+        raise InputError(f"{column.place(int(wrong[0]))}: {fault} ({values[wrong[0]]:g}).", field="file")
+
+
+def _rows_by_patch(cells: _Cells, layout: Layout) -> Integers:
+    """The position of each patch's row in each load step, as an array of (patches, steps)."""
+    steps = cells.names.get("step", [""])
+    if len(steps) == 1:
+        return np.arange(len(cells.rows))[:, None]
+    if "patch" not in cells.names:
+        raise InputError(
+            f'Row {layout.header.number}, the header, has load steps but no column "patch" that says which rows '
+            "belong together.",
+            field="file",
+        )
+    patch, step = cells.indices["patch"], cells.indices["step"]
+
+    def fault(position: int | np.integer, text: str) -> InputError:
+        name = quoted(cells.names["patch"][patch[position]])
+        return InputError(f"Row {cells.rows[position]}: patch {name} {text}.", field="file")
+
+    order = np.lexsort((step, patch))
+    if (twice := order[1:][(np.diff(patch[order]) == 0) & (np.diff(step[order]) == 0)]).size:
+        raise fault(twice.min(), f"appears a second time in load step {quoted(steps[step[twice.min()]])}")
+    if (short := np.flatnonzero(np.bincount(patch)[patch] < len(steps))).size:
+        absent = np.setdiff1d(np.arange(len(steps)), step[patch == patch[short[0]]])[0]
+        raise fault(short[0], f"has no row for load step {quoted(steps[absent])}")
+    grid = order.reshape(-1, len(steps))
+    sizes = cells.numbers[layout.measure][grid]
+    if (changed := grid[np.abs(sizes - sizes[:, :1]) > 0.1 * sizes[:, :1]]).size:
+        raise fault(changed.min(), f"changes its {layout.measure} by more than 10 % between load steps")
+    return grid
+
+
+def _amplitudes(cells: _Cells, layout: Layout, grid: Integers) -> tuple[Floats, Floats | None]:
+    """Each patch's amplitude, and its mean where the table tells of one."""
+    stated_means = cells.numbers["mean"][grid[:, 0]] if "mean" in cells.numbers else None
+    if layout.loads == [layout.quantity] and grid.shape[1] == 1:
+        return cells.numbers[layout.quantity], stated_means
+    amplitudes, means = np.empty((2, len(grid)))
+    at_once = max(BLOCK_ROWS // grid.shape[1], 1)
+    for start in range(0, len(grid), at_once):
+        block = slice(start, start + at_once)
+        tensors = np.zeros((*grid[block].shape, 6))
+        for role in layout.loads:
+            component = 0 if role == layout.quantity else COMPONENTS.index(role[1:])
+            tensors[..., component] = cells.numbers[role][grid[block]] * (0.5 if role.startswith("g") else 1)
+        loading = largest_normal(tensors)
+        amplitudes[block], means[block] = loading.amplitudes, loading.means
+    return amplitudes, means if stated_means is None else np.maximum(np.abs(means), np.abs(stated_means))
+
+
+def _reading(layout: Layout, shape: tuple[int, ...], sheet_name: str) -> str:
+    titles = ", ".join(quoted(layout.columns[role].title, 30) for role in layout.loads)
+    text = f"{count(shape[0], 'patch', 'patches')}" + (f" on sheet {quoted(sheet_name)}" if sheet_name else "")
+    text += f", with the {layout.measure} from {quoted(layout.columns[layout.measure].title, 30)} and the "
+    if layout.loads == [layout.quantity] and shape[1] == 1:
+        return f"{text}{layout.quantity} amplitude from {titles}."
+    steps = f", over {shape[1]} load steps taken as one cycle" if shape[1] > 1 else ""
+    return f"{text}largest normal {layout.quantity} on any plane from {titles}{steps}."
+
+
+def _caveats(layout: Layout) -> list[str]:
+    if "exy" not in layout.loads:
+        return []
+    return [
+        "The shear strains were read as tensor components, half of γ. Many solvers write γ under the same names: "
+        "if yours does, rename the columns to gxy, gyz and gxz."
+    ]

@@ -1,0 +1,1 @@
+"""S-N curves, from a series alone or with a staircase."""

@@ -1,0 +1,1 @@
+"""The standard and the full gear method."""

@@ -1,0 +1,1 @@
+"""The fatigue limit, from a staircase or from tests at any levels."""

@@ -1,0 +1,1 @@
+"""Lives at one level, and static strengths."""

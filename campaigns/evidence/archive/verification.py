@@ -1,0 +1,179 @@
+"""Verifying an evidence archive, with no database and no Django.
+
+The manifest shows that the files are as they were exported. The rest shows that they were sound when exported: it makes
+the checks that the live data gets.
+"""
+
+import json
+import os
+import zipfile
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from analysis import InputError
+from campaigns.evidence.archive import layout
+from campaigns.evidence.archive.members import UNREADABLE, check_members, json_lines, read_manifest
+from campaigns.evidence.signing.proof import Evidence, anchors_in, check_signatures, signatures_in
+from campaigns.evidence.signing.statements import fingerprint, sha256_of
+from campaigns.history.checking import (
+    DAMAGE,
+    CheckedChain,
+    Finding,
+    Records,
+    Values,
+    changes_of,
+    check_chain,
+    check_end,
+    compare_records,
+)
+from campaigns.history.hashing import LAB_CHAIN, chain_name, event_hash
+
+__all__ = ["ArchiveVerdict", "verify_archive"]
+
+
+@dataclass(kw_only=True)
+class ArchiveVerdict:
+    """`campaign` is its code. `signed` says in words who signed what; it counts only if there are no findings."""
+
+    campaign: str
+    revision: int
+    status: str
+    lab: str
+    made_at: str
+    fingerprint: str
+    head: str
+    files: int
+    events: int = 0
+    signed: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def signatures(self) -> int:
+        return len(self.signed)
+
+    @property
+    def intact(self) -> bool:
+        return not self.findings
+
+
+def verify_archive(path: str | os.PathLike[str]) -> ArchiveVerdict:
+    """Raises InputError for a file that is no evidence archive, or too damaged to say what it was."""
+    name = Path(path).name
+    with _opened(Path(path)) as archive:
+        manifest, findings = read_manifest(archive, name)
+        hashes, problems = check_members(archive, manifest)
+        verdict = ArchiveVerdict(
+            campaign=_printable(manifest.code),
+            revision=manifest.revision,
+            status=_printable(manifest.status),
+            lab=_printable(manifest.lab),
+            made_at=_printable(manifest.made_at),
+            fingerprint=fingerprint(manifest.public_key),
+            head=_printable(manifest.history.hash),
+            files=len(manifest.members),
+            findings=findings + problems,
+        )
+        try:
+            _check_content(archive, manifest, hashes, verdict)
+        except DAMAGE:
+            verdict.findings.append(Finding("Records", "They are damaged, and could not be checked to the end."))
+    return verdict
+
+
+def _opened(path: Path) -> zipfile.ZipFile:
+    try:
+        path.open("rb").close()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}).") from error
+    try:
+        return zipfile.ZipFile(path)
+    except UNREADABLE as error:
+        raise InputError(f"{path.name} is not a zip file, or it is damaged or incomplete.") from error
+
+
+def _check_content(
+    archive: zipfile.ZipFile, manifest: layout.Manifest, hashes: Mapping[str, str], verdict: ArchiveVerdict
+) -> None:
+    findings, events = verdict.findings, list(json_lines(archive, layout.CAMPAIGN_HISTORY))
+    chain = check_chain(chain_name(manifest.campaign), events, label=f"Campaign {verdict.campaign}")
+    verdict.events = len(chain.hashes)
+    findings += chain.findings
+    findings += check_end(chain, length=manifest.history.length, head=manifest.history.hash, source="the manifest")
+    findings += compare_records(chain, _records(archive, layout.CAMPAIGN_RECORDS).items())
+    findings += [*_attachment_findings(chain, hashes), *_statement_findings(chain, hashes)]
+
+    lab_events, lab_records = list(json_lines(archive, layout.LAB_HISTORY)), _records(archive, layout.LAB_RECORDS)
+    lab = _check_excerpt(lab_events, lab_records)
+    findings += lab.findings + compare_records(lab, lab_records.items())
+    opened = [json.loads(e["payload"])["data"]["hash"] for e in lab_events if e["action"] == "campaign.opened"]
+    if opened != [chain.hashes.get(1)]:
+        findings.append(chain.at_event(1, "It is not the event with which the lab's history says that it began."))
+
+    evaluations = {row["id"]: row for row in json_lines(archive, layout.EVALUATIONS)}
+    findings += check_signatures(
+        Evidence(
+            campaign=manifest.campaign,
+            chain=chain,
+            lab_hashes=lab.hashes,
+            anchors=anchors_in(lab_events, manifest.campaign),
+            keys=manifest.keys,
+            events_after=lambda sequence: (event for event in events if event["sequence"] > sequence),
+            evaluation=evaluations.get,
+            content_hash=lambda statement: hashes.get(layout.content_name(statement.content_sha256)),
+            report_hash=lambda statement: hashes.get(layout.report_name(statement.revision)),
+        )
+    )
+    verdict.signed = [_in_words(values, manifest) for values in signatures_in(chain).values()]
+
+
+def _records(archive: zipfile.ZipFile, name: str) -> Records:
+    return {(row["record"], row["id"]): row["values"] for row in json_lines(archive, name)}
+
+
+def _check_excerpt(events: list[Any], records: Records) -> CheckedChain:
+    """An excerpt has gaps, so each event is checked by itself. Each also tells the hash of the one before it."""
+    lab = CheckedChain(LAB_CHAIN, "Lab history")
+    for event in events:
+        sequence = event["sequence"]
+        if event_hash(event) != event["hash"]:
+            lab.findings.append(lab.at_event(sequence, "It was altered: its content no longer gives its hash."))
+        if lab.hashes.setdefault(sequence - 1, event["previous_hash"]) != event["previous_hash"]:
+            lab.findings.append(lab.at_event(sequence, "It does not follow from the event before it."))
+        lab.hashes[sequence] = event["hash"]
+        for change in changes_of(event):
+            if (key := (change["record"], change["id"])) in records:
+                lab.records.setdefault(key, {}).update(change["new"])
+    return lab
+
+
+def _attachment_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iterator[Finding]:
+    for key, values in chain.records.items():
+        if key[0] == "attachment":
+            found = hashes.get(layout.attachment_name(key[1], values["name"]))
+            if found is None:
+                yield chain.at_record(key, "Its file is missing.")
+            elif found != values["sha256"]:
+                yield chain.at_record(key, "Its file was swapped or altered: it no longer has the recorded hash.")
+
+
+def _statement_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iterator[Finding]:
+    """The statements are checked as the history has them, so the copies that people open must be the same."""
+    for pk, values in signatures_in(chain).items():
+        name = layout.statement_name(pk, approved=bool(values["report_sha256"]))
+        if hashes.get(name) != sha256_of(values["statement"]):
+            yield Finding(f"File {name!r}", "It is not the statement that the history has.")
+
+
+def _in_words(signature: Values, manifest: layout.Manifest) -> str:
+    what = "approved" if signature["meaning"] == "approved" else "signed as performed"
+    at = f"{signature['signed_at'][:16].replace('T', ' ')} UTC"
+    key = signature["public_key"]
+    other_key = "" if key == manifest.public_key else f", with the earlier key {fingerprint(key)}"
+    return _printable(f"Revision {signature['revision']} {what} by {signature['signer_name']}, {at}{other_key}")
+
+
+def _printable(text: str) -> str:
+    """These come from a stranger's file and go to a terminal."""
+    return "".join(character if character.isprintable() else "?" for character in text)

@@ -1,0 +1,173 @@
+"""Working out a campaign's advice and evaluations again from its history, and comparing them with what is stored."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from analysis import InputError, NotEstimable
+from analysis.plain import plain
+from campaigns.evaluators import Options, evaluate
+from campaigns.evidence.audit.labels import text_of
+from campaigns.history.checking import DAMAGE, Records, Values, apply_changes, changes_of, record_name
+from campaigns.history.hashing import chain_name
+from campaigns.history.past import PastCampaign
+from campaigns.history.reading import events_of, one_moment
+from campaigns.models import Campaign, Evaluation, Job
+from campaigns.workflow.kinds import evaluator_of, options_of, procedure_of
+
+TOLERANCE = 1e-6
+"""Relative. Another processor or linear-algebra library moves the last digits of a fit."""
+
+_NEAR_ZERO = 1e-12
+_MOST_PER_ITEM = 5
+_LONGEST_TEXT = 400
+_TROUBLE = (*DAMAGE, ArithmeticError, InputError, NotEstimable)
+
+Mismatch = tuple[str, Any, Any]
+"""What differs, its recorded value, and its recomputed one."""
+
+
+@dataclass(frozen=True)
+class Difference:
+    campaign: str
+    item: str
+    what: str
+    recorded: str
+    recomputed: str
+    recorded_version: str
+
+
+@dataclass
+class Replay:
+    """`skipped` counts the evaluations without an answer: overtaken by a newer one, failed, or still waiting."""
+
+    advice: int = 0
+    evaluations: int = 0
+    skipped: int = 0
+    differing: int = 0
+    differences: list[Difference] = field(default_factory=list)
+    recorded_versions: set[str] = field(default_factory=set)
+
+
+def replay_campaign(pk: int, replay: Replay, progress: Callable[[float], None] = lambda share: None) -> None:
+    """Add one campaign's outcome to `replay`."""
+    with one_moment():
+        campaign = Campaign.objects.get(pk=pk)
+        events = list(events_of(chain_name(pk)))
+        waiting = defaultdict(list)
+        for evaluation in campaign.evaluations.order_by("version"):
+            waiting[evaluation.event_sequence].append(evaluation)
+
+    def compare(item: str, version: object, mismatches: Iterator[Mismatch]) -> None:
+        found = _first_few(mismatches)
+        replay.differing += bool(found)
+        replay.recorded_versions |= {str(version)} if version else set()
+        replay.differences += [
+            Difference(campaign.code, item, what, _shown(old), _shown(new), str(version or ""))
+            for what, old, new in found
+        ]
+
+    stored_versions = {evaluation.version for same_place in waiting.values() for evaluation in same_place}
+    for version in sorted(set(range(1, min(campaign.version, 10 * len(events)) + 1)) - stored_versions):
+        compare(f"Evaluation {version}", "", iter([("The whole evaluation", "Missing", "The history called for it")]))
+    records: Records = {}
+    for done, event in enumerate(events):
+        progress(done / len(events))
+        try:
+            changes = changes_of(event)
+            for key, run in _advised_runs(changes):
+                replay.advice += 1
+                item, advice = f"Advice for {record_name(key, records, run)}", run["advice"]
+                compare(item, advice.get("software_version"), _advice_mismatches(PastCampaign(pk, records), advice))
+            apply_changes(records, changes)
+        except DAMAGE:
+            compare(f"Event {event['sequence']}", "", iter([("Its content", "Damaged", "Run the verification")]))
+        for evaluation in waiting.pop(event["sequence"], ()):
+            if evaluation.status != Job.Status.DONE:
+                replay.skipped += 1
+                continue
+            replay.evaluations += 1
+            mismatches = _evaluation_mismatches(PastCampaign(pk, records), evaluation)
+            compare(f"Evaluation {evaluation.version}", evaluation.software_version, mismatches)
+    for sequence, orphans in waiting.items():
+        for evaluation in orphans:
+            mismatch = ("Its place in the history", f"After event {sequence}", "There is no such event")
+            compare(f"Evaluation {evaluation.version}", evaluation.software_version, iter([mismatch]))
+
+
+def mismatches_between(recorded: Any, recomputed: Any, path: str) -> Iterator[Mismatch]:
+    """Each leaf of two JSON values that differs, numbers within the tolerance."""
+    if isinstance(recorded, dict) and isinstance(recomputed, dict):
+        for name in recomputed | recorded:
+            yield from mismatches_between(
+                recorded.get(name), recomputed.get(name), f"{path} › {name.replace('_', ' ')}"
+            )
+    elif isinstance(recorded, list) and isinstance(recomputed, list) and len(recorded) == len(recomputed):
+        for place, pair in enumerate(zip(recorded, recomputed, strict=True), 1):
+            yield from mismatches_between(*pair, f"{path} › {place}")
+    elif isinstance(recorded, int | float) and isinstance(recomputed, int | float):
+        if not math.isclose(recorded, recomputed, rel_tol=TOLERANCE, abs_tol=_NEAR_ZERO):
+            yield path, recorded, recomputed
+    elif recorded != recomputed:
+        yield path, recorded, recomputed
+
+
+def _advised_runs(changes: list[dict[str, Any]]) -> Iterator[tuple[tuple[str, int], Values]]:
+    for change in changes:
+        if change["record"] == "run" and change["old"] is None and change["new"].get("advice"):
+            yield ("run", change["id"]), change["new"]
+
+
+def _advice_mismatches(past: PastCampaign, recorded: Values) -> Iterator[Mismatch]:
+    procedure = procedure_of(past.campaign)
+    assert procedure
+    advice = plain(procedure.advise(past.observations, past.running_levels))
+    for name, label in (("stress", "Level"), ("status", "Step"), ("reason", "Reason given"), ("warnings", "Warnings")):
+        yield from mismatches_between(recorded.get(name), advice[name], label)
+
+
+def _evaluation_mismatches(past: PastCampaign, evaluation: Evaluation) -> Iterator[Mismatch]:
+    """First whether it was made from what the history says, then whether that gives its answer."""
+    if evaluation.result_ids != list(past.results):
+        yield "Results used", _tests(past, evaluation.result_ids), _tests(past, list(past.results))
+    yield from mismatches_between(evaluation.method, evaluator_of(past.campaign), "Method")
+    options = Options(**evaluation.options)
+    if options.seed != past.campaign.seed:  # Not within the tolerance: the next seed gives other random numbers.
+        yield "Seed", str(options.seed), str(past.campaign.seed)
+    expected = plain(options_of(past.campaign, past.observations)) | {"seed": options.seed}
+    yield from mismatches_between(plain(options), expected, "Options")
+    answer = evaluate(evaluation.method, past.observations, options)
+    numbers = list(mismatches_between(evaluation.numbers, plain(answer.numbers), "Numbers"))
+    yield from mismatches_between(evaluation.headline, answer.summary.headline, "Headline")
+    yield from numbers
+    if evaluation.summary and not numbers:
+        yield from mismatches_between(evaluation.summary, plain(answer.summary), "As shown")
+
+
+def _tests(past: PastCampaign, result_ids: list[int]) -> str:
+    def name(pk: int) -> str:
+        result = past.records.get(("result", pk))
+        if result is None:
+            return "one from elsewhere"
+        return f"{past.runs[result['run']]['number']}{'' if pk in past.results else ' (superseded)'}"
+
+    return f"Tests {', '.join(map(name, result_ids))}" if result_ids else "None"
+
+
+def _first_few(mismatches: Iterator[Mismatch]) -> list[Mismatch]:
+    found: list[Mismatch] = []
+    try:
+        for mismatch in mismatches:
+            found.append(mismatch)
+    except (*_TROUBLE, AssertionError) as error:
+        found.insert(0, ("The whole of it", "Stored", f"It cannot be worked out again: {error}"))
+    if len(found) > _MOST_PER_ITEM + 1:
+        return [*found[:_MOST_PER_ITEM], (f"{len(found) - _MOST_PER_ITEM} more values", "…", "…")]
+    return found
+
+
+def _shown(value: Any) -> str:
+    text = text_of(value) or "Nothing"
+    return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"

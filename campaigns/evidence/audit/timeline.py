@@ -1,0 +1,102 @@
+"""One page of the history. It follows an index from a given event, so its cost does not grow with the history."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+
+from django.db.models import Q, QuerySet
+from django.db.models.functions import Substr
+from django.utils import timezone
+
+from campaigns.evidence.audit.wording import WordedEvent, word_events
+from campaigns.history.actions import ACTIONS
+from campaigns.history.hashing import chain_name
+from campaigns.models import Campaign, Event, User
+
+PAGE_SIZE = 50
+CHANGES_SHOWN = 2
+LONGEST_PAYLOAD = 20_000
+"""An event with more characters than this is opened on its own page only."""
+SEARCHED_AT_ONCE = 50_000
+"""No index serves a search for words, so one request looks through this many events and then offers to go on."""
+
+_SEARCHED = ("subject", "reason", "actor_name", "hash", "campaign__code", "payload")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """Which events. `kind` is an action code or the name of a group of them. The dates are the lab's, and included."""
+
+    campaign: Campaign | None = None
+    person: User | None = None
+    kind: str = ""
+    since: date | None = None
+    until: date | None = None
+    search: str = ""
+
+    def events(self) -> QuerySet[Event]:
+        """All but the search."""
+        conditions = {
+            "chain": self.campaign and chain_name(self.campaign.pk),
+            "actor": self.person,
+            "action__in": self.kind and list(ACTIONS.get(self.kind, [self.kind])),
+            "at__gte": self.since and _midnight(self.since),
+            "at__lt": self.until and _midnight(self.until + timedelta(days=1)),
+        }
+        return Event.objects.filter(**{name: value for name, value in conditions.items() if value})
+
+    def matching(self) -> Q:
+        """Every word of the search must stand somewhere in the event, or in its title."""
+        return Q(*map(_has_word, self.search.split()[:10]))
+
+
+@dataclass(frozen=True)
+class TimelinePage:
+    """`next_start` is the event with which the next page begins. `search_paused` says that this one is not full."""
+
+    entries: list[WordedEvent]
+    next_start: int | None
+    search_paused: bool = False
+
+
+def timeline_page(selection: Selection, *, start: int | None = None, oldest_first: bool = False) -> TimelinePage:
+    """A campaign's events are in the order of its chain, and the whole lab's in the order of time."""
+    key = "sequence" if selection.campaign else "at"
+    events = selection.events().order_by(*(name if oldest_first else f"-{name}" for name in (key, "pk")))
+    if start and (first := Event.objects.filter(pk=start).values_list(key, "pk").first()):
+        events = events.filter(_from(key, *first, ascending=oldest_first))
+    unsearched = None
+    if selection.search.strip():
+        if unsearched := next(iter(events.values_list(key, "pk")[SEARCHED_AT_ONCE : SEARCHED_AT_ONCE + 1]), None):
+            events = events.filter(_from(key, *unsearched, ascending=not oldest_first)).exclude(pk=unsearched[1])
+        events = events.filter(selection.matching())
+    ids = list(events.values_list("pk", flat=True)[: PAGE_SIZE + 1])
+    entries = word_events(_without_large_payloads(ids[:PAGE_SIZE]), most=CHANGES_SHOWN)
+    if len(ids) > PAGE_SIZE:
+        return TimelinePage(entries, ids[PAGE_SIZE])
+    return TimelinePage(entries, unsearched[1], search_paused=True) if unsearched else TimelinePage(entries, None)
+
+
+def _from(key: str, value: object, pk: int, *, ascending: bool) -> Q:
+    """That event and those beyond it. The first condition is the one that an index can follow."""
+    beyond = "gt" if ascending else "lt"
+    return Q(**{f"{key}__{beyond}e": value}) & (Q(**{f"{key}__{beyond}": value}) | Q(**{f"pk__{beyond}e": pk}))
+
+
+def _without_large_payloads(ids: list[int]) -> list[Event]:
+    events = Event.objects.defer("payload").annotate(opening=Substr("payload", 1, LONGEST_PAYLOAD + 1)).in_bulk(ids)
+    for event in events.values():
+        if len(event.opening or "") <= LONGEST_PAYLOAD:
+            event.payload = event.opening
+    return [events[pk] for pk in ids]
+
+
+def _has_word(word: str) -> Q:
+    # SQLite folds the case of ASCII letters only, so the usual spellings of other words are tried too.
+    spellings = {word} if word.isascii() else {word, word.lower(), word.upper(), word.capitalize()}
+    titled = [code for group in ACTIONS.values() for code, title in group.items() if word.lower() in title.lower()]
+    found = [Q(**{f"{field}__icontains": spelling}) for field in _SEARCHED for spelling in spellings]
+    return Q(Q(action__in=titled), *found, _connector=Q.OR)
+
+
+def _midnight(day: date) -> datetime:
+    return datetime.combine(day, time.min, timezone.get_current_timezone())

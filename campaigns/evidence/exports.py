@@ -1,0 +1,192 @@
+"""A campaign's files for other programs: results, evaluation and history as tables, JSON, and its charts."""
+
+import json
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.utils.http import content_disposition_header
+
+from analysis import __version__
+from campaigns.base import charts
+from campaigns.history.actions import title_of
+from campaigns.history.hashing import timestamp
+from campaigns.models import Campaign, Event, Result
+from campaigns.presentation import Chart
+from campaigns.tables import ResultRow, ResultsTable, writing
+from campaigns.tables.writing import Grid, Value
+from campaigns.workflow.kinds import evaluator_of, quantity_of
+from campaigns.workflow.queries.evaluations import evaluation_standing
+
+CONTENT_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "json": "application/json",
+    "svg": "image/svg+xml",
+    "png": "image/png",
+}
+OUTDATED = "Outdated: this evaluation does not yet cover the latest results."
+
+
+@dataclass(frozen=True)
+class Export:
+    name: str
+    title: str
+    description: str
+    content: Callable[[], bytes]
+
+    @property
+    def format(self) -> str:
+        return self.name.rpartition(".")[2]
+
+
+class Exports:
+    """Nothing is read or written until a file is asked for."""
+
+    def __init__(self, campaign: Campaign) -> None:
+        self.campaign = campaign
+        self.standing = evaluation_standing(campaign)
+        self.summary = self.standing.shown.load_summary() if self.standing.shown else None
+
+    def tables(self) -> list[Export]:
+        return [
+            Export("campaign.xlsx", "Workbook", "Results, evaluation and history, a sheet for each.", self._workbook),
+            Export(
+                "results.csv",
+                "Results",
+                "One row for each test, as it stands after corrections. Runout reads it back unchanged.",
+                lambda: writing.csv_bytes(self._results_grid()),
+            ),
+            Export(
+                "results.xlsx",
+                "Results for Excel",
+                "The same rows, for a spreadsheet in any language.",
+                lambda: writing.xlsx_bytes({"Results": self._results_grid()}),
+            ),
+            Export(
+                "evaluation.csv",
+                "Evaluation",
+                "The answer in words, then every figure with all its digits.",
+                lambda: writing.csv_bytes(self._evaluation_grid()),
+            ),
+            Export(
+                "history.csv",
+                "History",
+                "Who did what, when and why, with old and new values and the hashes.",
+                lambda: writing.csv_bytes(self._history_grid()),
+            ),
+            Export("campaign.json", "For scripts", "The plan, the results and the evaluation's figures.", self._json),
+            Export(
+                "pylife.csv",
+                "For pyLife",
+                "load, cycles and fracture. Suspended and invalid tests are left out.",
+                lambda: writing.csv_bytes(writing.pylife_grid(self._table), marked=False),
+            ),
+        ]
+
+    def pictures(self) -> list[Export]:
+        return [
+            Export(f"{chart.name}.{format}", chart.title, chart.description, partial(_picture, chart, format))
+            for chart in (self.summary.all_charts if self.summary else ())
+            for format in ("svg", "png")
+        ]
+
+    def download(self, name: str) -> HttpResponse:
+        export = next((export for export in (*self.tables(), *self.pictures()) if export.name == name), None)
+        if export is None:
+            raise Http404("This campaign has no such file.")
+        stem = re.sub(r"[^\w.-]+", "_", self.campaign.code)
+        filename = f"{stem}.{export.format}" if name.startswith("campaign.") else f"{stem}-{name}"
+        response = HttpResponse(export.content(), content_type=CONTENT_TYPES[export.format])
+        response["Content-Disposition"] = content_disposition_header(True, filename) or "attachment"
+        return response
+
+    @cached_property
+    def _results(self) -> list[Result]:
+        return list(self.campaign.current_results().select_related("run__rig", "recorded_by"))
+
+    @cached_property
+    def _table(self) -> ResultsTable:
+        rows = [ResultRow(r.observation(), "; ".join(filter(None, (r.reason, r.note)))) for r in self._results]
+        return ResultsTable(rows=rows, unit=self.campaign.unit, quantity=quantity_of(self.campaign))
+
+    def _results_grid(self) -> Grid:
+        about: dict[str, Callable[[Result], Value]] = {
+            "Test order": lambda result: result.run.number,
+            "Rig": lambda result: result.run.rig.name if result.run.rig else None,
+            "Ended (UTC)": lambda result: timestamp(result.ended_at) if result.ended_at else None,
+            "Entered by": lambda result: str(result.recorded_by),
+            "Source": _source,
+        }
+        return writing.results_grid(self._table, {title: list(map(of, self._results)) for title, of in about.items()})
+
+    def _evaluation_grid(self) -> Grid:
+        evaluation = self.standing.shown
+        if evaluation is None or self.summary is None:
+            return [["There is no evaluation yet."]]
+        return [
+            *([[OUTDATED]] if self.standing.is_outdated else []),
+            *writing.summary_grid(self.summary),
+            [],
+            ["Campaign", self.campaign.code],
+            ["Results used", len(evaluation.result_ids)],
+            ["Evaluated with", f"Runout {evaluation.software_version}"],
+            [],
+            ["All figures"],
+            *writing.numbers_grid(evaluation.numbers),
+        ]
+
+    def _history_grid(self) -> Grid:
+        titles = ["Event", "Time (UTC)", "Who", "What", "Action", "Subject", "Reason"]
+        titles += ["Record", "Old", "New", "Details", "Hash"]
+        events = self.campaign.events.order_by("sequence").iterator(20)
+        return [titles, *(row for event in events for row in _event_rows(event))]
+
+    def _workbook(self) -> bytes:
+        return writing.xlsx_bytes(
+            {"Results": self._results_grid(), "Evaluation": self._evaluation_grid(), "History": self._history_grid()}
+        )
+
+    def _json(self) -> bytes:
+        campaign, evaluation = self.campaign, self.standing.shown
+        names = ("code", "title", "kind", "status", "revision", "plan", "runout_cycles", "stress_ratio")
+        about = {name: getattr(campaign, name) for name in (*names, "failure_criterion", "conditions")}
+        about |= {"material": campaign.material and str(campaign.material), "method": evaluator_of(campaign)}
+        figures = None
+        if evaluation:
+            figures = {
+                name: getattr(evaluation, name) for name in ("options", "software_version", "headline", "numbers")
+            }
+            figures |= {"outdated": self.standing.is_outdated, "results_used": len(evaluation.result_ids)}
+        document = writing.as_json(self._table, campaign=about, evaluation=figures, software_version=__version__)
+        for record, result in zip(document["rows"], self._results, strict=True):
+            record["source"] = _source(result)
+        return writing.json_bytes(document)
+
+
+def _source(result: Result) -> str:
+    return ("imported" if result.imported else "logged") + (", corrected" if result.supersedes_id else "")
+
+
+def _event_rows(event: Event) -> Iterator[Sequence[Value]]:
+    """A row for each record that the event changed. Its details and hash stand in the first."""
+    who: list[Value] = [event.sequence, timestamp(event.at), event.actor_name, title_of(event.action)]
+    who += [event.action, event.subject, event.reason]
+    once: list[Value] = [_values(event.data), event.hash]
+    for change in event.changes or [{}]:
+        record = f"{change['record']} {change['id']}" if change else None
+        yield [*who, record, _values(change.get("old")), _values(change.get("new")), *once]
+        once = [None, None]
+
+
+def _values(values: dict[str, Any] | None) -> str | None:
+    return json.dumps(values, ensure_ascii=False) if values else None
+
+
+def _picture(chart: Chart, format: Any) -> bytes:
+    from campaigns.presentation.drawing import draw  # matplotlib takes half a second to load
+
+    return charts.picture(charts.remember(chart), format) or draw(chart, format)

@@ -1,0 +1,166 @@
+"""Typesetting a report as PDF/A-3b. All text reaches the template as JSON data, never as typst source."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from django.utils import timezone
+
+from analysis import __version__
+from analysis.plain import plain
+from analysis.wording import exact
+from campaigns.base import charts
+from campaigns.base.formats import when
+from campaigns.evidence.reports.content import Content, report_number
+from campaigns.evidence.reports.glyphs import Speller, font_folder
+from campaigns.evidence.signing.statements import Head
+from campaigns.presentation import Chart, Section, Table
+
+TEMPLATE = Path(__file__).with_name("report.typ")
+PRINTED_ROWS = 2000
+"""About 40 pages. The rest of a longer table is in the content that is attached to the PDF."""
+
+_NUMBER = re.compile(r"[<>≤≥≈±−+-]?\s?\d[\d\s.,]*(e[−+-]?\d+)?\s?(%|°C|[A-Za-z·]{1,6})?|[–-]")
+_PROSE = 26
+"""A column with a longer cell is wrapped in the room that the others leave."""
+
+
+@dataclass(frozen=True)
+class Signed:
+    name: str
+    at: datetime
+    declaration: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Issue:
+    """What a copy adds to the content. Without an approval it is a draft, and `notes` say what else it lacks."""
+
+    at: datetime
+    history: Head
+    fingerprint: str = ""
+    performed: Signed | None = None
+    approved: Signed | None = None
+    notes: Sequence[str] = ()
+
+
+def typeset(content: Content, issue: Issue) -> bytes:
+    """It takes a second or more, so hold no lock."""
+    import typst
+
+    spell = Speller()
+    report = _spelt(_report(content, issue), spell) | {"used_codes": spell.used_codes}
+    shown = [*content.result.charts, *(c for ch in content.chapters for s in ch.sections for c in s.charts)]
+    inputs = {f"chart-{chart.name}": _picture(chart) for chart in shown}
+    return typst.compile(
+        TEMPLATE.read_bytes(),
+        font_paths=_fonts(),
+        sys_inputs={"report": json.dumps(report), "content": content.text, **inputs},
+        pdf_standards="a-3b",
+        timestamp=int(issue.at.timestamp()),
+        pdf_tags=False,  # Tags for each cell would triple the time and the size of a long table.
+    )
+
+
+@cache
+def _fonts() -> Any:
+    import typst
+
+    return typst.Fonts(include_system_fonts=False, font_paths=[str(font_folder())])
+
+
+def _picture(chart: Chart) -> str:
+    if cached := charts.picture(charts.remember(chart), "svg"):
+        return cached.decode()
+    from campaigns.presentation.drawing import draw  # The cache could not be written.
+
+    return draw(chart, "svg").decode()
+
+
+def _report(content: Content, issue: Issue) -> dict[str, Any]:
+    result = content.result
+    return {
+        "number": report_number(content.code, content.revision),
+        "code": content.code,
+        "revision": str(content.revision),
+        "title": content.title,
+        "lab": {"name": content.lab_name, "address": content.lab_address},
+        "replaces": content.replaces,
+        "overview": plain(content.overview),
+        "result": {
+            **{"headline": result.headline, "detail": result.detail, "caveats": list(result.caveats)},
+            **{"facts": plain(result.facts), "charts": [_chart(chart) for chart in result.charts]},
+        },
+        "chapters": [{"title": c.title, "sections": [_section(s) for s in c.sections]} for c in content.chapters],
+        "date": timezone.localdate(issue.at).isoformat(),
+        "notes": list(issue.notes),
+        "performed": _signed(issue.performed),
+        "approved": _signed(issue.approved),
+        "history": {"length": exact(issue.history.length), "hash": issue.history.hash},
+        "digest": content.digest,
+        "fingerprint": issue.fingerprint,
+        "version": __version__,
+    }
+
+
+def _signed(signed: Signed | None) -> dict[str, str] | None:
+    return {"name": signed.name, "at": when(signed.at), "declaration": signed.declaration} if signed else None
+
+
+def _section(section: Section) -> dict[str, Any]:
+    return {
+        **{"title": section.title, "text": list(section.text), "refusal": section.refusal},
+        "facts": plain(section.facts),
+        "tables": [_table(table) for table in section.tables if table.rows],
+        "charts": [_chart(chart) for chart in section.charts],
+    }
+
+
+def _chart(chart: Chart) -> dict[str, str]:
+    return {"name": chart.name, "title": chart.title, "description": chart.description}
+
+
+def _table(table: Table) -> dict[str, Any]:
+    width, left_out = len(table.columns), len(table.rows) - PRINTED_ROWS
+    rows = [[*row, *[""] * width][:width] for row in table.rows[:PRINTED_ROWS]]
+    return {
+        "caption": table.caption,
+        "columns": [_column(title, cells) for title, *cells in zip(table.columns, *rows, strict=True)],
+        "rows": rows,
+        "left_out": exact(left_out) if left_out > 0 else "",
+    }
+
+
+def _column(title: str, cells: Sequence[str]) -> dict[str, Any]:
+    """The template measures the `samples` and the `heading_lines` for the column's width."""
+    filled = [cell for cell in cells if cell]
+    samples = sorted({line for cell in filled for line in cell.split("\n")}, key=lambda line: (-len(line), line))[:8]
+    return {
+        "title": title,
+        "heading_lines": _in_two_lines(title),
+        "samples": [sample[:200] for sample in samples],
+        "prose": bool(samples) and len(samples[0]) > _PROSE and title != "SHA-256",
+        "right": sum(bool(_NUMBER.fullmatch(cell)) for cell in filled) >= 0.75 * len(filled),
+        "hash": title == "SHA-256",
+    }
+
+
+def _in_two_lines(title: str) -> list[str]:
+    spaces = [place for place, character in enumerate(title) if character == " "]
+    if len(title) <= 10 or not spaces:
+        return [title]
+    middle = min(spaces, key=lambda place: abs(2 * place - len(title)))
+    return [title[:middle], title[middle + 1 :]]
+
+
+def _spelt(value: Any, spell: Speller) -> Any:
+    if isinstance(value, dict):
+        return {name: _spelt(item, spell) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_spelt(item, spell) for item in value]
+    return spell(value) if isinstance(value, str) else value

@@ -1,8 +1,0 @@
-from django.urls import path
-
-from campaigns.pages.exports import views
-
-urlpatterns = [
-    path("campaigns/<id:pk>/export/", views.export, name="campaign-export"),
-    path("campaigns/<id:pk>/export/<str:name>", views.download, name="campaign-download"),
-]

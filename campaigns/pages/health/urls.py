@@ -1,5 +1,0 @@
-from django.urls import path
-
-from campaigns.pages.health import views
-
-urlpatterns = [path("health/", views.show, name="health")]

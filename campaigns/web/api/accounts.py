@@ -1,0 +1,183 @@
+"""People, their passwords and their API tokens."""
+
+from functools import cached_property
+from typing import Any
+
+from django.db.models import QuerySet
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.routers import SimpleRouter
+from rest_framework.views import APIView
+
+from campaigns.evidence.signing.passwords import confirm_present_password
+from campaigns.models import Role, Token, User
+from campaigns.web.api.base import EVERYONE, Records, RecordSerializer, actor, valid
+from campaigns.workflow.services import accounts, tokens
+
+_EDITED = ("username", "full_name", "roles", "is_active")
+
+
+def _password(help_text: str = "At least 10 characters.") -> serializers.CharField:
+    return serializers.CharField(max_length=200, trim_whitespace=False, write_only=True, help_text=help_text)
+
+
+def _roles(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.ChoiceField(Role.values), min_length=1, max_length=20, **options)
+
+
+class PersonSerializer(RecordSerializer):
+    roles = _roles()
+    is_locked = serializers.SerializerMethodField(help_text="By too many wrong passwords, on some computer.")
+
+    class Meta:
+        model = User
+        fields = ("id", *_EDITED, "is_locked", "last_login")
+
+    @cached_property
+    def _locked(self) -> set[str]:
+        return accounts.locked_names()
+
+    def get_is_locked(self, user: User) -> bool:
+        return user.username in self._locked
+
+
+class NewPersonSerializer(serializers.Serializer):
+    username = serializers.CharField(max_length=150)
+    full_name = serializers.CharField(max_length=150, required=False, allow_blank=True)
+    roles = _roles()
+    password = _password()
+
+
+class PersonChangeSerializer(serializers.Serializer):
+    username = serializers.CharField(max_length=150, required=False)
+    full_name = serializers.CharField(max_length=150, required=False, allow_blank=True)
+    roles = _roles(required=False)
+    is_active = serializers.BooleanField(required=False, help_text="False also revokes their tokens.")
+    reason = serializers.CharField(max_length=1000, required=False, allow_blank=True)
+
+
+class PasswordResetSerializer(serializers.Serializer):
+    password = _password()
+
+
+class PasswordChangeSerializer(PasswordResetSerializer):
+    present_password = _password("The caller's password as it is now.")
+
+
+class TokenSerializer(RecordSerializer):
+    class Meta:
+        model = Token
+        fields = ("id", "user", "name", "prefix", "created_at", "revoked_at")
+
+
+class NewTokenSerializer(serializers.Serializer):
+    name = serializers.CharField(max_length=100, help_text="What it is for.")
+    present_password = _password("The caller's password, so that a leaked token cannot make more of its kind.")
+
+
+class IssuedTokenSerializer(TokenSerializer):
+    secret = serializers.SerializerMethodField(help_text="It is never shown again.")
+
+    class Meta(TokenSerializer.Meta):
+        fields = (*TokenSerializer.Meta.fields, "secret")  # type: ignore[assignment]
+
+    def get_secret(self, token: Token) -> str:
+        return self.context["secret"]
+
+
+class People(Records):
+    """The lab's people. They are deactivated, never deleted."""
+
+    queryset = User.objects.order_by("pk")
+    serializer_class = PersonSerializer
+    filterset_fields = ("username", "is_active")
+    roles = (Role.ADMINISTRATOR,)
+
+    @extend_schema(request=NewPersonSerializer, responses={201: PersonSerializer})
+    def create(self, request: Request) -> Response:
+        """Add a person."""
+        return self.answer(accounts.create_user(actor=actor(request), **valid(NewPersonSerializer, request.data)), 201)
+
+    @extend_schema(request=PersonChangeSerializer)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Rename a person, set their roles, or deactivate them."""
+        user, values = self.get_object(), valid(PersonChangeSerializer, request.data, partial=True)
+        return self.answer(accounts.change_user(actor=actor(request), user=user, **values))
+
+    @extend_schema(request=PasswordResetSerializer)
+    @action(["POST"], detail=True)
+    def password(self, request: Request, pk: str) -> Response:
+        """Reset somebody else's password, which also lifts a sign-in lock."""
+        user, values = self.get_object(), valid(PasswordResetSerializer, request.data)
+        accounts.reset_password(actor=actor(request), user=user, **values)
+        return self.answer(user)
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def unlock(self, request: Request, pk: str) -> Response:
+        """Lift a sign-in lock."""
+        user = self.get_object()
+        accounts.lift_lock(actor=actor(request), user=user)
+        return self.answer(user)
+
+
+class Tokens(Records):
+    """The caller's API tokens; for an administrator, everybody's."""
+
+    queryset = Token.objects.order_by("pk")
+    serializer_class = TokenSerializer
+    filterset_fields = ("user",)
+    roles = EVERYONE
+
+    def get_queryset(self) -> QuerySet[Token]:
+        found, caller = super().get_queryset(), self.request.user
+        return found if getattr(caller, "is_administrator", False) else found.filter(user=caller.pk)
+
+    @extend_schema(request=NewTokenSerializer, responses={201: IssuedTokenSerializer})
+    def create(self, request: Request) -> Response:
+        """Make a token that acts in the caller's name."""
+        values = valid(NewTokenSerializer, request.data)
+        confirm_present_password(request._request, values["present_password"])
+        token, secret = tokens.issue_token(actor=actor(request), user=actor(request), name=values["name"])
+        issued = IssuedTokenSerializer(token, context={"secret": secret})
+        return Response(issued.data, status=201, headers={"Cache-Control": "no-store"})
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def revoke(self, request: Request, pk: str) -> Response:
+        """Revoke it for good."""
+        return self.answer(tokens.revoke_token(actor=actor(request), token=self.get_object()))
+
+
+class Account(APIView):
+    @extend_schema(responses=PersonSerializer)
+    def get(self, request: Request) -> Response:
+        """Who the caller is."""
+        return Response(PersonSerializer(actor(request)).data)
+
+
+class OwnPassword(APIView):
+    roles = EVERYONE
+
+    @extend_schema(request=PasswordChangeSerializer, responses=PersonSerializer)
+    def post(self, request: Request) -> Response:
+        """Change the caller's password. Their sessions end, and their tokens stay."""
+        values = valid(PasswordChangeSerializer, request.data)
+        confirm_present_password(request._request, values["present_password"])
+        accounts.set_password(actor=actor(request), user=actor(request), password=values["password"])
+        return Response(PersonSerializer(actor(request)).data)
+
+
+router = SimpleRouter()
+router.register("people", People, basename="api-people")
+router.register("tokens", Tokens, basename="api-tokens")
+
+urlpatterns = [
+    path("account/", Account.as_view(), name="api-account"),
+    path("account/password/", OwnPassword.as_view(), name="api-account-password"),
+    *router.urls,
+]

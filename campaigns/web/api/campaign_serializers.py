@@ -1,0 +1,167 @@
+"""The shapes of campaigns, steps, runs, results and evaluations."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from campaigns.models import Campaign, Job, Result, Rig, Run, Specimen
+from campaigns.models.campaign import OUTCOMES
+from campaigns.web.api.base import Id, Number, RecordSerializer
+from campaigns.workflow.kinds import IMPORTED, KINDS
+from campaigns.workflow.queries.steps import CHECKLIST
+from campaigns.workflow.services.campaigns import AMENDABLE, FIXED_AT_START
+from campaigns.workflow.services.plans import plan_fields
+
+
+def _texts(**options: Any) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(), **options)
+
+
+def _plan_help() -> str:
+    kinds = "\n".join(f"- `{kind.name}`: {', '.join(plan_fields(kind))}" for kind in KINDS.values())
+    return f"The procedure's settings, by the campaign's kind:\n{kinds}"
+
+
+class CampaignSerializer(RecordSerializer):
+    kind = serializers.ChoiceField([*KINDS, IMPORTED])
+    plan = serializers.DictField(help_text=_plan_help())
+    procedure_settings = serializers.DictField()
+
+    class Meta:
+        model = Campaign
+        fields = (
+            *("id", "code", "kind", "status", "revision", *AMENDABLE, *FIXED_AT_START, "unit", "seed"),
+            *("procedure_settings", "tests_done", "tests_planned", "created_at", "started_at", "ended_at"),
+        )
+
+
+class NewCampaignSerializer(RecordSerializer):
+    kind = serializers.ChoiceField(list(KINDS))
+    plan = serializers.DictField(help_text=_plan_help())
+
+    class Meta:
+        model = Campaign
+        fields = ("code", "kind", *AMENDABLE, *FIXED_AT_START, "seed")
+        extra_kwargs = {"seed": {"required": False}}
+
+
+class PlanChangeSerializer(RecordSerializer):
+    plan = serializers.DictField(help_text="The whole plan, which replaces the old one.")
+    reason = serializers.CharField(max_length=1000, help_text="Required once the campaign has started.")
+
+    class Meta:
+        model = Campaign
+        fields = (*AMENDABLE, *FIXED_AT_START, "reason")
+
+
+class SettingSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    value = serializers.FloatField(help_text="In the rig's unit, on its resolution.")
+    unit = serializers.CharField()
+    resolution = serializers.FloatField()
+    stress = serializers.FloatField(help_text="The level that this value gives.")
+    peak = serializers.FloatField()
+    mean = serializers.FloatField(allow_null=True)
+    amplitude = serializers.FloatField(allow_null=True)
+    maximum = serializers.FloatField(allow_null=True)
+    minimum = serializers.FloatField(allow_null=True)
+
+
+class StepSerializer(serializers.Serializer):
+    status = serializers.ChoiceField(["test", "wait", "complete"], source="advice.status")
+    stress = serializers.FloatField(allow_null=True)
+    reason = serializers.CharField(source="advice.reason")
+    specimen = serializers.IntegerField(source="specimen.pk", allow_null=True)
+    specimen_code = serializers.CharField(source="specimen.code", allow_null=True)
+    rig = serializers.IntegerField(source="rig.pk", allow_null=True)
+    setting = SettingSerializer(allow_null=True)
+    warnings = _texts()
+    blockers = _texts(help_text="Why the run cannot start.")
+    needs_preparation = serializers.BooleanField(help_text="The gear checklist must be confirmed first.")
+    open_runs = Id(many=True, read_only=True)
+
+
+class StaleAdviceSerializer(serializers.Serializer):
+    detail = serializers.CharField()
+    next_step = StepSerializer(required=False, help_text="Given where the advice is the cause.")
+
+
+class PreparationSerializer(serializers.Serializer):
+    rig = Id(queryset=Rig.objects.all())
+    items = serializers.ListField(child=serializers.ChoiceField(list(CHECKLIST.items())), help_text="All of them.")
+
+
+class NewRunSerializer(serializers.Serializer):
+    specimen = Id(queryset=Specimen.objects.all(), allow_null=True)
+    rig = Id(queryset=Rig.objects.all(), allow_null=True)
+    stress = Number(allow_null=True, default=None, help_text="Null only in a static series.")
+    deviation_reason = serializers.CharField(max_length=1000, allow_blank=True, required=False)
+    started_at = serializers.DateTimeField(required=False, help_text="Only for a test that is running already.")
+
+
+class ResultSerializer(RecordSerializer):
+    warnings = _texts()
+
+    class Meta:
+        model = Result
+        fields = (
+            *("id", "campaign", "run", "outcome", "entered_outcome", "stress", "measured_stress", "cycles"),
+            *("broken_notch", "pitting_percent", "tooth_pitting_percent", "spalling", "reason", "note", "warnings"),
+            *("supersedes", "correction_reason", "imported", "ended_at", "recorded_by", "recorded_at"),
+        )
+
+
+class EntrySerializer(RecordSerializer):
+    outcome = serializers.ChoiceField(OUTCOMES)
+
+    class Meta:
+        model = Result
+        fields: tuple[str, ...] = (
+            *("outcome", "cycles", "stress", "measured_stress", "broken_notch", "pitting_percent"),
+            *("tooth_pitting_percent", "spalling", "reason", "note", "ended_at"),
+        )
+
+
+class CorrectionSerializer(EntrySerializer):
+    correction_reason = serializers.CharField(max_length=1000)
+
+    class Meta(EntrySerializer.Meta):
+        fields = (*EntrySerializer.Meta.fields, "correction_reason")
+
+
+class RunSerializer(RecordSerializer):
+    setting = SettingSerializer(allow_null=True)
+    advice = serializers.DictField(allow_null=True)
+    warnings = _texts()
+    result = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Run
+        fields = (
+            *("id", "campaign", "number", "specimen", "specimen_code", "notches", "rig", "station", "calibration"),
+            *("stress", "setting", "advice", "deviation_reason", "warnings", "is_open", "started_by", "started_at"),
+            "result",
+        )
+
+    @extend_schema_field(ResultSerializer(allow_null=True))
+    def get_result(self, run: Run) -> Any:
+        latest = max(run.results.all(), key=lambda result: result.pk, default=None)
+        return latest and ResultSerializer(latest).data
+
+
+class EvaluationSerializer(serializers.Serializer):
+    status = serializers.ChoiceField(["none", *Job.Status.values], help_text="`done` when it covers every result.")
+    outdated = serializers.BooleanField(source="is_outdated", help_text="The figures are from before the last change.")
+    error = serializers.CharField()
+    results_used = serializers.IntegerField(help_text="How many results it covers, invalid ones included.")
+    method = serializers.CharField(source="shown.method", allow_null=True)
+    options = serializers.DictField(source="shown.options", allow_null=True)
+    software_version = serializers.CharField(source="shown.software_version", allow_null=True)
+    finished_at = serializers.DateTimeField(source="shown.finished_at", allow_null=True)
+    headline = serializers.CharField(source="shown.headline", allow_null=True)
+    numbers = serializers.DictField(source="shown.numbers", allow_null=True, help_text="As `runout analyse --json`.")
+    notes = serializers.SerializerMethodField(help_text="Caveats from the record, such as departures from advice.")
+
+    def get_notes(self, _: Any) -> list[str]:
+        return self.context["notes"]

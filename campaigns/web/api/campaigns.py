@@ -1,0 +1,127 @@
+"""Campaigns: their plan, their next step, their runs and their evaluation."""
+
+import django_filters
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from campaigns.models import Campaign, Role
+from campaigns.web import filters
+from campaigns.web.api import campaign_serializers as shapes
+from campaigns.web.api.base import ReasonSerializer, Records, actor, valid
+from campaigns.workflow.queries.comparison import compare_campaigns
+from campaigns.workflow.queries.evaluations import evaluation_standing
+from campaigns.workflow.queries.notes import campaign_notes
+from campaigns.workflow.queries.steps import next_step
+from campaigns.workflow.services import campaigns as services
+from campaigns.workflow.services.progress import evaluate_again
+from campaigns.workflow.services.runs import StaleAdvice, confirm_preparation, start_run
+
+
+class CampaignFilter(filters.CampaignFilter):
+    code = django_filters.CharFilter()
+
+
+class ComparisonSerializer(serializers.Serializer):
+    headline = serializers.CharField(source="summary.headline")
+    numbers = serializers.DictField(help_text="As `runout compare --json`.")
+
+
+class Campaigns(Records):
+    """Test campaigns."""
+
+    queryset = Campaign.objects.prefetch_related("rigs").order_by("pk")
+    serializer_class = shapes.CampaignSerializer
+    filterset_class = CampaignFilter
+
+    @extend_schema(request=shapes.NewCampaignSerializer)
+    def create(self, request: Request) -> Response:
+        """Plan a campaign, as a draft. What is left out gets the default of its kind."""
+        values = valid(shapes.NewCampaignSerializer, request.data)
+        return self.answer(services.plan_campaign(actor=actor(request), **values), 201)
+
+    @extend_schema(request=shapes.PlanChangeSerializer)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Edit a draft, or amend a started campaign with a `reason`."""
+        campaign = self.get_object()
+        values = valid(shapes.PlanChangeSerializer, request.data, partial=True)
+        return self.answer(services.change_plan(actor=actor(request), campaign=campaign, **values))
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True)
+    def start(self, request: Request, pk: str) -> Response:
+        """Fix the plan and hand the campaign to the operators."""
+        return self.answer(services.start_campaign(actor=actor(request), campaign=self.get_object()))
+
+    @extend_schema(request=ReasonSerializer)
+    @action(["POST"], detail=True)
+    def finish(self, request: Request, pk: str) -> Response:
+        """End it before the plan does, and keep its result."""
+        campaign, values = self.get_object(), valid(ReasonSerializer, request.data)
+        return self.answer(services.finish_campaign(actor=actor(request), campaign=campaign, **values))
+
+    @extend_schema(request=ReasonSerializer)
+    @action(["POST"], detail=True)
+    def abandon(self, request: Request, pk: str) -> Response:
+        """Give it up. Its records stay."""
+        campaign, values = self.get_object(), valid(ReasonSerializer, request.data)
+        return self.answer(services.abandon_campaign(actor=actor(request), campaign=campaign, **values))
+
+    @extend_schema(responses=shapes.StepSerializer)
+    @action(["GET"], detail=True, url_path="next-step")
+    def next_step(self, request: Request, pk: str) -> Response:
+        """The advised level and its reason, with the suggested specimen and rig, and the rig's setting."""
+        return Response(shapes.StepSerializer(next_step(self.get_object())).data)
+
+    @extend_schema(request=shapes.PreparationSerializer, responses=shapes.StepSerializer)
+    @action(["POST"], detail=True, roles=[Role.OPERATOR])
+    def preparation(self, request: Request, pk: str) -> Response:
+        """Confirm the checklist of a gear campaign for one rig. The answer is the next step."""
+        campaign, values = self.get_object(), valid(shapes.PreparationSerializer, request.data)
+        confirm_preparation(actor=actor(request), campaign=campaign, **values)
+        return Response(shapes.StepSerializer(next_step(campaign, rig=values["rig"])).data)
+
+    @extend_schema(
+        request=shapes.NewRunSerializer, responses={201: shapes.RunSerializer, 409: shapes.StaleAdviceSerializer}
+    )
+    @action(["POST"], detail=True, roles=[Role.OPERATOR])
+    def runs(self, request: Request, pk: str) -> Response:
+        """Start a run. 409 if another must end first, or if the stress is not the advised one and has no reason."""
+        campaign, values = self.get_object(), valid(shapes.NewRunSerializer, request.data)
+        try:
+            run = start_run(actor=actor(request), campaign=campaign, **values)
+        except StaleAdvice as stale:
+            return Response(shapes.StaleAdviceSerializer({"detail": str(stale), "next_step": stale.step}).data, 409)
+        return Response(shapes.RunSerializer(run).data, status=201)
+
+    @extend_schema(responses=shapes.RunSerializer(many=True), filters=False)
+    @runs.mapping.get
+    def list_runs(self, request: Request, pk: str) -> Response:
+        """Its runs in test order, each with the result that stands."""
+        page = self.paginate_queryset(self.get_object().runs.prefetch_related("results").order_by("number"))
+        return self.get_paginated_response(shapes.RunSerializer(page, many=True).data)
+
+    @extend_schema(responses=shapes.EvaluationSerializer)
+    @action(["GET"], detail=True)
+    def evaluation(self, request: Request, pk: str) -> Response:
+        """The newest finished evaluation, and whether it covers every result."""
+        campaign = self.get_object()
+        context = {"notes": campaign_notes(campaign)}
+        return Response(shapes.EvaluationSerializer(evaluation_standing(campaign), context=context).data)
+
+    @extend_schema(request=None, responses=shapes.EvaluationSerializer)
+    @action(["POST"], detail=True, url_path="evaluation/retry", roles=[Role.MANAGER, Role.OPERATOR])
+    def retry_evaluation(self, request: Request, pk: str) -> Response:
+        """Try once more after an evaluation failed."""
+        evaluate_again(actor=actor(request), campaign=self.get_object())
+        return self.evaluation(request, pk)
+
+    @extend_schema(responses=ComparisonSerializer)
+    @action(["GET"], detail=True, url_path=r"comparison/(?P<other_id>[0-9]{1,18})")
+    def comparison(self, request: Request, pk: str, other_id: int) -> Response:
+        """Whether another campaign's results differ from this one's by more than chance."""
+        answer = compare_campaigns(self.get_object(), get_object_or_404(Campaign, pk=other_id))
+        return Response(ComparisonSerializer(answer).data)

@@ -1,0 +1,75 @@
+"""One shape for every refusal: `detail` in words, and `fields` where it is about particular values."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, PermissionDenied, RequestDataTooBig
+from django.core.exceptions import ValidationError as ModelValidationError
+from rest_framework.exceptions import ValidationError
+from rest_framework.response import Response
+from rest_framework.settings import api_settings
+
+from analysis import InputError, NotEstimable
+from campaigns.base.errors import Conflict
+
+ERROR_SCHEMA = {
+    "type": "object",
+    "required": ["detail"],
+    "properties": {
+        "detail": {"type": "string"},
+        "fields": {"type": "object", "additionalProperties": {"type": "array", "items": {"type": "string"}}},
+    },
+}
+_REFUSALS = {
+    "400": "A value is wrong.",
+    "401": "No valid token.",
+    "403": "The caller lacks the role.",
+    "404": "No such record or page.",
+    "503": "The database did not answer. Send the same request again.",
+}
+_WRITE_REFUSALS = {"409": "The records are not in a state that allows it.", "415": "Unsupported content type."}
+
+
+def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    from rest_framework.views import exception_handler  # It reads the settings that name this module.
+
+    if isinstance(error, InputError):
+        return _bad_input({error.field or NON_FIELD_ERRORS: [str(error)]})
+    if isinstance(error, ModelValidationError):
+        return _bad_input(error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages})
+    if isinstance(error, ValidationError):
+        fields: dict[str, list[str]] = {}
+        for name, message in _flattened(error.detail, ""):
+            fields.setdefault(name or NON_FIELD_ERRORS, []).append(message)
+        return _bad_input(fields)
+    for kinds, status in (((NotEstimable, RequestDataTooBig), 400), (PermissionDenied, 403), (Conflict, 409)):
+        if isinstance(error, kinds):
+            return Response({"detail": str(error)}, status=status)
+    return exception_handler(error, context)
+
+
+def document(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+    """Add the refusals to every operation of the OpenAPI schema."""
+    result["components"].setdefault("schemas", {})["Error"] = ERROR_SCHEMA
+    content = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
+    for operations in result["paths"].values():
+        for method, operation in operations.items():
+            for status, description in (_REFUSALS if method == "get" else _REFUSALS | _WRITE_REFUSALS).items():
+                operation["responses"].setdefault(status, {"description": description, "content": content})
+    return result
+
+
+def _bad_input(fields: dict[str, list[str]]) -> Response:
+    sentences = (m if name == NON_FIELD_ERRORS else f"{name}: {m}" for name, found in fields.items() for m in found)
+    named = {name: messages for name, messages in fields.items() if name != NON_FIELD_ERRORS}
+    return Response({"detail": " ".join(sentences), "fields": named}, status=400)
+
+
+def _flattened(detail: Any, path: str) -> Iterator[tuple[str, str]]:
+    """Nested errors under dotted names, such as rows.3.cycles."""
+    if not isinstance(detail, dict | list):
+        yield path, str(detail)
+        return
+    for key, item in detail.items() if isinstance(detail, dict) else enumerate(detail):
+        unnamed = key == api_settings.NON_FIELD_ERRORS_KEY or (isinstance(detail, list) and isinstance(item, str))
+        yield from _flattened(item, path if unnamed else f"{path}.{key}".lstrip("."))

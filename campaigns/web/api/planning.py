@@ -1,0 +1,170 @@
+"""The planning questions. The answers have the keys of `runout plan --json`, and the page's headline and caveats."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, get_type_hints
+
+from django.urls import path
+from drf_spectacular.utils import extend_schema, inline_serializer
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from analysis.planning import NotchSaving, Precision, Rates, SampleSizes
+from analysis.planning.proposals import METHODS
+from analysis.planning.rehearsal import MOST_PLANS
+from analysis.procedures.levels import MOST_LEVELS
+from campaigns.calculators.planning.notches import notches_answer
+from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
+from campaigns.presentation import Answer
+from campaigns.web.api.base import EVERYONE, Number, actor, valid
+from campaigns.web.api.studies import StudySerializer
+from campaigns.workflow.services.rehearsals import start_rehearsal
+
+
+def _number(meaning: str, *, required: bool = False) -> Number:
+    return Number(required=required, help_text=meaning)
+
+
+def _whole(meaning: str | None = None, *, required: bool = False) -> serializers.IntegerField:
+    return serializers.IntegerField(required=required, min_value=0, max_value=2**53, help_text=meaning)
+
+
+class RatesSerializer(serializers.Serializer):
+    frequency_hz = _number(f"Default {Rates.frequency_hz}.")
+    hours_per_day = _number(f"That a rig may run. Default {Rates.hours_per_day}.")
+    handling_hours = _number(f"Operator time for each specimen. Default {Rates.handling_hours}.")
+    rig_cost_per_hour = _number(f"In any one currency. Default {Rates.rig_cost_per_hour}.")
+    operator_cost_per_hour = _number(f"Default {Rates.operator_cost_per_hour}.")
+    specimen_cost = _number(f"Default {Rates.specimen_cost}.")
+
+
+class ScatterSerializer(serializers.Serializer):
+    variation = _number("Standard deviation over mean, such as 0.08; for lives, of lg N.", required=True)
+    alpha = _number("Two-sided risk of a larger error. Default 0.05.")
+    beta = _number("Risk of missing a real change. Default 0.1.")
+    parameters = _whole("Of the S-N curve. Default 2.")
+
+
+class SampleSizeQuestionSerializer(ScatterSerializer):
+    mean_error = _number("Relative. Default 0.03.")
+    sd_error = _number("Relative. Default 0.3.")
+
+
+class PrecisionQuestionSerializer(ScatterSerializer):
+    specimens = _whole(required=True)
+
+
+class NotchesQuestionSerializer(serializers.Serializer):
+    notches = _whole("On each bar. Default 2.")
+    sd_lg = _number("Standard deviation of lg N of one notch. Give this or `shape`.")
+    shape = _number("Weibull shape of one notch.")
+    bars = _whole("Of the test with one notch. Default 20.")
+    median_cycles = _number("Median life of one notch. Default 5e5.")
+    probability = _number("Of the life whose error is compared. Default 0.1.")
+    notch_cost = _number("What each further notch adds to a bar's price. Default 0.")
+    rates = RatesSerializer(required=False)
+
+
+class NewRehearsalSerializer(serializers.Serializer):
+    expected_limit = _number("The median fatigue limit, MPa.", required=True)
+    expected_sd = _number("Its standard deviation, MPa.", required=True)
+    slope = _number("The exponent k of the S-N line. Default 8.")
+    knee_cycles = _number("Where that line meets the limit. Default 3e6.")
+    methods = serializers.ListField(
+        child=serializers.ChoiceField(list(METHODS)),
+        required=False,
+        max_length=MOST_PLANS,
+        help_text="Default: staircase and adaptive.",
+    )
+    specimens = serializers.ListField(
+        child=_whole(required=True),
+        required=False,
+        max_length=MOST_PLANS,
+        help_text="Every method is rehearsed with each of these numbers. Default: its usual one.",
+    )
+    probability = _number("Of failure. Default 0.1, and 0.01 for gear-full; gear-standard gives 0.5.")
+    confidence = _number("Of the lower bound. Default 0.9.")
+    wanted_error = _number("The cheapest plan within this RMS error is recommended. MPa, or lg N for a life.")
+    at_cycles = _number("sn: the life of the wanted strength. Default 1e6.")
+    runout_cycles = _number("Default 1e7; the gear methods keep 3e6.")
+    step = _number("staircase. Default: the standard deviation.")
+    precision = _number("adaptive: stop once the bound is this near the estimate, MPa.")
+    levels = serializers.ListField(
+        child=Number(), required=False, max_length=MOST_LEVELS, help_text="sn and gear-full. Default: proposed."
+    )
+    stress = _number("life. Default: proposed.")
+    tensile_strength = _number("Required for gear-standard.")
+    campaigns = _whole("For each plan, from 100 to 100,000. Default 1000.")
+    seed = _whole("Default 0.")
+    rates = RatesSerializer(required=False)
+
+
+def _fields_of(result: Any) -> dict[str, Any]:
+    simple: dict[Any, Any] = {int: serializers.IntegerField, float: serializers.FloatField}
+    return {name: (simple.get(kind) or _serializer_of(kind))() for name, kind in get_type_hints(result).items()}
+
+
+@cache
+def _serializer_of(result: Any) -> type[serializers.Serializer]:
+    """One class for each kind of result, since the schema names it once."""
+    return type(f"{result.__name__}Serializer", (serializers.Serializer,), _fields_of(result))
+
+
+def _calculator(
+    summary: str, body: type[serializers.Serializer], calculate: Callable[..., Answer], result: type, **more: Any
+) -> Any:
+    more |= {"headline": serializers.CharField(), "caveats": serializers.ListField(child=serializers.CharField())}
+
+    class Calculator(APIView):
+        roles = EVERYONE
+
+        @extend_schema(
+            summary=summary,
+            description="It stores nothing.",
+            request=body,
+            responses=inline_serializer(f"{result.__name__}Answer", {**_fields_of(result), **more}),
+        )
+        def post(self, request: Request) -> Response:
+            values = valid(body, request.data)
+            if "rates" in values:
+                values["rates"] = Rates(**values["rates"])
+            answer = calculate(**values)
+            return Response({**answer.numbers, "headline": answer.summary.headline, "caveats": answer.summary.caveats})
+
+    return Calculator.as_view()
+
+
+class Rehearsals(APIView):
+    @extend_schema(summary="Rehearse plans", request=NewRehearsalSerializer, responses={202: StudySerializer})
+    def post(self, request: Request) -> Response:
+        """Starts a study; follow it at `studies/{id}/`.
+
+        When it is done, `numbers.plans` holds each plan's `typical` and `what_if` scores, and under `campaign` the
+        settings that `POST campaigns/` takes, less the code, material, design and rigs.
+        """
+        study = start_rehearsal(actor=actor(request), values=valid(NewRehearsalSerializer, request.data))
+        return Response(StudySerializer(study).data, status=202)
+
+
+def _curve() -> Any:
+    return _serializer_of(Precision)(many=True, help_text="Precision against the number of specimens.")
+
+
+_QUESTIONS = {
+    "sample-size": _calculator(
+        "How many specimens", SampleSizeQuestionSerializer, sample_size_answer, SampleSizes, precision=_curve()
+    ),
+    "precision": _calculator(
+        "What a number of specimens buys", PrecisionQuestionSerializer, precision_answer, Precision, precision=_curve()
+    ),
+    "notches": _calculator(
+        "What bars with several notches save", NotchesQuestionSerializer, notches_answer, NotchSaving
+    ),
+}
+
+urlpatterns = [
+    *(path(f"planning/{name}/", view, name=f"api-planning-{name}") for name, view in _QUESTIONS.items()),
+    path("planning/rehearsals/", Rehearsals.as_view(), name="api-planning-rehearsals"),
+]

@@ -1,0 +1,187 @@
+"""Sign-off, the test report, the evidence archive, and the lab's name."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import FileResponse
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from campaigns.evidence.reports.letterhead import letterhead
+from campaigns.evidence.signing.keys import lab_fingerprint
+from campaigns.evidence.signoff import services as signoff
+from campaigns.evidence.signoff.standing import STAGES, sign_off_of
+from campaigns.models import Campaign, Role, Signature
+from campaigns.web.api.base import ReasonSerializer, actor, valid
+from campaigns.web.downloads import evidence_response, report_response
+
+_ID = OpenApiParameter("id", int, OpenApiParameter.PATH)
+_REVISION = OpenApiParameter("revision", int, OpenApiParameter.PATH)
+_PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
+_UNAVAILABLE = {
+    (409, "application/json"): {"$ref": "#/components/schemas/Error"},
+}
+
+
+class SignatureSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Signature
+        fields = (
+            *("id", "campaign", "revision", "meaning", "signer", "signer_name", "signed_at", "evaluation"),
+            *("content_sha256", "report_sha256", "statement", "public_key", "value"),
+        )
+        read_only_fields = fields
+
+
+class SignerSerializer(serializers.Serializer):
+    username = serializers.CharField()
+    declaration = serializers.CharField(help_text="What this person declares by signing.")
+
+
+class SignOffSerializer(serializers.Serializer):
+    revision = serializers.IntegerField()
+    stage = serializers.ChoiceField(STAGES)
+    obstacles = serializers.ListField(child=serializers.CharField(), help_text="Why it is not ready.")
+    content_sha256 = serializers.CharField(help_text="Of the report as it is now. A signature must send it back.")
+    next_signers = SignerSerializer(many=True)
+    performed = SignatureSerializer(allow_null=True, help_text="Null again once the report changes.")
+    approved = SignatureSerializer(allow_null=True)
+    signatures = SignatureSerializer(many=True, help_text="All that were ever given, of all revisions.")
+    key_fingerprint = serializers.CharField(allow_blank=True)
+
+
+class SigningSerializer(serializers.Serializer):
+    content_sha256 = serializers.CharField(max_length=64, help_text="From the sign-off that the signer saw.")
+    password = serializers.CharField(trim_whitespace=False, help_text="A token alone cannot sign.")
+
+
+class LetterheadSerializer(serializers.Serializer):
+    name = serializers.CharField(max_length=200)
+    address = serializers.CharField(max_length=500, allow_blank=True, default="")
+
+
+class SignOff(APIView):
+    @extend_schema(operation_id="campaigns_sign_off", parameters=[_ID], responses=SignOffSerializer)
+    def get(self, request: Request, id: int) -> Response:
+        """What is next in the campaign's sign-off, and who may do it."""
+        return _sign_off(_campaign(id))
+
+
+class Sign(APIView):
+    roles = (Role.OPERATOR, Role.MANAGER)
+
+    @extend_schema(
+        operation_id="campaigns_sign", parameters=[_ID], request=SigningSerializer, responses=SignatureSerializer
+    )
+    def post(self, request: Request, id: int) -> Response:
+        """Sign as the performer. The same request again answers with the same signature."""
+        return _give(request, id, signoff.sign_as_performer)
+
+
+class Approve(APIView):
+    @extend_schema(
+        operation_id="campaigns_approve", parameters=[_ID], request=SigningSerializer, responses=SignatureSerializer
+    )
+    def post(self, request: Request, id: int) -> Response:
+        """Approve what the performer signed. It issues the report and locks the campaign."""
+        return _give(request, id, signoff.approve_campaign)
+
+
+class Revisions(APIView):
+    @extend_schema(
+        operation_id="campaigns_revise", parameters=[_ID], request=ReasonSerializer, responses=SignOffSerializer
+    )
+    def post(self, request: Request, id: int) -> Response:
+        """Open a new revision of an approved campaign. The approved report stays valid."""
+        campaign, values = _campaign(id), valid(ReasonSerializer, request.data)
+        return _sign_off(signoff.open_revision(actor=actor(request), campaign=campaign, **values))
+
+
+class Download(APIView):
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        return super().perform_content_negotiation(request, force=True)  # The route decides the type, not Accept.
+
+
+class Report(Download):
+    @extend_schema(operation_id="campaigns_report", parameters=[_ID], responses=_PDF | _UNAVAILABLE)
+    def get(self, request: Request, id: int) -> FileResponse:
+        """The present report: the approved PDF, or else a draft."""
+        return report_response(_campaign(id), None)
+
+
+class ApprovedReport(Download):
+    @extend_schema(operation_id="campaigns_approved_report", parameters=[_ID, _REVISION], responses=_PDF | _UNAVAILABLE)
+    def get(self, request: Request, id: int, revision: int) -> FileResponse:
+        """The report of one revision, exactly as it was approved."""
+        return report_response(_campaign(id), revision)
+
+
+class Evidence(Download):
+    @extend_schema(
+        operation_id="campaigns_evidence",
+        parameters=[_ID],
+        responses={(200, "application/zip"): OpenApiTypes.BINARY} | _UNAVAILABLE,
+    )
+    def get(self, request: Request, id: int) -> FileResponse:
+        """The evidence archive, which `runout verify FILE` checks."""
+        return evidence_response(_campaign(id), actor(request))
+
+
+class Letterhead(APIView):
+    roles = (Role.ADMINISTRATOR, Role.MANAGER)
+
+    @extend_schema(responses=LetterheadSerializer)
+    def get(self, request: Request) -> Response:
+        """The lab's name and address, as they head its reports."""
+        return Response(LetterheadSerializer(letterhead()).data)
+
+    @extend_schema(request=LetterheadSerializer, responses=LetterheadSerializer)
+    def put(self, request: Request) -> Response:
+        """Set them. Approved reports stay as they are."""
+        values = valid(LetterheadSerializer, request.data)
+        return Response(LetterheadSerializer(signoff.set_letterhead(actor=actor(request), **values)).data)
+
+
+def _campaign(pk: int) -> Campaign:
+    return get_object_or_404(Campaign, pk=pk)
+
+
+def _give(request: Request, pk: int, service: Callable[..., Signature]) -> Response:
+    campaign, values = _campaign(pk), valid(SigningSerializer, request.data)
+    signature = service(actor=actor(request), campaign=campaign, request=request._request, **values)
+    return Response(SignatureSerializer(signature).data)
+
+
+def _sign_off(campaign: Campaign) -> Response:
+    now = sign_off_of(campaign)
+    signers = [{"username": user.username, "declaration": text} for user, text in now.next_signers.items()]
+    shown = {
+        "revision": now.campaign.revision,
+        "stage": now.stage,
+        "obstacles": now.obstacles,
+        "content_sha256": now.content_sha256,
+        "next_signers": signers,
+        "performed": now.performed,
+        "approved": now.approved,
+        "signatures": campaign.signatures.order_by("pk"),
+        "key_fingerprint": lab_fingerprint(),
+    }
+    return Response(SignOffSerializer(shown).data)
+
+
+urlpatterns = [
+    path("campaigns/<id:id>/sign-off/", SignOff.as_view(), name="api-sign-off"),
+    path("campaigns/<id:id>/sign/", Sign.as_view(), name="api-sign"),
+    path("campaigns/<id:id>/approve/", Approve.as_view(), name="api-approve"),
+    path("campaigns/<id:id>/revisions/", Revisions.as_view(), name="api-revise"),
+    path("campaigns/<id:id>/revisions/<id:revision>/report.pdf", ApprovedReport.as_view(), name="api-revision-report"),
+    path("campaigns/<id:id>/report.pdf", Report.as_view(), name="api-report"),
+    path("campaigns/<id:id>/evidence.zip", Evidence.as_view(), name="api-evidence"),
+    path("letterhead/", Letterhead.as_view(), name="api-letterhead"),
+]

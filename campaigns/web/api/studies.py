@@ -1,0 +1,37 @@
+"""Long calculations: their progress, their answer, and cancelling them."""
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from campaigns.models import Study
+from campaigns.web.api.base import EVERYONE, Records, RecordSerializer, actor
+from campaigns.workflow.services.studies import cancel_study
+
+
+class StudySerializer(RecordSerializer):
+    inputs = serializers.DictField()
+    numbers = serializers.DictField(allow_null=True, help_text="The answer, once `status` is `done`.")
+
+    class Meta:
+        model = Study
+        fields = (
+            *("id", "kind", "title", "inputs", "attachment", "status", "progress", "headline", "numbers", "error"),
+            *("software_version", "created_by", "created_at", "finished_at"),
+        )
+
+
+class Studies(Records):
+    """Rehearsals and weakest-link calculations, which run in the background."""
+
+    queryset = Study.objects.defer("summary").order_by("pk")
+    serializer_class = StudySerializer
+    filterset_fields = ("kind", "status")
+
+    @extend_schema(request=None)
+    @action(["POST"], detail=True, roles=EVERYONE)
+    def cancel(self, request: Request, pk: str) -> Response:
+        """Stop it: one's own, or as a manager anybody's."""
+        return self.answer(cancel_study(actor=actor(request), study=self.get_object()))

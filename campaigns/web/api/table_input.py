@@ -1,0 +1,94 @@
+"""A table in a request: as a file, as text or as rows, with the choices that settle what it leaves open."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from rest_framework import serializers
+
+from analysis import InputError, Outcome
+from campaigns.tables import Question
+from campaigns.tables.choices import ROLES
+from campaigns.tables.delimited import SEPARATORS
+from campaigns.tables.problems import RESULTS_FILE
+from campaigns.tables.units import CYCLE_UNITS
+from campaigns.web.api.base import Number
+
+OUTCOMES = [outcome.value for outcome in Outcome]
+
+
+def optional_text(help_text: str, **options: Any) -> serializers.CharField:
+    return serializers.CharField(required=False, help_text=help_text, **{"max_length": 500, **options})
+
+
+def one_of(*values: str) -> serializers.RegexField:
+    """A choice that adds no named enumeration to the schema."""
+    return serializers.RegexField(f"^({'|'.join(values)})$", required=False, help_text=f"One of: {', '.join(values)}.")
+
+
+class TableSerializer(serializers.Serializer):
+    """Send exactly one of `file`, `text` and `rows`. The other fields are needed only where a refusal names them."""
+
+    roles: Mapping[str, str] = ROLES
+
+    file = serializers.FileField(required=False, help_text="CSV, text, xlsx, xls, ods or JSON, as multipart.")
+    text = optional_text("The content of a text file.", max_length=None, trim_whitespace=False)
+    rows = serializers.ListField(
+        child=serializers.DictField(), required=False, max_length=RESULTS_FILE.rows, help_text="An object for each row."
+    )
+    sheet = optional_text("By name or number.")
+    encoding = optional_text("Such as cp1250.")
+    separator = one_of(*SEPARATORS)
+    header_row = serializers.IntegerField(required=False, min_value=0, help_text="0 if there is no header.")
+    skip_rows = optional_text("Such as 7,12-15.")
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        columns = {
+            f"{role}_column": optional_text(f"The {name}: a letter, a title or none.")
+            for role, name in self.roles.items()
+        }
+        return {**super().get_fields(), **columns}
+
+
+class ResultsTableSerializer(TableSerializer):
+    decimal = one_of("point", "comma")
+    stress_unit = optional_text("Such as MPa, ksi or kN. Stresses are converted to MPa.")
+    cycles_unit = one_of(*CYCLE_UNITS)
+    runout_cycles = Number(required=False, min_value=1, help_text="The run-out limit.")
+    notches = serializers.IntegerField(required=False, min_value=1, max_value=1000)
+    fill_down = serializers.BooleanField(required=False, help_text="An empty stress is that of the row above.")
+    all_broke = serializers.BooleanField(required=False, help_text="A table without outcomes has no run-outs.")
+    one_means = one_of("failure", "runout")
+    blank_means = one_of(*OUTCOMES)
+    outcome_word = serializers.ListField(
+        child=serializers.CharField(max_length=500), required=False, max_length=100, help_text="Each as WORD=OUTCOME."
+    )
+
+
+class AccountSerializer(serializers.Serializer):
+    understood = serializers.ListField(child=serializers.CharField(), help_text="How the table was read, in words.")
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
+def sent_table(values: Mapping[str, Any]) -> tuple[str, bytes]:
+    """A name for the table, and its bytes."""
+    if sum(name in values for name in ("file", "text", "rows")) != 1:
+        raise InputError("Send the table as exactly one of file, text and rows.", field="file")
+    if file := values.get("file"):
+        RESULTS_FILE.check_size(file.size)
+        return file.name, file.read()
+    if "text" in values:
+        return "table.txt", values["text"].encode()
+    return "table.json", json.dumps({"rows": values["rows"]}, separators=(",", ":"), default=str).encode()
+
+
+@contextmanager
+def naming_parameters() -> Iterator[None]:
+    """Turn the reader's question into a refusal of the parameter that answers it."""
+    try:
+        yield
+    except Question as question:
+        answers = "; ".join(f"{value} ({meaning})" for value, meaning in question.answers.items())
+        advice = f"Send {question.field}" + (f" as one of: {answers}." if answers else ".")
+        raise InputError(f"{question} {advice}", field=question.field) from None

@@ -1,0 +1,33 @@
+from django.urls import include, path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.routers import SimpleRouter
+
+from campaigns.web.api import campaigns, lab, runs, studies
+
+router = SimpleRouter()
+for prefix, records in {
+    "campaigns": campaigns.Campaigns,
+    "runs": runs.Runs,
+    "results": runs.Results,
+    "attachments": runs.Attachments,
+    "materials": lab.Materials,
+    "designs": lab.Designs,
+    "specimens": lab.Specimens,
+    "rigs": lab.Rigs,
+    "calibrations": lab.Calibrations,
+    "load-checks": lab.LoadChecks,
+    "studies": studies.Studies,
+}.items():
+    router.register(prefix, records, basename=f"api-{prefix}")
+
+urlpatterns = [
+    path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path(
+        "docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema", template_name="api.html"), name="api-docs"
+    ),
+    *router.urls,
+    *(
+        path("", include(f"campaigns.web.api.{area}"))
+        for area in ("analyse", "imports", "exports", "planning", "parts", "audit", "accounts", "report")
+    ),
+]

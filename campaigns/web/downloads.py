@@ -1,0 +1,49 @@
+"""Files as responses, alike in pages and API."""
+
+import io
+
+from django.http import FileResponse, Http404
+from django.shortcuts import get_object_or_404
+
+from campaigns.base import storage
+from campaigns.evidence.archive.writing import evidence_archive
+from campaigns.evidence.signoff.documents import approved_report, current_report, file_name
+from campaigns.models import Attachment, Campaign, Signature, User
+
+
+def report_response(campaign: Campaign, revision: int | None) -> FileResponse:
+    """The approved report of that revision, or without one the present report."""
+    if revision is None:
+        document = current_report(campaign)
+    else:
+        approvals = campaign.signatures.filter(meaning=Signature.Meaning.APPROVED)
+        document = approved_report(get_object_or_404(approvals, revision=revision))
+    # The pages' policy would forbid the plug-in with which some browsers show a PDF.
+    headers = {"Cache-Control": "no-store", "Content-Security-Policy": "script-src 'none'; frame-ancestors 'none'"}
+    return FileResponse(
+        io.BytesIO(document.data), filename=document.name, content_type="application/pdf", headers=headers
+    )
+
+
+def evidence_response(campaign: Campaign, user: User) -> FileResponse:
+    return FileResponse(
+        evidence_archive(campaign, made_by=user),
+        as_attachment=True,
+        filename=file_name(campaign, f"r{campaign.revision}-evidence.zip"),
+        content_type="application/zip",
+        headers={"Cache-Control": "no-store"},
+    )
+
+
+def file_response(attachment: Attachment) -> FileResponse:
+    """Only pictures are shown in the browser. Anything else is a download, so that it cannot act as a page."""
+    try:
+        file = storage.path_of(attachment.sha256).open("rb")
+    except FileNotFoundError as error:
+        raise Http404("The file is missing from the data folder.") from error
+    content_type = None if attachment.is_picture else "application/octet-stream"
+    response = FileResponse(
+        file, as_attachment=not attachment.is_picture, filename=attachment.name, content_type=content_type
+    )
+    response["Content-Security-Policy"] = "default-src 'none'; sandbox"
+    return response

@@ -1,0 +1,88 @@
+"""What every campaign has, whatever its procedure."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import Q
+
+from campaigns.models import Campaign, Design, Material, Rig
+from campaigns.workflow.inputs.base import Form, Group
+from campaigns.workflow.inputs.fields import PercentField, reason_field
+from campaigns.workflow.kinds import KINDS
+from campaigns.workflow.services.campaigns import FIXED_AT_START
+
+
+class SubjectForm(Form):
+    """What is tested, and where."""
+
+    def __init__(self, *args: Any, kind: str, campaign: Campaign | None = None, **options: Any) -> None:
+        super().__init__(*args, **options)
+        planned = KINDS.get(kind)
+        gear = bool(planned and planned.gear)
+        if campaign is None:
+            self.add_model_fields(Campaign, "code")
+        self.add_model_fields(Campaign, "title", help_text="Optional: a few words for lists and the report.")
+        materials = Material.objects.order_by("grade", "pk")
+        designs = Design.objects.filter(Q(kind=Design.Kind.GEAR_PAIR) if gear else Q()).order_by("name")
+        self.add_model_fields(Campaign, "material", required=bool(planned), queryset=materials)
+        self.add_model_fields(Campaign, "design", required=bool(planned), queryset=designs)
+        if planned:
+            own = campaign.rigs.all() if campaign else []
+            self.fields["rigs"] = forms.ModelMultipleChoiceField(
+                Rig.objects.filter(~Q(status=Rig.Status.RETIRED) | Q(pk__in=own)).order_by("name"),
+                widget=forms.CheckboxSelectMultiple(attrs={"class": "choices"}),
+                label="Rig" if planned.one_rig else "Rigs",
+                error_messages={"required": "Choose at least one rig."},
+            )
+            _drop_fixed(self, campaign)
+
+
+class ConditionsForm(Form):
+    """How it is tested, and what is asked of the results."""
+
+    groups = (
+        Group(
+            "Customer, conditions, batch and more",
+            ["customer", "conditions", "batch", "second_design", "stress_correction", "basis_over_correction"],
+            folded=True,
+        ),
+        Group("Amendment", ["reason"]),
+    )
+
+    def __init__(self, *args: Any, kind: str, campaign: Campaign | None = None, **options: Any) -> None:
+        super().__init__(*args, **options)
+        planned = KINDS.get(kind)
+        if planned is None or planned.cyclic:
+            self.add_model_fields(Campaign, "runout_cycles", initial=planned and planned.runout_cycles)
+        if planned and planned.gear:
+            self.add_model_fields(Campaign, "stress_correction", "basis_over_correction")
+        elif planned is None or planned.cyclic:
+            self.add_model_fields(Campaign, "convention", "stress_ratio")
+            self.fields["stress_ratio"].required = bool(planned)
+            self.fields["stress_ratio"].widget.attrs.pop("inputmode")  # A tablet's number pad has no minus.
+        self.add_model_fields(Campaign, "failure_criterion", initial=planned and planned.failure_criterion)
+        if planned is None or planned.design_probability:
+            self.fields["probability"] = PercentField(
+                label="Failure probability, %",
+                required=bool(planned),
+                initial=planned and planned.design_probability,
+                help_text="The result leads with the value at which this share of specimens fails.",
+            )
+        self.fields["confidence"] = PercentField(
+            label="Confidence, %", initial=0.9, help_text="How often a stated bound is to be on the safe side."
+        )
+        self.add_model_fields(Campaign, "customer", "conditions")
+        if planned:
+            self.add_model_fields(Campaign, "batch")
+            if not planned.gear:
+                notched = Design.objects.filter(kind__in=[Design.Kind.ONE_V, Design.Kind.TWO_V, Design.Kind.NOTCHED])
+                self.add_model_fields(Campaign, "second_design", queryset=notched.order_by("name"))
+            _drop_fixed(self, campaign)
+        if campaign and campaign.status != Campaign.Status.DRAFT:
+            self.fields["reason"] = reason_field("Why the plan changes")
+
+
+def _drop_fixed(form: Form, campaign: Campaign | None) -> None:
+    if campaign and campaign.status != Campaign.Status.DRAFT:
+        for name in FIXED_AT_START:
+            form.fields.pop(name, None)

@@ -1,0 +1,155 @@
+"""The forms of the lab's registers: materials, designs, specimens and rigs."""
+
+from datetime import timedelta
+from typing import Any, ClassVar
+
+from django import forms
+
+from campaigns.base import clock
+from campaigns.models import Calibration, Design, Material, Rig, Specimen
+from campaigns.models.specimens import GEAR_FIELDS, LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FIELDS, USUAL_TEST_PAIR
+from campaigns.workflow.inputs.base import Form, Group
+from campaigns.workflow.inputs.fields import DateField, NumberField, WholeField, reason_field
+from campaigns.workflow.services.rigs import RIG_FIELDS
+from campaigns.workflow.services.specimens import DESIGN_FIELDS
+
+_CHANGE = Group("Change", ["reason"])
+
+
+class RecordForm(Form):
+    """Registers a record or, given one, changes it with a reason."""
+
+    model: Any
+    names: tuple[str, ...]
+    groups: tuple[Group, ...] = (_CHANGE,)
+    for_gears: ClassVar[dict[str, str]] = {}
+    """The first choices when the record is wanted for a gear campaign."""
+
+    def __init__(self, *args: Any, record: Any = None, **options: Any) -> None:
+        if record:
+            options["initial"] = {name: getattr(record, name) for name in self.names}
+        super().__init__(*args, **options)
+        self.record = record
+        self.add_model_fields(self.model, *self.names)
+        if record:
+            self.fields["reason"] = reason_field("Why it changes")
+
+    def values(self) -> dict[str, Any]:
+        """A field that is hidden for the chosen kind goes back to its default."""
+        defaults = {name: self.model._meta.get_field(name).get_default() for name in self.names}
+        return {**defaults, **self.cleaned_data}
+
+
+class MaterialForm(RecordForm):
+    model, names = Material, MATERIAL_FIELDS
+
+
+class DesignForm(RecordForm):
+    model, names = Design, DESIGN_FIELDS
+    for_gears = {"kind": "gear_pair", "loading": "torque"}
+    groups = (
+        Group(
+            "From stress to rig setting", ["loading", "diameter", "area", "section_modulus", "factor", "factor_unit"]
+        ),
+        Group("Gear geometry", GEAR_FIELDS, note="Filled in with the usual test pair; the pressure angle is 20°."),
+        Group("Notch", NOTCH_FIELDS, note="Used to check that the notches of 1V and 2V bars are equivalent."),
+        _CHANGE,
+    )
+    shown_when = {
+        "notches": ("kind", ["notched", "other"]),
+        **{name: ("kind", ["1v", "2v", "notched", "other"]) for name in NOTCH_FIELDS},
+        **{
+            name: ("loading", [loading for loading, used in LOADING_FIELDS.items() if name in used])
+            for names in LOADING_FIELDS.values()
+            for name in names
+        },
+    }
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["kind"].widget.attrs["data-sets"] = "loading:gear_pair=torque,axial"
+        for name, value in USUAL_TEST_PAIR.items():
+            self.fields[name].initial = value
+        for name in ("pinion_shift", "wheel_shift"):
+            self.fields[name].widget.attrs.pop("inputmode")  # A tablet's number pad has no minus.
+
+
+class SpecimenForm(RecordForm):
+    model, names = Specimen, ("design", "material", "batch", "pinion", "wheel", "note")
+
+
+class BatchForm(Form):
+    material = forms.ModelChoiceField(Material.objects.order_by("grade", "pk"), empty_label="Choose…")
+    design = forms.ModelChoiceField(Design.objects.order_by("name"), label="Specimen design", empty_label="Choose…")
+    code_start = forms.CharField(
+        label="Codes begin with",
+        max_length=50,
+        help_text="A- gives A-001, A-002 and so on. A gear pair's pinion and wheel get -P and -W after its code.",
+    )
+    count = WholeField(label="How many", initial=20, help_text="Add a few for invalid tests.")
+    first_number = WholeField(label="First number", initial=1)
+    batch = forms.CharField(max_length=100, required=False, help_text="A campaign can be kept to one batch.")
+    error_fields = {"codes": "first_number", "code": "code_start"}
+
+
+class RigForm(RecordForm):
+    model, names = Rig, RIG_FIELDS
+    for_gears = {"kind": "gear", "unit": "Nm"}
+    groups = (
+        Group("Load checks", ["load_check_days", "load_tolerance_percent"]),
+        Group("Calibration", ["calibrated_on", "due_on", "certificate"], note="It can be entered later too."),
+        _CHANGE,
+    )
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["kind"].widget.attrs["data-sets"] = "unit:gear=Nm,rotating_bending=Nm,plane_bending=Nm,kN"
+        if self.record is None:
+            self.add_model_fields(Calibration, "calibrated_on", "due_on", "certificate", required=False)
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if any(data.get(name) for name in ("calibrated_on", "due_on", "certificate")):
+            for name in ("calibrated_on", "due_on"):
+                if not data.get(name) and name not in self.errors:
+                    self.add_error(name, "A calibration needs both dates.")
+        return data
+
+
+class CalibrationForm(Form):
+    calibrated_on = DateField(initial=clock.today)
+    due_on = DateField(
+        label="Next one due on",
+        initial=lambda: clock.today() + timedelta(days=365),
+        help_text="After this day no run starts on the rig.",
+    )
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.add_model_fields(Calibration, "certificate", "note")
+
+
+class LoadCheckForm(Form):
+    def __init__(self, *args: Any, rig: Rig, **options: Any) -> None:
+        super().__init__(*args, **options)
+        unit = rig.get_unit_display()
+        self.fields["set_load"] = NumberField(label=f"Set load, {unit}")
+        self.fields["measured_load"] = NumberField(
+            label=f"Measured load, {unit}",
+            help_text=f"More than {rig.load_tolerance_percent:g} % off fails, and blocks the rig until a check passes.",
+        )
+        self.fields["note"] = forms.CharField(max_length=1000, required=False)
+
+
+class RigStatusForm(Form):
+    def __init__(self, *args: Any, rig: Rig, manager: bool, **options: Any) -> None:
+        super().__init__(*args, **options)
+        choices = [choice for choice in Rig.Status.choices if manager or choice[0] == Rig.Status.OUT_OF_SERVICE]
+        other = next((value for value, _ in choices if value != rig.status), None)
+        self.fields["status"] = forms.ChoiceField(choices=choices, initial=other, widget=forms.RadioSelect)
+        self.fields["reason"] = reason_field()
+
+
+class AttachmentForm(Form):
+    file = forms.FileField(label="Photo or rig file", help_text="Up to 50 MB.")
+    description = forms.CharField(max_length=300, required=False)

@@ -1,0 +1,1 @@
+"""The forms of the design calculations. The API's requests are derived from them."""

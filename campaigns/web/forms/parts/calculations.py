@@ -1,0 +1,163 @@
+"""The forms of the calculations that answer at once."""
+
+from typing import Any
+
+from django import forms
+
+from campaigns.models import Design
+from campaigns.web.forms.parts.fields import CampaignField, DesignForm, Switch, optional, shown_for
+from campaigns.workflow.inputs.base import Group
+from campaigns.workflow.inputs.fields import NumberField, NumberListField, PercentField, WholeField
+from campaigns.workflow.parts.evidence import CURVES, GEARS, LIMITS
+from campaigns.workflow.parts.gears import STRENGTHS
+
+_NOTCHED = Design.objects.filter(alpha__isnull=False).order_by("name")
+_LINES = forms.Textarea(attrs={"rows": 4})
+_BASIS: dict[str, Any] = {
+    "label": "This stress is on the scale of σ_Flim: root stress over Y_ST",
+    "help_text": "Leave it unticked for a local root stress, which contains Y_ST already.",
+    "required": False,
+}
+
+
+class NotchForm(DesignForm):
+    notch_source = Switch("Its shape", {"typed": "Type it in", "design": "A specimen design", "none": "Not known"})
+    design = forms.ModelChoiceField(_NOTCHED, label="Specimen design", empty_label="Choose…")
+    second_design = forms.ModelChoiceField(
+        _NOTCHED, label="Compare with", help_text="For example the 2V bar.", required=False, empty_label="None"
+    )
+    alpha = NumberField(label="Stress concentration α", help_text="Elastic peak over nominal stress.", small=True)
+    gradient = optional("Relative stress gradient χ, 1/mm", "For Siebel–Stieler.", small=True)
+    radius = optional("Notch radius r, mm", "For Neuber and Heywood.", small=True)
+    slip_layer = optional("Slip layer S_G, mm", "For Siebel–Stieler.", small=True)
+    neuber_length = optional("Neuber's a, mm", small=True)
+    heywood_length = optional("Heywood's a, mm", small=True)
+
+    limits_source = Switch("Fatigue limits", {"none": "None", "campaigns": "Two campaigns", "typed": "Type them in"})
+    smooth_campaign = CampaignField("Smooth campaign", LIMITS)
+    notched_campaign = CampaignField("Notched campaign", LIMITS)
+    probability = PercentField(label="Failure probability of both limits, %", initial=0.5)
+    smooth_limit = NumberField(label="Smooth fatigue limit, MPa")
+    notched_limit = optional("Notched fatigue limit, MPa", "In nominal stress, at the same probability.")
+
+    second_alpha = optional("Second design's α", small=True)
+    second_gradient = optional("Second design's χ, 1/mm", small=True)
+    second_radius = optional("Second design's radius, mm", "Leave empty if it is the same.", small=True)
+    tolerance = PercentField(label="Tolerance, %", initial=0.01, required=False)
+
+    _material = ("slip_layer", "neuber_length", "heywood_length")
+    _second = ("second_alpha", "second_gradient", "second_radius", "tolerance")
+    _measured = ("smooth_campaign", "notched_campaign", "probability", "smooth_limit", "notched_limit")
+    groups = (
+        Group("The notch", ("notch_source", "design", "second_design", "alpha", "gradient", "radius")),
+        Group("The material", _material, note="Each length that you give adds its method."),
+        Group("Measured β", ("limits_source", *_measured)),
+        Group("Equivalence of two designs (1V and 2V)", _second, folded=True),
+    )
+    shown_when = shown_for(
+        "notch_source",
+        {
+            "typed": ("alpha", "gradient", "radius", *_material, *_second),
+            "design": ("design", "second_design", "radius", *_material, "second_radius", "tolerance"),
+        },
+    ) | shown_for("limits_source", {"campaigns": _measured[:3], "typed": _measured[3:]})
+    opened_from = {
+        "smooth_campaign": {"limits_source": "campaigns", "notch_source": "none"},
+        "notched_campaign": {"limits_source": "campaigns", "notch_source": "none"},
+        "design": {"notch_source": "design"},
+    }
+
+
+class PermissibleForm(DesignForm):
+    source = Switch("Take it from", {"typed": "Typed values", "campaign": "A gear campaign"})
+    campaign = CampaignField("Campaign", ["gear"], "Of the full method: the standard method gives no 1 % value.")
+    method = forms.ChoiceField(label="Which 1 % strength", choices=list(STRENGTHS.items()))
+    strength = NumberField(label="Endurance strength at 1 %, MPa")
+    exponent = optional("Exponent m_F", "Of the finite-life line.", small=True)
+    static_strength = optional("Static strength, MPa", "If known: it sets the slope instead. On the same basis.")
+    basis_over_correction = forms.BooleanField(**_BASIS)
+    safety_factor = NumberField(label="Safety factor S_Fmin", small=True)
+    at_cycles = WholeField(label="Required life, cycles", help_text="Leave empty for unlimited life.", required=False)
+    notch_sensitivity = optional("Notch sensitivity Y_δrelT", initial=1, small=True)
+    roughness = optional("Roughness Y_RrelT", initial=1, small=True)
+    size = optional("Size Y_X", initial=1, small=True)
+    stress_correction = optional("Y_ST", initial=2, small=True)
+    static_cycles = WholeField(label="Static up to N_s, cycles", initial=10_000, required=False)
+    endurance_cycles = WholeField(label="Unlimited life from, cycles", initial=3_000_000, required=False)
+
+    _typed = ("strength", "exponent", "basis_over_correction", "stress_correction", "endurance_cycles")
+    groups = (
+        Group("Tested strength", ("source", "campaign", "method", *_typed[:2], "static_strength", _typed[2])),
+        Group(
+            "The gear to design",
+            ("safety_factor", "at_cycles", "notch_sensitivity", "roughness", "size"),
+            note="The three factors are 1 where it is like the test gear.",
+        ),
+        Group("Conventions", ("stress_correction", "static_cycles", "endurance_cycles"), folded=True),
+    )
+    shown_when = shown_for("source", {"typed": _typed, "campaign": ("campaign", "method")})
+    opened_from = {"campaign": {"source": "campaign"}}
+
+
+class TorqueForm(DesignForm):
+    source = Switch("Take it from", {"typed": "Typed values", "design": "A specimen design", "campaign": "A campaign"})
+    design = forms.ModelChoiceField(
+        Design.objects.filter(loading=Design.Loading.TORQUE).order_by("name"), label="Gear pair", empty_label="Choose…"
+    )
+    campaign = CampaignField("Campaign", GEARS, "It also gives the basis of the stress.")
+    module = NumberField(label="Module, mm", initial=3, small=True)
+    teeth = NumberListField(
+        label="Teeth of both gears", help_text="The tested one first.", initial=[29, 37], whole=True
+    )
+    shifts = NumberListField(label="Profile shifts of both", initial=[0, 0.349], small=True)
+    width = NumberField(label="Face width, mm", initial=18)
+    # Drawings give these to three decimals, and a pair that is misread by a factor of 1000 cannot mesh.
+    centre_distance = NumberField(label="Centre distance, mm", initial=100, small=True)
+    stress = optional("Root stress, MPa", "With a campaign, leave it empty for the 50 % strength.")
+    basis_over_correction = forms.BooleanField(**_BASIS)
+    tips = NumberListField(
+        label="Tip diameters, mm", help_text="Leave empty for d + 2m(1 + x).", required=False, small=True
+    )
+    root_radius = optional("Rack root radius, modules", initial=0.38, small=True)
+    dedendum = optional("Rack dedendum, modules", initial=1.25, small=True)
+    pressure_angle = optional("Pressure angle, °", initial=20, small=True)
+    y_f = optional("Form factor Y_F", "Leave empty to calculate it.", small=True)
+    y_s = optional("Stress correction Y_S", "Leave empty to calculate it.", small=True)
+    stress_correction = optional("Y_ST", initial=2, small=True)
+
+    _pair = ("module", "teeth", "shifts", "width", "centre_distance")
+    _details = ("tips", "root_radius", "dedendum", "pressure_angle", "y_f", "y_s")
+    _basis = ("basis_over_correction", "stress_correction")
+    groups = (
+        Group("The gear pair", ("source", "design", "campaign", *_pair)),
+        Group("The load", ("stress", "basis_over_correction")),
+        Group("Tips, rack and factors", (*_details, "stress_correction"), folded=True),
+    )
+    shown_when = shown_for(
+        "source", {"typed": (*_pair, *_details, *_basis), "design": ("design", *_basis), "campaign": ("campaign",)}
+    )
+    opened_from = {"campaign": {"source": "campaign"}, "design": {"source": "design"}}
+
+
+class LocatiForm(DesignForm):
+    stresses = NumberListField(
+        label="Stress of each step, MPa", help_text="Rising; one on each line, or apart by semicolons.", widget=_LINES
+    )
+    cycles = NumberListField(
+        label="Cycles of each step",
+        help_text="Of that step alone; in the last, until it broke.",
+        whole=True,
+        widget=_LINES,
+    )
+    source = Switch("Take it from", {"typed": "Typed values", "campaign": "A campaign"})
+    campaign = CampaignField("Campaign", CURVES, "An S-N campaign that found its knee.")
+    exponent = NumberField(label="Exponent m", small=True)
+    knee_cycles = WholeField(label="Knee, cycles")
+
+    groups = (
+        Group("The specimen's steps", ("stresses", "cycles")),
+        Group("The known S-N curve", ("source", "campaign", "exponent", "knee_cycles")),
+    )
+    shown_when = shown_for("source", {"typed": ("exponent", "knee_cycles"), "campaign": ("campaign",)})
+    error_fields = {"steps": "stresses"}
+    opened_from = {"campaign": {"source": "campaign"}}

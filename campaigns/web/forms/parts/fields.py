@@ -1,0 +1,61 @@
+"""What the design forms share. The API's requests are derived from these forms, so the two cannot drift apart."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+from django import forms
+
+from campaigns.models import Campaign
+from campaigns.workflow.inputs.base import Form
+from campaigns.workflow.inputs.fields import NumberField
+from campaigns.workflow.kinds import evaluator_of
+from campaigns.workflow.parts.evidence import campaigns_with
+
+
+class Switch(forms.ChoiceField):
+    """Chooses which other fields are shown. It is no input of the calculation, so the API has none."""
+
+    def __init__(self, label: str, choices: Mapping[str, str]) -> None:
+        widget = forms.RadioSelect(attrs={"class": "tiles"})
+        super().__init__(label=label, choices=list(choices.items()), initial=next(iter(choices)), widget=widget)
+
+
+class CampaignField(forms.ModelChoiceField):
+    def __init__(self, label: str, methods: Sequence[str], help_text: str = "") -> None:
+        super().__init__(campaigns_with(methods), label=label, help_text=help_text, empty_label="Choose…")
+        self.methods = methods
+
+    def offers(self, campaign: Campaign) -> bool:
+        return evaluator_of(campaign) in self.methods
+
+    def label_from_instance(self, campaign: Campaign) -> str:
+        return f"{campaign.code}: {campaign.title}"[:80] if campaign.title else campaign.code
+
+
+class SignedField(NumberField):
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {"autocomplete": "off", "class": "number"}  # A tablet's number pad has no minus.
+
+
+class DesignForm(Form):
+    opened_from: ClassVar[Mapping[str, Mapping[str, str]]] = {}
+    """A field that an address may fill in: how the switches then stand."""
+
+    def inputs(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if not isinstance(self.fields[name], Switch)}
+
+    @classmethod
+    def opened_with(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        """The initial data that shows these values."""
+        switches = {s: at for name, stand in cls.opened_from.items() if name in values for s, at in stand.items()}
+        return {**switches, **{name: values[name] for name in cls.base_fields if name in values}}
+
+
+def optional(label: str, help_text: str = "", **options: Any) -> NumberField:
+    return NumberField(label=label, help_text=help_text, required=False, **options)
+
+
+def shown_for(switch: str, choices: Mapping[str, Sequence[str]]) -> dict[str, tuple[str, Sequence[str]]]:
+    """`shown_when`, from the fields of each of a switch's choices."""
+    names = dict.fromkeys(name for fields in choices.values() for name in fields)
+    return {name: (switch, [choice for choice, fields in choices.items() if name in fields]) for name in names}

@@ -1,0 +1,64 @@
+"""The design calculations, by the name that their pages and API routes carry."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from campaigns.models import Study
+from campaigns.presentation import Answer
+from campaigns.web.forms.parts import calculations as forms
+from campaigns.web.forms.parts import studies as study_forms
+from campaigns.web.forms.parts.fields import DesignForm
+from campaigns.workflow.parts import calculations, gears, studies
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Tool(Generic[Result]):
+    title: str
+    purpose: str
+    form: type[DesignForm]
+    run: Callable[..., Result]
+
+
+STUDY_TOOLS: dict[str, Tool[Study]] = {
+    "weakest-link": Tool(
+        "Life of a part",
+        "Its weakest-link life at any failure probability, and where the risk lies, from a finite-element table.",
+        study_forms.LifeForm,
+        studies.start_life_study,
+    ),
+    "weibull-strength": Tool(
+        "Strength of a part",
+        "Its failure probability at one life, and the load that it bears, by Weibull's classic form.",
+        study_forms.StrengthForm,
+        studies.start_strength_study,
+    ),
+}
+CALCULATORS: dict[str, Tool[Answer]] = {
+    "notch": Tool(
+        "Notch factors",
+        "β by Siebel–Stieler, Neuber and Heywood, or measured from two campaigns; and the 1V/2V equivalence.",
+        forms.NotchForm,
+        calculations.notch,
+    ),
+    "permissible": Tool(
+        "Permissible root stress",
+        "For unlimited life, limited life and static load, from a gear campaign's strength and slope.",
+        forms.PermissibleForm,
+        gears.permissible,
+    ),
+    "gear-torque": Tool(
+        "Gear torque",
+        "The tooth factors of a spur gear pair, and the torque that gives a root stress.",
+        forms.TorqueForm,
+        gears.torque,
+    ),
+    "locati": Tool(
+        "Locati's estimate",
+        "A quick fatigue limit from one specimen that was loaded in rising steps until it broke.",
+        forms.LocatiForm,
+        calculations.locati_estimate,
+    ),
+}

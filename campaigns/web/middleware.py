@@ -1,0 +1,76 @@
+"""What every request passes through: the content security policy, sign-in, and a plain word when storage fails."""
+
+import errno
+import logging
+import sys
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.deprecation import MiddlewareMixin
+from django_htmx.http import HttpResponseClientRedirect
+
+from campaigns.base.errors import StorageError
+
+logger = logging.getLogger(__name__)
+
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def content_security_policy(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[..., HttpResponse]:
+    def add_policy(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response.headers.setdefault("Content-Security-Policy", POLICY)
+        return response
+
+    return add_policy
+
+
+class SignInRequired(LoginRequiredMiddleware):
+    """Every page needs a sign-in unless it says otherwise."""
+
+    def handle_no_permission(self, request: Any, view_func: Any) -> Any:
+        if request.htmx:  # A self-updating panel must not have the sign-in page swapped into it.
+            query = urlencode({"next": request.htmx.current_url_abs_path or "/"})
+            return HttpResponseClientRedirect(f"{reverse('login')}?{query}")
+        return super().handle_no_permission(request, view_func)
+
+
+class StorageTrouble(MiddlewareMixin):
+    """A full disk or an unreachable database is told as such, so that the user knows to send the entry again."""
+
+    def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if trouble := _trouble(exception):
+            logger.error("%s %s: %s", request.method, request.path, exception)
+            return _apology(request, *trouble)
+        return None
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    """The last resort. Trouble ends here too if a middleware met it, as the sign-in does when the database is away."""
+    return _apology(request, *_trouble(sys.exception()) or (500, "Runout met a fault, which is in its log."))
+
+
+def _trouble(exception: BaseException | None) -> tuple[int, str] | None:
+    if isinstance(exception, StorageError):
+        return 507, str(exception)
+    if isinstance(exception, OSError) and exception.errno in _NO_ROOM:
+        return 507, "The server's disk is full, so nothing was saved."
+    if isinstance(exception, OperationalError | InterfaceError):
+        return 503, "The database did not answer, or its disk is full. Send the same entry again."
+    return None
+
+
+def _apology(request: HttpRequest, status: int, message: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": message}, status=status)
+    return HttpResponse(render_to_string("500.html", {"message": message}), status=status)

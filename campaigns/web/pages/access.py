@@ -1,0 +1,69 @@
+"""Signing in, and creating the first administrator."""
+
+from typing import Any
+from urllib.parse import urlsplit
+
+from django import forms
+from django.conf import settings
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import LoginView
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.crypto import constant_time_compare
+
+from campaigns.models import Role, User
+from campaigns.web.forms.accounts import NewPasswordForm
+from campaigns.web.pages.common import form_page, own_address, posted
+from campaigns.workflow.services.accounts import create_first_administrator, setup_code
+
+
+class SetupForm(NewPasswordForm):
+    roles = forms.MultipleChoiceField(
+        label="I also work as",
+        choices=[(Role.MANAGER, "Manager: plans and approves"), (Role.OPERATOR, "Operator: runs tests")],
+        initial=[Role.MANAGER, Role.OPERATOR],
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.add_model_fields(User, "username", "full_name")
+        self.order_fields(["username", "full_name"])
+        if settings.SITE_URL:
+            self.fields["code"] = forms.CharField(label="Set-up code", help_text="The server printed it at its start.")
+
+    def clean_code(self) -> str:
+        if not constant_time_compare(self.cleaned_data["code"], setup_code()):
+            raise forms.ValidationError("This is not the code that the server printed.")
+        return self.cleaned_data["code"]
+
+
+@login_not_required
+def sign_in(request: HttpRequest) -> Any:
+    if not User.objects.exists():
+        return redirect("setup")
+    # Someone whose sign-in ended goes back to the page that they were on. The address that they asked for may be one
+    # that only takes a form.
+    left = own_address(request, request.headers.get("Referer"))
+    interrupted = request.method == "GET" and "next" in request.GET and left and urlsplit(left).path != request.path
+    context = {"next": left, "interrupted": True} if interrupted else {}
+    return LoginView.as_view(template_name="access/login.html", extra_context=context)(request)
+
+
+@login_not_required
+def setup(request: HttpRequest) -> HttpResponse:
+    if User.objects.exists():
+        return redirect("login")
+
+    def save(data: dict[str, Any]) -> str:
+        user = create_first_administrator(**{n: data[n] for n in ("username", "password", "full_name", "roles")})
+        login(request, user, backend="django.contrib.auth.backends.ModelBackend")
+        return "home"
+
+    lead = (
+        "Create the administrator's account. With it you can add the other people. "
+        "One person can plan, test and evaluate alone; only approving a report takes a second."
+    )
+    return form_page(request, SetupForm(posted(request)), save, title="Welcome to Runout", lead=lead, button="Create")

@@ -1,0 +1,16 @@
+from django.urls import path
+
+from campaigns.web.pages.accounts import own, people
+
+urlpatterns = [
+    path("account/", own.account, name="account"),
+    path("account/password/", own.change_password, name="account-password"),
+    path("account/tokens/new/", own.new_token, name="token-new"),
+    path("tokens/<id:pk>/revoke/", own.revoke, name="token-revoke"),
+    path("people/", people.people, name="people"),
+    path("people/new/", people.add, name="person-new"),
+    path("people/<id:pk>/", people.person, name="person"),
+    path("people/<id:pk>/edit/", people.change, name="person-edit"),
+    path("people/<id:pk>/password/", people.reset_password, name="person-password"),
+    path("people/<id:pk>/unlock/", people.unlock, name="person-unlock"),
+]

@@ -1,0 +1,75 @@
+"""The review, verification and replay."""
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_GET, require_http_methods
+
+from campaigns.evidence.audit.names import Renamings
+from campaigns.evidence.audit.review import topics_of
+from campaigns.evidence.audit.verification import verify_campaign, verify_lab
+from campaigns.models import Study
+from campaigns.web.pages.audit.frame import campaign_or_lab, show
+from campaigns.web.pages.common import actor, page_of, posted
+from campaigns.workflow.inputs.base import Form
+from campaigns.workflow.services import replay as replays
+
+NEWEST_OF_EACH_TOPIC = 5
+MOST_FINDINGS = 200
+
+
+class VerifyForm(Form):
+    known_hash = forms.RegexField(
+        "^[0-9a-fA-F]{64}$",
+        strip=True,
+        label="A hash that you noted earlier, if any",
+        required=False,
+        help_text="From an earlier verification or a report. It shows that the history up to there was not rewritten.",
+        error_messages={"invalid": "A hash has 64 characters: digits, and letters from a to f."},
+        widget=forms.TextInput({"class": "hash", "autocomplete": "off"}),
+    )
+
+
+@require_GET
+def review(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    campaign, names, chosen = campaign_or_lab(pk), Renamings(), request.GET.get("topic")
+    topics = topics_of(campaign)
+    if chosen:
+        if chosen not in topics:
+            raise Http404
+        page = page_of(request, topics[chosen].rows(campaign))
+        found = [(topics[chosen], page.paginator.count, list(topics[chosen].items(list(page), names)))]
+        return show(request, "review", "review", campaign, found=found, page=page, chosen=chosen)
+    found, clear = [], []
+    for topic in topics.values():
+        rows = topic.rows(campaign)
+        if total := rows.count():
+            newest = rows[: NEWEST_OF_EACH_TOPIC * (4 if campaign else 1)]
+            found.append((topic, total, list(topic.items(list(newest), names))))
+        else:
+            clear.append(topic)
+    return show(request, "review", "review", campaign, found=found, clear=clear)
+
+
+@never_cache
+@require_http_methods(["GET", "POST"])
+def verify(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """It stores nothing and needs no worker, so it answers even where the history can take no more events."""
+    campaign, form, found = campaign_or_lab(pk), VerifyForm(posted(request)), None
+    if form.is_valid():
+        known = [value for value in form.cleaned_data.values() if value]
+        found = verify_campaign(campaign, known_hashes=known) if campaign else verify_lab(known_hashes=known)
+    findings, heads = (found.findings[:MOST_FINDINGS], found.heads[: 2 if campaign else 1]) if found else ([], [])
+    return show(request, "verify", "verify", campaign, form=form, found=found, findings=findings, heads=heads)
+
+
+@require_http_methods(["GET", "POST"])
+def replay(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    campaign = campaign_or_lab(pk)
+    if request.method == "POST":
+        return redirect(replays.start_replay(actor=actor(request), campaign=campaign))
+    earlier = Study.objects.filter(kind=replays.KIND).defer("numbers", "summary").select_related("created_by")
+    if campaign:
+        earlier = earlier.filter(inputs__campaign=campaign.pk)
+    return show(request, "replay", "replay", campaign, page=page_of(request, earlier.order_by("-pk"), 20))

@@ -1,0 +1,46 @@
+"""Adding, fetching and withdrawing files."""
+
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.views.decorators.http import require_GET
+
+from campaigns.models import Attachment, Role, Run
+from campaigns.web.downloads import file_response
+from campaigns.web.forms.lab import AttachmentForm
+from campaigns.web.pages.common import actor, form_page, needs_role, posted
+from campaigns.workflow.inputs.base import ReasonForm
+from campaigns.workflow.services.attachments import add_attachment, withdraw_attachment
+
+
+@needs_role(Role.OPERATOR, Role.MANAGER)
+def attach(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    return form_page(
+        request,
+        AttachmentForm(posted(request), request.FILES or None),
+        lambda data: add_attachment(actor=actor(request), run=run, **data).run,
+        title=f"Attach a file to {run}",
+        button="Attach",
+        done="The file is attached, and its hash is in the history.",
+        back=run.get_absolute_url(),
+    )
+
+
+@needs_role(Role.OPERATOR, Role.MANAGER)
+def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    attachment = get_object_or_404(Attachment, pk=pk, campaign__isnull=False)
+    owner = attachment.run or attachment.campaign
+    return form_page(
+        request,
+        ReasonForm(posted(request)),
+        lambda data: withdraw_attachment(actor=actor(request), attachment=attachment, **data) and owner,
+        title=f"Withdraw {attachment}",
+        lead="The file is kept for the auditor, and marked as withdrawn.",
+        button="Withdraw",
+        back=owner.get_absolute_url() if owner else "",
+    )
+
+
+@require_GET
+def download(request: HttpRequest, pk: int) -> FileResponse:
+    return file_response(get_object_or_404(Attachment, pk=pk))

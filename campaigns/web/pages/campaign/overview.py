@@ -1,0 +1,94 @@
+"""The list of campaigns, and a campaign's result and tests."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_GET, require_POST
+
+from campaigns.base.errors import Conflict
+from campaigns.models import Campaign
+from campaigns.web.filters import CampaignFilter, ResultFilter
+from campaigns.web.pages.common import actor, get_campaign, listing
+from campaigns.workflow.inputs.base import Form, errors_onto
+from campaigns.workflow.kinds import is_static, quantity_of
+from campaigns.workflow.queries.comparison import compare_campaigns
+from campaigns.workflow.queries.evaluations import evaluation_standing
+from campaigns.workflow.queries.notes import with_notes
+from campaigns.workflow.services.progress import evaluate_again
+
+_WITH_RESULTS = Campaign.objects.filter(tests_done__gt=0).order_by("-pk")
+
+
+class CompareForm(Form):
+    first = forms.ModelChoiceField(_WITH_RESULTS, label="Reference campaign")
+    second = forms.ModelChoiceField(_WITH_RESULTS, label="Compared with")
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        named = [(pk, f"{code} {title}") for pk, code, title in _WITH_RESULTS.values_list("pk", "code", "title")]
+        for field in self.fields.values():
+            field.widget.choices = [("", "Choose…"), *named]
+
+
+@require_GET
+def campaign_list(request: HttpRequest) -> HttpResponse:
+    campaigns = Campaign.objects.select_related("material").order_by("-pk")
+    return render(request, "campaigns/list.html", listing(request, CampaignFilter, campaigns))
+
+
+@require_GET
+def result(request: HttpRequest, pk: int) -> HttpResponse:
+    """The page asks again with the stamp of what it shows, and gets no content while that is current."""
+    campaign = get_campaign(pk)
+    if campaign.status == Campaign.Status.DRAFT:
+        return redirect("campaign-plan", pk)
+    standing = evaluation_standing(campaign)
+    stamp = f"{campaign.version}-{campaign.status}-{standing.is_unfinished}-{standing.shown and standing.shown.pk}"
+    if request.GET.get("stamp") == stamp and getattr(request, "htmx", False):
+        return HttpResponse(status=204)
+    summary = standing.shown and standing.shown.load_summary()
+    context = {
+        "campaign": campaign,
+        "tab": "result",
+        "standing": standing,
+        "stamp": stamp,
+        "summary": summary and with_notes(campaign, summary),
+    }
+    return render(request, "campaigns/result.html", context)
+
+
+@require_GET
+def tests(request: HttpRequest, pk: int) -> HttpResponse:
+    campaign = get_campaign(pk)
+    context = {
+        "campaign": campaign,
+        "tab": "tests",
+        "quantity": quantity_of(campaign),
+        "static": is_static(campaign),
+        "open_runs": campaign.runs.filter(is_open=True).select_related("rig").order_by("number"),
+        "files": campaign.attachments.filter(run=None).select_related("added_by").order_by("pk"),
+        **listing(request, ResultFilter, campaign.current_results().select_related("run__rig", "recorded_by")),
+    }
+    return render(request, "campaigns/tests.html", context)
+
+
+@require_POST
+def evaluate(request: HttpRequest, pk: int) -> HttpResponse:
+    try:
+        evaluate_again(actor=actor(request), campaign=get_campaign(pk))
+    except Conflict as conflict:
+        messages.info(request, str(conflict))
+    return redirect("campaign", pk)
+
+
+@require_GET
+def compare(request: HttpRequest) -> HttpResponse:
+    form = CompareForm(request.GET if "second" in request.GET else None, initial={"first": request.GET.get("first")})
+    summary = None
+    if form.is_valid():
+        with errors_onto(form):
+            summary = compare_campaigns(**form.cleaned_data).summary
+    return render(request, "campaigns/compare.html", {"form": form, "summary": summary})

@@ -1,0 +1,228 @@
+"""Planning, starting, amending and ending a campaign."""
+
+import json
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_GET, require_POST
+
+from analysis import InputError, NotEstimable
+from campaigns.base import clock
+from campaigns.base.errors import Conflict
+from campaigns.models import Campaign, Design, Material, Rig, Role, Specimen
+from campaigns.web.forms.campaigns import ConditionsForm, SubjectForm
+from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
+from campaigns.workflow.inputs.base import Form, ReasonForm, errors_onto
+from campaigns.workflow.inputs.plans import Guess, PlanForm
+from campaigns.workflow.kinds import KINDS, Kind, kind_label, procedure_of
+from campaigns.workflow.queries import plans
+from campaigns.workflow.queries.steps import available_specimens
+from campaigns.workflow.services import campaigns as services
+
+
+@require_GET
+@needs_role(Role.MANAGER)
+def choose_kind(request: HttpRequest) -> HttpResponse:
+    return render(request, "campaigns/kinds.html", {"kinds": KINDS.values()})
+
+
+@needs_role(Role.MANAGER)
+def new(request: HttpRequest, kind: str) -> HttpResponse:
+    """The query may fill the form: `material`, `design`, `from` (a standard gear campaign), and `values` as JSON."""
+    if kind not in KINDS:
+        raise Http404
+    chosen = KINDS[kind]
+    given = _given_values(request)
+    initial = {"code": _free_code(), **_stock_for(request, chosen), **{n: v for n, v in given.items() if n != "plan"}}
+    if initial["design"] and initial["design"].is_gear:  # A tooth is loaded from zero, whatever the method.
+        initial |= {"convention": "maximum", "stress_ratio": 0}
+    suggested = chosen.form.suggest(Guess.of(initial.get("material"), initial.get("design")))
+    plan = {**given.get("plan", {}), **_levels_from_earlier(request, chosen)}
+    page_forms = _forms(request, kind, None, initial, {**suggested, **chosen.form.initial_from(plan)})
+    if all(form.is_valid() for form in page_forms):
+        with errors_onto(*page_forms):
+            campaign = services.plan_campaign(actor=actor(request), kind=kind, **_values(page_forms))
+            return redirect("campaign-plan", campaign.pk)
+    context = {
+        "title": f"Plan: {chosen.label}",
+        "lead": chosen.purpose,
+        "forms": page_forms,
+        "button": "Save and review",
+        "suggests": [name for name in suggested if name not in plan],
+        "missing": _missing_records(chosen, initial["design"]),
+        "gear": chosen.gear,
+        "earlier": plans.finished_standard_campaigns()[:10] if kind == "gear-full" else [],
+    }
+    return render(request, "campaigns/form.html", context)
+
+
+@needs_role(Role.MANAGER)
+def change(request: HttpRequest, pk: int) -> HttpResponse:
+    campaign = get_campaign(pk)
+    initial = {name: getattr(campaign, name) for name in (*services.AMENDABLE, *services.FIXED_AT_START)}
+    initial["rigs"] = list(campaign.rigs.all())
+    plan = KINDS[campaign.kind].form.initial_from(campaign.plan) if campaign.kind in KINDS else {}
+    page_forms = _forms(request, campaign.kind, campaign, initial, plan)
+    if all(form.is_valid() for form in page_forms):
+        with errors_onto(*page_forms):
+            services.change_plan(actor=actor(request), campaign=campaign, **_values(page_forms))
+            messages.success(request, "The plan is saved.")
+            return redirect("campaign-plan", pk)
+    draft = campaign.status == Campaign.Status.DRAFT
+    context = {
+        "title": f"{'Edit' if draft else 'Amend'} the plan of {campaign}",
+        "lead": kind_label(campaign.kind) + ("" if draft else ". Results stand; advice and evaluation are renewed."),
+        "forms": page_forms,
+        "button": "Save" if draft else "Amend the plan",
+        "campaign": campaign,
+    }
+    return render(request, "campaigns/form.html", context)
+
+
+@require_GET
+def show(request: HttpRequest, pk: int) -> HttpResponse:
+    campaign = get_campaign(pk)
+    procedure = procedure_of(campaign)
+    context = {
+        "campaign": campaign,
+        "tab": "plan",
+        "conditions": plans.condition_facts(campaign),
+        "settings": plans.plan_facts(campaign),
+        "levels": plans.planned_levels(campaign),
+        "warnings": plans.plan_warnings(campaign),
+        "first": procedure and campaign.status == Campaign.Status.DRAFT and procedure.advise([]),
+        "in_stock": procedure and available_specimens(campaign).count(),
+    }
+    return render(request, "campaigns/plan.html", context)
+
+
+@require_POST
+def start(request: HttpRequest, pk: int) -> HttpResponse:
+    try:
+        campaign = services.start_campaign(actor=actor(request), campaign=get_campaign(pk))
+    except (Conflict, InputError) as refusal:
+        messages.error(request, str(refusal))
+        return redirect("campaign-plan", pk)
+    messages.success(request, f"{campaign} has started. This is the operator's first step.")
+    return redirect("step", pk)
+
+
+@needs_role(Role.MANAGER)
+def finish(request: HttpRequest, pk: int) -> HttpResponse:
+    lead = "No further test is run. The result stands on the tests so far, and can be signed."
+    return _end(request, pk, services.finish_campaign, "Finish early", lead)
+
+
+@needs_role(Role.MANAGER)
+def abandon(request: HttpRequest, pk: int) -> HttpResponse:
+    lead = "The records stay, but the campaign can be neither continued nor approved."
+    return _end(request, pk, services.abandon_campaign, "Abandon", lead)
+
+
+def _end(request: HttpRequest, pk: int, service: Any, verb: str, lead: str) -> HttpResponse:
+    campaign = get_campaign(pk)
+    return form_page(
+        request,
+        ReasonForm(posted(request)),
+        lambda data: service(actor=actor(request), campaign=campaign, **data),
+        title=f"{verb}: {campaign}",
+        lead=lead,
+        button=verb,
+        back=campaign.get_absolute_url(),
+    )
+
+
+def _forms(
+    request: HttpRequest, kind: str, campaign: Campaign | None, initial: dict[str, Any], plan: dict[str, Any]
+) -> list[Form]:
+    data = posted(request)
+    return [
+        SubjectForm(data, kind=kind, campaign=campaign, initial=initial),
+        *([KINDS[kind].form(data, initial=plan)] if kind in KINDS else []),
+        ConditionsForm(data, kind=kind, campaign=campaign, initial=initial),
+    ]
+
+
+def _values(page_forms: list[Form]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for form in page_forms:
+        values |= {"plan": form.plan()} if isinstance(form, PlanForm) else form.cleaned_data
+    return values
+
+
+def _given_values(request: HttpRequest) -> dict[str, Any]:
+    """Only numbers, text and lists of numbers get through: the link may have been cut or changed."""
+
+    def usable(value: Any) -> bool:
+        items = value if isinstance(value, list) else [value]
+        return isinstance(value, str) or all(isinstance(item, int | float) and abs(item) < 1e15 for item in items)
+
+    try:
+        given = dict(json.loads(request.GET.get("values", "{}")))
+        plan = {name: value for name, value in dict(given.get("plan", {})).items() if usable(value)}
+    except (ValueError, TypeError):
+        return {}
+    own = ("title", "runout_cycles", "probability", "confidence")
+    return {"plan": plan, **{name: given[name] for name in own if name in given and usable(given[name])}}
+
+
+def _chosen(request: HttpRequest, name: str, records: Any) -> Any:
+    try:
+        return forms.ModelChoiceField(records, required=False).clean(request.GET.get(name))
+    except forms.ValidationError:
+        return None
+
+
+def _stock_for(request: HttpRequest, kind: Kind) -> dict[str, Any]:
+    """The material and design asked for, or else those of the newest fitting specimens, or else the only ones."""
+    gears = {"design__kind": Design.Kind.GEAR_PAIR}
+    stock = Specimen.objects.filter(state=Specimen.State.AVAILABLE).order_by("-pk")
+    newest = _chosen(request, "from", Campaign.objects.all())
+    newest = newest or (stock.filter(**gears) if kind.gear else stock.exclude(**gears)).first()
+    material = _chosen(request, "material", Material.objects.all()) or (newest and newest.material)
+    design: Any = _chosen(request, "design", Design.objects.all()) or (newest and newest.design)
+    designs = Design.objects.filter if kind.gear else Design.objects.exclude
+    design = design or _the_only(designs(kind=Design.Kind.GEAR_PAIR))
+    material = material or _the_only(Material.objects.all())
+    return {"material": material, "design": design, "rigs": plans.suitable_rigs(design, kind)[:1]}
+
+
+def _the_only(records: Any) -> Any:
+    first_two = list(records[:2])
+    return first_two[0] if len(first_two) == 1 else None
+
+
+def _levels_from_earlier(request: HttpRequest, kind: Kind) -> dict[str, Any]:
+    earlier = kind.name == "gear-full" and _chosen(request, "from", plans.finished_standard_campaigns())
+    if not earlier or request.method == "POST":
+        return {}
+    try:
+        levels = plans.gear_levels_from(earlier)
+    except NotEstimable as refusal:
+        messages.warning(request, f"{earlier} gives no levels. {refusal}")
+        return {}
+    messages.info(request, f"The levels are proposed from the S-N line of {earlier}.")
+    return {"levels": levels}
+
+
+def _missing_records(kind: Kind, design: Design | None) -> list[tuple[str, str]]:
+    designs = Design.objects.filter(kind=Design.Kind.GEAR_PAIR) if kind.gear else Design.objects.all()
+    rigs = Rig.objects.exclude(status=Rig.Status.RETIRED)
+    gear_rig = kind.gear and design and design.loading == Design.Loading.TORQUE
+    needed = [
+        ("a material", "material-new", Material.objects.all()),
+        ("a gear pair design" if kind.gear else "a specimen design", "design-new", designs),
+        ("a gear rig", "rig-new", rigs.filter(unit="Nm")) if gear_rig else ("a rig", "rig-new", rigs),
+    ]
+    return [(what, route) for what, route, records in needed if not records.exists()]
+
+
+def _free_code() -> str:
+    stem = f"C{clock.today():%Y}-"
+    endings = (
+        code[len(stem) :] for code in Campaign.objects.filter(code__startswith=stem).values_list("code", flat=True)
+    )
+    return f"{stem}{max((int(ending) for ending in endings if ending.isdecimal()), default=0) + 1:03}"

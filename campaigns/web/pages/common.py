@@ -1,0 +1,90 @@
+"""The steps that most views share."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
+from django_filters import FilterSet
+
+from campaigns.models import Campaign, User
+from campaigns.workflow.inputs.base import errors_onto
+from campaigns.workflow.services.base import require_role
+
+View = TypeVar("View", bound=Callable[..., HttpResponse])
+
+PAGE_SIZE = 50
+
+
+def actor(request: HttpRequest) -> User:
+    return cast(User, request.user)
+
+
+def needs_role(*roles: str) -> Callable[[View], View]:
+    """For a page that only leads to a change. The service checks the role again."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def checked(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+            require_role(actor(request), *roles)
+            return view(request, *args, **kwargs)
+
+        return cast(View, checked)
+
+    return decorate
+
+
+def posted(request: HttpRequest) -> Any:
+    """The data to bind a form to: None unless the request is a POST."""
+    return request.POST if request.method == "POST" else None
+
+
+def own_address(request: HttpRequest, address: str | None) -> str:
+    """The address, if it is a page of this site; otherwise nothing."""
+    address = address or ""
+    is_own = url_has_allowed_host_and_scheme(address, {request.get_host()})
+    return address if is_own and address.startswith(("/", "http://", "https://")) else ""
+
+
+def get_campaign(pk: int) -> Campaign:
+    return get_object_or_404(Campaign.objects.select_related("material", "design", "second_design"), pk=pk)
+
+
+def form_page(
+    request: HttpRequest,
+    form: forms.Form,
+    save: Callable[[dict[str, Any]], Any],
+    *,
+    title: str,
+    button: str,
+    done: str = "",
+    lead: str = "",
+    back: str = "",
+) -> HttpResponse:
+    """A page of one form. `save` calls a service with its data, and answers with the record or address to show."""
+    if form.is_valid():
+        with errors_onto(form):
+            destination = save(form.cleaned_data)
+            if done:
+                messages.success(request, done)
+            return redirect(destination)
+    context = {"form": form, "title": title, "button": button, "lead": lead, "back": back}
+    return render(request, "shared/form_page.html", context)
+
+
+def page_of(request: HttpRequest, items: QuerySet, size: int = PAGE_SIZE) -> Page:
+    return Paginator(items, size).get_page(request.GET.get("page"))
+
+
+def listing(request: HttpRequest, filters: type[FilterSet], items: QuerySet) -> dict[str, Any]:
+    """The context of shared/filters.html and shared/pager.html."""
+    bound = filters(request.GET, items)
+    bound.form.label_suffix = ""
+    filtered = any(value for name, value in request.GET.items() if name in bound.filters)
+    return {"filters": bound, "filtered": filtered, "page": page_of(request, bound.qs)}

@@ -1,0 +1,34 @@
+"""The pages for a refused or unknown address."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from campaigns.web.pages.common import own_address
+
+
+def _message(request: HttpRequest, status: int, title: str, message: str, *, again: str = "") -> HttpResponse:
+    return render(request, "shared/message.html", {"title": title, "message": message, "again": again}, status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    message = (
+        "The request is too large or damaged, or Runout is not set up for this address. "
+        "Whoever runs the server finds the cause in its log."
+    )
+    return _message(request, 400, "Not understood", message)
+
+
+def forbidden(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    return _message(request, 403, "Not with your role", f"{exception or ''} An administrator sets people's roles.")
+
+
+def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return HttpResponse('{"detail": "There is no such route."}', status=404, content_type="application/json")
+    return _message(request, 404, "Not found", "There is nothing at this address.")
+
+
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    message = "Someone has signed in or out since this page was opened. Nothing was saved yet."
+    again = own_address(request, request.headers.get("Referer"))
+    return _message(request, 403, "This page is out of date", message, again=again)

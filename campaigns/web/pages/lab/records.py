@@ -1,0 +1,56 @@
+"""The pages that register and change a material, design, specimen or rig."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from campaigns.models import Campaign
+from campaigns.web.forms.lab import RecordForm
+from campaigns.web.pages.common import actor, form_page, own_address, posted
+from campaigns.workflow.kinds import IMPORTED
+
+
+def register_page(
+    request: HttpRequest, form_class: type[RecordForm], service: Callable[..., Any], *, noun: str, list_route: str
+) -> HttpResponse:
+    """The query may name the page to go back to as `next`, and ask for a `gear` design or rig."""
+    form = form_class(posted(request), initial=form_class.for_gears if "gear" in request.GET else None)
+    came_from = own_address(request, request.GET.get("next"))
+
+    def save(_: dict[str, Any]) -> Any:
+        record = service(actor=actor(request), **form.values())
+        return came_from or after_registering(record)
+
+    return form_page(
+        request,
+        form,
+        save,
+        title=f"Register a {noun}",
+        button="Register",
+        done=f"The {noun} is registered.",
+        back=came_from or reverse(list_route),
+    )
+
+
+def change_page(
+    request: HttpRequest, form_class: type[RecordForm], service: Callable[..., Any], pk: int
+) -> HttpResponse:
+    record = get_object_or_404(form_class.model, pk=pk)
+    form = form_class(posted(request), record=record)
+    return form_page(
+        request,
+        form,
+        lambda _: service(actor=actor(request), **{record._meta.model_name: record}, **form.values()),
+        title=f"Change {record}",
+        button="Save",
+        done="The change is saved.",
+        back=record.get_absolute_url(),
+    )
+
+
+def after_registering(destination: Any) -> Any:
+    """A new lab goes back to its list of first steps."""
+    return destination if Campaign.objects.exclude(kind=IMPORTED).exists() else "home"

@@ -1,0 +1,128 @@
+"""Rigs, their calibrations and load checks, and the results obtained on them."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_GET
+
+from analysis.wording import GROUP, exact, number
+from campaigns.models import Campaign, Rig, Role, User
+from campaigns.presentation import Fact
+from campaigns.web.filters import ResultFilter, RigFilter, since_calibration
+from campaigns.web.forms.lab import CalibrationForm, LoadCheckForm, RigForm, RigStatusForm
+from campaigns.web.pages.common import actor, form_page, listing, needs_role, posted
+from campaigns.web.pages.lab.records import change_page, register_page
+from campaigns.workflow.queries.rigs import rig_results, rig_states, runout_expected_at
+from campaigns.workflow.queries.specimens import field_facts
+from campaigns.workflow.services import rigs as services
+
+_LOAD_CHECKS_SHOWN = 20
+
+
+@require_GET
+def rig_list(request: HttpRequest) -> HttpResponse:
+    context = listing(request, RigFilter, Rig.objects.order_by("name"))
+    return render(request, "lab/rigs.html", {**context, "states": rig_states(context["page"])})
+
+
+@require_GET
+def rig(request: HttpRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Rig, pk=pk)
+    [state] = rig_states([shown])
+    context = {
+        "rig": shown,
+        "state": state,
+        "runs": [(run, runout_expected_at(run)) for run in state.open_runs],
+        "facts": _facts(shown),
+        "campaigns": shown.campaigns.filter(status=Campaign.Status.RUNNING).order_by("-pk")[:20],
+        "calibrations": shown.calibrations.order_by("-pk"),
+        "load_checks": shown.load_checks.select_related("recorded_by").order_by("-pk")[:_LOAD_CHECKS_SHOWN],
+    }
+    return render(request, "lab/rig.html", context)
+
+
+def _facts(rig: Rig) -> list[Fact]:
+    loads = {"Capacity": rig.capacity, "Resolution": rig.resolution}
+    others = (name for name in services.RIG_FIELDS if name not in ("name", "kind", "unit", "capacity", "resolution"))
+    return [
+        *field_facts(rig, "kind"),
+        *(Fact(label, f"{exact(value)}{GROUP}{rig.get_unit_display()}") for label, value in loads.items()),
+        *field_facts(rig, *others),
+    ]
+
+
+@require_GET
+def results(request: HttpRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Rig, pk=pk)
+
+    class RigResultFilter(ResultFilter):
+        since = since_calibration(shown.calibrations.order_by("-pk"))
+
+    context = listing(request, RigResultFilter, rig_results(shown))
+    return render(request, "lab/rig_results.html", {**context, "rig": shown})
+
+
+@needs_role(Role.MANAGER)
+def new(request: HttpRequest) -> HttpResponse:
+    return register_page(request, RigForm, _register_with_calibration, noun="rig", list_route="rigs")
+
+
+@needs_role(Role.MANAGER)
+def change(request: HttpRequest, pk: int) -> HttpResponse:
+    return change_page(request, RigForm, services.change_rig, pk)
+
+
+@needs_role(Role.MANAGER, Role.OPERATOR)
+def status(request: HttpRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Rig, pk=pk)
+    form = RigStatusForm(posted(request), rig=shown, manager=actor(request).is_manager)
+    return form_page(
+        request,
+        form,
+        lambda data: services.set_rig_status(actor=actor(request), rig=shown, **data),
+        title=f"Status of {shown}",
+        lead=f"It is {shown.get_status_display().lower()}. No run starts on a rig that is not in service.",
+        button="Save",
+        back=shown.get_absolute_url(),
+    )
+
+
+@needs_role(Role.MANAGER)
+def calibrate(request: HttpRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Rig, pk=pk)
+    return form_page(
+        request,
+        CalibrationForm(posted(request)),
+        lambda data: services.record_calibration(actor=actor(request), rig=shown, **data).rig,
+        title=f"Calibration of {shown}",
+        lead="The one entered last is in force, so a wrong date is mended by entering it again.",
+        button="Record",
+        done="The calibration is recorded.",
+        back=shown.get_absolute_url(),
+    )
+
+
+@needs_role(Role.MANAGER, Role.OPERATOR)
+def load_check(request: HttpRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Rig, pk=pk)
+
+    def save(data: dict[str, Any]) -> Rig:
+        check = services.record_load_check(actor=actor(request), rig=shown, **data)
+        if check.passed:
+            messages.success(request, f"The load check passed, {number(check.error_percent, 2)} % off.")
+        return shown
+
+    form = LoadCheckForm(posted(request), rig=shown)
+    return form_page(request, form, save, title=f"Load check of {shown}", button="Log", back=shown.get_absolute_url())
+
+
+@transaction.atomic
+def _register_with_calibration(*, actor: User, **values: Any) -> Rig:
+    calibration = {name: values.pop(name) for name in ("calibrated_on", "due_on", "certificate")}
+    registered = services.register_rig(actor=actor, **values)
+    if calibration["calibrated_on"]:
+        services.record_calibration(actor=actor, rig=registered, **calibration)
+    return registered

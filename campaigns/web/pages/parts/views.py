@@ -1,0 +1,82 @@
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_GET
+
+from campaigns.models import Campaign, Role
+from campaigns.web.forms.parts.fields import CampaignField
+from campaigns.web.forms.parts.tools import CALCULATORS, STUDY_TOOLS, Tool
+from campaigns.web.pages.common import actor, needs_role, page_of, posted
+from campaigns.workflow.inputs.base import errors_onto
+from campaigns.workflow.parts.studies import part_studies
+
+TOOLS: dict[str, Tool] = {**STUDY_TOOLS, **CALCULATORS}
+EXAMPLE_STRESS = 110
+
+
+@require_GET
+def index(request: HttpRequest) -> HttpResponse:
+    """With ?campaign=ID, each calculation that can use that campaign opens with it."""
+    campaign = _chosen(request, "campaign", Campaign.objects.all())
+    tools = [
+        {
+            "tool": tool,
+            "url": reverse(f"parts-{name}") + query,
+            "allowed": name in CALCULATORS or actor(request).is_manager,
+        }
+        for name, tool in TOOLS.items()
+        if (query := _query_for(tool, campaign)) or not campaign
+    ]
+    page = page_of(request, part_studies().select_related("created_by"), 20)
+    return render(request, "parts/index.html", {"tools": tools, "campaign": campaign, "page": page})
+
+
+@require_GET
+def calculator(request: HttpRequest, name: str) -> HttpResponse:
+    """It stores nothing, so its address holds the inputs and can be passed on."""
+    tool, answer = CALCULATORS[name], None
+    asked = "calculate" in request.GET
+    form = tool.form(request.GET if asked else None, initial=tool.form.opened_with(request.GET.dict()))
+    if form.is_valid():
+        with errors_onto(form):
+            answer = tool.run(form.inputs())
+    return render(request, "parts/calculator.html", {"tool": tool, "form": form, "summary": answer and answer.summary})
+
+
+@needs_role(Role.MANAGER)
+def study_form(request: HttpRequest, name: str) -> HttpResponse:
+    """With ?again=ID, it opens with that study's table and inputs."""
+    tool, earlier = STUDY_TOOLS[name], _chosen(request, "again", part_studies())
+    values = {**earlier.inputs["given"], "attachment": earlier.attachment_id} if earlier else request.GET.dict()
+    form = tool.form(posted(request), request.FILES or None, initial=tool.form.opened_with(values))
+    if form.is_valid():
+        with errors_onto(form):
+            return redirect(tool.run(actor=actor(request), given=form.inputs()))
+    return render(request, "parts/study_form.html", {"tool": tool, "form": form, "example_stress": EXAMPLE_STRESS})
+
+
+@require_GET
+def example_table(request: HttpRequest) -> HttpResponse:
+    from campaigns.demo import kirsch  # Its package loads the whole demo lab.
+
+    headers = {"Content-Disposition": 'attachment; filename="plate-with-hole.csv"'}
+    return HttpResponse(kirsch.surface_table(EXAMPLE_STRESS), content_type="text/csv; charset=utf-8", headers=headers)
+
+
+def _chosen(request: HttpRequest, name: str, among: Any) -> Any:
+    key = request.GET.get(name, "")
+    return get_object_or_404(among, pk=key) if key.isascii() and key.isdigit() and len(key) < 19 else None
+
+
+def _query_for(tool: Tool, campaign: Campaign | None) -> str:
+    """What opens the tool with the campaign in the first field that takes it; empty if none does."""
+    if campaign is None:
+        return ""
+    notched = campaign.design is not None and campaign.design.kind not in ("smooth", "other")
+    for name, field in tool.form.base_fields.items():
+        for_smooth_only = name in ("smooth_campaign", "curve_campaign")
+        if isinstance(field, CampaignField) and field.offers(campaign) and not (notched and for_smooth_only):
+            return f"?{name}={campaign.pk}"
+    return ""

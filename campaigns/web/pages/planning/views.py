@@ -1,0 +1,154 @@
+"""The planning page: a manager's question, its answer, and the way from there to a campaign."""
+
+import json
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.http import urlencode
+from django.views.decorators.http import require_GET
+
+from analysis.plain import plain
+from analysis.planning import Rates
+from analysis.procedures.base import MOST_SPECIMENS
+from analysis.wording import count
+from campaigns.calculators.planning.notches import notches_answer
+from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
+from campaigns.models import Design, Job, Role, Study
+from campaigns.presentation import Answer
+from campaigns.web.forms.planning import NotchesForm, PrecisionForm, QuestionForm, RehearsalForm, SampleSizeForm
+from campaigns.web.pages.common import actor, needs_role, page_of, posted
+from campaigns.workflow.inputs.base import errors_onto
+from campaigns.workflow.services.rehearsals import REHEARSAL, start_rehearsal
+
+SN_LEVELS = 4
+
+Offer = tuple[str, str]
+"""A campaign that follows from an answer: its label, and the address of its filled-in form."""
+
+
+def _campaign_url(kind: str, **values: Any) -> str:
+    return f"{reverse('campaign-new', args=[kind])}?{urlencode({'values': json.dumps(values)})}"
+
+
+def _series_offers(specimens: int, for_curve: int) -> list[Offer]:
+    each = math.ceil(for_curve / SN_LEVELS)
+    series = count(specimens, "specimen")
+    offers = [
+        (f"Life test of {series}", _campaign_url("life", plan={"specimens": specimens})),
+        (f"Static series of {series}", _campaign_url("static", plan={"specimens": specimens})),
+        (f"S-N test of {SN_LEVELS} × {count(each, 'specimen')}", _campaign_url("sn", plan={"counts": [each]})),
+    ]
+    return offers if max(specimens, for_curve) <= MOST_SPECIMENS else []
+
+
+def _notch_offers(numbers: dict[str, Any]) -> list[Offer]:
+    """Each on the lab's newest design with that many notches; an option with no such design leads to making one."""
+    notched = Design.objects.filter(kind__in=[Design.Kind.ONE_V, Design.Kind.TWO_V, Design.Kind.NOTCHED])
+    newest = dict(notched.order_by("pk").values_list("notches", "pk"))
+    offers = {}
+    for option in (numbers["same_notches"], numbers["same_bars"], numbers["single"]):
+        notches, bars = option["notches"], option["bars"]
+        if notches in newest:
+            url = _campaign_url("life", plan={"specimens": bars})
+            offers[f"Life test of {bars} × {notches}V bars"] = f"{url}&design={newest[notches]}"
+        else:
+            offers[f"Register a {notches}V design first"] = reverse("design-new")
+    return list(offers.items())
+
+
+@dataclass(frozen=True)
+class Question:
+    title: str
+    purpose: str
+    form: type[QuestionForm]
+    answer: Callable[..., Answer]
+    offers: Callable[[dict[str, Any]], list[Offer]]
+
+
+QUESTIONS = {
+    "sample-size": Question(
+        "How many specimens do I need?",
+        "For a mean, a standard deviation or an S-N curve, or to tell a new process from the old.",
+        SampleSizeForm,
+        sample_size_answer,
+        lambda numbers: _series_offers(numbers["required"], numbers["curve"]),
+    ),
+    "precision": Question(
+        "What do my specimens buy?",
+        "The precision that a given number of specimens reaches, and the smallest change that it can show.",
+        PrecisionForm,
+        precision_answer,
+        lambda numbers: _series_offers(numbers["specimens"], numbers["specimens"]),
+    ),
+    "notches": Question(
+        "Do 2V bars pay?",
+        "Bars with one notch against bars with two or more: rig hours, operator time, cost and precision.",
+        NotchesForm,
+        notches_answer,
+        _notch_offers,
+    ),
+}
+
+
+@require_GET
+def index(request: HttpRequest) -> HttpResponse:
+    rehearsals = _rehearsals().select_related("created_by").defer("summary", "numbers", "inputs")
+    return render(request, "planning/index.html", {"questions": QUESTIONS, "page": page_of(request, rehearsals, 10)})
+
+
+@require_GET
+def question(request: HttpRequest, name: str) -> HttpResponse:
+    """The inputs are in the address, so an answer can be bookmarked and passed on."""
+    asked = QUESTIONS[name]
+    form = asked.form(request.GET if "calculate" in request.GET else None, initial=_last_rates(request))
+    context: dict[str, Any] = {"question": asked, "form": form}
+    if form.is_valid():
+        with errors_onto(form):
+            values = form.values()
+            answer = asked.answer(**values)
+            context |= {"summary": answer.summary, "offers": asked.offers(answer.numbers)}
+            if "rates" in values:
+                request.session["rates"] = plain(values["rates"])
+    return render(request, "planning/question.html", context)
+
+
+@needs_role(Role.MANAGER)
+def new_rehearsal(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    earlier = None if pk is None else get_object_or_404(_rehearsals(), pk=pk)
+    initial = RehearsalForm.initial_from(earlier.inputs) if earlier else _last_rates(request)
+    form = RehearsalForm(posted(request), initial=initial)
+    if form.is_valid():
+        with errors_onto(form):
+            study = start_rehearsal(actor=actor(request), values=form.values())
+            request.session["rates"] = study.inputs["rates"]
+            return redirect(study)
+    return render(request, "planning/rehearse.html", {"form": form})
+
+
+@require_GET
+@needs_role(Role.MANAGER)
+def adopt(request: HttpRequest, pk: int, position: int) -> HttpResponse:
+    """To the form of a new campaign, filled in with a rehearsed plan. Plans count from 1."""
+    study = get_object_or_404(_rehearsals(), pk=pk, status=Job.Status.DONE)
+    plans = (study.numbers or {}).get("plans", [])
+    if not 1 <= position <= len(plans):
+        raise Http404
+    chosen = plans[position - 1]
+    values = {name: value for name, value in chosen["campaign"].items() if value is not None}
+    return redirect(_campaign_url(values.pop("kind"), title=chosen["target"], **values))
+
+
+def _rehearsals() -> Any:
+    return Study.objects.filter(kind=REHEARSAL).order_by("-pk")
+
+
+def _last_rates(request: HttpRequest) -> dict[str, float]:
+    """This person's last rates, or else those of the lab's last rehearsal."""
+    return (
+        request.session.get("rates") or _rehearsals().values_list("inputs__rates", flat=True).first() or plain(Rates())
+    )

@@ -1,0 +1,66 @@
+"""Small routes that many pages use: a chart's picture, a study's progress, the echo of a typed number."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_GET, require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from analysis.wording import exact, number
+from campaigns.base import charts
+from campaigns.base.errors import Conflict
+from campaigns.models import Study
+from campaigns.web.pages.common import actor
+from campaigns.workflow.inputs.fields import NumberField, WholeField
+from campaigns.workflow.services.studies import cancel_study
+
+PICTURE_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
+
+
+@require_GET
+def chart(request: HttpRequest, key: str, format: Any) -> HttpResponse:
+    picture = charts.picture(key, format)
+    if picture is None:
+        raise Http404
+    headers = {
+        "Cache-Control": "private, max-age=604800, immutable",
+        "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox",
+    }
+    return HttpResponse(picture, content_type=PICTURE_TYPES[format], headers=headers)
+
+
+@require_GET
+def echo(request: HttpRequest) -> HttpResponse:
+    try:
+        value = (WholeField if "whole" in request.GET else NumberField)().to_python(request.GET.get("text"))
+        text = "" if value is None else f"Read as {exact(value)}"
+        if value and value >= 1e6:
+            text += f" ({number(value / 1e6, 3)} million)"
+    except ValidationError as error:
+        text = error.messages[0]
+    return HttpResponse(text, content_type="text/plain; charset=utf-8")
+
+
+@require_GET
+def study(request: HttpRequest, pk: int) -> HttpResponse:
+    """A kind of study adds to the page with a template studies/KIND.html that extends shared/study.html."""
+    shown = get_object_or_404(Study, pk=pk)
+    if getattr(request, "htmx", False):
+        if not shown.is_unfinished:
+            return HttpResponseClientRefresh()
+        return render(request, "shared/study_progress.html", {"study": shown})
+    context = {"study": shown, "summary": shown.load_summary()}
+    return render(request, [f"studies/{shown.kind}.html", "shared/study.html"], context)
+
+
+@require_POST
+def study_cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Study, pk=pk)
+    try:
+        cancel_study(actor=actor(request), study=shown)
+    except Conflict as conflict:
+        messages.info(request, str(conflict))
+    return redirect(shown)

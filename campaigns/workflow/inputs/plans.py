@@ -1,0 +1,228 @@
+"""The settings form of each procedure. Field names are the procedure's, so its errors find their fields."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+
+from analysis.procedures import StandardGear, allocate
+from campaigns.models import Design, Material
+from campaigns.workflow.inputs.base import Form, Group
+from campaigns.workflow.inputs.fields import NumberField, NumberListField, WholeField
+
+USUAL_GEAR_LEVELS = [550, 700, 850, 1000, 1150]
+
+_BOUNDS = ("min_stress", "max_stress")
+_LIMIT_HELP = "Suggested as 0.45 Rm, over α for a notched bar: a rule of thumb for steel at R = −1. Use what you know."
+_SD_HELP = "Of the fatigue limit. Suggested as 5 % of it, which is typical of steel."
+
+
+@dataclass(frozen=True)
+class Guess:
+    """Rules of thumb from the material, which fill a new plan's fields."""
+
+    tensile_strength: float | None = None
+    limit: float | None = None
+
+    @classmethod
+    def of(cls, material: Material | None, design: Design | None) -> "Guess":
+        if material is None or material.tensile_strength is None:
+            return cls()
+        return cls(material.tensile_strength, 0.45 * material.tensile_strength / ((design and design.alpha) or 1))
+
+    def times(self, factor: float) -> float | None:
+        """A multiple of the fatigue limit, to two digits."""
+        return self.limit and float(f"{factor * self.limit:.2g}")
+
+    def finite_life_levels(self, *factors: float) -> list[float | None] | None:
+        return [self.times(factor) for factor in factors] if self.limit else None
+
+
+class PlanForm(Form):
+    min_stress = NumberField(label="Lowest allowed level, MPa", required=False)
+    max_stress = NumberField(
+        label="Highest allowed level, MPa", required=False, help_text="The rig's capacity applies in any case."
+    )
+    groups: tuple[Group, ...] = (Group("Bounds of the levels", _BOUNDS, folded=True),)
+
+    @classmethod
+    def suggest(cls, guess: Guess) -> dict[str, Any]:
+        return {}
+
+    @classmethod
+    def initial_from(cls, plan: dict[str, Any]) -> dict[str, Any]:
+        return dict(plan)
+
+    def plan(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if value is not None}
+
+
+class StaircaseForm(PlanForm):
+    first = NumberField(label="First level, MPa", help_text=f"The expected fatigue limit. {_LIMIT_HELP}")
+    expected_sd = NumberField(label="Expected standard deviation, MPa", required=False, help_text=_SD_HELP)
+    spacing = forms.ChoiceField(
+        label="Steps are", choices=[("step", "A constant difference"), ("ratio", "A constant ratio")], initial="step"
+    )
+    step = NumberField(label="Step, MPa", help_text="About one standard deviation works best; 0.5 to 2 is usable.")
+    ratio = NumberField(label="Ratio", small=True, initial=1.05, help_text="1.05 makes each level 5 % above the last.")
+    specimens = WholeField(
+        label="Valid tests", initial=15, help_text="15 give the mean well; the scatter takes about 30."
+    )
+    shown_when = {"step": ("spacing", ["step"]), "ratio": ("spacing", ["ratio"])}
+
+    @classmethod
+    def suggest(cls, guess: Guess) -> dict[str, Any]:
+        return {"first": guess.times(1), "step": guess.times(0.05), "expected_sd": guess.times(0.05)}
+
+    @classmethod
+    def initial_from(cls, plan: dict[str, Any]) -> dict[str, Any]:
+        return {**plan, "spacing": "ratio" if plan.get("ratio") else "step"}
+
+    def plan(self) -> dict[str, Any]:
+        return {name: value for name, value in super().plan().items() if name != "spacing"}
+
+
+class AdaptiveForm(PlanForm):
+    expected_limit = NumberField(label="Expected fatigue limit, MPa", help_text=_LIMIT_HELP)
+    expected_sd = NumberField(label="Expected standard deviation, MPa", help_text=_SD_HELP)
+    specimens = WholeField(label="Valid tests, at most", initial=15)
+    precision = NumberField(
+        label="Stop early at a precision of, MPa",
+        required=False,
+        help_text="The campaign ends when the lower bound is this close to the estimate. Leave empty to test all.",
+    )
+    use_lives = forms.BooleanField(
+        label="Use the lives of broken specimens too",
+        required=False,
+        help_text="Only if the S-N line of this material is known: a wrong one biases the result.",
+    )
+    slope = NumberField(label="Its exponent k", small=True, required=False)
+    knee_cycles = WholeField(label="Its knee, cycles", required=False, help_text="Leave empty for the run-out limit.")
+    groups = (Group("A known S-N line", ["use_lives", "slope", "knee_cycles"], folded=True), *PlanForm.groups)
+
+    @classmethod
+    def suggest(cls, guess: Guess) -> dict[str, Any]:
+        return {"expected_limit": guess.times(1), "expected_sd": guess.times(0.05)}
+
+
+class FixedLevelsForm(PlanForm):
+    levels = NumberListField(
+        label="Levels, MPa",
+        help_text="Four or five, apart by semicolons. At the lowest, no more than half should break before the limit.",
+    )
+    counts = NumberListField(
+        label="Specimens on each level", whole=True, initial=[6], help_text="One number for all, or one for each level."
+    )
+
+    @classmethod
+    def suggest(cls, guess: Guess) -> dict[str, Any]:
+        return {"levels": guess.finite_life_levels(1, 1.15, 1.3, 1.5)}
+
+    def plan(self) -> dict[str, Any]:
+        plan = super().plan()
+        return {**plan, "counts": plan["counts"] * len(plan["levels"])} if len(plan["counts"]) == 1 else plan
+
+
+class CurveThenStaircaseForm(FixedLevelsForm):
+    levels = NumberListField(
+        label="Finite-life levels, MPa", help_text="Two or more, apart by semicolons, at which every specimen breaks."
+    )
+    first = NumberField(label="First level of the staircase, MPa", help_text=_LIMIT_HELP)
+    step = NumberField(label="Step, MPa", help_text="About one standard deviation of the fatigue limit.")
+    staircase_specimens = WholeField(label="Valid tests in the staircase", initial=15)
+
+    @classmethod
+    def suggest(cls, guess: Guess) -> dict[str, Any]:
+        return {"levels": guess.finite_life_levels(1.2, 1.35, 1.5), "first": guess.times(1), "step": guess.times(0.05)}
+
+
+class LifeTestForm(PlanForm):
+    stress = NumberField(label="Level, MPa", help_text="Suggested well above the expected fatigue limit.")
+    specimens = WholeField(label="Valid tests", initial=12)
+    stop = forms.ChoiceField(
+        label="The test ends",
+        initial="all",
+        choices=[
+            ("all", "When every specimen is tested"),
+            ("cycles", "For each specimen, at a set cycle count"),
+            ("failures", "At a set failure, with all specimens running at once"),
+        ],
+    )
+    stop_cycles = WholeField(label="Cycle count", help_text="It takes the place of the run-out limit.")
+    stop_failures = WholeField(label="Stop at failure number", help_text="2 or more. The rigs need a station for each.")
+    shown_when = {"stop_cycles": ("stop", ["cycles"]), "stop_failures": ("stop", ["failures"])}
+
+    @classmethod
+    def suggest(cls, guess: Guess) -> dict[str, Any]:
+        return {"stress": guess.times(1.3)}
+
+
+_GEAR_CONSTANTS = {
+    "second_step": "Test 2 differs from test 1 by, MPa",
+    "short_life": "Test 2 is lower if test 1 lasted under, cycles",
+    "long_life": "A life counts as long, for test 3, above, cycles",
+    "long_life_factor": "Test 3 after a long life, as a share of that level",
+    "short_life_factor": "Test 3 otherwise, as a share",
+    "rise_factor": "Factor up while nothing has broken",
+    "bracket_width": "The search ends at a bracket of, MPa",
+    "shortest_life": "Further tests fill the line down to, cycles",
+}
+
+
+class StandardGearForm(PlanForm):
+    tensile_strength = NumberField(label="Tensile strength Rm, MPa", help_text="From the material, if it has one.")
+    first_fraction = NumberField(
+        label="First level, as a share of Rm", small=True, initial=StandardGear.first_fraction, help_text="0.5 to 0.6."
+    )
+    drop = NumberField(label="Step down, MPa", initial=StandardGear.drop, help_text="Until a pair runs out; 20 to 30.")
+    specimens = WholeField(label="Valid tests", initial=StandardGear.specimens)
+    groups = (Group("The method's other constants", [*_GEAR_CONSTANTS, *_BOUNDS], folded=True),)
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for name, label in _GEAR_CONSTANTS.items():
+            field = WholeField if label.endswith("cycles") else NumberField
+            self.fields[name] = field(label=label, small="factor" in name, initial=getattr(StandardGear, name))
+
+    @classmethod
+    def suggest(cls, guess: Guess) -> dict[str, Any]:
+        return {"tensile_strength": guess.tensile_strength}
+
+
+class FullGearForm(PlanForm):
+    levels = NumberListField(
+        label="Levels, MPa",
+        initial=USUAL_GEAR_LEVELS,
+        help_text="Five or more. The lowest should break 5 to 15 % of its pairs, the second 40 to 60 %, and the "
+        "highest give about 10 000 cycles. 550 to 1150 is the usual plan for carburised 17HNM.",
+    )
+    allocation = forms.ChoiceField(
+        label="Pairs are shared",
+        initial="weighted",
+        choices=[
+            ("weighted", "More at the ends (15/12/6/12/15 of 60)"),
+            ("equal", "Equally"),
+            ("own", "As I list them"),
+        ],
+    )
+    pairs = WholeField(label="Valid tests", initial=60)
+    counts = NumberListField(label="Pairs on each level", whole=True, help_text="Apart by semicolons.")
+    shown_when = {"pairs": ("allocation", ["weighted", "equal"]), "counts": ("allocation", ["own"])}
+    error_fields = {"specimens": "pairs", "level_count": "levels"}
+
+    @classmethod
+    def initial_from(cls, plan: dict[str, Any]) -> dict[str, Any]:
+        return {**plan, "allocation": "own"} if "counts" in plan else dict(plan)
+
+    def plan(self) -> dict[str, Any]:
+        plan = super().plan()
+        allocation = plan.pop("allocation")
+        if allocation != "own":
+            plan["levels"] = sorted(plan["levels"])
+            plan["counts"] = list(allocate(plan.pop("pairs"), len(plan["levels"]), weighted=allocation == "weighted"))
+        return plan
+
+
+class StaticSeriesForm(PlanForm):
+    min_stress = max_stress = None  # type: ignore[assignment]
+    specimens = WholeField(label="Valid tests", initial=10, help_text="The planning page works out how many you need.")

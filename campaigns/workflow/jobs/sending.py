@@ -1,0 +1,66 @@
+"""Telling the workers of a job, without ever making a request wait for the broker."""
+
+import logging
+import queue
+import threading
+
+from django.conf import settings
+from django.db import transaction
+from kombu import Connection
+from kombu.exceptions import KombuError
+from redis import RedisError
+
+from campaigns.models import Evaluation, Job
+from campaigns.workflow.jobs.app import EVALUATIONS, STUDIES, app
+
+logger = logging.getLogger(__name__)
+
+Message = tuple[str, str, int]
+
+_outbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
+_sender: threading.Thread | None = None
+_starting = threading.Lock()
+
+
+def message_for(model: type[Job], pk: int) -> Message:
+    """The task's name, its queue, and its one argument."""
+    return ("runout.evaluate", EVALUATIONS, pk) if model is Evaluation else ("runout.study", STUDIES, pk)
+
+
+def send_after_commit(job: Job) -> None:
+    message = message_for(type(job), job.pk)
+    transaction.on_commit(lambda: _hand_over(message), robust=True)
+
+
+def connect() -> Connection:
+    """A connection to the broker that gives up at once."""
+    options = {**app.conf.broker_transport_options, "max_retries": 0, "socket_timeout": 2}
+    return app.connection_for_write(transport_options=options)
+
+
+def send(messages: list[Message]) -> None:
+    """One try. What the broker does not take is still a pending row, which the sweep sends again."""
+    try:
+        with connect() as connection:
+            for task, queue_name, pk in messages:
+                expires = 10 * settings.JOB_LEASE.total_seconds()
+                app.send_task(task, [pk], queue=queue_name, connection=connection, retry=False, expires=expires)
+    except (KombuError, RedisError, OSError) as error:
+        logger.warning("The broker took no job (%s); the sweep will send it again.", error)
+
+
+def _hand_over(message: Message) -> None:
+    global _sender
+    _outbox.put(message)
+    with _starting:
+        if _sender is None or not _sender.is_alive():
+            _sender = threading.Thread(target=_empty_outbox, name="job-sender", daemon=True)
+            _sender.start()
+
+
+def _empty_outbox() -> None:
+    while True:
+        messages = [_outbox.get()]
+        while not _outbox.empty():
+            messages.append(_outbox.get())
+        send(messages)

@@ -1,0 +1,35 @@
+"""Celery's entry points. Each takes an id and nothing else."""
+
+from collections.abc import Callable
+from typing import Any
+
+from celery import shared_task
+from django.db import connection
+
+from campaigns.base import charts
+from campaigns.workflow.jobs.sweep import sweep
+from campaigns.workflow.jobs.work import run_evaluation, run_study
+
+
+def _then_disconnect(work: Callable[..., None], *args: Any) -> None:
+    """No connection outlives its task, so a restart of the database costs at most the task that was running."""
+    try:
+        work(*args)
+    finally:
+        connection.close()
+
+
+@shared_task(name="runout.evaluate")
+def evaluate_task(pk: int) -> None:
+    _then_disconnect(run_evaluation, pk)
+
+
+@shared_task(name="runout.study")
+def study_task(pk: int) -> None:
+    _then_disconnect(run_study, pk)
+
+
+@shared_task(name="runout.sweep")
+def sweep_task() -> None:
+    _then_disconnect(sweep)
+    charts.forget_old()

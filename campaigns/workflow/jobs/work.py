@@ -1,0 +1,82 @@
+"""What the two kinds of job do."""
+
+import time
+from collections.abc import Callable
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+from analysis import Observation
+from analysis.plain import plain
+from campaigns.base import charts
+from campaigns.evaluators import Options, evaluate
+from campaigns.history.hashing import content_hash
+from campaigns.history.writing import record_event
+from campaigns.models import Evaluation, Job, Result, Study
+from campaigns.presentation import Answer
+from campaigns.workflow.jobs.leases import Lease
+
+_SECONDS_BETWEEN_REPORTS = 0.3
+
+
+def observations_of(evaluation: Evaluation) -> list[Observation]:
+    """The results that the evaluation rests on, whether or not they were corrected since."""
+    results = {r.pk: r for r in Result.objects.filter(campaign=evaluation.campaign_id).select_related("run")}
+    return [results[pk].observation() for pk in evaluation.result_ids]
+
+
+def compute(evaluation: Evaluation) -> Answer:
+    return evaluate(evaluation.method, observations_of(evaluation), Options(**evaluation.options))
+
+
+def run_evaluation(pk: int) -> None:
+    lease = Lease.claim(Evaluation, pk)
+    if lease is None:
+        return
+    evaluation = lease.job
+    siblings = Evaluation.objects.filter(campaign=evaluation.campaign_id)
+    if siblings.filter(version__gt=evaluation.version).exists():
+        lease.end(Job.Status.CANCELLED)
+        return
+
+    def drop_older_summaries(_: Answer) -> None:
+        # Numbers and headlines stay for the auditor. The charts are most of the size, and can be made again.
+        older = siblings.filter(version__lt=evaluation.version, summary__isnull=False, signatures=None)
+        older.update(summary=None)
+
+    lease.run(lambda: _with_main_chart(compute(evaluation)), drop_older_summaries)
+
+
+def run_study(pk: int) -> None:
+    lease = Lease.claim(Study, pk)
+    if lease is None:
+        return
+    study = lease.job
+
+    def work() -> Answer:
+        return _with_main_chart(import_string(settings.STUDIES[study.kind])(study, _progress_of(lease)))
+
+    def put_on_record(answer: Answer) -> None:
+        digest = content_hash(plain(answer.numbers))
+        data = {"study": study.pk, "headline": answer.summary.headline, "numbers_sha256": digest}
+        record_event("study.finished", actor=None, subject=study, data=data)
+
+    lease.run(work, put_on_record)
+
+
+def _progress_of(lease: Lease[Study]) -> Callable[[float], None]:
+    last = 0.0
+
+    def progress(share: float) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _SECONDS_BETWEEN_REPORTS:
+            lease.report_progress(share)
+            last = time.monotonic()
+
+    return progress
+
+
+def _with_main_chart(answer: Answer) -> Answer:
+    if answer.summary.charts:
+        charts.draw_ahead(answer.summary.charts[0])
+    return answer

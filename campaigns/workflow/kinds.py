@@ -1,0 +1,181 @@
+"""The kinds of campaign. Each ties a procedure to its settings form and its evaluation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis import InputError, Observation, procedures
+from analysis.procedures import CurveThenStaircase, Procedure
+from campaigns.evaluators import Options
+from campaigns.models import Campaign
+from campaigns.workflow.inputs import plans
+
+IMPORTED = "imported"
+"""Results from a file, with no procedure. The campaign's plan is {"method": an evaluator's name}."""
+
+USUAL_RUNOUT_CYCLES = 10_000_000
+GEAR_RUNOUT_CYCLES = 3_000_000
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    label: str
+    purpose: str
+    procedure: type[Procedure]
+    form: type[plans.PlanForm]
+    evaluator: str
+    gear: bool = False
+    """Gear pairs at R = 0, with the checklist and the pitting rules."""
+    one_rig: bool = False
+    cyclic: bool = True
+    design_probability: float | None = 0.1
+    """The default failure probability of the design value; None where the method gives the median alone."""
+
+    @property
+    def runout_cycles(self) -> int | None:
+        return GEAR_RUNOUT_CYCLES if self.gear else USUAL_RUNOUT_CYCLES if self.cyclic else None
+
+    @property
+    def failure_criterion(self) -> str:
+        return "Complete breakage of a pinion tooth" if self.gear else "Complete fracture of the specimen"
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind(
+            "staircase",
+            "Staircase",
+            "The fatigue limit and its scatter: one step down after a failure, one up after a run-out.",
+            procedures.Staircase,
+            plans.StaircaseForm,
+            "staircase",
+        ),
+        Kind(
+            "adaptive",
+            "Adaptive",
+            "The strength at a low failure probability, with fewer specimens than a staircase needs.",
+            procedures.Adaptive,
+            plans.AdaptiveForm,
+            "adaptive",
+        ),
+        Kind(
+            "sn",
+            "S-N test on fixed levels",
+            "The finite-life curve with its scatter, on several rigs at once.",
+            procedures.FixedLevels,
+            plans.FixedLevelsForm,
+            "sn",
+        ),
+        Kind(
+            "combined",
+            "S-N series and staircase",
+            "The whole curve: a finite-life series first, then a staircase at the limit.",
+            procedures.CurveThenStaircase,
+            plans.CurveThenStaircaseForm,
+            "combined",
+        ),
+        Kind(
+            "life",
+            "Life test at one level",
+            "The distribution of life at one stress, with 1V, 2V or n-notch bars.",
+            procedures.LifeTest,
+            plans.LifeTestForm,
+            "life",
+        ),
+        Kind(
+            "gear-standard",
+            "Standard gear method",
+            "The 50 % tooth-root endurance strength, in at most 15 tests.",
+            procedures.StandardGear,
+            plans.StandardGearForm,
+            "gear-standard",
+            gear=True,
+            design_probability=None,
+        ),
+        Kind(
+            "gear-full",
+            "Full statistical gear method",
+            "The curve family, and σ_Flim at 1 % and 50 %, from about 60 pairs on five levels.",
+            procedures.FullGear,
+            plans.FullGearForm,
+            "gear",
+            gear=True,
+            one_rig=True,
+            design_probability=0.01,
+        ),
+        Kind(
+            "static",
+            "Static strength series",
+            "Mean, scatter and their intervals, for a strength under one rising load.",
+            procedures.StaticSeries,
+            plans.StaticSeriesForm,
+            "static",
+            cyclic=False,
+        ),
+    )
+}
+
+
+def kind_named(name: str) -> Kind:
+    if name not in KINDS:
+        raise InputError(f"There is no campaign kind {name!r}; choose from {', '.join(KINDS)}.", field="kind")
+    return KINDS[name]
+
+
+def kind_label(name: str) -> str:
+    return KINDS[name].label if name in KINDS else "Imported results"
+
+
+def is_gear(campaign: Campaign) -> bool:
+    return campaign.kind in KINDS and KINDS[campaign.kind].gear
+
+
+def is_static(campaign: Campaign) -> bool:
+    return evaluator_of(campaign) == "static"
+
+
+def procedure_of(campaign: Campaign) -> Procedure | None:
+    """None for an imported campaign."""
+    return None if campaign.kind == IMPORTED else KINDS[campaign.kind].procedure(**campaign.procedure_settings)
+
+
+def evaluator_of(campaign: Campaign) -> str:
+    return campaign.plan["method"] if campaign.kind == IMPORTED else KINDS[campaign.kind].evaluator
+
+
+def quantity_of(campaign: Campaign) -> str:
+    """What the campaign's levels are, for an axis or a column's heading."""
+    if is_static(campaign):
+        return "Strength"
+    if campaign.basis_over_correction:
+        return "Maximum root stress over Y_ST"
+    if is_gear(campaign):
+        return "Maximum root stress"
+    if campaign.kind == IMPORTED and campaign.plan.get("quantity"):
+        return campaign.plan["quantity"]
+    return campaign.get_convention_display()
+
+
+def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Options:
+    """How this campaign's results are evaluated."""
+    plan, procedure = campaign.procedure_settings, procedure_of(campaign)
+    # A rig with a coarse resolution changes the step, so then the levels themselves must tell it.
+    even_steps = not plan.get("resolution")
+    return Options(
+        probability=campaign.probability,
+        confidence=campaign.confidence,
+        runout_cycles=campaign.runout_cycles,
+        seed=campaign.seed,
+        unit=campaign.unit,
+        quantity=quantity_of(campaign),
+        expected_limit=plan.get("expected_limit") or plan.get("first"),
+        expected_sd=plan.get("expected_sd"),
+        slope=plan.get("slope") if plan.get("use_lives") else None,
+        knee_cycles=plan.get("knee_cycles") if plan.get("use_lives") else None,
+        step=plan.get("step") if even_steps else None,
+        ratio=plan.get("ratio"),
+        series_tests=procedure.series_length(observations) if isinstance(procedure, CurveThenStaircase) else None,
+        stress_correction=campaign.stress_correction,
+        basis_over_correction=campaign.basis_over_correction,
+    )

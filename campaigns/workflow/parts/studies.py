@@ -1,0 +1,157 @@
+"""Starting the calculations on a finite-element table. They run in the background, and are kept with their input."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.files import File
+from django.db import models
+from django.db.models import QuerySet
+
+from analysis import InputError, Observation
+from analysis.observations import for_life_fits
+from analysis.parts import StressLife, WeibullStrength
+from analysis.parts.reference import USUAL_RUNOUT_CYCLES
+from analysis.plain import plain
+from analysis.wording import count, number
+from campaigns.base.storage import path_of
+from campaigns.calculators.parts.origins import Inputs
+from campaigns.calculators.parts.weakest_link import PART_TABLE, LifeSettings, read_tests
+from campaigns.calculators.parts.weakest_link.settings import reference_size
+from campaigns.models import Attachment, Role, Study, User
+from campaigns.tables.problems import MEGABYTE, RESULTS_FILE
+from campaigns.workflow.parts.evidence import Evidence
+from campaigns.workflow.services.attachments import add_attachment
+from campaigns.workflow.services.base import require_role
+from campaigns.workflow.services.studies import start_study
+from campaigns.workflow.studies import weakest_link, weibull_strength
+
+STUDIES = {"weakest_link": weakest_link, "weibull_strength": weibull_strength}
+SIGNIFICANCE = 0.05
+READING = ("decimal", "sheet")
+TRIED_AT_ONCE = MEGABYTE
+"""A table up to this size is tried before its study starts, so that a fault shows beside its field."""
+
+
+def part_studies() -> QuerySet[Study]:
+    return Study.objects.filter(kind__in=STUDIES).defer("summary", "numbers", "inputs").order_by("-pk")
+
+
+def part_tables() -> QuerySet[Attachment]:
+    """The tables of earlier studies, which need not be uploaded again."""
+    return Attachment.objects.filter(pk__in=part_studies().values("attachment")).order_by("-pk")
+
+
+def start_life_study(*, actor: User, given: Mapping[str, Any]) -> Study:
+    require_role(actor, Role.MANAGER)
+    inputs, more = Inputs.of(given), dict[str, Any]()
+    tests = _tests(inputs)
+    if "curve_campaign" in inputs.values:
+        evidence = Evidence.of(inputs.values.pop("curve_campaign"), "curve_campaign")
+        specimens = _supply_curve(inputs, evidence)
+        more["tested_up_to"] = max(test.stress or 0 for test in specimens)
+        if not tests and "p" not in inputs.values:
+            tests, inputs.values["tests_of"] = specimens, "specimens"
+    LifeSettings(**_without(inputs.values, "title", "file", "attachment", *READING))
+    return _start(actor, "weakest_link", "Life of", given, inputs, {**more, "tests": plain(tests)})
+
+
+def start_strength_study(*, actor: User, given: Mapping[str, Any]) -> Study:
+    require_role(actor, Role.MANAGER)
+    inputs = Inputs.of(given)
+    _, size = reference_size(inputs.values.get("reference_area"), inputs.values.get("reference_volume"))
+    if "campaign" in inputs.values:
+        evidence = Evidence.of(inputs.values.pop("campaign"), "campaign")
+        evidence.require_smooth()
+        limit = evidence.block("posterior", "fatigue limit")
+        median, sd = (limit[name] * evidence.to_amplitude for name in ("strength_50", "sd"))
+        fitted = WeibullStrength.from_normal(median=median, sd=sd, reference_size=size)
+        what = f"a median strength of {number(median)} MPa in amplitude with a deviation of {number(sd, 2)} MPa, "
+        what += "matched at 50 % and 15.9 %"
+        evidence.supply(inputs, {"scale": fitted.scale, "shape": fitted.shape, "threshold": 0}, what)
+        evidence.note_mean_stress(inputs)
+        inputs.caveats.append("The shape m comes from the campaign's scatter, which a few specimens give only roughly.")
+    inputs.require("scale", "shape")
+    return _start(actor, "weibull_strength", "Strength of", given, inputs, {})
+
+
+def _supply_curve(inputs: Inputs, evidence: Evidence) -> list[Observation]:
+    """The campaign's lognormal line as the reference curve; answers with the tests that it was fitted to."""
+    if "steel" in inputs.values:
+        raise InputError("Choose a steel or a campaign, not both.", field="steel")
+    evidence.require_smooth()
+    line = evidence.block("lognormal", "S-N curve")
+    limit = evidence.campaign.runout_cycles or USUAL_RUNOUT_CYCLES
+    try:
+        curve = StressLife.from_median_line(
+            intercept=line["intercept"], slope=line["slope"], sd_lg=line["sd_lg"], runout_cycles=limit
+        )
+    except InputError as error:
+        raise evidence.refusal(f"gives no reference curve. {error}") from None
+    values = {"fatigue_limit": curve.fatigue_limit * evidence.to_amplitude, "exponent": curve.exponent}
+    what = "its lognormal S-N line in amplitudes, moved from 50 % to 63.2 % and continued to the run-out limit"
+    evidence.supply(inputs, {**values, "knee_cycles": limit}, what)
+    inputs.values.setdefault("runout_cycles", limit)
+    evidence.note_mean_stress(inputs)
+    check = (evidence.evaluation.numbers or {}).get("line_check", {})
+    if any((p := check.get(name)) is not None and p < SIGNIFICANCE for name in ("curvature_p", "runouts_p")):
+        inputs.caveats.append(
+            f"The results of {evidence.campaign} depart from one straight line, so it is a rough reference curve."
+        )
+    return _finite_life_tests(evidence, line["failures"])
+
+
+def _finite_life_tests(evidence: Evidence, failures: int) -> list[Observation]:
+    """Without a staircase, whose scatter is that of the fatigue limit and would pass for scatter of life."""
+    tests = evidence.amplitude_tests(evidence.options.series_tests)
+    if evidence.method != "combined" or evidence.options.series_tests is not None:
+        return tests
+    # An imported table does not say where its series ends, but the line says how many failures it rests on.
+    lowest = sorted((test.stress or 0 for test in tests if test.failed), reverse=True)[:failures][-1]
+    return [test for test in tests if (test.stress or 0) >= lowest]
+
+
+def _tests(inputs: Inputs) -> list[Observation]:
+    file, campaign = inputs.values.pop("tests", None), inputs.values.pop("tests_campaign", None)
+    if file and campaign:
+        raise InputError("Give a file of tests or a campaign, not both.", field="tests")
+    if file:
+        tests = for_life_fits(read_tests(file.read(RESULTS_FILE.size + 1)))
+        inputs.supply({}, f"The file {file.name}: {count(len(tests), 'valid test')}.")
+    elif campaign:
+        evidence = Evidence.of(campaign, "tests_campaign")
+        if inputs.values.get("tests_of") == "specimens":
+            evidence.require_smooth()
+        tests = evidence.amplitude_tests()
+        evidence.supply(inputs, {}, f"{count(len(tests), 'valid test')}, in amplitudes")
+        evidence.note_mean_stress(inputs)
+    else:
+        return []
+    if not tests:
+        raise InputError("There is no valid test with a life among these.", field="tests" if file else "tests_campaign")
+    return tests
+
+
+def _start(actor: User, kind: str, noun: str, given: Mapping[str, Any], inputs: Inputs, more: dict[str, Any]) -> Study:
+    file: File | None = inputs.values.pop("file", None)
+    earlier: Attachment | None = inputs.values.pop("attachment", None)
+    table = file or earlier
+    if table is None or (file and earlier):
+        raise InputError("Upload a table or choose an earlier one, one of the two.", field="file")
+    title = inputs.values.pop("title", f"{noun} {table.name}"[:200])
+    reading = {name: inputs.values.pop(name) for name in READING if name in inputs.values}
+    # What was typed is kept beside what it came to, so that the form can be opened again.
+    typed = {n: v.pk if isinstance(v, models.Model) else v for n, v in Inputs.of(given).values.items()}
+    stored = {**plain(inputs), **more, "reading": reading, "given": _without(typed, "file", "tests")}
+    if table.size <= TRIED_AT_ONCE:
+        STUDIES[kind].answer(
+            stored, path_of(table.sha256).read_bytes() if isinstance(table, Attachment) else table.read()
+        )
+    if not isinstance(table, Attachment):
+        table = add_attachment(
+            actor=actor, file=table, description="Finite-element table", largest_megabytes=PART_TABLE.megabytes
+        )
+    return start_study(actor=actor, kind=kind, title=title, inputs=stored, attachment=table)
+
+
+def _without(values: Mapping[str, Any], *names: str) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if name not in names}

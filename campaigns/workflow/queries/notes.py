@@ -1,0 +1,83 @@
+"""What the record adds to an evaluation's caveats: things that the results alone do not show."""
+
+from dataclasses import replace
+
+from django.db.models import Exists, OuterRef, Q
+
+from analysis import Outcome
+from analysis.observations import RUNOUT_SHARE
+from analysis.wording import count
+from campaigns.models import Campaign, Result, Run
+from campaigns.presentation import Summary
+from campaigns.workflow.kinds import IMPORTED, KINDS, procedure_of
+from campaigns.workflow.queries.plans import design_warnings, notch_check
+
+_MOST_NAMED = 30
+
+
+def with_notes(campaign: Campaign, summary: Summary) -> Summary:
+    notches = notch_check(campaign)
+    return replace(
+        summary,
+        caveats=[*summary.caveats, *campaign_notes(campaign)],
+        sections=[*summary.sections, *([notches] if notches else [])],
+    )
+
+
+def campaign_notes(campaign: Campaign) -> list[str]:
+    notes = design_warnings(campaign)
+    if procedure := procedure_of(campaign):
+        notes += procedure.advise(campaign.observations()).warnings
+    notes += _limit_notes(campaign)
+    if departed := list(campaign.runs.exclude(deviation_reason="").order_by("number").values_list("number", flat=True)):
+        notes.append(f"The operator departed from the advised level in {_tests(departed)}.")
+    if overtaken := _corrected_too_late(campaign):
+        notes.append(
+            f"The result of {_tests(overtaken)} was corrected after later levels had been chosen from it. "
+            "Those tests stand, but the sequence no longer follows the rule there."
+        )
+    if campaign.ended_early and campaign.tests_planned and campaign.status != Campaign.Status.ABANDONED:
+        notes.append(f"Finished early, with {campaign.tests_done} of {count(campaign.tests_planned, 'planned test')}.")
+    one_rig = campaign.kind in KINDS and KINDS[campaign.kind].one_rig
+    if one_rig and campaign.runs.exclude(rig=None).values("rig").distinct().count() > 1:
+        notes.append("The method asks for one rig, but these tests ran on several.")
+    notches = [design.notches for design in campaign.designs]
+    if campaign.kind == IMPORTED and notches and campaign.runs.exclude(notches__in=notches).exists():
+        notes.append("The results were imported, and are evaluated, with a number of notches unlike the design's.")
+    return notes
+
+
+def _limit_notes(campaign: Campaign) -> list[str]:
+    """The results that were logged under another run-out limit than the present one."""
+    if not campaign.runout_cycles:
+        return []
+    reached = Q(cycles__gte=RUNOUT_SHARE * campaign.runout_cycles)
+    numbers = campaign.current_results().filter(cycles__isnull=False).values_list("run__number", flat=True)
+    notes = []
+    if short := list(numbers.filter(~reached, outcome=Outcome.RUNOUT)):
+        notes.append(f"Run-outs under an earlier, lower limit now count as suspended: {_tests(short)}.")
+    if long := list(numbers.filter(reached, outcome=Outcome.SUSPENDED, entered_outcome=Outcome.RUNOUT)):
+        notes.append(
+            f"The count of {_tests(long)} reached the run-out limit as it is now, but stands as a suspension under "
+            "the earlier one. Correct the entry, unchanged, to make it a run-out."
+        )
+    return notes
+
+
+def _corrected_too_late(campaign: Campaign) -> list[int]:
+    later_run = Run.objects.filter(
+        campaign=campaign, exclusive=True, number__gt=OuterRef("run__number"), recorded_at__lte=OuterRef("recorded_at")
+    )
+    corrections = Result.objects.filter(Exists(later_run), campaign=campaign, supersedes__isnull=False)
+    return sorted(
+        {
+            new.run.number
+            for new in corrections.select_related("run", "supersedes")
+            if new.supersedes and (new.outcome, new.stress) != (new.supersedes.outcome, new.supersedes.stress)
+        }
+    )
+
+
+def _tests(numbers: list[int]) -> str:
+    more = f" and {len(numbers) - _MOST_NAMED} more" if len(numbers) > _MOST_NAMED else ""
+    return f"test{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers[:_MOST_NAMED]))}{more}"

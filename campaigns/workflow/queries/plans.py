@@ -1,0 +1,217 @@
+"""A campaign's plan in words, for its page and its report."""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+
+from analysis import InputError, Observation
+from analysis.gears import reference_warnings
+from analysis.loading import load_cycle
+from analysis.parts.notch import notch_equivalence, siebel_stieler
+from analysis.procedures import CurveThenStaircase, Procedure, propose_gear_levels_from
+from analysis.wording import count, exact, number, percent
+from campaigns.models import Campaign, Design, Rig
+from campaigns.presentation import Fact, Section, Table
+from campaigns.workflow.kinds import KINDS, Kind, is_gear, is_static, kind_label, procedure_of, quantity_of
+from campaigns.workflow.loads import Setting, gear_pair, highest_level, misfit, setting_for
+from campaigns.workflow.queries.specimens import fact_with_unit
+from campaigns.workflow.queries.steps import available_specimens
+
+
+@dataclass(frozen=True)
+class PlannedLevel:
+    stress: float
+    planned: int
+    done: int
+    broke: int
+    setting: Setting | None
+
+
+def condition_facts(campaign: Campaign) -> list[Fact]:
+    """What is tested, and under which conditions."""
+    ratio, limit = campaign.stress_ratio, campaign.runout_cycles
+    levels = f"{quantity_of(campaign)} in {campaign.unit}" + ("" if ratio is None else f", at R = {exact(ratio)}")
+    values = {
+        "Method": kind_label(campaign.kind),
+        "Customer": campaign.customer,
+        "Material": str(campaign.material or ""),
+        "Specimens": " and ".join(map(str, campaign.designs)) + (f", batch {campaign.batch}" if campaign.batch else ""),
+        "Rigs": ", ".join(rig.name for rig in campaign.rigs.order_by("name")),
+        "Levels": "" if is_static(campaign) else levels,
+        "Y_ST": exact(campaign.stress_correction) if is_gear(campaign) else "",
+        "Run-out limit": f"{exact(limit)} cycles" if limit else "",
+        "Failure criterion": campaign.failure_criterion,
+        "Conditions": campaign.conditions,
+        "Design value": f"At {percent(campaign.probability)} failure probability" if campaign.probability else "",
+        "Confidence": percent(campaign.confidence),
+    }
+    return [Fact(label, value) for label, value in values.items() if value]
+
+
+def plan_facts(campaign: Campaign) -> list[Fact]:
+    """The procedure's settings, under the labels of its form."""
+    if campaign.kind not in KINDS:
+        return []
+    fields = KINDS[campaign.kind].form().fields
+    bounds_last = sorted(fields.items(), key=lambda item: item[0] in ("min_stress", "max_stress"))
+    facts = [
+        fact_with_unit(str(field.label), _shown(field, value))
+        for name, field in bounds_last
+        if (value := campaign.procedure_settings.get(name)) not in (None, False)
+    ]
+    if resolution := campaign.procedure_settings.get("resolution"):
+        facts.append(Fact("Levels are rounded to", f"{number(resolution)} MPa"))
+    return facts
+
+
+def planned_levels(campaign: Campaign) -> list[PlannedLevel]:
+    """The levels that are known ahead, with their progress and their setting on the first rig that bears them."""
+    procedure = procedure_of(campaign)
+    if procedure is None or not procedure.planned_levels:
+        return []
+    rigs = list(campaign.rigs.order_by("name"))
+    results = results_on_levels(procedure, campaign.observations())
+    counted = [(nearest_level(procedure, result.stress or 0), result.failed) for result in results]
+    done, broke = Counter(level for level, _ in counted), Counter(level for level, failed in counted if failed)
+    return [
+        PlannedLevel(stress, planned, done[stress], broke[stress], _first_setting(campaign, rigs, stress))
+        for stress, planned in procedure.planned_levels
+    ]
+
+
+def results_on_levels(procedure: Procedure, observations: list[Observation]) -> list[Observation]:
+    """The results that count towards the planned levels, which a staircase's do not."""
+    if isinstance(procedure, CurveThenStaircase):
+        observations = observations[: procedure.series_length(observations)]
+    return procedure.counted(observations)
+
+
+def nearest_level(procedure: Procedure, stress: float) -> float:
+    """The planned level that a test counts for, even if it departed from it."""
+    return min((level for level, _ in procedure.planned_levels), key=lambda level: abs(level - stress))
+
+
+def _first_setting(campaign: Campaign, rigs: list[Rig], stress: float) -> Setting | None:
+    design = campaign.designs[0]
+    for rig in rigs:
+        with suppress(InputError):
+            if stress <= highest_level(campaign, design, rig) * (1 + 1e-9):
+                return setting_for(campaign, design, rig, stress)
+    return None
+
+
+def plan_warnings(campaign: Campaign) -> list[str]:
+    procedure = procedure_of(campaign)
+    if procedure is None:
+        return []
+    warnings = [*procedure.plan_warnings, *design_warnings(campaign), *_overload(campaign, procedure)]
+    if campaign.status in (Campaign.Status.DRAFT, Campaign.Status.RUNNING) and campaign.tests_planned:
+        needed = campaign.tests_planned - campaign.tests_done - campaign.runs.filter(is_open=True).count()
+        if (stock := available_specimens(campaign).count()) < needed:
+            warnings.append(f"The plan needs {count(needed, 'more specimen')}, and the stock has {stock}.")
+    return warnings
+
+
+def _overload(campaign: Campaign, procedure: Procedure) -> list[str]:
+    """A peak above the tensile strength usually means a wrong convention, stress ratio or basis."""
+    strength = campaign.material and campaign.material.tensile_strength
+    level = max([procedure.advise([]).stress or 0, *(level for level, _ in procedure.planned_levels)])
+    peak = load_cycle(level, campaign.convention, campaign.stress_ratio or 0).peak
+    peak *= campaign.stress_correction if campaign.basis_over_correction else 1
+    if not strength or peak <= strength:
+        return []
+    return [
+        f"The level of {number(level)} MPa means a peak stress of {number(peak)} MPa, above the material's tensile "
+        f"strength of {number(strength)} MPa. Check the level, and what it stands for."
+    ]
+
+
+def design_warnings(campaign: Campaign) -> list[str]:
+    """What limits the result's meaning, because of the specimens."""
+    design = campaign.design
+    if design and design.loading == Design.Loading.TORQUE:
+        return list(reference_warnings(gear_pair(design)))
+    notches = notch_check(campaign)
+    return [notches.text[0]] if notches and campaign.second_design and not notches.facts else []
+
+
+def notch_check(campaign: Campaign) -> Section | None:
+    """Whether the notches of two designs are alike. It has a fact only if they are shown to be.
+
+    A campaign of multi-notch bars alone is held against the nearest 1V design, whose results it is to stand in for.
+    """
+    first, second = campaign.design, campaign.second_design
+    if first and not second and first.notches > 1 and (alpha := first.alpha):
+        singles = Design.objects.filter(kind=Design.Kind.ONE_V, alpha__isnull=False)
+        second = min(singles, key=lambda single: abs((single.alpha or 0) - alpha), default=None)
+    if not first or not (second or first.notches > 1):
+        return None
+    title = "Are the notches equivalent?"
+    if not (second and first.alpha and second.alpha):
+        return Section(title, ["The notches could not be compared: that needs α of this design and of a 1V design."])
+    betas = (_beta(first), _beta(second))
+    check = notch_equivalence(alphas=(first.alpha, second.alpha), betas=betas if all(betas) else None)
+    differences = f"α differs by {percent(check.alpha_difference, 2)}"
+    if check.beta_difference is not None:
+        differences += f" and β by {percent(check.beta_difference, 2)}"
+    rows = [
+        [d.name, number(d.alpha or 0, 5), number(b, 5) if b else "–"]
+        for d, b in zip((first, second), betas, strict=True)
+    ]
+    table = Table("", ["Design", "α", "β (Siebel–Stieler)"], rows)
+    if check.equivalent:
+        return Section(title, facts=[Fact("Equivalent", "Yes", f"{differences}; 1 % is allowed")], tables=[table])
+    warning = f"The notches of {first} and {second} are not equivalent: {differences}, and 1 % is allowed."
+    return Section(title, [warning], tables=[table])
+
+
+def cycle_in_words(campaign: Campaign, stress: float) -> str:
+    """The rest of the stress cycle that a level stands for."""
+    if campaign.stress_ratio is None:
+        return ""
+    cycle = load_cycle(stress, campaign.convention, campaign.stress_ratio)
+    parts = {"amplitude": cycle.amplitude, "mean": cycle.mean, "maximum": cycle.maximum}
+    if not cycle.mean:
+        del parts["maximum"]
+    others = ", ".join(f"{name} {number(value)}" for name, value in parts.items() if name != campaign.convention)
+    return f"R = {exact(campaign.stress_ratio)}: {others} {campaign.unit}"
+
+
+def suitable_rigs(design: Design | None, kind: Kind) -> list[Rig]:
+    """The rigs in service that can load the design, the likeliest first."""
+    rigs = list(Rig.objects.filter(status=Rig.Status.IN_SERVICE).order_by("name"))
+    if design:
+        rigs = [rig for rig in rigs if not misfit(design, rig)]
+    return sorted(
+        rigs, key=lambda r: ((r.kind == Rig.Kind.TENSILE) == kind.cyclic, (r.kind == Rig.Kind.GEAR) != kind.gear)
+    )
+
+
+def finished_standard_campaigns() -> QuerySet[Campaign]:
+    finished = [Campaign.Status.COMPLETED, Campaign.Status.APPROVED]
+    return Campaign.objects.filter(kind="gear-standard", status__in=finished).order_by("-pk")
+
+
+def gear_levels_from(campaign: Campaign) -> list[float]:
+    """Levels for the full gear method, as local root stress, from a standard-method campaign."""
+    levels = propose_gear_levels_from(campaign.observations(), runout_cycles=campaign.runout_cycles or 3e6)
+    return [level * (campaign.stress_correction if campaign.basis_over_correction else 1) for level in levels]
+
+
+def _beta(design: Design) -> float:
+    """Zero where the design does not give it."""
+    if design.alpha and design.gradient and design.slip_layer:
+        return siebel_stieler(design.alpha, design.gradient, design.slip_layer)
+    return 0
+
+
+def _shown(field: forms.Field, value: Any) -> str:
+    if isinstance(field, forms.ChoiceField):
+        return str(dict(field.widget.choices)[value])
+    if value is True:
+        return "Yes"
+    return "; ".join(map(exact, value)) if isinstance(value, list) else number(value, 7 if value >= 1e4 else 5)

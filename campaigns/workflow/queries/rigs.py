@@ -1,0 +1,102 @@
+"""Whether a rig can be trusted with a test today."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from django.db.models import Max, QuerySet
+from django.utils import timezone
+
+from analysis.wording import number
+from campaigns.base import clock
+from campaigns.models import Calibration, LoadCheck, Result, Rig, Run
+
+CALIBRATION_NOTICE = timedelta(days=30)
+
+
+@dataclass(frozen=True)
+class RigState:
+    rig: Rig
+    calibration: Calibration | None
+    load_check: LoadCheck | None
+    open_runs: list[Run]
+
+    @property
+    def free_station(self) -> int | None:
+        taken = {run.station for run in self.open_runs}
+        if len(taken) >= self.rig.stations:
+            return None
+        return next(station for station in range(1, self.rig.stations + 1) if station not in taken)
+
+    @property
+    def load_check_due_on(self) -> date | None:
+        """A calibration checks the load too."""
+        if not self.rig.load_check_days:
+            return None
+        last = [self.calibration.calibrated_on] if self.calibration else []
+        last += [timezone.localdate(self.load_check.checked_at)] if self.load_check else []
+        return max(last) + timedelta(days=self.rig.load_check_days) if last else clock.today()
+
+    @property
+    def blockers(self) -> list[str]:
+        """Why no run may start on it."""
+        rig, found = self.rig, []
+        if rig.status != Rig.Status.IN_SERVICE:
+            found.append(f"{rig} is {rig.get_status_display().lower()}.")
+        if self.calibration and self.calibration.due_on < clock.today():
+            found.append(f"The calibration of {rig} is overdue: it was due on {self.calibration.due_on}.")
+        if self.load_check and not self.load_check.passed:
+            error = number(self.load_check.error_percent, 2)
+            found.append(f"The last load check of {rig} was {error} % off. It needs one that passes.")
+        return found
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a run may start with, and is then recorded with it."""
+        found = [] if self.calibration else [f"No calibration is recorded for {self.rig}."]
+        if (due := self.load_check_due_on) and due <= clock.today():
+            found.append(f"A load check of {self.rig} fell due on {due}.")
+        return found
+
+    @property
+    def notices(self) -> list[str]:
+        if self.calibration and timedelta(0) <= self.calibration.due_on - clock.today() <= CALIBRATION_NOTICE:
+            return [f"The calibration of {self.rig} falls due on {self.calibration.due_on}."]
+        return []
+
+
+def rig_states(rigs: Iterable[Rig]) -> list[RigState]:
+    """In three queries, however many rigs."""
+    rigs = list(rigs)
+    calibrations = {c.rig_id: c for c in Calibration.objects.filter(pk__in=_latest(Calibration, rigs))}
+    checks = {c.rig_id: c for c in LoadCheck.objects.filter(pk__in=_latest(LoadCheck, rigs))}
+    runs = defaultdict(list)
+    for run in open_runs().order_by("station"):
+        runs[run.rig_id].append(run)
+    return [RigState(rig, calibrations.get(rig.pk), checks.get(rig.pk), runs[rig.pk]) for rig in rigs]
+
+
+def open_runs() -> QuerySet[Run]:
+    return Run.objects.filter(is_open=True).select_related("campaign", "rig")
+
+
+def runout_expected_at(run: Run) -> datetime | None:
+    """When the run reaches the run-out limit, if the rig never stops."""
+    if not (run.rig and run.started_at and run.campaign.runout_cycles):
+        return None
+    return after_seconds(run.started_at, run.campaign.runout_cycles / run.rig.frequency_hz)
+
+
+def after_seconds(moment: datetime, seconds: float) -> datetime | None:
+    """None for more than a century, which no calendar needs to show."""
+    return moment + timedelta(seconds=seconds) if seconds < 100 * 365 * 86400 else None
+
+
+def _latest(model: type[Calibration | LoadCheck], rigs: list[Rig]) -> QuerySet:
+    return model.objects.filter(rig__in=rigs).values("rig").annotate(last=Max("pk")).values("last")
+
+
+def rig_results(rig: Rig) -> QuerySet[Result]:
+    results = Result.objects.filter(run__rig=rig, superseded_by=None)
+    return results.select_related("run__calibration", "campaign").order_by("-pk")

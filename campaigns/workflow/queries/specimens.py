@@ -1,0 +1,47 @@
+"""Materials and designs in words, for their pages and for reports."""
+
+from django.db import models
+
+from analysis.gears import tooth_factors
+from analysis.wording import GROUP, exact, number
+from campaigns.models import Design, Material
+from campaigns.models.rigs import Unit
+from campaigns.models.specimens import LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FIELDS
+from campaigns.presentation import Fact
+from campaigns.workflow.loads import gear_pair, load_per_mpa
+
+_UNITS = ("MPa", "mm", "mm²", "mm³", "1/mm", "modules", "cycles", "Hz", "%")
+
+
+def material_facts(material: Material) -> list[Fact]:
+    return field_facts(material, *MATERIAL_FIELDS)
+
+
+def design_facts(design: Design) -> list[Fact]:
+    notches = ["notches"] if design.notches > 1 else []
+    facts = field_facts(design, "kind", *notches, "loading", *LOADING_FIELDS[design.loading], *NOTCH_FIELDS)
+    if design.loading == Design.Loading.TORQUE and not (design.y_f and design.y_s):
+        factors = tooth_factors(gear_pair(design))
+        facts.append(Fact("Y_F and Y_S by ISO 6336-3 method B", f"{number(factors.y_f)} and {number(factors.y_s)}"))
+    load, unit = load_per_mpa(design)
+    return [*facts, Fact("Load for 100 MPa", f"{number(100 * load)} {Unit(unit).label}")]
+
+
+def field_facts(record: models.Model, *names: str) -> list[Fact]:
+    """The fields that have a value, under their labels."""
+    facts = []
+    for field in (field for name in names for field in record._meta.fields if field.name == name):
+        value = getattr(record, f"get_{field.name}_display")() if field.choices else getattr(record, field.name)
+        if value not in (None, ""):
+            facts.append(
+                fact_with_unit(str(field.verbose_name), exact(value) if isinstance(value, float) else str(value))
+            )
+    return facts
+
+
+def fact_with_unit(label: str, value: str) -> Fact:
+    """A form's label ends in its unit, as in "Step, MPa". A fact has the unit after its value."""
+    name, _, unit = label.rpartition(", ")
+    if unit in _UNITS:
+        label, value = name, f"{value}{GROUP}{unit}"
+    return Fact(label[0].upper() + label[1:], value)

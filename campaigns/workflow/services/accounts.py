@@ -1,0 +1,135 @@
+"""People, their roles and their passwords."""
+
+from collections.abc import Collection
+
+from axes.models import AccessAttempt
+from django.conf import settings
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Sum
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+
+from analysis import InputError
+from campaigns.base.errors import Conflict
+from campaigns.history.writing import NO_ACTOR, record_event
+from campaigns.models import Role, User
+from campaigns.workflow.services.base import add_to_lab, begin_lab_change, lock_lab, require_role, save_lab_change
+from campaigns.workflow.services.tokens import revoke_token
+
+
+@transaction.atomic
+def create_first_administrator(
+    *, username: str, password: str, full_name: str = "", roles: Collection[str] = ()
+) -> User:
+    lock_lab()
+    if User.objects.exists():
+        raise Conflict("This lab has its administrator already. Sign in instead.")
+    return _create(None, username, password, full_name, {*roles, Role.ADMINISTRATOR})
+
+
+@transaction.atomic
+def create_user(*, actor: User, username: str, password: str, roles: Collection[str], full_name: str = "") -> User:
+    require_role(actor, Role.ADMINISTRATOR)
+    return _create(actor, username, password, full_name, roles)
+
+
+@transaction.atomic
+def change_user(
+    *,
+    actor: User,
+    user: User,
+    username: str | None = None,
+    full_name: str | None = None,
+    roles: Collection[str] | None = None,
+    is_active: bool | None = None,
+    reason: str = "",
+) -> User:
+    """What is not given stays as it is."""
+    require_role(actor, Role.ADMINISTRATOR)
+    given = {"username": username, "full_name": full_name, "is_active": is_active}
+    values: dict[str, object] = {name: value for name, value in given.items() if value is not None}
+    if roles is not None:
+        values["roles"] = _checked(roles)
+    user, before = begin_lab_change(user, values)
+    _require_free_name(user)
+    if not any(person.is_administrator for person in [user, *User.objects.exclude(pk=user.pk)]):
+        raise InputError("The lab needs one active administrator. Give someone else that role first.", field="roles")
+    if not user.is_active:  # Else they would work again if the person came back.
+        for token in user.tokens.filter(revoked_at=None):
+            revoke_token(actor=actor, token=token)
+    return save_lab_change(user, before, "user.changed", actor=actor, reason=reason.strip())
+
+
+@transaction.atomic
+def set_password(*, actor: User | None, user: User, password: str) -> None:
+    """One's own, or anybody's for an administrator. No actor stands for the command line on the server."""
+    if actor and actor != user:
+        require_role(actor, Role.ADMINISTRATOR)
+    lock_lab()
+    _set_password(user, password)
+    user.save(update_fields=["password"])
+    AccessAttempt.objects.filter(username=user.username).delete()
+    action = "user.password_changed" if actor == user else "user.password_reset"
+    record_event(action, actor=actor, subject=user, data={"user": user.pk})
+
+
+def reset_password(*, actor: User, user: User, password: str) -> None:
+    """Somebody else's. An administrator's own needs the present one, like anybody's."""
+    require_role(actor, Role.ADMINISTRATOR)
+    if actor == user:
+        raise InputError("Change your own password on your account's page, which asks for the present one.")
+    set_password(actor=actor, user=user, password=password)
+
+
+@transaction.atomic
+def lift_lock(*, actor: User, user: User) -> None:
+    """Let a person sign in again at once, after too many wrong passwords."""
+    require_role(actor, Role.ADMINISTRATOR)
+    lock_lab()
+    if user.username in locked_names():
+        AccessAttempt.objects.filter(username=user.username).delete()
+        record_event("user.unlocked", actor=actor, subject=user, data={"user": user.pk})
+
+
+def locked_names() -> set[str]:
+    """The user names that are locked on some computer."""
+    recent = AccessAttempt.objects.filter(attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME)
+    failures = recent.values("username", "ip_address").annotate(failures=Sum("failures_since_start"))
+    return {row["username"] or "" for row in failures.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
+
+
+def _create(actor: User | None, username: str, password: str, full_name: str, roles: Collection[str]) -> User:
+    user = User(username=username, full_name=full_name, roles=_checked(roles))
+    _set_password(user, password)
+    lock_lab()
+    _require_free_name(user)
+    return add_to_lab(user, "user.created", actor=actor)
+
+
+def _require_free_name(user: User) -> None:
+    user.username = User.normalize_username(user.username)
+    if user.username.casefold() == NO_ACTOR.casefold():
+        raise InputError("In the history this name stands for Runout itself. Choose another.", field="username")
+    if User.objects.filter(username__iexact=user.username).exclude(pk=user.pk).exists():
+        raise InputError("Somebody has this user name already.", field="username")
+
+
+def _checked(roles: Collection[str]) -> list[str]:
+    if not roles or not set(roles) <= set(Role.values):
+        raise InputError(f"Choose one or more of these roles: {', '.join(Role.values)}.", field="roles")
+    return [role for role in Role.values if role in roles]
+
+
+def _set_password(user: User, password: str) -> None:
+    try:
+        validate_password(password, user)
+    except ValidationError as error:
+        raise InputError(" ".join(error.messages), field="password") from error
+    user.set_password(password)
+
+
+def setup_code() -> str:
+    """On a network, the first visitor must not be able to make themselves the administrator."""
+    return salted_hmac("runout.setup", "", algorithm="sha256").hexdigest()[:16]

@@ -1,0 +1,90 @@
+"""What an amendment may not do: give the results so far another meaning."""
+
+from collections.abc import Collection
+
+from analysis import InputError
+from analysis.procedures import CurveThenStaircase, LifeTest, Procedure
+from analysis.procedures.levels import LevelPlan
+from analysis.wording import count, number
+from campaigns.models import Campaign
+from campaigns.tables.headers import as_level
+from campaigns.workflow.kinds import evaluator_of, is_static, procedure_of
+from campaigns.workflow.queries.plans import nearest_level, results_on_levels
+from campaigns.workflow.queries.steps import running_levels
+
+FIXED_AT_START = ("material", "design", "convention", "stress_ratio", "stress_correction", "basis_over_correction")
+"""Results that were logged under one of these would mean something else under another."""
+
+
+def require_amendable(old: Campaign, new: Campaign, changed: Collection[str]) -> None:
+    """`old` and `new` are the campaign before and after, and `changed` names the fields that differ."""
+    before, after = procedure_of(old), procedure_of(new)
+    if before is None or after is None:
+        # An imported campaign's description may be completed later, since no setting was ever worked out from it.
+        _require_same_results(old, new)
+        return
+    for name in FIXED_AT_START:
+        if name in changed:
+            raise InputError("This is fixed once a campaign has started. Plan a new campaign instead.", field=name)
+    second = old.second_design
+    if second and "second_design" in changed and old.runs.filter(specimen__design=second).exists():
+        raise InputError("Bars of the second design have been tested, so it stays.", field="second_design")
+    if "plan" in changed and before.planned_levels:
+        tested = [result.stress or 0 for result in results_on_levels(before, old.observations())]
+        open_runs = old.runs.filter(is_open=True)
+        combined = isinstance(before, CurveThenStaircase)
+        tested += running_levels(open_runs.filter(exclusive=False) if combined else open_runs)
+        _require_tested_levels(before, after, tested)
+        if isinstance(before, CurveThenStaircase) and isinstance(after, CurveThenStaircase):
+            _require_same_series(old, before, after, len(tested))
+
+
+def rename_imported_levels(campaign: Campaign) -> None:
+    """A file's own name for its levels gives way to a convention that the manager has chosen since."""
+    if "quantity" in campaign.plan:
+        campaign.plan = {**campaign.plan, "quantity": as_level(f"{campaign.convention} [{campaign.unit}]").quantity}
+
+
+def _require_same_results(old: Campaign, new: Campaign) -> None:
+    if {**new.plan, "method": evaluator_of(old)} != old.plan:
+        raise InputError("Of this plan only the method can change. Send the rest as it is.", field="plan")
+    if is_static(old) != is_static(new):
+        raise InputError(
+            f"Results that were imported for the method {evaluator_of(old)} do not suit {evaluator_of(new)}. "
+            "Import the file anew instead.",
+            field="plan",
+        )
+
+
+def _require_tested_levels(before: Procedure, after: Procedure, tested: list[float]) -> None:
+    """A result counts for the nearest planned level, so without its own it would stand in for another."""
+    kept = dict(after.planned_levels)
+    # The rigs, and with them the rounding of the levels, may change in the same amendment.
+    wanted = before.levels if isinstance(before, LevelPlan) else [before.stress] if isinstance(before, LifeTest) else []
+    staying = {before.settable(level) for level in wanted if after.settable(level) in kept}
+    dropped = {nearest_level(before, stress) for stress in tested if stress not in kept} - staying
+    if not dropped:
+        return
+    event = f"Specimens were tested at {number(min(dropped), 6)} MPa"
+    if isinstance(before, LifeTest):
+        raise InputError(
+            f"{event}, and a life test has one level. "
+            "Plan a new campaign for another, or first correct those results to invalid.",
+            field="stress",
+        )
+    raise InputError(
+        f"{event}, so that level stays. To test no more there, lower its count to those that are done, "
+        "and add the new level beside it.",
+        field="levels",
+    )
+
+
+def _require_same_series(campaign: Campaign, before: CurveThenStaircase, after: CurveThenStaircase, tests: int) -> None:
+    """The series' count is what tells its results from the staircase's."""
+    if sum(after.counts) == sum(before.counts):
+        return
+    observations = campaign.observations()
+    if before.series_length(observations) < len(observations) or campaign.runs.filter(exclusive=True).exists():
+        raise InputError("The staircase has begun, so the series before it stays as it was.", field="counts")
+    if sum(after.counts) < tests:
+        raise InputError(f"The series has {count(tests, 'test')} already, so it cannot have fewer.", field="counts")

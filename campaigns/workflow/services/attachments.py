@@ -1,0 +1,69 @@
+"""Files that belong to the record: fracture photos, rig logs, imported tables, a study's input."""
+
+from pathlib import PureWindowsPath
+
+from django.core.files import File
+from django.db import transaction
+
+from analysis import InputError
+from campaigns.base import clock, storage
+from campaigns.history.writing import created, record_event, update
+from campaigns.models import Attachment, Campaign, Role, Run, User
+from campaigns.workflow.services.base import lock, lock_lab, lock_unapproved, require_reason, require_role
+
+LARGEST_MEGABYTES = 50
+
+
+def add_attachment(
+    *,
+    actor: User,
+    file: File,
+    campaign: Campaign | None = None,
+    run: Run | None = None,
+    description: str = "",
+    largest_megabytes: int = LARGEST_MEGABYTES,
+) -> Attachment:
+    """Attach a file to a run, a campaign or, with neither, the lab. The same file again adds nothing."""
+    require_role(actor, Role.OPERATOR, Role.MANAGER)
+    if file.size > largest_megabytes * 1024 * 1024:
+        raise InputError(f"The file is over the limit of {largest_megabytes} MB.", field="file")
+    if not file.size:
+        raise InputError("The file is empty.", field="file")
+    campaign = run.campaign if run else campaign
+    name = "".join(c for c in PureWindowsPath(file.name or "").name if c.isprintable())[-255:] or "file"
+    sha256, size = storage.store(file.chunks())  # Before the transaction: a large file must not hold up the rigs.
+    with transaction.atomic():
+        if campaign:
+            campaign = lock_unapproved(campaign)
+        else:
+            lock_lab()
+        same = {"campaign": campaign, "run": run, "sha256": sha256, "name": name, "description": description}
+        if known := Attachment.objects.filter(**same, withdrawal_reason="").first():
+            return known
+        attachment = Attachment(**same, size=size, added_by=actor, added_at=clock.now())
+        attachment.full_clean()
+        attachment.save()
+        record_event("attachment.added", actor=actor, subject=name, campaign=campaign, changes=[created(attachment)])
+    return attachment
+
+
+@transaction.atomic
+def withdraw_attachment(*, actor: User, attachment: Attachment, reason: str) -> Attachment:
+    """Mark it as withdrawn. The file stays, for the auditor."""
+    require_role(actor, Role.MANAGER, *([Role.OPERATOR] if attachment.added_by == actor else []))
+    reason = require_reason(reason)
+    if attachment.campaign is None:
+        raise InputError("This file is the input of a study or a specimen list, and stays with it.")
+    campaign = lock_unapproved(attachment.campaign)
+    attachment = lock(attachment)
+    if not attachment.withdrawal_reason:
+        record_event(
+            "attachment.withdrawn",
+            actor=actor,
+            subject=attachment,
+            campaign=campaign,
+            reason=reason,
+            changes=[update(attachment, withdrawal_reason=reason)],
+            data={"sha256": attachment.sha256},
+        )
+    return attachment

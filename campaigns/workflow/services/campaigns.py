@@ -1,0 +1,152 @@
+"""A campaign's life: planned, started, amended, ended."""
+
+import copy
+import secrets
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import transaction
+
+from campaigns.base import clock
+from campaigns.base.errors import Conflict
+from campaigns.history.writing import changed, created, record_event, snapshot, update
+from campaigns.models import Campaign, Rig, Role, User
+from campaigns.workflow.kinds import IMPORTED, kind_named
+from campaigns.workflow.queries.steps import available_specimens
+from campaigns.workflow.services.amendments import FIXED_AT_START, rename_imported_levels, require_amendable
+from campaigns.workflow.services.base import lock_lab, lock_unapproved, require_known, require_reason, require_role
+from campaigns.workflow.services.plans import resolve_plan
+from campaigns.workflow.services.progress import renew
+
+AMENDABLE = (
+    *("title", "customer", "batch", "second_design", "rigs", "plan", "runout_cycles", "failure_criterion"),
+    *("conditions", "probability", "confidence"),
+)
+_DESCRIPTION = {"title", "customer", "failure_criterion", "conditions"}
+
+Status = Campaign.Status
+
+
+def unsaved_campaign(*, actor: User, code: str, kind: str, rigs: Sequence[Rig] = (), **values: Any) -> Campaign:
+    """What `plan_campaign` would store, checked."""
+    require_known(values, (*AMENDABLE, *FIXED_AT_START, "unit", "seed"))
+    values = {"seed": secrets.randbelow(2**31), **_defaults(kind), **values}
+    campaign = Campaign(code=code, kind=kind, created_by=actor, created_at=clock.now(), **values)
+    campaign.full_clean()
+    resolve_plan(campaign, rigs)
+    return campaign
+
+
+@transaction.atomic
+def plan_campaign(*, actor: User, code: str, kind: str, rigs: Sequence[Rig] = (), **values: Any) -> Campaign:
+    """A draft, with the kind's defaults for what is not given. An imported campaign is completed at once."""
+    require_role(actor, Role.MANAGER)
+    lock_lab()
+    campaign = unsaved_campaign(actor=actor, code=code, kind=kind, rigs=rigs, **values)
+    campaign.save()
+    campaign.rigs.set(rigs)
+    first = record_event(
+        "campaign.planned", actor=actor, subject=campaign, campaign=campaign, changes=[created(campaign)]
+    )
+    # Named in the lab's chain too, so that removing a whole campaign leaves a trace.
+    record_event("campaign.opened", actor=actor, subject=campaign, data={"campaign": campaign.pk, "hash": first.hash})
+    return campaign
+
+
+@transaction.atomic
+def change_plan(*, actor: User, campaign: Campaign, reason: str = "", **values: Any) -> Campaign:
+    """Edit a draft, or amend a started campaign, which needs a reason."""
+    require_role(actor, Role.MANAGER)
+    require_known(values, (*AMENDABLE, *FIXED_AT_START))
+    campaign = lock_unapproved(campaign)
+    if campaign.status == Status.ABANDONED:
+        raise Conflict(f"{campaign} was abandoned.")
+    started = campaign.status != Status.DRAFT
+    old, before = copy.copy(campaign), snapshot(campaign)
+    old_rigs = list(campaign.rigs.all())
+    rigs = list(values.pop("rigs", old_rigs))
+    asked = {name for name, value in values.items() if value != getattr(old, name)}
+    for name, value in values.items():
+        setattr(campaign, name, value)
+    campaign.clean_fields()
+    # What has become of the rigs since must neither block nor alter a finished campaign's description.
+    if campaign.status != Status.COMPLETED or asked - _DESCRIPTION or set(rigs) != set(old_rigs):
+        resolve_plan(campaign, rigs)
+    campaign.rigs.set(rigs)
+    if started:
+        require_amendable(old, campaign, asked)
+    if (campaign.tests_planned or 0) > (old.tests_planned or 0):
+        campaign.ended_early = False  # Whoever plans more tests wants it to go on.
+    if "convention" in asked and campaign.kind == IMPORTED:
+        rename_imported_levels(campaign)
+    change = changed(campaign, before)
+    if change is None:
+        return campaign
+    if started:
+        reason = require_reason(reason)
+    campaign.save()
+    action = "campaign.amended" if started else "campaign.edited"
+    record_event(action, actor=actor, subject=campaign, campaign=campaign, reason=reason, changes=[change])
+    if started:
+        renew(campaign, actor=actor)
+    return campaign
+
+
+@transaction.atomic
+def start_campaign(*, actor: User, campaign: Campaign) -> Campaign:
+    """Fix the plan and hand the campaign to the operators."""
+    require_role(actor, Role.MANAGER)
+    campaign = lock_unapproved(campaign)
+    if campaign.is_running:
+        return campaign
+    if campaign.status != Status.DRAFT:
+        raise Conflict(f"{campaign} is {campaign.status}; only a draft can be started.")
+    if not available_specimens(campaign).exists():
+        raise Conflict(f"No specimen of {campaign.design} in {campaign.material} is available. Register a batch first.")
+    before = snapshot(campaign)
+    resolve_plan(campaign, list(campaign.rigs.all()))  # A rig or the design may have changed since the draft.
+    campaign.status, campaign.started_at = Status.RUNNING, clock.now()
+    campaign.save()
+    record_event(
+        "campaign.started", actor=actor, subject=campaign, campaign=campaign, changes=[changed(campaign, before)]
+    )
+    renew(campaign, actor=actor)
+    return campaign
+
+
+@transaction.atomic
+def finish_campaign(*, actor: User, campaign: Campaign, reason: str) -> Campaign:
+    """End it before the plan does, and keep its result."""
+    return _end(actor, campaign, reason, "campaign.finished_early", Status.COMPLETED, [Status.RUNNING])
+
+
+@transaction.atomic
+def abandon_campaign(*, actor: User, campaign: Campaign, reason: str) -> Campaign:
+    """Give it up. Its records stay, but it cannot be approved."""
+    allowed = [Status.DRAFT, Status.RUNNING, Status.COMPLETED]
+    return _end(actor, campaign, reason, "campaign.abandoned", Status.ABANDONED, allowed)
+
+
+def _end(actor: User, campaign: Campaign, reason: str, action: str, status: str, allowed: Sequence[str]) -> Campaign:
+    require_role(actor, Role.MANAGER)
+    reason = require_reason(reason)
+    campaign = lock_unapproved(campaign)
+    if campaign.status not in allowed:
+        raise Conflict(f"{campaign} is {campaign.status}, so this is not possible.")
+    if run := campaign.runs.filter(is_open=True).first():
+        raise Conflict(f"{run} is still open. Have it logged first, as suspended if it was stopped.")
+    change = update(campaign, status=status, ended_at=clock.now(), ended_early=True)
+    record_event(action, actor=actor, subject=campaign, campaign=campaign, reason=reason, changes=[change])
+    return campaign
+
+
+def _defaults(name: str) -> dict[str, Any]:
+    if name == IMPORTED:
+        return {"status": Status.COMPLETED, "ended_at": clock.now(), "stress_ratio": None}
+    kind = kind_named(name)
+    return {
+        "runout_cycles": kind.runout_cycles,
+        "failure_criterion": kind.failure_criterion,
+        "probability": kind.design_probability,
+        **({"convention": Campaign.Convention.MAXIMUM, "stress_ratio": 0} if kind.gear else {}),
+    }

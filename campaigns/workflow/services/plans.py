@@ -1,0 +1,142 @@
+"""Checking a campaign's plan against its specimens and rigs, and turning it into the procedure's settings."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+import msgspec
+
+from analysis import InputError
+from analysis.errors import require_probability
+from analysis.loading import load_cycle
+from analysis.plain import plain
+from analysis.procedures import LifeTest, Procedure
+from analysis.wording import count, number
+from campaigns.evaluators import EVALUATORS, Options
+from campaigns.models import Campaign, Design, Rig
+from campaigns.workflow.kinds import IMPORTED, Kind, kind_named
+from campaigns.workflow.loads import NEGLIGIBLE, highest_level, setting_per_mpa
+
+FROM_CAMPAIGN = ("runout_cycles", "probability", "confidence", "notches")
+"""Settings of a procedure that the campaign holds itself, so a plan does not."""
+
+_STEPS_PER_STAIR = 5
+
+
+def plan_fields(kind: Kind) -> list[str]:
+    return [f.name for f in dataclasses.fields(kind.procedure) if f.init and f.name not in FROM_CAMPAIGN]
+
+
+def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
+    """Validate the campaign, and set its `procedure_settings` and `tests_planned`."""
+    require_probability(probability=campaign.probability, confidence=campaign.confidence)
+    Options(probability=campaign.probability, confidence=campaign.confidence)
+    if campaign.stress_ratio is not None:
+        load_cycle(1, campaign.convention, campaign.stress_ratio)
+    if campaign.kind == IMPORTED:
+        if campaign.plan.get("method") not in tuple(EVALUATORS):
+            raise InputError(f"Choose one of these methods: {', '.join(EVALUATORS)}.", field="plan")
+        return
+    kind = kind_named(campaign.kind)
+    _check_conventions(campaign, kind)
+    _check_specimens(campaign, kind)
+    _check_rigs(campaign, kind, rigs)
+    procedure = _build(kind, campaign, {})
+    if kind.cyclic:
+        procedure = _fitted_to_rigs(kind, campaign, procedure, rigs)
+    _check_stations(procedure, rigs)
+    campaign.procedure_settings = plain(procedure)
+    campaign.tests_planned = procedure.planned
+    if procedure.runout_cycles:
+        campaign.runout_cycles = round(procedure.runout_cycles)
+    campaign.full_clean(validate_unique=False, validate_constraints=False)
+
+
+def _check_conventions(campaign: Campaign, kind: Kind) -> None:
+    if not kind.cyclic:
+        campaign.convention, campaign.stress_ratio, campaign.runout_cycles = Campaign.Convention.MAXIMUM, None, None
+    elif campaign.stress_ratio is None:
+        raise InputError("Give the stress ratio; the rig's mean load follows from it.", field="stress_ratio")
+    elif not campaign.runout_cycles and kind.procedure is not LifeTest:
+        raise InputError("This method needs a run-out limit.", field="runout_cycles")
+    if kind.gear and (campaign.convention, campaign.stress_ratio) != (Campaign.Convention.MAXIMUM, 0):
+        raise InputError("In the gear methods a level is the maximum stress, at R = 0.", field="stress_ratio")
+    if campaign.basis_over_correction and not kind.gear:
+        raise InputError("Only the gear methods have levels over Y_ST.", field="basis_over_correction")
+    if kind.design_probability is None and campaign.probability not in (None, 0.5):
+        raise InputError("This method gives the 50 % strength only.", field="probability")
+    if campaign.unit != "MPa":
+        raise InputError("Planned levels are in MPa.", field="unit")
+
+
+def _check_specimens(campaign: Campaign, kind: Kind) -> None:
+    if campaign.material is None:
+        raise InputError("Choose the material.", field="material")
+    if campaign.design is None:
+        raise InputError("Choose the specimen design.", field="design")
+    if kind.gear and not campaign.design.is_gear:
+        raise InputError(f"The {kind.label.lower()} needs a gear pair, and {campaign.design} is none.", field="design")
+    if campaign.second_design:
+        notched = (Design.Kind.ONE_V, Design.Kind.TWO_V, Design.Kind.NOTCHED)
+        if campaign.second_design == campaign.design or any(d.kind not in notched for d in campaign.designs):
+            raise InputError("Only two different designs of notched bar can share a campaign.", field="second_design")
+
+
+def _check_rigs(campaign: Campaign, kind: Kind, rigs: Sequence[Rig]) -> None:
+    if not rigs:
+        raise InputError("Choose at least one rig.", field="rigs")
+    if kind.one_rig and len(rigs) > 1:
+        raise InputError("This method runs on one rig, so that no difference between rigs enters it.", field="rigs")
+    for rig in rigs:
+        for design in campaign.designs:
+            setting_per_mpa(campaign, design, rig)
+
+
+def _check_stations(procedure: Procedure, rigs: Sequence[Rig]) -> None:
+    stations = sum(rig.stations for rig in rigs)
+    if isinstance(procedure, LifeTest) and procedure.stop == "failures" and stations < procedure.specimens:
+        raise InputError(
+            f"To stop at a set failure, all {procedure.specimens} specimens must run at the same time, "
+            f"but these rigs have {count(stations, 'station')}.",
+            field="rigs",
+        )
+
+
+def _fitted_to_rigs(kind: Kind, campaign: Campaign, wanted: Procedure, rigs: Sequence[Rig]) -> Procedure:
+    """The procedure within the strongest rig's capacity, and on the coarsest rig's grid where that is noticeable."""
+    top = max(min(highest_level(campaign, design, rig) for design in campaign.designs) for rig in rigs)
+    levels = [wanted.advise([]).stress or top, *(level for level, _ in wanted.planned_levels)]
+    if max(levels) > top:
+        raise InputError(
+            f"The plan has a level of {number(max(levels))} MPa, but the capacity of "
+            f"{'these rigs' if len(rigs) > 1 else rigs[0]} ends at {number(top)} MPa for this specimen.",
+            field="rigs",
+        )
+    limits: dict[str, Any] = {"max_stress": min(top, wanted.max_stress or top)}
+    grid = max(rig.resolution / setting_per_mpa(campaign, d, rig) for rig in rigs for d in campaign.designs)
+    stair = getattr(wanted, "step", None) or min(levels)
+    if grid > max(min(2 * NEGLIGIBLE * min(levels), stair / _STEPS_PER_STAIR), wanted.resolution or 0):
+        limits["resolution"] = grid
+    return _build(kind, campaign, limits)
+
+
+def _build(kind: Kind, campaign: Campaign, limits: dict[str, Any]) -> Procedure:
+    if not isinstance(campaign.plan, dict):
+        raise InputError("The plan is an object of settings.", field="plan")
+    known = plan_fields(kind)
+    if unknown := [name for name in campaign.plan if name not in known]:
+        raise InputError(f"The plan has no setting {unknown[0]!r}. It has: {', '.join(known)}.", field="plan")
+    shared = {
+        "runout_cycles": campaign.runout_cycles,
+        "probability": campaign.probability,
+        "confidence": campaign.confidence,
+        "notches": campaign.design.notches if campaign.design else 1,
+    }
+    taken = {field.name for field in dataclasses.fields(kind.procedure)}
+    settings = {name: value for name, value in {**campaign.plan, **shared, **limits}.items() if name in taken}
+    try:
+        return msgspec.convert({name: v for name, v in settings.items() if v is not None}, kind.procedure)
+    except msgspec.ValidationError as error:
+        if isinstance(error.__cause__, InputError):
+            raise error.__cause__ from None
+        raise InputError(f"The plan is not valid: {error}.", field="plan") from error

@@ -1,0 +1,72 @@
+"""What follows from any change to a campaign's results or plan: its status, its counts, and a new evaluation."""
+
+from collections.abc import Sequence
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from analysis import Observation, Outcome
+from analysis.plain import plain
+from analysis.procedures import Procedure
+from campaigns.base import clock
+from campaigns.base.errors import Conflict
+from campaigns.history.hashing import chain_name
+from campaigns.history.writing import record_event, update
+from campaigns.models import Campaign, Chain, Evaluation, Job, Role, User
+from campaigns.workflow.jobs.sending import send_after_commit
+from campaigns.workflow.kinds import evaluator_of, options_of, procedure_of
+from campaigns.workflow.queries.steps import running_levels
+from campaigns.workflow.services.base import lock, require_role
+
+
+def renew(campaign: Campaign, *, actor: User) -> Evaluation:
+    """Call this last in the transaction that made the change, with the campaign locked."""
+    results = campaign.current_results()
+    procedure = procedure_of(campaign)
+    observations = campaign.observations() if procedure else []  # Nothing follows from imported ones until the job.
+    if procedure and not campaign.ended_early:
+        _complete_or_resume(campaign, procedure, observations, actor)
+    campaign.version += 1
+    campaign.tests_done = (
+        len(procedure.counted(observations)) if procedure else results.exclude(outcome=Outcome.INVALID).count()
+    )
+    campaign.save(update_fields=["version", "tests_done"])
+    evaluation = Evaluation.objects.create(
+        campaign=campaign,
+        version=campaign.version,
+        event_sequence=Chain.objects.get(name=chain_name(campaign.pk)).length,
+        method=evaluator_of(campaign),
+        options=plain(options_of(campaign, observations)),
+        result_ids=list(results.values_list("pk", flat=True)),
+        created_at=clock.now(),
+        due_at=timezone.now() + settings.JOB_LEASE / 2,
+    )
+    send_after_commit(evaluation)
+    return evaluation
+
+
+@transaction.atomic
+def evaluate_again(*, actor: User, campaign: Campaign) -> Evaluation:
+    """Try once more after an evaluation failed."""
+    require_role(actor, Role.MANAGER, Role.OPERATOR)
+    campaign = lock(campaign)
+    if not campaign.evaluations.filter(version=campaign.version, status=Job.Status.FAILED).exists():
+        raise Conflict("The latest evaluation has not failed.")
+    return renew(campaign, actor=actor)
+
+
+def _complete_or_resume(
+    campaign: Campaign, procedure: Procedure, observations: Sequence[Observation], actor: User
+) -> None:
+    """A correction or an amendment can leave a completed campaign short of its plan again."""
+    advice = procedure.advise(observations, running_levels(campaign.runs.filter(is_open=True)))
+    if advice.complete and campaign.is_running:
+        action, change = "campaign.completed", update(campaign, status=Campaign.Status.COMPLETED, ended_at=clock.now())
+    elif not advice.complete and campaign.status == Campaign.Status.COMPLETED:
+        action, change = "campaign.resumed", update(campaign, status=Campaign.Status.RUNNING, ended_at=None)
+    else:
+        return
+    record_event(
+        action, actor=actor, subject=campaign, campaign=campaign, changes=[change], data={"why": advice.reason}
+    )

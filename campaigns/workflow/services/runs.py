@@ -1,0 +1,174 @@
+"""Putting a specimen on a rig."""
+
+import math
+from collections.abc import Collection
+from datetime import datetime, timedelta
+
+from django.db import transaction
+
+from analysis import InputError, __version__
+from analysis.errors import require_positive
+from analysis.plain import plain
+from analysis.wording import number
+from campaigns.base import clock
+from campaigns.base.errors import Conflict
+from campaigns.history.writing import created, record_event
+from campaigns.models import Campaign, Preparation, Rig, Role, Run, Specimen, User
+from campaigns.models.base import LARGEST
+from campaigns.workflow.kinds import is_gear, is_static
+from campaigns.workflow.queries.steps import CHECKLIST, Step, next_step
+from campaigns.workflow.services.base import lock, lock_unapproved, require_role
+
+CLOCK_SLACK = timedelta(minutes=2)
+
+
+class StaleAdvice(Conflict):
+    """The run does not follow the advice as it is now, which `step` holds."""
+
+    def __init__(self, message: str, step: Step) -> None:
+        super().__init__(message)
+        self.step = step
+
+
+@transaction.atomic
+def confirm_preparation(*, actor: User, campaign: Campaign, rig: Rig, items: Collection[str]) -> Preparation:
+    """The checklist of a gear campaign, once for each rig."""
+    require_role(actor, Role.OPERATOR)
+    campaign = lock_unapproved(campaign)
+    if not is_gear(campaign):
+        raise InputError("Only the gear methods have a preparation checklist.")
+    _require_running(campaign)
+    _require_own_rig(campaign, rig)
+    if unticked := [text for name, text in CHECKLIST.items() if name not in items]:
+        raise InputError(f"Still to be confirmed: {'; '.join(unticked)}.", field="items")
+    if done := campaign.preparations.filter(rig=rig).first():
+        return done
+    preparation = Preparation.objects.create(
+        campaign=campaign, rig=rig, items=list(CHECKLIST.values()), confirmed_by=actor, confirmed_at=clock.now()
+    )
+    record_event("campaign.prepared", actor=actor, subject=rig, campaign=campaign, changes=[created(preparation)])
+    return preparation
+
+
+@transaction.atomic
+def start_run(
+    *,
+    actor: User,
+    campaign: Campaign,
+    specimen: Specimen | None,
+    rig: Rig | None,
+    stress: float | None,
+    deviation_reason: str = "",
+    advised_stress: float | None = None,
+    started_at: datetime | None = None,
+) -> Run:
+    """`advised_stress` is the advice that the operator saw; if it has changed since, even a departure is refused."""
+    require_role(actor, Role.OPERATOR)
+    require_positive(stress=stress)
+    if stress and stress > LARGEST:
+        raise InputError("This number is too large.", field="stress")
+    campaign = lock_unapproved(campaign)
+    _require_running(campaign)
+    rig, specimen = rig and lock(rig), specimen and lock(specimen)
+    if rig:
+        _require_own_rig(campaign, rig)
+    if specimen:
+        _require_own_specimen(campaign, specimen)
+    if stress and is_static(campaign):
+        raise InputError("A static test has no level; its strength comes with the result.", field="stress")
+    step = next_step(campaign, specimen=specimen, rig=rig, stress=stress)
+    if step.advice.status != "test":
+        raise StaleAdvice(step.advice.reason, step)
+    if specimen is None or rig is None or (stress is None and not is_static(campaign)):
+        missing = "specimen" if specimen is None else "rig" if rig is None else "stress"
+        raise InputError(f"Name the {missing}.", field=missing)
+    deviation_reason = deviation_reason.strip()
+    departs = not _same(stress, step.advice.stress)
+    if (departs and not deviation_reason) or (advised_stress and not _same(advised_stress, step.advice.stress)):
+        raise StaleAdvice(
+            f"The advice is now {number(step.advice.stress or 0, 6)} MPa. {step.advice.reason} "
+            "Another level needs a reason.",
+            next_step(campaign),
+        )
+    _require_ready(step, specimen)
+    run = _new_run(campaign, step, specimen, actor, started_at)
+    run.stress, run.deviation_reason = (stress, deviation_reason) if departs else (step.advice.stress, "")
+    run.clean_fields(exclude=["campaign", "specimen", "rig", "calibration", "started_by"])
+    run.save()
+    Specimen.objects.filter(pk=specimen.pk).update(state=Specimen.State.RUNNING)
+    record_event(
+        "run.started_off_advice" if departs else "run.started",
+        actor=actor,
+        subject=f"{run} on {rig}",
+        campaign=campaign,
+        reason=deviation_reason,
+        changes=[created(run)],
+    )
+    return run
+
+
+def next_run_number(campaign: Campaign) -> int:
+    return (campaign.runs.order_by("number").values_list("number", flat=True).last() or 0) + 1
+
+
+def _new_run(campaign: Campaign, step: Step, specimen: Specimen, actor: User, started_at: datetime | None) -> Run:
+    assert step.rig_state
+    now = clock.now()
+    return Run(
+        campaign=campaign,
+        number=next_run_number(campaign),
+        specimen=specimen,
+        specimen_code=specimen.code,
+        notches=specimen.design.notches,
+        rig=step.rig,
+        station=step.rig_state.free_station or 1,
+        calibration=step.rig_state.calibration,
+        setting=plain(step.setting),
+        advice={**plain(step.advice), "software_version": __version__},
+        warnings=step.rig_state.warnings,
+        exclusive=step.one_at_a_time,
+        started_by=actor,
+        started_at=_start_time(campaign, started_at, now),
+        recorded_at=now,
+    )
+
+
+def _same(stress: float | None, advised: float | None) -> bool:
+    return stress == advised or bool(stress and advised and math.isclose(stress, advised, rel_tol=1e-6))
+
+
+def _start_time(campaign: Campaign, stated: datetime | None, now: datetime) -> datetime:
+    if stated and stated > now + CLOCK_SLACK:
+        raise InputError("This time lies in the future.", field="started_at")
+    if stated and stated < campaign.created_at - timedelta(days=3650):
+        raise InputError("This is more than ten years before the campaign was planned.", field="started_at")
+    return min(stated, now) if stated else now
+
+
+def _require_running(campaign: Campaign) -> None:
+    if not campaign.is_running:
+        raise Conflict(f"{campaign} is {'a draft' if campaign.status == 'draft' else campaign.status}, not running.")
+
+
+def _require_own_rig(campaign: Campaign, rig: Rig) -> None:
+    if not campaign.rigs.filter(pk=rig.pk).exists():
+        raise InputError(f"{rig} is not in the plan of {campaign}. A manager can amend the plan.", field="rig")
+
+
+def _require_own_specimen(campaign: Campaign, specimen: Specimen) -> None:
+    designs = (campaign.design_id, campaign.second_design_id)
+    if specimen.material_id != campaign.material_id or specimen.design_id not in designs:
+        raise InputError(
+            f"{specimen} is {specimen.design} in {specimen.material}, which {campaign} does not test.", field="specimen"
+        )
+    if campaign.batch and specimen.batch != campaign.batch:
+        raise InputError(f"{specimen} is not of the batch {campaign.batch}.", field="specimen")
+
+
+def _require_ready(step: Step, specimen: Specimen) -> None:
+    if specimen.state != Specimen.State.AVAILABLE:
+        raise Conflict(f"{specimen} is {specimen.state} already. Take another specimen.")
+    if step.blockers:
+        raise Conflict(" ".join(step.blockers))
+    if step.needs_preparation:
+        raise Conflict(f"The preparation checklist for {step.rig} comes before the first run.")

@@ -1,0 +1,79 @@
+"""Specimens from a file: all rows or none, and those that are registered already are passed over."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.core.exceptions import ValidationError
+from django.core.files.base import ContentFile
+from django.db import transaction
+
+from analysis import InputError
+from campaigns.models import Design, Material, Role, Specimen, User
+from campaigns.tables import Choices
+from campaigns.tables.problems import quoted
+from campaigns.tables.specimens import ListedSpecimen, read_specimens
+from campaigns.workflow.services.attachments import add_attachment
+from campaigns.workflow.services.base import lock_lab, require_role
+from campaigns.workflow.services.specimens import register_specimens
+
+_DETAILS = ("batch", "pinion", "wheel", "note")
+
+
+@dataclass(frozen=True)
+class ListImport:
+    specimens: Sequence[Specimen]
+    known: int
+    understood: Sequence[str]
+    warnings: Sequence[str]
+
+
+def import_specimens(
+    *,
+    actor: User,
+    design: Design,
+    material: Material,
+    name: str,
+    data: bytes,
+    batch: str = "",
+    choices: Choices | None = None,
+) -> ListImport:
+    """`batch` is for the rows that name none of their own."""
+    require_role(actor, Role.MANAGER)
+    listed = read_specimens(data, choices)
+    for row in listed.rows:
+        _check_lengths(row)
+    specimens: list[Specimen] = []
+    with transaction.atomic():
+        lock_lab()
+        if new := _unregistered(listed.rows, design, material):
+            file = add_attachment(actor=actor, file=ContentFile(data, name=name), description="Specimen list")
+            specimens = register_specimens(
+                actor=actor,
+                design=design,
+                material=material,
+                batch=batch,
+                codes=[row.code for row in new],
+                details={row.code: {detail: getattr(row, detail) for detail in _DETAILS} for row in new},
+                data={"file": file.name, "sha256": file.sha256, "attachment": file.pk},
+            )
+    return ListImport(specimens, len(listed.rows) - len(specimens), listed.understood, listed.warnings)
+
+
+def _check_lengths(row: ListedSpecimen) -> None:
+    for name in ("code", *_DETAILS):
+        try:
+            Specimen._meta.get_field(name).run_validators(getattr(row, name))  # type: ignore[union-attr]
+        except ValidationError as error:
+            raise InputError(f"Row {row.row}, {name}: {' '.join(error.messages)}", field="file") from error
+
+
+def _unregistered(rows: Sequence[ListedSpecimen], design: Design, material: Material) -> list[ListedSpecimen]:
+    known = Specimen.objects.in_bulk([row.code for row in rows], field_name="code")
+    for row in rows:
+        specimen = known.get(row.code)
+        if specimen and (specimen.design_id, specimen.material_id) != (design.pk, material.pk):
+            raise InputError(
+                f"Row {row.row}: the code {quoted(row.code)} belongs to a {specimen.design} in {specimen.material}.",
+                field="file",
+            )
+    return [row for row in rows if row.code not in known]

@@ -1,0 +1,186 @@
+"""Materials, specimen designs and specimens."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+
+from analysis import InputError
+from campaigns.base.errors import Conflict
+from campaigns.history.writing import created, record_event
+from campaigns.models import Campaign, Design, Material, Role, Specimen, User
+from campaigns.models.specimens import LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FIELDS
+from campaigns.workflow.loads import load_per_mpa
+from campaigns.workflow.services.base import (
+    add_to_lab,
+    begin_lab_change,
+    lock_lab,
+    require_known,
+    require_reason,
+    require_role,
+    save_lab_change,
+)
+
+_SHAPE_FIELDS = ("kind", "notches", "loading", *dict.fromkeys(n for names in LOADING_FIELDS.values() for n in names))
+DESIGN_FIELDS = ("name", *_SHAPE_FIELDS, *NOTCH_FIELDS)
+LARGEST_BATCH = 50_000
+
+_NOTCHES: dict[str, int] = {Design.Kind.TWO_V: 2}
+_GEOMETRY_FIELD = {"teeth": "pinion_teeth", "shifts": "pinion_shift", "tips": "pinion_tip"}
+
+
+@transaction.atomic
+def register_material(*, actor: User, **values: Any) -> Material:
+    require_role(actor, Role.MANAGER)
+    require_known(values, MATERIAL_FIELDS)
+    material = Material(**values)
+    _check_material(material)
+    return add_to_lab(material, "material.registered", actor=actor)
+
+
+@transaction.atomic
+def change_material(*, actor: User, material: Material, reason: str, **values: Any) -> Material:
+    require_role(actor, Role.MANAGER)
+    require_known(values, MATERIAL_FIELDS)
+    material, before = begin_lab_change(material, values)
+    _check_material(material)
+    return save_lab_change(material, before, "material.changed", actor=actor, reason=require_reason(reason))
+
+
+@transaction.atomic
+def register_design(*, actor: User, **values: Any) -> Design:
+    require_role(actor, Role.MANAGER)
+    require_known(values, DESIGN_FIELDS)
+    if values.get("kind") == Design.Kind.GEAR_PAIR:
+        values.setdefault("loading", Design.Loading.TORQUE)
+    design = Design(**values)
+    _check_design(design)
+    return add_to_lab(design, "design.registered", actor=actor)
+
+
+@transaction.atomic
+def change_design(*, actor: User, design: Design, reason: str, **values: Any) -> Design:
+    require_role(actor, Role.MANAGER)
+    require_known(values, DESIGN_FIELDS)
+    design, before = begin_lab_change(design, values)
+    _check_design(design)
+    reshaped = [name for name in _SHAPE_FIELDS if getattr(design, name) != before[name]]
+    if reshaped and design.specimens.filter(state__in=[Specimen.State.RUNNING, Specimen.State.TESTED]).exists():
+        raise InputError(
+            "Specimens of this design have been tested, and their settings came from this value. "
+            "Register a new design instead.",
+            field=reshaped[0],
+        )
+    running = Campaign.objects.filter(Q(design=design) | Q(second_design=design), status=Campaign.Status.RUNNING)
+    if reshaped and reshaped[0] in ("kind", "notches") and (campaign := running.first()):
+        raise InputError(f"{campaign} is running, and was planned for this kind of specimen.", field=reshaped[0])
+    return save_lab_change(design, before, "design.changed", actor=actor, reason=require_reason(reason))
+
+
+def numbered_codes(prefix: str, count: int, first_number: int = 1) -> list[str]:
+    """Codes like A-001, A-002. The first number is explicit, so that a form sent twice cannot make two batches."""
+    if not 1 <= count <= 1000:
+        raise InputError("Register from 1 to 1000 specimens at a time.", field="count")
+    if first_number < 0:
+        raise InputError("The first number is zero or more.", field="first_number")
+    return [f"{prefix}{number:03}" for number in range(first_number, first_number + count)]
+
+
+@transaction.atomic
+def register_specimens(
+    *,
+    actor: User,
+    design: Design,
+    material: Material,
+    codes: Sequence[str],
+    batch: str = "",
+    details: Mapping[str, Mapping[str, str]] | None = None,
+    data: Mapping[str, Any] | None = None,
+) -> list[Specimen]:
+    """All of them or none. `details` gives pinion, wheel, note or batch by code; `data` goes into the event."""
+    require_role(actor, Role.MANAGER)
+    if not 1 <= len(codes) <= LARGEST_BATCH:
+        raise InputError(f"A batch has from 1 to {LARGEST_BATCH} specimens.", field="codes")
+    lock_lab()
+    _require_new_codes(codes)
+    specimens = []
+    for code in codes:
+        own = {name: value for name, value in (details or {}).get(code, {}).items() if value}
+        require_known(own, ("pinion", "wheel", "note", "batch"))
+        gears = {"pinion": f"{code}-P", "wheel": f"{code}-W"} if design.is_gear else {}
+        specimen = Specimen(code=code, design=design, material=material, **{"batch": batch, **gears, **own})
+        specimen.clean_fields(exclude=["design", "material"])
+        specimens.append(specimen)
+    Specimen.objects.bulk_create(specimens, batch_size=500)
+    subject = codes[0] if len(codes) == 1 else f"{len(codes)} specimens, {codes[0]} to {codes[-1]}"
+    record_event("specimens.registered", actor=actor, subject=subject, changes=map(created, specimens), data=data)
+    return specimens
+
+
+@transaction.atomic
+def change_specimen(*, actor: User, specimen: Specimen, reason: str, **values: Any) -> Specimen:
+    """The code is permanent; design and material can be mended until the specimen is tested."""
+    require_role(actor, Role.MANAGER)
+    require_known(values, ("design", "material", "batch", "pinion", "wheel", "note"))
+    specimen, before = begin_lab_change(specimen, values)
+    for name in ("design", "material"):
+        if getattr(specimen, f"{name}_id") != before[name] and specimen.runs.exists():
+            raise InputError(f"{specimen} has been on a rig, so its {name} stays as recorded.", field=name)
+    return save_lab_change(specimen, before, "specimen.changed", actor=actor, reason=require_reason(reason))
+
+
+@transaction.atomic
+def scrap_specimen(*, actor: User, specimen: Specimen, reason: str) -> Specimen:
+    """Take an untested specimen out of stock, for example for a machining mark."""
+    require_role(actor, Role.MANAGER, Role.OPERATOR)
+    specimen, before = begin_lab_change(specimen, {"scrap_reason": require_reason(reason)})
+    if specimen.state != Specimen.State.AVAILABLE:
+        raise Conflict(f"{specimen} is {specimen.state}; only an available specimen can be scrapped.")
+    specimen.state = Specimen.State.SCRAPPED
+    return save_lab_change(specimen, before, "specimen.scrapped", actor=actor, reason=specimen.scrap_reason)
+
+
+def _require_new_codes(codes: Sequence[str]) -> None:
+    if repeated := [code for code, times in Counter(codes).items() if times > 1]:
+        raise InputError(f"The code {repeated[0]} stands twice in this batch.", field="codes")
+    for start in range(0, len(codes), 500):
+        if taken := Specimen.objects.filter(code__in=codes[start : start + 500]).first():
+            raise InputError(f"A specimen with the code {taken} is registered already.", field="codes")
+
+
+def _check_material(material: Material) -> None:
+    material.clean_fields()
+    if material.yield_strength and material.tensile_strength and material.yield_strength > material.tensile_strength:
+        raise InputError("The yield strength cannot be above the tensile strength.", field="yield_strength")
+
+
+def _check_design(design: Design) -> None:
+    design.clean_fields()
+    if design.kind not in (Design.Kind.NOTCHED, Design.Kind.OTHER):
+        design.notches = _NOTCHES.get(design.kind, 1)
+    allowed = (Design.Loading.TORQUE, Design.Loading.FACTOR) if design.is_gear else Design.Loading.values
+    if design.loading not in allowed or (design.loading == Design.Loading.TORQUE and not design.is_gear):
+        raise InputError(
+            "A gear pair is set by clutch torque or a calibration factor, and only a gear pair by clutch torque.",
+            field="loading",
+        )
+    if design.loading in (Design.Loading.AXIAL, Design.Loading.BENDING):
+        other = LOADING_FIELDS[design.loading][1]
+        if (design.diameter is None) == (getattr(design, other) is None):
+            what = "net section" if other == "area" else "section modulus"
+            raise InputError(f"Give either the diameter or the {what}.", field="diameter")
+    needed: dict[str, tuple[str, ...]] = {
+        Design.Loading.FACTOR: ("factor", "factor_unit"),
+        Design.Loading.TORQUE: ("module", "pinion_teeth", "wheel_teeth", "width", "centre_distance"),
+    }
+    for name in needed.get(design.loading, ()):
+        if not getattr(design, name):
+            raise InputError("The rig setting is worked out from this, so it is needed.", field=name)
+    if (design.pinion_tip is None) != (design.wheel_tip is None):
+        raise InputError("Give both tip diameters, or neither.", field="pinion_tip")
+    try:
+        load_per_mpa(design)
+    except InputError as error:
+        raise InputError(str(error), field=_GEOMETRY_FIELD.get(error.field or "", error.field)) from error

@@ -1,0 +1,51 @@
+"""Starting and cancelling long calculations."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from analysis.plain import plain
+from campaigns.base import clock
+from campaigns.base.errors import Conflict
+from campaigns.history.writing import record_event
+from campaigns.models import Attachment, Job, Role, Study, User
+from campaigns.models.jobs import UNFINISHED
+from campaigns.workflow.jobs.sending import send_after_commit
+from campaigns.workflow.services.base import add_to_lab, lock_lab, require_role
+
+
+@transaction.atomic
+def start_study(
+    *,
+    actor: User,
+    kind: str,
+    title: str,
+    inputs: Mapping[str, Any],
+    attachment: Attachment | None = None,
+    roles: Sequence[str] = (Role.MANAGER,),
+) -> Study:
+    """The caller has checked the inputs, which hold any seed. The same study again, while it runs, is that study."""
+    require_role(actor, *roles)
+    same = {"kind": kind, "title": title, "inputs": plain(inputs), "attachment": attachment, "created_by": actor}
+    lock_lab()
+    if running := Study.objects.filter(UNFINISHED, **same).first():
+        return running
+    study = Study(**same, created_at=clock.now(), due_at=timezone.now() + settings.JOB_LEASE / 2)
+    add_to_lab(study, "study.started", actor=actor)
+    send_after_commit(study)
+    return study
+
+
+@transaction.atomic
+def cancel_study(*, actor: User, study: Study) -> Study:
+    if study.created_by != actor:
+        require_role(actor, Role.MANAGER)
+    if Study.objects.filter(UNFINISHED, pk=study.pk).update(status=Job.Status.CANCELLED, finished_at=clock.now()):
+        record_event("study.cancelled", actor=actor, subject=study, data={"study": study.pk})
+    study.refresh_from_db()
+    if study.status != Job.Status.CANCELLED:
+        raise Conflict("This study has ended already.")
+    return study

@@ -1,0 +1,40 @@
+"""The weakest-link life of a part. The study's attachment is the finite-element table."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from analysis import InputError, Observation
+from analysis.parts.reference import convert
+from analysis.wording import number
+from campaigns.base.storage import path_of
+from campaigns.calculators.parts.origins import Inputs
+from campaigns.calculators.parts.weakest_link import LifeSettings, read_part_table, weakest_link
+from campaigns.models import Study
+from campaigns.presentation import Answer
+
+
+def run(study: Study, progress: Callable[[float], None]) -> Answer:
+    return answer(study.inputs, table_of(study), progress)
+
+
+def table_of(study: Study) -> bytes:
+    assert study.attachment is not None
+    try:
+        return path_of(study.attachment.sha256).read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"The table {study.attachment} is missing from the data folder. Restore a backup.") from None
+
+
+def answer(stored: Mapping[str, Any], data: bytes, progress: Callable[[float], None] | None = None) -> Answer:
+    inputs = Inputs(stored["values"], stored["sources"], list(stored["caveats"]))
+    settings = LifeSettings(**inputs.values)
+    curve, (measure, _) = settings.curve(), settings.reference()
+    table = read_part_table(data, measure=measure, quantity=curve.quantity, progress=progress, **stored["reading"])
+    result = weakest_link(table, settings, tests=[Observation(**test) for test in stored["tests"]])
+    highest = stored.get("tested_up_to")
+    if highest and convert(result.numbers["peak"], table.patches.quantity, "stress", curve.cyclic) > highest:
+        inputs.caveats.append(
+            f"The part's highest stress is above the campaign's highest amplitude, {number(highest)} MPa, "
+            "so the curve is extrapolated just where it matters most."
+        )
+    return inputs.told_in(result)

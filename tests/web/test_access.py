@@ -1,0 +1,225 @@
+"""Every route, tried by every role and by nobody, against the table of who may. A new route needs its line there."""
+
+import re
+from dataclasses import dataclass
+
+import pytest
+from django.db import connection, transaction
+from django.test import Client
+from django.urls import get_resolver, reverse
+
+from campaigns.base import charts
+from campaigns.evidence.audit.verification import verify_lab
+from campaigns.models import Calibration, Evaluation, LoadCheck, User
+from campaigns.workflow.queries.steps import next_step
+from tests.support.evidence import FullLab, events_of, shared_by_tests
+
+pytestmark = pytest.mark.django_db
+
+OPERATOR, MANAGER, AUDITOR, ADMIN = {"operator"}, {"manager"}, {"auditor"}, {"admin"}
+STAFF = OPERATOR | MANAGER
+EVERYONE = STAFF | AUDITOR | ADMIN
+PUBLIC = EVERYONE | {"nobody"}
+READ_ONLY = None
+
+# Who may read, who may write, and the routes, each with the names in `arguments` of what it is tried on.
+PAGES = [
+    (PUBLIC, PUBLIC, "login setup"),
+    (PUBLIC, READ_ONLY, "health"),
+    (EVERYONE, EVERYONE, "logout account-password token-new"),
+    (EVERYONE, READ_ONLY, "home echo chart:chart study:study account people person:person"),
+    (EVERYONE, READ_ONLY, "materials material:material designs design:design specimens specimen:specimen"),
+    (
+        EVERYONE,
+        READ_ONLY,
+        "specimen-labels specimen-step:specimen rigs rig:rig rig-labels rig-results:rig rig-step:rig",
+    ),
+    (EVERYONE, READ_ONLY, "campaigns compare campaign:open campaign-tests:open campaign-plan:open attachment:photo"),
+    (EVERYONE, READ_ONLY, "campaign-export:open campaign-download:export planning parts parts-example"),
+    (EVERYONE, READ_ONLY, "history event:event review campaign-history:open campaign-review:open"),
+    (EVERYONE, READ_ONLY, "campaign-as-it-stood:moment campaign-report:signed campaign-report-pdf:signed"),
+    (EVERYONE, READ_ONLY, "campaign-revision-pdf:revision campaign-evidence:signed import-preview:upload"),
+    (EVERYONE, READ_ONLY, "planning-sample-size planning-precision planning-notches"),
+    (EVERYONE, READ_ONLY, "parts-notch parts-permissible parts-gear-torque parts-locati"),
+    (EVERYONE, EVERYONE, "import verify campaign-verify:open replay campaign-replay:open"),
+    (EVERYONE, OPERATOR, "step:open run:running campaign-prepare:open"),
+    (EVERYONE, STAFF, "campaign-evaluate:open"),
+    (EVERYONE, MANAGER, "campaign-start:draft"),
+    (STAFF, STAFF, "result-correct:result run-attach:running attachment-withdraw:photo campaign-sign:open"),
+    (STAFF, STAFF, "specimen-scrap:specimen rig-status:rig rig-load-check:rig"),
+    (MANAGER, MANAGER, "material-new material-change:material design-new design-change:design specimens-new"),
+    (MANAGER, MANAGER, "specimen-change:specimen rig-new rig-change:rig rig-calibrate:rig campaign-new:kind"),
+    (MANAGER, MANAGER, "campaign-change:open campaign-finish:open campaign-abandon:open campaign-approve:open"),
+    (MANAGER, MANAGER, "campaign-revise:signed planning-rehearse planning-again:study import-keep:upload"),
+    (MANAGER, MANAGER, "campaign-import:open campaign-import-preview:own_upload specimens-import"),
+    (MANAGER, MANAGER, "specimens-import-preview:upload parts-weakest-link parts-weibull-strength"),
+    (MANAGER, READ_ONLY, "campaign-kinds planning-adopt:rehearsed"),
+    (MANAGER | ADMIN, MANAGER | ADMIN, "letterhead"),
+    (ADMIN, ADMIN, "person-new person-edit:person person-password:person"),
+    (EVERYONE, ADMIN, "person-unlock:person"),
+    (EVERYONE, OPERATOR | ADMIN, "token-revoke:token"),  # It is the operator's token.
+    (EVERYONE, AUDITOR | MANAGER, "study-cancel:study"),  # The auditor started it.
+]
+API = [
+    (PUBLIC, READ_ONLY, "schema docs"),
+    (EVERYONE, READ_ONLY, "campaigns-comparison:pair campaigns-evaluation:open campaigns-next-step:open runs-list"),
+    (EVERYONE, READ_ONLY, "runs-detail:running results-list results-detail:result attachments-list"),
+    (EVERYONE, READ_ONLY, "attachments-detail:photo attachments-file:photo calibrations-detail:calibration"),
+    (EVERYONE, READ_ONLY, "load-checks-detail:load_check studies-list studies-detail:study exports:open export:export"),
+    (EVERYONE, READ_ONLY, "verification review events-list events-detail:event events-records:event account"),
+    (EVERYONE, READ_ONLY, "sign-off:signed report:signed revision-report:revision evidence:signed"),
+    (EVERYONE, EVERYONE, "read analyse:method planning-sample-size planning-precision planning-notches replays"),
+    (EVERYONE, EVERYONE, "parts-notch parts-permissible parts-gear-torque parts-locati"),
+    (EVERYONE, EVERYONE, "account-password tokens-list"),
+    (EVERYONE, OPERATOR, "campaigns-runs:open campaigns-preparation:open runs-result:running"),
+    (EVERYONE, STAFF, "campaigns-retry-evaluation:open runs-attachments:running results-correction:result sign:open"),
+    (EVERYONE, STAFF, "attachments-withdraw:photo specimens-scrap:specimen rigs-status:rig load-checks-list"),
+    (EVERYONE, MANAGER, "campaigns-list campaigns-detail:open campaigns-abandon:open campaigns-finish:open"),
+    (EVERYONE, MANAGER, "campaigns-start:draft materials-list materials-detail:material designs-list"),
+    (EVERYONE, MANAGER, "designs-detail:design specimens-list specimens-detail:specimen rigs-list rigs-detail:rig"),
+    (EVERYONE, MANAGER, "calibrations-list campaigns-import results-import:open specimens-import planning-rehearsals"),
+    (EVERYONE, MANAGER, "parts-weakest-link parts-weibull-strength approve:open revise:signed"),
+    (EVERYONE, MANAGER | ADMIN, "letterhead"),
+    (EVERYONE, ADMIN, "people-list people-detail:person people-password:person people-unlock:person"),
+    (OPERATOR | ADMIN, READ_ONLY, "tokens-detail:token"),
+    (EVERYONE, OPERATOR | ADMIN, "tokens-revoke:token"),
+    (EVERYONE, AUDITOR | MANAGER, "studies-cancel:study"),
+]
+AUDITORS_OWN = {"replay", "campaign-replay", "api-replays", "study-cancel", "api-studies-cancel"}
+"""Their own account apart, an auditor stores only that they started or stopped a replay."""
+NO_REHEARSAL = {"planning-again", "planning-adopt"}
+"""These check the role, and then find that the study is of another kind."""
+LEAD_ELSEWHERE = {"setup", "specimen-step", "rig-step", "import-preview"}
+STORES = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "campaigns_')
+
+
+@dataclass(frozen=True)
+class Rule:
+    readers: set
+    writers: set | None
+    target: str
+
+
+RULES = {
+    prefix + name: Rule(readers, writers, target)
+    for prefix, table in (("", PAGES), ("api-", API))
+    for readers, writers, routes in table
+    for name, _, target in (route.partition(":") for route in routes.split())
+}
+
+
+def routes(patterns=None):
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        yield from routes(pattern.url_patterns) if hasattr(pattern, "url_patterns") else [pattern]
+
+
+def api_methods(view):
+    own = getattr(view, "actions", None) or [name for name in view.cls.http_method_names if hasattr(view.cls, name)]
+    return {name.upper() for name in own} - {"HEAD", "OPTIONS"}
+
+
+def make_lab():
+    lab = FullLab()
+    lab.draft = lab.campaign(start=False, stock=1)
+    lab.secrets = {name: lab.api(name).defaults["HTTP_AUTHORIZATION"] for name in EVERYONE}
+    return lab
+
+
+@pytest.fixture(scope="module")
+def lab(django_db_setup, django_db_blocker):
+    with shared_by_tests(django_db_blocker, make_lab) as made:
+        yield made
+
+
+def arguments(lab):
+    step, key = next_step(lab.open), "0" * 32
+    records = {name: getattr(lab, name) for name in ("open", "signed", "draft", "running", "photo", "study", "token")}
+    records |= {"material": lab.material, "design": lab.open.design, "specimen": step.specimen, "rig": step.rig}
+    records |= {"result": lab.last, "person": lab.operator, "event": events_of(lab.open).last()}
+    records |= {"calibration": Calibration.objects.first(), "load_check": LoadCheck.objects.first()}
+    summary = Evaluation.objects.filter(campaign=lab.open).latest("version").load_summary()
+    return {name: [record.pk] for name, record in records.items()} | {
+        "": [],
+        "chart": [charts.remember(summary.charts[0]), "svg"],
+        "export": [lab.open.pk, "history.csv"],
+        "kind": ["staircase"],
+        "method": ["sn"],
+        "moment": [lab.open.pk, 4],
+        "own_upload": [lab.open.pk, key],
+        "pair": [lab.open.pk, lab.signed.pk],
+        "rehearsed": [lab.study.pk, 1],
+        "revision": [lab.signed.pk, 1],
+        "upload": [key],
+    }
+
+
+def attempt(client, method, url):
+    """The answer, and whether any record was written. Nothing is kept, and a sign-out is undone."""
+    statements, cookies = [], {name: cookie.value for name, cookie in client.cookies.items()}
+
+    def noting(execute, statement, *rest):
+        statements.append(statement)
+        return execute(statement, *rest)
+
+    with transaction.atomic(), connection.execute_wrapper(noting):
+        answer = client.generic(method, url)
+        if answer.streaming:
+            b"".join(answer.streaming_content)
+        transaction.set_rollback(True)
+    client.cookies.clear()
+    client.cookies.load(cookies)
+    return answer, any(map(STORES.match, statements))
+
+
+def is_refusal(name, answer):
+    if answer.status_code == 302:
+        return answer.url.startswith("/login/?next=")
+    hidden = name.startswith("api-tokens") and answer.status_code == 404
+    return hidden or answer.status_code in (401, 403)
+
+
+def test_the_table_knows_every_route_and_no_other():
+    names = [pattern.name for pattern in routes()]
+    assert set(names) ^ set(RULES) == set()
+    assert len(names) == len(RULES) == sum(len(line.split()) for _, _, line in PAGES + API)
+
+
+@pytest.mark.parametrize("caller", sorted(PUBLIC))
+def test_every_route_admits_those_whom_the_table_names_and_nobody_else(lab, caller):
+    pages, api = Client(), Client(headers={"Authorization": lab.secrets.get(caller, "")})
+    if caller != "nobody":
+        pages.force_login(User.objects.get(username=caller), backend="django.contrib.auth.backends.ModelBackend")
+    wrong, stored_by, targets = [], set(), arguments(lab)
+    for pattern in routes():
+        name, rule, in_api = pattern.name, RULES[pattern.name], hasattr(pattern.callback, "cls")
+        url = reverse(name, args=targets[rule.target])
+        for method in sorted(api_methods(pattern.callback) | {"DELETE"} if in_api else {"GET", "POST"}):
+            answer, stored = attempt(api if in_api else pages, method, url)
+            status, refused, admitted = answer.status_code, is_refusal(name, answer), rule.readers
+            if method != "GET":
+                admitted = set() if method == "DELETE" else rule.writers
+            stored_by |= {name} if stored else set()
+            if method == "GET" and stored:
+                right = False
+            elif status == 405 or admitted is READ_ONLY:
+                right = not stored and not (in_api and status < 400) and (method != "GET" or rule.writers is not None)
+            elif caller not in admitted:
+                right = refused and not stored
+            elif method == "GET" and caller == "auditor":  # Not merely let in: each piece of evidence is delivered.
+                right = status == (302 if name in LEAD_ELSEWHERE else 200)
+            else:
+                right = not refused and status < 500 and (status != 404 or name in NO_REHEARSAL)
+            if not right:
+                wrong.append(f"{method} {name} ({url}): {status}{', and stored' * stored}")
+    assert wrong == []
+    assert caller != "auditor" or stored_by == AUDITORS_OWN
+    assert bool(stored_by) == (caller != "nobody")
+    assert verify_lab().intact
+
+
+def test_a_page_refuses_a_write_that_another_site_sends(lab):
+    client = Client(enforce_csrf_checks=True)
+    client.force_login(lab.manager, backend="django.contrib.auth.backends.ModelBackend")
+    for name in ("campaign-start", "api-campaigns-start"):
+        answer, stored = attempt(client, "POST", reverse(name, args=[lab.draft.pk]))
+        assert (answer.status_code, stored) == (403, False)
