@@ -17,6 +17,7 @@ ACTIONS = {
         "campaign.edited": "Draft edited",
         "campaign.started": "Campaign started",
         "campaign.amended": "Plan amended",
+        "campaign.rules_changed": "Moved to newer rules",
         "campaign.completed": "Campaign completed",
         "campaign.resumed": "Campaign resumed",
         "campaign.finished_early": "Campaign finished early",

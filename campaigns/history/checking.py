@@ -119,10 +119,13 @@ def apply_changes(records: Records, changes: Iterable[Mapping[str, Any]]) -> lis
     return problems
 
 
-def compare_records(chain: CheckedChain, stored: Iterable[tuple[Key, Mapping[str, Any]]]) -> list[Finding]:
+def compare_records(
+    chain: CheckedChain, stored: Iterable[tuple[Key, Mapping[str, Any]]], defaults: Mapping[str, Values] | None = None
+) -> list[Finding]:
     """Hold all of a chain's stored records against its events.
 
-    Only fields that both sides know are compared, so that a history stays valid when a release adds or drops one.
+    A history stays valid when a release adds or drops a field: one that it never set must hold its value in
+    `defaults`, by the kind of record, and is otherwise not compared.
     """
     findings, seen = [], set()
     for key, values in stored:
@@ -130,8 +133,10 @@ def compare_records(chain: CheckedChain, stored: Iterable[tuple[Key, Mapping[str
         recorded = chain.records.get(key)
         if recorded is None:
             findings.append(chain.at_record(key, "It was inserted directly: no event made it.", values))
-        elif recorded != values and (differences := list(_differences(recorded, values, verb="is"))):
-            findings.append(chain.at_record(key, f"It was changed directly: {'; '.join(differences)}."))
+        elif recorded != values:
+            expected = (defaults or {}).get(key[0], {}) | recorded
+            if differences := list(_differences(expected, values, verb="is")):
+                findings.append(chain.at_record(key, f"It was changed directly: {'; '.join(differences)}."))
     gone = [key for key in chain.records if key not in seen]
     return findings + [chain.at_record(key, "It was deleted: the history has it, the records do not.") for key in gone]
 

@@ -51,6 +51,16 @@ def recorded_models() -> dict[str, type[Recorded]]:
     return {str(model._meta.model_name): model for model in apps.get_models() if issubclass(model, Recorded)}
 
 
+@cache
+def field_defaults() -> dict[str, Values]:
+    """By the kind of record, what a migration fills in when it adds a field."""
+    return {
+        kind: {field.name: field.get_default() for field in model._meta.fields}
+        | {relation.name: [] for relation in model._meta.many_to_many}
+        for kind, model in recorded_models().items()
+    }
+
+
 def campaign_column(model: type[Recorded]) -> str | None:
     """The column that says in which campaign's chain a record is. Without one, or where it is null, it is the lab's."""
     if model is Campaign:

@@ -40,3 +40,10 @@ def finite(value: float) -> None:
 def optional_quantity(label: str, help_text: str = "", **options: Any) -> "models.FloatField[Any, float | None]":
     options.setdefault("validators", [positive])
     return models.FloatField(label, null=True, blank=True, help_text=help_text, **options)
+
+
+def rules_version() -> "models.PositiveSmallIntegerField[Any, int]":
+    """The default stands for what release 1.0.0 stored, which had no such field. Services always set it."""
+    return models.PositiveSmallIntegerField(
+        "version of the rules", default=1, help_text="Of the rules for advice and evaluation; 1 is release 1.0.0."
+    )

@@ -4,7 +4,7 @@ from django.db.models import Q
 from django.urls import reverse
 
 from analysis import Observation, Outcome
-from campaigns.models.base import LARGEST, AppendOnly, Recorded, finite, optional_quantity, positive
+from campaigns.models.base import LARGEST, AppendOnly, Recorded, finite, optional_quantity, positive, rules_version
 from campaigns.models.people import User
 from campaigns.models.rigs import Calibration, Rig
 from campaigns.models.specimens import Design, Material, Specimen
@@ -82,6 +82,7 @@ class Campaign(Recorded):
         help_text="Normally a level is the local root stress. Tick this if yours are on the scale of σ_Flim.",
     )
     seed = models.PositiveIntegerField()
+    rules = rules_version()
 
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField()

@@ -3,7 +3,7 @@ from django.db.models import Q
 from django.urls import reverse
 
 from campaigns.models.attachments import Attachment
-from campaigns.models.base import Recorded
+from campaigns.models.base import Recorded, rules_version
 from campaigns.models.campaign import Campaign
 from campaigns.models.people import User
 from campaigns.presentation import Summary
@@ -51,6 +51,7 @@ class Evaluation(Job):
     version = models.PositiveIntegerField()
     event_sequence = models.PositiveIntegerField(help_text="The length of the campaign's history when it was made.")
     method = models.CharField(max_length=32)
+    rules = rules_version()
     options = models.JSONField()
     result_ids = models.JSONField(help_text="The results it rests on, in test order, invalid ones included.")
 

@@ -11,7 +11,7 @@ from campaigns.history.hashing import content_hash
 from campaigns.history.past import PastCampaign
 from campaigns.history.reading import rows_of
 from campaigns.models import Campaign, Evaluation, Specimen, Study
-from campaigns.workflow.kinds import procedure_of
+from campaigns.workflow.rules import adviser_of
 
 State = Specimen.State
 
@@ -33,7 +33,7 @@ def campaign_findings(chain: CheckedChain, past: PastCampaign, stored: Mapping[s
     evaluation = stored.get("evaluation", {"version": 0, "result_ids": []})
     if evaluation["version"] != stored["version"] or evaluation["result_ids"] != list(past.results):
         yield Finding(chain.label, "Its newest evaluation does not rest on the results in its history.", chain.name)
-    procedure = procedure_of(past.campaign)
+    procedure = adviser_of(past.campaign)
     counted = procedure.counted(past.observations) if procedure else for_life_fits(past.observations)
     expected = {"tests_done": len(counted), "tests_planned": procedure.planned if procedure else None}
     for name, value in expected.items():

@@ -8,14 +8,14 @@ from typing import Any
 
 from analysis import InputError, NotEstimable
 from analysis.plain import plain
-from campaigns.evaluators import Options, evaluate
 from campaigns.evidence.audit.labels import text_of
 from campaigns.history.checking import DAMAGE, Records, Values, apply_changes, changes_of, record_name
 from campaigns.history.hashing import chain_name
 from campaigns.history.past import PastCampaign
 from campaigns.history.reading import events_of, one_moment
 from campaigns.models import Campaign, Evaluation, Job
-from campaigns.workflow.kinds import evaluator_of, options_of, procedure_of
+from campaigns.workflow.kinds import evaluator_of
+from campaigns.workflow.rules import adviser_of, evaluate_by, options_for
 
 TOLERANCE = 1e-6
 """Relative. Another processor or linear-algebra library moves the last digits of a fit."""
@@ -121,7 +121,7 @@ def _advised_runs(changes: list[dict[str, Any]]) -> Iterator[tuple[tuple[str, in
 
 
 def _advice_mismatches(past: PastCampaign, recorded: Values) -> Iterator[Mismatch]:
-    procedure = procedure_of(past.campaign)
+    procedure = adviser_of(past.campaign)
     assert procedure
     advice = plain(procedure.advise(past.observations, past.running_levels))
     for name, label in (("stress", "Level"), ("status", "Step"), ("reason", "Reason given"), ("warnings", "Warnings")):
@@ -133,17 +133,18 @@ def _evaluation_mismatches(past: PastCampaign, evaluation: Evaluation) -> Iterat
     if evaluation.result_ids != list(past.results):
         yield "Results used", _tests(past, evaluation.result_ids), _tests(past, list(past.results))
     yield from mismatches_between(evaluation.method, evaluator_of(past.campaign), "Method")
-    options = Options(**evaluation.options)
-    if options.seed != past.campaign.seed:  # Not within the tolerance: the next seed gives other random numbers.
-        yield "Seed", str(options.seed), str(past.campaign.seed)
-    expected = plain(options_of(past.campaign, past.observations)) | {"seed": options.seed}
-    yield from mismatches_between(plain(options), expected, "Options")
-    answer = evaluate(evaluation.method, past.observations, options)
+    yield from mismatches_between(evaluation.rules, past.campaign.rules, "Version of the rules")
+    seed = evaluation.options["seed"]
+    if seed != past.campaign.seed:  # Not within the tolerance: the next seed gives other random numbers.
+        yield "Seed", str(seed), str(past.campaign.seed)
+    expected = options_for(past.campaign, past.observations) | {"seed": seed}
+    yield from mismatches_between(evaluation.options, expected, "Options")
+    answer = evaluate_by(past.campaign.rules, evaluation.method, past.observations, evaluation.options)
     numbers = list(mismatches_between(evaluation.numbers, plain(answer.numbers), "Numbers"))
     yield from mismatches_between(evaluation.headline, answer.summary.headline, "Headline")
     yield from numbers
     if evaluation.summary and not numbers:
-        yield from mismatches_between(evaluation.summary, plain(answer.summary), "As shown")
+        yield from mismatches_between(plain(evaluation.load_summary()), plain(answer.summary), "As shown")
 
 
 def _tests(past: PastCampaign, result_ids: list[int]) -> str:

@@ -19,7 +19,13 @@ from campaigns.models import Campaign, Event, LoadCheck, Result, Run
 LATE = timedelta(hours=24)
 """An entry made longer than this after the time that it states is late."""
 
-_PLAN_ACTIONS = ("campaign.amended", "campaign.finished_early", "campaign.abandoned", "campaign.revised")
+_PLAN_ACTIONS = (
+    "campaign.amended",
+    "campaign.rules_changed",
+    "campaign.finished_early",
+    "campaign.abandoned",
+    "campaign.revised",
+)
 _EVER = datetime(1900, 1, 1, tzinfo=UTC)
 
 

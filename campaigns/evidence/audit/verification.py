@@ -35,6 +35,7 @@ from campaigns.history.reading import (
     campaign_records,
     event_values,
     events_of,
+    field_defaults,
     lab_records,
     one_moment,
     recorded_models,
@@ -206,7 +207,7 @@ class _Verifier:
         length = end["length"] if isinstance(end["length"], int) else 0
         self.note(chain.findings)
         self.note(check_end(chain, length=length, head=end["head"], source="its register"))
-        self.note(compare_records(chain, stored))
+        self.note(compare_records(chain, stored, field_defaults()))
         self.outcome.heads.append(Head(chain.name, chain.label, chain.length, chain.head))
         self.outcome.events += len(chain.hashes)
         self.outcome.records += len(chain.records)

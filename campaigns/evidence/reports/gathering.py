@@ -15,6 +15,7 @@ from campaigns.models import Campaign, Evaluation, Event, Signature
 from campaigns.presentation import Fact, Section, Summary
 from campaigns.workflow.kinds import is_static, kind_label
 from campaigns.workflow.queries.notes import with_notes
+from campaigns.workflow.rules import known_faults
 
 SIGNED, APPROVED, REVISED = "signature.performed", "campaign.approved", "campaign.revised"
 
@@ -31,6 +32,8 @@ def gather(campaign: Campaign, evaluation: Evaluation | None) -> Content:
     tested, lab = load_tested(campaign), letterhead()
     summary = evaluation.load_summary() if evaluation else None
     summary = with_notes(campaign, summary) if summary else Summary("There is no evaluation yet.")
+    faults = [f"A known fault of the older rules used here: {fault}" for fault in known_faults(campaign, evaluation)]
+    summary = replace(summary, caveats=[*faults, *summary.caveats])
     chapters = [
         Chapter("Material and specimens", setup.items(tested)),
         Chapter("Rigs and calibration", setup.equipment(tested)),

@@ -19,7 +19,7 @@ _CORRECTABLE = (
     *("outcome", "stress", "measured_stress", "cycles", "broken_notch", "pitting_percent", "tooth_pitting_percent"),
     *("spalling", "reason", "note", "ended_at"),
 )
-_PLAN_EVENTS = ("campaign.amended", "campaign.finished_early", "campaign.abandoned")
+_PLAN_EVENTS = ("campaign.amended", "campaign.rules_changed", "campaign.finished_early", "campaign.abandoned")
 _NOT_AMENDED_BY_HAND = ("procedure_settings", "status", "ended_at", "ended_early")
 
 

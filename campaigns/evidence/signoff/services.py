@@ -15,7 +15,6 @@ from analysis import __version__
 from analysis.plain import plain
 from campaigns.base import clock, storage
 from campaigns.base.errors import Conflict
-from campaigns.evaluators import evaluate
 from campaigns.evidence.audit.replay import mismatches_between
 from campaigns.evidence.audit.verification import verify_campaign
 from campaigns.evidence.reports.content import report_number
@@ -30,7 +29,8 @@ from campaigns.history.hashing import LAB_CHAIN, chain_name, timestamp
 from campaigns.history.writing import created, record_event, update
 from campaigns.models import Campaign, Letterhead, Role, Signature, User
 from campaigns.workflow.jobs.work import run_evaluation
-from campaigns.workflow.kinds import evaluator_of, options_of
+from campaigns.workflow.kinds import evaluator_of
+from campaigns.workflow.rules import evaluate_by, options_for
 from campaigns.workflow.services.base import (
     add_to_lab,
     begin_lab_change,
@@ -154,9 +154,9 @@ def _require_reproducible(sign_off: SignOff, actor: User) -> None:
     campaign, stored = sign_off.campaign, sign_off.evaluation
     assert stored
     observations = [result.observation() for result in campaign.current_results()]
-    answer = evaluate(evaluator_of(campaign), observations, options_of(campaign, observations))
+    answer = evaluate_by(campaign.rules, evaluator_of(campaign), observations, options_for(campaign, observations))
     again = [plain(answer.numbers), plain(answer.summary), answer.summary.headline]
-    if any(mismatches_between([stored.numbers, stored.summary, stored.headline], again, "")):
+    if any(mismatches_between([stored.numbers, plain(stored.load_summary()), stored.headline], again, "")):
         with transaction.atomic():
             renewed = renew(lock_unapproved(campaign), actor=actor)
         run_evaluation(renewed.pk)

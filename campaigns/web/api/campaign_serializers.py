@@ -31,7 +31,7 @@ class CampaignSerializer(RecordSerializer):
     class Meta:
         model = Campaign
         fields = (
-            *("id", "code", "kind", "status", "revision", *AMENDABLE, *FIXED_AT_START, "unit", "seed"),
+            *("id", "code", "kind", "status", "revision", *AMENDABLE, *FIXED_AT_START, "unit", "seed", "rules"),
             *("procedure_settings", "tests_done", "tests_planned", "created_at", "started_at", "ended_at"),
         )
 
@@ -162,6 +162,11 @@ class EvaluationSerializer(serializers.Serializer):
     headline = serializers.CharField(source="shown.headline", allow_null=True)
     numbers = serializers.DictField(source="shown.numbers", allow_null=True, help_text="As `runout analyse --json`.")
     notes = serializers.SerializerMethodField(help_text="Caveats from the record, such as departures from advice.")
+    rules = serializers.IntegerField(source="shown.rules", allow_null=True, help_text="The version that made it.")
+    known_faults = serializers.SerializerMethodField(help_text="What is wrong with superseded rules on this data.")
+
+    def get_known_faults(self, _: Any) -> list[str]:
+        return self.context["known_faults"]
 
     def get_notes(self, _: Any) -> list[str]:
         return self.context["notes"]

@@ -16,6 +16,7 @@ from campaigns.workflow.queries.comparison import compare_campaigns
 from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.notes import campaign_notes
 from campaigns.workflow.queries.steps import next_step
+from campaigns.workflow.rules import known_faults
 from campaigns.workflow.services import campaigns as services
 from campaigns.workflow.services.progress import evaluate_again
 from campaigns.workflow.services.runs import StaleAdvice, confirm_preparation, start_run
@@ -70,6 +71,13 @@ class Campaigns(Records):
         campaign, values = self.get_object(), valid(ReasonSerializer, request.data)
         return self.answer(services.abandon_campaign(actor=actor(request), campaign=campaign, **values))
 
+    @extend_schema(request=ReasonSerializer)
+    @action(["POST"], detail=True)
+    def rules(self, request: Request, pk: str) -> Response:
+        """Move a campaign that began under an earlier release to today's rules, and evaluate it anew."""
+        campaign, values = self.get_object(), valid(ReasonSerializer, request.data)
+        return self.answer(services.move_to_current_rules(actor=actor(request), campaign=campaign, **values))
+
     @extend_schema(responses=shapes.StepSerializer)
     @action(["GET"], detail=True, url_path="next-step")
     def next_step(self, request: Request, pk: str) -> Response:
@@ -109,8 +117,9 @@ class Campaigns(Records):
     def evaluation(self, request: Request, pk: str) -> Response:
         """The newest finished evaluation, and whether it covers every result."""
         campaign = self.get_object()
-        context = {"notes": campaign_notes(campaign)}
-        return Response(shapes.EvaluationSerializer(evaluation_standing(campaign), context=context).data)
+        standing = evaluation_standing(campaign)
+        context = {"notes": campaign_notes(campaign), "known_faults": known_faults(campaign, standing.shown)}
+        return Response(shapes.EvaluationSerializer(standing, context=context).data)
 
     @extend_schema(request=None, responses=shapes.EvaluationSerializer)
     @action(["POST"], detail=True, url_path="evaluation/retry", roles=[Role.MANAGER, Role.OPERATOR])

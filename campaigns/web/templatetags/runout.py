@@ -1,12 +1,17 @@
 """Filters and tags that every template has."""
 
+from typing import Any
+
 from django import template
 from django.urls import reverse
 
 from campaigns.base import charts
 from campaigns.base.formats import duration, exact, level, number, percent, until, when
+from campaigns.models import Campaign, User
 from campaigns.presentation import Chart
 from campaigns.workflow import kinds
+from campaigns.workflow.queries.evaluations import evaluation_standing
+from campaigns.workflow.rules import CURRENT_RULES, known_faults
 
 register = template.Library()
 
@@ -23,3 +28,11 @@ def kind_label(name: str) -> str:
 def chart_url(chart: Chart) -> str:
     """The picture's address, less its ending: .svg or .png."""
     return reverse("chart", args=[charts.remember(chart), "svg"]).removesuffix(".svg")
+
+
+@register.inclusion_tag("campaigns/older_rules.html")
+def older_rules(campaign: Campaign, user: User) -> dict[str, Any]:
+    """A notice for a campaign that follows superseded rules, and nothing for any other."""
+    if campaign.rules == CURRENT_RULES or campaign.status == Campaign.Status.DRAFT:
+        return {}
+    return {"campaign": campaign, "user": user, "faults": known_faults(campaign, evaluation_standing(campaign).shown)}

@@ -9,12 +9,12 @@ from django.utils.module_loading import import_string
 from analysis import Observation
 from analysis.plain import plain
 from campaigns.base import charts
-from campaigns.evaluators import Options, evaluate
 from campaigns.history.hashing import content_hash
 from campaigns.history.writing import record_event
 from campaigns.models import Evaluation, Job, Result, Study
 from campaigns.presentation import Answer
 from campaigns.workflow.jobs.leases import Lease
+from campaigns.workflow.rules import evaluate_by
 
 _SECONDS_BETWEEN_REPORTS = 0.3
 
@@ -26,7 +26,7 @@ def observations_of(evaluation: Evaluation) -> list[Observation]:
 
 
 def compute(evaluation: Evaluation) -> Answer:
-    return evaluate(evaluation.method, observations_of(evaluation), Options(**evaluation.options))
+    return evaluate_by(evaluation.rules, evaluation.method, observations_of(evaluation), evaluation.options)
 
 
 def run_evaluation(pk: int) -> None:

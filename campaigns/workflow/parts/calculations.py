@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from scipy.special import ndtri
@@ -14,10 +13,10 @@ from analysis.wording import exact, number, percent
 from campaigns.calculators.parts.locati import locati
 from campaigns.calculators.parts.notch import notch_factors
 from campaigns.calculators.parts.origins import Inputs
-from campaigns.evaluators import evaluate
 from campaigns.models import Design
 from campaigns.presentation import Answer
 from campaigns.workflow.parts.evidence import Evidence
+from campaigns.workflow.rules import evaluate_by
 
 
 def notch(given: Mapping[str, Any]) -> Answer:
@@ -72,7 +71,8 @@ def fatigue_limit(evidence: Evidence, probability: float) -> float:
     if probability == 0.5:
         return float(posterior["strength_50"])
     if probability != posterior["probability"]:
-        again = evaluate(evidence.method, evidence.observations(), replace(evidence.options, probability=probability))
+        options = {**evidence.evaluation.options, "probability": probability}
+        again = evaluate_by(evidence.evaluation.rules, evidence.method, evidence.observations(), options)
         posterior = again.numbers["posterior"]
     if "stress" not in posterior:
         raise evidence.refusal(f"has no fatigue limit at {percent(probability)}. {posterior['not_estimable']}")

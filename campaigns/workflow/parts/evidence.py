@@ -16,6 +16,7 @@ from campaigns.models import Campaign, Design, Evaluation
 from campaigns.workflow.jobs.work import observations_of
 from campaigns.workflow.kinds import IMPORTED, KINDS, evaluator_of
 from campaigns.workflow.queries.evaluations import evaluation_standing
+from campaigns.workflow.rules import known_faults
 
 CURVES = ("sn", "combined")
 LIMITS = ("staircase", "adaptive", "combined", "sn")
@@ -119,3 +120,4 @@ class Evidence:
             inputs.caveats.append(f"{campaign} was abandoned.")
         if remarks := (self.evaluation.numbers or {}).get("caveats"):
             inputs.caveats.append(f"The evaluation of {campaign} has {count(len(remarks), 'caveat')}; see its page.")
+        inputs.caveats += [f"{campaign} follows older rules. {f}" for f in known_faults(campaign, self.evaluation)]

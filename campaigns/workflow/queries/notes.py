@@ -9,8 +9,9 @@ from analysis.observations import RUNOUT_SHARE
 from analysis.wording import count
 from campaigns.models import Campaign, Result, Run
 from campaigns.presentation import Summary
-from campaigns.workflow.kinds import IMPORTED, KINDS, procedure_of
+from campaigns.workflow.kinds import IMPORTED, KINDS
 from campaigns.workflow.queries.plans import design_warnings, notch_check
+from campaigns.workflow.rules import adviser_of
 
 _MOST_NAMED = 30
 
@@ -26,7 +27,7 @@ def with_notes(campaign: Campaign, summary: Summary) -> Summary:
 
 def campaign_notes(campaign: Campaign) -> list[str]:
     notes = design_warnings(campaign)
-    if procedure := procedure_of(campaign):
+    if procedure := adviser_of(campaign):
         notes += procedure.advise(campaign.observations()).warnings
     notes += _limit_notes(campaign)
     if departed := list(campaign.runs.exclude(deviation_reason="").order_by("number").values_list("number", flat=True)):

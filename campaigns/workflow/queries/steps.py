@@ -10,9 +10,10 @@ from analysis import InputError
 from analysis.procedures import Advice
 from analysis.wording import number
 from campaigns.models import Campaign, Design, Rig, Run, Specimen
-from campaigns.workflow.kinds import is_gear, procedure_of
+from campaigns.workflow.kinds import is_gear
 from campaigns.workflow.loads import Setting, setting_for
 from campaigns.workflow.queries.rigs import RigState, rig_states
+from campaigns.workflow.rules import adviser_of
 
 CHECKLIST = {
     "safety": "I have read the safety instruction",
@@ -62,7 +63,7 @@ def next_step(
 ) -> Step:
     """Worked out in the request, so that the operator never waits for a worker."""
     open_runs = list(campaign.runs.filter(is_open=True).select_related("rig").order_by("number"))
-    procedure = procedure_of(campaign)
+    procedure = adviser_of(campaign)
     if campaign.status == Campaign.Status.DRAFT:
         return Step(Advice(None, "The campaign is still a draft. A manager starts it.", "wait"), open_runs)
     if procedure is None or campaign.ended_early:

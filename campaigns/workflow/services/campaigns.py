@@ -13,6 +13,7 @@ from campaigns.history.writing import changed, created, record_event, snapshot, 
 from campaigns.models import Campaign, Rig, Role, User
 from campaigns.workflow.kinds import IMPORTED, kind_named
 from campaigns.workflow.queries.steps import available_specimens
+from campaigns.workflow.rules import CURRENT_RULES, require_known_to_its_rules
 from campaigns.workflow.services.amendments import FIXED_AT_START, rename_imported_levels, require_amendable
 from campaigns.workflow.services.base import lock_lab, lock_unapproved, require_known, require_reason, require_role
 from campaigns.workflow.services.plans import resolve_plan
@@ -31,7 +32,7 @@ def unsaved_campaign(*, actor: User, code: str, kind: str, rigs: Sequence[Rig] =
     """What `plan_campaign` would store, checked."""
     require_known(values, (*AMENDABLE, *FIXED_AT_START, "unit", "seed"))
     values = {"seed": secrets.randbelow(2**31), **_defaults(kind), **values}
-    campaign = Campaign(code=code, kind=kind, created_by=actor, created_at=clock.now(), **values)
+    campaign = Campaign(code=code, kind=kind, rules=CURRENT_RULES, created_by=actor, created_at=clock.now(), **values)
     campaign.full_clean()
     resolve_plan(campaign, rigs)
     return campaign
@@ -75,6 +76,7 @@ def change_plan(*, actor: User, campaign: Campaign, reason: str = "", **values: 
     campaign.rigs.set(rigs)
     if started:
         require_amendable(old, campaign, asked)
+        require_known_to_its_rules(campaign)
     if (campaign.tests_planned or 0) > (old.tests_planned or 0):
         campaign.ended_early = False  # Whoever plans more tests wants it to go on.
     if "convention" in asked and campaign.kind == IMPORTED:
@@ -105,12 +107,27 @@ def start_campaign(*, actor: User, campaign: Campaign) -> Campaign:
         raise Conflict(f"No specimen of {campaign.design} in {campaign.material} is available. Register a batch first.")
     before = snapshot(campaign)
     resolve_plan(campaign, list(campaign.rigs.all()))  # A rig or the design may have changed since the draft.
-    campaign.status, campaign.started_at = Status.RUNNING, clock.now()
+    campaign.status, campaign.started_at, campaign.rules = Status.RUNNING, clock.now(), CURRENT_RULES
     campaign.save()
     record_event(
         "campaign.started", actor=actor, subject=campaign, campaign=campaign, changes=[changed(campaign, before)]
     )
     renew(campaign, actor=actor)
+    return campaign
+
+
+@transaction.atomic
+def move_to_current_rules(*, actor: User, campaign: Campaign, reason: str) -> Campaign:
+    """Amend a campaign that began under an earlier release, so that today's rules advise and evaluate it."""
+    require_role(actor, Role.MANAGER)
+    reason, campaign = require_reason(reason), lock_unapproved(campaign)
+    if campaign.status in (Status.DRAFT, Status.ABANDONED):
+        raise Conflict(f"{campaign} is {campaign.status}, so it has no rules to change.")
+    if change := update(campaign, rules=CURRENT_RULES):
+        record_event(
+            "campaign.rules_changed", actor=actor, subject=campaign, campaign=campaign, reason=reason, changes=[change]
+        )
+        renew(campaign, actor=actor)
     return campaign
 
 

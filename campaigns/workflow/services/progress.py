@@ -7,7 +7,6 @@ from django.db import transaction
 from django.utils import timezone
 
 from analysis import Observation, Outcome
-from analysis.plain import plain
 from analysis.procedures import Procedure
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
@@ -15,15 +14,16 @@ from campaigns.history.hashing import chain_name
 from campaigns.history.writing import record_event, update
 from campaigns.models import Campaign, Chain, Evaluation, Job, Role, User
 from campaigns.workflow.jobs.sending import send_after_commit
-from campaigns.workflow.kinds import evaluator_of, options_of, procedure_of
+from campaigns.workflow.kinds import evaluator_of
 from campaigns.workflow.queries.steps import running_levels
+from campaigns.workflow.rules import adviser_of, options_for
 from campaigns.workflow.services.base import lock, require_role
 
 
 def renew(campaign: Campaign, *, actor: User) -> Evaluation:
     """Call this last in the transaction that made the change, with the campaign locked."""
     results = campaign.current_results()
-    procedure = procedure_of(campaign)
+    procedure = adviser_of(campaign)
     observations = campaign.observations() if procedure else []  # Nothing follows from imported ones until the job.
     if procedure and not campaign.ended_early:
         _complete_or_resume(campaign, procedure, observations, actor)
@@ -37,7 +37,8 @@ def renew(campaign: Campaign, *, actor: User) -> Evaluation:
         version=campaign.version,
         event_sequence=Chain.objects.get(name=chain_name(campaign.pk)).length,
         method=evaluator_of(campaign),
-        options=plain(options_of(campaign, observations)),
+        rules=campaign.rules,
+        options=options_for(campaign, observations),
         result_ids=list(results.values_list("pk", flat=True)),
         created_at=clock.now(),
         due_at=timezone.now() + settings.JOB_LEASE / 2,

@@ -113,16 +113,25 @@ def start(request: HttpRequest, pk: int) -> HttpResponse:
 @needs_role(Role.MANAGER)
 def finish(request: HttpRequest, pk: int) -> HttpResponse:
     lead = "No further test is run. The result stands on the tests so far, and can be signed."
-    return _end(request, pk, services.finish_campaign, "Finish early", lead)
+    return _with_reason(request, pk, services.finish_campaign, "Finish early", lead)
 
 
 @needs_role(Role.MANAGER)
 def abandon(request: HttpRequest, pk: int) -> HttpResponse:
     lead = "The records stay, but the campaign can be neither continued nor approved."
-    return _end(request, pk, services.abandon_campaign, "Abandon", lead)
+    return _with_reason(request, pk, services.abandon_campaign, "Abandon", lead)
 
 
-def _end(request: HttpRequest, pk: int, service: Any, verb: str, lead: str) -> HttpResponse:
+@needs_role(Role.MANAGER)
+def move_on(request: HttpRequest, pk: int) -> HttpResponse:
+    lead = (
+        "The results stand. From now on today's rules advise the levels and evaluate the campaign, so its figures "
+        "may change. This is recorded as an amendment, and cannot be taken back."
+    )
+    return _with_reason(request, pk, services.move_to_current_rules, "Move to today's rules", lead)
+
+
+def _with_reason(request: HttpRequest, pk: int, service: Any, verb: str, lead: str) -> HttpResponse:
     campaign = get_campaign(pk)
     return form_page(
         request,

@@ -13,6 +13,7 @@ urlpatterns = [
     path("campaigns/<id:pk>/plan/", plan.show, name="campaign-plan"),
     path("campaigns/<id:pk>/plan/change/", plan.change, name="campaign-change"),
     path("campaigns/<id:pk>/start/", plan.start, name="campaign-start"),
+    path("campaigns/<id:pk>/rules/", plan.move_on, name="campaign-rules"),
     path("campaigns/<id:pk>/finish/", plan.finish, name="campaign-finish"),
     path("campaigns/<id:pk>/abandon/", plan.abandon, name="campaign-abandon"),
     path("campaigns/<id:pk>/step/", step.step, name="step"),

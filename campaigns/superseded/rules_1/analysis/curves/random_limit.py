@@ -1,0 +1,172 @@
+"""The random fatigue-limit model (Pascual and Meeker, Technometrics 41, 1999).
+
+ln N = intercept + slope·ln(S − γ) + sd_ln·ε, in natural logarithms. ε is standard normal, and each notch has a fatigue
+limit γ of its own, with ln γ normal. The curve bends towards the limit, and its scatter grows there.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from analysis.errors import NotEstimable, require_positive, require_probability
+from analysis.observations import Observation
+from campaigns.superseded.rules_1.analysis.curves import random_limit_likelihood as likelihood
+from campaigns.superseded.rules_1.analysis.curves.censored import censored_line
+from campaigns.superseded.rules_1.analysis.curves.support import LEAST_SPAN, NOT_FALLING, TOO_FAR, level_count
+from campaigns.superseded.rules_1.analysis.kernel.families import Floats, standard_quantile
+from campaigns.superseded.rules_1.analysis.kernel.interval import antilog
+from campaigns.superseded.rules_1.analysis.kernel.lives import Lives, lives_of
+from campaigns.superseded.rules_1.analysis.kernel.smooth import Summit, climb
+
+LEAST_FAILURES = 8
+SEARCH_ROWS = 400
+"""Larger tables are searched on this many rows, and only the best summit is then climbed on all of them."""
+STARTS = ((0.6, 0.1), (0.85, 0.05), (0.97, 0.05))
+"""The median limit as a share of the lowest stress that broke a specimen, and the deviation of its logarithm."""
+
+NO_LIMIT = "These results show no bend towards a fatigue limit. Test at lower stresses, to a longer run-out limit."
+NOT_CONVERGED = "The fit did not converge. Test more specimens, both near the limit and at high stresses."
+
+
+@dataclass(frozen=True)
+class RandomLimitCurve:
+    intercept: float
+    slope: float
+    sd_ln: float
+    limit_mean_ln: float
+    limit_sd_ln: float
+    median_limit: float
+    log_likelihood: float
+    """Of ln N."""
+    aic: float
+    _parameters: Floats = field(repr=False, compare=False)
+
+    def probability(self, stress: float, cycles: float, *, notches: int = 1) -> float:
+        """The share that has broken by `cycles` at `stress`."""
+        require_positive(stress=stress, cycles=cycles, notches=notches)
+        return -math.expm1(notches * likelihood.log_survival(np.log([stress]), np.log([cycles]), self._parameters)[0])
+
+    def limit(self, *, probability: float = 0.5, notches: int = 1) -> float:
+        """The stress at which this share would ever break."""
+        require_probability(probability=probability)
+        require_positive(notches=notches)
+        return math.exp(self.limit_mean_ln + self.limit_sd_ln * standard_quantile("lognormal", probability, notches))
+
+    def strength(self, cycles: float, *, probability: float = 0.5, notches: int = 1) -> float:
+        """The stress at which this share has broken by `cycles`."""
+        return antilog(np.log10(self.strengths([cycles], probability=probability, notches=notches)), TOO_FAR)
+
+    def strengths(self, cycles: ArrayLike, *, probability: float = 0.5, notches: int = 1) -> Floats:
+        """`strength` at many lives at once."""
+        lives = np.atleast_1d(np.asarray(cycles, dtype=float))
+        require_positive(cycles=lives.min())
+        ln_cycles = np.log(lives)
+        low = np.full_like(ln_cycles, math.log(self.limit(probability=probability, notches=notches)))
+        # The strength is the sum of the limit and of a lognormal excess, so their far tails bracket it.
+        far = -ndtri((1 - probability) / 2)
+        excess = (ln_cycles - self.intercept - far * self.sd_ln) / self.slope
+        high = np.logaddexp(self.limit_mean_ln + far * self.limit_sd_ln, excess)
+        for _ in range(36):
+            middle = (low + high) / 2
+            too_few = notches * likelihood.log_survival(middle, ln_cycles, self._parameters) > math.log1p(-probability)
+            low, high = np.where(too_few, middle, low), np.where(too_few, high, middle)
+        return np.asarray(np.exp(low))
+
+
+def fit_random_limit(observations: Iterable[Observation], *, runout_cycles: float | None = None) -> RandomLimitCurve:
+    """Refuses unless the maximum is a true summit at which the data determine all five parameters."""
+    lives = lives_of(observations, runout_cycles, with_stress=True)
+    line = censored_line(lives)
+    if line.slope >= 0:
+        raise NotEstimable(NOT_FALLING)
+    if not line.survivors:
+        raise NotEstimable("Nothing ran out, so no fatigue limit is in sight. Test at lower stresses.")
+    if line.failures < LEAST_FAILURES or level_count(lives.level[lives.failed], LEAST_SPAN) < 3:
+        raise NotEstimable(
+            f"Its five parameters need at least {LEAST_FAILURES} failures on 3 levels or more. Test more."
+        )
+    # In these units the search takes the same steps whatever the units of the table.
+    ln_unit = math.log(lives.stress[lives.failed].min())
+    ln_life = float(np.log(lives.cycles[lives.failed]).mean())
+    top = _search(_rows(lives, ln_unit, ln_life))
+    _require_determined(top, line.log_likelihood)
+    b0, b1, ln_sigma, m, ln_s = top.parameters.tolist()
+    b0, m = b0 + ln_life - b1 * ln_unit, m + ln_unit
+    return RandomLimitCurve(
+        intercept=b0,
+        slope=b1,
+        sd_ln=math.exp(ln_sigma),
+        limit_mean_ln=m,
+        limit_sd_ln=math.exp(ln_s),
+        median_limit=math.exp(m),
+        log_likelihood=top.value,
+        aic=10 - 2 * top.value,
+        _parameters=np.array([b0, b1, ln_sigma, m, ln_s]),
+    )
+
+
+def _rows(lives: Lives, ln_unit: float, ln_life: float) -> likelihood.Rows:
+    """Broken and surviving notches as separate rows, with ties merged."""
+    weights = np.concatenate([lives.broken, lives.survived])
+    table = np.column_stack([np.repeat([1, 0], len(lives)), np.tile(lives.stress, 2), np.tile(lives.cycles, 2)])
+    distinct, row = np.unique(table[weights > 0], axis=0, return_inverse=True)
+    failed, stress, cycles = distinct.T
+    weight = np.bincount(row.ravel(), weights[weights > 0]).astype(float)
+    return likelihood.Rows(np.log(stress) - ln_unit, np.log(cycles) - ln_life, failed, weight)
+
+
+def _search(rows: likelihood.Rows) -> Summit:
+    sample = rows if len(rows.weight) <= SEARCH_ROWS else _sample(rows)
+    summits = [climb(partial(likelihood.evaluate, sample), _start(rows, *start), steps=80) for start in STARTS]
+    top = max(summits, key=lambda summit: np.nan_to_num(summit.value, nan=-np.inf) + 1e-4 * summit.converged)
+    if sample is not rows:
+        top = climb(partial(likelihood.evaluate, rows), top.parameters, steps=20)
+    with np.errstate(all="ignore"):
+        finer = likelihood.evaluate(rows, top.parameters, 2 * likelihood.NODES)[0]
+    if not abs(finer - top.value) < 1e-5 * rows.weight.sum():
+        return top._replace(converged=False)
+    return top
+
+
+def _sample(rows: likelihood.Rows) -> likelihood.Rows:
+    """Evenly spaced notches, so that merged ties keep their share."""
+    total = np.cumsum(rows.weight)
+    picked = rows[np.searchsorted(total, (np.arange(SEARCH_ROWS) + 0.5) * total[-1] / SEARCH_ROWS)]
+    return likelihood.Rows(picked.ln_stress, picked.ln_cycles, picked.failed, np.ones(SEARCH_ROWS))
+
+
+def _start(rows: likelihood.Rows, limit: float, limit_sd: float) -> Floats:
+    """Least squares on the failures, as if every specimen had this limit."""
+    failures = rows[rows.failed > 0]
+    excess = np.log(np.exp(failures.ln_stress) - limit)
+    slope = min(np.polyfit(excess, failures.ln_cycles, 1)[0], -0.1)
+    residual = failures.ln_cycles - slope * excess
+    ln_sigma = math.log(max(0.7 * residual.std(), 0.01))
+    return np.array([residual.mean(), slope, ln_sigma, math.log(limit), math.log(limit_sd)])
+
+
+def _require_determined(top: Summit, of_straight_line: float) -> None:
+    """The straight line is this model with a limit of zero; the other edges are where either scatter vanishes."""
+    if not np.isfinite(top.value + top.information.sum()):
+        raise NotEstimable(NOT_CONVERGED)
+    if top.value < of_straight_line + 0.5:
+        raise NotEstimable(NO_LIMIT)
+    curvatures, axes = np.linalg.eigh(top.information)
+    *_, of_sigma, of_limit, of_limit_sd = np.sqrt(axes**2 @ (1 / np.maximum(np.abs(curvatures), 1e-12)))
+    if of_limit > 0.7:
+        raise NotEstimable(NO_LIMIT)
+    if of_limit_sd > 3:
+        raise NotEstimable(
+            "The results do not show how the fatigue limit scatters. Test more specimens near the limit."
+        )
+    if of_sigma > 3:
+        raise NotEstimable(
+            "The results cannot tell the scatter of life from that of the limit. Test more specimens at high stresses."
+        )
+    if not top.converged:
+        raise NotEstimable(NOT_CONVERGED)

@@ -1,0 +1,43 @@
+"""What an S-N curve needs of its data."""
+
+import numpy as np
+
+from analysis.errors import NotEstimable
+from campaigns.superseded.rules_1.analysis.kernel.families import Floats
+from campaigns.superseded.rules_1.analysis.kernel.lives import Lives
+from campaigns.superseded.rules_1.analysis.wording import count
+
+LEAST_SPAN = 1.01
+"""Stresses closer than this ratio are one level as far as a slope is concerned: no rig sets its load better."""
+
+NO_SCATTER = "The failures lie exactly on one line, so their scatter is unknown. Repeat a level."
+NOT_FALLING = (
+    "Life does not fall as the stress rises, so the curve gives no strength. "
+    "Check the table, and test at levels that lie further apart."
+)
+TOO_FAR = "The curve reaches that value only far outside the tested range. Test nearer to it."
+
+
+def require_line(lives: Lives, least_failures: int = 3) -> None:
+    """Refuse unless the failures can fix a line and its scatter."""
+    levels = lives.level[lives.failed]
+    if not len(lives):
+        raise NotEstimable("There are no results yet. Start at a stress that should break the specimen.")
+    if not len(levels):
+        raise NotEstimable("No specimen has broken, so no life is known. Test at a higher stress.")
+    stresses = lives.stress[lives.failed]
+    if len(levels) > 1 and (levels[-1] < LEAST_SPAN * levels[0] or np.ptp(stresses) == 0):
+        raise NotEstimable("All failures are at one stress level, so the slope is unknown. Test at a higher level.")
+    if len(levels) < least_failures:
+        raise NotEstimable(
+            f"This curve and its scatter need at least {least_failures} failures on 2 levels or more; "
+            f"so far {count(len(levels), 'specimen')} broke. Test more at stresses that break them."
+        )
+
+
+def level_count(levels: Floats, span: float = LEAST_SPAN) -> int:
+    """How many of the sorted levels can be picked so that each is at least `span` times the one before."""
+    found, place = 0, 0
+    while place < len(levels):
+        found, place = found + 1, int(np.searchsorted(levels, levels[place] * span))
+    return found

@@ -1,0 +1,99 @@
+"""How sure a fit is that the true θ lies on one side of a plane.
+
+Every statement that a bound makes (this life is above y, the slope is below b, the scatter is below s) is a half-space
+normal·θ ≥ offset in the concave parameters. Its confidence is exact for complete normal data (t, non-central t,
+chi-square). Otherwise it comes from the modified likelihood root r* = r + ln(q/r)/r, with q in the form of DiCiccio and
+Martin (1991) under the prior 1/σ, whose probabilities are confidences in a location-scale model.
+"""
+
+import numpy as np
+from scipy.special import chdtrc, nctdtr, ndtri
+
+from campaigns.superseded.rules_1.analysis.kernel.families import Floats, log_hazard
+from campaigns.superseded.rules_1.analysis.kernel.newton import Flags, dot, maximise, solve
+from campaigns.superseded.rules_1.analysis.kernel.regression import BatchFit
+
+MOST_EXACT_ROWS = 2000
+"""Beyond this the non-central t is slow, and r* agrees with it to more digits than are ever shown."""
+IMAGINED_FAILURE = 0.6
+"""Divided by the number of coefficients. Set by simulation: 0 leaves 90 % bounds at 80 to 87 %, and 1 wastes data."""
+
+
+def is_exact(fit: BatchFit) -> Flags:
+    """The sets whose bounds are exact."""
+    data = fit.likelihood
+    complete = ~data.survived.any(1) & (data.failures <= MOST_EXACT_ROWS)
+    return np.asarray(complete & (data.distribution == "lognormal"))
+
+
+def deviate(fit: BatchFit, normal: Floats, offset: Floats) -> Floats:
+    """The confidence in normal·θ ≥ offset, as a standard normal deviate for each set; NaN if it cannot be found."""
+    exact = is_exact(fit)
+    with np.errstate(all="ignore"):
+        if not exact.any():
+            return _modified_root(fit, normal, offset)
+        result = np.full(len(offset), np.nan)
+        result[exact] = _exact(fit.theta[exact], fit.information[exact], normal[exact], offset[exact])
+        rest = np.flatnonzero(~np.isfinite(result))
+        if rest.size:
+            result[rest] = _modified_root(fit.take(rest), normal[rest], offset[rest])
+    return result
+
+
+def _exact(theta: Floats, information: Floats, normal: Floats, offset: Floats) -> Floats:
+    # For complete normal data the information's leading block is X'X, and its first entry the number of rows.
+    rows = information[:, 0, 0]
+    freedom = rows - (theta.shape[1] - 1)
+    leverage = np.sqrt(dot(normal[:, :-1], solve(information[:, :-1, :-1], normal[:, :-1])))
+    estimate = dot(normal, theta)
+    confidence = nctdtr(freedom, offset / leverage, estimate * np.sqrt(freedom / rows) / leverage)
+    about_scatter = chdtrc(freedom, rows * (offset / estimate) ** 2)
+    about_scatter = np.where(estimate > 0, about_scatter, 1 - about_scatter)
+    return np.asarray(ndtri(np.where(leverage > 0, confidence, np.where(offset / estimate > 0, about_scatter, np.nan))))
+
+
+def _modified_root(fit: BatchFit, normal: Floats, offset: Floats) -> Floats:
+    held = maximise(fit.likelihood, _start_in_plane(fit, normal, offset), normal)
+    root = np.sqrt(2 * np.maximum(fit.log_likelihood - held.value, 0))
+    log_q = (
+        np.log(dot(held.gradient, solve(held.information, held.gradient))) / 2
+        + (np.linalg.slogdet(held.information).logabsdet - np.linalg.slogdet(fit.information).logabsdet) / 2
+        + normal.shape[1] * np.log(held.theta[:, -1] / fit.theta[:, -1])
+        + _allowance_for_limit(fit, held.theta)
+    )
+    # At the estimate itself the correction is 0/0.
+    modified = np.where(root > 1e-3, root + (log_q - np.log(root)) / root, root)
+    return np.where(held.converged, np.sign(dot(normal, fit.theta) - offset) * modified, np.nan)
+
+
+def _allowance_for_limit(fit: BatchFit, held: Floats) -> Floats:
+    """The log of a factor on the prior for tests that were stopped at a set count, where that widens the bound.
+
+    The prior 1/σ is right for a test that ends at the r-th failure. One that ends at a set count has also used up part
+    of the wait for the next failure, which is why the exponential's textbook bound then takes 2r + 2 degrees of freedom
+    for 2r. So the survivors share part of an imagined failure. The data do not tell which kind of test it was, so the
+    wider of the two bounds is taken.
+    """
+    data = fit.likelihood
+    intact = np.where(data.broken == 0, data.survived, 0)
+    rows = np.flatnonzero(intact)
+
+    def log_rate_of_failure(theta: Floats) -> Floats:
+        z = (theta[:, None, :] @ data.columns).take(rows)
+        hazards = intact.take(rows) * np.exp(log_hazard(data.distribution, np.clip(z, -30, 30)))
+        return np.asarray(np.log(theta[:, -1] * np.bincount(rows // intact.shape[1], hazards, len(theta))))
+
+    share = IMAGINED_FAILURE / (held.shape[1] - 1)
+    return np.where(intact.any(1), share * np.minimum(log_rate_of_failure(fit.theta) - log_rate_of_failure(held), 0), 0)
+
+
+def _start_in_plane(fit: BatchFit, normal: Floats, offset: Floats) -> Floats:
+    """The maximum in the plane if the likelihood were quadratic, bent so that 1/σ stays positive."""
+    across = solve(fit.information, normal)
+    growth = across[:, -1] * (offset - dot(normal, fit.theta)) / dot(normal, across) / fit.theta[:, -1]
+    about_scatter = ~normal[:, :-1].any(1)
+    theta = fit.theta * np.where((growth > 0) | about_scatter, 1 + growth, 1 / (1 - growth))[:, None]
+    shift = solve(fit.information[:, :-1, :-1], normal[:, :-1])
+    missing = (offset - dot(normal, theta)) / dot(normal[:, :-1], shift)
+    theta[:, :-1] += shift * np.where(about_scatter, 0, missing)[:, None]
+    return theta

@@ -1,0 +1,72 @@
+"""Observations as the arrays that the life fits work on."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.errors import NotEstimable
+from analysis.observations import Observation, Outcome, for_life_fits
+from campaigns.superseded.rules_1.analysis.kernel.families import LN10, Floats
+from campaigns.superseded.rules_1.analysis.kernel.newton import Flags
+
+
+@dataclass(frozen=True)
+class Lives:
+    """One row a bar, sorted, so that no result depends on the order of the tests."""
+
+    level: Floats
+    stress: Floats
+    cycles: Floats
+    broken: Floats
+    """1 for a failure, else 0."""
+    notches: Floats
+    ran_out: Floats
+    """1 for a run-out; 0 for a failure or a suspension."""
+
+    def __len__(self) -> int:
+        return len(self.cycles)
+
+    @property
+    def failed(self) -> Flags:
+        return self.broken > 0
+
+    @property
+    def survived(self) -> Floats:
+        """The notches of each bar that outlived its count."""
+        return self.notches - self.broken
+
+    @property
+    def failures(self) -> int:
+        return int(np.count_nonzero(self.broken))
+
+    def log_likelihood_of_ln(self, of_lg: float) -> float:
+        """From the scale of lg N to that of ln N, on which all models are compared."""
+        return of_lg - self.failures * math.log(LN10)
+
+    def where(self, keep: Flags) -> "Lives":
+        return Lives(*(column[keep] for column in vars(self).values()))
+
+
+def lives_of(observations: Iterable[Observation], runout_cycles: float | None, *, with_stress: bool) -> Lives:
+    """The valid results. A run-out without a count reached the stated limit.
+
+    Any other gap refuses the fit, because leaving out only the results that lack a count would bias it. A suspension
+    without a count says nothing, and is left out.
+    """
+    rows = []
+    for o in for_life_fits(observations, runout_cycles):
+        cycles = o.cycles or (runout_cycles if o.outcome is Outcome.RUNOUT else None)
+        stress = o.applied_stress
+        if cycles is None and o.outcome is Outcome.SUSPENDED:
+            continue
+        if cycles is None or (with_stress and stress is None):
+            which = f"Specimen {o.specimen}" if o.specimen else "A result"
+            if cycles is not None:
+                raise NotEstimable(f"{which} has no stress. Enter it, or mark the result as invalid.")
+            remedy = "Enter it" if o.failed else "Enter it or state the run-out limit"
+            raise NotEstimable(f"{which} has no cycle count. {remedy}, or mark the result as invalid.")
+        rows.append((o.stress or stress or 0, stress or 0, cycles, o.failed, o.notches, o.outcome is Outcome.RUNOUT))
+    rows.sort()
+    return Lives(*np.array(rows, dtype=float).reshape(-1, 6).T)

@@ -1,0 +1,225 @@
+"""The strength estimate and the choice of level, over arrays of campaigns. A live campaign is the batch of one.
+
+`stress` and `broke` have a row for each campaign and a column for each test; a NaN stress is no test. The campaigns
+of a batch share one guess. `implied`, in the same shape, is the strength that each failure's life implies, if used.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtr, ndtri
+
+from analysis.errors import InputError, require_probability
+from campaigns.superseded.rules_1.analysis.limit.grid import COLUMNS, ROWS, Grid, log_prior_sd
+from campaigns.superseded.rules_1.analysis.limit.posterior import Guess, Tally, as_campaigns
+from campaigns.superseded.rules_1.analysis.limit.trials import Floats
+
+BOUND_LN_SD_SCALE = 0.68
+"""Bounds trust the guessed deviation less than the estimate does: their prior of its logarithm is this wide."""
+MISSES, SD_FACTORS = (3.0, 4.5), (1.0, 1.7)
+"""Where the guessed limit missed by this many guessed deviations, bounds also allow for this much more scatter."""
+REFUTED = 4.0
+"""A guessed deviation that the results put this factor away is moved by the factor, and the estimate made anew."""
+MOST_REVISIONS = 12
+FAR = 12.0
+"""In guessed deviations: no guess is credible that the change from run-outs to failures is this far from, or spans."""
+
+
+@dataclass(frozen=True)
+class StrengthBatch:
+    """An entry for each campaign, NaN where it is not estimable. Each bound is one-sided at the confidence."""
+
+    stress: Floats
+    lower_bound: Floats
+    upper_bound: Floats
+    median: Floats
+    sd: Floats
+    """On the log scale: the deviation of ln strength."""
+    guessed_limit: Floats
+    guessed_sd: Floats
+    """The guesses that were used: the given ones, unless the results refuted them."""
+
+
+@dataclass(frozen=True)
+class LevelBatch:
+    """An entry for each campaign: the next level, and what is expected of a test there."""
+
+    stress: Floats
+    failure_probability: Floats
+    variance_reduction: Floats
+    """The share of the variance of the target strength that the test is expected to remove."""
+
+
+def estimate_strengths(
+    stress: ArrayLike,
+    broke: ArrayLike,
+    guess: Guess,
+    *,
+    probability: float,
+    confidence: float,
+    notches: ArrayLike = 1,
+    implied: ArrayLike | None = None,
+) -> StrengthBatch:
+    """The posterior median of a notch's strength at a failure probability, with bounds.
+
+    Lives sharpen the estimate only. The bounds rest on broke or survived alone, so a wrong S-N line cannot void them.
+    """
+    require_probability(probability=probability, confidence=confidence)
+    if confidence < 0.5:
+        raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")
+    stress, broke = as_campaigns(stress, broke)
+    bars = np.broadcast_to(notches, stress.shape)
+    tested = ~np.isnan(stress)
+    rows = np.flatnonzero((tested & broke).any(axis=1) & (tested & ~broke).any(axis=1))
+    z = float(ndtri(probability))
+
+    table = np.full((7, len(stress)), math.nan)
+    waiting = [(*group, 0) for group in _credible(stress, broke, rows, guess)]
+    while waiting:
+        rows, used, revisions = waiting.pop()
+        found = _summaries(Tally.of(stress[rows], broke[rows], used, bars[rows]), z, confidence)
+        for way, refuted in ((1, found[4] > REFUTED * 0.75), (-1, found[4] < 1 / REFUTED)):
+            if refuted.any() and 0 <= way * revisions < MOST_REVISIONS:
+                revised = replace(used, sd=used.sd * REFUTED**way)
+                waiting += [(*group, revisions + way) for group in _credible(stress, broke, rows[refuted], revised)]
+        if implied is not None:
+            with_lives = Tally.of(stress[rows], broke[rows], used, bars[rows], np.asarray(implied)[rows])
+            sharper = _summaries(with_lives, z, confidence)[[0, 3, 4]]
+            found[[0, 3, 4]] = np.where(np.isnan(sharper), found[[0, 3, 4]], sharper)
+        table[:4, rows] = used.stress(found[:4])
+        table[4, rows] = found[4] * (used.sd / used.limit if used.log_scale else used.sd)
+        table[5, rows], table[6, rows] = used.limit, used.sd
+    table[:, ~((table[0] > 0) & np.isfinite(table).all(axis=0))] = math.nan
+    table[1], table[2] = np.clip(table[1], 0, table[0]), np.maximum(table[2], table[0])
+    return StrengthBatch(*table)
+
+
+def implied_strengths(stress: ArrayLike, cycles: ArrayLike, *, slope: float, knee_cycles: float) -> Floats:
+    """The strength of each specimen if its own S-N line, N = knee_cycles (S/strength)^(−slope), passes its result."""
+    return np.asarray(stress, dtype=float) * (np.asarray(cycles, dtype=float) / knee_cycles) ** (1 / slope)
+
+
+def best_levels(
+    stress: ArrayLike,
+    broke: ArrayLike,
+    guess: Guess,
+    *,
+    probability: float,
+    settable: Callable[[Floats], Floats],
+    notches: ArrayLike = 1,
+    next_notches: int = 1,
+    implied: ArrayLike | None = None,
+) -> LevelBatch:
+    """The level whose outcome is expected to reduce the variance of the target strength most.
+
+    `settable` turns any stresses into the nearest that the rig can set; only those are considered.
+    """
+    require_probability(probability=probability)
+    z = float(ndtri(probability))
+    tally = Tally.of(stress, broke, guess, notches, implied)
+    found = np.full((3, len(tally.bags)), math.nan)
+    lowest_failure = np.zeros(len(tally.bags))
+    lowest_failure[tally.bag_of_campaign] = np.nan_to_num(turning_levels(*as_campaigns(stress, broke))[0], posinf=0)
+    current: Grid | None = None
+    for bags, grid, weights in tally.posteriors():
+        if grid != current:
+            current, levels = grid, np.unique(settable(guess.stress(_candidates(grid))))
+            breaks = 1 - ndtr(-grid.deviates(guess.standardised(levels))).reshape(len(levels), -1).T ** next_notches
+        mass = weights.reshape(len(bags), -1)
+        target = grid.strength(z).ravel()
+        away = target - (mass @ target)[:, None]
+        moment = mass * away
+        chance = mass @ breaks
+        # For a yes-or-no outcome, the variance explained is its covariance squared over its own variance.
+        gain = (moment @ breaks) ** 2 / (np.abs(chance * (1 - chance)) + 1e-9)
+        # A normal strength can be negative and a real one cannot, so never go below half the lowest failure at once.
+        gain[levels < np.minimum(lowest_failure[bags, None] / 2, levels[-1])] = -1
+        # Near-ties go to the lower level, so that rounding cannot make a batch and a single campaign differ.
+        best = np.argmax(gain >= gain.max(axis=1, keepdims=True) * (1 - 1e-7), axis=1)
+        each = np.arange(len(bags))
+        variance = np.einsum("ij,ij->i", moment, away)
+        found[:, bags] = levels[best], np.clip(chance[each, best], 0, 1), gain[each, best] / variance
+    return LevelBatch(*found[:, tally.bag_of_campaign])
+
+
+def _credible(
+    stress: Floats, broke: NDArray[np.bool_], rows: NDArray[np.intp], guess: Guess
+) -> Iterator[tuple[NDArray[np.intp], Guess]]:
+    """The rows in groups, each with the guess, or with a substitute where the results plainly rule the guess out.
+
+    Left in place, such a guess would give the posterior a second peak of its own.
+    """
+    lowest_failure, highest_runout = turning_levels(stress[rows], broke[rows])
+    start, end = np.sort(guess.standardised(np.array([lowest_failure, highest_runout])), axis=0)
+    overlap = np.where(lowest_failure < highest_runout, end - start, 0)
+    factor = REFUTED ** np.ceil(np.log(np.maximum(overlap / FAR, 1)) / math.log(REFUTED))
+    missed = np.maximum(start, -end) > FAR * factor
+    # Rounded, so that campaigns which turned at about the same level share their substitute.
+    centre = np.where(missed, np.round((start + end) / 2 / factor) * factor, 0)
+    factor = np.where(missed, factor * SD_FACTORS[1], factor)
+    for shift, times in sorted(set(zip(centre.tolist(), factor.tolist(), strict=True))):
+        like = (centre == shift) & (factor == times)
+        limit = max(float(guess.stress(np.array(shift))), 0) or float(lowest_failure[like][0])
+        sd = guess.sd * times * (limit / guess.limit if guess.log_scale else 1)
+        yield rows[like], replace(guess, limit=limit, sd=sd)
+
+
+def turning_levels(stress: Floats, broke: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    """Each campaign's lowest failure and highest run-out; infinite where it has none."""
+    tested = ~np.isnan(stress)
+    return (
+        stress.min(axis=1, where=tested & broke, initial=math.inf),
+        stress.max(axis=1, where=tested & ~broke, initial=-math.inf),
+    )
+
+
+def _candidates(grid: Grid) -> Floats:
+    """Standardised levels across the grid's means, and at least three deviations to either side."""
+    sd = math.exp(grid.ln_sd_centre)
+    reach = max(grid.width, (3 + abs(grid.shear)) * sd / 2)
+    return grid.centre - grid.shear * sd + reach * np.sinh(np.linspace(-1.6, 1.6, 65))
+
+
+def _summaries(tally: Tally, z: float, confidence: float) -> Floats:
+    """Standardised estimate, lower bound, upper bound, median strength and deviation, by campaign."""
+    found = np.full((5, len(tally.bags)), math.nan)
+    risk = 1 - confidence
+    deviates, shares = np.array([(z, 0.5), (z, risk), (z, risk), (z, confidence), (z, confidence), (0, 0.5)]).T
+    for bags, grid, weights in tally.posteriors():
+        miss = np.abs(weights.reshape(len(bags), -1) @ grid.strength(0).ravel())
+        usual = log_prior_sd(grid.ln_sd)
+        wide = log_prior_sd(grid.ln_sd, BOUND_LN_SD_SCALE)
+        raised = log_prior_sd(grid.ln_sd - np.log(np.interp(miss, MISSES, SD_FACTORS))[:, None], BOUND_LN_SD_SCALE)
+        priors = np.stack(np.broadcast_arrays(usual, wide, raised, wide, raised, usual), axis=1)
+        q = _quantiles(grid, weights, deviates, np.exp(priors - usual), shares)
+        sd = np.exp(weights.sum(axis=2) @ grid.ln_sd)
+        found[:, bags] = q[:, 0], q[:, 1:3].min(axis=1), q[:, 3:5].max(axis=1), q[:, 5], sd
+    return found[:, tally.bag_of_campaign]
+
+
+def _quantiles(grid: Grid, weights: Floats, deviates: Floats, reweight: Floats, shares: Floats) -> Floats:
+    """Quantiles of mean + deviate × deviation, by bisection. `reweight` (bag, quantile, row) changes the prior."""
+    cumulative = np.zeros((len(weights), ROWS, COLUMNS + 2))
+    np.cumsum(weights, axis=2, out=cumulative[:, :, 1:-1])
+    cumulative[:, :, -1] = cumulative[:, :, -2]
+    row_starts = (COLUMNS + 2) * np.arange(len(weights) * ROWS).reshape(-1, 1, ROWS)
+    wanted = shares * np.einsum("br,bqr->bq", cumulative[:, :, -1], reweight)
+    offsets = (deviates[:, None] - grid.shear) * grid.sd
+
+    def mass_below(strength: Floats) -> Floats:
+        position = grid.column_at(strength[:, :, None] - offsets)
+        cell = position.astype(np.intp)
+        start, end = cumulative.take(row_starts + cell), cumulative.take(row_starts + cell + 1)
+        return np.einsum("bqr,bqr->bq", start + (end - start) * (position - cell), reweight)
+
+    low = np.broadcast_to(grid.centre - 4 * grid.width + offsets.min(axis=1), wanted.shape)
+    high = np.broadcast_to(grid.centre + 4 * grid.width + offsets.max(axis=1), wanted.shape)
+    for _ in range(14):
+        middle = (low + high) / 2
+        short = mass_below(middle) < wanted
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    below, above = mass_below(low), mass_below(high)
+    return low + (high - low) * np.clip((wanted - below) / np.maximum(above - below, 1e-300), 0, 1)

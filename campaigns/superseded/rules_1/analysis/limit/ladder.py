@@ -1,0 +1,110 @@
+"""The even steps of a staircase, read from its levels, and the places where the tests departed from them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.errors import InputError, NotEstimable, require_positive
+from campaigns.superseded.rules_1.analysis.limit.trials import Floats, Trials
+
+TOLERANCE = 0.15
+"""A level within this share of a step from a rung is on it: rigs round, and ratio steps give odd levels."""
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """`spacing` is the step as a difference of S, or with `log_scale` of lg S."""
+
+    spacing: float
+    log_scale: bool = False
+
+    @property
+    def step(self) -> float | None:
+        return None if self.log_scale else self.spacing
+
+    @property
+    def ratio(self) -> float | None:
+        return 10**self.spacing if self.log_scale else None
+
+    def scaled(self, stress: Floats) -> Floats:
+        return np.log10(stress) if self.log_scale else stress
+
+    def stress(self, scaled: float) -> float:
+        return float(10**scaled if self.log_scale else scaled)
+
+    def step_at(self, stress: float) -> float:
+        """The size of a step near this stress, as a difference."""
+        return self.spacing * math.log(10) * stress if self.log_scale else self.spacing
+
+    def rungs(self, trials: Trials) -> Floats:
+        """Each level in steps from the most used one: whole numbers in a true staircase."""
+        levels, counts = np.unique(self.scaled(trials.stress), return_counts=True)
+        return (self.scaled(trials.stress) - levels[counts.argmax()]) / self.spacing
+
+    def offsets(self, trials: Trials) -> Floats:
+        rungs = self.rungs(trials)
+        return np.abs(rungs - np.round(rungs))
+
+    def off_rung(self, trials: Trials) -> tuple[int, ...]:
+        """The numbers, from 1, of the tests between two rungs."""
+        return tuple((np.flatnonzero(self.offsets(trials) > TOLERANCE) + 1).tolist())
+
+    def rule_breaks(self, trials: Trials) -> tuple[int, ...]:
+        """The numbers, from 1, of the tests that were not one step down after a failure, or up after a run-out."""
+        moves = np.diff(self.scaled(trials.stress)) / self.spacing
+        return tuple((np.flatnonzero(np.abs(moves - _ways(trials)) > 2 * TOLERANCE) + 2).tolist())
+
+    def was_followed(self, trials: Trials) -> bool:
+        """Most tests kept to the up-and-down rule."""
+        return len(self.rule_breaks(trials)) <= 0.4 * (len(trials) - 1)
+
+    def describes(self, trials: Trials) -> bool:
+        """The rule was followed, or nearly all tests lie on the rungs of a ladder that they fill."""
+        if self.was_followed(trials):
+            return True
+        rungs = np.unique(np.round(self.rungs(trials)))
+        return len(self.off_rung(trials)) <= 0.2 * len(trials) and float(np.ptp(rungs)) < min(2 * len(rungs), 50)
+
+
+def find_ladder(trials: Trials, *, step: float | None = None, ratio: float | None = None) -> Ladder:
+    """The stated ladder, or the one that the levels suggest: by differences unless ratios fit clearly better."""
+    require_positive(step=step, ratio=ratio)
+    if step and ratio:
+        raise InputError("Give the step either as a difference or as a ratio, not both.", field="step")
+    if ratio is not None and ratio <= 1:
+        raise InputError(f"The step ratio must be above 1, such as 1.05, not {ratio:g}.", field="ratio")
+    if step or ratio:
+        return Ladder(step) if step else Ladder(math.log10(ratio or 1), log_scale=True)
+    if not len(trials) or np.ptp(trials.stress) <= 1e-9 * trials.stress[0]:
+        raise NotEstimable("All tests are at one level, so there is no step. Test one step above or below it.")
+    even, geometric = _suggested(trials, log_scale=False), _suggested(trials, log_scale=True)
+    return geometric if geometric.offsets(trials).mean() + 1e-6 < even.offsets(trials).mean() / 2 else even
+
+
+def staircase_length(trials: Trials) -> int:
+    """How many tests at the end follow the up-and-down rule with about the last step."""
+    steps = np.diff(trials.stress) * _ways(trials)
+    if not len(steps) or steps[-1] <= 0:
+        return 0
+    departures = np.flatnonzero(np.abs(steps / steps[-1] - 1) > 2 * TOLERANCE)
+    return len(trials) - (int(departures[-1]) + 1 if len(departures) else 0)
+
+
+def _ways(trials: Trials) -> Floats:
+    return np.where(trials.broke[:-1], -1.0, 1.0)
+
+
+def _suggested(trials: Trials, *, log_scale: bool) -> Ladder:
+    levels = Ladder(1, log_scale).scaled(trials.stress)
+    moves = np.diff(levels)
+    # Rows in test order show the step in their moves, whatever odd level slipped in. Sorted rows show it in their gaps.
+    in_order = np.mean(np.sign(moves) == _ways(trials)) >= 0.8
+    gaps = np.abs(moves) if in_order else np.diff(np.unique(levels))
+    gaps = np.sort(gaps[gaps > 1e-10 * np.ptp(levels)])
+    ladder = Ladder(float(f"{gaps[(len(gaps) - 1) // 2]:.12g}"), log_scale)
+    near = ladder.offsets(trials) <= 2 * TOLERANCE
+    rungs = np.round(ladder.rungs(trials))[near]
+    if np.mean(np.isclose(gaps, ladder.spacing, rtol=1e-6, atol=0)) > 0.5 or np.ptp(rungs) == 0:
+        return ladder
+    return Ladder(float(np.cov(rungs, levels[near])[0, 1] / np.var(rungs, ddof=1)), log_scale)

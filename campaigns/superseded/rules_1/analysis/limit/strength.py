@@ -1,0 +1,161 @@
+"""The fatigue strength at a failure probability, with a lower bound that keeps its confidence.
+
+The strength of a notch is normal, and a test shows only on which side of the level it lay. That likelihood is the
+same however the levels were chosen, so one estimator serves staircases, adaptive tests and fixed levels. A few such
+tests say little about the scatter, so the planner's guesses enter as a wide prior, and are reported with the result.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.errors import InputError, NotEstimable, require_positive, require_probability
+from analysis.observations import Observation
+from campaigns.superseded.rules_1.analysis.limit.batch import MISSES, estimate_strengths, implied_strengths
+from campaigns.superseded.rules_1.analysis.limit.ladder import find_ladder
+from campaigns.superseded.rules_1.analysis.limit.posterior import Guess
+from campaigns.superseded.rules_1.analysis.limit.trials import Trials
+from campaigns.superseded.rules_1.analysis.wording import count, number, percent
+
+FEW_TESTS, MANY_TESTS = 10, 200
+
+
+@dataclass(frozen=True)
+class StrengthEstimate:
+    """For one notch. Each bound is one-sided at `confidence`; a lower bound of 0 means that none can be given yet."""
+
+    probability: float
+    confidence: float
+    stress: float
+    lower_bound: float
+    upper_bound: float
+    strength_50: float
+    sd: float
+    sd_lg: float | None
+    """On the log scale this is the estimate, and `sd` its equivalent near the median."""
+    expected_limit: float
+    expected_sd: float
+    """The guesses as used: given, or taken from the levels, or moved because the results refuted them."""
+    scatter_observed: bool
+    """False while no specimen broke below a level that another survived: the scatter is then mostly the guess."""
+    tests: int
+    failures: int
+    warnings: tuple[str, ...]
+
+
+def estimate_strength(
+    observations: Sequence[Observation],
+    *,
+    probability: float = 0.1,
+    confidence: float = 0.9,
+    expected_limit: float | None = None,
+    expected_sd: float | None = None,
+    log_scale: bool = False,
+    runout_cycles: float | None = None,
+    slope: float | None = None,
+    knee_cycles: float | None = None,
+) -> StrengthEstimate:
+    """The posterior median and bounds. The guesses default to a staircase's first level and step.
+
+    With the S-N line's `slope` and `knee_cycles` (by default the run-out limit), the lives of the broken specimens
+    sharpen the estimate; the bounds never use them.
+    """
+    require_probability(probability=probability, confidence=confidence)
+    require_positive(expected_limit=expected_limit, expected_sd=expected_sd, slope=slope, knee_cycles=knee_cycles)
+    knee = knee_cycles or runout_cycles
+    if slope and not knee:
+        raise InputError("To use the lives, give the cycles at the knee or the run-out limit.", field="knee_cycles")
+    trials = Trials.of(observations, runout_cycles, measured=True)
+    trials.require_both_outcomes()
+    if expected_limit is None or expected_sd is None:
+        expected_limit, expected_sd = _default_guesses(
+            Trials.of(observations, runout_cycles), expected_limit, expected_sd
+        )
+    guess = Guess(limit=expected_limit, sd=expected_sd, log_scale=log_scale)
+    batch = estimate_strengths(
+        trials.stress[None],
+        trials.broke[None],
+        guess,
+        probability=probability,
+        confidence=confidence,
+        notches=trials.notches,
+        implied=implied_strengths(trials.stress, trials.cycles, slope=slope, knee_cycles=knee)[None]
+        if slope and knee
+        else None,
+    )
+    stress, lower, upper, median, sd, used_limit, used_sd = (float(values[0]) for values in vars(batch).values())
+    if math.isnan(stress):
+        raise NotEstimable(
+            f"The scatter is too large, or too uncertain, to place the {percent(probability)} strength above zero. "
+            "Check the guesses and the records, and test at lower levels."
+        )
+    used = Guess(limit=used_limit, sd=used_sd, log_scale=log_scale)
+    return StrengthEstimate(
+        probability=probability,
+        confidence=confidence,
+        stress=stress,
+        lower_bound=lower,
+        upper_bound=upper,
+        strength_50=median,
+        sd=sd * median if log_scale else sd,
+        sd_lg=sd / math.log(10) if log_scale else None,
+        expected_limit=used.limit,
+        expected_sd=used.sd,
+        scatter_observed=trials.overlap,
+        tests=len(trials),
+        failures=int(trials.broke.sum()),
+        warnings=_warnings(trials, guess, used, median, sd * used.limit if log_scale else sd),
+    )
+
+
+def _default_guesses(trials: Trials, limit: float | None, sd: float | None) -> tuple[float, float]:
+    """A staircase's first level and step. Other tests give guesses that do not depend on the order of the rows."""
+    low, high = sorted([trials.lowest_failure, trials.highest_runout])
+    if sd and low == high == trials.stress.min() == trials.stress.max():
+        return limit or low, sd
+    ladder = find_ladder(trials)
+    if ladder.was_followed(trials):
+        limit = limit or float(trials.stress[0])
+        return limit, sd or ladder.step_at(limit)
+    limit = limit or (low + high) / 2
+    spread = float(trials.stress.std())
+    if ladder.describes(trials) and ladder.step_at(limit) > spread / 3:
+        return limit, sd or ladder.step_at(limit)
+    # The scatter shows in the range where both outcomes occur, not in how far other tests were from it.
+    mixed = trials.stress[(trials.stress >= low) & (trials.stress <= high)]
+    return limit, sd or max(float(mixed.std()), spread / 3)
+
+
+def _warnings(trials: Trials, guess: Guess, used: Guess, median: float, sd: float) -> tuple[str, ...]:
+    warnings = []
+    if trials.inverted:
+        warnings.append(
+            "Specimens broke at lower levels, on average, than they survived. The scatter may be far larger than "
+            "estimated: check the records, and test at levels further apart."
+        )
+    if not trials.overlap:
+        warnings.append(
+            "No specimen broke below a level that another survived, so the scatter, and with it the bound, rests on "
+            f"the guessed deviation of {number(used.sd, 3)}. Test at levels closer together."
+        )
+    elif len(trials) < FEW_TESTS:
+        warnings.append(f"With only {count(len(trials), 'result')}, the scatter is still mostly the guess.")
+    if used != guess:
+        warnings.append(
+            f"The results refute the guessed limit and deviation, {number(guess.limit)} and {number(guess.sd, 3)}. "
+            f"In their place {number(used.limit)} and {number(used.sd, 3)} were used. Check the guesses."
+        )
+    if sd > 1.5 * used.sd and len(trials) < MANY_TESTS:
+        warnings.append(
+            f"The scatter looks larger than the guessed {number(used.sd, 3)}. That is where the bound is least sure: "
+            f"evaluate again with a guess of {number(sd, 2)} or more, and take the lower of the two bounds."
+        )
+    miss = abs(float(used.standardised(np.array(median))))
+    if miss > MISSES[1] and len(trials) < MANY_TESTS:
+        warnings.append(
+            f"The guessed limit of {number(used.limit)} was {number(miss, 2)} guessed deviations off, so the bound "
+            "also allows for more scatter than guessed."
+        )
+    return tuple(warnings)

@@ -1,0 +1,97 @@
+"""Broke-or-survived results as arrays, and what every fatigue-limit method needs to know about them."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import log_ndtr
+
+from analysis.errors import InputError, NotEstimable
+from analysis.observations import Observation, broke_or_survived
+from campaigns.superseded.rules_1.analysis.wording import count, number
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Trials:
+    """The deciding tests, in test order. `cycles` is NaN where it is not known."""
+
+    stress: Floats
+    broke: NDArray[np.bool_]
+    notches: Floats
+    cycles: Floats
+
+    @classmethod
+    def of(
+        cls, observations: Iterable[Observation], runout_cycles: float | None = None, *, measured: bool = False
+    ) -> "Trials":
+        """At the nominal levels, or with `measured` at the measured stress where there is one."""
+        tests = broke_or_survived(observations, runout_cycles)
+        stress = [o.applied_stress if measured else o.stress or o.measured_stress for o in tests]
+        if None in stress:
+            raise InputError("A fatigue limit needs the stress of every test, and one has none.", field="stress")
+        return cls(
+            np.array(stress, dtype=float),
+            np.array([o.failed for o in tests], dtype=bool),
+            np.array([o.notches for o in tests], dtype=float),
+            np.array([o.cycles or math.nan for o in tests], dtype=float),
+        )
+
+    def __len__(self) -> int:
+        return len(self.stress)
+
+    def __getitem__(self, rows: slice) -> "Trials":
+        return Trials(self.stress[rows], self.broke[rows], self.notches[rows], self.cycles[rows])
+
+    @property
+    def lowest_failure(self) -> float:
+        return float(self.stress[self.broke].min(initial=math.inf))
+
+    @property
+    def highest_runout(self) -> float:
+        return float(self.stress[~self.broke].max(initial=-math.inf))
+
+    @property
+    def overlap(self) -> bool:
+        """A specimen broke below a level that another survived, which is the only direct evidence of scatter."""
+        return self.lowest_failure < self.highest_runout * (1 - 1e-12)
+
+    @property
+    def inverted(self) -> bool:
+        """Specimens broke at lower levels, on average, than they survived: no strength explains that but by chance."""
+        return self.overlap and bool(self.stress[self.broke].mean() < self.stress[~self.broke].mean())
+
+    def require_both_outcomes(self) -> None:
+        if not len(self):
+            raise NotEstimable("No specimen has broken or run out yet. Test one at the expected fatigue limit.")
+        if not self.broke.any():
+            raise NotEstimable(
+                f"No specimen broke ({count(len(self), 'run-out')}). Test above {number(self.highest_runout, 6)} "
+                "until one does."
+            )
+        if self.broke.all():
+            raise NotEstimable(
+                f"No specimen ran out ({count(len(self), 'failure')}). Test below {number(self.lowest_failure, 6)} "
+                "until one does."
+            )
+
+
+def log_survival(z: Floats, notches: Floats | float) -> Floats:
+    """ln P(a bar survives) at z deviations above the mean strength of a notch."""
+    return notches * log_ndtr(-z)
+
+
+def log_failure(z: Floats, notches: Floats | float) -> Floats:
+    """ln P(at least one notch of a bar breaks)."""
+    if np.all(notches == 1):
+        return log_ndtr(z)
+    # Far below the mean, 1 − (1 − p)^n is n p, and the general form would round to the logarithm of zero.
+    return np.where(z < -8, np.log(notches) + log_ndtr(z), np.log(-np.expm1(log_survival(np.maximum(z, -8), notches))))
+
+
+def notch_probability(bar_probability: float, notches: int) -> float:
+    """The probability for one notch at which a bar with this many fails with `bar_probability`."""
+    return -math.expm1(math.log1p(-bar_probability) / notches)

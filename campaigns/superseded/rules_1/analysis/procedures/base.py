@@ -1,0 +1,195 @@
+"""What all procedures share: the run-out limit, the levels that a rig can set, and when to wait or end."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from analysis.errors import InputError, require_positive
+from analysis.observations import Observation, Outcome, broke_or_survived
+from analysis.procedures.advice import Advice
+from campaigns.superseded.rules_1.analysis.wording import GROUP, count, exact
+
+MOST_SPECIMENS = 10_000
+_HIGHEST_STRESS = 1e15
+_NOISE = 1e-9
+
+
+def mpa(stress: float) -> str:
+    return f"{exact(stress)}{GROUP}MPa"
+
+
+def require_count(least: int = 1, **values: int | None) -> None:
+    """Each named value is a whole number of specimens, or None."""
+    for name, value in values.items():
+        if value is not None and not (least <= value <= MOST_SPECIMENS and value % 1 == 0):
+            raise InputError(
+                f"The number of {name.replace('_', ' ')} must be a whole number from {least} to "
+                f"{exact(MOST_SPECIMENS)}, not {value:g}.",
+                field=name,
+            )
+
+
+def level_of(result: Observation) -> float:
+    if result.stress is None:
+        name = f"Specimen {result.specimen}" if result.specimen else "A result"
+        raise InputError(f"{name} has no stress, and the next level depends on it.", field="stress")
+    _require_plausible(stress=result.stress)
+    return result.stress
+
+
+def _require_plausible(**stresses: float | None) -> None:
+    for name, stress in stresses.items():
+        if stress is not None and not _NOISE <= stress <= _HIGHEST_STRESS:
+            raise InputError(f"No rig can set {stress:g} MPa; check the number and its unit.", field=name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Procedure(ABC):
+    """A plan that chooses each next level. Its advice depends on nothing but its fields and the results.
+
+    Levels are multiples of `resolution` and lie between `min_stress` and `max_stress`, all in MPa.
+
+    A new procedure gives `planned` and `_choose`. It may also override `_is_finished`, `_conclusion` and `_warnings`.
+    """
+
+    runout_cycles: float | None = None
+    resolution: float | None = None
+    min_stress: float | None = None
+    max_stress: float | None = None
+
+    def __post_init__(self) -> None:
+        require_positive(runout_cycles=self.runout_cycles, resolution=self.resolution)
+        require_positive(min_stress=self.min_stress, max_stress=self.max_stress)
+        if self.min_stress and self.max_stress and self.min_stress > self.max_stress:
+            raise InputError(
+                f"The lowest allowed stress, {mpa(self.min_stress)}, is above the highest, {mpa(self.max_stress)}.",
+                field="min_stress",
+            )
+        _require_plausible(resolution=self.resolution, min_stress=self.min_stress, max_stress=self.max_stress)
+        lowest, highest = self.stress_range
+        if self.resolution and lowest > highest:
+            raise InputError(
+                f"No multiple of the resolution, {mpa(self.resolution)}, lies within the allowed stresses.",
+                field="resolution",
+            )
+
+    @property
+    @abstractmethod
+    def planned(self) -> int | None:
+        """How many valid results the plan wants; None if it has no end."""
+
+    @property
+    def planned_levels(self) -> tuple[tuple[float, int], ...]:
+        """Each level that is known ahead with its count, from the lowest."""
+        return ()
+
+    @property
+    def plan_warnings(self) -> tuple[str, ...]:
+        """What is unwise, though possible, about the plan itself."""
+        return ()
+
+    @property
+    def stress_range(self) -> tuple[float, float]:
+        """The lowest and the highest level that can be advised."""
+        lowest, highest = self.min_stress or _NOISE, self.max_stress or _HIGHEST_STRESS
+        if not self.resolution:
+            return lowest, highest
+        first = max(math.ceil(lowest / self.resolution - _NOISE), 1)
+        last = math.floor(highest / self.resolution + _NOISE)
+        return _tidy(first * self.resolution), _tidy(last * self.resolution)
+
+    def one_at_a_time(self, observations: Sequence[Observation]) -> bool:
+        """Whether, after these results, a run must end before the next can start."""
+        return True
+
+    def counted(self, observations: Sequence[Observation]) -> list[Observation]:
+        """The results that count towards the plan and steer it, each a failure or a run-out."""
+        return broke_or_survived(observations, self.runout_cycles)
+
+    def settable(self, stress: float) -> float:
+        """The nearest level that the rig can set and the plan allows."""
+        lowest, highest = self.stress_range
+        return min(max(self._rounded(min(max(stress, lowest), highest)), lowest), highest)
+
+    def advise(self, observations: Sequence[Observation], running: Sequence[float] = ()) -> Advice:
+        """The next step after these results, given in test order. `running` holds the levels of the open runs."""
+        advice = self._next_step(observations, running)
+        return replace(advice, warnings=(*advice.warnings, *self._warnings(observations)))
+
+    def _next_step(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
+        results = self.counted(observations)
+        finished = self._is_finished(results)
+        if finished and not running:
+            return Advice(None, self._conclusion(results), "complete")
+        if finished or (running and self.planned is not None and len(results) + len(running) >= self.planned):
+            return Advice(None, f"No further test is planned. Wait for {_open_runs(running)} to end.", "wait")
+        if running and self.one_at_a_time(observations):
+            return Advice(None, f"This plan runs one test at a time. Wait for {_open_runs(running)} to end.", "wait")
+        advice = self._choose(observations, running)
+        return replace(advice, reason=self._note_on_last(observations) + advice.reason)
+
+    @abstractmethod
+    def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
+        """The next test. Only called when the plan is unfinished and a run may start."""
+
+    def _is_finished(self, results: Sequence[Observation]) -> bool:
+        return self.planned is not None and len(results) >= self.planned
+
+    def _conclusion(self, results: Sequence[Observation]) -> str:
+        return f"The plan is complete, with {count(len(results), 'valid result')}."
+
+    def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
+        """Where the results so far contradict the plan."""
+        return ()
+
+    def _test_at(self, stress: float, reason: str, *warnings: str) -> Advice:
+        """Advice to test at the level nearest to `stress`, with a warning if the plan's bounds moved it."""
+        level = self.settable(stress)
+        wanted = self._rounded(stress)
+        if level != wanted:
+            side = "lowest" if level > wanted else "highest"
+            reason += f" The {side} level that the plan allows is {mpa(level)}, so test there."
+            warnings += (f"The rule asks for {mpa(wanted)}, outside the plan's bounds. Consider amending them.",)
+        return Advice(level, reason, "test", warnings)
+
+    def _rounded(self, stress: float) -> float:
+        stress = min(stress, 2 * _HIGHEST_STRESS)
+        if self.resolution:
+            stress = math.floor(stress / self.resolution + 0.5 + _NOISE) * self.resolution
+        return _tidy(stress)
+
+    def _require_in_bounds(self, stress: float, name: str, field: str) -> None:
+        _require_plausible(**{field: stress})
+        if self.min_stress and stress < self.min_stress:
+            bound = f"below the lowest allowed stress, {mpa(self.min_stress)}"
+        elif self.max_stress and stress > self.max_stress:
+            bound = f"above the highest allowed stress, {mpa(self.max_stress)}"
+        elif self.resolution and stress < self.resolution / 2:
+            bound = f"below the resolution, {mpa(self.resolution)}"
+        else:
+            return
+        raise InputError(f"{name}, {mpa(stress)}, is {bound}.", field=field)
+
+    def _note_on_last(self, observations: Sequence[Observation]) -> str:
+        """Explains why the last result was not taken as it was written."""
+        if not observations:
+            return ""
+        last = observations[-1]
+        counted = self.counted([last])
+        if counted:
+            late = last.failed and not counted[0].failed
+            return "The last specimen broke only after the run-out limit, so it counts as a run-out. " if late else ""
+        what = {Outcome.INVALID: "was invalid", Outcome.SUSPENDED: "was suspended"}.get(
+            last.outcome, "stopped short of the run-out limit" if self.runout_cycles else "did not break the specimen"
+        )
+        return f"The last test {what}, so it does not count and is repeated with a new specimen. "
+
+
+def _open_runs(running: Sequence[float]) -> str:
+    return "the open run" if len(running) == 1 else f"the {len(running)} open runs"
+
+
+def _tidy(stress: float) -> float:
+    """Without binary noise, so that 0.1 + 0.2 is the same level as 0.3."""
+    return float(f"{stress:.12g}")

@@ -1,0 +1,37 @@
+"""Numbers as people read them, alike in advice, pages and reports."""
+
+import math
+
+GROUP = "\N{NO-BREAK SPACE}"
+"""Thousands are grouped by a space, which no language takes for a decimal mark."""
+
+
+def number(value: float, digits: int = 4) -> str:
+    """An estimate to `digits` significant digits, without trailing zeros: 312.5, 0.0213, 1 250 000."""
+    if value == 0:
+        return "0"
+    magnitude = math.floor(math.log10(abs(value)))
+    if not -6 <= magnitude < 13:
+        return f"{value:.{digits}g}".replace("-", "−")
+    decimals = digits - 1 - magnitude
+    text = f"{round(value, decimals):,.{max(decimals, 0)}f}"
+    if "." in text:
+        text = text.rstrip("0").rstrip(".")
+    return text.replace(",", GROUP if magnitude >= 4 else "").replace("-", "−")
+
+
+def exact(value: float) -> str:
+    """A recorded or set value with all its digits: 10 000 231, 352.55."""
+    return number(value, 12)
+
+
+def percent(share: float, digits: int = 3) -> str:
+    """0.1 as "10 %". A share short of certainty is never rounded up to 100 %."""
+    while share < 1 and digits < 12 and number(100 * share, digits) == "100":
+        digits += 1
+    return f"{number(100 * share, digits)}{GROUP}%"
+
+
+def count(n: int, noun: str, plural: str | None = None) -> str:
+    """ "1 failure", "3 failures"."""
+    return f"{exact(n)} {noun if n == 1 else plural or noun + 's'}"

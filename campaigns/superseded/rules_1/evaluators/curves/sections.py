@@ -1,0 +1,278 @@
+"""Each S-N method, as a block of numbers and a section."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from analysis import Observation, Outcome, Refusal
+from analysis.errors import attempt
+from analysis.plain import plain
+from campaigns.presentation import Fact, Section, Series, Table
+from campaigns.superseded.rules_1.analysis.curves.censored import CensoredLine
+from campaigns.superseded.rules_1.analysis.curves.knee import Knee
+from campaigns.superseded.rules_1.analysis.curves.least_squares import LeastSquaresLine
+from campaigns.superseded.rules_1.analysis.curves.misfit import LineCheck
+from campaigns.superseded.rules_1.analysis.curves.random_limit import RandomLimitCurve
+from campaigns.superseded.rules_1.analysis.curves.varying_scatter import VaryingScatterLine
+from campaigns.superseded.rules_1.analysis.kernel.interval import MODIFIED_ROOT
+from campaigns.superseded.rules_1.analysis.limit.trials import notch_probability
+from campaigns.superseded.rules_1.analysis.wording import count, number, percent
+from campaigns.superseded.rules_1.evaluators.limit.posterior import axis_label, stress_text
+from campaigns.superseded.rules_1.evaluators.one_level.sections import Told, refused
+from campaigns.superseded.rules_1.evaluators.one_level.wording import (
+    SIGNIFICANCE,
+    bar_designs,
+    bound_note,
+    cell,
+    cycles_text,
+    equation,
+    interval_text,
+    or_none,
+    p_text,
+    short,
+)
+from campaigns.superseded.rules_1.evaluators.options import Options
+from campaigns.superseded.rules_1.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid, thinned
+
+MOST_LEVELS = 8
+LINE_TESTS = {
+    "curvature_p": ("Curvature", "a term in (lg S)², modified likelihood root r*, or t for complete data"),
+    "scatter_p": ("Scatter that changes with stress", "likelihood ratio"),
+    "runouts_p": ("Run-outs that outlive the failures' line", "prediction t test"),
+}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Where every model is read, so that their answers can be compared."""
+
+    tests: Sequence[Observation]
+    options: Options
+    probability: float
+    cycles: float | None
+    """None while there is no recommended answer: each model's value would then be as unfounded."""
+
+    @property
+    def levels(self) -> list[float]:
+        return thinned(sorted({level for o in self.tests if (level := o.stress or o.measured_stress)}), MOST_LEVELS)
+
+    @property
+    def in_unit(self) -> str:
+        return f" (S in {self.options.unit})" if self.options.unit else ""
+
+    def text(self, stress: float) -> str:
+        return stress_text(stress, self.options, stress / 30)
+
+    def strengths(
+        self, strength: Callable[..., float], bound: Callable[..., float] | None = None, method: str = ""
+    ) -> tuple[dict[str, Any], list[Fact]]:
+        """The median and the design strength of one notch, and of each design of bar."""
+        if not self.cycles:
+            return {}, []
+        blocks, facts, confidence = [], [], self.options.confidence
+        for notches in (1, *bar_designs(self.tests)):
+            share = notch_probability(self.probability, notches)
+            median = attempt(strength, self.cycles, probability=notch_probability(0.5, notches))
+            design = attempt(strength, self.cycles, probability=share)
+            blocks.append({"cycles": self.cycles, "strength_50": or_none(median), "strength": or_none(design)})
+            where = f"at {cycles_text(self.cycles)}" + (f", bar with {notches} notches" if notches > 1 else "")
+            note = ""
+            if bound:
+                lower = attempt(bound, self.cycles, probability=share, confidence=confidence)
+                blocks[-1]["lower_bound"] = or_none(lower)
+                if not isinstance(lower, Refusal):
+                    note = f"at least {self.text(lower)}; {bound_note(method, confidence)}"
+                else:
+                    note = "too uncertain for a bound"
+            if isinstance(design, Refusal):
+                note = "this model gives no value at that life"
+            if self.probability != 0.5:
+                facts.append(Fact(f"{percent(0.5)} strength {where}", cell(median, self.text)))
+            facts.append(Fact(f"{percent(self.probability)} strength {where}", cell(design, self.text), note))
+        bars = [{"notches": n, **block} for n, block in zip(bar_designs(self.tests), blocks[1:], strict=True)]
+        return blocks[0] | ({"per_bar": bars} if bars else {}), facts
+
+
+def tell_least_squares(title: str, line: LeastSquaresLine | Refusal, reading: Reading) -> Told:
+    if isinstance(line, Refusal):
+        return refused(title, line)
+    confidence = reading.options.confidence
+    of_intercept, of_slope, of_sd = (
+        attempt(interval, confidence=confidence)
+        for interval in (line.intercept_interval, line.slope_interval, line.sd_interval)
+    )
+    formula = equation(line.intercept, line.slope, stress="S" if line.semi_log else "lg S")
+    text = [f"{formula}{reading.in_unit}, through the failures."]
+    if left_out := len(reading.tests) - line.failures:
+        text.append(
+            f"It leaves out {count(left_out, 'unbroken specimen')}, and so understates the life where they are."
+        )
+    facts = [
+        Fact("Intercept", number(line.intercept), interval_text(of_intercept, number)),
+        Fact("Slope", number(line.slope), interval_text(of_slope, number)),
+        Fact("Deviation of lg N (n − 2)", short(line.sd_lg), interval_text(of_sd)),
+    ]
+    if line.slope_t is not None and line.slope_p is not None:
+        facts.append(Fact("Test of the slope", f"t = {short(line.slope_t)}", f"two-sided, {p_text(line.slope_p)}"))
+    if line.linearity_f is not None and line.linearity_p is not None and line.linearity_freedom:
+        verdict = "not straight" if line.linearity_p < SIGNIFICANCE else "a straight line fits"
+        note = "{} and {} degrees of freedom".format(*line.linearity_freedom)
+        facts.append(
+            Fact(
+                "Test of linearity", f"F = {short(line.linearity_f)}", f"{note}, {p_text(line.linearity_p)}: {verdict}"
+            )
+        )
+    if line.per_notch:
+        note = f"the other values are those of bars with {line.notches} notches"
+        value = f"intercept {number(line.per_notch.intercept)}, deviation {short(line.per_notch.sd_lg)}"
+        facts.append(Fact("One notch", value, note))
+    block = plain(line) | {
+        "intercept_interval": or_none(of_intercept),
+        "slope_interval": or_none(of_slope),
+        "sd_interval": or_none(of_sd),
+    }
+    if line.semi_log or not line.sd_lg:
+        return block, Section(title, text, facts)
+    block["bands"], table = _bands(line, reading)
+    grid = stress_grid(o.applied_stress for o in reading.tests if o.failed)
+    chart = sn_chart(
+        point_series(reading.tests, reading.options.runout_cycles),
+        [*_band_series(line, grid, confidence), curve_series("Least squares", line.life, grid)],
+        reading.options,
+        name="least-squares",
+        title="Least-squares line and its band",
+    )
+    return block, Section(title, text, facts, [table], [chart])
+
+
+def tell_censored(title: str, line: CensoredLine | Refusal, reading: Reading) -> Told:
+    if isinstance(line, Refusal):
+        return refused(title, line)
+    confidence, probability = reading.options.confidence, reading.probability
+    of_slope, of_sd = (
+        attempt(line.slope_interval, confidence=confidence),
+        attempt(line.sd_interval, confidence=confidence),
+    )
+    strengths, of_strength = reading.strengths(line.strength, line.strength_bound, line.bound_method)
+    facts = [
+        Fact("Slope", number(line.slope), interval_text(of_slope, number)),
+        Fact("Deviation of lg N", short(line.sd_lg), interval_text(of_sd)),
+        *([Fact("Shape", short(line.shape))] if line.shape else []),
+        *of_strength,
+    ]
+    levels = reading.levels
+    bounds = line.design_curve(levels, probability=probability, confidence=confidence).tolist()
+    rows = [
+        (level, attempt(line.life, level), attempt(line.life, level, probability=probability), bound)
+        for level, bound in zip(levels, bounds, strict=True)
+    ]
+    table = Table(
+        f"Design curve, in cycles (bounds {bound_note(line.bound_method, confidence)})",
+        [axis_label(reading.options), "Median life", f"{percent(probability)} life", "Lower bound"],
+        [[number(s), cell(median), cell(life), short(low) if low >= 1 else "–"] for s, median, life, low in rows],
+    )
+    block = plain(line) | strengths | {"bound_method": line.bound_method}
+    block |= {"slope_interval": or_none(of_slope), "sd_interval": or_none(of_sd)}
+    block["design_curve"] = [
+        {"stress": s, "life_50": or_none(median), "life": or_none(life), "lower_bound": low or None}
+        for s, median, life, low in rows
+    ]
+    share = percent(0.632 if line.shape else 0.5)
+    text = f"The {share} line through all results is {equation(line.intercept, line.slope)}{reading.in_unit}."
+    return block, Section(title, [text], facts, [table])
+
+
+def tell_varying(title: str, line: VaryingScatterLine | Refusal, reading: Reading) -> Told:
+    if isinstance(line, Refusal):
+        return refused(title, line)
+    strengths, of_strength = reading.strengths(line.strength)
+    ends = reading.levels[0], reading.levels[-1]
+    facts = [Fact(f"Deviation of lg N at {reading.text(s)}", cell(attempt(line.sd_lg_at, s))) for s in ends]
+    text = (
+        f"{equation(line.intercept, line.slope)}, with a deviation in proportion to S to the power of "
+        f"{short(line.scatter_exponent)}. Against a constant scatter, {p_text(line.constant_scatter_p)}."
+    )
+    # Among run-outs this model's bound is not reliable, so it is given where everything broke.
+    highest_runout = max((o.stress or 0 for o in reading.tests if o.outcome is Outcome.RUNOUT), default=0)
+    design_curve, confidence = [], reading.options.confidence
+    for level in thinned([level for level in reading.levels if level > highest_runout], 2):
+        life = attempt(line.life, level, probability=reading.probability)
+        bound = attempt(line.life_bound, level, probability=reading.probability, confidence=confidence)
+        design_curve.append({"stress": level, "life": or_none(life), "lower_bound": or_none(bound)})
+        note = "" if isinstance(bound, Refusal) else f"at least {short(bound)}; {bound_note(MODIFIED_ROOT, confidence)}"
+        facts.append(
+            Fact(f"{percent(reading.probability)} life at {reading.text(level)}", cell(life, cycles_text), note)
+        )
+    return plain(line) | strengths | {"design_curve": design_curve}, Section(title, [text], [*facts, *of_strength])
+
+
+def tell_knee(knee: Knee | Refusal, reading: Reading) -> Told:
+    title = "Knee model"
+    if isinstance(knee, Refusal):
+        return refused(title, knee)
+    strengths, of_strength = reading.strengths(knee.strength)
+    facts = [
+        Fact("k", short(knee.k), f"from {count(knee.failures, 'failure')} above the highest run-out"),
+        Fact("SD", reading.text(knee.SD), "the median fatigue limit, by the probit on lg S"),
+        Fact("ND", cycles_text(knee.ND), "where the line meets SD"),
+        Fact("TS", short(knee.TS), "the 90 % strength over the 10 % strength"),
+        *([Fact("TN", short(knee.TN), "the 90 % life over the 10 % life")] if knee.TN else []),
+        *of_strength,
+    ]
+    text = ["N = ND (S/SD)^(−k) above the fatigue limit SD. These are estimates without bounds.", *knee.warnings]
+    return plain(knee) | strengths, Section(title, text, facts)
+
+
+def tell_random_limit(curve: RandomLimitCurve | Refusal, reading: Reading) -> Told:
+    title = "Random fatigue limit (Pascual and Meeker)"
+    if isinstance(curve, Refusal):
+        return refused(title, curve)
+    strengths, of_strength = reading.strengths(curve.strength)
+    text = [
+        f"{equation(curve.intercept, curve.slope, life='ln N', stress='ln(S − γ)')}, where each specimen has a fatigue "
+        "limit γ of its own. These are estimates without bounds."
+    ]
+    if curve.median_limit < 0.95 * reading.levels[0]:
+        text.append("The limit lies well below the lowest level tested. It describes the bend; do not design to it.")
+    facts = [
+        Fact("Median fatigue limit", reading.text(curve.median_limit), "for an endless life"),
+        Fact("Deviation of ln γ", short(curve.limit_sd_ln)),
+        Fact("Deviation of ln N at a given limit", short(curve.sd_ln)),
+        *of_strength,
+    ]
+    return plain(curve) | strengths, Section(title, text, facts)
+
+
+def tell_line_check(check: LineCheck | Refusal) -> Told:
+    title = "Departures from one straight line"
+    if isinstance(check, Refusal):
+        return refused(title, check)
+    facts = [
+        Fact(label, f"{'found' if p < SIGNIFICANCE else 'not found'} ({p_text(p)})", method)
+        for name, (label, method) in LINE_TESTS.items()
+        if (p := getattr(check, name)) is not None
+    ]
+    return plain(check), Section(title, [] if facts else ["There are too few levels or failures to tell."], facts)
+
+
+def _bands(line: LeastSquaresLine, reading: Reading) -> tuple[list[dict[str, Any]], Table]:
+    confidence, blocks, rows = reading.options.confidence, [], []
+    for level in reading.levels:
+        life = attempt(line.life, level)
+        alone, whole = (attempt(line.band, level, confidence=confidence, simultaneous=s) for s in (False, True))
+        blocks.append(
+            {"stress": level, "life": or_none(life), "pointwise": or_none(alone), "simultaneous": or_none(whole)}
+        )
+        ends = ["–" if isinstance(b, Refusal) else f"{short(b.lower)} to {short(b.upper)}" for b in (alone, whole)]
+        rows.append([number(level), cell(life), *ends])
+    caption = f"Median life in cycles, with two-sided bands at {percent(confidence)} confidence"
+    columns = [axis_label(reading.options), "Median", "At this level (t)", "Whole line (Working–Hotelling)"]
+    return blocks, Table(caption, columns, rows)
+
+
+def _band_series(line: LeastSquaresLine, grid: Sequence[float], confidence: float) -> list[Series]:
+    band = partial(line.band, confidence=confidence, simultaneous=True)
+    lower = curve_series("", lambda stress: band(stress).lower, grid)
+    label = f"Working–Hotelling band, {percent(confidence)} confidence"
+    return [Series("band", label, lower.x, lower.y, x2=[band(stress).upper for stress in lower.y])]

@@ -1,0 +1,187 @@
+"""An S-N series: the strength to design to, then every model of the curve."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from analysis import Observation, Outcome, Refusal
+from analysis.errors import attempt
+from analysis.plain import plain
+from campaigns.presentation import Answer, Chart, Section, Series, Summary, Table
+from campaigns.presentation.chart import Mark
+from campaigns.superseded.rules_1.analysis.curves.censored import CensoredLine, fit_censored
+from campaigns.superseded.rules_1.analysis.curves.knee import Knee, fit_knee
+from campaigns.superseded.rules_1.analysis.curves.least_squares import LeastSquaresLine, fit_least_squares
+from campaigns.superseded.rules_1.analysis.curves.misfit import check_line
+from campaigns.superseded.rules_1.analysis.curves.random_limit import RandomLimitCurve, fit_random_limit
+from campaigns.superseded.rules_1.analysis.curves.varying_scatter import fit_varying_scatter
+from campaigns.superseded.rules_1.analysis.life.broken_notch import notch_balance
+from campaigns.superseded.rules_1.analysis.life.outliers import Outlier, find_outliers
+from campaigns.superseded.rules_1.analysis.wording import exact, percent
+from campaigns.superseded.rules_1.evaluators.curves import sections as tell
+from campaigns.superseded.rules_1.evaluators.curves.answer import Recommendation, misfits, strength_at
+from campaigns.superseded.rules_1.evaluators.curves.sections import Reading
+from campaigns.superseded.rules_1.evaluators.one_level import wording as words
+from campaigns.superseded.rules_1.evaluators.options import Options
+from campaigns.superseded.rules_1.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
+
+TITLES = {
+    "lognormal": "Lognormal line with run-outs",
+    "weibull": "Weibull line with run-outs",
+    "lognormal_varying": "Lognormal line, scatter changing with stress",
+    "weibull_varying": "Weibull line, scatter changing with stress",
+}
+
+
+def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
+    lead = Recommendation.of(observations, options)
+    tests, limit = lead.tests, options.runout_cycles
+    cycles = None if isinstance(lead.asked, Refusal) else lead.asked.cycles
+    reading = Reading(tests, options, options.probability or words.DEFAULT_PROBABILITY, cycles)
+    check = attempt(check_line, tests, runout_cycles=limit)
+    squares = attempt(fit_least_squares, tests, runout_cycles=limit)
+    semi_log = attempt(fit_least_squares, tests, semi_log=True, runout_cycles=limit)
+    lognormal = attempt(fit_censored, tests, runout_cycles=limit)
+    lines = {
+        "lognormal": lognormal,
+        "weibull": attempt(fit_censored, tests, distribution="weibull", runout_cycles=limit),
+    }
+    varying = {
+        "lognormal_varying": attempt(fit_varying_scatter, tests, runout_cycles=limit),
+        "weibull_varying": attempt(fit_varying_scatter, tests, distribution="weibull", runout_cycles=limit),
+    }
+    knee = _knee(tests, limit)
+    random_limit = attempt(fit_random_limit, tests, runout_cycles=limit)
+
+    told = {
+        "line_check": tell.tell_line_check(check),
+        "least_squares": tell.tell_least_squares("Least squares", squares, reading),
+        **{key: tell.tell_censored(TITLES[key], line, reading) for key, line in lines.items()},
+        "knee": tell.tell_knee(knee, reading),
+        "random_limit": tell.tell_random_limit(random_limit, reading),
+        **{key: tell.tell_varying(TITLES[key], line, reading) for key, line in varying.items()},
+        "semi_log": tell.tell_least_squares("Least squares, semi-log", semi_log, reading),
+    }
+    numbers: dict[str, Any] = {"recommended": plain(lead.asked), **{key: block for key, (block, _) in told.items()}}
+    sections = {key: section for key, (_, section) in told.items()}
+    if misfit := misfits(check):
+        warning = f"This line does not fit all results ({misfit}), so its bounds need not hold. It is here to compare."
+        for key in lines:
+            if not sections[key].refusal:
+                sections[key] = replace(sections[key], text=[*sections[key].text, warning])
+    numbers["strengths"], by_life = _by_life(lead)
+    ranking = words.ranking_section(
+        {**{TITLES[key]: model for key, model in (lines | varying).items()}, "Random fatigue limit": random_limit}
+    )
+    ranking = [replace(section, charts=_models_chart(reading, lognormal, knee, random_limit)) for section in ranking]
+    balances, of_bars = notch_balance(tests), []
+    if bars := {n: strength_at(tests, options, cycles, n) for n in words.bar_designs(tests)}:
+        numbers["per_bar"] = [{"notches": n, **plain(answer)} for n, answer in bars.items()]
+        numbers["notch_balance"] = plain(balances)
+        of_bars = [words.notch_section(balances, [lead.bar_fact(n, answer) for n, answer in bars.items()])]
+    outliers = _outliers(lead, lognormal)
+    caveats = [
+        *_slope_caveats(squares, lognormal),
+        *lead.caveats(),
+        *words.outlier_caveats(outliers, options),
+        *words.notch_caveats(balances),
+        *words.record_caveats(observations, options),
+    ]
+    summary = Summary(
+        headline=lead.headline(),
+        detail=lead.detail(check),
+        facts=lead.facts(),
+        charts=[lead.chart(_bare_line(squares, tests))],
+        sections=[*by_life, *of_bars, *_without_repeats(list(sections.values())), *ranking],
+        caveats=caveats,
+    )
+    return Answer({**numbers, "outliers": plain(outliers), "caveats": caveats}, summary)
+
+
+def _knee(tests: Sequence[Observation], limit: float | None) -> Knee | Refusal:
+    if any(o.applied_stress is None for o in tests):
+        return Refusal("A result has no stress. Enter it, or mark the result as invalid.")
+    # In a fixed order, even the last digit is the same for any order of the rows.
+    ordered = sorted(tests, key=lambda o: (o.applied_stress, o.cycles or 0, o.outcome, o.notches))
+    return attempt(fit_knee, ordered, runout_cycles=limit)
+
+
+def _without_repeats(sections: Sequence[Section]) -> list[Section]:
+    """Early in a campaign most methods refuse for one reason, which is enough said once."""
+    kept: dict[str, Section] = {}
+    for section in sections:
+        key = section.refusal or section.title
+        kept[key] = (
+            replace(section, title=f"{kept[key].title.split(';')[0]}; and other methods") if key in kept else section
+        )
+    return list(kept.values())
+
+
+def _by_life(lead: Recommendation) -> tuple[list[dict[str, Any]], list[Section]]:
+    answers = lead.by_life
+    if len(answers) < 2:
+        return plain(answers), []
+    reading = Reading(lead.tests, lead.options, answers[0].probability, None)
+    rows = [
+        [exact(a.cycles), *map(reading.text, (a.strength_50, a.strength, a.lower_bound)), a.bound_method]
+        for a in answers
+    ]
+    caption = f"Each bound is one-sided at {percent(lead.options.confidence)} confidence, and holds by itself"
+    columns = ["Cycles", "Median", f"{percent(reading.probability)} strength", "Lower bound", "Bound by"]
+    return plain(answers), [Section("Strength by life", tables=[Table(caption, columns, rows)])]
+
+
+def _outliers(lead: Recommendation, line: CensoredLine | Refusal) -> tuple[Outlier, ...]:
+    if isinstance(line, Refusal):
+        return ()
+    # Run-outs at a fatigue limit inflate the line's scatter, which would hide every outlier.
+    at_limit = not isinstance(lead.supported, Refusal) and lead.supported.basis == "limit"
+    tests = [o for o in lead.tests if not (at_limit and o.outcome is Outcome.RUNOUT)]
+    return find_outliers(tests, on_stress=True, runout_cycles=lead.options.runout_cycles)
+
+
+def _slope_caveats(squares: LeastSquaresLine | Refusal, line: CensoredLine | Refusal) -> list[str]:
+    slopes = [fit.slope for fit in (line, squares) if not isinstance(fit, Refusal)]
+    if slopes and slopes[0] >= 0:
+        return [
+            "Life rises with stress, or does not fall, which is implausible. Check for swapped columns, a wrong unit "
+            "or mixed materials."
+        ]
+    if slopes and slopes[-1] >= 0:
+        return ["Among the failures alone, life rises with stress, which is implausible. Test at a higher level."]
+    if not isinstance(squares, Refusal) and (squares.slope_p or 0) > words.SIGNIFICANCE:
+        return [
+            f"The failures do not yet show that life depends on stress ({words.p_text(squares.slope_p or 0)}), so the "
+            "slope is poorly known. Test at levels that lie further apart."
+        ]
+    return []
+
+
+def _bare_line(squares: LeastSquaresLine | Refusal, tests: Sequence[Observation]) -> list[Series]:
+    if isinstance(squares, Refusal):
+        return []
+    grid = stress_grid(o.applied_stress for o in tests if o.failed)
+    return [curve_series("Least squares through the failures", squares.life, grid)]
+
+
+def _models_chart(
+    reading: Reading, line: CensoredLine | Refusal, knee: Knee | Refusal, random_limit: RandomLimitCurve | Refusal
+) -> list[Chart]:
+    """The bent models over the straight one, between the shortest and the longest test."""
+    if isinstance(line, Refusal) or (isinstance(knee, Refusal) and isinstance(random_limit, Refusal)):
+        return []
+    points = point_series(reading.tests, reading.options.runout_cycles)
+    cycles = [x for series in points for x in series.x]
+    lives = np.geomspace(min(cycles), max(cycles), 40).tolist()
+    curves = [curve_series("Lognormal line, 50 %", line.life, stress_grid(reading.levels), group=7)]
+    marks: dict[float, Mark] = {reading.probability: "dashed", 0.5: "line"}
+    for share, mark in reversed(marks.items()):
+        if not isinstance(random_limit, Refusal):
+            stresses = random_limit.strengths(lives, probability=share).tolist()
+            curves.append(Series(mark, f"Random fatigue limit, {percent(share)}", lives, stresses, group=1))
+        if not isinstance(knee, Refusal) and (knee.TN or share == 0.5):
+            stresses = [knee.strength(life, probability=share) for life in lives]
+            curves.append(Series(mark, f"Knee model, {percent(share)}", lives, stresses, group=2))
+    return [sn_chart(points, curves, reading.options, name="models", title="Straight and bent models")]

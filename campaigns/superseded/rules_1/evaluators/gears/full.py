@@ -1,0 +1,190 @@
+"""The full gear method: the customary curve families, led by the fit that uses every result and has a bound."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from analysis import Observation, Refusal
+from analysis.errors import attempt
+from analysis.observations import for_life_fits
+from analysis.plain import plain
+from campaigns.presentation import Answer, Chart, Fact, Series, Summary
+from campaigns.superseded.rules_1.analysis.curves.censored import CensoredLine, fit_censored
+from campaigns.superseded.rules_1.analysis.curves.least_squares import fit_least_squares
+from campaigns.superseded.rules_1.analysis.curves.misfit import check_line
+from campaigns.superseded.rules_1.analysis.gears.family import (
+    ENDURANCE_CYCLES,
+    GearFamily,
+    analytical_family,
+    graphical_family,
+)
+from campaigns.superseded.rules_1.analysis.gears.likelihood import BOUND_METHOD, GearStrength, gear_strength
+from campaigns.superseded.rules_1.analysis.wording import exact, number, percent
+from campaigns.superseded.rules_1.evaluators.gears.basis import basis_numbers, on_all_bases, other_basis, strength_name
+from campaigns.superseded.rules_1.evaluators.gears.sections import (
+    METHODS,
+    SIGNIFICANCE,
+    comparison,
+    family_section,
+    line_tests_section,
+)
+from campaigns.superseded.rules_1.evaluators.limit.posterior import stress_text
+from campaigns.superseded.rules_1.evaluators.one_level.wording import (
+    line_outlier_caveats,
+    record_caveats,
+    thin_data_caveats,
+)
+from campaigns.superseded.rules_1.evaluators.options import Options
+from campaigns.superseded.rules_1.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
+
+DEFAULT_PROBABILITY = 0.01
+DISAGREEMENT = 1.1
+Block = dict[str, Any]
+Lines = dict[float, GearStrength]
+
+
+def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
+    limit, cycles = options.runout_cycles, options.at_cycles or ENDURANCE_CYCLES
+    probability = options.probability or DEFAULT_PROBABILITY
+    probabilities = sorted({0.5, 0.01, probability}, reverse=True)
+    families = {
+        "analytical": attempt(analytical_family, observations, runout_cycles=limit),
+        "graphical": attempt(graphical_family, observations, runout_cycles=limit),
+        "graphical_weibull": attempt(graphical_family, observations, distribution="weibull", runout_cycles=limit),
+    }
+    fits = {**families, "lognormal": attempt(fit_censored, observations, runout_cycles=limit)}
+    blocks = {name: plain(attempt(_block, fit, probability, cycles, options)) for name, fit in fits.items()}
+    lines = attempt(_lines, observations, probabilities, cycles, options)
+    best = plain(lines) if isinstance(lines, Refusal) else _recommended(lines, probability, options)
+    least_squares = attempt(fit_least_squares, observations, runout_cycles=limit)
+    caveats = _caveats(observations, best, blocks, options)
+    any_family = any(isinstance(family, GearFamily) for family in families.values())
+
+    summary = replace(
+        _lead(observations, lines, probability, options, others=any_family),
+        charts=[_chart(observations, lines, probability, cycles, options)],
+        sections=[
+            *comparison({"recommended": best, **blocks}, probability, options),
+            *(family_section(name, family, probabilities, cycles, options) for name, family in families.items()),
+            line_tests_section("Least squares through all failures", least_squares, options),
+        ],
+        caveats=caveats,
+    )
+    return Answer({"recommended": best, **blocks, "least_squares": plain(least_squares), "caveats": caveats}, summary)
+
+
+def _lines(tests: Sequence[Observation], probabilities: Sequence[float], cycles: float, options: Options) -> Lines:
+    settings: Block = {"confidence": options.confidence, "cycles": cycles, "runout_cycles": options.runout_cycles}
+    return {probability: gear_strength(tests, probability=probability, **settings) for probability in probabilities}
+
+
+def _recommended(lines: Lines, probability: float, options: Options) -> Block:
+    return {
+        "method": "likelihood",
+        **plain(lines[probability]),
+        **basis_numbers(options),
+        **on_all_bases("50", lines[0.5].strength, options),
+        **on_all_bases("1", lines[0.01].strength, options),
+        "lower_bound_1": lines[0.01].lower_bound,
+        "m_F": lines[0.01].exponent,
+        "m_50": lines[0.5].exponent,
+    }
+
+
+def _block(fit: GearFamily | CensoredLine | Refusal, probability: float, cycles: float, options: Options) -> Any:
+    if isinstance(fit, Refusal):
+        return fit
+    one_percent = attempt(fit.strength, cycles, probability=0.01)
+    block = {
+        "cycles": cycles,
+        **basis_numbers(options),
+        **on_all_bases("50", fit.strength(cycles), options),
+        **on_all_bases("1", plain(one_percent), options),
+        "probability": probability,
+        "strength": attempt(fit.strength, cycles, probability=probability),
+        **plain(fit),
+    }
+    if isinstance(fit, GearFamily):
+        return block | {"m_F": None if isinstance(one_percent, Refusal) else -fit.line(0.01)[1], "m_50": -fit.line()[1]}
+    bound = attempt(fit.strength_bound, cycles, probability=probability, confidence=options.confidence)
+    return block | {"m_F": -fit.slope, "m_50": -fit.slope, "lower_bound": bound}
+
+
+def _lead(
+    tests: Sequence[Observation], lines: Lines | Refusal, probability: float, options: Options, *, others: bool
+) -> Summary:
+    if isinstance(lines, Refusal):
+        detail = "Any value from the analytical or graphical method below has no bound, and may be far off."
+        return Summary(
+            f"There is no dependable endurance strength yet. {lines.not_estimable}", detail if others else ""
+        )
+    found = lines[probability]
+    strength, bound, median = (
+        stress_text(value, options, found.strength - found.lower_bound)
+        for value in (found.strength, found.lower_bound, lines[0.5].strength)
+    )
+    facts = [
+        Fact(f"{percent(probability)} strength", strength, f"its line has the slope m_F = {number(found.exponent, 3)}"),
+        Fact("Lower bound", bound, f"{BOUND_METHOD}, one-sided, {percent(options.confidence)} confidence"),
+        *([Fact(f"{percent(0.5)} strength", median)] if probability != 0.5 else []),
+        *other_basis(found.strength, probability, options),
+    ]
+    the = "Extrapolated beyond the tests, the" if _extrapolated(lines[0.5].strength, tests) else "The"
+    return Summary(
+        f"{the} {percent(probability)} {strength_name(options)} at {exact(found.cycles)} cycles is about {strength}, "
+        f"and at least {bound} with {percent(options.confidence)} confidence.",
+        "It comes from the family of straight lines fitted to all results by likelihood, run-outs included. Lives "
+        f"scatter about {number(found.scatter_ratio, 2)} times as much at the lowest level as at the highest. The "
+        f"analytical and graphical {percent(0.01)} values are noisier, as they take each level's scatter by itself.",
+        facts,
+    )
+
+
+def _extrapolated(strength_50: float, tests: Sequence[Observation]) -> bool:
+    return strength_50 < 0.95 * min(o.applied_stress or math.inf for o in for_life_fits(tests))
+
+
+def _chart(
+    observations: Sequence[Observation], lines: Lines | Refusal, probability: float, cycles: float, options: Options
+) -> Chart:
+    points, curves = point_series(observations, options.runout_cycles), []
+    if not isinstance(lines, Refusal):
+        top = max(max(series.y) for series in points)
+        for share in sorted({0.5, probability}, reverse=True):
+            line, label = lines[share], f"{percent(share)} broken"
+            stresses = stress_grid([line.strength, max(top, line.strength) * 1.04], margin=0, points=2)
+            curves.append(curve_series(label, line.life, stresses, mark="line" if share == 0.5 else "dashed"))
+        label = f"Lower bound of the {percent(probability)} strength, {percent(options.confidence)} confidence"
+        curves.append(Series("points", label, [cycles], [lines[probability].lower_bound], group=1))
+    return sn_chart(points, curves, options, title="Tooth-root S-N curves", reach=cycles)
+
+
+def _caveats(observations: Sequence[Observation], best: Block, blocks: dict[str, Block], options: Options) -> list[str]:
+    limit, caveats = options.runout_cycles, record_caveats(observations, options)
+    tests = for_life_fits(observations, limit)
+    caveats += line_outlier_caveats(observations, options)
+    if any(o.notches > 1 for o in tests):
+        caveats.append("The specimens have several notches or teeth under load; the strengths are those of one.")
+    lows = {name: b for name, b in {"recommended": best, **blocks}.items() if isinstance(b.get("strength_1"), float)}
+    for name in METHODS:
+        if name in lows and lows[name]["strength_1"] > lows[name]["strength_50"]:
+            caveats.append(f"{METHODS[name][0]}: the lines cross, so its {percent(0.01)} value is meaningless.")
+    values = [block["strength_1"] for block in lows.values()]
+    if values and max(values) > DISAGREEMENT * min(values):
+        caveats.append(
+            f"The methods' {percent(0.01)} values run from {stress_text(min(values), options)} to "
+            f"{stress_text(max(values), options)}: they depend on the scatter at the low levels, which is poorly known."
+        )
+    if "not_estimable" in best:
+        return caveats
+    caveats += thin_data_caveats(sum(o.failed for o in tests), len(tests), best["probability"])
+    if _extrapolated(best["strength_50"], tests):
+        caveats.append(f"The lines are extrapolated: every level is above the {percent(0.5)} strength. Test lower too.")
+    check = check_line(observations, runout_cycles=limit)
+    if any(p is not None and p < SIGNIFICANCE for p in (check.curvature_p, check.runouts_p)):
+        caveats.append(
+            "The results depart from straight lines. Where the curve flattens to a fatigue limit, the lines understate "
+            "the strength; the S-N evaluation of the same table allows for that."
+        )
+    return caveats

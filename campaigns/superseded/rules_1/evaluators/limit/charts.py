@@ -1,0 +1,164 @@
+"""The pictures of a fatigue-limit test: the levels in test order, and the share that breaks against the level."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtr
+
+from analysis import Observation, Outcome, Refusal
+from analysis.observations import broke_or_survived
+from campaigns.presentation import Axis, Chart, Series
+from campaigns.presentation.chart import Mark
+from campaigns.superseded.rules_1.analysis.curves.censored import CensoredLine
+from campaigns.superseded.rules_1.analysis.limit.probit import Probit
+from campaigns.superseded.rules_1.analysis.limit.strength import StrengthEstimate
+from campaigns.superseded.rules_1.analysis.limit.trials import Trials
+from campaigns.superseded.rules_1.analysis.wording import count, percent
+from campaigns.superseded.rules_1.evaluators.limit.posterior import DEFAULT_PROBABILITY, Limit, axis_label
+from campaigns.superseded.rules_1.evaluators.options import Options
+from campaigns.superseded.rules_1.evaluators.sn_chart import MARKS, curve_series, stress_grid, thinned
+
+MOST_TESTS = 300
+MOST_ESTIMATES = 40
+MOST_SHARES = 25
+GREY = 7
+
+
+def sequence_chart(
+    observations: Sequence[Observation],
+    options: Options,
+    overlay: Sequence[Series],
+    *,
+    name: str,
+    title: str,
+    start: int = 0,
+) -> Chart:
+    """Every row from `start` at its place in the test order, with the deciding ones joined."""
+    first = max(len(observations) - MOST_TESTS, start)
+    points: dict[Outcome, list[tuple[int, float]]] = {outcome: [] for outcome in MARKS}
+    for place, test in enumerate(observations[first:], first + 1):
+        if stress := test.stress or test.measured_stress:
+            counted = broke_or_survived([test], options.runout_cycles)
+            left_out = Outcome.INVALID if test.outcome is Outcome.INVALID else Outcome.SUSPENDED
+            points[counted[0].outcome if counted else left_out].append((place, stress))
+    marks = [_series(*MARKS[outcome], found) for outcome, found in points.items() if found]
+    path = sorted(points[Outcome.FAILURE] + points[Outcome.RUNOUT])
+    joined = [_series("line", "", path, GREY)] if len(path) > 1 else []
+    drawn = [f"{s.label}: {count(len(s.x), 'test')}" for s in marks] + [s.label for s in overlay if s.label]
+    return Chart(
+        name=name,
+        title=title + (f" (the last {MOST_TESTS} tests)" if first > start else ""),
+        description=f"{options.quantity} of each test, in test order. {'; '.join(drawn) or 'No results yet'}.",
+        x=Axis("Test", "integer", (first + 0.5, max(len(observations), first + 2) + 0.5)),
+        y=Axis(axis_label(options)),
+        series=[*overlay, *joined, *marks],
+    )
+
+
+def _series(mark: Mark, label: str, points: Sequence[tuple[int, float]], group: int = 0) -> Series:
+    return Series(mark, label, [x for x, _ in points], [y for _, y in points], group=group)
+
+
+def result_lines(limit: Limit) -> list[Series]:
+    """The median, the design strength and its bound, level across all tests."""
+    result, across = limit.result, (0.5, len(limit.observations) + 0.5)
+    if isinstance(result, Refusal):
+        return []
+    each = " of a notch" if limit.notch_counts else ""
+    lines = [Series("line", f"{percent(0.5)} strength{each}", across, [result.strength_50] * 2, group=2)]
+    if result.probability != 0.5:
+        lines.append(Series("dashed", f"{percent(result.probability)} strength", across, [result.stress] * 2, group=1))
+    if result.lower_bound:
+        label = f"Its lower bound, {percent(result.confidence)} confidence"
+        lines.append(Series("dotted", label, across, [result.lower_bound] * 2, group=1))
+    return lines
+
+
+def estimates_by_test(limit: Limit) -> list[tuple[int, StrengthEstimate]]:
+    """The estimate as it stood after each row, or after evenly spaced rows of a long table."""
+    final, rows = limit.result, len(limit.observations)
+    if isinstance(final, Refusal):
+        return []
+    options = replace(
+        limit.options,
+        expected_limit=limit.options.expected_limit or final.expected_limit,
+        expected_sd=limit.options.expected_sd or final.expected_sd,
+    )
+    ends = thinned(range(max(rows - MOST_TESTS, 0) + 1, rows + 1), MOST_ESTIMATES if rows <= 100 else 6)
+    found = [(end, Limit.of(limit.observations[:end], options, log_scale=limit.log_scale).result) for end in ends[:-1]]
+    return [(end, result) for end, result in [*found, (rows, final)] if isinstance(result, StrengthEstimate)]
+
+
+def narrowing_band(history: Sequence[tuple[int, StrengthEstimate]]) -> list[Series]:
+    bounded = [(end, result) for end, result in history if result.lower_bound]
+    if not bounded:
+        return []
+    x, last = [end for end, _ in bounded], bounded[-1][1]
+    lower, upper = [r.lower_bound for _, r in bounded], [r.upper_bound for _, r in bounded]
+    label = f"From lower to upper bound, each one-sided at {percent(last.confidence)}"
+    estimate = f"{percent(last.probability)} strength after each test"
+    return [
+        Series("band", label, x, lower, y2=upper, group=1),
+        Series("dashed" if len(x) > 1 else "points", estimate, x, [r.stress for _, r in bounded], group=1),
+    ]
+
+
+def response_chart(limit: Limit, probit: Probit | Refusal) -> list[Chart]:
+    """The share of bars that broke at each level, with the fitted curves; none where the bars differ."""
+    result, trials = limit.result, Trials.of(limit.observations, limit.options.runout_cycles)
+    if isinstance(result, Refusal) or np.ptp(trials.notches):
+        return []
+    levels, group = np.unique(trials.stress, return_inverse=True)
+    if len(levels) > MOST_SHARES:
+        group = group * MOST_SHARES // len(levels)
+    tested = np.bincount(group)
+    low, high = min(levels[0], result.stress), max(levels[-1], result.strength_50 + result.sd)
+    stress = np.linspace(max(low - result.sd, low / 2), high + result.sd, 60)
+
+    def share(median: float, sd: float) -> list[float]:
+        z = np.log(stress / median) * median / sd if limit.log_scale else (stress - median) / sd
+        return list((100 * (1 - ndtr(-z) ** trials.notches[0])).tolist())
+
+    series = [Series("line", "Posterior", stress.tolist(), share(result.strength_50, result.sd), group=1)]
+    if isinstance(probit, Probit):
+        series.append(Series("dashed", "Probit", stress.tolist(), share(probit.mean, probit.sd), group=2))
+    observed = np.bincount(group, trials.stress) / tested, 100 * np.bincount(group, trials.broke) / tested
+    series.append(Series("points", "Share that broke at each level", observed[0].tolist(), observed[1].tolist()))
+    description = f"The share of specimens that broke, at {count(len(tested), 'level')}, with the fitted curves."
+    y = Axis("Broken before the limit (%)", limits=(-4, 104))
+    return [Chart("response", "Share broken against level", description, Axis(axis_label(limit.options)), y, series)]
+
+
+def kinked_curves(points: Sequence[Series], line: CensoredLine | Refusal, limit: Limit) -> list[Series]:
+    """S-N curves that fall along the line to their limit, and run level from there. Either part may be missing."""
+    if not points:
+        return []
+    found, confidence = limit.result, limit.options.confidence
+    probability = limit.options.probability or DEFAULT_PROBABILITY
+    floors = [0.0] * 3 if isinstance(found, Refusal) else [found.strength_50, found.stress, found.lower_bound]
+    lives: list[Callable[[float], float] | None] = [None] * 3
+    if isinstance(line, CensoredLine):
+        bound = partial(line.life_bound, probability=probability, confidence=confidence)
+        lives = [line.life, partial(line.life, probability=probability), bound]
+    styles: list[tuple[Mark, str]] = [
+        ("line", f"{percent(0.5)} broken"),
+        ("dashed", f"{percent(probability)} broken"),
+        ("dotted", f"Design curve: lower bound, {percent(confidence)} confidence"),
+    ]
+    curves = [_kinked(*style, life, floor, points) for style, life, floor in zip(styles, lives, floors, strict=True)]
+    return curves[::2] if probability == 0.5 else curves
+
+
+def _kinked(
+    mark: Mark, label: str, life: Callable[[float], float] | None, floor: float, points: Sequence[Series]
+) -> Series:
+    lowest, top = min(min(s.y) for s in points), max(max(s.y) for s in points) * 1.02
+    end, corners = max(max(s.x) for s in points), []
+    if life:
+        falling = curve_series(label, life, stress_grid([floor or lowest, max(top, floor)], margin=0)[::-1])
+        corners = [(x, y) for x, y in zip(falling.x, falling.y, strict=True) if x < end or not floor]
+    if floor:
+        corners = [*(corners or [(end / 10, floor)]), (end, floor)]
+    return Series(mark, label, [x for x, _ in corners], [y for _, y in corners])

@@ -1,0 +1,40 @@
+"""What a reader should know about how the rows of a broke-or-survived test were counted."""
+
+from collections.abc import Sequence
+
+from analysis import Observation, Outcome
+from analysis.observations import broke_or_survived
+from campaigns.superseded.rules_1.analysis.wording import count, exact
+from campaigns.superseded.rules_1.evaluators.options import Options
+
+UNEVEN = 0.9
+"""Without a stated limit, run-outs under this share of the longest are worth a remark."""
+
+
+def record_caveats(observations: Sequence[Observation], options: Options) -> list[str]:
+    limit, caveats = options.runout_cycles, []
+    deciding = broke_or_survived(observations, limit)
+    if invalid := sum(o.outcome is Outcome.INVALID for o in observations):
+        caveats.append(f"Not used: {count(invalid, 'invalid test')}.")
+    if stopped := len(observations) - len(deciding) - invalid:
+        caveats.append(f"Not counted as broken or survived: {count(stopped, 'test')} stopped before the run-out limit.")
+    if late := sum(o.failed for o in observations) - sum(o.failed for o in deciding):
+        caveats.append(f"Counted as survived: {count(late, 'specimen')} that broke only after the run-out limit.")
+    return caveats + runout_caveats(observations, limit)
+
+
+def runout_caveats(observations: Sequence[Observation], limit: float | None) -> list[str]:
+    """Where no limit is stated, the signs that the outcomes as written do not share one."""
+    counts = [o.cycles for o in observations if o.outcome is Outcome.RUNOUT and o.cycles]
+    if limit or not counts:
+        return []
+    if min(counts) < UNEVEN * max(counts):
+        return [
+            f"The run-outs stopped at very different counts, from {exact(min(counts))} to {exact(max(counts))} cycles, "
+            "and are taken as written. State the run-out limit to set the short ones aside."
+        ]
+    if any(o.failed and o.cycles and o.cycles > max(counts) for o in observations):
+        return [
+            "A specimen broke after more cycles than any run-out ran. It is taken as written, as no limit is stated."
+        ]
+    return []

@@ -1,0 +1,48 @@
+"""The fatigue limit from a staircase: the posterior leads, and the customary methods stand beside it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from analysis import Observation, Refusal
+from analysis.errors import attempt
+from analysis.plain import plain
+from campaigns.presentation import Answer, Summary
+from campaigns.superseded.rules_1.analysis.limit.ladder import find_ladder
+from campaigns.superseded.rules_1.analysis.limit.probit import fit_probit
+from campaigns.superseded.rules_1.analysis.limit.trials import Trials
+from campaigns.superseded.rules_1.evaluators.limit.charts import result_lines, sequence_chart
+from campaigns.superseded.rules_1.evaluators.limit.posterior import Limit
+from campaigns.superseded.rules_1.evaluators.limit.records import record_caveats
+from campaigns.superseded.rules_1.evaluators.limit.sections import counting_methods, probit_section
+from campaigns.superseded.rules_1.evaluators.options import Options
+
+
+def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
+    limit = staircase_limit(observations, observations, options)
+    probit = attempt(fit_probit, observations, log_scale=limit.log_scale, runout_cycles=options.runout_cycles)
+    counted, sections, sequence_caveats = counting_methods(observations, options)
+    caveats = [*limit.caveats(), *sequence_caveats, *record_caveats(observations, options)]
+    summary = Summary(
+        headline=limit.headline(),
+        detail=limit.detail(),
+        facts=limit.facts(),
+        charts=[sequence_chart(observations, options, result_lines(limit), name="staircase", title="Staircase")],
+        sections=[limit.section(), *sections, probit_section(limit, probit)],
+        caveats=caveats,
+    )
+    return Answer({**limit.numbers(), **counted, "probit": plain(probit), "caveats": caveats}, summary)
+
+
+def staircase_limit(observations: Sequence[Observation], staircase: Sequence[Observation], options: Options) -> Limit:
+    """The posterior of all `observations`; where the options have no guesses, the staircase's start and step serve."""
+    trials = Trials.of(staircase, options.runout_cycles)
+    ladder = attempt(find_ladder, trials, step=options.step, ratio=options.ratio)
+    if isinstance(ladder, Refusal):
+        return Limit.of(observations, options)
+    stated = bool(options.step or options.ratio)
+    if len(trials) and ladder.was_followed(trials):
+        options = replace(options, expected_limit=options.expected_limit or float(trials.stress[0]))
+    if len(trials) and (stated or ladder.was_followed(trials)):
+        step = ladder.step_at(options.expected_limit or float(trials.stress.mean()))
+        options = replace(options, expected_sd=options.expected_sd or step)
+    return Limit.of(observations, options, log_scale=ladder.log_scale and (stated or ladder.describes(trials)))

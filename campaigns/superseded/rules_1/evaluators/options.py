@@ -1,0 +1,55 @@
+"""What can be asked of an evaluation, beyond the results themselves."""
+
+from dataclasses import dataclass
+
+from analysis.errors import InputError, require_positive, require_probability
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Each evaluator reads the options that concern it. None means the evaluator's own default."""
+
+    probability: float | None = None
+    """The failure probability of the design value."""
+    confidence: float = 0.9
+    runout_cycles: float | None = None
+    """The stated run-out limit; without one, outcomes are taken as written."""
+    at_cycles: float | None = None
+    """The life at which an S-N curve's strength is read off."""
+    seed: int = 0
+    unit: str = "MPa"
+    quantity: str = "Stress"
+    """Names the convention on axes and in sentences: "Stress amplitude", "Maximum root stress"."""
+    expected_limit: float | None = None
+    expected_sd: float | None = None
+    slope: float | None = None
+    """The assumed S-N exponent, where an adaptive plan uses the lives too."""
+    knee_cycles: float | None = None
+    step: float | None = None
+    ratio: float | None = None
+    drop_run_in: bool = False
+    series_tests: int | None = None
+    """In a finite-life series followed by a staircase: how many of the rows, from the first, are the series."""
+    stress_correction: float = 2.0
+    """Y_ST of the gear methods."""
+    basis_over_correction: bool = False
+    """The gear levels are root stress over Y_ST, not local root stress."""
+
+    def __post_init__(self) -> None:
+        require_probability(probability=self.probability, confidence=self.confidence)
+        require_positive(
+            runout_cycles=self.runout_cycles,
+            at_cycles=self.at_cycles,
+            expected_limit=self.expected_limit,
+            expected_sd=self.expected_sd,
+            slope=self.slope,
+            knee_cycles=self.knee_cycles,
+            step=self.step,
+            stress_correction=self.stress_correction,
+        )
+        if self.confidence < 0.5:
+            raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")
+        if self.ratio is not None and not 1 < self.ratio < 10:
+            raise InputError(f"The step ratio must lie between 1 and 10, not {self.ratio:g}.", field="ratio")
+        if self.seed < 0:
+            raise InputError("The seed must be zero or more.", field="seed")

@@ -1,0 +1,79 @@
+"""A simulated lab with campaigns of every kind, tidy and untidy: `python -m tests.upgrades.every_kind FOLDER`.
+
+It writes the lab's backup and its approved reports' hashes. Every evaluation is kept, so that a replay under a later
+release covers each stage of each campaign. It keeps to the names of release 1.0.0, which stay valid.
+"""
+
+import json
+import random
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from campaigns.cli import main
+from campaigns.cli.site import load_django
+
+MATERIALS = {
+    "staircase": (305, 10),
+    "adaptive": (310, 12),
+    "sn": (315, 12),
+    "combined": (295, 10),
+    "life": (300, 10),
+    "gear-standard": (760, 15),
+    "gear-full": (690, 70),
+    "static": (400, 12),
+}
+"""The median fatigue limit, or the static strength, and its deviation."""
+
+
+def play(lab, campaign, rng, *, most, untidy):
+    from tests.support.lab import run_jobs
+
+    limit, deviation = MATERIALS[campaign.kind]
+    while campaign.is_running and campaign.runs.count() < most:
+        run = lab.start(campaign)
+        strength = rng.gauss(limit, deviation * (3 if untidy else 1))
+        if campaign.kind == "static":
+            lab.log(run, stress=round(strength, 1))
+        elif untidy and run.number == 3:
+            lab.log(run, "suspended", 4000, reason="Power cut.")
+        elif untidy and run.number == 5:
+            lab.log(run, "invalid", 90_000, reason="Broke in the grip.")
+        elif run.stress < strength:
+            lab.log(run, "runout")
+        else:
+            lab.log(run, "failure", round(5e5 * (run.stress / strength) ** -7 * rng.lognormvariate(0, 0.25)))
+        campaign.refresh_from_db()
+        if run.number < 16:
+            run_jobs()
+    run_jobs()
+
+
+def build():
+    """The hash of each approved campaign's PDF, by its code."""
+    from tests.support.lab import PASSWORD, Lab
+
+    signoff, standing = import_module("campaigns.services.signoff"), import_module("campaigns.signing.standing")
+    lab, rng, reports = Lab(), random.Random(1), {}
+    signoff.set_letterhead(actor=lab.manager, name="Simulated lab")
+    for kind in MATERIALS:
+        campaign = lab.campaign(kind, code=f"SIGNED-{kind}", stock=64)
+        play(lab, campaign, rng, most=64, untidy=False)
+        for sign, actor in ((signoff.sign_as_performer, lab.operator), (signoff.approve_campaign, lab.manager)):
+            seen = standing.sign_off_of(campaign).content_sha256
+            signature = sign(actor=actor, campaign=campaign, content_sha256=seen, password=PASSWORD)
+        reports[campaign.code] = signature.report_sha256
+        design = lab.design("2v") if kind in ("life", "sn") else None
+        campaign = lab.campaign(kind, code=f"OPEN-{kind}", design=design)
+        play(lab, campaign, rng, most=min(campaign.tests_planned - 2, 13), untidy=True)
+        lab.start(campaign)
+    lab.campaign(code="DRAFT", start=False)
+    return reports
+
+
+if __name__ == "__main__":
+    load_django()
+    import_module("campaigns.server.starting").bring_up_to_date()
+    folder = Path(sys.argv[1])
+    (folder / "every-kind.json").write_text(json.dumps(build(), indent=1) + "\n", encoding="utf-8")
+    sys.exit(main(["backup", str(folder / "every-kind.zip")]))

@@ -1,0 +1,105 @@
+"""Campaigns of each release keep their rules. The expected values are what that release itself stored."""
+
+import hashlib
+import json
+
+import pytest
+
+from campaigns.workflow.rules import CURRENT_RULES
+from tests.support.installation import Installation
+from tests.support.remote import PASSWORD
+from tests.support.servers import wait_for
+from tests.upgrades.make_fixture import FIXTURES
+
+RELEASE = FIXTURES / "1.0.0"
+REPORTS = json.loads((RELEASE / "every-kind.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    with Installation(tmp_path_factory.mktemp("every-kind")) as lab:
+        lab.runout("restore", RELEASE / "every-kind.zip")
+        lab.start()
+        yield lab
+
+
+@pytest.fixture(scope="module")
+def manager(site):
+    remote = site.client("manager")
+    remote.submit("/login/", username="manager", password=PASSWORD)
+    remote.ids = {campaign["code"]: campaign["id"] for campaign in remote.get("campaigns/")["results"]}
+    return remote
+
+
+def replayed(manager, code):
+    study = manager.post("replays/", campaign=manager.ids[code])["id"]
+    wait_for(lambda: manager.get(f"studies/{study}/")["status"] in ("done", "failed"), "the replay")
+    return manager.get(f"studies/{study}/")["numbers"]
+
+
+def evaluation(manager, code):
+    path = f"campaigns/{manager.ids[code]}/evaluation/"
+    wait_for(lambda: manager.get(path)["status"] in ("done", "failed"), "the evaluation")
+    return manager.get(path)
+
+
+def page(manager, code, tab=""):
+    return manager.request("GET", f"/campaigns/{manager.ids[code]}/{tab}").text
+
+
+@pytest.mark.parametrize("code", [*REPORTS, *(code.replace("SIGNED", "OPEN") for code in REPORTS)])
+def test_every_piece_of_advice_and_every_evaluation_comes_out_as_recorded(manager, code):
+    replay = replayed(manager, code)
+    assert replay["differences"] == []
+    assert min(replay["advice"], replay["evaluations"]) >= 3
+
+
+@pytest.mark.parametrize("code", REPORTS)
+def test_an_approved_campaign_shows_what_was_signed(manager, code):
+    report = manager.download(f"campaigns/{manager.ids[code]}/report.pdf")
+    assert hashlib.sha256(report).hexdigest() == REPORTS[code]
+    shown = evaluation(manager, code)
+    assert (shown["software_version"], shown["rules"]) == ("1.0.0", 1)
+    assert shown["headline"] in page(manager, code).replace("&#x27;", "'")
+    assert "This is what was signed" in page(manager, code)
+    refusal = manager.request("POST", f"/api/v1/campaigns/{manager.ids[code]}/rules/", json={"reason": "Newer."})
+    assert refusal.status_code == 409
+
+
+def test_a_fault_of_the_old_rules_is_told_only_where_the_data_meets_it(manager):
+    assert "stopped early" in page(manager, "OPEN-sn")
+    assert "ignores the run-outs" in " ".join(evaluation(manager, "SIGNED-gear-standard")["known_faults"])
+    assert evaluation(manager, "SIGNED-life")["known_faults"] == []
+    assert "known faults" not in page(manager, "SIGNED-life")
+
+
+def test_a_campaign_under_way_keeps_its_rules_until_a_manager_moves_it_on(site, manager):
+    code, operator = "OPEN-life", site.client("operator")
+    pk = manager.ids[code]
+    run = operator.get(f"campaigns/{pk}/runs/")["results"][-1]
+    operator.post(f"runs/{run['id']}/result/", outcome="failure", cycles=70_000)
+    before = evaluation(manager, code)
+    assert (before["status"], before["rules"], len(before["known_faults"])) == ("done", 1, 1)
+    assert f"/campaigns/{pk}/rules/" in page(manager, code)
+    assert operator.request("POST", f"/api/v1/campaigns/{pk}/rules/", json={"reason": "Newer."}).status_code == 403
+
+    assert manager.submit(f"/campaigns/{pk}/rules/", reason="The bound is absurd.").status_code == 302
+    after = evaluation(manager, code)
+    assert (after["status"], after["rules"], after["known_faults"]) == ("done", CURRENT_RULES, [])
+    assert f"/campaigns/{pk}/rules/" not in page(manager, code)
+    assert "The bound is absurd." in page(manager, code, "history/")
+    assert replayed(manager, code)["differences"] == []
+
+
+def test_a_draft_starts_under_todays_rules(manager):
+    assert manager.post(f"campaigns/{manager.ids['DRAFT']}/start/")["rules"] == CURRENT_RULES
+
+
+def test_the_lab_verifies_unless_an_old_campaigns_rules_are_changed_behind_its_history(site):
+    site.runout("verify")
+    change = "UPDATE campaigns_campaign SET rules = {} WHERE code = 'OPEN-static'"
+    site.sql(change.format(2))
+    try:
+        assert "rules is 2, but the history says 1" in site.runout("verify", code=1)
+    finally:
+        site.sql(change.format(1))
