@@ -10,6 +10,7 @@ The first use makes the folder .venv in the checkout and installs the pinned pac
 
 import hashlib
 import os
+import runpy
 import signal
 import subprocess
 import sys
@@ -41,9 +42,11 @@ def main(arguments: list[str]) -> int:
     if command != "test":
         return hand_over("campaigns", *(["--help"] if command == "help" else arguments))
     os.chdir(ROOT)
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # The test processes use every core already.
-        os.environ.setdefault(name, "1")
-    return hand_over("pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *options)
+    # The tests do this themselves too, but by then Python and pytest have read their variables.
+    runpy.run_path(str(ROOT / "tests" / "support" / "environment.py"))["isolate"]()
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    os.environ["PYTEST_XDIST_AUTO_NUM_WORKERS"] = str(min(cores + 1, 5))  # A test often waits for a server.
+    return hand_over("pytest", "--numprocesses=auto", "--dist=loadfile", "--no-loadscope-reorder", *options)
 
 
 def make_environment() -> None:

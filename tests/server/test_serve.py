@@ -80,6 +80,6 @@ def test_a_wrong_setting_gets_advice(tmp_path, variables, options, advice):
         taken.bind(("127.0.0.1", 0))
         port = taken.getsockname()[1]
         lab = Installation(tmp_path, **{name: value.format(port=port) for name, value in variables.items()})
-        said = lab.runout("serve", *(option.format(port=port) for option in options), code=2)
+        said = lab.runout("serve", "--port", "0", *(option.format(port=port) for option in options), code=2)
     assert advice in said
     assert "s3cret" not in said

@@ -63,6 +63,7 @@ class Installation(contextlib.AbstractContextManager):
         return done.stdout
 
     def runout(self, *arguments, code=0):
+        assert arguments[0] != "serve" or "--port" in arguments, "The usual port may be taken: add --port 0."
         return self.python("-m", "campaigns", *arguments, code=code)
 
     def launch(self, name, command=None):

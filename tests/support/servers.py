@@ -1,6 +1,6 @@
 """PostgreSQL, Redis and nginx of the tests' own, on loopback, which a test may stop as it likes.
 
-`python -m tests.support.servers COMMAND...` runs a command with DATABASE_URL naming such a PostgreSQL.
+`python -m tests.support.servers COMMAND...` runs a command with RUNOUT_TEST_DATABASE_URL naming such a PostgreSQL.
 """
 
 import contextlib
@@ -195,4 +195,4 @@ class Nginx(Server):
 
 if __name__ == "__main__":
     with Postgres("fsync=off") as postgres:
-        sys.exit(subprocess.call(sys.argv[1:], env={**os.environ, "DATABASE_URL": postgres.url()}))
+        sys.exit(subprocess.call(sys.argv[1:], env={**os.environ, "RUNOUT_TEST_DATABASE_URL": postgres.url()}))

@@ -1,4 +1,4 @@
-"""Each kind of tampering is found and named. With DATABASE_URL these run on PostgreSQL."""
+"""Each kind of tampering is found and named. With RUNOUT_TEST_DATABASE_URL these run on PostgreSQL."""
 
 from datetime import timedelta
 
