@@ -5,6 +5,8 @@ from hypothesis import HealthCheck, settings
 from campaigns.history import triggers
 from tests.support.lab import Lab
 
+pytest_plugins = ["tests.support.pace"]
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -8,6 +8,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from kombu import Connection
 from playwright.sync_api import expect, sync_playwright
 
 from campaigns.workflow.jobs.embedded import EmbeddedWorker
@@ -15,6 +16,12 @@ from tests.support.lab import PASSWORD, Lab
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Each new window would load the address bar's own web pages, which takes longer than most of ours.
+UNSEEN = ["WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "WebUIOmniboxFullPopup", "SpareRendererForSitePerProcess"]
+# Only the last --disable-features counts, so it repeats those of Playwright's that keep off the network or matter here.
+UNSEEN += ["AimEnabled", "MediaRouter", "NetworkTimeServiceQuerying", "OptimizationHints", "PreconnectToSearch"]
+UNSEEN += ["HttpsUpgrades", "HttpsFirstBalancedModeAutoEnable", "PaintHolding", "DestroyProfileOnBrowserClose"]
+UNSEEN += ["AvoidUnnecessaryBeforeUnloadCheckSync", "AvoidCorsURLLoaderRestartOnRedirect", "LensOverlay"]
 WIDTHS = {"desktop": 1280, "tablet": 820}
 
 expect.set_options(timeout=30_000)
@@ -58,7 +65,8 @@ def browser():
         pytest.skip("Chromium is not installed")
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")  # Playwright keeps an event loop in the tests' thread.
-        chromium = playwright.chromium.launch(executable_path=path, args=QUIET)
+        options = [*QUIET, f"--disable-features={','.join(UNSEEN)}"]
+        chromium = playwright.chromium.launch(executable_path=path, args=options)
         yield chromium
         chromium.close()
 
@@ -69,7 +77,9 @@ def lab(browser, transactional_db):
 
 
 @pytest.fixture
-def site(browser, live_server, transactional_db):
+def site(browser, live_server, transactional_db, monkeypatch):
+    drain = Connection.drain_events  # An idle worker would notice only after two seconds that it is to stop.
+    monkeypatch.setattr(Connection, "drain_events", lambda connection, **_: drain(connection, timeout=0.1))
     worker = EmbeddedWorker()
     worker.start()
     context = browser.new_context(viewport={"width": WIDTHS["desktop"], "height": 900})
