@@ -35,16 +35,21 @@ def run_evaluation(pk: int) -> None:
         return
     evaluation = lease.job
     siblings = Evaluation.objects.filter(campaign=evaluation.campaign_id)
-    if siblings.filter(version__gt=evaluation.version).exists():
+    overtaken = siblings.filter(version__gt=evaluation.version).exists
+    if overtaken():
         lease.end(Job.Status.CANCELLED)
         return
+
+    def work() -> Answer:
+        answer = compute(evaluation)
+        return answer if overtaken() else _with_main_chart(answer)
 
     def drop_older_summaries(_: Answer) -> None:
         # Numbers and headlines stay for the auditor. The charts are most of the size, and can be made again.
         older = siblings.filter(version__lt=evaluation.version, summary__isnull=False, signatures=None)
         older.update(summary=None)
 
-    lease.run(lambda: _with_main_chart(compute(evaluation)), drop_older_summaries)
+    lease.run(work, drop_older_summaries)
 
 
 def run_study(pk: int) -> None:
