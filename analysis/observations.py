@@ -23,6 +23,10 @@ class Observation:
 
     `stress` is the nominal level, by which results are grouped; it may be None for lives at one level.
     `cycles` may be None where only broke or survived is known. `broken_notch` counts from 1.
+
+    A crack first seen at an inspection has a life between `intact_cycles` and `cycles`. A `retested` specimen had run
+    out before: this test is shown, but enters no fit. A step test is one observation: the specimen ran out at
+    `survived_stress`, and broke at `stress`.
     """
 
     stress: float | None
@@ -32,6 +36,9 @@ class Observation:
     measured_stress: float | None = None
     broken_notch: int | None = None
     specimen: str = ""
+    intact_cycles: float | None = None
+    retested: bool = False
+    survived_stress: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.outcome, Outcome):
@@ -52,6 +59,9 @@ class Observation:
             raise InputError(
                 f"The broken notch must be from 1 to {self.notches}, not {self.broken_notch}.", field="broken_notch"
             )
+        for name, end in (("intact_cycles", self.cycles), ("survived_stress", self.stress)):
+            if (start := getattr(self, name)) is not None and not (self.failed and end and 0 < start < end):
+                raise InputError(f"Only a failure has {name}, which must be less than where it broke.", field=name)
 
     @property
     def failed(self) -> bool:
@@ -70,7 +80,7 @@ def for_life_fits(observations: Iterable[Observation], runout_cycles: float | No
     return [
         replace(o, outcome=Outcome.SUSPENDED) if o.outcome is Outcome.RUNOUT and o.cycles and o.cycles < least else o
         for o in observations
-        if o.outcome is not Outcome.INVALID
+        if o.outcome is not Outcome.INVALID and not o.retested
     ]
 
 

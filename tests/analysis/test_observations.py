@@ -83,3 +83,14 @@ def test_the_library_loads_no_django():
     )
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
     assert loaded.strip() == "['scipy']"
+
+
+def test_the_second_test_of_a_run_out_enters_no_fit():
+    first, second = Observation(300, 1e7, "runout"), Observation(400, 2e5, "failure", retested=True)
+    assert for_life_fits([first, second]) == broke_or_survived([first, second]) == [first]
+
+
+@pytest.mark.parametrize("earlier", [{"intact_cycles": 2e5}, {"survived_stress": 400}, {"intact_cycles": 0}])
+def test_what_a_specimen_survived_lies_before_where_it_broke(earlier):
+    with pytest.raises(InputError, match="less than where it broke"):
+        Observation(400, 2e5, "failure", **earlier)
