@@ -1,0 +1,1 @@
+"""The files that testing machines write, read as a stream and without Django."""

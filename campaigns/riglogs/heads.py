@@ -1,0 +1,102 @@
+"""The start of a log: what wrote it, how its cells are separated, and where its numbers begin."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis import InputError
+from campaigns.riglogs.cells import Dialect
+from campaigns.riglogs.columns import Column, columns_of
+from campaigns.tables.machines import MTS, OTHER, known_machine
+from campaigns.tables.numbers import readings
+from campaigns.tables.words import fold, vocabulary
+
+_SPECIMEN = vocabulary(
+    "(?:specimen|sample)(?:~(?:id|name|no|number|code|label))? probe proben(?:bezeichnung|name|nummer|nr) probeta"
+)
+_SAMPLE_ROWS = 200
+
+
+class NoRows(InputError):
+    """No row of numbers, which is how every log begins."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Head:
+    """`lines` counts those before the first row. An MTS file's columns come with each of its blocks instead."""
+
+    machine: str
+    dialect: Dialect
+    specimen: str
+    lines: int = 0
+    columns: Sequence[Column] = ()
+    sample: Sequence[Sequence[str]] = ()
+
+
+def read_head(text: str) -> Head:
+    lines = [line.rstrip("\r") for line in text.split("\n")]
+    machine = known_machine(text) or OTHER
+    if machine == MTS:
+        # The sixth field is the decimal mark, but the rows themselves are the surer witness.
+        dialect = Dialect("\t", _decimal([line.split("\t") for line in lines[1:] if re.match(r"-?\d", line)]))
+        return Head(machine=MTS, dialect=dialect, specimen=_specimen(lines[:100], dialect))
+    for separator in ("\t", ";", "|", ",", " "):
+        rows = [Dialect(separator, ".").split(line[:20_000]) for line in lines[: 3 * _SAMPLE_ROWS]]
+        if found := _titles_and_first_row(rows):
+            titles, units, first = found
+            sample = [row for row in rows[first : first + _SAMPLE_ROWS] if "".join(row).strip()]
+            dialect = Dialect(separator, _decimal(sample))
+            return Head(
+                machine=machine,
+                dialect=dialect,
+                specimen=_specimen(lines[: max(first - 1 - bool(units), 0)], dialect),
+                lines=first,
+                columns=columns_of(titles, units),
+                sample=sample,
+            )
+    raise NoRows("This file has no line of titles with rows of numbers below it, so it is no rig log.", field="file")
+
+
+def _titles_and_first_row(rows: Sequence[Sequence[str]]) -> tuple[Sequence[str], Sequence[str], int] | None:
+    """Names and values may stand above the table, so its rows are the last unbroken stretch that has titles."""
+    filled = [at for at, row in enumerate(rows) if "".join(row).strip(" -=")]
+    numeric = {at: sum(not math.isnan(Dialect(",", ".").number(cell)) for cell in rows[at][:60]) for at in filled}
+    best: tuple[int, Sequence[str], Sequence[str], int] | None = None
+    for place, at in enumerate(filled):
+        if not place or numeric[at] < 2 or numeric[filled[place - 1]]:
+            continue
+        above = [rows[i] for i in filled[max(place - 2, 0) : place] if not numeric[i]]
+        has_units = len(above) == 2 and _width(above[0]) >= max(_width(above[1]), 2) and _are_units(above[1])
+        titles = above[0] if has_units else above[-1]
+        length = next((n for n, i in enumerate(filled[place:]) if numeric[i] < 2), len(filled) - place)
+        if _width(titles) >= max(_width(rows[at]) - 1, 2) and (best is None or length > 3 * best[0] < 30):
+            best = length, titles, above[1] if has_units else (), at
+    return best[1:] if best else None
+
+
+def _width(cells: Sequence[str]) -> int:
+    return max((at + 1 for at, cell in enumerate(cells) if cell.strip()), default=0)
+
+
+def _are_units(cells: Sequence[str]) -> bool:
+    return all(len(cell.strip()) <= 12 for cell in cells) and any(len(cell.strip(" ()[]")) <= 3 for cell in cells)
+
+
+def _decimal(rows: Sequence[Sequence[str]]) -> str:
+    found = [readings(cell) for row in rows[:_SAMPLE_ROWS] for cell in row[:60] if "," in cell or "." in cell]
+    commas = sum(reading.point is None and reading.comma is not None for reading in found)
+    points = sum(reading.comma is None and reading.point is not None for reading in found)
+    if commas == points:  # Three decimals throughout: machines do not group thousands.
+        return "," if any(r.ambiguous and abs(r.comma or 0) < abs(r.point or 0) for r in found) else "."
+    return "," if commas > points else "."
+
+
+def _specimen(lines: Sequence[str], dialect: Dialect) -> str:
+    """The name that the operator gave the machine, from the names and values above the table."""
+    for line in lines:
+        cells = [cell.strip() for cell in dialect.split(line) if cell.strip()]
+        name, *values = cells if len(cells) > 1 and dialect.separator != " " else re.split("[:=]", line, maxsplit=1)
+        if values and _SPECIMEN.fullmatch(fold(name).strip("#:.= ")):
+            return "".join(char for char in values[0].strip() if char.isprintable())[:200]
+    return ""

@@ -1,0 +1,83 @@
+"""What is asked of a log's reader, and what it answers."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import msgspec
+
+from analysis import InputError
+from analysis.plain import plain
+
+TRACE_POINTS = 400
+
+_Count = Annotated[int, msgspec.Meta(ge=0, le=10**12)]
+_Load = Annotated[float, msgspec.Meta(ge=-1e12, le=1e12)]
+_Positive = Annotated[float, msgspec.Meta(ge=1e-12, le=1e12)]
+_Text = Annotated[str, msgspec.Meta(max_length=1000, pattern="^[^\x00]*$")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mapping:
+    """Which columns to read, by title or by number from 1. What is left empty is recognised, where it can be.
+
+    The load is one of: samples in `load_column`; each cycle's maximum there and its minimum in `minimum_column`; its
+    mean there and its amplitude in `amplitude_column`.
+    """
+
+    cycles_column: str = ""
+    load_column: str = ""
+    minimum_column: str = ""
+    amplitude_column: str = ""
+    load_unit: str = ""
+    time_column: str = ""
+    position_column: str = ""
+
+
+@dataclass(frozen=True)
+class Point:
+    cycle: _Count
+    maximum: _Load
+    minimum: _Load
+
+
+@dataclass(frozen=True, kw_only=True)
+class RigLog:
+    """One test as its machine saw it. `maximum` and `minimum` are the held loads, and `recent` the last good ones.
+
+    A log with one load for each cycle has no `minimum`.
+    """
+
+    machine: _Text
+    cycles: _Count
+    first_cycle: _Count
+    load_lost_at: _Count | None
+    stiffness_fell_at: _Count | None
+    maximum: _Load
+    minimum: _Load | None
+    unit: Literal["kN", "Nm"]
+    frequency_hz: _Positive | None
+    recent: Point
+    rows: _Count
+    columns: _Text
+    specimen: _Text = ""
+    notes: Annotated[tuple[_Text, ...], msgspec.Meta(max_length=20)] = ()
+    trace: Annotated[tuple[Point, ...], msgspec.Meta(max_length=TRACE_POINTS)] = ()
+
+    @classmethod
+    def load(cls, stored: Any) -> "RigLog":
+        try:
+            return msgspec.convert(stored, cls)
+        except (msgspec.ValidationError, UnicodeError) as error:
+            raise InputError(f"This is not the reading of a rig log: {error}.", field="log") from None
+
+    def stored(self) -> dict[str, Any]:
+        return plain(self)
+
+    @property
+    def life(self) -> int:
+        """A machine may count on after the break."""
+        return self.cycles if self.load_lost_at is None else self.load_lost_at
+
+    @property
+    def unit_label(self) -> str:
+        return "N·m" if self.unit == "Nm" else self.unit
