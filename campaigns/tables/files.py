@@ -8,6 +8,7 @@ from analysis import InputError
 from campaigns.tables.decoding import decode
 from campaigns.tables.delimited import text_sheet
 from campaigns.tables.json_rows import json_sheet
+from campaigns.tables.machines import HEAD_BYTES, refuse_rig_log
 from campaigns.tables.problems import RESULTS_FILE, Limits
 from campaigns.tables.sheet import Sheet
 
@@ -32,7 +33,9 @@ def read_bytes(path: str | Path, limits: Limits = RESULTS_FILE) -> bytes:
             data = sys.stdin.buffer.read(limits.size + 1)
         else:
             with Path(path).open("rb") as file:
-                limits.check_size(Path(path).stat().st_size)
+                if (size := Path(path).stat().st_size) > limits.size:
+                    refuse_rig_log(file.read(HEAD_BYTES + 1))  # It must not be told to split it.
+                limits.check_size(size)
                 data = file.read(limits.size + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.", field="file") from error
@@ -52,6 +55,7 @@ def read_sheets(
     for signature, name in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise InputError(f"This file is {name}, not a table. {SAVE_AS}", field="file")
+    refuse_rig_log(data)
     text, encoding = decode(data, encoding)
     start = text[:2000].lstrip().lower()
     if not start and not text.strip():
