@@ -27,6 +27,8 @@ class Observation:
     A crack first seen at an inspection has a life between `intact_cycles` and `cycles`. A `retested` specimen had run
     out before: this test is shown, but enters no fit. A step test is one observation: the specimen ran out at
     `survived_stress`, and broke at `stress`.
+
+    `stress_ratio` is for a series with several, and `strain_amplitude` (total, in m/m) for a strain-controlled test.
     """
 
     stress: float | None
@@ -39,6 +41,8 @@ class Observation:
     intact_cycles: float | None = None
     retested: bool = False
     survived_stress: float | None = None
+    stress_ratio: float | None = None
+    strain_amplitude: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.outcome, Outcome):
@@ -53,6 +57,7 @@ class Observation:
         require_positive(
             stress=self.stress, cycles=None if never_ran else self.cycles, measured_stress=self.measured_stress
         )
+        require_positive(strain_amplitude=self.strain_amplitude)
         if not (self.notches >= 1 and self.notches % 1 == 0):
             raise InputError(f"A bar has a whole number of notches from 1, not {self.notches}.", field="notches")
         if self.broken_notch is not None and not 1 <= self.broken_notch <= self.notches:
