@@ -1,10 +1,12 @@
 """One test's result, and the rules for what it counts as in each kind of fit."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from analysis.errors import InputError, require_positive
+from analysis.plain import make_native, native
 
 RUNOUT_SHARE = 0.99
 """A run-out must have reached this share of the limit; below it the test was only suspended."""
@@ -45,6 +47,7 @@ class Observation:
     strain_amplitude: float | None = None
 
     def __post_init__(self) -> None:
+        make_native(self)
         if not isinstance(self.outcome, Outcome):
             try:
                 object.__setattr__(self, "outcome", Outcome(self.outcome))
@@ -77,6 +80,11 @@ class Observation:
         """The stress to regress on: the measured one where there is one."""
         return self.stress if self.measured_stress is None else self.measured_stress
 
+    @property
+    def central_cycles(self) -> float | None:
+        """The count; for a life between two counts, their geometric mean."""
+        return math.sqrt(self.intact_cycles * self.cycles) if self.intact_cycles and self.cycles else self.cycles
+
 
 def for_life_fits(observations: Iterable[Observation], runout_cycles: float | None = None) -> list[Observation]:
     """The valid results, in order. With a stated limit, a "run-out" that stopped short becomes a suspension."""
@@ -92,12 +100,19 @@ def for_life_fits(observations: Iterable[Observation], runout_cycles: float | No
 def broke_or_survived(observations: Iterable[Observation], runout_cycles: float | None = None) -> list[Observation]:
     """The results that decide something about the limit, in order, each a failure or a run-out.
 
-    With a stated limit, a failure that came after it counts as having survived.
+    With a stated limit, a failure that came after it counts as having survived. A crack that may have come before the
+    limit or after it counts as a failure, which is the safe side.
     """
+    limit = native(runout_cycles)
     return [
-        replace(o, outcome=Outcome.RUNOUT, cycles=runout_cycles, broken_notch=None)
-        if o.failed and runout_cycles and o.cycles and o.cycles > runout_cycles
+        replace(o, outcome=Outcome.RUNOUT, cycles=limit, broken_notch=None, intact_cycles=None, survived_stress=None)
+        if limit and _broke_after(o, limit)
         else o
-        for o in for_life_fits(observations, runout_cycles)
+        for o in for_life_fits(observations, limit)
         if o.outcome is not Outcome.SUSPENDED
     ]
+
+
+def _broke_after(test: Observation, limit: float) -> bool:
+    late = test.failed and (test.cycles or 0) > limit
+    return late and (test.intact_cycles or limit) >= RUNOUT_SHARE * limit

@@ -1,4 +1,4 @@
-"""Results as plain data, for JSON."""
+"""Plain Python data: results on their way to JSON, and numpy's or pandas' numbers on their way in."""
 
 import dataclasses
 import math
@@ -7,6 +7,8 @@ from enum import Enum
 from typing import Any
 
 import numpy as np
+
+_NATIVE = frozenset({float, int, bool, str, type(None)})
 
 
 def plain(value: Any) -> Any:
@@ -28,3 +30,20 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     return value
+
+
+def native(value: Any) -> Any:
+    """A number of numpy or pandas as Python's own, and an array or a series as a tuple. Anything else stays."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+        return tuple(value) if isinstance(value, list) else value
+    if type(value) in (list, tuple):
+        return type(value)(map(native, value))
+    return value
+
+
+def make_native(record: Any) -> None:
+    """For the `__post_init__` of a frozen dataclass. numpy's numbers compare, overflow and round in other ways."""
+    for name in record.__dataclass_fields__:
+        if type(value := getattr(record, name, None)) not in _NATIVE:
+            object.__setattr__(record, name, native(value))

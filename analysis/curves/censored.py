@@ -113,6 +113,7 @@ def censored_line(lives: Lives, distribution: Distribution = "lognormal") -> Cen
         broken=lives.broken,
         survived=lives.survived,
         distribution=distribution,
+        width=lives.width,
     )
     if not fit.converged[0]:
         raise NotEstimable(NO_SCATTER)

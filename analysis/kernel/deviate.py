@@ -4,12 +4,15 @@ Every statement that a bound makes (this life is above y, the slope is below b, 
 normal·θ ≥ offset in the concave parameters. Its confidence is exact for complete normal data (t, non-central t,
 chi-square). Otherwise it comes from the modified likelihood root r* = r + ln(q/r)/r, with q in the form of DiCiccio and
 Martin (1991) under the prior 1/σ, whose probabilities are confidences in a location-scale model.
+
+What survivors change beyond the likelihood grows with the failures that the fit expects among them. So a bound
+passes smoothly into that of the failures alone as the survivors come to say nothing.
 """
 
 import numpy as np
 from scipy.special import chdtrc, nctdtr, ndtri
 
-from analysis.kernel.families import Floats, log_hazard
+from analysis.kernel.families import Floats, log_hazard, log_survival
 from analysis.kernel.newton import Flags, dot, maximise, solve
 from analysis.kernel.regression import BatchFit
 
@@ -21,23 +24,39 @@ IMAGINED_FAILURE = 0.6
 
 def is_exact(fit: BatchFit) -> Flags:
     """The sets whose bounds are exact."""
-    data = fit.likelihood
-    complete = ~data.survived.any(1) & (data.failures <= MOST_EXACT_ROWS)
-    return np.asarray(complete & (data.distribution == "lognormal"))
+    return np.asarray(_share_of_exact(fit) == 1)
 
 
 def deviate(fit: BatchFit, normal: Floats, offset: Floats) -> Floats:
     """The confidence in normal·θ ≥ offset, as a standard normal deviate for each set; NaN if it cannot be found."""
-    exact = is_exact(fit)
+    share = _share_of_exact(fit)
     with np.errstate(all="ignore"):
-        if not exact.any():
+        if not share.any():
             return _modified_root(fit, normal, offset)
-        result = np.full(len(offset), np.nan)
-        result[exact] = _exact(fit.theta[exact], fit.information[exact], normal[exact], offset[exact])
-        rest = np.flatnonzero(~np.isfinite(result))
+        near, result = share > 0, np.zeros(len(offset))
+        result[near] = _exact(fit.theta[near], fit.information[near], normal[near], offset[near])
+        share = np.where(np.isfinite(result), share, 0)
+        result = np.where(share > 0, share * result, 0)
+        rest = np.flatnonzero(share < 1)
         if rest.size:
-            result[rest] = _modified_root(fit.take(rest), normal[rest], offset[rest])
+            result[rest] += (1 - share[rest]) * _modified_root(fit.take(rest), normal[rest], offset[rest])
     return result
+
+
+def _share_of_exact(fit: BatchFit) -> Floats:
+    """1 for complete normal data, falling to 0 as the fit comes to expect one failure among the surviving notches."""
+    data = fit.likelihood
+    if data.distribution != "lognormal" or data.width is not None:
+        return np.zeros(len(fit.theta))
+    return np.where(data.failures <= MOST_EXACT_ROWS, _idleness(fit, data.survived), 0)
+
+
+def _idleness(fit: BatchFit, notches: Floats) -> Floats:
+    """1 if these notches of each row have outlived no hazard, falling smoothly to 0 where it sums to one failure."""
+    rows = np.flatnonzero(notches)
+    z = (fit.theta[:, None, :] @ fit.likelihood.columns).take(rows)
+    hazards = -notches.take(rows) * log_survival(fit.likelihood.distribution, z)
+    return np.asarray(np.fmax(1 - np.bincount(rows // notches.shape[1], hazards, len(notches)), 0.0) ** 2)
 
 
 def _exact(theta: Floats, information: Floats, normal: Floats, offset: Floats) -> Floats:
@@ -72,7 +91,7 @@ def _allowance_for_limit(fit: BatchFit, held: Floats) -> Floats:
     The prior 1/σ is right for a test that ends at the r-th failure. One that ends at a set count has also used up part
     of the wait for the next failure, which is why the exponential's textbook bound then takes 2r + 2 degrees of freedom
     for 2r. So the survivors share part of an imagined failure. The data do not tell which kind of test it was, so the
-    wider of the two bounds is taken.
+    wider of the two bounds is taken. Survivors that were never at risk have not waited for anything, and get none of it.
     """
     data = fit.likelihood
     intact = np.where(data.broken == 0, data.survived, 0)
@@ -83,7 +102,7 @@ def _allowance_for_limit(fit: BatchFit, held: Floats) -> Floats:
         hazards = intact.take(rows) * np.exp(log_hazard(data.distribution, np.clip(z, -30, 30)))
         return np.asarray(np.log(theta[:, -1] * np.bincount(rows // intact.shape[1], hazards, len(theta))))
 
-    share = IMAGINED_FAILURE / (held.shape[1] - 1)
+    share = IMAGINED_FAILURE / (held.shape[1] - 1) * (1 - _idleness(fit, intact))
     return np.where(intact.any(1), share * np.minimum(log_rate_of_failure(fit.theta) - log_rate_of_failure(held), 0), 0)
 
 

@@ -40,6 +40,32 @@ def row_terms(distribution: Distribution, z: Floats, broken: Floats, survived: F
     return value, slope, curvature
 
 
+def between_terms(
+    distribution: Distribution, start: Floats, end: Floats, notches: Floats, theta: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """ln of the chance that bars first break between z = θ·start and z = θ·end, its gradient and the information.
+
+    `start` and `end` have the shape (sets, parameters, rows). A row with no notches adds nothing.
+    """
+    used, none = notches > 0, np.zeros(notches.shape)
+    (first, first_slope, first_bend), (last, last_slope, last_bend) = (
+        row_terms(distribution, np.where(used, (theta[:, None, :] @ columns)[:, 0], 0), none, notches)
+        for columns in (start, end)
+    )
+    drop = np.where(used, first - last, np.inf)
+    odds = 1 / np.expm1(np.minimum(drop, 700))
+    of_drop = start * first_slope[:, None] - end * last_slope[:, None]
+    pull = of_drop * odds[:, None]
+    information = (
+        gram(start, (1 + odds) * first_bend) - gram(end, odds * last_bend) + pull @ (of_drop + pull).transpose(0, 2, 1)
+    )
+    return (first + np.log(-np.expm1(-drop))).sum(1), (start * first_slope[:, None] + pull).sum(2), information
+
+
+def gram(columns: Floats, weights: Floats) -> Floats:
+    return (columns * weights[:, None, :]) @ columns.transpose(0, 2, 1)
+
+
 def standard_quantile(distribution: Distribution, probability: ArrayLike, notches: int = 1) -> Floats:
     """The z of one notch at which a bar with `notches` of them has broken with this probability."""
     log_survival = np.log1p(-np.asarray(probability, dtype=float)) / notches

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,11 +19,17 @@ class Lives:
     level: Floats
     stress: Floats
     cycles: Floats
+    """For a life between two counts, their geometric mean."""
     broken: Floats
     """1 for a failure, else 0."""
     notches: Floats
     ran_out: Floats
     """1 for a run-out; 0 for a failure or a suspension."""
+    width: Floats = field(default_factory=lambda: np.zeros(1))
+    """For a life between two counts, lg of their ratio; else 0."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "width", np.broadcast_to(self.width, self.cycles.shape))
 
     def __len__(self) -> int:
         return len(self.cycles)
@@ -53,13 +59,13 @@ def lives_of(observations: Iterable[Observation], runout_cycles: float | None, *
     """The valid results. A run-out without a count reached the stated limit.
 
     Any other gap refuses the fit, because leaving out only the results that lack a count would bias it. A suspension
-    without a count says nothing, and is left out.
+    without a count says nothing, and is left out. So is a step test, which gives a strength and no life.
     """
     rows = []
     for o in for_life_fits(observations, runout_cycles):
-        cycles = o.cycles or (runout_cycles if o.outcome is Outcome.RUNOUT else None)
+        cycles = o.central_cycles or (runout_cycles if o.outcome is Outcome.RUNOUT else None)
         stress = o.applied_stress
-        if cycles is None and o.outcome is Outcome.SUSPENDED:
+        if o.survived_stress or (cycles is None and o.outcome is Outcome.SUSPENDED):
             continue
         if cycles is None or (with_stress and stress is None):
             which = f"Specimen {o.specimen}" if o.specimen else "A result"
@@ -67,6 +73,8 @@ def lives_of(observations: Iterable[Observation], runout_cycles: float | None, *
                 raise NotEstimable(f"{which} has no stress. Enter it, or mark the result as invalid.")
             remedy = "Enter it" if o.failed else "Enter it or state the run-out limit"
             raise NotEstimable(f"{which} has no cycle count. {remedy}, or mark the result as invalid.")
-        rows.append((o.stress or stress or 0, stress or 0, cycles, o.failed, o.notches, o.outcome is Outcome.RUNOUT))
+        width = math.log10(o.cycles / o.intact_cycles) if o.cycles and o.intact_cycles else 0
+        ran_out = o.outcome is Outcome.RUNOUT
+        rows.append((o.stress or stress or 0, stress or 0, cycles, o.failed, o.notches, ran_out, width))
     rows.sort()
-    return Lives(*np.array(rows, dtype=float).reshape(-1, 6).T)
+    return Lives(*np.array(rows, dtype=float).reshape(-1, 7).T)

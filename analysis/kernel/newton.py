@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.kernel.families import Distribution, Floats, row_terms
+from analysis.kernel.families import Distribution, Floats, between_terms, gram, row_terms
 
 Flags = NDArray[np.bool_]
 Index = NDArray[np.intp]
@@ -29,14 +29,19 @@ class Likelihood:
     broken: Floats
     survived: Floats
     failures: Floats
+    width: Floats | None = None
+    """Where above 0, the row's bar broke somewhere in a range of y this wide, about its own y."""
 
     def take(self, sets: Index) -> "Likelihood":
+        width = None if self.width is None else self.width[sets]
         return Likelihood(
-            self.distribution, self.columns[sets], self.broken[sets], self.survived[sets], self.failures[sets]
+            self.distribution, self.columns[sets], self.broken[sets], self.survived[sets], self.failures[sets], width
         )
 
     def evaluate(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
         """The log-likelihood, its gradient and the observed information. A negative 1/σ gives NaN."""
+        if self.width is not None:
+            return self._with_ranges(theta, self.width)
         z = (theta[:, None, :] @ self.columns)[:, 0]
         terms, slope, curvature = row_terms(self.distribution, z, self.broken, self.survived)
         precision = theta[:, -1]
@@ -47,6 +52,19 @@ class Likelihood:
         information[:, -1, -1] += pull / precision
         return terms.sum(1) + self.failures * np.log(precision), gradient, information
 
+    def _with_ranges(self, theta: Floats, width: Floats) -> tuple[Floats, Floats, Floats]:
+        """A range's chance is divided by its width, so that it becomes the density as the range narrows."""
+        known = width == 0
+        broken = self.broken * known
+        value, gradient, information = Likelihood(
+            self.distribution, self.columns, broken, self.survived * known, broken.sum(1)
+        ).evaluate(theta)
+        half = np.zeros_like(self.columns)
+        half[:, -1] = width / 2
+        notches = (self.broken + self.survived) * ~known
+        ranges = between_terms(self.distribution, self.columns - half, self.columns + half, notches, theta)
+        return value + ranges[0] - np.log(width + known).sum(1), gradient + ranges[1], information + ranges[2]
+
 
 class Maximum(NamedTuple):
     theta: Floats
@@ -54,10 +72,6 @@ class Maximum(NamedTuple):
     gradient: Floats
     information: Floats
     converged: Flags
-
-
-def gram(columns: Floats, weights: Floats) -> Floats:
-    return (columns * weights[:, None, :]) @ columns.transpose(0, 2, 1)
 
 
 def dot(first: Floats, second: Floats) -> Floats:

@@ -6,11 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.kernel.families import Distribution, Floats, require_distribution
-from analysis.kernel.newton import Flags, Index, Likelihood, dot, gram, maximise, solve
+from analysis.kernel.families import Distribution, Floats, gram, require_distribution
+from analysis.kernel.newton import Flags, Index, Likelihood, dot, maximise, solve
 
 FLATNESS = 1e-12
 """Failures whose normalised Gram determinant is below this lie on one level, or exactly on the line."""
+NARROWEST = 1e-5
+"""A narrower range of y is a point: the difference of two chances would drown in rounding."""
+VAGUEST = 5
+"""A standard error of ln scale above this means that one line passes through all ranges, and no scatter shows."""
 
 
 @dataclass(frozen=True)
@@ -57,13 +61,14 @@ def fit_batch(
     broken: ArrayLike,
     survived: ArrayLike,
     distribution: Distribution = "lognormal",
+    width: ArrayLike = 0,
 ) -> BatchFit:
     """Fit every set. `y` has the shape (sets, rows), or (rows,) for one set; the rest broadcasts against it.
 
     A row stands for `broken` notches that failed at y and `survived` notches that outlived it: (1, 0) is a plain
     failure, (0, 7) seven tied run-outs, (1, n − 1) a broken bar with n notches, and (0, 0) padding with any finite y.
     A set converges only if its failures alone span every covariate and scatter about the line, which guarantees a
-    finite maximum.
+    finite maximum. A `width` above 0 marks one bar that broke within y ± width/2.
     """
     require_distribution(distribution)
     y = np.atleast_2d(np.asarray(y, dtype=float))
@@ -77,8 +82,13 @@ def fit_batch(
         centre = (columns @ weights[0][:, :, None])[:, :, 0] / failures[:, None]
         centre[:, 0] = 0
         columns -= centre[:, :, None]
-        likelihood = Likelihood(distribution, columns, weights[0], weights[1], failures)
+        ranged = np.greater(width, NARROWEST)
+        widths = np.broadcast_to(np.where(ranged, width, 0), y.shape) if ranged.any() else None
+        likelihood = Likelihood(distribution, columns, weights[0], weights[1], failures, widths)
         found = maximise(likelihood, _start(likelihood))
+        if widths is not None:
+            of_scale = found.theta * np.eye(len(covariates) + 2)[-1] / found.theta[:, -1:] ** 2
+            found.converged[~(np.abs(dot(of_scale, solve(found.information, of_scale))) < VAGUEST**2)] = False
     if not found.converged.all():
         found.theta[~found.converged] = found.value[~found.converged] = np.nan
     return BatchFit(likelihood, centre, found.theta, found.information, found.value, found.converged)

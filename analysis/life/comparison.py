@@ -113,6 +113,7 @@ def joint_fit(series: Sequence[Lives], covariates: Sequence[Floats]) -> BatchFit
         covariates,
         broken=np.concatenate([lives.broken for lives in series]),
         survived=np.concatenate([lives.survived for lives in series]),
+        width=np.concatenate([lives.width for lives in series]),
     )
     if not fit.converged[0]:
         raise NotEstimable("The failures show no scatter to judge a difference by. Test more specimens.")

@@ -1,19 +1,23 @@
 """The life to design to.
 
 A few dozen lives seldom tell a lognormal from a Weibull, and a lognormal bound on Weibull lives fails twice as often
-as it says. So of the distributions that fit about equally well, the one with the lower bound is taken.
+as it says. So each figure is the lower of the two distributions', for as long as both fit about equally well.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from analysis.errors import Refusal, attempt
 from analysis.kernel import Distribution
+from analysis.kernel.families import Floats
 from analysis.life.distribution import LifeDistribution, fit_lognormal, fit_weibull
 from analysis.observations import Observation
 
-CLEARLY_BETTER = 4
-"""In AIC: odds of about 7 to 1."""
+CLEARLY_BETTER, RULED_OUT = 4, 10
+"""In AIC: odds of about 7 and 150 to 1. Between them the worse fit fades out, so that no one result makes a jump."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class DesignLife:
     """`lower_bound` is a one-sided bound on `life`, the cycles by which `probability` have broken."""
 
     distribution: Distribution
+    """The one that has the larger part in the bound."""
     probability: float
     confidence: float
     life_50: float
@@ -42,18 +47,27 @@ def design_life(
     fits: dict[Distribution, LifeDistribution] = {"lognormal": fit_lognormal(observations, runout_cycles=runout_cycles)}
     if not isinstance(weibull := attempt(fit_weibull, observations, runout_cycles=runout_cycles), Refusal):
         fits["weibull"] = weibull
-    best = min(fit.aic for fit in fits.values())
-    answers = [
-        DesignLife(
-            distribution=distribution,
-            probability=probability,
-            confidence=confidence,
-            life_50=fit.life(notches=notches),
-            life=fit.life(probability=probability, notches=notches),
-            lower_bound=fit.life_bound(probability=probability, confidence=confidence, notches=notches),
-            bound_method=fit.bound_method,
-        )
-        for distribution, fit in fits.items()
-        if fit.aic <= best + CLEARLY_BETTER
-    ]
-    return min(answers, key=lambda answer: answer.lower_bound)
+    ranked = sorted(fits, key=lambda name: fits[name].aic)
+    best, rival = fits[ranked[0]], fits[ranked[-1]]
+    say = float(say_of_rival(rival.aic - best.aic))
+
+    def lower(figure: Callable[[LifeDistribution], float]) -> tuple[float, Distribution]:
+        own = figure(best)
+        other = min(figure(rival), own) if say else own
+        return own ** (1 - say) * other**say, ranked[-1 if other < own and say > 0.5 else 0]
+
+    bound, name = lower(lambda fit: fit.life_bound(probability=probability, confidence=confidence, notches=notches))
+    return DesignLife(
+        distribution=name,
+        probability=probability,
+        confidence=confidence,
+        life_50=lower(lambda fit: fit.life(notches=notches))[0],
+        life=lower(lambda fit: fit.life(probability=probability, notches=notches))[0],
+        lower_bound=bound,
+        bound_method=fits[name].bound_method,
+    )
+
+
+def say_of_rival(behind: ArrayLike) -> Floats:
+    """How far a figure moves, in lg N, towards the lower one of a distribution that is this far behind in AIC."""
+    return np.asarray(np.interp(np.asarray(behind, dtype=float), (CLEARLY_BETTER, RULED_OUT), (1, 0)))

@@ -141,7 +141,10 @@ def one_level(observations: Iterable[Observation], runout_cycles: float | None) 
 
 
 def _fit(lives: Lives, distribution: Distribution) -> tuple[BatchFit, float]:
-    fit = fit_batch(np.log10(lives.cycles), broken=lives.broken, survived=lives.survived, distribution=distribution)
+    y = np.log10(lives.cycles)
+    fit = fit_batch(y, broken=lives.broken, survived=lives.survived, distribution=distribution, width=lives.width)
+    if not fit.converged[0] and lives.width.any():
+        raise NotEstimable("The inspections lie too far apart to show the scatter of the lives. Inspect more often.")
     if not fit.converged[0]:
         raise NotEstimable("The fit did not converge. Check the table for a mistyped count, and test more specimens.")
     return fit, lives.log_likelihood_of_ln(float(fit.log_likelihood[0]))

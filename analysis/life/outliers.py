@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, stdtrit
 
-from analysis.kernel import fit_batch, slope_deviate
+from analysis.kernel import BatchFit, Distribution, fit_batch, slope_deviate
+from analysis.kernel.families import Floats
 from analysis.kernel.lives import Lives, lives_of
+from analysis.life.design import RULED_OUT
 from analysis.observations import Observation
 
 SIGNIFICANCE = 0.05
@@ -30,10 +32,10 @@ class Outlier:
 def find_outliers(
     observations: Iterable[Observation], *, on_stress: bool = False, runout_cycles: float | None = None
 ) -> tuple[Outlier, ...]:
-    """Against a lognormal life; with `on_stress`, against the straight S-N line.
+    """Lives that neither a lognormal nor a Weibull explains; with `on_stress`, about the straight S-N line.
 
-    For complete data this is the test of the deleted studentised residual, which at one level is Grubbs's test. As in
-    Rosner's procedure, several suspects are set aside in turn, so that one cannot hide another.
+    For complete lognormal data this is the test of the deleted studentised residual, or at one level Grubbs's test. As
+    in Rosner's procedure, several suspects are set aside in turn, so that one cannot hide another.
     """
     observations = list(observations)
     lives = lives_of(observations, runout_cycles, with_stress=on_stress)
@@ -49,9 +51,9 @@ def find_outliers(
     outliers: list[Outlier] = []
     for stress, cycles, factor, p_value in suspects:
         if not 1 / LEAST_FACTOR < factor < LEAST_FACTOR:
-            names = {o.specimen for o in observations if o.failed and (o.applied_stress, o.cycles) == (stress, cycles)}
-            name = min(names - {other.specimen for other in outliers}, default="")
-            outliers.append(Outlier(name, stress, cycles, factor, p_value))
+            like = [o for o in observations if o.failed and (o.applied_stress, o.central_cycles) == (stress, cycles)]
+            name = min({o.specimen for o in like} - {other.specimen for other in outliers}, default="")
+            outliers.append(Outlier(name, stress, float(like[0].cycles or cycles), factor, p_value))
     return tuple(outliers)
 
 
@@ -67,20 +69,35 @@ def stray_value(values: Sequence[float]) -> float | None:
 
 
 def _farthest(lives: Lives, on_stress: bool) -> tuple[int, float, float] | None:
-    """The failure with the largest standardised residual, tested by giving it a term of its own."""
+    """The stranger of the earliest and the latest failure, by their standardised residuals."""
     if lives.failures < 4 + on_stress:
         return None
-    y, covariates = np.log10(lives.cycles), [np.log10(lives.stress)] if on_stress else []
-    fit = fit_batch(y, covariates, broken=lives.broken, survived=lives.survived)
+    covariates = [np.log10(lives.stress)] if on_stress else []
+    fit = _fit(lives, covariates, "lognormal")
     if not fit.converged[0]:
         return None
     columns = fit.likelihood.columns[0]
     leverage = 1 / lives.failures + (columns[1] ** 2 / (columns[1] ** 2 @ lives.broken) if on_stress else 0)
-    distance = np.abs(fit.theta[0] @ columns) / np.sqrt(np.maximum(1 - leverage, 1e-9))
-    row = int(np.argmax(np.where(lives.failed & (leverage < 1 - 1e-9), distance.round(9), -1)))
-    own_term = fit_batch(y, [np.arange(len(y)) == row, *covariates], broken=lives.broken, survived=lives.survived)
-    evidence = float(slope_deviate(own_term)[0])
-    if np.isnan(evidence):
+    distance = (fit.theta[0] @ columns / np.sqrt(np.maximum(1 - leverage, 1e-9))).round(9)
+    rows = np.flatnonzero(lives.failed & (leverage < 1 - 1e-9))
+    ends = rows[[distance[rows].argmin(), distance[rows].argmax()]].tolist()
+    tested = [found for row in ends if (found := _test(lives, covariates, row))]
+    return min(tested, key=lambda found: found[2], default=None)
+
+
+def _test(lives: Lives, covariates: list[Floats], row: int) -> tuple[int, float, float] | None:
+    """The failure gets a term of its own, under each distribution that the other results do not rule out."""
+    own = (np.arange(len(lives)) == row).astype(float)
+    lognormal, weibull = fits = [_fit(lives, [own, *covariates], law) for law in ("lognormal", "weibull")]
+    evidence = np.abs([slope_deviate(fit)[0] for fit in fits])
+    if np.isnan(evidence[0]):
         return None
-    factor = 10 ** np.clip(own_term.slopes[0, 0], -30, 30)
-    return row, float(factor), min(1.0, 2 * lives.failures * float(ndtr(-abs(evidence))))
+    behind = 2 * np.array([1, -1]) * (weibull.log_likelihood[0] - lognormal.log_likelihood[0])
+    least = evidence.min(where=np.isfinite(evidence) & ~(behind > RULED_OUT), initial=np.inf)
+    factor = 10 ** np.clip(lognormal.slopes[0, 0], -30, 30)
+    return row, float(factor), min(1.0, 2 * lives.failures * float(ndtr(-least)))
+
+
+def _fit(lives: Lives, covariates: list[Floats], law: Distribution) -> BatchFit:
+    y = np.log10(lives.cycles)
+    return fit_batch(y, covariates, broken=lives.broken, survived=lives.survived, distribution=law, width=lives.width)
