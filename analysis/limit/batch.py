@@ -1,24 +1,27 @@
 """The strength estimate and the choice of level, over arrays of campaigns. A live campaign is the batch of one.
 
 `stress` and `broke` have a row for each campaign and a column for each test; a NaN stress is no test. The campaigns
-of a batch share one guess. `implied`, in the same shape, is the strength that each failure's life implies, if used.
+of a batch share one guess. `implied`, in the same shape, is the strength that each failure's life implies, if used;
+`cycles` are the lives themselves, and `survived` the level at which a step test ran out before it broke (else NaN).
 """
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr, ndtri
 
 from analysis.errors import InputError, require_probability
-from analysis.limit.grid import COLUMNS, ROWS, Grid, log_prior_sd
-from analysis.limit.posterior import Guess, Tally, as_campaigns
+from analysis.limit.grid import COLUMNS, MEAN_SCALE, ROWS, Grid, log_prior_sd
+from analysis.limit.life_scatter import Failures
+from analysis.limit.posterior import CHUNK, Guess, Tally, as_campaigns
 from analysis.limit.trials import Floats
 
-BOUND_LN_SD_SCALE = 0.68
-"""Bounds trust the guessed deviation less than the estimate does: their prior of its logarithm is this wide."""
+BOUND_WIDENING = 1.36
+"""Bounds trust the guessed deviation less than the estimate does: their prior of its logarithm is this much wider."""
 MISSES, SD_FACTORS = (3.0, 4.5), (1.0, 1.7)
 """Where the guessed limit missed by this many guessed deviations, bounds also allow for this much more scatter."""
 REFUTED = 4.0
@@ -62,32 +65,38 @@ def estimate_strengths(
     confidence: float,
     notches: ArrayLike = 1,
     implied: ArrayLike | None = None,
+    cycles: ArrayLike | None = None,
+    survived: ArrayLike = math.nan,
 ) -> StrengthBatch:
     """The posterior median of a notch's strength at a failure probability, with bounds.
 
-    Lives sharpen the estimate only. The bounds rest on broke or survived alone, so a wrong S-N line cannot void them.
+    `cycles` tell of the scatter, with no S-N line assumed. `implied` sharpens the estimate only, so that a wrong line
+    cannot void the bounds.
     """
     require_probability(probability=probability, confidence=confidence)
     if confidence < 0.5:
         raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")
     stress, broke = as_campaigns(stress, broke)
     bars = np.broadcast_to(notches, stress.shape)
-    tested = ~np.isnan(stress)
-    rows = np.flatnonzero((tested & broke).any(axis=1) & (tested & ~broke).any(axis=1))
+    before = np.broadcast_to(np.asarray(survived, dtype=float), stress.shape)
+    turns = np.array(turning_levels(stress, broke))
+    turns[1] = np.fmax(turns[1], np.fmax.reduce(before, axis=1, initial=-math.inf))
+    rows = np.flatnonzero(np.isfinite(turns).all(axis=0))
+    failures = None if cycles is None else Failures.of(stress, broke & np.isnan(before), cycles, bars)
     z = float(ndtri(probability))
 
     table = np.full((7, len(stress)), math.nan)
-    waiting = [(*group, 0) for group in _credible(stress, broke, rows, guess)]
+    waiting = [(*group, 0) for group in _credible(turns, rows, guess)]
     while waiting:
         rows, used, revisions = waiting.pop()
-        found = _summaries(Tally.of(stress[rows], broke[rows], used, bars[rows]), z, confidence)
-        for way, refuted in ((1, found[4] > REFUTED * 0.75), (-1, found[4] < 1 / REFUTED)):
+        tally = partial(Tally.of, stress[rows], broke[rows], used, bars[rows], survived=before[rows])
+        found = _summaries(tally(), z, confidence, failures[rows] if failures else None)
+        for way, refuted in ((1, found[5] > REFUTED * 0.75), (-1, found[5] < 1 / REFUTED)):
             if refuted.any() and 0 <= way * revisions < MOST_REVISIONS:
-                revised = replace(used, sd=used.sd * REFUTED**way)
-                waiting += [(*group, revisions + way) for group in _credible(stress, broke, rows[refuted], revised)]
+                revised = Guess(limit=used.limit, sd=used.sd * REFUTED**way, log_scale=used.log_scale)
+                waiting += [(*group, revisions + way) for group in _credible(turns, rows[refuted], revised)]
         if implied is not None:
-            with_lives = Tally.of(stress[rows], broke[rows], used, bars[rows], np.asarray(implied)[rows])
-            sharper = _summaries(with_lives, z, confidence)[[0, 3, 4]]
+            sharper = _summaries(tally(implied=np.asarray(implied)[rows]), z, confidence)[[0, 3, 4]]
             found[[0, 3, 4]] = np.where(np.isnan(sharper), found[[0, 3, 4]], sharper)
         table[:4, rows] = used.stress(found[:4])
         table[4, rows] = found[4] * (used.sd / used.limit if used.log_scale else used.sd)
@@ -145,14 +154,12 @@ def best_levels(
     return LevelBatch(*found[:, tally.bag_of_campaign])
 
 
-def _credible(
-    stress: Floats, broke: NDArray[np.bool_], rows: NDArray[np.intp], guess: Guess
-) -> Iterator[tuple[NDArray[np.intp], Guess]]:
+def _credible(turns: Floats, rows: NDArray[np.intp], guess: Guess) -> Iterator[tuple[NDArray[np.intp], Guess]]:
     """The rows in groups, each with the guess, or with a substitute where the results plainly rule the guess out.
 
     Left in place, such a guess would give the posterior a second peak of its own.
     """
-    lowest_failure, highest_runout = turning_levels(stress[rows], broke[rows])
+    lowest_failure, highest_runout = turns[:, rows]
     start, end = np.sort(guess.standardised(np.array([lowest_failure, highest_runout])), axis=0)
     overlap = np.where(lowest_failure < highest_runout, end - start, 0)
     factor = REFUTED ** np.ceil(np.log(np.maximum(overlap / FAR, 1)) / math.log(REFUTED))
@@ -164,7 +171,7 @@ def _credible(
         like = (centre == shift) & (factor == times)
         limit = max(float(guess.stress(np.array(shift))), 0) or float(lowest_failure[like][0])
         sd = guess.sd * times * (limit / guess.limit if guess.log_scale else 1)
-        yield rows[like], replace(guess, limit=limit, sd=sd)
+        yield rows[like], Guess(limit=limit, sd=sd, log_scale=guess.log_scale) if shift or times != 1 else guess
 
 
 def turning_levels(stress: Floats, broke: NDArray[np.bool_]) -> tuple[Floats, Floats]:
@@ -183,21 +190,39 @@ def _candidates(grid: Grid) -> Floats:
     return grid.centre - grid.shear * sd + reach * np.sinh(np.linspace(-1.6, 1.6, 65))
 
 
-def _summaries(tally: Tally, z: float, confidence: float) -> Floats:
-    """Standardised estimate, lower bound, upper bound, median strength and deviation, by campaign."""
-    found = np.full((5, len(tally.bags)), math.nan)
-    risk = 1 - confidence
-    deviates, shares = np.array([(z, 0.5), (z, risk), (z, risk), (z, confidence), (z, confidence), (0, 0.5)]).T
+def _summaries(tally: Tally, z: float, confidence: float, failures: Failures | None = None) -> Floats:
+    """By campaign, standardised: estimate, both bounds, median strength, deviation, and that without the lives."""
+    if failures is None:
+        found = np.full((6, len(tally.bags)), math.nan)
+        for bags, grid, weights in tally.posteriors():
+            found[:, bags] = _summary(grid, weights, tally.guess, z, confidence, np.zeros((1, ROWS)))
+        return found[:, tally.bag_of_campaign]
+    found = np.full((6, len(tally.bag_of_campaign)), math.nan)
     for bags, grid, weights in tally.posteriors():
-        miss = np.abs(weights.reshape(len(bags), -1) @ grid.strength(0).ravel())
-        usual = log_prior_sd(grid.ln_sd)
-        wide = log_prior_sd(grid.ln_sd, BOUND_LN_SD_SCALE)
-        raised = log_prior_sd(grid.ln_sd - np.log(np.interp(miss, MISSES, SD_FACTORS))[:, None], BOUND_LN_SD_SCALE)
-        priors = np.stack(np.broadcast_arrays(usual, wide, raised, wide, raised, usual), axis=1)
-        q = _quantiles(grid, weights, deviates, np.exp(priors - usual), shares)
-        sd = np.exp(weights.sum(axis=2) @ grid.ln_sd)
-        found[:, bags] = q[:, 0], q[:, 1:3].min(axis=1), q[:, 3:5].max(axis=1), q[:, 5], sd
-    return found[:, tally.bag_of_campaign]
+        place = np.full(len(tally.bags), -1)
+        place[bags] = np.arange(len(bags))
+        members = np.flatnonzero(place[tally.bag_of_campaign] >= 0)
+        for campaigns in np.array_split(members, 1 + len(members) // CHUNK):
+            own = weights[place[tally.bag_of_campaign[campaigns]]]
+            means = np.einsum("brc,rc->br", own, grid.strength(0)) / own.sum(axis=2)
+            evidence = failures[campaigns].log_evidence(tally.guess, means, grid.sd)
+            found[:, campaigns] = _summary(grid, own, tally.guess, z, confidence, evidence)
+    return found
+
+
+def _summary(grid: Grid, weights: Floats, guess: Guess, z: float, confidence: float, evidence: Floats) -> Floats:
+    """`evidence` is ln of a further likelihood of each row's deviation."""
+    risk, (mean_scale, sd_scale) = 1 - confidence, guess.scales
+    deviates, shares = np.array([(z, 0.5), (z, risk), (z, risk), (z, confidence), (z, confidence), (0, 0.5)]).T
+    miss = np.abs(weights.reshape(len(weights), -1) @ grid.strength(0).ravel()) * MEAN_SCALE / mean_scale
+    usual = log_prior_sd(grid.ln_sd, sd_scale)
+    wide = log_prior_sd(grid.ln_sd, BOUND_WIDENING * sd_scale)
+    raised = log_prior_sd(grid.ln_sd - np.log(np.interp(miss, MISSES, SD_FACTORS))[:, None], BOUND_WIDENING * sd_scale)
+    priors = np.stack(np.broadcast_arrays(usual, wide, raised, wide, raised, usual), axis=1)
+    q = _quantiles(grid, weights, deviates, np.exp(priors - usual + evidence[:, None]), shares)
+    rows = weights.sum(axis=2)
+    sds = [np.exp(mass @ grid.ln_sd / mass.sum(axis=1)) for mass in (rows * np.exp(evidence), rows)]
+    return np.array([q[:, 0], q[:, 1:3].min(axis=1), q[:, 3:5].max(axis=1), q[:, 5], *sds])
 
 
 def _quantiles(grid: Grid, weights: Floats, deviates: Floats, reweight: Floats, shares: Floats) -> Floats:

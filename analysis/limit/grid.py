@@ -16,7 +16,9 @@ MEAN_SCALE = 3.0
 """The prior of the mean is Student's t with 4 degrees of freedom and this scale: wide, and ready to be wrong."""
 LN_SD_SCALE = 0.5
 LN_SD_TAIL = 5.0
-"""The prior of ln deviation is normal with LN_SD_SCALE near the guess, and falls off as a power beyond it."""
+"""The prior of ln deviation is normal with LN_SD_SCALE near the guess, and falls off as a power beyond it.
+
+Both scales are those of a planner's guess. A better founded one states its own."""
 
 COLUMNS, ROWS = 97, 29
 COLUMN_NODES, ROW_NODES = np.linspace(-2, 2, COLUMNS), np.linspace(-1.5, 1.5, ROWS)
@@ -63,11 +65,10 @@ class Grid:
         """(level − mean)/deviation, by level, row and column."""
         return (levels[:, None, None] - self.strength(0)) / self.sd[:, None]
 
-    @cached_property
-    def log_prior(self) -> Floats:
+    def log_prior(self, mean_scale: float = MEAN_SCALE, ln_sd_scale: float = LN_SD_SCALE) -> Floats:
         cell = np.outer(np.cosh(ROW_NODES), np.cosh(COLUMN_NODES))
-        mean = -2.5 * np.log1p((self.strength(0) / MEAN_SCALE) ** 2 / 4)
-        return np.log(cell) + mean + log_prior_sd(self.ln_sd)[:, None]
+        mean = -2.5 * np.log1p((self.strength(0) / mean_scale) ** 2 / 4)
+        return np.log(cell) + mean + log_prior_sd(self.ln_sd, ln_sd_scale)[:, None]
 
     def column_at(self, ridge: Floats) -> Floats:
         """Where values of the ridge fall among the cells: 0 at the first cell's start, COLUMNS at the last's end."""

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import log_ndtr
 
 from analysis.errors import InputError, require_positive
-from analysis.limit.grid import COLUMNS, ROWS, Grid, fits
-from analysis.limit.trials import Floats, log_failure, log_survival
+from analysis.limit.grid import COLUMNS, LN_SD_SCALE, MEAN_SCALE, ROWS, Grid, fits
+from analysis.limit.trials import Floats, log_between, log_failure, log_survival
+from analysis.plain import make_native
 
 CHUNK = 256
 """Campaigns worked on together; this bounds the memory, whatever the size of the batch."""
@@ -28,14 +29,27 @@ LIFE_NOISE = 0.75
 
 @dataclass(frozen=True, kw_only=True)
 class Guess:
-    """What was expected before testing. With `log_scale` the strength is lognormal, and `sd` is that near `limit`."""
+    """What was expected before testing. With `log_scale` the strength is lognormal, and `sd` is that near `limit`.
+
+    The widths say how far each guess may be off: `limit_width` in units of stress (by default three times `sd`), and
+    `sd_width` in ln of the deviation (by default 0.5). Both priors have heavy tails, so results can override them.
+    """
 
     limit: float
     sd: float
     log_scale: bool = False
+    limit_width: float | None = None
+    sd_width: float | None = None
 
     def __post_init__(self) -> None:
+        make_native(self)
         require_positive(expected_limit=self.limit, expected_sd=self.sd)
+        require_positive(limit_width=self.limit_width, sd_width=self.sd_width)
+
+    @property
+    def scales(self) -> tuple[float, float]:
+        """The widths, standardised."""
+        return self.limit_width / self.sd if self.limit_width else MEAN_SCALE, self.sd_width or LN_SD_SCALE
 
     def standardised(self, stress: Floats) -> Floats:
         if self.log_scale:
@@ -59,17 +73,25 @@ def as_campaigns(stress: ArrayLike, broke: ArrayLike) -> tuple[Floats, NDArray[n
 class Tally:
     """Campaigns as bags of results: order does not matter to a posterior, so equal bags are worked out once.
 
-    `kinds` has a row for each different result: standardised level, broke, notches, and how far below the level the
-    life puts the strength (NaN where lives are not used). `bags` indexes it, with len(kinds) for "no test".
+    `kinds` has a row for each different result: standardised level, broke, notches, how far below the level the life
+    puts the strength (NaN where lives are not used), and the level that a step test survived before (else NaN). `bags`
+    indexes it, with len(kinds) for "no test".
     """
 
+    guess: Guess
     kinds: Floats
     bags: NDArray[np.intp]
     bag_of_campaign: NDArray[np.intp]
 
     @classmethod
     def of(
-        cls, stress: ArrayLike, broke: ArrayLike, guess: Guess, notches: ArrayLike = 1, implied: ArrayLike | None = None
+        cls,
+        stress: ArrayLike,
+        broke: ArrayLike,
+        guess: Guess,
+        notches: ArrayLike = 1,
+        implied: ArrayLike | None = None,
+        survived: ArrayLike = math.nan,
     ) -> "Tally":
         stress, broke = as_campaigns(stress, broke)
         tested = ~np.isnan(stress)
@@ -80,15 +102,18 @@ class Tally:
             below = level - guess.standardised(np.asarray(implied, dtype=float)[tested])
             # Steps of a third of the noise lose next to nothing, and keep the number of kinds small.
             depth = np.where(failed & np.isfinite(below), np.round(below * 3 / LIFE_NOISE) * LIFE_NOISE / 3, depth)
-        if len(stress) == 1 and len(np.unique(level)) > MOST_LEVELS:
-            level = _merged(level, failed, bars)
-        kinds, kind = _distinct_rows([level, failed.astype(float), bars, depth])
+        before = guess.standardised(np.broadcast_to(np.asarray(survived, dtype=float), stress.shape)[tested])
+        single = np.isnan(before)
+        depth[~single] = before[single] = math.inf
+        if len(stress) == 1 and len(np.unique(level[single])) > MOST_LEVELS:
+            level[single] = _merged(level[single], failed[single], bars[single])
+        kinds, kind = _distinct_rows([level, failed.astype(float), bars, depth, before])
         kinds[np.isinf(kinds)] = math.nan
         bags = np.full(stress.shape, len(kinds))
         bags[tested] = kind
         if len(bags) < 2 or not bags.size:
-            return cls(kinds, bags[:1], np.zeros(len(bags), dtype=np.intp))
-        return cls(kinds, *_distinct_rows(list(np.sort(bags, axis=1).T)))
+            return cls(guess, kinds, bags[:1], np.zeros(len(bags), dtype=np.intp))
+        return cls(guess, kinds, *_distinct_rows(list(np.sort(bags, axis=1).T)))
 
     @cached_property
     def sizes(self) -> NDArray[np.intp]:
@@ -102,7 +127,7 @@ class Tally:
         real = used < len(self.kinds)
         damping = np.minimum(most_tests / np.maximum(self.sizes[bags], 1), 1)
         log = (counts[:, real] * damping[:, None]) @ _log_likelihood(self.kinds[used[real]], grid)
-        log += grid.log_prior.ravel()
+        log += grid.log_prior(*self.guess.scales).ravel()
         log -= log.max(axis=1, keepdims=True)
         # The floor keeps subnormal numbers, which are very slow, out of all later sums.
         mass = np.exp(np.maximum(log, -200, out=log), out=log)
@@ -130,7 +155,7 @@ class Tally:
 
 
 def _log_likelihood(kinds: Floats, grid: Grid) -> Floats:
-    level, broke, notches, depth = kinds.T
+    level, broke, notches, depth, before = kinds.T
     z = grid.deviates(level)
     bars = notches[:, None, None]
     survived, timed = broke == 0, ~np.isnan(depth)
@@ -140,6 +165,8 @@ def _log_likelihood(kinds: Floats, grid: Grid) -> Floats:
     log[untimed] = log_failure(z[untimed], bars[untimed])
     if timed.any():
         log[timed] = _log_life(z[timed], depth[timed, None, None], bars[timed], grid.sd[:, None])
+    if (stepped := ~np.isnan(before)).any():
+        log[stepped] = log_between(grid.deviates(before[stepped]), z[stepped], bars[stepped])
     return log.reshape(len(kinds), ROWS * COLUMNS)
 
 

@@ -6,12 +6,13 @@ With z = a + b S the log-likelihood is concave, also for bars with several notch
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from analysis.errors import NotEstimable, require_probability
-from analysis.limit.trials import Floats, Trials, log_failure, notch_probability
+from analysis.limit.trials import Floats, Trials, log_between, log_failure, notch_probability
 from analysis.observations import Observation
 from analysis.wording import number
 
@@ -47,7 +48,8 @@ def fit_probit(
     """On the stress, or with `log_scale` on its logarithm; on the measured stress where there is one."""
     trials = Trials.of(observations, runout_cycles, measured=True)
     _require_overlap(trials)
-    x = np.log10(trials.stress) if log_scale else trials.stress
+    x = np.concatenate([trials.stress, trials.survived[trials.stepped]])
+    x = np.log10(x) if log_scale else x
     centre, scale = float(x.mean()), float(x.std())
     (a, b), peak = _maximise(np.column_stack([np.ones(len(x)), (x - centre) / scale]), trials)
     if b * FLATTEST * np.ptp(x) <= scale:
@@ -55,7 +57,9 @@ def fit_probit(
     mean, sd = float(centre - a * scale / b), float(scale / b)
     if not log_scale and mean <= 0:
         raise NotEstimable(NO_TREND)
-    p_value = float(ndtr(-math.sqrt(2 * max(peak - _peak_without_trend(trials), 0))))
+    # A specimen that survived one level and broke at the next is itself proof of a trend.
+    gain = math.inf if trials.stepped.any() else max(peak - _peak_without_trend(trials), 0)
+    p_value = float(ndtr(-math.sqrt(2 * gain)))
     if log_scale:
         return Probit(10**mean, 10**mean * math.log(10) * sd, sd, peak, p_value)
     return Probit(mean, sd, None, peak, p_value)
@@ -70,7 +74,7 @@ def _require_overlap(trials: Trials) -> None:
             f"No specimen broke below a level that another survived, so the scatter cannot be seen; the limit lies "
             f"{where}. Test at levels closer together there."
         )
-    if trials.stress[trials.broke].max() <= trials.stress[~trials.broke].min():
+    if trials.stress[trials.broke].max() <= trials.runout_levels.min():
         raise NotEstimable(NO_TREND)
 
 
@@ -82,28 +86,47 @@ def _peak_without_trend(trials: Trials) -> float:
 
 
 def _maximise(design: Floats, trials: Trials) -> tuple[Floats, float]:
+    """`design` has a row for each test, and after those one for each level that a step test survived."""
+    evaluate = partial(_evaluate, design, trials)
     coefficients = np.zeros(design.shape[1])
-    peak, slope, curvature = _terms(design @ coefficients, trials)
+    coefficients[-1] = trials.stepped.any()
+    peak, gradient, information = evaluate(coefficients)
     for _ in range(MOST_STEPS):
-        gradient = slope @ design
         try:
-            step = np.linalg.solve(design.T @ (design * curvature[:, None]), gradient)
+            step = np.linalg.solve(information, gradient)
         except np.linalg.LinAlgError:
             break
         if abs(gradient @ step) < 1e-14 * len(design):
             return coefficients + step, peak
         for _ in range(40):
-            terms = _terms(design @ (coefficients + step), trials)
+            terms = evaluate(coefficients + step)
             if terms[0] >= peak - 1e-12 * len(design):
                 break
             step /= 2
-        coefficients, (peak, slope, curvature) = coefficients + step, terms
+        coefficients, (peak, gradient, information) = coefficients + step, terms
     raise NotEstimable("The probit did not converge. Test more specimens at the levels where both outcomes occur.")
 
 
-def _terms(z: Floats, trials: Trials) -> tuple[float, Floats, Floats]:
+def _evaluate(design: Floats, trials: Trials, coefficients: Floats) -> tuple[float, Floats, Floats]:
+    """The log-likelihood, its gradient and the information."""
+    stepped, at_level, before = trials.stepped, design[: len(trials)], design[len(trials) :]
+    single = at_level[~stepped]
+    value, slope, curvature = _terms(single @ coefficients, trials.notches[~stepped], trials.broke[~stepped])
+    gradient, information = slope @ single, single.T @ (single * curvature[:, None])
+    if not len(before):
+        return value, gradient, information
+    ends, n = np.array([before, at_level[stepped]]), trials.notches[stepped]
+    z = ends @ coefficients
+    log_chance, log_density = log_between(z[0], z[1], n), -0.5 * (z**2 + math.log(2 * math.pi))
+    rise = [[-1], [1]] * n * np.exp(np.minimum(log_density + (n - 1) * log_ndtr(-z) - log_chance, 300))
+    bend = rise * (z + (n - 1) * np.exp(log_density - log_ndtr(-z)))
+    scores = np.einsum("et,etc->tc", rise, ends)
+    information += scores.T @ scores + np.einsum("et,etc,etd->cd", bend, ends, ends)
+    return value + float(log_chance.sum()), gradient + scores.sum(0), information
+
+
+def _terms(z: Floats, n: Floats, broke: np.ndarray) -> tuple[float, Floats, Floats]:
     """The log-likelihood, and for each test its first derivative by z and minus its second."""
-    n, broke = trials.notches, trials.broke
     log_intact, log_density = log_ndtr(-z), -0.5 * (z**2 + math.log(2 * math.pi))
     log_broken = log_failure(z, n)
     hazard = np.exp(log_density - log_intact)

@@ -56,13 +56,17 @@ def estimate_strength(
     runout_cycles: float | None = None,
     slope: float | None = None,
     knee_cycles: float | None = None,
+    limit_width: float | None = None,
+    sd_width: float | None = None,
 ) -> StrengthEstimate:
     """The posterior median and bounds. The guesses default to a staircase's first level and step.
 
-    With the S-N line's `slope` and `knee_cycles` (by default the run-out limit), the lives of the broken specimens
-    sharpen the estimate; the bounds never use them.
+    The widths say how far the guesses may be off, as in `Guess`. The scatter of the failures' lives always counts as
+    evidence of the strength's. With the S-N line's `slope` and `knee_cycles` (by default the run-out limit), each life
+    also places its specimen's strength, which sharpens the estimate but not the bounds.
     """
     require_probability(probability=probability, confidence=confidence)
+    observations = list(observations)
     require_positive(expected_limit=expected_limit, expected_sd=expected_sd, slope=slope, knee_cycles=knee_cycles)
     knee = knee_cycles or runout_cycles
     if slope and not knee:
@@ -73,7 +77,7 @@ def estimate_strength(
         expected_limit, expected_sd = _default_guesses(
             Trials.of(observations, runout_cycles), expected_limit, expected_sd
         )
-    guess = Guess(limit=expected_limit, sd=expected_sd, log_scale=log_scale)
+    guess = Guess(limit=expected_limit, sd=expected_sd, log_scale=log_scale, limit_width=limit_width, sd_width=sd_width)
     batch = estimate_strengths(
         trials.stress[None],
         trials.broke[None],
@@ -81,6 +85,8 @@ def estimate_strength(
         probability=probability,
         confidence=confidence,
         notches=trials.notches,
+        cycles=trials.cycles[None],
+        survived=trials.survived[None],
         implied=implied_strengths(trials.stress, trials.cycles, slope=slope, knee_cycles=knee)[None]
         if slope and knee
         else None,
@@ -142,7 +148,7 @@ def _warnings(trials: Trials, guess: Guess, used: Guess, median: float, sd: floa
         )
     elif len(trials) < FEW_TESTS:
         warnings.append(f"With only {count(len(trials), 'result')}, the scatter is still mostly the guess.")
-    if used != guess:
+    if (used.limit, used.sd) != (guess.limit, guess.sd):
         warnings.append(
             f"The results refute the guessed limit and deviation, {number(guess.limit)} and {number(guess.sd, 3)}. "
             f"In their place {number(used.limit)} and {number(used.sd, 3)} were used. Check the guesses."

@@ -17,12 +17,16 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Trials:
-    """The deciding tests, in test order. `cycles` is NaN where it is not known."""
+    """The deciding tests, in test order. `cycles` is NaN where it is not known.
+
+    `survived` is the level at which the specimen of a step test ran out before it broke, and otherwise NaN.
+    """
 
     stress: Floats
     broke: NDArray[np.bool_]
     notches: Floats
     cycles: Floats
+    survived: Floats
 
     @classmethod
     def of(
@@ -33,18 +37,28 @@ class Trials:
         stress = [o.applied_stress if measured else o.stress or o.measured_stress for o in tests]
         if None in stress:
             raise InputError("A fatigue limit needs the stress of every test, and one has none.", field="stress")
+        levels = np.array(stress, dtype=float)
         return cls(
-            np.array(stress, dtype=float),
+            levels,
             np.array([o.failed for o in tests], dtype=bool),
             np.array([o.notches for o in tests], dtype=float),
-            np.array([o.cycles or math.nan for o in tests], dtype=float),
+            np.array([o.central_cycles or math.nan for o in tests], dtype=float),
+            np.array([(o.survived_stress or math.nan) / (o.stress or 1) for o in tests], dtype=float) * levels,
         )
 
     def __len__(self) -> int:
         return len(self.stress)
 
-    def __getitem__(self, rows: slice) -> "Trials":
-        return Trials(self.stress[rows], self.broke[rows], self.notches[rows], self.cycles[rows])
+    def __getitem__(self, rows: slice | np.ndarray) -> "Trials":
+        return Trials(*(column[rows] for column in vars(self).values()))
+
+    @property
+    def stepped(self) -> NDArray[np.bool_]:
+        return ~np.isnan(self.survived)
+
+    @property
+    def runout_levels(self) -> Floats:
+        return np.concatenate([self.stress[~self.broke], self.survived[self.stepped]])
 
     @property
     def lowest_failure(self) -> float:
@@ -52,7 +66,7 @@ class Trials:
 
     @property
     def highest_runout(self) -> float:
-        return float(self.stress[~self.broke].max(initial=-math.inf))
+        return float(self.runout_levels.max(initial=-math.inf))
 
     @property
     def overlap(self) -> bool:
@@ -62,7 +76,7 @@ class Trials:
     @property
     def inverted(self) -> bool:
         """Specimens broke at lower levels, on average, than they survived: no strength explains that but by chance."""
-        return self.overlap and bool(self.stress[self.broke].mean() < self.stress[~self.broke].mean())
+        return self.overlap and bool(self.stress[self.broke].mean() < self.runout_levels.mean())
 
     def require_both_outcomes(self) -> None:
         if not len(self):
@@ -72,7 +86,7 @@ class Trials:
                 f"No specimen broke ({count(len(self), 'run-out')}). Test above {number(self.highest_runout, 6)} "
                 "until one does."
             )
-        if self.broke.all():
+        if not len(self.runout_levels):
             raise NotEstimable(
                 f"No specimen ran out ({count(len(self), 'failure')}). Test below {number(self.lowest_failure, 6)} "
                 "until one does."
@@ -90,6 +104,14 @@ def log_failure(z: Floats, notches: Floats | float) -> Floats:
         return log_ndtr(z)
     # Far below the mean, 1 − (1 − p)^n is n p, and the general form would round to the logarithm of zero.
     return np.where(z < -8, np.log(notches) + log_ndtr(z), np.log(-np.expm1(log_survival(np.maximum(z, -8), notches))))
+
+
+def log_between(low: Floats, high: Floats, notches: Floats) -> Floats:
+    """ln P(a bar's strength lies between two deviates), from the tail that keeps its digits."""
+    below = high < 0
+    larger = np.where(below, log_failure(high, notches), log_survival(low, notches))
+    smaller = np.where(below, log_failure(low, notches), log_survival(high, notches))
+    return np.asarray(larger + np.log(-np.expm1(np.minimum(smaller - larger, -1e-300))))
 
 
 def notch_probability(bar_probability: float, notches: int) -> float:

@@ -1,0 +1,92 @@
+"""What the lives of the broken specimens say about the scatter of the strength, with no S-N line assumed.
+
+A specimen of strength X that breaks at S has ln N = a − k ln(S/X) + noise. So a wide scatter of strength shows as a
+wide scatter of lives, long before outcomes alone can show it. The knee a, the exponent k and the noise are unknown,
+and are summed over. In some materials the life follows S but not X; that is allowed for as a second hypothesis.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import log_ndtr
+
+from analysis.kernel.families import LN_ROOT_2PI
+from analysis.life.notch_moments import shortest_of
+from analysis.limit.posterior import Guess
+from analysis.limit.trials import Floats
+
+NODES = np.linspace(-2.4, 2.4, 9)
+SLOPES = 8 * np.exp(0.5 * NODES)
+"""The prior of k is lognormal: 3 to 21 with 95 %."""
+NOISES = 0.25 * np.exp(0.7 * NODES)
+"""So is that of the noise in ln N: 0.03 to 0.43 in lg N with 95 %."""
+UNRELATED = 0.2
+"""The prior chance that lives do not depend on the specimen's strength."""
+MOST_ODDS = 100
+"""The model is rough, so lives never favour one deviation over another by more than this."""
+MOST_LIVES = 32
+
+
+@dataclass(frozen=True)
+class Failures:
+    """By campaign and failure, padded with `known` False. The moments are those of a bar's strength, in a notch's σ."""
+
+    known: NDArray[np.bool_]
+    stress: Floats
+    ln_cycles: Floats
+    shift: Floats
+    spread: Floats
+
+    @classmethod
+    def of(cls, stress: Floats, broke: NDArray[np.bool_], cycles: ArrayLike, notches: Floats) -> "Failures | None":
+        """None where no campaign has two lives. Of a long campaign, an even choice by stress and life is kept."""
+        lives = np.asarray(cycles, dtype=float)
+        known = broke & (stress > 0) & (lives > 0) & np.isfinite(lives)
+        counts = known.sum(axis=1, keepdims=True)
+        if counts.max(initial=0) < 2:
+            return None
+        slots = np.arange(min(counts.max(), MOST_LIVES))
+        ranks = ((slots + 0.5) * np.maximum(counts / MOST_LIVES, 1)).astype(np.intp)
+        picked = np.take_along_axis(np.lexsort((notches, lives, stress, ~known)), ranks, axis=1)
+        kept = slots < counts
+        levels, lives, bars = (
+            np.where(kept, np.take_along_axis(column, picked, axis=1), 1.0) for column in (stress, lives, notches)
+        )
+        designs, design = np.unique(bars, return_inverse=True)
+        shift, spread = np.array([shortest_of(int(n)) for n in designs]).T[:, design.reshape(bars.shape)]
+        return cls(kept, levels, np.log(lives), shift, spread)
+
+    def __getitem__(self, campaigns: NDArray[np.intp]) -> "Failures":
+        return Failures(*(column[campaigns] for column in vars(self).values()))
+
+    def log_evidence(self, guess: Guess, means: Floats, sds: Floats) -> Floats:
+        """ln likelihood of the lives, by campaign and deviation. `means` is the mean that goes with each, standardised."""
+        stress = np.where(self.known, self.stress, guess.limit)[:, None]
+        centre, sd = means[..., None] + sds[:, None] * self.shift[:, None], sds[:, None] * self.spread[:, None]
+        # The moments of a strength that is known to lie below its level.
+        z = np.clip((guess.standardised(stress) - centre) / sd, -30, None)
+        ratio = np.exp(-z * z / 2 - LN_ROOT_2PI - log_ndtr(z))
+        mean = guess.standardised(stress) - sd * (z + ratio)
+        half = sd * np.sqrt(np.maximum(1 - ratio * (z + ratio), 0)) / 2
+        strength = np.maximum(guess.stress(mean), stress / 10)
+        related = self._log_marginal(
+            np.log(stress / strength), (guess.stress(mean + half) - guess.stress(mean - half)) / strength
+        )
+        unrelated = self._log_marginal(np.log(stress / guess.limit), np.zeros_like(stress))
+        log = np.logaddexp(np.log1p(-UNRELATED) + related, np.log(UNRELATED) + unrelated)
+        return np.asarray(np.logaddexp(log - log.max(axis=1, keepdims=True), -np.log(MOST_ODDS)))
+
+    def _log_marginal(self, depth: Floats, depth_sd: Floats) -> Floats:
+        """Of ln N = a − k (depth ± depth_sd) ± noise, over a flat prior of a and the nodes of k and the noise."""
+        known = self.known[:, None].astype(float)
+        known[~self.known.any(axis=1), :, 0] = 1  # One life says nothing, as does none.
+        total = np.full(depth.shape[:2], -np.inf)
+        for slope, node in zip(SLOPES, NODES, strict=True):
+            knee = self.ln_cycles[:, None] + slope * depth
+            precision = known / ((slope * depth_sd) ** 2 + NOISES[:, None, None, None] ** 2)
+            weight, first = precision.sum(-1), np.vecdot(precision, knee)
+            squares = np.vecdot(precision, knee**2) - first**2 / weight
+            log = np.log((precision + (1 - known)).prod(-1) / weight) - squares - NODES[:, None, None] ** 2 - node**2
+            total = np.logaddexp(total, np.logaddexp.reduce(log / 2))
+        return total
