@@ -91,7 +91,7 @@ def _allowance_for_limit(fit: BatchFit, held: Floats) -> Floats:
     The prior 1/σ is right for a test that ends at the r-th failure. One that ends at a set count has also used up part
     of the wait for the next failure, which is why the exponential's textbook bound then takes 2r + 2 degrees of freedom
     for 2r. So the survivors share part of an imagined failure. The data do not tell which kind of test it was, so the
-    wider of the two bounds is taken. Survivors that were never at risk have not waited for anything, and get none of it.
+    wider of the two bounds is taken. Survivors that were never at risk have waited for nothing, and get none of it.
     """
     data = fit.likelihood
     intact = np.where(data.broken == 0, data.survived, 0)

@@ -20,8 +20,9 @@ from analysis.limit.life_scatter import Failures
 from analysis.limit.posterior import CHUNK, Guess, Tally, as_campaigns
 from analysis.limit.trials import Floats
 
-BOUND_WIDENING = 1.36
-"""Bounds trust the guessed deviation less than the estimate does: their prior of its logarithm is this much wider."""
+BOUND_WIDENING = 1.36, 2.0
+"""Bounds trust the guessed deviation less than the estimate does. Their prior of its logarithm is this much wider:
+without lives, and with many lives to take its place."""
 MISSES, SD_FACTORS = (3.0, 4.5), (1.0, 1.7)
 """Where the guessed limit missed by this many guessed deviations, bounds also allow for this much more scatter."""
 REFUTED = 4.0
@@ -195,7 +196,7 @@ def _summaries(tally: Tally, z: float, confidence: float, failures: Failures | N
     if failures is None:
         found = np.full((6, len(tally.bags)), math.nan)
         for bags, grid, weights in tally.posteriors():
-            found[:, bags] = _summary(grid, weights, tally.guess, z, confidence, np.zeros((1, ROWS)))
+            found[:, bags] = _summary(grid, weights, tally.guess, z, confidence, np.zeros((1, ROWS)), np.zeros(1))
         return found[:, tally.bag_of_campaign]
     found = np.full((6, len(tally.bag_of_campaign)), math.nan)
     for bags, grid, weights in tally.posteriors():
@@ -205,19 +206,23 @@ def _summaries(tally: Tally, z: float, confidence: float, failures: Failures | N
         for campaigns in np.array_split(members, 1 + len(members) // CHUNK):
             own = weights[place[tally.bag_of_campaign[campaigns]]]
             means = np.einsum("brc,rc->br", own, grid.strength(0)) / own.sum(axis=2)
-            evidence = failures[campaigns].log_evidence(tally.guess, means, grid.sd)
-            found[:, campaigns] = _summary(grid, own, tally.guess, z, confidence, evidence)
+            lives = failures[campaigns]
+            evidence = lives.log_evidence(tally.guess, means, grid.sd)
+            found[:, campaigns] = _summary(grid, own, tally.guess, z, confidence, evidence, lives.say)
     return found
 
 
-def _summary(grid: Grid, weights: Floats, guess: Guess, z: float, confidence: float, evidence: Floats) -> Floats:
-    """`evidence` is ln of a further likelihood of each row's deviation."""
+def _summary(
+    grid: Grid, weights: Floats, guess: Guess, z: float, confidence: float, evidence: Floats, say: Floats
+) -> Floats:
+    """`evidence` is ln of the lives' likelihood of each row's deviation, and `say` how far they replace the guess."""
     risk, (mean_scale, sd_scale) = 1 - confidence, guess.scales
     deviates, shares = np.array([(z, 0.5), (z, risk), (z, risk), (z, confidence), (z, confidence), (0, 0.5)]).T
     miss = np.abs(weights.reshape(len(weights), -1) @ grid.strength(0).ravel()) * MEAN_SCALE / mean_scale
     usual = log_prior_sd(grid.ln_sd, sd_scale)
-    wide = log_prior_sd(grid.ln_sd, BOUND_WIDENING * sd_scale)
-    raised = log_prior_sd(grid.ln_sd - np.log(np.interp(miss, MISSES, SD_FACTORS))[:, None], BOUND_WIDENING * sd_scale)
+    wider = sd_scale * np.interp(say, (0, 1), BOUND_WIDENING)[:, None]
+    wide = log_prior_sd(grid.ln_sd, wider)
+    raised = log_prior_sd(grid.ln_sd - np.log(np.interp(miss, MISSES, SD_FACTORS))[:, None], wider)
     priors = np.stack(np.broadcast_arrays(usual, wide, raised, wide, raised, usual), axis=1)
     q = _quantiles(grid, weights, deviates, np.exp(priors - usual + evidence[:, None]), shares)
     rows = weights.sum(axis=2)

@@ -27,7 +27,7 @@ LEAST_VARIANCE = 0.5
 """In squared node spacings. Sums over a smooth peak of this width equal its integral to about 1e-4."""
 
 
-def log_prior_sd(ln_sd: Floats, scale: float = LN_SD_SCALE) -> Floats:
+def log_prior_sd(ln_sd: Floats, scale: Floats | float = LN_SD_SCALE) -> Floats:
     return -LN_SD_TAIL * np.hypot(LN_SD_TAIL * scale**2, ln_sd)
 
 

@@ -25,6 +25,8 @@ UNRELATED = 0.2
 """The prior chance that lives do not depend on the specimen's strength."""
 MOST_ODDS = 100
 """The model is rough, so lives never favour one deviation over another by more than this."""
+MOST_COMFORT = 3
+"""Nor do they speak by more than this against a deviation above the guess: that error would be the unsafe one."""
 MOST_LIVES = 32
 
 
@@ -60,8 +62,13 @@ class Failures:
     def __getitem__(self, campaigns: NDArray[np.intp]) -> "Failures":
         return Failures(*(column[campaigns] for column in vars(self).values()))
 
+    @property
+    def say(self) -> Floats:
+        """How far the lives can stand in for the guess: 0 with one life or none, and nearly 1 with many."""
+        return np.asarray(1 - 1 / np.maximum(self.known.sum(axis=1), 1))
+
     def log_evidence(self, guess: Guess, means: Floats, sds: Floats) -> Floats:
-        """ln likelihood of the lives, by campaign and deviation. `means` is the mean that goes with each, standardised."""
+        """ln likelihood of the lives, by campaign and deviation. `means` has the mean that goes with each."""
         stress = np.where(self.known, self.stress, guess.limit)[:, None]
         centre, sd = means[..., None] + sds[:, None] * self.shift[:, None], sds[:, None] * self.spread[:, None]
         # The moments of a strength that is known to lie below its level.
@@ -75,7 +82,9 @@ class Failures:
         )
         unrelated = self._log_marginal(np.log(stress / guess.limit), np.zeros_like(stress))
         log = np.logaddexp(np.log1p(-UNRELATED) + related, np.log(UNRELATED) + unrelated)
-        return np.asarray(np.logaddexp(log - log.max(axis=1, keepdims=True), -np.log(MOST_ODDS)))
+        log = np.logaddexp(log - log.max(axis=1, keepdims=True), -np.log(MOST_ODDS))
+        at_guess = log @ [np.interp(1, sds, unit) for unit in np.eye(len(sds))]
+        return np.where(sds > 1, np.maximum(log, at_guess[:, None] - np.log(MOST_COMFORT)), log)
 
     def _log_marginal(self, depth: Floats, depth_sd: Floats) -> Floats:
         """Of ln N = a − k (depth ± depth_sd) ± noise, over a flat prior of a and the nodes of k and the noise."""
