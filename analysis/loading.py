@@ -29,8 +29,13 @@ class Cycle:
         return max(abs(self.maximum), abs(self.minimum))
 
 
-def load_cycle(level: float, convention: Convention | str, stress_ratio: float) -> Cycle:
-    """The cycle whose amplitude, maximum or range is `level`, at R = minimum/maximum."""
+def load_cycle(level: float, convention: Convention | str, stress_ratio: float, *, mean: float | None = None) -> Cycle:
+    """The cycle whose amplitude, maximum or range is `level`: at R = minimum/maximum, or else about a given `mean`."""
+    if mean is not None:
+        if convention not in ("amplitude", "range"):
+            raise InputError("At a constant mean, give the levels as amplitudes or ranges.", field="convention")
+        amplitude = level if convention == "amplitude" else level / 2
+        return Cycle(mean + amplitude, mean - amplitude)
     if stress_ratio == 1:
         raise InputError("At R = 1 the load does not cycle.", field="stress_ratio")
     if convention == "maximum":

@@ -9,6 +9,13 @@ ACTIONS = {
     "Runs": {
         "run.started": "Test started as advised",
         "run.started_off_advice": "Test started off the advised level",
+        "run.retested": "Run-out tested again",
+        "run.paused": "Test paused",
+        "run.resumed": "Test resumed",
+        "run.inspected": "Specimen inspected",
+        "run.count_corrected": "Pause or inspection corrected",
+        "run.corrected": "Specimen, rig or start time corrected",
+        "run.cancelled": "Start taken back",
         "campaign.prepared": "Preparation checklist confirmed",
     },
     "Campaigns and plans": {
@@ -46,6 +53,8 @@ ACTIONS = {
         "design.changed": "Specimen design changed",
         "specimens.registered": "Specimens registered",
         "specimen.changed": "Specimen changed",
+        "specimen.measured": "Specimen measured",
+        "fractures.changed": "Lists of places, origins and modes changed",
         "specimen.scrapped": "Specimen scrapped",
     },
     "Studies": {

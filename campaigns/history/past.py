@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from analysis import Observation, Outcome
+from analysis import Observation
 from campaigns.history.checking import Records, Values
 from campaigns.history.reading import as_record
 from campaigns.models import Campaign
+from campaigns.models.observing import as_counted, observe
 
 
 @dataclass
@@ -37,24 +38,9 @@ class PastCampaign:
 
     @cached_property
     def observations(self) -> list[Observation]:
-        return [_observation(result, self.runs[result["run"]]) for result in self.results.values()]
+        each = (observe(self.runs[result["run"]] | result) for result in self.results.values())
+        return as_counted(self.campaign.kind, each)
 
     @property
     def running_levels(self) -> list[float]:
         return [run["stress"] or 0 for run in self.runs.values() if run["is_open"]]
-
-
-def _observation(result: Values, run: Values) -> Observation:
-    return Observation(
-        stress=_level(result["stress"]),
-        cycles=result["cycles"],
-        outcome=Outcome(result["outcome"]),
-        notches=run["notches"],
-        measured_stress=_level(result["measured_stress"]),
-        broken_notch=result["broken_notch"],
-        specimen=run["specimen_code"],
-    )
-
-
-def _level(value: float | None) -> float | None:
-    return None if value is None else float(value)

@@ -3,9 +3,11 @@
 from campaigns.models.attachments import Attachment
 from campaigns.models.campaign import Campaign, Preparation, Result, Run
 from campaigns.models.events import Chain, Event
+from campaigns.models.fractures import FractureLists
 from campaigns.models.jobs import Evaluation, Job, Study
 from campaigns.models.people import Role, Token, User
 from campaigns.models.rigs import Calibration, LoadCheck, Rig
+from campaigns.models.run_events import RunEvent
 from campaigns.models.signoff import Letterhead, Signature
 from campaigns.models.specimens import Design, Material, Specimen
 
@@ -17,6 +19,7 @@ __all__ = [
     "Design",
     "Evaluation",
     "Event",
+    "FractureLists",
     "Job",
     "Letterhead",
     "LoadCheck",
@@ -26,6 +29,7 @@ __all__ = [
     "Rig",
     "Role",
     "Run",
+    "RunEvent",
     "Signature",
     "Specimen",
     "Study",

@@ -1,10 +1,12 @@
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.urls import reverse
 
-from analysis import Observation, Outcome
+from analysis import Observation
+from analysis.loading import Cycle, load_cycle
 from campaigns.models.base import LARGEST, AppendOnly, Recorded, finite, optional_quantity, positive, rules_version
+from campaigns.models.observing import OF_RESULT, OF_RUN, as_counted, observe
 from campaigns.models.people import User
 from campaigns.models.rigs import Calibration, Rig
 from campaigns.models.specimens import Design, Material, Specimen
@@ -72,6 +74,11 @@ class Campaign(Recorded):
         default=-1,
         validators=[finite, MinValueValidator(-100), MaxValueValidator(100)],
     )
+    mean_stress = optional_quantity(
+        "constant mean stress, MPa",
+        "Instead of R, where the mean load stays the same at every level, as for bolts and springs.",
+        validators=[finite],
+    )
     unit = models.CharField(max_length=16, default="MPa")
     probability = optional_quantity("failure probability of the design value")
     confidence = models.FloatField("confidence of its lower bound", default=0.9, validators=[positive])
@@ -80,6 +87,17 @@ class Campaign(Recorded):
         "levels are root stress over Y_ST",
         default=False,
         help_text="Normally a level is the local root stress. Tick this if yours are on the scale of σ_Flim.",
+    )
+    running_gear_factor = optional_quantity(
+        "factor to running gears",
+        "For teeth on a pulsator: the strength of running gears over the pulsator's. 0.9 is usual.",
+        validators=[positive, MinValueValidator(0.5), MaxValueValidator(1)],
+    )
+    failure_mode = models.CharField(
+        "failures that are evaluated",
+        max_length=80,
+        blank=True,
+        help_text="One place, origin or mode, such as “origin: Surface”. Other failures are then censored.",
     )
     seed = models.PositiveIntegerField()
     rules = rules_version()
@@ -108,20 +126,23 @@ class Campaign(Recorded):
     def is_running(self) -> bool:
         return self.status == self.Status.RUNNING
 
+    def cycle(self, level: float) -> Cycle:
+        """The stress cycle that a level stands for. A static test's rises from zero."""
+        return load_cycle(level, self.convention, self.stress_ratio or 0, mean=self.mean_stress)
+
+    def tests(self) -> "models.QuerySet[Run]":
+        """Its runs, without the starts that were taken back."""
+        return self.runs.filter(cancel_reason="")
+
     def current_results(self) -> "models.QuerySet[Result]":
         """The results that no correction has superseded, in test order."""
         return self.results.filter(superseded_by=None).select_related("run").order_by("run__number")
 
     def observations(self, *, without: "Run | None" = None) -> list[Observation]:
-        """Each current result's `observation`, read without making its record, which is many times quicker."""
+        """What advice and fits see of each current result, read without making its record, which is much quicker."""
         results = self.current_results().exclude(run=without) if without else self.current_results()
-        rows = results.values_list(
-            "stress", "cycles", "outcome", "run__notches", "measured_stress", "broken_notch", "run__specimen_code"
-        )
-        return [
-            Observation(stress, cycles, Outcome(outcome), notches, measured, broken, code)
-            for stress, cycles, outcome, notches, measured, broken, code in rows
-        ]
+        rows = results.values(*OF_RESULT, **{name: F(f"run__{name}") for name in OF_RUN})
+        return as_counted(self.kind, map(observe, rows))
 
 
 class Preparation(Recorded, AppendOnly):
@@ -141,7 +162,11 @@ class Preparation(Recorded, AppendOnly):
 
 
 class Run(Recorded):
-    """One specimen on one rig at one level. An imported run has a code but no specimen, rig or start time."""
+    """One specimen at one level. An imported run has a code but no specimen, rig or start time.
+
+    `rig`, `calibration` and `setting` are the latest; `run_events.stints` tells of earlier ones. A paused run is still
+    open, and keeps its `station` unless the specimen was taken off. A start that was taken back has no result.
+    """
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="runs")
     number = models.PositiveIntegerField()
@@ -149,14 +174,18 @@ class Run(Recorded):
     specimen_code = models.CharField(max_length=200, blank=True)
     notches = models.PositiveSmallIntegerField(default=1)
     rig = models.ForeignKey(Rig, models.PROTECT, null=True, blank=True, related_name="runs")
-    station = models.PositiveSmallIntegerField(default=1)
+    station = models.PositiveSmallIntegerField(default=1, null=True, blank=True)
     calibration = models.ForeignKey(Calibration, models.PROTECT, null=True, blank=True, related_name="runs")
     stress = optional_quantity("level")
     setting = models.JSONField(null=True, blank=True)
+    dimensions = models.JSONField("dimensions as measured, mm", default=dict, blank=True)
+    retested = models.BooleanField("the specimen had run out before", default=False)
     advice = models.JSONField(null=True, blank=True)
     deviation_reason = models.CharField(max_length=1000, blank=True)
     warnings = models.JSONField(default=list, blank=True, help_text="What was wrong with the rig at the start.")
     is_open = models.BooleanField(default=True)
+    paused = models.BooleanField(default=False)
+    cancel_reason = models.CharField("taken back because", max_length=1000, blank=True)
     exclusive = models.BooleanField(default=False, help_text="The next level depends on this run's result.")
     started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     started_at = models.DateTimeField(null=True, blank=True)
@@ -195,6 +224,18 @@ class Result(Recorded, AppendOnly):
     stress = optional_quantity("level", "The nominal level; in a static test, the strength.")
     measured_stress = optional_quantity("measured stress")
     cycles = models.PositiveBigIntegerField(null=True, blank=True, validators=_COUNT)
+    intact_cycles = models.PositiveBigIntegerField(
+        "last seen intact at, cycles",
+        null=True,
+        blank=True,
+        validators=_COUNT,
+        help_text="For a crack first seen at an inspection: the count at the one before, or 0.",
+    )
+    survived_stress = optional_quantity("level survived before", "Of an imported step test.")
+    breaking_load = optional_quantity("breaking load", "Of a static test, in the rig's unit; it gives the strength.")
+    place = models.CharField("place of the failure", max_length=60, blank=True)
+    origin = models.CharField("origin of the crack", max_length=60, blank=True)
+    mode = models.CharField("failure mode", max_length=60, blank=True)
     broken_notch = models.PositiveSmallIntegerField(null=True, blank=True)
     pitting_percent = optional_quantity("pitting of the pair's active flanks, %", validators=_PERCENT)
     tooth_pitting_percent = optional_quantity("pitting of the worst tooth, %", validators=_PERCENT)
@@ -217,12 +258,5 @@ class Result(Recorded, AppendOnly):
         return f"Result of {self.run}"
 
     def observation(self) -> Observation:
-        return Observation(
-            stress=self.stress,
-            cycles=self.cycles,
-            outcome=Outcome(self.outcome),
-            notches=self.run.notches,
-            measured_stress=self.measured_stress,
-            broken_notch=self.broken_notch,
-            specimen=self.run.specimen_code,
-        )
+        """By itself. The steps of a step test make sense only together, in `Campaign.observations`."""
+        return observe(vars(self.run) | vars(self))

@@ -47,6 +47,7 @@ class Design(Recorded):
         TWO_V = "2v", "Bar with two V-notches (2V)"
         NOTCHED = "notched", "Bar with more notches"
         GEAR_PAIR = "gear_pair", "Gear pair"
+        GEAR_TOOTH = "gear_tooth", "Gear tooth on a pulsator"
         OTHER = "other", "Other"
 
     class Loading(models.TextChoices):
@@ -64,6 +65,10 @@ class Design(Recorded):
     diameter = optional_quantity("net diameter, mm", "Of a round bar, at the root of the notch if it has one.")
     area = optional_quantity("net section, mm²", "Instead of the diameter, for other shapes.")
     section_modulus = optional_quantity("section modulus, mm³", "Instead of the diameter, for other shapes.")
+    tolerance = optional_quantity(
+        "tolerance, mm", "A measured diameter, width or thickness further off is questioned. Leave empty for 1 %."
+    )
+    thickness = optional_quantity("thickness, mm", "Of a flat bar; its width then follows from the section.")
     factor = optional_quantity("setting per MPa", "From a strain-gauge calibration or a finite-element model.")
     factor_unit = models.CharField("unit of that setting", max_length=8, choices=Unit, blank=True)
 
@@ -96,6 +101,10 @@ class Design(Recorded):
     def is_gear(self) -> bool:
         return self.kind == self.Kind.GEAR_PAIR
 
+    @property
+    def is_tooth(self) -> bool:
+        return self.kind == self.Kind.GEAR_TOOTH
+
 
 class Specimen(Recorded):
     UNRECORDED = ("state",)
@@ -112,6 +121,9 @@ class Specimen(Recorded):
     batch = models.CharField(max_length=100, blank=True)
     pinion = models.CharField(max_length=70, blank=True)
     wheel = models.CharField(max_length=70, blank=True)
+    diameter = optional_quantity("measured diameter, mm", "Net, at the root of the notch if it has one.")
+    width = optional_quantity("measured width, mm")
+    thickness = optional_quantity("measured thickness, mm")
     note = models.CharField(max_length=500, blank=True)
     scrap_reason = models.CharField(max_length=1000, blank=True)
     state = models.CharField(max_length=16, choices=State, default=State.AVAILABLE)
@@ -125,7 +137,13 @@ class Specimen(Recorded):
     def get_absolute_url(self) -> str:
         return reverse("specimen", args=[self.pk])
 
+    @property
+    def dimensions(self) -> dict[str, float]:
+        """Those that were measured."""
+        return {name: value for name in DIMENSIONS if (value := getattr(self, name))}
 
+
+DIMENSIONS = ("diameter", "width", "thickness")
 MATERIAL_FIELDS = ("grade", "heat", "treatment", "tensile_strength", "yield_strength", "quality")
 NOTCH_FIELDS = ("alpha", "gradient", "slip_layer")
 GEAR_FIELDS = (

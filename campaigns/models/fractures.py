@@ -1,0 +1,41 @@
+from django.db import models
+
+from campaigns.models.base import Recorded
+
+ASPECTS = {"place": "places", "origin": "origins", "mode": "modes"}
+"""A result's field, and the list that it is chosen from."""
+
+
+def usual_places() -> list[str]:
+    return ["Gauge", "Notch", "Grip", "Weld toe", "Tooth"]
+
+
+def usual_origins() -> list[str]:
+    return ["Surface", "Interior", "Inclusion", "Pore"]
+
+
+def usual_modes() -> list[str]:
+    return ["Fatigue crack", "Fretting", "Overload", "Buckling"]
+
+
+def usual_invalid_places() -> list[str]:
+    return ["Grip"]
+
+
+class FractureLists(Recorded):
+    """The lab's words for where and how a specimen broke: one row, once they were edited. Results keep their own."""
+
+    places = models.JSONField(default=usual_places, blank=True)
+    origins = models.JSONField(default=usual_origins, blank=True)
+    modes = models.JSONField(default=usual_modes, blank=True)
+    invalid_places = models.JSONField("places that propose invalid", default=usual_invalid_places, blank=True)
+
+    class Meta:
+        verbose_name = verbose_name_plural = "fracture lists"
+
+    def __str__(self) -> str:
+        return "Places, origins and modes of failure"
+
+    @classmethod
+    def current(cls) -> "FractureLists":
+        return cls.objects.first() or cls()

@@ -1,0 +1,53 @@
+"""From a campaign's results, as the database or the history holds them, to what advice and fits see."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from analysis import Observation, Outcome
+
+STEP_TEST = "step"
+"""The kind of campaign that raises each specimen after every run-out, until it breaks."""
+
+OF_RESULT = ("stress", "cycles", "outcome", "measured_stress", "broken_notch", "intact_cycles", "survived_stress")
+OF_RUN = ("notches", "specimen_code", "retested")
+
+
+def observe(values: Mapping[str, Any]) -> Observation:
+    """One result, from its own values and its run's. The history of release 1.0.0 lacks the later ones."""
+    intact = values.get("intact_cycles") if values["outcome"] == Outcome.FAILURE else None
+    return Observation(
+        stress=_level(values["stress"]),
+        cycles=values["cycles"],
+        outcome=Outcome(values["outcome"]),
+        notches=values["notches"],
+        measured_stress=_level(values["measured_stress"]),
+        broken_notch=values["broken_notch"],
+        specimen=values["specimen_code"],
+        intact_cycles=None if intact is None else max(intact, 1),  # Lives are fitted on a logarithmic scale.
+        retested=values.get("retested", False),
+        survived_stress=_level(values.get("survived_stress")),
+    )
+
+
+def as_counted(kind: str, observations: Iterable[Observation]) -> list[Observation]:
+    """One for each result, in test order. Of a specimen's tests only one counts: the first, or a step test's last."""
+    found = list(observations)
+    if kind != STEP_TEST:
+        return found
+    counting: dict[str, int] = {}
+    for place, step in enumerate(found):
+        if step.outcome not in (Outcome.FAILURE, Outcome.RUNOUT):
+            continue
+        if step.retested and step.specimen in counting:
+            before = found[counting[step.specimen]]
+            found[counting[step.specimen]] = replace(before, retested=True)
+            survived = before.stress if step.failed and (before.stress or 0) < (step.stress or 0) else None
+            found[place] = replace(step, retested=False, survived_stress=survived)
+        if not found[place].retested:
+            counting[step.specimen] = place
+    return found
+
+
+def _level(value: float | None) -> float | None:
+    return None if value is None else float(value)

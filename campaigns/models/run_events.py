@@ -1,0 +1,88 @@
+"""What happens between a run's start and its result."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.core.validators import MaxValueValidator
+from django.db import models
+
+from campaigns.models.base import LARGEST, Recorded
+from campaigns.models.campaign import Campaign, Run
+from campaigns.models.people import User
+from campaigns.models.rigs import Calibration, Rig
+
+
+class RunEvent(Recorded):
+    """A pause, a resumption, or an inspection that did not end the test. `rig` is where the specimen then was."""
+
+    class Kind(models.TextChoices):
+        PAUSE = "pause", "Paused"
+        RESUME = "resume", "Resumed"
+        INSPECTION = "inspection", "Inspected"
+
+    campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="run_events")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="events")
+    kind = models.CharField(max_length=16, choices=Kind)
+    cycles = models.PositiveBigIntegerField(
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(int(LARGEST))],
+        help_text="All of the test's cycles so far, whatever the counter shows. A resumption has none.",
+    )
+    counter_restarted = models.BooleanField("the counter restarted at zero", default=False)
+    crack = models.BooleanField("a crack was seen", default=False)
+    reason = models.CharField("reason or note", max_length=1000, blank=True)
+    rig = models.ForeignKey(Rig, models.PROTECT, related_name="run_events")
+    calibration = models.ForeignKey(Calibration, models.PROTECT, null=True, blank=True, related_name="+")
+    at = models.DateTimeField("time")
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    recorded_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["pk"]
+        verbose_name = "pause or inspection"
+
+    def __str__(self) -> str:
+        return f"{self.run}, {self.get_kind_display().lower()}"
+
+
+@dataclass(frozen=True)
+class Stint:
+    """A stretch of a run without a pause. It has no end while it runs; `cycles_before` is the count at its start."""
+
+    rig: Rig
+    calibration: Calibration | None
+    started_at: datetime
+    ended_at: datetime | None
+    cycles_before: int
+
+
+def stints(run: Run, ended_at: datetime | None = None) -> list[Stint]:
+    """Where and when it ran; none for an imported run. `ended_at` is its result's. Prefetch `events` for many runs."""
+    found, since, cycles = [], run.started_at, 0
+    for event in run.events.all():
+        if event.kind == RunEvent.Kind.PAUSE and since:
+            found.append(Stint(event.rig, event.calibration, since, event.at, cycles))
+            since, cycles = None, event.cycles or 0
+        elif event.kind == RunEvent.Kind.RESUME:
+            since = event.at
+    return [*found, Stint(run.rig, run.calibration, since, ended_at, cycles)] if since and run.rig else found
+
+
+def cycles_so_far(run: Run) -> int:
+    """The count at its last pause or inspection."""
+    return max((event.cycles or 0 for event in run.events.all()), default=0)
+
+
+def counter_offset(run: Run) -> int:
+    """The cycles that the rig's counter does not show, since it restarted at zero."""
+    offset = cycles = 0
+    for event in run.events.all():
+        cycles = max(cycles, event.cycles or 0)
+        offset = cycles if event.counter_restarted else offset
+    return offset
+
+
+def last_inspected_at(run: Run) -> int:
+    """The last count at which an inspection found that it had not failed; zero without one."""
+    return max((e.cycles or 0 for e in run.events.all() if e.kind == RunEvent.Kind.INSPECTION), default=0)
