@@ -23,6 +23,7 @@ from analysis.observations import Observation
 from analysis.planning.material import Floats, Truth
 from analysis.planning.simulation import Campaigns
 from analysis.procedures import Adaptive, FixedLevels, FullGear, LifeTest, Procedure, Staircase, StandardGear
+from analysis.procedures.bracket import bracket_of
 
 SIGNIFICANCE = 0.05
 """The standard gear method gives a strength only if its line falls significantly, at this one-sided level."""
@@ -92,7 +93,7 @@ def _limit(plan: Staircase | Adaptive, log: Campaigns, probability: float, confi
         )
     else:
         sd = plan.expected_sd or plan.step or plan.first * math.log(plan.ratio or 1)
-        guess = Guess(limit=plan.first, sd=sd, log_scale=plan.ratio is not None)
+        guess = Guess(limit=plan.expected_limit or plan.first, sd=sd, log_scale=plan.ratio is not None)
         found = estimate_strengths(log.stress, log.broke, guess, probability=probability, confidence=confidence)
     return found.stress, np.where(found.lower_bound > 0, found.lower_bound, np.nan)
 
@@ -119,6 +120,9 @@ def _design_strength(log: Campaigns, question: Question) -> tuple[Floats, Floats
 def _standard_gear(
     results: list[Observation], runout_cycles: float | None, cycles: float, probability: float, confidence: float
 ) -> tuple[float, float]:
+    if bracket := bracket_of(results):
+        median = bracket.median(results, confidence)
+        return median.stress, median.lower_bound
     line = fit_least_squares(results, runout_cycles=runout_cycles)
     if line.slope_p is not None and line.slope_p / 2 > SIGNIFICANCE:
         raise NotEstimable("The failures do not show that life falls as the stress rises.")

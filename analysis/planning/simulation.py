@@ -1,5 +1,6 @@
 """Many campaigns of one plan, run against an assumed material. Every level comes from the live procedure's own code."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from analysis.errors import InputError
 from analysis.observations import Observation, Outcome
 from analysis.planning.material import Floats, Truth
 from analysis.procedures import Adaptive, FixedLevels, FullGear, LifeTest, Procedure, Staircase, StandardGear
+from analysis.procedures.base import CERTAIN_AFTER
 
 
 @dataclass(frozen=True)
@@ -60,15 +62,23 @@ def simulate(plan: Procedure, truth: Truth, deviates: Floats) -> Campaigns:
     match plan:
         case Staircase():
             _staircase(plan, rig)
+            _one_by_one(plan, rig, _at_dead_end(rig.log))
         case Adaptive():
             _adaptive(plan, rig)
+            _one_by_one(plan, rig, _at_dead_end(rig.log))
         case StandardGear():
-            _one_by_one(plan, rig)
+            _one_by_one(plan, rig, range(len(deviates)))
         case FixedLevels() | FullGear() | LifeTest():
             _planned_levels(plan, rig)
         case _:
             raise InputError(f"A {type(plan).__name__} cannot be rehearsed.", field="plan")
     return rig.log
+
+
+def _at_dead_end(log: Campaigns) -> NDArray[np.intp]:
+    """The campaigns that stayed at one level while all their outcomes were alike, which a plan may end early."""
+    alike = np.cumprod(log.broke == log.broke[:, :1], axis=1)[:, 1:]
+    return np.flatnonzero((alike * (log.stress[:, 1:] == log.stress[:, :-1])).any(axis=1))
 
 
 def _staircase(plan: Staircase, rig: _Rig) -> None:
@@ -96,20 +106,27 @@ def _adaptive(plan: Adaptive, rig: _Rig) -> None:
         rig.run(levels, test=test, campaigns=going)
 
 
-def _one_by_one(plan: Procedure, rig: _Rig) -> None:
-    histories: list[list[Observation]] = [[] for _ in rig.limits]
-    for test in range(rig.limits.shape[1]):
-        rig.run(np.array([plan.advise(history).stress for history in histories]), test=test)
-        for campaign, history in enumerate(histories):
+def _one_by_one(plan: Procedure, rig: _Rig, campaigns: Iterable[int]) -> None:
+    """Run these campaigns from their start, asking the plan before every test."""
+    for campaign in campaigns:
+        rig.log.stress[campaign], rig.log.cycles[campaign], rig.log.broke[campaign] = np.nan, 0, False
+        history: list[Observation] = []
+        for test in range(rig.limits.shape[1]):
+            if (level := plan.advise(history).stress) is None:
+                break
+            rig.run(level, test=test, campaigns=np.array([campaign]))
             history.append(rig.log.observation(campaign, test))
 
 
 def _planned_levels(plan: FixedLevels | FullGear | LifeTest, rig: _Rig) -> None:
     # These plans' levels do not depend on the outcomes, so one dry run gives the order for all campaigns.
+    usual = Outcome.FAILURE if isinstance(plan, FixedLevels) else Outcome.RUNOUT
     dry_run: list[Observation] = []
     while (level := plan.advise(dry_run).stress) is not None:
-        dry_run.append(Observation(level, plan.runout_cycles, Outcome.RUNOUT))
+        dry_run.append(Observation(level, plan.runout_cycles, usual))
     rig.run(np.array([test.stress for test in dry_run]), test=slice(None))
+    if isinstance(plan, FixedLevels):  # But so many run-outs can make it leave a level.
+        _one_by_one(plan, rig, np.flatnonzero((~rig.log.broke).sum(axis=1) >= CERTAIN_AFTER))
     if isinstance(plan, LifeTest) and plan.stop == "failures" and plan.stop_failures:
         log = rig.log
         end = np.sort(log.cycles, axis=1)[:, [plan.stop_failures - 1]]

@@ -8,15 +8,18 @@ from dataclasses import dataclass, replace
 from analysis.errors import InputError, require_positive
 from analysis.observations import Observation, Outcome, broke_or_survived
 from analysis.procedures.advice import Advice
-from analysis.wording import GROUP, count, exact
+from analysis.wording import GROUP, count, exact, number
 
 MOST_SPECIMENS = 10_000
+CERTAIN_AFTER = 4
+"""After this many like outcomes, and none of the other kind, one more is taken to be all but certain."""
 _HIGHEST_STRESS = 1e15
 _NOISE = 1e-9
 
 
 def mpa(stress: float) -> str:
-    return f"{exact(stress)}{GROUP}MPa"
+    """With all the digits of a level that was typed or set, and four of one that was worked out."""
+    return f"{exact(stress) if _is_round(stress) else number(stress)}{GROUP}MPa"
 
 
 def require_count(least: int = 1, **values: int | None) -> None:
@@ -48,7 +51,8 @@ def _require_plausible(**stresses: float | None) -> None:
 class Procedure(ABC):
     """A plan that chooses each next level. Its advice depends on nothing but its fields and the results.
 
-    Levels are multiples of `resolution` and lie between `min_stress` and `max_stress`, all in MPa.
+    Levels are multiples of `resolution` and lie between `min_stress` and `max_stress`, all in MPa. A rig's
+    resolution in MPa is seldom a round number; its multiples then keep only the digits that tell them apart.
 
     A new procedure gives `planned` and `_choose`. It may also override `_is_finished`, `_conclusion` and `_warnings`.
     """
@@ -97,7 +101,7 @@ class Procedure(ABC):
             return lowest, highest
         first = max(math.ceil(lowest / self.resolution - _NOISE), 1)
         last = math.floor(highest / self.resolution + _NOISE)
-        return _tidy(first * self.resolution), _tidy(last * self.resolution)
+        return self._rounded(first * self.resolution), self._rounded(last * self.resolution)
 
     def one_at_a_time(self, observations: Sequence[Observation]) -> bool:
         """Whether, after these results, a run must end before the next can start."""
@@ -127,11 +131,33 @@ class Procedure(ABC):
         if running and self.one_at_a_time(observations):
             return Advice(None, f"This plan runs one test at a time. Wait for {_open_runs(running)} to end.", "wait")
         advice = self._choose(observations, running)
+        if dead_end := self._dead_end(results, advice.stress):
+            if running:
+                return Advice(None, f"{dead_end} Wait for {_open_runs(running)} to end.", "wait")
+            remedy = "The plan cannot reach its aim. To go on, a manager amends its levels or their bounds."
+            reason = f"{dead_end} The tests end here, which saves the other specimens."
+            return Advice(None, reason, "complete", (*advice.warnings, remedy))
         return replace(advice, reason=self._note_on_last(observations) + advice.reason)
 
     @abstractmethod
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
         """The next test. Only called when the plan is unfinished and a run may start."""
+
+    def _dead_end(self, results: Sequence[Observation], level: float | None) -> str:
+        """Why another test at `level` would teach nothing, where the plan has no better level left."""
+        there = [result for result in results if result.stress == level]
+        if level is None or len(there) < CERTAIN_AFTER or len({result.failed for result in results}) > 1:
+            return ""
+        broke = there[0].failed
+        if not self._is_last_resort(level, broke=broke):
+            return ""
+        fate, end, other = ("broke", "lowest", "run out") if broke else ("ran out", "highest", "broken")
+        return f"{len(there)} specimens {fate} at {mpa(level)}, the plan's {end} level, and none has {other}."
+
+    def _is_last_resort(self, level: float, *, broke: bool) -> bool:
+        """Whether the plan needs the other outcome, and can go no further than this level to find it."""
+        lowest, highest = self.stress_range
+        return level <= lowest if broke else level >= highest
 
     def _is_finished(self, results: Sequence[Observation]) -> bool:
         return self.planned is not None and len(results) >= self.planned
@@ -157,6 +183,8 @@ class Procedure(ABC):
         stress = min(stress, 2 * _HIGHEST_STRESS)
         if self.resolution:
             stress = math.floor(stress / self.resolution + 0.5 + _NOISE) * self.resolution
+            if not _is_round(self.resolution):
+                stress = round(stress, max(1 - math.floor(math.log10(self.resolution)), 1))
         return _tidy(stress)
 
     def _require_in_bounds(self, stress: float, name: str, field: str) -> None:
@@ -188,6 +216,10 @@ class Procedure(ABC):
 
 def _open_runs(running: Sequence[float]) -> str:
     return "the open run" if len(running) == 1 else f"the {len(running)} open runs"
+
+
+def _is_round(stress: float) -> bool:
+    return _tidy(stress) == float(f"{stress:.7g}")
 
 
 def _tidy(stress: float) -> float:

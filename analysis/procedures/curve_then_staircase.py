@@ -19,6 +19,8 @@ class CurveThenStaircase(LevelPlan):
     first: float
     step: float
     staircase_specimens: int
+    expected_limit: float | None = None
+    expected_sd: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -57,7 +59,7 @@ class CurveThenStaircase(LevelPlan):
                 return Advice(None, "The staircase starts when the finite-life series' open runs have ended.", "wait")
             return replace(advice, reason=f"Finite-life series. {advice.reason}")
         advice = self._staircase().advise(observations[length:], running)
-        if advice.complete:
+        if advice.complete and len(self.counted(observations[length:])) >= self.staircase_specimens:
             return replace(advice, reason=self._conclusion(self.counted(observations)))
         return replace(advice, reason=f"Staircase. {advice.reason}") if advice.status == "test" else advice
 
@@ -89,7 +91,14 @@ class CurveThenStaircase(LevelPlan):
         return FixedLevels(levels=self.levels, counts=self.counts, **self._shared())
 
     def _staircase(self) -> Staircase:
-        return Staircase(first=self.first, step=self.step, specimens=self.staircase_specimens, **self._shared())
+        return Staircase(
+            first=self.first,
+            step=self.step,
+            specimens=self.staircase_specimens,
+            expected_limit=self.expected_limit,
+            expected_sd=self.expected_sd,
+            **self._shared(),
+        )
 
     def _shared(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("runout_cycles", "resolution", "min_stress", "max_stress")}

@@ -7,9 +7,10 @@ from statistics import NormalDist
 from typing import ClassVar
 
 from analysis.errors import InputError, NotEstimable, require_positive
-from analysis.observations import Observation
+from analysis.observations import Observation, broke_or_survived
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import mpa, require_count
+from analysis.procedures.bracket import bracket_of
 from analysis.procedures.failure_line import failure_line
 from analysis.procedures.levels import MOST_LEVELS, LevelPlan, Tally
 from analysis.wording import count, number, percent
@@ -129,7 +130,10 @@ def propose_gear_levels_from(
     variation: float = USUAL_VARIATION,
     resolution: float = 1,
 ) -> tuple[float, ...]:
-    """Levels from a finished standard-method campaign: its S-N line at the run-out limit and at 10,000 cycles."""
+    """Levels from a finished standard-method campaign: its 50 % strength, and its S-N line at 10,000 cycles.
+
+    The strength is that of all results. Only where no pair ran out is it read off the line, at the run-out limit.
+    """
     require_positive(runout_cycles=runout_cycles)
     line = failure_line(observations)
     if line is None:
@@ -137,6 +141,11 @@ def propose_gear_levels_from(
     if line.slope > -1:
         raise NotEstimable("In that campaign life hardly falls as stress rises. Test a wider range of levels first.")
     strength_50, top_stress = (10 ** line.lg_stress(math.log10(life)) for life in (runout_cycles, TOP_LIFE))
+    results = broke_or_survived(observations, runout_cycles)
+    if bracket := bracket_of(results):
+        strength_50 = bracket.median(results).stress
+    if top_stress <= strength_50:
+        raise NotEstimable("That campaign's S-N line and its run-outs contradict each other. Check its records.")
     return propose_gear_levels(
         strength_50=strength_50,
         top_stress=top_stress,

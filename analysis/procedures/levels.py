@@ -68,6 +68,9 @@ class LevelPlan(Procedure):
     def planned_levels(self) -> tuple[tuple[float, int], ...]:
         return tuple(sorted(zip(map(self.settable, self.levels), self.counts, strict=True)))
 
+    def _is_last_resort(self, level: float, *, broke: bool) -> bool:
+        return False
+
     def _tallies(self, observations: Sequence[Observation], running: Sequence[float] = ()) -> list[Tally]:
         """One for each level, from the lowest."""
         plan = dict(self.planned_levels)

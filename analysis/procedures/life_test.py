@@ -7,7 +7,7 @@ from typing import Literal, get_args
 from analysis.errors import InputError, require_positive
 from analysis.observations import Observation, for_life_fits
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import Procedure, mpa, require_count
+from analysis.procedures.base import CERTAIN_AFTER, Procedure, mpa, require_count
 from analysis.wording import count, exact
 
 Stop = Literal["all", "cycles", "failures"]
@@ -76,6 +76,18 @@ class LifeTest(Procedure):
             f"{event} It is complete, with {count(logged, 'valid result')}.",
             "complete",
             (warning,) if logged < self.specimens else (),
+        )
+
+    def _is_last_resort(self, level: float, *, broke: bool) -> bool:
+        return False  # Where the test is to prove a life, run-outs are what it is for.
+
+    def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
+        results = self.counted(observations)
+        if self.stop == "cycles" or len(results) < CERTAIN_AFTER or any(result.failed for result in results):
+            return ()
+        return (
+            f"All {len(results)} specimens have run out. That shows that they last, but the distribution of life "
+            "needs failures: a higher level or a longer run-out limit.",
         )
 
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:

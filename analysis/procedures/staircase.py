@@ -7,18 +7,21 @@ from dataclasses import dataclass
 from analysis.errors import InputError, require_positive
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import Procedure, level_of, mpa, require_count
+from analysis.procedures.base import CERTAIN_AFTER, Procedure, level_of, mpa, require_count
+from analysis.procedures.bracket import bracket_of
 from analysis.wording import exact, number
 
 GOOD_STEPS_SD = (0.5, 2.0)
 FEW_SPECIMENS = 15
+LONG_RUN_IN = 6
 
 
 @dataclass(frozen=True, kw_only=True)
 class Staircase(Procedure):
     """Starts at `first`, the expected fatigue limit, and moves by a difference (`step`) or by a factor (`ratio`).
 
-    Without `specimens` it never ends. `expected_sd`, in MPa, serves only to warn of an unsuitable step.
+    Without `specimens` it never ends. `expected_limit` and `expected_sd`, in MPa, do not steer it. They are the
+    evaluation's guesses, by default the first level and the step, and tell an unsuitable step.
     """
 
     first: float
@@ -26,10 +29,12 @@ class Staircase(Procedure):
     ratio: float | None = None
     specimens: int | None = None
     expected_sd: float | None = None
+    expected_limit: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_positive(first=self.first, step=self.step, ratio=self.ratio, expected_sd=self.expected_sd)
+        require_positive(expected_limit=self.expected_limit)
         require_count(specimens=self.specimens)
         if (self.step is None) == (self.ratio is None):
             raise InputError("Give the step either as a difference in MPa or as a ratio, one of the two.", field="step")
@@ -94,6 +99,26 @@ class Staircase(Procedure):
                 "Amend the plan's bounds or its step.",
             ),
         )
+
+    def _is_last_resort(self, level: float, *, broke: bool) -> bool:
+        return self.level_after(level, broke=broke) == level
+
+    def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
+        results = self.counted(observations)
+        if len(results) >= LONG_RUN_IN and len({result.failed for result in results}) == 1:
+            return (
+                f"All {len(results)} specimens {'broke' if results[0].failed else 'ran out'}, so the fatigue limit is "
+                "further from the first level than this step was meant for. A larger step would reach it sooner.",
+            )
+        bracket = bracket_of(results)
+        if bracket and not bracket.crossed:
+            levels = [result.stress for result in results]
+            if min(levels.count(bracket.runout), levels.count(bracket.failure)) > CERTAIN_AFTER:
+                return (
+                    f"Every specimen has run out at {mpa(bracket.runout)} and broken at {mpa(bracket.failure)}. More "
+                    "of the same cannot narrow the limit or show its scatter: a manager should halve the step.",
+                )
+        return ()
 
     @property
     def _first_step(self) -> float:

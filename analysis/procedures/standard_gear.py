@@ -1,26 +1,33 @@
 """The standard gear method after Drewniak: the 50 % tooth-root endurance strength from at most 15 tests.
 
-The published rules end with test 5 and leave some cases open. Where a rule is Runout's own, the reason says so.
+The published rules end with test 5 and leave some cases open. The first step past them says so.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from analysis.errors import InputError, require_positive, require_probability
+from analysis.errors import InputError, Refusal, attempt, require_positive, require_probability
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import Procedure, level_of, mpa, require_count
-from analysis.procedures.failure_line import failure_line
+from analysis.procedures.bracket import Bracket, bracket_of
+from analysis.procedures.failure_line import FailureLine, failure_line
 from analysis.wording import exact, number
 
-OUR_RULE = " This rule is Runout's completion of the published method."
-PUBLISHED_SHORTEST_LIFE = 5e4
+OUR_RULES = " The published rules end here; this step and the later ones are Runout's completion of the method."
 USUAL_FIRST_FRACTION = (0.5, 0.6)
 USUAL_DROP = (20, 30)
 LEAST_USUAL_EXPONENT = 3
 """No sound S-N line of a gear has life falling more slowly than with this power of the stress."""
+USUAL_EXPONENT, MOST_USUAL_EXPONENT = 8, 15
+TELLING_SPAN = 1.1
+"""Failures whose levels lie closer together than this factor show their scatter, not the line's slope."""
+NARROWEST_GAP = 0.4
+"""In lg N. Lives scatter by about as much, so a narrower gap is not worth a pair."""
+SAME_LEVEL = 0.01
+IMPLAUSIBLE_CROSSING = 1.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,17 +99,21 @@ class StandardGear(Procedure):
 
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
         results = self.counted(observations)
-        rule = self._opening(results)
-        if rule is None and not self._bracket_closed(results):
-            rule = self._search(results)
-        if rule is None:
-            return self._fill_gap(observations, results)
-        return self._advice(*rule, test=len(results) + 1)
+        test = len(results) + 1
+        if published := self._opening(results):
+            return self._advice(*published, test=test)
+        bracket, line = bracket_of(results), failure_line(observations)
+        if bracket and self._is_closed(bracket):
+            stress, why = self._widen_line(results, bracket, line) or self._narrow(results, bracket)
+            why = _where(bracket) + why
+        else:
+            stress, why = self._search(results, bracket, line)
+        advice = self._advice(stress, why, test=test)
+        first_of_ours = all(self._opening(results[:done]) for done in range(len(results)))
+        return replace(advice, reason=advice.reason + OUR_RULES) if first_of_ours else advice
 
-    def _advice(self, stress: float, why: str, *warnings: str, test: int) -> Advice:
-        return self._test_at(
-            stress, f"Step {test} of the method: " + why.format(level=mpa(self._rounded(stress))), *warnings
-        )
+    def _advice(self, stress: float, why: str, *, test: int) -> Advice:
+        return self._test_at(stress, f"Step {test} of the method: " + why.format(level=mpa(self._rounded(stress))))
 
     def _opening(self, results: Sequence[Observation]) -> tuple[float, str] | None:
         """The published rules for tests 1 to 5, where one applies."""
@@ -147,92 +158,120 @@ class StandardGear(Procedure):
         life = lower.cycles or 0
         long = life > self.long_life
         factor = self.long_life_factor if long else self.short_life_factor
-        uncovered = f", and covers no life under {exact(PUBLISHED_SHORTEST_LIFE)}" * (life < PUBLISHED_SHORTEST_LIFE)
         return factor * level_of(lower), (
             f"the lower of the first two steps {_fate(lower)}, {'above' if long else 'not above'} "
-            f"{exact(self.long_life)}, so take {factor:g} of that stress, {{level}}. The published method does not say "
-            f"which of the two governs{uncovered}; this is Runout's completion."
+            f"{exact(self.long_life)}, so take {factor:g} of that stress, {{level}}."
         )
 
-    def _bracket_closed(self, results: Sequence[Observation]) -> bool:
-        runout, failure = _bracket(results)
-        if runout is None or failure is None:
-            return False
+    def _is_closed(self, bracket: Bracket) -> bool:
         # A coarse rig may have no level left between the two.
-        return failure - runout <= self.bracket_width + 1e-9 or not (
-            runout < self._rounded((runout + failure) / 2) < failure
+        return bracket.failure - bracket.runout <= self.bracket_width + 1e-9 or not (
+            bracket.runout < self._rounded(bracket.middle) < bracket.failure
         )
 
-    def _search(self, results: Sequence[Observation]) -> tuple[float, str]:
-        runout, failure = _bracket(results)
-        if runout and failure:
-            return (runout + failure) / 2, (
-                f"the highest run-out is at {mpa(runout)} and the lowest failure at {mpa(failure)}, "
-                f"so go midway, to {{level}}.{OUR_RULE}"
+    def _search(
+        self, results: Sequence[Observation], bracket: Bracket | None, line: FailureLine | None
+    ) -> tuple[float, str]:
+        if bracket:
+            return bracket.middle, (
+                f"the highest run-out is at {mpa(bracket.runout)} and the lowest failure at {mpa(bracket.failure)}, "
+                "so go midway, to {level}."
             )
-        if failure:
-            return _lower(failure, self.drop), (
-                f"nothing has run out yet, so go {mpa(self.drop)} below the lowest failure, at {mpa(failure)}, "
-                f"to {{level}}.{OUR_RULE}"
+        if not results[0].failed:
+            highest = max(map(level_of, results))
+            return self.rise_factor * highest, (
+                f"nothing has broken yet, so take {self.rise_factor:g} times the highest run-out, at {mpa(highest)}, "
+                "which is {level}."
             )
-        highest = max(map(level_of, results))
-        return self.rise_factor * highest, (
-            f"nothing has broken yet, so take {self.rise_factor:g} times the highest run-out, at {mpa(highest)}, "
-            f"which is {{level}}.{OUR_RULE}"
+        lowest = min(map(level_of, results))
+        longest = max(result.cycles or self.runout_cycles for result in results)
+        # A third of the limit, since the curve may flatten well before it; and never less than half the level.
+        aim, by_drop = self.runout_cycles / 3, _lower(lowest, self.drop)
+        along_line = lowest * max((longest / aim) ** (1 / _exponent(results, line)), 0.5)
+        if longest < self.runout_cycles / 10 and along_line < by_drop:
+            return along_line, (
+                f"nothing has run out, and the longest life is only {exact(longest)} cycles, so follow the S-N line "
+                f"towards {number(aim, 2)} cycles, to {{level}}."
+            )
+        return by_drop, (
+            f"nothing has run out yet, so go {mpa(self.drop)} below the lowest failure, at {mpa(lowest)}, to {{level}}."
         )
 
-    def _fill_gap(self, observations: Sequence[Observation], results: Sequence[Observation]) -> Advice:
+    def _widen_line(
+        self, results: Sequence[Observation], bracket: Bracket, line: FailureLine | None
+    ) -> tuple[float, str] | None:
+        """A new level above the bracket that the S-N line needs, if there is one."""
         levels = [level_of(result) for result in results]
-        test = len(results) + 1
-        line = failure_line(observations)
-        if line is None or line.slope >= 0:
-            return self._advice(
-                self.rise_factor * max(levels),
-                "the endurance strength is bracketed, but the failures do not yet give a falling S-N line, so take "
-                f"{self.rise_factor:g} times the highest level so far, which is {{level}}.{OUR_RULE}",
-                test=test,
-            )
+        ceiling = max(self.tensile_strength, *levels)
+        higher = min(self.rise_factor * max(levels), ceiling)
+
+        def is_new(stress: float) -> bool:
+            level = self.settable(stress)
+            return level > bracket.top and all(abs(level / tested - 1) > SAME_LEVEL for tested in levels)
+
+        if line is None or -line.slope < LEAST_USUAL_EXPONENT:
+            why = "The failures do not yet give a falling S-N line, so go higher, to {level}."
+            return (higher, why) if is_new(higher) and _span(results) < TELLING_SPAN**2 else None
+        for start, end in self._gaps(line):
+            middle = (start + end) / 2
+            gap = f"The S-N line has a gap from {number(10**start, 3)} to {number(10**end, 3)} cycles"
+            stress = 10 ** line.lg_stress(middle)
+            if stress > ceiling and is_new(higher):
+                return higher, f"{gap}. Its middle lies above the tensile strength, so go towards it, to {{level}}."
+            if stress <= min(ceiling, self.stress_range[1]) and is_new(stress):
+                return stress, f"{gap}, and gives its middle, {number(10**middle, 3)} cycles, at {{level}}."
+        return None
+
+    def _gaps(self, line: FailureLine) -> list[tuple[float, float]]:
+        """The ranges of lg N without a life, from the widest."""
         ends = math.log10(self.shortest_life), math.log10(self.runout_cycles)
         marks = sorted([*ends, *(life for life in line.lg_lives if ends[0] < life < ends[1])])
-        start, end = max(pairwise(marks), key=lambda gap: gap[1] - gap[0])
-        middle = (start + end) / 2
-        why = (
-            f"the endurance strength is bracketed, so fill the S-N line. Its widest gap is from {number(10**start, 3)} "
-            f"to {number(10**end, 3)} cycles"
-        )
-        # A line through a few scattered lives can be almost flat, and then points to absurd stresses.
-        lowest, highest = min(levels) / 2, max(self.tensile_strength, *levels)
-        lg_stress = line.lg_stress(middle)
-        if math.log10(lowest) <= lg_stress <= math.log10(highest):
-            why += f", and the line gives its middle, {number(10**middle, 3)} cycles, at {{level}}.{OUR_RULE}"
-            return self._advice(10**lg_stress, why, test=test)
-        upwards = lg_stress > math.log10(highest)
-        beyond = "above the tensile strength" if upwards else "far below every test"
-        flat = ["The lives so far depend little on the stress. Check the results and the rig's setting."]
-        return self._advice(
-            min(self.rise_factor * max(levels), highest) if upwards else min(levels) / self.rise_factor,
-            f"{why}, but the line reaches its middle only {beyond}, so test at the end of the range, "
-            f"at {{level}}.{OUR_RULE}",
-            *(flat if -line.slope < LEAST_USUAL_EXPONENT else []),
-            test=test,
+        gaps = [(start, end) for start, end in pairwise(marks) if end - start >= NARROWEST_GAP]
+        return sorted(gaps, key=lambda gap: gap[0] - gap[1])
+
+    def _narrow(self, results: Sequence[Observation], bracket: Bracket) -> tuple[float, str]:
+        median = attempt(bracket.median, results)
+        return bracket.middle if isinstance(median, Refusal) else median.stress, (
+            "To narrow the strength, test where the results so far give even chances of a failure, at {level}."
         )
 
     def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
         results = self.counted(observations)
-        if self._is_finished(results) and not self._bracket_closed(results):
-            return (
-                f"The tests ended before a failure and a run-out lay within {mpa(self.bracket_width)} of each other, "
-                "so they do not confirm the endurance strength. Consider more specimens.",
+        bracket, line, warnings = bracket_of(results), failure_line(observations), []
+        if bracket and bracket.runout > IMPLAUSIBLE_CROSSING * bracket.failure:
+            warnings.append(
+                f"A pair broke at {mpa(bracket.failure)}, far below the run-out at {mpa(bracket.runout)}. "
+                "That is more than scatter usually explains: check both records, and the broken tooth."
             )
-        return ()
+        if line and -line.slope < LEAST_USUAL_EXPONENT and _span(results) >= TELLING_SPAN**2:
+            warnings.append("The lives so far depend little on the stress. Check the results and the rig's setting.")
+        if self._is_finished(results) and not (bracket and self._is_closed(bracket)):
+            warnings.append(
+                f"The tests ended before a failure and a run-out lay within {mpa(self.bracket_width)} of each other, "
+                "so they do not confirm the endurance strength. Consider more specimens."
+            )
+        return tuple(warnings)
 
 
-def _bracket(results: Sequence[Observation]) -> tuple[float | None, float | None]:
-    """The highest run-out and the lowest failure."""
-    return (
-        max((level_of(result) for result in results if not result.failed), default=None),
-        min((level_of(result) for result in results if result.failed), default=None),
-    )
+def _where(bracket: Bracket) -> str:
+    if bracket.crossed:
+        return (
+            f"a pair broke at {mpa(bracket.failure)} although one ran out at {mpa(bracket.runout)}, "
+            "so the teeth's strengths scatter around there. "
+        )
+    return f"the endurance strength is bracketed between {mpa(bracket.runout)} and {mpa(bracket.failure)}. "
+
+
+def _span(results: Sequence[Observation]) -> float:
+    """The highest level of a failure over the lowest."""
+    levels = [level_of(result) for result in results if result.failed]
+    return max(levels, default=1) / min(levels, default=1)
+
+
+def _exponent(results: Sequence[Observation], line: FailureLine | None) -> float:
+    if line is None or _span(results) < TELLING_SPAN:
+        return USUAL_EXPONENT
+    return min(max(-line.slope, LEAST_USUAL_EXPONENT), MOST_USUAL_EXPONENT)
 
 
 def _lower(stress: float, drop: float) -> float:

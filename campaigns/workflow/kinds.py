@@ -1,7 +1,9 @@
 """The kinds of campaign. Each ties a procedure to its settings form and its evaluation."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from analysis import InputError, Observation, procedures
 from analysis.procedures import CurveThenStaircase, Procedure
@@ -157,9 +159,17 @@ def quantity_of(campaign: Campaign) -> str:
     return campaign.get_convention_display()
 
 
+def guesses_in(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Of a procedure's settings or an evaluation's options. A staircase's first level and step stand in for its own."""
+    limit = settings.get("expected_limit") or settings.get("first")
+    by_ratio = limit * math.log(settings["ratio"]) if limit and settings.get("ratio") else None
+    return {"expected_limit": limit, "expected_sd": settings.get("expected_sd") or settings.get("step") or by_ratio}
+
+
 def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Options:
     """How this campaign's results are evaluated."""
     plan, procedure = campaign.procedure_settings, procedure_of(campaign)
+    guesses = guesses_in(plan)
     # A rig with a coarse resolution changes the step, so then the levels themselves must tell it.
     even_steps = not plan.get("resolution")
     return Options(
@@ -169,8 +179,8 @@ def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Optio
         seed=campaign.seed,
         unit=campaign.unit,
         quantity=quantity_of(campaign),
-        expected_limit=plan.get("expected_limit") or plan.get("first"),
-        expected_sd=plan.get("expected_sd"),
+        expected_limit=guesses["expected_limit"],
+        expected_sd=guesses["expected_sd"],
         slope=plan.get("slope") if plan.get("use_lives") else None,
         knee_cycles=plan.get("knee_cycles") if plan.get("use_lives") else None,
         step=plan.get("step") if even_steps else None,

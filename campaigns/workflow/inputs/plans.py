@@ -129,6 +129,9 @@ class CurveThenStaircaseForm(FixedLevelsForm):
     )
     first = NumberField(label="First level of the staircase, MPa", help_text=_LIMIT_HELP)
     step = NumberField(label="Step, MPa", help_text="About one standard deviation of the fatigue limit.")
+    expected_sd = NumberField(
+        label="Expected standard deviation, MPa", required=False, help_text="Of the fatigue limit. Empty: the step."
+    )
     staircase_specimens = WholeField(label="Valid tests in the staircase", initial=15)
 
     @classmethod

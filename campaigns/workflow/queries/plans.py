@@ -17,7 +17,7 @@ from analysis.wording import count, exact, number, percent
 from campaigns.models import Campaign, Design, Rig
 from campaigns.presentation import Fact, Section, Table
 from campaigns.workflow.kinds import KINDS, Kind, is_gear, is_static, kind_label, procedure_of, quantity_of
-from campaigns.workflow.loads import Setting, gear_pair, highest_level, misfit, setting_for
+from campaigns.workflow.loads import Setting, gear_pair, misfit, setting_for
 from campaigns.workflow.queries.specimens import fact_with_unit
 from campaigns.workflow.queries.steps import available_specimens
 
@@ -99,8 +99,8 @@ def _first_setting(campaign: Campaign, rigs: list[Rig], stress: float) -> Settin
     design = campaign.designs[0]
     for rig in rigs:
         with suppress(InputError):
-            if stress <= highest_level(campaign, design, rig) * (1 + 1e-9):
-                return setting_for(campaign, design, rig, stress)
+            if (setting := setting_for(campaign, design, rig, stress)).peak <= rig.capacity * (1 + 1e-9):
+                return setting
     return None
 
 

@@ -1,6 +1,7 @@
 """Checking a campaign's plan against its specimens and rigs, and turning it into the procedure's settings."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,11 +11,11 @@ from analysis import InputError
 from analysis.errors import require_probability
 from analysis.loading import load_cycle
 from analysis.plain import plain
-from analysis.procedures import LifeTest, Procedure
+from analysis.procedures import CurveThenStaircase, LifeTest, Procedure, Staircase
 from analysis.wording import count, number
 from campaigns.evaluators import EVALUATORS, Options
 from campaigns.models import Campaign, Design, Rig
-from campaigns.workflow.kinds import IMPORTED, Kind, kind_named
+from campaigns.workflow.kinds import IMPORTED, Kind, guesses_in, kind_named
 from campaigns.workflow.loads import NEGLIGIBLE, highest_level, setting_per_mpa
 
 FROM_CAMPAIGN = ("runout_cycles", "probability", "confidence", "notches")
@@ -45,7 +46,7 @@ def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
     if kind.cyclic:
         procedure = _fitted_to_rigs(kind, campaign, procedure, rigs)
     _check_stations(procedure, rigs)
-    campaign.procedure_settings = plain(procedure)
+    campaign.procedure_settings = plain(_keeping_guesses(campaign, procedure))
     campaign.tests_planned = procedure.planned
     if procedure.runout_cycles:
         campaign.runout_cycles = round(procedure.runout_cycles)
@@ -117,7 +118,26 @@ def _fitted_to_rigs(kind: Kind, campaign: Campaign, wanted: Procedure, rigs: Seq
     stair = getattr(wanted, "step", None) or min(levels)
     if grid > max(min(2 * NEGLIGIBLE * min(levels), stair / _STEPS_PER_STAIR), wanted.resolution or 0):
         limits["resolution"] = grid
+    elif limits["max_stress"] == top:  # It may be advised as it stands, so it has the digits of a level.
+        limits["max_stress"] = max(_rounded_down(top), *levels)
     return _build(kind, campaign, limits)
+
+
+def _rounded_down(stress: float) -> float:
+    decimals = 3 - math.floor(math.log10(stress))
+    return round(math.floor(stress * 10**decimals * (1 + 1e-12)) / 10**decimals, decimals)
+
+
+def _keeping_guesses(campaign: Campaign, procedure: Procedure) -> Procedure:
+    """Once there are results, a staircase's guesses no longer follow its first level and step."""
+    if not (isinstance(procedure, Staircase | CurveThenStaircase) and campaign.pk and campaign.results.exists()):
+        return procedure
+    before = guesses_in(campaign.procedure_settings)
+    for name in ("expected_limit", "expected_sd"):
+        pinned = campaign.procedure_settings.get(name)
+        if getattr(procedure, name) is None and (pinned or guesses_in(plain(procedure))[name] != before[name]):
+            procedure = dataclasses.replace(procedure, **{name: before[name]})
+    return procedure
 
 
 def _build(kind: Kind, campaign: Campaign, limits: dict[str, Any]) -> Procedure:

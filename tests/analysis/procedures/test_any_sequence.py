@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import Observation, Outcome
-from analysis.procedures import CurveThenStaircase, FixedLevels, FullGear, LifeTest, Staircase, StandardGear
+from analysis.procedures import Adaptive, CurveThenStaircase, FixedLevels, FullGear, LifeTest, Staircase, StandardGear
 
 PLANS = {
     "staircase": lambda **rig: Staircase(first=300, step=140, specimens=12, **rig),
@@ -60,3 +60,48 @@ def test_advice_is_a_settable_level_or_the_end(kind, rig, history):
         results.append(Observation(departure or advice.stress, cycles, outcome))
         if outcome in (Outcome.INVALID, Outcome.SUSPENDED) and departure is None:
             assert plan.advise(results).stress == advice.stress
+
+
+SEARCHING = {name: plan for name, plan in PLANS.items() if not name.startswith(("life", "full gear"))} | {
+    "adaptive": lambda **rig: Adaptive(expected_limit=300, expected_sd=15, **rig),
+    "long series": lambda **rig: FixedLevels(levels=[250, 300, 350, 400], counts=[8] * 4, **rig),
+}
+
+
+def run_to_the_end(plan, limit):
+    """On a material without scatter, where every outcome that has been seen once is certain."""
+    results, told = [], []
+    while not (advice := plan.advise(results)).complete:
+        told.append(advice)
+        life = max(1e6 * (advice.stress / limit) ** -8, 1) if advice.stress > limit else None
+        results.append(Observation(advice.stress, life, "failure" if life else "runout"))
+    return results, told, advice
+
+
+@pytest.mark.parametrize("kind", SEARCHING)
+@pytest.mark.parametrize("limit", [150, 265, 333, 377, 470, 900])
+@pytest.mark.parametrize("resolution", [1, 25])
+def test_no_plan_keeps_repeating_a_certain_outcome_in_silence(kind, limit, resolution):
+    plan = SEARCHING[kind](resolution=resolution, min_stress=211.7, max_stress=482.9)
+    results, told, _ = run_to_the_end(plan, limit)
+    for done, advice in enumerate(told):
+        runouts_above = sum(not r.failed and r.stress > advice.stress for r in results[:done])
+        repeats = sum(r.stress == advice.stress for r in results[:done])
+        if repeats and runouts_above >= 4:
+            assert advice.stress > 0.9 * limit
+        if repeats > 5 and not (advice.stress > limit and isinstance(plan, FixedLevels)):  # There each life counts.
+            assert advice.warnings or advice.stress > 0.85 * limit, advice
+            assert len({r.failed for r in results[:done]}) == 2
+
+
+@pytest.mark.parametrize("kind", [*SEARCHING, "life to failure 3", "full gear"])
+def test_a_plan_that_can_break_nothing_says_that_it_misses_its_aim(kind):
+    _, _, last = run_to_the_end((PLANS | SEARCHING)[kind](max_stress=482.9), 900)
+    assert last.warnings
+
+
+def test_a_plan_at_its_dead_end_stops_and_goes_on_once_the_bound_is_lifted():
+    results, _, last = run_to_the_end(Staircase(first=300, step=20, specimens=15, max_stress=340), 900)
+    assert [result.stress for result in results] == [300, 320, 340, 340, 340, 340]
+    assert "cannot reach its aim" in " ".join(last.warnings)
+    assert Staircase(first=300, step=20, specimens=15).advise(results).stress == 360

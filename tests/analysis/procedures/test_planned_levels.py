@@ -40,8 +40,9 @@ def test_fewer_specimens_than_levels_are_refused():
 
 def test_levels_start_from_the_line_of_a_standard_campaign():
     line = [Observation(stress, 3e6 * (stress / 700) ** -10, "failure") for stress in (750, 880)]
-    levels = propose_gear_levels_from([*line, *results(690, survived=1)])
+    levels = propose_gear_levels_from(line)
     assert (levels[1], levels[-1]) == (700, round(700 * 300**0.1))
+    assert 735 < propose_gear_levels_from([*line, *results(742, survived=2), *results(750, 1)])[1] < 760
     with pytest.raises(NotEstimable, match="two levels"):
         propose_gear_levels_from(line[:1])
 

@@ -22,9 +22,9 @@ def advise(tests, plan=PLAN):
         ([(880, 99_999)], 860, False),
         ([(880, 1e5)], 900, False),
         ([(880, None)], 900, False),
-        (SHORT, 688, True),
-        (LONG, 792, True),
-        ([(880, 2e5), (900, 3e5)], 704, True),
+        (SHORT, 688, False),
+        (LONG, 792, False),
+        ([(880, 2e5), (900, 3e5)], 704, False),
         ([*SHORT, (688, 1e6)], 663, False),
         ([*LONG, (792, None)], 846, False),
         ([*LONG, (792, 3.5e6)], 846, False),
@@ -53,7 +53,37 @@ def test_a_closed_bracket_fills_the_widest_gap_of_the_line():
 def test_an_almost_flat_line_does_not_lead_to_an_absurd_level():
     advice = advise([(880, None), (900, 1e6), (890, 1.001e6)])
     assert advice.stress == 990
+    advice = advise([(880, None), (900, 1e6), (890, 1.001e6), (990, 9.9e5), (1089, 9.8e5)])
+    assert 850 < advice.stress < 920
     assert "depend little on the stress" in advice.warnings[0]
+
+
+def test_says_once_that_the_later_rules_are_ours():
+    assert sum("Runout's completion" in advice.reason for advice in campaign(limit=700, knee=2e5)) == 1
+
+
+@pytest.mark.parametrize(("limit", "knee"), [(700, 2e5), (370, 3e6), (1150, 3e5), (1450, 2e6)])
+def test_finds_any_strength_and_spends_no_pair_far_below_a_run_out(limit, knee):
+    levels = [advice.stress for advice in campaign(limit, knee)]
+    for done, level in enumerate(levels):
+        assert level > 0.97 * max((earlier for earlier in levels[:done] if earlier <= limit), default=0)
+        assert levels[:done].count(level) < 3
+    assert max(level for level in levels if level <= limit) > 0.97 * limit
+    assert min(level for level in levels if level > limit) < 1.03 * limit
+
+
+def test_a_failure_below_a_run_out_is_named():
+    assert "broke at 880\N{NO-BREAK SPACE}MPa although one ran out at 900" in advise([(880, 1e6), (900, None)]).reason
+    assert "check both records" in advise([(880, None), (900, None), (600, 1e6)]).warnings[0]
+
+
+def campaign(limit, knee):
+    """The advice for teeth without scatter, whose line has the exponent 8."""
+    tests, told = [], []
+    while not (advice := advise(tests)).complete:
+        told.append(advice)
+        tests.append((advice.stress, knee * (advice.stress / limit) ** -8 if advice.stress > limit else None))
+    return told
 
 
 def test_a_sound_line_that_points_above_the_tensile_strength_is_not_called_flat():

@@ -213,7 +213,7 @@ def _levels_from_earlier(request: HttpRequest, kind: Kind) -> dict[str, Any]:
     except NotEstimable as refusal:
         messages.warning(request, f"{earlier} gives no levels. {refusal}")
         return {}
-    messages.info(request, f"The levels are proposed from the S-N line of {earlier}.")
+    messages.info(request, f"The levels are proposed from the results of {earlier}.")
     return {"levels": levels}
 
 

@@ -1,0 +1,64 @@
+"""The guesses behind a campaign's bound, and whether they were changed once results were known."""
+
+from dataclasses import dataclass
+
+from analysis.wording import number
+from campaigns.models import Campaign, Evaluation
+from campaigns.workflow.jobs.work import observations_of
+from campaigns.workflow.kinds import guesses_in
+from campaigns.workflow.rules import evaluate_by
+
+GUESSES = {
+    "expected_limit": "the expected fatigue limit",
+    "expected_sd": "the expected standard deviation",
+    "slope": "the assumed slope",
+    "knee_cycles": "the assumed knee",
+}
+"""By their names in an evaluation's options."""
+
+_GUESSING_KINDS = ("staircase", "adaptive", "combined", "whole-curve")
+
+
+@dataclass(frozen=True)
+class ChangedGuesses:
+    """A phrase for each guess, and the headlines of the same results with the old guesses and with the new."""
+
+    changes: tuple[str, ...]
+    headline_before: str
+    headline_now: str
+
+    def __str__(self) -> str:
+        return (
+            f"Guesses were changed after results were known: {'; '.join(self.changes)}. "
+            f"With the first guesses: {self.headline_before} With the new ones: {self.headline_now}"
+        )
+
+
+def changed_guesses(campaign: Campaign, evaluation: Evaluation | None) -> ChangedGuesses | None:
+    """None unless this finished evaluation rests on other guesses than stood when the first result came.
+
+    Where they differ it evaluates the results once more, which takes some tenths of a second.
+    """
+    if evaluation is None or not evaluation.headline or campaign.kind not in _GUESSING_KINDS:
+        return None
+    earlier = campaign.evaluations.filter(version__lt=evaluation.version).order_by("version")
+    first = next((options for options, results in earlier.values_list("options", "result_ids") if results), None)
+    if first is None:
+        return None
+    old, new = (options | guesses_in(options) for options in (first, evaluation.options))
+    # Release 1.0.0 could store no deviation at all, and read it from the steps as they were tested.
+    old["expected_sd"] = old["expected_sd"] or new["expected_sd"]
+    restored = {name: old.get(name) for name in GUESSES if old.get(name) != new.get(name)}
+    changes = [f"{GUESSES[name]} from {_shown(old.get(name))} to {_shown(new.get(name))}" for name in restored]
+    if bool(old["ratio"]) != bool(new["ratio"]):
+        restored |= {"ratio": old["ratio"], "step": old["step"]}
+        changes.append("the strength from " + ("lognormal to normal" if old["ratio"] else "normal to lognormal"))
+    if not changes:
+        return None
+    options = evaluation.options | restored
+    before = evaluate_by(evaluation.rules, evaluation.method, observations_of(evaluation), options)
+    return ChangedGuesses(tuple(changes), before.summary.headline, evaluation.headline)
+
+
+def _shown(guess: float | None) -> str:
+    return "none" if guess is None else number(guess)
