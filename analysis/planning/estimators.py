@@ -17,7 +17,7 @@ from analysis.errors import InputError, NotEstimable, require_positive, require_
 from analysis.gears.family import ENDURANCE_CYCLES
 from analysis.gears.likelihood import gear_strength
 from analysis.kernel import Distribution, fit_batch, quantile_bound, standard_quantile
-from analysis.life.design import CLEARLY_BETTER
+from analysis.life.design import say_of_rival
 from analysis.limit import Guess, estimate_strengths
 from analysis.observations import Observation
 from analysis.planning.material import Floats, Truth
@@ -94,21 +94,24 @@ def _limit(plan: Staircase | Adaptive, log: Campaigns, probability: float, confi
     else:
         sd = plan.expected_sd or plan.step or plan.first * math.log(plan.ratio or 1)
         guess = Guess(limit=plan.expected_limit or plan.first, sd=sd, log_scale=plan.ratio is not None)
-        found = estimate_strengths(log.stress, log.broke, guess, probability=probability, confidence=confidence)
+        found = estimate_strengths(
+            log.stress, log.broke, guess, probability=probability, confidence=confidence, cycles=log.cycles
+        )
     return found.stress, np.where(found.lower_bound > 0, found.lower_bound, np.nan)
 
 
 def _design_life(log: Campaigns, probability: float, confidence: float) -> tuple[Floats, Floats]:
-    """`design_life` for all campaigns at once: of the distributions that fit about equally well, the lower bound."""
+    """`design_life` for all campaigns at once: the lower figures of the distributions that fit about equally well."""
     fitted = []
     for distribution in get_args(Distribution):
         fit = fit_batch(np.log10(log.cycles), broken=log.broke, survived=~log.broke, distribution=distribution)
         life = fit.intercept + standard_quantile(distribution, probability, 1) * fit.scale
         fitted.append([life, quantile_bound(fit, probability=probability, confidence=confidence), fit.log_likelihood])
     lives, bounds, likelihoods = np.transpose(fitted, (1, 0, 2))
-    plausible = 2 * (np.fmax(*likelihoods) - likelihoods) <= CLEARLY_BETTER
-    chosen = np.argmin(np.where(plausible, bounds, np.inf), axis=0)
-    return np.choose(chosen, lives), np.choose(chosen, bounds)
+    best = (likelihoods[1] > likelihoods[0]).astype(int)
+    say = np.nan_to_num(say_of_rival(2 * np.abs(likelihoods[1] - likelihoods[0])))
+    life, bound = ((1 - say) * np.choose(best, figures) + say * np.fmin(*figures) for figures in (lives, bounds))
+    return life, bound
 
 
 def _design_strength(log: Campaigns, question: Question) -> tuple[Floats, Floats]:

@@ -124,7 +124,8 @@ class Adaptive(Procedure):
     def _estimates(
         self, stress: ArrayLike, broke: ArrayLike, cycles: ArrayLike | None, notches: ArrayLike
     ) -> StrengthBatch:
-        return estimate_strengths(stress, broke, confidence=self.confidence, **self._model(stress, cycles, notches))
+        model = self._model(stress, cycles, notches)
+        return estimate_strengths(stress, broke, confidence=self.confidence, cycles=cycles, **model)
 
     def _precise(
         self, stress: ArrayLike, broke: ArrayLike, cycles: ArrayLike | None, notches: ArrayLike

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from analysis.errors import InputError, require_positive
 from analysis.observations import Observation, Outcome, broke_or_survived
+from analysis.plain import make_native
 from analysis.procedures.advice import Advice
 from analysis.wording import GROUP, count, exact, number
 
@@ -63,6 +64,7 @@ class Procedure(ABC):
     max_stress: float | None = None
 
     def __post_init__(self) -> None:
+        make_native(self)
         require_positive(runout_cycles=self.runout_cycles, resolution=self.resolution)
         require_positive(min_stress=self.min_stress, max_stress=self.max_stress)
         if self.min_stress and self.max_stress and self.min_stress > self.max_stress:
@@ -118,7 +120,7 @@ class Procedure(ABC):
 
     def advise(self, observations: Sequence[Observation], running: Sequence[float] = ()) -> Advice:
         """The next step after these results, given in test order. `running` holds the levels of the open runs."""
-        advice = self._next_step(observations, running)
+        advice = self._next_step(observations, [float(level) for level in running])
         return replace(advice, warnings=(*advice.warnings, *self._warnings(observations)))
 
     def _next_step(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:

@@ -42,8 +42,8 @@ class FixedLevels(LevelPlan):
             reason = f"A further specimen at {mpa(level.stress)}."
         if spared := [mpa(tally.stress) for tally in idle if tally.started < tally.planned]:
             reason += (
-                f" Another run-out at {' or '.join(spared)} is all but certain, after {CERTAIN_AFTER} or more at higher "
-                "levels, so those specimens go to the other levels."
+                f" Another run-out at {' or '.join(spared)} is all but certain, after {CERTAIN_AFTER} or more at "
+                "higher levels, so those specimens go to the other levels."
             )
         return Advice(level.stress, reason)
 
