@@ -3,24 +3,28 @@
 from campaigns.models.attachments import Attachment
 from campaigns.models.campaign import Campaign, Preparation, Result, Run
 from campaigns.models.events import Chain, Event
+from campaigns.models.findings import Decision, LateFinding
 from campaigns.models.fractures import FractureLists
 from campaigns.models.jobs import Evaluation, Job, Study
 from campaigns.models.people import Role, Token, User
-from campaigns.models.rigs import Calibration, LoadCheck, Rig
+from campaigns.models.rigs import Calibration, CalibrationWithdrawal, LoadCheck, Rig
 from campaigns.models.run_events import RunEvent
-from campaigns.models.signoff import Letterhead, Signature
+from campaigns.models.signoff import Letterhead, Signature, SigningPolicy
 from campaigns.models.specimens import Design, Material, Specimen
 
 __all__ = [
     "Attachment",
     "Calibration",
+    "CalibrationWithdrawal",
     "Campaign",
     "Chain",
+    "Decision",
     "Design",
     "Evaluation",
     "Event",
     "FractureLists",
     "Job",
+    "LateFinding",
     "Letterhead",
     "LoadCheck",
     "Material",
@@ -31,6 +35,7 @@ __all__ = [
     "Run",
     "RunEvent",
     "Signature",
+    "SigningPolicy",
     "Specimen",
     "Study",
     "Token",

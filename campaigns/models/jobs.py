@@ -71,7 +71,9 @@ class Study(Job, Recorded):
     title = models.CharField(max_length=200)
     inputs = models.JSONField(blank=True)
     attachment = models.ForeignKey(Attachment, models.PROTECT, null=True, blank=True, related_name="studies")
-    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    created_by = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, related_name="+", help_text="Nobody, if Runout began it itself."
+    )
 
     class Meta:
         verbose_name_plural = "studies"

@@ -15,18 +15,27 @@ class Role(models.TextChoices):
 
 
 class User(Recorded, AbstractBaseUser):
-    UNRECORDED = ("password", "last_login")
+    UNRECORDED = ("password", "last_login", "session_round", "totp_secret", "totp_last_step")
     USERNAME_FIELD = "username"
 
     username = models.CharField("user name", max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
     full_name = models.CharField(max_length=150, blank=True, help_text="As it stands in the history and on reports.")
     roles = models.JSONField(default=list, blank=True)
     is_active = models.BooleanField("active", default=True)
+    must_change_password = models.BooleanField(default=False, help_text="Someone else set it, so it cannot sign.")
+    has_second_factor = models.BooleanField(default=False, help_text="Signing then asks for a one-time code too.")
+    totp_secret = models.CharField(max_length=64, blank=True)
+    totp_last_step = models.PositiveBigIntegerField(default=0, help_text="Of the last code used: each counts once.")
+    session_round = models.PositiveIntegerField(default=0, help_text="Raising it ends all of this person's sessions.")
 
     objects: ClassVar[BaseUserManager[Self]] = BaseUserManager()
 
     def __str__(self) -> str:
         return f"{self.full_name} ({self.username})" if self.full_name else self.username
+
+    def get_session_auth_hash(self) -> str:
+        usual = super().get_session_auth_hash()
+        return f"{usual}-{self.session_round}" if self.session_round else usual
 
     def has_role(self, *roles: str) -> bool:
         return self.is_active and any(role in self.roles for role in roles)

@@ -2,7 +2,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
-from campaigns.models.base import AppendOnly, Recorded, finite, positive
+from campaigns.models.base import AppendOnly, Recorded, finite, optional_quantity, positive
 from campaigns.models.people import User
 
 
@@ -60,17 +60,39 @@ class Rig(Recorded):
 
 
 class Calibration(Recorded, AppendOnly):
-    """The one entered last is in force, so a wrong date is mended by entering the calibration again."""
+    """In force from its day until it falls due or the next one is made, whenever it was entered."""
 
     rig = models.ForeignKey(Rig, models.PROTECT, related_name="calibrations")
     calibrated_on = models.DateField()
     due_on = models.DateField("next one due on")
     certificate = models.CharField(max_length=200, blank=True, help_text="Its number, and who issued it.")
     note = models.CharField(max_length=1000, blank=True, help_text="For example, an error found before adjustment.")
+    uncertainty_percent = optional_quantity(
+        "uncertainty of the load, %",
+        "Expanded, with k = 2, as the certificate states it.",
+        validators=[positive, MaxValueValidator(25)],
+    )
+    out_of_tolerance = models.BooleanField(
+        "the rig was found out of tolerance",
+        default=False,
+        help_text="Before it was adjusted. This puts its tests since the calibration before in doubt.",
+    )
     recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
 
     def __str__(self) -> str:
         return f"Calibration of {self.calibrated_on}"
+
+
+class CalibrationWithdrawal(Recorded, AppendOnly):
+    """A wrong entry stays on record, but was never in force."""
+
+    calibration = models.OneToOneField(Calibration, models.PROTECT, related_name="withdrawal")
+    reason = models.CharField(max_length=1000)
+    withdrawn_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    withdrawn_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Withdrawal of the calibration of {self.calibration.calibrated_on}"
 
 
 class LoadCheck(Recorded, AppendOnly):

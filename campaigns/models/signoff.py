@@ -17,6 +17,16 @@ class Letterhead(Recorded):
         return self.name
 
 
+class SigningPolicy(Recorded):
+    """How the lab signs. There is at most one."""
+
+    time_zone = models.CharField("time zone of reports", max_length=64)
+    second_factor_required = models.BooleanField("signing needs a second factor", default=False)
+
+    def __str__(self) -> str:
+        return "The lab's rules for signing"
+
+
 class Signature(Recorded, AppendOnly):
     """`statement` is the text that was signed. The fields before it repeat parts of it, for queries."""
 

@@ -11,6 +11,7 @@ from django.utils import timezone
 from analysis.wording import number
 from campaigns.base import clock
 from campaigns.models import Calibration, LoadCheck, Result, Rig, Run
+from campaigns.workflow.queries.calibrations import calibrations_of, latest_on
 
 CALIBRATION_NOTICE = timedelta(days=30)
 
@@ -69,8 +70,9 @@ class RigState:
 def rig_states(rigs: Iterable[Rig]) -> list[RigState]:
     """In three queries, however many rigs."""
     rigs = list(rigs)
-    calibrations = {c.rig_id: c for c in Calibration.objects.filter(pk__in=_latest(Calibration, rigs))}
-    checks = {c.rig_id: c for c in LoadCheck.objects.filter(pk__in=_latest(LoadCheck, rigs))}
+    calibrations = {pk: latest_on(own, clock.today()) for pk, own in calibrations_of(rigs).items()}
+    last_checks = LoadCheck.objects.filter(rig__in=rigs).values("rig").annotate(last=Max("pk")).values("last")
+    checks = {check.rig_id: check for check in LoadCheck.objects.filter(pk__in=last_checks)}
     runs = defaultdict(list)
     for run in open_runs().order_by("station"):
         runs[run.rig_id].append(run)
@@ -91,10 +93,6 @@ def runout_expected_at(run: Run) -> datetime | None:
 def after_seconds(moment: datetime, seconds: float) -> datetime | None:
     """None for more than a century, which no calendar needs to show."""
     return moment + timedelta(seconds=seconds) if seconds < 100 * 365 * 86400 else None
-
-
-def _latest(model: type[Calibration | LoadCheck], rigs: list[Rig]) -> QuerySet:
-    return model.objects.filter(rig__in=rigs).values("rig").annotate(last=Max("pk")).values("last")
 
 
 def rig_results(rig: Rig) -> QuerySet[Result]:

@@ -88,13 +88,11 @@ def test_an_untrustworthy_rig_blocks_the_start(lab):
         lab.start(campaign)
     rigs.record_load_check(actor=manager, rig=rig, set_load=10, measured_load=10)
 
-    last_year = today - timedelta(365)
-    rigs.record_calibration(actor=manager, rig=rig, calibrated_on=last_year, due_on=today - timedelta(1))
-    with pytest.raises(Conflict, match="overdue"):
+    with clock.fixed_at(clock.now() + timedelta(367)), pytest.raises(Conflict, match="overdue"):
         lab.start(campaign)
     assert not Run.objects.exists()
 
-    rigs.record_calibration(actor=manager, rig=rig, calibrated_on=last_year, due_on=today)
+    rigs.record_calibration(actor=manager, rig=rig, calibrated_on=today - timedelta(365), due_on=today - timedelta(1))
     assert lab.start(campaign).warnings == []
 
 
