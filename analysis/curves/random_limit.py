@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from analysis.curves import random_limit_likelihood as likelihood
-from analysis.curves.censored import censored_line
+from analysis.curves.censored import CensoredLine, censored_line
 from analysis.curves.support import LEAST_SPAN, NOT_FALLING, TOO_FAR, level_count
 from analysis.errors import NotEstimable, require_positive, require_probability
 from analysis.kernel.families import Floats, standard_quantile
@@ -28,6 +28,8 @@ SEARCH_ROWS = 400
 """Larger tables are searched on this many rows, and only the best summit is then climbed on all of them."""
 STARTS = ((0.6, 0.1), (0.85, 0.05), (0.97, 0.05))
 """The median limit as a share of the lowest stress that broke a specimen, and the deviation of its logarithm."""
+LEAST_GAIN = {True: 0.5, False: 3.0}
+"""In log-likelihood over the straight line. With no survivor to show a limit, the bend alone must pass a 5 % test."""
 
 NO_LIMIT = "These results show no bend towards a fatigue limit. Test at lower stresses, to a longer run-out limit."
 NOT_CONVERGED = "The fit did not converge. Test more specimens, both near the limit and at high stresses."
@@ -84,8 +86,6 @@ def fit_random_limit(observations: Iterable[Observation], *, runout_cycles: floa
     line = censored_line(lives)
     if line.slope >= 0:
         raise NotEstimable(NOT_FALLING)
-    if not line.survivors:
-        raise NotEstimable("Nothing ran out, so no fatigue limit is in sight. Test at lower stresses.")
     if line.failures < LEAST_FAILURES or level_count(lives.level[lives.failed], LEAST_SPAN) < 3:
         raise NotEstimable(
             f"Its five parameters need at least {LEAST_FAILURES} failures on 3 levels or more. Test more."
@@ -94,7 +94,7 @@ def fit_random_limit(observations: Iterable[Observation], *, runout_cycles: floa
     ln_unit = math.log(lives.stress[lives.failed].min())
     ln_life = float(np.log(lives.cycles[lives.failed]).mean())
     top = _search(_rows(lives, ln_unit, ln_life))
-    _require_determined(top, line.log_likelihood)
+    _require_determined(top, line.log_likelihood + LEAST_GAIN[_outlived_the_line(lives, line)])
     b0, b1, ln_sigma, m, ln_s = top.parameters.tolist()
     b0, m = b0 + ln_life - b1 * ln_unit, m + ln_unit
     return RandomLimitCurve(
@@ -108,6 +108,12 @@ def fit_random_limit(observations: Iterable[Observation], *, runout_cycles: floa
         aic=10 - 2 * top.value,
         _parameters=np.array([b0, b1, ln_sigma, m, ln_s]),
     )
+
+
+def _outlived_the_line(lives: Lives, line: CensoredLine) -> bool:
+    """Some survivor ran long enough to have been at risk: within three deviations of the median line."""
+    margin = np.log10(lives.cycles) - line.intercept - line.slope * np.log10(lives.stress)
+    return bool((margin[~lives.failed] > -3 * line.sd_lg).any())
 
 
 def _rows(lives: Lives, ln_unit: float, ln_life: float) -> likelihood.Rows:
@@ -150,11 +156,11 @@ def _start(rows: likelihood.Rows, limit: float, limit_sd: float) -> Floats:
     return np.array([residual.mean(), slope, ln_sigma, math.log(limit), math.log(limit_sd)])
 
 
-def _require_determined(top: Summit, of_straight_line: float) -> None:
+def _require_determined(top: Summit, least_value: float) -> None:
     """The straight line is this model with a limit of zero; the other edges are where either scatter vanishes."""
     if not np.isfinite(top.value + top.information.sum()):
         raise NotEstimable(NOT_CONVERGED)
-    if top.value < of_straight_line + 0.5:
+    if top.value < least_value:
         raise NotEstimable(NO_LIMIT)
     curvatures, axes = np.linalg.eigh(top.information)
     *_, of_sigma, of_limit, of_limit_sd = np.sqrt(axes**2 @ (1 / np.maximum(np.abs(curvatures), 1e-12)))

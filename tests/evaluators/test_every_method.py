@@ -60,9 +60,10 @@ def test_awkward_data_gets_reasons_and_no_absurd_number(method, case):
     assert reasons or (method, case) in (("life", "one level"), ("gear-standard", "no overlap"))
 
 
-def test_the_line_still_reports_where_the_probit_cannot():
+def test_the_others_still_report_where_one_method_cannot():
     numbers = evaluate("sn", NO_OVERLAP, Options(runout_cycles=LIMIT)).numbers
-    assert "not_estimable" in numbers["knee"]
+    assert 310 < numbers["knee"]["SD"] < 350
+    assert "not_estimable" in numbers["random_limit"]
     assert numbers["least_squares"]["slope"] < 0
 
 

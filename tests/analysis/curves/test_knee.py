@@ -55,11 +55,26 @@ def test_without_scatter_of_lives_only_the_median_is_given():
         knee.life(400, probability=0.1)
 
 
+def test_without_overlap_the_limit_is_the_middle_of_the_bracket():
+    knee = fit_knee(ON_LINE + written("300o"))
+    assert pytest.approx((8, (300 * 350) ** 0.5, knee.TN ** (1 / 8))) == (knee.k, knee.SD, knee.TS)
+    assert "300 to 350" in knee.warnings[-1]
+
+
+@pytest.mark.parametrize("top", [ON_LINE[4:], [Observation(450, 5e4, "failure"), Observation(460, 2.7e4, "failure")]])
+def test_lower_levels_give_the_slope_that_the_top_cannot(top):
+    # One level at the top, or two so close that they give k = 28.
+    tests = [*AT_LIMIT, *ON_LINE[:4], *written("400o"), *top]
+    knee = fit_knee(tests)
+    assert knee.k == pytest.approx(8, rel=0.05)
+    assert "from 350 up" in knee.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("tests", "reason"),
     [
         (ON_LINE, "No specimen ran out"),
-        (ON_LINE + written("300o"), "between 300 and 350"),
+        (ON_LINE + written("200o"), "between 200 and 350"),
         (AT_LIMIT + ON_LINE[:2], "two levels"),
         (AT_LIMIT + [replace(o, cycles=1e12 / o.cycles) for o in ON_LINE], "does not fall"),
     ],

@@ -54,9 +54,15 @@ def test_a_large_table_of_two_notch_bars_recovers_the_material():
     assert curve.probability(strength, 1e6) == pytest.approx(0.1)
 
 
+def test_a_bent_series_needs_no_run_out():
+    stress = np.resize([350.0, 370, 400, 480, 700], 100)
+    bent = simulated.as_observations(stress, simulated.random_limit(np.random.default_rng(0), stress), np.inf)
+    assert fit_random_limit([o for o in bent if o.failed]).median_limit == pytest.approx(300, rel=0.05)
+
+
 @pytest.mark.parametrize(
     ("tests", "reason"),
-    [(series(limit=np.inf), "Nothing ran out"), (series(n=60), "no bend"), (series(simulated.knee, n=7), "at least 8")],
+    [(series(limit=np.inf), "no bend"), (series(n=60), "no bend"), (series(simulated.knee, n=7), "at least 8")],
 )
 def test_data_that_cannot_identify_it_are_refused(tests, reason):
     with pytest.raises(NotEstimable, match=reason):
