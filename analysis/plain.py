@@ -33,7 +33,9 @@ def plain(value: Any) -> Any:
 
 
 def native(value: Any) -> Any:
-    """A number of numpy or pandas as Python's own, and an array or a series as a tuple. Anything else stays."""
+    """A number of numpy or pandas as Python's own, and an array or a series as a tuple. pandas' NA is None."""
+    if type(value).__name__ == "NAType":
+        return None
     if hasattr(value, "tolist"):
         value = value.tolist()
         return tuple(value) if isinstance(value, list) else value

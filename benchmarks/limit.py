@@ -1,6 +1,6 @@
 """How well the fatigue-limit and gear methods do in seeded simulations, and how fast they are.
 
-    python -m benchmarks.limit [bench] [bounds] [stopping] [lives] [gears] [speed]
+    python -m benchmarks.limit [bench] [bounds] [guesses] [stopping] [lives] [one_level] [gears] [speed]
 
 Without a part's name all are run, which takes some minutes. It exits 1 if a required figure is missed.
 """
@@ -20,13 +20,19 @@ from analysis.errors import attempt
 from analysis.limit import StrengthBatch, customary_bound, dixon_mood, hueck
 from analysis.limit.trials import Floats
 from analysis.procedures import Adaptive
-from benchmarks import limit_gears
+from benchmarks import limit_gears, limit_lives
 from benchmarks.limit_bench import KNEE_CYCLES, PLAN, SLOPE, Materials, Tests, adaptive, staircase
 from benchmarks.timing import duration, seconds, verdict
 
 CAMPAIGNS = 10_000
 Design = Callable[[Materials, Adaptive], Tests]
 DESIGNS: dict[str, Design] = {"staircase": staircase, "adaptive": adaptive}
+LIVES: dict[str, Callable[[Materials, Tests], Floats]] = {
+    "k = 10": lambda materials, tests: tests.cycles,
+    "k = 5": lambda materials, tests: KNEE_CYCLES * (materials.strength / tests.stress) ** 5 * materials.life_factor,
+    "unrelated to strength": lambda materials, tests: KNEE_CYCLES * (400 / tests.stress) ** 7 * materials.life_factor,
+    "not recorded": lambda materials, tests: np.full_like(tests.stress, np.nan),
+}
 
 
 def row(*cells: object) -> None:
@@ -49,15 +55,20 @@ def rms(errors: Floats) -> float:
 
 def bench() -> bool:
     """The 10 % strength and its 90 % bound, against the customary methods."""
-    materials, results = Materials.draw(CAMPAIGNS), {}
+    materials = Materials.draw(CAMPAIGNS // 2)
+    results: dict[tuple[str, int], tuple[float, float, float]] = {}
     row("Design", "Method", "Specimens", "No estimate", "RMS error, σ", "Bound holds", "Median distance, σ")
     for specimens in (15, 30):
         plan = replace(PLAN, specimens=specimens)
         _customary(materials, staircase(materials, plan))
         for name, design in DESIGNS.items():
-            found = plan.estimates(*design(materials, plan))
-            error, held, distance = results[name, specimens] = scores(materials, found)
-            row(name, "posterior", specimens, share(np.isnan(found.stress)), error, f"{100 * held:.1f} %", distance)
+            tests = design(materials, plan)
+            for method, with_lives in (("outcomes alone", False), ("with the lives", True)):
+                found = tests.estimates(plan, lives=with_lives)
+                error, held, distance = figures = scores(materials, found)
+                row(name, method, specimens, share(np.isnan(found.stress)), error, f"{100 * held:.1f} %", distance)
+                other = results.get((name, specimens), figures)
+                results[name, specimens] = max(error, other[0]), min(held, other[1]), max(distance, other[2])
     checks = [
         verdict("adaptive, RMS error with 15", results["adaptive", 15][0], at_most=0.57),
         *(verdict(f"{name} of {n}, bound holds", found[1], at_least=0.88) for (name, n), found in results.items()),
@@ -84,18 +95,13 @@ def _customary(materials: Materials, tests: Tests) -> None:
 
 
 def bounds() -> bool:
-    """How often the lower / upper bounds hold: for other questions, and where the guesses are at their worst."""
+    """How often the lower / upper bounds hold for other questions."""
     cases: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         "10 % strength": ({}, {}),
         "50 % strength": ({}, {"probability": 0.5}),
         "1 % strength": ({}, {"probability": 0.01}),
         "10 %, at 95 % confidence": ({}, {"confidence": 0.95}),
         "10 %, bars with two notches": ({"notches": 2}, {"notches": 2}),
-        "σ guessed at twice its size": ({"sd_factor": 0.5}, {}),
-        "σ guessed right": ({"sd_factor": 1}, {}),
-        "σ guessed at half": ({"sd_factor": 2}, {}),
-        "σ guessed at half, limit within 1σ": ({"sd_factor": 2, "miss": 1}, {}),
-        "σ guessed at a quarter": ({"sd_factor": 4}, {}),
     }
     row("Case", *(f"{name} of {specimens}" for name in DESIGNS for specimens in (15, 30)))
     shortfalls = []
@@ -104,13 +110,29 @@ def bounds() -> bool:
         for design in DESIGNS.values():
             tests = design(materials, plan)
             for specimens in (15, 30):
-                found = plan.estimates(*tests.first(specimens))
+                found = tests.first(specimens).estimates(plan)
                 lower = np.mean(materials.error(found.lower_bound, plan.probability) <= 0)
                 upper = np.mean(materials.error(found.upper_bound, plan.probability) >= 0)
                 cells.append(f"{100 * lower:.0f} / {100 * upper:.0f}")
-                shortfalls += [] if "sd_factor" in material else [plan.confidence - lower, plan.confidence - upper]
+                shortfalls += [plan.confidence - lower, plan.confidence - upper]
         row(label, *cells)
     return verdict("largest shortfall on the bench, in points", 100 * max(shortfalls), at_most=3)
+
+
+def guesses() -> bool:
+    """How often the lower bound holds where σ was guessed wrongly, by what the lives are like."""
+    row("σ guessed at", "Lives", *(f"{name} of {specimens}" for name in DESIGNS for specimens in (15, 30)))
+    plan, met = replace(PLAN, specimens=30), []
+    for label, factor, least in (("twice its size", 0.5, 0.88), ("half", 2, 0.87), ("a quarter", 4, 0.8)):
+        materials = Materials.draw(CAMPAIGNS // 5, sd_factor=factor)
+        runs = [design(materials, plan) for design in DESIGNS.values()]
+        for kind in LIVES if factor > 1 else ["k = 10"]:
+            cut = [tests._replace(cycles=LIVES[kind](materials, tests)).first(n) for tests in runs for n in (15, 30)]
+            held = [scores(materials, tests.estimates(plan))[1] for tests in cut]
+            row(label, kind, *(f"{100 * value:.0f}" for value in held))
+            met += [(f"σ guessed at {label}, least share that holds", min(held), least)] if kind == "k = 10" else []
+    verdicts = [verdict(name, value, at_least=least) for name, value, least in met]
+    return all(verdicts)
 
 
 def stopping() -> bool:
@@ -170,7 +192,10 @@ def speed() -> bool:
     return verdict("fit_knee, times as fast as pyLife", theirs / ours, at_least=40) and met
 
 
-PARTS = {part.__name__: part for part in (bench, bounds, stopping, lives, limit_gears.gears, speed)}
+PARTS = {
+    part.__name__: part
+    for part in (bench, bounds, guesses, stopping, lives, limit_lives.one_level, limit_gears.gears, speed)
+}
 
 
 def main() -> int:

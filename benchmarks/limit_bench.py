@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from analysis import Observation, Outcome
+from analysis.limit import Guess, StrengthBatch, estimate_strengths
 from analysis.limit.trials import Floats
 from analysis.procedures import Adaptive
 
@@ -29,6 +30,12 @@ class Tests(NamedTuple):
 
     def first(self, specimens: int) -> "Tests":
         return Tests(self.stress[:, :specimens], self.broke[:, :specimens], self.cycles[:, :specimens])
+
+    def estimates(self, plan: Adaptive, *, lives: bool = True) -> StrengthBatch:
+        """As an evaluation gives them, with the lives or from a table of outcomes alone."""
+        guess = Guess(limit=plan.expected_limit, sd=plan.expected_sd)
+        asked = {"probability": plan.probability, "confidence": plan.confidence, "notches": plan.notches}
+        return estimate_strengths(self.stress, self.broke, guess, cycles=self.cycles if lives else None, **asked)
 
     def observations(self, campaign: int) -> list[Observation]:
         results = zip(self.stress[campaign].tolist(), self.broke[campaign], strict=True)

@@ -115,9 +115,17 @@ def fit_weibull(observations: Iterable[Observation], *, runout_cycles: float | N
     return WeibullLife(lives.failures, len(lives) - lives.failures, value, 4 - 2 * value, fit, shape, scale)
 
 
+def without_lighter_survivors(observations: Iterable[Observation]) -> list[Observation]:
+    """A specimen that survived a lower level than any failure's says nothing about the lives there."""
+    tests = list(observations)
+    levels = [o.stress or o.measured_stress or 0 for o in tests]
+    lowest = min((level for level, o in zip(levels, tests, strict=True) if o.failed and not o.retested), default=0)
+    return [o for level, o in zip(levels, tests, strict=True) if o.failed or not 0 < level * WIDEST_LEVEL < lowest]
+
+
 def one_level(observations: Iterable[Observation], runout_cycles: float | None) -> Lives:
     """The lives, if they are at one level and at least two different failures show their scatter."""
-    lives = lives_of(observations, runout_cycles, with_stress=False)
+    lives = lives_of(without_lighter_survivors(observations), runout_cycles, with_stress=False)
     levels = lives.level[lives.level > 0]
     if len(levels) and levels[-1] > WIDEST_LEVEL * levels[0]:
         raise NotEstimable(

@@ -10,6 +10,7 @@ from analysis.kernel import BatchFit, Distribution, fit_batch, slope_deviate
 from analysis.kernel.families import Floats
 from analysis.kernel.lives import Lives, lives_of
 from analysis.life.design import RULED_OUT
+from analysis.life.distribution import without_lighter_survivors
 from analysis.observations import Observation
 
 SIGNIFICANCE = 0.05
@@ -37,7 +38,7 @@ def find_outliers(
     For complete lognormal data this is the test of the deleted studentised residual, or at one level Grubbs's test. As
     in Rosner's procedure, several suspects are set aside in turn, so that one cannot hide another.
     """
-    observations = list(observations)
+    observations = list(observations) if on_stress else without_lighter_survivors(observations)
     lives = lives_of(observations, runout_cycles, with_stress=on_stress)
     suspects = []
     for _ in range(min(MOST_SUSPECTS, 1 + lives.failures // 12)):

@@ -52,6 +52,8 @@ def fit_threshold(
     from scipy.optimize import brentq  # slow to load, and most callers never come here
 
     lives = one_level(observations, runout_cycles)
+    if lives.width.any():
+        raise NotEstimable("A threshold needs the exact lives, and some are known only between two inspections.")
     if len(np.unique(lives.cycles[lives.failed])) < LEAST_LIVES:
         raise NotEstimable(f"A threshold needs at least {LEAST_LIVES} failures with different lives. Test more.")
     profile = _Profile(lives, distribution)

@@ -4,12 +4,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.errors import InputError, NotEstimable, require_positive
 from analysis.limit.trials import Floats, Trials
 
 TOLERANCE = 0.15
 """A level within this share of a step from a rung is on it: rigs round, and ratio steps give odd levels."""
+LONGEST_STRIDE = 2 + 2 * TOLERANCE
+"""In steps. A run-in may take double steps; a level further off belongs to another series."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,33 @@ def find_ladder(trials: Trials, *, step: float | None = None, ratio: float | Non
     return geometric if geometric.offsets(trials).mean() + 1e-6 < even.offsets(trials).mean() / 2 else even
 
 
+def near_the_limit(trials: Trials) -> NDArray[np.bool_]:
+    """The tests about the levels where the outcome turns, with the run-in that led there.
+
+    The others are finite-life levels far above, or survivors far below. They say nothing about the step.
+    """
+    levels, inside = np.log(trials.stress), np.ones(len(trials), dtype=bool)
+    if trials.stepped.any() or trials.broke.all() or not trials.broke.any() or not np.ptp(levels):
+        return inside
+    low, high = sorted(np.log([trials.lowest_failure, trials.highest_runout]))
+    moves = np.diff(levels) * _ways(trials)
+    turning = (levels >= low) & (levels <= high)
+    onward = moves[turning[:-1]]
+    if len(onward) < 3 or np.mean(onward > 0) < 0.7:
+        distinct = np.unique(levels)
+        gaps = np.diff(distinct)
+        reach = max(LONGEST_STRIDE * _lower_median(gaps), high - low) * (1 + 1e-9)
+        group = np.concatenate([[0], np.cumsum(gaps > reach)])[np.searchsorted(distinct, levels)]
+        return np.asarray(group == group[turning][0])
+    reach = LONGEST_STRIDE * _lower_median(onward[onward > 0])
+    inside = (levels >= low - reach) & (levels <= high + reach)
+    for row in range(int(np.argmax(turning)) - 1, -1, -1):
+        if not 0 < moves[row] <= reach:
+            break
+        inside[row] = True
+    return inside
+
+
 def staircase_length(trials: Trials) -> int:
     """How many tests at the end follow the up-and-down rule with about the last step."""
     steps = np.diff(trials.stress) * _ways(trials)
@@ -89,6 +119,10 @@ def staircase_length(trials: Trials) -> int:
         return 0
     departures = np.flatnonzero(np.abs(steps / steps[-1] - 1) > 2 * TOLERANCE)
     return len(trials) - (int(departures[-1]) + 1 if len(departures) else 0)
+
+
+def _lower_median(values: Floats) -> float:
+    return float(np.sort(values)[(len(values) - 1) // 2])
 
 
 def _ways(trials: Trials) -> Floats:

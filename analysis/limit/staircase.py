@@ -6,14 +6,14 @@ F = Σn, A = Σi n, B = Σi² n, and it needs no rounding where a level lies bet
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import nctdtrit, ndtri
 
 from analysis.errors import NotEstimable, require_probability
 from analysis.life.notch_moments import shortest_of
-from analysis.limit.ladder import Ladder, find_ladder
+from analysis.limit.ladder import Ladder, find_ladder, near_the_limit
 from analysis.limit.trials import Floats, Trials
 from analysis.observations import Observation, Outcome
 
@@ -47,6 +47,8 @@ class StaircaseEstimate:
     rule_breaks: tuple[int, ...]
     off_rung: tuple[int, ...]
     """Like `rule_breaks`, numbers among the deciding tests, from 1."""
+    apart: tuple[int, ...] = field(default=(), kw_only=True)
+    """The same for the tests that were not counted, as they lie far from the staircase."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def dixon_mood(
     runout_cycles: float | None = None,
 ) -> DixonMood:
     """From the levels of the rarer outcome. The step is read from the levels unless it is given."""
-    trials, ladder = _staircase(observations, step, ratio, runout_cycles)
+    trials, ladder, near = _staircase(observations, step, ratio, runout_cycles)
     dropped = _run_in(trials) if drop_run_in else 0
     kept = trials[dropped:]
     failures = bool(2 * kept.broke.sum() <= len(kept))
@@ -86,7 +88,7 @@ def dixon_mood(
     valid = spread >= VALID_SPREAD
     mean = levels.mean() + ladder.spacing * (-0.5 if failures else 0.5)
     sd = ladder.spacing * (1.62 * (spread + 0.029) if valid else 0.53)
-    common = _estimate(trials, ladder, levels, mean, sd, dropped)
+    common = _estimate(trials, ladder, levels, mean, sd, dropped, near)
     return DixonMood(**vars(common), sd_valid=valid, counted=Outcome.FAILURE if failures else Outcome.RUNOUT)
 
 
@@ -98,7 +100,7 @@ def hueck(
     runout_cycles: float | None = None,
 ) -> StaircaseEstimate:
     """From all levels after the run-in and the one that would come next. Made for ratio steps; works on differences."""
-    trials, ladder = _staircase(observations, step, ratio, runout_cycles)
+    trials, ladder, near = _staircase(observations, step, ratio, runout_cycles)
     if not ladder.was_followed(trials):
         raise NotEstimable(
             "Hück's method counts levels, not outcomes, and most of these tests did not follow the up-and-down rule. "
@@ -114,7 +116,7 @@ def hueck(
             f"The levels spread so widely that Hück's formula gives a deviation of over {MOST_STEPS} steps. "
             "Continue the staircase, or take a larger step."
         )
-    return _estimate(trials, ladder, levels, levels.mean(), steps * ladder.spacing, dropped)
+    return _estimate(trials, ladder, levels, levels.mean(), steps * ladder.spacing, dropped, near)
 
 
 def customary_bound(estimate: DixonMood, *, probability: float = 0.1, confidence: float = 0.9) -> CustomaryBound:
@@ -137,9 +139,13 @@ def customary_bound(estimate: DixonMood, *, probability: float = 0.1, confidence
 
 def _staircase(
     observations: Sequence[Observation], step: float | None, ratio: float | None, runout_cycles: float | None
-) -> tuple[Trials, Ladder]:
+) -> tuple[Trials, Ladder, np.ndarray]:
     trials = Trials.of(observations, runout_cycles)
     trials.require_both_outcomes()
+    if trials.stepped.any():
+        raise NotEstimable("Counting cannot use step tests, in which a specimen sees several levels. The probit can.")
+    near = near_the_limit(trials)
+    trials = trials[near]
     ladder = find_ladder(trials, step=step, ratio=ratio)
     if not ladder.describes(trials):
         stated = "the stated step" if step or ratio else "any constant step"
@@ -148,7 +154,7 @@ def _staircase(
         raise NotEstimable(
             "The bars differ in their number of notches, which counting cannot allow for. The probit can."
         )
-    return trials, ladder
+    return trials, ladder, near
 
 
 def _run_in(trials: Trials) -> int:
@@ -162,7 +168,7 @@ def _spread(levels: Floats, ladder: Ladder) -> float:
 
 
 def _estimate(
-    trials: Trials, ladder: Ladder, levels: Floats, mean: float, sd: float, dropped: int
+    trials: Trials, ladder: Ladder, levels: Floats, mean: float, sd: float, dropped: int, near: np.ndarray
 ) -> StaircaseEstimate:
     if ladder.stress(mean) <= 0:
         raise NotEstimable("The step is so large that the mean comes out below zero. Take a smaller step.")
@@ -171,6 +177,7 @@ def _estimate(
     notch_sd = float(sd / shrink)
     notch_mean, bar_mean = ladder.stress(mean - shift * notch_sd), ladder.stress(mean)
     rungs = (levels - levels.min()) / ladder.spacing
+    numbers = (np.flatnonzero(near) + 1).tolist()
     return StaircaseEstimate(
         mean=notch_mean,
         sd=Ladder(notch_sd, ladder.log_scale).step_at(notch_mean),
@@ -186,6 +193,7 @@ def _estimate(
         B=round(float(rungs @ rungs), 6),
         D=_spread(levels, ladder),
         dropped=dropped,
-        rule_breaks=ladder.rule_breaks(trials),
-        off_rung=ladder.off_rung(trials),
+        rule_breaks=tuple(numbers[test - 1] for test in ladder.rule_breaks(trials)),
+        off_rung=tuple(numbers[test - 1] for test in ladder.off_rung(trials)),
+        apart=tuple((np.flatnonzero(~near) + 1).tolist()),
     )

@@ -13,7 +13,8 @@ import numpy as np
 
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
 from analysis.limit.batch import MISSES, estimate_strengths, implied_strengths
-from analysis.limit.ladder import find_ladder
+from analysis.limit.grid import MEAN_SCALE
+from analysis.limit.ladder import find_ladder, near_the_limit
 from analysis.limit.posterior import Guess
 from analysis.limit.trials import Trials
 from analysis.observations import Observation
@@ -43,6 +44,8 @@ class StrengthEstimate:
     tests: int
     failures: int
     warnings: tuple[str, ...]
+    lives: int = 0
+    """The failures whose lives told of the scatter."""
 
 
 def estimate_strength(
@@ -97,7 +100,8 @@ def estimate_strength(
             f"The scatter is too large, or too uncertain, to place the {percent(probability)} strength above zero. "
             "Check the guesses and the records, and test at lower levels."
         )
-    used = Guess(limit=used_limit, sd=used_sd, log_scale=log_scale)
+    kept = (used_limit, used_sd) == (guess.limit, guess.sd)
+    used = guess if kept else Guess(limit=used_limit, sd=used_sd, log_scale=log_scale)
     return StrengthEstimate(
         probability=probability,
         confidence=confidence,
@@ -112,6 +116,7 @@ def estimate_strength(
         scatter_observed=trials.overlap,
         tests=len(trials),
         failures=int(trials.broke.sum()),
+        lives=lives if (lives := int((trials.broke & ~trials.stepped & (trials.cycles > 0)).sum())) > 1 else 0,
         warnings=_warnings(trials, guess, used, median, sd * used.limit if log_scale else sd),
     )
 
@@ -119,6 +124,12 @@ def estimate_strength(
 def _default_guesses(trials: Trials, limit: float | None, sd: float | None) -> tuple[float, float]:
     """A staircase's first level and step. Other tests give guesses that do not depend on the order of the rows."""
     low, high = sorted([trials.lowest_failure, trials.highest_runout])
+    if trials.stepped.any():
+        middles = (trials.stress + trials.survived)[trials.stepped] / 2
+        step = float(np.median((trials.stress - trials.survived)[trials.stepped]))
+        return limit or float(np.median(middles)), sd or max(step, float(middles.std()))
+    near = trials[near_the_limit(trials)]
+    trials = near if np.ptp(near.stress) else trials
     if sd and low == high == trials.stress.min() == trials.stress.max():
         return limit or low, sd
     ladder = find_ladder(trials)
@@ -143,12 +154,12 @@ def _warnings(trials: Trials, guess: Guess, used: Guess, median: float, sd: floa
         )
     if not trials.overlap:
         warnings.append(
-            "No specimen broke below a level that another survived, so the scatter, and with it the bound, rests on "
-            f"the guessed deviation of {number(used.sd, 3)}. Test at levels closer together."
+            "No specimen broke below a level that another survived, so the scatter, and with it the bound, rests "
+            f"mostly on the guessed deviation of {number(used.sd, 3)}. Test at levels closer together."
         )
     elif len(trials) < FEW_TESTS:
         warnings.append(f"With only {count(len(trials), 'result')}, the scatter is still mostly the guess.")
-    if (used.limit, used.sd) != (guess.limit, guess.sd):
+    if used != guess:
         warnings.append(
             f"The results refute the guessed limit and deviation, {number(guess.limit)} and {number(guess.sd, 3)}. "
             f"In their place {number(used.limit)} and {number(used.sd, 3)} were used. Check the guesses."
@@ -159,7 +170,7 @@ def _warnings(trials: Trials, guess: Guess, used: Guess, median: float, sd: floa
             f"evaluate again with a guess of {number(sd, 2)} or more, and take the lower of the two bounds."
         )
     miss = abs(float(used.standardised(np.array(median))))
-    if miss > MISSES[1] and len(trials) < MANY_TESTS:
+    if miss * MEAN_SCALE / used.scales[0] > MISSES[1] and len(trials) < MANY_TESTS:
         warnings.append(
             f"The guessed limit of {number(used.limit)} was {number(miss, 2)} guessed deviations off, so the bound "
             "also allows for more scatter than guessed."

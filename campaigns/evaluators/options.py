@@ -22,6 +22,9 @@ class Options:
     """Names the convention on axes and in sentences: "Stress amplitude", "Maximum root stress"."""
     expected_limit: float | None = None
     expected_sd: float | None = None
+    limit_width: float | None = None
+    sd_width: float | None = None
+    """How far the two guesses may be off, as in `analysis.limit.Guess`."""
     slope: float | None = None
     """The assumed S-N exponent, where an adaptive plan uses the lives too."""
     knee_cycles: float | None = None

@@ -120,7 +120,7 @@ def response_chart(limit: Limit, probit: Probit | Refusal) -> list[Chart]:
         z = np.log(stress / median) * median / sd if limit.log_scale else (stress - median) / sd
         return list((100 * (1 - ndtr(-z) ** trials.notches[0])).tolist())
 
-    series = [Series("line", "Posterior", stress.tolist(), share(result.strength_50, result.sd), group=1)]
+    series = [Series("line", "Recommended", stress.tolist(), share(result.strength_50, result.sd), group=1)]
     if isinstance(probit, Probit):
         series.append(Series("dashed", "Probit", stress.tolist(), share(probit.mean, probit.sd), group=2))
     observed = np.bincount(group, trials.stress) / tested, 100 * np.bincount(group, trials.broke) / tested

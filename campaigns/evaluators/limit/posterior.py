@@ -97,11 +97,12 @@ class Limit:
         result = self.result
         if isinstance(result, Refusal):
             return ""
-        lives = " The estimate, but not the bound, also uses the lives." if self.options.slope else ""
+        lives = f" How widely {result.lives} lives scatter counts as evidence of the deviation." if result.lives else ""
+        lives += " The estimate, but not the bound, also uses the assumed S-N line." if self.options.slope else ""
         return (
             f"That is the level at which {percent(result.probability)} break before the run-out limit. It comes from "
-            f"{count(result.failures, 'failure')} and {count(result.tests - result.failures, 'run-out')}, as the "
-            f"posterior of a {'lognormal' if self.log_scale else 'normal'} strength, starting from a guessed limit of "
+            f"{count(result.failures, 'failure')} and {count(result.tests - result.failures, 'run-out')}, for a "
+            f"{'lognormal' if self.log_scale else 'normal'} strength, starting from a guessed limit of "
             f"{stress_text(result.expected_limit, self.options)} and a guessed deviation of "
             f"{stress_text(result.expected_sd, self.options)}.{lives}"
         )
@@ -110,9 +111,9 @@ class Limit:
         result = self.result
         if isinstance(result, Refusal):
             return []
-        facts = [Fact(f"{percent(result.probability)} strength", self._text(result.stress), "posterior median")]
+        facts = [Fact(f"{percent(result.probability)} strength", self._text(result.stress), "best estimate")]
         if result.lower_bound:
-            note = f"posterior, one-sided, {percent(result.confidence)} confidence"
+            note = f"one-sided, {percent(result.confidence)} confidence, by likelihood and guesses"
             facts.append(Fact("Lower bound", self._text(result.lower_bound), note))
         if result.probability != 0.5:
             facts.append(Fact(f"{percent(0.5)} strength", self._text(result.strength_50), "the median fatigue limit"))
@@ -123,7 +124,7 @@ class Limit:
         ]
 
     def section(self) -> Section:
-        title = "Strength by failure probability (posterior)"
+        title = "Strength by failure probability"
         if isinstance(self.result, Refusal):
             return Section(title, refusal=self.result.not_estimable)
         probabilities = sorted({*TABLE_PROBABILITIES, self.result.probability}, reverse=True)
@@ -165,6 +166,8 @@ def _estimate(
         runout_cycles=options.runout_cycles,
         slope=options.slope,
         knee_cycles=options.knee_cycles,
+        limit_width=options.limit_width,
+        sd_width=options.sd_width,
     )
 
 

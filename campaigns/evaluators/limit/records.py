@@ -12,7 +12,8 @@ UNEVEN = 0.9
 
 
 def record_caveats(observations: Sequence[Observation], options: Options) -> list[str]:
-    limit, caveats = options.runout_cycles, []
+    limit, caveats = options.runout_cycles, retest_caveats(observations)
+    observations = [o for o in observations if not o.retested or o.outcome is Outcome.INVALID]
     deciding = broke_or_survived(observations, limit)
     if invalid := sum(o.outcome is Outcome.INVALID for o in observations):
         caveats.append(f"Not used: {count(invalid, 'invalid test')}.")
@@ -20,7 +21,19 @@ def record_caveats(observations: Sequence[Observation], options: Options) -> lis
         caveats.append(f"Not counted as broken or survived: {count(stopped, 'test')} stopped before the run-out limit.")
     if late := sum(o.failed for o in observations) - sum(o.failed for o in deciding):
         caveats.append(f"Counted as survived: {count(late, 'specimen')} that broke only after the run-out limit.")
+    if steps := sum(bool(o.survived_stress) for o in deciding):
+        caveats.append(
+            f"{count(steps, 'step test')}: each gives one strength, between its last two levels. Surviving the lower "
+            "levels can strengthen a specimen, which would make the limit too high."
+        )
+    if unsure := sum(bool(limit and o.intact_cycles and (o.cycles or 0) > limit) for o in deciding):
+        caveats.append(f"Counted as broken: {count(unsure, 'crack')} that may have come before the limit or after it.")
     return caveats + runout_caveats(observations, limit)
+
+
+def retest_caveats(observations: Sequence[Observation]) -> list[str]:
+    again = sum(o.retested and o.outcome is not Outcome.INVALID for o in observations)
+    return [f"Shown, but in no fit: {count(again, 'second test')} of a specimen that had run out."] if again else []
 
 
 def runout_caveats(observations: Sequence[Observation], limit: float | None) -> list[str]:

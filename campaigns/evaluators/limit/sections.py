@@ -63,6 +63,7 @@ def probit_section(limit: Limit, probit: Probit | Refusal) -> Section:
 def _levels_table(observations: Sequence[Observation], options: Options) -> list[Table]:
     tests = broke_or_survived(observations, options.runout_cycles)
     tally = Counter((o.stress or o.measured_stress or 0, o.failed) for o in tests)
+    tally.update((o.survived_stress, False) for o in tests if o.survived_stress)
     levels = sorted({level for level, _ in tally}, reverse=True)
     rows = [[exact(level), str(tally[level, True]), str(tally[level, False])] for level in levels[:MOST_LEVELS]]
     table = Table("Results by level", [axis_label(options), "Failures", "Run-outs"], rows)
@@ -142,6 +143,11 @@ def _sequence_caveats(result: DixonMood, rows: Sequence[int]) -> list[str]:
         caveats.append(
             f"The sequence broke the up-and-down rule at {named(result.rule_breaks)}. That biases Dixon–Mood and Hück; "
             "the recommended answer and the probit hold for any order of levels."
+        )
+    if result.apart:
+        caveats.append(
+            f"Dixon–Mood and Hück leave out {named(result.apart)}, far from the staircase's levels. The recommended "
+            "answer and the probit use all tests."
         )
     if result.off_rung:
         caveats.append(

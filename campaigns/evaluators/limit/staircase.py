@@ -6,7 +6,7 @@ from dataclasses import replace
 from analysis import Observation, Refusal
 from analysis.errors import attempt
 from analysis.limit import fit_probit
-from analysis.limit.ladder import find_ladder
+from analysis.limit.ladder import find_ladder, near_the_limit
 from analysis.limit.trials import Trials
 from analysis.plain import plain
 from campaigns.evaluators.limit.charts import result_lines, sequence_chart
@@ -36,8 +36,9 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
 def staircase_limit(observations: Sequence[Observation], staircase: Sequence[Observation], options: Options) -> Limit:
     """The posterior of all `observations`; where the options have no guesses, the staircase's start and step serve."""
     trials = Trials.of(staircase, options.runout_cycles)
+    trials = trials[near_the_limit(trials)]
     ladder = attempt(find_ladder, trials, step=options.step, ratio=options.ratio)
-    if isinstance(ladder, Refusal):
+    if isinstance(ladder, Refusal) or trials.stepped.any():
         return Limit.of(observations, options)
     stated = bool(options.step or options.ratio)
     if len(trials) and ladder.was_followed(trials):

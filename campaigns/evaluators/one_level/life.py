@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from analysis import InputError, Observation, Refusal
+from analysis import InputError, Observation, Outcome, Refusal
 from analysis.errors import attempt
 from analysis.life import (
     DesignLife,
@@ -18,7 +18,8 @@ from analysis.life import (
     fit_weibull,
     notch_balance,
 )
-from analysis.life.design import CLEARLY_BETTER
+from analysis.life.design import CLEARLY_BETTER, RULED_OUT
+from analysis.life.distribution import without_lighter_survivors
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.planning import time_ratio
@@ -33,13 +34,12 @@ from campaigns.presentation import Answer, Chart, Fact, Summary
 from campaigns.presentation.chart import Scale
 
 NAMES = {"lognormal": "Lognormal", "weibull": "Weibull"}
-RULED_OUT = 6
-"""In AIC: odds of 20 to 1."""
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     limit = options.runout_cycles
-    tests = for_life_fits(observations, limit)
+    shown = without_lighter_survivors(observations)
+    tests = [o for o in for_life_fits(shown, limit) if not o.survived_stress]
     designs = words.bar_designs(tests)
     lognormal, weibull = (
         attempt(fit_lognormal, tests, runout_cycles=limit),
@@ -79,8 +79,10 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         *words.outlier_caveats(outliers, options),
         *words.notch_caveats(balances),
         *([] if isinstance(answer, Refusal) else _caveats(answer, fits, tests, options)),
-        *words.record_caveats(observations, options),
+        *words.record_caveats(shown, options),
     ]
+    if lighter := len(observations) - len(shown):
+        caveats.append(f"Left out: {count(lighter, 'unbroken specimen')} at a lower stress than any failure.")
     headline, detail, facts = _lead(answer, fits, tests, options)
     summary = Summary(headline, detail, facts, [charts[lead]], sections, caveats)
     return Answer({**numbers, "outliers": plain(outliers), "caveats": caveats}, summary)
@@ -117,8 +119,10 @@ def _lead(
     law = "a lognormal distribution" if answer.distribution == "lognormal" else "a Weibull distribution"
     ranked = [fit.aic for fit in fits.values() if not isinstance(fit, Refusal)]
     why = "Of lognormal and Weibull, it fits clearly better."
-    if len(ranked) == 2 and abs(ranked[0] - ranked[1]) <= CLEARLY_BETTER:
-        why = "The results do not decide between lognormal and Weibull, and this one has the lower bound."
+    if len(ranked) == 2 and (gap := abs(ranked[0] - ranked[1])) < RULED_OUT:
+        why = "The results do not decide between lognormal and Weibull, so each figure is the lower of the two."
+        if gap > CLEARLY_BETTER:
+            why = "Neither lognormal nor Weibull is ruled out, so where the worse fit is lower the figures lean to it."
     detail = (
         f"That is the life by which {percent(answer.probability)} break. It comes from {words.tally(tests)}, "
         f"by maximum likelihood with {law}. {why}"
@@ -139,8 +143,11 @@ def _longest(tests: Sequence[Observation], options: Options) -> float:
 
 def _success_run(tests: Sequence[Observation], options: Options) -> list[Fact]:
     """What a test without any failure does prove."""
+    if any(o.failed for o in tests):
+        return []
+    tests = [o for o in tests if o.outcome is Outcome.RUNOUT] or tests
     counts = [o.cycles for o in tests if o.cycles]
-    if not counts or any(o.failed for o in tests) or len({(o.stress, o.notches) for o in tests}) > 1:
+    if not counts or len({(o.stress, o.notches) for o in tests}) > 1:
         return []
     share = 1 - (1 - options.confidence) ** (1 / len(counts))
     note = f"{count(len(counts), 'survivor')}; {words.bound_note('binomial, exact', options.confidence)}"
@@ -171,7 +178,9 @@ def _bars(
 def _caveats(
     answer: DesignLife, fits: Mapping[str, LifeDistribution | Refusal], tests: Sequence[Observation], options: Options
 ) -> list[str]:
-    caveats = words.thin_data_caveats(sum(o.failed for o in tests), len(tests), answer.probability)
+    first = min(o.cycles or 0 for o in tests if o.failed)
+    at_risk = sum((o.cycles or options.runout_cycles or 0) >= first for o in tests)
+    caveats = words.thin_data_caveats(sum(o.failed for o in tests), at_risk, answer.probability)
     rival = "weibull" if answer.distribution == "lognormal" else "lognormal"
     chosen, other = fits[answer.distribution], fits[rival]
     if not isinstance(chosen, Refusal) and not isinstance(other, Refusal) and other.aic < chosen.aic + RULED_OUT:

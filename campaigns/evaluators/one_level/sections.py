@@ -117,6 +117,10 @@ def _summary(observations: Sequence[Observation], options: Options) -> SampleSum
     lives = one_level(observations, options.runout_cycles)
     if not lives.failed.all():
         raise NotEstimable("A plain mean would be biased, because some specimens did not break. Use the lognormal fit.")
+    if lives.width.any():
+        raise NotEstimable(
+            "A plain mean needs the exact lives, and some lie between two counts. Use the lognormal fit."
+        )
     if len(set(lives.notches)) > 1:
         raise NotEstimable("A plain mean cannot mix bars with different numbers of notches. Use the lognormal fit.")
     return summarise(map(math.log10, lives.cycles), confidence=options.confidence)

@@ -16,6 +16,7 @@ from analysis.life.paper import rank_positions
 from analysis.plain import plain
 from analysis.wording import count, percent
 from campaigns.evaluators.limit.posterior import axis_label, stress_text
+from campaigns.evaluators.limit.records import retest_caveats
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.one_level.chart import share_grid
 from campaigns.evaluators.one_level.sections import TABLE_PROBABILITIES
@@ -27,11 +28,12 @@ BOUND_METHOD = "non-central t, exact"
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
+    again, observations = retest_caveats(observations), [o for o in observations if not o.retested]
     values, probability = strengths_of(observations), options.probability or words.DEFAULT_PROBABILITY
     summary = attempt(_summary, observations, options)
     answer = summary if isinstance(summary, Refusal) else attempt(_design, summary, probability, options)
     balances = notch_balance(observations)
-    caveats = [*_stray_caveats(values, options), *words.notch_caveats(balances), *static_caveats(observations)]
+    caveats = [*_stray_caveats(values, options), *words.notch_caveats(balances), *static_caveats(observations), *again]
     numbers: dict[str, Any] = {"recommended": plain(answer), "summary": plain(summary)}
     chart = strength_chart(strength_series(values, summary, probability), options)
     if isinstance(summary, Refusal):

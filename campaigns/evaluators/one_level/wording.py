@@ -5,11 +5,13 @@ from typing import Any, Protocol
 
 from analysis import Observation, Outcome, Refusal
 from analysis.errors import attempt
+from analysis.kernel.interval import MODIFIED_ROOT
 from analysis.life import Interval, NotchBalance, Outlier, find_outliers
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.wording import GROUP, count, exact, number, percent
 from campaigns.evaluators.limit.posterior import stress_text
+from campaigns.evaluators.limit.records import retest_caveats
 from campaigns.evaluators.options import Options
 from campaigns.presentation import Fact, Section, Table
 
@@ -52,11 +54,15 @@ def interval_text(interval: Interval | Refusal, text: Callable[[float], str] = s
     if isinstance(interval, Refusal):
         return "too few results for an interval"
     ends = f"{text(interval.lower)} to {text(interval.upper)}"
-    return f"{ends}; two-sided, {percent(interval.confidence)} confidence, {interval.method}"
+    return f"{ends}; two-sided, {percent(interval.confidence)} confidence, {_plain_name(interval.method)}"
 
 
 def bound_note(method: str, confidence: float) -> str:
-    return f"one-sided, {percent(confidence)} confidence, {method}"
+    return f"one-sided, {percent(confidence)} confidence, {_plain_name(method)}"
+
+
+def _plain_name(method: str) -> str:
+    return "corrected likelihood ratio" if method == MODIFIED_ROOT else method
 
 
 def equation(intercept: float, slope: float, *, life: str = "lg N", stress: str = "lg S") -> str:
@@ -147,11 +153,13 @@ def line_outlier_caveats(observations: Sequence[Observation], options: Options) 
 
 def record_caveats(observations: Sequence[Observation], options: Options) -> list[str]:
     """What was left out or reclassified, and run-outs that stopped at very different counts."""
-    tests, caveats = for_life_fits(observations, options.runout_cycles), []
-    if invalid := len(observations) - len(tests):
+    tests, caveats = for_life_fits(observations, options.runout_cycles), retest_caveats(observations)
+    if invalid := sum(o.outcome is Outcome.INVALID for o in observations):
         caveats.append(f"Left out as invalid: {count(invalid, 'result')}.")
+    if steps := sum(bool(o.survived_stress) for o in tests):
+        caveats.append(f"Not taken as lives: {count(steps, 'step test')}. A step test gives a strength.")
     runouts = [o for o in tests if o.outcome is Outcome.RUNOUT]
-    if stopped_short := sum(o.outcome is Outcome.RUNOUT for o in observations) - len(runouts):
+    if stopped_short := sum(o.outcome is Outcome.RUNOUT and not o.retested for o in observations) - len(runouts):
         caveats.append(
             f"{count(stopped_short, 'run-out')} stopped short of the limit of {exact(options.runout_cycles or 0)} "
             "cycles. Such a test counts as suspended: it shows only that the specimen lasted as long as it ran."

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from analysis import InputError, NotEstimable
+from analysis import InputError, NotEstimable, Observation
 from analysis.limit import Guess, estimate_strength, estimate_strengths, fit_probit
 from benchmarks.limit_bench import PLAN, Materials, staircase
 from tests.support.limit import WIDE, results, sample, stairs, written
@@ -92,7 +92,7 @@ def test_a_bound_is_never_negative():
     assert estimate_strength(written("40x 20o"), probability=0.2, confidence=0.999).lower_bound == 0
 
 
-def test_lives_move_the_estimate_but_not_the_bound():
+def test_an_assumed_line_moves_the_estimate_but_not_the_bound():
     tests = [replace(o, cycles=2e6 * (275 / o.stress) ** 10 if o.failed else 1e7) for o in stairs(WIDE)]
     without, used = estimate_strength(tests), estimate_strength(tests, slope=10, knee_cycles=2e6)
     assert used.sd < 0.8 * without.sd
@@ -117,13 +117,49 @@ def test_a_batch_gives_what_each_campaign_gives_alone():
 
 
 @pytest.mark.parametrize(("specimens", "farthest"), [(15, 1.7), (30, 1.2)])
-def test_the_bound_keeps_its_confidence_on_the_bench(specimens, farthest):
+@pytest.mark.parametrize("lives", [False, True])
+def test_the_bound_keeps_its_confidence_on_the_bench(specimens, farthest, lives):
     materials = Materials.draw(1500, seed=1)
-    margin = -materials.error(PLAN.estimates(*staircase(materials, replace(PLAN, specimens=specimens))).lower_bound)
+    tests = staircase(materials, replace(PLAN, specimens=specimens))
+    margin = -materials.error(tests.estimates(PLAN, lives=lives).lower_bound)
     assert np.mean(margin >= 0) >= 0.88
     assert np.median(margin) <= farthest
 
 
 def test_the_bound_mostly_holds_where_the_scatter_was_guessed_at_half():
     materials = Materials.draw(1500, sd_factor=2, seed=1)
-    assert np.mean(materials.error(PLAN.estimates(*staircase(materials, PLAN)).lower_bound) <= 0) >= 0.83
+    assert np.mean(materials.error(staircase(materials, PLAN).estimates(PLAN, lives=False).lower_bound) <= 0) >= 0.83
+
+
+@pytest.mark.parametrize(("factor", "least"), [(2, 0.87), (4, 0.8)])
+def test_the_lives_make_up_for_a_scatter_that_was_guessed_too_small(factor, least):
+    materials = Materials.draw(600, sd_factor=factor, seed=1)
+    assert np.mean(materials.error(staircase(materials, PLAN).estimates(PLAN).lower_bound) <= 0) >= least
+
+
+def test_with_lives_too_a_batch_gives_what_each_campaign_gives_alone_in_any_order():
+    tests = staircase(Materials.draw(6, sd_factor=2), PLAN)
+    batch = tests.estimates(PLAN)
+    for i, lives in enumerate(tests.cycles):
+        rows = [replace(o, cycles=n if o.failed else 1e7) for o, n in zip(tests.observations(i), lives, strict=True)]
+        alone = estimate_strength(rows[::-1], expected_limit=400, expected_sd=16)
+        assert (batch.stress[i], batch.lower_bound[i]) == pytest.approx((alone.stress, alone.lower_bound))
+
+
+def test_narrow_guesses_narrow_the_bound_until_the_results_contradict_them():
+    def found(limit, **widths):
+        return estimate_strength(stairs(WIDE), expected_limit=limit, expected_sd=15, **widths)
+
+    assert found(280, limit_width=45, sd_width=0.5) == found(280)
+    assert found(280, limit_width=10, sd_width=0.2).lower_bound > found(280).lower_bound + 2
+    assert found(380, limit_width=10, sd_width=0.2).strength_50 == pytest.approx(found(280).strength_50, abs=3)
+
+
+def test_step_tests_are_strengths_between_two_levels():
+    strengths = np.random.default_rng(0).normal(400, 20, 200)
+    ends = np.ceil(strengths / 15) * 15
+    tests = [Observation(end, 5e5, "failure", survived_stress=end - 15) for end in ends]
+    mean, sd = stats.norm.fit(stats.CensoredData.interval_censored(ends - 15, ends))
+    probit, found = fit_probit(tests), estimate_strength(tests)
+    assert (probit.mean, probit.sd) == pytest.approx((mean, sd), rel=1e-4)
+    assert (found.strength_50, found.sd) == pytest.approx((mean, sd), abs=0.2)

@@ -83,7 +83,7 @@ def test_a_corrected_result_is_noted_by_its_row():
 
 
 def test_counters_that_overshoot_are_still_run_outs_and_short_ones_are_noted():
-    over = [replace(o, cycles=o.cycles + 231 * i) for i, o in enumerate(STAIRS)]
+    over = [replace(o, cycles=o.cycles + 231 * i * (not o.failed)) for i, o in enumerate(STAIRS)]
     options = Options(runout_cycles=1e7)
     assert evaluate("staircase", over, options).numbers == evaluate("staircase", STAIRS, options).numbers
     short = evaluate("staircase", [*STAIRS, Observation(280, 2e6, Outcome.RUNOUT)])
@@ -199,3 +199,17 @@ def test_one_very_late_failure_is_flagged_also_where_it_spoils_the_answer(method
     late = Observation(400, 9e8, Outcome.FAILURE, specimen="X9")
     caveats = evaluate(method, [*SERIES, late, *SERIES]).summary.caveats
     assert any("X9 is a possible outlier" in caveat for caveat in caveats)
+
+
+@pytest.mark.parametrize("ratio", [1.04, 1.08])
+@pytest.mark.parametrize("order", ["after", "before", "between"])
+def test_finite_life_levels_do_not_hide_a_staircase_with_ratio_steps(ratio, order):
+    alone = [replace(o, stress=round(2 * o.stress) / 2) for o in stairs(WIDE, first=200, ratio=ratio)]
+    high = written("381x 381x 381x 339x 339x 339x 301x 301x 301x 301x 262x 262x")
+    mixed = {"after": alone + high, "before": high + alone, "between": alone[:7] + high + alone[7:]}[order]
+    expected, found = evaluate("staircase", alone).numbers, evaluate("staircase", mixed).numbers
+    assert found["dixon_mood"]["ratio"] == pytest.approx(ratio, abs=0.002)
+    assert found["hueck"]["mean"] == expected["hueck"]["mean"]
+    assert len(found["hueck"]["apart"]) == len(high)
+    assert expected["recommended"]["lower_bound"] <= found["recommended"]["lower_bound"]
+    assert found["recommended"]["lower_bound"] < 1.1 * expected["recommended"]["lower_bound"]
