@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 _NATIVE = frozenset({float, int, bool, str, type(None)})
+LEFT_OUT_IF_EMPTY = {"left_out_if_empty": True}
+"""The metadata of a field that came after a release, so that what was signed without it keeps its digest."""
 
 
 def plain(value: Any) -> Any:
@@ -24,7 +26,9 @@ def plain(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         raise ValueError(f"A result holds {value}.")
     if dataclasses.is_dataclass(value):
-        return {f.name: plain(getattr(value, f.name)) for f in dataclasses.fields(value) if not f.name.startswith("_")}
+        fields = [f for f in dataclasses.fields(value) if not f.name.startswith("_")]
+        kept = [f.name for f in fields if f.metadata != LEFT_OUT_IF_EMPTY or getattr(value, f.name)]
+        return {name: plain(getattr(value, name)) for name in kept}
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -1,56 +1,39 @@
 """The parts of an S-N chart: cycles along, stress up, both on log scales."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
 
 import numpy as np
 
 from analysis import NotEstimable, Observation, Outcome
 from analysis.curves import CensoredLine
-from analysis.observations import for_life_fits
 from analysis.wording import count, percent
 from campaigns.evaluators.options import Options
+from campaigns.evaluators.placing import MARKS, MOST_POINTS, Placed, as_shown, placed_series, thinned
 from campaigns.presentation import Axis, Chart, Series
 from campaigns.presentation.chart import Mark
 
-T = TypeVar("T")
-
-MOST_POINTS = 1500
-"""More marks of one kind than this add nothing to a picture, and make the stored summary large."""
-
-MARKS: dict[Outcome, tuple[Mark, str]] = {
-    Outcome.FAILURE: ("failures", "Failure"),
-    Outcome.RUNOUT: ("runouts", "Run-out"),
-    Outcome.SUSPENDED: ("suspended", "Suspended"),
-    Outcome.INVALID: ("invalid", "Invalid, not used"),
-}
-
-
-def thinned(items: Sequence[T], most: int = MOST_POINTS) -> list[T]:
-    """Evenly spaced items, the first and the last among them."""
-    return [items[i] for i in np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)]
+__all__ = [
+    "MARKS",
+    "MOST_POINTS",
+    "curve_series",
+    "design_series",
+    "point_series",
+    "sn_chart",
+    "stress_grid",
+    "thinned",
+]
 
 
 def point_series(
     observations: Sequence[Observation], runout_cycles: float | None = None, *, group: int = 0, name: str = ""
 ) -> list[Series]:
-    """One series for each outcome that occurs. `name` tells the campaigns of an overlay apart."""
-    shown = [*for_life_fits(observations, runout_cycles), *(o for o in observations if o.outcome is Outcome.INVALID)]
-    series = []
-    for outcome, (mark, label) in MARKS.items():
-        unstated = runout_cycles if outcome is Outcome.RUNOUT else None
-        points = sorted(
-            (cycles, stress)
-            for o in shown
-            if o.outcome is outcome and (cycles := o.cycles or unstated) and (stress := o.applied_stress)
-        )
-        if points:
-            label = f"{name}: {label.lower()}" if name else label
-            if len(points) > MOST_POINTS:
-                label += f" ({MOST_POINTS} of {len(points)} shown)"
-            x, y = zip(*thinned(points), strict=True)
-            series.append(Series(mark, label, x, y, group=group))
-    return series
+    """Every test at its cycles and stress, with its flags. `name` tells the campaigns of an overlay apart."""
+    placed = []
+    for test in as_shown(observations, runout_cycles):
+        cycles = test.cycles or (runout_cycles if test.outcome is Outcome.RUNOUT else None)
+        if cycles and (stress := test.applied_stress):
+            placed.append(Placed(test, cycles, stress, test.intact_cycles, test.survived_stress))
+    return placed_series(placed, group=group, name=name)
 
 
 def stress_grid(stresses: Iterable[float | None], *, margin: float = 0.06, points: int = 17) -> list[float]:
@@ -109,12 +92,13 @@ def sn_chart(
 ) -> Chart:
     """The axis of cycles holds the points and `reach`, a life that is read off; curves beyond it are cut."""
     curves = [curve for curve in curves if len(curve.x)]
-    cycles = [x for series in points for x in series.x]
+    cycles = [x for series in points for x in (*series.x, *series.x2)]
     limits = None
     if cycles:
         cycles += [reach] if reach else []
         limits = min(cycles) / 3, max(cycles) * 3
-    drawn = [f"{s.label}: {count(len(s.x), 'point')}" for s in points] + [s.label for s in curves if s.label]
+    drawn = [f"{s.label}: {count(len(s.x), 'point')}" for s in points if s.label]
+    drawn += [s.label for s in curves if s.label]
     return Chart(
         name=name,
         title=title,

@@ -1,13 +1,18 @@
 """A chart as data, so that it can be stored, overlaid on another, and drawn in any format."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+from analysis.plain import LEFT_OUT_IF_EMPTY
 
 Scale = Literal["linear", "log", "integer", "normal", "weibull"]
 """`normal` and `weibull` are probability paper: values are probabilities from 0 to 1, labelled in per cent."""
 
-Mark = Literal["failures", "runouts", "suspended", "invalid", "points", "line", "dashed", "dotted", "band", "map"]
+TestMark = Literal["failures", "runouts", "suspended", "invalid"]
+Flag = Literal["retested", "stepped", "inspected"]
+"""Drawn over a test's own mark: a run-out tested again, a step test, and a life between two counts."""
+Mark = Literal[TestMark, Flag, "points", "line", "dashed", "dotted", "band", "map"]
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,8 @@ class Series:
     """One set of marks; an empty label keeps it out of the legend.
 
     A `band` fills from `y` to `y2`, or from `x` to `x2`. A `map` shades its points by `values`, and its label names
-    the scale. Series of one `group` share a colour and a marker shape.
+    the scale. Series of one `group` share a colour and a marker shape. A flag reaches back to `x2` and `y2`, where
+    the specimen was last known whole. `names` tell the reader who points at a test which one it is.
     """
 
     mark: Mark
@@ -33,6 +39,7 @@ class Series:
     y2: Sequence[float] = ()
     values: Sequence[float] = ()
     group: int = 0
+    names: Sequence[str] = field(default=(), metadata=LEFT_OUT_IF_EMPTY)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import threading
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import matplotlib
 import matplotlib.style
@@ -22,7 +22,7 @@ from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 
 from campaigns.presentation import marks
-from campaigns.presentation.chart import Chart
+from campaigns.presentation.chart import Chart, Flag
 from campaigns.presentation.scales import position, rule
 
 __all__ = ["draw"]
@@ -88,6 +88,8 @@ def _figure(chart: Chart) -> Figure:
             handle: Any = marks.draw_band(axes, chart, series)
         elif series.mark in marks.DASHES:
             handle = marks.draw_line(axes, chart, series)
+        elif series.mark in get_args(Flag):
+            handle = marks.draw_flags(axes, chart, series)
         else:
             handle = marks.draw_points(axes, chart, series)
         if series.label:

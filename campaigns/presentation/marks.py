@@ -1,5 +1,6 @@
 """How each kind of series looks. Shape and fill carry the meaning, so a chart survives a monochrome printer."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any, Literal
 
@@ -70,6 +71,23 @@ def draw_points(axes: Axes, chart: Chart, series: Series) -> Artist | tuple[Arti
     if len(x) <= 60:
         _write_counts(axes, x, y, counts, _colour(series))
     return arrows, marks
+
+
+def draw_flags(axes: Axes, chart: Chart, series: Series) -> Artist:
+    """An outline round each test, and a line back to where its specimen was last known whole."""
+    x, y = _positions(chart, series)
+    back = replace(series, x=series.x2 if len(series.x2) else series.x, y=series.y2 if len(series.y2) else series.y)
+    x2, y2 = _positions(chart, back)
+    style: dict[str, Any] = {"color": _colour(series), "linewidth": 0.9, "markeredgewidth": 0.9, "zorder": 4}
+    gaps = np.full(len(x), np.nan)
+    axes.plot(np.column_stack([x2, x, gaps]).ravel(), np.column_stack([y2, y, gaps]).ravel(), **style)
+    if series.mark == "inspected":
+        axes.plot(x2, y2, linestyle="none", marker="|", markersize=8, **style)
+        return Line2D([], [], marker="|", markersize=8, **style)
+    apart = (x2 != x) | (y2 != y)
+    axes.plot(x2[apart], y2[apart], linestyle="none", marker="_", markersize=8, **style)
+    outline = "o" if series.mark == "retested" else "s"
+    return axes.plot(x, y, linestyle="none", marker=outline, markersize=12, markerfacecolor="none", **style)[0]
 
 
 def draw_map(axes: Axes, chart: Chart, series: Series) -> PathCollection:

@@ -1,11 +1,12 @@
 """An answer in the order that its reader needs: the recommendation, the chart, the other methods, the caveats."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import msgspec
 
+from analysis.plain import LEFT_OUT_IF_EMPTY
 from campaigns.presentation.chart import Chart
 
 
@@ -27,7 +28,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Section:
-    """One method or topic. `refusal` says why the method has no estimate, and what to test next."""
+    """One method or topic. `refusal` says why the method has no estimate, and what to test next.
+
+    A result page folds its sections away, except a `prominent` one: something that the reader asked for by name.
+    """
 
     title: str
     text: Sequence[str] = ()
@@ -35,6 +39,7 @@ class Section:
     tables: Sequence[Table] = ()
     charts: Sequence[Chart] = ()
     refusal: str = ""
+    prominent: bool = field(default=False, metadata=LEFT_OUT_IF_EMPTY)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from analysis import Observation, Outcome, Refusal
+from analysis import Observation, Refusal
 from analysis.curves import CensoredLine
 from analysis.limit import Probit, StrengthEstimate
 from analysis.limit.trials import Trials
@@ -15,7 +15,8 @@ from analysis.observations import broke_or_survived
 from analysis.wording import count, percent
 from campaigns.evaluators.limit.posterior import DEFAULT_PROBABILITY, Limit, axis_label
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.sn_chart import MARKS, curve_series, stress_grid, thinned
+from campaigns.evaluators.placing import Placed, as_shown, placed_series, thinned
+from campaigns.evaluators.sn_chart import curve_series, stress_grid
 from campaigns.presentation import Axis, Chart, Series
 from campaigns.presentation.chart import Mark
 
@@ -36,16 +37,15 @@ def sequence_chart(
 ) -> Chart:
     """Every row from `start` at its place in the test order, with the deciding ones joined."""
     first = max(len(observations) - MOST_TESTS, start)
-    points: dict[Outcome, list[tuple[int, float]]] = {outcome: [] for outcome in MARKS}
-    for place, test in enumerate(observations[first:], first + 1):
-        if stress := test.stress or test.measured_stress:
-            counted = broke_or_survived([test], options.runout_cycles)
-            left_out = Outcome.INVALID if test.outcome is Outcome.INVALID else Outcome.SUSPENDED
-            points[counted[0].outcome if counted else left_out].append((place, stress))
-    marks = [_series(*MARKS[outcome], found) for outcome, found in points.items() if found]
-    path = sorted(points[Outcome.FAILURE] + points[Outcome.RUNOUT])
-    joined = [_series("line", "", path, GREY)] if len(path) > 1 else []
-    drawn = [f"{s.label}: {count(len(s.x), 'test')}" for s in marks] + [s.label for s in overlay if s.label]
+    placed = [
+        Placed(_as_counted(test, options.runout_cycles), place, stress, whole_y=test.survived_stress)
+        for place, test in enumerate(observations[first:], first + 1)
+        if (stress := test.stress or test.measured_stress)
+    ]
+    marks = placed_series(placed)
+    path = [p for p in placed if broke_or_survived([p.test])]
+    joined = [Series("line", "", [p.x for p in path], [p.y for p in path], group=GREY)] if len(path) > 1 else []
+    drawn = [f"{s.label}: {count(len(s.x), 'test')}" for s in marks if s.label] + [s.label for s in overlay if s.label]
     return Chart(
         name=name,
         title=title + (f" (the last {MOST_TESTS} tests)" if first > start else ""),
@@ -56,8 +56,9 @@ def sequence_chart(
     )
 
 
-def _series(mark: Mark, label: str, points: Sequence[tuple[int, float]], group: int = 0) -> Series:
-    return Series(mark, label, [x for x, _ in points], [y for _, y in points], group=group)
+def _as_counted(test: Observation, runout_cycles: float | None) -> Observation:
+    """A failure after the limit has survived it."""
+    return (broke_or_survived([test], runout_cycles) or as_shown([test], runout_cycles))[0]
 
 
 def result_lines(limit: Limit) -> list[Series]:

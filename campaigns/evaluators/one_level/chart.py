@@ -9,9 +9,8 @@ from scipy.special import ndtr, ndtri
 from analysis import NotEstimable, Observation, Outcome, Refusal
 from analysis.errors import attempt
 from analysis.life import LifeDistribution, ThresholdLife, plotting_positions
-from analysis.observations import for_life_fits
 from analysis.wording import count, percent
-from campaigns.evaluators.sn_chart import MARKS, thinned
+from campaigns.evaluators.placing import Placed, as_shown, placed_series
 from campaigns.presentation import Axis, Chart, Series
 from campaigns.presentation.chart import Mark, Scale
 
@@ -19,26 +18,31 @@ from campaigns.presentation.chart import Mark, Scale
 def paper_points(
     observations: Sequence[Observation], runout_cycles: float | None, *, group: int = 0, name: str = ""
 ) -> list[Series]:
-    """Failures at Blom's positions for one notch. A survivor stands where it would if it had broken at its count."""
-    tests = [
+    """Failures at Blom's positions for one notch. A survivor stands where it would if it had broken at its count.
+
+    A second test of a specimen has no rank, and stands at the height of the lives beside it.
+    """
+    shown = [
         o if o.cycles else replace(o, cycles=runout_cycles)
-        for o in for_life_fits(observations, runout_cycles)
-        if o.cycles or (runout_cycles and o.outcome is Outcome.RUNOUT)
+        for o in as_shown(observations, runout_cycles)
+        if o.outcome is not Outcome.INVALID and (o.cycles or (runout_cycles and o.outcome is Outcome.RUNOUT))
     ]
-    tests.sort(key=lambda o: (o.cycles, not o.failed, o.notches, o.outcome))
-    of_failures = plotting_positions(tests)
+    shown.sort(key=lambda o: (o.cycles, not o.failed, o.notches, o.outcome, o.specimen))
+    tests = [o for o in shown if not o.retested]
+    if not tests:
+        return []
+    of_failures = iter(plotting_positions(tests).per_notch)
     as_if_broken = plotting_positions([Observation(None, o.cycles, Outcome.FAILURE, o.notches) for o in tests])
-    series = []
-    for outcome, (mark, label) in MARKS.items():
-        if outcome is Outcome.FAILURE:
-            points = list(zip(of_failures.cycles, of_failures.per_notch, strict=True))
-        else:
-            everywhere = zip(as_if_broken.cycles, as_if_broken.per_notch, strict=True)
-            points = [point for point, o in zip(everywhere, tests, strict=True) if o.outcome is outcome]
-        if points:
-            x, y = zip(*thinned(points), strict=True)
-            series.append(Series(mark, f"{name}: {label.lower()}" if name else label, x, y, group=group))
-    return series
+    placed = [
+        Placed(o, cycles, next(of_failures) if o.failed else share, o.intact_cycles)
+        for o, cycles, share in zip(tests, as_if_broken.cycles, as_if_broken.per_notch, strict=True)
+    ]
+    placed += [
+        Placed(o, o.cycles, float(np.interp(o.cycles, as_if_broken.cycles, as_if_broken.per_notch)), o.intact_cycles)
+        for o in shown
+        if o.retested and o.cycles
+    ]
+    return placed_series(placed, group=group, name=name)
 
 
 def share_grid(points: Sequence[Series], probability: float) -> list[float]:
@@ -83,13 +87,14 @@ def paper_chart(
 ) -> Chart:
     """The axis of cycles holds the points and `reach`; curves beyond it are cut."""
     law = "Weibull" if scale == "weibull" else "lognormal"
-    cycles = [x for series in points for x in series.x]
+    cycles = [x for series in points for x in (*series.x, *series.x2)]
     limits = None
     if cycles:
         low, high = min([*cycles, reach or cycles[0]]), max(cycles)
         margin = (high / low) ** 0.25 if high > low else 2
         limits = low / margin, high * margin
-    drawn = [f"{s.label}: {count(len(s.x), 'point')}" for s in points] + [s.label for s in curves if s.label]
+    drawn = [f"{s.label}: {count(len(s.x), 'point')}" for s in points if s.label]
+    drawn += [s.label for s in curves if s.label]
     return Chart(
         name=f"{law.lower()}-paper",
         title=f"Lives on {law} probability paper",

@@ -1,0 +1,88 @@
+"""Tests as marks on any chart: each by its outcome, with its specimen's name, and flagged if it was no plain test."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from analysis import Observation, Outcome
+from analysis.observations import for_life_fits
+from campaigns.presentation import Series
+from campaigns.presentation.chart import Flag, Mark
+
+T = TypeVar("T")
+
+MOST_POINTS = 1500
+"""More marks of one kind than this add nothing to a picture, and make the stored summary large."""
+
+MARKS: dict[Outcome, tuple[Mark, str]] = {
+    Outcome.FAILURE: ("failures", "Failure"),
+    Outcome.RUNOUT: ("runouts", "Run-out"),
+    Outcome.SUSPENDED: ("suspended", "Suspended"),
+    Outcome.INVALID: ("invalid", "Invalid, not used"),
+}
+
+FLAGS: dict[Flag, tuple[str, Callable[[Observation], object]]] = {
+    "retested": ("Run-out tested again, in no fit", lambda test: test.retested),
+    "stepped": ("Step test", lambda test: test.survived_stress),
+    "inspected": ("Cracked between two counts", lambda test: test.intact_cycles),
+}
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A test's place on a chart. `whole_x` and `whole_y` say where it was last known whole, if the axes can show it."""
+
+    test: Observation
+    x: float
+    y: float
+    whole_x: float | None = None
+    whole_y: float | None = None
+
+
+def thinned(items: Sequence[T], most: int = MOST_POINTS) -> list[T]:
+    """Evenly spaced items, the first and the last among them."""
+    return [items[i] for i in np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)]
+
+
+def as_shown(observations: Iterable[Observation], runout_cycles: float | None) -> list[Observation]:
+    """Every test, also those that enter no fit. A "run-out" that stopped short of the limit is a suspension."""
+    shown = []
+    for test in observations:
+        if test.outcome is Outcome.RUNOUT:
+            first_test = replace(test, retested=False) if test.retested else test
+            outcome = for_life_fits([first_test], runout_cycles)[0].outcome
+            shown.append(test if outcome is test.outcome else replace(test, outcome=outcome))
+        else:
+            shown.append(test)
+    return shown
+
+
+def placed_series(placed: Iterable[Placed], *, group: int = 0, name: str = "") -> list[Series]:
+    """One series for each outcome and flag that occurs. Second tests stand apart, so that none counts as a specimen."""
+    tests = sorted(placed, key=lambda p: (p.x, p.y, p.test.specimen))
+
+    def series(mark: Mark, label: str, found: Sequence[Placed]) -> Series:
+        label = f"{name}: {label.lower()}" if name and label else label
+        if label and len(found) > MOST_POINTS:
+            label += f" ({MOST_POINTS} of {len(found)} shown)"
+        kept = thinned(found)
+        x, y, names = [p.x for p in kept], [p.y for p in kept], [p.test.specimen for p in kept]
+        drawn = Series(mark, label, x, y, group=group, names=names if any(names) else ())
+        if mark in FLAGS:
+            return replace(drawn, x2=[p.whole_x or p.x for p in kept], y2=[p.whole_y or p.y for p in kept])
+        return drawn
+
+    by_outcome = [
+        series(mark, "" if again else label, found)
+        for again in (False, True)
+        for outcome, (mark, label) in MARKS.items()
+        if (found := [p for p in tests if p.test.outcome is outcome and bool(p.test.retested) is again])
+    ]
+    flagged = [
+        series(flag, label, found)
+        for flag, (label, applies) in FLAGS.items()
+        if (found := [p for p in tests if applies(p.test)])
+    ]
+    return [*by_outcome, *flagged]
