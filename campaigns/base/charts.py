@@ -14,6 +14,7 @@ from django.conf import settings
 from analysis import __version__
 from analysis.plain import plain
 from campaigns.presentation import Chart
+from campaigns.presentation.pointing import Frame, Spot, spots
 
 Format = Literal["svg", "png"]
 
@@ -26,7 +27,7 @@ def remember(chart: Chart) -> str:
     """The key under which `picture` finds this chart."""
     data = msgspec.json.encode(plain(msgspec.convert(plain(chart), Chart)))  # Alike before and after being stored.
     key = hashlib.sha256(__version__.encode() + data).hexdigest()
-    path = _folder() / f"{key}.json"
+    path = _path(key, "json")
     try:
         os.utime(path)
     except OSError:
@@ -34,20 +35,23 @@ def remember(chart: Chart) -> str:
     return key
 
 
-def picture(key: str, format: Format) -> bytes | None:
+def picture(key: str, format: Format, *, narrow: bool = False) -> bytes | None:
     """None if no such chart is remembered."""
-    from campaigns.presentation.drawing import draw  # matplotlib takes half a second to load
-
-    path = _folder() / f"{key}.{format}"
     with contextlib.suppress(OSError):
-        return path.read_bytes()
-    try:
-        chart = msgspec.json.decode(path.with_suffix(".json").read_bytes(), type=Chart)
-    except (OSError, msgspec.DecodeError):
+        return _path(key, format, narrow).read_bytes()
+    chart = _remembered(key)
+    return chart and _draw(key, chart, format, narrow)[0]
+
+
+def spots_in(key: str, *, narrow: bool = False) -> list[Spot] | None:
+    """Where the tests lie in the chart's SVG, and which they are."""
+    if (chart := _remembered(key)) is None:
         return None
-    drawn = draw(chart, format)
-    _write(path, drawn)
-    return drawn
+    try:
+        frame = msgspec.json.decode(_path(key, "frame", narrow).read_bytes(), type=Frame)
+    except (OSError, msgspec.DecodeError):
+        frame = _draw(key, chart, "svg", narrow)[1]
+    return spots(chart, frame)
 
 
 def draw_ahead(chart: Chart) -> None:
@@ -63,6 +67,27 @@ def forget_old() -> None:
         with contextlib.suppress(OSError):
             if path.stat().st_mtime < _cleaned_at - KEEP_SECONDS:
                 path.unlink()
+
+
+def _remembered(key: str) -> Chart | None:
+    try:
+        return msgspec.json.decode(_path(key, "json").read_bytes(), type=Chart)
+    except (OSError, msgspec.DecodeError):
+        return None
+
+
+def _draw(key: str, chart: Chart, format: Format, narrow: bool) -> tuple[bytes, Frame]:
+    from campaigns.presentation.drawing import draw_framed  # matplotlib takes half a second to load
+
+    drawn, frame = draw_framed(chart, format, narrow=narrow)
+    if format == "svg":
+        _write(_path(key, "frame", narrow), msgspec.json.encode(frame))
+    _write(_path(key, format, narrow), drawn)
+    return drawn, frame
+
+
+def _path(key: str, ending: str, narrow: bool = False) -> Path:
+    return _folder() / f"{key}{'-narrow' if narrow else ''}.{ending}"
 
 
 def _folder() -> Path:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 from analysis.plain import LEFT_OUT_IF_EMPTY
 
@@ -52,3 +52,8 @@ class Chart:
     x: Axis
     y: Axis
     series: Sequence[Series]
+
+    @property
+    def tests(self) -> list[Series]:
+        """The series whose marks are single tests, at which a reader can point."""
+        return [series for series in self.series if series.mark in get_args(TestMark) and len(series.x)]

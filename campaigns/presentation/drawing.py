@@ -8,7 +8,7 @@ import math
 import re
 import textwrap
 import threading
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, get_args
@@ -23,9 +23,10 @@ from matplotlib.ft2font import FT2Font
 
 from campaigns.presentation import marks
 from campaigns.presentation.chart import Chart, Flag
+from campaigns.presentation.pointing import Frame
 from campaigns.presentation.scales import position, rule
 
-__all__ = ["draw"]
+__all__ = ["draw", "draw_framed"]
 
 WIDTH_INCHES = 760 / 96
 PLOT_INCHES = 4.3
@@ -34,6 +35,21 @@ LEGEND_CHARACTERS = 104
 """About as many as fit on one row of the legend."""
 LEGEND_ENTRIES = 30
 INK = "#26313b"
+
+
+@dataclass(frozen=True)
+class _Paper:
+    """A size of picture. Letters are as large on each, so a small one has room for fewer."""
+
+    width_inches: float
+    plot_inches: float
+    rules: tuple[int, int]
+    axis_characters: tuple[int, int]
+    legend_characters: int
+
+
+_WIDE = _Paper(WIDTH_INCHES, PLOT_INCHES, (10, 9), (90, 48), LEGEND_CHARACTERS)
+_NARROW = _Paper(340 / 96, 3.3, (5, 7), (38, 36), 48)
 
 STYLE: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
@@ -64,25 +80,42 @@ _one_at_a_time = threading.Lock()
 
 def draw(chart: Chart, file_format: Literal["svg", "png"] = "svg") -> bytes:
     """The chart, 760 px wide; a PNG has twice as many pixels, for print and sharp screens."""
+    return draw_framed(chart, file_format)[0]
+
+
+def draw_framed(chart: Chart, file_format: Literal["svg", "png"], *, narrow: bool = False) -> tuple[bytes, Frame]:
+    """The picture, and where its axes lie in it. A `narrow` one is 340 px wide, for a phone."""
     buffer = io.BytesIO()
     undated = dict.fromkeys(("Creator", "Date", "Format", "Type") if file_format == "svg" else ("Software",))
     with _one_at_a_time, matplotlib.style.context(["default", STYLE]):
-        _figure(chart).savefig(buffer, format=file_format, dpi=DOTS_PER_INCH, metadata=undated)
+        figure = _figure(chart, _NARROW if narrow else _WIDE)
+        figure.savefig(buffer, format=file_format, dpi=DOTS_PER_INCH, metadata=undated)
+        frame = _frame(figure.axes[0])
     if file_format == "png":
-        return buffer.getvalue()
-    return re.sub(rb"<!DOCTYPE[^>]*>\s*", b"", buffer.getvalue(), count=1)  # It names a file on the web.
+        return buffer.getvalue(), frame
+    return re.sub(rb"<!DOCTYPE[^>]*>\s*", b"", buffer.getvalue(), count=1), frame  # It names a file on the web.
 
 
-def _figure(chart: Chart) -> Figure:
-    figure = Figure(figsize=(WIDTH_INCHES, PLOT_INCHES), layout="constrained")
+def _frame(axes: Axes) -> Frame:
+    (left, right), (bottom, top), box = axes.get_xlim(), axes.get_ylim(), axes.get_position()
+    return Frame(
+        x=(float(left), float(right)),
+        y=(float(bottom), float(top)),
+        across=(float(box.x0), float(box.x1)),
+        down=(float(1 - box.y0), float(1 - box.y1)),
+    )
+
+
+def _figure(chart: Chart, paper: _Paper = _WIDE) -> Figure:
+    figure = Figure(figsize=(paper.width_inches, paper.plot_inches), layout="constrained")
     axes = figure.add_subplot()
-    _rule_axes(axes, chart)
+    _rule_axes(axes, chart, paper)
     legend: dict[tuple[str, str, int], Any] = {}
     for series in chart.series:
         if not len(series.x):
             continue
         if series.mark == "map":
-            _add_colour_bar(figure, marks.draw_map(axes, chart, series), series.label)
+            _add_colour_bar(figure, marks.draw_map(axes, chart, series), series.label, paper)
             continue
         if series.mark == "band":
             handle: Any = marks.draw_band(axes, chart, series)
@@ -98,21 +131,23 @@ def _figure(chart: Chart) -> Figure:
         axes.text(0.5, 0.5, "No data yet", transform=axes.transAxes, ha="center", va="center", color=marks.GREY)
         axes.tick_params(labelleft=chart.y.limits is not None, labelbottom=chart.x.limits is not None)
     if legend:
-        _add_legend(figure, [label for label, _, _ in legend], list(legend.values()))
+        _add_legend(figure, [label for label, _, _ in legend], list(legend.values()), paper)
     return figure
 
 
-def _rule_axes(axes: Axes, chart: Chart) -> None:
+def _rule_axes(axes: Axes, chart: Chart, paper: _Paper) -> None:
     """Every scale is drawn as a linear one, on positions from `scales.position`."""
     x = np.concatenate([[], *(position(v, chart.x.scale) for s in chart.series for v in (s.x, s.x2))])
     y = np.concatenate([[], *(position(v, chart.y.scale) for s in chart.series for v in (s.y, s.y2))])
-    across, up = rule(chart.x, x, room=10), rule(chart.y, y, room=9)
+    across, up = rule(chart.x, x, room=paper.rules[0]), rule(chart.y, y, room=paper.rules[1])
     if any(series.mark == "runouts" and len(series.x) for series in chart.series):
         if marks.arrow_direction(chart) == 0 and chart.x.limits is None:
-            across = replace(across, high=across.high + 0.01 * (across.high - across.low))
+            for_arrows = 0.01 if paper is _WIDE else 0.06
+            across = replace(across, high=across.high + for_arrows * (across.high - across.low))
         elif marks.arrow_direction(chart) == 90 and chart.y.limits is None:
             up = replace(up, high=up.high + 0.03 * (up.high - up.low))
-    for line, axis, ruling, letters in ((axes.xaxis, chart.x, across, 90), (axes.yaxis, chart.y, up, 48)):
+    sides = (axes.xaxis, axes.yaxis), (chart.x, chart.y), (across, up), paper.axis_characters
+    for line, axis, ruling, letters in zip(*sides, strict=True):
         line.set_ticks(ruling.ticks, ruling.labels)
         line.set_label_text(_printable(axis.label, letters))
     axes.set(xlim=(across.low, across.high), ylim=(up.low, up.high), autoscale_on=False)
@@ -132,19 +167,19 @@ def _shows_a_shape(chart: Chart) -> bool:
     return linear and same_unit and any(series.mark == "map" for series in chart.series)
 
 
-def _add_colour_bar(figure: Figure, points: PathCollection, label: str) -> None:
-    bar = figure.colorbar(points, shrink=0.85, aspect=28, pad=0.02, label=_printable(label, 48))
+def _add_colour_bar(figure: Figure, points: PathCollection, label: str, paper: _Paper) -> None:
+    bar = figure.colorbar(points, shrink=0.85, aspect=28, pad=0.02, label=_printable(label, paper.axis_characters[1]))
     bar.outline.set_visible(False)
 
 
-def _add_legend(figure: Figure, labels: list[str], handles: list[Any]) -> None:
+def _add_legend(figure: Figure, labels: list[str], handles: list[Any], paper: _Paper) -> None:
     """Under the plot, which keeps its height, so the legend never covers data."""
-    labels = [_printable(label, LEGEND_CHARACTERS - 10) for label in labels[:LEGEND_ENTRIES]]
+    labels = [_printable(label, paper.legend_characters - 10) for label in labels[:LEGEND_ENTRIES]]
     columns = next(
-        n for n in range(min(len(labels), 5), 0, -1) if n == 1 or _row_length(labels, n) <= LEGEND_CHARACTERS
+        n for n in range(min(len(labels), 5), 0, -1) if n == 1 or _row_length(labels, n) <= paper.legend_characters
     )
     rows = math.ceil(len(labels) / columns)
-    figure.set_figheight(PLOT_INCHES + 0.15 + 0.2 * (rows + sum(label.count("\n") for label in labels)))
+    figure.set_figheight(paper.plot_inches + 0.15 + 0.2 * (rows + sum(label.count("\n") for label in labels)))
     legend = figure.legend(
         handles[:LEGEND_ENTRIES],
         ["-"] * len(labels),

@@ -110,6 +110,8 @@ def _log_rules(low: float, high: float, room: int, *, cycles: bool) -> tuple[lis
     else:
         values = _round_values(10**low, 10 ** min(high, 308), room - 2 if cycles else room)
         ticks = _spaced([math.log10(value) for value in values if value > 0], span / (2 * room))
+    if room < 7 and cycles:  # "2×10⁵" is wide.
+        ticks = multiples([1, 3]) if 1.3 < span <= 2.2 else ticks if span > 2.2 else _spaced(ticks, span / 5)
     powers = (cycles and high > 3) or high > 5.5 or low < -4.5
     return ticks, [_power(tick) if powers else number(10**tick, 8) for tick in ticks], minor
 

@@ -57,6 +57,14 @@ class Summary:
     def all_charts(self) -> list[Chart]:
         return [*self.charts, *(chart for section in self.sections for chart in section.charts)]
 
+    @property
+    def prominent_sections(self) -> list[Section]:
+        return [section for section in self.sections if section.prominent]
+
+    @property
+    def other_sections(self) -> list[Section]:
+        return [section for section in self.sections if not section.prominent]
+
     @classmethod
     def load(cls, stored: dict[str, Any]) -> "Summary":
         """The summary that `analysis.plain.plain` stored."""

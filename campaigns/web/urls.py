@@ -17,6 +17,7 @@ urlpatterns = [
     path("setup/", access.setup, name="setup"),
     path("echo/", shared.echo, name="echo"),
     re_path(r"^charts/(?P<key>[0-9a-f]{64})\.(?P<format>svg|png)$", shared.chart, name="chart"),
+    re_path(r"^charts/(?P<key>[0-9a-f]{64})/tests/$", shared.chart_tests, name="chart-tests"),
     path("studies/<id:pk>/", shared.study, name="study"),
     path("studies/<id:pk>/cancel/", shared.study_cancel, name="study-cancel"),
     path("api/v1/", include("campaigns.web.api.urls")),

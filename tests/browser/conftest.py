@@ -49,8 +49,9 @@ class Site:
 
     def look(self, name):
         """Check that the page fits each width and that its pictures load, and keep screenshots if asked to."""
-        self.page.wait_for_function("() => [...document.images].every(image => image.complete)")
-        assert self.page.evaluate("() => [...document.images].every(image => image.naturalWidth > 0)"), name
+        seen = "[...document.images].filter(image => image.checkVisibility())"
+        self.page.wait_for_function(f"() => {seen}.every(image => (image.loading = 'eager') && image.complete)")
+        assert self.page.evaluate(f"() => {seen}.every(image => image.naturalWidth > 0)"), name
         for label, width in reversed(WIDTHS.items()):
             self.page.set_viewport_size({"width": width, "height": 900})
             assert self.page.evaluate("() => document.documentElement.scrollWidth") <= width, f"{name} overflows"

@@ -27,7 +27,7 @@ PAGES = [
     (PUBLIC, PUBLIC, "login setup"),
     (PUBLIC, READ_ONLY, "health"),
     (EVERYONE, EVERYONE, "logout account-password token-new"),
-    (EVERYONE, READ_ONLY, "home echo chart:chart study:study account people person:person"),
+    (EVERYONE, READ_ONLY, "home echo chart:chart chart-tests:chart-key study:study account people person:person"),
     (EVERYONE, READ_ONLY, "materials material:material designs design:design specimens specimen:specimen"),
     (
         EVERYONE,
@@ -142,6 +142,7 @@ def arguments(lab):
     return {name: [record.pk] for name, record in records.items()} | {
         "": [],
         "chart": [charts.remember(summary.charts[0]), "svg"],
+        "chart-key": [charts.remember(summary.charts[0])],
         "export": [lab.open.pk, "history.csv"],
         "kind": ["staircase"],
         "method": ["sn"],

@@ -4,11 +4,12 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
+from analysis.plain import plain
 from analysis.wording import exact, number
 from campaigns.base import charts
 from campaigns.base.errors import Conflict
@@ -17,19 +18,28 @@ from campaigns.web.pages.common import actor
 from campaigns.workflow.inputs.fields import NumberField, WholeField
 from campaigns.workflow.services.studies import cancel_study
 
+KEPT_A_WEEK = "private, max-age=604800, immutable"
 PICTURE_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 
 
 @require_GET
 def chart(request: HttpRequest, key: str, format: Any) -> HttpResponse:
-    picture = charts.picture(key, format)
+    picture = charts.picture(key, format, narrow="narrow" in request.GET)
     if picture is None:
         raise Http404
     headers = {
-        "Cache-Control": "private, max-age=604800, immutable",
+        "Cache-Control": KEPT_A_WEEK,
         "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:; sandbox",
     }
     return HttpResponse(picture, content_type=PICTURE_TYPES[format], headers=headers)
+
+
+@require_GET
+def chart_tests(request: HttpRequest, key: str) -> HttpResponse:
+    spots = charts.spots_in(key, narrow="narrow" in request.GET)
+    if spots is None:
+        raise Http404
+    return JsonResponse({"spots": plain(spots)}, headers={"Cache-Control": KEPT_A_WEEK})
 
 
 @require_GET

@@ -1,8 +1,11 @@
-"""Which evaluation to show."""
+"""Which evaluation to show, and what else its results say."""
 
 from dataclasses import dataclass
 
 from campaigns.models import Campaign, Evaluation, Job
+from campaigns.presentation import Answer
+from campaigns.workflow.jobs.work import observations_of
+from campaigns.workflow.rules import evaluate_by
 
 
 @dataclass(frozen=True)
@@ -39,3 +42,9 @@ def evaluation_standing(campaign: Campaign) -> Standing:
     if newest.status == Job.Status.DONE:
         return Standing(newest.status, newest)
     return Standing(newest.status, newest_first.filter(status=Job.Status.DONE).first(), newest.error)
+
+
+def answer_again(evaluation: Evaluation, **options: float) -> Answer:
+    """The same results by the same rules, with some options changed. Nothing is stored."""
+    asked = {**evaluation.options, **options}
+    return evaluate_by(evaluation.rules, evaluation.method, observations_of(evaluation), asked)

@@ -11,11 +11,12 @@ from django.views.decorators.http import require_GET, require_POST
 from campaigns.base.errors import Conflict
 from campaigns.models import Campaign
 from campaigns.web.filters import CampaignFilter, ResultFilter
+from campaigns.web.forms.question import QuestionForm
 from campaigns.web.pages.common import actor, get_campaign, listing
 from campaigns.workflow.inputs.base import Form, errors_onto
 from campaigns.workflow.kinds import is_static, quantity_of
 from campaigns.workflow.queries.comparison import compare_campaigns
-from campaigns.workflow.queries.evaluations import evaluation_standing
+from campaigns.workflow.queries.evaluations import answer_again, evaluation_standing
 from campaigns.workflow.queries.notes import with_notes
 from campaigns.workflow.services.progress import evaluate_again
 
@@ -41,7 +42,10 @@ def campaign_list(request: HttpRequest) -> HttpResponse:
 
 @require_GET
 def result(request: HttpRequest, pk: int) -> HttpResponse:
-    """The page asks again with the stamp of what it shows, and gets no content while that is current."""
+    """The page asks again with the stamp of what it shows, and gets no content while that is current.
+
+    Another life, probability or confidence in the address is answered on the spot, and nothing is stored.
+    """
     campaign = get_campaign(pk)
     if campaign.status == Campaign.Status.DRAFT:
         return redirect("campaign-plan", pk)
@@ -50,11 +54,19 @@ def result(request: HttpRequest, pk: int) -> HttpResponse:
     if request.GET.get("stamp") == stamp and getattr(request, "htmx", False):
         return HttpResponse(status=204)
     summary = standing.shown and standing.shown.load_summary()
+    question, asked = None, None
+    if standing.shown and summary and standing.results_used:
+        question = QuestionForm(request.GET, standing.shown)
+        if question.is_valid() and (changes := question.changes()):
+            with errors_onto(question):
+                summary = asked = answer_again(standing.shown, **changes).summary
     context = {
         "campaign": campaign,
         "tab": "result",
         "standing": standing,
         "stamp": stamp,
+        "question": question,
+        "asked": asked is not None,
         "summary": summary and with_notes(campaign, summary),
     }
     return render(request, "campaigns/result.html", context)
