@@ -20,9 +20,9 @@ from analysis.limit.life_scatter import Failures
 from analysis.limit.posterior import CHUNK, Guess, Tally, as_campaigns
 from analysis.limit.trials import Floats
 
-BOUND_WIDENING = 1.36, 2.0
+BOUND_WIDENING = 1.36, 2.1
 """Bounds trust the guessed deviation less than the estimate does. Their prior of its logarithm is this much wider:
-without lives, and with many lives to take its place."""
+without lives; and above the guess, where many lives can take its place."""
 MISSES, SD_FACTORS = (3.0, 4.5), (1.0, 1.7)
 """Where the guessed limit missed by this many guessed deviations, bounds also allow for this much more scatter."""
 REFUTED = 4.0
@@ -220,14 +220,18 @@ def _summary(
     deviates, shares = np.array([(z, 0.5), (z, risk), (z, risk), (z, confidence), (z, confidence), (0, 0.5)]).T
     miss = np.abs(weights.reshape(len(weights), -1) @ grid.strength(0).ravel()) * MEAN_SCALE / mean_scale
     usual = log_prior_sd(grid.ln_sd, sd_scale)
-    wider = sd_scale * np.interp(say, (0, 1), BOUND_WIDENING)[:, None]
-    wide = log_prior_sd(grid.ln_sd, wider)
-    raised = log_prior_sd(grid.ln_sd - np.log(np.interp(miss, MISSES, SD_FACTORS))[:, None], wider)
+    shifts = np.zeros(1), np.log(np.interp(miss, MISSES, SD_FACTORS))
+    wide, raised = (_log_prior_for_bounds(grid.ln_sd - shift[:, None], sd_scale, say) for shift in shifts)
     priors = np.stack(np.broadcast_arrays(usual, wide, raised, wide, raised, usual), axis=1)
     q = _quantiles(grid, weights, deviates, np.exp(priors - usual + evidence[:, None]), shares)
     rows = weights.sum(axis=2)
     sds = [np.exp(mass @ grid.ln_sd / mass.sum(axis=1)) for mass in (rows * np.exp(evidence), rows)]
     return np.array([q[:, 0], q[:, 1:3].min(axis=1), q[:, 3:5].max(axis=1), q[:, 5], *sds])
+
+
+def _log_prior_for_bounds(ln_sd: Floats, scale: float, say: Floats) -> Floats:
+    scales = scale * np.interp(say[:, None] * (ln_sd > 0), (0, 1), BOUND_WIDENING)
+    return log_prior_sd(ln_sd, scales) - log_prior_sd(np.zeros(1), scales)
 
 
 def _quantiles(grid: Grid, weights: Floats, deviates: Floats, reweight: Floats, shares: Floats) -> Floats:

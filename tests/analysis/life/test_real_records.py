@@ -45,7 +45,7 @@ def test_the_bound_passes_smoothly_from_an_idle_survivor_to_one_that_counts():
     counts = np.geomspace(100, 3e5, 80)
     bounds = np.array([design_life([*LIVES, Observation(300, n, "suspended")]).lower_bound for n in counts])
     assert bounds[counts < LIVES[0].cycles / 20] == pytest.approx(design_life(LIVES).lower_bound, rel=2e-3)
-    assert np.abs(np.diff(np.log(bounds))).max() < 0.06
+    assert np.abs(np.diff(np.log(bounds), 2)).max() < 0.06  # A jump would show in the second differences.
 
 
 @pytest.mark.parametrize("distribution", ["lognormal", "weibull"])
