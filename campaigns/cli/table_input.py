@@ -11,7 +11,7 @@ from statistics import median
 from analysis import InputError, Outcome
 from analysis.wording import number
 from campaigns.tables import Choices, Question, ResultsTable, read_results
-from campaigns.tables.choices import ROLES
+from campaigns.tables.choices import CONVENTIONS, ROLES, SHAPES, STRAIN_UNITS
 from campaigns.tables.delimited import SEPARATORS
 from campaigns.tables.files import read_bytes
 from campaigns.tables.numbers import parse_typed
@@ -48,6 +48,8 @@ def add_file_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup
 def add_table_options(parser: argparse.ArgumentParser) -> None:
     """The flags that concern a table of results."""
     parser.add_argument("--runout-cycles", type=typed_number, metavar="N", help="the run-out limit")
+    parser.add_argument("--group", metavar="VALUE", help="keep only this series of a table that holds several")
+    parser.add_argument("--group-by", metavar="COLUMN", help="the column that names the series; none to pool them")
     group = add_file_options(parser)
     group.add_argument("--header-row", type=int, metavar="N", help="the row with the titles; 0 if there is none")
     group.add_argument("--skip-rows", metavar="ROWS", help="rows to leave out, such as 7,12-15")
@@ -56,6 +58,9 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
         group.add_argument(flag, metavar="COLUMN", help=f"the {name}: a letter, a title, or none")
     group.add_argument("--stress-unit", metavar="UNIT", help="such as MPa, ksi or kN; stresses are converted to MPa")
     group.add_argument("--cycles-unit", choices=CYCLE_UNITS, help="what the cycles column counts")
+    group.add_argument("--strain-unit", choices=STRAIN_UNITS, help="of the strain column; plain is m/m")
+    group.add_argument("--levels-are", choices=CONVENTIONS, help="what the stress column holds")
+    group.add_argument("--shape", choices=SHAPES, help="a row holds one specimen, or the lives of one level")
     group.add_argument("--fill-down", action="store_true", help="an empty stress is that of the row above")
     group.add_argument("--all-broke", action="store_true", help="a table without outcomes has no run-outs")
     group.add_argument("--one-means", choices=("failure", "runout"), help="the outcome written as 1, yes or true")

@@ -44,7 +44,7 @@ def columns(
             scale = "" if counts.scale == 1 else ", " + _SCALES.get(counts.scale, f"times {exact(counts.scale)}")
             yield f"Cycles: {counts.column.label}{scale}.{_example(counts.column, read[role])}"
         elif role in found:
-            yield f"{name.capitalize()}: {found[role].label}."
+            yield f"{name[0].upper()}{name[1:]}: {found[role].label}."
 
 
 def _unit(levels: Levels) -> str:
@@ -122,7 +122,11 @@ def mixed_series(layout: Layout, rows: Sequence[Row], *, used: Collection[int] =
             if 1 < len(values) <= max(len(rows) // 2, 2):
                 listed = some([quoted(value, 20) for value in values])
                 yield f"The {layout.label(index)} has {count(len(values), 'value')} ({listed}), all read as one series."
-        elif heading.role == "order":
+
+
+def out_of_order(layout: Layout, rows: Sequence[Row]) -> Iterator[str]:
+    for index, heading in enumerate(layout.headings):
+        if heading.role == "order":
             order = [place for row in rows if (place := cell_readings(row.at(index)).any) is not None]
             if order != sorted(order):
                 yield f"The rows are taken in the file's order, which is not that of {layout.label(index)}."

@@ -9,7 +9,7 @@ from campaigns.tables.columns import is_blank
 from campaigns.tables.layout import Layout, header_roles, is_number, starts_with_number
 from campaigns.tables.problems import Question
 from campaigns.tables.roles import Roles
-from campaigns.tables.sheet import Row, cell_text, is_date
+from campaigns.tables.sheet import Row, cell_text, is_date, is_error
 from campaigns.tables.words import fold, outcome_of, vocabulary
 
 _SUMMARY = vocabulary(
@@ -70,6 +70,8 @@ def _is_result(row: Row, numeric: Sequence[int], outcomes: Sequence[int]) -> boo
         if (is_sum and not any(len(text) == 1 for text in stated)) or label.endswith((":", "=")):
             return False
     values = [row.at(index) for index in numeric if not is_blank(row.at(index))]
+    if any(map(is_error, values)):
+        return True
     if len(filled) == 1:
         # A whole row in one cell has the wrong separator, and is not a note.
         run_together = len(re.findall(r"[;,\t|] ?>?\d", label)) > 1 and len(label.split()) < 8

@@ -20,7 +20,18 @@ ROLES = {
     "measured_stress": "measured stress",
     "count": "specimens per row",
     "note": "note",
+    "stress_ratio": "stress ratio R",
+    "mean_stress": "mean stress",
+    "lower_stress": "minimum stress",
+    "strain_amplitude": "strain amplitude",
+    "place": "failure place",
+    "origin": "crack origin",
+    "mode": "failure mode",
 }
+CONVENTIONS = ("amplitude", "maximum", "range")
+STRAIN_UNITS = {"plain": 1.0, "percent": 1e-2, "permille": 1e-3, "microstrain": 1e-6}
+LENGTH_UNITS = {"mm": 1.0, "in": 25.4, "cm": 10.0, "m": 1000.0, "µm": 1e-3}
+SHAPES = {"rows": "each row is one specimen", "lives": "each row holds the lives of one level"}
 NO_COLUMN = "none"
 OUTCOME_NAMES = {
     Outcome.FAILURE: "broke",
@@ -46,6 +57,15 @@ class Choices:
     """For a role: a column's letter, its title, or "none"."""
     stress_unit: str | None = None
     cycles_unit: str | None = None
+    strain_unit: str | None = None
+    length_unit: str | None = None
+    levels_are: str | None = None
+    """amplitude, maximum or range, where the title does not say."""
+    shape: str | None = None
+    group_by: str | None = None
+    """The column that splits the rows into series, or "none" to read them as one without a warning."""
+    group: str | None = None
+    """The one series to keep."""
     fill_down: bool = False
     """An empty stress is that of the row above."""
     notches: int | None = None
@@ -63,6 +83,10 @@ class Choices:
         require_positive(runout_cycles=self.runout_cycles, notches=self.notches)
         _require_one_of("decimal", self.decimal, ("point", "comma"))
         _require_one_of("cycles_unit", self.cycles_unit, tuple(CYCLE_UNITS))
+        _require_one_of("strain_unit", self.strain_unit, tuple(STRAIN_UNITS))
+        _require_one_of("length_unit", self.length_unit, tuple(LENGTH_UNITS))
+        _require_one_of("levels_are", self.levels_are, CONVENTIONS)
+        _require_one_of("shape", self.shape, tuple(SHAPES))
         _require_one_of("one_means", self.one_means, (Outcome.FAILURE, Outcome.RUNOUT))
         _require_one_of("blank_means", self.blank_means, tuple(Outcome))
         for entry in self.outcome_word:

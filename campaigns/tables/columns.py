@@ -2,20 +2,20 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis import InputError
 from campaigns.tables.numbers import NO_NUMBER, DecimalMark, Readings, plain_digits, readings, tidy
-from campaigns.tables.problems import Question, quoted
-from campaigns.tables.sheet import Cell, Column, is_date
+from campaigns.tables.problems import BadCells, Question, quoted
+from campaigns.tables.sheet import UNCALCULATED, Cell, Column, is_date, is_error
 
 Floats = NDArray[np.float64]
 
+_MOST_PROBLEMS = 1000
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\- \n]")
 _THREE_DECIMALS = re.compile(r"^ *[-+]?[1-9][0-9]{0,2}\.[0-9]{3} *$", re.MULTILINE)
 _BLANKS = frozenset(("", "-", "--", "---", "–", "—", "n/a", "na", "n.a.", "k.a.", "nan", "null", "none", "н/д"))
@@ -42,10 +42,12 @@ def read_numbers(
 ) -> list[Floats]:
     """The numbers of several columns of one file, so that one column's `352,5` settles another's `52.300`.
 
-    `separator` is the sheet's, and `decimal` the user's answer. Raises InputError with the row and column of a cell
-    that is no number, and Question where the evidence is missing or contradicts itself.
+    `separator` is the sheet's, and `decimal` the user's answer. Raises BadCells with every cell that is no
+    number, and Question where the evidence is missing or contradicts itself.
     """
     read = [_Numbers(c, e) for c, e in zip(columns, expect or [Expect()] * len(columns), strict=True)]
+    if problems := [problem for numbers in read for problem in numbers.problems]:
+        raise BadCells(problems)
     in_file = {mark for numbers in read for mark in numbers.shown or numbers.implied}
     plain_csv = separator == "," and not any("comma" in numbers.shown for numbers in read)
     return [numbers.settle(in_file, plain_csv, decimal) for numbers in read]
@@ -70,6 +72,7 @@ class _Numbers:
     def __init__(self, column: Column, expect: Expect) -> None:
         self.column, self.expect = column, expect
         self.shown: set[DecimalMark] = set()
+        self.problems: list[tuple[int, str]] = []
         self.point, self.comma = self._read_plain() or self._read_each()
         self.open = (self.point != self.comma) & ~np.isnan(self.point)
         self.implied = self._implied() if self.open.any() else set()
@@ -100,7 +103,9 @@ class _Numbers:
             point, comma = cell_readings(cell)
             if point is None and comma is None:
                 if not (self.expect.blanks and is_blank(cell)):
-                    raise InputError(f"{self.column.place(position)}: {_no_number(cell)}", field="file")
+                    self.problems.append(bad_cell(self.column, position))
+                    if len(self.problems) >= _MOST_PROBLEMS:
+                        break
                 continue
             if point is None or comma is None:
                 self.shown.add("comma" if point is None else "point")
@@ -146,12 +151,24 @@ class _Numbers:
         )
 
 
+def bad_cell(column: Column, position: int) -> tuple[int, str]:
+    return column.row_numbers[position], f"{column.place(position)}: {_no_number(column.cells[position])}"
+
+
+def error_cells(columns: Iterable[Column]) -> list[tuple[int, str]]:
+    return [bad_cell(c, position) for c in columns for position, cell in enumerate(c.cells) if is_error(cell)]
+
+
 def _no_number(cell: Cell) -> str:
+    if cell == UNCALCULATED:
+        return "the formula was never calculated. Open the workbook in a spreadsheet program, recalculate and save it."
+    if is_error(cell):
+        return f"the cell holds the error {quoted(cell)}."
     if is_date(cell):
         return (
             f"the cell holds a date or time ({cell}), not a number. A spreadsheet turns entries such as 12.5 into "
             "dates: format the column as numbers and type the value again."
         )
     if cell == "":
-        return "the cell is empty, or holds a formula without a value."
+        return "the cell is empty."
     return f"{quoted(cell)} is not a number."

@@ -10,7 +10,7 @@ from campaigns.tables.choices import NO_COLUMN, Choices
 from campaigns.tables.columns import cell_readings
 from campaigns.tables.headers import Heading, heading, is_unit_or_symbol
 from campaigns.tables.problems import Question, column_letter, quoted
-from campaigns.tables.sheet import Cell, Column, Row, Sheet, cell_text, column_label
+from campaigns.tables.sheet import Cell, Column, Row, Sheet, cell_text, column_label, is_error
 from campaigns.tables.words import fold, outcome_of
 
 HEADER_WITHIN = 300
@@ -58,7 +58,7 @@ class Layout:
             answers[column_letter(index)] = f"{self.label(index)}{first}"
         return answers
 
-    def chosen(self, role: str, name: str) -> int | None:
+    def chosen(self, role: str, name: str, *, field: str = "") -> int | None:
         """The column that a user named by letter, title or number. Capitals such as "N" are a letter if one exists."""
         if name.lower() == NO_COLUMN:
             return None
@@ -68,7 +68,8 @@ class Layout:
         found = by_letter or by_title or [index for index in every if name.upper() == column_letter(index)]
         if len(found) != 1:
             problem = "More than one column is" if found else "No column is"
-            raise Question(f"{problem} called {quoted(name)}.", field=f"{role}_column", answers=self.describe(every))
+            answers = self.describe(every)
+            raise Question(f"{problem} called {quoted(name)}.", field=field or f"{role}_column", answers=answers)
         return found[0]
 
 
@@ -133,7 +134,7 @@ def results_header(rows: Sequence[Row]) -> int | None:
         if not numeric:
             continue
         below = rows[position + 1 : position + 5]
-        has_values = any(starts_with_number(other.at(index)) for other in below for index in numeric)
+        has_values = any(starts_with_number(c := other.at(i)) or is_error(c) for other in below for i in numeric)
         count = len(set(roles.values()))
         if count > 1 and has_values:
             return position
@@ -150,7 +151,7 @@ def header_roles(row: Row) -> dict[int, str]:
     roles = {
         i: heading(cell).role
         for i, cell in enumerate(row.cells[:_WIDEST_SEARCH])
-        if isinstance(cell, str) and "=" not in cell[:12]
+        if isinstance(cell, str) and "=" not in cell[:12] and not is_error(cell)
     }
     return {index: role for index, role in roles.items() if role not in ("", "other", "series", "order")}
 
@@ -172,7 +173,7 @@ def _continues_header(header: Row, row: Row) -> bool:
     roles = header_roles(header)
     in_numbers = [text for index, text in texts.items() if roles.get(index) in ("stress", "cycles")]
     outcomes = {outcome_of(text) for text in texts.values()} - {None}
-    if len(outcomes) == 1:
+    if len(outcomes) == 1 or any(map(is_error, in_numbers)):
         return False
     # "10^6" is a unit under "Cycles" if "MPa" stands beside it, and a result if "400" does.
     if any(re.search(r"\d", text) and not is_unit_or_symbol(text) for text in in_numbers):

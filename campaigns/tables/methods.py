@@ -12,6 +12,7 @@ from campaigns.presentation import Answer
 from campaigns.tables.choices import Choices
 from campaigns.tables.headers import OVER_CORRECTION
 from campaigns.tables.results import ResultsTable, read_results
+from campaigns.tables.side_by_side import side_by_side
 
 OPTION_HELP = {
     "probability": "failure probability of the design value, such as 0.1 for 10 %",
@@ -70,6 +71,8 @@ def read_for_method(name: str, data: bytes, choices: Choices) -> ResultsTable:
 
 def evaluate_table(name: str, table: ResultsTable, values: Mapping[str, Any]) -> Answer:
     """`values` are parsed flags, or a form's or a serializer's data; those that concern the method are used."""
+    if table.groups:
+        return side_by_side(table, lambda group: evaluate_table(name, group, values))
     names = (*method_named(name).options, "runout_cycles")
     given = {option: value for option in names if (value := values.get(option)) is not None}
     if table.quantity.endswith(OVER_CORRECTION):

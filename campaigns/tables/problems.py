@@ -1,12 +1,13 @@
 """How the reader stops: at a limit, at a wrong cell, or with a question that only the user can answer."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from analysis import InputError
 from analysis.wording import exact
 
 MEGABYTE = 2**20
+_CELLS_LISTED = 20
 
 
 class Question(InputError):
@@ -14,12 +15,42 @@ class Question(InputError):
 
     `field` names the choice that settles it, and `answers` maps that choice's values to their meaning in words.
     Without `answers`, the answer is typed. Each front end adds how to answer: a flag, a form field or a parameter.
+    `further` holds what else is open in the same file, whatever the answer to this one.
     """
 
     def __init__(self, message: str, *, field: str, answers: Mapping[str, str] | None = None) -> None:
         super().__init__(message, field=field)
         self.field: str = field
         self.answers = dict(answers or {})
+        self.further: list[InputError] = []
+
+
+class BadCells(InputError):
+    """Cells that must be corrected or left out, all in one message. Each problem is a row's number and a sentence."""
+
+    def __init__(self, problems: Iterable[tuple[int, str]]) -> None:
+        self.problems = sorted(set(problems))
+        lines = [text for _, text in self.problems[:_CELLS_LISTED]]
+        if len(self.problems) > 1:
+            lines.insert(0, f"{exact(len(self.problems))} cells cannot be read:")
+        if len(self.problems) > _CELLS_LISTED:
+            lines.append(f"The others are in rows {row_ranges(self.rows[_CELLS_LISTED:])[:200]}.")
+        super().__init__("\n".join(lines), field="file")
+
+    @property
+    def rows(self) -> list[int]:
+        return [row for row, _ in self.problems]
+
+
+def row_ranges(rows: Iterable[int]) -> str:
+    """3, 7, 8 and 9 as "3,7-9", the form in which rows are left out."""
+    runs: list[list[int]] = []
+    for row in sorted(set(rows)):
+        if runs and runs[-1][1] == row - 1:
+            runs[-1][1] = row
+        else:
+            runs.append([row, row])
+    return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +93,11 @@ def column_letter(index: int) -> str:
         index, rest = divmod(index - 1, 26)
         letters = chr(ord("A") + rest) + letters
     return letters
+
+
+def column_number(letters: str) -> int:
+    """ "A" as 1, "AA" as 27."""
+    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters[:8].upper())))
 
 
 def quoted(value: object, length: int = 60) -> str:

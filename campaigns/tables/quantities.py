@@ -15,6 +15,8 @@ from campaigns.tables.sheet import Cell, Column
 from campaigns.tables.units import CYCLE_UNITS, LEVEL_UNITS, MPA, Unit, find_scale, find_unit, unit_named
 from campaigns.tables.words import fold, outcome_of, words_of
 
+Values = list[float | None]
+
 _STRONGEST_MPA = 10_000
 _MOST_CYCLES = 2e11
 _UNIT_ANSWERS = {name: name for name in ("MPa", "ksi", "psi", "GPa", "kgf/mm²", "kN", "N", "N·m")}
@@ -72,8 +74,9 @@ def prepare_levels(column: Column, choices: Choices, remarks: str, *, like: Leve
     unit = stated or next(iter(units), None) or (like.unit if like else None)
     if not choices.stress_unit:
         _ask_unit(column, title.doubt, None if unit else _unit_in(remarks), unit, title.quantity)
-    quantity = as_level(f"{find_unit(fold(column.title))[1]} [{unit.name}]").quantity if unit else title.quantity
-    return Levels(replace(column, cells=cells), unit, quantity, title.convention)
+    words = find_unit(fold(column.title))[1] + ("" if title.convention else f" {choices.levels_are or ''}")
+    named = as_level(f"{words} [{unit.name}]" if unit else words)
+    return Levels(replace(column, cells=cells), unit, named.quantity, title.convention or choices.levels_are or "")
 
 
 def _may_be_marked(cell: Cell) -> TypeGuard[str]:

@@ -1,37 +1,30 @@
 """A table of results, from the bytes of a file to observations and an account of how it was understood."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
 
-from analysis import InputError, Observation, Outcome
+from analysis import Observation
 from analysis.wording import exact
 from campaigns.tables import account
 from campaigns.tables.body import split_body
-from campaigns.tables.choices import ROLES, Choices
-from campaigns.tables.columns import Expect, Floats, read_numbers
+from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
+from campaigns.tables.columns import Expect, Floats, error_cells, read_numbers
 from campaigns.tables.files import read_sheets
-from campaigns.tables.formulas import unguarded
+from campaigns.tables.further import Loading
+from campaigns.tables.groups import MOST_GROUPS, Split, find_splits, split_by
 from campaigns.tables.layout import Layout, find_layout, results_header
 from campaigns.tables.outcomes import OutcomeReader
-from campaigns.tables.problems import Question
-from campaigns.tables.quantities import Counts, Levels, prepare_counts, prepare_levels
+from campaigns.tables.problems import BadCells, Question, quoted
+from campaigns.tables.quantities import Counts, Levels, Values, prepare_counts, prepare_levels
+from campaigns.tables.result_rows import ResultRow, complete, result_rows
 from campaigns.tables.roles import assign_roles
 from campaigns.tables.sheet import Column, Row, cell_text
 from campaigns.tables.units import Unit
 from campaigns.tables.words import fold
 
-Values = list[float | None]
-
-_WHY_MISSING = "The cell is empty, says n/a, or holds a formula without a value."
-
-
-@dataclass(frozen=True, slots=True)
-class ResultRow:
-    observation: Observation
-    note: str = ""
-    row: int = 0
-    """Its row in the file."""
+_DECIDING = ("stress", "cycles", "measured_stress", "notches", "broken_notch", "count")
+"""An error in one of these columns, or in the outcome, stops the reading."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +42,12 @@ class ResultsTable:
     """The roles that the file has a column for."""
     understood: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    splits: Sequence[Split] = ()
+    """The columns that split these rows into series, which are read as one."""
+    grouping: Split | None = None
+    """The column that the user chose to group by."""
+    groups: Mapping[str, "ResultsTable"] = field(default_factory=dict)
+    """Its series, to be evaluated side by side. Empty where only one was kept."""
 
     @property
     def observations(self) -> list[Observation]:
@@ -56,8 +55,9 @@ class ResultsTable:
 
 
 def read_results(data: bytes, choices: Choices | None = None, *, needs: Collection[str] = ()) -> ResultsTable:
-    """Read a file of results. `needs` names those of "stress" and "cycles" that every valid row must have.
+    """Read a file of results. `needs` names what every valid row must have.
 
+    These are of "stress", "cycles", "stress_ratio" and "strain_amplitude".
     Raises Question where the file can be read in more than one way, and InputError where it cannot be read.
     """
     choices = choices or Choices()
@@ -70,19 +70,21 @@ def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ())
     body = split_body(layout, roles)
     remarks = _remarks([*layout.above, *body.left_out])
     columns = {role: layout.column(index, body.rows) for role, index in roles.columns.items()}
+    stating = [layout.column(index, body.rows) for index in roles.outcomes]
+    if errors := error_cells([*stating, *(column for role, column in columns.items() if role in _DECIDING)]):
+        raise BadCells(errors)
     numbers = _Numbers(layout, columns, choices, remarks, len(body.rows))
-    reader = OutcomeReader(choices, numbers.values["cycles"], [row.number for row in body.rows], remarks)
-    marks = numbers.counts.marks if numbers.counts else {}
-    outcomes = reader.read([layout.column(index, body.rows) for index in roles.outcomes], marks)
-    if choices.notches:
-        numbers.values["notches"] = [stated or choices.notches for stated in numbers.values["notches"]]
-    gaps = numbers.values["cycles"].count(None)
-    _complete(numbers.values, columns, outcomes, choices, needs)
-    if numbers.values["cycles"].count(None) < gaps:
+    values, levels = numbers.values, numbers.levels
+    reader = OutcomeReader(choices, values["cycles"], [row.number for row in body.rows], remarks)
+    outcomes = reader.read(stating, numbers.counts.marks if numbers.counts else {})
+    loading = Loading(columns, layout.sheet, choices, needs)
+    values |= loading.read(levels, _filled_down(values["stress"]) if choices.fill_down else values["stress"])
+    gaps = values["cycles"].count(None)
+    complete(values, columns, outcomes, choices, needs)
+    if values["cycles"].count(None) < gaps:
         reader.notes.append(f"A run-out without cycles has reached the limit of {exact(choices.runout_cycles or 0)}.")
-    rows = _rows(layout, body.rows, columns, numbers.values, outcomes)
-    levels = numbers.levels
-    return ResultsTable(
+    rows = result_rows(layout, body.rows, columns, values, outcomes)
+    table = ResultsTable(
         rows=rows,
         unit=levels.kept_as if levels else "MPa",
         quantity=levels.quantity if levels else "Stress",
@@ -98,11 +100,52 @@ def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ())
         ],
         warnings=[
             *reader.warnings,
+            *loading.warnings,
             *account.left_out(body),
             *account.oddities([(row.row, row.observation, row.note) for row in rows], choices.runout_cycles),
-            *account.mixed_series(layout, body.rows),
+            *account.out_of_order(layout, body.rows),
         ],
     )
+    if choices.group_by == NO_COLUMN and not choices.group:
+        return table
+    splits = list(find_splits(layout, roles, body.rows, rows, needs))
+    if choices.group_by and (index := layout.chosen("", choices.group_by, field="group_by")) is not None:
+        table = _grouped(table, split_by(index, layout, roles, body.rows, rows), choices.group)
+    elif choices.group:
+        table = _grouped(table, _split_with(choices.group, splits, layout), choices.group)
+    if table.grouping:  # What else splits the rows matters only if it does so within a series.
+        series = [group.rows for group in table.groups.values()] or [table.rows]
+        within = [split for part in series for split in find_splits(layout, roles, body.rows, part, needs)]
+        splits = list({split.letter: split for split in within if split.letter != table.grouping.letter}.values())
+    return replace(table, splits=splits, warnings=[*(split.warning for split in splits), *table.warnings])
+
+
+def _filled_down(values: Values) -> Values:
+    return list(accumulate(values, lambda above, value: above if value is None else value))
+
+
+def _split_with(value: str, splits: Sequence[Split], layout: Layout) -> Split:
+    found = [split for split in splits if fold(value) in map(fold, split.sizes)] or splits
+    if len(found) != 1:
+        answers = {split.letter: split.label for split in found} or layout.describe(range(len(layout.titles)))
+        raise Question(f"Say which column holds the group {quoted(value)}.", field="group_by", answers=answers)
+    return found[0]
+
+
+def _grouped(table: ResultsTable, split: Split, value: str | None) -> ResultsTable:
+    kept = value if value in split.sizes else next((v for v in split.sizes if fold(v) == fold(value or "")), None)
+    if value and kept:
+        rest = "; failures of another kind count as stopped intact" if split.competing else ""
+        told = [*table.understood, f"Kept: {quoted(kept)} in {split.label}{rest}."]
+        return replace(table, rows=split.rows_of(kept, table.rows), grouping=split, understood=told)
+    if value or len(split.sizes) > MOST_GROUPS:
+        problem = f"no group {quoted(value)}" if value else f"more than {MOST_GROUPS} groups: keep one"
+        raise Question(
+            f"The {split.label} has {problem}.", field="group", answers={v: v for v in list(split.sizes)[:50]}
+        )
+    groups = {value: replace(table, rows=split.rows_of(value, table.rows)) for value in split.sizes}
+    told = [*table.understood, f"Grouped by {split.label}: {split.listed}."]
+    return replace(table, grouping=split, groups=groups, understood=told)
 
 
 def _remarks(rows: Sequence[Row]) -> str:
@@ -125,7 +168,8 @@ class _Numbers:
             clean = layout.sheet.separator == "," and {"cycles", "outcome"} <= set(layout.titles)
             parts["cycles"] = self.counts = prepare_counts(columns["cycles"], choices, remarks, clean=clean)
         wanted = {role: (part.column, part.expect) for role, part in parts.items()}
-        wanted |= {r: (columns[r], Expect(blanks=True)) for r in ("notches", "broken_notch", "count") if r in columns}
+        whole = Expect(blanks=True, whole=True)
+        wanted |= {role: (columns[role], whole) for role in ("notches", "broken_notch", "count") if role in columns}
         arrays = read_numbers(
             [column for column, _ in wanted.values()],
             [expect for _, expect in wanted.values()],
@@ -151,75 +195,3 @@ class _Numbers:
                 answers={"none": "do not use it"},
             )
         return measured
-
-
-def _complete(
-    values: dict[str, Values],
-    columns: dict[str, Column],
-    outcomes: Sequence[Outcome],
-    choices: Choices,
-    needs: Collection[str],
-) -> None:
-    """Fill the gaps that the user's choices explain, and refuse those that matter."""
-    stresses, cycles = values["stress"], values["cycles"]
-    stress_matters = "stress" in needs or ("cycles" not in needs and any(stresses))
-    for position, outcome in enumerate(outcomes):
-        if stresses[position] is None and position and choices.fill_down:
-            stresses[position] = stresses[position - 1]
-        if cycles[position] is None and outcome is Outcome.RUNOUT and "cycles" in needs:
-            cycles[position] = choices.runout_cycles
-        if outcome is Outcome.INVALID:
-            continue
-        if stresses[position] is None and stress_matters:
-            message = f"{columns['stress'].place(position)}: the stress is missing. {_WHY_MISSING}"
-            if position and stresses[position - 1]:
-                raise Question(message, field="fill_down", answers={"true": "it is that of the row above"})
-            raise InputError(message, field="file")
-        if outcome is Outcome.SUSPENDED and stresses[position] is not None:
-            continue  # Without a count it says nothing, and every method leaves it out.
-        if cycles[position] is None and ("cycles" in needs or (stresses[position] is None and "cycles" in columns)):
-            message = f"{columns['cycles'].place(position)}: the cycles are missing"
-            if outcome is Outcome.RUNOUT:
-                raise Question(f"{message}, so the run-out limit is needed.", field="runout_cycles")
-            raise InputError(f"{message}. {_WHY_MISSING}", field="file")
-
-
-def _rows(
-    layout: Layout, rows: Sequence[Row], columns: dict[str, Column], values: dict[str, Values], outcomes: list[Outcome]
-) -> list[ResultRow]:
-    specimens, notes = (texts_of(columns.get(role), layout, len(rows)) for role in ("specimen", "note"))
-    results = []
-    for position, row in enumerate(rows):
-        try:
-            fields: dict[str, Any] = {role: values[role][position] for role in ("stress", "cycles", "measured_stress")}
-            notches = _whole(values["notches"][position], "notches")
-            broken = _whole(values["broken_notch"][position], "broken_notch") or None
-            times = _whole(values["count"][position], "count")
-            observation = Observation(
-                outcome=outcomes[position],
-                notches=notches or 1,  # A smooth bar has no notch, and one place to break.
-                broken_notch=broken,
-                specimen=specimens[position],
-                **fields,
-            )
-        except InputError as error:
-            column = columns.get(error.field or "")
-            place = column.place(position) if column else f"Row {row.number}"
-            raise InputError(f"{place}: {str(error)[0].lower()}{str(error)[1:]}", field="file") from None
-        results += [ResultRow(observation, notes[position], row.number)] * (1 if times is None else times)
-        if len(results) > layout.sheet.limits.rows:
-            raise layout.sheet.limits.too_many_rows()
-    return results
-
-
-def texts_of(column: Column | None, layout: Layout, size: int) -> list[str]:
-    if column is None:
-        return [""] * size
-    texts = [cell_text(cell) for cell in column.cells]
-    return [unguarded(text) for text in texts] if layout.sheet.kind == "text" else texts
-
-
-def _whole(value: float | None, role: str) -> int | None:
-    if value is not None and (value % 1 or not 0 <= value <= 1000):
-        raise InputError(f"The {ROLES[role]} must be a small whole number, not {exact(value)}.", field=role)
-    return None if value is None else int(value)

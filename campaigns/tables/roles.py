@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from analysis import InputError
 from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
 from campaigns.tables.columns import cell_readings
+from campaigns.tables.further import CYCLE_ROLES, FRACTURE_ROLES, further_role
 from campaigns.tables.layout import Layout, starts_with_number
 from campaigns.tables.outcomes import states_outcomes
 from campaigns.tables.problems import Question
-from campaigns.tables.sheet import cell_text
+from campaigns.tables.sheet import cell_text, is_error
 from campaigns.tables.words import outcome_of
 
 
@@ -27,7 +28,9 @@ class Roles:
 def assign_roles(layout: Layout, choices: Choices, needs: Collection[str]) -> Roles:
     roles = _chosen(layout, choices)
     for role in ("stress", "cycles", "measured_stress", "notches", "broken_notch", "count", "specimen"):
-        if role not in choices.columns and (index := _best(layout, role, roles.used)) is not None:
+        if role in choices.columns:
+            continue
+        if (index := _best(layout, role, roles.used, has_cycles="cycles" in roles.columns)) is not None:
             roles.columns[role] = index
     if "stress" not in roles.columns and "stress" not in choices.columns and "measured_stress" in roles.columns:
         roles.columns["stress"] = roles.columns.pop("measured_stress")
@@ -38,7 +41,34 @@ def assign_roles(layout: Layout, choices: Choices, needs: Collection[str]) -> Ro
     for role in ("stress", "cycles"):
         if role not in roles.columns:
             _ask_for_missing(layout, roles, role, needed=role in needs, declined=role in choices.columns)
+    _add_further(layout, roles, choices, needs)
     return roles
+
+
+def _add_further(layout: Layout, roles: Roles, choices: Choices, needs: Collection[str]) -> None:
+    """Where two columns could be one of these, it is worth a question only to a method that needs it."""
+    for role in (*CYCLE_ROLES, "strain_amplitude", *FRACTURE_ROLES):
+        if role in choices.columns or (role in CYCLE_ROLES and any(r in roles.columns for r in CYCLE_ROLES)):
+            continue
+        free = (index for index in range(len(layout.titles)) if index not in roles.used)
+        found = [index for index in free if further_role(layout.titles[index]) == role and layout.sample(index)]
+        if role not in FRACTURE_ROLES:
+            found = [i for i in found if any(starts_with_number(c) or is_error(c) for c in layout.sample(i))]
+        if len(found) > 1 and ("stress_ratio" if role in CYCLE_ROLES else role) in needs:
+            raise _which(layout, role, found)
+        if len(found) == 1:
+            roles.columns[role] = found[0]
+    for role, given_by in (("stress_ratio", CYCLE_ROLES), ("strain_amplitude", ("strain_amplitude",))):
+        if role in needs and not any(other in roles.columns for other in given_by):
+            _ask_for_missing(layout, roles, role, needed=True, declined=False)
+
+
+def _which(layout: Layout, role: str, indices: Sequence[int]) -> Question:
+    return Question(
+        f"More than one column could hold the {ROLES[role]}: {', '.join(map(layout.label, indices))}.",
+        field=f"{role}_column",
+        answers=layout.describe(indices),
+    )
 
 
 def _chosen(layout: Layout, choices: Choices) -> Roles:
@@ -56,28 +86,22 @@ def _chosen(layout: Layout, choices: Choices) -> Roles:
     return roles
 
 
-def _best(layout: Layout, role: str, used: Collection[int]) -> int | None:
+def _best(layout: Layout, role: str, used: Collection[int], *, has_cycles: bool = False) -> int | None:
     found = [i for i, heading in enumerate(layout.headings) if heading.role == role and i not in used]
     if role == "cycles":  # "N" also heads the row numbers.
         found = [i for i in found if layout.headings[i].rank != 2 or not _counts_rows(layout, i)]
     if role == "count":  # A running number is no count, and neither is the cycle counter.
-        found = [
-            i for i in found if _small_numbers(layout, i) and not (len(layout.body) > 2 and _counts_rows(layout, i))
-        ]
+        found = [i for i in found if not _numbers_every_row(layout, i) and (has_cycles or not _counter(layout, i))]
     found = [index for index in found if layout.sample(index)] or found[:1]
     if role in ("stress", "cycles", "measured_stress"):  # "Load" may hold "axial".
-        found = [index for index in found if any(map(starts_with_number, layout.sample(index)))] or found[:1]
+        found = [i for i in found if any(starts_with_number(c) or is_error(c) for c in layout.sample(i))] or found[:1]
     top = max((layout.headings[index].rank for index in found), default=0)
     best = [index for index in found if layout.headings[index].rank == top]
     if role == "cycles" and top == 3:  # A title with unknown words does not outrank a bare "N".
         best = [index for index in found if layout.headings[index].rank >= 2]
     if len(best) > 1 and role not in ("specimen", "note"):
         if not _same_values(layout, best):
-            raise Question(
-                f"More than one column could hold the {ROLES[role]}: {', '.join(map(layout.label, best))}.",
-                field=f"{role}_column",
-                answers=layout.describe(best),
-            )
+            raise _which(layout, role, best)
         best.sort(key=lambda index: _factor(layout, index) != 1)
     return best[0] if best else None
 
@@ -87,8 +111,14 @@ def _counts_rows(layout: Layout, index: int) -> bool:
     return bool(cells) and cells == [str(n + 1) for n in range(len(cells))]
 
 
-def _small_numbers(layout: Layout, index: int) -> bool:
-    return all((cell_readings(cell).any or 0) <= 1000 for cell in layout.sample(index))
+def _numbers_every_row(layout: Layout, index: int) -> bool:
+    numbers = [cell_readings(cell).any for cell in layout.sample(index) if starts_with_number(cell)]
+    return len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
+
+
+def _counter(layout: Layout, index: int) -> bool:
+    cells = layout.sample(index)
+    return 2 * sum((cell_readings(cell).any or 0) > 1000 for cell in cells) > len(cells)
 
 
 def _factor(layout: Layout, index: int) -> float:
@@ -121,11 +151,7 @@ def _outcome_columns(layout: Layout, used: Collection[int]) -> list[int]:
     found = [index for index in titled if layout.sample(index)]
     found += [index for index in free if index not in titled and _mostly_outcomes(layout, index)]
     if len(found) > 1:
-        raise Question(
-            f"More than one column could hold the outcome: {', '.join(map(layout.label, found))}.",
-            field="outcome_column",
-            answers=layout.describe(found),
-        )
+        raise _which(layout, "outcome", found)
     return found if layout.body else titled[:1]
 
 

@@ -1,6 +1,7 @@
 """Rows of cells with their row numbers, whatever kind of file they came from."""
 
 import datetime
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -12,6 +13,12 @@ from campaigns.tables.problems import RESULTS_FILE, Limits, column_letter, quote
 
 Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
 """A text file has only text. An empty cell is ""."""
+
+UNCALCULATED = "#UNCALCULATED!"
+"""Stands for a workbook's formula that has no value."""
+_ERROR = re.compile(
+    r"#(?:[^\W\d][^\W\d_.]*(?:[/.][^\W_]+)?[!?]|N/[AD]|NV|Н/Д|NENÍ_K_DISPOZICI|GETTING_DATA)|(?:Err|Fehler):\d{3}"
+)
 
 
 class Row(NamedTuple):
@@ -45,7 +52,7 @@ class Sheet:
 
     rows: Callable[[], Iterator[Row]]
     kind: str
-    """text, xlsx, xls or ods."""
+    """text, json, html, xlsx, xls or ods."""
     name: str = ""
     hidden: bool = False
     separator: str | None = None
@@ -91,6 +98,11 @@ class Sheet:
 
 def column_label(index: int, title: str) -> str:
     return f"column {column_letter(index)} {quoted(title)}" if title else f"column {column_letter(index)}"
+
+
+def is_error(cell: Cell) -> bool:
+    """What a spreadsheet shows where a formula went wrong: #N/A, #REF!, #WERT!"""
+    return isinstance(cell, str) and ("#" in cell or "r:" in cell) and bool(_ERROR.fullmatch(cell.strip()))
 
 
 def is_date(cell: Cell) -> bool:

@@ -1,20 +1,23 @@
-"""A list of specimens to register: a code in each row, and perhaps a batch, the two gears of a pair, and a note."""
+"""A list of specimens: a code in each row, perhaps with a batch, its measured section, two gears and a note."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from analysis import InputError
 from campaigns.tables import account
-from campaigns.tables.choices import Choices
+from campaigns.tables.choices import NO_COLUMN, Choices
+from campaigns.tables.columns import error_cells
+from campaigns.tables.dimensions import DIMENSIONS, dimension_of, read_dimensions
 from campaigns.tables.files import read_sheets
 from campaigns.tables.headers import heading
 from campaigns.tables.layout import Layout, find_layout, is_number
-from campaigns.tables.problems import Question, quoted
-from campaigns.tables.results import texts_of
+from campaigns.tables.problems import BadCells, Question, quoted
+from campaigns.tables.result_rows import texts_of
 from campaigns.tables.sheet import Column, Row, Sheet, cell_text, is_date
 from campaigns.tables.words import fold, vocabulary
 
 SPECIMEN_ROLES = {"specimen": "code", "batch": "batch", "pinion": "pinion", "wheel": "wheel", "note": "note"}
+SPECIMEN_ROLES |= {name: name for name in DIMENSIONS}
 
 _TITLES = {
     "batch": vocabulary("batch lot charge los partia šarže dávka партия"),
@@ -32,6 +35,8 @@ class ListedSpecimen:
     pinion: str = ""
     wheel: str = ""
     note: str = ""
+    dimensions: Mapping[str, float] = field(default_factory=dict)
+    """As measured, in mm: the diameter, or the width and thickness."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,16 +82,24 @@ def specimens_in(layout: Layout, choices: Choices) -> SpecimenList:
     for row in rows if layout.header else ():
         layout.sheet.check_width(row, len(layout.header[0].cells))
     columns = {role: layout.column(index, rows) for role, index in indices.items()}
-    texts = {role: texts_of(column, layout, len(rows)) for role, column in columns.items()}
+    texts = {role: texts_of(column, layout, len(rows)) for role, column in columns.items() if role not in DIMENSIONS}
     codes = texts.pop("specimen")
-    _check_codes(columns["specimen"], codes)
+    deciding = (column for role, column in columns.items() if role != "note")
+    if problems := error_cells(deciding) or list(_bad_codes(columns["specimen"], codes)):
+        raise BadCells(problems)
+    measured = read_dimensions({name: columns[name] for name in DIMENSIONS if name in columns}, layout.sheet, choices)
     others = [layout.label(i) for i, title in enumerate(layout.titles) if title and i not in indices.values()]
     return SpecimenList(
         rows=[
-            ListedSpecimen(row=row.number, code=codes[i], **{role: cells[i] for role, cells in texts.items()})
+            ListedSpecimen(
+                row=row.number,
+                code=codes[i],
+                dimensions={name: value for name, values in measured.items() if (value := values[i])},
+                **{role: cells[i] for role, cells in texts.items()},
+            )
             for i, row in enumerate(rows)
         ],
-        columns=list(texts),
+        columns=[*texts, *measured],
         understood=[
             account.source(layout),
             *(f"{SPECIMEN_ROLES[role].capitalize()}: {column.label}." for role, column in columns.items()),
@@ -110,6 +123,8 @@ def _without_known_header(layout: Layout) -> Layout:
 
 def _role(title: str) -> str:
     text = fold(title)
+    if dimension := dimension_of(title):
+        return dimension
     if heading(title).role != "specimen" and not _COUNTS_TEETH.search(text):
         return next((role for role, words in _TITLES.items() if words.search(text)), heading(title).role)
     return "batch" if _TITLES["batch"].search(text) else heading(title).role
@@ -126,7 +141,10 @@ def _columns(layout: Layout, choices: Choices) -> dict[str, int]:
         else:
             found = [index for index in filled if _role(layout.titles[index]) == role]
             top = max((layout.headings[index].rank for index in found), default=0)
-            found = [index for index in found if layout.headings[index].rank == top]
+            found = [index for index in found if layout.headings[index].rank == top and index not in indices.values()]
+        if role in DIMENSIONS and len(found) > 1:
+            answers = {**layout.describe(found), NO_COLUMN: "none of them"}
+            raise Question(f"More than one column could hold the {role}.", field=f"{role}_column", answers=answers)
         if role == "specimen" and len(found := found or filled) > 1:
             raise Question(
                 "More than one column could hold the codes.", field="specimen_column", answers=layout.describe(found)
@@ -136,7 +154,7 @@ def _columns(layout: Layout, choices: Choices) -> dict[str, int]:
     return indices
 
 
-def _check_codes(column: Column, codes: Sequence[str]) -> None:
+def _bad_codes(column: Column, codes: Sequence[str]) -> Iterator[tuple[int, str]]:
     seen: dict[str, int] = {}
     for position, code in enumerate(codes):
         if is_date(column.cells[position]):
@@ -148,4 +166,4 @@ def _check_codes(column: Column, codes: Sequence[str]) -> None:
         else:
             seen[code] = column.row_numbers[position]
             continue
-        raise InputError(f"{column.place(position)}: {problem}", field="file")
+        yield column.row_numbers[position], f"{column.place(position)}: {problem}"

@@ -9,7 +9,7 @@ import re
 import struct
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Any
 from xml.parsers import expat
@@ -17,13 +17,16 @@ from xml.parsers import expat
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from analysis import InputError
-from campaigns.tables.problems import MEGABYTE, Limits
+from campaigns.tables.cell_errors import Errors, cell_errors
+from campaigns.tables.problems import MEGABYTE, Limits, column_number
 from campaigns.tables.sheet import Cell, Row, Sheet
 
 _DAMAGED = "The workbook is damaged or incomplete. Open it in your spreadsheet program and save it again."
 _XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br\s*=\s*["']([A-Za-z]+)([0-9]+)["'][^<>]*(?<!/)>(?!</)""")
 _XLSX_UNPLACED = re.compile(rb"<(?:\w+:)?c(?![^<>]*\sr\s*=)[\s>]")
 _XLSX_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br\s*=\s*["']([0-9]+)["']""")
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+"""A workbook can spell these, as _x0000_, and no database takes them all."""
 _XLS_DIMENSIONS = re.compile(rb"\x00\x02\x0e\x00(.{12})\x00\x00", re.DOTALL)
 
 
@@ -37,12 +40,12 @@ def workbook_sheets(data: bytes, limits: Limits) -> list[Sheet]:
         raise
     except BaseException as error:  # A panic in calamine is not an Exception.
         raise InputError(_DAMAGED, field="file") from error
-    load = cache(partial(_load, book, limits))
+    load = cache(partial(_load, book, partial(cell_errors, data, kind), limits))
     return [
         Sheet(
             rows=partial(lambda name: iter(load(name)), sheet.name),
             kind=kind,
-            name=sheet.name,
+            name=_CONTROL.sub("", sheet.name),
             hidden=sheet.visible != SheetVisibleEnum.Visible,
             limits=limits,
         )
@@ -51,28 +54,46 @@ def workbook_sheets(data: bytes, limits: Limits) -> list[Sheet]:
     ]
 
 
-def _load(book: CalamineWorkbook, limits: Limits, name: str) -> list[Row]:
+def _load(book: CalamineWorkbook, find_errors: Callable[[str], Errors], limits: Limits, name: str) -> list[Row]:
     try:
         sheet = book.get_sheet_by_name(name)
         top, left = sheet.start or (0, 0)
         grid: list[list[Any]] = sheet.to_python(skip_empty_area=True)
         merged = sheet.merged_cell_ranges or []
+        errors = find_errors(name)
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
         raise InputError(_DAMAGED, field="file") from error
+    top, left = _put_errors(grid, errors, top, left)
     if grid and left + len(grid[0]) > limits.columns:
         raise limits.too_many_columns()
     _fill_merged(grid, merged, top, left)
     margin: list[Cell] = [""] * left
     rows = [
-        Row(number, [*margin, *cells])
+        Row(number, [*margin, *(_CONTROL.sub("", cell) if isinstance(cell, str) else cell for cell in cells)])
         for number, cells in enumerate(grid, top + 1)
         if any(not isinstance(cell, str) or cell.strip() for cell in cells)
     ]
     if len(rows) > limits.lines:
         raise limits.too_many_rows()
     return rows
+
+
+def _put_errors(grid: list[list[Cell]], errors: Errors, top: int, left: int) -> tuple[int, int]:
+    """The grid grows where they lie outside it. Returns its new corner."""
+    if not errors:
+        return top, left
+    rows, columns = zip(*errors, strict=True)
+    above, before = max(top - min(rows), 0), max(left - min(columns), 0)
+    top, left = top - above, left - before
+    width = max(before + len(grid[0]) if grid else 0, max(columns) + 1 - left)
+    lines = [*([] for _ in range(above)), *grid]
+    lines += [[] for _ in range(max(rows) + 1 - top - len(lines))]
+    grid[:] = [[*[""] * before, *cells, *[""] * (width - before - len(cells))] for cells in lines]
+    for (row, column), error in errors.items():
+        grid[row - top][column - left] = error
+    return top, left
 
 
 def _fill_merged(grid: list[list[Cell]], merged: list[Any], top: int, left: int) -> None:
@@ -131,17 +152,13 @@ def _xlsx_extent(content: bytes, limits: Limits) -> tuple[int, int]:
         rows.add(match[2])
         if len(rows) > 4 * limits.lines:  # Formulas filled down count here, though they may show nothing.
             raise limits.too_many_rows()
-    width = max((_column_number(name) for name in letters), default=0)
+    width = max((column_number(name.decode()) for name in letters), default=0)
     if _XLSX_UNPLACED.search(content):  # Some programs leave out the addresses: each cell follows the one before.
         rows.update(_XLSX_ROW.findall(content))
         lines = re.split(rb"<(?:\w+:)?row\b", content)
         width += max(len(_XLSX_UNPLACED.findall(line)) for line in lines)
         rows.add(b"%d" % len(lines))
     return max(map(int, rows), default=0), width
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters[:8].upper())))
 
 
 class _OdsExtents:

@@ -121,7 +121,12 @@ def test_a_merged_level_belongs_to_each_of_its_rows():
 
 @pytest.mark.parametrize(
     ("stress", "cause"),
-    [(datetime.date(2024, 5, 12), "date"), ("=1+1", "empty"), ("#DIV/0!", "empty"), (True, "not a number")],
+    [
+        (datetime.date(2024, 5, 12), "date"),
+        ("=1+1", "never calculated"),
+        ("#DIV/0!", "the error"),
+        (True, "not a number"),
+    ],
 )
 def test_a_cell_that_a_spreadsheet_spoiled_is_named(stress, cause):
     with pytest.raises(InputError, match=f'Row 4, column B "Stress".*{cause}'):

@@ -10,6 +10,7 @@ from rest_framework.views import APIView
 
 from campaigns.models import Campaign, Design, Material
 from campaigns.tables import Choices
+from campaigns.tables.choices import LENGTH_UNITS
 from campaigns.tables.methods import METHODS
 from campaigns.tables.repeats import ALIKE_ANSWERS
 from campaigns.tables.specimens import SPECIMEN_ROLES
@@ -60,6 +61,7 @@ class SpecimensImportSerializer(TableSerializer):
 
     design = Id(queryset=Design.objects.all())
     material = Id(queryset=Material.objects.all())
+    length_unit = one_of(*LENGTH_UNITS)
     batch = optional_text("For the rows that name none.", max_length=100)
 
 

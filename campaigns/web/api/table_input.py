@@ -9,7 +9,7 @@ from rest_framework import serializers
 
 from analysis import InputError, Outcome
 from campaigns.tables import Question
-from campaigns.tables.choices import ROLES
+from campaigns.tables.choices import CONVENTIONS, ROLES, SHAPES, STRAIN_UNITS
 from campaigns.tables.delimited import SEPARATORS
 from campaigns.tables.problems import RESULTS_FILE
 from campaigns.tables.units import CYCLE_UNITS
@@ -40,6 +40,7 @@ class TableSerializer(serializers.Serializer):
     sheet = optional_text("By name or number.")
     encoding = optional_text("Such as cp1250.")
     separator = one_of(*SEPARATORS)
+    decimal = one_of("point", "comma")
     header_row = serializers.IntegerField(required=False, min_value=0, help_text="0 if there is no header.")
     skip_rows = optional_text("Such as 7,12-15.")
 
@@ -52,9 +53,13 @@ class TableSerializer(serializers.Serializer):
 
 
 class ResultsTableSerializer(TableSerializer):
-    decimal = one_of("point", "comma")
     stress_unit = optional_text("Such as MPa, ksi or kN. Stresses are converted to MPa.")
     cycles_unit = one_of(*CYCLE_UNITS)
+    strain_unit = one_of(*STRAIN_UNITS)
+    levels_are = one_of(*CONVENTIONS)
+    shape = one_of(*SHAPES)
+    group_by = optional_text("The column that names the series, to evaluate them side by side; none to pool them.")
+    group = optional_text("The one series to keep.")
     runout_cycles = Number(required=False, min_value=1, help_text="The run-out limit.")
     notches = serializers.IntegerField(required=False, min_value=1, max_value=1000)
     fill_down = serializers.BooleanField(required=False, help_text="An empty stress is that of the row above.")

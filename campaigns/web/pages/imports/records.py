@@ -9,11 +9,10 @@ from django.urls import reverse
 
 from analysis.wording import count
 from campaigns.models import Role
-from campaigns.presentation import Table
 from campaigns.tables.choices import ROLES
 from campaigns.tables.layout import results_header
-from campaigns.tables.preview import headline, rows_table
-from campaigns.tables.specimens import SPECIMEN_ROLES, SpecimenList, list_header, read_specimens
+from campaigns.tables.preview import headline, list_headline, list_table, rows_table
+from campaigns.tables.specimens import SPECIMEN_ROLES, list_header, read_specimens
 from campaigns.web.forms.imports import BatchForm, ChoicesForm, ImportChoicesForm
 from campaigns.web.pages.common import actor, get_campaign, needs_role, posted
 from campaigns.web.pages.imports.reading import ROWS_SHOWN, Reading, upload_page, with_upload
@@ -72,10 +71,8 @@ def specimens_preview(request: HttpRequest, upload: Upload) -> HttpResponse:
     with reading.attempt(list_header):
         choices = reading.choices()
         listed = read_specimens(upload.data, choices)
-        context |= {"table": listed, "rows": _list_table(listed), "warnings": listed.warnings}
-        context["headline"] = (
-            f"{count(len(listed.rows), 'specimen')}, from {listed.rows[0].code} to {listed.rows[-1].code}."
-        )
+        context |= {"table": listed, "rows": list_table(listed, ROWS_SHOWN), "warnings": listed.warnings}
+        context["headline"] = list_headline(listed)
         if form.is_valid():
             with errors_onto(form):
                 done = import_specimens(
@@ -84,13 +81,6 @@ def specimens_preview(request: HttpRequest, upload: Upload) -> HttpResponse:
                 messages.success(request, _added(len(done.specimens), done.known, "specimen"))
                 return redirect("specimens")
     return render(request, "imports/specimens.html", context)
-
-
-def _list_table(listed: SpecimenList) -> Table:
-    names = ["row", "code", *listed.columns]
-    rows = [[str(getattr(row, name)) for name in names] for row in listed.rows[:ROWS_SHOWN]]
-    caption = "Specimens" if len(rows) == len(listed.rows) else f"The first {len(rows)} specimens"
-    return Table(caption, [name.capitalize() for name in names], rows)
 
 
 def _added(new: int, known: int, noun: str) -> str:

@@ -1,0 +1,112 @@
+"""Columns that split the rows into series: two conditions, processes or failure modes in one table."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from analysis import Outcome
+from analysis.wording import exact
+from campaigns.tables.account import some
+from campaigns.tables.columns import cell_readings, is_blank
+from campaigns.tables.further import FRACTURE_ROLES
+from campaigns.tables.layout import Layout
+from campaigns.tables.problems import column_letter, quoted
+from campaigns.tables.result_rows import ResultRow
+from campaigns.tables.roles import Roles
+from campaigns.tables.sheet import Row, cell_text, is_date
+from campaigns.tables.words import fold, outcome_of, vocabulary
+
+MOST_GROUPS = 12
+"""So many can be evaluated side by side. One can be kept of any number."""
+EMPTY = "(empty)"
+
+_BOOKKEEPING = vocabulary(
+    "date time day operator technician tester entered imported source rig machine station by started ended recorded",
+    "datum zeit prüe?fer bearbeiter *maschine prüe?fstand data maszyna stanowisko stroj obsluha дата время машина",
+    "оператор",
+)
+_NAMING_ROLES = (*FRACTURE_ROLES, "stress_ratio", "mean_stress", "note")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Split:
+    letter: str
+    label: str
+    of_row: Mapping[int, str]
+    """Each row's value, by its number in the file."""
+    sizes: Mapping[str, int]
+    competing: bool = False
+    """The values are ways to fail. Every specimen was open to each of them, until it broke in one."""
+
+    @property
+    def listed(self) -> str:
+        return some([f"{quoted(value, 30)} ({exact(size)})" for value, size in self.sizes.items()])
+
+    @property
+    def warning(self) -> str:
+        what = "failures" if self.competing else "rows"
+        return f"The {self.label} splits the {what}: {self.listed}. They are read as one series."
+
+    def rows_of(self, value: str, rows: Sequence[ResultRow]) -> list[ResultRow]:
+        """Leaving out those that broke in another way would bias the rest, so they count as stopped intact."""
+        if not self.competing:
+            return [row for row in rows if self.of_row[row.row] == value]
+        return [_stopped(row) if row.observation.failed and self.of_row[row.row] != value else row for row in rows]
+
+
+def _stopped(row: ResultRow) -> ResultRow:
+    stopped = replace(row.observation, outcome=Outcome.SUSPENDED, broken_notch=None)
+    return replace(row, observation=stopped)
+
+
+def split_by(index: int, layout: Layout, roles: Roles, lines: Sequence[Row], rows: Sequence[ResultRow]) -> Split:
+    texts = ["" if is_blank(cell := line.at(index)) else cell_text(cell) for line in lines]
+    competing = index in (roles.columns.get(role) for role in FRACTURE_ROLES)
+    filled = list(filter(None, texts))
+    heads_blocks = not competing and texts[:1] == filled[:1] and len(set(filled)) == len(filled) <= len(texts) / 2
+    spelled: dict[str | float, str] = {}  # "HIP" is "hip", and 0.1 is 0.10.
+    of_row, value = {}, EMPTY
+    for line, text in zip(lines, texts, strict=True):
+        if text:
+            number = cell_readings(text).any
+            value = spelled.setdefault(text.casefold() if number is None else number, text)
+        of_row[line.number] = value if text or heads_blocks else EMPTY
+    sizes = Counter(of_row[row.row] for row in rows if row.observation.failed or not competing)
+    return Split(
+        letter=column_letter(index), label=layout.label(index), of_row=of_row, sizes=sizes, competing=competing
+    )
+
+
+def find_splits(
+    layout: Layout, roles: Roles, lines: Sequence[Row], rows: Sequence[ResultRow], needs: Collection[str]
+) -> Iterator[Split]:
+    role_of = {index: role for role, index in roles.columns.items()}
+    for index, title in enumerate(layout.titles):
+        role, sample = role_of.get(index), layout.sample(index)
+        if index in roles.used and (role not in _NAMING_ROLES or ("stress_ratio" in needs and "stress" in role)):
+            continue
+        named = role not in (None, "note") or layout.headings[index].role == "series"
+        if not sample or any(map(is_date, sample)) or (not named and _BOOKKEEPING.search(fold(title))):
+            continue
+        if len(set(sample)) > 100 or (len(set(sample)) == 1 and len(sample) == len(lines)):
+            continue
+        split = split_by(index, layout, roles, lines, rows)
+        values = [value for value in split.sizes if value != EMPTY]
+        few = len(values) <= max(len(rows) // 2, 2) or role == "stress_ratio"
+        if len(values) > 1 and few and (named or _is_condition(split, values, rows)):
+            yield split
+
+
+def _is_condition(split: Split, values: Sequence[str], rows: Sequence[ResultRow]) -> bool:
+    """Not so a column of remarks, a measurement, or one that only says the level or the outcome again."""
+    if 2 * split.sizes.get(EMPTY, 0) > len(rows) or sorted(split.sizes[value] for value in values)[-2] < 2:
+        return False
+    if any(len(value) > 2 and outcome_of(value) for value in values):
+        return False
+    numbers = [number for value in values if (number := cell_readings(value).any) is not None]
+    if len(numbers) < len(values):
+        return True
+    pairs = {(split.of_row[row.row], row.observation.stress) for row in rows}
+    repeats_level = len(pairs) == len(split.sizes) == len({stress for _, stress in pairs})
+    scatter = any(number % 1 for number in numbers) and max(numbers) - min(numbers) < 0.05 * abs(max(numbers))
+    return not (repeats_level or scatter) and 3 * len(values) <= len(rows)

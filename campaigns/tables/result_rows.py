@@ -1,0 +1,144 @@
+"""From the values of each column to a result for each specimen, with every gap that matters named."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from analysis import InputError, Observation, Outcome
+from analysis.wording import exact
+from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
+from campaigns.tables.columns import is_blank
+from campaigns.tables.formulas import unguarded
+from campaigns.tables.further import CYCLE_ROLES, FRACTURE_ROLES
+from campaigns.tables.layout import Layout
+from campaigns.tables.problems import BadCells, Question
+from campaigns.tables.quantities import Values
+from campaigns.tables.sheet import Column, Row, cell_text
+
+_MEASURES = ("stress", "cycles", "measured_stress", "stress_ratio", "strain_amplitude")
+
+
+@dataclass(frozen=True, slots=True)
+class ResultRow:
+    observation: Observation
+    note: str = ""
+    row: int = 0
+    """Its row in the file."""
+    place: str = ""
+    origin: str = ""
+    mode: str = ""
+
+
+def complete(
+    values: dict[str, Values],
+    columns: Mapping[str, Column],
+    outcomes: Sequence[Outcome],
+    choices: Choices,
+    needs: Collection[str],
+) -> None:
+    """Fill the gaps that the user's choices explain, and refuse those that matter."""
+    stresses, cycles = values["stress"], values["cycles"]
+    stress_matters = "stress" in needs or ("cycles" not in needs and any(stresses))
+    gaps: list[tuple[str, int]] = []
+    for position, outcome in enumerate(outcomes):
+        if stresses[position] is None and position and choices.fill_down:
+            stresses[position] = stresses[position - 1]
+        if cycles[position] is None and outcome is Outcome.RUNOUT and "cycles" in needs:
+            cycles[position] = choices.runout_cycles
+        if outcome is Outcome.INVALID:
+            continue
+        if stresses[position] is None and stress_matters:
+            if position and stresses[position - 1] and not gaps:
+                message = f"{columns['stress'].place(position)}: the stress is missing."
+                raise Question(message, field="fill_down", answers={"true": "it is that of the row above"})
+            gaps.append(("stress", position))
+            continue
+        gaps += [(role, position) for role in _MEASURES[3:] if role in needs and values[role][position] is None]
+        if outcome is Outcome.SUSPENDED and stresses[position] is not None:
+            continue  # Without a count it says nothing, and every method leaves it out.
+        if cycles[position] is None and ("cycles" in needs or (stresses[position] is None and "cycles" in columns)):
+            if outcome is Outcome.RUNOUT and "cycles" in needs:
+                message = (
+                    f"{columns['cycles'].place(position)}: the cycles are missing, so the run-out limit is needed."
+                )
+                raise Question(message, field="runout_cycles")
+            gaps.append(("cycles", position))
+    if "count" in columns:
+        gaps += [("count", position) for position, times in enumerate(values["count"]) if times is None]
+    if gaps:
+        raise BadCells(_gap(role, position, columns) for role, position in gaps)
+    _complete_notches(values["notches"], columns, choices)
+
+
+def _gap(role: str, position: int, columns: Mapping[str, Column]) -> tuple[int, str]:
+    column = columns.get(role) or next(columns[other] for other in CYCLE_ROLES if other in columns)
+    verb = "are" if role == "cycles" else "is"
+    return column.row_numbers[position], f"{column.place(position)}: the {role.replace('_', ' ')} {verb} missing."
+
+
+def _complete_notches(notches: Values, columns: Mapping[str, Column], choices: Choices) -> None:
+    if choices.notches:
+        notches[:] = [stated or choices.notches for stated in notches]
+    elif None in notches and (several := {int(n) for n in notches if n and 1 < n <= 1000}):
+        raise Question(
+            f"{columns['notches'].place(notches.index(None))}: the number of notches is missing.",
+            field="notches",
+            answers={str(n): f"bars without a number have {n}" for n in sorted({1, *several})},
+        )
+
+
+def result_rows(
+    layout: Layout,
+    rows: Sequence[Row],
+    columns: Mapping[str, Column],
+    values: dict[str, Values],
+    outcomes: list[Outcome],
+) -> list[ResultRow]:
+    specimens, notes = (texts_of(columns.get(role), layout, len(rows)) for role in ("specimen", "note"))
+    fractures = {role: texts_of(columns[role], layout, len(rows)) for role in FRACTURE_ROLES if role in columns}
+    if sum(filter(None, values["count"])) > layout.sheet.limits.rows:
+        raise Question(
+            f"The {columns['count'].label} adds up to more specimens than the limit of {layout.sheet.limits.rows:,}.",
+            field="count_column",
+            answers={NO_COLUMN: "it does not count specimens"},
+        )
+    results, problems = [], []
+    for position, row in enumerate(rows):
+        try:
+            fields: dict[str, Any] = {role: values[role][position] for role in _MEASURES}
+            notches = _whole(values["notches"][position], "notches")
+            broken = _whole(values["broken_notch"][position], "broken_notch") or None
+            times = _whole(values["count"][position], "count", layout.sheet.limits.rows)
+            observation = Observation(
+                outcome=outcomes[position],
+                notches=notches or 1,  # A smooth bar has no notch, and one place to break.
+                broken_notch=broken,
+                specimen=specimens[position],
+                **fields,
+            )
+        except InputError as error:
+            column = columns.get(error.field or "")
+            place = column.place(position) if column else f"Row {row.number}"
+            problems.append((row.number, f"{place}: {str(error)[0].lower()}{str(error)[1:]}"))
+            continue
+        broke = outcomes[position] in (Outcome.FAILURE, Outcome.INVALID)
+        fracture = {
+            role: texts[position] for role, texts in fractures.items() if broke and not is_blank(texts[position])
+        }
+        results += [ResultRow(observation, notes[position], row.number, **fracture)] * (1 if times is None else times)
+    if problems:
+        raise BadCells(problems)
+    return results
+
+
+def texts_of(column: Column | None, layout: Layout, size: int) -> list[str]:
+    if column is None:
+        return [""] * size
+    texts = [cell_text(cell) for cell in column.cells]
+    return [unguarded(text) for text in texts] if layout.sheet.kind == "text" else texts
+
+
+def _whole(value: float | None, role: str, most: int = 1000) -> int | None:
+    if value is not None and (value % 1 or not 0 <= value <= most):
+        raise InputError(f"The {ROLES[role]} must be a whole number up to {most}, not {exact(value)}.", field=role)
+    return None if value is None else int(value)

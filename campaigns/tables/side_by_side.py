@@ -1,0 +1,47 @@
+"""The groups of one table, each evaluated by itself, in one answer."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from analysis import InputError
+from analysis.wording import count, exact
+from campaigns.presentation import Answer, Section, Summary, Table
+from campaigns.tables.results import ResultsTable
+
+
+def side_by_side(table: ResultsTable, evaluate: Callable[[ResultsTable], Answer]) -> Answer:
+    """A group that cannot be evaluated says why, and does not hold up the others."""
+    numbers: dict[str, Any] = {}
+    figures: dict[str, dict[str, str]] = {"Results": {}, "Failures": {}}
+    sections, caveats = [], []
+    for name, group in table.groups.items():
+        figures["Results"][name] = exact(len(group.rows))
+        figures["Failures"][name] = exact(sum(o.failed for o in group.observations))
+        try:
+            answer = evaluate(group)
+        except InputError as error:
+            if error.field not in (None, "", "file", "stress", "cycles", "observations"):
+                raise  # It is about an option, and would be the same for each group.
+            numbers[name] = {"not_estimable": str(error)}
+            sections.append(Section(name, refusal=str(error)))
+            continue
+        summary, numbers[name] = answer.summary, answer.numbers
+        for fact in summary.facts:
+            figures.setdefault(fact.label, {})[name] = fact.value
+        texts = [text for text in (summary.headline, summary.detail, *summary.caveats) if text]
+        charts = [replace(c, name=f"{c.name}-{len(numbers)}", title=f"{name}: {c.title}") for c in summary.charts[:1]]
+        sections.append(Section(name, text=texts, charts=charts))
+    if table.grouping and table.grouping.competing:
+        caveats.append("In each group, a specimen that broke in another way counts as stopped intact.")
+    rows = [[label, *(values.get(name, "–") for name in numbers)] for label, values in figures.items()]
+    label = table.grouping.label if table.grouping else ""
+    return Answer(
+        {"groups": numbers},
+        Summary(
+            f"{count(len(numbers), 'group')} by {label}, each evaluated by itself.",
+            detail="Keep one group to see all of its methods.",
+            sections=[Section("Side by side", tables=[Table("", ["Figure", *numbers], rows)]), *sections],
+            caveats=caveats,
+        ),
+    )
