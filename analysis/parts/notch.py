@@ -5,9 +5,11 @@ they depend on the steel and its strength.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.errors import InputError, require_positive
+from analysis.kernel.interval import Interval
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,42 @@ def measured_beta(smooth_limit: float, notched_limit: float) -> float:
     """β from two fatigue limits in nominal stress, found at the same probability and stress ratio."""
     require_positive(smooth_limit=smooth_limit, notched_limit=notched_limit)
     return smooth_limit / notched_limit
+
+
+def measured_beta_interval(
+    smooth_limit: float,
+    notched_limit: float,
+    *,
+    smooth_interval: Sequence[float],
+    notched_interval: Sequence[float],
+    confidence: float = 0.9,
+) -> Interval:
+    """From the two-sided intervals of two independent limits at that confidence.
+
+    Each end takes the smooth limit's distance on its own side and the notched one's on the other, and adds them in
+    squares on the log scale. So a limit that is less sure downwards than upwards stays so.
+    """
+    require_confidence(confidence)
+    beta = measured_beta(smooth_limit, notched_limit)
+    distances = []
+    for name, limit, ends in (("smooth", smooth_limit, smooth_interval), ("notched", notched_limit, notched_interval)):
+        if len(ends) != 2 or not 1e-9 * limit < ends[0] <= limit <= ends[1] < 1e9 * limit:
+            raise InputError(
+                f"The {name} limit's interval is two stresses, one below the limit and then one above it.",
+                field=f"{name}_interval",
+            )
+        distances.append((math.log(limit / ends[0]), math.log(ends[1] / limit)))
+    (smooth_down, smooth_up), (notched_down, notched_up) = distances
+    lower, upper = (
+        beta / math.exp(math.hypot(smooth_down, notched_up)),
+        beta * math.exp(math.hypot(smooth_up, notched_down)),
+    )
+    return Interval(lower, upper, confidence, "from the intervals of both limits")
+
+
+def require_confidence(confidence: float) -> None:
+    if not 0.5 <= confidence <= 0.999:
+        raise InputError("The confidence must lie between 50 and 99.9 %; 90 % is usual.", field="confidence")
 
 
 def notch_equivalence(

@@ -18,13 +18,14 @@ FEW = 2000
 class Patches:
     """Areas in mm² or volumes in mm³, with stress amplitudes in MPa or strain amplitudes as ratios.
 
-    `rows` are the patches' rows in their table, so that a message can point at one.
+    `rows` are the patches' rows in their table, or their cells in a mesh, so that a message can point at one.
     """
 
     sizes: Floats
     amplitudes: Floats
     quantity: Quantity
     rows: Sequence[int] | None
+    row_name: str
 
     def __init__(
         self,
@@ -33,11 +34,13 @@ class Patches:
         *,
         quantity: Quantity = "stress",
         rows: Sequence[int] | None = None,
+        row_name: str = "Row",
     ) -> None:
         object.__setattr__(self, "sizes", np.asarray(sizes, dtype=float))
         object.__setattr__(self, "amplitudes", np.asarray(amplitudes, dtype=float))
         object.__setattr__(self, "quantity", quantity)
         object.__setattr__(self, "rows", rows)
+        object.__setattr__(self, "row_name", row_name)
         if quantity not in ("stress", "strain"):
             raise InputError(f'The quantity is "stress" or "strain", not {quantity!r}.', field="quantity")
         if self.sizes.ndim != 1 or self.sizes.shape != self.amplitudes.shape or not self.sizes.size:
@@ -58,7 +61,7 @@ class Patches:
         return float(self.amplitudes[self.sizes > 0].max())
 
     def place(self, index: int | np.integer) -> str:
-        return f"Patch {index + 1}" if self.rows is None else f"Row {self.rows[int(index)]}"
+        return f"Patch {index + 1}" if self.rows is None else f"{self.row_name} {self.rows[int(index)]}"
 
     def merged(self) -> "Patches":
         """The same part in a few thousand classes of nearly equal amplitude, however many patches it has."""

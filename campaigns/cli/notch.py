@@ -18,15 +18,21 @@ VALUES = {
     "second_gradient": "of the second design",
     "second_radius": "of the second design (default: the first's)",
     "tolerance": "of the equivalence, as a share (default: 0.01)",
+    "confidence": "of the two limits' intervals, and so of the measured beta's (default: 0.9)",
 }
+INTERVALS = ("smooth_interval", "notched_interval")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     for name, meaning in VALUES.items():
         parser.add_argument(f"--{name.replace('_', '-')}", type=float, metavar="X", help=meaning)
+    for name in INTERVALS:
+        flag = f"--{name.replace('_', '-')}"
+        parser.add_argument(flag, type=float, nargs=2, metavar=("LOW", "HIGH"), help="two-sided, of that limit, in MPa")
     add_output_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> None:
-    show(notch_factors(**{name: value for name in VALUES if (value := getattr(args, name)) is not None}), args)
+    given = {name: value for name in (*VALUES, *INTERVALS) if (value := getattr(args, name)) is not None}
+    show(notch_factors(**given), args)

@@ -16,6 +16,7 @@ from campaigns.calculators.parts.weakest_link import (
     weakest_link,
     weibull_classic,
 )
+from campaigns.calculators.parts.weakest_link.mesh import MESH_UNITS
 from campaigns.cli.output import add_output_options, show
 from campaigns.cli.table_input import add_file_options, naming_flags
 from campaigns.presentation import Answer
@@ -28,6 +29,11 @@ NUMBERS = {
         "symmetry": "how many such models make the part (default: 1)",
         "load_factor": "multiplies every amplitude (default: 1)",
         "nominal_stress": "in MPa, at which the table was calculated",
+        "confidence": "of the life's lower bound (default: 0.9)",
+    },
+    "mean stress": {
+        "sensitivity": "M, as `runout analyse mean-stress` measures it",
+        "stress_ratio": "R of the load, where the table has no means or load steps",
     },
     "reference specimen (each value overrides that of --steel)": {
         "reference_area": "A0, in mm2",
@@ -58,11 +64,14 @@ NUMBERS = {
     },
 }
 CLASSIC = ("weibull_scale", "weibull_shape", "weibull_threshold")
-SHARED = ("reference_area", "reference_volume", "probability", "symmetry", "load_factor")
+SHARED = ("reference_area", "reference_volume", "probability", "symmetry", "load_factor", "sensitivity", "stress_ratio")
+OF_MESH = ("mesh_field", "mesh_units", "cut_planes")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="the patches, such as area,stress; - reads standard input")
+    parser.add_argument(
+        "file", metavar="FILE", help="the patches, such as area,stress, or a .vtu mesh; - reads standard input"
+    )
     parser.add_argument("--steel", choices=list(STEELS), help="take the curve, A0 and p of a published steel")
     parser.add_argument("--tests", metavar="FILE", help="results (stress,cycles,outcome) to fit p to and compare with")
     parser.add_argument("--tests-of", choices=["part", "specimens"], help="what was tested (default: part)")
@@ -70,6 +79,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         group = parser.add_argument_group(title)
         for name, meaning in values.items():
             group.add_argument(_flag(name), type=float, metavar="X", help=meaning)
+    mesh = parser.add_argument_group("a result mesh")
+    mesh.add_argument("--mesh-field", metavar="NAME", help="the result to use; A,B are the load steps of one cycle")
+    mesh.add_argument("--mesh-units", choices=list(MESH_UNITS), help="of length and stress (default: mm-MPa)")
+    mesh.add_argument("--cut-planes", metavar="x=0,y=0", help="planes of symmetry, load or support: no real surface")
     add_file_options(parser)
     add_output_options(parser, plot=True)
     parser.set_defaults(run=run)
@@ -81,7 +94,7 @@ def run(args: argparse.Namespace) -> None:
     try:
         answer = _classic(args, given) if given.keys() & CLASSIC else _life(args, given)
     except InputError as error:
-        if error.field not in names:
+        if error.field not in (*names, "mesh_units", "cut_planes"):
             raise
         raise InputError(f"{error} See {_flag(error.field)}.", field=error.field) from error
     show(answer, args)
@@ -112,6 +125,7 @@ def _table(args: argparse.Namespace, quantity: Quantity) -> PartTable:
             encoding=args.encoding,
             separator=args.separator,
             sheet=args.sheet,
+            **{name: getattr(args, name) for name in OF_MESH},
         )
 
 

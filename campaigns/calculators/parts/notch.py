@@ -1,11 +1,20 @@
 """Fatigue notch factors: calculated, measured, and compared between two specimen designs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from analysis import InputError
 from analysis.errors import require_positive
-from analysis.parts.notch import heywood, measured_beta, neuber, notch_equivalence, siebel_stieler
+from analysis.kernel.interval import Interval
+from analysis.parts.notch import (
+    heywood,
+    measured_beta,
+    measured_beta_interval,
+    neuber,
+    notch_equivalence,
+    siebel_stieler,
+)
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
 from campaigns.presentation import Answer, Fact, Section, Summary, Table
@@ -61,10 +70,14 @@ def notch_factors(
     second_gradient: float | None = None,
     second_radius: float | None = None,
     tolerance: float = 0.01,
+    smooth_interval: Sequence[float] | None = None,
+    notched_interval: Sequence[float] | None = None,
+    confidence: float = 0.9,
 ) -> Answer:
     """Whatever the given values allow. Lengths are in mm; the limits are nominal stresses in MPa at one probability.
 
     The `second_` values describe another design, such as the 2V bar beside the 1V. Its radius defaults to the first's.
+    With each limit's two-sided interval at `confidence`, the measured β gets one too.
     """
     given = {name: value for name, value in locals().items() if value is not None}
     _check(given)
@@ -72,7 +85,11 @@ def notch_factors(
     betas = first.betas() if first else {}
     measured = measured_beta(smooth_limit, notched_limit) if smooth_limit and notched_limit else None
     numbers: dict[str, Any] = {"alpha": alpha, **dict.fromkeys(METHODS), **betas, "measured": measured}
-    numbers["equivalence"] = None
+    interval = None
+    if smooth_limit and notched_limit and smooth_interval and notched_interval:
+        ends = {"smooth_interval": smooth_interval, "notched_interval": notched_interval}
+        interval = measured_beta_interval(smooth_limit, notched_limit, **ends, confidence=confidence)
+    numbers |= {"measured_interval": interval, "equivalence": None}
     sections = [_calculated(alpha, betas, smooth_limit)] if alpha and betas else []
     facts = [Fact(f"β by {METHODS[method][0]}", number(beta, 5)) for method, beta in betas.items()]
     headline = _range_headline(betas)
@@ -86,6 +103,10 @@ def notch_factors(
             ),
         )
         headline = f"The measured fatigue notch factor is β = {number(measured, 3)}."
+    if interval:
+        low, high, sure = number(interval.lower, 3), number(interval.upper, 3), percent(confidence)
+        facts.insert(1, Fact("Likely range", f"{low} to {high}", f"{sure} confidence; the higher value is the safer"))
+        headline = f"{headline[:-1]}, and lies between {low} and {high} with {sure} confidence."
     if first and second_alpha:
         second = replace(first, alpha=second_alpha, gradient=second_gradient, radius=second_radius or radius)
         numbers["equivalence"], section, verdict = _equivalence(first, second, tolerance)
@@ -97,19 +118,22 @@ def notch_factors(
             "or a second design to compare with.",
             field="slip_layer",
         )
-    numbers["caveats"] = caveats = _caveats(alpha, betas, measured)
+    numbers["caveats"] = caveats = _caveats(alpha, betas, measured, interval)
     detail = "β is the smooth fatigue limit over the notched one; α is the elastic peak over the nominal stress."
     return Answer(plain(numbers), Summary(headline, detail, facts, sections=sections, caveats=caveats))
 
 
-def _check(given: dict[str, float]) -> None:
-    require_positive(**given)
-    for name, value in given.items():
+def _check(given: dict[str, Any]) -> None:
+    single = {name: value for name, value in given.items() if not name.endswith("interval")}
+    require_positive(**single)
+    for name, value in single.items():
         least = 1 if name.endswith("alpha") else 1e-9
         if not least <= value <= 1e9:
             raise InputError(f"The {name.replace('_', ' ')} must lie between {least:g} and 10⁹.", field=name)
     needs = {
         "notched_limit": "smooth_limit",
+        "smooth_interval": "notched_interval",
+        "notched_interval": "smooth_interval" if "notched_limit" in given else "notched_limit",
         "second_gradient": "second_alpha",
         "second_radius": "second_alpha",
         **dict.fromkeys(("slip_layer", "neuber_length", "heywood_length", "second_alpha"), "alpha"),
@@ -168,7 +192,9 @@ def _equivalence(first: _Notch, second: _Notch, tolerance: float) -> tuple[dict[
     return {**plain(worst), "second": others}, Section("Equivalence", text=[advice], tables=[table]), verdict
 
 
-def _caveats(alpha: float | None, betas: dict[str, float], measured: float | None) -> list[str]:
+def _caveats(
+    alpha: float | None, betas: dict[str, float], measured: float | None, interval: Interval | None
+) -> list[str]:
     caveats = [
         f"{METHODS[method][0]} gives a β under 1, as if the notch made the part stronger. Use at least 1."
         for method, beta in betas.items()
@@ -182,10 +208,8 @@ def _caveats(alpha: float | None, betas: dict[str, float], measured: float | Non
             "stress, the batch, and the scatter of both limits."
         )
     if measured:
-        caveats.append(
-            "The measured β is a ratio of two estimates, without a confidence interval. Both limits must be for the "
-            "same material, probability, stress ratio and run-out limit."
-        )
+        unsure = "" if interval else "The measured β has no confidence interval unless both limits have one. "
+        caveats.append(f"{unsure}Both limits must be for one material, probability, stress ratio and run-out limit.")
     if betas:
         caveats.append("The material lengths depend on the steel and its strength, and differ between the formulas.")
     return caveats

@@ -37,6 +37,9 @@ def _numbers(**meanings: str) -> dict[str, Any]:
 ANSWERS: dict[str, dict[str, Any]] = {
     "notch": {
         **_numbers(alpha="α?", siebel_stieler="β?", neuber="β?", heywood="β?", measured="β?"),
+        "measured_interval": serializers.DictField(
+            allow_null=True, help_text="Two-sided, of the measured β: `lower`, `upper`, `confidence`, `method`."
+        ),
         "equivalence": serializers.DictField(
             allow_null=True, help_text="`equivalent`, `alpha_difference`, `beta_difference`, and the `second`'s β."
         ),

@@ -9,8 +9,10 @@ from django.db.models import Q, QuerySet
 from analysis import InputError, Observation
 from analysis.loading import load_cycle
 from analysis.observations import for_life_fits
+from analysis.parts.haigh import reversed_amplitude
 from analysis.wording import count, number
 from campaigns.calculators.parts.origins import Inputs
+from campaigns.calculators.parts.weakest_link.mean import mean_over_amplitude
 from campaigns.evaluators import Options
 from campaigns.models import Campaign, Design, Evaluation
 from campaigns.workflow.jobs.work import observations_of
@@ -21,6 +23,7 @@ from campaigns.workflow.rules import known_faults
 CURVES = ("sn", "combined")
 LIMITS = ("staircase", "adaptive", "combined", "sn")
 GEARS = ("gear", "gear-standard")
+HIGHEST_CARRIED_RATIO = 0.5
 
 
 def campaigns_with(methods: Sequence[str]) -> QuerySet[Campaign]:
@@ -89,9 +92,16 @@ class Evidence:
 
     def amplitude_tests(self, first: int | None = None) -> list[Observation]:
         """The valid results among the `first` (all by default), each at its stress amplitude."""
-        factor = self.to_amplitude
+        return self.tests_times(self.to_amplitude, first)
+
+    def tests_times(self, factor: float, first: int | None = None) -> list[Observation]:
         return [
-            replace(o, stress=o.applied_stress * factor, measured_stress=None)
+            replace(
+                o,
+                stress=o.applied_stress * factor,
+                measured_stress=None,
+                survived_stress=o.survived_stress and o.survived_stress / (o.stress or 1) * o.applied_stress * factor,
+            )
             for o in for_life_fits(self.observations()[:first])
             if o.applied_stress and o.cycles
         ]
@@ -102,9 +112,23 @@ class Evidence:
         if notched or any(o.notches > 1 for o in self.observations()):
             raise self.refusal("tested notched specimens, but smooth ones are needed here")
 
-    def note_mean_stress(self, inputs: Inputs) -> None:
+    def to_reference(self, inputs: Inputs) -> float:
+        """What turns a level into an amplitude: a fully reversed one, if the inputs allow for mean stresses."""
+        sensitivity, ratio = inputs.values.get("sensitivity"), self.campaign.stress_ratio
+        if sensitivity is None or ratio == -1:
+            self.note_mean_stress(inputs)
+            return self.to_amplitude
+        if ratio is None:
+            raise self.refusal("states no stress ratio, which is needed to allow for a mean stress")
+        if ratio > HIGHEST_CARRIED_RATIO:
+            raise self.refusal(f"was tested at R = {number(ratio)}, too far from R = −1 to be carried there by M")
         self.note_unstated_convention(inputs, "amplitudes")
-        if (ratio := self.campaign.stress_ratio) != -1:
+        inputs.caveats.append(f"{self.campaign} was tested at R = {number(ratio)}, and is carried to R = −1 by M.")
+        return float(reversed_amplitude(1, mean_over_amplitude(ratio), sensitivity)) * self.to_amplitude
+
+    def note_mean_stress(self, inputs: Inputs, expected_ratio: float = -1) -> None:
+        self.note_unstated_convention(inputs, "amplitudes")
+        if (ratio := self.campaign.stress_ratio) != expected_ratio:
             tested = "does not state its stress ratio" if ratio is None else f"was tested at R = {number(ratio)}"
             inputs.caveats.append(
                 f"{self.campaign} {tested}. Its levels are used as amplitudes, which hold only for that same ratio."

@@ -27,7 +27,7 @@ from campaigns.workflow.studies import weakest_link, weibull_strength
 
 STUDIES = {"weakest_link": weakest_link, "weibull_strength": weibull_strength}
 SIGNIFICANCE = 0.05
-READING = ("decimal", "sheet")
+READING = ("decimal", "sheet", "mesh_field", "mesh_units", "cut_planes")
 TRIED_AT_ONCE = MEGABYTE
 """A table up to this size is tried before its study starts, so that a fault shows beside its field."""
 
@@ -63,12 +63,11 @@ def start_strength_study(*, actor: User, given: Mapping[str, Any]) -> Study:
         evidence = Evidence.of(inputs.values.pop("campaign"), "campaign")
         evidence.require_smooth()
         limit = evidence.block("posterior", "fatigue limit")
-        median, sd = (limit[name] * evidence.to_amplitude for name in ("strength_50", "sd"))
+        median, sd = (limit[name] * evidence.to_reference(inputs) for name in ("strength_50", "sd"))
         fitted = WeibullStrength.from_normal(median=median, sd=sd, reference_size=size)
         what = f"a median strength of {number(median)} MPa in amplitude with a deviation of {number(sd, 2)} MPa, "
         what += "matched at 50 % and 15.9 %"
         evidence.supply(inputs, {"scale": fitted.scale, "shape": fitted.shape, "threshold": 0}, what)
-        evidence.note_mean_stress(inputs)
         inputs.caveats.append("The shape m comes from the campaign's scatter, which a few specimens give only roughly.")
     inputs.require("scale", "shape")
     return _start(actor, "weibull_strength", "Strength of", given, inputs, {})
@@ -87,22 +86,22 @@ def _supply_curve(inputs: Inputs, evidence: Evidence) -> list[Observation]:
         )
     except InputError as error:
         raise evidence.refusal(f"gives no reference curve. {error}") from None
-    values = {"fatigue_limit": curve.fatigue_limit * evidence.to_amplitude, "exponent": curve.exponent}
+    factor = evidence.to_reference(inputs)
+    values = {"fatigue_limit": curve.fatigue_limit * factor, "exponent": curve.exponent}
     what = "its lognormal S-N line in amplitudes, moved from 50 % to 63.2 % and continued to the run-out limit"
     evidence.supply(inputs, {**values, "knee_cycles": limit}, what)
     inputs.values.setdefault("runout_cycles", limit)
-    evidence.note_mean_stress(inputs)
     check = (evidence.evaluation.numbers or {}).get("line_check", {})
     if any((p := check.get(name)) is not None and p < SIGNIFICANCE for name in ("curvature_p", "runouts_p")):
         inputs.caveats.append(
             f"The results of {evidence.campaign} depart from one straight line, so it is a rough reference curve."
         )
-    return _finite_life_tests(evidence, line["failures"])
+    return _finite_life_tests(evidence, line["failures"], factor)
 
 
-def _finite_life_tests(evidence: Evidence, failures: int) -> list[Observation]:
+def _finite_life_tests(evidence: Evidence, failures: int, factor: float) -> list[Observation]:
     """Without a staircase, whose scatter is that of the fatigue limit and would pass for scatter of life."""
-    tests = evidence.amplitude_tests(evidence.options.series_tests)
+    tests = evidence.tests_times(factor, evidence.options.series_tests)
     if evidence.method != "combined" or evidence.options.series_tests is not None:
         return tests
     # An imported table does not say where its series ends, but the line says how many failures it rests on.
@@ -121,9 +120,11 @@ def _tests(inputs: Inputs) -> list[Observation]:
         evidence = Evidence.of(campaign, "tests_campaign")
         if inputs.values.get("tests_of") == "specimens":
             evidence.require_smooth()
-        tests = evidence.amplitude_tests()
+            tests = evidence.tests_times(evidence.to_reference(inputs))
+        else:
+            tests = evidence.amplitude_tests()
+            evidence.note_mean_stress(inputs, inputs.values.get("stress_ratio", -1))
         evidence.supply(inputs, {}, f"{count(len(tests), 'valid test')}, in amplitudes")
-        evidence.note_mean_stress(inputs)
     else:
         return []
     if not tests:

@@ -1,6 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from campaigns.models import Study
 from campaigns.web.forms.parts.tools import CALCULATORS, STUDY_TOOLS
 from tests.support.lab import run_jobs
 
@@ -69,3 +70,21 @@ def test_a_title_and_patch_names_stay_text_and_the_list_takes_few_queries(signed
     assert "&lt;b&gt;1" in client.get(started.url).text
     with django_assert_max_num_queries(6):
         assert client.get("/parts/").text.count("&lt;i&gt;") == 4
+
+
+def test_the_files_stay_through_two_errors(signed_in):
+    client = signed_in("manager")
+    values = {"table_source": "upload", "curve_source": "steel", "tests_source": "file", "tests_of": "part"}
+    files = {
+        "file": SimpleUploadedFile("<b>part.csv", b"area,stress\n5,300\n"),
+        "tests": SimpleUploadedFile("tests.csv", b"stress,cycles,outcome\n100,90000,failure\n"),
+    }
+    first = client.post("/parts/weakest-link/", values | files)
+    assert list(first.context["form"].errors) == ["steel"]
+    assert "“&lt;b&gt;part.csv” is kept" in first.text
+    second = client.post("/parts/weakest-link/", values | first.context["kept"] | {"steel": "18g2a"})
+    assert list(second.context["form"].errors) == ["nominal_stress"]
+    values |= second.context["kept"] | {"steel": "18g2a", "nominal_stress": "100"}
+    assert client.post("/parts/weakest-link/", values).status_code == 302
+    study = Study.objects.get()
+    assert (study.attachment.name, study.attachment.size, len(study.inputs["tests"])) == ("<b>part.csv", 18, 1)

@@ -105,3 +105,11 @@ def test_the_demo_part_finds_the_p_that_its_tests_were_simulated_with(lab):
     add_part(lab)
     run_jobs()
     assert Study.objects.get().numbers["fit"]["p"] == pytest.approx(TRUE_P, rel=0.2)
+
+
+def test_a_campaign_at_another_ratio_is_carried_to_the_parts_by_the_sensitivity(ask, imported):
+    model = {"curve_campaign": imported("R0", "sn", stress_ratio=0).pk, "reference_area": 100}
+    as_tested = ask("weakest-link", file=table("100,300"), **model)["numbers"]["cycles"]
+    for amplitude, ratio in ((300, 0), (300 * 1.25, -1)):
+        study = ask("weakest-link", file=table(f"100,{amplitude}"), sensitivity=0.25, stress_ratio=ratio, **model)
+        assert study["numbers"]["cycles"] == pytest.approx(as_tested, rel=1e-4)

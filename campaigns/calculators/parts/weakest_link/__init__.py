@@ -2,9 +2,10 @@
 
 from campaigns.calculators.parts.weakest_link.classic import weibull_classic
 from campaigns.calculators.parts.weakest_link.life import weakest_link
+from campaigns.calculators.parts.weakest_link.part import PartTable
 from campaigns.calculators.parts.weakest_link.quality import read_tests
 from campaigns.calculators.parts.weakest_link.settings import LifeSettings
-from campaigns.calculators.parts.weakest_link.table import PART_TABLE, PartTable, read_part_table
+from campaigns.calculators.parts.weakest_link.table import PART_TABLE, read_part_table
 
 __all__ = [
     "PART_TABLE",

@@ -8,9 +8,10 @@ from analysis.parts import Patches, WeibullStrength
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
 from campaigns.calculators.parts.weakest_link.life import probability_text
+from campaigns.calculators.parts.weakest_link.mean import fully_reversed
+from campaigns.calculators.parts.weakest_link.part import PartTable
 from campaigns.calculators.parts.weakest_link.risk import leading_patches, risk_caveats, risk_section
 from campaigns.calculators.parts.weakest_link.settings import reference_size, require_moderate
-from campaigns.calculators.parts.weakest_link.table import PartTable
 from campaigns.presentation import Answer, Axis, Chart, Fact, Section, Series, Summary
 
 
@@ -25,12 +26,15 @@ def weibull_classic(
     probability: float = 0.05,
     symmetry: float = 1,
     load_factor: float = 1,
+    sensitivity: float | None = None,
+    stress_ratio: float | None = None,
 ) -> Answer:
     """The failure probability at the given load, and the load that fails the share `probability` of the parts."""
     measure, size = reference_size(reference_area, reference_volume)
     table.require_measure(measure)
     require_moderate(symmetry=symmetry, load_factor=load_factor)
     strength = WeibullStrength(scale=scale, shape=shape, threshold=threshold, reference_size=size)
+    table = fully_reversed(table, sensitivity, stress_ratio)
     patches = table.patches
     failed = strength.probability(patches, symmetry=symmetry, load_factor=load_factor)
     allowed = attempt(strength.load_factor, patches, probability, symmetry=symmetry)
@@ -39,7 +43,8 @@ def weibull_classic(
     at_risk = int(np.count_nonzero((patches.amplitudes * load_factor > threshold) & (patches.sizes > 0)))
     caveats = [
         *risk_caveats(table, shares),
-        "The result holds for the life and the stress ratio at which the specimens' strength was found. "
+        f"The result holds for the life{' and the stress ratio' if sensitivity is None else ''} at which the "
+        "specimens' strength was found. "
         "It is an estimate without a confidence bound or a safety factor.",
     ]
     facts = [Fact("Failure probability", probability_text(failed), "at the given load")] if at_risk else []

@@ -78,8 +78,10 @@ class Layout:
 
     def factor(self, role: str) -> float:
         """What takes the column's numbers to mm, MPa or a ratio. A column without a unit is in those already."""
-        kind = self.quantity if role in self.loads else "length" if role in ("x", "y", "z") else role
+        kind = self.quantity if role in (*self.loads, "mean") else "length" if role in ("x", "y", "z") else role
         found = self.columns[role]
+        if role == "mean" and not found.unit:
+            return self.factor(self.loads[0])
         if not found.unit or kind not in _UNITS:
             return 1
         if found.unit not in _UNITS[kind]:
@@ -113,6 +115,11 @@ def find_layout(sheets: list[Sheet], measure: Measure | None, quantity: Quantity
         if loads := _load_roles(header, columns, held):
             return sheet, Layout(header, columns, measures[0], held, loads, (units or header).number)
     raise _missing(header, '"stress" or "strain", and no tensor components such as sxx, syy, sxy')
+
+
+def role_of(name: str) -> str:
+    """What a column or a mesh's result of this name holds; empty if that is not known."""
+    return _ROLES.get(re.sub(r"[\W_]", "", _plain(name)), "")
 
 
 def _plain(text: str) -> str:
@@ -152,7 +159,7 @@ def _named(row: Row) -> list[tuple[str, Found]]:
         elif (trailing := _TRAILING.fullmatch(text)) and trailing[2] in _BARE_UNITS:
             readings.insert(0, (trailing[1], trailing[2]))
         for name, unit in readings:
-            if role := _ROLES.get(re.sub(r"[\W_]", "", name)):
+            if role := role_of(name):
                 named.append((role, Found(index, title, unit)))
                 break
     return named

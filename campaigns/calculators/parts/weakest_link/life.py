@@ -14,10 +14,11 @@ from analysis.parts.weakest_link import amplitude_for
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
 from campaigns.calculators.parts.weakest_link import charts
+from campaigns.calculators.parts.weakest_link.mean import fully_reversed
+from campaigns.calculators.parts.weakest_link.part import PartTable
 from campaigns.calculators.parts.weakest_link.quality import Quality, quality_caveats, quality_section, settle_quality
 from campaigns.calculators.parts.weakest_link.risk import leading_patches, risk_caveats, risk_section
 from campaigns.calculators.parts.weakest_link.settings import LifeSettings
-from campaigns.calculators.parts.weakest_link.table import PartTable
 from campaigns.presentation import Answer, Fact, Section, Summary, Table
 
 LOW_CYCLE = 1e3
@@ -58,7 +59,7 @@ class _Model:
 def weakest_link(table: PartTable, settings: LifeSettings, *, tests: Sequence[Observation] = ()) -> Answer:
     """The part's life at the asked probability, with its distribution, P-S-N curves and the patches at risk."""
     table.require_measure(settings.reference()[0])
-    curve = settings.curve()
+    table, curve = fully_reversed(table, settings.sensitivity, settings.stress_ratio), settings.curve()
     # A fault in the table is named before the tests are looked at, whose messages would only point at a symptom.
     part_life(table.patches, curve, reference_size=1, p=1, load_factor=settings.load_factor)
     model = _Model(table, settings, curve, settle_quality(table.patches, settings, tests))
@@ -203,7 +204,7 @@ def _caveats(model: _Model, cycles: float | Refusal, shares: Floats) -> list[str
     if 0 < (size := float(model.table.patches.sizes.sum())) < TINY_MODEL * model.settings.reference()[1]:
         caveats.append(
             f"The whole table covers only {number(size, 3)} {model.table.size_unit}. If the model is in metres, this "
-            'life is too long: put the unit in the title, as in "area (m2)".'
+            'life is too long: state the units of a mesh, or put the unit in a title, as in "area (m2)".'
         )
     if model.peak > model.amplitude(LOW_CYCLE):
         caveats.append(

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.parts.reference import Floats
 from analysis.wording import count, exact, number, percent
-from campaigns.calculators.parts.weakest_link.table import PartTable
+from campaigns.calculators.parts.weakest_link.part import PartTable
 from campaigns.presentation import Axis, Chart, Section, Series, Table
 
 LISTED = 10
@@ -38,7 +38,11 @@ def risk_section(table: PartTable, shares: Floats, load_factor: float, when: str
         f"{number(table.patches.sizes[most].sum(), 3)} of the model's {number(table.patches.sizes.sum())} "
         f"{table.size_unit}."
     )
-    columns = ["Row", *(["Patch"] if table.names else []), *(f"{axis} (mm)" for axis in table.coordinates)]
+    columns = [
+        table.patches.row_name,
+        *(["Patch"] if table.names else []),
+        *(f"{axis} (mm)" for axis in table.coordinates),
+    ]
     columns += [f"{table.measure.capitalize()} ({table.size_unit})", "Amplitude", "Share of the risk"]
     rows = [
         [
@@ -57,18 +61,20 @@ def risk_section(table: PartTable, shares: Floats, load_factor: float, when: str
 
 def risk_caveats(table: PartTable, shares: Floats) -> list[str]:
     caveats = list(table.caveats)
-    if len(shares) >= 20 and shares.max() > 0.5:
+    rows = np.asarray(table.patches.rows or range(len(shares)))
+    together = np.bincount(rows, shares)[rows]  # A mesh has several patches on each cell.
+    if len(shares) >= 20 and (top := together.max()) > 0.5:
         caveats.append(
-            f"One patch ({table.patches.place(shares.argmax()).lower()}) carries {percent(min(shares.max(), 1), 2)} of "
+            f"One patch ({table.patches.place(together.argmax()).lower()}) carries {percent(min(top, 1), 2)} of "
             "the risk, so the result depends on the mesh. Refine it there, and rule out a singular point."
         )
     if table.means is not None:
         most = _carrying(shares, 0.9) if shares.any() else table.patches.amplitudes.argmax()
         if np.any(np.abs(table.means[most]) > 0.05 * table.patches.amplitudes[most]):
             caveats.append(
-                "The critical patches see a mean load, but reference curves hold for fully reversed loads, and no "
-                "mean-stress correction is made. A column of means is ignored, which is unsafe in tension. Load steps "
-                "must cover the whole cycle; their largest tensile value is taken as the amplitude."
+                "The critical patches see a mean load: give the mean-stress sensitivity M to allow for it. Without "
+                "it, a column of means is ignored, which is unsafe in tension, and of load steps the largest tensile "
+                "value is taken as the amplitude."
             )
     return caveats
 

@@ -6,7 +6,9 @@ from typing import Any, Literal
 from analysis import InputError
 from analysis.errors import require_positive, require_probability
 from analysis.parts import STEELS, CyclicCurve, ReferenceCurve, Steel, StrainLife, StressLife
+from analysis.parts.notch import require_confidence
 from campaigns.calculators.parts.weakest_link.header import Measure
+from campaigns.calculators.parts.weakest_link.mean import check_mean
 
 STRESS_LIFE = ("fatigue_limit", "exponent", "knee_cycles")
 STRAIN_LIFE = ("strength_coefficient", "strength_exponent", "ductility_coefficient", "ductility_exponent")
@@ -41,11 +43,17 @@ class LifeSettings:
     nominal_stress: float | None = None
     """The nominal stress at which the table was calculated, in the terms of the part's tests."""
     tests_of: Literal["part", "specimens"] = "part"
+    sensitivity: float | None = None
+    """M of the Haigh diagram, to allow for the table's mean stresses or for those of `stress_ratio`."""
+    stress_ratio: float | None = None
+    confidence: float = 0.9
 
     def __post_init__(self) -> None:
         if self.steel is not None and self.steel not in STEELS:
             raise InputError(f"There is no steel {self.steel!r}; choose from {', '.join(STEELS)}.", field="steel")
         require_probability(probability=self.probability)
+        require_confidence(self.confidence)
+        check_mean(self.sensitivity, self.stress_ratio)
         require_positive(p=self.p, at_cycles=self.at_cycles)
         require_moderate(symmetry=self.symmetry, load_factor=self.load_factor, nominal_stress=self.nominal_stress)
         self.curve()

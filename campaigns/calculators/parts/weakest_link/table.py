@@ -1,6 +1,6 @@
 """A finite-element surface or volume table, read into patches with one amplitude each."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis import InputError
-from analysis.parts import Patches, largest_normal
+from analysis.parts import Patches
 from analysis.parts.reference import Floats, Quantity
-from analysis.wording import count, number
+from analysis.wording import count
 from campaigns.calculators.parts.weakest_link.header import COMPONENTS, Layout, Measure, find_layout
+from campaigns.calculators.parts.weakest_link.mesh import is_mesh, read_part_mesh
+from campaigns.calculators.parts.weakest_link.part import PartTable, loading_of
 from campaigns.tables.columns import read_numbers
 from campaigns.tables.files import read_sheets
 from campaigns.tables.numbers import DecimalMark
@@ -23,33 +25,6 @@ BLOCK_ROWS = 20_000
 EVIDENCE_ROWS = 200
 
 Integers = NDArray[np.int64]
-
-
-@dataclass(frozen=True, eq=False)
-class PartTable:
-    """`coordinates` are in mm, by axis. `reading` says in words how the table was understood."""
-
-    patches: Patches
-    measure: Measure
-    coordinates: dict[str, Floats]
-    names: Sequence[str] | None = None
-    means: Floats | None = None
-    reading: str = ""
-    caveats: Sequence[str] = ()
-
-    @property
-    def size_unit(self) -> str:
-        return "mm²" if self.measure == "area" else "mm³"
-
-    def amplitude_text(self, amplitude: float) -> str:
-        return f"{number(amplitude)} MPa" if self.patches.quantity == "stress" else f"{number(100 * amplitude)} %"
-
-    def require_measure(self, measure: Measure) -> None:
-        if measure != self.measure:
-            raise InputError(
-                f"The table gives each patch's {self.measure}, so it needs the reference specimen's {self.measure}.",
-                field=f"reference_{self.measure}",
-            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +47,20 @@ def read_part_table(
     separator: str | None = None,
     sheet: str | None = None,
     progress: Callable[[float], None] | None = None,
+    mesh_field: str | None = None,
+    mesh_units: str | None = None,
+    cut_planes: str | None = None,
 ) -> PartTable:
     """Read a file's bytes. `measure` and `quantity` choose only where the table has both kinds of column.
 
-    `progress` is told roughly which share of the rows has been read.
+    `progress` is told roughly which share of the rows has been read. The last three are for a result mesh.
     """
+    of_mesh = {"mesh_field": mesh_field, "mesh_units": mesh_units, "cut_planes": cut_planes}
+    if is_mesh(data):
+        PART_TABLE.check_size(len(data))
+        return read_part_mesh(data, quantity=quantity, **of_mesh)
+    if given := [name for name, value in of_mesh.items() if value]:
+        raise InputError("This is for a result mesh, but the file is a table. Leave it out.", field=given[0])
     sheets = read_sheets(data, PART_TABLE, encoding=encoding, separator=separator)
     if sheet is not None:
         sheets = [replace(one, hidden=False) for n, one in enumerate(sheets, 1) if sheet in (one.name, str(n))][:1]
@@ -87,14 +71,14 @@ def read_part_table(
     cells = _read_cells(chosen, layout, decimal, lambda row: progress(min(row / lines, 1)) if progress else None)
     grid = _rows_by_patch(cells, layout)
     first = grid[:, 0]
-    amplitudes, means = _amplitudes(cells, layout, grid)
+    amplitudes, means, cycles = _amplitudes(cells, layout, grid)
     patches = Patches(
         cells.numbers[layout.measure][first], amplitudes, quantity=layout.quantity, rows=cells.rows[first].tolist()
     )
     names = [cells.names["patch"][i] for i in cells.indices["patch"][first]] if "patch" in cells.names else None
     coordinates = {axis: cells.numbers[axis][first] for axis in "xyz" if axis in cells.numbers}
     reading = _reading(layout, grid.shape, chosen.name)
-    return PartTable(patches, layout.measure, coordinates, names, means, reading, _caveats(layout))
+    return PartTable(patches, layout.measure, coordinates, names, means, reading, _caveats(layout), cycles)
 
 
 def _read_cells(sheet: Sheet, layout: Layout, decimal: DecimalMark | None, reached: Callable[[int], None]) -> _Cells:
@@ -171,22 +155,28 @@ def _rows_by_patch(cells: _Cells, layout: Layout) -> Integers:
     return grid
 
 
-def _amplitudes(cells: _Cells, layout: Layout, grid: Integers) -> tuple[Floats, Floats | None]:
-    """Each patch's amplitude, and its mean where the table tells of one."""
-    stated_means = cells.numbers["mean"][grid[:, 0]] if "mean" in cells.numbers else None
-    if layout.loads == [layout.quantity] and grid.shape[1] == 1:
-        return cells.numbers[layout.quantity], stated_means
-    amplitudes, means = np.empty((2, len(grid)))
-    at_once = max(BLOCK_ROWS // grid.shape[1], 1)
-    for start in range(0, len(grid), at_once):
-        block = slice(start, start + at_once)
-        tensors = np.zeros((*grid[block].shape, 6))
+def _amplitudes(cells: _Cells, layout: Layout, grid: Integers) -> tuple[Floats, Floats | None, Floats | None]:
+    """Each patch's amplitude, and its `means` and `cycles` where the table tells of a mean."""
+
+    def tensors(block: slice) -> Floats:
+        found = np.zeros((*grid[block].shape, 6))
         for role in layout.loads:
             component = 0 if role == layout.quantity else COMPONENTS.index(role[1:])
-            tensors[..., component] = cells.numbers[role][grid[block]] * (0.5 if role.startswith("g") else 1)
-        loading = largest_normal(tensors)
-        amplitudes[block], means[block] = loading.amplitudes, loading.means
-    return amplitudes, means if stated_means is None else np.maximum(np.abs(means), np.abs(stated_means))
+            found[..., component] = cells.numbers[role][grid[block]] * (0.5 if role.startswith("g") else 1)
+        return found
+
+    means = cycles = None
+    if layout.loads == [layout.quantity] and grid.shape[1] == 1:
+        amplitudes = cells.numbers[layout.quantity]
+    else:
+        amplitudes, means, cycles = loading_of(tensors, grid.shape)
+    if "mean" not in cells.numbers:
+        return amplitudes, means, cycles
+    stated = cells.numbers["mean"][grid[:, 0]]
+    if means is None or cycles is None:
+        return amplitudes, stated, np.array([[amplitudes], [stated]])
+    cycles[1] = np.maximum(cycles[1], stated)
+    return amplitudes, np.maximum(np.abs(means), np.abs(stated)), cycles
 
 
 def _reading(layout: Layout, shape: tuple[int, ...], sheet_name: str) -> str:

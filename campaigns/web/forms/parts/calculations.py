@@ -13,6 +13,7 @@ from campaigns.workflow.parts.gears import STRENGTHS
 
 _NOTCHED = Design.objects.filter(alpha__isnull=False).order_by("name")
 _LINES = forms.Textarea(attrs={"rows": 4})
+_ENDS = "Both ends, if known, such as 280; 310."
 _BASIS: dict[str, Any] = {
     "label": "This stress is on the scale of σ_Flim: root stress over Y_ST",
     "help_text": "Leave it unticked for a local root stress, which contains Y_ST already.",
@@ -39,6 +40,9 @@ class NotchForm(DesignForm):
     probability = PercentField(label="Failure probability of both limits, %", initial=0.5)
     smooth_limit = NumberField(label="Smooth fatigue limit, MPa")
     notched_limit = optional("Notched fatigue limit, MPa", "In nominal stress, at the same probability.")
+    smooth_interval = NumberListField(label="Smooth limit's interval, MPa", help_text=_ENDS, required=False)
+    notched_interval = NumberListField(label="Notched limit's interval, MPa", help_text=_ENDS, required=False)
+    confidence = PercentField(label="Confidence, %", initial=0.9, required=False)
 
     second_alpha = optional("Second design's α", small=True)
     second_gradient = optional("Second design's χ, 1/mm", small=True)
@@ -47,11 +51,12 @@ class NotchForm(DesignForm):
 
     _material = ("slip_layer", "neuber_length", "heywood_length")
     _second = ("second_alpha", "second_gradient", "second_radius", "tolerance")
-    _measured = ("smooth_campaign", "notched_campaign", "probability", "smooth_limit", "notched_limit")
+    _chosen = ("smooth_campaign", "notched_campaign", "probability")
+    _typed = ("smooth_limit", "notched_limit", "smooth_interval", "notched_interval")
     groups = (
         Group("The notch", ("notch_source", "design", "second_design", "alpha", "gradient", "radius")),
         Group("The material", _material, note="Each length that you give adds its method."),
-        Group("Measured β", ("limits_source", *_measured)),
+        Group("Measured β", ("limits_source", *_chosen, *_typed, "confidence")),
         Group("Equivalence of two designs (1V and 2V)", _second, folded=True),
     )
     shown_when = shown_for(
@@ -60,7 +65,7 @@ class NotchForm(DesignForm):
             "typed": ("alpha", "gradient", "radius", *_material, *_second),
             "design": ("design", "second_design", "radius", *_material, "second_radius", "tolerance"),
         },
-    ) | shown_for("limits_source", {"campaigns": _measured[:3], "typed": _measured[3:]})
+    ) | shown_for("limits_source", {"campaigns": (*_chosen, "confidence"), "typed": (*_typed, "confidence")})
     opened_from = {
         "smooth_campaign": {"limits_source": "campaigns", "notch_source": "none"},
         "notched_campaign": {"limits_source": "campaigns", "notch_source": "none"},

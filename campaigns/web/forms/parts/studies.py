@@ -3,6 +3,7 @@
 from django import forms
 
 from analysis.parts import STEELS
+from campaigns.calculators.parts.weakest_link.mesh import MESH_UNITS
 from campaigns.calculators.parts.weakest_link.settings import CYCLIC, STRAIN_LIFE, STRESS_LIFE
 from campaigns.models import Attachment
 from campaigns.web.forms.parts.fields import CampaignField, DesignForm, SignedField, Switch, optional, shown_for
@@ -14,6 +15,8 @@ from campaigns.workflow.parts.studies import part_tables
 _PART = ("table_source", "file", "attachment", "title", "symmetry", "load_factor")
 _SIZES = ("reference_area", "reference_volume")
 _READING = Group("Reading the table", ("decimal", "sheet"), folded=True, note="Needed only if Runout asks.")
+_MESH = Group("A result mesh", ("cut_planes", "mesh_units", "mesh_field"), folded=True, note="Only for a VTU file.")
+_MEAN = Group("Mean stress", ("sensitivity", "stress_ratio"), note="Leave both empty for a fully reversed load.")
 _TABLE = shown_for("table_source", {"upload": ("file",), "earlier": ("attachment",)})
 
 
@@ -24,7 +27,7 @@ class _TableField(forms.ModelChoiceField):
 
 class _PartForm(DesignForm):
     table_source = Switch("Finite-element table", {"upload": "Upload one", "earlier": "One used before"})
-    file = forms.FileField(label="Table", help_text="CSV or a workbook, up to 1 000 000 rows.")
+    file = forms.FileField(label="Table or mesh", help_text="CSV, a workbook or VTU, up to 1 000 000 rows or cells.")
     attachment = _TableField(part_tables(), label="Earlier table", empty_label="Choose…")
     title = forms.CharField(
         label="Title", help_text="Leave empty to use the file's name.", max_length=200, required=False
@@ -38,6 +41,30 @@ class _PartForm(DesignForm):
         label="Decimal mark", choices=[("", "Detect it"), ("point", "Point"), ("comma", "Comma")], required=False
     )
     sheet = forms.CharField(label="Sheet of a workbook", max_length=100, required=False)
+    cut_planes = forms.CharField(
+        label="Cut planes",
+        help_text="Of symmetry, load or support, such as x=0, z=40. Their faces are no real surface.",
+        max_length=200,
+        required=False,
+    )
+    mesh_units = forms.ChoiceField(
+        label="Units",
+        choices=[("", "Not stated: mm and MPa"), *((units, units.replace("-", " and ")) for units in MESH_UNITS)],
+        required=False,
+    )
+    mesh_field = forms.CharField(
+        label="Result to use",
+        help_text="Leave empty for the stress. Several, apart by commas, are one cycle.",
+        max_length=200,
+        required=False,
+    )
+    sensitivity = optional("Mean-stress sensitivity M", "As a Haigh diagram measures it.", small=True)
+    stress_ratio = SignedField(
+        label="Stress ratio R of the load",
+        help_text="Unless the table has means or load steps.",
+        required=False,
+        small=True,
+    )
 
 
 class LifeForm(_PartForm):
@@ -75,6 +102,7 @@ class LifeForm(_PartForm):
         label="They tested", choices=[("part", "This part"), ("specimens", "Smooth reference specimens")]
     )
     nominal_stress = optional("Nominal stress of the table, MPa", "The amplitude that the model was loaded with.")
+    confidence = PercentField(label="Confidence of the bound, %", initial=0.9, required=False)
     at_cycles = WholeField(
         label="Required life, cycles", help_text="Adds the share that fails by then.", required=False
     )
@@ -82,9 +110,11 @@ class LifeForm(_PartForm):
     _curve = ("curve_source", "steel", "curve_campaign", *STRESS_LIFE, *STRAIN_LIFE, "runout_cycles", *_SIZES)
     groups = (
         Group("The part", (*_PART, "nominal_stress")),
+        _MESH,
         Group("The material", _curve),
+        _MEAN,
         Group("Scatter", ("tests_source", "tests", "tests_campaign", "tests_of", "p")),
-        Group("The question", ("probability", "at_cycles")),
+        Group("The question", ("probability", "confidence", "at_cycles")),
         Group(
             "Cyclic stress-strain curve", CYCLIC, folded=True, note="For a strain-life curve, or a table of strains."
         ),
@@ -120,7 +150,9 @@ class StrengthForm(_PartForm):
 
     groups = (
         Group("The part", _PART),
+        _MESH,
         Group("The material", ("source", "campaign", "scale", "shape", "threshold", *_SIZES)),
+        _MEAN,
         Group("The question", ("probability",), note="Runout also finds the load at which this share fails."),
         _READING,
     )

@@ -9,6 +9,7 @@ from campaigns.models import Campaign, Role
 from campaigns.web.forms.parts.fields import CampaignField
 from campaigns.web.forms.parts.tools import CALCULATORS, STUDY_TOOLS, Tool
 from campaigns.web.pages.common import actor, needs_role, page_of, posted
+from campaigns.web.pages.parts.kept_files import files_of, keep_files
 from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.parts.studies import part_studies
 
@@ -50,11 +51,12 @@ def study_form(request: HttpRequest, name: str) -> HttpResponse:
     """With ?again=ID, it opens with that study's table and inputs."""
     tool, earlier = STUDY_TOOLS[name], _chosen(request, "again", part_studies())
     values = {**earlier.inputs["given"], "attachment": earlier.attachment_id} if earlier else request.GET.dict()
-    form = tool.form(posted(request), request.FILES or None, initial=tool.form.opened_with(values))
+    form = tool.form(posted(request), files_of(request) or None, initial=tool.form.opened_with(values))
     if form.is_valid():
         with errors_onto(form):
             return redirect(tool.run(actor=actor(request), given=form.inputs()))
-    return render(request, "parts/study_form.html", {"tool": tool, "form": form, "example_stress": EXAMPLE_STRESS})
+    context = {"tool": tool, "form": form, "kept": keep_files(request, form), "example_stress": EXAMPLE_STRESS}
+    return render(request, "parts/study_form.html", context)
 
 
 @require_GET
