@@ -12,6 +12,9 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
+RULES_1 = "campaigns.superseded.rules_1"
+"""What today's methods have replaced is still there, as it was."""
+
 MODULES = {
     "analysis.gear_family": "analysis.gears.family",
     "analysis.gear_likelihood": "analysis.gears.likelihood",
@@ -93,6 +96,8 @@ MODULES = {
 """Old name: today's. A package takes its modules along, but for those with a line of their own."""
 
 NAMES: dict[str, str] = {
+    "analysis.curves.design.SCATTER_GUESSED": f"{RULES_1}.analysis.curves.design.SCATTER_GUESSED",
+    "analysis.curves.design.STILL_MISFIT": f"{RULES_1}.analysis.curves.design.STILL_MISFIT",
     "campaigns.celery.EVALUATIONS": "campaigns.workflow.jobs.app.EVALUATIONS",
     "campaigns.celery.STUDIES": "campaigns.workflow.jobs.app.STUDIES",
     "campaigns.celery.make_app": "campaigns.workflow.jobs.app.make_app",

@@ -9,11 +9,15 @@ from analysis.curves.limit_comparison import LimitComparison, compare_limits
 from analysis.curves.misfit import LineCheck, check_line
 from analysis.curves.random_limit import RandomLimitCurve, fit_random_limit
 from analysis.curves.varying_scatter import VaryingScatterLine, fit_varying_scatter
+from analysis.curves.whole.curve import Curve, fit_curve
+from analysis.curves.whole.priors import CurveGuess
 from analysis.kernel.interval import Interval
 
 __all__ = [
     "CensoredLine",
+    "Curve",
     "CurveComparison",
+    "CurveGuess",
     "DesignStrength",
     "Interval",
     "Knee",
@@ -28,6 +32,7 @@ __all__ = [
     "design_strength",
     "finite_life_strength",
     "fit_censored",
+    "fit_curve",
     "fit_knee",
     "fit_least_squares",
     "fit_random_limit",

@@ -1,28 +1,17 @@
-"""The strength at a life that one S-N series supports: `design_rule` for a batch of one, with its messages."""
+"""The strength to design to at one life, read from the one curve."""
 
-import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
-from analysis.curves.answers import Answers, Basis, Question
-from analysis.curves.at_limit import round_down, runout_counts, shows_limit
 from analysis.curves.censored import CensoredLine, censored_line
-from analysis.curves.design_rule import design_strengths
-from analysis.curves.misfit import line_checks
-from analysis.curves.on_line import read_off
-from analysis.curves.series import MARGIN, SeriesBatch
-from analysis.curves.support import require_line
-from analysis.errors import NotEstimable, require_positive, require_probability
+from analysis.curves.whole.curve import BOUND_METHOD, Curve, fit_curve
+from analysis.curves.whole.reach import Reach, telling
+from analysis.errors import Refusal, attempt, require_positive, require_probability
 from analysis.kernel.lives import Lives, lives_of
 from analysis.observations import Observation
 
-SCATTER_GUESSED = (
-    "No specimen broke below a level that another survived, so the scatter of the strength, and with it the bound, "
-    "is mostly a guess. Test at levels closer together near the limit."
-)
-STILL_MISFIT = (
-    "Even the levels nearest to this life do not follow one line with one scatter, so the bound is less sure."
-)
+Basis = Literal["line", "local_line", "limit"]
 
 
 @dataclass(frozen=True)
@@ -30,6 +19,7 @@ class DesignStrength:
     """`lower_bound` is a one-sided bound on `strength`, the stress at which `probability` have broken by `cycles`."""
 
     basis: Basis
+    """Where the life lies: on a curve without a knee, before its knee, or beyond it."""
     cycles: float
     probability: float
     confidence: float
@@ -38,20 +28,20 @@ class DesignStrength:
     lower_bound: float
     bound_method: str
     extrapolated: bool
-    """The median strength lies outside the stresses that the answer rests on."""
+    """The life, or its median strength, lies outside the tests."""
     stress_range: tuple[float, float]
     """Of the results that the answer rests on."""
     expected_limit: float | None = None
     expected_sd: float | None = None
-    """For the limit: the guesses behind its wide prior."""
+    """The guesses that entered the fit, if any."""
     bend_allowance: float = 0.0
-    """The stress by which `lower_bound` was lowered because the curve may sag below its line."""
+    """Always 0: the curve bends by itself."""
     warnings: tuple[str, ...] = ()
     _line: CensoredLine | None = field(default=None, repr=False, compare=False)
 
     @property
     def line(self) -> CensoredLine | None:
-        """The line that gave the answer; None at the limit."""
+        """The customary lognormal line through the results, or before a knee through those above the run-outs."""
         return self._line
 
 
@@ -67,11 +57,34 @@ def design_strength(
     """For one notch, or a bar with `notches`. Without `cycles`, at the longest round life that the tests reach."""
     require_probability(probability=probability, confidence=confidence)
     require_positive(cycles=cycles, notches=notches)
-    lives = lives_of(observations, runout_cycles, with_stress=True)
-    require_line(lives)
-    series = SeriesBatch.of(lives)
-    question = Question(cycles or _longest_life(series, runout_cycles), probability, confidence, notches)
-    return _only_answer(design_strengths(series, question, runout_cycles=runout_cycles), lives, question)
+    results = tuple(observations)
+    curve = fit_curve(results, runout_cycles=runout_cycles)
+    found = read_strength(curve, cycles, probability, confidence, notches)
+    if found.basis == "limit":
+        return found
+    lives = lives_of(results, runout_cycles, with_stress=True)
+    line = attempt(censored_line, lives if found.basis == "line" else _above_runouts(lives))
+    return found if isinstance(line, Refusal) else replace(found, _line=line)
+
+
+def read_strength(
+    curve: Curve, cycles: float | None, probability: float, confidence: float, notches: int = 1
+) -> DesignStrength:
+    cycles, knee = cycles or curve.reach.round_life, attempt(curve.knee)
+    return DesignStrength(
+        basis="line" if isinstance(knee, Refusal) else "limit" if cycles >= knee.value else "local_line",
+        cycles=cycles,
+        probability=probability,
+        confidence=confidence,
+        strength_50=curve.strength(cycles, 0.5, notches),
+        strength=curve.strength(cycles, probability, notches),
+        lower_bound=curve.strength_bound(cycles, probability, confidence, notches),
+        bound_method=BOUND_METHOD,
+        extrapolated=curve.extrapolates(cycles),
+        stress_range=curve.reach.stresses,
+        expected_limit=curve.guess.limit,
+        expected_sd=curve.guess.sd,
+    )
 
 
 def finite_life_strength(
@@ -83,56 +96,23 @@ def finite_life_strength(
 ) -> DesignStrength:
     """From the one line through all levels above the highest run-out, at the longest round life that it reaches."""
     require_probability(probability=probability, confidence=confidence)
-    lives = lives_of(observations, runout_cycles, with_stress=True)
-    series = SeriesBatch.of(lives).above_runouts()
-    question = Question(_longest_round_life(series.lives(0), None), probability, confidence)
-    return _only_answer(read_off(series, question, "local_line"), lives, question)
-
-
-def _only_answer(answers: Answers, lives: Lives, question: Question) -> DesignStrength:
-    if not answers.given[0]:
-        raise NotEstimable(answers.refusal[0])
-    used = lives.where(answers.rows[0])
-    line = None if answers.basis[0] == "limit" else censored_line(used)
-    warnings = {STILL_MISFIT: answers.misfit[0], SCATTER_GUESSED: answers.scatter_guessed[0]}
+    lives = _above_runouts(lives_of(observations, runout_cycles, with_stress=True))
+    reach, line = Reach.of(lives, None), censored_line(telling(lives))
+    cycles = reach.round_life_within(line.life(reach.stresses[0]))
     return DesignStrength(
-        basis=answers.basis[0],
-        cycles=question.cycles,
-        probability=question.probability,
-        confidence=question.confidence,
-        strength_50=float(answers.strength_50[0]),
-        strength=float(answers.strength[0]),
-        lower_bound=float(answers.lower_bound[0]),
-        bound_method=_bound_method(line, answers.bend_allowance[0] > 0),
-        extrapolated=bool(answers.extrapolated[0]),
-        stress_range=(float(used.stress.min()), float(used.stress.max())),
-        expected_limit=None if line else float(answers.expected_limit[0]),
-        expected_sd=None if line else float(answers.expected_sd[0]),
-        bend_allowance=float(answers.bend_allowance[0]),
-        warnings=tuple(warning for warning, applies in warnings.items() if applies),
+        basis="local_line",
+        cycles=cycles,
+        probability=probability,
+        confidence=confidence,
+        strength_50=line.strength(cycles),
+        strength=line.strength(cycles, probability=probability),
+        lower_bound=line.strength_bound(cycles, probability=probability, confidence=confidence),
+        bound_method=line.bound_method,
+        extrapolated=False,
+        stress_range=reach.stresses,
         _line=line,
     )
 
 
-def _bound_method(line: CensoredLine | None, allows_for_bend: bool) -> str:
-    if line is None:
-        return "posterior of broke or survived"
-    return "nearest levels, allowing for a bend" if allows_for_bend else line.bound_method
-
-
-def _longest_life(series: SeriesBatch, runout_cycles: float | None) -> float:
-    count = float(runout_counts(series, runout_cycles)[0])
-    if math.isnan(count):
-        return _longest_round_life(series.lives(0), None)
-    return count if shows_limit(series, line_checks(series))[0] else _longest_round_life(series.lives(0), count)
-
-
-def _longest_round_life(lives: Lives, limit_cycles: float | None) -> float:
-    """The run-outs' count if the line reaches it among the tested stresses; else the last 1, 2 or 5 × 10^k it does."""
-    line = censored_line(lives)
-    if limit_cycles and line.life(lives.stress.min() / MARGIN) >= limit_cycles:
-        return limit_cycles
-    longest = min(line.life(lives.stress.min()), lives.cycles.max()) * (1 + 1e-9)
-    decade = 10.0 ** math.floor(math.log10(longest))
-    rounded = max(step * decade for step in (1, 2, 5) if step * decade <= longest * (1 + 1e-12))
-    return rounded if rounded >= line.life(lives.stress.max()) else float(round_down(longest))
+def _above_runouts(lives: Lives) -> Lives:
+    return lives.where(lives.level > lives.level.max(where=lives.ran_out > 0, initial=0))

@@ -10,6 +10,7 @@ from analysis.procedures.life_test import LifeTest
 from analysis.procedures.staircase import Staircase
 from analysis.procedures.standard_gear import StandardGear
 from analysis.procedures.static_series import StaticSeries
+from analysis.procedures.whole_curve import WholeCurve
 
 __all__ = [
     "Adaptive",
@@ -22,6 +23,7 @@ __all__ = [
     "Staircase",
     "StandardGear",
     "StaticSeries",
+    "WholeCurve",
     "allocate",
     "propose_gear_levels",
     "propose_gear_levels_from",

@@ -1,0 +1,1 @@
+"""One model of the whole S-N curve, fitted to all results."""

@@ -1,0 +1,180 @@
+"""The whole-curve procedure: each test goes where it is expected to sharpen the design curve most."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analysis.curves.whole.curve import Curve, fit_curve, points_of
+from analysis.curves.whole.posterior import posterior_of
+from analysis.curves.whole.priors import CurveGuess
+from analysis.curves.whole.sharpening import Aim, Choice, best_level, useful_levels
+from analysis.errors import InputError, Refusal, attempt, require_positive, require_probability
+from analysis.observations import Observation
+from analysis.procedures.adaptive import FEWEST_TO_STOP
+from analysis.procedures.advice import Advice
+from analysis.procedures.base import Procedure, level_of, mpa, require_count
+from analysis.wording import GROUP, count, exact, number, percent
+
+USUAL_LIVES = (1e5, 1e6)
+MOST_LIVES = 10
+FAR_OFF = 1.5
+"""A limit that is this factor from the guess is pointed out."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class WholeCurve(Procedure):
+    """Finds the strength of one notch at `probability` and each of `lives`, with at most `specimens` bars.
+
+    `lives` are by default 1e5, 1e6 and the run-out limit. It ends early once the lower bound at `confidence` is within
+    the share `precision` of the strength at all of them. Any number of tests may be open at once.
+    """
+
+    expected_limit: float
+    specimens: int = 15
+    runout_cycles: float | None = 1e7
+    probability: float = 0.1
+    confidence: float = 0.9
+    lives: Sequence[float] | None = None
+    precision: float | None = None
+    notches: int = 1
+    draws: int = 4000
+    """Of curves, for choosing a level. A rehearsal takes fewer."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_positive(expected_limit=self.expected_limit)
+        require_probability(probability=self.probability, confidence=self.confidence, precision=self.precision)
+        require_count(4, specimens=self.specimens)
+        require_count(notches=self.notches, draws=self.draws)
+        if not self.runout_cycles:
+            raise InputError("This plan needs a run-out limit.", field="runout_cycles")
+        if self.confidence < 0.5:
+            raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")
+        if self.lives is not None:
+            object.__setattr__(self, "lives", tuple(sorted({float(life) for life in self.lives})) or None)
+        if len(self.design_lives) > MOST_LIVES or not all(10 <= n <= self.runout_cycles for n in self.design_lives):
+            raise InputError(
+                f"Give at most {MOST_LIVES} lives, from 10 cycles to the run-out limit of {exact(self.runout_cycles)}.",
+                field="lives",
+            )
+        self._require_in_bounds(self.expected_limit, "The expected limit", "expected_limit")
+
+    @property
+    def planned(self) -> int:
+        return self.specimens
+
+    @property
+    def design_lives(self) -> tuple[float, ...]:
+        limit = self.runout_cycles or 0
+        return tuple(self.lives or (*(life for life in USUAL_LIVES if life < limit), limit))
+
+    @property
+    def guess(self) -> CurveGuess:
+        """It steers the levels. The result and its bound do not use it."""
+        return CurveGuess(limit=self.expected_limit, limit_spread=0.12)
+
+    @property
+    def plan_warnings(self) -> tuple[str, ...]:
+        if self.specimens < FEWEST_TO_STOP:
+            return (f"With fewer than {FEWEST_TO_STOP} specimens the design curve stays far below the results.",)
+        return ()
+
+    def one_at_a_time(self, observations: Sequence[Observation]) -> bool:
+        return False
+
+    def choice(self, observations: Sequence[Observation], running: Sequence[float] = ()) -> Choice:
+        """The next level, without its words."""
+        aim = Aim(self.design_lives, self.probability, self.runout_cycles or 0, self.notches)
+        _, points = points_of(self._usable(observations), aim.runout_cycles)
+        posterior = posterior_of(points, self.guess, aim.runout_cycles, draws=self.draws)
+        grain = self.resolution or 10 ** math.floor(math.log10(self.expected_limit / 100))
+        levels = {self.settable(max(round(level / grain), 1) * grain) for level in useful_levels(posterior, aim)}
+        return best_level(posterior, aim, np.array(sorted(levels)), running)
+
+    def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
+        best = self.choice(observations, running)
+        if best.break_chance > 0.95:
+            outcome = f"It should break after about {number(best.likely_cycles, 1)} cycles"
+        else:
+            outcome = f"The chance that it breaks is {percent(max(round(best.break_chance, 2), 0.01))}"
+        beside = f", beside the {count(len(running), 'open run')}" if running else ""
+        reason = (
+            f"{self._state(observations)} A test at {mpa(best.stress)} is expected to sharpen the design curve most"
+            f"{beside}, above all at {exact(best.helped_life)} cycles. {outcome}, and on average it cuts the "
+            f"uncertainty by {percent(best.narrowing, 2 if best.narrowing >= 0.1 else 1)}."
+        )
+        return Advice(best.stress, reason, warnings=self._at_bound(best))
+
+    def _at_bound(self, best: Choice) -> tuple[str, ...]:
+        lowest, highest = self.stress_range
+        if best.stress >= highest and best.likely_cycles > 2 * min(self.design_lives):
+            return (f"{mpa(highest)} is the highest level that the plan allows; the short lives need a higher one.",)
+        if best.stress <= lowest and best.break_chance > 0.9:
+            return (f"{mpa(lowest)} is the lowest level that the plan allows; the long lives need a lower one.",)
+        return ()
+
+    def _usable(self, observations: Sequence[Observation]) -> list[Observation]:
+        for result in self.counted(observations):
+            level_of(result)
+            if result.failed and not result.cycles:
+                raise InputError("A failure has no cycle count, and the next level depends on it.", field="cycles")
+        return [result for result in observations if result.applied_stress]
+
+    def _curve(self, observations: Sequence[Observation]) -> Curve | Refusal:
+        """As the result gives it."""
+        return attempt(fit_curve, self._usable(observations), runout_cycles=self.runout_cycles)
+
+    def _widest(self, observations: Sequence[Observation]) -> tuple[float, float, float] | None:
+        """The life, strength and bound where the bound is furthest below, once the tests reach every life."""
+        curve = self._curve(observations)
+        if isinstance(curve, Refusal) or any(curve.extrapolates(life) for life in self.design_lives):
+            return None
+        found = [
+            (
+                life,
+                curve.strength(life, self.probability),
+                curve.strength_bound(life, self.probability, self.confidence),
+            )
+            for life in self.design_lives
+        ]
+        return min(found, key=lambda row: row[2] / row[1])
+
+    def _precise(self, results: Sequence[Observation]) -> bool:
+        widest = self._widest(results) if self.precision and len(results) >= FEWEST_TO_STOP else None
+        return widest is not None and 1 - widest[2] / widest[1] <= (self.precision or 0)
+
+    def _is_finished(self, results: Sequence[Observation]) -> bool:
+        return len(results) >= self.specimens or self._precise(results)
+
+    def _state(self, observations: Sequence[Observation]) -> str:
+        results = self.counted(observations)
+        if not results:
+            return f"The plan expects a limit of {mpa(self.expected_limit)}."
+        after = f"After {count(len(results), 'result')}"
+        if len(results) < FEWEST_TO_STOP or not (widest := self._widest(observations)):
+            return f"{after} the curve is still rough."
+        life, strength, bound = widest
+        return (
+            f"{after} the curve is least sure at {exact(life)} cycles: the {percent(self.probability)} strength there "
+            f"is about {number(strength, 3)}{GROUP}MPa, and at least {number(bound, 3)}{GROUP}MPa with "
+            f"{percent(self.confidence)} confidence."
+        )
+
+    def _conclusion(self, results: Sequence[Observation]) -> str:
+        if self.precision is None:
+            ending = super()._conclusion(results)
+        elif self._precise(results):
+            ending = f"The wanted precision of {percent(self.precision)} is reached."
+        else:
+            ending = f"All specimens are tested, but the wanted precision of {percent(self.precision)} is not reached."
+        return f"{ending} {self._state(results)}"
+
+    def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
+        results = self.counted(observations)
+        if any(o.failed and level_of(o) * FAR_OFF < self.expected_limit for o in results):
+            return ("A specimen broke far below the expected limit. Check its record, or amend the expected limit.",)
+        if any(not o.failed and level_of(o) > self.expected_limit * FAR_OFF for o in results):
+            return ("A specimen ran out far above the expected limit. Check its record, or amend the expected limit.",)
+        return ()
