@@ -97,7 +97,11 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "campaigns.web.pages.context.site",
             ],
-            "builtins": ["campaigns.web.templatetags.runout", "django.templatetags.static"],
+            "builtins": [
+                "campaigns.web.templatetags.runout",
+                "campaigns.web.templatetags.rig_logs",
+                "django.templatetags.static",
+            ],
         },
     }
 ]

@@ -12,6 +12,7 @@ COMMANDS = {
     "serve": "run the site and its worker",
     "read": "show what Runout understands of a results file",
     "rig-log": "read the cycles and the held load from a testing machine's file",
+    "watch": "follow a rig's logs on its PC, and report them to the site",
     "next": "advise the next level from the results so far",
     "analyse": "evaluate a table of results",
     "compare": "test whether two series of results differ",

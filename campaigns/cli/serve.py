@@ -56,6 +56,8 @@ def run(args: argparse.Namespace) -> None:
             worker = None if settings.REDIS_URL else EmbeddedWorker()
             if worker:
                 worker.start()
+            if settings.DEMO:
+                _start_simulated_rig()
             news = _news(settings.SITE_URL or _address(listener), passwords)
             connection.close()
         with suppress(SystemExit):
@@ -95,6 +97,12 @@ def _demo_passwords() -> dict[str, str]:
     from campaigns.demo import prepare_demo
 
     return prepare_demo()
+
+
+def _start_simulated_rig() -> None:
+    from campaigns.demo.rig import start_simulated_rig
+
+    start_simulated_rig()
 
 
 def _listen(host: str, port: int) -> socket.socket:

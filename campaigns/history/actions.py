@@ -4,6 +4,7 @@ ACTIONS = {
     "Results": {
         "result.logged": "Result logged",
         "result.corrected": "Result corrected",
+        "log.read": "Result taken from a rig log",
         "results.imported": "Results imported",
     },
     "Runs": {
@@ -46,6 +47,9 @@ ACTIONS = {
         "rig.registered": "Rig registered",
         "rig.changed": "Rig changed",
         "rig.status_changed": "Rig's status changed",
+        "rig.log_settings_changed": "Settings for the rig's logs changed",
+        "rig.token_issued": "Watcher's token made",
+        "rig.token_revoked": "Watcher's token revoked",
         "rig.calibrated": "Calibration recorded",
         "rig.calibration_withdrawn": "Calibration withdrawn",
         "rig.load_checked": "Load check passed",

@@ -7,6 +7,7 @@ from campaigns.models.findings import Decision, LateFinding
 from campaigns.models.fractures import FractureLists
 from campaigns.models.jobs import Evaluation, Job, Study
 from campaigns.models.people import Role, Token, User
+from campaigns.models.rig_logs import IncomingLog, LogReading, LogSettings, RigToken
 from campaigns.models.rigs import Calibration, CalibrationWithdrawal, LoadCheck, Rig
 from campaigns.models.run_events import RunEvent
 from campaigns.models.signoff import Letterhead, Signature, SigningPolicy
@@ -23,14 +24,18 @@ __all__ = [
     "Evaluation",
     "Event",
     "FractureLists",
+    "IncomingLog",
     "Job",
     "LateFinding",
     "Letterhead",
     "LoadCheck",
+    "LogReading",
+    "LogSettings",
     "Material",
     "Preparation",
     "Result",
     "Rig",
+    "RigToken",
     "Role",
     "Run",
     "RunEvent",

@@ -31,6 +31,13 @@ class Cycles:
     def counted(self) -> int:
         return int(self._total * self.plan.cycles_per_count + 1e-6)
 
+    @property
+    def next_row_within(self) -> int:
+        """The widest of the last gaps. Logging by decades widens them tenfold at a power of ten."""
+        recent = self.table[CYCLE, -50:]
+        gap = int(np.diff(recent).max(initial=1))
+        return 10 * gap if recent[-1] == 10 * gap else gap
+
     def add(self, cells: dict[int, Floats]) -> None:
         rows = self._rows(cells)
         readable = (np.abs(rows[[CYCLE, HIGH, LOW]]) < _LARGEST).all(axis=0) & (rows[CYCLE] >= 0)

@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal
 
 import msgspec
 
-from analysis import InputError
 from analysis.plain import plain
 
 TRACE_POINTS = 400
@@ -44,7 +43,8 @@ class Point:
 class RigLog:
     """One test as its machine saw it. `maximum` and `minimum` are the held loads, and `recent` the last good ones.
 
-    A log with one load for each cycle has no `minimum`.
+    A log with one load for each cycle has no `minimum`. `next_row_within` is how many cycles may pass before the
+    machine writes again, and `restarts` how often its counter began anew.
     """
 
     machine: _Text
@@ -58,6 +58,8 @@ class RigLog:
     frequency_hz: _Positive | None
     recent: Point
     rows: _Count
+    next_row_within: _Count = 1
+    restarts: _Count = 0
     columns: _Text
     specimen: _Text = ""
     notes: Annotated[tuple[_Text, ...], msgspec.Meta(max_length=20)] = ()
@@ -65,10 +67,7 @@ class RigLog:
 
     @classmethod
     def load(cls, stored: Any) -> "RigLog":
-        try:
-            return msgspec.convert(stored, cls)
-        except (msgspec.ValidationError, UnicodeError) as error:
-            raise InputError(f"This is not the reading of a rig log: {error}.", field="log") from None
+        return msgspec.convert(stored, cls)
 
     def stored(self) -> dict[str, Any]:
         return plain(self)

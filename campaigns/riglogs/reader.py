@@ -215,6 +215,8 @@ class LogReader:
             frequency_hz=held.frequency_hz,
             recent=held.recent,
             rows=cycles.rows,
+            next_row_within=cycles.next_row_within,
+            restarts=cycles.restarts,
             columns=str(cycles.plan),
             specimen=self._head.specimen,
             notes=tuple(_notes(cycles, held, channels)),

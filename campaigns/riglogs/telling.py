@@ -8,7 +8,9 @@ from campaigns.riglogs.log import RigLog
 
 
 def answer(log: RigLog) -> Answer:
-    numbers = {name: value for name, value in log.stored().items() if name not in ("trace", "recent")}
+    numbers = {
+        name: value for name, value in log.stored().items() if name not in ("trace", "recent", "next_row_within")
+    }
     detail = f"Read as a log of {log.machine}, with {exact(log.rows)} rows. {log.columns}"
     return Answer(numbers, Summary(headline(log), detail, facts(log), [load_chart(log)], caveats=log.notes))
 

@@ -26,6 +26,7 @@ urlpatterns = [
         for area in (
             "lab",
             "campaign",
+            "riglogs",
             "planning",
             "imports",
             "exports",

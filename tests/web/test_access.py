@@ -13,6 +13,7 @@ from campaigns.evidence.audit.verification import verify_lab
 from campaigns.models import Calibration, Evaluation, LoadCheck, User
 from campaigns.workflow.queries.steps import next_step
 from tests.support.evidence import FullLab, events_of, shared_by_tests
+from tests.support.rig_logs import log_records
 
 pytestmark = pytest.mark.django_db
 
@@ -43,6 +44,12 @@ PAGES = [
     (EVERYONE, READ_ONLY, "parts-notch parts-permissible parts-gear-torque parts-locati"),
     (EVERYONE, EVERYONE, "import verify campaign-verify:open replay campaign-replay:open"),
     (EVERYONE, OPERATOR, "step:open run:running campaign-prepare:open"),
+    (EVERYONE, READ_ONLY, "run-live:running"),
+    (EVERYONE, OPERATOR, "rig-log:log"),
+    (OPERATOR, OPERATOR, "run-log:running"),
+    (STAFF, STAFF, "rig-log-columns:log rig-forget-columns:rig"),
+    (EVERYONE, MANAGER, "rig-log-settings:rig rig-token-new:rig"),
+    (EVERYONE, MANAGER | ADMIN, "rig-token-revoke:rig_token"),
     (EVERYONE, STAFF, "campaign-evaluate:open"),
     (EVERYONE, MANAGER, "campaign-start:draft"),
     (STAFF, STAFF, "result-correct:result run-attach:running attachment-withdraw:photo campaign-sign:open"),
@@ -80,6 +87,13 @@ API = [
     (EVERYONE, MANAGER, "designs-detail:design specimens-list specimens-detail:specimen rigs-list rigs-detail:rig"),
     (EVERYONE, MANAGER, "calibrations-list campaigns-import results-import:open specimens-import planning-rehearsals"),
     (EVERYONE, MANAGER, "parts-weakest-link parts-weibull-strength approve:open revise:signed campaigns-rules:open"),
+    (EVERYONE, READ_ONLY, "live rig-logs-detail:log log-readings-list log-readings-detail:reading"),
+    (EVERYONE, READ_ONLY, "rig-tokens-detail:rig_token"),
+    (EVERYONE, OPERATOR, "rig-logs-list rig-logs-result:log"),
+    (EVERYONE, STAFF, "rig-logs-columns:log"),
+    (EVERYONE, MANAGER, "log-settings:rig rig-tokens-list"),
+    (EVERYONE, MANAGER | ADMIN, "rig-tokens-revoke:rig_token"),
+    (set(), set(), "watch watch-file:hash"),  # Only a rig's token opens these.
     (EVERYONE, MANAGER | ADMIN, "letterhead"),
     (EVERYONE, ADMIN, "people-list people-detail:person people-password:person people-unlock:person"),
     (OPERATOR | ADMIN, READ_ONLY, "tokens-detail:token"),
@@ -122,6 +136,7 @@ def api_methods(view):
 def make_lab():
     lab = FullLab()
     lab.draft = lab.campaign(start=False, stock=1)
+    lab.logs = log_records(lab)
     lab.secrets = {name: lab.api(name).defaults["HTTP_AUTHORIZATION"] for name in EVERYONE}
     return lab
 
@@ -138,12 +153,14 @@ def arguments(lab):
     records |= {"material": lab.material, "design": lab.open.design, "specimen": step.specimen, "rig": step.rig}
     records |= {"result": lab.last, "person": lab.operator, "event": events_of(lab.open).last()}
     records |= {"calibration": Calibration.objects.first(), "load_check": LoadCheck.objects.first()}
+    records |= lab.logs
     summary = Evaluation.objects.filter(campaign=lab.open).latest("version").load_summary()
     return {name: [record.pk] for name, record in records.items()} | {
         "": [],
         "chart": [charts.remember(summary.charts[0]), "svg"],
         "chart-key": [charts.remember(summary.charts[0])],
         "export": [lab.open.pk, "history.csv"],
+        "hash": [2 * key],
         "kind": ["staircase"],
         "method": ["sn"],
         "moment": [lab.open.pk, 4],

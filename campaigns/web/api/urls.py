@@ -26,6 +26,7 @@ urlpatterns = [
         "docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema", template_name="api.html"), name="api-docs"
     ),
     *router.urls,
+    *(path("", include(f"campaigns.web.api.{area}")) for area in ("rig_logs", "watch")),
     *(
         path("", include(f"campaigns.web.api.{area}"))
         for area in ("analyse", "imports", "exports", "planning", "parts", "audit", "accounts", "report")

@@ -14,6 +14,7 @@ from campaigns.history.reading import recorded_models
 from campaigns.models import Campaign, Chain, Evaluation, Event, Result, Rig, Run, Signature, Specimen, Study, User
 from campaigns.workflow.services import rigs
 from tests.support.evidence import PHOTO, FullLab, behind_the_triggers, delete, events_of, rehash, shared_by_tests, sql
+from tests.support.rig_logs import log_records
 
 pytestmark = pytest.mark.django_db
 
@@ -22,6 +23,12 @@ pytestmark = pytest.mark.django_db
 def lab(django_db_setup, django_db_blocker):
     with shared_by_tests(django_db_blocker, FullLab) as made:
         yield made
+
+
+@pytest.fixture(autouse=True)
+def _records_of_rig_logs(request, lab, db):
+    if "kind" in request.fixturenames and request.getfixturevalue("kind") in ("logreading", "logsettings", "rigtoken"):
+        log_records(lab)
 
 
 def assert_found(place, words, *, campaign=None, **options):

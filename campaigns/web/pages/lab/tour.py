@@ -2,7 +2,7 @@
 
 from django.urls import reverse
 
-from campaigns.models import Campaign, User
+from campaigns.models import Campaign, IncomingLog, User
 
 _RUNNING, _FINISHED = "DEMO-STAIRCASE", "DEMO-SN"
 
@@ -14,6 +14,9 @@ def tour_for(user: User) -> list[tuple[str, str, str]]:
     if user.is_operator and (running := campaigns.get(_RUNNING)) and running.is_running:
         words = "Start a test, make up how it ended, and see the next level and the result follow."
         tour.append((words, "Run a test", reverse("step", args=[running.pk])))
+    if logged := IncomingLog.objects.filter(watched=True, run__is_open=True).values_list("run", flat=True).first():
+        words = "A simulated rig writes its log in time lapse. See it count, and propose its result."
+        tour.append((words, "Watch a rig", reverse("run", args=[logged])))
     if finished := campaigns.get(_FINISHED):
         words = "A finished S-N test: the design value, its lower bound and the curve."
         tour.append((words, "See a result", finished.get_absolute_url()))

@@ -1,0 +1,55 @@
+"""Dropping a rig's log, naming its columns, and the tolerance of its load."""
+
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+
+from django import forms
+
+from campaigns.models import LogSettings
+from campaigns.riglogs.columns import LOAD_UNITS, suggestion
+from campaigns.riglogs.heads import Head
+from campaigns.riglogs.log import Mapping
+from campaigns.workflow.inputs.base import Form, Group
+from campaigns.workflow.riglogs.receiving import LARGEST_DROPPED_MEGABYTES, TOO_LARGE
+
+COLUMNS = {
+    "cycles_column": ("Cycle counter", ""),
+    "load_column": ("Load", "Its samples, or each cycle's maximum, or its mean."),
+    "minimum_column": ("Minimum", "If the load above is each cycle's maximum."),
+    "amplitude_column": ("Amplitude", "If the load above is each cycle's mean."),
+    "load_unit": ("Unit of the load", ""),
+    "time_column": ("Running time", "For the frequency. In seconds, unless it names its unit."),
+    "position_column": ("Actuator's travel", "For the stiffness."),
+}
+
+
+class DropForm(Form):
+    file = forms.FileField(
+        label="Or drop the rig's log",
+        help_text=f"It fills in the result for you to confirm. Up to {LARGEST_DROPPED_MEGABYTES} MB.",
+        widget=forms.FileInput(attrs={"data-largest": LARGEST_DROPPED_MEGABYTES * 2**20, "data-too-large": TOO_LARGE}),
+    )
+
+
+class ColumnsForm(Form):
+    groups = (Group("Time and travel", ["time_column", "position_column"], folded=True),)
+
+    def __init__(self, *args: Any, head: Head, kept: Mapping, **options: Any) -> None:
+        titles = Counter(column.title for column in head.columns)
+        names = [c.title if c.title and titles[c.title] == 1 else str(c.index + 1) for c in head.columns]
+        fits = kept.cycles_column in names and kept.load_column in names
+        super().__init__(*args, initial=asdict(kept if fits else suggestion(head.columns)), **options)
+        columns = [(name, f"{c.index + 1}: {c.title}") for name, c in zip(names, head.columns, strict=True)]
+        for name, (label, help_text) in COLUMNS.items():
+            required = name in ("cycles_column", "load_column")
+            choices = [("", "Choose…" if required else "None"), *columns]
+            if name == "load_unit":
+                choices = [("", "As the file says"), *((unit, unit) for unit in LOAD_UNITS)]
+            self.fields[name] = forms.ChoiceField(label=label, help_text=help_text, required=required, choices=choices)
+
+
+class ToleranceForm(Form):
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.add_model_fields(LogSettings, "tolerance_percent")

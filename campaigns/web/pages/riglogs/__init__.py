@@ -1,0 +1,1 @@
+"""A rig's log on its way to a result, and what a rig needs to send one."""

@@ -1,0 +1,59 @@
+"""What rig logs add to the pages of runs and rigs."""
+
+from typing import Any
+
+from django import template
+from django.http import HttpRequest
+
+from campaigns.models import LogReading, Result, Run
+from campaigns.riglogs import telling
+from campaigns.web.forms.rig_logs import DropForm
+from campaigns.workflow.riglogs.held_load import held_load
+from campaigns.workflow.riglogs.live import Live, live_runs
+from campaigns.workflow.riglogs.receiving import takes_logs
+
+register = template.Library()
+
+
+@register.inclusion_tag("riglogs/live.html", takes_context=True)
+def live_log(context: template.RequestContext, run: Run, large: bool = False) -> dict[str, Any]:
+    """Nothing for a rig without a watcher."""
+    return {"run": run, "live": _live(run, context.request), "large": large, "user": context.request.user}
+
+
+@register.filter
+def is_counted(run: Run, request: HttpRequest) -> bool:
+    """Whether its rig tells the count, which then gives the expected end."""
+    live = _live(run, request)
+    return bool(live and live.cycles is not None)
+
+
+@register.inclusion_tag("riglogs/drop.html", takes_context=True)
+def log_drop(context: template.RequestContext, run: Run) -> dict[str, Any]:
+    return {"run": run, "drop": DropForm(auto_id=f"log_{run.pk}_%s") if takes_logs(run) else None}
+
+
+@register.inclusion_tag("riglogs/reading.html")
+def log_reading(result: Result) -> dict[str, Any]:
+    reading = LogReading.objects.filter(result=result).first()
+    if reading is None:
+        return {}
+    log = reading.log
+    held = held_load(reading.run, log.minimum, log.maximum, log.unit)
+    return {
+        "reading": reading,
+        "from_log": _labels(reading.from_log),
+        "typed": _labels(reading.typed),
+        "chart": telling.load_chart(log, held.set_loads if held else ()),
+    }
+
+
+def _labels(names: list[str]) -> str:
+    return ", ".join(name.replace("ended_at", "end time").replace("_", " ") for name in names)
+
+
+def _live(run: Run, request: Any) -> Live | None:
+    """All of a page's runs are looked up at once."""
+    if not hasattr(request, "live_runs"):
+        request.live_runs = live_runs()
+    return request.live_runs.get(run.pk)

@@ -1,0 +1,105 @@
+"""A person turns a log into a result. Nothing else ever does."""
+
+from collections.abc import Iterator
+from dataclasses import MISSING, fields
+from pathlib import PurePosixPath
+
+from django.db import transaction
+
+from analysis import Outcome
+from analysis.wording import exact
+from campaigns.base import clock, storage
+from campaigns.base.errors import Conflict
+from campaigns.history.writing import created, record_event
+from campaigns.models import Attachment, IncomingLog, LogReading, Result, Role, User
+from campaigns.riglogs.reader import pieces_of
+from campaigns.riglogs.telling import load_words
+from campaigns.workflow.riglogs import waiting_files
+from campaigns.workflow.riglogs.proposals import Proposal, earlier_parts, propose, start_digest
+from campaigns.workflow.services.base import require_role
+from campaigns.workflow.services.result_rules import Entry
+from campaigns.workflow.services.results import Unconfirmed, log_result
+
+
+def confirm_log(*, actor: User, incoming: IncomingLog, entry: Entry, confirmed: bool = True) -> tuple[Result, bool]:
+    """Log the entry as `log_result` does, with the log attached and a record of what came from it."""
+    require_role(actor, Role.OPERATOR)
+    run, log = incoming.run, incoming.log
+    if not (run and log):
+        raise Conflict(incoming.problem or "This log belongs to no test.")
+    proposal = propose(incoming)
+    doubts = [*proposal.doubts, *_against_the_log(entry, proposal)]
+    # Before the transaction: a large file must not hold up the rigs.
+    files = [part for part in (*earlier_parts(incoming), incoming) if run.is_open and _store(part)]
+    with transaction.atomic():
+        try:
+            result, new = log_result(actor=actor, run=run, entry=entry, confirmed=confirmed)
+        except Unconfirmed as unconfirmed:
+            raise Unconfirmed([*doubts, *unconfirmed.warnings]) from None
+        if not new:
+            return result, False
+        if doubts and not confirmed:
+            raise Unconfirmed(doubts)
+        attachments = {part: _attach(actor, result, part) for part in files}
+        from_log, typed = _sources(entry, proposal)
+        reading = LogReading.objects.create(
+            campaign=result.campaign,
+            run=result.run,
+            result=result,
+            attachment=attachments.get(incoming),
+            name=incoming.name,
+            size=incoming.size,
+            sha256=incoming.sha256,
+            start_sha256=start_digest(incoming),
+            watched=incoming.watched,
+            reading=incoming.reading,
+            cycles=log.cycles,
+            held=proposal.held.held_words if proposal.held else load_words(log.minimum, log.maximum, log.unit_label),
+            miss_percent=proposal.held.miss_percent if proposal.held else None,
+            tolerance_percent=proposal.tolerance_percent,
+            missed=proposal.missed,
+            from_log=from_log,
+            typed=typed,
+            warnings=doubts,
+        )
+        record_event("log.read", actor=actor, subject=run, campaign=result.campaign, changes=[created(reading)])
+    return result, True
+
+
+def _against_the_log(entry: Entry, proposal: Proposal) -> Iterator[str]:
+    cycles = proposal.values["cycles"]
+    if proposal.values.get("outcome") == Outcome.FAILURE and entry.outcome in (Outcome.RUNOUT, Outcome.SUSPENDED):
+        yield f"The specimen is entered as unbroken. {proposal.why}"
+    elif entry.outcome != Outcome.INVALID and entry.cycles is not None and abs(entry.cycles - cycles) > 0.01 * cycles:
+        yield f"{exact(entry.cycles)} cycles are entered, but the log gives {exact(cycles)}."
+    elif entry.outcome == Outcome.RUNOUT and entry.cycles is None and proposal.values.get("outcome") != entry.outcome:
+        yield f"A run-out is entered, but the log gives only {exact(cycles)} cycles."
+
+
+def _sources(entry: Entry, proposal: Proposal) -> tuple[list[str], list[str]]:
+    """The names of the entry's values that are the log's, and of those that are not."""
+    given = [f.name for f in fields(entry) if f.default is MISSING or getattr(entry, f.name) != f.default]
+    from_log = [name for name in given if getattr(entry, name) == proposal.values.get(name)]
+    return from_log, [name for name in given if name not in from_log]
+
+
+def _store(incoming: IncomingLog) -> bool:
+    if incoming.size > waiting_files.ATTACHED_BYTES or not waiting_files.is_here(incoming):
+        return False
+    return storage.store(pieces_of(waiting_files.path_of(incoming.sha256)))[0] == incoming.sha256
+
+
+def _attach(actor: User, result: Result, incoming: IncomingLog) -> Attachment:
+    attachment = Attachment.objects.create(
+        campaign=result.campaign,
+        run=result.run,
+        name=PurePosixPath(incoming.name).name or "file",
+        description="Rig log",
+        size=incoming.size,
+        sha256=incoming.sha256,
+        added_by=actor,
+        added_at=clock.now(),
+    )
+    changes = [created(attachment)]
+    record_event("attachment.added", actor=actor, subject=attachment, campaign=result.campaign, changes=changes)
+    return attachment

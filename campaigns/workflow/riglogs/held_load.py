@@ -1,0 +1,79 @@
+"""The load that a rig held, against the one that it was set to."""
+
+from dataclasses import dataclass
+
+from analysis.wording import GROUP, number
+from campaigns.models import Rig, Run
+from campaigns.riglogs.telling import load_words
+from campaigns.workflow.loads import Setting
+
+_PER_LOG_UNIT = {("kN", "kN"): 1, ("kN", "N"): 1000, ("Nm", "Nm"): 1}
+"""By the log's unit and the rig's."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeldLoad:
+    """`set_loads` are in the log's unit and sign. `stress` is in the campaign's convention, if the log can give it."""
+
+    miss_percent: float
+    stress: float | None
+    set_loads: tuple[float, ...]
+    held_words: str
+    set_words: str
+
+    def misses(self, tolerance_percent: float) -> bool:
+        return round(abs(self.miss_percent), 6) > tolerance_percent
+
+    def __str__(self) -> str:
+        return f"{self.held_words}, {number(abs(self.miss_percent), 2)}{GROUP}% off the setting of {self.set_words}"
+
+
+def held_load(run: Run, minimum: float | None, maximum: float, unit: str) -> HeldLoad | None:
+    """None where the two cannot be compared, as a force cannot with a torque."""
+    setting = Setting.load(run.setting)
+    if not (setting and setting.value and run.rig and (factor := _PER_LOG_UNIT.get((unit, setting.unit)))):
+        return None
+    high, low = maximum * factor, None if minimum is None else minimum * factor
+    middle = high if low is None else (high + low) / 2
+    loads: tuple[float, ...]
+    value: float | None
+    if setting.maximum is None or setting.minimum is None:
+        # The load stands still and the specimen turns. A gauge that turns with it sees the load alternate.
+        alternates = low is not None and low < 0 < high
+        value = high - middle if alternates else abs(middle)
+        miss = value / setting.value - 1
+        loads = (-setting.value, setting.value) if alternates else (setting.value if middle > 0 else -setting.value,)
+        set_words = str(setting)
+    else:
+        # A pulsator presses on a tooth to pull at its root, and a moment's sign is the machine's choice.
+        signless = run.rig.kind == Rig.Kind.PULSATOR or unit == "Nm"
+        sign = -1 if signless and middle * (setting.maximum + setting.minimum) < 0 else 1
+        if sign < 0:
+            high, low = (-high, None) if low is None else (-low, -high)
+        miss = min((_miss(high, low, *form) for form in _forms(setting)), key=abs)
+        span = None if low is None else high - low
+        value = {"maximum": high, "range": span, "amplitude": span and span / 2}[run.campaign.convention]
+        loads = (sign * setting.minimum, sign * setting.maximum)
+        set_words = f"{setting.digits(setting.minimum)} to {setting.digits(setting.maximum)}{GROUP}{setting.unit_label}"
+    return HeldLoad(
+        miss_percent=round(100 * miss, 4) + 0.0,
+        stress=float(f"{setting.stress * value / setting.value:.5g}") if value and value > 0 else None,
+        set_loads=tuple(load / factor for load in loads),
+        held_words=load_words(None if minimum is None else minimum * factor, maximum * factor, setting.unit_label),
+        set_words=set_words,
+    )
+
+
+def _forms(setting: Setting) -> list[tuple[float, float]]:
+    """The operator set either the two ends, or mean and amplitude. On a coarse rig these round to other cycles."""
+    mean, amplitude = setting.mean or 0, setting.amplitude or 0
+    return [(setting.maximum or 0, setting.minimum or 0), (mean + amplitude, mean - amplitude)]
+
+
+def _miss(high: float, low: float | None, set_high: float, set_low: float) -> float:
+    """The largest of: the range's error as a share of it, and each end's as a share of the peak load."""
+    peak = max(abs(set_high), abs(set_low)) or 1
+    misses = [(high - set_high) / peak]
+    if low is not None:
+        misses += [(low - set_low) / peak] + ([(high - low) / (set_high - set_low) - 1] if set_high > set_low else [])
+    return max(reversed(misses), key=lambda miss: round(abs(miss), 9))

@@ -1,0 +1,164 @@
+"""The result that a log proposes for its test, and what should make a person look twice."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import Q
+from django.db.models.functions import Lower
+
+from analysis import Outcome
+from analysis.observations import RUNOUT_SHARE
+from analysis.wording import GROUP, exact, number
+from campaigns.base import clock
+from campaigns.models import IncomingLog, LogReading, LogSettings, Run, Specimen
+from campaigns.models.run_events import counter_offset, cycles_so_far
+from campaigns.riglogs.log import RigLog
+from campaigns.workflow.riglogs import waiting_files
+from campaigns.workflow.riglogs.held_load import HeldLoad, held_load
+
+_UNLOADING = 1.01
+"""A load that goes within this multiple of the run-out limit was taken off by the machine."""
+_JUST_NOW = timedelta(minutes=10)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Proposal:
+    """`values` are those of an `Entry`. They have no outcome where the log cannot tell."""
+
+    values: dict[str, Any]
+    why: str
+    held: HeldLoad | None
+    tolerance_percent: float
+    doubts: list[str]
+
+    @property
+    def missed(self) -> bool:
+        return bool(self.held and self.held.misses(self.tolerance_percent))
+
+
+def propose(incoming: IncomingLog) -> Proposal:
+    """For a log that has a run and a reading."""
+    run, log = incoming.run, incoming.log
+    assert run
+    assert log
+    offset = cycles_before(incoming)
+    held = held_load(run, log.minimum, log.maximum, log.unit)
+    tolerance = LogSettings.of(incoming.rig).tolerance_percent
+    outcome, cycles, why = ending(run, log, offset)
+    values = {"outcome": outcome, "cycles": cycles, "measured_stress": held and held.stress}
+    if incoming.watched and incoming.written_at < clock.now() - _JUST_NOW and cycles - offset > 0.99 * log.cycles:
+        values["ended_at"] = incoming.written_at.replace(second=0, microsecond=0)
+    doubts = [
+        *_about_the_load(run, log, held, tolerance),
+        *_another_specimens(run, log, incoming.name),
+        *_used_before(run, log, incoming),
+        *_about_the_count(run, log, incoming, offset),
+    ]
+    if waiting_files.is_awaited(incoming):
+        doubts.append("The rig may still be running: its file has not arrived, so only this reading would be kept.")
+    known = {name: value for name, value in values.items() if value is not None}
+    return Proposal(values=known, why=why, held=held, tolerance_percent=tolerance, doubts=doubts)
+
+
+def ending(run: Run, log: RigLog, offset: int) -> tuple[str | None, int, str]:
+    """The outcome, the cycles, and why."""
+    limit, life = run.campaign.runout_cycles, log.life + offset
+    at = f"{exact(life)} cycles"
+    if limit and log.load_lost_at is None and life >= RUNOUT_SHARE * limit:
+        return Outcome.RUNOUT.value, life, f"The load held to the run-out limit, at {at}."
+    if limit and limit <= life <= _UNLOADING * limit:
+        return Outcome.RUNOUT.value, life, f"The load held to the run-out limit, and was taken off at {at}."
+    if log.load_lost_at is not None:
+        return Outcome.FAILURE.value, life, f"The load was lost at {at}."
+    if log.stiffness_fell_at is not None:
+        fell = exact(log.stiffness_fell_at + offset)
+        return Outcome.FAILURE.value, life, f"The stiffness fell at {fell} cycles, and the log ends at {at}."
+    return None, life, f"The log ends at {at} with the load still held, so it cannot tell how the test ended."
+
+
+def cycles_before(incoming: IncomingLog) -> int:
+    """What the test had run before this log's counter began, by the record of its pauses."""
+    run, log = incoming.run, incoming.log
+    if not (run and log) or log.restarts:  # The reader has added up the parts.
+        return 0
+    offset = counter_offset(run)
+    paused_at = max((event.at for event in run.events.all() if event.cycles == offset), default=None)
+    counted_on = log.first_cycle >= offset or (incoming.watched and paused_at and incoming.created_at < paused_at)
+    return 0 if counted_on else offset
+
+
+def start_digest(incoming: IncomingLog) -> str:
+    """Alike for all copies of a log, however far each had grown."""
+    return hashlib.sha256(incoming.start).hexdigest()
+
+
+def _about_the_load(run: Run, log: RigLog, held: HeldLoad | None, tolerance: float) -> Iterator[str]:
+    if held is None:
+        yield f"The log's load is in {log.unit_label}, and cannot be compared with the setting of {run.rig}."
+    elif held.misses(tolerance):
+        yield f"The rig held {held}. Its tolerance is {number(tolerance)}{GROUP}%."
+
+
+def _another_specimens(run: Run, log: RigLog, file_name: str) -> Iterator[str]:
+    own = run.specimen_code
+    if log.specimen and not _names(log.specimen, own):
+        yield f"The log names the specimen “{log.specimen}”, but this test is of {own}."
+    elif run.specimen and not _names(file_name, own):
+        alike = Specimen.objects.filter(design=run.specimen.design_id).annotate(lower=Lower("code"))
+        if other := alike.filter(lower__in=_possible_codes(file_name)).order_by("pk").first():
+            yield f"The file's name has the code of specimen {other.code}, but this test is of {own}."
+
+
+def _parts(text: str) -> list[str]:
+    return [part.lstrip("0") for part in re.findall(r"\d+|[^\W\d_]+", text.casefold())]
+
+
+def _names(text: str, code: str) -> bool:
+    """The file a_7.csv names A-007, and A-70.csv does not."""
+    found, wanted = _parts(text), _parts(code)
+    return any(found[at : at + len(wanted)] == wanted for at in range(len(found)))
+
+
+def _possible_codes(file_name: str) -> set[str]:
+    """Stretches of whole words. A bare number counts only as the whole name: it may be part of a date."""
+    found = set()
+    for part in file_name.lower().split("/")[-2:]:
+        words = list(re.finditer(r"[^\W_]+", part))[:20]
+        spans = {part[first.start() : last.end()] for at, first in enumerate(words) for last in words[at : at + 5]}
+        found |= {span for span in spans if not span.isdigit()} | {part.partition(".")[0]}
+    return found | {re.sub("[_ ]", "-", code) for code in found}
+
+
+def _used_before(run: Run, log: RigLog, incoming: IncomingLog) -> Iterator[str]:
+    """The same file, a copy made earlier or later, or another of the files that the machine wrote of that test."""
+    same_test = Q(start_sha256=start_digest(incoming))
+    if log.load_lost_at is not None and log.cycles != run.campaign.runout_cycles:
+        same_test |= Q(run__rig=incoming.rig, cycles=log.cycles, result__outcome=Outcome.FAILURE)
+    if used := LogReading.objects.filter(same_test).exclude(run=run).select_related("run", "campaign").first():
+        what = "This log" if used.start_sha256 == start_digest(incoming) else "A log that ends at this very count"
+        yield f"{what} was used before, for {used.run} of {used.campaign}."
+
+
+def _about_the_count(run: Run, log: RigLog, incoming: IncomingLog, offset: int) -> Iterator[str]:
+    if offset:
+        yield f"The counter was restarted at {exact(offset)} cycles, so these are added to the log's {exact(log.life)}."
+    elif log.cycles < (so_far := cycles_so_far(run)):
+        yield f"The log ends at {exact(log.cycles)} cycles, but this test had run {exact(so_far)} already."
+    elif incoming.watched and not log.restarts:
+        earlier = [other for other in earlier_parts(incoming) if other.log and other.log.cycles > log.first_cycle]
+        if earlier and (last := earlier[-1].log):
+            yield (
+                f"Before this file, {earlier[-1]} counted {exact(last.cycles)} cycles of this test. "
+                f"If the counter restarted, the life is {exact(last.cycles + log.life)} cycles."
+            )
+
+
+def earlier_parts(incoming: IncomingLog) -> list[IncomingLog]:
+    """The files that the rig had finished with, during this test, when it began this one."""
+    others = IncomingLog.objects.filter(run=incoming.run, watched=True, written_at__lt=incoming.written_at)
+    others = others.filter(written_at__lte=incoming.created_at).exclude(pk=incoming.pk)
+    return list(others.order_by("written_at")) if incoming.watched else []

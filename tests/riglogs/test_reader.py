@@ -1,0 +1,152 @@
+"""The reader on simulated logs in each machine's layout. The real files are among the acceptance cases."""
+
+import json
+import shlex
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from analysis import InputError
+from campaigns.cli import main
+from campaigns.riglogs import cells, cycles, reader
+from campaigns.riglogs.log import Mapping
+from campaigns.riglogs.reader import LogReader, NeedsMapping, read_log
+from campaigns.tables.results import read_results
+from tests.support.rig_logs import TRENDS, other_machine, samples, trends
+
+MAPPING = Mapping(cycles_column="Lastwechsel", load_column="Oberlast [N]", minimum_column="4", time_column="1")
+TRACKING = (
+    "Total Time (s),Cycle Elapsed Time (s),Total Cycles,Elapsed Cycles,Step,"
+    '"Load(8800 (0,1):Load) (kN)","Load(8800 (0,2):Load) (kN)",\n'
+)
+
+
+def tracking(rows, step=1):
+    """The first load cell is idle."""
+    return "".join(f"{time:.4f},0.01,{n},{n},{step},0.00{n % 7},{load:.4f},\n" for n, time, load in rows)
+
+
+def mts(*, unit="segments", per_cycle=2, force="N", factor=1000, decimal=","):
+    text = f"MTS793|MPT|DEU|1|2|{decimal}|.|:|49|1|1|A\n\nOperator Information\t\tZeit:\t1\tSec\nProbe\tA-7\n"
+    for first in range(100, 1001, 100):
+        text += f"\nZyklische Erfassung\t\t\tZeit:\t{first / 10}\tSec\nGespeichert bei:\t{first}\tcycle\nPunkte:\t40\n"
+        text += f"Zeit\tKraft Befehl\tKraft außen\tZähler\nSec\t{force}\t{force}\t{unit}\n"
+        for cycle, time, load in samples(2, first=first - 2):
+            count = int(round(time * 10, 6) * 2) / 2 * per_cycle
+            cells = f"{time:.4f}\t{1.5 * load * factor:.2f}\t{load * factor:.2f}\t{count:g}\n"
+            text += cells.replace(".", decimal) if cycle else ""
+    return text.replace("\n", "\r\n").encode("latin-1")
+
+
+def held(log):
+    return pytest.approx((log.minimum, log.maximum), abs=0.02)
+
+
+@pytest.fixture(params=["arrow", "numpy"])
+def _either_library(request, monkeypatch):
+    monkeypatch.setattr(cells, "HAS_ARROW", cells.HAS_ARROW and request.param == "arrow")
+
+
+@pytest.mark.usefixtures("_either_library")
+@pytest.mark.parametrize(("high", "low"), [(20, 2), (30, -30), (-2, -20)])
+def test_trends_give_the_count_the_loads_and_the_break(high, low):
+    log = read_log([trends(123_456, high, low, hz=40)])
+    assert (log.cycles, log.load_lost_at, log.frequency_hz, log.unit) == (123_456, 123_456, 40, "kN")
+    assert held(log) == (low, high)
+    assert read_log([trends(123_456, high, low, broken=False)]).load_lost_at is None
+
+
+def test_a_dense_start_does_not_outweigh_the_test():
+    start = trends(500, 10, -10, every=1, broken=False)
+    rest = trends(100_000, first=1000, every=1000).removeprefix(TRENDS.encode())
+    assert held(read_log([start, rest])) == (-30, 30)
+
+
+def test_a_machine_that_counts_on_after_the_break():
+    after = trends(90_000, 0.1, -0.1, first=5001, broken=False).removeprefix(TRENDS.encode())
+    log = read_log([trends(5000, broken=False), after])
+    assert (log.cycles, log.life, held(log)) == (90_000, 5001, (-30, 30))
+
+
+@pytest.mark.usefixtures("_either_library")
+def test_a_stop_file_is_read_without_its_cycle_in_step_zero():
+    text = TRACKING + tracking(samples(30, first=7001)) + tracking(samples(1, 0, 0, first=7031), step=0)
+    log = read_log([text.encode()])
+    assert (log.cycles, log.load_lost_at, log.frequency_hz, held(log)) == (7030, 7030, 10, (2, 20))
+
+
+def test_the_stiffness_falls_where_the_travel_grows():
+    lines = (f"{n},{n},1,{n / 10},20,2,{1.0 if n < 900 else 1.2},0.1\n" for n in range(1, 1001))
+    titles = TRENDS.strip() + ",Position:Maximum (mm),Position:Minimum (mm)\n"
+    log = read_log([(titles + "".join(lines)).encode()])
+    assert (log.stiffness_fell_at, log.load_lost_at) == (900, None)
+
+
+@pytest.mark.usefixtures("_either_library")
+@pytest.mark.parametrize(
+    "layout", [{}, {"unit": "cycles", "per_cycle": 1, "force": "lbf", "factor": 224.809, "decimal": "."}]
+)
+def test_mts_counts_in_segments_or_halves_and_its_set_point_is_no_load(layout):
+    log = read_log([mts(**layout)])
+    assert (log.cycles, log.load_lost_at, log.specimen, held(log)) == (999, None, "A-7", (2, 20))
+
+
+def test_mts_without_a_counter_is_refused():
+    with pytest.raises(InputError, match="no cycle counter"):
+        read_log([mts(unit="mm").replace("Zähler".encode("latin-1"), b"Weg")])
+
+
+@pytest.mark.usefixtures("_either_library")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_another_machine_needs_its_columns_named(encoding):
+    content = other_machine(8000, 20, 2).decode().encode(encoding)
+    with pytest.raises(NeedsMapping, match="Lastwechsel"):
+        read_log([content])
+    log = read_log([content], MAPPING)
+    assert (log.life, log.frequency_hz, held(log)) == (8000, 100, (2, 20))
+
+
+@settings(max_examples=15)
+@given(st.lists(st.integers(0, 130_000), max_size=5), st.sampled_from([mts(), trends(300_000)]))
+def test_it_does_not_matter_where_the_bytes_are_cut(cuts, content):
+    edges, growing = [0, *sorted(cuts), len(content)], LogReader()
+    for at in range(len(edges) - 1):
+        growing.feed(content[edges[at] : edges[at + 1]])
+    assert growing.result() == read_log([content])
+
+
+def test_a_half_written_line_is_no_lost_load():
+    growing = LogReader()
+    growing.feed(trends(5000, broken=False) + b"5100,5100,1,51.000,30.0,-3")
+    assert growing.result(growing=True).cycles == growing.result().cycles == 5000
+
+
+def test_thinning_a_long_log_keeps_its_break(monkeypatch):
+    monkeypatch.setattr(cycles, "MOST_ENTRIES", 4000)
+    content = trends(20_001, every=1) + trends(30_000, 0, 0, first=20_002, every=1).removeprefix(TRENDS.encode())
+    log = read_log(content[at : at + 100_000] for at in range(0, len(content), 100_000))
+    assert (log.cycles, log.load_lost_at, held(log)) == (30_000, 20_001, (-30, 30))
+
+
+def test_each_reader_names_the_other():
+    for content in (trends(9000), mts(), other_machine(9000).replace(b"Oberlast", b"Kraft max")):
+        with pytest.raises(InputError, match="runout rig-log"):
+            read_results(content)
+    with pytest.raises(InputError, match="runout read"):
+        read_log([b"specimen,stress,cycles,outcome\nA,300,120000,failure\nB,280,10000000,runout\n"])
+
+
+def test_a_log_past_the_limit_is_refused_before_it_is_read(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(reader, "LARGEST_MEGABYTES", 1)
+    (tmp_path / "log.csv").write_bytes(bytes(2**20 + 1))
+    assert main(["rig-log", str(tmp_path / "log.csv")]) == 2
+    assert "limit of 1 MB" in capsys.readouterr().err
+
+
+def test_the_flags_that_the_command_offers_lead_on(tmp_path, capsys):
+    (tmp_path / "log.csv").write_bytes(other_machine(8000, 20, 2))
+    assert main(["rig-log", str(tmp_path / "log.csv")]) == 2
+    flags = shlex.split(capsys.readouterr().err.partition("Try: ")[2])
+    assert main(["rig-log", str(tmp_path / "log.csv"), "--json", *flags]) == 0
+    assert json.loads(capsys.readouterr().out)["minimum"] == pytest.approx(2, abs=0.02)

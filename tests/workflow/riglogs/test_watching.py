@@ -1,0 +1,160 @@
+"""The watcher on real files, reporting through the API. Processes that die are in tests/faults/test_watcher.py."""
+
+import os
+import time
+from datetime import timedelta
+
+import msgspec
+import pytest
+from rest_framework.test import APIClient
+
+from campaigns.base import clock
+from campaigns.demo.rig import SimulatedRig
+from campaigns.models import Event, IncomingLog, Result, RunEvent
+from campaigns.riglogs.log import Mapping
+from campaigns.riglogs.watching.folder import Folder
+from campaigns.riglogs.watching.messages import Reply
+from campaigns.riglogs.watching.site import Away
+from campaigns.riglogs.watching.watcher import Watcher
+from campaigns.workflow.riglogs import setup
+from campaigns.workflow.riglogs.live import live_runs, silent_rigs
+from campaigns.workflow.riglogs.proposals import propose
+from tests.support.rig_logs import TRENDS, confirm, other_machine, trends
+
+
+class Bench:
+    """A test that has run for an hour, its rig's folder, and the site as the watcher sees it."""
+
+    def __init__(self, lab, folder):
+        self.folder, self.away = folder, False
+        self.run = lab.start(lab.campaign(stock=3, runout_cycles=100_000), started_at=clock.now() - timedelta(hours=1))
+        self.token, secret = setup.issue_rig_token(actor=lab.manager, rig=self.run.rig)
+        self.api = APIClient(headers={"Authorization": f"Bearer {secret}"})
+        self.restart()
+
+    def restart(self):
+        self.watcher = Watcher(Folder(self.folder), self, rig=self.run.rig.name, say=lambda line: None)
+
+    def report(self, report):
+        if self.away:
+            raise Away
+        answer = self.api.post("/api/v1/watch/", msgspec.json.encode(report), content_type="application/json")
+        return msgspec.json.decode(answer.content, type=Reply)
+
+    def send(self, sha256, content):
+        assert self.api.put(f"/api/v1/watch/{sha256}/", content, content_type="text/csv").status_code == 204
+
+    def write(self, content, name="a.steps.trends.csv", seconds_ago=0):
+        (self.folder / name).write_bytes(content)
+        if seconds_ago:  # Only a watcher that starts afresh goes by the file's time.
+            os.utime(self.folder / name, (time.time() - seconds_ago,) * 2)
+            self.restart()
+        return self.look()
+
+    def look(self):
+        self.watcher.look()
+        return next(iter(live_runs().values()), None)
+
+
+@pytest.fixture
+def bench(lab, tmp_path):
+    return Bench(lab, tmp_path)
+
+
+def test_progress_is_no_history_and_a_finished_log_is_only_proposed(lab, bench):
+    events, content = Event.objects.count(), trends(50_000)
+    assert bench.look().state == "waiting"
+    live = bench.write(content[: content.index(b"\n40100,") + 30])
+    assert (live.state, live.cycles) == ("running", 40_000)
+    assert (live.expected_end - clock.now()).total_seconds() == pytest.approx(60_000 / 100, abs=30)
+    assert not bench.write(content).has_proposal
+    with clock.fixed_at(clock.now() + timedelta(seconds=10)):
+        live = bench.look()
+    assert (live.state, live.has_proposal, IncomingLog.objects.count()) == ("finished", True, 1)
+    assert (Event.objects.count(), Result.objects.count()) == (events, 0)
+    reading = confirm(lab, live.incoming)
+    assert (reading.result.cycles, reading.attachment.size, reading.warnings) == (50_000, len(content), [])
+
+
+def test_a_rig_drifts_stops_and_goes_silent(lab, bench):
+    held = trends(50_000, broken=False)
+    sagging = held + trends(55_000, 28, -28, first=50_001, broken=False).removeprefix(TRENDS.encode())
+    assert bench.write(held).state == "running"
+    assert bench.write(sagging).state == "drifted"
+    assert lab.api("auditor").get("/api/v1/live/").json()["results"][0]["state"] == "drifted"
+    assert silent_rigs() == []
+    with clock.fixed_at(clock.now() + timedelta(minutes=4)):
+        assert [live.run for live in silent_rigs()] == [bench.run]
+    live = bench.write(sagging + b"55100,55100,1,551,28,-28\n", seconds_ago=200)
+    assert (live.state, propose(live.incoming).values.get("outcome")) == ("stopped", None)
+
+
+def test_a_thin_log_is_not_taken_for_a_stopped_rig(bench):
+    assert bench.write(trends(90_000, every=30_000, broken=False), seconds_ago=400).state == "running"
+
+
+def test_the_last_specimens_log_is_not_the_next_ones(lab, bench):
+    assert bench.write(trends(7000), "old.csv", seconds_ago=3700).state == "waiting"
+    bench.write(trends(5000))
+    lab.log(bench.run, cycles=5000)
+    lab.start(bench.run.campaign)
+    assert bench.write(trends(5000) + b"5100,5100,1,51,0.1,-0.1\n").state == "waiting"
+    assert bench.write(trends(2000, 29, -29, broken=False)).cycles == 2000  # Another file, under the same name.
+
+
+def test_a_log_that_is_overwritten_while_the_site_is_away_is_still_told(bench):
+    bench.look()
+    bench.away = True
+    bench.write(trends(5000))
+    bench.write(trends(900, 29, -29, broken=False))
+    bench.away = False
+    live = bench.look()
+    assert (live.state, live.cycles) == ("finished", 5000)
+
+
+def test_a_second_file_of_one_test_is_questioned_and_both_are_attached(lab, bench):
+    bench.write(trends(5000, broken=False), seconds_ago=900)
+    live = bench.write(trends(3000), "b.steps.trends.csv", seconds_ago=10)
+    assert "the life is 8" in confirm(lab, live.incoming, cycles=8000).warnings[0]
+    assert bench.run.attachments.count() == 2
+
+
+def test_an_unloading_for_a_pause_is_no_break_and_a_restarted_counter_is_added(lab, bench):
+    bench.write(trends(5000), seconds_ago=900)
+    known = {"campaign": bench.run.campaign, "run": bench.run, "rig": bench.run.rig, "recorded_by": lab.operator}
+    known |= {"at": clock.now() - timedelta(minutes=5), "recorded_at": clock.now()}
+    RunEvent.objects.create(kind="pause", cycles=5000, **known)
+    RunEvent.objects.create(kind="resume", counter_restarted=True, **known)
+    assert bench.look().state == "waiting"
+    assert propose(bench.write(trends(3000), "b.csv").incoming).values["cycles"] == 8000
+
+
+def test_of_one_tests_files_the_trends_are_followed_and_other_files_are_passed_over(bench):
+    bench.write(trends(5000, broken=False))
+    bench.write(b"Remember the oil.\n", "notes.txt")
+    assert bench.write(trends(6000), "a.Stop.csv").cycles == 5000
+
+
+def test_the_watcher_takes_up_the_rigs_mapping(lab, bench):
+    assert bench.write(other_machine(5000, broken=False), "a.txt").incoming.needs_mapping
+    setup.set_columns(actor=lab.operator, rig=bench.run.rig, mapping=Mapping(cycles_column="2", load_column="3"))
+    bench.look()
+    assert bench.look().cycles == 5000
+
+
+def test_a_rigs_token_does_nothing_but_report_for_it(lab, bench):
+    assert bench.api.post("/api/v1/watch/", {"rig": lab.rig().name}).status_code == 403
+    assert bench.api.post("/api/v1/watch/", {"rig": bench.run.rig.name, "files": [{}]}).status_code == 400
+    assert bench.api.put(f"/api/v1/watch/{'0' * 64}/", b"1", content_type="text/csv").status_code == 409
+    assert bench.api.get("/api/v1/campaigns/").status_code == 401
+    assert bench.api.post(f"/api/v1/runs/{bench.run.pk}/result/", {"outcome": "runout"}).status_code == 401
+    setup.revoke_rig_token(actor=lab.manager, token=bench.token)
+    assert bench.api.post("/api/v1/watch/", {"rig": bench.run.rig.name}).status_code == 401
+
+
+def test_the_simulated_rig_runs_its_test_to_a_proposal(lab, tmp_path):
+    run = lab.start(lab.campaign(stock=1, runout_cycles=500_000), started_at=clock.now() - timedelta(minutes=1))
+    for _ in range(6):
+        SimulatedRig(run.rig, tmp_path).tick()
+    live = live_runs()[run.pk]
+    assert (live.state, live.cycles, propose(live.incoming).missed) == ("finished", 500_000, False)
