@@ -54,7 +54,7 @@ def test_a_dropped_log_and_a_watched_one(lab, site, tmp_path):
     path.write_bytes(content)
     os.utime(path, (time.time() - 900,) * 2)
     Watcher(Folder(tmp_path), reached, rig=run.rig.name).look()
-    expect(site.open("/").get_by_text("The load was lost at")).to_be_visible()
+    expect(site.open("/").locator("[data-live]").get_by_text("The load was lost at")).to_be_visible()
     site.look("log-dashboard")
     page.get_by_role("link", name="Check the result").click()
     page.get_by_role("button", name="Confirm the result").click()

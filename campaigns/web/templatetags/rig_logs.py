@@ -9,7 +9,7 @@ from campaigns.models import LogReading, Result, Run
 from campaigns.riglogs import telling
 from campaigns.web.forms.rig_logs import DropForm
 from campaigns.workflow.riglogs.held_load import held_load
-from campaigns.workflow.riglogs.live import Live, live_runs
+from campaigns.workflow.riglogs.live import RUNNING, WAITING, Live, live_runs
 from campaigns.workflow.riglogs.receiving import takes_logs
 
 register = template.Library()
@@ -18,14 +18,20 @@ register = template.Library()
 @register.inclusion_tag("riglogs/live.html", takes_context=True)
 def live_log(context: template.RequestContext, run: Run, large: bool = False) -> dict[str, Any]:
     """Nothing for a rig without a watcher."""
-    return {"run": run, "live": _live(run, context.request), "large": large, "user": context.request.user}
+    return {"run": run, "live": _live(context.request).get(run.pk), "large": large, "user": context.request.user}
 
 
 @register.filter
 def is_counted(run: Run, request: HttpRequest) -> bool:
     """Whether its rig tells the count, which then gives the expected end."""
-    live = _live(run, request)
+    live = _live(request).get(run.pk)
     return bool(live and live.cycles is not None)
+
+
+@register.filter
+def calling_rigs(request: HttpRequest) -> list[Live]:
+    """The watched tests that need a person."""
+    return [live for live in _live(request).values() if live.state not in (RUNNING, WAITING)]
 
 
 @register.inclusion_tag("riglogs/drop.html", takes_context=True)
@@ -52,8 +58,8 @@ def _labels(names: list[str]) -> str:
     return ", ".join(name.replace("ended_at", "end time").replace("_", " ") for name in names)
 
 
-def _live(run: Run, request: Any) -> Live | None:
+def _live(request: Any) -> dict[int, Live]:
     """All of a page's runs are looked up at once."""
     if not hasattr(request, "live_runs"):
         request.live_runs = live_runs()
-    return request.live_runs.get(run.pk)
+    return request.live_runs

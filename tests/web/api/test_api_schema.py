@@ -18,6 +18,7 @@ from campaigns.workflow.services import accounts, rigs, tokens
 from campaigns.workflow.services.rehearsals import start_rehearsal
 from tests.support import sample_lab
 from tests.support.lab import PASSWORD
+from tests.support.rig_logs import log_records
 
 EXAMPLES = 5
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
@@ -26,7 +27,7 @@ CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance,
 def real_ids(path, caller):
     """A made-up id would only ever try the 404. The caller's own account and token must survive."""
     name = path.removeprefix("/api/v1/").split("/")[0].replace("-", "")
-    model = {"people": "user", "studies": "study"}.get(name, name.removesuffix("s"))
+    model = {"people": "user", "studies": "study", "riglogs": "incominglog"}.get(name, name.removesuffix("s"))
     records = next(getattr(models, n) for n in models.__all__ if n.lower() == model).objects.order_by("pk")
     own = {"user": {"pk": caller.pk}, "token": {"user": caller}}.get(model, {})
     return list(records.exclude(**own).values_list("pk", flat=True)[:4])
@@ -36,6 +37,7 @@ def test_every_operation_keeps_to_the_schema(live_server, transactional_db, sett
     settings.DATA_FOLDER = tmp_path
     lab = sample_lab.build()
     lab.campaign(start=False, stock=2)
+    log_records(lab)
     rigs.record_load_check(actor=lab.operator, rig=models.Rig.objects.first(), set_load=10, measured_load=10)
     start_rehearsal(actor=lab.manager, values={"expected_limit": 400, "expected_sd": 20})
     tokens.issue_token(actor=lab.auditor, user=lab.auditor, name="to be revoked")
@@ -43,6 +45,7 @@ def test_every_operation_keeps_to_the_schema(live_server, transactional_db, sett
     headers = {"Authorization": f"Bearer {tokens.issue_token(actor=caller, user=caller, name='test')[1]}"}
     schema = schemathesis.openapi.from_url(f"{live_server.url}/api/v1/schema/", headers=headers, timeout=120)
     operations = sorted((found.ok() for found in schema.get_all_operations()), key=lambda o: o.method != "get")
+    operations = [operation for operation in operations if "/watch/" not in operation.path]  # They take a rig's token.
 
     faults, statuses = {}, Counter()
     for operation in operations:

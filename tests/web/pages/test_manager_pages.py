@@ -123,7 +123,7 @@ def test_lists_are_searched_and_filtered(lab, manager):
 
 
 QUERIES = {
-    "/": 11,
+    "/": 14,
     "/campaigns/": 5,
     "/specimens/": 6,
     "/materials/": 4,
