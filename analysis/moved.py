@@ -16,6 +16,10 @@ RULES_1 = "campaigns.superseded.rules_1"
 """What today's methods have replaced is still there, as it was."""
 
 MODULES = {
+    "analysis.curves.answers": f"{RULES_1}.analysis.curves.answers",
+    "analysis.curves.at_limit": f"{RULES_1}.analysis.curves.at_limit",
+    "analysis.curves.design_rule": f"{RULES_1}.analysis.curves.design_rule",
+    "analysis.curves.on_line": f"{RULES_1}.analysis.curves.on_line",
     "analysis.gear_family": "analysis.gears.family",
     "analysis.gear_likelihood": "analysis.gears.likelihood",
     "campaigns.api": "campaigns.web.api",
@@ -101,6 +105,10 @@ NAMES: dict[str, str] = {
     "campaigns.celery.EVALUATIONS": "campaigns.workflow.jobs.app.EVALUATIONS",
     "campaigns.celery.STUDIES": "campaigns.workflow.jobs.app.STUDIES",
     "campaigns.celery.make_app": "campaigns.workflow.jobs.app.make_app",
+    **{
+        f"campaigns.evaluators.curves.answer.{name}": f"{RULES_1}.evaluators.curves.answer.{name}"
+        for name in ("LARGE_TABLE", "MISFITS", "Recommendation", "misfits", "strength_at")
+    },
     "campaigns.workflow.services.specimens.GEAR_FIELDS": "campaigns.models.specimens.GEAR_FIELDS",
 }
 """Functions, classes and constants that have left their module. Both sides spell the module as it is called today."""

@@ -97,9 +97,9 @@ class Curve:
             return True
         return (cycles < shortest and self.strength(cycles) > high * MARGIN) or self.strength(cycles) * MARGIN < low
 
-    def slope(self, confidence: float = 0.9) -> Estimate:
-        """k of the median curve, across the shorter half of the lives."""
-        return _estimate(-1 / self._chords[0][1], self.weights, confidence)
+    def slope(self, confidence: float = 0.9, probability: float = 0.5) -> Estimate:
+        """k of that probability's curve, across the shorter half of the lives."""
+        return _estimate(-1 / self._chords_of(probability)[0, 1], self.weights, confidence)
 
     @property
     def knee_probability(self) -> float:
@@ -130,12 +130,15 @@ class Curve:
 
     @cached_property
     def _chords(self) -> Floats:
-        """Intercept and slope of each median curve's chord at short lives, and of that at the longest."""
+        return self._chords_of(0.5)
+
+    def _chords_of(self, probability: float) -> Floats:
+        """Intercept and slope of each curve's chord at short lives, and of that at the longest."""
         shortest, middle, longest = np.log10([self.reach.lives[0], self.reach.middle_life, self.reach.lives[1]])
         ends = np.array(
             [[min(shortest, middle - 0.2), middle], [max(longest, middle + 0.1) - 0.1, max(longest, middle + 0.1)]]
         )
-        heights = self.posterior.shapes.lg_strength(ends[..., None], self.posterior.z_of(0.5))
+        heights = self.posterior.shapes.lg_strength(ends[..., None], self.posterior.z_of(probability))
         falls = np.minimum(np.diff(heights, axis=1)[:, 0] / np.diff(ends), -1e-12)
         return np.stack([heights[:, 0] - falls * ends[:, :1], falls], axis=1)
 

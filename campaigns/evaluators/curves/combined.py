@@ -1,4 +1,4 @@
-"""One S-N curve from a finite-life series and a staircase: a line that falls to the fatigue limit."""
+"""A finite-life series and a staircase: the one curve leads, and each part stands beside it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,22 +8,26 @@ from analysis import InputError, NotEstimable, Observation, Refusal
 from analysis.curves import CensoredLine, fit_censored
 from analysis.curves.knee import Knee, fit_knee
 from analysis.errors import attempt
+from analysis.life import notch_balance
 from analysis.limit import StrengthEstimate, fit_probit
 from analysis.limit.ladder import staircase_length
 from analysis.limit.trials import Trials
-from analysis.observations import RUNOUT_SHARE, broke_or_survived
+from analysis.observations import broke_or_survived
 from analysis.plain import plain
-from analysis.wording import count, exact, number, percent
+from analysis.wording import count, number, percent
+from campaigns.evaluators.curves.answer import CurveAnswer
+from campaigns.evaluators.curves.shape import Shape
 from campaigns.evaluators.limit.charts import kinked_curves, result_lines, sequence_chart
-from campaigns.evaluators.limit.posterior import DEFAULT_PROBABILITY, Limit, stress_text
+from campaigns.evaluators.limit.posterior import Limit, stress_text
 from campaigns.evaluators.limit.records import record_caveats
 from campaigns.evaluators.limit.sections import counting_methods, probit_section
 from campaigns.evaluators.limit.staircase import staircase_limit
-from campaigns.evaluators.one_level.wording import line_outlier_caveats
+from campaigns.evaluators.one_level.wording import bar_designs, notch_section
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.sn_chart import point_series, sn_chart
-from campaigns.presentation import Answer, Fact, Section, Summary
+from campaigns.evaluators.sn_chart import point_series
+from campaigns.presentation import Answer, Fact, Section, Series, Summary
 
+METHOD = "curve"
 FEWEST_INFERRED = 5
 """A shorter run of up-and-down steps at the end of a table may be chance."""
 
@@ -42,36 +46,60 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         counted, counting = dict.fromkeys(counted, plain(Refusal("The results hold no staircase yet."))), []
     numbers = {**limit.numbers(), "lognormal": plain(line), "knee": plain(knee), **counted, "probit": plain(probit)}
 
-    lead = Summary(limit.headline(), limit.detail(), limit.facts()[:3])
+    whole = CurveAnswer.of(observations, options)
+    numbers |= whole.numbers()
     meeting = attempt(_meeting, line, limit)
     if not isinstance(meeting, Refusal):
         numbers["recommended"] |= meeting
-        note = f"the line, of slope k = {number(meeting['k'], 3)}, meets the limit"
-        lead = replace(lead, facts=[*lead.facts, Fact("Knee", f"{number(meeting['ND'], 2)} cycles", note)])
-        if options.runout_cycles and meeting["ND"] > options.runout_cycles:
-            caveats.append("The line meets the limit only beyond the run-out limit, so the tests show no knee.")
-    elif isinstance(line, CensoredLine):
-        lead = replace(lead, detail=f"The finite-life line has the slope k = {number(-line.slope, 3)}. {lead.detail}")
+    if options.at_cycles:
+        numbers["at_cycles"] = plain(whole.asked)
+    if whole.shape:
+        numbers["recommended"] = _at_the_limit(whole, whole.shape)
+        lead = whole.lead()
+        caveats += whole.caveats()
+        if not isinstance(whole.shape.knee, Refusal) and lead.facts:
+            lead = replace(lead, facts=[*lead.facts, whole.shape.knee_fact()])
+        if isinstance(whole.shape.limit, Refusal):
+            caveats.append(whole.shape.limit.not_estimable)
+        if bars := {n: whole.at(options.at_cycles, n) for n in bar_designs(whole.tests)}:
+            numbers["per_bar"] = [{"notches": n, "method": METHOD, **plain(answer)} for n, answer in bars.items()]
+        of_bars = [whole.bar_fact(n, answer) for n, answer in bars.items()]
+    else:  # A staircase without cycle counts, or with all its failures on one level, still gives a limit.
+        lead, of_bars = Summary(limit.headline(), limit.detail(), limit.facts()), []
+        caveats += [*whole.caveats(), *limit.caveats()]
     sections = [
+        *whole.sections(),
+        *([notch_section(notch_balance(whole.tests), of_bars)] if of_bars else []),
         _line_section(line, options),
-        limit.section(),
+        replace(limit.section(), title="Fatigue limit from broke or survived alone"),
         *counting,
         probit_section(limit, probit),
         _knee(knee, options),
     ]
-    if options.at_cycles:
-        at_life = attempt(_at_life, observations, line, limit, options.at_cycles)
-        numbers["at_cycles"] = plain(at_life)
-        sections.insert(0, _at_life_section(at_life, options))
-
-    points = point_series(observations, options.runout_cycles)
-    charts = [sn_chart(points, kinked_curves(points, line, limit), options, reach=options.at_cycles)]
+    charts = [whole.chart(kinked_curves(point_series(observations, options.runout_cycles), line, limit))]
     if staircase:
-        lines = [replace(level, x=(first + 0.5, level.x[1])) for level in result_lines(limit)]
+        lines = [replace(level, x=(first + 0.5, level.x[1])) for level in _limit_lines(whole, limit)]
         charts.append(sequence_chart(observations, options, lines, name="staircase", title="Staircase", start=first))
-    caveats += line_outlier_caveats(series, options)
-    caveats += [*limit.caveats(), *sequence_caveats, *record_caveats(observations, options)]
+    caveats += [*sequence_caveats, *record_caveats(observations, options)]
     return Answer({**numbers, "caveats": caveats}, replace(lead, charts=charts, sections=sections, caveats=caveats))
+
+
+def _at_the_limit(whole: CurveAnswer, shape: Shape) -> dict[str, Any]:
+    """The fatigue limit, whichever life was asked for. Without a knee, ND is the run-outs' count."""
+    if isinstance(shape.limit, Refusal):
+        return dict(plain(shape.limit))
+    found = whole.by_life[-1]
+    knee = found.cycles if isinstance(shape.knee, Refusal) else shape.knee.value
+    return {"method": METHOD, **plain(found), "k": shape.slope.value, "ND": knee}
+
+
+def _limit_lines(whole: CurveAnswer, limit: Limit) -> list[Series]:
+    """The staircase's chart shows the same limit as the headline."""
+    if not whole.shape or isinstance(whole.shape.limit, Refusal) or isinstance(limit.result, Refusal):
+        return [] if whole.shape else result_lines(limit)
+    found = whole.by_life[-1]
+    figures = replace(limit.result, stress=found.strength, strength_50=found.strength_50, lower_bound=found.lower_bound)
+    return result_lines(replace(limit, result=figures))
 
 
 def _split(
@@ -106,38 +134,6 @@ def _both(line: CensoredLine | Refusal, limit: Limit) -> tuple[CensoredLine, Str
 def _meeting(line: CensoredLine | Refusal, limit: Limit) -> dict[str, float]:
     line, found = _both(line, limit)
     return {"k": -line.slope, "ND": line.life(found.strength_50)}
-
-
-def _at_life(
-    observations: Sequence[Observation], line: CensoredLine | Refusal, limit: Limit, cycles: float
-) -> dict[str, Any]:
-    """A specimen breaks by this life only if it is above its limit and its line too, so the higher of them governs."""
-    line, found = _both(line, limit)
-    reached = limit.options.runout_cycles or max(o.cycles or 0 for o in observations)
-    if cycles * RUNOUT_SHARE > reached:
-        raise NotEstimable(
-            f"No test ran beyond {exact(reached)} cycles, so the strength may fall further. Run some longer."
-        )
-    strength, bound = line.strength(cycles, probability=found.probability), found.lower_bound
-    if strength > found.stress:
-        bound = line.strength_bound(cycles, probability=found.probability, confidence=found.confidence)
-    return {
-        "cycles": cycles,
-        "basis": "line" if strength > found.stress else "limit",
-        "strength_50": max(line.strength(cycles), found.strength_50),
-        "strength": max(strength, found.stress),
-        "lower_bound": bound,
-    }
-
-
-def _at_life_section(found: dict[str, Any] | Refusal, options: Options) -> Section:
-    title = f"Strength at {exact(options.at_cycles or 0)} cycles"
-    if isinstance(found, Refusal):
-        return Section(title, refusal=found.not_estimable)
-    note = f"that of the {found['basis']}, one-sided, {percent(options.confidence)} confidence"
-    strengths = {0.5: found["strength_50"], options.probability or DEFAULT_PROBABILITY: found["strength"]}
-    facts = [Fact(f"{percent(share)} strength", stress_text(value, options)) for share, value in strengths.items()]
-    return Section(title, facts=[*facts, Fact("Lower bound", stress_text(found["lower_bound"], options), note)])
 
 
 def _line_section(line: CensoredLine | Refusal, options: Options) -> Section:

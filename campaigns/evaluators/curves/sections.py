@@ -22,6 +22,7 @@ from campaigns.evaluators.one_level.wording import (
     cycles_text,
     equation,
     interval_text,
+    listed,
     or_none,
     p_text,
     short,
@@ -36,6 +37,17 @@ LINE_TESTS = {
     "scatter_p": ("Scatter that changes with stress", "likelihood ratio"),
     "runouts_p": ("Run-outs that outlive the failures' line", "prediction t test"),
 }
+MISFITS = {
+    "curvature_p": "the curve bends",
+    "scatter_p": "the scatter changes with the stress",
+    "runouts_p": "the run-outs outlive the line through the failures",
+}
+
+
+def misfits(check: LineCheck | Refusal) -> str:
+    """What speaks against one straight line, or ""."""
+    p_values = {text: getattr(check, name, None) for name, text in MISFITS.items()}
+    return listed([text for text, p in p_values.items() if p is not None and p < SIGNIFICANCE])
 
 
 @dataclass(frozen=True)
@@ -51,6 +63,10 @@ class Reading:
     @property
     def levels(self) -> list[float]:
         return thinned(sorted({level for o in self.tests if (level := o.stress or o.measured_stress)}), MOST_LEVELS)
+
+    @property
+    def lowest_failure(self) -> float:
+        return min(o.stress or 0 for o in self.tests if o.failed)
 
     @property
     def in_unit(self) -> str:
@@ -112,6 +128,8 @@ def tell_least_squares(title: str, line: LeastSquaresLine | Refusal, reading: Re
         facts.append(Fact("Test of the slope", f"t = {short(line.slope_t)}", f"two-sided, {p_text(line.slope_p)}"))
     if line.linearity_f is not None and line.linearity_p is not None and line.linearity_freedom:
         verdict = "not straight" if line.linearity_p < SIGNIFICANCE else "a straight line fits"
+        if any(o.outcome is Outcome.RUNOUT and (o.stress or 0) >= reading.lowest_failure for o in reading.tests):
+            verdict = "no verdict, since it leaves out the run-outs among the failures"
         note = "{} and {} degrees of freedom".format(*line.linearity_freedom)
         facts.append(
             Fact(
@@ -248,7 +266,10 @@ def tell_line_check(check: LineCheck | Refusal) -> Told:
         for name, (label, method) in LINE_TESTS.items()
         if (p := getattr(check, name)) is not None
     ]
-    return plain(check), Section(title, [] if facts else ["There are too few levels or failures to tell."], facts)
+    text = "These tests concern the straight lines below. The answer itself does not assume a line."
+    if not facts:
+        text = "There are too few levels or failures to tell."
+    return plain(check), Section(title, [text], facts)
 
 
 def _bands(line: LeastSquaresLine, reading: Reading) -> tuple[list[dict[str, Any]], Table]:

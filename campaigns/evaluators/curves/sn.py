@@ -1,4 +1,4 @@
-"""An S-N series: the strength to design to, then every model of the curve."""
+"""An S-N series: the strength to design to, from the one curve, then the customary models."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis import Observation, Outcome, Refusal
+from analysis import Observation, Refusal
 from analysis.curves import (
     CensoredLine,
     Knee,
@@ -20,16 +20,16 @@ from analysis.curves import (
     fit_varying_scatter,
 )
 from analysis.errors import attempt
-from analysis.life import Outlier, find_outliers, notch_balance
+from analysis.life import notch_balance
 from analysis.plain import plain
-from analysis.wording import exact, percent
+from analysis.wording import percent
 from campaigns.evaluators.curves import sections as tell
-from campaigns.evaluators.curves.answer import Recommendation, misfits, strength_at
+from campaigns.evaluators.curves.answer import CurveAnswer
 from campaigns.evaluators.curves.sections import Reading
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.options import Options
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
-from campaigns.presentation import Answer, Chart, Section, Series, Summary, Table
+from campaigns.presentation import Answer, Chart, Section, Series
 from campaigns.presentation.chart import Mark
 
 TITLES = {
@@ -41,10 +41,10 @@ TITLES = {
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
-    lead = Recommendation.of(observations, options)
+    lead = CurveAnswer.of(observations, options)
     tests, limit = lead.tests, options.runout_cycles
     cycles = None if isinstance(lead.asked, Refusal) else lead.asked.cycles
-    reading = Reading(tests, options, options.probability or words.DEFAULT_PROBABILITY, cycles)
+    reading = Reading(tests, options, lead.probability, cycles)
     check = attempt(check_line, tests, runout_cycles=limit)
     squares = attempt(fit_least_squares, tests, runout_cycles=limit)
     semi_log = attempt(fit_least_squares, tests, semi_log=True, runout_cycles=limit)
@@ -71,38 +71,33 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     }
     numbers: dict[str, Any] = {"recommended": plain(lead.asked), **{key: block for key, (block, _) in told.items()}}
     sections = {key: section for key, (_, section) in told.items()}
-    if misfit := misfits(check):
+    if misfit := tell.misfits(check):
         warning = f"This line does not fit all results ({misfit}), so its bounds need not hold. It is here to compare."
         for key in lines:
             if not sections[key].refusal:
                 sections[key] = replace(sections[key], text=[*sections[key].text, warning])
-    numbers["strengths"], by_life = _by_life(lead)
     ranking = words.ranking_section(
         {**{TITLES[key]: model for key, model in (lines | varying).items()}, "Random fatigue limit": random_limit}
     )
     ranking = [replace(section, charts=_models_chart(reading, lognormal, knee, random_limit)) for section in ranking]
     balances, of_bars = notch_balance(tests), []
-    if bars := {n: strength_at(tests, options, cycles, n) for n in words.bar_designs(tests)}:
+    if bars := {n: lead.at(cycles, n) for n in words.bar_designs(tests)}:
         numbers["per_bar"] = [{"notches": n, **plain(answer)} for n, answer in bars.items()]
         numbers["notch_balance"] = plain(balances)
         of_bars = [words.notch_section(balances, [lead.bar_fact(n, answer) for n, answer in bars.items()])]
-    outliers = _outliers(lead, lognormal)
     caveats = [
         *_slope_caveats(squares, lognormal),
         *lead.caveats(),
-        *words.outlier_caveats(outliers, options),
         *words.notch_caveats(balances),
         *words.record_caveats(observations, options),
     ]
-    summary = Summary(
-        headline=lead.headline(),
-        detail=lead.detail(check),
-        facts=lead.facts(),
+    summary = replace(
+        lead.lead(),
         charts=[lead.chart(_bare_line(squares, tests))],
-        sections=[*by_life, *of_bars, *_without_repeats(list(sections.values())), *ranking],
+        sections=[*lead.sections(), *of_bars, *_without_repeats(list(sections.values())), *ranking],
         caveats=caveats,
     )
-    return Answer({**numbers, "outliers": plain(outliers), "caveats": caveats}, summary)
+    return Answer({**numbers, **lead.numbers(), "caveats": caveats}, summary)
 
 
 def _knee(tests: Sequence[Observation], limit: float | None) -> Knee | Refusal:
@@ -122,29 +117,6 @@ def _without_repeats(sections: Sequence[Section]) -> list[Section]:
             replace(section, title=f"{kept[key].title.split(';')[0]}; and other methods") if key in kept else section
         )
     return list(kept.values())
-
-
-def _by_life(lead: Recommendation) -> tuple[list[dict[str, Any]], list[Section]]:
-    answers = lead.by_life
-    if len(answers) < 2:
-        return plain(answers), []
-    reading = Reading(lead.tests, lead.options, answers[0].probability, None)
-    rows = [
-        [exact(a.cycles), *map(reading.text, (a.strength_50, a.strength, a.lower_bound)), a.bound_method]
-        for a in answers
-    ]
-    caption = f"Each bound is one-sided at {percent(lead.options.confidence)} confidence, and holds by itself"
-    columns = ["Cycles", "Median", f"{percent(reading.probability)} strength", "Lower bound", "Bound by"]
-    return plain(answers), [Section("Strength by life", tables=[Table(caption, columns, rows)])]
-
-
-def _outliers(lead: Recommendation, line: CensoredLine | Refusal) -> tuple[Outlier, ...]:
-    if isinstance(line, Refusal):
-        return ()
-    # Run-outs at a fatigue limit inflate the line's scatter, which would hide every outlier.
-    at_limit = not isinstance(lead.supported, Refusal) and lead.supported.basis == "limit"
-    tests = [o for o in lead.tests if not (at_limit and o.outcome is Outcome.RUNOUT)]
-    return find_outliers(tests, on_stress=True, runout_cycles=lead.options.runout_cycles)
 
 
 def _slope_caveats(squares: LeastSquaresLine | Refusal, line: CensoredLine | Refusal) -> list[str]:

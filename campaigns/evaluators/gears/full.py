@@ -1,4 +1,8 @@
-"""The full gear method: the customary curve families, led by the fit that uses every result and has a bound."""
+"""The full gear method: the customary curve families, led by a fit that uses every result and has a bound.
+
+That is the one curve where the results show a knee. Without one it is the fanning straight lines, whose bound holds
+more often when the scatter grows towards the low levels.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,23 +11,25 @@ from typing import Any
 
 from analysis import Observation, Refusal
 from analysis.curves import CensoredLine, fit_censored, fit_least_squares
-from analysis.curves.misfit import check_line
+from analysis.curves.whole.curve import Curve
 from analysis.errors import attempt
 from analysis.gears.family import ENDURANCE_CYCLES, GearFamily, analytical_family, graphical_family
-from analysis.gears.likelihood import BOUND_METHOD, GearStrength, gear_strength
+from analysis.gears.likelihood import GearStrength, gear_strength
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
+from campaigns.evaluators.curves.answer import CurveAnswer
 from campaigns.evaluators.gears.basis import basis_numbers, on_all_bases, other_basis, strength_name
-from campaigns.evaluators.gears.sections import METHODS, SIGNIFICANCE, comparison, family_section, line_tests_section
+from campaigns.evaluators.gears.sections import METHODS, comparison, family_section, line_tests_section
 from campaigns.evaluators.limit.posterior import stress_text
-from campaigns.evaluators.one_level.wording import line_outlier_caveats, record_caveats, thin_data_caveats
+from campaigns.evaluators.one_level.wording import record_caveats, thin_data_caveats
 from campaigns.evaluators.options import Options
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
 from campaigns.presentation import Answer, Chart, Fact, Series, Summary
 
 DEFAULT_PROBABILITY = 0.01
 DISAGREEMENT = 1.1
+TITLE = "Tooth-root S-N curves"
 Block = dict[str, Any]
 Lines = dict[float, GearStrength]
 
@@ -41,21 +47,60 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     blocks = {name: plain(attempt(_block, fit, probability, cycles, options)) for name, fit in fits.items()}
     lines = attempt(_lines, observations, probabilities, cycles, options)
     best = plain(lines) if isinstance(lines, Refusal) else _recommended(lines, probability, options)
+    whole = CurveAnswer.of(observations, replace(options, probability=probability, at_cycles=cycles))
+    curved = _where_it_leads(whole, lines, probabilities)
+    if curved:
+        blocks["likelihood"], lines = best, curved
+        best = _recommended(lines, probability, options) | {"method": "curve"}
     least_squares = attempt(fit_least_squares, observations, runout_cycles=limit)
-    caveats = _caveats(observations, best, blocks, options)
     any_family = any(isinstance(family, GearFamily) for family in families.values())
+    caveats = _caveats(observations, best, blocks, options)
+    doubts = whole.doubts if curved else replace(whole.doubts, wider_bound=None)
+    caveats += doubts.caveats()
+    lead = _lead(observations, lines, probability, options, others=any_family)
+    if curved:
+        lead = replace(lead, detail=whole.detail())
 
     summary = replace(
-        _lead(observations, lines, probability, options, others=any_family),
-        charts=[_chart(observations, lines, probability, cycles, options)],
+        lead,
+        charts=[whole.chart(title=TITLE) if curved else _chart(observations, lines, probability, cycles, options)],
         sections=[
+            *(whole.sections() if curved else []),
             *comparison({"recommended": best, **blocks}, probability, options),
             *(family_section(name, family, probabilities, cycles, options) for name, family in families.items()),
-            line_tests_section("Least squares through all failures", least_squares, options),
+            line_tests_section("Least squares through all failures", least_squares, options, judge=False),
         ],
         caveats=caveats,
     )
-    return Answer({"recommended": best, **blocks, "least_squares": plain(least_squares), "caveats": caveats}, summary)
+    numbers = {"recommended": best, **blocks, **(whole.numbers() if curved else {})}
+    return Answer({**numbers, "least_squares": plain(least_squares), "caveats": caveats}, summary)
+
+
+def _where_it_leads(whole: CurveAnswer, lines: Lines | Refusal, probabilities: Sequence[float]) -> Lines | None:
+    curve, asked = whole.curve, whole.asked
+    if not whole.shape or isinstance(curve, Refusal) or isinstance(asked, Refusal):
+        return None
+    if isinstance(whole.shape.knee, Refusal) and (not isinstance(lines, Refusal) or asked.extrapolated):
+        return None
+    ratio, cycles, confidence = _scatter_ratio(curve), asked.cycles, asked.confidence
+    return {
+        share: GearStrength(
+            cycles,
+            share,
+            confidence,
+            curve.strength(cycles, share),
+            curve.strength_bound(cycles, share, confidence),
+            curve.slope(confidence, share).value,
+            ratio,
+        )
+        for share in probabilities
+    }
+
+
+def _scatter_ratio(curve: Curve) -> float:
+    """Of the strength, at the longest life over the shortest."""
+    first, last = (curve.lg_strengths(life, 0.9) - curve.lg_strengths(life, 0.1) for life in curve.reach.lives)
+    return curve.posterior.median(last / first)
 
 
 def _lines(tests: Sequence[Observation], probabilities: Sequence[float], cycles: float, options: Options) -> Lines:
@@ -110,7 +155,7 @@ def _lead(
     )
     facts = [
         Fact(f"{percent(probability)} strength", strength, f"its line has the slope m_F = {number(found.exponent, 3)}"),
-        Fact("Lower bound", bound, f"{BOUND_METHOD}, one-sided, {percent(options.confidence)} confidence"),
+        Fact("Lower bound", bound, f"one-sided, {percent(options.confidence)} confidence"),
         *([Fact(f"{percent(0.5)} strength", median)] if probability != 0.5 else []),
         *other_basis(found.strength, probability, options),
     ]
@@ -141,13 +186,12 @@ def _chart(
             curves.append(curve_series(label, line.life, stresses, mark="line" if share == 0.5 else "dashed"))
         label = f"Lower bound of the {percent(probability)} strength, {percent(options.confidence)} confidence"
         curves.append(Series("points", label, [cycles], [lines[probability].lower_bound], group=1))
-    return sn_chart(points, curves, options, title="Tooth-root S-N curves", reach=cycles)
+    return sn_chart(points, curves, options, title=TITLE, reach=cycles)
 
 
 def _caveats(observations: Sequence[Observation], best: Block, blocks: dict[str, Block], options: Options) -> list[str]:
     limit, caveats = options.runout_cycles, record_caveats(observations, options)
     tests = for_life_fits(observations, limit)
-    caveats += line_outlier_caveats(observations, options)
     if any(o.notches > 1 for o in tests):
         caveats.append("The specimens have several notches or teeth under load; the strengths are those of one.")
     lows = {name: b for name, b in {"recommended": best, **blocks}.items() if isinstance(b.get("strength_1"), float)}
@@ -155,7 +199,9 @@ def _caveats(observations: Sequence[Observation], best: Block, blocks: dict[str,
         if name in lows and lows[name]["strength_1"] > lows[name]["strength_50"]:
             caveats.append(f"{METHODS[name][0]}: the lines cross, so its {percent(0.01)} value is meaningless.")
     values = [block["strength_1"] for block in lows.values()]
-    if values and max(values) > DISAGREEMENT * min(values):
+    if best.get("method") == "curve":
+        caveats.append("The customary methods draw straight lines, which cannot follow a curve that bends.")
+    elif values and max(values) > DISAGREEMENT * min(values):
         caveats.append(
             f"The methods' {percent(0.01)} values run from {stress_text(min(values), options)} to "
             f"{stress_text(max(values), options)}: they depend on the scatter at the low levels, which is poorly known."
@@ -164,11 +210,5 @@ def _caveats(observations: Sequence[Observation], best: Block, blocks: dict[str,
         return caveats
     caveats += thin_data_caveats(sum(o.failed for o in tests), len(tests), best["probability"])
     if _extrapolated(best["strength_50"], tests):
-        caveats.append(f"The lines are extrapolated: every level is above the {percent(0.5)} strength. Test lower too.")
-    check = check_line(observations, runout_cycles=limit)
-    if any(p is not None and p < SIGNIFICANCE for p in (check.curvature_p, check.runouts_p)):
-        caveats.append(
-            "The results depart from straight lines. Where the curve flattens to a fatigue limit, the lines understate "
-            "the strength; the S-N evaluation of the same table allows for that."
-        )
+        caveats.append(f"The answer is extrapolated: every level is above the {percent(0.5)} strength. Test lower too.")
     return caveats

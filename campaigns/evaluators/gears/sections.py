@@ -36,7 +36,11 @@ METHODS = {
 
 def comparison(blocks: dict[str, dict[str, Any]], probability: float, options: Options) -> list[Section]:
     """Every method's strengths in one table."""
-    names = {"recommended": "Likelihood (recommended)", "lognormal": "One line with constant scatter"}
+    names = {
+        "recommended": f"{'One curve' if 'likelihood' in blocks else 'Lines by likelihood'} (recommended)",
+        "likelihood": "Lines by likelihood",
+        "lognormal": "One line with constant scatter",
+    }
     keys = {"strength_50": f"{percent(0.5)} strength", "strength_1": f"{percent(0.01)} strength"}
     if probability not in (0.5, 0.01):
         keys["strength"] = f"{percent(probability)} strength"
@@ -54,7 +58,7 @@ def comparison(blocks: dict[str, dict[str, Any]], probability: float, options: O
         if "not_estimable" not in block
     ]
     text = (
-        f"The bounds are one-sided at {percent(options.confidence)} confidence, by the likelihood root r*. That of the "
+        f"The bounds are one-sided at {percent(options.confidence)} confidence. That of the "
         "line with constant scatter is too high if lives scatter more at the low levels."
     )
     table = Table("", ["Method", *keys.values(), "m_F"], rows)
@@ -79,8 +83,13 @@ def family_section(
     return Section(title, text, tables=tables, charts=[chart])
 
 
-def line_tests_section(title: str, line: LeastSquaresLine | Refusal, options: Options) -> Section:
-    """The least-squares line through the failures, with its intervals and tests."""
+def line_tests_section(
+    title: str, line: LeastSquaresLine | Refusal, options: Options, *, judge: bool = True
+) -> Section:
+    """The least-squares line through the failures, with its intervals and tests.
+
+    The F test gives no verdict unless `judge`: left-out run-outs and a growing scatter both deceive it.
+    """
     if isinstance(line, Refusal):
         return Section(title, refusal=line.not_estimable)
     facts = []
@@ -99,6 +108,7 @@ def line_tests_section(title: str, line: LeastSquaresLine | Refusal, options: Op
         facts.append(Fact("t of the slope", number(line.slope_t, 3), f"{_p(line.slope_p)}: {verdict}"))
     if line.linearity_f is not None and line.linearity_p is not None and line.linearity_freedom:
         verdict = "a straight line does not fit" if line.linearity_p < SIGNIFICANCE else "a straight line fits"
+        verdict = verdict if judge else "no verdict, since it leaves out the run-outs and assumes one scatter"
         freedom = " and ".join(map(str, line.linearity_freedom))
         note = f"{freedom} degrees of freedom, {_p(line.linearity_p)}: {verdict}"
         facts.append(Fact("F of the lack of fit", number(line.linearity_f, 3), note))

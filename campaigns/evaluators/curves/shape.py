@@ -1,0 +1,75 @@
+"""The figures that describe the one curve: its slope, its knee and its limit."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from analysis import Refusal
+from analysis.curves import Curve
+from analysis.curves.whole.curve import Estimate
+from analysis.errors import attempt
+from analysis.plain import plain
+from analysis.wording import exact, number, percent
+from campaigns.evaluators.limit.posterior import stress_text
+from campaigns.evaluators.options import Options
+from campaigns.presentation import Fact, Section
+
+LIKELY = 0.9
+ASSUMPTIONS = (
+    "The curve is an average over all curves that fit the results: straight, with a knee or gradually bent, and with a "
+    "normal or a Weibull scatter. Before the results, k was expected between about 2 and 30, a knee between 100 000 "
+    "and 20 000 000 cycles, and a scatter of the strength between 2 and 40 %; results can overrule each."
+)
+
+
+@dataclass(frozen=True)
+class Shape:
+    curve: Curve
+    options: Options
+    slope: Estimate
+    knee: Estimate | Refusal
+    limit: Estimate | Refusal
+
+    @classmethod
+    def of(cls, curve: Curve, options: Options) -> "Shape":
+        level = options.confidence
+        return cls(curve, options, curve.slope(level), attempt(curve.knee, level), attempt(curve.limit, level))
+
+    def numbers(self) -> dict[str, Any]:
+        return {
+            "k": plain(self.slope),
+            "knee_cycles": plain(self.knee),
+            "limit": plain(self.limit),
+            "limit_cycles": self.curve.reach.runout_cycles,
+            "knee_probability": self.curve.knee_probability,
+            "weibull_probability": self.curve.weibull_probability,
+        }
+
+    def sentence(self) -> str:
+        if isinstance(self.knee, Refusal):
+            return "The results show no knee."
+        flattens = "flattens" if self.curve.knee_probability > LIKELY else "probably flattens"
+        return f"The curve {flattens} near {number(self.knee.value, 2)} cycles."
+
+    def slope_fact(self) -> Fact:
+        return self._fact("Slope k", self.slope, lambda k: number(k, 3 if k >= 10 else 2))
+
+    def knee_fact(self) -> Fact:
+        return self._fact("Knee", self.knee, lambda cycles: number(cycles, 2), " cycles")
+
+    def section(self, more: Sequence[Fact]) -> Section:
+        count = self.curve.reach.runout_cycles
+        limit = f"Median strength at {exact(count)} cycles" if count else "Fatigue limit"
+        facts = [
+            self.slope_fact(),
+            self.knee_fact(),
+            self._fact(limit, self.limit, lambda stress: stress_text(stress, self.options, stress / 30)),
+        ]
+        text = [ASSUMPTIONS, "k is the slope of the median curve across the shorter half of the lives."]
+        return Section("The curve's shape, and what it assumes", text, [*facts, *more])
+
+    def _fact(self, label: str, found: Estimate | Refusal, text: Callable[[float], str], unit: str = "") -> Fact:
+        if isinstance(found, Refusal):
+            return Fact(label, "none", found.not_estimable)
+        ends = f"{text(found.interval.lower)} to {text(found.interval.upper)}"
+        return Fact(label, text(found.value) + unit, f"{ends}, with {percent(found.interval.confidence)} confidence")
