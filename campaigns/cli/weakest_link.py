@@ -7,12 +7,14 @@ from typing import Any
 from analysis import InputError
 from analysis.parts import STEELS
 from analysis.parts.reference import Quantity
+from campaigns.calculators.parts.origins import Inputs
 from campaigns.calculators.parts.weakest_link import (
     PART_TABLE,
     LifeSettings,
     PartTable,
     read_part_table,
     read_tests,
+    supply_fitted_curve,
     weakest_link,
     weibull_classic,
 )
@@ -73,6 +75,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "file", metavar="FILE", help="the patches, such as area,stress, or a .vtu mesh; - reads standard input"
     )
     parser.add_argument("--steel", choices=list(STEELS), help="take the curve, A0 and p of a published steel")
+    parser.add_argument(
+        "--curve-tests",
+        metavar="FILE",
+        help="results of smooth specimens, for the curve, p and a lower bound; with strains they need --modulus",
+    )
     parser.add_argument("--tests", metavar="FILE", help="results (stress,cycles,outcome) to fit p to and compare with")
     parser.add_argument("--tests-of", choices=["part", "specimens"], help="what was tested (default: part)")
     for title, values in NUMBERS.items():
@@ -89,7 +96,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    names = [*(field.name for field in fields(LifeSettings)), *CLASSIC, "tests"]
+    names = [*(field.name for field in fields(LifeSettings)), *CLASSIC, "tests", "curve_tests"]
     given = {name: value for name in names if (value := getattr(args, name)) is not None}
     try:
         answer = _classic(args, given) if given.keys() & CLASSIC else _life(args, given)
@@ -101,10 +108,15 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _life(args: argparse.Namespace, given: dict[str, Any]) -> Answer:
-    tests_file = given.pop("tests", None)
-    settings = LifeSettings(**given)
+    tests_file, curve_file = given.pop("tests", None), given.pop("curve_tests", None)
+    inputs, curve_tests = Inputs(given), None
+    if curve_file:
+        curve_tests = supply_fitted_curve(inputs, read_tests(read_bytes(curve_file), "curve_tests"), curve_file)
+    settings = LifeSettings(**inputs.values)
     table = _table(args, settings.curve().quantity)
-    return weakest_link(table, settings, tests=read_tests(read_bytes(tests_file)) if tests_file else ())
+    tests = read_tests(read_bytes(tests_file)) if tests_file else ()
+    answer = weakest_link(table, settings, tests=tests, curve_tests=curve_tests)
+    return inputs.told_in(answer) if curve_tests else answer
 
 
 def _classic(args: argparse.Namespace, given: dict[str, Any]) -> Answer:

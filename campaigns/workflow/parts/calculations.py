@@ -1,21 +1,22 @@
 """Notch factors and Locati's estimate, from the values of their form or request."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
-from scipy.special import ndtri
-
-from analysis import InputError
+from analysis import InputError, NotEstimable
+from analysis.curves import fit_curve
 from analysis.errors import require_probability
 from analysis.parts import Step
+from analysis.parts.bounds import limit_with_interval
+from analysis.parts.notch import require_confidence
 from analysis.wording import exact, number, percent
 from campaigns.calculators.parts.locati import locati
 from campaigns.calculators.parts.notch import notch_factors
 from campaigns.calculators.parts.origins import Inputs
+from campaigns.evaluators.curves.answer import guess_of
 from campaigns.models import Design
 from campaigns.presentation import Answer
-from campaigns.workflow.parts.evidence import Evidence
+from campaigns.workflow.parts.evidence import CURVES, Evidence
 from campaigns.workflow.rules import evaluate_by
 
 
@@ -35,11 +36,17 @@ def notch(given: Mapping[str, Any]) -> Answer:
     notched = chosen.get("notched_campaign")
     if notched and notched.campaign.design and notched.campaign.design.kind == Design.Kind.SMOOTH:
         raise notched.refusal("tested smooth bars, but notched ones are needed here")
+    require_confidence(confidence := inputs.values.get("confidence", 0.9))
+    intervals = {}
     for name, evidence in chosen.items():
-        limit = fatigue_limit(evidence, probability) * evidence.to_amplitude
+        limit, *ends = (value * evidence.to_amplitude for value in fatigue_limit(evidence, probability, confidence))
+        if ends[0] > 0:
+            intervals[name.replace("campaign", "interval")] = ends
         what = f"a fatigue limit of {number(limit)} MPa in amplitude, at {percent(probability)} failure probability"
         evidence.supply(inputs, {name.replace("campaign", "limit"): limit}, what)
         evidence.note_unstated_convention(inputs, "amplitudes")
+    if {"smooth_interval", "notched_interval"} <= {*intervals, *inputs.values}:
+        inputs.values |= intervals
     if len(chosen) == 2:
         _require_comparable(inputs, *chosen.values())
     return inputs.told_in(notch_factors(**inputs.values))
@@ -61,22 +68,24 @@ def locati_estimate(given: Mapping[str, Any]) -> Answer:
     return inputs.told_in(locati([Step(*step) for step in zip(stresses, cycles, strict=True)], **inputs.values))
 
 
-def fatigue_limit(evidence: Evidence, probability: float) -> float:
-    """Of one notch, in the campaign's own convention."""
-    if evidence.method == "sn":
-        knee = evidence.block("knee", "fatigue limit")
-        sd_lg = math.log10(knee["TS"]) / (2 * ndtri(0.9))
-        return float(knee["SD"] * 10 ** (ndtri(probability) * sd_lg))
-    posterior = evidence.block("posterior", "fatigue limit")
-    if probability == 0.5:
-        return float(posterior["strength_50"])
-    if probability != posterior["probability"]:
-        options = {**evidence.evaluation.options, "probability": probability}
-        again = evaluate_by(evidence.evaluation.rules, evidence.method, evidence.observations(), options)
-        posterior = again.numbers["posterior"]
+def fatigue_limit(evidence: Evidence, probability: float, confidence: float = 0.9) -> tuple[float, float, float]:
+    """Of one notch, in the campaign's own convention: the estimate and its two-sided interval, which may reach 0."""
+    observations = evidence.observations()
+    if evidence.method in CURVES:
+        try:
+            curve = fit_curve(
+                observations, runout_cycles=evidence.campaign.runout_cycles, guess=guess_of(evidence.options)
+            )
+            return limit_with_interval(curve, probability, confidence)
+        except NotEstimable as error:
+            raise evidence.refusal(f"has no fatigue limit. {error}") from None
+    evidence.block("posterior", "fatigue limit")
+    options = {**evidence.evaluation.options, "probability": probability, "confidence": (1 + confidence) / 2}
+    posterior = evaluate_by(evidence.evaluation.rules, evidence.method, observations, options).numbers["posterior"]
     if "stress" not in posterior:
         raise evidence.refusal(f"has no fatigue limit at {percent(probability)}. {posterior['not_estimable']}")
-    return float(posterior["stress"])
+    stress = posterior["stress"]
+    return stress, min(posterior["lower_bound"], stress), max(posterior["upper_bound"], stress)
 
 
 def _supply_notch(inputs: Inputs, design: Design, prefix: str, field: str) -> None:

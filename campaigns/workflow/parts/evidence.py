@@ -21,6 +21,7 @@ from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.rules import known_faults
 
 CURVES = ("sn", "combined")
+STRAIN_CURVES = ("strain-life",)
 LIMITS = ("staircase", "adaptive", "combined", "sn")
 GEARS = ("gear", "gear-standard")
 HIGHEST_CARRIED_RATIO = 0.5

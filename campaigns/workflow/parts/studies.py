@@ -7,26 +7,32 @@ from django.core.files import File
 from django.db import models
 from django.db.models import QuerySet
 
-from analysis import InputError, Observation
+from analysis import InputError, NotEstimable, Observation
 from analysis.observations import for_life_fits
-from analysis.parts import StressLife, WeibullStrength
+from analysis.parts import WeibullStrength
 from analysis.parts.reference import USUAL_RUNOUT_CYCLES
 from analysis.plain import plain
-from analysis.wording import count, number
+from analysis.wording import count, exact, number
 from campaigns.base.storage import path_of
 from campaigns.calculators.parts.origins import Inputs
-from campaigns.calculators.parts.weakest_link import PART_TABLE, LifeSettings, read_tests
+from campaigns.calculators.parts.weakest_link import (
+    PART_TABLE,
+    CurveTests,
+    LifeSettings,
+    read_tests,
+    supply_fitted_curve,
+)
+from campaigns.calculators.parts.weakest_link.fitted import LINE, STRAIN_CURVE, line_values, strain_values
 from campaigns.calculators.parts.weakest_link.settings import reference_size
 from campaigns.models import Attachment, Role, Study, User
 from campaigns.tables.problems import MEGABYTE, RESULTS_FILE
-from campaigns.workflow.parts.evidence import Evidence
+from campaigns.workflow.parts.evidence import STRAIN_CURVES, Evidence
 from campaigns.workflow.services.attachments import add_attachment
 from campaigns.workflow.services.base import require_role
 from campaigns.workflow.services.studies import start_study
 from campaigns.workflow.studies import weakest_link, weibull_strength
 
 STUDIES = {"weakest_link": weakest_link, "weibull_strength": weibull_strength}
-SIGNIFICANCE = 0.05
 READING = ("decimal", "sheet", "mesh_field", "mesh_units", "cut_planes")
 TRIED_AT_ONCE = MEGABYTE
 """A table up to this size is tried before its study starts, so that a fault shows beside its field."""
@@ -44,13 +50,16 @@ def part_tables() -> QuerySet[Attachment]:
 def start_life_study(*, actor: User, given: Mapping[str, Any]) -> Study:
     require_role(actor, Role.MANAGER)
     inputs, more = Inputs.of(given), dict[str, Any]()
-    tests = _tests(inputs)
+    _supply_sensitivity(inputs)
+    tests, file = _tests(inputs), inputs.values.pop("curve_tests", None)
     if "curve_campaign" in inputs.values:
+        if file:
+            raise InputError("Give a file of tests or a campaign for the curve, not both.", field="curve_tests")
         evidence = Evidence.of(inputs.values.pop("curve_campaign"), "curve_campaign")
-        specimens = _supply_curve(inputs, evidence)
-        more["tested_up_to"] = max(test.stress or 0 for test in specimens)
-        if not tests and "p" not in inputs.values:
-            tests, inputs.values["tests_of"] = specimens, "specimens"
+        more["curve_tests"] = plain(_supply_curve(inputs, evidence))
+    elif file:
+        specimens = read_tests(file.read(RESULTS_FILE.size + 1), "curve_tests")
+        more["curve_tests"] = plain(supply_fitted_curve(inputs, specimens, file.name))
     LifeSettings(**_without(inputs.values, "title", "file", "attachment", *READING))
     return _start(actor, "weakest_link", "Life of", given, inputs, {**more, "tests": plain(tests)})
 
@@ -58,6 +67,7 @@ def start_life_study(*, actor: User, given: Mapping[str, Any]) -> Study:
 def start_strength_study(*, actor: User, given: Mapping[str, Any]) -> Study:
     require_role(actor, Role.MANAGER)
     inputs = Inputs.of(given)
+    _supply_sensitivity(inputs)
     _, size = reference_size(inputs.values.get("reference_area"), inputs.values.get("reference_volume"))
     if "campaign" in inputs.values:
         evidence = Evidence.of(inputs.values.pop("campaign"), "campaign")
@@ -73,36 +83,50 @@ def start_strength_study(*, actor: User, given: Mapping[str, Any]) -> Study:
     return _start(actor, "weibull_strength", "Strength of", given, inputs, {})
 
 
-def _supply_curve(inputs: Inputs, evidence: Evidence) -> list[Observation]:
-    """The campaign's lognormal line as the reference curve; answers with the tests that it was fitted to."""
+def _supply_sensitivity(inputs: Inputs) -> None:
+    if "sensitivity_campaign" not in inputs.values:
+        return
+    evidence = Evidence.of(inputs.values.pop("sensitivity_campaign"), "sensitivity_campaign")
+    numbers = evidence.evaluation.numbers or {}
+    if not isinstance(measured := numbers.get("sensitivity") or {}, float):
+        raise evidence.refusal(f"has no mean-stress sensitivity. {measured.get('not_estimable', '')}".strip())
+    if not 0 <= measured < 1:
+        raise evidence.refusal(f"gives M = {number(measured, 2)}, which is not between 0 and 1")
+    what = f"a mean-stress sensitivity of {number(measured, 3)} at {exact(numbers['cycles'])} cycles"
+    evidence.supply(inputs, {"sensitivity": measured}, what)
+    if "upper" in (interval := numbers.get("sensitivity_interval") or {}):
+        ends = " to ".join(number(interval[end], 2) for end in ("lower", "upper"))
+        inputs.caveats.append(f"The tests allow M from {ends}. Try the less favourable end too.")
+
+
+def _supply_curve(inputs: Inputs, evidence: Evidence) -> CurveTests:
+    """The campaign's 63.2 % curve as the reference curve; answers with the tests that it was fitted to."""
     if "steel" in inputs.values:
         raise InputError("Choose a steel or a campaign, not both.", field="steel")
     evidence.require_smooth()
-    line = evidence.block("lognormal", "S-N curve")
     limit = evidence.campaign.runout_cycles or USUAL_RUNOUT_CYCLES
-    try:
-        curve = StressLife.from_median_line(
-            intercept=line["intercept"], slope=line["slope"], sd_lg=line["sd_lg"], runout_cycles=limit
-        )
-    except InputError as error:
-        raise evidence.refusal(f"gives no reference curve. {error}") from None
-    factor = evidence.to_reference(inputs)
-    values = {"fatigue_limit": curve.fatigue_limit * factor, "exponent": curve.exponent}
-    what = "its lognormal S-N line in amplitudes, moved from 50 % to 63.2 % and continued to the run-out limit"
-    evidence.supply(inputs, {**values, "knee_cycles": limit}, what)
     inputs.values.setdefault("runout_cycles", limit)
-    check = (evidence.evaluation.numbers or {}).get("line_check", {})
-    if any((p := check.get(name)) is not None and p < SIGNIFICANCE for name in ("curvature_p", "runouts_p")):
-        inputs.caveats.append(
-            f"The results of {evidence.campaign} depart from one straight line, so it is a rough reference curve."
-        )
-    return _finite_life_tests(evidence, line["failures"], factor)
+    if evidence.method in STRAIN_CURVES:
+        evidence.block("strain_life", "strain-life curve")
+        evidence.note_unstated_convention(inputs, "amplitudes")
+        values, tests = strain_values(evidence.amplitude_tests(), evidence.evaluation.options["modulus"])
+        evidence.supply(inputs, values, STRAIN_CURVE)
+        return tests
+    factor = evidence.to_reference(inputs)
+    series = _series(evidence, factor) if evidence.method == "combined" else None
+    try:
+        values, tests = line_values(evidence.tests_times(factor), limit, series)
+    except (InputError, NotEstimable) as error:
+        raise evidence.refusal(f"gives no reference curve. {error}") from None
+    evidence.supply(inputs, values, LINE)
+    return tests
 
 
-def _finite_life_tests(evidence: Evidence, failures: int, factor: float) -> list[Observation]:
-    """Without a staircase, whose scatter is that of the fatigue limit and would pass for scatter of life."""
+def _series(evidence: Evidence, factor: float) -> list[Observation]:
+    """Without the staircase, whose scatter is that of the fatigue limit and would pass for scatter of life."""
+    failures = evidence.block("lognormal", "S-N curve")["failures"]
     tests = evidence.tests_times(factor, evidence.options.series_tests)
-    if evidence.method != "combined" or evidence.options.series_tests is not None:
+    if evidence.options.series_tests is not None:
         return tests
     # An imported table does not say where its series ends, but the line says how many failures it rests on.
     lowest = sorted((test.stress or 0 for test in tests if test.failed), reverse=True)[:failures][-1]
@@ -142,7 +166,7 @@ def _start(actor: User, kind: str, noun: str, given: Mapping[str, Any], inputs: 
     reading = {name: inputs.values.pop(name) for name in READING if name in inputs.values}
     # What was typed is kept beside what it came to, so that the form can be opened again.
     typed = {n: v.pk if isinstance(v, models.Model) else v for n, v in Inputs.of(given).values.items()}
-    stored = {**plain(inputs), **more, "reading": reading, "given": _without(typed, "file", "tests")}
+    stored = {**plain(inputs), **more, "reading": reading, "given": _without(typed, "file", "tests", "curve_tests")}
     if table.size <= TRIED_AT_ONCE:
         STUDIES[kind].answer(
             stored, path_of(table.sha256).read_bytes() if isinstance(table, Attachment) else table.read()

@@ -8,7 +8,7 @@ from analysis.parts.reference import convert
 from analysis.wording import number
 from campaigns.base.storage import path_of
 from campaigns.calculators.parts.origins import Inputs
-from campaigns.calculators.parts.weakest_link import LifeSettings, read_part_table, weakest_link
+from campaigns.calculators.parts.weakest_link import CurveTests, LifeSettings, read_part_table, weakest_link
 from campaigns.models import Study
 from campaigns.presentation import Answer
 
@@ -30,8 +30,10 @@ def answer(stored: Mapping[str, Any], data: bytes, progress: Callable[[float], N
     settings = LifeSettings(**inputs.values)
     curve, (measure, _) = settings.curve(), settings.reference()
     table = read_part_table(data, measure=measure, quantity=curve.quantity, progress=progress, **stored["reading"])
-    result = weakest_link(table, settings, tests=[Observation(**test) for test in stored["tests"]])
-    highest = stored.get("tested_up_to")
+    tests = [Observation(**test) for test in stored["tests"]]
+    curve_tests = CurveTests.load(stored["curve_tests"]) if "curve_tests" in stored else None
+    result = weakest_link(table, settings, tests=tests, curve_tests=curve_tests)
+    highest = stored.get("tested_up_to")  # A study that release 1.0.0 queued has this in place of the curve's tests.
     if highest and convert(result.numbers["peak"], table.patches.quantity, "stress", curve.cyclic) > highest:
         inputs.caveats.append(
             f"The part's highest stress is above the campaign's highest amplitude, {number(highest)} MPa, "

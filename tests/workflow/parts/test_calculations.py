@@ -106,3 +106,10 @@ def test_locati_takes_slope_and_knee_from_a_whole_curve_but_not_from_a_line(ask,
     k, knee = (curve.numbers["recommended"][name] for name in ("k", "ND"))
     assert ask("locati", campaign=curve.pk, **steps)["fatigue_limit"] == pytest.approx(300 * (1e5 / knee) ** (1 / k))
     assert "no knee" in ask("locati", 400, campaign=imported("LINE", "sn").pk, **steps)["detail"]
+
+
+@pytest.mark.parametrize("method", ["staircase", "combined"])
+def test_the_measured_beta_has_an_interval_that_widens_with_confidence(ask, imported, method):
+    both = {"smooth_campaign": imported("S", method, scale=1.8).pk, "notched_campaign": imported("V", method).pk}
+    usual, surer = (ask("notch", confidence=confidence, **both)["measured_interval"] for confidence in (0.9, 0.99))
+    assert 1.5 < surer["lower"] < usual["lower"] < 1.78 < 1.82 < usual["upper"] < surer["upper"] < 2.2

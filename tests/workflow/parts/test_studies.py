@@ -39,6 +39,7 @@ def test_a_campaigns_curve_is_moved_to_63_per_cent_and_its_scatter_gives_p(ask, 
     # The deviation of a Weibull lg N is about π/√6 · lg²N / p.
     assert numbers["p"] == pytest.approx(1.2825 * median**2 / line["sd_lg"], rel=0.3)
     assert numbers["fit"]["survivors"] == 0
+    assert 0.7 < numbers["lower_bound"] / numbers["cycles"] < 1
 
 
 def test_maximum_stresses_become_amplitudes_and_the_mean_is_warned_of(ask, imported):

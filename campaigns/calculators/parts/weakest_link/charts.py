@@ -53,6 +53,7 @@ def psn_chart(
     nominal_stress: float | None,
     runout_cycles: float,
     tests: Sequence[Comparison],
+    lower_bound: float | None = None,
 ) -> Chart:
     """The first of `factors` is the one at which the highest amplitude reaches the cut-off."""
     scale = nominal_stress or 1
@@ -61,13 +62,15 @@ def psn_chart(
         shown = [(n, f * scale) for n, f in zip(lives, factors, strict=True) if n and n <= 10 * runout_cycles]
         x, y = [n for n, _ in shown], [s for _, s in shown]
         series.append(Series(CURVES.get(p, "line"), f"{percent(p)} failed", x, y, group=0 if p in CURVES else 2))
-    every = [n for line in series for n in line.x] + [test.tested for test in tests]
+    every = [n for line in series for n in line.x] + [test.tested for test in tests] + [lower_bound or runout_cycles]
     ends = [min(every, default=1e3), max([*every, runout_cycles])]
     series += [
         Series("line", "The given load", ends, [load_factor * scale] * 2, group=1),
         Series("dashed", "No patch at risk below", ends, [factors[0] * scale] * 2, group=7),
         *_test_marks(tests, lambda test: test.stress),
     ]
+    if lower_bound:
+        series.append(Series("points", "Lower bound of the life", [lower_bound], [load_factor * scale], group=1))
     return Chart(
         "psn",
         "P-S-N curves of the part",

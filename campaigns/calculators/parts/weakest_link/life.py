@@ -9,11 +9,13 @@ import numpy as np
 from analysis import Observation, Refusal
 from analysis.errors import attempt
 from analysis.parts import PartLife, Patches, ReferenceCurve, StressLife, part_life
-from analysis.parts.reference import CHARACTERISTIC, Floats
+from analysis.parts.reference import CHARACTERISTIC, Floats, convert
 from analysis.parts.weakest_link import amplitude_for
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
 from campaigns.calculators.parts.weakest_link import charts
+from campaigns.calculators.parts.weakest_link.bound import Bound, life_bound
+from campaigns.calculators.parts.weakest_link.fitted import CurveTests
 from campaigns.calculators.parts.weakest_link.mean import fully_reversed
 from campaigns.calculators.parts.weakest_link.part import PartTable
 from campaigns.calculators.parts.weakest_link.quality import Quality, quality_caveats, quality_section, settle_quality
@@ -56,13 +58,19 @@ class _Model:
         return self.amplitude(self.curve.runout_cycles)
 
 
-def weakest_link(table: PartTable, settings: LifeSettings, *, tests: Sequence[Observation] = ()) -> Answer:
+def weakest_link(
+    table: PartTable,
+    settings: LifeSettings,
+    *,
+    tests: Sequence[Observation] = (),
+    curve_tests: CurveTests | None = None,
+) -> Answer:
     """The part's life at the asked probability, with its distribution, P-S-N curves and the patches at risk."""
     table.require_measure(settings.reference()[0])
     table, curve = fully_reversed(table, settings.sensitivity, settings.stress_ratio), settings.curve()
     # A fault in the table is named before the tests are looked at, whose messages would only point at a symptom.
     part_life(table.patches, curve, reference_size=1, p=1, load_factor=settings.load_factor)
-    model = _Model(table, settings, curve, settle_quality(table.patches, settings, tests))
+    model = _Model(table, settings, curve, settle_quality(table.patches, settings, tests, curve_tests))
     life = model.life(table.patches, settings.load_factor)
     asked = [] if abs(settings.probability - CHARACTERISTIC) < 1e-3 else [CHARACTERISTIC]
     lives = {p: attempt(life.cycles, p) for p in sorted({0.05, 0.95, settings.probability, *asked})}
@@ -72,10 +80,14 @@ def weakest_link(table: PartTable, settings: LifeSettings, *, tests: Sequence[Ob
     factors = _load_factors(model)
     merged = table.patches.merged()
     curves = charts.life_curves(lambda factor: model.life(merged, factor), factors, settings.probability)
-    caveats = _caveats(model, cycles, shares)
+    bound = attempt(life_bound, table.patches, life, settings, model.quality, curve_tests)
+    caveats = [*_caveats(model, cycles, shares), *_bound_caveats(model, bound, curve_tests)]
     numbers: dict[str, Any] = {
         "cycles": cycles,
         "probability": settings.probability,
+        "lower_bound": bound if isinstance(bound, Refusal) else bound.cycles,
+        "confidence": settings.confidence,
+        "probability_bound_at_cycles": None if isinstance(bound, Refusal) else bound.failed,
         "lives": [{"probability": p, "cycles": n} for p, n in lives.items()],
         "probability_at_cycles": life.probability(settings.at_cycles) if settings.at_cycles else None,
         "p": model.quality.p,
@@ -98,17 +110,18 @@ def weakest_link(table: PartTable, settings: LifeSettings, *, tests: Sequence[Ob
             load_factor=settings.load_factor,
             nominal_stress=settings.nominal_stress,
             runout_cycles=curve.runout_cycles,
-            tests=model.quality.comparisons if settings.tests_of == "part" else (),
+            tests=model.quality.comparisons if tests and settings.tests_of == "part" else (),
+            lower_bound=None if isinstance(bound, Refusal) else bound.cycles,
         )
         pictures.insert(0, psn)
-    sections = [quality_section(model.quality)] if tests else []
+    sections = [quality_section(model.quality)] if model.quality.fit else []
     if life.at_risk.size:
         when = "at the run-out limit" if isinstance(cycles, Refusal) else "at that life"
         sections = [_lives(lives, pictures[1:]), risk_section(table, shares, settings.load_factor, when), *sections]
     summary = Summary(
-        headline=_headline(model, life, cycles),
+        headline=_headline(model, life, cycles) + _bound_sentence(model, bound),
         detail=f"Weakest-link model of Karolczuk and Słowik, over {table.reading or 'the given patches.'}",
-        facts=_facts(model, life, cycles),
+        facts=_facts(model, life, cycles, bound),
         charts=pictures[:1],
         sections=[*sections, _reference_section(model)],
         caveats=caveats,
@@ -138,14 +151,25 @@ def _headline(model: _Model, life: PartLife, cycles: float | Refusal) -> str:
     return f"Extrapolated beyond the reference tests, {told}" if cycles > model.curve.runout_cycles else told
 
 
-def _facts(model: _Model, life: PartLife, cycles: float | Refusal) -> list[Fact]:
+def _bound_sentence(model: _Model, bound: Bound | Refusal) -> str:
+    if isinstance(bound, Refusal):
+        return ""
+    share, sure = percent(1 - model.settings.probability), percent(model.settings.confidence)
+    return f" With {sure} confidence, {share} last at least {number(bound.cycles, 3)} cycles."
+
+
+def _facts(model: _Model, life: PartLife, cycles: float | Refusal, bound: Bound | Refusal) -> list[Fact]:
     settings, text = model.settings, model.table.amplitude_text
     facts = []
     if not isinstance(cycles, Refusal):
         facts.append(Fact(f"Life at {percent(settings.probability)}", f"{number(cycles, 3)} cycles"))
+    sure, most = f"{percent(settings.confidence)} confidence", ""
+    if not isinstance(bound, Refusal):
+        facts.append(Fact("Lower bound", f"{number(bound.cycles, 3)} cycles", sure))
+        most = "" if bound.failed is None else f"upper bound {probability_text(bound.failed)}, {sure}"
     if settings.at_cycles:
         failed = life.probability(settings.at_cycles)
-        facts.append(Fact(f"Failed by {exact(settings.at_cycles)} cycles", probability_text(failed)))
+        facts.append(Fact(f"Failed by {exact(settings.at_cycles)} cycles", probability_text(failed), most))
     return [
         *facts,
         Fact("Highest amplitude", text(model.peak), f"cut-off {text(model.cut_off)}"),
@@ -226,8 +250,23 @@ def _caveats(model: _Model, cycles: float | Refusal, shares: Floats) -> list[str
             caveats.append(f"The run-out limit of {exact(curve.runout_cycles)} cycles is assumed, not published.")
         elif quantity == "strain":
             caveats.append("Young's modulus is a usual value for steel, not one published with this curve.")
+    loads = "for fully reversed loads, and " if model.settings.sensitivity is None else ""
+    return [*caveats, f"The model holds {loads}where crack initiation takes most of the life. It has no safety factor."]
+
+
+def _bound_caveats(model: _Model, bound: Bound | Refusal, curve_tests: CurveTests | None) -> list[str]:
+    caveats = []
+    highest = max((test.applied_stress or 0 for test in curve_tests.results), default=0) if curve_tests else 0
+    tested = float(convert(highest, model.curve.quantity, model.table.patches.quantity, model.curve.cyclic))
+    if highest and model.peak > tested:
+        caveats.append(
+            f"The part's highest amplitude is above the specimens' highest, {model.table.amplitude_text(tested)}, "
+            "so the curve is extrapolated just where it matters most."
+        )
+    if isinstance(bound, Refusal):
+        return [*caveats, bound.not_estimable]
     return [
         *caveats,
-        "The model holds for fully reversed loads, and where crack initiation takes most of the life. "
-        "Its lives are estimates without a confidence bound or a safety factor.",
+        f"The lower bound allows for {bound.covers}. It does not cover an error in the stresses, or a surface unlike "
+        "the specimens'.",
     ]

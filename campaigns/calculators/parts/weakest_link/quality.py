@@ -1,13 +1,14 @@
 """Where the quality parameter p comes from, and how the model then compares with the tests."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis import InputError, Observation, Refusal
 from analysis.errors import attempt
 from analysis.parts import Comparison, Patches, QualityFit, compare_with_tests, fit_quality
 from analysis.wording import count, number, percent
 from campaigns.calculators.parts.weakest_link.charts import comparison_chart
+from campaigns.calculators.parts.weakest_link.fitted import CurveTests
 from campaigns.calculators.parts.weakest_link.settings import LifeSettings
 from campaigns.presentation import Fact, Section
 from campaigns.tables import Question, read_results
@@ -19,32 +20,39 @@ class Quality:
     origin: str
     fit: QualityFit | Refusal | None = None
     comparisons: Sequence[Comparison] = ()
+    of_curve_tests: bool = False
+    """Whether p was fitted to the tests that gave the curve."""
 
 
-def read_tests(data: bytes) -> list[Observation]:
-    """A table of results. Whatever is wrong with it is reported under the field `tests`."""
+def read_tests(data: bytes, field: str = "tests") -> list[Observation]:
+    """A table of results. Whatever is wrong with it is reported under `field`."""
     try:
         table = read_results(data, needs=("stress", "cycles"))
     except Question as question:
         advice = "Save the tests with the columns stress,cycles,outcome and plain numbers."
-        raise InputError(f"In the tests: {question} {advice}", field="tests") from None
+        raise InputError(f"In the tests: {question} {advice}", field=field) from None
     except InputError as error:
-        raise InputError(f"In the tests: {error}", field="tests") from None
-    if table.unit != "MPa" or table.convention == "range":
+        raise InputError(f"In the tests: {error}", field=field) from None
+    if table.unit != "MPa" or table.convention == "range" or (field != "tests" and table.convention == "maximum"):
         given = f"{table.quantity.lower()} in {table.unit}"
-        raise InputError(f"The tests need stress amplitudes, but the file gives {given}.", field="tests")
+        raise InputError(f"The tests need stress amplitudes, but the file gives {given}.", field=field)
     if not table.rows:
-        raise InputError("The table of tests has no rows.", field="tests")
+        raise InputError("The table of tests has no rows.", field=field)
     return table.observations
 
 
-def settle_quality(patches: Patches, settings: LifeSettings, tests: Sequence[Observation]) -> Quality:
-    """The given p, else the one fitted to the tests, else the steel's."""
+def settle_quality(
+    patches: Patches, settings: LifeSettings, tests: Sequence[Observation], curve_tests: CurveTests | None = None
+) -> Quality:
+    """The given p, else the one fitted to the tests or to those of the curve, else the steel's."""
+    curve, (_, size) = settings.curve(), settings.reference()
+    own = bool(curve_tests and not tests and not settings.p)
+    if curve_tests and own:
+        tests, settings = curve_tests.finite_life, replace(settings, tests_of="specimens")
     if not tests:
         return Quality(*_choose(settings, None))
-    curve, (_, size) = settings.curve(), settings.reference()
     if settings.tests_of == "specimens":
-        patches, nominal, symmetry = Patches([size], [1]), 1.0, 1.0
+        patches, nominal, symmetry = Patches([size], [1], quantity=curve.quantity if own else "stress"), 1.0, 1.0
     elif settings.nominal_stress is None:
         raise InputError(
             "To use tests of the part, give the nominal stress at which the table was calculated.",
@@ -55,7 +63,7 @@ def settle_quality(patches: Patches, settings: LifeSettings, tests: Sequence[Obs
     model = {"nominal_stress": nominal, "reference_size": size, "symmetry": symmetry}
     fit = attempt(fit_quality, patches, curve, tests, **model)
     p, origin = _choose(settings, fit)
-    return Quality(p, origin, fit, compare_with_tests(patches, curve, tests, p=p, **model))
+    return Quality(p, origin, fit, compare_with_tests(patches, curve, tests, p=p, **model), own)
 
 
 def _choose(settings: LifeSettings, fit: QualityFit | Refusal | None) -> tuple[float, str]:

@@ -21,8 +21,11 @@ class Switch(forms.ChoiceField):
 
 
 class CampaignField(forms.ModelChoiceField):
-    def __init__(self, label: str, methods: Sequence[str], help_text: str = "") -> None:
-        super().__init__(campaigns_with(methods), label=label, help_text=help_text, empty_label="Choose…")
+    def __init__(self, label: str, methods: Sequence[str], help_text: str = "", *, required: bool = True) -> None:
+        empty = "Choose…" if required else "None"
+        super().__init__(
+            campaigns_with(methods), label=label, help_text=help_text, empty_label=empty, required=required
+        )
         self.methods = methods
 
     def offers(self, campaign: Campaign) -> bool:

@@ -9,14 +9,18 @@ from campaigns.models import Attachment
 from campaigns.web.forms.parts.fields import CampaignField, DesignForm, SignedField, Switch, optional, shown_for
 from campaigns.workflow.inputs.base import Group
 from campaigns.workflow.inputs.fields import NumberField, PercentField, WholeField
-from campaigns.workflow.parts.evidence import CURVES, LIMITS
+from campaigns.workflow.parts.evidence import CURVES, LIMITS, STRAIN_CURVES
 from campaigns.workflow.parts.studies import part_tables
 
 _PART = ("table_source", "file", "attachment", "title", "symmetry", "load_factor")
 _SIZES = ("reference_area", "reference_volume")
 _READING = Group("Reading the table", ("decimal", "sheet"), folded=True, note="Needed only if Runout asks.")
 _MESH = Group("A result mesh", ("cut_planes", "mesh_units", "mesh_field"), folded=True, note="Only for a VTU file.")
-_MEAN = Group("Mean stress", ("sensitivity", "stress_ratio"), note="Leave both empty for a fully reversed load.")
+_MEAN = Group(
+    "Mean stress",
+    ("stress_ratio", "sensitivity", "sensitivity_campaign"),
+    note="Leave these empty for a fully reversed load.",
+)
 _TABLE = shown_for("table_source", {"upload": ("file",), "earlier": ("attachment",)})
 
 
@@ -59,6 +63,7 @@ class _PartForm(DesignForm):
         required=False,
     )
     sensitivity = optional("Mean-stress sensitivity M", "As a Haigh diagram measures it.", small=True)
+    sensitivity_campaign = CampaignField("Or take M from", ["mean-stress"], "A Haigh diagram.", required=False)
     stress_ratio = SignedField(
         label="Stress ratio R of the load",
         help_text="Unless the table has means or load steps.",
@@ -70,14 +75,28 @@ class _PartForm(DesignForm):
 class LifeForm(_PartForm):
     curve_source = Switch(
         "Reference curve",
-        {"steel": "Published steel", "campaign": "A campaign", "stress": "Stress-life", "strain": "Strain-life"},
+        {
+            "steel": "Published steel",
+            "campaign": "A campaign",
+            "file": "A file of tests",
+            "stress": "Stress-life",
+            "strain": "Strain-life",
+        },
     )
     steel = forms.ChoiceField(
         label="Steel",
         help_text="It supplies each value that you leave empty.",
         choices=[("", "Choose…"), *((key, steel.name) for key, steel in STEELS.items())],
     )
-    curve_campaign = CampaignField("S-N campaign", CURVES, "Of smooth specimens. Its curve is moved to 63.2 %.")
+    curve_campaign = CampaignField(
+        "S-N campaign",
+        [*CURVES, *STRAIN_CURVES],
+        "Or a strain-life one. Of smooth specimens; its curve is moved to 63.2 %.",
+    )
+    curve_tests = forms.FileField(
+        label="Tests of smooth specimens",
+        help_text="Stress, cycles and outcome. With a column of strain amplitudes, also give Young's modulus.",
+    )
     fatigue_limit = NumberField(label="Amplitude at the knee σ_af, MPa", help_text="On the 63.2 % curve.")
     exponent = NumberField(label="Exponent m", small=True)
     knee_cycles = WholeField(label="Knee N_σ, cycles")
@@ -107,7 +126,16 @@ class LifeForm(_PartForm):
         label="Required life, cycles", help_text="Adds the share that fails by then.", required=False
     )
 
-    _curve = ("curve_source", "steel", "curve_campaign", *STRESS_LIFE, *STRAIN_LIFE, "runout_cycles", *_SIZES)
+    _curve = (
+        "curve_source",
+        "steel",
+        "curve_campaign",
+        "curve_tests",
+        *STRESS_LIFE,
+        *STRAIN_LIFE,
+        "runout_cycles",
+        *_SIZES,
+    )
     groups = (
         Group("The part", (*_PART, "nominal_stress")),
         _MESH,
@@ -124,7 +152,13 @@ class LifeForm(_PartForm):
         **_TABLE,
         **shown_for(
             "curve_source",
-            {"steel": ("steel",), "campaign": ("curve_campaign",), "stress": STRESS_LIFE, "strain": STRAIN_LIFE},
+            {
+                "steel": ("steel",),
+                "campaign": ("curve_campaign",),
+                "file": ("curve_tests",),
+                "stress": STRESS_LIFE,
+                "strain": STRAIN_LIFE,
+            },
         ),
         **shown_for("tests_source", {"file": ("tests", "tests_of"), "campaign": ("tests_campaign", "tests_of")}),
     }
