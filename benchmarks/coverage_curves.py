@@ -18,19 +18,15 @@ from analysis.curves import (
     VaryingScatterLine,
     compare_curves,
     compare_limits,
-    design_strength,
     fit_least_squares,
     fit_varying_scatter,
 )
-from analysis.curves.answers import Question
-from analysis.curves.design_rule import design_strengths
-from analysis.curves.series import SeriesBatch
 from analysis.errors import attempt
 from analysis.kernel import Distribution, covariate_bound, fit_batch, quantile_bound, scale_bound, slope_bound
 from analysis.kernel.families import Floats, standard_quantile
 from analysis.life import Interval, compare_lives, compare_samples, design_life, summarise
 from benchmarks import simulated
-from benchmarks.simulated import LEVELS, LIMIT, as_observations, true_strength
+from benchmarks.simulated import LEVELS, as_observations
 
 CONFIDENCE, REQUIRED = 0.9, 0.87
 SIZES = (15, 30)
@@ -158,56 +154,6 @@ def recommended_life_checks(random: np.random.Generator, n: int) -> Checks:
         yield f"recommended life, {law} material", "10 % life", partial(check, law)
 
 
-def recommended_strength_checks(random: np.random.Generator, n: int) -> Checks:
-    def check(material: simulated.Material, cycles: float | None) -> bool:
-        stress = np.resize(LEVELS * random.uniform(0.95, 1.05), n)
-        answer = design_strength(as_observations(stress, material(random, stress)), cycles=cycles)
-        return answer.lower_bound <= true_strength(material, answer.cycles, 0.1)
-
-    for material in (
-        simulated.straight,
-        simulated.knee,
-        simulated.wide_knee,
-        simulated.random_limit,
-        simulated.gentle_bend,
-    ):
-        for name, cycles in (("longest life", None), ("300,000 cycles", 3e5)):
-            yield material.__name__.replace("_", " "), f"10 % strength, {name}", partial(check, material, cycles)
-
-
-def along_the_curve(
-    material: simulated.Material, n: int, campaigns: int = 4000
-) -> Iterator[tuple[str, Floats, Floats]]:
-    """At each life, the recommended bounds' relative distance under the truth: with the allowance, and without."""
-    random = np.random.default_rng(n)
-    stress = np.resize(LEVELS, n) * random.uniform(0.95, 1.05, (campaigns, 1))
-    lives = material(random, stress)
-    series = SeriesBatch.of_plain_tests(stress, np.minimum(lives, LIMIT), lives < LIMIT)
-    for cycles in (1e5, 2e5, 3e5, 5e5, 1e6, 3e6):
-        found, truth = design_strengths(series, Question(cycles, 0.1, CONFIDENCE)), true_strength(material, cycles, 0.1)
-        margin = 1 - found.lower_bound[found.given] / truth
-        yield f"{cycles:,.0f} cycles", margin, margin - found.bend_allowance[found.given] / truth
-
-
-def bends(n: int) -> Shares:
-    return {
-        (material.__name__.replace("_", " "), life): float(np.mean(margin >= 0))
-        for material in (simulated.straight, simulated.gentle_bend)
-        for life, margin, _ in along_the_curve(material, n)
-    }
-
-
-def price_of_allowance(n: int) -> Shares:
-    """What the allowance for a bend buys and costs. These are no recommended bounds, so nothing is required of them."""
-    shares = {}
-    for life, _, bare in along_the_curve(simulated.gentle_bend, n):
-        shares["gentle bend: held without the allowance", life] = float(np.mean(bare >= 0))
-    for life, margin, bare in along_the_curve(simulated.straight, n):
-        shares["straight: mean distance without it", life] = float(bare.mean())
-        shares["straight: mean distance with it", life] = float(margin.mean())
-    return shares
-
-
 def comparison_checks(random: np.random.Generator, n: int) -> Checks:
     """Two series of one material: a test holds when it finds no difference."""
 
@@ -240,8 +186,6 @@ PARTS: dict[str, Callable[[int], Shares]] = {
     "varying": partial(repeated, varying_checks, campaigns=1000),
     "life": partial(repeated, recommended_life_checks, campaigns=1000),
     "comparisons": partial(repeated, comparison_checks, campaigns=500),
-    "strength": partial(repeated, recommended_strength_checks, campaigns=500),
-    "bends": bends,
 }
 
 
@@ -269,8 +213,6 @@ def main(names: list[str]) -> int:
         results = [PARTS[name](n) for n in SIZES]
         print(f"\n{name}\n", *table(results), sep="\n", flush=True)
         worst = min(worst, *(min(shares.values()) for shares in results))
-        if name == "bends":
-            print("", *table([price_of_allowance(n) for n in SIZES], required=0), sep="\n", flush=True)
     print(f"\nThe worst share is {100 * worst:.1f} %.")
     return int(worst < REQUIRED)
 

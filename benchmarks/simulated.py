@@ -37,6 +37,28 @@ def gentle_bend(random: np.random.Generator, stress: Floats) -> Floats:
     return 10 ** (5.5 - 2.5 * np.log10((stress - 220) / 120) + random.normal(0, 0.2 * (300 / stress) ** 1.5))
 
 
+def two_slopes(random: np.random.Generator, stress: Floats) -> Floats:
+    above = np.log10(stress / 330) - random.normal(0, 0.02, stress.shape)
+    return 10 ** (6 - np.where(above > 0, 7, 22) * above)
+
+
+def weibull_strength(random: np.random.Generator, stress: Floats) -> Floats:
+    """As in cast or printed metal: the strength scatters by a tenth, with a long lower tail."""
+    return 1e7 * (stress / random.weibull(12, stress.shape) / 300) ** -9
+
+
+def semi_log(random: np.random.Generator, stress: Floats) -> Floats:
+    """As in composites: straight in the stress itself."""
+    return 10 ** ((790 - stress * 10 ** random.normal(0, 0.02, stress.shape)) / 70)
+
+
+def fanning(random: np.random.Generator, stress: Floats) -> Floats:
+    return 1e7 * (stress / 300) ** -9 * 10 ** random.normal(0, 0.1 + np.maximum(np.log10(460 / stress), 0))
+
+
+MATERIALS = (straight, knee, wide_knee, two_slopes, random_limit, gentle_bend, weibull_strength, semi_log, fanning)
+
+
 def as_observations(stress: Floats, lives: Floats, limit: float = LIMIT) -> list[Observation]:
     return [
         Observation(s, min(life, limit), Outcome.FAILURE if life < limit else Outcome.RUNOUT)

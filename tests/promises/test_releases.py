@@ -54,7 +54,11 @@ def test_what_was_offered_stays(release, part, describe):
 @pytest.mark.parametrize(("release", "line"), [(r, line) for r in RELEASES for line in read(r, "json-keys")])
 def test_json_keys_stay(release, line):
     recorded = {line: read(release, "json-keys")[line]}
-    assert_kept(release, recorded, json_keys.describe([line], read(release, "tables")))
+    tables = read(release, "tables")
+    if "outliers[].factor" in recorded[line]["has"]:
+        # What a release took for an outlier may be an ordinary tail today, and an empty list shows no keys.
+        tables["sn.csv"] += "370,9000,failure\n"
+    assert_kept(release, recorded, json_keys.describe([line], tables))
 
 
 @each_release

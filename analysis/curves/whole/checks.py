@@ -81,8 +81,8 @@ def curve_misfit(curve: Curve) -> Misfit | None:
     group = np.searchsorted(borders + 1e-9, points.x)
     if curve.reach.failures < FEWEST_FAILURES or (freedom := len(np.unique(group[broke])) - 2) < 1:
         return None
-    middle = (points.x + points.from_x) / 2, (points.y + points.from_y) / 2
-    intact = np.clip(np.exp(_log_intact(few, *middle, points.notches)) @ few.weights, 1e-12, 1 - 1e-12)
+    x, y = points.middle
+    intact = np.clip(np.exp(_log_intact(few, x, y, points.notches)) @ few.weights, 1e-12, 1 - 1e-12)
     z = -ndtri(intact)
     hazard = np.exp(-0.5 * z * z - LN_ROOT_2PI) / intact
     score = np.bincount(group, points.count * np.where(broke, z, hazard))

@@ -16,6 +16,8 @@ MOST_POINTS = 400
 CELLS_AT_ONCE = 16_000
 """Points times curves. Arrays of this size stay in the processor's cache."""
 NARROW = 1e-6
+HALF_WIDTH = 0.3
+"""In decades. A crack that was there at the first inspection is placed this far before it, not halfway to cycle 1."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,11 @@ class Points:
     @property
     def between(self) -> np.ndarray:
         return np.asarray(self.x - self.from_x + self.y - self.from_y > NARROW)
+
+    @property
+    def middle(self) -> Floats:
+        """x and y of one place that stands for each result, where an interval is too much."""
+        return np.array([(self.x + self.from_x) / 2, self.y - np.minimum((self.y - self.from_y) / 2, HALF_WIDTH)])
 
     def log_likelihood(self, shapes: Shapes) -> Floats:
         """A row for each law, and a column for each curve."""

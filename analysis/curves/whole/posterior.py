@@ -118,7 +118,7 @@ class _Target:
         if not len(failed):
             highest = max([*self.points.x, math.log10(self.guess.limit or 1e-30)])
             return highest, self.lg_runout - 0.5, np.zeros((2, 2)), 0
-        values = np.array([failed.x + failed.from_x, failed.y + failed.from_y]) / 2
+        values = failed.middle
         mean = values @ failed.count / failed.count.sum()
         off = values - mean[:, None]
         return mean[0], mean[1], (off * failed.count) @ off.T, failed.count.sum()

@@ -1,11 +1,12 @@
 """Which results say something about the curve, and how far they reach."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from analysis.curves.support import NO_SCATTER, NOT_FALLING, require_line
+from analysis.curves.whole.points import HALF_WIDTH
 from analysis.errors import NotEstimable
 from analysis.kernel import fit_batch
 from analysis.kernel.lives import Lives
@@ -32,7 +33,7 @@ class Reach:
     def of(cls, lives: Lives, runout_cycles: float | None) -> "Reach":
         """Refuses, with the reason, results that hold no falling curve."""
         require_line(lives)
-        lives = telling(lives)
+        lives = telling(replace(lives, cycles=lives.cycles * 10 ** np.maximum(lives.width / 2 - HALF_WIDTH, 0)))
         fit = fit_batch(
             np.log10(lives.cycles)[None], [np.log10(lives.stress)], broken=lives.broken, survived=lives.survived
         )

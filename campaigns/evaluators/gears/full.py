@@ -15,6 +15,7 @@ from analysis.curves.whole.curve import Curve
 from analysis.errors import attempt
 from analysis.gears.family import ENDURANCE_CYCLES, GearFamily, analytical_family, graphical_family
 from analysis.gears.likelihood import GearStrength, gear_strength
+from analysis.life import Outlier
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
@@ -56,7 +57,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     any_family = any(isinstance(family, GearFamily) for family in families.values())
     caveats = _caveats(observations, best, blocks, options)
     doubts = whole.doubts if curved else replace(whole.doubts, wider_bound=None)
-    caveats += doubts.caveats()
+    caveats += replace(doubts, outliers=[o for o in doubts.outliers if not _is_required(o, whole)]).caveats()
     lead = _lead(observations, lines, probability, options, others=any_family)
     if curved:
         lead = replace(lead, detail=whole.detail())
@@ -95,6 +96,18 @@ def _where_it_leads(whole: CurveAnswer, lines: Lines | Refusal, probabilities: S
         )
         for share in probabilities
     }
+
+
+def _is_required(failure: Outlier, whole: CurveAnswer) -> bool:
+    """The method tests its lowest levels until some break. Among run-outs these show a tail that no other level does.
+
+    One that came sooner than most failures at any level is still judged.
+    """
+    if isinstance(whole.curve, Refusal) or failure.cycles < whole.curve.reach.middle_life:
+        return False
+    level = next(o.stress for o in whole.tests if o.applied_stress == failure.stress)
+    broke = [o.failed for o in whole.tests if o.stress == level]
+    return 2 * sum(broke) < len(broke)
 
 
 def _scatter_ratio(curve: Curve) -> float:

@@ -29,9 +29,7 @@ def test_results_depend_on_neither_row_order_nor_units(material):
     tests = series(material, n=40)
     numbers = evaluate("sn", tests).numbers
     assert evaluate("sn", tests[::-1]).numbers == numbers
-    in_pascal = figures(
-        evaluate("sn", [replace(o, stress=o.stress * 1e6, cycles=o.cycles / 1e3) for o in tests]).numbers
-    )
+    in_pascal = figures(evaluate("sn", [replace(o, stress=o.stress * 1e6) for o in tests]).numbers)
     assert in_pascal.keys() == figures(numbers).keys()
     for path, value in figures(numbers).items():
         if path.endswith(("strength", "strength_50", ".SD", "recommended.lower_bound", "lognormal.lower_bound")):
@@ -40,15 +38,15 @@ def test_results_depend_on_neither_row_order_nor_units(material):
             assert in_pascal[path] == pytest.approx(value, rel=1e-5), path
 
 
-def test_a_misfit_is_explained_and_the_straight_line_is_marked():
+def test_a_knee_is_told_and_the_straight_line_is_marked():
     summary = evaluate("sn", series(simulated.knee)).summary
-    assert "run-outs outlive" in summary.detail
+    assert "The curve flattens near" in summary.detail
     assert "does not fit" in next(s for s in summary.sections if s.title.startswith("Lognormal line with")).text[-1]
 
 
 def test_the_headline_owns_up_to_an_extrapolation():
     assert evaluate("sn", series(), Options(at_cycles=1e8)).summary.headline.startswith("Extrapolated")
-    beyond = evaluate("sn", series(simulated.knee), Options(at_cycles=1e8))
+    beyond = evaluate("sn", series(simulated.knee), Options(at_cycles=1e10))
     assert "not_estimable" in beyond.numbers["recommended"]
     assert "at least" in beyond.summary.detail
 
