@@ -5,6 +5,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from scipy.stats import norm
 
+from analysis.curves import fit_curve
 from campaigns.demo.part import TRUE_P, add_part
 from campaigns.models import Attachment, Event, Study
 from campaigns.workflow.parts import studies
@@ -39,7 +40,9 @@ def test_a_campaigns_curve_is_moved_to_63_per_cent_and_its_scatter_gives_p(ask, 
     # The deviation of a Weibull lg N is about π/√6 · lg²N / p.
     assert numbers["p"] == pytest.approx(1.2825 * median**2 / line["sd_lg"], rel=0.3)
     assert numbers["fit"]["survivors"] == 0
-    assert 0.7 < numbers["lower_bound"] / numbers["cycles"] < 1
+    # The part is one specimen, so it may claim no more than the campaign's own curve does, but for numerical noise.
+    own = fit_curve(campaign.observations()).life_bound(320, CHARACTERISTIC, 0.9)
+    assert 0 < numbers["lower_bound"] < min(1.03 * own, numbers["cycles"])
 
 
 def test_maximum_stresses_become_amplitudes_and_the_mean_is_warned_of(ask, imported):
