@@ -10,6 +10,7 @@ from analysis.procedures.life_test import LifeTest
 from analysis.procedures.staircase import Staircase
 from analysis.procedures.standard_gear import StandardGear
 from analysis.procedures.static_series import StaticSeries
+from analysis.procedures.step_test import StepTest
 from analysis.procedures.whole_curve import WholeCurve
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "Staircase",
     "StandardGear",
     "StaticSeries",
+    "StepTest",
     "WholeCurve",
     "allocate",
     "propose_gear_levels",

@@ -203,9 +203,9 @@ class Procedure(ABC):
 
     def _note_on_last(self, observations: Sequence[Observation]) -> str:
         """Explains why the last result was not taken as it was written."""
-        if not observations:
+        last = next((o for o in reversed(observations) if not o.retested), None)
+        if last is None:
             return ""
-        last = observations[-1]
         counted = self.counted([last])
         if counted:
             late = last.failed and not counted[0].failed

@@ -5,6 +5,7 @@ from importlib import import_module
 
 from analysis import InputError, Observation
 from campaigns.evaluators.options import Options
+from campaigns.evaluators.scope import within_scope
 from campaigns.presentation import Answer
 
 __all__ = ["EVALUATORS", "Options", "evaluate"]
@@ -38,4 +39,4 @@ def evaluate(method: str, observations: Sequence[Observation], options: Options 
     if method not in EVALUATORS:
         raise InputError(f"There is no method {method!r}; choose from {', '.join(EVALUATORS)}.", field="method")
     answer: Answer = import_module(f"{__name__}.{_MODULES[method]}").evaluate(observations, options or Options())
-    return answer
+    return within_scope(answer, options) if options else answer

@@ -37,6 +37,10 @@ class Options:
     """Y_ST of the gear methods."""
     basis_over_correction: bool = False
     """The gear levels are root stress over Y_ST, not local root stress."""
+    failure_mode: str = ""
+    """Such as "origin: Surface", where the caller has censored all other failures. The answer then says so."""
+    running_gear_factor: float | None = None
+    """For teeth on a pulsator: the strength of running gears over theirs."""
 
     def __post_init__(self) -> None:
         require_probability(probability=self.probability, confidence=self.confidence)

@@ -12,9 +12,10 @@ from django.utils.http import content_disposition_header
 
 from analysis import __version__
 from campaigns.base import charts
+from campaigns.evidence.export_columns import about_tests, course_grid, for_scripts
 from campaigns.history.actions import title_of
-from campaigns.history.hashing import timestamp
 from campaigns.models import Campaign, Event, Result
+from campaigns.models.observing import as_counted
 from campaigns.presentation import Chart
 from campaigns.tables import ResultRow, ResultsTable, writing
 from campaigns.tables.writing import Grid, Value
@@ -82,7 +83,8 @@ class Exports:
             Export(
                 "pylife.csv",
                 "For pyLife",
-                "load, cycles and fracture. Suspended and invalid tests are left out.",
+                "load, cycles and fracture, of fresh specimens that broke or ran out. "
+                "A life between two inspections is given as their middle.",
                 lambda: writing.csv_bytes(writing.pylife_grid(self._table), marked=False),
             ),
         ]
@@ -106,22 +108,20 @@ class Exports:
 
     @cached_property
     def _results(self) -> list[Result]:
-        return list(self.campaign.current_results().select_related("run__rig", "recorded_by"))
+        results = self.campaign.current_results().select_related("run__rig", "recorded_by")
+        return list(results.prefetch_related("run__events__rig"))
 
     @cached_property
     def _table(self) -> ResultsTable:
-        rows = [ResultRow(r.observation(), "; ".join(filter(None, (r.reason, r.note)))) for r in self._results]
+        counted = as_counted(self.campaign.kind, (vars(result.run) | vars(result) for result in self._results))
+        rows = [
+            ResultRow(seen, "; ".join(filter(None, (r.reason, r.note))), place=r.place, origin=r.origin, mode=r.mode)
+            for seen, r in zip(counted, self._results, strict=True)
+        ]
         return ResultsTable(rows=rows, unit=self.campaign.unit, quantity=quantity_of(self.campaign))
 
     def _results_grid(self) -> Grid:
-        about: dict[str, Callable[[Result], Value]] = {
-            "Test order": lambda result: result.run.number,
-            "Rig": lambda result: result.run.rig.name if result.run.rig else None,
-            "Ended (UTC)": lambda result: timestamp(result.ended_at) if result.ended_at else None,
-            "Entered by": lambda result: str(result.recorded_by),
-            "Source": _source,
-        }
-        return writing.results_grid(self._table, {title: list(map(of, self._results)) for title, of in about.items()})
+        return writing.results_grid(self._table, about_tests(self._results))
 
     def _evaluation_grid(self) -> Grid:
         evaluation = self.standing.shown
@@ -146,13 +146,23 @@ class Exports:
         return [titles, *(row for event in events for row in _event_rows(event))]
 
     def _workbook(self) -> bytes:
-        return writing.xlsx_bytes(
-            {"Results": self._results_grid(), "Evaluation": self._evaluation_grid(), "History": self._history_grid()}
-        )
+        sheets = {"Results": self._results_grid(), "Evaluation": self._evaluation_grid()}
+        sheets |= {"History": self._history_grid(), "Pauses and inspections": course_grid(self.campaign)}
+        return writing.xlsx_bytes({name: grid for name, grid in sheets.items() if grid})
 
     def _json(self) -> bytes:
         campaign, evaluation = self.campaign, self.standing.shown
-        names = ("code", "title", "kind", "status", "revision", "plan", "runout_cycles", "stress_ratio")
+        names: tuple[str, ...] = (
+            "code",
+            "title",
+            "kind",
+            "status",
+            "revision",
+            "plan",
+            "runout_cycles",
+            "stress_ratio",
+        )
+        names += ("mean_stress", "failure_mode", "running_gear_factor")
         about = {name: getattr(campaign, name) for name in (*names, "failure_criterion", "conditions")}
         about |= {"material": campaign.material and str(campaign.material), "method": evaluator_of(campaign)}
         figures = None
@@ -163,17 +173,13 @@ class Exports:
             figures |= {"outdated": self.standing.is_outdated, "results_used": len(evaluation.result_ids)}
         document = writing.as_json(self._table, campaign=about, evaluation=figures, software_version=__version__)
         for record, result in zip(document["rows"], self._results, strict=True):
-            record["source"] = _source(result)
+            record |= for_scripts(result)
         return writing.json_bytes(document)
-
-
-def _source(result: Result) -> str:
-    return ("imported" if result.imported else "logged") + (", corrected" if result.supersedes_id else "")
 
 
 def _event_rows(event: Event) -> Iterator[Sequence[Value]]:
     """A row for each record that the event changed. Its details and hash stand in the first."""
-    who: list[Value] = [event.sequence, timestamp(event.at), event.actor_name, title_of(event.action)]
+    who: list[Value] = [event.sequence, event.at, event.actor_name, title_of(event.action)]
     who += [event.action, event.subject, event.reason]
     once: list[Value] = [_values(event.data), event.hash]
     for change in event.changes or [{}]:

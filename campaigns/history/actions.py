@@ -16,6 +16,7 @@ ACTIONS = {
         "run.inspected": "Specimen inspected",
         "run.count_corrected": "Pause or inspection corrected",
         "run.corrected": "Specimen, rig or start time corrected",
+        "run.measured": "Specimen measured during its test",
         "run.cancelled": "Start taken back",
         "campaign.prepared": "Preparation checklist confirmed",
     },

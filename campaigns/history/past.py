@@ -7,7 +7,7 @@ from analysis import Observation
 from campaigns.history.checking import Records, Values
 from campaigns.history.reading import as_record
 from campaigns.models import Campaign
-from campaigns.models.observing import as_counted, observe
+from campaigns.models.observing import as_counted
 
 
 @dataclass
@@ -38,9 +38,17 @@ class PastCampaign:
 
     @cached_property
     def observations(self) -> list[Observation]:
-        each = (observe(self.runs[result["run"]] | result) for result in self.results.values())
-        return as_counted(self.campaign.kind, each)
+        return as_counted(self.campaign.kind, self._observed)
+
+    @property
+    def evaluated_observations(self) -> list[Observation]:
+        return as_counted(self.campaign.kind, self._observed, self.campaign.failure_mode, self.campaign.runout_cycles)
 
     @property
     def running_levels(self) -> list[float]:
-        return [run["stress"] or 0 for run in self.runs.values() if run["is_open"]]
+        planned = (run for run in self.runs.values() if run["exclusive"] or not run.get("retested"))
+        return [run["stress"] or 0 for run in planned if run["is_open"]]
+
+    @property
+    def _observed(self) -> list[Values]:
+        return [self.runs[result["run"]] | result for result in self.results.values()]

@@ -141,6 +141,28 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="result",
+            name="stress_ratio",
+            field=models.FloatField(
+                blank=True,
+                help_text="Of an imported test with one of its own.",
+                null=True,
+                validators=[campaigns.models.base.finite],
+                verbose_name="stress ratio R",
+            ),
+        ),
+        migrations.AddField(
+            model_name="result",
+            name="strain_amplitude",
+            field=models.FloatField(
+                blank=True,
+                help_text="Of an imported strain-controlled test, in m/m.",
+                null=True,
+                validators=[campaigns.models.base.positive],
+                verbose_name="strain amplitude",
+            ),
+        ),
+        migrations.AddField(
             model_name="run",
             name="cancel_reason",
             field=models.CharField(blank=True, max_length=1000, verbose_name="taken back because"),

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
@@ -139,10 +141,17 @@ class Campaign(Recorded):
         return self.results.filter(superseded_by=None).select_related("run").order_by("run__number")
 
     def observations(self, *, without: "Run | None" = None) -> list[Observation]:
-        """What advice and fits see of each current result, read without making its record, which is much quicker."""
+        """What advice sees of each current result, read without making its record, which is much quicker."""
         results = self.current_results().exclude(run=without) if without else self.current_results()
-        rows = results.values(*OF_RESULT, **{name: F(f"run__{name}") for name in OF_RUN})
-        return as_counted(self.kind, map(observe, rows))
+        return as_counted(self.kind, observed_values(results))
+
+    def evaluated_observations(self) -> list[Observation]:
+        """The same, with the failures of other modes censored if the plan asks for one."""
+        return as_counted(self.kind, observed_values(self.current_results()), self.failure_mode, self.runout_cycles)
+
+
+def observed_values(results: "models.QuerySet[Result]") -> list[dict[str, Any]]:
+    return list(results.values("id", *OF_RESULT, **{name: F(f"run__{name}") for name in OF_RUN}))
 
 
 class Preparation(Recorded, AppendOnly):
@@ -232,6 +241,8 @@ class Result(Recorded, AppendOnly):
         help_text="For a crack first seen at an inspection: the count at the one before, or 0.",
     )
     survived_stress = optional_quantity("level survived before", "Of an imported step test.")
+    stress_ratio = optional_quantity("stress ratio R", "Of an imported test with one of its own.", validators=[finite])
+    strain_amplitude = optional_quantity("strain amplitude", "Of an imported strain-controlled test, in m/m.")
     breaking_load = optional_quantity("breaking load", "Of a static test, in the rig's unit; it gives the strength.")
     place = models.CharField("place of the failure", max_length=60, blank=True)
     origin = models.CharField("origin of the crack", max_length=60, blank=True)

@@ -5,11 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from analysis import Observation, Outcome
+from campaigns.models.fractures import ASPECTS
 
 STEP_TEST = "step"
 """The kind of campaign that raises each specimen after every run-out, until it breaks."""
 
-OF_RESULT = ("stress", "cycles", "outcome", "measured_stress", "broken_notch", "intact_cycles", "survived_stress")
+OF_RESULT = (
+    *("stress", "cycles", "outcome", "measured_stress", "broken_notch", "intact_cycles", "survived_stress"),
+    *("stress_ratio", "strain_amplitude", *ASPECTS),
+)
 OF_RUN = ("notches", "specimen_code", "retested")
 
 
@@ -27,12 +31,19 @@ def observe(values: Mapping[str, Any]) -> Observation:
         intact_cycles=None if intact is None else max(intact, 1),  # Lives are fitted on a logarithmic scale.
         retested=values.get("retested", False),
         survived_stress=_level(values.get("survived_stress")),
+        stress_ratio=values.get("stress_ratio"),
+        strain_amplitude=values.get("strain_amplitude"),
     )
 
 
-def as_counted(kind: str, observations: Iterable[Observation]) -> list[Observation]:
+def as_counted(
+    kind: str, results: Iterable[Mapping[str, Any]], failure_mode: str = "", runout_cycles: float | None = None
+) -> list[Observation]:
     """One for each result, in test order. Of a specimen's tests only one counts: the first, or a step test's last."""
-    found = list(observations)
+    found = [
+        _censored(observe(values), runout_cycles) if is_other_mode(values, failure_mode) else observe(values)
+        for values in results
+    ]
     if kind != STEP_TEST:
         return found
     counting: dict[str, int] = {}
@@ -47,6 +58,20 @@ def as_counted(kind: str, observations: Iterable[Observation]) -> list[Observati
         if not found[place].retested:
             counting[step.specimen] = place
     return found
+
+
+def is_other_mode(values: Mapping[str, Any], failure_mode: str) -> bool:
+    """`failure_mode` is like "origin: Surface". A failure that does not state its origin may be one of those."""
+    aspect, _, wanted = failure_mode.partition(": ")
+    stated = values.get(aspect) if wanted and values["outcome"] == Outcome.FAILURE else ""
+    return bool(stated) and str(stated).casefold() != wanted.casefold()
+
+
+def _censored(failure: Observation, runout_cycles: float | None) -> Observation:
+    """It had not failed in the evaluated way for as long as it is known to have been whole."""
+    cycles = failure.intact_cycles or failure.cycles
+    outcome = Outcome.RUNOUT if runout_cycles and (cycles or 0) >= runout_cycles else Outcome.SUSPENDED
+    return replace(failure, outcome=outcome, cycles=cycles, broken_notch=None, intact_cycles=None, survived_stress=None)
 
 
 def _level(value: float | None) -> float | None:

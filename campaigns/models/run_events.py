@@ -86,3 +86,9 @@ def counter_offset(run: Run) -> int:
 def last_inspected_at(run: Run) -> int:
     """The last count at which an inspection found that it had not failed; zero without one."""
     return max((e.cycles or 0 for e in run.events.all() if e.kind == RunEvent.Kind.INSPECTION), default=0)
+
+
+def running_since(run: Run) -> tuple[datetime | None, int]:
+    """The last time at which its count was known, and that count."""
+    events = list(run.events.all())
+    return events[-1].at if events else run.started_at, cycles_so_far(run)

@@ -151,8 +151,8 @@ GEAR_FIELDS = (
     *("pinion_tip", "wheel_tip", "root_radius", "y_f", "y_s"),
 )
 LOADING_FIELDS: dict[str, tuple[str, ...]] = {
-    Design.Loading.AXIAL: ("diameter", "area"),
-    Design.Loading.BENDING: ("diameter", "section_modulus"),
+    Design.Loading.AXIAL: ("diameter", "area", "thickness", "tolerance"),
+    Design.Loading.BENDING: ("diameter", "section_modulus", "thickness", "tolerance"),
     Design.Loading.TORQUE: GEAR_FIELDS,
     Design.Loading.FACTOR: ("factor", "factor_unit"),
 }

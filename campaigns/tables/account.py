@@ -102,7 +102,7 @@ def oddities(rows: Sequence[tuple[int, Observation, str]], runout_cycles: float 
     stresses = [o.stress for _, o, _ in valid if o.stress]
     if stresses and max(stresses) > 50 * min(stresses):
         yield f"The levels range from {exact(min(stresses))} to {exact(max(stresses))}. Check the decimal marks."
-    codes = Counter(o.specimen for _, o, _ in valid if o.specimen)
+    codes = Counter(o.specimen for _, o, _ in valid if o.specimen and not o.retested)
     if repeated := [quoted(code) for code, times in codes.items() if times > 1]:
         yield f"More than one row names the specimen {some(repeated)}. Each row counts as a test of its own."
     if doubted := [str(row) for row, _, note in valid if note and words.INVALID.search(words.fold(note))]:

@@ -8,7 +8,7 @@ from campaigns.tables.problems import Limits
 from campaigns.tables.sheet import Cell, Row, Sheet
 
 FORMAT = "runout-results"
-VERSION = 1
+VERSION = 2
 
 
 def json_sheet(text: str, limits: Limits) -> Sheet:
@@ -17,14 +17,19 @@ def json_sheet(text: str, limits: Limits) -> Sheet:
     except (ValueError, RecursionError) as error:
         raise InputError(f"The file starts like JSON, but cannot be read as JSON: {error}.", field="file") from None
     about = document if isinstance(document, dict) else {"rows": document}
-    if about.get("format") == FORMAT and about.get("version") != VERSION:
+    if about.get("format") == FORMAT and about.get("version") not in (1, VERSION):
         raise InputError("This file was written by a newer Runout. Update this one, or export CSV.", field="file")
     records = about.get("rows")
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         raise InputError('A JSON table is a list of objects, alone or under "rows".', field="file")
     if len(records) > limits.rows:
         raise limits.too_many_rows()
-    keys = list(dict.fromkeys(key for record in records for key in record)) or ["stress", "cycles", "outcome"]
+    own = ("setting", "dimensions", "events") if about.get("format") == FORMAT else ()  # Objects, and no columns.
+    keys = list(dict.fromkeys(key for record in records for key in record if key not in own)) or [
+        "stress",
+        "cycles",
+        "outcome",
+    ]
     if len(keys) > limits.columns or len(keys) * len(records) > limits.cells:
         raise limits.too_many_columns()
     titles = {}

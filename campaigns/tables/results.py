@@ -10,6 +10,7 @@ from campaigns.tables import account
 from campaigns.tables.body import split_body
 from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
 from campaigns.tables.columns import Expect, Floats, error_cells, read_numbers
+from campaigns.tables.earlier import with_earlier
 from campaigns.tables.files import read_sheets
 from campaigns.tables.further import Loading
 from campaigns.tables.groups import MOST_GROUPS, Split, find_splits, split_by
@@ -84,6 +85,7 @@ def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ())
     if values["cycles"].count(None) < gaps:
         reader.notes.append(f"A run-out without cycles has reached the limit of {exact(choices.runout_cycles or 0)}.")
     rows = result_rows(layout, body.rows, columns, values, outcomes)
+    rows = with_earlier(rows, layout, body.rows, roles.earlier, levels.unit.factor if levels and levels.unit else 1)
     table = ResultsTable(
         rows=rows,
         unit=levels.kept_as if levels else "MPa",

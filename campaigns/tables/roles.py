@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from analysis import InputError
 from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
 from campaigns.tables.columns import cell_readings
+from campaigns.tables.earlier import earlier_columns
 from campaigns.tables.further import CYCLE_ROLES, FRACTURE_ROLES, further_role
 from campaigns.tables.layout import Layout, starts_with_number
 from campaigns.tables.outcomes import states_outcomes
@@ -19,14 +20,16 @@ class Roles:
     columns: dict[str, int] = field(default_factory=dict)
     outcomes: list[int] = field(default_factory=list)
     """The outcome may take several columns, such as "broke" and "ran out" with a mark in one."""
+    earlier: dict[str, int] = field(default_factory=dict)
 
     @property
     def used(self) -> set[int]:
-        return {*self.columns.values(), *self.outcomes}
+        return {*self.columns.values(), *self.outcomes, *self.earlier.values()}
 
 
 def assign_roles(layout: Layout, choices: Choices, needs: Collection[str]) -> Roles:
     roles = _chosen(layout, choices)
+    roles.earlier = {name: index for name, index in earlier_columns(layout).items() if index not in roles.used}
     for role in ("stress", "cycles", "measured_stress", "notches", "broken_notch", "count", "specimen"):
         if role in choices.columns:
             continue

@@ -5,24 +5,47 @@ import io
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 from analysis import Outcome
 from campaigns.presentation import Summary
+from campaigns.tables import earlier
 from campaigns.tables.formulas import guarded
 from campaigns.tables.json_rows import FORMAT, VERSION
 from campaigns.tables.numbers import one_way_digits
 from campaigns.tables.results import ResultRow, ResultsTable
 
-Value = str | float | bool | None
+Value = str | float | bool | datetime | None
 Grid = Sequence[Sequence[Value]]
 
+WORKBOOK_VERSION = 2
+"""In the workbook's properties. Version 1 had no such property, and held its times as text."""
+
+_RARE_TITLES = {
+    "stress_ratio": "Stress ratio R",
+    "strain_amplitude": "Strain amplitude [m/m]",
+    **earlier.TITLES,
+    "failure_place": "Failure place",
+    "crack_origin": "Crack origin",
+    "failure_mode": "Failure mode",
+}
+"""A record has these keys only where they hold something."""
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_CELL = 32_767
 
 
 def result_record(row: ResultRow) -> dict[str, Any]:
     o = row.observation
+    rare: dict[str, Any] = {
+        name: _short(getattr(o, name)) for name in ("stress_ratio", "strain_amplitude", *earlier.TITLES)
+    }
+    rare |= {
+        "retested": o.retested or None,
+        "failure_place": row.place,
+        "crack_origin": row.origin,
+        "failure_mode": row.mode,
+    }
     return {
         "specimen": o.specimen,
         "stress": _short(o.stress),
@@ -32,6 +55,7 @@ def result_record(row: ResultRow) -> dict[str, Any]:
         "broken_notch": o.broken_notch,
         "measured_stress": _short(o.measured_stress),
         "note": row.note,
+        **{key: value for key, value in rare.items() if value not in (None, "")},
     }
 
 
@@ -54,7 +78,9 @@ def results_grid(table: ResultsTable, extra: Mapping[str, Sequence[Value]] | Non
     }
     unused = {"notches": 1, "broken_notch": None, "measured_stress": None, "note": ""}
     keys = [key for key in titles if key not in unused or any(record[key] != unused[key] for record in records)]
-    extra = extra or {}
+    rare = {title: [record.get(key) for record in records] for key, title in _RARE_TITLES.items()}
+    rare[earlier.TITLES["retested"]] = ["yes" if record.get("retested") else None for record in records]
+    extra = {**(extra or {}), **{title: cells for title, cells in rare.items() if cells.count(None) < len(cells)}}
     rows = [[*(record[k] for k in keys), *(cells[i] for cells in extra.values())] for i, record in enumerate(records)]
     return [[*(titles[key] for key in keys), *extra], *rows]
 
@@ -62,7 +88,9 @@ def results_grid(table: ResultsTable, extra: Mapping[str, Sequence[Value]] | Non
 def pylife_grid(table: ResultsTable) -> Grid:
     """pyLife knows only broke and ran out, and would take a suspension for a run-out, so those are left out."""
     decided = (o for o in table.observations if o.outcome in (Outcome.FAILURE, Outcome.RUNOUT))
-    return [["load", "cycles", "fracture"], *([_short(o.stress), _short(o.cycles), o.failed] for o in decided)]
+    fresh = (o for o in decided if not (o.retested or o.survived_stress))
+    lives = ((o, (o.intact_cycles + o.cycles) // 2 if o.intact_cycles and o.cycles else o.cycles) for o in fresh)
+    return [["load", "cycles", "fracture"], *([_short(o.stress), _short(life), o.failed] for o, life in lives)]
 
 
 def summary_grid(summary: Summary) -> Grid:
@@ -89,7 +117,9 @@ def numbers_grid(numbers: Any, path: str = "") -> Grid:
 
 def as_json(table: ResultsTable, **more: Any) -> dict[str, Any]:
     rows = [result_record(row) for row in table.rows]
-    return {"format": FORMAT, "version": VERSION, "quantity": table.quantity, "unit": table.unit, "rows": rows, **more}
+    # A reader of version 1 would pass over these keys and count the rows wrongly. All others it can still take.
+    version = VERSION if any(key in row for row in rows for key in earlier.TITLES) else 1
+    return {"format": FORMAT, "version": version, "quantity": table.quantity, "unit": table.unit, "rows": rows, **more}
 
 
 def json_bytes(document: Mapping[str, Any]) -> bytes:
@@ -106,6 +136,8 @@ def csv_bytes(rows: Iterable[Sequence[Value]], *, marked: bool = True) -> bytes:
 def _csv_cell(value: Value) -> str:
     if isinstance(value, str):
         return guarded(_NOT_IN_XML.sub("\ufffd", value))
+    if isinstance(value, datetime):
+        return value.astimezone(UTC).isoformat(timespec="microseconds")
     if value is None or isinstance(value, bool):
         return "" if value is None else str(value)
     return one_way_digits(value)
@@ -119,6 +151,7 @@ def xlsx_bytes(sheets: Mapping[str, Grid]) -> bytes:
     from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
+    book.properties.creator, book.properties.version = "Runout", str(WORKBOOK_VERSION)
     for name, grid in sheets.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
@@ -127,6 +160,9 @@ def xlsx_bytes(sheets: Mapping[str, Grid]) -> bytes:
         for number, row in enumerate(grid):
             cells: list[Any] = list(row)
             for index, value in enumerate(row):
+                if isinstance(value, datetime):  # A workbook knows no zones.
+                    cells[index] = WriteOnlyCell(sheet, value.astimezone(UTC).replace(tzinfo=None))
+                    cells[index].number_format = "yyyy-mm-dd hh:mm:ss"
                 if not isinstance(value, str):
                     continue
                 cells[index] = text = _xlsx_text(value)

@@ -62,6 +62,14 @@ KINDS = {
             "adaptive",
         ),
         Kind(
+            "step",
+            "Step test",
+            "A fatigue strength from every specimen, where there are few: each is raised until it breaks.",
+            procedures.StepTest,
+            plans.StepTestForm,
+            "adaptive",
+        ),
+        Kind(
             "sn",
             "S-N test on fixed levels",
             "The finite-life curve with its scatter, on several rigs at once.",
@@ -188,4 +196,6 @@ def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Optio
         series_tests=procedure.series_length(observations) if isinstance(procedure, CurveThenStaircase) else None,
         stress_correction=campaign.stress_correction,
         basis_over_correction=campaign.basis_over_correction,
+        failure_mode=campaign.failure_mode,
+        running_gear_factor=campaign.running_gear_factor,
     )

@@ -1,15 +1,16 @@
 """What to set on a rig so that a specimen of some design sees a stress level."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
 from analysis import InputError
 from analysis.gears import GearPair, torque_nm
-from analysis.loading import load_cycle, nearest_setting, round_area, round_section_modulus
+from analysis.loading import load_cycle, nearest_setting
 from analysis.wording import GROUP
 from campaigns.models import Campaign, Design, Rig
 from campaigns.models.rigs import Unit
+from campaigns.workflow.sections import Dimensions, section
 
 NEGLIGIBLE = 0.0025
 """A setting may miss its level by this share without that being recorded as another stress."""
@@ -83,12 +84,12 @@ def gear_pair(design: Design) -> GearPair:
     )
 
 
-def load_per_mpa(design: Design) -> tuple[float, str]:
-    """The load that gives 1 MPa in this design, and its unit."""
+def load_per_mpa(design: Design, dimensions: Dimensions | None = None) -> tuple[float, str]:
+    """The load that gives 1 MPa in this design, or in a specimen of it that was measured, and its unit."""
     if design.loading == Design.Loading.AXIAL:
-        return design.area or round_area(design.diameter or 0), Unit.NEWTON
+        return section(design, dimensions), Unit.NEWTON
     if design.loading == Design.Loading.BENDING:
-        return (design.section_modulus or round_section_modulus(design.diameter or 0)) / 1000, Unit.NEWTON_METRE
+        return section(design, dimensions) / 1000, Unit.NEWTON_METRE
     if design.loading == Design.Loading.TORQUE:
         return torque_nm(gear_pair(design), 1, y_f=design.y_f, y_s=design.y_s), Unit.NEWTON_METRE
     return design.factor or 0, design.factor_unit
@@ -106,11 +107,13 @@ def misfit(design: Design, rig: Rig) -> str:
     return ""
 
 
-def setting_per_mpa(campaign: Campaign, design: Design, rig: Rig) -> float:
+def setting_per_mpa(campaign: Campaign, design: Design, rig: Rig, dimensions: Dimensions | None = None) -> float:
     """The setting, in the rig's unit, for each MPa of the campaign's levels. It refuses a rig that does not suit."""
     if why := misfit(design, rig):
         raise InputError(why, field="rigs")
-    load, unit = load_per_mpa(design)
+    if _turns(design, rig) and campaign.mean_stress is not None:
+        raise InputError(f"On {rig} the turning makes the cycle, so it holds no mean load.", field="mean_stress")
+    load, unit = load_per_mpa(design, dimensions)
     if campaign.basis_over_correction:
         load *= campaign.stress_correction
     if _turns(design, rig) and campaign.stress_ratio is not None:
@@ -121,23 +124,32 @@ def setting_per_mpa(campaign: Campaign, design: Design, rig: Rig) -> float:
 
 def highest_level(campaign: Campaign, design: Design, rig: Rig) -> float:
     """The highest level whose peak load, once rounded, is within the rig's capacity."""
-    peak_per_setting = 1 if _turns(design, rig) else load_cycle(1, campaign.convention, campaign.stress_ratio or 0).peak
-    top = rig.capacity / peak_per_setting
+    per_mpa, mean = setting_per_mpa(campaign, design, rig), abs(campaign.mean_stress or 0)
+    peak_per_setting = 1 if _turns(design, rig) else campaign.cycle(1).peak - mean
+    top = max(rig.capacity - mean * per_mpa, 0) / peak_per_setting
     settable = (top / rig.resolution * (1 + 1e-12)) // 1 * rig.resolution
-    return settable / setting_per_mpa(campaign, design, rig)
+    return settable / per_mpa
 
 
-def setting_for(campaign: Campaign, design: Design, rig: Rig, stress: float) -> Setting:
-    per_mpa = setting_per_mpa(campaign, design, rig)
+def setting_for(
+    campaign: Campaign, design: Design, rig: Rig, stress: float, dimensions: Dimensions | None = None
+) -> Setting:
+    per_mpa = setting_per_mpa(campaign, design, rig, dimensions)
     value = nearest_setting(stress * per_mpa, rig.resolution)
     if _turns(design, rig):
         name = "Clutch torque" if design.is_gear else "Bending moment" if rig.unit == Unit.NEWTON_METRE else "Load"
         return Setting(name, value, rig.unit, rig.resolution, value / per_mpa, value)
-    cycle = load_cycle(value, campaign.convention, campaign.stress_ratio or 0)
+    mean = None if campaign.mean_stress is None else nearest_setting(campaign.mean_stress * per_mpa, rig.resolution)
+    cycle = load_cycle(value, campaign.convention, campaign.stress_ratio or 0, mean=mean)
     load = "moment" if rig.unit == Unit.NEWTON_METRE else "force"
     name = f"maximum {load}" if campaign.convention == "maximum" else f"{load} {campaign.convention}"
     parts = (nearest_setting(v, rig.resolution) for v in (cycle.mean, cycle.amplitude, cycle.maximum, cycle.minimum))
     return Setting(name.capitalize(), value, rig.unit, rig.resolution, value / per_mpa, cycle.peak, *parts)
+
+
+def on_section(setting: Setting, campaign: Campaign, design: Design, rig: Rig, dimensions: Dimensions) -> Setting:
+    """The same loads, with the stress that they give in another specimen than they were set for."""
+    return replace(setting, stress=setting.value / setting_per_mpa(campaign, design, rig, dimensions))
 
 
 def _turns(design: Design, rig: Rig) -> bool:

@@ -20,6 +20,7 @@ PASSWORD = "a long enough phrase"
 PLANS = {
     "staircase": {"first": 300, "step": 10, "specimens": 15},
     "adaptive": {"expected_limit": 300, "expected_sd": 15, "specimens": 15},
+    "step": {"first": 280, "step": 20, "specimens": 4, "expected_limit": 300, "expected_sd": 15},
     "sn": {"levels": [320, 360, 400, 450], "counts": [3, 3, 3, 3]},
     "combined": {"levels": [380, 450], "counts": [3, 3], "first": 300, "step": 10, "staircase_specimens": 8},
     "life": {"stress": 400, "specimens": 8},
@@ -31,6 +32,7 @@ DESIGNS = {
     "smooth": {"area": 100},
     "1v": {"area": 100, "alpha": 1.9449, "gradient": 0.58231, "slip_layer": 0.008451},
     "2v": {"area": 100, "alpha": 1.9461, "gradient": 0.58371, "slip_layer": 0.008451},
+    "gear_tooth": {"factor": 0.02, "factor_unit": "kN"},
     "gear_pair": USUAL_TEST_PAIR,
 }
 

@@ -12,6 +12,7 @@ from campaigns.base import charts
 from campaigns.evidence.audit.verification import verify_lab
 from campaigns.models import Calibration, Evaluation, LoadCheck, User
 from campaigns.workflow.queries.steps import next_step
+from campaigns.workflow.services.run_events import inspect_run
 from tests.support.evidence import FullLab, events_of, shared_by_tests
 from tests.support.rig_logs import log_records
 
@@ -33,7 +34,7 @@ PAGES = [
     (
         EVERYONE,
         READ_ONLY,
-        "specimen-labels specimen-step:specimen rigs rig:rig rig-labels rig-results:rig rig-step:rig",
+        "specimen-labels specimen-step:specimen rigs rig:rig rig-labels rig-results:rig rig-step:rig rig-screen:rig",
     ),
     (EVERYONE, READ_ONLY, "campaigns compare campaign:open campaign-tests:open campaign-plan:open attachment:photo"),
     (EVERYONE, READ_ONLY, "campaign-export:open campaign-download:export planning parts parts-example"),
@@ -53,6 +54,9 @@ PAGES = [
     (EVERYONE, STAFF, "campaign-evaluate:open"),
     (EVERYONE, MANAGER, "campaign-start:draft"),
     (STAFF, STAFF, "result-correct:result run-attach:running attachment-withdraw:photo campaign-sign:open"),
+    (OPERATOR, OPERATOR, "run-pause:running run-resume:running run-inspect:running run-retest:running"),
+    (STAFF, STAFF, "run-cancel:running run-correct:running run-event-correct:inspection specimen-measure:specimen"),
+    (MANAGER, MANAGER, "fracture-lists"),
     (STAFF, STAFF, "specimen-scrap:specimen rig-status:rig rig-load-check:rig"),
     (MANAGER, MANAGER, "material-new material-change:material design-new design-change:design specimens-new"),
     (MANAGER, MANAGER, "specimen-change:specimen rig-new rig-change:rig rig-calibrate:rig campaign-new:kind"),
@@ -81,6 +85,10 @@ API = [
     (EVERYONE, EVERYONE, "account-password tokens-list"),
     (EVERYONE, OPERATOR, "campaigns-runs:open campaigns-preparation:open runs-result:running"),
     (EVERYONE, STAFF, "campaigns-retry-evaluation:open runs-attachments:running results-correction:result sign:open"),
+    (EVERYONE, OPERATOR, "runs-pause:running runs-resume:running runs-inspect:running runs-retest:running"),
+    (EVERYONE, STAFF, "runs-cancel:running runs-correction:running run-events-correction:inspection"),
+    (EVERYONE, READ_ONLY, "run-events-list run-events-detail:inspection"),
+    (EVERYONE, MANAGER, "fracture-lists"),
     (EVERYONE, STAFF, "attachments-withdraw:photo specimens-scrap:specimen rigs-status:rig load-checks-list"),
     (EVERYONE, MANAGER, "campaigns-list campaigns-detail:open campaigns-abandon:open campaigns-finish:open"),
     (EVERYONE, MANAGER, "campaigns-start:draft materials-list materials-detail:material designs-list"),
@@ -135,6 +143,7 @@ def api_methods(view):
 
 def make_lab():
     lab = FullLab()
+    inspect_run(actor=lab.operator, run=lab.running, cycles=10)
     lab.draft = lab.campaign(start=False, stock=1)
     lab.logs = log_records(lab)
     lab.secrets = {name: lab.api(name).defaults["HTTP_AUTHORIZATION"] for name in EVERYONE}
@@ -152,6 +161,7 @@ def arguments(lab):
     records = {name: getattr(lab, name) for name in ("open", "signed", "draft", "running", "photo", "study", "token")}
     records |= {"material": lab.material, "design": lab.open.design, "specimen": step.specimen, "rig": step.rig}
     records |= {"result": lab.last, "person": lab.operator, "event": events_of(lab.open).last()}
+    records |= {"inspection": lab.running.events.get()}
     records |= {"calibration": Calibration.objects.first(), "load_check": LoadCheck.objects.first()}
     records |= lab.logs
     summary = Evaluation.objects.filter(campaign=lab.open).latest("version").load_summary()

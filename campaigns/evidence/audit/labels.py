@@ -17,7 +17,7 @@ from campaigns.workflow.kinds import KINDS, kind_label
 from campaigns.workflow.loads import Setting
 
 _HIDDEN = {
-    *("campaign", "run.exclusive", "run.specimen", "run.number", "result.supersedes", "result.run"),
+    *("campaign", "run.exclusive", "run.specimen", "run.number", "result.supersedes", "result.run", "runevent.run"),
     *("result.correction_reason", "signature.statement", "signature.value", "signature.public_key", "signature.signer"),
     *("logreading.reading", "logreading.result", "logreading.run", "logreading.start_sha256"),
 }
@@ -26,7 +26,7 @@ _LABELS = {
     "run.specimen_code": "Specimen",
     "run.is_open": "On the rig",
     "run.deviation_reason": "Reason for the departure",
-    "run.warnings": "Warnings about the rig",
+    "run.warnings": "Warnings about rig or specimen",
     "result.entered_outcome": "Outcome as entered",
     "signature.signer_name": "Signed by",
     "signature.content_sha256": "SHA-256 of the content",

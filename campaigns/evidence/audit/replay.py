@@ -139,7 +139,7 @@ def _evaluation_mismatches(past: PastCampaign, evaluation: Evaluation) -> Iterat
         yield "Seed", str(seed), str(past.campaign.seed)
     expected = options_for(past.campaign, past.observations) | {"seed": seed}
     yield from mismatches_between(evaluation.options, expected, "Options")
-    answer = evaluate_by(past.campaign.rules, evaluation.method, past.observations, evaluation.options)
+    answer = evaluate_by(past.campaign.rules, evaluation.method, past.evaluated_observations, evaluation.options)
     numbers = list(mismatches_between(evaluation.numbers, plain(answer.numbers), "Numbers"))
     yield from mismatches_between(evaluation.headline, answer.summary.headline, "Headline")
     yield from numbers

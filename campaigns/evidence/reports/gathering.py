@@ -69,10 +69,12 @@ def _overview(tested: Tested) -> Iterator[Fact]:
 
 
 def _tally(tested: Tested) -> str:
-    outcomes = [result.outcome for result in tested.current.values()]
+    again = {run.pk for run in tested.runs if run.retested and tested.campaign.kind != "step"}
+    outcomes = [result.outcome for run, result in tested.current.items() if run not in again]
     words = _OUTCOMES | ({"failure": ("valid", "valid")} if is_static(tested.campaign) else {})
     parts = [count(outcomes.count(outcome), *nouns) for outcome, nouns in words.items() if outcome in outcomes]
-    if running := len(tested.runs) - len(outcomes):
+    parts += [count(len(again), "second test of a run-out", "second tests of run-outs")] if again else []
+    if running := len(tested.runs) - len(outcomes) - len(again):
         parts.append(f"{running} still running")
     total = f"{exact(len(tested.runs))} in all: " if parts[1:] else ""
     return total + ", ".join(parts) or "None yet"

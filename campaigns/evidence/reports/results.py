@@ -8,16 +8,18 @@ from django.utils import timezone
 
 from analysis.wording import exact, number
 from campaigns.base.formats import when
+from campaigns.evidence.reports.course import course_marks, course_remarks, life_in_words
 from campaigns.evidence.reports.tested import Tested, ranges, without_empty_columns
 from campaigns.history.actions import title_of
 from campaigns.models import Campaign, Event, Result, Run
 from campaigns.presentation import Section, Table
 from campaigns.workflow.kinds import is_static, quantity_of
 from campaigns.workflow.loads import Setting
+from campaigns.workflow.sections import in_words
 
 _CORRECTABLE = (
     *("outcome", "stress", "measured_stress", "cycles", "broken_notch", "pitting_percent", "tooth_pitting_percent"),
-    *("spalling", "reason", "note", "ended_at"),
+    *("spalling", "reason", "note", "ended_at", "intact_cycles", "breaking_load", "place", "origin", "mode"),
 )
 _PLAN_EVENTS = ("campaign.amended", "campaign.rules_changed", "campaign.finished_early", "campaign.abandoned")
 _NOT_AMENDED_BY_HAND = ("procedure_settings", "status", "ended_at", "ended_early")
@@ -38,12 +40,16 @@ def table(tested: Tested) -> list[Section]:
         rows.append(
             [
                 str(run.number),
-                run.specimen_code + _gears(run),
+                "\n".join(filter(None, [run.specimen_code + _gears(run), in_words(run.dimensions)])),
                 str(run.notches) if notched else "",
                 run.rig.name if run.rig and several_rigs else "",
                 number(stress, 6) if stress else "",
                 (setting.value_digits if len(names) == 1 else str(setting)) if setting else "",
-                *(_result_cells(run, result, static) if result else ["", "", "Running", "", ""]),
+                *(
+                    _result_cells(run, result, static)
+                    if result
+                    else ["", "", "Paused" if run.paused else "Running", "", ""]
+                ),
             ]
         )
     columns = [
@@ -57,13 +63,20 @@ def table(tested: Tested) -> list[Section]:
 def remarks(tested: Tested) -> list[Section]:
     """One row for each remark, naming all the tests to which it applies."""
     correctors = {
-        event.changes[0]["id"]: event.actor_name for event in tested.campaign.events.filter(action="result.corrected")
+        change["id"]: event.actor_name
+        for event in tested.campaign.events.filter(action__in=("result.corrected", "run.corrected"))
+        for change in event.changes
+        if change["record"] == "result"
     }
     tests = defaultdict(list)
     for run in tested.runs:
         for remark in _remarks(tested, run, correctors):
             tests[remark].append(run.number)
-    rows = [[ranges(numbers), kind, text] for (kind, text), numbers in tests.items()]
+    for test, own in course_remarks(tested).items():
+        for remark in own:
+            tests[remark].append(test)
+    in_order = sorted(tests.items(), key=lambda item: min(item[1]))
+    rows = [[ranges(numbers), kind, text] for (kind, text), numbers in in_order]
     amendments = [_amendment(event) for event in tested.campaign.events.filter(action__in=_PLAN_EVENTS).order_by("pk")]
     tables = [
         *([Table("", ["Test", "Kind", "Remark"], rows)] if rows else []),
@@ -100,6 +113,7 @@ def _gears(run: Run) -> str:
 def _result_cells(run: Run, result: Result, static: bool) -> list[str]:
     outcome = "Valid" if static and result.outcome == "failure" else result.get_outcome_display()
     marks = {
+        **dict.fromkeys(course_marks(run), True),
         "excluded": result.outcome == "invalid",
         "deviation": run.deviation_reason,
         "corrected": result.supersedes_id,
@@ -108,7 +122,7 @@ def _result_cells(run: Run, result: Result, static: bool) -> list[str]:
     }
     return [
         exact(result.measured_stress) if result.measured_stress else "",
-        "" if result.cycles is None else exact(result.cycles),
+        life_in_words(result),
         outcome + (f", notch {result.broken_notch}" if result.broken_notch else ""),
         timezone.localdate(result.ended_at).isoformat() if result.ended_at else "",
         ", ".join(mark for mark, applies in marks.items() if applies),

@@ -27,7 +27,7 @@ class Tested:
 
 
 def load_tested(campaign: Campaign) -> Tested:
-    runs = list(campaign.runs.prefetch_related("rig", "calibration", "specimen").order_by("number"))
+    runs = list(campaign.tests().prefetch_related("rig", "calibration", "specimen", "events__rig").order_by("number"))
     results = {result.pk: result for result in campaign.results.order_by("pk")}
     return Tested(campaign, runs, results, {result.run_id: result for result in results.values()})
 

@@ -153,8 +153,8 @@ def _require_reproducible(sign_off: SignOff, actor: User) -> None:
     """An evaluation is not in the history, so until it is signed only working it out again can vouch for it."""
     campaign, stored = sign_off.campaign, sign_off.evaluation
     assert stored
-    observations = [result.observation() for result in campaign.current_results()]
-    answer = evaluate_by(campaign.rules, evaluator_of(campaign), observations, options_for(campaign, observations))
+    options = options_for(campaign, campaign.observations())
+    answer = evaluate_by(campaign.rules, evaluator_of(campaign), campaign.evaluated_observations(), options)
     again = [plain(answer.numbers), plain(answer.summary), answer.summary.headline]
     if any(mismatches_between([stored.numbers, plain(stored.load_summary()), stored.headline], again, "")):
         with transaction.atomic():

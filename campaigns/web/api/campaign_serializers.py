@@ -5,13 +5,17 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from campaigns.models import Campaign, Job, Result, Rig, Run, Specimen
+from campaigns.models import Campaign, Job, Result, Rig, Run, RunEvent, Specimen
+from campaigns.models.base import LARGEST
 from campaigns.models.campaign import OUTCOMES
+from campaigns.models.run_events import counter_offset
 from campaigns.web.api.base import Id, Number, RecordSerializer
 from campaigns.workflow.kinds import IMPORTED, KINDS
 from campaigns.workflow.queries.steps import CHECKLIST
 from campaigns.workflow.services.campaigns import AMENDABLE, FIXED_AT_START
 from campaigns.workflow.services.plans import plan_fields
+
+_FRACTURE = ("intact_cycles", "breaking_load", "place", "origin", "mode")
 
 
 def _texts(**options: Any) -> serializers.ListField:
@@ -80,6 +84,12 @@ class StepSerializer(serializers.Serializer):
     blockers = _texts(help_text="Why the run cannot start.")
     needs_preparation = serializers.BooleanField(help_text="The gear checklist must be confirmed first.")
     open_runs = Id(many=True, read_only=True)
+    survived = serializers.FloatField(allow_null=True, help_text="In a step test: the specimen's level before this.")
+
+
+class StepQuerySerializer(serializers.Serializer):
+    specimen = Id(queryset=Specimen.objects.all(), required=False, help_text="In place of the suggested one.")
+    rig = Id(queryset=Rig.objects.all(), required=False, help_text="In place of the suggested one.")
 
 
 class StaleAdviceSerializer(serializers.Serializer):
@@ -109,17 +119,24 @@ class ResultSerializer(RecordSerializer):
             *("id", "campaign", "run", "outcome", "entered_outcome", "stress", "measured_stress", "cycles"),
             *("broken_notch", "pitting_percent", "tooth_pitting_percent", "spalling", "reason", "note", "warnings"),
             *("supersedes", "correction_reason", "imported", "ended_at", "recorded_by", "recorded_at"),
+            *(*_FRACTURE, "survived_stress"),
         )
 
 
 class EntrySerializer(RecordSerializer):
     outcome = serializers.ChoiceField(OUTCOMES)
+    counter = serializers.IntegerField(
+        min_value=0,
+        max_value=int(LARGEST),
+        required=False,
+        help_text="In place of `cycles`, which is the total: what a counter shows that has restarted.",
+    )
 
     class Meta:
         model = Result
         fields: tuple[str, ...] = (
             *("outcome", "cycles", "stress", "measured_stress", "broken_notch", "pitting_percent"),
-            *("tooth_pitting_percent", "spalling", "reason", "note", "ended_at"),
+            *("tooth_pitting_percent", "spalling", "reason", "note", "ended_at", "counter", *_FRACTURE),
         )
 
 
@@ -130,7 +147,19 @@ class CorrectionSerializer(EntrySerializer):
         fields = (*EntrySerializer.Meta.fields, "correction_reason")
 
 
+class RunEventSerializer(RecordSerializer):
+    class Meta:
+        model = RunEvent
+        fields = (
+            *("id", "run", "kind", "cycles", "counter_restarted", "crack", "reason", "rig", "calibration", "at"),
+            *("recorded_by", "recorded_at"),
+        )
+
+
 class RunSerializer(RecordSerializer):
+    dimensions = serializers.DictField(child=serializers.FloatField(), help_text="As measured, in mm.")
+    events = RunEventSerializer(many=True)
+    counter_offset = serializers.SerializerMethodField(help_text="The cycles from before the counter restarted.")
     setting = SettingSerializer(allow_null=True)
     advice = serializers.DictField(allow_null=True)
     warnings = _texts()
@@ -138,11 +167,14 @@ class RunSerializer(RecordSerializer):
 
     class Meta:
         model = Run
-        fields = (
+        fields: tuple[str, ...] = (
             *("id", "campaign", "number", "specimen", "specimen_code", "notches", "rig", "station", "calibration"),
             *("stress", "setting", "advice", "deviation_reason", "warnings", "is_open", "started_by", "started_at"),
-            "result",
+            *("result", "dimensions", "retested", "paused", "cancel_reason", "counter_offset", "events"),
         )
+
+    def get_counter_offset(self, run: Run) -> int:
+        return counter_offset(run)
 
     @extend_schema_field(ResultSerializer(allow_null=True))
     def get_result(self, run: Run) -> Any:

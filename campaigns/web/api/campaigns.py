@@ -19,7 +19,13 @@ from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.rules import known_faults
 from campaigns.workflow.services import campaigns as services
 from campaigns.workflow.services.progress import evaluate_again
-from campaigns.workflow.services.runs import StaleAdvice, confirm_preparation, start_run
+from campaigns.workflow.services.runs import (
+    StaleAdvice,
+    confirm_preparation,
+    require_own_rig,
+    require_own_specimen,
+    start_run,
+)
 
 
 class CampaignFilter(filters.CampaignFilter):
@@ -78,11 +84,16 @@ class Campaigns(Records):
         campaign, values = self.get_object(), valid(ReasonSerializer, request.data)
         return self.answer(services.move_to_current_rules(actor=actor(request), campaign=campaign, **values))
 
-    @extend_schema(responses=shapes.StepSerializer)
+    @extend_schema(responses=shapes.StepSerializer, parameters=[shapes.StepQuerySerializer])
     @action(["GET"], detail=True, url_path="next-step")
     def next_step(self, request: Request, pk: str) -> Response:
         """The advised level and its reason, with the suggested specimen and rig, and the rig's setting."""
-        return Response(shapes.StepSerializer(next_step(self.get_object())).data)
+        campaign, chosen = self.get_object(), valid(shapes.StepQuerySerializer, request.query_params)
+        if chosen.get("rig"):
+            require_own_rig(campaign, chosen["rig"])
+        if chosen.get("specimen"):
+            require_own_specimen(campaign, chosen["specimen"])
+        return Response(shapes.StepSerializer(next_step(campaign, **chosen)).data)
 
     @extend_schema(request=shapes.PreparationSerializer, responses=shapes.StepSerializer)
     @action(["POST"], detail=True, roles=[Role.OPERATOR])
@@ -108,8 +119,9 @@ class Campaigns(Records):
     @extend_schema(responses=shapes.RunSerializer(many=True), filters=False)
     @runs.mapping.get
     def list_runs(self, request: Request, pk: str) -> Response:
-        """Its runs in test order, each with the result that stands."""
-        page = self.paginate_queryset(self.get_object().runs.prefetch_related("results").order_by("number"))
+        """Its tests in order, each with the result that stands. Starts that were taken back are left out."""
+        tests = self.get_object().tests().prefetch_related("results", "events")
+        page = self.paginate_queryset(tests.order_by("number"))
         return self.get_paginated_response(shapes.RunSerializer(page, many=True).data)
 
     @extend_schema(responses=shapes.EvaluationSerializer)

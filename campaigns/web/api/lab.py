@@ -10,8 +10,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from campaigns.models import Calibration, Design, LoadCheck, Material, Rig, Role, Specimen
+from campaigns.models.specimens import DIMENSIONS
 from campaigns.web import filters
 from campaigns.web.api.base import Id, ReasonSerializer, Records, RecordSerializer, actor, valid
+from campaigns.workflow.sections import off_tolerance
 from campaigns.workflow.services import rigs, specimens
 
 
@@ -28,10 +30,18 @@ class DesignSerializer(RecordSerializer):
 
 
 class SpecimenSerializer(RecordSerializer):
+    warnings = serializers.SerializerMethodField(help_text="Measured values outside the design's tolerance.")
+
     class Meta:
         model = Specimen
-        fields = ("id", "code", "design", "material", "batch", "pinion", "wheel", "note", "state", "scrap_reason")
+        fields = (
+            *("id", "code", "design", "material", "batch", "pinion", "wheel", "note", "state", "scrap_reason"),
+            *(*DIMENSIONS, "warnings"),
+        )
         read_only_fields = ("code", "state", "scrap_reason")
+
+    def get_warnings(self, specimen: Specimen) -> list[str]:
+        return off_tolerance(specimen.design, specimen.dimensions)
 
 
 class BatchSerializer(serializers.Serializer):
@@ -124,12 +134,17 @@ class SpecimenFilter(filters.SpecimenFilter):
 
 @_changeable(SpecimenSerializer)
 class Specimens(Register):
-    """Specimens, each with a permanent code."""
+    """Specimens, each with a permanent code. An operator may change the measured dimensions too."""
 
-    queryset = Specimen.objects.order_by("pk")
+    queryset = Specimen.objects.select_related("design").order_by("pk")
     serializer_class = SpecimenSerializer
     filterset_class = SpecimenFilter
     change = staticmethod(specimens.change_specimen)
+
+    def check_permissions(self, request: Request) -> None:
+        if self.action == "partial_update":
+            self.roles = (Role.MANAGER, Role.OPERATOR)  # The service keeps all but the dimensions to managers.
+        super().check_permissions(request)
 
     @extend_schema(request=BatchSerializer, responses={201: RegisteredBatchSerializer})
     def create(self, request: Request) -> Response:

@@ -15,6 +15,7 @@ from campaigns.models import Attachment, Calibration, Campaign, Result, Rig, Rol
 from campaigns.web import filters
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import ReasonSerializer, Records, RecordSerializer, actor, valid
+from campaigns.web.api.run_events import RunActions, with_total
 from campaigns.web.downloads import file_response
 from campaigns.workflow.services.attachments import add_attachment, withdraw_attachment
 from campaigns.workflow.services.result_rules import Entry
@@ -47,10 +48,10 @@ class ResultFilter(filters.ResultFilter):
         return results.filter(superseded_by__isnull=wanted)
 
 
-class Runs(Records):
-    """One specimen on one rig at one level."""
+class Runs(RunActions):
+    """One specimen at one level. One with a `cancel_reason` is a start that was taken back, and no test."""
 
-    queryset = Run.objects.prefetch_related("results").order_by("pk")
+    queryset = Run.objects.prefetch_related("results", "events").order_by("pk")
     serializer_class = shapes.RunSerializer
     filterset_fields = ("campaign", "rig", "is_open")
 
@@ -58,7 +59,8 @@ class Runs(Records):
     @action(["POST"], detail=True, roles=[Role.OPERATOR])
     def result(self, request: Request, pk: str) -> Response:
         """Log the result: 201, or 200 for the same again, or 409 for a different one. Read its `warnings`."""
-        run, entry = self.get_object(), Entry(**valid(shapes.EntrySerializer, request.data))
+        run = self.get_object()
+        entry = Entry(**with_total(run, valid(shapes.EntrySerializer, request.data)))
         result, new = log_result(actor=actor(request), run=run, entry=entry)
         return Response(shapes.ResultSerializer(result).data, status=201 if new else 200)
 
@@ -82,7 +84,7 @@ class Results(Records):
     def correction(self, request: Request, pk: str) -> Response:
         """Supersede this result. Send the whole entry as it should be; only level and end time carry over."""
         old, values = self.get_object(), valid(shapes.CorrectionSerializer, request.data)
-        reason = values.pop("correction_reason")
+        reason = with_total(old.run, values).pop("correction_reason")
         result, new = correct_result(actor=actor(request), result=old, entry=Entry(**values), reason=reason)
         return self.answer(result, 201 if new else 200)
 

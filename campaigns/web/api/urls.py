@@ -2,12 +2,13 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
-from campaigns.web.api import campaigns, lab, runs, studies
+from campaigns.web.api import campaigns, lab, run_events, runs, studies
 
 router = SimpleRouter()
 for prefix, records in {
     "campaigns": campaigns.Campaigns,
     "runs": runs.Runs,
+    "run-events": run_events.RunEvents,
     "results": runs.Results,
     "attachments": runs.Attachments,
     "materials": lab.Materials,
@@ -26,6 +27,7 @@ urlpatterns = [
         "docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema", template_name="api.html"), name="api-docs"
     ),
     *router.urls,
+    *run_events.urlpatterns,
     *(path("", include(f"campaigns.web.api.{area}")) for area in ("rig_logs", "watch")),
     *(
         path("", include(f"campaigns.web.api.{area}"))

@@ -8,7 +8,8 @@ from django.db.models import Q
 from campaigns.models import Campaign, Design, Material, Rig
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, reason_field
-from campaigns.workflow.kinds import KINDS
+from campaigns.workflow.kinds import KINDS, is_static
+from campaigns.workflow.queries.fractures import modes_on_offer
 from campaigns.workflow.services.campaigns import FIXED_AT_START
 
 
@@ -43,11 +44,20 @@ class ConditionsForm(Form):
     groups = (
         Group(
             "Customer, conditions, batch and more",
-            ["customer", "conditions", "batch", "second_design", "stress_correction", "basis_over_correction"],
+            [
+                "customer",
+                "conditions",
+                "batch",
+                "second_design",
+                "stress_correction",
+                "basis_over_correction",
+                "failure_mode",
+            ],
             folded=True,
         ),
         Group("Amendment", ["reason"]),
     )
+    shown_when = {"stress_ratio": ("constant", ["", "ratio"]), "mean_stress": ("constant", ["mean"])}
 
     def __init__(self, *args: Any, kind: str, campaign: Campaign | None = None, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -57,9 +67,7 @@ class ConditionsForm(Form):
         if planned and planned.gear:
             self.add_model_fields(Campaign, "stress_correction", "basis_over_correction")
         elif planned is None or planned.cyclic:
-            self.add_model_fields(Campaign, "convention", "stress_ratio")
-            self.fields["stress_ratio"].required = bool(planned)
-            self.fields["stress_ratio"].widget.attrs.pop("inputmode")  # A tablet's number pad has no minus.
+            self._add_cycle_fields(required=bool(planned))
         self.add_model_fields(Campaign, "failure_criterion", initial=planned and planned.failure_criterion)
         if planned is None or planned.design_probability:
             self.fields["probability"] = PercentField(
@@ -72,6 +80,8 @@ class ConditionsForm(Form):
             label="Confidence, %", initial=0.9, help_text="How often a stated bound is to be on the safe side."
         )
         self.add_model_fields(Campaign, "customer", "conditions")
+        if not (is_static(campaign) if campaign else planned and not planned.cyclic):
+            self._add_scope_fields(campaign)
         if planned:
             self.add_model_fields(Campaign, "batch")
             if not planned.gear:
@@ -81,8 +91,49 @@ class ConditionsForm(Form):
         if campaign and campaign.status != Campaign.Status.DRAFT:
             self.fields["reason"] = reason_field("Why the plan changes")
 
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if "constant" in self.fields:
+            data["stress_ratio" if data.pop("constant", "") == "mean" else "mean_stress"] = None
+        if "running_gear_factor" in self.fields and not self._is_about_teeth():
+            data["running_gear_factor"] = None
+        return data
+
+    def _add_cycle_fields(self, *, required: bool) -> None:
+        self.add_model_fields(Campaign, "convention")
+        self.fields["constant"] = forms.ChoiceField(
+            label="The same at every level is",
+            choices=[("ratio", "The stress ratio R"), ("mean", "The mean load, as for bolts and springs")],
+            initial="ratio" if self.initial.get("mean_stress") is None else "mean",
+            required=False,
+        )
+        self.add_model_fields(Campaign, "stress_ratio", required=required)
+        self.add_model_fields(Campaign, "mean_stress", required=True, help_text="The mean load over the net section.")
+        for name in ("stress_ratio", "mean_stress"):
+            self.fields[name].widget.attrs.pop("inputmode")  # A tablet's number pad has no minus.
+
+    def _add_scope_fields(self, campaign: Campaign | None) -> None:
+        self.fields["failure_mode"] = forms.ChoiceField(
+            label="Failures that are evaluated",
+            choices=[("", "All"), *((mode, f"Only {mode}") for mode in modes_on_offer(campaign))],
+            required=False,
+            help_text="The others then count as tests that were stopped unbroken. It can be changed at any time.",
+        )
+        self.teeth = [str(pk) for pk in Design.objects.filter(kind=Design.Kind.GEAR_TOOTH).values_list("pk", flat=True)]
+        self.design = str(campaign.design_id) if campaign else ""
+        if self.teeth and (campaign is None or campaign.status == Campaign.Status.DRAFT or self.design in self.teeth):
+            self.add_model_fields(Campaign, "running_gear_factor")
+
+    def _is_about_teeth(self) -> bool:
+        return self.data.get("design", self.design) in self.teeth
+
+    def _condition(self, name: str) -> str:
+        if name == "running_gear_factor" and self.design not in self.teeth:
+            return f"design={','.join(self.teeth)}"  # The design is chosen in another form of the page.
+        return super()._condition(name)
+
 
 def _drop_fixed(form: Form, campaign: Campaign | None) -> None:
     if campaign and campaign.status != Campaign.Status.DRAFT:
-        for name in FIXED_AT_START:
+        for name in (*FIXED_AT_START, "constant"):
             form.fields.pop(name, None)

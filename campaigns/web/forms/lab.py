@@ -49,7 +49,8 @@ class DesignForm(RecordForm):
     for_gears = {"kind": "gear_pair", "loading": "torque"}
     groups = (
         Group(
-            "From stress to rig setting", ["loading", "diameter", "area", "section_modulus", "factor", "factor_unit"]
+            "From stress to rig setting",
+            ["loading", "diameter", "area", "section_modulus", "thickness", "tolerance", "factor", "factor_unit"],
         ),
         Group("Gear geometry", GEAR_FIELDS, note="Filled in with the usual test pair; the pressure angle is 20°."),
         Group("Notch", NOTCH_FIELDS, note="Used to check that the notches of 1V and 2V bars are equivalent."),
@@ -67,7 +68,7 @@ class DesignForm(RecordForm):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        self.fields["kind"].widget.attrs["data-sets"] = "loading:gear_pair=torque,axial"
+        self.fields["kind"].widget.attrs["data-sets"] = "loading:gear_pair=torque,gear_tooth=factor,axial"
         for name, value in USUAL_TEST_PAIR.items():
             self.fields[name].initial = value
         for name in ("pinion_shift", "wheel_shift"):

@@ -8,14 +8,21 @@ from django import forms
 from django.urls import reverse
 
 from analysis.wording import exact
-from campaigns.models import Campaign, Result, Run, Specimen
+from campaigns.models import Campaign, FractureLists, Result, Run, Specimen
+from campaigns.models.fractures import ASPECTS
+from campaigns.models.run_events import counter_offset
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, TimeField, WholeField, reason_field
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.steps import CHECKLIST, available_specimens
-from campaigns.workflow.services.result_rules import MOST_PAIR_PITTING_PERCENT, MOST_TOOTH_PITTING_PERCENT, Entry
+from campaigns.workflow.services.result_rules import (
+    MOST_PAIR_PITTING_PERCENT,
+    MOST_TOOTH_PITTING_PERCENT,
+    Entry,
+    as_entered,
+)
 
-_SPECIMENS_OFFERED = 200
+SPECIMENS_OFFERED = 200
 
 
 class ChoiceForm(Form):
@@ -26,7 +33,7 @@ class ChoiceForm(Form):
         gone = {"invalid_choice": "That specimen is not available to this campaign."}
         stock = available_specimens(campaign)
         self.fields["specimen"] = field = forms.ModelChoiceField(stock, required=False, error_messages=gone)
-        field.widget.choices = [("", "The next in stock"), *stock.values_list("pk", "code")[:_SPECIMENS_OFFERED]]
+        field.widget.choices = [("", "The next in stock"), *stock.values_list("pk", "code")[:SPECIMENS_OFFERED]]
         self.fields["rig"] = forms.ModelChoiceField(
             campaign.rigs.order_by("name"), required=False, empty_label="The suggested one"
         )
@@ -45,6 +52,7 @@ class ChoiceForm(Form):
 class StartForm(Form):
     advised_stress = forms.FloatField(required=False, widget=forms.HiddenInput)
     stress = forms.FloatField(required=False, widget=forms.HiddenInput)
+    shown_setting = forms.FloatField(required=False, widget=forms.HiddenInput)
     specimen = forms.ModelChoiceField(Specimen.objects.all(), widget=forms.HiddenInput)
     deviation_reason = reason_field("Why you depart from the advice", required=False)
     started_at = TimeField(label="Started at", required=False, help_text="Only if the test is running already.")
@@ -73,36 +81,25 @@ class ChecklistForm(Form):
         self.fields["rig"] = forms.ModelChoiceField(campaign.rigs.all(), widget=forms.HiddenInput)
 
 
-class ResultForm(Form):
-    """Logs a run's result or, given the result that stands, corrects it."""
+class CountingForm(Form):
+    """Asks what a run's counter shows. Its `cycles` come out as the test's total."""
 
-    outcome = forms.ChoiceField(
-        label="How did it end?",
-        widget=forms.RadioSelect(attrs={"class": "tiles"}),
-        error_messages={"required": "Choose how the test ended."},
-    )
-    shown_when = {"reason": ("outcome", ["suspended", "invalid"]), "broken_notch": ("outcome", ["failure"])}
-    groups: Sequence[Group] = (
-        Group("Flanks", ["pitting_percent", "tooth_pitting_percent", "spalling"]),
-        Group("Measured stress, end time, note", ["measured_stress", "ended_at", "note"], folded=True),
-        Group("Correction", ["correction_reason"]),
-    )
+    offset = 0
 
-    def __init__(self, *args: Any, run: Run, corrected: Result | None = None, **options: Any) -> None:
-        if corrected:
-            options["initial"] = _as_entered(corrected)
-        super().__init__(*args, **options)
-        campaign = run.campaign
-        outcomes = {"failure": "Broke", "runout": "Ran out", "suspended": "Stopped early", "invalid": "Invalid"}
-        if is_static(campaign):
-            outcomes = {name: outcomes[name] for name in ("failure", "invalid")}
-            self.groups = [replace(g, title="End time, note") if g.folded else g for g in self.groups]
-            self.fields["stress"] = _echoed(NumberField(label=f"Strength, {campaign.unit}", required=False))
-        else:
-            self._add_cyclic_fields(campaign, correcting=corrected is not None)
-            if not campaign.runout_cycles and not (corrected and corrected.imported):
-                del outcomes["runout"]
-        self.fields["outcome"].choices = list(outcomes.items())  # type: ignore[attr-defined]
+    def add_counter(self, run: Run, *, required: bool, hint: str = "") -> None:
+        self.offset = counter_offset(run)
+        if self.offset:
+            hint = f"The {exact(self.offset)} cycles from before its restart are added. {hint}"
+        field = WholeField(label="Cycles on the counter", required=required, help_text=hint.strip())
+        self.fields["cycles"] = echoed(field)
+
+    def clean_cycles(self) -> int | None:
+        shown = self.cleaned_data["cycles"]
+        if shown is not None and shown < 0:
+            raise forms.ValidationError("A count is zero or more.")
+        return None if shown is None else shown + self.offset
+
+    def add_broken_notch(self, run: Run) -> None:
         if run.notches > 1:
             self.fields["broken_notch"] = forms.TypedChoiceField(
                 label="Which notch broke?",
@@ -111,6 +108,57 @@ class ResultForm(Form):
                 error_messages={"required": "Choose the notch, or “Not known”."},
                 widget=forms.RadioSelect(attrs={"class": "tiles"}),
             )
+
+    def add_fracture(self, earlier: Result | None = None) -> None:
+        lists = FractureLists.current()
+        for aspect, name in ASPECTS.items():
+            words = dict.fromkeys(filter(None, [*getattr(lists, name), getattr(earlier, aspect, "")]))
+            if words:
+                choices = [("", "Not stated"), *((word, word) for word in words)]
+                self.fields[aspect] = forms.ChoiceField(choices=choices, required=False)
+
+
+FRACTURE = Group("Where and how it broke", [*ASPECTS, "intact_cycles"], folded=True)
+
+
+class ResultForm(CountingForm):
+    """Logs a run's result or, given the result that stands, corrects it."""
+
+    outcome = forms.ChoiceField(
+        label="How did it end?",
+        widget=forms.RadioSelect(attrs={"class": "tiles", "data-then": "failure"}),
+        error_messages={"required": "Choose how the test ended."},
+    )
+    shown_when = {
+        "reason": ("outcome", ["suspended", "invalid"]),
+        **dict.fromkeys(("broken_notch", "intact_cycles"), ("outcome", ["failure"])),
+        **dict.fromkeys(ASPECTS, ("outcome", ["failure", "invalid"])),
+    }
+    groups: Sequence[Group] = (
+        Group("Flanks", ["pitting_percent", "tooth_pitting_percent", "spalling"]),
+        FRACTURE,
+        Group("Measured stress, end time, note", ["measured_stress", "ended_at", "note"], folded=True),
+        Group("Correction", ["correction_reason"]),
+    )
+
+    def __init__(self, *args: Any, run: Run, corrected: Result | None = None, **options: Any) -> None:
+        if corrected:
+            entered = vars(as_entered(corrected, run.setting))
+            options["initial"] = entered | {"ended_at": None, "broken_notch": corrected.broken_notch or 0}
+        super().__init__(*args, **options)
+        campaign = run.campaign
+        outcomes = {"failure": "Broke", "runout": "Ran out", "suspended": "Stopped early", "invalid": "Invalid"}
+        if is_static(campaign):
+            outcomes = {name: outcomes[name] for name in ("failure", "invalid")}
+            self.groups = [replace(g, title="End time, note") if "note" in g.fields else g for g in self.groups]
+            self._add_static_fields(run)
+        else:
+            self._add_cyclic_fields(run, correcting=corrected is not None)
+            if not campaign.runout_cycles and not (corrected and corrected.imported):
+                del outcomes["runout"]
+        self.fields["outcome"].choices = list(outcomes.items())  # type: ignore[attr-defined]
+        self.add_broken_notch(run)
+        self.add_fracture(corrected)
         self.fields["reason"] = reason_field("Why?", required=False, help_text="An invalid test needs a reason.")
         if campaign.design and campaign.design.is_gear:
             self._add_flank_fields()
@@ -123,17 +171,33 @@ class ResultForm(Form):
     def entry(self) -> Entry:
         return Entry(**{name: value for name, value in self.cleaned_data.items() if name != "correction_reason"})
 
-    def _add_cyclic_fields(self, campaign: Campaign, *, correcting: bool) -> None:
-        limit = campaign.runout_cycles
-        hint = f"A run-out left empty is logged at {exact(limit)}. " if limit else ""
-        hint += "If the test never ran, log it as invalid at 0: the specimen goes back to stock."
-        self.fields["cycles"] = _echoed(WholeField(label="Cycles on the counter", required=False, help_text=hint))
+    def _add_static_fields(self, run: Run) -> None:
+        unit = run.campaign.unit
+        if run.rig:
+            label = f"Breaking {'moment' if run.rig.unit == 'Nm' else 'force'}, {run.rig.get_unit_display()}"
+            hint = "The strength follows from the specimen's section."
+            self.fields["breaking_load"] = echoed(NumberField(label=label, required=False, help_text=hint))
+        label = f"Or the strength, {unit}" if run.rig else f"Strength, {unit}"
+        self.fields["stress"] = echoed(NumberField(label=label, required=False))
+
+    def _add_cyclic_fields(self, run: Run, *, correcting: bool) -> None:
+        limit, unit = run.campaign.runout_cycles, run.campaign.unit
+        self.add_counter(
+            run, required=False, hint=f"A run-out left empty is logged at {exact(limit)}." if limit else ""
+        )
+        if self.offset and "cycles" in self.initial:  # An entry that is corrected, or proposed by a log, has the total.
+            self.offset, self.fields["cycles"] = 0, echoed(WholeField(label="Cycles in all", required=False))
         if correcting:
             self.fields["stress"] = NumberField(
-                label=f"Level, {campaign.unit}", required=False, help_text="Change it if the rig ran at another level."
+                label=f"Level, {unit}", required=False, help_text="Change it if the rig ran at another level."
             )
+        self.fields["intact_cycles"] = WholeField(
+            label="Last seen intact at, cycles in all",
+            required=False,
+            help_text="Only if the rig ran on after the failure. The life then lies between the two counts.",
+        )
         self.fields["measured_stress"] = NumberField(
-            label=f"Measured stress, {campaign.unit}",
+            label=f"Measured stress, {unit}",
             required=False,
             help_text="If it differs from the level. Curves use it; the result stays on its level.",
         )
@@ -145,18 +209,7 @@ class ResultForm(Form):
         self.add_model_fields(Result, "spalling", help_text="It excludes the pair.")
 
 
-def _as_entered(result: Result) -> dict[str, Any]:
-    """Without what the rules added, which they will add again if it still applies."""
-    values = {**vars(result), "outcome": result.entered_outcome, "ended_at": None, "correction_reason": ""}
-    values["broken_notch"] = result.broken_notch or 0
-    if result.outcome == "invalid" != result.entered_outcome:
-        values["reason"] = ""
-    if result.run.setting and result.measured_stress == result.run.setting["stress"]:
-        values["measured_stress"] = None
-    return values
-
-
-def _echoed(field: NumberField) -> NumberField:
+def echoed(field: NumberField) -> NumberField:
     """The page repeats the number as it was understood, while it is typed."""
     field.widget.attrs |= {"class": "number large", "data-echo": reverse("echo") + ("?whole=1" if field.whole else "?")}
     return field

@@ -1,6 +1,7 @@
 """Fields that read numbers as people write them, and never guess at an ambiguous one."""
 
 import re
+from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -9,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django.utils import timezone
+from django.utils.safestring import SafeString
 
 from analysis import InputError
 from analysis.wording import exact
@@ -95,13 +97,62 @@ class DateField(forms.DateField):
         super().__init__(input_formats=["%Y-%m-%d"], **options)
 
 
+def _both_times(text: str) -> list[datetime]:
+    """The two moments that a time in autumn's repeated hour can mean; nothing for any other text."""
+    try:
+        wall = datetime.fromisoformat(text).replace(tzinfo=timezone.get_current_timezone())
+        first, second = wall.replace(fold=0), wall.replace(fold=1)
+        return [first, second] if first.astimezone(UTC) < second.astimezone(UTC) else []
+    except (ValueError, OverflowError):
+        return []
+
+
+class TimeInput(forms.DateTimeInput):
+    """For a time that came twice, it adds the choice between the two. Its value then ends in the offset from UTC."""
+
+    input_type = "datetime-local"
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
+        text = data.get(name)
+        chosen = [time for time in _both_times(text or "") if f"{time:%z}" == data.get(f"{name}_offset")]
+        return chosen[0].isoformat() if chosen else text
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        if not (times := _both_times(value or "")):
+            return super().render(name, value, attrs, renderer)
+        labels = ("before the clocks went back", "after the clocks went back")
+        choices = [(f"{time:%z}", f"{time:%H:%M %Z}, {label}") for time, label in zip(times, labels, strict=True)]
+        which = forms.RadioSelect(choices=choices).render(f"{name}_offset", f"{datetime.fromisoformat(value):%z}")
+        return super().render(name, f"{times[0]:%Y-%m-%dT%H:%M}", attrs, renderer) + which
+
+
 class TimeField(forms.DateTimeField):
     """A date and time in the lab's zone, which the label names."""
 
-    widget = forms.DateTimeInput(format="%Y-%m-%dT%H:%M", attrs={"type": "datetime-local"})
+    widget = TimeInput
 
     def __init__(self, *, label: str, **options: Any) -> None:
         super().__init__(label=f"{label} ({timezone.get_default_timezone_name()} time)", **options)
+
+    def prepare_value(self, value: Any) -> Any:
+        if not isinstance(value, datetime):
+            return value
+        local = timezone.localtime(value)
+        wall = f"{local:%Y-%m-%dT%H:%M}"
+        return local.isoformat(timespec="minutes") if _both_times(wall) else wall
+
+    def to_python(self, value: Any) -> datetime | None:
+        try:
+            moment = super().to_python(value)
+            return moment and moment.astimezone(UTC)  # Python compares two times of one zone by the wall clock.
+        except OverflowError:
+            raise ValidationError(self.error_messages["invalid"]) from None
+        except ValidationError as error:
+            if error.code != "ambiguous_timezone":
+                raise
+            if _both_times(value):
+                raise ValidationError("This time came twice that night. Choose which one it was.") from None
+            raise ValidationError("There was no such time: the clocks went forward over it.") from None
 
 
 def field_for(model: type[models.Model], name: str, **options: Any) -> forms.Field:

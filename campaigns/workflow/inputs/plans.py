@@ -105,6 +105,18 @@ class AdaptiveForm(PlanForm):
         return {"expected_limit": guess.times(1), "expected_sd": guess.times(0.05)}
 
 
+class StepTestForm(PlanForm):
+    expected_limit = NumberField(label="Expected fatigue limit, MPa", help_text=_LIMIT_HELP)
+    expected_sd = NumberField(label="Expected standard deviation, MPa", required=False, help_text=_SD_HELP)
+    first = NumberField(label="First level, MPa", help_text="Low enough that nearly every specimen survives it.")
+    step = NumberField(label="Step, MPa", help_text="Each step costs a whole run-out of rig time.")
+    specimens = WholeField(label="Specimens", initial=6)
+
+    @classmethod
+    def suggest(cls, guess: Guess) -> dict[str, Any]:
+        return {**AdaptiveForm.suggest(guess), "first": guess.times(0.9), "step": guess.times(0.05)}
+
+
 class FixedLevelsForm(PlanForm):
     levels = NumberListField(
         label="Levels, MPa",

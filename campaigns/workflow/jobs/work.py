@@ -12,6 +12,8 @@ from campaigns.base import charts
 from campaigns.history.hashing import content_hash
 from campaigns.history.writing import record_event
 from campaigns.models import Evaluation, Job, Result, Study
+from campaigns.models.campaign import observed_values
+from campaigns.models.observing import as_counted
 from campaigns.presentation import Answer
 from campaigns.workflow.jobs.leases import Lease
 from campaigns.workflow.rules import evaluate_by
@@ -21,8 +23,9 @@ _SECONDS_BETWEEN_REPORTS = 0.3
 
 def observations_of(evaluation: Evaluation) -> list[Observation]:
     """The results that the evaluation rests on, whether or not they were corrected since."""
-    results = {r.pk: r for r in Result.objects.filter(campaign=evaluation.campaign_id).select_related("run")}
-    return [results[pk].observation() for pk in evaluation.result_ids]
+    results = {row["id"]: row for row in observed_values(Result.objects.filter(campaign=evaluation.campaign_id))}
+    mode, limit = evaluation.options.get("failure_mode") or "", evaluation.options.get("runout_cycles")
+    return as_counted(evaluation.campaign.kind, (results[pk] for pk in evaluation.result_ids), mode, limit)
 
 
 def compute(evaluation: Evaluation) -> Answer:

@@ -24,7 +24,8 @@ def compare_campaigns(first: Campaign, second: Campaign) -> Answer:
     options = replace(options_of(first, series[0]), runout_cycles=min(filter(None, limits), default=None))
     answer = compare(series[0], series[1], options, names=(first.code, second.code), static=is_static(first))
     caveats = list(answer.summary.caveats)
-    if first.stress_ratio != second.stress_ratio:
+    caveats += [f"Of {c}, only failures with the {c.failure_mode} count." for c in (first, second) if c.failure_mode]
+    if (first.stress_ratio, first.mean_stress) != (second.stress_ratio, second.mean_stress):
         caveats.append("The stress ratios differ or one is not known, so a difference may come from the mean stress.")
     caveats += [
         f"{campaign} does not say whether its levels are amplitudes, maxima or ranges. Check that both mean the same."
@@ -42,4 +43,4 @@ def _scale(campaign: Campaign) -> tuple[object, ...]:
 
 
 def _observations(campaign: Campaign) -> list[Observation]:
-    return for_life_fits(campaign.observations(), campaign.runout_cycles)
+    return for_life_fits(campaign.evaluated_observations(), campaign.runout_cycles)

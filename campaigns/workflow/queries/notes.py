@@ -10,6 +10,7 @@ from analysis.wording import count
 from campaigns.models import Campaign, Result, Run
 from campaigns.presentation import Summary
 from campaigns.workflow.kinds import IMPORTED, KINDS
+from campaigns.workflow.queries.fractures import fracture_notes
 from campaigns.workflow.queries.plans import design_warnings, notch_check
 from campaigns.workflow.rules import adviser_of
 
@@ -29,7 +30,7 @@ def campaign_notes(campaign: Campaign) -> list[str]:
     notes = design_warnings(campaign)
     if procedure := adviser_of(campaign):
         notes += procedure.advise(campaign.observations()).warnings
-    notes += _limit_notes(campaign)
+    notes += [*_limit_notes(campaign), *fracture_notes(campaign)]
     if departed := list(campaign.runs.exclude(deviation_reason="").order_by("number").values_list("number", flat=True)):
         notes.append(f"The operator departed from the advised level in {_tests(departed)}.")
     if overtaken := _corrected_too_late(campaign):
@@ -40,7 +41,7 @@ def campaign_notes(campaign: Campaign) -> list[str]:
     if campaign.ended_early and campaign.tests_planned and campaign.status != Campaign.Status.ABANDONED:
         notes.append(f"Finished early, with {campaign.tests_done} of {count(campaign.tests_planned, 'planned test')}.")
     one_rig = campaign.kind in KINDS and KINDS[campaign.kind].one_rig
-    if one_rig and campaign.runs.exclude(rig=None).values("rig").distinct().count() > 1:
+    if one_rig and campaign.tests().exclude(rig=None).values("rig").distinct().count() > 1:
         notes.append("The method asks for one rig, but these tests ran on several.")
     notches = [design.notches for design in campaign.designs]
     if campaign.kind == IMPORTED and notches and campaign.runs.exclude(notches__in=notches).exists():
@@ -67,7 +68,11 @@ def _limit_notes(campaign: Campaign) -> list[str]:
 
 def _corrected_too_late(campaign: Campaign) -> list[int]:
     later_run = Run.objects.filter(
-        campaign=campaign, exclusive=True, number__gt=OuterRef("run__number"), recorded_at__lte=OuterRef("recorded_at")
+        campaign=campaign,
+        cancel_reason="",
+        exclusive=True,
+        number__gt=OuterRef("run__number"),
+        recorded_at__lte=OuterRef("recorded_at"),
     )
     corrections = Result.objects.filter(Exists(later_run), campaign=campaign, supersedes__isnull=False)
     return sorted(

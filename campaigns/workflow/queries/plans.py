@@ -10,7 +10,6 @@ from django.db.models import QuerySet
 
 from analysis import InputError, Observation
 from analysis.gears import reference_warnings
-from analysis.loading import load_cycle
 from analysis.parts.notch import notch_equivalence, siebel_stieler
 from analysis.procedures import CurveThenStaircase, Procedure, propose_gear_levels_from
 from analysis.wording import count, exact, number, percent
@@ -35,6 +34,8 @@ def condition_facts(campaign: Campaign) -> list[Fact]:
     """What is tested, and under which conditions."""
     ratio, limit = campaign.stress_ratio, campaign.runout_cycles
     levels = f"{quantity_of(campaign)} in {campaign.unit}" + ("" if ratio is None else f", at R = {exact(ratio)}")
+    if campaign.mean_stress is not None:
+        levels += f", at a constant mean of {exact(campaign.mean_stress)} {campaign.unit}"
     values = {
         "Method": kind_label(campaign.kind),
         "Customer": campaign.customer,
@@ -45,6 +46,8 @@ def condition_facts(campaign: Campaign) -> list[Fact]:
         "Y_ST": exact(campaign.stress_correction) if is_gear(campaign) else "",
         "Run-out limit": f"{exact(limit)} cycles" if limit else "",
         "Failure criterion": campaign.failure_criterion,
+        "Failures evaluated": campaign.failure_mode and f"Only those with the {campaign.failure_mode}",
+        "Factor to running gears": exact(campaign.running_gear_factor) if campaign.running_gear_factor else "",
         "Conditions": campaign.conditions,
         "Design value": f"At {percent(campaign.probability)} failure probability" if campaign.probability else "",
         "Confidence": percent(campaign.confidence),
@@ -110,7 +113,9 @@ def plan_warnings(campaign: Campaign) -> list[str]:
         return []
     warnings = [*procedure.plan_warnings, *design_warnings(campaign), *_overload(campaign, procedure)]
     if campaign.status in (Campaign.Status.DRAFT, Campaign.Status.RUNNING) and campaign.tests_planned:
-        needed = campaign.tests_planned - campaign.tests_done - campaign.runs.filter(is_open=True).count()
+        needed = (
+            campaign.tests_planned - campaign.tests_done - campaign.runs.filter(is_open=True, retested=False).count()
+        )
         if (stock := available_specimens(campaign).count()) < needed:
             warnings.append(f"The plan needs {count(needed, 'more specimen')}, and the stock has {stock}.")
     return warnings
@@ -120,7 +125,7 @@ def _overload(campaign: Campaign, procedure: Procedure) -> list[str]:
     """A peak above the tensile strength usually means a wrong convention, stress ratio or basis."""
     strength = campaign.material and campaign.material.tensile_strength
     level = max([procedure.advise([]).stress or 0, *(level for level, _ in procedure.planned_levels)])
-    peak = load_cycle(level, campaign.convention, campaign.stress_ratio or 0).peak
+    peak = campaign.cycle(level).peak
     peak *= campaign.stress_correction if campaign.basis_over_correction else 1
     if not strength or peak <= strength:
         return []
@@ -171,14 +176,15 @@ def notch_check(campaign: Campaign) -> Section | None:
 
 def cycle_in_words(campaign: Campaign, stress: float) -> str:
     """The rest of the stress cycle that a level stands for."""
-    if campaign.stress_ratio is None:
+    if campaign.stress_ratio is None and campaign.mean_stress is None:
         return ""
-    cycle = load_cycle(stress, campaign.convention, campaign.stress_ratio)
+    cycle = campaign.cycle(stress)
     parts = {"amplitude": cycle.amplitude, "mean": cycle.mean, "maximum": cycle.maximum}
     if not cycle.mean:
         del parts["maximum"]
     others = ", ".join(f"{name} {number(value)}" for name, value in parts.items() if name != campaign.convention)
-    return f"R = {exact(campaign.stress_ratio)}: {others} {campaign.unit}"
+    held = "Constant mean" if campaign.stress_ratio is None else f"R = {exact(campaign.stress_ratio)}"
+    return f"{held}: {others} {campaign.unit}"
 
 
 def suitable_rigs(design: Design | None, kind: Kind) -> list[Rig]:

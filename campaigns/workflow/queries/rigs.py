@@ -11,6 +11,7 @@ from django.utils import timezone
 from analysis.wording import number
 from campaigns.base import clock
 from campaigns.models import Calibration, LoadCheck, Result, Rig, Run
+from campaigns.models.run_events import running_since
 from campaigns.workflow.queries.calibrations import calibrations_of, latest_on
 
 CALIBRATION_NOTICE = timedelta(days=30)
@@ -25,7 +26,7 @@ class RigState:
 
     @property
     def free_station(self) -> int | None:
-        taken = {run.station for run in self.open_runs}
+        taken = {run.station for run in self.open_runs if run.station}
         if len(taken) >= self.rig.stations:
             return None
         return next(station for station in range(1, self.rig.stations + 1) if station not in taken)
@@ -80,14 +81,15 @@ def rig_states(rigs: Iterable[Rig]) -> list[RigState]:
 
 
 def open_runs() -> QuerySet[Run]:
-    return Run.objects.filter(is_open=True).select_related("campaign", "rig")
+    return Run.objects.filter(is_open=True).select_related("campaign", "rig").prefetch_related("events")
 
 
 def runout_expected_at(run: Run) -> datetime | None:
     """When the run reaches the run-out limit, if the rig never stops."""
-    if not (run.rig and run.started_at and run.campaign.runout_cycles):
+    since, cycles = running_since(run)
+    if run.paused or not (run.rig and since and run.campaign.runout_cycles):
         return None
-    return after_seconds(run.started_at, run.campaign.runout_cycles / run.rig.frequency_hz)
+    return after_seconds(since, (run.campaign.runout_cycles - cycles) / run.rig.frequency_hz)
 
 
 def after_seconds(moment: datetime, seconds: float) -> datetime | None:

@@ -2,18 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from django.db.models import QuerySet
 
-from analysis import InputError
-from analysis.procedures import Advice
+from analysis import InputError, Outcome
+from analysis.procedures import Advice, StepTest
 from analysis.wording import number
 from campaigns.models import Campaign, Design, Rig, Run, Specimen
+from campaigns.models.observing import STEP_TEST
 from campaigns.workflow.kinds import is_gear
 from campaigns.workflow.loads import Setting, setting_for
 from campaigns.workflow.queries.rigs import RigState, rig_states
-from campaigns.workflow.rules import adviser_of
+from campaigns.workflow.rules import CURRENT_RULES, adviser_of
+from campaigns.workflow.sections import Dimensions, off_tolerance
 
 CHECKLIST = {
     "safety": "I have read the safety instruction",
@@ -24,7 +26,10 @@ CHECKLIST = {
 
 @dataclass(frozen=True)
 class Step:
-    """`stress`, `specimen` and `rig` are the suggested ones, or those that were asked about."""
+    """`stress`, `specimen` and `rig` are the suggested ones, or those that were asked about.
+
+    `survived` is the level at which this specimen has run out, if it is to be tested again.
+    """
 
     advice: Advice
     open_runs: list[Run]
@@ -35,6 +40,7 @@ class Step:
     setting: Setting | None = None
     blockers: list[str] = field(default_factory=list)
     needs_preparation: bool = False
+    survived: float | None = None
 
     @property
     def rig(self) -> Rig | None:
@@ -42,7 +48,13 @@ class Step:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.advice.warnings, *(self.rig_state.warnings if self.rig_state else ())]
+        return [*self.advice.warnings, *self.setup_warnings]
+
+    @property
+    def setup_warnings(self) -> list[str]:
+        """Of the rig and the specimen. A run is recorded with them."""
+        measured = off_tolerance(self.specimen.design, self.specimen.dimensions) if self.specimen else []
+        return [*(self.rig_state.warnings if self.rig_state else ()), *measured]
 
 
 def available_specimens(campaign: Campaign) -> QuerySet[Specimen]:
@@ -55,14 +67,17 @@ def available_specimens(campaign: Campaign) -> QuerySet[Specimen]:
 
 
 def running_levels(open_runs: Iterable[Run]) -> list[float]:
-    return [run.stress or 0 for run in open_runs]
+    """Of the plan's own tests: a run-out's second test takes a rig, but no place in the plan."""
+    return [run.stress or 0 for run in open_runs if run.exclusive or not run.retested]
 
 
 def next_step(
     campaign: Campaign, *, specimen: Specimen | None = None, rig: Rig | None = None, stress: float | None = None
 ) -> Step:
     """Worked out in the request, so that the operator never waits for a worker."""
-    open_runs = list(campaign.runs.filter(is_open=True).select_related("rig").order_by("number"))
+    open_runs = list(
+        campaign.runs.filter(is_open=True).select_related("rig").prefetch_related("events").order_by("number")
+    )
     procedure = adviser_of(campaign)
     if campaign.status == Campaign.Status.DRAFT:
         return Step(Advice(None, "The campaign is still a draft. A manager starts it.", "wait"), open_runs)
@@ -77,23 +92,77 @@ def next_step(
         advice, one_at_a_time = Advice(None, "The next level depends on the open run. Wait for it.", "wait"), True
     if advice.status != "test":
         return Step(advice, open_runs, one_at_a_time)
-    stress = stress or advice.stress
-    specimen = specimen or _suggested_specimen(campaign)
-    design = specimen.design if specimen else campaign.designs[0]
-    states = rig_states([rig] if rig else campaign.rigs.order_by("name"))
-    last_rig = campaign.runs.filter(is_open=False).order_by("number").values_list("rig", flat=True).last()
-    steps = [_on_rig(campaign, state, design, stress) for state in states]
-    state, setting, blockers = min(steps, key=lambda step: (len(step[2]), step[0].rig.pk != last_rig))
+    raised = procedure.to_raise(observations) if isinstance(procedure, StepTest) else None
+    specimen = specimen or (Specimen.objects.get(code=raised.specimen) if raised else _suggested_specimen(campaign))
+    step = Step(advice, open_runs, one_at_a_time, stress or advice.stress, specimen, survived=raised and raised.stress)
+    last_rig = campaign.tests().filter(is_open=False).order_by("number").values_list("rig", flat=True).last()
+    steps = [_on_rig(campaign, step, state) for state in rig_states([rig] if rig else campaign.rigs.order_by("name"))]
+    step = min(steps, key=lambda each: _drawbacks(each, last_rig))
     if specimen is None:
-        stock = f"{design} in {campaign.material}" + (f", batch {campaign.batch}," if campaign.batch else "")
-        blockers.append(f"No specimen of {stock} is left. A manager can register more.")
-    unprepared = is_gear(campaign) and not campaign.preparations.filter(rig=state.rig).exists()
-    return Step(advice, open_runs, one_at_a_time, stress, specimen, state, setting, blockers, unprepared)
+        stock = f"{campaign.design} in {campaign.material}" + (f", batch {campaign.batch}," if campaign.batch else "")
+        step.blockers.append(f"No specimen of {stock} is left. A manager can register more.")
+    elif raised and specimen.code != raised.specimen:
+        step.blockers.append(f"{raised.specimen} is raised until it breaks, before {specimen} can start.")
+    elif step.survived and step.stress and step.stress <= step.survived:
+        step.blockers.append(f"{specimen} ran out at {number(step.survived, 6)} MPa, so its next level is higher.")
+    return step
+
+
+def resumption(run: Run, rig: Rig) -> Step:
+    """How a paused run would go on on this rig: at the stress that its specimen has seen, whatever the level."""
+    [state] = rig_states([rig])
+    state = replace(state, open_runs=[other for other in state.open_runs if other != run])
+    before = Setting.load(run.setting)
+    step = Step(Advice(run.stress, ""), [], stress=before.stress if before else None, specimen=run.specimen)
+    step = replace(_on_rig(run.campaign, step, state, run.dimensions), stress=run.stress)
+    return replace(step, setting=before) if rig == run.rig else step
+
+
+def why_no_retest(run: Run) -> str:
+    """Why this run's specimen cannot be tested again; empty if it can."""
+    campaign, result = run.campaign, run.current_result()
+    if not (run.specimen and run.rig and result and result.outcome == Outcome.RUNOUT):
+        return "Only a specimen that ran out on one of the lab's rigs can be tested again."
+    if campaign.kind == STEP_TEST:
+        return "In a step test, the advice raises each run-out."
+    if campaign.status not in (Campaign.Status.RUNNING, Campaign.Status.COMPLETED):
+        return f"{campaign} is {campaign.status}."
+    if campaign.rules != CURRENT_RULES:
+        return "The campaign's rules know no second test of a specimen. A manager can move it to today's."
+    if later := later_test(run):
+        return f"{run.specimen} has been tested again already, in test {later.number}."
+    return ""
+
+
+def later_test(run: Run) -> Run | None:
+    """The next test in which this run's specimen was really loaded, or is being loaded."""
+    later = run.campaign.tests().filter(specimen=run.specimen_id, retested=True, number__gt=run.number)
+    for each in later.order_by("number") if run.specimen_id else ():
+        if (result := each.current_result()) is None or result.cycles != 0:
+            return each
+    return None
+
+
+def retest_step(run: Run, rig: Rig, stress: float) -> Step:
+    """The second test of this run-out."""
+    result = run.current_result()
+    step = Step(Advice(stress, ""), [], stress=stress, specimen=run.specimen, survived=result and result.stress)
+    if step.survived and stress <= step.survived:
+        raise InputError(f"It ran out at {number(step.survived, 6)} MPa, so choose a higher level.", field="stress")
+    return _on_rig(run.campaign, step, rig_states([rig])[0])
+
+
+def _drawbacks(step: Step, last_rig: int | None) -> tuple[int, ...]:
+    """A rig that is ready, then calibrated, then checked; and only among equals the one that was used last."""
+    state = step.rig_state
+    assert state
+    return len(step.blockers), state.calibration is None, len(state.warnings), state.rig.pk != last_rig
 
 
 def _suggested_specimen(campaign: Campaign) -> Specimen | None:
     """The first in stock. Two designs take turns, so that a drift over time does not favour one."""
-    tested = Counter(campaign.runs.values_list("specimen__design", flat=True) if campaign.second_design else ())
+    fresh = campaign.tests().filter(retested=False)
+    tested = Counter(fresh.values_list("specimen__design", flat=True) if campaign.second_design else ())
     for design in sorted(campaign.designs, key=lambda design: tested[design.pk]):
         if specimen := available_specimens(campaign).filter(design=design).first():
             specimen.design = design
@@ -101,14 +170,17 @@ def _suggested_specimen(campaign: Campaign) -> Specimen | None:
     return None
 
 
-def _on_rig(
-    campaign: Campaign, state: RigState, design: Design, stress: float | None
-) -> tuple[RigState, Setting | None, list[str]]:
-    rig, blockers = state.rig, state.blockers
+def _on_rig(campaign: Campaign, step: Step, state: RigState, dimensions: Dimensions | None = None) -> Step:
+    rig, blockers, specimen = state.rig, state.blockers, step.specimen
+    design: Design = specimen.design if specimen else campaign.designs[0]
+    if dimensions is None and specimen:
+        dimensions = specimen.dimensions
+    unprepared = is_gear(campaign) and not campaign.preparations.filter(rig=rig).exists()
+    step = replace(step, rig_state=state, blockers=blockers, needs_preparation=unprepared)
     try:
-        setting = setting_for(campaign, design, rig, stress) if stress else None
+        setting = setting_for(campaign, design, rig, step.stress, dimensions) if step.stress else None
     except InputError as error:  # The design or the rig was changed after the plan was checked.
-        return state, None, [*blockers, f"{error} A manager can amend the plan's rigs."]
+        return replace(step, blockers=[*blockers, f"{error} A manager can amend the plan's rigs."])
     if setting and setting.peak > rig.capacity * (1 + 1e-9):
         unit = setting.unit_label
         blockers.append(
@@ -118,6 +190,6 @@ def _on_rig(
     if setting and setting.value <= 0:
         blockers.append(f"This level is below the smallest load that {rig} can set.")
     if state.free_station is None:
-        run = state.open_runs[0]
+        run = next(run for run in state.open_runs if run.station)
         blockers.append(f"{rig} is busy with {run.specimen_code} of {run.campaign}.")
-    return state, setting, blockers
+    return replace(step, setting=setting)

@@ -12,7 +12,10 @@ from campaigns.workflow.kinds import evaluator_of, is_static, procedure_of
 from campaigns.workflow.queries.plans import nearest_level, results_on_levels
 from campaigns.workflow.queries.steps import running_levels
 
-FIXED_AT_START = ("material", "design", "convention", "stress_ratio", "stress_correction", "basis_over_correction")
+FIXED_AT_START = (
+    *("material", "design", "convention", "stress_ratio", "mean_stress"),
+    *("stress_correction", "basis_over_correction"),
+)
 """Results that were logged under one of these would mean something else under another."""
 
 
@@ -27,7 +30,7 @@ def require_amendable(old: Campaign, new: Campaign, changed: Collection[str]) ->
         if name in changed:
             raise InputError("This is fixed once a campaign has started. Plan a new campaign instead.", field=name)
     second = old.second_design
-    if second and "second_design" in changed and old.runs.filter(specimen__design=second).exists():
+    if second and "second_design" in changed and old.tests().filter(specimen__design=second).exists():
         raise InputError("Bars of the second design have been tested, so it stays.", field="second_design")
     if "plan" in changed and before.planned_levels:
         tested = [result.stress or 0 for result in results_on_levels(before, old.observations())]
@@ -83,8 +86,8 @@ def _require_same_series(campaign: Campaign, before: CurveThenStaircase, after: 
     """The series' count is what tells its results from the staircase's."""
     if sum(after.counts) == sum(before.counts):
         return
-    observations = campaign.observations()
-    if before.series_length(observations) < len(observations) or campaign.runs.filter(exclusive=True).exists():
+    observations = [result for result in campaign.observations() if not result.retested]
+    if before.series_length(observations) < len(observations) or campaign.tests().filter(exclusive=True).exists():
         raise InputError("The staircase has begun, so the series before it stays as it was.", field="counts")
     if sum(after.counts) < tests:
         raise InputError(f"The series has {count(tests, 'test')} already, so it cannot have fewer.", field="counts")

@@ -19,6 +19,14 @@ R = TypeVar("R", bound=Recorded)
 LONGEST_REASON = 1000
 
 
+class Unconfirmed(Exception):
+    """The entry has warnings that the operator has not seen yet. Nothing was stored."""
+
+    def __init__(self, warnings: list[str]) -> None:
+        super().__init__(" ".join(warnings))
+        self.warnings = warnings
+
+
 def require_role(actor: User, *roles: str) -> None:
     if not actor.has_role(*roles):
         raise PermissionDenied(f"This needs the role of {' or '.join(roles)}.")

@@ -18,12 +18,13 @@ from campaigns.workflow.services.amendments import FIXED_AT_START, rename_import
 from campaigns.workflow.services.base import lock_lab, lock_unapproved, require_known, require_reason, require_role
 from campaigns.workflow.services.plans import resolve_plan
 from campaigns.workflow.services.progress import renew
+from campaigns.workflow.services.scope import check_scope
 
 AMENDABLE = (
     *("title", "customer", "batch", "second_design", "rigs", "plan", "runout_cycles", "failure_criterion"),
-    *("conditions", "probability", "confidence"),
+    *("conditions", "probability", "confidence", "failure_mode", "running_gear_factor"),
 )
-_DESCRIPTION = {"title", "customer", "failure_criterion", "conditions"}
+_DESCRIPTION = {"title", "customer", "failure_criterion", "conditions", "failure_mode", "running_gear_factor"}
 
 Status = Campaign.Status
 
@@ -31,9 +32,11 @@ Status = Campaign.Status
 def unsaved_campaign(*, actor: User, code: str, kind: str, rigs: Sequence[Rig] = (), **values: Any) -> Campaign:
     """What `plan_campaign` would store, checked."""
     require_known(values, (*AMENDABLE, *FIXED_AT_START, "unit", "seed"))
-    values = {"seed": secrets.randbelow(2**31), **_defaults(kind), **values}
+    no_ratio = {} if values.get("mean_stress") is None else {"stress_ratio": None}
+    values = {"seed": secrets.randbelow(2**31), **_defaults(kind), **no_ratio, **values}
     campaign = Campaign(code=code, kind=kind, rules=CURRENT_RULES, created_by=actor, created_at=clock.now(), **values)
     campaign.full_clean()
+    check_scope(campaign)
     resolve_plan(campaign, rigs)
     return campaign
 
@@ -70,6 +73,7 @@ def change_plan(*, actor: User, campaign: Campaign, reason: str = "", **values: 
     for name, value in values.items():
         setattr(campaign, name, value)
     campaign.clean_fields()
+    check_scope(campaign)
     # What has become of the rigs since must neither block nor alter a finished campaign's description.
     if campaign.status != Status.COMPLETED or asked - _DESCRIPTION or set(rigs) != set(old_rigs):
         resolve_plan(campaign, rigs)

@@ -135,6 +135,7 @@ def _run(campaign: Campaign, row: ResultRow, number: int, specimen: Specimen | N
         specimen=specimen,
         specimen_code=row.observation.specimen,
         notches=notches,
+        retested=row.observation.retested,
         stress=None if is_static(campaign) else row.observation.stress,
         is_open=False,
         started_by=actor,
@@ -155,6 +156,9 @@ def _entry(row: ResultRow) -> Entry:
         broken_notch=o.broken_notch,
         reason=(row.note or (_NO_REASON if o.outcome is Outcome.INVALID else "")) if explained else "",
         note="" if explained else row.note,
+        intact_cycles=None if o.intact_cycles is None else round(o.intact_cycles),
+        **{name: getattr(o, name) for name in ("survived_stress", "stress_ratio", "strain_amplitude")},
+        **{name: getattr(row, name) for name in ("place", "origin", "mode")},
     )
 
 

@@ -56,8 +56,11 @@ def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
 def _check_conventions(campaign: Campaign, kind: Kind) -> None:
     if not kind.cyclic:
         campaign.convention, campaign.stress_ratio, campaign.runout_cycles = Campaign.Convention.MAXIMUM, None, None
-    elif campaign.stress_ratio is None:
-        raise InputError("Give the stress ratio; the rig's mean load follows from it.", field="stress_ratio")
+    elif campaign.stress_ratio is None and campaign.mean_stress is None:
+        raise InputError(
+            "Give the stress ratio, or a constant mean stress: the rig's mean load follows from it.",
+            field="stress_ratio",
+        )
     elif not campaign.runout_cycles and kind.procedure is not LifeTest:
         raise InputError("This method needs a run-out limit.", field="runout_cycles")
     if kind.gear and (campaign.convention, campaign.stress_ratio) != (Campaign.Convention.MAXIMUM, 0):
@@ -106,6 +109,8 @@ def _check_stations(procedure: Procedure, rigs: Sequence[Rig]) -> None:
 def _fitted_to_rigs(kind: Kind, campaign: Campaign, wanted: Procedure, rigs: Sequence[Rig]) -> Procedure:
     """The procedure within the strongest rig's capacity, and on the coarsest rig's grid where that is noticeable."""
     top = max(min(highest_level(campaign, design, rig) for design in campaign.designs) for rig in rigs)
+    if not top:
+        raise InputError("The mean load leaves no amplitude within the capacity of the rigs.", field="rigs")
     levels = [wanted.advise([]).stress or top, *(level for level, _ in wanted.planned_levels)]
     if max(levels) > top:
         raise InputError(

@@ -28,9 +28,8 @@ def renew(campaign: Campaign, *, actor: User) -> Evaluation:
     if procedure and not campaign.ended_early:
         _complete_or_resume(campaign, procedure, observations, actor)
     campaign.version += 1
-    campaign.tests_done = (
-        len(procedure.counted(observations)) if procedure else results.exclude(outcome=Outcome.INVALID).count()
-    )
+    valid = results.exclude(outcome=Outcome.INVALID).filter(run__retested=False)
+    campaign.tests_done = len(procedure.counted(observations)) if procedure else valid.count()
     campaign.save(update_fields=["version", "tests_done"])
     evaluation = Evaluation.objects.create(
         campaign=campaign,
@@ -45,6 +44,12 @@ def renew(campaign: Campaign, *, actor: User) -> Evaluation:
     )
     send_after_commit(evaluation)
     return evaluation
+
+
+def settle_status(campaign: Campaign, *, actor: User) -> None:
+    """After a run has left without a result: the plan may have waited for that run alone."""
+    if (procedure := adviser_of(campaign)) and not campaign.ended_early:
+        _complete_or_resume(campaign, procedure, campaign.observations(), actor)
 
 
 @transaction.atomic

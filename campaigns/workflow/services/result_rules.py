@@ -1,18 +1,23 @@
 """What makes a result valid, and what it counts as. Typed, corrected, imported and API results all pass here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
+from typing import Any
 
 from django.conf import settings
 
 from analysis import InputError, Outcome
 from analysis.observations import RUNOUT_SHARE
-from analysis.plausibility import FAR_OFF, typical_life
+from analysis.plausibility import plausible_lives
 from analysis.wording import exact, number, percent
 from campaigns.base import clock
 from campaigns.models import Campaign, Result, Run, User
+from campaigns.models.fractures import ASPECTS
+from campaigns.models.observing import STEP_TEST
+from campaigns.models.run_events import cycles_so_far, stints
 from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_gear, is_static
-from campaigns.workflow.loads import NEGLIGIBLE
+from campaigns.workflow.loads import NEGLIGIBLE, setting_per_mpa
+from campaigns.workflow.rules import CURRENT_RULES
 from campaigns.workflow.services.runs import CLOCK_SLACK
 
 MOST_PAIR_PITTING_PERCENT = 2
@@ -24,7 +29,11 @@ _FASTER_THAN_RATED = 1.1
 
 @dataclass(frozen=True, kw_only=True)
 class Entry:
-    """A result as it was entered. `stress` is the level if it was not the run's, or a static test's strength."""
+    """A result as it was entered. `stress` is the level if it was not the run's, or a static test's strength.
+
+    `cycles` is the test's total, whatever the counter shows. A failure that nobody saw happen lies between
+    `intact_cycles` and `cycles`. A static test gives either its strength or its `breaking_load`, in the rig's unit.
+    """
 
     outcome: str
     cycles: int | None = None
@@ -37,10 +46,33 @@ class Entry:
     reason: str = ""
     note: str = ""
     ended_at: datetime | None = None
+    intact_cycles: int | None = None
+    survived_stress: float | None = None
+    breaking_load: float | None = None
+    place: str = ""
+    origin: str = ""
+    mode: str = ""
+    stress_ratio: float | None = None
+    strain_amplitude: float | None = None
+
+
+def as_entered(result: Result, setting: dict[str, Any] | None) -> Entry:
+    """Without what the rules added under this setting, which they will add again if it still applies."""
+    values = {field.name: getattr(result, field.name) for field in fields(Entry)} | {"outcome": result.entered_outcome}
+    if result.outcome == Outcome.INVALID != result.entered_outcome:
+        values["reason"] = ""
+    if setting and result.measured_stress == setting["stress"]:
+        values["measured_stress"] = None
+    if result.breaking_load:
+        values["stress"] = None
+    return Entry(**values)
 
 
 def make_result(campaign: Campaign, run: Run, entry: Entry, *, actor: User, imported: bool = False) -> Result:
-    """The unsaved result that the entry stands for, with the warnings that need no other result. It makes no query."""
+    """The unsaved result that the entry stands for, with the warnings that need no other result.
+
+    For an imported result it makes no query.
+    """
     result = Result(
         **vars(entry),
         campaign=campaign,
@@ -54,9 +86,14 @@ def make_result(campaign: Campaign, run: Run, entry: Entry, *, actor: User, impo
     if entry.outcome == Outcome.RUNOUT and entry.cycles is None and not imported:
         result.cycles = campaign.runout_cycles
     result.clean_fields(exclude=["campaign", "run", "supersedes", "recorded_by", "entered_outcome"])
+    if entry.breaking_load:
+        _take_breaking_load(campaign, result, entry)
     _check_outcome(campaign, result)
     _check_details(campaign, result)
+    _check_fracture(campaign, result)
     _check_time(result)
+    if not imported:
+        _check_against_the_way(result)
     _apply_rules(campaign, result)
     result.observation()
     return result
@@ -64,17 +101,18 @@ def make_result(campaign: Campaign, run: Run, entry: Entry, *, actor: User, impo
 
 def doubts(result: Result) -> list[str]:
     """Why the result may hold a typing error, judged by the rig's speed and by the campaign's other results."""
-    found = [] if settings.DEMO else _faster_than_the_rig(result)
-    if result.outcome == Outcome.FAILURE and result.cycles:
-        others = result.campaign.observations(without=result.run)
-        usual = typical_life(others, result.stress)
-        if usual and not usual / FAR_OFF < result.cycles < usual * FAR_OFF:
-            way = "longer" if result.cycles > usual else "shorter"
-            times = number(max(result.cycles / usual, usual / result.cycles), 2)
-            found.append(
-                f"{exact(result.cycles)} cycles is {times} times {way} than the other results suggest "
-                f"at this level, about {number(usual, 2)}."
-            )
+    run, cycles = result.run, result.cycles
+    found = faster_than_the_rig(run, cycles, result.ended_at) if cycles and result.ended_at else []
+    if result.outcome != Outcome.FAILURE or not cycles or run.retested:
+        return found
+    lives = plausible_lives(result.campaign.observations(without=run), result.stress)
+    shortest = cycles if result.intact_cycles is None else result.intact_cycles
+    if lives and (cycles <= lives.shortest or shortest >= lives.longest):
+        life, way = (cycles, "shorter") if cycles < lives.usual else (shortest, "longer")
+        found.append(
+            f"{exact(life)} cycles is {number(max(life / lives.usual, lives.usual / life), 2)} times {way} than the "
+            f"other results suggest at this level, about {number(lives.usual, 2)}."
+        )
     return found
 
 
@@ -86,9 +124,9 @@ def _check_outcome(campaign: Campaign, result: Result) -> None:
         if result.outcome != Outcome.FAILURE:
             raise InputError("A static test ends in a failure, or is invalid.", field="outcome")
         if result.stress is None:
-            raise InputError("Enter the strength.", field="stress")
+            raise InputError(f"Enter the {'breaking load, or the ' * bool(result.run.rig)}strength.", field="stress")
     elif result.cycles == 0:
-        raise InputError("Enter at least one cycle. A test that never ran is logged as invalid.", field="cycles")
+        raise InputError("Enter at least one cycle. If the test never ran, take back its start.", field="cycles")
     elif result.cycles is None and not (result.imported and evaluator_of(campaign) in ("staircase", "adaptive")):
         raise InputError("Enter the cycles that the counter shows.", field="cycles")
     elif result.outcome == Outcome.RUNOUT and not campaign.runout_cycles and campaign.kind != IMPORTED:
@@ -106,6 +144,42 @@ def _check_details(campaign: Campaign, result: Result) -> None:
         for name in ("pitting_percent", "tooth_pitting_percent", "spalling"):
             if getattr(result, name):
                 raise InputError("Pitting and spalling are recorded for gear pairs only.", field=name)
+
+
+def _take_breaking_load(campaign: Campaign, result: Result, entry: Entry) -> None:
+    run, load = result.run, entry.breaking_load or 0
+    if not (is_static(campaign) and run.rig and run.specimen):
+        raise InputError("Only a static test on one of the lab's rigs has a breaking load.", field="breaking_load")
+    if entry.stress:
+        raise InputError("Enter the breaking load or the strength, not both.", field="stress")
+    result.stress = float(f"{load / setting_per_mpa(campaign, run.specimen.design, run.rig, run.dimensions):.6g}")
+    if load > run.rig.capacity:
+        unit = run.rig.get_unit_display()
+        result.warnings.append(f"{exact(load)} {unit} is beyond the capacity of {run.rig}, {exact(run.rig.capacity)}.")
+
+
+def _check_fracture(campaign: Campaign, result: Result) -> None:
+    if result.outcome in (Outcome.RUNOUT, Outcome.SUSPENDED):
+        for name in (*ASPECTS, "intact_cycles"):
+            if getattr(result, name) not in ("", None):
+                raise InputError("This is recorded only for a specimen that failed.", field=name)
+    if result.intact_cycles is not None and result.intact_cycles >= (result.cycles or 0):
+        raise InputError("This must be less than the count at which it was found failed.", field="intact_cycles")
+    if result.imported and campaign.kind == STEP_TEST and result.outcome == Outcome.RUNOUT:
+        raise InputError("A step test takes no run-out from a file, since it could not be raised.", field="outcome")
+
+
+def _check_against_the_way(result: Result) -> None:
+    """Against the pauses and inspections before it."""
+    so_far, last = cycles_so_far(result.run), result.run.events.last()
+    if result.cycles is not None and result.cycles < so_far:
+        raise InputError(
+            f"That makes {exact(result.cycles)} cycles in all, but the test had run {exact(so_far)} already. If the "
+            "counter restarted at zero, or that count is wrong, correct the earlier entry on the test's page.",
+            field="cycles",
+        )
+    if last and result.ended_at and result.ended_at < last.at - CLOCK_SLACK:
+        raise InputError(f"This is before it was last {last.get_kind_display().lower()}.", field="ended_at")
 
 
 def _check_time(result: Result) -> None:
@@ -133,9 +207,18 @@ def _apply_rules(campaign: Campaign, result: Result) -> None:
             warnings.append(f"{at} is more than twice the run-out limit of {exact(limit)}.")
         elif result.outcome == Outcome.SUSPENDED and cycles >= limit:
             warnings.append(f"{at} reaches the run-out limit; only a run-out counts as having survived it.")
-        elif result.outcome == Outcome.FAILURE and cycles > limit:
+        elif result.outcome == Outcome.FAILURE and cycles > limit and not _may_be_within(result, limit):
             warnings.append(f"{at} is past the limit of {exact(limit)}: the life counts, but the specimen survived it.")
+    if result.intact_cycles is not None and result.outcome == Outcome.FAILURE and campaign.rules != CURRENT_RULES:
+        warnings.append(
+            "The campaign's rules know no life between two counts, and take the later one, which flatters the result. "
+            "A manager can move it to today's rules."
+        )
     _note_applied_stress(result)
+
+
+def _may_be_within(result: Result, limit: int) -> bool:
+    return result.intact_cycles is not None and result.intact_cycles < RUNOUT_SHARE * limit
 
 
 def _note_applied_stress(result: Result) -> None:
@@ -160,14 +243,15 @@ def _flank_damage(result: Result) -> str:
     return "; ".join(found)
 
 
-def _faster_than_the_rig(result: Result) -> list[str]:
-    run = result.run
-    if not (result.cycles and result.ended_at and run.started_at and run.rig):
+def faster_than_the_rig(run: Run, cycles: int, at: datetime) -> list[str]:
+    """Whether the run's rigs can have reached this count by then, in the time that it was not paused."""
+    if settings.DEMO or not (run.started_at and run.rig):
         return []
-    possible = run.rig.frequency_hz * (result.ended_at - run.started_at + CLOCK_SLACK).total_seconds()
-    if result.cycles <= _FASTER_THAN_RATED * possible:
+    spans = [(each.rig, (each.ended_at or at) - each.started_at + CLOCK_SLACK) for each in stints(run)]
+    possible = sum(rig.frequency_hz * span.total_seconds() for rig, span in spans)
+    if cycles <= _FASTER_THAN_RATED * possible:
         return []
     return [
         f"At {number(run.rig.frequency_hz)} Hz, {run.rig} can have run about {number(possible, 2)} cycles "
-        f"since this test started, not {exact(result.cycles)}."
+        f"since this test started{', pauses apart' if spans[1:] else ''}, not {exact(cycles)}."
     ]

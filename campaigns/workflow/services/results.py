@@ -1,6 +1,6 @@
 """Logging and correcting results."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -11,22 +11,17 @@ from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event, update
 from campaigns.models import Campaign, Result, Role, Run, Specimen, User
 from campaigns.workflow.kinds import is_static
-from campaigns.workflow.services.base import lock, lock_unapproved, require_reason, require_role
+from campaigns.workflow.queries.steps import later_test
+from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved, require_reason, require_role
+from campaigns.workflow.services.fractures import proposes_invalid, spell_as_listed
 from campaigns.workflow.services.progress import renew
 from campaigns.workflow.services.result_rules import Entry, doubts, make_result
 
-COMPARED = (
-    *("entered_outcome", "cycles", "stress", "measured_stress", "broken_notch"),
-    *("pitting_percent", "tooth_pitting_percent", "spalling", "reason", "note"),
-)
+__all__ = ["Unconfirmed", "correct_result", "log_result", "may_correct", "may_mend", "settle_specimen"]
 
-
-class Unconfirmed(Exception):
-    """The entry has warnings that the operator has not seen yet. Nothing was stored."""
-
-    def __init__(self, warnings: list[str]) -> None:
-        super().__init__(" ".join(warnings))
-        self.warnings = warnings
+COMPARED = ("entered_outcome", *(f.name for f in fields(Entry) if f.name not in ("outcome", "ended_at")))
+_OF_IMPORTS = ("stress_ratio", "strain_amplitude")
+"""No form asks for these, so a correction keeps them."""
 
 
 @transaction.atomic
@@ -35,16 +30,21 @@ def log_result(*, actor: User, run: Run, entry: Entry, confirmed: bool = True) -
     require_role(actor, Role.OPERATOR)
     campaign = lock(run.campaign)
     run = campaign.runs.select_related("rig").get(pk=run.pk)
+    if run.cancel_reason:
+        raise Conflict(f"The start of {run} was taken back, so it can have no result. Start the test anew.")
     if entry.stress is not None and entry.stress != run.stress and not is_static(campaign):
         raise InputError("The level is the run's. Enter a measured stress, or correct the entry.", field="stress")
     result = make_result(campaign, run, entry, actor=actor)
+    spell_as_listed(result)
     if not run.is_open:
         logged = list(run.results.order_by("pk"))
         if same := next((earlier for earlier in logged if _is_same(earlier, result, entry)), None):
             return same, False
         raise Conflict(f"{run} has a result already: {_in_words(logged[-1])}. To change it, correct that entry.")
     _save(result, confirmed)
-    changes = [created(result), update(run, is_open=False)]
+    changes = [created(result), update(run, is_open=False, paused=False)]
+    if run.specimen:
+        settle_specimen(run.specimen)
     record_event("result.logged", actor=actor, subject=run, campaign=campaign, reason=result.reason, changes=changes)
     renew(campaign, actor=actor)
     return result, True
@@ -59,8 +59,13 @@ def correct_result(
     if not may_correct(actor, campaign, result):
         raise PermissionDenied("Operators correct their own entries until sign-off; a manager corrects any.")
     reason = require_reason(reason, field="correction_reason")
-    kept = replace(entry, ended_at=entry.ended_at or result.ended_at, stress=entry.stress or result.stress)
+    stress = entry.stress or (None if entry.breaking_load else result.stress)
+    kept = replace(entry, ended_at=entry.ended_at or result.ended_at, stress=stress)
+    kept = replace(kept, **{name: getattr(result, name) for name in _OF_IMPORTS if getattr(entry, name) is None})
+    if entry.outcome == Outcome.FAILURE:
+        kept = replace(kept, survived_stress=entry.survived_stress or result.survived_stress)
     correction = make_result(campaign, result.run, kept, actor=actor, imported=result.imported)
+    spell_as_listed(correction, result)
     if later := Result.objects.filter(supersedes=result).first():
         if _is_same(later, correction, entry):
             return later, False
@@ -69,7 +74,10 @@ def correct_result(
     if _is_same(result, correction, entry) and correction.outcome == result.outcome:
         raise InputError("Nothing differs from the entry as it stands.")
     correction.supersedes, correction.correction_reason = result, reason
+    _require_specimen_allows(result, correction)
     _save(correction, confirmed)
+    if result.run.specimen and spends_specimen(result) != spends_specimen(correction):
+        settle_specimen(result.run.specimen)
     record_event(
         "result.corrected",
         actor=actor,
@@ -83,28 +91,53 @@ def correct_result(
 
 
 def may_correct(actor: User, campaign: Campaign, result: Result) -> bool:
+    return may_mend(actor, campaign, result.recorded_by_id)
+
+
+def may_mend(actor: User, campaign: Campaign, recorded_by: int) -> bool:
     if actor.is_manager:
         return True
-    own = actor.is_operator and result.recorded_by_id == actor.pk
+    own = actor.is_operator and recorded_by == actor.pk
     return own and not campaign.signatures.filter(revision=campaign.revision).exists()
 
 
 def spends_specimen(result: Result) -> bool:
-    """A run that was started by mistake, and logged as invalid at 0 cycles, gives its specimen back."""
+    """A test that never ran, and was logged as invalid at 0 cycles, gives its specimen back."""
     return not (result.outcome == Outcome.INVALID and result.cycles == 0)
+
+
+def settle_specimen(specimen: Specimen) -> None:
+    """Give it the state that follows from its runs and their results as they are stored now."""
+    specimen = lock(specimen)
+    if specimen.runs.filter(is_open=True).exists():
+        specimen.state = Specimen.State.RUNNING
+    elif any(map(spends_specimen, Result.objects.filter(run__specimen=specimen, superseded_by=None))):
+        specimen.state = Specimen.State.TESTED
+    else:
+        specimen.state = Specimen.State.SCRAPPED if specimen.scrap_reason else Specimen.State.AVAILABLE
+    specimen.save(update_fields=["state"])
+
+
+def _require_specimen_allows(old: Result, new: Result) -> None:
+    run, specimen = old.run, old.run.specimen and lock(old.run.specimen)
+    if specimen is None:
+        return
+    given_back = not (spends_specimen(old) or run.retested)
+    if given_back and spends_specimen(new) and specimen.state != Specimen.State.AVAILABLE:
+        raise Conflict(f"{specimen} was given back as untested, and is {specimen.state} by now.")
+    if (new.outcome == Outcome.FAILURE or not spends_specimen(new)) and (later := later_test(run)):
+        raise Conflict(
+            f"{specimen} was tested again as a run-out, in test {later.number}. If that test never ran, "
+            "first take it back, or correct it to invalid at 0 cycles."
+        )
 
 
 def _save(result: Result, confirmed: bool) -> None:
     result.warnings += doubts(result)
+    if result.outcome == Outcome.FAILURE and proposes_invalid(result.place):
+        result.warnings.append(f"It broke at the place “{result.place}”, which usually makes a test invalid.")
     if result.warnings and not confirmed:
         raise Unconfirmed(result.warnings)
-    specimen, earlier = result.run.specimen, result.supersedes
-    if specimen and (earlier is None or spends_specimen(earlier) != spends_specimen(result)):
-        specimen = lock(specimen)
-        if earlier and spends_specimen(result) and specimen.state != Specimen.State.AVAILABLE:
-            raise Conflict(f"{specimen} was given back as untested, and is {specimen.state} by now.")
-        specimen.state = Specimen.State.TESTED if spends_specimen(result) else Specimen.State.AVAILABLE
-        specimen.save(update_fields=["state"])
     result.save()
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db import transaction
 
@@ -16,6 +17,7 @@ from campaigns.history.writing import created, record_event
 from campaigns.models import Campaign, Preparation, Rig, Role, Run, Specimen, User
 from campaigns.models.base import LARGEST
 from campaigns.workflow.kinds import is_gear, is_static
+from campaigns.workflow.queries.calibrations import calibration_in_force
 from campaigns.workflow.queries.steps import CHECKLIST, Step, next_step
 from campaigns.workflow.services.base import lock, lock_unapproved, require_role
 
@@ -37,8 +39,9 @@ def confirm_preparation(*, actor: User, campaign: Campaign, rig: Rig, items: Col
     campaign = lock_unapproved(campaign)
     if not is_gear(campaign):
         raise InputError("Only the gear methods have a preparation checklist.")
-    _require_running(campaign)
-    _require_own_rig(campaign, rig)
+    if campaign.status != Campaign.Status.COMPLETED:  # Its run-outs may still be tested again, on another rig.
+        _require_running(campaign)
+    require_own_rig(campaign, rig)
     if unticked := [text for name, text in CHECKLIST.items() if name not in items]:
         raise InputError(f"Still to be confirmed: {'; '.join(unticked)}.", field="items")
     if done := campaign.preparations.filter(rig=rig).first():
@@ -60,20 +63,19 @@ def start_run(
     stress: float | None,
     deviation_reason: str = "",
     advised_stress: float | None = None,
+    shown_setting: float | None = None,
     started_at: datetime | None = None,
 ) -> Run:
-    """`advised_stress` is the advice that the operator saw; if it has changed since, even a departure is refused."""
+    """`advised_stress` and `shown_setting` are what the operator saw; if either has changed since, nothing starts."""
     require_role(actor, Role.OPERATOR)
-    require_positive(stress=stress)
-    if stress and stress > LARGEST:
-        raise InputError("This number is too large.", field="stress")
+    require_level(stress)
     campaign = lock_unapproved(campaign)
     _require_running(campaign)
     rig, specimen = rig and lock(rig), specimen and lock(specimen)
     if rig:
-        _require_own_rig(campaign, rig)
+        require_own_rig(campaign, rig)
     if specimen:
-        _require_own_specimen(campaign, specimen)
+        require_own_specimen(campaign, specimen)
     if stress and is_static(campaign):
         raise InputError("A static test has no level; its strength comes with the result.", field="stress")
     step = next_step(campaign, specimen=specimen, rig=rig, stress=stress)
@@ -90,20 +92,62 @@ def start_run(
             "Another level needs a reason.",
             next_step(campaign),
         )
-    _require_ready(step, specimen)
-    run = _new_run(campaign, step, specimen, actor, started_at)
-    run.stress, run.deviation_reason = (stress, deviation_reason) if departs else (step.advice.stress, "")
+    if specimen.state != Specimen.State.AVAILABLE and not step.survived:
+        raise Conflict(f"{specimen} is {specimen.state} already. Take another specimen.")
+    require_ready(step)
+    if shown_setting and step.setting and not _same(shown_setting, step.setting.value):
+        raise Conflict(f"The setting for {specimen} is now {step.setting}. Set the rig to that first.")
+    return begin_run(
+        "run.started_off_advice" if departs else "run.started",
+        campaign,
+        step,
+        actor=actor,
+        started_at=started_at,
+        reason=deviation_reason,
+        stress=stress if departs else step.advice.stress,
+        deviation_reason=deviation_reason if departs else "",
+        advice={**plain(step.advice), "software_version": __version__},
+    )
+
+
+def begin_run(
+    action: str,
+    campaign: Campaign,
+    step: Step,
+    *,
+    actor: User,
+    started_at: datetime | None,
+    reason: str = "",
+    **values: Any,
+) -> Run:
+    """Record a step that is ready as a run. Campaign, rig and specimen are locked."""
+    state, specimen, started_at = step.rig_state, step.specimen, start_time(campaign, started_at)
+    assert state
+    assert specimen
+    run = Run(
+        campaign=campaign,
+        number=next_run_number(campaign),
+        specimen=specimen,
+        specimen_code=specimen.code,
+        notches=specimen.design.notches,
+        dimensions=specimen.dimensions,
+        retested=bool(step.survived),
+        rig=state.rig,
+        station=state.free_station or 1,
+        calibration=calibration_in_force(state.rig, started_at),
+        setting=plain(step.setting),
+        warnings=step.setup_warnings,
+        exclusive=step.one_at_a_time,
+        started_by=actor,
+        started_at=started_at,
+        recorded_at=clock.now(),
+        **values,
+    )
     run.clean_fields(exclude=["campaign", "specimen", "rig", "calibration", "started_by"])
     run.save()
     Specimen.objects.filter(pk=specimen.pk).update(state=Specimen.State.RUNNING)
-    record_event(
-        "run.started_off_advice" if departs else "run.started",
-        actor=actor,
-        subject=f"{run} on {rig}",
-        campaign=campaign,
-        reason=deviation_reason,
-        changes=[created(run)],
-    )
+    subject = f"{run} on {state.rig}"
+    record_event(action, actor=actor, subject=subject, campaign=campaign, reason=reason, changes=[created(run)])
     return run
 
 
@@ -111,33 +155,18 @@ def next_run_number(campaign: Campaign) -> int:
     return (campaign.runs.order_by("number").values_list("number", flat=True).last() or 0) + 1
 
 
-def _new_run(campaign: Campaign, step: Step, specimen: Specimen, actor: User, started_at: datetime | None) -> Run:
-    assert step.rig_state
-    now = clock.now()
-    return Run(
-        campaign=campaign,
-        number=next_run_number(campaign),
-        specimen=specimen,
-        specimen_code=specimen.code,
-        notches=specimen.design.notches,
-        rig=step.rig,
-        station=step.rig_state.free_station or 1,
-        calibration=step.rig_state.calibration,
-        setting=plain(step.setting),
-        advice={**plain(step.advice), "software_version": __version__},
-        warnings=step.rig_state.warnings,
-        exclusive=step.one_at_a_time,
-        started_by=actor,
-        started_at=_start_time(campaign, started_at, now),
-        recorded_at=now,
-    )
+def require_level(stress: float | None) -> None:
+    require_positive(stress=stress)
+    if stress and stress > LARGEST:
+        raise InputError("This number is too large.", field="stress")
 
 
 def _same(stress: float | None, advised: float | None) -> bool:
     return stress == advised or bool(stress and advised and math.isclose(stress, advised, rel_tol=1e-6))
 
 
-def _start_time(campaign: Campaign, stated: datetime | None, now: datetime) -> datetime:
+def start_time(campaign: Campaign, stated: datetime | None) -> datetime:
+    now = clock.now()
     if stated and stated > now + CLOCK_SLACK:
         raise InputError("This time lies in the future.", field="started_at")
     if stated and stated < campaign.created_at - timedelta(days=3650):
@@ -150,12 +179,12 @@ def _require_running(campaign: Campaign) -> None:
         raise Conflict(f"{campaign} is {'a draft' if campaign.status == 'draft' else campaign.status}, not running.")
 
 
-def _require_own_rig(campaign: Campaign, rig: Rig) -> None:
+def require_own_rig(campaign: Campaign, rig: Rig) -> None:
     if not campaign.rigs.filter(pk=rig.pk).exists():
         raise InputError(f"{rig} is not in the plan of {campaign}. A manager can amend the plan.", field="rig")
 
 
-def _require_own_specimen(campaign: Campaign, specimen: Specimen) -> None:
+def require_own_specimen(campaign: Campaign, specimen: Specimen) -> None:
     designs = (campaign.design_id, campaign.second_design_id)
     if specimen.material_id != campaign.material_id or specimen.design_id not in designs:
         raise InputError(
@@ -165,9 +194,7 @@ def _require_own_specimen(campaign: Campaign, specimen: Specimen) -> None:
         raise InputError(f"{specimen} is not of the batch {campaign.batch}.", field="specimen")
 
 
-def _require_ready(step: Step, specimen: Specimen) -> None:
-    if specimen.state != Specimen.State.AVAILABLE:
-        raise Conflict(f"{specimen} is {specimen.state} already. Take another specimen.")
+def require_ready(step: Step) -> None:
     if step.blockers:
         raise Conflict(" ".join(step.blockers))
     if step.needs_preparation:

@@ -12,6 +12,7 @@ from campaigns.models import Design, Material, Role, Specimen, User
 from campaigns.tables import Choices
 from campaigns.tables.problems import quoted
 from campaigns.tables.specimens import ListedSpecimen, read_specimens
+from campaigns.workflow.sections import off_tolerance
 from campaigns.workflow.services.attachments import add_attachment
 from campaigns.workflow.services.base import lock_lab, require_role
 from campaigns.workflow.services.specimens import register_specimens
@@ -53,10 +54,16 @@ def import_specimens(
                 material=material,
                 batch=batch,
                 codes=[row.code for row in new],
-                details={row.code: {detail: getattr(row, detail) for detail in _DETAILS} for row in new},
+                details={
+                    row.code: {detail: getattr(row, detail) for detail in _DETAILS} | dict(row.dimensions)
+                    for row in new
+                },
                 data={"file": file.name, "sha256": file.sha256, "attachment": file.pk},
             )
-    return ListImport(specimens, len(listed.rows) - len(specimens), listed.understood, listed.warnings)
+    off = [f"{each}: {text}" for each in specimens for text in off_tolerance(design, each.dimensions)]
+    more = [f"{len(off) - 10} more measurements are outside it."] if off[10:] else []
+    warnings = [*listed.warnings, *off[:10], *more]
+    return ListImport(specimens, len(listed.rows) - len(specimens), listed.understood, warnings)
 
 
 def _check_lengths(row: ListedSpecimen) -> None:

@@ -11,8 +11,9 @@ from analysis import InputError
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event
 from campaigns.models import Campaign, Design, Material, Role, Specimen, User
-from campaigns.models.specimens import LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FIELDS
+from campaigns.models.specimens import DIMENSIONS, LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FIELDS
 from campaigns.workflow.loads import load_per_mpa
+from campaigns.workflow.sections import require_whole
 from campaigns.workflow.services.base import (
     add_to_lab,
     begin_lab_change,
@@ -22,11 +23,14 @@ from campaigns.workflow.services.base import (
     require_role,
     save_lab_change,
 )
+from campaigns.workflow.services.measuring import measure_specimen
 
 _SHAPE_FIELDS = ("kind", "notches", "loading", *dict.fromkeys(n for names in LOADING_FIELDS.values() for n in names))
 DESIGN_FIELDS = ("name", *_SHAPE_FIELDS, *NOTCH_FIELDS)
 LARGEST_BATCH = 50_000
 
+_OF_CHECKS = ("thickness", "tolerance")
+"""Measurements are held against these, but no setting comes from them."""
 _NOTCHES: dict[str, int] = {Design.Kind.TWO_V: 2}
 _GEOMETRY_FIELD = {"teeth": "pinion_teeth", "shifts": "pinion_shift", "tips": "pinion_tip"}
 
@@ -55,6 +59,8 @@ def register_design(*, actor: User, **values: Any) -> Design:
     require_known(values, DESIGN_FIELDS)
     if values.get("kind") == Design.Kind.GEAR_PAIR:
         values.setdefault("loading", Design.Loading.TORQUE)
+    if values.get("kind") == Design.Kind.GEAR_TOOTH:
+        values.setdefault("loading", Design.Loading.FACTOR)
     design = Design(**values)
     _check_design(design)
     return add_to_lab(design, "design.registered", actor=actor)
@@ -66,7 +72,7 @@ def change_design(*, actor: User, design: Design, reason: str, **values: Any) ->
     require_known(values, DESIGN_FIELDS)
     design, before = begin_lab_change(design, values)
     _check_design(design)
-    reshaped = [name for name in _SHAPE_FIELDS if getattr(design, name) != before[name]]
+    reshaped = [name for name in _SHAPE_FIELDS if getattr(design, name) != before[name] and name not in _OF_CHECKS]
     if reshaped and design.specimens.filter(state__in=[Specimen.State.RUNNING, Specimen.State.TESTED]).exists():
         raise InputError(
             "Specimens of this design have been tested, and their settings came from this value. "
@@ -96,10 +102,10 @@ def register_specimens(
     material: Material,
     codes: Sequence[str],
     batch: str = "",
-    details: Mapping[str, Mapping[str, str]] | None = None,
+    details: Mapping[str, Mapping[str, Any]] | None = None,
     data: Mapping[str, Any] | None = None,
 ) -> list[Specimen]:
-    """All of them or none. `details` gives pinion, wheel, note or batch by code; `data` goes into the event."""
+    """All of them or none. `details` gives pinion, wheel, note, batch or dimensions by code; `data` is the event's."""
     require_role(actor, Role.MANAGER)
     if not 1 <= len(codes) <= LARGEST_BATCH:
         raise InputError(f"A batch has from 1 to {LARGEST_BATCH} specimens.", field="codes")
@@ -108,10 +114,14 @@ def register_specimens(
     specimens = []
     for code in codes:
         own = {name: value for name, value in (details or {}).get(code, {}).items() if value}
-        require_known(own, ("pinion", "wheel", "note", "batch"))
+        require_known(own, ("pinion", "wheel", "note", "batch", *DIMENSIONS))
         gears = {"pinion": f"{code}-P", "wheel": f"{code}-W"} if design.is_gear else {}
         specimen = Specimen(code=code, design=design, material=material, **{"batch": batch, **gears, **own})
         specimen.clean_fields(exclude=["design", "material"])
+        try:
+            require_whole(design, specimen.dimensions)
+        except InputError as error:
+            raise InputError(f"{code}: {error}", field=error.field) from None
         specimens.append(specimen)
     Specimen.objects.bulk_create(specimens, batch_size=500)
     subject = codes[0] if len(codes) == 1 else f"{len(codes)} specimens, {codes[0]} to {codes[-1]}"
@@ -122,11 +132,16 @@ def register_specimens(
 @transaction.atomic
 def change_specimen(*, actor: User, specimen: Specimen, reason: str, **values: Any) -> Specimen:
     """The code is permanent; design and material can be mended until the specimen is tested."""
+    require_known(values, ("design", "material", "batch", "pinion", "wheel", "note", *DIMENSIONS))
+    if dimensions := {name: values.pop(name) for name in DIMENSIONS if name in values}:
+        specimen = measure_specimen(actor=actor, specimen=specimen, reason=reason, confirmed=True, **dimensions)
+        if not values:
+            return specimen
     require_role(actor, Role.MANAGER)
-    require_known(values, ("design", "material", "batch", "pinion", "wheel", "note"))
     specimen, before = begin_lab_change(specimen, values)
+    require_whole(specimen.design, specimen.dimensions)
     for name in ("design", "material"):
-        if getattr(specimen, f"{name}_id") != before[name] and specimen.runs.exists():
+        if getattr(specimen, f"{name}_id") != before[name] and specimen.runs.filter(cancel_reason="").exists():
             raise InputError(f"{specimen} has been on a rig, so its {name} stays as recorded.", field=name)
     return save_lab_change(specimen, before, "specimen.changed", actor=actor, reason=require_reason(reason))
 
@@ -166,6 +181,10 @@ def _check_design(design: Design) -> None:
             "A gear pair is set by clutch torque or a calibration factor, and only a gear pair by clutch torque.",
             field="loading",
         )
+    if design.is_tooth and design.loading != Design.Loading.FACTOR:
+        raise InputError("A tooth is set by a calibration factor: the force for 1 MPa at its root.", field="loading")
+    if design.diameter and design.thickness:
+        raise InputError("A round bar has no thickness.", field="thickness")
     if design.loading in (Design.Loading.AXIAL, Design.Loading.BENDING):
         other = LOADING_FIELDS[design.loading][1]
         if (design.diameter is None) == (getattr(design, other) is None):

@@ -132,7 +132,7 @@ QUERIES = {
     "/campaigns/{campaign}/tests/": 7,
     "/rigs/{rig}/results/": 6,
     "/api/v1/campaigns/": 5,
-    "/api/v1/runs/": 5,
+    "/api/v1/runs/": 6,
     "/api/v1/results/": 4,
 }
 

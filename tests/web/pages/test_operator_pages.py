@@ -113,10 +113,10 @@ def test_labels_open_the_current_step(lab, operator):
     specimen, rig = campaign.design.specimens.last(), campaign.rigs.get()
     labels = [f"/specimens/{specimen.pk}/step/", f"/rigs/{rig.pk}/step/"]
     assert operator.get(labels[0], follow=True).context["specimen"] == specimen
-    assertRedirects(operator.get(labels[1]), f"{step_url(campaign)}?rig={rig.pk}")
+    assertRedirects(operator.get(labels[1]), f"/rigs/{rig.pk}/screen/")
     run = lab.start(campaign, specimen=specimen)
     for label in labels:
-        assertRedirects(operator.get(label), run.get_absolute_url())
+        assert operator.get(label, follow=True).context["run"] == run
     assertContains(operator.get("/specimens/labels/"), "data:image/svg+xml", count=20)
 
 

@@ -39,6 +39,8 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
     initial = {"code": _free_code(), **_stock_for(request, chosen), **{n: v for n, v in given.items() if n != "plan"}}
     if initial["design"] and initial["design"].is_gear:  # A tooth is loaded from zero, whatever the method.
         initial |= {"convention": "maximum", "stress_ratio": 0}
+    if initial["design"] and initial["design"].is_tooth:  # A pulsator keeps a small load on it, to hold the gear.
+        initial |= {"convention": "maximum", "stress_ratio": 0.1}
     suggested = chosen.form.suggest(Guess.of(initial.get("material"), initial.get("design")))
     plan = {**given.get("plan", {}), **_levels_from_earlier(request, chosen)}
     page_forms = _forms(request, kind, None, initial, {**suggested, **chosen.form.initial_from(plan)})

@@ -1,24 +1,30 @@
 """One run: logging its result, and correcting it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
+from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 
 from analysis.wording import exact
 from campaigns.models import Campaign, Result, Role, Run
 from campaigns.web.forms.runs import ResultForm
-from campaigns.web.pages.campaign.step import run_context
+from campaigns.web.pages.campaign.showing import after_result, onward, run_context
 from campaigns.web.pages.common import actor, needs_role, posted
-from campaigns.workflow.inputs.base import errors_onto
+from campaigns.workflow.inputs.base import Form, errors_onto
 from campaigns.workflow.kinds import is_static
+from campaigns.workflow.queries.course import course_of
+from campaigns.workflow.queries.steps import why_no_retest
 from campaigns.workflow.services.base import require_role
-from campaigns.workflow.services.results import Unconfirmed, correct_result, log_result, may_correct
+from campaigns.workflow.services.fractures import proposes_invalid
+from campaigns.workflow.services.result_rules import Entry
+from campaigns.workflow.services.results import Unconfirmed, correct_result, log_result, may_correct, may_mend
 
 
 def run(request: HttpRequest, pk: int) -> HttpResponse:
@@ -27,10 +33,8 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
     context: dict[str, Any] = {}
     if request.method == "POST":
         require_role(actor(request), Role.OPERATOR)
-        saved = _submit(request, form, context, lambda **entry: log_result(actor=actor(request), run=shown, **entry))
-        if saved:
-            messages.success(request, _logged(saved))
-            return redirect("step", shown.campaign_id)
+        if form.is_valid() and (answer := log_entry(request, shown, form, form.entry(), context)):
+            return answer
     results = list(shown.results.select_related("recorded_by").order_by("-pk"))
     campaign = shown.campaign
     unlocked = campaign.status != Campaign.Status.APPROVED
@@ -40,6 +44,13 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
         "tab": "step" if shown.is_open else "tests",
         "form": form,
         "results": results,
+        "onward": onward(request),
+        "course": [
+            (event, words, unlocked and may_mend(actor(request), campaign, event.recorded_by_id))
+            for event, words in course_of(shown)
+        ],
+        "may_mend": unlocked and not shown.cancel_reason and may_mend(actor(request), campaign, shown.started_by_id),
+        "may_retest": actor(request).is_operator and not why_no_retest(shown),
         "static": is_static(campaign),
         "may_correct": unlocked and results and may_correct(actor(request), campaign, results[0]),
         "may_attach": unlocked and actor(request).has_role(Role.OPERATOR, Role.MANAGER),
@@ -60,35 +71,48 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
         reason = form.cleaned_data["correction_reason"]
         return correct_result(actor=actor(request), result=result, reason=reason, **entry)
 
-    if saved := _submit(request, form, context, save):
+    if form.is_valid() and (saved := _submit(request, form, form.entry(), context, save)):
         messages.success(request, f"Corrected: {_in_words(saved)}. Advice and evaluation are renewed.")
         return redirect(result.run)
     return render(request, "runs/correct.html", context)
 
 
+def log_entry(request: HttpRequest, run: Run, form: Form, entry: Entry, context: dict[str, Any]) -> HttpResponse | None:
+    """The way on, once it is logged. Otherwise the form has its errors, or `context` its doubts."""
+    saved = _submit(request, form, entry, context, lambda **values: log_result(actor=actor(request), run=run, **values))
+    if saved is None:
+        return None
+    messages.success(request, _logged(saved, onward(request)))
+    return redirect(onward(request) or after_result(run))
+
+
 def _submit(
-    request: HttpRequest, form: ResultForm, context: dict[str, Any], save: Callable[..., tuple[Result, bool]]
+    request: HttpRequest, form: Form, entry: Entry, context: dict[str, Any], save: Callable[..., tuple[Result, bool]]
 ) -> Result | None:
     """Save the entry, unless it has doubts that were not confirmed for these very values."""
-    if not form.is_valid():
-        return None
-    entry = form.entry()
+    confirmed, proposed = request.POST.get("confirm") == repr(entry), entry.outcome == "failure"
+    proposed = proposed and proposes_invalid(entry.place)
     with errors_onto(form):
         try:
-            return save(entry=entry, confirmed=request.POST.get("confirm") == repr(entry))[0]
+            if confirmed and proposed and "as_invalid" in request.POST:
+                entry = replace(entry, outcome="invalid", reason=f"Place of the failure: {entry.place}.")
+            return save(entry=entry, confirmed=confirmed)[0]
         except Unconfirmed as unconfirmed:
-            context |= {"doubts": unconfirmed.warnings, "confirm": repr(entry)}
+            context |= {"doubts": unconfirmed.warnings, "confirm": repr(entry), "proposes_invalid": proposed}
     return None
 
 
-def _logged(result: Result) -> str:
-    """With the two things that an operator may want before the next test."""
-    return format_html(
-        'Logged: {}. <a class="onward" href="{}">Add a photo</a> <a class="onward" href="{}">Correct it</a>',
-        _in_words(result),
-        reverse("run-attach", args=[result.run_id]),
-        reverse("result-correct", args=[result.pk]),
-    )
+def _logged(result: Result, back: str) -> str:
+    """With the things that an operator may want before the next test."""
+    links = [
+        (reverse("run-attach", args=[result.run_id]), "Add a photo"),
+        (reverse("result-correct", args=[result.pk]), "Correct it"),
+    ]
+    if not why_no_retest(result.run):
+        query = f"?{urlencode({'next': back})}" if back else ""
+        links.append((reverse("run-retest", args=[result.run_id]) + query, "Test it again"))
+    onwards = format_html_join(" ", '<a class="onward" href="{}">{}</a>', links)
+    return format_html("Logged: {}. {}", _in_words(result), onwards)
 
 
 def _in_words(result: Result) -> str:
@@ -96,6 +120,8 @@ def _in_words(result: Result) -> str:
     words = f"{result.run.specimen_code or result.run} {verb[result.outcome]}"
     if result.outcome == "invalid":
         return f"{words} ({result.reason.rstrip('.')})"
+    if result.cycles and result.intact_cycles is not None:
+        return f"{words} between {exact(result.intact_cycles)} and {exact(result.cycles)} cycles"
     if result.cycles:
         return f"{words} at {exact(result.cycles)} cycles"
     return f"{words} at {exact(result.stress)} {result.campaign.unit}" if result.stress else words

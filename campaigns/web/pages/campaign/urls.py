@@ -1,6 +1,6 @@
 from django.urls import path
 
-from campaigns.web.pages.campaign import attachments, overview, plan, runs, step
+from campaigns.web.pages.campaign import attachments, events, mending, overview, plan, runs, screen, step
 
 urlpatterns = [
     path("campaigns/", overview.campaign_list, name="campaigns"),
@@ -20,6 +20,16 @@ urlpatterns = [
     path("campaigns/<id:pk>/prepare/", step.prepare, name="campaign-prepare"),
     path("runs/<id:pk>/", runs.run, name="run"),
     path("runs/<id:pk>/attach/", attachments.attach, name="run-attach"),
+    path("runs/<id:pk>/pause/", events.pause, name="run-pause"),
+    path("runs/<id:pk>/resume/", events.resume, name="run-resume"),
+    path("runs/<id:pk>/inspect/", events.inspect, name="run-inspect"),
+    path("runs/<id:pk>/retest/", events.retest, name="run-retest"),
+    path("runs/<id:pk>/cancel/", mending.cancel, name="run-cancel"),
+    path("runs/<id:pk>/correct/", mending.correct, name="run-correct"),
+    path("run-events/<id:pk>/correct/", mending.correct_event, name="run-event-correct"),
+    path("specimens/<id:pk>/measure/", mending.measure, name="specimen-measure"),
+    path("fracture-lists/", mending.fracture_lists, name="fracture-lists"),
+    path("rigs/<id:pk>/screen/", screen.screen, name="rig-screen"),
     path("results/<id:pk>/correct/", runs.correct, name="result-correct"),
     path("attachments/<id:pk>/", attachments.download, name="attachment"),
     path("attachments/<id:pk>/withdraw/", attachments.withdraw, name="attachment-withdraw"),

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import segno
 from django.conf import settings
 from django.contrib import messages
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -46,26 +46,19 @@ def specimen_step(request: HttpRequest, pk: int) -> HttpResponse:
         material=specimen.material,
         batch__in=["", specimen.batch],
     )
-    return _to_step(request, campaigns, specimen, f"specimen={pk}")
+    running = campaigns.filter(status=Campaign.Status.RUNNING).order_by("-pk")[:20]
+    steps = [(campaign, f"{reverse('step', args=[campaign.pk])}?specimen={pk}") for campaign in running]
+    if not steps:
+        messages.info(request, f"No running campaign uses {specimen}.")
+        return redirect(specimen)
+    if len(steps) == 1:
+        return redirect(steps[0][1])
+    return render(request, "lab/which_campaign.html", {"scanned": specimen, "steps": steps})
 
 
 @require_GET
 def rig_step(request: HttpRequest, pk: int) -> HttpResponse:
-    rig = get_object_or_404(Rig, pk=pk)
-    if open_runs := list(rig.runs.filter(is_open=True)):
-        return redirect(open_runs[0] if rig.stations == 1 else rig)
-    return _to_step(request, rig.campaigns.all(), rig, f"rig={pk}")
-
-
-def _to_step(request: HttpRequest, campaigns: QuerySet[Campaign], scanned: Rig | Specimen, query: str) -> HttpResponse:
-    running = campaigns.filter(status=Campaign.Status.RUNNING).order_by("-pk")[:20]
-    steps = [(campaign, f"{reverse('step', args=[campaign.pk])}?{query}") for campaign in running]
-    if not steps:
-        messages.info(request, f"No running campaign uses {scanned}.")
-        return redirect(scanned)
-    if len(steps) == 1:
-        return redirect(steps[0][1])
-    return render(request, "lab/which_campaign.html", {"scanned": scanned, "steps": steps})
+    return redirect("rig-screen", get_object_or_404(Rig, pk=pk).pk)
 
 
 def _sheet(request: HttpRequest, page: Any, items: Iterable[tuple[str, int, str, str]]) -> HttpResponse:

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_GET
 
 from analysis.gears import reference_warnings
 from campaigns.models import Design, Material, Role, Specimen
+from campaigns.models.specimens import DIMENSIONS
 from campaigns.presentation import Fact
 from campaigns.web.filters import DesignFilter, MaterialFilter, SpecimenFilter
 from campaigns.web.forms.lab import BatchForm, DesignForm, MaterialForm, SpecimenForm
@@ -19,6 +20,7 @@ from campaigns.web.pages.lab.records import after_registering, change_page, regi
 from campaigns.workflow.inputs.base import ReasonForm
 from campaigns.workflow.loads import gear_pair
 from campaigns.workflow.queries.specimens import design_facts, field_facts, material_facts
+from campaigns.workflow.sections import measurable, off_tolerance
 from campaigns.workflow.services import specimens as services
 
 
@@ -76,10 +78,13 @@ def specimen_list(request: HttpRequest) -> HttpResponse:
 @require_GET
 def specimen(request: HttpRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(Specimen, pk=pk)
+    tests = shown.runs.filter(cancel_reason="").select_related("campaign", "rig").order_by("pk")
     context = {
         "specimen": shown,
-        "facts": field_facts(shown, "batch", "pinion", "wheel", "note", "scrap_reason"),
-        "runs": [(run, run.current_result()) for run in shown.runs.select_related("campaign", "rig").order_by("pk")],
+        "facts": field_facts(shown, *DIMENSIONS, "batch", "pinion", "wheel", "note", "scrap_reason"),
+        "runs": [(run, run.current_result()) for run in tests],
+        "measurable": measurable(shown.design),
+        "warnings": off_tolerance(shown.design, shown.dimensions),
     }
     return render(request, "lab/specimen.html", context)
 

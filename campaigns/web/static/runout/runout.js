@@ -77,7 +77,13 @@ function restoreEntry() {
   }
 }
 
+// data-then="failure" goes on to the number after a tap on that choice. Arrow keys must stay free to pass over it.
+let byPointer = false;
+document.addEventListener("pointerdown", () => (byPointer = true));
+document.addEventListener("keydown", () => (byPointer = false));
+
 document.addEventListener("change", ({ target }) => {
+  if (byPointer && target.dataset.then === target.value) target.form.querySelector("[data-echo]")?.focus();
   if (target.dataset.sets) setCompanion(target);
   if (["material", "design"].includes(target.name) && target.form.dataset.suggests) renewSuggestions(target.form);
   showRelevantFields();
@@ -108,6 +114,12 @@ window.addEventListener("beforeprint", () => {
 document.addEventListener("htmx:afterSwap", showRelevantFields);
 restoreEntry();
 showRelevantFields();
+// On a phone each row of links scrolls sideways, and starts at the current one.
+for (const link of document.querySelectorAll("nav a[aria-current]")) {
+  const row = link.parentElement;
+  row.scrollLeft = link.offsetLeft - row.offsetLeft - (row.clientWidth - link.offsetWidth) / 2;
+}
+if (location.hash) document.getElementById(location.hash.slice(1))?.closest("details.group")?.setAttribute("open", "");
 // At the rig, Tab starts from the task. Its button does not get the focus: a second Enter must not start a run.
 document.querySelector("[data-focus]")?.focus({ preventScroll: true });
 

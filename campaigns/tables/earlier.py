@@ -1,0 +1,58 @@
+"""The columns in which Runout's own exports say what a specimen had been through before its result.
+
+Without them a second test would read back as a fresh specimen, and a crack found at an inspection as an exact life.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from analysis import InputError
+from campaigns.tables.columns import Expect, read_numbers
+from campaigns.tables.layout import Layout
+from campaigns.tables.problems import BadCells
+from campaigns.tables.result_rows import ResultRow
+from campaigns.tables.sheet import Row, cell_text
+
+TITLES = {"retested": "Retested", "intact_cycles": "Intact cycles", "survived_stress": "Survived stress"}
+"""By the field of Observation, which is also the key in JSON. The level is in the unit of the others."""
+
+_YES, _NO = ("yes", "true", "1", "x"), ("no", "false", "0", "")
+
+
+def earlier_columns(layout: Layout) -> dict[str, int]:
+    names = [title.strip().casefold().replace(" ", "_") for title in layout.titles]
+    return {name: names.index(name) for name in TITLES if name in names}
+
+
+def with_earlier(
+    results: list[ResultRow], layout: Layout, rows: Sequence[Row], found: Mapping[str, int], factor: float
+) -> list[ResultRow]:
+    """`found` is from `earlier_columns`, and `factor` takes the file's levels to the table's unit."""
+    if not found:
+        return results
+    by_row: dict[int, dict[str, Any]] = {row.number: {} for row in rows}
+    problems = []
+    for name, index in found.items():
+        column = layout.column(index, rows)
+        if name == "retested":
+            texts = [cell_text(cell).casefold() for cell in column.cells]
+            odd = (place for place, text in enumerate(texts) if text not in (*_YES, *_NO))
+            problems += [(rows[place].number, f"{column.place(place)}: write yes or no.") for place in odd]
+            values: list[Any] = [text in _YES for text in texts]
+        else:
+            expect = Expect(blanks=True, whole=name == "intact_cycles")
+            [numbers] = read_numbers([column], [expect], separator=layout.sheet.separator)
+            scale = 1 if expect.whole else factor
+            values = [None if n != n else max(n, 1) if expect.whole else n * scale for n in numbers.tolist()]
+        for row, value in zip(rows, values, strict=True):
+            by_row[row.number][name] = value
+    completed = []
+    for result in results:
+        try:
+            completed.append(replace(result, observation=replace(result.observation, **by_row[result.row])))
+        except InputError as error:
+            problems.append((result.row, f"Row {result.row}: {error}"))
+    if problems:
+        raise BadCells(problems)
+    return completed

@@ -1,0 +1,140 @@
+"""Pausing, resuming and inspecting a test, and testing a run-out again."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from analysis.wording import exact, number
+from campaigns.models import Role, Run
+from campaigns.models.run_events import counter_offset, cycles_so_far
+from campaigns.web.forms.run_events import InspectionForm, PauseForm, ResumeForm, RetestForm, RigChoiceForm
+from campaigns.web.pages.campaign.runs import log_entry
+from campaigns.web.pages.campaign.showing import onward, place_of, step_context
+from campaigns.web.pages.common import actor, needs_role, posted
+from campaigns.workflow.inputs.base import Form, errors_onto
+from campaigns.workflow.queries.steps import resumption, retest_step, why_no_retest
+from campaigns.workflow.services.base import Unconfirmed
+from campaigns.workflow.services.retests import retest_run
+from campaigns.workflow.services.run_events import found_failed, inspect_run, pause_run, resume_run
+from campaigns.workflow.services.runs import require_level
+
+
+@needs_role(Role.OPERATOR)
+def pause(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    form = PauseForm(posted(request), run=run)
+
+    def save(confirmed: bool) -> str:
+        pause_run(actor=actor(request), run=run, confirmed=confirmed, **form.cleaned_data)
+        messages.success(request, f"{run} is paused at {exact(form.cleaned_data['cycles'])} cycles.")
+        return place_of(run)
+
+    lead = "The test stays open, and can go on here or on another rig."
+    return asking_page(
+        request, form, save, title=f"Pause {run}", lead=lead, button="Pause", back=run.get_absolute_url()
+    )
+
+
+@needs_role(Role.OPERATOR)
+def inspect(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    form = InspectionForm(posted(request), run=run)
+    context: dict[str, Any] = {
+        "title": f"Inspect {run}",
+        "button": "Save the inspection",
+        "back": run.get_absolute_url(),
+    }
+    context["lead"] = (
+        f"Failure means: {(run.campaign.failure_criterion or 'not stated').rstrip('.')}. "
+        "If it has failed, its life lies between this inspection and the one before."
+    )
+    data = dict(form.cleaned_data) if form.is_valid() else {}
+    finding = data.pop("finding", "")
+    if finding == "failed":
+        with errors_onto(form):
+            entry = found_failed(run, note=data.pop("reason"), ended_at=data.pop("at"), **data)
+            if answer := log_entry(request, run, form, entry, context):
+                return answer
+        return _render(request, form, context)
+
+    def save(confirmed: bool) -> str:
+        inspect_run(actor=actor(request), run=run, crack=finding == "crack", confirmed=confirmed, **data)
+        messages.success(request, f"The inspection at {exact(data['cycles'])} cycles is recorded.")
+        return place_of(run)
+
+    return asking_page(request, form, save, **context)
+
+
+@needs_role(Role.OPERATOR)
+def resume(request: HttpRequest, pk: int) -> HttpResponse:
+    """The query may name another `rig`, whose setting is then shown first."""
+    run = get_object_or_404(Run, pk=pk)
+    if not (run.paused and run.rig):
+        messages.info(request, f"{run} is not paused.")
+        return redirect(onward(request) or run)
+    choice = RigChoiceForm(request.GET, run=run)
+    rig = (choice.cleaned_data.get("rig") if choice.is_valid() else None) or run.rig
+    so_far = cycles_so_far(run)
+    form = ResumeForm(posted(request), counter=exact(so_far - counter_offset(run)))
+
+    def save(confirmed: bool) -> str:
+        resumed = resume_run(actor=actor(request), run=run, rig=rig, **form.cleaned_data)
+        messages.success(request, f"{run} is running on {rig}.")
+        return place_of(resumed)
+
+    context = step_context(run.campaign, resumption(run, rig), run.dimensions)
+    context |= {"choice": choice, "choice_title": "On another rig", "back": run.get_absolute_url()}
+    lead = f"It has run {exact(so_far)} cycles so far."
+    return asking_page(request, form, save, title=f"Resume {run}", lead=lead, button="Resume", **context)
+
+
+@needs_role(Role.OPERATOR)
+def retest(request: HttpRequest, pk: int) -> HttpResponse:
+    """The query gives the level, `stress`, and perhaps another `rig`. Until it does, the page asks for them."""
+    run = get_object_or_404(Run, pk=pk)
+    if why := why_no_retest(run):
+        messages.info(request, why)
+        return redirect(onward(request) or run)
+    choice = RigChoiceForm(request.GET if "stress" in request.GET else None, run=run, level=True)
+    context: dict[str, Any] = {"choice": choice, "back": run.get_absolute_url()}
+    context["title"] = f"Test {run.specimen_code} again"
+    context["lead"] = (
+        f"It ran out at {number(run.stress or 0, 6)} MPa, and that result stays. The second test counts its cycles "
+        "from zero. It is marked in the charts, but enters no fit: surviving can have strengthened the specimen."
+    )
+    if choice.is_valid():
+        with errors_onto(choice):
+            stress, rig = choice.cleaned_data["stress"], choice.cleaned_data.get("rig") or run.rig
+            require_level(stress)
+            context |= step_context(run.campaign, retest_step(run, rig, stress))
+    if "step" not in context:
+        return _render(request, None, context)
+    form = RetestForm(posted(request))
+
+    def save(confirmed: bool) -> str:
+        again = retest_run(actor=actor(request), run=run, rig=rig, stress=stress, **form.cleaned_data)
+        messages.success(request, f"{again} is running on {rig}.")
+        return place_of(again)
+
+    return asking_page(request, form, save, button="Start the run", choice_title="Another level or rig", **context)
+
+
+def asking_page(request: HttpRequest, form: Form, save: Callable[[bool], str], **context: Any) -> HttpResponse:
+    """A page of one form, which asks again if the service has doubts. `save` answers with the address to show."""
+    if form.is_valid():
+        values = repr(sorted(form.cleaned_data.items()))
+        with errors_onto(form):
+            try:
+                address = save(request.POST.get("confirm") == values)
+            except Unconfirmed as unconfirmed:
+                context |= {"doubts": unconfirmed.warnings, "confirm": values}
+            else:
+                return redirect(onward(request) or address)
+    return _render(request, form, context)
+
+
+def _render(request: HttpRequest, form: Form | None, context: dict[str, Any]) -> HttpResponse:
+    return render(request, "runs/action.html", context | {"form": form, "onward": onward(request)})

@@ -1,0 +1,112 @@
+"""What the campaign's step, the rig's screen and a run's page all show, and where their forms lead back to."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from analysis.wording import number
+from campaigns.models import Campaign, Run
+from campaigns.models.run_events import counter_offset, cycles_so_far
+from campaigns.web.forms.run_events import MeasureForm
+from campaigns.web.forms.runs import ChecklistForm, ResultForm, StartForm
+from campaigns.web.pages.common import own_address
+from campaigns.workflow.kinds import is_static, quantity_of
+from campaigns.workflow.loads import NEGLIGIBLE, Setting
+from campaigns.workflow.queries.plans import cycle_in_words
+from campaigns.workflow.queries.rigs import runout_expected_at
+from campaigns.workflow.queries.steps import Step
+from campaigns.workflow.sections import Dimensions, in_words, measurable
+
+
+def onward(request: HttpRequest) -> str:
+    """The page to go back to, if the query names one. A rig's screen does, so that its tablet stays with the rig."""
+    return own_address(request, request.GET.get("next"))
+
+
+def place_of(run: Run) -> str:
+    """The campaign's step, kept on this run where it would show the load of another rig or station."""
+    alone = run.exclusive and not run.campaign.runs.filter(is_open=True).exclude(pk=run.pk).exists()
+    return reverse("step", args=[run.campaign_id]) + ("" if alone else f"?run={run.pk}")
+
+
+def after_result(run: Run) -> str:
+    """While other tests go on, the next step is that of the rig which has just become free."""
+    others = run.campaign.runs.filter(is_open=True).exists()
+    return reverse("step", args=[run.campaign_id]) + (f"?rig={run.rig_id}" if others else "")
+
+
+def setting_context(
+    campaign: Campaign, stress: float | None, setting: Setting | None, dimensions: Dimensions
+) -> dict[str, Any]:
+    """What campaigns/setting.html shows, apart from `specimen` and `rig`."""
+    gives = setting and stress and abs(setting.stress / stress - 1) > NEGLIGIBLE / 5
+    return {
+        "stress": stress,
+        "setting": setting,
+        "quantity": quantity_of(campaign),
+        "cycle": cycle_in_words(campaign, stress) if stress else "",
+        "as_set": f"As set: {number(setting.stress)} MPa" if setting and gives else "",
+        "measured": in_words(dimensions),
+    }
+
+
+def step_context(campaign: Campaign, step: Step, dimensions: Dimensions | None = None) -> dict[str, Any]:
+    if dimensions is None:
+        dimensions = step.specimen.dimensions if step.specimen else {}
+    values: dict[str, Any] = {"campaign": campaign, "step": step, "specimen": step.specimen, "rig": step.rig}
+    values["checklist"] = ChecklistForm(campaign=campaign, initial={"rig": step.rig})
+    return values | setting_context(campaign, step.stress, step.setting, dimensions)
+
+
+def next_context(
+    campaign: Campaign,
+    step: Step,
+    query: str,
+    *,
+    start: StartForm | None = None,
+    checklist: ChecklistForm | None = None,
+) -> dict[str, Any]:
+    """What runs/next.html shows. Its forms go to the campaign's step with `query`."""
+    specimen = step.specimen
+    hidden = {
+        "specimen": specimen and specimen.pk,
+        "rig": step.rig and step.rig.pk,
+        "stress": step.stress,
+        "advised_stress": step.advice.stress,
+        "shown_setting": step.setting and step.setting.value,
+    }
+    if start:  # What was typed stays, but the hidden values must be those of the step that is shown.
+        start.data = {**dict(start.data.items()), **hidden}
+    unmeasured = specimen and measurable(specimen.design) and not specimen.dimensions
+    return step_context(campaign, step) | {
+        "query": query and f"?{query}",
+        "departs": step.stress != step.advice.stress,
+        "start": start or StartForm(campaign=campaign, initial=hidden),
+        **({"checklist": checklist} if checklist else {}),
+        "measure": MeasureForm(specimen=specimen) if specimen and unmeasured else None,
+    }
+
+
+def run_context(run: Run) -> dict[str, Any]:
+    """What runs/open.html shows."""
+    campaign, offset = run.campaign, counter_offset(run)
+    return {
+        "campaign": campaign,
+        "run": run,
+        "specimen": run.specimen,
+        "rig": run.rig,
+        "form": ResultForm(run=run),
+        "static": is_static(campaign),
+        "runout_at": runout_expected_at(run),
+        "so_far": cycles_so_far(run),
+        "counter_at_runout": offset and campaign.runout_cycles and max(campaign.runout_cycles - offset, 0),
+        "measurable": run.specimen and measurable(run.specimen.design),
+        **setting_context(campaign, run.stress, Setting.load(run.setting), run.dimensions),
+    }
+
+
+def running_context(runs: Iterable[Run]) -> dict[str, Any]:
+    """What runs/running.html shows."""
+    return {"running": [(run, Setting.load(run.setting), runout_expected_at(run)) for run in runs]}

@@ -1,0 +1,47 @@
+"""Where and how a campaign's specimens broke."""
+
+from collections import defaultdict
+
+from analysis import Outcome
+from campaigns.models import Campaign, FractureLists, Result
+from campaigns.models.fractures import ASPECTS
+from campaigns.models.observing import STEP_TEST
+
+
+def fracture_in_words(result: Result) -> str:
+    """Such as "place: Gauge, origin: Surface"."""
+    return ", ".join(f"{aspect}: {word}" for aspect in ASPECTS if (word := getattr(result, aspect)))
+
+
+def failures_by_mode(campaign: Campaign) -> dict[str, dict[str, list[int]]]:
+    """The numbers of the tests that failed, by aspect and word; "" for none stated. Unused aspects are left out."""
+    found: dict[str, dict[str, list[int]]] = {aspect: defaultdict(list) for aspect in ASPECTS}
+    failures = campaign.current_results().filter(outcome=Outcome.FAILURE)
+    if campaign.kind != STEP_TEST:
+        failures = failures.filter(run__retested=False)
+    for number, *words in failures.values_list("run__number", *ASPECTS):
+        for aspect, word in zip(ASPECTS, words, strict=True):
+            found[aspect][word].append(number)
+    return {aspect: dict(tests) for aspect, tests in found.items() if any(tests)}
+
+
+def modes_on_offer(campaign: Campaign | None) -> list[str]:
+    """What a campaign can be evaluated by: the words of its own failures first, then the rest of the lab's lists."""
+    lists, own = FractureLists.current(), []
+    if campaign and campaign.pk:
+        own = [f"{aspect}: {word}" for aspect, tests in failures_by_mode(campaign).items() for word in tests if word]
+        own += Campaign.objects.filter(pk=campaign.pk).exclude(failure_mode="").values_list("failure_mode", flat=True)
+    listed = [f"{aspect}: {word}" for aspect, name in ASPECTS.items() for word in getattr(lists, name)]
+    return list(dict.fromkeys([*own, *listed]))
+
+
+def fracture_notes(campaign: Campaign) -> list[str]:
+    """Failures of several kinds are evaluated as one unless the plan says otherwise, which the reader must know."""
+    if campaign.failure_mode:
+        return []
+    mixed = [
+        f"{aspect} ({', '.join(f'{len(numbers)} × {word}' for word, numbers in tests.items() if word)})"
+        for aspect, tests in failures_by_mode(campaign).items()
+        if len(set(tests) - {""}) > 1
+    ]
+    return [f"The failures differ in {' and '.join(mixed)}, and are evaluated together."] if mixed else []

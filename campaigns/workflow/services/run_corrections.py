@@ -1,0 +1,250 @@
+"""Mending what was recorded of a run: a start by mistake, its specimen, rig or start time, and a count on the way."""
+
+from datetime import datetime
+from itertools import takewhile
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+
+from analysis import InputError
+from analysis.plain import plain
+from analysis.wording import exact
+from campaigns.base.errors import Conflict
+from campaigns.history.writing import Change, changed, created, record_event, snapshot, update
+from campaigns.models import Campaign, Rig, Role, Run, RunEvent, Specimen, User
+from campaigns.models.run_events import cycles_so_far
+from campaigns.workflow.loads import Setting, misfit, setting_for
+from campaigns.workflow.queries.calibrations import calibration_in_force
+from campaigns.workflow.queries.rigs import rig_states
+from campaigns.workflow.sections import off_tolerance
+from campaigns.workflow.services.base import lock, lock_unapproved, require_reason, require_role
+from campaigns.workflow.services.measuring import as_measured
+from campaigns.workflow.services.progress import renew, settle_status
+from campaigns.workflow.services.result_rules import as_entered, make_result
+from campaigns.workflow.services.results import may_mend, settle_specimen
+from campaigns.workflow.services.runs import (
+    CLOCK_SLACK,
+    require_own_rig,
+    require_own_specimen,
+    start_time,
+)
+
+
+@transaction.atomic
+def cancel_run(*, actor: User, run: Run, reason: str) -> Run:
+    """Take back a start. It keeps its number and its place in the history, but is no test."""
+    require_role(actor, Role.OPERATOR, Role.MANAGER)
+    reason, campaign = require_reason(reason), lock_unapproved(run.campaign)
+    run = campaign.runs.get(pk=run.pk)
+    if run.cancel_reason:
+        return run
+    if not (run.is_open and run.specimen):
+        raise Conflict(f"{run} has a result, so it was a test. If it is no good, correct it to invalid.")
+    if cycles := cycles_so_far(run):
+        raise Conflict(
+            f"{run} has run {exact(cycles)} cycles, so its specimen is not fresh. Log it as stopped early or invalid."
+        )
+    change = update(run, is_open=False, paused=False, cancel_reason=reason)
+    settle_specimen(run.specimen)
+    record_event("run.cancelled", actor=actor, subject=run, campaign=campaign, reason=reason, changes=[change])
+    settle_status(campaign, actor=actor)
+    return run
+
+
+@transaction.atomic
+def correct_run(
+    *,
+    actor: User,
+    run: Run,
+    reason: str,
+    specimen: Specimen | None = None,
+    rig: Rig | None = None,
+    started_at: datetime | None = None,
+    swap: bool = False,
+) -> Run:
+    """What is not given stays. The load stays as it was set, so another specimen's section gives another stress.
+
+    With `swap`, the specimen may be that of another test of the campaign, which then gets this one's.
+    """
+    campaign = lock_unapproved(run.campaign)
+    run = campaign.runs.get(pk=run.pk)
+    _require_correctable(actor, run, run.started_by_id)
+    reason, before = require_reason(reason), {run: snapshot(run)}
+    if started_at and started_at != run.started_at:
+        _move_start(run, started_at)
+    changes = _move_to_rig(run, lock(rig)) if rig and rig != run.rig else []
+    if changes or changed(run, before[run]):
+        changes += _renew_calibrations(run)
+    specimens = [run.specimen]
+    if specimen and specimen != run.specimen:
+        specimens.append(specimen := lock(specimen))
+        if other := _holder(actor, run, specimen, swap):
+            before[other] = snapshot(other)
+            Run.objects.filter(pk=other.pk).update(specimen=None)  # Never two open runs of one specimen.
+            _put_specimen(other, run.specimen)
+        _put_specimen(run, specimen)
+    for each, was in before.items():
+        each.save()
+        changes.append(changed(each, was))
+        changes.append(_follow_with_result(actor, each, was, reason))
+    if not any(changes):
+        raise InputError("Nothing differs from the test as it stands.")
+    for each_specimen in filter(None, specimens):
+        settle_specimen(each_specimen)
+    subject = " and ".join(map(str, before))
+    record_event("run.corrected", actor=actor, subject=subject, campaign=campaign, reason=reason, changes=changes)
+    if not all(each.is_open for each in before):
+        renew(campaign, actor=actor)
+    return run
+
+
+@transaction.atomic
+def correct_run_event(*, actor: User, event: RunEvent, reason: str, **values: Any) -> RunEvent:
+    """Mend `cycles`, `at`, `counter_restarted` or `crack`. A result that was logged since stands as it is."""
+    campaign = lock_unapproved(event.campaign)
+    event = campaign.run_events.get(pk=event.pk)
+    _require_correctable(actor, event.run, event.recorded_by_id)
+    reason, before = require_reason(reason), snapshot(event)
+    for name, value in values.items():
+        if name not in CORRECTABLE[event.kind]:
+            raise InputError(f"Here only these can be corrected: {', '.join(CORRECTABLE[event.kind])}.", field=name)
+        setattr(event, name, value)
+    event.clean_fields()
+    if not (change := changed(event, before)):
+        raise InputError("Nothing differs from the entry as it stands.")
+    event.save()
+    changes = [change, *_keep_pause_together(event, before["cycles"])]
+    _require_in_order(event.run)
+    if "at" in change["new"]:
+        run, was = event.run, snapshot(event.run)
+        changes += [*_renew_calibrations(run), changed(run, was)]
+        run.save()
+    record_event("run.count_corrected", actor=actor, subject=event, campaign=campaign, reason=reason, changes=changes)
+    return event
+
+
+CORRECTABLE: dict[str, tuple[str, ...]] = {
+    RunEvent.Kind.PAUSE: ("cycles", "at"),
+    RunEvent.Kind.RESUME: ("counter_restarted", "at"),
+    RunEvent.Kind.INSPECTION: ("cycles", "crack", "at"),
+}
+
+
+def _require_correctable(actor: User, run: Run, recorded_by: int) -> None:
+    if not may_mend(actor, run.campaign, recorded_by):
+        raise PermissionDenied("Operators correct their own entries until sign-off; a manager corrects any.")
+    if run.cancel_reason or not (run.specimen and run.rig):
+        raise Conflict(f"{run} {'was taken back' if run.cancel_reason else 'was imported, and has no start'}.")
+
+
+def _move_start(run: Run, started_at: datetime) -> None:
+    run.started_at = start_time(run.campaign, started_at)
+    first, result = run.events.first(), run.current_result()
+    if first and run.started_at > first.at:
+        raise InputError(f"This is after it was first {first.get_kind_display().lower()}.", field="started_at")
+    if result and result.ended_at and run.started_at > result.ended_at:
+        raise InputError("This is after the test ended.", field="started_at")
+
+
+def _move_to_rig(run: Run, rig: Rig) -> list[Change | None]:
+    """Only since it last changed rigs: the stretches before that stay where they were."""
+    assert run.specimen
+    require_own_rig(run.campaign, rig)
+    if why := misfit(run.specimen.design, rig):
+        raise InputError(why, field="rig")
+    [state] = rig_states([rig])
+    if run.is_open and run.station and state.free_station is None:
+        raise InputError(f"{rig} is busy with another test.", field="rig")
+    there = list(takewhile(lambda event: event.rig_id == run.rig_id, run.events.reverse()))
+    if setting := Setting.load(run.setting):
+        run.setting = plain(setting_for(run.campaign, run.specimen.design, rig, setting.stress, run.dimensions))
+    if len(there) == run.events.count():  # All that was said of a rig was said of the wrong one.
+        run.warnings = off_tolerance(run.specimen.design, run.dimensions)
+    if run.is_open:
+        run.warnings = list(dict.fromkeys([*state.warnings, *run.warnings]))
+    run.rig, run.station = rig, run.station and (state.free_station if run.is_open else 1)
+    return [update(event, rig=rig) for event in there]
+
+
+def _renew_calibrations(run: Run) -> list[Change | None]:
+    """Each stretch has the calibration that was in force on its rig when it began. The run itself is not saved."""
+    assert run.rig
+    assert run.started_at
+    since, changes = run.started_at, []
+    for event in run.events.all():
+        since = event.at if event.kind == RunEvent.Kind.RESUME else since
+        changes.append(update(event, calibration=calibration_in_force(event.rig, since)))
+    run.calibration = calibration_in_force(run.rig, since)
+    return changes
+
+
+def _holder(actor: User, run: Run, specimen: Specimen, swap: bool) -> Run | None:
+    """The test that has this specimen, and will change places with `run`. None for a specimen from stock."""
+    campaign: Campaign = run.campaign
+    require_own_specimen(campaign, specimen)
+    for each in (run.specimen, specimen):
+        if campaign.tests().filter(specimen=each, retested=True).exists():
+            raise InputError(f"{each} was tested more than once, so its tests stay with it.", field="specimen")
+    if specimen.state == Specimen.State.AVAILABLE:
+        return None
+    other = campaign.tests().filter(specimen=specimen).order_by("number").last()
+    if other is None or specimen.runs.filter(cancel_reason="", pk__gt=other.pk).exists():
+        raise InputError(f"{specimen} is {specimen.state}, and not in a test of {campaign}.", field="specimen")
+    if not swap:
+        raise InputError(f"{specimen} is in test {other.number}. Say so if the two were swapped.", field="specimen")
+    _require_correctable(actor, other, other.started_by_id)
+    return other
+
+
+def _put_specimen(run: Run, specimen: Specimen | None) -> None:
+    assert specimen
+    values = {"specimen": specimen, "specimen_code": specimen.code, "notches": specimen.design.notches}
+    for name, value in (as_measured(run, specimen) | values).items():
+        setattr(run, name, value)
+
+
+def _follow_with_result(actor: User, run: Run, was: dict[str, Any], reason: str) -> Change | None:
+    """A result holds the stress that the load gave, so where that has changed, a corrected one supersedes it."""
+    if (result := run.current_result()) is None:
+        return None
+    if (result.broken_notch or 0) > run.notches:
+        raise InputError(f"This bar has no notch {result.broken_notch}. Correct the result first.", field="specimen")
+    if all(
+        was[name] == value for name, value in snapshot(run).items() if name in ("setting", "dimensions", "specimen")
+    ):
+        return None
+    again = make_result(run.campaign, run, as_entered(result, was["setting"]), actor=actor)
+    if (again.stress, again.measured_stress) == (result.stress, result.measured_stress):
+        return None
+    again.outcome, again.supersedes, again.correction_reason = result.outcome, result, reason
+    again.save()
+    return created(again)
+
+
+def _keep_pause_together(event: RunEvent, old_cycles: int | None) -> list[Change | None]:
+    """A pause and the inspections during it share one count."""
+    if event.cycles == old_cycles:
+        return []
+    if event.cycles is None:
+        raise InputError("Enter the count.", field="cycles")
+    standing: list[RunEvent] = []
+    for each in event.run.events.all():
+        if each.kind == RunEvent.Kind.RESUME and event in standing:
+            break
+        if each.kind == RunEvent.Kind.RESUME:
+            standing = []
+        elif standing or each.kind == RunEvent.Kind.PAUSE:
+            standing.append(each)
+    return [update(each, cycles=event.cycles) for each in standing] if event in standing else []
+
+
+def _require_in_order(run: Run) -> None:
+    events, result = list(run.events.all()), run.current_result()
+    counts = [each.cycles for each in (*events, result) if each and each.cycles is not None]
+    if counts != sorted(counts):
+        raise InputError(f"The counts would not rise: {', then '.join(map(exact, counts))}.", field="cycles")
+    end = result.ended_at if result and result.ended_at else start_time(run.campaign, None)
+    times = [time for time in (run.started_at, *(each.at for each in events), end + CLOCK_SLACK) if time]
+    if times != sorted(times):
+        raise InputError("This time does not lie between the entries before and after it.", field="at")
