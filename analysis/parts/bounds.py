@@ -128,5 +128,5 @@ def _classes(patches: Patches) -> tuple[Floats, Floats]:
         raise NotEstimable("The part carries no load.")
     sizes, amplitudes = patches.sizes[loaded], patches.amplitudes[loaded]
     classes = np.sqrt(np.log(patches.peak / amplitudes) / FIRST_CLASS).astype(np.intp)
-    total, weighted = np.bincount(classes, sizes), np.bincount(classes, sizes * amplitudes)
+    total, weighted = np.bincount(classes, sizes).astype(float), np.bincount(classes, sizes * amplitudes)
     return total[total > 0], weighted[total > 0] / total[total > 0]

@@ -59,6 +59,13 @@ def as_shown(observations: Iterable[Observation], runout_cycles: float | None) -
     return shown
 
 
+def cycles_shown(points: Sequence[Series]) -> list[float]:
+    """What an axis of cycles must hold. A crack at the first inspection reaches back to the start, off the chart."""
+    ends = [x for series in points for x in series.x]
+    shortest = min(ends, default=0)
+    return [*ends, *(x for series in points for x in series.x2 if x > shortest / 10)]
+
+
 def placed_series(placed: Iterable[Placed], *, group: int = 0, name: str = "") -> list[Series]:
     """One series for each outcome and flag that occurs. Second tests stand apart, so that none counts as a specimen."""
     tests = sorted(placed, key=lambda p: (p.x, p.y, p.test.specimen))

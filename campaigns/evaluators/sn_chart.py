@@ -8,7 +8,7 @@ from analysis import NotEstimable, Observation, Outcome
 from analysis.curves import CensoredLine
 from analysis.wording import count, percent
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.placing import MARKS, MOST_POINTS, Placed, as_shown, placed_series, thinned
+from campaigns.evaluators.placing import MARKS, MOST_POINTS, Placed, as_shown, cycles_shown, placed_series, thinned
 from campaigns.presentation import Axis, Chart, Series
 from campaigns.presentation.chart import Mark
 
@@ -92,7 +92,7 @@ def sn_chart(
 ) -> Chart:
     """The axis of cycles holds the points and `reach`, a life that is read off; curves beyond it are cut."""
     curves = [curve for curve in curves if len(curve.x)]
-    cycles = [x for series in points for x in (*series.x, *series.x2)]
+    cycles = cycles_shown(points)
     limits = None
     if cycles:
         cycles += [reach] if reach else []

@@ -81,13 +81,10 @@ def draw_flags(axes: Axes, chart: Chart, series: Series) -> Artist:
     style: dict[str, Any] = {"color": _colour(series), "linewidth": 0.9, "markeredgewidth": 0.9, "zorder": 4}
     gaps = np.full(len(x), np.nan)
     axes.plot(np.column_stack([x2, x, gaps]).ravel(), np.column_stack([y2, y, gaps]).ravel(), **style)
-    if series.mark == "inspected":
-        axes.plot(x2, y2, linestyle="none", marker="|", markersize=8, **style)
-        return Line2D([], [], marker="|", markersize=8, **style)
-    apart = (x2 != x) | (y2 != y)
-    axes.plot(x2[apart], y2[apart], linestyle="none", marker="_", markersize=8, **style)
-    outline = "o" if series.mark == "retested" else "s"
-    return axes.plot(x, y, linestyle="none", marker=outline, markersize=12, markerfacecolor="none", **style)[0]
+    for apart, end in ((x2 != x, "|"), (y2 != y, "_")):
+        axes.plot(x2[apart], y2[apart], linestyle="none", marker=end, markersize=8, **style)
+    outline, size = {"retested": ("o", 12), "stepped": ("s", 12), "inspected": ("D", 10)}[series.mark]
+    return axes.plot(x, y, linestyle="none", marker=outline, markersize=size, markerfacecolor="none", **style)[0]
 
 
 def draw_map(axes: Axes, chart: Chart, series: Series) -> PathCollection:

@@ -50,3 +50,9 @@ def test_the_main_chart_names_every_test_and_flags_the_unusual_ones(method):
 def test_what_release_1_signed_gains_no_field():
     assert list(plain(Series("line", "", [1], [1]))) == ["mark", "label", "x", "y", "x2", "y2", "values", "group"]
     assert list(plain(Section("Title"))) == ["title", "text", "facts", "tables", "charts", "refusal"]
+
+
+def test_a_static_series_names_its_specimens():
+    tests = [Observation(stress, None, BROKE, specimen=name) for name, stress in (("B", 520), ("C", 540), ("A", 500))]
+    chart = evaluate("static", tests, Options()).summary.charts[0]
+    assert [spot.lines[0][0] for spot in spots(chart, WHOLE)] == ["A", "B", "C"]

@@ -10,7 +10,7 @@ from analysis import NotEstimable, Observation, Outcome, Refusal
 from analysis.errors import attempt
 from analysis.life import LifeDistribution, ThresholdLife, plotting_positions
 from analysis.wording import count, percent
-from campaigns.evaluators.placing import Placed, as_shown, placed_series
+from campaigns.evaluators.placing import Placed, as_shown, cycles_shown, placed_series
 from campaigns.presentation import Axis, Chart, Series
 from campaigns.presentation.chart import Mark, Scale
 
@@ -20,7 +20,7 @@ def paper_points(
 ) -> list[Series]:
     """Failures at Blom's positions for one notch. A survivor stands where it would if it had broken at its count.
 
-    A second test of a specimen has no rank, and stands at the height of the lives beside it.
+    A second test or a step test has no rank, and stands at the height of the lives beside it.
     """
     shown = [
         o if o.cycles else replace(o, cycles=runout_cycles)
@@ -28,10 +28,10 @@ def paper_points(
         if o.outcome is not Outcome.INVALID and (o.cycles or (runout_cycles and o.outcome is Outcome.RUNOUT))
     ]
     shown.sort(key=lambda o: (o.cycles, not o.failed, o.notches, o.outcome, o.specimen))
-    tests = [o for o in shown if not o.retested]
+    tests = [o for o in shown if not (o.retested or o.survived_stress)]
     if not tests:
         return []
-    of_failures = iter(plotting_positions(tests).per_notch)
+    of_failures = iter(plotting_positions([replace(o, intact_cycles=None) for o in tests]).per_notch)
     as_if_broken = plotting_positions([Observation(None, o.cycles, Outcome.FAILURE, o.notches) for o in tests])
     placed = [
         Placed(o, cycles, next(of_failures) if o.failed else share, o.intact_cycles)
@@ -40,7 +40,7 @@ def paper_points(
     placed += [
         Placed(o, o.cycles, float(np.interp(o.cycles, as_if_broken.cycles, as_if_broken.per_notch)), o.intact_cycles)
         for o in shown
-        if o.retested and o.cycles
+        if (o.retested or o.survived_stress) and o.cycles
     ]
     return placed_series(placed, group=group, name=name)
 
@@ -87,7 +87,7 @@ def paper_chart(
 ) -> Chart:
     """The axis of cycles holds the points and `reach`; curves beyond it are cut."""
     law = "Weibull" if scale == "weibull" else "lognormal"
-    cycles = [x for series in points for x in (*series.x, *series.x2)]
+    cycles = cycles_shown(points)
     limits = None
     if cycles:
         low, high = min([*cycles, reach or cycles[0]]), max(cycles)

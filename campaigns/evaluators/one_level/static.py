@@ -35,7 +35,10 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     balances = notch_balance(observations)
     caveats = [*_stray_caveats(values, options), *words.notch_caveats(balances), *static_caveats(observations), *again]
     numbers: dict[str, Any] = {"recommended": plain(answer), "summary": plain(summary)}
-    chart = strength_chart(strength_series(values, summary, probability), options)
+    names = [
+        n for _, n in sorted((o.applied_stress, o.specimen) for o in observations if o.failed and o.applied_stress)
+    ]
+    chart = strength_chart(strength_series(values, summary, probability, names=names), options)
     if isinstance(summary, Refusal):
         told = Summary(f"There is no estimate of the strength yet. {summary.not_estimable}", charts=[chart])
         return Answer({**numbers, "caveats": caveats}, replace(told, caveats=caveats))
@@ -87,13 +90,21 @@ def static_caveats(observations: Sequence[Observation]) -> list[str]:
 
 
 def strength_series(
-    values: Sequence[float], summary: SampleSummary | Refusal, probability: float, *, group: int = 0, name: str = ""
+    values: Sequence[float],
+    summary: SampleSummary | Refusal,
+    probability: float,
+    *,
+    group: int = 0,
+    name: str = "",
+    names: Sequence[str] = (),
 ) -> list[Series]:
     """The values at Blom's positions, and their normal line."""
     if not values:
         return []
     positions = rank_positions(np.ones(len(values), dtype=bool), np.ones(len(values))).tolist()
-    points = Series("failures", name or "Broken specimen", thinned(values), thinned(positions), group=group)
+    points = Series(
+        "failures", name or "Broken specimen", thinned(values), thinned(positions), group=group, names=thinned(names)
+    )
     if isinstance(summary, Refusal):
         return [points]
     shares = share_grid([points], probability)

@@ -166,6 +166,7 @@ def _start(actor: User, kind: str, noun: str, given: Mapping[str, Any], inputs: 
     reading = {name: inputs.values.pop(name) for name in READING if name in inputs.values}
     # What was typed is kept beside what it came to, so that the form can be opened again.
     typed = {n: v.pk if isinstance(v, models.Model) else v for n, v in Inputs.of(given).values.items()}
+    typed |= {"curve_source": "file"} if "curve_tests" in typed else {}
     stored = {**plain(inputs), **more, "reading": reading, "given": _without(typed, "file", "tests", "curve_tests")}
     if table.size <= TRIED_AT_ONCE:
         STUDIES[kind].answer(

@@ -104,7 +104,7 @@ def comparison_chart(comparisons: Sequence[Comparison]) -> Chart:
 def _test_marks(tests: Sequence[Comparison], height: Callable[[Comparison], float]) -> list[Series]:
     kinds: tuple[tuple[Mark, str, bool], ...] = (("failures", "Failures", True), ("runouts", "Unbroken", False))
     return [
-        Series(mark, label, [t.tested for t in alike], [height(t) for t in alike])
+        Series(mark, label, [t.tested for t in alike], [height(t) for t in alike], names=[t.specimen for t in alike])
         for mark, label, failed in kinds
         if (alike := [t for t in tests if t.failed == failed])
     ]

@@ -74,6 +74,11 @@ def supply_fitted_curve(inputs: Inputs, tests: Sequence[Observation], name: str)
         raise InputError("Choose a steel or a file of tests for the curve, not both.", field="steel")
     limit = inputs.values.setdefault("runout_cycles", USUAL_RUNOUT_CYCLES)
     valid = for_life_fits(tests)
+    if any(test.stress_ratio not in (None, -1) for test in valid):
+        raise InputError(
+            "These tests are not fully reversed. Keep those of one stress ratio as a campaign, and choose that.",
+            field="curve_tests",
+        )
     try:
         if any(test.strain_amplitude for test in valid):
             inputs.require("modulus")

@@ -69,7 +69,7 @@ def read_part_mesh(
     whole = outer_faces(points, [(block.type, np.asarray(block.data, dtype=np.intp)) for block in mesh.cells])
     surface = _without_cuts(whole, points, cut_planes or "")
     chosen = _choose(_fields(mesh, data), mesh_field, quantity)
-    held = next((field.quantity for field in chosen.values() if field.quantity), "stress")
+    held: Quantity = next((field.quantity for field in chosen.values() if field.quantity), "stress")
     cells = np.concatenate([faces.cell_of_each_point for faces in surface])
     steps = np.stack([np.concatenate([field.on(faces) for faces in surface]) for field in chosen.values()], axis=1)
     if (wrong := np.flatnonzero(~(np.abs(steps) < 1e30).all(axis=(1, 2)))).size:

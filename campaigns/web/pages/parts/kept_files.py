@@ -1,6 +1,7 @@
 """A form's files, kept from one try to the next: a browser forgets them when the page comes back with an error."""
 
 import contextlib
+from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -28,7 +29,8 @@ def files_of(request: HttpRequest) -> MultiValueDict:
 def keep_files(request: HttpRequest, form: forms.Form) -> dict[str, str]:
     """Say beside each field that its file is kept, and answer with the hidden inputs that bring them back."""
     hidden = {}
-    for name, file in form.files.items():
+    files: dict[str, Any] = dict(form.files.items())
+    for name, file in files.items():
         if isinstance(field := form.fields.get(name), forms.FileField) and 0 < file.size <= PART_TABLE.size:
             with contextlib.suppress(StorageError):  # The field then asks for the file again.
                 hidden[PREFIX + name] = hold(actor(request), Upload(file.name, b"".join(file.chunks())))
