@@ -4,27 +4,37 @@ A strength is in MPa, and the life of a life test is lg N.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
 
-from analysis.curves import fit_least_squares
-from analysis.curves.answers import Question
-from analysis.curves.design_rule import design_strengths
-from analysis.curves.series import SeriesBatch
+from analysis.curves import design_strength, fit_least_squares
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
 from analysis.gears.family import ENDURANCE_CYCLES
 from analysis.gears.likelihood import gear_strength
 from analysis.kernel import Distribution, fit_batch, quantile_bound, standard_quantile
+from analysis.life import summarise
 from analysis.life.design import say_of_rival
 from analysis.limit import Guess, estimate_strengths
 from analysis.observations import Observation
 from analysis.planning.material import Floats, Truth
 from analysis.planning.simulation import Campaigns
-from analysis.procedures import Adaptive, FixedLevels, FullGear, LifeTest, Procedure, Staircase, StandardGear
+from analysis.procedures import (
+    Adaptive,
+    CurveThenStaircase,
+    FixedLevels,
+    FullGear,
+    LifeTest,
+    Procedure,
+    Staircase,
+    StandardGear,
+    StaticSeries,
+)
 from analysis.procedures.bracket import bracket_of
 
+FINITE_LIVES = (1e5, 1e6)
 SIGNIFICANCE = 0.05
 """The standard gear method gives a strength only if its line falls significantly, at this one-sided level."""
 
@@ -58,32 +68,46 @@ class Aim:
             return ENDURANCE_CYCLES
         return self.at_cycles if isinstance(plan, FixedLevels) else plan.runout_cycles or math.inf
 
+    def lives_for(self, plan: Procedure) -> tuple[float, ...]:
+        """The lives at which the plan is scored: several, where it is to find the whole curve."""
+        limit = self.cycles_for(plan)
+        if isinstance(plan, CurveThenStaircase):
+            return (*(life for life in FINITE_LIVES if life < limit), limit)
+        return (limit,)
+
 
 def true_values(plan: Procedure, truth: Truth, aim: Aim) -> Floats:
     """Infinite for a life that the wanted share of the specimens never reaches."""
     if isinstance(plan, LifeTest):
         return np.log10(truth.life(aim.probability_for(plan), plan.settable(plan.stress)))
-    return truth.strength(aim.probability_for(plan), aim.cycles_for(plan))
+    strengths = [truth.strength(aim.probability_for(plan), cycles) for cycles in aim.lives_for(plan)]
+    return np.column_stack(strengths) if strengths[1:] else strengths[0]
 
 
 def estimates(plan: Procedure, campaigns: Campaigns, aim: Aim) -> tuple[Floats, Floats]:
     """Each campaign's estimate and lower bound; NaN where it is not estimable."""
-    probability, confidence, cycles = aim.probability_for(plan), aim.confidence, aim.cycles_for(plan)
+    probability, confidence = aim.probability_for(plan), aim.confidence
     match plan:
         case Staircase() | Adaptive():
             return _limit(plan, campaigns, probability, confidence)
+        case StaticSeries():
+            samples = [summarise(strengths) for strengths in campaigns.stress]
+            bounds = [sample.lower_bound(probability=probability, confidence=confidence) for sample in samples]
+            return np.array([sample.quantile(probability) for sample in samples]), np.array(bounds)
         case LifeTest():
             return _design_life(campaigns, probability, confidence)
-        case FixedLevels():
-            return _design_strength(campaigns, Question(cycles, probability, confidence))
-    estimator = _standard_gear if isinstance(plan, StandardGear) else _full_gear
-    found = np.empty((2, len(campaigns.stress)))
+    estimator = (
+        _full_gear if isinstance(plan, FullGear) else _standard_gear if isinstance(plan, StandardGear) else _on_curve
+    )
+    lives = aim.lives_for(plan)
+    found = np.full((2, len(campaigns.stress), len(lives)), math.nan)
     for row in range(len(campaigns.stress)):
-        try:
-            found[:, row] = estimator(campaigns.observations(row), plan.runout_cycles, cycles, probability, confidence)
-        except NotEstimable:
-            found[:, row] = math.nan
-    return found[0], found[1]
+        results = campaigns.observations(row)
+        for column, cycles in enumerate(lives):
+            with suppress(NotEstimable):
+                found[:, row, column] = estimator(results, plan.runout_cycles, cycles, probability, confidence)
+    estimate, bound = found if lives[1:] else found[..., 0]
+    return estimate, bound
 
 
 def _limit(plan: Staircase | Adaptive, log: Campaigns, probability: float, confidence: float) -> tuple[Floats, Floats]:
@@ -95,7 +119,13 @@ def _limit(plan: Staircase | Adaptive, log: Campaigns, probability: float, confi
         sd = plan.expected_sd or plan.step or plan.first * math.log(plan.ratio or 1)
         guess = Guess(limit=plan.expected_limit or plan.first, sd=sd, log_scale=plan.ratio is not None)
         found = estimate_strengths(
-            log.stress, log.broke, guess, probability=probability, confidence=confidence, cycles=log.cycles
+            log.stress,
+            log.broke,
+            guess,
+            probability=probability,
+            confidence=confidence,
+            cycles=log.cycles,
+            notches=log.notches,
         )
     return found.stress, np.where(found.lower_bound > 0, found.lower_bound, np.nan)
 
@@ -104,7 +134,9 @@ def _design_life(log: Campaigns, probability: float, confidence: float) -> tuple
     """`design_life` for all campaigns at once: the lower figures of the distributions that fit about equally well."""
     fitted = []
     for distribution in get_args(Distribution):
-        fit = fit_batch(np.log10(log.cycles), broken=log.broke, survived=~log.broke, distribution=distribution)
+        fit = fit_batch(
+            np.log10(log.cycles), broken=log.broke, survived=log.notches - log.broke, distribution=distribution
+        )
         life = fit.intercept + standard_quantile(distribution, probability, 1) * fit.scale
         fitted.append([life, quantile_bound(fit, probability=probability, confidence=confidence), fit.log_likelihood])
     lives, bounds, likelihoods = np.transpose(fitted, (1, 0, 2))
@@ -114,10 +146,13 @@ def _design_life(log: Campaigns, probability: float, confidence: float) -> tuple
     return life, bound
 
 
-def _design_strength(log: Campaigns, question: Question) -> tuple[Floats, Floats]:
-    series = SeriesBatch.of_plain_tests(log.stress, log.cycles, log.broke)
-    found = design_strengths(series, question, runout_cycles=log.runout_cycles)
-    return np.where(found.given, found.strength, np.nan), np.where(found.given, found.lower_bound, np.nan)
+def _on_curve(
+    results: list[Observation], runout_cycles: float | None, cycles: float, probability: float, confidence: float
+) -> tuple[float, float]:
+    found = design_strength(
+        results, cycles=cycles, probability=probability, confidence=confidence, runout_cycles=runout_cycles
+    )
+    return found.strength, found.lower_bound
 
 
 def _standard_gear(

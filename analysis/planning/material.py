@@ -17,6 +17,7 @@ from analysis.errors import InputError, require_positive
 Floats = NDArray[np.float64]
 
 MOST_VARIATION = 0.25
+MOST_NOTCHES = 20
 LARGEST_MISS = 0.3
 """However wide the scatter, the guessed limit is taken to miss by no more than this share of itself."""
 WEAKEST = 0.05
@@ -31,6 +32,8 @@ class AssumedMaterial:
     expected_sd: float
     slope: float = 8
     knee_cycles: float = 3e6
+    notches: int = 1
+    """On each bar. All other values are those of one notch."""
 
     def __post_init__(self) -> None:
         require_positive(expected_limit=self.expected_limit, expected_sd=self.expected_sd)
@@ -41,6 +44,8 @@ class AssumedMaterial:
                 "The expected standard deviation must be 0.1 % to 25 % of the expected limit; 3 % to 8 % is usual.",
                 field="expected_sd",
             )
+        if self.notches not in range(1, MOST_NOTCHES + 1):
+            raise InputError(f"A bar has 1 to {MOST_NOTCHES} notches, not {self.notches}.", field="notches")
         if not 1 <= self.slope <= 100:
             raise InputError(f"The slope k must lie between 1 and 100, not {self.slope:g}.", field="slope")
         if not 1e4 <= self.knee_cycles <= 1e10:

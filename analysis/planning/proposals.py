@@ -10,12 +10,14 @@ from analysis.gears.family import ENDURANCE_CYCLES
 from analysis.planning.material import AssumedMaterial
 from analysis.procedures import (
     Adaptive,
+    CurveThenStaircase,
     FixedLevels,
     FullGear,
     LifeTest,
     Procedure,
     Staircase,
     StandardGear,
+    StaticSeries,
     allocate,
     propose_gear_levels,
 )
@@ -28,8 +30,12 @@ METHODS = {
     "life": "Life test",
     "gear-standard": "Standard gear method",
     "gear-full": "Full gear method",
+    "combined": "Series and staircase",
+    "static": "Static series",
 }
-USUAL_SPECIMENS = {"staircase": 15, "adaptive": 15, "sn": 24, "life": 12, "gear-standard": 15, "gear-full": 60}
+USUAL_SPECIMENS = dict.fromkeys(METHODS, 15) | {"sn": 24, "life": 12, "gear-full": 60, "combined": 25, "static": 10}
+SERIES_SHARE = 0.4
+"""Of a series and staircase: the customary 10 of 25."""
 SHORTEST_LIFE = 5e4
 """Of a proposed S-N test; shorter lives leave the straight part of the curve."""
 
@@ -56,8 +62,26 @@ def propose(
         raise InputError(f"There is no method {method!r}; choose from {', '.join(METHODS)}.", field="methods")
     specimens = USUAL_SPECIMENS[method] if specimens is None else specimens
     limit, sd = material.expected_limit, material.expected_sd
+    step = sd if step is None else step
+    if material.notches > 1 and method in ("gear-standard", "gear-full", "static"):
+        raise InputError(f"The {METHODS[method].lower()} is rehearsed with one notch only.", field="notches")
+    if method == "static":
+        return StaticSeries(specimens=specimens)
+    if method == "combined":
+        levels = sorted(levels or _sn_levels(material)[1:])
+        counts = allocate(
+            max(round(SERIES_SHARE * specimens), min(len(levels), specimens - 1)), len(levels), weighted=False
+        )
+        return CurveThenStaircase(
+            levels=levels,
+            counts=counts,
+            first=limit,
+            step=step,
+            expected_sd=sd,
+            staircase_specimens=specimens - sum(counts),
+            runout_cycles=runout_cycles,
+        )
     if method == "staircase":
-        step = sd if step is None else step
         return Staircase(first=limit, step=step, expected_sd=sd, specimens=specimens, runout_cycles=runout_cycles)
     if method == "adaptive":
         return Adaptive(
@@ -66,6 +90,7 @@ def propose(
             probability=0.1 if probability is None else probability,
             confidence=confidence,
             precision=precision,
+            notches=material.notches,
             specimens=specimens,
             runout_cycles=runout_cycles,
         )

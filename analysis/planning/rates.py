@@ -45,6 +45,11 @@ class Rates:
             specimen_cost=self.specimen_cost,
         )
 
+    @property
+    def are_placeholders(self) -> bool:
+        """Whether all but the frequency are still the defaults."""
+        return self == Rates(frequency_hz=self.frequency_hz)
+
     def effort(self, specimens: float, cycles: float, *, extra_specimen_cost: float = 0) -> Effort:
         """What it takes to run `specimens` for `cycles` in all."""
         operator_hours = specimens * self.handling_hours

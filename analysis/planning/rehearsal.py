@@ -12,7 +12,7 @@ from analysis.planning.estimators import Aim, estimates, true_values
 from analysis.planning.material import TYPICAL, WHAT_IF, AssumedMaterial, Floats, Scenario
 from analysis.planning.rates import Rates
 from analysis.planning.simulation import simulate
-from analysis.procedures import FixedLevels, FullGear, LifeTest, Procedure, StandardGear
+from analysis.procedures import Adaptive, LifeTest, Procedure, Staircase, StaticSeries
 from analysis.wording import exact
 
 FEWEST_CAMPAIGNS, MOST_CAMPAIGNS = 100, 100_000
@@ -23,6 +23,8 @@ FEWEST_SCORED = 20
 
 _BLOCK = 100
 """Each block of campaigns has its own random stream, so all plans meet the same materials and specimens."""
+_ONE_BY_ONE = 20
+"""The chunk of plans whose campaigns are advised or fitted one by one."""
 
 Progress = Callable[[float], None]
 
@@ -77,13 +79,15 @@ def rehearse(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> list[Rehearsal]:
-    """Each plan `campaigns` times after a typical guess, and a fifth as often (up to 400: as often) in each what-if.
+    """Each plan `campaigns` times after a typical guess, and a fifth as often in each what-if.
 
+    A what-if gets at least 400 campaigns, or 100 of a slow kind, but never more than `campaigns`.
     `progress` is told the share done, about once a second or more often. An exception from it cancels the rehearsal.
     """
     check_rehearsal(plans, campaigns=campaigns, seed=seed)
     aim = aim or Aim()
-    fewer = max(campaigns // len(WHAT_IF), min(campaigns, 400))
+    slow = any(_chunk_size(plan) == _ONE_BY_ONE for plan in plans)
+    fewer = max(campaigns // len(WHAT_IF), min(campaigns, FEWEST_CAMPAIGNS if slow else 400))
     runs = [(TYPICAL, campaigns), *((scenario, fewer) for scenario in WHAT_IF.values())]
     reporters = _reporters(progress, [size * (plan.planned or 0) for plan in plans for _, size in runs])
     rehearsals = []
@@ -111,18 +115,21 @@ def score(
     """One plan in one scenario. Only a few numbers are kept of each campaign, so memory hardly grows with them."""
     check_rehearsal([plan], campaigns=campaigns, seed=seed)
     aim = aim or Aim()
-    chunks, size = [], _chunk_size(plan)
+    misses, spent, size = [], [], _chunk_size(plan)
     for start in range(0, campaigns, size):
         end = min(start + size, campaigns)
         chances = _chances(seed, start, end, plan.planned or 0)
         truth = scenario.draw(material, chances[0])
-        log = simulate(plan, truth, chances[1])
+        log = simulate(plan, truth, chances[1], material.notches)
         estimate, bound = estimates(plan, log, aim)
         true = true_values(plan, truth, aim)
-        chunks.append([estimate - true, true - bound, truth.sd[:, 0], log.tested.sum(axis=1), log.cycles.sum(axis=1)])
+        # A whole curve is scored at several lives, and each of them has a column.
+        misses.append(np.broadcast_arrays((estimate - true).T, (true - bound).T, truth.sd[:, 0]))
+        spent.append([log.tested.sum(axis=1), log.cycles.sum(axis=1)])
         if progress:
             progress(end / campaigns)
-    errors, margins, sds, specimens, cycles = np.concatenate(chunks, axis=1)
+    errors, margins, sds = np.concatenate(misses, axis=-1).reshape(3, -1)
+    specimens, cycles = np.concatenate(spent, axis=1)
     scored = np.isfinite(errors) & np.isfinite(margins)
     effort = (rates or Rates()).effort
     mean = effort(float(specimens.mean()), float(cycles.mean()))
@@ -159,16 +166,15 @@ def _chances(seed: int, start: int, end: int, specimens: int) -> tuple[Floats, F
     uniform = np.concatenate([stream.random((_BLOCK, 2)) for stream in streams])
     # Drawn test by test, so a longer plan starts with the same specimens as a shorter one.
     deviates = np.concatenate([stream.standard_normal((specimens, _BLOCK)).T for stream in streams])
-    return uniform[: end - start], deviates[: end - start]
+    rows = slice(start % _BLOCK, start % _BLOCK + end - start)
+    return uniform[rows], deviates[rows]
 
 
 def _chunk_size(plan: Procedure) -> int:
     """About a second's work."""
-    if isinstance(plan, StandardGear | FullGear):
-        return _BLOCK
-    # S-N campaigns that broke alike share one posterior, so they gain most from a large chunk.
-    tests, most_blocks = (1500, 50) if isinstance(plan, FixedLevels) else (300, 20)
-    return _BLOCK * max(min(tests // (plan.planned or 1), most_blocks), 1)
+    if not isinstance(plan, Staircase | Adaptive | LifeTest | StaticSeries):
+        return _ONE_BY_ONE
+    return _BLOCK * max(min(300 // (plan.planned or 1), 20), 1)
 
 
 def _accuracy(errors: Floats, margins: Floats, sds: Floats | None) -> Accuracy | None:

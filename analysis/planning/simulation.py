@@ -1,15 +1,26 @@
 """Many campaigns of one plan, run against an assumed material. Every level comes from the live procedure's own code."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import log_ndtr, ndtri_exp
 
 from analysis.errors import InputError
 from analysis.observations import Observation, Outcome
 from analysis.planning.material import Floats, Truth
-from analysis.procedures import Adaptive, FixedLevels, FullGear, LifeTest, Procedure, Staircase, StandardGear
+from analysis.procedures import (
+    Adaptive,
+    CurveThenStaircase,
+    FixedLevels,
+    FullGear,
+    LifeTest,
+    Procedure,
+    Staircase,
+    StaticSeries,
+)
 from analysis.procedures.base import CERTAIN_AFTER
 
 
@@ -21,6 +32,7 @@ class Campaigns:
     cycles: Floats
     broke: NDArray[np.bool_]
     runout_cycles: float
+    notches: int = 1
 
     @property
     def tested(self) -> NDArray[np.bool_]:
@@ -35,16 +47,20 @@ class Campaigns:
         cycles = float(self.cycles[campaign, test])
         intact = Outcome.RUNOUT if cycles >= self.runout_cycles else Outcome.SUSPENDED
         outcome = Outcome.FAILURE if self.broke[campaign, test] else intact
-        return Observation(float(self.stress[campaign, test]), cycles, outcome)
+        return Observation(float(self.stress[campaign, test]), cycles or None, outcome, self.notches)
 
 
 class _Rig:
     """Tests the specimens, whose fatigue limits only it knows, and keeps the log."""
 
-    def __init__(self, truth: Truth, deviates: Floats, runout_cycles: float) -> None:
-        self.truth, self.limits = truth, truth.limits(deviates)
+    def __init__(self, truth: Truth, deviates: Floats, runout_cycles: float, notches: int) -> None:
+        # A bar is as strong as its weakest notch, whose deviate follows from the bar's own place among bars.
+        weakest = -ndtri_exp(log_ndtr(-deviates) / notches) if notches > 1 else deviates
+        self.truth, self.limits = truth, truth.limits(weakest)
         shape = deviates.shape
-        self.log = Campaigns(np.full(shape, np.nan), np.zeros(shape), np.zeros(shape, dtype=bool), runout_cycles)
+        self.log = Campaigns(
+            np.full(shape, np.nan), np.zeros(shape), np.zeros(shape, dtype=bool), runout_cycles, notches
+        )
 
     def run(self, stress: ArrayLike, *, test: int | slice, campaigns: NDArray[np.intp] | slice = slice(None)) -> None:
         at = campaigns, test
@@ -54,11 +70,15 @@ class _Rig:
         self.log.broke[at] = lives <= self.log.runout_cycles
 
 
-def simulate(plan: Procedure, truth: Truth, deviates: Floats) -> Campaigns:
+def simulate(plan: Procedure, truth: Truth, deviates: Floats, notches: int = 1) -> Campaigns:
     """Run the plan once for each row of `deviates`, which place each specimen's limit in the material's scatter."""
+    if isinstance(plan, StaticSeries):
+        return Campaigns(truth.limits(deviates), np.zeros(deviates.shape), np.ones(deviates.shape, bool), math.inf)
+    if isinstance(plan, CurveThenStaircase):
+        return _one_after_the_other(plan, truth, deviates, notches)
     if plan.runout_cycles is None:
         raise InputError("A rehearsal needs the plan's run-out limit.", field="runout_cycles")
-    rig = _Rig(truth, deviates, plan.runout_cycles)
+    rig = _Rig(truth, deviates, plan.runout_cycles, notches)
     match plan:
         case Staircase():
             _staircase(plan, rig)
@@ -66,13 +86,20 @@ def simulate(plan: Procedure, truth: Truth, deviates: Floats) -> Campaigns:
         case Adaptive():
             _adaptive(plan, rig)
             _one_by_one(plan, rig, _at_dead_end(rig.log))
-        case StandardGear():
-            _one_by_one(plan, rig, range(len(deviates)))
         case FixedLevels() | FullGear() | LifeTest():
             _planned_levels(plan, rig)
         case _:
-            raise InputError(f"A {type(plan).__name__} cannot be rehearsed.", field="plan")
+            _one_by_one(plan, rig, range(len(deviates)))
     return rig.log
+
+
+def _one_after_the_other(plan: CurveThenStaircase, truth: Truth, deviates: Floats, notches: int) -> Campaigns:
+    series = simulate(plan.series, truth, deviates[:, : plan.series.planned], notches)
+    stairs = simulate(plan.staircase, truth, deviates[:, plan.series.planned :], notches)
+    stopped = ~series.tested.all(axis=1)
+    stairs.stress[stopped], stairs.cycles[stopped], stairs.broke[stopped] = np.nan, 0, False
+    columns = {name: np.hstack([vars(series)[name], vars(stairs)[name]]) for name in ("stress", "cycles", "broke")}
+    return Campaigns(**columns, runout_cycles=series.runout_cycles, notches=notches)
 
 
 def _at_dead_end(log: Campaigns) -> NDArray[np.intp]:

@@ -25,7 +25,7 @@ class CurveThenStaircase(LevelPlan):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_count(staircase_specimens=self.staircase_specimens)
-        self._staircase()
+        _ = self.staircase  # It checks its own settings.
 
     @property
     def planned(self) -> int:
@@ -33,7 +33,7 @@ class CurveThenStaircase(LevelPlan):
 
     @property
     def plan_warnings(self) -> tuple[str, ...]:
-        warnings = self._staircase().plan_warnings
+        warnings = self.staircase.plan_warnings
         if min(self.levels) <= self.first:
             warnings += (
                 f"The series' lowest level, {mpa(min(self.levels))}, is not above the expected fatigue limit, "
@@ -54,11 +54,11 @@ class CurveThenStaircase(LevelPlan):
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
         length, ended = self._split(observations)
         if not ended:
-            advice = self._series()._next_step(observations, running)
+            advice = self.series._next_step(observations, running)
             if advice.status == "wait":
                 return Advice(None, "The staircase starts when the finite-life series' open runs have ended.", "wait")
             return replace(advice, reason=f"Finite-life series. {advice.reason}")
-        advice = self._staircase().advise(observations[length:], running)
+        advice = self.staircase.advise(observations[length:], running)
         if advice.complete and len(self.counted(observations[length:])) >= self.staircase_specimens:
             return replace(advice, reason=self._conclusion(self.counted(observations)))
         return replace(advice, reason=f"Staircase. {advice.reason}") if advice.status == "test" else advice
@@ -87,10 +87,12 @@ class CurveThenStaircase(LevelPlan):
             valid += len(self.counted([observation]))
         return len(observations), valid == wanted
 
-    def _series(self) -> FixedLevels:
+    @property
+    def series(self) -> FixedLevels:
         return FixedLevels(levels=self.levels, counts=self.counts, **self._shared())
 
-    def _staircase(self) -> Staircase:
+    @property
+    def staircase(self) -> Staircase:
         return Staircase(
             first=self.first,
             step=self.step,

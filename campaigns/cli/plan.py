@@ -67,13 +67,14 @@ def _add_rehearsal(parser: argparse.ArgumentParser) -> None:
     add("--levels", type=float, nargs="+", metavar="MPA", help="sn and gear-full (default: from the material)")
     add("--stress", type=float, metavar="MPA", help="life (default: from the material)")
     add("--tensile-strength", type=float, metavar="MPA", help="gear-standard")
+    add("--notches", type=int, metavar="N", help="on each bar (default: 1); all values are of one notch")
     add = parser.add_argument_group("the aim").add_argument
     add("--probability", type=float, metavar="P", help="of failure (default: 0.1; gear-full: 0.01)")
     add("--confidence", type=float, metavar="C", help="of the lower bound (default: 0.9)")
     add("--at-cycles", type=float, metavar="N", help="sn: the life of the wanted strength (default: 1e6)")
     add("--wanted-error", type=float, metavar="X", help="recommend the cheapest plan within this (MPa; life: lg N)")
     add = parser.add_argument_group("the simulation").add_argument
-    add("--campaigns", type=int, metavar="N", help="for each plan, up to 100000 (default: 1000)")
+    add("--campaigns", type=int, metavar="N", help="for each plan, up to 100000 (default: 1000; curves: 200)")
     add("--seed", type=int, metavar="N", help="default: 0")
     _add_rates(parser)
 
@@ -106,8 +107,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def rehearse(args: argparse.Namespace) -> None:
-    args.rates = Rates(**_given(Rates, args))
-    request = RehearsalRequest(**_given(RehearsalRequest, args))
+    request = RehearsalRequest.of({**_given(RehearsalRequest, args), "rates": _given(Rates, args)})
     show(rehearsal_answer(request, _show_progress if sys.stderr.isatty() else None), args)
 
 

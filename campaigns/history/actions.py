@@ -68,6 +68,7 @@ ACTIONS = {
         "specimen.scrapped": "Specimen scrapped",
     },
     "Studies": {
+        "rates.changed": "The lab's rates changed",
         "study.started": "Study started",
         "study.finished": "Study finished",
         "study.cancelled": "Study cancelled",

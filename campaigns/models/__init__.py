@@ -7,6 +7,7 @@ from campaigns.models.findings import Decision, LateFinding
 from campaigns.models.fractures import FractureLists
 from campaigns.models.jobs import Evaluation, Job, Study
 from campaigns.models.people import Role, Token, User
+from campaigns.models.rates import LabRates
 from campaigns.models.rig_logs import IncomingLog, LogReading, LogSettings, RigToken
 from campaigns.models.rigs import Calibration, CalibrationWithdrawal, LoadCheck, Rig
 from campaigns.models.run_events import RunEvent
@@ -26,6 +27,7 @@ __all__ = [
     "FractureLists",
     "IncomingLog",
     "Job",
+    "LabRates",
     "LateFinding",
     "Letterhead",
     "LoadCheck",

@@ -102,6 +102,7 @@ API = [
     (EVERYONE, MANAGER, "log-settings:rig rig-tokens-list"),
     (EVERYONE, MANAGER | ADMIN, "rig-tokens-revoke:rig_token"),
     (set(), set(), "watch watch-file:hash"),  # Only a rig's token opens these.
+    (EVERYONE, MANAGER, "planning-rates"),
     (EVERYONE, MANAGER | ADMIN, "letterhead"),
     (EVERYONE, ADMIN, "people-list people-detail:person people-password:person people-unlock:person"),
     (OPERATOR | ADMIN, READ_ONLY, "tokens-detail:token"),

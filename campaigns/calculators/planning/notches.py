@@ -57,7 +57,7 @@ def describe_rates(rates: Rates) -> str:
         f"At {rates.frequency_hz:g} Hz for {rates.hours_per_day:g} hours a day, with {rates.handling_hours:g} h of "
         f"handling for each specimen. A specimen costs {exact(rates.specimen_cost)}, a rig hour "
         f"{exact(rates.rig_cost_per_hour)} and an operator hour {exact(rates.operator_cost_per_hour)}."
-    )
+    ) + " These rates are placeholders for the lab's own." * rates.are_placeholders
 
 
 def _name(option: NotchOption) -> str:

@@ -16,6 +16,9 @@ from analysis.wording import exact, percent
 from campaigns.calculators.planning.rehearsal_summary import Outcome, best_of, summarise
 from campaigns.presentation import Answer
 
+FITTING_CURVES = {"sn", "combined", "whole-curve", "gear-full"}
+CURVE_CAMPAIGNS = 200
+
 
 @dataclass(frozen=True, kw_only=True)
 class RehearsalRequest:
@@ -39,6 +42,9 @@ class RehearsalRequest:
     tensile_strength: float | None = None
     campaigns: int = 1000
     seed: int = 0
+    notches: int = 1
+    rig: str | None = None
+    """The name of the rig whose frequency `rates` has."""
     rates: Rates = dataclasses.field(default_factory=Rates)
 
     def __post_init__(self) -> None:
@@ -66,11 +72,13 @@ class RehearsalRequest:
     def of(cls, values: Mapping[str, Any]) -> "RehearsalRequest":
         """From plain data, such as a stored study's inputs. None stands for the default."""
         given = {name: value for name, value in values.items() if value is not None}
+        if FITTING_CURVES & set(given.get("methods", ())):
+            given.setdefault("campaigns", CURVE_CAMPAIGNS)
         return cls(rates=Rates(**given.pop("rates", {})), **given)
 
     @property
     def material(self) -> AssumedMaterial:
-        return AssumedMaterial(**self._values("expected_limit", "expected_sd", "slope", "knee_cycles"))
+        return AssumedMaterial(**self._values("expected_limit", "expected_sd", "slope", "knee_cycles", "notches"))
 
     @property
     def aim(self) -> Aim:
@@ -118,7 +126,7 @@ def rehearsal_answer(request: RehearsalRequest, progress: Progress | None = None
         seed=request.seed,
         progress=progress,
     )
-    outcomes = [Outcome(*parts, aim.cycles_for(parts[1])) for parts in zip(methods, plans, rehearsals, strict=True)]
+    outcomes = [Outcome(*parts, aim.lives_for(parts[1])) for parts in zip(methods, plans, rehearsals, strict=True)]
     best = best_of(outcomes, request.wanted_error, aim.confidence)
     numbers = {
         "plans": [
@@ -137,18 +145,18 @@ def rehearsal_answer(request: RehearsalRequest, progress: Progress | None = None
         "campaigns": request.campaigns,
         "seed": request.seed,
     }
-    summary = summarise(outcomes, request.material, aim, request.rates, request.wanted_error, request.seed)
+    summary = summarise(outcomes, request.material, aim, request.rates, request.wanted_error, request.seed, request.rig)
     return Answer(numbers, summary)
 
 
 def _campaign(outcome: Outcome, confidence: float) -> dict[str, Any]:
     """The rehearsed plan as the settings of a new campaign."""
     plan = {name: value for name, value in plain(outcome.plan).items() if value is not None}
-    for name in ("probability", "confidence", "notches", "resolution"):
+    for name in ("probability", "confidence", "notches", "resolution", "draws"):
         plan.pop(name, None)
     return {
         "kind": outcome.method,
-        "runout_cycles": round(plan.pop("runout_cycles")),
+        "runout_cycles": round(plan.pop("runout_cycles", 0)) or None,
         "probability": None if outcome.method == "gear-standard" else outcome.rehearsal.probability,
         "confidence": confidence,
         "plan": plan,

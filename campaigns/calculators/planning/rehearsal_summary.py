@@ -7,7 +7,16 @@ from dataclasses import dataclass
 from analysis.planning import Aim, AssumedMaterial, Rates, Rehearsal
 from analysis.planning.proposals import METHODS
 from analysis.planning.rehearsal import Accuracy, Score
-from analysis.procedures import FixedLevels, FullGear, LifeTest, Procedure, Staircase, StandardGear
+from analysis.procedures import (
+    CurveThenStaircase,
+    FixedLevels,
+    FullGear,
+    LifeTest,
+    Procedure,
+    Staircase,
+    StandardGear,
+    StaticSeries,
+)
 from analysis.procedures.base import mpa
 from analysis.wording import GROUP, count, exact, number, percent
 from campaigns.calculators.planning.notches import describe_rates
@@ -30,12 +39,12 @@ NONE = "none"
 
 @dataclass(frozen=True)
 class Outcome:
-    """A plan and how it fared. `cycles` is the life to which its strength belongs."""
+    """A plan and how it fared. `lives` are those at which its strength is scored."""
 
     method: str
     plan: Procedure
     rehearsal: Rehearsal
-    cycles: float
+    lives: Sequence[float]
 
     @property
     def label(self) -> str:
@@ -48,7 +57,9 @@ class Outcome:
         share = percent(self.rehearsal.probability)
         if isinstance(self.plan, LifeTest):
             return f"{share} life at {mpa(self.plan.stress)}"
-        return f"{share} strength at {exact(self.cycles)} cycles"
+        if isinstance(self.plan, StaticSeries):
+            return f"{share} static strength"
+        return f"{share} strength at {' and '.join(', '.join(map(exact, self.lives)).rsplit(', ', 1))} cycles"
 
     @property
     def score(self) -> Score:
@@ -79,6 +90,7 @@ def summarise(
     rates: Rates,
     wanted_error: float | None,
     seed: int,
+    rig: str | None = None,
 ) -> Summary:
     best = best_of(outcomes, wanted_error, aim.confidence)
     return Summary(
@@ -86,7 +98,7 @@ def summarise(
         detail=f"Each plan was run {exact(outcomes[0].score.campaigns)} times in simulation, after a guess as good as "
         "guesses are: the real limit up to 3 standard deviations off, and the real scatter half to twice the guess. "
         "An error is the root mean square of the estimate less the true value.",
-        facts=_facts(best, aim.confidence) if best else [],
+        facts=_facts(best, aim.confidence, rates, rig) if best else [],
         charts=_charts(outcomes, wanted_error),
         sections=[
             Section("Side by side", tables=[_comparison(outcomes, aim.confidence)]),
@@ -119,16 +131,17 @@ def _headline(outcomes: Sequence[Outcome], best: Outcome | None, wanted_error: f
     return f"None of these plans can be relied on for the {closest.target}. The notes below say why."
 
 
-def _facts(best: Outcome, confidence: float) -> list[Fact]:
+def _facts(best: Outcome, confidence: float, rates: Rates, rig: str | None) -> list[Fact]:
     score = best.score
     if score.accuracy is None:
         return []
     margin = f"promised: {percent(confidence)}; typically {best.amount(score.accuracy.bound_margin)} under the truth"
+    days = f"at {rates.frequency_hz:g}{GROUP}Hz; 9 in 10 end within {number(score.rig_days_90, 2)}"
     return [
         Fact("Error", best.amount(best.error), "root mean square"),
         Fact("The lower bound holds in", _share(score.accuracy.bound_holds), margin),
-        Fact("Days on one rig", number(score.rig_days, 2), f"9 in 10 end within {number(score.rig_days_90, 2)}"),
-        Fact("Cost", number(score.cost, 3), "at your rates"),
+        Fact(f"Days on {rig or 'one rig'}", number(score.rig_days, 2), days),
+        Fact("Cost", number(score.cost, 3), "at placeholder rates" if rates.are_placeholders else "at your rates"),
     ]
 
 
@@ -232,6 +245,10 @@ def _falls_short(score: Score, confidence: float) -> bool:
 
 def _settings(plan: Procedure) -> str:
     limit = f"run-out at {exact(plan.runout_cycles or 0)} cycles"
+    if isinstance(plan, StaticSeries):
+        return "Each specimen is loaded until it breaks"
+    if isinstance(plan, CurveThenStaircase):
+        return f"{_settings(plan.series).partition(';')[0]}; then f{_settings(plan.staircase)[1:]}"
     if isinstance(plan, Staircase):
         return f"From {mpa(plan.first)} in steps of {mpa(plan.step or 0)}; {limit}"
     if isinstance(plan, StandardGear):
@@ -242,9 +259,10 @@ def _settings(plan: Procedure) -> str:
 
 
 def _describe(material: AssumedMaterial) -> str:
+    bars = f"Each bar has {material.notches} equal notches, and breaks with the weakest. A notch's"
     return (
-        "Each specimen is smooth or has one notch. "
-        f"Its fatigue limit is normal around {mpa(material.expected_limit)} with a standard "
+        f"{bars if material.notches > 1 else 'Each specimen is smooth or has one notch. Its'} fatigue "
+        f"limit is normal around {mpa(material.expected_limit)} with a standard "
         f"deviation of {mpa(material.expected_sd)}. Above it, life follows a line of exponent {material.slope:g} that "
         f"reaches the limit at {exact(material.knee_cycles)} cycles, "
         f"so lg N scatters by about {number(material.sd_lg, 2)}."

@@ -17,10 +17,11 @@ from analysis.planning.rehearsal import MOST_PLANS
 from analysis.procedures.levels import MOST_LEVELS
 from campaigns.calculators.planning.notches import notches_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
+from campaigns.models import Rig
 from campaigns.presentation import Answer
 from campaigns.web.api.base import EVERYONE, Number, actor, valid
 from campaigns.web.api.studies import StudySerializer
-from campaigns.workflow.services.rehearsals import start_rehearsal
+from campaigns.workflow.services.rehearsals import KEPT_RATES, keep_rates, lab_rates, start_rehearsal
 
 
 def _number(meaning: str, *, required: bool = False) -> Number:
@@ -31,13 +32,18 @@ def _whole(meaning: str | None = None, *, required: bool = False) -> serializers
     return serializers.IntegerField(required=required, min_value=0, max_value=2**53, help_text=meaning)
 
 
-class RatesSerializer(serializers.Serializer):
-    frequency_hz = _number(f"Default {Rates.frequency_hz}.")
+class LabRatesSerializer(serializers.Serializer):
     hours_per_day = _number(f"That a rig may run. Default {Rates.hours_per_day}.")
     handling_hours = _number(f"Operator time for each specimen. Default {Rates.handling_hours}.")
     rig_cost_per_hour = _number(f"In any one currency. Default {Rates.rig_cost_per_hour}.")
     operator_cost_per_hour = _number(f"Default {Rates.operator_cost_per_hour}.")
     specimen_cost = _number(f"Default {Rates.specimen_cost}.")
+
+
+class RatesSerializer(LabRatesSerializer):
+    """The lab's own rates, once they are kept, take the place of the defaults."""
+
+    frequency_hz = _number(f"Default: the rig's, or else {Rates.frequency_hz}.")
 
 
 class ScatterSerializer(serializers.Serializer):
@@ -96,7 +102,9 @@ class NewRehearsalSerializer(serializers.Serializer):
     )
     stress = _number("life. Default: proposed.")
     tensile_strength = _number("Required for gear-standard.")
-    campaigns = _whole("For each plan, from 100 to 100,000. Default 1000.")
+    notches = _whole("On each bar. Default 1. Guesses and results are of one notch.")
+    rig = serializers.PrimaryKeyRelatedField(queryset=Rig.objects.all(), required=False, help_text="For its frequency.")
+    campaigns = _whole("For each plan, from 100 to 100,000. Default 1000, or 200 where a curve is fitted.")
     seed = _whole("Default 0.")
     rates = RatesSerializer(required=False)
 
@@ -128,8 +136,8 @@ def _calculator(
         )
         def post(self, request: Request) -> Response:
             values = valid(body, request.data)
-            if "rates" in values:
-                values["rates"] = Rates(**values["rates"])
+            if "rates" in body().fields:
+                values["rates"] = Rates(**{**lab_rates(), **values.get("rates", {})})
             answer = calculate(**values)
             return Response({**answer.numbers, "headline": answer.summary.headline, "caveats": answer.summary.caveats})
 
@@ -144,8 +152,21 @@ class Rehearsals(APIView):
         When it is done, `numbers.plans` holds each plan's `typical` and `what_if` scores, and under `campaign` the
         settings that `POST campaigns/` takes, less the code, material, design and rigs.
         """
-        study = start_rehearsal(actor=actor(request), values=valid(NewRehearsalSerializer, request.data))
+        values = valid(NewRehearsalSerializer, request.data)
+        study = start_rehearsal(actor=actor(request), rig=values.pop("rig", None), values=values)
         return Response(StudySerializer(study).data, status=202)
+
+
+class LabRates(APIView):
+    @extend_schema(summary="The lab's rates", responses=LabRatesSerializer)
+    def get(self, request: Request) -> Response:
+        """The defaults, until a manager has set them."""
+        return Response(lab_rates() or {name: getattr(Rates, name) for name in KEPT_RATES})
+
+    @extend_schema(summary="Set the lab's rates", request=LabRatesSerializer, responses=LabRatesSerializer)
+    def patch(self, request: Request) -> Response:
+        keep_rates(actor=actor(request), values=valid(LabRatesSerializer, request.data))
+        return Response(lab_rates())
 
 
 def _curve() -> Any:
@@ -167,4 +188,5 @@ _QUESTIONS = {
 urlpatterns = [
     *(path(f"planning/{name}/", view, name=f"api-planning-{name}") for name, view in _QUESTIONS.items()),
     path("planning/rehearsals/", Rehearsals.as_view(), name="api-planning-rehearsals"),
+    path("planning/rates/", LabRates.as_view(), name="api-planning-rates"),
 ]

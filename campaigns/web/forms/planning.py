@@ -7,6 +7,7 @@ from django import forms
 
 from analysis.planning import Rates
 from campaigns.calculators.planning.rehearsal import RehearsalRequest
+from campaigns.models import Rig
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, NumberListField, PercentField, WholeField
 
@@ -14,7 +15,7 @@ RATES = [field.name for field in dataclasses.fields(Rates)]
 RATES_GROUP = Group(
     "Your lab's rates",
     RATES,
-    note="Costs are in any one currency. The figures start as placeholders, and are remembered once you use them.",
+    note="Costs are in any one currency. Until a manager keeps the lab's own with a rehearsal, these are placeholders.",
 )
 
 AIMS = {
@@ -23,6 +24,7 @@ AIMS = {
     "life": ("The life at one stress: a life test", ["life"], [6, 12, 24]),
     "gear-standard": ("A gear's 50 % root strength: standard method", ["gear-standard"], [10, 15]),
     "gear-full": ("A gear's design strength: full method", ["gear-full"], [40, 60]),
+    "static": ("A static strength, given below as the limit: a static series", ["static"], [5, 10, 20]),
 }
 """What a manager may want to know: its label, its methods, and the numbers of specimens that are usually weighed."""
 
@@ -67,7 +69,7 @@ class RatesForm(QuestionForm):
 
     def values(self) -> dict[str, Any]:
         values = super().values()
-        rates = {name: values.pop(name) for name in RATES}
+        rates = {name: values.pop(name) for name in RATES if name in values}
         return {**values, "rates": rates}
 
 
@@ -135,13 +137,22 @@ class RehearsalForm(RatesForm):
     confidence = PercentField(label="Confidence of the lower bound, %", initial=RehearsalRequest.confidence)
     campaigns = WholeField(
         label="Simulated campaigns for each plan",
-        initial=RehearsalRequest.campaigns,
-        help_text="Up to 100 000. With 1000, an error is known to a few per cent of itself.",
+        required=False,
+        help_text="Up to 100 000. Leave empty for 1000, or 200 for curves, which take longer.",
     )
+    notches = WholeField(label="Notches on a bar", initial=1, help_text="2 for 2V bars. All values are of one notch.")
+    rig = forms.ModelChoiceField(
+        Rig.objects.exclude(status=Rig.Status.RETIRED).order_by("name"),
+        label="Rig",
+        required=False,
+        empty_label="Another frequency",
+        help_text="Its frequency gives the days.",
+    )
+    keep_rates = forms.BooleanField(label="Keep these as the lab's rates", required=False)
     seed = WholeField(label="Seed", initial=0, help_text="The same seed gives the same figures.")
     groups = (
         Group("What you expect of the material", ["expected_limit", "expected_sd", "slope", "tensile_strength"]),
-        RATES_GROUP,
+        dataclasses.replace(RATES_GROUP, title="Rig and rates", fields=["rig", *RATES, "keep_rates"]),
         Group(
             "Details of the plans and the simulation",
             [
@@ -152,12 +163,14 @@ class RehearsalForm(RatesForm):
         ),
     )
     shown_when = {
-        "probability": ("aim", ["limit", "sn", "life", "gear-full"]),
+        "probability": ("aim", ["limit", "curve", "sn", "life", "gear-full", "static"]),
+        "notches": ("aim", ["limit", "curve", "sn", "life"]),
+        "frequency_hz": ("rig", [""]),
         "at_cycles": ("aim", ["sn"]),
         "stress": ("aim", ["life"]),
         "tensile_strength": ("aim", ["gear-standard"]),
-        "runout_cycles": ("aim", ["limit", "sn", "life"]),
-        "step": ("aim", ["limit"]),
+        "runout_cycles": ("aim", ["limit", "curve", "sn", "life"]),
+        "step": ("aim", ["limit", "curve"]),
         "precision": ("aim", ["limit"]),
         "levels": ("aim", ["sn", "gear-full"]),
     }
@@ -167,10 +180,17 @@ class RehearsalForm(RatesForm):
     def initial_from(inputs: dict[str, Any]) -> dict[str, Any]:
         """The form as it was for an earlier rehearsal."""
         aim = next(key for key, (_, methods, _) in AIMS.items() if inputs["methods"][0] in methods)
-        return {**inputs, **inputs["rates"], "aim": aim}
+        rig = Rig.objects.filter(name=inputs.get("rig")).first()
+        return {**inputs, **inputs["rates"], "aim": aim, "rig": rig}
+
+    def clean(self) -> dict[str, Any]:
+        self.rig = self.cleaned_data.get("rig")
+        self.cleaned_data["rig"] = self.rig or ""  # As the page sends it, for `shown_when`.
+        return super().clean()
 
     def values(self) -> dict[str, Any]:
         values = super().values()
+        del values["rig"], values["keep_rates"]
         _, methods, sizes = AIMS[values.pop("aim")]
         usual_sd = float(f"{0.05 * values['expected_limit']:.2g}")
         return {"methods": methods, "specimens": sizes, "expected_sd": usual_sd, **values}

@@ -1,5 +1,7 @@
 """A simulated campaign is a live one: the same levels for the same results, and the same figures at its end."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from analysis.planning import Aim, AssumedMaterial, propose
 from analysis.planning.estimators import estimates, true_values
 from analysis.planning.material import TYPICAL, Scenario
 from analysis.planning.simulation import simulate
-from analysis.procedures import Adaptive, CurveThenStaircase, LifeTest, Staircase
+from analysis.procedures import Adaptive, LifeTest, Staircase
 from campaigns.evaluators import Options, evaluate
 
 MATERIAL = AssumedMaterial(expected_limit=700, expected_sd=35, slope=10)
@@ -25,6 +27,12 @@ PLANS = {
     "adaptive": (propose("adaptive", MATERIAL), "adaptive", GUESS),
     "adaptive, early stop": (Adaptive(**GUESS, specimens=20, precision=30, resolution=5, **LIMIT), "adaptive", GUESS),
     "sn": (propose("sn", MATERIAL, specimens=16), "sn", {"at_cycles": 1e6}),
+    "sn near the limit": (propose("sn", MATERIAL, levels=[560, 610, 660, 900]), "sn", {"at_cycles": 1e6}),
+    "combined": (propose("combined", MATERIAL), "combined", {"series_tests": 10}),
+    "2V staircase": (propose("staircase", MATERIAL), "staircase", GUESS),
+    "2V adaptive": (propose("adaptive", replace(MATERIAL, notches=2)), "adaptive", GUESS),
+    "2V life": (propose("life", MATERIAL), "life", {}),
+    "static": (propose("static", MATERIAL), "static", {}),
     "life": (propose("life", MATERIAL), "life", {}),
     "life to failure 6": (LifeTest(stress=950, specimens=9, stop="failures", stop_failures=6, **LIMIT), "life", {}),
     "standard gear": (propose("gear-standard", MATERIAL, tensile_strength=1600), "gear-standard", {}),
@@ -32,16 +40,16 @@ PLANS = {
 }
 
 
-def run(plan, campaigns, scenario=TYPICAL):
+def run(plan, campaigns, scenario=TYPICAL, notches=1):
     random = np.random.default_rng(5)
     truth = scenario.draw(MATERIAL, random.random((campaigns, 2)))
-    return simulate(plan, truth, random.standard_normal((campaigns, plan.planned))), truth
+    return simulate(plan, truth, random.standard_normal((campaigns, plan.planned)), notches), truth
 
 
-@pytest.mark.parametrize("name", [name for name in PLANS if name != "life to failure 6"])
+@pytest.mark.parametrize("name", [name for name in PLANS if name not in ("life to failure 6", "static")])
 def test_the_live_procedure_advises_every_simulated_level(name):
     plan = PLANS[name][0]
-    log, _ = run(plan, 5)
+    log, _ = run(plan, 5, notches=1 + name.startswith("2V"))
     for campaign in range(5):
         results = log.observations(campaign)
         assert [plan.advise(results[:done]).stress for done in range(len(results))] == [r.stress for r in results]
@@ -58,10 +66,10 @@ def test_a_test_to_a_set_failure_suspends_the_others_there():
     assert plan.advise(results).complete
 
 
-@pytest.mark.parametrize("name", PLANS)
+@pytest.mark.parametrize("name", [name for name in PLANS if name != "combined"])
 def test_the_live_evaluation_leads_with_the_simulated_estimate_and_bound(name):
     plan, method, settings = PLANS[name]
-    log, _ = run(plan, 12 if method == "life" else 5)
+    log, _ = run(plan, 12 if method == "life" else 5, notches=1 + name.startswith("2V"))
     options = Options(probability=Aim().probability_for(plan), runout_cycles=plan.runout_cycles, **settings)
     for campaign, found in enumerate(zip(*estimates(plan, log, Aim()), strict=True)):
         live = evaluate(method, log.observations(campaign), options).numbers["recommended"]
@@ -86,5 +94,9 @@ def test_the_true_values_are_those_that_the_specimens_show():
 def test_a_plan_that_cannot_be_rehearsed_says_so():
     with pytest.raises(InputError, match="run-out limit"):
         run(Staircase(first=700, step=35, specimens=5), 1)
-    with pytest.raises(InputError, match="cannot be rehearsed"):
-        run(CurveThenStaircase(levels=[800, 900], counts=[2, 2], first=700, step=35, staircase_specimens=5, **LIMIT), 1)
+
+
+def test_a_tenth_of_the_notches_break_where_27_percent_of_the_3v_bars_do():
+    """1 − 0.9³ = 0.271."""
+    log, _ = run(LifeTest(stress=MATERIAL.limit_at(0.1), specimens=100, **LIMIT), 500, Scenario(), notches=3)
+    assert log.broke.mean() == pytest.approx(0.271, abs=0.006)

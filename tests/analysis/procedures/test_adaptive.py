@@ -40,7 +40,7 @@ def test_the_rig_and_the_simulation_test_the_same_levels(plan):
 def test_its_estimate_is_the_evaluations():
     tests = adaptive(Materials.draw(1), PLAN)
     alone = estimate_strength(tests.observations(0), expected_limit=400, expected_sd=16)
-    assert PLAN.estimates(*tests).lower_bound[0] == pytest.approx(alone.lower_bound)
+    assert PLAN.estimates(tests.stress, tests.broke).lower_bound[0] == pytest.approx(alone.lower_bound)
 
 
 def test_fifteen_specimens_reach_the_required_error_on_the_bench():

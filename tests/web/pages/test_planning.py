@@ -1,8 +1,10 @@
 import pytest
 from django.urls import reverse
 
-from campaigns.models import Campaign, Study
+from campaigns.models import Campaign, Event, Study
 from tests.support.lab import run_jobs
+
+ASSUMED = {"expected_limit": 700, "expected_sd": 35, "methods": ["life"]}
 
 
 def as_shown(*forms):
@@ -56,12 +58,32 @@ def test_a_notch_option_leads_to_a_design_with_that_many_notches(lab, signed_in)
     assert offers["Register a 1V design first"] == reverse("design-new")
 
 
-def test_rates_are_remembered_for_the_person_and_for_the_lab(signed_in):
-    manager = signed_in("manager")
-    ask(manager, "notches", specimen_cost="123")
-    rehearse(manager)
-    assert Study.objects.get().inputs["rates"]["specimen_cost"] == 123
+def test_a_rehearsal_runs_at_the_rig_s_frequency_and_the_lab_s_rates(lab, signed_in):
+    manager, slow, fast = signed_in("manager"), lab.rig(frequency_hz=12), lab.rig(frequency_hz=120)
+    rehearse(manager, aim="life")
+    rehearse(manager, aim="life", rig=fast.pk, specimen_cost="123")
+    rehearse(manager, aim="life", rig="", frequency_hz="7", specimen_cost="5")
+    lab.api("manager").post("/api/v1/planning/rehearsals/", {**ASSUMED, "rig": slow.pk, "campaigns": 100})
+    run_jobs()
+    studies = list(Study.objects.order_by("pk"))
+    rates = [(s.inputs["rates"]["frequency_hz"], s.inputs["rates"]["specimen_cost"]) for s in studies]
+    assert rates == [(12, 80), (120, 123), (7, 5), (12, 123)]
+    first, second = (manager.get(study.get_absolute_url()).text for study in studies[:2])
+    assert ("at placeholder rates" in first, "at your rates" in first) == (True, False)
+    assert f"Days on {fast}" in second
+    assert "at your rates" in second
     assert signed_in("operator").get(reverse("planning-notches")).context["form"]["specimen_cost"].value() == "123"
+
+
+def test_the_lab_s_rates_are_checked_and_recorded(lab):
+    api, route = lab.api("manager"), "/api/v1/planning/rates/"
+    assert api.patch(route, {"hours_per_day": 25}).status_code == 400
+    api.patch(route, {"hours_per_day": 16})
+    changed = api.patch(route, {"specimen_cost": 45}).json()
+    assert (changed["hours_per_day"], changed["specimen_cost"]) == (16, 45)
+    assert lab.api("auditor").get(route).json() == changed
+    assert Event.objects.filter(action="rates.changed").count() == 2
+    assert lab.api("auditor").get("/api/v1/verification/").json()["intact"]
 
 
 @pytest.mark.parametrize("aim", ["limit", "sn", "life", "gear-standard", "gear-full"])

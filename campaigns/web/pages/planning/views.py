@@ -18,12 +18,12 @@ from analysis.procedures.base import MOST_SPECIMENS
 from analysis.wording import count
 from campaigns.calculators.planning.notches import notches_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
-from campaigns.models import Design, Job, Role, Study
+from campaigns.models import Design, Job, Rig, Role, Study
 from campaigns.presentation import Answer
 from campaigns.web.forms.planning import NotchesForm, PrecisionForm, QuestionForm, RehearsalForm, SampleSizeForm
 from campaigns.web.pages.common import actor, needs_role, page_of, posted
 from campaigns.workflow.inputs.base import errors_onto
-from campaigns.workflow.services.rehearsals import REHEARSAL, start_rehearsal
+from campaigns.workflow.services.rehearsals import REHEARSAL, keep_rates, lab_rates, start_rehearsal
 
 SN_LEVELS = 4
 
@@ -121,10 +121,13 @@ def question(request: HttpRequest, name: str) -> HttpResponse:
 def new_rehearsal(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     earlier = None if pk is None else get_object_or_404(_rehearsals(), pk=pk)
     initial = RehearsalForm.initial_from(earlier.inputs) if earlier else _last_rates(request)
-    form = RehearsalForm(posted(request), initial=initial)
+    form = RehearsalForm(posted(request), initial={"rig": _usual_rig(), **initial, "keep_rates": not lab_rates()})
     if form.is_valid():
         with errors_onto(form):
-            study = start_rehearsal(actor=actor(request), values=form.values())
+            study = start_rehearsal(actor=actor(request), values=form.values(), rig=form.rig)
+            rates = Rates(**study.inputs["rates"])
+            if form.cleaned_data["keep_rates"] and (lab_rates() or not rates.are_placeholders):
+                keep_rates(actor=actor(request), values=plain(rates))
             request.session["rates"] = study.inputs["rates"]
             return redirect(study)
     return render(request, "planning/rehearse.html", {"form": form})
@@ -147,8 +150,12 @@ def _rehearsals() -> Any:
     return Study.objects.filter(kind=REHEARSAL).order_by("-pk")
 
 
+def _usual_rig() -> Rig | None:
+    return Rig.objects.filter(status=Rig.Status.IN_SERVICE).exclude(kind=Rig.Kind.TENSILE).order_by("pk").first()
+
+
 def _last_rates(request: HttpRequest) -> dict[str, float]:
-    """This person's last rates, or else those of the lab's last rehearsal."""
-    return (
-        request.session.get("rates") or _rehearsals().values_list("inputs__rates", flat=True).first() or plain(Rates())
-    )
+    """The lab's own, or else this person's last, or those of the last rehearsal; at the usual rig's frequency."""
+    last = request.session.get("rates") or _rehearsals().values_list("inputs__rates", flat=True).first()
+    frequency = {"frequency_hz": rig.frequency_hz} if (rig := _usual_rig()) else {}
+    return {**(last or plain(Rates())), **frequency, **lab_rates()}
