@@ -4,13 +4,15 @@ A strength is in MPa, and the life of a life test is lg N.
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import get_args
 
 import numpy as np
 
-from analysis.curves import design_strength, fit_least_squares
+from analysis.curves import CurveGuess, fit_curve, fit_least_squares
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
 from analysis.gears.family import ENDURANCE_CYCLES
 from analysis.gears.likelihood import gear_strength
@@ -31,10 +33,14 @@ from analysis.procedures import (
     Staircase,
     StandardGear,
     StaticSeries,
+    WholeCurve,
 )
 from analysis.procedures.bracket import bracket_of
+from analysis.procedures.whole_curve import USUAL_LIVES
 
-FINITE_LIVES = (1e5, 1e6)
+DRAWS = 1500
+"""Of curves. A live result has more, which only lessens its numerical noise."""
+_Estimator = Callable[[list[Observation], float | None, float, float, float], tuple[float, float]]
 SIGNIFICANCE = 0.05
 """The standard gear method gives a strength only if its line falls significantly, at this one-sided level."""
 
@@ -58,7 +64,7 @@ class Aim:
     def probability_for(self, plan: Procedure) -> float:
         if isinstance(plan, StandardGear):
             return 0.5
-        if isinstance(plan, Adaptive):
+        if isinstance(plan, Adaptive | WholeCurve):
             return self.probability or plan.probability
         return self.probability or (0.01 if isinstance(plan, FullGear) else 0.1)
 
@@ -71,8 +77,10 @@ class Aim:
     def lives_for(self, plan: Procedure) -> tuple[float, ...]:
         """The lives at which the plan is scored: several, where it is to find the whole curve."""
         limit = self.cycles_for(plan)
+        if isinstance(plan, WholeCurve):
+            return plan.design_lives
         if isinstance(plan, CurveThenStaircase):
-            return (*(life for life in FINITE_LIVES if life < limit), limit)
+            return (*(life for life in USUAL_LIVES if life < limit), limit)
         return (limit,)
 
 
@@ -96,9 +104,9 @@ def estimates(plan: Procedure, campaigns: Campaigns, aim: Aim) -> tuple[Floats, 
             return np.array([sample.quantile(probability) for sample in samples]), np.array(bounds)
         case LifeTest():
             return _design_life(campaigns, probability, confidence)
-    estimator = (
-        _full_gear if isinstance(plan, FullGear) else _standard_gear if isinstance(plan, StandardGear) else _on_curve
-    )
+    estimator: _Estimator = partial(_on_curve, plan.memory and plan.memory.curve_guess(CurveGuess()))
+    if isinstance(plan, FullGear | StandardGear):
+        estimator = _full_gear if isinstance(plan, FullGear) else _standard_gear
     lives = aim.lives_for(plan)
     found = np.full((2, len(campaigns.stress), len(lives)), math.nan)
     for row in range(len(campaigns.stress)):
@@ -118,6 +126,7 @@ def _limit(plan: Staircase | Adaptive, log: Campaigns, probability: float, confi
     else:
         sd = plan.expected_sd or plan.step or plan.first * math.log(plan.ratio or 1)
         guess = Guess(limit=plan.expected_limit or plan.first, sd=sd, log_scale=plan.ratio is not None)
+        guess = plan.memory.limit_guess(guess) if plan.memory else guess
         found = estimate_strengths(
             log.stress,
             log.broke,
@@ -147,12 +156,15 @@ def _design_life(log: Campaigns, probability: float, confidence: float) -> tuple
 
 
 def _on_curve(
-    results: list[Observation], runout_cycles: float | None, cycles: float, probability: float, confidence: float
+    guess: CurveGuess | None,
+    results: list[Observation],
+    runout_cycles: float | None,
+    cycles: float,
+    probability: float,
+    confidence: float,
 ) -> tuple[float, float]:
-    found = design_strength(
-        results, cycles=cycles, probability=probability, confidence=confidence, runout_cycles=runout_cycles
-    )
-    return found.strength, found.lower_bound
+    curve = fit_curve(results, runout_cycles=runout_cycles, guess=guess, draws=DRAWS)
+    return curve.strength(cycles, probability), curve.strength_bound(cycles, probability, confidence)
 
 
 def _standard_gear(

@@ -18,6 +18,7 @@ from analysis.procedures import (
     Staircase,
     StandardGear,
     StaticSeries,
+    WholeCurve,
     allocate,
     propose_gear_levels,
 )
@@ -31,6 +32,7 @@ METHODS = {
     "gear-standard": "Standard gear method",
     "gear-full": "Full gear method",
     "combined": "Series and staircase",
+    "whole-curve": "Whole curve",
     "static": "Static series",
 }
 USUAL_SPECIMENS = dict.fromkeys(METHODS, 15) | {"sn": 24, "life": 12, "gear-full": 60, "combined": 25, "static": 10}
@@ -67,6 +69,15 @@ def propose(
         raise InputError(f"The {METHODS[method].lower()} is rehearsed with one notch only.", field="notches")
     if method == "static":
         return StaticSeries(specimens=specimens)
+    if method == "whole-curve":
+        return WholeCurve(
+            expected_limit=limit,
+            probability=0.1 if probability is None else probability,
+            confidence=confidence,
+            notches=material.notches,
+            specimens=specimens,
+            runout_cycles=runout_cycles,
+        )
     if method == "combined":
         levels = sorted(levels or _sn_levels(material)[1:])
         counts = allocate(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,8 +20,11 @@ from analysis.procedures import (
     Procedure,
     Staircase,
     StaticSeries,
+    WholeCurve,
 )
 from analysis.procedures.base import CERTAIN_AFTER
+
+QUICK_DRAWS = 1000
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,8 @@ def simulate(plan: Procedure, truth: Truth, deviates: Floats, notches: int = 1) 
         case Adaptive():
             _adaptive(plan, rig)
             _one_by_one(plan, rig, _at_dead_end(rig.log))
+        case WholeCurve() if not plan.precision:
+            _whole_curve(replace(plan, draws=min(plan.draws, QUICK_DRAWS)), rig)
         case FixedLevels() | FullGear() | LifeTest():
             _planned_levels(plan, rig)
         case _:
@@ -131,6 +136,13 @@ def _adaptive(plan: Adaptive, rig: _Rig) -> None:
         for lost in np.flatnonzero(np.isnan(levels)):
             levels[lost] = plan.advise(rig.log.observations(going[lost])).stress
         rig.run(levels, test=test, campaigns=going)
+
+
+def _whole_curve(plan: WholeCurve, rig: _Rig) -> None:
+    rig.run(plan.choice([]).stress, test=0)
+    for test in range(1, rig.limits.shape[1]):
+        levels = [plan.choice(rig.log.observations(campaign)).stress for campaign in range(len(rig.limits))]
+        rig.run(np.array(levels), test=test)
 
 
 def _one_by_one(plan: Procedure, rig: _Rig, campaigns: Iterable[int]) -> None:

@@ -26,7 +26,7 @@ from analysis.limit.trials import Floats, Trials
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import Procedure, mpa, require_count
-from analysis.wording import GROUP, count, number, percent
+from analysis.wording import GROUP, count, exact, number, percent
 
 FEWEST_TO_STOP = 10
 """Before this many results a narrow interval would only echo the guess."""
@@ -77,6 +77,11 @@ class Adaptive(Procedure):
         return self.specimens
 
     @property
+    def guess(self) -> Guess:
+        own = Guess(limit=self.expected_limit, sd=self.expected_sd)
+        return self.memory.limit_guess(own) if self.memory else own
+
+    @property
     def plan_warnings(self) -> tuple[str, ...]:
         warnings = []
         if self.specimens < FEWEST_TO_STOP:
@@ -108,8 +113,7 @@ class Adaptive(Procedure):
         knee, implied = self.knee_cycles or self.runout_cycles, None
         if self.use_lives and self.slope and knee and cycles is not None:
             implied = implied_strengths(stress, cycles, slope=self.slope, knee_cycles=knee)
-        guess = Guess(limit=self.expected_limit, sd=self.expected_sd)
-        return {"guess": guess, "probability": self.probability, "notches": notches, "implied": implied}
+        return {"guess": self.guess, "probability": self.probability, "notches": notches, "implied": implied}
 
     def _best(self, stress: ArrayLike, broke: ArrayLike, cycles: ArrayLike | None, notches: ArrayLike) -> LevelBatch:
         model = self._model(stress, cycles, notches)
@@ -170,7 +174,7 @@ class Adaptive(Procedure):
     def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
         found = self._estimates(*self._as_batch(self.counted(observations)))
         used = found.guessed_limit[0], found.guessed_sd[0]
-        if np.isnan(used[0]) or used == (self.expected_limit, self.expected_sd):
+        if np.isnan(used[0]) or used == (self.guess.limit, self.guess.sd):
             return ()
         return (
             "The results refute the plan's guesses, and levels chosen from poor guesses teach less. They point to a "
@@ -187,7 +191,12 @@ class Adaptive(Procedure):
 
     def _state(self, results: Sequence[Observation]) -> str:
         if not results:
-            return f"The plan expects a limit of {mpa(self.expected_limit)} and a deviation of {mpa(self.expected_sd)}."
+            who, sd = (
+                ("Earlier campaigns suggest", number(self.guess.sd, 2))
+                if self.memory
+                else ("The plan expects", exact(self.expected_sd))
+            )
+            return f"{who} a limit of {mpa(self.guess.limit)} and a deviation of {sd}{GROUP}MPa."
         if all(result.failed == results[0].failed for result in results):
             return f"No specimen has {'run out' if results[0].failed else 'broken'} yet, so there is no estimate."
         found = self._estimates(*self._as_batch(results))

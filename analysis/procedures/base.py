@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from analysis.errors import InputError, require_positive
+from analysis.memory import Memory
 from analysis.observations import Observation, Outcome, broke_or_survived
 from analysis.plain import make_native
 from analysis.procedures.advice import Advice
@@ -62,9 +63,12 @@ class Procedure(ABC):
     resolution: float | None = None
     min_stress: float | None = None
     max_stress: float | None = None
+    memory: Memory | None = None
+    """What earlier campaigns lend. It takes the place of the plan's guesses, where the plan or its result has any."""
 
     def __post_init__(self) -> None:
         make_native(self)
+        object.__setattr__(self, "memory", Memory.load(self.memory) if self.memory else None)
         require_positive(runout_cycles=self.runout_cycles, resolution=self.resolution)
         require_positive(min_stress=self.min_stress, max_stress=self.max_stress)
         if self.min_stress and self.max_stress and self.min_stress > self.max_stress:

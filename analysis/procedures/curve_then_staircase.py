@@ -103,4 +103,6 @@ class CurveThenStaircase(LevelPlan):
         )
 
     def _shared(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("runout_cycles", "resolution", "min_stress", "max_stress")}
+        return {
+            name: getattr(self, name) for name in ("runout_cycles", "resolution", "min_stress", "max_stress", "memory")
+        }

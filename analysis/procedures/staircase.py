@@ -66,6 +66,8 @@ class Staircase(Procedure):
                     f"The step is {number(size, 3)} expected standard deviations, and such a staircase {harm}. "
                     f"Choose 0.5 to 2 of them: {number(self.expected_sd / 2)} to {number(2 * self.expected_sd)} MPa."
                 )
+        if self.memory and self.memory.limit and abs(self.memory.limit.value - self.first) > 2 * self._first_step:
+            warnings.append(f"Earlier campaigns put the limit near {mpa(self.memory.limit.value)}. Start there.")
         if self.specimens and self.specimens < FEW_SPECIMENS:
             warnings.append(f"Fewer than {FEW_SPECIMENS} specimens give a rough mean and say little about the scatter.")
         return tuple(warnings)

@@ -72,8 +72,9 @@ class WholeCurve(Procedure):
 
     @property
     def guess(self) -> CurveGuess:
-        """It steers the levels. The result and its bound do not use it."""
-        return CurveGuess(limit=self.expected_limit, limit_spread=0.12)
+        """It steers the levels. The result and its bound use only what is borrowed of it."""
+        own = CurveGuess(limit=self.expected_limit, limit_spread=0.12)
+        return self.memory.curve_guess(own) if self.memory else own
 
     @property
     def plan_warnings(self) -> tuple[str, ...]:
@@ -124,7 +125,8 @@ class WholeCurve(Procedure):
 
     def _curve(self, observations: Sequence[Observation]) -> Curve | Refusal:
         """As the result gives it."""
-        return attempt(fit_curve, self._usable(observations), runout_cycles=self.runout_cycles)
+        guess = self.memory.curve_guess(CurveGuess()) if self.memory else None
+        return attempt(fit_curve, self._usable(observations), runout_cycles=self.runout_cycles, guess=guess)
 
     def _widest(self, observations: Sequence[Observation]) -> tuple[float, float, float] | None:
         """The life, strength and bound where the bound is furthest below, once the tests reach every life."""
@@ -151,7 +153,7 @@ class WholeCurve(Procedure):
     def _state(self, observations: Sequence[Observation]) -> str:
         results = self.counted(observations)
         if not results:
-            return f"The plan expects a limit of {mpa(self.expected_limit)}."
+            return f"The plan expects a limit of {mpa(self.guess.limit or self.expected_limit)}."
         after = f"After {count(len(results), 'result')}"
         if len(results) < FEWEST_TO_STOP or not (widest := self._widest(observations)):
             return f"{after} the curve is still rough."

@@ -5,6 +5,7 @@ import dataclasses
 from typing import Any
 
 from analysis import InputError, procedures
+from analysis.errors import require_positive
 from analysis.plain import plain
 from analysis.procedures.base import mpa
 from campaigns.cli.output import add_output_options, show
@@ -49,6 +50,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--probability", type=float, metavar="P", help="failure probability of the design strength (default: 0.1)")
     add("--specimens", type=int, metavar="N", help="end after this many valid results (default: 15)")
 
+    add = _method(methods, "whole-curve", "WholeCurve", "the level that sharpens the whole design curve most")
+    add("--expected-limit", type=float, required=True, metavar="MPA", help="a guess of the 50 %% fatigue limit")
+    add(
+        "--lives", type=float, nargs="+", metavar="N", help="that matter (default: 1e5, 1e6 and the run-out limit, 1e7)"
+    )
+    add("--probability", type=float, metavar="P", help="failure probability of the design curve (default: 0.1)")
+    add("--confidence", type=float, metavar="C", help="of its lower bound (default: 0.9)")
+    add("--precision", type=float, metavar="SHARE", help="end once the bound is this near at each life, such as 0.05")
+    add("--specimens", type=int, metavar="N", help="end after this many valid results (default: 15)")
+    add("--running", type=float, nargs="+", metavar="MPA", help="the levels of the tests that are still open")
+
 
 def _method(methods: Any, name: str, procedure: str, purpose: str) -> Any:
     parser = methods.add_parser(name, help=purpose, description=f"Advise the next test: {purpose.replace('%%', '%')}.")
@@ -68,17 +80,21 @@ def run(args: argparse.Namespace) -> None:
     given = {field.name: getattr(args, field.name, None) for field in dataclasses.fields(kind)}
     procedure = kind(**{name: value for name, value in given.items() if value is not None})
     gear = kind is procedures.StandardGear
-    if gear:  # Its limit holds without the flag, also for a run-out whose cycles were left empty.
+    with_lives = gear or kind is procedures.WholeCurve
+    if with_lives:  # Its limit holds without the flag, also for a run-out whose cycles were left empty.
         args.runout_cycles = procedure.runout_cycles
-    table = load_table(args.file, args, needs=("stress", "cycles") if gear else ("stress",))
+    table = load_table(args.file, args, needs=("stress", "cycles") if with_lives else ("stress",))
     if gear and table.unit != "MPa":
         raise InputError(
             f"The gear method steps in MPa of root stress, but the file's levels are in {table.unit}. "
             "Give the root stress; `runout gear-torque` shows the torque for each.",
             field="file",
         )
-    advice = procedure.advise(table.observations)
-    headline = "No further test is needed." if advice.complete else f"Test the next specimen at {mpa(advice.stress)}."
+    running = getattr(args, "running", None) or ()
+    for level in running:
+        require_positive(running=level)
+    advice = procedure.advise(table.observations, running)
+    headline = f"Test the next specimen at {mpa(advice.stress)}." if advice.stress else "No further test is needed."
     warnings = [*advice.warnings, *procedure.plan_warnings, *runout_caveats(table.observations, args.runout_cycles)]
     # A staircase works alike on forces or torques, but the procedures word every level as a stress.
     headline, reason, *warnings = (text.replace("MPa", table.unit) for text in (headline, advice.reason, *warnings))

@@ -54,7 +54,17 @@ def _finished_bars(lab: Lab) -> None:
 
     plan: dict[str, Any] = {"levels": [520, 580, 640], "counts": [4, 4, 4]}
     plan |= {"first": 450, "step": 20, "staircase_specimens": 15}
-    _begin(lab, "CURVE", "combined", "Whole S-N curve, as machined", plan, SMOOTH, days_ago=62, stock=30).finish()
+    _begin(
+        lab, "CURVE", "combined", "S-N curve and staircase, as machined", plan, SMOOTH, days_ago=62, stock=30
+    ).finish()
+
+    plan = {"expected_limit": 450, "specimens": 15, "borrowed_from": ["DEMO-CURVE"]}
+    on_two_rigs = replace(SMOOTH, rigs=("resonance", "second"))
+    bench = _begin(lab, "WHOLE-CURVE", "whole-curve", "A second batch, from 15", plan, on_two_rigs, days_ago=46)
+    for _ in range(7):
+        for run in (bench.start(), bench.start()):
+            bench.log(run)
+    bench.finish()
 
     _begin(lab, "LIFE-2V", "life", "1V and 2V bars", {"stress": 320, "specimens": 20}, NOTCHED, days_ago=40).finish()
 

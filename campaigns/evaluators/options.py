@@ -1,6 +1,7 @@
 """What can be asked of an evaluation, beyond the results themselves."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from analysis.errors import InputError, require_positive, require_probability
 
@@ -25,6 +26,8 @@ class Options:
     limit_width: float | None = None
     sd_width: float | None = None
     """How far the two guesses may be off, as in `analysis.limit.Guess`."""
+    memory: dict[str, Any] | None = None
+    """What earlier campaigns lend: a plain `analysis.memory.Memory`."""
     slope: float | None = None
     """The assumed S-N exponent, where an adaptive plan uses the lives too."""
     knee_cycles: float | None = None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis import InputError, Observation, procedures
-from analysis.procedures import CurveThenStaircase, Procedure
+from analysis.procedures import CurveThenStaircase, Procedure, WholeCurve
 from campaigns.evaluators import Options
 from campaigns.models import Campaign
 from campaigns.workflow.inputs import plans
@@ -32,6 +32,11 @@ class Kind:
     cyclic: bool = True
     design_probability: float | None = 0.1
     """The default failure probability of the design value; None where the method gives the median alone."""
+
+    @property
+    def remembers(self) -> bool:
+        """Whether its result rests on guesses, which earlier campaigns can then lend."""
+        return self.evaluator in ("staircase", "adaptive", "sn", "combined")
 
     @property
     def runout_cycles(self) -> int | None:
@@ -70,6 +75,14 @@ KINDS = {
             "adaptive",
         ),
         Kind(
+            "whole-curve",
+            "Whole curve",
+            "Slope, knee and limit from about 15 specimens, each at the level that sharpens the design curve most.",
+            procedures.WholeCurve,
+            plans.WholeCurveForm,
+            "sn",
+        ),
+        Kind(
             "sn",
             "S-N test on fixed levels",
             "The finite-life curve with its scatter, on several rigs at once.",
@@ -80,7 +93,7 @@ KINDS = {
         Kind(
             "combined",
             "S-N series and staircase",
-            "The whole curve: a finite-life series first, then a staircase at the limit.",
+            "The customary way to the whole curve: a finite-life series first, then a staircase at the limit.",
             procedures.CurveThenStaircase,
             plans.CurveThenStaircaseForm,
             "combined",
@@ -177,7 +190,7 @@ def guesses_in(settings: Mapping[str, Any]) -> dict[str, Any]:
 def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Options:
     """How this campaign's results are evaluated."""
     plan, procedure = campaign.procedure_settings, procedure_of(campaign)
-    guesses = guesses_in(plan)
+    guesses = guesses_in({} if isinstance(procedure, WholeCurve) else plan)  # Its guess only steers the levels.
     # A rig with a coarse resolution changes the step, so then the levels themselves must tell it.
     even_steps = not plan.get("resolution")
     return Options(
@@ -189,6 +202,8 @@ def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Optio
         quantity=quantity_of(campaign),
         expected_limit=guesses["expected_limit"],
         expected_sd=guesses["expected_sd"],
+        memory=plan.get("memory"),
+        at_cycles=max(plan.get("lives") or [0]) or None,
         slope=plan.get("slope") if plan.get("use_lives") else None,
         knee_cycles=plan.get("knee_cycles") if plan.get("use_lives") else None,
         step=plan.get("step") if even_steps else None,

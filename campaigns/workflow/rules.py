@@ -8,7 +8,8 @@ from analysis import InputError, Observation
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.procedures import Procedure
-from campaigns.evaluators import Options, evaluate
+from campaigns.evaluators import Options
+from campaigns.evaluators.borrowed import evaluate_with_memory
 from campaigns.models import Campaign, Evaluation
 from campaigns.presentation import Answer
 from campaigns.superseded.faults import faults_of_rules_1
@@ -40,7 +41,7 @@ def options_for(campaign: Campaign, observations: Sequence[Observation]) -> dict
 
 def evaluate_by(rules: int, method: str, observations: Sequence[Observation], options: Mapping[str, Any]) -> Answer:
     if rules == CURRENT_RULES:
-        return evaluate(method, observations, Options(**options))
+        return evaluate_with_memory(method, observations, Options(**options))
     return _BOOKS[rules].evaluate(method, observations, options)
 
 

@@ -21,6 +21,7 @@ PLANS = {
     "staircase": {"first": 300, "step": 10, "specimens": 15},
     "adaptive": {"expected_limit": 300, "expected_sd": 15, "specimens": 15},
     "step": {"first": 280, "step": 20, "specimens": 4, "expected_limit": 300, "expected_sd": 15},
+    "whole-curve": {"expected_limit": 300, "specimens": 12},
     "sn": {"levels": [320, 360, 400, 450], "counts": [3, 3, 3, 3]},
     "combined": {"levels": [380, 450], "counts": [3, 3], "first": 300, "step": 10, "staircase_specimens": 8},
     "life": {"stress": 400, "specimens": 8},

@@ -65,6 +65,7 @@ PAGES = [
     (MANAGER, MANAGER, "campaign-rules:open"),
     (MANAGER, MANAGER, "campaign-import:open campaign-import-preview:own_upload specimens-import"),
     (MANAGER, MANAGER, "specimens-import-preview:upload parts-weakest-link parts-weibull-strength"),
+    (MANAGER, MANAGER, "planning-borrow:open"),
     (MANAGER, READ_ONLY, "campaign-kinds planning-adopt:rehearsed"),
     (MANAGER | ADMIN, MANAGER | ADMIN, "letterhead"),
     (ADMIN, ADMIN, "person-new person-edit:person person-password:person"),
@@ -103,6 +104,7 @@ API = [
     (EVERYONE, MANAGER | ADMIN, "rig-tokens-revoke:rig_token"),
     (set(), set(), "watch watch-file:hash"),  # Only a rig's token opens these.
     (EVERYONE, MANAGER, "planning-rates"),
+    (EVERYONE, READ_ONLY, "planning-memory:open"),
     (EVERYONE, MANAGER | ADMIN, "letterhead"),
     (EVERYONE, ADMIN, "people-list people-detail:person people-password:person people-unlock:person"),
     (OPERATOR | ADMIN, READ_ONLY, "tokens-detail:token"),

@@ -11,6 +11,7 @@ from analysis import Observation, Refusal
 from analysis.curves import Curve, CurveGuess, DesignStrength, fit_curve
 from analysis.curves.design import read_strength
 from analysis.errors import attempt
+from analysis.memory import Memory
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
@@ -28,7 +29,7 @@ DRAWN_LIVES = 28
 
 def guess_of(options: Options) -> CurveGuess | None:
     """A plan's own guesses steer its levels only, so that a table gives the same answer with or without its plan."""
-    return None
+    return Memory.load(options.memory).curve_guess(CurveGuess()) if options.memory else None
 
 
 @dataclass(frozen=True)

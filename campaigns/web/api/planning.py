@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, get_type_hints
 
+from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import serializers
@@ -17,10 +18,11 @@ from analysis.planning.rehearsal import MOST_PLANS
 from analysis.procedures.levels import MOST_LEVELS
 from campaigns.calculators.planning.notches import notches_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
-from campaigns.models import Rig
+from campaigns.models import Campaign, Rig
 from campaigns.presentation import Answer
 from campaigns.web.api.base import EVERYONE, Number, actor, valid
 from campaigns.web.api.studies import StudySerializer
+from campaigns.workflow.queries.memory import offers_for
 from campaigns.workflow.services.rehearsals import KEPT_RATES, keep_rates, lab_rates, start_rehearsal
 
 
@@ -169,6 +171,19 @@ class LabRates(APIView):
         return Response(lab_rates())
 
 
+class OfferSerializer(serializers.Serializer):
+    code = serializers.CharField(source="source.code")
+    same = serializers.BooleanField(help_text="False where the material or the specimen is only alike.")
+    why = serializers.CharField()
+
+
+class Offers(APIView):
+    @extend_schema(summary="The campaigns that one can borrow from", responses=OfferSerializer(many=True))
+    def get(self, request: Request, pk: int) -> Response:
+        """To borrow, list their codes under `borrowed_from` in the campaign's `plan`."""
+        return Response(OfferSerializer(offers_for(get_object_or_404(Campaign, pk=pk)), many=True).data)
+
+
 def _curve() -> Any:
     return _serializer_of(Precision)(many=True, help_text="Precision against the number of specimens.")
 
@@ -189,4 +204,5 @@ urlpatterns = [
     *(path(f"planning/{name}/", view, name=f"api-planning-{name}") for name, view in _QUESTIONS.items()),
     path("planning/rehearsals/", Rehearsals.as_view(), name="api-planning-rehearsals"),
     path("planning/rates/", LabRates.as_view(), name="api-planning-rates"),
+    path("campaigns/<id:pk>/memory/", Offers.as_view(), name="api-planning-memory"),
 ]

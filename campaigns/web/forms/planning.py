@@ -20,6 +20,7 @@ RATES_GROUP = Group(
 
 AIMS = {
     "limit": ("The fatigue limit: staircase against adaptive", ["staircase", "adaptive"], [15, 30]),
+    "curve": ("The whole S-N curve: series and staircase against whole curve", ["combined", "whole-curve"], [15, 25]),
     "sn": ("The strength at a finite life: an S-N test", ["sn"], [12, 24, 48]),
     "life": ("The life at one stress: a life test", ["life"], [6, 12, 24]),
     "gear-standard": ("A gear's 50 % root strength: standard method", ["gear-standard"], [10, 15]),

@@ -8,7 +8,7 @@ from django import forms
 from analysis.procedures import StandardGear, allocate
 from campaigns.models import Design, Material
 from campaigns.workflow.inputs.base import Form, Group
-from campaigns.workflow.inputs.fields import NumberField, NumberListField, WholeField
+from campaigns.workflow.inputs.fields import NumberField, NumberListField, PercentField, WholeField
 
 USUAL_GEAR_LEVELS = [550, 700, 850, 1000, 1150]
 
@@ -115,6 +115,29 @@ class StepTestForm(PlanForm):
     @classmethod
     def suggest(cls, guess: Guess) -> dict[str, Any]:
         return {**AdaptiveForm.suggest(guess), "first": guess.times(0.9), "step": guess.times(0.05)}
+
+
+class WholeCurveForm(PlanForm):
+    expected_limit = NumberField(
+        label="Expected fatigue limit, MPa", help_text=f"It only steers the first tests. {_LIMIT_HELP}"
+    )
+    specimens = WholeField(label="Valid tests, at most", initial=15)
+    lives = NumberListField(
+        label="Lives that matter, cycles",
+        whole=True,
+        required=False,
+        help_text="Apart by semicolons. Leave empty for 100 000, 1 000 000 and the run-out limit.",
+    )
+    precision = PercentField(
+        label="Stop early at a precision of, %",
+        required=False,
+        help_text="The campaign ends when the lower bound is this close to the strength at each of those lives. "
+        "Leave empty to test all.",
+    )
+
+    @classmethod
+    def suggest(cls, guess: Guess) -> dict[str, Any]:
+        return {"expected_limit": guess.times(1)}
 
 
 class FixedLevelsForm(PlanForm):

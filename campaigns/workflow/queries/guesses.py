@@ -1,11 +1,13 @@
 """The guesses behind a campaign's bound, and whether they were changed once results were known."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from analysis.wording import number
 from campaigns.models import Campaign, Evaluation
 from campaigns.workflow.jobs.work import observations_of
 from campaigns.workflow.kinds import guesses_in
+from campaigns.workflow.queries.memory import remembers
 from campaigns.workflow.rules import evaluate_by
 
 GUESSES = {
@@ -13,10 +15,9 @@ GUESSES = {
     "expected_sd": "the expected standard deviation",
     "slope": "the assumed slope",
     "knee_cycles": "the assumed knee",
+    "memory": "what is borrowed",
 }
 """By their names in an evaluation's options."""
-
-_GUESSING_KINDS = ("staircase", "adaptive", "combined", "whole-curve")
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def changed_guesses(campaign: Campaign, evaluation: Evaluation | None) -> Change
 
     Where they differ it evaluates the results once more, which takes some tenths of a second.
     """
-    if evaluation is None or not evaluation.headline or campaign.kind not in _GUESSING_KINDS:
+    if evaluation is None or not evaluation.headline or not remembers(campaign):
         return None
     earlier = campaign.evaluations.filter(version__lt=evaluation.version).order_by("version")
     first = next((options for options, results in earlier.values_list("options", "result_ids") if results), None)
@@ -60,5 +61,7 @@ def changed_guesses(campaign: Campaign, evaluation: Evaluation | None) -> Change
     return ChangedGuesses(tuple(changes), before.summary.headline, evaluation.headline)
 
 
-def _shown(guess: float | None) -> str:
+def _shown(guess: Any) -> str:
+    if isinstance(guess, dict):
+        return f"the results of {', '.join(guess['sources'])}"
     return "none" if guess is None else number(guess)

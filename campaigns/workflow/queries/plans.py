@@ -15,8 +15,10 @@ from analysis.procedures import CurveThenStaircase, Procedure, propose_gear_leve
 from analysis.wording import count, exact, number, percent
 from campaigns.models import Campaign, Design, Rig
 from campaigns.presentation import Fact, Section, Table
+from campaigns.workflow.inputs.fields import PercentField
 from campaigns.workflow.kinds import KINDS, Kind, is_gear, is_static, kind_label, procedure_of, quantity_of
 from campaigns.workflow.loads import Setting, gear_pair, misfit, setting_for
+from campaigns.workflow.queries.memory import memory_facts
 from campaigns.workflow.queries.specimens import fact_with_unit
 from campaigns.workflow.queries.steps import available_specimens
 
@@ -68,7 +70,7 @@ def plan_facts(campaign: Campaign) -> list[Fact]:
     ]
     if resolution := campaign.procedure_settings.get("resolution"):
         facts.append(Fact("Levels are rounded to", f"{number(resolution)} MPa"))
-    return facts
+    return [*facts, *memory_facts(campaign)]
 
 
 def planned_levels(campaign: Campaign) -> list[PlannedLevel]:
@@ -218,6 +220,8 @@ def _beta(design: Design) -> float:
 def _shown(field: forms.Field, value: Any) -> str:
     if isinstance(field, forms.ChoiceField):
         return str(dict(field.widget.choices)[value])
+    if isinstance(field, PercentField):
+        return number(100 * value)
     if value is True:
         return "Yes"
     return "; ".join(map(exact, value)) if isinstance(value, list) else number(value, 7 if value >= 1e4 else 5)

@@ -10,22 +10,26 @@ import msgspec
 from analysis import InputError
 from analysis.errors import require_probability
 from analysis.loading import load_cycle
+from analysis.memory import Memory
 from analysis.plain import plain
-from analysis.procedures import CurveThenStaircase, LifeTest, Procedure, Staircase
+from analysis.procedures import CurveThenStaircase, LifeTest, Procedure, Staircase, WholeCurve
 from analysis.wording import count, number
 from campaigns.evaluators import EVALUATORS, Options
 from campaigns.models import Campaign, Design, Rig
 from campaigns.workflow.kinds import IMPORTED, Kind, guesses_in, kind_named
 from campaigns.workflow.loads import NEGLIGIBLE, highest_level, setting_per_mpa
+from campaigns.workflow.queries.memory import BORROWED_FROM, memory_for
 
 FROM_CAMPAIGN = ("runout_cycles", "probability", "confidence", "notches")
 """Settings of a procedure that the campaign holds itself, so a plan does not."""
 
+_DERIVED = ("memory", "draws")
 _STEPS_PER_STAIR = 5
 
 
 def plan_fields(kind: Kind) -> list[str]:
-    return [f.name for f in dataclasses.fields(kind.procedure) if f.init and f.name not in FROM_CAMPAIGN]
+    own = [f.name for f in dataclasses.fields(kind.procedure) if f.init and f.name not in (*FROM_CAMPAIGN, *_DERIVED)]
+    return [*own, BORROWED_FROM] if kind.remembers else own
 
 
 def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
@@ -42,7 +46,7 @@ def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
     _check_conventions(campaign, kind)
     _check_specimens(campaign, kind)
     _check_rigs(campaign, kind, rigs)
-    procedure = _build(kind, campaign, {})
+    procedure = dataclasses.replace(_build(kind, campaign, {}), memory=_memory(campaign))
     if kind.cyclic:
         procedure = _fitted_to_rigs(kind, campaign, procedure, rigs)
     _check_stations(procedure, rigs)
@@ -111,7 +115,9 @@ def _fitted_to_rigs(kind: Kind, campaign: Campaign, wanted: Procedure, rigs: Seq
     top = max(min(highest_level(campaign, design, rig) for design in campaign.designs) for rig in rigs)
     if not top:
         raise InputError("The mean load leaves no amplitude within the capacity of the rigs.", field="rigs")
-    levels = [wanted.advise([]).stress or top, *(level for level, _ in wanted.planned_levels)]
+    # A whole curve starts high, but can do with whatever range the rigs leave above the limit.
+    first = wanted.expected_limit if isinstance(wanted, WholeCurve) else wanted.advise([]).stress
+    levels = [first or top, *(level for level, _ in wanted.planned_levels)]
     if max(levels) > top:
         raise InputError(
             f"The plan has a level of {number(max(levels))} MPa, but the capacity of "
@@ -125,7 +131,19 @@ def _fitted_to_rigs(kind: Kind, campaign: Campaign, wanted: Procedure, rigs: Seq
         limits["resolution"] = grid
     elif limits["max_stress"] == top:  # It may be advised as it stands, so it has the digits of a level.
         limits["max_stress"] = max(_rounded_down(top), *levels)
-    return _build(kind, campaign, limits)
+    return dataclasses.replace(_build(kind, campaign, limits), memory=wanted.memory)
+
+
+def _memory(campaign: Campaign) -> Memory | None:
+    """It is fixed at the start: what becomes of the earlier campaigns afterwards does not move this one's result."""
+    codes, settings = campaign.plan.get(BORROWED_FROM), campaign.procedure_settings
+    if not codes:
+        return None
+    if campaign.status != Campaign.Status.DRAFT and settings.get("memory"):
+        kept = Memory.load(settings["memory"])
+        if (list(kept.sources), settings["runout_cycles"]) == (codes, campaign.runout_cycles):
+            return kept
+    return memory_for(campaign, codes)
 
 
 def _rounded_down(stress: float) -> float:

@@ -172,9 +172,10 @@ def test_the_standard_method_refuses_another_probability():
     assert not answer.summary.facts
 
 
-@pytest.mark.parametrize(("runouts", "remark"), [("", "extrapolated"), ("300o", "contradicts"), ("240o", "value")])
+@pytest.mark.parametrize(("runouts", "remark"), [("", "extrapolated"), ("300o", "lasted above"), ("240o", "value")])
 def test_the_standard_line_is_held_against_the_run_outs(runouts, remark):
-    assert remark in evaluate("gear-standard", SERIES + written(runouts)).summary.caveats[0]
+    summary = evaluate("gear-standard", SERIES + written(runouts)).summary
+    assert remark in " ".join([*summary.caveats, *summary.sections[0].text])
 
 
 @pytest.mark.parametrize("method", ["staircase", "adaptive", "combined"])

@@ -19,6 +19,7 @@ from campaigns.workflow.inputs.base import Form, ReasonForm, errors_onto
 from campaigns.workflow.inputs.plans import Guess, PlanForm
 from campaigns.workflow.kinds import KINDS, Kind, kind_label, procedure_of
 from campaigns.workflow.queries import plans
+from campaigns.workflow.queries.memory import BORROWED_FROM, offers_for
 from campaigns.workflow.queries.steps import available_specimens
 from campaigns.workflow.services import campaigns as services
 
@@ -70,7 +71,10 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
     page_forms = _forms(request, campaign.kind, campaign, initial, plan)
     if all(form.is_valid() for form in page_forms):
         with errors_onto(*page_forms):
-            services.change_plan(actor=actor(request), campaign=campaign, **_values(page_forms))
+            values = _values(page_forms)
+            if borrowed := campaign.plan.get(BORROWED_FROM):  # It has a page of its own.
+                values["plan"][BORROWED_FROM] = borrowed
+            services.change_plan(actor=actor(request), campaign=campaign, **values)
             messages.success(request, "The plan is saved.")
             return redirect("campaign-plan", pk)
     draft = campaign.status == Campaign.Status.DRAFT
@@ -96,6 +100,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
         "levels": plans.planned_levels(campaign),
         "warnings": plans.plan_warnings(campaign),
         "first": procedure and campaign.status == Campaign.Status.DRAFT and procedure.advise([]),
+        "offers": campaign.status == Campaign.Status.DRAFT and offers_for(campaign),
         "in_stock": procedure and available_specimens(campaign).count(),
     }
     return render(request, "campaigns/plan.html", context)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from campaigns.web.pages.planning import views
+from campaigns.web.pages.planning import memory, views
 
 urlpatterns = [
     path("planning/", views.index, name="planning"),
@@ -8,4 +8,5 @@ urlpatterns = [
     path("planning/rehearse/", views.new_rehearsal, name="planning-rehearse"),
     path("planning/rehearsals/<id:pk>/again/", views.new_rehearsal, name="planning-again"),
     path("planning/rehearsals/<id:pk>/plans/<id:position>/", views.adopt, name="planning-adopt"),
+    path("campaigns/<id:pk>/memory/", memory.borrow, name="planning-borrow"),
 ]

@@ -1,0 +1,70 @@
+"""Choosing the earlier campaigns that lend a new one its guesses."""
+
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import reverse
+
+from campaigns.models import Campaign, Role
+from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
+from campaigns.workflow.inputs.base import Form
+from campaigns.workflow.inputs.fields import reason_field
+from campaigns.workflow.queries.memory import BORROWED_FROM, MOST_SOURCES, Offer, offers_for, remembers
+from campaigns.workflow.services.campaigns import change_plan
+
+MOST_SHOWN = 30
+
+
+class BorrowForm(Form):
+    def __init__(self, *args: Any, campaign: Campaign, **options: Any) -> None:
+        super().__init__(*args, **options)
+        offers, draft = offers_for(campaign)[:MOST_SHOWN], campaign.status == Campaign.Status.DRAFT
+        present = campaign.plan.get(BORROWED_FROM) or []
+        suggested = [offer.source.code for offer in offers if offer.same and draft][:MOST_SOURCES]
+        labels = {code: code for code in present} | {offer.source.code: _label(offer) for offer in offers}
+        self.fields[BORROWED_FROM] = forms.MultipleChoiceField(
+            label="Borrow from",
+            choices=list(labels.items()),
+            initial=present or suggested,
+            required=False,
+            widget=forms.CheckboxSelectMultiple,
+            help_text="Choose only those whose specimens were made and tested like the new ones."
+            if labels
+            else "The lab has no finished campaign on a like material and specimen under this kind of load.",
+        )
+        if not draft:
+            self.fields["reason"] = reason_field("Why the guesses change")
+
+
+@needs_role(Role.MANAGER)
+def borrow(request: HttpRequest, pk: int) -> HttpResponse:
+    campaign = get_campaign(pk)
+    if not remembers(campaign):
+        raise Http404
+    back = reverse("campaign-plan", args=[pk])
+
+    def save(data: dict[str, Any]) -> str:
+        plan = {name: value for name, value in campaign.plan.items() if name != BORROWED_FROM}
+        plan |= {BORROWED_FROM: data[BORROWED_FROM]} if data[BORROWED_FROM] else {}
+        change_plan(actor=actor(request), campaign=campaign, plan=plan, reason=data.get("reason", ""))
+        return back
+
+    return form_page(
+        request,
+        BorrowForm(posted(request), campaign=campaign),
+        save,
+        title=f"The lab's memory for {campaign}",
+        lead="Earlier results give the guesses of limit, scatter, slope and knee, widened for the difference between "
+        "batches. The report names them, and gives the answer without them too.",
+        button="Save",
+        done="The plan is saved.",
+        back=back,
+    )
+
+
+def _label(offer: Offer) -> str:
+    source = offer.source
+    name = f"{source.code}, {source.title}" if source.title else source.code
+    conditions = f"; {source.conditions}" if source.conditions else ""
+    return f"{name}: {source.tests_done} results on {source.material} ({offer.why}{conditions})"

@@ -1,0 +1,129 @@
+"""The finished campaigns that a new one can learn from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from analysis import InputError, NotEstimable
+from analysis.memory import TRAITS, Lesson, Memory, traits_of
+from campaigns.evaluators.borrowed import trait_text, width_text
+from campaigns.models import Campaign, Design, Material
+from campaigns.presentation import Fact
+from campaigns.workflow.kinds import KINDS, evaluator_of
+
+BORROWED_FROM = "borrowed_from"
+"""In a campaign's plan: the codes of the campaigns whose results give its guesses."""
+MOST_SOURCES = 10
+LIKE_STRENGTH = 0.1
+"""Materials of different grades are offered where their tensile strengths differ by no more than this share."""
+LIKE_NOTCH = 0.05
+_WITH_A_CURVE = ("staircase", "adaptive", "sn", "combined", "gear", "gear-standard", "weld")
+
+
+@dataclass(frozen=True)
+class Offer:
+    """`scale` turns the source's levels into the new campaign's."""
+
+    source: Campaign
+    same: bool
+    why: str
+    scale: float
+
+
+def remembers(campaign: Campaign) -> bool:
+    return campaign.kind in KINDS and KINDS[campaign.kind].remembers
+
+
+def offers_for(campaign: Campaign) -> list[Offer]:
+    """Those of the same material first, and then the newest."""
+    if not (remembers(campaign) and campaign.material and campaign.design):
+        return []
+    finished = Campaign.objects.filter(
+        status__in=[Campaign.Status.COMPLETED, Campaign.Status.APPROVED],
+        unit=campaign.unit,
+        stress_ratio=campaign.stress_ratio,
+        mean_stress=campaign.mean_stress,
+        basis_over_correction=campaign.basis_over_correction,
+        failure_mode=campaign.failure_mode,
+        design__loading=campaign.design.loading,
+        material__isnull=False,
+    )
+    sources = finished.exclude(pk=campaign.pk).select_related("material", "design").order_by("-pk")
+    offers = [offer for source in sources if (offer := _offer(campaign, source))]
+    return sorted(offers, key=lambda offer: not offer.same)
+
+
+def memory_for(campaign: Campaign, codes: object) -> Memory:
+    """From the results of these campaigns as they stand now."""
+    if not (isinstance(codes, list) and len(codes) <= MOST_SOURCES and all(isinstance(code, str) for code in codes)):
+        raise InputError(f"Give the codes of at most {MOST_SOURCES} campaigns to borrow from.", field=BORROWED_FROM)
+    offers = {offer.source.code: offer for offer in offers_for(campaign)}
+    return Memory.of([_lesson(campaign, code, offers.get(code)) for code in dict.fromkeys(codes)])
+
+
+def memory_facts(campaign: Campaign) -> list[Fact]:
+    if not (stored := campaign.procedure_settings.get("memory")):
+        return []
+    memory = Memory.load(stored)
+    return [
+        Fact("Guesses borrowed from", ", ".join(memory.sources)),
+        *(
+            Fact(f"Borrowed {TRAITS[name].name}", f"{trait_text(name, it)}, give or take {width_text(it)}")
+            for name, it in memory.traits.items()
+        ),
+    ]
+
+
+def _lesson(campaign: Campaign, code: str, offer: Offer | None) -> Lesson:
+    if offer is None:
+        raise InputError(
+            f"{code} is no finished campaign on a like material and specimen under the same kind of load.",
+            field=BORROWED_FROM,
+        )
+    try:
+        found = traits_of(
+            offer.source.observations(),
+            runout_cycles=offer.source.runout_cycles,
+            at_cycles=campaign.runout_cycles or 1,
+            scale=offer.scale,
+        )
+    except NotEstimable as refusal:
+        raise InputError(f"{code} has nothing to lend. {refusal}", field=BORROWED_FROM) from None
+    return Lesson(code, found, offer.same)
+
+
+def _offer(campaign: Campaign, source: Campaign) -> Offer | None:
+    material, design, theirs = campaign.material, campaign.design, source.material
+    if not (material and design and theirs and source.design) or evaluator_of(source) not in _WITH_A_CURVE:
+        return None
+    if not _like_shape(design, source.design):
+        return None
+    strengths = _strength_ratio(material, theirs)
+    same = _same(material, theirs, ["grade", "treatment"])
+    if same:
+        why = "the same material" if material == theirs else "another heat of the same material"
+    elif _same(material, theirs, ["grade"]):
+        why = "the same grade, treated otherwise"
+    elif strengths and abs(strengths - 1) <= LIKE_STRENGTH:
+        why = "another grade of like tensile strength"
+    else:
+        return None
+    if source.design not in campaign.designs:
+        same, why = False, f"{why}, on {source.design}"
+    conventions = source.cycle(1).amplitude / campaign.cycle(1).amplitude
+    return Offer(source, same, why, conventions * (strengths or 1))
+
+
+def _same(one: Material, other: Material, names: Sequence[str]) -> bool:
+    return all(getattr(one, name).casefold().split() == getattr(other, name).casefold().split() for name in names)
+
+
+def _strength_ratio(new: Material, old: Material) -> float | None:
+    return new.tensile_strength / old.tensile_strength if new.tensile_strength and old.tensile_strength else None
+
+
+def _like_shape(one: Design, other: Design) -> bool:
+    """The limit of one notch says little of another, or of a smooth bar."""
+    if one.alpha and other.alpha:
+        return abs(one.alpha / other.alpha - 1) <= LIKE_NOTCH
+    plain = (Design.Kind.SMOOTH, Design.Kind.GEAR_PAIR, Design.Kind.GEAR_TOOTH)
+    return one == other or (one.kind == other.kind and one.kind in plain)
