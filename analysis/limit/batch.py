@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr, ndtri
 
 from analysis.errors import InputError, require_probability
-from analysis.limit.grid import COLUMNS, MEAN_SCALE, ROWS, Grid, log_prior_sd
+from analysis.limit.grid import COLUMNS, ROWS, Grid, log_prior_sd
 from analysis.limit.life_scatter import Failures
 from analysis.limit.posterior import CHUNK, Guess, Tally, as_campaigns
 from analysis.limit.trials import Floats
@@ -216,9 +216,9 @@ def _summary(
     grid: Grid, weights: Floats, guess: Guess, z: float, confidence: float, evidence: Floats, say: Floats
 ) -> Floats:
     """`evidence` is ln of the lives' likelihood of each row's deviation, and `say` how far they replace the guess."""
-    risk, (mean_scale, sd_scale) = 1 - confidence, guess.scales
+    risk, (_, sd_scale) = 1 - confidence, guess.scales
     deviates, shares = np.array([(z, 0.5), (z, risk), (z, risk), (z, confidence), (z, confidence), (0, 0.5)]).T
-    miss = np.abs(weights.reshape(len(weights), -1) @ grid.strength(0).ravel()) * MEAN_SCALE / mean_scale
+    miss = np.abs(weights.reshape(len(weights), -1) @ grid.strength(0).ravel())
     usual = log_prior_sd(grid.ln_sd, sd_scale)
     shifts = np.zeros(1), np.log(np.interp(miss, MISSES, SD_FACTORS))
     wide, raised = (_log_prior_for_bounds(grid.ln_sd - shift[:, None], sd_scale, say) for shift in shifts)
