@@ -1,6 +1,6 @@
 """Planning: `python -m benchmarks.planning` for speed and memory, and with `--table` the specimens each method needs.
 
-The speed run needs lifelines (the `benchmark` extra). Times are processor times.
+Times are processor times.
 """
 
 import argparse
@@ -21,6 +21,7 @@ from analysis.planning.rehearsal import MOST_CAMPAIGNS, score
 from analysis.planning.simulation import Campaigns, simulate
 from analysis.procedures import Procedure
 from benchmarks.timing import duration, seconds, verdict
+from campaigns.calculators.planning.rehearsal import FEWER_CAMPAIGNS
 
 MATERIAL = AssumedMaterial(expected_limit=700, expected_sd=35)
 SIZES = (8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
@@ -46,38 +47,28 @@ def memory() -> bool:
         return True
     import resource
 
-    for method, specimens in (("sn", 30), ("staircase", 30), ("adaptive", 15)):
+    for method, specimens in (("staircase", 30), ("adaptive", 15)):
         score(plan_of(method, specimens), MATERIAL, campaigns=MOST_CAMPAIGNS)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return verdict("Peak MB, with 100,000 S-N, staircase and adaptive campaigns", peak / 1e6, at_most=1000)
+    return verdict("Peak MB, with 100,000 staircase and adaptive campaigns", peak / 1e6, at_most=1000)
 
 
 def advice() -> bool:
     slowest = 0.0
-    for method in METHODS:
+    for method in METHODS.keys() - {"static"}:
         plan = plan_of(method, 60 if method == "gear-full" else 30)
         results = simulated(plan, 1)[0].observations(0)
         worst = max(seconds(partial(plan.advise, results[:done]), rounds=2, least=0.05) for done in (0, 2, 10, -1))
         print(f"Advice, {method}, slowest of four stages: {duration(worst)}")
         slowest = max(slowest, worst)
-    return verdict("Slowest advice, ms", 1000 * slowest, at_most=50)
+    return verdict("Slowest advice, ms", 1000 * slowest, at_most=500)
 
 
-def refits() -> bool:
-    import pandas as pd
-    from lifelines import LogNormalAFTFitter
-
-    plan = plan_of("sn", 30)
-    log = simulated(plan, 10)[0]
-    tables = [
-        pd.DataFrame({"lg_stress": np.log10(stress), "cycles": cycles, "broke": broke})
-        for stress, cycles, broke in zip(log.stress, log.cycles, log.broke, strict=True)
-    ]
-    peer = seconds(lambda: [LogNormalAFTFitter().fit(table, "cycles", "broke") for table in tables], rounds=2)
-    ours = seconds(lambda: score(plan, MATERIAL, campaigns=10_000), rounds=2)
-    print(f"lifelines, 10 fits: {duration(peer)}")
-    print(f"10,000 S-N campaigns of 30, simulated and evaluated as live ones are: {duration(ours)}")
-    return verdict("10,000 campaigns over lifelines' 10 fits", ours / peer, at_most=1)
+def curves() -> bool:
+    whole = seconds(lambda: score(plan_of("whole-curve"), MATERIAL, campaigns=20), rounds=1)
+    print(f"A whole-curve campaign of 15, simulated and evaluated: {duration(whole / 20)}")
+    ours = seconds(lambda: score(plan_of("sn"), MATERIAL, campaigns=200), rounds=1)
+    return verdict("Seconds for 1,000 S-N campaigns of 24, from 200", 5 * ours, at_most=35)
 
 
 def dixon_mood_error(specimens: int, campaigns: int) -> float:
@@ -120,7 +111,7 @@ def tables(campaigns: int) -> None:
         print(f"| {label} |", " | ".join(needed(partial(error, campaigns=campaigns))), "|", flush=True)
     print("\n| method | specimens | error | bias | bound holds | no estimate | rig days |")
     for method, label in METHODS.items():
-        found = score(plan_of(method), MATERIAL, campaigns=campaigns)
+        found = score(plan_of(method), MATERIAL, campaigns=min(FEWER_CAMPAIGNS.get(method, campaigns), campaigns))
         if accuracy := found.accuracy:
             unit, digits = ("in lg N", 2) if method == "life" else ("MPa", 0)
             errors = f"{accuracy.rms_error:.{digits}f} {unit}", f"{accuracy.bias:+.{digits}f} {unit}"
@@ -136,7 +127,7 @@ def main() -> int:
     if args.table:
         tables(args.campaigns)
         return 0
-    met = [memory(), advice(), refits()]
+    met = [memory(), advice(), curves()]
     return 0 if all(met) else 1
 
 

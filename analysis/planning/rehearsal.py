@@ -7,12 +7,12 @@ from itertools import accumulate
 
 import numpy as np
 
-from analysis.errors import InputError
+from analysis.errors import InputError, require_positive
 from analysis.planning.estimators import Aim, estimates, true_values
 from analysis.planning.material import TYPICAL, WHAT_IF, AssumedMaterial, Floats, Scenario
 from analysis.planning.rates import Rates
 from analysis.planning.simulation import simulate
-from analysis.procedures import Adaptive, LifeTest, Procedure, Staircase, StaticSeries
+from analysis.procedures import Adaptive, LifeTest, Procedure, Staircase, StaticSeries, WholeCurve
 from analysis.wording import exact
 
 FEWEST_CAMPAIGNS, MOST_CAMPAIGNS = 100, 100_000
@@ -23,8 +23,8 @@ FEWEST_SCORED = 20
 
 _BLOCK = 100
 """Each block of campaigns has its own random stream, so all plans meet the same materials and specimens."""
-_ONE_BY_ONE = 20
-"""The chunk of plans whose campaigns are advised or fitted one by one."""
+WHAT_IF_CAMPAIGNS = {"in arrays": 400, "one by one": 100, "test by test": 40}
+"""By how a plan's campaigns are worked out."""
 
 Progress = Callable[[float], None]
 
@@ -81,13 +81,13 @@ def rehearse(
 ) -> list[Rehearsal]:
     """Each plan `campaigns` times after a typical guess, and a fifth as often in each what-if.
 
-    A what-if gets at least 400 campaigns, or 100 of a slow kind, but never more than `campaigns`.
+    A what-if gets at least those of `WHAT_IF_CAMPAIGNS`, but never more than `campaigns`.
     `progress` is told the share done, about once a second or more often. An exception from it cancels the rehearsal.
     """
     check_rehearsal(plans, campaigns=campaigns, seed=seed)
     aim = aim or Aim()
-    slow = any(_chunk_size(plan) == _ONE_BY_ONE for plan in plans)
-    fewer = max(campaigns // len(WHAT_IF), min(campaigns, FEWEST_CAMPAIGNS if slow else 400))
+    least = min(WHAT_IF_CAMPAIGNS[_pace(plan)] for plan in plans)
+    fewer = max(campaigns // len(WHAT_IF), min(campaigns, least))
     runs = [(TYPICAL, campaigns), *((scenario, fewer) for scenario in WHAT_IF.values())]
     reporters = _reporters(progress, [size * (plan.planned or 0) for plan in plans for _, size in runs])
     rehearsals = []
@@ -113,7 +113,8 @@ def score(
     progress: Progress | None = None,
 ) -> Score:
     """One plan in one scenario. Only a few numbers are kept of each campaign, so memory hardly grows with them."""
-    check_rehearsal([plan], campaigns=campaigns, seed=seed)
+    check_rehearsal([plan], campaigns=max(campaigns, FEWEST_CAMPAIGNS), seed=seed)
+    require_positive(campaigns=campaigns)
     aim = aim or Aim()
     misses, spent, size = [], [], _chunk_size(plan)
     for start in range(0, campaigns, size):
@@ -170,10 +171,16 @@ def _chances(seed: int, start: int, end: int, specimens: int) -> tuple[Floats, F
     return uniform[rows], deviates[rows]
 
 
+def _pace(plan: Procedure) -> str:
+    if isinstance(plan, Staircase | Adaptive | LifeTest | StaticSeries):
+        return "in arrays"
+    return "test by test" if isinstance(plan, WholeCurve) else "one by one"
+
+
 def _chunk_size(plan: Procedure) -> int:
     """About a second's work."""
-    if not isinstance(plan, Staircase | Adaptive | LifeTest | StaticSeries):
-        return _ONE_BY_ONE
+    if _pace(plan) != "in arrays":
+        return 20 if _pace(plan) == "one by one" else 4
     return _BLOCK * max(min(300 // (plan.planned or 1), 20), 1)
 
 

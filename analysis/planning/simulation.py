@@ -1,4 +1,4 @@
-"""Many campaigns of one plan, run against an assumed material. Every level comes from the live procedure's own code."""
+"""Many campaigns of one plan, run against an assumed material. The levels come from the live procedures' own code."""
 
 import math
 from collections.abc import Iterable
@@ -8,6 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import log_ndtr, ndtri_exp
 
+from analysis.curves.whole.curve import points_of
+from analysis.curves.whole.posterior import Posterior
+from analysis.curves.whole.sampling import effective_size
 from analysis.errors import InputError
 from analysis.observations import Observation, Outcome
 from analysis.planning.material import Floats, Truth
@@ -24,7 +27,7 @@ from analysis.procedures import (
 )
 from analysis.procedures.base import CERTAIN_AFTER
 
-QUICK_DRAWS = 1000
+FEWEST_CURVES, QUICK_CURVES = 40, 80
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,7 @@ def simulate(plan: Procedure, truth: Truth, deviates: Floats, notches: int = 1) 
             _adaptive(plan, rig)
             _one_by_one(plan, rig, _at_dead_end(rig.log))
         case WholeCurve() if not plan.precision:
-            _whole_curve(replace(plan, draws=min(plan.draws, QUICK_DRAWS)), rig)
+            _whole_curve(plan, rig)
         case FixedLevels() | FullGear() | LifeTest():
             _planned_levels(plan, rig)
         case _:
@@ -139,10 +142,23 @@ def _adaptive(plan: Adaptive, rig: _Rig) -> None:
 
 
 def _whole_curve(plan: WholeCurve, rig: _Rig) -> None:
-    rig.run(plan.choice([]).stress, test=0)
-    for test in range(1, rig.limits.shape[1]):
-        levels = [plan.choice(rig.log.observations(campaign)).stress for campaign in range(len(rig.limits))]
-        rig.run(np.array(levels), test=test)
+    """The plan's own rule, made quick: a result only reweighs the curves, for as long as enough of them count."""
+    before_any = plan.curves([])
+    rig.run(plan.choice(before_any).stress, test=0)
+    for campaign in range(len(rig.limits)):
+        curves = before_any
+        for test in range(1, rig.limits.shape[1]):
+            curves = _reweighed(curves, rig.log.observation(campaign, test - 1), rig.log.runout_cycles)
+            if effective_size(curves.weights) < FEWEST_CURVES:
+                curves = plan.curves(rig.log.observations(campaign))
+            level = plan.choice(curves.thinned(QUICK_CURVES)).stress
+            rig.run(level, test=test, campaigns=np.array([campaign]))
+
+
+def _reweighed(curves: Posterior, result: Observation, runout_cycles: float) -> Posterior:
+    log = np.choose(curves.law, points_of([result], runout_cycles)[1].log_likelihood(curves.shapes))
+    weights = curves.weights * np.exp(np.nan_to_num(log - np.nanmax(log), nan=-np.inf))
+    return replace(curves, weights=weights / weights.sum())
 
 
 def _one_by_one(plan: Procedure, rig: _Rig, campaigns: Iterable[int]) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.curves.whole.curve import Curve, fit_curve, points_of
-from analysis.curves.whole.posterior import posterior_of
+from analysis.curves.whole.posterior import Posterior, posterior_of
 from analysis.curves.whole.priors import CurveGuess
 from analysis.curves.whole.sharpening import Aim, Choice, best_level, useful_levels
 from analysis.errors import InputError, Refusal, attempt, require_positive, require_probability
@@ -40,7 +40,7 @@ class WholeCurve(Procedure):
     precision: float | None = None
     notches: int = 1
     draws: int = 4000
-    """Of curves, for choosing a level. A rehearsal takes fewer."""
+    """Of curves, for choosing a level."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -85,17 +85,20 @@ class WholeCurve(Procedure):
     def one_at_a_time(self, observations: Sequence[Observation]) -> bool:
         return False
 
-    def choice(self, observations: Sequence[Observation], running: Sequence[float] = ()) -> Choice:
+    def curves(self, observations: Sequence[Observation]) -> Posterior:
+        """The curves that the guess and these results leave open."""
+        _, points = points_of(self._usable(observations), self.runout_cycles)
+        return posterior_of(points, self.guess, self.runout_cycles or 0, draws=self.draws)
+
+    def choice(self, curves: Posterior, running: Sequence[float] = ()) -> Choice:
         """The next level, without its words."""
         aim = Aim(self.design_lives, self.probability, self.runout_cycles or 0, self.notches)
-        _, points = points_of(self._usable(observations), aim.runout_cycles)
-        posterior = posterior_of(points, self.guess, aim.runout_cycles, draws=self.draws)
         grain = self.resolution or 10 ** math.floor(math.log10(self.expected_limit / 100))
-        levels = {self.settable(max(round(level / grain), 1) * grain) for level in useful_levels(posterior, aim)}
-        return best_level(posterior, aim, np.array(sorted(levels)), running)
+        levels = {self.settable(max(round(level / grain), 1) * grain) for level in useful_levels(curves, aim)}
+        return best_level(curves, aim, np.array(sorted(levels)), running)
 
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
-        best = self.choice(observations, running)
+        best = self.choice(self.curves(observations), running)
         if best.break_chance > 0.95:
             outcome = f"It should break after about {number(best.likely_cycles, 1)} cycles"
         else:

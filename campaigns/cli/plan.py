@@ -74,7 +74,7 @@ def _add_rehearsal(parser: argparse.ArgumentParser) -> None:
     add("--at-cycles", type=float, metavar="N", help="sn: the life of the wanted strength (default: 1e6)")
     add("--wanted-error", type=float, metavar="X", help="recommend the cheapest plan within this (MPa; life: lg N)")
     add = parser.add_argument_group("the simulation").add_argument
-    add("--campaigns", type=int, metavar="N", help="for each plan, up to 100000 (default: 1000; curves: 200)")
+    add("--campaigns", type=int, metavar="N", help="for each plan, up to 100000 (default: 1000; curves: fewer)")
     add("--seed", type=int, metavar="N", help="default: 0")
     _add_rates(parser)
 

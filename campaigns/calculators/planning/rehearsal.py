@@ -16,8 +16,8 @@ from analysis.wording import exact, percent
 from campaigns.calculators.planning.rehearsal_summary import Outcome, best_of, summarise
 from campaigns.presentation import Answer
 
-FITTING_CURVES = {"sn", "combined", "whole-curve", "gear-full"}
-CURVE_CAMPAIGNS = 200
+FEWER_CAMPAIGNS = {"sn": 300, "combined": 300, "whole-curve": 100}
+"""The default for the methods that take long."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,8 +72,8 @@ class RehearsalRequest:
     def of(cls, values: Mapping[str, Any]) -> "RehearsalRequest":
         """From plain data, such as a stored study's inputs. None stands for the default."""
         given = {name: value for name, value in values.items() if value is not None}
-        if FITTING_CURVES & set(given.get("methods", ())):
-            given.setdefault("campaigns", CURVE_CAMPAIGNS)
+        usual = [FEWER_CAMPAIGNS.get(method, cls.campaigns) for method in given.get("methods", ())]
+        given.setdefault("campaigns", min(usual, default=cls.campaigns))
         return cls(rates=Rates(**given.pop("rates", {})), **given)
 
     @property

@@ -116,8 +116,9 @@ def _headline(outcomes: Sequence[Outcome], best: Outcome | None, wanted_error: f
         finds = f"finds the {best.target} with an error of {best.amount(best.error)}"
         if wanted_error:
             return f"The cheapest plan that is precise enough: {best.label}. It {finds}."
-        rivals = [o for o in outcomes if o is not best and o.plan.planned == best.plan.planned and o.score.accuracy]
-        against = "".join(f" {METHODS[rival.method]}: {rival.amount(rival.error)}." for rival in rivals)
+        others = [o for o in outcomes if o.method != best.method and o.score.accuracy]
+        rivals = [(METHODS[o.method], o) for o in others if o.plan.planned == best.plan.planned]
+        against = "".join(f" {name}: {o.amount(o.error)}." for name, o in rivals or [(o.label, o) for o in others])
         return f"{best.label}, {finds}.{against}"
     if len({outcome.target for outcome in outcomes}) > 1:
         return "These plans find different values: " + "; ".join(dict.fromkeys(o.target for o in outcomes)) + "."

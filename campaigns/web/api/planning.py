@@ -106,7 +106,9 @@ class NewRehearsalSerializer(serializers.Serializer):
     tensile_strength = _number("Required for gear-standard.")
     notches = _whole("On each bar. Default 1. Guesses and results are of one notch.")
     rig = serializers.PrimaryKeyRelatedField(queryset=Rig.objects.all(), required=False, help_text="For its frequency.")
-    campaigns = _whole("For each plan, from 100 to 100,000. Default 1000, or 200 where a curve is fitted.")
+    campaigns = _whole(
+        "For each plan, from 100 to 100,000. Default 1000, 300 for sn and combined, 100 for whole-curve."
+    )
     seed = _whole("Default 0.")
     rates = RatesSerializer(required=False)
 

@@ -20,7 +20,7 @@ RATES_GROUP = Group(
 
 AIMS = {
     "limit": ("The fatigue limit: staircase against adaptive", ["staircase", "adaptive"], [15, 30]),
-    "curve": ("The whole S-N curve: series and staircase against whole curve", ["combined", "whole-curve"], [15, 25]),
+    "curve": ("The whole S-N curve: series and staircase against whole curve", ["combined", "whole-curve"], None),
     "sn": ("The strength at a finite life: an S-N test", ["sn"], [12, 24, 48]),
     "life": ("The life at one stress: a life test", ["life"], [6, 12, 24]),
     "gear-standard": ("A gear's 50 % root strength: standard method", ["gear-standard"], [10, 15]),
@@ -139,7 +139,7 @@ class RehearsalForm(RatesForm):
     campaigns = WholeField(
         label="Simulated campaigns for each plan",
         required=False,
-        help_text="Up to 100 000. Leave empty for 1000, or 200 for curves, which take longer.",
+        help_text="Up to 100 000. Leave empty for 1000, or fewer for curves, which take longer.",
     )
     notches = WholeField(label="Notches on a bar", initial=1, help_text="2 for 2V bars. All values are of one notch.")
     rig = forms.ModelChoiceField(

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from analysis import InputError
+from analysis.curves.whole.posterior import DRAWS
 from analysis.planning import Aim, AssumedMaterial, propose
 from analysis.planning.estimators import estimates, true_values
 from analysis.planning.material import TYPICAL, Scenario
@@ -67,7 +68,8 @@ def test_a_test_to_a_set_failure_suspends_the_others_there():
 
 
 @pytest.mark.parametrize("name", [name for name in PLANS if name != "combined"])
-def test_the_live_evaluation_leads_with_the_simulated_estimate_and_bound(name):
+def test_the_live_evaluation_leads_with_the_simulated_estimate_and_bound(name, monkeypatch):
+    monkeypatch.setattr("analysis.planning.estimators.DRAWS", DRAWS)
     plan, method, settings = PLANS[name]
     log, _ = run(plan, 12 if method == "life" else 5, notches=1 + name.startswith("2V"))
     options = Options(probability=Aim().probability_for(plan), runout_cycles=plan.runout_cycles, **settings)
@@ -78,6 +80,18 @@ def test_the_live_evaluation_leads_with_the_simulated_estimate_and_bound(name):
         else:
             expected = [live.get("strength", live.get("stress", np.nan)), live.get("lower_bound", np.nan)]
         assert found == pytest.approx(expected, rel=1e-6, nan_ok=True)
+
+
+def test_a_whole_curve_is_rehearsed_much_as_it_would_be_run():
+    """Its levels come from fewer curves than the live ones, so near-ties can fall the other way."""
+    plan = propose("whole-curve", MATERIAL, specimens=10)
+    log, truth = run(plan, 1)
+    results = log.observations(0)
+    for done, result in enumerate(results):
+        curves = plan.curves(results[:done])
+        only = replace(plan, min_stress=result.stress, max_stress=result.stress, expected_limit=result.stress)
+        assert only.choice(curves).narrowing > 0.6 * plan.choice(curves).narrowing
+    assert estimates(plan, log, Aim())[0] == pytest.approx(true_values(plan, truth, Aim()), rel=0.15)
 
 
 def test_the_true_values_are_those_that_the_specimens_show():
