@@ -11,12 +11,13 @@ from campaigns.tables import words
 from campaigns.tables.body import Body
 from campaigns.tables.choices import ROLES, Choices
 from campaigns.tables.columns import Floats, cell_readings
-from campaigns.tables.decoding import ENCODINGS
+from campaigns.tables.decoding import ENCODINGS, MENDED
 from campaigns.tables.layout import Layout
+from campaigns.tables.outcomes import title_claim
 from campaigns.tables.problems import quoted
 from campaigns.tables.quantities import Counts, Levels
 from campaigns.tables.roles import Roles
-from campaigns.tables.sheet import Column, Row, cell_text
+from campaigns.tables.sheet import UNCALCULATED, Column, Row, cell_text
 
 _SEPARATED = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces", "  ": "spaces"}
 _SCALES = {1e3: "in thousands", 1e6: "in millions", 0.5: "as reversals, two to a cycle"}
@@ -28,9 +29,11 @@ def source(layout: Layout) -> str:
         kind = f"Text in {ENCODINGS.get(sheet.encoding or '', sheet.encoding)}"
         if sheet.separator:
             kind += f", separated by {_SEPARATED.get(sheet.separator, quoted(sheet.separator))}"
+    elif sheet.kind == "html":
+        kind = f"{quoted(sheet.name)} of a web page or XML file"
     else:
         kind = f"Sheet {quoted(sheet.name)} of an {sheet.kind} workbook" if sheet.name else "JSON"
-    header = " and ".join(str(row.number) for row in layout.header)
+    header = " and ".join(str(row.number) for row in layout.header if row.number)
     return f"{kind}, with {f'the header in row {header}' if header else 'no header'}."
 
 
@@ -42,6 +45,7 @@ def columns(
             yield f"{levels.quantity}: {levels.column.label}, {_unit(levels)}.{_example(levels.column, read[role])}"
         elif role == "cycles" and counts:
             scale = "" if counts.scale == 1 else ", " + _SCALES.get(counts.scale, f"times {exact(counts.scale)}")
+            scale += f", as logarithms ({counts.logarithm} N)" if counts.logarithm else ""
             yield f"Cycles: {counts.column.label}{scale}.{_example(counts.column, read[role])}"
         elif role in found:
             yield f"{name[0].upper()}{name[1:]}: {found[role].label}."
@@ -73,6 +77,23 @@ def unused(layout: Layout, roles: Roles, choices: Choices) -> Iterator[str]:
         yield f"Left out as you asked: rows {choices.skip_rows}."
 
 
+def about_file(layout: Layout, roles: Roles, choices: Choices) -> Iterator[str]:
+    yield from stray_bytes(layout)
+    yield from layout.warnings
+    for index, heading in enumerate(layout.headings):
+        counts = heading.role in ("count", "notches") or (
+            heading.role == "outcome" and title_claim(layout.titles[index])
+        )
+        settled = heading.role in choices.columns or heading.role in layout.given
+        if counts and not settled and index not in roles.used and layout.sample(index):
+            yield f"The {layout.label(index)} is not used: its cells do not fit its title."
+
+
+def stray_bytes(layout: Layout) -> Iterator[str]:
+    if layout.sheet.encoding == MENDED:
+        yield "The file is UTF-8 but for some stray bytes, which are read as Windows-1252. Check names and notes."
+
+
 def left_out(body: Body) -> Iterator[str]:
     if body.left_out:
         rows = [f"{row.number} ({quoted(_text(row), 40)})" for row in body.left_out[:6]]
@@ -96,12 +117,14 @@ def oddities(rows: Sequence[tuple[int, Observation, str]], runout_cycles: float 
     elif ran and min(ran) < RUNOUT_SHARE * (runout_cycles or max(ran) / 2):
         yield f"Run-outs stop as early as {exact(min(ran))} cycles. One that is short of the limit is a suspension."
     if (broke or ran) and max(broke + ran) < 1000:
-        yield "No test ran 1000 cycles. Check whether the column counts thousands or millions."
+        yield "No test ran 1000 cycles. Check whether the column counts thousands or millions, or holds logarithms."
     if (broke or ran) and (empty := [str(row) for row, o, _ in valid if o.cycles is None]):
         yield f"There are no cycles in row {some(empty)}."
     stresses = [o.stress for _, o, _ in valid if o.stress]
     if stresses and max(stresses) > 50 * min(stresses):
         yield f"The levels range from {exact(min(stresses))} to {exact(max(stresses))}. Check the decimal marks."
+    if spoiled := [str(row) for row, o, _ in valid if o.specimen == UNCALCULATED]:
+        yield f"The specimen's code is a formula that was never calculated, in row {some(spoiled)}."
     codes = Counter(o.specimen for _, o, _ in valid if o.specimen and not o.retested)
     if repeated := [quoted(code) for code, times in codes.items() if times > 1]:
         yield f"More than one row names the specimen {some(repeated)}. Each row counts as a test of its own."

@@ -9,7 +9,7 @@ from campaigns.tables.columns import is_blank
 from campaigns.tables.layout import Layout, header_roles, is_number, starts_with_number
 from campaigns.tables.problems import Question
 from campaigns.tables.roles import Roles
-from campaigns.tables.sheet import Row, cell_text, is_date, is_error
+from campaigns.tables.sheet import Row, cell_text, is_comment, is_date, is_error
 from campaigns.tables.words import fold, outcome_of, vocabulary
 
 _SUMMARY = vocabulary(
@@ -35,6 +35,8 @@ def split_body(layout: Layout, roles: Roles) -> Body:
     body = Body()
     wordy = 0
     for row in layout.body:
+        if is_comment(row) and not any(char.isalnum() for char in str(row.cells[0])):
+            continue
         if not any(starts_with_number(row.at(index)) for index in numeric):
             if _folded(row) in header:
                 body.left_out.append(row)
@@ -59,9 +61,11 @@ def _folded(row: Row) -> tuple[str, ...]:
 
 def _is_result(row: Row, numeric: Sequence[int], outcomes: Sequence[int]) -> bool:
     filled = [(index, text) for index, cell in enumerate(row.cells) if (text := cell_text(cell))]
-    if not filled:
+    if not filled or is_comment(row):
         return False
     first, label = filled[0]
+    if first in numeric and re.match(r"(?:#|%|//) ?\d", label):  # a result that was commented out
+        return False
     stated = [text for index, text in filled if index in outcomes]
     if any(outcome_of(text) for text in stated):
         return True

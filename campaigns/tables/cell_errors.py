@@ -18,7 +18,7 @@ _MOST_REPEATS = 60_000
 
 def cell_errors(data: bytes, kind: str, sheet: str) -> Errors:
     if kind == "xls":
-        return {}
+        return _xls_errors(data, sheet)
     with zipfile.ZipFile(io.BytesIO(data)) as package:
         names = {name.lower().replace("\\", "/"): name for name in package.namelist()}
         if kind == "ods":
@@ -41,6 +41,19 @@ def cell_errors(data: bytes, kind: str, sheet: str) -> Errors:
     if not found.calculated and any(about.get("fullCalcOnLoad") in ("1", "true") for _, about in book):
         found.errors |= dict.fromkeys(found.zeros, UNCALCULATED)
     return found.errors
+
+
+def _xls_errors(data: bytes, name: str) -> Errors:
+    import xlrd  # few files are this old
+
+    book = xlrd.open_workbook(file_contents=data, on_demand=True, ragged_rows=True, logfile=io.StringIO())
+    sheet = book.sheet_by_name(name)
+    return {
+        (row, column): xlrd.error_text_from_code.get(cell.value, "#ERROR!")
+        for row in range(sheet.nrows)
+        for column, cell in enumerate(sheet.row(row))
+        if cell.ctype == xlrd.XL_CELL_ERROR
+    }
 
 
 def _local(name: str) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from analysis import InputError, Outcome
@@ -103,6 +103,15 @@ class Choices:
         given = {name: value for name, value in values.items() if value is not None and value != ""}
         columns = {name.removesuffix("_column"): value for name, value in given.items() if name.endswith("_column")}
         return cls(columns=columns, **{k: v for k, v in given.items() if k in cls.__dataclass_fields__})
+
+    def answered(self, name: str, value: str) -> "Choices":
+        """These choices and one of the answers that a question offers."""
+        if name.endswith("_column"):
+            return replace(self, columns={**self.columns, name.removesuffix("_column"): value})
+        if name == "outcome_word":
+            return replace(self, outcome_word=[*self.outcome_word, value])
+        kinds = {"header_row": int, "notches": int, "runout_cycles": float, "fill_down": bool, "all_broke": bool}
+        return replace(self, **{name: kinds.get(name, str)(value)})
 
     def given(self) -> dict[str, Any]:
         """Those that were not left to the reader."""

@@ -20,6 +20,7 @@ ENCODINGS = {
     "koi8-r": "Cyrillic (KOI8-R)",
     "mac-roman": "Western (Mac)",
 }
+MENDED = "UTF-8 with stray bytes"
 _CODE_PAGES = tuple(ENCODINGS)[2:]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,10 +42,10 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     try:
         text = data.decode(chosen or "utf-8")
     except UnicodeError as error:
-        if chosen:
+        if chosen and chosen != "utf-8":
             raise InputError(f"The file is not whole {chosen} text: {error}.", field="encoding") from None
-        chosen = _code_page(data)
-        text = data.decode(chosen, "replace")
+        chosen = MENDED if chosen or _mostly_utf8(data) else _code_page(data)
+        text = _mended(data) if chosen == MENDED else data.decode(chosen, "replace")
     except (LookupError, ValueError):
         raise InputError(
             f"There is no encoding {encoding!r}. Try one of {', '.join(ENCODINGS)}.", field="encoding"
@@ -67,6 +68,19 @@ def _marked(data: bytes) -> str | None:
     if max(even, odd) > max(min(len(data), 4000) // 20, 4 * min(even, odd)) and b"\0\0\0" not in data[:4000]:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """In a code page, bytes seldom fall so that they spell a European letter or a symbol in UTF-8."""
+    text = data[:500_000].decode("utf-8", "surrogateescape")
+    spelled = len(re.findall("[\xa0-\u017f\u0391-\u03c9\u0401-\u0451\u2010-\u22ff]", text))
+    return data.startswith(codecs.BOM_UTF8) or spelled >= len(re.findall("[\udc80-\udcff]", text))
+
+
+def _mended(data: bytes) -> str:
+    """A stray byte was most likely typed in Windows."""
+    text = data.decode("utf-8", "surrogateescape")
+    return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _code_page(data: bytes) -> str:

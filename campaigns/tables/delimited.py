@@ -29,7 +29,7 @@ def text_sheet(text: str, limits: Limits, *, encoding: str | None = None, separa
             raise InputError(f"The separator must be one of {', '.join(SEPARATORS)}.", field="separator")
     if (declared := _DECLARED.match(text)) and declared[1] != '"':
         separator, text = separator or declared[1], text[declared.end() :]
-    chosen = separator or _separator(text)
+    chosen = separator or find_separator(text)
     return Sheet(
         rows=lambda: _rows(text, chosen, limits), kind="text", separator=chosen, encoding=encoding, limits=limits
     )
@@ -45,7 +45,7 @@ def _lines(text: str) -> Iterator[str]:
         start = end
 
 
-def _split(text: str, separator: str | None) -> Iterator[list[str]]:
+def split_lines(text: str, separator: str | None) -> Iterator[list[str]]:
     lines = _lines(text)
     if separator == "  ":
         lines = (re.sub(r"[ \t]{2,}|\t", "\x1f", line.strip()) for line in lines)
@@ -60,7 +60,7 @@ def _rows(text: str, separator: str | None, limits: Limits) -> Iterator[Row]:
     most_rows, most_columns = limits.lines, limits.columns
     has_quotes, has_rules = '"' in text, "---" in text or "===" in text
     try:
-        for number, cells in enumerate(_split(text, separator), 1):
+        for number, cells in enumerate(split_lines(text, separator), 1):
             content = "".join(cells)
             if not content or content.isspace() or (has_rules and not content.strip(_RULE_MARKS)):
                 continue
@@ -99,7 +99,7 @@ def _is_number(cell: str) -> bool:
     return readings(cell.lstrip("> ")).any is not None
 
 
-def _separator(text: str) -> str | None:
+def find_separator(text: str) -> str | None:
     """The separator that cuts most lines into cells that hold numbers. None for a single column."""
     sample = "".join(islice((line[:5000] for line in _lines(text[:1_000_000]) if line.strip()), _SAMPLE_LINES))
     tables = {separator: _sample_rows(sample, separator) for separator in SEPARATORS.values()}
@@ -118,7 +118,7 @@ def _separator(text: str) -> str | None:
 
 def _sample_rows(sample: str, separator: str) -> list[list[str]]:
     try:
-        return [cells[:100] for cells in _split(sample, separator)]
+        return [cells[:100] for cells in split_lines(sample, separator)]
     except csv.Error:
         return []
 

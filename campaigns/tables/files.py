@@ -5,10 +5,12 @@ import sys
 from pathlib import Path
 
 from analysis import InputError
+from campaigns.tables.comments import without_comments
 from campaigns.tables.decoding import decode
 from campaigns.tables.delimited import text_sheet
 from campaigns.tables.json_rows import json_sheet
 from campaigns.tables.machines import HEAD_BYTES, refuse_rig_log
+from campaigns.tables.markup import is_markup, markup_sheets
 from campaigns.tables.problems import RESULTS_FILE, Limits
 from campaigns.tables.sheet import Sheet
 
@@ -44,9 +46,17 @@ def read_bytes(path: str | Path, limits: Limits = RESULTS_FILE) -> bytes:
 
 
 def read_sheets(
-    data: bytes, limits: Limits = RESULTS_FILE, *, encoding: str | None = None, separator: str | None = None
+    data: bytes,
+    limits: Limits = RESULTS_FILE,
+    *,
+    encoding: str | None = None,
+    separator: str | None = None,
+    comments: bool = False,
 ) -> list[Sheet]:
-    """The sheets of a workbook, or the one sheet of a text file. `encoding` and `separator` overrule detection."""
+    """The sheets of a workbook, or the one sheet of a text file. `encoding` and `separator` overrule detection.
+
+    With `comments`, a comment line of a text file is one cell.
+    """
     limits.check_size(len(data))
     if data.startswith(_WORKBOOKS):
         from campaigns.tables.workbooks import workbook_sheets  # most files are text, and need not wait for it
@@ -60,8 +70,12 @@ def read_sheets(
     start = text[:2000].lstrip().lower()
     if not start and not text.strip():
         raise InputError("The file is empty. A table starts with a header such as stress,cycles,outcome.", field="file")
-    if start.startswith(("<?xml", "<html", "<!doctype", "<table", "<meta", "mime-version:")):
-        raise InputError(f"This file is a web page or XML, whatever its name says. {SAVE_AS}", field="file")
+    if is_markup(start):
+        if sheets := markup_sheets(text, limits):
+            return sheets
+        raise InputError(f"This file is a web page or XML with no table in it. {SAVE_AS}", field="file")
     if re.match(r'\{\s*"|\[\s*\{', start):
         return [json_sheet(text, limits)]
+    if comments:
+        text, separator = without_comments(text, separator)
     return [text_sheet(text, limits, encoding=encoding, separator=separator)]

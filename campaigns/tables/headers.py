@@ -41,8 +41,13 @@ _NOT_LEVEL = vocabulary(
     "mittel* unter* eigen* *verhae?ltnis *grenze zugfestigkeit *art *frequenz e~modul [σsf]~m [σsfp]min",
     "σ~u σ~[bв] σт σ~y σ~ср średni* współczynnik rodzaj typ granica własn* střední dolní poměr součinitel mez druh",
     "средн* мин минимальн* коэффициент* асимметри* предел* вид тип остаточн* lg log ln date time datum pre~load vor*",
+    "ys ts s~[uy] sut syt ft[uy] σ~(?:ys|uts|ult|[wd]) sigma~(?:[uyb]|ys|uts|ult) offset flow streck* fliess* dehn*",
+    "(?:compressive|flexural|static)~strength plastyczności kluzu текучести прочности",
     "sigma~m sigmamin error deviation abweichung e modified updated changed name",
 )
+_PROPERTY = re.compile(r"(?:σ|sigma|\bs) ?(?:0[.,]?2|-1)\b|0[.,]2 ?%")
+"""The proof stress and the fatigue limit, by their symbols."""
+_LOGARITHM = re.compile(r"(?<![^\W\d])(?:(lg|log ?10|ln)|log)(?:(?![^\W\d])|(?=(?:nf?|s|σa?)\b))")
 _MEASURED = vocabulary(
     "measured actual achieved gemessen* ist ist(?:wert|spannung|last) zmierzon* rzeczywist* naměřen* skutečn*",
     "измерен* фактическ*",
@@ -68,7 +73,7 @@ _CODE = vocabulary(
     "označení шифр маркировка код обозначение",
 )
 _NUMBERING = vocabulary(
-    "no nr num number test run bar pair gear part versuch* nummer lfd stab zahnrad radpaar lp l p numer próba",
+    "no nr num number test run bar pair gear part versuch* nummer lfd stab zahnrad radpaar lp l p numer próba sl",
     "para~kół pręt číslo č poř zkouška zkoušky tyče? номер п пп испытани* опыт*",
 )
 _NOT_SPECIMEN = vocabulary(
@@ -135,6 +140,9 @@ def heading(title: str) -> Heading:
     text = fold(title)
     if _COUNT.fullmatch(text):
         return Heading("count", 1)
+    if logarithm(title):  # It ranks below a column with the numbers themselves.
+        inner = heading(without_logarithm(title))
+        return replace(inner, rank=1) if inner.role == "cycles" else Heading("other")
     for role in ("broken_notch", "notches"):
         if _OTHERS[role].search(text) and not _DETAIL.search(text):
             return Heading(role, 1)
@@ -151,10 +159,22 @@ def heading(title: str) -> Heading:
             return Heading(role, 1)
     if text == "r":
         return Heading("series", 1)
+    if title.strip().lower() == "c":  # Carbon or degrees. The Czech č, for a number, folds to the same letter.
+        return Heading("other")
     if rank := _specimen_rank(text):
         return Heading("specimen", rank)
     known = (_NOT_LEVEL, _NOT_CYCLES, _NOT_SPECIMEN, _DETAIL)
     return Heading("other" if any(words.search(text) for words in known) else "")
+
+
+def logarithm(title: str) -> str:
+    """ "lg" or "ln" for a title that names a logarithm, and "log" where it leaves the base open."""
+    match = _LOGARITHM.search(fold(title))
+    return "" if not match else "ln" if match[1] == "ln" else "lg" if match[1] else "log"
+
+
+def without_logarithm(title: str) -> str:
+    return re.sub(r"^\s*[(\[]([^()\[\]]*)[)\]]", r"\1", _LOGARITHM.sub(" ", fold(title))).strip()
 
 
 def as_level(title: str) -> Heading:
@@ -175,7 +195,7 @@ def as_level(title: str) -> Heading:
         doubt=_doubt(text, known, r"10 ?\^|[x×] ?10|100|/ ?[^\W\d]", brackets=unit is None),
     )
     in_stress_units = unit is not None and unit.measures == "Stress"
-    if _NOT_LEVEL.search(text):
+    if _NOT_LEVEL.search(text) or _PROPERTY.search(text):
         return found
     if _STRESS.search(text):
         rank = 6

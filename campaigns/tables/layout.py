@@ -1,8 +1,8 @@
 """Where the table is: which sheet, which row is its header, and what stands above it."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from analysis import InputError
@@ -10,11 +10,14 @@ from campaigns.tables.choices import NO_COLUMN, Choices
 from campaigns.tables.columns import cell_readings
 from campaigns.tables.headers import Heading, heading, is_unit_or_symbol
 from campaigns.tables.problems import Question, column_letter, quoted
-from campaigns.tables.sheet import Cell, Column, Row, Sheet, cell_text, column_label, is_error
+from campaigns.tables.sheet import Cell, Column, Row, Sheet, cell_text, column_label, is_comment, is_error
 from campaigns.tables.words import fold, outcome_of
 
 HEADER_WITHIN = 300
 _WIDEST_SEARCH = 60
+_ELEMENT = re.compile(
+    r"(C|Si|Mn|Cr|Ni|Mo|Nb|Cu|Al|Ti|Mg|Zn|Fe|Co|V|S|P|N)\b ?[(\[,]? ?(?:(?:wt|mass|at)\.? ?)?%?[)\]]?"
+)
 _OWN_SHEETS = ("Results", "Evaluation", "History")
 
 HeaderFinder = Callable[[Sequence[Row]], int | None]
@@ -28,6 +31,12 @@ class Layout:
     header: Sequence[Row]
     """None, one, or several where units or symbols have rows of their own."""
     body: Sequence[Row]
+    given: Mapping[str, int | None] = field(default_factory=dict)
+    """The roles that the table's shape settles; None where it has no such column."""
+    spent: Sequence[int] = ()
+    """The columns that went into reshaping it."""
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
     @cached_property
     def titles(self) -> list[str]:
@@ -38,7 +47,17 @@ class Layout:
 
     @cached_property
     def headings(self) -> list[Heading]:
-        return [heading(title) for title in self.titles]
+        elements = self._composition()
+        return [Heading("other") if i in elements else heading(title) for i, title in enumerate(self.titles)]
+
+    def _composition(self) -> set[int]:
+        """Beside other elements and with a few per cent in it, S is sulphur, N nitrogen and Nb niobium."""
+        found = {i: match[1] for i, title in enumerate(self.titles) if (match := _ELEMENT.fullmatch(title))}
+        if not set(found.values()) - {"S", "P", "N", "Nb"}:
+            return set()
+        return {
+            i for i in found if all(min(filter(None, cell_readings(cell)), default=0) < 6 for cell in self.sample(i))
+        }
 
     def label(self, index: int) -> str:
         return column_label(index, self.titles[index])
@@ -74,7 +93,7 @@ class Layout:
 
 
 def find_layout(sheets: Sequence[Sheet], choices: Choices, find_header: HeaderFinder) -> Layout:
-    sheet = _choose_sheet(sheets, choices, find_header)
+    sheet, _ = choose_sheet(sheets, choices, find_header)
     skipped = choices.skipped_ranges()
     rows = [row for row in sheet.rows() if not any(row.number in span for span in skipped)]
     if not rows:
@@ -90,14 +109,22 @@ def find_layout(sheets: Sequence[Sheet], choices: Choices, find_header: HeaderFi
         if start is None:
             raise InputError(f"Row {choices.header_row} is empty, so it cannot be the header.", field="header_row")
     if start is None:
-        return Layout(sheet, [], [], rows)
+        first = next((i for i, row in enumerate(rows) if not is_comment(row)), 0)
+        return Layout(sheet, rows[:first], [], rows[first:])
     end = start + 1
     while end < min(start + 3, len(rows)) and _continues_header(rows[start], rows[end]):
         end += 1
     return Layout(sheet, rows[:start], rows[start:end], rows[end:])
 
 
-def _choose_sheet(sheets: Sequence[Sheet], choices: Choices, find_header: HeaderFinder) -> Sheet:
+def choose_sheet(
+    sheets: Sequence[Sheet],
+    choices: Choices,
+    find_header: HeaderFinder,
+    *,
+    prefer: Callable[[Sequence[Row]], bool] = bool,
+) -> tuple[Sheet, list[str]]:
+    """The sheet, and why that one if there was a choice. `prefer` tells by a table's first rows that it is wanted."""
     if not sheets:
         raise InputError("The workbook has no sheet with cells.", field="file")
     if choices.sheet and sheets[0].name:
@@ -105,15 +132,17 @@ def _choose_sheet(sheets: Sequence[Sheet], choices: Choices, find_header: Header
         named += [s for n, s in enumerate(sheets, 1) if fold(choices.sheet) in (fold(s.name), str(n))]
         if not named:
             raise Question(f"There is no sheet {quoted(choices.sheet)}.", field="sheet", answers=_names(sheets))
-        return named[0]
+        return named[0], []
     if len(sheets) == 1 or tuple(sheet.name for sheet in sheets) == _OWN_SHEETS:
-        return sheets[0]
+        return sheets[0], []
     filled = [sheet for sheet in sheets if sheet.head(1)]
     tables = [sheet for sheet in filled if _holds_table(sheet.head(HEADER_WITHIN), find_header)] or filled
     tables = [sheet for sheet in tables if not sheet.hidden] or tables or [sheets[0]]
+    tables = [sheet for sheet in tables if sheet.head(1) and prefer(sheet.head(HEADER_WITHIN))] or tables
     if len(tables) > 1:
         raise Question("More than one sheet could hold the table.", field="sheet", answers=_names(tables))
-    return tables[0]
+    others = [quoted(sheet.name) for sheet in filled if sheet is not tables[0] and not sheet.hidden]
+    return tables[0], [f"No such table was found in the other sheets: {', '.join(others[:10])}."] if others else []
 
 
 def _names(sheets: Sequence[Sheet]) -> dict[str, str]:
@@ -131,7 +160,7 @@ def results_header(rows: Sequence[Row]) -> int | None:
     for position, row in enumerate(rows):
         roles = header_roles(row)
         numeric = [index for index, role in roles.items() if role in ("stress", "measured_stress", "cycles")]
-        if not numeric:
+        if not numeric or is_comment(row):
             continue
         below = rows[position + 1 : position + 5]
         has_values = any(starts_with_number(c := other.at(i)) or is_error(c) for other in below for i in numeric)
@@ -159,13 +188,7 @@ def header_roles(row: Row) -> dict[int, str]:
 def _unknown_header(rows: Sequence[Row]) -> int | None:
     """With no known title: the row above the first row of numbers."""
     first = next((i for i, row in enumerate(rows) if any(map(is_number, row.cells))), 1)
-    if sum(heading(cell_text(row.at(0))).role in ("stress", "cycles") for row in rows) > 1:
-        raise InputError(
-            "The table seems to lie on its side, with a specimen in each column. Transpose it, so that each specimen "
-            "has a row.",
-            field="file",
-        )
-    return first - 1 if first else None
+    return first - 1 if first and not is_comment(rows[first - 1]) else None
 
 
 def _continues_header(header: Row, row: Row) -> bool:
@@ -173,7 +196,7 @@ def _continues_header(header: Row, row: Row) -> bool:
     roles = header_roles(header)
     in_numbers = [text for index, text in texts.items() if roles.get(index) in ("stress", "cycles")]
     outcomes = {outcome_of(text) for text in texts.values()} - {None}
-    if len(outcomes) == 1 or any(map(is_error, in_numbers)):
+    if len(outcomes) == 1 or is_comment(row) or any(map(is_error, in_numbers)):
         return False
     # "10^6" is a unit under "Cycles" if "MPa" stands beside it, and a result if "400" does.
     if any(re.search(r"\d", text) and not is_unit_or_symbol(text) for text in in_numbers):

@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping, Sequence
 from statistics import median
 
-from analysis import InputError, Outcome
+from analysis import Outcome
 from analysis.observations import RUNOUT_SHARE
 from analysis.wording import exact
 from campaigns.tables import words
 from campaigns.tables.choices import OUTCOME_NAMES, Choices
 from campaigns.tables.headers import heading
-from campaigns.tables.problems import Question, quoted
+from campaigns.tables.problems import BadCells, Question, column_letter, quoted
 from campaigns.tables.sheet import Cell, Column, cell_text
 from campaigns.tables.words import DASHES, NO, RINGS, TICKS, USUALLY, YES, fold, outcome_of, token, vocabulary
 
@@ -18,6 +18,7 @@ Cycles = Sequence[float | None]
 
 _OPPOSITE = {Outcome.FAILURE: Outcome.RUNOUT, Outcome.RUNOUT: Outcome.FAILURE}
 _ASIDE = (Outcome.INVALID, Outcome.SUSPENDED)
+_ALL_BROKE = ("all_broke", "true", "there were no run-outs: all broke")
 _ANSWER_FORMS = re.compile(r"[(\[]? ?\b(\w{1,6}) ?/ ?(\w{1,6})\b ?[)\]]?")
 _TITLE_FILLER = vocabulary(
     "is has flag indicator status result outcome x ergebnis wynik czy výsledek", "результат отметка о признак наличие"
@@ -62,27 +63,56 @@ class OutcomeReader:
     def read(self, columns: Sequence[Column], marks: Mapping[int, Outcome]) -> list[Outcome]:
         """`marks` are the outcomes that the cycles column shows."""
         deciding = [c for c in columns if not _asks_validity(c.title) and title_claim(c.title) not in _ASIDE]
-        stated = [self._column(column, alone=len(deciding) == 1) for column in columns]
+        stated = self._columns(columns, deciding)
         if marks:
-            self.notes.append('Cycles marked as passed, such as with ">", are run-outs.')
+            self.notes.append('Tests marked as passed, such as with ">" before the cycles, are run-outs.')
         outcomes = []
         for position in range(len(self.row_numbers)):
             found = {column[position] for column in stated} | {marks.get(position)}
             outcomes.append(self._agreed(found, position, columns))
         if not deciding:
-            return self._by_limit(outcomes, marks)
+            return self._by_limit(
+                outcomes, marks, flagged=any(title_claim(c.title) is Outcome.SUSPENDED for c in columns)
+            )
         return [outcome or self._blank(deciding[0], position) for position, outcome in enumerate(outcomes)]
+
+    def _columns(self, columns: Sequence[Column], deciding: Sequence[Column]) -> list[list[Outcome | None]]:
+        """Several columns may complete each other, or say the same twice. Where they disagree, the user picks one."""
+        stated, unclear = {}, []
+        for column in columns:
+            try:
+                stated[column.index] = self._column(column, alone=len(deciding) == 1)
+            except Question as question:
+                if len(deciding) == 1 or question.field != "one_means":
+                    raise
+                unclear.append(column)
+        if len(deciding) > 1:
+            others = [stated[column.index] for column in deciding if column.index in stated]
+            said = [{column[position] for column in others} - {None} for position in range(len(self.cycles))]
+            for column in deciding:
+                tokens = [token(cell_text(cell)) for cell in column.cells]
+                if column in unclear:
+                    if not _says_the_same(tokens, said):
+                        raise _which(
+                            deciding, f"The {column.label} does not plainly say the same as the other outcome."
+                        )
+                    self.notes.append(f"The {column.label} says the same as the outcome.")
+                elif (claim := title_claim(column.title)) and (
+                    denied := [n for n, text in enumerate(tokens) if text in NO and said[n] == {claim}]
+                ):
+                    raise _which(deciding, f"{column.place(denied[0])} disagrees with the other outcome.")
+        return list(stated.values())
 
     def _agreed(self, found: set[Outcome | None], position: int, columns: Sequence[Column]) -> Outcome | None:
         if Outcome.INVALID in found:
             return Outcome.INVALID
         if Outcome.FAILURE in found and Outcome.RUNOUT in found:
             cells = " and ".join(f"{quoted(cell_text(c.cells[position]))} in {c.label}" for c in columns)
-            raise InputError(
-                f"Row {self.row_numbers[position]} says both that the specimen broke and that it ran out: see {cells}, "
-                'and any ">" with its cycles.',
-                field="file",
-            )
+            row = self.row_numbers[position]
+            both = f"Row {row} says both that the specimen broke and that it ran out: see {cells}"
+            if len(columns) > 1:
+                raise _which(columns, f"{both}.")
+            raise BadCells([(row, f'{both}, and any ">" with its cycles.')])
         return next((o for o in (Outcome.SUSPENDED, Outcome.FAILURE, Outcome.RUNOUT) if o in found), None)
 
     def _blank(self, column: Column, position: int) -> Outcome:
@@ -174,26 +204,47 @@ class OutcomeReader:
         if parts:
             self.notes.append(f"Outcome: {column.label}, where {', '.join(parts[:12])}.")
 
-    def _by_limit(self, known: Sequence[Outcome | None], marks: Mapping[int, Outcome]) -> list[Outcome]:
+    def _by_limit(
+        self, known: Sequence[Outcome | None], marks: Mapping[int, Outcome], *, flagged: bool
+    ) -> list[Outcome]:
+        """In a `flagged` table, a column says of each test whether it was suspended."""
         limit = self.choices.runout_cycles
+        if flagged and limit:  # Reliability programs call every survivor a suspension.
+            reached = [o is Outcome.SUSPENDED and (n or 0) >= limit for o, n in zip(known, self.cycles, strict=True)]
+            known = [Outcome.RUNOUT if there else o for o, there in zip(known, reached, strict=True)]
         open_rows = [(row, n) for row, n, o in zip(self.row_numbers, self.cycles, known, strict=True) if o is None]
         marked = [n for position, o in marks.items() if o is Outcome.RUNOUT and (n := self.cycles[position])]
         longest = max((n or 0 for _, n in open_rows), default=0)
-        if not open_rows or self.choices.all_broke or (not limit and marked and longest < RUNOUT_SHARE * min(marked)):
+        common = common_stop([n for _, n in open_rows if n])
+        if common and self.choices.all_broke:
+            self.warnings.append(f"Several tests stop at {exact(common)} cycles, and count as failures all the same.")
+        told = (marked and longest < RUNOUT_SHARE * min(marked)) or (
+            flagged and Outcome.SUSPENDED in known and not common
+        )
+        if not open_rows or self.choices.all_broke or (not limit and told):
             if open_rows:
-                self.notes.append(f"There is no outcome column: all {'other ' if marks else ''}specimens broke.")
+                self.notes.append(f"There is no outcome column: all {'other ' if any(known) else ''}specimens broke.")
             if all(n for _, n in open_rows) or self.choices.all_broke:
                 return [outcome or Outcome.FAILURE for outcome in known]
         if empty := [row for row, n in open_rows if n is None]:
             raise Question(
                 f"Row {empty[0]} has neither an outcome nor cycles, so nothing says whether the specimen broke.",
                 field="skip_rows" if longest else "outcome_column",
+                others=[_ALL_BROKE],
+            )
+        if not limit and common:
+            limit = common
+            self.warnings.append(
+                f"The table has no outcome column. Several tests stop at {exact(limit)} cycles, so that is taken as "
+                "the run-out limit."
             )
         if not limit:
             raise Question(
                 "The table has no outcome column, so the run-out limit must tell failures from run-outs. The longest "
                 f"test ran {exact(longest)} cycles.",
                 field="runout_cycles",
+                answers={f"{longest:.0f}": f"{exact(longest)} cycles is the limit"} if _is_round(longest) else None,
+                others=[_ALL_BROKE],
             )
         self.notes.append(
             f"There is no outcome column: tests that reached {exact(limit)} cycles ran out, others broke."
@@ -204,6 +255,37 @@ class OutcomeReader:
             self.warnings.append(f"The longest test ran {exact(longest)} cycles, well past the run-out limit.")
         by_count = (Outcome.RUNOUT if (n or 0) >= limit else Outcome.FAILURE for n in self.cycles)
         return [stated or counted for stated, counted in zip(known, by_count, strict=True)]
+
+
+def _which(columns: Sequence[Column], problem: str) -> Question:
+    answers = {column_letter(column.index): f"go by {column.label}" for column in columns}
+    return Question(problem, field="outcome_column", answers=answers)
+
+
+def _says_the_same(tokens: Sequence[str], said: Sequence[set[Outcome | None]]) -> bool:
+    """Whether each sign always stands beside broken specimens, or always beside whole ones, and none beside nothing."""
+    pairs = {
+        (text, Outcome.FAILURE in found) for text, found in zip(tokens, said, strict=True) if found != {Outcome.INVALID}
+    }
+    return all(said) and len(pairs) == len(dict(pairs)) == len({broke for _, broke in pairs})
+
+
+def _is_round(cycles: float, digits: int = 2) -> bool:
+    return cycles >= 10_000 and float(f"{cycles:.{digits}g}") == cycles
+
+
+def common_stop(cycles: Sequence[float]) -> float | None:
+    """The round count at which three or more tests end, and which none passes by more than a counter's overrun.
+
+    Where all lives are rounded, some are equal by chance. Then the count must be rounder still, and be a usual limit.
+    """
+    if not cycles or not _is_round(stop := float(f"{max(cycles):.2g}")) or not stop <= max(cycles) <= 1.002 * stop:
+        return None
+    shorter = [n for n in cycles if n < stop]
+    if len(cycles) - len(shorter) < 3 or not shorter or max(shorter) >= RUNOUT_SHARE * stop:
+        return None
+    rounded = 2 * sum(float(f"{n:.2g}") == n for n in shorter) > len(shorter)
+    return stop if not rounded or (_is_round(stop, 1) and stop >= 1e6) else None
 
 
 def _legend(text: str) -> dict[str, Outcome]:

@@ -1,6 +1,6 @@
 """How the reader stops: at a limit, at a wrong cell, or with a question that only the user can answer."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from analysis import InputError
@@ -9,20 +9,30 @@ from analysis.wording import exact
 MEGABYTE = 2**20
 _CELLS_LISTED = 20
 
+Offer = tuple[str, str, str]
+"""A choice, its value, and what that means in words."""
+
 
 class Question(InputError):
     """The file can be read in more than one way.
 
     `field` names the choice that settles it, and `answers` maps that choice's values to their meaning in words.
     Without `answers`, the answer is typed. Each front end adds how to answer: a flag, a form field or a parameter.
-    `further` holds what else is open in the same file, whatever the answer to this one.
+    `others` are ways on through another choice. `further` holds what else is open in the file, whatever the answer.
     """
 
-    def __init__(self, message: str, *, field: str, answers: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, message: str, *, field: str, answers: Mapping[str, str] | None = None, others: Sequence[Offer] = ()
+    ) -> None:
         super().__init__(message, field=field)
         self.field: str = field
         self.answers = dict(answers or {})
+        self.others = list(others)
         self.further: list[InputError] = []
+
+    @property
+    def offers(self) -> list[Offer]:
+        return [*((self.field, value, words) for value, words in self.answers.items()), *self.others]
 
 
 class BadCells(InputError):

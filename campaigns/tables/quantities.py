@@ -1,5 +1,6 @@
 """The stress and cycles columns: their units, and the marks and units written inside their cells."""
 
+import math
 import re
 from dataclasses import dataclass, field, replace
 from typing import TypeGuard
@@ -8,19 +9,22 @@ from analysis import Outcome
 from analysis.wording import exact
 from campaigns.tables.choices import Choices
 from campaigns.tables.columns import Expect, Floats, cell_readings
-from campaigns.tables.headers import as_cycles, as_level, heading
+from campaigns.tables.headers import as_cycles, as_level, heading, logarithm, without_logarithm
 from campaigns.tables.numbers import scaled, tidy
-from campaigns.tables.problems import Question, quoted
+from campaigns.tables.problems import BadCells, Question, quoted
 from campaigns.tables.sheet import Cell, Column
-from campaigns.tables.units import CYCLE_UNITS, LEVEL_UNITS, MPA, Unit, find_scale, find_unit, unit_named
+from campaigns.tables.units import CYCLE_UNITS, LEVEL_UNITS, LOGARITHMS, MPA, Unit, find_scale, find_unit, unit_named
 from campaigns.tables.words import fold, outcome_of, words_of
 
 Values = list[float | None]
 
 _STRONGEST_MPA = 10_000
+_HIGHEST_LOAD_MPA = 3_000
+"""Above this, what is only called a load is more likely a force."""
 _MOST_CYCLES = 2e11
 _UNIT_ANSWERS = {name: name for name in ("MPa", "ksi", "psi", "GPa", "kgf/mm²", "kN", "N", "N·m")}
 _SCALE_ANSWERS = {"cycles": "single cycles", "thousands": "thousands of cycles", "millions": "millions of cycles"}
+_LOG_ANSWERS = {"lg": "logarithms to base 10, lg N", "ln": "natural logarithms, ln N"}
 _BEYOND = re.compile(r"^(?:>=?|≥|≧|⩾) ?|(?<=\d) ?(?:\+|→|->|>)$")
 _SUFFIX = re.compile(r"(.*?\d)(?![eE][-+]?\d) ?\(?([^\W\d_][^()]*|%)\)?")
 
@@ -33,10 +37,14 @@ class Levels:
     unit: Unit | None
     quantity: str
     convention: str
+    base: float | None = None
+    """Of the logarithm, where the column holds that."""
 
     @property
     def expect(self) -> Expect:
         in_mpa = self.unit is None or self.unit.measures == "Stress"
+        if self.unit is None and any(re.fullmatch(r"\d+[.,]\d00", str(cell)) for cell in self.column.cells[:50]):
+            in_mpa = not all(re.fullmatch(r"\d+(?:[.,]\d00)?|", str(cell)) for cell in self.column.cells[:50])
         most = _STRONGEST_MPA / (self.unit or MPA).factor if in_mpa else float("inf")
         return Expect(at_most=most, within_factor=30, blanks=True)
 
@@ -48,12 +56,32 @@ class Levels:
 
     def values(self, numbers: Floats) -> list[float | None]:
         factor = (self.unit or MPA).factor
-        return [None if value != value else scaled(value, factor) for value in numbers.tolist()]
+        values = _powers(self.base, numbers, self.column) if self.base else numbers.tolist()
+        highest = max((value for value in values if value == value), default=0)
+        named_stress = as_level(self.column.title).rank > 4
+        if self.unit is None and highest > (_STRONGEST_MPA if named_stress else _HIGHEST_LOAD_MPA):
+            raise Question(
+                f"The unit of {self.column.label} is not stated, and {exact(highest)} is too high for a stress in MPa.",
+                field="stress_unit",
+                answers=_UNIT_ANSWERS,
+            )
+        return [None if value != value else scaled(value, factor) for value in values]
+
+
+def _powers(base: float, numbers: Floats, column: Column) -> list[float]:
+    most = math.log(_MOST_CYCLES * 100, base)
+    if beyond := [position for position, value in enumerate(numbers.tolist()) if abs(value) > most]:
+        raise BadCells(
+            (column.row_numbers[i], f"{column.place(i)}: {quoted(column.cells[i])} is too large for a logarithm.")
+            for i in beyond
+        )
+    return [float(f"{base**value:.9g}") for value in numbers.tolist()]
 
 
 def prepare_levels(column: Column, choices: Choices, remarks: str, *, like: Levels | None = None) -> Levels:
     """`remarks` is the text around the table. A measured stress without a unit has that of the nominal one, `like`."""
-    title = as_level(column.title)
+    base = LOGARITHMS.get(log, 10.0) if (log := logarithm(column.title)) else None
+    title = as_level(without_logarithm(column.title) if base else column.title)
     cells = list(column.cells)
     units: dict[Unit, int] = {}
     for position, cell in enumerate(cells):
@@ -76,7 +104,9 @@ def prepare_levels(column: Column, choices: Choices, remarks: str, *, like: Leve
         _ask_unit(column, title.doubt, None if unit else _unit_in(remarks), unit, title.quantity)
     words = find_unit(fold(column.title))[1] + ("" if title.convention else f" {choices.levels_are or ''}")
     named = as_level(f"{words} [{unit.name}]" if unit else words)
-    return Levels(replace(column, cells=cells), unit, named.quantity, title.convention or choices.levels_are or "")
+    return Levels(
+        replace(column, cells=cells), unit, named.quantity, title.convention or choices.levels_are or "", base
+    )
 
 
 def _may_be_marked(cell: Cell) -> TypeGuard[str]:
@@ -111,36 +141,57 @@ class Counts:
     scale: float
     settled: bool
     marks: dict[int, Outcome] = field(default_factory=dict)
+    logarithm: str = ""
 
     @property
     def expect(self) -> Expect:
+        if self.logarithm:
+            return Expect(at_most=30, blanks=True)
         return Expect(whole=self.scale <= 1, at_most=1e10 / self.scale, blanks=True)
 
     def values(self, numbers: Floats) -> list[float | None]:
+        if self.logarithm:
+            return self._from_logarithms(numbers)
         values = [None if value != value else scaled(value, self.scale) for value in numbers.tolist()]
+        small = max(filter(None, values), default=0) < 30
         for position, value in enumerate(values):
             if value is None or self.settled:
                 continue
             if 0 < value < 10_000 and value % 1 and self.scale == 1:
-                raise self._question(position, "is no whole number of cycles")
+                raise self._question(position, "is no whole number of cycles", _LOG_ANSWERS if small else {})
             if value > _MOST_CYCLES and self.scale > 1:
-                raise self._question(position, f"times the title's {exact(self.scale)} is more than any rig can run")
+                raise self._question(
+                    position, f"times the title's {exact(self.scale)} is more than any rig can run", {}
+                )
         return values
 
-    def _question(self, position: int, problem: str) -> Question:
+    def _from_logarithms(self, numbers: Floats) -> Values:
+        if self.logarithm == "log":
+            if (numbers > 9).any():  # To base 10 that is beyond nearly every rig.
+                raise Question(
+                    f"The {self.column.label} holds logarithms, and does not say to which base.",
+                    field="cycles_unit",
+                    answers={**_LOG_ANSWERS, "cycles": "no logarithms, but single cycles"},
+                )
+            self.logarithm = "lg"
+        powers = _powers(LOGARITHMS[self.logarithm], numbers, self.column)
+        return [None if value != value else float(round(value * self.scale)) for value in powers]
+
+    def _question(self, position: int, problem: str, more: dict[str, str]) -> Question:
         return Question(
             f"{self.column.place(position)}: {quoted(self.column.cells[position])} {problem}. Correct it, or say what "
             "the column counts.",
             field="cycles_unit",
-            answers=_SCALE_ANSWERS,
+            answers=_SCALE_ANSWERS | more,
         )
 
 
 def prepare_counts(column: Column, choices: Choices, remarks: str, *, clean: bool) -> Counts:
     """In a `clean` table, the one that programs exchange, cycles are taken as they stand."""
-    title = as_cycles(column.title)
-    if re.search(r"\b(?:lg|log|ln)", fold(column.title)):
-        raise Question(f"The {column.label} holds logarithms. Add a column with the cycles.", field="cycles_column")
+    log = logarithm(column.title)
+    title = as_cycles(without_logarithm(column.title) if log else column.title)
+    if choices.cycles_unit:
+        log = choices.cycles_unit if choices.cycles_unit in LOGARITHMS else ""
     if not choices.cycles_unit:
         mentioned = title.scale is None and re.search(r"\b(?:in|w|v|в) (\w+)|([x×] ?10\S+)", remarks)
         if title.doubt or (mentioned and len(mentioned[0]) > 4 and find_scale(mentioned[0])[0]):
@@ -159,7 +210,7 @@ def prepare_counts(column: Column, choices: Choices, remarks: str, *, clean: boo
                     "Write it like the other cells, or leave the row out.",
                     field="skip_rows",
                 )
-    return Counts(replace(column, cells=cells), scale, bool(choices.cycles_unit) or clean, marks)
+    return Counts(replace(column, cells=cells), scale, bool(choices.cycles_unit) or clean, marks, log)
 
 
 def _bare_count(cell: str) -> tuple[Cell, Outcome | None]:

@@ -4,25 +4,27 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
-from analysis import Observation
+from analysis import InputError, Observation, Outcome
 from analysis.wording import exact
 from campaigns.tables import account
 from campaigns.tables.body import split_body
 from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
 from campaigns.tables.columns import Expect, Floats, error_cells, read_numbers
 from campaigns.tables.earlier import with_earlier
-from campaigns.tables.files import read_sheets
 from campaigns.tables.further import Loading
 from campaigns.tables.groups import MOST_GROUPS, Split, find_splits, split_by
-from campaigns.tables.layout import Layout, find_layout, results_header
+from campaigns.tables.layout import Layout
+from campaigns.tables.open_points import reading_on
 from campaigns.tables.outcomes import OutcomeReader
 from campaigns.tables.problems import BadCells, Question, quoted
 from campaigns.tables.quantities import Counts, Levels, Values, prepare_counts, prepare_levels
 from campaigns.tables.result_rows import ResultRow, complete, result_rows
 from campaigns.tables.roles import assign_roles
+from campaigns.tables.shapes import reshaped, result_sheets, results_layout
 from campaigns.tables.sheet import Column, Row, cell_text
+from campaigns.tables.turning import TURNED
 from campaigns.tables.units import Unit
-from campaigns.tables.words import fold
+from campaigns.tables.words import fold, outcome_of
 
 _DECIDING = ("stress", "cycles", "measured_stress", "notches", "broken_notch", "count")
 """An error in one of these columns, or in the outcome, stops the reading."""
@@ -62,11 +64,19 @@ def read_results(data: bytes, choices: Choices | None = None, *, needs: Collecti
     Raises Question where the file can be read in more than one way, and InputError where it cannot be read.
     """
     choices = choices or Choices()
-    sheets = read_sheets(data, encoding=choices.encoding, separator=choices.separator)
-    return results_in(find_layout(sheets, choices, results_header), choices, needs=needs)
+    return results_in(results_layout(result_sheets(data, choices), choices), choices, needs=needs)
 
 
 def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ()) -> ResultsTable:
+    try:
+        return reading_on(lambda part, chosen: _read(reshaped(part, chosen), chosen, needs), layout, choices)
+    except InputError as error:
+        if layout.sheet.turned:
+            error.args = (f"{error} {TURNED}",)
+        raise
+
+
+def _read(layout: Layout, choices: Choices, needs: Collection[str]) -> ResultsTable:
     roles = assign_roles(layout, choices, needs)
     body = split_body(layout, roles)
     remarks = _remarks([*layout.above, *body.left_out])
@@ -77,7 +87,11 @@ def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ())
     numbers = _Numbers(layout, columns, choices, remarks, len(body.rows))
     values, levels = numbers.values, numbers.levels
     reader = OutcomeReader(choices, values["cycles"], [row.number for row in body.rows], remarks)
-    outcomes = reader.read(stating, numbers.counts.marks if numbers.counts else {})
+    marks = dict(numbers.counts.marks) if numbers.counts else {}
+    if "mode" in columns and not stating:  # The list of modes may have one for no failure at all.
+        modes = map(cell_text, columns["mode"].cells)
+        marks |= {n: Outcome.RUNOUT for n, mode in enumerate(modes) if mode[2:] and outcome_of(mode) is Outcome.RUNOUT}
+    outcomes = reader.read(stating, marks)
     loading = Loading(columns, layout.sheet, choices, needs)
     values |= loading.read(levels, _filled_down(values["stress"]) if choices.fill_down else values["stress"])
     gaps = values["cycles"].count(None)
@@ -96,13 +110,17 @@ def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ())
         columns=(*columns, *(["outcome"] if roles.outcomes else [])),
         understood=[
             account.source(layout),
-            *account.columns(columns, levels, numbers.counts, numbers.read),
-            *reader.notes,
+            *layout.notes,
+            *account.columns(
+                {r: c for r, c in columns.items() if c.index not in layout.spent}, levels, numbers.counts, numbers.read
+            ),
+            *([] if layout.spent else reader.notes),
             *account.unused(layout, roles, choices),
         ],
         warnings=[
             *reader.warnings,
             *loading.warnings,
+            *account.about_file(layout, roles, choices),
             *account.left_out(body),
             *account.oddities([(row.row, row.observation, row.note) for row in rows], choices.runout_cycles),
             *account.out_of_order(layout, body.rows),

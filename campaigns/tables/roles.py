@@ -1,7 +1,7 @@
 """Which column is which. Where two could be, the user is asked."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from analysis import InputError
 from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
@@ -10,7 +10,7 @@ from campaigns.tables.earlier import earlier_columns
 from campaigns.tables.further import CYCLE_ROLES, FRACTURE_ROLES, further_role
 from campaigns.tables.layout import Layout, starts_with_number
 from campaigns.tables.outcomes import states_outcomes
-from campaigns.tables.problems import Question
+from campaigns.tables.problems import Question, column_letter
 from campaigns.tables.sheet import cell_text, is_error
 from campaigns.tables.words import outcome_of
 
@@ -21,14 +21,18 @@ class Roles:
     outcomes: list[int] = field(default_factory=list)
     """The outcome may take several columns, such as "broke" and "ran out" with a mark in one."""
     earlier: dict[str, int] = field(default_factory=dict)
+    spent: Sequence[int] = ()
 
     @property
     def used(self) -> set[int]:
-        return {*self.columns.values(), *self.outcomes, *self.earlier.values()}
+        return {*self.columns.values(), *self.outcomes, *self.earlier.values(), *self.spent}
 
 
 def assign_roles(layout: Layout, choices: Choices, needs: Collection[str]) -> Roles:
+    given = {role: NO_COLUMN if i is None else column_letter(i) for role, i in layout.given.items()}
+    choices = replace(choices, columns={**given, **choices.columns})
     roles = _chosen(layout, choices)
+    roles.spent = layout.spent
     roles.earlier = {name: index for name, index in earlier_columns(layout).items() if index not in roles.used}
     for role in ("stress", "cycles", "measured_stress", "notches", "broken_notch", "count", "specimen"):
         if role in choices.columns:
@@ -99,6 +103,8 @@ def _best(layout: Layout, role: str, used: Collection[int], *, has_cycles: bool 
     if role in ("stress", "cycles", "measured_stress"):  # "Load" may hold "axial".
         found = [i for i in found if any(starts_with_number(c) or is_error(c) for c in layout.sample(i))] or found[:1]
     top = max((layout.headings[index].rank for index in found), default=0)
+    if role == "stress" and top == 1:  # Only its unit speaks for it, and a material's strength is in MPa too.
+        return None
     best = [index for index in found if layout.headings[index].rank == top]
     if role == "cycles" and top == 3:  # A title with unknown words does not outrank a bare "N".
         best = [index for index in found if layout.headings[index].rank >= 2]
@@ -146,34 +152,40 @@ def _same_values(layout: Layout, indices: Sequence[int]) -> bool:
 def _outcome_columns(layout: Layout, used: Collection[int]) -> list[int]:
     free = [index for index in range(len(layout.titles)) if index not in used]
     titled = [index for index in free if layout.headings[index].role == "outcome"]
-    stating = [index for index in titled if states_outcomes(layout.titles[index], layout.sample(index))]
+    # A column of errors may have held anything, so it is kept, and refused.
+    samples = {index: [cell for cell in layout.sample(index) if not is_error(cell)] for index in titled}
+    stating = [index for index in titled if states_outcomes(layout.titles[index], samples[index])]
+    stating += [index for index in titled if layout.sample(index) and not samples[index] and index not in stating]
     # Two columns of one title belong to two tables side by side, and do not complete each other.
     if stating and len({layout.titles[index] for index in stating}) == len(stating):
         return stating
     # pyLife's own example keeps its outcomes under "Comment".
     found = [index for index in titled if layout.sample(index)]
-    found += [index for index in free if index not in titled and _mostly_outcomes(layout, index)]
+    share = 0.8 if found else 0.5
+    found += [index for index in free if index not in titled and _mostly_outcomes(layout, index, share)]
     if len(found) > 1:
         raise _which(layout, "outcome", found)
     return found if layout.body else titled[:1]
 
 
-def _mostly_outcomes(layout: Layout, index: int) -> bool:
+def _mostly_outcomes(layout: Layout, index: int, share: float) -> bool:
     """Single letters do not count: under an unknown title they could be anything, such as a rig's name."""
     texts = [cell_text(cell) for cell in layout.sample(index)]
-    return bool(texts) and sum(len(text) > 2 and outcome_of(text) is not None for text in texts) >= 0.8 * len(texts)
+    return bool(texts) and sum(len(text) > 2 and outcome_of(text) is not None for text in texts) >= share * len(texts)
 
 
 def _ask_for_missing(layout: Layout, roles: Roles, role: str, *, needed: bool, declined: bool) -> None:
     """A column of numbers under an unknown title may be the missing one, so it is never passed over in silence."""
     free = [index for index in range(len(layout.titles)) if index not in roles.used]
     numeric = [i for i in free if 2 * sum(map(starts_with_number, layout.sample(i))) > len(layout.sample(i))]
-    suspects = [i for i in numeric if layout.headings[i].role in ("", "other") and not _counts_rows(layout, i)]
+    suspects = [i for i in numeric if layout.headings[i].role in ("", "other", role) and not _counts_rows(layout, i)]
     nothing_else = role == "cycles" and "stress" not in roles.columns
     if not (needed or nothing_else or (suspects and not declined)):
         return
     titles = ", ".join(layout.label(index) for index in range(min(len(layout.titles), 12)))
-    message = f"No column is titled as the {ROLES[role]}. The table has {titles}."
+    message = (
+        f"No column is titled as the {'applied ' if role == 'stress' else ''}{ROLES[role]}. The table has {titles}."
+    )
     if not layout.header:
         message = f"The table has no header, so nothing says which column holds the {ROLES[role]}."
     if not numeric:

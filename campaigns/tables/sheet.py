@@ -14,6 +14,7 @@ from campaigns.tables.problems import RESULTS_FILE, Limits, column_letter, quote
 Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
 """A text file has only text. An empty cell is ""."""
 
+COMMENT = re.compile(r"#|%|//")
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a workbook's formula that has no value."""
 _ERROR = re.compile(
@@ -58,6 +59,8 @@ class Sheet:
     separator: str | None = None
     encoding: str | None = None
     limits: Limits = RESULTS_FILE
+    turned: bool = False
+    """Its rows are the columns of the file."""
 
     def head(self, count: int) -> list[Row]:
         return list(islice(self.rows(), count))
@@ -103,6 +106,10 @@ def column_label(index: int, title: str) -> str:
 def is_error(cell: Cell) -> bool:
     """What a spreadsheet shows where a formula went wrong: #N/A, #REF!, #WERT!"""
     return isinstance(cell, str) and ("#" in cell or "r:" in cell) and bool(_ERROR.fullmatch(cell.strip()))
+
+
+def is_comment(row: Row) -> bool:
+    return len(row.cells) == 1 and bool(COMMENT.match(cell_text(row.cells[0]))) and not is_error(row.cells[0])
 
 
 def is_date(cell: Cell) -> bool:

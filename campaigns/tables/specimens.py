@@ -105,7 +105,7 @@ def specimens_in(layout: Layout, choices: Choices) -> SpecimenList:
             *(f"{SPECIMEN_ROLES[role].capitalize()}: {column.label}." for role, column in columns.items()),
             *([f"Not used: {account.some(others)}."] if others else []),
         ],
-        warnings=list(account.mixed_series(layout, rows, used=indices.values())),
+        warnings=[*account.stray_bytes(layout), *account.mixed_series(layout, rows, used=indices.values())],
     )
 
 

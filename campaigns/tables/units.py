@@ -1,5 +1,6 @@
 """Units in headers and cells. Stresses are converted to MPa; a force or a torque is no stress, and keeps its unit."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -46,7 +47,9 @@ _PATTERNS = [(unit, re.compile(rf"(?<![^\W\d])(?:{forms})(?![^\W\d]|/\w)")) for 
 LEVEL_UNITS = {unit.name: unit for unit, _ in _SPELLINGS}
 MPA = LEVEL_UNITS["MPa"]
 
-CYCLE_UNITS = {"cycles": 1.0, "thousands": 1e3, "millions": 1e6, "reversals": 0.5}
+CYCLE_UNITS = {"cycles": 1.0, "thousands": 1e3, "millions": 1e6, "reversals": 0.5, "lg": 1.0, "ln": 1.0}
+LOGARITHMS = {"lg": 10.0, "ln": math.e}
+"""By their bases."""
 
 _COUNTED = "(?:cyc|zykl|cykl|цикл|lw|lsp|ssp)*"
 _NAMES_CYCLES = re.compile("cyc|ykl|цикл|lw|sp|revers|2")

@@ -1,0 +1,136 @@
+"""Tables that could pass for something else: each is read rightly, or stopped with its cell or column named."""
+
+import io
+import re
+import zipfile
+
+import pytest
+import xlwt
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.table import Table, TableCell, TableRow
+from odf.text import P
+
+from analysis import InputError
+from campaigns.tables import Question, read_results
+from campaigns.tables.problems import BadCells
+from campaigns.tables.specimens import read_specimens
+from tests.tables.test_results import F, R, read, values
+from tests.tables.workbooks import saved, xlsx
+
+
+@pytest.mark.parametrize("written", ["1200", '"1,200"', "1 200"])
+def test_a_large_count_is_a_count(written):
+    assert len(read(f"cycles,outcome,count / 900,failure,1 / 1500000,runout,{written}").rows) == 1201
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("N;Result;Count / 900;F;1 / 1e6;R;12a", 'Row 3, column C "Count"'),
+        ("N;Result;Count / 900;F;1 / 1e6;R;", 'Row 3, column C "Count"'),
+        ("N;Result;Count / 900;F;1 / 1e6;R;900000", 'column C "Count" adds up'),
+        ("N;Result;Notches / 900;F;2 / 1e6;R;", 'Row 3, column C "Notches"'),
+        ("N;Kommentar / 900;Bruch / 950;Bruch / 1e6;Durchlfr", 'Row 4, column B "Kommentar"'),
+        ("N;Runout / 900; / 1e6;#NV", 'Row 3, column B "Runout": the cell holds the error'),
+        ("Load [kN];Stress;N;Result / 4;#WERT!;900;F", 'Row 2, column B "Stress"'),
+    ],
+)
+def test_one_odd_cell_does_not_drop_its_column(text, named):
+    with pytest.raises(InputError, match=named):
+        read(text, runout_cycles=1e7)
+
+
+def test_a_known_column_that_is_passed_over_is_warned_of():
+    assert 'column D "Valid" is not used' in read("S;N;Result;Valid / 400;9000;F;see log / 300;9e5;F;tbc").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "named"),
+    [
+        ([["S", "N", "Runout"], [400, 900, None], [300, 1e6, "#N/A"]], "Row 3, column C.*#N/A"),
+        ([["N", "Result", "Notches"], [900, "F", "=1+1"]], "Row 2, column C.*never calculated"),
+        ([["S", "N", "Result"], [400, 900, "F"], ["#REF!"] * 3], "Row 3, column A.*#REF!"),
+        ([["S", "N", "Result"], ["#REF!"] * 3, [400, 900, "F"]], "Row 2, column A.*#REF!"),
+        ([["S", "N", "Result"], ["=B9", 900, "F"], ["=B9", 800, "F"]], "(?s)Row 2, column A.*Row 3, column A"),
+    ],
+)
+def test_a_workbooks_errors_and_uncalculated_formulas_are_named(rows, named):
+    with pytest.raises(BadCells, match=named):
+        read_results(xlsx({"Notes": [["by AB"]], "Tests": rows}))
+
+
+def rewritten(rows, pattern, by):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(xlsx({"a": rows}))) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(pattern, by, old.read(name)))
+    return file.getvalue()
+
+
+def test_zeros_that_stand_in_for_values_are_no_values():
+    rows, formula = [["N", "Runout"], [900, "=0"], [1e7, "=1"]], rb"<f>(\d)</f><v(?: ?/>|></v>)"
+    with pytest.raises(BadCells, match="never calculated"):
+        read_results(rewritten(rows, formula, rb"<f>\1</f><v>0</v>"))
+    assert [o.outcome for o in read_results(rewritten(rows, formula, rb"<f>\1</f><v>\1</v>")).observations] == [F, R]
+
+
+def test_an_error_in_an_ods_file():
+    book, table = OpenDocumentSpreadsheet(), Table(name="a")
+    for texts in (["N", "Runout"], ["900", "0"], ["1e7", "#N/A"]):
+        table.addElement(row := TableRow())
+        for text in texts:
+            more = {"formula": "of:=NA()", "stringvalue": ""} if text == "#N/A" else {}
+            row.addElement(cell := TableCell(valuetype="string", **more))
+            cell.addElement(P(text=text))
+    book.spreadsheet.addElement(table)
+    with pytest.raises(BadCells, match=r"Row 3, column B.*#N/A"):
+        read_results(saved(book))
+
+
+def test_an_error_in_an_xls_file():
+    sheet = (book := xlwt.Workbook()).add_sheet("a")
+    for row, column, value in ((0, 0, "N"), (0, 1, "Runout"), (1, 0, 900), (2, 0, 1e7)):
+        sheet.write(row, column, value)
+    sheet.row(2).set_cell_error(1, 0x2A)
+    with pytest.raises(BadCells, match=r"Row 3, column B.*#N/A"):
+        read_results(saved(book))
+
+
+def test_errors_beside_the_results_do_no_harm():
+    rows = [["S", "N", "Result", "Ratio to plan"], [400, 900, "F", "#DIV/0!"], ["Mean", "=AVERAGE(B2:B2)"]]
+    assert values(read_results(xlsx({"a": rows}))) == [(400, 900, F)]
+
+
+def test_characters_that_no_database_takes_are_dropped():
+    data = rewritten([["ID", "N", "Result"], ["A~1", 900, "F"]], b"A~1", b"A_x0000_1")
+    assert read_results(data).observations[0].specimen == read_specimens(data).rows[0].code == "A1"
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["ys_mpa", "TS [MPa]", "Su (ksi)", "σ0.2 [MPa]", "sigma_y", "0.2% offset stress", "Streckspannung", "Qx, MPa"],
+)
+def test_a_materials_strength_is_not_the_load(title):
+    with pytest.raises(Question, match="applied stress"):
+        read(f"{title};N;Result / 210;2100;F / 214;1900;F")
+    assert values(read(f"{title};Sa;N;Result / 210;150;2100;F")) == [(150, 2100, F)]
+
+
+def test_a_chemical_analysis_is_none_of_the_results():
+    table = read("C;Mn;S;N;Nb;Level;Life;Result / 0,2;1,4;0,01;0,008;0;400;9000;F")
+    assert (values(table), table.observations[0].specimen) == ([(400, 9000, F)], "")
+    assert read("Č.;S;N;Result / 7;400;9000;F").observations[0].specimen == "7"
+
+
+@pytest.mark.parametrize("level", ["23000", '"23,000"', "4500"])
+def test_a_load_too_high_for_a_stress_is_asked_about(level):
+    text = f"load,cycles,fracture / {level},610000,True"
+    with pytest.raises(Question, match=r"unit|ambiguous"):
+        read(text)
+    assert read(text, stress_unit="N", decimal="point").unit == "N"
+
+
+def test_a_stray_byte_leaves_the_rest_utf8():
+    table = read_results("ID,N,Result,Note\nPrüf-1,9000,F,Größe 5 ".encode() + b"\xb5m")
+    assert (table.observations[0].specimen, table.rows[0].note) == ("Prüf-1", "Größe 5 µm")
+    assert "stray bytes" in table.warnings[0]
