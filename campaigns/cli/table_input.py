@@ -15,13 +15,14 @@ from campaigns.tables.choices import CONVENTIONS, ROLES, SHAPES, STRAIN_UNITS
 from campaigns.tables.delimited import SEPARATORS
 from campaigns.tables.files import read_bytes
 from campaigns.tables.numbers import parse_typed
+from campaigns.tables.results import require_one_series
 from campaigns.tables.units import CYCLE_UNITS
 
 _TYPED_ANSWERS = {
-    "runout_cycles": "Give it with --runout-cycles N, or use --all-broke if there were no run-outs.",
+    "runout_cycles": "Give it with --runout-cycles N.",
     "skip_rows": "To leave rows out, use --skip-rows.",
     "fill_down": "If it is that of the row above, use --fill-down.",
-    "outcome_column": "Name the outcome column with --outcome-column, or use --all-broke.",
+    "outcome_column": "Name the outcome column with --outcome-column.",
 }
 _LEVEL_FLAGS = ("first", "expected_limit")
 _STRESS_FLAGS = (*_LEVEL_FLAGS, "step", "expected_sd", "tensile_strength", "resolution", "min_stress", "max_stress")
@@ -74,12 +75,19 @@ def naming_flags() -> Iterator[None]:
     try:
         yield
     except Question as question:
-        raise InputError(f"{question} {_how_to_answer(question)}", field=question.field) from None
+        raise InputError("\n".join(map(_told, (question, *question.further))), field=question.field) from None
+
+
+def _told(stop: InputError) -> str:
+    if not isinstance(stop, Question):
+        return str(stop)
+    others = "".join(f" Or use {_flag(name)} ({words})." for name, _, words in stop.others)
+    return f"{stop} {_how_to_answer(stop)}{others}"
 
 
 def _how_to_answer(question: Question) -> str:
     flag = _flag(question.field)
-    if not question.answers or question.field == "fill_down":
+    if not question.answers or question.field in ("fill_down", "runout_cycles"):
         return _TYPED_ANSWERS.get(question.field, f"Settle it with {flag}.")
     lines = ["Settle it with one of:"]
     for value, meaning in list(question.answers.items())[:20]:
@@ -100,9 +108,20 @@ def load_table(
 ) -> ResultsTable:
     """The results in a file, or on standard input for "-". What deserves a second look goes to standard error."""
     table = read_table(path, args, needs=needs)
-    for warning in (*table.warnings, *_check_flag_units(table, args)):
+    if not hasattr(args, "method"):  # Only an evaluation can show groups side by side.
+        with naming_flags():
+            require_one_series(table)
+    for warning in (*table.warnings, *how_to_group(table), *_check_flag_units(table, args)):
         print(f"runout: warning: {warning}", file=sys.stderr)
     return table
+
+
+def how_to_group(table: ResultsTable) -> list[str]:
+    return [
+        f"Use --group-by {split.letter} to evaluate them side by side, and add --group VALUE to keep one."
+        for split in table.splits[:1]
+        if not table.grouping
+    ]
 
 
 def _check_flag_units(table: ResultsTable, args: argparse.Namespace) -> list[str]:

@@ -13,7 +13,7 @@ from campaigns.tables.choices import ROLES, Choices
 from campaigns.tables.columns import Floats, cell_readings
 from campaigns.tables.decoding import ENCODINGS, MENDED
 from campaigns.tables.layout import Layout
-from campaigns.tables.outcomes import title_claim
+from campaigns.tables.outcomes import asks_validity, title_claim
 from campaigns.tables.problems import quoted
 from campaigns.tables.quantities import Counts, Levels
 from campaigns.tables.roles import Roles
@@ -81,9 +81,8 @@ def about_file(layout: Layout, roles: Roles, choices: Choices) -> Iterator[str]:
     yield from stray_bytes(layout)
     yield from layout.warnings
     for index, heading in enumerate(layout.headings):
-        counts = heading.role in ("count", "notches") or (
-            heading.role == "outcome" and title_claim(layout.titles[index])
-        )
+        says = title_claim(layout.titles[index]) or asks_validity(layout.titles[index])
+        counts = heading.role in ("count", "notches") or (heading.role == "outcome" and says)
         settled = heading.role in choices.columns or heading.role in layout.given
         if counts and not settled and index not in roles.used and layout.sample(index):
             yield f"The {layout.label(index)} is not used: its cells do not fit its title."

@@ -55,6 +55,11 @@ def split_body(layout: Layout, roles: Roles) -> Body:
     return body
 
 
+def is_no_specimen(code: str) -> bool:
+    """The label of a sum, or a line of marks such as a fence in Markdown."""
+    return bool(code) and (bool(_SUMMARY.fullmatch(fold(code).rstrip(":"))) or not any(map(str.isalnum, code)))
+
+
 def _folded(row: Row) -> tuple[str, ...]:
     return tuple(fold(text) for cell in row.cells if (text := cell_text(cell)))
 

@@ -28,7 +28,7 @@ _TITLES = {
         "min(?:imum)?\\.?~(?:stress|load|force) (?:stress|load)~min(?:imum)? [σsfp]~min sigma~min",
         "unter(?:spannung|last|kraft) naprężenie~minimalne dolní~napětí минимальное~напряжение",
     ),
-    "strain_amplitude": vocabulary("strain *dehnung* odkształce* deformac* деформаци* δ?ε[at]* eps epsilon"),
+    "strain_amplitude": vocabulary("strain *dehnung* odkształce* deformac* деформаци* δ?ε(?:a|t|at|ta)? eps epsilon"),
     "origin": vocabulary("origin (?:initiation|nucleation)~(?:site|location|type) *ausgang ognisko ohnisko очаг*"),
     "place": vocabulary(
         "(?:failure|fracture|crack|break)~(?:place|location|position|site) (?:place|location)~of~(?:failure|fracture)",

@@ -39,14 +39,14 @@ def title_claim(title: str) -> Outcome | None:
     return outcome_of(text) if len(text) > 2 else None
 
 
-def _asks_validity(title: str) -> bool:
+def asks_validity(title: str) -> bool:
     return bool(words.VALID.search(fold(title))) and title_claim(title) is None
 
 
 def states_outcomes(title: str, cells: Sequence[Cell]) -> bool:
     """Whether a column with a fitting title holds outcomes, rather than "done" or the place of the fracture."""
     tokens = [token(cell_text(cell)) for cell in cells]
-    if title_claim(title) or _asks_validity(title):
+    if title_claim(title) or asks_validity(title):
         known = YES | NO | TICKS | RINGS | DASHES | {"f"}
         return 2 * sum(t in known or outcome_of(t) is not None for t in tokens) >= len(tokens)
     return 2 * sum(outcome_of(t) is not None for t in tokens) > len(tokens)
@@ -62,7 +62,7 @@ class OutcomeReader:
 
     def read(self, columns: Sequence[Column], marks: Mapping[int, Outcome]) -> list[Outcome]:
         """`marks` are the outcomes that the cycles column shows."""
-        deciding = [c for c in columns if not _asks_validity(c.title) and title_claim(c.title) not in _ASIDE]
+        deciding = [c for c in columns if not asks_validity(c.title) and title_claim(c.title) not in _ASIDE]
         stated = self._columns(columns, deciding)
         if marks:
             self.notes.append('Tests marked as passed, such as with ">" before the cycles, are run-outs.')
@@ -131,7 +131,7 @@ class OutcomeReader:
         meanings: dict[str, Outcome | None] = {t: o for t in present if (o := outcome_of(t))}
         meanings |= self._by_title(column, tokens, alone=alone)
         meanings |= {t: o for t, o in _legend(f"{fold(column.title)}; {self.remarks}").items() if t in present}
-        if self.choices.one_means and not _asks_validity(column.title) and alone:
+        if self.choices.one_means and not asks_validity(column.title) and alone:
             yes = Outcome(self.choices.one_means)
             meanings |= dict.fromkeys(YES, yes) | dict.fromkeys(NO, _OPPOSITE[yes])
         for entry in self.choices.outcome_word:
@@ -154,7 +154,7 @@ class OutcomeReader:
 
     def _by_title(self, column: Column, tokens: list[str], *, alone: bool) -> dict[str, Outcome | None]:
         present = set(tokens)
-        if _asks_validity(column.title):
+        if asks_validity(column.title):
             ticked = DASHES if present & TICKS else frozenset()
             return dict.fromkeys(YES | TICKS | {"valid"}) | dict.fromkeys(NO | ticked, Outcome.INVALID)
         claim = title_claim(column.title)

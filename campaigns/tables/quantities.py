@@ -58,8 +58,8 @@ class Levels:
         factor = (self.unit or MPA).factor
         values = _powers(self.base, numbers, self.column) if self.base else numbers.tolist()
         highest = max((value for value in values if value == value), default=0)
-        named_stress = as_level(self.column.title).rank > 4
-        if self.unit is None and highest > (_STRONGEST_MPA if named_stress else _HIGHEST_LOAD_MPA):
+        named_load = as_level(self.column.title).rank in (3, 4)
+        if self.unit is None and highest > (_HIGHEST_LOAD_MPA if named_load else _STRONGEST_MPA):
             raise Question(
                 f"The unit of {self.column.label} is not stated, and {exact(highest)} is too high for a stress in MPa.",
                 field="stress_unit",

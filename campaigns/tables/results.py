@@ -140,6 +140,12 @@ def _read(layout: Layout, choices: Choices, needs: Collection[str]) -> ResultsTa
     return replace(table, splits=splits, warnings=[*(split.warning for split in splits), *table.warnings])
 
 
+def require_one_series(table: ResultsTable) -> None:
+    if table.groups and table.grouping:
+        answers = {value: value for value in table.groups}
+        raise Question(f"This takes one of the groups in {table.grouping.label}.", field="group", answers=answers)
+
+
 def _filled_down(values: Values) -> Values:
     return list(accumulate(values, lambda above, value: above if value is None else value))
 

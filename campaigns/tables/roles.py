@@ -103,8 +103,8 @@ def _best(layout: Layout, role: str, used: Collection[int], *, has_cycles: bool 
     if role in ("stress", "cycles", "measured_stress"):  # "Load" may hold "axial".
         found = [i for i in found if any(starts_with_number(c) or is_error(c) for c in layout.sample(i))] or found[:1]
     top = max((layout.headings[index].rank for index in found), default=0)
-    if role == "stress" and top == 1:  # Only its unit speaks for it, and a material's strength is in MPa too.
-        return None
+    if role == "stress" and top == 1 and any((u := layout.headings[i].unit) and u.kept_as == "MPa" for i in found):
+        return None  # Only its unit speaks for it, and a material's strength is in MPa too.
     best = [index for index in found if layout.headings[index].rank == top]
     if role == "cycles" and top == 3:  # A title with unknown words does not outrank a bare "N".
         best = [index for index in found if layout.headings[index].rank >= 2]
@@ -179,6 +179,7 @@ def _ask_for_missing(layout: Layout, roles: Roles, role: str, *, needed: bool, d
     free = [index for index in range(len(layout.titles)) if index not in roles.used]
     numeric = [i for i in free if 2 * sum(map(starts_with_number, layout.sample(i))) > len(layout.sample(i))]
     suspects = [i for i in numeric if layout.headings[i].role in ("", "other", role) and not _counts_rows(layout, i)]
+    suspects = [i for i in suspects if role == "stress" or not further_role(layout.titles[i])]
     nothing_else = role == "cycles" and "stress" not in roles.columns
     if not (needed or nothing_else or (suspects and not declined)):
         return

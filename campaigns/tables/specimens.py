@@ -1,11 +1,12 @@
 """A list of specimens: a code in each row, perhaps with a batch, its measured section, two gears and a note."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from analysis import InputError
 from campaigns.tables import account
-from campaigns.tables.choices import NO_COLUMN, Choices
+from campaigns.tables.body import Body, is_no_specimen
+from campaigns.tables.choices import LENGTH_UNITS, NO_COLUMN, Choices
 from campaigns.tables.columns import error_cells
 from campaigns.tables.dimensions import DIMENSIONS, dimension_of, read_dimensions
 from campaigns.tables.files import read_sheets
@@ -50,7 +51,11 @@ class SpecimenList:
 def read_specimens(data: bytes, choices: Choices | None = None) -> SpecimenList:
     """Read a list of specimens. Raises Question or InputError, as `read_results` does."""
     choices = choices or Choices()
-    return specimens_in(find_layout(list_sheets(data, choices), choices, list_header), choices)
+    return specimens_in(list_layout(list_sheets(data, choices), choices), choices)
+
+
+def list_layout(sheets: Sequence[Sheet], choices: Choices) -> Layout:
+    return find_layout(sheets, choices, list_header)
 
 
 def list_sheets(data: bytes, choices: Choices) -> list[Sheet]:
@@ -74,9 +79,17 @@ def list_header(rows: Sequence[Row]) -> int | None:
 def specimens_in(layout: Layout, choices: Choices) -> SpecimenList:
     if choices.header_row is None and list_header([*layout.header, *layout.body[:1]]) is None:
         layout = _without_known_header(layout)
+    units = {cell_text(cell).strip("[]()") for row in layout.body[:1] for cell in row.cells} - {"", "-"}
+    if layout.header and units and units <= set(LENGTH_UNITS):
+        layout = replace(layout, header=[*layout.header, layout.body[0]], body=layout.body[1:])
     indices = _columns(layout, choices)
     header = [layout.titles[indices["specimen"]]]
     rows = [row for row in layout.body if cell_text(row.at(indices["specimen"])) not in header or not header[0]]
+    body = Body()
+    for row in rows:
+        (body.left_out if is_no_specimen(cell_text(row.at(indices["specimen"]))) else body.rows).append(row)
+    if not (rows := body.rows):
+        raise InputError("The list has no specimens.", field="file")
     if len(rows) > layout.sheet.limits.rows:
         raise layout.sheet.limits.too_many_rows()
     for row in rows if layout.header else ():
@@ -105,7 +118,11 @@ def specimens_in(layout: Layout, choices: Choices) -> SpecimenList:
             *(f"{SPECIMEN_ROLES[role].capitalize()}: {column.label}." for role, column in columns.items()),
             *([f"Not used: {account.some(others)}."] if others else []),
         ],
-        warnings=[*account.stray_bytes(layout), *account.mixed_series(layout, rows, used=indices.values())],
+        warnings=[
+            *account.stray_bytes(layout),
+            *account.left_out(Body(left_out=body.left_out)),
+            *account.mixed_series(layout, rows, used=indices.values()),
+        ],
     )
 
 

@@ -35,7 +35,7 @@ TITLES = {
 NEITHER = """Mean stress [MPa]|σm [MPa]|Sm|Min stress|Smin|Stress ratio R|R|Yield stress (MPa)
     Rm [MPa]|UTS (MPa)|E [GPa]
     Residual stress|Stress concentration factor|Load type|Load ratio|Strain amplitude
-    Frequency [Hz]|n [1/min]|log N|lg S
+    Frequency [Hz]|n [1/min]|lg S
     Life [h]|Cycles per minute|Predicted life|Cycles to crack initiation|Mittelspannung|Unterspannung|Eigenspannung
     Spannungsverhältnis|Grenzlastspielzahl|Naprężenie średnie|Střední napětí|Среднее напряжение цикла|База, циклов
     Коэффициент асимметрии цикла|Specimen diameter [mm]|Fracture location|Failure mode|Last modified|Last name|Load cell

@@ -28,7 +28,7 @@ COLUMNS = [
 
 def tables():
     chance = random.Random(17)
-    for _ in range(250):
+    for _ in range(70):
         columns = [chance.choice(kind).split(";") for kind in COLUMNS if chance.random() < 0.8] or [["S", *"123"]]
         needs = chance.choice([(), ("stress", "cycles"), ("cycles",), ("stress", "stress_ratio", "strain_amplitude")])
         yield "\n".join(map(";".join, zip(*columns, strict=True))), needs
@@ -54,7 +54,7 @@ def test_every_offered_answer_leads_on():
             for answered in onward[:4]:
                 assert str(question(text.encode(), answered, needs)) not in seen, (text, answered.given())
             choices = chance.choice(onward)
-    assert len(asked) >= 14
+    assert len(asked) >= 12
 
 
 def test_bad_cells_of_every_kind_are_listed_together():

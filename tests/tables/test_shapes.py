@@ -115,7 +115,7 @@ def test_two_lives_in_a_row_may_be_of_one_specimen():
 
 def test_thousands_cut_at_their_commas_are_no_lives():
     with pytest.raises(InputError, match="cells, but the header has 2"):
-        read("S,N / 400,1,250,000 / 300,2,350,000", all_broke=True)
+        read("S,N / 400,11,250,000 / 300,22,350,000", all_broke=True)
 
 
 def test_many_tests_at_one_round_count_ran_out():

@@ -17,6 +17,8 @@ def codes(text, **choices):
     [
         "Bar 7\n008",
         "Specimen\nBar 7\n008\n",
+        "Code;Diameter\n;mm\nBar 7;7,5\n008;7,5\nTotal;15",
+        "```\nCode\nBar 7\n008\n```",
         "Specimens for order 12\n\nCode\nBar 7\n008",
         "Lp.;Nr próbki;Średnica\n1;Bar 7;7,5\n2;008;7,5",
         "Probenliste;\nProbe;Bemerkung\nBar 7;\nProbe;Bemerkung\n008;Kratzer",

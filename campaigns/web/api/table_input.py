@@ -94,6 +94,12 @@ def naming_parameters() -> Iterator[None]:
     try:
         yield
     except Question as question:
-        answers = "; ".join(f"{value} ({meaning})" for value, meaning in question.answers.items())
-        advice = f"Send {question.field}" + (f" as one of: {answers}." if answers else ".")
-        raise InputError(f"{question} {advice}", field=question.field) from None
+        raise InputError(" ".join(map(_told, (question, *question.further))), field=question.field) from None
+
+
+def _told(stop: InputError) -> str:
+    if not isinstance(stop, Question):
+        return str(stop)
+    answers = "; ".join(f"{value} ({meaning})" for value, meaning in stop.answers.items())
+    advice = f"Send {stop.field}" + (f" as one of: {answers}." if answers and stop.field != "runout_cycles" else ".")
+    return f"{stop} {advice}" + "".join(f" Or send {name} as {value} ({words})." for name, value, words in stop.others)

@@ -8,14 +8,14 @@ from django import forms
 from analysis import InputError
 from campaigns.evaluators import EVALUATORS
 from campaigns.models import Campaign, Design, Material, Specimen
-from campaigns.tables.choices import NO_COLUMN, OUTCOME_NAMES
+from campaigns.tables.choices import CONVENTIONS, LENGTH_UNITS, NO_COLUMN, OUTCOME_NAMES, SHAPES, STRAIN_UNITS
 from campaigns.tables.decoding import ENCODINGS
 from campaigns.tables.delimited import SEPARATORS
 from campaigns.tables.layout import Layout
 from campaigns.tables.methods import METHODS, OPTION_HELP
 from campaigns.tables.problems import RESULTS_FILE, column_letter
 from campaigns.tables.repeats import ALIKE_ANSWERS
-from campaigns.tables.units import CYCLE_UNITS, LEVEL_UNITS
+from campaigns.tables.units import CYCLE_UNITS, LEVEL_UNITS, LOGARITHMS
 from campaigns.web.uploads import Upload
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, PercentField, WholeField
@@ -59,7 +59,7 @@ class _Words(forms.Field):
     widget = forms.MultipleHiddenInput
 
     def to_python(self, value: Any) -> list[str]:
-        return list(value or ())
+        return [word for word in value or () if word]
 
 
 class ChoicesForm(Form):
@@ -72,6 +72,7 @@ class ChoicesForm(Form):
     )
     separator = _choice("Separator", ((name, name.capitalize()) for name in SEPARATORS))
     encoding = _choice("Encoding", ENCODINGS.items())
+    decimal = _choice("Decimal mark", (("point", "Point: 1.250 is 1.25"), ("comma", "Comma: 1.250 is 1250")))
 
     def __init__(self, data: Any, roles: Mapping[str, str]) -> None:
         super().__init__(data)
@@ -79,9 +80,22 @@ class ChoicesForm(Form):
         for role, name in roles.items():
             self.fields[f"{role}_column"] = _choice(name[0].upper() + name[1:], ())
         self.groups = [
-            Group("The file", ("sheet", "header_row", "skip_rows", "separator", "encoding")),
+            Group("The file", ("sheet", "header_row", "skip_rows", "separator", "encoding", "shape")),
             Group("Columns", [f"{role}_column" for role in roles]),
-            Group("Units", ("stress_unit", "cycles_unit", "decimal", "notches", "fill_down")),
+            Group(
+                "Units",
+                (
+                    "stress_unit",
+                    "cycles_unit",
+                    "strain_unit",
+                    "length_unit",
+                    "levels_are",
+                    "decimal",
+                    "notches",
+                    "fill_down",
+                ),
+            ),
+            Group("Series", ("group_by", "group")),
             Group("Outcomes", ("one_means", "blank_means", "all_broke", "alike")),
         ]
 
@@ -97,15 +111,28 @@ class ChoicesForm(Form):
         ]
         for role in self.roles:
             self._set_options(f"{role}_column", [*columns, (NO_COLUMN, "None")])
+        if "group_by" in self.fields:
+            self._set_options("group_by", [*columns, (NO_COLUMN, "None")])
 
     def _set_options(self, name: str, options: list[tuple[str, str]]) -> None:
         self.fields[name].widget = forms.Select(choices=[("", "Automatic"), *options])
 
 
+class ListChoicesForm(ChoicesForm):
+    length_unit = _choice("Unit of the dimensions", ((name, name) for name in LENGTH_UNITS))
+
+
 class ResultChoicesForm(ChoicesForm):
     stress_unit = _choice("Unit of the stress or load", ((name, name) for name in LEVEL_UNITS))
-    cycles_unit = _choice("The cycles column counts", ((name, name.capitalize()) for name in CYCLE_UNITS))
-    decimal = _choice("Decimal mark", (("point", "Point: 1.250 is 1.25"), ("comma", "Comma: 1.250 is 1250")))
+    cycles_unit = _choice(
+        "The cycles column counts",
+        ((name, f"{name} N" if name in LOGARITHMS else name.capitalize()) for name in CYCLE_UNITS),
+    )
+    strain_unit = _choice("Unit of the strain", ((name, name.capitalize()) for name in STRAIN_UNITS))
+    levels_are = _choice("The stress column holds the", ((name, name.capitalize()) for name in CONVENTIONS))
+    shape = _choice("Shape", ((name, words.capitalize()) for name, words in SHAPES.items()))
+    group_by = _choice("Group the rows by", ())
+    group = forms.CharField(label="Keep only the group", required=False, max_length=500)
     notches = WholeField(label="Notches on each bar", required=False, help_text="Where no column says.")
     fill_down = forms.BooleanField(label="An empty stress is that of the row above", required=False)
     one_means = _choice("1, yes or true means", (("failure", "Broke"), ("runout", "Ran out")))

@@ -15,6 +15,7 @@ from campaigns.tables import ResultRow, ResultsTable
 from campaigns.tables.headers import OVER_CORRECTION, as_level
 from campaigns.tables.problems import quoted
 from campaigns.tables.repeats import Test, identify, new_positions
+from campaigns.tables.results import require_one_series
 from campaigns.workflow.kinds import IMPORTED, is_static, quantity_of
 from campaigns.workflow.queries.steps import available_specimens
 from campaigns.workflow.services.result_rules import Entry, make_result
@@ -39,6 +40,12 @@ def rehearse_import(*, actor: User, campaign: Campaign, table: ResultsTable, ali
     """Check the table against the campaign and its rules, and store nothing. The campaign may be unsaved."""
     if not table.rows:
         raise InputError("The table has no results.", field="file")
+    require_one_series(table)
+    if table.grouping and table.grouping.competing:
+        raise InputError(
+            "A record holds every failure as it happened. Import all rows, and choose the failure mode in the plan.",
+            field="group",
+        )
     warnings = [*table.warnings, *_check_quantity(campaign, table)]
     if alike == "new" and rows_digest(table) in _imported_digests(campaign):
         alike = "same"  # The very same rows again are a repeat, whatever is said of them.

@@ -13,6 +13,7 @@ from campaigns.workflow.services.imports import import_as_campaign, import_resul
 from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.results import correct_result
 from tests.support.lab import run_jobs
+from tests.tables.test_groups import two_series
 from tests.tables.workbooks import xlsx
 
 STAIRS = "Probe;Last [MPa];Ergebnis\n1;300;x\n2;290;o\n3;300;o\n4;310;x\n5;300;x\n6;290;o"
@@ -83,6 +84,33 @@ def test_a_wrong_choice_is_told_and_not_a_crash(signed_in, query):
 )
 def test_what_cannot_be_sent(signed_in, sent, message):
     assert message in text_of(signed_in("operator").post("/import/", sent()))
+
+
+def test_open_questions_come_on_one_page_and_their_answers_serve_the_next_file(signed_in):
+    client = signed_in("operator")
+    url = send(client, "Force;Status\n4;1\n3;0")
+    assert "2 things need your answer" in text_of(client.get(url))
+    assert "2 results" in text_of(client.get(f"{url}?stress_unit=kN&one_means=failure"))
+    following = send(client, "Force;Status\n5;1\n4;1\n3;0")
+    page = text_of(client.get(following, follow=True))
+    assert "3 to 5 kN: 2 failures" in page
+    assert "2 things need" in text_of(client.get(answer(client, following + client.get(following).url, "Ask me")))
+
+
+def test_bad_cells_are_shown_where_they_stand_and_can_be_left_out(signed_in):
+    client = signed_in("operator")
+    url = send(client, "S;Result\n" + "300;F\n" * 30 + "3OO;F\n290;R\n#NV;R")
+    assert re.findall(r'class="about"><td>(\d+)', text_of(client.get(url))) == ["32", "34"]
+    assert "31 results" in text_of(client.get(answer(client, url, "Leave out 2 rows")))
+
+
+def test_two_series_are_evaluated_side_by_side_or_one_is_kept(signed_in):
+    client = signed_in("manager")
+    url = send(client, two_series("porosity", "dense", "porous").replace(" / ", "\n"))
+    assert "2 groups by column A" in text_of(client.get(answer(client, url, "Evaluate them side by side")))
+    keep = answer(client, url, 'Keep only "porous"').replace("?", "keep/?")
+    client.post(keep, {"code": "POROUS", "convention": "maximum"})
+    assert [result.stress for result in Campaign.objects.get().current_results()] == [90, 110, 130]
 
 
 def test_text_from_the_file_stays_text(signed_in):

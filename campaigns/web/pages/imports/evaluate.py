@@ -14,7 +14,6 @@ from campaigns.base import clock
 from campaigns.models import Campaign, Role
 from campaigns.tables import Choices, ResultsTable, read_results
 from campaigns.tables.choices import ROLES
-from campaigns.tables.layout import results_header
 from campaigns.tables.methods import evaluate_table, likely_method, read_for_method
 from campaigns.tables.preview import headline, rows_table
 from campaigns.web.forms.imports import PASTED, KeepForm, MethodForm, ResultChoicesForm
@@ -34,16 +33,17 @@ class _Trial:
     """A file read under the choices in the address, with the method given there or else the likely one."""
 
     def __init__(self, request: HttpRequest, upload: Upload) -> None:
-        self.reading = Reading(request, upload, ResultChoicesForm(request.GET, ROLES))
+        self.reading = Reading(request, upload, ResultChoicesForm(request.GET, ROLES), compares=True)
         self.table: ResultsTable | None = None
         self.choices = Choices()
         query = request.GET.copy()
-        with self.reading.attempt(results_header):
+        with self.reading.attempt():
             limit = self._limit(query.get("runout_cycles"))
             self.choices = self.reading.choices(runout_cycles=limit)
             if not query.get("method"):
                 query["method"] = likely_method(read_results(upload.data, self.choices).observations)
             self.table = read_for_method(str(query["method"]), upload.data, self.choices)
+        self.reading.table = self.table
         self.form = MethodForm(query)
 
     @staticmethod
@@ -58,12 +58,14 @@ class _Trial:
 @with_upload
 def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
     trial = _Trial(request, upload)
+    if onward := trial.reading.as_last_time():
+        return onward
     table, form = trial.table, trial.form
     context: dict[str, Any] = {"reading": trial.reading, "title": upload.name, "method_form": form}
     context["beside_method"] = trial.reading.others(form.fields)
     if table:
         context |= {"table": table, "headline": headline(table), "rows": rows_table(table, ROWS_SHOWN)}
-        context |= {"warnings": table.warnings}
+        context |= {"warnings": trial.reading.unsaid(table.warnings)}
         context["kept_in"] = Campaign.objects.filter(attachments__sha256=upload.sha256).distinct()[:3]
         if form.is_valid():
             with errors_onto(form):
@@ -76,7 +78,7 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
 def keep(request: HttpRequest, upload: Upload) -> HttpResponse:
     trial = _Trial(request, upload)
     back = f"{request.path.removesuffix('keep/')}?{request.GET.urlencode()}"
-    if trial.table is None or not trial.form.is_valid():
+    if trial.table is None or trial.table.groups or not trial.form.is_valid():
         return redirect(back)
     table, options = trial.table, trial.form.cleaned_data
     has_levels = any(o.stress for o in table.observations) and options["method"] != "static"

@@ -1,32 +1,39 @@
 """What the three previews share: the file, the choices in the address, and the question or error that stops it."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import wraps
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.shortcuts import redirect, render
 from django.utils.text import capfirst
 
 from analysis import InputError
+from analysis.wording import count
 from campaigns.base.errors import Conflict
 from campaigns.presentation import Table
-from campaigns.tables import Choices, Question
-from campaigns.tables.files import read_sheets
-from campaigns.tables.layout import HeaderFinder, Layout, find_layout
-from campaigns.tables.problems import column_letter
+from campaigns.tables import Choices, Question, ResultsTable
+from campaigns.tables.choices import NO_COLUMN
+from campaigns.tables.groups import MOST_GROUPS, Split
+from campaigns.tables.layout import Layout
+from campaigns.tables.problems import BadCells, column_letter, quoted, row_ranges
+from campaigns.tables.shapes import result_sheets, results_layout
 from campaigns.tables.sheet import cell_text
+from campaigns.tables.specimens import list_layout, list_sheets
 from campaigns.web.forms.imports import ChoicesForm, UploadForm, first_error
 from campaigns.web.pages.common import actor, posted
+from campaigns.web.pages.imports.memory import recall, remember
 from campaigns.web.uploads import Upload, held, hold
 from campaigns.workflow.inputs.base import errors_onto
 
 ROWS_SHOWN = 200
 
 _TYPED = {"runout_cycles": "Run-out limit, cycles", "skip_rows": "Leave out rows, such as 7, 12-15"}
-_ALL_BROKE = ("all_broke", "true", "There were no run-outs: all broke")
+Link = tuple[str, str]
+"""Words, and the query that they lead to."""
 
 
 def upload_page(request: HttpRequest, **context: Any) -> HttpResponse:
@@ -52,7 +59,19 @@ def with_upload(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse
 class Reading:
     """The state of a preview. Every choice is in the address, so Back undoes an answer."""
 
-    def __init__(self, request: HttpRequest, upload: Upload, form: ChoicesForm) -> None:
+    def __init__(
+        self,
+        request: HttpRequest,
+        upload: Upload,
+        form: ChoicesForm,
+        *,
+        specimens: bool = False,
+        compares: bool = False,
+    ) -> None:
+        """A page that `compares` can show a table's groups side by side."""
+        self.user, self.specimens, self.compares = actor(request), specimens, compares
+        self.table: ResultsTable | None = None
+        self.bad_rows: list[int] = []
         self.query, self.upload, self.form = request.GET, upload, form
         self.question: Question | None = None
         self.error = ""
@@ -64,35 +83,105 @@ class Reading:
         return Choices.from_values({**self.form.cleaned_data, **more})
 
     @contextmanager
-    def attempt(self, find_header: HeaderFinder) -> Iterator[None]:
+    def attempt(self) -> Iterator[None]:
         """Turn what stops the reading into the page's question or error, and list the file's sheets and columns."""
         try:
             yield
         except Question as question:
             self.question = question
+            self.bad_rows = [row for stop in question.further if isinstance(stop, BadCells) for row in stop.rows]
         except (InputError, Conflict) as error:
             self.error = str(error)
+            self.bad_rows = error.rows if isinstance(error, BadCells) else []
         sheets = []
         with suppress(InputError):
             choices = self.choices() if self.form.is_valid() else Choices()
-            sheets = read_sheets(self.upload.data, encoding=choices.encoding, separator=choices.separator)
-            self.layout = find_layout(sheets, choices, find_header)
+            sheets = (list_sheets if self.specimens else result_sheets)(self.upload.data, choices)
+            self.layout = (list_layout if self.specimens else results_layout)(sheets, choices)
         self.form.offer([sheet.name for sheet in sheets], self.layout)
+        if self._header and not self.stopped:
+            remember(self.user, self._header, self.query)
+
+    @property
+    def _header(self) -> list[str]:
+        return [str(self.specimens), *self.layout.titles] if self.layout and self.layout.header else []
+
+    def as_last_time(self) -> HttpResponse | None:
+        """If this header's question was answered before, the way to the preview under those answers."""
+        if self.question and self._header and not set(self.query) - {"sheet"}:
+            answers = recall(self.user, self._header)
+            if self.question.field in QueryDict(answers):
+                return HttpResponseRedirect(
+                    "?" + "&".join(filter(None, (self.query.urlencode(), answers, "answers=remembered")))
+                )
+        return None
 
     @property
     def stopped(self) -> bool:
         return bool(self.question or self.error)
 
     @property
-    def answers(self) -> list[tuple[str, str]]:
-        """The question's answers in words, each with the query that gives it."""
-        if not self.question:
+    def answers(self) -> list[Link]:
+        """The one question's answers, and a way past the bad cells."""
+        offers = self.question.offers if self.question else []
+        links = [(_worded(value, words), self._with(**{name: value})) for name, value, words in offers]
+        if self.bad_rows and not self.question:
+            skipped = ",".join(filter(None, (self.query.get("skip_rows"), row_ranges(self.bad_rows))))
+            links.append((f"Leave out {count(len(set(self.bad_rows)), 'row')}", self._with(skip_rows=skipped)))
+        return links
+
+    @property
+    def questions(self) -> list[dict[str, Any]]:
+        """Where there are several: each as a list to choose from, or a field to type in."""
+        stops = [self.question, *self.question.further] if self.question else []
+        found = [
+            {
+                "text": str(stop),
+                "name": stop.field,
+                "options": [] if stop.field in _TYPED else [(v, _worded(v, w)) for v, w in stop.answers.items()],
+                "value": self.query.get(stop.field, ""),
+                "others": [(name, value, capfirst(words)) for name, value, words in stop.others],
+            }
+            for stop in stops
+            if isinstance(stop, Question)
+        ]
+        return found if len(found) > 1 else []
+
+    @property
+    def beside_questions(self) -> list[tuple[str, str]]:
+        return self.others({question["name"] for question in self.questions} - {"outcome_word"})
+
+    @property
+    def also_wrong(self) -> str:
+        return (
+            "\n".join(str(stop) for stop in self.question.further if isinstance(stop, BadCells))
+            if self.question
+            else ""
+        )
+
+    @property
+    def splits(self) -> list[tuple[Split, list[Link]]]:
+        if not self.table or self.table.grouping:
             return []
-        found = [(self.question.field, value, words) for value, words in self.question.answers.items()]
-        if not found and self.question.field in ("runout_cycles", "outcome_column"):
-            found.append(_ALL_BROKE)
-        # A unit is its own wording, and keeps its case.
-        return [(words if words == value else capfirst(words), self._with(name, value)) for name, value, words in found]
+        return [(split, self._groupings(split, "They are one series")) for split in self.table.splits]
+
+    @property
+    def regroupings(self) -> list[Link]:
+        return self._groupings(self.table.grouping, "All as one series") if self.table and self.table.grouping else []
+
+    def _groupings(self, split: Split, pooled: str) -> list[Link]:
+        links = []
+        if self.compares and len(split.sizes) <= MOST_GROUPS:
+            links.append(("Evaluate them side by side", self._with(group_by=split.letter, group="")))
+        for value in list(split.sizes)[:MOST_GROUPS] if self.compares or not split.competing else ():
+            links.append((f"Keep only {quoted(value, 30)}", self._with(group_by=split.letter, group=value)))
+        links.append((pooled, self._with(group_by=NO_COLUMN, group="")))
+        return [link for link in links if link[1] != self._with()]
+
+    def unsaid(self, warnings: Sequence[str]) -> list[str]:
+        """Without those that stand above their own buttons."""
+        said = {split.warning for split, _ in self.splits}
+        return [warning for warning in warnings if warning not in said]
 
     @property
     def typed(self) -> dict[str, Any] | None:
@@ -114,15 +203,31 @@ class Reading:
 
     @property
     def cells(self) -> Table | None:
-        """The top of the file as it stands, to answer a question by."""
+        """The header and the rows in question as they stand, or else the top of the file."""
         if not self.layout:
             return None
-        rows = [*self.layout.above[-5:], *self.layout.header, *self.layout.body][:15]
+        about, body = self.rows_in_question, self.layout.body
+        near = [row for row in body if {str(row.number + step) for step in (-1, 0, 1)} & about][:60]
+        rows = [*self.layout.above[-5:], *self.layout.header, *(near if near and body[12:] else body[:12])]
         width = range(min(len(self.layout.titles), 20))
         lines = [[str(row.number), *(cell_text(row.at(index))[:40] for index in width)] for row in rows]
-        return Table("The first rows of the file", ["Row", *map(column_letter, width)], lines)
+        return Table(
+            "The rows in question" if near else "The first rows of the file", ["Row", *map(column_letter, width)], lines
+        )
 
-    def _with(self, name: str, value: str) -> str:
+    @property
+    def rows_in_question(self) -> set[str]:
+        """Every refusal of a row, whether the reader's or a campaign's, starts with its number."""
+        texts = [self.error, *map(str, [self.question, *self.question.further] if self.question else [])]
+        return {*re.findall(r"^Row (\d+)", "\n".join(texts), re.MULTILINE), *map(str, self.bad_rows)}
+
+    def _with(self, **answers: str) -> str:
         query = self.query.copy()
-        query.setlist(name, [*(query.getlist(name) if name == "outcome_word" else ()), value])
+        for name, value in answers.items():
+            query.setlist(name, [*(query.getlist(name) if name == "outcome_word" else ()), *filter(None, [value])])
         return f"?{query.urlencode()}"
+
+
+def _worded(value: str, words: str) -> str:
+    """A unit is its own wording, and keeps its case."""
+    return words if words == value or "/" in words[:3] else str(capfirst(words))

@@ -10,10 +10,9 @@ from django.urls import reverse
 from analysis.wording import count
 from campaigns.models import Role
 from campaigns.tables.choices import ROLES
-from campaigns.tables.layout import results_header
 from campaigns.tables.preview import headline, list_headline, list_table, rows_table
-from campaigns.tables.specimens import SPECIMEN_ROLES, list_header, read_specimens
-from campaigns.web.forms.imports import BatchForm, ChoicesForm, ImportChoicesForm
+from campaigns.tables.specimens import SPECIMEN_ROLES, read_specimens
+from campaigns.web.forms.imports import BatchForm, ImportChoicesForm, ListChoicesForm
 from campaigns.web.pages.common import actor, get_campaign, needs_role, posted
 from campaigns.web.pages.imports.reading import ROWS_SHOWN, Reading, upload_page, with_upload
 from campaigns.web.uploads import Upload
@@ -36,7 +35,7 @@ def results_preview(request: HttpRequest, upload: Upload, pk: int) -> HttpRespon
     campaign = get_campaign(pk)
     reading = Reading(request, upload, ImportChoicesForm(request.GET, ROLES))
     context: dict[str, Any] = {"reading": reading, "campaign": campaign, "title": f"Import results into {campaign}"}
-    with reading.attempt(results_header):
+    with reading.attempt():
         choices, alike = reading.choices(), reading.form.cleaned_data["alike"] or None
         if request.method == "POST":
             done = import_results(
@@ -53,22 +52,26 @@ def results_preview(request: HttpRequest, upload: Upload, pk: int) -> HttpRespon
         table = read_for(campaign, upload.data, choices)
         found = rehearse_import(actor=actor(request), campaign=campaign, table=table, alike=alike)
         context |= {"table": table, "headline": headline(table), "rows": rows_table(table, ROWS_SHOWN)}
-        context |= {"warnings": found.warnings, "new": len(found.results), "known": found.known}
-    return render(request, "imports/results.html", context)
+        reading.table = table
+        context |= {"warnings": reading.unsaid(found.warnings), "new": len(found.results), "known": found.known}
+    return reading.as_last_time() or render(request, "imports/results.html", context)
 
 
 @needs_role(Role.MANAGER)
 def specimens_start(request: HttpRequest) -> HttpResponse:
-    lead = "A code in each row, and perhaps a batch, pinion, wheel and note. You choose the design and material next."
+    lead = "A code in each row, and perhaps its diameter, batch and a note. You choose the design and material next."
     return upload_page(request, title="Import a list of specimens", lead=lead, back=reverse("specimens"))
 
 
 @needs_role(Role.MANAGER)
 @with_upload
 def specimens_preview(request: HttpRequest, upload: Upload) -> HttpResponse:
-    reading, form = Reading(request, upload, ChoicesForm(request.GET, SPECIMEN_ROLES)), BatchForm(posted(request))
+    reading, form = (
+        Reading(request, upload, ListChoicesForm(request.GET, SPECIMEN_ROLES), specimens=True),
+        BatchForm(posted(request)),
+    )
     context: dict[str, Any] = {"reading": reading, "form": form, "title": "Import a list of specimens"}
-    with reading.attempt(list_header):
+    with reading.attempt():
         choices = reading.choices()
         listed = read_specimens(upload.data, choices)
         context |= {"table": listed, "rows": list_table(listed, ROWS_SHOWN), "warnings": listed.warnings}
@@ -80,7 +83,7 @@ def specimens_preview(request: HttpRequest, upload: Upload) -> HttpResponse:
                 )
                 messages.success(request, _added(len(done.specimens), done.known, "specimen"))
                 return redirect("specimens")
-    return render(request, "imports/specimens.html", context)
+    return reading.as_last_time() or render(request, "imports/specimens.html", context)
 
 
 def _added(new: int, known: int, noun: str) -> str:
