@@ -26,7 +26,7 @@ _TITLE_FILLER = vocabulary(
 _LEGEND = re.compile(
     r"(?<![\w.])(\w|[+*●○-]) ?(?:=|:| [-–—] ) ?([^\W\d][^=:,;/()\[\]\d]*?)(?= ?(?:[,;/()\[\].]|\w ?[=:]|$))"
 )
-_LEGEND_AFTER = re.compile(r"([^\W\d][^=:,;/()\[\]\d]+?) ?[=(] ?([01])\b")
+_LEGEND_AFTER = re.compile(r"([^\W\d][^=:,;/()\[\]\d]+?) ?[=(] ?([01])\b(?![.,]\d)")
 
 
 def title_claim(title: str) -> Outcome | None:
@@ -290,7 +290,9 @@ def common_stop(cycles: Sequence[float]) -> float | None:
 
 def _legend(text: str) -> dict[str, Outcome]:
     """Signs that the title or a note explains: "1 = failure, 0 = run-out". One of 0 and 1 explains the other."""
-    pairs = _LEGEND.findall(text) or [(sign, meaning) for meaning, sign in _LEGEND_AFTER.findall(text)]
+    # "R = 0" is a stress ratio, and does not say that 0 is a run-out.
+    after = [(sign, meaning) for meaning, sign in _LEGEND_AFTER.findall(text) if len(meaning.strip()) > 2]
+    pairs = _LEGEND.findall(text) or after
     legend = {sign: outcome for sign, meaning in reversed(pairs) if (outcome := outcome_of(meaning.strip()))}
     for sign, other in ("01", "10"):
         if legend.get(sign) in _OPPOSITE:

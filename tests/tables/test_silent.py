@@ -130,6 +130,12 @@ def test_a_load_too_high_for_a_stress_is_asked_about(level):
     assert read(text, stress_unit="N", decimal="point").unit == "N"
 
 
+@pytest.mark.parametrize("ratio", ["0.1", "0"])
+def test_a_stress_ratio_above_the_table_is_no_legend(ratio):
+    table = read(f"# Room temperature, R = {ratio} / S,N,runout / 400,9000,0 / 300,1e7,1")
+    assert [o.outcome for o in table.observations] == [F, R]
+
+
 def test_a_stray_byte_leaves_the_rest_utf8():
     table = read_results("ID,N,Result,Note\nPrüf-1,9000,F,Größe 5 ".encode() + b"\xb5m")
     assert (table.observations[0].specimen, table.rows[0].note) == ("Prüf-1", "Größe 5 µm")
