@@ -76,7 +76,7 @@ class Loading:
         self.warnings: list[str] = []
 
     def read(self, levels: Levels | None, stresses: Values) -> dict[str, Values]:
-        found = {}
+        found: dict[str, Values] = {}
         for name in ("stress_ratio", "strain_amplitude"):
             try:
                 values = self._ratios(levels, stresses) if name == "stress_ratio" else self._strains()

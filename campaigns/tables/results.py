@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate
 
 from analysis import InputError, Observation, Outcome
 from analysis.wording import exact
@@ -147,7 +146,10 @@ def require_one_series(table: ResultsTable) -> None:
 
 
 def _filled_down(values: Values) -> Values:
-    return list(accumulate(values, lambda above, value: above if value is None else value))
+    filled: Values = []
+    for value in values:
+        filled.append(filled[-1] if value is None and filled else value)
+    return filled
 
 
 def _split_with(value: str, splits: Sequence[Split], layout: Layout) -> Split:

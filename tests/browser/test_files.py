@@ -29,10 +29,9 @@ def test_from_a_dropped_file_to_a_campaign_and_out_again(lab, site):
     site.look("import-start")
     page.evaluate(DROP, FILE)
 
-    expect(page.get_by_role("alert")).to_contain_text("no outcome column")
-    site.look("import-question")
+    expect(page.get_by_text("taken as the run-out limit")).to_be_visible()
     page.get_by_label("Run-out limit").fill("10 000 000")
-    page.get_by_role("button", name="Go on").click()
+    page.get_by_role("button", name="Evaluate again").click()
     expect(page.get_by_role("heading", name="12 failures, 5 run-outs")).to_be_visible()
     expect(page.locator(".answer img").first).to_be_visible()
     site.look("import-preview")
@@ -73,3 +72,20 @@ def test_pasted_results_go_into_a_running_campaign(lab, site):
     page.get_by_role("button", name="Import 2 results").click()
     expect(page.get_by_role("status").first).to_contain_text("Imported 2 results")
     assert [result.outcome for result in campaign.current_results()] == ["failure", "runout"]
+
+
+def test_two_questions_are_answered_together_and_two_series_set_side_by_side(lab, site):
+    page = site.sign_in("operator")
+    page.get_by_role("navigation", name="Main").get_by_role("link", name="Evaluate a file").click()
+    rows = [
+        f"{name};{20 - n};{(n + 1) ** 2 * life};1" for name, life in (("cast", 9100), ("HIP", 31000)) for n in range(5)
+    ]
+    page.get_by_label("Or paste cells").fill("\n".join(["Process;Force;Cycles;Status", *rows]))
+    page.get_by_role("button", name="Read it").click()
+    page.get_by_label("The unit of column B").select_option("kN")
+    page.get_by_label("programs differ").select_option("failure")
+    site.look("import-questions")
+    page.get_by_role("button", name="Go on").click()
+    page.get_by_role("link", name="Evaluate them side by side").click()
+    expect(page.get_by_role("columnheader", name="HIP")).to_be_visible()
+    site.look("import-groups")
