@@ -14,6 +14,7 @@ def side_by_side(table: ResultsTable, evaluate: Callable[[ResultsTable], Answer]
     """A group that cannot be evaluated says why, and does not hold up the others."""
     numbers: dict[str, Any] = {}
     figures: dict[str, dict[str, str]] = {"Results": {}, "Failures": {}}
+    notes: dict[str, dict[str, str]] = {}
     sections, caveats = [], []
     for name, group in table.groups.items():
         figures["Results"][name] = exact(len(group.rows))
@@ -29,9 +30,13 @@ def side_by_side(table: ResultsTable, evaluate: Callable[[ResultsTable], Answer]
         summary, numbers[name] = answer.summary, answer.numbers
         for fact in summary.facts:
             figures.setdefault(fact.label, {})[name] = fact.value
+            notes.setdefault(fact.label, {})[name] = fact.note
         texts = [text for text in (summary.headline, summary.detail, *summary.caveats) if text]
         charts = [replace(c, name=f"{c.name}-{len(numbers)}", title=f"{name}: {c.title}") for c in summary.charts[:1]]
         sections.append(Section(name, text=texts, charts=charts))
+    for figure, told in notes.items():
+        if len(set(told.values())) > 1:  # Such as strengths at different lives, which must not pass for the same.
+            figures[figure] |= {name: f"{figures[figure][name]} ({note})" for name, note in told.items() if note}
     if table.grouping and table.grouping.competing:
         caveats.append("In each group, a specimen that broke in another way counts as stopped intact.")
     rows = [[label, *(values.get(name, "–") for name in numbers)] for label, values in figures.items()]
@@ -40,7 +45,7 @@ def side_by_side(table: ResultsTable, evaluate: Callable[[ResultsTable], Answer]
         {"groups": numbers},
         Summary(
             f"{count(len(numbers), 'group')} by {label}, each evaluated by itself.",
-            detail="Keep one group to see all of its methods.",
+            detail="Strengths compare only at the same life. Keep one group to see all of its methods.",
             sections=[Section("Side by side", tables=[Table("", ["Figure", *numbers], rows)]), *sections],
             caveats=caveats,
         ),
