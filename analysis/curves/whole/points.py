@@ -129,4 +129,4 @@ def _survived(points: Points, shapes: Shapes) -> Floats:
 def _between(points: Points, shapes: Shapes) -> Floats:
     ends = (points.from_x, points.from_y), (points.x, points.y)
     before, after = (points.notches[:, None] * log_survivals(shapes.z(x[:, None], y[:, None])[0]) for x, y in ends)
-    return np.asarray(points.count @ (before + np.log(np.maximum(-np.expm1(after - before), 1e-300))))
+    return np.asarray(points.count @ (before + np.log(np.maximum(-np.expm1(np.minimum(after - before, 0)), 1e-300))))
