@@ -28,6 +28,7 @@ JOB_LEASE = environment.job_lease()
 STUDIES = {
     "rehearsal": "campaigns.workflow.studies.rehearsal.run",
     "replay": "campaigns.evidence.audit.replay_study.run",
+    "verification": "campaigns.evidence.audit.verification_study.run",
     "weakest_link": "campaigns.workflow.studies.weakest_link.run",
     "weibull_strength": "campaigns.workflow.studies.weibull_strength.run",
 }

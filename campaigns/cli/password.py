@@ -22,6 +22,7 @@ def run(args: argparse.Namespace) -> None:
     user = user_named(args.user)
     set_password(actor=None, user=user, password=_ask())
     print(f"The password of {user} is set, and any sign-in lock is lifted. This is in the history.")
+    print("Their sessions and API tokens have ended. They must change this password before it can sign.")
     if not user.is_active:
         print("This person is deactivated, and can sign in only after an administrator has activated them.")
 

@@ -39,7 +39,7 @@ def _people(passwords: dict[str, str]) -> dict[str, User]:
     admin = accounts.create_first_administrator(username="admin", password=passwords["admin"])
     return {"admin": admin} | {
         name: accounts.create_user(
-            actor=admin, username=name, password=passwords[name], roles=[role], full_name=f"Demo {name}"
+            actor=admin, username=name, password=passwords[name], roles=[role], full_name=f"Demo {name}", simulated=True
         )
         for name, role in PEOPLE.items()
         if name != "admin"

@@ -1,8 +1,11 @@
+import pyotp
 from playwright.sync_api import expect
 
 from campaigns.evidence.archive.verification import verify_archive
+from campaigns.workflow.services.specimens import change_material
+from tests.support.findings import check_load, finished, march
 from tests.support.lab import PASSWORD
-from tests.support.signoff import LIVES, pdf_text
+from tests.support.signoff import LIVES, correct, pdf_pages, pdf_text, sign
 
 
 def open_tab(site, username, campaign):
@@ -62,3 +65,37 @@ def test_from_completed_to_approved_to_a_new_revision(lab, site):
     verdict = verify_archive(download.value.path())
     assert download.value.suggested_filename == "LIFE-7-r2-evidence.zip"
     assert (verdict.findings, verdict.signatures) == ([], 2)
+
+
+def test_the_approver_answers_a_finding_and_decides_on_a_later_one(lab, site):
+    campaign = finished(lab, code="LIFE-8")
+    correct(lab, campaign)
+    check_load(lab, campaign.rigs.get(), 57.5, march(14))
+    sign(lab, campaign)
+    page = open_tab(site, "manager", campaign)
+    site.look("findings-approve")
+    page.get_by_label("The effect of finding 1").fill("The load was too high, so the lives are on the safe side.")
+    page.get_by_label("Your password").fill(PASSWORD)
+    page.get_by_role("button", name="Approve and lock").click()
+    expect(page.get_by_role("heading", name="Revision 1 is approved")).to_be_visible()
+    assert "on the safe side" in pdf_pages(fetch(site, "Open the report"))[0]
+
+    change_material(actor=lab.manager, material=lab.material, heat="B-77", reason="The certificate came.")
+    site.open("/")
+    site.look("findings-dashboard")
+    site.open(campaign.get_absolute_url())
+    site.look("findings-result")
+    page.get_by_role("link", name="Decide").click()
+    page.get_by_label("The report stands").check()
+    page.get_by_label("Why").fill("The heat changes no figure.")
+    site.look("findings-decide")
+    page.get_by_role("button", name="Record the decision").click()
+    expect(page.get_by_text("that the report stands")).to_be_visible()
+
+    site.open("/account/second-factor/")
+    page.get_by_label("Your password").fill(PASSWORD)
+    page.get_by_role("button", name="Go on").click()
+    page.get_by_label("Code from").fill(pyotp.TOTP(page.locator("#secret").inner_text()).now())
+    site.look("second-factor")
+    page.get_by_role("button", name="Finish").click()
+    expect(page.get_by_text("Signing now asks for a code.")).to_be_visible()

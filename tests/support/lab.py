@@ -58,7 +58,7 @@ class Lab:
 
     def person(self, username, *roles, full_name=""):
         return accounts.create_user(
-            actor=self.admin, username=username, password=PASSWORD, roles=roles, full_name=full_name
+            actor=self.admin, username=username, password=PASSWORD, roles=roles, full_name=full_name, simulated=True
         )
 
     def api(self, user):

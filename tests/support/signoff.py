@@ -8,6 +8,7 @@ import pypdf
 from django.db import connection
 
 from campaigns.evidence.signoff import services as signoff
+from campaigns.evidence.signoff.findings import findings_at
 from campaigns.evidence.signoff.standing import sign_off_of
 from campaigns.history import triggers
 from campaigns.history.hashing import canonical, event_hash
@@ -40,7 +41,10 @@ def sign(lab, campaign, actor=None, **values):
 
 
 def approve(lab, campaign, actor=None, **values):
-    values = {"content_sha256": seen(campaign), "password": PASSWORD, **values}
+    """With an answer to each grave finding."""
+    now = sign_off_of(campaign)
+    answers = {one.key: "No effect." for one in findings_at(now, actor or lab.manager).listed if one.grave}
+    values = {"content_sha256": now.content_sha256, "password": PASSWORD, "answers": answers, **values}
     approval = signoff.approve_campaign(actor=actor or lab.manager, campaign=campaign, **values)
     campaign.refresh_from_db()
     return approval

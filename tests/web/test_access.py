@@ -28,7 +28,7 @@ READ_ONLY = None
 PAGES = [
     (PUBLIC, PUBLIC, "login setup"),
     (PUBLIC, READ_ONLY, "health"),
-    (EVERYONE, EVERYONE, "logout account-password token-new"),
+    (EVERYONE, EVERYONE, "logout account-password token-new second-factor"),
     (EVERYONE, READ_ONLY, "home echo chart:chart chart-tests:chart-key study:study account people person:person"),
     (EVERYONE, READ_ONLY, "materials material:material designs design:design specimens specimen:specimen"),
     (
@@ -63,12 +63,13 @@ PAGES = [
     (MANAGER, MANAGER, "campaign-change:open campaign-finish:open campaign-abandon:open campaign-approve:open"),
     (MANAGER, MANAGER, "campaign-revise:signed planning-rehearse planning-again:study import-keep:upload"),
     (MANAGER, MANAGER, "campaign-rules:open"),
+    (MANAGER, MANAGER, "campaign-send-back:open campaign-decide:signed calibration-withdraw:calibration"),
     (MANAGER, MANAGER, "campaign-import:open campaign-import-preview:own_upload specimens-import"),
     (MANAGER, MANAGER, "specimens-import-preview:upload parts-weakest-link parts-weibull-strength"),
     (MANAGER, MANAGER, "planning-borrow:open"),
     (MANAGER, READ_ONLY, "campaign-kinds planning-adopt:rehearsed"),
-    (MANAGER | ADMIN, MANAGER | ADMIN, "letterhead"),
-    (ADMIN, ADMIN, "person-new person-edit:person person-password:person"),
+    (MANAGER | ADMIN, MANAGER | ADMIN, "letterhead signing-rules"),
+    (ADMIN, ADMIN, "person-second-factor:person person-new person-edit:person person-password:person"),
     (EVERYONE, ADMIN, "person-unlock:person"),
     (EVERYONE, OPERATOR | ADMIN, "token-revoke:token"),  # It is the operator's token.
     (EVERYONE, AUDITOR | MANAGER, "study-cancel:study"),  # The auditor started it.
@@ -84,6 +85,10 @@ API = [
     (EVERYONE, EVERYONE, "read analyse:method planning-sample-size planning-precision planning-notches replays"),
     (EVERYONE, EVERYONE, "parts-notch parts-permissible parts-gear-torque parts-locati"),
     (EVERYONE, EVERYONE, "account-password tokens-list"),
+    (EVERYONE, EVERYONE, "second-factor second-factor-confirm second-factor-remove verifications"),
+    (EVERYONE, READ_ONLY, "late-findings"),
+    (EVERYONE, MANAGER, "send-back:open report-stands:signed calibrations-withdraw:calibration"),
+    (EVERYONE, ADMIN, "people-remove-second-factor:person"),
     (EVERYONE, OPERATOR, "campaigns-runs:open campaigns-preparation:open runs-result:running"),
     (EVERYONE, STAFF, "campaigns-retry-evaluation:open runs-attachments:running results-correction:result sign:open"),
     (EVERYONE, OPERATOR, "runs-pause:running runs-resume:running runs-inspect:running runs-retest:running"),
@@ -105,14 +110,22 @@ API = [
     (set(), set(), "watch watch-file:hash"),  # Only a rig's token opens these.
     (EVERYONE, MANAGER, "planning-rates"),
     (EVERYONE, READ_ONLY, "planning-memory:open"),
-    (EVERYONE, MANAGER | ADMIN, "letterhead"),
+    (EVERYONE, MANAGER | ADMIN, "letterhead signing-rules"),
     (EVERYONE, ADMIN, "people-list people-detail:person people-password:person people-unlock:person"),
     (OPERATOR | ADMIN, READ_ONLY, "tokens-detail:token"),
     (EVERYONE, OPERATOR | ADMIN, "tokens-revoke:token"),
     (EVERYONE, AUDITOR | MANAGER, "studies-cancel:study"),
 ]
-AUDITORS_OWN = {"replay", "campaign-replay", "api-replays", "study-cancel", "api-studies-cancel"}
-"""Their own account apart, an auditor stores only that they started or stopped a replay."""
+AUDITORS_OWN = {
+    "replay",
+    "campaign-replay",
+    "api-replays",
+    "study-cancel",
+    "api-studies-cancel",
+    "verify",
+    "api-verifications",
+}
+"""Their own account apart, an auditor stores only that they started or stopped a replay or a verification."""
 NO_REHEARSAL = {"planning-again", "planning-adopt"}
 """These check the role, and then find that the study is of another kind."""
 LEAD_ELSEWHERE = {"setup", "specimen-step", "rig-step", "import-preview"}

@@ -10,12 +10,15 @@ import msgspec
 
 from campaigns.evidence.signing.statements import Head
 
-FORMAT, VERSION = "runout-evidence", 1
+FORMAT, VERSION = "runout-evidence", 2
+READABLE_VERSIONS = (1, 2)
+"""Version 2 adds the findings, and may hold statements of version 2."""
 
 MANIFEST = "manifest.json"
 MANIFEST_SIGNATURE = "manifest.sig"
 PUBLIC_KEY = "public-key.pem"
 README = "README.txt"
+FINDINGS = "findings.json"
 RESULTS = "results.csv"
 CAMPAIGN_HISTORY = "history/campaign.jsonl"
 LAB_HISTORY = "history/lab-excerpt.jsonl"
@@ -33,7 +36,7 @@ class Manifest(msgspec.Struct, frozen=True, kw_only=True):
     """`keys` are all public keys that the lab has signed with, and `public_key` is the one that signs this."""
 
     format: Literal["runout-evidence"]
-    version: Literal[1]
+    version: Literal[1, 2]
     software_version: str
     made_at: str
     made_by: str

@@ -37,9 +37,9 @@ def read_manifest(archive: zipfile.ZipFile, file_name: str) -> tuple[layout.Mani
         raise InputError(f"The manifest of {file_name} is damaged, so nothing in it can be proved.") from None
     if not isinstance(stated, dict) or stated.get("format") != layout.FORMAT:
         raise InputError(f"{file_name} is not one of Runout's evidence archives.")
-    if stated.get("version") != layout.VERSION:
+    if stated.get("version") not in layout.READABLE_VERSIONS:
         raise InputError(
-            f"{file_name} has the archive format {stated.get('version')!r:.20}, and this Runout reads format "
+            f"{file_name} has the archive format {stated.get('version')!r:.20}, and this Runout reads formats up to "
             f"{layout.VERSION}. Check it with a newer Runout."
         )
     try:

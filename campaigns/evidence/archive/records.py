@@ -9,7 +9,7 @@ from campaigns.evidence.signing.statements import ANCHORED, EVALUATION_FIELDS
 from campaigns.history.checking import DAMAGE, Key, Records, Values, changes_of
 from campaigns.history.hashing import LAB_CHAIN, chain_name
 from campaigns.history.reading import campaign_column, events_of, recorded_models, rows_of, stored_records
-from campaigns.models import Campaign, Job, LoadCheck
+from campaigns.models import Calibration, CalibrationWithdrawal, Campaign, Decision, Job, LateFinding, LoadCheck
 
 _IDS_AT_ONCE = 500
 
@@ -28,7 +28,7 @@ class Extract:
 def extract(campaign: Campaign) -> Extract:
     """Call it within `one_moment`."""
     events, records = list(events_of(chain_name(campaign.pk))), dict(_own_records(campaign))
-    lab_records = _referred_to(records, events)
+    lab_records = _referred_to(campaign, records, events)
     lab_events = [event for event in events_of(LAB_CHAIN) if _concerns(event, campaign.pk, lab_records)]
     return Extract(events, lab_events, records, lab_records, _evaluations(campaign))
 
@@ -39,14 +39,21 @@ def _own_records(campaign: Campaign) -> Iterator[tuple[Key, Values]]:
             yield from stored_records(model._default_manager.filter(**{column: campaign.pk}))
 
 
-def _referred_to(records: Records, events: list[Values]) -> Records:
-    """The lab's records that these refer to, directly or through one another, and the checks of the rigs among them."""
+def _referred_to(campaign: Campaign, records: Records, events: list[Values]) -> Records:
+    """The lab's records that these refer to, directly or through one another, and those that the findings rest on."""
     models = recorded_models()
     wanted = {key for own, values in records.items() for key in _references(own[0], values)}
     wanted |= {("user", event["actor_id"]) for event in events if event["actor_id"]}
     rigs = [pk for kind, pk in wanted if kind == "rig"]
-    wanted |= {("loadcheck", pk) for pk in LoadCheck.objects.filter(rig__in=rigs).values_list("pk", flat=True)}
-    wanted |= {("letterhead", pk) for pk in models["letterhead"]._default_manager.values_list("pk", flat=True)}
+    for rows in (
+        LoadCheck.objects.filter(rig__in=rigs),
+        Calibration.objects.filter(rig__in=rigs),
+        CalibrationWithdrawal.objects.filter(calibration__rig__in=rigs),
+        LateFinding.objects.filter(approval__campaign=campaign),
+        Decision.objects.filter(finding__approval__campaign=campaign),
+        *(models[kind]._default_manager.all() for kind in ("letterhead", "signingpolicy")),
+    ):
+        wanted |= {(str(rows.model._meta.model_name), pk) for pk in rows.values_list("pk", flat=True)}
     found: Records = {}
     asked: set[Key] = set()
     while wanted := wanted - asked:
@@ -75,6 +82,8 @@ def _concerns(event: Values, campaign: int, records: Records) -> bool:
     try:
         if event["action"] in ("campaign.opened", ANCHORED):
             return json.loads(event["payload"])["data"]["campaign"] == campaign
+        if event["action"] in ("user.password_reset", "user.password_changed"):
+            return ("user", json.loads(event["payload"])["data"]["user"]) in records
         return any((change["record"], change["id"]) in records for change in changes_of(event))
     except DAMAGE:
         return True  # Nobody can tell what it concerns, and the reader must learn that it is damaged.

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import tempfile
+import textwrap
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -24,11 +25,12 @@ from campaigns.evidence.reports.letterhead import lab_name
 from campaigns.evidence.signing.keys import LabKey, lab_key, trusted_keys
 from campaigns.evidence.signing.statements import fingerprint
 from campaigns.evidence.signoff.documents import draft_report
+from campaigns.evidence.signoff.findings import Findings, findings_at
 from campaigns.evidence.signoff.standing import SignOff, sign_off_of
 from campaigns.history.checking import Records
 from campaigns.history.hashing import timestamp
 from campaigns.history.reading import one_moment
-from campaigns.models import Campaign, User
+from campaigns.models import Campaign, LateFinding, User
 
 _CHUNK = 1024 * 1024
 
@@ -42,11 +44,13 @@ def evidence_archive(campaign: Campaign, *, made_by: User) -> IO[bytes]:
     with one_moment():
         sign_off, data, lab = sign_off_of(campaign), extract(campaign), lab_name()
         results = Exports(sign_off.campaign).download(layout.RESULTS).content
+        findings = findings_at(sign_off)
     try:
         file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
         with zipfile.ZipFile(file, "w") as archive:
             packer = _Packer(archive, clock.now())
-            packer.add(layout.README, _readme(sign_off.campaign, lab, made_by, packer.made_at, key))
+            packer.add(layout.README, _readme(sign_off.campaign, lab, made_by, packer.made_at, key, findings))
+            packer.add(layout.FINDINGS, _findings_as_data(findings))
             packer.add(layout.RESULTS, results)
             packer.add(layout.PUBLIC_KEY, key.public_pem)
             if not sign_off.approved:
@@ -107,7 +111,7 @@ def _seal(packer: _Packer, sign_off: SignOff, lab: str, made_by: User, key: LabK
     campaign = sign_off.campaign
     manifest = layout.Manifest(
         format="runout-evidence",
-        version=1,
+        version=2,
         software_version=__version__,
         made_at=timestamp(packer.made_at),
         made_by=str(made_by),
@@ -130,11 +134,12 @@ def _lines(rows: Iterable[dict[str, Any]]) -> Iterator[bytes]:
     return (f"{json.dumps(row, ensure_ascii=False, default=repr)}\n".encode() for row in rows)
 
 
-def _readme(campaign: Campaign, lab: str, made_by: User, made_at: datetime, key: LabKey) -> bytes:
+def _readme(campaign: Campaign, lab: str, made_by: User, made_at: datetime, key: LabKey, findings: Findings) -> bytes:
     text = Path(__file__).with_name("README.txt").read_text(encoding="utf-8")
     return text.format(
         code=campaign.code,
         lab=lab,
+        findings=_findings_in_words(findings),
         made_at=when(made_at),
         made_by=made_by,
         version=__version__,
@@ -142,3 +147,45 @@ def _readme(campaign: Campaign, lab: str, made_by: User, made_at: datetime, key:
         revision=campaign.revision,
         fingerprint=fingerprint(key.public),
     ).encode()
+
+
+def _findings_as_data(findings: Findings) -> bytes:
+    late = [
+        {
+            "id": one.pk,
+            "kind": one.kind,
+            "text": one.text,
+            "found_at": timestamp(one.found_at),
+            "decision": _decision(one),
+        }
+        for one in findings.late
+    ]
+    data = {"findings": findings.listed, "not_in_the_report": findings.unprinted, "after_approval": late}
+    return msgspec.json.format(msgspec.json.encode(data))
+
+
+def _decision(finding: LateFinding) -> dict[str, Any] | None:
+    if not hasattr(finding, "decision"):
+        return None
+    made = finding.decision
+    return {
+        "report_stands": made.report_stands,
+        "reason": made.reason,
+        "by": made.decided_by_name,
+        "at": timestamp(made.decided_at),
+    }
+
+
+def _findings_in_words(findings: Findings) -> str:
+    lines = [
+        f"{'Grave: ' * one.grave}{one.text}{one.answer and ' Effect on the result: '}{one.answer}"
+        for one in findings.listed
+    ]
+    for one in findings.late:
+        made = _decision(one)
+        state = f"{made['by']} decided that the report stands: {made['reason']}" if made else "No decision yet."
+        lines.append(f"After approval: {one.text} {state}")
+    return (
+        "\n".join(textwrap.fill(line, 100, initial_indent="  - ", subsequent_indent="    ") for line in lines)
+        or "  None."
+    )

@@ -1,8 +1,8 @@
 """What an auditor should look at: all that was changed, left out, entered late or done otherwise than planned."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from typing import Any
 
 from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, Value
@@ -14,10 +14,8 @@ from analysis.wording import GROUP, count, exact, number
 from campaigns.base.formats import duration, when
 from campaigns.evidence.audit.names import Renamings
 from campaigns.evidence.audit.wording import word_events
-from campaigns.models import Campaign, Event, LoadCheck, Result, Run
-
-LATE = timedelta(hours=24)
-"""An entry made longer than this after the time that it states is late."""
+from campaigns.models import Calibration, Campaign, Event, LoadCheck, Result, Run
+from campaigns.workflow.findings.entries import late
 
 _PLAN_ACTIONS = (
     "campaign.amended",
@@ -25,6 +23,7 @@ _PLAN_ACTIONS = (
     "campaign.finished_early",
     "campaign.abandoned",
     "campaign.revised",
+    "campaign.sent_back",
 )
 _EVER = datetime(1900, 1, 1, tzinfo=UTC)
 
@@ -124,26 +123,44 @@ def _departure(run: Run) -> tuple[str, str]:
     return f"Tested at {_level(run.stress, run.campaign)}; the advice was {advised}", run.deviation_reason
 
 
-def _late(stated: str) -> Q:
-    # The plain comparison comes first: it spares the database the arithmetic where no time was stated.
-    return Q(recorded_at__gt=F(stated)) & Q(recorded_at__gt=F(stated) + LATE)
-
-
 def _lateness(verb: str, stated: datetime | None, recorded: datetime) -> tuple[str, str]:
     assert stated
     return f"{verb} {when(stated)}, and was entered {duration(recorded - stated)} later", ""
 
 
-def _ended_after_due() -> Q:
-    late = Result.objects.filter(superseded_by=None, ended_at__gt=F("run__calibration__due_on"))
-    late = late.alias(day=TruncDate("ended_at")).filter(day__gt=F("run__calibration__due_on"))
-    return Q(pk__in=late.values("run"))
+def _calibration_trouble(campaign: Campaign | None) -> QuerySet:
+    """By the days on which each test began and ended, and the certificates as they are now."""
+    ended = Result.objects.filter(run=OuterRef("pk"), superseded_by=None).values("ended_at")[:1]
+    runs = Run.objects.exclude(rig=None).filter(cancel_reason="").annotate(ended=Subquery(ended))
+    runs = runs.annotate(first=TruncDate("started_at"), last=TruncDate(Coalesce("ended", "started_at")))
+    valid = Calibration.objects.filter(rig=OuterRef("rig"), withdrawal=None).order_by("-calibrated_on", "-pk")
+    due = {
+        f"due_{day}": Subquery(valid.filter(calibrated_on__lte=OuterRef(day)).values("due_on")[:1])
+        for day in ("first", "last")
+    }
+    uncovered = Q(due_first=None) | Q(due_first__lt=F("first")) | Q(due_last__lt=F("last"))
+    return _within(
+        runs.annotate(**due).filter(uncovered | Q(warnings__icontains="load check")), campaign, "started_by", "rig"
+    )
 
 
-def _calibration_trouble(run: Run) -> tuple[str, str]:
-    if run.warnings or not run.calibration:
-        return " ".join(run.warnings), ""
-    return f"The rig's calibration fell due on {run.calibration.due_on}, before the test ended.", ""
+def _calibration_words(run: Any) -> tuple[str, str]:
+    if run.due_first is None:
+        return f"No calibration of {run.rig} was in force.", ""
+    if run.due_first < run.first or run.due_last < run.last:
+        due = run.due_first if run.due_first < run.first else run.due_last
+        return f"The rig's calibration fell due on {due}, before the test ended.", ""
+    return " ".join(run.warnings), ""
+
+
+def _resets(campaign: Campaign | None) -> QuerySet:
+    """For a campaign, those of its signers since it was planned."""
+    events = Event.objects.filter(action__in=["user.password_reset", "user.second_factor_removed"])
+    if campaign:
+        signers = set(campaign.signatures.values_list("signer", flat=True))
+        theirs = [e.pk for e in events.filter(at__gte=campaign.created_at) if e.data.get("user") in signers]
+        events = events.filter(pk__in=theirs)
+    return _within(events, None)
 
 
 def _failed_checks(campaign: Campaign | None) -> QuerySet:
@@ -200,7 +217,7 @@ TOPICS = {
         Topic(
             "amendments",
             "Plan amendments",
-            "Plans that were changed, cut short or given up, and approved campaigns that were reopened.",
+            "Plans that were changed, cut short or given up, and reports that were sent back or reopened.",
             _events(*_PLAN_ACTIONS),
             _of_events,
         ),
@@ -208,22 +225,22 @@ TOPICS = {
             "late-results",
             "Results entered late",
             "Logged more than 24 hours after the end that they state.",
-            _results(Q(supersedes=None, imported=False) & _late("ended_at")),
+            _results(Q(supersedes=None, imported=False) & late("ended_at")),
             _of_results(lambda result: _lateness("Ended", result.ended_at, result.recorded_at)),
         ),
         Topic(
             "late-starts",
             "Starts entered late",
             "Entered more than 24 hours after the start that they state.",
-            _runs(_late("started_at")),
+            _runs(late("started_at")),
             _of_runs(lambda run: _lateness("Started", run.started_at, run.recorded_at)),
         ),
         Topic(
             "calibration",
             "Calibration trouble",
             "Tests on a rig with no calibration, with a load check due, or whose calibration fell due during the test.",
-            lambda campaign: _runs(~Q(warnings=[]) | _ended_after_due())(campaign),
-            _of_runs(_calibration_trouble),
+            _calibration_trouble,
+            _of_runs(_calibration_words),
         ),
         Topic(
             "load-checks",
@@ -249,10 +266,9 @@ TOPICS = {
         Topic(
             "password-resets",
             "Password resets",
-            "Whoever sets a password could sign with it until its owner changes it.",
-            _events("user.password_reset"),
+            "Whoever resets a password, and removes any second factor, can sign in its owner's name.",
+            _resets,
             _of_events,
-            lab_only=True,
         ),
         Topic(
             "protection",
@@ -268,3 +284,14 @@ TOPICS = {
 
 def topics_of(campaign: Campaign | None) -> dict[str, Topic]:
     return {name: topic for name, topic in TOPICS.items() if not (campaign and topic.lab_only)}
+
+
+def grouped(items: Iterable[Item]) -> list[Item]:
+    """Those of one campaign and person that say the same, as one."""
+    groups: dict[tuple, list[Item]] = {}
+    for item in items:
+        groups.setdefault((item.campaign, item.person, item.what, item.reason), []).append(item)
+    return [
+        replace(first, subject=f"{first.subject} and {len(more)} more") if more else first
+        for first, *more in groups.values()
+    ]

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -83,9 +83,9 @@ class Verification:
         return not self.findings
 
 
-def verify_lab(*, known_hashes: Collection[str] = ()) -> Verification:
+def verify_lab(*, known_hashes: Collection[str] = (), progress: Callable[[float], None] | None = None) -> Verification:
     """Everything. Each of `known_hashes`, noted at an earlier time, must still be the hash of an event."""
-    return _verify(None, known_hashes)
+    return _verify(None, known_hashes, progress)
 
 
 def verify_campaign(campaign: Campaign, *, known_hashes: Collection[str] = ()) -> Verification:
@@ -93,17 +93,19 @@ def verify_campaign(campaign: Campaign, *, known_hashes: Collection[str] = ()) -
     return _verify(campaign.pk, known_hashes)
 
 
-def _verify(only: int | None, known_hashes: Collection[str]) -> Verification:
+def _verify(
+    only: int | None, known_hashes: Collection[str], progress: Callable[[float], None] | None = None
+) -> Verification:
     with one_moment():
-        verifier = _Verifier(only, known_hashes)
+        verifier = _Verifier(only, known_hashes, progress or (lambda _: None))
         verifier.check_database()
     verifier.check_files()  # Files never change, so the snapshot need not be held for them.
     return verifier.outcome
 
 
 class _Verifier:
-    def __init__(self, only: int | None, known_hashes: Collection[str]) -> None:
-        self.only = only
+    def __init__(self, only: int | None, known_hashes: Collection[str], progress: Callable[[float], None]) -> None:
+        self.only, self.progress = only, progress
         self.outcome = Verification(clock.now(), fingerprint=lab_fingerprint())
         self.unseen_hashes = {known.strip().lower() for known in known_hashes}
         self.ends = dict(rows_of(Chain.objects.all(), ["length", "head"]))
@@ -116,6 +118,11 @@ class _Verifier:
     def note(self, findings: Iterable[Finding]) -> None:
         self.outcome.findings.extend(findings)
 
+    def _report_progress(self) -> None:
+        """Each event and each file counts as one step."""
+        events = sum(end["length"] for end in self.ends.values() if isinstance(end["length"], int))
+        self.progress((self.outcome.events + self.outcome.files) / max(events + len(self.files), 1))
+
     def check_database(self) -> None:
         self.note(
             Finding("Database", f"The protection {name} is missing or switched off.") for name in triggers.missing()
@@ -123,6 +130,7 @@ class _Verifier:
         lab = check_chain(LAB_CHAIN, self._taking_notes(events_of(LAB_CHAIN)))
         self._check_against_stored(lab, lab_records())
         for batch in self._batches([self.only] if self.only else self._all_campaigns()):
+            self._report_progress()
             self._check_campaigns(batch, lab)
         specimens = (
             Specimen.objects.filter(runs__campaign=self.only).distinct() if self.only else Specimen.objects.all()
@@ -138,6 +146,8 @@ class _Verifier:
 
     def check_files(self) -> None:
         for sha256, places in self.files.items():
+            if self.outcome.files % 20 == 0:
+                self._report_progress()
             self.outcome.files += 1
             if problem := _file_problem(sha256):
                 self.note(Finding(place.place, problem, place.chain) for place in places)

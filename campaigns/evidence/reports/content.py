@@ -10,8 +10,9 @@ from analysis.plain import plain
 from campaigns.evidence.signing.statements import sha256_of
 from campaigns.history.hashing import canonical
 from campaigns.presentation import Fact, Section, Summary
+from campaigns.workflow.findings.finding import Finding
 
-CONTENT_VERSION = 1
+CONTENT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Content:
     replaces: str
     overview: Sequence[Fact]
     result: Summary
+    findings: Sequence[Finding] = ()
     chapters: Sequence[Chapter]
     last_change: str
 

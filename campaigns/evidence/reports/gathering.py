@@ -13,11 +13,12 @@ from campaigns.evidence.reports.tested import Tested, load_tested
 from campaigns.history.hashing import chain_name
 from campaigns.models import Campaign, Evaluation, Event, Signature
 from campaigns.presentation import Fact, Section, Summary
+from campaigns.workflow.findings.listing import findings_of
 from campaigns.workflow.kinds import is_static, kind_label
 from campaigns.workflow.queries.notes import with_notes
+from campaigns.workflow.queries.policy import report_zone
+from campaigns.workflow.queries.signatures import APPROVED, REVISED, SIGNED
 from campaigns.workflow.rules import known_faults
-
-SIGNED, APPROVED, REVISED = "signature.performed", "campaign.approved", "campaign.revised"
 
 _OUTCOMES = {
     "failure": ("failure", "failures"),
@@ -29,7 +30,15 @@ _OUTCOMES = {
 
 def gather(campaign: Campaign, evaluation: Evaluation | None) -> Content:
     """The same records give the same content at any time, so a signed one stays equal until something changes."""
-    tested, lab = load_tested(campaign), letterhead()
+    with report_zone():
+        return _content(campaign, evaluation)
+
+
+def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
+    tested, lab, findings = load_tested(campaign), letterhead(), findings_of(campaign, evaluation)
+    remarks = results.remarks(tested)
+    if findings and not any(section.tables for section in remarks):
+        remarks = [Section("", ["See the findings on the first page. Nothing else is recorded."])]
     summary = evaluation.load_summary() if evaluation else None
     summary = with_notes(campaign, summary) if summary else Summary("There is no evaluation yet.")
     faults = [f"A known fault of the older rules used here: {fault}" for fault in known_faults(campaign, evaluation)]
@@ -39,7 +48,7 @@ def gather(campaign: Campaign, evaluation: Evaluation | None) -> Content:
         Chapter("Rigs and calibration", setup.equipment(tested)),
         Chapter("Method and conditions", setup.method(campaign)),
         Chapter("Test results", results.table(tested)),
-        Chapter("Exclusions, deviations and corrections", results.remarks(tested)),
+        Chapter("Exclusions, deviations and corrections", remarks),
         Chapter("Evaluation", [_basis(evaluation), *summary.sections] if evaluation else []),
         Chapter("Attachments", results.attachments(campaign)),
     ]
@@ -52,6 +61,7 @@ def gather(campaign: Campaign, evaluation: Evaluation | None) -> Content:
         replaces=_replaces(campaign),
         overview=[fact for fact in _overview(tested) if fact.value],
         result=replace(summary, sections=()),
+        findings=findings,
         chapters=[chapter for chapter in chapters if chapter.sections],
         last_change=_last_change(campaign),
     )

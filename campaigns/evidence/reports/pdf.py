@@ -20,6 +20,7 @@ from campaigns.evidence.reports.content import Content, report_number
 from campaigns.evidence.reports.glyphs import Speller, font_folder
 from campaigns.evidence.signing.statements import Head
 from campaigns.presentation import Chart, Section, Table
+from campaigns.workflow.findings.finding import Finding
 
 TEMPLATE = Path(__file__).with_name("report.typ")
 PRINTED_ROWS = 2000
@@ -35,6 +36,7 @@ class Signed:
     name: str
     at: datetime
     declaration: str
+    second_factor: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,10 +45,13 @@ class Issue:
 
     at: datetime
     history: Head
+    zone: str | None = None
     fingerprint: str = ""
     performed: Signed | None = None
     approved: Signed | None = None
     notes: Sequence[str] = ()
+    findings: Sequence[Finding] | None = None
+    """The content's with the doubts about its signers, and the approver's answers."""
 
 
 def typeset(content: Content, issue: Issue) -> bytes:
@@ -54,7 +59,8 @@ def typeset(content: Content, issue: Issue) -> bytes:
     import typst
 
     spell = Speller()
-    report = _spelt(_report(content, issue), spell) | {"used_codes": spell.used_codes}
+    with timezone.override(issue.zone):
+        report = _spelt(_report(content, issue), spell) | {"used_codes": spell.used_codes}
     shown = [*content.result.charts, *(c for ch in content.chapters for s in ch.sections for c in s.charts)]
     inputs = {f"chart-{chart.name}": _picture(chart) for chart in shown}
     return typst.compile(
@@ -96,6 +102,7 @@ def _report(content: Content, issue: Issue) -> dict[str, Any]:
             **{"headline": result.headline, "detail": result.detail, "caveats": list(result.caveats)},
             **{"facts": plain(result.facts), "charts": [_chart(chart) for chart in result.charts]},
         },
+        "findings": plain(content.findings if issue.findings is None else issue.findings),
         "chapters": [{"title": c.title, "sections": [_section(s) for s in c.sections]} for c in content.chapters],
         "date": timezone.localdate(issue.at).isoformat(),
         "notes": list(issue.notes),
@@ -109,7 +116,10 @@ def _report(content: Content, issue: Issue) -> dict[str, Any]:
 
 
 def _signed(signed: Signed | None) -> dict[str, str] | None:
-    return {"name": signed.name, "at": when(signed.at), "declaration": signed.declaration} if signed else None
+    if signed is None:
+        return None
+    at = when(signed.at) + (", with a second factor" if signed.second_factor else "")
+    return {"name": signed.name, "at": at, "declaration": signed.declaration}
 
 
 def _section(section: Section) -> dict[str, Any]:

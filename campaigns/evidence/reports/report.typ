@@ -178,6 +178,25 @@
 
 #let notice(body) = block(width: 100%, inset: (left: 3.5mm, y: 1.5mm), stroke: (left: 1.6pt + alert), body)
 
+// Long answers follow the list, so that they cannot push a finding off the first page.
+#let findings(all) = block(width: 100%, inset: (left: 3.5mm, y: 1.5mm), stroke: (
+  left: 1.6pt + if all.any(one => one.grave) { alert } else { muted },
+), {
+  let length = all.map(one => one.text.len() + one.answer.len() + 60).sum()
+  let answer(one) = emph(words(one.answer.replace("\n", " ")))
+  set text(size: if length > 2200 { 8.5pt } else { 9.7pt })
+  set par(leading: 0.45em, spacing: 0.6em)
+  block(sticky: true, text(size: 10.5pt, weight: "bold")[Findings])
+  enum(spacing: 0.6em, ..all.map(one => {
+    if one.grave { text(fill: alert, weight: "bold")[Grave: ] }
+    words(one.text)
+    if one.answer != "" and length <= 2200 [ \ *Effect on the result, says the approver:* #answer(one)]
+  }))
+  for (place, one) in all.enumerate(start: 1) {
+    if one.answer != "" and length > 2200 { par[*Effect of finding #place, says the approver:* #answer(one)] }
+  }
+})
+
 // The first page: who, what, and the answer.
 #v(-6mm)
 #grid(
@@ -210,6 +229,7 @@
 
 = Result
 #block(sticky: true, text(size: 12pt, weight: "bold", words(report.result.headline)))
+#if report.findings != () { findings(report.findings) }
 #if report.result.detail != "" { par(words(report.result.detail)) }
 #if report.result.facts != () {
   block(breakable: false, grid(

@@ -13,6 +13,7 @@ from campaigns.evidence.reports.tested import Tested, ranges, without_empty_colu
 from campaigns.history.actions import title_of
 from campaigns.models import Campaign, Event, Result, Run
 from campaigns.presentation import Section, Table
+from campaigns.workflow.findings.entries import alike
 from campaigns.workflow.kinds import is_static, quantity_of
 from campaigns.workflow.loads import Setting
 from campaigns.workflow.sections import in_words
@@ -76,7 +77,9 @@ def remarks(tested: Tested) -> list[Section]:
         for remark in own:
             tests[remark].append(test)
     in_order = sorted(tests.items(), key=lambda item: min(item[1]))
-    rows = [[ranges(numbers), kind, text] for (kind, text), numbers in in_order]
+    warned = alike((test, text) for (kind, text), numbers in in_order if kind == "Warning" for test in numbers)
+    rows = [[ranges(numbers), kind, text] for (kind, text), numbers in in_order if kind != "Warning"]
+    rows += [[ranges(numbers), "Warning", text] for numbers, text in warned]
     amendments = [_amendment(event) for event in tested.campaign.events.filter(action__in=_PLAN_EVENTS).order_by("pk")]
     tables = [
         *([Table("", ["Test", "Kind", "Remark"], rows)] if rows else []),

@@ -9,7 +9,9 @@ from campaigns.base.formats import when
 from campaigns.evidence.reports.tested import Tested, ranges, without_empty_columns
 from campaigns.models import Calibration, Campaign, LoadCheck, Rig
 from campaigns.presentation import Fact, Section, Table
+from campaigns.workflow.findings.stretches import stretches_of, timed
 from campaigns.workflow.kinds import is_static
+from campaigns.workflow.queries.calibrations import calibrations_of, first_uncovered_day, in_force_during
 from campaigns.workflow.queries.plans import condition_facts, plan_facts
 from campaigns.workflow.queries.specimens import design_facts, material_facts
 
@@ -34,9 +36,13 @@ def items(tested: Tested) -> list[Section]:
 
 def equipment(tested: Tested) -> list[Section]:
     tests: dict[Rig, dict[Calibration | None, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for run in tested.runs:
-        if run.rig:
-            tests[run.rig][run.calibration].append(run.number)
+    stretches = stretches_of(timed(tested.campaign.runs.all()))
+    known = calibrations_of({stretch.rig for stretch in stretches})
+    for stretch in stretches:
+        own = known.get(stretch.rig.pk, [])
+        gap = [None] if first_uncovered_day(own, *stretch.days) else []
+        for calibration in (*in_force_during(own, *stretch.days), *gap):
+            tests[stretch.rig][calibration].append(stretch.run.number)
     sections = [_rig(tested, rig, by_calibration) for rig, by_calibration in tests.items()]
     if imported := [run.number for run in tested.runs if run.rig is None]:
         text = f"No rig or calibration is recorded for the results that were imported from a file ({_tests(imported)})."
@@ -61,7 +67,7 @@ def _rig(tested: Tested, rig: Rig, tests: dict[Calibration | None, list[int]]) -
         *([] if is_static(tested.campaign) else [Fact("Frequency", f"{exact(rig.frequency_hz)} Hz")]),
     ]
     for calibration, numbers in tests.items():
-        text = "None recorded"
+        text = "None in force"
         if calibration:
             certificate = calibration.certificate and f"certificate {calibration.certificate}"
             parts = (f"Of {calibration.calibrated_on}, valid until {calibration.due_on}", certificate, calibration.note)
@@ -96,4 +102,4 @@ def _load_check_table(checks: Sequence[LoadCheck], unit: str) -> Table:
 
 
 def _tests(numbers: Sequence[int]) -> str:
-    return f"test{'s' if numbers[1:] else ''} {ranges(numbers)}"
+    return f"test{'s' if len(set(numbers)) > 1 else ''} {ranges(set(numbers))}"

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from campaigns.models import Campaign, Role, Signature, User
+from campaigns.workflow.queries.policy import signing_policy
+from campaigns.workflow.services.accounts import NOT_OWN_PASSWORD, password_is_known_to_another
 
 RAN_THE_TESTS = "I performed tests of this campaign. The report states them as they were run and observed."
 IMPORTED_TESTS = (
@@ -14,6 +16,7 @@ STAND_IN = (
     "and answer for it in their place."
 )
 APPROVAL = "I have reviewed this report and approve its release. I performed none of its tests."
+NO_SECOND_FACTOR = "This lab signs with a second factor. Set yours up first."
 
 
 @dataclass(frozen=True)
@@ -46,3 +49,10 @@ def signers_of(campaign: Campaign) -> Signers:
 
     testers.update(campaign.signatures.filter(meaning=Signature.Meaning.PERFORMED).values_list("signer", flat=True))
     return Signers(performers, [person for person in staff if person.is_manager and person.pk not in testers], testers)
+
+
+def hindrance(signer: User) -> str:
+    """What this person must do to their account before they can sign anything."""
+    if password_is_known_to_another(signer):
+        return NOT_OWN_PASSWORD
+    return NO_SECOND_FACTOR if signing_policy().second_factor_required and not signer.has_second_factor else ""

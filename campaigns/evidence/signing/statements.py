@@ -26,11 +26,20 @@ class Head(msgspec.Struct, frozen=True):
     hash: str
 
 
+class StatedFinding(msgspec.Struct, frozen=True):
+    """`answer` is the approver's, on its effect on the result."""
+
+    kind: str
+    text: str
+    grave: bool
+    answer: str
+
+
 class Statement(msgspec.Struct, frozen=True, kw_only=True):
     """`format` keeps a signed statement from passing as anything else that the same key signs."""
 
     format: Literal["runout-signature"]
-    version: Literal[1]
+    version: Literal[1, 2]
     campaign: int
     code: str
     revision: int
@@ -48,6 +57,14 @@ class Statement(msgspec.Struct, frozen=True, kw_only=True):
     """Of the approved PDF; empty for the performer."""
     countersigns: str
     """The SHA-256 of the performer's statement; empty for the performer."""
+    findings: list[StatedFinding] | msgspec.UnsetType = msgspec.UNSET
+    """Since version 2: all that the signer was shown."""
+    second_factor: bool | msgspec.UnsetType = msgspec.UNSET
+    """Since version 2: whether a one-time code was given beside the password."""
+
+    def __post_init__(self) -> None:
+        if {self.findings is msgspec.UNSET, self.second_factor is msgspec.UNSET} != {self.version == 1}:
+            raise ValueError("A statement has findings and a second factor from version 2 on.")
 
     def text(self) -> str:
         return canonical(msgspec.to_builtins(self))

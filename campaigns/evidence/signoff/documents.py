@@ -10,8 +10,10 @@ from campaigns.base.errors import Conflict
 from campaigns.evidence.reports.pdf import Issue, Signed, typeset
 from campaigns.evidence.signing.keys import lab_fingerprint
 from campaigns.evidence.signing.statements import read_statement
+from campaigns.evidence.signoff.findings import findings_at
 from campaigns.evidence.signoff.standing import EVALUATING, NO_LAB_NAME, SignOff, sign_off_of
 from campaigns.models import Campaign, Signature
+from campaigns.workflow.queries.policy import signing_policy
 
 
 @dataclass(frozen=True)
@@ -47,15 +49,19 @@ def draft_report(sign_off: SignOff) -> Document:
     issue = Issue(
         at=clock.now(),
         history=sign_off.head,
+        zone=signing_policy().time_zone,
         fingerprint=lab_fingerprint() if sign_off.performed else "",
         performed=as_printed(sign_off.performed) if sign_off.performed else None,
         notes=[note for note in notes if note],
+        findings=findings_at(sign_off).listed,
     )
     return Document(file_name(campaign, f"r{campaign.revision}-DRAFT.pdf"), typeset(content, issue))
 
 
 def as_printed(signature: Signature) -> Signed:
-    return Signed(signature.signer_name, signature.signed_at, declaration_of(signature))
+    statement = read_statement(signature.statement)
+    with_code = statement is not None and statement.second_factor is True
+    return Signed(signature.signer_name, signature.signed_at, declaration_of(signature), with_code)
 
 
 def declaration_of(signature: Signature) -> str:

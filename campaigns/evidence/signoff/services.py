@@ -4,7 +4,7 @@ The slow steps (password, checks, typesetting) come before the transaction, whic
 changed meanwhile. So no rig waits for a report.
 """
 
-from datetime import datetime
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -18,18 +18,29 @@ from campaigns.base.errors import Conflict
 from campaigns.evidence.audit.replay import mismatches_between
 from campaigns.evidence.audit.verification import verify_campaign
 from campaigns.evidence.reports.content import report_number
-from campaigns.evidence.reports.gathering import APPROVED, REVISED, SIGNED
 from campaigns.evidence.reports.pdf import Issue, Signed, typeset
 from campaigns.evidence.signing.keys import LabKey, lab_key
-from campaigns.evidence.signing.passwords import confirm_password
-from campaigns.evidence.signing.statements import ANCHORED, Statement, evaluation_digest, fingerprint, sha256_of
+from campaigns.evidence.signing.passwords import confirm_code, confirm_password
+from campaigns.evidence.signing.people import hindrance
+from campaigns.evidence.signing.statements import (
+    ANCHORED,
+    StatedFinding,
+    Statement,
+    evaluation_digest,
+    fingerprint,
+    sha256_of,
+)
 from campaigns.evidence.signoff.documents import as_printed
+from campaigns.evidence.signoff.findings import answered, findings_at
 from campaigns.evidence.signoff.standing import SignOff, head_of, sign_off_of
 from campaigns.history.hashing import LAB_CHAIN, chain_name, timestamp
 from campaigns.history.writing import created, record_event, update
-from campaigns.models import Campaign, Letterhead, Role, Signature, User
+from campaigns.models import Campaign, Decision, LateFinding, Letterhead, Role, Signature, User
+from campaigns.workflow.findings.finding import Finding
 from campaigns.workflow.jobs.work import run_evaluation
 from campaigns.workflow.kinds import evaluator_of
+from campaigns.workflow.queries.policy import signing_policy
+from campaigns.workflow.queries.signatures import APPROVED, REVISED, SENT_BACK, SIGNED, undecided
 from campaigns.workflow.rules import evaluate_by, options_for
 from campaigns.workflow.services.base import (
     add_to_lab,
@@ -41,6 +52,7 @@ from campaigns.workflow.services.base import (
     require_role,
     save_lab_change,
 )
+from campaigns.workflow.services.policy import fix_zone
 from campaigns.workflow.services.progress import renew
 
 Meaning = Signature.Meaning
@@ -49,21 +61,76 @@ CHANGED = "The report has changed since you opened it, so nothing was signed. Re
 
 
 def sign_as_performer(
-    *, actor: User, campaign: Campaign, content_sha256: str, password: str, request: HttpRequest | None = None
+    *,
+    actor: User,
+    campaign: Campaign,
+    content_sha256: str,
+    password: str,
+    code: str = "",
+    request: HttpRequest | None = None,
 ) -> Signature:
-    """`content_sha256` is that of the report which the signer saw. With a `request`, wrong passwords are counted."""
+    """`content_sha256` is that of the report which the signer saw. With a `request`, wrong guesses are counted."""
     require_role(actor, Role.OPERATOR, Role.MANAGER)
     confirm_password(actor, password, request)
-    return _sign(actor, campaign, Meaning.PERFORMED, content_sha256)
+    return _sign(actor, campaign, Meaning.PERFORMED, content_sha256, code, request)
 
 
 def approve_campaign(
-    *, actor: User, campaign: Campaign, content_sha256: str, password: str, request: HttpRequest | None = None
+    *,
+    actor: User,
+    campaign: Campaign,
+    content_sha256: str,
+    password: str,
+    code: str = "",
+    answers: Mapping[str, str] | None = None,
+    request: HttpRequest | None = None,
 ) -> Signature:
-    """Countersign what the performer signed, issue the PDF, and lock the campaign."""
+    """Countersign what the performer signed, issue the PDF, and lock the campaign. `answers` are by finding's key."""
     require_role(actor, Role.MANAGER)
     confirm_password(actor, password, request)
-    return _sign(actor, campaign, Meaning.APPROVED, content_sha256)
+    return _sign(actor, campaign, Meaning.APPROVED, content_sha256, code, request, answers or {})
+
+
+@transaction.atomic
+def send_back(*, actor: User, campaign: Campaign, comment: str) -> Campaign:
+    """Instead of approving. The performer's signature stays on record, but the report needs a new one."""
+    require_role(actor, Role.MANAGER)
+    comment, campaign = require_reason(comment, field="comment"), lock_unapproved(campaign)
+    sign_off = sign_off_of(campaign)
+    if (done := sign_off.sent_back) and (done.actor_id, done.reason) == (actor.pk, comment):
+        return campaign
+    if not sign_off.performed:
+        raise Conflict("This report does not wait for approval, so it cannot be sent back.")
+    subject = report_number(campaign.code, campaign.revision)
+    record_event(SENT_BACK, actor=actor, subject=subject, campaign=campaign, reason=comment)
+    return campaign
+
+
+@transaction.atomic
+def let_report_stand(*, actor: User, campaign: Campaign, findings: Sequence[int], reason: str) -> Campaign:
+    """Decide that the trouble with these ids, found after approval, leaves the report as it is."""
+    require_role(actor, Role.MANAGER)
+    reason, campaign = require_reason(reason), lock(campaign)
+    lock_lab()
+    same = Decision.objects.filter(finding__approval__campaign=campaign, decided_by=actor, reason=reason)
+    waiting = undecided().filter(approval__campaign=campaign)
+    if not findings or set(findings) - {*waiting.values_list("pk", flat=True), *same.values_list("finding", flat=True)}:
+        raise Conflict("This is not what waits for a decision now. Read the findings again.")
+    _decide(actor, waiting.filter(pk__in=findings), reason, report_stands=True)
+    return campaign
+
+
+def _decide(actor: User, findings: Iterable[LateFinding], reason: str, *, report_stands: bool) -> None:
+    for finding in findings:
+        decision = Decision(
+            finding=finding,
+            report_stands=report_stands,
+            reason=reason,
+            decided_by=actor,
+            decided_by_name=str(actor),
+            decided_at=clock.now(),
+        )
+        add_to_lab(decision, "finding.decided", actor=actor, subject=finding.approval.campaign)
 
 
 @transaction.atomic
@@ -76,6 +143,8 @@ def open_revision(*, actor: User, campaign: Campaign, reason: str) -> Campaign:
         if last and (last.action, last.actor_id, last.reason) == (REVISED, actor.pk, reason):
             return campaign
         raise Conflict(f"{campaign} is {campaign.status}. Only an approved campaign needs a new revision to change.")
+    lock_lab()
+    _decide(actor, undecided().filter(approval__campaign=campaign), reason, report_stands=False)
     data = {"replaces": report_number(campaign.code, campaign.revision)}
     change = update(campaign, status=Campaign.Status.COMPLETED, revision=campaign.revision + 1)
     record_event(REVISED, actor=actor, subject=campaign, campaign=campaign, reason=reason, changes=[change], data=data)
@@ -87,21 +156,34 @@ def set_letterhead(*, actor: User, name: str, address: str = "") -> Letterhead:
     require_role(actor, Role.ADMINISTRATOR, Role.MANAGER)
     values = {"name": name.strip(), "address": address.replace("\r\n", "\n").strip()}
     lock_lab()
+    fix_zone()
     if present := Letterhead.objects.first():
         return save_lab_change(*begin_lab_change(present, values), "letterhead.changed", actor=actor)
     return add_to_lab(Letterhead(**values), "letterhead.changed", actor=actor)
 
 
-def _sign(actor: User, campaign: Campaign, meaning: Meaning, seen: str) -> Signature:
-    sign_off = sign_off_of(campaign)
+def _sign(
+    actor: User,
+    campaign: Campaign,
+    meaning: Meaning,
+    seen: str,
+    code: str,
+    request: HttpRequest | None,
+    answers: Mapping[str, str] | None = None,
+) -> Signature:
+    sign_off, actor, at = sign_off_of(campaign), User.objects.get(pk=actor.pk), clock.now()
     if given := _given_already(sign_off, actor, meaning, seen):
         return given
     declaration = _declaration(sign_off, actor, meaning, seen)
+    shown = findings_at(sign_off, actor, at).listed
+    findings = shown if answers is None else answered(shown, answers)
+    if actor.has_second_factor:  # Last, so that a refusal for anything else does not spend the code.
+        confirm_code(actor, code, request)
     _require_intact(sign_off.campaign)
     if meaning == Meaning.PERFORMED:
         _require_reproducible(sign_off, actor)
-    key, at = lab_key(), clock.now()
-    report_sha256 = _store_files(sign_off, key, Signed(str(actor), at, declaration), meaning)
+    key, signed = lab_key(), Signed(str(actor), at, declaration, actor.has_second_factor)
+    report_sha256 = _store_files(sign_off, key, signed, meaning, findings)
     with transaction.atomic():
         campaign = lock(campaign)
         lock_lab()
@@ -110,10 +192,13 @@ def _sign(actor: User, campaign: Campaign, meaning: Meaning, seen: str) -> Signa
             printed_head, sign_off = sign_off.head, sign_off_of(campaign)
             if given := _given_already(sign_off, actor, meaning, seen):
                 return given
-            if _declaration(sign_off, actor, meaning, seen) != declaration or sign_off.head != printed_head:
+            actor.refresh_from_db()
+            now = (_declaration(sign_off, actor, meaning, seen), sign_off.head, findings_at(sign_off, actor, at).listed)
+            if now != (declaration, printed_head, shown):
                 raise Conflict(CHANGED)
-        signature = _signature(sign_off, actor, key, at, meaning, declaration, report_sha256)
+        signature = _signature(sign_off, actor, key, signed, meaning, findings, report_sha256)
         _put_on_record(signature, campaign)
+        fix_zone()
     return signature
 
 
@@ -140,6 +225,8 @@ def _declaration(sign_off: SignOff, actor: User, meaning: Meaning, seen: str) ->
         raise Conflict(changed if sign_off.lapsed else "The performer must sign first.")
     if seen != sign_off.content_sha256:
         raise Conflict(CHANGED)
+    if first := hindrance(actor):
+        raise Conflict(first)
     return sign_off.next_signers[actor]
 
 
@@ -166,7 +253,7 @@ def _require_reproducible(sign_off: SignOff, actor: User) -> None:
         )
 
 
-def _store_files(sign_off: SignOff, key: LabKey, signed: Signed, meaning: Meaning) -> str:
+def _store_files(sign_off: SignOff, key: LabKey, signed: Signed, meaning: Meaning, findings: Sequence[Finding]) -> str:
     """Store the content and, for an approval, the PDF, whose hash is the answer."""
     assert sign_off.content
     storage.store([sign_off.content.text.encode()])
@@ -175,15 +262,23 @@ def _store_files(sign_off: SignOff, key: LabKey, signed: Signed, meaning: Meanin
     issue = Issue(
         at=signed.at,
         history=sign_off.head,
+        zone=signing_policy().time_zone,
         fingerprint=fingerprint(key.public),
         performed=as_printed(sign_off.performed) if sign_off.performed else None,
         approved=signed,
+        findings=findings,
     )
     return storage.store([typeset(sign_off.content, issue)])[0]
 
 
 def _signature(
-    sign_off: SignOff, actor: User, key: LabKey, at: datetime, meaning: Meaning, declaration: str, report_sha256: str
+    sign_off: SignOff,
+    actor: User,
+    key: LabKey,
+    signed: Signed,
+    meaning: Meaning,
+    findings: Sequence[Finding],
+    report_sha256: str,
 ) -> Signature:
     campaign, evaluation, content = sign_off.campaign, sign_off.evaluation, sign_off.content
     assert evaluation
@@ -191,31 +286,33 @@ def _signature(
     shared: dict[str, Any] = {
         "revision": campaign.revision,
         "meaning": meaning.value,
-        "signer_name": str(actor),
+        "signer_name": signed.name,
         "content_sha256": content.digest,
         "report_sha256": report_sha256,
     }
     statement = Statement(
         **shared,
         format="runout-signature",
-        version=1,
+        version=2,
         campaign=campaign.pk,
         code=campaign.code,
-        declaration=declaration,
+        declaration=signed.declaration,
         signer=actor.pk,
-        signed_at=timestamp(at),
+        signed_at=timestamp(signed.at),
         history=sign_off.head,
         lab_history=sign_off.lab_head,
         evaluation=evaluation.pk,
         evaluation_sha256=evaluation_digest(vars(evaluation)),
         countersigns=sha256_of(sign_off.performed.statement) if sign_off.performed else "",
+        findings=[StatedFinding(one.kind, one.text, one.grave, one.answer) for one in findings],
+        second_factor=signed.second_factor,
     ).text()
     return Signature(
         **shared,
         campaign=campaign,
         evaluation=evaluation,
         signer=actor,
-        signed_at=at,
+        signed_at=signed.at,
         statement=statement,
         public_key=key.public,
         value=key.sign(statement.encode()),

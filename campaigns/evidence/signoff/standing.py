@@ -9,8 +9,9 @@ from campaigns.evidence.signing.people import APPROVAL, Signers, signers_of
 from campaigns.evidence.signing.statements import Head
 from campaigns.history.hashing import LAB_CHAIN, chain_name
 from campaigns.history.reading import one_moment
-from campaigns.models import Campaign, Chain, Evaluation, Job, Signature, User
+from campaigns.models import Campaign, Chain, Evaluation, Event, Job, Signature, User
 from campaigns.workflow.queries.evaluations import evaluation_standing
+from campaigns.workflow.queries.signatures import SENT_BACK, last_step
 
 Stage = Literal["not_ready", "to_sign", "to_approve", "approved"]
 STAGES = ("not_ready", "to_sign", "to_approve", "approved")
@@ -33,6 +34,8 @@ class SignOff:
     approved: Signature | None = None
     lapsed: Signature | None = None
     """The performer's last signature, if the report has changed since."""
+    sent_back: Event | None = None
+    """With the manager's comment, until the performer signs again."""
     lab_head: Head
 
     @property
@@ -65,6 +68,9 @@ def sign_off_of(campaign: Campaign) -> SignOff:
             )
         evaluations = evaluation_standing(campaign)
         content = gather(campaign, evaluations.shown)
+        step = last_step(campaign)
+        sent_back = step if step and step.action == SENT_BACK else None
+        performed = None if sent_back else performed
         stands = performed is not None and performed.content_sha256 == content.digest
         return SignOff(
             campaign=campaign,
@@ -76,6 +82,7 @@ def sign_off_of(campaign: Campaign) -> SignOff:
             obstacles=_obstacles(campaign, content, evaluations.shown, evaluations.status),
             performed=performed if stands else None,
             lapsed=None if stands else performed,
+            sent_back=sent_back,
         )
 
 

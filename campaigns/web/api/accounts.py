@@ -13,10 +13,10 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 from rest_framework.views import APIView
 
-from campaigns.evidence.signing.passwords import confirm_present_password
+from campaigns.evidence.signing.passwords import confirm_code, confirm_present_password
 from campaigns.models import Role, Token, User
-from campaigns.web.api.base import EVERYONE, Records, RecordSerializer, actor, valid
-from campaigns.workflow.services import accounts, tokens
+from campaigns.web.api.base import EVERYONE, ReasonSerializer, Records, RecordSerializer, actor, valid
+from campaigns.workflow.services import accounts, second_factor, tokens
 
 _EDITED = ("username", "full_name", "roles", "is_active")
 
@@ -35,7 +35,7 @@ class PersonSerializer(RecordSerializer):
 
     class Meta:
         model = User
-        fields = ("id", *_EDITED, "is_locked", "last_login")
+        fields = ("id", *_EDITED, "is_locked", "last_login", "must_change_password", "has_second_factor")
 
     @cached_property
     def _locked(self) -> set[str]:
@@ -66,6 +66,23 @@ class PasswordResetSerializer(serializers.Serializer):
 
 class PasswordChangeSerializer(PasswordResetSerializer):
     present_password = _password("The caller's password as it is now.")
+
+
+class PresentPasswordSerializer(serializers.Serializer):
+    present_password = _password("The caller's password.")
+
+
+class CodeSerializer(serializers.Serializer):
+    code = serializers.CharField(max_length=20, help_text="From the authenticator app.")
+
+
+class PasswordAndCodeSerializer(PresentPasswordSerializer, CodeSerializer):
+    pass
+
+
+class SecretSerializer(serializers.Serializer):
+    secret = serializers.CharField(help_text="In base 32, for TOTP with SHA-1, six digits and 30 s.")
+    uri = serializers.CharField(help_text="For a QR code.")
 
 
 class TokenSerializer(RecordSerializer):
@@ -111,7 +128,7 @@ class People(Records):
     @extend_schema(request=PasswordResetSerializer)
     @action(["POST"], detail=True)
     def password(self, request: Request, pk: str) -> Response:
-        """Reset somebody else's password, which also lifts a sign-in lock."""
+        """Reset somebody else's password, which ends their sessions and tokens. They must change it to sign."""
         user, values = self.get_object(), valid(PasswordResetSerializer, request.data)
         accounts.reset_password(actor=actor(request), user=user, **values)
         return self.answer(user)
@@ -123,6 +140,13 @@ class People(Records):
         user = self.get_object()
         accounts.lift_lock(actor=actor(request), user=user)
         return self.answer(user)
+
+    @extend_schema(request=ReasonSerializer)
+    @action(["POST"], detail=True, url_path="remove-second-factor")
+    def remove_second_factor(self, request: Request, pk: str) -> Response:
+        """Remove somebody else's second factor, for a lost phone."""
+        user, values = self.get_object(), valid(ReasonSerializer, request.data)
+        return self.answer(second_factor.remove_anothers(actor=actor(request), user=user, **values))
 
 
 class Tokens(Records):
@@ -172,6 +196,40 @@ class OwnPassword(APIView):
         return Response(PersonSerializer(actor(request)).data)
 
 
+class SecondFactor(APIView):
+    roles = EVERYONE
+
+    @extend_schema(request=PresentPasswordSerializer, responses=SecretSerializer)
+    def post(self, request: Request) -> Response:
+        """Begin to set up the caller's second factor. It counts once it is confirmed."""
+        confirm_present_password(request._request, valid(PresentPasswordSerializer, request.data)["present_password"])
+        user = second_factor.begin_setup(actor=actor(request))
+        shown = {"secret": user.totp_secret, "uri": second_factor.address_for_app(user)}
+        return Response(shown, headers={"Cache-Control": "no-store"})
+
+
+class ConfirmSecondFactor(APIView):
+    roles = EVERYONE
+
+    @extend_schema(request=CodeSerializer, responses=PersonSerializer)
+    def post(self, request: Request) -> Response:
+        """Finish the set-up with a first code."""
+        user = second_factor.finish_setup(actor=actor(request), **valid(CodeSerializer, request.data))
+        return Response(PersonSerializer(user).data)
+
+
+class RemoveSecondFactor(APIView):
+    roles = EVERYONE
+
+    @extend_schema(request=PasswordAndCodeSerializer, responses=PersonSerializer)
+    def post(self, request: Request) -> Response:
+        """Remove the caller's second factor."""
+        values, user = valid(PasswordAndCodeSerializer, request.data), actor(request)
+        confirm_present_password(request._request, values["present_password"])
+        confirm_code(user, values["code"], request._request)
+        return Response(PersonSerializer(second_factor.remove(actor=user, user=user)).data)
+
+
 router = SimpleRouter()
 router.register("people", People, basename="api-people")
 router.register("tokens", Tokens, basename="api-tokens")
@@ -179,5 +237,8 @@ router.register("tokens", Tokens, basename="api-tokens")
 urlpatterns = [
     path("account/", Account.as_view(), name="api-account"),
     path("account/password/", OwnPassword.as_view(), name="api-account-password"),
+    path("account/second-factor/", SecondFactor.as_view(), name="api-second-factor"),
+    path("account/second-factor/confirm/", ConfirmSecondFactor.as_view(), name="api-second-factor-confirm"),
+    path("account/second-factor/remove/", RemoveSecondFactor.as_view(), name="api-second-factor-remove"),
     *router.urls,
 ]

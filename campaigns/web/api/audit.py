@@ -31,6 +31,7 @@ from campaigns.web import filters
 from campaigns.web.api.base import EVERYONE, Id, Records, RecordSerializer, actor, valid
 from campaigns.web.api.studies import StudySerializer
 from campaigns.workflow.services.replay import start_replay
+from campaigns.workflow.services.verification import start_verification
 
 _REVIEW_ITEMS = 100
 _PLAUSIBLE_TIMES = [
@@ -126,10 +127,14 @@ class ScopeSerializer(serializers.Serializer):
     campaign = Id(queryset=Campaign.objects.all(), required=False, help_text="Without it, the whole lab.")
 
 
-class VerifySerializer(ScopeSerializer):
+class KnownHashSerializer(serializers.Serializer):
     known_hash = serializers.RegexField(
         "^[0-9a-fA-F]{64}$", required=False, help_text="An event's hash, noted earlier, that must still be there."
     )
+
+
+class VerifySerializer(KnownHashSerializer, ScopeSerializer):
+    pass
 
 
 class FindingSerializer(serializers.Serializer):
@@ -165,6 +170,16 @@ class Verify(APIView):
         campaign, known = asked.get("campaign"), [asked["known_hash"]] if "known_hash" in asked else []
         found = verify_campaign(campaign, known_hashes=known) if campaign else verify_lab(known_hashes=known)
         return Response(VerificationSerializer(found).data)
+
+
+class Verifications(APIView):
+    roles = EVERYONE
+
+    @extend_schema(request=KnownHashSerializer, responses={202: StudySerializer})
+    def post(self, request: Request) -> Response:
+        """Verify the whole lab in the background. Poll the study; its `numbers` has `intact` and `findings`."""
+        study = start_verification(actor=actor(request), **valid(KnownHashSerializer, request.data))
+        return Response(StudySerializer(study).data, status=202)
 
 
 class Replays(APIView):
@@ -218,6 +233,7 @@ router.register("events", Events, basename="api-events")
 
 urlpatterns = [
     path("verification/", Verify.as_view(), name="api-verification"),
+    path("verifications/", Verifications.as_view(), name="api-verifications"),
     path("replays/", Replays.as_view(), name="api-replays"),
     path("review/", Review.as_view(), name="api-review"),
     *router.urls,

@@ -67,9 +67,14 @@ class RigStatusSerializer(ReasonSerializer):
 
 
 class CalibrationSerializer(RecordSerializer):
+    withdrawal_reason = serializers.CharField(source="withdrawal.reason", read_only=True, allow_null=True)
+
     class Meta:
         model = Calibration
-        fields = ("id", "rig", "calibrated_on", "due_on", "certificate", "note", "recorded_by")
+        fields = (
+            *("id", "rig", "calibrated_on", "due_on", "certificate", "note", "recorded_by"),
+            *("uncertainty_percent", "out_of_tolerance", "withdrawal_reason"),
+        )
         read_only_fields = ("recorded_by",)
 
 
@@ -181,15 +186,22 @@ class Rigs(Register):
 
 
 class Calibrations(Records):
-    """A rig's calibrations. The one entered last is in force."""
+    """A rig's calibrations. Their dates say which is in force, not the order of entry."""
 
-    queryset = Calibration.objects.order_by("pk")
+    queryset = Calibration.objects.select_related("withdrawal").order_by("pk")
     serializer_class = CalibrationSerializer
     filterset_fields = ("rig",)
 
     def create(self, request: Request) -> Response:
         values = valid(CalibrationSerializer, request.data)
         return self.answer(rigs.record_calibration(actor=actor(request), **values), 201)
+
+    @extend_schema(request=ReasonSerializer)
+    @action(["POST"], detail=True)
+    def withdraw(self, request: Request, pk: str) -> Response:
+        """Withdraw a wrong entry. It stays on record, and counts as never having been in force."""
+        calibration, values = self.get_object(), valid(ReasonSerializer, request.data)
+        return self.answer(rigs.withdraw_calibration(actor=actor(request), calibration=calibration, **values))
 
 
 class LoadChecks(Records):

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
+from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -16,10 +18,14 @@ from rest_framework.views import APIView
 from campaigns.evidence.reports.letterhead import letterhead
 from campaigns.evidence.signing.keys import lab_fingerprint
 from campaigns.evidence.signoff import services as signoff
+from campaigns.evidence.signoff.findings import LONGEST_ANSWER, findings_at
 from campaigns.evidence.signoff.standing import STAGES, sign_off_of
-from campaigns.models import Campaign, Role, Signature
+from campaigns.models import Campaign, Decision, LateFinding, Role, Signature
 from campaigns.web.api.base import ReasonSerializer, actor, valid
 from campaigns.web.downloads import evidence_response, report_response
+from campaigns.workflow.queries.policy import signing_policy
+from campaigns.workflow.queries.signatures import undecided
+from campaigns.workflow.services.policy import set_policy
 
 _ID = OpenApiParameter("id", int, OpenApiParameter.PATH)
 _REVISION = OpenApiParameter("revision", int, OpenApiParameter.PATH)
@@ -44,6 +50,30 @@ class SignerSerializer(serializers.Serializer):
     declaration = serializers.CharField(help_text="What this person declares by signing.")
 
 
+class CampaignFindingSerializer(serializers.Serializer):
+    key = serializers.CharField(help_text="Names it in an approval's `answers`.")
+    kind = serializers.CharField()
+    text = serializers.CharField()
+    grave = serializers.BooleanField(help_text="An approval must answer it.")
+    answer = serializers.CharField(allow_blank=True)
+
+
+class DecisionSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Decision
+        fields = read_only_fields = ("report_stands", "reason", "decided_by", "decided_by_name", "decided_at")
+
+
+class LateFindingSerializer(serializers.ModelSerializer):
+    campaign = serializers.IntegerField(source="approval.campaign_id")
+    revision = serializers.IntegerField(source="approval.revision")
+    decision = DecisionSerializer(allow_null=True)
+
+    class Meta:
+        model = LateFinding
+        fields = ("id", "campaign", "revision", "kind", "text", "found_at", "decision")
+
+
 class SignOffSerializer(serializers.Serializer):
     revision = serializers.IntegerField()
     stage = serializers.ChoiceField(STAGES)
@@ -54,11 +84,38 @@ class SignOffSerializer(serializers.Serializer):
     approved = SignatureSerializer(allow_null=True)
     signatures = SignatureSerializer(many=True, help_text="All that were ever given, of all revisions.")
     key_fingerprint = serializers.CharField(allow_blank=True)
+    findings = CampaignFindingSerializer(many=True, help_text="With any doubt that the caller's signature would raise.")
+    late_findings = LateFindingSerializer(many=True, help_text="Trouble found since this revision was approved.")
+    sent_back = serializers.CharField(allow_null=True, help_text="The comment, until the performer signs again.")
 
 
 class SigningSerializer(serializers.Serializer):
     content_sha256 = serializers.CharField(max_length=64, help_text="From the sign-off that the signer saw.")
     password = serializers.CharField(trim_whitespace=False, help_text="A token alone cannot sign.")
+    code = serializers.CharField(max_length=20, required=False, help_text="For a signer with a second factor.")
+
+
+class ApprovalSerializer(SigningSerializer):
+    answers = serializers.DictField(
+        child=serializers.CharField(max_length=LONGEST_ANSWER),
+        required=False,
+        help_text="The effect on the result of each grave finding, by its `key`.",
+    )
+
+
+class SendBackSerializer(serializers.Serializer):
+    comment = serializers.CharField(max_length=1000)
+
+
+class ReportStandsSerializer(ReasonSerializer):
+    findings = serializers.ListField(
+        child=serializers.IntegerField(min_value=1, max_value=2**62), min_length=1, max_length=500
+    )
+
+
+class PolicySerializer(serializers.Serializer):
+    second_factor_required = serializers.BooleanField()
+    time_zone = serializers.CharField(max_length=64, help_text="Of the days and times in reports.")
 
 
 class LetterheadSerializer(serializers.Serializer):
@@ -70,7 +127,7 @@ class SignOff(APIView):
     @extend_schema(operation_id="campaigns_sign_off", parameters=[_ID], responses=SignOffSerializer)
     def get(self, request: Request, id: int) -> Response:
         """What is next in the campaign's sign-off, and who may do it."""
-        return _sign_off(_campaign(id))
+        return _sign_off(request, _campaign(id))
 
 
 class Sign(APIView):
@@ -81,16 +138,64 @@ class Sign(APIView):
     )
     def post(self, request: Request, id: int) -> Response:
         """Sign as the performer. The same request again answers with the same signature."""
-        return _give(request, id, signoff.sign_as_performer)
+        return _give(request, id, signoff.sign_as_performer, SigningSerializer)
 
 
 class Approve(APIView):
     @extend_schema(
-        operation_id="campaigns_approve", parameters=[_ID], request=SigningSerializer, responses=SignatureSerializer
+        operation_id="campaigns_approve", parameters=[_ID], request=ApprovalSerializer, responses=SignatureSerializer
     )
     def post(self, request: Request, id: int) -> Response:
         """Approve what the performer signed. It issues the report and locks the campaign."""
-        return _give(request, id, signoff.approve_campaign)
+        return _give(request, id, signoff.approve_campaign, ApprovalSerializer)
+
+
+class SendBack(APIView):
+    @extend_schema(
+        operation_id="campaigns_send_back", parameters=[_ID], request=SendBackSerializer, responses=SignOffSerializer
+    )
+    def post(self, request: Request, id: int) -> Response:
+        """Send the report back to the performer, who must sign again."""
+        campaign, values = _campaign(id), valid(SendBackSerializer, request.data)
+        return _sign_off(request, signoff.send_back(actor=actor(request), campaign=campaign, **values))
+
+
+class ReportStands(APIView):
+    @extend_schema(
+        operation_id="campaigns_report_stands",
+        parameters=[_ID],
+        request=ReportStandsSerializer,
+        responses=SignOffSerializer,
+    )
+    def post(self, request: Request, id: int) -> Response:
+        """Decide that these `late_findings`, by id, leave the approved report as it is. Otherwise open a revision."""
+        campaign, values = _campaign(id), valid(ReportStandsSerializer, request.data)
+        return _sign_off(request, signoff.let_report_stand(actor=actor(request), campaign=campaign, **values))
+
+
+class Undecided(ListAPIView):
+    """Trouble found after approval that waits for a manager's decision, in all campaigns."""
+
+    serializer_class = LateFindingSerializer
+
+    def get_queryset(self) -> QuerySet[LateFinding]:
+        return undecided().select_related("decision")
+
+
+class Policy(APIView):
+    roles = (Role.ADMINISTRATOR, Role.MANAGER)
+
+    @extend_schema(responses=PolicySerializer)
+    def get(self, request: Request) -> Response:
+        """The lab's rules for signing."""
+        return Response(PolicySerializer(signing_policy()).data)
+
+    @extend_schema(request=PolicySerializer, responses=PolicySerializer)
+    def put(self, request: Request) -> Response:
+        """Set them."""
+        return Response(
+            PolicySerializer(set_policy(actor=actor(request), **valid(PolicySerializer, request.data))).data
+        )
 
 
 class Revisions(APIView):
@@ -100,7 +205,7 @@ class Revisions(APIView):
     def post(self, request: Request, id: int) -> Response:
         """Open a new revision of an approved campaign. The approved report stays valid."""
         campaign, values = _campaign(id), valid(ReasonSerializer, request.data)
-        return _sign_off(signoff.open_revision(actor=actor(request), campaign=campaign, **values))
+        return _sign_off(request, signoff.open_revision(actor=actor(request), campaign=campaign, **values))
 
 
 class Download(APIView):
@@ -152,14 +257,15 @@ def _campaign(pk: int) -> Campaign:
     return get_object_or_404(Campaign, pk=pk)
 
 
-def _give(request: Request, pk: int, service: Callable[..., Signature]) -> Response:
-    campaign, values = _campaign(pk), valid(SigningSerializer, request.data)
+def _give(request: Request, pk: int, service: Callable[..., Signature], asked: type[SigningSerializer]) -> Response:
+    campaign, values = _campaign(pk), valid(asked, request.data)
     signature = service(actor=actor(request), campaign=campaign, request=request._request, **values)
     return Response(SignatureSerializer(signature).data)
 
 
-def _sign_off(campaign: Campaign) -> Response:
+def _sign_off(request: Request, campaign: Campaign) -> Response:
     now = sign_off_of(campaign)
+    findings = findings_at(now, actor(request))
     signers = [{"username": user.username, "declaration": text} for user, text in now.next_signers.items()]
     shown = {
         "revision": now.campaign.revision,
@@ -171,6 +277,9 @@ def _sign_off(campaign: Campaign) -> Response:
         "approved": now.approved,
         "signatures": campaign.signatures.order_by("pk"),
         "key_fingerprint": lab_fingerprint(),
+        "findings": findings.listed,
+        "late_findings": findings.late,
+        "sent_back": now.sent_back.reason if now.sent_back else None,
     }
     return Response(SignOffSerializer(shown).data)
 
@@ -179,6 +288,10 @@ urlpatterns = [
     path("campaigns/<id:id>/sign-off/", SignOff.as_view(), name="api-sign-off"),
     path("campaigns/<id:id>/sign/", Sign.as_view(), name="api-sign"),
     path("campaigns/<id:id>/approve/", Approve.as_view(), name="api-approve"),
+    path("campaigns/<id:id>/send-back/", SendBack.as_view(), name="api-send-back"),
+    path("campaigns/<id:id>/report-stands/", ReportStands.as_view(), name="api-report-stands"),
+    path("late-findings/", Undecided.as_view(), name="api-late-findings"),
+    path("signing-rules/", Policy.as_view(), name="api-signing-rules"),
     path("campaigns/<id:id>/revisions/", Revisions.as_view(), name="api-revise"),
     path("campaigns/<id:id>/revisions/<id:revision>/report.pdf", ApprovedReport.as_view(), name="api-revision-report"),
     path("campaigns/<id:id>/report.pdf", Report.as_view(), name="api-report"),

@@ -26,6 +26,11 @@ def _new_password(label: str, help_text: str = "") -> forms.CharField:
     return forms.CharField(label=label, help_text=help_text, strip=False, max_length=200, widget=widget)
 
 
+def code_field() -> forms.CharField:
+    widget = forms.TextInput({"autocomplete": "one-time-code", "inputmode": "numeric"})
+    return forms.CharField(label="Code from your authenticator app", max_length=20, widget=widget)
+
+
 class NewPasswordForm(Form):
     password = _new_password("New password", "At least 10 characters. It also signs reports.")
     repeated = _new_password("New password again")
@@ -54,7 +59,9 @@ class PersonForm(Form):
 
 
 class NewPersonForm(PersonForm, NewPasswordForm):
-    password = _new_password("First password", "At least 10 characters. Ask them to change it: it also signs reports.")
+    password = _new_password(
+        "First password", "At least 10 characters. They must change it before they can sign a report."
+    )
     repeated = _new_password("First password again")
 
 
@@ -70,3 +77,15 @@ class ChangePersonForm(PersonForm):
 class TokenForm(Form):
     name = forms.CharField(label="What it is for", max_length=100, help_text="For example: controller of rig 2.")
     present_password = _present_password("Your password")
+
+
+class PresentPasswordForm(Form):
+    present_password = _present_password("Your password")
+
+
+class CodeForm(Form):
+    code = code_field()
+
+
+class PasswordAndCodeForm(CodeForm, PresentPasswordForm):
+    pass

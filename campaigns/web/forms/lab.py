@@ -127,7 +127,7 @@ class CalibrationForm(Form):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        self.add_model_fields(Calibration, "certificate", "note")
+        self.add_model_fields(Calibration, "certificate", "uncertainty_percent", "note", "out_of_tolerance")
 
 
 class LoadCheckForm(Form):

@@ -7,11 +7,12 @@ from celery import shared_task
 from django.db import connection
 
 from campaigns.base import charts
+from campaigns.workflow.jobs.nightly import start_nightly_verification
 from campaigns.workflow.jobs.sweep import sweep
 from campaigns.workflow.jobs.work import run_evaluation, run_study
 
 
-def _then_disconnect(work: Callable[..., None], *args: Any) -> None:
+def _then_disconnect(work: Callable[..., object], *args: Any) -> None:
     """No connection outlives its task, so a restart of the database costs at most the task that was running."""
     try:
         work(*args)
@@ -33,3 +34,4 @@ def study_task(pk: int) -> None:
 def sweep_task() -> None:
     _then_disconnect(sweep)
     charts.forget_old()
+    _then_disconnect(start_nightly_verification)

@@ -31,8 +31,6 @@ def campaign_notes(campaign: Campaign) -> list[str]:
     if procedure := adviser_of(campaign):
         notes += procedure.advise(campaign.observations()).warnings
     notes += [*_limit_notes(campaign), *fracture_notes(campaign)]
-    if departed := list(campaign.runs.exclude(deviation_reason="").order_by("number").values_list("number", flat=True)):
-        notes.append(f"The operator departed from the advised level in {_tests(departed)}.")
     if overtaken := _corrected_too_late(campaign):
         notes.append(
             f"The result of {_tests(overtaken)} was corrected after later levels had been chosen from it. "

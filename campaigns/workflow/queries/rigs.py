@@ -99,4 +99,8 @@ def after_seconds(moment: datetime, seconds: float) -> datetime | None:
 
 def rig_results(rig: Rig) -> QuerySet[Result]:
     results = Result.objects.filter(run__rig=rig, superseded_by=None)
-    return results.select_related("run__calibration", "campaign").order_by("-pk")
+    return (
+        results.select_related("run__rig", "run__calibration", "campaign")
+        .prefetch_related("run__events")
+        .order_by("-pk")
+    )

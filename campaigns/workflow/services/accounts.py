@@ -13,10 +13,13 @@ from django.utils.crypto import salted_hmac
 
 from analysis import InputError
 from campaigns.base.errors import Conflict
-from campaigns.history.writing import NO_ACTOR, record_event
-from campaigns.models import Role, User
+from campaigns.history.writing import NO_ACTOR, record_event, update
+from campaigns.models import Event, Role, User
 from campaigns.workflow.services.base import add_to_lab, begin_lab_change, lock_lab, require_role, save_lab_change
 from campaigns.workflow.services.tokens import revoke_token
+
+NOT_OWN_PASSWORD = "Someone else set your password, so it cannot sign. Change it first."
+_CHANGED, _RESET = "user.password_changed", "user.password_reset"
 
 
 @transaction.atomic
@@ -30,9 +33,12 @@ def create_first_administrator(
 
 
 @transaction.atomic
-def create_user(*, actor: User, username: str, password: str, roles: Collection[str], full_name: str = "") -> User:
+def create_user(
+    *, actor: User, username: str, password: str, roles: Collection[str], full_name: str = "", simulated: bool = False
+) -> User:
+    """The administrator knows this password, so it cannot sign; except for a `simulated` person, as in the demo."""
     require_role(actor, Role.ADMINISTRATOR)
-    return _create(actor, username, password, full_name, roles)
+    return _create(actor, username, password, full_name, roles, must_change=not simulated)
 
 
 @transaction.atomic
@@ -56,9 +62,9 @@ def change_user(
     _require_free_name(user)
     if not any(person.is_administrator for person in [user, *User.objects.exclude(pk=user.pk)]):
         raise InputError("The lab needs one active administrator. Give someone else that role first.", field="roles")
-    if not user.is_active:  # Else they would work again if the person came back.
-        for token in user.tokens.filter(revoked_at=None):
-            revoke_token(actor=actor, token=token)
+    if user.is_active != before["is_active"]:  # Else they would work again when the person came back.
+        user.session_round += 1
+        _revoke_tokens(user, actor)
     return save_lab_change(user, before, "user.changed", actor=actor, reason=reason.strip())
 
 
@@ -68,11 +74,30 @@ def set_password(*, actor: User | None, user: User, password: str) -> None:
     if actor and actor != user:
         require_role(actor, Role.ADMINISTRATOR)
     lock_lab()
+    user.refresh_from_db()
+    own = actor == user
+    if own and password_is_known_to_another(user) and user.check_password(password):
+        raise InputError("Someone else knows this password. Choose another.", field="password")
     _set_password(user, password)
     user.save(update_fields=["password"])
+    change = update(user, must_change_password=not own)
     AccessAttempt.objects.filter(username=user.username).delete()
-    action = "user.password_changed" if actor == user else "user.password_reset"
-    record_event(action, actor=actor, subject=user, data={"user": user.pk})
+    if not own:
+        _revoke_tokens(user, actor)
+    record_event(_CHANGED if own else _RESET, actor=actor, subject=user, changes=[change], data={"user": user.pk})
+
+
+def password_is_known_to_another(user: User) -> bool:
+    """A reset under release 1.0.0 left no mark on the account, so the history is asked too."""
+    if user.must_change_password:
+        return True
+    events = Event.objects.filter(action__in=[_CHANGED, _RESET], payload__endswith=f'"data":{{"user":{user.pk}}}}}')
+    return events.order_by("pk").values_list("action", flat=True).last() == _RESET
+
+
+def require_own_password(user: User) -> None:
+    if password_is_known_to_another(user):
+        raise Conflict(NOT_OWN_PASSWORD)
 
 
 def reset_password(*, actor: User, user: User, password: str) -> None:
@@ -100,8 +125,15 @@ def locked_names() -> set[str]:
     return {row["username"] or "" for row in failures.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
 
 
-def _create(actor: User | None, username: str, password: str, full_name: str, roles: Collection[str]) -> User:
-    user = User(username=username, full_name=full_name, roles=_checked(roles))
+def _revoke_tokens(user: User, actor: User | None) -> None:
+    for token in user.tokens.filter(revoked_at=None):
+        revoke_token(actor=actor, token=token)
+
+
+def _create(
+    actor: User | None, username: str, password: str, full_name: str, roles: Collection[str], must_change: bool = False
+) -> User:
+    user = User(username=username, full_name=full_name, roles=_checked(roles), must_change_password=must_change)
     _set_password(user, password)
     lock_lab()
     _require_free_name(user)

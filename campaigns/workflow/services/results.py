@@ -11,6 +11,7 @@ from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event, update
 from campaigns.models import Campaign, Result, Role, Run, Specimen, User
 from campaigns.workflow.kinds import is_static
+from campaigns.workflow.queries.signatures import is_handed_in
 from campaigns.workflow.queries.steps import later_test
 from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved, require_reason, require_role
 from campaigns.workflow.services.fractures import proposes_invalid, spell_as_listed
@@ -98,7 +99,7 @@ def may_mend(actor: User, campaign: Campaign, recorded_by: int) -> bool:
     if actor.is_manager:
         return True
     own = actor.is_operator and recorded_by == actor.pk
-    return own and not campaign.signatures.filter(revision=campaign.revision).exists()
+    return own and not is_handed_in(campaign)
 
 
 def spends_specimen(result: Result) -> bool:

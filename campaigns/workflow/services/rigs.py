@@ -7,7 +7,9 @@ from django.db import transaction
 
 from analysis import InputError
 from campaigns.base import clock
-from campaigns.models import Calibration, LoadCheck, Rig, Role, User
+from campaigns.base.errors import Conflict
+from campaigns.history.writing import created, record_event
+from campaigns.models import Calibration, CalibrationWithdrawal, LoadCheck, Rig, Role, User
 from campaigns.workflow.services.base import (
     add_to_lab,
     begin_lab_change,
@@ -17,6 +19,7 @@ from campaigns.workflow.services.base import (
     require_role,
     save_lab_change,
 )
+from campaigns.workflow.services.late_findings import watching
 
 RIG_FIELDS = (
     *("name", "kind", "unit", "capacity", "resolution", "frequency_hz", "stations"),
@@ -56,19 +59,51 @@ def set_rig_status(*, actor: User, rig: Rig, status: str, reason: str) -> Rig:
 
 @transaction.atomic
 def record_calibration(
-    *, actor: User, rig: Rig, calibrated_on: date, due_on: date, certificate: str = "", note: str = ""
+    *,
+    actor: User,
+    rig: Rig,
+    calibrated_on: date,
+    due_on: date,
+    certificate: str = "",
+    note: str = "",
+    uncertainty_percent: float | None = None,
+    out_of_tolerance: bool = False,
 ) -> Calibration:
     require_role(actor, Role.MANAGER)
     if calibrated_on > clock.today():
         raise InputError("This date lies in the future.", field="calibrated_on")
     if due_on <= calibrated_on:
         raise InputError("The next calibration must fall due after this one.", field="due_on")
-    values = {"calibrated_on": calibrated_on, "due_on": due_on, "certificate": certificate, "note": note}
+    values = {
+        **{"calibrated_on": calibrated_on, "due_on": due_on, "certificate": certificate, "note": note},
+        **{"uncertainty_percent": uncertainty_percent, "out_of_tolerance": out_of_tolerance},
+    }
     lock_lab()
-    last = rig.calibrations.order_by("pk").last()
+    last = rig.calibrations.filter(withdrawal=None).order_by("pk").last()
     if last and all(getattr(last, name) == value for name, value in values.items()):
         return last
-    return add_to_lab(Calibration(rig=rig, recorded_by=actor, **values), "rig.calibrated", actor=actor, subject=rig)
+    with watching(rig, actor=actor):
+        return add_to_lab(Calibration(rig=rig, recorded_by=actor, **values), "rig.calibrated", actor=actor, subject=rig)
+
+
+@transaction.atomic
+def withdraw_calibration(*, actor: User, calibration: Calibration, reason: str) -> Calibration:
+    """For a wrong entry. It stays on record, and counts as never having been in force."""
+    require_role(actor, Role.MANAGER)
+    reason, rig = require_reason(reason), calibration.rig
+    lock_lab()
+    if done := CalibrationWithdrawal.objects.filter(calibration=calibration).first():
+        if (done.withdrawn_by, done.reason) != (actor, reason):
+            raise Conflict("This calibration has been withdrawn already.")
+        return done.calibration
+    with watching(rig, actor=actor, withdrawing=calibration):
+        withdrawal = CalibrationWithdrawal.objects.create(
+            calibration=calibration, reason=reason, withdrawn_by=actor, withdrawn_at=clock.now()
+        )
+        record_event(
+            "rig.calibration_withdrawn", actor=actor, subject=rig, reason=reason, changes=[created(withdrawal)]
+        )
+    return calibration
 
 
 @transaction.atomic
@@ -79,8 +114,10 @@ def record_load_check(*, actor: User, rig: Rig, set_load: float, measured_load: 
     )
     check.clean_fields(exclude=["passed"])
     check.passed = round(abs(check.error_percent), 9) <= rig.load_tolerance_percent
-    action = "rig.load_checked" if check.passed else "rig.load_check_failed"
-    return add_to_lab(check, action, actor=actor, subject=rig)
+    if check.passed:
+        return add_to_lab(check, "rig.load_checked", actor=actor, subject=rig)
+    with watching(rig, actor=actor):
+        return add_to_lab(check, "rig.load_check_failed", actor=actor, subject=rig)
 
 
 def _check(rig: Rig) -> None:

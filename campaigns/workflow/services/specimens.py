@@ -23,6 +23,7 @@ from campaigns.workflow.services.base import (
     require_role,
     save_lab_change,
 )
+from campaigns.workflow.services.late_findings import mark_changed
 from campaigns.workflow.services.measuring import measure_specimen
 
 _SHAPE_FIELDS = ("kind", "notches", "loading", *dict.fromkeys(n for names in LOADING_FIELDS.values() for n in names))
@@ -50,7 +51,9 @@ def change_material(*, actor: User, material: Material, reason: str, **values: A
     require_known(values, MATERIAL_FIELDS)
     material, before = begin_lab_change(material, values)
     _check_material(material)
-    return save_lab_change(material, before, "material.changed", actor=actor, reason=require_reason(reason))
+    save_lab_change(material, before, "material.changed", actor=actor, reason=require_reason(reason))
+    mark_changed(material, before, actor=actor, reason=reason)
+    return material
 
 
 @transaction.atomic
@@ -82,7 +85,9 @@ def change_design(*, actor: User, design: Design, reason: str, **values: Any) ->
     running = Campaign.objects.filter(Q(design=design) | Q(second_design=design), status=Campaign.Status.RUNNING)
     if reshaped and reshaped[0] in ("kind", "notches") and (campaign := running.first()):
         raise InputError(f"{campaign} is running, and was planned for this kind of specimen.", field=reshaped[0])
-    return save_lab_change(design, before, "design.changed", actor=actor, reason=require_reason(reason))
+    save_lab_change(design, before, "design.changed", actor=actor, reason=require_reason(reason))
+    mark_changed(design, before, actor=actor, reason=reason)
+    return design
 
 
 def numbered_codes(prefix: str, count: int, first_number: int = 1) -> list[str]:
@@ -143,7 +148,9 @@ def change_specimen(*, actor: User, specimen: Specimen, reason: str, **values: A
     for name in ("design", "material"):
         if getattr(specimen, f"{name}_id") != before[name] and specimen.runs.filter(cancel_reason="").exists():
             raise InputError(f"{specimen} has been on a rig, so its {name} stays as recorded.", field=name)
-    return save_lab_change(specimen, before, "specimen.changed", actor=actor, reason=require_reason(reason))
+    save_lab_change(specimen, before, "specimen.changed", actor=actor, reason=require_reason(reason))
+    mark_changed(specimen, before, actor=actor, reason=reason)
+    return specimen
 
 
 @transaction.atomic

@@ -25,8 +25,8 @@ def issue_token(*, actor: User | None, user: User, name: str) -> tuple[Token, st
 
 
 @transaction.atomic
-def revoke_token(*, actor: User, token: Token) -> Token:
-    if actor != token.user:
+def revoke_token(*, actor: User | None, token: Token) -> Token:
+    if actor and actor != token.user:
         require_role(actor, Role.ADMINISTRATOR)
     token, before = begin_lab_change(token, {})
     token.revoked_at = token.revoked_at or clock.now()

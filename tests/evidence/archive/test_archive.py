@@ -104,7 +104,8 @@ def test_an_archive_holds_all_the_evidence_and_nothing_of_other_campaigns(lab, t
     assert {data for name, data in members.items() if name.startswith("attachments/")} == {b"rig log", b"other"}
     assert verdict.fingerprint in members["README.txt"].decode()
     kinds = {json.loads(line)["record"] for line in members["records/lab.jsonl"].splitlines()}
-    assert kinds == {"material", "design", "specimen", "rig", "calibration", "user", "letterhead"}
+    used = {"material", "design", "specimen", "rig", "calibration", "user", "letterhead", "signingpolicy"}
+    assert kinds == used | {"latefinding", "decision"}
     everything = b"".join(members.values())
     for private in (b"OTHER-CUSTOMER", b"Secret alloy", b"PRIVATE KEY", lab.operator.password.encode()):
         assert private not in everything
@@ -226,7 +227,7 @@ def test_a_new_seal_alone_shows_in_the_fingerprint(members, tmp_path):
         ({"manifest.json": b'{"name": "a browser extension"}'}, "not one of Runout's"),
         ({"manifest.json": b"[" * 100_000}, "is damaged"),
         ({"manifest.json": b'{"format": "runout-evidence", "version": 1}'}, "is damaged"),
-        ({"manifest.json": b'{"format": "runout-evidence", "version": 2}'}, "newer Runout"),
+        ({"manifest.json": b'{"format": "runout-evidence", "version": 3}'}, "newer Runout"),
     ],
     ids=["empty", "table", "other zip", "other manifest", "nested", "incomplete", "newer"],
 )

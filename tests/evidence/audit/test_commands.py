@@ -14,6 +14,7 @@ from campaigns.evidence.archive.writing import evidence_archive
 from campaigns.evidence.signing.keys import lab_fingerprint
 from campaigns.models import Event, Material, Result
 from tests.support.evidence import FullLab, behind_the_triggers, events_of, shared_by_tests
+from tests.support.lab import run_jobs
 
 pytestmark = pytest.mark.django_db
 
@@ -66,15 +67,22 @@ def test_an_archive_is_verified_without_django(lab, tmp_path, capsys):
     assert main(["verify", str(tmp_path / "absent.zip")]) == 2
 
 
-def test_the_button_and_the_api_say_the_same_and_store_nothing(lab, signed_in):
+def test_the_button_and_the_api_say_the_same_and_a_campaign_s_check_stores_nothing(lab, signed_in):
     auditor, api = signed_in("auditor"), lab.api("auditor")
-    events, noted = Event.objects.count(), events_of(lab.open).last().hash
-    assert "It is still in the history" in auditor.post("/history/verify/", {"known_hash": f" {noted} "}).text
+
+    def whole_lab(**data):
+        job = auditor.post("/history/verify/", data).url
+        run_jobs()
+        return auditor.get(job).text
+
+    noted = events_of(lab.open).last().hash
+    assert "It is still in the history" in whole_lab(known_hash=f" {noted} ")
     assert "A hash has 64 characters" in auditor.post("/history/verify/", {"known_hash": "abc"}).text
     assert api.get("/api/v1/verification/", {"known_hash": noted}).json()["intact"]
     place = change_a_result(lab)
-    for page in ("/history/verify/", f"/campaigns/{lab.open.pk}/history/verify/"):
-        assert place in auditor.post(page).text
+    assert place in whole_lab()
+    events = Event.objects.count()
+    assert place in auditor.post(f"/campaigns/{lab.open.pk}/history/verify/").text
     assert "Intact" in auditor.post(f"/campaigns/{lab.signed.pk}/history/verify/").text
     answer = api.get("/api/v1/verification/", {"campaign": lab.open.pk}).json()
     assert (answer["intact"], answer["findings"][0]["place"]) == (False, place)

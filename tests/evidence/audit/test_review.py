@@ -7,6 +7,7 @@ from campaigns.evidence.audit.names import Renamings
 from campaigns.evidence.audit.review import topics_of
 from campaigns.workflow.services import accounts, attachments, campaigns, rigs
 from tests.support.evidence import correct, days_ago
+from tests.support.findings import calibrate
 from tests.support.lab import PASSWORD
 
 
@@ -57,6 +58,7 @@ def test_an_entry_is_late_after_24_hours_also_across_the_clock_change(lab):
     entered = datetime(2026, 3, 29, 12, tzinfo=UTC)
     with clock.fixed_at(entered):
         campaign = lab.campaign()
+        calibrate(lab, campaign.rigs.get(), 1, 1000)
         for late in (timedelta(hours=24), timedelta(hours=24, minutes=1)):
             run = lab.start(campaign, started_at=entered - late)
             lab.log(run, cycles=1000, ended_at=entered - late)
@@ -79,12 +81,13 @@ def test_a_rig_without_calibration_and_one_that_fell_due_during_the_test(lab):
     assert list(topics_of(campaign)["calibration"].rows(campaign)) == [too_long]
     assert review()["calibration"] == [
         "The rig's calibration fell due on 2025-06-30, before the test ended.",
-        "No calibration is recorded for Bare.",
+        "No calibration of Bare was in force.",
     ]
 
 
 def test_a_failed_load_check_concerns_the_tests_since_the_last_good_one(lab):
-    rig = lab.rig()
+    with days_ago(10):
+        rig = lab.rig()
     before, between = lab.campaign(rigs=[rig]), lab.campaign(rigs=[rig])
     with days_ago(9):
         quiet_test(lab, before)

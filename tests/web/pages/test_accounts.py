@@ -45,7 +45,7 @@ def test_an_administrator_adds_a_person_and_no_password_enters_the_history(lab, 
     assert last_event() == ("user.created", "admin", "Jiří Novák (jiri)")
     assert User.objects.get(username="jiri").roles == ["operator", "manager"]
     assert sign_in("jiri", NEW) == 302
-    assert not Event.objects.filter(payload__icontains="password").exists()
+    assert not Event.objects.filter(payload__icontains='"password"').exists()
     assert verify_lab().intact
 
 

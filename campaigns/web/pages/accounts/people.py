@@ -78,7 +78,8 @@ def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
         NewPasswordForm(posted(request)),
         save,
         title=f"Reset the password of {user}",
-        lead="This signs them out everywhere, and lifts a sign-in lock. Ask them to change the password at once.",
+        lead="This signs them out everywhere, revokes their API tokens, and lifts a sign-in lock. They must change the "
+        "password before they can sign, and a report that they sign soon after says that you reset it.",
         button="Reset the password",
         done="The password is reset.",
         back=page,

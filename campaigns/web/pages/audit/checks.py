@@ -1,22 +1,29 @@
 """The review, verification and replay."""
 
+from contextlib import suppress
+
 from django import forms
+from django.db import DataError, IntegrityError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET, require_http_methods
 
 from campaigns.evidence.audit.names import Renamings
-from campaigns.evidence.audit.review import topics_of
+from campaigns.evidence.audit.review import grouped, topics_of
 from campaigns.evidence.audit.verification import verify_campaign, verify_lab
+from campaigns.evidence.audit.verification_study import verdict
+from campaigns.history.checking import DAMAGE
 from campaigns.models import Study
 from campaigns.web.pages.audit.frame import campaign_or_lab, show
 from campaigns.web.pages.common import actor, page_of, posted
 from campaigns.workflow.inputs.base import Form
+from campaigns.workflow.jobs.nightly import VERIFICATION
 from campaigns.workflow.services import replay as replays
+from campaigns.workflow.services.verification import start_verification
 
 NEWEST_OF_EACH_TOPIC = 5
-MOST_FINDINGS = 200
+_EARLIER_SHOWN = 10
 
 
 class VerifyForm(Form):
@@ -39,14 +46,14 @@ def review(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         if chosen not in topics:
             raise Http404
         page = page_of(request, topics[chosen].rows(campaign))
-        found = [(topics[chosen], page.paginator.count, list(topics[chosen].items(list(page), names)))]
+        found = [(topics[chosen], page.paginator.count, list(topics[chosen].items(list(page), names)), False)]
         return show(request, "review", "review", campaign, found=found, page=page, chosen=chosen)
     found, clear = [], []
     for topic in topics.values():
         rows = topic.rows(campaign)
         if total := rows.count():
-            newest = rows[: NEWEST_OF_EACH_TOPIC * (4 if campaign else 1)]
-            found.append((topic, total, list(topic.items(list(newest), names))))
+            newest = list(rows[: NEWEST_OF_EACH_TOPIC * (4 if campaign else 1)])
+            found.append((topic, total, grouped(topic.items(newest, names)), total > len(newest)))
         else:
             clear.append(topic)
     return show(request, "review", "review", campaign, found=found, clear=clear)
@@ -55,13 +62,22 @@ def review(request: HttpRequest, pk: int | None = None) -> HttpResponse:
 @never_cache
 @require_http_methods(["GET", "POST"])
 def verify(request: HttpRequest, pk: int | None = None) -> HttpResponse:
-    """It stores nothing and needs no worker, so it answers even where the history can take no more events."""
+    """One campaign is checked at once. The whole lab is a job, unless the history is too damaged to record one."""
     campaign, form, found = campaign_or_lab(pk), VerifyForm(posted(request)), None
     if form.is_valid():
         known = [value for value in form.cleaned_data.values() if value]
+        if not campaign:
+            with suppress(IntegrityError, DataError, *DAMAGE):
+                return redirect(start_verification(actor=actor(request), **form.cleaned_data))
         found = verify_campaign(campaign, known_hashes=known) if campaign else verify_lab(known_hashes=known)
-    findings, heads = (found.findings[:MOST_FINDINGS], found.heads[: 2 if campaign else 1]) if found else ([], [])
-    return show(request, "verify", "verify", campaign, form=form, found=found, findings=findings, heads=heads)
+    earlier = Study.objects.filter(kind=VERIFICATION).defer("numbers", "summary").select_related("created_by")
+    context = {
+        "form": form,
+        "found": found and verdict(found, heads=2 if campaign else 1),
+        "checked_at": found and found.checked_at,
+        "earlier": None if campaign else earlier.order_by("-pk")[:_EARLIER_SHOWN],
+    }
+    return show(request, "verify", "verify", campaign, **context)
 
 
 @require_http_methods(["GET", "POST"])

@@ -1,16 +1,19 @@
 """The first page."""
 
 from django.conf import settings
-from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
 
-from campaigns.models import Campaign, Design, Material, Signature, Specimen
+from campaigns.evidence.reports.letterhead import lab_name
+from campaigns.evidence.signoff.waiting import MOST_SHOWN, waiting_reports
+from campaigns.models import Campaign, Design, Job, Material, Specimen, Study
 from campaigns.web.pages.common import actor
 from campaigns.web.pages.lab.tour import tour_for
+from campaigns.workflow.jobs.nightly import VERIFICATION
 from campaigns.workflow.kinds import IMPORTED
 from campaigns.workflow.queries.dashboard import MOST_CAMPAIGNS, lab_at_a_glance
+from campaigns.workflow.queries.signatures import undecided
 
 _RECENT = 6
 
@@ -19,20 +22,26 @@ _RECENT = 6
 def dashboard(request: HttpRequest) -> HttpResponse:
     glance = lab_at_a_glance()
     newest = Campaign.objects.order_by("-pk")
-    signed = Signature.objects.filter(
-        campaign=OuterRef("pk"), revision=OuterRef("revision"), evaluation__version=OuterRef("version")
+    verified = (
+        Study.objects.filter(kind=VERIFICATION, inputs__known_hash="", status__in=[Job.Status.DONE, Job.Status.FAILED])
+        .order_by("pk")
+        .last()
     )
-    completed = list(newest.filter(status=Campaign.Status.COMPLETED).annotate(signed=Exists(signed))[:_RECENT])
+    to_decide, named = newest.filter(pk__in=undecided().values("approval__campaign")), bool(lab_name())
     context = {
         "glance": glance,
         "more_running": len(glance.running) == MOST_CAMPAIGNS,
         "drafts": newest.filter(status=Campaign.Status.DRAFT)[:_RECENT],
-        "completed": completed,
-        "to_approve": [campaign for campaign in completed if campaign.signed and actor(request).is_manager],
+        "completed": newest.filter(status=Campaign.Status.COMPLETED)[:_RECENT],
+        "waiting": waiting_reports(actor(request)),
+        "to_decide": to_decide[: 5 * MOST_SHOWN],
+        "named": named,
+        "alarm": verified if verified and not (verified.numbers or {}).get("intact") else None,
         "tour": tour_for(actor(request)) if settings.DEMO else [],
     }
     if not glance.running and not Campaign.objects.exclude(kind=IMPORTED).exists():
         context["first_steps"] = [
+            ("Name the lab, for its reports", "letterhead", named),
             ("Register a material", "material-new", Material.objects.exists()),
             ("Register a specimen design", "design-new", Design.objects.exists()),
             ("Register a batch of specimens", "specimens-new", Specimen.objects.exists()),

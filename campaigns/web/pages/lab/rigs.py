@@ -9,12 +9,14 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_GET
 
 from analysis.wording import GROUP, exact, number
-from campaigns.models import Campaign, Rig, Role, User
+from campaigns.models import Calibration, Campaign, Rig, Role, User
 from campaigns.presentation import Fact
 from campaigns.web.filters import ResultFilter, RigFilter, since_calibration
 from campaigns.web.forms.lab import CalibrationForm, LoadCheckForm, RigForm, RigStatusForm
 from campaigns.web.pages.common import actor, form_page, listing, needs_role, posted
 from campaigns.web.pages.lab.records import change_page, register_page
+from campaigns.workflow.inputs.base import ReasonForm
+from campaigns.workflow.queries.calibrations import calibrations_of, calibrations_of_run
 from campaigns.workflow.queries.rigs import rig_results, rig_states, runout_expected_at
 from campaigns.workflow.queries.specimens import field_facts
 from campaigns.workflow.services import rigs as services
@@ -38,7 +40,7 @@ def rig(request: HttpRequest, pk: int) -> HttpResponse:
         "runs": [(run, runout_expected_at(run)) for run in state.open_runs],
         "facts": _facts(shown),
         "campaigns": shown.campaigns.filter(status=Campaign.Status.RUNNING).order_by("-pk")[:20],
-        "calibrations": shown.calibrations.order_by("-pk"),
+        "calibrations": shown.calibrations.select_related("withdrawal").order_by("-calibrated_on", "-pk"),
         "load_checks": shown.load_checks.select_related("recorded_by").order_by("-pk")[:_LOAD_CHECKS_SHOWN],
     }
     return render(request, "lab/rig.html", context)
@@ -59,10 +61,12 @@ def results(request: HttpRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(Rig, pk=pk)
 
     class RigResultFilter(ResultFilter):
-        since = since_calibration(shown.calibrations.order_by("-pk"))
+        since = since_calibration(shown.calibrations.order_by("-calibrated_on", "-pk"))
 
     context = listing(request, RigResultFilter, rig_results(shown))
-    return render(request, "lab/rig_results.html", {**context, "rig": shown})
+    known = calibrations_of([shown])
+    rows = [(result, calibrations_of_run(result.run, result.ended_at, known)) for result in context["page"]]
+    return render(request, "lab/rig_results.html", {**context, "rig": shown, "rows": rows})
 
 
 @needs_role(Role.MANAGER)
@@ -98,10 +102,25 @@ def calibrate(request: HttpRequest, pk: int) -> HttpResponse:
         CalibrationForm(posted(request)),
         lambda data: services.record_calibration(actor=actor(request), rig=shown, **data).rig,
         title=f"Calibration of {shown}",
-        lead="The one entered last is in force, so a wrong date is mended by entering it again.",
+        lead="It is in force from its day until it falls due or the next is made, whenever it is entered.",
         button="Record",
         done="The calibration is recorded.",
         back=shown.get_absolute_url(),
+    )
+
+
+@needs_role(Role.MANAGER)
+def withdraw_calibration(request: HttpRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Calibration, pk=pk)
+    return form_page(
+        request,
+        ReasonForm(posted(request)),
+        lambda data: services.withdraw_calibration(actor=actor(request), calibration=shown, **data).rig,
+        title=f"Withdraw the calibration of {shown.calibrated_on} of {shown.rig}",
+        lead="For a wrong entry. Record the right one first: tests that are left without a calibration get a finding.",
+        button="Withdraw",
+        done="The calibration is withdrawn.",
+        back=shown.rig.get_absolute_url(),
     )
 
 

@@ -26,6 +26,7 @@ urlpatterns = [
     path("rigs/<id:pk>/change/", rigs.change, name="rig-change"),
     path("rigs/<id:pk>/status/", rigs.status, name="rig-status"),
     path("rigs/<id:pk>/calibrate/", rigs.calibrate, name="rig-calibrate"),
+    path("calibrations/<id:pk>/withdraw/", rigs.withdraw_calibration, name="calibration-withdraw"),
     path("rigs/<id:pk>/load-check/", rigs.load_check, name="rig-load-check"),
     path("rigs/<id:pk>/results/", rigs.results, name="rig-results"),
     path("rigs/<id:pk>/step/", labels.rig_step, name="rig-step"),

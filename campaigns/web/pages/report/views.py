@@ -11,22 +11,20 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_GET
 
 from campaigns.base.errors import Conflict
-from campaigns.evidence.reports.gathering import REVISED
 from campaigns.evidence.reports.letterhead import letterhead
 from campaigns.evidence.signing.keys import lab_fingerprint
+from campaigns.evidence.signing.people import NO_SECOND_FACTOR, hindrance
 from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.documents import declaration_of
-from campaigns.evidence.signoff.standing import EVALUATING, NO_LAB_NAME, sign_off_of
-from campaigns.models import Campaign, Letterhead, Role, Signature
+from campaigns.evidence.signoff.findings import Findings, findings_at
+from campaigns.evidence.signoff.standing import EVALUATING, NO_LAB_NAME, SignOff, sign_off_of
+from campaigns.models import Campaign, Letterhead, Role, Signature, User
+from campaigns.web.forms.signing import DecisionForm, PolicyForm, SendBackForm, SignForm
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.inputs.base import Form, ReasonForm, errors_onto
-
-
-class SignForm(Form):
-    content_sha256 = forms.CharField(widget=forms.HiddenInput, required=False)
-    password = forms.CharField(
-        label="Your password", strip=False, widget=forms.PasswordInput(attrs={"autocomplete": "off"})
-    )
+from campaigns.workflow.queries.policy import signing_policy
+from campaigns.workflow.queries.signatures import REVISED, undecided
+from campaigns.workflow.services.policy import set_policy
 
 
 class LetterheadForm(Form):
@@ -38,7 +36,7 @@ class LetterheadForm(Form):
 
 @require_GET
 def report(request: HttpRequest, pk: int) -> HttpResponse:
-    return _tab(request, get_campaign(pk))
+    return _tab(request, sign_off_of(get_campaign(pk)))
 
 
 @needs_role(Role.OPERATOR, Role.MANAGER)
@@ -49,6 +47,61 @@ def sign(request: HttpRequest, pk: int) -> HttpResponse:
 @needs_role(Role.MANAGER)
 def approve(request: HttpRequest, pk: int) -> HttpResponse:
     return _give(request, pk, signoff.approve_campaign, "The report is approved, and the campaign is locked.")
+
+
+@needs_role(Role.MANAGER)
+def send_back(request: HttpRequest, pk: int) -> HttpResponse:
+    campaign, back = get_campaign(pk), reverse("campaign-report", args=[pk])
+    return form_page(
+        request,
+        SendBackForm(posted(request)),
+        lambda data: signoff.send_back(actor=actor(request), campaign=campaign, **data) and back,
+        title=f"Send the report of {campaign} back",
+        lead="The performer sees your comment, can correct their entries, and signs again.",
+        button="Send it back",
+        done="The report is sent back.",
+        back=back,
+    )
+
+
+@needs_role(Role.MANAGER)
+def decide(request: HttpRequest, pk: int) -> HttpResponse:
+    campaign, back = get_campaign(pk), reverse("campaign-report", args=[pk])
+    waiting = list(undecided().filter(approval__campaign=campaign))
+
+    def save(data: dict[str, Any]) -> str:
+        if data["decision"] == "revise":
+            signoff.open_revision(actor=actor(request), campaign=campaign, reason=data["reason"])
+        else:
+            seen = [int(pk) for pk in data["findings"].split(",")]
+            signoff.let_report_stand(actor=actor(request), campaign=campaign, findings=seen, reason=data["reason"])
+        return back
+
+    return form_page(
+        request,
+        DecisionForm(posted(request), initial={"findings": ",".join(str(finding.pk) for finding in waiting)}),
+        save,
+        title=f"Decide on the approved report of {campaign}",
+        lead=" ".join(finding.text for finding in waiting) or "Nothing waits for a decision.",
+        button="Record the decision",
+        done="The decision is recorded. The issued PDF is unchanged; tell the customer if they need to know.",
+        back=back,
+    )
+
+
+@needs_role(Role.ADMINISTRATOR, Role.MANAGER)
+def policy_page(request: HttpRequest) -> HttpResponse:
+    return form_page(
+        request,
+        PolicyForm(posted(request), initial=vars(signing_policy())),
+        lambda data: set_policy(actor=actor(request), **data) and "people",
+        title="Rules for signing",
+        lead="An administrator can still reset a password, remove a second factor, or add an account, and sign with "
+        "it. Runout cannot prevent that. It records it, and prints it on the first page of a report signed soon after.",
+        button="Save",
+        done="The rules for signing are saved.",
+        back=reverse("people"),
+    )
 
 
 @needs_role(Role.MANAGER)
@@ -85,29 +138,45 @@ def letterhead_page(request: HttpRequest) -> HttpResponse:
     )
 
 
-@sensitive_post_parameters("password")
+@sensitive_post_parameters("password", "code")
 def _give(request: HttpRequest, pk: int, service: Callable[..., Signature], done: str) -> HttpResponse:
     """After a refusal for anything but the password, the page starts afresh, with the report as it is now."""
-    campaign, form = get_campaign(pk), SignForm(posted(request))
+    sign_off, user = sign_off_of(get_campaign(pk)), actor(request)
+    approves = service is signoff.approve_campaign
+    form = _form(sign_off, user, findings_at(sign_off, user), posted(request), approves=approves)
     if form.is_valid():
         with errors_onto(form):
             try:
-                service(actor=actor(request), campaign=campaign, request=request, **form.cleaned_data)
+                service(actor=user, campaign=sign_off.campaign, request=request, **form.values())
                 messages.success(request, done)
             except (Conflict, PermissionDenied) as refusal:
                 messages.error(request, str(refusal))
-    return _tab(request, campaign, form) if form.errors else redirect("campaign-report", pk)
+    return _tab(request, sign_off, form) if form.errors else redirect("campaign-report", pk)
 
 
-def _tab(request: HttpRequest, campaign: Campaign, form: SignForm | None = None) -> HttpResponse:
-    sign_off, user = sign_off_of(campaign), actor(request)
-    campaign = sign_off.campaign
+def _form(sign_off: SignOff, user: User, findings: Findings, data: Any, *, approves: bool) -> SignForm:
+    """A page that shows another report than today's is refused for that, and not for an answer that it lacks."""
+    current = data is None or data.get("content_sha256") == sign_off.content_sha256
+    return SignForm(
+        data,
+        initial={"content_sha256": sign_off.content_sha256},
+        findings=findings.listed if approves and current else (),
+        with_code=user.has_second_factor,
+    )
+
+
+def _tab(request: HttpRequest, sign_off: SignOff, form: SignForm | None = None) -> HttpResponse:
+    campaign, user = sign_off.campaign, actor(request)
+    findings, first = findings_at(sign_off, user), hindrance(user) if user in sign_off.next_signers else ""
     context = {
         "campaign": campaign,
         "tab": "report",
         "sign_off": sign_off,
         "declaration": sign_off.next_signers.get(user),
-        "form": form or SignForm(initial={"content_sha256": sign_off.content_sha256}),
+        "form": form or _form(sign_off, user, findings, None, approves=sign_off.stage == "to_approve"),
+        "findings": findings,
+        "hindrance": first,
+        "needs_factor": first == NO_SECOND_FACTOR,
         "signatures": [
             (role, signature, signature and declaration_of(signature))
             for role, signature in (("Performed", sign_off.performed), ("Approved", sign_off.approved))

@@ -1,0 +1,94 @@
+"""Setting up and removing a second factor."""
+
+from typing import Any
+
+import segno
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
+
+from campaigns.evidence.signing.passwords import confirm_code, confirm_present_password
+from campaigns.models import Role, User
+from campaigns.web.forms.accounts import CodeForm, PasswordAndCodeForm, PresentPasswordForm
+from campaigns.web.pages.common import actor, form_page, needs_role, posted
+from campaigns.workflow.inputs.base import ReasonForm, errors_onto
+from campaigns.workflow.services import second_factor
+
+_BEGUN = "second_factor_begun"
+"""In the session: only the one that gave the password is shown the secret."""
+
+
+@never_cache
+@sensitive_post_parameters()
+def own(request: HttpRequest) -> HttpResponse:
+    user = actor(request)
+    if user.has_second_factor:
+        return _remove_own(request)
+    if "code" in request.POST and request.session.get(_BEGUN):
+        form = CodeForm(request.POST)
+        if form.is_valid():
+            with errors_onto(form):
+                second_factor.finish_setup(actor=user, **form.cleaned_data)
+                del request.session[_BEGUN]
+                messages.success(request, "Your second factor is set up. Signing now asks for a code.")
+                return redirect("account")
+        return _secret_page(request, user, form)
+    first = PresentPasswordForm(posted(request))
+    if first.is_valid():
+        with errors_onto(first):
+            confirm_present_password(request, first.cleaned_data["present_password"])
+            user = second_factor.begin_setup(actor=user)
+            request.session[_BEGUN] = True
+            return _secret_page(request, user, CodeForm())
+    context = {
+        "form": first,
+        "title": "Set up a second factor",
+        "lead": "You need an authenticator app on your phone. Signing a report then takes its code and your password.",
+        "button": "Go on",
+        "back": reverse("account"),
+    }
+    return render(request, "shared/form_page.html", context)
+
+
+@needs_role(Role.ADMINISTRATOR)
+def remove(request: HttpRequest, pk: int) -> HttpResponse:
+    user, page = get_object_or_404(User, pk=pk), reverse("person", args=[pk])
+    return form_page(
+        request,
+        ReasonForm(posted(request)),
+        lambda data: second_factor.remove_anothers(actor=actor(request), user=user, **data) and page,
+        title=f"Remove the second factor of {user}",
+        lead="For a lost phone. A report that they sign soon after says on its first page that you did this.",
+        button="Remove it",
+        done="The second factor is removed.",
+        back=page,
+    )
+
+
+def _secret_page(request: HttpRequest, user: User, form: CodeForm) -> HttpResponse:
+    picture = segno.make(second_factor.address_for_app(user), error="m").svg_data_uri(scale=5, light="#fff")
+    return render(
+        request, "accounts/second_factor.html", {"form": form, "picture": picture, "secret": user.totp_secret}
+    )
+
+
+def _remove_own(request: HttpRequest) -> HttpResponse:
+    def save(data: dict[str, Any]) -> str:
+        confirm_present_password(request, data["present_password"])
+        confirm_code(actor(request), data["code"], request)
+        second_factor.remove(actor=actor(request), user=actor(request))
+        return "account"
+
+    return form_page(
+        request,
+        PasswordAndCodeForm(posted(request)),
+        save,
+        title="Remove your second factor",
+        lead="If you have lost the phone, an administrator can remove it.",
+        button="Remove it",
+        done="Your second factor is removed.",
+        back=reverse("account"),
+    )

@@ -1,0 +1,145 @@
+"""What was corrected, left out, entered late or done otherwise than planned."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+
+from django.db.models import F, Q
+
+from analysis.wording import count
+from campaigns.base.formats import duration
+from campaigns.models import Campaign, Event, Result
+from campaigns.workflow.findings.finding import Finding, because, tests
+
+LATE = timedelta(hours=24)
+"""An entry made longer than this after the time that it states is late."""
+_A_SLIP = timedelta(hours=1)
+"""A start that is taken back within this time was a slip of the hand."""
+
+_ABOUT_CALIBRATION = re.compile("No calibration|The calibration")
+"""A run keeps what was known at its start. The findings go by the certificates as they are now."""
+_ABOUT_THE_LOAD = re.compile(r"%\soff")
+"""A missed load has a finding of its own."""
+_FIGURES = re.compile(r"\d(?:[\d\s.,:-]*\d)?(?:\s(?:d|h|min|s|minutes?|hours?|days?|seconds?)\b\s?)?")
+
+
+def entry_findings(campaign: Campaign) -> Iterator[Finding]:
+    for find in (_corrections, _exclusions, _departures, _late_entries, _interruptions, _changed_runs, _warnings):
+        yield from find(campaign)
+
+
+def late(stated: str) -> Q:
+    # The plain comparison comes first: it spares the database the arithmetic where no time was stated.
+    return Q(recorded_at__gt=F(stated)) & Q(recorded_at__gt=F(stated) + LATE)
+
+
+def alike(warnings: Iterable[tuple[int, str]]) -> list[tuple[list[int], str]]:
+    """Tests and their warnings, grouped where these differ in their figures alone. Each group has one wording."""
+    groups = defaultdict(list)
+    for test, text in warnings:
+        groups[re.sub("#+", "#", _FIGURES.sub("#", text))].append((test, text))
+    return [
+        (
+            sorted({test for test, _ in group}),
+            group[0][1] if len({text for _, text in group}) == 1 else f"Of test {group[0][0]}, for one: {group[0][1]}",
+        )
+        for group in groups.values()
+    ]
+
+
+def _corrections(campaign: Campaign) -> Iterator[Finding]:
+    """Grave where what the fits see has changed. One that excludes a test is told with the exclusions."""
+    corrections = campaign.results.exclude(supersedes=None).select_related("run", "supersedes").order_by("pk")
+    by_test = defaultdict(list)
+    for correction in corrections:
+        by_test[correction.run.number].append(correction)
+    grave: dict[int, list[Result]] = {}
+    other: dict[int, list[Result]] = {}
+    for test, chain in by_test.items():
+        first, last = chain[0].supersedes, chain[-1]
+        assert first
+        if last.outcome != "invalid" or first.outcome == "invalid":
+            (grave if (first.outcome, first.stress) != (last.outcome, last.stress) else other)[test] = chain
+    for found, what in ((grave, "outcome or level"), (other, "result")):
+        if found:
+            reasons = because(result.correction_reason for chain in found.values() for result in chain)
+            yield Finding("correction", f"The {what} of {tests(found)} was corrected.{reasons}", grave=found is grave)
+
+
+def _exclusions(campaign: Campaign) -> Iterator[Finding]:
+    """Grave where a result had counted first: whoever excluded it knew what it did to the answer."""
+    excluded = campaign.current_results().filter(outcome="invalid")
+    counted = campaign.results.filter(run__in=excluded.values("run")).exclude(outcome="invalid")
+    later = set(counted.values_list("run", flat=True))
+    for grave, how in ((True, "after first counting as valid"), (False, "as invalid")):
+        if found := [result for result in excluded if (result.run_id in later) == grave]:
+            named = tests([result.run.number for result in found]).capitalize()
+            text = f"{named} {'were' if found[1:] else 'was'} excluded {how}.{because(r.reason for r in found)}"
+            yield Finding("exclusion", text, grave)
+
+
+def _departures(campaign: Campaign) -> Iterator[Finding]:
+    departed = campaign.tests().exclude(deviation_reason="").order_by("number")
+    if found := dict(departed.values_list("number", "deviation_reason")):
+        text = f"The operator departed from the advised level in {tests(found)}.{because(found.values())}"
+        yield Finding("departure", text)
+
+
+def _late_entries(campaign: Campaign) -> Iterator[Finding]:
+    starts = campaign.tests().filter(late("started_at")).values_list("number", "recorded_at", "started_at")
+    ends = campaign.results.filter(late("ended_at"), supersedes=None, imported=False)
+    if found := [*starts, *ends.values_list("run__number", "recorded_at", "ended_at")]:
+        longest = duration(max(recorded - stated for _, recorded, stated in found if stated))
+        text = f"The start or end of {tests([test for test, *_ in found])} was entered late, by up to {longest}."
+        yield Finding("late-entry", text)
+
+
+def _interruptions(campaign: Campaign) -> Iterator[Finding]:
+    """A pause is routine, unless the count or the specimen's seat may have suffered."""
+    events = campaign.run_events.filter(run__cancel_reason="")
+    if moved := set(events.exclude(rig=F("run__rig")).values_list("run__number", flat=True)):
+        yield Finding("interruption", f"The specimen was moved to another rig during {tests(moved)}.")
+    if restarted := set(events.filter(counter_restarted=True).values_list("run__number", flat=True)):
+        yield Finding("interruption", f"The counter restarted during {tests(restarted)}, so the cycles are a sum.")
+    again = campaign.tests().filter(retested=True).values_list("number", flat=True)
+    if campaign.kind != "step" and again:
+        yield Finding("retest", f"A specimen that had run out before was used for {tests(again)}.")
+
+
+def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
+    actions = ("run.corrected", "run.count_corrected", "run.cancelled")
+    by_action = defaultdict(list)
+    for event in campaign.events.filter(action__in=actions).order_by("sequence"):
+        by_action[event.action].append(event)
+    if not by_action:
+        return
+    runs = campaign.runs.only("campaign", "number", "recorded_at").in_bulk()
+    of_event = dict(campaign.run_events.values_list("pk", "run"))
+
+    def run_of(event: Event) -> int:
+        ids = (of_event[c["id"]] if c["record"] == "runevent" else c["id"] for c in _about_runs(event))
+        return next(ids)
+
+    for action, what in zip(actions, ("specimen, rig or start time", "count at a pause or inspection"), strict=False):
+        if events := [event for event in by_action[action] if _about_runs(event)]:
+            named = tests([runs[run_of(event)].number for event in events])
+            yield Finding("correction", f"The {what} of {named} was corrected.{because(e.reason for e in events)}")
+    if stopped := [e for e in by_action["run.cancelled"] if e.at - runs[run_of(e)].recorded_at > _A_SLIP]:
+        longest = duration(max(event.at - runs[run_of(event)].recorded_at for event in stopped))
+        text = f"{count(len(stopped), 'start was', 'starts were')} taken back without a result, after up to {longest}."
+        yield Finding("cancelled-start", text + because(event.reason for event in stopped))
+
+
+def _about_runs(event: Event) -> list[dict]:
+    return [change for change in event.changes if change["record"] in ("run", "runevent")]
+
+
+def _warnings(campaign: Campaign) -> Iterator[Finding]:
+    at_start = campaign.tests().exclude(warnings=[]).order_by("number").values_list("number", "warnings")
+    at_end = campaign.current_results().exclude(warnings=[]).exclude(outcome="invalid")
+    rows = [*at_start, *at_end.values_list("run__number", "warnings")]
+    for test, missed, own in campaign.log_readings.order_by("pk").values_list("run__number", "missed", "warnings"):
+        rows.append((test, [text for text in own if not (missed and _ABOUT_THE_LOAD.search(text))]))
+    for numbers, text in alike((test, w) for test, own in rows for w in own if not _ABOUT_CALIBRATION.match(w)):
+        yield Finding("warning", f"Runout warned about {tests(numbers)}. {text}")

@@ -1,0 +1,92 @@
+"""Doubts about whether a signature is its owner's, and whether the approver is a second person."""
+
+import unicodedata
+from collections.abc import Collection, Iterator
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+
+from campaigns.models import Campaign, Event, Role, User
+from campaigns.workflow.findings.finding import Finding
+
+SHORTLY = timedelta(days=14)
+"""Long enough for an owner who was away to come back, and find that their password no longer works."""
+
+_TAKEOVERS = {
+    "user.password_reset": "password of {} was reset",
+    "user.second_factor_removed": "second factor of {} was removed",
+}
+
+
+def doubts_about(
+    signer: User, campaign: Campaign, *, approves: bool, testers: Collection[int], at: datetime
+) -> list[Finding]:
+    """About a signature given at this time. `testers` are the ids of those who performed the campaign's tests."""
+    role = f"the {'approver' if approves else 'performer'}, {signer},"
+    began = campaign.started_at or campaign.created_at
+    actions = [*_TAKEOVERS, "user.created", "user.changed", "policy.changed"]
+    events = list(Event.objects.filter(action__in=actions, at__lte=at).order_by("pk"))
+    found = []
+    for action, words in _TAKEOVERS.items():
+        taken = [
+            event
+            for event in events
+            if event.action == action
+            and event.data.get("user") == signer.pk != event.actor_id
+            and (at - event.at <= SHORTLY or (approves and event.actor_id in testers and event.at >= began))
+        ]
+        if taken:
+            who = "; and ".join(dict.fromkeys(_by(event, testers) for event in taken))
+            found.append(Finding("signer", f"The {words.format(role)} {who}.", grave=True))
+    if not signer.has_second_factor:
+        eased = [
+            e for e in events if at - e.at <= SHORTLY and _sets(e, "signingpolicy", "second_factor_required", was=True)
+        ]
+        if eased:
+            found.append(
+                Finding("signer", f"The lab's demand for a second factor was lifted {_by(eased[-1], testers)}.")
+            )
+    if approves:
+        found += _second_person(signer, role, campaign, testers, events)
+    return found
+
+
+def _second_person(
+    approver: User, role: str, campaign: Campaign, testers: Collection[int], events: list[Event]
+) -> Iterator[Finding]:
+    own = _names(approver, events)
+    for tester in User.objects.filter(pk__in=testers).exclude(pk=approver.pk).order_by("pk"):
+        if own & _names(tester, events):
+            text = f"{role[0].upper()}{role[1:]} has or had the same full name as {tester}, who performed tests."
+            yield Finding("signer", text, grave=True)
+    first_test = campaign.runs.order_by("number").values_list("recorded_at", flat=True).first()
+    for event in reversed(events):
+        change = next((c for c in event.changes if (c["record"], c["id"]) == ("user", approver.pk)), None)
+        if change and _empowers(change) and event.actor_id in testers and first_test and event.at > first_test:
+            yield Finding("signer", f"The account of {role} got its right to approve {_by(event, testers)}.")
+            return
+
+
+def _empowers(change: dict) -> bool:
+    old, new = change["old"] or {}, change["new"]
+    promoted = Role.MANAGER in new.get("roles", ()) and Role.MANAGER not in old.get("roles", ())
+    return promoted or old.get("is_active") is False
+
+
+def _sets(event: Event, record: str, field: str, *, was: object) -> bool:
+    return any(change["record"] == record and (change["old"] or {}).get(field) == was for change in event.changes)
+
+
+def _names(user: User, events: list[Event]) -> set[str]:
+    """Every full name that the account has had, without case, accents, punctuation or the order of its words."""
+    changes = (c for event in events for c in event.changes if (c["record"], c["id"]) == ("user", user.pk))
+    names = {user.full_name, *(change["new"].get("full_name", "") for change in changes)}
+    letters = (unicodedata.normalize("NFKD", name.casefold()) for name in names)
+    words = ("".join(c if c.isalnum() else " " for c in name if not unicodedata.combining(c)) for name in letters)
+    return {" ".join(sorted(name.split())) for name in words} - {""}
+
+
+def _by(event: Event, testers: Collection[int]) -> str:
+    who = f"by {event.actor_name}" if event.actor_id else "from the server's command line"
+    tested = ", who performed tests of this campaign" if event.actor_id in testers else ""
+    return f"on {timezone.localdate(event.at)} {who}{tested}"

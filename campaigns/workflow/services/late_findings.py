@@ -1,0 +1,102 @@
+"""Marking the approved campaigns that a change in the lab's records touches. Call these in its transaction."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from django.db.models import F, Q, QuerySet
+
+from analysis.wording import exact
+from campaigns.base import clock
+from campaigns.history.writing import changed
+from campaigns.models import Calibration, Campaign, Design, LateFinding, Material, Rig, Run, Signature, Specimen, User
+from campaigns.workflow.findings.finding import Finding, because, tests
+from campaigns.workflow.findings.rigs import RigRecord, load_findings
+from campaigns.workflow.findings.stretches import Stretch, numbers, stretches_of, timed
+from campaigns.workflow.queries.calibrations import in_force_during
+from campaigns.workflow.queries.policy import report_zone
+from campaigns.workflow.services.base import add_to_lab, lock_lab
+
+_NOT_IN_A_REPORT = ("note", "tolerance")
+
+
+@contextmanager
+def watching(rig: Rig, *, actor: User, withdrawing: Calibration | None = None) -> Iterator[None]:
+    """Around a change to a rig's calibrations or load checks."""
+    lock_lab()
+    before = RigRecord.of(rig)
+    yield
+    after = RigRecord.of(rig)
+    on_it = Run.objects.filter(Q(rig=rig) | Q(pk__in=rig.run_events.values("run")))
+    by_campaign: dict[int, list[Stretch]] = defaultdict(list)
+    for stretch in stretches_of(timed(on_it.filter(campaign__status=Campaign.Status.APPROVED))):
+        if stretch.rig == rig:
+            by_campaign[stretch.run.campaign_id].append(stretch)
+    with report_zone():
+        for pk, stretches in by_campaign.items():
+            found = _new_trouble(before, after, stretches)
+            if withdrawing and not found:
+                found = list(_cited(withdrawing, before, stretches))
+            if found:
+                _mark(Campaign.objects.filter(pk=pk), found, actor)
+
+
+def mark_changed(record: Material | Design | Specimen, before: Mapping[str, Any], *, actor: User, reason: str) -> None:
+    """After a change to what was tested. `before` is the record's snapshot."""
+    change = changed(record, before) or {"new": {}}
+    lines = [
+        f"{getattr(record._meta.get_field(name), 'verbose_name', name)} from {_shown(before[name])} to {_shown(value)}"
+        for name, value in change["new"].items()
+        if name not in _NOT_IN_A_REPORT
+    ]
+    if not lines:
+        return
+    if isinstance(record, Material):
+        touched = Q(material=record)
+    elif isinstance(record, Design):
+        touched = Q(design=record) | Q(second_design=record)
+    else:
+        touched = Q(pk__in=record.runs.filter(cancel_reason="").values("campaign"))
+    kind = str(record._meta.model_name)
+    text = f"The {kind} {record} was changed: {'; '.join(lines)}.{because([reason])}"
+    _mark(Campaign.objects.filter(touched), [Finding(kind, text)], actor)
+
+
+def _new_trouble(before: RigRecord, after: RigRecord, stretches: list[Stretch]) -> list[Finding]:
+    """A certificate that is filed late can reword a finding by clearing some of its tests. That is no new trouble."""
+    found = set(load_findings(after, stretches)) - set(load_findings(before, stretches))
+    if not found:
+        return []
+    kinds = {
+        new.kind
+        for stretch in stretches
+        for old in [load_findings(before, [stretch])]
+        for new in load_findings(after, [stretch])
+        if new not in old and not (new.kind == "calibration" and any(one.kind == new.kind for one in old))
+    }
+    return sorted((finding for finding in found if finding.kind in kinds), key=lambda finding: finding.text)
+
+
+def _cited(calibration: Calibration, record: RigRecord, stretches: list[Stretch]) -> Iterator[Finding]:
+    if cited := numbers(s for s in stretches if calibration in in_force_during(record.calibrations, *s.days)):
+        text = (
+            f"The calibration of {record.rig} of {calibration.calibrated_on}, cited for {tests(cited)}, was withdrawn."
+        )
+        yield Finding("calibration", text + because([calibration.withdrawal.reason]))
+
+
+def _mark(campaigns: QuerySet[Campaign], findings: Iterable[Finding], actor: User) -> None:
+    approvals = Signature.objects.filter(
+        campaign__in=campaigns, meaning=Signature.Meaning.APPROVED, revision=F("campaign__revision")
+    )
+    for approval in approvals.select_related("campaign").order_by("pk"):
+        for finding in findings:  # An event for each, so that one customer's archive says nothing of another's.
+            late = LateFinding(approval=approval, kind=finding.kind, text=finding.text, found_at=clock.now())
+            add_to_lab(late, "finding.raised", actor=actor, subject=approval.campaign)
+
+
+def _shown(value: Any) -> str:
+    if value is None or value == "":
+        return "none"
+    return exact(value) if isinstance(value, int | float) else f"“{value}”"
