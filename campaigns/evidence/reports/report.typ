@@ -246,11 +246,14 @@
   ))
 }
 #let (main-chart, ..other-charts) = if report.result.charts == () { (none,) } else { report.result.charts }
-#if main-chart != none { chart(main-chart, width: if report.result.caveats.len() > 1 { 75% } else { 84% }) }
-#if report.result.caveats != () {
+#let caveats = if report.result.caveats != () {
   heading(level: 2)[Keep in mind]
   list(..report.result.caveats.map(words))
 }
+// Where findings take room, it is the chart that gives way.
+#if report.findings != () { caveats }
+#if main-chart != none { chart(main-chart, width: if report.result.caveats.len() > 1 { 75% } else { 84% }) }
+#if report.findings == () { caveats }
 #for one in other-charts { chart(one) }
 
 #for chapter in report.chapters {

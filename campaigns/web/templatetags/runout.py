@@ -12,6 +12,7 @@ from campaigns.models import Campaign, User
 from campaigns.presentation import Chart
 from campaigns.workflow import kinds
 from campaigns.workflow.queries.evaluations import evaluation_standing
+from campaigns.workflow.queries.signatures import undecided
 from campaigns.workflow.rules import CURRENT_RULES, known_faults
 
 register = template.Library()
@@ -42,3 +43,9 @@ def older_rules(campaign: Campaign, user: User) -> dict[str, Any]:
 @register.inclusion_tag("report/findings.html")
 def campaign_findings(campaign: Campaign, user: User) -> dict[str, Any]:
     return {"campaign": campaign, "user": user, "findings": current_findings(campaign)}
+
+
+@register.simple_tag
+def campaigns_in_doubt() -> set[int]:
+    """The ids of those with trouble found after approval, on which no manager has decided."""
+    return set(undecided().values_list("approval__campaign", flat=True))

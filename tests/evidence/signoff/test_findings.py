@@ -14,6 +14,7 @@ from campaigns.evidence.archive.writing import evidence_archive
 from campaigns.evidence.audit.verification import verify_lab
 from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.documents import current_report
+from campaigns.evidence.signoff.findings import current_findings
 from campaigns.evidence.signoff.standing import sign_off_of
 from campaigns.models import LateFinding
 from campaigns.workflow.queries.rigs import rig_states
@@ -263,6 +264,7 @@ def test_trouble_after_approval_waits_for_a_decision_and_leaves_the_pdf(lab, sig
     assert (late["campaign"], late["text"], late["decision"]) == (campaign.pk, words, None)
     assert words in signed_in("auditor").get(campaign.get_absolute_url()).text
     assert "Trouble was found after" in signed_in("manager").get("/").text
+    assert signed_in("auditor").get("/campaigns/").text.count("Trouble found since") == 1
 
     assert manager.post(f"{address}report-stands/", {"findings": [late["id"] + 1], "reason": "No."}).status_code == 409
     data = {"findings": str(late["id"]), "decision": "stands", "reason": "It was 1.2 % off."}
@@ -305,3 +307,19 @@ def test_a_signature_outlasts_a_move_to_another_time_zone(lab, settings):
     assert sign_off_of(campaign).stage == "to_approve"
     approve(lab, campaign)
     assert "too low on 2025-03-15" in pdf_pages(current_report(campaign).data)[0]
+
+
+def test_long_answers_push_no_finding_off_the_first_page(lab):
+    rigs_ = [lab.rig(name=f"Resonance pulsator {n}", calibrated=False) for n in range(3)]
+    campaign = planned(lab, rigs_[0], 6)
+    campaigns.change_plan(actor=lab.manager, campaign=campaign, rigs=rigs_, reason="More rigs.")
+    for day in range(10, 16):
+        run_test(lab, campaign, day, rig=rigs_[day % 3], stress=400 + day, deviation_reason=f"Reason {day} " * 50)
+    for rig in rigs_:
+        check_load(lab, rig, 40, march(20))
+    correct(lab, campaign)
+    found = current_findings(campaign).listed
+    pages = issued(lab, campaign, answers={one.key: "Slight. " * 120 + one.key for one in found if one.grave})
+    assert len(found) >= 8
+    assert [words for _, words in listed(campaign) if words not in pages[0]] == []
+    assert " ".join(pages).count("Slight.") == 120 * sum(one.grave for one in found)
