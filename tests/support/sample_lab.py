@@ -18,10 +18,10 @@ def build():
 
     from campaigns.base import clock
     from campaigns.evidence.signoff import services as signoff
-    from campaigns.evidence.signoff.standing import sign_off_of
     from campaigns.workflow.services import attachments, results
     from campaigns.workflow.services.result_rules import Entry
-    from tests.support.lab import PASSWORD, Lab, run_jobs
+    from tests.support.lab import Lab, run_jobs
+    from tests.support.signoff import approve, sign
 
     with clock.fixed_at(clock.now() - timedelta(days=40)):
         lab = Lab()
@@ -36,9 +36,8 @@ def build():
             results.correct_result(actor=lab.operator, result=result, entry=entry, reason="A digit was dropped.")
             attachments.add_attachment(actor=lab.operator, run=run, file=ContentFile(PHOTO, "fracture.bin"))
     run_jobs()
-    for sign, actor in ((signoff.sign_as_performer, lab.operator), (signoff.approve_campaign, lab.manager)):
-        seen = sign_off_of(campaign).content_sha256
-        sign(actor=actor, campaign=campaign, content_sha256=seen, password=PASSWORD)
+    sign(lab, campaign)
+    approve(lab, campaign)
     running = lab.staircase("XO", code=RUNNING, stock=6)
     lab.start(running)
     run_jobs()

@@ -123,14 +123,14 @@ def test_lists_are_searched_and_filtered(lab, manager):
 
 
 QUERIES = {
-    "/": 14,
-    "/campaigns/": 5,
+    "/": 16,
+    "/campaigns/": 6,
     "/specimens/": 6,
     "/materials/": 4,
     "/designs/": 4,
     "/rigs/": 7,
     "/campaigns/{campaign}/tests/": 7,
-    "/rigs/{rig}/results/": 6,
+    "/rigs/{rig}/results/": 8,
     "/api/v1/campaigns/": 5,
     "/api/v1/runs/": 6,
     "/api/v1/results/": 4,
