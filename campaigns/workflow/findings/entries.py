@@ -9,7 +9,7 @@ from django.db.models import F, Q
 
 from analysis.wording import count
 from campaigns.base.formats import duration
-from campaigns.models import Campaign, Event, Result
+from campaigns.models import Campaign, Result
 from campaigns.workflow.findings.finding import Finding, because, tests
 
 LATE = timedelta(hours=24)
@@ -25,7 +25,8 @@ _FIGURES = re.compile(r"\d(?:[\d\s.,:-]*\d)?(?:\s(?:d|h|min|s|minutes?|hours?|da
 
 
 def entry_findings(campaign: Campaign) -> Iterator[Finding]:
-    for find in (_corrections, _exclusions, _departures, _late_entries, _interruptions, _changed_runs, _warnings):
+    of_runs = (_departures, _late_entries, _interruptions, _second_tests, _changed_runs)
+    for find in (_corrections, _exclusions, *of_runs, _warnings):
         yield from find(campaign)
 
 
@@ -102,37 +103,42 @@ def _interruptions(campaign: Campaign) -> Iterator[Finding]:
         yield Finding("interruption", f"The specimen was moved to another rig during {tests(moved)}.")
     if restarted := set(events.filter(counter_restarted=True).values_list("run__number", flat=True)):
         yield Finding("interruption", f"The counter restarted during {tests(restarted)}, so the cycles are a sum.")
-    again = campaign.tests().filter(retested=True).values_list("number", flat=True)
-    if campaign.kind != "step" and again:
-        yield Finding("retest", f"A specimen that had run out before was used for {tests(again)}.")
+
+
+def _second_tests(campaign: Campaign) -> Iterator[Finding]:
+    """One enters no fit. It is trouble if the first was no run-out after all, as the specimen then counts nowhere."""
+    again = campaign.tests().filter(retested=True)
+    ran_out = campaign.current_results().filter(outcome="runout", run__retested=False).values("run__specimen")
+    if numbers := list(again.exclude(specimen=None).exclude(specimen__in=ran_out).values_list("number", flat=True)):
+        text = f"A specimen was used again in {tests(numbers)}, though its first test does not stand as a run-out."
+        yield Finding("retest", text)
 
 
 def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
-    actions = ("run.corrected", "run.count_corrected", "run.cancelled")
-    by_action = defaultdict(list)
-    for event in campaign.events.filter(action__in=actions).order_by("sequence"):
-        by_action[event.action].append(event)
-    if not by_action:
+    corrected = {
+        "run.corrected": "specimen, rig or start time",
+        "run.count_corrected": "record of a pause or inspection",
+    }
+    events = list(campaign.events.filter(action__in=[*corrected, "run.cancelled"]).order_by("sequence"))
+    if not events:
         return
     runs = campaign.runs.only("campaign", "number", "recorded_at").in_bulk()
-    of_event = dict(campaign.run_events.values_list("pk", "run"))
-
-    def run_of(event: Event) -> int:
-        ids = (of_event[c["id"]] if c["record"] == "runevent" else c["id"] for c in _about_runs(event))
-        return next(ids)
-
-    for action, what in zip(actions, ("specimen, rig or start time", "count at a pause or inspection"), strict=False):
-        if events := [event for event in by_action[action] if _about_runs(event)]:
-            named = tests([runs[run_of(event)].number for event in events])
-            yield Finding("correction", f"The {what} of {named} was corrected.{because(e.reason for e in events)}")
-    if stopped := [e for e in by_action["run.cancelled"] if e.at - runs[run_of(e)].recorded_at > _A_SLIP]:
-        longest = duration(max(event.at - runs[run_of(event)].recorded_at for event in stopped))
-        text = f"{count(len(stopped), 'start was', 'starts were')} taken back without a result, after up to {longest}."
+    by_key = {("run", pk): run for pk, run in runs.items()}
+    by_key |= {("runevent", pk): runs[run] for pk, run in campaign.run_events.values_list("pk", "run")}
+    touched = defaultdict(list)
+    for event in events:
+        keys = ((change["record"], change["id"]) for change in event.changes)
+        touched[event.action] += [(event, by_key[key]) for key in keys if key in by_key]
+    for action, what in corrected.items():
+        if found := touched[action]:
+            named, reasons = tests([run.number for _, run in found]), because(event.reason for event, _ in found)
+            yield Finding("correction", f"The {what} of {named} was corrected.{reasons}")
+    if stopped := {
+        e: e.at - run.recorded_at for e, run in touched["run.cancelled"] if e.at - run.recorded_at > _A_SLIP
+    }:
+        starts = count(len(stopped), "start was", "starts were")
+        text = f"{starts} taken back without a result, after up to {duration(max(stopped.values()))}."
         yield Finding("cancelled-start", text + because(event.reason for event in stopped))
-
-
-def _about_runs(event: Event) -> list[dict]:
-    return [change for change in event.changes if change["record"] in ("run", "runevent")]
 
 
 def _warnings(campaign: Campaign) -> Iterator[Finding]:

@@ -37,7 +37,9 @@ def stretches_of(runs: QuerySet) -> list[Stretch]:
     now = clock.now()
     return [
         Stretch(run, stint.rig, stint.started_at, stint.ended_at or (now if run.is_open else stint.started_at))
-        for run in runs.defer("advice", "setting").prefetch_related("rig", "calibration", "events__rig").order_by("pk")
+        for run in runs.defer("advice", "setting")
+        .prefetch_related("rig", "calibration", "events__rig", "events__calibration")
+        .order_by("pk")
         for stint in stints(run, run.ended)
     ]
 

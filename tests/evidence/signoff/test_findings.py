@@ -18,7 +18,7 @@ from campaigns.evidence.signoff.findings import current_findings
 from campaigns.evidence.signoff.standing import sign_off_of
 from campaigns.models import LateFinding
 from campaigns.workflow.queries.rigs import rig_states
-from campaigns.workflow.services import campaigns, results, rigs, specimens
+from campaigns.workflow.services import campaigns, results, retests, rigs, run_corrections, run_events, specimens
 from campaigns.workflow.services.result_rules import Entry
 from tests.support.findings import (
     HOURS,
@@ -190,6 +190,59 @@ def test_a_load_that_was_missed_by_the_rigs_log(lab):
     with clock.fixed_at(march(13) + HOURS):
         confirm(lab, drop(lab, run, trends(5000, 38, -38)))  # The setting is ±40 kN.
     assert "Grave: By the rig's log, the load missed its setting in test 4, by up to 5 %." in issued(lab, campaign)[0]
+
+
+def test_what_happens_during_a_test_is_a_finding_only_where_it_is_trouble(lab):
+    rig, other = good_rig(lab), good_rig(lab, name="Other")
+    campaign, who = planned(lab, rig), {"actor": lab.operator}
+    campaigns.change_plan(actor=lab.manager, campaign=campaign, rigs=[rig, other], reason="A second rig.")
+
+    def at(day, hour, act, **values):
+        with clock.fixed_at(march(day, hour)):
+            return act(**values)
+
+    def take_back(day, hour):
+        run = at(day, 8, lab.start, campaign=campaign, rig=rig)
+        at(day, hour, run_corrections.cancel_run, run=run, reason="Wrong bar.", **who)
+
+    def with_pause(day, **resumed):
+        run = at(day, 8, lab.start, campaign=campaign, rig=rig)
+        at(day, 10, run_events.pause_run, run=run, cycles=200_000, **who)
+        at(day, 12, run_events.resume_run, run=run, **resumed, **who)
+        at(day, 15, lab.log, run=run, cycles=400_000 + 9000 * day)
+        return run
+
+    take_back(5, 8), with_pause(6)
+    assert listed(campaign) == []
+    take_back(7, 13)
+    moved = with_pause(8, rig=other, counter_restarted=True)
+    at(8, 16, run_corrections.correct_run, run=moved, started_at=march(8, 7), reason="Typed late.", **who)
+    check_load(lab, other, 40, march(9))
+    assert [words for _, words in listed(campaign)] == [
+        "A load check of Other failed: the load was 20 % too low on 2025-03-09. That puts test 4 in doubt.",
+        "The specimen was moved to another rig during test 4.",
+        "The counter restarted during test 4, so the cycles are a sum.",
+        "The specimen, rig or start time of test 4 was corrected. Reason: “Typed late.”",
+        "1 start was taken back without a result, after up to 5 h 0 min. Reason: “Wrong bar.”",
+    ]
+
+
+def test_a_second_test_is_a_finding_only_if_the_first_was_no_run_out(lab):
+    campaign = planned(lab, good_rig(lab), runout_cycles=1_000_000)
+    with clock.fixed_at(march(10)):
+        run = lab.start(campaign)
+    with clock.fixed_at(march(11)):
+        first = lab.log(run, "runout")
+        again = retests.retest_run(actor=lab.operator, run=run, stress=420)
+    with clock.fixed_at(march(12)):
+        lab.log(again)
+    assert listed(campaign) == []
+    entry = Entry(outcome="suspended", cycles=800_000, reason="It had stopped.")
+    results.correct_result(actor=lab.manager, result=first, entry=entry, reason="Misread counter.")
+    assert listed(campaign) == [
+        (True, "The outcome or level of test 1 was corrected. Reason: “Misread counter.”"),
+        (False, "A specimen was used again in test 2, though its first test does not stand as a run-out."),
+    ]
 
 
 def test_corrections_exclusions_and_departures(lab):
