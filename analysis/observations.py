@@ -10,6 +10,8 @@ from analysis.plain import make_native, native
 
 RUNOUT_SHARE = 0.99
 """A run-out must have reached this share of the limit; below it the test was only suspended."""
+WIDEST_RANGE = 10
+"""Counts further apart than this ratio have no middle that could stand for the life, as at a first inspection."""
 
 
 class Outcome(StrEnum):
@@ -79,6 +81,11 @@ class Observation:
     def applied_stress(self) -> float | None:
         """The stress to regress on: the measured one where there is one."""
         return self.stress if self.measured_stress is None else self.measured_stress
+
+    @property
+    def vague(self) -> bool:
+        """The life lies between two counts that are far apart."""
+        return bool(self.intact_cycles and self.cycles and self.cycles > WIDEST_RANGE * self.intact_cycles)
 
     @property
     def central_cycles(self) -> float | None:

@@ -40,9 +40,10 @@ def native(value: Any) -> Any:
     """A number of numpy or pandas as Python's own, and an array or a series as a tuple. pandas' NA is None."""
     if type(value).__name__ == "NAType":
         return None
+    if isinstance(value, np.float32 | np.float16):
+        return float(str(value))  # 0.1, not 0.10000000149
     if hasattr(value, "tolist"):
-        value = value.tolist()
-        return tuple(value) if isinstance(value, list) else value
+        return tuple(map(native, np.asarray(value))) if np.ndim(value) else value.tolist()
     if type(value) in (list, tuple):
         return type(value)(map(native, value))
     return value

@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from analysis.curves.censored import fit_censored
+from analysis.curves.support import TOO_VAGUE
 from analysis.errors import NotEstimable, require_positive, require_probability
 from analysis.life.notch_moments import shortest_of
 from analysis.limit.probit import fit_probit
@@ -114,6 +115,8 @@ def _on_the_line(tests: Sequence[Observation]) -> tuple[list[Observation], list[
     """The failures above the highest run-out, and as many lower levels as the slope needs."""
     highest_runout = max(o.survived_stress or _level(o) for o in tests if o.survived_stress or not o.failed)
     failures = [o for o in tests if o.failed and o.cycles and not o.survived_stress]
+    if any(o.vague for o in failures):
+        raise NotEstimable(TOO_VAGUE)
     levels = np.array([_level(o) for o in failures])
     if len(set(levels)) < 2:
         raise NotEstimable("The slope needs lives at two levels. Break specimens at a higher level.")

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import fdtrc, fdtri, ndtri, stdtr, stdtrit
 
-from analysis.curves.support import NO_SCATTER, NOT_FALLING, TOO_FAR, require_line
+from analysis.curves.support import NO_SCATTER, NOT_FALLING, TOO_FAR, require_counts, require_line
 from analysis.errors import NotEstimable, require_positive, require_probability
 from analysis.kernel import BatchFit, covariate_bound, fit_batch, quantile_bound
 from analysis.kernel.families import Floats
@@ -137,6 +137,7 @@ def fit_least_squares(
 
 def least_squares_line(lives: Lives, semi_log: bool = False) -> LeastSquaresLine:
     require_line(lives)
+    require_counts(lives)
     lives = lives.where(lives.failed)
     if np.ptp(lives.notches):
         raise NotEstimable("Least squares cannot mix bars with different numbers of notches. Use the censored fit.")

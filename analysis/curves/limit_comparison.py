@@ -35,6 +35,10 @@ def compare_limits(
     def checked(series: Iterable[Observation]) -> Trials:
         trials = Trials.of(series, runout_cycles, measured=True)
         trials.require_both_outcomes()
+        if trials.stepped.any():
+            raise NotEstimable(
+                "This test cannot use step tests. Evaluate each series by itself, and compare the bounds."
+            )
         if trials.stress[trials.broke].max() <= trials.stress[~trials.broke].min():
             raise NotEstimable(NO_TREND)
         return trials

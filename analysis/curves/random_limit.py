@@ -15,7 +15,7 @@ from scipy.special import ndtri
 
 from analysis.curves import random_limit_likelihood as likelihood
 from analysis.curves.censored import CensoredLine, censored_line
-from analysis.curves.support import LEAST_SPAN, NOT_FALLING, TOO_FAR, level_count
+from analysis.curves.support import LEAST_SPAN, NOT_FALLING, TOO_FAR, level_count, require_counts
 from analysis.errors import NotEstimable, require_positive, require_probability
 from analysis.kernel.families import Floats, standard_quantile
 from analysis.kernel.interval import antilog
@@ -84,6 +84,7 @@ def fit_random_limit(observations: Iterable[Observation], *, runout_cycles: floa
     """Refuses unless the maximum is a true summit at which the data determine all five parameters."""
     lives = lives_of(observations, runout_cycles, with_stress=True)
     line = censored_line(lives)
+    require_counts(lives)
     if line.slope >= 0:
         raise NotEstimable(NOT_FALLING)
     if line.failures < LEAST_FAILURES or level_count(lives.level[lives.failed], LEAST_SPAN) < 3:

@@ -5,6 +5,7 @@ import numpy as np
 from analysis.errors import NotEstimable
 from analysis.kernel.families import Floats
 from analysis.kernel.lives import Lives
+from analysis.observations import WIDEST_RANGE
 from analysis.wording import count
 
 LEAST_SPAN = 1.01
@@ -16,6 +17,13 @@ NOT_FALLING = (
     "Check the table, and test at levels that lie further apart."
 )
 TOO_FAR = "The curve reaches that value only far outside the tested range. Test nearer to it."
+TOO_VAGUE = "This method needs a count for each life, and a crack was seen after a long gap. See the censored fit."
+
+
+def require_counts(lives: Lives) -> None:
+    """For the methods that take a life between two counts at their geometric mean."""
+    if (lives.width > np.log10(WIDEST_RANGE)).any():
+        raise NotEstimable(TOO_VAGUE)
 
 
 def require_line(lives: Lives, least_failures: int = 3) -> None:

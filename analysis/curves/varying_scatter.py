@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import chdtrc, ndtr
 
 from analysis.curves.censored import censored_line
-from analysis.curves.support import NOT_FALLING, TOO_FAR
+from analysis.curves.support import NOT_FALLING, TOO_FAR, require_counts
 from analysis.errors import NotEstimable, require_positive, require_probability
 from analysis.kernel.families import Distribution, Floats, standard_quantile, standard_spread
 from analysis.kernel.interval import NO_BOUND, antilog
@@ -140,6 +140,7 @@ def fit_varying_scatter(
 
 def varying_scatter_line(lives: Lives, distribution: Distribution = "lognormal") -> VaryingScatterLine:
     constant = censored_line(lives, distribution)
+    require_counts(lives)
     if lives.failures < LEAST_FAILURES:
         raise NotEstimable(f"A trend in the scatter needs at least {LEAST_FAILURES} failures. Repeat the end levels.")
     model, spread = _Model(lives, distribution), standard_spread(distribution)

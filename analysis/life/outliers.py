@@ -11,7 +11,7 @@ from analysis.kernel.families import Floats
 from analysis.kernel.lives import Lives, lives_of
 from analysis.life.design import RULED_OUT
 from analysis.life.distribution import without_lighter_survivors
-from analysis.observations import Observation
+from analysis.observations import WIDEST_RANGE, Observation
 
 SIGNIFICANCE = 0.05
 MOST_SUSPECTS = 5
@@ -80,7 +80,10 @@ def _farthest(lives: Lives, on_stress: bool) -> tuple[int, float, float] | None:
     columns = fit.likelihood.columns[0]
     leverage = 1 / lives.failures + (columns[1] ** 2 / (columns[1] ** 2 @ lives.broken) if on_stress else 0)
     distance = (fit.theta[0] @ columns / np.sqrt(np.maximum(1 - leverage, 1e-9))).round(9)
-    rows = np.flatnonzero(lives.failed & (leverage < 1 - 1e-9))
+    # A life somewhere in a long gap has no place that could be strange.
+    rows = np.flatnonzero(lives.failed & (leverage < 1 - 1e-9) & (lives.width <= np.log10(WIDEST_RANGE)))
+    if not rows.size:
+        return None
     ends = rows[[distance[rows].argmin(), distance[rows].argmax()]].tolist()
     tested = [found for row in ends if (found := _test(lives, covariates, row))]
     return min(tested, key=lambda found: found[2], default=None)

@@ -65,7 +65,11 @@ class Grid:
         """(level − mean)/deviation, by level, row and column."""
         return (levels[:, None, None] - self.strength(0)) / self.sd[:, None]
 
-    def log_prior(self, mean_scale: float = MEAN_SCALE, ln_sd_scale: float = LN_SD_SCALE) -> Floats:
+    @property
+    def log_prior(self) -> Floats:
+        return self.log_prior_with(MEAN_SCALE, LN_SD_SCALE)
+
+    def log_prior_with(self, mean_scale: float, ln_sd_scale: float) -> Floats:
         cell = np.outer(np.cosh(ROW_NODES), np.cosh(COLUMN_NODES))
         mean = -2.5 * np.log1p((self.strength(0) / mean_scale) ** 2 / 4)
         return np.log(cell) + mean + log_prior_sd(self.ln_sd, ln_sd_scale)[:, None]

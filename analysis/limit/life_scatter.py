@@ -25,8 +25,6 @@ UNRELATED = 0.2
 """The prior chance that lives do not depend on the specimen's strength."""
 MOST_ODDS = 100
 """The model is rough, so lives never favour one deviation over another by more than this."""
-MOST_COMFORT = 3
-"""Nor do they speak by more than this against a deviation above the guess: that error would be the unsafe one."""
 MOST_LIVES = 32
 
 
@@ -82,9 +80,7 @@ class Failures:
         )
         unrelated = self._log_marginal(np.log(stress / guess.limit), np.zeros_like(stress))
         log = np.logaddexp(np.log1p(-UNRELATED) + related, np.log(UNRELATED) + unrelated)
-        log = np.logaddexp(log - log.max(axis=1, keepdims=True), -np.log(MOST_ODDS))
-        at_guess = log @ [np.interp(1, sds, unit) for unit in np.eye(len(sds))]
-        return np.where(sds > 1, np.maximum(log, at_guess[:, None] - np.log(MOST_COMFORT)), log)
+        return np.asarray(np.logaddexp(log - log.max(axis=1, keepdims=True), -np.log(MOST_ODDS)))
 
     def _log_marginal(self, depth: Floats, depth_sd: Floats) -> Floats:
         """Of ln N = a − k (depth ± depth_sd) ± noise, over a flat prior of a and the nodes of k and the noise."""

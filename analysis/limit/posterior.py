@@ -78,10 +78,10 @@ class Tally:
     indexes it, with len(kinds) for "no test".
     """
 
-    guess: Guess
     kinds: Floats
     bags: NDArray[np.intp]
     bag_of_campaign: NDArray[np.intp]
+    guess: Guess = Guess(limit=1, sd=1)
 
     @classmethod
     def of(
@@ -112,8 +112,8 @@ class Tally:
         bags = np.full(stress.shape, len(kinds))
         bags[tested] = kind
         if len(bags) < 2 or not bags.size:
-            return cls(guess, kinds, bags[:1], np.zeros(len(bags), dtype=np.intp))
-        return cls(guess, kinds, *_distinct_rows(list(np.sort(bags, axis=1).T)))
+            return cls(kinds, bags[:1], np.zeros(len(bags), dtype=np.intp), guess)
+        return cls(kinds, *_distinct_rows(list(np.sort(bags, axis=1).T)), guess)
 
     @cached_property
     def sizes(self) -> NDArray[np.intp]:
@@ -127,7 +127,7 @@ class Tally:
         real = used < len(self.kinds)
         damping = np.minimum(most_tests / np.maximum(self.sizes[bags], 1), 1)
         log = (counts[:, real] * damping[:, None]) @ _log_likelihood(self.kinds[used[real]], grid)
-        log += grid.log_prior(*self.guess.scales).ravel()
+        log += grid.log_prior_with(*self.guess.scales).ravel()
         log -= log.max(axis=1, keepdims=True)
         # The floor keeps subnormal numbers, which are very slow, out of all later sums.
         mass = np.exp(np.maximum(log, -200, out=log), out=log)

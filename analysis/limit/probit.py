@@ -118,7 +118,7 @@ def _evaluate(design: Floats, trials: Trials, coefficients: Floats) -> tuple[flo
     ends, n = np.array([before, at_level[stepped]]), trials.notches[stepped]
     z = ends @ coefficients
     log_chance, log_density = log_between(z[0], z[1], n), -0.5 * (z**2 + math.log(2 * math.pi))
-    rise = [[-1], [1]] * n * np.exp(np.minimum(log_density + (n - 1) * log_ndtr(-z) - log_chance, 300))
+    rise = np.array([[-1], [1]]) * n * np.exp(np.minimum(log_density + (n - 1) * log_ndtr(-z) - log_chance, 300))
     bend = rise * (z + (n - 1) * np.exp(log_density - log_ndtr(-z)))
     scores = np.einsum("et,etc->tc", rise, ends)
     information += scores.T @ scores + np.einsum("et,etc,etd->cd", bend, ends, ends)

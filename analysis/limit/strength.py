@@ -13,7 +13,6 @@ import numpy as np
 
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
 from analysis.limit.batch import MISSES, estimate_strengths, implied_strengths
-from analysis.limit.grid import MEAN_SCALE
 from analysis.limit.ladder import find_ladder, near_the_limit
 from analysis.limit.posterior import Guess
 from analysis.limit.trials import Trials
@@ -170,7 +169,7 @@ def _warnings(trials: Trials, guess: Guess, used: Guess, median: float, sd: floa
             f"evaluate again with a guess of {number(sd, 2)} or more, and take the lower of the two bounds."
         )
     miss = abs(float(used.standardised(np.array(median))))
-    if miss * MEAN_SCALE / used.scales[0] > MISSES[1] and len(trials) < MANY_TESTS:
+    if miss > MISSES[1] and len(trials) < MANY_TESTS:
         warnings.append(
             f"The guessed limit of {number(used.limit)} was {number(miss, 2)} guessed deviations off, so the bound "
             "also allows for more scatter than guessed."

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,10 @@ class Trials:
     broke: NDArray[np.bool_]
     notches: Floats
     cycles: Floats
-    survived: Floats
+    survived: Floats = field(default_factory=lambda: np.full(1, math.nan))
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "survived", np.broadcast_to(self.survived, self.stress.shape))
 
     @classmethod
     def of(
@@ -42,7 +45,7 @@ class Trials:
             levels,
             np.array([o.failed for o in tests], dtype=bool),
             np.array([o.notches for o in tests], dtype=float),
-            np.array([o.central_cycles or math.nan for o in tests], dtype=float),
+            np.array([math.nan if o.vague else o.central_cycles or math.nan for o in tests], dtype=float),
             np.array([(o.survived_stress or math.nan) / (o.stress or 1) for o in tests], dtype=float) * levels,
         )
 

@@ -49,7 +49,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     weibull_3 = attempt(fit_threshold, tests, distribution="weibull", runout_cycles=limit)
     fits: dict[str, LifeDistribution | Refusal] = {"lognormal": lognormal, "weibull": weibull}
     answer, per_bar = _design(tests, options, 1), {n: _design(tests, options, n) for n in designs}
-    charts = _charts(observations, fits, {"lognormal": threshold, "weibull": weibull_3}, answer, options)
+    charts = _charts(shown, fits, {"lognormal": threshold, "weibull": weibull_3}, answer, options)
     lead = "lognormal" if isinstance(answer, Refusal) else answer.distribution
 
     told = {

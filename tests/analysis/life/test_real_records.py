@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from analysis import NotEstimable, Observation
-from analysis.curves import fit_censored
+from analysis.curves import fit_censored, fit_least_squares
 from analysis.life import design_life, find_outliers, fit_lognormal, fit_weibull
 
 LIVES = [Observation(300, n, "failure") for n in (61e3, 74e3, 88e3, 97e3, 120e3, 151e3)]
@@ -34,6 +34,16 @@ def test_close_inspections_give_the_line_and_bound_of_exact_lives():
     close = [Observation(o.stress, o.cycles * 1.001, "failure", intact_cycles=o.cycles / 1.001) for o in exact]
     bounds = [fit_censored(tests).strength_bound(1e5, probability=0.1) for tests in (exact, close)]
     assert bounds[1] == pytest.approx(bounds[0], rel=1e-3)
+
+
+def test_a_crack_at_the_first_inspection_is_a_life_below_that_count():
+    tests = [*LIVES, Observation(300, 7e4, "failure", intact_cycles=1)]
+    data = stats.CensoredData([o.cycles / 1e5 for o in LIVES], left=[0.7])
+    assert fit_weibull(tests).shape == pytest.approx(stats.weibull_min.fit(data, floc=0)[0], rel=1e-3)
+    assert design_life(tests).lower_bound > 0.6 * design_life(LIVES).lower_bound
+    assert not find_outliers(tests)
+    with pytest.raises(NotEstimable, match="long gap"):
+        fit_least_squares([*tests, Observation(400, 2e4, "failure")])
 
 
 def test_inspections_too_far_apart_are_refused():
