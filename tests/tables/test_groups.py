@@ -38,7 +38,12 @@ def test_groups_side_by_side_are_what_each_is_alone():
     answer = evaluate_table("sn", read(text, group_by="porosity"), {})
     assert answer.numbers["groups"]["porous"] == evaluate_table("sn", read(text, group="porous"), {}).numbers
     assert answer.summary.sections[0].tables[0].columns[1:] == ["dense", "porous"]
-    assert all("cycles" in cell for cell in answer.summary.sections[0].tables[0].rows[2][1:])  # their lives differ
+
+
+def test_strengths_at_different_lives_say_so():
+    text = two_series("porosity", "dense", "porous").replace("200;9e5", "200;9e6")
+    strengths = evaluate_table("sn", read(text, group_by="porosity"), {}).summary.sections[0].tables[0].rows[2]
+    assert all("cycles" in cell for cell in strengths[1:])
 
 
 def test_failures_of_another_mode_count_as_stopped():
