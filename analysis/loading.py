@@ -52,7 +52,7 @@ def load_cycle(level: float, convention: Convention | str, stress_ratio: float, 
 
 def nearest_setting(load: float, resolution: float) -> float:
     """The nearest multiple of the resolution, free of binary noise: 8.5, not 8.500000000000002."""
-    return float(round(load / resolution) * Decimal(repr(resolution)))
+    return float(round(load / resolution) * Decimal(str(resolution)))
 
 
 def round_area(diameter: float) -> float:

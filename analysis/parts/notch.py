@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from analysis.errors import InputError, require_positive
 from analysis.kernel.interval import Interval
+from analysis.plain import native
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ def notch_equivalence(
     """Whether the notches of two designs (a 1V and a 2V bar) are alike enough to share one evaluation."""
     if not 0 < tolerance < 1:
         raise InputError(f"The tolerance is a share between 0 and 1, not {tolerance:g}.", field="tolerance")
+    alphas, betas = native(alphas), native(betas)
     for alpha in alphas:
         _require_alpha(alpha)
     for beta in betas or ():

@@ -61,7 +61,7 @@ class Patches:
         return float(self.amplitudes[self.sizes > 0].max())
 
     def place(self, index: int | np.integer) -> str:
-        return f"Patch {index + 1}" if self.rows is None else f"{self.row_name} {self.rows[int(index)]}"
+        return f"Patch {index + 1}" if self.rows is None else f"{self.row_name} {np.asarray(self.rows)[index]}"
 
     def merged(self) -> "Patches":
         """The same part in a few thousand classes of nearly equal amplitude, however many patches it has."""

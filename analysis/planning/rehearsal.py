@@ -147,13 +147,13 @@ def score(
 
 def check_rehearsal(plans: Sequence[Procedure], *, campaigns: int, seed: int) -> None:
     """Refuse what is past the limits before any work is done."""
-    if not (isinstance(campaigns, int) and FEWEST_CAMPAIGNS <= campaigns <= MOST_CAMPAIGNS):
+    if not (isinstance(campaigns, int | np.integer) and FEWEST_CAMPAIGNS <= campaigns <= MOST_CAMPAIGNS):
         raise InputError(
             f"A rehearsal simulates from {FEWEST_CAMPAIGNS} campaigns to the limit of {exact(MOST_CAMPAIGNS)}, "
             f"not {campaigns}.",
             field="campaigns",
         )
-    if not (isinstance(seed, int) and seed >= 0):
+    if not (isinstance(seed, int | np.integer) and seed >= 0):
         raise InputError("The seed must be a whole number from zero.", field="seed")
     if not 1 <= len(plans) <= MOST_PLANS:
         raise InputError(f"A rehearsal compares 1 to {MOST_PLANS} plans, not {len(plans)}.", field="specimens")

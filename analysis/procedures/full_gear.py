@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from analysis.errors import InputError, NotEstimable, require_positive
 from analysis.observations import Observation, broke_or_survived
+from analysis.plain import native
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import mpa, require_count
 from analysis.procedures.bracket import bracket_of
@@ -156,7 +157,7 @@ def propose_gear_levels_from(
 
 
 def _require_level_count(level_count: int, least: int) -> None:
-    if not (isinstance(level_count, int) and least <= level_count <= MOST_LEVELS):
+    if not (isinstance(native(level_count), int) and least <= level_count <= MOST_LEVELS):
         raise InputError(
             f"The number of levels must be from {least} to {MOST_LEVELS}, not {level_count}.", field="level_count"
         )

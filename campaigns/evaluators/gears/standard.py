@@ -97,7 +97,7 @@ def _figures(block: Block, options: Options) -> list[Fact]:
     doubt = strength - bound if isinstance(bound, float) and bound else None
     facts = [Fact(f"{percent(0.5)} strength", stress_text(strength, options, doubt))]
     if doubt:
-        method = "posterior" if block["method"] == "posterior" else "Student's t"
+        method = "by likelihood" if block["method"] == "posterior" else "Student's t"
         note = f"of the {percent(0.5)} value; {method}, one-sided, {percent(options.confidence)} confidence"
         facts.append(Fact("Lower bound", stress_text(bound, options, doubt), note))
     return [*facts, *other_basis(strength, 0.5, options)]

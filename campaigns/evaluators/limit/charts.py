@@ -106,9 +106,9 @@ def narrowing_band(history: Sequence[tuple[int, StrengthEstimate]]) -> list[Seri
 
 
 def response_chart(limit: Limit, probit: Probit | Refusal) -> list[Chart]:
-    """The share of bars that broke at each level, with the fitted curves; none where the bars differ."""
+    """The share of bars that broke at each level, with the fitted curves; none for mixed bars or step tests."""
     result, trials = limit.result, Trials.of(limit.observations, limit.options.runout_cycles)
-    if isinstance(result, Refusal) or np.ptp(trials.notches):
+    if isinstance(result, Refusal) or np.ptp(trials.notches) or trials.stepped.any():
         return []
     levels, group = np.unique(trials.stress, return_inverse=True)
     if len(levels) > MOST_SHARES:
