@@ -100,6 +100,7 @@ MODULES = {
 """Old name: today's. A package takes its modules along, but for those with a line of their own."""
 
 NAMES: dict[str, str] = {
+    "campaigns.tables.results.texts_of": "campaigns.tables.result_rows.texts_of",
     "analysis.curves.design.SCATTER_GUESSED": f"{RULES_1}.analysis.curves.design.SCATTER_GUESSED",
     "analysis.curves.design.STILL_MISFIT": f"{RULES_1}.analysis.curves.design.STILL_MISFIT",
     "campaigns.celery.EVALUATIONS": "campaigns.workflow.jobs.app.EVALUATIONS",
