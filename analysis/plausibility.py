@@ -13,7 +13,7 @@ FAR_OFF = 10
 
 _SAME_LEVEL = 0.01
 _REACH = 0.15
-_COVERAGE = 0.98
+_COVERAGE = 0.95
 _USUAL_SD_LG, _USUAL_WEIGHT = 0.2, 3
 """The scatter of a few results is pooled with that of an ordinary series, worth three degrees of freedom."""
 
@@ -26,7 +26,7 @@ class PlausibleLives:
 
 
 def plausible_lives(observations: Iterable[Observation], stress: float | None) -> PlausibleLives | None:
-    """Student's 98 % prediction interval for the next life, from the scatter of the earlier failures.
+    """Student's 95 % prediction interval for the next life, from the scatter of the earlier failures.
 
     It reaches at least half a decade from the usual life, since within that a slipped zero explains nothing, and at
     most a whole one. None where `typical_life` is.

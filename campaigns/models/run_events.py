@@ -92,3 +92,8 @@ def running_since(run: Run) -> tuple[datetime | None, int]:
     """The last time at which its count was known, and that count."""
     events = list(run.events.all())
     return events[-1].at if events else run.started_at, cycles_so_far(run)
+
+
+def ran_on(rig: Rig | int) -> models.Q:
+    """For a query of results: those whose test was on this rig for any of its stretches."""
+    return models.Q(run__rig=rig) | models.Q(run__in=RunEvent.objects.filter(rig=rig).values("run"))

@@ -133,7 +133,7 @@ def choose_sheet(
         if not named:
             raise Question(f"There is no sheet {quoted(choices.sheet)}.", field="sheet", answers=_names(sheets))
         return named[0], []
-    if len(sheets) == 1 or tuple(sheet.name for sheet in sheets) == _OWN_SHEETS:
+    if len(sheets) == 1 or tuple(sheet.name for sheet in sheets[:3]) == _OWN_SHEETS:
         return sheets[0], []
     filled = [sheet for sheet in sheets if sheet.head(1)]
     tables = [sheet for sheet in filled if _holds_table(sheet.head(HEADER_WITHIN), find_header)] or filled

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from campaigns.models import Calibration, Campaign, Design, Material, Rig, Specimen
 from campaigns.models.campaign import OUTCOMES
+from campaigns.models.run_events import ran_on
 from campaigns.workflow.kinds import IMPORTED, KINDS, kind_label
 
 
@@ -77,6 +78,6 @@ def since_calibration(calibrations: QuerySet[Calibration]) -> django_filters.Mod
 
     def since(results: QuerySet, name: str, calibration: Calibration) -> QuerySet:
         day = datetime.combine(calibration.calibrated_on, time.min, timezone.get_current_timezone())
-        return results.filter(run__rig=calibration.rig_id, ended_at__gte=day)
+        return results.filter(ran_on(calibration.rig_id), ended_at__gte=day)
 
     return record("Since", calibrations, method=since)

@@ -91,6 +91,20 @@ def test_a_campaign_under_way_keeps_its_rules_until_a_manager_moves_it_on(site, 
     assert replayed(manager, code)["differences"] == []
 
 
+def test_a_run_that_was_open_at_the_upgrade_is_paused_resumed_and_inspected(site, manager):
+    operator = site.client("operator")
+    run = operator.get(f"runs/?is_open=true&campaign={manager.ids['OPEN-sn']}")["results"][0]
+    assert run["specimen_code"] in manager.request("GET", f"/rigs/{run['rig']}/screen/").text
+    operator.post(f"runs/{run['id']}/pause/", cycles=20_000)
+    assert operator.post(f"runs/{run['id']}/resume/", counter_restarted=True)["setting"] == run["setting"]
+    operator.post(f"runs/{run['id']}/inspect/", counter=10_000)
+    result = operator.post(f"runs/{run['id']}/inspect/", counter=40_000, crack=True)["result"]
+    assert (result["intact_cycles"], result["cycles"]) == (30_000, 60_000)
+    assert "know no life between two counts" in result["warnings"][0]
+    assert evaluation(manager, "OPEN-sn")["status"] == "done"
+    assert replayed(manager, "OPEN-sn")["differences"] == []
+
+
 def test_a_draft_starts_under_todays_rules(manager):
     assert manager.post(f"campaigns/{manager.ids['DRAFT']}/start/")["rules"] == CURRENT_RULES
 

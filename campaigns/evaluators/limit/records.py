@@ -32,7 +32,9 @@ def record_caveats(observations: Sequence[Observation], options: Options) -> lis
 
 
 def retest_caveats(observations: Sequence[Observation]) -> list[str]:
-    again = sum(o.retested and o.outcome is not Outcome.INVALID for o in observations)
+    counting = {o.specimen: place for place, o in enumerate(observations) if o.specimen and not o.retested}
+    shown = [(place, o) for place, o in enumerate(observations) if o.retested and o.outcome is not Outcome.INVALID]
+    again = sum(counting.get(o.specimen, -1) < place for place, o in shown)  # The others are a step test's first steps.
     return [f"Shown, but in no fit: {count(again, 'second test')} of a specimen that had run out."] if again else []
 
 

@@ -27,7 +27,7 @@ _LABELS = {
 
 def course_remarks(tested: Tested) -> dict[int, list[Remark]]:
     """By the test's number. A start that was taken back has one too, which explains the gap in the numbers."""
-    found = defaultdict(list)
+    found: dict[int, list[Remark]] = defaultdict(list)
     for run in tested.runs:
         found[run.number] += _of_run(tested, run, tested.current.get(run.pk))
     numbers = {("run", run.pk): run.number for run in tested.runs}

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from campaigns.models import Attachment, Calibration, Campaign, Result, Rig, Role, Run
+from campaigns.models.run_events import ran_on
 from campaigns.web import filters
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import ReasonSerializer, Records, RecordSerializer, actor, valid
@@ -40,9 +41,12 @@ class UploadSerializer(serializers.Serializer):
 
 class ResultFilter(filters.ResultFilter):
     campaign = filters.record("Campaign", Campaign.objects.all())
-    rig = filters.record("Rig", Rig.objects.all(), field_name="run__rig")
+    rig = filters.record("Rig", Rig.objects.all(), method="on_rig")
     since = extend_schema_field(OpenApiTypes.INT)(filters.since_calibration(Calibration.objects.all()))
     current = django_filters.BooleanFilter(label="Only those that stand, or only superseded ones", method="standing")
+
+    def on_rig(self, results: QuerySet, name: str, rig: Rig) -> QuerySet:
+        return results.filter(ran_on(rig))
 
     def standing(self, results: QuerySet, name: str, wanted: bool) -> QuerySet:
         return results.filter(superseded_by__isnull=wanted)

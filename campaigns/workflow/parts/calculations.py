@@ -103,7 +103,7 @@ def _require_comparable(inputs: Inputs, smooth: Evidence, notched: Evidence) -> 
     first, second = smooth.campaign, notched.campaign
     if first == second:
         raise notched.refusal("is the smooth campaign already")
-    if first.stress_ratio != second.stress_ratio:
+    if (first.stress_ratio, first.mean_stress) != (second.stress_ratio, second.mean_stress):
         raise notched.refusal(f"was not tested at the stress ratio of {first}, so their limits give no notch factor")
     alike = {
         "material": first.material_id == second.material_id,

@@ -129,7 +129,9 @@ class Evidence:
 
     def note_mean_stress(self, inputs: Inputs, expected_ratio: float = -1) -> None:
         self.note_unstated_convention(inputs, "amplitudes")
-        if (ratio := self.campaign.stress_ratio) != expected_ratio:
+        if (mean := self.campaign.mean_stress) is not None:
+            inputs.caveats.append(f"{self.campaign} was tested at a mean of {number(mean)} MPa, and holds only there.")
+        elif (ratio := self.campaign.stress_ratio) != expected_ratio:
             tested = "does not state its stress ratio" if ratio is None else f"was tested at R = {number(ratio)}"
             inputs.caveats.append(
                 f"{self.campaign} {tested}. Its levels are used as amplitudes, which hold only for that same ratio."

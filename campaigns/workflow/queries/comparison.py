@@ -24,7 +24,7 @@ def compare_campaigns(first: Campaign, second: Campaign) -> Answer:
     options = replace(options_of(first, series[0]), runout_cycles=min(filter(None, limits), default=None))
     answer = compare(series[0], series[1], options, names=(first.code, second.code), static=is_static(first))
     caveats = list(answer.summary.caveats)
-    caveats += [f"Of {c}, only failures with the {c.failure_mode} count." for c in (first, second) if c.failure_mode]
+    caveats += [f"Of {c}, only these failures count: {c.failure_mode}." for c in (first, second) if c.failure_mode]
     if (first.stress_ratio, first.mean_stress) != (second.stress_ratio, second.mean_stress):
         caveats.append("The stress ratios differ or one is not known, so a difference may come from the mean stress.")
     caveats += [

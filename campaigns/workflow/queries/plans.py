@@ -48,7 +48,7 @@ def condition_facts(campaign: Campaign) -> list[Fact]:
         "Y_ST": exact(campaign.stress_correction) if is_gear(campaign) else "",
         "Run-out limit": f"{exact(limit)} cycles" if limit else "",
         "Failure criterion": campaign.failure_criterion,
-        "Failures evaluated": campaign.failure_mode and f"Only those with the {campaign.failure_mode}",
+        "Failures evaluated": campaign.failure_mode and f"Only {campaign.failure_mode}",
         "Factor to running gears": exact(campaign.running_gear_factor) if campaign.running_gear_factor else "",
         "Conditions": campaign.conditions,
         "Design value": f"At {percent(campaign.probability)} failure probability" if campaign.probability else "",
@@ -182,11 +182,13 @@ def cycle_in_words(campaign: Campaign, stress: float) -> str:
         return ""
     cycle = campaign.cycle(stress)
     parts = {"amplitude": cycle.amplitude, "mean": cycle.mean, "maximum": cycle.maximum}
+    if campaign.mean_stress is not None:
+        del parts["amplitude"]
     if not cycle.mean:
         del parts["maximum"]
     others = ", ".join(f"{name} {number(value)}" for name, value in parts.items() if name != campaign.convention)
-    held = "Constant mean" if campaign.stress_ratio is None else f"R = {exact(campaign.stress_ratio)}"
-    return f"{held}: {others} {campaign.unit}"
+    held = "Constant" if campaign.stress_ratio is None else f"R = {exact(campaign.stress_ratio)}:"
+    return f"{held} {others} {campaign.unit}"
 
 
 def suitable_rigs(design: Design | None, kind: Kind) -> list[Rig]:

@@ -94,7 +94,9 @@ def next_step(
         return Step(advice, open_runs, one_at_a_time)
     raised = procedure.to_raise(observations) if isinstance(procedure, StepTest) else None
     specimen = specimen or (Specimen.objects.get(code=raised.specimen) if raised else _suggested_specimen(campaign))
-    step = Step(advice, open_runs, one_at_a_time, stress or advice.stress, specimen, survived=raised and raised.stress)
+    step = Step(
+        advice, open_runs, one_at_a_time, stress or advice.stress, specimen, survived=raised.stress if raised else None
+    )
     last_rig = campaign.tests().filter(is_open=False).order_by("number").values_list("rig", flat=True).last()
     steps = [_on_rig(campaign, step, state) for state in rig_states([rig] if rig else campaign.rigs.order_by("name"))]
     step = min(steps, key=lambda each: _drawbacks(each, last_rig))
@@ -146,7 +148,9 @@ def later_test(run: Run) -> Run | None:
 def retest_step(run: Run, rig: Rig, stress: float) -> Step:
     """The second test of this run-out."""
     result = run.current_result()
-    step = Step(Advice(stress, ""), [], stress=stress, specimen=run.specimen, survived=result and result.stress)
+    step = Step(
+        Advice(stress, ""), [], stress=stress, specimen=run.specimen, survived=result.stress if result else None
+    )
     if step.survived and stress <= step.survived:
         raise InputError(f"It ran out at {number(step.survived, 6)} MPa, so choose a higher level.", field="stress")
     return _on_rig(run.campaign, step, rig_states([rig])[0])

@@ -28,7 +28,7 @@ def measure_specimen(
     require_role(actor, Role.OPERATOR, Role.MANAGER)
     require_known(dimensions, DIMENSIONS)
     open_runs = specimen.runs.filter(is_open=True).select_related("campaign", "rig")
-    campaign = (seen := open_runs.first()) and lock(seen.campaign)
+    campaign = lock(seen.campaign) if (seen := open_runs.first()) else None
     specimen, before = begin_lab_change(specimen, dimensions)
     if (run := open_runs.first()) != seen:
         raise Conflict(f"A test of {specimen} has just started or ended. Look at it, and enter the values again.")

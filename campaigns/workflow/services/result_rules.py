@@ -58,7 +58,8 @@ class Entry:
 
 def as_entered(result: Result, setting: dict[str, Any] | None) -> Entry:
     """Without what the rules added under this setting, which they will add again if it still applies."""
-    values = {field.name: getattr(result, field.name) for field in fields(Entry)} | {"outcome": result.entered_outcome}
+    values = {field.name: getattr(result, field.name) for field in fields(Entry)}
+    values["outcome"] = result.entered_outcome
     if result.outcome == Outcome.INVALID != result.entered_outcome:
         values["reason"] = ""
     if setting and result.measured_stress == setting["stress"]:

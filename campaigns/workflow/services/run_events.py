@@ -155,7 +155,7 @@ def _event(actor: User, run: Run, kind: str, at: datetime | None, **values: Any)
 def _record(actor: User, action: str, run: Run, event: RunEvent | None, **values: Any) -> None:
     if event:
         event.save()
-    changes = [event and created(event), update(run, **values)]
+    changes = [created(event) if event else None, update(run, **values)]
     if any(changes):
         subject, reason = f"{run} on {run.rig}", event.reason if event else ""
         record_event(action, actor=actor, subject=subject, campaign=run.campaign, reason=reason, changes=changes)

@@ -107,6 +107,8 @@ def test_a_paused_test_goes_on_on_another_rig_whose_counter_starts_at_zero(lab, 
     assert "had run 1\xa0200\xa0000 already" in send(run, "result", 400, outcome="failure", cycles=500_000)["detail"]
     result = send(run, "result", 201, outcome="failure", counter=500_000)
     assert (result["cycles"], result["warnings"]) == (1_700_000, [])
+    in_doubt = {"rig": first.pk, "since": first.calibrations.get().pk}
+    assert lab.api("auditor").get("/api/v1/results/", in_doubt).json()["count"] == 1
 
 
 def test_a_specimen_that_is_taken_off_frees_its_rig_and_waits_until_that_is_free_again(lab, send):
@@ -245,7 +247,7 @@ def test_a_fracture_is_told_in_the_labs_words_and_one_mode_is_evaluated_with_the
     change_plan(actor=lab.manager, campaign=campaign, failure_mode="origin: surface", reason="The customer asks")
     run_jobs()
     evaluation = campaign.evaluations.latest("version")
-    assert evaluation.headline.startswith("For the origin: Surface only.")
+    assert evaluation.headline.startswith("For the origin “Surface” only.")
     # scipy.stats.norm.fit(CensoredData(uncensored=lg [120, 150, 260, 400]e3, right=lg [100, 200]e3))
     assert evaluation.numbers["lognormal"]["mean_lg"] == pytest.approx(5.3542, abs=1e-3)
     assert Campaign.objects.get().status == "completed"

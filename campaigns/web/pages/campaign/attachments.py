@@ -1,5 +1,7 @@
 """Adding, fetching and withdrawing files."""
 
+from typing import Any
+
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_GET
@@ -7,6 +9,7 @@ from django.views.decorators.http import require_GET
 from campaigns.models import Attachment, Role, Run
 from campaigns.web.downloads import file_response
 from campaigns.web.forms.lab import AttachmentForm
+from campaigns.web.pages.campaign.showing import onward
 from campaigns.web.pages.common import actor, form_page, needs_role, posted
 from campaigns.workflow.inputs.base import ReasonForm
 from campaigns.workflow.services.attachments import add_attachment, withdraw_attachment
@@ -15,14 +18,20 @@ from campaigns.workflow.services.attachments import add_attachment, withdraw_att
 @needs_role(Role.OPERATOR, Role.MANAGER)
 def attach(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
+    back = onward(request) or run.get_absolute_url()
+
+    def save(data: dict[str, Any]) -> str:
+        add_attachment(actor=actor(request), run=run, **data)
+        return back
+
     return form_page(
         request,
         AttachmentForm(posted(request), request.FILES or None),
-        lambda data: add_attachment(actor=actor(request), run=run, **data).run,
+        save,
         title=f"Attach a file to {run}",
         button="Attach",
         done="The file is attached, and its hash is in the history.",
-        back=run.get_absolute_url(),
+        back=back,
     )
 
 

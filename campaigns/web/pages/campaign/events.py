@@ -108,6 +108,7 @@ def retest(request: HttpRequest, pk: int) -> HttpResponse:
     if choice.is_valid():
         with errors_onto(choice):
             stress, rig = choice.cleaned_data["stress"], choice.cleaned_data.get("rig") or run.rig
+            assert rig
             require_level(stress)
             context |= step_context(run.campaign, retest_step(run, rig, stress))
     if "step" not in context:

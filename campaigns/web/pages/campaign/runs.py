@@ -65,7 +65,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
     if not may_correct(actor(request), result.campaign, result):
         raise PermissionDenied("Operators correct their own entries until sign-off; a manager corrects any.")
     form = ResultForm(posted(request), run=result.run, corrected=result)
-    context = {"form": form, "run": result.run, "campaign": result.campaign, "tab": "tests"}
+    context = {"form": form, "run": result.run, "campaign": result.campaign, "tab": "tests", "onward": onward(request)}
 
     def save(**entry: Any) -> tuple[Result, bool]:
         reason = form.cleaned_data["correction_reason"]
@@ -73,7 +73,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
 
     if form.is_valid() and (saved := _submit(request, form, form.entry(), context, save)):
         messages.success(request, f"Corrected: {_in_words(saved)}. Advice and evaluation are renewed.")
-        return redirect(result.run)
+        return redirect(onward(request) or result.run)
     return render(request, "runs/correct.html", context)
 
 
@@ -109,9 +109,9 @@ def _logged(result: Result, back: str) -> str:
         (reverse("result-correct", args=[result.pk]), "Correct it"),
     ]
     if not why_no_retest(result.run):
-        query = f"?{urlencode({'next': back})}" if back else ""
-        links.append((reverse("run-retest", args=[result.run_id]) + query, "Test it again"))
-    onwards = format_html_join(" ", '<a class="onward" href="{}">{}</a>', links)
+        links.append((reverse("run-retest", args=[result.run_id]), "Test it again"))
+    query = f"?{urlencode({'next': back})}" if back else ""
+    onwards = format_html_join(" ", '<a class="onward" href="{}">{}</a>', ((url + query, text) for url, text in links))
     return format_html("Logged: {}. {}", _in_words(result), onwards)
 
 

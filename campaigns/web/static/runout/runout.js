@@ -83,7 +83,11 @@ document.addEventListener("pointerdown", () => (byPointer = true));
 document.addEventListener("keydown", () => (byPointer = false));
 
 document.addEventListener("change", ({ target }) => {
-  if (byPointer && target.dataset.then === target.value) target.form.querySelector("[data-echo]")?.focus();
+  if (byPointer && target.dataset.then === target.value) {
+    const number = target.form.querySelector("[data-echo]");
+    number?.focus();
+    number?.scrollIntoView({ block: "nearest" }); // The focus alone may leave it under the button.
+  }
   if (target.dataset.sets) setCompanion(target);
   if (["material", "design"].includes(target.name) && target.form.dataset.suggests) renewSuggestions(target.form);
   showRelevantFields();
@@ -126,4 +130,5 @@ document.querySelector("[data-focus]")?.focus({ preventScroll: true });
 // After loading, or the anchor in a calculator's address would take the focus back.
 window.addEventListener("load", () => {
   document.querySelector(".invalid input, .invalid select, .invalid textarea")?.focus();
+  document.querySelector("[data-doubts]")?.scrollIntoView({ block: "center" });
 });
