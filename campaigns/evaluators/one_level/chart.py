@@ -24,7 +24,7 @@ def paper_points(
     """
     shown = [
         o if o.cycles else replace(o, cycles=runout_cycles)
-        for o in as_shown([o for o in observations if not o.survived_stress], runout_cycles)
+        for o in as_shown(observations, runout_cycles)
         if o.outcome is not Outcome.INVALID and (o.cycles or (runout_cycles and o.outcome is Outcome.RUNOUT))
     ]
     shown.sort(key=lambda o: (o.cycles, not o.failed, o.notches, o.outcome, o.specimen))
