@@ -107,7 +107,7 @@ class Plan:
 
 
 def columns_of(titles: Sequence[str], units: Sequence[str] = ()) -> list[Column]:
-    below = [unit.strip().strip("()[]") for unit in units] + [""] * len(titles)
+    below = [unit.strip("()[]-– ") for unit in units] + [""] * len(titles)
     return [Column(at, title.strip(), below[at] or _unit_in(title)) for at, title in enumerate(titles)]
 
 
@@ -122,7 +122,8 @@ def plans_for(columns: Sequence[Column], mapping: Mapping) -> list[Plan]:
     loads = _loads(columns, mapping)
     if not loads:
         raise InputError(
-            f"No column of this file has a force or a torque as its unit. Its columns are {listed(columns)}.",
+            "This file has no force or torque as samples, as maxima, or as means with amplitudes. "
+            f"Its columns are {listed(columns)}.",
             field="load_column",
         )
     if any(count in load.columns for load in loads):

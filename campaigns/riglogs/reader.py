@@ -56,11 +56,15 @@ class LogReader:
         self._tables: dict[bytes, list[Cycles]] = {}
         self._block: bytes | None = None
         self._refusal: InputError | None = None
+        self._returns_only = False
 
     def feed(self, data: bytes) -> None:
         self.size += len(data)
         check_size(self.size)
-        self._waiting += self._narrowed(data)
+        data = self._narrowed(data)
+        self._waiting += data
+        if self._returns_only or (not self._head and b"\n" not in self._waiting and self._waiting.count(b"\r") > 2):
+            self._returns_only, self._waiting = True, self._waiting.replace(b"\r", b"\n")
         if self._head is None and len(self._waiting) > HEAD_BYTES:
             self._begin()
         if self._head:
@@ -89,7 +93,7 @@ class LogReader:
             if len(start) < 4 or self.size - len(data) >= 4:
                 return data
             marks = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
-            bare = {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}
+            bare: dict[tuple[bool, ...], str] = {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}
             name = marks.get(start[:2]) or bare.get(tuple(byte == 0 for byte in start[:4]))
             if name is None:
                 return data

@@ -23,7 +23,9 @@ _INSTRON = (
 _COUNTER = vocabulary(
     "cycles? counter count segments? zyklen zyklus *zae?hler lastwechsel *spiele *spielzahl cykl* цикл*"
 )
-_MEASURED_LOAD = vocabulary("loads? force *kraft* last torque *moment f~max f~min siła síla сила нагрузк* усили*")
+_MEASURED_LOAD = vocabulary(
+    "loads? force *kraft* *last amplitud* torque *moment f~max f~min siła síla сила нагрузк* усили*"
+)
 _FEWEST_ROWS = 40
 
 
@@ -50,7 +52,7 @@ def machine_of(data: bytes) -> str | None:
         text, _ = head_text(data)
         if known := known_machine(text):
             return known
-        rows = [row.cells for row in islice(text_sheet(text, RESULTS_FILE).rows(), 400)]
+        rows = [list(map(str, row.cells)) for row in islice(text_sheet(text, RESULTS_FILE).rows(), 400)]
     except InputError:
         return None
     return OTHER if any(_counts_on(rows[at], rows[at + 1 :]) for at in range(min(len(rows), 40))) else None
@@ -77,7 +79,10 @@ def _counts_on(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
         return False
     # Set levels repeat from specimen to specimen; measured loads hardly do.
     measured = any(len(set(_numbers(rows, at))) > _FEWEST_ROWS // 2 for at in loads)
-    return measured and any(_rises_evenly(_numbers(rows, at)) for at in counters)
+    counts = [_numbers(rows, at) for at in counters]
+    if measured:
+        return any(map(_rises_evenly, counts))
+    return all(_rises_evenly(values) and values[-1] > 10 * len(values) for values in counts)  # No running number.
 
 
 def _numbers(rows: Sequence[Sequence[str]], column: int) -> list[float]:

@@ -25,7 +25,7 @@ def test_a_dropped_log_and_a_watched_one(lab, site, tmp_path):
     run = lab.start(campaign, started_at=earlier)
     lab.person("both", "operator", "manager")
     site.sign_in("both")
-    page = site.open(run.get_absolute_url())
+    page = site.open(screen := f"/rigs/{run.rig_id}/screen/")
     site.look("log-drop")
     page.evaluate(DROP, ["<b>log.txt", other_machine(412_345, 28.5, -28.5, every=1000).decode()])
     expect(page.get_by_text("The first rows of <b>log.txt")).to_be_visible()
@@ -36,7 +36,8 @@ def test_a_dropped_log_and_a_watched_one(lab, site, tmp_path):
     page.get_by_role("button", name="Confirm the result").click()
     expect(page.get_by_role("alert")).to_contain_text("off the setting")
     page.get_by_role("button", name="It is right: save").click()
-    page.get_by_role("link", name="See it").click()
+    expect(page).to_have_url(site.address + screen)
+    site.open(run.get_absolute_url())
     expect(page.get_by_text("Outcome, cycles, measured stress")).to_be_visible()
     site.look("log-record")
 
@@ -49,7 +50,7 @@ def test_a_dropped_log_and_a_watched_one(lab, site, tmp_path):
     content, path = trends(700_500, 29, -29, every=1000), tmp_path / "a.steps.trends.csv"
     path.write_bytes(content[:20_000])
     Watcher(Folder(tmp_path), reached, rig=run.rig.name).look()
-    expect(site.open(run.get_absolute_url()).get_by_text("The rig's count")).to_be_visible()
+    expect(site.open(screen).get_by_text("The rig's count")).to_be_visible()
     site.look("log-live")
     path.write_bytes(content)
     os.utime(path, (time.time() - 900,) * 2)

@@ -116,6 +116,10 @@ def test_it_does_not_matter_where_the_bytes_are_cut(cuts, content):
     assert growing.result() == read_log([content])
 
 
+def test_lines_may_end_in_a_bare_return():
+    assert read_log([trends(5000).replace(b"\n", b"\r")]) == read_log([trends(5000)])
+
+
 def test_a_half_written_line_is_no_lost_load():
     growing = LogReader()
     growing.feed(trends(5000, broken=False) + b"5100,5100,1,51.000,30.0,-3")
@@ -130,7 +134,7 @@ def test_thinning_a_long_log_keeps_its_break(monkeypatch):
 
 
 def test_each_reader_names_the_other():
-    for content in (trends(9000), mts(), other_machine(9000).replace(b"Oberlast", b"Kraft max")):
+    for content in (trends(9000), mts(), other_machine(9000)):
         with pytest.raises(InputError, match="runout rig-log"):
             read_results(content)
     with pytest.raises(InputError, match="runout read"):

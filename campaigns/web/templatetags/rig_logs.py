@@ -18,7 +18,8 @@ register = template.Library()
 @register.inclusion_tag("riglogs/live.html", takes_context=True)
 def live_log(context: template.RequestContext, run: Run, large: bool = False) -> dict[str, Any]:
     """Nothing for a rig without a watcher."""
-    return {"run": run, "live": _live(context.request).get(run.pk), "large": large, "user": context.request.user}
+    live, onward = _live(context.request).get(run.pk), context.get("onward")
+    return {"run": run, "live": live, "large": large, "user": context.request.user, "onward": onward}
 
 
 @register.filter
@@ -36,7 +37,8 @@ def calling_rigs(request: HttpRequest) -> list[Live]:
 
 @register.inclusion_tag("riglogs/drop.html", takes_context=True)
 def log_drop(context: template.RequestContext, run: Run) -> dict[str, Any]:
-    return {"run": run, "drop": DropForm(auto_id=f"log_{run.pk}_%s") if takes_logs(run) else None}
+    form = DropForm(auto_id=f"log_{run.pk}_%s") if takes_logs(run) else None
+    return {"run": run, "drop": form, "onward": context.get("onward")}
 
 
 @register.inclusion_tag("riglogs/reading.html")

@@ -49,7 +49,7 @@ def propose(incoming: IncomingLog) -> Proposal:
     held = held_load(run, log.minimum, log.maximum, log.unit)
     tolerance = LogSettings.of(incoming.rig).tolerance_percent
     outcome, cycles, why = ending(run, log, offset)
-    values = {"outcome": outcome, "cycles": cycles, "measured_stress": held and held.stress}
+    values: dict[str, Any] = {"outcome": outcome, "cycles": cycles, "measured_stress": held and held.stress}
     if incoming.watched and incoming.written_at < clock.now() - _JUST_NOW and cycles - offset > 0.99 * log.cycles:
         values["ended_at"] = incoming.written_at.replace(second=0, microsecond=0)
     doubts = [

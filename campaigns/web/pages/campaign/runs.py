@@ -77,9 +77,17 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "runs/correct.html", context)
 
 
-def log_entry(request: HttpRequest, run: Run, form: Form, entry: Entry, context: dict[str, Any]) -> HttpResponse | None:
+def log_entry(
+    request: HttpRequest,
+    run: Run,
+    form: Form,
+    entry: Entry,
+    context: dict[str, Any],
+    save: Callable[..., Any] | None = None,
+) -> HttpResponse | None:
     """The way on, once it is logged. Otherwise the form has its errors, or `context` its doubts."""
-    saved = _submit(request, form, entry, context, lambda **values: log_result(actor=actor(request), run=run, **values))
+    save = save or (lambda **values: log_result(actor=actor(request), run=run, **values))
+    saved = _submit(request, form, entry, context, save)
     if saved is None:
         return None
     messages.success(request, _logged(saved, onward(request)))

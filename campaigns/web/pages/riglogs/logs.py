@@ -1,22 +1,26 @@
 """From a rig's log to a result: drop it, name its columns if need be, check it and confirm."""
 
+from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.html import format_html
+from django.urls import reverse
 from django.views.decorators.http import require_GET
 
 from analysis import InputError
-from analysis.wording import GROUP, exact, number
-from campaigns.models import IncomingLog, LogSettings, Result, Role, Run
+from analysis.wording import GROUP, number
+from campaigns.models import IncomingLog, LogSettings, Role, Run
 from campaigns.presentation import Fact
 from campaigns.riglogs import telling
 from campaigns.riglogs.log import Mapping, RigLog
 from campaigns.tables.machines import OTHER
 from campaigns.web.forms.rig_logs import ColumnsForm, DropForm
 from campaigns.web.forms.runs import ResultForm
+from campaigns.web.pages.campaign.runs import log_entry
+from campaigns.web.pages.campaign.showing import onward
 from campaigns.web.pages.common import actor, needs_role, posted
 from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.riglogs import receiving, waiting_files
@@ -24,7 +28,6 @@ from campaigns.workflow.riglogs.confirming import confirm_log
 from campaigns.workflow.riglogs.live import live_runs
 from campaigns.workflow.riglogs.proposals import Proposal, propose
 from campaigns.workflow.services.base import require_role
-from campaigns.workflow.services.results import Unconfirmed
 
 _ROWS_SHOWN = 8
 
@@ -36,14 +39,15 @@ def drop(request: HttpRequest, pk: int) -> HttpResponse:
     form.fields["file"].label = "The rig's log"
     if form.is_valid():
         with errors_onto(form):
-            return redirect(receiving.drop_log(actor=actor(request), run=run, **form.cleaned_data))
-    return render(request, "riglogs/drop_page.html", {"run": run, "drop": form})
+            incoming = receiving.drop_log(actor=actor(request), run=run, **form.cleaned_data)
+            return _on_to(request, incoming.get_absolute_url())
+    return render(request, "riglogs/drop_page.html", {"run": run, "drop": form, "onward": onward(request)})
 
 
 @require_GET
 def live(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.select_related("campaign", "rig"), pk=pk)
-    context = {"run": run, "live": live_runs([run]).get(pk), "large": "large" in request.GET}
+    context = {"run": run, "live": live_runs([run]).get(pk), "large": "large" in request.GET, "onward": onward(request)}
     return render(request, "riglogs/live.html", context)
 
 
@@ -57,23 +61,16 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
     elif not run.is_open:
         return redirect(run)
     if log is None:
-        return redirect("rig-log-columns", pk) if incoming.needs_mapping else redirect(run)
+        return _on_to(request, reverse("rig-log-columns", args=[pk])) if incoming.needs_mapping else redirect(run)
     proposal = propose(incoming)
     form = ResultForm(posted(request), run=run, initial=proposal.values)
-    context: dict[str, Any] = {"questions": proposal.doubts}
-    if form.is_valid():
-        entry = form.entry()
-        seen = f"{incoming.sha256} {entry!r}"
-        with errors_onto(form):
-            try:
-                confirmed = request.POST.get("confirm") == seen
-                result, _ = confirm_log(actor=actor(request), incoming=incoming, entry=entry, confirmed=confirmed)
-            except Unconfirmed as unconfirmed:
-                context = {"doubts": unconfirmed.warnings, "confirm": seen}
-            else:
-                messages.success(request, _confirmed(result))
-                return redirect("step", run.campaign_id)
+    context: dict[str, Any] = {}
+    save = partial(confirm_log, actor=actor(request), incoming=incoming)
+    if form.is_valid() and (answer := log_entry(request, run, form, form.entry(), context, save)):
+        return answer
     context |= {
+        "questions": [] if "doubts" in context else proposal.doubts,
+        "onward": onward(request),
         "campaign": run.campaign,
         "tab": "step",
         "run": run,
@@ -106,17 +103,15 @@ def columns(request: HttpRequest, pk: int) -> HttpResponse:
             is_read = waiting_files.is_here(incoming)
             then = "" if is_read else " The watcher uses them from its next report."
             messages.success(request, f"The columns are kept with {incoming.rig}.{then}")
-            return redirect(incoming if is_read else incoming.run)
+            return _on_to(request, (incoming if is_read else incoming.run).get_absolute_url())
     rows = [row[: len(head.columns)] for row in head.sample[:_ROWS_SHOWN]]
     context = {"incoming": incoming, "form": form, "head": head, "rows": rows, "replaces": bool(kept.columns)}
     return render(request, "riglogs/columns.html", context)
 
 
-def _confirmed(result: Result) -> str:
-    at = f" at {exact(result.cycles)} cycles" if result.cycles else ""
-    words = f"{result.run}, {result.get_outcome_display().lower()}{at}"
-    link = result.run.get_absolute_url()
-    return format_html('Logged with its rig log: {}. <a class="onward" href="{}">See it</a>', words, link)
+def _on_to(request: HttpRequest, address: str) -> HttpResponse:
+    """A tablet that came from its rig's screen must find its way back there."""
+    return redirect(address + (f"?{urlencode({'next': back})}" if (back := onward(request)) else ""))
 
 
 def _facts(incoming: IncomingLog, log: RigLog, proposal: Proposal) -> list[Fact]:
