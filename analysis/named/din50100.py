@@ -76,7 +76,8 @@ def finite_life_failures(observations: Iterable[Observation], runout_cycles: flo
     """The failures with a known life above the highest level at which a specimen ran out."""
     tests = broke_or_survived(observations, runout_cycles)
     highest = max((_level(o) for o in tests if not o.failed), default=0)
-    return [o for o in tests if o.failed and o.cycles and not o.survived_stress and _level(o) > highest]
+    timed = [o for o in tests if o.failed and o.cycles and not o.survived_stress and o.intact_cycles != 1]
+    return [o for o in timed if _level(o) > highest]
 
 
 def string_of_pearls(observations: Iterable[Observation], *, runout_cycles: float | None = None) -> StringOfPearls:

@@ -7,6 +7,7 @@ from analysis.procedures.curve_then_staircase import CurveThenStaircase
 from analysis.procedures.fixed_levels import FixedLevels
 from analysis.procedures.full_gear import FullGear, allocate, propose_gear_levels, propose_gear_levels_from
 from analysis.procedures.life_test import LifeTest
+from analysis.procedures.pearls import Pearls
 from analysis.procedures.staircase import Staircase
 from analysis.procedures.standard_gear import StandardGear
 from analysis.procedures.static_series import StaticSeries
@@ -20,6 +21,7 @@ __all__ = [
     "FixedLevels",
     "FullGear",
     "LifeTest",
+    "Pearls",
     "Procedure",
     "Staircase",
     "StandardGear",

@@ -56,6 +56,11 @@ def proof_test(requirement: Requirement, *, failures: int = 0, life_factor: floa
     return ProofTest(max(math.ceil(specimens - 1e-9), failures + 1), failures, requirement.cycles * life_factor)
 
 
+def passing_chance(test: ProofTest, share: float) -> float:
+    """If this share of all such specimens would break within the test's cycles."""
+    return float(bdtr(test.failures, test.specimens, share))
+
+
 def count_results(requirement: Requirement, observations: Iterable[Observation]) -> Count:
     """At the requirement's own stress and life. A doubtful test counts against whichever verdict is being tried."""
     stress, cycles, p = requirement.stress, requirement.cycles, requirement.probability

@@ -1,18 +1,34 @@
 """`runout analyse METHOD FILE`: evaluate a table of results."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
+from analysis import InputError
 from campaigns.cli.output import add_output_options, show
 from campaigns.cli.table_input import add_table_options, load_table, typed_number
 from campaigns.evaluators import EVALUATORS
-from campaigns.tables.methods import METHODS, OPTION_HELP, SWITCHES, WHOLE_OPTIONS, evaluate_table
+from campaigns.evaluators.ordered.names import WITH_CURVE, rules_for
+from campaigns.tables.designer_files import fe_table, pylife_record
+from campaigns.tables.methods import (
+    METHODS,
+    OPTION_HELP,
+    REQUIREMENT,
+    SWITCHES,
+    UNCERTAINTY,
+    WHOLE_OPTIONS,
+    WORDS,
+    evaluate_table,
+)
 
 _KINDS: dict[str, dict[str, Any]] = {
     **{name: {"action": "store_true"} for name in SWITCHES},
     **{name: {"type": int, "metavar": "N"} for name in WHOLE_OPTIONS},
-    **{name: {"type": typed_number, "metavar": "N"} for name in ("at_cycles", "knee_cycles")},
+    **{name: {"type": typed_number, "metavar": "N"} for name in OPTION_HELP if name.endswith("_cycles")},
+    **{name: {"choices": words} for name, words in WORDS.items()},
 }
+_GROUPS = {"a requirement, for a verdict": REQUIREMENT, "the measurement uncertainty": UNCERTAINTY}
+_FILES = {"pylife": pylife_record, "fe_table": fe_table}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,11 +36,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for method, title in EVALUATORS.items():
         command = methods.add_parser(method, help=title, description=f"{title}.")
         command.add_argument("file", metavar="FILE", help="the results, in test order; - for standard input")
+        groups = {names: command.add_argument_group(heading) for heading, names in _GROUPS.items()}
         for name in METHODS[method].options:
             kind = _KINDS.get(name, {"type": float, "metavar": "X"})
-            command.add_argument(f"--{name.replace('_', '-')}", help=OPTION_HELP[name].replace("%", "%%"), **kind)
+            kind = {"choices": list(rules_for(method))} if name == "rule" else kind
+            place = next((group for names, group in groups.items() if name in names), command)
+            place.add_argument(_flag(name), help=OPTION_HELP[name].replace("%", "%%"), **kind)
         command.add_argument("--notches", type=int, metavar="N", help="each bar has N notches, unless its row says")
         add_output_options(command, plot=True)
+        if method in WITH_CURVE:
+            add = command.add_argument_group("the curve for the designer").add_argument
+            add("--pylife", type=Path, metavar="FILE", help="write pyLife's record, as JSON")
+            add("--fe-table", type=Path, metavar="FILE", help="write cycles and stress for finite elements, as CSV")
         add_table_options(command)
         command.set_defaults(run=run, method=method)
 
@@ -32,4 +55,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     method = METHODS[args.method]
     args.all_broke |= method.all_broke
-    show(evaluate_table(args.method, load_table(args.file, args, needs=method.needs), vars(args)), args)
+    table = load_table(args.file, args, needs=method.needs)
+    try:
+        answer = evaluate_table(args.method, table, vars(args))
+    except InputError as error:
+        if error.field in method.options and getattr(args, error.field) is None:
+            raise InputError(f"{error} Give it with {_flag(error.field)}.", field=error.field) from None
+        raise
+    for name, content in _FILES.items():
+        if path := getattr(args, name, None):
+            try:
+                path.write_bytes(content(answer.numbers))
+            except OSError as error:
+                raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+    show(answer, args)
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

@@ -10,6 +10,7 @@ from typing import Any
 from analysis.planning import Rates
 from analysis.planning.proposals import METHODS
 from campaigns.calculators.planning.notches import notches_answer
+from campaigns.calculators.planning.proof import proof_answer
 from campaigns.calculators.planning.rehearsal import RehearsalRequest, rehearsal_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
 from campaigns.cli.output import add_output_options, show
@@ -47,6 +48,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--probability", type=float, metavar="P", help="of the life whose error is compared (default: 0.1)")
     add("--notch-cost", type=float, metavar="X", help="what each further notch adds to a bar's price (default: 0)")
     _add_rates(notches)
+
+    add = _question(questions, "proof", proof_answer, "the smallest proof test of a requirement").add_argument
+    add("--required-cycles", type=float, required=True, metavar="N", help="the life required at the required stress")
+    add("--probability", type=float, metavar="P", help="the share that may break by then (default: 0.1)")
+    add("--confidence", type=float, metavar="C", help="default: 0.9")
+    add("--assumed-sd-lg", type=float, metavar="S", help="an agreed scatter of lg N, for fewer but longer tests")
 
     _add_rehearsal(_question(questions, "rehearse", rehearsal_answer, "how plans compare, by simulating them"))
 

@@ -9,6 +9,7 @@ from django.db import transaction
 from campaigns.base.home import read_or_create
 from campaigns.demo.campaigns import run_campaigns
 from campaigns.demo.lab import PEOPLE, equip_lab
+from campaigns.demo.orders import run_orders
 from campaigns.demo.part import add_part
 from campaigns.demo.signoff import sign_campaigns
 from campaigns.models import User
@@ -26,6 +27,7 @@ def prepare_demo() -> dict[str, str]:
         with transaction.atomic():
             lab = equip_lab(passwords)
             run_campaigns(lab)
+            run_orders(lab)
             sign_campaigns(lab)
             add_part(lab)
     return passwords

@@ -40,37 +40,37 @@ def run_campaigns(lab: Lab) -> None:
 
 def _gear_methods(lab: Lab) -> None:
     plan: dict[str, Any] = {"tensile_strength": 1600}
-    _begin(lab, "GEAR-STANDARD", "gear-standard", "Tooth-root strength, first look", plan, GEARS, days_ago=70).finish()
+    begin(lab, "GEAR-STANDARD", "gear-standard", "Tooth-root strength, first look", plan, GEARS, days_ago=70).finish()
 
     plan = {"levels": [550, 700, 850, 1000, 1150], "counts": [15, 12, 6, 12, 15]}
-    bench = _begin(lab, "GEAR-FULL", "gear-full", "Design strength for a gearbox", plan, GEARS, days_ago=60, stock=66)
+    bench = begin(lab, "GEAR-FULL", "gear-full", "Design strength for a gearbox", plan, GEARS, days_ago=60, stock=66)
     bench.test(19)
     bench.log(bench.start(), Entry(outcome="failure", cycles=412_000, pitting_percent=3.5, tooth_pitting_percent=6))
     bench.finish()
 
 
 def _finished_bars(lab: Lab) -> None:
-    _begin(lab, "STATIC", "static", "Tensile strength of the heat", {"specimens": 10}, TENSILE, days_ago=66).finish()
+    begin(lab, "STATIC", "static", "Tensile strength of the heat", {"specimens": 10}, TENSILE, days_ago=66).finish()
 
     plan: dict[str, Any] = {"levels": [520, 580, 640], "counts": [4, 4, 4]}
     plan |= {"first": 450, "step": 20, "staircase_specimens": 15}
-    _begin(
+    begin(
         lab, "CURVE", "combined", "S-N curve and staircase, as machined", plan, SMOOTH, days_ago=62, stock=30
     ).finish()
 
     plan = {"expected_limit": 450, "specimens": 15, "borrowed_from": ["DEMO-CURVE"]}
     on_two_rigs = replace(SMOOTH, rigs=("resonance", "second"))
-    bench = _begin(lab, "WHOLE-CURVE", "whole-curve", "A second batch, from 15", plan, on_two_rigs, days_ago=46)
+    bench = begin(lab, "WHOLE-CURVE", "whole-curve", "A second batch, from 15", plan, on_two_rigs, days_ago=46)
     for _ in range(7):
         for run in (bench.start(), bench.start()):
             bench.log(run)
     bench.finish()
 
-    _begin(lab, "LIFE-2V", "life", "1V and 2V bars", {"stress": 320, "specimens": 20}, NOTCHED, days_ago=40).finish()
+    begin(lab, "LIFE-2V", "life", "1V and 2V bars", {"stress": 320, "specimens": 20}, NOTCHED, days_ago=40).finish()
 
     plan = {"levels": [480, 520, 600, 700], "counts": [6, 6, 5, 5]}
     on_two_rigs = replace(PEENED, rigs=("resonance", "second"))
-    bench = _begin(lab, "SN", "sn", "S-N curve, shot-peened", plan, on_two_rigs, days_ago=38, stock=26)
+    bench = begin(lab, "SN", "sn", "S-N curve, shot-peened", plan, on_two_rigs, days_ago=38, stock=26)
     bench.test(4)
     run = bench.start()
     true = bench.outcome(run)
@@ -83,13 +83,13 @@ def _finished_bars(lab: Lab) -> None:
 
 def _under_way(lab: Lab) -> None:
     plan: dict[str, Any] = {"expected_limit": 470, "expected_sd": 24, "specimens": 15}
-    bench = _begin(lab, "ADAPTIVE", "adaptive", "10 % strength, shot-peened", plan, PEENED, days_ago=12)
+    bench = begin(lab, "ADAPTIVE", "adaptive", "10 % strength, shot-peened", plan, PEENED, days_ago=12)
     bench.test(11)
     bench.time = max(bench.time, clock.now() - timedelta(hours=9))
     bench.start()
 
     plan = {"first": 460, "step": 20, "expected_sd": 20, "specimens": 20}
-    bench = _begin(lab, "STAIRCASE", "staircase", "Fatigue limit, as machined", plan, SMOOTH, days_ago=14, stock=60)
+    bench = begin(lab, "STAIRCASE", "staircase", "Fatigue limit, as machined", plan, SMOOTH, days_ago=14, stock=60)
     bench.test(5)
     bench.log(bench.start(), Entry(outcome="invalid", cycles=84_000, reason="It broke in the grip."))
     bench.test(7)
@@ -98,7 +98,7 @@ def _under_way(lab: Lab) -> None:
         change_plan(actor=lab.people["manager"], campaign=bench.campaign, plan=plan, reason=reason)
 
 
-def _begin(
+def begin(
     lab: Lab,
     name: str,
     kind: str,
@@ -108,6 +108,7 @@ def _begin(
     *,
     days_ago: int,
     stock: int = 18,
+    **values: Any,
 ) -> Bench:
     """Register a batch for a campaign, plan it and start it."""
     manager, start = lab.people["manager"], clock.now() - timedelta(days=days_ago)
@@ -130,6 +131,7 @@ def _begin(
             rigs=[lab.rigs[rig] for rig in subject.rigs],
             conditions=subject.conditions,
             seed=days_ago,
+            **values,
         )
         campaign = start_campaign(actor=manager, campaign=campaign)
     return Bench(campaign, subject.truth, lab.people["operator"], start, seed=days_ago)

@@ -50,6 +50,8 @@ def _materials(manager: User) -> dict[str, Material]:
     materials: dict[str, dict[str, Any]] = {
         "steel": {"grade": "42CrMo4", "treatment": "quenched and tempered", "tensile_strength": 1000},
         "peened": {"grade": "42CrMo4", "treatment": "quenched, tempered, shot-peened", "tensile_strength": 1000},
+        "hardened": {"grade": "34CrNiMo6", "treatment": "quenched and tempered", "tensile_strength": 1100},
+        "welded": {"grade": "S355J2", "treatment": "as welded", "tensile_strength": 540},
         "gear": {"grade": "17HNM", "treatment": "carburised", "tensile_strength": 1600, "quality": "MQ"},
     }
     return {key: specimens.register_material(actor=manager, heat="SIMULATED", **v) for key, v in materials.items()}
@@ -61,6 +63,7 @@ def _designs(manager: User) -> dict[str, Design]:
         "smooth": {"name": "Smooth bar, Ø 8 mm", "kind": "smooth", "diameter": 8},
         "1v": {"name": "1V bar, Ø 8 mm", "kind": "1v", "alpha": 1.9449, "gradient": 0.58231, **notched},
         "2v": {"name": "2V bar, Ø 8 mm", "kind": "2v", "alpha": 1.9461, "gradient": 0.58371, **notched},
+        "weld": {"name": "Butt weld, 50 × 10 mm", "kind": "other", "area": 500},
         "gear": {"name": "Test pair m 3, z 29/37", "kind": "gear_pair", **USUAL_TEST_PAIR},
     }
     return {key: specimens.register_design(actor=manager, **values) for key, values in designs.items()}

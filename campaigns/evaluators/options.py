@@ -4,6 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.errors import InputError, require_positive, require_probability
+from analysis.plain import make_native
+
+_ORDERED_NUMBERS = (
+    *("required_stress", "required_cycles", "required_slope", "required_from_cycles", "assumed_sd_lg", "modulus"),
+    *("tensile_strength", "load_uncertainty_percent", "section_uncertainty_percent", "diameter"),
+    "diameter_uncertainty",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,8 +51,35 @@ class Options:
     """Such as "origin: Surface", where the caller has censored all other failures. The answer then says so."""
     running_gear_factor: float | None = None
     """For teeth on a pulsator: the strength of running gears over theirs."""
+    stress_ratio: float | None = None
+    """R of the whole series, where it is known."""
+
+    rule: str | None = None
+    """The customary rule that leads the answer: a key of `ordered.names.RULES`."""
+    required_stress: float | None = None
+    required_cycles: float | None = None
+    required_slope: float | None = None
+    required_from_cycles: float | None = None
+    assumed_sd_lg: float | None = None
+    """With `probability` and `confidence`, these five are an `analysis.requirements.Requirement`."""
+    by_count: bool = False
+    """The verdict counts survivors, as in a proof test, and uses no fit."""
+    stop_early: bool = False
+    progress: float = 1
+    """The share of the planned tests that is done."""
+    modulus: float | None = None
+    tensile_strength: float | None = None
+    extrapolate: bool = False
+    load_uncertainty_percent: float | None = None
+    section_uncertainty_percent: float | None = None
+    diameter: float | None = None
+    diameter_uncertainty: float | None = None
+    """In mm. Each uncertainty is expanded, with the coverage factor 2."""
+    bending: bool = False
 
     def __post_init__(self) -> None:
+        make_native(self)
+        require_positive(**{name: getattr(self, name) for name in _ORDERED_NUMBERS})
         require_probability(probability=self.probability, confidence=self.confidence)
         require_positive(
             runout_cycles=self.runout_cycles,
@@ -61,5 +95,7 @@ class Options:
             raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")
         if self.ratio is not None and not 1 < self.ratio < 10:
             raise InputError(f"The step ratio must lie between 1 and 10, not {self.ratio:g}.", field="ratio")
+        if self.stress_ratio is not None and not abs(self.stress_ratio) <= 1e6:
+            raise InputError("The stress ratio is minimum over maximum, such as −1 or 0.1.", field="stress_ratio")
         if self.seed < 0:
             raise InputError("The seed must be zero or more.", field="seed")

@@ -26,6 +26,8 @@ ACTIONS = {
         "campaign.edited": "Draft edited",
         "campaign.started": "Campaign started",
         "campaign.amended": "Plan amended",
+        "order.changed": "Customer's order recorded",
+        "order.amended": "Ordered evaluation or requirement changed after results",
         "campaign.rules_changed": "Moved to newer rules",
         "campaign.completed": "Campaign completed",
         "campaign.resumed": "Campaign resumed",
@@ -41,7 +43,7 @@ ACTIONS = {
         "policy.changed": "The lab's rules for signing set",
         "campaign.revised": "New revision opened",
         "signature.anchored": "Signature entered in the lab's history",
-        "letterhead.changed": "The lab's name on reports changed",
+        "letterhead.changed": "The lab's name or logo on reports changed",
     },
     "Files": {"attachment.added": "File attached", "attachment.withdrawn": "File withdrawn"},
     "Rigs and calibration": {

@@ -6,7 +6,7 @@ from functools import cached_property
 from analysis import Observation
 from campaigns.history.checking import Records, Values
 from campaigns.history.reading import as_record
-from campaigns.models import Campaign
+from campaigns.models import Campaign, Order
 from campaigns.models.observing import as_counted
 
 
@@ -19,7 +19,10 @@ class PastCampaign:
 
     @cached_property
     def campaign(self) -> Campaign:
-        return as_record(Campaign, self.pk, self.records["campaign", self.pk])
+        campaign = as_record(Campaign, self.pk, self.records["campaign", self.pk])
+        orders = [as_record(Order, pk, values) for pk, values in self.of_kind("order").items()]
+        campaign.order = orders[0] if orders else Order()  # Or else today's would be read from the database.
+        return campaign
 
     def of_kind(self, kind: str) -> dict[int, Values]:
         return {pk: values for (name, pk), values in self.records.items() if name == kind}

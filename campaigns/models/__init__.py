@@ -6,6 +6,7 @@ from campaigns.models.events import Chain, Event
 from campaigns.models.findings import Decision, LateFinding
 from campaigns.models.fractures import FractureLists
 from campaigns.models.jobs import Evaluation, Job, Study
+from campaigns.models.orders import Order
 from campaigns.models.people import Role, Token, User
 from campaigns.models.rates import LabRates
 from campaigns.models.rig_logs import IncomingLog, LogReading, LogSettings, RigToken
@@ -34,6 +35,7 @@ __all__ = [
     "LogReading",
     "LogSettings",
     "Material",
+    "Order",
     "Preparation",
     "Result",
     "Rig",

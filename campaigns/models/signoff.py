@@ -12,6 +12,7 @@ class Letterhead(Recorded):
 
     name = models.CharField("name of the lab", max_length=200)
     address = models.CharField(max_length=500, blank=True, help_text="As it is to stand on reports.")
+    logo = models.ForeignKey("Attachment", models.PROTECT, null=True, blank=True, related_name="+")
 
     def __str__(self) -> str:
         return self.name

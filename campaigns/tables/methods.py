@@ -8,9 +8,10 @@ from typing import Any
 from analysis import InputError, Observation
 from analysis.observations import broke_or_survived
 from campaigns.evaluators import Options, evaluate
+from campaigns.evaluators.ordered.names import CONVENTIONS, RULES
 from campaigns.presentation import Answer
 from campaigns.tables.choices import Choices
-from campaigns.tables.headers import OVER_CORRECTION
+from campaigns.tables.headers import OVER_CORRECTION, as_level
 from campaigns.tables.results import ResultsTable, read_results
 from campaigns.tables.side_by_side import side_by_side
 
@@ -20,7 +21,7 @@ OPTION_HELP = {
     "at_cycles": "the life at which to read off the strength",
     "expected_limit": "the fatigue limit expected before testing",
     "expected_sd": "the standard deviation of strength expected before testing",
-    "slope": "the assumed S-N exponent k, so that the lives of failures count too",
+    "slope": "the assumed S-N exponent: of a weld (default 3), or at a limit so that lives count too",
     "knee_cycles": "the assumed life at the knee, with the slope (default: the run-out limit)",
     "step": "the staircase's step, where the levels do not show it",
     "ratio": "the ratio of neighbouring levels, in a staircase with logarithmic steps",
@@ -28,9 +29,32 @@ OPTION_HELP = {
     "series_tests": "how many rows, from the first, are the finite-life series",
     "stress_correction": "the stress correction factor Y_ST (default 2)",
     "basis_over_correction": "the levels are root stress over Y_ST, not local root stress",
+    "modulus": "Young's modulus in MPa",
+    "tensile_strength": "Rm in MPa, to set the usual guess for steel beside the measured sensitivity",
+    "extrapolate": "also use a stress ratio whose tests do not reach the life",
+    "convention": "what the levels are, where the file does not say",
+    "stress_ratio": "R of the whole series, where the file does not say",
+    "rule": "the customary rule to lead with",
+    "required_stress": "the required level; for a weld, the range",
+    "required_cycles": "the life required at that level",
+    "required_slope": "for a design curve through that point: its exponent",
+    "required_from_cycles": "for a design curve: the life at which it starts",
+    "by_count": "decide by counting survivors, as in a proof test",
+    "assumed_sd_lg": "an agreed scatter of lg N, by which longer survivors count for more",
+    "load_uncertainty_percent": "of the rig's load, expanded (k = 2), in per cent",
+    "diameter": "of a round bar, in mm",
+    "diameter_uncertainty": "of that diameter, expanded (k = 2), in mm",
+    "bending": "the bar is loaded in bending",
+    "section_uncertainty_percent": "for other shapes: of the section, expanded (k = 2), in per cent",
 }
-SWITCHES = ("drop_run_in", "basis_over_correction")
+SWITCHES = ("drop_run_in", "basis_over_correction", "extrapolate", "by_count", "bending")
 WHOLE_OPTIONS = ("series_tests",)
+WORDS = {"convention": CONVENTIONS, "rule": tuple(RULES)}
+"""The options that take one of a few words."""
+REQUIREMENT = (
+    *("required_stress", "required_cycles", "required_slope", "required_from_cycles", "by_count", "assumed_sd_lg"),
+)
+UNCERTAINTY = ("load_uncertainty_percent", "diameter", "diameter_uncertainty", "bending", "section_uncertainty_percent")
 
 
 @dataclass(frozen=True)
@@ -46,15 +70,24 @@ _STEPS = ("step", "ratio", "drop_run_in")
 _EXPECTED = ("expected_limit", "expected_sd")
 _GEAR = ("stress_correction", "basis_over_correction")
 
+_CYCLE = ("convention", "stress_ratio")
+_ORDERED = (*REQUIREMENT, *UNCERTAINTY)
+_LIVES = ("stress", "cycles")
+
 METHODS = {
-    "staircase": Method(("stress",), (*_EVERY, *_STEPS, *_EXPECTED)),
-    "adaptive": Method(("stress",), (*_EVERY, *_EXPECTED, "slope", "knee_cycles")),
-    "life": Method(("cycles",), _EVERY),
-    "sn": Method(("stress", "cycles"), (*_EVERY, "at_cycles")),
-    "combined": Method(("stress", "cycles"), (*_EVERY, "at_cycles", "series_tests", *_STEPS, *_EXPECTED)),
-    "gear": Method(("stress", "cycles"), (*_EVERY, "at_cycles", *_GEAR)),
-    "gear-standard": Method(("stress",), (*_EVERY, *_GEAR)),
-    "static": Method(("stress",), _EVERY, all_broke=True),
+    "staircase": Method(("stress",), (*_EVERY, *_STEPS, *_EXPECTED, "rule", *_ORDERED)),
+    "adaptive": Method(("stress",), (*_EVERY, *_EXPECTED, "slope", "knee_cycles", *_ORDERED)),
+    "life": Method(("cycles",), (*_EVERY, *_ORDERED)),
+    "sn": Method(_LIVES, (*_EVERY, "at_cycles", *_CYCLE, "rule", *_ORDERED)),
+    "combined": Method(_LIVES, (*_EVERY, "at_cycles", "series_tests", *_STEPS, *_EXPECTED, *_CYCLE, "rule", *_ORDERED)),
+    "gear": Method(_LIVES, (*_EVERY, "at_cycles", *_GEAR, *_CYCLE, "rule", *_ORDERED)),
+    "gear-standard": Method(("stress",), (*_EVERY, *_GEAR, "rule", *_ORDERED)),
+    "static": Method(("stress",), (*_EVERY, "required_stress", *UNCERTAINTY), all_broke=True),
+    "weld": Method(_LIVES, ("slope", *_CYCLE, "rule", *_ORDERED)),
+    "mean-stress": Method(
+        (*_LIVES, "stress_ratio"), (*_EVERY, "at_cycles", "convention", "tensile_strength", "extrapolate", *UNCERTAINTY)
+    ),
+    "strain-life": Method((*_LIVES, "strain_amplitude"), (*_EVERY, "modulus", *UNCERTAINTY), all_broke=True),
 }
 
 
@@ -74,15 +107,24 @@ def evaluate_table(name: str, table: ResultsTable, values: Mapping[str, Any]) ->
     if table.groups:
         return side_by_side(table, lambda group: evaluate_table(name, group, values))
     names = (*method_named(name).options, "runout_cycles")
-    given = {option: value for option in names if (value := values.get(option)) is not None}
+    given = {option: value for option in names if (value := values.get(option)) not in (None, "")}
     if table.quantity.endswith(OVER_CORRECTION):
         given["basis_over_correction"] = True
-    return evaluate(name, table.observations, Options(unit=table.unit, quantity=table.quantity, **given))
+    quantity = _quantity(table, given.pop("convention", None))
+    return evaluate(name, table.observations, Options(unit=table.unit, quantity=quantity, **given))
+
+
+def _quantity(table: ResultsTable, convention: str | None) -> str:
+    if convention and table.convention not in ("", convention):
+        raise InputError(f"The file's levels are the {table.quantity.lower()}.", field="convention")
+    return as_level(f"{convention} [{table.unit}]").quantity if convention and not table.convention else table.quantity
 
 
 def likely_method(observations: Sequence[Observation]) -> str:
     """The method that these results were most probably made for."""
     tests = broke_or_survived(observations)
+    if tests and all(o.strain_amplitude for o in tests):
+        return "strain-life"
     levels = [o.stress for o in tests if o.stress]
     has_cycles = all(o.cycles for o in tests)
     if len(set(levels)) <= 1:

@@ -9,6 +9,7 @@ from campaigns.base import storage
 from campaigns.evidence.archive.writing import evidence_archive
 from campaigns.evidence.signoff.documents import approved_report, current_report, file_name
 from campaigns.models import Attachment, Campaign, Signature, User
+from campaigns.tables.designer_files import DESIGNER_FILES, Numbers
 
 
 def report_response(campaign: Campaign, revision: int | None) -> FileResponse:
@@ -33,6 +34,11 @@ def evidence_response(campaign: Campaign, user: User) -> FileResponse:
         content_type="application/zip",
         headers={"Cache-Control": "no-store"},
     )
+
+
+def designer_response(name: str, numbers: Numbers) -> FileResponse:
+    """One of `DESIGNER_FILES`, from an evaluation that is not stored."""
+    return FileResponse(io.BytesIO(DESIGNER_FILES[name].content(numbers)), as_attachment=True, filename=name)
 
 
 def file_response(attachment: Attachment) -> FileResponse:

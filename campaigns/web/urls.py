@@ -27,6 +27,7 @@ urlpatterns = [
             "lab",
             "campaign",
             "riglogs",
+            "orders",
             "planning",
             "imports",
             "exports",

@@ -32,6 +32,8 @@ class Kind:
     cyclic: bool = True
     design_probability: float | None = 0.1
     """The default failure probability of the design value; None where the method gives the median alone."""
+    usual: tuple[tuple[str, Any], ...] = ()
+    """A campaign's fields whose defaults differ for this kind."""
 
     @property
     def remembers(self) -> bool:
@@ -97,6 +99,24 @@ KINDS = {
             procedures.CurveThenStaircase,
             plans.CurveThenStaircaseForm,
             "combined",
+        ),
+        Kind(
+            "pearls",
+            "String of pearls",
+            "The finite-life line, with each specimen on a level of its own.",
+            procedures.Pearls,
+            plans.PearlsForm,
+            "sn",
+        ),
+        Kind(
+            "weld",
+            "Weld series",
+            "The characteristic stress range of a welded detail, and its category.",
+            procedures.Pearls,
+            plans.WeldForm,
+            "weld",
+            design_probability=0.05,
+            usual=(("convention", "range"), ("stress_ratio", 0.1), ("confidence", 0.75)),
         ),
         Kind(
             "life",
@@ -209,6 +229,7 @@ def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Optio
         step=plan.get("step") if even_steps else None,
         ratio=plan.get("ratio"),
         series_tests=procedure.series_length(observations) if isinstance(procedure, CurveThenStaircase) else None,
+        stress_ratio=campaign.stress_ratio,
         stress_correction=campaign.stress_correction,
         basis_over_correction=campaign.basis_over_correction,
         failure_mode=campaign.failure_mode,

@@ -14,7 +14,8 @@ from campaigns.models import Campaign, Evaluation
 from campaigns.presentation import Answer
 from campaigns.superseded.faults import faults_of_rules_1
 from campaigns.superseded.rules_1 import book as rules_1
-from campaigns.workflow.kinds import IMPORTED, evaluator_of, options_of, procedure_of, quantity_of
+from campaigns.workflow.kinds import IMPORTED, evaluator_of, procedure_of, quantity_of
+from campaigns.workflow.orders import ordered_options
 
 CURRENT_RULES = 2
 """Raise it with the first change to advice or evaluation after a release, and freeze the old ones in `superseded`."""
@@ -35,7 +36,7 @@ def adviser_of(campaign: Campaign) -> Procedure | None:
 def options_for(campaign: Campaign, observations: Sequence[Observation]) -> dict[str, Any]:
     """The options of this campaign's evaluation, as they are stored."""
     if campaign.rules == CURRENT_RULES:
-        return plain(options_of(campaign, observations))
+        return plain(ordered_options(campaign, observations))
     return plain(_BOOKS[campaign.rules].options_of(campaign, adviser_of(campaign), quantity_of(campaign), observations))
 
 

@@ -12,7 +12,7 @@ from campaigns.cli import main
 from tests.support.cases import SHARED, needs_cases
 
 FILES = [SHARED / "cases" / name for name in ("expected.json", "field.json")]
-PENDING = ("advice:", "named:")
+PENDING = ("advice:",)
 """Groups of cases whose features are not built yet."""
 CASES = [
     case

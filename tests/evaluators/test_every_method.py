@@ -11,6 +11,8 @@ from analysis.plain import plain
 from campaigns.evaluators import EVALUATORS, Options, evaluate
 
 LIMIT = 3e6
+OF_ONE_SERIES = sorted(set(EVALUATORS) - {"mean-stress", "strain-life"})
+"""The other two need further columns, and are tried in `ordered/`."""
 
 
 def broke(stress, cycles):
@@ -50,14 +52,14 @@ def sound_results(method):
     return [broke(s, n) if s > random.normal(300, 12) else survived(s) for s, n in zip(stresses, lives, strict=True)]
 
 
-@pytest.mark.parametrize("method", sorted(set(EVALUATORS) - {"static"}))
+@pytest.mark.parametrize("method", sorted(set(OF_ONE_SERIES) - {"static"}))
 @pytest.mark.parametrize("case", AWKWARD)
 def test_awkward_data_gets_reasons_and_no_absurd_number(method, case):
     answer = evaluate(method, AWKWARD[case], Options(runout_cycles=LIMIT))
     json.dumps([answer.numbers, plain(answer.summary)], allow_nan=False)
     reasons = [value for name, value in leaves(answer.numbers) if name == "not_estimable"]
     assert all(len(reason.split()) >= 4 for reason in reasons)
-    assert reasons or (method, case) in (("life", "one level"), ("gear-standard", "no overlap"))
+    assert reasons or (method, case) in (("life", "one level"), ("gear-standard", "no overlap"), ("weld", "no overlap"))
 
 
 def test_the_others_still_report_where_one_method_cannot():
@@ -67,7 +69,7 @@ def test_the_others_still_report_where_one_method_cannot():
     assert numbers["least_squares"]["slope"] < 0
 
 
-@pytest.mark.parametrize("method", EVALUATORS)
+@pytest.mark.parametrize("method", OF_ONE_SERIES)
 def test_an_interval_names_its_method_level_and_sidedness(method):
     answer = evaluate(method, sound_results(method), Options(runout_cycles=LIMIT, confidence=0.95))
     facts = [fact for part in (answer.summary, *answer.summary.sections) for fact in part.facts]

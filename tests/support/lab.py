@@ -24,6 +24,8 @@ PLANS = {
     "whole-curve": {"expected_limit": 300, "specimens": 12},
     "sn": {"levels": [320, 360, 400, 450], "counts": [3, 3, 3, 3]},
     "combined": {"levels": [380, 450], "counts": [3, 3], "first": 300, "step": 10, "staircase_specimens": 8},
+    "pearls": {"highest": 450, "lowest": 330, "specimens": 8},
+    "weld": {"highest": 250, "lowest": 120, "specimens": 10},
     "life": {"stress": 400, "specimens": 8},
     "gear-standard": {"tensile_strength": 1600},
     "gear-full": {"levels": [550, 700, 850, 1000, 1150], "counts": [15, 12, 6, 12, 15]},

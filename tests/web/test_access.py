@@ -43,6 +43,8 @@ PAGES = [
     (EVERYONE, READ_ONLY, "campaign-revision-pdf:revision campaign-evidence:signed import-preview:upload"),
     (EVERYONE, READ_ONLY, "planning-sample-size planning-precision planning-notches"),
     (EVERYONE, READ_ONLY, "parts-notch parts-permissible parts-gear-torque parts-locati"),
+    (EVERYONE, READ_ONLY, "campaign-order:open haigh planning-proof"),
+    (MANAGER, MANAGER, "campaign-order-change:open haigh-keep"),
     (EVERYONE, EVERYONE, "import verify campaign-verify:open replay campaign-replay:open"),
     (EVERYONE, OPERATOR, "step:open run:running campaign-prepare:open"),
     (EVERYONE, READ_ONLY, "run-live:running"),
@@ -76,6 +78,10 @@ PAGES = [
 ]
 API = [
     (PUBLIC, READ_ONLY, "schema docs"),
+    (EVERYONE, READ_ONLY, "uncertainty:open"),
+    (EVERYONE, EVERYONE, "haigh planning-proof"),
+    (EVERYONE, MANAGER, "order:open haigh-keep"),
+    (EVERYONE, MANAGER | ADMIN, "logo"),
     (EVERYONE, READ_ONLY, "campaigns-comparison:pair campaigns-evaluation:open campaigns-next-step:open runs-list"),
     (EVERYONE, READ_ONLY, "runs-detail:running results-list results-detail:result attachments-list"),
     (EVERYONE, READ_ONLY, "attachments-detail:photo attachments-file:photo calibrations-detail:calibration"),

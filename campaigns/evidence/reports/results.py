@@ -11,7 +11,8 @@ from campaigns.base.formats import when
 from campaigns.evidence.reports.course import course_marks, course_remarks, life_in_words
 from campaigns.evidence.reports.tested import Tested, ranges, without_empty_columns
 from campaigns.history.actions import title_of
-from campaigns.models import Campaign, Event, Result, Run
+from campaigns.models import Campaign, Event, Order, Result, Run
+from campaigns.models.orders import EVALUATED_FIELDS
 from campaigns.presentation import Section, Table
 from campaigns.workflow.findings.entries import alike
 from campaigns.workflow.kinds import is_static, quantity_of
@@ -22,7 +23,13 @@ _CORRECTABLE = (
     *("outcome", "stress", "measured_stress", "cycles", "broken_notch", "pitting_percent", "tooth_pitting_percent"),
     *("spalling", "reason", "note", "ended_at", "intact_cycles", "breaking_load", "place", "origin", "mode"),
 )
-_PLAN_EVENTS = ("campaign.amended", "campaign.rules_changed", "campaign.finished_early", "campaign.abandoned")
+_PLAN_EVENTS = (
+    "order.amended",
+    "campaign.amended",
+    "campaign.rules_changed",
+    "campaign.finished_early",
+    "campaign.abandoned",
+)
 _NOT_AMENDED_BY_HAND = ("procedure_settings", "status", "ended_at", "ended_early")
 
 
@@ -178,6 +185,10 @@ def _differences(old: Result, new: Result) -> str:
 def _amendment(event: Event) -> list[str]:
     old, new = event.changes[0]["old"], event.changes[0]["new"]
     lines = []
+    if event.action == "order.amended":
+        before = old or vars(Order())
+        names = [name for name in EVALUATED_FIELDS if name in new and new[name] != before[name]]
+        lines, new = [f"{_label(Order, name)}: {_shown(before[name])} → {_shown(new[name])}" for name in names], {}
     for name in (name for name in new if name not in _NOT_AMENDED_BY_HAND):
         if name == "plan":
             keys = [key for key in sorted({*old[name], *new[name]}) if old[name].get(key) != new[name].get(key)]
@@ -199,7 +210,7 @@ def _named(field: str, value: Any) -> str:
     return ", ".join(map(str, related._default_manager.filter(pk__in=ids).order_by("pk")))
 
 
-def _label(model: type[Result | Campaign], name: str) -> str:
+def _label(model: type[Result | Campaign | Order], name: str) -> str:
     label = str(getattr(model._meta.get_field(name), "verbose_name", name))
     return label[0].upper() + label[1:]
 

@@ -11,7 +11,15 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from campaigns.tables import Choices, read_results, writing
-from campaigns.tables.methods import METHODS, OPTION_HELP, SWITCHES, WHOLE_OPTIONS, evaluate_table, read_for_method
+from campaigns.tables.methods import (
+    METHODS,
+    OPTION_HELP,
+    SWITCHES,
+    WHOLE_OPTIONS,
+    WORDS,
+    evaluate_table,
+    read_for_method,
+)
 from campaigns.web.api.base import EVERYONE, Number, valid
 from campaigns.web.api.table_input import AccountSerializer, ResultsTableSerializer, naming_parameters, sent_table
 
@@ -25,6 +33,8 @@ class AnalysisSerializer(ResultsTableSerializer):
             options: dict[str, Any] = {"required": False, "help_text": f"{text[0].upper()}{text[1:]}."}
             if name in WHOLE_OPTIONS:
                 fields[name] = serializers.IntegerField(min_value=0, max_value=2**31, **options)
+            elif name in WORDS:
+                fields[name] = serializers.ChoiceField(WORDS[name], **options)
             else:
                 fields[name] = (serializers.BooleanField if name in SWITCHES else Number)(**options)
         return fields

@@ -16,7 +16,9 @@ from analysis.planning import NotchSaving, Precision, Rates, SampleSizes
 from analysis.planning.proposals import METHODS
 from analysis.planning.rehearsal import MOST_PLANS
 from analysis.procedures.levels import MOST_LEVELS
+from analysis.requirements import ProofTest
 from campaigns.calculators.planning.notches import notches_answer
+from campaigns.calculators.planning.proof import proof_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
 from campaigns.models import Campaign, Rig
 from campaigns.presentation import Answer
@@ -73,6 +75,13 @@ class NotchesQuestionSerializer(serializers.Serializer):
     probability = _number("Of the life whose error is compared. Default 0.1.")
     notch_cost = _number("What each further notch adds to a bar's price. Default 0.")
     rates = RatesSerializer(required=False)
+
+
+class ProofQuestionSerializer(serializers.Serializer):
+    required_cycles = _number("The life required at the required stress.", required=True)
+    probability = _number("The share that may break by then. Default 0.1.")
+    confidence = _number("Default 0.9.")
+    assumed_sd_lg = _number("An agreed scatter of lg N, for fewer but longer tests.")
 
 
 class NewRehearsalSerializer(serializers.Serializer):
@@ -199,6 +208,14 @@ _QUESTIONS = {
     ),
     "notches": _calculator(
         "What bars with several notches save", NotchesQuestionSerializer, notches_answer, NotchSaving
+    ),
+    "proof": _calculator(
+        "The smallest proof test",
+        ProofQuestionSerializer,
+        proof_answer,
+        ProofTest,
+        aim=serializers.DictField(child=serializers.FloatField()),
+        **{name: _serializer_of(ProofTest)(many=True) for name in ("with_failures", "run_longer")},
     ),
 }
 

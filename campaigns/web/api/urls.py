@@ -31,6 +31,6 @@ urlpatterns = [
     *(path("", include(f"campaigns.web.api.{area}")) for area in ("rig_logs", "watch")),
     *(
         path("", include(f"campaigns.web.api.{area}"))
-        for area in ("analyse", "imports", "exports", "planning", "parts", "audit", "accounts", "report")
+        for area in ("analyse", "imports", "exports", "orders", "planning", "parts", "audit", "accounts", "report")
     ),
 ]

@@ -6,19 +6,17 @@ from typing import Any
 from django import forms
 
 from analysis import InputError
-from campaigns.evaluators import EVALUATORS
 from campaigns.models import Campaign, Design, Material, Specimen
 from campaigns.tables.choices import CONVENTIONS, LENGTH_UNITS, NO_COLUMN, OUTCOME_NAMES, SHAPES, STRAIN_UNITS
 from campaigns.tables.decoding import ENCODINGS
 from campaigns.tables.delimited import SEPARATORS
 from campaigns.tables.layout import Layout
-from campaigns.tables.methods import METHODS, OPTION_HELP
 from campaigns.tables.problems import RESULTS_FILE, column_letter
 from campaigns.tables.repeats import ALIKE_ANSWERS
 from campaigns.tables.units import CYCLE_UNITS, LEVEL_UNITS, LOGARITHMS
 from campaigns.web.uploads import Upload
 from campaigns.workflow.inputs.base import Form, Group
-from campaigns.workflow.inputs.fields import NumberField, PercentField, WholeField
+from campaigns.workflow.inputs.fields import WholeField
 
 PASTED = "pasted.txt"
 
@@ -144,40 +142,6 @@ class ResultChoicesForm(ChoicesForm):
 class ImportChoicesForm(ResultChoicesForm):
     runout_cycles = WholeField(label="Run-out limit, cycles", required=False, help_text="If not the campaign's.")
     alike = _choice("Rows without a code that equal earlier results", ALIKE_ANSWERS.items())
-
-
-class MethodForm(Form):
-    """How to evaluate. Only the options of the chosen method are shown."""
-
-    method = forms.ChoiceField(label="Evaluate as", choices=list(EVALUATORS.items()))
-    runout_cycles = WholeField(label="Run-out limit, cycles", required=False, help_text="Empty: outcomes as written.")
-    probability = PercentField(label="Failure probability, %", required=False, help_text="Empty: the method's usual.")
-    confidence = PercentField(label="Confidence, %", required=False, help_text="Empty: 90 %.")
-    at_cycles = WholeField(label="Strength at, cycles", required=False)
-    series_tests = WholeField(label="Tests in the series", required=False)
-    step = NumberField(label="Step", required=False)
-    ratio = NumberField(label="Step ratio", required=False, small=True)
-    expected_limit = NumberField(label="Expected limit", required=False)
-    expected_sd = NumberField(label="Expected scatter", required=False)
-    slope = NumberField(label="Assumed slope", required=False, small=True)
-    knee_cycles = WholeField(label="Assumed knee, cycles", required=False)
-    stress_correction = NumberField(label="Y_ST", required=False, small=True)
-    drop_run_in = forms.BooleanField(label="Drop the run-in", required=False)
-    basis_over_correction = forms.BooleanField(label="Levels are over Y_ST", required=False)
-
-    KEPT = ("probability", "confidence", "stress_correction", "basis_over_correction")
-    """The options that a campaign has a place for."""
-
-    MORE = tuple(name for name in OPTION_HELP if name not in ("probability", "confidence"))
-    groups = (Group("More options", MORE, folded=True),)
-    shown_when = {
-        name: ("method", [method for method, uses in METHODS.items() if name in uses.options]) for name in MORE
-    }
-
-    def __init__(self, data: Any) -> None:
-        super().__init__(data)
-        for name in self.MORE:
-            self.fields[name].help_text = f"{OPTION_HELP[name][0].upper()}{OPTION_HELP[name][1:]}."
 
 
 class KeepForm(Form):

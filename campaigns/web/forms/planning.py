@@ -60,6 +60,15 @@ class PrecisionForm(ScatterForm):
     field_order = ["specimens"]
 
 
+class ProofForm(QuestionForm):
+    required_cycles = WholeField(label="Required life, cycles", initial=1_000_000)
+    probability = PercentField(label="Share that may break by then, %", initial=0.1)
+    confidence = PercentField(label="Confidence, %", initial=0.9)
+    assumed_sd_lg = NumberField(
+        label="Agreed scatter of lg N", small=True, required=False, help_text="With it, fewer specimens can run longer."
+    )
+
+
 class RatesForm(QuestionForm):
     frequency_hz = NumberField(label="Test frequency, Hz")
     hours_per_day = NumberField(label="Hours that a rig runs each day", small=True)

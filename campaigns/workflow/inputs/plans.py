@@ -158,6 +158,24 @@ class FixedLevelsForm(PlanForm):
         return {**plan, "counts": plan["counts"] * len(plan["levels"])} if len(plan["counts"]) == 1 else plan
 
 
+class PearlsForm(PlanForm):
+    highest = NumberField(label="Highest level, MPa", help_text="Where a specimen lasts some 20 000 cycles.")
+    lowest = NumberField(
+        label="Lowest level, MPa", help_text="Still above the fatigue limit: every specimen should break."
+    )
+    specimens = WholeField(label="Valid tests", initial=12, help_text="Each gets a level of its own.")
+
+    @classmethod
+    def suggest(cls, guess: Guess) -> dict[str, Any]:
+        return {"highest": guess.times(1.5), "lowest": guess.times(1.1)}
+
+
+class WeldForm(PearlsForm):
+    @classmethod
+    def suggest(cls, guess: Guess) -> dict[str, Any]:
+        return {"highest": 250, "lowest": 120}  # A weld's strength hardly depends on its steel.
+
+
 class CurveThenStaircaseForm(FixedLevelsForm):
     levels = NumberListField(
         label="Finite-life levels, MPa", help_text="Two or more, apart by semicolons, at which every specimen breaks."

@@ -170,4 +170,5 @@ def _defaults(name: str) -> dict[str, Any]:
         "failure_criterion": kind.failure_criterion,
         "probability": kind.design_probability,
         **({"convention": Campaign.Convention.MAXIMUM, "stress_ratio": 0} if kind.gear else {}),
+        **dict(kind.usual),
     }

@@ -1,6 +1,6 @@
 """Results from a file, into a campaign: all rows or none, by the rules of typed results, and never twice."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,6 +22,7 @@ from campaigns.workflow.services.base import lock, require_role, require_unappro
 from campaigns.workflow.services.bulk import Batch
 from campaigns.workflow.services.campaigns import plan_campaign, unsaved_campaign
 from campaigns.workflow.services.import_rules import Import, rehearse_import, rows_digest
+from campaigns.workflow.services.orders import change_order
 from campaigns.workflow.services.progress import renew
 from campaigns.workflow.services.results import spends_specimen
 from campaigns.workflow.services.runs import next_run_number
@@ -63,7 +64,15 @@ def import_results(
 
 
 def import_as_campaign(
-    *, actor: User, code: str, method: str, name: str, data: bytes, choices: Choices | None = None, **values: Any
+    *,
+    actor: User,
+    code: str,
+    method: str,
+    name: str,
+    data: bytes,
+    choices: Choices | None = None,
+    order: Mapping[str, Any] | None = None,
+    **values: Any,
 ) -> tuple[Campaign, Import]:
     """Keep a file as a campaign of its own, which needs no rig, material or registered specimen."""
     require_role(actor, Role.MANAGER)
@@ -85,6 +94,8 @@ def import_as_campaign(
     ready = _prepare(actor, unsaved_campaign(**values), table, None)
     with transaction.atomic():
         campaign = plan_campaign(**values)
+        if order:
+            change_order(actor=actor, campaign=campaign, **order)
         return campaign, _store(actor, campaign, ContentFile(data, name=name), choices, ready)
 
 

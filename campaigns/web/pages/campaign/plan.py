@@ -38,6 +38,7 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
     chosen = KINDS[kind]
     given = _given_values(request)
     initial = {"code": _free_code(), **_stock_for(request, chosen), **{n: v for n, v in given.items() if n != "plan"}}
+    initial = dict(chosen.usual) | initial
     if initial["design"] and initial["design"].is_gear:  # A tooth is loaded from zero, whatever the method.
         initial |= {"convention": "maximum", "stress_ratio": 0}
     if initial["design"] and initial["design"].is_tooth:  # A pulsator keeps a small load on it, to hold the gear.

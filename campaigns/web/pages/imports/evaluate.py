@@ -14,9 +14,12 @@ from campaigns.base import clock
 from campaigns.models import Campaign, Role
 from campaigns.tables import Choices, ResultsTable, read_results
 from campaigns.tables.choices import ROLES
+from campaigns.tables.designer_files import DESIGNER_FILES, has_curve
 from campaigns.tables.methods import evaluate_table, likely_method, read_for_method
 from campaigns.tables.preview import headline, rows_table
-from campaigns.web.forms.imports import PASTED, KeepForm, MethodForm, ResultChoicesForm
+from campaigns.web.downloads import designer_response
+from campaigns.web.forms.imports import PASTED, KeepForm, ResultChoicesForm
+from campaigns.web.forms.method import MethodForm
 from campaigns.web.pages.common import actor, form_page, needs_role, posted
 from campaigns.web.pages.imports.reading import ROWS_SHOWN, Reading, upload_page, with_upload
 from campaigns.web.uploads import Upload
@@ -69,7 +72,10 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
         context["kept_in"] = Campaign.objects.filter(attachments__sha256=upload.sha256).distinct()[:3]
         if form.is_valid():
             with errors_onto(form):
-                context["summary"] = evaluate_table(form.cleaned_data["method"], table, form.cleaned_data).summary
+                answer = evaluate_table(form.cleaned_data["method"], table, form.cleaned_data)
+                if (name := request.GET.get("download", "")) in DESIGNER_FILES:
+                    return designer_response(name, answer.numbers)
+                context |= {"summary": answer.summary, "designer_files": has_curve(answer.numbers) and DESIGNER_FILES}
     return render(request, "imports/evaluate.html", context)
 
 
@@ -83,7 +89,7 @@ def keep(request: HttpRequest, upload: Upload) -> HttpResponse:
     table, options = trial.table, trial.form.cleaned_data
     has_levels = any(o.stress for o in table.observations) and options["method"] != "static"
     form = KeepForm(
-        posted(request), ask_convention=has_levels and not table.convention, initial={"code": _code(upload)}
+        posted(request), ask_convention=has_levels and not table.convention, initial={**options, "code": _code(upload)}
     )
 
     def save(values: dict[str, Any]) -> Campaign:
@@ -94,6 +100,7 @@ def keep(request: HttpRequest, upload: Upload) -> HttpResponse:
             data=upload.data,
             choices=trial.choices,
             seed=0,  # As in the preview, so that the figures stay the same.
+            order=trial.form.order(),
             **{name: options[name] for name in MethodForm.KEPT if options.get(name)},
             **values,
         )
@@ -101,7 +108,7 @@ def keep(request: HttpRequest, upload: Upload) -> HttpResponse:
         return campaign
 
     lead = f"{headline(table)} They are marked as imported, and the file goes into the history."
-    if dropped := [str(trial.form[n].label) for n in MethodForm.MORE if options.get(n) and n not in MethodForm.KEPT]:
+    if dropped := trial.form.dropped():
         lead += f" A campaign is evaluated without these options of the preview: {', '.join(dropped)}."
     return form_page(request, form, save, title="Keep as a campaign", button="Keep it", lead=lead, back=back)
 

@@ -15,12 +15,20 @@ from django.views.decorators.http import require_GET
 from analysis.plain import plain
 from analysis.planning import Rates
 from analysis.procedures.base import MOST_SPECIMENS
-from analysis.wording import count
+from analysis.wording import count, exact
 from campaigns.calculators.planning.notches import notches_answer
+from campaigns.calculators.planning.proof import proof_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
 from campaigns.models import Design, Job, Rig, Role, Study
 from campaigns.presentation import Answer
-from campaigns.web.forms.planning import NotchesForm, PrecisionForm, QuestionForm, RehearsalForm, SampleSizeForm
+from campaigns.web.forms.planning import (
+    NotchesForm,
+    PrecisionForm,
+    ProofForm,
+    QuestionForm,
+    RehearsalForm,
+    SampleSizeForm,
+)
 from campaigns.web.pages.common import actor, needs_role, page_of, posted
 from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.services.rehearsals import REHEARSAL, keep_rates, lab_rates, start_rehearsal
@@ -61,6 +69,20 @@ def _notch_offers(numbers: dict[str, Any]) -> list[Offer]:
     return list(offers.items())
 
 
+def _proof_offers(numbers: dict[str, Any]) -> list[Offer]:
+    tests = [numbers, numbers["with_failures"][0], *numbers["run_longer"]]
+    return [
+        (
+            f"Life test of {test['specimens']} to {exact(round(test['cycles']))} cycles",
+            _campaign_url(
+                "life", plan={"specimens": test["specimens"]}, runout_cycles=round(test["cycles"]), **numbers["aim"]
+            ),
+        )
+        for test in tests
+        if 1 < test["specimens"] <= MOST_SPECIMENS
+    ]
+
+
 @dataclass(frozen=True)
 class Question:
     title: str
@@ -91,6 +113,13 @@ QUESTIONS = {
         NotchesForm,
         notches_answer,
         _notch_offers,
+    ),
+    "proof": Question(
+        "What proves a requirement?",
+        "The fewest specimens that must survive a required life, with no failure or with a few.",
+        ProofForm,
+        proof_answer,
+        _proof_offers,
     ),
 }
 

@@ -1,0 +1,53 @@
+"""The string of pearls and the horizon method, as sections beside an S-N series' answer."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from analysis import Observation, Refusal
+from analysis.errors import attempt
+from analysis.named import Horizon, StringOfPearls, horizon, string_of_pearls
+from analysis.plain import plain
+from analysis.wording import count, number, percent
+from campaigns.evaluators.limit.posterior import axis_label
+from campaigns.evaluators.one_level.wording import equation, short
+from campaigns.evaluators.options import Options
+from campaigns.evaluators.ordered.names import RULES
+from campaigns.presentation import Answer, Fact, Section, Table
+
+SPREAD = f"the {percent(0.9)} life over the {percent(0.1)} life"
+
+
+def with_finite_life_lines(answer: Answer, observations: Sequence[Observation], options: Options) -> Answer:
+    """A method that the results do not suit has its reason in the numbers, and no section."""
+    pearls = attempt(string_of_pearls, observations, runout_cycles=options.runout_cycles)
+    horizons = attempt(horizon, observations, runout_cycles=options.runout_cycles)
+    sections = [
+        *([] if isinstance(pearls, Refusal) else [_pearls_section(pearls)]),
+        *([] if isinstance(horizons, Refusal) else [_horizon_section(horizons, options)]),
+    ]
+    return Answer(
+        answer.numbers | plain({"string_of_pearls": pearls, "horizon": horizons}),
+        replace(answer.summary, sections=[*answer.summary.sections, *sections]),
+    )
+
+
+def _pearls_section(line: StringOfPearls) -> Section:
+    text = (
+        f"{equation(line.intercept, -line.k)}, by least squares through the {count(line.failures, 'failure')} above "
+        "the highest run-out."
+    )
+    facts = [
+        Fact("Slope k", number(line.k)),
+        Fact("Deviation of lg N", short(line.sd_lg), "corrected by (n − 1.74)/(n − 2)"),
+        Fact("Scatter T_N", short(line.TN), SPREAD),
+    ]
+    return Section(RULES["string-of-pearls"].title, [text], facts)
+
+
+def _horizon_section(line: Horizon, options: Options) -> Section:
+    text = "The line joins the median lives of two levels. Each deviation is corrected by (n − 0.74)/(n − 1)."
+    if line.left_out:
+        text += f" Not used: {count(line.left_out, 'failure')} on other levels."
+    rows = [[number(h.stress), str(h.failures), short(h.life_50), short(h.sd_lg), short(h.TN)] for h in line.levels]
+    table = Table("", [axis_label(options), "Failures", "Median life", "Deviation of lg N", "T_N"], rows)
+    return Section(RULES["horizon"].title, [text], [Fact("Slope k", number(line.k))], [table])

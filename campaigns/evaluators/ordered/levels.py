@@ -1,0 +1,53 @@
+"""What the levels of a series stand for, and the same tests on another convention."""
+
+import math
+from dataclasses import replace
+
+from analysis import Observation
+from analysis.wording import GROUP, exact
+from campaigns.evaluators.options import Options
+from campaigns.evaluators.ordered.names import CONVENTIONS
+
+
+def convention_of(options: Options) -> str:
+    """One of `CONVENTIONS`, or "" where the levels' name does not say."""
+    return next((name for name in CONVENTIONS if name in options.quantity.lower()), "")
+
+
+def levels_name(options: Options) -> str:
+    """ "Stress amplitude at R = −1": what a designer must know of a number before using it."""
+    name = options.quantity
+    if not convention_of(options):
+        name += " (not stated whether amplitude, maximum or range)"
+    if options.stress_ratio is not None:
+        name += f" at {ratio_text(options.stress_ratio)}"
+    if options.running_gear_factor:
+        name += " on the pulsator"
+    return name + (f" (failures with the {options.failure_mode} only)" if options.failure_mode else "")
+
+
+def ratio_text(stress_ratio: float) -> str:
+    return f"R{GROUP}={GROUP}{exact(stress_ratio)}"
+
+
+def renamed(options: Options, convention: str) -> Options:
+    return replace(options, quantity=f"{'Stress' if options.unit == 'MPa' else 'Load'} {convention}")
+
+
+def scaled(test: Observation, factor: float) -> Observation:
+    def times(level: float | None) -> float | None:
+        return level and float(f"{level * factor:.12g}")
+
+    return replace(
+        test,
+        stress=times(test.stress),
+        measured_stress=times(test.measured_stress),
+        survived_stress=times(test.survived_stress),
+    )
+
+
+def round_lives(shortest: float, longest: float) -> list[float]:
+    """The lives of 1, 2 and 5 × 10^k cycles between the two."""
+    powers = range(math.floor(math.log10(shortest)), math.floor(math.log10(longest)) + 2)
+    lives = (step * 10.0**power for power in powers for step in (1, 2, 5))
+    return [life for life in lives if shortest <= life <= longest * (1 + 1e-9)]

@@ -1,0 +1,69 @@
+"""The measurement uncertainty of the stress, in words."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from analysis import InputError
+from analysis.plain import plain
+from analysis.uncertainty import StressUncertainty, round_section_uncertainty, stress_uncertainty
+from analysis.wording import exact, percent
+from campaigns.evaluators.one_level.wording import short
+from campaigns.evaluators.options import Options
+from campaigns.presentation import Answer, Fact, Section
+
+TITLE = "Measurement uncertainty"
+
+
+def with_uncertainty(answer: Answer, options: Options) -> Answer:
+    """From figures that were given with a file. A campaign's come from its records."""
+    load, share = options.load_uncertainty_percent, options.section_uncertainty_percent
+    diameter, error = options.diameter, options.diameter_uncertainty
+    if not (load or share or diameter or error):
+        return answer
+    if not load:
+        raise InputError("The uncertainty needs that of the load, in per cent.", field="load_uncertainty_percent")
+    if share:
+        section, source = share / 100, "as stated"
+    elif diameter and error:
+        section = round_section_uncertainty(diameter, error, bending=options.bending)
+        source = f"a diameter of {exact(diameter)} ± {exact(error)} mm, {'in bending' if options.bending else 'axial'}"
+    else:
+        name = "diameter_uncertainty" if diameter else "diameter"
+        raise InputError(
+            f"The uncertainty needs the {name.replace('_', ' ')} in mm, or that of the section in per cent.", field=name
+        )
+    found = stress_uncertainty(load=load / 100, section=section)
+    told = uncertainty_section(found, "as stated", source, answer.numbers)
+    summary = replace(answer.summary, sections=[*answer.summary.sections, replace(told, prominent=True)])
+    return Answer(answer.numbers | {"uncertainty": uncertainty_numbers(found, answer.numbers)}, summary)
+
+
+def uncertainty_numbers(found: StressUncertainty, numbers: Mapping[str, Any]) -> dict[str, Any]:
+    slope = _slope(numbers)
+    return {**plain(found), "life": slope and found.of_life(slope)}
+
+
+def uncertainty_section(found: StressUncertainty, load: str, section: str, numbers: Mapping[str, Any]) -> Section:
+    """`load` and `section` say where each share comes from. An evaluation's `numbers` may hold the curve's slope."""
+    coverage = f"expanded, coverage factor {found.coverage_factor}, about {percent(0.95)}"
+    facts = [
+        Fact("Stress", f"± {percent(found.expanded, 2)}", coverage),
+        Fact("From the load", f"± {percent(found.load, 2)}", load),
+        Fact("From the section", f"± {percent(found.section, 2)}", section),
+    ]
+    if slope := _slope(numbers):
+        facts.append(
+            Fact("A life inherits", f"± {percent(found.of_life(slope), 2)}", f"on the slope k = {short(slope)}")
+        )
+    text = (
+        "The two shares add in squares. They apply to every stress stated here, and stand apart from the scatter of "
+        "the specimens, which the bounds cover. Misalignment and dynamic errors count only as far as the load's share "
+        "includes them."
+    )
+    return Section(TITLE, [text], facts)
+
+
+def _slope(numbers: Mapping[str, Any]) -> float | None:
+    slope: float | None = numbers.get("designer", {}).get("pylife", {}).get("k_1")
+    return slope

@@ -1,0 +1,92 @@
+"""How a file is to be evaluated."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+
+from campaigns.evaluators import EVALUATORS
+from campaigns.evaluators.ordered.names import CONVENTIONS, RULES, method_under, rules_for
+from campaigns.models.orders import ORDER_FIELDS
+from campaigns.tables.methods import METHODS, OPTION_HELP, REQUIREMENT, UNCERTAINTY
+from campaigns.workflow.inputs.base import Form, Group
+from campaigns.workflow.inputs.fields import NumberField, PercentField, WholeField
+
+
+def _one_of(label: str, unset: str, options: Mapping[str, str]) -> forms.ChoiceField:
+    return forms.ChoiceField(label=label, choices=[("", unset), *options.items()], required=False)
+
+
+class MethodForm(Form):
+    """How to evaluate. Only the options of the chosen method are shown."""
+
+    method = forms.ChoiceField(label="Evaluate as", choices=list(EVALUATORS.items()))
+    runout_cycles = WholeField(label="Run-out limit, cycles", required=False, help_text="Empty: outcomes as written.")
+    probability = PercentField(label="Failure probability, %", required=False, help_text="Empty: the method's usual.")
+    confidence = PercentField(label="Confidence, %", required=False, help_text="Empty: 90 %.")
+    at_cycles = WholeField(label="Strength at, cycles", required=False)
+    series_tests = WholeField(label="Tests in the series", required=False)
+    step = NumberField(label="Step", required=False)
+    ratio = NumberField(label="Step ratio", required=False, small=True)
+    expected_limit = NumberField(label="Expected limit", required=False)
+    expected_sd = NumberField(label="Expected scatter", required=False)
+    slope = NumberField(label="Fixed or assumed slope", required=False, small=True)
+    knee_cycles = WholeField(label="Assumed knee, cycles", required=False)
+    stress_correction = NumberField(label="Y_ST", required=False, small=True)
+    drop_run_in = forms.BooleanField(label="Drop the run-in", required=False)
+    basis_over_correction = forms.BooleanField(label="Levels are over Y_ST", required=False)
+    modulus = NumberField(label="Young's modulus, MPa", required=False)
+    tensile_strength = NumberField(label="Tensile strength, MPa", required=False)
+    extrapolate = forms.BooleanField(label="Extrapolate", required=False)
+    convention = _one_of("The levels are the", "As the file says", {name: name.capitalize() for name in CONVENTIONS})
+    stress_ratio = NumberField(label="Stress ratio R", required=False, small=True)
+    rule = _one_of("Lead with", "The method's usual", {name: rule.title for name, rule in RULES.items()})
+    required_stress = NumberField(label="Required level", required=False)
+    required_cycles = WholeField(label="Required life, cycles", required=False)
+    required_slope = NumberField(label="Slope of a design curve", required=False, small=True)
+    required_from_cycles = WholeField(label="It starts at, cycles", required=False)
+    by_count = forms.BooleanField(label="Count survivors", required=False)
+    assumed_sd_lg = NumberField(label="Agreed scatter of lg N", required=False, small=True)
+    load_uncertainty_percent = NumberField(label="Load, %", required=False, small=True)
+    diameter = NumberField(label="Diameter, mm", required=False, small=True)
+    diameter_uncertainty = NumberField(label="Its uncertainty, mm", required=False, small=True)
+    bending = forms.BooleanField(label="Bending", required=False)
+    section_uncertainty_percent = NumberField(label="Section, %", required=False, small=True)
+
+    KEPT = ("probability", "confidence", "stress_correction", "basis_over_correction")
+    """The options that a campaign has a place for. Its order takes others, and two are asked for again."""
+
+    MORE = tuple(name for name in OPTION_HELP if name not in ("probability", "confidence"))
+    groups = (
+        Group(
+            "More options", [n for n in MORE if n not in ("modulus", "rule", *REQUIREMENT, *UNCERTAINTY)], folded=True
+        ),
+        Group("A named rule, or a requirement", ("rule", *REQUIREMENT), folded=True),
+        Group("Measurement uncertainty", UNCERTAINTY, folded=True),
+    )
+    shown_when = {
+        name: ("method", [method for method, uses in METHODS.items() if name in uses.options]) for name in MORE
+    }
+
+    def __init__(self, data: Any) -> None:
+        super().__init__(data)
+        for name in self.MORE:
+            self.fields[name].help_text = f"{OPTION_HELP[name][0].upper()}{OPTION_HELP[name][1:]}."
+        self.fields["stress_ratio"].widget.attrs.pop("inputmode")  # A tablet's number pad has no minus.
+
+    def clean(self) -> dict[str, Any]:
+        values = super().clean()
+        if values.get("rule") and values["rule"] not in (offered := rules_for(values.get("method", ""))):
+            self.add_error("rule", f"This method's rules are: {'; '.join(offered.values())}.")
+        return values
+
+    def order(self) -> dict[str, Any]:
+        """The options that go into a kept campaign's order."""
+        values = self.cleaned_data
+        weld = method_under(values["method"], values.get("rule")) == "weld"
+        return {name: values[name] for name in ORDER_FIELDS if values.get(name) and (weld or name != "slope")}
+
+    def dropped(self) -> list[str]:
+        """The labels of the options that were given, and that a kept campaign has no place for."""
+        kept = (*self.KEPT, *self.order(), "convention", "stress_ratio")
+        return [str(self[name].label) for name in self.MORE if self.cleaned_data.get(name) and name not in kept]

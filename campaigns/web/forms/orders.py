@@ -1,0 +1,111 @@
+"""The customer's order, and the campaigns of a Haigh diagram."""
+
+from typing import Any
+
+from django import forms
+
+from campaigns.evaluators.ordered.names import rules_for
+from campaigns.models import Attachment, Campaign, Order
+from campaigns.models.orders import REQUIREMENT_FIELDS, UNCERTAINTY_FIELDS
+from campaigns.workflow.inputs.base import Form, Group
+from campaigns.workflow.inputs.fields import PercentField, WholeField, reason_field
+from campaigns.workflow.kinds import evaluator_of, quantity_of
+from campaigns.workflow.orders import evaluated_fields, order_of
+from campaigns.workflow.queries.orders import offered_methods, offered_photos, printed_photos
+
+_CURVE = ("required_slope", "required_from_cycles")
+_DECIDING = ("stop_early", "by_count", "assumed_sd_lg")
+
+
+class _Photos(forms.ModelMultipleChoiceField):
+    widget = forms.CheckboxSelectMultiple
+
+    def label_from_instance(self, obj: Attachment) -> str:
+        return ", ".join(filter(None, (str(obj.run or ""), obj.name, obj.description)))
+
+
+class OrderForm(Form):
+    """It offers only what concerns the campaign's method."""
+
+    def __init__(self, data: Any, campaign: Campaign) -> None:
+        order, method, evaluated = order_of(campaign), evaluator_of(campaign), evaluated_fields(campaign)
+        names = ["number", "address", *evaluated, *UNCERTAINTY_FIELDS]
+        initial = {name: getattr(order, name) for name in (*names, "also_printed")}
+        super().__init__(data, initial={**initial, "photos": printed_photos(campaign)})
+        self.add_model_fields(Order, *names)
+        self.fields["address"].widget = forms.Textarea(attrs={"rows": 3})
+        if "rule" in evaluated:
+            rules, usual = rules_for(method), "Runout's own"
+            usual = rules.pop("iiw") if method == "weld" and order.rule != "iiw" else usual
+            choices = [*([("", usual)] if method != "weld" or order.rule != "iiw" else []), *rules.items()]
+            help_text = "Runout's own value always stands beside a customary one."
+            self.fields["rule"] = forms.ChoiceField(
+                label="The report leads with", choices=choices, required=False, help_text=help_text
+            )
+        if "required_stress" in evaluated:
+            level = "stress range" if method == "weld" else quantity_of(campaign).lower()
+            self.fields["required_stress"].label = f"Required {level}, {campaign.unit}"
+            self.fields["required_stress"].help_text = "Under a rule for welds, the range." * (method == "sn")
+        if methods := offered_methods(campaign):
+            self.fields["also_printed"] = forms.MultipleChoiceField(
+                label="Further methods to print",
+                choices=list(methods.items()),
+                required=False,
+                widget=forms.CheckboxSelectMultiple,
+            )
+        if (photos := offered_photos(campaign)).exists():
+            self.fields["photos"] = _Photos(photos, label="Photos to print", required=False)
+        if campaign.results.exists():
+            needed = (
+                "Needed to change the evaluation or the requirement, since results are known. The report prints it."
+            )
+            self.fields["reason"] = reason_field(required=False, help_text=needed)
+
+        def group(title: str, fields: tuple[str, ...], note: str = "") -> Group:
+            return Group(title, fields, folded=not any(initial.get(name) for name in fields), note=note)
+
+        self.groups = (
+            Group("Evaluation", [name for name in evaluated if name not in REQUIREMENT_FIELDS]),
+            Group(
+                "Requirement",
+                ("required_stress", "required_cycles"),
+                note="A strength at a life, or a life at a stress, at the plan's failure probability and confidence.",
+            ),
+            group("The requirement is a design curve", _CURVE),
+            group("How it is decided", _DECIDING),
+            group(
+                "Measurement uncertainty",
+                UNCERTAINTY_FIELDS,
+                "Each is expanded, with k = 2. The load's comes from the rig's calibration, where that states it.",
+            ),
+            Group("In the report", ("also_printed", "photos")),
+            Group("", ("reason",)),
+        )
+
+
+class _Campaigns(forms.ModelMultipleChoiceField):
+    widget = forms.CheckboxSelectMultiple
+
+    def label_from_instance(self, obj: Campaign) -> str:
+        return ", ".join(filter(None, (obj.code, f"R = {obj.stress_ratio:g}".replace("-", "−"), obj.title)))
+
+
+class HaighForm(Form):
+    campaigns = _Campaigns(
+        Campaign.objects.filter(tests_done__gt=0, stress_ratio__isnull=False).exclude(kind="static").order_by("-pk"),
+        help_text="Of one material and specimen design, at two stress ratios or more.",
+    )
+    at_cycles = WholeField(label="Life, cycles", required=False, help_text="Empty: the longest that all reach.")
+    probability = PercentField(label="Failure probability, %", required=False, help_text="Empty: 10 %.")
+    confidence = PercentField(label="Confidence, %", required=False, help_text="Empty: 90 %.")
+    extrapolate = forms.BooleanField(label="Extrapolate a ratio whose tests do not reach that life", required=False)
+
+    def values(self) -> dict[str, Any]:
+        given = {name: value for name, value in self.cleaned_data.items() if value is not None}
+        return given | {"campaigns": list(given["campaigns"].order_by("pk"))}
+
+
+class KeepHaighForm(Form):
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.add_model_fields(Campaign, "code", "title")

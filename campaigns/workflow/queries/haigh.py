@@ -1,0 +1,70 @@
+"""Campaigns at several stress ratios, joined in one Haigh diagram."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from analysis import InputError, Observation, Outcome
+from analysis.observations import for_life_fits
+from campaigns.evaluators import Options, evaluate
+from campaigns.evaluators.ordered.levels import convention_of, renamed, scaled
+from campaigns.models import Campaign
+from campaigns.presentation import Answer
+from campaigns.workflow.kinds import evaluator_of, is_static, quantity_of
+
+MOST_CAMPAIGNS = 24
+
+
+def haigh_diagram(campaigns: Sequence[Campaign], **options: Any) -> Answer:
+    """`options` are `at_cycles`, `probability`, `confidence` and `extrapolate`."""
+    tests, material = joined_amplitudes(campaigns), common(campaigns, "material")
+    asked = Options(unit=campaigns[0].unit, tensile_strength=material and material.tensile_strength, **options)
+    answer = evaluate("mean-stress", tests, renamed(asked, "amplitude"))
+    caveats = [*joining_caveats(campaigns), *answer.summary.caveats]
+    return Answer(answer.numbers | {"caveats": caveats}, replace(answer.summary, caveats=caveats))
+
+
+def common(campaigns: Sequence[Campaign], name: str) -> Any:
+    """The value of this field that all share, or None."""
+    values = {getattr(campaign, name) for campaign in campaigns}
+    return values.pop() if len(values) == 1 else None
+
+
+def joining_caveats(campaigns: Sequence[Campaign]) -> list[str]:
+    differing = [
+        name for name in ("material", "design", "conditions") if len({getattr(c, name) for c in campaigns}) > 1
+    ]
+    return [f"The campaigns differ in their {name}, whose effect the sensitivity then includes." for name in differing]
+
+
+def joined_amplitudes(campaigns: Sequence[Campaign]) -> list[Observation]:
+    """The valid results, each as an amplitude with its ratio, and named after its campaign and specimen."""
+    if not 2 <= len(set(campaigns)) == len(campaigns) <= MOST_CAMPAIGNS:
+        raise InputError(f"Choose 2 to {MOST_CAMPAIGNS} different campaigns.", field="campaigns")
+    if common(campaigns, "unit") is None:
+        raise InputError("These campaigns give their levels in different units.", field="campaigns")
+    tests = [test for campaign in campaigns for test in _amplitudes(campaign)]
+    if len({test.stress_ratio for test in tests}) < 2:
+        raise InputError("A Haigh diagram needs results at two stress ratios or more.", field="campaigns")
+    return tests
+
+
+def _amplitudes(campaign: Campaign) -> list[Observation]:
+    from analysis.mean_stress import cycle_of  # scipy is slow to load.
+
+    convention = convention_of(Options(quantity=quantity_of(campaign)))
+    if is_static(campaign) or evaluator_of(campaign) == "strain-life":
+        raise InputError(f"{campaign} is no fatigue test under a controlled stress.", field="campaigns")
+    if not convention:
+        raise InputError(
+            f"{campaign} does not say whether its levels are amplitudes, maxima or ranges.", field="campaigns"
+        )
+    basis, tests = campaign.stress_correction if campaign.basis_over_correction else 1, []
+    for place, test in enumerate(for_life_fits(campaign.evaluated_observations(), campaign.runout_cycles), 1):
+        ratio = campaign.stress_ratio if test.stress_ratio is None else test.stress_ratio
+        if ratio is None:
+            raise InputError(f"{campaign} states no stress ratio that holds for all its tests.", field="campaigns")
+        cycles = test.cycles or (campaign.runout_cycles if test.outcome is Outcome.RUNOUT else None)
+        test = scaled(test, basis * cycle_of(1, convention, ratio).amplitude)
+        tests.append(replace(test, stress_ratio=ratio, cycles=cycles, specimen=f"{campaign} {test.specimen or place}"))
+    return tests

@@ -1,0 +1,81 @@
+"""A campaign's order in words, and what it can choose from."""
+
+from dataclasses import replace
+
+from django.db.models import QuerySet
+
+from analysis.wording import count, exact, percent
+from campaigns.evaluators.ordered.names import RULES, method_under
+from campaigns.evaluators.ordered.printed import COMPARISONS, comparison_of
+from campaigns.models import Attachment, Campaign
+from campaigns.presentation import Fact
+from campaigns.workflow.kinds import evaluator_of
+from campaigns.workflow.orders import order_of, ordered_options
+from campaigns.workflow.queries.evaluations import evaluation_standing
+
+
+def order_facts(campaign: Campaign) -> list[Fact]:
+    order, options = order_of(campaign), ordered_options(campaign, [])
+    usual = RULES["iiw"].title if evaluator_of(campaign) == "weld" else "Runout's own"
+    values = {
+        "Customer": "\n".join(filter(None, (campaign.customer, order.address))),
+        "Order number": order.number,
+        "The report leads with": RULES[options.rule].title if options.rule else usual,
+        "Fixed slope": order.slope and exact(order.slope),
+        "Strength at": options.at_cycles and f"{exact(options.at_cycles)} cycles",
+        "Young's modulus": options.modulus and f"{exact(options.modulus)} MPa",
+        "Further methods printed": ", ".join(COMPARISONS[name][0] for name in order.also_printed),
+        "Photos in the report": ", ".join(photo.name for photo in printed_photos(campaign)),
+    }
+    return [Fact(label, value) for label, value in values.items() if value]
+
+
+def requirement_facts(campaign: Campaign) -> list[Fact]:
+    """The requirement, and the smallest proof test of it."""
+    from analysis.named import welds  # scipy is slow to load.
+    from analysis.requirements import proof_test
+    from analysis.requirements.verdict import demanded_confidence
+    from campaigns.evaluators.ordered.evidence import design_probability
+    from campaigns.evaluators.ordered.levels import renamed
+    from campaigns.evaluators.ordered.verdict import requirement_of, statement
+
+    options = ordered_options(campaign, [])
+    method = method_under(evaluator_of(campaign), options.rule)
+    aim = design_probability(method, options), options.confidence
+    if method == "weld":
+        options, aim = renamed(options, "range"), (welds.PROBABILITY, welds.CONFIDENCE)
+    asked = requirement_of(method, options, *aim)
+    if asked is None:
+        return []
+    stop = "As soon as it is met" if options.stop_early else "When the planned tests are done"
+    facts = [
+        Fact("Requirement", statement(asked, options, static=method == "static")),
+        Fact("To be shown", f"With {percent(asked.confidence)} confidence", "by counting survivors" * options.by_count),
+        Fact("Decided", stop),
+    ]
+    if method == "static" or asked.slope:
+        return facts
+    strict = replace(asked, confidence=demanded_confidence(asked.confidence, 1) or 0) if options.stop_early else asked
+    none, one = (proof_test(strict, failures=failures).specimens for failures in (0, 1))
+    note = f"or {exact(one)} with one failure; tests to failure often need fewer"
+    return [*facts, Fact("Smallest proof test", f"{count(none, 'specimen')} with no failure", note)]
+
+
+def offered_photos(campaign: Campaign) -> QuerySet[Attachment]:
+    files = campaign.attachments.filter(withdrawal_reason="", name__iregex=r"\.(png|jpe?g|gif|webp)$")
+    return files.select_related("run").order_by("run__number", "pk")
+
+
+def printed_photos(campaign: Campaign) -> list[Attachment]:
+    """A photo that was withdrawn after it was chosen is no longer shown."""
+    order = order_of(campaign)
+    chosen = order.photos.filter(withdrawal_reason="").select_related("run") if order.pk else ()
+    return sorted(chosen, key=lambda photo: (photo.run.number if photo.run else 0, photo.pk))
+
+
+def offered_methods(campaign: Campaign) -> dict[str, str]:
+    """The comparisons that its evaluation holds, and those already chosen."""
+    shown = evaluation_standing(campaign).shown
+    summary = shown and shown.load_summary()
+    held = {*map(comparison_of, summary.sections if summary else ()), *order_of(campaign).also_printed}
+    return {name: label for name, (label, _) in COMPARISONS.items() if name in held}

@@ -1,0 +1,39 @@
+"""Keeping a Haigh diagram as a campaign of its own, so that it gets a history and a signed report."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from analysis.wording import count
+from campaigns.evaluators import Options
+from campaigns.evaluators.ordered.levels import renamed
+from campaigns.models import Campaign, User
+from campaigns.tables import ResultRow, ResultsTable, writing
+from campaigns.workflow.queries.haigh import common, joined_amplitudes, joining_caveats
+from campaigns.workflow.services.imports import import_as_campaign
+
+_LONGEST_CONDITIONS = 1000
+
+
+def keep_haigh_diagram(
+    *, actor: User, campaigns: Sequence[Campaign], code: str, title: str = "", **options: Any
+) -> Campaign:
+    """It holds a copy of the results as they stand; a later correction in a source does not reach it."""
+    unit = campaigns[0].unit if campaigns else ""
+    rows = [ResultRow(test) for test in joined_amplitudes(campaigns)]
+    table = ResultsTable(rows=rows, unit=unit, quantity=renamed(Options(unit=unit), "amplitude").quantity)
+    sources = ", ".join(f"{c} (revision {c.revision}, {count(c.tests_done, 'test')})" for c in campaigns)
+    conditions = [common(campaigns, "conditions"), f"Joined from {sources}.", *joining_caveats(campaigns)]
+    shared = {name: common(campaigns, name) for name in ("customer", "material", "design", "failure_criterion")}
+    campaign, _ = import_as_campaign(
+        actor=actor,
+        code=code,
+        title=title,
+        method="mean-stress",
+        name="joined-results.csv",
+        data=writing.csv_bytes(writing.results_grid(table)),
+        order={name: options.pop(name) for name in ("at_cycles", "extrapolate") if name in options},
+        conditions="\n".join(filter(None, conditions))[:_LONGEST_CONDITIONS],
+        **{name: value for name, value in shared.items() if value},
+        **options,
+    )
+    return campaign

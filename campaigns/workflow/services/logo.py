@@ -1,0 +1,40 @@
+"""The lab's logo on reports."""
+
+from django.core.files import File
+from django.db import transaction
+
+from analysis import InputError
+from campaigns.base import clock, storage
+from campaigns.base.errors import Conflict
+from campaigns.base.pictures import read_picture
+from campaigns.models import Attachment, Letterhead, Role, User
+from campaigns.workflow.services.base import add_to_lab, begin_lab_change, lock_lab, require_role, save_lab_change
+
+LARGEST_MEGABYTES = 5
+
+
+def check_logo(file: File) -> str:
+    """The name under which it is kept, whose ending tells its true format."""
+    if file.size > LARGEST_MEGABYTES * 1024 * 1024:
+        raise InputError(f"The logo is over the limit of {LARGEST_MEGABYTES} MB.", field="logo")
+    file.seek(0)
+    read_picture(file, "The logo", field="logo")
+    file.seek(0)
+    return "logo." + {b"\x89P": "png", b"GI": "gif", b"RI": "webp"}.get(file.read(2), "jpg")
+
+
+def set_logo(*, actor: User, file: File | None) -> Letterhead:
+    """None takes it off. An earlier one stays on record, for the reports that show it."""
+    require_role(actor, Role.ADMINISTRATOR, Role.MANAGER)
+    kept = (check_logo(file), *storage.store(file.chunks())) if file else None
+    with transaction.atomic():
+        lock_lab()
+        present, logo = Letterhead.objects.first(), None
+        if present is None:
+            raise Conflict("Set the lab's name first.")
+        if kept:
+            name, sha256, size = kept
+            logo = Attachment.objects.filter(campaign=None, name=name, sha256=sha256).first()
+            new = Attachment(name=name, sha256=sha256, size=size, added_by=actor, added_at=clock.now())
+            logo = logo or add_to_lab(new, "attachment.added", actor=actor)
+        return save_lab_change(*begin_lab_change(present, {"logo": logo}), "letterhead.changed", actor=actor)
