@@ -21,7 +21,7 @@ def run_orders(lab: Lab) -> None:
 
 def _weld_series(lab: Lab) -> None:
     plan = {"highest": 260, "lowest": 130, "specimens": 12}
-    bench = begin(lab, "WELD", "weld", "Butt weld, category 90?", plan, WELDED, days_ago=68, customer=CUSTOMER)
+    bench = begin(lab, "WELD", "weld", "Butt weld, category 90?", plan, WELDED, days_ago=66, customer=CUSTOMER)
     with bench.after(timedelta(minutes=5)):
         change_order(
             actor=lab.people["manager"],
@@ -40,7 +40,7 @@ def _haigh_diagram(lab: Lab) -> None:
     for ratio, days_ago in ((-1, 73), (0, 71), (0.3, 69)):
         limit = REVERSED_LIMIT / (1 + SENSITIVITY * (1 + ratio) / (1 - ratio))
         plan = {"highest": round(1.4 * limit), "lowest": round(1.1 * limit), "specimens": 8}
-        subject = Subject(Truth(limit, limit / 50), "hardened", rigs=("second",))
+        subject = Subject(Truth(limit, limit / 50), "hardened", rigs=("hydraulic",))
         title = f"S-N line at R = {ratio}".replace("-1", "−1")
         name, values = f"HAIGH-{len(series) + 1}", {"stress_ratio": ratio, "customer": CUSTOMER}
         bench = begin(lab, name, "pearls", title, plan, subject, days_ago=days_ago, stock=8, **values)
