@@ -33,6 +33,7 @@ from analysis.procedures import (
     Staircase,
     StandardGear,
     StaticSeries,
+    StepTest,
     WholeCurve,
 )
 from analysis.procedures.bracket import bracket_of
@@ -96,7 +97,7 @@ def estimates(plan: Procedure, campaigns: Campaigns, aim: Aim) -> tuple[Floats, 
     """Each campaign's estimate and lower bound; NaN where it is not estimable."""
     probability, confidence = aim.probability_for(plan), aim.confidence
     match plan:
-        case Staircase() | Adaptive():
+        case Staircase() | Adaptive() | StepTest():
             return _limit(plan, campaigns, probability, confidence)
         case StaticSeries():
             samples = [summarise(strengths) for strengths in campaigns.stress]
@@ -118,14 +119,17 @@ def estimates(plan: Procedure, campaigns: Campaigns, aim: Aim) -> tuple[Floats, 
     return estimate, bound
 
 
-def _limit(plan: Staircase | Adaptive, log: Campaigns, probability: float, confidence: float) -> tuple[Floats, Floats]:
+def _limit(
+    plan: Staircase | Adaptive | StepTest, log: Campaigns, probability: float, confidence: float
+) -> tuple[Floats, Floats]:
     if isinstance(plan, Adaptive):
         found = replace(plan, probability=probability, confidence=confidence).estimates(
             log.stress, log.broke, log.cycles
         )
     else:
-        sd = plan.expected_sd or plan.step or plan.first * math.log(plan.ratio or 1)
-        guess = Guess(limit=plan.expected_limit or plan.first, sd=sd, log_scale=plan.ratio is not None)
+        ratio = plan.ratio if isinstance(plan, Staircase) else None
+        sd = plan.expected_sd or plan.step or plan.first * math.log(ratio or 1)
+        guess = Guess(limit=plan.expected_limit or plan.first, sd=sd, log_scale=ratio is not None)
         guess = plan.memory.limit_guess(guess) if plan.memory else guess
         found = estimate_strengths(
             log.stress,
@@ -135,6 +139,7 @@ def _limit(plan: Staircase | Adaptive, log: Campaigns, probability: float, confi
             confidence=confidence,
             cycles=log.cycles,
             notches=log.notches,
+            survived=math.nan if log.step_below is None else log.step_below,
         )
     return found.stress, np.where(found.lower_bound > 0, found.lower_bound, np.nan)
 

@@ -18,6 +18,7 @@ from analysis.procedures import (
     Staircase,
     StandardGear,
     StaticSeries,
+    StepTest,
     WholeCurve,
     allocate,
     propose_gear_levels,
@@ -33,9 +34,17 @@ METHODS = {
     "gear-full": "Full gear method",
     "combined": "Series and staircase",
     "whole-curve": "Whole curve",
+    "step": "Step test",
     "static": "Static series",
 }
-USUAL_SPECIMENS = dict.fromkeys(METHODS, 15) | {"sn": 24, "life": 12, "gear-full": 60, "combined": 25, "static": 10}
+USUAL_SPECIMENS = dict.fromkeys(METHODS, 15) | {
+    "sn": 24,
+    "life": 12,
+    "gear-full": 60,
+    "combined": 25,
+    "static": 10,
+    "step": 6,
+}
 SERIES_SHARE = 0.4
 """Of a series and staircase: the customary 10 of 25."""
 SHORTEST_LIFE = 5e4
@@ -69,6 +78,16 @@ def propose(
         raise InputError(f"The {METHODS[method].lower()} is rehearsed with one notch only.", field="notches")
     if method == "static":
         return StaticSeries(specimens=specimens)
+    if method == "step":
+        first = _round(limit - 2 * sd)
+        return StepTest(
+            first=first,
+            step=step,
+            expected_limit=limit,
+            expected_sd=sd,
+            specimens=specimens,
+            runout_cycles=runout_cycles,
+        )
     if method == "whole-curve":
         return WholeCurve(
             expected_limit=limit,

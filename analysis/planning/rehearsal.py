@@ -12,7 +12,7 @@ from analysis.planning.estimators import Aim, estimates, true_values
 from analysis.planning.material import TYPICAL, WHAT_IF, AssumedMaterial, Floats, Scenario
 from analysis.planning.rates import Rates
 from analysis.planning.simulation import simulate
-from analysis.procedures import Adaptive, LifeTest, Procedure, Staircase, StaticSeries, WholeCurve
+from analysis.procedures import Adaptive, LifeTest, Procedure, Staircase, StaticSeries, StepTest, WholeCurve
 from analysis.wording import exact
 
 FEWEST_CAMPAIGNS, MOST_CAMPAIGNS = 100, 100_000
@@ -126,7 +126,7 @@ def score(
         true = true_values(plan, truth, aim)
         # A whole curve is scored at several lives, and each of them has a column.
         misses.append(np.broadcast_arrays((estimate - true).T, (true - bound).T, truth.sd[:, 0]))
-        spent.append([log.tested.sum(axis=1), log.cycles.sum(axis=1)])
+        spent.append([log.tested.sum(axis=1), (log.cycles + log.earlier_cycles).sum(axis=1)])
         if progress:
             progress(end / campaigns)
     errors, margins, sds = np.concatenate(misses, axis=-1).reshape(3, -1)
@@ -172,7 +172,7 @@ def _chances(seed: int, start: int, end: int, specimens: int) -> tuple[Floats, F
 
 
 def _pace(plan: Procedure) -> str:
-    if isinstance(plan, Staircase | Adaptive | LifeTest | StaticSeries):
+    if isinstance(plan, Staircase | Adaptive | LifeTest | StaticSeries | StepTest):
         return "in arrays"
     return "test by test" if isinstance(plan, WholeCurve) else "one by one"
 

@@ -23,11 +23,13 @@ from analysis.procedures import (
     Procedure,
     Staircase,
     StaticSeries,
+    StepTest,
     WholeCurve,
 )
 from analysis.procedures.base import CERTAIN_AFTER
 
 FEWEST_CURVES, QUICK_CURVES = 40, 80
+MOST_STEPS = 200
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,10 @@ class Campaigns:
     broke: NDArray[np.bool_]
     runout_cycles: float
     notches: int = 1
+    step_below: Floats | None = None
+    """Of step tests: the level that each specimen survived before it broke, else NaN."""
+    earlier_cycles: Floats | float = 0
+    """Run on those lower steps."""
 
     @property
     def tested(self) -> NDArray[np.bool_]:
@@ -53,7 +59,10 @@ class Campaigns:
         cycles = float(self.cycles[campaign, test])
         intact = Outcome.RUNOUT if cycles >= self.runout_cycles else Outcome.SUSPENDED
         outcome = Outcome.FAILURE if self.broke[campaign, test] else intact
-        return Observation(float(self.stress[campaign, test]), cycles or None, outcome, self.notches)
+        below = None if self.step_below is None else float(np.nan_to_num(self.step_below[campaign, test])) or None
+        return Observation(
+            float(self.stress[campaign, test]), cycles or None, outcome, self.notches, survived_stress=below
+        )
 
 
 class _Rig:
@@ -92,6 +101,8 @@ def simulate(plan: Procedure, truth: Truth, deviates: Floats, notches: int = 1) 
         case Adaptive():
             _adaptive(plan, rig)
             _one_by_one(plan, rig, _at_dead_end(rig.log))
+        case StepTest():
+            return _steps(plan, rig)
         case WholeCurve() if not plan.precision:
             _whole_curve(plan, rig)
         case FixedLevels() | FullGear() | LifeTest():
@@ -139,6 +150,21 @@ def _adaptive(plan: Adaptive, rig: _Rig) -> None:
         for lost in np.flatnonzero(np.isnan(levels)):
             levels[lost] = plan.advise(rig.log.observations(going[lost])).stress
         rig.run(levels, test=test, campaigns=going)
+
+
+def _steps(plan: StepTest, rig: _Rig) -> Campaigns:
+    """A specimen is taken to be neither harmed nor hardened by the steps that it survives."""
+    log, below, earlier = rig.log, np.full(rig.limits.shape, np.nan), np.zeros(rig.limits.shape)
+    rig.run(plan.settable(plan.first), test=slice(None))
+    level = float(log.stress[0, 0])
+    for _ in range(MOST_STEPS):
+        runout = Observation(level, log.runout_cycles, Outcome.RUNOUT)
+        if log.broke.all() or not plan.to_raise([runout]):
+            break
+        below[~log.broke], level = level, plan.advise([runout]).stress or level
+        earlier[~log.broke] += log.runout_cycles
+        rig.run(np.where(log.broke, log.stress, level), test=slice(None))
+    return replace(log, step_below=np.where(log.broke, below, np.nan), earlier_cycles=earlier)
 
 
 def _whole_curve(plan: WholeCurve, rig: _Rig) -> None:

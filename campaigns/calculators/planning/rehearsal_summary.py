@@ -16,6 +16,7 @@ from analysis.procedures import (
     Staircase,
     StandardGear,
     StaticSeries,
+    StepTest,
 )
 from analysis.procedures.base import mpa
 from analysis.wording import GROUP, count, exact, number, percent
@@ -250,7 +251,7 @@ def _settings(plan: Procedure) -> str:
         return "Each specimen is loaded until it breaks"
     if isinstance(plan, CurveThenStaircase):
         return f"{_settings(plan.series).partition(';')[0]}; then f{_settings(plan.staircase)[1:]}"
-    if isinstance(plan, Staircase):
+    if isinstance(plan, Staircase | StepTest):
         return f"From {mpa(plan.first)} in steps of {mpa(plan.step or 0)}; {limit}"
     if isinstance(plan, StandardGear):
         return f"From {mpa(plan.advise([]).stress or 0)}; {limit}"

@@ -20,6 +20,7 @@ RATES_GROUP = Group(
 
 AIMS = {
     "limit": ("The fatigue limit: staircase against adaptive", ["staircase", "adaptive"], [15, 30]),
+    "step": ("The fatigue limit from few specimens: a step test", ["step"], [4, 6, 10]),
     "curve": ("The whole S-N curve: series and staircase against whole curve", ["combined", "whole-curve"], None),
     "sn": ("The strength at a finite life: an S-N test", ["sn"], [12, 24, 48]),
     "life": ("The life at one stress: a life test", ["life"], [6, 12, 24]),
@@ -173,14 +174,14 @@ class RehearsalForm(RatesForm):
         ),
     )
     shown_when = {
-        "probability": ("aim", ["limit", "curve", "sn", "life", "gear-full", "static"]),
-        "notches": ("aim", ["limit", "curve", "sn", "life"]),
+        "probability": ("aim", ["limit", "step", "curve", "sn", "life", "gear-full", "static"]),
+        "notches": ("aim", ["limit", "step", "curve", "sn", "life"]),
         "frequency_hz": ("rig", [""]),
         "at_cycles": ("aim", ["sn"]),
         "stress": ("aim", ["life"]),
         "tensile_strength": ("aim", ["gear-standard"]),
-        "runout_cycles": ("aim", ["limit", "curve", "sn", "life"]),
-        "step": ("aim", ["limit", "curve"]),
+        "runout_cycles": ("aim", ["limit", "step", "curve", "sn", "life"]),
+        "step": ("aim", ["limit", "step", "curve"]),
         "precision": ("aim", ["limit"]),
         "levels": ("aim", ["sn", "gear-full"]),
     }

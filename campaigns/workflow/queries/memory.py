@@ -81,7 +81,7 @@ def _lesson(campaign: Campaign, code: str, offer: Offer | None) -> Lesson:
         )
     try:
         found = traits_of(
-            offer.source.observations(),
+            offer.source.evaluated_observations(),
             runout_cycles=offer.source.runout_cycles,
             at_cycles=campaign.runout_cycles or 1,
             scale=offer.scale,

@@ -33,6 +33,7 @@ PLANS = {
     "2V staircase": (propose("staircase", MATERIAL), "staircase", GUESS),
     "2V adaptive": (propose("adaptive", replace(MATERIAL, notches=2)), "adaptive", GUESS),
     "2V life": (propose("life", MATERIAL), "life", {}),
+    "step": (propose("step", MATERIAL), "adaptive", GUESS),
     "static": (propose("static", MATERIAL), "static", {}),
     "life": (propose("life", MATERIAL), "life", {}),
     "life to failure 6": (LifeTest(stress=950, specimens=9, stop="failures", stop_failures=6, **LIMIT), "life", {}),
@@ -47,7 +48,7 @@ def run(plan, campaigns, scenario=TYPICAL, notches=1):
     return simulate(plan, truth, random.standard_normal((campaigns, plan.planned)), notches), truth
 
 
-@pytest.mark.parametrize("name", [name for name in PLANS if name not in ("life to failure 6", "static")])
+@pytest.mark.parametrize("name", [name for name in PLANS if name not in ("life to failure 6", "static", "step")])
 def test_the_live_procedure_advises_every_simulated_level(name):
     plan = PLANS[name][0]
     log, _ = run(plan, 5, notches=1 + name.startswith("2V"))

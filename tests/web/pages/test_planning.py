@@ -86,14 +86,14 @@ def test_the_lab_s_rates_are_checked_and_recorded(lab):
     assert lab.api("auditor").get("/api/v1/verification/").json()["intact"]
 
 
-@pytest.mark.parametrize("aim", ["limit", "sn", "life", "gear-standard", "gear-full"])
+@pytest.mark.parametrize("aim", ["limit", "step", "curve", "sn", "life", "gear-standard", "gear-full"])
 def test_the_campaign_has_the_settings_that_were_rehearsed(lab, signed_in, monkeypatch, aim):
     monkeypatch.setattr("analysis.planning.rehearsal.FEWEST_CAMPAIGNS", 1)
     manager, gear = signed_in("manager"), aim.startswith("gear")
     lab.stock(lab.design("gear_pair" if gear else "smooth"))
     lab.rig(gear=gear, capacity=5000, resolution=0.01)
     typed = {"specimens": "21", "tensile_strength": "1600", "probability": "5", "runout_cycles": "5e6"}
-    rehearse(manager, aim=aim, campaigns="25", **typed)
+    rehearse(manager, aim=aim, campaigns="1" if aim == "curve" else "5", **typed)
     run_jobs()
     study = Study.objects.get()
     assert study.headline in manager.get(reverse("planning")).text
