@@ -156,7 +156,8 @@ class WholeCurve(Procedure):
     def _state(self, observations: Sequence[Observation]) -> str:
         results = self.counted(observations)
         if not results:
-            return f"The plan expects a limit of {mpa(self.guess.limit or self.expected_limit)}."
+            who = "Earlier campaigns suggest" if self.memory and self.memory.limit else "The plan expects"
+            return f"{who} a limit of {mpa(self.guess.limit or self.expected_limit)}."
         after = f"After {count(len(results), 'result')}"
         if len(results) < FEWEST_TO_STOP or not (widest := self._widest(observations)):
             return f"{after} the curve is still rough."

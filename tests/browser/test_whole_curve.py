@@ -39,6 +39,8 @@ def test_a_whole_curve_campaign_runs_to_its_result(lab, site, settings):
     site.look("whole-curve-plan")
     press(page, "Start the campaign")
 
+    site.sign_in("operator")
+    press(page, "Next step")
     chance = random.Random(2)
     for test in range(10):
         expect(page.get_by_text("sharpen the design curve")).to_be_visible()
