@@ -87,5 +87,6 @@ def _rigs(manager: User) -> dict[str, Rig]:
             calibrated_on=clock.today(),
             due_on=clock.today() + timedelta(days=2 * 365),
             certificate=f"SIMULATED-{number}",
+            uncertainty_percent=0.5,
         )
     return made

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from analysis.wording import exact
 from campaigns.demo.bench import Truth
 from campaigns.demo.campaigns import Subject, begin
 from campaigns.demo.lab import Lab
@@ -37,11 +38,11 @@ def _weld_series(lab: Lab) -> None:
 
 def _haigh_diagram(lab: Lab) -> None:
     series = []
-    for ratio, days_ago in ((-1, 73), (0, 71), (0.3, 69)):
+    for ratio, days_ago in ((-1, 73), (-0.5, 71), (0, 69)):
         limit = REVERSED_LIMIT / (1 + SENSITIVITY * (1 + ratio) / (1 - ratio))
         plan = {"highest": round(1.4 * limit), "lowest": round(1.1 * limit), "specimens": 8}
         subject = Subject(Truth(limit, limit / 50), "hardened", rigs=("hydraulic",))
-        title = f"S-N line at R = {ratio}".replace("-1", "−1")
+        title = f"S-N line at R = {exact(ratio)}"
         name, values = f"HAIGH-{len(series) + 1}", {"stress_ratio": ratio, "customer": CUSTOMER}
         bench = begin(lab, name, "pearls", title, plan, subject, days_ago=days_ago, stock=8, **values)
         bench.finish()

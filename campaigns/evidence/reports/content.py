@@ -23,6 +23,12 @@ class Chapter:
     sections: Sequence[Section]
 
 
+@dataclass(frozen=True)
+class Photo:
+    sha256: str
+    caption: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Content:
     """`last_change` is the hash of the last event that changed the campaign: no change leaves the digest as it was."""
@@ -38,6 +44,8 @@ class Content:
     result: Summary
     findings: Sequence[Finding] = ()
     chapters: Sequence[Chapter]
+    photos: Sequence[Photo] = ()
+    logo_sha256: str = ""
     last_change: str
 
     @cached_property

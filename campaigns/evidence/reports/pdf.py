@@ -18,6 +18,7 @@ from campaigns.base import charts
 from campaigns.base.formats import when
 from campaigns.evidence.reports.content import Content, report_number
 from campaigns.evidence.reports.glyphs import Speller, font_folder
+from campaigns.evidence.reports.ordered import printable_pictures
 from campaigns.evidence.signing.statements import Head
 from campaigns.presentation import Chart, Section, Table
 from campaigns.workflow.findings.finding import Finding
@@ -63,6 +64,7 @@ def typeset(content: Content, issue: Issue) -> bytes:
         report = _spelt(_report(content, issue), spell) | {"used_codes": spell.used_codes}
     shown = [*content.result.charts, *(c for ch in content.chapters for s in ch.sections for c in s.charts)]
     inputs = {f"chart-{chart.name}": _picture(chart) for chart in shown}
+    inputs |= printable_pictures(content)
     return typst.compile(
         TEMPLATE.read_bytes(),
         font_paths=_fonts(),
@@ -104,6 +106,7 @@ def _report(content: Content, issue: Issue) -> dict[str, Any]:
         },
         "findings": plain(content.findings if issue.findings is None else issue.findings),
         "chapters": [{"title": c.title, "sections": [_section(s) for s in c.sections]} for c in content.chapters],
+        "photos": [photo.caption for photo in content.photos],
         "date": timezone.localdate(issue.at).isoformat(),
         "notes": list(issue.notes),
         "performed": _signed(issue.performed),

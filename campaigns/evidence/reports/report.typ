@@ -165,6 +165,13 @@
   align(center, text(size: 9.5pt)[*Figure #context counter(figure).display().* #words(data.title)])
 })
 
+// As large as fits into the frame.
+#let picture(name, alt, width, height) = context {
+  let shown(..size) = image(bytes(sys.inputs.at(name)), format: "svg", alt: alt, ..size)
+  let tall = shown(height: height)
+  if measure(tall).width <= width { tall } else { shown(width: width) }
+}
+
 #let section(data) = {
   if data.title != "" { heading(level: 2, words(data.title)) }
   if data.refusal != "" { par[*Not estimable.* #words(data.refusal)] }
@@ -204,6 +211,7 @@
   gutter: 8mm,
   align: (left + bottom, right + bottom),
   {
+    if "logo" in sys.inputs { block(below: 3mm, picture("logo", "The lab's logo", 60mm, 13mm)) }
     text(size: 15pt, weight: "bold", fill: brand, if report.lab.name == "" [The lab's name is not set] else {
       words(report.lab.name)
     })
@@ -259,6 +267,16 @@
 #for chapter in report.chapters {
   heading(chapter.title)
   for one in chapter.sections { section(one) }
+}
+
+#if report.photos != () {
+  heading[Photos]
+  grid(columns: (1fr, 1fr), gutter: 6mm, ..report.photos.enumerate().map(((place, caption)) => {
+    block(breakable: false, {
+      picture("photo-" + str(place), caption, 81mm, 66mm)
+      block(above: 2mm, text(size: 9.5pt)[*Photo #(place + 1).* #words(caption)])
+    })
+  }))
 }
 
 #let signature(role, signed) = {

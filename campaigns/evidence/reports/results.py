@@ -51,6 +51,8 @@ def table(tested: Tested) -> list[Section]:
                 "\n".join(filter(None, [run.specimen_code + _gears(run), in_words(run.dimensions)])),
                 str(run.notches) if notched else "",
                 run.rig.name if run.rig and several_rigs else "",
+                exact(result.stress_ratio) if result and result.stress_ratio is not None else "",
+                number(100 * result.strain_amplitude, 6) if result and result.strain_amplitude else "",
                 number(stress, 6) if stress else "",
                 (setting.value_digits if len(names) == 1 else str(setting)) if setting else "",
                 *(
@@ -61,7 +63,7 @@ def table(tested: Tested) -> list[Section]:
             ]
         )
     columns = [
-        *("Test", "Specimen", "Notches", "Rig", f"{quantity_of(campaign)}, {unit}"),
+        *("Test", "Specimen", "Notches", "Rig", "R", "Strain amplitude, %", f"{quantity_of(campaign)}, {unit}"),
         names.pop() if len(names) == 1 else "Setting",
         *(f"Measured, {unit}", "Cycles", "Outcome", "Ended", "Remark"),
     ]

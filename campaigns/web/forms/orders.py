@@ -42,6 +42,8 @@ class OrderForm(Form):
             self.fields["rule"] = forms.ChoiceField(
                 label="The report leads with", choices=choices, required=False, help_text=help_text
             )
+        if "slope" in evaluated and method != "weld":
+            self.shown_when = {"slope": ("rule", list(rules_for("weld")))}  # type: ignore[misc]
         if "required_stress" in evaluated:
             level = "stress range" if method == "weld" else quantity_of(campaign).lower()
             self.fields["required_stress"].label = f"Required {level}, {campaign.unit}"
@@ -81,6 +83,11 @@ class OrderForm(Form):
             Group("In the report", ("also_printed", "photos")),
             Group("", ("reason",)),
         )
+
+    def clean(self) -> dict[str, Any]:
+        """A slope that is hidden with its rule is cleared with it."""
+        values = super().clean()
+        return {"slope": None, **values} if "slope" in self.fields else values
 
 
 class _Campaigns(forms.ModelMultipleChoiceField):

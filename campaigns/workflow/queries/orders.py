@@ -77,5 +77,8 @@ def offered_methods(campaign: Campaign) -> dict[str, str]:
     """The comparisons that its evaluation holds, and those already chosen."""
     shown = evaluation_standing(campaign).shown
     summary = shown and shown.load_summary()
-    held = {*map(comparison_of, summary.sections if summary else ()), *order_of(campaign).also_printed}
+    held = {
+        *map(comparison_of, summary.sections if summary and summary.facts else ()),
+        *order_of(campaign).also_printed,
+    }
     return {name: label for name, (label, _) in COMPARISONS.items() if name in held}

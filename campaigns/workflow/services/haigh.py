@@ -22,7 +22,8 @@ def keep_haigh_diagram(
     rows = [ResultRow(test) for test in joined_amplitudes(campaigns)]
     table = ResultsTable(rows=rows, unit=unit, quantity=renamed(Options(unit=unit), "amplitude").quantity)
     sources = ", ".join(f"{c} (revision {c.revision}, {count(c.tests_done, 'test')})" for c in campaigns)
-    conditions = [common(campaigns, "conditions"), f"Joined from {sources}.", *joining_caveats(campaigns)]
+    origin = f"Joined from the valid results of {sources}. Their own reports give the rigs, exclusions and corrections."
+    conditions = [common(campaigns, "conditions"), origin, *joining_caveats(campaigns)]
     shared = {name: common(campaigns, name) for name in ("customer", "material", "design", "failure_criterion")}
     campaign, _ = import_as_campaign(
         actor=actor,

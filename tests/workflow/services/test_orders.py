@@ -12,6 +12,8 @@ from analysis import InputError
 from campaigns.base import clock
 from campaigns.evidence.audit.replay import Replay, replay_campaign
 from campaigns.evidence.audit.verification import verify_lab
+from campaigns.evidence.reports import results
+from campaigns.evidence.reports.tested import load_tested
 from campaigns.models import Calibration, Campaign
 from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.steps import next_step
@@ -133,6 +135,8 @@ def test_campaigns_join_in_a_haigh_diagram_that_can_be_kept(lab, client):
     kept = Campaign.objects.get(code="HAIGH")
     assert numbers_of(kept)["sensitivity"] == pytest.approx(found["numbers"]["sensitivity"], abs=0.002)
     assert_proved(kept)
+    listed = results.table(load_tested(kept))[0].tables[0]
+    assert {row[listed.columns.index("R")] for row in listed.rows} == {"−1", "0"}
 
 
 STRAINS = (

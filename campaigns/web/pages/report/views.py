@@ -24,6 +24,7 @@ from campaigns.web.pages.common import actor, form_page, get_campaign, needs_rol
 from campaigns.workflow.inputs.base import Form, ReasonForm, errors_onto
 from campaigns.workflow.queries.policy import signing_policy
 from campaigns.workflow.queries.signatures import REVISED, undecided
+from campaigns.workflow.services.logo import check_logo, set_logo
 from campaigns.workflow.services.policy import set_policy
 
 
@@ -32,6 +33,16 @@ class LetterheadForm(Form):
         super().__init__(*args, **options)
         self.add_model_fields(Letterhead, "name")
         self.add_model_fields(Letterhead, "address", widget=forms.Textarea(attrs={"rows": 3}))
+        self.fields["logo"] = forms.FileField(required=False, help_text="PNG or JPEG. Leave empty to change nothing.")
+        if letterhead().logo:
+            self.fields["no_logo"] = forms.BooleanField(label="Take the present logo off", required=False)
+
+    def save(self, actor: User) -> Letterhead:
+        values = self.cleaned_data
+        if values["logo"]:
+            check_logo(values["logo"])  # Before the name is saved, so that a refusal changes nothing.
+        saved = signoff.set_letterhead(actor=actor, name=values["name"], address=values["address"])
+        return set_logo(actor=actor, file=values["logo"]) if values["logo"] or values.get("no_logo") else saved
 
 
 @require_GET
@@ -125,10 +136,11 @@ def letterhead_page(request: HttpRequest) -> HttpResponse:
     present, pk = letterhead(), request.GET.get("campaign", "")
     came_from = pk.isascii() and pk.isdigit() and 0 < int(pk[:20]) < 10**18
     back = reverse("campaign-report", args=[int(pk[:20])]) if came_from else reverse("home")
+    form = LetterheadForm(posted(request), request.FILES or None, initial=vars(present))
     return form_page(
         request,
-        LetterheadForm(posted(request), initial={"name": present.name, "address": present.address}),
-        lambda data: signoff.set_letterhead(actor=actor(request), **data) and back,
+        form,
+        lambda data: form.save(actor(request)) and back,
         title="The lab's name and address",
         lead="They head every report. Approved reports stay as they are; one that waits for approval must be signed "
         "again after a change here.",

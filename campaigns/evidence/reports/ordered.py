@@ -1,0 +1,54 @@
+"""What the customer's order adds to a report, and which of the evaluation's methods it leaves out."""
+
+from collections.abc import Sequence
+
+from campaigns.base.pictures import as_svg, stored_picture
+from campaigns.evaluators.ordered.printed import chosen_sections
+from campaigns.evidence.reports.content import Chapter, Content, Photo
+from campaigns.models import Campaign, Evaluation
+from campaigns.presentation import Fact, Section, Summary
+from campaigns.workflow.orders import order_of
+from campaigns.workflow.queries.orders import printed_photos
+from campaigns.workflow.queries.uncertainty import uncertainty_of
+
+
+def customer(campaign: Campaign) -> list[Fact]:
+    order = order_of(campaign)
+    named = ", ".join(filter(None, [campaign.customer, *map(str.strip, order.address.splitlines())]))
+    return [Fact("Customer", named or "None named"), Fact("Order number", order.number)]
+
+
+def asked_for(summary: Summary) -> list[Chapter]:
+    """Each of these follows the result as a chapter of its own."""
+    return [
+        Chapter(section.title, [Section("", section.text, section.facts, section.tables, section.charts)])
+        for section in summary.prominent_sections
+    ]
+
+
+def methods(campaign: Campaign, evaluation: Evaluation, summary: Summary) -> list[Section]:
+    """The rules of release 1.0.0 print every method, as they did."""
+    order, sections = order_of(campaign), summary.other_sections
+    if evaluation.rules > 1:
+        sections = chosen_sections(sections, [order.rule, *order.also_printed])
+    return [*sections, uncertainty_of(campaign).section(evaluation.numbers or {})]
+
+
+def photos(campaign: Campaign) -> Sequence[Photo]:
+    return [
+        Photo(photo.sha256, ": ".join(filter(None, (str(photo.run or ""), photo.description or photo.name))))
+        for photo in printed_photos(campaign)
+    ]
+
+
+def printable_pictures(content: Content) -> dict[str, str]:
+    """Under the names by which the template asks for them."""
+    pictures = {
+        f"photo-{place}": as_svg(
+            stored_picture(photo.sha256, f"The photo “{photo.caption}”", field="photos"), sharp=False
+        )
+        for place, photo in enumerate(content.photos)
+    }
+    if content.logo_sha256:
+        pictures["logo"] = as_svg(stored_picture(content.logo_sha256, "The logo", field="logo"), sharp=True)
+    return pictures
