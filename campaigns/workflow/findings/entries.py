@@ -9,7 +9,7 @@ from django.db.models import F, Q
 
 from analysis.wording import count
 from campaigns.base.formats import duration
-from campaigns.models import Campaign, Result
+from campaigns.models import Campaign, Event, Result, Run
 from campaigns.workflow.findings.finding import Finding, because, tests
 
 LATE = timedelta(hours=24)
@@ -125,7 +125,7 @@ def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
     runs = campaign.runs.only("campaign", "number", "recorded_at").in_bulk()
     by_key = {("run", pk): run for pk, run in runs.items()}
     by_key |= {("runevent", pk): runs[run] for pk, run in campaign.run_events.values_list("pk", "run")}
-    touched = defaultdict(list)
+    touched: dict[str, list[tuple[Event, Run]]] = defaultdict(list)
     for event in events:
         keys = ((change["record"], change["id"]) for change in event.changes)
         touched[event.action] += [(event, by_key[key]) for key in keys if key in by_key]

@@ -11,6 +11,7 @@ from campaigns.base import clock
 from campaigns.models import Campaign, Result, Rig, Run
 from campaigns.workflow.kinds import procedure_of
 from campaigns.workflow.queries.rigs import RigState, after_seconds, rig_states, runout_expected_at
+from campaigns.workflow.queries.steps import running_levels
 
 MOST_CAMPAIGNS = 20
 
@@ -74,7 +75,7 @@ def _one(campaign: Campaign, rigs: list[RigState], open_runs: list[Run], mean_cy
     procedure = procedure_of(campaign)
     to_go = (campaign.tests_planned or math.inf) - campaign.tests_done
     free = any(state.free_station and not state.blockers for state in rigs)
-    can_start = free and len(open_runs) < to_go and not any(run.exclusive for run in open_runs)
+    can_start = free and len(running_levels(open_runs)) < to_go and not any(run.exclusive for run in open_runs)
     cycles = mean_cycles or campaign.runout_cycles
     if not (cycles and procedure and math.isfinite(to_go)):
         return Progress(campaign, can_start, None)

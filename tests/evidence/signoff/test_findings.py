@@ -297,6 +297,13 @@ def test_a_report_that_is_sent_back_is_mended_and_signed_again(lab, signed_in):
     assert verify_lab().findings == []
 
 
+def test_the_first_steps_ask_for_the_labs_name(lab, signed_in):
+    link = '<a href="/letterhead/">Name the lab'
+    assert link in signed_in("admin").get("/").text
+    signoff.set_letterhead(actor=lab.admin, name="Fatigue Lab")
+    assert link not in signed_in("admin").get("/").text
+
+
 def test_trouble_before_approval_lapses_the_signature_and_the_dashboard_says_so(lab, signed_in):
     campaign = finished(lab)
     sign(lab, campaign)
