@@ -1,12 +1,14 @@
 """A campaign's runs and results, read once for all chapters of its report."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import groupby
 
 from campaigns.models import Campaign, Result, Run
 from campaigns.presentation import Table
+from campaigns.workflow.findings.finding import ranges
+
+__all__ = ["Tested", "load_tested", "ranges", "without_empty_columns"]
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,3 @@ def load_tested(campaign: Campaign) -> Tested:
 def without_empty_columns(caption: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
     used = [place for place in range(len(columns)) if any(row[place] for row in rows)]
     return Table(caption, [columns[place] for place in used], [[row[place] for place in used] for row in rows])
-
-
-def ranges(numbers: Iterable[int]) -> str:
-    """1, 2, 3, 7 as "1–3, 7"."""
-    spans = ([n for _, n in span] for _, span in groupby(enumerate(sorted(numbers)), lambda pair: pair[1] - pair[0]))
-    return ", ".join(f"{span[0]}–{span[-1]}" if span[1:] else str(span[0]) for span in spans)

@@ -11,7 +11,7 @@ from django.utils import timezone
 from analysis.wording import number
 from campaigns.base import clock
 from campaigns.models import Calibration, LoadCheck, Result, Rig, Run
-from campaigns.models.run_events import running_since
+from campaigns.models.run_events import ran_on, running_since
 from campaigns.workflow.queries.calibrations import calibrations_of, latest_on
 
 CALIBRATION_NOTICE = timedelta(days=30)
@@ -98,7 +98,7 @@ def after_seconds(moment: datetime, seconds: float) -> datetime | None:
 
 
 def rig_results(rig: Rig) -> QuerySet[Result]:
-    results = Result.objects.filter(run__rig=rig, superseded_by=None)
+    results = Result.objects.filter(ran_on(rig), superseded_by=None)
     return (
         results.select_related("run__rig", "run__calibration", "campaign")
         .prefetch_related("run__events")

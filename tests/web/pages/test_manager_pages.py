@@ -123,12 +123,12 @@ def test_lists_are_searched_and_filtered(lab, manager):
 
 
 QUERIES = {
-    "/": 16,
+    "/": 21,
     "/campaigns/": 6,
     "/specimens/": 6,
     "/materials/": 4,
     "/designs/": 4,
-    "/rigs/": 7,
+    "/rigs/": 8,
     "/campaigns/{campaign}/tests/": 7,
     "/rigs/{rig}/results/": 8,
     "/api/v1/campaigns/": 5,
@@ -139,6 +139,7 @@ QUERIES = {
 
 def test_list_pages_make_a_fixed_number_of_queries(lab, manager):
     campaign = lab.staircase("X")
+    lab.start(lab.staircase("X", stock=2))  # What belongs to open runs is not asked for while there is none.
     ids = {"campaign": campaign.pk, "rig": campaign.rigs.get().pk}
     for _ in range(2):
         counted = {}
