@@ -1,6 +1,6 @@
 """The one curve: how often its bound holds, its false alarms, real series, and its speed.
 
-    python -m benchmarks.one_curve bounds | gears | speed | real FILE ...
+    python -m benchmarks.one_curve bounds | alarms | gears | speed | real FILE ...
 
 Prints Markdown. A FILE is a table of results with at least 25 rows.
 """
@@ -48,21 +48,27 @@ def margins(material: Material, curves: Sequence[Curve]) -> Floats:
 
 
 def bounds() -> None:
-    row("material", *(f"{life:,.0f}" for life in LIVES), "distance", "false outlier", "false misfit")
+    row("material", *(f"{life:,.0f}" for life in LIVES), "distance")
     for material in MATERIALS:
         columns = []
         for n in (15, 30):
-            random, curves, alarms = np.random.default_rng(n), [], []
-            for tests in (campaign(material, n, random) for _ in range(CAMPAIGNS)):
-                curves.append(curve := fit_curve(tests, runout_cycles=LIMIT, draws=4000))
-                misfit = curve_misfit(curve)
-                alarms.append((bool(curve_outliers(curve, tests)), bool(misfit and misfit.p_value < MISFIT)))
-            below = margins(material, curves)
-            columns.append([*(below >= 0).mean(0), np.median(below, 0).mean(), *np.mean(alarms, 0)])
-        row(
-            material.__name__.replace("_", " "),
-            *(f"{100 * a:.0f} / {100 * b:.0f}" for a, b in zip(*columns, strict=True)),
-        )
+            below = margins(material, [curve for _, curve in fitted(material, n)])
+            columns.append([*(below >= 0).mean(0), np.median(below, 0).mean()])
+        row(material.__name__, *(f"{100 * a:.0f} / {100 * b:.0f}" for a, b in zip(*columns, strict=True)))
+
+
+def alarms() -> None:
+    row("material", "campaigns of 15 with an outlier", "with a misfit")
+    for material in (simulated.straight, simulated.knee, simulated.weibull_strength, simulated.fanning):
+        found = [(curve_outliers(curve, tests), curve_misfit(curve)) for tests, curve in fitted(material, 15)]
+        misfits = sum(misfit.p_value < MISFIT for _, misfit in found if misfit)
+        row(material.__name__, sum(bool(outliers) for outliers, _ in found), misfits)
+
+
+def fitted(material: Material, n: int) -> list[tuple[list[Observation], Curve]]:
+    random = np.random.default_rng(n)
+    campaigns = [campaign(material, n, random) for _ in range(CAMPAIGNS)]
+    return [(tests, fit_curve(tests, runout_cycles=LIMIT, draws=4000)) for tests in campaigns]
 
 
 def gears() -> None:
@@ -148,7 +154,7 @@ def _whole(tests: list[Observation]) -> None:
 
 
 if __name__ == "__main__":
-    parts: dict[str, Callable[..., None]] = {"bounds": bounds, "gears": gears, "speed": speed, "real": real}
+    parts: dict[str, Callable[..., None]] = {part.__name__: part for part in (bounds, alarms, gears, speed, real)}
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
     parts[sys.argv[1]](*sys.argv[2:])

@@ -68,6 +68,7 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "campaigns.web.middleware.own_host_name",
     "django.middleware.security.SecurityMiddleware",
     "campaigns.web.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",

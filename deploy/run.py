@@ -14,6 +14,7 @@ import runpy
 import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 # An old Python has to read this whole file to get here, so it keeps to the syntax of 3.6.
@@ -32,7 +33,12 @@ def main(arguments: list[str]) -> int:
         print(f"{__doc__}`python3 deploy/run.py help` lists the commands of `runout`.")
         return 0
     command, options = arguments[0], arguments[1:]
+    if sysconfig.get_platform() == "win-arm64":
+        sys.exit(
+            "Typst, which makes the reports, has no build for Python on ARM. Install the x64 Python; it runs here."
+        )
     make_environment()
+    spell_paths_in_ascii()
     install("packages", PINS, "--requirement", str(PINS))
     if command in ("test", "setup"):
         install("test and lint tools", TOOL_PINS, "--requirement", str(TOOL_PINS))
@@ -74,10 +80,18 @@ def install(what: str, source: Path, *pip_arguments: str) -> None:
             f"The {what} could not be installed; the cause is above. Check the connection or the proxy "
             f"(HTTPS_PROXY), and run this again. To start afresh, delete {VENV}."
         )
+    spell_paths_in_ascii()
     # Quicker than pip would: on all cores, and without the packages' own tests. A service cannot do it later.
     compiling = [str(PYTHON), "-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*[/\\]tests[/\\]"]
     subprocess.call([*compiling, str(VENV / ("Lib" if os.name == "nt" else "lib"))], stderr=subprocess.DEVNULL)
     stamp.write_text(state)
+
+
+def spell_paths_in_ascii() -> None:
+    """Before 3.13, Python reads a .pth file in the locale's code page, and loses a checkout under a name like Müller."""
+    for file in (*VENV.glob("Lib/site-packages/*runout*.pth"), *VENV.glob("lib/*/site-packages/*runout*.pth")):
+        if not file.read_bytes().isascii():
+            file.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n", encoding="ascii")
 
 
 def hand_over(module: str, *arguments: str) -> int:

@@ -2,11 +2,12 @@
 
 import ipaddress
 import os
+import ssl
 import zoneinfo
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
-from urllib.parse import SplitResult, urlsplit
+from urllib.parse import SplitResult, parse_qsl, urlencode, urlsplit
 
 import dj_database_url
 import tzlocal
@@ -68,6 +69,18 @@ def redis_url() -> str:
     if url and not _split(url, "redis", "rediss"):
         raise ImproperlyConfigured("REDIS_URL takes the form redis://HOST:6379/0. Leave it unset on one PC.")
     return url
+
+
+def redis_tls(url: str) -> tuple[str, dict[str, Any] | None]:
+    """The broker's address without its TLS options, and those. Celery by itself would accept any certificate."""
+    parts = urlsplit(url)
+    if parts.scheme != "rediss":
+        return url, None
+    query = dict(parse_qsl(parts.query))
+    options: dict[str, Any] = {name: query.pop(name) for name in list(query) if name.startswith("ssl_")}
+    checked = options.get("ssl_cert_reqs", "").lower() not in ("none", "cert_none")
+    options |= {"ssl_cert_reqs": ssl.CERT_REQUIRED if checked else ssl.CERT_NONE, "ssl_check_hostname": checked}
+    return parts._replace(query=urlencode(query)).geturl(), options
 
 
 def job_lease() -> timedelta:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from analysis import InputError, NotEstimable, __version__
+from campaigns.cli.spelling import SPELLED_OUT
 
 COMMANDS = {
     "serve": "run the site and its worker",
@@ -35,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # A Windows pipe's code page has no σ.
+            stream.reconfigure(errors=SPELLED_OUT)
     parser = argparse.ArgumentParser(prog="runout", description="Plan, run and evaluate fatigue tests.")
     parser.add_argument("--version", action="version", version=f"runout {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)

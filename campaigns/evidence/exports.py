@@ -14,6 +14,7 @@ from analysis import __version__
 from campaigns.base import charts
 from campaigns.evidence.export_columns import about_tests, course_grid, for_scripts
 from campaigns.history.actions import title_of
+from campaigns.history.reading import one_moment
 from campaigns.models import Campaign, Event, Result
 from campaigns.models.observing import as_counted
 from campaigns.presentation import Chart
@@ -150,8 +151,9 @@ class Exports:
     def _history_grid(self) -> Grid:
         titles = ["Event", "Time (UTC)", "Who", "What", "Action", "Subject", "Reason"]
         titles += ["Record", "Old", "New", "Details", "Hash"]
-        events = self.campaign.events.order_by("sequence").iterator(20)
-        return [titles, *(row for event in events for row in _event_rows(event))]
+        with one_moment():  # Behind a pool such as PgBouncer, a cursor lasts only as long as its transaction.
+            events = self.campaign.events.order_by("sequence").iterator(20)
+            return [titles, *(row for event in events for row in _event_rows(event))]
 
     def _workbook(self) -> bytes:
         sheets = {"Results": self._results_grid(), "Evaluation": self._evaluation_grid()}

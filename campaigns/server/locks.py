@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from django.conf import settings
@@ -43,10 +43,11 @@ def migrating() -> Iterator[None]:
         with _file_lock("migration", locks.LOCK_EX, None):
             yield
         return
-    with ExitStack() as stack:
-        stack.callback(connection.close)  # The lock ends with the session.
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_KEY])
+    # In a transaction of its own: behind a pool such as PgBouncer, a session's lock would outlive its holder.
+    with closing(connection), closing(connection.copy()) as holder:
+        holder.set_autocommit(False)
+        with holder.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_MIGRATION_KEY])
         yield
 
 

@@ -27,6 +27,18 @@ def unknown(migrations: Collection[str]) -> list[str]:
     return sorted(set(migrations) - {name for app, name in MigrationLoader(None).graph.nodes if app == APP})
 
 
+def refuse_other_encoding() -> None:
+    """Evaluations hold σ and the minus sign, so such a database would look healthy and fail every one."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SHOW server_encoding")
+            if (encoding := cursor.fetchone()[0]) != "UTF8":
+                raise InputError(
+                    f"The database's encoding is {encoding}, and Runout needs UTF8. Make a new one with `createdb "
+                    "--encoding UTF8 --template template0`; `runout backup` and `runout restore` carry a lab over."
+                )
+
+
 def refuse_newer_database() -> None:
     if names := unknown(applied()):
         raise InputError(

@@ -1,10 +1,13 @@
 """What every server and worker does to the database before it takes any work."""
 
 import logging
+from pathlib import Path
 
+from django.conf import settings
 from django.core.management import call_command
 from django.db import connection, transaction
 
+from campaigns.base import home
 from campaigns.history import triggers
 from campaigns.history.writing import record_event
 from campaigns.models import User
@@ -15,6 +18,13 @@ logger = logging.getLogger(__name__)
 
 
 def bring_up_to_date() -> None:
+    if home.is_at_risk(Path(settings.DATA_FOLDER)):
+        logger.warning(
+            "Uninstalling Python would delete the lab in %s. Stop Runout, and move that folder to %s.",
+            settings.DATA_FOLDER,
+            Path.home() / home.WINDOWS_NAME,
+        )
+    schema.refuse_other_encoding()
     with locks.migrating():
         schema.refuse_newer_database()
         if schema.is_behind():

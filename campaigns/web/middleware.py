@@ -5,8 +5,9 @@ import logging
 import sys
 from collections.abc import Callable
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 
+from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -24,6 +25,18 @@ POLICY = (
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def own_host_name(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
+    """Django refuses any host name with an underscore, which Windows allows in a PC's name. Ours is let through."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        host = request.headers.get("Host", "").lower()
+        if "_" in host and host == urlsplit(settings.SITE_URL).netloc:
+            request.get_host = lambda: host  # type: ignore[method-assign]
+        return get_response(request)
+
+    return middleware
 
 
 def content_security_policy(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[..., HttpResponse]:

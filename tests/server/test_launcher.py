@@ -1,6 +1,7 @@
 """deploy/run.py, in a stand-in checkout whose packages come from a folder, so that no network is needed."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -19,6 +20,12 @@ def build_editable(wheel_directory, config_settings=None, metadata_directory=Non
     return os.path.basename(shutil.copy("campaigns-1-py3-none-any.whl", wheel_directory))
 """
 COMMAND = "import os, sys, pinned; print(pinned.VERSION, os.getcwd(), sys.argv[1:]); sys.exit(3)"
+PLATFORMS = [("linux", "x86_64"), ("darwin", "x86_64"), ("win32", "ARM64")]
+
+
+def applies(requirement, platform):
+    known = dict(zip(("sys_platform", "platform_machine"), platform, strict=True))
+    return not requirement.marker or requirement.marker.evaluate(known)
 
 
 def write_wheel(folder, name, version, files):
@@ -65,4 +72,28 @@ def test_the_pins_satisfy_the_project():
         for need in map(Requirement, wanted):
             found = [pin for pin in pins if canonicalize_name(pin.name) == canonicalize_name(need.name)]
             assert found, f"{need} has no pin"
-            assert all(str(pin.specifier).removeprefix("==") in need.specifier for pin in found), need
+            for platform in PLATFORMS:
+                if applies(need, platform):
+                    (pin,) = (pin for pin in found if applies(pin, platform))
+                    assert str(pin.specifier).removeprefix("==") in need.specifier, need
+
+
+def test_no_platform_is_asked_for_a_wheel_that_it_lacks():
+    """By the files of each release: cryptography has none for Intel Macs after 48, nor these for Windows on ARM."""
+    pins = list(map(Requirement, (ROOT / "deploy" / "requirements.txt").read_text().splitlines()))
+    _, intel_mac, windows_arm = ({p.name: str(p.specifier) for p in pins if applies(p, on)} for on in PLATFORMS)
+    assert intel_mac["cryptography"].startswith("==48.")
+    assert {"psycopg", "psycopg-binary", "pyarrow"} & set(windows_arm) == {"psycopg"}
+
+
+def test_a_checkout_under_a_name_with_an_umlaut_is_found_in_any_code_page(tmp_path):
+    checkout = tmp_path / "Müller Ádám"
+    (checkout / "deploy").mkdir(parents=True)
+    (checkout / "found.py").touch()
+    launcher = runpy.run_path(shutil.copy(ROOT / "deploy" / "run.py", checkout / "deploy"))
+    packages = checkout / ".venv" / "Lib" / "site-packages"
+    packages.mkdir(parents=True)
+    (packages / "_editable_impl_runout.pth").write_text(str(checkout), encoding="utf-8")
+    launcher["spell_paths_in_ascii"]()
+    as_windows_reads_it = (packages / "_editable_impl_runout.pth").read_text(encoding="cp1252")
+    subprocess.run([sys.executable, "-c", f"{as_windows_reads_it}import found"], check=True)

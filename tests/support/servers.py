@@ -137,10 +137,10 @@ class Postgres(Server):
     def url(self, name="postgres"):
         return f"postgresql://runout@127.0.0.1:{self.port}/{name}"
 
-    def new_database(self):
+    def new_database(self, options=""):
         name = f"lab{next(self._numbers)}"
         with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
 
     def answers(self):
@@ -165,18 +165,50 @@ class Redis(Server):
         self.process = Process(command, self.folder / "log", cwd=self.folder)
 
 
+class TlsRedis(Server):
+    def __init__(self):
+        path = program("redis-server")
+        super().__init__("redis")
+        self.certificate = self_signed(self.folder)
+        tls = ["--tls-port", self.port, "--tls-cert-file", self.certificate, "--tls-key-file", "privkey.pem"]
+        command = [path, "--bind", "127.0.0.1", "--port", 0, "--save", "", "--tls-auth-clients", "no", *tls]
+        self.process = Process(command, self.folder / "log", cwd=self.folder)
+
+
+class PgBouncer(Server):
+    """Each transaction gets the server connection that has been idle longest."""
+
+    def __init__(self, postgres):
+        path = program("pgbouncer", "/usr/sbin")
+        super().__init__("pgbouncer")
+        self.folder.chmod(0o755)
+        (self.folder / "users").write_text('"runout" ""')
+        (self.folder / "pool.ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={postgres.port}\n[pgbouncer]\nlisten_addr=127.0.0.1\n"
+            f"listen_port={self.port}\nunix_socket_dir=\nauth_type=trust\nauth_file=users\n"
+            "pool_mode=transaction\nserver_round_robin=1\n"
+        )
+        owner = {"user": "postgres"} if os.geteuid() == 0 else {}
+        self.process = Process([path, "pool.ini"], self.folder / "log", cwd=self.folder, **owner)
+
+
+def self_signed(folder):
+    """A certificate for the name localhost, beside its privkey.pem."""
+    request = "req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=localhost -addext subjectAltName=DNS:localhost"
+    files = ["-keyout", folder / "privkey.pem", "-out", folder / "fullchain.pem"]
+    subprocess.run([program("openssl"), *request.split(), *files], check=True, capture_output=True)
+    return folder / "fullchain.pem"
+
+
 class Nginx(Server):
     """deploy/nginx.conf with its name, ports and certificate put in."""
 
     def __init__(self, site_port):
-        path, openssl = program("nginx", "/usr/sbin"), program("openssl")
+        path = program("nginx", "/usr/sbin")
         super().__init__("nginx")
         self.folder.chmod(0o755)  # Started by root, its workers run as nobody.
-        self.plain_port, self.certificate = free_port(), self.folder / "fullchain.pem"
+        self.plain_port, self.certificate = free_port(), self_signed(self.folder)
         self.url = f"https://localhost:{self.port}"
-        request = "req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=localhost -addext subjectAltName=DNS:localhost"
-        files = ["-keyout", self.folder / "privkey.pem", "-out", self.certificate]
-        subprocess.run([openssl, *request.split(), *files], check=True, capture_output=True)
         site = (ROOT / "deploy" / "nginx.conf").read_text(encoding="utf-8")
         for example, ours in {
             "runout.example.org": "localhost",

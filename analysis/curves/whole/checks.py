@@ -51,13 +51,14 @@ def curve_outliers(curve: Curve, observations: Iterable[Observation]) -> tuple[O
 
 
 def _tails(posterior: Posterior, failures: list[Observation]) -> Floats:
-    """The chance of a life as short as each, or of one as long, whichever is less."""
+    """The chance of a life as short as each, or of one as long, whichever is less; under the law that explains it best."""
     rows = np.array(
         [(o.applied_stress, o.intact_cycles or o.cycles, o.cycles, o.notches) for o in failures], dtype=float
     )
     x, before, after = np.log10(rows[:, :3]).T
-    late, intact = (np.exp(_log_intact(posterior, x, y, rows[:, 3])) @ posterior.weights for y in (before, after))
-    return np.asarray(np.maximum(np.minimum(late, 1 - intact), 0))
+    leaning = np.array(posterior.leaning).T
+    late, intact = (np.exp(_log_intact(posterior, x, y, rows[:, 3])) @ leaning for y in (before, after))
+    return np.asarray(np.minimum(late, 1 - intact).max(1, initial=0))
 
 
 def _outlier(without: Curve, suspect: Observation, p_value: float) -> Outlier:

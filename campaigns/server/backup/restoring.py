@@ -36,6 +36,7 @@ class Restored:
 def restore_backup(path: Path, *, replace: bool = False) -> Restored:
     archive, manifest = open_checked(path)
     with archive, locks.alone_with_data():
+        schema.refuse_other_encoding()
         _refuse_other_sessions()
         kept = _keep_present_data(replace)
         try:

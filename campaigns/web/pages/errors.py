@@ -1,5 +1,6 @@
 """The pages for a refused or unknown address."""
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -29,6 +30,13 @@ def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpR
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    if reason.startswith(("Origin checking failed", "Referer checking failed")):
+        origin = request.headers.get("Origin") or request.headers.get("Referer") or "an address that was not named"
+        message = (
+            f"This form came from {origin}, but Runout is set up for {settings.SITE_URL or 'this computer alone'}. "
+            "Nothing was saved. If that is how you reach Runout, whoever runs the server must set RUNOUT_URL to it."
+        )
+        return _message(request, 403, "Sent from another address", message)
     message = "Someone has signed in or out since this page was opened. Nothing was saved yet."
     again = own_address(request, request.headers.get("Referer"))
     return _message(request, 403, "This page is out of date", message, again=again)

@@ -6,6 +6,8 @@ from celery import Celery
 from django.conf import settings
 from kombu import Queue
 
+from campaigns.base.environment import redis_tls
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "campaigns.settings")
 
 EVALUATIONS = "evaluations"
@@ -24,9 +26,11 @@ _REDIS_OPTIONS = {
 
 def make_app() -> Celery:
     sweep_seconds = settings.JOB_LEASE.total_seconds() / 3
+    broker, tls = redis_tls(settings.REDIS_URL or "memory://localhost/")
     made = Celery("runout", include=["campaigns.workflow.jobs.tasks"], set_as_current=False)
     made.conf.update(
-        broker_url=settings.REDIS_URL or "memory://localhost/",
+        broker_url=broker,
+        broker_use_ssl=tls,
         broker_transport_options=_REDIS_OPTIONS if settings.REDIS_URL else {"polling_interval": 0.1},
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
