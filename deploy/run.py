@@ -88,7 +88,7 @@ def install(what: str, source: Path, *pip_arguments: str) -> None:
 
 
 def spell_paths_in_ascii() -> None:
-    """Before 3.13, Python reads a .pth file in the locale's code page, and loses a checkout under a name like Müller."""
+    """Before 3.13, Python reads a .pth file in the locale's code page, and so loses a path with Müller in it."""
     for file in (*VENV.glob("Lib/site-packages/*runout*.pth"), *VENV.glob("lib/*/site-packages/*runout*.pth")):
         if not file.read_bytes().isascii():
             file.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n", encoding="ascii")

@@ -51,7 +51,7 @@ def curve_outliers(curve: Curve, observations: Iterable[Observation]) -> tuple[O
 
 
 def _tails(posterior: Posterior, failures: list[Observation]) -> Floats:
-    """The chance of a life as short as each, or of one as long, whichever is less; under the law that explains it best."""
+    """The lesser chance of a life as short as each, or as long, under the law that explains it best."""
     rows = np.array(
         [(o.applied_stress, o.intact_cycles or o.cycles, o.cycles, o.notches) for o in failures], dtype=float
     )
