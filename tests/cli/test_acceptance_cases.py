@@ -12,13 +12,10 @@ from campaigns.cli import main
 from tests.support.cases import SHARED, needs_cases
 
 FILES = [SHARED / "cases" / name for name in ("expected.json", "field.json")]
-PENDING = ("advice:",)
-"""Groups of cases whose features are not built yet."""
 CASES = [
     case
     for path in FILES
     for case in (json.loads(path.read_text(encoding="utf-8")) if path.exists() else [{"name": "absent"}])
-    if not case["name"].startswith(PENDING)
 ]
 
 
