@@ -38,7 +38,7 @@ def curve_outliers(curve: Curve, observations: Iterable[Observation]) -> tuple[O
     for _ in range(min(MOST_SUSPECTS, 1 + failures // 12) if failures >= FEWEST_FAILURES else 0):
         broke = [o for o in rest if o.failed and not o.survived_stress]
         tails = _tails(curve.posterior.thinned(200 if len(broke) <= MOST_POINTS else 10), broke)
-        if tails.min() > 0.1 or (len(broke) > 100 and tails.min() * failures > 1):
+        if tails.min() > (0.02 if suspects else 0.1) or (len(broke) > 100 and tails.min() * failures > 1):
             break
         suspect = broke[int(tails.round(12).argmin())]
         rest.remove(suspect)

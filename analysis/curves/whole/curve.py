@@ -53,7 +53,7 @@ class Curve:
         """Of each curve, to carry the uncertainty on with `weights` or `lower`."""
         require_positive(cycles=cycles, notches=notches)
         require_probability(probability=probability)
-        return self.posterior.shapes.lg_strength(math.log10(cycles), self.posterior.z_of(probability, notches))
+        return _lg_strengths(self.posterior, float(cycles), float(probability), int(notches))
 
     def lg_lives(self, stress: float, probability: float = 0.5, notches: int = 1) -> Floats:
         require_positive(stress=stress, notches=notches)
@@ -123,10 +123,11 @@ class Curve:
         return float(self.weights @ self.posterior.law)
 
     def refitted(self, *, points: Points | None = None, widening: float = 1) -> "Curve":
-        """To other points, or with every general prior `widening` times as wide."""
+        """To other points, or with every general prior `widening` times as wide. A check needs fewer draws."""
         points = points or self.points
-        found = posterior_of(points, self.guess, self.runout_cycles, draws=self.draws, widening=widening)
-        return replace(self, points=points, posterior=found)
+        draws = min(self.draws, DRAWS // 3)
+        found = posterior_of(points, self.guess, self.runout_cycles, draws=draws, widening=widening)
+        return replace(self, points=points, posterior=found, draws=draws)
 
     @cached_property
     def _chords(self) -> Floats:
@@ -153,6 +154,13 @@ class Curve:
     def _require_near(self, lg_cycles: float) -> None:
         if not math.log10(self.reach.lives[0] / FURTHEST) <= lg_cycles <= math.log10(self.reach.lives[1] * FURTHEST):
             raise NotEstimable(TOO_FAR)
+
+
+@lru_cache(maxsize=16)  # An estimate and its bound are read from the same values.
+def _lg_strengths(posterior: Posterior, cycles: float, probability: float, notches: int) -> Floats:
+    values = posterior.shapes.lg_strength(math.log10(cycles), posterior.z_of(probability, notches))
+    values.flags.writeable = False
+    return values
 
 
 def _estimate(values: ArrayLike, weights: Floats, confidence: float) -> Estimate:

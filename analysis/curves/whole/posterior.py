@@ -31,7 +31,7 @@ EFFORT = {"knee": 0.6, "gradual": 0.25, "straight": 0.04, "fanning": 0.05, "stee
 """The share of the draws that each kind of curve gets."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Posterior:
     shapes: Shapes
     law: np.ndarray
