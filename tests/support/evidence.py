@@ -11,7 +11,7 @@ from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.standing import sign_off_of
 from campaigns.history import triggers
 from campaigns.history.hashing import chain_name, event_hash
-from campaigns.models import Chain, Event
+from campaigns.models import Chain, Event, LateFinding
 from campaigns.workflow.services import attachments, campaigns, results, rigs, specimens, tokens
 from campaigns.workflow.services.replay import start_replay
 from campaigns.workflow.services.result_rules import Entry
@@ -34,6 +34,7 @@ class FullLab(Lab):
         for sign, actor in ((signoff.sign_as_performer, self.operator), (signoff.approve_campaign, self.manager)):
             seen = sign_off_of(self.signed).content_sha256
             sign(actor=actor, campaign=self.signed, content_sha256=seen, password=PASSWORD)
+        self._trouble_after_approval()
         self.gear = self.campaign("gear-standard", code="GEAR", stock=2)
         self.running = self.start(self.gear)
         rigs.record_load_check(actor=self.operator, rig=self.running.rig, set_load=100, measured_load=100.2)
@@ -48,6 +49,12 @@ class FullLab(Lab):
         specimens.scrap_specimen(actor=self.manager, specimen=self.spare, reason="A machining mark.")
         self.study = start_replay(actor=self.auditor, campaign=self.gear)
         run_jobs()
+
+    def _trouble_after_approval(self):
+        rig = self.signed.rigs.get()
+        rigs.withdraw_calibration(actor=self.manager, calibration=rig.calibrations.get(), reason="Another rig's.")
+        late = list(LateFinding.objects.values_list("pk", flat=True))
+        signoff.let_report_stand(actor=self.manager, campaign=self.signed, findings=late, reason="Checked since.")
 
 
 def correct(lab, result, outcome="failure", *, why="", reason="Misread the counter.", **values):
