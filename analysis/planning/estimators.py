@@ -29,6 +29,7 @@ from analysis.procedures import (
     FixedLevels,
     FullGear,
     LifeTest,
+    Pearls,
     Procedure,
     Staircase,
     StandardGear,
@@ -73,7 +74,7 @@ class Aim:
         """The life to which the plan's strength belongs."""
         if isinstance(plan, FullGear):
             return ENDURANCE_CYCLES
-        return self.at_cycles if isinstance(plan, FixedLevels) else plan.runout_cycles or math.inf
+        return self.at_cycles if isinstance(plan, FixedLevels | Pearls) else plan.runout_cycles or math.inf
 
     def lives_for(self, plan: Procedure) -> tuple[float, ...]:
         """The lives at which the plan is scored: several, where it is to find the whole curve."""
@@ -176,8 +177,7 @@ def _standard_gear(
     results: list[Observation], runout_cycles: float | None, cycles: float, probability: float, confidence: float
 ) -> tuple[float, float]:
     if bracket := bracket_of(results):
-        median = bracket.median(results, confidence)
-        return median.stress, median.lower_bound
+        return bracket.median_with_bound(results, confidence)
     line = fit_least_squares(results, runout_cycles=runout_cycles)
     if line.slope_p is not None and line.slope_p / 2 > SIGNIFICANCE:
         raise NotEstimable("The failures do not show that life falls as the stress rises.")

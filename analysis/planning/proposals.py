@@ -14,6 +14,7 @@ from analysis.procedures import (
     FixedLevels,
     FullGear,
     LifeTest,
+    Pearls,
     Procedure,
     Staircase,
     StandardGear,
@@ -34,6 +35,7 @@ METHODS = {
     "gear-full": "Full gear method",
     "combined": "Series and staircase",
     "whole-curve": "Whole curve",
+    "pearls": "String of pearls",
     "step": "Step test",
     "static": "Static series",
 }
@@ -44,6 +46,7 @@ USUAL_SPECIMENS = dict.fromkeys(METHODS, 15) | {
     "combined": 25,
     "static": 10,
     "step": 6,
+    "pearls": 12,
 }
 SERIES_SHARE = 0.4
 """Of a series and staircase: the customary 10 of 25."""
@@ -78,6 +81,9 @@ def propose(
         raise InputError(f"The {METHODS[method].lower()} is rehearsed with one notch only.", field="notches")
     if method == "static":
         return StaticSeries(specimens=specimens)
+    if method == "pearls":
+        ends = levels or _sn_levels(material)
+        return Pearls(highest=max(ends), lowest=min(ends), specimens=specimens, runout_cycles=runout_cycles)
     if method == "step":
         first = _round(limit - 2 * sd)
         return StepTest(

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from analysis.limit import StrengthEstimate, estimate_strength
 from analysis.observations import Observation
 
-USUAL_SCATTER = 0.05
-"""The guessed standard deviation of a tooth's endurance strength, as a share of it."""
+USUAL_SCATTER, WIDE_SCATTER = 0.05, 0.1
+"""The deviation of a tooth's endurance strength, as a share of it: as guessed for the estimate, and for the bound.
+
+Tests that crowd around one level cannot show the scatter, so the bound starts from the safe end of what is usual."""
 
 
 @dataclass(frozen=True)
@@ -29,14 +31,21 @@ class Bracket:
     def crossed(self) -> bool:
         return self.failure <= self.runout
 
-    def median(self, results: Sequence[Observation], confidence: float = 0.9) -> StrengthEstimate:
+    def median(self, results: Sequence[Observation]) -> float:
         """The 50 % strength from which of these results broke and which ran out."""
+        return self._estimate(results, USUAL_SCATTER).stress
+
+    def median_with_bound(self, results: Sequence[Observation], confidence: float) -> tuple[float, float]:
+        usual, wide = (self._estimate(results, scatter, confidence) for scatter in (USUAL_SCATTER, WIDE_SCATTER))
+        return usual.stress, min(usual.lower_bound, wide.lower_bound)
+
+    def _estimate(self, results: Sequence[Observation], scatter: float, confidence: float = 0.9) -> StrengthEstimate:
         return estimate_strength(
             results,
             probability=0.5,
             confidence=confidence,
             expected_limit=self.middle,
-            expected_sd=USUAL_SCATTER * self.middle,
+            expected_sd=scatter * self.middle,
             log_scale=True,
         )
 

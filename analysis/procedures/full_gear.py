@@ -144,7 +144,7 @@ def propose_gear_levels_from(
     strength_50, top_stress = (10 ** line.lg_stress(math.log10(life)) for life in (runout_cycles, TOP_LIFE))
     results = broke_or_survived(observations, runout_cycles)
     if bracket := bracket_of(results):
-        strength_50 = bracket.median(results).stress
+        strength_50 = bracket.median(results)
     if top_stress <= strength_50:
         raise NotEstimable("That campaign's S-N line and its run-outs contradict each other. Check its records.")
     return propose_gear_levels(

@@ -231,7 +231,7 @@ class StandardGear(Procedure):
 
     def _narrow(self, results: Sequence[Observation], bracket: Bracket) -> tuple[float, str]:
         median = attempt(bracket.median, results)
-        return bracket.middle if isinstance(median, Refusal) else median.stress, (
+        return bracket.middle if isinstance(median, Refusal) else median, (
             "To narrow the strength, test where the results so far give even chances of a failure, at {level}."
         )
 

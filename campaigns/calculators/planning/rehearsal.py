@@ -16,7 +16,7 @@ from analysis.wording import exact, percent
 from campaigns.calculators.planning.rehearsal_summary import Outcome, best_of, summarise
 from campaigns.presentation import Answer
 
-FEWER_CAMPAIGNS = {"sn": 300, "combined": 300, "whole-curve": 100}
+FEWER_CAMPAIGNS = {"sn": 300, "pearls": 300, "combined": 300, "whole-curve": 100}
 """The default for the methods that take long."""
 
 
@@ -58,7 +58,7 @@ class RehearsalRequest:
             )
         if not 1e3 <= self.runout_cycles <= 1e12:
             raise InputError("The run-out limit must lie between 1000 and 1e12 cycles.", field="runout_cycles")
-        if self.aim.at_cycles > self.runout_cycles and "sn" in self.methods:
+        if self.aim.at_cycles > self.runout_cycles and {"sn", "pearls"} & set(self.methods):
             raise InputError(
                 f"Tests that stop at {exact(self.runout_cycles)} cycles cannot give a strength at a longer life.",
                 field="at_cycles",
@@ -126,7 +126,10 @@ def rehearsal_answer(request: RehearsalRequest, progress: Progress | None = None
         seed=request.seed,
         progress=progress,
     )
-    outcomes = [Outcome(*parts, aim.lives_for(parts[1])) for parts in zip(methods, plans, rehearsals, strict=True)]
+    outcomes = [
+        Outcome(*parts, aim.cycles_for(parts[1]), aim.lives_for(parts[1]))
+        for parts in zip(methods, plans, rehearsals, strict=True)
+    ]
     best = best_of(outcomes, request.wanted_error, aim.confidence)
     numbers = {
         "plans": [

@@ -12,6 +12,7 @@ from analysis.procedures import (
     FixedLevels,
     FullGear,
     LifeTest,
+    Pearls,
     Procedure,
     Staircase,
     StandardGear,
@@ -40,12 +41,13 @@ NONE = "none"
 
 @dataclass(frozen=True)
 class Outcome:
-    """A plan and how it fared. `lives` are those at which its strength is scored."""
+    """A plan and how it fared. Its strength belongs to `cycles`, or on a whole curve to each of `lives`."""
 
     method: str
     plan: Procedure
     rehearsal: Rehearsal
-    lives: Sequence[float]
+    cycles: float
+    lives: Sequence[float] = ()
 
     @property
     def label(self) -> str:
@@ -60,7 +62,8 @@ class Outcome:
             return f"{share} life at {mpa(self.plan.stress)}"
         if isinstance(self.plan, StaticSeries):
             return f"{share} static strength"
-        return f"{share} strength at {' and '.join(', '.join(map(exact, self.lives)).rsplit(', ', 1))} cycles"
+        lives = ", ".join(map(exact, self.lives or [self.cycles]))
+        return f"{share} strength at {' and '.join(lives.rsplit(', ', 1))} cycles"
 
     @property
     def score(self) -> Score:
@@ -253,6 +256,8 @@ def _settings(plan: Procedure) -> str:
         return f"{_settings(plan.series).partition(';')[0]}; then f{_settings(plan.staircase)[1:]}"
     if isinstance(plan, Staircase | StepTest):
         return f"From {mpa(plan.first)} in steps of {mpa(plan.step or 0)}; {limit}"
+    if isinstance(plan, Pearls):
+        return f"A level for each, from {mpa(plan.highest)} down to {mpa(plan.lowest)}; {limit}"
     if isinstance(plan, StandardGear):
         return f"From {mpa(plan.advise([]).stress or 0)}; {limit}"
     if isinstance(plan, FixedLevels | FullGear | LifeTest):

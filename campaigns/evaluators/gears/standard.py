@@ -10,7 +10,7 @@ from analysis.errors import attempt
 from analysis.gears.family import ENDURANCE_CYCLES
 from analysis.observations import broke_or_survived
 from analysis.plain import plain
-from analysis.procedures.bracket import Bracket, bracket_of
+from analysis.procedures.bracket import WIDE_SCATTER, Bracket, bracket_of
 from analysis.wording import count, exact, number, percent
 from campaigns.evaluators.gears.basis import basis_numbers, on_all_bases, other_basis, strength_name
 from campaigns.evaluators.gears.sections import SIGNIFICANCE, line_tests_section
@@ -60,9 +60,9 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
 def _from_all(
     results: Sequence[Observation], bracket: Bracket, line: LeastSquaresLine | Refusal, cycles: float, options: Options
 ) -> Block:
-    median = bracket.median(results, options.confidence)
+    median, bound = bracket.median_with_bound(results, options.confidence)
     exponent = None if isinstance(line, Refusal) else -line.slope
-    return _block("posterior", median.stress, median.lower_bound, exponent, cycles, options)
+    return _block("posterior", median, bound, exponent, cycles, options)
 
 
 def _cut(line: LeastSquaresLine, cycles: float, options: Options) -> Block:
@@ -112,7 +112,8 @@ def _lead(
         detail = (
             f"It comes from all results, {count(failures, 'failure')} and {count(len(results) - failures, 'run-out')}. "
             f"The highest run-out is at {stress_text(bracket.runout, options)}, and the lowest failure at "
-            f"{stress_text(bracket.failure, options)}."
+            f"{stress_text(bracket.failure, options)}. The bound starts from a guessed scatter of "
+            f"{percent(WIDE_SCATTER)}, which so few tests can hardly correct."
         )
         if not isinstance(published, Refusal):
             value = _figures(published, options)[0].value

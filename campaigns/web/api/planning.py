@@ -116,7 +116,7 @@ class NewRehearsalSerializer(serializers.Serializer):
     notches = _whole("On each bar. Default 1. Guesses and results are of one notch.")
     rig = serializers.PrimaryKeyRelatedField(queryset=Rig.objects.all(), required=False, help_text="For its frequency.")
     campaigns = _whole(
-        "For each plan, from 100 to 100,000. Default 1000, 300 for sn and combined, 100 for whole-curve."
+        "For each plan, from 100 to 100,000. Default 1000, 300 for sn, pearls and combined, 100 for whole-curve."
     )
     seed = _whole("Default 0.")
     rates = RatesSerializer(required=False)

@@ -22,7 +22,7 @@ AIMS = {
     "limit": ("The fatigue limit: staircase against adaptive", ["staircase", "adaptive"], [15, 30]),
     "step": ("The fatigue limit from few specimens: a step test", ["step"], [4, 6, 10]),
     "curve": ("The whole S-N curve: series and staircase against whole curve", ["combined", "whole-curve"], None),
-    "sn": ("The strength at a finite life: an S-N test", ["sn"], [12, 24, 48]),
+    "sn": ("The strength at a finite life: fixed levels against a string of pearls", ["sn", "pearls"], [12, 24]),
     "life": ("The life at one stress: a life test", ["life"], [6, 12, 24]),
     "gear-standard": ("A gear's 50 % root strength: standard method", ["gear-standard"], [10, 15]),
     "gear-full": ("A gear's design strength: full method", ["gear-full"], [40, 60]),

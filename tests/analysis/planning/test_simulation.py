@@ -34,6 +34,7 @@ PLANS = {
     "2V adaptive": (propose("adaptive", replace(MATERIAL, notches=2)), "adaptive", GUESS),
     "2V life": (propose("life", MATERIAL), "life", {}),
     "step": (propose("step", MATERIAL), "adaptive", GUESS),
+    "pearls": (propose("pearls", MATERIAL), "sn", {"at_cycles": 1e6}),
     "static": (propose("static", MATERIAL), "static", {}),
     "life": (propose("life", MATERIAL), "life", {}),
     "life to failure 6": (LifeTest(stress=950, specimens=9, stop="failures", stop_failures=6, **LIMIT), "life", {}),

@@ -7,7 +7,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import Observation, Outcome
-from analysis.procedures import Adaptive, CurveThenStaircase, FixedLevels, FullGear, LifeTest, Staircase, StandardGear
+from analysis.procedures import (
+    Adaptive,
+    CurveThenStaircase,
+    FixedLevels,
+    FullGear,
+    LifeTest,
+    Pearls,
+    Staircase,
+    StandardGear,
+    WholeCurve,
+)
 
 PLANS = {
     "staircase": lambda **rig: Staircase(first=300, step=140, specimens=12, **rig),
@@ -64,6 +74,7 @@ def test_advice_is_a_settable_level_or_the_end(kind, rig, history):
 
 SEARCHING = {name: plan for name, plan in PLANS.items() if not name.startswith(("life", "full gear"))} | {
     "adaptive": lambda **rig: Adaptive(expected_limit=300, expected_sd=15, **rig),
+    "pearls": lambda **rig: Pearls(highest=450, lowest=250, **rig),
     "long series": lambda **rig: FixedLevels(levels=[250, 300, 350, 400], counts=[8] * 4, **rig),
 }
 
@@ -105,3 +116,11 @@ def test_a_plan_at_its_dead_end_stops_and_goes_on_once_the_bound_is_lifted():
     assert [result.stress for result in results] == [300, 320, 340, 340, 340, 340]
     assert "cannot reach its aim" in " ".join(last.warnings)
     assert Staircase(first=300, step=20, specimens=15).advise(results).stress == 360
+
+
+@pytest.mark.parametrize(("limit", "end"), [(150, "lowest"), (900, "highest")])
+def test_a_whole_curve_stops_where_its_bounds_shut_out_the_limit(limit, end):
+    plan = WholeCurve(expected_limit=300, min_stress=211.7, max_stress=482.9, resolution=5, draws=1000)
+    results, told, last = run_to_the_end(plan, limit)
+    assert any(f"the {end} level" in warning for advice in (*told, last) for warning in advice.warnings)
+    assert sum(not result.failed for result in results) < 9
