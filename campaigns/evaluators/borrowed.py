@@ -40,8 +40,9 @@ def evaluate_with_memory(method: str, observations: Sequence[Observation], optio
     ]
     section = Section(
         TITLE,
-        [f"The guesses come from {sources}, widened for the difference between batches."],
+        [other, "What is borrowed was widened for the difference between batches."],
         tables=[Table("", ["", "Borrowed", "Give or take", "These results alone"], rows)],
+        prominent=True,
     )
     summary = replace(
         lead.summary,
