@@ -1,11 +1,13 @@
 """The demo's ordered work: a weld series with a verdict, and a Haigh diagram from three stress ratios."""
 
 from datetime import timedelta
+from typing import Any
 
 from analysis.wording import exact
 from campaigns.demo.bench import Truth
 from campaigns.demo.campaigns import Subject, begin
 from campaigns.demo.lab import Lab
+from campaigns.models import Campaign
 from campaigns.workflow.services.haigh import keep_haigh_diagram
 from campaigns.workflow.services.orders import change_order
 
@@ -37,7 +39,7 @@ def _weld_series(lab: Lab) -> None:
 
 
 def _haigh_diagram(lab: Lab) -> None:
-    series = []
+    series: list[Campaign] = []
     for ratio, days_ago in ((-1, 73), (-0.5, 71), (0, 69)):
         limit = REVERSED_LIMIT / (1 + SENSITIVITY * (1 + ratio) / (1 - ratio))
         plan = {"highest": round(1.4 * limit), "lowest": round(1.1 * limit), "specimens": 8}
@@ -50,5 +52,5 @@ def _haigh_diagram(lab: Lab) -> None:
     with bench.after():
         manager, title = lab.people["manager"], "Mean-stress sensitivity (simulated)"
         kept = keep_haigh_diagram(actor=manager, campaigns=series, code="DEMO-HAIGH", title=title, seed=1)
-        uncertainty = {"load_uncertainty_percent": 0.5, "section_uncertainty_percent": 0.3}
+        uncertainty: dict[str, Any] = {"load_uncertainty_percent": 0.5, "section_uncertainty_percent": 0.3}
         change_order(actor=manager, campaign=kept, number="SIMULATED-4712", address=ADDRESS, **uncertainty)

@@ -2,7 +2,7 @@
 
 import io
 
-from django.http import FileResponse, Http404
+from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from campaigns.base import storage
@@ -36,9 +36,11 @@ def evidence_response(campaign: Campaign, user: User) -> FileResponse:
     )
 
 
-def designer_response(name: str, numbers: Numbers) -> FileResponse:
+def designer_response(name: str, numbers: Numbers) -> HttpResponse:
     """One of `DESIGNER_FILES`, from an evaluation that is not stored."""
-    return FileResponse(io.BytesIO(DESIGNER_FILES[name].content(numbers)), as_attachment=True, filename=name)
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    kind = "application/json" if name.endswith(".json") else "text/csv"
+    return HttpResponse(DESIGNER_FILES[name].content(numbers), content_type=kind, headers=headers)
 
 
 def file_response(attachment: Attachment) -> FileResponse:

@@ -13,6 +13,7 @@ from campaigns.history import triggers
 from campaigns.history.hashing import chain_name, event_hash
 from campaigns.models import Chain, Event, LateFinding
 from campaigns.workflow.services import attachments, campaigns, results, rigs, specimens, tokens
+from campaigns.workflow.services.orders import change_order
 from campaigns.workflow.services.replay import start_replay
 from campaigns.workflow.services.result_rules import Entry
 from tests.support.lab import PASSWORD, Lab, run_jobs
@@ -36,6 +37,7 @@ class FullLab(Lab):
             sign(actor=actor, campaign=self.signed, content_sha256=seen, password=PASSWORD)
         self._trouble_after_approval()
         self.gear = self.campaign("gear-standard", code="GEAR", stock=2)
+        change_order(actor=self.manager, campaign=self.gear, number="4711", rule="drewniak-line")
         self.running = self.start(self.gear)
         rigs.record_load_check(actor=self.operator, rig=self.running.rig, set_load=100, measured_load=100.2)
         self.open = self.staircase("XO", code="OPEN", stock=6)

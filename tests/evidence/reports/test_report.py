@@ -18,6 +18,7 @@ from campaigns.evidence.signoff.documents import current_report
 from campaigns.presentation import Fact, Section, Summary, Table
 from campaigns.workflow.kinds import KINDS
 from campaigns.workflow.services import attachments, campaigns, imports, specimens
+from campaigns.workflow.services.orders import change_order
 from tests.support.lab import run_jobs
 from tests.support.signoff import approve, completed, correct, pdf_pages, pdf_text, sign
 
@@ -103,6 +104,7 @@ def test_a_draft_says_when_its_evaluation_is_missing_or_behind(lab):
 
 def test_a_gear_report_has_the_working_table_and_both_methods(lab):
     campaign = lab.campaign("gear-full", plan={"levels": [800, 900, 1000, 1100, 1200], "counts": [3] * 5})
+    change_order(actor=lab.manager, campaign=campaign, rule="drewniak-analytical", also_printed=["drewniak-graphical"])
     for number in range(15):
         run = lab.start(campaign)
         lab.log(run, "failure", round(1e6 * (run.stress / 800) ** -8 * (0.8, 1, 1.1, 1.3)[number % 4]))

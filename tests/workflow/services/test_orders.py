@@ -1,6 +1,5 @@
 """A campaign's order, from its pages and the API to its evaluation, its history and its replay."""
 
-import json
 import math
 from datetime import timedelta
 
@@ -168,7 +167,7 @@ def test_a_file_gives_its_verdict_and_the_designers_curve_on_the_page(lab, clien
     query = {"method": "weld", "convention": "range", "rule": "prediction", **CATEGORY_90}
     assert "The requirement is met. By the prediction limit" in client.get(preview, query).text
     file = client.get(preview, {**query, "download": "pylife-curve.json"})
-    assert json.loads(b"".join(file.streaming_content))["record"]["SD"] == pytest.approx(125, rel=0.01)
+    assert file.json()["record"]["SD"] == pytest.approx(125, rel=0.01)
     assert (
         "22 specimens"
         in client.get(
