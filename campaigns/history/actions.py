@@ -69,6 +69,12 @@ ACTIONS = {
         "fractures.changed": "Lists of places, origins and modes changed",
         "specimen.scrapped": "Specimen scrapped",
     },
+    "The week": {
+        "deadline.set": "Due date or priority set",
+        "hours.changed": "Working hours or holidays changed",
+        "booking.made": "Rig booked or blocked",
+        "booking.cancelled": "Booking or block cancelled",
+    },
     "Studies": {
         "rates.changed": "The lab's rates changed",
         "study.started": "Study started",

@@ -6,6 +6,7 @@ from campaigns.models.events import Chain, Event
 from campaigns.models.findings import Decision, LateFinding
 from campaigns.models.fractures import FractureLists
 from campaigns.models.jobs import Evaluation, Job, Study
+from campaigns.models.notices import Mail, Subscription, Topic
 from campaigns.models.orders import Order
 from campaigns.models.people import Role, Token, User
 from campaigns.models.rates import LabRates
@@ -14,17 +15,21 @@ from campaigns.models.rigs import Calibration, CalibrationWithdrawal, LoadCheck,
 from campaigns.models.run_events import RunEvent
 from campaigns.models.signoff import Letterhead, Signature, SigningPolicy
 from campaigns.models.specimens import Design, Material, Specimen
+from campaigns.models.week import Booking, Deadline, Forecast, WorkingHours
 
 __all__ = [
     "Attachment",
+    "Booking",
     "Calibration",
     "CalibrationWithdrawal",
     "Campaign",
     "Chain",
+    "Deadline",
     "Decision",
     "Design",
     "Evaluation",
     "Event",
+    "Forecast",
     "FractureLists",
     "IncomingLog",
     "Job",
@@ -34,6 +39,7 @@ __all__ = [
     "LoadCheck",
     "LogReading",
     "LogSettings",
+    "Mail",
     "Material",
     "Order",
     "Preparation",
@@ -47,6 +53,9 @@ __all__ = [
     "SigningPolicy",
     "Specimen",
     "Study",
+    "Subscription",
     "Token",
+    "Topic",
     "User",
+    "WorkingHours",
 ]
