@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from analysis import InputError
+from campaigns.tables.choices import Choices
 from campaigns.tables.columns import Expect, read_numbers
 from campaigns.tables.layout import Layout
 from campaigns.tables.problems import BadCells
@@ -26,7 +27,12 @@ def earlier_columns(layout: Layout) -> dict[str, int]:
 
 
 def with_earlier(
-    results: list[ResultRow], layout: Layout, rows: Sequence[Row], found: Mapping[str, int], factor: float
+    results: list[ResultRow],
+    layout: Layout,
+    rows: Sequence[Row],
+    found: Mapping[str, int],
+    factor: float,
+    choices: Choices,
 ) -> list[ResultRow]:
     """`found` is from `earlier_columns`, and `factor` takes the file's levels to the table's unit."""
     if not found:
@@ -42,7 +48,7 @@ def with_earlier(
             values: list[Any] = [text in _YES for text in texts]
         else:
             expect = Expect(blanks=True, whole=name == "intact_cycles")
-            [numbers] = read_numbers([column], [expect], separator=layout.sheet.separator)
+            [numbers] = read_numbers([column], [expect], separator=layout.sheet.separator, decimal=choices.decimal)
             scale = 1 if expect.whole else factor
             values = [None if n != n else max(n, 1) if expect.whole else n * scale for n in numbers.tolist()]
         for row, value in zip(rows, values, strict=True):

@@ -98,7 +98,9 @@ def _read(layout: Layout, choices: Choices, needs: Collection[str]) -> ResultsTa
     if values["cycles"].count(None) < gaps:
         reader.notes.append(f"A run-out without cycles has reached the limit of {exact(choices.runout_cycles or 0)}.")
     rows = result_rows(layout, body.rows, columns, values, outcomes)
-    rows = with_earlier(rows, layout, body.rows, roles.earlier, levels.unit.factor if levels and levels.unit else 1)
+    rows = with_earlier(
+        rows, layout, body.rows, roles.earlier, levels.unit.factor if levels and levels.unit else 1, choices
+    )
     table = ResultsTable(
         rows=rows,
         unit=levels.kept_as if levels else "MPa",

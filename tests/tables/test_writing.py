@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import Observation, Outcome
-from campaigns.tables import ResultRow, ResultsTable, read_results, writing
+from campaigns.tables import Choices, ResultRow, ResultsTable, read_results, writing
 
 FORMULAS = ["=1+1", "+A1", "-2+3", "@SUM(A1)", "a;=1+1", "a\n=1+1", "'=kept", "#N/A", "_x0041_"]
 WRITERS = {
@@ -71,3 +71,8 @@ def test_pylife_gets_only_failures_and_run_outs():
     data = writing.csv_bytes(writing.pylife_grid(table), marked=False)
     assert data == b"load,cycles,fracture\r\n312.5,52300,True\r\n312.5,52300,False\r\n"
     assert read_results(data).observations == table.observations[:2]
+
+
+def test_a_count_at_the_last_inspection_follows_the_answer_about_the_decimal_mark():
+    data = b"Stress;Cycles;Outcome;Intact cycles\n300;250000;failure;150.000\n"
+    assert read_results(data, Choices(decimal="comma")).observations[0].intact_cycles == 150_000
