@@ -1,17 +1,20 @@
-"""The site under load, with real processes on loopback: `python -m benchmarks.load [crowd] [outage] [growth]`.
+"""The site under load, with real processes on loopback: `python -m benchmarks.load [crowd] [outage] [growth] [heavy]`.
 
 crowd    50 operators at once on PostgreSQL and 10 on SQLite: no error, nothing lost
 outage   with Redis stopped, and with Redis frozen: a result and the next step within a second
 growth   a lab of 2,000 campaigns and 100,000 results against one of 20, in turns: at most 1.5 times as long
+heavy    logging a result beside ten large `analyse` calls: at most 5 times its idle time, and /health/ answers
 
 It exits 1 if one of these is missed. Times are wall-clock times over HTTP, so the machine should be quiet.
 """
 
+import random
 import signal
 import sys
 import tempfile
+import threading
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
@@ -19,10 +22,12 @@ from functools import partial
 from pathlib import Path
 from statistics import median, quantiles
 
+from requests import Response
+
 from benchmarks.large_lab import MEASURED
 from benchmarks.timing import verdict
 from tests.support.installation import WORKERS, Installation
-from tests.support.remote import PASSWORD, Operator, assert_whole
+from tests.support.remote import PASSWORD, Operator, Remote, assert_whole
 from tests.support.servers import Postgres, Redis
 
 TESTS_EACH = 10
@@ -100,6 +105,62 @@ def outage(postgres: Postgres) -> bool:
         return met
 
 
+def heavy(_: Postgres) -> bool:
+    """Each caller has a token of its own, so that every helper is busy, and sends again whatever the answer."""
+    table, stop, statuses = _large_table(), threading.Event(), Counter[int]()
+
+    def send(caller: Remote, text: str) -> Response:
+        return caller.request("POST", "/api/v1/analyse/sn/", files={"file": ("results.csv", text)})
+
+    def analyse(caller: Remote) -> None:
+        while not stop.is_set():
+            answer = send(caller, table)
+            statuses[answer.status_code] += 1
+            stop.wait(int(answer.headers.get("Retry-After", 0)))
+
+    def measure() -> tuple[list[float], list[float]]:
+        health = []
+        for _ in range(ROUNDS):
+            operator.test()
+            health.append(timed(operator.remote.health))
+            time.sleep(0.5)
+        return operator.seconds_to_log[-ROUNDS:], health
+
+    with installation() as pc, ThreadPoolExecutor(10) as pool:
+        pc.start()
+        remote = pc.set_up()
+        tokens = [remote.post("tokens/", name=f"Script {n}", present_password=PASSWORD) for n in range(10)]
+        callers = [Remote(pc.address, token["secret"]) for token in tokens]
+        operator = Operator(remote)
+        operator.test()
+        operator.await_evaluation()
+        small = "\n".join(table.splitlines()[:30])
+        assert all(answer.ok for answer in pool.map(send, callers[:4], [small] * 4))  # Now the helpers have started.
+        idle = median(measure()[0])
+        calls = [pool.submit(analyse, caller) for caller in callers]
+        try:
+            time.sleep(1)
+            busy, health = measure()
+            assert not any(call.done() for call in calls)
+        finally:
+            stop.set()
+            pc.processes["web"].kill()  # Nobody waits for the calls that are left.
+    print(f"Ten callers, each with 50,000 rows, were answered meanwhile: {dict(statuses)}")
+    label = f"Logging: {1000 * idle:.0f} ms idle, {1000 * median(busy):.0f} ms beside them"
+    label += f" (the slowest {1000 * max(busy):.0f} ms); the ratio of the medians"
+    met = verdict(label, median(busy) / idle, at_most=5)
+    return verdict("/health/, the slowest, s", max(health), at_most=1) and met and statuses.keys() - {200} == {429}
+
+
+def _large_table() -> str:
+    chance, rows = random.Random(1), ["stress,cycles,outcome"]
+    for _ in range(50_000):
+        stress = chance.randrange(300, 500, 10)
+        life = round(2e6 * (stress / 300) ** -7 * 10 ** chance.gauss(0, 0.25))
+        rows.append(f"{stress},{min(life, 3_000_000)},{'failure' if life < 3_000_000 else 'runout'}")
+    return "\n".join(rows)
+
+
 def growth(postgres: Postgres) -> bool:
     met = True
     for database in ("SQLite", "PostgreSQL"):
@@ -159,7 +220,7 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (crowd, outage, growth)}
+    parts = {part.__name__: part for part in (crowd, outage, growth, heavy)}
     with Postgres() as own_postgres:
         outcomes = [parts[name](own_postgres) for name in sys.argv[1:] or parts]
     sys.exit(0 if all(outcomes) else 1)

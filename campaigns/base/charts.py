@@ -43,6 +43,10 @@ def picture(key: str, format: Format, *, narrow: bool = False) -> bytes | None:
     return chart and _draw(key, chart, format, narrow)[0]
 
 
+def is_drawn(key: str, format: Format, *, narrow: bool = False) -> bool:
+    return _path(key, format, narrow).exists()
+
+
 def spots_in(key: str, *, narrow: bool = False) -> list[Spot] | None:
     """Where the tests lie in the chart's SVG, and which they are."""
     if (chart := _remembered(key)) is None:

@@ -18,7 +18,6 @@ SECONDS_FOR_JOBS_TO_END = 3
 
 WAITRESS = {
     "ident": "Runout",
-    "threads": 8,
     "connection_limit": 400,  # A browser keeps up to six open. Windows can watch 512.
     "asyncore_use_poll": True,
     "max_request_body_size": 210 * MEGABYTE,  # The largest surface table, with its form.
@@ -39,6 +38,7 @@ def run(args: argparse.Namespace) -> None:
     from django.db import connection
 
     from campaigns.server import locks
+    from campaigns.server.backup.daily import start_daily_backups
     from campaigns.server.starting import bring_up_to_date
     from campaigns.workflow.jobs.embedded import EmbeddedWorker
 
@@ -53,9 +53,10 @@ def run(args: argparse.Namespace) -> None:
             passwords = _demo_passwords() if settings.DEMO else {}
             listener = _listen(args.host, args.port)
             server = _web_server(listener)
-            worker = None if settings.REDIS_URL else EmbeddedWorker()
+            worker = None if settings.REDIS_URL else EmbeddedWorker(with_helpers=True)
             if worker:
                 worker.start()
+            start_daily_backups()
             if settings.DEMO:
                 _start_simulated_rig()
             news = _news(settings.SITE_URL or _address(listener), passwords)
@@ -119,14 +120,16 @@ def _web_server(listener: socket.socket) -> Any:
     from django.urls import get_resolver
     from waitress.server import create_server
 
+    from campaigns.server.traffic.front import Front
     from campaigns.wsgi import application
 
-    options: dict[str, Any] = dict(WAITRESS)
+    front = Front(application)
+    options: dict[str, Any] = {**WAITRESS, "threads": front.threads}
     if settings.TRUSTED_PROXY:  # From anyone else, waitress drops these headers.
         options["trusted_proxy"] = settings.TRUSTED_PROXY
         options["trusted_proxy_headers"] = {"x-forwarded-for", "x-forwarded-proto"}
     get_resolver().resolve("/")  # This loads all pages, which the first visitor would otherwise wait for.
-    return create_server(application, sockets=[listener], **options)
+    return create_server(front, sockets=[listener], **options)
 
 
 def _address(listener: socket.socket) -> str:

@@ -81,7 +81,10 @@ ACTIONS = {
         "study.finished": "Study finished",
         "study.cancelled": "Study cancelled",
     },
-    "Database": {"history.protection_restored": "Missing write protection restored"},
+    "Database": {
+        "history.protection_restored": "Missing write protection restored",
+        "backup.planned": "Daily backups set up",
+    },
     "Accounts": {
         "user.created": "Person added",
         "user.changed": "Account changed",

@@ -37,6 +37,13 @@ def only_embedded_worker() -> Iterator[None]:
 
 
 @contextmanager
+def backing_up() -> Iterator[None]:
+    """Wait for any other site that is making the daily backup."""
+    with _file_lock("backup", locks.LOCK_EX, None):
+        yield
+
+
+@contextmanager
 def migrating() -> Iterator[None]:
     """Wait for one's turn. PostgreSQL keeps this lock itself, since its clients may be on several computers."""
     if connection.vendor != "postgresql":

@@ -36,6 +36,7 @@ urlpatterns = [
             "accounts",
             "report",
             "health",
+            "backups",
         )
     ),
 ]

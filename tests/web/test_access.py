@@ -28,6 +28,8 @@ READ_ONLY = None
 PAGES = [
     (PUBLIC, PUBLIC, "login setup"),
     (PUBLIC, READ_ONLY, "health"),
+    (ADMIN, ADMIN, "backups"),
+    (EVERYONE, ADMIN, "backups-now"),
     (EVERYONE, EVERYONE, "logout account-password token-new second-factor"),
     (EVERYONE, READ_ONLY, "home echo chart:chart chart-tests:chart-key study:study account people person:person"),
     (EVERYONE, READ_ONLY, "materials material:material designs design:design specimens specimen:specimen"),
@@ -78,6 +80,7 @@ PAGES = [
 ]
 API = [
     (PUBLIC, READ_ONLY, "schema docs"),
+    (ADMIN, ADMIN, "backups"),
     (EVERYONE, READ_ONLY, "uncertainty:open"),
     (EVERYONE, EVERYONE, "haigh planning-proof"),
     (EVERYONE, MANAGER, "order:open haigh-keep"),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.core.exceptions import NON_FIELD_ERRORS, PermissionDenied, RequestDataTooBig
+from django.core.exceptions import NON_FIELD_ERRORS, PermissionDenied
 from django.core.exceptions import ValidationError as ModelValidationError
 from rest_framework.exceptions import ValidationError
 from rest_framework.response import Response
@@ -11,6 +11,8 @@ from rest_framework.settings import api_settings
 
 from analysis import InputError, NotEstimable
 from campaigns.base.errors import Conflict
+from campaigns.web.api.parsing import TOO_DEEP
+from campaigns.web.oversize import too_large
 
 ERROR_SCHEMA = {
     "type": "object",
@@ -25,6 +27,7 @@ _REFUSALS = {
     "401": "No valid token.",
     "403": "The caller lacks the role.",
     "404": "No such record or page.",
+    "429": "Too many requests. Nothing was done; send it again after the seconds in Retry-After.",
     "503": "The database did not answer. Send the same request again.",
 }
 _WRITE_REFUSALS = {"409": "The records are not in a state that allows it.", "415": "Unsupported content type."}
@@ -42,7 +45,11 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         for name, message in _flattened(error.detail, ""):
             fields.setdefault(name or NON_FIELD_ERRORS, []).append(message)
         return _bad_input(fields)
-    for kinds, status in (((NotEstimable, RequestDataTooBig), 400), (PermissionDenied, 403), (Conflict, 409)):
+    if cause := too_large(error):
+        return Response({"detail": cause}, status=400)
+    if isinstance(error, RecursionError) and "decoding a JSON" in str(error):  # In a form's field.
+        return Response({"detail": TOO_DEEP}, status=400)
+    for kinds, status in ((NotEstimable, 400), (PermissionDenied, 403), (Conflict, 409)):
         if isinstance(error, kinds):
             return Response({"detail": str(error)}, status=status)
     return exception_handler(error, context)

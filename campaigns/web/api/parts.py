@@ -6,7 +6,7 @@ from django import forms
 from django.urls import path
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import serializers
-from rest_framework.parsers import FormParser, JSONParser, MultiPartParser
+from rest_framework.parsers import FormParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -14,6 +14,7 @@ from rest_framework.views import APIView
 from campaigns.models import Study
 from campaigns.presentation import Answer
 from campaigns.web.api.base import EVERYONE, Id, Number, actor, valid
+from campaigns.web.api.parsing import ShallowJSONParser
 from campaigns.web.api.studies import StudySerializer
 from campaigns.web.forms.parts.fields import DesignForm, Switch
 from campaigns.web.forms.parts.tools import CALCULATORS, STUDY_TOOLS, Tool
@@ -130,7 +131,7 @@ def _study(name: str, tool: Tool[Study]) -> Any:
     body = _request(name, tool.form)
 
     class Start(APIView):
-        parser_classes = (MultiPartParser, FormParser, JSONParser)
+        parser_classes = (MultiPartParser, FormParser, ShallowJSONParser)
 
         @extend_schema(
             summary=tool.title,

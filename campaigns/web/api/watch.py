@@ -9,7 +9,6 @@ from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import AuthenticationFailed
-from rest_framework.parsers import JSONParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -17,6 +16,7 @@ from rest_framework.views import APIView
 from campaigns.models import RigToken
 from campaigns.riglogs.watching.messages import Report
 from campaigns.web.api.access import BearerToken
+from campaigns.web.api.parsing import ShallowJSONParser
 from campaigns.workflow.riglogs.receiving import take_file, take_report
 from campaigns.workflow.riglogs.setup import valid_rig_token
 from campaigns.workflow.riglogs.waiting_files import ATTACHED_BYTES
@@ -44,7 +44,7 @@ class RigTokenScheme(OpenApiAuthenticationExtension):
 class _ForWatchers(APIView):
     authentication_classes = (RigBearerToken,)
     permission_classes = ()
-    parser_classes = (JSONParser,)
+    parser_classes = (ShallowJSONParser,)
 
 
 class Reports(_ForWatchers):

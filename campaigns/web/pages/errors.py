@@ -1,9 +1,10 @@
 """The pages for a refused or unknown address."""
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 
+from campaigns.web.oversize import too_large
 from campaigns.web.pages.common import own_address
 
 
@@ -12,8 +13,11 @@ def _message(request: HttpRequest, status: int, title: str, message: str, *, aga
 
 
 def bad_request(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    if cause := too_large(exception):
+        is_api = request.path.startswith("/api/")
+        return JsonResponse({"detail": cause}, status=400) if is_api else _message(request, 400, "Too large", cause)
     message = (
-        "The request is too large or damaged, or Runout is not set up for this address. "
+        "The request is damaged, or Runout is not set up for this address. "
         "Whoever runs the server finds the cause in its log."
     )
     return _message(request, 400, "Not understood", message)

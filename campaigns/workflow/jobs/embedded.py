@@ -8,8 +8,9 @@ from celery.worker import WorkController, state
 from django.conf import settings
 
 from campaigns.workflow.jobs.app import EVALUATIONS, STUDIES, make_app
+from campaigns.workflow.jobs.helpers import Helper
 from campaigns.workflow.jobs.sweep import sweep
-from campaigns.workflow.jobs.tasks import sweep_task
+from campaigns.workflow.jobs.tasks import helpers, sweep_task
 
 logger = logging.getLogger(__name__)
 
@@ -17,13 +18,17 @@ logger = logging.getLogger(__name__)
 class EmbeddedWorker:
     """A worker thread for each queue, and a third thread in place of beat. They end with the process, or at `stop`."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, with_helpers: bool = False) -> None:
+        """With helpers, the threads only wait while other processes calculate."""
+        self._with_helpers = with_helpers
         self._stopping = threading.Event()
         self._threads: list[threading.Thread] = []
 
     def start(self) -> None:
         sweep(at_start=True)  # The memory broker forgot its queue when the last process ended.
         for queue in (EVALUATIONS, STUDIES):
+            if self._with_helpers:
+                helpers[queue] = Helper()
             self._threads.append(threading.Thread(target=_controller(queue).start, name=queue, daemon=True))
         self._threads.append(threading.Thread(target=self._sweep_regularly, name="sweep", daemon=True))
         for thread in self._threads:
@@ -34,6 +39,8 @@ class EmbeddedWorker:
         self._ask_to_stop()
         for thread in self._threads:
             thread.join()
+        while helpers:
+            helpers.popitem()[1].close()
         state.should_stop = None
 
     def wind_down(self, *, seconds: float) -> bool:

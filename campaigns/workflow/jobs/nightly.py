@@ -1,6 +1,6 @@
 """The verification that Runout starts by itself, once a night."""
 
-from datetime import time, timedelta
+from datetime import datetime, time, timedelta
 
 from django.conf import settings
 from django.db import transaction
@@ -16,12 +16,17 @@ VERIFICATION = "verification"
 DUE = time(2)
 
 
-def start_nightly_verification() -> Study | None:
-    """If none was started since the hour last came round. So a PC that is off at night catches up in the morning."""
+def night_began() -> datetime:
+    """When the hour for the nightly work last came round."""
     now = timezone.localtime(clock.now())
-    due = (now if now.time() >= DUE else now - timedelta(days=1)).replace(
+    return (now if now.time() >= DUE else now - timedelta(days=1)).replace(
         hour=DUE.hour, minute=DUE.minute, second=0, microsecond=0, fold=0
     )
+
+
+def start_nightly_verification() -> Study | None:
+    """If none was started since the hour last came round. So a PC that is off at night catches up in the morning."""
+    due = night_began()
     started = Study.objects.filter(kind=VERIFICATION, created_by=None, created_at__gte=due)
     if started.exists() or not Event.objects.filter(at__lt=due).exists():
         return None

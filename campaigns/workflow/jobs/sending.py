@@ -3,6 +3,7 @@
 import logging
 import queue
 import threading
+from collections.abc import Callable
 
 from django.conf import settings
 from django.db import transaction
@@ -32,6 +33,12 @@ def send_after_commit(job: Job) -> None:
     transaction.on_commit(lambda: _hand_over(message), robust=True)
 
 
+def divert(receiver: Callable[[Message], None]) -> None:
+    """For a process that has another send its messages."""
+    global _hand_over
+    _hand_over = receiver
+
+
 def connect() -> Connection:
     """A connection to the broker that gives up at once."""
     options = {**app.conf.broker_transport_options, "max_retries": 0, "socket_timeout": 2}
@@ -49,13 +56,16 @@ def send(messages: list[Message]) -> None:
         logger.warning("The broker took no job (%s); the sweep will send it again.", error)
 
 
-def _hand_over(message: Message) -> None:
+def hand_over(message: Message) -> None:
     global _sender
     _outbox.put(message)
     with _starting:
         if _sender is None or not _sender.is_alive():
             _sender = threading.Thread(target=_empty_outbox, name="job-sender", daemon=True)
             _sender.start()
+
+
+_hand_over: Callable[[Message], None] = hand_over
 
 
 def _empty_outbox() -> None:

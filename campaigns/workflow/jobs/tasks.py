@@ -7,9 +7,14 @@ from celery import shared_task
 from django.db import connection
 
 from campaigns.base import charts
+from campaigns.workflow.jobs.app import EVALUATIONS, STUDIES
+from campaigns.workflow.jobs.helpers import Helper
 from campaigns.workflow.jobs.nightly import start_nightly_verification
 from campaigns.workflow.jobs.sweep import sweep
 from campaigns.workflow.jobs.work import run_evaluation, run_study
+
+helpers: dict[str, Helper] = {}
+"""By queue, where the worker is inside the site's process and must leave the calculating to another."""
 
 
 def _then_disconnect(work: Callable[..., object], *args: Any) -> None:
@@ -20,14 +25,21 @@ def _then_disconnect(work: Callable[..., object], *args: Any) -> None:
         connection.close()
 
 
+def _run(queue: str, work: Callable[[int], None], pk: int) -> None:
+    if helper := helpers.get(queue):
+        helper.call(_then_disconnect, work, pk)
+    else:
+        _then_disconnect(work, pk)
+
+
 @shared_task(name="runout.evaluate")
 def evaluate_task(pk: int) -> None:
-    _then_disconnect(run_evaluation, pk)
+    _run(EVALUATIONS, run_evaluation, pk)
 
 
 @shared_task(name="runout.study")
 def study_task(pk: int) -> None:
-    _then_disconnect(run_study, pk)
+    _run(STUDIES, run_study, pk)
 
 
 @shared_task(name="runout.sweep")

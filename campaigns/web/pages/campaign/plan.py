@@ -180,7 +180,7 @@ def _given_values(request: HttpRequest) -> dict[str, Any]:
     try:
         given = dict(json.loads(request.GET.get("values", "{}")))
         plan = {name: value for name, value in dict(given.get("plan", {})).items() if usable(value)}
-    except (ValueError, TypeError):
+    except (ValueError, TypeError, RecursionError):
         return {}
     own = ("title", "runout_cycles", "probability", "confidence")
     return {"plan": plan, **{name: given[name] for name in own if name in given and usable(given[name])}}

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_GET
 from campaigns.evidence.reports.letterhead import lab_name
 from campaigns.evidence.signoff.waiting import MOST_SHOWN, waiting_reports
 from campaigns.models import Campaign, Design, Job, Material, Specimen, Study
+from campaigns.server.backup.plan import standing
 from campaigns.web.pages.common import actor
 from campaigns.web.pages.lab.tour import tour_for
 from campaigns.workflow.jobs.nightly import VERIFICATION
@@ -37,6 +38,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         "to_decide": to_decide[: 5 * MOST_SHOWN],
         "named": named,
         "alarm": verified if verified and not (verified.numbers or {}).get("intact") else None,
+        "backups": standing(),
         "tour": tour_for(actor(request)) if settings.DEMO else [],
     }
     if not glance.running and not Campaign.objects.exclude(kind=IMPORTED).exists():

@@ -1,0 +1,138 @@
+"""Where the daily backups go, and how the last ones went.
+
+Both are files in the data folder and in no backup: a folder belongs to one computer, and a lab that was restored to be
+tried must not write among the backups of the real one.
+"""
+
+import tempfile
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+from django.conf import settings
+from django.db import transaction
+
+from analysis import InputError
+from campaigns.base import clock, storage
+from campaigns.base.errors import Conflict
+from campaigns.history.writing import record_event
+from campaigns.models import Event, Role, User
+from campaigns.workflow.services.base import require_role
+
+S = TypeVar("S", bound=msgspec.Struct)
+
+MOST_KEPT = 365
+OLD = timedelta(days=2)
+
+
+class Plan(msgspec.Struct, frozen=True):
+    folder: str = ""
+    keep: int = 7
+    asked_at: datetime | None = None
+    """When someone last wanted a backup at once."""
+
+    @property
+    def destination(self) -> Path | None:
+        """Until a folder is picked, one PC uses its data folder. A server has its timer, and the demo needs none."""
+        if self.folder:
+            return Path(self.folder)
+        return None if settings.DATABASE_URL or settings.DEMO else Path(settings.DATA_FOLDER) / "daily-backups"
+
+
+class Made(msgspec.Struct, frozen=True):
+    at: datetime
+    path: str
+    size: int
+    contents: str
+    intact: bool
+
+
+class Outcome(msgspec.Struct, frozen=True):
+    last: Made | None = None
+    """The newest that was restored with success."""
+    tried_at: datetime | None = None
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class Standing:
+    plan: Plan
+    outcome: Outcome
+
+    @property
+    def is_asked_for(self) -> bool:
+        asked_at, tried_at = self.plan.asked_at, self.outcome.tried_at
+        return asked_at is not None and (tried_at is None or tried_at < asked_at <= clock.now())
+
+    @property
+    def warning(self) -> str:
+        last, since = self.outcome.last, clock.now() - OLD
+        if self.plan.destination is None:
+            return ""
+        if last and last.at < since:
+            return f"The last backup is {(clock.now() - last.at).days} days old."
+        if self.outcome.error:
+            return "The last backup failed."
+        if last:
+            return "" if last.intact else "The last backup holds records that do not verify."
+        return "The lab has no daily backup yet." if Event.objects.filter(at__lt=since).exists() else ""
+
+
+def standing() -> Standing:
+    return Standing(_read(Plan), _read(Outcome))
+
+
+@transaction.atomic
+def choose(*, actor: User, folder: str, keep: int) -> None:
+    """A new folder gets its first backup at once. The history says who chose it, since backups hold the keys."""
+    require_role(actor, Role.ADMINISTRATOR)
+    if not 1 <= keep <= MOST_KEPT:
+        raise InputError(f"Keep from 1 to {MOST_KEPT} backups.", field="keep")
+    before = _read(Plan)
+    folder = folder.strip().strip('"')  # Windows copies a path with quotes.
+    if folder and folder != before.folder:
+        folder = str(_usable(folder))
+    if (folder, keep) != (before.folder, before.keep):
+        record_event("backup.planned", actor=actor, subject="Daily backups", data={"folder": folder, "keep": keep})
+        store(Plan(folder, keep, clock.now() if folder != before.folder else before.asked_at))
+
+
+def ask_for_backup(*, actor: User) -> None:
+    require_role(actor, Role.ADMINISTRATOR)
+    plan = _read(Plan)
+    if plan.destination is None:
+        raise Conflict("Pick a folder for the backups first.")
+    store(msgspec.structs.replace(plan, asked_at=clock.now()))
+
+
+def store(value: Plan | Outcome) -> None:
+    with storage.replacing(_path(type(value))) as file:
+        file.write(msgspec.json.encode(value))
+
+
+def _read(kind: type[S]) -> S:
+    try:
+        return msgspec.json.decode(_path(kind).read_bytes(), type=kind)
+    except (FileNotFoundError, msgspec.DecodeError):
+        return kind()
+
+
+def _path(kind: type) -> Path:
+    return Path(settings.DATA_FOLDER) / f"backup-{kind.__name__.lower()}.json"
+
+
+def _usable(text: str) -> Path:
+    folder = Path(text)
+    if not folder.is_absolute():
+        raise InputError(r"Give the whole path, such as E:\Runout or /mnt/backups/runout.", field="folder")
+    try:
+        if any(folder.resolve().is_relative_to(own) for own in (settings.DATA_FOLDER, settings.PACKAGE)):
+            raise InputError("Pick a folder outside Runout's own, best on another disk.", field="folder")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"Runout cannot write to {folder}: {cause}.", field="folder") from error
+    return folder
