@@ -180,7 +180,7 @@ def _pace(plan: Procedure) -> str:
 def _chunk_size(plan: Procedure) -> int:
     """About a second's work."""
     if _pace(plan) != "in arrays":
-        return 20 if _pace(plan) == "one by one" else 4
+        return 20 if _pace(plan) == "one by one" else 2
     return _BLOCK * max(min(300 // (plan.planned or 1), 20), 1)
 
 

@@ -8,9 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import log_ndtr, ndtri_exp
 
-from analysis.curves.whole.curve import points_of
-from analysis.curves.whole.posterior import Posterior
-from analysis.curves.whole.sampling import effective_size
 from analysis.errors import InputError
 from analysis.observations import Observation, Outcome
 from analysis.planning.material import Floats, Truth
@@ -28,7 +25,6 @@ from analysis.procedures import (
 )
 from analysis.procedures.base import CERTAIN_AFTER
 
-FEWEST_CURVES, QUICK_CURVES = 40, 80
 MOST_STEPS = 200
 
 
@@ -168,23 +164,11 @@ def _steps(plan: StepTest, rig: _Rig) -> Campaigns:
 
 
 def _whole_curve(plan: WholeCurve, rig: _Rig) -> None:
-    """The plan's own rule, made quick: a result only reweighs the curves, for as long as enough of them count."""
-    before_any = plan.curves([])
-    rig.run(plan.choice(before_any).stress, test=0)
-    for campaign in range(len(rig.limits)):
-        curves = before_any
-        for test in range(1, rig.limits.shape[1]):
-            curves = _reweighed(curves, rig.log.observation(campaign, test - 1), rig.log.runout_cycles)
-            if effective_size(curves.weights) < FEWEST_CURVES:
-                curves = plan.curves(rig.log.observations(campaign))
-            level = plan.choice(curves.thinned(QUICK_CURVES)).stress
-            rig.run(level, test=test, campaigns=np.array([campaign]))
-
-
-def _reweighed(curves: Posterior, result: Observation, runout_cycles: float) -> Posterior:
-    log = np.choose(curves.law, points_of([result], runout_cycles)[1].log_likelihood(curves.shapes))
-    weights = curves.weights * np.exp(np.nan_to_num(log - np.nanmax(log), nan=-np.inf))
-    return replace(curves, weights=weights / weights.sum())
+    """Without the advice's words, which cost a second fit."""
+    rig.run(plan.choice(plan.curves([])).stress, test=0)
+    for test in range(1, rig.limits.shape[1]):
+        levels = [plan.choice(plan.curves(rig.log.observations(row))).stress for row in range(len(rig.limits))]
+        rig.run(np.array(levels), test=test)
 
 
 def _one_by_one(plan: Procedure, rig: _Rig, campaigns: Iterable[int]) -> None:

@@ -84,15 +84,11 @@ def test_the_live_evaluation_leads_with_the_simulated_estimate_and_bound(name, m
         assert found == pytest.approx(expected, rel=1e-6, nan_ok=True)
 
 
-def test_a_whole_curve_is_rehearsed_much_as_it_would_be_run():
-    """Its levels come from fewer curves than the live ones, so near-ties can fall the other way."""
+def test_a_whole_curve_is_rehearsed_as_it_would_be_run():
     plan = propose("whole-curve", MATERIAL, specimens=10)
     log, truth = run(plan, 1)
     results = log.observations(0)
-    for done, result in enumerate(results):
-        curves = plan.curves(results[:done])
-        only = replace(plan, min_stress=result.stress, max_stress=result.stress, expected_limit=result.stress)
-        assert only.choice(curves).narrowing > 0.6 * plan.choice(curves).narrowing
+    assert [plan.advise(results[:done]).stress for done in range(10)] == [result.stress for result in results]
     assert estimates(plan, log, Aim())[0] == pytest.approx(true_values(plan, truth, Aim()), rel=0.15)
 
 
