@@ -5,7 +5,7 @@ as it says. So each figure is the lower of the two distributions', for as long a
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,7 +43,7 @@ def design_life(
     runout_cycles: float | None = None,
 ) -> DesignLife:
     """For one notch, or a bar with `notches`."""
-    observations = list(observations)
+    observations = _with_early_survivors_faded(list(observations))
     fits: dict[Distribution, LifeDistribution] = {"lognormal": fit_lognormal(observations, runout_cycles=runout_cycles)}
     if not isinstance(weibull := attempt(fit_weibull, observations, runout_cycles=runout_cycles), Refusal):
         fits["weibull"] = weibull
@@ -66,6 +66,18 @@ def design_life(
         lower_bound=bound,
         bound_method=fits[name].bound_method,
     )
+
+
+def _with_early_survivors_faded(observations: list[Observation]) -> list[Observation]:
+    """A survivor that stopped a decade and more before any failure is credited with ever less of its count.
+
+    Only a Weibull of very small shape expects breaks so early, and no test shows that tail. Less credit is safe.
+    """
+    early = min((o.cycles for o in observations if o.failed and o.cycles and not o.retested), default=0) / 10
+    return [
+        replace(o, cycles=o.cycles * (o.cycles / early) ** 3) if not o.failed and o.cycles and o.cycles < early else o
+        for o in observations
+    ]
 
 
 def say_of_rival(behind: ArrayLike) -> Floats:

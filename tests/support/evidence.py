@@ -14,6 +14,7 @@ from campaigns.history.hashing import chain_name, event_hash
 from campaigns.models import Chain, Event, LateFinding
 from campaigns.workflow.services import attachments, campaigns, results, rigs, specimens, tokens
 from campaigns.workflow.services.orders import change_order
+from campaigns.workflow.services.rehearsals import keep_rates
 from campaigns.workflow.services.replay import start_replay
 from campaigns.workflow.services.result_rules import Entry
 from tests.support.lab import PASSWORD, Lab, run_jobs
@@ -38,6 +39,7 @@ class FullLab(Lab):
         self._trouble_after_approval()
         self.gear = self.campaign("gear-standard", code="GEAR", stock=2)
         change_order(actor=self.manager, campaign=self.gear, number="4711", rule="drewniak-line")
+        keep_rates(actor=self.manager, values={"specimen_cost": 45})
         self.running = self.start(self.gear)
         rigs.record_load_check(actor=self.operator, rig=self.running.rig, set_load=100, measured_load=100.2)
         self.open = self.staircase("XO", code="OPEN", stock=6)

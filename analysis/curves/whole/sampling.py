@@ -48,7 +48,7 @@ def adapt(
         weights = _tempered(log_density(points) + volume, 8 * len(centre))
         centre = points @ weights
         off = points - centre[:, None]
-        root = np.linalg.cholesky((off * weights) @ off.T + 0.01 * root @ root.T)
+        root = np.asarray(np.linalg.cholesky((off * weights) @ off.T + 0.01 * root @ root.T))
     return centre, root
 
 

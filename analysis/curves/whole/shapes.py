@@ -13,9 +13,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from analysis.kernel.families import Distribution, Floats, standard_quantile, standard_spread
+
+Values = Floats | float
 
 LEAST_SCATTER = 0.25
 """Towards short lives a fan narrows to this share of σ, and no further."""
@@ -56,10 +57,10 @@ class Shapes:
     def joined(cls, parts: Sequence["Shapes"]) -> "Shapes":
         return cls(*(np.concatenate(column) for column in zip(*(vars(part).values() for part in parts), strict=True)))
 
-    def take(self, which: ArrayLike | slice) -> "Shapes":
+    def take(self, which: np.ndarray | slice) -> "Shapes":
         return Shapes(*(column[which] for column in vars(self).values()))
 
-    def z(self, lg_stress: ArrayLike, lg_cycles: ArrayLike) -> tuple[Floats, Floats]:
+    def z(self, lg_stress: Values, lg_cycles: Values) -> tuple[Floats, Floats]:
         """z, and its derivative in lg N."""
         t = (lg_stress - self.level) / self.width
         s = (lg_cycles - self.lg_knee) * (self.fall / self.width)
@@ -73,18 +74,18 @@ class Shapes:
         rate -= self.fanning * z * (scatter > LEAST_SCATTER * self.scatter)
         return z, np.maximum(rate, 1e-12) * self.fall / scatter
 
-    def scatter_at(self, lg_cycles: ArrayLike) -> Floats:
+    def scatter_at(self, lg_cycles: Values) -> Floats:
         growth = self.fanning * self.fall * (lg_cycles - self.lg_knee)
         return np.maximum(self.scatter + growth, LEAST_SCATTER * self.scatter)
 
-    def lg_strength(self, lg_cycles: ArrayLike, z: ArrayLike = 0.0, steps: int = 60) -> Floats:
+    def lg_strength(self, lg_cycles: Values, z: Values = 0.0, steps: int = 60) -> Floats:
         s = (lg_cycles - self.lg_knee) * (self.fall / self.width)
         inverse = 1 / self.scatter_ratio
         value = self._falling(z) * self.scatter_at(lg_cycles) / self.width
         t = _solve(s, 1.0, self.flatter * inverse * s, inverse, value, steps)
         return self.level + self.width * t
 
-    def lg_life(self, lg_stress: ArrayLike, z: ArrayLike = 0.0) -> Floats:
+    def lg_life(self, lg_stress: Values, z: Values = 0.0) -> Floats:
         t = (lg_stress - self.level) / self.width
         later = self.flatter / self.scatter_ratio
         z = self._falling(z)
@@ -98,7 +99,7 @@ class Shapes:
         narrowest = self.scatter_at(found) <= LEAST_SCATTER * self.scatter
         return np.where(narrowest, with_scatter(LEAST_SCATTER, 0), found) if narrowest.any() else found
 
-    def _falling(self, z: ArrayLike) -> Floats:
+    def _falling(self, z: Values) -> Floats:
         return np.asarray(np.minimum(z, 0.999 / np.maximum(self.fanning, 1e-12)))
 
 
