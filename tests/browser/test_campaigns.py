@@ -150,6 +150,7 @@ def test_a_2v_life_test_is_run_by_keyboard_and_gets_a_photo(lab, site):
 
     press(page, "See the result")
     expect(page.get_by_text("being evaluated")).to_be_hidden()
+    page.get_by_text("How it was found, other methods and checks").click()
     expect(page.get_by_role("heading", name="Are the notches equivalent?")).to_be_visible()
     for words in ("life of a notch", "life of a bar", "Rig time saved"):
         expect(page.locator("main")).to_contain_text(words)

@@ -13,6 +13,8 @@ from campaigns.history.hashing import event_hash
 from campaigns.history.reading import recorded_models
 from campaigns.models import Campaign, Chain, Evaluation, Event, Result, Rig, Run, Signature, Specimen, Study, User
 from campaigns.workflow.services import rigs
+from campaigns.workflow.services.fractures import change_fracture_lists
+from campaigns.workflow.services.run_events import inspect_run
 from tests.support.evidence import PHOTO, FullLab, behind_the_triggers, delete, events_of, rehash, shared_by_tests, sql
 from tests.support.rig_logs import log_records
 
@@ -26,9 +28,14 @@ def lab(django_db_setup, django_db_blocker):
 
 
 @pytest.fixture(autouse=True)
-def _records_of_rig_logs(request, lab, db):
-    if "kind" in request.fixturenames and request.getfixturevalue("kind") in ("logreading", "logsettings", "rigtoken"):
+def _records_of_rarer_kinds(request, lab, db):
+    kind = request.getfixturevalue("kind") if "kind" in request.fixturenames else ""
+    if kind in ("logreading", "logsettings", "rigtoken"):
         log_records(lab)
+    elif kind == "runevent":
+        inspect_run(actor=lab.operator, run=lab.running, cycles=10)
+    elif kind == "fracturelists":
+        change_fracture_lists(actor=lab.manager, modes=["fatigue", "fretting"])
 
 
 def assert_found(place, words, *, campaign=None, **options):
