@@ -15,7 +15,7 @@ from campaigns.tables.decoding import ENCODINGS, MENDED
 from campaigns.tables.layout import Layout
 from campaigns.tables.outcomes import asks_validity, title_claim
 from campaigns.tables.problems import quoted
-from campaigns.tables.quantities import Counts, Levels
+from campaigns.tables.quantities import Counts, Levels, Values
 from campaigns.tables.roles import Roles
 from campaigns.tables.sheet import UNCALCULATED, Column, Row, cell_text
 
@@ -80,12 +80,23 @@ def unused(layout: Layout, roles: Roles, choices: Choices) -> Iterator[str]:
 def about_file(layout: Layout, roles: Roles, choices: Choices) -> Iterator[str]:
     yield from stray_bytes(layout)
     yield from layout.warnings
+    if roles.stress_by_unit:
+        label = layout.label(roles.columns["stress"])
+        yield f"The {label} is taken as the applied stress by its unit alone. Check that it is no material's strength."
     for index, heading in enumerate(layout.headings):
         says = title_claim(layout.titles[index]) or asks_validity(layout.titles[index])
         counts = heading.role in ("count", "notches") or (heading.role == "outcome" and says)
         settled = heading.role in choices.columns or heading.role in layout.given
         if counts and not settled and index not in roles.used and layout.sample(index):
             yield f"The {layout.label(index)} is not used: its cells do not fit its title."
+
+
+def taken_as_one(values: Mapping[str, Values], columns: Mapping[str, Column]) -> Iterator[str]:
+    """The empty cells that stand among larger counts or numbers of notches."""
+    for role, meaning in (("count", "one specimen"), ("notches", "a bar with one notch or none")):
+        if role in columns and None in values[role] and any(value and value > 1 for value in values[role]):
+            rows = [str(row) for row, n in zip(columns[role].row_numbers, values[role], strict=True) if n is None]
+            yield f"An empty cell in {columns[role].label} is read as {meaning}: row {some(rows)}."
 
 
 def stray_bytes(layout: Layout) -> Iterator[str]:

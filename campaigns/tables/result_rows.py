@@ -63,8 +63,6 @@ def complete(
                 )
                 raise Question(message, field="runout_cycles")
             gaps.append(("cycles", position))
-    if "count" in columns:
-        gaps += [("count", position) for position, times in enumerate(values["count"]) if times is None]
     if gaps:
         raise BadCells(_gap(role, position, columns) for role, position in gaps)
     _complete_notches(values["notches"], columns, choices)
@@ -79,11 +77,11 @@ def _gap(role: str, position: int, columns: Mapping[str, Column]) -> tuple[int, 
 def _complete_notches(notches: Values, columns: Mapping[str, Column], choices: Choices) -> None:
     if choices.notches:
         notches[:] = [stated or choices.notches for stated in notches]
-    elif None in notches and (several := {int(n) for n in notches if n and 1 < n <= 1000}):
+    elif set(notches[1:]) == {None} and 1 < (first := int(notches[0] or 0)) <= 1000:  # It may be meant for all.
         raise Question(
-            f"{columns['notches'].place(notches.index(None))}: the number of notches is missing.",
+            f"{columns['notches'].place(1)}: the number of notches is missing.",
             field="notches",
-            answers={str(n): f"bars without a number have {n}" for n in sorted({1, *several})},
+            answers={str(n): f"bars without a number have {n}" for n in (1, first)},
         )
 
 

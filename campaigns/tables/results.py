@@ -121,6 +121,7 @@ def _read(layout: Layout, choices: Choices, needs: Collection[str]) -> ResultsTa
         warnings=[
             *reader.warnings,
             *loading.warnings,
+            *account.taken_as_one(values, columns),
             *account.about_file(layout, roles, choices),
             *account.left_out(body),
             *account.oddities([(row.row, row.observation, row.note) for row in rows], choices.runout_cycles),

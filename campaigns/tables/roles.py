@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 from analysis import InputError
 from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
@@ -22,6 +23,8 @@ class Roles:
     """The outcome may take several columns, such as "broke" and "ran out" with a mark in one."""
     earlier: dict[str, int] = field(default_factory=dict)
     spent: Sequence[int] = ()
+    stress_by_unit: bool = False
+    """Its title does not name a stress."""
 
     @property
     def used(self) -> set[int]:
@@ -45,6 +48,8 @@ def assign_roles(layout: Layout, choices: Choices, needs: Collection[str]) -> Ro
         roles.outcomes = _outcome_columns(layout, roles.used)
     if "note" not in choices.columns and (index := _best(layout, "note", roles.used)) is not None:
         roles.columns["note"] = index
+    if not {"stress"} & {*roles.columns, *choices.columns} and (index := _by_unit(layout, roles, needs)) is not None:
+        roles.columns["stress"], roles.stress_by_unit = index, True
     for role in ("stress", "cycles"):
         if role not in roles.columns:
             _ask_for_missing(layout, roles, role, needed=role in needs, declined=role in choices.columns)
@@ -104,7 +109,7 @@ def _best(layout: Layout, role: str, used: Collection[int], *, has_cycles: bool 
         found = [i for i in found if any(starts_with_number(c) or is_error(c) for c in layout.sample(i))] or found[:1]
     top = max((layout.headings[index].rank for index in found), default=0)
     if role == "stress" and top == 1 and any((u := layout.headings[i].unit) and u.kept_as == "MPa" for i in found):
-        return None  # Only its unit speaks for it, and a material's strength is in MPa too.
+        return None  # A material's strength is in MPa too: see `_by_unit`.
     best = [index for index in found if layout.headings[index].rank == top]
     if role == "cycles" and top == 3:  # A title with unknown words does not outrank a bare "N".
         best = [index for index in found if layout.headings[index].rank >= 2]
@@ -113,6 +118,25 @@ def _best(layout: Layout, role: str, used: Collection[int], *, has_cycles: bool 
             raise _which(layout, role, best)
         best.sort(key=lambda index: _factor(layout, index) != 1)
     return best[0] if best else None
+
+
+def _by_unit(layout: Layout, roles: Roles, needs: Collection[str]) -> int | None:
+    """A column that only its unit speaks for is the level if no other can be, and it behaves like one.
+
+    A material's strength stands still, or the lives rise with it.
+    """
+    found = [i for i, heading in enumerate(layout.headings) if heading.role == "stress" and i not in roles.used]
+    if len(found) != 1 or any(further_role(title) == "strain_amplitude" for title in layout.titles):
+        return None
+    index, rows = found[0], layout.body[:200]
+    levels = [cell_readings(row.at(index)).any for row in rows]
+    if len(set(levels) - {None}) < 2:
+        of_one_level = "cycles" in needs and "stress" not in needs
+        return index if of_one_level and any(levels) else None
+    lives = [cell_readings(row.at(roles.columns["cycles"])).any for row in rows] if "cycles" in roles.columns else []
+    tests = [(level, life) for level, life in zip(levels, lives, strict=False) if level and life]
+    trends = [(s - other_s) * (n - other_n) for (s, n), (other_s, other_n) in combinations(tests, 2)]
+    return index if sum(trend > 0 for trend in trends) <= sum(trend < 0 for trend in trends) else None
 
 
 def _counts_rows(layout: Layout, index: int) -> bool:

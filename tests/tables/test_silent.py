@@ -27,7 +27,6 @@ def test_a_large_count_is_a_count(written):
     ("text", "named"),
     [
         ("N;Result;Count / 900;F;1 / 1e6;R;12a", 'Row 3, column C "Count"'),
-        ("N;Result;Count / 900;F;1 / 1e6;R;", 'Row 3, column C "Count"'),
         ("N;Result;Count / 900;F;1 / 1e6;R;900000", 'column C "Count" adds up'),
         ("N;Result;Notches / 900;F;2 / 1e6;R;", 'Row 3, column C "Notches"'),
         ("N;Kommentar / 900;Bruch / 950;Bruch / 1e6;Durchlfr", 'Row 4, column B "Kommentar"'),
@@ -38,6 +37,16 @@ def test_a_large_count_is_a_count(written):
 def test_one_odd_cell_does_not_drop_its_column(text, named):
     with pytest.raises(InputError, match=named):
         read(text, runout_cycles=1e7)
+
+
+def test_an_empty_count_or_number_of_notches_is_one_and_is_told():
+    table = read("N;Result;Count / 900;F; / 1e6;R;3")
+    assert [o.outcome for o in table.observations] == [F, R, R, R]
+    assert 'column C "Count" is read as one specimen: row 2.' in table.warnings[0]
+    table = read("N;Result;Notches / 900;F;2 / 950;F; / 990;F;2")
+    assert [o.notches for o in table.observations] == [2, 1, 2]
+    assert "one notch or none: row 3." in table.warnings[0]
+    assert read("N;Result;Count;Notches / 900;F;; / 950;F;;").warnings == []
 
 
 def test_a_known_column_that_is_passed_over_is_warned_of():
@@ -108,12 +117,37 @@ def test_characters_that_no_database_takes_are_dropped():
 
 @pytest.mark.parametrize(
     "title",
-    ["ys_mpa", "TS [MPa]", "Su (ksi)", "σ0.2 [MPa]", "sigma_y", "0.2% offset stress", "Streckspannung", "Qx, MPa"],
+    ["ys_mpa", "TS [MPa]", "Su (ksi)", "σ0.2 [MPa]", "sigma_y", "0.2% offset stress", "Streckspannung"],
 )
 def test_a_materials_strength_is_not_the_load(title):
     with pytest.raises(Question, match="applied stress"):
         read(f"{title};N;Result / 210;2100;F / 214;1900;F")
     assert values(read(f"{title};Sa;N;Result / 210;150;2100;F")) == [(150, 2100, F)]
+
+
+@pytest.mark.parametrize(("title", "by_unit"), [("Level (MPa)", False), ("S [MPa]", False), ("Qx, MPa", True)])
+def test_a_lone_column_in_mpa_that_behaves_as_a_level_is_the_stress(title, by_unit):
+    table = read(f"{title};N;Result / 400;9000;F / 300;1e7;R")
+    assert values(table) == [(400, 9000, F), (300, 1e7, R)]
+    assert ("by its unit alone" in " ".join(table.warnings)) == by_unit
+
+
+def test_a_column_in_mpa_may_be_the_level_of_a_staircase_or_of_lives():
+    assert values(read("Qx, MPa;Result / 400;F / 390;R")) == [(400, None, F), (390, None, R)]
+    assert read_results(b"Qx [MPa];N;Result\n400;900;F\n400;950;F", needs=["cycles"]).observations[0].stress == 400
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Qx, MPa;N;Result / 210;2100;F / 210;1900;F",
+        "Qx, MPa;N;Result / 210;1900;F / 260;2100;F",
+        "Qx, MPa;Strain;N;Result / 210;0,004;2100;F / 214;0,004;1900;F",
+    ],
+)
+def test_a_column_in_mpa_that_may_be_a_strength_is_asked_about(text):
+    with pytest.raises(Question, match="applied stress"):
+        read(text)
 
 
 def test_a_chemical_analysis_is_none_of_the_results():

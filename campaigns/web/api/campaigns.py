@@ -130,7 +130,8 @@ class Campaigns(Records):
         """The newest finished evaluation, and whether it covers every result."""
         campaign = self.get_object()
         standing = evaluation_standing(campaign)
-        context = {"notes": campaign_notes(campaign), "known_faults": known_faults(campaign, standing.shown)}
+        notes = campaign_notes(campaign, departures=True)
+        context = {"notes": notes, "known_faults": known_faults(campaign, standing.shown)}
         return Response(shapes.EvaluationSerializer(standing, context=context).data)
 
     @extend_schema(request=None, responses=shapes.EvaluationSerializer)

@@ -26,11 +26,15 @@ def with_notes(campaign: Campaign, summary: Summary) -> Summary:
     )
 
 
-def campaign_notes(campaign: Campaign) -> list[str]:
+def campaign_notes(campaign: Campaign, *, departures: bool = False) -> list[str]:
+    """Pages and reports tell departures among the findings. Programs have always found them here."""
     notes = design_warnings(campaign)
     if procedure := adviser_of(campaign):
         notes += procedure.advise(campaign.observations()).warnings
     notes += [*_limit_notes(campaign), *fracture_notes(campaign)]
+    departed = campaign.tests().exclude(deviation_reason="").order_by("number").values_list("number", flat=True)
+    if departures and departed:
+        notes.append(f"The operator departed from the advised level in {_tests(list(departed))}.")
     if overtaken := _corrected_too_late(campaign):
         notes.append(
             f"The result of {_tests(overtaken)} was corrected after later levels had been chosen from it. "

@@ -154,3 +154,10 @@ def test_sixty_pairs_with_an_excluded_one_give_the_strengths_of_the_command_line
 @pytest.mark.parametrize("headers", [{}, {"Authorization": "Bearer runout_guess"}, {"Authorization": "Bearer"}])
 def test_without_a_valid_token_nothing_is_read(lab, headers):
     assert APIClient(headers=headers).get(f"{V1}/campaigns/").status_code == 401
+
+
+def test_the_notes_of_an_evaluation_still_tell_departures(lab):
+    campaign = lab.campaign(stock=2)
+    lab.log(lab.start(campaign, stress=333, deviation_reason="The customer asked for it."))
+    notes = lab.api("auditor").get(f"/api/v1/campaigns/{campaign.pk}/evaluation/").json()["notes"]
+    assert "The operator departed from the advised level in test 1." in notes
