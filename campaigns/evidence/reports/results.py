@@ -9,6 +9,7 @@ from django.utils import timezone
 from analysis.wording import exact, number
 from campaigns.base.formats import when
 from campaigns.evidence.reports.course import course_marks, course_remarks, life_in_words
+from campaigns.evidence.reports.logged import from_logs
 from campaigns.evidence.reports.tested import Tested, ranges, without_empty_columns
 from campaigns.history.actions import title_of
 from campaigns.models import Campaign, Event, Order, Result, Run
@@ -67,7 +68,7 @@ def table(tested: Tested) -> list[Section]:
         names.pop() if len(names) == 1 else "Setting",
         *(f"Measured, {unit}", "Cycles", "Outcome", "Ended", "Remark"),
     ]
-    return [Section("", tables=[without_empty_columns("", columns, rows)])]
+    return [Section("", from_logs(tested), tables=[without_empty_columns("", columns, rows)])]
 
 
 def remarks(tested: Tested) -> list[Section]:

@@ -15,6 +15,7 @@ from campaigns.models.base import LARGEST
 from campaigns.models.run_events import counter_offset
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import Id, Number, ReasonSerializer, Records, actor, valid
+from campaigns.workflow.riglogs.confirming import log_crack
 from campaigns.workflow.services import run_events as services
 from campaigns.workflow.services.fractures import change_fracture_lists
 from campaigns.workflow.services.retests import retest_run
@@ -121,7 +122,7 @@ class RunActions(Records):
         values = with_total(run, valid(InspectionSerializer, request.data))
         crack, runs_on = values.pop("crack"), values.pop("runs_on")
         if crack and not runs_on:
-            services.log_crack(actor=actor(request), run=run, **values)
+            log_crack(actor=actor(request), run=run, **values)
         else:
             services.inspect_run(actor=actor(request), run=run, crack=crack, **values)
         return self._counted()

@@ -18,9 +18,10 @@ from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import ReasonSerializer, Records, RecordSerializer, actor, valid
 from campaigns.web.api.run_events import RunActions, with_total
 from campaigns.web.downloads import file_response
+from campaigns.workflow.riglogs.confirming import log_typed
 from campaigns.workflow.services.attachments import add_attachment, withdraw_attachment
 from campaigns.workflow.services.result_rules import Entry
-from campaigns.workflow.services.results import correct_result, log_result
+from campaigns.workflow.services.results import correct_result
 
 _STORED_OR_SAME = {201: shapes.ResultSerializer, 200: shapes.ResultSerializer}
 
@@ -65,8 +66,10 @@ class Runs(RunActions):
         """Log the result: 201, or 200 for the same again, or 409 for a different one. Read its `warnings`."""
         run = self.get_object()
         entry = Entry(**with_total(run, valid(shapes.EntrySerializer, request.data)))
-        result, new = log_result(actor=actor(request), run=run, entry=entry)
-        return Response(shapes.ResultSerializer(result).data, status=201 if new else 200)
+        result, new = log_typed(actor=actor(request), run=run, entry=entry)
+        data = shapes.ResultSerializer(result).data
+        of_log = run.log_readings.filter(result=result).values_list("warnings", flat=True).first() or []
+        return Response({**data, "warnings": [*data["warnings"], *of_log]}, status=201 if new else 200)
 
     @extend_schema(request=UploadSerializer, responses={201: AttachmentSerializer})
     @action(["POST"], detail=True, roles=[Role.OPERATOR, Role.MANAGER], parser_classes=[MultiPartParser])

@@ -1,8 +1,10 @@
 """A person turns a log into a result. Nothing else ever does."""
 
-from collections.abc import Iterator
-from dataclasses import MISSING, fields
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, fields, replace
+from datetime import datetime
 from pathlib import PurePosixPath
+from typing import Any
 
 from django.db import transaction
 
@@ -11,23 +13,42 @@ from analysis.wording import exact
 from campaigns.base import clock, storage
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event
-from campaigns.models import Attachment, IncomingLog, LogReading, Result, Role, User
+from campaigns.models import Attachment, IncomingLog, LogReading, Result, Role, Run, User
 from campaigns.riglogs.reader import pieces_of
 from campaigns.riglogs.telling import load_words
 from campaigns.workflow.riglogs import waiting_files
-from campaigns.workflow.riglogs.proposals import Proposal, earlier_parts, propose, start_digest
+from campaigns.workflow.riglogs.live import FINISHED, STOPPED, live_runs
+from campaigns.workflow.riglogs.proposals import NOT_ARRIVED, Proposal, earlier_parts, propose, start_digest
 from campaigns.workflow.services.base import require_role
 from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.results import Unconfirmed, log_result
+from campaigns.workflow.services.run_events import found_failed
 
 
-def confirm_log(*, actor: User, incoming: IncomingLog, entry: Entry, confirmed: bool = True) -> tuple[Result, bool]:
+def log_typed(*, actor: User, run: Run, entry: Entry, confirmed: bool = True) -> tuple[Result, bool]:
+    """As `log_result`, but compared with the watcher's log of the test, if that has ended or shows a missed load."""
+    live = live_runs([run]).get(run.pk)
+    incoming = live.incoming if live else None
+    if live and incoming and incoming.log and (live.state in (FINISHED, STOPPED) or propose(incoming).missed):
+        return confirm_log(actor=actor, incoming=incoming, entry=entry, confirmed=confirmed, by_hand=True)
+    return log_result(actor=actor, run=run, entry=entry, confirmed=confirmed)
+
+
+def log_crack(*, actor: User, run: Run, cycles: int, reason: str = "", at: datetime | None = None) -> Result:
+    return log_typed(actor=actor, run=run, entry=found_failed(run, cycles, note=reason, ended_at=at))[0]
+
+
+def confirm_log(
+    *, actor: User, incoming: IncomingLog, entry: Entry, confirmed: bool = True, by_hand: bool = False
+) -> tuple[Result, bool]:
     """Log the entry as `log_result` does, with the log attached and a record of what came from it."""
     require_role(actor, Role.OPERATOR)
     run, log = incoming.run, incoming.log
     if not (run and log):
         raise Conflict(incoming.problem or "This log belongs to no test.")
     proposal = propose(incoming)
+    if by_hand:
+        proposal = replace(proposal, doubts=[doubt for doubt in proposal.doubts if doubt != NOT_ARRIVED])
     doubts = [*proposal.doubts, *_against_the_log(entry, proposal)]
     # Before the transaction: a large file must not hold up the rigs.
     files = [part for part in (*earlier_parts(incoming), incoming) if run.is_open and _store(part)]
@@ -41,7 +62,7 @@ def confirm_log(*, actor: User, incoming: IncomingLog, entry: Entry, confirmed: 
         if doubts and not confirmed:
             raise Unconfirmed(doubts)
         attachments = {part: _attach(actor, result, part) for part in files}
-        from_log, typed = _sources(entry, proposal)
+        from_log, typed = _sources(entry, {} if by_hand else proposal.values)
         reading = LogReading.objects.create(
             campaign=result.campaign,
             run=result.run,
@@ -76,10 +97,10 @@ def _against_the_log(entry: Entry, proposal: Proposal) -> Iterator[str]:
         yield f"A run-out is entered, but the log gives only {exact(cycles)} cycles."
 
 
-def _sources(entry: Entry, proposal: Proposal) -> tuple[list[str], list[str]]:
+def _sources(entry: Entry, proposed: Mapping[str, Any]) -> tuple[list[str], list[str]]:
     """The names of the entry's values that are the log's, and of those that are not."""
     given = [f.name for f in fields(entry) if f.default is MISSING or getattr(entry, f.name) != f.default]
-    from_log = [name for name in given if getattr(entry, name) == proposal.values.get(name)]
+    from_log = [name for name in given if getattr(entry, name) == proposed.get(name)]
     return from_log, [name for name in given if name not in from_log]
 
 

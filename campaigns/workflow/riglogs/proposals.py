@@ -20,6 +20,8 @@ from campaigns.riglogs.log import RigLog
 from campaigns.workflow.riglogs import waiting_files
 from campaigns.workflow.riglogs.held_load import HeldLoad, held_load
 
+NOT_ARRIVED = "The rig may still be running: its file has not arrived, so only this reading would be kept."
+
 _UNLOADING = 1.01
 """A load that goes within this multiple of the run-out limit was taken off by the machine."""
 _JUST_NOW = timedelta(minutes=10)
@@ -59,7 +61,7 @@ def propose(incoming: IncomingLog) -> Proposal:
         *_about_the_count(run, log, incoming, offset),
     ]
     if waiting_files.is_awaited(incoming):
-        doubts.append("The rig may still be running: its file has not arrived, so only this reading would be kept.")
+        doubts.append(NOT_ARRIVED)
     known = {name: value for name, value in values.items() if value is not None}
     return Proposal(values=known, why=why, held=held, tolerance_percent=tolerance, doubts=doubts)
 

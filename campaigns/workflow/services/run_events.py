@@ -11,14 +11,13 @@ from analysis.wording import exact
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event, update
-from campaigns.models import Campaign, Result, Rig, Role, Run, RunEvent, User
+from campaigns.models import Campaign, Rig, Role, Run, RunEvent, User
 from campaigns.models.run_events import cycles_so_far, last_inspected_at
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.calibrations import calibration_in_force
 from campaigns.workflow.queries.steps import resumption
 from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved, require_role
 from campaigns.workflow.services.result_rules import Entry, faster_than_the_rig
-from campaigns.workflow.services.results import log_result
 from campaigns.workflow.services.runs import CLOCK_SLACK, require_own_rig, require_ready
 
 Kind = RunEvent.Kind
@@ -97,10 +96,6 @@ def found_failed(run: Run, cycles: int, **details: Any) -> Entry:
     if (intact := last_inspected_at(run)) >= cycles:
         raise InputError(f"At {exact(intact)} cycles it had not failed, so this count must be higher.", field="cycles")
     return Entry(outcome=Outcome.FAILURE.value, cycles=cycles, intact_cycles=intact, **details)
-
-
-def log_crack(*, actor: User, run: Run, cycles: int, reason: str = "", at: datetime | None = None) -> Result:
-    return log_result(actor=actor, run=run, entry=found_failed(run, cycles, note=reason, ended_at=at))[0]
 
 
 def count_doubts(run: Run, cycles: int, at: datetime) -> list[str]:

@@ -17,8 +17,12 @@ from campaigns.riglogs.watching.messages import Reply
 from campaigns.riglogs.watching.site import Away
 from campaigns.riglogs.watching.watcher import Watcher
 from campaigns.workflow.riglogs import setup
+from campaigns.workflow.riglogs.confirming import log_typed
 from campaigns.workflow.riglogs.live import live_runs, silent_rigs
 from campaigns.workflow.riglogs.proposals import propose
+from campaigns.workflow.services.base import Unconfirmed
+from campaigns.workflow.services.result_rules import Entry
+from tests.support.findings import listed
 from tests.support.rig_logs import TRENDS, confirm, other_machine, trends
 
 
@@ -74,6 +78,26 @@ def test_progress_is_no_history_and_a_finished_log_is_only_proposed(lab, bench):
     assert (Event.objects.count(), Result.objects.count()) == (events, 0)
     reading = confirm(lab, live.incoming)
     assert (reading.result.cycles, reading.attachment.size, reading.warnings) == (50_000, len(content), [])
+
+
+def test_a_typed_result_is_compared_with_the_log_that_waits(lab, bench):
+    bench.write(trends(5000, 27, -27), seconds_ago=10)  # The setting is ±30 kN.
+    with pytest.raises(Unconfirmed, match=r"(?s)10\s% off the setting.*but the log gives 5"):
+        log_typed(actor=lab.operator, run=bench.run, entry=Entry(outcome="failure", cycles=50_000), confirmed=False)
+    assert not Result.objects.exists()
+    answer = lab.api("operator").post(f"/api/v1/runs/{bench.run.pk}/result/", {"outcome": "failure", "cycles": 5000})
+    assert "off the setting" in answer.json()["warnings"][0]
+    assert (True, "By the rig's log, the load missed its setting in test 1, by up to 10 %.") in listed(
+        bench.run.campaign
+    )
+    reading = bench.run.log_readings.get()
+    assert (reading.from_log, reading.typed) == ([], ["outcome", "cycles"])
+
+
+def test_a_typed_result_that_agrees_with_the_log_takes_no_further_step(lab, bench):
+    bench.write(trends(5000))
+    log_typed(actor=lab.operator, run=bench.run, entry=Entry(outcome="failure", cycles=5000), confirmed=False)
+    assert bench.run.log_readings.get().warnings == []
 
 
 def test_a_rig_drifts_stops_and_goes_silent(lab, bench):

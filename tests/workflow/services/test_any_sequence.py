@@ -18,6 +18,7 @@ from campaigns.workflow.queries.dashboard import lab_at_a_glance
 from campaigns.workflow.queries.notes import campaign_notes
 from campaigns.workflow.queries.plans import plan_facts, plan_warnings, planned_levels
 from campaigns.workflow.queries.steps import next_step, running_levels
+from campaigns.workflow.riglogs.confirming import log_crack
 from campaigns.workflow.services.campaigns import change_plan, finish_campaign
 from campaigns.workflow.services.imports import import_results
 from campaigns.workflow.services.measuring import measure_specimen
@@ -26,7 +27,7 @@ from campaigns.workflow.services.results import correct_result, log_result
 from campaigns.workflow.services.retests import retest_run
 from campaigns.workflow.services.rigs import change_rig
 from campaigns.workflow.services.run_corrections import cancel_run, correct_run, correct_run_event
-from campaigns.workflow.services.run_events import inspect_run, log_crack, pause_run, resume_run
+from campaigns.workflow.services.run_events import inspect_run, pause_run, resume_run
 from tests.support.lab import run_jobs
 
 SHORT_PLANS = {

@@ -21,10 +21,11 @@ from campaigns.workflow.inputs.base import Form, errors_onto
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.course import course_of
 from campaigns.workflow.queries.steps import why_no_retest
+from campaigns.workflow.riglogs.confirming import log_typed
 from campaigns.workflow.services.base import require_role
 from campaigns.workflow.services.fractures import proposes_invalid
 from campaigns.workflow.services.result_rules import Entry
-from campaigns.workflow.services.results import Unconfirmed, correct_result, log_result, may_correct, may_mend
+from campaigns.workflow.services.results import Unconfirmed, correct_result, may_correct, may_mend
 
 
 def run(request: HttpRequest, pk: int) -> HttpResponse:
@@ -86,7 +87,7 @@ def log_entry(
     save: Callable[..., Any] | None = None,
 ) -> HttpResponse | None:
     """The way on, once it is logged. Otherwise the form has its errors, or `context` its doubts."""
-    save = save or (lambda **values: log_result(actor=actor(request), run=run, **values))
+    save = save or (lambda **values: log_typed(actor=actor(request), run=run, **values))
     saved = _submit(request, form, entry, context, save)
     if saved is None:
         return None

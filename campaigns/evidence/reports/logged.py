@@ -1,0 +1,22 @@
+"""Which values of the results came from the rigs' logs."""
+
+from collections import defaultdict
+
+from campaigns.evidence.reports.tested import Tested
+from campaigns.workflow.findings.finding import tests
+
+_NAMES = {"cycles": "count", "measured_stress": "measured stress", "ended_at": "end time"}
+
+
+def from_logs(tested: Tested) -> list[str]:
+    """One paragraph, or none where no test has a log. A value that was corrected since is no longer the log's."""
+    numbers, groups = {run.pk: run.number for run in tested.runs}, defaultdict(list)
+    for reading in tested.campaign.log_readings.order_by("run__number").only("campaign", "run", "result", "from_log"):
+        first, current = tested.results[reading.result_id], tested.current[reading.run_id]
+        kept = [name for name in reading.from_log if getattr(first, name) == getattr(current, name)]
+        groups[", ".join(_NAMES.get(name, name) for name in kept)].append(numbers[reading.run_id])
+    sentences = [
+        f"From the rig's log in {tests(found)}: {names}." if names else f"Compared with the rig's log: {tests(found)}."
+        for names, found in groups.items()
+    ]
+    return [" ".join([*sentences, "No other value is from a log."])] if sentences else []
