@@ -38,7 +38,7 @@ def rig_findings(campaign: Campaign) -> Iterator[Finding]:
         by_rig[stretch.rig].append(stretch)
     for rig, stretches in by_rig.items():
         yield from load_findings(RigRecord.of(rig), stretches)
-        yield from _overlaps(rig, stretches)
+        yield from overlaps(rig, stretches)
     yield from _missed_loads(campaign)
 
 
@@ -109,7 +109,7 @@ def _missed_loads(campaign: Campaign) -> Iterator[Finding]:
         yield Finding("missed-load", text, grave=True)
 
 
-def _overlaps(rig: Rig, own: Sequence[Stretch]) -> Iterator[Finding]:
+def overlaps(rig: Rig, own: Sequence[Stretch], *, only_with: Run | None = None) -> Iterator[Finding]:
     """A test that is entered late gets whichever station is free then, so only the count of stations can tell."""
     first, last = min(stretch.start for stretch in own), max(stretch.end for stretch in own)
     others = timed(Run.objects.filter(Q(rig=rig) | Q(pk__in=rig.run_events.values("run")), started_at__lt=last))
@@ -126,6 +126,8 @@ def _overlaps(rig: Rig, own: Sequence[Stretch]) -> Iterator[Finding]:
             del present[place]
             continue
         present[place] = on_it[place].run
+        if only_with and only_with not in present.values():
+            continue
         if len(present) > stations and any(run.pk in mine for run in present.values()):
             crowded.update(present.values())
     if crowded:

@@ -1,7 +1,7 @@
-"""Marking the approved campaigns that a change in the lab's records touches. Call these in its transaction."""
+"""Marking the approved campaigns that a change in other records touches. Call these in its transaction."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,7 +12,7 @@ from campaigns.base import clock
 from campaigns.history.writing import changed
 from campaigns.models import Calibration, Campaign, Design, LateFinding, Material, Rig, Run, Signature, Specimen, User
 from campaigns.workflow.findings.finding import Finding, because, tests
-from campaigns.workflow.findings.rigs import RigRecord, load_findings
+from campaigns.workflow.findings.rigs import RigRecord, load_findings, overlaps
 from campaigns.workflow.findings.stretches import Stretch, numbers, stretches_of, timed
 from campaigns.workflow.queries.calibrations import in_force_during
 from campaigns.workflow.queries.policy import report_zone
@@ -61,6 +61,30 @@ def mark_changed(record: Material | Design | Specimen, before: Mapping[str, Any]
     kind = str(record._meta.model_name)
     text = f"The {kind} {record} was changed: {'; '.join(lines)}.{because([reason])}"
     _mark(Campaign.objects.filter(touched), [Finding(kind, text)], actor)
+
+
+def approved_overlaps(run: Run) -> set[tuple[int, Finding]]:
+    """By their ids, the approved campaigns that had this test's station. An open test's times are not all stated."""
+    if run.is_open or not (run.rig_id and run.started_at):
+        return set()
+    since = Signature.objects.filter(meaning=Signature.Meaning.APPROVED, signed_at__gt=run.started_at)
+    approved = list(since.filter(campaign__status=Campaign.Status.APPROVED).values_list("campaign", flat=True))
+    if not approved:
+        return set()
+    rigs = {run.rig_id, *run.events.values_list("rig", flat=True)}
+    theirs: dict[tuple[int, Rig], list[Stretch]] = defaultdict(list)
+    for stretch in stretches_of(timed(Run.objects.filter(campaign__in=approved)).filter(ended__gt=run.started_at)):
+        if stretch.rig.pk in rigs:
+            theirs[stretch.run.campaign_id, stretch.rig].append(stretch)
+    return {(pk, found) for (pk, rig), own in theirs.items() for found in overlaps(rig, own, only_with=run)}
+
+
+def mark_overlaps(run: Run, *, actor: User, known: Collection[tuple[int, Finding]] = ()) -> None:
+    """After a test's times or rig were entered. For a correction, `known` are its `approved_overlaps` from before."""
+    for pk, finding in sorted(approved_overlaps(run) - set(known), key=lambda pair: (pair[0], pair[1].text)):
+        waiting = LateFinding.objects.filter(approval__campaign=pk, text=finding.text, decision=None)
+        if not waiting.exists():
+            _mark(Campaign.objects.filter(pk=pk), [finding], actor)
 
 
 def _new_trouble(before: RigRecord, after: RigRecord, stretches: list[Stretch]) -> list[Finding]:

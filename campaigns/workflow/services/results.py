@@ -15,6 +15,7 @@ from campaigns.workflow.queries.signatures import is_handed_in
 from campaigns.workflow.queries.steps import later_test
 from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved, require_reason, require_role
 from campaigns.workflow.services.fractures import proposes_invalid, spell_as_listed
+from campaigns.workflow.services.late_findings import approved_overlaps, mark_overlaps
 from campaigns.workflow.services.progress import renew
 from campaigns.workflow.services.result_rules import Entry, doubts, make_result
 
@@ -47,6 +48,7 @@ def log_result(*, actor: User, run: Run, entry: Entry, confirmed: bool = True) -
     if run.specimen:
         settle_specimen(run.specimen)
     record_event("result.logged", actor=actor, subject=run, campaign=campaign, reason=result.reason, changes=changes)
+    mark_overlaps(run, actor=actor)
     renew(campaign, actor=actor)
     return result, True
 
@@ -76,6 +78,7 @@ def correct_result(
         raise InputError("Nothing differs from the entry as it stands.")
     correction.supersedes, correction.correction_reason = result, reason
     _require_specimen_allows(result, correction)
+    known = approved_overlaps(correction.run)
     _save(correction, confirmed)
     if result.run.specimen and spends_specimen(result) != spends_specimen(correction):
         settle_specimen(result.run.specimen)
@@ -87,6 +90,7 @@ def correct_result(
         reason=reason,
         changes=[created(correction)],
     )
+    mark_overlaps(correction.run, actor=actor, known=known)
     renew(campaign, actor=actor)
     return correction, True
 

@@ -19,6 +19,7 @@ from campaigns.workflow.queries.calibrations import calibration_in_force
 from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.sections import off_tolerance
 from campaigns.workflow.services.base import lock, lock_unapproved, require_reason, require_role
+from campaigns.workflow.services.late_findings import approved_overlaps, mark_overlaps
 from campaigns.workflow.services.measuring import as_measured
 from campaigns.workflow.services.progress import renew, settle_status
 from campaigns.workflow.services.result_rules import as_entered, make_result
@@ -70,7 +71,7 @@ def correct_run(
     campaign = lock_unapproved(run.campaign)
     run = campaign.runs.get(pk=run.pk)
     _require_correctable(actor, run, run.started_by_id)
-    reason, before = require_reason(reason), {run: snapshot(run)}
+    reason, before, known = require_reason(reason), {run: snapshot(run)}, approved_overlaps(run)
     if started_at and started_at != run.started_at:
         _move_start(run, started_at)
     changes = _move_to_rig(run, lock(rig)) if rig and rig != run.rig else []
@@ -94,6 +95,7 @@ def correct_run(
         settle_specimen(each_specimen)
     subject = " and ".join(map(str, before))
     record_event("run.corrected", actor=actor, subject=subject, campaign=campaign, reason=reason, changes=changes)
+    mark_overlaps(run, actor=actor, known=known)
     if not all(each.is_open for each in before):
         renew(campaign, actor=actor)
     return run
@@ -105,7 +107,7 @@ def correct_run_event(*, actor: User, event: RunEvent, reason: str, **values: An
     campaign = lock_unapproved(event.campaign)
     event = campaign.run_events.get(pk=event.pk)
     _require_correctable(actor, event.run, event.recorded_by_id)
-    reason, before = require_reason(reason), snapshot(event)
+    reason, before, known = require_reason(reason), snapshot(event), approved_overlaps(event.run)
     for name, value in values.items():
         if name not in CORRECTABLE[event.kind]:
             raise InputError(f"Here only these can be corrected: {', '.join(CORRECTABLE[event.kind])}.", field=name)
@@ -121,6 +123,7 @@ def correct_run_event(*, actor: User, event: RunEvent, reason: str, **values: An
         changes += [*_renew_calibrations(run), changed(run, was)]
         run.save()
     record_event("run.count_corrected", actor=actor, subject=event, campaign=campaign, reason=reason, changes=changes)
+    mark_overlaps(event.run, actor=actor, known=known)
     return event
 
 

@@ -181,6 +181,31 @@ def test_runs_that_overlap_on_one_station(lab, stations):
         assert "SECRET" not in first
 
 
+def test_a_late_entry_marks_the_approved_campaign_whose_test_it_overlaps(lab):
+    rig = good_rig(lab)
+    approved = finished(lab, rig)  # From 8 to 11 o'clock, on the 10th to the 13th.
+    issued(lab, approved)
+    campaign = planned(lab, rig)
+
+    def entered(day, start, end):
+        run = lab.start(campaign, started_at=march(day, start))
+        return lab.log(run, cycles=400_000 + day, ended_at=march(day, end))
+
+    def marks():
+        return [late.text for late in current_findings(approved).late]
+
+    before = entered(10, 4, 8)
+    assert marks() == []
+    entered(12, 10, 14)
+    words = "The stated times of test {} and of another campaign's tests overlap on Pulsator, which has 1 station."
+    assert [" ".join(text.split()) for text in marks()] == [words.format(3)]
+    longer = Entry(outcome="failure", cycles=before.cycles, ended_at=march(10, 9))
+    results.correct_result(actor=lab.operator, result=before, entry=longer, reason="It ran on.")
+    run_corrections.correct_run(actor=lab.operator, run=before.run, started_at=march(10, 5), reason="Misread.")
+    assert [" ".join(text.split()) for text in marks()] == [words.format(3), words.format(1)]
+    assert verify_lab().findings == []
+
+
 def test_a_load_that_was_missed_by_the_rigs_log(lab):
     campaign = planned(lab, good_rig(lab))
     for day in (10, 11, 12):
