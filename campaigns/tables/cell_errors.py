@@ -3,6 +3,7 @@
 import io
 import posixpath
 import re
+import struct
 import zipfile
 from xml.parsers import expat
 
@@ -14,6 +15,7 @@ Errors = dict[tuple[int, int], str]
 
 _XLSX_SUSPECT = re.compile(rb"""<(?:\w+:)?f[\s>/]|\st\s*=\s*["']e["']""")
 _MOST_REPEATS = 60_000
+_XLS_FORMULA, _XLS_CALCULATED_BY = 0x0006, 0x01C1
 
 
 def cell_errors(data: bytes, kind: str, sheet: str) -> Errors:
@@ -48,12 +50,41 @@ def _xls_errors(data: bytes, name: str) -> Errors:
 
     book = xlrd.open_workbook(file_contents=data, on_demand=True, ragged_rows=True, logfile=io.StringIO())
     sheet = book.sheet_by_name(name)
-    return {
+    errors = {
         (row, column): xlrd.error_text_from_code.get(cell.value, "#ERROR!")
         for row in range(sheet.nrows)
         for column, cell in enumerate(sheet.row(row))
         if cell.ctype == xlrd.XL_CELL_ERROR
     }
+    empty_texts = {
+        (row, column)
+        for row in range(sheet.nrows)
+        for column, cell in enumerate(sheet.row(row))
+        if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value
+    }
+    if empty_texts:
+        records = book.mem[book.base : book.base + book.stream_len]
+        errors |= dict.fromkeys(empty_texts & _xls_uncalculated(records), UNCALCULATED)
+    return errors
+
+
+def _xls_uncalculated(records: bytes) -> set[tuple[int, int]]:
+    """Libraries store an empty text as each formula's value, which a calculated formula may have too.
+
+    So these count only in a workbook where no formula has another value, and which names no program that calculated it.
+    """
+    places, at = set(), 0
+    while at + 4 <= len(records):
+        kind, size = struct.unpack_from("<HH", records, at)
+        if kind == _XLS_CALCULATED_BY:
+            return set()
+        if kind == _XLS_FORMULA and at + 18 <= len(records):
+            row, column, sort, not_a_number = struct.unpack_from("<HH2xB5xH", records, at + 4)
+            if (sort, not_a_number) != (3, 0xFFFF):
+                return set()
+            places.add((row, column))
+        at += 4 + size
+    return places
 
 
 def _local(name: str) -> str:

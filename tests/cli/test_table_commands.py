@@ -146,3 +146,16 @@ def test_next_warns_of_runouts_that_stopped_at_very_different_counts(runout):
     assert "very different counts" in as_written["warnings"][0]
     by_limit = json.loads(runout(f"{command} --runout-cycles 1e7 --json", text)[1])
     assert (by_limit["stress"], by_limit["warnings"]) == (310, [])
+
+
+def test_read_shows_a_list_of_specimens(runout):
+    text = "Code;Batch;Diameter [xx];Shelf\nA1;B7;0,25;3\nA2;B7;;4"
+    status, _, error = runout("read - --specimens", text)
+    assert (status, "--length-unit" in error) == (2, True)
+    status, out, _ = runout("read - --specimens --length-unit in", text)
+    assert (status, "A2" in out, 'Not used: column D "Shelf"' in out) == (0, True, True)
+    rows = json.loads(runout("read - --specimens --length-unit in --json", text)[1])["rows"]
+    assert [(row["code"], row["batch"], row["dimensions"]) for row in rows] == [
+        ("A1", "B7", {"diameter": 6.35}),
+        ("A2", "B7", {}),
+    ]

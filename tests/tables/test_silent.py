@@ -15,7 +15,7 @@ from campaigns.tables import Question, read_results
 from campaigns.tables.problems import BadCells
 from campaigns.tables.specimens import read_specimens
 from tests.tables.test_results import F, R, read, values
-from tests.tables.workbooks import saved, xlsx
+from tests.tables.workbooks import saved, xls, xlsx
 
 
 @pytest.mark.parametrize("written", ["1200", '"1,200"', "1 200"])
@@ -103,6 +103,15 @@ def test_an_error_in_an_xls_file():
     sheet.row(2).set_cell_error(1, 0x2A)
     with pytest.raises(BadCells, match=r"Row 3, column B.*#N/A"):
         read_results(saved(book))
+
+
+def test_an_uncalculated_formula_in_an_xls_file():
+    data = xls({"a": [["N", "Runout"], [900, xlwt.Formula('IF(A2>=1E7,"x","")')], [1e7, xlwt.Formula('"x"')]]})
+    with pytest.raises(BadCells, match=r"(?s)Row 2, column B.*never calculated.*Row 3, column B"):
+        read_results(data)
+    before, _, after = data.rpartition(b"\x03\0\0\0\0\0\xff\xff")  # The last formula's value, an empty text.
+    calculated = before + b"\x01\0\x01\0\0\0\xff\xff" + after  # TRUE
+    assert [o.outcome for o in read_results(calculated).observations] == [F, R]
 
 
 def test_errors_beside_the_results_do_no_harm():

@@ -4,8 +4,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from campaigns.cli import main
-from campaigns.models import Campaign
+from campaigns.models import Campaign, Result, Specimen
 from tests.support.lab import run_jobs
+from tests.tables.test_silent import rewritten
 
 STAIRS = "stress,outcome\n300,failure\n290,runout\n300,runout\n310,failure\n300,failure\n290,runout"
 
@@ -60,3 +61,33 @@ def test_a_list_of_specimens(lab):
     body = {"text": "Code\nA1\nA2", "design": lab.design().pk, "material": lab.material.pk}
     answers = [lab.api("manager").post("/api/v1/specimens/import/", body) for _ in range(2)]
     assert [(r.status_code, r.json()["added"]) for r in answers] == [(201, 2), (200, 0)]
+
+
+def test_a_workbook_that_spells_a_null_character_is_stored_without_it(lab):
+    rows = [["ID", "Stress", "N", "Result", "Note"], ["A~1", 400, 900, "F", "A~1"]]
+    data, client = rewritten(rows, b"A~1", b"A_x0000_1"), lab.api("manager")
+    for path, body in (
+        ("campaigns", {"code": "A", "method": "sn"}),
+        ("specimens", {"design": lab.design().pk, "material": lab.material.pk}),
+    ):
+        body["file"] = SimpleUploadedFile("t.xlsx", data)
+        assert client.post(f"/api/v1/{path}/import/", body, format="multipart").status_code == 201
+    assert list(Result.objects.values_list("run__specimen_code", "note")) == [("A1", "A1")]
+    assert list(Specimen.objects.values_list("code", "note")) == [("A1", "A1")]
+
+
+def test_groups_are_evaluated_side_by_side_or_one_is_kept(lab):
+    lives = {"cast": (41_000, 52_000, 60_000), "forged": (310_000, 420_000, 500_000)}
+    text = "Process,stress,cycles,outcome\n" + "\n".join(f"{p},400,{n},failure" for p in lives for n in lives[p])
+
+    def post(path, **values):
+        return lab.api("manager").post(f"/api/v1/{path}/", {"text": text, **values})
+
+    assert "splits the rows" in post("read").json()["warnings"][0]
+    assert post("read", group_by="none").json()["warnings"] == []
+    groups = post("analyse/life", group_by="Process").json()["numbers"]["groups"]
+    assert groups["forged"] == post("analyse/life", group="forged").json()["numbers"] != groups["cast"]
+    assert list(post("read", group="rolled").json()["fields"]) == ["group"]
+    assert list(post("campaigns/import", code="A", method="life", group_by="Process").json()["fields"]) == ["group"]
+    assert post("campaigns/import", code="A", method="life", group="cast").status_code == 201
+    assert tuple(Result.objects.order_by("pk").values_list("cycles", flat=True)) == lives["cast"]
