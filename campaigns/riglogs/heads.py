@@ -4,18 +4,21 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from analysis import InputError
 from campaigns.riglogs.cells import Dialect
 from campaigns.riglogs.columns import Column, columns_of
 from campaigns.tables.machines import MTS, OTHER, known_machine
 from campaigns.tables.numbers import readings
-from campaigns.tables.words import fold, vocabulary
+from campaigns.tables.words import fold, outcome_of, vocabulary
 
 _SPECIMEN = vocabulary(
     "(?:specimen|sample)(?:~(?:id|name|no|number|code|label))? probe proben(?:bezeichnung|name|nummer|nr) probeta"
 )
 _SAMPLE_ROWS = 200
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_FEWEST_UNTITLED_ROWS = 5
 
 
 class NoRows(InputError):
@@ -41,8 +44,9 @@ def read_head(text: str) -> Head:
         # The sixth field is the decimal mark, but the rows themselves are the surer witness.
         dialect = Dialect("\t", _decimal([line.split("\t") for line in lines[1:] if re.match(r"-?\d", line)]))
         return Head(machine=MTS, dialect=dialect, specimen=_specimen(lines[:100], dialect))
-    for separator in ("\t", ";", "|", ",", " "):
-        rows = [Dialect(separator, ".").split(line[:20_000]) for line in lines[: 3 * _SAMPLE_ROWS]]
+    tables = {}
+    for separator in _SEPARATORS:
+        rows = tables[separator] = [Dialect(separator, ".").split(line[:20_000]) for line in lines[: 3 * _SAMPLE_ROWS]]
         if found := _titles_and_first_row(rows):
             titles, units, first = found
             sample = [row for row in rows[first : first + _SAMPLE_ROWS] if "".join(row).strip()]
@@ -55,13 +59,41 @@ def read_head(text: str) -> Head:
                 columns=columns_of(titles, units),
                 sample=sample,
             )
-    raise NoRows("This file has no line of titles with rows of numbers below it, so it is no rig log.", field="file")
+    if head := _untitled(lines, tables):
+        return head
+    raise NoRows("This file has no table with rows of numbers, so it is no rig log.", field="file")
+
+
+def _untitled(lines: Sequence[str], tables: dict[str, list[list[str]]]) -> Head | None:
+    """A table without titles, by the separator that gives the most numbers. Its columns are named by their places."""
+    numeric = {separator: list(map(_numbers_in, rows)) for separator, rows in tables.items()}
+    separator = max(numeric, key=lambda separator: sum(n for n in numeric[separator] if n > 1))
+    filled = [at for at, line in enumerate(lines[: len(numeric[separator])]) if line.strip()]
+    stretches = (list(places) for is_row, places in groupby(filled, lambda at: numeric[separator][at] > 1) if is_row)
+    places = next((places for places in stretches if len(places) >= _FEWEST_UNTITLED_ROWS), [])
+    sample = [tables[separator][at] for at in places[:_SAMPLE_ROWS]]
+    results = sum(any(len(cell) > 2 and outcome_of(cell) for cell in row[:60]) for row in sample)
+    if 2 * results >= len(sample):
+        return None
+    dialect = Dialect(separator, _decimal(sample))
+    return Head(
+        machine=OTHER,
+        dialect=dialect,
+        specimen=_specimen(lines[: places[0]], dialect),
+        lines=places[0],
+        columns=columns_of([f"Column {n + 1}" for n in range(max(map(_width, sample)))]),
+        sample=sample,
+    )
+
+
+def _numbers_in(cells: Sequence[str]) -> int:
+    return sum(not math.isnan(Dialect(",", ".").number(cell)) for cell in cells[:60])
 
 
 def _titles_and_first_row(rows: Sequence[Sequence[str]]) -> tuple[Sequence[str], Sequence[str], int] | None:
     """Names and values may stand above the table, so its rows are the last unbroken stretch that has titles."""
     filled = [at for at, row in enumerate(rows) if "".join(row).strip(" -=")]
-    numeric = {at: sum(not math.isnan(Dialect(",", ".").number(cell)) for cell in rows[at][:60]) for at in filled}
+    numeric = {at: _numbers_in(rows[at]) for at in filled}
     best: tuple[int, Sequence[str], Sequence[str], int] | None = None
     for place, at in enumerate(filled):
         if not place or numeric[at] < 2 or numeric[filled[place - 1]]:

@@ -125,7 +125,7 @@ class LogReader:
             self._mapping = Mapping()
         if head.machine != MTS:
             self._tables[b""] = self._cycles_for(head, head.columns)
-            self._waiting = self._waiting.split(b"\n", head.lines)[-1]
+            self._waiting = self._waiting.split(b"\n", head.lines)[-1].removeprefix(codecs.BOM_UTF8)
         self._head = head
 
     def _cycles_for(self, head: Head, columns: Sequence[Column]) -> list[Cycles]:

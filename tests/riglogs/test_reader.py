@@ -107,6 +107,22 @@ def test_another_machine_needs_its_columns_named(encoding):
     assert (log.life, log.frequency_hz, held(log)) == (8000, 100, (2, 20))
 
 
+@pytest.mark.usefixtures("_either_library")
+@pytest.mark.parametrize(
+    ("above", "separator", "decimal"), [("", ";", ","), ("\ufeff", ",", "."), ("Rig=3\n\n", "\t", ","), ("", " ", ".")]
+)
+def test_a_table_without_titles_is_mapped_by_its_columns_numbers(above, separator, decimal):
+    rows = other_machine(8000, 20, 2).decode().partition("\n")[2]
+    content = (above + rows.replace(",", decimal).replace(";", separator)).encode()
+    with pytest.raises(NeedsMapping, match="Column 4"):
+        read_log([content])
+    mapping = Mapping(cycles_column="2", load_column="Column 3", minimum_column="4", time_column="1", load_unit="N")
+    log = read_log([content], mapping)
+    assert (log.first_cycle, log.life, log.frequency_hz, held(log), log.notes) == (1, 8000, 100, (2, 20), ())
+    with pytest.raises(InputError, match="runout read"):
+        read_log([b"300,120000,failure\n" * 9], mapping)
+
+
 @settings(max_examples=15)
 @given(st.lists(st.integers(0, 130_000), max_size=5), st.sampled_from([mts(), trends(300_000)]))
 def test_it_does_not_matter_where_the_bytes_are_cut(cuts, content):
