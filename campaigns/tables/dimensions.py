@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 from campaigns.tables.choices import LENGTH_UNITS, Choices
 from campaigns.tables.columns import Expect, read_numbers
+from campaigns.tables.layout import Layout, starts_with_number
 from campaigns.tables.numbers import scaled
 from campaigns.tables.problems import BadCells, Question, quoted
-from campaigns.tables.sheet import Column, Sheet, cell_text
+from campaigns.tables.sheet import Column, Sheet, cell_text, is_error
 from campaigns.tables.words import fold, vocabulary, words_of
 
 _TITLES = {
@@ -33,6 +34,19 @@ def dimension_of(title: str) -> str:
     return next(
         (name for name, words in _TITLES.items() if words.search(text)), _SYMBOLS.get(bare[1], "") if bare else ""
     )
+
+
+def dimension_columns(layout: Layout) -> dict[str, list[int]]:
+    """The columns that could hold each dimension. A lone T may be a temperature, and M10 is a thread."""
+    found: dict[str, list[int]] = {name: [] for name in DIMENSIONS}
+    for index, title in enumerate(layout.titles):
+        cells = (_bare(cell) if isinstance(cell, str) else cell for cell in layout.sample(index))
+        if (name := dimension_of(title)) and any(starts_with_number(cell) or is_error(cell) for cell in cells):
+            found[name].append(index)
+    for name, other in (("width", "thickness"), ("thickness", "width")):
+        if not found[other]:
+            found[name] = [index for index in found[name] if len(layout.titles[index].strip()) > 2]
+    return found
 
 
 def read_dimensions(columns: Mapping[str, Column], sheet: Sheet, choices: Choices) -> dict[str, list[float | None]]:

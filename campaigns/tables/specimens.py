@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from analysis import InputError
 from campaigns.tables import account
 from campaigns.tables.body import Body, is_no_specimen
-from campaigns.tables.choices import LENGTH_UNITS, NO_COLUMN, Choices
+from campaigns.tables.choices import LENGTH_UNITS, Choices
 from campaigns.tables.columns import error_cells
-from campaigns.tables.dimensions import DIMENSIONS, dimension_of, read_dimensions
+from campaigns.tables.dimensions import DIMENSIONS, dimension_columns, dimension_of, read_dimensions
 from campaigns.tables.files import read_sheets
 from campaigns.tables.headers import heading
 from campaigns.tables.layout import Layout, find_layout, is_number
@@ -120,6 +120,11 @@ def specimens_in(layout: Layout, choices: Choices) -> SpecimenList:
         ],
         warnings=[
             *account.stray_bytes(layout),
+            *(
+                f"No {name} is read, as it could be {' or '.join(map(layout.label, found))}. Name its column to use it."
+                for name, found in dimension_columns(layout).items()
+                if found[1:] and name not in (*indices, *choices.columns)
+            ),
             *account.left_out(Body(left_out=body.left_out)),
             *account.mixed_series(layout, rows, used=indices.values()),
         ],
@@ -155,13 +160,13 @@ def _columns(layout: Layout, choices: Choices) -> dict[str, int]:
     for role in SPECIMEN_ROLES:
         if role in choices.columns:
             found = [index for index in [layout.chosen(role, choices.columns[role])] if index is not None]
+        elif role in DIMENSIONS:
+            found = [index for index in dimension_columns(layout)[role] if index not in indices.values()]
+            found = [] if found[1:] else found
         else:
             found = [index for index in filled if _role(layout.titles[index]) == role]
             top = max((layout.headings[index].rank for index in found), default=0)
             found = [index for index in found if layout.headings[index].rank == top and index not in indices.values()]
-        if role in DIMENSIONS and len(found) > 1:
-            answers = {**layout.describe(found), NO_COLUMN: "none of them"}
-            raise Question(f"More than one column could hold the {role}.", field=f"{role}_column", answers=answers)
         if role == "specimen" and len(found := found or filled) > 1:
             raise Question(
                 "More than one column could hold the codes.", field="specimen_column", answers=layout.describe(found)

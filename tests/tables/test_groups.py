@@ -3,7 +3,7 @@
 import pytest
 
 from analysis import InputError
-from campaigns.tables import Question
+from campaigns.tables import Choices, Question
 from campaigns.tables.methods import evaluate_table
 from campaigns.tables.specimens import read_specimens
 from tests.tables.test_results import F, R, read, values
@@ -92,7 +92,15 @@ def test_the_strain_amplitude(title, cell):
         ("Code,Ø\nA1,7.49 mm", {"diameter": 7.49}),
         ("Specimen,Specimen width (in),t (in)\nA1,0.5,0.125", {"width": 12.7, "thickness": 3.175}),
         ("Code;d\nA1;\nA2;7", {}),
+        ("Code;Diameter;T\nA1;M10;650", {}),
     ],
 )
 def test_a_list_gives_the_measured_section(text, measured):
     assert read_specimens(text.encode()).rows[0].dimensions == measured
+
+
+def test_two_diameters_do_not_hold_up_a_list():
+    data = b"Code;d1;d2\nA1;7,49;12"
+    listed = read_specimens(data)
+    assert (listed.rows[0].dimensions, "No diameter is read" in listed.warnings[0]) == ({}, True)
+    assert read_specimens(data, Choices(columns={"diameter": "d1"})).rows[0].dimensions == {"diameter": 7.49}
