@@ -46,7 +46,7 @@ def test_an_empty_count_or_number_of_notches_is_one_and_is_told():
     table = read("N;Result;Notches / 900;F;2 / 950;F; / 990;F;2")
     assert [o.notches for o in table.observations] == [2, 1, 2]
     assert "one notch or none: row 3." in table.warnings[0]
-    assert read("N;Result;Count;Notches / 900;F;; / 950;F;;").warnings == []
+    assert read("N;Result;Count;Notches / 9000;F;; / 9500;F;;").warnings == []
 
 
 def test_a_known_column_that_is_passed_over_is_warned_of():
@@ -106,7 +106,7 @@ def test_an_error_in_an_xls_file():
 
 
 def test_an_uncalculated_formula_in_an_xls_file():
-    data = xls({"a": [["N", "Runout"], [900, xlwt.Formula('IF(A2>=1E7,"x","")')], [1e7, xlwt.Formula('"x"')]]})
+    data = xls({"a": [["N", "Runout"], [900, xlwt.Formula('IF(A2>=1000,"x","")')], [1e7, xlwt.Formula('"x"')]]})
     with pytest.raises(BadCells, match=r"(?s)Row 2, column B.*never calculated.*Row 3, column B"):
         read_results(data)
     before, _, after = data.rpartition(b"\x03\0\0\0\0\0\xff\xff")  # The last formula's value, an empty text.

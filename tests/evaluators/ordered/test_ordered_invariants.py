@@ -74,8 +74,6 @@ def test_results_that_say_nothing_change_nothing(name):
         replace(like, cycles=LIMIT, outcome=Outcome.RUNOUT, **light),
         replace(like, stress=lowest * 2, cycles=5e5, outcome=Outcome.FAILURE, retested=True),
     ]
-    if name in ("hueck", "dixon-mood", "drewniak-line"):
-        del idle[1]  # These take each run-out for a step of the sequence.
     found = answer(name, [*tests[:4], *idle, *tests[4:]])
     assert figures(name, found) == pytest.approx(figures(name, usual(name)), rel=0.005)
 

@@ -188,8 +188,9 @@ def test_a_late_entry_marks_the_approved_campaign_whose_test_it_overlaps(lab):
     campaign = planned(lab, rig)
 
     def entered(day, start, end):
-        run = lab.start(campaign, started_at=march(day, start))
-        return lab.log(run, cycles=400_000 + day, ended_at=march(day, end))
+        with clock.fixed_at(march(20)):
+            run = lab.start(campaign, started_at=march(day, start))
+            return lab.log(run, cycles=400_000 + day, ended_at=march(day, end))
 
     def marks():
         return [late.text for late in current_findings(approved).late]
