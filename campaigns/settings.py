@@ -5,7 +5,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from analysis import __version__
-from campaigns.base import environment, home
+from campaigns.base import environment, home, mail_server
 
 PACKAGE = Path(__file__).resolve().parent
 DEMO = home.is_demo()
@@ -33,6 +33,10 @@ STUDIES = {
     "weibull_strength": "campaigns.workflow.studies.weibull_strength.run",
 }
 """What runs each kind of study. Job rows store the kinds, so they never change."""
+
+FORECAST = "campaigns.workflow.week.forecast.forecast_answer"
+NOTIFIER = "campaigns.server.notices.outbox.tell_people"
+SMTP_URL, MAIL_FROM = ("", "") if DEMO else mail_server.from_environment()
 
 DEBUG = False
 SECRET_KEY = home.secret_key(DATA_FOLDER)

@@ -12,6 +12,7 @@ from campaigns.demo.lab import PEOPLE, equip_lab
 from campaigns.demo.orders import run_orders
 from campaigns.demo.part import add_part
 from campaigns.demo.signoff import sign_campaigns
+from campaigns.demo.week import plan_week
 from campaigns.models import User
 
 
@@ -30,4 +31,5 @@ def prepare_demo() -> dict[str, str]:
             run_orders(lab)
             sign_campaigns(lab)
             add_part(lab)
+            plan_week(lab)
     return passwords

@@ -29,6 +29,7 @@ urlpatterns = [
             "riglogs",
             "orders",
             "planning",
+            "week",
             "imports",
             "exports",
             "parts",

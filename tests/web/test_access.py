@@ -11,10 +11,12 @@ from django.urls import get_resolver, reverse
 from campaigns.base import charts
 from campaigns.evidence.audit.verification import verify_lab
 from campaigns.models import Calibration, Evaluation, LoadCheck, User
+from campaigns.server.notices.subscriptions import renew_feed
 from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.services.run_events import inspect_run
 from tests.support.evidence import FullLab, events_of, shared_by_tests
 from tests.support.rig_logs import log_records
+from tests.support.week import some_booking
 
 pytestmark = pytest.mark.django_db
 
@@ -27,9 +29,15 @@ READ_ONLY = None
 # Who may read, who may write, and the routes, each with the names in `arguments` of what it is tried on.
 PAGES = [
     (PUBLIC, PUBLIC, "login setup"),
-    (PUBLIC, READ_ONLY, "health"),
     (ADMIN, ADMIN, "backups"),
     (EVERYONE, ADMIN, "backups-now"),
+    (PUBLIC, READ_ONLY, "health calendar-feed:feed"),
+    (EVERYONE, READ_ONLY, "week"),
+    (EVERYONE, STAFF, "week-forecast"),
+    (EVERYONE, EVERYONE, "notifications notifications-feed"),
+    (MANAGER, MANAGER, "week-hours week-deadline:open"),
+    (STAFF, STAFF, "week-book"),
+    (EVERYONE, STAFF, "week-cancel:booking"),  # The operator made it.
     (EVERYONE, EVERYONE, "logout account-password token-new second-factor"),
     (EVERYONE, READ_ONLY, "home echo chart:chart chart-tests:chart-key study:study account people person:person"),
     (EVERYONE, READ_ONLY, "materials material:material designs design:design specimens specimen:specimen"),
@@ -81,6 +89,10 @@ PAGES = [
 API = [
     (PUBLIC, READ_ONLY, "schema docs"),
     (ADMIN, ADMIN, "backups"),
+    (EVERYONE, MANAGER, "deadline:open working-hours"),
+    (EVERYONE, STAFF, "forecast bookings-list bookings-cancel:booking"),
+    (EVERYONE, READ_ONLY, "bookings-detail:booking"),
+    (EVERYONE, EVERYONE, "notifications notifications-feed"),
     (EVERYONE, READ_ONLY, "uncertainty:open"),
     (EVERYONE, EVERYONE, "haigh planning-proof"),
     (EVERYONE, MANAGER, "order:open haigh-keep"),
@@ -126,6 +138,7 @@ API = [
     (EVERYONE, AUDITOR | MANAGER, "studies-cancel:study"),
 ]
 AUDITORS_OWN = {
+    *("notifications", "notifications-feed", "api-notifications", "api-notifications-feed"),
     "replay",
     "campaign-replay",
     "api-replays",
@@ -170,7 +183,8 @@ def make_lab():
     lab = FullLab()
     inspect_run(actor=lab.operator, run=lab.running, cycles=10)
     lab.draft = lab.campaign(start=False, stock=1)
-    lab.logs = log_records(lab)
+    lab.logs = log_records(lab) | {"booking": some_booking(lab)}
+    lab.feed = renew_feed(actor=lab.manager)
     lab.secrets = {name: lab.api(name).defaults["HTTP_AUTHORIZATION"] for name in EVERYONE}
     return lab
 
@@ -195,6 +209,7 @@ def arguments(lab):
         "chart": [charts.remember(summary.charts[0]), "svg"],
         "chart-key": [charts.remember(summary.charts[0])],
         "export": [lab.open.pk, "history.csv"],
+        "feed": [lab.feed],
         "hash": [2 * key],
         "kind": ["staircase"],
         "method": ["sn"],

@@ -10,6 +10,7 @@ from analysis import __version__
 
 NAVIGATION = (
     ("Lab", "home", ()),
+    ("Week", "week", ("/week/",)),
     ("Campaigns", "campaigns", ("/campaigns/", "/runs/")),
     ("Planning", "planning", ("/planning/",)),
     ("Evaluate a file", "import", ("/import/",)),

@@ -11,7 +11,7 @@ from kombu import Connection
 from kombu.exceptions import KombuError
 from redis import RedisError
 
-from campaigns.models import Evaluation, Job
+from campaigns.models import Evaluation, Forecast, Job
 from campaigns.workflow.jobs.app import EVALUATIONS, STUDIES, app
 
 logger = logging.getLogger(__name__)
@@ -25,6 +25,8 @@ _starting = threading.Lock()
 
 def message_for(model: type[Job], pk: int) -> Message:
     """The task's name, its queue, and its one argument."""
+    if model is Forecast:
+        return "runout.forecast", STUDIES, pk
     return ("runout.evaluate", EVALUATIONS, pk) if model is Evaluation else ("runout.study", STUDIES, pk)
 
 

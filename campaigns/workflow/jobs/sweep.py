@@ -7,7 +7,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from analysis import __version__
-from campaigns.models import Evaluation, Job, Study
+from campaigns.models import Evaluation, Forecast, Job, Study
 from campaigns.workflow.jobs.sending import message_for, send
 
 MOST_ATTEMPTS = 5
@@ -18,7 +18,7 @@ def sweep(*, at_start: bool = False) -> None:
     """Send again what is overdue. `at_start` is for the only worker there is: whatever was under way died with it."""
     now = timezone.now()
     _cancel_overtaken(now)
-    for model in (Evaluation, Study):
+    for model in (Evaluation, Study, Forecast):
         overdue = model.objects.all() if at_start else model.objects.filter(due_at__lt=now)
         abandoned = overdue.filter(status=Job.Status.RUNNING)
         if abandoned.exists():

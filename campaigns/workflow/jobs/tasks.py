@@ -4,11 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from celery import shared_task
+from django.conf import settings
 from django.db import connection
+from django.utils.module_loading import import_string
 
 from campaigns.base import charts
 from campaigns.workflow.jobs.app import EVALUATIONS, STUDIES
 from campaigns.workflow.jobs.helpers import Helper
+from campaigns.workflow.jobs.forecasts import renew_stale_forecast, run_forecast
 from campaigns.workflow.jobs.nightly import start_nightly_verification
 from campaigns.workflow.jobs.sweep import sweep
 from campaigns.workflow.jobs.work import run_evaluation, run_study
@@ -42,8 +45,15 @@ def study_task(pk: int) -> None:
     _run(STUDIES, run_study, pk)
 
 
+@shared_task(name="runout.forecast")
+def forecast_task(pk: int) -> None:
+    _run(STUDIES, run_forecast, pk)
+
+
 @shared_task(name="runout.sweep")
 def sweep_task() -> None:
     _then_disconnect(sweep)
     charts.forget_old()
     _then_disconnect(start_nightly_verification)
+    _then_disconnect(renew_stale_forecast)
+    import_string(settings.NOTIFIER)()

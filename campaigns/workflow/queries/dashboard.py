@@ -4,25 +4,24 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
-
-from django.db.models import Avg
+from typing import Any
 
 from campaigns.base import clock
-from campaigns.models import Campaign, Result, Rig, Run
-from campaigns.workflow.kinds import procedure_of
-from campaigns.workflow.queries.rigs import RigState, after_seconds, rig_states, runout_expected_at
-from campaigns.workflow.queries.steps import running_levels
+from campaigns.models import Campaign, Rig, Run
+from campaigns.workflow.queries.bookings import coming_bookings
+from campaigns.workflow.queries.forecasts import newest_forecast, outlooks
+from campaigns.workflow.queries.rigs import RigState, rig_states, runout_expected_at
 
 MOST_CAMPAIGNS = 20
 
 
 @dataclass(frozen=True)
 class Progress:
-    """`expected_end` assumes that the rigs never stand still, and that tests last as long as they have so far."""
+    """`outlook` is its part of the newest forecast, if that knows it."""
 
     campaign: Campaign
     can_start: bool
-    expected_end: datetime | None
+    outlook: dict[str, Any] | None
 
 
 @dataclass(frozen=True)
@@ -57,30 +56,20 @@ def lab_at_a_glance() -> Glance:
 def _progress(states: dict[int, RigState]) -> list[Progress]:
     running = Campaign.objects.filter(status=Campaign.Status.RUNNING).order_by("-pk")
     campaigns = list(running.prefetch_related("rigs")[:MOST_CAMPAIGNS])
-    results = Result.objects.filter(campaign__in=campaigns, superseded_by=None, outcome__in=["failure", "runout"])
-    mean_cycles = dict(results.values_list("campaign").annotate(Avg("cycles")))
+    ahead = outlooks(newest_forecast())
+    kept_for = dict(coming_bookings().filter(starts_at__lte=clock.now()).values_list("rig", "for_campaign"))
     open_runs = defaultdict(list)
     for state in states.values():
         for run in state.open_runs:
             open_runs[run.campaign_id].append(run)
-    return [
-        _one(
-            campaign, [states[r.pk] for r in campaign.rigs.all()], open_runs[campaign.pk], mean_cycles.get(campaign.pk)
-        )
-        for campaign in campaigns
-    ]
+    found = []
+    for campaign in campaigns:
+        rigs = [states[rig.pk] for rig in campaign.rigs.all() if kept_for.get(rig.pk, campaign.pk) == campaign.pk]
+        found.append(Progress(campaign, _can_start(campaign, rigs, open_runs[campaign.pk]), ahead.get(campaign.pk)))
+    return found
 
 
-def _one(campaign: Campaign, rigs: list[RigState], open_runs: list[Run], mean_cycles: float | None) -> Progress:
-    procedure = procedure_of(campaign)
+def _can_start(campaign: Campaign, rigs: list[RigState], open_runs: list[Run]) -> bool:
     to_go = (campaign.tests_planned or math.inf) - campaign.tests_done
     free = any(state.free_station and not state.blockers for state in rigs)
-    can_start = free and len(running_levels(open_runs)) < to_go and not any(run.exclusive for run in open_runs)
-    cycles = mean_cycles or campaign.runout_cycles
-    if not (cycles and procedure and math.isfinite(to_go)):
-        return Progress(campaign, can_start, None)
-    stations = 1 if procedure.one_at_a_time([]) else sum(state.rig.stations for state in rigs)
-    each = float(cycles) * len(rigs) / sum(state.rig.frequency_hz for state in rigs)
-    now = clock.now()
-    spent = min((min((now - (run.started_at or now)).total_seconds(), each) for run in open_runs), default=0)
-    return Progress(campaign, can_start, after_seconds(now, max(math.ceil(to_go / stations) * each - spent, 0)))
+    return free and len(open_runs) < to_go and not any(run.exclusive for run in open_runs)

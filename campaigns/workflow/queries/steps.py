@@ -13,6 +13,7 @@ from campaigns.models import Campaign, Design, Rig, Run, Specimen
 from campaigns.models.observing import STEP_TEST
 from campaigns.workflow.kinds import is_gear
 from campaigns.workflow.loads import Setting, setting_for
+from campaigns.workflow.queries.bookings import booked_against
 from campaigns.workflow.queries.rigs import RigState, rig_states
 from campaigns.workflow.rules import CURRENT_RULES, adviser_of
 from campaigns.workflow.sections import Dimensions, off_tolerance
@@ -175,7 +176,7 @@ def _suggested_specimen(campaign: Campaign) -> Specimen | None:
 
 
 def _on_rig(campaign: Campaign, step: Step, state: RigState, dimensions: Dimensions | None = None) -> Step:
-    rig, blockers, specimen = state.rig, state.blockers, step.specimen
+    rig, blockers, specimen = state.rig, [*state.blockers, *booked_against(campaign, state.rig)], step.specimen
     design: Design = specimen.design if specimen else campaign.designs[0]
     if dimensions is None and specimen:
         dimensions = specimen.dimensions

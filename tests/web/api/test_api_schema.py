@@ -19,6 +19,7 @@ from campaigns.workflow.services.rehearsals import start_rehearsal
 from tests.support import sample_lab
 from tests.support.lab import PASSWORD
 from tests.support.rig_logs import log_records
+from tests.support.week import some_booking
 
 EXAMPLES = 5
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
@@ -38,6 +39,7 @@ def test_every_operation_keeps_to_the_schema(live_server, transactional_db, sett
     lab = sample_lab.build()
     lab.campaign(start=False, stock=2)
     log_records(lab)
+    some_booking(lab)
     rigs.record_load_check(actor=lab.operator, rig=models.Rig.objects.first(), set_load=10, measured_load=10)
     start_rehearsal(actor=lab.manager, values={"expected_limit": 400, "expected_sd": 20})
     tokens.issue_token(actor=lab.auditor, user=lab.auditor, name="to be revoked")

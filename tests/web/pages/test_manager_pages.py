@@ -105,7 +105,6 @@ def test_the_dashboard_says_what_waits_and_when_things_end(lab):
         glance = lab_at_a_glance()
     assert (glance.ready, glance.overdue_runs, glance.load_checks_due) == ([idle], [], [])
     assert [runs for _, runs in glance.rigs if runs] == [[(run, start + runout)]]
-    assert {progress.expected_end for progress in glance.running} == {start + 15 * runout}
     with clock.fixed_at(start + timedelta(days=2)):
         later = lab_at_a_glance()
     assert (later.overdue_runs, later.load_checks_due) == ([run], list(idle.rigs.all()))

@@ -1,0 +1,1 @@
+"""Telling people, by e-mail and in their calendars."""

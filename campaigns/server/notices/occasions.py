@@ -1,0 +1,141 @@
+"""What there is to tell. Each topic is read from the records as they stand, so nothing is missed while Runout is off."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from django.db.models import Max
+from django.urls import reverse
+from django.utils import timezone
+
+from analysis.wording import count
+from campaigns.base import clock
+from campaigns.base.formats import when
+from campaigns.evidence.signoff.waiting import waiting_reports
+from campaigns.models import Campaign, Rig, Topic, User
+from campaigns.workflow.queries.bookings import booking_words, coming_bookings
+from campaigns.workflow.queries.forecasts import newest_forecast, outlooks, to_forecast
+from campaigns.workflow.queries.rigs import CALIBRATION_NOTICE, open_runs, rig_states, runout_expected_at
+from campaigns.workflow.queries.steps import available_specimens
+from campaigns.workflow.riglogs.live import FINISHED, live_runs, silent_rigs
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """`key` stays the same for as long as it is the same matter. One that is not `ripe` is only in the calendar."""
+
+    key: str
+    title: str
+    text: str
+    path: str
+    at: date | datetime
+    until: datetime | None = None
+    ripe: bool = True
+
+
+def occasions_for(user: User, topics: Collection[str]) -> list[Occasion]:
+    return [occasion for topic, find in _FINDERS.items() if topic in topics for occasion in find(user)]
+
+
+def _tests_ended(user: User) -> Iterator[Occasion]:
+    runs = list(open_runs())
+    watched = live_runs(runs)
+    for run in runs:
+        live = watched.get(run.pk)
+        end = (live and live.expected_end) or runout_expected_at(run)
+        if live and live.incoming and live.state == FINISHED:
+            end, text = live.incoming.written_at, live.words
+        else:
+            text = f"By its rig's frequency, it reaches the run-out limit at {when(end)}."
+        if end:
+            title = f"{run} of {run.campaign} on {run.rig} should have ended"
+            yield Occasion(f"run-{run.pk}", title, text, run.get_absolute_url(), end, ripe=end <= clock.now())
+
+
+def _silent_rigs(user: User) -> Iterator[Occasion]:
+    for live in silent_rigs():
+        key, run = f"silent-{live.run.rig_id}-{live.heard_at.timestamp():.0f}", live.run
+        yield Occasion(key, f"{run.rig} has gone silent", live.words, run.get_absolute_url(), live.heard_at)
+
+
+def _waiting_reports(user: User) -> Iterator[Occasion]:
+    waiting = waiting_reports(user)
+    mine = [(campaign, "signature") for campaign in waiting.to_sign if user.is_operator or user.is_manager]
+    mine += [(campaign, "approval") for campaign in waiting.to_approve if user.is_manager]
+    for campaign, need in mine:
+        since = getattr(campaign, "step_at", None)
+        yield Occasion(
+            f"report-{campaign.pk}-{need}-{since.timestamp() if since else 0:.0f}",
+            f"The report of {campaign} waits for {need}",
+            "Its tests are complete.",
+            reverse("campaign-report", args=[campaign.pk]),
+            clock.today(),
+        )
+
+
+def _calibrations(user: User) -> Iterator[Occasion]:
+    for state in rig_states(Rig.objects.exclude(status=Rig.Status.RETIRED)):
+        if calibration := state.calibration:
+            due = calibration.due_on
+            yield Occasion(
+                f"calibration-{calibration.pk}",
+                f"The calibration of {state.rig} falls due on {due}",
+                "After that day, no test can start on it.",
+                state.rig.get_absolute_url(),
+                due,
+                ripe=due - clock.today() <= CALIBRATION_NOTICE,
+            )
+
+
+def _specimens(user: User) -> Iterator[Occasion]:
+    """Campaigns reserve nothing, so those that draw on the same stock are counted together."""
+    sharing, under_way = defaultdict(list), list(open_runs().filter(retested=False).values_list("campaign", flat=True))
+    for campaign in Campaign.objects.filter(status=Campaign.Status.RUNNING).order_by("pk"):
+        sharing[campaign.material_id, campaign.design_id, campaign.second_design_id, campaign.batch].append(campaign)
+    for group in sharing.values():
+        needed = sum(c.tests_planned - c.tests_done - under_way.count(c.pk) if c.tests_planned else 1 for c in group)
+        first = group[0]
+        if (left := available_specimens(first).count()) < needed:
+            newest = first.design and first.design.specimens.filter(material=first.material).aggregate(pk=Max("pk"))
+            yield Occasion(
+                f"specimens-{first.pk}-{newest and newest['pk']}",
+                f"Specimens are running out for {', '.join(map(str, group))}",
+                f"{count(needed, 'test')} still to start, and {count(left, 'specimen')} in stock.",
+                reverse("specimens"),
+                clock.today(),
+            )
+
+
+def _due_dates(user: User) -> Iterator[Occasion]:
+    ahead = outlooks(newest_forecast())
+    for campaign in to_forecast().filter(deadline__due_on__isnull=False).select_related("deadline"):
+        due, row = campaign.deadline.due_on, ahead.get(campaign.pk, {})
+        assert due
+        late = row.get("verdict") in ("late", "at_risk") and row["due_on"] == due.isoformat()
+        likely = row.get("likely_end")
+        yield Occasion(
+            f"due-{campaign.pk}-{due}",
+            f"{campaign} is due on {due}" + (", and may be late" if late else ""),
+            f"It is likely to end on {timezone.localdate(likely)}." if likely else "Its end is not forecast.",
+            reverse("week"),
+            due,
+            ripe=late or due <= clock.today(),
+        )
+
+
+def _bookings(user: User) -> Iterator[Occasion]:
+    for booking in coming_bookings():
+        text = f"{booking_words(booking)} {booking.note}".strip()
+        yield Occasion(f"booking-{booking.pk}", str(booking), text, reverse("week"), booking.starts_at, booking.ends_at)
+
+
+_FINDERS: dict[str, Callable[[User], Iterator[Occasion]]] = {
+    Topic.TEST_ENDED: _tests_ended,
+    Topic.RIG_SILENT: _silent_rigs,
+    Topic.REPORT_WAITS: _waiting_reports,
+    Topic.CALIBRATION_DUE: _calibrations,
+    Topic.SPECIMENS_LOW: _specimens,
+    Topic.CAMPAIGN_DUE: _due_dates,
+    Topic.BOOKING: _bookings,
+}

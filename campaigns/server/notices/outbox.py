@@ -1,0 +1,97 @@
+"""E-mail. A message is a row first, and is sent from a thread of its own until the server has taken it."""
+
+import logging
+import smtplib
+import ssl
+import threading
+from datetime import timedelta
+from email.message import EmailMessage
+from email.utils import format_datetime
+from urllib.parse import unquote, urlsplit
+
+from django.conf import settings
+from django.db import connection
+
+from campaigns.base import clock
+from campaigns.models import Mail, Subscription
+from campaigns.server.notices.occasions import occasions_for
+
+logger = logging.getLogger(__name__)
+
+TIMEOUT_SECONDS = 20
+LONGEST_WAIT_MINUTES = 30
+_CLAIM = timedelta(minutes=10)
+_PAUSE_SECONDS = 60
+
+_round: threading.Thread | None = None
+
+
+def tell_people() -> None:
+    """For the sweep, which must never wait for a mail server."""
+    global _round
+    if settings.SMTP_URL and not (_round and _round.is_alive()):
+        _round = threading.Thread(target=_one_round, name="mail", daemon=True)
+        _round.start()
+
+
+def fill_outbox() -> None:
+    now = clock.now()
+    for chosen in Subscription.objects.filter(user__is_active=True).exclude(email="").select_related("user"):
+        ripe = {occasion.key: occasion for occasion in occasions_for(chosen.user, chosen.by_mail) if occasion.ripe}
+        told = set(Mail.objects.filter(user=chosen.user, key__in=ripe).values_list("key", flat=True))
+        for key in (key for key in ripe if key not in told):
+            occasion = ripe[key]
+            link = f"{settings.SITE_URL}{occasion.path}\n\n" if settings.SITE_URL else ""
+            body = f"{occasion.title}.\n{occasion.text}\n\n{link}You chose this in Runout, under Notifications.\n"
+            values = {"subject": occasion.title, "body": body, "created_at": now, "next_try_at": now}
+            Mail.objects.get_or_create(user=chosen.user, key=key, defaults=values)
+
+
+def empty_outbox() -> None:
+    """Each message is claimed first, so two workers do not both send it. One that fails is tried again, for good."""
+    wanted = Mail.objects.filter(user__is_active=True, user__subscription__email__gt="")
+    for mail in list(wanted.filter(next_try_at__lte=clock.now()).select_related("user__subscription").order_by("pk")):
+        row = Mail.objects.filter(pk=mail.pk)
+        if not row.filter(next_try_at=mail.next_try_at).update(next_try_at=clock.now() + _CLAIM):
+            continue
+        try:
+            _send(mail)
+        except (OSError, ValueError) as error:  # SMTP's and TLS's errors are among these.
+            wait = timedelta(minutes=min(2 ** min(mail.attempts, 10), LONGEST_WAIT_MINUTES))
+            row.update(attempts=mail.attempts + 1, next_try_at=clock.now() + wait, error=repr(error)[:500])
+            logger.warning("A message was not sent, and will be tried again: %r", error)
+        else:
+            row.update(attempts=mail.attempts + 1, next_try_at=None, sent_at=clock.now(), error="")
+
+
+def _one_round() -> None:
+    try:
+        fill_outbox()
+        empty_outbox()
+    except Exception:
+        logger.exception("The notifications failed, and will be tried again")
+    finally:
+        connection.close()
+    threading.Event().wait(_PAUSE_SECONDS)  # While this thread lives, no other round starts.
+
+
+def _send(mail: Mail) -> None:
+    message = EmailMessage()
+    message["From"], message["To"] = settings.MAIL_FROM, mail.user.subscription.email
+    message["Subject"] = " ".join(f"Runout: {mail.subject}".split())
+    message["Date"], message["Auto-Submitted"] = format_datetime(mail.created_at), "auto-generated"
+    # The same at every try, so that a mailbox can drop a copy whose receipt was lost.
+    message["Message-ID"] = f"<{mail.pk}.{mail.created_at.timestamp():.0f}@{settings.MAIL_FROM.rpartition('@')[2]}>"
+    message.set_content(mail.body, cte="quoted-printable")
+    url, secure = urlsplit(settings.SMTP_URL), ssl.create_default_context()
+    host = url.hostname or ""
+    if url.scheme == "smtps":
+        server: smtplib.SMTP = smtplib.SMTP_SSL(host, url.port or 465, timeout=TIMEOUT_SECONDS, context=secure)
+    else:
+        server = smtplib.SMTP(host, url.port or (587 if url.username else 25), timeout=TIMEOUT_SECONDS)
+    with server:
+        if url.username:
+            if url.scheme == "smtp":
+                server.starttls(context=secure)  # A password never travels in the clear.
+            server.login(unquote(url.username), unquote(url.password or ""))
+        server.send_message(message)

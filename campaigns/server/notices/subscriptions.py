@@ -1,0 +1,72 @@
+"""Each person's choice, and their calendar feed."""
+
+import hashlib
+import secrets
+from datetime import datetime, timedelta
+from typing import Any
+
+import icalendar
+
+from analysis import InputError, __version__
+from campaigns.base import clock
+from campaigns.models import Subscription, Topic, User
+from campaigns.server.notices.occasions import occasions_for
+from campaigns.workflow.services.base import require_known
+
+IN_CALENDAR_AT_FIRST = (Topic.TEST_ENDED, Topic.CALIBRATION_DUE, Topic.CAMPAIGN_DUE, Topic.BOOKING)
+
+
+def subscription_of(user: User) -> Subscription:
+    usual = Subscription(user=user, in_calendar=[topic.value for topic in IN_CALENDAR_AT_FIRST])
+    return Subscription.objects.filter(user=user).first() or usual
+
+
+def subscribe(*, actor: User, **values: Any) -> Subscription:
+    require_known(values, ("email", "by_mail", "in_calendar"))
+    chosen = subscription_of(actor)
+    vars(chosen).update(values)
+    for name in ("by_mail", "in_calendar"):
+        setattr(chosen, name, [topic for topic in Topic.values if topic in getattr(chosen, name)])
+    if chosen.by_mail and not chosen.email:
+        raise InputError("Give the address that these should go to.", field="email")
+    chosen.full_clean()
+    chosen.save()
+    return chosen
+
+
+def renew_feed(*, actor: User, on: bool = True) -> str:
+    """The secret of a new address, or none. Either way, the old address stops working."""
+    chosen, secret = subscription_of(actor), secrets.token_hex(32) if on else ""
+    chosen.feed_digest = secret and _digest(secret)
+    chosen.save()
+    return secret
+
+
+def feed(secret: str, site: str) -> bytes | None:
+    """As iCalendar. None unless the secret is an active person's."""
+    chosen = Subscription.objects.filter(feed_digest=_digest(secret), user__is_active=True).first()
+    if chosen is None:
+        return None
+    calendar = icalendar.Calendar()
+    for name, text in {"prodid": f"-//Runout//{__version__}//EN", "version": "2.0", "x-wr-calname": "Runout"}.items():
+        calendar.add(name, text)
+    for occasion in occasions_for(chosen.user, chosen.in_calendar):
+        length = timedelta(minutes=15) if isinstance(occasion.at, datetime) else timedelta(days=1)
+        event = icalendar.Event()
+        for name, value in {
+            "uid": f"{occasion.key}@{site.partition('//')[2]}",
+            "dtstamp": clock.now(),
+            "dtstart": occasion.at,
+            "dtend": occasion.until or occasion.at + length,
+            "summary": occasion.title,
+            "description": occasion.text,
+            "url": site + occasion.path,
+            "transp": "TRANSPARENT",
+        }.items():
+            event.add(name, value)
+        calendar.add_component(event)
+    return bytes(calendar.to_ical())
+
+
+def _digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode()).hexdigest()

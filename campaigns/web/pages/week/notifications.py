@@ -1,0 +1,49 @@
+"""Choosing what to be told, and the calendar feed."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST, require_safe
+
+from campaigns.models import Mail
+from campaigns.server.notices.subscriptions import feed, renew_feed, subscribe, subscription_of
+from campaigns.web.forms.week import NotificationsForm
+from campaigns.web.pages.common import actor, posted
+from campaigns.workflow.inputs.base import errors_onto
+
+
+def choose(request: HttpRequest) -> HttpResponse:
+    chosen = subscription_of(actor(request))
+    form = NotificationsForm(posted(request), initial=vars(chosen))
+    if form.is_valid():
+        with errors_onto(form):
+            subscribe(actor=actor(request), **form.cleaned_data)
+            messages.success(request, "Your choice is saved.")
+            return redirect("notifications")
+    stuck = Mail.objects.filter(user=actor(request), sent_at=None).exclude(error="").order_by("pk")
+    context = {"form": form, "has_feed": bool(chosen.feed_digest), "can_mail": bool(settings.SMTP_URL), "stuck": stuck}
+    return render(request, "week/notifications.html", context)
+
+
+@require_POST
+@never_cache
+def new_feed(request: HttpRequest) -> HttpResponse:
+    if not (secret := renew_feed(actor=actor(request), on="off" not in request.POST)):
+        messages.success(request, "Your calendar's address no longer works.")
+        return redirect("notifications")
+    address = request.build_absolute_uri(reverse("calendar-feed", args=[secret]))
+    return render(request, "week/feed.html", {"address": address})
+
+
+@login_not_required
+@require_safe
+@never_cache
+def calendar(request: HttpRequest, secret: str) -> HttpResponse:
+    """A calendar program cannot sign in, so the address is the key."""
+    if (text := feed(secret, request.build_absolute_uri("/").rstrip("/"))) is None:
+        raise Http404
+    return HttpResponse(text, content_type="text/calendar; charset=utf-8")

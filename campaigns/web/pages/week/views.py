@@ -1,0 +1,109 @@
+"""The week's page, and the forms that lead from it."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_GET, require_POST
+
+from campaigns.models import Booking, Campaign, Forecast, Role
+from campaigns.web.forms.week import DAY_FIELDS, BookingForm, DeadlineForm, HoursForm
+from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
+from campaigns.web.pages.week.timeline import timeline
+from campaigns.workflow.jobs.forecasts import ask_for_forecast
+from campaigns.workflow.queries.bookings import coming_bookings
+from campaigns.workflow.queries.forecasts import newest_forecast, outlooks
+from campaigns.workflow.week import services
+from campaigns.workflow.week.hours import DAYS, working_hours
+
+SPANS = {"7": "1 week", "14": "2 weeks", "42": "6 weeks"}
+
+
+@require_GET
+def week(request: HttpRequest) -> HttpResponse:
+    days = request.GET["days"] if request.GET.get("days") in SPANS else "7"
+    forecast, kept = newest_forecast(), working_hours()
+    ahead = outlooks(forecast)
+    places = {pk: place for place, pk in enumerate(ahead)}
+    campaigns = Campaign.objects.filter(status__in=[Campaign.Status.RUNNING, Campaign.Status.DRAFT]).order_by("pk")
+    ordered = sorted(campaigns.select_related("deadline"), key=lambda campaign: places.get(campaign.pk, len(places)))
+    context = {
+        "forecast": forecast,
+        "latest": Forecast.objects.order_by("pk").only("status", "error").last(),
+        "campaigns": [(campaign, ahead.get(campaign.pk)) for campaign in ordered],
+        "timeline": timeline(forecast, int(days)),
+        "days": days,
+        "spans": SPANS.items(),
+        "bookings": coming_bookings(),
+        "hours": list(zip(DAYS, kept.hours, strict=True)),
+        "holidays": kept.holidays,
+    }
+    return render(request, "week/week.html", context)
+
+
+@require_POST
+@needs_role(Role.MANAGER, Role.OPERATOR)
+def renew(request: HttpRequest) -> HttpResponse:
+    ask_for_forecast()
+    return redirect("week")
+
+
+@needs_role(Role.MANAGER)
+def hours(request: HttpRequest) -> HttpResponse:
+    kept, back = working_hours(), reverse("week")
+    initial = {**dict(zip(DAY_FIELDS, kept.hours, strict=True)), "holidays": "\n".join(kept.holidays)}
+
+    def save(values: dict[str, Any]) -> str:
+        days = [values[name] for name in DAY_FIELDS]
+        services.set_working_hours(actor=actor(request), hours=days, holidays=values["holidays"].splitlines())
+        return back
+
+    return form_page(
+        request,
+        HoursForm(posted(request), initial=initial),
+        save,
+        title="Working hours and holidays",
+        lead="When someone is in to change specimens. Rigs run on in between.",
+        button="Save",
+        done="The working hours are saved.",
+        back=back,
+    )
+
+
+@needs_role(Role.MANAGER)
+def deadline(request: HttpRequest, pk: int) -> HttpResponse:
+    campaign, back = get_campaign(pk), reverse("week")
+    return form_page(
+        request,
+        DeadlineForm(posted(request), initial=vars(services.deadline_of(campaign))),
+        lambda values: services.set_deadline(actor=actor(request), campaign=campaign, **values) and back,
+        title=f"Due date and priority of {campaign}",
+        lead="They are no part of its plan or report, so a change needs no reason.",
+        button="Save",
+        done="Due date and priority are saved.",
+        back=back,
+    )
+
+
+@needs_role(Role.MANAGER, Role.OPERATOR)
+def book(request: HttpRequest) -> HttpResponse:
+    back = reverse("week")
+    return form_page(
+        request,
+        BookingForm(posted(request)),
+        lambda values: services.book_rig(actor=actor(request), **values) and back,
+        title="Book or block a rig",
+        lead="In that time, no test can start on it unless the rig is booked for that test's campaign.",
+        button="Book it",
+        done="The rig is kept for that time.",
+        back=back,
+    )
+
+
+@require_POST
+def cancel(request: HttpRequest, pk: int) -> HttpResponse:
+    booking = services.cancel_booking(actor=actor(request), booking=get_object_or_404(Booking, pk=pk))
+    messages.success(request, f"{booking.rig} is free again in that time.")
+    return redirect("week")

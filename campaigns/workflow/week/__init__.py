@@ -1,0 +1,1 @@
+"""The manager's week: working hours, due dates, bookings and the forecast."""
