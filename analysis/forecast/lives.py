@@ -171,7 +171,8 @@ def _adaptive(plan: Adaptive, results: Sequence[Observation], bars: _Specimens, 
         stress, cycles = (np.array(log).reshape(-1, bars.futures).T[:asked] for log in (bars.stress, bars.cycles))
         stress, cycles, broke = np.concatenate([before, [stress, cycles, cycles < bars.limit]], axis=2)
         ended |= plan.precise_enough(stress, broke > 0, cycles)
-        levels = np.where(ended, np.nan, np.nan_to_num(plan.next_levels(stress, broke > 0, cycles), nan=limits[:asked]))
+        levels = plan.next_levels(stress, broke > 0, cycles)
+        levels = np.where(ended, np.nan, np.where(np.isnan(levels), limits[:asked], levels))
         bars.test(levels[model] * limits / limits[model])
 
 

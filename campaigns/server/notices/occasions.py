@@ -1,4 +1,4 @@
-"""What there is to tell. Each topic is read from the records as they stand, so nothing is missed while Runout is off."""
+"""What there is to tell. It is read from the records as they stand, so nothing is missed while Runout is off."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator

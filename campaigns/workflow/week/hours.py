@@ -28,7 +28,7 @@ def read_shifts(text: str, day: str = "") -> list[tuple[int, int]]:
         start, end = (60 * int(found[i]) + int(found[i + 1] or 0) for i in (1, 3)) if found else (0, 0)
         if not (shifts[-1][1] if shifts else 0) <= start < end <= 24 * 60:
             raise InputError(
-                f"{day}: {part!r} cannot be read. Write times in order and up to 24:00, as in 08:00-12:00, 13:00-17:00.",
+                f"{day}: {part!r} cannot be read. Write times in order, to 24:00, as in 08:00-12:00, 13:00-17:00.",
                 field=day.lower(),
             )
         shifts.append((start, end))
