@@ -15,6 +15,7 @@ from analysis.curves.whole.curve import points_of
 from analysis.curves.whole.points import log_survivals
 from analysis.curves.whole.posterior import Posterior, posterior_of
 from analysis.curves.whole.priors import CurveGuess
+from analysis.curves.whole.shapes import LAWS, z_of
 from analysis.errors import NotEstimable
 from analysis.kernel.families import Floats, standard_spread
 from analysis.observations import Observation, Outcome
@@ -30,7 +31,7 @@ from analysis.procedures import (
 )
 
 DRAWS = 1500
-ASKED_FUTURES = 40
+ASKED_FUTURES = 25
 """A plan that can only be asked one test at a time is run this often, and its futures are then used in turn."""
 MOST_TESTS = 500
 NO_LIMIT = 1e12
@@ -60,7 +61,7 @@ class _Specimens:
 
     def __init__(self, curves: Posterior, limit: float, notches: int, futures: int, rng: np.random.Generator) -> None:
         drawn = rng.choice(len(curves.weights), futures, p=curves.weights)
-        self.curves, self.shapes, self.law = curves, curves.shapes.take(drawn), curves.law[drawn]
+        self.shapes, self.law = curves.shapes.take(drawn), curves.law[drawn]
         self.limit, self.notches, self.futures, self.rng = limit, notches, futures, rng
         self.stress: list[Floats] = []
         self.cycles: list[Floats] = []
@@ -160,30 +161,28 @@ def _staircase(
 
 
 def _adaptive(plan: Adaptive, results: Sequence[Observation], bars: _Specimens, tests: int) -> None:
-    """The rule is asked in some futures. The others take its levels at the same distance from their own limit."""
-    past = [(o.stress, o.cycles or bars.limit, o.failed) for o in plan.counted(results)]
-    asked = min(ASKED_FUTURES, bars.futures)
-    model = np.arange(bars.futures) % asked
-    limits = 10 ** bars.shapes.lg_strength(math.log10(bars.limit))
-    before = np.tile(np.array(past, dtype=float).reshape(-1, 3).T[:, None], (1, asked, 1))
-    ended = np.zeros(asked, dtype=bool)
+    """Its rule is too slow to ask thousands of times. A walk stands in, whose steps balance where the share that breaks
+    lies midway between the wanted probability and one half. It never ends early.
+    """
+    share = (plan.probability + 0.5) / 2
     for _ in range(tests):
-        stress, cycles = (np.array(log).reshape(-1, bars.futures).T[:asked] for log in (bars.stress, bars.cycles))
-        stress, cycles, broke = np.concatenate([before, [stress, cycles, cycles < bars.limit]], axis=2)
-        ended |= plan.precise_enough(stress, broke > 0, cycles)
-        levels = plan.next_levels(stress, broke > 0, cycles)
-        levels = np.where(ended, np.nan, np.where(np.isnan(levels), limits[:asked], levels))
-        bars.test(levels[model] * limits / limits[model])
+        if bars.stress:
+            move = share - (bars.cycles[-1] < bars.limit)
+            levels = bars.stress[-1] * np.exp(2 * move * plan.expected_sd / plan.expected_limit)
+            bars.test(np.clip(levels, *plan.stress_range))
+        else:
+            bars.test(plan.advise(results).stress or plan.expected_limit)
 
 
 def _whole_curve(plan: WholeCurve, bars: _Specimens, tests: int) -> None:
-    """The levels that it would give all specimens today. Results will move them to each future's own limit."""
-    curves, lg_limit = bars.curves.thinned(80), math.log10(bars.limit)
-    shift = 10 ** (bars.shapes.lg_strength(lg_limit) - curves.median(curves.shapes.lg_strength(lg_limit)))
-    levels = [float(level[0]) for level in bars.stress]
-    for _ in range(tests):
-        levels.append(plan.choice(curves, levels).stress)
-        bars.test(np.clip(levels[-1] * shift, *plan.stress_range))
+    """For the same reason, its tests aim at the design lives in turn, and miss by less as results come in."""
+    z = np.array([z_of(law, plan.probability) for law in LAWS])[bars.law]
+    aims = np.array([bars.shapes.lg_strength(math.log10(life), z) for life in plan.design_lives])
+    first = bars.rng.integers(len(aims), size=bars.futures)
+    for test in range(tests):
+        turn = (first + test) % len(aims)
+        own, expected = aims[turn, np.arange(bars.futures)], np.median(aims, axis=1)[turn]
+        bars.test(np.clip(10 ** (own + (expected - own) / (test + 1)), *plan.stress_range))
 
 
 def _planned_levels(plan: Procedure, results: Sequence[Observation], bars: _Specimens, tests: int) -> None:
