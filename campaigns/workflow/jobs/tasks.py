@@ -10,8 +10,8 @@ from django.utils.module_loading import import_string
 
 from campaigns.base import charts
 from campaigns.workflow.jobs.app import EVALUATIONS, STUDIES
-from campaigns.workflow.jobs.helpers import Helper
 from campaigns.workflow.jobs.forecasts import renew_stale_forecast, run_forecast
+from campaigns.workflow.jobs.helpers import Helper
 from campaigns.workflow.jobs.nightly import start_nightly_verification
 from campaigns.workflow.jobs.sweep import sweep
 from campaigns.workflow.jobs.work import run_evaluation, run_study

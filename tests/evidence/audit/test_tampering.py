@@ -15,8 +15,10 @@ from campaigns.models import Campaign, Chain, Evaluation, Event, Result, Rig, Ru
 from campaigns.workflow.services import rigs
 from campaigns.workflow.services.fractures import change_fracture_lists
 from campaigns.workflow.services.run_events import inspect_run
+from campaigns.workflow.week.services import set_deadline, set_working_hours
 from tests.support.evidence import PHOTO, FullLab, behind_the_triggers, delete, events_of, rehash, shared_by_tests, sql
 from tests.support.rig_logs import log_records
+from tests.support.week import some_booking
 
 pytestmark = pytest.mark.django_db
 
@@ -36,6 +38,10 @@ def _records_of_rarer_kinds(request, lab, db):
         inspect_run(actor=lab.operator, run=lab.running, cycles=10)
     elif kind == "fracturelists":
         change_fracture_lists(actor=lab.manager, modes=["fatigue", "fretting"])
+    elif kind in ("booking", "deadline", "workinghours"):
+        some_booking(lab)
+        set_deadline(actor=lab.manager, campaign=lab.open, priority="high")
+        set_working_hours(actor=lab.manager, holidays=["2027-05-01"])
 
 
 def assert_found(place, words, *, campaign=None, **options):
