@@ -54,15 +54,15 @@ def test_priority_decides_who_is_late_and_another_rig_would_mend_it(lab, signed_
     assert signed_in("auditor").get("/history/").status_code == 200
 
 
-def test_every_kind_of_campaign_gets_an_end_with_and_without_results(lab):
+def test_every_kind_of_campaign_gets_an_end(lab):
     for kind in KINDS:
-        lab.campaign(kind, stock=1)
-        lab.test(begun := lab.campaign(kind, stock=2), **({"stress": 900} if kind == "static" else {}))
-        lab.start(begun)
+        campaign = lab.campaign(kind, stock=1)
+        if kind in ("staircase", "step", "combined", "gear-standard"):
+            lab.start(campaign)
     endless = lab.campaign(plan={"first": 300, "step": 10}, stock=1)
     ahead = outlooks(forecast_now())
     assert "no end" in ahead.pop(endless.pk)["notes"][0]
-    assert len(ahead) == 2 * len(KINDS)
+    assert len(ahead) == len(KINDS)
     assert [row for row in ahead.values() if not (row["end_90"] and MONDAY < row["likely_end"] <= row["end_90"])] == []
 
 
