@@ -13,8 +13,7 @@ from campaigns.workflow.week.services import book_rig, set_deadline
 def plan_week(lab: Lab) -> None:
     manager, today = lab.people["manager"], clock.today()
     plan = {"levels": [540, 590, 640, 700], "counts": [4, 4, 4, 4]}
-    rush = begin(lab, "RUSH", "sn", "A rush order on a busy rig", plan, PEENED, days_ago=15)
-    rush.test(5)
+    begin(lab, "RUSH", "sn", "A rush order on a busy rig", plan, PEENED, days_ago=1)
     for code, days, priority in (("RUSH", 9, "high"), ("ADAPTIVE", 8, "normal"), ("STAIRCASE", 45, "normal")):
         campaign = Campaign.objects.get(code=f"DEMO-{code}")
         set_deadline(actor=manager, campaign=campaign, due_on=today + timedelta(days), priority=priority)
