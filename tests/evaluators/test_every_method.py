@@ -72,13 +72,15 @@ def test_the_others_still_report_where_one_method_cannot():
 @pytest.mark.parametrize("method", OF_ONE_SERIES)
 def test_an_interval_names_its_method_level_and_sidedness(method):
     answer = evaluate(method, sound_results(method), Options(runout_cycles=LIMIT, confidence=0.95))
-    facts = [fact for part in (answer.summary, *answer.summary.sections) for fact in part.facts]
-    notes = [f.note for f in facts if "bound" in f.label or re.match(r"[−\d][^;]* to [−\d][^;]*;", f.note)]
+    lead = answer.summary  # Its figures stay plain: the detail beside them may name the method.
+    facts = [(fact, lead.detail) for fact in lead.facts] + [(f, "") for part in lead.sections for f in part.facts]
+    interval = re.compile(r"[−\d][^;]* to [−\d][^;]*;")
+    notes = [(f.note, detail) for f, detail in facts if "bound" in f.label or interval.match(f.note)]
     assert notes
-    for note in notes:
+    for note, detail in notes:
         assert re.search(r"(one|two)-sided", note), note
         assert re.search(r"95\s%", note), note
-        assert re.search(r"Student|chi-square|likelihood|posterior|non-central|tolerance|r\*", note), note
+        assert re.search(r"Student|chi-square|likelihood|posterior|non-central|tolerance|r\*", note + detail), note
     shares = [value for name, value in leaves(answer.numbers) if re.search(r"(^|_)(p|probability|confidence)$", name)]
     assert shares
     assert all(share is None or 0 <= share <= 1 for share in shares)

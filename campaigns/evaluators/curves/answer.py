@@ -93,7 +93,8 @@ class CurveAnswer:
     def detail(self) -> str:
         return (
             f"That is the level at which {percent(self.probability)} break within that life. It is read from one curve "
-            f"through {words.tally(self.tests)}. {self.shape.sentence() if self.shape else ''}"
+            f"through {words.tally(self.tests)}, and its bound from that curve's posterior. "
+            f"{self.shape.sentence() if self.shape else ''}"
         )
 
     def _facts(self, answer: DesignStrength) -> list[Fact]:

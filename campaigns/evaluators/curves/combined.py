@@ -71,7 +71,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         *whole.sections(),
         *([notch_section(notch_balance(whole.tests), of_bars)] if of_bars else []),
         _line_section(line, options),
-        replace(limit.section(), title="Fatigue limit from broke or survived alone"),
+        _limit_section(limit, leads=not whole.shape),
         *counting,
         probit_section(limit, probit),
         _knee(knee, options),
@@ -134,6 +134,14 @@ def _both(line: CensoredLine | Refusal, limit: Limit) -> tuple[CensoredLine, Str
 def _meeting(line: CensoredLine | Refusal, limit: Limit) -> dict[str, float]:
     line, found = _both(line, limit)
     return {"k": -line.slope, "ND": line.life(found.strength_50)}
+
+
+def _limit_section(limit: Limit, *, leads: bool) -> Section:
+    section = replace(limit.section(), title="Fatigue limit from broke or survived alone")
+    if leads or section.refusal:
+        return section
+    aside = "For comparison only: it leaves the lives out, so its values differ from the result. Design by the result."
+    return replace(section, text=[aside, *section.text])
 
 
 def _line_section(line: CensoredLine | Refusal, options: Options) -> Section:

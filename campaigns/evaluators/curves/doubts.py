@@ -9,6 +9,7 @@ from analysis.curves import Curve, DesignStrength
 from analysis.curves.whole.checks import MISFIT, Misfit, curve_misfit, curve_outliers
 from analysis.errors import attempt
 from analysis.life import Outlier, find_outliers
+from analysis.wording import percent
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.options import Options
@@ -61,7 +62,8 @@ class Doubts:
             found = "found" if self.misfits else "not found"
             facts.append(Fact("Levels that lie off the curve", found, words.p_text(self.misfit.p_value)))
         if self.wider_bound:
-            facts.append(Fact("Lower bound with assumptions twice as wide", self._text(self.wider_bound)))
+            note = f"one-sided, {percent(self.options.confidence)} confidence, posterior"
+            facts.append(Fact("Lower bound with assumptions twice as wide", self._text(self.wider_bound), note))
         return facts
 
     def caveats(self) -> list[str]:
@@ -75,8 +77,9 @@ class Doubts:
             )
         if self.wider_bound and self.assumptions_decide:
             caveats.append(
-                "These results leave the bound partly to what is assumed of S-N curves in general. With assumptions "
-                f"twice as wide it would be {self._text(self.wider_bound)}. More tests near that level would settle it."
+                "The lower bound rests partly on what is usual for S-N curves, and not on these tests alone. With "
+                f"assumptions twice as wide it would be {self._text(self.wider_bound)}. More tests near that stress "
+                "would settle it."
             )
         return caveats + words.outlier_caveats(self.outliers, self.options)
 

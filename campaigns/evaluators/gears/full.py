@@ -60,7 +60,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     caveats += replace(doubts, outliers=[o for o in doubts.outliers if not _is_required(o, whole)]).caveats()
     lead = _lead(observations, lines, probability, options, others=any_family)
     if curved:
-        lead = replace(lead, detail=whole.detail())
+        lead = replace(lead, detail=f"{whole.detail()} The customary methods draw straight lines, which cannot bend.")
 
     summary = replace(
         lead,
@@ -212,9 +212,7 @@ def _caveats(observations: Sequence[Observation], best: Block, blocks: dict[str,
         if name in lows and lows[name]["strength_1"] > lows[name]["strength_50"]:
             caveats.append(f"{METHODS[name][0]}: the lines cross, so its {percent(0.01)} value is meaningless.")
     values = [block["strength_1"] for block in lows.values()]
-    if best.get("method") == "curve":
-        caveats.append("The customary methods draw straight lines, which cannot follow a curve that bends.")
-    elif values and max(values) > DISAGREEMENT * min(values):
+    if best.get("method") != "curve" and values and max(values) > DISAGREEMENT * min(values):
         caveats.append(
             f"The methods' {percent(0.01)} values run from {stress_text(min(values), options)} to "
             f"{stress_text(max(values), options)}: they depend on the scatter at the low levels, which is poorly known."

@@ -97,8 +97,8 @@ def _figures(block: Block, options: Options) -> list[Fact]:
     doubt = strength - bound if isinstance(bound, float) and bound else None
     facts = [Fact(f"{percent(0.5)} strength", stress_text(strength, options, doubt))]
     if doubt:
-        method = "by likelihood" if block["method"] == "posterior" else "Student's t"
-        note = f"of the {percent(0.5)} value; {method}, one-sided, {percent(options.confidence)} confidence"
+        method = "" if block["method"] == "posterior" else ", Student's t"
+        note = f"of the {percent(0.5)} value; one-sided, {percent(options.confidence)} confidence{method}"
         facts.append(Fact("Lower bound", stress_text(bound, options, doubt), note))
     return [*facts, *other_basis(strength, 0.5, options)]
 
@@ -112,7 +112,7 @@ def _lead(
         detail = (
             f"It comes from all results, {count(failures, 'failure')} and {count(len(results) - failures, 'run-out')}. "
             f"The highest run-out is at {stress_text(bracket.runout, options)}, and the lowest failure at "
-            f"{stress_text(bracket.failure, options)}. The bound starts from a guessed scatter of "
+            f"{stress_text(bracket.failure, options)}. The bound, by likelihood, starts from a guessed scatter of "
             f"{percent(WIDE_SCATTER)}, which so few tests can hardly correct."
         )
         if not isinstance(published, Refusal):

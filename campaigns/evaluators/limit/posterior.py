@@ -104,7 +104,8 @@ class Limit:
             f"{count(result.failures, 'failure')} and {count(result.tests - result.failures, 'run-out')}, for a "
             f"{'lognormal' if self.log_scale else 'normal'} strength, starting from a guessed limit of "
             f"{stress_text(result.expected_limit, self.options)} and a guessed deviation of "
-            f"{stress_text(result.expected_sd, self.options)}.{lives}"
+            f"{stress_text(result.expected_sd, self.options)}. The bound comes from the likelihood and these "
+            f"guesses.{lives}"
         )
 
     def facts(self) -> list[Fact]:
@@ -113,7 +114,7 @@ class Limit:
             return []
         facts = [Fact(f"{percent(result.probability)} strength", self._text(result.stress), "best estimate")]
         if result.lower_bound:
-            note = f"one-sided, {percent(result.confidence)} confidence, by likelihood and guesses"
+            note = f"one-sided, {percent(result.confidence)} confidence"
             facts.append(Fact("Lower bound", self._text(result.lower_bound), note))
         if result.probability != 0.5:
             facts.append(Fact(f"{percent(0.5)} strength", self._text(result.strength_50), "the median fatigue limit"))

@@ -16,7 +16,7 @@ def record_caveats(observations: Sequence[Observation], options: Options) -> lis
     observations = [o for o in observations if not o.retested or o.outcome is Outcome.INVALID]
     deciding = broke_or_survived(observations, limit)
     if invalid := sum(o.outcome is Outcome.INVALID for o in observations):
-        caveats.append(f"Not used: {count(invalid, 'invalid test')}.")
+        caveats.append(f"Left out as invalid: {count(invalid, 'result')}.")
     if stopped := len(observations) - len(deciding) - invalid:
         caveats.append(f"Not counted as broken or survived: {count(stopped, 'test')} stopped before the run-out limit.")
     if late := sum(o.failed for o in observations) - sum(o.failed for o in deciding):

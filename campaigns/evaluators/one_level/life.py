@@ -125,11 +125,11 @@ def _lead(
             why = "Neither lognormal nor Weibull is ruled out, so where the worse fit is lower the figures lean to it."
     detail = (
         f"That is the life by which {percent(answer.probability)} break. It comes from {words.tally(tests)}, "
-        f"by maximum likelihood with {law}. {why}"
+        f"by maximum likelihood with {law}. {why} The bound's method: {words.plain_name(answer.bound_method)}."
     )
     facts = [
         Fact(f"{percent(answer.probability)} life", cycles_text(answer.life)),
-        Fact("Lower bound", cycles_text(answer.lower_bound), words.bound_note(answer.bound_method, answer.confidence)),
+        Fact("Lower bound", cycles_text(answer.lower_bound), words.bound_note(None, answer.confidence)),
     ]
     if answer.probability != 0.5:
         note = "extrapolated beyond the longest test" if answer.life_50 > longest else "the median"

@@ -47,8 +47,8 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     caveats += words.thin_data_caveats(summary.count, summary.count, probability)
     headline = f"The mean strength is {text(summary.mean)}"
     facts = [
-        Fact("Mean", text(summary.mean), words.interval_text(summary.mean_interval, text)),
-        Fact("Deviation (n − 1)", text(summary.sd), words.interval_text(summary.sd_interval, text)),
+        Fact("Mean", text(summary.mean), words.interval_text(summary.mean_interval, text, method=False)),
+        Fact("Deviation (n − 1)", text(summary.sd), words.interval_text(summary.sd_interval, text, method=False)),
         Fact("Coefficient of variation", percent(summary.variation or 0)),
     ]
     if isinstance(answer, Refusal):
@@ -59,7 +59,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
             f"{text(answer['lower_bound'])}."
         )
         label = f"Lower bound of the {percent(probability)} strength"
-        facts.append(Fact(label, text(answer["lower_bound"]), words.bound_note(BOUND_METHOD, options.confidence)))
+        facts.append(Fact(label, text(answer["lower_bound"]), words.bound_note(None, options.confidence)))
     sections = [_quantile_section(summary, probability, options)]
     for notches in words.bar_designs([o for o in observations if o.failed]):
         shift, spread = shortest_of(notches)
@@ -67,7 +67,10 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         numbers |= {"per_notch": {"mean": summary.mean - shift * sd, "sd": sd}, "notch_balance": plain(balances)}
         value = f"mean {text(summary.mean - shift * sd)}, deviation {text(sd)}"
         sections.append(words.notch_section(balances, [Fact("One notch", value, "all other values are those of bars")]))
-    detail = f"From {count(summary.count, 'broken specimen')}, taken as a normal sample."
+    detail = (
+        f"From {count(summary.count, 'broken specimen')}, taken as a normal sample. The mean's interval is by "
+        "Student's t, the deviation's by chi-square, and the bound by the non-central t."
+    )
     return Answer({**numbers, "caveats": caveats}, Summary(headline, detail, facts, [chart], sections, caveats))
 
 

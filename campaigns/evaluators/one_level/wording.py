@@ -50,18 +50,20 @@ def p_text(p_value: float) -> str:
     return "p < 0.001" if p_value < 0.001 else f"p = {number(p_value, 2)}"
 
 
-def interval_text(interval: Interval | Refusal, text: Callable[[float], str] = short) -> str:
+def interval_text(interval: Interval | Refusal, text: Callable[[float], str] = short, *, method: bool = True) -> str:
+    """The figures under a headline leave the `method` to the detail."""
     if isinstance(interval, Refusal):
         return "too few results for an interval"
     ends = f"{text(interval.lower)} to {text(interval.upper)}"
-    return f"{ends}; two-sided, {percent(interval.confidence)} confidence, {_plain_name(interval.method)}"
+    note = f"{ends}; two-sided, {percent(interval.confidence)} confidence"
+    return f"{note}, {plain_name(interval.method)}" if method else note
 
 
-def bound_note(method: str, confidence: float) -> str:
-    return f"one-sided, {percent(confidence)} confidence, {_plain_name(method)}"
+def bound_note(method: str | None, confidence: float) -> str:
+    return f"one-sided, {percent(confidence)} confidence" + (f", {plain_name(method)}" if method else "")
 
 
-def _plain_name(method: str) -> str:
+def plain_name(method: str) -> str:
     return "corrected likelihood ratio" if method == MODIFIED_ROOT else method
 
 

@@ -71,7 +71,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
             f"The mean-stress sensitivity {at} is about M = {_two_places(measured)}, and lies between "
             f"{_two_places(interval.lower)} and {_two_places(interval.upper)} with {level} confidence."
         )
-        facts.append(Fact("Sensitivity M", _two_places(measured), words.interval_text(interval, _two_places)))
+        facts.append(Fact("Sensitivity M", _two_places(measured), "amplitude lost per unit of mean stress"))
     if guess:
         facts.append(
             Fact("Usual guess for steel", _two_places(guess), f"from Rm = {exact(options.tensile_strength or 0)} MPa")

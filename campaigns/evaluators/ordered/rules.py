@@ -84,7 +84,7 @@ def led_by_rule(answer: Answer, method: str, observations: Sequence[Observation]
     own, caveats = beside_own(found.design, found.own, options)
     led = replace(
         summary,
-        headline=f"{headline}.",
+        headline=f"{headline}.{dissent(own, caveats)}",
         detail=f"The rule is taken from secondary sources, and no conformity with a standard is claimed. "
         f"Runout's own answer: {summary.headline}",
         facts=[*found.facts[:3], own],
@@ -114,6 +114,11 @@ def beside_own(customary: float, own: Strength | Refusal, options: Options) -> t
         f"is what the results show with {percent(own.confidence)} confidence by Runout's own evaluation."
     )
     return Fact("Runout's own bound", bound, note), [caveat] if customary > ALIKE * own.lower_bound else []
+
+
+def dissent(own: Fact, caveats: Sequence[str]) -> str:
+    """What a headline adds where `beside_own` found a lower bound, lest it be read without its caveat."""
+    return f" Runout's own bound is only {own.value}." if caveats and own.note else ""
 
 
 def _finite_life(asked: _Asked) -> Customary:

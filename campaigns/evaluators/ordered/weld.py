@@ -24,7 +24,7 @@ from campaigns.evaluators.ordered.evidence import curve_strength
 from campaigns.evaluators.ordered.fitted import fitted_of
 from campaigns.evaluators.ordered.levels import convention_of, levels_name, renamed, round_lives, scaled
 from campaigns.evaluators.ordered.marks import RULE
-from campaigns.evaluators.ordered.rules import beside_own
+from campaigns.evaluators.ordered.rules import beside_own, dissent
 from campaigns.evaluators.ordered.verdict import Basis, with_verdict
 from campaigns.evaluators.sn_chart import point_series, sn_chart
 from campaigns.presentation import Answer, Chart, Fact, Section, Series, Summary, Table
@@ -102,7 +102,7 @@ def _answer(fit: FixedSlope, rule: str, observations: Sequence[Observation], opt
     if in_mpa:
         headline += f": detail category {category}" if category else f", below the lowest category, {CATEGORIES[0]}"
     summary = Summary(
-        f"{headline}.",
+        f"{headline}.{dissent(beside, less_safe)}",
         f"That is for {SURVIVAL}, from {count(fit.failures, 'failure')} on a line of fixed slope {exact(fit.slope)}. "
         "The rule is taken from secondary sources, and no conformity with a standard is claimed.",
         [

@@ -65,6 +65,7 @@ def test_a_rule_leads_with_runouts_value_beside_it(rule, method):
     assert found.summary.facts[-1].label.startswith("Runout's own")
     if block := found.numbers.get("rule"):
         assert block["less_safe"] == (block["design_value"] > 1.01 * block["runout"]["lower_bound"])
+        assert block["less_safe"] == ("Runout's own bound is only" in found.summary.headline)
         assert block["less_safe"] == ("less safe" in found.summary.caveats[0] if found.summary.caveats else False)
         assert rule in map(comparison_of, found.summary.sections)
 
