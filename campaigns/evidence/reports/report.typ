@@ -240,10 +240,11 @@
 #if report.findings != () { findings(report.findings) }
 #if report.result.detail != "" { par(words(report.result.detail)) }
 #if report.result.facts != () {
+  let across = if report.result.facts.len() in (5, 6) { 3 } else { calc.min(report.result.facts.len(), 4) }
   block(breakable: false, grid(
-    columns: (1fr,) * calc.min(report.result.facts.len(), 4),
+    columns: (1fr,) * across,
     gutter: 2mm,
-    fill: pale,
+    fill: (x, y) => if y * across + x < report.result.facts.len() { pale },
     inset: 2.6mm,
     ..report.result.facts.map(fact => {
       set par(leading: 0.4em)

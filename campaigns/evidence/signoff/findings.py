@@ -29,6 +29,11 @@ class Findings:
     unprinted: bool = False
 
     @property
+    def pressing(self) -> bool:
+        """Whether they must be read before the result."""
+        return bool(self.late) or any(finding.grave for finding in self.listed)
+
+    @property
     def undecided(self) -> list[LateFinding]:
         return [one for one in self.late if not hasattr(one, "decision")]
 

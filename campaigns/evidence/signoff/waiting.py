@@ -26,6 +26,20 @@ class Waiting:
     to_approve: list[Campaign]
     more: bool
 
+    @property
+    def listed(self) -> list[Campaign]:
+        """Those never signed, if they are too many for a line each."""
+        fresh = [one for one in self.to_sign if not getattr(one, "step", None)]
+        return fresh if len(fresh) > 2 else []
+
+    @property
+    def named(self) -> list[Campaign]:
+        return [one for one in self.to_sign if one not in self.listed]
+
+    @property
+    def all_own(self) -> bool:
+        return all(getattr(one, "own", False) for one in self.listed)
+
 
 def waiting_reports(reader: User) -> Waiting:
     """A report is gathered only where something has happened since it was signed. Imports often need no report."""

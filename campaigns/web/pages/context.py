@@ -11,7 +11,7 @@ from analysis import __version__
 NAVIGATION = (
     ("Lab", "home", ()),
     ("Week", "week", ("/week/",)),
-    ("Campaigns", "campaigns", ("/campaigns/", "/runs/")),
+    ("Campaigns", "campaigns", ("/campaigns/", "/runs/", "/rig-logs/")),
     ("Planning", "planning", ("/planning/",)),
     ("Evaluate a file", "import", ("/import/",)),
     ("Parts", "parts", ("/parts/",)),

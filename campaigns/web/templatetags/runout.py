@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from campaigns.base import charts
 from campaigns.base.formats import duration, exact, level, number, percent, until, when
-from campaigns.evidence.signoff.findings import current_findings
+from campaigns.evidence.signoff.findings import Findings, current_findings
 from campaigns.models import Campaign, User
 from campaigns.presentation import Chart
 from campaigns.workflow import kinds
@@ -40,9 +40,9 @@ def older_rules(campaign: Campaign, user: User) -> dict[str, Any]:
     return {"campaign": campaign, "user": user, "faults": known_faults(campaign, evaluation_standing(campaign).shown)}
 
 
-@register.inclusion_tag("report/findings.html")
-def campaign_findings(campaign: Campaign, user: User) -> dict[str, Any]:
-    return {"campaign": campaign, "user": user, "findings": current_findings(campaign)}
+@register.simple_tag
+def campaign_findings(campaign: Campaign) -> Findings:
+    return current_findings(campaign)
 
 
 @register.simple_tag

@@ -63,8 +63,11 @@ def plan_facts(campaign: Campaign) -> list[Fact]:
         return []
     fields = KINDS[campaign.kind].form().fields
     bounds_last = sorted(fields.items(), key=lambda item: item[0] in ("min_stress", "max_stress"))
+    labels = {name: str(field.label) for name, field in bounds_last}
+    if campaign.procedure_settings.get("max_stress") != campaign.plan.get("max_stress"):
+        labels["max_stress"] = "Highest level that the rigs bear, MPa"
     facts = [
-        fact_with_unit(str(field.label), _shown(field, value))
+        fact_with_unit(labels[name], _shown(field, value))
         for name, field in bounds_last
         if (value := campaign.procedure_settings.get(name)) not in (None, False)
     ]

@@ -411,3 +411,20 @@ def test_long_answers_push_no_finding_off_the_first_page(lab):
     assert len(found) >= 8
     assert [words for _, words in listed(campaign) if words not in pages[0]] == []
     assert " ".join(pages).count("Slight.") == 120 * sum(one.grave for one in found)
+
+
+def test_only_a_grave_finding_stands_before_the_result(lab, signed_in):
+    campaign, manager = finished(lab), signed_in("manager")
+    correct(lab, campaign)
+    page = manager.get(campaign.get_absolute_url()).text
+    assert page.index('id="summary"') < page.index('id="findings"')
+    check_load(lab, campaign.rigs.get(), 56, march(14))
+    page = manager.get(campaign.get_absolute_url()).text
+    assert page.index("Grave:") < page.index('id="summary"')
+
+
+def test_many_unsigned_reports_share_one_line_of_the_dashboard(lab, signed_in):
+    waiting = [completed(lab) for _ in range(3)]
+    page = signed_in("operator").get("/").text
+    assert page.count("your signature") == 1
+    assert [page.count(f'"/campaigns/{campaign.pk}/report/"') for campaign in waiting] == [1, 1, 1]
