@@ -45,7 +45,8 @@ class Staircase(Procedure):
         self._require_in_bounds(self.first, "The first level", "first")
         if self.resolution and self._first_step < self.resolution * (1 - 1e-9):
             raise InputError(
-                f"The step, {number(self._first_step)} MPa, is finer than the resolution, {mpa(self.resolution)}.",
+                f"The step, {number(self._first_step)} MPa, is finer than the rig can set: its resolution is "
+                f"{mpa(self.resolution)} on this specimen. Take a step of at least that.",
                 field="step" if self.step else "ratio",
             )
 

@@ -1,6 +1,8 @@
 """A campaign's plan in words, for its page and its report."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +19,7 @@ from campaigns.models import Campaign, Design, Rig
 from campaigns.presentation import Fact, Section, Table
 from campaigns.workflow.inputs.fields import PercentField
 from campaigns.workflow.kinds import KINDS, Kind, is_gear, is_static, kind_label, procedure_of, quantity_of
-from campaigns.workflow.loads import Setting, gear_pair, misfit, setting_for
+from campaigns.workflow.loads import Setting, gear_pair, misfit, setting_for, setting_per_mpa
 from campaigns.workflow.queries.memory import memory_facts
 from campaigns.workflow.queries.specimens import fact_with_unit
 from campaigns.workflow.queries.steps import available_specimens
@@ -74,6 +76,12 @@ def plan_facts(campaign: Campaign) -> list[Fact]:
     if resolution := campaign.procedure_settings.get("resolution"):
         facts.append(Fact("Levels are rounded to", f"{number(resolution)} MPa"))
     return [*facts, *memory_facts(campaign)]
+
+
+def settable_step(step: float, design: Design, rigs: Sequence[Rig]) -> float:
+    """A suggested step, raised to one that these rigs, which suit the design, can set."""
+    grids = [rig.resolution / setting_per_mpa(Campaign(stress_ratio=None), design, rig) for rig in rigs]
+    return max([step, *(math.ceil(grid) for grid in grids if grid > step)])
 
 
 def planned_levels(campaign: Campaign) -> list[PlannedLevel]:

@@ -67,3 +67,9 @@ def test_a_campaign_without_results_says_so_until_its_first_test(lab, manager):
 def test_a_staircase_on_gears_starts_from_a_pulsating_load(lab, manager):
     form = manager.get(f"/campaigns/new/staircase/?design={lab.design('gear_pair').pk}").context["forms"][-1]
     assert (form["convention"].value(), form["stress_ratio"].value()) == ("maximum", "0")
+
+
+def test_the_suggested_step_is_one_that_a_coarse_rig_can_set(lab, manager):
+    lab.stock(lab.design(area=None, diameter=6))
+    lab.rig(resolution=1)  # 1 kN on 28.27 mm² is 35.4 MPa, and 5 % of the guessed limit is 22.
+    assert re.search(r'name="step" value="36"', manager.get("/campaigns/new/staircase/").text)

@@ -44,6 +44,8 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
     if initial["design"] and initial["design"].is_tooth:  # A pulsator keeps a small load on it, to hold the gear.
         initial |= {"convention": "maximum", "stress_ratio": 0.1}
     suggested = chosen.form.suggest(Guess.of(initial.get("material"), initial.get("design")))
+    if suggested.get("step") and initial["design"]:
+        suggested["step"] = plans.settable_step(suggested["step"], initial["design"], initial["rigs"])
     plan = {**given.get("plan", {}), **_levels_from_earlier(request, chosen)}
     page_forms = _forms(request, kind, None, initial, {**suggested, **chosen.form.initial_from(plan)})
     if all(form.is_valid() for form in page_forms):
