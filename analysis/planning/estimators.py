@@ -177,7 +177,8 @@ def _standard_gear(
     results: list[Observation], runout_cycles: float | None, cycles: float, probability: float, confidence: float
 ) -> tuple[float, float]:
     if bracket := bracket_of(results):
-        return bracket.median_with_bound(results, confidence)
+        median = bracket.median_with_bounds(results, confidence)
+        return median.stress, median.lower_bound
     line = fit_least_squares(results, runout_cycles=runout_cycles)
     if line.slope_p is not None and line.slope_p / 2 > SIGNIFICANCE:
         raise NotEstimable("The failures do not show that life falls as the stress rises.")

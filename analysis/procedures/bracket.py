@@ -1,7 +1,7 @@
 """The highest run-out and the lowest failure, between which an endurance strength lies."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from analysis.limit import StrengthEstimate, estimate_strength
 from analysis.observations import Observation
@@ -35,9 +35,12 @@ class Bracket:
         """The 50 % strength from which of these results broke and which ran out."""
         return self._estimate(results, USUAL_SCATTER).stress
 
-    def median_with_bound(self, results: Sequence[Observation], confidence: float) -> tuple[float, float]:
+    def median_with_bounds(self, results: Sequence[Observation], confidence: float) -> StrengthEstimate:
         usual, wide = (self._estimate(results, scatter, confidence) for scatter in (USUAL_SCATTER, WIDE_SCATTER))
-        return usual.stress, min(usual.lower_bound, wide.lower_bound)
+        uppers = usual.upper_bound, wide.upper_bound  # 0 stands for no bound.
+        return replace(
+            usual, lower_bound=min(usual.lower_bound, wide.lower_bound), upper_bound=min(uppers) and max(uppers)
+        )
 
     def _estimate(self, results: Sequence[Observation], scatter: float, confidence: float = 0.9) -> StrengthEstimate:
         return estimate_strength(

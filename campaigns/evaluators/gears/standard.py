@@ -60,9 +60,9 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
 def _from_all(
     results: Sequence[Observation], bracket: Bracket, line: LeastSquaresLine | Refusal, cycles: float, options: Options
 ) -> Block:
-    median, bound = bracket.median_with_bound(results, options.confidence)
+    median = bracket.median_with_bounds(results, options.confidence)
     exponent = None if isinstance(line, Refusal) else -line.slope
-    return _block("posterior", median, bound, exponent, cycles, options)
+    return _block("posterior", median.stress, median.lower_bound, exponent, cycles, options)
 
 
 def _cut(line: LeastSquaresLine, cycles: float, options: Options) -> Block:

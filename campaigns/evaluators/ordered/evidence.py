@@ -52,7 +52,7 @@ def limit_estimate(method: str, observations: Tests, options: Options) -> Streng
             raise NotEstimable("The standard method gives only the median. Run the full statistical method.")
         if not (bracket := bracket_of(results)):
             raise NotEstimable("The strength is not yet bracketed by a failure and a run-out.")
-        return bracket.median(results, options.confidence)
+        return bracket.median_with_bounds(results, options.confidence)
     stairs = method != "adaptive"
     limit = staircase_limit(observations, observations, options) if stairs else Limit.of(observations, options)
     if isinstance(limit.result, Refusal):
