@@ -106,7 +106,7 @@ def estimates(plan: Procedure, campaigns: Campaigns, aim: Aim) -> tuple[Floats, 
             return np.array([sample.quantile(probability) for sample in samples]), np.array(bounds)
         case LifeTest():
             return _design_life(campaigns, probability, confidence)
-    estimator: _Estimator = partial(_on_curve, plan.memory and plan.memory.curve_guess(CurveGuess()))
+    estimator: _Estimator = partial(_on_curve, plan.memory.curve_guess(CurveGuess()) if plan.memory else None)
     if isinstance(plan, FullGear | StandardGear):
         estimator = _full_gear if isinstance(plan, FullGear) else _standard_gear
     lives = aim.lives_for(plan)

@@ -40,7 +40,7 @@ def picture(key: str, format: Format, *, narrow: bool = False) -> bytes | None:
     with contextlib.suppress(OSError):
         return _path(key, format, narrow).read_bytes()
     chart = _remembered(key)
-    return chart and _draw(key, chart, format, narrow)[0]
+    return _draw(key, chart, format, narrow)[0] if chart else None
 
 
 def is_drawn(key: str, format: Format, *, narrow: bool = False) -> bool:

@@ -34,7 +34,8 @@ def curve_outliers(curve: Curve, observations: Iterable[Observation]) -> tuple[O
     The strangest is left out and predicted from the rest, then the next, so that one cannot hide another.
     """
     rest = sorted(for_life_fits(observations), key=lambda o: (o.applied_stress or 0, o.cycles or 0, o.specimen))
-    failures, suspects = curve.reach.failures, []
+    failures = curve.reach.failures
+    suspects: list[Outlier] = []
     for _ in range(min(MOST_SUSPECTS, 1 + failures // 12) if failures >= FEWEST_FAILURES else 0):
         broke = [o for o in rest if o.failed and not o.survived_stress]
         tails = _tails(curve.posterior.thinned(200 if len(broke) <= MOST_POINTS else 10), broke)

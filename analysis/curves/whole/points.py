@@ -41,7 +41,7 @@ class Points:
         more = np.array(stepped, dtype=float).reshape(-1, 6)
         more[:, :5] = np.log10(more[:, :5])
         distinct, count = np.unique(np.concatenate([rows, more]), axis=0, return_counts=True)
-        points = cls(*distinct.T, count.astype(float))
+        points = cls(*np.column_stack([distinct, count]).T)
         return points if len(points) <= MOST_POINTS else points._condensed()
 
     def __len__(self) -> int:
@@ -98,7 +98,7 @@ class Points:
 
 def _slope(x: Floats, y: Floats, weights: Floats) -> float:
     dx = x - np.average(x, weights=weights) if len(x) else x
-    return float(weights @ (dx * y) / max(weights @ dx**2, NARROW))
+    return float(weights @ (dx * y) / max(float(weights @ dx**2), NARROW))
 
 
 def _cells(values: Floats, cells: int) -> Floats:

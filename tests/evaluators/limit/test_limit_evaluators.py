@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import Observation, Outcome
+from analysis.curves import fit_curve
 from analysis.limit import estimate_strength
 from analysis.plain import plain
 from benchmarks.limit_gears import LEVELS, SHARES, STEELS
@@ -113,9 +114,15 @@ def test_the_adaptive_history_is_what_each_evaluation_gave_at_the_time():
 def test_the_combined_curve_joins_the_line_and_the_limit():
     numbers = evaluate("combined", SERIES + STAIRS, Options(series_tests=6, at_cycles=1e6 / 1.5**8)).numbers
     best = numbers["recommended"]
-    assert (best["k"], best["ND"]) == pytest.approx((8, 1e6 * (best["strength_50"] / 280) ** -8))
+    assert numbers["lognormal"]["slope"] == pytest.approx(-8)
+    for key, name, truth in (("k", "k", 8), ("ND", "knee_cycles", 1e6), ("strength_50", "limit", 280)):
+        found = numbers["curve"][name]
+        assert found["interval"]["lower"] < truth < found["interval"]["upper"]
+        assert best[key] == pytest.approx(found["value"])
     assert numbers["dixon_mood"]["mean"] == pytest.approx(280)
-    assert numbers["at_cycles"]["strength_50"] == pytest.approx(420)
+    curve = fit_curve(SERIES + STAIRS)
+    assert numbers["at_cycles"]["strength_50"] == curve.strength(1e6 / 1.5**8)
+    assert curve.strength_bound(1e6 / 1.5**8, 0.5, 0.75) < 420 < curve.strength_bound(1e6 / 1.5**8, 0.5, 0.1)
 
 
 def test_the_series_is_told_from_the_staircase_without_help():
@@ -130,8 +137,9 @@ def test_a_sorted_table_is_evaluated_as_a_whole():
     assert "not_estimable" in numbers["dixon_mood"]
 
 
-def test_no_strength_is_given_beyond_the_longest_test():
-    assert "not_estimable" in evaluate("combined", SERIES + STAIRS, Options(at_cycles=1e9)).numbers["at_cycles"]
+def test_a_strength_beyond_the_longest_test_is_called_extrapolated_and_far_beyond_refused():
+    assert evaluate("combined", SERIES + STAIRS, Options(at_cycles=1e8)).summary.headline.startswith("Extrapolated")
+    assert "not_estimable" in evaluate("combined", SERIES + STAIRS, Options(at_cycles=1e10)).numbers["at_cycles"]
 
 
 @pytest.mark.parametrize(

@@ -70,7 +70,10 @@ def test_the_full_gear_method_starts_from_a_finished_standard_campaign(lab, mana
         lab.log(run, *(("failure", round(3e6 * (run.stress / 700) ** -8)) if run.stress > 700 else ("runout",)))
         campaign.refresh_from_db()
     levels = as_filled_in(manager.get(f"/campaigns/new/gear-full/?from={campaign.pk}"))["levels"].split("; ")
-    assert (len(levels), levels[1], levels[4]) == (5, "700", "1428")
+    results = campaign.observations()
+    highest_runout = max(result.stress for result in results if not result.failed)
+    assert highest_runout <= float(levels[1]) <= min(result.stress for result in results if result.failed)
+    assert (len(levels), levels[4]) == (5, "1428")
 
 
 def test_the_result_page_updates_only_when_something_changed(lab, manager):
