@@ -105,7 +105,7 @@ def rows_digest(table: ResultsTable) -> str:
 
 
 def _imported_digests(campaign: Campaign) -> set[str]:
-    return set(campaign.events.filter(action="results.imported").values_list("data__rows_sha256", flat=True))
+    return {event.data["rows_sha256"] for event in campaign.events.filter(action="results.imported").iterator(10)}
 
 
 def _registered(campaign: Campaign, rows: Sequence[ResultRow]) -> dict[int, Specimen]:
