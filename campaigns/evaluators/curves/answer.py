@@ -93,7 +93,7 @@ class CurveAnswer:
     def detail(self) -> str:
         return (
             f"That is the level at which {percent(self.probability)} break within that life. It is read from one curve "
-            f"through {words.tally(self.tests)}, and its bound from that curve's posterior. "
+            f"through {words.tally(self.tests)}, and its bound from the likelihood of all curves that fit. "
             f"{self.shape.sentence() if self.shape else ''}"
         )
 
