@@ -197,7 +197,7 @@ def _asked(plan: Procedure, results: Sequence[Observation], bars: _Specimens) ->
     """Any plan, by its own advice before every test."""
     rows, deviates = [], [bars.deviates() for _ in range(plan.planned or 1)]
     for future in range(min(ASKED_FUTURES, bars.futures)):
-        curve, history = bars.shapes.take([future]), list(results)
+        curve, history = bars.shapes.take(slice(future, future + 1)), list(results)
         row = [float(cycles[future]) for cycles in bars.cycles]
         history += [bars.result(float(level[future]), cycles) for level, cycles in zip(bars.stress, row, strict=True)]
         while len(row) < MOST_TESTS and (level := plan.advise(history).stress):

@@ -14,8 +14,9 @@ from campaigns.base import clock
 from campaigns.base.formats import when
 from campaigns.evidence.signoff.waiting import waiting_reports
 from campaigns.models import Campaign, Rig, Topic, User
+from campaigns.workflow.jobs.forecasts import to_forecast
 from campaigns.workflow.queries.bookings import booking_words, coming_bookings
-from campaigns.workflow.queries.forecasts import newest_forecast, outlooks, to_forecast
+from campaigns.workflow.queries.forecasts import newest_forecast, outlooks
 from campaigns.workflow.queries.rigs import CALIBRATION_NOTICE, open_runs, rig_states, runout_expected_at
 from campaigns.workflow.queries.steps import available_specimens
 from campaigns.workflow.riglogs.live import FINISHED, live_runs, silent_rigs

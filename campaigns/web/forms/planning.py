@@ -195,8 +195,8 @@ class RehearsalForm(RatesForm):
         return {**inputs, **inputs["rates"], "aim": aim, "rig": rig}
 
     def clean(self) -> dict[str, Any]:
-        self.rig = self.cleaned_data.get("rig")
-        self.cleaned_data["rig"] = self.rig or ""  # As the page sends it, for `shown_when`.
+        self.chosen_rig: Rig | None = self.cleaned_data.get("rig")
+        self.cleaned_data["rig"] = self.chosen_rig or ""  # As the page sends it, for `shown_when`.
         return super().clean()
 
     def values(self) -> dict[str, Any]:

@@ -1,17 +1,9 @@
-"""What is forecast, and what the newest forecast says."""
+"""What the newest forecast says."""
 
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Q, QuerySet
-
-from campaigns.models import Campaign, Forecast, Job
-
-
-def to_forecast() -> QuerySet[Campaign]:
-    """Those that run, and drafts that have a due date."""
-    due_draft = Q(status=Campaign.Status.DRAFT, deadline__due_on__isnull=False)
-    return Campaign.objects.filter(Q(status=Campaign.Status.RUNNING) | due_draft)
+from campaigns.models import Forecast, Job
 
 
 def newest_forecast() -> Forecast | None:

@@ -20,9 +20,9 @@ from campaigns.base import clock
 from campaigns.models import Campaign, Deadline, Result, Rig, Run
 from campaigns.models.run_events import running_since
 from campaigns.presentation import Answer, Summary
+from campaigns.workflow.jobs.forecasts import to_forecast
 from campaigns.workflow.kinds import procedure_of
 from campaigns.workflow.queries.bookings import coming_bookings
-from campaigns.workflow.queries.forecasts import to_forecast
 from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.queries.steps import available_specimens
 from campaigns.workflow.riglogs.live import live_runs

@@ -153,7 +153,7 @@ def new_rehearsal(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     form = RehearsalForm(posted(request), initial={"rig": _usual_rig(), **initial, "keep_rates": not lab_rates()})
     if form.is_valid():
         with errors_onto(form):
-            study = start_rehearsal(actor=actor(request), values=form.values(), rig=form.rig)
+            study = start_rehearsal(actor=actor(request), values=form.values(), rig=form.chosen_rig)
             rates = Rates(**study.inputs["rates"])
             if form.cleaned_data["keep_rates"] and (lab_rates() or not rates.are_placeholders):
                 keep_rates(actor=actor(request), values=plain(rates))
