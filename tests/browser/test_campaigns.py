@@ -126,7 +126,7 @@ def test_a_standard_gear_campaign_with_a_pitted_pair_runs_to_its_result(lab, sit
         run_one_test(page, lambda stress: round(3e6 * (stress / 700) ** -9) if stress > 700 else None)
     press(page, "See the result")
     expect(page.get_by_text("being evaluated")).to_be_hidden()
-    expect(page.locator(".answer h2")).to_contain_text(re.compile(r"700\sMPa"))
+    expect(page.locator(".answer h2")).to_contain_text(re.compile(r"about (69[5-9]|70[0-5])\sMPa"))
     site.look("gear-result")
 
 

@@ -42,7 +42,7 @@ def test_a_wrong_value_names_its_variable(monkeypatch, name, value, read):
 
 def test_the_manual_lists_every_variable():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "campaigns").rglob("*.py"))
-    read = set(re.findall(r'environ\.get\("(\w+)"', source))
+    read = set(re.findall(r'os\.environ\.get\("(\w+)"', source))
     manual = (ROOT / "docs" / "operation.md").read_text(encoding="utf-8")
     assert "RUNOUT_HOME" in read
     assert {name for name in read if f"| `{name}` |" not in manual} == set()

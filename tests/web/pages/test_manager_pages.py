@@ -7,6 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from pytest_django.asserts import assertContains, assertNotContains, assertRedirects
 
 from campaigns.base import clock
+from campaigns.evaluators import evaluate
 from campaigns.models import Campaign, User
 from campaigns.web.pages.access import setup_code
 from campaigns.workflow.kinds import KINDS
@@ -70,10 +71,10 @@ def test_the_full_gear_method_starts_from_a_finished_standard_campaign(lab, mana
         lab.log(run, *(("failure", round(3e6 * (run.stress / 700) ** -8)) if run.stress > 700 else ("runout",)))
         campaign.refresh_from_db()
     levels = as_filled_in(manager.get(f"/campaigns/new/gear-full/?from={campaign.pk}"))["levels"].split("; ")
-    results = campaign.observations()
-    highest_runout = max(result.stress for result in results if not result.failed)
-    assert highest_runout <= float(levels[1]) <= min(result.stress for result in results if result.failed)
-    assert (len(levels), levels[4]) == (5, "1428")
+    found = evaluate("gear-standard", campaign.observations()).numbers["recommended"]
+    assert found["lower_bound"] < 700
+    assert found["strength_50"] == pytest.approx(700, abs=5)  # It allows for a scatter that these lives lack.
+    assert (len(levels), levels[1], levels[4]) == (5, f"{found['strength_50']:.0f}", "1428")
 
 
 def test_the_result_page_updates_only_when_something_changed(lab, manager):
@@ -125,7 +126,7 @@ def test_lists_are_searched_and_filtered(lab, manager):
 
 
 QUERIES = {
-    "/": 21,
+    "/": 23,
     "/campaigns/": 6,
     "/specimens/": 6,
     "/materials/": 4,

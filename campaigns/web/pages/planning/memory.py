@@ -3,7 +3,9 @@
 from typing import Any
 
 from django import forms
-from django.http import Http404, HttpRequest, HttpResponse
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import reverse
 
 from campaigns.models import Campaign, Role
@@ -40,9 +42,10 @@ class BorrowForm(Form):
 @needs_role(Role.MANAGER)
 def borrow(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = get_campaign(pk)
-    if not remembers(campaign):
-        raise Http404
     back = reverse("campaign-plan", args=[pk])
+    if not remembers(campaign):
+        messages.info(request, "This kind of campaign has no guesses that earlier ones could give.")
+        return redirect(back)
 
     def save(data: dict[str, Any]) -> str:
         plan = {name: value for name, value in campaign.plan.items() if name != BORROWED_FROM}
