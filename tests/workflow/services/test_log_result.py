@@ -90,8 +90,8 @@ def test_more_cycles_than_the_rig_could_run_are_asked_about(lab, settings):
     assert log_result(actor=lab.operator, run=run, entry=entry, confirmed=False)[0].warnings == []
 
 
-@pytest.mark.parametrize(("cycles", "doubted"), [(5_100_000, "longer"), (49_000, "shorter"), (2_000_000, None)])
-def test_a_life_ten_times_off_is_saved_with_a_warning(lab, cycles, doubted):
+@pytest.mark.parametrize(("cycles", "doubted"), [(2_000_000, "longer"), (49_000, "shorter"), (1_200_000, None)])
+def test_a_life_far_outside_the_campaigns_scatter_is_saved_with_a_warning(lab, cycles, doubted):
     campaign = lab.campaign("life")
     for life in (400_000, 500_000, 600_000):
         lab.test(campaign, cycles=life)
