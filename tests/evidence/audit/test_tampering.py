@@ -139,6 +139,7 @@ def test_a_history_cut_short_before_its_signatures(lab):
     for found in (verify_lab(), verify_campaign(lab.signed)):
         assert found.findings
         assert all("SIGNED" in f.place and "sign" in str(f).lower() for f in found.findings)
+    transaction.set_rollback(True)  # A late finding is left without its signature.
 
 
 def rewrite_cycles(campaign, old, new):
@@ -171,7 +172,8 @@ def test_a_plan_that_was_written_anew(lab):
 
 def test_a_removed_campaign(lab):
     with behind_the_triggers():
-        for model in (Event, Evaluation, Run, recorded_models()["preparation"], Campaign.rigs.through):
+        own = (recorded_models()[kind] for kind in ("preparation", "order"))
+        for model in (Event, Evaluation, Run, *own, Campaign.rigs.through):
             delete(model.objects.filter(campaign=lab.gear))
         delete(Campaign.objects.filter(pk=lab.gear.pk))
         delete(Chain.objects.filter(name=f"campaign-{lab.gear.pk}"))
@@ -212,7 +214,8 @@ def other_value(field, value):
     if isinstance(field, models.JSONField):
         return {"forged": True}
     if isinstance(field, models.DateField):
-        return value - timedelta(days=1) if value else "2020-01-01T00:00Z"
+        unset = "2020-01-01T00:00Z" if isinstance(field, models.DateTimeField) else "2020-01-01"
+        return value - timedelta(days=1) if value else unset
     if isinstance(field, models.BooleanField):
         return not value
     return "?" if isinstance(value, str) else (value or 0) + 17
