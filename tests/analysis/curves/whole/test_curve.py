@@ -126,9 +126,9 @@ def test_a_mistyped_life_is_an_outlier_and_a_second_batch_a_misfit():
     tests = series(simulated.knee)
     assert curve_outliers(fit_curve(tests), tests) == ()
     assert curve_misfit(fit_curve(tests)).p_value > MISFIT
-    typo = [*tests, Observation(400, 7500, "failure", specimen="A7")]
+    typo = [*tests, Observation(400, 2500, "failure", specimen="A7")]  # A Weibull tail would explain 7500.
     (found,) = curve_outliers(fit_curve(typo), typo)
-    assert (found.specimen, found.factor) == ("A7", pytest.approx(0.1, rel=0.3))
+    assert (found.specimen, found.factor) == ("A7", pytest.approx(1 / 30, rel=0.3))
     mixed = [replace(o, cycles=o.cycles / 5) if o.stress == 350 else o for o in series(n=50)]
     misfit = curve_misfit(fit_curve(mixed))
     assert (misfit.p_value < MISFIT, misfit.earlier, misfit.stresses[0]) == (True, True, pytest.approx(350))
