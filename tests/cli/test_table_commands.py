@@ -75,7 +75,17 @@ def test_every_method_has_a_command_and_every_option_a_flag():
     assert list(METHODS) == list(EVALUATORS)
     flags = {name for method in METHODS.values() for name in method.options}
     elsewhere = {"runout_cycles", "unit", "quantity", "seed"}  # From the table's flags and titles; no method draws.
-    assert flags == {field.name for field in dataclasses.fields(Options)} - elsewhere
+    of_campaigns = {
+        "memory",
+        "limit_width",
+        "sd_width",
+        "stop_early",
+        "progress",
+        "failure_mode",
+        "running_gear_factor",
+    }
+    fields = {field.name for field in dataclasses.fields(Options)}
+    assert flags - {"convention"} == fields - elsewhere - of_campaigns  # The convention becomes the quantity.
 
 
 def test_analyse_passes_on_the_options_and_the_unit_of_the_file(runout):

@@ -42,7 +42,7 @@ class UploadSerializer(serializers.Serializer):
 
 class ResultFilter(filters.ResultFilter):
     campaign = filters.record("Campaign", Campaign.objects.all())
-    rig = filters.record("Rig", Rig.objects.all(), method="on_rig")
+    rig = extend_schema_field(OpenApiTypes.INT)(filters.record("Rig", Rig.objects.all(), method="on_rig"))
     since = extend_schema_field(OpenApiTypes.INT)(filters.since_calibration(Calibration.objects.all()))
     current = django_filters.BooleanFilter(label="Only those that stand, or only superseded ones", method="standing")
 
