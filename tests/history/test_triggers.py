@@ -10,6 +10,7 @@ from campaigns.models import Event
 from campaigns.models.base import AppendOnly
 from tests.support.evidence import FullLab, sql
 from tests.support.lab import Lab
+from tests.support.rig_logs import log_records
 
 TABLES = [model._meta.db_table for model in apps.get_models() if issubclass(model, AppendOnly)]
 
@@ -20,7 +21,7 @@ def assert_refused(statement):
 
 
 def test_no_statement_changes_an_append_only_row(db):
-    FullLab()
+    log_records(FullLab())
     connection.check_constraints()  # PostgreSQL truncates no table that has checks pending.
     assert {"campaigns_event", "campaigns_result", "campaigns_signature"} <= set(TABLES)
     for table in TABLES:

@@ -38,7 +38,8 @@ def make_fixture(folder):
         (folder / "expected.json").write_text(json.dumps(expected, indent=1) + "\n", encoding="utf-8")
         web.stop()
         lab.runout("backup", folder / "backup.zip")
-        shutil.rmtree(lab.home / "cache", ignore_errors=True)
+        for needless in ("cache", "daily-backups"):
+            shutil.rmtree(lab.home / needless, ignore_errors=True)
         shutil.make_archive(folder / "data-folder", "zip", lab.home)
 
 

@@ -17,11 +17,12 @@ MOST_CAMPAIGNS = 20
 
 @dataclass(frozen=True)
 class Progress:
-    """`outlook` is its part of the newest forecast, if that knows it."""
+    """`outlook` is its part of the newest forecast, if that knows it, and `expected_end` the likely end there."""
 
     campaign: Campaign
     can_start: bool
-    outlook: dict[str, Any] | None
+    expected_end: datetime | None
+    outlook: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,8 @@ def _progress(states: dict[int, RigState]) -> list[Progress]:
     found = []
     for campaign in campaigns:
         rigs = [states[rig.pk] for rig in campaign.rigs.all() if kept_for.get(rig.pk, campaign.pk) == campaign.pk]
-        found.append(Progress(campaign, _can_start(campaign, rigs, open_runs[campaign.pk]), ahead.get(campaign.pk)))
+        can_start, outlook = _can_start(campaign, rigs, open_runs[campaign.pk]), ahead.get(campaign.pk)
+        found.append(Progress(campaign, can_start, outlook["likely_end"] if outlook else None, outlook))
     return found
 
 
