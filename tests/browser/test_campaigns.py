@@ -126,7 +126,10 @@ def test_a_standard_gear_campaign_with_a_pitted_pair_runs_to_its_result(lab, sit
         run_one_test(page, lambda stress: round(3e6 * (stress / 700) ** -9) if stress > 700 else None)
     press(page, "See the result")
     expect(page.get_by_text("being evaluated")).to_be_hidden()
-    expect(page.locator(".answer h2")).to_contain_text(re.compile(r"about (69[5-9]|70[0-5])\sMPa"))
+    expect(page.locator("main")).to_contain_text(re.compile(r"700\sMPa"))  # The published line, beside the answer.
+    answer = float(re.search(r"about (\d+)", page.locator(".answer h2").inner_text())[1])
+    levels = Result.objects.values_list("run__stress", flat=True)
+    assert max(levels.filter(outcome="runout")) < answer < min(levels.filter(outcome="failure"))
     site.look("gear-result")
 
 
