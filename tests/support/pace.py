@@ -18,12 +18,49 @@ FIRST = (
     "tests/web/",
     "tests/workflow/",
     "tests/evidence/",
+    "tests/evaluators/",
 )
 """A file stays with one process, so a long one that began last would keep the other cores idle."""
 
+THOROUGH = (
+    "tests/analysis/curves/whole/test_curve.py::test_many_tests",
+    "tests/analysis/planning/test_simulation.py::test_the_live_evaluation",
+    "tests/browser/",
+    "tests/evaluators/ordered/test_ordered_invariants.py",
+    "tests/evidence/signing/test_live_tampering.py",
+    "tests/faults/",
+    "tests/server/backup/test_backup_and_restore.py",
+    "tests/server/backup/test_daily.py::test_the_site",
+    "tests/server/test_deployment.py::test_the_lab_server",
+    "tests/server/test_launcher.py::test_it_installs",
+    "tests/server/test_traffic.py::test_the_excess",
+    "tests/web/api/test_api_extremes.py",
+    "tests/web/api/test_api_schema.py",
+    "tests/web/api/test_campaign_api.py::test_sixty_pairs",
+    "tests/web/pages/test_planning.py::test_the_campaign_has_the_settings",
+    "tests/workflow/services/test_any_sequence.py",
+)
+"""These take about as long as all the rest. They run with --thorough, or when paths are named."""
+EVERY_TIME = (
+    "tests/browser/test_bad_week.py::test_a_bad_week",
+    "tests/browser/test_result_page.py",
+    "tests/faults/test_one_pc.py::test_the_process_is_killed",
+)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="also the slowest tests, most of them with real servers")
+
 
 @pytest.hookimpl(trylast=True)  # After pytest-django's order, which stays within each file.
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
+    def waits(item):
+        return item.nodeid.startswith(THOROUGH) and not item.nodeid.startswith(EVERY_TIME)
+
+    if not (config.getoption("--thorough") or config.args_source == pytest.Config.ArgsSource.ARGS):
+        config.hook.pytest_deselected(items=list(filter(waits, items)))
+        items[:] = [item for item in items if not waits(item)]
+
     def place(item):
         return next((n for n, start in enumerate(FIRST) if item.nodeid.startswith(start)), len(FIRST)), item.path
 
