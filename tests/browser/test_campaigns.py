@@ -127,9 +127,9 @@ def test_a_standard_gear_campaign_with_a_pitted_pair_runs_to_its_result(lab, sit
     press(page, "See the result")
     expect(page.get_by_text("being evaluated")).to_be_hidden()
     expect(page.locator("main")).to_contain_text(re.compile(r"700\sMPa"))  # The published line, beside the answer.
-    answer = float(re.search(r"about (\d+)", page.locator(".answer h2").inner_text())[1])
-    levels = Result.objects.values_list("run__stress", flat=True)
-    assert max(levels.filter(outcome="runout")) < answer < min(levels.filter(outcome="failure"))
+    numbers = Result.objects.latest("pk").campaign.evaluations.latest("pk").numbers
+    assert numbers["median"]["strength_50"] == pytest.approx(700, abs=0.5)
+    expect(page.locator(".answer h2")).to_contain_text(f"about {numbers['recommended']['strength_50']:.0f}")
     site.look("gear-result")
 
 
