@@ -33,12 +33,16 @@ THOROUGH = (
     "tests/server/backup/test_daily.py::test_the_site",
     "tests/server/test_deployment.py::test_the_lab_server",
     "tests/server/test_launcher.py::test_it_installs",
+    "tests/server/test_platforms.py::test_the_site_works_behind",
+    "tests/server/test_serve.py::test_it_stops_cleanly",
+    "tests/server/test_serve.py::test_tablets",
     "tests/server/test_traffic.py::test_the_excess",
     "tests/web/api/test_api_extremes.py",
     "tests/web/api/test_api_schema.py",
     "tests/web/api/test_campaign_api.py::test_sixty_pairs",
     "tests/web/pages/test_planning.py::test_the_campaign_has_the_settings",
     "tests/workflow/services/test_any_sequence.py",
+    "tests/workflow/services/test_memory.py::test_the_answer_names",
 )
 """These take about as long as all the rest. They run with --thorough, or when paths are named."""
 EVERY_TIME = (
