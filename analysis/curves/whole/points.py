@@ -16,6 +16,8 @@ MOST_POINTS = 400
 CELLS_AT_ONCE = 16_000
 """Points times curves. Arrays of this size stay in the processor's cache."""
 NARROW = 1e-6
+FAR = 70
+"""Its exponential still fits into single precision."""
 HALF_WIDTH = 0.3
 """In decades. A crack that was there at the first inspection is placed this far before it, not halfway to cycle 1."""
 
@@ -59,22 +61,6 @@ class Points:
         """x and y of one place that stands for each result, where an interval is too much."""
         return np.array([(self.x + self.from_x) / 2, self.y - np.minimum((self.y - self.from_y) / 2, HALF_WIDTH)])
 
-    def log_likelihood(self, shapes: Shapes) -> Floats:
-        """A row for each law, and a column for each curve."""
-        exact = (self.broken > 0) & ~self.between
-        parts = [
-            (self.where(exact), _exact),
-            (self.where(self.broken == 0), _survived),
-            (self.where(self.between), _between),
-        ]
-        total = np.zeros((2, len(shapes.level)))
-        for points, terms in parts:
-            if len(points):
-                block = max(CELLS_AT_ONCE // len(points), 1)
-                for start in range(0, total.shape[1], block):
-                    total[:, start : start + block] += terms(points, shapes.take(slice(start, start + block)))
-        return total
-
     def _condensed(self) -> "Points":
         """Neighbours become two points with their mean and variance, so that a table of any size costs the same."""
         failed = self.broken > 0
@@ -96,6 +82,33 @@ class Points:
         return Points(x, y + shift, from_x, from_y + shift, broken.round(), notches.round(), np.tile(count / 2, 2))
 
 
+class Likelihood:
+    """`rough` works in single precision, which is twice as fast, but whose last digits depend on the processor."""
+
+    def __init__(self, points: Points, *, rough: bool = False) -> None:
+        quick = np.float32 if rough else np.float64
+        parts = [
+            (points.where((points.broken > 0) & ~points.between), _exact, quick),
+            (points.where(points.broken == 0), _survived, quick),
+            (points.where(points.between), _between, np.float64),
+        ]
+        self._parts = [
+            (Points(*np.array(list(vars(part).values()), kind)), terms) for part, terms, kind in parts if len(part)
+        ]
+
+    def __call__(self, shapes: Shapes) -> Floats:
+        """Its logarithm: a row for each law, and a column for each curve."""
+        columns = np.array(list(vars(shapes).values()))
+        total = np.zeros((2, len(shapes.level)))
+        for points, terms in self._parts:
+            block = max(CELLS_AT_ONCE // len(points), 1)
+            with np.errstate(over="ignore", invalid="ignore"):  # A curve that is absurdly far off gets no weight.
+                cast = columns.astype(points.x.dtype, copy=False)
+                for start in range(0, total.shape[1], block):
+                    total[:, start : start + block] += terms(points, Shapes(*cast[:, start : start + block]))
+        return total
+
+
 def _slope(x: Floats, y: Floats, weights: Floats) -> float:
     dx = x - np.average(x, weights=weights) if len(x) else x
     return float(weights @ (dx * y) / max(float(weights @ dx**2), NARROW))
@@ -108,12 +121,12 @@ def _cells(values: Floats, cells: int) -> Floats:
 
 def log_survivals(z: Floats) -> Floats:
     """ln(1 − F(z)) of one notch, under each law."""
-    return np.stack([log_ndtr(-z), -np.exp(np.minimum(to_law("weibull", z), 300))])
+    return np.stack([log_ndtr(-z), -np.exp(np.minimum(to_law("weibull", z), FAR))])
 
 
 def _exact(points: Points, shapes: Shapes) -> Floats:
     z, rate = shapes.z(points.x[:, None], points.y[:, None])
-    extreme = np.minimum(to_law("weibull", z), 300)
+    extreme = np.minimum(to_law("weibull", z), FAR)
     total = points.count.sum()
     normal = points.count @ (z * z) * -0.5 - total * LN_ROOT_2PI
     weibull = points.count @ extreme - (points.count * points.notches) @ np.exp(extreme)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from analysis.curves.whole import sampling
-from analysis.curves.whole.points import Points
+from analysis.curves.whole.points import Likelihood, Points
 from analysis.curves.whole.priors import (
     KINDS,
     LAW_ODDS,
@@ -25,6 +25,8 @@ from analysis.curves.whole.shapes import LAWS, Shapes, z_of
 from analysis.kernel.families import LN10, Floats
 
 DRAWS = 12_000
+ROUGH_BELOW = 2000
+"""So few draws serve simulations only, and their noise is far above that of single precision."""
 SHORT_LIVES = np.array([[4.7], [5.7]])
 """In lg N: the decade across which a guessed k is taken to hold."""
 EFFORT = {"knee": 0.6, "gradual": 0.25, "straight": 0.04, "fanning": 0.05, "steepening": 0.06}
@@ -73,9 +75,9 @@ def quantiles(values: Floats, weights: Floats, shares: ArrayLike) -> Floats:
 def posterior_of(
     points: Points, guess: CurveGuess, runout_cycles: float, *, draws: int = DRAWS, widening: float = 1
 ) -> Posterior:
-    parts, logs = [], []
+    parts, logs, likelihood = [], [], Likelihood(points, rough=draws < ROUGH_BELOW)
     for name, kind in KINDS.items():
-        target = _Target(points, kind, guess, math.log10(runout_cycles), widening)
+        target = _Target(points, likelihood, kind, guess, math.log10(runout_cycles), widening)
         shapes, log_weights = target.draw(round(draws * EFFORT[name]))
         parts += [shapes] * len(LAWS)
         logs += list(log_weights + math.log(kind.share))
@@ -94,6 +96,7 @@ class _Target:
     """
 
     points: Points
+    likelihood: Likelihood
     kind: Kind
     guess: CurveGuess
     lg_runout: float
@@ -173,4 +176,4 @@ class _Target:
             prior += limit.long_tailed(shapes.lg_strength(self.lg_runout, steps=3))
         elif not guess.slope:
             prior -= 2 * ln_chord  # Flat in the intercept and slope of lg N, for which a line's bounds are exact.
-        return shapes, self.points.log_likelihood(shapes) + prior
+        return shapes, self.likelihood(shapes) + prior

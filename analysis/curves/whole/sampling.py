@@ -58,7 +58,7 @@ def effective_size(weights: Floats) -> float:
 
 def _tempered(log_weights: Floats, least: float) -> Floats:
     """The weights to the highest power, up to 1, that leaves `least` effective points."""
-    log_weights = np.maximum(np.nan_to_num(log_weights - np.nanmax(log_weights), nan=-1e12), -1e12)
+    log_weights = np.fmax(log_weights - np.fmax.reduce(log_weights), -1e12)
     power, size = 1.0, effective_size(np.exp(log_weights))
     while size < least and power > 1e-12:
         last, power = size, power / 2

@@ -20,12 +20,14 @@ Values = Floats | float
 
 LEAST_SCATTER = 0.25
 """Towards short lives a fan narrows to this share of σ, and no further."""
+LN2 = math.log(2)
+"""The blend of a line with itself lies this many widths below it."""
 LAWS: tuple[Distribution, ...] = ("lognormal", "weibull")
 
 
 def to_law(law: Distribution, z: Floats) -> Floats:
     """z has the mean 0 and the deviation 1 under both laws, so that one curve means nearly the same under each."""
-    return z * standard_spread(law) - (np.euler_gamma if law == "weibull" else 0)
+    return z * standard_spread(law) - np.euler_gamma if law == "weibull" else z
 
 
 def z_of(law: Distribution, probability: float, notches: int = 1) -> float:
@@ -60,13 +62,21 @@ class Shapes:
     def take(self, which: np.ndarray | slice) -> "Shapes":
         return Shapes(*(column[which] for column in vars(self).values()))
 
+    @property
+    def _straight(self) -> bool:
+        return bool((self.flatter == 1).all() and (self.scatter_ratio == 1).all())
+
     def z(self, lg_stress: Values, lg_cycles: Values) -> tuple[Floats, Floats]:
         """z, and its derivative in lg N."""
         t = (lg_stress - self.level) / self.width
         s = (lg_cycles - self.lg_knee) * (self.fall / self.width)
-        later = self.flatter / self.scatter_ratio
-        value, share = _blend(t + s, t / self.scatter_ratio + later * s)
-        rate = later + share * (1 - later)
+        if self._straight:
+            value = t + s - LN2
+            rate = np.ones_like(value)
+        else:
+            later = self.flatter / self.scatter_ratio
+            value, share = _blend(t + s, t / self.scatter_ratio + later * s)
+            rate = later + share * (1 - later)
         if not self.fanning.any():
             return value * (self.width / self.scatter), rate * (self.fall / self.scatter)
         scatter = self.scatter_at(lg_cycles)
@@ -82,7 +92,7 @@ class Shapes:
         s = (lg_cycles - self.lg_knee) * (self.fall / self.width)
         inverse = 1 / self.scatter_ratio
         value = self._falling(z) * self.scatter_at(lg_cycles) / self.width
-        t = _solve(s, 1.0, self.flatter * inverse * s, inverse, value, steps)
+        t = value - s + LN2 if self._straight else _solve(s, 1.0, self.flatter * inverse * s, inverse, value, steps)
         return self.level + self.width * t
 
     def lg_life(self, lg_stress: Values, z: Values = 0.0) -> Floats:
@@ -105,9 +115,8 @@ class Shapes:
 
 def _blend(first: Floats, second: Floats) -> tuple[Floats, Floats]:
     """The soft minimum of the two, and its derivative in the first."""
-    gap = np.clip(first - second, -50, 50)
-    total = 1 + np.exp(gap)
-    return np.minimum(first, second) + np.maximum(gap, 0) - np.log(total), 1 / total
+    total = 1 + np.exp(np.minimum(np.maximum(first - second, -50), 50))
+    return np.minimum(first, second + 50) - np.log(total), 1 / total
 
 
 def _solve(
@@ -119,6 +128,6 @@ def _solve(
         reached, share = _blend(first + rate * at, second + second_rate * at)
         step = (value - reached) / (second_rate + share * (rate - second_rate))
         at += step
-        if np.max(np.abs(step) / (1 + np.abs(at)), initial=-math.inf) < 1e-7:
+        if (np.abs(step) <= 1e-7 * (1 + np.abs(at))).all():
             break
     return np.asarray(at)

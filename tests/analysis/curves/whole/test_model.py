@@ -7,6 +7,7 @@ from scipy import integrate, optimize, stats
 from analysis import Observation
 from analysis.curves.whole import sampling
 from analysis.curves.whole.curve import points_of
+from analysis.curves.whole.points import Likelihood
 from analysis.curves.whole.shapes import LAWS, Shapes, z_of
 
 CURVES = {
@@ -54,8 +55,9 @@ def test_strength_life_and_likelihood_follow_from_one_probability(parameters, la
         1 - share(low, 1e7, 2),
         share(low + 9, 1e7) - share(low, 1e7),
     ]
-    found = points_of(tests, 1e7)[1].log_likelihood(shapes)[LAWS.index(law), 0]
-    assert found == pytest.approx(np.log(chances).sum(), abs=1e-5)
+    for rough, within in ((False, 1e-5), (True, 1e-3)):
+        found = Likelihood(points_of(tests, 1e7)[1], rough=rough)(shapes)[LAWS.index(law), 0]
+        assert found == pytest.approx(np.log(chances).sum(), abs=within)
 
 
 def test_the_draws_integrate_a_bent_density_from_a_poor_start():
