@@ -14,6 +14,7 @@ from django.urls import get_resolver, reverse
 from campaigns.server.traffic import routes
 from campaigns.server.traffic.front import Front
 from campaigns.server.traffic.limits import Lane, RateLimit, TooMuch
+from campaigns.workflow.jobs.forecasts import run_forecast
 from campaigns.workflow.jobs.helpers import Helper, HelperFailed, TookTooLong
 from tests.support.installation import Installation
 from tests.support.remote import Operator, Remote
@@ -108,6 +109,7 @@ def test_a_helper_that_dies_or_overruns_is_replaced(tmp_path):
     with contextlib.closing(
         Helper({"DJANGO_SETTINGS_MODULE": "campaigns.settings", "RUNOUT_HOME": str(tmp_path)})
     ) as helper:
+        assert helper.call(callable, run_forecast)  # Its module loads the models, and Django is not ready yet.
         first = helper.call(os.getpid)
         helper.call(print, "This must not get into the answer.")
         with pytest.raises(HelperFailed, match="ValueError"):

@@ -114,7 +114,7 @@ def _converse(process: Any, call: object, on_part: Callable[[Any], object]) -> t
     from campaigns.workflow.jobs.sending import hand_over
 
     with contextlib.suppress(OSError):  # If it is dead, reading says so.
-        pickle.dump(call, process.stdin)
+        pickle.dump(pickle.dumps(call), process.stdin)  # Sealed: opening it imports, which must wait for Django.
         process.stdin.flush()
     while True:
         try:
@@ -149,7 +149,7 @@ def serve() -> None:
     from_site, _to_site = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    calls: queue.SimpleQueue[tuple[str, tuple]] = queue.SimpleQueue()
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[from_site, calls], daemon=True).start()
     try:
         load_django()
@@ -159,7 +159,7 @@ def serve() -> None:
         if hasattr(os, "nice"):
             os.nice(_NICENESS)
         while True:
-            _tell(*_outcome(*calls.get()))
+            _tell(*_outcome(*pickle.loads(calls.get())))
     except BaseException:
         logger.exception("A helper process failed")
     os._exit(1)
