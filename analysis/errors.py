@@ -51,3 +51,8 @@ def require_probability(**values: float | None) -> None:
                 f"The {name.replace('_', ' ')} must lie between 0 and 1 (0 % and 100 %), both excluded, not {value:g}.",
                 field=name,
             )
+
+
+def require_safe_confidence(confidence: float) -> None:
+    if confidence < 0.5:
+        raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")

@@ -110,6 +110,7 @@ NAMES: dict[str, str] = {
         f"campaigns.evaluators.curves.answer.{name}": f"{RULES_1}.evaluators.curves.answer.{name}"
         for name in ("LARGE_TABLE", "MISFITS", "Recommendation", "misfits", "strength_at")
     },
+    "campaigns.evaluators.sn_chart.design_series": f"{RULES_1}.evaluators.sn_chart.design_series",
     "campaigns.workflow.services.specimens.GEAR_FIELDS": "campaigns.models.specimens.GEAR_FIELDS",
 }
 """Functions, classes and constants that have left their module. Both sides spell the module as it is called today."""

@@ -19,7 +19,7 @@ from analysis.curves import Curve, fit_curve
 from analysis.curves.whole.checks import MISFIT, curve_misfit, curve_outliers
 from analysis.curves.whole.posterior import Posterior
 from analysis.errors import attempt
-from analysis.gears.likelihood import gear_strength
+from analysis.gears.recommended import recommend
 from analysis.kernel.families import Floats
 from benchmarks import simulated
 from benchmarks.limit_gears import LEVELS as GEAR_LEVELS
@@ -73,18 +73,19 @@ def fitted(material: Material, n: int) -> list[tuple[list[Observation], Curve]]:
 
 def gears() -> None:
     """RMS error of the 1 % strength, and how often its bound holds, in per cent."""
-    row("steel", "pairs", "one curve", "lines", "curve where it has a knee")
+    row("steel", "pairs", "one curve", "lines", "recommended")
     for name, steel in STEELS.items():
         for shares in SHARES[::2]:
             random, found = np.random.default_rng(1), []
             for _ in range(CAMPAIGNS):
                 tests = [steel.test(level, random) for level in np.repeat(GEAR_LEVELS, shares).tolist()]
-                curve, lines = fit_curve(tests, draws=4000), attempt(gear_strength, tests)
-                bent = curve.strength(3e6, 0.01), curve.strength_bound(3e6, 0.01)
-                straight = (np.nan, np.nan) if isinstance(lines, Refusal) else (lines.strength, lines.lower_bound)
-                found.append(
-                    [bent, straight, bent if curve.knee_probability >= 0.5 or np.isnan(straight[0]) else straight]
+                curve = fit_curve(tests, draws=4000)
+                answer = recommend(tests, curve, probabilities=[0.01], confidence=0.9, cycles=3e6, runout_cycles=None)
+                straight, best = (
+                    (np.nan, np.nan) if isinstance(each, Refusal) else (each[0.01].strength, each[0.01].lower_bound)
+                    for each in (answer.lines, answer.strengths)
                 )
+                found.append([(curve.strength(3e6, 0.01), curve.strength_bound(3e6, 0.01)), straight, best])
             error, bound = np.moveaxis(100 * (np.array(found) / steel.strength(0.01) - 1), 2, 0)
             held = 100 * (bound <= 0).sum(0) / np.isfinite(bound).sum(0)
             row(

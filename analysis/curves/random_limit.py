@@ -5,7 +5,7 @@ limit γ of its own, with ln γ normal. The curve bends towards the limit, and i
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -30,7 +30,16 @@ STARTS = ((0.6, 0.1), (0.85, 0.05), (0.97, 0.05))
 """The median limit as a share of the lowest stress that broke a specimen, and the deviation of its logarithm."""
 LEAST_GAIN = {True: 0.5, False: 3.0}
 """In log-likelihood over the straight line. With no survivor to show a limit, the bend alone must pass a 5 % test."""
+USUAL_SCATTERS = np.log([0.3, 0.05])
+"""The deviations of ln N and of ln γ. Where the results cannot tell them apart, each is drawn towards its usual value,
+by a normal prior of its logarithm with the deviation 1."""
+SCATTERS = [2, 4]
+"""Their places among the parameters."""
 
+SCATTER_ASSUMED = (
+    "The results show the bend, but cannot tell the scatter of the limit from that of life. Both were drawn towards "
+    "usual values (0.05 and 0.3), so trust only the median curve. Test more, near the limit and at high stresses."
+)
 NO_LIMIT = "These results show no bend towards a fatigue limit. Test at lower stresses, to a longer run-out limit."
 NOT_CONVERGED = "The fit did not converge. Test more specimens, both near the limit and at high stresses."
 
@@ -47,6 +56,7 @@ class RandomLimitCurve:
     """Of ln N."""
     aic: float
     _parameters: Floats = field(repr=False, compare=False)
+    warnings: tuple[str, ...] = ()
 
     def probability(self, stress: float, cycles: float, *, notches: int = 1) -> float:
         """The share that has broken by `cycles` at `stress`."""
@@ -81,7 +91,7 @@ class RandomLimitCurve:
 
 
 def fit_random_limit(observations: Iterable[Observation], *, runout_cycles: float | None = None) -> RandomLimitCurve:
-    """Refuses unless the maximum is a true summit at which the data determine all five parameters."""
+    """Refuses unless the results show a bend, and the fit ends on a true summit that determines the limit."""
     lives = lives_of(observations, runout_cycles, with_stress=True)
     line = censored_line(lives)
     require_counts(lives)
@@ -94,8 +104,14 @@ def fit_random_limit(observations: Iterable[Observation], *, runout_cycles: floa
     # In these units the search takes the same steps whatever the units of the table.
     ln_unit = math.log(lives.stress[lives.failed].min())
     ln_life = float(np.log(lives.cycles[lives.failed]).mean())
-    top = _search(_rows(lives, ln_unit, ln_life))
-    _require_determined(top, line.log_likelihood + LEAST_GAIN[_outlived_the_line(lives, line)])
+    rows, least = _rows(lives, ln_unit, ln_life), line.log_likelihood + LEAST_GAIN[_outlived_the_line(lives, line)]
+    top = _search(rows, likelihood.evaluate)
+    _require_bend(top, least)
+    if assumed := not top.converged or _errors(top)[SCATTERS].max() > 3:  # On the edge where a scatter vanishes.
+        top = _search(rows, _with_usual_scatters)
+        _require_bend(top, line.log_likelihood)
+    if not top.converged:
+        raise NotEstimable(NOT_CONVERGED)
     b0, b1, ln_sigma, m, ln_s = top.parameters.tolist()
     b0, m = b0 + ln_life - b1 * ln_unit, m + ln_unit
     return RandomLimitCurve(
@@ -108,6 +124,7 @@ def fit_random_limit(observations: Iterable[Observation], *, runout_cycles: floa
         log_likelihood=top.value,
         aic=10 - 2 * top.value,
         _parameters=np.array([b0, b1, ln_sigma, m, ln_s]),
+        warnings=(SCATTER_ASSUMED,) if assumed else (),
     )
 
 
@@ -127,17 +144,24 @@ def _rows(lives: Lives, ln_unit: float, ln_life: float) -> likelihood.Rows:
     return likelihood.Rows(np.log(stress) - ln_unit, np.log(cycles) - ln_life, failed, weight)
 
 
-def _search(rows: likelihood.Rows) -> Summit:
+def _with_usual_scatters(rows: likelihood.Rows, parameters: Floats) -> tuple[float, Floats, Floats]:
+    value, gradient, information = likelihood.evaluate(rows, parameters)
+    off = parameters[SCATTERS] - USUAL_SCATTERS
+    gradient[SCATTERS] -= off
+    information[SCATTERS, SCATTERS] += 1
+    return value - float(off @ off) / 2, gradient, information
+
+
+def _search(rows: likelihood.Rows, evaluate: Callable[..., tuple[float, Floats, Floats]]) -> Summit:
+    """The summit of `evaluate`, with the plain log-likelihood there as its value."""
     sample = rows if len(rows.weight) <= SEARCH_ROWS else _sample(rows)
-    summits = [climb(partial(likelihood.evaluate, sample), _start(rows, *start), steps=80) for start in STARTS]
+    summits = [climb(partial(evaluate, sample), _start(rows, *start), steps=80) for start in STARTS]
     top = max(summits, key=lambda summit: np.nan_to_num(summit.value, nan=-np.inf) + 1e-4 * summit.converged)
     if sample is not rows:
-        top = climb(partial(likelihood.evaluate, rows), top.parameters, steps=20)
+        top = climb(partial(evaluate, rows), top.parameters, steps=20)
     with np.errstate(all="ignore"):
-        finer = likelihood.evaluate(rows, top.parameters, 2 * likelihood.NODES)[0]
-    if not abs(finer - top.value) < 1e-5 * rows.weight.sum():
-        return top._replace(converged=False)
-    return top
+        value, finer = (likelihood.evaluate(rows, top.parameters, times * likelihood.NODES)[0] for times in (1, 2))
+    return top._replace(value=value, converged=top.converged and abs(finer - value) < 1e-5 * rows.weight.sum())
 
 
 def _sample(rows: likelihood.Rows) -> likelihood.Rows:
@@ -157,23 +181,14 @@ def _start(rows: likelihood.Rows, limit: float, limit_sd: float) -> Floats:
     return np.array([residual.mean(), slope, ln_sigma, math.log(limit), math.log(limit_sd)])
 
 
-def _require_determined(top: Summit, least_value: float) -> None:
-    """The straight line is this model with a limit of zero; the other edges are where either scatter vanishes."""
+def _require_bend(top: Summit, least_value: float) -> None:
+    """The straight line is this model with a limit of zero."""
     if not np.isfinite(top.value + top.information.sum()):
         raise NotEstimable(NOT_CONVERGED)
-    if top.value < least_value:
+    if top.value < least_value or _errors(top)[3] > 0.7:
         raise NotEstimable(NO_LIMIT)
+
+
+def _errors(top: Summit) -> Floats:
     curvatures, axes = np.linalg.eigh(top.information)
-    *_, of_sigma, of_limit, of_limit_sd = np.sqrt(axes**2 @ (1 / np.maximum(np.abs(curvatures), 1e-12)))
-    if of_limit > 0.7:
-        raise NotEstimable(NO_LIMIT)
-    if of_limit_sd > 3:
-        raise NotEstimable(
-            "The results do not show how the fatigue limit scatters. Test more specimens near the limit."
-        )
-    if of_sigma > 3:
-        raise NotEstimable(
-            "The results cannot tell the scatter of life from that of the limit. Test more specimens at high stresses."
-        )
-    if not top.converged:
-        raise NotEstimable(NOT_CONVERGED)
+    return np.asarray(np.sqrt(axes**2 @ (1 / np.maximum(np.abs(curvatures), 1e-12))))

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr, ndtri
 
-from analysis.errors import InputError, require_probability
+from analysis.errors import require_probability, require_safe_confidence
 from analysis.limit.grid import COLUMNS, ROWS, Grid, log_prior_sd
 from analysis.limit.life_scatter import Failures
 from analysis.limit.posterior import CHUNK, Guess, Tally, as_campaigns
@@ -75,8 +75,7 @@ def estimate_strengths(
     cannot void the bounds.
     """
     require_probability(probability=probability, confidence=confidence)
-    if confidence < 0.5:
-        raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")
+    require_safe_confidence(confidence)
     stress, broke = as_campaigns(stress, broke)
     bars = np.broadcast_to(notches, stress.shape)
     before = np.broadcast_to(np.asarray(survived, dtype=float), stress.shape)

@@ -13,9 +13,16 @@ from typing import get_args
 import numpy as np
 
 from analysis.curves import CurveGuess, fit_curve, fit_least_squares
-from analysis.errors import InputError, NotEstimable, require_positive, require_probability
+from analysis.errors import (
+    NotEstimable,
+    Refusal,
+    attempt,
+    require_positive,
+    require_probability,
+    require_safe_confidence,
+)
 from analysis.gears.family import ENDURANCE_CYCLES
-from analysis.gears.likelihood import gear_strength
+from analysis.gears.recommended import recommend
 from analysis.kernel import Distribution, fit_batch, quantile_bound, standard_quantile
 from analysis.life import summarise
 from analysis.life.design import say_of_rival
@@ -60,8 +67,7 @@ class Aim:
     def __post_init__(self) -> None:
         require_probability(probability=self.probability, confidence=self.confidence)
         require_positive(at_cycles=self.at_cycles)
-        if self.confidence < 0.5:
-            raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")
+        require_safe_confidence(self.confidence)
 
     def probability_for(self, plan: Procedure) -> float:
         if isinstance(plan, StandardGear):
@@ -106,9 +112,10 @@ def estimates(plan: Procedure, campaigns: Campaigns, aim: Aim) -> tuple[Floats, 
             return np.array([sample.quantile(probability) for sample in samples]), np.array(bounds)
         case LifeTest():
             return _design_life(campaigns, probability, confidence)
-    estimator: _Estimator = partial(_on_curve, plan.memory.curve_guess(CurveGuess()) if plan.memory else None)
-    if isinstance(plan, FullGear | StandardGear):
-        estimator = _full_gear if isinstance(plan, FullGear) else _standard_gear
+    guess = plan.memory.curve_guess(CurveGuess()) if plan.memory else None
+    estimator: _Estimator = partial(_full_gear if isinstance(plan, FullGear) else _on_curve, guess)
+    if isinstance(plan, StandardGear):
+        estimator = _standard_gear
     lives = aim.lives_for(plan)
     found = np.full((2, len(campaigns.stress), len(lives)), math.nan)
     for row in range(len(campaigns.stress)):
@@ -186,9 +193,17 @@ def _standard_gear(
 
 
 def _full_gear(
-    results: list[Observation], runout_cycles: float | None, cycles: float, probability: float, confidence: float
+    guess: CurveGuess | None,
+    results: list[Observation],
+    runout_cycles: float | None,
+    cycles: float,
+    probability: float,
+    confidence: float,
 ) -> tuple[float, float]:
-    found = gear_strength(
-        results, cycles=cycles, probability=probability, confidence=confidence, runout_cycles=runout_cycles
-    )
-    return found.strength, found.lower_bound
+    curve = attempt(fit_curve, results, runout_cycles=runout_cycles, guess=guess, draws=DRAWS)
+    found = recommend(
+        results, curve, probabilities=[probability], confidence=confidence, cycles=cycles, runout_cycles=runout_cycles
+    ).strengths
+    if isinstance(found, Refusal):
+        raise NotEstimable(found.not_estimable)
+    return found[probability].strength, found[probability].lower_bound

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from analysis.errors import InputError, require_positive, require_probability
+from analysis.errors import InputError, require_positive, require_probability, require_safe_confidence
 from analysis.limit.batch import (
     LevelBatch,
     StrengthBatch,
@@ -59,8 +59,7 @@ class Adaptive(Procedure):
         require_probability(probability=self.probability, confidence=self.confidence)
         require_count(2, specimens=self.specimens)
         require_count(notches=self.notches)
-        if self.confidence < 0.5:
-            raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")
+        require_safe_confidence(self.confidence)
         if not 1e-6 * self.expected_limit <= self.expected_sd < self.expected_limit:
             raise InputError(
                 "The expected deviation must be a fraction of the expected limit; 3 to 8 % is usual for metals.",

@@ -10,7 +10,7 @@ from analysis.curves.whole.curve import Curve, fit_curve, points_of
 from analysis.curves.whole.posterior import Posterior, posterior_of
 from analysis.curves.whole.priors import CurveGuess
 from analysis.curves.whole.sharpening import Aim, Choice, best_level, useful_levels
-from analysis.errors import InputError, Refusal, attempt, require_positive, require_probability
+from analysis.errors import InputError, Refusal, attempt, require_positive, require_probability, require_safe_confidence
 from analysis.observations import Observation
 from analysis.procedures.adaptive import FEWEST_TO_STOP
 from analysis.procedures.advice import Advice
@@ -50,8 +50,7 @@ class WholeCurve(Procedure):
         require_count(notches=self.notches, draws=self.draws)
         if not self.runout_cycles:
             raise InputError("This plan needs a run-out limit.", field="runout_cycles")
-        if self.confidence < 0.5:
-            raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")
+        require_safe_confidence(self.confidence)
         if self.lives is not None:
             object.__setattr__(self, "lives", tuple(sorted({float(life) for life in self.lives})) or None)
         if len(self.design_lives) > MOST_LIVES or not all(10 <= n <= self.runout_cycles for n in self.design_lives):

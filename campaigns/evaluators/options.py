@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from analysis.errors import InputError, require_positive, require_probability
+from analysis.errors import InputError, require_positive, require_probability, require_safe_confidence
 from analysis.plain import make_native
 
 _ORDERED_NUMBERS = (
@@ -91,8 +91,7 @@ class Options:
             step=self.step,
             stress_correction=self.stress_correction,
         )
-        if self.confidence < 0.5:
-            raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")
+        require_safe_confidence(self.confidence)
         if self.ratio is not None and not 1 < self.ratio < 10:
             raise InputError(f"The step ratio must lie between 1 and 10, not {self.ratio:g}.", field="ratio")
         if self.stress_ratio is not None and not abs(self.stress_ratio) <= 1e6:

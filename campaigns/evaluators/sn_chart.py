@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from analysis import NotEstimable, Observation, Outcome
-from analysis.curves import CensoredLine
-from analysis.wording import count, percent
+from analysis.wording import count
 from campaigns.evaluators.options import Options
 from campaigns.evaluators.placing import MARKS, MOST_POINTS, Placed, as_shown, cycles_shown, placed_series, thinned
 from campaigns.presentation import Axis, Chart, Series
@@ -16,7 +15,6 @@ __all__ = [
     "MARKS",
     "MOST_POINTS",
     "curve_series",
-    "design_series",
     "point_series",
     "sn_chart",
     "stress_grid",
@@ -57,28 +55,6 @@ def curve_series(
             continue
         kept.append(stress)
     return Series(mark, label, lives, kept, group=group)
-
-
-def design_series(
-    line: CensoredLine, stresses: Sequence[float], *, probability: float, confidence: float, group: int = 0
-) -> list[Series]:
-    """The median, the curve at `probability`, and its lower bound with the gap to it shaded."""
-    median = curve_series("50 % broken", line.life, stresses, group=group)
-    quantile = curve_series(
-        f"{percent(probability)} broken",
-        lambda stress: line.life(stress, probability=probability),
-        stresses,
-        mark="dashed",
-        group=group,
-    )
-    series = [median] if probability == 0.5 else [median, quantile]
-    if quantile.y:
-        bound = line.design_curve(quantile.y, probability=probability, confidence=confidence).tolist()
-        if min(bound) > 0:
-            label = f"Design curve: lower bound, {percent(confidence)} confidence"
-            series.append(Series("band", "", bound, quantile.y, x2=quantile.x, group=group))
-            series.append(Series("dotted", label, bound, quantile.y, group=group))
-    return series
 
 
 def sn_chart(

@@ -26,6 +26,8 @@ MARGIN = 1.05
 """An answer within this factor of the tested stresses is not called extrapolated."""
 KNEE_RATIO = 2
 """A curve has a knee if its k at the longest tests is at least this many times that of the short ones."""
+KNEE_POSSIBLE, KNEE_LIKELY = 0.5, 0.9
+"""A knee is reported from the first of these probabilities, and with no reserve from the second."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ class Curve:
 
     def knee(self, confidence: float = 0.9) -> Estimate:
         """The life at which the median curve's line of short lives meets that of the longest tests."""
-        if self.knee_probability < 0.5:
+        if self.knee_probability < KNEE_POSSIBLE:
             raise NotEstimable("The results show no knee. Test at lower stresses, or for longer.")
         (height, fall), (later_height, later_fall) = self._chords[:, :, self._bent]
         return _estimate(10 ** ((later_height - height) / (fall - later_fall)), self.weights[self._bent], confidence)

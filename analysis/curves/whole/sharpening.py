@@ -25,7 +25,7 @@ class Choice:
     narrowing: float
     """The share by which the design curve's uncertainty is expected to shrink."""
     helped_life: float
-    """Where most of that is gained."""
+    """Where it shrinks by the largest share."""
 
 
 @dataclass(frozen=True)
@@ -58,13 +58,13 @@ def best_level(posterior: Posterior, aim: Aim, levels: Floats, running: Sequence
     coming = _explained(wanted, open_runs, weights)
     gains = np.array([_explained(wanted, np.array([*open_runs, one]), weights) for one in candidates]) - coming
     best = int(gains.sum(1).round(14).argmax())
-    left = max(float((wanted**2 @ weights - coming).sum()), 1e-30)
+    left = np.maximum(wanted**2 @ weights - coming, 1e-30)
     return Choice(
         stress=float(levels[best]),
         break_chance=float(1 - candidates[best, -1] @ weights),
         likely_cycles=min(float(10 ** middles[len(running) + best]), aim.runout_cycles),
-        narrowing=1 - math.sqrt(min(max(1 - gains[best].sum() / left, 0), 1)),
-        helped_life=aim.lives[int(gains[best].argmax())],
+        narrowing=1 - math.sqrt(min(max(1 - gains[best].sum() / left.sum(), 0), 1)),
+        helped_life=aim.lives[int((gains[best] / left).argmax())],
     )
 
 

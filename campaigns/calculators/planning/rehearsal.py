@@ -16,7 +16,7 @@ from analysis.wording import exact, percent
 from campaigns.calculators.planning.rehearsal_summary import Outcome, best_of, summarise
 from campaigns.presentation import Answer
 
-FEWER_CAMPAIGNS = {"sn": 300, "pearls": 300, "combined": 300, "whole-curve": 100}
+FEWER_CAMPAIGNS = {"sn": 300, "pearls": 300, "combined": 300, "gear-full": 300, "whole-curve": 100}
 """The default for the methods that take long."""
 
 

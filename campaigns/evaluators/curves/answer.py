@@ -25,6 +25,7 @@ from campaigns.presentation import Chart, Fact, Section, Series, Summary, Table
 
 MOST_LIVES = 10
 DRAWN_LIVES = 28
+STATED_BOUND = "Lower bound at the stated life"
 
 
 def guess_of(options: Options) -> CurveGuess | None:
@@ -158,7 +159,7 @@ class CurveAnswer:
             *([Series("dashed", f"{percent(self.probability)} broken", x, design)] if self.probability != 0.5 else []),
             Series("band", "", x, bound, y2=design),
             Series("dotted", f"Design curve: lower bound, {percent(answer.confidence)} confidence", x, bound),
-            Series("points", "Lower bound at the stated life", [answer.cycles], [answer.lower_bound], group=1),
+            Series("points", STATED_BOUND, [answer.cycles], [answer.lower_bound], group=1),
         ]
         return sn_chart(points, curves, self.options, title=title, reach=answer.cycles)
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from analysis import InputError, NotEstimable, Observation, Refusal
+from analysis import InputError, Observation, Refusal
 from analysis.curves import CensoredLine, fit_censored
 from analysis.curves.knee import Knee, fit_knee
 from analysis.errors import attempt
 from analysis.life import notch_balance
-from analysis.limit import StrengthEstimate, fit_probit
+from analysis.limit import fit_probit
 from analysis.limit.ladder import staircase_length
 from analysis.limit.trials import Trials
 from analysis.observations import broke_or_survived
@@ -48,9 +48,6 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
 
     whole = CurveAnswer.of(observations, options)
     numbers |= whole.numbers()
-    meeting = attempt(_meeting, line, limit)
-    if not isinstance(meeting, Refusal):
-        numbers["recommended"] |= meeting
     if options.at_cycles:
         numbers["at_cycles"] = plain(whole.asked)
     if whole.shape:
@@ -67,6 +64,8 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     else:  # A staircase without cycle counts, or with all its failures on one level, still gives a limit.
         lead, of_bars = Summary(limit.headline(), limit.detail(), limit.facts()), []
         caveats += [*whole.caveats(), *limit.caveats()]
+        if not isinstance(meeting := attempt(_meeting, line, limit), Refusal):
+            numbers["recommended"] |= meeting
     sections = [
         *whole.sections(),
         *([notch_section(notch_balance(whole.tests), of_bars)] if of_bars else []),
@@ -123,17 +122,10 @@ def _split(
     return series, [], [remark] if len(trials) and not trials.broke.all() else []
 
 
-def _both(line: CensoredLine | Refusal, limit: Limit) -> tuple[CensoredLine, StrengthEstimate]:
-    if isinstance(line, Refusal):
-        raise NotEstimable(line.not_estimable)
-    if isinstance(limit.result, Refusal):
-        raise NotEstimable(limit.result.not_estimable)
-    return line, limit.result
-
-
 def _meeting(line: CensoredLine | Refusal, limit: Limit) -> dict[str, float]:
-    line, found = _both(line, limit)
-    return {"k": -line.slope, "ND": line.life(found.strength_50)}
+    if isinstance(line, Refusal) or isinstance(limit.result, Refusal):
+        return {}
+    return {"k": -line.slope, "ND": line.life(limit.result.strength_50)}
 
 
 def _limit_section(limit: Limit, *, leads: bool) -> Section:
@@ -141,7 +133,7 @@ def _limit_section(limit: Limit, *, leads: bool) -> Section:
     if leads or section.refusal:
         return section
     aside = "For comparison only: it leaves the lives out, so its values differ from the result. Design by the result."
-    return replace(section, text=[aside, *section.text])
+    return replace(section, text=[aside, *section.text, *limit.caveats()])
 
 
 def _line_section(line: CensoredLine | Refusal, options: Options) -> Section:

@@ -33,7 +33,7 @@ from campaigns.presentation import Fact, Section, Series, Table
 
 MOST_LEVELS = 8
 LINE_TESTS = {
-    "curvature_p": ("Curvature", "a term in (lg S)², modified likelihood root r*, or t for complete data"),
+    "curvature_p": ("Curvature", "likelihood test of a term in (lg S)²"),
     "scatter_p": ("Scatter that changes with stress", "likelihood ratio"),
     "runouts_p": ("Run-outs that outlive the failures' line", "prediction t test"),
 }
@@ -244,7 +244,8 @@ def tell_random_limit(curve: RandomLimitCurve | Refusal, reading: Reading) -> To
     strengths, of_strength = reading.strengths(curve.strength)
     text = [
         f"{equation(curve.intercept, curve.slope, life='ln N', stress='ln(S − γ)')}, where each specimen has a fatigue "
-        "limit γ of its own. These are estimates without bounds."
+        "limit γ of its own. These are estimates without bounds.",
+        *curve.warnings,
     ]
     if curve.median_limit < 0.95 * reading.levels[0]:
         text.append("The limit lies well below the lowest level tested. It describes the bend; do not design to it.")
@@ -266,7 +267,7 @@ def tell_line_check(check: LineCheck | Refusal) -> Told:
         for name, (label, method) in LINE_TESTS.items()
         if (p := getattr(check, name)) is not None
     ]
-    text = "These tests concern the straight lines below. The answer itself does not assume a line."
+    text = "These tests concern only the customary straight lines. The answer itself does not assume a line."
     if not facts:
         text = "There are too few levels or failures to tell."
     return plain(check), Section(title, [text], facts)

@@ -6,7 +6,7 @@ from typing import Any
 
 from analysis import Refusal
 from analysis.curves import Curve
-from analysis.curves.whole.curve import Estimate
+from analysis.curves.whole.curve import KNEE_LIKELY, Estimate
 from analysis.errors import attempt
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
@@ -14,7 +14,6 @@ from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.options import Options
 from campaigns.presentation import Fact, Section
 
-LIKELY = 0.9
 ASSUMPTIONS = (
     "The curve is an average over all curves that fit the results: straight, with a knee or gradually bent, and with a "
     "normal or a Weibull scatter. Before the results, k was expected between about 2 and 30, a knee between 100 000 "
@@ -48,7 +47,7 @@ class Shape:
     def sentence(self) -> str:
         if isinstance(self.knee, Refusal):
             return "The results show no knee."
-        flattens = "flattens" if self.curve.knee_probability > LIKELY else "probably flattens"
+        flattens = "flattens" if self.curve.knee_probability >= KNEE_LIKELY else "probably flattens"
         return f"The curve {flattens} near {number(self.knee.value, 2)} cycles."
 
     def slope_fact(self) -> Fact:

@@ -1,8 +1,4 @@
-"""The full gear method: the customary curve families, led by a fit that uses every result and has a bound.
-
-That is the one curve where the results show a knee. Without one it is the fanning straight lines, whose bound holds
-more often when the scatter grows towards the low levels.
-"""
+"""The full gear method: the customary curve families, led by a fit that uses every result and has a bound."""
 
 import math
 from collections.abc import Sequence
@@ -11,15 +7,14 @@ from typing import Any
 
 from analysis import Observation, Refusal
 from analysis.curves import CensoredLine, fit_censored, fit_least_squares
-from analysis.curves.whole.curve import Curve
 from analysis.errors import attempt
 from analysis.gears.family import ENDURANCE_CYCLES, GearFamily, analytical_family, graphical_family
-from analysis.gears.likelihood import GearStrength, gear_strength
+from analysis.gears.recommended import Recommendation, Strengths, recommend
 from analysis.life import Outlier
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
-from campaigns.evaluators.curves.answer import CurveAnswer
+from campaigns.evaluators.curves.answer import STATED_BOUND, CurveAnswer
 from campaigns.evaluators.gears.basis import basis_numbers, on_all_bases, other_basis, strength_name
 from campaigns.evaluators.gears.sections import METHODS, comparison, family_section, line_tests_section
 from campaigns.evaluators.limit.posterior import stress_text
@@ -32,7 +27,6 @@ DEFAULT_PROBABILITY = 0.01
 DISAGREEMENT = 1.1
 TITLE = "Tooth-root S-N curves"
 Block = dict[str, Any]
-Lines = dict[float, GearStrength]
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
@@ -46,13 +40,14 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     }
     fits = {**families, "lognormal": attempt(fit_censored, observations, runout_cycles=limit)}
     blocks = {name: plain(attempt(_block, fit, probability, cycles, options)) for name, fit in fits.items()}
-    lines = attempt(_lines, observations, probabilities, cycles, options)
-    best = plain(lines) if isinstance(lines, Refusal) else _recommended(lines, probability, options)
     whole = CurveAnswer.of(observations, replace(options, probability=probability, at_cycles=cycles))
-    curved = _where_it_leads(whole, lines, probabilities)
+    asked: Block = {"probabilities": probabilities, "confidence": options.confidence, "cycles": cycles}
+    found = recommend(observations, whole.curve, runout_cycles=limit, **asked)
+    lines, curved = found.strengths, found.curve_share > 0
+    best = _recommended(lines, probability, options)
     if curved:
-        blocks["likelihood"], lines = best, curved
-        best = _recommended(lines, probability, options) | {"method": "curve"}
+        blocks["likelihood"] = _recommended(found.lines, probability, options)
+        best |= {"method": "curve", "curve_share": found.curve_share}
     least_squares = attempt(fit_least_squares, observations, runout_cycles=limit)
     any_family = any(isinstance(family, GearFamily) for family in families.values())
     caveats = _caveats(observations, best, blocks, options)
@@ -60,11 +55,11 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     caveats += replace(doubts, outliers=[o for o in doubts.outliers if not _is_required(o, whole)]).caveats()
     lead = _lead(observations, lines, probability, options, others=any_family)
     if curved:
-        lead = replace(lead, detail=f"{whole.detail()} The customary methods draw straight lines, which cannot bend.")
+        lead = replace(lead, detail=_curve_detail(whole, found))
 
     summary = replace(
         lead,
-        charts=[whole.chart(title=TITLE) if curved else _chart(observations, lines, probability, cycles, options)],
+        charts=[_curve_chart(whole, best) if curved else _chart(observations, lines, probability, cycles, options)],
         sections=[
             *(whole.sections() if curved else []),
             *comparison({"recommended": best, **blocks}, probability, options),
@@ -75,27 +70,6 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     )
     numbers = {"recommended": best, **blocks, **(whole.numbers() if curved else {})}
     return Answer({**numbers, "least_squares": plain(least_squares), "caveats": caveats}, summary)
-
-
-def _where_it_leads(whole: CurveAnswer, lines: Lines | Refusal, probabilities: Sequence[float]) -> Lines | None:
-    curve, asked = whole.curve, whole.asked
-    if not whole.shape or isinstance(curve, Refusal) or isinstance(asked, Refusal):
-        return None
-    if isinstance(whole.shape.knee, Refusal) and (not isinstance(lines, Refusal) or asked.extrapolated):
-        return None
-    ratio, cycles, confidence = _scatter_ratio(curve), asked.cycles, asked.confidence
-    return {
-        share: GearStrength(
-            cycles,
-            share,
-            confidence,
-            curve.strength(cycles, share),
-            curve.strength_bound(cycles, share, confidence),
-            curve.slope(confidence, share).value,
-            ratio,
-        )
-        for share in probabilities
-    }
 
 
 def _is_required(failure: Outlier, whole: CurveAnswer) -> bool:
@@ -110,18 +84,25 @@ def _is_required(failure: Outlier, whole: CurveAnswer) -> bool:
     return 2 * sum(broke) < len(broke)
 
 
-def _scatter_ratio(curve: Curve) -> float:
-    """Of the strength, at the longest life over the shortest."""
-    first, last = (curve.lg_strengths(life, 0.9) - curve.lg_strengths(life, 0.1) for life in curve.reach.lives)
-    return curve.posterior.median(last / first)
+def _curve_detail(whole: CurveAnswer, found: Recommendation) -> str:
+    if found.curve_share == 1 or not whole.shape:
+        return f"{whole.detail()} The customary methods draw straight lines, which cannot bend."
+    return (
+        f"{whole.shape.sentence()} As that is not yet sure, the answer lies {percent(found.curve_share, 2)} of the way "
+        "from that of straight lines to that of the drawn curve. More tests at the two lowest levels would settle it."
+    )
 
 
-def _lines(tests: Sequence[Observation], probabilities: Sequence[float], cycles: float, options: Options) -> Lines:
-    settings: Block = {"confidence": options.confidence, "cycles": cycles, "runout_cycles": options.runout_cycles}
-    return {probability: gear_strength(tests, probability=probability, **settings) for probability in probabilities}
+def _curve_chart(whole: CurveAnswer, best: Block) -> Chart:
+    """Its mark for the bound stands where the headline says."""
+    chart = whole.chart(title=TITLE)
+    marked = [replace(s, y=[best["lower_bound"]]) if s.label == STATED_BOUND else s for s in chart.series]
+    return replace(chart, series=marked)
 
 
-def _recommended(lines: Lines, probability: float, options: Options) -> Block:
+def _recommended(lines: Strengths | Refusal, probability: float, options: Options) -> Block:
+    if isinstance(lines, Refusal):
+        return dict(plain(lines))
     return {
         "method": "likelihood",
         **plain(lines[probability]),
@@ -154,7 +135,7 @@ def _block(fit: GearFamily | CensoredLine | Refusal, probability: float, cycles:
 
 
 def _lead(
-    tests: Sequence[Observation], lines: Lines | Refusal, probability: float, options: Options, *, others: bool
+    tests: Sequence[Observation], lines: Strengths | Refusal, probability: float, options: Options, *, others: bool
 ) -> Summary:
     if isinstance(lines, Refusal):
         detail = "Any value from the analytical or graphical method below has no bound, and may be far off."
@@ -188,7 +169,7 @@ def _extrapolated(strength_50: float, tests: Sequence[Observation]) -> bool:
 
 
 def _chart(
-    observations: Sequence[Observation], lines: Lines | Refusal, probability: float, cycles: float, options: Options
+    observations: Sequence[Observation], lines: Strengths | Refusal, probability: float, cycles: float, options: Options
 ) -> Chart:
     points, curves = point_series(observations, options.runout_cycles), []
     if not isinstance(lines, Refusal):

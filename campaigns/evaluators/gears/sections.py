@@ -36,8 +36,9 @@ METHODS = {
 
 def comparison(blocks: dict[str, dict[str, Any]], probability: float, options: Options) -> list[Section]:
     """Every method's strengths in one table."""
+    leads = {0: "Lines by likelihood", 1: "One curve"}.get(blocks["recommended"].get("curve_share", 0))
     names = {
-        "recommended": f"{'One curve' if 'likelihood' in blocks else 'Lines by likelihood'} (recommended)",
+        "recommended": f"{leads or 'Between the lines and the one curve'} (recommended)",
         "likelihood": "Lines by likelihood",
         "lognormal": "One line with constant scatter",
     }

@@ -60,6 +60,16 @@ def test_a_bent_series_needs_no_run_out():
     assert fit_random_limit([o for o in bent if o.failed]).median_limit == pytest.approx(300, rel=0.05)
 
 
+def test_a_strong_bend_is_fitted_also_where_a_scatter_vanishes_and_says_so():
+    """The material's limit is 220 MPa and does not scatter, so the plain maximum often lies on the model's edge."""
+    stress, random = np.resize([250.0, 280, 330, 420, 600], 15), np.random.default_rng(0)
+    tables = [simulated.as_observations(stress, simulated.gentle_bend(random, stress), np.inf) for _ in range(8)]
+    curves = [fit_random_limit(tests) for tests in tables]
+    true_median = 220 + 120 * 10 ** ((5.5 - 6) / 2.5)  # The material's formula, at a million cycles.
+    assert [curve.strength(1e6) for curve in curves] == pytest.approx([true_median] * 8, rel=0.05)
+    assert {bool(curve.warnings) for curve in curves} == {False, True}
+
+
 @pytest.mark.parametrize(
     ("tests", "reason"),
     [(series(limit=np.inf), "no bend"), (series(n=60), "no bend"), (series(simulated.knee, n=7), "at least 8")],

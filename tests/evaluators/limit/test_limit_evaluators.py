@@ -168,6 +168,26 @@ def test_a_very_late_gear_failure_is_flagged_and_kept():
     assert answer.numbers["analytical"]["levels"][-1]["failures"] == 16
 
 
+def test_the_gear_answer_does_not_jump_where_a_knee_becomes_likelier_than_not():
+    """Of two campaigns that differ by a hair in their run-outs' level, one shows a knee and the other none."""
+    random = np.random.default_rng(0)
+    tests = [STEELS["fatigue limit"].test(level, random) for level in np.repeat(LEVELS[2:], 3)]
+
+    def ending_at(level):
+        return [*tests, *[Observation(level, 3e6, Outcome.RUNOUT)] * 3]
+
+    straight, bent = 450, 800
+    while bent / straight > 1.002:
+        middle = (straight * bent) ** 0.5
+        straight, bent = (middle, bent) if fit_curve(ending_at(middle)).knee_probability < 0.5 else (straight, middle)
+    before, after = (evaluate("gear", ending_at(level)) for level in (straight, bent))
+    first, second = before.numbers["recommended"], after.numbers["recommended"]
+    assert (first["method"], second["method"]) == ("likelihood", "curve")
+    assert second["lower_bound"] == pytest.approx(first["lower_bound"], rel=0.02)
+    assert "not yet sure" in after.summary.detail
+    assert [second["lower_bound"]] in [list(series.y) for series in after.summary.charts[0].series]
+
+
 def test_the_standard_method_cuts_the_line_at_the_limit():
     for limit in (None, 6e6):
         best = evaluate("gear-standard", SERIES, Options(runout_cycles=limit)).numbers["recommended"]
