@@ -136,16 +136,17 @@ def plan_warnings(campaign: Campaign) -> list[str]:
 
 def _overload(campaign: Campaign, procedure: Procedure) -> list[str]:
     """A peak above the tensile strength usually means a wrong convention, stress ratio or basis."""
-    strength = campaign.material and campaign.material.tensile_strength
+    material, design = campaign.material, campaign.design
     level = max([procedure.advise([]).stress or 0, *(level for level, _ in procedure.planned_levels)])
     peak = campaign.cycle(level).peak
     peak *= campaign.stress_correction if campaign.basis_over_correction else 1
-    if not strength or peak <= strength:
-        return []
-    return [
-        f"The level of {number(level)} MPa means a peak stress of {number(peak)} MPa, above the material's tensile "
-        f"strength of {number(strength)} MPa. Check the level, and what it stands for."
-    ]
+    means = f"The level of {number(level)} MPa means a peak stress of {number(peak)} MPa, above the material's"
+    if material and (strength := material.tensile_strength) and peak > strength:
+        return [f"{means} tensile strength of {number(strength)} MPa. Check the level, and what it stands for."]
+    is_bar = design and design.loading != Design.Loading.TORQUE  # A gear's core says little of its hardened root.
+    if is_bar and material and (strength := material.yield_strength) and peak > strength:
+        return [f"{means} yield strength of {number(strength)} MPa. To keep the bars elastic, plan lower levels."]
+    return []
 
 
 def design_warnings(campaign: Campaign) -> list[str]:

@@ -8,7 +8,7 @@ from campaigns.workflow.queries.plans import plan_warnings, planned_levels
 from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.services.campaigns import change_plan
 from campaigns.workflow.services.rigs import change_rig
-from campaigns.workflow.services.specimens import change_design
+from campaigns.workflow.services.specimens import change_design, register_material
 
 BENT = {"loading": "bending", "area": None, "section_modulus": 100}
 ROTATING = {"kind": "rotating_bending", "unit": "Nm", "capacity": 50}
@@ -119,3 +119,10 @@ def test_the_plan_warns_of_a_peak_above_the_tensile_strength(lab):
     assert not overloaded("gear-standard")  # 880 MPa, in a steel of 1000 MPa
     assert overloaded("gear-standard", basis_over_correction=True)
     assert overloaded("staircase", stress_ratio=0.5, rigs=[lab.rig(capacity=200)])  # 300 MPa about a mean of 900
+
+
+@pytest.mark.parametrize(("limit", "warned"), [(320, True), (200, False)])
+def test_a_plan_that_would_yield_the_bars_is_warned_of(lab, limit, warned):
+    soft = register_material(actor=lab.manager, grade="C45", tensile_strength=700, yield_strength=490)
+    campaign = lab.campaign("whole-curve", material=soft, plan={"expected_limit": limit}, start=False, stock=0)
+    assert any("yield strength of 490" in text for text in plan_warnings(campaign)) == warned
