@@ -8,7 +8,6 @@ from typing import Any
 
 from campaigns.base import clock
 from campaigns.models import Campaign, Rig, Run
-from campaigns.workflow.queries.bookings import coming_bookings
 from campaigns.workflow.queries.forecasts import newest_forecast, outlooks
 from campaigns.workflow.queries.rigs import RigState, rig_states, runout_expected_at
 
@@ -58,7 +57,7 @@ def _progress(states: dict[int, RigState]) -> list[Progress]:
     running = Campaign.objects.filter(status=Campaign.Status.RUNNING).order_by("-pk")
     campaigns = list(running.prefetch_related("rigs")[:MOST_CAMPAIGNS])
     ahead = outlooks(newest_forecast())
-    kept_for = dict(coming_bookings().filter(starts_at__lte=clock.now()).values_list("rig", "for_campaign"))
+    kept_for = {pk: state.booking.for_campaign_id for pk, state in states.items() if state.booking}
     open_runs = defaultdict(list)
     for state in states.values():
         for run in state.open_runs:

@@ -10,8 +10,9 @@ from django.utils import timezone
 
 from analysis.wording import number
 from campaigns.base import clock
-from campaigns.models import Calibration, LoadCheck, Result, Rig, Run
+from campaigns.models import Booking, Calibration, LoadCheck, Result, Rig, Run
 from campaigns.models.run_events import ran_on, running_since
+from campaigns.workflow.queries.bookings import coming_bookings
 from campaigns.workflow.queries.calibrations import calibrations_of, latest_on
 
 CALIBRATION_NOTICE = timedelta(days=30)
@@ -23,6 +24,8 @@ class RigState:
     calibration: Calibration | None
     load_check: LoadCheck | None
     open_runs: list[Run]
+    booking: Booking | None = None
+    """The one in force now."""
 
     @property
     def free_station(self) -> int | None:
@@ -62,6 +65,14 @@ class RigState:
         return found
 
     @property
+    def cautions(self) -> list[str]:
+        """The warnings for someone who can still act, with what follows from them."""
+        warnings = self.warnings
+        if not self.calibration:
+            warnings[0] += " Until a manager records one, its tests are a grave finding in their report."
+        return warnings
+
+    @property
     def notices(self) -> list[str]:
         if self.calibration and timedelta(0) <= self.calibration.due_on - clock.today() <= CALIBRATION_NOTICE:
             return [f"The calibration of {self.rig} falls due on {self.calibration.due_on}."]
@@ -69,7 +80,7 @@ class RigState:
 
 
 def rig_states(rigs: Iterable[Rig]) -> list[RigState]:
-    """In three queries, however many rigs."""
+    """In a few queries, however many rigs."""
     rigs = list(rigs)
     calibrations = {pk: latest_on(own, clock.today()) for pk, own in calibrations_of(rigs).items()}
     last_checks = LoadCheck.objects.filter(rig__in=rigs).values("rig").annotate(last=Max("pk")).values("last")
@@ -77,7 +88,10 @@ def rig_states(rigs: Iterable[Rig]) -> list[RigState]:
     runs = defaultdict(list)
     for run in open_runs().order_by("station"):
         runs[run.rig_id].append(run)
-    return [RigState(rig, calibrations.get(rig.pk), checks.get(rig.pk), runs[rig.pk]) for rig in rigs]
+    booked = {booking.rig_id: booking for booking in coming_bookings().filter(starts_at__lte=clock.now())}
+    return [
+        RigState(rig, calibrations.get(rig.pk), checks.get(rig.pk), runs[rig.pk], booked.get(rig.pk)) for rig in rigs
+    ]
 
 
 def open_runs() -> QuerySet[Run]:

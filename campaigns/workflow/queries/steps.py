@@ -52,6 +52,13 @@ class Step:
         return [*self.advice.warnings, *self.setup_warnings]
 
     @property
+    def cautions(self) -> list[str]:
+        """The warnings as the operator reads them before the start."""
+        state = self.rig_state
+        told = dict(zip(state.warnings, state.cautions, strict=True)) if state else {}
+        return [told.get(warning, warning) for warning in self.warnings]
+
+    @property
     def setup_warnings(self) -> list[str]:
         """Of the rig and the specimen. A run is recorded with them."""
         measured = off_tolerance(self.specimen.design, self.specimen.dimensions) if self.specimen else []

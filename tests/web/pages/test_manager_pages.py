@@ -13,6 +13,7 @@ from campaigns.web.pages.access import setup_code
 from campaigns.workflow.kinds import KINDS
 from campaigns.workflow.queries.dashboard import lab_at_a_glance
 from campaigns.workflow.services.specimens import register_material
+from campaigns.workflow.week.services import book_rig, set_deadline
 from tests.support.lab import PASSWORD, run_jobs
 
 MARKUP = '<img src=x onerror=alert(1)> Сталь "40Х" 🔩'
@@ -114,6 +115,29 @@ def test_the_dashboard_says_what_waits_and_when_things_end(lab):
     assert (later.overdue_runs, later.load_checks_due) == ([run], list(idle.rigs.all()))
 
 
+def test_a_rig_that_is_blocked_now_is_not_called_free(lab, manager):
+    rig, now = lab.rig(), clock.now()
+    book_rig(actor=lab.manager, rig=rig, kind="service", starts_at=now, ends_at=now + timedelta(hours=4))
+    lab.campaign(rigs=[rig])
+    for path in ("/", rig.get_absolute_url()):
+        page = manager.get(path).text
+        assert [words in page for words in ("Blocked for service", "Idle", "Free for a test")] == [True, False, False]
+
+
+def test_what_a_missing_calibration_leads_to_is_told_beforehand_and_not_recorded(lab, manager):
+    rig = lab.rig(calibrated=False)
+    campaign = lab.campaign(rigs=[rig])
+    for path in ("/", rig.get_absolute_url(), f"/campaigns/{campaign.pk}/plan/", f"/campaigns/{campaign.pk}/step/"):
+        assertContains(manager.get(path), "a grave finding")
+    assert lab.start(campaign).warnings == [f"No calibration is recorded for {rig}."]
+
+
+def test_a_plan_shows_its_due_date(lab, manager):
+    campaign, day = lab.campaign(start=False), clock.today() + timedelta(days=9)
+    set_deadline(actor=lab.manager, campaign=campaign, due_on=day, priority="high")
+    assertContains(manager.get(f"/campaigns/{campaign.pk}/plan/"), f"{day}, with high priority")
+
+
 def test_lists_are_searched_and_filtered(lab, manager):
     running, draft = lab.campaign(title="Вал насоса"), lab.campaign("life", start=False, title="Pump shaft")
 
@@ -131,7 +155,7 @@ QUERIES = {
     "/specimens/": 6,
     "/materials/": 4,
     "/designs/": 4,
-    "/rigs/": 8,
+    "/rigs/": 9,
     "/campaigns/{campaign}/tests/": 7,
     "/rigs/{rig}/results/": 8,
     "/api/v1/campaigns/": 5,

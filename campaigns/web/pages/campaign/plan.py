@@ -20,8 +20,10 @@ from campaigns.workflow.inputs.plans import Guess, PlanForm
 from campaigns.workflow.kinds import KINDS, Kind, kind_label, procedure_of
 from campaigns.workflow.queries import plans
 from campaigns.workflow.queries.memory import BORROWED_FROM, offers_for
+from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.queries.steps import available_specimens
 from campaigns.workflow.services import campaigns as services
+from campaigns.workflow.week.services import deadline_of
 
 
 @require_GET
@@ -94,14 +96,16 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
 @require_GET
 def show(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = get_campaign(pk)
-    procedure = procedure_of(campaign)
+    procedure, ahead = procedure_of(campaign), campaign.status in (Campaign.Status.DRAFT, Campaign.Status.RUNNING)
+    states = rig_states(campaign.rigs.order_by("name")) if ahead else []
     context = {
         "campaign": campaign,
         "tab": "plan",
         "conditions": plans.condition_facts(campaign),
         "settings": plans.plan_facts(campaign),
         "levels": plans.planned_levels(campaign),
-        "warnings": plans.plan_warnings(campaign),
+        "warnings": [*plans.plan_warnings(campaign), *(text for s in states for text in (*s.blockers, *s.cautions))],
+        "deadline": ahead and deadline_of(campaign),
         "first": procedure and campaign.status == Campaign.Status.DRAFT and procedure.advise([]),
         "offers": campaign.status == Campaign.Status.DRAFT and offers_for(campaign),
         "in_stock": procedure and available_specimens(campaign).count(),
