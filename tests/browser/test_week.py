@@ -25,5 +25,8 @@ def test_a_manager_sees_what_will_be_late(lab, site):
     expect(page.get_by_role("heading", name="will probably be late")).to_be_visible()
     expect(page.locator(".rig-times .booking")).to_have_count(1)
     site.look("week")
+    page.set_viewport_size({"width": 390, "height": 900})
+    outlook = page.get_by_text("risk of being late").bounding_box()
+    assert outlook["x"] + outlook["width"] <= 390
     site.open("/account/notifications/")
     site.look("notifications")
