@@ -54,7 +54,8 @@ def draw_points(axes: Axes, chart: Chart, series: Series) -> Artist | tuple[Arti
     x, y = x[first], y[first]
     size = 6.0 if len(x) <= 100 else 4.5 if len(x) <= MANY else 2.5
     common: dict[str, Any] = {"linestyle": "none", "rasterized": len(x) > MANY}
-    marks = axes.plot(x, y, zorder=5, **common, **_point_style(series, size))[0]
+    answer = series.mark == "points" and len(series.x) == 1  # No test may hide it.
+    marks = axes.plot(x, y, zorder=6 if answer else 5, **common, **_point_style(series, size))[0]
     if series.mark != "runouts":
         return marks
     direction = arrow_direction(chart)
@@ -69,7 +70,7 @@ def draw_points(axes: Axes, chart: Chart, series: Series) -> Artist | tuple[Arti
         **common,
     )[0]
     if len(x) <= 60:
-        _write_counts(axes, x, y, counts, _colour(series))
+        _write_counts(axes, x, y, counts, _colour(series), chart)
     return arrows, marks
 
 
@@ -154,11 +155,13 @@ def _arrow(degrees: int) -> Path:
     return Path(shaft_and_head, closed=True).transformed(Affine2D().rotate_deg(degrees))
 
 
-def _write_counts(axes: Axes, x: Floats, y: Floats, counts: np.ndarray, colour: str) -> None:
+def _write_counts(axes: Axes, x: Floats, y: Floats, counts: np.ndarray, colour: str, chart: Chart) -> None:
     """Run-outs of one level stop at one count and hide each other, so say how many there are."""
+    past_arrow = counts_cycles(chart.x)  # Above it may lie the next level's arrow.
+    offset = (ARROW_POINTS + 2, -3) if past_arrow else (4, 4)
     for at_x, at_y, count in zip(x, y, counts, strict=True):
         if count > 1:
-            label = axes.annotate(f"{count}×", (at_x, at_y), (4, 4), textcoords="offset points", color=colour, size=8)
+            label = axes.annotate(f"{count}×", (at_x, at_y), offset, textcoords="offset points", color=colour, size=8)
             label.set_in_layout(False)
 
 

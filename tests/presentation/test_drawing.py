@@ -94,3 +94,12 @@ def test_probability_paper_straightens_its_distribution():
     assert position([0.5, 0.8413447], "normal") == pytest.approx([0, 1], abs=1e-6)
     assert position(1 - np.exp(-np.exp([-2, 0, 1])), "weibull") == pytest.approx([-2, 0, 1])
     assert {"1 %", "10 %", "63.2 %", "99 %"} <= set(labels(Axis("P", "weibull"), 0.01, 0.99))
+
+
+def test_a_run_out_does_not_hide_the_answer():
+    answer, runout = Series("points", "", [1e7], [400], group=1), Series("runouts", "", [1e7], [400])
+
+    def orange(*series):
+        return (np.abs(pixels(chart(*series)) * 255 - (197, 90, 17)).sum(axis=2) < 20).sum()
+
+    assert orange(answer, runout) > 0.9 * orange(answer)
