@@ -27,7 +27,7 @@ TEMPLATE = Path(__file__).with_name("report.typ")
 PRINTED_ROWS = 2000
 """About 40 pages. The rest of a longer table is in the content that is attached to the PDF."""
 
-_NUMBER = re.compile(r"[<>≤≥≈±−+-]?\s?\d[\d\s.,]*(e[−+-]?\d+)?\s?(%|°C|[A-Za-z·]{1,6})?|[–-]")
+_NUMBER = re.compile(r"(\w\s=\s)?[<>≤≥≈±−+-]?\s?\d[\d\s.,]*(e[−+-]?\d+)?\s?(%|°C|[A-Za-z·]{1,6})?|[–-]")
 _PROSE = 26
 """A column with a longer cell is wrapped in the room that the others leave."""
 

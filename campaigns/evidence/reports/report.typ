@@ -9,6 +9,7 @@
 #let pale = rgb("#eef3f8")
 #let alert = rgb("#a3221b")
 #let side-margin = 21mm
+#let foot-margin = 22mm
 
 #set document(title: "Test report " + report.number + if draft { " (DRAFT)" }, author: report.lab.name)
 #pdf.attach(
@@ -51,7 +52,7 @@
 
 #set page(
   paper: "a4",
-  margin: (x: side-margin, top: 23mm, bottom: 22mm),
+  margin: (x: side-margin, top: 23mm, bottom: foot-margin),
   header: context if counter(page).get().first() > 1 {
     set text(size: 8.5pt, fill: muted)
     grid(columns: (1fr, auto), gutter: 8mm, shortened(report.lab.name, 50), [Test report #shortened(report.number, 40)])
@@ -158,9 +159,10 @@
   }
 }
 
+#let drawing(data, width) = image(bytes(sys.inputs.at("chart-" + data.name)), format: "svg", width: width, alt: data.description)
 #let chart(data, width: 75%) = block(above: 4mm, below: 4mm, breakable: false, width: 100%, {
   counter(figure).step()
-  align(center, image(bytes(sys.inputs.at("chart-" + data.name)), format: "svg", width: width, alt: data.description))
+  align(center, drawing(data, width))
   v(-1.5mm)
   align(center, text(size: 9.5pt)[*Figure #context counter(figure).display().* #words(data.title)])
 })
@@ -261,7 +263,16 @@
 }
 // Where findings take room, it is the chart that gives way.
 #if report.findings != () { caveats }
-#if main-chart != none { chart(main-chart, width: if report.result.caveats.len() > 1 { 75% } else { 84% }) }
+#if main-chart != none {
+  block(height: 0mm, above: 0mm, below: 0mm)[#metadata(none) <before-chart>]
+  // It shrinks to stay on its page, for as long as it can still be read. Its caption and margins take 14 mm.
+  context {
+    let usual = if report.result.caveats.len() > 1 { 75% } else { 84% }
+    let room = page.height - foot-margin - locate(<before-chart>).position().y - 14mm
+    let fitting = 100% * (room / measure(drawing(main-chart, page.width - 2 * side-margin)).height)
+    chart(main-chart, width: if fitting < 66% { usual } else { calc.min(fitting, usual) })
+  }
+}
 #if report.findings == () { caveats }
 #for one in other-charts { chart(one) }
 

@@ -148,4 +148,5 @@ def _warnings(campaign: Campaign) -> Iterator[Finding]:
     for test, missed, own in campaign.log_readings.order_by("pk").values_list("run__number", "missed", "warnings"):
         rows.append((test, [text for text in own if not (missed and _ABOUT_THE_LOAD.search(text))]))
     for numbers, text in alike((test, w) for test, own in rows for w in own if not _ABOUT_CALIBRATION.match(w)):
-        yield Finding("warning", f"Runout warned about {tests(numbers)}. {text}")
+        stop = ":" if text[:1].isdigit() else "."  # "test 11. 3 000 cycles" would read as one number.
+        yield Finding("warning", f"Runout warned about {tests(numbers)}{stop} {text}")

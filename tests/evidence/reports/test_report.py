@@ -1,6 +1,7 @@
 import hashlib
 import io
 import json
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import pypdf
@@ -15,7 +16,8 @@ from campaigns.evidence.signing.keys import lab_fingerprint
 from campaigns.evidence.signing.statements import Head
 from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.documents import current_report
-from campaigns.presentation import Fact, Section, Summary, Table
+from campaigns.presentation import Axis, Chart, Fact, Section, Series, Summary, Table
+from campaigns.workflow.findings.finding import Finding
 from campaigns.workflow.kinds import KINDS
 from campaigns.workflow.services import attachments, campaigns, imports, specimens
 from campaigns.workflow.services.orders import change_order
@@ -179,3 +181,11 @@ def test_a_table_too_long_to_print_says_where_the_rest_is(monkeypatch):
 
 def test_test_numbers_are_told_as_ranges():
     assert ranges([7, 1, 2, 3, 9, 10]) == "1–3, 7, 9–10"
+
+
+def test_the_curve_shrinks_to_stay_on_the_first_page():
+    points = Series("failures", "Failure", [1e5, 1e6], [400, 300])
+    curve = Chart("sn", "S-N curve", "", Axis("Cycles", "log"), Axis("Stress (MPa)"), [points])
+    content = replace(content_with(), result=Summary("x", charts=[curve], caveats=["A caveat."]))
+    findings = [Finding("warning", "A finding.")] * 19
+    assert "Figure 1" in pdf_pages(pdf.typeset(content, replace(ISSUE, findings=findings)))[0]
