@@ -153,6 +153,10 @@ def _calibration_words(run: Any) -> tuple[str, str]:
     return " ".join(run.warnings), ""
 
 
+def _doubted_by_logs(campaign: Campaign | None) -> QuerySet:
+    return _results(Q(log_reading__isnull=False) & ~Q(log_reading__warnings=[]))(campaign).select_related("log_reading")
+
+
 def _resets(campaign: Campaign | None) -> QuerySet:
     """For a campaign, those of its signers since it was planned."""
     events = Event.objects.filter(action__in=["user.password_reset", "user.second_factor_removed"])
@@ -255,6 +259,13 @@ TOPICS = {
             "Results that stand although Runout warned about them.",
             _results(~Q(warnings=[]) & _STANDING),
             _of_results(lambda result: (" ".join(result.warnings), result.note)),
+        ),
+        Topic(
+            "rig-logs",
+            "Doubts from a rig's log",
+            "Results that were saved although the log missed its load, or did not fit the test or the entry.",
+            _doubted_by_logs,
+            _of_results(lambda result: (" ".join(result.log_reading.warnings), result.note)),
         ),
         Topic(
             "withdrawals",

@@ -9,6 +9,7 @@ from campaigns.workflow.services import accounts, attachments, campaigns, rigs
 from tests.support.evidence import correct, days_ago
 from tests.support.findings import calibrate
 from tests.support.lab import PASSWORD
+from tests.support.rig_logs import confirm, drop, trends
 
 
 def review(campaign=None):
@@ -52,6 +53,14 @@ def test_each_case_is_listed_for_its_campaign_and_for_the_lab(lab, signed_in):
     assert [words in page for words in ("A trial.", "<br>operator<", "A forging lap.")] == [True, True, False]
     topics = lab.api("auditor").get("/api/v1/review/", {"campaign": campaign.pk}).json()["topics"]
     assert {topic["name"] for topic in topics if topic["count"] == len(topic["items"]) == 1} == set(expected)
+
+
+def test_a_load_that_the_log_shows_missed_needs_a_look(lab):
+    campaign = lab.campaign("life")
+    for held in (40, 37):
+        confirm(lab, drop(lab, lab.start(campaign), trends(int(100 * held), held, -held)))
+    [doubt] = review(campaign)["rig-logs"]
+    assert "7.5 % off the setting" in doubt
 
 
 def test_an_entry_is_late_after_24_hours_also_across_the_clock_change(lab):
