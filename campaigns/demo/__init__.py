@@ -7,13 +7,23 @@ from django.conf import settings
 from django.db import transaction
 
 from campaigns.base.home import read_or_create
-from campaigns.demo.campaigns import run_campaigns
+from campaigns.demo.campaigns import begin_campaigns, run_bar_tests, run_gear_tests
 from campaigns.demo.lab import PEOPLE, equip_lab
 from campaigns.demo.orders import run_orders
 from campaigns.demo.part import add_part
 from campaigns.demo.signoff import sign_campaigns
 from campaigns.demo.week import plan_week
 from campaigns.models import User
+
+_STAGES = (
+    ("gear tests", run_gear_tests),
+    ("S-N curves, lives and static tests", run_bar_tests),
+    ("campaigns under way", begin_campaigns),
+    ("a weld series and a Haigh diagram", run_orders),
+    ("signed reports", sign_campaigns),
+    ("a part's life", add_part),
+    ("the week", plan_week),
+)
 
 
 def prepare_demo() -> dict[str, str]:
@@ -24,12 +34,10 @@ def prepare_demo() -> dict[str, str]:
     )
     passwords: dict[str, str] = json.loads(stored)
     if not User.objects.exists():
-        print("Simulating the demo lab…", flush=True)
+        print("Simulating the demo lab. This is done once, and can take a minute.", flush=True)
         with transaction.atomic():
             lab = equip_lab(passwords)
-            run_campaigns(lab)
-            run_orders(lab)
-            sign_campaigns(lab)
-            add_part(lab)
-            plan_week(lab)
+            for place, (words, build) in enumerate(_STAGES, 1):
+                print(f"  {place} of {len(_STAGES)}: {words}", flush=True)
+                build(lab)
     return passwords

@@ -32,13 +32,7 @@ TENSILE = Subject(Truth(limit=1005, limit_sd=16), rigs=("tensile",))
 GEARS = Subject(Truth(690, 80, slope=9, knee_cycles=2e6, sd_lg=0.14), "gear", ("gear",), ("gear",), "Oil spray, 60 °C")
 
 
-def run_campaigns(lab: Lab) -> None:
-    _gear_methods(lab)
-    _finished_bars(lab)
-    _under_way(lab)
-
-
-def _gear_methods(lab: Lab) -> None:
+def run_gear_tests(lab: Lab) -> None:
     plan: dict[str, Any] = {"tensile_strength": 1600}
     begin(lab, "GEAR-STANDARD", "gear-standard", "Tooth-root strength, first look", plan, GEARS, days_ago=70).finish()
 
@@ -49,7 +43,7 @@ def _gear_methods(lab: Lab) -> None:
     bench.finish()
 
 
-def _finished_bars(lab: Lab) -> None:
+def run_bar_tests(lab: Lab) -> None:
     begin(lab, "STATIC", "static", "Tensile strength of the heat", {"specimens": 10}, TENSILE, days_ago=66).finish()
 
     plan: dict[str, Any] = {"levels": [520, 580, 640], "counts": [4, 4, 4]}
@@ -81,7 +75,7 @@ def _finished_bars(lab: Lab) -> None:
     bench.finish()
 
 
-def _under_way(lab: Lab) -> None:
+def begin_campaigns(lab: Lab) -> None:
     plan: dict[str, Any] = {"expected_limit": 470, "expected_sd": 24, "specimens": 15}
     bench = begin(lab, "ADAPTIVE", "adaptive", "10 % strength, shot-peened", plan, PEENED, days_ago=12)
     bench.test(11)

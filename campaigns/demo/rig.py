@@ -81,15 +81,15 @@ def _keep_ticking(simulated: SimulatedRig) -> None:
 def _lines(run: Run) -> Iterator[str]:
     """The same each time, so that the file goes on after a restart."""
     setting = Setting.load(run.setting)
-    if not (setting and setting.maximum is not None and setting.minimum is not None):
+    if not (run.rig and setting and setting.maximum is not None and setting.minimum is not None):
         return
     chance, limit = random.Random(run.pk), run.campaign.runout_cycles or 10**7
     life, gain = PEENED.truth.life(setting.stress, chance), chance.gauss(1, 0.004)
-    last = limit if life >= limit else math.ceil(life)
+    last, frequency = limit if life >= limit else math.ceil(life), run.rig.frequency_hz
 
     def line(cycle: int, share: float) -> str:
         high, low = (share * load * chance.gauss(1, 0.002) for load in (setting.maximum or 0, setting.minimum or 0))
-        return f"{cycle},{cycle},1,{cycle * SECONDS_A_ROW / CYCLES_A_ROW:.5f},{high:.3f},{low:.3f}\n"
+        return f"{cycle},{cycle},1,{cycle / frequency:.5f},{high:.3f},{low:.3f}\n"
 
     yield _TITLES + "\n"
     for cycle in count(1):

@@ -182,3 +182,4 @@ def test_the_simulated_rig_runs_its_test_to_a_proposal(lab, tmp_path):
         SimulatedRig(run.rig, tmp_path).tick()
     live = live_runs()[run.pk]
     assert (live.state, live.cycles, propose(live.incoming).missed) == ("finished", 500_000, False)
+    assert live.incoming.log.frequency_hz == pytest.approx(run.rig.frequency_hz)  # The time lapse does not show in it.

@@ -23,6 +23,7 @@ def tour_for(user: User) -> list[tuple[str, str, str]]:
     if not tour:
         return []
     if user.is_manager:
+        tour.append(("Two orders want the same rig. See which will be late.", "See the week", reverse("week")))
         words = "Compare methods by precision, rig days and cost before any metal is cut."
         tour.append((words, "Rehearse a plan", reverse("planning-rehearse")))
     elif not user.is_operator:
