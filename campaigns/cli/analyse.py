@@ -38,6 +38,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         command.add_argument("file", metavar="FILE", help="the results, in test order; - for standard input")
         groups = {names: command.add_argument_group(heading) for heading, names in _GROUPS.items()}
         for name in METHODS[method].options:
+            if name == "convention":  # It is one of the table's flags.
+                continue
             kind = _KINDS.get(name, {"type": float, "metavar": "X"})
             kind = {"choices": list(rules_for(method))} if name == "rule" else kind
             place = next((group for names, group in groups.items() if name in names), command)
@@ -55,6 +57,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     method = METHODS[args.method]
     args.all_broke |= method.all_broke
+    args.convention = args.levels_are
     table = load_table(args.file, args, needs=method.needs)
     try:
         answer = evaluate_table(args.method, table, vars(args))
@@ -72,4 +75,4 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+    return "--levels-are" if name == "convention" else f"--{name.replace('_', '-')}"

@@ -60,7 +60,8 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--stress-unit", metavar="UNIT", help="such as MPa, ksi or kN; stresses are converted to MPa")
     group.add_argument("--cycles-unit", choices=CYCLE_UNITS, help="what the cycles column counts")
     group.add_argument("--strain-unit", choices=STRAIN_UNITS, help="of the strain column; plain is m/m")
-    group.add_argument("--levels-are", choices=CONVENTIONS, help="what the stress column holds")
+    holds = "what the stress column holds, where its title does not say"
+    group.add_argument("--levels-are", "--convention", choices=CONVENTIONS, help=holds)
     group.add_argument("--shape", choices=SHAPES, help="a row holds one specimen, or the lives of one level")
     group.add_argument("--fill-down", action="store_true", help="an empty stress is that of the row above")
     group.add_argument("--all-broke", action="store_true", help="a table without outcomes has no run-outs")

@@ -88,6 +88,15 @@ def test_every_method_has_a_command_and_every_option_a_flag():
     assert flags - {"convention"} == fields - elsewhere - of_campaigns  # The convention becomes the quantity.
 
 
+@pytest.mark.parametrize("flag", ["--levels-are", "--convention"])
+def test_one_flag_says_what_the_levels_are_and_may_not_contradict_the_file(runout, flag):
+    rows = ",cycles,outcome\n200,250000,failure\n200,310000,failure\n150,700000,failure\n120,1500000,failure\n"
+    command = ["analyse", "weld", "-", flag, "range"]
+    assert runout(command, "stress" + rows)[:2] == runout(command[:3], "stress range" + rows)[:2]
+    status, _, error = runout(command, "stress amplitude" + rows)
+    assert (status, "The file's levels are the stress amplitude" in error) == (2, True)
+
+
 def test_analyse_passes_on_the_options_and_the_unit_of_the_file(runout):
     text = "Force amplitude [kN];Result\n" + "\n".join(f"{level};{outcome}" for level, outcome in STAIRS)
     observations = [Observation(level, None, outcome) for level, outcome in STAIRS]
