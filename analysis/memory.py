@@ -110,6 +110,15 @@ class Memory:
             own = replace(own, knee_cycles=self.knee_cycles.value, knee_spread=self.knee_cycles.spread)
         return own
 
+    def result_guess(self) -> CurveGuess:
+        """For a curve that is designed to, whose bound must hold on an odd batch too.
+
+        It borrows the shape. The limit counts no more than any guess, and the scatter as that of a like material.
+        """
+        guess = self.curve_guess(CurveGuess())
+        limit_spread = max(guess.limit_spread, CurveGuess.limit_spread)
+        return replace(guess, limit_spread=limit_spread, sd_spread=UNLIKE * guess.sd_spread)
+
     def contradicted(self, found: Mapping[str, Expected]) -> list[str]:
         """The traits on which a new campaign's own results disagree."""
         return [

@@ -18,7 +18,7 @@ from campaigns.evaluators import Options, evaluate
 
 LEVELS = (550, 700, 850, 1000, 1150)
 SHARES = ((15, 12, 6, 12, 15), (7, 6, 4, 6, 7), (3, 3, 3, 3, 3))
-CAMPAIGNS = 300
+CAMPAIGNS = 150
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ METHODS: dict[str, Callable[[Sequence[Observation]], tuple[float, float]]] = {
 
 
 def gears() -> bool:
-    """Median error / RMS error / how often the 90 % bound holds, all in per cent, among campaigns with an answer."""
+    """Median error / RMS error / how often the 90 % bound holds / its distance, in per cent of the answers."""
     print(f"| 1 % strength, full method | Pairs | {' | '.join(METHODS)} | No answer by likelihood |")
     held = []
     for name, steel in STEELS.items():
@@ -94,7 +94,7 @@ def gears() -> bool:
             print(f"| {name} | {len(levels)} | {' | '.join(text for text, _, _ in results)} | {results[0][2]} |")
             held.append(results[0][1])
     print("| Other bounds | Result | No answer |")
-    for name, steel in STEELS.items():
+    for name, steel in (STEELS | {"narrow fatigue limit": Steel(slope=6.5, limit=690, limit_sd_ln=0.03)}).items():
         plan = StandardGear(tensile_strength=1600)
         held.append(_through_evaluator(f"standard method, {name}", steel, plan, "gear-standard", Options(), 0.5))
     steel = Steel(slope=6.5, limit=690, limit_sd_ln=0.04)
@@ -124,7 +124,7 @@ def _through_evaluator(
 def _scored(found: Sequence[tuple[float, float] | Refusal], truth: float) -> tuple[str, float, str]:
     error, bound = (np.array([pair for pair in found if not isinstance(pair, Refusal)]) / truth - 1).T
     text, held = f"{100 * np.median(error):+.0f} / {100 * np.sqrt(np.mean(error**2)):.0f}", float(np.mean(bound <= 0))
-    text += "" if np.isnan(bound).all() else f" / {100 * held:.0f}"
+    text += "" if np.isnan(bound).all() else f" / {100 * held:.0f} / {-100 * np.median(bound):.0f}"
     return text.replace("-", "−"), held, f"{100 * (1 - len(error) / len(found)):.0f} %"
 
 

@@ -43,7 +43,7 @@ def lessons_of(random: np.random.Generator) -> list[Lesson]:
     return [Lesson(str(row), traits) for row, traits in enumerate(found) if not isinstance(traits, Refusal)]
 
 
-def one_lab(lab: int) -> np.ndarray:
+def one_lab(lab: int, method: str) -> np.ndarray:
     """By case and new batch: the error in deviations, and the bound's distance below the truth."""
     random = np.random.default_rng([1, lab])
     lessons, found = lessons_of(random), []
@@ -54,7 +54,7 @@ def one_lab(lab: int) -> np.ndarray:
     for specimens, sources, strength, scatter in CASES.values():
         same = np.random.default_rng([2, lab])
         truth = batches(same, NEW_BATCHES, strength, scatter)
-        plan = propose("adaptive", guess, specimens=specimens)
+        plan = propose(method, guess if method == "adaptive" else STEEL, specimens=specimens)
         plan = replace(plan, memory=Memory.of(lessons[:sources]) if sources else None)
         estimate, bound = estimates(
             plan, simulate(plan, truth, same.standard_normal((specimens, NEW_BATCHES)).T), Aim()
@@ -64,15 +64,21 @@ def one_lab(lab: int) -> np.ndarray:
     return np.array(found)
 
 
-def main(labs: int = 100) -> int:
-    errors, margins = np.concatenate([one_lab(lab) for lab in range(labs)], axis=2).transpose(1, 0, 2)
+def table(method: str, labs: int) -> tuple[np.ndarray, np.ndarray]:
+    errors, margins = np.concatenate([one_lab(lab, method) for lab in range(labs)], axis=2).transpose(1, 0, 2)
     rms, holds = np.sqrt(np.nanmean(errors**2, axis=1)), (margins >= 0).sum(1) / np.isfinite(margins).sum(1)
-    print("| adaptive plan | error | bound holds | bound under the truth | no estimate |")
+    print(f"| {method} plan | error | bound holds | bound under the truth | no estimate |")
     for case, error, held, margin in zip(CASES, rms, holds, margins, strict=True):
         print(f"| {case} | {error:.2f}σ | {held:.0%} | {np.nanmedian(margin):.1f}σ | {np.isnan(margin).mean():.1%} |")
+    return rms, holds
+
+
+def main(labs: int = 100) -> int:
+    (rms, holds), (_, on_curve) = table("adaptive", labs), table("sn", labs)
     met = [
         verdict("Error with 10 specimens and memory, in σ", rms[2], at_most=0.52),
         verdict("Share of bounds that hold on a batch 10 % weaker", holds[4], at_least=0.87),
+        verdict("The same, on an S-N curve", on_curve[4], at_least=0.87),
     ]
     return 0 if all(met) else 1
 

@@ -67,8 +67,8 @@ def advice() -> bool:
 def curves() -> bool:
     whole = seconds(lambda: score(plan_of("whole-curve"), MATERIAL, campaigns=20), rounds=1)
     print(f"A whole-curve campaign of 15, simulated and evaluated: {duration(whole / 20)}")
-    ours = seconds(lambda: score(plan_of("sn"), MATERIAL, campaigns=200), rounds=1)
-    return verdict("Seconds for 1,000 S-N campaigns of 24, from 200", 5 * ours, at_most=35)
+    ours = seconds(lambda: score(plan_of("sn", 30), MATERIAL, campaigns=1000), rounds=1)
+    return verdict("Seconds for 1,000 S-N campaigns of 30", ours, at_most=35)
 
 
 def dixon_mood_error(specimens: int, campaigns: int) -> float:

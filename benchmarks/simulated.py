@@ -47,6 +47,12 @@ def weibull_strength(random: np.random.Generator, stress: Floats) -> Floats:
     return 1e7 * (stress / random.weibull(12, stress.shape) / 300) ** -9
 
 
+def weibull_limit(random: np.random.Generator, stress: Floats) -> Floats:
+    """The same scatter, on a curve that bends towards a limit."""
+    excess = stress / random.weibull(12, stress.shape) - 300
+    return np.where(excess > 0, 2e5 * np.abs(excess / 150) ** -1.8, np.inf)
+
+
 def semi_log(random: np.random.Generator, stress: Floats) -> Floats:
     """As in composites: straight in the stress itself."""
     return 10 ** ((790 - stress * 10 ** random.normal(0, 0.02, stress.shape)) / 70)
@@ -56,7 +62,18 @@ def fanning(random: np.random.Generator, stress: Floats) -> Floats:
     return 1e7 * (stress / 300) ** -9 * 10 ** random.normal(0, 0.1 + np.maximum(np.log10(460 / stress), 0))
 
 
-MATERIALS = (straight, knee, wide_knee, two_slopes, random_limit, gentle_bend, weibull_strength, semi_log, fanning)
+MATERIALS = (
+    straight,
+    knee,
+    wide_knee,
+    two_slopes,
+    random_limit,
+    gentle_bend,
+    weibull_strength,
+    weibull_limit,
+    semi_log,
+    fanning,
+)
 
 
 def as_observations(stress: Floats, lives: Floats, limit: float = LIMIT) -> list[Observation]:

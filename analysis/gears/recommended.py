@@ -53,7 +53,7 @@ def recommend(
         return Recommendation(lines, lines, 0)
     found = {probability: _on_curve(curve, cycles, probability, confidence) for probability in probabilities}
     if share < 1 and not isinstance(lines, Refusal):
-        found = {probability: _between(lines[probability], found[probability], share) for probability in found}
+        found = {probability: _mixed(lines[probability], found[probability], share) for probability in found}
     return Recommendation(found, lines, share)
 
 
@@ -70,6 +70,10 @@ def _on_curve(curve: Curve, cycles: float, probability: float, confidence: float
     )
 
 
-def _between(line: GearStrength, curve: GearStrength, share: float) -> GearStrength:
+def between(on_lines: float, on_curve: float, curve_share: float) -> float:
+    return float(on_lines ** (1 - curve_share) * on_curve**curve_share)
+
+
+def _mixed(line: GearStrength, curve: GearStrength, share: float) -> GearStrength:
     figures = ("strength", "lower_bound", "exponent", "scatter_ratio")
-    return replace(line, **{name: vars(line)[name] ** (1 - share) * vars(curve)[name] ** share for name in figures})
+    return replace(line, **{name: between(vars(line)[name], vars(curve)[name], share) for name in figures})

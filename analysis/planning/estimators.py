@@ -112,7 +112,7 @@ def estimates(plan: Procedure, campaigns: Campaigns, aim: Aim) -> tuple[Floats, 
             return np.array([sample.quantile(probability) for sample in samples]), np.array(bounds)
         case LifeTest():
             return _design_life(campaigns, probability, confidence)
-    guess = plan.memory.curve_guess(CurveGuess()) if plan.memory else None
+    guess = plan.memory.result_guess() if plan.memory else None
     estimator: _Estimator = partial(_full_gear if isinstance(plan, FullGear) else _on_curve, guess)
     if isinstance(plan, StandardGear):
         estimator = _standard_gear

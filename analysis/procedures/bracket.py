@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from analysis.limit import StrengthEstimate, estimate_strength
 from analysis.observations import Observation
 
-USUAL_SCATTER, WIDE_SCATTER = 0.05, 0.1
+USUAL_SCATTER, WIDE_SCATTER = 0.05, 0.15
 """The deviation of a tooth's endurance strength, as a share of it: as guessed for the estimate, and for the bound.
 
 Tests that crowd around one level cannot show the scatter, so the bound starts from the safe end of what is usual."""

@@ -127,7 +127,7 @@ class WholeCurve(Procedure):
 
     def _curve(self, observations: Sequence[Observation]) -> Curve | Refusal:
         """As the result gives it."""
-        guess = self.memory.curve_guess(CurveGuess()) if self.memory else None
+        guess = self.memory.result_guess() if self.memory else None
         return attempt(fit_curve, self._usable(observations), runout_cycles=self.runout_cycles, guess=guess)
 
     def _widest(self, observations: Sequence[Observation]) -> tuple[float, float, float] | None:

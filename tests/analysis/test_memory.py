@@ -9,6 +9,7 @@ from analysis.memory import Expected, Lesson, Memory, traits_of
 from analysis.plain import plain
 from analysis.planning import AssumedMaterial, propose
 from analysis.planning.material import Scenario
+from analysis.planning.rehearsal import score
 from analysis.planning.simulation import simulate
 from analysis.procedures import Adaptive
 
@@ -46,6 +47,15 @@ def test_one_campaign_is_widened_by_the_difference_of_two_batches():
 def test_many_campaigns_are_never_surer_than_batches_are_alike_and_disagreement_widens():
     assert 0.045 <= Memory.of([lesson(400)] * 50).limit.spread < 0.047
     assert Memory.of([lesson(320), lesson(400), lesson(500)]).limit.spread > 0.2
+
+
+def test_a_curve_keeps_its_bound_on_a_batch_that_is_far_weaker_than_remembered():
+    """The tests end well before the life that is asked for, so the remembered limit could pull the curve up."""
+    remembered = {"limit": (400, 0.053), "variation": (0.05, 0.26), "slope": (8, 0.18), "knee_cycles": (2e6, 0.47)}
+    memory = Memory(sources=["C"], **{name: Expected(*pair) for name, pair in remembered.items()})
+    plan = replace(propose("sn", STEEL, specimens=10), memory=memory)
+    weaker = replace(STEEL, expected_limit=300, expected_sd=15)
+    assert score(plan, weaker, Scenario(), campaigns=50).accuracy.bound_holds >= 0.84
 
 
 def test_a_memory_survives_being_stored():

@@ -30,7 +30,7 @@ STATED_BOUND = "Lower bound at the stated life"
 
 def guess_of(options: Options) -> CurveGuess | None:
     """A plan's own guesses steer its levels only, so that a table gives the same answer with or without its plan."""
-    return Memory.load(options.memory).curve_guess(CurveGuess()) if options.memory else None
+    return Memory.load(options.memory).result_guess() if options.memory else None
 
 
 @dataclass(frozen=True)

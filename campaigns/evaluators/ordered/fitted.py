@@ -1,12 +1,14 @@
 """The S-N model that an answer leads with, to be read at other lives."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from analysis import NotEstimable, Observation, Refusal
 from analysis.curves import Curve
+from analysis.curves.whole.curve import KNEE_POSSIBLE
 from analysis.gears.likelihood import GearStrength, gear_strength
+from analysis.gears.recommended import between
 from campaigns.evaluators.curves.answer import CurveAnswer
 from campaigns.evaluators.options import Options
 
@@ -19,7 +21,7 @@ class Fitted:
 
     @property
     def has_limit(self) -> bool:
-        return bool(self.curve.reach.runout_cycles) and self.curve.knee_probability >= 0.5
+        return bool(self.curve.reach.runout_cycles) and self.curve.knee_probability >= KNEE_POSSIBLE
 
     def strength(self, cycles: float, probability: float = 0.5) -> float:
         return self.curve.strength(cycles, probability)
@@ -33,27 +35,34 @@ class Fitted:
 
 @dataclass(frozen=True)
 class _GearLines(Fitted):
-    """The full gear method's straight lines. The curve tells only how far the tests reach."""
+    """The full gear method's straight lines, moved towards the curve as far as its answer is."""
 
     observations: Sequence[Observation]
     options: Options
+    curve_share: float
     _lines: dict[float, GearStrength] = field(default_factory=dict)
 
     @property
     def has_limit(self) -> bool:
-        return False
+        return self.curve_share > 0 and super().has_limit
 
     def strength(self, cycles: float, probability: float = 0.5) -> float:
         if probability not in self._lines:
             self._lines[probability] = self._at(self.curve.reach.round_life, probability, self.options.confidence)
         line = self._lines[probability]
-        return float(line.strength * (line.cycles / cycles) ** (1 / line.exponent))
+        on_line = line.strength * (line.cycles / cycles) ** (1 / line.exponent)
+        return self._moved(on_line, super().strength, cycles, probability)
 
     def lower(self, cycles: float, probability: float, confidence: float) -> float:
-        return self._at(cycles, probability, confidence).lower_bound
+        on_line = self._at(cycles, probability, confidence).lower_bound
+        return self._moved(on_line, super().lower, cycles, probability, confidence)
 
     def upper(self, cycles: float, probability: float, confidence: float) -> float:
-        return self.lower(cycles, probability, 1 - confidence)
+        on_line = self._at(cycles, probability, 1 - confidence).lower_bound
+        return self._moved(on_line, super().upper, cycles, probability, confidence)
+
+    def _moved(self, on_line: float, on_curve: Callable[..., float], *asked: float) -> float:
+        return between(on_line, on_curve(*asked), self.curve_share) if self.curve_share else on_line
 
     def _at(self, cycles: float, probability: float, confidence: float) -> GearStrength:
         asked = {"probability": probability, "confidence": confidence, "cycles": cycles}
@@ -67,9 +76,13 @@ def fitted_of(
     curve = CurveAnswer.of(observations, options).curve
     if isinstance(curve, Refusal):
         raise NotEstimable(curve.not_estimable)
-    return _GearLines(curve, observations, options) if leading_method(numbers) == "likelihood" else Fitted(curve)
+    share = 0 if leading_method(numbers) == "likelihood" else _recommended(numbers).get("curve_share", 1)
+    return Fitted(curve) if share == 1 else _GearLines(curve, observations, options, share)
 
 
 def leading_method(numbers: Mapping[str, Any] | None) -> str | None:
-    method: str | None = (numbers or {}).get("recommended", {}).get("method")
-    return method
+    return _recommended(numbers).get("method")
+
+
+def _recommended(numbers: Mapping[str, Any] | None) -> Mapping[str, Any]:
+    return dict((numbers or {}).get("recommended", {}))

@@ -12,6 +12,7 @@ from analysis.limit import estimate_strength
 from analysis.plain import plain
 from benchmarks.limit_gears import LEVELS, SHARES, STEELS
 from campaigns.evaluators import Options, evaluate
+from campaigns.evaluators.ordered.fitted import fitted_of
 from campaigns.presentation import Summary
 from campaigns.presentation.text import as_text
 from tests.support.limit import WIDE, stairs, written
@@ -186,6 +187,8 @@ def test_the_gear_answer_does_not_jump_where_a_knee_becomes_likelier_than_not():
     assert second["lower_bound"] == pytest.approx(first["lower_bound"], rel=0.02)
     assert "not yet sure" in after.summary.detail
     assert [second["lower_bound"]] in [list(series.y) for series in after.summary.charts[0].series]
+    for_verdicts = fitted_of(ending_at(bent), Options(), after.numbers)
+    assert for_verdicts.lower(3e6, 0.01, 0.9) == pytest.approx(second["lower_bound"])
 
 
 def test_the_standard_method_cuts_the_line_at_the_limit():
