@@ -49,9 +49,9 @@ def _terms_of(parser):
     for action in parser._actions:
         names = action.option_strings or [action.metavar or action.dest]
         (has if action.option_strings else order).extend(names)
-        has += [f"{names[0]}={choice}" for choice in action.choices or ()]
+        has += [f"{name}={choice}" for name in names for choice in action.choices or ()]
         if action.option_strings:
-            has += [f"{names[0]} with {count}" for count in _counts(action.nargs)]
+            has += [f"{name} with {count}" for name in names for count in _counts(action.nargs)]
         if action.required:
             needs.append(names[0])
     return terms(has=has, order=order, needs=needs)
