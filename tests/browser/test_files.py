@@ -35,6 +35,9 @@ def test_from_a_dropped_file_to_a_campaign_and_out_again(lab, site):
     expect(page.get_by_role("heading", name="12 failures, 5 run-outs")).to_be_visible()
     expect(page.locator(".answer img").first).to_be_visible()
     site.look("import-preview")
+    page.set_viewport_size({"width": 390, "height": 900})
+    fold = page.locator(".method > details:visible").last.bounding_box()
+    assert page.get_by_role("button", name="Evaluate again").bounding_box()["y"] >= fold["y"] + fold["height"] - 1
 
     page.get_by_text("Change the sheet, columns or units").click()
     site.look("import-choices")
