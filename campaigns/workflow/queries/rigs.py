@@ -69,7 +69,7 @@ class RigState:
         """The warnings for someone who can still act, with what follows from them."""
         warnings = self.warnings
         if not self.calibration:
-            warnings[0] += " Until a manager records one, its tests are a grave finding in their report."
+            warnings[0] += " A test that no calibration covers is a grave finding at sign-off."
         return warnings
 
     @property
