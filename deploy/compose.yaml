@@ -14,6 +14,8 @@ x-runout: &runout
     RUNOUT_URL: ${RUNOUT_URL:?Set RUNOUT_URL in deploy/.env}
     RUNOUT_LAB_NAME: ${RUNOUT_LAB_NAME:-}
     RUNOUT_TIME_ZONE: ${RUNOUT_TIME_ZONE:-UTC}
+    RUNOUT_SMTP_URL: ${RUNOUT_SMTP_URL:-}
+    RUNOUT_MAIL_FROM: ${RUNOUT_MAIL_FROM:-}
     # Docker's gateway has no fixed address, so any sender is taken for the proxy. From Docker 28 on, only this
     # computer reaches the port. Before it, neighbours on the same network can too: upgrade, or block them by firewall.
     RUNOUT_TRUSTED_PROXY: "*"

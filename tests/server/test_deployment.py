@@ -1,5 +1,6 @@
 """The files in deploy/, run with their own commands against real PostgreSQL, Redis and nginx."""
 
+import re
 import shlex
 
 import yaml
@@ -73,3 +74,8 @@ def test_compose_runs_the_commands_of_the_units_and_has_no_password_of_its_own()
     assert [port for service in services.values() for port in service.get("ports", [])] == ["127.0.0.1:8000:8000"]
     assert services["postgres"]["environment"]["POSTGRES_PASSWORD"].startswith("${POSTGRES_PASSWORD:?")
     assert variables_in(DEPLOY / "env.example")["POSTGRES_PASSWORD"] == ""
+
+
+def test_compose_passes_on_every_variable_of_its_example_and_those_for_mail():
+    passed = re.findall(r"\$\{(\w+)", (DEPLOY / "compose.yaml").read_text(encoding="utf-8"))
+    assert set(passed) == set(variables_in(DEPLOY / "env.example")) >= {"RUNOUT_SMTP_URL", "RUNOUT_MAIL_FROM"}

@@ -1,24 +1,23 @@
 """E-mail. A message is a row first, and is sent from a thread of its own until the server has taken it."""
 
 import logging
-import smtplib
-import ssl
 import threading
 from datetime import timedelta
 from email.message import EmailMessage
 from email.utils import format_datetime
-from urllib.parse import unquote, urlsplit
 
 from django.conf import settings
 from django.db import connection
+from django.db.models import QuerySet
 
+from analysis.wording import count
 from campaigns.base import clock
 from campaigns.models import Mail, Subscription
+from campaigns.server.notices import smtp
 from campaigns.server.notices.occasions import occasions_for
 
 logger = logging.getLogger(__name__)
 
-TIMEOUT_SECONDS = 20
 LONGEST_WAIT_MINUTES = 30
 _CLAIM = timedelta(minutes=10)
 _PAUSE_SECONDS = 60
@@ -49,19 +48,36 @@ def fill_outbox() -> None:
 
 def empty_outbox() -> None:
     """Each message is claimed first, so two workers do not both send it. One that fails is tried again, for good."""
-    wanted = Mail.objects.filter(user__is_active=True, user__subscription__email__gt="")
-    for mail in list(wanted.filter(next_try_at__lte=clock.now()).select_related("user__subscription").order_by("pk")):
+    closed = ""  # Asking again for each message would get the account locked, where its password is wrong.
+    for mail in list(_unsent().filter(next_try_at__lte=clock.now()).select_related("user__subscription")):
         row = Mail.objects.filter(pk=mail.pk)
         if not row.filter(next_try_at=mail.next_try_at).update(next_try_at=clock.now() + _CLAIM):
             continue
+        cause, server = closed, None
         try:
-            _send(mail)
-        except (OSError, ValueError) as error:  # SMTP's and TLS's errors are among these.
+            if not closed:
+                with smtp.signed_in() as server:
+                    server.send_message(_message(mail))
+        except smtp.FAILURES as error:
+            cause = smtp.cause_of(error)[:500]
+            closed = "" if server else cause
+            logger.warning("A message was not sent, and will be tried again. %s", cause)
+        if cause:
             wait = timedelta(minutes=min(2 ** min(mail.attempts, 10), LONGEST_WAIT_MINUTES))
-            row.update(attempts=mail.attempts + 1, next_try_at=clock.now() + wait, error=repr(error)[:500])
-            logger.warning("A message was not sent, and will be tried again: %r", error)
+            row.update(attempts=mail.attempts + 1, next_try_at=clock.now() + wait, error=cause)
         else:
             row.update(attempts=mail.attempts + 1, next_try_at=None, sent_at=clock.now(), error="")
+
+
+def mail_trouble() -> str:
+    """For the administrator: why messages to anyone are waiting. Empty if none has failed."""
+    stuck = _unsent().exclude(error="")
+    last = stuck.order_by("next_try_at").last() if settings.SMTP_URL else None
+    return f"Runout keeps trying to send {count(stuck.count(), 'e-mail')}. {last.error}" if last else ""
+
+
+def _unsent() -> QuerySet[Mail]:
+    return Mail.objects.filter(sent_at=None, user__is_active=True, user__subscription__email__gt="").order_by("pk")
 
 
 def _one_round() -> None:
@@ -75,7 +91,7 @@ def _one_round() -> None:
     threading.Event().wait(_PAUSE_SECONDS)  # While this thread lives, no other round starts.
 
 
-def _send(mail: Mail) -> None:
+def _message(mail: Mail) -> EmailMessage:
     message = EmailMessage()
     message["From"], message["To"] = settings.MAIL_FROM, mail.user.subscription.email
     message["Subject"] = " ".join(f"Runout: {mail.subject}".split())
@@ -83,15 +99,4 @@ def _send(mail: Mail) -> None:
     # The same at every try, so that a mailbox can drop a copy whose receipt was lost.
     message["Message-ID"] = f"<{mail.pk}.{mail.created_at.timestamp():.0f}@{settings.MAIL_FROM.rpartition('@')[2]}>"
     message.set_content(mail.body, cte="quoted-printable")
-    url, secure = urlsplit(settings.SMTP_URL), ssl.create_default_context()
-    host = url.hostname or ""
-    if url.scheme == "smtps":
-        server: smtplib.SMTP = smtplib.SMTP_SSL(host, url.port or 465, timeout=TIMEOUT_SECONDS, context=secure)
-    else:
-        server = smtplib.SMTP(host, url.port or (587 if url.username else 25), timeout=TIMEOUT_SECONDS)
-    with server:
-        if url.username:
-            if url.scheme == "smtp":
-                server.starttls(context=secure)  # A password never travels in the clear.
-            server.login(unquote(url.username), unquote(url.password or ""))
-        server.send_message(message)
+    return message
