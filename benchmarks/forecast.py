@@ -1,66 +1,96 @@
-"""The forecast's 90 % date against simulated truth, and its speed: `python -m benchmarks.forecast [CAMPAIGNS]`.
-
-The truth shares no code with the forecast but the procedures' advice. Its materials have a normal fatigue limit and
-lognormal lives above it, which is none of the fitted curves; the plans' guesses miss; and a plain loop keeps the clock.
-"""
+"""The forecast's 90 % date against simulated truth, and its speed: `python -m benchmarks.forecast [CAMPAIGNS]`."""
 
 import math
 import sys
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from analysis import Observation, Outcome, procedures
-from analysis.forecast.lives import remaining_tests
+from analysis import procedures
+from analysis.forecast.lives import OpenTest, remaining_tests
 from analysis.forecast.queues import Floor, Machine, Queue, Simulation, reached_by
+from benchmarks.forecast_truth import HANDLING_HOURS, Material, Order, next_attended, work_through
 from benchmarks.timing import duration, verdict
 
-LIMIT, FUTURES = 1e7, 199
-SHIFTS = [(24.0 * day + 8, 24.0 * day + 16) for day in range(1095) if day % 7 < 5]
+FUTURES, GUESS, INVALID = 199, 300, 0.05
+SHIFTS = [(24.0 * day + 8, 24.0 * day + 16) for day in range(1500) if day % 7 < 5]
+USUAL: dict[str, Any] = {"runout_cycles": 1e7}
 PLANS: dict[str, procedures.Procedure] = {
-    "staircase": procedures.Staircase(first=300, step=15, specimens=15, runout_cycles=LIMIT),
-    "S-N": procedures.FixedLevels(levels=[320, 360, 400, 450], counts=[4] * 4, runout_cycles=LIMIT),
-    "life": procedures.LifeTest(stress=380, specimens=12, runout_cycles=LIMIT),
-    "adaptive": procedures.Adaptive(expected_limit=300, expected_sd=15, runout_cycles=LIMIT),
-    "whole curve": procedures.WholeCurve(expected_limit=300, specimens=12),
+    "staircase": procedures.Staircase(first=GUESS, step=15, specimens=15, **USUAL),
+    "adaptive": procedures.Adaptive(expected_limit=GUESS, expected_sd=15, **USUAL),
+    "step": procedures.StepTest(first=250, step=20, specimens=6, expected_limit=GUESS, expected_sd=15, **USUAL),
+    "whole curve": procedures.WholeCurve(expected_limit=GUESS, specimens=12),
+    "S-N": procedures.FixedLevels(levels=[320, 360, 400, 450], counts=[4] * 4, **USUAL),
+    "combined": procedures.CurveThenStaircase(
+        levels=[380, 450], counts=[4, 4], first=GUESS, step=15, staircase_specimens=12, **USUAL
+    ),
+    "pearls": procedures.Pearls(highest=450, lowest=320, **USUAL),
+    "life": procedures.LifeTest(stress=380, specimens=12, **USUAL),
+    "standard gear": procedures.StandardGear(tensile_strength=1600),
+    "full gear": procedures.FullGear(levels=[630, 700, 850, 1000, 1150], counts=[15, 12, 6, 12, 15]),
 }
+GEAR_GUESS = 700
+SHARED_RIGS = 4
+STAGES = {"at the start": 0, "after a third": 1 / 3, "after two thirds": 2 / 3}
+MIX = {"staircase": 9, "adaptive": 6, "step": 5, "whole-curve": 6, "sn": 6, "combined": 4, "pearls": 3, "life": 4}
+MIX |= {"gear-standard": 6, "gear-full": 1}
+
+Lab = tuple[list[Order], list[float], float]
+"""Its orders with all their tests, its rigs' cycles an hour, and its share of invalid tests."""
 
 
-def true_campaign(plan: procedures.Procedure, rng: np.random.Generator) -> list[Observation]:
-    limit, slope, knee = 300 * rng.uniform(0.88, 1.12), rng.uniform(5, 12), 10 ** rng.uniform(5.8, 6.5)
-    sd, sd_lg = limit * rng.uniform(0.03, 0.08), rng.uniform(0.1, 0.25)
-    results: list[Observation] = []
-    while stress := plan.advise(results).stress:
-        life = knee * (stress / limit) ** -slope * 10 ** rng.normal(0, sd_lg)
-        broke = stress > rng.normal(limit, sd) and life < LIMIT
-        results.append(
-            Observation(stress, round(life) if broke else LIMIT, Outcome.FAILURE if broke else Outcome.RUNOUT)
-        )
-    return results
+def true_lab(names: Sequence[str], seed: int) -> Lab:
+    """A campaign alone has one rig. Several have two of four rigs each, and some of their tests are invalid."""
+    rng, alone = np.random.default_rng([seed, *map(list(PLANS).index, names)]), len(names) == 1
+    speeds = sorted(3600 * rng.uniform(20, 120, 1 if alone else SHARED_RIGS), reverse=True)
+    orders = []
+    for name in rng.permutation(names):
+        rigs = sorted(rng.permutation(len(speeds))[: 1 if name == "full gear" else 2].tolist())
+        orders.append(Order(PLANS[name], Material.near(GEAR_GUESS if "gear" in name else GUESS, rng), rigs))
+    work_through(orders, speeds, invalid := 0 if alone else INVALID, rng)
+    return orders, speeds, invalid
 
 
-def true_end(results: list[Observation], speed: float) -> float:
-    now = 8.0
-    for result in results:
-        now += 1 + (result.cycles or 0) / speed
-        while not (now // 24 % 7 < 5 and 8 <= now % 24 < 16):
-            now = math.floor(now) + 1
-    return now
+def kept(lab: Lab, now: float, rng: np.random.Generator) -> list[list[bool]]:
+    """Of each unfinished order: whether it ends by the likely and by the 90 % end, as they are forecast now."""
+    orders, speeds, invalid = lab
+    orders, queues = [order for order in orders if order.end > now], []
+    for key, order in enumerate(orders):
+        under_way = order.open_tests(now)
+        counts = [(test.rig, (now - test.loaded - HANDLING_HOURS) * speeds[test.rig]) for test in under_way]
+        running = [OpenTest(test.result.stress, count) for test, (_, count) in zip(under_way, counts, strict=True)]
+        tests = remaining_tests(order.plan, order.results(now), running, futures=FUTURES, rng=rng)
+        queues.append(Queue(key, order.rigs, tests, counts))
+    shifts = [(start - now, end - now) for start, end in SHIFTS]
+    floor = Floor(dict(enumerate(map(Machine, speeds))), shifts, HANDLING_HOURS, invalid)
+    ends = Simulation(floor, queues, int(rng.integers(2**32))).ends()
+    dates = zip(reached_by(ends, 0.5), reached_by(ends, 0.9), strict=True) if orders else ()
+    return [[order.end - now <= date + 1e-6 for date in own] for order, own in zip(orders, dates, strict=True)]
 
 
-def coverage(name: str, campaigns: int) -> bool:
-    """Each campaign is forecast once, from a random point of its course, the very start included."""
-    plan, rng, kept = PLANS[name], np.random.default_rng(2027), []
-    for _ in range(campaigns):
-        results, speed = true_campaign(plan, rng), 3600 * rng.uniform(20, 120)
-        done = int(rng.integers(len(results) - 1))
-        tests = remaining_tests(plan, results[:done], futures=FUTURES, rng=rng)
-        ends = Simulation(Floor({0: Machine(speed)}, SHIFTS), [Queue(0, [0], tests)]).ends()
-        kept.append([true_end(results[done:], speed) <= reached_by(ends, share)[0] + 1e-6 for share in (0.5, 0.9)])
-    likely, safe = np.mean(kept, axis=0)
-    print(f"{name}, {campaigns} campaigns: {likely:.0%} ended by the likely end")
-    return verdict("  by the 90 % end", safe, at_least=round(0.9 - 2 * math.sqrt(0.09 / campaigns), 3))
+def moment(lab: Lab, share: float, rng: np.random.Generator) -> float:
+    """Within hours of the result that makes this share of those planned. Nothing later has a say in it."""
+    logged = sorted(test.logged for order in lab[0] for test in order.tests if order.counts(test))
+    done = round(share * sum(order.plan.planned or 0 for order in lab[0]))
+    return next_attended(logged[min(done, len(logged)) - 1] + rng.uniform(0, 4)) if done else 0
+
+
+def coverage(label: str, names: Sequence[str], labs: int) -> bool:
+    """Each stage is judged by itself, since the wide dates of the start would hide narrow ones later."""
+    rng, found = np.random.default_rng(2027), []
+    for seed in range(labs):
+        lab = true_lab(names, seed)
+        found.append([kept(lab, moment(lab, share, rng), rng) for share in STAGES.values()])
+    print(f"{label}, {labs} times")
+    met = []
+    for stage, column in zip(STAGES, zip(*found, strict=True), strict=True):
+        ended = [order for lab in column for order in lab]
+        likely, safe = np.mean(ended, axis=0)
+        words = f"  {stage}: of {len(ended)}, {likely:.0%} ended by the likely end; by the 90 % end"
+        met.append(verdict(words, safe, at_least=round(0.9 - 2 * math.sqrt(0.09 / len(ended)), 3)))
+    return all(met)
 
 
 def speed() -> bool:
@@ -82,13 +112,15 @@ def speed() -> bool:
         call_command("migrate", verbosity=0)
         with transaction.atomic():
             lab: Any = Lab()
-            rigs, kinds = [lab.rig() for _ in range(20)], ("staircase", "sn", "life", "adaptive", "combined")
-            for number in range(50):
-                kind = "whole-curve" if number % 11 == 0 else kinds[number % 5]
-                campaign = lab.campaign(kind, stock=5, rigs=[rigs[number % 20], rigs[(number + 1) % 20]])
+            rigs, gear_rigs = [lab.rig() for _ in range(16)], [lab.rig(gear=True, frequency_hz=30) for _ in range(4)]
+            for number, kind in enumerate(kind for turn in range(10) for kind, n in MIX.items() if turn < n):
+                among, limit = (gear_rigs, GEAR_GUESS) if "gear" in kind else (rigs, GUESS)
+                own = [among[(number + shift) % len(among)] for shift in range(1 if kind == "gear-full" else 2)]
+                campaign = lab.campaign(kind, stock=5, rigs=own)
                 for test in range(5):
                     run = lab.start(campaign)
-                    lab.log(run, cycles=round((2e6 + 1e5 * test) * (run.stress / 300) ** -8))
+                    life = round((1e6 + 1e5 * test) * (run.stress / limit) ** -8)
+                    lab.log(run, *(("failure", life) if run.stress > limit else ("runout",)))
             start = time.process_time()
             forecast_answer()
             spent = time.process_time() - start
@@ -99,6 +131,7 @@ def speed() -> bool:
 
 
 if __name__ == "__main__":
-    size = int(sys.argv[1]) if sys.argv[1:] else 200
-    met = [speed(), *(coverage(name, size // 5 if name == "whole curve" else size) for name in PLANS)]
+    size = int(sys.argv[1]) if sys.argv[1:] else 150
+    met = [speed(), *(coverage(name, [name], size) for name in PLANS)]
+    met.append(coverage(f"all ten on {SHARED_RIGS} rigs", list(PLANS), size // 6))
     sys.exit(not all(met))

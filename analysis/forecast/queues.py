@@ -122,7 +122,8 @@ class Simulation:
                 own, key = tests[place], queues[place].key
                 for rig in queues[place].rigs:
                     while free[rig] > 0 and started[place] < len(own) and not (busy[place] and own[started[place]][1]):
-                        if any(s <= now < e and owner != key for s, e, owner in machines[rig].holds):
+                        holds = machines[rig].holds
+                        if holds and any(s <= now < e and owner != key for s, e, owner in holds):
                             break
                         load(place, rig, now, self.floor.handling_hours, own[started[place]][0])
                         started[place] += 1
@@ -145,7 +146,8 @@ def _with_repeats(queue: Queue, lost_share: float, seed: int) -> list[list[tuple
         for column, (life, times) in enumerate(zip(row, repeats, strict=True)):
             if not math.isnan(life):
                 in_turn = column >= queue.tests.in_turn_from
-                tests += [(life * rng.random(), in_turn) for _ in range(times)]
+                if times:
+                    tests += [(life * rng.random(), in_turn) for _ in range(times)]
                 tests.append((life, in_turn))
         futures.append(tests)
     return futures

@@ -234,10 +234,16 @@ def _with_another(
     return {"like_rig": rig, "name": lab.states[rig].rig.name, "changes": changes}
 
 
+def _named(codes: Sequence[str]) -> str:
+    if len(codes) > 3:
+        return count(len(codes), "campaign")
+    return " and ".join(filter(None, (", ".join(codes[:-1]), codes[-1])))
+
+
 def _headline(rows: Sequence[dict[str, Any]]) -> str:
     late, at_risk = ([row["code"] for row in rows if row["verdict"] == verdict] for verdict in ("late", "at_risk"))
     told = [
-        f"{', '.join(codes) if len(codes) <= 3 else count(len(codes), 'campaign')} {words}."
+        f"{_named(codes)} {words}."
         for codes, words in ((late, "will probably be late"), (at_risk, "may be late"))
         if codes
     ]
