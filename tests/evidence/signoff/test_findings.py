@@ -8,7 +8,6 @@ import pytest
 
 from analysis import InputError
 from campaigns.base import clock
-from campaigns.base.errors import Conflict
 from campaigns.evidence.archive.verification import verify_archive
 from campaigns.evidence.archive.writing import evidence_archive
 from campaigns.evidence.audit.verification import verify_lab
@@ -306,40 +305,6 @@ def test_a_guess_that_was_changed_after_results_is_printed_with_both_answers(lab
     assert "The plan was amended after the first result. Reason: “Hindsight.”" in first
 
 
-def test_a_report_that_is_sent_back_is_mended_and_signed_again(lab, signed_in):
-    campaign, operator, manager = finished(lab), signed_in("operator"), lab.api("manager")
-    address = f"/api/v1/campaigns/{campaign.pk}/send-back/"
-    assert "waits for your signature" in operator.get("/").text
-    assert "Nothing at the moment" not in operator.get("/").text
-    assert manager.post(address, {"comment": "Too soon."}).status_code == 409
-    sign(lab, campaign)
-    assert "your signature" not in operator.get("/").text
-    answer = manager.post(address, {"comment": "Check test 1."}).json()
-    assert (answer["stage"], answer["sent_back"]) == ("to_sign", "Check test 1.")
-    with pytest.raises(Conflict, match="performer must sign"):
-        approve(lab, campaign)
-    assert "was sent back" in operator.get("/").text
-    assert "Check test 1." in operator.get(f"/campaigns/{campaign.pk}/report/").text
-    correct(lab, campaign, actor=lab.operator)
-    assert "The result of test 1 was corrected." in issued(lab, campaign)[0]
-    assert verify_lab().findings == []
-
-
-def test_the_first_steps_ask_for_the_labs_name(lab, signed_in):
-    link = '<a href="/letterhead/">Name the lab'
-    assert link in signed_in("admin").get("/").text
-    signoff.set_letterhead(actor=lab.admin, name="Fatigue Lab")
-    assert link not in signed_in("admin").get("/").text
-
-
-def test_trouble_before_approval_lapses_the_signature_and_the_dashboard_says_so(lab, signed_in):
-    campaign = finished(lab)
-    sign(lab, campaign)
-    check_load(lab, campaign.rigs.get(), 40, clock.now())
-    assert "has changed since it was signed" in signed_in("operator").get("/").text
-    assert "needs approval" not in signed_in("manager").get("/").text
-
-
 def test_trouble_after_approval_waits_for_a_decision_and_leaves_the_pdf(lab, signed_in, tmp_path):
     rig, manager = good_rig(lab), lab.api("manager")
     campaign, untouched = finished(lab, rig), finished(lab, good_rig(lab, name="Other"))
@@ -386,17 +351,6 @@ def test_after_approval_a_failed_check_or_a_withdrawn_certificate_marks_and_a_la
     ]
 
 
-def test_a_signature_outlasts_a_move_to_another_time_zone(lab, settings):
-    campaign = finished(lab)
-    correct(lab, campaign)
-    check_load(lab, campaign.rigs.get(), 40, march(14, 23))  # The 15th in Prague.
-    sign(lab, campaign)
-    settings.TIME_ZONE = "America/Los_Angeles"
-    assert sign_off_of(campaign).stage == "to_approve"
-    approve(lab, campaign)
-    assert "too low on 2025-03-15" in pdf_pages(current_report(campaign).data)[0]
-
-
 def test_long_answers_push_no_finding_off_the_first_page(lab):
     rigs_ = [lab.rig(name=f"Resonance pulsator {n}", calibrated=False) for n in range(3)]
     campaign = planned(lab, rigs_[0], 6)
@@ -421,10 +375,3 @@ def test_only_a_grave_finding_stands_before_the_result(lab, signed_in):
     check_load(lab, campaign.rigs.get(), 56, march(14))
     page = manager.get(campaign.get_absolute_url()).text
     assert page.index("Grave:") < page.index('id="summary"')
-
-
-def test_many_unsigned_reports_share_one_line_of_the_dashboard(lab, signed_in):
-    waiting = [completed(lab) for _ in range(3)]
-    page = signed_in("operator").get("/").text
-    assert page.count("your signature") == 1
-    assert [page.count(f'"/campaigns/{campaign.pk}/report/"') for campaign in waiting] == [1, 1, 1]

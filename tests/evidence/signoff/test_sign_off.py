@@ -18,6 +18,7 @@ from campaigns.evidence.signoff.standing import sign_off_of
 from campaigns.models import Evaluation, Event, Result, Signature
 from campaigns.workflow.services import accounts, attachments, campaigns, imports, rigs, specimens
 from campaigns.workflow.services.results import may_correct
+from tests.support.findings import check_load, finished, march
 from tests.support.lab import run_jobs
 from tests.support.signoff import (
     approve,
@@ -25,6 +26,7 @@ from tests.support.signoff import (
     behind_the_triggers,
     completed,
     correct,
+    pdf_pages,
     pdf_text,
     seen,
     sign,
@@ -320,3 +322,14 @@ def test_the_letterhead_is_set_by_administrators_and_managers_on_record(lab):
     signoff.set_letterhead(actor=lab.manager, name="Second")
     change = Event.objects.filter(action="letterhead.changed").order_by("sequence").last().changes[0]
     assert (change["old"], change["new"]) == ({"name": "First"}, {"name": "Second"})
+
+
+def test_a_signature_outlasts_a_move_to_another_time_zone(lab, settings):
+    campaign = finished(lab)
+    correct(lab, campaign)
+    check_load(lab, campaign.rigs.get(), 40, march(14, 23))  # The 15th in Prague.
+    sign(lab, campaign)
+    settings.TIME_ZONE = "America/Los_Angeles"
+    assert sign_off_of(campaign).stage == "to_approve"
+    approve(lab, campaign)
+    assert "too low on 2025-03-15" in pdf_pages(current_report(campaign).data)[0]

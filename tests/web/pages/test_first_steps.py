@@ -5,6 +5,7 @@ import re
 import pytest
 from pytest_django.asserts import assertContains, assertNotContains, assertRedirects
 
+from campaigns.evidence.signoff import services as signoff
 from tests.support.lab import run_jobs
 
 
@@ -73,3 +74,10 @@ def test_the_suggested_step_is_one_that_a_coarse_rig_can_set(lab, manager):
     lab.stock(lab.design(area=None, diameter=6))
     lab.rig(resolution=1)  # 1 kN on 28.27 mm² is 35.4 MPa, and 5 % of the guessed limit is 22.
     assert re.search(r'name="step" value="36"', manager.get("/campaigns/new/staircase/").text)
+
+
+def test_the_first_steps_ask_for_the_labs_name(lab, signed_in):
+    link = '<a href="/letterhead/">Name the lab'
+    assert link in signed_in("admin").get("/").text
+    signoff.set_letterhead(actor=lab.admin, name="Fatigue Lab")
+    assert link not in signed_in("admin").get("/").text
