@@ -132,6 +132,12 @@ def test_what_a_missing_calibration_leads_to_is_told_beforehand_and_not_recorded
     assert lab.start(campaign).warnings == [f"No calibration is recorded for {rig}."]
 
 
+def test_only_an_administrator_is_told_why_mail_fails(signed_in, monkeypatch):
+    monkeypatch.setattr("campaigns.web.pages.lab.dashboard.mail_trouble", lambda: "The mail server refuses.")
+    told = ["The mail server refuses." in signed_in(role).get("/").text for role in ("admin", "manager")]
+    assert told == [True, False]
+
+
 def test_a_plan_shows_its_due_date(lab, manager):
     campaign, day = lab.campaign(start=False), clock.today() + timedelta(days=9)
     set_deadline(actor=lab.manager, campaign=campaign, due_on=day, priority="high")

@@ -9,6 +9,7 @@ from campaigns.evidence.reports.letterhead import lab_name
 from campaigns.evidence.signoff.waiting import MOST_SHOWN, waiting_reports
 from campaigns.models import Campaign, Design, Job, Material, Specimen, Study
 from campaigns.server.backup.plan import standing
+from campaigns.server.notices.outbox import mail_trouble
 from campaigns.web.pages.common import actor
 from campaigns.web.pages.lab.tour import tour_for
 from campaigns.workflow.jobs.nightly import VERIFICATION
@@ -39,6 +40,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         "named": named,
         "alarm": verified if verified and not (verified.numbers or {}).get("intact") else None,
         "backups": standing(),
+        "mail_trouble": mail_trouble() if actor(request).is_administrator else "",
         "tour": tour_for(actor(request)) if settings.DEMO else [],
     }
     if not glance.running and not Campaign.objects.exclude(kind=IMPORTED).exists():
