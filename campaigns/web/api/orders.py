@@ -16,7 +16,7 @@ from campaigns.models.orders import ORDER_FIELDS
 from campaigns.web.api.base import EVERYONE, Id, Number, RecordSerializer, actor, valid
 from campaigns.workflow.orders import order_of
 from campaigns.workflow.queries.evaluations import evaluation_standing
-from campaigns.workflow.queries.haigh import haigh_diagram
+from campaigns.workflow.queries.haigh import changed_sources, haigh_diagram
 from campaigns.workflow.queries.uncertainty import uncertainty_of
 from campaigns.workflow.services.haigh import keep_haigh_diagram
 from campaigns.workflow.services.logo import set_logo
@@ -34,10 +34,16 @@ class OrderSerializer(RecordSerializer):
     reason = serializers.CharField(
         write_only=True, required=False, max_length=1000, help_text="Needed to change the evaluation after a result."
     )
+    changed_sources = serializers.SerializerMethodField(
+        help_text="Of a kept Haigh diagram: a warning once its campaigns' results have changed. Otherwise empty."
+    )
 
     class Meta:
         model = Order
-        fields = (*ORDER_FIELDS, "reason")
+        fields = (*ORDER_FIELDS, "reason", "changed_sources")
+
+    def get_changed_sources(self, order: Order) -> str:
+        return changed_sources(order.campaign)
 
 
 class UncertaintySerializer(serializers.Serializer):

@@ -1,5 +1,7 @@
 """Campaigns at several stress ratios, joined in one Haigh diagram."""
 
+import hashlib
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,9 +12,11 @@ from campaigns.evaluators import Options, evaluate
 from campaigns.evaluators.ordered.levels import convention_of, renamed, scaled
 from campaigns.models import Campaign
 from campaigns.presentation import Answer
-from campaigns.workflow.kinds import evaluator_of, is_static, quantity_of
+from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_static, quantity_of
 
 MOST_CAMPAIGNS = 24
+JOINED = "joined"
+"""The key under which a kept diagram's import lists its sources."""
 
 
 def haigh_diagram(campaigns: Sequence[Campaign], **options: Any) -> Answer:
@@ -47,6 +51,39 @@ def joined_amplitudes(campaigns: Sequence[Campaign]) -> list[Observation]:
     if len({test.stress_ratio for test in tests}) < 2:
         raise InputError("A Haigh diagram needs results at two stress ratios or more.", field="campaigns")
     return tests
+
+
+def results_digest(campaign: Campaign) -> str:
+    """Of what a diagram takes from this campaign. Kept diagrams store it, so its form must not change."""
+    tests = [
+        (o.outcome.value, *(x and f"{x:.9g}" for x in (o.stress, o.measured_stress, o.cycles, o.intact_cycles)))
+        + (o.notches, f"{o.stress_ratio or 0:.9g}")
+        for o in _amplitudes(campaign)
+    ]
+    return hashlib.sha256(json.dumps(tests).encode()).hexdigest()
+
+
+def changed_sources(kept: Campaign) -> str:
+    """A warning if this is a kept diagram, and its campaigns no longer have the results that it copied. Else ""."""
+    if kept.kind != IMPORTED or evaluator_of(kept) != "mean-stress":
+        return ""
+    imported = kept.events.filter(action="results.imported").order_by("sequence").first()
+    sources = imported.data.get(JOINED, []) if imported else []
+    now = Campaign.objects.in_bulk([source["id"] for source in sources])
+    changed = [source["code"] for source in sources if not _still_gives(now.get(source["id"]), source["sha256"])]
+    if not changed:
+        return ""
+    return (
+        f"The results of {', '.join(changed)} have changed since this diagram copied them. Join the campaigns again "
+        "for the present ones."
+    )
+
+
+def _still_gives(campaign: Campaign | None, digest: str) -> bool:
+    try:
+        return campaign is not None and results_digest(campaign) == digest
+    except InputError:
+        return False
 
 
 def _amplitudes(campaign: Campaign) -> list[Observation]:

@@ -8,7 +8,7 @@ from campaigns.evaluators import Options
 from campaigns.evaluators.ordered.levels import renamed
 from campaigns.models import Campaign, User
 from campaigns.tables import ResultRow, ResultsTable, writing
-from campaigns.workflow.queries.haigh import common, joined_amplitudes, joining_caveats
+from campaigns.workflow.queries.haigh import JOINED, common, joined_amplitudes, joining_caveats, results_digest
 from campaigns.workflow.services.imports import import_as_campaign
 
 _LONGEST_CONDITIONS = 1000
@@ -17,7 +17,7 @@ _LONGEST_CONDITIONS = 1000
 def keep_haigh_diagram(
     *, actor: User, campaigns: Sequence[Campaign], code: str, title: str = "", **options: Any
 ) -> Campaign:
-    """It holds a copy of the results as they stand; a later correction in a source does not reach it."""
+    """It holds a copy of the results as they stand; `changed_sources` tells when a source has moved on."""
     unit = campaigns[0].unit if campaigns else ""
     rows = [ResultRow(test) for test in joined_amplitudes(campaigns)]
     table = ResultsTable(rows=rows, unit=unit, quantity=renamed(Options(unit=unit), "amplitude").quantity)
@@ -33,6 +33,7 @@ def keep_haigh_diagram(
         name="joined-results.csv",
         data=writing.csv_bytes(writing.results_grid(table)),
         order={name: options.pop(name) for name in ("at_cycles", "extrapolate") if name in options},
+        origin={JOINED: [{"id": c.pk, "code": c.code, "sha256": results_digest(c)} for c in campaigns]},
         conditions="\n".join(filter(None, conditions))[:_LONGEST_CONDITIONS],
         **{name: value for name, value in shared.items() if value},
         **options,

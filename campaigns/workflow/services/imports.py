@@ -1,7 +1,7 @@
 """Results from a file, into a campaign: all rows or none, by the rules of typed results, and never twice."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django.core.files.base import ContentFile
@@ -37,6 +37,7 @@ class _Prepared:
     runs: Batch
     results: Batch
     digest: str
+    origin: Mapping[str, Any] = field(default_factory=dict)
 
 
 def read_for(campaign: Campaign, data: bytes, choices: Choices) -> ResultsTable:
@@ -72,9 +73,13 @@ def import_as_campaign(
     data: bytes,
     choices: Choices | None = None,
     order: Mapping[str, Any] | None = None,
+    origin: Mapping[str, Any] | None = None,
     **values: Any,
 ) -> tuple[Campaign, Import]:
-    """Keep a file as a campaign of its own, which needs no rig, material or registered specimen."""
+    """Keep a file as a campaign of its own, which needs no rig, material or registered specimen.
+
+    `origin` goes into the history with the import, to say what the file was made from.
+    """
     require_role(actor, Role.MANAGER)
     choices = choices or Choices()
     table = read_for_method(method, data, choices)
@@ -91,7 +96,7 @@ def import_as_campaign(
     if choices.runout_cycles:
         values["runout_cycles"] = round(choices.runout_cycles)
     values |= {"actor": actor, "code": code, "kind": IMPORTED, "plan": plan, "unit": table.unit}
-    ready = _prepare(actor, unsaved_campaign(**values), table, None)
+    ready = replace(_prepare(actor, unsaved_campaign(**values), table, None), origin=origin or {})
     with transaction.atomic():
         campaign = plan_campaign(**values)
         if order:
@@ -124,7 +129,7 @@ def _store(actor: User, campaign: Campaign, upload: ContentFile, choices: Choice
             subject=f"{count(len(some), 'result')} from {file.name}",
             campaign=campaign,
             changes=[change for row in some for change in row],
-            data={**about, "results": len(some), **({} if start else account)},
+            data={**about, "results": len(some), **({} if start else {**account, **ready.origin})},
         )
     renew(campaign, actor=actor)
     return replace(found, attachment=file)

@@ -15,9 +15,12 @@ from campaigns.evidence.reports import results
 from campaigns.evidence.reports.tested import load_tested
 from campaigns.models import Calibration, Campaign
 from campaigns.workflow.queries.evaluations import evaluation_standing
+from campaigns.workflow.queries.haigh import changed_sources
 from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.services.campaigns import finish_campaign
 from campaigns.workflow.services.orders import change_order
+from campaigns.workflow.services.result_rules import Entry
+from campaigns.workflow.services.results import correct_result
 from tests.support.lab import run_jobs
 
 SCATTER = (1.1, 0.85, 1.2, 0.95, 0.8, 1.05, 1.25, 0.9, 1.0, 0.97)
@@ -136,6 +139,13 @@ def test_campaigns_join_in_a_haigh_diagram_that_can_be_kept(lab, client):
     assert_proved(kept)
     listed = results.table(load_tested(kept))[0].tables[0]
     assert {row[listed.columns.index("R")] for row in listed.rows} == {"−1", "0"}
+
+    change_order(actor=lab.manager, campaign=pulsating, number="4711")
+    assert changed_sources(kept) == ""
+    entry = Entry(outcome="invalid", reason="Broke in the grip.")
+    correct_result(actor=lab.manager, result=pulsating.results.first(), entry=entry, reason="Seen later.")
+    assert f"The results of {pulsating} have changed" in client.get(reverse("campaign-order", args=[kept.pk])).text
+    assert str(pulsating) in lab.api("auditor").get(f"/api/v1/campaigns/{kept.pk}/order/").json()["changed_sources"]
 
 
 STRAINS = (

@@ -12,7 +12,7 @@ from campaigns.web.forms.orders import HaighForm, KeepHaighForm, OrderForm
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.queries.evaluations import evaluation_standing
-from campaigns.workflow.queries.haigh import haigh_diagram
+from campaigns.workflow.queries.haigh import changed_sources, haigh_diagram
 from campaigns.workflow.queries.orders import order_facts, requirement_facts
 from campaigns.workflow.queries.uncertainty import uncertainty_of
 from campaigns.workflow.services.haigh import keep_haigh_diagram
@@ -26,6 +26,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "campaign": campaign,
         "tab": "order",
+        "changed_sources": changed_sources(campaign),
         "order": order_facts(campaign),
         "requirement": requirement_facts(campaign),
         "uncertainty": uncertainty_of(campaign).section((shown and shown.numbers) or {}),
@@ -68,7 +69,7 @@ def keep_haigh(request: HttpRequest) -> HttpResponse:
         KeepHaighForm(posted(request), initial={"title": "Haigh diagram"}),
         lambda values: keep_haigh_diagram(actor=actor(request), **asked.values(), **values),
         title="Keep the Haigh diagram as a campaign",
-        lead="It gets its own report, from a copy of the results as they stand now. Later corrections do not reach it.",
+        lead="It gets its own report, from a copy of the results as they stand now, and says when they have changed.",
         button="Keep it",
         back=back,
     )
