@@ -31,6 +31,18 @@ RECORDS: dict[str, tuple[Callable[[Floats, float], list[Observation]], float]] =
 }
 
 
+def near_the_limit(random: np.random.Generator) -> None:
+    """Some specimens never break."""
+    law = LAWS["lognormal"]
+    for breaking in (0.85, 0.5):
+        lives = np.where(random.random((SAMPLES, 15)) < breaking, law.rvs((SAMPLES, 15), random_state=random), np.inf)
+        found = [attempt(design_life, _tested(row, 1e7)) for row in lives]
+        bounds = np.array([f.lower_bound for f in found if not isinstance(f, Refusal)]) / law.ppf(0.1 / breaking)
+        print(
+            f"{breaking:.0%} of 15 break: holds in {np.mean(bounds <= 1):.0%}, at {np.median(bounds):.2f} of the truth"
+        )
+
+
 def one_level() -> bool:
     """The 90 % bound on the 10 % life holds / an outlier is flagged, in per cent."""
     print("| Lives | Records | 8 specimens | 15 specimens | 30 specimens |")
@@ -46,5 +58,6 @@ def one_level() -> bool:
                 alarms.append(np.mean([bool(find_outliers(sample)) for sample in samples]))
                 cells.append(f"{100 * held[-1]:.0f} / {100 * alarms[-1]:.1f}")
             print(f"| {name} | {records} | {' | '.join(cells)} |", flush=True)
+    near_the_limit(random)
     holds = verdict("least share of bounds that hold", float(min(held)), at_least=0.87)
     return verdict("largest share of false alarms", float(max(alarms)), at_most=0.07) and holds

@@ -59,7 +59,13 @@ def bounds() -> None:
 
 def alarms() -> None:
     row("material", "campaigns of 15 with an outlier", "with a misfit")
-    for material in (simulated.straight, simulated.knee, simulated.weibull_strength, simulated.fanning):
+    for material in (
+        simulated.straight,
+        simulated.knee,
+        simulated.wide_knee,
+        simulated.weibull_strength,
+        simulated.fanning,
+    ):
         found = [(curve_outliers(curve, tests), curve_misfit(curve)) for tests, curve in fitted(material, 15)]
         misfits = sum(misfit.p_value < MISFIT for _, misfit in found if misfit)
         row(material.__name__, sum(bool(outliers) for outliers, _ in found), misfits)

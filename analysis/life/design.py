@@ -2,10 +2,15 @@
 
 A few dozen lives seldom tell a lognormal from a Weibull, and a lognormal bound on Weibull lives fails twice as often
 as it says. So each figure is the lower of the two distributions', for as long as both fit about equally well.
+
+Near a fatigue limit some specimens break early and the rest never do. Both distributions would explain those survivors
+by a huge scatter, and so expect failures after a few cycles. So the survivors are also taken as if they had been
+stopped soon after the last failure, which changes nothing that is known of the short lives.
 """
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,10 +19,12 @@ from analysis.errors import Refusal, attempt
 from analysis.kernel import Distribution
 from analysis.kernel.families import Floats
 from analysis.life.distribution import LifeDistribution, fit_lognormal, fit_weibull
-from analysis.observations import Observation
+from analysis.observations import Observation, Outcome, for_life_fits
 
 CLEARLY_BETTER, RULED_OUT = 4, 10
 """In AIC: odds of about 7 and 150 to 1. Between them the worse fit fades out, so that no one result makes a jump."""
+UNUSUAL_PAUSE = 0.05
+"""The chance of a longer pause after the last failure than survivors are credited with, if failures went on."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,8 @@ class DesignLife:
     life: float
     lower_bound: float
     bound_method: str
+    survivors_counted_to: float | None = None
+    """Set where the bound rests on the survivors only up to this count."""
 
 
 def design_life(
@@ -43,7 +52,43 @@ def design_life(
     runout_cycles: float | None = None,
 ) -> DesignLife:
     """For one notch, or a bar with `notches`."""
-    observations = _with_early_survivors_faded(list(observations))
+    results = _with_early_survivors_faded(list(observations))
+    read = partial(_read, probability=probability, confidence=confidence, notches=notches, runout_cycles=runout_cycles)
+    whole, end = read(results), _end_of_failures(results, runout_cycles)
+    if end is None or isinstance(stopped := attempt(read, stopped_at(results, end, runout_cycles)), Refusal):
+        return whole
+    lead = replace(stopped, survivors_counted_to=end) if stopped.lower_bound > whole.lower_bound else whole
+    return replace(lead, life=max(whole.life, stopped.life), life_50=max(whole.life_50, stopped.life_50))
+
+
+def stopped_at(results: Iterable[Observation], end: float | None, runout_cycles: float | None) -> list[Observation]:
+    """As if every survivor had been taken off at `end`."""
+    return [
+        replace(o, cycles=end, outcome=Outcome.SUSPENDED) if end and _survived(o, runout_cycles) > end else o
+        for o in results
+    ]
+
+
+def lg_end_of_failures(first: Floats, last: Floats, failures: Floats) -> Floats:
+    """From lg N of the first and the last failure. The gaps between failures are taken as exponential in lg N."""
+    return np.asarray(last + (last - first) * (UNUSUAL_PAUSE ** (-1 / np.maximum(failures - 1, 1)) - 1))
+
+
+def _end_of_failures(results: list[Observation], runout_cycles: float | None) -> float | None:
+    """None if no survivor ran longer."""
+    tests = [o for o in for_life_fits(results, runout_cycles) if not o.survived_stress]
+    ends = np.log10([(o.intact_cycles or o.cycles, o.cycles) for o in tests if o.failed and o.cycles])
+    end = 10 ** min(float(lg_end_of_failures(ends.min(), ends.max(), np.array(len(ends)))), 30)
+    return end if any(_survived(o, runout_cycles) > end for o in tests) else None
+
+
+def _survived(result: Observation, runout_cycles: float | None) -> float:
+    return (result.cycles or runout_cycles or 0) if result.outcome in (Outcome.RUNOUT, Outcome.SUSPENDED) else 0
+
+
+def _read(
+    observations: list[Observation], *, probability: float, confidence: float, notches: int, runout_cycles: float | None
+) -> DesignLife:
     fits: dict[Distribution, LifeDistribution] = {"lognormal": fit_lognormal(observations, runout_cycles=runout_cycles)}
     if not isinstance(weibull := attempt(fit_weibull, observations, runout_cycles=runout_cycles), Refusal):
         fits["weibull"] = weibull

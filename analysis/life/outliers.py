@@ -28,6 +28,8 @@ class Outlier:
     """Its life over the median that the other results give."""
     p_value: float
     """The chance that any of the failures lies so far out (Bonferroni)."""
+    broke: bool = True
+    """False for a specimen that was still intact after `cycles`."""
 
 
 def find_outliers(

@@ -29,7 +29,7 @@ class Misfit:
 
 
 def curve_outliers(curve: Curve, observations: Iterable[Observation]) -> tuple[Outlier, ...]:
-    """Failures that the curve through all other results would hardly ever give.
+    """Failures, and survivors, that the curve through all other results would hardly ever give.
 
     The strangest is left out and predicted from the rest, then the next, so that one cannot hide another.
     """
@@ -37,11 +37,11 @@ def curve_outliers(curve: Curve, observations: Iterable[Observation]) -> tuple[O
     failures = curve.reach.failures
     suspects: list[Outlier] = []
     for _ in range(min(MOST_SUSPECTS, 1 + failures // 12) if failures >= FEWEST_FAILURES else 0):
-        broke = [o for o in rest if o.failed and not o.survived_stress]
-        tails = _tails(curve.posterior.thinned(200 if len(broke) <= MOST_POINTS else 10), broke)
-        if tails.min() > (0.02 if suspects else 0.1) or (len(broke) > 100 and tails.min() * failures > 1):
+        timed = [o for o in rest if o.cycles and not o.survived_stress]
+        tails = _tails(curve.posterior.thinned(200 if failures <= MOST_POINTS else 10), timed)
+        if tails.min() > (0.02 if suspects else 0.1) or (failures > 100 and tails.min() * failures > 1):
             break
-        suspect = broke[int(tails.round(12).argmin())]
+        suspect = timed[int(tails.round(12).argmin())]
         rest.remove(suspect)
         curve = curve.refitted(points=points_of(rest, curve.runout_cycles)[1])
         p_value = min(1.0, 2 * failures * float(_tails(curve.posterior, [suspect])[0]))
@@ -51,22 +51,23 @@ def curve_outliers(curve: Curve, observations: Iterable[Observation]) -> tuple[O
     return tuple(s for s in suspects if not 1 / LEAST_FACTOR < s.factor < LEAST_FACTOR)
 
 
-def _tails(posterior: Posterior, failures: list[Observation]) -> Floats:
+def _tails(posterior: Posterior, results: list[Observation]) -> Floats:
     """The lesser chance of a life as short as each, or as long, under the law that explains it best."""
     rows = np.array(
-        [(o.applied_stress, o.intact_cycles or o.cycles, o.cycles, o.notches) for o in failures], dtype=float
+        [(o.applied_stress, o.intact_cycles or o.cycles, o.cycles, o.notches, o.failed) for o in results], dtype=float
     )
     x, before, after = np.log10(rows[:, :3]).T
     leaning = np.array(posterior.leaning).T
     late, intact = (np.exp(_log_intact(posterior, x, y, rows[:, 3])) @ leaning for y in (before, after))
-    return np.asarray(np.minimum(late, 1 - intact).max(1, initial=0))
+    return np.asarray(np.minimum(late, 1 - intact * rows[:, 4:]).max(1, initial=0))
 
 
 def _outlier(without: Curve, suspect: Observation, p_value: float) -> Outlier:
     stress, cycles = suspect.applied_stress or 0, suspect.cycles or 0
     median = without.posterior.median(without.lg_lives(stress, 0.5, suspect.notches))
     expected = min(median, math.log10(max(without.reach.lives[1], cycles)))
-    return Outlier(suspect.specimen, stress, cycles, 10 ** max(min(math.log10(cycles) - expected, 30), -30), p_value)
+    factor = 10 ** max(min(math.log10(cycles) - expected, 30), -30)
+    return Outlier(suspect.specimen, stress, cycles, factor, p_value, suspect.failed)
 
 
 def _log_intact(posterior: Posterior, x: Floats, y: Floats, notches: Floats) -> Floats:

@@ -21,6 +21,7 @@ from campaigns.evaluators.limit.charts import kinked_curves, result_lines, seque
 from campaigns.evaluators.limit.posterior import Limit, stress_text
 from campaigns.evaluators.limit.records import record_caveats
 from campaigns.evaluators.limit.sections import counting_methods, probit_section
+from campaigns.evaluators.limit.slips import level_slips
 from campaigns.evaluators.limit.staircase import staircase_limit
 from campaigns.evaluators.one_level.wording import bar_designs, notch_section
 from campaigns.evaluators.options import Options
@@ -63,7 +64,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         of_bars = [whole.bar_fact(n, answer) for n, answer in bars.items()]
     else:  # A staircase without cycle counts, or with all its failures on one level, still gives a limit.
         lead, of_bars = Summary(limit.headline(), limit.detail(), limit.facts()), []
-        caveats += [*whole.caveats(), *limit.caveats()]
+        caveats += [*level_slips(observations, options), *whole.caveats(), *limit.caveats()]
         if not isinstance(meeting := attempt(_meeting, line, limit), Refusal):
             numbers["recommended"] |= meeting
     sections = [

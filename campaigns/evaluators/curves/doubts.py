@@ -62,7 +62,7 @@ class Doubts:
             found = "found" if self.misfits else "not found"
             facts.append(Fact("Levels that lie off the curve", found, words.p_text(self.misfit.p_value)))
         if self.wider_bound:
-            note = f"one-sided, {percent(self.options.confidence)} confidence; only a check on the answer's own bound"
+            note = f"one-sided, {percent(self.options.confidence)} confidence, by likelihood; only a check"
             facts.append(Fact("Lower bound with assumptions twice as wide", self._text(self.wider_bound), note))
         return facts
 

@@ -77,7 +77,7 @@ def _is_required(failure: Outlier, whole: CurveAnswer) -> bool:
 
     One that came sooner than most failures at any level is still judged.
     """
-    if isinstance(whole.curve, Refusal) or failure.cycles < whole.curve.reach.middle_life:
+    if isinstance(whole.curve, Refusal) or not failure.broke or failure.cycles < whole.curve.reach.middle_life:
         return False
     level = next(o.stress for o in whole.tests if o.applied_stress == failure.stress)
     broke = [o.failed for o in whole.tests if o.stress == level]

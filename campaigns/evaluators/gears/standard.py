@@ -15,6 +15,7 @@ from analysis.wording import count, exact, number, percent
 from campaigns.evaluators.gears.basis import basis_numbers, on_all_bases, other_basis, strength_name
 from campaigns.evaluators.gears.sections import SIGNIFICANCE, line_tests_section
 from campaigns.evaluators.limit.posterior import stress_text
+from campaigns.evaluators.limit.slips import level_slips
 from campaigns.evaluators.one_level.wording import line_outlier_caveats, record_caveats
 from campaigns.evaluators.options import Options
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
@@ -34,6 +35,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     bracket = bracket_of(results)
     found = attempt(_from_all, results, bracket, line, cycles, options) if bracket else published
     caveats = record_caveats(observations, options) + line_outlier_caveats(observations, options)
+    caveats += level_slips(observations, options)
     if isinstance(found, Refusal):
         lead = Summary(f"There is no estimate of the endurance strength yet. {found.not_estimable}")
     else:

@@ -10,6 +10,7 @@ from campaigns.evaluators.limit.charts import estimates_by_test, narrowing_band,
 from campaigns.evaluators.limit.posterior import Limit
 from campaigns.evaluators.limit.records import record_caveats
 from campaigns.evaluators.limit.sections import probit_section
+from campaigns.evaluators.limit.slips import level_slips, life_slips
 from campaigns.evaluators.options import Options
 from campaigns.presentation import Answer, Summary
 
@@ -18,7 +19,8 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     limit = Limit.of(observations, options)
     probit = attempt(fit_probit, observations, runout_cycles=options.runout_cycles)
     history = estimates_by_test(limit)
-    caveats = [*limit.caveats(), *record_caveats(observations, options)]
+    slips = [*level_slips(observations, options), *life_slips(observations, options)]
+    caveats = [*slips, *limit.caveats(), *record_caveats(observations, options)]
     title = "Levels tested, and the estimate after each test"
     summary = Summary(
         headline=limit.headline(),

@@ -13,6 +13,7 @@ from campaigns.evaluators.limit.charts import result_lines, sequence_chart
 from campaigns.evaluators.limit.posterior import Limit
 from campaigns.evaluators.limit.records import record_caveats
 from campaigns.evaluators.limit.sections import counting_methods, probit_section
+from campaigns.evaluators.limit.slips import level_slips, life_slips
 from campaigns.evaluators.options import Options
 from campaigns.presentation import Answer, Summary
 
@@ -21,7 +22,8 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     limit = staircase_limit(observations, observations, options)
     probit = attempt(fit_probit, observations, log_scale=limit.log_scale, runout_cycles=options.runout_cycles)
     counted, sections, sequence_caveats = counting_methods(observations, options)
-    caveats = [*limit.caveats(), *sequence_caveats, *record_caveats(observations, options)]
+    slips = [*level_slips(observations, options), *life_slips(observations, options)]
+    caveats = [*slips, *limit.caveats(), *sequence_caveats, *record_caveats(observations, options)]
     summary = Summary(
         headline=limit.headline(),
         detail=limit.detail(),

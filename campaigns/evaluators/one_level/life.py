@@ -11,6 +11,7 @@ from analysis.life import (
     LifeDistribution,
     LognormalLife,
     ThresholdLife,
+    WeibullLife,
     design_life,
     find_outliers,
     fit_lognormal,
@@ -18,7 +19,7 @@ from analysis.life import (
     fit_weibull,
     notch_balance,
 )
-from analysis.life.design import CLEARLY_BETTER, RULED_OUT
+from analysis.life.design import CLEARLY_BETTER, RULED_OUT, stopped_at
 from analysis.life.distribution import without_lighter_survivors
 from analysis.observations import for_life_fits
 from analysis.plain import plain
@@ -34,6 +35,8 @@ from campaigns.presentation import Answer, Chart, Fact, Summary
 from campaigns.presentation.chart import Scale
 
 NAMES = {"lognormal": "Lognormal", "weibull": "Weibull"}
+OUTLASTED = 2
+"""Survivors are remarked on if they ran this many times as long as they were counted."""
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
@@ -41,16 +44,17 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     shown = without_lighter_survivors(observations)
     tests = [o for o in for_life_fits(shown, limit) if not o.survived_stress]
     designs = words.bar_designs(tests)
-    lognormal, weibull = (
-        attempt(fit_lognormal, tests, runout_cycles=limit),
-        attempt(fit_weibull, tests, runout_cycles=limit),
-    )
+    lognormal, weibull = _both_laws(tests, limit)
     threshold = attempt(fit_threshold, tests, runout_cycles=limit)
     weibull_3 = attempt(fit_threshold, tests, distribution="weibull", runout_cycles=limit)
     fits: dict[str, LifeDistribution | Refusal] = {"lognormal": lognormal, "weibull": weibull}
     answer, per_bar = _design(tests, options, 1), {n: _design(tests, options, n) for n in designs}
     charts = _charts(shown, fits, {"lognormal": threshold, "weibull": weibull_3}, answer, options)
     lead = "lognormal" if isinstance(answer, Refusal) else answer.distribution
+    chart = charts[lead]
+    if not isinstance(answer, Refusal) and answer.survivors_counted_to:
+        fits = dict(zip(NAMES, _both_laws(stopped_at(tests, answer.survivors_counted_to, limit), limit), strict=True))
+        chart = _charts(shown, {lead: fits[lead]}, {}, answer, options)[lead]
 
     told = {
         "lognormal": tell_lognormal(lognormal, designs, options),
@@ -84,8 +88,14 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     if lighter := len(observations) - len(shown):
         caveats.append(f"Left out: {count(lighter, 'unbroken specimen')} at a lower stress than any failure.")
     headline, detail, facts = _lead(answer, fits, tests, options)
-    summary = Summary(headline, detail, facts, [charts[lead]], sections, caveats)
+    summary = Summary(headline, detail, facts, [chart], sections, caveats)
     return Answer({**numbers, "outliers": plain(outliers), "caveats": caveats}, summary)
+
+
+def _both_laws(
+    tests: Sequence[Observation], limit: float | None
+) -> tuple[LognormalLife | Refusal, WeibullLife | Refusal]:
+    return attempt(fit_lognormal, tests, runout_cycles=limit), attempt(fit_weibull, tests, runout_cycles=limit)
 
 
 def _design(tests: Sequence[Observation], options: Options, notches: int) -> DesignLife | Refusal:
@@ -181,6 +191,13 @@ def _caveats(
     first = min(o.cycles or 0 for o in tests if o.failed)
     at_risk = sum((o.cycles or options.runout_cycles or 0) >= first for o in tests)
     caveats = words.thin_data_caveats(sum(o.failed for o in tests), at_risk, answer.probability)
+    if (end := answer.survivors_counted_to) and _longest(tests, options) > OUTLASTED * end:
+        caveats.append(
+            f"No specimen broke after {exact(max(o.cycles or 0 for o in tests if o.failed))} cycles, though some ran "
+            "far longer. This level may be near the fatigue limit, where some never break; if not, check their "
+            f"records. For the short lives they count only up to {number(end, 2)} cycles, or they would pass for "
+            "scatter. The customary fits count them whole."
+        )
     rival = "weibull" if answer.distribution == "lognormal" else "lognormal"
     chosen, other = fits[answer.distribution], fits[rival]
     if not isinstance(chosen, Refusal) and not isinstance(other, Refusal) and other.aic < chosen.aic + RULED_OUT:
@@ -211,7 +228,7 @@ def _charts(
     charts = {}
     for name, fit in fits.items():
         curves = [*fitted_series(NAMES[name], fit, shares), *bound_series(fit, shares, options.confidence)]
-        if not isinstance(threshold := thresholds[name], Refusal) and threshold.cycles:
+        if isinstance(threshold := thresholds.get(name), ThresholdLife) and threshold.cycles:
             curves += fitted_series("With a threshold", threshold, shares, mark="dashed", group=1)
         for group, notches in enumerate(designs, 2):
             label = f"Share of bars with {notches} notches"

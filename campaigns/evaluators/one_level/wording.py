@@ -139,10 +139,14 @@ def outlier_caveats(outliers: Sequence[Outlier], options: Options) -> list[str]:
         who = f"Specimen {outlier.specimen}" if outlier.specimen else "One specimen"
         where = f" at {stress_text(outlier.stress, options)}" if outlier.stress else ""
         late = outlier.factor > 1
-        how = f"{number(outlier.factor if late else 1 / outlier.factor, 2)} times {'later' if late else 'earlier'}"
+        times = number(outlier.factor if late else 1 / outlier.factor, 2)
+        did, how, check = "broke after", "later" if late else "earlier", "its fracture"
+        if not outlier.broke:
+            did, how, check = "survived", "longer", "its load"
         caveats.append(
-            f"{who} is a possible outlier: it broke after {exact(outlier.cycles)} cycles{where}, {how} than the others "
-            "suggest. It is kept in every fit. Check its record and its fracture; leave it out only for a found cause."
+            f"{who} is a possible outlier: it {did} {exact(outlier.cycles)} cycles{where}, {times} times {how} than "
+            f"the others suggest. It is kept in every fit. Check its record and {check}; leave it out only for a found "
+            "cause."
         )
     return caveats
 

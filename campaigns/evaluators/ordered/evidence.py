@@ -11,6 +11,7 @@ from analysis.curves.support import TOO_FAR
 from analysis.errors import attempt
 from analysis.gears.family import ENDURANCE_CYCLES
 from analysis.life import design_life, fit_lognormal, fit_weibull, summarise
+from analysis.life.design import stopped_at
 from analysis.limit import StrengthEstimate
 from analysis.observations import RUNOUT_SHARE, broke_or_survived, for_life_fits
 from analysis.procedures.bracket import bracket_of
@@ -115,7 +116,8 @@ def _of_lives(observations: Tests, options: Options, stress: float, cycles: floa
     """The margin is one of life. Tests at a higher stress can only speak for it, and those at a lower one against."""
     probability, limit = options.probability or 0, options.runout_cycles
     found = design_life(observations, probability=probability, confidence=confidence, runout_cycles=limit)
-    fits = [attempt(fit, observations, runout_cycles=limit) for fit in (fit_lognormal, fit_weibull)]
+    counted = observations, stopped_at(observations, found.survivors_counted_to, limit)
+    fits = [attempt(fit, tests, runout_cycles=limit) for fit in (fit_lognormal, fit_weibull) for tests in counted]
     uppers = [
         attempt(fit.life_bound, probability=probability, confidence=1 - confidence)
         for fit in fits

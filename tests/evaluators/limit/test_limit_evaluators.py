@@ -233,6 +233,27 @@ def test_one_very_late_failure_is_flagged_also_where_it_spoils_the_answer(method
     assert any("X9 is a possible outlier" in caveat for caveat in caveats)
 
 
+@pytest.mark.parametrize("method", ["gear", "combined", "sn"])
+def test_a_run_out_among_the_shortest_lives_is_flagged_since_it_raises_the_curve(method):
+    mistyped = Observation(450, 1e7, Outcome.RUNOUT, specimen="X9")
+    caveats = evaluate(method, [*SERIES, mistyped, *SERIES]).summary.caveats
+    assert any("X9 is a possible outlier: it survived" in caveat for caveat in caveats)
+
+
+@pytest.mark.parametrize("method", ["staircase", "adaptive"])
+def test_a_mistyped_life_that_lowers_the_limits_bound_is_named(method):
+    tests = [replace(o, cycles=o.cycles * 1.1**place) if o.failed else o for place, o in enumerate(STAIRS)]
+    slip = Observation(tests[0].stress, 12, Outcome.FAILURE, specimen="X9")
+    assert "outlier" not in " ".join(evaluate(method, tests).summary.caveats)
+    assert "X9 is a possible outlier" in evaluate(method, [*tests, slip]).summary.caveats[0]
+
+
+@pytest.mark.parametrize("method", ["staircase", "adaptive", "combined", "gear-standard"])
+def test_a_level_with_a_digit_too_many_is_named(method):
+    caveats = evaluate(method, [*STAIRS, Observation(3000, 1e7, Outcome.RUNOUT)]).summary.caveats
+    assert any("survived 3000" in caveat for caveat in caveats)
+
+
 @pytest.mark.parametrize("ratio", [1.04, 1.08])
 @pytest.mark.parametrize("order", ["after", "before", "between"])
 def test_finite_life_levels_do_not_hide_a_staircase_with_ratio_steps(ratio, order):

@@ -22,6 +22,18 @@ def test_every_stage_of_a_campaign_gives_a_storable_answer():
     assert evaluate("life", tests[::-1]) == answer
 
 
+def test_a_run_out_far_beyond_the_failures_does_not_pass_for_scatter():
+    """Near the fatigue limit: a seventh never break, and the true 10 % life is that of 7/60 of the others."""
+    law = stats.lognorm(0.4, scale=2e5)
+    lives = law.ppf((np.arange(18) + 0.5) / 18)
+    answer = evaluate("life", at_one_level([*lives, 9e9, 9e9, 9e9], 1e7))
+    best, truth = answer.numbers["recommended"], law.ppf(7 / 60)
+    assert truth / 3 < best["lower_bound"] < best["life"] < truth
+    assert answer.numbers["lognormal"]["sd_lg"] > 0.5  # The customary fit stays as it is.
+    assert "near the fatigue limit" in answer.summary.caveats[0]
+    assert evaluate("life", at_one_level([*lives, *[9e9] * 40], 1e7)).numbers["recommended"]["life_50"] > 1e7
+
+
 def test_complete_lives_lead_with_scipys_tolerance_limit():
     lg = np.log10(lognormal_lives(200))
     k = stats.nct.ppf(0.9, 199, stats.norm.ppf(0.9) * 200**0.5) / 200**0.5

@@ -1,0 +1,38 @@
+"""Results of a broke-or-survived test that look like a slip in the record, and would spoil its bound unnoticed."""
+
+from collections.abc import Sequence
+
+from analysis import Observation, Refusal
+from analysis.errors import attempt
+from analysis.life import find_outliers
+from analysis.limit.trials import Trials
+from analysis.observations import broke_or_survived
+from campaigns.evaluators.limit.posterior import stress_text
+from campaigns.evaluators.one_level.wording import outlier_caveats
+from campaigns.evaluators.options import Options
+
+FAR_APART = 1.4
+"""A run-out this many times as high as a failure needs a scatter of over a tenth."""
+A_DIGIT = 10
+"""Lives near the limit scatter widely, so only one that is off by this factor is pointed out."""
+
+
+def level_slips(observations: Sequence[Observation], options: Options) -> list[str]:
+    trials = Trials.of(observations, options.runout_cycles)
+    if not trials.overlap or trials.highest_runout <= FAR_APART * trials.lowest_failure:
+        return []
+    survived, broke = (stress_text(level, options) for level in (trials.highest_runout, trials.lowest_failure))
+    return [
+        f"One specimen survived {survived}, though another broke at only {broke}. Check both records: if they are "
+        "right, the strength scatters unusually widely."
+    ]
+
+
+def life_slips(observations: Sequence[Observation], options: Options) -> list[str]:
+    """The lives' scatter counts as evidence of the strength's, so one mistyped life lowers the bound."""
+    results = broke_or_survived(observations, options.runout_cycles)
+    failures = [o for o in results if o.failed and o.cycles and not o.survived_stress]
+    found = attempt(find_outliers, failures, on_stress=len({o.stress for o in failures}) > 1)
+    if isinstance(found, Refusal):
+        return []
+    return outlier_caveats([outlier for outlier in found if not 1 / A_DIGIT < outlier.factor < A_DIGIT], options)
