@@ -51,6 +51,11 @@ def columns(
             yield f"{name[0].upper()}{name[1:]}: {found[role].label}."
 
 
+def shares_as_levels(levels: Levels | None, stresses: Values) -> Iterator[str]:
+    if levels and levels.unit is None and 0 < max(filter(None, stresses), default=0) <= 1:
+        yield f"No level in {levels.column.label} is above 1. If they are shares of a strength, they are not in MPa."
+
+
 def _unit(levels: Levels) -> str:
     if levels.unit is None:
         return "taken as MPa, since it names no unit"
@@ -108,6 +113,10 @@ def left_out(body: Body) -> Iterator[str]:
     if body.left_out:
         rows = [f"{row.number} ({quoted(_text(row), 40)})" for row in body.left_out[:6]]
         yield f"Left out, as holding no result: row {some(rows, len(body.left_out))}."
+    first, last = (body.rows[0].number, body.rows[-1].number) if body.rows else (0, 0)
+    if headings := [row for row in body.left_out if first < row.number < last and sum(map(bool, row.cells)) == 1]:
+        told = some([f"{row.number} ({quoted(_text(row), 40)})" for row in headings[:6]], len(headings))
+        yield f"A line between the results may head another series: row {told}. All are read as one."
     marked = [str(row.number) for row in body.rows if cell_text(row.at(0)).startswith(("#", "//"))]
     if 0 < len(marked) < len(body.rows):
         yield f"Read as a result, though it starts like a comment: row {some(marked)}."
@@ -142,6 +151,24 @@ def oddities(rows: Sequence[tuple[int, Observation, str]], runout_cycles: float 
         yield f"The note calls the test invalid, but the outcome does not, in row {some(doubted)}."
     if contradicted := [str(row) for row, o, note in valid if note and _contradicts(note, o.outcome)]:
         yield f"The note and the outcome disagree on whether the specimen broke, in row {some(contradicted)}."
+
+
+def marked_like_runouts(
+    layout: Layout, roles: Roles, lines: Sequence[Row], outcomes: Sequence[Outcome]
+) -> Iterator[str]:
+    """Where only the cycles tell the outcomes, a column that was not understood may mark further survivors."""
+    ran = [line for line, outcome in zip(lines, outcomes, strict=True) if outcome is Outcome.RUNOUT]
+    broke = [line for line, outcome in zip(lines, outcomes, strict=True) if outcome is Outcome.FAILURE]
+    numbers = {roles.columns.get("stress"), roles.columns.get("cycles")}
+    for index in range(len(layout.titles) if len(ran) > 1 and not roles.outcomes else 0):
+        sign = cell_text(ran[0].at(index))
+        if sign and index not in numbers and all(cell_text(line.at(index)) == sign for line in ran):
+            alike = [str(line.number) for line in broke if cell_text(line.at(index)) == sign]
+            if 0 < 3 * len(alike) <= len(broke):
+                yield (
+                    f"Read as a failure, though {layout.label(index)} has {quoted(sign)} there as for every run-out: "
+                    f"row {some(alike)}. If that column holds the outcomes, name it."
+                )
 
 
 def _contradicts(note: str, outcome: Outcome) -> bool:

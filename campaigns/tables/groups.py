@@ -25,6 +25,10 @@ _BOOKKEEPING = vocabulary(
     "datum zeit prüe?fer bearbeiter *maschine prüe?fstand data maszyna stanowisko stroj obsluha дата время машина",
     "оператор",
 )
+_TREATMENT = vocabulary(
+    "data~set treatment ag(?:e)?ing hold* dwell exposure soak* temper* anneal* peening machined made produced",
+    "manufactured material powder",
+)
 _NAMING_ROLES = (*FRACTURE_ROLES, "stress_ratio", "mean_stress", "note")
 
 
@@ -86,7 +90,7 @@ def find_splits(
         if index in roles.used and (role not in _NAMING_ROLES or ("stress_ratio" in needs and "stress" in role)):
             continue
         named = role not in (None, "note") or layout.headings[index].role == "series"
-        if not sample or any(map(is_date, sample)) or (not named and _BOOKKEEPING.search(fold(title))):
+        if not sample or any(map(is_date, sample)) or (not named and _is_bookkeeping(fold(title))):
             continue
         if len(set(sample)) > 100 or (len(set(sample)) == 1 and len(sample) == len(lines)):
             continue
@@ -95,6 +99,11 @@ def find_splits(
         few = len(values) <= max(len(rows) // 2, 2) or role == "stress_ratio"
         if len(values) > 1 and few and (named or _is_condition(split, values, rows)):
             yield split
+
+
+def _is_bookkeeping(title: str) -> bool:
+    """The time of a treatment is a condition, and the time of a test is not."""
+    return bool(_BOOKKEEPING.search(title)) and not _TREATMENT.search(title)
 
 
 def _is_condition(split: Split, values: Sequence[str], rows: Sequence[ResultRow]) -> bool:

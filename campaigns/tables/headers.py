@@ -45,6 +45,7 @@ _NOT_LEVEL = vocabulary(
     "(?:compressive|flexural|static)~strength plastyczności kluzu текучести прочности",
     "sigma~m sigmamin error deviation abweichung e modified updated changed name",
 )
+_STRENGTH = vocabulary("strength (?:fracture|breaking|rupture|static)~stress bruchspannung")
 _PROPERTY = re.compile(r"(?:σ|sigma|\bs) ?(?:0[.,]?2|-1)\b|0[.,]2 ?%")
 """The proof stress and the fatigue limit, by their symbols."""
 _LOGARITHM = re.compile(r"(?<![^\W\d])(?:(lg|log ?10|ln)|log)(?:(?![^\W\d])|(?=(?:nf?|s|σa?)\b))")
@@ -152,14 +153,14 @@ def heading(title: str) -> Heading:
         return level
     if cycles.role and not (level.unit and level.unit.name != "N"):
         return cycles
-    if is_outcome_title(text) or text in ("f/s", "f/r", "b/d"):
+    if is_outcome_title(text) or text in ("f/s", "f/r", "b/d") or names_runouts(text) or asks_use(text):
         return Heading("outcome", 1)
     for role in ("note", "order", "series"):
         if _OTHERS[role].search(text):
             return Heading(role, 1)
     if text == "r":
         return Heading("series", 1)
-    if title.strip().lower() == "c":  # Carbon or degrees. The Czech č, for a number, folds to the same letter.
+    if title.strip().lower() in ("c", "p"):  # Elements, degrees or a load. The Czech č, for a number, folds to c.
         return Heading("other")
     if rank := _specimen_rank(text):
         return Heading("specimen", rank)
@@ -231,6 +232,20 @@ def as_cycles(title: str) -> Heading:
 def is_outcome_title(text: str) -> bool:
     named = (_OUTCOME, words.BROKE, words.SURVIVED, words.SUSPENDED, words.INVALID, words.VALID)
     return any(pattern.search(text) for pattern in named) and not _DETAIL.search(text)
+
+
+def names_runouts(text: str) -> bool:
+    """By the usual abbreviations. Ro and dL are a radius and an elongation too, so the cells must bear it out."""
+    return bool(re.fullmatch(r"(?:r[./]?o\.?|dl) ?\??", text))
+
+
+def asks_use(text: str) -> bool:
+    return bool(re.fullmatch(r"(?:used?|included?|verwend(?:en|et))(?: (?:in|for) (?:the )?\w+)? ?\??", text))
+
+
+def names_strength(title: str) -> bool:
+    """That is the level of a static test. Beside lives it may be the level, or a property of the material."""
+    return bool(_STRENGTH.search(text := fold(title))) and not any(w.search(text) for w in _CONVENTIONS.values())
 
 
 def is_unit_or_symbol(text: str) -> bool:

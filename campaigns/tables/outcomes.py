@@ -1,6 +1,7 @@
 """The outcome of each row: from words, marks, 0 and 1, a `>` before the cycles, or the run-out limit."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from statistics import median
 
@@ -9,7 +10,7 @@ from analysis.observations import RUNOUT_SHARE
 from analysis.wording import exact
 from campaigns.tables import words
 from campaigns.tables.choices import OUTCOME_NAMES, Choices
-from campaigns.tables.headers import heading
+from campaigns.tables.headers import asks_use, heading, names_runouts
 from campaigns.tables.problems import BadCells, Question, column_letter, quoted
 from campaigns.tables.sheet import Cell, Column, cell_text
 from campaigns.tables.words import DASHES, NO, RINGS, TICKS, USUALLY, YES, fold, outcome_of, token, vocabulary
@@ -31,6 +32,8 @@ _LEGEND_AFTER = re.compile(r"([^\W\d][^=:,;/()\[\]\d]+?) ?[=(] ?([01])\b(?![.,]\
 
 def title_claim(title: str) -> Outcome | None:
     """What a yes in this column says, where the title is a statement: "Fracture", "kein Bruch", "Run-out (y/n)"."""
+    if names_runouts(fold(title)):
+        return Outcome.RUNOUT
     text = _ANSWER_FORMS.sub(lambda m: " " if {m[1], m[2]} <= YES | NO | {"f"} else m[0], fold(title))
     text = _TITLE_FILLER.sub(" ", re.sub(r"\b1 ?= ?(?:yes|ja|tak|ano|да)\b.*", " ", text))
     if re.search(r"\d", text):
@@ -40,7 +43,7 @@ def title_claim(title: str) -> Outcome | None:
 
 
 def asks_validity(title: str) -> bool:
-    return bool(words.VALID.search(fold(title))) and title_claim(title) is None
+    return asks_use(fold(title)) or (bool(words.VALID.search(fold(title))) and title_claim(title) is None)
 
 
 def states_outcomes(title: str, cells: Sequence[Cell]) -> bool:
@@ -284,6 +287,8 @@ def common_stop(cycles: Sequence[float]) -> float | None:
     shorter = [n for n in cycles if n < stop]
     if len(cycles) - len(shorter) < 3 or not shorter or max(shorter) >= RUNOUT_SHARE * stop:
         return None
+    if any(times >= 3 and n >= 1e6 and _is_round(n, 1) for n, times in Counter(shorter).items()):
+        return None  # A second limit.
     rounded = 2 * sum(float(f"{n:.2g}") == n for n in shorter) > len(shorter)
     return stop if not rounded or (_is_round(stop, 1) and stop >= 1e6) else None
 

@@ -199,9 +199,12 @@ def prepare_counts(column: Column, choices: Choices, remarks: str, *, clean: boo
             raise Question(f"The unit of {column.label} {where}.", field="cycles_unit", answers=_SCALE_ANSWERS)
     scale = CYCLE_UNITS[choices.cycles_unit] if choices.cycles_unit else title.scale or 1
     cells, marks = list(column.cells), {}
+    footnote = re.search(r"(?:^|; )\*\)? ?[=:–-]? ?([^;*]{3,})", remarks)
+    starred = outcome_of(footnote[1].strip()) if footnote else None
     for position, cell in enumerate(cells):
         if _may_be_marked(cell):
             cells[position], mark = _bare_count(cell)
+            mark = mark or (starred if re.search(r"\d ?\*\)?$", cell.strip()) else None)
             if mark:
                 marks[position] = mark
             if scale > 1 and re.search(r"\^|[^\W\deE]", str(cells[position])) and cell_readings(cells[position]).any:

@@ -123,6 +123,8 @@ def _read(layout: Layout, choices: Choices, needs: Collection[str]) -> ResultsTa
             *loading.warnings,
             *account.taken_as_one(values, columns),
             *account.about_file(layout, roles, choices),
+            *account.shares_as_levels(levels, values["stress"]),
+            *account.marked_like_runouts(layout, roles, body.rows, outcomes),
             *account.left_out(body),
             *account.oddities([(row.row, row.observation, row.note) for row in rows], choices.runout_cycles),
             *account.out_of_order(layout, body.rows),

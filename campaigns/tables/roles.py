@@ -9,11 +9,14 @@ from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
 from campaigns.tables.columns import cell_readings
 from campaigns.tables.earlier import earlier_columns
 from campaigns.tables.further import CYCLE_ROLES, FRACTURE_ROLES, further_role
+from campaigns.tables.headers import asks_use, names_runouts, names_strength
 from campaigns.tables.layout import Layout, starts_with_number
 from campaigns.tables.outcomes import states_outcomes
 from campaigns.tables.problems import Question, column_letter
 from campaigns.tables.sheet import cell_text, is_error
-from campaigns.tables.words import outcome_of
+from campaigns.tables.words import fold, outcome_of
+
+_NONE = "there is no such column"
 
 
 @dataclass
@@ -42,6 +45,8 @@ def assign_roles(layout: Layout, choices: Choices, needs: Collection[str]) -> Ro
             continue
         if (index := _best(layout, role, roles.used, has_cycles="cycles" in roles.columns)) is not None:
             roles.columns[role] = index
+    if "stress" in roles.columns and "stress" not in choices.columns:
+        _doubt_stress(layout, roles, needed="stress" in needs)
     if "stress" not in roles.columns and "stress" not in choices.columns and "measured_stress" in roles.columns:
         roles.columns["stress"] = roles.columns.pop("measured_stress")
     if "outcome" not in choices.columns:
@@ -55,6 +60,23 @@ def assign_roles(layout: Layout, choices: Choices, needs: Collection[str]) -> Ro
             _ask_for_missing(layout, roles, role, needed=role in needs, declined=role in choices.columns)
     _add_further(layout, roles, choices, needs)
     return roles
+
+
+def _doubt_stress(layout: Layout, roles: Roles, *, needed: bool) -> None:
+    """A fitting title may head a material's strength, or the levels' running numbers."""
+    index = roles.columns["stress"]
+    levels = {cell_readings(cell).any for cell in layout.sample(index)}
+    numbered = len(levels) > 1 and not layout.headings[index].unit and levels == set(range(1, len(levels) + 1))
+    others = [i for i, heading in enumerate(layout.headings) if heading.role == "stress" and i not in roles.used]
+    strength = names_strength(layout.titles[index]) and "cycles" in roles.columns
+    if others and (numbered or strength):
+        raise _which(layout, "stress", sorted([index, *others]))
+    if strength and (len(levels) == 1 or _lives_rise(layout, index, roles)):
+        raise Question(
+            f"The {layout.label(index)} looks like a strength of the material: the lives do not fall with it.",
+            field="stress_column",
+            answers=layout.describe(_numeric(layout, roles.used - {index})) | ({} if needed else {NO_COLUMN: _NONE}),
+        )
 
 
 def _add_further(layout: Layout, roles: Roles, choices: Choices, needs: Collection[str]) -> None:
@@ -128,15 +150,26 @@ def _by_unit(layout: Layout, roles: Roles, needs: Collection[str]) -> int | None
     found = [i for i, heading in enumerate(layout.headings) if heading.role == "stress" and i not in roles.used]
     if len(found) != 1 or any(further_role(title) == "strain_amplitude" for title in layout.titles):
         return None
-    index, rows = found[0], layout.body[:200]
-    levels = [cell_readings(row.at(index)).any for row in rows]
+    index = found[0]
+    levels = [cell_readings(row.at(index)).any for row in layout.body[:200]]
     if len(set(levels) - {None}) < 2:
         of_one_level = "cycles" in needs and "stress" not in needs
         return index if of_one_level and any(levels) else None
+    return None if _lives_rise(layout, index, roles) else index
+
+
+def _lives_rise(layout: Layout, index: int, roles: Roles) -> bool:
+    rows = layout.body[:200]
+    levels = [cell_readings(row.at(index)).any for row in rows]
     lives = [cell_readings(row.at(roles.columns["cycles"])).any for row in rows] if "cycles" in roles.columns else []
     tests = [(level, life) for level, life in zip(levels, lives, strict=False) if level and life]
     trends = [(s - other_s) * (n - other_n) for (s, n), (other_s, other_n) in combinations(tests, 2)]
-    return index if sum(trend > 0 for trend in trends) <= sum(trend < 0 for trend in trends) else None
+    return sum(trend > 0 for trend in trends) > sum(trend < 0 for trend in trends)
+
+
+def _numeric(layout: Layout, used: Collection[int]) -> list[int]:
+    free = [index for index in range(len(layout.titles)) if index not in used]
+    return [i for i in free if 2 * sum(map(starts_with_number, layout.sample(i))) > len(layout.sample(i))]
 
 
 def _counts_rows(layout: Layout, index: int) -> bool:
@@ -184,6 +217,7 @@ def _outcome_columns(layout: Layout, used: Collection[int]) -> list[int]:
     if stating and len({layout.titles[index] for index in stating}) == len(stating):
         return stating
     # pyLife's own example keeps its outcomes under "Comment".
+    titled = [i for i in titled if not (names_runouts(text := fold(layout.titles[i])) or asks_use(text))]
     found = [index for index in titled if layout.sample(index)]
     share = 0.8 if found else 0.5
     found += [index for index in free if index not in titled and _mostly_outcomes(layout, index, share)]
@@ -200,8 +234,7 @@ def _mostly_outcomes(layout: Layout, index: int, share: float) -> bool:
 
 def _ask_for_missing(layout: Layout, roles: Roles, role: str, *, needed: bool, declined: bool) -> None:
     """A column of numbers under an unknown title may be the missing one, so it is never passed over in silence."""
-    free = [index for index in range(len(layout.titles)) if index not in roles.used]
-    numeric = [i for i in free if 2 * sum(map(starts_with_number, layout.sample(i))) > len(layout.sample(i))]
+    numeric = _numeric(layout, roles.used)
     suspects = [i for i in numeric if layout.headings[i].role in ("", "other", role) and not _counts_rows(layout, i)]
     suspects = [i for i in suspects if role == "stress" or not further_role(layout.titles[i])]
     nothing_else = role == "cycles" and "stress" not in roles.columns
@@ -217,5 +250,5 @@ def _ask_for_missing(layout: Layout, roles: Roles, role: str, *, needed: bool, d
         raise InputError(f"{message} A table of results has a header such as stress,cycles,outcome.", field="file")
     answers = layout.describe(numeric)
     if not (needed or nothing_else):
-        answers[NO_COLUMN] = "there is no such column"
+        answers[NO_COLUMN] = _NONE
     raise Question(message, field=f"{role}_column", answers=answers)

@@ -23,7 +23,10 @@ _TOTAL = vocabulary(
     "specimens samples tests tested total trials units n proben* versuche geprüe?ft gesamt próbek badanych razem",
     "vzorků zkoušek celkem образцов испытано испытани[ий] всего",
 )
-_MANY_FAILURES = vocabulary("failures fractures breaks number no n brüe?che ausfae?lle anzahl liczba počet число")
+_MANY = vocabulary(
+    "failures fractures breaks survivors run~outs specimens samples tests tested number no n brüe?che ausfae?lle",
+    "proben anzahl liczba počet число",
+)
 _SEVERAL = re.compile(r" ?; ?|, +| / ")
 
 
@@ -83,9 +86,11 @@ def _numbers(layout: Layout, index: int) -> list[float]:
     return numbers if 2 * len(numbers) > len(cells) else []
 
 
-def _count_columns(layout: Layout) -> tuple[int, int | None, int | None] | None:
-    """The columns that count the failures, the run-outs and all specimens of a level. One of the last two will do."""
+def _count_columns(layout: Layout) -> tuple[int | None, int | None, int | None] | None:
+    """The columns that count the failures, the run-outs and all specimens of a level. Any two will do."""
     found: dict[Outcome | None, int] = {}
+    levels = [cell_text(cell) for index in _with_role(layout, "stress")[:1] for cell in layout.sample(index)]
+    by_level = bool(levels) and len(set(levels)) == len(levels)
     for index, title in enumerate(layout.titles):
         text, numbers = fold(title), _numbers(layout, index)
         if not numbers or any(n % 1 for n in numbers) or layout.headings[index].role == "stress" or "%" in text:
@@ -99,23 +104,25 @@ def _count_columns(layout: Layout) -> tuple[int, int | None, int | None] | None:
             _TOTAL.search(text) and not re.search(r"\w", _TOTAL.sub("", bare))
         ):
             numbering = len(numbers) > 2 and numbers == [numbers[0] + n for n in range(len(numbers))]
+            # 3, 4 and 5 specimens are a count after all, where no row has a life of its own.
+            if numbering and by_level and numbers[0] > 1 and not _with_role(layout, "cycles"):
+                numbering = not _MANY.search(text)
             if not numbering and median(numbers) <= 1000:
                 found.setdefault(None, index)
     failures, runouts, total = (found.get(kind) for kind in (Outcome.FAILURE, Outcome.RUNOUT, None))
-    if failures is None or (runouts is None and total is None):
+    told = [index for index in (failures, runouts) if index is not None]
+    if len(found) < 2 or (failures is None and total in _with_role(layout, "cycles")):
         return None
-    if any(n > 1 for index in (failures, runouts) if index is not None for n in _numbers(layout, index)):
+    if any(n > 1 for index in told for n in _numbers(layout, index)):
         return failures, runouts, total
     # With nothing above 1, the column may be a yes or no for the whole row.
-    levels = [cell_text(cell) for index in _with_role(layout, "stress")[:1] for cell in layout.sample(index)]
-    plural = _MANY_FAILURES.search(fold(layout.titles[failures]))
-    return (failures, runouts, total) if plural and levels and len(set(levels)) == len(levels) else None
+    return (failures, runouts, total) if by_level and _MANY.search(fold(layout.titles[told[0]])) else None
 
 
 def _from_counts(layout: Layout, choices: Choices) -> Layout | None:
     if "outcome" in choices.columns or "count" in choices.columns or not (found := _count_columns(layout)):
         return None
-    failures, runouts, _ = found
+    alone = None in found[:2]
     counting = [index for index in found if index is not None]
     cycles = [index for index in _with_role(layout, "cycles") if index not in counting]
     placing = [*_with_role(layout, "stress"), *cycles] or [0]
@@ -132,20 +139,22 @@ def _from_counts(layout: Layout, choices: Choices) -> Layout | None:
             problems += [bad_cell(layout.column(index, [row]), 0) for index in bad]
             continue
         broke, ran, tested = (None if index is None else counts[index] or 0 for index in found)
-        broke = broke or 0
+        broke = (tested or 0) - (ran or 0) if broke is None else broke
         ran = (tested or 0) - broke if ran is None else ran
-        if ran < 0 or tested not in (None, broke + ran) or (runouts is None and is_blank(row.at(failures))):
+        if min(broke, ran) < 0 or tested not in (None, broke + ran) or (alone and is_blank(row.at(counting[0]))):
             problems.append(
                 (row.number, f"Row {row.number}: the failures and run-outs do not add up to the specimens.")
             )
             continue
         for outcome, number in ((Outcome.FAILURE, broke), (Outcome.RUNOUT, ran)):
             changes: dict[int, Cell] = dict.fromkeys([*counting, *(limits if outcome is Outcome.FAILURE else ())], "")
-            rows += [_changed(row, changes | {failures: outcome.value, counting[1]: float(number)})] if number else []
+            rows += (
+                [_changed(row, changes | {counting[0]: outcome.value, counting[1]: float(number)})] if number else []
+            )
     if problems:
         raise BadCells(problems)
     note = f"Each row counts the specimens of a level: {', '.join(map(layout.label, counting))}."
-    given = {"outcome": failures, "count": counting[1], "specimen": None} | ({} if cycles else {"cycles": None})
+    given = {"outcome": counting[0], "count": counting[1], "specimen": None} | ({} if cycles else {"cycles": None})
     layout = replace(layout, body=rows, given=given, spent=counting, notes=[*layout.notes, note])
     return replace(layout, warnings=[_NO_ORDER] if _with_role(layout, "stress") else [])
 

@@ -183,3 +183,75 @@ def test_a_stray_byte_leaves_the_rest_utf8():
     table = read_results("ID,N,Result,Note\nPrüf-1,9000,F,Größe 5 ".encode() + b"\xb5m")
     assert (table.observations[0].specimen, table.rows[0].note) == ("Prüf-1", "Größe 5 µm")
     assert "stray bytes" in table.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Shear strength (MPa),Cycles,Result / 900,52300,F / 900,148000,F / 950,1e7,R",
+        "Bruchspannung [MPa],Zyklen,Ergebnis / 900,52300,Bruch / 900,148000,Bruch",
+        "Stress level,Load (kN),Cycles,Result / 1,40,52300,F / 2,35,252300,F / 3,30,1e7,R",
+        "ID,P,Cycles,Result / a,8000,52300,F / b,7000,252300,F",
+    ],
+)
+def test_neither_a_strength_nor_a_levels_number_passes_for_the_stress(text):
+    with pytest.raises(Question) as asked:
+        read(text)
+    assert asked.value.field == "stress_column"
+    assert all(read(text, columns={"stress": answer}, stress_unit="kN").rows for answer in asked.value.answers)
+
+
+def test_a_strength_that_the_lives_fall_with_is_the_level():
+    assert values(read("Fatigue strength (MPa),N,Result / 400,52300,F / 300,1e7,R")) == [(400, 52300, F), (300, 1e7, R)]
+
+
+STOPS = "400,52300, / 380,91000, / 360,148000, / 300,1e7,{0} / 300,1e7,{0} / 290,1e7,{0} / 310,3456000,{0}"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"S,N,{title} / {STOPS.format('x')}" for title in ("RO", "R.O.", "DL")),
+        "S,N / 400,52300 / 380,91000 / 360,148000 / 300,1e7 / 300,1e7 / 290,1e7 / 310,3456000* / * did not fail",
+    ],
+)
+def test_a_marked_survivor_short_of_the_common_stop_is_no_failure(text):
+    assert [outcome for *_, outcome in values(read(text))] == [F, F, F, R, R, R, R]
+
+
+def test_a_radius_is_no_mark_of_a_runout():
+    assert len(read("S,N,Ro / 400,52300,2.5 / 300,1e7,2.6", runout_cycles=1e7).rows) == 2
+
+
+def test_two_common_stops_settle_no_limit():
+    with pytest.raises(Question, match="run-out limit must tell"):
+        read("S,N / 400,52300 / 380,91000 / 360,148000 / 350,248100" + " / 320,2e6" * 3 + " / 300,1e7" * 3)
+
+
+def test_a_test_that_is_not_to_be_used_is_invalid():
+    assert values(read("S,N,Result,Use / 400,52300,F,1 / 400,300,F,0 / 300,1e7,R,1"))[1][2] == "invalid"
+
+
+@pytest.mark.parametrize(
+    ("text", "broke", "ran"),
+    [
+        ("Stress,Specimens,Survivors / 300,5,1 / 320,7,1 / 340,4,0", 14, 2),
+        ("Stress,Specimens,Run-outs / 300,5,4 / 320,6,3 / 340,4,0", 8, 7),
+        ("Stress,Specimens,Failures / 300,3,1 / 320,4,1 / 340,5,1", 3, 9),
+    ],
+)
+def test_small_counts_for_each_level_are_not_single_tests(text, broke, ran):
+    assert sorted(outcome for *_, outcome in values(read(text))) == [F] * broke + [R] * ran
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (f"S,N,Remarks / {STOPS.format('taken off')}", "as for every run-out: row 8"),
+        ("S,N,Result / As built / 400,1000,F / 300,21000,F / HIP / 400,91000,F", 'another series: row 5 ("HIP")'),
+        ("S,N,Result,Data set / 400,1000,F,a / 300,21000,F,a / 400,91000,F,b / 300,910000,F,b", "splits the rows"),
+        ("Stress level,N,Result / 0.8,52300,F / 0.6,1e7,R", "shares of a strength"),
+    ],
+)
+def test_what_may_have_been_misread_is_named(text, warning):
+    assert warning in " ".join(read(text).warnings)
