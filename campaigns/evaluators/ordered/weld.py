@@ -36,6 +36,8 @@ RULE_NAMES = {
     "prediction": ("the prediction limit", "t(0.95, n − 1) √(1 + 1/n)"),
 }
 USUAL_FEWEST = 10
+FEWEST_CYCLES = 10_000
+"""Where the category lines begin."""
 SURVIVAL = f"{percent(1 - PROBABILITY)} survival"
 GREY = 7
 
@@ -149,6 +151,11 @@ def _margin(
         fit.strength(cycles, probability=PROBABILITY) / stress,
         upper / stress,
     )
+    if cycles < (shortest := min(_lives(tests)[0], FEWEST_CYCLES)):
+        # The line would rise past any yield strength. It is only certain that strength does not rise with life.
+        known = _margin(fit, rule, tests, stress, shortest, confidence)
+        gap = f"The fixed slope holds from {number(shortest, 3)} cycles. Test at higher levels, near the required life."
+        return replace(known, upper=None, gap=known.gap or gap)
     free = attempt(fit.free_slope)
     if isinstance(free, Refusal) or free.p_value >= words.SIGNIFICANCE:
         return margin

@@ -157,6 +157,11 @@ def test_a_slope_that_the_failures_contradict_shows_no_requirement_far_from_them
     assert any("overrates" in caveat for caveat in found.summary.caveats)
 
 
+@pytest.mark.parametrize(("stress", "finding"), [(1200, "not_yet_shown"), (200, "met")])
+def test_a_welds_line_is_not_followed_up_into_low_cycle_fatigue(stress, finding):
+    assert answer("weld", required_stress=stress, required_cycles=100).numbers["verdict"]["finding"] == finding
+
+
 def test_a_haigh_diagram_finds_the_sensitivity_and_extrapolates_only_when_asked():
     random = np.random.default_rng(3)
     tests = simulated([450, 400, 350] * 4, random, stress_ratio=-1) + simulated(
