@@ -42,7 +42,7 @@ class IncomingLogSerializer(RecordSerializer):
         if not (incoming.run and incoming.run.is_open and incoming.log):
             return None
         proposal = propose(incoming)
-        miss = proposal.held.miss_percent if proposal.held else None
+        miss = proposal.miss_percent
         return {"values": proposal.values, "why": proposal.why, "doubts": proposal.doubts, "miss_percent": miss}
 
 

@@ -14,6 +14,7 @@ from campaigns.base import clock, storage
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event
 from campaigns.models import Attachment, IncomingLog, LogReading, Result, Role, Run, User
+from campaigns.riglogs.log import RigLog
 from campaigns.riglogs.reader import pieces_of
 from campaigns.riglogs.telling import load_words
 from campaigns.workflow.riglogs import waiting_files
@@ -75,8 +76,8 @@ def confirm_log(
             watched=incoming.watched,
             reading=incoming.reading,
             cycles=log.cycles,
-            held=proposal.held.held_words if proposal.held else load_words(log.minimum, log.maximum, log.unit_label),
-            miss_percent=proposal.held.miss_percent if proposal.held else None,
+            held=_held_words(proposal, log),
+            miss_percent=proposal.miss_percent,
             tolerance_percent=proposal.tolerance_percent,
             missed=proposal.missed,
             from_log=from_log,
@@ -85,6 +86,11 @@ def confirm_log(
         )
         record_event("log.read", actor=actor, subject=run, campaign=result.campaign, changes=[created(reading)])
     return result, True
+
+
+def _held_words(proposal: Proposal, log: RigLog) -> str:
+    words = proposal.held.held_words if proposal.held else load_words(log.minimum, log.maximum, log.unit_label)
+    return f"{words}, but {lapse.held.held_words} {lapse.extent}"[:100] if (lapse := proposal.lapse) else words
 
 
 def _against_the_log(entry: Entry, proposal: Proposal) -> Iterator[str]:

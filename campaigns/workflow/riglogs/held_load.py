@@ -1,14 +1,20 @@
 """The load that a rig held, against the one that it was set to."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median
 
-from analysis.wording import GROUP, number
+from analysis.wording import GROUP, number, percent
 from campaigns.models import Rig, Run
+from campaigns.riglogs.log import RigLog
 from campaigns.riglogs.telling import load_words
 from campaigns.workflow.loads import Setting
 
 _PER_LOG_UNIT = {("kN", "kN"): 1, ("kN", "N"): 1000, ("Nm", "Nm"): 1}
 """By the log's unit and the rig's."""
+_BRIEF = 0.1
+"""A smaller share of a test's cycles may be off the setting: the rig runs up, and gives way as the crack grows."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +32,50 @@ class HeldLoad:
 
     def __str__(self) -> str:
         return f"{self.held_words}, {number(abs(self.miss_percent), 2)}{GROUP}% off the setting of {self.set_words}"
+
+
+@dataclass(frozen=True)
+class Lapse:
+    """The share of a test's cycles that were run off the setting, and the load that was usual in them."""
+
+    share: float
+    held: HeldLoad
+
+    @property
+    def extent(self) -> str:
+        return f"for about {percent(round(self.share, 2))} of the cycles"
+
+
+def held_over(run: Run, logs: Sequence[RigLog]) -> HeldLoad | None:
+    """Of a test in several files, that of the file which holds the median cycle when they are sorted by their load."""
+    parts = [(held_load(run, log.minimum, log.maximum, log.unit), max(log.life - log.first_cycle, 1)) for log in logs]
+    return _median([(held, cycles) for held, cycles in parts if held])
+
+
+def lapse_in(run: Run, logs: Sequence[RigLog], tolerance_percent: float) -> Lapse | None:
+    """A median hides a wrong load for up to half of a test."""
+    stretches = [stretch for log in logs for stretch in _stretches(run, log)]
+    off = [(held, cycles) for held, cycles in stretches if held.misses(tolerance_percent)]
+    share = sum(cycles for _, cycles in off) / (sum(cycles for _, cycles in stretches) or 1)
+    return Lapse(share, usual) if share > _BRIEF and (usual := _median(off)) else None
+
+
+def _stretches(run: Run, log: RigLog) -> Iterator[tuple[HeldLoad, int]]:
+    """Between the points of the trace, until the specimen gives way. The end nearer the held load counts."""
+    end = log.stiffness_fell_at or log.load_lost_at or log.cycles + 1
+    for first, second in pairwise(point for point in log.trace if point.cycle < end):
+        maximum = median((first.maximum, second.maximum, log.maximum))
+        minimum = None if log.minimum is None else median((first.minimum, second.minimum, log.minimum))
+        if held := held_load(run, minimum, maximum, log.unit):
+            yield held, max(second.cycle - first.cycle, 0)
+
+
+def _median(parts: Sequence[tuple[HeldLoad, int]]) -> HeldLoad | None:
+    left = sum(cycles for _, cycles in parts) / 2
+    for held, cycles in sorted(parts, key=lambda part: part[0].stress or 0):
+        if (left := left - cycles) <= 0:
+            return held
+    return None
 
 
 def held_load(run: Run, minimum: float | None, maximum: float, unit: str) -> HeldLoad | None:

@@ -18,7 +18,7 @@ from campaigns.models import IncomingLog, LogReading, LogSettings, Run, Specimen
 from campaigns.models.run_events import counter_offset, cycles_so_far
 from campaigns.riglogs.log import RigLog
 from campaigns.workflow.riglogs import waiting_files
-from campaigns.workflow.riglogs.held_load import HeldLoad, held_load
+from campaigns.workflow.riglogs.held_load import HeldLoad, Lapse, held_over, lapse_in
 
 NOT_ARRIVED = "The rig may still be running: its file has not arrived, so only this reading would be kept."
 
@@ -36,10 +36,17 @@ class Proposal:
     held: HeldLoad | None
     tolerance_percent: float
     doubts: list[str]
+    lapse: Lapse | None = None
+    """Where the held load is right, but was not kept throughout."""
 
     @property
     def missed(self) -> bool:
-        return bool(self.held and self.held.misses(self.tolerance_percent))
+        return bool(self.lapse or (self.held and self.held.misses(self.tolerance_percent)))
+
+    @property
+    def miss_percent(self) -> float | None:
+        held = self.lapse.held if self.lapse else self.held
+        return held.miss_percent if held else None
 
 
 def propose(incoming: IncomingLog) -> Proposal:
@@ -48,14 +55,15 @@ def propose(incoming: IncomingLog) -> Proposal:
     assert run
     assert log
     offset = cycles_before(incoming)
-    held = held_load(run, log.minimum, log.maximum, log.unit)
-    tolerance = LogSettings.of(incoming.rig).tolerance_percent
+    logs = [*(part.log for part in earlier_parts(incoming) if part.log and part.rig_id == incoming.rig_id), log]
+    held, tolerance = held_over(run, logs), LogSettings.of(incoming.rig).tolerance_percent
+    lapse = lapse_in(run, logs, tolerance) if held and not held.misses(tolerance) else None
     outcome, cycles, why = ending(run, log, offset)
     values: dict[str, Any] = {"outcome": outcome, "cycles": cycles, "measured_stress": held and held.stress}
     if incoming.watched and incoming.written_at < clock.now() - _JUST_NOW and cycles - offset > 0.99 * log.cycles:
         values["ended_at"] = incoming.written_at.replace(second=0, microsecond=0)
     doubts = [
-        *_about_the_load(run, log, held, tolerance),
+        *_about_the_load(run, log, held, lapse, tolerance),
         *_another_specimens(run, log, incoming.name),
         *_used_before(run, log, incoming),
         *_about_the_count(run, log, incoming, offset),
@@ -63,7 +71,7 @@ def propose(incoming: IncomingLog) -> Proposal:
     if waiting_files.is_awaited(incoming):
         doubts.append(NOT_ARRIVED)
     known = {name: value for name, value in values.items() if value is not None}
-    return Proposal(values=known, why=why, held=held, tolerance_percent=tolerance, doubts=doubts)
+    return Proposal(values=known, why=why, held=held, tolerance_percent=tolerance, doubts=doubts, lapse=lapse)
 
 
 def ending(run: Run, log: RigLog, offset: int) -> tuple[str | None, int, str]:
@@ -98,11 +106,15 @@ def start_digest(incoming: IncomingLog) -> str:
     return hashlib.sha256(incoming.start).hexdigest()
 
 
-def _about_the_load(run: Run, log: RigLog, held: HeldLoad | None, tolerance: float) -> Iterator[str]:
+def _about_the_load(
+    run: Run, log: RigLog, held: HeldLoad | None, lapse: Lapse | None, tolerance: float
+) -> Iterator[str]:
     if held is None:
         yield f"The log's load is in {log.unit_label}, and cannot be compared with the setting of {run.rig}."
     elif held.misses(tolerance):
         yield f"The rig held {held}. Its tolerance is {number(tolerance)}{GROUP}%."
+    elif lapse:
+        yield f"The rig held {lapse.held}, {lapse.extent}. Its tolerance is {number(tolerance)}{GROUP}%."
 
 
 def _another_specimens(run: Run, log: RigLog, file_name: str) -> Iterator[str]:

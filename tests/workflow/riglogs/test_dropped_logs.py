@@ -1,6 +1,7 @@
 """A log dropped on a running test. The lab's bars have 100 mm², so its first level of 300 MPa is ±30 kN."""
 
 import hashlib
+import random
 
 import pytest
 from django.core.files.base import ContentFile
@@ -16,7 +17,7 @@ from campaigns.workflow.riglogs.held_load import held_load
 from campaigns.workflow.riglogs.proposals import propose
 from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.results import Unconfirmed
-from tests.support.rig_logs import confirm, drop, other_machine, trends
+from tests.support.rig_logs import TRENDS, confirm, drop, other_machine, trends
 
 
 @pytest.fixture
@@ -68,6 +69,20 @@ def test_a_missed_load_is_questioned_before_anything_is_saved(lab, run):
 def test_the_held_load_against_the_setting(lab, rig, campaign, loads, miss, stress):
     held = held_load(lab.start(lab.campaign(stock=1, rigs=[lab.rig(**rig)], **campaign)), *loads, "kN")
     assert (held.miss_percent, held.stress) == (pytest.approx(miss), stress)
+
+
+@pytest.mark.parametrize(("sags_after", "missed"), [(60_000, True), (95_000, False)])
+def test_a_load_that_sags_for_less_than_half_of_the_test_is_questioned(lab, run, sags_after, missed):
+    later = trends(100_000, 24, -24, first=sags_after + 1).removeprefix(TRENDS.encode())
+    reading = confirm(lab, drop(lab, run, trends(sags_after, broken=False) + later))
+    assert (reading.missed, "for about 40" in "".join(reading.warnings), "but" in reading.held) == (missed,) * 3
+
+
+def test_a_load_that_only_scatters_is_not_questioned(lab, run):
+    chance = random.Random(1)
+    peaks = (30 * chance.gauss(1, 0.015) for _ in range(20_000))
+    lines = (f"{n},{n},1,{n / 100},{peak:.3f},{-peak:.3f}\n" for n, peak in enumerate(peaks, 1))
+    assert not propose(drop(lab, run, (TRENDS + "".join(lines)).encode())).missed
 
 
 def test_a_torque_is_compared_with_the_clutch_and_never_with_a_force(lab, run):

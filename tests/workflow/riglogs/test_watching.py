@@ -143,6 +143,15 @@ def test_a_second_file_of_one_test_is_questioned_and_both_are_attached(lab, benc
     assert bench.run.attachments.count() == 2
 
 
+@pytest.mark.parametrize(("first", "stress"), [(9000, 270), (1000, 300)])
+def test_a_wrong_load_in_an_earlier_file_is_not_forgotten(lab, bench, first, stress):
+    bench.write(trends(first, 27, -27, broken=False), seconds_ago=900)
+    live = bench.write(trends(first + 3000, first=first + 1), "b.steps.trends.csv", seconds_ago=10)
+    reading = confirm(lab, live.incoming)
+    assert (reading.missed, round(abs(reading.miss_percent))) == (True, 10)
+    assert reading.result.measured_stress == pytest.approx(stress, rel=0.001)
+
+
 def test_an_unloading_for_a_pause_is_no_break_and_a_restarted_counter_is_added(lab, bench):
     bench.write(trends(5000), seconds_ago=900)
     known = {"campaign": bench.run.campaign, "run": bench.run, "rig": bench.run.rig, "recorded_by": lab.operator}

@@ -117,8 +117,10 @@ def _on_to(request: HttpRequest, address: str) -> HttpResponse:
 def _facts(incoming: IncomingLog, log: RigLog, proposal: Proposal) -> list[Fact]:
     facts = telling.facts(log)
     if (held := proposal.held) and incoming.run:
-        off = f"{number(abs(held.miss_percent), 2)}{GROUP}% off, {'outside' if proposal.missed else 'within'}"
+        side = "outside" if held.misses(proposal.tolerance_percent) else "within"
+        off = f"{number(abs(held.miss_percent), 2)}{GROUP}% off, {side}"
         note = f"Set to {held.set_words}: {off} the tolerance of {number(proposal.tolerance_percent)}{GROUP}%"
+        note += f", but outside it {proposal.lapse.extent}" if proposal.lapse else ""
         facts[1] = Fact("Held load", held.held_words, note)
         if held.stress:
             stress = f"{number(held.stress, 5)}{GROUP}{incoming.run.campaign.unit}"
