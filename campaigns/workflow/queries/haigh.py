@@ -17,6 +17,7 @@ from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_static, quantity
 MOST_CAMPAIGNS = 24
 JOINED = "joined"
 """The key under which a kept diagram's import lists its sources."""
+_COPIED = ("stress", "measured_stress", "cycles", "intact_cycles", "notches", "stress_ratio")
 
 
 def haigh_diagram(campaigns: Sequence[Campaign], **options: Any) -> Answer:
@@ -55,11 +56,7 @@ def joined_amplitudes(campaigns: Sequence[Campaign]) -> list[Observation]:
 
 def results_digest(campaign: Campaign) -> str:
     """Of what a diagram takes from this campaign. Kept diagrams store it, so its form must not change."""
-    tests = [
-        (o.outcome.value, *(x and f"{x:.9g}" for x in (o.stress, o.measured_stress, o.cycles, o.intact_cycles)))
-        + (o.notches, f"{o.stress_ratio or 0:.9g}")
-        for o in _amplitudes(campaign)
-    ]
+    tests = [[o.outcome.value, *(f"{getattr(o, name) or 0:.9g}" for name in _COPIED)] for o in _amplitudes(campaign)]
     return hashlib.sha256(json.dumps(tests).encode()).hexdigest()
 
 
