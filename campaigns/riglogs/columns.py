@@ -188,6 +188,10 @@ def _unit_of(load: Channel, stated: str) -> str:
     title = quoted(load.first.title)
     if stated and not _load_unit(stated):
         raise InputError(f"The unit must be one of {', '.join(LOAD_UNITS)}, not {quoted(stated)}.", field="load_unit")
+    if other := next((c for c in load.columns if not _load_unit(c.unit) and find_unit(fold(c.unit))[0]), None):
+        raise InputError(
+            f"{quoted(other.title)} is in {other.unit}. A log needs a column of forces or torques.", field="load_column"
+        )
     units = own | ({_load_unit(stated)} if stated else set())
     if len(units) > 1:
         raise InputError(f"The load in {title} cannot be in both {' and '.join(sorted(units))}.", field="load_unit")

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, islice, pairwise, zip_longest
 
 from analysis import InputError
 from campaigns.riglogs.cells import Dialect
@@ -119,9 +119,26 @@ def _decimal(rows: Sequence[Sequence[str]]) -> str:
     found = [readings(cell) for row in rows[:_SAMPLE_ROWS] for cell in row[:60] if "," in cell or "." in cell]
     commas = sum(reading.point is None and reading.comma is not None for reading in found)
     points = sum(reading.comma is None and reading.point is not None for reading in found)
-    if commas == points:  # Three decimals throughout: machines do not group thousands.
+    if commas == points:  # Three decimals throughout: machines seldom group thousands.
+        if grouping := _grouping_mark(rows[:_SAMPLE_ROWS]):
+            return "." if grouping == "," else ","
         return "," if any(r.ambiguous and abs(r.comma or 0) < abs(r.point or 0) for r in found) else "."
     return "," if commas > points else "."
+
+
+def _grouping_mark(rows: Sequence[Sequence[str]]) -> str:
+    """The mark of a counter that passes from 900 to 1.000, or that alone has the mark, and only before zeros."""
+    columns = [[cell.strip() for cell in cells] for cells in islice(zip_longest(*rows, fillvalue=""), 60)]
+    for mark in ",.":
+        marked = [cells for cells in columns if any(mark in cell and readings(cell).ambiguous for cell in cells)]
+        for cells in marked:
+            digits = [cell.replace(mark, "") for cell in cells if cell]
+            if not all(map(str.isdecimal, digits)) or any(int(a) > int(b) for a, b in pairwise(digits)):
+                continue
+            starts_bare = cells[0].isdecimal() and int(cells[0]) > 0
+            if starts_bare or (len(marked) == 1 and all(cell.endswith("000") for cell in digits)):
+                return mark
+    return ""
 
 
 def _specimen(lines: Sequence[str], dialect: Dialect) -> str:

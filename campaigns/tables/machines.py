@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import islice, pairwise
+from statistics import median
 
 from analysis import InputError
 from campaigns.tables.decoding import decode
@@ -55,7 +56,8 @@ def machine_of(data: bytes) -> str | None:
         rows = [list(map(str, row.cells)) for row in islice(text_sheet(text, RESULTS_FILE).rows(), 400)]
     except InputError:
         return None
-    return OTHER if any(_counts_on(rows[at], rows[at + 1 :]) for at in range(min(len(rows), 40))) else None
+    tables = ((rows[at], rows[at + 1 :]) for at in range(min(len(rows), 40)))
+    return OTHER if any(_counts_on(*table) or _holds_a_level(*table) for table in tables) else None
 
 
 def refuse_rig_log(data: bytes) -> None:
@@ -85,13 +87,30 @@ def _counts_on(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
     return all(_rises_evenly(values) and values[-1] > 10 * len(values) for values in counts)  # No running number.
 
 
+def _holds_a_level(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
+    """Under titles that results have too, such as N and a stress: even counts beside a level that only trembles."""
+    if len(rows) < _FEWEST_ROWS or names_outcomes(titles := titles[:60]):
+        return False
+    roles = [heading(title).role for title in titles]
+    counts = [_numbers(rows, at) for at, role in enumerate(roles) if role == "cycles"]
+    if not counts or not all(map(_rises_evenly, counts)):
+        return False
+    if counts[0][:2] == [1, 2] and "n" in map(fold, titles):  # a running number
+        return False
+    for levels in (_numbers(rows, at) for at, role in enumerate(roles) if role in ("stress", "measured_stress")):
+        middle = median(levels or [0])
+        if len(set(levels)) > 2 and sum(abs(level - middle) < 0.02 * abs(middle) for level in levels) > 0.8 * len(rows):
+            return True
+    return False
+
+
 def _numbers(rows: Sequence[Sequence[str]], column: int) -> list[float]:
     return [value for row in rows if column < len(row) and (value := readings(row[column]).any) is not None]
 
 
 def _rises_evenly(counts: Sequence[float]) -> bool:
     steps = [after - before for before, after in pairwise(counts)]
-    if len(steps) < _FEWEST_ROWS or min(steps) < 0 or not any(steps):
+    if len(steps) < _FEWEST_ROWS or sum(step < 0 for step in steps) > len(steps) // 100 or not any(steps):
         return False
     moves = [step for step in steps if step]
     return sum(a == b for a, b in pairwise(moves)) >= 0.7 * (len(moves) - 1) > 0

@@ -38,7 +38,7 @@ _SPELLINGS = (
     (Unit("daN", "Force"), r"dan"),
     (Unit("kgf", "Force"), r"kgf|kp|кгс"),
     (Unit("lbf", "Force"), r"lbf|lbs?"),
-    (Unit("kip", "Force"), r"kips?"),
+    (Unit("kip", "Force"), r"kips?|klbf?"),
     (Unit("N", "Force"), r"n|н|newtons?"),
     (Unit("bar", "Pressure"), r"bar|бар"),
     (Unit("%", "Level"), r"%"),

@@ -12,6 +12,7 @@ from campaigns.cli import main
 from campaigns.riglogs import cells, cycles, reader
 from campaigns.riglogs.log import Mapping
 from campaigns.riglogs.reader import LogReader, NeedsMapping, read_log
+from campaigns.tables.choices import Choices
 from campaigns.tables.results import read_results
 from tests.support.rig_logs import TRENDS, other_machine, samples, trends
 
@@ -170,3 +171,41 @@ def test_the_flags_that_the_command_offers_lead_on(tmp_path, capsys):
     flags = shlex.split(capsys.readouterr().err.partition("Try: ")[2])
     assert main(["rig-log", str(tmp_path / "log.csv"), "--json", *flags]) == 0
     assert json.loads(capsys.readouterr().out)["minimum"] == pytest.approx(2, abs=0.02)
+
+
+BY_PLACE = Mapping(cycles_column="1", load_column="2", load_unit="kN")
+
+
+@pytest.mark.parametrize(
+    ("row", "step", "maximum"),
+    [
+        (lambda n: f"{n:,}\t20", 1000, 20),
+        (lambda n: f"{n:,}\t20.125", 1000, 20.125),
+        (lambda n: f"{n:,};20".replace(",", "."), 100, 20),
+        (lambda n: f"{n}.000;20.125", 1, 20.125),
+    ],
+)
+def test_a_counter_with_its_thousands_marked(row, step, maximum):
+    lines = [row(n * step) for n in range(1, 501)]
+    titles = "Cycles\tForce" if "\t" in lines[0] else "Cycles;Force"
+    log = read_log(["\n".join([titles, *lines, ""]).encode()], BY_PLACE)
+    assert (log.cycles, log.maximum, log.restarts) == (500 * step, maximum, 0)
+
+
+def trembling(titles, step=1000):
+    return "".join([f"{titles}\n", *(f"{n * step},{200 + n % 7 / 10}\n" for n in range(1, 200))]).encode()
+
+
+def test_a_stress_does_not_become_a_force_by_naming_a_unit():
+    with pytest.raises(InputError, match="is in MPa"):
+        read_log([trembling("Cycles,Max stress [MPa]")], BY_PLACE)
+
+
+@pytest.mark.parametrize("titles", ["Cycle,Stress [MPa]", "N,F [kN]", "kCycles,Fmax [kN]"])
+def test_a_log_under_the_titles_of_results_is_no_table_of_specimens(titles):
+    with pytest.raises(InputError, match="This is a rig log"):
+        read_results(trembling(titles))
+
+
+def test_numbered_static_tests_are_no_log():
+    assert len(read_results(trembling("N,Strength [MPa]", step=1), Choices(all_broke=True)).rows) == 199

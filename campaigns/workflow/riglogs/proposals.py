@@ -12,7 +12,7 @@ from django.db.models.functions import Lower
 
 from analysis import Outcome
 from analysis.observations import RUNOUT_SHARE
-from analysis.wording import GROUP, exact, number
+from analysis.wording import GROUP, count, exact, number
 from campaigns.base import clock
 from campaigns.models import IncomingLog, LogReading, LogSettings, Run, Specimen
 from campaigns.models.run_events import counter_offset, cycles_so_far
@@ -162,7 +162,9 @@ def _about_the_count(run: Run, log: RigLog, incoming: IncomingLog, offset: int) 
         yield f"The counter was restarted at {exact(offset)} cycles, so these are added to the log's {exact(log.life)}."
     elif log.cycles < (so_far := cycles_so_far(run)):
         yield f"The log ends at {exact(log.cycles)} cycles, but this test had run {exact(so_far)} already."
-    elif incoming.watched and not log.restarts:
+    elif log.restarts:
+        yield f"The log's counter fell back {count(log.restarts, 'time')}. Its parts add up to {exact(log.life)}."
+    elif incoming.watched:
         earlier = [other for other in earlier_parts(incoming) if other.log and other.log.cycles > log.first_cycle]
         if earlier and (last := earlier[-1].log):
             yield (

@@ -85,6 +85,11 @@ def test_a_load_that_only_scatters_is_not_questioned(lab, run):
     assert not propose(drop(lab, run, (TRENDS + "".join(lines)).encode())).missed
 
 
+def test_a_counter_that_falls_back_within_the_log_is_questioned(lab, run):
+    content = trends(5000, broken=False) + trends(3000).removeprefix(TRENDS.encode())
+    assert "fell back 1 time" in propose(drop(lab, run, content)).doubts[0].replace("\xa0", " ")
+
+
 def test_a_torque_is_compared_with_the_clutch_and_never_with_a_force(lab, run):
     gears = lab.start(lab.campaign("gear-standard", stock=1))
     torque = gears.setting["value"]
