@@ -12,7 +12,7 @@ from analysis.errors import require_probability
 from analysis.loading import load_cycle
 from analysis.memory import Memory
 from analysis.plain import plain
-from analysis.procedures import CurveThenStaircase, LifeTest, Procedure, Staircase, WholeCurve
+from analysis.procedures import CurveThenStaircase, LifeTest, Procedure, Staircase, StepTest, WholeCurve
 from analysis.wording import count, number
 from campaigns.evaluators import EVALUATORS, Options
 from campaigns.models import Campaign, Design, Rig
@@ -152,8 +152,10 @@ def _rounded_down(stress: float) -> float:
 
 
 def _keeping_guesses(campaign: Campaign, procedure: Procedure) -> Procedure:
-    """Once there are results, a staircase's guesses no longer follow its first level and step."""
-    if not (isinstance(procedure, Staircase | CurveThenStaircase) and campaign.pk and campaign.results.exists()):
+    """Once there are results, the guesses no longer follow the plan's first level and step."""
+    if not isinstance(procedure, Staircase | CurveThenStaircase | StepTest):
+        return procedure
+    if not (campaign.pk and campaign.results.exists()):
         return procedure
     before = guesses_in(campaign.procedure_settings)
     for name in ("expected_limit", "expected_sd"):

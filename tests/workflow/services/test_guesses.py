@@ -60,3 +60,13 @@ def test_levels_on_a_round_bar_have_few_digits(lab, resolution):
         lab.test(campaign, "failure" if mark == "X" else "runout")
     assert not re.findall(r"\d{3}\.\d{3,}", " ".join([*words, evaluated(campaign).headline]))
     assert "mean" in evaluated(campaign).numbers["dixon_mood"]
+
+
+def test_amending_a_step_test_s_step_or_start_leaves_its_bound(lab):
+    plan = {"first": 280, "step": 20, "specimens": 2}
+    campaign = lab.campaign("step", plan=plan)
+    for outcome in ("runout", "failure", "runout", "runout", "failure"):
+        lab.test(campaign, outcome)
+    before = evaluated(campaign).headline
+    campaign = change_plan(actor=lab.manager, campaign=campaign, plan=plan | {"step": 5, "first": 300}, reason="Finer")
+    assert evaluated(campaign).headline == before
