@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from statistics import geometric_mean
 
 import numpy as np
 
@@ -29,16 +30,21 @@ def plausible_lives(observations: Iterable[Observation], stress: float | None) -
     """Student's 95 % prediction interval for the next life, from the scatter of the earlier failures.
 
     It reaches at least half a decade from the usual life, since within that a slipped zero explains nothing, and at
-    most a whole one. None where `typical_life` is.
+    most a whole one. None where there is no `typical_life`, and no earlier failure at this very level.
     """
     from scipy.special import stdtrit  # slow to load
 
     failures = _fresh_failures(observations)
-    if (usual := typical_life(failures, stress)) is None or stress is None:
+    if stress is None:
         return None
+    if (usual := typical_life(failures, stress)) is None:
+        failures = [o for o in failures if abs(math.log((o.stress or 1) / stress)) <= _SAME_LEVEL]
+        if not failures:
+            return None
+        usual = geometric_mean(o.central_cycles or 1 for o in failures)
     x = np.log([(o.stress or 1) / stress for o in failures])
     y = np.log10([o.central_cycles or 1 for o in failures])
-    terms = np.vander(x, 2 if np.ptp(x) > _SAME_LEVEL else 1)
+    terms = np.vander(x, 2 if len(x) > 2 and np.ptp(x) > _SAME_LEVEL else 1)
     residuals = y - terms @ np.linalg.lstsq(terms, y, rcond=None)[0]
     freedom = len(y) - terms.shape[1] + _USUAL_WEIGHT
     variance = (residuals @ residuals + _USUAL_WEIGHT * _USUAL_SD_LG**2) / freedom
