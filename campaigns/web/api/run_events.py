@@ -165,7 +165,7 @@ class RunEvents(Records):
     @extend_schema(request=RunEventCorrectionSerializer)
     @action(["POST"], detail=True, roles=_STAFF)
     def correction(self, request: Request, pk: str) -> Response:
-        """Mend its count or time. Later counts and the result stay as they are."""
+        """Mend its count or time. Later counts stay as they are, and so does the result's own."""
         event, values = self.get_object(), valid(RunEventCorrectionSerializer, request.data, partial=True)
         return self.answer(correct_run_event(actor=actor(request), event=event, **{"reason": "", **values}))
 

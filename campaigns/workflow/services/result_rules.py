@@ -11,7 +11,7 @@ from analysis.observations import RUNOUT_SHARE
 from analysis.plausibility import plausible_lives
 from analysis.wording import exact, number, percent
 from campaigns.base import clock
-from campaigns.models import Campaign, Result, Run, User
+from campaigns.models import Campaign, Result, Run, RunEvent, User
 from campaigns.models.fractures import ASPECTS
 from campaigns.models.observing import STEP_TEST
 from campaigns.models.run_events import cycles_so_far, stints
@@ -25,6 +25,7 @@ MOST_TOOTH_PITTING_PERCENT = 8
 
 _FAR_FROM_LEVEL = 0.1
 _FASTER_THAN_RATED = 1.1
+_SAME_COUNT = 1.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +105,7 @@ def doubts(result: Result) -> list[str]:
     """Why the result may hold a typing error, judged by the rig's speed and by the campaign's other results."""
     run, cycles = result.run, result.cycles
     found = faster_than_the_rig(run, cycles, result.ended_at) if cycles and result.ended_at else []
+    found += _past_an_open_pause(run, cycles or 0)
     if result.outcome != Outcome.FAILURE or not cycles or run.retested:
         return found
     lives = plausible_lives(result.campaign.observations(without=run), result.stress)
@@ -115,6 +117,17 @@ def doubts(result: Result) -> list[str]:
             f"other results suggest at this level, about {number(lives.usual, 2)}."
         )
     return found
+
+
+def _past_an_open_pause(run: Run, cycles: int) -> list[str]:
+    """Nobody has said whether the counter restarted, or where and when the rest ran."""
+    last = run.events.exclude(kind=RunEvent.Kind.INSPECTION).last()
+    if not (last and last.kind == RunEvent.Kind.PAUSE and cycles > _SAME_COUNT * (last.cycles or 0)):
+        return []
+    return [
+        f"The test was paused at {exact(last.cycles or 0)} cycles and was not resumed, but ends at {exact(cycles)}. "
+        "If it ran on, resume it first, since its counter may have restarted."
+    ]
 
 
 def _check_outcome(campaign: Campaign, result: Result) -> None:

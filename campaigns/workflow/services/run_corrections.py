@@ -11,21 +11,22 @@ from analysis import InputError
 from analysis.plain import plain
 from analysis.wording import exact
 from campaigns.base.errors import Conflict
-from campaigns.history.writing import Change, changed, created, record_event, snapshot, update
+from campaigns.history.writing import Change, changed, record_event, snapshot, update
 from campaigns.models import Campaign, Rig, Role, Run, RunEvent, Specimen, User
-from campaigns.models.run_events import cycles_so_far
+from campaigns.models.run_events import cycles_so_far, last_inspected_at
 from campaigns.workflow.loads import Setting, misfit, setting_for
 from campaigns.workflow.queries.calibrations import calibration_in_force
 from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.sections import off_tolerance
 from campaigns.workflow.services.base import lock, lock_unapproved, require_reason, require_role
+from campaigns.workflow.services.following import follow_inspections, follow_start
 from campaigns.workflow.services.late_findings import approved_overlaps, mark_overlaps
 from campaigns.workflow.services.measuring import as_measured
 from campaigns.workflow.services.progress import renew, settle_status
-from campaigns.workflow.services.result_rules import as_entered, make_result
 from campaigns.workflow.services.results import may_mend, settle_specimen
 from campaigns.workflow.services.runs import (
     CLOCK_SLACK,
+    require_after_its_runout,
     require_own_rig,
     require_own_specimen,
     start_time,
@@ -88,7 +89,7 @@ def correct_run(
     for each, was in before.items():
         each.save()
         changes.append(changed(each, was))
-        changes.append(_follow_with_result(actor, each, was, reason))
+        changes.append(follow_start(actor, each, was, reason))
     if not any(changes):
         raise InputError("Nothing differs from the test as it stands.")
     for each_specimen in filter(None, specimens):
@@ -103,11 +104,12 @@ def correct_run(
 
 @transaction.atomic
 def correct_run_event(*, actor: User, event: RunEvent, reason: str, **values: Any) -> RunEvent:
-    """Mend `cycles`, `at`, `counter_restarted` or `crack`. A result that was logged since stands as it is."""
+    """Mend `cycles`, `at`, `counter_restarted` or `crack`. A result that was logged since keeps its own count."""
     campaign = lock_unapproved(event.campaign)
     event = campaign.run_events.get(pk=event.pk)
     _require_correctable(actor, event.run, event.recorded_by_id)
     reason, before, known = require_reason(reason), snapshot(event), approved_overlaps(event.run)
+    intact = last_inspected_at(event.run)
     for name, value in values.items():
         if name not in CORRECTABLE[event.kind]:
             raise InputError(f"Here only these can be corrected: {', '.join(CORRECTABLE[event.kind])}.", field=name)
@@ -122,8 +124,11 @@ def correct_run_event(*, actor: User, event: RunEvent, reason: str, **values: An
         run, was = event.run, snapshot(event.run)
         changes += [*_renew_calibrations(run), changed(run, was)]
         run.save()
+    changes.append(followed := follow_inspections(actor, event.run, intact, reason))
     record_event("run.count_corrected", actor=actor, subject=event, campaign=campaign, reason=reason, changes=changes)
     mark_overlaps(event.run, actor=actor, known=known)
+    if followed:
+        renew(campaign, actor=actor)
     return event
 
 
@@ -143,6 +148,8 @@ def _require_correctable(actor: User, run: Run, recorded_by: int) -> None:
 
 def _move_start(run: Run, started_at: datetime) -> None:
     run.started_at = start_time(run.campaign, started_at)
+    earlier = run.campaign.tests().filter(specimen=run.specimen, number__lt=run.number)
+    require_after_its_runout(earlier, run.started_at)
     first, result = run.events.first(), run.current_result()
     if first and run.started_at > first.at:
         raise InputError(f"This is after it was first {first.get_kind_display().lower()}.", field="started_at")
@@ -205,24 +212,6 @@ def _put_specimen(run: Run, specimen: Specimen | None) -> None:
     values = {"specimen": specimen, "specimen_code": specimen.code, "notches": specimen.design.notches}
     for name, value in (as_measured(run, specimen) | values).items():
         setattr(run, name, value)
-
-
-def _follow_with_result(actor: User, run: Run, was: dict[str, Any], reason: str) -> Change | None:
-    """A result holds the stress that the load gave, so where that has changed, a corrected one supersedes it."""
-    if (result := run.current_result()) is None:
-        return None
-    if (result.broken_notch or 0) > run.notches:
-        raise InputError(f"This bar has no notch {result.broken_notch}. Correct the result first.", field="specimen")
-    if all(
-        was[name] == value for name, value in snapshot(run).items() if name in ("setting", "dimensions", "specimen")
-    ):
-        return None
-    again = make_result(run.campaign, run, as_entered(result, was["setting"]), actor=actor)
-    if (again.stress, again.measured_stress) == (result.stress, result.measured_stress):
-        return None
-    again.outcome, again.supersedes, again.correction_reason = result.outcome, result, reason
-    again.save()
-    return created(again)
 
 
 def _keep_pause_together(event: RunEvent, old_cycles: int | None) -> list[Change | None]:

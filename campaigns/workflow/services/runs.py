@@ -6,15 +6,17 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 
-from analysis import InputError, __version__
+from analysis import InputError, Outcome, __version__
 from analysis.errors import require_positive
 from analysis.plain import plain
 from analysis.wording import number
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
+from campaigns.base.formats import when
 from campaigns.history.writing import created, record_event
-from campaigns.models import Campaign, Preparation, Rig, Role, Run, Specimen, User
+from campaigns.models import Campaign, Preparation, Result, Rig, Role, Run, Specimen, User
 from campaigns.models.base import LARGEST
 from campaigns.workflow.kinds import is_gear, is_static
 from campaigns.workflow.queries.calibrations import calibration_in_force
@@ -124,6 +126,8 @@ def begin_run(
     state, specimen, started_at = step.rig_state, step.specimen, start_time(campaign, started_at)
     assert state
     assert specimen
+    if step.survived:
+        require_after_its_runout(campaign.tests().filter(specimen=specimen), started_at)
     run = Run(
         campaign=campaign,
         number=next_run_number(campaign),
@@ -172,6 +176,16 @@ def start_time(campaign: Campaign, stated: datetime | None) -> datetime:
     if stated and stated < campaign.created_at - timedelta(days=3650):
         raise InputError("This is more than ten years before the campaign was planned.", field="started_at")
     return min(stated, now) if stated else now
+
+
+def require_after_its_runout(earlier: QuerySet[Run], started_at: datetime) -> None:
+    """`earlier` are the tests that the same specimen had before."""
+    runouts = Result.objects.filter(run__in=earlier, superseded_by=None, outcome=Outcome.RUNOUT)
+    if last := runouts.filter(ended_at__gt=started_at + CLOCK_SLACK).order_by("ended_at").last():
+        raise InputError(
+            f"{last.run} ended only at {when(last.ended_at)}. If that time is wrong, correct it first.",
+            field="started_at",
+        )
 
 
 def _require_running(campaign: Campaign) -> None:

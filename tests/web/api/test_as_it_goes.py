@@ -292,3 +292,60 @@ def test_advice_prefers_the_calibrated_rig_even_after_a_test_on_the_other(lab):
     assert next_step(campaign).rig == rigs[1]
     lab.log(lab.start(campaign, rig=rigs[0]))
     assert next_step(campaign).rig == rigs[1]
+
+
+@pytest.mark.parametrize(("cycles", "asked"), [(400_000, False), (500_000, True)])
+def test_a_result_beyond_the_count_of_a_pause_that_never_ended_is_questioned(lab, send, cycles, asked):
+    run = lab.start(lab.campaign(), started_at=ago(hours=9))
+    send(run, "pause", cycles=400_000, at=ago(hours=5))
+    warnings = send(run, "result", 201, outcome="failure", cycles=cycles)["warnings"]
+    assert ["was not resumed" in warning for warning in warnings] == [True] * asked
+
+
+@pytest.mark.parametrize("true", [150_000, 480_000])
+def test_a_life_between_two_counts_follows_a_corrected_inspection(lab, send, true):
+    run = lab.start(lab.campaign(), started_at=ago(hours=9))
+    send(run, "inspect", cycles=450_000)
+    send(run, "inspect", cycles=500_000, crack=True)
+    send(run.events.get(), "correction", cycles=true, reason="Misread")
+    assert (run.current_result().intact_cycles, run.current_result().cycles) == (true, 500_000)
+    assert run.campaign.evaluations.latest("version").result_ids == [run.current_result().pk]
+
+
+@pytest.mark.parametrize("entered", [{"measured_stress": 310}, {"stress": 310}])
+def test_a_stress_that_was_entered_follows_another_specimens_section_and_warnings_stay(lab, send, entered):
+    campaign = round_bars(lab)
+    run = lab.start(campaign)
+    result = lab.log(run, cycles=400_000)
+    warnings = send(result, "correction", 201, outcome="failure", cycles=400_000, correction_reason="Log", **entered)
+    other = next_step(campaign).specimen
+    measure(lab, other, diameter=5.95)
+    send(run, "correction", specimen=other.pk, reason="Mixed up")
+    assert run.current_result().measured_stress == pytest.approx(310 * (6 / 5.95) ** 2, rel=1e-5)
+    assert run.current_result().warnings == warnings["warnings"] != []
+
+
+def test_a_breaking_force_is_the_same_on_a_rig_with_another_unit(lab, send):
+    newtons = lab.rig(unit="N", capacity=100_000, resolution=1)
+    run = lab.start(lab.campaign("static", rigs=[first := lab.rig(), newtons]), rig=first)
+    send(run, "result", 201, outcome="failure", breaking_load=50.2)
+    send(run, "correction", rig=newtons.pk, reason="The other machine")
+    assert (run.current_result().breaking_load, run.current_result().stress) == (50_200, 502)
+
+
+def test_a_second_test_cannot_start_before_the_first_has_ended(lab, send):
+    run = lab.start(lab.campaign(), started_at=ago(days=3))
+    lab.log(run, "runout", ended_at=ago(days=1))
+    send(run, "retest", 400, stress=400, started_at=ago(days=2))
+    again = run.campaign.runs.get(pk=send(run, "retest", 201, stress=400, started_at=ago(hours=2))["id"])
+    send(again, "correction", 400, started_at=ago(days=2), reason="Earlier")
+
+
+def test_a_restart_that_is_recorded_after_the_result_says_by_how_much_the_life_is_off(lab, send, signed_in):
+    run = lab.start(lab.campaign(), started_at=ago(hours=9))
+    send(run, "pause", cycles=100_000)
+    send(run, "resume")
+    lab.log(run, cycles=300_000)
+    values = {"counter_restarted": "on", "reason": "It had restarted"}
+    page = signed_in("operator").post(f"/run-events/{run.events.last().pk}/correct/", values, follow=True)
+    assert "it is 100 000 too low" in " ".join(page.text.split())

@@ -5,8 +5,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
+from analysis.wording import exact
 from campaigns.base.formats import when
 from campaigns.models import Role, Run, RunEvent, Specimen
+from campaigns.models.run_events import counter_offset
 from campaigns.web.forms.run_events import EventCorrectionForm, FractureListsForm, MeasureForm, RunCorrectionForm
 from campaigns.web.pages.campaign.events import asking_page
 from campaigns.web.pages.campaign.showing import after_result
@@ -53,15 +55,23 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
 @needs_role(Role.OPERATOR, Role.MANAGER)
 def correct_event(request: HttpRequest, pk: int) -> HttpResponse:
     event = get_object_or_404(RunEvent, pk=pk)
-    form = EventCorrectionForm(posted(request), event=event)
+    form, offset = EventCorrectionForm(posted(request), event=event), counter_offset(event.run)
 
     def save(confirmed: bool) -> str:
         values = {name: value for name, value in form.cleaned_data.items() if value is not None}
         correct_run_event(actor=actor(request), event=event, **values)
         messages.success(request, "The entry is corrected.")
+        result = event.run.current_result()
+        if result and result.cycles and counter_offset(event.run) != offset:
+            more = counter_offset(event.run) - offset
+            messages.warning(
+                request,
+                f"The result still stands at {exact(result.cycles)} cycles. If that came from the counter, it is "
+                f"{exact(abs(more))} too {'low' if more > 0 else 'high'}: correct it too.",
+            )
         return event.run.get_absolute_url()
 
-    lead = f"Of {when(event.at)}. Later counts and the result stay as they are: correct those too if they rest on this."
+    lead = f"Of {when(event.at)}. Later counts, the result's too, stay as they are: correct those that rest on this."
     words = {"title": f"Correct: {event}", "lead": lead, "button": "Save the correction"}
     return asking_page(request, form, save, back=event.run.get_absolute_url(), **words)
 
