@@ -39,6 +39,7 @@ def signers_of(campaign: Campaign) -> Signers:
     importers: set[int] = set()
     for imported, *people in entries.distinct():
         (importers if imported else testers).update(people)
+    testers.update(campaign.run_events.filter(run__cancel_reason="").values_list("recorded_by", flat=True))
 
     performers = {person: RAN_THE_TESTS for person in staff if person.pk in testers}
     if importers:

@@ -90,10 +90,15 @@ def _departures(campaign: Campaign) -> Iterator[Finding]:
 def _late_entries(campaign: Campaign) -> Iterator[Finding]:
     starts = campaign.tests().filter(late("started_at")).values_list("number", "recorded_at", "started_at")
     ends = campaign.results.filter(late("ended_at"), supersedes=None, imported=False)
-    if found := [*starts, *ends.values_list("run__number", "recorded_at", "ended_at")]:
-        longest = duration(max(recorded - stated for _, recorded, stated in found if stated))
-        text = f"The start or end of {tests([test for test, *_ in found])} was entered late, by up to {longest}."
-        yield Finding("late-entry", text)
+    between = campaign.run_events.filter(late("at"), run__cancel_reason="")
+    for what, found in (
+        ("The start or end", [*starts, *ends.values_list("run__number", "recorded_at", "ended_at")]),
+        ("A pause or inspection", list(between.values_list("run__number", "recorded_at", "at"))),
+    ):
+        if found:
+            longest = duration(max(recorded - stated for _, recorded, stated in found if stated))
+            text = f"{what} of {tests([test for test, *_ in found])} was entered late, by up to {longest}."
+            yield Finding("late-entry", text)
 
 
 def _interruptions(campaign: Campaign) -> Iterator[Finding]:

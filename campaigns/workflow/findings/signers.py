@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Collection, Iterator
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 from django.utils import timezone
 
@@ -24,7 +25,7 @@ def doubts_about(
     """About a signature given at this time. `testers` are the ids of those who performed the campaign's tests."""
     role = f"the {'approver' if approves else 'performer'}, {signer},"
     began = campaign.started_at or campaign.created_at
-    actions = [*_TAKEOVERS, "user.created", "user.changed", "policy.changed"]
+    actions = [*_TAKEOVERS, "user.created", "user.changed", "user.password_changed", "policy.changed"]
     events = list(Event.objects.filter(action__in=actions, at__lte=at).order_by("pk"))
     found = []
     for action, words in _TAKEOVERS.items():
@@ -47,8 +48,26 @@ def doubts_about(
                 Finding("signer", f"The lab's demand for a second factor was lifted {_by(eased[-1], testers)}.")
             )
     if approves:
+        found += _shared_password(signer, role, began, testers, events)
         found += _second_person(signer, role, campaign, testers, events)
     return found
+
+
+def _shared_password(
+    approver: User, role: str, began: datetime, testers: Collection[int], events: list[Event]
+) -> Iterator[Finding]:
+    """Whoever knows a password can make the change that lets it sign. A reset since the start is told by itself."""
+    own = [
+        event
+        for event in events
+        if (event.action == "user.created" and event.changes[0]["id"] == approver.pk)
+        or (event.action in ("user.password_reset", "user.password_changed") and event.data.get("user") == approver.pk)
+    ]
+    for given, ended in pairwise(own):
+        by_a_tester = given.actor_id != approver.pk and given.actor_id in testers
+        if by_a_tester and ended.at > began and (given.action == "user.created" or given.at < began):
+            until = timezone.localdate(ended.at)
+            yield Finding("signer", f"Until {until} {role} had a password that was set {_by(given, testers)}.")
 
 
 def _second_person(
@@ -78,9 +97,9 @@ def _sets(event: Event, record: str, field: str, *, was: object) -> bool:
 
 
 def _names(user: User, events: list[Event]) -> set[str]:
-    """Every full name that the account has had, without case, accents, punctuation or the order of its words."""
+    """Every name that reports have printed for the account, without case, accents, punctuation or word order."""
     changes = (c for event in events for c in event.changes if (c["record"], c["id"]) == ("user", user.pk))
-    names = {user.full_name, *(change["new"].get("full_name", "") for change in changes)}
+    names = {user.full_name or user.username, *(change["new"].get("full_name", "") for change in changes)}
     letters = (unicodedata.normalize("NFKD", name.casefold()) for name in names)
     words = ("".join(c if c.isalnum() else " " for c in name if not unicodedata.combining(c)) for name in letters)
     return {" ".join(sorted(name.split())) for name in words} - {""}

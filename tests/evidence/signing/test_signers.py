@@ -6,6 +6,8 @@ from datetime import timedelta
 
 import pyotp
 import pytest
+from django.core.exceptions import PermissionDenied
+from django.urls import reverse
 
 from analysis import InputError
 from campaigns.base import clock
@@ -15,8 +17,9 @@ from campaigns.evidence.signoff.documents import current_report
 from campaigns.history.writing import record_event
 from campaigns.models import Event, User
 from campaigns.workflow.services import accounts, second_factor
-from tests.support.findings import finished, issued, listed
-from tests.support.lab import PASSWORD
+from campaigns.workflow.services.run_events import inspect_run
+from tests.support.findings import finished, good_rig, issued, listed, march, planned
+from tests.support.lab import PASSWORD, run_jobs
 from tests.support.signoff import approve, pdf_pages, seen, sign
 
 FIRST = "set by someone else"
@@ -135,3 +138,45 @@ def test_wrong_codes_lock_although_the_password_is_right_and_a_removal_is_a_find
     lab.api("admin").post(f"/api/v1/people/{lab.operator.pk}/remove-second-factor/", {"reason": "Lost phone."})
     words = f"The second factor of the performer, operator, was removed on {clock.today()} by admin."
     assert words in issued(lab, campaign)[0]
+
+
+def test_a_manager_who_inspected_a_test_cannot_approve(lab):
+    both, campaign = lab.person("both", "operator", "manager"), planned(lab, lab.rig(), 2)
+    run = lab.start(campaign)
+    inspect_run(actor=both, run=run, cycles=1000)
+    lab.log(run)
+    lab.test(campaign, cycles=600_000)
+    run_jobs()
+    sign(lab, campaign)
+    with pytest.raises(PermissionDenied, match="their own tests"):
+        approve(lab, campaign, both)
+
+
+def test_a_first_password_from_release_1_0_0_must_be_changed_before_it_signs(lab, signed_in, monkeypatch):
+    with monkeypatch.context() as then:
+        then.setattr(User, "UNRECORDED", (*User.UNRECORDED, "must_change_password"))
+        old = lab.person("old", "operator")
+    assert "Someone else set your password" in signed_in(old).get(reverse("account")).text
+    with pytest.raises(Conflict, match="Someone else set your password"):
+        sign(lab, campaign := finished(lab, actor=old), old)
+    accounts.set_password(actor=old, user=old, password=FIRST)
+    sign(lab, campaign, old, password=FIRST)
+
+
+@pytest.mark.parametrize(("changed_on", "told"), [(0, False), (20, True)])
+def test_an_approvers_first_password_that_a_performer_knew_during_the_tests(lab, changed_on, told):
+    eve = lab.operator = lab.person("eve", "operator", "administrator")
+    with clock.fixed_at(march(-5)):
+        mary = accounts.create_user(actor=eve, username="mary", password=FIRST, roles=["manager"])
+    campaign = finished(lab)
+    with clock.fixed_at(march(changed_on)):
+        accounts.set_password(actor=mary, user=mary, password=PASSWORD)
+    first = issued(lab, campaign, actor=mary)[0]
+    assert ("Until 2025-03-20 the approver, mary, had a password that was set on 2025-02-23 by eve" in first) == told
+    assert ("Findings" in first) == told
+
+
+def test_a_user_name_stands_in_for_a_missing_full_name(lab):
+    lab.operator = lab.person("eva.novak", "operator")
+    first = issued(lab, finished(lab), actor=lab.person("boss", "manager", full_name="Eva Novak"))[0]
+    assert "has or had the same full name as eva.novak" in first

@@ -15,9 +15,11 @@ from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.documents import current_report
 from campaigns.evidence.signoff.findings import current_findings
 from campaigns.evidence.signoff.standing import sign_off_of
+from campaigns.history.writing import record_event, update
 from campaigns.models import LateFinding
 from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.services import campaigns, results, retests, rigs, run_corrections, run_events, specimens
+from campaigns.workflow.services.orders import change_order
 from campaigns.workflow.services.result_rules import Entry
 from tests.support.findings import (
     HOURS,
@@ -375,3 +377,30 @@ def test_only_a_grave_finding_stands_before_the_result(lab, signed_in):
     check_load(lab, campaign.rigs.get(), 56, march(14))
     page = manager.get(campaign.get_absolute_url()).text
     assert page.index("Grave:") < page.index('id="summary"')
+
+
+@pytest.mark.parametrize("change", ["requirement", "factor", "rules"])
+def test_whatever_moves_the_answer_after_results_is_on_the_first_page(lab, change):
+    teeth = {"design": lab.design("gear_tooth"), "running_gear_factor": 0.9} if change == "factor" else {}
+    campaign, asked = finished(lab, **teeth), {"actor": lab.manager, "reason": "The customer asked."}
+    if change == "requirement":
+        change_order(campaign=campaign, required_cycles=100_000, required_stress=400, **asked)
+    elif change == "factor":
+        campaigns.change_plan(campaign=campaign, running_gear_factor=1, **asked)
+    else:
+        record_event(
+            "campaign.amended", subject=campaign, campaign=campaign, changes=[update(campaign, rules=1)], **asked
+        )
+        campaigns.move_to_current_rules(campaign=campaign, **asked)
+    assert "after the first result. Reason: “The customer asked.”" in issued(lab, campaign)[0]
+
+
+def test_a_pause_that_was_entered_days_later_is_a_late_entry(lab):
+    campaign = planned(lab, good_rig(lab))
+    with clock.fixed_at(march(10)):
+        run = lab.start(campaign)
+    with clock.fixed_at(march(13)):
+        run_events.pause_run(actor=lab.operator, run=run, cycles=1000, at=march(10, 9))
+    assert [words.partition(",")[0] for _, words in listed(campaign)] == [
+        "A pause or inspection of test 1 was entered late"
+    ]

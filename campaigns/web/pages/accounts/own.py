@@ -16,13 +16,15 @@ from campaigns.models import Token
 from campaigns.web.forms.accounts import OwnPasswordForm, TokenForm
 from campaigns.web.pages.common import actor, form_page, posted
 from campaigns.workflow.inputs.base import errors_onto
-from campaigns.workflow.services.accounts import set_password
+from campaigns.workflow.services.accounts import password_is_known_to_another, set_password
 from campaigns.workflow.services.tokens import issue_token, revoke_token
 
 
 @require_GET
 def account(request: HttpRequest) -> HttpResponse:
-    return render(request, "accounts/account.html", {"tokens": actor(request).tokens.order_by("-pk")})
+    user = actor(request)
+    context = {"tokens": user.tokens.order_by("-pk"), "not_own_password": password_is_known_to_another(user)}
+    return render(request, "accounts/account.html", context)
 
 
 @sensitive_post_parameters()
