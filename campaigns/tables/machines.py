@@ -95,7 +95,8 @@ def _holds_a_level(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> bool
     counts = [_numbers(rows, at) for at, role in enumerate(roles) if role == "cycles"]
     if not counts or not all(map(_rises_evenly, counts)):
         return False
-    if counts[0][:2] == [1, 2] and "n" in map(fold, titles):  # a running number
+    is_running_number = counts[0][:2] == [1, 2] and "n" in map(fold, titles)
+    if is_running_number or counts[0][0] > counts[0][-1] / 10:  # A log counts up from about zero.
         return False
     for levels in (_numbers(rows, at) for at, role in enumerate(roles) if role in ("stress", "measured_stress")):
         middle = median(levels or [0])
