@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import linear_regression
 from typing import NamedTuple
 
-from analysis.observations import Observation
+from analysis.observations import Observation, for_life_fits
 from analysis.procedures.base import level_of
 
 
@@ -21,11 +21,11 @@ class FailureLine(NamedTuple):
 
 
 def failure_line(observations: Sequence[Observation]) -> FailureLine | None:
-    """Through every failure, also one after the run-out limit. None without failures at two levels."""
-    failures = [o for o in observations if o.failed and o.cycles]
+    """Through every valid failure, also one after the run-out limit. None without failures at two levels."""
+    failures = [o for o in for_life_fits(observations) if o.failed and o.cycles]
     lg_stresses = [math.log10(o.measured_stress or level_of(o)) for o in failures]
     if len({o.stress for o in failures}) < 2 or len(set(lg_stresses)) < 2:
         return None
-    lg_lives = [math.log10(o.cycles or 1) for o in failures]
+    lg_lives = [math.log10(o.central_cycles or 1) for o in failures]
     slope, intercept = linear_regression(lg_stresses, lg_lives)
     return FailureLine(slope, intercept, lg_lives)

@@ -119,3 +119,13 @@ def test_a_senseless_plan_names_its_field(field, value):
     with pytest.raises(InputError) as error:
         StandardGear(**{"tensile_strength": 1600, field: value})
     assert error.value.field == field
+
+
+def test_the_second_test_of_a_run_out_steers_no_level():
+    tests = []
+    while len(tests) < 12:
+        level = PLAN.advise(tests).stress
+        again = Observation(900, 7777, "failure", retested=True)
+        assert PLAN.advise([*tests, again]).stress == level
+        life = 1e6 * (level / 700) ** -9
+        tests.append(Observation(level, life, "failure") if level > 700 else Observation(level, 3e6, "runout"))
