@@ -69,6 +69,9 @@ def bench() -> bool:
                 row(name, method, specimens, share(np.isnan(found.stress)), error, f"{100 * held:.1f} %", distance)
                 other = results.get((name, specimens), figures)
                 results[name, specimens] = max(error, other[0]), min(held, other[1]), max(distance, other[2])
+    noisy = Materials.draw(CAMPAIGNS // 5, life_sd_lg=0.25)
+    error, held, distance = scores(noisy, staircase(noisy, PLAN).estimates(PLAN))
+    row("staircase", "with lives that scatter by 0.25", PLAN.specimens, "", error, f"{100 * held:.1f} %", distance)
     checks = [
         verdict("adaptive, RMS error with 15", results["adaptive", 15][0], at_most=0.57),
         *(verdict(f"{name} of {n}, bound holds", found[1], at_least=0.88) for (name, n), found in results.items()),

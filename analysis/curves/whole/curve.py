@@ -14,7 +14,7 @@ from analysis.curves.whole.posterior import DRAWS, Posterior, posterior_of, quan
 from analysis.curves.whole.priors import CurveGuess
 from analysis.curves.whole.reach import Reach
 from analysis.errors import NotEstimable, require_positive, require_probability
-from analysis.kernel.families import Floats
+from analysis.kernel.families import LN10, Floats
 from analysis.kernel.interval import Interval
 from analysis.kernel.lives import Lives, lives_of
 from analysis.observations import Observation, for_life_fits
@@ -123,6 +123,10 @@ class Curve:
     @property
     def weibull_probability(self) -> float:
         return float(self.weights @ self.posterior.law)
+
+    def variation(self, cycles: float) -> float:
+        """The deviation of the strength at this life, as a share of it."""
+        return self.posterior.median(LN10 * (self.lg_strengths(cycles, 0.8413) - self.lg_strengths(cycles, 0.1587)) / 2)
 
     def refitted(self, *, points: Points | None = None, widening: float = 1) -> "Curve":
         """To other points, or with every general prior `widening` times as wide. A check needs fewer draws."""

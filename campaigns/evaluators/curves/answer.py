@@ -10,6 +10,7 @@ import numpy as np
 from analysis import Observation, Refusal
 from analysis.curves import Curve, CurveGuess, DesignStrength, fit_curve
 from analysis.curves.design import read_strength
+from analysis.curves.whole.priors import LAW_ODDS
 from analysis.errors import attempt
 from analysis.memory import Memory
 from analysis.observations import for_life_fits
@@ -25,6 +26,8 @@ from campaigns.presentation import Chart, Fact, Section, Series, Summary, Table
 
 MOST_LIVES = 10
 DRAWN_LIVES = 28
+WIDE = 0.08
+"""The scatter of the strength from which a bent curve's bound can fall short; see docs/validation/curves.md."""
 STATED_BOUND = "Lower bound at the stated life"
 
 
@@ -141,6 +144,14 @@ class CurveAnswer:
                 f"The answer lies outside the results that it rests on ({low} to {high}, {number(reach.lives[0], 2)} "
                 f"to {number(reach.lives[1], 2)} cycles). Its bound holds only if the curve goes on as it began, which "
                 "these tests cannot show. Test nearer to it.",
+            )
+        variation, bent = self.curve.variation(self.asked.cycles), self.asked.basis != "line"
+        may_be_weibull = self.curve.weibull_probability > 1 / LAW_ODDS
+        if bent and variation > WIDE and may_be_weibull and self.options.confidence < 0.95:
+            caveats.append(
+                f"The strength scatters by about {percent(round(variation, 2))}. If that comes from "
+                "pores or inclusions, as in cast or printed metal, the bound holds less often than stated where the "
+                f"curve bends. Then ask for {percent(0.95)} confidence."
             )
         return caveats + words.thin_data_caveats(reach.failures, len(self.tests), self.probability)
 

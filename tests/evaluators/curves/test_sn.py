@@ -96,3 +96,12 @@ def test_lives_that_rise_with_stress_give_no_design_strength(runouts, at_cycles)
     answer = evaluate("sn", tests + [Observation(400, 1e7, Outcome.RUNOUT)] * runouts, Options(at_cycles=at_cycles))
     assert "does not fall" in answer.numbers["recommended"]["not_estimable"]
     assert "implausible" in answer.summary.caveats[0]
+
+
+@pytest.mark.parametrize(
+    ("material", "confidence", "told"),
+    [(simulated.weibull_limit, 0.9, True), (simulated.weibull_limit, 0.95, False), (simulated.two_slopes, 0.9, False)],
+)
+def test_a_wide_scatter_on_a_bent_curve_asks_for_more_confidence(material, confidence, told):
+    caveats = evaluate("sn", series(material), Options(confidence=confidence)).summary.caveats
+    assert any("cast or printed metal" in caveat for caveat in caveats) == told
