@@ -5,10 +5,12 @@ from campaigns.workflow.findings.entries import entry_findings
 from campaigns.workflow.findings.finding import Finding, grave_first
 from campaigns.workflow.findings.plan import plan_findings
 from campaigns.workflow.findings.rigs import rig_findings
+from campaigns.workflow.findings.sources import source_findings
 from campaigns.workflow.queries.policy import report_zone
 
 
 def findings_of(campaign: Campaign, evaluation: Evaluation | None) -> list[Finding]:
     """Like ones share a line. The same records give the same words at any time, in any zone of the server."""
     with report_zone():
-        return grave_first([*rig_findings(campaign), *plan_findings(campaign, evaluation), *entry_findings(campaign)])
+        of_the_load = [*rig_findings(campaign), *source_findings(campaign)]
+        return grave_first([*of_the_load, *plan_findings(campaign, evaluation), *entry_findings(campaign)])

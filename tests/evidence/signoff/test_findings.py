@@ -16,7 +16,7 @@ from campaigns.evidence.signoff.documents import current_report
 from campaigns.evidence.signoff.findings import current_findings
 from campaigns.evidence.signoff.standing import sign_off_of
 from campaigns.history.writing import record_event, update
-from campaigns.models import LateFinding
+from campaigns.models import Campaign, LateFinding
 from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.services import campaigns, results, retests, rigs, run_corrections, run_events, specimens
 from campaigns.workflow.services.orders import change_order
@@ -404,3 +404,18 @@ def test_a_pause_that_was_entered_days_later_is_a_late_entry(lab):
     assert [words.partition(",")[0] for _, words in listed(campaign)] == [
         "A pause or inspection of test 1 was entered late"
     ]
+
+
+def test_a_kept_haigh_diagram_tells_the_trouble_of_its_campaigns(lab, signed_in):
+    rig = good_rig(lab)
+    sources = [finished(lab, rig, stress_ratio=-1), finished(lab, good_rig(lab, name="Other"), stress_ratio=0)]
+    query = {"campaigns": [source.pk for source in sources], "at_cycles": "200 000"}
+    signed_in("manager").post("/campaigns/haigh/keep/", {"code": "HAIGH"}, query_params=query)
+    kept = Campaign.objects.get(code="HAIGH")
+    assert listed(kept) == []
+    check_load(lab, rig, 57.5, march(14))
+    entry, result = Entry(outcome="failure", cycles=455_000), sources[1].results.first()
+    results.correct_result(actor=lab.manager, result=result, entry=entry, reason="Misread counter.")
+    first = issued(lab, kept)[0]
+    assert f"Grave: The results of {sources[1]} have changed since" in first
+    assert f"Grave: Of {sources[0]}, whose results were copied: A load check of Pulsator failed" in first
