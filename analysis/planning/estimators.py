@@ -157,7 +157,7 @@ def _design_life(log: Campaigns, probability: float, confidence: float) -> tuple
     lives = np.log10(log.cycles)
     first, last = lives.min(axis=1, where=log.broke, initial=30), lives.max(axis=1, where=log.broke, initial=0)
     stopped = np.minimum(lives, np.maximum(lg_end_of_failures(first, last, log.broke.sum(axis=1)), last)[:, None])
-    life, bound = np.fmax(*(_lower_law(log, each, probability, confidence) for each in (lives, stopped)))
+    life, bound = np.fmax.reduce([_lower_law(log, each, probability, confidence) for each in (lives, stopped)])
     return life, bound
 
 

@@ -11,6 +11,7 @@ from analysis.errors import attempt
 from analysis.life import Outlier, find_outliers
 from analysis.wording import percent
 from campaigns.evaluators.limit.posterior import stress_text
+from campaigns.evaluators.limit.slips import outlier_caveats
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.options import Options
 from campaigns.presentation import Fact
@@ -81,7 +82,7 @@ class Doubts:
                 f"assumptions twice as wide it would be {self._text(self.wider_bound)}. More tests near that stress "
                 "would settle it."
             )
-        return caveats + words.outlier_caveats(self.outliers, self.options)
+        return caveats + outlier_caveats(self.outliers, self.options)
 
     def _text(self, stress: float) -> str:
         return stress_text(stress, self.options, stress / 30)

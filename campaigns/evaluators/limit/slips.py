@@ -1,20 +1,38 @@
-"""Results of a broke-or-survived test that look like a slip in the record, and would spoil its bound unnoticed."""
+"""Results that look like a slip in the record, and would spoil a bound unnoticed."""
 
 from collections.abc import Sequence
 
 from analysis import Observation, Refusal
 from analysis.errors import attempt
-from analysis.life import find_outliers
+from analysis.life import Outlier, find_outliers
 from analysis.limit.trials import Trials
 from analysis.observations import broke_or_survived
+from analysis.wording import exact, number
 from campaigns.evaluators.limit.posterior import stress_text
-from campaigns.evaluators.one_level.wording import outlier_caveats
 from campaigns.evaluators.options import Options
 
 FAR_APART = 1.4
 """A run-out this many times as high as a failure needs a scatter of over a tenth."""
 A_DIGIT = 10
 """Lives near the limit scatter widely, so only one that is off by this factor is pointed out."""
+
+
+def outlier_caveats(outliers: Sequence[Outlier], options: Options) -> list[str]:
+    caveats = []
+    for outlier in outliers:
+        who = f"Specimen {outlier.specimen}" if outlier.specimen else "One specimen"
+        where = f" at {stress_text(outlier.stress, options)}" if outlier.stress else ""
+        late = outlier.factor > 1
+        times = number(outlier.factor if late else 1 / outlier.factor, 2)
+        did, how, check = "broke after", "later" if late else "earlier", "its fracture"
+        if not outlier.broke:
+            did, how, check = "survived", "longer", "its load"
+        caveats.append(
+            f"{who} is a possible outlier: it {did} {exact(outlier.cycles)} cycles{where}, {times} times {how} than "
+            f"the others suggest. It is kept in every fit. Check its record and {check}; leave it out only for a found "
+            "cause."
+        )
+    return caveats
 
 
 def level_slips(observations: Sequence[Observation], options: Options) -> list[str]:

@@ -26,6 +26,7 @@ from analysis.plain import plain
 from analysis.planning import time_ratio
 from analysis.wording import count, exact, number, percent
 from campaigns.evaluators.limit.posterior import stress_text
+from campaigns.evaluators.limit.slips import outlier_caveats
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.one_level.chart import bound_series, fitted_series, paper_chart, paper_points, share_grid
 from campaigns.evaluators.one_level.sections import tell_lognormal, tell_summary, tell_threshold, tell_weibull
@@ -80,7 +81,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         sections.insert(0, replace(of_bars, text=[*of_bars.text, note]))
     outliers = () if isinstance(lognormal, Refusal) else find_outliers(tests, runout_cycles=limit)
     caveats = [
-        *words.outlier_caveats(outliers, options),
+        *outlier_caveats(outliers, options),
         *words.notch_caveats(balances),
         *([] if isinstance(answer, Refusal) else _caveats(answer, fits, tests, options)),
         *words.record_caveats(shown, options),

@@ -6,12 +6,12 @@ from typing import Any, Protocol
 from analysis import Observation, Outcome, Refusal
 from analysis.errors import attempt
 from analysis.kernel.interval import MODIFIED_ROOT
-from analysis.life import Interval, NotchBalance, Outlier, find_outliers
+from analysis.life import Interval, NotchBalance, find_outliers
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.wording import GROUP, count, exact, number, percent
-from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.limit.records import retest_caveats
+from campaigns.evaluators.limit.slips import outlier_caveats
 from campaigns.evaluators.options import Options
 from campaigns.presentation import Fact, Section, Table
 
@@ -131,24 +131,6 @@ def notch_caveats(balances: Sequence[NotchBalance]) -> list[str]:
         for b in balances
         if b.p_value < SIGNIFICANCE
     ]
-
-
-def outlier_caveats(outliers: Sequence[Outlier], options: Options) -> list[str]:
-    caveats = []
-    for outlier in outliers:
-        who = f"Specimen {outlier.specimen}" if outlier.specimen else "One specimen"
-        where = f" at {stress_text(outlier.stress, options)}" if outlier.stress else ""
-        late = outlier.factor > 1
-        times = number(outlier.factor if late else 1 / outlier.factor, 2)
-        did, how, check = "broke after", "later" if late else "earlier", "its fracture"
-        if not outlier.broke:
-            did, how, check = "survived", "longer", "its load"
-        caveats.append(
-            f"{who} is a possible outlier: it {did} {exact(outlier.cycles)} cycles{where}, {times} times {how} than "
-            f"the others suggest. It is kept in every fit. Check its record and {check}; leave it out only for a found "
-            "cause."
-        )
-    return caveats
 
 
 def line_outlier_caveats(observations: Sequence[Observation], options: Options) -> list[str]:

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Collection, Iterator
 from datetime import datetime, timedelta
-from itertools import pairwise
+from itertools import zip_longest
 
 from django.utils import timezone
 
@@ -63,9 +63,12 @@ def _shared_password(
         if (event.action == "user.created" and event.changes[0]["id"] == approver.pk)
         or (event.action in ("user.password_reset", "user.password_changed") and event.data.get("user") == approver.pk)
     ]
-    for given, ended in pairwise(own):
-        by_a_tester = given.actor_id != approver.pk and given.actor_id in testers
-        if by_a_tester and ended.at > began and (given.action == "user.created" or given.at < began):
+    for given, ended in zip_longest(own, own[1:]):
+        if given.actor_id == approver.pk or given.actor_id not in testers:
+            continue
+        if not ended:  # Only a first password from release 1.0.0 can sign like that.
+            yield Finding("signer", f"The password of {role} is still the one that was set {_by(given, testers)}.")
+        elif ended.at > began and (given.action == "user.created" or given.at < began):
             until = timezone.localdate(ended.at)
             yield Finding("signer", f"Until {until} {role} had a password that was set {_by(given, testers)}.")
 

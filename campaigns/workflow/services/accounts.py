@@ -88,15 +88,11 @@ def set_password(*, actor: User | None, user: User, password: str) -> None:
 
 
 def password_is_known_to_another(user: User) -> bool:
-    """Release 1.0.0 left no mark on an account whose password another had set, so the history is asked too."""
+    """A reset under release 1.0.0 left no mark on the account, so the history is asked too."""
     if user.must_change_password:
         return True
     events = Event.objects.filter(action__in=[_CHANGED, _RESET], payload__endswith=f'"data":{{"user":{user.pk}}}}}')
-    if last := events.order_by("pk").values_list("action", flat=True).last():
-        return last == _RESET
-    added = Event.objects.filter(action="user.created", payload__startswith=f'{{"changes":[{{"id":{user.pk},').first()
-    unmarked = added and added.actor_id and "must_change_password" not in added.changes[0]["new"]
-    return bool(unmarked) and not settings.DEMO
+    return events.order_by("pk").values_list("action", flat=True).last() == _RESET
 
 
 def require_own_password(user: User) -> None:

@@ -7,7 +7,6 @@ from datetime import timedelta
 import pyotp
 import pytest
 from django.core.exceptions import PermissionDenied
-from django.urls import reverse
 
 from analysis import InputError
 from campaigns.base import clock
@@ -18,7 +17,7 @@ from campaigns.history.writing import record_event
 from campaigns.models import Event, User
 from campaigns.workflow.services import accounts, second_factor
 from campaigns.workflow.services.run_events import inspect_run
-from tests.support.findings import finished, good_rig, issued, listed, march, planned
+from tests.support.findings import finished, issued, listed, march, planned
 from tests.support.lab import PASSWORD, run_jobs
 from tests.support.signoff import approve, pdf_pages, seen, sign
 
@@ -152,15 +151,11 @@ def test_a_manager_who_inspected_a_test_cannot_approve(lab):
         approve(lab, campaign, both)
 
 
-def test_a_first_password_from_release_1_0_0_must_be_changed_before_it_signs(lab, signed_in, monkeypatch):
-    with monkeypatch.context() as then:
-        then.setattr(User, "UNRECORDED", (*User.UNRECORDED, "must_change_password"))
-        old = lab.person("old", "operator")
-    assert "Someone else set your password" in signed_in(old).get(reverse("account")).text
-    with pytest.raises(Conflict, match="Someone else set your password"):
-        sign(lab, campaign := finished(lab, actor=old), old)
-    accounts.set_password(actor=old, user=old, password=FIRST)
-    sign(lab, campaign, old, password=FIRST)
+def test_a_first_password_from_release_1_0_0_still_signs_but_is_told_if_a_performer_set_it(lab):
+    """A simulated person's account is left unmarked, as that release left all."""
+    eve = lab.operator = lab.person("eve", "operator", "administrator")
+    old = accounts.create_user(actor=eve, username="old", password=PASSWORD, roles=["manager"], simulated=True)
+    assert "old, is still the one that was set on" in issued(lab, finished(lab), actor=old)[0]
 
 
 @pytest.mark.parametrize(("changed_on", "told"), [(0, False), (20, True)])
