@@ -1,7 +1,7 @@
 """A simulated lab with campaigns of every kind, tidy and untidy: `python -m tests.upgrades.every_kind FOLDER`.
 
 It writes the lab's backup and its approved reports' hashes. Every evaluation is kept, so that a replay under a later
-release covers each stage of each campaign. It keeps to the names of release 1.0.0, which stay valid.
+release covers each stage of each campaign.
 """
 
 import json
@@ -22,6 +22,10 @@ MATERIALS = {
     "gear-standard": (760, 15),
     "gear-full": (690, 70),
     "static": (400, 12),
+    "step": (305, 12),
+    "whole-curve": (305, 12),
+    "pearls": (290, 10),
+    "weld": (100, 5),
 }
 """The median fatigue limit, or the static strength, and its deviation."""
 
@@ -51,18 +55,17 @@ def play(lab, campaign, rng, *, most, untidy):
 
 def build():
     """The hash of each approved campaign's PDF, by its code."""
-    from tests.support.lab import PASSWORD, Lab
+    from tests.support.lab import Lab
+    from tests.support.signoff import approve, sign
 
-    signoff, standing = import_module("campaigns.services.signoff"), import_module("campaigns.signing.standing")
+    signoff = import_module("campaigns.services.signoff")
     lab, rng, reports = Lab(), random.Random(1), {}
     signoff.set_letterhead(actor=lab.manager, name="Simulated lab")
     for kind in MATERIALS:
         campaign = lab.campaign(kind, code=f"SIGNED-{kind}", stock=64)
         play(lab, campaign, rng, most=64, untidy=False)
-        for sign, actor in ((signoff.sign_as_performer, lab.operator), (signoff.approve_campaign, lab.manager)):
-            seen = standing.sign_off_of(campaign).content_sha256
-            signature = sign(actor=actor, campaign=campaign, content_sha256=seen, password=PASSWORD)
-        reports[campaign.code] = signature.report_sha256
+        sign(lab, campaign)
+        reports[campaign.code] = approve(lab, campaign).report_sha256
         design = lab.design("2v") if kind in ("life", "sn") else None
         campaign = lab.campaign(kind, code=f"OPEN-{kind}", design=design)
         play(lab, campaign, rng, most=min(campaign.tests_planned - 2, 13), untidy=True)

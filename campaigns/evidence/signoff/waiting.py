@@ -6,11 +6,13 @@ from django.db.models import Exists, OuterRef, Q, Subquery
 
 from campaigns.evidence.signoff.standing import sign_off_of
 from campaigns.history.actions import ACTIONS
-from campaigns.models import Campaign, Event, Result, User
+from campaigns.models import Campaign, Event, Result, Signature, User
 from campaigns.workflow.kinds import IMPORTED
 from campaigns.workflow.queries.signatures import APPROVED, REVISED, SENT_BACK, SIGNED
 
 MOST_SHOWN = 8
+_NEWEST = 24
+"""The reader's own reports are sought among so many unsigned ones, since a lab that never signs has thousands."""
 
 _MAY_CHANGE_A_REPORT = [
     *ACTIONS["Rigs and calibration"],
@@ -50,14 +52,12 @@ def waiting_reports(reader: User) -> Waiting:
     completed = Campaign.objects.filter(status=Campaign.Status.COMPLETED, tests_done__gt=0).annotate(
         step=Subquery(last.values("action")[:1]), step_at=Subquery(last.values("at")[:1]), own=Exists(tested)
     )
-    signed = completed.filter(step=SIGNED).annotate(
+    signed = completed.filter(pk__in=Signature.objects.values("campaign"), step=SIGNED).annotate(
         stirred=Exists(since.filter(campaign=OuterRef("pk"))) | Exists(since.filter(action__in=_MAY_CHANGE_A_REPORT))
     )
     unsigned = completed.filter(Q(step__in=[REVISED, SENT_BACK]) | (Q(step=None) & ~Q(kind=IMPORTED)))
-    handed_in, others = (
-        list(signed.order_by("pk")[: MOST_SHOWN + 1]),
-        list(unsigned.order_by("-own", "-pk")[: MOST_SHOWN + 1]),
-    )
+    handed_in = list(signed.order_by("pk")[: MOST_SHOWN + 1])
+    others = sorted(unsigned.order_by("-pk")[:_NEWEST], key=lambda one: not one.own)
     lapsed = [one for one in handed_in[:MOST_SHOWN] if one.stirred and not sign_off_of(one).performed]
     return Waiting(
         to_sign=[*lapsed, *others[:MOST_SHOWN]],
