@@ -37,6 +37,7 @@ THOROUGH = (
     "tests/server/test_serve.py::test_it_stops_cleanly",
     "tests/server/test_serve.py::test_tablets",
     "tests/server/test_traffic.py::test_the_excess",
+    "tests/upgrades/test_old_rules.py::test_every_kind_of_a_later",
     "tests/web/api/test_api_extremes.py",
     "tests/web/api/test_api_schema.py",
     "tests/web/api/test_campaign_api.py::test_sixty_pairs",

@@ -11,8 +11,14 @@ from tests.support.remote import PASSWORD
 from tests.support.servers import wait_for
 from tests.upgrades.make_fixture import FIXTURES
 
+
+def reports_of(release):
+    return json.loads((release / "every-kind.json").read_text(encoding="utf-8"))
+
+
 RELEASE = FIXTURES / "1.0.0"
-REPORTS = json.loads((RELEASE / "every-kind.json").read_text(encoding="utf-8"))
+REPORTS = reports_of(RELEASE)
+LATER = sorted(backup for backup in FIXTURES.glob("*/every-kind.zip") if backup.parent != RELEASE)
 
 
 @pytest.fixture(scope="module")
@@ -25,6 +31,10 @@ def site(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def manager(site):
+    return signed_in_manager(site)
+
+
+def signed_in_manager(site):
     remote = site.client("manager")
     remote.submit("/login/", username="manager", password=PASSWORD)
     remote.ids = {campaign["code"]: campaign["id"] for campaign in remote.get("campaigns/")["results"]}
@@ -64,6 +74,21 @@ def test_an_approved_campaign_shows_what_was_signed(manager, code):
     assert "This is what was signed" in page(manager, code)
     refusal = manager.request("POST", f"/api/v1/campaigns/{manager.ids[code]}/rules/", json={"reason": "Newer."})
     assert refusal.status_code == 409
+
+
+@pytest.mark.parametrize("backup", LATER, ids=lambda backup: backup.parent.name)
+def test_every_kind_of_a_later_release_verifies_and_comes_out_as_recorded(backup, tmp_path):
+    with Installation(tmp_path) as lab:
+        lab.runout("restore", backup)
+        lab.runout("verify")
+        lab.start()
+        manager = signed_in_manager(lab)
+        for code, digest in reports_of(backup.parent).items():
+            assert hashlib.sha256(manager.download(f"campaigns/{manager.ids[code]}/report.pdf")).hexdigest() == digest
+            assert [replayed(manager, each)["differences"] for each in (code, code.replace("SIGNED", "OPEN"))] == [
+                [],
+                [],
+            ]
 
 
 def test_a_fault_of_the_old_rules_is_told_only_where_the_data_meets_it(manager):
