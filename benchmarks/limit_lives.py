@@ -34,13 +34,12 @@ RECORDS: dict[str, tuple[Callable[[Floats, float], list[Observation]], float]] =
 def near_the_limit(random: np.random.Generator) -> None:
     """Some specimens never break."""
     law = LAWS["lognormal"]
-    for breaking in (0.85, 0.5):
+    for breaking, share in ((0.85, 0.1), (0.5, 0.1), (0.85, 0.5), (0.6, 0.5)):
         lives = np.where(random.random((SAMPLES, 15)) < breaking, law.rvs((SAMPLES, 15), random_state=random), np.inf)
-        found = [attempt(design_life, _tested(row, 1e7)) for row in lives]
-        bounds = np.array([f.lower_bound for f in found if not isinstance(f, Refusal)]) / law.ppf(0.1 / breaking)
-        print(
-            f"{breaking:.0%} of 15 break: holds in {np.mean(bounds <= 1):.0%}, at {np.median(bounds):.2f} of the truth"
-        )
+        found = [attempt(design_life, _tested(row, 1e7), probability=share) for row in lives]
+        bounds = np.array([f.lower_bound for f in found if not isinstance(f, Refusal)]) / law.ppf(share / breaking)
+        case = f"{breaking:.0%} of 15 break, {share:.0%} life"
+        print(f"{case}: holds in {np.mean(bounds <= 1):.0%}, at {np.median(bounds):.2f} of the truth")
 
 
 def one_level() -> bool:

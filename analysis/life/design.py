@@ -11,6 +11,7 @@ stopped soon after the last failure, which changes nothing that is known of the 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +24,7 @@ from analysis.observations import Observation, Outcome, for_life_fits
 
 CLEARLY_BETTER, RULED_OUT = 4, 10
 """In AIC: odds of about 7 and 150 to 1. Between them the worse fit fades out, so that no one result makes a jump."""
+OUTLASTED = 2
 UNUSUAL_PAUSE = 0.05
 """The chance of a longer pause after the last failure than survivors are credited with, if failures went on."""
 
@@ -57,8 +59,30 @@ def design_life(
     whole, end = read(results), _end_of_failures(results, runout_cycles)
     if end is None or isinstance(stopped := attempt(read, stopped_at(results, end, runout_cycles)), Refusal):
         return whole
-    lead = replace(stopped, survivors_counted_to=end) if stopped.lower_bound > whole.lower_bound else whole
-    return replace(lead, life=max(whole.life, stopped.life), life_50=max(whole.life_50, stopped.life_50))
+    figures: dict[str, Any] = {
+        name: float(either_life(vars(stopped)[name], vars(whole)[name], end))
+        for name in ("life_50", "life", "lower_bound")
+    }
+    rests_on_all = figures["lower_bound"] != stopped.lower_bound
+    broken = [o for o in results if o.failed]
+    if not isinstance(alone := attempt(read, broken), Refusal):
+        outlasted = max(_survived(o, runout_cycles) for o in for_life_fits(results)) / end
+        say = float(say_of_failures(np.log10(outlasted)))
+        figures["lower_bound"] *= min(alone.lower_bound / figures["lower_bound"], 1) ** say
+    return replace(whole if rests_on_all else replace(stopped, survivors_counted_to=end), **figures)
+
+
+def say_of_failures(lg_outlasted: ArrayLike) -> Floats:
+    """How far a bound moves down, in lg N, to that of the failures alone, which holds however many never break.
+
+    It goes all the way once survivors ran `OUTLASTED` times as long as they are counted.
+    """
+    return np.asarray(np.clip(np.divide(lg_outlasted, np.log10(OUTLASTED)), 0, 1))
+
+
+def either_life(stopped: ArrayLike, whole: ArrayLike, end: ArrayLike) -> Floats:
+    """A life from the tests as stopped at `end` holds up to there. Beyond it the survivors' whole counts speak too."""
+    return np.where(np.less(stopped, end), stopped, np.fmax(stopped, whole))
 
 
 def stopped_at(results: Iterable[Observation], end: float | None, runout_cycles: float | None) -> list[Observation]:

@@ -25,7 +25,7 @@ from analysis.gears.family import ENDURANCE_CYCLES
 from analysis.gears.recommended import recommend
 from analysis.kernel import Distribution, fit_batch, quantile_bound, standard_quantile
 from analysis.life import summarise
-from analysis.life.design import lg_end_of_failures, say_of_rival
+from analysis.life.design import either_life, lg_end_of_failures, say_of_failures, say_of_rival
 from analysis.limit import Guess, estimate_strengths
 from analysis.observations import Observation
 from analysis.planning.material import Floats, Truth
@@ -156,16 +156,20 @@ def _design_life(log: Campaigns, probability: float, confidence: float) -> tuple
     """`design_life` for all campaigns at once."""
     lives = np.log10(log.cycles)
     first, last = lives.min(axis=1, where=log.broke, initial=30), lives.max(axis=1, where=log.broke, initial=0)
-    stopped = np.minimum(lives, np.maximum(lg_end_of_failures(first, last, log.broke.sum(axis=1)), last)[:, None])
-    life, bound = np.fmax.reduce([_lower_law(log, each, probability, confidence) for each in (lives, stopped)])
-    return life, bound
+    end = np.maximum(lg_end_of_failures(first, last, log.broke.sum(axis=1)), last)
+    read, survived = partial(_lower_law, log.broke, probability, confidence), log.notches - log.broke
+    life, bound = either_life(read(np.minimum(lives, end[:, None]), survived), read(lives, survived), end)
+    alone = read(lives, survived * log.broke)[1]
+    return life, bound + say_of_failures(lives.max(axis=1) - end) * np.fmin(alone - bound, 0)
 
 
-def _lower_law(log: Campaigns, lg_cycles: Floats, probability: float, confidence: float) -> tuple[Floats, Floats]:
+def _lower_law(
+    broke: np.ndarray, probability: float, confidence: float, lg_cycles: Floats, survived: np.ndarray
+) -> tuple[Floats, Floats]:
     """The lower figures of the distributions that fit about equally well."""
     fitted = []
     for distribution in get_args(Distribution):
-        fit = fit_batch(lg_cycles, broken=log.broke, survived=log.notches - log.broke, distribution=distribution)
+        fit = fit_batch(lg_cycles, broken=broke, survived=survived, distribution=distribution)
         life = fit.intercept + standard_quantile(distribution, probability, 1) * fit.scale
         fitted.append([life, quantile_bound(fit, probability=probability, confidence=confidence), fit.log_likelihood])
     lives, bounds, likelihoods = np.transpose(fitted, (1, 0, 2))

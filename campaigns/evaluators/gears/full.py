@@ -43,7 +43,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     whole = CurveAnswer.of(observations, replace(options, probability=probability, at_cycles=cycles))
     asked: Block = {"probabilities": probabilities, "confidence": options.confidence, "cycles": cycles}
     found = recommend(observations, whole.curve, runout_cycles=limit, **asked)
-    lines, curved = found.strengths, found.curve_share > 0
+    lines, curved, alone = found.strengths, found.curve_share > 0, found.curve_share == 1
     best = _recommended(lines, probability, options)
     if curved:
         blocks["likelihood"] = _recommended(found.lines, probability, options)
@@ -51,7 +51,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     least_squares = attempt(fit_least_squares, observations, runout_cycles=limit)
     any_family = any(isinstance(family, GearFamily) for family in families.values())
     caveats = _caveats(observations, best, blocks, options)
-    doubts = whole.doubts if curved else replace(whole.doubts, wider_bound=None)
+    doubts = whole.doubts if alone else replace(whole.doubts, wider_bound=None)
     caveats += replace(doubts, outliers=[o for o in doubts.outliers if not _is_required(o, whole)]).caveats()
     lead = _lead(observations, lines, probability, options, others=any_family)
     if curved:
@@ -61,7 +61,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         lead,
         charts=[_curve_chart(whole, best) if curved else _chart(observations, lines, probability, cycles, options)],
         sections=[
-            *(whole.sections() if curved else []),
+            *(whole.sections() if alone else [whole.shape.section(doubts.facts())] if curved and whole.shape else []),
             *comparison({"recommended": best, **blocks}, probability, options),
             *(family_section(name, family, probabilities, cycles, options) for name, family in families.items()),
             line_tests_section("Least squares through all failures", least_squares, options, judge=False),
@@ -69,6 +69,8 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         caveats=caveats,
     )
     numbers = {"recommended": best, **blocks, **(whole.numbers() if curved else {})}
+    if not alone:
+        numbers.pop("strengths", None)
     return Answer({**numbers, "least_squares": plain(least_squares), "caveats": caveats}, summary)
 
 
@@ -94,10 +96,12 @@ def _curve_detail(whole: CurveAnswer, found: Recommendation) -> str:
 
 
 def _curve_chart(whole: CurveAnswer, best: Block) -> Chart:
-    """Its mark for the bound stands where the headline says."""
+    """While the answer is not the curve's own, only its median is drawn, since nobody should design to the rest."""
     chart = whole.chart(title=TITLE)
-    marked = [replace(s, y=[best["lower_bound"]]) if s.label == STATED_BOUND else s for s in chart.series]
-    return replace(chart, series=marked)
+    if best["curve_share"] == 1:
+        return chart
+    kept = [series for series in chart.series if series.mark not in ("dashed", "dotted", "band")]
+    return replace(chart, series=[replace(s, y=[best["lower_bound"]]) if s.label == STATED_BOUND else s for s in kept])
 
 
 def _recommended(lines: Strengths | Refusal, probability: float, options: Options) -> Block:

@@ -19,7 +19,7 @@ from analysis.life import (
     fit_weibull,
     notch_balance,
 )
-from analysis.life.design import CLEARLY_BETTER, RULED_OUT, stopped_at
+from analysis.life.design import CLEARLY_BETTER, OUTLASTED, RULED_OUT, stopped_at
 from analysis.life.distribution import without_lighter_survivors
 from analysis.observations import for_life_fits
 from analysis.plain import plain
@@ -36,8 +36,6 @@ from campaigns.presentation import Answer, Chart, Fact, Summary
 from campaigns.presentation.chart import Scale
 
 NAMES = {"lognormal": "Lognormal", "weibull": "Weibull"}
-OUTLASTED = 2
-"""Survivors are remarked on if they ran this many times as long as they were counted."""
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:

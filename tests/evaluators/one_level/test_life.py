@@ -7,7 +7,7 @@ from scipy import stats
 
 from analysis import Observation, Outcome
 from analysis.plain import plain
-from campaigns.evaluators import evaluate
+from campaigns.evaluators import Options, evaluate
 from campaigns.presentation import Summary
 from tests.support.lives import at_one_level, lognormal_lives
 
@@ -29,6 +29,9 @@ def test_a_run_out_far_beyond_the_failures_does_not_pass_for_scatter():
     answer = evaluate("life", at_one_level([*lives, 9e9, 9e9, 9e9], 1e7))
     best, truth = answer.numbers["recommended"], law.ppf(7 / 60)
     assert truth / 3 < best["lower_bound"] < best["life"] < truth
+    assert best["life_50"] < lives[13]  # By then two thirds had broken.
+    median = evaluate("life", at_one_level([*lives, *[9e9] * 12], 1e7), Options(probability=0.5)).numbers["recommended"]
+    assert median["lower_bound"] < law.ppf(0.5)  # However many never break.
     assert answer.numbers["lognormal"]["sd_lg"] > 0.5  # The customary fit stays as it is.
     assert "near the fatigue limit" in answer.summary.caveats[0]
     assert evaluate("life", at_one_level([*lives, *[9e9] * 40], 1e7)).numbers["recommended"]["life_50"] > 1e7
