@@ -71,9 +71,10 @@ class Failures:
         centre, sd = means[..., None] + sds[:, None] * self.shift[:, None], sds[:, None] * self.spread[:, None]
         # The moments of a strength that is known to lie below its level.
         z = np.clip((guess.standardised(stress) - centre) / sd, -30, None)
-        ratio = np.exp(-z * z / 2 - LN_ROOT_2PI - log_ndtr(z))
+        near = np.minimum(z, 30)
+        ratio = np.exp(-near * near / 2 - LN_ROOT_2PI - log_ndtr(near))
         mean = guess.standardised(stress) - sd * (z + ratio)
-        half = sd * np.sqrt(np.maximum(1 - ratio * (z + ratio), 0)) / 2
+        half = sd * np.sqrt(np.maximum(1 - ratio * (near + ratio), 0)) / 2
         strength = np.maximum(guess.stress(mean), stress / 10)
         related = self._log_marginal(
             np.log(stress / strength), (guess.stress(mean + half) - guess.stress(mean - half)) / strength

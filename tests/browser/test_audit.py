@@ -34,7 +34,7 @@ def test_an_auditor_reads_reviews_replays_and_finds_what_was_altered(lab, site):
     page.get_by_label("Kind").select_option(label="Result corrected")
     page.get_by_role("button", name="Filter").click()
     expect(page.locator(".timeline > li")).to_have_count(1)
-    expect(page.get_by_role("row", name="Cycles")).to_contain_text("500 0005 000 000")
+    expect(page.get_by_role("row", name="Cycles 500")).to_contain_text("500 0005 000 000")
     site.look("audit-filtered")
 
     page.get_by_role("link", name="ST-24").click()

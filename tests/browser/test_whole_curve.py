@@ -59,5 +59,6 @@ def test_a_whole_curve_campaign_runs_to_its_result(lab, site, settings):
     expect(page.get_by_text("being evaluated")).to_be_hidden()
     expect(page.get_by_text("It borrows from LAST-YEAR. Without that:").filter(visible=True)).to_be_visible()
     site.look("whole-curve-result")
-    found = Campaign.objects.get(kind="whole-curve").evaluations.latest("version").numbers["recommended"]
-    assert 0.85 * 285 < found["lower_bound"] < 285  # The true 10 % limit is 300 − 1.28 × 12.
+    numbers = Campaign.objects.get(kind="whole-curve").evaluations.latest("version").numbers
+    found, alone = numbers["recommended"], numbers["memory"]["without"]
+    assert alone["lower_bound"] < found["lower_bound"] < 285  # The true 10 % limit is 300 − 1.28 × 12.
