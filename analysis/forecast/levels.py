@@ -6,9 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from analysis.curves.whole.points import log_survivals
 from analysis.curves.whole.posterior import Posterior, quantiles
-from analysis.curves.whole.sharpening import CLASSES, CURVES, Aim, useful_levels
+from analysis.curves.whole.sharpening import CLASSES, CURVES, Aim, class_chances, useful_levels, wanted_strengths
 from analysis.errors import NotEstimable
 from analysis.forecast.specimens import Specimens
 from analysis.kernel.families import Floats
@@ -25,9 +24,7 @@ def staircase(plan: Staircase, results: Sequence[Observation], bars: Specimens, 
         if len(bars.cycles) == began_at:
             bars.test(plan.advise(results).stress or plan.first)
             continue
-        rungs, rung = np.unique(bars.stress[-1], return_inverse=True)
-        moves = np.array([[plan.level_after(at, broke=broke) for broke in (False, True)] for at in rungs.tolist()])
-        bars.test(moves[rung, (bars.cycles[-1] < bars.limit).astype(int)])
+        bars.test(plan.levels_after(bars.stress[-1], bars.cycles[-1] < bars.limit))
 
 
 def adaptive(plan: Adaptive, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
@@ -75,18 +72,14 @@ def steps(plan: StepTest, results: Sequence[Observation], bars: Specimens, stren
 def whole_curve(plan: WholeCurve, curves: Posterior, bars: Specimens, tests: int) -> None:
     """The plan's criterion, without its new fit after every result: each future only weighs today's curves anew."""
     few, last = curves.thinned(CURVES), math.log10(bars.limit)
-    wanted = few.shapes.lg_strength(np.log10(plan.design_lives)[:, None], few.z_of(plan.probability))
-    wanted = np.array([np.clip(row, *quantiles(row, few.weights, (0.01, 0.99))) for row in wanted])
-    useful = useful_levels(few, Aim(plan.design_lives, plan.probability, bars.limit, bars.notches))
+    aim = Aim(plan.design_lives, plan.probability, bars.limit, bars.notches)
+    wanted, useful = wanted_strengths(few, aim), useful_levels(few, aim)
     later = 10 ** quantiles(wanted[-1], few.weights, np.geomspace(0.01, 0.25, 4))  # Useful where the limit is low.
     levels = np.unique([plan.settable(level) for level in (*useful, *later)])
     edges = np.linspace(math.log10(min(plan.design_lives)) - 1, last, CLASSES - 1)
 
     def chances_at(stress: Floats) -> Floats:
-        """By level, class of life and curve. The last class is the run-out."""
-        z, _ = few.shapes.z(np.log10(stress)[:, None, None], edges[:, None])
-        intact = np.exp(bars.notches * np.choose(few.law, log_survivals(z)))
-        return np.maximum(-np.diff(intact, axis=1, prepend=1, append=0), 1e-9)
+        return np.maximum(class_chances(few, np.log10(stress), edges, bars.notches), 1e-9)
 
     def outcome(cycles: Floats) -> np.ndarray:
         return np.where(cycles < bars.limit, np.searchsorted(edges, np.log10(cycles)), CLASSES - 1)

@@ -126,12 +126,7 @@ def _at_dead_end(log: Campaigns) -> NDArray[np.intp]:
 def _staircase(plan: Staircase, rig: _Rig) -> None:
     rig.run(plan.settable(plan.first), test=0)
     for test in range(1, rig.limits.shape[1]):
-        # All campaigns stand on a few rungs, so the procedure is asked once a rung.
-        rungs, rung = np.unique(rig.log.stress[:, test - 1], return_inverse=True)
-        moves = np.array(
-            [[plan.level_after(level, broke=broke) for broke in (False, True)] for level in rungs.tolist()]
-        )
-        rig.run(moves[rung, rig.log.broke[:, test - 1].astype(int)], test=test)
+        rig.run(plan.levels_after(rig.log.stress[:, test - 1], rig.log.broke[:, test - 1]), test=test)
 
 
 def _adaptive(plan: Adaptive, rig: _Rig) -> None:

@@ -4,7 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from analysis.errors import InputError, require_positive
+from analysis.kernel.families import Floats
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import CERTAIN_AFTER, Procedure, level_of, mpa, require_count
@@ -72,6 +76,12 @@ class Staircase(Procedure):
         if self.specimens and self.specimens < FEW_SPECIMENS:
             warnings.append(f"Fewer than {FEW_SPECIMENS} specimens give a rough mean and say little about the scatter.")
         return tuple(warnings)
+
+    def levels_after(self, levels: Floats, broke: NDArray[np.bool_]) -> Floats:
+        """`level_after` for many campaigns. They stand on a few rungs, so it is asked once a rung."""
+        rungs, rung = np.unique(levels, return_inverse=True)
+        moves = np.array([[self.level_after(at, broke=way) for way in (False, True)] for at in rungs.tolist()])
+        return np.asarray(moves[rung, broke.astype(int)])
 
     def level_after(self, stress: float, *, broke: bool) -> float:
         """The level that follows a result at `stress`.

@@ -50,8 +50,7 @@ def best_level(posterior: Posterior, aim: Aim, levels: Floats, running: Sequence
     """The gain of a level is the variance of lg strength that its outcome explains, beyond what the open runs will."""
     few = posterior.thinned(CURVES)
     weights = few.weights
-    wanted = few.shapes.lg_strength(np.log10(aim.lives)[:, None], few.z_of(aim.probability))
-    wanted = np.array([np.clip(row, *quantiles(row, weights, (0.01, 0.99))) for row in wanted])
+    wanted = wanted_strengths(few, aim)
     wanted -= (wanted @ weights)[:, None]
     chances, middles = _outcomes(few, aim, np.log10([*running, *levels]))
     open_runs, candidates = chances[: len(running)], chances[len(running) :]
@@ -68,6 +67,19 @@ def best_level(posterior: Posterior, aim: Aim, levels: Floats, running: Sequence
     )
 
 
+def wanted_strengths(curves: Posterior, aim: Aim) -> Floats:
+    """lg strength by life and curve, without the far tails, which would decide any variance."""
+    wanted = curves.shapes.lg_strength(np.log10(aim.lives)[:, None], curves.z_of(aim.probability))
+    return np.array([np.clip(row, *quantiles(row, curves.weights, (0.01, 0.99))) for row in wanted])
+
+
+def class_chances(curves: Posterior, lg_levels: Floats, edges: Floats, notches: int) -> Floats:
+    """By level, class of life and curve. `edges` are lg N, for all levels or for each; the last class lies beyond."""
+    z, _ = curves.shapes.z(lg_levels[:, None, None], edges[..., None])
+    intact = np.exp(notches * np.choose(curves.law, log_survivals(z)))
+    return -np.diff(intact, axis=1, prepend=1, append=0)
+
+
 def _outcomes(few: Posterior, aim: Aim, lg_levels: Floats) -> tuple[Floats, Floats]:
     """The chance of each class, by level, class and curve; and each level's median lg N."""
     last = math.log10(aim.runout_cycles)
@@ -75,9 +87,7 @@ def _outcomes(few: Posterior, aim: Aim, lg_levels: Floats) -> tuple[Floats, Floa
     first, middle, late = np.array([quantiles(row, few.weights, (0.05, 0.5, 0.95)) for row in lives]).T
     edges = np.linspace(np.minimum(first, last - 0.5) - 0.4, np.minimum(late + 0.4, last), CLASSES - 1, axis=1)
     edges[:, -1] = last
-    z, _ = few.shapes.z(lg_levels[:, None, None], edges[:, :, None])
-    intact = np.exp(aim.notches * np.choose(few.law, log_survivals(z)))
-    return -np.diff(intact, axis=1, prepend=1, append=0), middle
+    return class_chances(few, lg_levels, edges, aim.notches), middle
 
 
 def _explained(wanted: Floats, chances: Floats, weights: Floats) -> Floats:

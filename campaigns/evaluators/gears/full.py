@@ -56,12 +56,15 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     lead = _lead(observations, lines, probability, options, others=any_family)
     if curved:
         lead = replace(lead, detail=_curve_detail(whole, found))
+    of_curve = whole.sections() if alone else []
+    if curved and not alone and whole.shape:  # Its table by life would contradict the headline.
+        of_curve = [whole.shape.section(doubts.facts())]
 
     summary = replace(
         lead,
         charts=[_curve_chart(whole, best) if curved else _chart(observations, lines, probability, cycles, options)],
         sections=[
-            *(whole.sections() if alone else [whole.shape.section(doubts.facts())] if curved and whole.shape else []),
+            *of_curve,
             *comparison({"recommended": best, **blocks}, probability, options),
             *(family_section(name, family, probabilities, cycles, options) for name, family in families.items()),
             line_tests_section("Least squares through all failures", least_squares, options, judge=False),
