@@ -14,6 +14,7 @@ FIRST = (
     "tests/web/api/test_api_schema.py",
     "tests/server/",
     "tests/upgrades/",
+    "tests/english/",
     "tests/browser/",
     "tests/web/",
     "tests/workflow/",
@@ -26,7 +27,7 @@ THOROUGH = (
     "tests/analysis/curves/whole/test_curve.py::test_many_tests",
     "tests/analysis/planning/test_simulation.py::test_the_live_evaluation",
     "tests/browser/",
-    "tests/evaluators/ordered/test_ordered_invariants.py",
+    "tests/evaluators/orders/test_order_invariants.py",
     "tests/evidence/signing/test_live_tampering.py",
     "tests/faults/",
     "tests/server/backup/test_backup_and_restore.py",
@@ -48,6 +49,7 @@ THOROUGH = (
 """These take about as long as all the rest. They run with --thorough, or when paths are named."""
 EVERY_TIME = (
     "tests/browser/test_bad_week.py::test_a_bad_week",
+    "tests/browser/test_campaigns.py::test_a_new_lab_runs_a_staircase",
     "tests/browser/test_result_page.py",
     "tests/faults/test_one_pc.py::test_the_process_is_killed",
 )

@@ -30,25 +30,29 @@ MATERIALS = {
 """The median fatigue limit, or the static strength, and its deviation."""
 
 
+def next_result(lab, campaign, rng, *, untidy):
+    limit, deviation = MATERIALS[campaign.kind]
+    run = lab.start(campaign)
+    strength = rng.gauss(limit, deviation * (3 if untidy else 1))
+    if campaign.kind == "static":
+        lab.log(run, stress=round(strength, 1))
+    elif untidy and run.number == 3:
+        lab.log(run, "suspended", 4000, reason="Power cut.")
+    elif untidy and run.number == 5:
+        lab.log(run, "invalid", 90_000, reason="Broke in the grip.")
+    elif run.stress < strength:
+        lab.log(run, "runout")
+    else:
+        lab.log(run, "failure", round(5e5 * (run.stress / strength) ** -7 * rng.lognormvariate(0, 0.25)))
+    campaign.refresh_from_db()
+    return run
+
+
 def play(lab, campaign, rng, *, most, untidy):
     from tests.support.lab import run_jobs
 
-    limit, deviation = MATERIALS[campaign.kind]
     while campaign.is_running and campaign.runs.count() < most:
-        run = lab.start(campaign)
-        strength = rng.gauss(limit, deviation * (3 if untidy else 1))
-        if campaign.kind == "static":
-            lab.log(run, stress=round(strength, 1))
-        elif untidy and run.number == 3:
-            lab.log(run, "suspended", 4000, reason="Power cut.")
-        elif untidy and run.number == 5:
-            lab.log(run, "invalid", 90_000, reason="Broke in the grip.")
-        elif run.stress < strength:
-            lab.log(run, "runout")
-        else:
-            lab.log(run, "failure", round(5e5 * (run.stress / strength) ** -7 * rng.lognormvariate(0, 0.25)))
-        campaign.refresh_from_db()
-        if run.number < 16:
+        if next_result(lab, campaign, rng, untidy=untidy).number < 16:
             run_jobs()
     run_jobs()
 
