@@ -6,6 +6,7 @@ from pathlib import Path
 
 from analysis import __version__
 from campaigns.base import environment, home, mail_server
+from campaigns.presentation.catalogues import ENGLISH, languages_in
 
 PACKAGE = Path(__file__).resolve().parent
 DEMO = home.is_demo()
@@ -77,6 +78,7 @@ MIDDLEWARE = [
     "campaigns.web.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "campaigns.web.middleware.readers_language",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -106,6 +108,7 @@ TEMPLATES = [
             "builtins": [
                 "campaigns.web.templatetags.runout",
                 "campaigns.web.templatetags.rig_logs",
+                "django.templatetags.i18n",
                 "django.templatetags.static",
             ],
         },
@@ -138,8 +141,9 @@ AXES_VERBOSE = False
 
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024  # A pasted table of the largest size, percent-encoded.
 
-LANGUAGE_CODE = "en-gb"
-USE_I18N = False
+LANGUAGE_CODE = ENGLISH
+LOCALE_PATHS = [DATA_FOLDER / "locale", PACKAGE / "locale"]
+LANGUAGES = [(code, code) for code in (ENGLISH, *languages_in(LOCALE_PATHS))]
 USE_TZ = True
 TIME_ZONE = environment.time_zone()
 

@@ -3,6 +3,7 @@ from django.test import Client, TransactionTestCase
 from hypothesis import HealthCheck, settings
 
 from campaigns.history import triggers
+from tests.support import catalogues
 from tests.support.lab import Lab
 
 pytest_plugins = ["tests.support.pace"]
@@ -43,3 +44,18 @@ def signed_in(lab):
         return client
 
     return client_of
+
+
+@pytest.fixture(scope="session")
+def _pseudo_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("locale")
+    catalogues.write_pseudo_locale(folder)
+    return folder
+
+
+@pytest.fixture
+def pseudo_locale(_pseudo_folder, settings):
+    """The code of an installed language in which every translated letter is a Georgian one."""
+    settings.LOCALE_PATHS = [_pseudo_folder]
+    settings.LANGUAGES = [*settings.LANGUAGES, (catalogues.PSEUDO, catalogues.PSEUDO)]
+    return catalogues.PSEUDO

@@ -4,13 +4,14 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from analysis.errors import InputError, require_positive
 from analysis.memory import Memory
 from analysis.observations import Observation, Outcome, broke_or_survived
 from analysis.plain import make_native
 from analysis.procedures.advice import Advice
-from analysis.wording import GROUP, count, exact, number
+from analysis.wording import count, exact, number, with_unit
 
 MOST_SPECIMENS = 10_000
 CERTAIN_AFTER = 4
@@ -21,7 +22,7 @@ _NOISE = 1e-9
 
 def mpa(stress: float) -> str:
     """With all the digits of a level that was typed or set, and four of one that was worked out."""
-    return f"{exact(stress) if _is_round(stress) else number(stress)}{GROUP}MPa"
+    return with_unit(exact(stress) if _is_round(stress) else number(stress), "MPa")
 
 
 def require_count(least: int = 1, **values: int | None) -> None:
@@ -58,6 +59,9 @@ class Procedure(ABC):
 
     A new procedure gives `planned` and `_choose`. It may also override `_is_finished`, `_conclusion` and `_warnings`.
     """
+
+    version: ClassVar[int] = 1
+    """Raise it when a decision changes for any input, and only then. Other words are no new version."""
 
     runout_cycles: float | None = None
     resolution: float | None = None

@@ -37,6 +37,8 @@ class StandardGear(Procedure):
     Levels are the maximum of a root stress that pulsates from zero, in MPa.
     """
 
+    version = 2
+
     tensile_strength: float
     specimens: int = 15
     first_fraction: float = 0.55

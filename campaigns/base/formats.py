@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from django.utils import timezone
 
 from analysis import wording
+from analysis.messages import Day, Joined, Message
 
 DASH = "–"
 
@@ -28,7 +29,10 @@ def percent(share: float | None) -> str:
 
 def when(moment: datetime | None) -> str:
     """In the lab's zone, which it names."""
-    return timezone.localtime(moment).strftime("%Y-%m-%d %H:%M %Z") if moment else DASH
+    if not moment:
+        return DASH
+    local = timezone.localtime(moment)
+    return Joined(" ", [Day(local.date()), local.strftime("%H:%M %Z")])
 
 
 def until(start: datetime | None, end: datetime | None) -> str:
@@ -39,5 +43,7 @@ def until(start: datetime | None, end: datetime | None) -> str:
 def duration(span: timedelta) -> str:
     hours, minutes = divmod(max(round(span.total_seconds() / 60), 0), 60)
     if hours >= 48:
-        return f"{hours // 24} d {hours % 24} h"
-    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+        return Message("duration.days", "{days} d {hours} h", days=hours // 24, hours=hours % 24)
+    if hours:
+        return Message("duration.hours", "{hours} h {minutes} min", hours=hours, minutes=minutes)
+    return Message("duration.minutes", "{minutes} min", minutes=minutes)

@@ -21,10 +21,11 @@ from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 
+from analysis.messages import translate
 from campaigns.presentation import marks
 from campaigns.presentation.chart import Chart, Flag
-from campaigns.presentation.pointing import Frame
 from campaigns.presentation.scales import position, rule
+from campaigns.presentation.tooltips import Frame
 
 __all__ = ["draw", "draw_framed"]
 
@@ -88,7 +89,7 @@ def draw_framed(chart: Chart, file_format: Literal["svg", "png"], *, narrow: boo
     buffer = io.BytesIO()
     undated = dict.fromkeys(("Creator", "Date", "Format", "Type") if file_format == "svg" else ("Software",))
     with _one_at_a_time, matplotlib.style.context(["default", STYLE]):
-        figure = _figure(chart, _NARROW if narrow else _WIDE)
+        figure = _figure(translate(chart), _NARROW if narrow else _WIDE)
         figure.savefig(buffer, format=file_format, dpi=DOTS_PER_INCH, metadata=undated)
         frame = _frame(figure.axes[0])
     if file_format == "png":

@@ -6,7 +6,9 @@ from typing import Any
 
 import msgspec
 
+from analysis.messages import Message
 from analysis.plain import LEFT_OUT_IF_EMPTY
+from analysis.stored_messages import restore_messages
 from campaigns.presentation.chart import Chart
 
 
@@ -41,6 +43,11 @@ class Section:
     refusal: str = ""
     prominent: bool = field(default=False, metadata=LEFT_OUT_IF_EMPTY)
 
+    @property
+    def id(self) -> str:
+        """NAME, from its title's code "section.NAME" or "section.NAME.variant". One stored by 1.1.0 has none."""
+        return self.title.code.split(".")[1] if isinstance(self.title, Message) else ""
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -67,8 +74,8 @@ class Summary:
 
     @classmethod
     def load(cls, stored: dict[str, Any]) -> "Summary":
-        """The summary that `analysis.plain.plain` stored."""
-        return msgspec.convert(stored, cls)
+        """The summary that `with_messages` stored."""
+        return msgspec.convert(restore_messages(stored), cls)
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,14 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from analysis.messages import translate
 from campaigns.presentation.summary import Fact, Summary, Table
 
 WIDTH = 100
 
 
 def as_text(summary: Summary) -> str:
+    summary = translate(summary)
     lines = [_wrap(text) for text in (summary.headline, summary.detail) if text]
     lines += _facts(summary.facts)
     for section in summary.sections:

@@ -1,4 +1,4 @@
-"""What every request passes through: the content security policy, sign-in, and a plain word when storage fails."""
+"""What every request passes through: the content security policy, language, sign-in, and a word if storage fails."""
 
 import errno
 import logging
@@ -13,10 +13,14 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.cache import patch_vary_headers
 from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import get_language_from_request
 from django_htmx.http import HttpResponseClientRedirect
 
 from campaigns.base.errors import StorageError
+from campaigns.base.languages import reading_in
+from campaigns.presentation.catalogues import ENGLISH
 
 logger = logging.getLogger(__name__)
 
@@ -46,6 +50,18 @@ def content_security_policy(get_response: Callable[[HttpRequest], HttpResponse])
         return response
 
     return add_policy
+
+
+def readers_language(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[..., HttpResponse]:
+    """Pages are in the browser's language where there is a catalogue for it. The API answers in English."""
+
+    def answer(request: HttpRequest) -> HttpResponse:
+        with reading_in(ENGLISH if request.path.startswith("/api/") else get_language_from_request(request)):
+            response = get_response(request)
+        patch_vary_headers(response, ["Accept-Language"])
+        return response
+
+    return answer
 
 
 class SignInRequired(LoginRequiredMiddleware):

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from analysis import InputError, NotEstimable, __version__
 from analysis.plain import plain
+from analysis.stored_messages import with_messages
 from campaigns.models import Job
 from campaigns.presentation import Answer
 
@@ -48,7 +49,7 @@ class Lease(Generic[J]):
         heartbeat.start()
         try:
             answer = work()
-            stored = {"numbers": plain(answer.numbers), "summary": plain(answer.summary)}
+            stored = {"numbers": plain(answer.numbers), "summary": with_messages(answer.summary)}
             with transaction.atomic():
                 if self.end(Job.Status.DONE, progress=1, headline=answer.summary.headline, **stored):
                     then(answer)
