@@ -36,7 +36,7 @@ MODULES = {
     "campaigns.evaluators.adaptive": "campaigns.evaluators.limit.adaptive",
     "campaigns.evaluators.combined": "campaigns.evaluators.curves.combined",
     "campaigns.evaluators.compare": "campaigns.evaluators.comparison.series",
-    "campaigns.evaluators.compare_findings": "campaigns.evaluators.comparison.findings",
+    "campaigns.evaluators.compare_findings": "campaigns.evaluators.comparison.differences",
     "campaigns.evaluators.gear": "campaigns.evaluators.gears.full",
     "campaigns.evaluators.gear_basis": "campaigns.evaluators.gears.basis",
     "campaigns.evaluators.gear_sections": "campaigns.evaluators.gears.sections",
@@ -94,12 +94,15 @@ MODULES = {
     "campaigns.storage": "campaigns.base.storage",
     "campaigns.studies": "campaigns.workflow.studies",
     "campaigns.studies.replay": "campaigns.evidence.audit.replay_study",
+    "campaigns.tables.account": "campaigns.tables.description",
     "campaigns.templatetags": "campaigns.web.templatetags",
     "campaigns.urls": "campaigns.web.urls",
 }
 """Old name: today's. A package takes its modules along, but for those with a line of their own."""
 
 NAMES: dict[str, str] = {
+    "campaigns.evaluators.comparison.differences.Finding": "campaigns.evaluators.comparison.differences.Difference",
+    "campaigns.history.checking.Finding": "campaigns.history.checking.Alteration",
     "campaigns.tables.results.texts_of": "campaigns.tables.result_rows.texts_of",
     "analysis.curves.design.SCATTER_GUESSED": f"{RULES_1}.analysis.curves.design.SCATTER_GUESSED",
     "analysis.curves.design.STILL_MISFIT": f"{RULES_1}.analysis.curves.design.STILL_MISFIT",

@@ -10,7 +10,7 @@ import numpy as np
 
 from analysis import procedures
 from analysis.forecast.lives import OpenTest, remaining_tests
-from analysis.forecast.queues import Floor, Machine, Queue, Simulation, reached_by
+from analysis.forecast.queues import Machine, Queue, Simulation, Workshop, reached_by
 from benchmarks.forecast_truth import HANDLING_HOURS, Material, Order, next_attended, work_through
 from benchmarks.timing import duration, verdict
 
@@ -64,8 +64,8 @@ def kept(lab: Lab, now: float, rng: np.random.Generator) -> list[list[bool]]:
         tests = remaining_tests(order.plan, order.results(now), running, futures=FUTURES, rng=rng)
         queues.append(Queue(key, order.rigs, tests, counts))
     shifts = [(start - now, end - now) for start, end in SHIFTS]
-    floor = Floor(dict(enumerate(map(Machine, speeds))), shifts, HANDLING_HOURS, invalid)
-    ends = Simulation(floor, queues, int(rng.integers(2**32))).ends()
+    workshop = Workshop(dict(enumerate(map(Machine, speeds))), shifts, HANDLING_HOURS, invalid)
+    ends = Simulation(workshop, queues, int(rng.integers(2**32))).ends()
     dates = zip(reached_by(ends, 0.5), reached_by(ends, 0.9), strict=True) if orders else ()
     return [[order.end - now <= date + 1e-6 for date in own] for order, own in zip(orders, dates, strict=True)]
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from analysis.curves.censored import CensoredLine, censored_line
 from analysis.curves.whole.curve import BOUND_METHOD, Curve, fit_curve
-from analysis.curves.whole.reach import Reach, telling
+from analysis.curves.whole.reach import Reach, informative
 from analysis.errors import Refusal, attempt, require_positive, require_probability
 from analysis.kernel.lives import Lives, lives_of
 from analysis.observations import Observation
@@ -97,7 +97,7 @@ def finite_life_strength(
     """From the one line through all levels above the highest run-out, at the longest round life that it reaches."""
     require_probability(probability=probability, confidence=confidence)
     lives = _above_runouts(lives_of(observations, runout_cycles, with_stress=True))
-    reach, line = Reach.of(lives, None), censored_line(telling(lives))
+    reach, line = Reach.of(lives, None), censored_line(informative(lives))
     cycles = reach.round_life_within(line.life(reach.stresses[0]))
     return DesignStrength(
         basis="local_line",

@@ -11,7 +11,7 @@ from scipy.special import ndtr, stdtr
 from analysis.curves.scatter_trend import constant_scatter_p
 from analysis.curves.series import SeriesBatch, highest, mean
 from analysis.curves.support import level_count, require_line
-from analysis.curves.whole.reach import telling
+from analysis.curves.whole.reach import informative
 from analysis.errors import Refusal, attempt
 from analysis.kernel import fit_batch, slope_deviate
 from analysis.kernel.families import Floats
@@ -60,7 +60,7 @@ class LineChecks(NamedTuple):
 def check_line(observations: Iterable[Observation], *, runout_cycles: float | None = None) -> LineCheck:
     lives = lives_of(observations, runout_cycles, with_stress=True)
     require_line(lives)
-    p_values = line_checks(SeriesBatch.of(telling(lives))).p_values[:, 0].tolist()
+    p_values = line_checks(SeriesBatch.of(informative(lives))).p_values[:, 0].tolist()
     return LineCheck(*(None if math.isnan(p) else p for p in p_values))
 
 

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
+from analysis.curves.whole.next_level import CLASSES, CURVES, Aim, class_chances, useful_levels, wanted_strengths
 from analysis.curves.whole.posterior import Posterior, quantiles
-from analysis.curves.whole.sharpening import CLASSES, CURVES, Aim, class_chances, useful_levels, wanted_strengths
 from analysis.errors import NotEstimable
 from analysis.forecast.specimens import Specimens
 from analysis.kernel.families import Floats

@@ -56,7 +56,7 @@ class Queue:
 
 
 @dataclass(frozen=True)
-class Floor:
+class Workshop:
     """`shifts` are the times at which someone is in, in order. Nothing ends after the last."""
 
     machines: dict[int, Machine]
@@ -69,22 +69,22 @@ class Floor:
 class Simulation:
     """`queues` are in the order of their claim on a rig."""
 
-    def __init__(self, floor: Floor, queues: Sequence[Queue], seed: int = 0) -> None:
-        self.floor, self.queues = floor, queues
+    def __init__(self, workshop: Workshop, queues: Sequence[Queue], seed: int = 0) -> None:
+        self.workshop, self.queues = workshop, queues
         self.futures = len(queues[0].tests.cycles) if queues else 0
-        self._opens, self._closes = [s for s, _ in floor.shifts] + [math.inf], [e for _, e in floor.shifts]
+        self._opens, self._closes = [s for s, _ in workshop.shifts] + [math.inf], [e for _, e in workshop.shifts]
         self._users: dict[int, list[int]] = defaultdict(list)
         for place, queue in enumerate(queues):
             for rig in queue.rigs:
                 self._users[rig].append(place)
-        self._tests = [_with_repeats(queue, floor.lost_share, seed) for queue in queues]
+        self._tests = [_with_repeats(queue, workshop.lost_share, seed) for queue in queues]
 
     def ends(self) -> Floats:
         """A row for each future, with the time of each campaign's last result."""
         return np.array([self.run(future) for future in range(self.futures)])
 
     def run(self, future: int, bars: list[Bar] | None = None) -> list[float]:
-        queues, machines, users = self.queues, self.floor.machines, self._users
+        queues, machines, users = self.queues, self.workshop.machines, self._users
         tests = [own[future] for own in self._tests]
         started = [len(queue.running) for queue in queues]
         busy, ends = list(started), [0.0] * len(queues)
@@ -125,7 +125,7 @@ class Simulation:
                         holds = machines[rig].holds
                         if holds and any(s <= now < e and owner != key for s, e, owner in holds):
                             break
-                        load(place, rig, now, self.floor.handling_hours, own[started[place]][0])
+                        load(place, rig, now, self.workshop.handling_hours, own[started[place]][0])
                         started[place] += 1
                         busy[place] += 1
         return [math.inf if busy[p] or started[p] < len(tests[p]) else end for p, end in enumerate(ends)]

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.curves.whole.curve import Curve, fit_curve, points_of
+from analysis.curves.whole.next_level import Aim, Choice, best_level, useful_levels
 from analysis.curves.whole.posterior import Posterior, posterior_of
 from analysis.curves.whole.priors import CurveGuess
-from analysis.curves.whole.sharpening import Aim, Choice, best_level, useful_levels
 from analysis.errors import InputError, Refusal, attempt, require_positive, require_probability, require_safe_confidence
 from analysis.observations import Observation
 from analysis.procedures.adaptive import FEWEST_TO_STOP

@@ -8,7 +8,7 @@ from analysis import InputError
 from campaigns.cli.output import add_output_options, show
 from campaigns.cli.table_input import add_table_options, load_table, typed_number
 from campaigns.evaluators import EVALUATORS
-from campaigns.evaluators.ordered.names import WITH_CURVE, rules_for
+from campaigns.evaluators.orders.names import WITH_CURVE, rules_for
 from campaigns.tables.designer_files import fe_table, pylife_record
 from campaigns.tables.methods import (
     METHODS,

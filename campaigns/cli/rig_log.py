@@ -9,7 +9,7 @@ from campaigns.cli.output import add_output_options, show
 from campaigns.riglogs.columns import LOAD_UNITS, suggestion
 from campaigns.riglogs.log import Mapping
 from campaigns.riglogs.reader import NeedsMapping, pieces_of, read_log
-from campaigns.riglogs.telling import answer
+from campaigns.riglogs.summary import answer
 
 COLUMNS = {
     "cycles_column": "the counter",

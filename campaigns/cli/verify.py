@@ -10,7 +10,7 @@ from typing import Any
 from analysis import InputError
 from analysis.wording import count
 from campaigns.cli.site import add_demo_option, open_lab
-from campaigns.history.checking import Finding
+from campaigns.history.checking import Alteration
 
 MOST_PRINTED = 200
 
@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     return 1 if findings else 0
 
 
-def _live(args: argparse.Namespace) -> tuple[Sequence[Finding], list[str], dict[str, Any]]:
+def _live(args: argparse.Namespace) -> tuple[Sequence[Alteration], list[str], dict[str, Any]]:
     open_lab(demo=args.demo)
     from campaigns.evidence.audit.verification import verify_campaign, verify_lab
     from campaigns.models import Campaign
@@ -62,7 +62,7 @@ def _live(args: argparse.Namespace) -> tuple[Sequence[Finding], list[str], dict[
     return found.findings, [*lines, *_key(found.fingerprint)], details | {"checked_at": found.checked_at.isoformat()}
 
 
-def _archive(args: argparse.Namespace) -> tuple[Sequence[Finding], list[str], dict[str, Any]]:
+def _archive(args: argparse.Namespace) -> tuple[Sequence[Alteration], list[str], dict[str, Any]]:
     if args.campaign or args.known_hash:
         raise InputError("--campaign and --known-hash are for the live data, not for an archive.")
     from campaigns.evidence.archive.verification import verify_archive

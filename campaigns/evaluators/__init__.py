@@ -6,7 +6,7 @@ from importlib import import_module
 
 from analysis import InputError, Observation
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.ordered.names import method_under
+from campaigns.evaluators.orders.names import method_under
 from campaigns.evaluators.scope import within_scope
 from campaigns.presentation import Answer
 
@@ -35,9 +35,9 @@ _MODULES = {
     "gear": "gears.full",
     "gear-standard": "gears.standard",
     "static": "one_level.static",
-    "weld": "ordered.weld",
-    "mean-stress": "ordered.haigh",
-    "strain-life": "ordered.strain",
+    "weld": "orders.weld",
+    "mean-stress": "orders.haigh",
+    "strain-life": "orders.strain",
 }
 """Each has `evaluate(observations, options) -> Answer`, and is loaded when first used."""
 
@@ -46,11 +46,11 @@ def evaluate(method: str, observations: Sequence[Observation], options: Options 
     """Evaluate results, given in test order. Too little data is a normal answer; wrong input raises InputError."""
     if method not in EVALUATORS:
         raise InputError(f"There is no method {method!r}; choose from {', '.join(EVALUATORS)}.", field="method")
-    from campaigns.evaluators.ordered.layer import as_ordered  # Like the methods, it is slow to load.
+    from campaigns.evaluators.orders.layer import with_order  # Like the methods, it is slow to load.
 
     options = options or Options()
     if len(ratios := {o.stress_ratio for o in observations} - {None}) == 1:
         options = replace(options, stress_ratio=ratios.pop())
     method = method_under(method, options.rule)
     answer = import_module(f"{__name__}.{_MODULES[method]}").evaluate(observations, options)
-    return within_scope(as_ordered(answer, method, observations, options), options)
+    return within_scope(with_order(answer, method, observations, options), options)

@@ -55,7 +55,7 @@ class Options:
     """R of the whole series, where it is known."""
 
     rule: str | None = None
-    """The customary rule that leads the answer: a key of `ordered.names.RULES`."""
+    """The customary rule that leads the answer: a key of `orders.names.RULES`."""
     required_stress: float | None = None
     required_cycles: float | None = None
     required_slope: float | None = None

@@ -23,7 +23,7 @@ _LONGEST_VALUE = 80
 
 
 @dataclass(frozen=True)
-class Finding:
+class Alteration:
     """Something that is not as it was recorded. `place` and `problem` are words for people."""
 
     place: str
@@ -43,15 +43,15 @@ class CheckedChain:
     label: str
     records: Records = field(default_factory=dict)
     hashes: dict[int, str] = field(default_factory=dict)
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[Alteration] = field(default_factory=list)
     length: int = 0
     head: str = ""
 
-    def at_event(self, sequence: int, problem: str) -> Finding:
-        return Finding(f"{self.label}, event {sequence}", problem, self.name, sequence)
+    def at_event(self, sequence: int, problem: str) -> Alteration:
+        return Alteration(f"{self.label}, event {sequence}", problem, self.name, sequence)
 
-    def at_record(self, key: Key, problem: str, values: Mapping[str, Any] | None = None) -> Finding:
-        return Finding(f"{self.label}, {record_name(key, self.records, values)}", problem, self.name)
+    def at_record(self, key: Key, problem: str, values: Mapping[str, Any] | None = None) -> Alteration:
+        return Alteration(f"{self.label}, {record_name(key, self.records, values)}", problem, self.name)
 
 
 def check_chain(name: str, events: Iterable[Mapping[str, Any]], *, label: str = "") -> CheckedChain:
@@ -73,7 +73,7 @@ def check_chain(name: str, events: Iterable[Mapping[str, Any]], *, label: str = 
     return chain
 
 
-def check_end(chain: CheckedChain, *, length: int, head: str, source: str) -> list[Finding]:
+def check_end(chain: CheckedChain, *, length: int, head: str, source: str) -> list[Alteration]:
     """Hold the chain against where `source` says that it ends."""
     if chain.length < length:
         problem = f"The history was cut short: it ends at event {chain.length}, but {source} counts {length} events."
@@ -121,7 +121,7 @@ def apply_changes(records: Records, changes: Iterable[Mapping[str, Any]]) -> lis
 
 def compare_records(
     chain: CheckedChain, stored: Iterable[tuple[Key, Mapping[str, Any]]], defaults: Mapping[str, Values] | None = None
-) -> list[Finding]:
+) -> list[Alteration]:
     """Hold all of a chain's stored records against its events.
 
     A history stays valid when a release adds or drops a field: one that it never set must hold its value in

@@ -42,7 +42,7 @@ def back_up_before_migration() -> None:
 
 @transaction.atomic
 def _put_triggers_back(absent: list[str]) -> None:
-    """Mending this in silence would hide from the auditor that the history lay open for a time."""
+    """Repairing this in silence would hide from the auditor that the history lay open for a time."""
     triggers.install()
     if User.objects.exists():
         logger.warning("These triggers were missing, and are back: %s. Run `runout verify`.", ", ".join(absent))

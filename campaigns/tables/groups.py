@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from analysis import Outcome
 from analysis.wording import exact
-from campaigns.tables.account import some
 from campaigns.tables.columns import cell_readings, is_blank
+from campaigns.tables.description import some
 from campaigns.tables.further import FRACTURE_ROLES
 from campaigns.tables.layout import Layout
 from campaigns.tables.problems import column_letter, quoted

@@ -8,7 +8,7 @@ from typing import Any
 from analysis import InputError, Observation
 from analysis.observations import broke_or_survived
 from campaigns.evaluators import Options, evaluate
-from campaigns.evaluators.ordered.names import CONVENTIONS, RULES
+from campaigns.evaluators.orders.names import CONVENTIONS, RULES
 from campaigns.presentation import Answer
 from campaigns.tables.choices import Choices
 from campaigns.tables.headers import OVER_CORRECTION, as_level

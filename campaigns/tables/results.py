@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from analysis import InputError, Observation, Outcome
 from analysis.wording import exact
-from campaigns.tables import account
+from campaigns.tables import description
 from campaigns.tables.body import split_body
 from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
 from campaigns.tables.columns import Expect, Floats, error_cells, read_numbers
@@ -21,7 +21,7 @@ from campaigns.tables.result_rows import ResultRow, complete, result_rows
 from campaigns.tables.roles import assign_roles
 from campaigns.tables.shapes import reshaped, result_sheets, results_layout
 from campaigns.tables.sheet import Column, Row, cell_text
-from campaigns.tables.turning import TURNED
+from campaigns.tables.transpose import TRANSPOSED
 from campaigns.tables.units import Unit
 from campaigns.tables.words import fold, outcome_of
 
@@ -71,7 +71,7 @@ def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ())
         return reading_on(lambda part, chosen: _read(reshaped(part, chosen), chosen, needs), layout, choices)
     except InputError as error:
         if layout.sheet.turned:
-            error.args = (f"{error} {TURNED}",)
+            error.args = (f"{error} {TRANSPOSED}",)
         raise
 
 
@@ -110,24 +110,24 @@ def _read(layout: Layout, choices: Choices, needs: Collection[str]) -> ResultsTa
         converted_from=levels.unit if levels and levels.unit and levels.unit.factor != 1 else None,
         columns=(*columns, *(["outcome"] if roles.outcomes else [])),
         understood=[
-            account.source(layout),
+            description.source(layout),
             *layout.notes,
-            *account.columns(
+            *description.columns(
                 {r: c for r, c in columns.items() if c.index not in layout.spent}, levels, numbers.counts, numbers.read
             ),
             *([] if layout.spent else reader.notes),
-            *account.unused(layout, roles, choices),
+            *description.unused(layout, roles, choices),
         ],
         warnings=[
             *reader.warnings,
             *loading.warnings,
-            *account.taken_as_one(values, columns),
-            *account.about_file(layout, roles, choices),
-            *account.shares_as_levels(levels, values["stress"]),
-            *account.marked_like_runouts(layout, roles, body.rows, outcomes),
-            *account.left_out(body),
-            *account.oddities([(row.row, row.observation, row.note) for row in rows], choices.runout_cycles),
-            *account.out_of_order(layout, body.rows),
+            *description.taken_as_one(values, columns),
+            *description.about_file(layout, roles, choices),
+            *description.shares_as_levels(levels, values["stress"]),
+            *description.marked_like_runouts(layout, roles, body.rows, outcomes),
+            *description.left_out(body),
+            *description.oddities([(row.row, row.observation, row.note) for row in rows], choices.runout_cycles),
+            *description.out_of_order(layout, body.rows),
         ],
     )
     if choices.group_by == NO_COLUMN and not choices.group:

@@ -14,7 +14,7 @@ from campaigns.tables.layout import Layout, choose_sheet, find_layout, results_h
 from campaigns.tables.outcomes import title_claim
 from campaigns.tables.problems import BadCells, Question
 from campaigns.tables.sheet import Cell, Row, Sheet, cell_text
-from campaigns.tables.turning import TURNED, lies_on_side, numbers_lives, upright
+from campaigns.tables.transpose import TRANSPOSED, lies_on_side, numbers_lives, upright
 from campaigns.tables.words import fold, vocabulary
 
 _NO_ORDER = "The table has a row for each level, so the order of the tests is not known."
@@ -40,7 +40,7 @@ def results_layout(sheets: Sequence[Sheet], choices: Choices) -> Layout:
     if choices.header_row is None and choices.shape != "rows":
         sheet = upright(sheet)
     layout = find_layout([sheet], replace(choices, sheet=None), _header)
-    return replace(layout, notes=[*notes, *([TURNED] if sheet.turned else [])])
+    return replace(layout, notes=[*notes, *([TRANSPOSED] if sheet.turned else [])])
 
 
 def _header(rows: Sequence[Row]) -> int | None:
@@ -57,11 +57,11 @@ def _names_results(rows: Sequence[Row]) -> bool:
     if lies_on_side(rows) or numbers_lives(rows[start]):
         return True
     roles = [heading(cell_text(cell)).role for cell in rows[start].cells]
-    telling = [index for index, role in enumerate(roles) if role in ("cycles", "outcome", "")]
+    informative = [index for index, role in enumerate(roles) if role in ("cycles", "outcome", "")]
     return any(
         starts_with_number(row.at(index)) or (roles[index] and cell_text(row.at(index)))
         for row in rows[start + 1 :]
-        for index in telling
+        for index in informative
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from analysis import InputError
-from campaigns.tables import account
+from campaigns.tables import description
 from campaigns.tables.body import Body, is_no_specimen
 from campaigns.tables.choices import LENGTH_UNITS, Choices
 from campaigns.tables.columns import error_cells
@@ -114,19 +114,19 @@ def specimens_in(layout: Layout, choices: Choices) -> SpecimenList:
         ],
         columns=[*texts, *measured],
         understood=[
-            account.source(layout),
+            description.source(layout),
             *(f"{SPECIMEN_ROLES[role].capitalize()}: {column.label}." for role, column in columns.items()),
-            *([f"Not used: {account.some(others)}."] if others else []),
+            *([f"Not used: {description.some(others)}."] if others else []),
         ],
         warnings=[
-            *account.stray_bytes(layout),
+            *description.stray_bytes(layout),
             *(
                 f"No {name} is read, as it could be {' or '.join(map(layout.label, found))}. Name its column to use it."
                 for name, found in dimension_columns(layout).items()
                 if found[1:] and name not in (*indices, *choices.columns)
             ),
-            *account.left_out(Body(left_out=body.left_out)),
-            *account.mixed_series(layout, rows, used=indices.values()),
+            *description.left_out(Body(left_out=body.left_out)),
+            *description.mixed_series(layout, rows, used=indices.values()),
         ],
     )
 

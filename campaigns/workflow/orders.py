@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analysis import Observation
 from campaigns.evaluators import Options
-from campaigns.evaluators.ordered.names import rules_for
+from campaigns.evaluators.orders.names import rules_for
 from campaigns.models import Campaign, Order
 from campaigns.models.orders import EVALUATED_FIELDS
 from campaigns.tables.methods import METHODS
@@ -28,7 +28,7 @@ def evaluated_fields(campaign: Campaign) -> list[str]:
     return [name for name in EVALUATED_FIELDS if name in offered]
 
 
-def ordered_options(campaign: Campaign, observations: Sequence[Observation], order: Order | None = None) -> Options:
+def evaluation_options(campaign: Campaign, observations: Sequence[Observation], order: Order | None = None) -> Options:
     """An imported campaign's method can change, and leave behind a part of its order that no longer concerns it."""
     order, options = order or order_of(campaign), options_of(campaign, observations)
     given = {name: value for name in evaluated_fields(campaign) if (value := getattr(order, name))}

@@ -15,7 +15,7 @@ from campaigns.presentation import Answer
 from campaigns.superseded.faults import faults_of_rules_1
 from campaigns.superseded.rules_1 import book as rules_1
 from campaigns.workflow.kinds import IMPORTED, evaluator_of, procedure_of, quantity_of
-from campaigns.workflow.orders import ordered_options
+from campaigns.workflow.orders import evaluation_options
 
 CURRENT_RULES = 2
 """Raise it with the first change to advice or evaluation after a release, and freeze the old ones in `superseded`."""
@@ -36,7 +36,7 @@ def adviser_of(campaign: Campaign) -> Procedure | None:
 def options_for(campaign: Campaign, observations: Sequence[Observation]) -> dict[str, Any]:
     """The options of this campaign's evaluation, as they are stored."""
     if campaign.rules == CURRENT_RULES:
-        return plain(ordered_options(campaign, observations))
+        return plain(evaluation_options(campaign, observations))
     return plain(_BOOKS[campaign.rules].options_of(campaign, adviser_of(campaign), quantity_of(campaign), observations))
 
 

@@ -33,7 +33,7 @@ class Reach:
     def of(cls, lives: Lives, runout_cycles: float | None) -> "Reach":
         """Refuses, with the reason, results that hold no falling curve."""
         require_line(lives)
-        lives = telling(replace(lives, cycles=lives.cycles * 10 ** np.maximum(lives.width / 2 - HALF_WIDTH, 0)))
+        lives = informative(replace(lives, cycles=lives.cycles * 10 ** np.maximum(lives.width / 2 - HALF_WIDTH, 0)))
         fit = fit_batch(
             np.log10(lives.cycles)[None], [np.log10(lives.stress)], broken=lives.broken, survived=lives.survived
         )
@@ -66,7 +66,7 @@ class Reach:
         return rounded if rounded >= self.lives[0] else _round_down(longest)
 
 
-def telling(lives: Lives) -> Lives:
+def informative(lives: Lives) -> Lives:
     """Without the survivors that nobody would have expected to break. The failures must lie on two levels."""
     x, y, failed = np.log10(lives.stress), np.log10(lives.cycles), lives.failed
     dx = x - x[failed].mean()

@@ -16,7 +16,7 @@ from analysis.limit import fit_probit
 from analysis.limit.trials import Trials
 from analysis.observations import for_life_fits
 from analysis.wording import percent
-from campaigns.evaluators.comparison.findings import Finding, Pair, of_curves, of_limits, of_lives, of_strengths
+from campaigns.evaluators.comparison.differences import Difference, Pair, of_curves, of_limits, of_lives, of_strengths
 from campaigns.evaluators.limit.posterior import axis_label
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.one_level.chart import fitted_series, paper_chart, paper_points, share_grid
@@ -31,7 +31,7 @@ MANY_RUNOUTS = 0.3
 """With this share of run-outs in both series, they were tested for their fatigue limit."""
 MOST_SHARES = 25
 
-Compared = tuple[list[Finding], list[Chart]]
+Compared = tuple[list[Difference], list[Chart]]
 
 
 def compare(
@@ -48,9 +48,9 @@ def compare(
         for_life_fits(first, options.runout_cycles), for_life_fits(second, options.runout_cycles), names, options
     )
     kind = "static" if static else _kind(pair)
-    findings, charts = {"static": _static, "life": _lives, "sn": _curves, "limit": _limits}[kind](pair)
-    made = [(finding, finding.test) for finding in findings if finding.test]
-    caveats = [caveat for finding in findings for caveat in finding.caveats] + _design_caveats(pair, kind)
+    differences, charts = {"static": _static, "life": _lives, "sn": _curves, "limit": _limits}[kind](pair)
+    made = [(difference, difference.test) for difference in differences if difference.test]
+    caveats = [caveat for difference in differences for caveat in difference.caveats] + _design_caveats(pair, kind)
     for name, series in zip(names, (first, second), strict=True):
         caveats += [
             f"{name}: {c}" for c in (static_caveats(series) if static else words.record_caveats(series, options))
@@ -59,18 +59,18 @@ def compare(
     if made:
         test = made[0][1]
         recommended = {"differ": pair.shows(test), "p_value": test.p_value, "confidence": options.confidence}
-        headline = " ".join(finding.sentence for finding, _ in made)
+        headline = " ".join(difference.sentence for difference, _ in made)
         detail = f"A difference counts as shown when p is below {percent(1 - options.confidence)}."
         if not all(pair.shows(test) for _, test in made):
             detail += " Finding none does not prove the series equal: a small one needs many specimens to show."
     else:
-        reason = findings[0].section.refusal
+        reason = differences[0].section.refusal
         recommended, headline, detail = {"not_estimable": reason}, f"The series cannot be compared yet. {reason}", ""
     numbers = {"kind": kind, "names": list(names), "recommended": recommended}
-    for finding in findings:
-        numbers |= finding.numbers
-    facts = [fact for finding, _ in made for fact in finding.facts]
-    summary = Summary(headline, detail, facts, charts, [finding.section for finding in findings], caveats)
+    for difference in differences:
+        numbers |= difference.numbers
+    facts = [fact for difference, _ in made for fact in difference.facts]
+    summary = Summary(headline, detail, facts, charts, [difference.section for difference in differences], caveats)
     return Answer({**numbers, "caveats": caveats}, summary)
 
 
@@ -135,22 +135,22 @@ def _curves(pair: Pair, on_line: Pair | None = None) -> Compared:
         if not isinstance(line, Refusal):
             grid = stress_grid(_levels(on_line.both[group]))
             curves.append(curve_series(f"{name}: {percent(0.5)} broken", line.life, grid, group=group))
-    finding = of_curves(on_line, lines, title)
-    if finding.test and _apart(on_line):
+    difference = of_curves(on_line, lines, title)
+    if difference.test and _apart(on_line):
         caveat = "The lines share no range of stress, so the comparison extends each beyond its tests."
-        finding = replace(finding, caveats=[*finding.caveats, caveat])
-    return [finding], [sn_chart(points, curves, pair.options, title="S-N curves")]
+        difference = replace(difference, caveats=[*difference.caveats, caveat])
+    return [difference], [sn_chart(points, curves, pair.options, title="S-N curves")]
 
 
 def _limits(pair: Pair) -> Compared:
     """Run-outs at a limit would tilt the lines, so those are compared only above them."""
-    findings, charts = [of_limits(pair)], [_response_chart(pair)]
+    differences, charts = [of_limits(pair)], [_response_chart(pair)]
     if all(o.cycles for series in pair.both for o in series if o.failed):
         above = replace(pair, first=_above_runouts(pair.first), second=_above_runouts(pair.second))
         of_lines, overlay = _curves(pair, above)
-        findings += of_lines
+        differences += of_lines
         charts = [*overlay, *charts] if of_lines[0].test else [*charts, *overlay]
-    return findings, charts
+    return differences, charts
 
 
 def _above_runouts(series: Sequence[Observation]) -> list[Observation]:

@@ -14,7 +14,7 @@ import msgspec
 from analysis import InputError
 from campaigns.evidence.archive import layout
 from campaigns.evidence.signing.statements import is_signed
-from campaigns.history.checking import Finding
+from campaigns.history.checking import Alteration
 
 LARGEST_MANIFEST = 64 * 1024**2
 LARGEST_MEMBER = 1024**3
@@ -26,7 +26,7 @@ UNREADABLE = (
 """What a damaged, encrypted or oddly packed zip can raise."""
 
 
-def read_manifest(archive: zipfile.ZipFile, file_name: str) -> tuple[layout.Manifest, list[Finding]]:
+def read_manifest(archive: zipfile.ZipFile, file_name: str) -> tuple[layout.Manifest, list[Alteration]]:
     """The manifest, and a finding unless it is signed by the key that it names."""
     if layout.MANIFEST not in archive.namelist():
         raise InputError(f"{file_name} has no {layout.MANIFEST}: it is not an evidence archive, or that was removed.")
@@ -49,10 +49,10 @@ def read_manifest(archive: zipfile.ZipFile, file_name: str) -> tuple[layout.Mani
         raise InputError(f"The manifest of {file_name} is damaged, so nothing in it can be proved.") from error
     if is_signed(text, value=_read(archive, layout.MANIFEST_SIGNATURE, 1024).hex(), public_key=manifest.public_key):
         return manifest, []
-    return manifest, [Finding(layout.MANIFEST, "It was altered, or its signature was altered or removed.")]
+    return manifest, [Alteration(layout.MANIFEST, "It was altered, or its signature was altered or removed.")]
 
 
-def check_members(archive: zipfile.ZipFile, manifest: layout.Manifest) -> tuple[dict[str, str], list[Finding]]:
+def check_members(archive: zipfile.ZipFile, manifest: layout.Manifest) -> tuple[dict[str, str], list[Alteration]]:
     """The SHA-256 that each listed member really has, and the findings."""
     entries = [entry for entry in archive.infolist() if not (entry.is_dir() and entry.file_size == 0)]
     names = Counter(entry.filename for entry in entries)
@@ -69,7 +69,7 @@ def check_members(archive: zipfile.ZipFile, manifest: layout.Manifest) -> tuple[
             hashes[name] = found
             if found != member.sha256:
                 problems.append((name, "It was altered: it does not have the hash in the manifest."))
-    return hashes, [Finding(f"File {name!r}", problem) for name, problem in problems]
+    return hashes, [Alteration(f"File {name!r}", problem) for name, problem in problems]
 
 
 def json_lines(archive: zipfile.ZipFile, name: str) -> Iterator[Any]:

@@ -19,8 +19,8 @@ from campaigns.evidence.signing.proof import Evidence, anchors_in, check_signatu
 from campaigns.evidence.signing.statements import fingerprint, sha256_of
 from campaigns.history.checking import (
     DAMAGE,
+    Alteration,
     CheckedChain,
-    Finding,
     Records,
     Values,
     changes_of,
@@ -47,7 +47,7 @@ class ArchiveVerdict:
     files: int
     events: int = 0
     signed: list[str] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[Alteration] = field(default_factory=list)
 
     @property
     def signatures(self) -> int:
@@ -78,7 +78,7 @@ def verify_archive(path: str | os.PathLike[str]) -> ArchiveVerdict:
         try:
             _check_content(archive, manifest, hashes, verdict)
         except DAMAGE:
-            verdict.findings.append(Finding("Records", "They are damaged, and could not be checked to the end."))
+            verdict.findings.append(Alteration("Records", "They are damaged, and could not be checked to the end."))
     return verdict
 
 
@@ -148,7 +148,7 @@ def _check_excerpt(events: list[Any], records: Records) -> CheckedChain:
     return lab
 
 
-def _attachment_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iterator[Finding]:
+def _attachment_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iterator[Alteration]:
     for key, values in chain.records.items():
         if key[0] == "attachment":
             found = hashes.get(layout.attachment_name(key[1], values["name"]))
@@ -158,12 +158,12 @@ def _attachment_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iter
                 yield chain.at_record(key, "Its file was swapped or altered: it no longer has the recorded hash.")
 
 
-def _statement_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iterator[Finding]:
+def _statement_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iterator[Alteration]:
     """The statements are checked as the history has them, so the copies that people open must be the same."""
     for pk, values in signatures_in(chain).items():
         name = layout.statement_name(pk, approved=bool(values["report_sha256"]))
         if hashes.get(name) != sha256_of(values["statement"]):
-            yield Finding(f"File {name!r}", "It is not the statement that the history has.")
+            yield Alteration(f"File {name!r}", "It is not the statement that the history has.")
 
 
 def _in_words(signature: Values, manifest: layout.Manifest) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from analysis.observations import for_life_fits
-from campaigns.history.checking import DAMAGE, CheckedChain, Finding, Values
+from campaigns.history.checking import DAMAGE, Alteration, CheckedChain, Values
 from campaigns.history.hashing import content_hash
 from campaigns.history.past import PastCampaign
 from campaigns.history.reading import rows_of
@@ -28,18 +28,18 @@ def stored_counts(ids: Collection[int]) -> dict[int, Values]:
     return counts
 
 
-def campaign_findings(chain: CheckedChain, past: PastCampaign, stored: Mapping[str, Any]) -> Iterator[Finding]:
+def campaign_findings(chain: CheckedChain, past: PastCampaign, stored: Mapping[str, Any]) -> Iterator[Alteration]:
     """`stored` is the campaign's part of `stored_counts`."""
     evaluation = stored.get("evaluation", {"version": 0, "result_ids": []})
     if evaluation["version"] != stored["version"] or evaluation["result_ids"] != list(past.results):
-        yield Finding(chain.label, "Its newest evaluation does not rest on the results in its history.", chain.name)
+        yield Alteration(chain.label, "Its newest evaluation does not rest on the results in its history.", chain.name)
     procedure = adviser_of(past.campaign)
     counted = procedure.counted(past.observations) if procedure else for_life_fits(past.observations)
     expected = {"tests_done": len(counted), "tests_planned": procedure.planned if procedure else None}
     for name, value in expected.items():
         if stored[name] != value:
             problem = f"Its count of {name.replace('_', ' ')} is {stored[name]!r}, but the history gives {value}."
-            yield Finding(chain.label, problem, chain.name)
+            yield Alteration(chain.label, problem, chain.name)
 
 
 def specimens_in_use(past: PastCampaign) -> dict[int, str]:
@@ -51,7 +51,7 @@ def specimens_in_use(past: PastCampaign) -> dict[int, str]:
     return states
 
 
-def state_findings(lab: CheckedChain, specimens: QuerySet[Specimen], in_use: Mapping[int, str]) -> Iterator[Finding]:
+def state_findings(lab: CheckedChain, specimens: QuerySet[Specimen], in_use: Mapping[int, str]) -> Iterator[Alteration]:
     for pk, stored in rows_of(specimens, ["state"]):
         if recorded := lab.records.get(("specimen", pk)):
             state = in_use.get(pk) or (State.SCRAPPED if recorded.get("scrap_reason") else State.AVAILABLE).value
@@ -60,7 +60,7 @@ def state_findings(lab: CheckedChain, specimens: QuerySet[Specimen], in_use: Map
                 yield lab.at_record(("specimen", pk), problem)
 
 
-def study_findings(lab: CheckedChain, finished: Mapping[int, Values]) -> Iterator[Finding]:
+def study_findings(lab: CheckedChain, finished: Mapping[int, Values]) -> Iterator[Alteration]:
     """`finished` has the data of each study's closing event, with the hash of its numbers."""
     answered = Study.objects.filter(Q(status="done") | Q(numbers__isnull=False) | Q(summary__isnull=False))
     ids = sorted({*finished, *answered.values_list("pk", flat=True)})

@@ -20,8 +20,8 @@ from campaigns.evidence.signing.statements import ANCHORED
 from campaigns.history import triggers
 from campaigns.history.checking import (
     DAMAGE,
+    Alteration,
     CheckedChain,
-    Finding,
     Key,
     Values,
     check_chain,
@@ -63,7 +63,7 @@ class Verification:
     """What was checked, and what was found. The lab's head comes first."""
 
     checked_at: datetime
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[Alteration] = field(default_factory=list)
     heads: list[Head] = field(default_factory=list)
     events: int = 0
     records: int = 0
@@ -113,9 +113,9 @@ class _Verifier:
         self.anchors: dict[int, list[Values]] = defaultdict(list)
         self.studies: dict[int, Values] = {}
         self.in_use: dict[int, str] = {}
-        self.files: dict[str, list[Finding]] = defaultdict(list)
+        self.files: dict[str, list[Alteration]] = defaultdict(list)
 
-    def note(self, findings: Iterable[Finding]) -> None:
+    def note(self, findings: Iterable[Alteration]) -> None:
         self.outcome.findings.extend(findings)
 
     def _report_progress(self) -> None:
@@ -125,7 +125,7 @@ class _Verifier:
 
     def check_database(self) -> None:
         self.note(
-            Finding("Database", f"The protection {name} is missing or switched off.") for name in triggers.missing()
+            Alteration("Database", f"The protection {name} is missing or switched off.") for name in triggers.missing()
         )
         lab = check_chain(LAB_CHAIN, self._taking_notes(events_of(LAB_CHAIN)))
         self._check_against_stored(lab, lab_records())
@@ -142,7 +142,7 @@ class _Verifier:
         problem = (
             "No event has this hash. The history was rewritten or cut short since it was noted, or it is mistyped."
         )
-        self.note(Finding(f"Known hash {known}", problem) for known in sorted(self.unseen_hashes))
+        self.note(Alteration(f"Known hash {known}", problem) for known in sorted(self.unseen_hashes))
 
     def check_files(self) -> None:
         for sha256, places in self.files.items():
@@ -150,7 +150,7 @@ class _Verifier:
                 self._report_progress()
             self.outcome.files += 1
             if problem := _file_problem(sha256):
-                self.note(Finding(place.place, problem, place.chain) for place in places)
+                self.note(Alteration(place.place, problem, place.chain) for place in places)
 
     def _taking_notes(self, events: Iterable[Values]) -> Iterator[Values]:
         """The lab's chain names each campaign's first hash and its signatures, so that neither can vanish unseen."""
@@ -173,13 +173,15 @@ class _Verifier:
             if match := _CAMPAIGN_CHAIN.fullmatch(str(name)):
                 ids.add(int(match[1]))
             else:
-                self.note([Finding(f"History {name!r}", "It was inserted: it is neither the lab's nor a campaign's.")])
+                self.note(
+                    [Alteration(f"History {name!r}", "It was inserted: it is neither the lab's nor a campaign's.")]
+                )
         for kind, model in recorded_models().items():
             if column := campaign_column(model):
                 named = set(model._default_manager.values_list(column, flat=True).distinct()) - {None}
                 ids |= {pk for pk in named if isinstance(pk, int)}
                 odd = [pk for pk in named if not isinstance(pk, int)]
-                self.note(Finding("Database", f"A {kind} names the campaign {pk!r}, which is none.") for pk in odd)
+                self.note(Alteration("Database", f"A {kind} names the campaign {pk!r}, which is none.") for pk in odd)
         return sorted(ids)
 
     def _batches(self, ids: Sequence[int]) -> Iterator[list[int]]:
@@ -204,7 +206,7 @@ class _Verifier:
         for name, pk in names.items():
             chain = chains.get(name) or CheckedChain(name, labels[pk])
             if not chain.length and pk not in counts and pk in self.opened and not stored[pk]:
-                self.note([Finding(chain.label, "The whole campaign was removed, with its history.", name)])
+                self.note([Alteration(chain.label, "The whole campaign was removed, with its history.", name)])
                 continue
             before = len(self.outcome.findings)
             self._check_against_stored(chain, stored[pk])
@@ -228,9 +230,9 @@ class _Verifier:
                 if key[0] == "attachment":
                     self.files[str(values.get("sha256"))].append(chain.at_record(key, ""))
 
-    def _start_findings(self, chain: CheckedChain, pk: int) -> Iterator[Finding]:
+    def _start_findings(self, chain: CheckedChain, pk: int) -> Iterator[Alteration]:
         if pk not in self.opened:
-            yield Finding(chain.label, "The lab's history does not know this campaign.", chain.name)
+            yield Alteration(chain.label, "The lab's history does not know this campaign.", chain.name)
         elif chain.hashes.get(1) != self.opened[pk][1]:
             yield chain.at_event(1, "It is not the event with which the lab's history says that this campaign began.")
 
@@ -241,13 +243,13 @@ class _Verifier:
             self.note(derived.campaign_findings(chain, past, counts) if counts else ())
         except DAMAGE:
             if sound:
-                self.note([Finding(chain.label, "Its recorded plan and results do not fit together.", chain.name)])
+                self.note([Alteration(chain.label, "Its recorded plan and results do not fit together.", chain.name)])
 
     def _check_signatures(self, chain: CheckedChain, pk: int, lab: CheckedChain) -> None:
         try:
             self.note(signature_findings(pk, chain, lab, self.anchors[pk]))
         except DAMAGE:
-            self.note([Finding(chain.label, "Its signatures are damaged and cannot be checked.", chain.name)])
+            self.note([Alteration(chain.label, "Its signatures are damaged and cannot be checked.", chain.name)])
 
 
 def _given_back(campaign: int, in_use: Collection[int]) -> set[int]:

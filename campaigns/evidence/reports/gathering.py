@@ -6,7 +6,7 @@ from dataclasses import replace
 from django.utils import timezone
 
 from analysis.wording import count, exact
-from campaigns.evidence.reports import ordered, results, setup
+from campaigns.evidence.reports import order, results, setup
 from campaigns.evidence.reports.content import Chapter, Content, report_number
 from campaigns.evidence.reports.letterhead import letterhead
 from campaigns.evidence.reports.tested import Tested, load_tested
@@ -44,14 +44,14 @@ def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
     faults = [f"A known fault of the older rules used here: {fault}" for fault in known_faults(campaign, evaluation)]
     summary = replace(summary, caveats=[*faults, *summary.caveats])
     chapters = [
-        *ordered.asked_for(summary),
+        *order.asked_for(summary),
         Chapter("Material and specimens", setup.items(tested)),
         Chapter("Rigs and calibration", setup.equipment(tested)),
         Chapter("Method and conditions", setup.method(campaign)),
         Chapter("Test results", results.table(tested)),
         Chapter("Exclusions, deviations and corrections", remarks),
         Chapter(
-            "Evaluation", [_basis(evaluation), *ordered.methods(campaign, evaluation, summary)] if evaluation else []
+            "Evaluation", [_basis(evaluation), *order.methods(campaign, evaluation, summary)] if evaluation else []
         ),
         Chapter("Attachments", results.attachments(campaign)),
     ]
@@ -66,7 +66,7 @@ def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
         result=replace(summary, sections=()),
         findings=findings,
         chapters=[chapter for chapter in chapters if chapter.sections],
-        photos=ordered.photos(campaign),
+        photos=order.photos(campaign),
         logo_sha256=lab.logo.sha256 if lab.logo else "",
         last_change=_last_change(campaign),
     )
@@ -74,7 +74,7 @@ def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
 
 def _overview(tested: Tested) -> Iterator[Fact]:
     campaign = tested.campaign
-    yield from ordered.customer(campaign)
+    yield from order.customer(campaign)
     yield Fact("Material", str(campaign.material or "Not recorded"))
     yield Fact("Specimens", " and ".join(map(str, campaign.designs)))
     yield Fact("Method", kind_label(campaign.kind))

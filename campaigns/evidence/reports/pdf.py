@@ -18,7 +18,7 @@ from campaigns.base import charts
 from campaigns.base.formats import when
 from campaigns.evidence.reports.content import Content, report_number
 from campaigns.evidence.reports.glyphs import Speller, font_folder
-from campaigns.evidence.reports.ordered import printable_pictures
+from campaigns.evidence.reports.order import printable_pictures
 from campaigns.evidence.signing.statements import Head
 from campaigns.presentation import Chart, Section, Table
 from campaigns.workflow.findings.finding import Finding

@@ -8,14 +8,14 @@ from campaigns.base import storage
 from campaigns.evidence.signing.keys import trusted_keys
 from campaigns.evidence.signing.proof import Evidence, anchors_in, check_signatures, signatures_in
 from campaigns.evidence.signing.statements import EVALUATION_FIELDS
-from campaigns.history.checking import CheckedChain, Finding
+from campaigns.history.checking import Alteration, CheckedChain
 from campaigns.history.reading import event_values, rows_of
 from campaigns.models import Evaluation, Event
 
 
 def signature_findings(
     campaign_id: int, chain: CheckedChain, lab: CheckedChain, anchor_events: Iterable[Mapping[str, Any]]
-) -> list[Finding]:
+) -> list[Alteration]:
     """Call it for a campaign without signatures too: `anchor_events`, from the lab's chain, may name removed ones."""
     return check_signatures(
         Evidence(

@@ -14,7 +14,7 @@ from campaigns.evidence.signing.statements import (
     read_statement,
     sha256_of,
 )
-from campaigns.history.checking import DAMAGE, CheckedChain, Finding, Values, changes_of
+from campaigns.history.checking import DAMAGE, Alteration, CheckedChain, Values, changes_of
 
 _REPEATED = (
     *("campaign", "revision", "meaning", "evaluation", "signer", "signer_name", "signed_at"),
@@ -55,18 +55,18 @@ def signatures_in(chain: CheckedChain) -> dict[int, Values]:
     return {pk: values for (kind, pk), values in chain.records.items() if kind == "signature"}
 
 
-def check_signatures(evidence: Evidence) -> list[Finding]:
+def check_signatures(evidence: Evidence) -> list[Alteration]:
     chain, findings = evidence.chain, list(_anchor_findings(evidence))
     for values in signatures_in(chain).values():
         try:
             problems = list(_problems(evidence, values))
         except DAMAGE:
             problems = ["It is damaged and cannot be checked."]
-        findings += [Finding(_place(chain, values), problem, chain.name) for problem in problems]
+        findings += [Alteration(_place(chain, values), problem, chain.name) for problem in problems]
     campaign = chain.records.get(("campaign", evidence.campaign), {})
     approved = [values.get("revision") for values in signatures_in(chain).values() if values.get("report_sha256")]
     if campaign.get("status") == "approved" and campaign.get("revision") not in approved:
-        findings.append(Finding(chain.label, "It is marked as approved, but nobody signed that.", chain.name))
+        findings.append(Alteration(chain.label, "It is marked as approved, but nobody signed that.", chain.name))
     return findings
 
 
@@ -75,7 +75,7 @@ def _place(chain: CheckedChain, values: Values) -> str:
     return f"{chain.label}, {what} of revision {values.get('revision')!r}"
 
 
-def _anchor_findings(evidence: Evidence) -> Iterator[Finding]:
+def _anchor_findings(evidence: Evidence) -> Iterator[Alteration]:
     chain = evidence.chain
     for anchor in evidence.anchors:
         length = anchor.get("length")
@@ -88,7 +88,7 @@ def _anchor_findings(evidence: Evidence) -> Iterator[Finding]:
             )
         else:
             problem = f"Event {length} is not the signature that the lab's history names: the history was rewritten."
-        yield Finding(_place(chain, anchor), problem, chain.name)
+        yield Alteration(_place(chain, anchor), problem, chain.name)
 
 
 def _problems(evidence: Evidence, values: Values) -> Iterator[str]:

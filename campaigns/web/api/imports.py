@@ -77,8 +77,8 @@ class ResultsAddedSerializer(AddedSerializer):
 
 def _results_added(campaign: Campaign, done: Import) -> Response:
     added = {"added": len(done.results), "known": done.known, "attachment": done.attachment and done.attachment.pk}
-    account = {"understood": done.table.understood, "warnings": done.warnings}
-    return Response({"campaign": campaign.pk, **added, **account}, status=201 if done.results else 200)
+    reading = {"understood": done.table.understood, "warnings": done.warnings}
+    return Response({"campaign": campaign.pk, **added, **reading}, status=201 if done.results else 200)
 
 
 class NewCampaignImport(APIView):
@@ -134,8 +134,8 @@ class SpecimensImport(APIView):
             choices = Choices.from_values(values)
             done = import_specimens(actor=actor(request), name=name, data=data, choices=choices, **batch)
         answer = {"added": len(done.specimens), "known": done.known}
-        account = {"understood": done.understood, "warnings": done.warnings}
-        return Response({**answer, **account}, status=201 if done.specimens else 200)
+        reading = {"understood": done.understood, "warnings": done.warnings}
+        return Response({**answer, **reading}, status=201 if done.specimens else 200)
 
 
 urlpatterns = [

@@ -9,8 +9,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from analysis import InputError
-from campaigns.evaluators.ordered.names import RULES
-from campaigns.evaluators.ordered.printed import COMPARISONS
+from campaigns.evaluators.orders.names import RULES
+from campaigns.evaluators.orders.printed import COMPARISONS
 from campaigns.models import Attachment, Campaign, Order, Role
 from campaigns.models.orders import ORDER_FIELDS
 from campaigns.web.api.base import EVERYONE, Id, Number, RecordSerializer, actor, valid
@@ -98,7 +98,7 @@ class CampaignUncertainty(APIView):
     @extend_schema(operation_id="campaigns_uncertainty", parameters=[_ID], responses=UncertaintySerializer)
     def get(self, request: Request, id: int) -> Response:
         """The measurement uncertainty of the stress, or the inputs that it lacks."""
-        from campaigns.evaluators.ordered.uncertainty import uncertainty_numbers  # scipy is slow to load.
+        from campaigns.evaluators.orders.uncertainty import uncertainty_numbers  # scipy is slow to load.
 
         campaign = get_object_or_404(Campaign, pk=id)
         known, shown = uncertainty_of(campaign), evaluation_standing(campaign).shown

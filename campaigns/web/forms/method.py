@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 
 from campaigns.evaluators import EVALUATORS
-from campaigns.evaluators.ordered.names import CONVENTIONS, RULES, method_under, rules_for
+from campaigns.evaluators.orders.names import CONVENTIONS, RULES, method_under, rules_for
 from campaigns.models.orders import ORDER_FIELDS
 from campaigns.tables.methods import METHODS, OPTION_HELP, REQUIREMENT, UNCERTAINTY
 from campaigns.workflow.inputs.base import Form, Group

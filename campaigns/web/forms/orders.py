@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from campaigns.evaluators.ordered.names import rules_for
+from campaigns.evaluators.orders.names import rules_for
 from campaigns.models import Attachment, Campaign, Order
 from campaigns.models.orders import REQUIREMENT_FIELDS, UNCERTAINTY_FIELDS
 from campaigns.workflow.inputs.base import Form, Group

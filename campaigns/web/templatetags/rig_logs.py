@@ -6,7 +6,7 @@ from django import template
 from django.http import HttpRequest
 
 from campaigns.models import LogReading, Result, Run
-from campaigns.riglogs import telling
+from campaigns.riglogs.summary import load_chart
 from campaigns.web.forms.rig_logs import DropForm
 from campaigns.workflow.riglogs.held_load import held_load
 from campaigns.workflow.riglogs.live import RUNNING, WAITING, Live, live_runs
@@ -52,7 +52,7 @@ def log_reading(result: Result) -> dict[str, Any]:
         "reading": reading,
         "from_log": _labels(reading.from_log),
         "typed": _labels(reading.typed),
-        "chart": telling.load_chart(log, held.set_loads if held else ()),
+        "chart": load_chart(log, held.set_loads if held else ()),
     }
 
 

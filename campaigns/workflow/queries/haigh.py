@@ -9,7 +9,7 @@ from typing import Any
 from analysis import InputError, Observation, Outcome
 from analysis.observations import for_life_fits
 from campaigns.evaluators import Options, evaluate
-from campaigns.evaluators.ordered.levels import convention_of, renamed, scaled
+from campaigns.evaluators.orders.levels import convention_of, renamed, scaled
 from campaigns.models import Campaign
 from campaigns.presentation import Answer
 from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_static, quantity_of

@@ -5,17 +5,17 @@ from dataclasses import replace
 from django.db.models import QuerySet
 
 from analysis.wording import count, exact, percent
-from campaigns.evaluators.ordered.names import RULES, method_under
-from campaigns.evaluators.ordered.printed import COMPARISONS, comparison_of
+from campaigns.evaluators.orders.names import RULES, method_under
+from campaigns.evaluators.orders.printed import COMPARISONS, comparison_of
 from campaigns.models import Attachment, Campaign
 from campaigns.presentation import Fact
 from campaigns.workflow.kinds import evaluator_of
-from campaigns.workflow.orders import order_of, ordered_options
+from campaigns.workflow.orders import evaluation_options, order_of
 from campaigns.workflow.queries.evaluations import evaluation_standing
 
 
 def order_facts(campaign: Campaign) -> list[Fact]:
-    order, options = order_of(campaign), ordered_options(campaign, [])
+    order, options = order_of(campaign), evaluation_options(campaign, [])
     usual = RULES["iiw"].title if evaluator_of(campaign) == "weld" else "Runout's own"
     values = {
         "Customer": "\n".join(filter(None, (campaign.customer, order.address))),
@@ -35,11 +35,11 @@ def requirement_facts(campaign: Campaign) -> list[Fact]:
     from analysis.named import welds  # scipy is slow to load.
     from analysis.requirements import proof_test
     from analysis.requirements.verdict import demanded_confidence
-    from campaigns.evaluators.ordered.evidence import design_probability
-    from campaigns.evaluators.ordered.levels import renamed
-    from campaigns.evaluators.ordered.verdict import requirement_of, statement
+    from campaigns.evaluators.orders.evidence import design_probability
+    from campaigns.evaluators.orders.levels import renamed
+    from campaigns.evaluators.orders.verdict import requirement_of, statement
 
-    options = ordered_options(campaign, [])
+    options = evaluation_options(campaign, [])
     method = method_under(evaluator_of(campaign), options.rule)
     aim = design_probability(method, options), options.confidence
     if method == "weld":

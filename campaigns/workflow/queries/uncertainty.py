@@ -29,7 +29,7 @@ class Uncertainty:
     missing: Sequence[str] = ()
 
     def section(self, numbers: Mapping[str, Any]) -> Section:
-        from campaigns.evaluators.ordered.uncertainty import TITLE, uncertainty_section
+        from campaigns.evaluators.orders.uncertainty import TITLE, uncertainty_section
 
         if self.found is None:
             return Section(TITLE, [f"It is not stated, since it needs {'; and '.join(self.missing)}."])

@@ -16,7 +16,7 @@ from campaigns.history.writing import created, record_event
 from campaigns.models import Attachment, IncomingLog, LogReading, Result, Role, Run, User
 from campaigns.riglogs.log import RigLog
 from campaigns.riglogs.reader import pieces_of
-from campaigns.riglogs.telling import load_words
+from campaigns.riglogs.summary import load_words
 from campaigns.workflow.riglogs import waiting_files
 from campaigns.workflow.riglogs.live import FINISHED, STOPPED, live_runs
 from campaigns.workflow.riglogs.proposals import NOT_ARRIVED, Proposal, earlier_parts, propose, start_digest

@@ -8,7 +8,7 @@ from statistics import median
 from analysis.wording import GROUP, number, percent
 from campaigns.models import Rig, Run
 from campaigns.riglogs.log import RigLog
-from campaigns.riglogs.telling import load_words
+from campaigns.riglogs.summary import load_words
 from campaigns.workflow.loads import Setting
 
 _PER_LOG_UNIT = {("kN", "kN"): 1, ("kN", "N"): 1000, ("Nm", "Nm"): 1}

@@ -12,7 +12,7 @@ from campaigns.base import clock
 from campaigns.base.formats import until
 from campaigns.models import IncomingLog, LogSettings, RigToken, Run
 from campaigns.models.run_events import stints
-from campaigns.riglogs.telling import load_words
+from campaigns.riglogs.summary import load_words
 from campaigns.workflow.queries.rigs import after_seconds, open_runs
 from campaigns.workflow.riglogs.held_load import held_load
 from campaigns.workflow.riglogs.proposals import cycles_before, ending

@@ -5,7 +5,7 @@ from typing import Any
 
 from analysis.wording import count
 from campaigns.evaluators import Options
-from campaigns.evaluators.ordered.levels import renamed
+from campaigns.evaluators.orders.levels import renamed
 from campaigns.models import Campaign, User
 from campaigns.tables import ResultRow, ResultsTable, writing
 from campaigns.workflow.queries.haigh import JOINED, common, joined_amplitudes, joining_caveats, results_digest

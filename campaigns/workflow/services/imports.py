@@ -119,7 +119,7 @@ def _store(actor: User, campaign: Campaign, upload: ContentFile, choices: Choice
     _spend_specimens(found.results)
     file = add_attachment(actor=actor, file=upload, campaign=campaign, description="Imported table")
     about = {"file": file.name, "sha256": file.sha256, "attachment": file.pk, "rows_sha256": ready.digest}
-    account = plain({"choices": choices.given(), "understood": found.table.understood, "warnings": found.warnings})
+    reading = plain({"choices": choices.given(), "understood": found.table.understood, "warnings": found.warnings})
     rows = _insert(campaign, ready.runs, ready.results)
     for start in range(0, len(rows), ROWS_PER_EVENT):
         some = rows[start : start + ROWS_PER_EVENT]
@@ -129,7 +129,7 @@ def _store(actor: User, campaign: Campaign, upload: ContentFile, choices: Choice
             subject=f"{count(len(some), 'result')} from {file.name}",
             campaign=campaign,
             changes=[change for row in some for change in row],
-            data={**about, "results": len(some), **({} if start else {**account, **ready.origin})},
+            data={**about, "results": len(some), **({} if start else {**reading, **ready.origin})},
         )
     renew(campaign, actor=actor)
     return replace(found, attachment=file)

@@ -9,13 +9,13 @@ from analysis import InputError
 from campaigns.base.errors import Conflict
 from campaigns.base.pictures import stored_picture
 from campaigns.evaluators import evaluate
-from campaigns.evaluators.ordered.names import method_under
-from campaigns.evaluators.ordered.printed import COMPARISONS
+from campaigns.evaluators.orders.names import method_under
+from campaigns.evaluators.orders.printed import COMPARISONS
 from campaigns.history.writing import changed, created, record_event, snapshot
 from campaigns.models import Attachment, Campaign, Order, Role, User
 from campaigns.models.orders import EVALUATED_FIELDS, ORDER_FIELDS
 from campaigns.workflow.kinds import evaluator_of
-from campaigns.workflow.orders import evaluated_fields, order_of, ordered_options
+from campaigns.workflow.orders import evaluated_fields, evaluation_options, order_of
 from campaigns.workflow.rules import CURRENT_RULES
 from campaigns.workflow.services.base import lock_unapproved, require_known, require_reason, require_role
 from campaigns.workflow.services.progress import renew
@@ -85,7 +85,7 @@ def _check_evaluation(campaign: Campaign, order: Order, changed_fields: set[str]
             "No test would reach this life, since the run-out limit is lower. Raise that in the plan first.",
             field="required_cycles",
         )
-    evaluate(method, [], ordered_options(campaign, [], order))  # It refuses what the worker would refuse.
+    evaluate(method, [], evaluation_options(campaign, [], order))  # It refuses what the worker would refuse.
 
 
 def _check_photos(campaign: Campaign, photos: Sequence[Attachment]) -> None:

@@ -1,4 +1,4 @@
-"""Mending what was recorded of a run: a start by mistake, its specimen, rig or start time, and a count on the way."""
+"""Correcting the record of a run: a start by mistake, its specimen, rig or start time, and a count on the way."""
 
 from datetime import datetime
 from itertools import takewhile

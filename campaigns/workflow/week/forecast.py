@@ -12,7 +12,7 @@ from django.db.models import Count, Q
 
 from analysis import InputError, NotEstimable
 from analysis.forecast.lives import OpenTest, Remaining, remaining_tests
-from analysis.forecast.queues import Bar, Floor, Hold, Machine, Queue, Simulation, reached_by
+from analysis.forecast.queues import Bar, Hold, Machine, Queue, Simulation, Workshop, reached_by
 from analysis.kernel.families import Floats
 from analysis.planning import Rates
 from analysis.wording import count
@@ -77,7 +77,7 @@ class _Lab:
         self.last_attended = max((min(end, 0) for start, end in shifts if start <= 0), default=-math.inf)
         recent = Result.objects.filter(superseded_by=None, imported=False, recorded_at__gt=self.now - timedelta(365))
         tally = recent.aggregate(all=Count("pk"), lost=Count("pk", filter=Q(outcome="invalid")))
-        self.floor = Floor(machines, shifts, rates.handling_hours, min(tally["lost"] / (tally["all"] + 1), 0.5))
+        self.workshop = Workshop(machines, shifts, rates.handling_hours, min(tally["lost"] / (tally["all"] + 1), 0.5))
 
     def hours(self, moment: datetime) -> float:
         return (moment - self.now).total_seconds() / 3600
@@ -92,7 +92,7 @@ class _Lab:
             since, cycles = live.heard_at, live.cycles
         if run.paused or not since:
             return cycles, cycles
-        speed, at = self.floor.machines[run.rig_id or 0].cycles_per_hour, self.hours(since)
+        speed, at = self.workshop.machines[run.rig_id or 0].cycles_per_hour, self.hours(since)
         return cycles + speed * max(-at, 0), cycles + speed * max(self.last_attended - at, 0)
 
     def entry(self, campaign: Campaign) -> _Entry:
@@ -152,7 +152,7 @@ def forecast_answer(progress: Callable[[float], None] = lambda share: None) -> A
     bars: list[Bar] = []
     rows, another = {}, []
     if queues:
-        simulation = Simulation(lab.floor, queues)
+        simulation = Simulation(lab.workshop, queues)
         ends = simulation.ends()
         rows = _outlooks(lab, simulated, ends)
         simulation.run(_most_typical(ends), bars)
@@ -218,8 +218,10 @@ def _with_another(
         if (wider := reached.union(*(queue.rigs for queue in touched))) == reached:
             break
         reached = wider
-    floor = replace(lab.floor, machines={**lab.floor.machines, ADDED: replace(lab.floor.machines[rig], holds=())})
-    ends = Simulation(floor, [replace(q, rigs=[*q.rigs, ADDED]) if q.key in users else q for q in touched]).ends()
+    workshop = replace(
+        lab.workshop, machines={**lab.workshop.machines, ADDED: replace(lab.workshop.machines[rig], holds=())}
+    )
+    ends = Simulation(workshop, [replace(q, rigs=[*q.rigs, ADDED]) if q.key in users else q for q in touched]).ends()
     among = [entry for entry in entries if any(queue is entry.queue for queue in touched)]
     after, changes = _outlooks(lab, among, ends), []
     for entry in among:

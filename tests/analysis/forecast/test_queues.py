@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from analysis.forecast.lives import Remaining
-from analysis.forecast.queues import Floor, Hold, Machine, Queue, Simulation
+from analysis.forecast.queues import Hold, Machine, Queue, Simulation, Workshop
 
 SHIFTS = [(24 * day + 8, 24 * day + 16) for day in range(10)]
 
@@ -26,4 +26,4 @@ SHIFTS = [(24 * day + 8, 24 * day + 16) for day in range(10)]
 )
 def test_a_campaign_ends_when_its_last_result_is_logged(machine, lives, in_turn_from, end):
     queue = Queue(7, [1], Remaining(np.array([lives], dtype=float), in_turn_from))
-    assert Simulation(Floor({1: machine}, SHIFTS), [queue]).run(0) == [end]
+    assert Simulation(Workshop({1: machine}, SHIFTS), [queue]).run(0) == [end]

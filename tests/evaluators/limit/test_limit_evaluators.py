@@ -12,7 +12,7 @@ from analysis.limit import estimate_strength
 from analysis.plain import plain
 from benchmarks.limit_gears import LEVELS, SHARES, STEELS
 from campaigns.evaluators import Options, evaluate
-from campaigns.evaluators.ordered.fitted import fitted_of
+from campaigns.evaluators.orders.fitted import fitted_of
 from campaigns.presentation import Summary
 from campaigns.presentation.text import as_text
 from tests.support.limit import WIDE, stairs, written

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from campaigns.web.pages.campaign import attachments, events, mending, overview, plan, runs, screen, step
+from campaigns.web.pages.campaign import attachments, corrections, events, overview, plan, runs, screen, step
 
 urlpatterns = [
     path("campaigns/", overview.campaign_list, name="campaigns"),
@@ -24,11 +24,11 @@ urlpatterns = [
     path("runs/<id:pk>/resume/", events.resume, name="run-resume"),
     path("runs/<id:pk>/inspect/", events.inspect, name="run-inspect"),
     path("runs/<id:pk>/retest/", events.retest, name="run-retest"),
-    path("runs/<id:pk>/cancel/", mending.cancel, name="run-cancel"),
-    path("runs/<id:pk>/correct/", mending.correct, name="run-correct"),
-    path("run-events/<id:pk>/correct/", mending.correct_event, name="run-event-correct"),
-    path("specimens/<id:pk>/measure/", mending.measure, name="specimen-measure"),
-    path("fracture-lists/", mending.fracture_lists, name="fracture-lists"),
+    path("runs/<id:pk>/cancel/", corrections.cancel, name="run-cancel"),
+    path("runs/<id:pk>/correct/", corrections.correct, name="run-correct"),
+    path("run-events/<id:pk>/correct/", corrections.correct_event, name="run-event-correct"),
+    path("specimens/<id:pk>/measure/", corrections.measure, name="specimen-measure"),
+    path("fracture-lists/", corrections.fracture_lists, name="fracture-lists"),
     path("rigs/<id:pk>/screen/", screen.screen, name="rig-screen"),
     path("results/<id:pk>/correct/", runs.correct, name="result-correct"),
     path("attachments/<id:pk>/", attachments.download, name="attachment"),

@@ -14,7 +14,7 @@ from analysis import InputError
 from analysis.wording import GROUP, number
 from campaigns.models import IncomingLog, LogSettings, Role, Run
 from campaigns.presentation import Fact
-from campaigns.riglogs import telling
+from campaigns.riglogs import summary
 from campaigns.riglogs.log import Mapping, RigLog
 from campaigns.tables.machines import OTHER
 from campaigns.web.forms.rig_logs import ColumnsForm, DropForm
@@ -79,7 +79,7 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
         "proposal": proposal,
         "form": form,
         "facts": _facts(incoming, log, proposal),
-        "chart": telling.load_chart(log, proposal.held.set_loads if proposal.held else ()),
+        "chart": summary.load_chart(log, proposal.held.set_loads if proposal.held else ()),
         "mapped": log.machine == OTHER,
         "others": run.incoming_logs.filter(watched=True, reading__isnull=False).exclude(pk=pk).only("name", "run"),
     }
@@ -115,7 +115,7 @@ def _on_to(request: HttpRequest, address: str) -> HttpResponse:
 
 
 def _facts(incoming: IncomingLog, log: RigLog, proposal: Proposal) -> list[Fact]:
-    facts = telling.facts(log)
+    facts = summary.facts(log)
     if (held := proposal.held) and incoming.run:
         side = "outside" if held.misses(proposal.tolerance_percent) else "within"
         off = f"{number(abs(held.miss_percent), 2)}{GROUP}% off, {side}"

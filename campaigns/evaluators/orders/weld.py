@@ -19,13 +19,13 @@ from analysis.wording import count, exact, number, percent
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.ordered.designer import DesignerCurve, PyLifeRecord, Row, with_curve
-from campaigns.evaluators.ordered.evidence import curve_strength
-from campaigns.evaluators.ordered.fitted import fitted_of
-from campaigns.evaluators.ordered.levels import convention_of, levels_name, renamed, round_lives, scaled
-from campaigns.evaluators.ordered.marks import RULE
-from campaigns.evaluators.ordered.rules import beside_own, dissent
-from campaigns.evaluators.ordered.verdict import Basis, with_verdict
+from campaigns.evaluators.orders.designer import DesignerCurve, PyLifeRecord, Row, with_curve
+from campaigns.evaluators.orders.evidence import curve_strength
+from campaigns.evaluators.orders.fitted import fitted_of
+from campaigns.evaluators.orders.levels import convention_of, levels_name, renamed, round_lives, scaled
+from campaigns.evaluators.orders.marks import RULE
+from campaigns.evaluators.orders.rules import beside_own, dissent
+from campaigns.evaluators.orders.verdict import Basis, with_verdict
 from campaigns.evaluators.sn_chart import point_series, sn_chart
 from campaigns.presentation import Answer, Chart, Fact, Section, Series, Summary, Table
 

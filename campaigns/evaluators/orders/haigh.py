@@ -28,8 +28,8 @@ from campaigns.evaluators.curves.answer import CurveAnswer
 from campaigns.evaluators.limit.posterior import axis_label, stress_text
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.ordered.evidence import limit_estimate, runout_count
-from campaigns.evaluators.ordered.levels import convention_of, ratio_text, renamed, scaled
+from campaigns.evaluators.orders.evidence import limit_estimate, runout_count
+from campaigns.evaluators.orders.levels import convention_of, ratio_text, renamed, scaled
 from campaigns.evaluators.sn_chart import point_series, sn_chart
 from campaigns.presentation import Answer, Axis, Chart, Fact, Section, Series, Summary, Table
 

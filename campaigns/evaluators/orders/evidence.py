@@ -23,8 +23,8 @@ from campaigns.evaluators.limit.posterior import Limit
 from campaigns.evaluators.limit.staircase import staircase_limit
 from campaigns.evaluators.one_level.static import strengths_of
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.ordered.fitted import Fitted, fitted_of, leading_method
-from campaigns.evaluators.ordered.names import CURVES
+from campaigns.evaluators.orders.fitted import Fitted, fitted_of, leading_method
+from campaigns.evaluators.orders.names import CURVES
 
 Tests = Sequence[Observation]
 

@@ -11,7 +11,7 @@ from campaigns.tables.sheet import Cell, Row, Sheet, cell_text
 from campaigns.tables.units import find_unit
 from campaigns.tables.words import fold
 
-TURNED = "The table lies on its side and was turned: its columns count as rows here, so that B is row 2."
+TRANSPOSED = "The table lies on its side and was turned: its columns count as rows here, so that B is row 2."
 _ROWS_SEARCHED = 60
 
 

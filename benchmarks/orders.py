@@ -1,6 +1,6 @@
 """The risk of a false "met", and the interval of the mean-stress sensitivity, on simulated materials.
 
-    python -m benchmarks.ordered count|weld|life|staircase|curve|haigh [CAMPAIGNS]
+    python -m benchmarks.orders count|weld|life|staircase|curve|haigh [CAMPAIGNS]
 
 Each requirement is exactly the material's true value, so every "met" is false.
 """
@@ -17,8 +17,8 @@ from analysis import Observation, Outcome
 from analysis.procedures import Pearls, Procedure, Staircase
 from analysis.requirements import Requirement, decide
 from campaigns.evaluators import Options, evaluate
-from campaigns.evaluators.ordered.evidence import evidence_of
-from campaigns.evaluators.ordered.weld import weld_basis
+from campaigns.evaluators.orders.evidence import evidence_of
+from campaigns.evaluators.orders.weld import weld_basis
 
 LIMIT = 1e7
 Random = np.random.Generator

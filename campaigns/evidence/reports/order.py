@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from campaigns.base.pictures import as_svg, stored_picture
-from campaigns.evaluators.ordered.printed import chosen_sections
+from campaigns.evaluators.orders.printed import chosen_sections
 from campaigns.evidence.reports.content import Chapter, Content, Photo
 from campaigns.models import Campaign, Evaluation
 from campaigns.presentation import Fact, Section, Summary

@@ -12,8 +12,8 @@ from analysis import InputError, Observation, Outcome
 from analysis.plain import plain
 from campaigns.cli import main
 from campaigns.evaluators import Options, evaluate
-from campaigns.evaluators.ordered.names import RULES
-from campaigns.evaluators.ordered.printed import COMPARISONS, chosen_sections, comparison_of
+from campaigns.evaluators.orders.names import RULES
+from campaigns.evaluators.orders.printed import COMPARISONS, chosen_sections, comparison_of
 from campaigns.tables.designer_files import fe_table, pylife_record
 
 LIMIT = 3e6

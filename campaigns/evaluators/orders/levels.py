@@ -6,7 +6,7 @@ from dataclasses import replace
 from analysis import Observation
 from analysis.wording import GROUP, exact
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.ordered.names import CONVENTIONS
+from campaigns.evaluators.orders.names import CONVENTIONS
 
 
 def convention_of(options: Options) -> str:

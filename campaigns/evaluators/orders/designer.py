@@ -11,9 +11,9 @@ from analysis.plain import plain
 from analysis.wording import exact, number, percent
 from campaigns.evaluators.one_level.wording import short
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.ordered.evidence import design_probability
-from campaigns.evaluators.ordered.fitted import Fitted, fitted_of
-from campaigns.evaluators.ordered.levels import levels_name, round_lives
+from campaigns.evaluators.orders.evidence import design_probability
+from campaigns.evaluators.orders.fitted import Fitted, fitted_of
+from campaigns.evaluators.orders.levels import levels_name, round_lives
 from campaigns.presentation import Answer, Fact, Section, Table
 
 TITLE = "The curve for the designer"

@@ -10,7 +10,7 @@ from analysis.plain import plain
 from campaigns.evaluators import Options, evaluate
 from campaigns.presentation import Axis, Chart, Section, Series
 from campaigns.presentation.drawing import draw_framed
-from campaigns.presentation.pointing import Frame, spots
+from campaigns.presentation.tooltips import Frame, spots
 
 WHOLE = Frame((-9, 999), (-9, 999), (0, 1), (1, 0))
 BROKE, RAN_OUT = Outcome.FAILURE, Outcome.RUNOUT

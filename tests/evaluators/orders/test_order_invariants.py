@@ -9,7 +9,7 @@ import pytest
 
 from analysis import Observation, Outcome
 from campaigns.evaluators import Options, evaluate
-from campaigns.evaluators.ordered.names import RULES
+from campaigns.evaluators.orders.names import RULES
 from tests.evaluators.test_invariants import LIMIT, Material, campaign
 
 FURTHER = {

@@ -16,12 +16,12 @@ from campaigns.evaluators.gears.basis import other_basis, strength_name
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level.wording import short
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.ordered.din50100 import SPREAD
-from campaigns.evaluators.ordered.evidence import Strength, curve_strength, design_probability
-from campaigns.evaluators.ordered.fitted import fitted_of
-from campaigns.evaluators.ordered.levels import round_lives
-from campaigns.evaluators.ordered.marks import RULE, is_sn_chart, level_line, with_marks
-from campaigns.evaluators.ordered.names import RULES
+from campaigns.evaluators.orders.din50100 import SPREAD
+from campaigns.evaluators.orders.evidence import Strength, curve_strength, design_probability
+from campaigns.evaluators.orders.fitted import fitted_of
+from campaigns.evaluators.orders.levels import round_lives
+from campaigns.evaluators.orders.marks import RULE, is_sn_chart, level_line, with_marks
+from campaigns.evaluators.orders.names import RULES
 from campaigns.presentation import Answer, Fact, Series
 
 ALIKE = 1.01

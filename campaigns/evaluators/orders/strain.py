@@ -14,7 +14,7 @@ from analysis.strain_life import LEAST_PLASTIC_STRAIN, StrainLifeCurve, StrainLi
 from analysis.wording import GROUP, count, exact, number, percent
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.ordered.levels import convention_of, scaled
+from campaigns.evaluators.orders.levels import convention_of, scaled
 from campaigns.evaluators.sn_chart import point_series, sn_chart
 from campaigns.presentation import Answer, Chart, Fact, Section, Series, Summary, Table
 

@@ -13,8 +13,8 @@ from analysis.wording import GROUP, count, exact, number, percent
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level.wording import cycles_text
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.ordered.evidence import design_probability, evidence_of
-from campaigns.evaluators.ordered.marks import REQUIREMENT, is_sn_chart, level_line, with_marks
+from campaigns.evaluators.orders.evidence import design_probability, evidence_of
+from campaigns.evaluators.orders.marks import REQUIREMENT, is_sn_chart, level_line, with_marks
 from campaigns.presentation import Answer, Chart, Fact, Section, Series
 
 FINDINGS = {"met": "met", "not_met": "not met", "not_yet_shown": "not yet shown"}

@@ -11,7 +11,7 @@ from analysis.wording import count, number, percent
 from campaigns.evaluators.limit.posterior import axis_label
 from campaigns.evaluators.one_level.wording import equation, short
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.ordered.names import RULES
+from campaigns.evaluators.orders.names import RULES
 from campaigns.presentation import Answer, Fact, Section, Table
 
 SPREAD = f"the {percent(0.9)} life over the {percent(0.1)} life"

@@ -39,7 +39,7 @@ class Pair:
 
 
 @dataclass(frozen=True)
-class Finding:
+class Difference:
     """`test` is the one that decides whether the series differ; None if the comparison was refused."""
 
     numbers: dict[str, Any]
@@ -50,7 +50,7 @@ class Finding:
     caveats: Sequence[str] = ()
 
 
-def of_strengths(pair: Pair) -> Finding:
+def of_strengths(pair: Pair) -> Difference:
     title = "Tests of the strengths"
     found = attempt(compare_samples, *map(strengths_of, pair.both), confidence=pair.options.confidence)
     if isinstance(found, Refusal):
@@ -66,10 +66,12 @@ def of_strengths(pair: Pair) -> Finding:
         Fact(f"Mean of {second} less {first}", text(found.difference), interval_text(found.difference_interval, text))
     ]
     section = Section(title, facts=_sample_facts(found))
-    return Finding({"samples": plain(found)}, section, sentence, test, facts, _scatter_caveats(pair, found.variances))
+    return Difference(
+        {"samples": plain(found)}, section, sentence, test, facts, _scatter_caveats(pair, found.variances)
+    )
 
 
-def of_lives(pair: Pair) -> Finding:
+def of_lives(pair: Pair) -> Difference:
     title, options = "Tests of lg N", pair.options
     found = attempt(compare_lives, *pair.both, confidence=options.confidence, runout_cycles=options.runout_cycles)
     if isinstance(found, Refusal):
@@ -90,10 +92,12 @@ def of_lives(pair: Pair) -> Finding:
         else _no_difference("median life", pair, position, scatter)
     )
     key_facts = [_ratio_fact(pair, ratio, interval)]
-    return Finding(numbers, Section(title, facts=facts), sentence, position, key_facts, _scatter_caveats(pair, scatter))
+    return Difference(
+        numbers, Section(title, facts=facts), sentence, position, key_facts, _scatter_caveats(pair, scatter)
+    )
 
 
-def of_curves(pair: Pair, lines: Sequence[Any], title: str) -> Finding:
+def of_curves(pair: Pair, lines: Sequence[Any], title: str) -> Difference:
     options = pair.options
     found = attempt(compare_curves, *pair.both, confidence=options.confidence, runout_cycles=options.runout_cycles)
     if isinstance(found, Refusal):
@@ -121,12 +125,12 @@ def of_curves(pair: Pair, lines: Sequence[Any], title: str) -> Finding:
         _test_fact("Equal scatter", found.scatter),
     ]
     section = Section(title, facts=tests)
-    return Finding(
+    return Difference(
         {"curves": plain(found)}, section, sentence, found.overall, facts, _scatter_caveats(pair, found.scatter)
     )
 
 
-def of_limits(pair: Pair) -> Finding:
+def of_limits(pair: Pair) -> Difference:
     title, limit = "Tests of broke or survived", pair.options.runout_cycles
     found = attempt(compare_limits, *pair.both, runout_cycles=limit)
     if isinstance(found, Refusal):
@@ -143,7 +147,7 @@ def of_limits(pair: Pair) -> Finding:
     tests += [_test_fact("Equal scatter", found.scatter)] if found.scatter else []
     numbers = {"limits": {**plain(found), "probits": [or_none(probit) for probit in probits]}}
     caveats = _scatter_caveats(pair, found.scatter) if found.scatter else []
-    return Finding(numbers, Section(title, facts=tests), sentence, test, facts, caveats)
+    return Difference(numbers, Section(title, facts=tests), sentence, test, facts, caveats)
 
 
 def _limit_fact(name: str, series: Sequence[Observation], probit: Probit | Refusal, options: Options) -> Fact:
@@ -157,8 +161,8 @@ def _limit_fact(name: str, series: Sequence[Observation], probit: Probit | Refus
     return Fact(label, where, "the highest run-out and the lowest failure; the scatter cannot be seen")
 
 
-def _refused(key: str, title: str, refusal: Refusal) -> Finding:
-    return Finding({key: plain(refusal)}, Section(title, refusal=refusal.not_estimable))
+def _refused(key: str, title: str, refusal: Refusal) -> Difference:
+    return Difference({key: plain(refusal)}, Section(title, refusal=refusal.not_estimable))
 
 
 def _no_difference(what: str, pair: Pair, test: Significance, scatter: Significance | None) -> str:

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 from analysis import Observation
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.ordered.designer import with_designer_curve
-from campaigns.evaluators.ordered.din50100 import with_finite_life_lines
-from campaigns.evaluators.ordered.names import CURVES
-from campaigns.evaluators.ordered.rules import led_by_rule
-from campaigns.evaluators.ordered.uncertainty import with_uncertainty
-from campaigns.evaluators.ordered.verdict import with_verdict
+from campaigns.evaluators.orders.designer import with_designer_curve
+from campaigns.evaluators.orders.din50100 import with_finite_life_lines
+from campaigns.evaluators.orders.names import CURVES
+from campaigns.evaluators.orders.rules import led_by_rule
+from campaigns.evaluators.orders.uncertainty import with_uncertainty
+from campaigns.evaluators.orders.verdict import with_verdict
 from campaigns.presentation import Answer
 
 
-def as_ordered(answer: Answer, method: str, observations: Sequence[Observation], options: Options) -> Answer:
+def with_order(answer: Answer, method: str, observations: Sequence[Observation], options: Options) -> Answer:
     if method in CURVES:
         answer = with_finite_life_lines(answer, observations, options)
         answer = with_designer_curve(answer, method, observations, options)
