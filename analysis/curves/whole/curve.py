@@ -17,9 +17,10 @@ from analysis.errors import NotEstimable, require_positive, require_probability
 from analysis.kernel.families import LN10, Floats
 from analysis.kernel.interval import Interval
 from analysis.kernel.lives import Lives, lives_of
+from analysis.messages import Message
 from analysis.observations import Observation, for_life_fits
 
-BOUND_METHOD = "from all curves that fit the results"
+BOUND_METHOD = Message("interval.all_curves", "from all curves that fit the results")
 FURTHEST = 100
 """No answer is given for a life this many times beyond those of the tests."""
 MARGIN = 1.05
@@ -110,14 +111,21 @@ class Curve:
     def knee(self, confidence: float = 0.9) -> Estimate:
         """The life at which the median curve's line of short lives meets that of the longest tests."""
         if self.knee_probability < KNEE_POSSIBLE:
-            raise NotEstimable("The results show no knee. Test at lower stresses, or for longer.")
+            raise NotEstimable(
+                Message("whole_curve.no_knee", "The results show no knee. Test at lower stresses, or for longer.")
+            )
         (height, fall), (later_height, later_fall) = self._chords[:, :, self._bent]
         return _estimate(10 ** ((later_height - height) / (fall - later_fall)), self.weights[self._bent], confidence)
 
     def limit(self, confidence: float = 0.9) -> Estimate:
         """The median strength at the run-outs' count."""
         if not self.reach.runout_cycles:
-            raise NotEstimable("No specimen ran out near the curve, so the fatigue limit is unknown. Test lower.")
+            raise NotEstimable(
+                Message(
+                    "whole_curve.no_runout",
+                    "No specimen ran out near the curve, so the fatigue limit is unknown. Test lower.",
+                )
+            )
         return _estimate(10 ** self.lg_strengths(self.reach.runout_cycles), self.weights, confidence)
 
     @property
