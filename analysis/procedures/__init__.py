@@ -14,6 +14,23 @@ from analysis.procedures.static_series import StaticSeries
 from analysis.procedures.step_test import StepTest
 from analysis.procedures.whole_curve import WholeCurve
 
+PROCEDURES: dict[str, type[Procedure]] = {
+    procedure.method: procedure
+    for procedure in (
+        Staircase,
+        Adaptive,
+        FixedLevels,
+        LifeTest,
+        StandardGear,
+        FullGear,
+        CurveThenStaircase,
+        WholeCurve,
+        Pearls,
+        StepTest,
+        StaticSeries,
+    )
+}
+
 __all__ = [
     "Adaptive",
     "Advice",

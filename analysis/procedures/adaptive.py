@@ -41,6 +41,8 @@ class Adaptive(Procedure):
     the run-out limit).
     """
 
+    method = "adaptive"
+
     expected_limit: float
     expected_sd: float
     probability: float = 0.1
@@ -95,6 +97,10 @@ class Adaptive(Procedure):
         if not 0.01 <= self.probability <= 0.99:
             warnings.append("So far into the tail, the result rests on the normal shape, which the tests cannot check.")
         return tuple(warnings)
+
+    def evaluation_options(self, observations: Sequence[Observation]) -> dict[str, Any]:
+        line = {"slope": self.slope, "knee_cycles": self.knee_cycles} if self.use_lives else {}
+        return super().evaluation_options(observations) | line
 
     def next_levels(self, stress: ArrayLike, broke: ArrayLike, cycles: ArrayLike | None = None) -> Floats:
         """Each campaign's next level."""

@@ -2,12 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from analysis.errors import InputError, require_positive
 from analysis.memory import Memory
+from analysis.messages import Message
 from analysis.observations import Observation, Outcome, broke_or_survived
 from analysis.plain import make_native
 from analysis.procedures.advice import Advice
@@ -44,6 +45,13 @@ def level_of(result: Observation) -> float:
     return result.stress
 
 
+def guesses_in(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Of a procedure's settings or an evaluation's options. A staircase's first level and step stand in for its own."""
+    limit = settings.get("expected_limit") or settings.get("first")
+    by_ratio = limit * math.log(settings["ratio"]) if limit and settings.get("ratio") else None
+    return {"expected_limit": limit, "expected_sd": settings.get("expected_sd") or settings.get("step") or by_ratio}
+
+
 def _require_plausible(**stresses: float | None) -> None:
     for name, stress in stresses.items():
         if stress is not None and not _NOISE <= stress <= _HIGHEST_STRESS:
@@ -62,6 +70,14 @@ class Procedure(ABC):
 
     version: ClassVar[int] = 1
     """Raise it when a decision changes for any input, and only then. Other words are no new version."""
+
+    method: ClassVar[str]
+    """Its name in commands and the API, and that of its kind of campaign."""
+    raises_specimens: ClassVar[bool] = False
+    """Whether a run-out goes on at a higher level, so that only a specimen's last test counts. See `to_raise`."""
+    needs_runout_limit: ClassVar[bool] = True
+    guesses_follow_levels: ClassVar[bool] = False
+    """Whether its first level and step stand in for `expected_limit` and `expected_sd`."""
 
     runout_cycles: float | None = None
     resolution: float | None = None
@@ -112,6 +128,43 @@ class Procedure(ABC):
         first = max(math.ceil(lowest / self.resolution - _NOISE), 1)
         last = math.floor(highest / self.resolution + _NOISE)
         return self._rounded(first * self.resolution), self._rounded(last * self.resolution)
+
+    @property
+    def given_levels(self) -> Sequence[float]:
+        """The planned levels before they are rounded."""
+        return [level for level, _ in self.planned_levels]
+
+    @property
+    def needed_level(self) -> float | None:
+        """A level that the rigs must bear, besides the planned ones."""
+        return self.advise([]).stress
+
+    def series_length(self, observations: Sequence[Observation]) -> int | None:
+        """How many rows, from the first, belong to the planned levels; None unless other tests follow those."""
+        return None
+
+    def to_raise(self, observations: Sequence[Observation]) -> Observation | None:
+        """The run-out whose specimen goes on at a higher level; None where a new specimen is due."""
+        return None
+
+    def evaluation_options(self, observations: Sequence[Observation]) -> dict[str, Any]:
+        """The guesses and settings that it gives the evaluation of these results."""
+        return guesses_in(vars(self))
+
+    def require_stations(self, stations: int) -> None:  # noqa: B027
+        """Refuse rigs that cannot run as many tests at once as the plan needs."""
+
+    def why_level_stays(self, level: float) -> InputError:
+        """The refusal of an amendment that drops a level with results."""
+        return InputError(
+            Message(
+                "procedure.level_stays",
+                "Specimens were tested at {level} MPa, so that level stays. To test no more there, lower its count to "
+                "those that are done, and add the new level beside it.",
+                level=number(level, 6),
+            ),
+            field="levels",
+        )
 
     def one_at_a_time(self, observations: Sequence[Observation]) -> bool:
         """Whether, after these results, a run must end before the next can start."""

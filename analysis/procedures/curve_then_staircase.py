@@ -16,6 +16,9 @@ from analysis.procedures.staircase import Staircase
 class CurveThenStaircase(LevelPlan):
     """The series may run on several rigs. The staircase starts when it has ended, and runs one test at a time."""
 
+    method = "combined"
+    guesses_follow_levels = True
+
     first: float
     step: float
     staircase_specimens: int
@@ -44,6 +47,9 @@ class CurveThenStaircase(LevelPlan):
     def series_length(self, observations: Sequence[Observation]) -> int:
         """How many rows, from the first, belong to the finite-life series."""
         return self._split(observations)[0]
+
+    def evaluation_options(self, observations: Sequence[Observation]) -> dict[str, Any]:
+        return self.staircase.evaluation_options(observations) | {"series_tests": self.series_length(observations)}
 
     def one_at_a_time(self, observations: Sequence[Observation]) -> bool:
         return self._split(observations)[1]

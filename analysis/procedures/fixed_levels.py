@@ -16,6 +16,8 @@ USUAL_FEWEST_LEVELS = 4
 class FixedLevels(LevelPlan):
     """Goes round the levels from the highest, so that the curve shows early and a drifting rig biases no one level."""
 
+    method = "sn"
+
     @property
     def plan_warnings(self) -> tuple[str, ...]:
         warnings = []

@@ -27,6 +27,8 @@ USUAL_VARIATION = 0.08
 class FullGear(LevelPlan):
     """Levels are the maximum of a root stress that pulsates from zero, in MPa."""
 
+    method = "gear-full"
+
     runout_cycles: float | None = 3e6
 
     _FEWEST_LEVELS: ClassVar[int] = FEWEST_LEVELS

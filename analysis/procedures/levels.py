@@ -68,6 +68,10 @@ class LevelPlan(Procedure):
     def planned_levels(self) -> tuple[tuple[float, int], ...]:
         return tuple(sorted(zip(map(self.settable, self.levels), self.counts, strict=True)))
 
+    @property
+    def given_levels(self) -> Sequence[float]:
+        return self.levels
+
     def _is_last_resort(self, level: float, *, broke: bool) -> bool:
         return False
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from analysis.errors import InputError, require_positive
+from analysis.messages import Message, Plural
 from analysis.observations import Observation, for_life_fits
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import CERTAIN_AFTER, Procedure, mpa, require_count
-from analysis.wording import count, exact
+from analysis.wording import count, exact, number
 
 Stop = Literal["all", "cycles", "failures"]
 
@@ -19,6 +20,9 @@ class LifeTest(Procedure):
 
     With `stop="failures"` all specimens are loaded at the same time, and failure number `stop_failures` ends the test.
     """
+
+    method = "life"
+    needs_runout_limit = False
 
     stress: float
     specimens: int
@@ -52,6 +56,36 @@ class LifeTest(Procedure):
     @property
     def planned_levels(self) -> tuple[tuple[float, int], ...]:
         return ((self.settable(self.stress), self.specimens),)
+
+    @property
+    def given_levels(self) -> Sequence[float]:
+        return [self.stress]
+
+    def require_stations(self, stations: int) -> None:
+        if self.stop == "failures" and stations < self.specimens:
+            raise InputError(
+                Plural(
+                    "life_test.too_few_stations",
+                    "To stop at a set failure, all {specimens} specimens must run at the same time, but these rigs "
+                    "have {n} station.",
+                    "To stop at a set failure, all {specimens} specimens must run at the same time, but these rigs "
+                    "have {n} stations.",
+                    stations,
+                    specimens=self.specimens,
+                ),
+                field="rigs",
+            )
+
+    def why_level_stays(self, level: float) -> InputError:
+        return InputError(
+            Message(
+                "life_test.level_stays",
+                "Specimens were tested at {level} MPa, and a life test has one level. Plan a new campaign for "
+                "another, or first correct those results to invalid.",
+                level=number(level, 6),
+            ),
+            field="stress",
+        )
 
     def one_at_a_time(self, observations: Sequence[Observation]) -> bool:
         return False

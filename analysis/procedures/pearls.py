@@ -18,6 +18,8 @@ USUAL_SPAN = 1.2
 class Pearls(Procedure):
     """Even steps in lg S, from the highest down. Only failures count for the line, so a run-out ends the descent."""
 
+    method = "pearls"
+
     highest: float
     lowest: float
     specimens: int = 12

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,9 @@ class Staircase(Procedure):
     Without `specimens` it never ends. `expected_limit` and `expected_sd`, in MPa, do not steer it. They are the
     evaluation's guesses, by default the first level and the step, and tell an unsuitable step.
     """
+
+    method = "staircase"
+    guesses_follow_levels = True
 
     first: float
     step: float | None = None
@@ -76,6 +80,13 @@ class Staircase(Procedure):
         if self.specimens and self.specimens < FEW_SPECIMENS:
             warnings.append(f"Fewer than {FEW_SPECIMENS} specimens give a rough mean and say little about the scatter.")
         return tuple(warnings)
+
+    def evaluation_options(self, observations: Sequence[Observation]) -> dict[str, Any]:
+        # A rig with a coarse resolution changes the step, so then the levels themselves must tell it.
+        return super().evaluation_options(observations) | {
+            "step": None if self.resolution else self.step,
+            "ratio": self.ratio,
+        }
 
     def levels_after(self, levels: Floats, broke: NDArray[np.bool_]) -> Floats:
         """`level_after` for many campaigns. They stand on a few rungs, so it is asked once a rung."""

@@ -37,6 +37,7 @@ class StandardGear(Procedure):
     Levels are the maximum of a root stress that pulsates from zero, in MPa.
     """
 
+    method = "gear-standard"
     version = 2
 
     tensile_strength: float

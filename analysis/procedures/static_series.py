@@ -12,6 +12,8 @@ from analysis.procedures.base import Procedure, require_count
 class StaticSeries(Procedure):
     """An observation has the strength as its `stress`, and no cycles."""
 
+    method = "static"
+
     specimens: int
 
     def __post_init__(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from analysis.errors import InputError, require_positive
 from analysis.observations import Observation, Outcome, broke_or_survived
@@ -16,6 +17,10 @@ class StepTest(Procedure):
 
     Of a specimen's steps, all but the last are marked `retested`. The two guesses serve the evaluation only.
     """
+
+    method = "step"
+    guesses_follow_levels = True
+    raises_specimens = True
 
     first: float
     step: float
@@ -54,6 +59,9 @@ class StepTest(Procedure):
         if last is None or last.outcome is not Outcome.RUNOUT or not broke_or_survived([last], self.runout_cycles):
             return None
         return last if self._above(level_of(last)) else None
+
+    def evaluation_options(self, observations: Sequence[Observation]) -> dict[str, Any]:
+        return super().evaluation_options(observations) | {"step": None if self.resolution else self.step}
 
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
         if last := self.to_raise(observations):

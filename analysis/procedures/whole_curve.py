@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,8 @@ class WholeCurve(Procedure):
     `lives` are by default 1e5, 1e6 and the run-out limit. It ends early once the lower bound at `confidence` is within
     the share `precision` of the strength at all of them. Any number of tests may be open at once.
     """
+
+    method = "whole-curve"
 
     expected_limit: float
     specimens: int = 15
@@ -81,8 +84,17 @@ class WholeCurve(Procedure):
             return (f"With fewer than {FEWEST_TO_STOP} specimens the design curve stays far below the results.",)
         return ()
 
+    @property
+    def needed_level(self) -> float:
+        """It starts high, but can do with whatever range the rigs leave above the limit."""
+        return self.expected_limit
+
     def one_at_a_time(self, observations: Sequence[Observation]) -> bool:
         return False
+
+    def evaluation_options(self, observations: Sequence[Observation]) -> dict[str, Any]:
+        """Its guess only steers the levels."""
+        return {"at_cycles": max(self.lives) if self.lives else None}
 
     def curves(self, observations: Sequence[Observation]) -> Posterior:
         """The curves that the guess and these results leave open."""

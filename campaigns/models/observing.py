@@ -5,10 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from analysis import Observation, Outcome
+from analysis.procedures import PROCEDURES
 from campaigns.models.fractures import ASPECTS
-
-STEP_TEST = "step"
-"""The kind of campaign that raises each specimen after every run-out, until it breaks."""
 
 OF_RESULT = (
     *("stress", "cycles", "outcome", "measured_stress", "broken_notch", "intact_cycles", "survived_stress"),
@@ -36,6 +34,11 @@ def observe(values: Mapping[str, Any]) -> Observation:
     )
 
 
+def raises_specimens(kind: str) -> bool:
+    """Whether this kind of campaign raises each specimen after every run-out, until it breaks."""
+    return kind in PROCEDURES and PROCEDURES[kind].raises_specimens
+
+
 def as_counted(
     kind: str, results: Iterable[Mapping[str, Any]], failure_mode: str = "", runout_cycles: float | None = None
 ) -> list[Observation]:
@@ -44,7 +47,7 @@ def as_counted(
         _censored(observe(values), runout_cycles) if is_other_mode(values, failure_mode) else observe(values)
         for values in results
     ]
-    if kind != STEP_TEST:
+    if not raises_specimens(kind):
         return found
     counting: dict[str, int] = {}
     for place, step in enumerate(found):

@@ -1,12 +1,11 @@
 """The kinds of campaign. Each ties a procedure to its settings form and its evaluation."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from analysis import InputError, Observation, procedures
-from analysis.procedures import CurveThenStaircase, Procedure, WholeCurve
+from analysis.procedures import Procedure
 from campaigns.evaluators import Options
 from campaigns.models import Campaign
 from campaigns.workflow.inputs import plans
@@ -34,6 +33,8 @@ class Kind:
     """The default failure probability of the design value; None where the method gives the median alone."""
     usual: tuple[tuple[str, Any], ...] = ()
     """A campaign's fields whose defaults differ for this kind."""
+    levels_from: str = ""
+    """The kind whose finished campaigns can propose this one's levels."""
 
     @property
     def remembers(self) -> bool:
@@ -146,6 +147,7 @@ KINDS = {
             gear=True,
             one_rig=True,
             design_probability=0.01,
+            levels_from="gear-standard",
         ),
         Kind(
             "static",
@@ -168,6 +170,11 @@ def kind_named(name: str) -> Kind:
 
 def kind_label(name: str) -> str:
     return KINDS[name].label if name in KINDS else "Imported results"
+
+
+def next_kind(campaign: Campaign) -> str:
+    """The kind whose levels this campaign can propose, if there is one."""
+    return next((name for name, kind in KINDS.items() if kind.levels_from == campaign.kind), "")
 
 
 def is_gear(campaign: Campaign) -> bool:
@@ -200,19 +207,9 @@ def quantity_of(campaign: Campaign) -> str:
     return campaign.get_convention_display()
 
 
-def guesses_in(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Of a procedure's settings or an evaluation's options. A staircase's first level and step stand in for its own."""
-    limit = settings.get("expected_limit") or settings.get("first")
-    by_ratio = limit * math.log(settings["ratio"]) if limit and settings.get("ratio") else None
-    return {"expected_limit": limit, "expected_sd": settings.get("expected_sd") or settings.get("step") or by_ratio}
-
-
 def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Options:
     """How this campaign's results are evaluated."""
-    plan, procedure = campaign.procedure_settings, procedure_of(campaign)
-    guesses = guesses_in({} if isinstance(procedure, WholeCurve) else plan)  # Its guess only steers the levels.
-    # A rig with a coarse resolution changes the step, so then the levels themselves must tell it.
-    even_steps = not plan.get("resolution")
+    procedure = procedure_of(campaign)
     return Options(
         probability=campaign.probability,
         confidence=campaign.confidence,
@@ -220,18 +217,11 @@ def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Optio
         seed=campaign.seed,
         unit=campaign.unit,
         quantity=quantity_of(campaign),
-        expected_limit=guesses["expected_limit"],
-        expected_sd=guesses["expected_sd"],
-        memory=plan.get("memory"),
-        at_cycles=max(plan.get("lives") or [0]) or None,
-        slope=plan.get("slope") if plan.get("use_lives") else None,
-        knee_cycles=plan.get("knee_cycles") if plan.get("use_lives") else None,
-        step=plan.get("step") if even_steps else None,
-        ratio=plan.get("ratio"),
-        series_tests=procedure.series_length(observations) if isinstance(procedure, CurveThenStaircase) else None,
+        memory=campaign.procedure_settings.get("memory"),
         stress_ratio=campaign.stress_ratio,
         stress_correction=campaign.stress_correction,
         basis_over_correction=campaign.basis_over_correction,
         failure_mode=campaign.failure_mode,
         running_gear_factor=campaign.running_gear_factor,
+        **(procedure.evaluation_options(observations) if procedure else {}),
     )

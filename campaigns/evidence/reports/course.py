@@ -9,7 +9,7 @@ from analysis.wording import exact, number
 from campaigns.base.formats import when
 from campaigns.evidence.reports.tested import Tested
 from campaigns.models import Event, Result, Rig, Run, RunEvent
-from campaigns.models.observing import STEP_TEST
+from campaigns.models.observing import raises_specimens
 from campaigns.workflow.queries.course import course_of
 from campaigns.workflow.queries.fractures import fracture_in_words
 from campaigns.workflow.sections import in_words
@@ -54,7 +54,7 @@ def life_in_words(result: Result) -> str:
 
 
 def _of_run(tested: Tested, run: Run, result: Result | None) -> Iterator[Remark]:
-    if run.retested and tested.campaign.kind != STEP_TEST:
+    if run.retested and not raises_specimens(tested.campaign.kind):
         same = (each for each in tested.runs if each.specimen_code == run.specimen_code and each.number < run.number)
         first = next(same, None)
         where = f" in test {first.number}" if first else " before"

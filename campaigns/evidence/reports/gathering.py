@@ -12,6 +12,7 @@ from campaigns.evidence.reports.letterhead import letterhead
 from campaigns.evidence.reports.tested import Tested, load_tested
 from campaigns.history.hashing import chain_name
 from campaigns.models import Campaign, Evaluation, Event, Signature
+from campaigns.models.observing import raises_specimens
 from campaigns.presentation import Fact, Section, Summary
 from campaigns.workflow.findings.listing import findings_of
 from campaigns.workflow.kinds import is_static, kind_label
@@ -84,7 +85,7 @@ def _overview(tested: Tested) -> Iterator[Fact]:
 
 
 def _tally(tested: Tested) -> str:
-    again = {run.pk for run in tested.runs if run.retested and tested.campaign.kind != "step"}
+    again = {run.pk for run in tested.runs if run.retested and not raises_specimens(tested.campaign.kind)}
     outcomes = [result.outcome for run, result in tested.current.items() if run not in again]
     words = _OUTCOMES | ({"failure": ("valid", "valid")} if is_static(tested.campaign) else {})
     parts = [count(outcomes.count(outcome), *nouns) for outcome, nouns in words.items() if outcome in outcomes]

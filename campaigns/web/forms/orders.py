@@ -9,7 +9,7 @@ from campaigns.models import Attachment, Campaign, Order
 from campaigns.models.orders import REQUIREMENT_FIELDS, UNCERTAINTY_FIELDS
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, WholeField, reason_field
-from campaigns.workflow.kinds import evaluator_of, quantity_of
+from campaigns.workflow.kinds import KINDS, evaluator_of, quantity_of
 from campaigns.workflow.orders import evaluated_fields, order_of
 from campaigns.workflow.queries.orders import offered_methods, offered_photos, printed_photos
 
@@ -99,7 +99,9 @@ class _Campaigns(forms.ModelMultipleChoiceField):
 
 class HaighForm(Form):
     campaigns = _Campaigns(
-        Campaign.objects.filter(tests_done__gt=0, stress_ratio__isnull=False).exclude(kind="static").order_by("-pk"),
+        Campaign.objects.filter(tests_done__gt=0, stress_ratio__isnull=False)
+        .exclude(kind__in=[name for name, kind in KINDS.items() if not kind.cyclic])
+        .order_by("-pk"),
         help_text="Of one material and specimen design, at two stress ratios or more.",
     )
     at_cycles = WholeField(label="Life, cycles", required=False, help_text="Empty: the longest that all reach.")

@@ -5,7 +5,7 @@ from collections import defaultdict
 from analysis import Outcome
 from campaigns.models import Campaign, FractureLists, Result
 from campaigns.models.fractures import ASPECTS
-from campaigns.models.observing import STEP_TEST
+from campaigns.models.observing import raises_specimens
 
 
 def fracture_in_words(result: Result) -> str:
@@ -17,7 +17,7 @@ def failures_by_mode(campaign: Campaign) -> dict[str, dict[str, list[int]]]:
     """The numbers of the tests that failed, by aspect and word; "" for none stated. Unused aspects are left out."""
     found: dict[str, dict[str, list[int]]] = {aspect: defaultdict(list) for aspect in ASPECTS}
     failures = campaign.current_results().filter(outcome=Outcome.FAILURE)
-    if campaign.kind != STEP_TEST:
+    if not raises_specimens(campaign.kind):
         failures = failures.filter(run__retested=False)
     for number, *words in failures.values_list("run__number", *ASPECTS):
         for aspect, word in zip(ASPECTS, words, strict=True):

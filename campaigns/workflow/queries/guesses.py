@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from analysis.procedures.base import guesses_in
 from analysis.wording import number
 from campaigns.models import Campaign, Evaluation
 from campaigns.workflow.jobs.work import observations_of
-from campaigns.workflow.kinds import guesses_in
 from campaigns.workflow.queries.memory import remembers
 from campaigns.workflow.rules import evaluate_by
 

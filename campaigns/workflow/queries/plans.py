@@ -13,7 +13,7 @@ from django.db.models import QuerySet
 from analysis import InputError, Observation
 from analysis.gears import reference_warnings
 from analysis.parts.notch import notch_equivalence, siebel_stieler
-from analysis.procedures import CurveThenStaircase, Procedure, propose_gear_levels_from
+from analysis.procedures import Procedure, propose_gear_levels_from
 from analysis.wording import count, exact, number, percent
 from campaigns.models import Campaign, Design, Rig
 from campaigns.presentation import Fact, Section, Table
@@ -101,9 +101,7 @@ def planned_levels(campaign: Campaign) -> list[PlannedLevel]:
 
 def results_on_levels(procedure: Procedure, observations: list[Observation]) -> list[Observation]:
     """The results that count towards the planned levels, which a staircase's do not."""
-    if isinstance(procedure, CurveThenStaircase):
-        observations = observations[: procedure.series_length(observations)]
-    return procedure.counted(observations)
+    return procedure.counted(observations[: procedure.series_length(observations)])
 
 
 def nearest_level(procedure: Procedure, stress: float) -> float:
@@ -213,9 +211,10 @@ def suitable_rigs(design: Design | None, kind: Kind) -> list[Rig]:
     )
 
 
-def finished_standard_campaigns() -> QuerySet[Campaign]:
+def level_sources(kind: Kind) -> QuerySet[Campaign]:
+    """The finished campaigns that can propose the levels of a new one of this kind."""
     finished = [Campaign.Status.COMPLETED, Campaign.Status.APPROVED]
-    return Campaign.objects.filter(kind="gear-standard", status__in=finished).order_by("-pk")
+    return Campaign.objects.filter(kind=kind.levels_from, status__in=finished).order_by("-pk")
 
 
 def gear_levels_from(campaign: Campaign) -> list[float]:

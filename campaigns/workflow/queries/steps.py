@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from django.db.models import QuerySet
 
 from analysis import InputError, Outcome
-from analysis.procedures import Advice, StepTest
+from analysis.procedures import Advice
 from analysis.wording import number
 from campaigns.models import Campaign, Design, Rig, Run, Specimen
-from campaigns.models.observing import STEP_TEST
+from campaigns.models.observing import raises_specimens
 from campaigns.workflow.kinds import is_gear
 from campaigns.workflow.loads import Setting, setting_for
 from campaigns.workflow.queries.bookings import booked_against
@@ -100,7 +100,7 @@ def next_step(
         advice, one_at_a_time = Advice(None, "The next level depends on the open run. Wait for it.", "wait"), True
     if advice.status != "test":
         return Step(advice, open_runs, one_at_a_time)
-    raised = procedure.to_raise(observations) if isinstance(procedure, StepTest) else None
+    raised = procedure.to_raise(observations) if raises_specimens(campaign.kind) else None
     specimen = specimen or (Specimen.objects.get(code=raised.specimen) if raised else _suggested_specimen(campaign))
     step = Step(
         advice, open_runs, one_at_a_time, stress or advice.stress, specimen, survived=raised.stress if raised else None
@@ -133,7 +133,7 @@ def why_no_retest(run: Run) -> str:
     campaign, result = run.campaign, run.current_result()
     if not (run.specimen and run.rig and result and result.outcome == Outcome.RUNOUT):
         return "Only a specimen that ran out on one of the lab's rigs can be tested again."
-    if campaign.kind == STEP_TEST:
+    if raises_specimens(campaign.kind):
         return "In a step test, the advice raises each run-out."
     if campaign.status not in (Campaign.Status.RUNNING, Campaign.Status.COMPLETED):
         return f"{campaign} is {campaign.status}."

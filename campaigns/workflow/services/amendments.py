@@ -3,9 +3,8 @@
 from collections.abc import Collection
 
 from analysis import InputError
-from analysis.procedures import CurveThenStaircase, LifeTest, Procedure
-from analysis.procedures.levels import LevelPlan
-from analysis.wording import count, number
+from analysis.procedures import Procedure
+from analysis.wording import count
 from campaigns.models import Campaign
 from campaigns.tables.headers import as_level
 from campaigns.workflow.kinds import evaluator_of, is_static, procedure_of
@@ -35,10 +34,10 @@ def require_amendable(old: Campaign, new: Campaign, changed: Collection[str]) ->
     if "plan" in changed and before.planned_levels:
         tested = [result.stress or 0 for result in results_on_levels(before, old.observations())]
         open_runs = old.runs.filter(is_open=True)
-        combined = isinstance(before, CurveThenStaircase)
+        combined = before.series_length([]) is not None
         tested += running_levels(open_runs.filter(exclusive=False) if combined else open_runs)
         _require_tested_levels(before, after, tested)
-        if isinstance(before, CurveThenStaircase) and isinstance(after, CurveThenStaircase):
+        if combined:
             _require_same_series(old, before, after, len(tested))
 
 
@@ -63,31 +62,19 @@ def _require_tested_levels(before: Procedure, after: Procedure, tested: list[flo
     """A result counts for the nearest planned level, so without its own it would stand in for another."""
     kept = dict(after.planned_levels)
     # The rigs, and with them the rounding of the levels, may change in the same amendment.
-    wanted = before.levels if isinstance(before, LevelPlan) else [before.stress] if isinstance(before, LifeTest) else []
-    staying = {before.settable(level) for level in wanted if after.settable(level) in kept}
+    staying = {before.settable(level) for level in before.given_levels if after.settable(level) in kept}
     dropped = {nearest_level(before, stress) for stress in tested if stress not in kept} - staying
-    if not dropped:
-        return
-    event = f"Specimens were tested at {number(min(dropped), 6)} MPa"
-    if isinstance(before, LifeTest):
-        raise InputError(
-            f"{event}, and a life test has one level. "
-            "Plan a new campaign for another, or first correct those results to invalid.",
-            field="stress",
-        )
-    raise InputError(
-        f"{event}, so that level stays. To test no more there, lower its count to those that are done, "
-        "and add the new level beside it.",
-        field="levels",
-    )
+    if dropped:
+        raise before.why_level_stays(min(dropped))
 
 
-def _require_same_series(campaign: Campaign, before: CurveThenStaircase, after: CurveThenStaircase, tests: int) -> None:
+def _require_same_series(campaign: Campaign, before: Procedure, after: Procedure, tests: int) -> None:
     """The series' count is what tells its results from the staircase's."""
-    if sum(after.counts) == sum(before.counts):
+    old, new = (sum(planned for _, planned in plan.planned_levels) for plan in (before, after))
+    if new == old:
         return
     observations = [result for result in campaign.observations() if not result.retested]
-    if before.series_length(observations) < len(observations) or campaign.tests().filter(exclusive=True).exists():
+    if before.series_length(observations) != len(observations) or campaign.tests().filter(exclusive=True).exists():
         raise InputError("The staircase has begun, so the series before it stays as it was.", field="counts")
-    if sum(after.counts) < tests:
+    if new < tests:
         raise InputError(f"The series has {count(tests, 'test')} already, so it cannot have fewer.", field="counts")

@@ -12,11 +12,12 @@ from analysis.errors import require_probability
 from analysis.loading import load_cycle
 from analysis.memory import Memory
 from analysis.plain import plain
-from analysis.procedures import CurveThenStaircase, LifeTest, Procedure, Staircase, StepTest, WholeCurve
-from analysis.wording import count, number
+from analysis.procedures import Procedure
+from analysis.procedures.base import guesses_in
+from analysis.wording import number
 from campaigns.evaluators import EVALUATORS, Options
 from campaigns.models import Campaign, Design, Rig
-from campaigns.workflow.kinds import IMPORTED, Kind, guesses_in, kind_named
+from campaigns.workflow.kinds import IMPORTED, Kind, kind_named
 from campaigns.workflow.loads import NEGLIGIBLE, highest_level, setting_per_mpa
 from campaigns.workflow.queries.memory import BORROWED_FROM, memory_for
 
@@ -49,7 +50,7 @@ def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
     procedure = dataclasses.replace(_build(kind, campaign, {}), memory=_memory(campaign))
     if kind.cyclic:
         procedure = _fitted_to_rigs(kind, campaign, procedure, rigs)
-    _check_stations(procedure, rigs)
+    procedure.require_stations(sum(rig.stations for rig in rigs))
     campaign.procedure_settings = plain(_keeping_guesses(campaign, procedure))
     campaign.tests_planned = procedure.planned
     if procedure.runout_cycles:
@@ -65,7 +66,7 @@ def _check_conventions(campaign: Campaign, kind: Kind) -> None:
             "Give the stress ratio, or a constant mean stress: the rig's mean load follows from it.",
             field="stress_ratio",
         )
-    elif not campaign.runout_cycles and kind.procedure is not LifeTest:
+    elif not campaign.runout_cycles and kind.procedure.needs_runout_limit:
         raise InputError("This method needs a run-out limit.", field="runout_cycles")
     if kind.gear and (campaign.convention, campaign.stress_ratio) != (Campaign.Convention.MAXIMUM, 0):
         raise InputError("In the gear methods a level is the maximum stress, at R = 0.", field="stress_ratio")
@@ -100,24 +101,12 @@ def _check_rigs(campaign: Campaign, kind: Kind, rigs: Sequence[Rig]) -> None:
             setting_per_mpa(campaign, design, rig)
 
 
-def _check_stations(procedure: Procedure, rigs: Sequence[Rig]) -> None:
-    stations = sum(rig.stations for rig in rigs)
-    if isinstance(procedure, LifeTest) and procedure.stop == "failures" and stations < procedure.specimens:
-        raise InputError(
-            f"To stop at a set failure, all {procedure.specimens} specimens must run at the same time, "
-            f"but these rigs have {count(stations, 'station')}.",
-            field="rigs",
-        )
-
-
 def _fitted_to_rigs(kind: Kind, campaign: Campaign, wanted: Procedure, rigs: Sequence[Rig]) -> Procedure:
     """The procedure within the strongest rig's capacity, and on the coarsest rig's grid where that is noticeable."""
     top = max(min(highest_level(campaign, design, rig) for design in campaign.designs) for rig in rigs)
     if not top:
         raise InputError("The mean load leaves no amplitude within the capacity of the rigs.", field="rigs")
-    # A whole curve starts high, but can do with whatever range the rigs leave above the limit.
-    first = wanted.expected_limit if isinstance(wanted, WholeCurve) else wanted.advise([]).stress
-    levels = [first or top, *(level for level, _ in wanted.planned_levels)]
+    levels = [wanted.needed_level or top, *(level for level, _ in wanted.planned_levels)]
     if max(levels) > top:
         raise InputError(
             f"The plan has a level of {number(max(levels))} MPa, but the capacity of "
@@ -153,9 +142,7 @@ def _rounded_down(stress: float) -> float:
 
 def _keeping_guesses(campaign: Campaign, procedure: Procedure) -> Procedure:
     """Once there are results, the guesses no longer follow the plan's first level and step."""
-    if not isinstance(procedure, Staircase | CurveThenStaircase | StepTest):
-        return procedure
-    if not (campaign.pk and campaign.results.exists()):
+    if not (procedure.guesses_follow_levels and campaign.pk and campaign.results.exists()):
         return procedure
     before = guesses_in(campaign.procedure_settings)
     for name in ("expected_limit", "expected_sd"):

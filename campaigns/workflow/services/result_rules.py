@@ -13,7 +13,7 @@ from analysis.wording import exact, number, percent
 from campaigns.base import clock
 from campaigns.models import Campaign, Result, Run, RunEvent, User
 from campaigns.models.fractures import ASPECTS
-from campaigns.models.observing import STEP_TEST
+from campaigns.models.observing import raises_specimens
 from campaigns.models.run_events import cycles_so_far, stints
 from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_gear, is_static
 from campaigns.workflow.loads import NEGLIGIBLE, setting_per_mpa
@@ -179,7 +179,7 @@ def _check_fracture(campaign: Campaign, result: Result) -> None:
                 raise InputError("This is recorded only for a specimen that failed.", field=name)
     if result.intact_cycles is not None and result.intact_cycles >= (result.cycles or 0):
         raise InputError("This must be less than the count at which it was found failed.", field="intact_cycles")
-    if result.imported and campaign.kind == STEP_TEST and result.outcome == Outcome.RUNOUT:
+    if result.imported and raises_specimens(campaign.kind) and result.outcome == Outcome.RUNOUT:
         raise InputError("A step test takes no run-out from a file, since it could not be raised.", field="outcome")
 
 

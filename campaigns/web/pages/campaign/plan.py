@@ -62,7 +62,7 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
         "suggests": [name for name in suggested if name not in plan],
         "missing": _missing_records(chosen, initial["design"]),
         "gear": chosen.gear,
-        "earlier": plans.finished_standard_campaigns()[:10] if kind == "gear-full" else [],
+        "earlier": plans.level_sources(chosen)[:10],
     }
     return render(request, "campaigns/form.html", context)
 
@@ -219,7 +219,7 @@ def _the_only(records: Any) -> Any:
 
 
 def _levels_from_earlier(request: HttpRequest, kind: Kind) -> dict[str, Any]:
-    earlier = kind.name == "gear-full" and _chosen(request, "from", plans.finished_standard_campaigns())
+    earlier = kind.levels_from and _chosen(request, "from", plans.level_sources(kind))
     if not earlier or request.method == "POST":
         return {}
     try:
