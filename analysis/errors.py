@@ -5,6 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ParamSpec, TypeVar
 
+from analysis.argument_names import argument_name
+from analysis.messages import Message
+from analysis.wording import as_given
+
 P = ParamSpec("P")
 T = TypeVar("T")
 
@@ -40,7 +44,15 @@ def require_positive(**values: float | None) -> None:
     """Each named value is a finite number above zero, or None."""
     for name, value in values.items():
         if value is not None and not (math.isfinite(value) and value > 0):
-            raise InputError(f"The {name.replace('_', ' ')} must be a number above zero, not {value:g}.", field=name)
+            raise InputError(
+                Message(
+                    "input.not_positive",
+                    "The {name} must be a number above zero, not {value}.",
+                    name=argument_name(name),
+                    value=as_given(value),
+                ),
+                field=name,
+            )
 
 
 def require_probability(**values: float | None) -> None:
@@ -48,11 +60,19 @@ def require_probability(**values: float | None) -> None:
     for name, value in values.items():
         if value is not None and not 0 < value < 1:
             raise InputError(
-                f"The {name.replace('_', ' ')} must lie between 0 and 1 (0 % and 100 %), both excluded, not {value:g}.",
+                Message(
+                    "input.no_probability",
+                    "The {name} must lie between 0 and 1 (0 % and 100 %), both excluded, not {value}.",
+                    name=argument_name(name),
+                    value=as_given(value),
+                ),
                 field=name,
             )
 
 
 def require_safe_confidence(confidence: float) -> None:
     if confidence < 0.5:
-        raise InputError("A confidence under 50 % gives no safe bound; 90 % is usual.", field="confidence")
+        raise InputError(
+            Message("input.unsafe_confidence", "A confidence under 50 % gives no safe bound; 90 % is usual."),
+            field="confidence",
+        )

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Literal
 
 from analysis.errors import InputError
+from analysis.messages import Message
 
 Convention = Literal["amplitude", "maximum", "range"]
 
@@ -33,19 +34,33 @@ def load_cycle(level: float, convention: Convention | str, stress_ratio: float, 
     """The cycle whose amplitude, maximum or range is `level`: at R = minimum/maximum, or else about a given `mean`."""
     if mean is not None:
         if convention not in ("amplitude", "range"):
-            raise InputError("At a constant mean, give the levels as amplitudes or ranges.", field="convention")
+            raise InputError(
+                Message("loading.constant_mean", "At a constant mean, give the levels as amplitudes or ranges."),
+                field="convention",
+            )
         amplitude = level if convention == "amplitude" else level / 2
         return Cycle(mean + amplitude, mean - amplitude)
     if stress_ratio == 1:
-        raise InputError("At R = 1 the load does not cycle.", field="stress_ratio")
+        raise InputError(Message("loading.no_cycle", "At R = 1 the load does not cycle."), field="stress_ratio")
     if convention == "maximum":
         if stress_ratio > 1:
             raise InputError(
-                "Above R = 1 the whole cycle is compressive, so give the levels as amplitudes.", field="stress_ratio"
+                Message(
+                    "loading.compressive",
+                    "Above R = 1 the whole cycle is compressive, so give the levels as amplitudes.",
+                ),
+                field="stress_ratio",
             )
         return Cycle(level, level * stress_ratio)
     if convention not in ("amplitude", "range"):
-        raise InputError(f"A level is an amplitude, a maximum or a range, not {convention!r}.", field="convention")
+        raise InputError(
+            Message(
+                "loading.unknown_convention",
+                "A level is an amplitude, a maximum or a range, not {convention}.",
+                convention=repr(convention),
+            ),
+            field="convention",
+        )
     maximum = (2 * level if convention == "amplitude" else level) / (1 - stress_ratio)
     return Cycle(maximum, maximum * stress_ratio)
 

@@ -13,6 +13,7 @@ from analysis.curves.support import NO_SCATTER, NOT_FALLING, TOO_FAR
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
 from analysis.kernel.interval import Interval, antilog
 from analysis.loading import Cycle, load_cycle
+from analysis.messages import Message
 from analysis.named.din50100 import finite_life_failures
 from analysis.observations import Observation
 from analysis.wording import number
@@ -52,7 +53,10 @@ class Walker:
         require_positive(cycles=cycles)
         require_probability(probability=probability)
         if stress_ratio >= 1:
-            raise InputError("Walker's stress holds only for ratios under 1.", field="stress_ratio")
+            raise InputError(
+                Message("mean_stress.walker_ratio", "Walker's stress holds only for ratios under 1."),
+                field="stress_ratio",
+            )
         lg_reversed = (self.intercept + ndtri(probability) * self.sd_lg - math.log10(cycles)) / self.k
         return antilog(lg_reversed, TOO_FAR) / self.equivalent(1, stress_ratio)
 
@@ -88,7 +92,12 @@ def sensitivity_interval(points: Sequence[HaighPoint], *, confidence: float = 0.
         moved = HaighPoint(point.stress_ratio, point.amplitude * 10 ** (step * point.error_lg))
         variance += ((math.log1p(sensitivity(moved if p is point else p for p in points)) - centre) / step) ** 2
     half = float(ndtri((1 + confidence) / 2)) * math.sqrt(variance)
-    return Interval(math.expm1(centre - half), math.expm1(centre + half), confidence, "propagated posterior errors")
+    return Interval(
+        math.expm1(centre - half),
+        math.expm1(centre + half),
+        confidence,
+        Message("interval.propagated", "propagated posterior errors"),
+    )
 
 
 def _amplitude_at(ordered: Sequence[HaighPoint], stress_ratio: float) -> float:
@@ -97,8 +106,12 @@ def _amplitude_at(ordered: Sequence[HaighPoint], stress_ratio: float) -> float:
     ray = mean_over_amplitude(stress_ratio)
     if not rays or not rays[0] - ROUNDING <= ray <= rays[-1] + ROUNDING:
         raise NotEstimable(
-            f"The sensitivity is the slope from R = −1 to R = 0, and the ratios with a strength do not reach "
-            f"R = {number(stress_ratio)}. Test there."
+            Message(
+                "mean_stress.ratio_not_reached",
+                "The sensitivity is the slope from R = −1 to R = 0, and the ratios with a strength do not reach "
+                "R = {stress_ratio}. Test there.",
+                stress_ratio=number(stress_ratio),
+            )
         )
     return float(1 / np.interp(ray, rays, [1 / point.amplitude for point in ordered]))
 
@@ -126,18 +139,28 @@ def fit_walker(
     design = np.column_stack([np.ones(len(y)), np.log10(amplitude) - half_range, half_range])
     if len(y) < 5 or np.linalg.matrix_rank(design, tol=1e-6) < 3:
         raise NotEstimable(
-            "Walker's curve needs 5 failures above the run-outs, at two ratios under 1 and on two levels of one of "
-            "them. Break more specimens at higher levels."
+            Message(
+                "mean_stress.walker_too_few",
+                "Walker's curve needs 5 failures above the run-outs, at two ratios under 1 and on two levels of "
+                "one of them. Break more specimens at higher levels.",
+            )
         )
     if len({o.notches for _, o in used}) > 1:
-        raise NotEstimable("Walker's curve cannot mix bars with different numbers of notches.")
+        raise NotEstimable(
+            Message("mean_stress.walker_notches", "Walker's curve cannot mix bars with different numbers of notches.")
+        )
     (intercept, slope, product), squares, freedom = _least_squares(design, y)
     if slope >= 0:
         raise NotEstimable(NOT_FALLING)
     if squares < ROUNDING**2:
         raise NotEstimable(NO_SCATTER)
     if abs(product / slope) > 5:
-        raise NotEstimable("Life depends too little on stress to tell Walker's exponent. Test at levels further apart.")
+        raise NotEstimable(
+            Message(
+                "mean_stress.walker_flat",
+                "Life depends too little on stress to tell Walker's exponent. Test at levels further apart.",
+            )
+        )
     covariance = np.linalg.inv(design.T @ design)[1:, 1:] * squares / freedom
     each = ratio[:, None] == np.unique(ratio)
     _, least, fewer = _least_squares(np.hstack([each, each * design[:, 1:2]]), y)
@@ -167,4 +190,9 @@ def _fieller(under: float, over: float, covariance: np.ndarray, freedom: int, co
     if a <= 0:
         return None
     half = math.sqrt(max(b * b - a * c, 0))
-    return Interval(float((b - half) / a), float((b + half) / a), confidence, "Fieller, with Student's t")
+    return Interval(
+        float((b - half) / a),
+        float((b + half) / a),
+        confidence,
+        Message("interval.fieller", "Fieller, with Student's t"),
+    )

@@ -15,6 +15,7 @@ from analysis.curves import Curve, CurveGuess, fit_curve
 from analysis.curves.whole.posterior import quantiles
 from analysis.errors import InputError, NotEstimable, Refusal, attempt, require_positive
 from analysis.limit import Guess, estimate_strength
+from analysis.messages import Message
 from analysis.observations import Observation
 
 ONE_SIGMA, QUARTILES_APART = 0.6827, 1.349
@@ -35,10 +36,10 @@ class Trait(NamedTuple):
 
 
 TRAITS = {
-    "limit": Trait("fatigue limit", 0.045, 0.15),
-    "variation": Trait("scatter", 0.15, 0.6),
-    "slope": Trait("slope", 0.15, 0.4),
-    "knee_cycles": Trait("knee", 0.4, 1.0),
+    "limit": Trait(Message("trait.fatigue_limit", "fatigue limit"), 0.045, 0.15),
+    "variation": Trait(Message("trait.scatter", "scatter"), 0.15, 0.6),
+    "slope": Trait(Message("trait.slope", "slope"), 0.15, 0.4),
+    "knee_cycles": Trait(Message("trait.knee", "knee"), 0.4, 1.0),
 }
 
 
@@ -81,7 +82,9 @@ class Memory:
             traits = {name: Expected(**stored[name]) for name in TRAITS if stored.get(name)}
             return cls(sources=tuple(stored["sources"]), **traits)
         except (TypeError, KeyError, AttributeError):
-            raise InputError("This is no memory of earlier campaigns.", field="memory") from None
+            raise InputError(
+                Message("memory.malformed", "This is no memory of earlier campaigns."), field="memory"
+            ) from None
 
     @classmethod
     def of(cls, lessons: Sequence[Lesson]) -> "Memory":
@@ -146,7 +149,9 @@ def traits_of(
         found["limit"] = replace(found["limit"], value=scale * found["limit"].value)
     found = {name: expected for name, expected in found.items() if expected.spread <= TRAITS[name].widest}
     if not found:
-        raise NotEstimable("Its results are too few to say more than is known of materials in general.")
+        raise NotEstimable(
+            Message("memory.too_few", "Its results are too few to say more than is known of materials in general.")
+        )
     return found
 
 

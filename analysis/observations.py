@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from analysis.errors import InputError, require_positive
+from analysis.messages import Message
 from analysis.plain import make_native, native
 
 RUNOUT_SHARE = 0.99
@@ -55,7 +56,13 @@ class Observation:
                 object.__setattr__(self, "outcome", Outcome(self.outcome))
             except ValueError:
                 raise InputError(
-                    f"The outcome must be one of {', '.join(Outcome)}, not {self.outcome!r}.", field="outcome"
+                    Message(
+                        "observation.unknown_outcome",
+                        "The outcome must be one of {outcomes}, not {outcome}.",
+                        outcomes=", ".join(Outcome),
+                        outcome=repr(self.outcome),
+                    ),
+                    field="outcome",
                 ) from None
         # A test that is left out of every fit may have stopped before its first cycle.
         never_ran = self.outcome is Outcome.INVALID and self.cycles == 0
@@ -64,14 +71,34 @@ class Observation:
         )
         require_positive(strain_amplitude=self.strain_amplitude)
         if not (self.notches >= 1 and self.notches % 1 == 0):
-            raise InputError(f"A bar has a whole number of notches from 1, not {self.notches}.", field="notches")
+            raise InputError(
+                Message(
+                    "observation.notches",
+                    "A bar has a whole number of notches from 1, not {notches}.",
+                    notches=self.notches,
+                ),
+                field="notches",
+            )
         if self.broken_notch is not None and not 1 <= self.broken_notch <= self.notches:
             raise InputError(
-                f"The broken notch must be from 1 to {self.notches}, not {self.broken_notch}.", field="broken_notch"
+                Message(
+                    "observation.broken_notch",
+                    "The broken notch must be from 1 to {notches}, not {broken_notch}.",
+                    notches=self.notches,
+                    broken_notch=self.broken_notch,
+                ),
+                field="broken_notch",
             )
         for name, end in (("intact_cycles", self.cycles), ("survived_stress", self.stress)):
             if (start := getattr(self, name)) is not None and not (self.failed and end and 0 < start < end):
-                raise InputError(f"Only a failure has {name}, which must be less than where it broke.", field=name)
+                raise InputError(
+                    Message(
+                        "observation.only_failures",
+                        "Only a failure has {name}, which must be less than where it broke.",
+                        name=name,
+                    ),
+                    field=name,
+                )
 
     @property
     def failed(self) -> bool:

@@ -13,17 +13,20 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtri
 
+from analysis.argument_names import argument_name
 from analysis.curves.least_squares import LeastSquaresLine, fit_least_squares
 from analysis.curves.support import TOO_FAR
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
 from analysis.kernel.interval import NO_BOUND, Interval, antilog
+from analysis.kernel.lives import missing_cycles, missing_stress
+from analysis.messages import Message
 from analysis.observations import Observation, Outcome, for_life_fits
+from analysis.wording import as_given
 
 LEAST_PLASTIC_STRAIN = 0.0005
 """A smaller one is the difference of two nearly equal numbers, and stays out of the plastic line."""
 LARGEST_STRAIN = 0.1
 FEWEST = 3
-_NOT_FALLING = "Life does not fall as the {} rises. Check the table, and test at strains that lie further apart."
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,12 @@ class StrainLifeCurve:
     def transition_cycles(self) -> float:
         """Where the elastic and the plastic strain are equal."""
         if self.c >= self.b:
-            raise NotEstimable("The plastic strain falls no faster than the elastic one, so there is no transition.")
+            raise NotEstimable(
+                Message(
+                    "strain_life.no_transition",
+                    "The plastic strain falls no faster than the elastic one, so there is no transition.",
+                )
+            )
         return antilog(math.log10(self.epsilon_f * self.modulus / self.sigma_f) / (self.b - self.c), TOO_FAR) / 2
 
     def longer_by(self, factor: float) -> "StrainLifeCurve":
@@ -100,18 +108,33 @@ class StrainLifeFit:
 def fit_strain_life(observations: Iterable[Observation], *, modulus: float) -> StrainLifeFit:
     """From the failures. Each has its strain amplitude, and as its stress the amplitude at half life, in MPa."""
     if not 500 <= modulus <= 2e6:
-        raise InputError(f"Young's modulus is in MPa, such as 210 000 for steel, not {modulus:g}.", field="modulus")
+        raise InputError(
+            Message(
+                "strain_life.modulus_unit",
+                "Young's modulus is in MPa, such as 210 000 for steel, not {modulus}.",
+                modulus=as_given(modulus),
+            ),
+            field="modulus",
+        )
     rows = sorted(_half_life(o) for o in for_life_fits(observations) if o.failed)
     strain, stress, cycles = np.array(rows, dtype=float).reshape(-1, 3).T
     plastic = strain - stress / modulus
     yielded = plastic >= LEAST_PLASTIC_STRAIN * (1 - 1e-9)
     if yielded.sum() < FEWEST:
         raise NotEstimable(
-            f"The constants need {FEWEST} failures with a plastic strain of {LEAST_PLASTIC_STRAIN} or more, and there "
-            f"are {yielded.sum()}. Check the modulus and the unit of strain, and test at larger strains."
+            Message(
+                "strain_life.too_few_plastic",
+                "The constants need {fewest} failures with a plastic strain of {strain} or more, and there are "
+                "{found}. Check the modulus and the unit of strain, and test at larger strains.",
+                fewest=FEWEST,
+                strain=as_given(LEAST_PLASTIC_STRAIN),
+                found=yielded.sum(),
+            )
         )
-    elastic_line = _life_on(stress, 2 * cycles, "stress")
-    plastic_line = _life_on(plastic[yielded], 2 * cycles[yielded], "plastic strain")
+    elastic_line = _life_on(stress, 2 * cycles, argument_name("stress"))
+    plastic_line = _life_on(
+        plastic[yielded], 2 * cycles[yielded], Message("strain_life.plastic_strain", "plastic strain")
+    )
     customary = _power(2 * cycles, stress), _power(2 * cycles[yielded], plastic[yielded])
     inverted = [(antilog(-x.intercept / x.slope, TOO_FAR), 1 / x.slope) for x in (elastic_line, plastic_line)]
     curve = StrainLifeCurve(*inverted[0], *inverted[1], modulus)
@@ -132,18 +155,33 @@ def fit_strain_life(observations: Iterable[Observation], *, modulus: float) -> S
 
 
 def _half_life(test: Observation) -> tuple[float, float, float]:
-    which = f"Specimen {test.specimen}" if test.specimen else "A failure"
-    values = {
-        "strain amplitude": test.strain_amplitude,
-        "stress": test.applied_stress,
-        "cycle count": test.central_cycles,
-    }
-    for name, value in values.items():
-        if value is None:
-            raise NotEstimable(f"{which} has no {name}. Enter it, or mark the result as invalid.")
-    strain, stress, cycles = (value or 0 for value in values.values())
+    which = (
+        Message("strain_life.specimen", "Specimen {name}", name=test.specimen)
+        if test.specimen
+        else Message("strain_life.a_failure", "A failure")
+    )
+    strain, stress, cycles = test.strain_amplitude, test.applied_stress, test.central_cycles
+    if strain is None:
+        raise NotEstimable(
+            Message(
+                "strain_life.no_strain",
+                "{test} has no strain amplitude. Enter it, or mark the result as invalid.",
+                test=which,
+            )
+        )
+    if stress is None:
+        raise missing_stress(which)
+    if cycles is None:
+        raise missing_cycles(which)
     if strain > LARGEST_STRAIN:
-        raise InputError(f"{which} has a strain amplitude of {strain:g} m/m. If that is per cent, say so in its title.")
+        raise InputError(
+            Message(
+                "strain_life.strain_unit",
+                "{test} has a strain amplitude of {strain} m/m. If that is per cent, say so in its title.",
+                test=which,
+                strain=as_given(strain),
+            )
+        )
     return strain, stress, cycles
 
 
@@ -154,7 +192,14 @@ def _line(x: np.ndarray, y: np.ndarray) -> LeastSquaresLine:
 def _life_on(amplitudes: np.ndarray, reversals: np.ndarray, name: str) -> LeastSquaresLine:
     line = _line(amplitudes, reversals)
     if line.slope > -0.5:
-        raise NotEstimable(_NOT_FALLING.format(name))
+        raise NotEstimable(
+            Message(
+                "strain_life.not_falling",
+                "Life does not fall as the {quantity} rises. Check the table, and test at strains that lie "
+                "further apart.",
+                quantity=name,
+            )
+        )
     return line
 
 

@@ -8,6 +8,8 @@ import math
 from dataclasses import dataclass
 
 from analysis.errors import InputError, require_positive
+from analysis.messages import Message
+from analysis.wording import as_given
 
 COVERAGE_FACTOR = 2
 LARGEST = 0.25
@@ -34,17 +36,31 @@ def round_section_uncertainty(diameter: float, diameter_uncertainty: float, *, b
     share = (3 if bending else 2) * diameter_uncertainty / diameter
     if share > LARGEST:
         raise InputError(
-            f"An uncertainty of {diameter_uncertainty:g} mm is too much for a size of {diameter:g} mm. Is it in mm?",
+            Message(
+                "uncertainty.too_large",
+                "An uncertainty of {diameter_uncertainty} mm is too much for a size of {diameter} mm. Is it in mm?",
+                diameter_uncertainty=as_given(diameter_uncertainty),
+                diameter=as_given(diameter),
+            ),
             field="diameter_uncertainty",
         )
     return share
 
 
 def stress_uncertainty(*, load: float, section: float) -> StressUncertainty:
-    for name, share in (("load", load), ("section", section)):
+    for name, part, share in (
+        ("load", Message("uncertainty.of_load", "load"), load),
+        ("section", Message("uncertainty.of_section", "section"), section),
+    ):
         if not 0 < share <= LARGEST:
             raise InputError(
-                f"The uncertainty of the {name} must lie between 0 and {100 * LARGEST:g} %, not {100 * share:g} %.",
+                Message(
+                    "uncertainty.out_of_range",
+                    "The uncertainty of the {part} must lie between 0 and {largest} %, not {share} %.",
+                    part=part,
+                    largest=as_given(100 * LARGEST),
+                    share=as_given(100 * share),
+                ),
                 field=f"{name}_uncertainty",
             )
     return StressUncertainty(load, section, math.hypot(load, section))

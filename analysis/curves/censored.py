@@ -15,12 +15,14 @@ from analysis.curves.support import NO_SCATTER, NOT_FALLING, TOO_FAR, require_li
 from analysis.errors import NotEstimable, require_positive, require_probability
 from analysis.kernel import BatchFit, Distribution, covariate_bound, fit_batch, quantile_bound, scale_bound, slope_bound
 from analysis.kernel.families import LN10, Floats, standard_quantile, standard_spread
-from analysis.kernel.interval import Interval, antilog, both_ends, bound_method, interval_of
+from analysis.kernel.interval import CHI_SQUARE, STUDENT_T, Interval, antilog, both_ends, bound_method, interval_of
 from analysis.kernel.lives import Lives, lives_of
+from analysis.messages import Message
 from analysis.observations import Observation
 
-UNCERTAIN_SLOPE = (
-    "The slope is too uncertain for a bound on the strength. Test more specimens at the highest and the lowest level."
+UNCERTAIN_SLOPE = Message(
+    "line.uncertain_slope",
+    "The slope is too uncertain for a bound on the strength. Test more specimens at the highest and the lowest level.",
 )
 
 
@@ -85,11 +87,11 @@ class CensoredLine:
 
     def slope_interval(self, *, confidence: float = 0.9) -> Interval:
         ends = slope_bound(self._fit, confidence=both_ends(confidence))
-        return interval_of(ends, confidence, bound_method(self._fit, "Student's t"))
+        return interval_of(ends, confidence, bound_method(self._fit, STUDENT_T))
 
     def sd_interval(self, *, confidence: float = 0.9) -> Interval:
         ends = scale_bound(self._fit, confidence=both_ends(confidence)) * standard_spread(self.distribution)
-        return interval_of(ends, confidence, bound_method(self._fit, "chi-square"))
+        return interval_of(ends, confidence, bound_method(self._fit, CHI_SQUARE))
 
     def _intercept_at(self, probability: float, notches: int) -> float:
         require_probability(probability=probability)

@@ -20,6 +20,7 @@ from analysis.errors import NotEstimable, require_positive, require_probability
 from analysis.life.notch_moments import shortest_of
 from analysis.limit.probit import fit_probit
 from analysis.limit.trials import Trials
+from analysis.messages import Message
 from analysis.observations import Observation, broke_or_survived
 from analysis.wording import number, percent
 
@@ -59,14 +60,26 @@ class Knee:
     def life(self, stress: float, *, probability: float = 0.5) -> float:
         require_positive(stress=stress)
         if stress < self.fatigue_limit(probability):
-            raise NotEstimable(f"Fewer than {percent(probability)} ever break at {number(stress)}.")
+            raise NotEstimable(
+                Message(
+                    "knee.never_break",
+                    "Fewer than {probability} ever break at {stress}.",
+                    probability=percent(probability),
+                    stress=number(stress),
+                )
+            )
         return self._life_at_sd(probability) * (stress / self.SD) ** -self.k
 
     def _life_at_sd(self, probability: float) -> float:
         if probability == 0.5:
             return self.ND
         if self.TN is None:
-            raise NotEstimable("The scatter of the lives is not known. Break more specimens at the higher levels.")
+            raise NotEstimable(
+                Message(
+                    "knee.scatter_unknown",
+                    "The scatter of the lives is not known. Break more specimens at the higher levels.",
+                )
+            )
         return float(self.ND * self.TN ** (ndtri(probability) / LG_T_PER_SD))
 
 
@@ -78,27 +91,53 @@ def fit_knee(observations: Sequence[Observation], *, runout_cycles: float | None
     bracketed = not trials.overlap and trials.lowest_failure <= WIDEST_BRACKET * trials.highest_runout
     limit = None if bracketed else fit_probit(tests, log_scale=True)
     if limit and LG_T_PER_SD * (limit.sd_lg or 0) > math.log10(WIDEST_TS):
-        raise NotEstimable("The share of failures hardly changes with stress. Test at levels further apart.")
+        raise NotEstimable(
+            Message(
+                "knee.flat_share", "The share of failures hardly changes with stress. Test at levels further apart."
+            )
+        )
     finite, warnings = _on_the_line(tests)
     intercept, slope, sd_lg = _line(finite)
     if slope > -1e-6:
-        raise NotEstimable("Above the run-outs, life does not fall as stress rises. Test at a clearly higher level.")
+        raise NotEstimable(
+            Message(
+                "knee.not_falling",
+                "Above the run-outs, life does not fall as stress rises. Test at a clearly higher level.",
+            )
+        )
     if limit:
         median, limit_sd_lg = limit.mean, limit.sd_lg or 0
         if limit.trend_p_value > 0.05:
-            warnings.append("The share of failures rises so little with stress that SD and TS are poorly known.")
+            warnings.append(
+                Message(
+                    "knee.weak_share",
+                    "The share of failures rises so little with stress that SD and TS are poorly known.",
+                )
+            )
     else:
         median, limit_sd_lg = _from_bracket(trials, sd_lg / -slope)
         warnings.append(
-            "No specimen broke below a level that another survived. So SD is only known to lie about "
-            f"{number(trials.highest_runout, 6)} to {number(trials.lowest_failure, 6)}, and TS is taken from the lives."
+            Message(
+                "knee.no_overlap",
+                "No specimen broke below a level that another survived. So SD is only known to lie about {low} "
+                "to {high}, and TS is taken from the lives.",
+                low=number(trials.highest_runout, 6),
+                high=number(trials.lowest_failure, 6),
+            )
         )
     lg_knee = intercept + slope * math.log10(median)
     if not 0 < lg_knee < 15:
-        raise NotEstimable("The line meets the limit at no plausible life. Test at levels further apart.")
+        raise NotEstimable(
+            Message("knee.implausible", "The line meets the limit at no plausible life. Test at levels further apart.")
+        )
     longest = max((o.cycles for o in tests if o.cycles and not o.failed), default=runout_cycles)
     if longest and 10**lg_knee > longest:
-        warnings.append("The knee lies beyond the run-outs' cycles, so the tests do not show that there is one.")
+        warnings.append(
+            Message(
+                "knee.beyond_runouts",
+                "The knee lies beyond the run-outs' cycles, so the tests do not show that there is one.",
+            )
+        )
     tn = 10 ** (LG_T_PER_SD * sd_lg) if sd_lg > 1e-9 else None
     return Knee(-slope, median, 10**lg_knee, 10 ** (LG_T_PER_SD * limit_sd_lg), tn, len(finite), tuple(warnings))
 
@@ -106,7 +145,12 @@ def fit_knee(observations: Sequence[Observation], *, runout_cycles: float | None
 def _from_bracket(trials: Trials, sd_lg: float) -> tuple[float, float]:
     """The limit of a notch and its deviation, which is that of the lives carried along the line: TS = TN^(1/k)."""
     if not 1e-9 < LG_T_PER_SD * sd_lg < math.log10(WIDEST_TS):
-        raise NotEstimable("Neither the outcomes nor the lives show how the limit scatters. Test more specimens.")
+        raise NotEstimable(
+            Message(
+                "knee.limit_scatter_unknown",
+                "Neither the outcomes nor the lives show how the limit scatters. Test more specimens.",
+            )
+        )
     shift, _ = shortest_of(int(trials.notches[trials.stress == trials.lowest_failure].min()))
     return math.sqrt(trials.lowest_failure * trials.highest_runout) * 10 ** (-shift * sd_lg), sd_lg
 
@@ -119,7 +163,9 @@ def _on_the_line(tests: Sequence[Observation]) -> tuple[list[Observation], list[
         raise NotEstimable(TOO_VAGUE)
     levels = np.array([_level(o) for o in failures])
     if len(set(levels)) < 2:
-        raise NotEstimable("The slope needs lives at two levels. Break specimens at a higher level.")
+        raise NotEstimable(
+            Message("knee.one_level", "The slope needs lives at two levels. Break specimens at a higher level.")
+        )
     _, slope, sd_lg = _least_squares(failures)
     x = np.log10([o.applied_stress or 1 for o in failures])
 
@@ -140,13 +186,26 @@ def _on_the_line(tests: Sequence[Observation]) -> tuple[list[Observation], list[
     warnings = []
     if (lowest := min(map(_level, above(floor)))) <= highest_runout:
         if abs(slope) < LEAST_EVIDENCE * error(0):
-            raise NotEstimable("The failures do not show how life falls with stress. Test at a clearly higher level.")
+            raise NotEstimable(
+                Message(
+                    "knee.no_slope",
+                    "The failures do not show how life falls with stress. Test at a clearly higher level.",
+                )
+            )
         warnings.append(
-            "The failures above the highest run-out do not fix the slope, so k rests on those from "
-            f"{number(lowest, 6)} up. Break specimens at a clearly higher level."
+            Message(
+                "knee.slope_from_lower",
+                "The failures above the highest run-out do not fix the slope, so k rests on those from {lowest} "
+                "up. Break specimens at a clearly higher level.",
+                lowest=number(lowest, 6),
+            )
         )
     if error(floor) > VAGUEST_SLOPE * abs(slope):
-        warnings.append("The levels lie so close together for this scatter that k and ND are poorly known.")
+        warnings.append(
+            Message(
+                "knee.close_levels", "The levels lie so close together for this scatter that k and ND are poorly known."
+            )
+        )
     return above(floor), warnings
 
 

@@ -15,10 +15,11 @@ from analysis.curves.support import NO_SCATTER, NOT_FALLING, TOO_FAR, require_co
 from analysis.errors import NotEstimable, require_positive, require_probability
 from analysis.kernel import BatchFit, covariate_bound, fit_batch, quantile_bound
 from analysis.kernel.families import Floats
-from analysis.kernel.interval import Interval, antilog, both_ends, finite, interval_of
+from analysis.kernel.interval import STUDENT_T, Interval, antilog, both_ends, finite, interval_of
 from analysis.kernel.lives import Lives, lives_of
 from analysis.life.notch_moments import shortest_of
 from analysis.life.summary import deviation_interval
+from analysis.messages import Message
 from analysis.observations import Observation
 
 ROUNDING = 1e-9
@@ -92,12 +93,12 @@ class LeastSquaresLine:
         upper = both_ends(confidence)[0]
         factor = math.sqrt(2 * fdtri(2, freedom, confidence)) if simultaneous else stdtrit(freedom, upper)
         middle, half = self.intercept + self.slope * x, factor * self._error_at(x)
-        method = "Working–Hotelling" if simultaneous else "Student's t"
+        method = Message("interval.working_hotelling", "Working–Hotelling") if simultaneous else STUDENT_T
         return Interval(antilog(middle - half), antilog(middle + half), confidence, method)
 
     def _t_interval(self, estimate: float, error: float, confidence: float) -> Interval:
         ends = estimate + error * stdtrit(self.failures - 2, both_ends(confidence))
-        return interval_of(ends, confidence, "Student's t")
+        return interval_of(ends, confidence, STUDENT_T)
 
     def _error_at(self, x: float) -> float:
         return self._scatter() * math.sqrt((1 + (x - self._x.mean()) ** 2 / self._x.var()) / self.failures)
@@ -140,7 +141,12 @@ def least_squares_line(lives: Lives, semi_log: bool = False) -> LeastSquaresLine
     require_counts(lives)
     lives = lives.where(lives.failed)
     if np.ptp(lives.notches):
-        raise NotEstimable("Least squares cannot mix bars with different numbers of notches. Use the censored fit.")
+        raise NotEstimable(
+            Message(
+                "least_squares.mixed_notches",
+                "Least squares cannot mix bars with different numbers of notches. Use the censored fit.",
+            )
+        )
     x, y = lives.stress if semi_log else np.log10(lives.stress), np.log10(lives.cycles)
     n, notches = len(y), int(lives.notches[0])
     slope = float((x - x.mean()) @ (y - y.mean()) / (n * x.var())) if np.ptp(y) else 0.0

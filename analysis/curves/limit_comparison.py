@@ -8,9 +8,10 @@ from scipy.special import chdtrc
 
 from analysis.errors import NotEstimable
 from analysis.kernel.families import Floats
-from analysis.life.comparison import Significance, for_both
+from analysis.life.comparison import LIKELIHOOD_RATIO, Significance, for_both
 from analysis.limit.probit import NO_TREND
 from analysis.limit.trials import Trials, log_failure, log_survival
+from analysis.messages import Message
 from analysis.observations import Observation
 
 SMALL_SAMPLE = 8.0
@@ -37,7 +38,10 @@ def compare_limits(
         trials.require_both_outcomes()
         if trials.stepped.any():
             raise NotEstimable(
-                "This test cannot use step tests. Evaluate each series by itself, and compare the bounds."
+                Message(
+                    "comparison.step_tests",
+                    "This test cannot use step tests. Evaluate each series by itself, and compare the bounds.",
+                )
             )
         if trials.stress[trials.broke].max() <= trials.stress[~trials.broke].min():
             raise NotEstimable(NO_TREND)
@@ -52,9 +56,7 @@ def compare_limits(
 
     def test(gain: float) -> Significance:
         statistic = max(0.0, 2 * gain)
-        return Significance(
-            "likelihood ratio", statistic, (1,), float(chdtrc(1, statistic / (1 + SMALL_SAMPLE / rarer)))
-        )
+        return Significance(LIKELIHOOD_RATIO, statistic, (1,), float(chdtrc(1, statistic / (1 + SMALL_SAMPLE / rarer))))
 
     overlap = all(trials.overlap for trials in both)
     scatter = test(_peak(both, [x, member, x * member])[0] - shifted) if overlap else None

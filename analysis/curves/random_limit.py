@@ -21,6 +21,7 @@ from analysis.kernel.families import Floats, standard_quantile
 from analysis.kernel.interval import antilog
 from analysis.kernel.lives import Lives, lives_of
 from analysis.kernel.smooth import Summit, climb
+from analysis.messages import Message
 from analysis.observations import Observation
 
 LEAST_FAILURES = 8
@@ -36,12 +37,20 @@ by a normal prior of its logarithm with the deviation 1."""
 SCATTERS = [2, 4]
 """Their places among the parameters."""
 
-SCATTER_ASSUMED = (
-    "The results show the bend, but cannot tell the scatter of the limit from that of life. Both were drawn towards "
-    "usual values (0.05 and 0.3), so trust only the median curve. Test more, near the limit and at high stresses."
+SCATTER_ASSUMED = Message(
+    "random_limit.scatter_assumed",
+    "The results show the bend, but cannot tell the scatter of the limit from that of life. Both "
+    "were drawn towards usual values (0.05 and 0.3), so trust only the median curve. Test more, near "
+    "the limit and at high stresses.",
 )
-NO_LIMIT = "These results show no bend towards a fatigue limit. Test at lower stresses, to a longer run-out limit."
-NOT_CONVERGED = "The fit did not converge. Test more specimens, both near the limit and at high stresses."
+NO_LIMIT = Message(
+    "random_limit.no_bend",
+    "These results show no bend towards a fatigue limit. Test at lower stresses, to a longer run-out limit.",
+)
+NOT_CONVERGED = Message(
+    "random_limit.not_converged",
+    "The fit did not converge. Test more specimens, both near the limit and at high stresses.",
+)
 
 
 @dataclass(frozen=True)
@@ -99,7 +108,11 @@ def fit_random_limit(observations: Iterable[Observation], *, runout_cycles: floa
         raise NotEstimable(NOT_FALLING)
     if line.failures < LEAST_FAILURES or level_count(lives.level[lives.failed], LEAST_SPAN) < 3:
         raise NotEstimable(
-            f"Its five parameters need at least {LEAST_FAILURES} failures on 3 levels or more. Test more."
+            Message(
+                "random_limit.too_few",
+                "Its five parameters need at least {least_failures} failures on 3 levels or more. Test more.",
+                least_failures=LEAST_FAILURES,
+            )
         )
     # In these units the search takes the same steps whatever the units of the table.
     ln_unit = math.log(lives.stress[lives.failed].min())

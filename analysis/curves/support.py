@@ -5,19 +5,25 @@ import numpy as np
 from analysis.errors import NotEstimable
 from analysis.kernel.families import Floats
 from analysis.kernel.lives import Lives
+from analysis.messages import Message, Plural
 from analysis.observations import WIDEST_RANGE
-from analysis.wording import count
 
 LEAST_SPAN = 1.01
 """Stresses closer than this ratio are one level as far as a slope is concerned: no rig sets its load better."""
 
-NO_SCATTER = "The failures lie exactly on one line, so their scatter is unknown. Repeat a level."
-NOT_FALLING = (
-    "Life does not fall as the stress rises, so the curve gives no strength. "
-    "Check the table, and test at levels that lie further apart."
+NO_SCATTER = Message(
+    "line.no_scatter", "The failures lie exactly on one line, so their scatter is unknown. Repeat a level."
 )
-TOO_FAR = "The curve reaches that value only far outside the tested range. Test nearer to it."
-TOO_VAGUE = "This method needs a count for each life, and a crack was seen after a long gap. See the censored fit."
+NOT_FALLING = Message(
+    "line.not_falling",
+    "Life does not fall as the stress rises, so the curve gives no strength. Check the table, and "
+    "test at levels that lie further apart.",
+)
+TOO_FAR = Message("line.too_far", "The curve reaches that value only far outside the tested range. Test nearer to it.")
+TOO_VAGUE = Message(
+    "line.too_vague",
+    "This method needs a count for each life, and a crack was seen after a long gap. See the censored fit.",
+)
 
 
 def require_counts(lives: Lives) -> None:
@@ -30,16 +36,32 @@ def require_line(lives: Lives, least_failures: int = 3) -> None:
     """Refuse unless the failures can fix a line and its scatter."""
     levels = lives.level[lives.failed]
     if not len(lives):
-        raise NotEstimable("There are no results yet. Start at a stress that should break the specimen.")
+        raise NotEstimable(
+            Message("line.no_results", "There are no results yet. Start at a stress that should break the specimen.")
+        )
     if not len(levels):
-        raise NotEstimable("No specimen has broken, so no life is known. Test at a higher stress.")
+        raise NotEstimable(
+            Message("line.no_failure", "No specimen has broken, so no life is known. Test at a higher stress.")
+        )
     stresses = lives.stress[lives.failed]
     if len(levels) > 1 and (levels[-1] < LEAST_SPAN * levels[0] or np.ptp(stresses) == 0):
-        raise NotEstimable("All failures are at one stress level, so the slope is unknown. Test at a higher level.")
+        raise NotEstimable(
+            Message(
+                "line.one_level",
+                "All failures are at one stress level, so the slope is unknown. Test at a higher level.",
+            )
+        )
     if len(levels) < least_failures:
         raise NotEstimable(
-            f"This curve and its scatter need at least {least_failures} failures on 2 levels or more; "
-            f"so far {count(len(levels), 'specimen')} broke. Test more at stresses that break them."
+            Plural(
+                "line.too_few_failures",
+                "This curve and its scatter need at least {least_failures} failures on 2 levels or more; so far "
+                "{n} specimen broke. Test more at stresses that break them.",
+                "This curve and its scatter need at least {least_failures} failures on 2 levels or more; so far "
+                "{n} specimens broke. Test more at stresses that break them.",
+                len(levels),
+                least_failures=least_failures,
+            )
         )
 
 

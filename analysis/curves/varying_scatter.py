@@ -17,6 +17,7 @@ from analysis.kernel.families import Distribution, Floats, standard_quantile, st
 from analysis.kernel.interval import NO_BOUND, antilog
 from analysis.kernel.lives import Lives, lives_of
 from analysis.kernel.smooth import Summit, climb, location_scale_terms
+from analysis.messages import Message
 from analysis.observations import Observation
 
 LEAST_FAILURES = 8
@@ -142,14 +143,25 @@ def varying_scatter_line(lives: Lives, distribution: Distribution = "lognormal")
     constant = censored_line(lives, distribution)
     require_counts(lives)
     if lives.failures < LEAST_FAILURES:
-        raise NotEstimable(f"A trend in the scatter needs at least {LEAST_FAILURES} failures. Repeat the end levels.")
+        raise NotEstimable(
+            Message(
+                "scatter_trend.too_few",
+                "A trend in the scatter needs at least {least_failures} failures. Repeat the end levels.",
+                least_failures=LEAST_FAILURES,
+            )
+        )
     model, spread = _Model(lives, distribution), standard_spread(distribution)
     location = (constant.intercept + constant.slope * model.x0 - model.y0) / model.dy
     start = [location, constant.slope * model.dx / model.dy, math.log(constant.sd_lg / spread / model.dy), 0]
     top = climb(model.evaluate, np.array(start))
     location, slope, log_scale, trend = top.parameters.tolist()
     if not top.converged or abs(trend) * np.ptp(model.u[lives.failed]) > math.log(WIDEST_CHANGE):
-        raise NotEstimable("The failures at one end of the range do not show their scatter. Repeat the end levels.")
+        raise NotEstimable(
+            Message(
+                "scatter_trend.one_end",
+                "The failures at one end of the range do not show their scatter. Repeat the end levels.",
+            )
+        )
     value = lives.log_likelihood_of_ln(top.value - lives.failures * math.log(model.dy))
     # Bartlett's correction, as for the variances of two series that each have half the failures.
     statistic = max(0.0, 2 * (value - constant.log_likelihood)) / (1 + 4 / lives.failures)

@@ -17,8 +17,9 @@ from analysis.kernel.families import Distribution, Floats, standard_quantile, st
 from analysis.kernel.interval import antilog
 from analysis.life.notch_moments import shortest_of
 from analysis.life.paper import rank_positions
+from analysis.messages import Message, Plural
 from analysis.observations import Observation, Outcome, for_life_fits
-from analysis.wording import count, percent
+from analysis.wording import percent
 
 ENDURANCE_CYCLES = 3e6
 
@@ -80,8 +81,12 @@ class GearFamily:
         intercept, slope = self.line(probability)
         if slope >= 0:
             raise NotEstimable(
-                f"On the {percent(probability)} line life does not fall as the stress rises, which is implausible. "
-                "Check the table, and test more specimens at the end levels."
+                Message(
+                    "gear_family.not_falling",
+                    "On the {probability} line life does not fall as the stress rises, which is implausible. Check "
+                    "the table, and test more specimens at the end levels.",
+                    probability=percent(probability),
+                )
             )
         lg_strength = (math.log10(cycles) - intercept) / slope
         if not self.levels[0].lg_stress - 1 < lg_strength < self.levels[-1].lg_stress + 1:
@@ -94,7 +99,11 @@ def analytical_family(observations: Iterable[Observation], *, runout_cycles: flo
     levels, left_out = [], []
     for stress, tests in _by_level(observations, runout_cycles):
         intact = sum(not test.failed for test in tests)
-        reason = _unusable(tests, 2) if not intact else f"{intact} of {len(tests)} did not break"
+        reason = (
+            _unusable(tests, 2)
+            if not intact
+            else Message("gear_family.intact", "{intact} of {tests} did not break", intact=intact, tests=len(tests))
+        )
         if reason:
             left_out.append(LeftOut(stress, reason))
             continue
@@ -102,7 +111,7 @@ def analytical_family(observations: Iterable[Observation], *, runout_cycles: flo
         shift, spread = shortest_of(tests[0].notches)
         sd = float(np.std(level._lg_cycles, ddof=1)) / spread
         levels.append(replace(level, mean_lg=float(np.mean(level._lg_cycles)) - shift * sd, sd_lg=sd, scale=sd))
-    levels = _on_line(levels, "levels where all specimens, at least 2, broke")
+    levels = _on_line(levels, Message("gear_family.broken_levels", "levels where all specimens, at least 2, broke"))
     return GearFamily("lognormal", tuple(replace(row, location=row.line_lg) for row in levels), tuple(left_out))
 
 
@@ -111,7 +120,14 @@ def graphical_family(
 ) -> GearFamily:
     """From the levels with at least three failures: Y_iP is read off each level's line on probability paper."""
     if distribution not in ("lognormal", "weibull"):
-        raise InputError(f"The paper is lognormal or weibull, not {distribution!r}.", field="distribution")
+        raise InputError(
+            Message(
+                "gear_family.unknown_paper",
+                "The paper is lognormal or weibull, not {distribution}.",
+                distribution=repr(distribution),
+            ),
+            field="distribution",
+        )
     levels, left_out = [], []
     for stress, tests in _by_level(observations, runout_cycles):
         if reason := _unusable(tests, 3):
@@ -122,7 +138,11 @@ def graphical_family(
         mean = location - (np.euler_gamma * scale if distribution == "weibull" else 0)
         sd = scale * standard_spread(distribution)
         levels.append(replace(level, mean_lg=mean, sd_lg=sd, location=location, scale=scale))
-    return GearFamily(distribution, tuple(_on_line(levels, "levels with at least 3 failures")), tuple(left_out))
+    return GearFamily(
+        distribution,
+        tuple(_on_line(levels, Message("gear_family.levels_with_failures", "levels with at least 3 failures"))),
+        tuple(left_out),
+    )
 
 
 def _by_level(
@@ -132,7 +152,10 @@ def _by_level(
     for test in for_life_fits(observations, runout_cycles):
         stress = test.stress or test.measured_stress
         if stress is None:
-            raise InputError("The curve family needs the stress of every test, and one has none.", field="stress")
+            raise InputError(
+                Message("gear_family.no_stress", "The curve family needs the stress of every test, and one has none."),
+                field="stress",
+            )
         if test.cycles or test.outcome is not Outcome.SUSPENDED:
             levels[stress].append(test)
     return sorted(levels.items())
@@ -141,10 +164,18 @@ def _by_level(
 def _unusable(tests: Sequence[Observation], least_failures: int) -> str:
     failures = [test for test in tests if test.failed]
     if len(failures) < least_failures:
-        return f"only {count(len(failures), 'failure')}" if failures else "no failure"
+        return (
+            Plural("gear_family.few_failures", "only {n} failure", "only {n} failures", len(failures))
+            if failures
+            else Message("gear_family.no_failure", "no failure")
+        )
     if any(test.cycles is None for test in failures):
-        return "a failure has no cycle count"
-    return "the bars differ in their notches" if len({test.notches for test in tests}) > 1 else ""
+        return Message("gear_family.no_cycles", "a failure has no cycle count")
+    return (
+        Message("gear_family.mixed_notches", "the bars differ in their notches")
+        if len({test.notches for test in tests}) > 1
+        else ""
+    )
 
 
 def _level(stress: float, tests: Sequence[Observation]) -> Level:
@@ -162,8 +193,19 @@ def _on_line(levels: Sequence[Level], wanted: str) -> list[Level]:
     x = [level.lg_stress for level in levels]
     if len(levels) < 2 or np.ptp(x) < math.log10(LEAST_SPAN):
         raise NotEstimable(
-            f"This method needs two or more distinct {wanted}; so far there {'is one' if levels else 'is none'}. "
-            "Repeat tests at the higher levels."
+            Message(
+                "gear_family.one_level",
+                "This method needs two or more distinct {levels}; so far there is one. Repeat tests at the "
+                "higher levels.",
+                levels=wanted,
+            )
+            if levels
+            else Message(
+                "gear_family.no_level",
+                "This method needs two or more distinct {levels}; so far there is none. Repeat tests at the "
+                "higher levels.",
+                levels=wanted,
+            )
         )
     intercept, slope = _straight(x, [level.mean_lg for level in levels])
     line = [intercept + slope * level.lg_stress for level in levels]

@@ -20,12 +20,13 @@ from analysis.gears.family import ENDURANCE_CYCLES
 from analysis.kernel import BatchFit, covariate_bound, fit_batch
 from analysis.kernel.families import Floats
 from analysis.kernel.lives import Lives, lives_of
+from analysis.messages import Message
 from analysis.observations import Observation
 
 SCATTER_RATIOS = (1.0, 8.0)
 """The deviation at the lowest level over that at the highest: log-uniform over this range before the data."""
 NODES = 13
-BOUND_METHOD = "r* averaged over the trend of the scatter"
+BOUND_METHOD = Message("interval.averaged_root", "r* averaged over the trend of the scatter")
 
 
 @dataclass(frozen=True)

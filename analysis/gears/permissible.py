@@ -9,6 +9,8 @@ import math
 from dataclasses import dataclass
 
 from analysis.errors import InputError, require_positive
+from analysis.messages import Message
+from analysis.wording import as_given
 
 ENDURANCE_CYCLES = 3e6
 STATIC_CYCLES = 1e4
@@ -25,10 +27,21 @@ class DesignFactors:
 
     def __post_init__(self) -> None:
         if not 1 <= self.safety_factor <= 100:
-            raise InputError("The safety factor must lie between 1 and 100.", field="safety_factor")
-        for name in ("notch_sensitivity", "roughness", "size"):
+            raise InputError(
+                Message("permissible.safety_factor_range", "The safety factor must lie between 1 and 100."),
+                field="safety_factor",
+            )
+        factors = {
+            "notch_sensitivity": Message("permissible.factor.notch_sensitivity", "notch sensitivity factor"),
+            "roughness": Message("permissible.factor.roughness", "roughness factor"),
+            "size": Message("permissible.factor.size", "size factor"),
+        }
+        for name, factor in factors.items():
             if not 0.1 <= getattr(self, name) <= 2:
-                raise InputError(f"The {name.replace('_', ' ')} factor must lie between 0.1 and 2.", field=name)
+                raise InputError(
+                    Message("permissible.factor_range", "The {factor} must lie between 0.1 and 2.", factor=factor),
+                    field=name,
+                )
 
 
 @dataclass(frozen=True)
@@ -69,15 +82,36 @@ def permissible_stress(
     """
     require_positive(strength=strength, exponent=exponent, static_cycles=static_cycles)
     if strength > 1e4:
-        raise InputError(f"The strength is in MPa; {strength:g} is beyond any gear material.", field="strength")
+        raise InputError(
+            Message(
+                "permissible.strength_unit",
+                "The strength is in MPa; {strength} is beyond any gear material.",
+                strength=as_given(strength),
+            ),
+            field="strength",
+        )
     if not 1 <= exponent <= 1000:
-        raise InputError("The exponent m_F of N ∝ S^−m must lie between 1 and 1000.", field="exponent")
+        raise InputError(
+            Message("permissible.exponent_range", "The exponent m_F of N ∝ S^−m must lie between 1 and 1000."),
+            field="exponent",
+        )
     if not 1 <= stress_correction <= 10:
-        raise InputError("Y_ST must lie between 1 and 10; 2 is usual.", field="stress_correction")
+        raise InputError(
+            Message("permissible.stress_correction_range", "Y_ST must lie between 1 and 10; 2 is usual."),
+            field="stress_correction",
+        )
     if not 1e3 <= endurance_cycles <= 1e12:
-        raise InputError("The endurance knee must lie between 1000 and 10¹² cycles.", field="endurance_cycles")
+        raise InputError(
+            Message("permissible.knee_range", "The endurance knee must lie between 1000 and 10¹² cycles."),
+            field="endurance_cycles",
+        )
     if not 1 <= static_cycles < endurance_cycles:
-        raise InputError("The static end N_s must lie between one cycle and the endurance knee.", field="static_cycles")
+        raise InputError(
+            Message(
+                "permissible.static_end_range", "The static end N_s must lie between one cycle and the endurance knee."
+            ),
+            field="static_cycles",
+        )
     root_strength = strength * stress_correction if basis_over_correction else strength
     unlimited = root_strength * factors.notch_sensitivity * factors.roughness * factors.size / factors.safety_factor
     static = unlimited * (endurance_cycles / static_cycles) ** (1 / exponent)
@@ -91,7 +125,15 @@ def exponent_from_static(
 ) -> float:
     """m_F from the static over the endurance strength: 1/m_F = lg(ratio) / lg(N_D/N_s)."""
     if not 1 < static_ratio < math.inf:
-        raise InputError("The static strength must exceed the endurance strength.", field="static_strength")
+        raise InputError(
+            Message("permissible.static_too_low", "The static strength must exceed the endurance strength."),
+            field="static_strength",
+        )
     if not 1 <= static_cycles < endurance_cycles:
-        raise InputError("The static end N_s must lie between one cycle and the endurance knee.", field="static_cycles")
+        raise InputError(
+            Message(
+                "permissible.static_end_range", "The static end N_s must lie between one cycle and the endurance knee."
+            ),
+            field="static_cycles",
+        )
     return math.log10(endurance_cycles / static_cycles) / math.log10(static_ratio)

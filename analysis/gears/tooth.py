@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 from analysis.errors import InputError, require_positive
 from analysis.gears.geometry import GearPair
-from analysis.wording import number
+from analysis.messages import Message
+from analysis.wording import as_given, number
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,12 @@ def tooth_factors(pair: GearPair) -> ToothFactors:
     """Y_F and Y_S of the first gear."""
     if pair.contact_ratio >= 2:
         raise InputError(
-            f"The contact ratio is {number(pair.contact_ratio, 3)}, so there is no point of single contact "
-            "to calculate the tooth factors for. Type in Y_F and Y_S instead.",
+            Message(
+                "tooth.no_single_contact",
+                "The contact ratio is {contact_ratio}, so there is no point of single contact to calculate the "
+                "tooth factors for. Type in Y_F and Y_S instead.",
+                contact_ratio=number(pair.contact_ratio, 3),
+            ),
             field="tips",
         )
     chord, fillet, section_height = _critical_section(pair)
@@ -62,7 +67,15 @@ def root_stress_mpa(pair: GearPair, torque: float, *, y_f: float | None = None, 
 def _stress_per_torque(pair: GearPair, y_f: float | None, y_s: float | None) -> float:
     for name, factor in (("y_f", y_f), ("y_s", y_s)):
         if factor is not None and not 0.1 <= factor <= 20:
-            raise InputError(f"{name.upper()} must lie between 0.1 and 20, not {factor:g}.", field=name)
+            raise InputError(
+                Message(
+                    "tooth.factor_range",
+                    "{symbol} must lie between 0.1 and 20, not {factor}.",
+                    symbol=name.upper(),
+                    factor=as_given(factor),
+                ),
+                field=name,
+            )
     if y_f is None or y_s is None:
         calculated = tooth_factors(pair)
         y_f, y_s = y_f or calculated.y_f, y_s or calculated.y_s
@@ -77,7 +90,12 @@ def _critical_section(pair: GearPair) -> tuple[float, float, float]:
     if e < -0.01:  # The usual 0.38 is the full radius of its rack, rounded; allow for that.
         largest = rho + e * math.cos(alpha) / (1 - math.sin(alpha))
         raise InputError(
-            f"A root radius of {rho:g} modules does not fit this rack; at most {number(largest, 3)} does.",
+            Message(
+                "tooth.root_radius",
+                "A root radius of {radius} modules does not fit this rack; at most {largest} does.",
+                radius=as_given(rho),
+                largest=number(largest, 3),
+            ),
             field="root_radius",
         )
     g = rho - pair.dedendum + pair.shifts[0]
@@ -112,6 +130,10 @@ def _load_line(pair: GearPair) -> tuple[float, float]:
 
 def _no_section() -> InputError:
     return InputError(
-        "This tooth has no root section that the method can rate. Check its shift and rack, or type in Y_F and Y_S.",
+        Message(
+            "tooth.no_root_section",
+            "This tooth has no root section that the method can rate. Check its shift and rack, or type in "
+            "Y_F and Y_S.",
+        ),
         field="shifts",
     )

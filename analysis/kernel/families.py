@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import log_ndtr, ndtri
 
 from analysis.errors import InputError
+from analysis.messages import Message
 
 Floats = NDArray[np.float64]
 Distribution = Literal["lognormal", "weibull"]
@@ -18,7 +19,14 @@ LN_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 
 def require_distribution(distribution: str) -> None:
     if distribution not in ("lognormal", "weibull"):
-        raise InputError(f"The distribution is lognormal or weibull, not {distribution!r}.", field="distribution")
+        raise InputError(
+            Message(
+                "distribution.unknown",
+                "The distribution is lognormal or weibull, not {distribution}.",
+                distribution=repr(distribution),
+            ),
+            field="distribution",
+        )
 
 
 def row_terms(distribution: Distribution, z: Floats, broken: Floats, survived: Floats) -> tuple[Floats, Floats, Floats]:

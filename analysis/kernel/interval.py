@@ -9,9 +9,16 @@ from analysis.errors import NotEstimable, require_probability
 from analysis.kernel.deviate import is_exact
 from analysis.kernel.families import Floats
 from analysis.kernel.regression import BatchFit
+from analysis.messages import Message
 
-MODIFIED_ROOT = "modified likelihood root r*"
-NO_BOUND = "These results are too few or too scattered for a bound at this confidence. Test more specimens."
+MODIFIED_ROOT = Message("interval.modified_root", "modified likelihood root r*")
+STUDENT_T = Message("interval.student_t", "Student's t")
+CHI_SQUARE = Message("interval.chi_square", "chi-square")
+_NON_CENTRAL_T = Message("interval.non_central_t", "non-central t")
+NO_BOUND = Message(
+    "interval.no_bound",
+    "These results are too few or too scattered for a bound at this confidence. Test more specimens.",
+)
 
 
 @dataclass(frozen=True)
@@ -34,8 +41,8 @@ def interval_of(ends: Floats, confidence: float, method: str) -> Interval:
     return Interval(finite(ends.min()), finite(ends.max()), confidence, method)
 
 
-def bound_method(fit: BatchFit, exact: str = "non-central t") -> str:
-    return f"{exact}, exact" if is_exact(fit)[0] else MODIFIED_ROOT
+def bound_method(fit: BatchFit, exact: str = _NON_CENTRAL_T) -> str:
+    return Message("interval.exact", "{distribution}, exact", distribution=exact) if is_exact(fit)[0] else MODIFIED_ROOT
 
 
 def finite(value: Floats | float, refusal: str = NO_BOUND) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from analysis.errors import NotEstimable
 from analysis.kernel.families import LN10, Floats
 from analysis.kernel.newton import Flags
+from analysis.messages import Message
 from analysis.observations import Observation, Outcome, for_life_fits
 
 
@@ -68,13 +69,34 @@ def lives_of(observations: Iterable[Observation], runout_cycles: float | None, *
         if o.survived_stress or (cycles is None and o.outcome is Outcome.SUSPENDED):
             continue
         if cycles is None or (with_stress and stress is None):
-            which = f"Specimen {o.specimen}" if o.specimen else "A result"
+            which = (
+                Message("lives.specimen", "Specimen {name}", name=o.specimen)
+                if o.specimen
+                else Message("lives.a_result", "A result")
+            )
             if cycles is not None:
-                raise NotEstimable(f"{which} has no stress. Enter it, or mark the result as invalid.")
-            remedy = "Enter it" if o.failed else "Enter it or state the run-out limit"
-            raise NotEstimable(f"{which} has no cycle count. {remedy}, or mark the result as invalid.")
+                raise missing_stress(which)
+            raise missing_cycles(which, failed=o.failed)
         width = math.log10(o.cycles / o.intact_cycles) if o.cycles and o.intact_cycles else 0
         ran_out = o.outcome is Outcome.RUNOUT
         rows.append((o.stress or stress or 0, stress or 0, cycles, o.failed, o.notches, ran_out, width))
     rows.sort()
     return Lives(*np.array(rows, dtype=float).reshape(-1, 7).T)
+
+
+def missing_stress(test: str) -> NotEstimable:
+    return NotEstimable(
+        Message("lives.no_stress", "{test} has no stress. Enter it, or mark the result as invalid.", test=test)
+    )
+
+
+def missing_cycles(test: str, *, failed: bool = True) -> NotEstimable:
+    return NotEstimable(
+        Message("lives.no_cycles", "{test} has no cycle count. Enter it, or mark the result as invalid.", test=test)
+        if failed
+        else Message(
+            "lives.no_cycles_or_limit",
+            "{test} has no cycle count. Enter it or state the run-out limit, or mark the result as invalid.",
+            test=test,
+        )
+    )

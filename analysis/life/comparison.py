@@ -11,14 +11,17 @@ from scipy.special import chdtrc, fdtr, fdtrc, stdtr, stdtrit
 from analysis.errors import NotEstimable
 from analysis.kernel import BatchFit, fit_batch, slope_bound
 from analysis.kernel.families import Floats
-from analysis.kernel.interval import Interval, antilog, both_ends, bound_method, interval_of
+from analysis.kernel.interval import STUDENT_T, Interval, antilog, both_ends, bound_method, interval_of
 from analysis.kernel.lives import Lives
 from analysis.life.distribution import one_level
 from analysis.life.summary import summarise
+from analysis.messages import Message
 from analysis.observations import Observation
 
 A = TypeVar("A")
 B = TypeVar("B")
+WELCH_T = Message("interval.welch_t", "Welch's t")
+LIKELIHOOD_RATIO = Message("interval.likelihood_ratio", "likelihood ratio")
 
 
 @dataclass(frozen=True)
@@ -66,10 +69,10 @@ def compare_samples(first: Iterable[float], second: Iterable[float], *, confiden
     ends = difference + error * stdtrit(welch_freedom, both_ends(confidence))
     return SampleComparison(
         difference=difference,
-        difference_interval=interval_of(ends, confidence, "Welch's t"),
+        difference_interval=interval_of(ends, confidence, WELCH_T),
         variances=Significance("F", ratio, freedom, float(2 * min(fdtr(*freedom, ratio), fdtrc(*freedom, ratio)))),
-        means=_t_test("Student's t", difference / math.sqrt(pooled * (1 / a.count + 1 / b.count)), sum(freedom)),
-        means_welch=_t_test("Welch's t", difference / error, welch_freedom),
+        means=_t_test(STUDENT_T, difference / math.sqrt(pooled * (1 / a.count + 1 / b.count)), sum(freedom)),
+        means_welch=_t_test(WELCH_T, difference / error, welch_freedom),
     )
 
 
@@ -98,9 +101,13 @@ def for_both(method: Callable[[A], B], first: A, second: A) -> tuple[B, B]:
         try:
             return method(series)
         except NotEstimable as refusal:
-            raise NotEstimable(f"{which} series: {refusal}") from None
+            raise NotEstimable(
+                Message("comparison.series_refused", "{series}: {reason}", series=which, reason=refusal)
+            ) from None
 
-    return for_one("First", first), for_one("Second", second)
+    return for_one(Message("comparison.first_series", "First series"), first), for_one(
+        Message("comparison.second_series", "Second series"), second
+    )
 
 
 def membership(first: Lives, second: Lives) -> Floats:
@@ -116,14 +123,18 @@ def joint_fit(series: Sequence[Lives], covariates: Sequence[Floats]) -> BatchFit
         width=np.concatenate([lives.width for lives in series]),
     )
     if not fit.converged[0]:
-        raise NotEstimable("The failures show no scatter to judge a difference by. Test more specimens.")
+        raise NotEstimable(
+            Message(
+                "comparison.no_scatter", "The failures show no scatter to judge a difference by. Test more specimens."
+            )
+        )
     return fit
 
 
 def ratio_interval(fit: BatchFit, confidence: float) -> Interval:
     """For the factor on life that the first covariate, the membership, stands for."""
     lower, upper = slope_bound(fit, confidence=both_ends(confidence))
-    return Interval(antilog(lower), antilog(upper), confidence, bound_method(fit, "Student's t"))
+    return Interval(antilog(lower), antilog(upper), confidence, bound_method(fit, STUDENT_T))
 
 
 def likelihood_ratio(narrow: BatchFit, wide: BatchFit) -> Significance:
@@ -136,7 +147,7 @@ def likelihood_ratio(narrow: BatchFit, wide: BatchFit) -> Significance:
     added, n = wide.theta.shape[1] - narrow.theta.shape[1], float(wide.likelihood.failures[0])
     left = n - (wide.theta.shape[1] - 1)
     p_value = float(fdtrc(added, left, math.expm1(statistic / n) * left / added))
-    return Significance("likelihood ratio", statistic, (added,), p_value)
+    return Significance(LIKELIHOOD_RATIO, statistic, (added,), p_value)
 
 
 def scatter_test(common: BatchFit, separate: Sequence[BatchFit]) -> Significance:
@@ -148,7 +159,7 @@ def scatter_test(common: BatchFit, separate: Sequence[BatchFit]) -> Significance
 
     statistic = max(0.0, 2 * float(sum(fit.log_likelihood[0] for fit in separate) - common.log_likelihood[0]))
     expected = 1 + sum(map(excess, separate)) - excess(common)
-    return Significance("likelihood ratio", statistic, (1,), float(chdtrc(1, statistic / max(expected, 1))))
+    return Significance(LIKELIHOOD_RATIO, statistic, (1,), float(chdtrc(1, statistic / max(expected, 1))))
 
 
 def _t_test(method: str, t: float, freedom: float) -> Significance:

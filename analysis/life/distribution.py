@@ -13,16 +13,19 @@ from numpy.typing import ArrayLike
 from analysis.errors import NotEstimable, require_positive, require_probability
 from analysis.kernel import BatchFit, Distribution, fit_batch, quantile_bound, scale_bound, standard_quantile
 from analysis.kernel.families import LN10, Floats, log_survival
-from analysis.kernel.interval import Interval, antilog, both_ends, bound_method, interval_of
+from analysis.kernel.interval import CHI_SQUARE, STUDENT_T, Interval, antilog, both_ends, bound_method, interval_of
 from analysis.kernel.lives import Lives, lives_of
+from analysis.messages import Message, Plural
 from analysis.observations import Observation
-from analysis.wording import count, number
+from analysis.wording import number
 
 WIDEST_LEVEL = 1.05
 """Stresses within this ratio are one measured level; pooling wider ones would pass off slope as scatter."""
 
 CHARACTERISTIC = 1 - math.exp(-1)
-TOO_WIDE = "The lives scatter too widely to give this value. Check the table, and test more specimens."
+TOO_WIDE = Message(
+    "lives.too_wide", "The lives scatter too widely to give this value. Check the table, and test more specimens."
+)
 
 
 @dataclass(frozen=True)
@@ -80,11 +83,11 @@ class LognormalLife(LifeDistribution):
 
     def mean_interval(self, *, confidence: float = 0.9) -> Interval:
         ends = quantile_bound(self._fit, probability=0.5, confidence=both_ends(confidence))
-        return interval_of(ends, confidence, bound_method(self._fit, "Student's t"))
+        return interval_of(ends, confidence, bound_method(self._fit, STUDENT_T))
 
     def sd_interval(self, *, confidence: float = 0.9) -> Interval:
         ends = scale_bound(self._fit, confidence=both_ends(confidence))
-        return interval_of(ends, confidence, bound_method(self._fit, "chi-square"))
+        return interval_of(ends, confidence, bound_method(self._fit, CHI_SQUARE))
 
 
 @dataclass(frozen=True)
@@ -129,21 +132,40 @@ def one_level(observations: Iterable[Observation], runout_cycles: float | None) 
     levels = lives.level[lives.level > 0]
     if len(levels) and levels[-1] > WIDEST_LEVEL * levels[0]:
         raise NotEstimable(
-            f"The results are at different stresses, from {number(levels[0])} to {number(levels[-1])}. "
-            "Evaluate them as an S-N curve, or one level at a time."
+            Message(
+                "lives.several_levels",
+                "The results are at different stresses, from {low} to {high}. Evaluate them as an S-N curve, or "
+                "one level at a time.",
+                low=number(levels[0]),
+                high=number(levels[-1]),
+            )
         )
     if not len(lives):
-        raise NotEstimable("There are no results yet. The scatter of lives needs at least 2 failures.")
+        raise NotEstimable(
+            Message("lives.no_results", "There are no results yet. The scatter of lives needs at least 2 failures.")
+        )
     if not lives.failures:
         raise NotEstimable(
-            f"No specimen has broken ({count(len(lives), 'survivor')}), so no life is known. "
-            "Test for longer, or at a higher stress."
+            Plural(
+                "lives.no_failure",
+                "No specimen has broken ({n} survivor), so no life is known. Test for longer, or at a higher stress.",
+                "No specimen has broken ({n} survivors), so no life is known. Test for longer, or at a higher stress.",
+                len(lives),
+            )
         )
     if lives.failures == 1:
-        raise NotEstimable("Only one specimen has broken, so the scatter is unknown. Test until a second one breaks.")
+        raise NotEstimable(
+            Message(
+                "lives.one_failure",
+                "Only one specimen has broken, so the scatter is unknown. Test until a second one breaks.",
+            )
+        )
     if np.ptp(np.log(lives.cycles[lives.failed])) < 1e-9:
         raise NotEstimable(
-            "All failures have the same life, so the scatter is unknown. Check the counts, or test more."
+            Message(
+                "lives.all_equal",
+                "All failures have the same life, so the scatter is unknown. Check the counts, or test more.",
+            )
         )
     return lives
 
@@ -152,7 +174,17 @@ def _fit(lives: Lives, distribution: Distribution) -> tuple[BatchFit, float]:
     y = np.log10(lives.cycles)
     fit = fit_batch(y, broken=lives.broken, survived=lives.survived, distribution=distribution, width=lives.width)
     if not fit.converged[0] and lives.width.any():
-        raise NotEstimable("The inspections lie too far apart to show the scatter of the lives. Inspect more often.")
+        raise NotEstimable(
+            Message(
+                "lives.sparse_inspections",
+                "The inspections lie too far apart to show the scatter of the lives. Inspect more often.",
+            )
+        )
     if not fit.converged[0]:
-        raise NotEstimable("The fit did not converge. Check the table for a mistyped count, and test more specimens.")
+        raise NotEstimable(
+            Message(
+                "lives.not_converged",
+                "The fit did not converge. Check the table for a mistyped count, and test more specimens.",
+            )
+        )
     return fit, lives.log_likelihood_of_ln(float(fit.log_likelihood[0]))

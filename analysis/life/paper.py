@@ -9,6 +9,7 @@ import numpy as np
 from analysis.errors import InputError
 from analysis.kernel.families import Floats
 from analysis.kernel.lives import lives_of
+from analysis.messages import Message
 from analysis.observations import Observation
 
 Rule = Literal["blom", "hazen"]
@@ -46,7 +47,9 @@ def plotting_positions(
 def rank_positions(failed: np.ndarray, units: Floats, rule: Rule = "blom") -> Floats:
     """For rows in rising order, each of which takes `units` items off test."""
     if rule not in OFFSETS:
-        raise InputError(f"The rule is blom or hazen, not {rule!r}.", field="rule")
+        raise InputError(
+            Message("paper.unknown_rule", "The rule is blom or hazen, not {rule}.", rule=repr(rule)), field="rule"
+        )
     total = units.sum()
     at_risk = (total - np.cumsum(units) + units)[failed]
     ranks = (total + 1) * (1 - np.cumprod(at_risk / (at_risk + 1)))

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import chdtri, nctdtrit, ndtri, stdtrit
 
 from analysis.errors import InputError, NotEstimable, require_probability
-from analysis.kernel.interval import Interval, both_ends, finite, interval_of
-from analysis.wording import count
+from analysis.kernel.interval import CHI_SQUARE, STUDENT_T, Interval, both_ends, finite, interval_of
+from analysis.messages import Message, Plural
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,24 @@ class SampleSummary:
 def summarise(values: Iterable[float], *, confidence: float = 0.9) -> SampleSummary:
     sample = np.sort(np.fromiter(values, dtype=float))
     if not np.isfinite(sample).all():
-        raise InputError("Every value must be a finite number.", field="values")
+        raise InputError(Message("sample.not_finite", "Every value must be a finite number."), field="values")
     n = len(sample)
     if n < 2:
-        raise NotEstimable(f"A deviation needs at least 2 values; so far {count(n, 'specimen')} broke. Test more.")
+        raise NotEstimable(
+            Plural(
+                "sample.too_few",
+                "A deviation needs at least 2 values; so far {n} specimen broke. Test more.",
+                "A deviation needs at least 2 values; so far {n} specimens broke. Test more.",
+                n,
+            )
+        )
     if sample[0] == sample[-1]:
-        raise NotEstimable("All values are equal, so their scatter is unknown. Record more digits, or test more.")
+        raise NotEstimable(
+            Message(
+                "sample.all_equal",
+                "All values are equal, so their scatter is unknown. Record more digits, or test more.",
+            )
+        )
     mean, sd = float(sample.mean()), float(sample.std(ddof=1))
     ends = mean + sd / math.sqrt(n) * stdtrit(n - 1, both_ends(confidence))
     return SampleSummary(
@@ -50,10 +62,10 @@ def summarise(values: Iterable[float], *, confidence: float = 0.9) -> SampleSumm
         mean=mean,
         sd=sd,
         variation=sd / abs(mean) if mean else None,
-        mean_interval=interval_of(ends, confidence, "Student's t"),
+        mean_interval=interval_of(ends, confidence, STUDENT_T),
         sd_interval=deviation_interval(sd, n - 1, confidence),
     )
 
 
 def deviation_interval(sd: float, freedom: int, confidence: float) -> Interval:
-    return interval_of(sd * np.sqrt(freedom / chdtri(freedom, both_ends(confidence))), confidence, "chi-square")
+    return interval_of(sd * np.sqrt(freedom / chdtri(freedom, both_ends(confidence))), confidence, CHI_SQUARE)

@@ -16,6 +16,7 @@ from analysis.kernel.families import LN10, Floats, row_terms
 from analysis.kernel.interval import antilog
 from analysis.kernel.lives import Lives
 from analysis.life.distribution import TOO_WIDE, one_level
+from analysis.messages import Message
 from analysis.observations import Observation
 
 LEAST_LIVES = 4
@@ -53,9 +54,20 @@ def fit_threshold(
 
     lives = one_level(observations, runout_cycles)
     if lives.width.any():
-        raise NotEstimable("A threshold needs the exact lives, and some are known only between two inspections.")
+        raise NotEstimable(
+            Message(
+                "threshold.inexact_lives",
+                "A threshold needs the exact lives, and some are known only between two inspections.",
+            )
+        )
     if len(np.unique(lives.cycles[lives.failed])) < LEAST_LIVES:
-        raise NotEstimable(f"A threshold needs at least {LEAST_LIVES} failures with different lives. Test more.")
+        raise NotEstimable(
+            Message(
+                "threshold.too_few",
+                "A threshold needs at least {least_lives} failures with different lives. Test more.",
+                least_lives=LEAST_LIVES,
+            )
+        )
     profile = _Profile(lives, distribution)
     pieces = np.array_split(NEARNESS, min(len(NEARNESS), 1 + len(lives) // 2000))
     rise = np.concatenate([profile.at(piece)[2] for piece in pieces])
@@ -66,7 +78,10 @@ def fit_threshold(
     candidates = np.array([0.0, *peaks] if rise[0] <= 0 else peaks)
     if not len(candidates):
         raise NotEstimable(
-            "The likelihood rises all the way to the shortest life, so it marks no threshold. Test more specimens."
+            Message(
+                "threshold.no_maximum",
+                "The likelihood rises all the way to the shortest life, so it marks no threshold. Test more specimens.",
+            )
         )
     fit, values, _ = profile.at(candidates)
     best = int(np.argmax(values))

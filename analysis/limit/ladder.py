@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from analysis.errors import InputError, NotEstimable, require_positive
 from analysis.limit.trials import Floats, Trials
+from analysis.messages import Message
+from analysis.wording import as_given
 
 TOLERANCE = 0.15
 """A level within this share of a step from a rung is on it: rigs round, and ratio steps give odd levels."""
@@ -74,13 +76,27 @@ def find_ladder(trials: Trials, *, step: float | None = None, ratio: float | Non
     """The stated ladder, or the one that the levels suggest: by differences unless ratios fit clearly better."""
     require_positive(step=step, ratio=ratio)
     if step and ratio:
-        raise InputError("Give the step either as a difference or as a ratio, not both.", field="step")
+        raise InputError(
+            Message("ladder.step_and_ratio", "Give the step either as a difference or as a ratio, not both."),
+            field="step",
+        )
     if ratio is not None and ratio <= 1:
-        raise InputError(f"The step ratio must be above 1, such as 1.05, not {ratio:g}.", field="ratio")
+        raise InputError(
+            Message(
+                "ladder.ratio_too_small",
+                "The step ratio must be above 1, such as 1.05, not {ratio}.",
+                ratio=as_given(ratio),
+            ),
+            field="ratio",
+        )
     if step or ratio:
         return Ladder(step) if step else Ladder(math.log10(ratio or 1), log_scale=True)
     if not len(trials) or np.ptp(trials.stress) <= 1e-9 * trials.stress[0]:
-        raise NotEstimable("All tests are at one level, so there is no step. Test one step above or below it.")
+        raise NotEstimable(
+            Message(
+                "ladder.one_level", "All tests are at one level, so there is no step. Test one step above or below it."
+            )
+        )
     even, geometric = _suggested(trials, log_scale=False), _suggested(trials, log_scale=True)
     return geometric if geometric.offsets(trials).mean() + 1e-6 < even.offsets(trials).mean() / 2 else even
 

@@ -13,6 +13,7 @@ from scipy.special import log_ndtr
 from analysis.errors import InputError, require_positive
 from analysis.limit.grid import COLUMNS, LN_SD_SCALE, MEAN_SCALE, ROWS, Grid, fits
 from analysis.limit.trials import Floats, log_between, log_failure, log_survival
+from analysis.messages import Message
 from analysis.plain import make_native
 
 CHUNK = 256
@@ -65,7 +66,10 @@ class Guess:
 def as_campaigns(stress: ArrayLike, broke: ArrayLike) -> tuple[Floats, NDArray[np.bool_]]:
     levels, failed = np.asarray(stress, dtype=float), np.asarray(broke, dtype=bool)
     if levels.ndim != 2 or levels.shape != failed.shape:
-        raise InputError("Stresses and outcomes must be arrays of one shape: campaigns by tests.", field="stress")
+        raise InputError(
+            Message("limit.array_shapes", "Stresses and outcomes must be arrays of one shape: campaigns by tests."),
+            field="stress",
+        )
     return levels, failed
 
 

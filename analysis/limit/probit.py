@@ -13,14 +13,16 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from analysis.errors import NotEstimable, require_probability
 from analysis.limit.trials import Floats, Trials, log_between, log_failure, notch_probability
+from analysis.messages import Message
 from analysis.observations import Observation
 from analysis.wording import number
 
 MOST_STEPS = 100
 FLATTEST = 10
 """A deviation of more than this many times the span of the levels means that no trend was seen."""
-NO_TREND = (
-    "Specimens did not break more often at the higher levels. Check the records, and test at levels further apart."
+NO_TREND = Message(
+    "probit.no_trend",
+    "Specimens did not break more often at the higher levels. Check the records, and test at levels further apart.",
 )
 
 
@@ -69,10 +71,23 @@ def _require_overlap(trials: Trials) -> None:
     trials.require_both_outcomes()
     if not trials.overlap:
         low, high = number(trials.highest_runout, 6), number(trials.lowest_failure, 6)
-        where = f"near {low}" if low == high else f"between {low} and {high}"
+        if low == high:
+            raise NotEstimable(
+                Message(
+                    "probit.no_overlap.near",
+                    "No specimen broke below a level that another survived, so the scatter cannot be seen; the limit "
+                    "lies near {level}. Test at levels closer together there.",
+                    level=low,
+                )
+            )
         raise NotEstimable(
-            f"No specimen broke below a level that another survived, so the scatter cannot be seen; the limit lies "
-            f"{where}. Test at levels closer together there."
+            Message(
+                "probit.no_overlap.between",
+                "No specimen broke below a level that another survived, so the scatter cannot be seen; the limit "
+                "lies between {low} and {high}. Test at levels closer together there.",
+                low=low,
+                high=high,
+            )
         )
     if trials.stress[trials.broke].max() <= trials.runout_levels.min():
         raise NotEstimable(NO_TREND)
@@ -104,7 +119,12 @@ def _maximise(design: Floats, trials: Trials) -> tuple[Floats, float]:
                 break
             step /= 2
         coefficients, (peak, gradient, information) = coefficients + step, terms
-    raise NotEstimable("The probit did not converge. Test more specimens at the levels where both outcomes occur.")
+    raise NotEstimable(
+        Message(
+            "probit.not_converged",
+            "The probit did not converge. Test more specimens at the levels where both outcomes occur.",
+        )
+    )
 
 
 def _evaluate(design: Floats, trials: Trials, coefficients: Floats) -> tuple[float, Floats, Floats]:

@@ -15,6 +15,7 @@ from analysis.errors import NotEstimable, require_probability
 from analysis.life.notch_moments import shortest_of
 from analysis.limit.ladder import Ladder, find_ladder, near_the_limit
 from analysis.limit.trials import Floats, Trials
+from analysis.messages import Message
 from analysis.observations import Observation, Outcome
 
 VALID_SPREAD = 0.3
@@ -64,9 +65,11 @@ class CustomaryBound:
     k: float
     strength: float
     lower_bound: float
-    warning: str = (
-        "The customary bound treats a staircase as a sample of measured strengths. In simulation its 90 % bound on the "
-        "10 % strength holds in fewer than 80 % of campaigns. Use it only to compare with other reports."
+    warning: str = Message(
+        "counting.customary_bound",
+        "The customary bound treats a staircase as a sample of measured strengths. In simulation its 90 "
+        "% bound on the 10 % strength holds in fewer than 80 % of campaigns. Use it only to compare with "
+        "other reports.",
     )
 
 
@@ -103,8 +106,11 @@ def hueck(
     trials, ladder, near = _staircase(observations, step, ratio, runout_cycles)
     if not ladder.was_followed(trials):
         raise NotEstimable(
-            "Hück's method counts levels, not outcomes, and most of these tests did not follow the up-and-down rule. "
-            "Give the rows in test order, or use the probit."
+            Message(
+                "counting.out_of_order",
+                "Hück's method counts levels, not outcomes, and most of these tests did not follow the "
+                "up-and-down rule. Give the rows in test order, or use the probit.",
+            )
         )
     dropped = _run_in(trials)
     tested = ladder.scaled(trials.stress[dropped:])
@@ -113,8 +119,12 @@ def hueck(
     steps = 0.5 if spread < 0.5 else 10 ** (4.579494 * n**-0.889521) * spread ** (7.235548 * n**-0.405229)
     if steps > MOST_STEPS:
         raise NotEstimable(
-            f"The levels spread so widely that Hück's formula gives a deviation of over {MOST_STEPS} steps. "
-            "Continue the staircase, or take a larger step."
+            Message(
+                "counting.too_wide",
+                "The levels spread so widely that Hück's formula gives a deviation of over {most_steps} steps. "
+                "Continue the staircase, or take a larger step.",
+                most_steps=MOST_STEPS,
+            )
         )
     return _estimate(trials, ladder, levels, levels.mean(), steps * ladder.spacing, dropped, near)
 
@@ -123,7 +133,12 @@ def customary_bound(estimate: DixonMood, *, probability: float = 0.1, confidence
     """Mean − k s for one notch, with the tolerance factor k on F − 1 degrees of freedom. See its `warning`."""
     require_probability(probability=probability, confidence=confidence)
     if estimate.F < 2:
-        raise NotEstimable("The rarer outcome occurred only once, which leaves no degree of freedom. Test on.")
+        raise NotEstimable(
+            Message(
+                "counting.no_freedom",
+                "The rarer outcome occurred only once, which leaves no degree of freedom. Test on.",
+            )
+        )
     z = float(ndtri(-math.expm1(estimate.notches * math.log1p(-probability))))
     k = float(nctdtrit(estimate.F - 1, -z * math.sqrt(estimate.F), confidence)) / math.sqrt(estimate.F)
 
@@ -133,7 +148,12 @@ def customary_bound(estimate: DixonMood, *, probability: float = 0.1, confidence
         return estimate.bar_mean * math.exp(min(deviations * estimate.bar_sd / estimate.bar_mean, 200))
 
     if not (math.isfinite(k) and at(-k) > 0):
-        raise NotEstimable("With so few tests and so much scatter, mean − k s is not above zero. Test on.")
+        raise NotEstimable(
+            Message(
+                "counting.bound_not_positive",
+                "With so few tests and so much scatter, mean − k s is not above zero. Test on.",
+            )
+        )
     return CustomaryBound(probability, confidence, k, at(z), at(-k))
 
 
@@ -143,16 +163,33 @@ def _staircase(
     trials = Trials.of(observations, runout_cycles)
     trials.require_both_outcomes()
     if trials.stepped.any():
-        raise NotEstimable("Counting cannot use step tests, in which a specimen sees several levels. The probit can.")
+        raise NotEstimable(
+            Message(
+                "counting.step_tests",
+                "Counting cannot use step tests, in which a specimen sees several levels. The probit can.",
+            )
+        )
     near = near_the_limit(trials)
     trials = trials[near]
     ladder = find_ladder(trials, step=step, ratio=ratio)
     if not ladder.describes(trials):
-        stated = "the stated step" if step or ratio else "any constant step"
-        raise NotEstimable(f"The levels do not follow {stated}, so this is no staircase. The probit takes any levels.")
+        raise NotEstimable(
+            Message(
+                "counting.off_stated_step",
+                "The levels do not follow the stated step, so this is no staircase. The probit takes any levels.",
+            )
+            if step or ratio
+            else Message(
+                "counting.no_constant_step",
+                "The levels do not follow any constant step, so this is no staircase. The probit takes any levels.",
+            )
+        )
     if np.ptp(trials.notches):
         raise NotEstimable(
-            "The bars differ in their number of notches, which counting cannot allow for. The probit can."
+            Message(
+                "counting.mixed_notches",
+                "The bars differ in their number of notches, which counting cannot allow for. The probit can.",
+            )
         )
     return trials, ladder, near
 
@@ -171,7 +208,12 @@ def _estimate(
     trials: Trials, ladder: Ladder, levels: Floats, mean: float, sd: float, dropped: int, near: np.ndarray
 ) -> StaircaseEstimate:
     if ladder.stress(mean) <= 0:
-        raise NotEstimable("The step is so large that the mean comes out below zero. Take a smaller step.")
+        raise NotEstimable(
+            Message(
+                "counting.mean_not_positive",
+                "The step is so large that the mean comes out below zero. Take a smaller step.",
+            )
+        )
     notches = int(trials.notches[0])
     shift, shrink = shortest_of(notches)
     notch_sd = float(sd / shrink)

@@ -16,8 +16,9 @@ from analysis.limit.batch import MISSES, estimate_strengths, implied_strengths
 from analysis.limit.ladder import find_ladder, near_the_limit
 from analysis.limit.posterior import Guess
 from analysis.limit.trials import Trials
+from analysis.messages import Message, Plural
 from analysis.observations import Observation
-from analysis.wording import count, number, percent
+from analysis.wording import number, percent
 
 FEW_TESTS, MANY_TESTS = 10, 200
 
@@ -72,7 +73,10 @@ def estimate_strength(
     require_positive(expected_limit=expected_limit, expected_sd=expected_sd, slope=slope, knee_cycles=knee_cycles)
     knee = knee_cycles or runout_cycles
     if slope and not knee:
-        raise InputError("To use the lives, give the cycles at the knee or the run-out limit.", field="knee_cycles")
+        raise InputError(
+            Message("strength.needs_knee", "To use the lives, give the cycles at the knee or the run-out limit."),
+            field="knee_cycles",
+        )
     trials = Trials.of(observations, runout_cycles, measured=True)
     trials.require_both_outcomes()
     if expected_limit is None or expected_sd is None:
@@ -96,8 +100,12 @@ def estimate_strength(
     stress, lower, upper, median, sd, used_limit, used_sd = (float(values[0]) for values in vars(batch).values())
     if math.isnan(stress):
         raise NotEstimable(
-            f"The scatter is too large, or too uncertain, to place the {percent(probability)} strength above zero. "
-            "Check the guesses and the records, and test at lower levels."
+            Message(
+                "strength.not_positive",
+                "The scatter is too large, or too uncertain, to place the {probability} strength above zero. "
+                "Check the guesses and the records, and test at lower levels.",
+                probability=percent(probability),
+            )
         )
     kept = (used_limit, used_sd) == (guess.limit, guess.sd)
     used = guess if kept else Guess(limit=used_limit, sd=used_sd, log_scale=log_scale)
@@ -148,30 +156,61 @@ def _warnings(trials: Trials, guess: Guess, used: Guess, median: float, sd: floa
     warnings = []
     if trials.inverted:
         warnings.append(
-            "Specimens broke at lower levels, on average, than they survived. The scatter may be far larger than "
-            "estimated: check the records, and test at levels further apart."
+            Message(
+                "strength.reversed_trend",
+                "Specimens broke at lower levels, on average, than they survived. The scatter may be far larger "
+                "than estimated: check the records, and test at levels further apart.",
+            )
         )
     if not trials.overlap:
         warnings.append(
-            "No specimen broke below a level that another survived, so the scatter, and with it the bound, rests "
-            f"mostly on the guessed deviation of {number(used.sd, 3)}. Test at levels closer together."
+            Message(
+                "strength.no_overlap",
+                "No specimen broke below a level that another survived, so the scatter, and with it the bound, "
+                "rests mostly on the guessed deviation of {sd}. Test at levels closer together.",
+                sd=number(used.sd, 3),
+            )
         )
     elif len(trials) < FEW_TESTS:
-        warnings.append(f"With only {count(len(trials), 'result')}, the scatter is still mostly the guess.")
+        warnings.append(
+            Plural(
+                "strength.mostly_guess",
+                "With only {n} result, the scatter is still mostly the guess.",
+                "With only {n} results, the scatter is still mostly the guess.",
+                len(trials),
+            )
+        )
     if used != guess:
         warnings.append(
-            f"The results refute the guessed limit and deviation, {number(guess.limit)} and {number(guess.sd, 3)}. "
-            f"In their place {number(used.limit)} and {number(used.sd, 3)} were used. Check the guesses."
+            Message(
+                "strength.guess_refuted",
+                "The results refute the guessed limit and deviation, {guessed_limit} and {guessed_sd}. In their "
+                "place {limit} and {sd} were used. Check the guesses.",
+                guessed_limit=number(guess.limit),
+                guessed_sd=number(guess.sd, 3),
+                limit=number(used.limit),
+                sd=number(used.sd, 3),
+            )
         )
     if sd > 1.5 * used.sd and len(trials) < MANY_TESTS:
         warnings.append(
-            f"The scatter looks larger than the guessed {number(used.sd, 3)}. That is where the bound is least sure: "
-            f"evaluate again with a guess of {number(sd, 2)} or more, and take the lower of the two bounds."
+            Message(
+                "strength.wider_than_guessed",
+                "The scatter looks larger than the guessed {guessed}. That is where the bound is least sure: "
+                "evaluate again with a guess of {sd} or more, and take the lower of the two bounds.",
+                guessed=number(used.sd, 3),
+                sd=number(sd, 2),
+            )
         )
     miss = abs(float(used.standardised(np.array(median))))
     if miss > MISSES[1] and len(trials) < MANY_TESTS:
         warnings.append(
-            f"The guessed limit of {number(used.limit)} was {number(miss, 2)} guessed deviations off, so the bound "
-            "also allows for more scatter than guessed."
+            Message(
+                "strength.guess_off",
+                "The guessed limit of {limit} was {miss} guessed deviations off, so the bound also allows for "
+                "more scatter than guessed.",
+                limit=number(used.limit),
+                miss=number(miss, 2),
+            )
         )
     return tuple(warnings)

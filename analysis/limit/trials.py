@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from scipy.special import log_ndtr
 
 from analysis.errors import InputError, NotEstimable
+from analysis.messages import Message, Plural
 from analysis.observations import Observation, broke_or_survived
-from analysis.wording import count, number
+from analysis.wording import number
 
 Floats = NDArray[np.float64]
 
@@ -39,7 +40,10 @@ class Trials:
         tests = broke_or_survived(observations, runout_cycles)
         stress = [o.applied_stress if measured else o.stress or o.measured_stress for o in tests]
         if None in stress:
-            raise InputError("A fatigue limit needs the stress of every test, and one has none.", field="stress")
+            raise InputError(
+                Message("trials.no_stress", "A fatigue limit needs the stress of every test, and one has none."),
+                field="stress",
+            )
         levels = np.array(stress, dtype=float)
         return cls(
             levels,
@@ -83,26 +87,41 @@ class Trials:
 
     def require_both_outcomes(self) -> None:
         if not len(self):
-            raise NotEstimable("No specimen has broken or run out yet. Test one at the expected fatigue limit.")
+            raise NotEstimable(
+                Message(
+                    "trials.no_results",
+                    "No specimen has broken or run out yet. Test one at the expected fatigue limit.",
+                )
+            )
         if not self.broke.any():
             raise NotEstimable(
-                f"No specimen broke ({count(len(self), 'run-out')}). Test above {number(self.highest_runout, 6)} "
-                "until one does."
+                Plural(
+                    "trials.no_failure",
+                    "No specimen broke ({n} run-out). Test above {level} until one does.",
+                    "No specimen broke ({n} run-outs). Test above {level} until one does.",
+                    len(self),
+                    level=number(self.highest_runout, 6),
+                )
             )
         if not len(self.runout_levels):
             raise NotEstimable(
-                f"No specimen ran out ({count(len(self), 'failure')}). Test below {number(self.lowest_failure, 6)} "
-                "until one does."
+                Plural(
+                    "trials.no_runout",
+                    "No specimen ran out ({n} failure). Test below {level} until one does.",
+                    "No specimen ran out ({n} failures). Test below {level} until one does.",
+                    len(self),
+                    level=number(self.lowest_failure, 6),
+                )
             )
 
 
 def log_survival(z: Floats, notches: Floats | float) -> Floats:
-    """ln P(a bar survives) at z deviations above the mean strength of a notch."""
+    """ln Plural(a bar survives) at z deviations above the mean strength of a notch."""
     return notches * log_ndtr(-z)
 
 
 def log_failure(z: Floats, notches: Floats | float) -> Floats:
-    """ln P(at least one notch of a bar breaks)."""
+    """ln Plural(at least one notch of a bar breaks)."""
     if np.all(notches == 1):
         return log_ndtr(z)
     # Far below the mean, 1 − (1 − p)^n is n p, and the general form would round to the logarithm of zero.
@@ -110,7 +129,7 @@ def log_failure(z: Floats, notches: Floats | float) -> Floats:
 
 
 def log_between(low: Floats, high: Floats, notches: Floats) -> Floats:
-    """ln P(a bar's strength lies between two deviates), from the tail that keeps its digits."""
+    """ln Plural(a bar's strength lies between two deviates), from the tail that keeps its digits."""
     below = high < 0
     larger = np.where(below, log_failure(high, notches), log_survival(low, notches))
     smaller = np.where(below, log_failure(low, notches), log_survival(high, notches))

@@ -17,8 +17,9 @@ from analysis.curves.least_squares import ROUNDING, fit_least_squares
 from analysis.curves.support import LEAST_SPAN, NO_SCATTER, NOT_FALLING, TOO_FAR
 from analysis.errors import NotEstimable, require_positive, require_probability
 from analysis.kernel.interval import antilog
+from analysis.messages import Message, Plural
 from analysis.observations import Observation, broke_or_survived
-from analysis.wording import count, number
+from analysis.wording import number
 
 FEWEST_ON_HORIZON = 3
 
@@ -67,7 +68,12 @@ class Horizon:
         require_probability(probability=probability)
         long, short = (math.log10(level.life_50) + ndtri(probability) * level.sd_lg for level in self.levels)
         if long <= short:
-            raise NotEstimable("At this probability the lower horizon has the shorter life. Test more on both.")
+            raise NotEstimable(
+                Message(
+                    "din50100.horizons_cross",
+                    "At this probability the lower horizon has the shorter life. Test more on both.",
+                )
+            )
         low, high = np.log10(self.stress_range)
         return antilog(low + (high - low) * (long - math.log10(cycles)) / (long - short), TOO_FAR)
 
@@ -84,8 +90,12 @@ def string_of_pearls(observations: Iterable[Observation], *, runout_cycles: floa
     failures = finite_life_failures(observations, runout_cycles)
     if len(failures) < 3:
         raise NotEstimable(
-            f"The string of pearls needs 3 failures above the highest run-out, and has {len(failures)}. "
-            "Break more specimens at higher levels."
+            Message(
+                "din50100.pearls_too_few",
+                "The string of pearls needs 3 failures above the highest run-out, and has {failures}. Break more "
+                "specimens at higher levels.",
+                failures=len(failures),
+            )
         )
     line = fit_least_squares(failures)
     if line.slope >= 0:
@@ -106,11 +116,20 @@ def horizon(observations: Iterable[Observation], *, runout_cycles: float | None 
     full = sorted(level for level, tests in by_level.items() if len(tests) >= FEWEST_ON_HORIZON)
     if len(full) < 2 or full[-1] < LEAST_SPAN * full[0]:
         raise NotEstimable(
-            f"The horizon method needs two levels above the highest run-out with {FEWEST_ON_HORIZON} failures each, "
-            f"and has {count(min(len(full), 1), 'such level')}. Repeat a high level and a low one."
+            Plural(
+                "din50100.horizons_too_few",
+                "The horizon method needs two levels above the highest run-out with {fewest_on_horizon} failures "
+                "each, and has {n} such level. Repeat a high level and a low one.",
+                "The horizon method needs two levels above the highest run-out with {fewest_on_horizon} failures "
+                "each, and has {n} such levels. Repeat a high level and a low one.",
+                min(len(full), 1),
+                fewest_on_horizon=FEWEST_ON_HORIZON,
+            )
         )
     if len({o.notches for o in failures}) > 1:
-        raise NotEstimable("The horizon method cannot mix bars with different numbers of notches.")
+        raise NotEstimable(
+            Message("din50100.mixed_notches", "The horizon method cannot mix bars with different numbers of notches.")
+        )
     low, high = (_horizon_level(by_level[level]) for level in (full[0], full[-1]))
     if low.life_50 <= high.life_50 or low.stress >= high.stress:
         raise NotEstimable(NOT_FALLING)
@@ -124,7 +143,11 @@ def _horizon_level(failures: list[Observation]) -> HorizonLevel:
     sd = float(lives.std(ddof=1)) * (n - 0.74) / (n - 1)
     if sd < ROUNDING:
         raise NotEstimable(
-            f"All lives at {number(stress)} are the same, so their scatter is unknown. Check the counts."
+            Message(
+                "din50100.all_equal",
+                "All lives at {stress} are the same, so their scatter is unknown. Check the counts.",
+                stress=number(stress),
+            )
         )
     return HorizonLevel(stress, n, antilog(lives.mean()), sd, _range_of(sd))
 

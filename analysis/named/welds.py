@@ -16,7 +16,9 @@ from analysis.errors import InputError, NotEstimable, require_positive, require_
 from analysis.kernel import BatchFit, fit_batch, quantile_bound
 from analysis.kernel.interval import Interval, antilog, finite
 from analysis.kernel.lives import Lives, lives_of
+from analysis.messages import Message
 from analysis.observations import Observation
+from analysis.wording import as_given
 
 REFERENCE_CYCLES = 2e6
 USUAL_SLOPE = 3.0
@@ -64,7 +66,15 @@ class FixedSlope:
     def factor(self, rule: str) -> float:
         """The k of a rule in `RULES`."""
         if rule not in RULES:
-            raise InputError(f"The rule for welds is one of {', '.join(RULES)}, not {rule!r}.", field="rule")
+            raise InputError(
+                Message(
+                    "weld.unknown_rule",
+                    "The rule for welds is one of {rules}, not {rule}.",
+                    rules=", ".join(RULES),
+                    rule=repr(rule),
+                ),
+                field="rule",
+            )
         return RULES[rule](self)
 
     def characteristic(self, rule: str, cycles: float = REFERENCE_CYCLES) -> float:
@@ -103,12 +113,23 @@ def fit_fixed_slope(
 ) -> FixedSlope:
     """Of the failures, as the rules have it, or by censored maximum likelihood. One level is enough."""
     if not 1 <= slope <= 30:
-        raise InputError(f"A weld's slope lies between 1 and 30, and is usually 3 or 5, not {slope:g}.", field="slope")
+        raise InputError(
+            Message(
+                "weld.slope_range",
+                "A weld's slope lies between 1 and 30, and is usually 3 or 5, not {slope}.",
+                slope=as_given(slope),
+            ),
+            field="slope",
+        )
     lives = lives_of(observations, runout_cycles, with_stress=True)
     if lives.failures < 3:
         raise NotEstimable(
-            f"A characteristic strength needs at least 3 failures, and there are {lives.failures}. "
-            "Test at stress ranges that break the detail."
+            Message(
+                "weld.too_few",
+                "A characteristic strength needs at least 3 failures, and there are {failures}. Test at stress "
+                "ranges that break the detail.",
+                failures=lives.failures,
+            )
         )
     lives = lives if with_survivors else lives.where(lives.failed)
     x = np.log10(lives.cycles) + slope * np.log10(lives.stress)

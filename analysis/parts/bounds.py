@@ -19,6 +19,7 @@ from scipy.special import logsumexp, ndtri
 from analysis.curves import Curve
 from analysis.curves.whole.points import log_survivals
 from analysis.errors import NotEstimable, require_positive, require_probability
+from analysis.messages import Message
 from analysis.parts.patches import Patches
 from analysis.parts.quality import QualityFit
 from analysis.parts.reference import CHARACTERISTIC, Floats, ReferenceCurve
@@ -51,7 +52,12 @@ class PartBounds:
         if excess(longest) <= 0:
             return self.runout_cycles
         if excess(SHORTEST_LG_LIFE) >= 0:
-            raise NotEstimable("The tests give no lower bound at this load. Test more specimens, at higher levels.")
+            raise NotEstimable(
+                Message(
+                    "part_bound.none_at_load",
+                    "The tests give no lower bound at this load. Test more specimens, at higher levels.",
+                )
+            )
         return float(10 ** brentq(excess, SHORTEST_LG_LIFE, longest, xtol=1e-4))
 
     def probability(self, cycles: float, confidence: float) -> float:
@@ -59,7 +65,12 @@ class PartBounds:
         require_positive(cycles=cycles)
         require_probability(confidence=confidence)
         if cycles > self.runout_cycles:
-            raise NotEstimable("The required life is past the run-out limit, where no test bounds the risk.")
+            raise NotEstimable(
+                Message(
+                    "part_bound.past_runout",
+                    "The required life is past the run-out limit, where no test bounds the risk.",
+                )
+            )
         return -math.expm1(-math.exp(self._ln_hazard(max(math.log10(cycles), SHORTEST_LG_LIFE), confidence)))
 
     def _ln_hazard(self, lg_cycles: float, confidence: float) -> float:
@@ -115,7 +126,9 @@ def _lower_of_equals(values: Floats, confidence: float) -> float:
 def _likely_values(fit: QualityFit, size: int) -> Floats:
     """ln p is normal on each side of its estimate, as wide as the interval there. The values come in no order."""
     if fit.lower is None or fit.upper is None:
-        raise NotEstimable("The tests set no bound on p, and so none on the life. Test more.")
+        raise NotEstimable(
+            Message("part_bound.p_unbounded", "The tests set no bound on p, and so none on the life. Test more.")
+        )
     shares = (0.5 + np.arange(size) * (math.sqrt(5) - 1) / 2) % 1
     z = ndtri(shares) / ndtri((1 + fit.confidence) / 2)
     return np.asarray(fit.p * np.where(z < 0, fit.lower / fit.p, fit.upper / fit.p) ** np.abs(z))
@@ -125,7 +138,7 @@ def _classes(patches: Patches) -> tuple[Floats, Floats]:
     """The sizes and amplitudes of little over a hundred classes."""
     loaded = (patches.sizes > 0) & (patches.amplitudes > 1e-3 * patches.peak)
     if not loaded.any():
-        raise NotEstimable("The part carries no load.")
+        raise NotEstimable(Message("part_bound.no_load", "The part carries no load."))
     sizes, amplitudes = patches.sizes[loaded], patches.amplitudes[loaded]
     classes = np.sqrt(np.log(patches.peak / amplitudes) / FIRST_CLASS).astype(np.intp)
     total, weighted = np.bincount(classes, sizes).astype(float), np.bincount(classes, sizes * amplitudes)

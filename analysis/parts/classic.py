@@ -11,8 +11,10 @@ from scipy.optimize import brentq
 from scipy.special import logsumexp, ndtr
 
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
+from analysis.messages import Message
 from analysis.parts.patches import Patches
 from analysis.parts.reference import Floats
+from analysis.wording import as_given
 
 LN_WIDEST_FACTOR = 30
 
@@ -32,16 +34,25 @@ class WeibullStrength:
     def __post_init__(self) -> None:
         require_positive(scale=self.scale, shape=self.shape, reference_size=self.reference_size)
         if self.shape > 1e4:
-            raise InputError("The shape m must not exceed 10 000.", field="shape")
+            raise InputError(Message("classic.shape_range", "The shape m must not exceed 10 000."), field="shape")
         if not 0 <= self.threshold < math.inf:
-            raise InputError(f"The threshold must be zero or more, not {self.threshold:g}.", field="threshold")
+            raise InputError(
+                Message(
+                    "classic.negative_threshold",
+                    "The threshold must be zero or more, not {threshold}.",
+                    threshold=as_given(self.threshold),
+                ),
+                field="threshold",
+            )
 
     @classmethod
     def from_normal(cls, *, median: float, sd: float, reference_size: float) -> "WeibullStrength":
         """Without a threshold, through a normal strength's median and its value one deviation lower (15.9 %)."""
         require_positive(median=median, sd=sd)
         if sd >= median / 2:
-            raise NotEstimable("The strength scatters too widely for a Weibull form. Test more specimens.")
+            raise NotEstimable(
+                Message("classic.too_wide", "The strength scatters too widely for a Weibull form. Test more specimens.")
+            )
         shape = math.log(math.log(0.5) / math.log(ndtr(1))) / math.log(median / (median - sd))
         return cls(scale=median / math.log(2) ** (1 / shape), shape=shape, reference_size=reference_size)
 
@@ -59,7 +70,12 @@ class WeibullStrength:
             return math.atan(self._ln_hazard(patches, symmetry, math.exp(ln_factor)) - target)
 
         if excess(-LN_WIDEST_FACTOR) > 0 or excess(LN_WIDEST_FACTOR) < 0:
-            raise NotEstimable("No load gives this probability. Check that the table has stresses, and the shape m.")
+            raise NotEstimable(
+                Message(
+                    "classic.no_load",
+                    "No load gives this probability. Check that the table has stresses, and the shape m.",
+                )
+            )
         return math.exp(brentq(excess, -LN_WIDEST_FACTOR, LN_WIDEST_FACTOR, xtol=1e-12, maxiter=200))
 
     def risk_shares(self, patches: Patches, *, load_factor: float = 1) -> Floats:
@@ -76,7 +92,10 @@ class WeibullStrength:
 
     def _ln_terms(self, patches: Patches, load_factor: float) -> Floats:
         if patches.quantity != "stress":
-            raise InputError("Weibull's classic form needs a table of stresses, not strains.", field="file")
+            raise InputError(
+                Message("classic.needs_stresses", "Weibull's classic form needs a table of stresses, not strains."),
+                field="file",
+            )
         with np.errstate(divide="ignore", over="ignore"):
             above = np.clip(load_factor * patches.amplitudes - self.threshold, 0, 1e300)
             return np.log(patches.sizes) + self.shape * (np.log(above) - math.log(self.scale))

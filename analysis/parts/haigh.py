@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.errors import InputError
+from analysis.messages import Message
 from analysis.parts.reference import Floats
+from analysis.wording import as_given
 
 
 def reversed_amplitude(amplitude: ArrayLike, mean: ArrayLike, sensitivity: float) -> Floats:
@@ -22,5 +24,10 @@ def reversed_amplitude(amplitude: ArrayLike, mean: ArrayLike, sensitivity: float
 def require_sensitivity(sensitivity: float | None) -> None:
     if sensitivity is not None and not 0 <= sensitivity < 1:
         raise InputError(
-            f"The mean-stress sensitivity M is at least 0 and under 1, not {sensitivity:g}.", field="sensitivity"
+            Message(
+                "haigh.sensitivity_range",
+                "The mean-stress sensitivity M is at least 0 and under 1, not {sensitivity}.",
+                sensitivity=as_given(sensitivity),
+            ),
+            field="sensitivity",
         )

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.errors import InputError, require_positive
+from analysis.messages import Message
 
 MOST_STEPS = 200
 
@@ -57,13 +58,36 @@ def step_damages(steps: Sequence[Step], limit: float, *, exponent: float, knee_c
 def _check(steps: Sequence[Step], exponent: float, knee_cycles: float) -> None:
     require_positive(exponent=exponent, knee_cycles=knee_cycles)
     if not 1 <= exponent <= 1000:
-        raise InputError("The exponent m of N ∝ S^−m must lie between 1 and 1000.", field="exponent")
+        raise InputError(
+            Message("input.exponent_range", "The exponent m of N ∝ S^−m must lie between 1 and 1000."), field="exponent"
+        )
     if not 100 <= knee_cycles <= 1e12:
-        raise InputError("The knee must lie between 100 and 10¹² cycles.", field="knee_cycles")
+        raise InputError(
+            Message("locati.knee_range", "The knee must lie between 100 and 10¹² cycles."), field="knee_cycles"
+        )
     if not 1 <= len(steps) <= MOST_STEPS:
-        raise InputError(f"Give from 1 to {MOST_STEPS} steps, each with its stress and cycles.", field="steps")
+        raise InputError(
+            Message(
+                "locati.step_count",
+                "Give from 1 to {most_steps} steps, each with its stress and cycles.",
+                most_steps=MOST_STEPS,
+            ),
+            field="steps",
+        )
     for index, step in enumerate(steps):
         if not (1e-12 < step.stress < 1e12 and 1 <= step.cycles < 1e13):
-            raise InputError(f"Step {index + 1} needs a stress above zero and at least one cycle.", field="steps")
+            raise InputError(
+                Message(
+                    "locati.empty_step", "Step {step} needs a stress above zero and at least one cycle.", step=index + 1
+                ),
+                field="steps",
+            )
         if index and step.stress <= steps[index - 1].stress:
-            raise InputError(f"The stress must rise from step to step, but step {index + 1} does not.", field="steps")
+            raise InputError(
+                Message(
+                    "locati.not_rising",
+                    "The stress must rise from step to step, but step {step} does not.",
+                    step=index + 1,
+                ),
+                field="steps",
+            )

@@ -8,9 +8,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from analysis.argument_names import argument_name
 from analysis.errors import InputError, require_positive
 from analysis.kernel.interval import Interval
+from analysis.messages import Message
 from analysis.plain import native
+from analysis.wording import as_given
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,11 @@ def measured_beta_interval(
     for name, limit, ends in (("smooth", smooth_limit, smooth_interval), ("notched", notched_limit, notched_interval)):
         if len(ends) != 2 or not 1e-9 * limit < ends[0] <= limit <= ends[1] < 1e9 * limit:
             raise InputError(
-                f"The {name} limit's interval is two stresses, one below the limit and then one above it.",
+                Message(
+                    "notch.bad_interval",
+                    "The {limit}'s interval is two stresses, one below the limit and then one above it.",
+                    limit=argument_name(f"{name}_limit"),
+                ),
                 field=f"{name}_interval",
             )
         distances.append((math.log(limit / ends[0]), math.log(ends[1] / limit)))
@@ -75,12 +82,15 @@ def measured_beta_interval(
         beta / math.exp(math.hypot(smooth_down, notched_up)),
         beta * math.exp(math.hypot(smooth_up, notched_down)),
     )
-    return Interval(lower, upper, confidence, "from the intervals of both limits")
+    return Interval(lower, upper, confidence, Message("interval.both_limits", "from the intervals of both limits"))
 
 
 def require_confidence(confidence: float) -> None:
     if not 0.5 <= confidence <= 0.999:
-        raise InputError("The confidence must lie between 50 and 99.9 %; 90 % is usual.", field="confidence")
+        raise InputError(
+            Message("notch.confidence_range", "The confidence must lie between 50 and 99.9 %; 90 % is usual."),
+            field="confidence",
+        )
 
 
 def notch_equivalence(
@@ -88,7 +98,14 @@ def notch_equivalence(
 ) -> NotchEquivalence:
     """Whether the notches of two designs (a 1V and a 2V bar) are alike enough to share one evaluation."""
     if not 0 < tolerance < 1:
-        raise InputError(f"The tolerance is a share between 0 and 1, not {tolerance:g}.", field="tolerance")
+        raise InputError(
+            Message(
+                "notch.tolerance_range",
+                "The tolerance is a share between 0 and 1, not {tolerance}.",
+                tolerance=as_given(tolerance),
+            ),
+            field="tolerance",
+        )
     alphas, betas = native(alphas), native(betas)
     for alpha in alphas:
         _require_alpha(alpha)
@@ -110,10 +127,25 @@ def _root_of_ratio(alpha: float, radius: float, material_length: float) -> float
 
 def _require_alpha(alpha: float) -> None:
     if not 1 <= alpha < math.inf:
-        raise InputError(f"The stress concentration factor α is 1 or more, not {alpha:g}.", field="alpha")
+        raise InputError(
+            Message(
+                "notch.alpha_range",
+                "The stress concentration factor α is 1 or more, not {alpha}.",
+                alpha=as_given(alpha),
+            ),
+            field="alpha",
+        )
 
 
 def _require_not_negative(**values: float) -> None:
     for name, value in values.items():
         if not 0 <= value < math.inf:
-            raise InputError(f"The {name.replace('_', ' ')} must be zero or more, not {value:g}.", field=name)
+            raise InputError(
+                Message(
+                    "input.negative",
+                    "The {name} must be zero or more, not {value}.",
+                    name=argument_name(name),
+                    value=as_given(value),
+                ),
+                field=name,
+            )

@@ -7,11 +7,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.errors import InputError
+from analysis.messages import Joined, Message
 from analysis.parts.reference import Floats, Quantity
+from analysis.wording import as_given
 
 CLASS_WIDTH = 5e-4
 """Amplitudes within this share of each other are merged where a calculation is repeated many times."""
 FEW = 2000
+
+
+ROW = Message("patches.row", "Row")
+AMPLITUDES = {
+    "stress": Message("patches.stress_amplitude", "stress amplitude"),
+    "strain": Message("patches.strain_amplitude", "strain amplitude"),
+}
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -34,7 +43,7 @@ class Patches:
         *,
         quantity: Quantity = "stress",
         rows: Sequence[int] | None = None,
-        row_name: str = "Row",
+        row_name: str = ROW,
     ) -> None:
         object.__setattr__(self, "sizes", np.asarray(sizes, dtype=float))
         object.__setattr__(self, "amplitudes", np.asarray(amplitudes, dtype=float))
@@ -42,15 +51,33 @@ class Patches:
         object.__setattr__(self, "rows", rows)
         object.__setattr__(self, "row_name", row_name)
         if quantity not in ("stress", "strain"):
-            raise InputError(f'The quantity is "stress" or "strain", not {quantity!r}.', field="quantity")
+            raise InputError(
+                Message(
+                    "patches.unknown_quantity",
+                    'The quantity is "stress" or "strain", not {quantity}.',
+                    quantity=repr(quantity),
+                ),
+                field="quantity",
+            )
         if self.sizes.ndim != 1 or self.sizes.shape != self.amplitudes.shape or not self.sizes.size:
-            raise InputError("A part needs at least one patch, and one amplitude for each size.", field="file")
-        for name, values in (("area or volume", self.sizes), (f"{quantity} amplitude", self.amplitudes)):
+            raise InputError(
+                Message("patches.empty", "A part needs at least one patch, and one amplitude for each size."),
+                field="file",
+            )
+        for name, values in (
+            (Message("patches.size", "area or volume"), self.sizes),
+            (AMPLITUDES[quantity], self.amplitudes),
+        ):
             if (wrong := np.flatnonzero(~((values >= 0) & (values < 1e100)))).size:
-                fault = "is negative" if values[wrong[0]] < 0 else "is out of range"
-                raise InputError(f"{self.place(wrong[0])}: the {name} {fault} ({values[wrong[0]]:g}).", field="file")
+                told = {"place": self.place(wrong[0]), "name": name, "value": as_given(values[wrong[0]])}
+                raise InputError(
+                    Message("patches.negative", "{place}: the {name} is negative ({value}).", **told)
+                    if values[wrong[0]] < 0
+                    else Message("patches.out_of_range", "{place}: the {name} is out of range ({value}).", **told),
+                    field="file",
+                )
         if not self.sizes.any():
-            raise InputError("Every patch has an area or volume of zero.", field="file")
+            raise InputError(Message("patches.no_size", "Every patch has an area or volume of zero."), field="file")
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -61,7 +88,11 @@ class Patches:
         return float(self.amplitudes[self.sizes > 0].max())
 
     def place(self, index: int | np.integer) -> str:
-        return f"Patch {index + 1}" if self.rows is None else f"{self.row_name} {np.asarray(self.rows)[index]}"
+        return (
+            Message("patches.patch", "Patch {index}", index=index + 1)
+            if self.rows is None
+            else Joined(" ", [self.row_name, str(np.asarray(self.rows)[index])])
+        )
 
     def merged(self) -> "Patches":
         """The same part in a few thousand classes of nearly equal amplitude, however many patches it has."""

@@ -13,11 +13,12 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import ndtri
 
 from analysis.errors import InputError, NotEstimable, Refusal, attempt, require_positive, require_probability
+from analysis.messages import Message, Plural
 from analysis.observations import Observation, for_life_fits
 from analysis.parts.patches import Patches
 from analysis.parts.reference import ReferenceCurve
 from analysis.parts.weakest_link import PartLife, amplitude_for, part_life
-from analysis.wording import count, exact
+from analysis.wording import exact
 
 LN_P_GRID = np.log(np.geomspace(1, 1e6, 25))
 MOST_TESTS = 1000
@@ -82,8 +83,13 @@ def fit_quality(
     failures = sum(test.failed for level in counted for test in level.tests)
     if failures < LEAST_FAILURES:
         raise NotEstimable(
-            f"Fitting p takes at least {LEAST_FAILURES} failures at loads that put a patch at risk, and the tests "
-            f"have {failures}. Test more, or check the nominal stress."
+            Message(
+                "quality.too_few",
+                "Fitting p takes at least {least_failures} failures at loads that put a patch at risk, and the "
+                "tests have {failures}. Test more, or check the nominal stress.",
+                least_failures=LEAST_FAILURES,
+                failures=failures,
+            )
         )
 
     def log_likelihood(ln_p: float) -> float:
@@ -127,19 +133,39 @@ def _levels(
     require_positive(nominal_stress=nominal_stress)
     valid = for_life_fits(tests)
     if len(valid) > MOST_TESTS:
-        raise InputError(f"The limit is {count(MOST_TESTS, 'test')}, and there are {len(valid)}.", field="tests")
+        raise InputError(
+            Plural(
+                "quality.too_many",
+                "The limit is {n} test, and there are {found}.",
+                "The limit is {n} tests, and there are {found}.",
+                MOST_TESTS,
+                found=len(valid),
+            ),
+            field="tests",
+        )
     grouped: dict[tuple[float, int], list[Observation]] = defaultdict(list)
     for number, test in enumerate(valid, 1):
         if test.applied_stress is None or test.cycles is None or test.cycles <= 1:
-            raise InputError(f"Test {test.specimen or number} needs a stress and more than one cycle.", field="tests")
+            raise InputError(
+                Message(
+                    "quality.incomplete_test",
+                    "Test {test} needs a stress and more than one cycle.",
+                    test=test.specimen or number,
+                ),
+                field="tests",
+            )
         grouped[test.applied_stress, test.notches].append(test)
     merged, levels = patches.merged(), []
     for (stress, notches), alike in sorted(grouped.items(), reverse=True):
         factor = stress / nominal_stress
         if factor * patches.peak >= amplitude_for(curve, patches, 1.001):
             raise InputError(
-                f"The test at {exact(stress)} takes the part beyond the range of the reference curve. "
-                "Check the nominal stress at which the table was calculated.",
+                Message(
+                    "quality.beyond_curve",
+                    "The test at {stress} takes the part beyond the range of the reference curve. Check the nominal "
+                    "stress at which the table was calculated.",
+                    stress=exact(stress),
+                ),
                 field="nominal_stress",
             )
         life = part_life(
@@ -163,9 +189,19 @@ def _maximum_and_bounds(function: Callable[[float], float], *, drop: float) -> t
     heights = np.array([function(ln_p) for ln_p in LN_P_GRID])
     best = int(heights.argmax())
     if best == 0:
-        raise NotEstimable("The tests lie too far from the reference curve for any p. Check the curve and the units.")
+        raise NotEstimable(
+            Message(
+                "quality.far_from_curve",
+                "The tests lie too far from the reference curve for any p. Check the curve and the units.",
+            )
+        )
     if best == len(heights) - 1:
-        raise NotEstimable("The tests lie on the reference curve without scatter, so p has no upper end. Test more.")
+        raise NotEstimable(
+            Message(
+                "quality.no_scatter",
+                "The tests lie on the reference curve without scatter, so p has no upper end. Test more.",
+            )
+        )
     around = (LN_P_GRID[best - 1], LN_P_GRID[best + 1])
     # asinh keeps the cliff at high p, where H explodes, from overflowing the search's parabolas.
     search = minimize_scalar(

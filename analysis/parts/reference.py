@@ -11,7 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
+from analysis.argument_names import argument_name
 from analysis.errors import InputError, require_positive
+from analysis.messages import Message
+from analysis.wording import as_given
 
 Floats = NDArray[np.float64]
 Quantity = Literal["stress", "strain"]
@@ -32,12 +35,26 @@ class CyclicCurve:
     def __post_init__(self) -> None:
         _require_modulus(self.modulus)
         if self.hardening_coefficient is not None and not 5 <= self.hardening_coefficient <= 1e5:
-            raise InputError("The cyclic coefficient K′ is in MPa, from 5 to 100 000.", field="hardening_coefficient")
+            raise InputError(
+                Message(
+                    "reference.hardening_coefficient_range", "The cyclic coefficient K′ is in MPa, from 5 to 100 000."
+                ),
+                field="hardening_coefficient",
+            )
         if (self.hardening_coefficient is None) != (self.hardening_exponent is None):
             missing = "hardening_exponent" if self.hardening_exponent is None else "hardening_coefficient"
-            raise InputError("Give both K′ and n′ of the cyclic stress-strain curve, or neither.", field=missing)
+            raise InputError(
+                Message(
+                    "reference.hardening_incomplete",
+                    "Give both K′ and n′ of the cyclic stress-strain curve, or neither.",
+                ),
+                field=missing,
+            )
         if self.hardening_exponent is not None and not 0.01 <= self.hardening_exponent <= 1:
-            raise InputError("The hardening exponent n′ must lie between 0.01 and 1.", field="hardening_exponent")
+            raise InputError(
+                Message("reference.hardening_exponent_range", "The hardening exponent n′ must lie between 0.01 and 1."),
+                field="hardening_exponent",
+            )
 
     def strain(self, stress: ArrayLike) -> Floats:
         stress = np.asarray(stress, dtype=float)
@@ -70,14 +87,21 @@ class StressLife:
     def __post_init__(self) -> None:
         require_positive(fatigue_limit=self.fatigue_limit, exponent=self.exponent)
         if not 1 <= self.exponent <= 1000:
-            raise InputError("The exponent m of N ∝ S^−m must lie between 1 and 1000.", field="exponent")
+            raise InputError(
+                Message("input.exponent_range", "The exponent m of N ∝ S^−m must lie between 1 and 1000."),
+                field="exponent",
+            )
         _require_cycles(knee_cycles=self.knee_cycles, runout_cycles=self.runout_cycles)
 
     @classmethod
     def from_median_line(cls, *, intercept: float, slope: float, sd_lg: float, runout_cycles: float) -> "StressLife":
         """The 63.2 % curve of a lognormal fit, lg N = intercept + slope · lg S."""
         if not slope <= -1:
-            raise InputError("Life must fall with stress, at least in proportion, for a reference curve.")
+            raise InputError(
+                Message(
+                    "reference.too_flat", "Life must fall with stress, at least in proportion, for a reference curve."
+                )
+            )
         _require_cycles(runout_cycles=runout_cycles)
         moved = intercept + float(ndtri(CHARACTERISTIC)) * sd_lg
         limit = 10 ** ((math.log10(runout_cycles) - moved) / slope)
@@ -109,7 +133,14 @@ class StrainLife:
         )
         for name, symbol in (("strength_exponent", "b"), ("ductility_exponent", "c")):
             if not -2 <= getattr(self, name) <= -0.001:
-                raise InputError(f"The exponent {symbol} is negative, between −2 and −0.001.", field=name)
+                raise InputError(
+                    Message(
+                        "reference.exponent_range",
+                        "The exponent {symbol} is negative, between −2 and −0.001.",
+                        symbol=symbol,
+                    ),
+                    field=name,
+                )
         _require_cycles(runout_cycles=self.runout_cycles)
 
     def amplitude(self, cycles: float) -> float:
@@ -132,7 +163,13 @@ def convert(amplitudes: ArrayLike, given: Quantity, wanted: Quantity, cyclic: Cy
         return np.asarray(amplitudes, dtype=float)
     if cyclic is None:
         raise InputError(
-            f"The table holds {given}, but {wanted} is needed. Give Young's modulus, and K′ and n′ if the part yields.",
+            Message(
+                "reference.needs_cyclic_curve",
+                "The table holds {given}, but {wanted} is needed. Give Young's modulus, and K′ and n′ if the "
+                "part yields.",
+                given=argument_name(given),
+                wanted=argument_name(wanted),
+            ),
             field="modulus",
         )
     return cyclic.strain(amplitudes) if wanted == "strain" else cyclic.stress(amplitudes)
@@ -157,11 +194,26 @@ def _invert_two_powers(total: Floats, first: tuple[float, float], second: tuple[
 
 def _require_modulus(modulus: float) -> None:
     if not 500 <= modulus <= 2e6:
-        raise InputError(f"Young's modulus is in MPa, such as 210 000 for steel, not {modulus:g}.", field="modulus")
+        raise InputError(
+            Message(
+                "strain_life.modulus_unit",
+                "Young's modulus is in MPa, such as 210 000 for steel, not {modulus}.",
+                modulus=as_given(modulus),
+            ),
+            field="modulus",
+        )
 
 
 def _require_cycles(**counts: float) -> None:
     # Without a run-out limit the model breaks down: a patch's risk rises again as its life tends to infinity.
     for name, cycles in counts.items():
         if not 100 <= cycles <= 1e12:
-            raise InputError(f"The {name.replace('_', ' ')} must lie between 100 and 10¹², not {cycles:g}.", field=name)
+            raise InputError(
+                Message(
+                    "reference.cycles_range",
+                    "The {name} must lie between 100 and 10¹², not {cycles}.",
+                    name=argument_name(name),
+                    cycles=as_given(cycles),
+                ),
+                field=name,
+            )

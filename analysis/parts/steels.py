@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from analysis.messages import Message
 from analysis.parts.reference import USUAL_RUNOUT_CYCLES, CyclicCurve, ReferenceCurve, StrainLife, StressLife
 
 
@@ -45,9 +46,19 @@ STEELS = {
         assumed="modulus",
     ),
     # (E, K′, n′), (σ′_f, ε′_f, b, c), A0, p
-    "1141-forged": _strain_life("AISI 1141, as forged", (200e3, 1205, 0.122), (1296, 1.026, -0.088, -0.686), 162, 340),
+    "1141-forged": _strain_life(
+        Message("steel.forged_1141", "AISI 1141, as forged"),
+        (200e3, 1205, 0.122),
+        (1296, 1.026, -0.088, -0.686),
+        162,
+        340,
+    ),
     "1141-quenched": _strain_life(
-        "AISI 1141, quenched and tempered", (212e3, 1133, 0.134), (765, 1.664, -0.041, -0.704), 162, 340
+        Message("steel.quenched_1141", "AISI 1141, quenched and tempered"),
+        (212e3, 1133, 0.134),
+        (765, 1.664, -0.041, -0.704),
+        162,
+        340,
     ),
     "st3s": _strain_life("St3S", (200e3, 851.5, 0.168), (1964, 0.828, -0.201, -0.620), 1885, 195),
 }

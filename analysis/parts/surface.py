@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.errors import InputError
+from analysis.messages import Message
 from analysis.parts.reference import Floats
 
 Indices = NDArray[np.intp]
@@ -83,13 +84,19 @@ def outer_faces(points: Floats, blocks: Sequence[Block]) -> list[Faces]:
     drawn = {kind for kind, _ in blocks if not kind.startswith(("line", "vertex"))}
     if unknown := drawn - _FACES.keys():
         raise InputError(
-            f"The mesh has cells of the kind {min(unknown)}. Save it with linear or quadratic tetrahedra, pyramids, "
-            "wedges or hexahedra.",
+            Message(
+                "mesh.unknown_cells",
+                "The mesh has cells of the kind {kind}. Save it with linear or quadratic tetrahedra, pyramids, "
+                "wedges or hexahedra.",
+                kind=min(unknown),
+            ),
             field="file",
         )
     used = drawn - _SHEETS.keys() or drawn
     if not used:
-        raise InputError("The mesh has only points or lines, and so no surface.", field="file")
+        raise InputError(
+            Message("mesh.no_surface", "The mesh has only points or lines, and so no surface."), field="file"
+        )
     found: dict[int, list[Faces]] = defaultdict(list)
     first = 0
     for kind, cells in blocks:

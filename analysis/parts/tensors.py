@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.errors import InputError
+from analysis.messages import Message
 from analysis.parts.reference import Floats
 
 _MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
@@ -29,7 +30,10 @@ def largest_normal(components: ArrayLike) -> NormalLoading:
     """
     tensors = np.asarray(components, dtype=float)
     if tensors.ndim != 3 or tensors.shape[2] != 6 or not tensors.size or not np.all(np.abs(tensors) < 1e100):
-        raise InputError("Tensors need six finite components for each patch and load step.", field="file")
+        raise InputError(
+            Message("tensors.incomplete", "Tensors need six finite components for each patch and load step."),
+            field="file",
+        )
     principal = np.linalg.eigvalsh(tensors[..., _MATRIX])
     extremes = np.maximum(principal[..., 2], -principal[..., 0])
     if tensors.shape[1] == 1:

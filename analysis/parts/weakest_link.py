@@ -1,6 +1,6 @@
 """The life of a part whose stress is not uniform, by the weakest-link model of Karolczuk and Słowik.
 
-    P(N) = 1 − exp(−H),    H = (1/A0) Σ A_i (lg N / lg Nf_i)^(p / lg Nf_i)
+    Plural(N) = 1 − exp(−H),    H = (1/A0) Σ A_i (lg N / lg Nf_i)^(p / lg Nf_i)
 
 Patch i has the size A_i, and its amplitude has the life Nf_i on the reference curve of specimens of size A0. A higher
 p means less scatter. A patch whose Nf is past the run-out limit adds nothing. All sums are taken in logarithms.
@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
-from analysis.parts.patches import Patches
+from analysis.messages import Message, Number
+from analysis.parts.patches import AMPLITUDES, Patches
 from analysis.parts.reference import Floats, ReferenceCurve, convert
 from analysis.wording import number, percent
 
@@ -45,12 +46,21 @@ class PartLife:
         """The life by which this share of the parts has failed."""
         require_probability(probability=probability)
         if not self.at_risk.size:
-            raise NotEstimable("No patch is at risk: every amplitude is below the reference curve's cut-off.")
+            raise NotEstimable(
+                Message(
+                    "weakest_link.nothing_at_risk",
+                    "No patch is at risk: every amplitude is below the reference curve's cut-off.",
+                )
+            )
         ln_lg_life = self._solve(math.log(-math.log1p(-probability)))
         if ln_lg_life > math.log(LONGEST_LG_LIFE):
             raise NotEstimable(
-                f"The failure probability never reaches {percent(probability)}: too little of the part is at risk "
-                "for so low a p."
+                Message(
+                    "weakest_link.never_reached",
+                    "The failure probability never reaches {probability}: too little of the part is at risk for so "
+                    "low a p.",
+                    probability=percent(probability),
+                )
             )
         return float(10 ** math.exp(ln_lg_life))
 
@@ -130,10 +140,15 @@ def part_life(
     if beyond.size:
         unit = " MPa" if patches.quantity == "stress" else ""
         raise InputError(
-            f"{patches.place(beyond[0])}: a {patches.quantity} amplitude of "
-            f"{load_factor * float(patches.amplitudes[beyond[0]]):.6g}{unit} is beyond the range of the reference "
-            f"curve, which gives one cycle at {number(amplitude_for(curve, patches, 1))}{unit}. "
-            "Check the unit, and look for a singular point in the model.",
+            Message(
+                "weakest_link.beyond_curve",
+                "{place}: a {quantity} of {amplitude} is beyond the range of the reference curve, which gives "
+                "one cycle at {highest}. Check the unit, and look for a singular point in the model.",
+                place=patches.place(beyond[0]),
+                quantity=AMPLITUDES[patches.quantity],
+                amplitude=Number(f"{load_factor * float(patches.amplitudes[beyond[0]]):.6g}{unit}"),
+                highest=Number(f"{number(amplitude_for(curve, patches, 1))}{unit}"),
+            ),
             field="file",
         )
     ln_sizes = np.log(patches.sizes[at_risk]) + math.log(symmetry) - math.log(reference_size)

@@ -12,6 +12,7 @@ from scipy.special import bdtr, bdtrc, bdtrin, log_ndtr, ndtri
 
 from analysis.errors import InputError
 from analysis.kernel.families import LN10, standard_spread
+from analysis.messages import Message
 from analysis.observations import RUNOUT_SHARE, Observation, for_life_fits
 from analysis.requirements.requirement import Requirement
 
@@ -43,11 +44,26 @@ class Count:
 def proof_test(requirement: Requirement, *, failures: int = 0, life_factor: float = 1) -> ProofTest:
     """The fewest specimens, each run to `life_factor` times the required life."""
     if not (0 <= failures <= MOST_FAILURES and failures % 1 == 0):
-        raise InputError(f"The failures allowed are a whole number from 0 to {MOST_FAILURES}.", field="failures")
+        raise InputError(
+            Message(
+                "proof_test.failures_range",
+                "The failures allowed are a whole number from 0 to {most_failures}.",
+                most_failures=MOST_FAILURES,
+            ),
+            field="failures",
+        )
     if not 1 <= life_factor <= 1000:
-        raise InputError("A proof test runs from 1 to 1000 times the required life.", field="life_factor")
+        raise InputError(
+            Message("proof_test.life_factor_range", "A proof test runs from 1 to 1000 times the required life."),
+            field="life_factor",
+        )
     if life_factor > 1 and (failures or not requirement.assumed_sd_lg):
-        raise InputError("A longer test needs an agreed scatter of lg N, and allows no failure.", field="assumed_sd_lg")
+        raise InputError(
+            Message(
+                "proof_test.needs_scatter", "A longer test needs an agreed scatter of lg N, and allows no failure."
+            ),
+            field="assumed_sd_lg",
+        )
     risk = 1 - requirement.confidence
     if failures:
         specimens = bdtrin(failures, risk, requirement.probability)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.errors import InputError, require_positive, require_probability
+from analysis.messages import Message
 
 CURVE_POINTS = 9
 
@@ -29,21 +30,41 @@ class Requirement:
         require_positive(stress=self.stress, cycles=self.cycles, slope=self.slope, from_cycles=self.from_cycles)
         require_probability(probability=self.probability, confidence=self.confidence)
         if self.confidence < 0.5:
-            raise InputError("A confidence under 50 % shows nothing; 90 % is usual.", field="confidence")
+            raise InputError(
+                Message("requirement.low_confidence", "A confidence under 50 % shows nothing; 90 % is usual."),
+                field="confidence",
+            )
         if self.probability < 1e-6:
-            raise InputError("No test can show a failure probability under one in a million.", field="probability")
+            raise InputError(
+                Message(
+                    "requirement.tiny_probability", "No test can show a failure probability under one in a million."
+                ),
+                field="probability",
+            )
         if self.slope and not 1 <= self.slope <= 100:
-            raise InputError("The design curve's slope must lie between 1 and 100.", field="slope")
+            raise InputError(
+                Message("requirement.slope_range", "The design curve's slope must lie between 1 and 100."),
+                field="slope",
+            )
         if self.slope and not self.from_cycles:
-            raise InputError("A design curve needs the life at which it starts.", field="from_cycles")
+            raise InputError(
+                Message("requirement.needs_start", "A design curve needs the life at which it starts."),
+                field="from_cycles",
+            )
         if self.from_cycles and not self.slope:
-            raise InputError("A design curve needs its slope.", field="slope")
+            raise InputError(Message("requirement.needs_slope", "A design curve needs its slope."), field="slope")
         if self.from_cycles and not 1 <= self.from_cycles < self.cycles:
             raise InputError(
-                "The design curve must start at a shorter life than the required one.", field="from_cycles"
+                Message(
+                    "requirement.late_start", "The design curve must start at a shorter life than the required one."
+                ),
+                field="from_cycles",
             )
         if self.assumed_sd_lg is not None and not 0.01 <= self.assumed_sd_lg <= 2:
-            raise InputError("The scatter of lg N must lie between 0.01 and 2; 0.2 is common.", field="assumed_sd_lg")
+            raise InputError(
+                Message("requirement.scatter_range", "The scatter of lg N must lie between 0.01 and 2; 0.2 is common."),
+                field="assumed_sd_lg",
+            )
 
     @property
     def points(self) -> list[tuple[float, float]]:
