@@ -114,6 +114,7 @@ TEMPLATES = [
         },
     }
 ]
+MESSAGE_STORAGE = "campaigns.web.flash.TranslatingStorage"
 FORM_RENDERER = "campaigns.workflow.inputs.base.Renderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [PACKAGE / "web" / "static"]

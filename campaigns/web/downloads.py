@@ -5,6 +5,7 @@ import io
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
+from analysis.messages import Message
 from campaigns.base import storage
 from campaigns.evidence.archive.writing import evidence_archive
 from campaigns.evidence.signoff.documents import approved_report, current_report, file_name
@@ -48,7 +49,7 @@ def file_response(attachment: Attachment) -> FileResponse:
     try:
         file = storage.path_of(attachment.sha256).open("rb")
     except FileNotFoundError as error:
-        raise Http404("The file is missing from the data folder.") from error
+        raise Http404(Message("request.file_missing", "The file is missing from the data folder.")) from error
     content_type = None if attachment.is_picture else "application/octet-stream"
     response = FileResponse(
         file, as_attachment=not attachment.is_picture, filename=attachment.name, content_type=content_type

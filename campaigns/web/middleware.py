@@ -18,9 +18,11 @@ from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import get_language_from_request
 from django_htmx.http import HttpResponseClientRedirect
 
+from analysis.messages import Message
 from campaigns.base.errors import StorageError
 from campaigns.base.languages import reading_in
 from campaigns.presentation.catalogues import ENGLISH
+from campaigns.web.refusals import refusal
 
 logger = logging.getLogger(__name__)
 
@@ -86,20 +88,23 @@ class StorageTrouble(MiddlewareMixin):
 
 def server_error(request: HttpRequest) -> HttpResponse:
     """The last resort. Trouble ends here too if a middleware met it, as the sign-in does when the database is away."""
-    return _apology(request, *_trouble(sys.exception()) or (500, "Runout met a fault, which is in its log."))
+    fault = Message("request.fault", "Runout met a fault, which is in its log.")
+    return _apology(request, *_trouble(sys.exception()) or (500, fault))
 
 
 def _trouble(exception: BaseException | None) -> tuple[int, str] | None:
     if isinstance(exception, StorageError):
         return 507, str(exception)
     if isinstance(exception, OSError) and exception.errno in _NO_ROOM:
-        return 507, "The server's disk is full, so nothing was saved."
+        return 507, Message("request.disk_full", "The server's disk is full, so nothing was saved.")
     if isinstance(exception, OperationalError | InterfaceError):
-        return 503, "The database did not answer, or its disk is full. Send the same entry again."
+        return 503, Message(
+            "request.no_database", "The database did not answer, or its disk is full. Send the same entry again."
+        )
     return None
 
 
 def _apology(request: HttpRequest, status: int, message: str) -> HttpResponse:
     if request.path.startswith("/api/"):
-        return JsonResponse({"detail": message}, status=status)
+        return JsonResponse(refusal(message), status=status)
     return HttpResponse(render_to_string("500.html", {"message": message}), status=status)

@@ -8,6 +8,7 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 from rest_framework.request import Request
 
+from analysis.messages import Message
 from campaigns.models import Role, Token, User
 from campaigns.workflow.services.base import require_role
 from campaigns.workflow.services.tokens import valid_token
@@ -20,7 +21,8 @@ class BearerToken(BaseAuthentication):
             return None
         token = valid_token(secret.strip())
         if token is None:
-            raise AuthenticationFailed("This token is unknown or revoked, or its owner is deactivated.")
+            why = Message("request.bad_token", "This token is unknown or revoked, or its owner is deactivated.")
+            raise AuthenticationFailed(why, why.code)
         return token.user, token
 
     def authenticate_header(self, request: Request) -> str:

@@ -94,6 +94,7 @@ class StepQuerySerializer(serializers.Serializer):
 
 class StaleAdviceSerializer(serializers.Serializer):
     detail = serializers.CharField()
+    code = serializers.CharField(required=False)
     next_step = StepSerializer(required=False, help_text="Given where the advice is the cause.")
 
 

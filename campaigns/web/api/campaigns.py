@@ -12,6 +12,7 @@ from campaigns.models import Campaign, Role
 from campaigns.web import filters
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import ReasonSerializer, Records, actor, valid
+from campaigns.web.refusals import refusal
 from campaigns.workflow.queries.comparison import compare_campaigns
 from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.notes import campaign_notes
@@ -113,7 +114,7 @@ class Campaigns(Records):
         try:
             run = start_run(actor=actor(request), campaign=campaign, **values)
         except StaleAdvice as stale:
-            return Response(shapes.StaleAdviceSerializer({"detail": str(stale), "next_step": stale.step}).data, 409)
+            return Response(shapes.StaleAdviceSerializer({**refusal(str(stale)), "next_step": stale.step}).data, 409)
         return Response(shapes.RunSerializer(run).data, status=201)
 
     @extend_schema(responses=shapes.RunSerializer(many=True), filters=False)

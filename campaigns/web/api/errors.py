@@ -1,4 +1,4 @@
-"""One shape for every refusal: `detail` in words, and `fields` where it is about particular values."""
+"""One shape for every refusal: `detail` in words, its `code`, and `fields` where it is about particular values."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -10,15 +10,18 @@ from rest_framework.response import Response
 from rest_framework.settings import api_settings
 
 from analysis import InputError, NotEstimable
+from analysis.messages import Joined, sentences
 from campaigns.base.errors import Conflict
 from campaigns.web.api.parsing import TOO_DEEP
 from campaigns.web.oversize import too_large
+from campaigns.web.refusals import refusal
 
 ERROR_SCHEMA = {
     "type": "object",
     "required": ["detail"],
     "properties": {
         "detail": {"type": "string"},
+        "code": {"type": "string", "description": "Names the first cause, and stays when `detail` is reworded."},
         "fields": {"type": "object", "additionalProperties": {"type": "array", "items": {"type": "string"}}},
     },
 }
@@ -46,13 +49,16 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
             fields.setdefault(name or NON_FIELD_ERRORS, []).append(message)
         return _bad_input(fields)
     if cause := too_large(error):
-        return Response({"detail": cause}, status=400)
+        return Response(refusal(cause), status=400)
     if isinstance(error, RecursionError) and "decoding a JSON" in str(error):  # In a form's field.
-        return Response({"detail": TOO_DEEP}, status=400)
+        return Response(refusal(TOO_DEEP), status=400)
     for kinds, status in ((NotEstimable, 400), (PermissionDenied, 403), (Conflict, 409)):
         if isinstance(error, kinds):
-            return Response({"detail": str(error)}, status=status)
-    return exception_handler(error, context)
+            return Response(refusal(str(error)), status=status)
+    response = exception_handler(error, context)
+    if response is not None and "detail" in response.data:
+        response.data |= refusal(response.data["detail"])
+    return response
 
 
 def document(result: dict[str, Any], **_: Any) -> dict[str, Any]:
@@ -67,15 +73,17 @@ def document(result: dict[str, Any], **_: Any) -> dict[str, Any]:
 
 
 def _bad_input(fields: dict[str, list[str]]) -> Response:
-    sentences = (m if name == NON_FIELD_ERRORS else f"{name}: {m}" for name, found in fields.items() for m in found)
+    causes = (
+        m if name == NON_FIELD_ERRORS else Joined(": ", [name, m]) for name, found in fields.items() for m in found
+    )
     named = {name: messages for name, messages in fields.items() if name != NON_FIELD_ERRORS}
-    return Response({"detail": " ".join(sentences), "fields": named}, status=400)
+    return Response({**refusal(sentences(*causes)), "fields": named}, status=400)
 
 
 def _flattened(detail: Any, path: str) -> Iterator[tuple[str, str]]:
     """Nested errors under dotted names, such as rows.3.cycles."""
     if not isinstance(detail, dict | list):
-        yield path, str(detail)
+        yield path, detail if isinstance(detail, str) else str(detail)
         return
     for key, item in detail.items() if isinstance(detail, dict) else enumerate(detail):
         unnamed = key == api_settings.NON_FIELD_ERRORS_KEY or (isinstance(detail, list) and isinstance(item, str))

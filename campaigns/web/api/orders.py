@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.evaluators.orders.names import RULES
 from campaigns.evaluators.orders.printed import COMPARISONS
 from campaigns.models import Attachment, Campaign, Order, Role
@@ -133,7 +134,7 @@ class Logo(APIView):
         """Set the logo that heads the lab's reports, or take it off. Approved reports stay as they are."""
         values = valid(LogoSerializer, request.data)
         if values["remove"] == ("logo" in values):
-            raise InputError("Send either a logo, or remove.", field="logo")
+            raise InputError(Message("request.logo_or_remove", "Send either a logo, or remove."), field="logo")
         set_logo(actor=actor(request), file=values.get("logo"))
         return Response(status=204)
 

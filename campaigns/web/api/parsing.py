@@ -5,8 +5,12 @@ from typing import Any
 from rest_framework.exceptions import ParseError
 from rest_framework.parsers import JSONParser
 
+from analysis.messages import Message
+
 DEEPEST = 32
-TOO_DEEP = f"The JSON is nested too deeply: at most {DEEPEST} levels are read."
+TOO_DEEP = Message(
+    "request.too_deep", "The JSON is nested too deeply: at most {levels} levels are read.", levels=DEEPEST
+)
 
 
 class ShallowJSONParser(JSONParser):
@@ -16,11 +20,11 @@ class ShallowJSONParser(JSONParser):
         try:
             data = super().parse(*arguments, **options)
         except RecursionError:
-            raise ParseError(TOO_DEEP) from None
+            raise ParseError(TOO_DEEP, TOO_DEEP.code) from None
         level: list[Any] = [data] if isinstance(data, dict | list) else []
         for _ in range(DEEPEST):
             groups = (item.values() if isinstance(item, dict) else item for item in level)
             level = [item for group in groups for item in group if isinstance(item, dict | list)]
         if level:
-            raise ParseError(TOO_DEEP)
+            raise ParseError(TOO_DEEP, TOO_DEEP.code)
         return data

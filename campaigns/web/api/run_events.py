@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from analysis.messages import Message
 from campaigns.models import FractureLists, Rig, Role, Run, RunEvent, Specimen
 from campaigns.models.base import LARGEST
 from campaigns.models.run_events import counter_offset
@@ -40,7 +41,8 @@ class CountSerializer(serializers.Serializer):
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:
         if "cycles" not in values and "counter" not in values:
-            raise serializers.ValidationError({"cycles": "Send the count so far."})
+            why = Message("request.count_missing", "Send the count so far.")
+            raise serializers.ValidationError({"cycles": why}, why.code)
         return values
 
 
@@ -90,7 +92,8 @@ def with_total(run: Run, values: dict[str, Any]) -> dict[str, Any]:
     """The values with `cycles` in place of `counter`."""
     if (shown := values.pop("counter", None)) is not None:
         if values.get("cycles") is not None:
-            raise serializers.ValidationError({"counter": "Send either this or the cycles in all."})
+            why = Message("request.counter_or_cycles", "Send either this or the cycles in all.")
+            raise serializers.ValidationError({"counter": why}, why.code)
         values["cycles"] = shown + counter_offset(run)
     return values
 

@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
+from analysis.messages import translate
 from analysis.plain import plain
 from analysis.wording import exact, number
 from campaigns.base import charts
@@ -39,7 +40,7 @@ def chart_tests(request: HttpRequest, key: str) -> HttpResponse:
     spots = charts.spots_in(key, narrow="narrow" in request.GET)
     if spots is None:
         raise Http404
-    return JsonResponse({"spots": plain(spots)}, headers={"Cache-Control": KEPT_A_WEEK})
+    return JsonResponse({"spots": translate(plain(spots))}, headers={"Cache-Control": KEPT_A_WEEK})
 
 
 @require_GET

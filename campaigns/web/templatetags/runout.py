@@ -1,14 +1,18 @@
 """Filters and tags that every template has."""
 
+from datetime import date
 from typing import Any
 
 from django import template
+from django.template.defaultfilters import date as formatted
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
+from analysis.messages import Day, Joined, translate
 from campaigns.base import charts
-from campaigns.base.formats import duration, exact, level, number, percent, until, when
+from campaigns.base.formats import DASH, duration, exact, level, number, percent, until, when
 from campaigns.evidence.signoff.findings import Findings, current_findings
-from campaigns.models import Campaign, User
+from campaigns.models import Campaign, Role, User
 from campaigns.presentation import Chart
 from campaigns.workflow import kinds
 from campaigns.workflow.queries.evaluations import evaluation_standing
@@ -20,6 +24,35 @@ register = template.Library()
 for _format in (number, exact, level, percent, when, until, duration):
     register.filter(_format)
 register.filter(kinds.next_kind)
+
+
+_ROLES: dict[str, Any] = {
+    Role.OPERATOR: _("operator"),
+    Role.MANAGER: _("manager"),
+    Role.AUDITOR: _("auditor"),
+    Role.ADMINISTRATOR: _("administrator"),
+}
+
+
+@register.filter
+def translated(text: object) -> str:
+    """It goes before a filter such as `capfirst`, which would keep only a message's English."""
+    return translate(str(text))
+
+
+@register.filter(expects_localtime=True)
+def day(value: date | None) -> str:
+    return Day(formatted(value, "Y-m-d")) if value else DASH
+
+
+@register.filter(expects_localtime=True)
+def weekday_and_day(value: date | None) -> str:
+    return Joined(" ", [formatted(value, "D"), day(value)]) if value else DASH
+
+
+@register.filter
+def role_names(roles: list[str]) -> str:
+    return ", ".join(str(_ROLES[role]) for role in roles)
 
 
 @register.filter

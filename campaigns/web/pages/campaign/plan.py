@@ -2,14 +2,18 @@
 
 import json
 from typing import Any
+from urllib.parse import quote
 
 from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.html import format_html_join
 from django.views.decorators.http import require_GET, require_POST
 
 from analysis import InputError, NotEstimable
+from analysis.messages import Message
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.models import Campaign, Design, Material, Rig, Role, Specimen
@@ -60,8 +64,7 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
         "forms": page_forms,
         "button": "Save and review",
         "suggests": [name for name in suggested if name not in plan],
-        "missing": _missing_records(chosen, initial["design"]),
-        "gear": chosen.gear,
+        "missing": _missing_records(request, chosen, initial["design"]),
         "earlier": plans.level_sources(chosen)[:10],
     }
     return render(request, "campaigns/form.html", context)
@@ -231,16 +234,25 @@ def _levels_from_earlier(request: HttpRequest, kind: Kind) -> dict[str, Any]:
     return {"levels": levels}
 
 
-def _missing_records(kind: Kind, design: Design | None) -> list[tuple[str, str]]:
+def _missing_records(request: HttpRequest, kind: Kind, design: Design | None) -> str:
+    """Links to register what the lab lacks for this campaign."""
     designs = Design.objects.filter(kind=Design.Kind.GEAR_PAIR) if kind.gear else Design.objects.all()
     rigs = Rig.objects.exclude(status=Rig.Status.RETIRED)
     gear_rig = kind.gear and design and design.loading == Design.Loading.TORQUE
+    a_design = (
+        Message("register.a_gear_design", "a gear pair design")
+        if kind.gear
+        else Message("register.a_design", "a specimen design")
+    )
+    a_rig = Message("register.a_gear_rig", "a gear rig") if gear_rig else Message("register.a_rig", "a rig")
     needed = [
-        ("a material", "material-new", Material.objects.all()),
-        ("a gear pair design" if kind.gear else "a specimen design", "design-new", designs),
-        ("a gear rig", "rig-new", rigs.filter(unit="Nm")) if gear_rig else ("a rig", "rig-new", rigs),
+        (Message("register.a_material", "a material"), "material-new", Material.objects.all()),
+        (a_design, "design-new", designs),
+        (a_rig, "rig-new", rigs.filter(unit="Nm") if gear_rig else rigs),
     ]
-    return [(what, route) for what, route, records in needed if not records.exists()]
+    query = f"?{'gear&' if kind.gear else ''}next={quote(request.get_full_path(), safe='')}"
+    links = ((reverse(route) + query, what) for what, route, records in needed if not records.exists())
+    return format_html_join(", ", '<a href="{}">{}</a>', links)
 
 
 def _free_code() -> str:

@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
+from analysis.messages import Joined, Message
 from analysis.wording import exact
 from campaigns.models import Campaign, Result, Role, Run
 from campaigns.web.forms.runs import ResultForm
@@ -45,6 +46,7 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
         "tab": "step" if shown.is_open else "tests",
         "form": form,
         "results": results,
+        "unsaved": _as_typed(form) if results and form.errors else "",
         "onward": onward(request),
         "course": [
             (event, words, unlocked and may_mend(actor(request), campaign, event.recorded_by_id))
@@ -109,6 +111,23 @@ def _submit(
         except Unconfirmed as unconfirmed:
             context |= {"doubts": unconfirmed.warnings, "confirm": repr(entry), "proposes_invalid": proposed}
     return None
+
+
+def _as_typed(form: Form) -> str:
+    """An entry that came too late, so that it is not lost."""
+    outcomes = {
+        "": Message("entry.no_outcome", "no outcome"),
+        "failure": Message("entry.failure", "failure"),
+        "runout": Message("entry.runout", "runout"),
+        "suspended": Message("entry.suspended", "suspended"),
+        "invalid": Message("entry.invalid", "invalid"),
+    }
+    outcome, cycles, note = (
+        form[name].value() or "" if name in form.fields else "" for name in ("outcome", "cycles", "note")
+    )
+    counted = cycles and Message("entry.cycles", "{cycles} cycles", cycles=cycles)
+    quoted = note and Message("entry.note", "“{note}”", note=note)
+    return Joined(", ", [outcomes.get(outcome, outcome), counted, quoted])
 
 
 def _logged(result: Result, back: str) -> str:

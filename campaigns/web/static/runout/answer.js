@@ -70,8 +70,9 @@
   // A table takes a stop of the Tab key only while it is wider than its place.
   const widths = new ResizeObserver((entries) => {
     for (const { target } of entries) {
-      const name = target.querySelector("caption")?.textContent || "Table";
-      const reachable = { tabindex: "0", role: "group", "aria-label": `${name}, scrolls sideways` };
+      const name = target.querySelector("caption")?.textContent || document.body.dataset.table;
+      const label = document.body.dataset.scrolls.replace("{name}", () => name);
+      const reachable = { tabindex: "0", role: "group", "aria-label": label };
       for (const [attribute, value] of Object.entries(reachable)) {
         if (target.scrollWidth > target.clientWidth) target.setAttribute(attribute, value);
         else target.removeAttribute(attribute);
