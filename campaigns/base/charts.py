@@ -12,7 +12,6 @@ import msgspec
 from django.conf import settings
 
 from analysis import __version__
-from analysis.messages import translate
 from analysis.plain import plain
 from campaigns.presentation import Chart
 from campaigns.presentation.tooltips import Frame, Spot, spots
@@ -26,7 +25,7 @@ _cleaned_at = 0.0
 
 def remember(chart: Chart) -> str:
     """The key under which `picture` finds this chart, in the reader's language."""
-    alike = msgspec.convert(plain(translate(chart)), Chart)  # Before and after being stored.
+    alike = msgspec.convert(plain(chart.for_reader()), Chart)  # Before and after being stored.
     data = msgspec.json.encode(plain(alike))
     key = hashlib.sha256(__version__.encode() + data).hexdigest()
     path = _path(key, "json")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from analysis import InputError, Observation
+from analysis.messages import Joined, Message
 from campaigns.evaluators.options import Options
 from campaigns.evaluators.orders.names import method_under
 from campaigns.evaluators.scope import within_scope
@@ -13,17 +14,17 @@ from campaigns.presentation import Answer
 __all__ = ["EVALUATORS", "Options", "evaluate"]
 
 EVALUATORS = {
-    "staircase": "Fatigue limit from a staircase",
-    "adaptive": "Fatigue limit from tests at any levels",
-    "life": "Lives at one level",
-    "sn": "S-N curve",
-    "combined": "S-N curve from a finite-life series and a staircase",
-    "gear": "Gear curve family (full statistical method)",
-    "gear-standard": "Gear endurance strength (standard method)",
-    "static": "Static strength",
-    "weld": "Welded detail: characteristic strength and category",
-    "mean-stress": "Haigh diagram from several stress ratios",
-    "strain-life": "Strain-life constants",
+    "staircase": Message("evaluator.staircase", "Fatigue limit from a staircase"),
+    "adaptive": Message("evaluator.adaptive", "Fatigue limit from tests at any levels"),
+    "life": Message("evaluator.life", "Lives at one level"),
+    "sn": Message("evaluator.sn", "S-N curve"),
+    "combined": Message("evaluator.combined", "S-N curve from a finite-life series and a staircase"),
+    "gear": Message("evaluator.gear", "Gear curve family (full statistical method)"),
+    "gear-standard": Message("evaluator.gear_standard", "Gear endurance strength (standard method)"),
+    "static": Message("evaluator.static", "Static strength"),
+    "weld": Message("evaluator.weld", "Welded detail: characteristic strength and category"),
+    "mean-stress": Message("evaluator.mean_stress", "Haigh diagram from several stress ratios"),
+    "strain-life": Message("evaluator.strain_life", "Strain-life constants"),
 }
 
 _MODULES = {
@@ -45,7 +46,15 @@ _MODULES = {
 def evaluate(method: str, observations: Sequence[Observation], options: Options | None = None) -> Answer:
     """Evaluate results, given in test order. Too little data is a normal answer; wrong input raises InputError."""
     if method not in EVALUATORS:
-        raise InputError(f"There is no method {method!r}; choose from {', '.join(EVALUATORS)}.", field="method")
+        raise InputError(
+            Message(
+                "evaluator.unknown",
+                "There is no method {method}; choose from {known}.",
+                method=repr(method),
+                known=Joined(", ", EVALUATORS),
+            ),
+            field="method",
+        )
     from campaigns.evaluators.orders.layer import with_order  # Like the methods, it is slow to load.
 
     options = options or Options()

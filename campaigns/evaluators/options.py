@@ -4,13 +4,104 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.errors import InputError, require_positive, require_probability, require_safe_confidence
+from analysis.messages import Message
 from analysis.plain import make_native
+from analysis.wording import as_given
 
 _ORDERED_NUMBERS = (
     *("required_stress", "required_cycles", "required_slope", "required_from_cycles", "assumed_sd_lg", "modulus"),
     *("tensile_strength", "load_uncertainty_percent", "section_uncertainty_percent", "diameter"),
     "diameter_uncertainty",
 )
+
+QUANTITIES = {
+    "Stress": (Message("quantity.stress", "Stress"), Message("quantity.stress.noun", "stress")),
+    "Stress amplitude": (
+        Message("quantity.stress_amplitude", "Stress amplitude"),
+        Message("quantity.stress_amplitude.noun", "stress amplitude"),
+    ),
+    "Stress range": (
+        Message("quantity.stress_range", "Stress range"),
+        Message("quantity.stress_range.noun", "stress range"),
+    ),
+    "Force": (Message("quantity.force", "Force"), Message("quantity.force.noun", "force")),
+    "Force amplitude": (
+        Message("quantity.force_amplitude", "Force amplitude"),
+        Message("quantity.force_amplitude.noun", "force amplitude"),
+    ),
+    "Force range": (
+        Message("quantity.force_range", "Force range"),
+        Message("quantity.force_range.noun", "force range"),
+    ),
+    "Torque": (Message("quantity.torque", "Torque"), Message("quantity.torque.noun", "torque")),
+    "Torque amplitude": (
+        Message("quantity.torque_amplitude", "Torque amplitude"),
+        Message("quantity.torque_amplitude.noun", "torque amplitude"),
+    ),
+    "Torque range": (
+        Message("quantity.torque_range", "Torque range"),
+        Message("quantity.torque_range.noun", "torque range"),
+    ),
+    "Load": (Message("quantity.load", "Load"), Message("quantity.load.noun", "load")),
+    "Load amplitude": (
+        Message("quantity.load_amplitude", "Load amplitude"),
+        Message("quantity.load_amplitude.noun", "load amplitude"),
+    ),
+    "Load range": (Message("quantity.load_range", "Load range"), Message("quantity.load_range.noun", "load range")),
+    "Maximum stress": (
+        Message("quantity.maximum_stress", "Maximum stress"),
+        Message("quantity.maximum_stress.noun", "maximum stress"),
+    ),
+    "Maximum force": (
+        Message("quantity.maximum_force", "Maximum force"),
+        Message("quantity.maximum_force.noun", "maximum force"),
+    ),
+    "Maximum torque": (
+        Message("quantity.maximum_torque", "Maximum torque"),
+        Message("quantity.maximum_torque.noun", "maximum torque"),
+    ),
+    "Maximum load": (
+        Message("quantity.maximum_load", "Maximum load"),
+        Message("quantity.maximum_load.noun", "maximum load"),
+    ),
+    "Stress maximum": (
+        Message("quantity.stress_maximum", "Stress maximum"),
+        Message("quantity.stress_maximum.noun", "stress maximum"),
+    ),
+    "Load maximum": (
+        Message("quantity.load_maximum", "Load maximum"),
+        Message("quantity.load_maximum.noun", "load maximum"),
+    ),
+    "Strain amplitude": (
+        Message("quantity.strain_amplitude", "Strain amplitude"),
+        Message("quantity.strain_amplitude.noun", "strain amplitude"),
+    ),
+    "Strength": (Message("quantity.strength", "Strength"), Message("quantity.strength.noun", "strength")),
+    "Maximum root stress": (
+        Message("quantity.root_stress", "Maximum root stress"),
+        Message("quantity.root_stress.noun", "maximum root stress"),
+    ),
+}
+"""The names that Runout gives to levels, as they are stored: each as a label, and as a noun within a sentence."""
+_OVER_CORRECTION = " over Y_ST"
+
+
+def quantity_label(stored: str) -> str:
+    """A stored name as a message. Any other text stays as it is."""
+    if (name := stored.removesuffix(_OVER_CORRECTION)) not in QUANTITIES:
+        return stored
+    return QUANTITIES[name][0] if name == stored else _over(QUANTITIES[name][0], "Y_ST")
+
+
+def quantity_noun(stored: str, *, keep_symbols: bool = False) -> str:
+    """The name within a sentence, all in lower case unless `keep_symbols`."""
+    if (name := stored.removesuffix(_OVER_CORRECTION)) not in QUANTITIES:
+        return stored[:1].lower() + stored[1:] if keep_symbols else stored.lower()
+    return QUANTITIES[name][1] if name == stored else _over(QUANTITIES[name][1], "Y_ST" if keep_symbols else "y_st")
+
+
+def _over(quantity: str, factor: str) -> str:
+    return Message("quantity.over", "{quantity} over {factor}", quantity=quantity, factor=factor)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +118,7 @@ class Options:
     seed: int = 0
     unit: str = "MPa"
     quantity: str = "Stress"
-    """Names the convention on axes and in sentences: "Stress amplitude", "Maximum root stress"."""
+    """Names the convention on axes and in sentences: "Stress amplitude", "Maximum root stress". See `QUANTITIES`."""
     expected_limit: float | None = None
     expected_sd: float | None = None
     limit_width: float | None = None
@@ -93,8 +184,18 @@ class Options:
         )
         require_safe_confidence(self.confidence)
         if self.ratio is not None and not 1 < self.ratio < 10:
-            raise InputError(f"The step ratio must lie between 1 and 10, not {self.ratio:g}.", field="ratio")
+            raise InputError(
+                Message(
+                    "options.step_ratio",
+                    "The step ratio must lie between 1 and 10, not {ratio}.",
+                    ratio=as_given(self.ratio),
+                ),
+                field="ratio",
+            )
         if self.stress_ratio is not None and not abs(self.stress_ratio) <= 1e6:
-            raise InputError("The stress ratio is minimum over maximum, such as −1 or 0.1.", field="stress_ratio")
+            raise InputError(
+                Message("options.stress_ratio", "The stress ratio is minimum over maximum, such as −1 or 0.1."),
+                field="stress_ratio",
+            )
         if self.seed < 0:
-            raise InputError("The seed must be zero or more.", field="seed")
+            raise InputError(Message("options.seed", "The seed must be zero or more."), field="seed")

@@ -7,7 +7,9 @@ from typing import TypeVar
 import numpy as np
 
 from analysis import Observation, Outcome
+from analysis.messages import Message
 from analysis.observations import for_life_fits
+from campaigns.evaluators import labels
 from campaigns.presentation import Series
 from campaigns.presentation.chart import Flag, Mark
 
@@ -17,16 +19,26 @@ MOST_POINTS = 1500
 """More marks of one kind than this add nothing to a picture, and make the stored summary large."""
 
 MARKS: dict[Outcome, tuple[Mark, str]] = {
-    Outcome.FAILURE: ("failures", "Failure"),
-    Outcome.RUNOUT: ("runouts", "Run-out"),
-    Outcome.SUSPENDED: ("suspended", "Suspended"),
-    Outcome.INVALID: ("invalid", "Invalid, not used"),
+    Outcome.FAILURE: ("failures", Message("mark.failure", "Failure")),
+    Outcome.RUNOUT: ("runouts", Message("mark.runout", "Run-out")),
+    Outcome.SUSPENDED: ("suspended", Message("mark.suspended", "Suspended")),
+    Outcome.INVALID: ("invalid", Message("mark.invalid", "Invalid, not used")),
 }
 
 FLAGS: dict[Flag, tuple[str, Callable[[Observation], object]]] = {
-    "retested": ("Run-out tested again, in no fit", lambda test: test.retested),
-    "stepped": ("Step test", lambda test: test.survived_stress),
-    "inspected": ("Cracked between two counts", lambda test: test.intact_cycles),
+    "retested": (Message("mark.retested", "Run-out tested again, in no fit"), lambda test: test.retested),
+    "stepped": (Message("mark.stepped", "Step test"), lambda test: test.survived_stress),
+    "inspected": (Message("mark.inspected", "Cracked between two counts"), lambda test: test.intact_cycles),
+}
+
+_AFTER_A_NAME: dict[Mark, str] = {
+    "failures": Message("mark.failure.named", "failure"),
+    "runouts": Message("mark.runout.named", "run-out"),
+    "suspended": Message("mark.suspended.named", "suspended"),
+    "invalid": Message("mark.invalid.named", "invalid, not used"),
+    "retested": Message("mark.retested.named", "run-out tested again, in no fit"),
+    "stepped": Message("mark.stepped.named", "step test"),
+    "inspected": Message("mark.inspected.named", "cracked between two counts"),
 }
 
 
@@ -71,9 +83,11 @@ def placed_series(placed: Iterable[Placed], *, group: int = 0, name: str = "") -
     tests = sorted(placed, key=lambda p: (p.x, p.y, p.test.specimen))
 
     def series(mark: Mark, label: str, found: Sequence[Placed]) -> Series:
-        label = f"{name}: {label.lower()}" if name and label else label
+        label = labels.named(name, _AFTER_A_NAME[mark]) if name and label else label
         if label and len(found) > MOST_POINTS:
-            label += f" ({MOST_POINTS} of {len(found)} shown)"
+            label = Message(
+                "mark.thinned", "{label} ({shown} of {total} shown)", label=label, shown=MOST_POINTS, total=len(found)
+            )
         kept = thinned(found)
         x, y, names = [p.x for p in kept], [p.y for p in kept], [p.test.specimen for p in kept]
         drawn = Series(mark, label, x, y, group=group, names=names if any(names) else ())

@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from analysis import NotEstimable, Observation, Outcome
-from analysis.wording import count
-from campaigns.evaluators.options import Options
+from analysis.messages import Message
+from campaigns.evaluators import labels
+from campaigns.evaluators.limit.posterior import axis_label
+from campaigns.evaluators.options import Options, quantity_label
 from campaigns.evaluators.placing import MARKS, MOST_POINTS, Placed, as_shown, cycles_shown, placed_series, thinned
 from campaigns.presentation import Axis, Chart, Series
 from campaigns.presentation.chart import Mark
@@ -63,7 +65,7 @@ def sn_chart(
     options: Options,
     *,
     name: str = "sn-curve",
-    title: str = "S-N curve",
+    title: str = labels.SN_CURVE,
     reach: float | None = None,
 ) -> Chart:
     """The axis of cycles holds the points and `reach`, a life that is read off; curves beyond it are cut."""
@@ -73,13 +75,18 @@ def sn_chart(
     if cycles:
         cycles += [reach] if reach else []
         limits = min(cycles) / 3, max(cycles) * 3
-    drawn = [f"{s.label}: {count(len(s.x), 'point')}" for s in points if s.label]
+    drawn = [labels.points(s.label, len(s.x)) for s in points if s.label]
     drawn += [s.label for s in curves if s.label]
     return Chart(
         name=name,
         title=title,
-        description=f"{options.quantity} against cycles, on log scales. {'; '.join(drawn) or 'No results yet'}.",
-        x=Axis("Cycles", "log", limits),
-        y=Axis(f"{options.quantity} ({options.unit})" if options.unit else options.quantity, "log"),
+        description=Message(
+            "chart.sn_description",
+            "{quantity} against cycles, on log scales. {drawn}.",
+            quantity=quantity_label(options.quantity),
+            drawn=labels.drawn(drawn),
+        ),
+        x=Axis(labels.CYCLES, "log", limits, cycles=True),
+        y=Axis(axis_label(options), "log"),
         series=[*curves, *points],
     )

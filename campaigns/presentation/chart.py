@@ -1,9 +1,10 @@
 """A chart as data, so that it can be stored, overlaid on another, and drawn in any format."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
+from analysis.messages import Message, Number, translate
 from analysis.plain import LEFT_OUT_IF_EMPTY
 
 Scale = Literal["linear", "log", "integer", "normal", "weibull"]
@@ -20,6 +21,12 @@ class Axis:
     label: str
     scale: Scale = "linear"
     limits: tuple[float, float] | None = None
+    cycles: bool = field(default=False, metadata=LEFT_OUT_IF_EMPTY)
+
+    @property
+    def counts_cycles(self) -> bool:
+        """In a chart stored by 1.1.0, only the English label tells."""
+        return self.cycles or any(word in self.label.lower() for word in ("cycles", "life"))
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,14 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Lettering:
+    """What a picture needs of its language, beyond the chart's own texts."""
+
+    decimal_mark: str
+    no_data: str
+
+
+@dataclass(frozen=True)
 class Chart:
     """`name` is a slug, unique within a summary. `description` is the text for those who cannot see the picture."""
 
@@ -52,6 +67,15 @@ class Chart:
     x: Axis
     y: Axis
     series: Sequence[Series]
+    lettering: Lettering | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)
+
+    def for_reader(self) -> "Chart":
+        """In the reader's language for good: it gives the same picture whoever draws it later."""
+        if self.lettering:
+            return self
+        x, y = (replace(axis, cycles=axis.counts_cycles) for axis in (self.x, self.y))
+        lettering = Lettering(translate(Number("0.5"))[1:-1], Message("chart.no_data", "No data yet"))
+        return translate(replace(self, x=x, y=y, lettering=lettering))
 
     @property
     def tests(self) -> list[Series]:

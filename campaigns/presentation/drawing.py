@@ -20,8 +20,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
+from matplotlib.ticker import ScalarFormatter
 
-from analysis.messages import translate
 from campaigns.presentation import marks
 from campaigns.presentation.chart import Chart, Flag
 from campaigns.presentation.scales import position, rule
@@ -89,7 +89,7 @@ def draw_framed(chart: Chart, file_format: Literal["svg", "png"], *, narrow: boo
     buffer = io.BytesIO()
     undated = dict.fromkeys(("Creator", "Date", "Format", "Type") if file_format == "svg" else ("Software",))
     with _one_at_a_time, matplotlib.style.context(["default", STYLE]):
-        figure = _figure(translate(chart), _NARROW if narrow else _WIDE)
+        figure = _figure(chart, _NARROW if narrow else _WIDE)
         figure.savefig(buffer, format=file_format, dpi=DOTS_PER_INCH, metadata=undated)
         frame = _frame(figure.axes[0])
     if file_format == "png":
@@ -108,15 +108,18 @@ def _frame(axes: Axes) -> Frame:
 
 
 def _figure(chart: Chart, paper: _Paper = _WIDE) -> Figure:
+    chart = chart.for_reader()
+    assert chart.lettering
+    decimal_mark, no_data = chart.lettering.decimal_mark, chart.lettering.no_data
     figure = Figure(figsize=(paper.width_inches, paper.plot_inches), layout="constrained")
     axes = figure.add_subplot()
-    _rule_axes(axes, chart, paper)
+    _rule_axes(axes, chart, paper, decimal_mark)
     legend: dict[tuple[str, str, int], Any] = {}
     for series in chart.series:
         if not len(series.x):
             continue
         if series.mark == "map":
-            _add_colour_bar(figure, marks.draw_map(axes, chart, series), series.label, paper)
+            _add_colour_bar(figure, marks.draw_map(axes, chart, series), series.label, paper, decimal_mark)
             continue
         if series.mark == "band":
             handle: Any = marks.draw_band(axes, chart, series)
@@ -129,14 +132,14 @@ def _figure(chart: Chart, paper: _Paper = _WIDE) -> Figure:
         if series.label:
             legend.setdefault((series.label, series.mark, series.group), marks.legend_key(handle))
     if not any(len(series.x) for series in chart.series):
-        axes.text(0.5, 0.5, "No data yet", transform=axes.transAxes, ha="center", va="center", color=marks.GREY)
+        axes.text(0.5, 0.5, no_data, transform=axes.transAxes, ha="center", va="center", color=marks.GREY)
         axes.tick_params(labelleft=chart.y.limits is not None, labelbottom=chart.x.limits is not None)
     if legend:
         _add_legend(figure, [label for label, _, _ in legend], list(legend.values()), paper)
     return figure
 
 
-def _rule_axes(axes: Axes, chart: Chart, paper: _Paper) -> None:
+def _rule_axes(axes: Axes, chart: Chart, paper: _Paper, decimal_mark: str) -> None:
     """Every scale is drawn as a linear one, on positions from `scales.position`."""
     x = np.concatenate([[], *(position(v, chart.x.scale) for s in chart.series for v in (s.x, s.x2))])
     y = np.concatenate([[], *(position(v, chart.y.scale) for s in chart.series for v in (s.y, s.y2))])
@@ -149,7 +152,7 @@ def _rule_axes(axes: Axes, chart: Chart, paper: _Paper) -> None:
             up = replace(up, high=up.high + 0.03 * (up.high - up.low))
     sides = (axes.xaxis, axes.yaxis), (chart.x, chart.y), (across, up), paper.axis_characters
     for line, axis, ruling, letters in zip(*sides, strict=True):
-        line.set_ticks(ruling.ticks, ruling.labels)
+        line.set_ticks(ruling.ticks, [label.replace(".", decimal_mark) for label in ruling.labels])
         line.set_label_text(_printable(axis.label, letters))
     axes.set(xlim=(across.low, across.high), ylim=(up.low, up.high), autoscale_on=False)
     axes.grid(color="#dde2e7", linewidth=0.6)
@@ -168,8 +171,18 @@ def _shows_a_shape(chart: Chart) -> bool:
     return linear and same_unit and any(series.mark == "map" for series in chart.series)
 
 
-def _add_colour_bar(figure: Figure, points: PathCollection, label: str, paper: _Paper) -> None:
+class _BarLabels(ScalarFormatter):
+    def __init__(self, decimal_mark: str) -> None:
+        super().__init__()
+        self._decimal_mark = decimal_mark
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos).replace(".", self._decimal_mark)
+
+
+def _add_colour_bar(figure: Figure, points: PathCollection, label: str, paper: _Paper, decimal_mark: str) -> None:
     bar = figure.colorbar(points, shrink=0.85, aspect=28, pad=0.02, label=_printable(label, paper.axis_characters[1]))
+    bar.formatter = _BarLabels(decimal_mark)
     bar.outline.set_visible(False)
 
 

@@ -51,16 +51,12 @@ def position(values: ArrayLike, scale: Scale) -> Floats:
     return np.asarray(ndtri(array)) if scale == "normal" else array
 
 
-def counts_cycles(axis: Axis) -> bool:
-    return any(word in axis.label.lower() for word in ("cycles", "life"))
-
-
 def rule(axis: Axis, positions: Floats, *, room: int) -> Ruling:
     """The ruling that holds `positions`, or the axis's own limits, with about `room` labels at most."""
     low, high = _ends(axis, positions)
     minor: list[float] = []
     if axis.scale == "log":
-        ticks, labels, minor = _log_rules(low, high, room, cycles=counts_cycles(axis))
+        ticks, labels, minor = _log_rules(low, high, room, cycles=axis.counts_cycles)
     elif axis.scale in ("normal", "weibull"):
         ticks, labels = _probability_rules(low, high, room, axis.scale)
     else:
@@ -76,12 +72,12 @@ def _ends(axis: Axis, positions: Floats) -> tuple[float, float]:
             return float(low), float(high)
     shown = positions[np.abs(positions) < FAR]
     if not shown.size:
-        usual = (1e4, 1e7) if axis.scale == "log" and counts_cycles(axis) else EMPTY_RANGE[axis.scale]
+        usual = (1e4, 1e7) if axis.scale == "log" and axis.counts_cycles else EMPTY_RANGE[axis.scale]
         shown = position(usual, axis.scale)
     low, high = float(shown.min()), float(shown.max())
     margin = MARGIN * (high - low)
     if high - low <= 1e-6 * abs(high):
-        lone = {"linear": 0.1 * abs(high) or 1, "log": 0.5 if counts_cycles(axis) else 0.05}
+        lone = {"linear": 0.1 * abs(high) or 1, "log": 0.5 if axis.counts_cycles else 0.05}
         margin = lone.get(axis.scale, max(1, 1e-6 * abs(high)))
     if axis.scale == "integer":
         margin = max(margin, 0.5)

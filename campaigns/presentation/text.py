@@ -3,10 +3,12 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from analysis.messages import translate
+from analysis.messages import Message, translate
 from campaigns.presentation.summary import Fact, Summary, Table
 
 WIDTH = 100
+_NOT_ESTIMABLE = Message("summary_text.not_estimable", "Not estimable.")
+_CAVEATS = Message("summary_text.caveats", "Caveats")
 
 
 def as_text(summary: Summary) -> str:
@@ -16,18 +18,19 @@ def as_text(summary: Summary) -> str:
     for section in summary.sections:
         body = [_wrap(text, "  ") for text in section.text]
         if section.refusal:
-            body.append(_wrap(f"Not estimable. {section.refusal}", "  "))
+            body.append(_wrap(f"{translate(_NOT_ESTIMABLE)} {section.refusal}", "  "))
         body += _facts(section.facts)
         for table in section.tables:
             body += table_lines(table)
         if body:
             lines += ["", section.title, *body]
     if summary.caveats:
-        lines += ["", "Caveats", *(_wrap(caveat, "  - ") for caveat in summary.caveats)]
+        lines += ["", translate(_CAVEATS), *(_wrap(caveat, "  - ") for caveat in summary.caveats)]
     return "\n".join(lines).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def table_lines(table: Table) -> Iterator[str]:
+    table = translate(table)
     rows = [table.columns, *table.rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     if table.caption:

@@ -6,8 +6,10 @@ from analysis import Observation, Refusal
 from analysis.errors import attempt
 from analysis.life import Outlier, find_outliers
 from analysis.limit.trials import Trials
+from analysis.messages import Message
 from analysis.observations import broke_or_survived
 from analysis.wording import exact, number
+from campaigns.evaluators import labels
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.options import Options
 
@@ -18,21 +20,51 @@ A_DIGIT = 10
 
 
 def outlier_caveats(outliers: Sequence[Outlier], options: Options) -> list[str]:
-    caveats = []
-    for outlier in outliers:
-        who = f"Specimen {outlier.specimen}" if outlier.specimen else "One specimen"
-        where = f" at {stress_text(outlier.stress, options)}" if outlier.stress else ""
-        late = outlier.factor > 1
-        times = number(outlier.factor if late else 1 / outlier.factor, 2)
-        did, how, check = "broke after", "later" if late else "earlier", "its fracture"
-        if not outlier.broke:
-            did, how, check = "survived", "longer", "its load"
-        caveats.append(
-            f"{who} is a possible outlier: it {did} {exact(outlier.cycles)} cycles{where}, {times} times {how} than "
-            f"the others suggest. It is kept in every fit. Check its record and {check}; leave it out only for a found "
-            "cause."
+    return [_outlier_caveat(outlier, options) for outlier in outliers]
+
+
+def _outlier_caveat(outlier: Outlier, options: Options) -> str:
+    who = (
+        Message("outlier.specimen", "Specimen {specimen}", specimen=outlier.specimen)
+        if outlier.specimen
+        else Message("outlier.unnamed", "One specimen")
+    )
+    life = labels.cycles(exact(outlier.cycles))
+    if outlier.stress:
+        life = Message(
+            "outlier.life",
+            "{cycles} cycles at {stress}",
+            cycles=exact(outlier.cycles),
+            stress=stress_text(outlier.stress, options),
         )
-    return caveats
+    late = outlier.factor > 1
+    times = number(outlier.factor if late else 1 / outlier.factor, 2)
+    if not outlier.broke:
+        return Message(
+            "outlier.survived",
+            "{who} is a possible outlier: it survived {life}, {times} times longer than the others suggest. It "
+            "is kept in every fit. Check its record and its load; leave it out only for a found cause.",
+            who=who,
+            life=life,
+            times=times,
+        )
+    if late:
+        return Message(
+            "outlier.late",
+            "{who} is a possible outlier: it broke after {life}, {times} times later than the others suggest. It "
+            "is kept in every fit. Check its record and its fracture; leave it out only for a found cause.",
+            who=who,
+            life=life,
+            times=times,
+        )
+    return Message(
+        "outlier.early",
+        "{who} is a possible outlier: it broke after {life}, {times} times earlier than the others suggest. "
+        "It is kept in every fit. Check its record and its fracture; leave it out only for a found cause.",
+        who=who,
+        life=life,
+        times=times,
+    )
 
 
 def level_slips(observations: Sequence[Observation], options: Options) -> list[str]:
@@ -41,8 +73,13 @@ def level_slips(observations: Sequence[Observation], options: Options) -> list[s
         return []
     survived, broke = (stress_text(level, options) for level in (trials.highest_runout, trials.lowest_failure))
     return [
-        f"One specimen survived {survived}, though another broke at only {broke}. Check both records: if they are "
-        "right, the strength scatters unusually widely."
+        Message(
+            "caveat.survived_above_failure",
+            "One specimen survived {survived}, though another broke at only {broke}. Check both records: if they "
+            "are right, the strength scatters unusually widely.",
+            survived=survived,
+            broke=broke,
+        )
     ]
 
 
