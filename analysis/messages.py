@@ -119,6 +119,19 @@ class Joined(Text):
         return self.separator.join(_worded(part, catalogue) for part in self.parts)
 
 
+class Capitalized(Text):
+    """A label with a capital letter. `without_unit` leaves out what follows its last comma, as in "step, MPa"."""
+
+    label: str
+    without_unit: bool
+
+    def __new__(cls, label: str, *, without_unit: bool = False) -> Self:
+        return cls.restored(_capitalized(label, without_unit), {"label": label, "without_unit": without_unit})
+
+    def worded(self, catalogue: Catalogue) -> str:
+        return _capitalized(_worded(self.label, catalogue), self.without_unit)
+
+
 def sentences(*parts: str) -> Text:
     return Joined(" ", parts)
 
@@ -158,6 +171,11 @@ def translate(value: T) -> T:
     It is the last step before something is shown. Never store what it gives.
     """
     return _translated(value, _catalogue.get())
+
+
+def _capitalized(label: str, without_unit: bool) -> str:
+    name = label.rsplit(", ", 1)[0] if without_unit else label
+    return name[:1].upper() + name[1:]
 
 
 def _worded(text: str, catalogue: Catalogue | None) -> str:

@@ -10,7 +10,7 @@ import copy
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from analysis.messages import Day, Joined, Message, Number, Text
+from analysis.messages import Capitalized, Day, Joined, Message, Number, Text
 from analysis.plain import plain
 
 MESSAGES = "messages"
@@ -62,6 +62,8 @@ def _described(text: str, *, english: bool = True) -> Any:
         return {"code": text.code} | {key: value for key, value in more.items() if value is not None}
     if isinstance(text, Joined):
         return {"separator": text.separator, "parts": [_described(part) for part in text.parts]}
+    if isinstance(text, Capitalized):
+        return {"label": _described(text.label), "without_unit": text.without_unit}
     if isinstance(text, Text):
         return {"day" if isinstance(text, Day) else "number": text.english}
     return text
@@ -77,6 +79,8 @@ def _restored(described: Any, english: str | None = None) -> str:
         return Message.restored(described["text"] if english is None else english, attributes)
     if "parts" in described:
         text: Text = Joined(described["separator"], map(_restored, described["parts"]))
+    elif "label" in described:
+        text = Capitalized(_restored(described["label"]), without_unit=described["without_unit"])
     else:
         text = Day(described["day"]) if "day" in described else Number(described["number"])
     return text if english in (None, text) else english

@@ -5,6 +5,7 @@ import io
 from typing import IO, Any
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.base import storage
 
 LONGEST_SIDE = 1400
@@ -27,10 +28,19 @@ def read_picture(file: IO[bytes], name: str, *, field: str) -> Any:
             picture = picture.convert("RGBA")
     except Image.DecompressionBombError:
         raise InputError(
-            f"{name} has over {MOST_PIXELS // 10**6} million pixels. Scale it down.", field=field
+            Message(
+                "picture.too_large",
+                "{name} has over {millions} million pixels. Scale it down.",
+                name=name,
+                millions=MOST_PIXELS // 10**6,
+            ),
+            field=field,
         ) from None
     except (OSError, SyntaxError, ValueError):
-        raise InputError(f"{name} cannot be read as a PNG, JPEG, GIF or WebP picture.", field=field) from None
+        raise InputError(
+            Message("picture.unreadable", "{name} cannot be read as a PNG, JPEG, GIF or WebP picture.", name=name),
+            field=field,
+        ) from None
     picture.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
     paper = Image.new("RGB", picture.size, "white")
     paper.paste(picture, mask=picture)
@@ -42,7 +52,10 @@ def stored_picture(sha256: str, name: str, *, field: str) -> Any:
         with storage.path_of(sha256).open("rb") as file:
             return read_picture(file, name, field=field)
     except OSError:
-        raise InputError(f"{name} is missing from the data folder. Restore it from a backup.", field=field) from None
+        raise InputError(
+            Message("picture.missing", "{name} is missing from the data folder. Restore it from a backup.", name=name),
+            field=field,
+        ) from None
 
 
 def as_svg(picture: Any, *, sharp: bool) -> str:

@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 from django.conf import settings
 
+from analysis.messages import Message
 from campaigns.base.errors import StorageError
 
 
@@ -40,7 +41,11 @@ def store(chunks: Iterable[bytes]) -> tuple[str, int]:
             _put_in_place(file, draft, target)
         sync_folder(attachments_folder())
     except OSError as error:
-        raise StorageError(f"The file could not be stored ({error.strerror}), so nothing was saved.") from error
+        raise StorageError(
+            Message(
+                "file.not_stored", "The file could not be stored ({cause}), so nothing was saved.", cause=error.strerror
+            )
+        ) from error
     return digest.hexdigest(), size
 
 

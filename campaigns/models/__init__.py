@@ -1,11 +1,14 @@
 """The records. They hold no rules: every write goes through `campaigns.services`."""
 
+from django.apps import apps
+
 from campaigns.models.attachments import Attachment
 from campaigns.models.campaign import Campaign, Preparation, Result, Run
 from campaigns.models.events import Chain, Event
 from campaigns.models.findings import Decision, LateFinding
 from campaigns.models.fractures import FractureLists
 from campaigns.models.jobs import Evaluation, Job, Study
+from campaigns.models.names import put_in_names
 from campaigns.models.notices import Mail, Subscription, Topic
 from campaigns.models.orders import Order
 from campaigns.models.people import Role, Token, User
@@ -59,3 +62,5 @@ __all__ = [
     "User",
     "WorkingHours",
 ]
+
+put_in_names(apps.all_models["campaigns"].values())

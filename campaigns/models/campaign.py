@@ -7,33 +7,50 @@ from django.urls import reverse
 
 from analysis import Observation
 from analysis.loading import Cycle, load_cycle
+from analysis.messages import Message
 from campaigns.models.base import LARGEST, AppendOnly, Recorded, finite, optional_quantity, positive, rules_version
 from campaigns.models.observing import OF_RESULT, OF_RUN, as_counted, observe
 from campaigns.models.people import User
 from campaigns.models.rigs import Calibration, Rig
 from campaigns.models.specimens import Design, Material, Specimen
 
-OUTCOMES = [("failure", "Failure"), ("runout", "Run-out"), ("suspended", "Suspended"), ("invalid", "Invalid")]
+OUTCOMES = [
+    ("failure", Message("choice.outcome.failure", "Failure")),
+    ("runout", Message("choice.outcome.runout", "Run-out")),
+    ("suspended", Message("choice.outcome.suspended", "Suspended")),
+    ("invalid", Message("choice.outcome.invalid", "Invalid")),
+]
 _PERCENT = [finite, MinValueValidator(0), MaxValueValidator(100)]
 _COUNT = [MaxValueValidator(int(LARGEST))]
+_STATUS_WORDS = {
+    "draft": Message("word.campaign.draft", "draft"),
+    "running": Message("word.campaign.running", "running"),
+    "completed": Message("word.campaign.completed", "completed"),
+    "approved": Message("word.campaign.approved", "approved"),
+    "abandoned": Message("word.campaign.abandoned", "abandoned"),
+}
 
 
 class Campaign(Recorded):
     UNRECORDED = ("version", "tests_done", "tests_planned")
 
     class Status(models.TextChoices):
-        DRAFT = "draft"
-        RUNNING = "running"
-        COMPLETED = "completed"
-        APPROVED = "approved"
-        ABANDONED = "abandoned"
+        DRAFT = "draft", Message("choice.campaign.status.draft", "Draft")
+        RUNNING = "running", Message("choice.campaign.status.running", "Running")
+        COMPLETED = "completed", Message("choice.campaign.status.completed", "Completed")
+        APPROVED = "approved", Message("choice.campaign.status.approved", "Approved")
+        ABANDONED = "abandoned", Message("choice.campaign.status.abandoned", "Abandoned")
 
     class Convention(models.TextChoices):
-        AMPLITUDE = "amplitude", "Stress amplitude"
-        MAXIMUM = "maximum", "Maximum stress"
-        RANGE = "range", "Stress range"
+        AMPLITUDE = "amplitude", Message("choice.campaign.convention.amplitude", "Stress amplitude")
+        MAXIMUM = "maximum", Message("choice.campaign.convention.maximum", "Maximum stress")
+        RANGE = "range", Message("choice.campaign.convention.range", "Stress range")
 
-    code = models.CharField(max_length=60, unique=True, help_text="Short and permanent: it numbers the report.")
+    code = models.CharField(
+        max_length=60,
+        unique=True,
+        help_text=Message("field.campaign.code.help", "Short and permanent: it numbers the report."),
+    )
     title = models.CharField(max_length=200, blank=True)
     kind = models.CharField(max_length=32)
     status = models.CharField(max_length=16, choices=Status, default=Status.DRAFT, db_index=True)
@@ -43,7 +60,12 @@ class Campaign(Recorded):
     # An imported campaign may have no material, design or rig.
     material = models.ForeignKey(Material, models.PROTECT, null=True, blank=True, related_name="campaigns")
     design = models.ForeignKey(
-        Design, models.PROTECT, null=True, blank=True, related_name="campaigns", verbose_name="specimen design"
+        Design,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="campaigns",
+        verbose_name=Message("field.campaign.design", "specimen design"),
     )
     second_design = models.ForeignKey(
         Design,
@@ -51,55 +73,98 @@ class Campaign(Recorded):
         null=True,
         blank=True,
         related_name="+",
-        help_text="To test 1V and 2V bars with equal notches in one campaign.",
+        help_text=Message(
+            "field.campaign.second_design.help", "To test 1V and 2V bars with equal notches in one campaign."
+        ),
     )
-    batch = models.CharField(max_length=100, blank=True, help_text="Leave empty to take specimens of any batch.")
+    batch = models.CharField(
+        max_length=100,
+        blank=True,
+        help_text=Message("field.campaign.batch.help", "Leave empty to take specimens of any batch."),
+    )
     rigs = models.ManyToManyField(Rig, blank=True, related_name="campaigns")
 
-    plan = models.JSONField(default=dict, blank=True, help_text="The procedure's settings, as the manager gave them.")
+    plan = models.JSONField(
+        default=dict,
+        blank=True,
+        help_text=Message("field.campaign.plan.help", "The procedure's settings, as the manager gave them."),
+    )
     procedure_settings = models.JSONField(
-        default=dict, blank=True, help_text="The plan with all defaults and the rigs' limits; advice rests on this."
+        default=dict,
+        blank=True,
+        help_text=Message(
+            "field.campaign.procedure_settings.help",
+            "The plan with all defaults and the rigs' limits; advice rests on this.",
+        ),
     )
     runout_cycles = models.PositiveBigIntegerField(
-        "run-out limit, cycles",
+        Message("field.campaign.runout_cycles", "run-out limit, cycles"),
         null=True,
         blank=True,
         validators=[MinValueValidator(1), *_COUNT],
-        help_text="A specimen that reaches this count has survived.",
+        help_text=Message("field.campaign.runout_cycles.help", "A specimen that reaches this count has survived."),
     )
     failure_criterion = models.CharField(max_length=300, blank=True)
-    conditions = models.CharField(max_length=1000, blank=True, help_text="Temperature, medium, lubricant, waveform.")
-    convention = models.CharField("a level is the", max_length=16, choices=Convention, default=Convention.AMPLITUDE)
+    conditions = models.CharField(
+        max_length=1000,
+        blank=True,
+        help_text=Message("field.campaign.conditions.help", "Temperature, medium, lubricant, waveform."),
+    )
+    convention = models.CharField(
+        Message("field.campaign.convention", "a level is the"),
+        max_length=16,
+        choices=Convention,
+        default=Convention.AMPLITUDE,
+    )
     stress_ratio = optional_quantity(
-        "stress ratio R",
-        "Minimum over maximum stress: −1 is fully reversed, 0 pulsates from zero.",
+        Message("field.campaign.stress_ratio", "stress ratio R"),
+        Message(
+            "field.campaign.stress_ratio.help",
+            "Minimum over maximum stress: −1 is fully reversed, 0 pulsates from zero.",
+        ),
         default=-1,
         validators=[finite, MinValueValidator(-100), MaxValueValidator(100)],
     )
     mean_stress = optional_quantity(
-        "constant mean stress, MPa",
-        "Instead of R, where the mean load stays the same at every level, as for bolts and springs.",
+        Message("field.campaign.mean_stress", "constant mean stress, MPa"),
+        Message(
+            "field.campaign.mean_stress.help",
+            "Instead of R, where the mean load stays the same at every level, as for bolts and springs.",
+        ),
         validators=[finite],
     )
     unit = models.CharField(max_length=16, default="MPa")
-    probability = optional_quantity("failure probability of the design value")
-    confidence = models.FloatField("confidence of its lower bound", default=0.9, validators=[positive])
-    stress_correction = models.FloatField("Y_ST", default=2, validators=[positive, MaxValueValidator(10)])
+    probability = optional_quantity(Message("field.campaign.probability", "failure probability of the design value"))
+    confidence = models.FloatField(
+        Message("field.campaign.confidence", "confidence of its lower bound"), default=0.9, validators=[positive]
+    )
+    stress_correction = models.FloatField(
+        Message("field.campaign.stress_correction", "Y_ST"), default=2, validators=[positive, MaxValueValidator(10)]
+    )
     basis_over_correction = models.BooleanField(
-        "levels are root stress over Y_ST",
+        Message("field.campaign.basis_over_correction", "levels are root stress over Y_ST"),
         default=False,
-        help_text="Normally a level is the local root stress. Tick this if yours are on the scale of σ_Flim.",
+        help_text=Message(
+            "field.campaign.basis_over_correction.help",
+            "Normally a level is the local root stress. Tick this if yours are on the scale of σ_Flim.",
+        ),
     )
     running_gear_factor = optional_quantity(
-        "factor to running gears",
-        "For teeth on a pulsator: the strength of running gears over the pulsator's. 0.9 is usual.",
+        Message("field.campaign.running_gear_factor", "factor to running gears"),
+        Message(
+            "field.campaign.running_gear_factor.help",
+            "For teeth on a pulsator: the strength of running gears over the pulsator's. 0.9 is usual.",
+        ),
         validators=[positive, MinValueValidator(0.5), MaxValueValidator(1)],
     )
     failure_mode = models.CharField(
-        "failures that are evaluated",
+        Message("field.campaign.failure_mode", "failures that are evaluated"),
         max_length=80,
         blank=True,
-        help_text="One place, origin or mode, such as “origin: Surface”. Other failures are then censored.",
+        help_text=Message(
+            "field.campaign.failure_mode.help",
+            "One place, origin or mode, such as “origin: Surface”. Other failures are then censored.",
+        ),
     )
     seed = models.PositiveIntegerField()
     rules = rules_version()
@@ -110,7 +175,9 @@ class Campaign(Recorded):
     ended_at = models.DateTimeField(null=True, blank=True)
     ended_early = models.BooleanField(default=False)
 
-    version = models.PositiveIntegerField(default=0, help_text="Rises whenever the evaluation must be renewed.")
+    version = models.PositiveIntegerField(
+        default=0, help_text=Message("field.campaign.version.help", "Rises whenever the evaluation must be renewed.")
+    )
     tests_done = models.PositiveIntegerField(default=0)
     tests_planned = models.PositiveIntegerField(null=True, blank=True)
 
@@ -127,6 +194,11 @@ class Campaign(Recorded):
     @property
     def is_running(self) -> bool:
         return self.status == self.Status.RUNNING
+
+    @property
+    def status_word(self) -> str:
+        """Its status, as it stands within a sentence."""
+        return _STATUS_WORDS[self.status]
 
     def cycle(self, level: float) -> Cycle:
         """The stress cycle that a level stands for. A static test's rises from zero."""
@@ -167,7 +239,7 @@ class Preparation(Recorded, AppendOnly):
         constraints = [models.UniqueConstraint(fields=["campaign", "rig"], name="one_preparation_per_rig")]
 
     def __str__(self) -> str:
-        return f"Preparation of {self.rig}"
+        return Message("name.preparation", "Preparation of {rig}", rig=self.rig)
 
 
 class Run(Recorded):
@@ -185,17 +257,27 @@ class Run(Recorded):
     rig = models.ForeignKey(Rig, models.PROTECT, null=True, blank=True, related_name="runs")
     station = models.PositiveSmallIntegerField(default=1, null=True, blank=True)
     calibration = models.ForeignKey(Calibration, models.PROTECT, null=True, blank=True, related_name="runs")
-    stress = optional_quantity("level")
+    stress = optional_quantity(Message("field.run.stress", "level"))
     setting = models.JSONField(null=True, blank=True)
-    dimensions = models.JSONField("dimensions as measured, mm", default=dict, blank=True)
-    retested = models.BooleanField("the specimen had run out before", default=False)
+    dimensions = models.JSONField(
+        Message("field.run.dimensions", "dimensions as measured, mm"), default=dict, blank=True
+    )
+    retested = models.BooleanField(Message("field.run.retested", "the specimen had run out before"), default=False)
     advice = models.JSONField(null=True, blank=True)
     deviation_reason = models.CharField(max_length=1000, blank=True)
-    warnings = models.JSONField(default=list, blank=True, help_text="What was wrong with the rig at the start.")
+    warnings = models.JSONField(
+        default=list,
+        blank=True,
+        help_text=Message("field.run.warnings.help", "What was wrong with the rig at the start."),
+    )
     is_open = models.BooleanField(default=True)
     paused = models.BooleanField(default=False)
-    cancel_reason = models.CharField("taken back because", max_length=1000, blank=True)
-    exclusive = models.BooleanField(default=False, help_text="The next level depends on this run's result.")
+    cancel_reason = models.CharField(
+        Message("field.run.cancel_reason", "taken back because"), max_length=1000, blank=True
+    )
+    exclusive = models.BooleanField(
+        default=False, help_text=Message("field.run.exclusive.help", "The next level depends on this run's result.")
+    )
     started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     started_at = models.DateTimeField(null=True, blank=True)
     recorded_at = models.DateTimeField()
@@ -213,7 +295,11 @@ class Run(Recorded):
         ]
 
     def __str__(self) -> str:
-        return f"Test {self.number}" + (f" ({self.specimen_code})" if self.specimen_code else "")
+        if self.specimen_code:
+            return Message(
+                "name.test_of_specimen", "Test {number} ({specimen})", number=self.number, specimen=self.specimen_code
+            )
+        return Message("name.test", "Test {number}", number=self.number)
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
@@ -229,29 +315,60 @@ class Result(Recorded, AppendOnly):
     run = models.ForeignKey(Run, models.PROTECT, related_name="results")
     supersedes = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="superseded_by")
     outcome = models.CharField(max_length=16, choices=OUTCOMES)
-    entered_outcome = models.CharField(max_length=16, choices=OUTCOMES, help_text="Before the rules were applied.")
-    stress = optional_quantity("level", "The nominal level; in a static test, the strength.")
-    measured_stress = optional_quantity("measured stress")
+    entered_outcome = models.CharField(
+        max_length=16,
+        choices=OUTCOMES,
+        help_text=Message("field.result.entered_outcome.help", "Before the rules were applied."),
+    )
+    stress = optional_quantity(
+        Message("field.result.stress", "level"),
+        Message("field.result.stress.help", "The nominal level; in a static test, the strength."),
+    )
+    measured_stress = optional_quantity(Message("field.result.measured_stress", "measured stress"))
     cycles = models.PositiveBigIntegerField(null=True, blank=True, validators=_COUNT)
     intact_cycles = models.PositiveBigIntegerField(
-        "last seen intact at, cycles",
+        Message("field.result.intact_cycles", "last seen intact at, cycles"),
         null=True,
         blank=True,
         validators=_COUNT,
-        help_text="For a crack first seen at an inspection: the count at the one before, or 0.",
+        help_text=Message(
+            "field.result.intact_cycles.help",
+            "For a crack first seen at an inspection: the count at the one before, or 0.",
+        ),
     )
-    survived_stress = optional_quantity("level survived before", "Of an imported step test.")
-    stress_ratio = optional_quantity("stress ratio R", "Of an imported test with one of its own.", validators=[finite])
-    strain_amplitude = optional_quantity("strain amplitude", "Of an imported strain-controlled test, in m/m.")
-    breaking_load = optional_quantity("breaking load", "Of a static test, in the rig's unit; it gives the strength.")
-    place = models.CharField("place of the failure", max_length=60, blank=True)
-    origin = models.CharField("origin of the crack", max_length=60, blank=True)
-    mode = models.CharField("failure mode", max_length=60, blank=True)
+    survived_stress = optional_quantity(
+        Message("field.result.survived_stress", "level survived before"),
+        Message("field.result.survived_stress.help", "Of an imported step test."),
+    )
+    stress_ratio = optional_quantity(
+        Message("field.result.stress_ratio", "stress ratio R"),
+        Message("field.result.stress_ratio.help", "Of an imported test with one of its own."),
+        validators=[finite],
+    )
+    strain_amplitude = optional_quantity(
+        Message("field.result.strain_amplitude", "strain amplitude"),
+        Message("field.result.strain_amplitude.help", "Of an imported strain-controlled test, in m/m."),
+    )
+    breaking_load = optional_quantity(
+        Message("field.result.breaking_load", "breaking load"),
+        Message("field.result.breaking_load.help", "Of a static test, in the rig's unit; it gives the strength."),
+    )
+    place = models.CharField(Message("field.result.place", "place of the failure"), max_length=60, blank=True)
+    origin = models.CharField(Message("field.result.origin", "origin of the crack"), max_length=60, blank=True)
+    mode = models.CharField(Message("field.result.mode", "failure mode"), max_length=60, blank=True)
     broken_notch = models.PositiveSmallIntegerField(null=True, blank=True)
-    pitting_percent = optional_quantity("pitting of the pair's active flanks, %", validators=_PERCENT)
-    tooth_pitting_percent = optional_quantity("pitting of the worst tooth, %", validators=_PERCENT)
-    spalling = models.BooleanField("spalling at the root", default=False)
-    reason = models.CharField(max_length=1000, blank=True, help_text="Why the test is invalid or was suspended.")
+    pitting_percent = optional_quantity(
+        Message("field.result.pitting_percent", "pitting of the pair's active flanks, %"), validators=_PERCENT
+    )
+    tooth_pitting_percent = optional_quantity(
+        Message("field.result.tooth_pitting_percent", "pitting of the worst tooth, %"), validators=_PERCENT
+    )
+    spalling = models.BooleanField(Message("field.result.spalling", "spalling at the root"), default=False)
+    reason = models.CharField(
+        max_length=1000,
+        blank=True,
+        help_text=Message("field.result.reason.help", "Why the test is invalid or was suspended."),
+    )
     note = models.CharField(max_length=2000, blank=True)
     correction_reason = models.CharField(max_length=1000, blank=True)
     warnings = models.JSONField(default=list, blank=True)
@@ -266,7 +383,7 @@ class Result(Recorded, AppendOnly):
         ]
 
     def __str__(self) -> str:
-        return f"Result of {self.run}"
+        return Message("name.result", "Result of {run}", run=self.run)
 
     def observation(self) -> Observation:
         """By itself. The steps of a step test make sense only together, in `Campaign.observations`."""

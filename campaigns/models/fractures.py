@@ -1,9 +1,15 @@
 from django.db import models
 
+from analysis.messages import Message
 from campaigns.models.base import Recorded
 
 ASPECTS = {"place": "places", "origin": "origins", "mode": "modes"}
 """A result's field, and the list that it is chosen from."""
+ASPECT_WORDS = {
+    "place": Message("word.fracture.place", "place"),
+    "origin": Message("word.fracture.origin", "origin"),
+    "mode": Message("word.fracture.mode", "mode"),
+}
 
 
 def usual_places() -> list[str]:
@@ -28,13 +34,17 @@ class FractureLists(Recorded):
     places = models.JSONField(default=usual_places, blank=True)
     origins = models.JSONField(default=usual_origins, blank=True)
     modes = models.JSONField(default=usual_modes, blank=True)
-    invalid_places = models.JSONField("places that propose invalid", default=usual_invalid_places, blank=True)
+    invalid_places = models.JSONField(
+        Message("field.fracture_lists.invalid_places", "places that propose invalid"),
+        default=usual_invalid_places,
+        blank=True,
+    )
 
     class Meta:
         verbose_name = verbose_name_plural = "fracture lists"
 
     def __str__(self) -> str:
-        return "Places, origins and modes of failure"
+        return Message("name.fracture_lists", "Places, origins and modes of failure")
 
     @classmethod
     def current(cls) -> "FractureLists":

@@ -1,6 +1,7 @@
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
+from analysis.messages import Message
 from campaigns.models.attachments import Attachment
 from campaigns.models.base import LARGEST, Recorded, optional_quantity, positive
 from campaigns.models.campaign import Campaign
@@ -19,38 +20,79 @@ class Order(Recorded):
     """What the customer ordered of a campaign. Most campaigns have none."""
 
     campaign = models.OneToOneField(Campaign, models.PROTECT, related_name="order")
-    number = models.CharField("order number", max_length=100, blank=True)
-    address = models.CharField("customer's address", max_length=500, blank=True)
+    number = models.CharField(Message("field.order.number", "order number"), max_length=100, blank=True)
+    address = models.CharField(Message("field.order.address", "customer's address"), max_length=500, blank=True)
 
-    rule = models.CharField("evaluation that leads", max_length=32, blank=True)
-    at_cycles = _cycles("life of the reported strength, cycles", "Leave empty for the longest that the tests reach.")
-    slope = _up_to(30, "fixed slope of a weld", "Leave empty for 3. For shear it is 5.")
-    modulus = optional_quantity("Young's modulus, MPa")
-    extrapolate = models.BooleanField("extrapolate a stress ratio whose tests do not reach that life", default=False)
+    rule = models.CharField(Message("field.order.rule", "evaluation that leads"), max_length=32, blank=True)
+    at_cycles = _cycles(
+        Message("field.order.at_cycles", "life of the reported strength, cycles"),
+        Message("field.order.at_cycles.help", "Leave empty for the longest that the tests reach."),
+    )
+    slope = _up_to(
+        30,
+        Message("field.order.slope", "fixed slope of a weld"),
+        Message("field.order.slope.help", "Leave empty for 3. For shear it is 5."),
+    )
+    modulus = optional_quantity(Message("field.order.modulus", "Young's modulus, MPa"))
+    extrapolate = models.BooleanField(
+        Message("field.order.extrapolate", "extrapolate a stress ratio whose tests do not reach that life"),
+        default=False,
+    )
 
-    required_stress = optional_quantity("required level")
-    required_cycles = _cycles("required life, cycles")
-    required_slope = _up_to(100, "slope of a design curve", "The curve runs through the required level and life.")
-    required_from_cycles = _cycles("the design curve starts at, cycles")
+    required_stress = optional_quantity(Message("field.order.required_stress", "required level"))
+    required_cycles = _cycles(Message("field.order.required_cycles", "required life, cycles"))
+    required_slope = _up_to(
+        100,
+        Message("field.order.required_slope", "slope of a design curve"),
+        Message("field.order.required_slope.help", "The curve runs through the required level and life."),
+    )
+    required_from_cycles = _cycles(Message("field.order.required_from_cycles", "the design curve starts at, cycles"))
     stop_early = models.BooleanField(
-        "testing may stop as soon as it is met", default=False, help_text="This demands somewhat more confidence."
+        Message("field.order.stop_early", "testing may stop as soon as it is met"),
+        default=False,
+        help_text=Message("field.order.stop_early.help", "This demands somewhat more confidence."),
     )
     by_count = models.BooleanField(
-        "decide by counting survivors", default=False, help_text="A proof test: it assumes nothing about the lives."
+        Message("field.order.by_count", "decide by counting survivors"),
+        default=False,
+        help_text=Message("field.order.by_count.help", "A proof test: it assumes nothing about the lives."),
     )
-    assumed_sd_lg = _up_to(2, "agreed scatter of lg N", "In a proof test, longer survivors then count for more.")
+    assumed_sd_lg = _up_to(
+        2,
+        Message("field.order.assumed_sd_lg", "agreed scatter of lg N"),
+        Message("field.order.assumed_sd_lg.help", "In a proof test, longer survivors then count for more."),
+    )
 
-    load_uncertainty_percent = _up_to(25, "uncertainty of the load, %", "For tests whose calibration states none.")
-    size_uncertainty = _up_to(10, "uncertainty of a measured size, mm", "Of a specimen's diameter, width or thickness.")
+    load_uncertainty_percent = _up_to(
+        25,
+        Message("field.order.load_uncertainty_percent", "uncertainty of the load, %"),
+        Message("field.order.load_uncertainty_percent.help", "For tests whose calibration states none."),
+    )
+    size_uncertainty = _up_to(
+        10,
+        Message("field.order.size_uncertainty", "uncertainty of a measured size, mm"),
+        Message("field.order.size_uncertainty.help", "Of a specimen's diameter, width or thickness."),
+    )
     section_uncertainty_percent = _up_to(
-        25, "uncertainty of the section, %", "Instead of the size's: for gears, a calibration factor or imported tests."
+        25,
+        Message("field.order.section_uncertainty_percent", "uncertainty of the section, %"),
+        Message(
+            "field.order.section_uncertainty_percent.help",
+            "Instead of the size's: for gears, a calibration factor or imported tests.",
+        ),
     )
 
-    also_printed = models.JSONField("further methods in the report", default=list, blank=True)
-    photos = models.ManyToManyField(Attachment, blank=True, related_name="+", verbose_name="photos in the report")
+    also_printed = models.JSONField(
+        Message("field.order.also_printed", "further methods in the report"), default=list, blank=True
+    )
+    photos = models.ManyToManyField(
+        Attachment, blank=True, related_name="+", verbose_name=Message("field.order.photos", "photos in the report")
+    )
 
     def __str__(self) -> str:
-        return f"Order {self.number}" if self.number else "The customer's order"
+        if self.number:
+            return Message("name.numbered_order", "Order {number}", number=self.number)
+        return Message("name.order", "The customer's order")
 
 
 REQUIREMENT_FIELDS = (

@@ -4,29 +4,58 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.db import models
 
+from analysis.messages import Message
 from campaigns.models.base import Recorded
 
 
 class Role(models.TextChoices):
-    OPERATOR = "operator"
-    MANAGER = "manager"
-    AUDITOR = "auditor"
-    ADMINISTRATOR = "administrator"
+    OPERATOR = "operator", Message("choice.role.operator", "Operator")
+    MANAGER = "manager", Message("choice.role.manager", "Manager")
+    AUDITOR = "auditor", Message("choice.role.auditor", "Auditor")
+    ADMINISTRATOR = "administrator", Message("choice.role.administrator", "Administrator")
+
+
+ROLE_WORDS: dict[str, str] = {
+    Role.OPERATOR: Message("word.role.operator", "operator"),
+    Role.MANAGER: Message("word.role.manager", "manager"),
+    Role.AUDITOR: Message("word.role.auditor", "auditor"),
+    Role.ADMINISTRATOR: Message("word.role.administrator", "administrator"),
+}
+"""As they stand within a sentence."""
 
 
 class User(Recorded, AbstractBaseUser):
     UNRECORDED = ("password", "last_login", "session_round", "totp_secret", "totp_last_step")
     USERNAME_FIELD = "username"
 
-    username = models.CharField("user name", max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
-    full_name = models.CharField(max_length=150, blank=True, help_text="As it stands in the history and on reports.")
+    username = models.CharField(
+        Message("field.user.username", "user name"),
+        max_length=150,
+        unique=True,
+        validators=[UnicodeUsernameValidator()],
+    )
+    full_name = models.CharField(
+        max_length=150,
+        blank=True,
+        help_text=Message("field.user.full_name.help", "As it stands in the history and on reports."),
+    )
     roles = models.JSONField(default=list, blank=True)
-    is_active = models.BooleanField("active", default=True)
-    must_change_password = models.BooleanField(default=False, help_text="Someone else set it, so it cannot sign.")
-    has_second_factor = models.BooleanField(default=False, help_text="Signing then asks for a one-time code too.")
+    is_active = models.BooleanField(Message("field.user.is_active", "active"), default=True)
+    must_change_password = models.BooleanField(
+        default=False,
+        help_text=Message("field.user.must_change_password.help", "Someone else set it, so it cannot sign."),
+    )
+    has_second_factor = models.BooleanField(
+        default=False,
+        help_text=Message("field.user.has_second_factor.help", "Signing then asks for a one-time code too."),
+    )
     totp_secret = models.CharField(max_length=64, blank=True)
-    totp_last_step = models.PositiveBigIntegerField(default=0, help_text="Of the last code used: each counts once.")
-    session_round = models.PositiveIntegerField(default=0, help_text="Raising it ends all of this person's sessions.")
+    totp_last_step = models.PositiveBigIntegerField(
+        default=0, help_text=Message("field.user.totp_last_step.help", "Of the last code used: each counts once.")
+    )
+    session_round = models.PositiveIntegerField(
+        default=0, help_text=Message("field.user.session_round.help", "Raising it ends all of this person's sessions.")
+    )
 
     objects: ClassVar[BaseUserManager[Self]] = BaseUserManager()
 

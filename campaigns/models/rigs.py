@@ -2,6 +2,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
+from analysis.messages import Day, Message
 from campaigns.models.base import AppendOnly, Recorded, finite, optional_quantity, positive
 from campaigns.models.people import User
 
@@ -14,41 +15,52 @@ class Unit(models.TextChoices):
 
 class Rig(Recorded):
     class Kind(models.TextChoices):
-        AXIAL = "axial", "Axial (servo-hydraulic or resonance)"
-        ROTATING_BENDING = "rotating_bending", "Rotating bending"
-        PLANE_BENDING = "plane_bending", "Plane bending"
-        GEAR = "gear", "Back-to-back gear rig"
-        PULSATOR = "pulsator", "Pulsator"
-        TENSILE = "tensile", "Static testing machine"
-        OTHER = "other", "Other"
+        AXIAL = "axial", Message("choice.rig.kind.axial", "Axial (servo-hydraulic or resonance)")
+        ROTATING_BENDING = "rotating_bending", Message("choice.rig.kind.rotating_bending", "Rotating bending")
+        PLANE_BENDING = "plane_bending", Message("choice.rig.kind.plane_bending", "Plane bending")
+        GEAR = "gear", Message("choice.rig.kind.gear", "Back-to-back gear rig")
+        PULSATOR = "pulsator", Message("choice.rig.kind.pulsator", "Pulsator")
+        TENSILE = "tensile", Message("choice.rig.kind.tensile", "Static testing machine")
+        OTHER = "other", Message("choice.rig.kind.other", "Other")
 
     class Status(models.TextChoices):
-        IN_SERVICE = "in_service", "In service"
-        OUT_OF_SERVICE = "out_of_service", "Out of service"
-        RETIRED = "retired", "Retired"
+        IN_SERVICE = "in_service", Message("choice.rig.status.in_service", "In service")
+        OUT_OF_SERVICE = "out_of_service", Message("choice.rig.status.out_of_service", "Out of service")
+        RETIRED = "retired", Message("choice.rig.status.retired", "Retired")
 
     name = models.CharField(max_length=100, unique=True)
     kind = models.CharField(max_length=20, choices=Kind, default=Kind.AXIAL)
-    unit = models.CharField("unit of the setting", max_length=8, choices=Unit, default=Unit.KILONEWTON)
-    capacity = models.FloatField(validators=[positive], help_text="The largest peak load, in that unit.")
-    resolution = models.FloatField(validators=[positive], help_text="The smallest change it can set, in that unit.")
+    unit = models.CharField(
+        Message("field.rig.unit", "unit of the setting"), max_length=8, choices=Unit, default=Unit.KILONEWTON
+    )
+    capacity = models.FloatField(
+        validators=[positive], help_text=Message("field.rig.capacity.help", "The largest peak load, in that unit.")
+    )
+    resolution = models.FloatField(
+        validators=[positive],
+        help_text=Message("field.rig.resolution.help", "The smallest change it can set, in that unit."),
+    )
     frequency_hz = models.FloatField(
-        "frequency, Hz", validators=[positive], help_text="Load cycles a second. It gives the time to run-out."
+        Message("field.rig.frequency_hz", "frequency, Hz"),
+        validators=[positive],
+        help_text=Message("field.rig.frequency_hz.help", "Load cycles a second. It gives the time to run-out."),
     )
     stations = models.PositiveSmallIntegerField(
         default=1,
         validators=[MinValueValidator(1), MaxValueValidator(100)],
-        help_text="How many specimens it tests at once.",
+        help_text=Message("field.rig.stations.help", "How many specimens it tests at once."),
     )
     load_check_days = models.PositiveSmallIntegerField(
-        "days between load checks",
+        Message("field.rig.load_check_days", "days between load checks"),
         null=True,
         blank=True,
         validators=[MinValueValidator(1), MaxValueValidator(3650)],
-        help_text="Leave empty if no checks are scheduled.",
+        help_text=Message("field.rig.load_check_days.help", "Leave empty if no checks are scheduled."),
     )
     load_tolerance_percent = models.FloatField(
-        "load check tolerance, %", default=1, validators=[positive, MaxValueValidator(20)]
+        Message("field.rig.load_tolerance_percent", "load check tolerance, %"),
+        default=1,
+        validators=[positive, MaxValueValidator(20)],
     )
     status = models.CharField(max_length=16, choices=Status, default=Status.IN_SERVICE)
 
@@ -64,23 +76,34 @@ class Calibration(Recorded, AppendOnly):
 
     rig = models.ForeignKey(Rig, models.PROTECT, related_name="calibrations")
     calibrated_on = models.DateField()
-    due_on = models.DateField("next one due on")
-    certificate = models.CharField(max_length=200, blank=True, help_text="Its number, and who issued it.")
-    note = models.CharField(max_length=1000, blank=True, help_text="For example, an error found before adjustment.")
+    due_on = models.DateField(Message("field.calibration.due_on", "next one due on"))
+    certificate = models.CharField(
+        max_length=200,
+        blank=True,
+        help_text=Message("field.calibration.certificate.help", "Its number, and who issued it."),
+    )
+    note = models.CharField(
+        max_length=1000,
+        blank=True,
+        help_text=Message("field.calibration.note.help", "For example, an error found before adjustment."),
+    )
     uncertainty_percent = optional_quantity(
-        "uncertainty of the load, %",
-        "Expanded, with k = 2, as the certificate states it.",
+        Message("field.calibration.uncertainty_percent", "uncertainty of the load, %"),
+        Message("field.calibration.uncertainty_percent.help", "Expanded, with k = 2, as the certificate states it."),
         validators=[positive, MaxValueValidator(25)],
     )
     out_of_tolerance = models.BooleanField(
-        "the rig was found out of tolerance",
+        Message("field.calibration.out_of_tolerance", "the rig was found out of tolerance"),
         default=False,
-        help_text="Before it was adjusted. This puts its tests since the calibration before in doubt.",
+        help_text=Message(
+            "field.calibration.out_of_tolerance.help",
+            "Before it was adjusted. This puts its tests since the calibration before in doubt.",
+        ),
     )
     recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
 
     def __str__(self) -> str:
-        return f"Calibration of {self.calibrated_on}"
+        return Message("name.calibration", "Calibration of {day}", day=Day(self.calibrated_on))
 
 
 class CalibrationWithdrawal(Recorded, AppendOnly):
@@ -92,7 +115,11 @@ class CalibrationWithdrawal(Recorded, AppendOnly):
     withdrawn_at = models.DateTimeField()
 
     def __str__(self) -> str:
-        return f"Withdrawal of the calibration of {self.calibration.calibrated_on}"
+        return Message(
+            "name.calibration_withdrawal",
+            "Withdrawal of the calibration of {day}",
+            day=Day(self.calibration.calibrated_on),
+        )
 
 
 class LoadCheck(Recorded, AppendOnly):
@@ -105,7 +132,7 @@ class LoadCheck(Recorded, AppendOnly):
     recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
 
     def __str__(self) -> str:
-        return f"Load check {self.pk}"
+        return Message("name.load_check", "Load check {number}", number=self.pk)
 
     @property
     def error_percent(self) -> float:

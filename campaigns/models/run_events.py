@@ -6,6 +6,7 @@ from datetime import datetime
 from django.core.validators import MaxValueValidator
 from django.db import models
 
+from analysis.messages import Message
 from campaigns.models.base import LARGEST, Recorded
 from campaigns.models.campaign import Campaign, Run
 from campaigns.models.people import User
@@ -16,9 +17,9 @@ class RunEvent(Recorded):
     """A pause, a resumption, or an inspection that did not end the test. `rig` is where the specimen then was."""
 
     class Kind(models.TextChoices):
-        PAUSE = "pause", "Paused"
-        RESUME = "resume", "Resumed"
-        INSPECTION = "inspection", "Inspected"
+        PAUSE = "pause", Message("choice.run_event.kind.pause", "Paused")
+        RESUME = "resume", Message("choice.run_event.kind.resume", "Resumed")
+        INSPECTION = "inspection", Message("choice.run_event.kind.inspection", "Inspected")
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="run_events")
     run = models.ForeignKey(Run, models.PROTECT, related_name="events")
@@ -27,14 +28,19 @@ class RunEvent(Recorded):
         null=True,
         blank=True,
         validators=[MaxValueValidator(int(LARGEST))],
-        help_text="All of the test's cycles so far, whatever the counter shows. A resumption has none.",
+        help_text=Message(
+            "field.run_event.cycles.help",
+            "All of the test's cycles so far, whatever the counter shows. A resumption has none.",
+        ),
     )
-    counter_restarted = models.BooleanField("the counter restarted at zero", default=False)
-    crack = models.BooleanField("a crack was seen", default=False)
-    reason = models.CharField("reason or note", max_length=1000, blank=True)
+    counter_restarted = models.BooleanField(
+        Message("field.run_event.counter_restarted", "the counter restarted at zero"), default=False
+    )
+    crack = models.BooleanField(Message("field.run_event.crack", "a crack was seen"), default=False)
+    reason = models.CharField(Message("field.run_event.reason", "reason or note"), max_length=1000, blank=True)
     rig = models.ForeignKey(Rig, models.PROTECT, related_name="run_events")
     calibration = models.ForeignKey(Calibration, models.PROTECT, null=True, blank=True, related_name="+")
-    at = models.DateTimeField("time")
+    at = models.DateTimeField(Message("field.run_event.at", "time"))
     recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     recorded_at = models.DateTimeField()
 
@@ -43,7 +49,11 @@ class RunEvent(Recorded):
         verbose_name = "pause or inspection"
 
     def __str__(self) -> str:
-        return f"{self.run}, {self.get_kind_display().lower()}"
+        if self.kind == self.Kind.PAUSE:
+            return Message("name.pause", "{run}, paused", run=self.run)
+        if self.kind == self.Kind.RESUME:
+            return Message("name.resumption", "{run}, resumed", run=self.run)
+        return Message("name.inspection", "{run}, inspected", run=self.run)
 
 
 @dataclass(frozen=True)

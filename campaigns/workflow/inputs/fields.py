@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from analysis import InputError
+from analysis.messages import Capitalized
 from analysis.wording import exact
 from campaigns.models.base import LARGEST
 from campaigns.tables.numbers import one_way_digits, parse_typed, readings, scaled
@@ -158,11 +159,10 @@ class TimeField(forms.DateTimeField):
 def field_for(model: type[models.Model], name: str, **options: Any) -> forms.Field:
     """A form field with the label, help and default of a model's field."""
     source: Any = model._meta.get_field(name)
+    options.setdefault("label", Capitalized(source.verbose_name))
     if isinstance(source, models.FloatField | models.IntegerField):
         small = any(isinstance(v, MaxValueValidator) and v.limit_value < 1000 for v in source.validators)
-        label = str(source.verbose_name)
         options = {
-            "label": label[0].upper() + label[1:],
             "help_text": source.help_text,
             "required": not source.blank,
             "initial": source.get_default() if source.has_default() else None,
