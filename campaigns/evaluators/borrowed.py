@@ -7,11 +7,18 @@ from analysis import Observation, Refusal
 from analysis.errors import attempt
 from analysis.limit import Guess
 from analysis.memory import TRAITS, Expected, Memory, traits_of
-from analysis.wording import GROUP, number, percent
-from campaigns.evaluators import Options, evaluate
+from analysis.messages import Joined, Message, Number, sentences
+from analysis.wording import GROUP, number, percent, with_unit
+from campaigns.evaluators import Options, evaluate, labels
 from campaigns.presentation import Answer, Section, Table
 
-TITLE = "Borrowed from earlier campaigns"
+TITLE = Message("section.borrowed", "Borrowed from earlier campaigns")
+_LABELS = {
+    "limit": Message("borrowed.limit", "Fatigue limit"),
+    "variation": Message("borrowed.scatter", "Scatter"),
+    "slope": labels.SLOPE,
+    "knee_cycles": Message("borrowed.knee", "Knee"),
+}
 
 
 def evaluate_with_memory(method: str, observations: Sequence[Observation], options: Options) -> Answer:
@@ -25,28 +32,61 @@ def evaluate_with_memory(method: str, observations: Sequence[Observation], optio
     own = {} if isinstance(found, Refusal) else found
     against = memory.contradicted(own)
     warnings = [
-        f"The results contradict the borrowed {TRAITS[name].name}, {trait_text(name, memory.traits[name])}: alone "
-        f"they give {trait_text(name, own[name])}. So the answer rests on them alone."
+        Message(
+            "borrowed.contradicted",
+            "The results contradict the borrowed {trait}, {borrowed}: alone they give {own}. So the answer rests "
+            "on them alone.",
+            trait=TRAITS[name].name,
+            borrowed=trait_text(name, memory.traits[name]),
+            own=trait_text(name, own[name]),
+        )
         for name in against
     ]
-    sources = ", ".join(memory.sources)
+    sources = Joined(", ", memory.sources)
     if against:
-        lead, other = alone, f"With what was borrowed from {sources}: {answer.summary.headline}"
+        lead, other = (
+            alone,
+            Message(
+                "borrowed.with",
+                "With what was borrowed from {sources}: {headline}",
+                sources=sources,
+                headline=answer.summary.headline,
+            ),
+        )
     else:
-        lead, other = answer, f"It borrows from {sources}. Without that: {alone.summary.headline}"
+        lead, other = (
+            answer,
+            Message(
+                "borrowed.without",
+                "It borrows from {sources}. Without that: {headline}",
+                sources=sources,
+                headline=alone.summary.headline,
+            ),
+        )
     rows = [
-        [TRAITS[name].name.capitalize(), trait_text(name, it), width_text(it), trait_text(name, own.get(name))]
+        [_LABELS[name], trait_text(name, it), width_text(it), trait_text(name, own.get(name))]
         for name, it in memory.traits.items()
     ]
     section = Section(
         TITLE,
-        [other, "What is borrowed was widened for the difference between batches."],
-        tables=[Table("", ["", "Borrowed", "Give or take", "These results alone"], rows)],
+        [other, Message("borrowed.widened", "What is borrowed was widened for the difference between batches.")],
+        tables=[
+            Table(
+                "",
+                [
+                    "",
+                    Message("borrowed.value", "Borrowed"),
+                    Message("borrowed.width", "Give or take"),
+                    Message("borrowed.alone", "These results alone"),
+                ],
+                rows,
+            )
+        ],
         prominent=True,
     )
     summary = replace(
         lead.summary,
-        detail=f"{lead.summary.detail} {other}".strip(),
+        detail=sentences(lead.summary.detail, other),
         sections=[section, *lead.summary.sections],
         caveats=[*warnings, *lead.summary.caveats],
     )
@@ -61,12 +101,12 @@ def evaluate_with_memory(method: str, observations: Sequence[Observation], optio
 
 def trait_text(name: str, expected: Expected | None) -> str:
     if expected is None:
-        return "not known"
+        return Message("borrowed.unknown", "not known")
     return {
-        "limit": f"{number(expected.value, 3)}{GROUP}MPa",
-        "variation": f"{percent(expected.value, 2)} of the limit",
-        "slope": f"k{GROUP}={GROUP}{number(expected.value, 2)}",
-        "knee_cycles": f"{number(expected.value, 2)} cycles",
+        "limit": with_unit(number(expected.value, 3), "MPa"),
+        "variation": Message("borrowed.of_limit", "{share} of the limit", share=percent(expected.value, 2)),
+        "slope": Number(f"k{GROUP}={GROUP}{number(expected.value, 2)}"),
+        "knee_cycles": labels.cycles(number(expected.value, 2)),
     }[name]
 
 

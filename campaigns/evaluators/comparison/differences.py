@@ -9,18 +9,24 @@ from typing import Any
 from analysis import Observation, Refusal
 from analysis.curves import compare_curves, compare_limits
 from analysis.errors import attempt
+from analysis.kernel.interval import STUDENT_T
 from analysis.life import Interval, SampleComparison, Significance, compare_lives, compare_samples
+from analysis.life.comparison import LIKELIHOOD_RATIO, WELCH_T
 from analysis.limit import Probit, fit_probit
 from analysis.limit.trials import Trials
+from analysis.messages import Message, Plural, all_of
 from analysis.plain import plain
 from analysis.wording import number, percent
+from campaigns.evaluators import labels
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level.static import strengths_of
 from campaigns.evaluators.one_level.wording import equation, interval_text, or_none, p_text, short
 from campaigns.evaluators.options import Options
 from campaigns.presentation import Fact, Section
 
-SYMBOLS = {"F": "F", "Student's t": "t", "Welch's t": "t", "likelihood ratio": "−2 ln Λ"}
+SYMBOLS = {"F": "F", STUDENT_T: "t", WELCH_T: "t", LIKELIHOOD_RATIO: "−2 ln Λ"}
+_EQUAL_MEDIANS = Message("difference.equal_medians", "Equal medians, common scatter")
+_EQUAL_SCATTER = Message("difference.equal_scatter", "Equal scatter")
 
 
 @dataclass(frozen=True)
@@ -51,19 +57,40 @@ class Difference:
 
 
 def of_strengths(pair: Pair) -> Difference:
-    title = "Tests of the strengths"
+    title = Message("section.strength_differences", "Tests of the strengths")
     found = attempt(compare_samples, *map(strengths_of, pair.both), confidence=pair.options.confidence)
     if isinstance(found, Refusal):
         return _refused("samples", title, found)
     text, (first, second) = partial(stress_text, options=pair.options, uncertainty=abs(found.difference)), pair.names
     test = found.means_welch
     if pair.shows(test):
-        way = "stronger" if found.difference > 0 else "weaker"
-        sentence = f"{second} is {text(abs(found.difference))} {way} than {first} on average ({p_text(test.p_value)})."
+        gap, p = text(abs(found.difference)), p_text(test.p_value)
+        if found.difference > 0:
+            sentence: str = Message(
+                "difference.stronger",
+                "{second} is {gap} stronger than {first} on average ({p}).",
+                second=second,
+                gap=gap,
+                first=first,
+                p=p,
+            )
+        else:
+            sentence = Message(
+                "difference.weaker",
+                "{second} is {gap} weaker than {first} on average ({p}).",
+                second=second,
+                gap=gap,
+                first=first,
+                p=p,
+            )
     else:
-        sentence = _no_difference("mean strength", pair, test, found.variances)
+        sentence = _no_difference(Message("difference.in_strength", "mean strength"), pair, test, found.variances)
     facts = [
-        Fact(f"Mean of {second} less {first}", text(found.difference), interval_text(found.difference_interval, text))
+        Fact(
+            Message("difference.of_means", "Mean of {second} less {first}", second=second, first=first),
+            text(found.difference),
+            interval_text(found.difference_interval, text),
+        )
     ]
     section = Section(title, facts=_sample_facts(found))
     return Difference(
@@ -72,13 +99,13 @@ def of_strengths(pair: Pair) -> Difference:
 
 
 def of_lives(pair: Pair) -> Difference:
-    title, options = "Tests of lg N", pair.options
+    title, options = Message("section.life_differences", "Tests of lg N"), pair.options
     found = attempt(compare_lives, *pair.both, confidence=options.confidence, runout_cycles=options.runout_cycles)
     if isinstance(found, Refusal):
         return _refused("lives", title, found)
     numbers = {"lives": plain(found)}
     ratio, interval, position, scatter = found.life_ratio, found.life_ratio_interval, found.position, found.scatter
-    facts = [_test_fact("Equal medians, common scatter", position), _test_fact("Equal scatter", scatter)]
+    facts = [_test_fact(_EQUAL_MEDIANS, position), _test_fact(_EQUAL_SCATTER, scatter)]
     if all(o.failed and o.notches == 1 for series in pair.both for o in series):
         # Complete samples allow the exact F test, and a t test that does not need equal scatter.
         lg_lives = ([math.log10(o.cycles or 1) for o in series] for series in pair.both)
@@ -87,9 +114,16 @@ def of_lives(pair: Pair) -> Difference:
         interval = Interval(10 ** max(ends.lower, -30), 10 ** min(ends.upper, 30), ends.confidence, ends.method)
         position, scatter, facts = samples.means_welch, samples.variances, [*_sample_facts(samples), *facts]
     sentence = (
-        _ratio_sentence(pair, ratio, position)
+        Message(
+            "difference.lasts",
+            "{second} lasts {ratio} times as long as {first} ({p}).",
+            second=pair.names[1],
+            ratio=short(ratio),
+            first=pair.names[0],
+            p=p_text(position.p_value),
+        )
         if pair.shows(position)
-        else _no_difference("median life", pair, position, scatter)
+        else _no_difference(Message("difference.in_life", "median life"), pair, position, scatter)
     )
     key_facts = [_ratio_fact(pair, ratio, interval)]
     return Difference(
@@ -105,24 +139,49 @@ def of_curves(pair: Pair, lines: Sequence[Any], title: str) -> Difference:
     # Two chances to find a difference would double the false alarms, so the joint test has to show one first.
     facts = [_ratio_fact(pair, found.life_ratio, found.life_ratio_interval)]
     if not pair.shows(found.overall):
-        sentence = _no_difference("finite life", pair, found.overall, found.scatter)
+        sentence = _no_difference(
+            Message("difference.in_finite_life", "finite life"), pair, found.overall, found.scatter
+        )
     elif pair.shows(found.slope):
-        slopes = (f"k = {short(-line.slope)} for {name}" for name, line in zip(pair.names, lines, strict=True))
-        sentence = f"The lines differ in slope, {' and '.join(slopes)} ({p_text(found.slope.p_value)})."
+        slopes = (
+            Message("difference.slope_of", "k = {k} for {name}", k=short(-line.slope), name=name)
+            for name, line in zip(pair.names, lines, strict=True)
+        )
+        sentence = Message(
+            "difference.slopes",
+            "The lines differ in slope, {slopes} ({p}).",
+            slopes=all_of(slopes),
+            p=p_text(found.slope.p_value),
+        )
         facts = []
     elif pair.shows(found.position):
-        sentence = _ratio_sentence(pair, found.life_ratio, found.position, " at the same stress")
+        sentence = Message(
+            "difference.lasts_at_stress",
+            "{second} lasts {ratio} times as long as {first} at the same stress ({p}).",
+            second=pair.names[1],
+            ratio=short(found.life_ratio),
+            first=pair.names[0],
+            p=p_text(found.position.p_value),
+        )
     else:
-        sentence = f"The lines differ ({p_text(found.overall.p_value)}), though neither slope nor position alone does."
+        sentence = Message(
+            "difference.lines",
+            "The lines differ ({p}), though neither slope nor position alone does.",
+            p=p_text(found.overall.p_value),
+        )
     facts += [
-        Fact(f"Line of {name}", equation(line.intercept, line.slope), f"deviation of lg N {short(line.sd_lg)}")
+        Fact(
+            Message("difference.line_of", "Line of {name}", name=name),
+            equation(line.intercept, line.slope),
+            Message("difference.line_sd", "deviation of lg N {sd_lg}", sd_lg=short(line.sd_lg)),
+        )
         for name, line in zip(pair.names, lines, strict=True)
     ]
     tests = [
-        _test_fact("One line for both", found.overall),
-        _test_fact("Equal slopes", found.slope),
-        _test_fact("Equal position, if parallel", found.position),
-        _test_fact("Equal scatter", found.scatter),
+        _test_fact(Message("difference.one_line", "One line for both"), found.overall),
+        _test_fact(Message("difference.equal_slopes", "Equal slopes"), found.slope),
+        _test_fact(Message("difference.equal_position", "Equal position, if parallel"), found.position),
+        _test_fact(_EQUAL_SCATTER, found.scatter),
     ]
     section = Section(title, facts=tests)
     return Difference(
@@ -131,34 +190,60 @@ def of_curves(pair: Pair, lines: Sequence[Any], title: str) -> Difference:
 
 
 def of_limits(pair: Pair) -> Difference:
-    title, limit = "Tests of broke or survived", pair.options.runout_cycles
+    title, limit = Message("section.limit_differences", "Tests of broke or survived"), pair.options.runout_cycles
     found = attempt(compare_limits, *pair.both, runout_cycles=limit)
     if isinstance(found, Refusal):
         return _refused("limits", title, found)
     probits = [attempt(fit_probit, series, log_scale=True, runout_cycles=limit) for series in pair.both]
     (first, second), test = pair.names, found.position
-    if pair.shows(test):
-        way = "higher" if found.second_is_stronger else "lower"
-        sentence = f"{second} has a {way} fatigue limit than {first} ({p_text(test.p_value)})."
+    if pair.shows(test) and found.second_is_stronger:
+        sentence: str = Message(
+            "difference.higher_limit",
+            "{second} has a higher fatigue limit than {first} ({p}).",
+            second=second,
+            first=first,
+            p=p_text(test.p_value),
+        )
+    elif pair.shows(test):
+        sentence = Message(
+            "difference.lower_limit",
+            "{second} has a lower fatigue limit than {first} ({p}).",
+            second=second,
+            first=first,
+            p=p_text(test.p_value),
+        )
     else:
-        sentence = _no_difference("fatigue limit", pair, test, found.scatter)
+        sentence = _no_difference(Message("difference.in_limit", "fatigue limit"), pair, test, found.scatter)
     facts = [_limit_fact(*series, pair.options) for series in zip(pair.names, pair.both, probits, strict=True)]
-    tests = [_test_fact("Equal medians, common scatter", test)]
-    tests += [_test_fact("Equal scatter", found.scatter)] if found.scatter else []
+    tests = [_test_fact(_EQUAL_MEDIANS, test)]
+    tests += [_test_fact(_EQUAL_SCATTER, found.scatter)] if found.scatter else []
     numbers = {"limits": {**plain(found), "probits": [or_none(probit) for probit in probits]}}
     caveats = _scatter_caveats(pair, found.scatter) if found.scatter else []
     return Difference(numbers, Section(title, facts=tests), sentence, test, facts, caveats)
 
 
 def _limit_fact(name: str, series: Sequence[Observation], probit: Probit | Refusal, options: Options) -> Fact:
-    label, trials = f"Median limit of {name}", Trials.of(series, options.runout_cycles, measured=True)
+    label, trials = (
+        Message("difference.limit_of", "Median limit of {name}", name=name),
+        Trials.of(series, options.runout_cycles, measured=True),
+    )
     if not isinstance(probit, Refusal):
-        return Fact(label, stress_text(probit.mean, options, probit.sd), "probit on lg S")
+        return Fact(
+            label, stress_text(probit.mean, options, probit.sd), Message("difference.by_probit", "probit on lg S")
+        )
     if trials.overlap:
-        return Fact(label, "not estimable", probit.not_estimable)
+        return Fact(label, Message("difference.not_estimable", "not estimable"), probit.not_estimable)
     low, high = (stress_text(stress, options) for stress in (trials.highest_runout, trials.lowest_failure))
-    where = f"near {low}" if low == high else f"between {low} and {high}"
-    return Fact(label, where, "the highest run-out and the lowest failure; the scatter cannot be seen")
+    where = (
+        Message("difference.near", "near {level}", level=low)
+        if low == high
+        else Message("difference.between", "between {low} and {high}", low=low, high=high)
+    )
+    return Fact(
+        label,
+        where,
+        Message("difference.no_overlap", "the highest run-out and the lowest failure; the scatter cannot be seen"),
+    )
 
 
 def _refused(key: str, title: str, refusal: Refusal) -> Difference:
@@ -166,32 +251,64 @@ def _refused(key: str, title: str, refusal: Refusal) -> Difference:
 
 
 def _no_difference(what: str, pair: Pair, test: Significance, scatter: Significance | None) -> str:
-    told = f"The results show no difference in {what} between {' and '.join(pair.names)} ({p_text(test.p_value)})"
+    (first, second), p = pair.names, p_text(test.p_value)
     if scatter and pair.shows(scatter):
-        return f"{told}, but their scatter differs ({p_text(scatter.p_value)})."
-    return f"{told}."
-
-
-def _ratio_sentence(pair: Pair, ratio: float, test: Significance, where: str = "") -> str:
-    return f"{pair.names[1]} lasts {short(ratio)} times as long as {pair.names[0]}{where} ({p_text(test.p_value)})."
+        return Message(
+            "difference.only_scatter",
+            "The results show no difference in {what} between {first} and {second} ({p}), but their scatter "
+            "differs ({scatter_p}).",
+            what=what,
+            first=first,
+            second=second,
+            p=p,
+            scatter_p=p_text(scatter.p_value),
+        )
+    return Message(
+        "difference.none",
+        "The results show no difference in {what} between {first} and {second} ({p}).",
+        what=what,
+        first=first,
+        second=second,
+        p=p,
+    )
 
 
 def _ratio_fact(pair: Pair, ratio: float, interval: Interval) -> Fact:
-    return Fact(f"Life of {pair.names[1]} over {pair.names[0]}", short(ratio), interval_text(interval))
+    return Fact(
+        Message("difference.life_ratio", "Life of {second} over {first}", second=pair.names[1], first=pair.names[0]),
+        short(ratio),
+        interval_text(interval),
+    )
 
 
 def _sample_facts(found: SampleComparison) -> list[Fact]:
     return [
-        _test_fact("Equal variances", found.variances),
-        _test_fact("Equal means, pooled variance", found.means),
-        _test_fact("Equal means, any variances", found.means_welch),
+        _test_fact(Message("difference.equal_variances", "Equal variances"), found.variances),
+        _test_fact(Message("difference.equal_means_pooled", "Equal means, pooled variance"), found.means),
+        _test_fact(Message("difference.equal_means", "Equal means, any variances"), found.means_welch),
     ]
 
 
 def _test_fact(label: str, test: Significance) -> Fact:
-    freedom = " and ".join(number(round(value, 1), 7) for value in test.freedom)
-    degrees = "degree" if test.freedom == (1,) else "degrees"
-    note = f"{SYMBOLS[test.method]} = {short(test.statistic)}, {freedom} {degrees} of freedom; {test.method}, two-sided"
+    degrees = [number(round(value, 1), 7) for value in test.freedom]
+    if len(degrees) == 2:
+        freedom = labels.freedom(*degrees)
+    else:
+        freedom = Plural(
+            "difference.freedom",
+            "{degrees} degree of freedom",
+            "{degrees} degrees of freedom",
+            math.ceil(test.freedom[0]),
+            degrees=degrees[0],
+        )
+    note = Message(
+        "difference.test_note",
+        "{symbol} = {statistic}, {freedom}; {method}, two-sided",
+        symbol=SYMBOLS[test.method],
+        statistic=short(test.statistic),
+        freedom=freedom,
+        method=test.method,
+    )
     return Fact(label, p_text(test.p_value), note)
 
 
@@ -199,6 +316,11 @@ def _scatter_caveats(pair: Pair, test: Significance) -> list[str]:
     if not pair.shows(test):
         return []
     return [
-        f"The scatter differs between the series ({p_text(test.p_value)}), so their design values can differ even "
-        f"where their {percent(0.5)} values do not. Evaluate each by itself too."
+        Message(
+            "difference.scatter",
+            "The scatter differs between the series ({p}), so their design values can differ even where their "
+            "{share} values do not. Evaluate each by itself too.",
+            p=p_text(test.p_value),
+            share=percent(0.5),
+        )
     ]

@@ -14,8 +14,10 @@ from analysis.life import fit_lognormal, summarise
 from analysis.life.distribution import WIDEST_LEVEL
 from analysis.limit import fit_probit
 from analysis.limit.trials import Trials
+from analysis.messages import Message, sentences
 from analysis.observations import for_life_fits
 from analysis.wording import percent
+from campaigns.evaluators import labels
 from campaigns.evaluators.comparison.differences import Difference, Pair, of_curves, of_limits, of_lives, of_strengths
 from campaigns.evaluators.limit.posterior import axis_label
 from campaigns.evaluators.one_level import wording as words
@@ -53,19 +55,30 @@ def compare(
     caveats = [caveat for difference in differences for caveat in difference.caveats] + _design_caveats(pair, kind)
     for name, series in zip(names, (first, second), strict=True):
         caveats += [
-            f"{name}: {c}" for c in (static_caveats(series) if static else words.record_caveats(series, options))
+            labels.named(name, c) for c in (static_caveats(series) if static else words.record_caveats(series, options))
         ]
     recommended: dict[str, Any]
     if made:
         test = made[0][1]
         recommended = {"differ": pair.shows(test), "p_value": test.p_value, "confidence": options.confidence}
-        headline = " ".join(difference.sentence for difference, _ in made)
-        detail = f"A difference counts as shown when p is below {percent(1 - options.confidence)}."
+        headline = sentences(*(difference.sentence for difference, _ in made))
+        detail: str = Message(
+            "difference.threshold",
+            "A difference counts as shown when p is below {level}.",
+            level=percent(1 - options.confidence),
+        )
         if not all(pair.shows(test) for _, test in made):
-            detail += " Finding none does not prove the series equal: a small one needs many specimens to show."
+            detail = sentences(
+                detail,
+                Message(
+                    "difference.absence",
+                    "Finding none does not prove the series equal: a small one needs many specimens to show.",
+                ),
+            )
     else:
         reason = differences[0].section.refusal
-        recommended, headline, detail = {"not_estimable": reason}, f"The series cannot be compared yet. {reason}", ""
+        recommended = {"not_estimable": reason}
+        headline, detail = sentences(Message("difference.not_yet", "The series cannot be compared yet."), reason), ""
     numbers = {"kind": kind, "names": list(names), "recommended": recommended}
     for difference in differences:
         numbers |= difference.numbers
@@ -79,7 +92,12 @@ def _kind(pair: Pair) -> str:
     if all(_is_one_level(series) for series in pair.both):
         return "life"
     if any(o.applied_stress is None for o in everything):
-        raise InputError("One series has several levels, so every result of both needs its stress.", field="stress")
+        raise InputError(
+            Message(
+                "difference.needs_stress", "One series has several levels, so every result of both needs its stress."
+            ),
+            field="stress",
+        )
     if any(o.failed and not o.cycles for o in everything):
         return "limit"
     shares = [np.mean([o.outcome is Outcome.RUNOUT for o in series]) if series else 0 for series in pair.both]
@@ -120,26 +138,35 @@ def _lives(pair: Pair) -> Compared:
         own = paper_points(tests, limit, group=group, name=name)
         fit = attempt(fit_lognormal, tests, runout_cycles=limit)
         points += own
-        curves += fitted_series(f"{name}: lognormal", fit, share_grid(own, 0.5), group=group)
+        curves += fitted_series(
+            Message("difference.lognormal", "{name}: lognormal", name=name), fit, share_grid(own, 0.5), group=group
+        )
     notched = bool(words.bar_designs([*pair.first, *pair.second]))
     return [of_lives(pair)], [paper_chart(points, curves, "normal", per_notch=notched)]
 
 
 def _curves(pair: Pair, on_line: Pair | None = None) -> Compared:
     """`on_line` is the part of the results that the lines are fitted to, if not all."""
-    title = "Tests of the S-N lines" + (" above the run-outs" if on_line else "")
+    title = (
+        Message("section.line_differences.above", "Tests of the S-N lines above the run-outs")
+        if on_line
+        else Message("section.line_differences", "Tests of the S-N lines")
+    )
     limit, on_line, points, curves = pair.options.runout_cycles, on_line or pair, [], []
     lines = [attempt(fit_censored, tests, runout_cycles=limit) for tests in on_line.both]
     for group, (name, line) in enumerate(zip(pair.names, lines, strict=True)):
         points += point_series(pair.both[group], limit, group=group, name=name)
         if not isinstance(line, Refusal):
             grid = stress_grid(_levels(on_line.both[group]))
-            curves.append(curve_series(f"{name}: {percent(0.5)} broken", line.life, grid, group=group))
+            curves.append(curve_series(labels.named(name, labels.broken(0.5)), line.life, grid, group=group))
     difference = of_curves(on_line, lines, title)
     if difference.test and _apart(on_line):
-        caveat = "The lines share no range of stress, so the comparison extends each beyond its tests."
+        caveat = Message(
+            "difference.lines_apart",
+            "The lines share no range of stress, so the comparison extends each beyond its tests.",
+        )
         difference = replace(difference, caveats=[*difference.caveats, caveat])
-    return [difference], [sn_chart(points, curves, pair.options, title="S-N curves")]
+    return [difference], [sn_chart(points, curves, pair.options, title=Message("difference.curves", "S-N curves"))]
 
 
 def _limits(pair: Pair) -> Compared:
@@ -171,11 +198,32 @@ def _response_chart(pair: Pair) -> Chart:
         if not isinstance(probit, Refusal) and probit.sd_lg and not np.ptp(trials.notches):
             grid = stress_grid(levels.tolist(), margin=0.15, points=60)
             intact = ndtr(np.log10(probit.mean / np.array(grid)) / probit.sd_lg) ** trials.notches[0]
-            series.append(Series("line", f"{name}: probit", grid, (100 * (1 - intact)).tolist(), group=group))
-        series.append(Series("points", f"{name}: share that broke", x.tolist(), y.tolist(), group=group))
-    description = f"The share of specimens that broke at each level, for {' and '.join(pair.names)}."
-    y_axis = Axis("Broken before the limit (%)", limits=(-4, 104))
-    return Chart("response", "Share broken against level", description, Axis(axis_label(pair.options)), y_axis, series)
+            series.append(
+                Series(
+                    "line",
+                    Message("difference.probit", "{name}: probit", name=name),
+                    grid,
+                    (100 * (1 - intact)).tolist(),
+                    group=group,
+                )
+            )
+        series.append(
+            Series(
+                "points",
+                Message("difference.share", "{name}: share that broke", name=name),
+                x.tolist(),
+                y.tolist(),
+                group=group,
+            )
+        )
+    description = Message(
+        "difference.response_description",
+        "The share of specimens that broke at each level, for {first} and {second}.",
+        first=pair.names[0],
+        second=pair.names[1],
+    )
+    y_axis = Axis(labels.BROKEN_BEFORE_LIMIT, limits=(-4, 104))
+    return Chart("response", labels.RESPONSE, description, Axis(axis_label(pair.options)), y_axis, series)
 
 
 def _apart(pair: Pair) -> bool:
@@ -187,14 +235,29 @@ def _design_caveats(pair: Pair, kind: str) -> list[str]:
     """Differences between the two tests that could pass for a difference between the materials."""
     caveats = []
     if kind == "life" and _apart(pair):
-        caveats.append("The series were tested at different stresses, so a difference may come from that alone.")
+        caveats.append(
+            Message(
+                "difference.other_stresses",
+                "The series were tested at different stresses, so a difference may come from that alone.",
+            )
+        )
     if kind == "static" and len({o.notches for series in pair.both for o in series}) > 1:
-        caveats.append("The bars have different numbers of notches, and more notches alone make a bar weaker.")
+        caveats.append(
+            Message(
+                "difference.other_notches",
+                "The bars have different numbers of notches, and more notches alone make a bar weaker.",
+            )
+        )
     elif kind != "static" and words.bar_designs([*pair.first, *pair.second]):
-        caveats.append("The series are compared per notch.")
+        caveats.append(Message("difference.per_notch", "The series are compared per notch."))
     counts = [[o.cycles for o in series if o.outcome is Outcome.RUNOUT and o.cycles] for series in pair.both]
     if kind == "limit" and all(counts) and not pair.options.runout_cycles:
         shorter, longer = sorted(float(np.median(of_series)) for of_series in counts)
         if longer > words.UNEVEN * shorter:
-            caveats.append("The series ran out at different counts. State the lower as the run-out limit to be fair.")
+            caveats.append(
+                Message(
+                    "difference.other_runouts",
+                    "The series ran out at different counts. State the lower as the run-out limit to be fair.",
+                )
+            )
     return caveats

@@ -13,9 +13,11 @@ from analysis.curves.design import read_strength
 from analysis.curves.whole.priors import LAW_ODDS
 from analysis.errors import attempt
 from analysis.memory import Memory
+from analysis.messages import Message, Plural, sentences
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
+from campaigns.evaluators import labels
 from campaigns.evaluators.curves.doubts import Doubts
 from campaigns.evaluators.curves.shape import Shape
 from campaigns.evaluators.limit.posterior import stress_text
@@ -28,12 +30,51 @@ MOST_LIVES = 10
 DRAWN_LIVES = 28
 WIDE = 0.08
 """The scatter of the strength from which a bent curve's bound can fall short; see docs/validation/curves.md."""
-STATED_BOUND = "Lower bound at the stated life"
+STATED_BOUND = Message("chart.stated_bound", "Lower bound at the stated life")
 
 
 def guess_of(options: Options) -> CurveGuess | None:
     """A plan's own guesses steer its levels only, so that a table gives the same answer with or without its plan."""
     return Memory.load(options.memory).result_guess() if options.memory else None
+
+
+def strength_sentence(
+    what: str, cycles: float, strength: str, bound: str, confidence: float, *, extrapolated: bool, misfits: bool = False
+) -> str:
+    """`what` names the strength, as in "10 % strength of a notch"."""
+    figures = {
+        "what": what,
+        "cycles": exact(cycles),
+        "strength": strength,
+        "bound": bound,
+        "confidence": percent(confidence),
+    }
+    if extrapolated and misfits:
+        return Message(
+            "curve.headline.extrapolated_misfit",
+            "Extrapolated beyond the tests, the {what} at {cycles} cycles is about {strength}, and at least "
+            "{bound} with {confidence} confidence, but the curve does not fit all results.",
+            **figures,
+        )
+    if extrapolated:
+        return Message(
+            "curve.headline.extrapolated",
+            "Extrapolated beyond the tests, the {what} at {cycles} cycles is about {strength}, and at least "
+            "{bound} with {confidence} confidence.",
+            **figures,
+        )
+    if misfits:
+        return Message(
+            "curve.headline.misfit",
+            "The {what} at {cycles} cycles is about {strength}, and at least {bound} with {confidence} "
+            "confidence, but the curve does not fit all results.",
+            **figures,
+        )
+    return Message(
+        "curve.headline",
+        "The {what} at {cycles} cycles is about {strength}, and at least {bound} with {confidence} confidence.",
+        **figures,
+    )
 
 
 @dataclass(frozen=True)
@@ -85,39 +126,56 @@ class CurveAnswer:
         """The headline, what it means, and its key figures."""
         answer = self.asked
         if isinstance(self.curve, Refusal):
-            return Summary(f"There is no design strength yet. {self.curve.not_estimable}")
+            return Summary(
+                sentences(Message("curve.no_strength", "There is no design strength yet."), self.curve.not_estimable)
+            )
         if isinstance(answer, Refusal):
-            headline = f"There is no strength at {exact(self.options.at_cycles or 0)} cycles. {answer.not_estimable}"
+            headline = sentences(
+                Message(
+                    "curve.no_strength_at",
+                    "There is no strength at {cycles} cycles.",
+                    cycles=exact(self.options.at_cycles or 0),
+                ),
+                answer.not_estimable,
+            )
             return Summary(headline, self._sentence(self.by_life[-1]))
-        headline = self._sentence(answer)
-        if self.doubts.misfits:
-            headline = f"{headline[:-1]}, but the curve does not fit all results."
-        return Summary(headline, self.detail(), self._facts(answer))
+        return Summary(self._sentence(answer, misfits=self.doubts.misfits), self.detail(), self._facts(answer))
 
     def detail(self) -> str:
-        return (
-            f"That is the level at which {percent(self.probability)} break within that life. It is read from one curve "
-            f"through {words.tally(self.tests)}, and its bound from the likelihood of all curves that fit. "
-            f"{self.shape.sentence() if self.shape else ''}"
+        return sentences(
+            Message(
+                "curve.detail",
+                "That is the level at which {share} break within that life. It is read from one curve through "
+                "{tally}, and its bound from the likelihood of all curves that fit.",
+                share=percent(self.probability),
+                tally=words.tally(self.tests),
+            ),
+            self.shape.sentence() if self.shape else "",
         )
 
     def _facts(self, answer: DesignStrength) -> list[Fact]:
-        at = f"at {exact(answer.cycles)} cycles"
+        at = Message("curve.at_cycles", "at {cycles} cycles", cycles=exact(answer.cycles))
         facts = [
-            Fact(f"{percent(answer.probability)} strength", self._text(answer.strength, answer), at),
-            Fact("Lower bound", self._text(answer.lower_bound, answer), self._bound_note()),
+            Fact(labels.strength(answer.probability), self._text(answer.strength, answer), at),
+            Fact(labels.LOWER_BOUND, self._text(answer.lower_bound, answer), self._bound_note()),
         ]
         if answer.probability != 0.5:
-            facts.append(Fact(f"{percent(0.5)} strength", self._text(answer.strength_50, answer), at))
+            facts.append(Fact(labels.strength(0.5), self._text(answer.strength_50, answer), at))
         return [*facts, *([self.shape.slope_fact()] if self.shape else [])]
 
     def bar_fact(self, notches: int, answer: DesignStrength | Refusal) -> Fact:
-        label = f"Strength of a bar with {notches} notches"
+        label = Plural(
+            "curve.bar_strength", "Strength of a bar with {n} notch", "Strength of a bar with {n} notches", notches
+        )
         if isinstance(answer, Refusal):
-            return Fact(label, "none", answer.not_estimable)
-        note = (
-            f"{percent(answer.probability)} broken by {exact(answer.cycles)} cycles; at least "
-            f"{self._text(answer.lower_bound, answer)}, {self._bound_note()}"
+            return Fact(label, labels.NONE, answer.not_estimable)
+        note = Message(
+            "curve.bar_note",
+            "{share} broken by {cycles} cycles; at least {bound}, {note}",
+            share=percent(answer.probability),
+            cycles=exact(answer.cycles),
+            bound=self._text(answer.lower_bound, answer),
+            note=self._bound_note(),
         )
         return Fact(label, self._text(answer.strength, answer), note)
 
@@ -128,9 +186,18 @@ class CurveAnswer:
             [exact(a.cycles), *(self._text(stress, a) for stress in (a.strength_50, a.strength, a.lower_bound))]
             for a in self.by_life
         ]
-        caption = f"Each bound is one-sided at {percent(self.options.confidence)} confidence, and holds by itself"
-        table = Table(caption, ["Cycles", "Median", f"{percent(self.probability)} strength", "Lower bound"], rows)
-        return [Section("Strength by life", tables=[table]), self.shape.section(self.doubts.facts())]
+        caption = Message(
+            "curve.bounds_note",
+            "Each bound is one-sided at {confidence} confidence, and holds by itself",
+            confidence=percent(self.options.confidence),
+        )
+        table = Table(
+            caption, [labels.CYCLES, labels.MEDIAN, labels.strength(self.probability), labels.LOWER_BOUND], rows
+        )
+        return [
+            Section(Message("section.strength_by_life", "Strength by life"), tables=[table]),
+            self.shape.section(self.doubts.facts()),
+        ]
 
     def caveats(self) -> list[str]:
         caveats = self.doubts.caveats()
@@ -141,21 +208,33 @@ class CurveAnswer:
             low, high = (stress_text(stress, self.options) for stress in reach.stresses)
             caveats.insert(
                 0,
-                f"The answer lies outside the results that it rests on ({low} to {high}, {number(reach.lives[0], 2)} "
-                f"to {number(reach.lives[1], 2)} cycles). Its bound holds only if the curve goes on as it began, which "
-                "these tests cannot show. Test nearer to it.",
+                Message(
+                    "caveat.outside_results",
+                    "The answer lies outside the results that it rests on ({low} to {high}, {shortest} to {longest} "
+                    "cycles). Its bound holds only if the curve goes on as it began, which these tests cannot show. "
+                    "Test nearer to it.",
+                    low=low,
+                    high=high,
+                    shortest=number(reach.lives[0], 2),
+                    longest=number(reach.lives[1], 2),
+                ),
             )
         variation, bent = self.curve.variation(self.asked.cycles), self.asked.basis != "line"
         may_be_weibull = self.curve.weibull_probability > 1 / LAW_ODDS
         if bent and variation > WIDE and may_be_weibull and self.options.confidence < 0.95:
             caveats.append(
-                f"The strength scatters by about {percent(round(variation, 2))}. If that comes from "
-                "pores or inclusions, as in cast or printed metal, the bound holds less often than stated where the "
-                f"curve bends. Then ask for {percent(0.95)} confidence."
+                Message(
+                    "caveat.wide_scatter",
+                    "The strength scatters by about {variation}. If that comes from pores or inclusions, as in cast or "
+                    "printed metal, the bound holds less often than stated where the curve bends. Then ask for "
+                    "{confidence} confidence.",
+                    variation=percent(round(variation, 2)),
+                    confidence=percent(0.95),
+                )
             )
         return caveats + words.thin_data_caveats(reach.failures, len(self.tests), self.probability)
 
-    def chart(self, fallback: Sequence[Series] = (), title: str = "S-N curve") -> Chart:
+    def chart(self, fallback: Sequence[Series] = (), title: str = labels.SN_CURVE) -> Chart:
         """`fallback` is drawn while there is no curve."""
         points, curve = point_series(self.observations, self.options.runout_cycles), self.curve
         if isinstance(curve, Refusal):
@@ -166,24 +245,23 @@ class CurveAnswer:
         design = [curve.strength(life, self.probability) for life in x]
         bound = [curve.strength_bound(life, self.probability, answer.confidence) for life in x]
         curves = [
-            Series("line", f"{percent(0.5)} broken", x, [curve.strength(life) for life in x]),
-            *([Series("dashed", f"{percent(self.probability)} broken", x, design)] if self.probability != 0.5 else []),
+            Series("line", labels.broken(0.5), x, [curve.strength(life) for life in x]),
+            *([Series("dashed", labels.broken(self.probability), x, design)] if self.probability != 0.5 else []),
             Series("band", "", x, bound, y2=design),
-            Series("dotted", f"Design curve: lower bound, {percent(answer.confidence)} confidence", x, bound),
+            Series("dotted", labels.design_curve(answer.confidence), x, bound),
             Series("points", STATED_BOUND, [answer.cycles], [answer.lower_bound], group=1),
         ]
         return sn_chart(points, curves, self.options, title=title, reach=answer.cycles)
 
-    def _sentence(self, answer: DesignStrength) -> str:
-        whose = " of a notch" if words.bar_designs(self.tests) else ""
-        return (
-            f"{'Extrapolated beyond the tests, the' if answer.extrapolated else 'The'} {percent(answer.probability)} "
-            f"strength{whose} at {exact(answer.cycles)} cycles is about {self._text(answer.strength, answer)}, and at "
-            f"least {self._text(answer.lower_bound, answer)} with {percent(answer.confidence)} confidence."
+    def _sentence(self, answer: DesignStrength, *, misfits: bool = False) -> str:
+        what = (labels.notch_strength if words.bar_designs(self.tests) else labels.strength)(answer.probability)
+        strength, bound = self._text(answer.strength, answer), self._text(answer.lower_bound, answer)
+        return strength_sentence(
+            what, answer.cycles, strength, bound, answer.confidence, extrapolated=answer.extrapolated, misfits=misfits
         )
 
     def _bound_note(self) -> str:
-        return f"one-sided, {percent(self.options.confidence)} confidence"
+        return labels.one_sided(self.options.confidence)
 
     def _text(self, stress: float, answer: DesignStrength) -> str:
         return stress_text(stress, self.options, abs(answer.strength - answer.lower_bound))

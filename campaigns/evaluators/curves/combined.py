@@ -12,9 +12,11 @@ from analysis.life import notch_balance
 from analysis.limit import fit_probit
 from analysis.limit.ladder import staircase_length
 from analysis.limit.trials import Trials
+from analysis.messages import Message, Plural
 from analysis.observations import broke_or_survived
 from analysis.plain import plain
-from analysis.wording import count, number, percent
+from analysis.wording import number, percent
+from campaigns.evaluators import labels
 from campaigns.evaluators.curves.answer import CurveAnswer
 from campaigns.evaluators.curves.shape import Shape
 from campaigns.evaluators.limit.charts import kinked_curves, result_lines, sequence_chart
@@ -23,7 +25,7 @@ from campaigns.evaluators.limit.records import record_caveats
 from campaigns.evaluators.limit.sections import counting_methods, probit_section
 from campaigns.evaluators.limit.slips import level_slips
 from campaigns.evaluators.limit.staircase import staircase_limit
-from campaigns.evaluators.one_level.wording import bar_designs, notch_section
+from campaigns.evaluators.one_level.wording import bar_designs, method_note, notch_section
 from campaigns.evaluators.options import Options
 from campaigns.evaluators.sn_chart import point_series
 from campaigns.presentation import Answer, Fact, Section, Series, Summary
@@ -38,13 +40,23 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     limit = staircase_limit(observations, staircase, options)
     line = attempt(fit_censored, series, runout_cycles=options.runout_cycles)
     if isinstance(line, CensoredLine) and line.slope >= 0:
-        line = Refusal("Life does not fall as the stress rises, which is implausible. Check the series' records.")
+        line = Refusal(
+            Message(
+                "combined.rising_line",
+                "Life does not fall as the stress rises, which is implausible. Check the series' records.",
+            )
+        )
     knee = attempt(fit_knee, observations, runout_cycles=options.runout_cycles)
     probit = attempt(fit_probit, observations, log_scale=limit.log_scale, runout_cycles=options.runout_cycles)
     first = len(observations) - len(staircase)
     counted, counting, sequence_caveats = counting_methods(staircase, options, rows_before=first)
     if not staircase:
-        counted, counting = dict.fromkeys(counted, plain(Refusal("The results hold no staircase yet."))), []
+        counted, counting = (
+            dict.fromkeys(
+                counted, plain(Refusal(Message("combined.no_staircase", "The results hold no staircase yet.")))
+            ),
+            [],
+        )
     numbers = {**limit.numbers(), "lognormal": plain(line), "knee": plain(knee), **counted, "probit": plain(probit)}
 
     whole = CurveAnswer.of(observations, options)
@@ -79,7 +91,9 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     charts = [whole.chart(kinked_curves(point_series(observations, options.runout_cycles), line, limit))]
     if staircase:
         lines = [replace(level, x=(first + 0.5, level.x[1])) for level in _limit_lines(whole, limit)]
-        charts.append(sequence_chart(observations, options, lines, name="staircase", title="Staircase", start=first))
+        charts.append(
+            sequence_chart(observations, options, lines, name="staircase", title=labels.STAIRCASE, start=first)
+        )
     caveats += [*sequence_caveats, *record_caveats(observations, options)]
     return Answer({**numbers, "caveats": caveats}, replace(lead, charts=charts, sections=sections, caveats=caveats))
 
@@ -108,18 +122,29 @@ def _split(
     """The rows of the line, the rows of the staircase, and a remark where they had to be told apart."""
     if options.series_tests is not None:
         if options.series_tests < 0:
-            raise InputError("The number of series tests cannot be negative.", field="series_tests")
+            raise InputError(
+                Message("combined.negative_series", "The number of series tests cannot be negative."),
+                field="series_tests",
+            )
         return observations[: options.series_tests], observations[options.series_tests :], []
     trials = Trials.of(observations, options.runout_cycles)
     length = staircase_length(trials)
     if FEWEST_INFERRED <= length <= len(trials) - 3:
         rows = [i for i, test in enumerate(observations) if broke_or_survived([test], options.runout_cycles)]
         first = rows[-length]
-        remark = f"The first {count(first, 'row')} are taken as the finite-life series, and the rest as the staircase."
+        remark = Plural(
+            "combined.split",
+            "The first {n} row are taken as the finite-life series, and the rest as the staircase.",
+            "The first {n} rows are taken as the finite-life series, and the rest as the staircase.",
+            first,
+        )
         return observations[:first], observations[first:], [remark]
     highest = trials.highest_runout
     series = [test for test in observations if (test.stress or test.measured_stress or 0) > highest]
-    remark = "No series with a staircase after it was recognised. The line uses the levels above the highest run-out."
+    remark = Message(
+        "combined.no_split",
+        "No series with a staircase after it was recognised. The line uses the levels above the highest run-out.",
+    )
     return series, [], [remark] if len(trials) and not trials.broke.all() else []
 
 
@@ -130,35 +155,53 @@ def _meeting(line: CensoredLine | Refusal, limit: Limit) -> dict[str, float]:
 
 
 def _limit_section(limit: Limit, *, leads: bool) -> Section:
-    section = replace(limit.section(), title="Fatigue limit from broke or survived alone")
+    section = replace(
+        limit.section(), title=Message("section.limit_alone", "Fatigue limit from broke or survived alone")
+    )
     if leads or section.refusal:
         return section
-    aside = "For comparison only: it leaves the lives out, so its values differ from the result. Design by the result."
+    aside = Message(
+        "combined.for_comparison",
+        "For comparison only: it leaves the lives out, so its values differ from the result. Design by the result.",
+    )
     return replace(section, text=[aside, *section.text, *limit.caveats()])
 
 
 def _line_section(line: CensoredLine | Refusal, options: Options) -> Section:
-    title = "Finite-life line"
+    title = Message("section.lines.finite_life", "Finite-life line")
     if isinstance(line, Refusal):
         return Section(title, refusal=line.not_estimable)
     slope, note = attempt(line.slope_interval, confidence=options.confidence), ""
     if not isinstance(slope, Refusal):
-        ends = f"{number(-slope.upper, 3)} to {number(-slope.lower, 3)}"
-        note = f"{ends}; {slope.method}, two-sided, {percent(slope.confidence)}"
-    text = f"lg N = {number(line.intercept, 6)} − k lg S: lognormal, fitted to {count(line.failures, 'failure')}."
+        note = method_note(labels.span(number(-slope.upper, 3), number(-slope.lower, 3)), slope)
+    text = Plural(
+        "combined.line",
+        "lg N = {intercept} − k lg S: lognormal, fitted to {n} failure.",
+        "lg N = {intercept} − k lg S: lognormal, fitted to {n} failures.",
+        line.failures,
+        intercept=number(line.intercept, 6),
+    )
     return Section(
-        title, [text], [Fact("Slope k", number(-line.slope), note), Fact("Deviation of lg N", number(line.sd_lg, 3))]
+        title,
+        [text],
+        [Fact(labels.SLOPE_K, number(-line.slope), note), Fact(labels.DEVIATION_OF_LG_N, number(line.sd_lg, 3))],
     )
 
 
 def _knee(knee: Knee | Refusal, options: Options) -> Section:
-    title = "Knee model (pyLife's terms)"
+    title = Message("section.knee.pylife", "Knee model (pyLife's terms)")
     if isinstance(knee, Refusal):
         return Section(title, refusal=knee.not_estimable)
     facts = [
-        Fact("k", number(knee.k, 3), "from the failures above the highest run-out"),
-        Fact("SD", stress_text(knee.SD, options), "probit on lg S"),
-        Fact("ND", f"{number(knee.ND, 3)} cycles"),
-        Fact("TS", number(knee.TS, 3), f"the {percent(0.9)} strength over the {percent(0.1)} strength"),
+        Fact("k", number(knee.k, 3), Message("combined.k_note", "from the failures above the highest run-out")),
+        Fact("SD", stress_text(knee.SD, options), Message("combined.sd_note", "probit on lg S")),
+        Fact("ND", labels.cycles(number(knee.ND, 3))),
+        Fact(
+            "TS",
+            number(knee.TS, 3),
+            Message(
+                "combined.ts_note", "the {high} strength over the {low} strength", high=percent(0.9), low=percent(0.1)
+            ),
+        ),
     ]
     return Section(title, knee.warnings, facts)

@@ -9,7 +9,9 @@ from analysis.curves import Curve, DesignStrength
 from analysis.curves.whole.checks import MISFIT, Misfit, curve_misfit, curve_outliers
 from analysis.errors import attempt
 from analysis.life import Outlier, find_outliers
+from analysis.messages import Message
 from analysis.wording import percent
+from campaigns.evaluators import labels
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.limit.slips import outlier_caveats
 from campaigns.evaluators.one_level import wording as words
@@ -60,29 +62,62 @@ class Doubts:
     def facts(self) -> list[Fact]:
         facts = []
         if self.misfit:
-            found = "found" if self.misfits else "not found"
-            facts.append(Fact("Levels that lie off the curve", found, words.p_text(self.misfit.p_value)))
+            found = labels.found(self.misfits)
+            facts.append(
+                Fact(
+                    Message("curve.levels_off", "Levels that lie off the curve"),
+                    found,
+                    words.p_text(self.misfit.p_value),
+                )
+            )
         if self.wider_bound:
-            note = f"one-sided, {percent(self.options.confidence)} confidence, by likelihood; only a check"
-            facts.append(Fact("Lower bound with assumptions twice as wide", self._text(self.wider_bound), note))
+            note = Message(
+                "curve.wider_note",
+                "one-sided, {confidence} confidence, by likelihood; only a check",
+                confidence=percent(self.options.confidence),
+            )
+            facts.append(
+                Fact(
+                    Message("curve.wider_bound", "Lower bound with assumptions twice as wide"),
+                    self._text(self.wider_bound),
+                    note,
+                )
+            )
         return facts
 
     def caveats(self) -> list[str]:
         caveats = []
         if self.misfit and self.misfits:
-            where = " to ".join(dict.fromkeys(map(self._text, self.misfit.stresses)))
-            caveats.append(
-                f"The curve does not fit all results ({words.p_text(self.misfit.p_value)}): at {where} the lives are "
-                f"{'shorter' if self.misfit.earlier else 'longer'} than it says, so its bounds need not hold there. "
-                "Check for a second batch, a second kind of fracture or a wrong load."
-            )
+            caveats.append(self._misfit_caveat(self.misfit))
         if self.wider_bound and self.assumptions_decide:
             caveats.append(
-                "The lower bound rests partly on what is usual for S-N curves, and not on these tests alone. With "
-                f"assumptions twice as wide it would be {self._text(self.wider_bound)}. More tests near that stress "
-                "would settle it."
+                Message(
+                    "caveat.assumptions_decide",
+                    "The lower bound rests partly on what is usual for S-N curves, and not on these tests alone. With "
+                    "assumptions twice as wide it would be {wider_bound}. More tests near that stress would settle it.",
+                    wider_bound=self._text(self.wider_bound),
+                )
             )
         return caveats + outlier_caveats(self.outliers, self.options)
+
+    def _misfit_caveat(self, misfit: Misfit) -> str:
+        low, high = map(self._text, misfit.stresses)
+        where, p = low if low == high else labels.span(low, high), words.p_text(misfit.p_value)
+        if misfit.earlier:
+            return Message(
+                "caveat.lives_shorter",
+                "The curve does not fit all results ({p}): at {where} the lives are shorter than it says, so its "
+                "bounds need not hold there. Check for a second batch, a second kind of fracture or a wrong load.",
+                p=p,
+                where=where,
+            )
+        return Message(
+            "caveat.lives_longer",
+            "The curve does not fit all results ({p}): at {where} the lives are longer than it says, so its "
+            "bounds need not hold there. Check for a second batch, a second kind of fracture or a wrong load.",
+            p=p,
+            where=where,
+        )
 
     def _text(self, stress: float) -> str:
         return stress_text(stress, self.options, stress / 30)

@@ -9,20 +9,24 @@ from analysis import Observation, Outcome, Refusal
 from analysis.curves import CensoredLine, Knee, LeastSquaresLine, LineCheck, RandomLimitCurve, VaryingScatterLine
 from analysis.errors import attempt
 from analysis.kernel.interval import MODIFIED_ROOT
+from analysis.life.comparison import LIKELIHOOD_RATIO
 from analysis.limit.trials import notch_probability
+from analysis.messages import Message, Number, Plural, all_of
 from analysis.plain import plain
-from analysis.wording import count, number, percent
+from analysis.wording import number, percent
+from campaigns.evaluators import labels
 from campaigns.evaluators.limit.posterior import axis_label, stress_text
 from campaigns.evaluators.one_level.sections import Told, refused
 from campaigns.evaluators.one_level.wording import (
     SIGNIFICANCE,
+    at_least_note,
     bar_designs,
     bound_note,
     cell,
     cycles_text,
     equation,
     interval_text,
-    listed,
+    linearity_note,
     or_none,
     p_text,
     short,
@@ -33,21 +37,27 @@ from campaigns.presentation import Fact, Section, Series, Table
 
 MOST_LEVELS = 8
 LINE_TESTS = {
-    "curvature_p": ("Curvature", "likelihood test of a term in (lg S)²"),
-    "scatter_p": ("Scatter that changes with stress", "likelihood ratio"),
-    "runouts_p": ("Run-outs that outlive the failures' line", "prediction t test"),
+    "curvature_p": (
+        Message("line_check.curvature", "Curvature"),
+        Message("line_check.curvature_test", "likelihood test of a term in (lg S)²"),
+    ),
+    "scatter_p": (Message("line_check.scatter", "Scatter that changes with stress"), LIKELIHOOD_RATIO),
+    "runouts_p": (
+        Message("line_check.runouts", "Run-outs that outlive the failures' line"),
+        Message("line_check.runouts_test", "prediction t test"),
+    ),
 }
 MISFITS = {
-    "curvature_p": "the curve bends",
-    "scatter_p": "the scatter changes with the stress",
-    "runouts_p": "the run-outs outlive the line through the failures",
+    "curvature_p": Message("line_check.bends", "the curve bends"),
+    "scatter_p": Message("line_check.scatter_changes", "the scatter changes with the stress"),
+    "runouts_p": Message("line_check.outlived", "the run-outs outlive the line through the failures"),
 }
 
 
 def misfits(check: LineCheck | Refusal) -> str:
     """What speaks against one straight line, or ""."""
     p_values = {text: getattr(check, name, None) for name, text in MISFITS.items()}
-    return listed([text for text, p in p_values.items() if p is not None and p < SIGNIFICANCE])
+    return all_of([text for text, p in p_values.items() if p is not None and p < SIGNIFICANCE])
 
 
 @dataclass(frozen=True)
@@ -68,9 +78,12 @@ class Reading:
     def lowest_failure(self) -> float:
         return min(o.stress or 0 for o in self.tests if o.failed)
 
-    @property
-    def in_unit(self) -> str:
-        return f" (S in {self.options.unit})" if self.options.unit else ""
+    def in_unit(self, formula: str) -> str:
+        return (
+            Message("line.in_unit", "{formula} (S in {unit})", formula=formula, unit=self.options.unit)
+            if self.options.unit
+            else formula
+        )
 
     def text(self, stress: float) -> str:
         return stress_text(stress, self.options, stress / 30)
@@ -87,22 +100,37 @@ class Reading:
             median = attempt(strength, self.cycles, probability=notch_probability(0.5, notches))
             design = attempt(strength, self.cycles, probability=share)
             blocks.append({"cycles": self.cycles, "strength_50": or_none(median), "strength": or_none(design)})
-            where = f"at {cycles_text(self.cycles)}" + (f", bar with {notches} notches" if notches > 1 else "")
             note = ""
             if bound:
                 lower = attempt(bound, self.cycles, probability=share, confidence=confidence)
                 blocks[-1]["lower_bound"] = or_none(lower)
                 if not isinstance(lower, Refusal):
-                    note = f"at least {self.text(lower)}; {bound_note(method, confidence)}"
+                    note = at_least_note(self.text(lower), method, confidence)
                 else:
-                    note = "too uncertain for a bound"
+                    note = Message("line.too_uncertain", "too uncertain for a bound")
             if isinstance(design, Refusal):
-                note = "this model gives no value at that life"
+                note = Message("line.no_value", "this model gives no value at that life")
             if self.probability != 0.5:
-                facts.append(Fact(f"{percent(0.5)} strength {where}", cell(median, self.text)))
-            facts.append(Fact(f"{percent(self.probability)} strength {where}", cell(design, self.text), note))
+                facts.append(Fact(_strength_label(0.5, self.cycles, notches), cell(median, self.text)))
+            facts.append(Fact(_strength_label(self.probability, self.cycles, notches), cell(design, self.text), note))
         bars = [{"notches": n, **block} for n, block in zip(bar_designs(self.tests), blocks[1:], strict=True)]
         return blocks[0] | ({"per_bar": bars} if bars else {}), facts
+
+
+def _strength_label(probability: float, cycles: float, notches: int) -> str:
+    share, life = percent(probability), cycles_text(cycles)
+    return (
+        Plural(
+            "line.bar_strength",
+            "{share} strength at {life}, bar with {n} notch",
+            "{share} strength at {life}, bar with {n} notches",
+            notches,
+            share=share,
+            life=life,
+        )
+        if notches > 1
+        else Message("line.strength", "{share} strength at {life}", share=share, life=life)
+    )
 
 
 def tell_least_squares(title: str, line: LeastSquaresLine | Refusal, reading: Reading) -> Told:
@@ -114,32 +142,51 @@ def tell_least_squares(title: str, line: LeastSquaresLine | Refusal, reading: Re
         for interval in (line.intercept_interval, line.slope_interval, line.sd_interval)
     )
     formula = equation(line.intercept, line.slope, stress="S" if line.semi_log else "lg S")
-    text = [f"{formula}{reading.in_unit}, through the failures."]
+    text = [Message("line.through_failures", "{formula}, through the failures.", formula=reading.in_unit(formula))]
     if left_out := len(reading.tests) - line.failures:
         text.append(
-            f"It leaves out {count(left_out, 'unbroken specimen')}, and so understates the life where they are."
-        )
-    facts = [
-        Fact("Intercept", number(line.intercept), interval_text(of_intercept, number)),
-        Fact("Slope", number(line.slope), interval_text(of_slope, number)),
-        Fact("Deviation of lg N (n − 2)", short(line.sd_lg), interval_text(of_sd)),
-    ]
-    if line.slope_t is not None and line.slope_p is not None:
-        facts.append(Fact("Test of the slope", f"t = {short(line.slope_t)}", f"two-sided, {p_text(line.slope_p)}"))
-    if line.linearity_f is not None and line.linearity_p is not None and line.linearity_freedom:
-        verdict = "not straight" if line.linearity_p < SIGNIFICANCE else "a straight line fits"
-        if any(o.outcome is Outcome.RUNOUT and (o.stress or 0) >= reading.lowest_failure for o in reading.tests):
-            verdict = "no verdict, since it leaves out the run-outs among the failures"
-        note = "{} and {} degrees of freedom".format(*line.linearity_freedom)
-        facts.append(
-            Fact(
-                "Test of linearity", f"F = {short(line.linearity_f)}", f"{note}, {p_text(line.linearity_p)}: {verdict}"
+            Plural(
+                "line.leaves_out",
+                "It leaves out {n} unbroken specimen, and so understates the life where they are.",
+                "It leaves out {n} unbroken specimens, and so understates the life where they are.",
+                left_out,
             )
         )
+    facts = [
+        Fact(Message("line.intercept", "Intercept"), number(line.intercept), interval_text(of_intercept, number)),
+        Fact(labels.SLOPE, number(line.slope), interval_text(of_slope, number)),
+        Fact(Message("line.sample_sd", "Deviation of lg N (n − 2)"), short(line.sd_lg), interval_text(of_sd)),
+    ]
+    if line.slope_t is not None and line.slope_p is not None:
+        facts.append(
+            Fact(
+                Message("line.slope_test", "Test of the slope"),
+                Number(f"t = {short(line.slope_t)}"),
+                Message("line.two_sided", "two-sided, {p}", p=p_text(line.slope_p)),
+            )
+        )
+    if line.linearity_f is not None and line.linearity_p is not None and line.linearity_freedom:
+        verdict = Message("line.not_straight", "not straight") if line.linearity_p < SIGNIFICANCE else labels.STRAIGHT
+        if any(o.outcome is Outcome.RUNOUT and (o.stress or 0) >= reading.lowest_failure for o in reading.tests):
+            verdict = Message("line.no_verdict", "no verdict, since it leaves out the run-outs among the failures")
+        note = linearity_note(line.linearity_freedom, line.linearity_p, verdict)
+        facts.append(
+            Fact(Message("line.linearity_test", "Test of linearity"), Number(f"F = {short(line.linearity_f)}"), note)
+        )
     if line.per_notch:
-        note = f"the other values are those of bars with {line.notches} notches"
-        value = f"intercept {number(line.per_notch.intercept)}, deviation {short(line.per_notch.sd_lg)}"
-        facts.append(Fact("One notch", value, note))
+        note = Plural(
+            "line.of_bars",
+            "the other values are those of bars with {n} notch",
+            "the other values are those of bars with {n} notches",
+            line.notches,
+        )
+        value = Message(
+            "line.of_notch",
+            "intercept {intercept}, deviation {sd_lg}",
+            intercept=number(line.per_notch.intercept),
+            sd_lg=short(line.per_notch.sd_lg),
+        )
+        facts.append(Fact(labels.ONE_NOTCH, value, note))
     block = plain(line) | {
         "intercept_interval": or_none(of_intercept),
         "slope_interval": or_none(of_slope),
@@ -151,10 +198,10 @@ def tell_least_squares(title: str, line: LeastSquaresLine | Refusal, reading: Re
     grid = stress_grid(o.applied_stress for o in reading.tests if o.failed)
     chart = sn_chart(
         point_series(reading.tests, reading.options.runout_cycles),
-        [*_band_series(line, grid, confidence), curve_series("Least squares", line.life, grid)],
+        [*_band_series(line, grid, confidence), curve_series(labels.LEAST_SQUARES, line.life, grid)],
         reading.options,
         name="least-squares",
-        title="Least-squares line and its band",
+        title=Message("chart.least_squares", "Least-squares line and its band"),
     )
     return block, Section(title, text, facts, [table], [chart])
 
@@ -169,9 +216,9 @@ def tell_censored(title: str, line: CensoredLine | Refusal, reading: Reading) ->
     )
     strengths, of_strength = reading.strengths(line.strength, line.strength_bound, line.bound_method)
     facts = [
-        Fact("Slope", number(line.slope), interval_text(of_slope, number)),
-        Fact("Deviation of lg N", short(line.sd_lg), interval_text(of_sd)),
-        *([Fact("Shape", short(line.shape))] if line.shape else []),
+        Fact(labels.SLOPE, number(line.slope), interval_text(of_slope, number)),
+        Fact(labels.DEVIATION_OF_LG_N, short(line.sd_lg), interval_text(of_sd)),
+        *([Fact(labels.SHAPE, short(line.shape))] if line.shape else []),
         *of_strength,
     ]
     levels = reading.levels
@@ -181,8 +228,17 @@ def tell_censored(title: str, line: CensoredLine | Refusal, reading: Reading) ->
         for level, bound in zip(levels, bounds, strict=True)
     ]
     table = Table(
-        f"Design curve, in cycles (bounds {bound_note(line.bound_method, confidence)})",
-        [axis_label(reading.options), "Median life", f"{percent(probability)} life", "Lower bound"],
+        Message(
+            "line.design_table",
+            "Design curve, in cycles (bounds {note})",
+            note=bound_note(line.bound_method, confidence),
+        ),
+        [
+            axis_label(reading.options),
+            Message("line.median_life", "Median life"),
+            labels.life(probability),
+            labels.LOWER_BOUND,
+        ],
         [[number(s), cell(median), cell(life), short(low) if low >= 1 else "–"] for s, median, life, low in rows],
     )
     block = plain(line) | strengths | {"bound_method": line.bound_method}
@@ -192,7 +248,12 @@ def tell_censored(title: str, line: CensoredLine | Refusal, reading: Reading) ->
         for s, median, life, low in rows
     ]
     share = percent(0.632 if line.shape else 0.5)
-    text = f"The {share} line through all results is {equation(line.intercept, line.slope)}{reading.in_unit}."
+    text = Message(
+        "line.through_all",
+        "The {share} line through all results is {formula}.",
+        share=share,
+        formula=reading.in_unit(equation(line.intercept, line.slope)),
+    )
     return block, Section(title, [text], facts, [table])
 
 
@@ -201,10 +262,19 @@ def tell_varying(title: str, line: VaryingScatterLine | Refusal, reading: Readin
         return refused(title, line)
     strengths, of_strength = reading.strengths(line.strength)
     ends = reading.levels[0], reading.levels[-1]
-    facts = [Fact(f"Deviation of lg N at {reading.text(s)}", cell(attempt(line.sd_lg_at, s))) for s in ends]
-    text = (
-        f"{equation(line.intercept, line.slope)}, with a deviation in proportion to S to the power of "
-        f"{short(line.scatter_exponent)}. Against a constant scatter, {p_text(line.constant_scatter_p)}."
+    facts = [
+        Fact(
+            Message("line.sd_at", "Deviation of lg N at {stress}", stress=reading.text(s)),
+            cell(attempt(line.sd_lg_at, s)),
+        )
+        for s in ends
+    ]
+    text = Message(
+        "line.varying_scatter",
+        "{formula}, with a deviation in proportion to S to the power of {exponent}. Against a constant scatter, {p}.",
+        formula=equation(line.intercept, line.slope),
+        exponent=short(line.scatter_exponent),
+        p=p_text(line.constant_scatter_p),
     )
     # Among run-outs this model's bound is not reliable, so it is given where everything broke.
     highest_runout = max((o.stress or 0 for o in reading.tests if o.outcome is Outcome.RUNOUT), default=0)
@@ -213,63 +283,101 @@ def tell_varying(title: str, line: VaryingScatterLine | Refusal, reading: Readin
         life = attempt(line.life, level, probability=reading.probability)
         bound = attempt(line.life_bound, level, probability=reading.probability, confidence=confidence)
         design_curve.append({"stress": level, "life": or_none(life), "lower_bound": or_none(bound)})
-        note = "" if isinstance(bound, Refusal) else f"at least {short(bound)}; {bound_note(MODIFIED_ROOT, confidence)}"
+        note = "" if isinstance(bound, Refusal) else at_least_note(short(bound), MODIFIED_ROOT, confidence)
         facts.append(
-            Fact(f"{percent(reading.probability)} life at {reading.text(level)}", cell(life, cycles_text), note)
+            Fact(
+                Message(
+                    "line.life_at",
+                    "{share} life at {stress}",
+                    share=percent(reading.probability),
+                    stress=reading.text(level),
+                ),
+                cell(life, cycles_text),
+                note,
+            )
         )
     return plain(line) | strengths | {"design_curve": design_curve}, Section(title, [text], [*facts, *of_strength])
 
 
 def tell_knee(knee: Knee | Refusal, reading: Reading) -> Told:
-    title = "Knee model"
+    title = Message("section.knee", "Knee model")
     if isinstance(knee, Refusal):
         return refused(title, knee)
     strengths, of_strength = reading.strengths(knee.strength)
     facts = [
-        Fact("k", short(knee.k), f"from {count(knee.failures, 'failure')} above the highest run-out"),
-        Fact("SD", reading.text(knee.SD), "the median fatigue limit, by the probit on lg S"),
-        Fact("ND", cycles_text(knee.ND), "where the line meets SD"),
-        Fact("TS", short(knee.TS), "the 90 % strength over the 10 % strength"),
-        *([Fact("TN", short(knee.TN), "the 90 % life over the 10 % life")] if knee.TN else []),
+        Fact(
+            "k",
+            short(knee.k),
+            Plural(
+                "knee.k_note",
+                "from {n} failure above the highest run-out",
+                "from {n} failures above the highest run-out",
+                knee.failures,
+            ),
+        ),
+        Fact("SD", reading.text(knee.SD), Message("knee.sd_note", "the median fatigue limit, by the probit on lg S")),
+        Fact("ND", cycles_text(knee.ND), Message("knee.nd_note", "where the line meets SD")),
+        Fact("TS", short(knee.TS), Message("knee.ts_note", "the 90 % strength over the 10 % strength")),
+        *([Fact("TN", short(knee.TN), Message("knee.tn_note", "the 90 % life over the 10 % life"))] if knee.TN else []),
         *of_strength,
     ]
-    text = ["N = ND (S/SD)^(−k) above the fatigue limit SD. These are estimates without bounds.", *knee.warnings]
+    text = [
+        Message(
+            "knee.explanation", "N = ND (S/SD)^(−k) above the fatigue limit SD. These are estimates without bounds."
+        ),
+        *knee.warnings,
+    ]
     return plain(knee) | strengths, Section(title, text, facts)
 
 
 def tell_random_limit(curve: RandomLimitCurve | Refusal, reading: Reading) -> Told:
-    title = "Random fatigue limit (Pascual and Meeker)"
+    title = Message("section.random_limit", "Random fatigue limit (Pascual and Meeker)")
     if isinstance(curve, Refusal):
         return refused(title, curve)
     strengths, of_strength = reading.strengths(curve.strength)
     text = [
-        f"{equation(curve.intercept, curve.slope, life='ln N', stress='ln(S − γ)')}, where each specimen has a fatigue "
-        "limit γ of its own. These are estimates without bounds.",
+        Message(
+            "random_limit.explanation",
+            "{formula}, where each specimen has a fatigue limit γ of its own. These are estimates without bounds.",
+            formula=equation(curve.intercept, curve.slope, life="ln N", stress="ln(S − γ)"),
+        ),
         *curve.warnings,
     ]
     if curve.median_limit < 0.95 * reading.levels[0]:
-        text.append("The limit lies well below the lowest level tested. It describes the bend; do not design to it.")
+        text.append(
+            Message(
+                "random_limit.far_below",
+                "The limit lies well below the lowest level tested. It describes the bend; do not design to it.",
+            )
+        )
     facts = [
-        Fact("Median fatigue limit", reading.text(curve.median_limit), "for an endless life"),
-        Fact("Deviation of ln γ", short(curve.limit_sd_ln)),
-        Fact("Deviation of ln N at a given limit", short(curve.sd_ln)),
+        Fact(
+            Message("random_limit.median", "Median fatigue limit"),
+            reading.text(curve.median_limit),
+            Message("random_limit.endless", "for an endless life"),
+        ),
+        Fact(Message("random_limit.limit_sd", "Deviation of ln γ"), short(curve.limit_sd_ln)),
+        Fact(Message("random_limit.life_sd", "Deviation of ln N at a given limit"), short(curve.sd_ln)),
         *of_strength,
     ]
     return plain(curve) | strengths, Section(title, text, facts)
 
 
 def tell_line_check(check: LineCheck | Refusal) -> Told:
-    title = "Departures from one straight line"
+    title = Message("section.line_check", "Departures from one straight line")
     if isinstance(check, Refusal):
         return refused(title, check)
     facts = [
-        Fact(label, f"{'found' if p < SIGNIFICANCE else 'not found'} ({p_text(p)})", method)
+        Fact(label, labels.with_aside(labels.found(p < SIGNIFICANCE), p_text(p)), method)
         for name, (label, method) in LINE_TESTS.items()
         if (p := getattr(check, name)) is not None
     ]
-    text = "These tests concern only the customary straight lines. The answer itself does not assume a line."
+    text = Message(
+        "line_check.scope",
+        "These tests concern only the customary straight lines. The answer itself does not assume a line.",
+    )
     if not facts:
-        text = "There are too few levels or failures to tell."
+        text = Message("line_check.too_few", "There are too few levels or failures to tell.")
     return plain(check), Section(title, [text], facts)
 
 
@@ -281,15 +389,24 @@ def _bands(line: LeastSquaresLine, reading: Reading) -> tuple[list[dict[str, Any
         blocks.append(
             {"stress": level, "life": or_none(life), "pointwise": or_none(alone), "simultaneous": or_none(whole)}
         )
-        ends = ["–" if isinstance(b, Refusal) else f"{short(b.lower)} to {short(b.upper)}" for b in (alone, whole)]
+        ends = ["–" if isinstance(b, Refusal) else labels.span(short(b.lower), short(b.upper)) for b in (alone, whole)]
         rows.append([number(level), cell(life), *ends])
-    caption = f"Median life in cycles, with two-sided bands at {percent(confidence)} confidence"
-    columns = [axis_label(reading.options), "Median", "At this level (t)", "Whole line (Working–Hotelling)"]
+    caption = Message(
+        "line.bands",
+        "Median life in cycles, with two-sided bands at {confidence} confidence",
+        confidence=percent(confidence),
+    )
+    columns = [
+        axis_label(reading.options),
+        labels.MEDIAN,
+        Message("line.pointwise", "At this level (t)"),
+        Message("line.simultaneous", "Whole line (Working–Hotelling)"),
+    ]
     return blocks, Table(caption, columns, rows)
 
 
 def _band_series(line: LeastSquaresLine, grid: Sequence[float], confidence: float) -> list[Series]:
     band = partial(line.band, confidence=confidence, simultaneous=True)
     lower = curve_series("", lambda stress: band(stress).lower, grid)
-    label = f"Working–Hotelling band, {percent(confidence)} confidence"
+    label = Message("chart.band", "Working–Hotelling band, {confidence} confidence", confidence=percent(confidence))
     return [Series("band", label, lower.x, lower.y, x2=[band(stress).upper for stress in lower.y])]

@@ -8,16 +8,20 @@ from analysis import Refusal
 from analysis.curves import Curve
 from analysis.curves.whole.curve import KNEE_LIKELY, Estimate
 from analysis.errors import attempt
+from analysis.messages import Message
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
+from campaigns.evaluators import labels
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.options import Options
 from campaigns.presentation import Fact, Section
 
-ASSUMPTIONS = (
-    "The curve is an average over all curves that fit the results: straight, with a knee or gradually bent, and with a "
-    "normal or a Weibull scatter. Before the results, k was expected between about 2 and 30, a knee between 100 000 "
-    "and 20 000 000 cycles, and a scatter of the strength between 2 and 40 %; results can overrule each."
+ASSUMPTIONS = Message(
+    "curve.assumptions",
+    "The curve is an average over all curves that fit the results: straight, with a knee or gradually "
+    "bent, and with a normal or a Weibull scatter. Before the results, k was expected between about 2 "
+    "and 30, a knee between 100 000 and 20 000 000 cycles, and a scatter of the strength between 2 and "
+    "40 %; results can overrule each.",
 )
 
 
@@ -30,7 +34,7 @@ class Shape:
     limit: Estimate | Refusal
 
     @classmethod
-    def of(cls, curve: Curve, options: Options) -> "Shape":
+    def of(cls, curve: Curve, options: Options) -> labels.SHAPE:
         level = options.confidence
         return cls(curve, options, curve.slope(level), attempt(curve.knee, level), attempt(curve.limit, level))
 
@@ -46,29 +50,49 @@ class Shape:
 
     def sentence(self) -> str:
         if isinstance(self.knee, Refusal):
-            return "The results show no knee."
-        flattens = "flattens" if self.curve.knee_probability >= KNEE_LIKELY else "probably flattens"
-        return f"The curve {flattens} near {number(self.knee.value, 2)} cycles."
+            return Message("curve.no_knee", "The results show no knee.")
+        cycles = number(self.knee.value, 2)
+        if self.curve.knee_probability >= KNEE_LIKELY:
+            return Message("curve.flattens", "The curve flattens near {cycles} cycles.", cycles=cycles)
+        return Message("curve.probably_flattens", "The curve probably flattens near {cycles} cycles.", cycles=cycles)
 
     def slope_fact(self) -> Fact:
-        return self._fact("Slope k", self.slope, lambda k: number(k, 3 if k >= 10 else 2))
+        return self._fact(labels.SLOPE_K, self.slope, lambda k: number(k, 3 if k >= 10 else 2))
 
     def knee_fact(self) -> Fact:
-        return self._fact("Knee", self.knee, lambda cycles: number(cycles, 2), " cycles")
+        return self._fact(Message("curve.knee", "Knee"), self.knee, lambda cycles: number(cycles, 2), labels.cycles)
 
     def section(self, more: Sequence[Fact]) -> Section:
         count = self.curve.reach.runout_cycles
-        limit = f"Median strength at {exact(count)} cycles" if count else "Fatigue limit"
+        limit = (
+            Message("curve.median_at", "Median strength at {cycles} cycles", cycles=exact(count))
+            if count
+            else Message("curve.limit", "Fatigue limit")
+        )
         facts = [
             self.slope_fact(),
             self.knee_fact(),
             self._fact(limit, self.limit, lambda stress: stress_text(stress, self.options, stress / 30)),
         ]
-        text = [ASSUMPTIONS, "k is the slope of the median curve across the shorter half of the lives."]
-        return Section("The curve's shape, and what it assumes", text, [*facts, *more])
+        text = [
+            ASSUMPTIONS,
+            Message("curve.k_explained", "k is the slope of the median curve across the shorter half of the lives."),
+        ]
+        return Section(Message("section.curve_shape", "The curve's shape, and what it assumes"), text, [*facts, *more])
 
-    def _fact(self, label: str, found: Estimate | Refusal, text: Callable[[float], str], unit: str = "") -> Fact:
+    def _fact(
+        self, label: str, found: Estimate | Refusal, text: Callable[[float], str], in_unit: Callable[[str], str] = str
+    ) -> Fact:
         if isinstance(found, Refusal):
-            return Fact(label, "none", found.not_estimable)
-        ends = f"{text(found.interval.lower)} to {text(found.interval.upper)}"
-        return Fact(label, text(found.value) + unit, f"{ends}, with {percent(found.interval.confidence)} confidence")
+            return Fact(label, labels.NONE, found.not_estimable)
+        ends = labels.span(text(found.interval.lower), text(found.interval.upper))
+        return Fact(
+            label,
+            in_unit(text(found.value)),
+            Message(
+                "curve.interval",
+                "{ends}, with {confidence} confidence",
+                ends=ends,
+                confidence=percent(found.interval.confidence),
+            ),
+        )

@@ -21,8 +21,10 @@ from analysis.curves import (
 )
 from analysis.errors import attempt
 from analysis.life import notch_balance
+from analysis.messages import Message
 from analysis.plain import plain
 from analysis.wording import percent
+from campaigns.evaluators import labels
 from campaigns.evaluators.curves import sections as tell
 from campaigns.evaluators.curves.answer import CurveAnswer
 from campaigns.evaluators.curves.sections import Reading
@@ -33,10 +35,10 @@ from campaigns.presentation import Answer, Chart, Section, Series
 from campaigns.presentation.chart import Mark
 
 TITLES = {
-    "lognormal": "Lognormal line with run-outs",
-    "weibull": "Weibull line with run-outs",
-    "lognormal_varying": "Lognormal line, scatter changing with stress",
-    "weibull_varying": "Weibull line, scatter changing with stress",
+    "lognormal": Message("section.lines.lognormal", "Lognormal line with run-outs"),
+    "weibull": Message("section.lines.weibull", "Weibull line with run-outs"),
+    "lognormal_varying": Message("section.lines.lognormal_varying", "Lognormal line, scatter changing with stress"),
+    "weibull_varying": Message("section.lines.weibull_varying", "Weibull line, scatter changing with stress"),
 }
 
 
@@ -62,22 +64,31 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
 
     told = {
         "line_check": tell.tell_line_check(check),
-        "least_squares": tell.tell_least_squares("Least squares", squares, reading),
+        "least_squares": tell.tell_least_squares(labels.LEAST_SQUARES, squares, reading),
         **{key: tell.tell_censored(TITLES[key], line, reading) for key, line in lines.items()},
         "knee": tell.tell_knee(knee, reading),
         "random_limit": tell.tell_random_limit(random_limit, reading),
         **{key: tell.tell_varying(TITLES[key], line, reading) for key, line in varying.items()},
-        "semi_log": tell.tell_least_squares("Least squares, semi-log", semi_log, reading),
+        "semi_log": tell.tell_least_squares(
+            Message("section.least_squares.semi_log", "Least squares, semi-log"), semi_log, reading
+        ),
     }
     numbers: dict[str, Any] = {"recommended": plain(lead.asked), **{key: block for key, (block, _) in told.items()}}
     sections = {key: section for key, (_, section) in told.items()}
     if misfit := tell.misfits(check):
-        warning = f"This line does not fit all results ({misfit}), so its bounds need not hold. It is here to compare."
+        warning = Message(
+            "line.misfit",
+            "This line does not fit all results ({misfit}), so its bounds need not hold. It is here to compare.",
+            misfit=misfit,
+        )
         for key in lines:
             if not sections[key].refusal:
                 sections[key] = replace(sections[key], text=[*sections[key].text, warning])
     ranking = words.ranking_section(
-        {**{TITLES[key]: model for key, model in (lines | varying).items()}, "Random fatigue limit": random_limit}
+        {
+            **{TITLES[key]: model for key, model in (lines | varying).items()},
+            Message("random_limit.name", "Random fatigue limit"): random_limit,
+        }
     )
     ranking = [replace(section, charts=_models_chart(reading, lognormal, knee, random_limit)) for section in ranking]
     balances, of_bars = notch_balance(tests), []
@@ -102,7 +113,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
 
 def _knee(tests: Sequence[Observation], limit: float | None) -> Knee | Refusal:
     if any(o.applied_stress is None for o in tests):
-        return Refusal("A result has no stress. Enter it, or mark the result as invalid.")
+        return Refusal(Message("sn.no_stress", "A result has no stress. Enter it, or mark the result as invalid."))
     # In a fixed order, even the last digit is the same for any order of the rows.
     ordered = sorted(tests, key=lambda o: (o.applied_stress, o.cycles or 0, o.outcome, o.notches))
     return attempt(fit_knee, ordered, runout_cycles=limit)
@@ -110,28 +121,48 @@ def _knee(tests: Sequence[Observation], limit: float | None) -> Knee | Refusal:
 
 def _without_repeats(sections: Sequence[Section]) -> list[Section]:
     """Early in a campaign most methods refuse for one reason, which is enough said once."""
-    kept: dict[str, Section] = {}
-    for section in sections:
-        key = section.refusal or section.title
-        kept[key] = (
-            replace(section, title=f"{kept[key].title.split(';')[0]}; and other methods") if key in kept else section
-        )
-    return list(kept.values())
+    alike: dict[str | int, list[Section]] = {}
+    for place, section in enumerate(sections):
+        alike.setdefault(section.refusal or place, []).append(section)
+    return [replace(first, title=_and_others(first)) if others else first for first, *others in alike.values()]
+
+
+def _and_others(first: Section) -> str:
+    """The title under which the section keeps its id."""
+    return {
+        "line_check": Message("section.line_check.and_others", "{title}; and other methods", title=first.title),
+        "least_squares": Message("section.least_squares.and_others", "{title}; and other methods", title=first.title),
+        "lines": Message("section.lines.and_others", "{title}; and other methods", title=first.title),
+        "knee": Message("section.knee.and_others", "{title}; and other methods", title=first.title),
+        "random_limit": Message("section.random_limit.and_others", "{title}; and other methods", title=first.title),
+    }[first.id]
 
 
 def _slope_caveats(squares: LeastSquaresLine | Refusal, line: CensoredLine | Refusal) -> list[str]:
     slopes = [fit.slope for fit in (line, squares) if not isinstance(fit, Refusal)]
     if slopes and slopes[0] >= 0:
         return [
-            "Life rises with stress, or does not fall, which is implausible. Check for swapped columns, a wrong unit "
-            "or mixed materials."
+            Message(
+                "caveat.life_rises",
+                "Life rises with stress, or does not fall, which is implausible. Check for swapped columns, a wrong "
+                "unit or mixed materials.",
+            )
         ]
     if slopes and slopes[-1] >= 0:
-        return ["Among the failures alone, life rises with stress, which is implausible. Test at a higher level."]
+        return [
+            Message(
+                "caveat.life_of_failures_rises",
+                "Among the failures alone, life rises with stress, which is implausible. Test at a higher level.",
+            )
+        ]
     if not isinstance(squares, Refusal) and (squares.slope_p or 0) > words.SIGNIFICANCE:
         return [
-            f"The failures do not yet show that life depends on stress ({words.p_text(squares.slope_p or 0)}), so the "
-            "slope is poorly known. Test at levels that lie further apart."
+            Message(
+                "caveat.slope_not_shown",
+                "The failures do not yet show that life depends on stress ({p}), so the slope is poorly known. Test "
+                "at levels that lie further apart.",
+                p=words.p_text(squares.slope_p or 0),
+            )
         ]
     return []
 
@@ -140,7 +171,7 @@ def _bare_line(squares: LeastSquaresLine | Refusal, tests: Sequence[Observation]
     if isinstance(squares, Refusal):
         return []
     grid = stress_grid(o.applied_stress for o in tests if o.failed)
-    return [curve_series("Least squares through the failures", squares.life, grid)]
+    return [curve_series(Message("chart.through_failures", "Least squares through the failures"), squares.life, grid)]
 
 
 def _models_chart(
@@ -152,13 +183,37 @@ def _models_chart(
     points = point_series(reading.tests, reading.options.runout_cycles)
     cycles = [x for series in points for x in series.x]
     lives = np.geomspace(min(cycles), max(cycles), 40).tolist()
-    curves = [curve_series("Lognormal line, 50 %", line.life, stress_grid(reading.levels), group=7)]
+    curves = [
+        curve_series(
+            Message("chart.lognormal_line", "Lognormal line, 50 %"), line.life, stress_grid(reading.levels), group=7
+        )
+    ]
     marks: dict[float, Mark] = {reading.probability: "dashed", 0.5: "line"}
     for share, mark in reversed(marks.items()):
         if not isinstance(random_limit, Refusal):
             stresses = random_limit.strengths(lives, probability=share).tolist()
-            curves.append(Series(mark, f"Random fatigue limit, {percent(share)}", lives, stresses, group=1))
+            curves.append(
+                Series(
+                    mark,
+                    Message("chart.random_limit", "Random fatigue limit, {share}", share=percent(share)),
+                    lives,
+                    stresses,
+                    group=1,
+                )
+            )
         if not isinstance(knee, Refusal) and (knee.TN or share == 0.5):
             stresses = [knee.strength(life, probability=share) for life in lives]
-            curves.append(Series(mark, f"Knee model, {percent(share)}", lives, stresses, group=2))
-    return [sn_chart(points, curves, reading.options, name="models", title="Straight and bent models")]
+            curves.append(
+                Series(
+                    mark,
+                    Message("chart.knee_model", "Knee model, {share}", share=percent(share)),
+                    lives,
+                    stresses,
+                    group=2,
+                )
+            )
+    return [
+        sn_chart(
+            points, curves, reading.options, name="models", title=Message("chart.models", "Straight and bent models")
+        )
+    ]

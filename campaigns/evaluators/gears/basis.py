@@ -2,10 +2,13 @@
 
 from typing import Any
 
+from analysis.messages import Joined, Message, Number
 from analysis.wording import exact, percent
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.options import Options
 from campaigns.presentation import Fact
+
+ROOT_STRENGTH = Message("gear_result.root_strength", "Root strength")
 
 
 def root_strength(level: float, options: Options) -> float:
@@ -36,17 +39,33 @@ def basis_numbers(options: Options) -> dict[str, Any]:
 
 def strength_name(options: Options) -> str:
     if not is_stress(options):
-        return "endurance strength"
-    return "endurance strength σ_Flim" if options.basis_over_correction else "root endurance strength"
+        return Message("gear_result.endurance", "endurance strength")
+    return (
+        Message("gear_result.endurance_flim", "endurance strength σ_Flim")
+        if options.basis_over_correction
+        else Message("gear_result.root_endurance", "root endurance strength")
+    )
 
 
 def other_basis(level: float, probability: float, options: Options) -> list[Fact]:
     """The figure that the headline does not give: σ_Flim for local root stresses, and the other way round."""
     if not is_stress(options):
         return []
-    factor = f"Y_ST = {exact(options.stress_correction)}"
+    factor = Number(f"Y_ST = {exact(options.stress_correction)}")
     if options.basis_over_correction:
         value = stress_text(root_strength(level, options), options, level / 10)
-        return [Fact(f"Root strength, {percent(probability)}", value, f"σ_Flim times {factor}")]
+        return [
+            Fact(
+                Joined(", ", [ROOT_STRENGTH, percent(probability)]),
+                value,
+                Message("gear_result.flim_times", "σ_Flim times {factor}", factor=factor),
+            )
+        ]
     value = stress_text(sigma_flim(level, options), options, level / 10)
-    return [Fact(f"σ_Flim, {percent(probability)}", value, f"root strength over {factor}")]
+    return [
+        Fact(
+            Joined(", ", ["σ_Flim", percent(probability)]),
+            value,
+            Message("gear_result.root_over", "root strength over {factor}", factor=factor),
+        )
+    ]

@@ -11,10 +11,12 @@ from analysis.errors import attempt
 from analysis.gears.family import ENDURANCE_CYCLES, GearFamily, analytical_family, graphical_family
 from analysis.gears.recommended import Recommendation, Strengths, recommend
 from analysis.life import Outlier
+from analysis.messages import Joined, Message, has_code, sentences
 from analysis.observations import for_life_fits
 from analysis.plain import plain
-from analysis.wording import exact, number, percent
-from campaigns.evaluators.curves.answer import STATED_BOUND, CurveAnswer
+from analysis.wording import number, percent
+from campaigns.evaluators import labels
+from campaigns.evaluators.curves.answer import STATED_BOUND, CurveAnswer, strength_sentence
 from campaigns.evaluators.gears.basis import basis_numbers, on_all_bases, other_basis, strength_name
 from campaigns.evaluators.gears.sections import METHODS, comparison, family_section, line_tests_section
 from campaigns.evaluators.limit.posterior import stress_text
@@ -25,7 +27,7 @@ from campaigns.presentation import Answer, Chart, Fact, Series, Summary
 
 DEFAULT_PROBABILITY = 0.01
 DISAGREEMENT = 1.1
-TITLE = "Tooth-root S-N curves"
+TITLE = Message("chart.tooth_root_curves", "Tooth-root S-N curves")
 Block = dict[str, Any]
 
 
@@ -67,7 +69,12 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
             *of_curve,
             *comparison({"recommended": best, **blocks}, probability, options),
             *(family_section(name, family, probabilities, cycles, options) for name, family in families.items()),
-            line_tests_section("Least squares through all failures", least_squares, options, judge=False),
+            line_tests_section(
+                Message("section.least_squares.all_failures", "Least squares through all failures"),
+                least_squares,
+                options,
+                judge=False,
+            ),
         ],
         caveats=caveats,
     )
@@ -91,10 +98,18 @@ def _is_required(failure: Outlier, whole: CurveAnswer) -> bool:
 
 def _curve_detail(whole: CurveAnswer, found: Recommendation) -> str:
     if found.curve_share == 1 or not whole.shape:
-        return f"{whole.detail()} The customary methods draw straight lines, which cannot bend."
-    return (
-        f"{whole.shape.sentence()} As that is not yet sure, the answer lies {percent(found.curve_share, 2)} of the way "
-        "from that of straight lines to that of the drawn curve. More tests at the two lowest levels would settle it."
+        return sentences(
+            whole.detail(),
+            Message("gear_result.lines_cannot_bend", "The customary methods draw straight lines, which cannot bend."),
+        )
+    return sentences(
+        whole.shape.sentence(),
+        Message(
+            "gear_result.between",
+            "As that is not yet sure, the answer lies {curve_share} of the way from that of straight lines to "
+            "that of the drawn curve. More tests at the two lowest levels would settle it.",
+            curve_share=percent(found.curve_share, 2),
+        ),
     )
 
 
@@ -104,7 +119,9 @@ def _curve_chart(whole: CurveAnswer, best: Block) -> Chart:
     if best["curve_share"] == 1:
         return chart
     kept = [series for series in chart.series if series.mark not in ("dashed", "dotted", "band")]
-    return replace(chart, series=[replace(s, y=[best["lower_bound"]]) if s.label == STATED_BOUND else s for s in kept])
+    return replace(
+        chart, series=[replace(s, y=[best["lower_bound"]]) if has_code(s.label, STATED_BOUND.code) else s for s in kept]
+    )
 
 
 def _recommended(lines: Strengths | Refusal, probability: float, options: Options) -> Block:
@@ -145,9 +162,16 @@ def _lead(
     tests: Sequence[Observation], lines: Strengths | Refusal, probability: float, options: Options, *, others: bool
 ) -> Summary:
     if isinstance(lines, Refusal):
-        detail = "Any value from the analytical or graphical method below has no bound, and may be far off."
+        detail = Message(
+            "gear_result.others_unbounded",
+            "Any value from the analytical or graphical method below has no bound, and may be far off.",
+        )
         return Summary(
-            f"There is no dependable endurance strength yet. {lines.not_estimable}", detail if others else ""
+            sentences(
+                Message("gear_result.not_dependable", "There is no dependable endurance strength yet."),
+                lines.not_estimable,
+            ),
+            detail if others else "",
         )
     found = lines[probability]
     strength, bound, median = (
@@ -155,18 +179,29 @@ def _lead(
         for value in (found.strength, found.lower_bound, lines[0.5].strength)
     )
     facts = [
-        Fact(f"{percent(probability)} strength", strength, f"its line has the slope m_F = {number(found.exponent, 3)}"),
-        Fact("Lower bound", bound, f"one-sided, {percent(options.confidence)} confidence"),
-        *([Fact(f"{percent(0.5)} strength", median)] if probability != 0.5 else []),
+        Fact(
+            labels.strength(probability),
+            strength,
+            Message(
+                "gear_result.slope_note", "its line has the slope m_F = {exponent}", exponent=number(found.exponent, 3)
+            ),
+        ),
+        Fact(labels.LOWER_BOUND, bound, labels.one_sided(options.confidence)),
+        *([Fact(labels.strength(0.5), median)] if probability != 0.5 else []),
         *other_basis(found.strength, probability, options),
     ]
-    the = "Extrapolated beyond the tests, the" if _extrapolated(lines[0.5].strength, tests) else "The"
+    what = Joined(" ", [percent(probability), strength_name(options)])
+    extrapolated = _extrapolated(lines[0.5].strength, tests)
     return Summary(
-        f"{the} {percent(probability)} {strength_name(options)} at {exact(found.cycles)} cycles is about {strength}, "
-        f"and at least {bound} with {percent(options.confidence)} confidence.",
-        "It comes from the family of straight lines fitted to all results by likelihood, run-outs included. Lives "
-        f"scatter about {number(found.scatter_ratio, 2)} times as much at the lowest level as at the highest. The "
-        f"analytical and graphical {percent(0.01)} values are noisier, as they take each level's scatter by itself.",
+        strength_sentence(what, found.cycles, strength, bound, options.confidence, extrapolated=extrapolated),
+        Message(
+            "gear_result.detail",
+            "It comes from the family of straight lines fitted to all results by likelihood, run-outs included. "
+            "Lives scatter about {scatter_ratio} times as much at the lowest level as at the highest. The "
+            "analytical and graphical {share} values are noisier, as they take each level's scatter by itself.",
+            scatter_ratio=number(found.scatter_ratio, 2),
+            share=percent(0.01),
+        ),
         facts,
     )
 
@@ -182,10 +217,15 @@ def _chart(
     if not isinstance(lines, Refusal):
         top = max(max(series.y) for series in points)
         for share in sorted({0.5, probability}, reverse=True):
-            line, label = lines[share], f"{percent(share)} broken"
+            line, label = lines[share], labels.broken(share)
             stresses = stress_grid([line.strength, max(top, line.strength) * 1.04], margin=0, points=2)
             curves.append(curve_series(label, line.life, stresses, mark="line" if share == 0.5 else "dashed"))
-        label = f"Lower bound of the {percent(probability)} strength, {percent(options.confidence)} confidence"
+        label = Message(
+            "chart.bound_of_strength",
+            "Lower bound of the {probability} strength, {confidence} confidence",
+            probability=percent(probability),
+            confidence=percent(options.confidence),
+        )
         curves.append(Series("points", label, [cycles], [lines[probability].lower_bound], group=1))
     return sn_chart(points, curves, options, title=TITLE, reach=cycles)
 
@@ -194,20 +234,44 @@ def _caveats(observations: Sequence[Observation], best: Block, blocks: dict[str,
     limit, caveats = options.runout_cycles, record_caveats(observations, options)
     tests = for_life_fits(observations, limit)
     if any(o.notches > 1 for o in tests):
-        caveats.append("The specimens have several notches or teeth under load; the strengths are those of one.")
+        caveats.append(
+            Message(
+                "caveat.several_teeth",
+                "The specimens have several notches or teeth under load; the strengths are those of one.",
+            )
+        )
     lows = {name: b for name, b in {"recommended": best, **blocks}.items() if isinstance(b.get("strength_1"), float)}
     for name in METHODS:
         if name in lows and lows[name]["strength_1"] > lows[name]["strength_50"]:
-            caveats.append(f"{METHODS[name][0]}: the lines cross, so its {percent(0.01)} value is meaningless.")
+            caveats.append(
+                Message(
+                    "caveat.lines_cross",
+                    "{method}: the lines cross, so its {share} value is meaningless.",
+                    method=METHODS[name][0],
+                    share=percent(0.01),
+                )
+            )
     values = [block["strength_1"] for block in lows.values()]
     if best.get("method") != "curve" and values and max(values) > DISAGREEMENT * min(values):
         caveats.append(
-            f"The methods' {percent(0.01)} values run from {stress_text(min(values), options)} to "
-            f"{stress_text(max(values), options)}: they depend on the scatter at the low levels, which is poorly known."
+            Message(
+                "caveat.methods_disagree",
+                "The methods' {share} values run from {low} to {high}: they depend on the scatter at the low levels, "
+                "which is poorly known.",
+                share=percent(0.01),
+                low=stress_text(min(values), options),
+                high=stress_text(max(values), options),
+            )
         )
     if "not_estimable" in best:
         return caveats
     caveats += thin_data_caveats(sum(o.failed for o in tests), len(tests), best["probability"])
     if _extrapolated(best["strength_50"], tests):
-        caveats.append(f"The answer is extrapolated: every level is above the {percent(0.5)} strength. Test lower too.")
+        caveats.append(
+            Message(
+                "caveat.all_levels_above",
+                "The answer is extrapolated: every level is above the {share} strength. Test lower too.",
+                share=percent(0.5),
+            )
+        )
     return caveats

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from analysis import Observation
 from analysis.errors import attempt
 from analysis.limit import fit_probit
+from analysis.messages import Message
 from analysis.plain import plain
 from campaigns.evaluators.limit.charts import estimates_by_test, narrowing_band, sequence_chart
 from campaigns.evaluators.limit.posterior import Limit
@@ -21,7 +22,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     history = estimates_by_test(limit)
     slips = [*level_slips(observations, options), *life_slips(observations, options)]
     caveats = [*slips, *limit.caveats(), *record_caveats(observations, options)]
-    title = "Levels tested, and the estimate after each test"
+    title = Message("chart.narrowing", "Levels tested, and the estimate after each test")
     summary = Summary(
         headline=limit.headline(),
         detail=limit.detail(),

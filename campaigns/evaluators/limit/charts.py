@@ -11,10 +11,12 @@ from analysis import Observation, Refusal
 from analysis.curves import CensoredLine
 from analysis.limit import Probit, StrengthEstimate
 from analysis.limit.trials import Trials
+from analysis.messages import Message, Plural
 from analysis.observations import broke_or_survived
-from analysis.wording import count, percent
+from analysis.wording import percent
+from campaigns.evaluators import labels
 from campaigns.evaluators.limit.posterior import DEFAULT_PROBABILITY, Limit, axis_label
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.options import Options, quantity_label
 from campaigns.evaluators.placing import Placed, as_shown, placed_series, thinned
 from campaigns.evaluators.sn_chart import curve_series, stress_grid
 from campaigns.presentation import Axis, Chart, Series
@@ -45,12 +47,25 @@ def sequence_chart(
     marks = placed_series(placed)
     path = [p for p in placed if broke_or_survived([p.test])]
     joined = [Series("line", "", [p.x for p in path], [p.y for p in path], group=GREY)] if len(path) > 1 else []
-    drawn = [f"{s.label}: {count(len(s.x), 'test')}" for s in marks if s.label] + [s.label for s in overlay if s.label]
+    drawn = [
+        Plural("chart.tests", "{label}: {n} test", "{label}: {n} tests", len(s.x), label=s.label)
+        for s in marks
+        if s.label
+    ] + [s.label for s in overlay if s.label]
     return Chart(
         name=name,
-        title=title + (f" (the last {MOST_TESTS} tests)" if first > start else ""),
-        description=f"{options.quantity} of each test, in test order. {'; '.join(drawn) or 'No results yet'}.",
-        x=Axis("Test", "integer", (first + 0.5, max(len(observations), first + 2) + 0.5)),
+        title=Plural(
+            "chart.last_tests", "{title} (the last {n} test)", "{title} (the last {n} tests)", MOST_TESTS, title=title
+        )
+        if first > start
+        else title,
+        description=Message(
+            "chart.sequence_description",
+            "{quantity} of each test, in test order. {drawn}.",
+            quantity=quantity_label(options.quantity),
+            drawn=labels.drawn(drawn),
+        ),
+        x=Axis(Message("chart.test", "Test"), "integer", (first + 0.5, max(len(observations), first + 2) + 0.5)),
         y=Axis(axis_label(options)),
         series=[*overlay, *joined, *marks],
     )
@@ -66,12 +81,14 @@ def result_lines(limit: Limit) -> list[Series]:
     result, across = limit.result, (0.5, len(limit.observations) + 0.5)
     if isinstance(result, Refusal):
         return []
-    each = " of a notch" if limit.notch_counts else ""
-    lines = [Series("line", f"{percent(0.5)} strength{each}", across, [result.strength_50] * 2, group=2)]
+    median = labels.notch_strength(0.5) if limit.notch_counts else labels.strength(0.5)
+    lines = [Series("line", median, across, [result.strength_50] * 2, group=2)]
     if result.probability != 0.5:
-        lines.append(Series("dashed", f"{percent(result.probability)} strength", across, [result.stress] * 2, group=1))
+        lines.append(Series("dashed", labels.strength(result.probability), across, [result.stress] * 2, group=1))
     if result.lower_bound:
-        label = f"Its lower bound, {percent(result.confidence)} confidence"
+        label = Message(
+            "chart.its_bound", "Its lower bound, {confidence} confidence", confidence=percent(result.confidence)
+        )
         lines.append(Series("dotted", label, across, [result.lower_bound] * 2, group=1))
     return lines
 
@@ -97,8 +114,14 @@ def narrowing_band(history: Sequence[tuple[int, StrengthEstimate]]) -> list[Seri
         return []
     x, last = [end for end, _ in bounded], bounded[-1][1]
     lower, upper = [r.lower_bound for _, r in bounded], [r.upper_bound for _, r in bounded]
-    label = f"From lower to upper bound, each one-sided at {percent(last.confidence)}"
-    estimate = f"{percent(last.probability)} strength after each test"
+    label = Message(
+        "chart.between_bounds",
+        "From lower to upper bound, each one-sided at {confidence}",
+        confidence=percent(last.confidence),
+    )
+    estimate = Message(
+        "chart.after_each_test", "{probability} strength after each test", probability=percent(last.probability)
+    )
     return [
         Series("band", label, x, lower, y2=upper, group=1),
         Series("dashed" if len(x) > 1 else "points", estimate, x, [r.stress for _, r in bounded], group=1),
@@ -121,14 +144,36 @@ def response_chart(limit: Limit, probit: Probit | Refusal) -> list[Chart]:
         z = np.log(stress / median) * median / sd if limit.log_scale else (stress - median) / sd
         return list((100 * (1 - ndtr(-z) ** trials.notches[0])).tolist())
 
-    series = [Series("line", "Recommended", stress.tolist(), share(result.strength_50, result.sd), group=1)]
+    series = [
+        Series(
+            "line",
+            Message("chart.recommended", "Recommended"),
+            stress.tolist(),
+            share(result.strength_50, result.sd),
+            group=1,
+        )
+    ]
     if isinstance(probit, Probit):
-        series.append(Series("dashed", "Probit", stress.tolist(), share(probit.mean, probit.sd), group=2))
+        series.append(
+            Series("dashed", Message("chart.probit", "Probit"), stress.tolist(), share(probit.mean, probit.sd), group=2)
+        )
     observed = np.bincount(group, trials.stress) / tested, 100 * np.bincount(group, trials.broke) / tested
-    series.append(Series("points", "Share that broke at each level", observed[0].tolist(), observed[1].tolist()))
-    description = f"The share of specimens that broke, at {count(len(tested), 'level')}, with the fitted curves."
-    y = Axis("Broken before the limit (%)", limits=(-4, 104))
-    return [Chart("response", "Share broken against level", description, Axis(axis_label(limit.options)), y, series)]
+    series.append(
+        Series(
+            "points",
+            Message("chart.observed_share", "Share that broke at each level"),
+            observed[0].tolist(),
+            observed[1].tolist(),
+        )
+    )
+    description = Plural(
+        "chart.response_description",
+        "The share of specimens that broke, at {n} level, with the fitted curves.",
+        "The share of specimens that broke, at {n} levels, with the fitted curves.",
+        len(tested),
+    )
+    y = Axis(labels.BROKEN_BEFORE_LIMIT, limits=(-4, 104))
+    return [Chart("response", labels.RESPONSE, description, Axis(axis_label(limit.options)), y, series)]
 
 
 def kinked_curves(points: Sequence[Series], line: CensoredLine | Refusal, limit: Limit) -> list[Series]:
@@ -143,9 +188,9 @@ def kinked_curves(points: Sequence[Series], line: CensoredLine | Refusal, limit:
         bound = partial(line.life_bound, probability=probability, confidence=confidence)
         lives = [line.life, partial(line.life, probability=probability), bound]
     styles: list[tuple[Mark, str]] = [
-        ("line", f"{percent(0.5)} broken"),
-        ("dashed", f"{percent(probability)} broken"),
-        ("dotted", f"Design curve: lower bound, {percent(confidence)} confidence"),
+        ("line", labels.broken(0.5)),
+        ("dashed", labels.broken(probability)),
+        ("dotted", labels.design_curve(confidence)),
     ]
     curves = [_kinked(*style, life, floor, points) for style, life, floor in zip(styles, lives, floors, strict=True)]
     return curves[::2] if probability == 0.5 else curves

@@ -9,6 +9,7 @@ from analysis.limit import fit_probit
 from analysis.limit.ladder import find_ladder, near_the_limit
 from analysis.limit.trials import Trials
 from analysis.plain import plain
+from campaigns.evaluators import labels
 from campaigns.evaluators.limit.charts import result_lines, sequence_chart
 from campaigns.evaluators.limit.posterior import Limit
 from campaigns.evaluators.limit.records import record_caveats
@@ -28,7 +29,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         headline=limit.headline(),
         detail=limit.detail(),
         facts=limit.facts(),
-        charts=[sequence_chart(observations, options, result_lines(limit), name="staircase", title="Staircase")],
+        charts=[sequence_chart(observations, options, result_lines(limit), name="staircase", title=labels.STAIRCASE)],
         sections=[limit.section(), *sections, probit_section(limit, probit)],
         caveats=caveats,
     )

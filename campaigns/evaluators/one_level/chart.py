@@ -9,7 +9,9 @@ from scipy.special import ndtr, ndtri
 from analysis import NotEstimable, Observation, Outcome, Refusal
 from analysis.errors import attempt
 from analysis.life import LifeDistribution, ThresholdLife, plotting_positions
-from analysis.wording import count, percent
+from analysis.messages import Message
+from analysis.wording import percent
+from campaigns.evaluators import labels
 from campaigns.evaluators.placing import Placed, as_shown, cycles_shown, placed_series
 from campaigns.presentation import Axis, Chart, Series
 from campaigns.presentation.chart import Mark, Scale
@@ -78,7 +80,7 @@ def bound_series(model: LifeDistribution | Refusal, shares: Sequence[float], con
     if not kept:
         return []
     low, high, y = zip(*kept, strict=True)
-    label = f"Lower bound, {percent(confidence)} confidence"
+    label = Message("chart.lower_bound", "Lower bound, {confidence} confidence", confidence=percent(confidence))
     return [Series("band", "", low, y, x2=high), Series("dotted", label, low, y)]
 
 
@@ -86,20 +88,32 @@ def paper_chart(
     points: Sequence[Series], curves: Sequence[Series], scale: Scale, *, per_notch: bool, reach: float | None = None
 ) -> Chart:
     """The axis of cycles holds the points and `reach`; curves beyond it are cut."""
-    law = "Weibull" if scale == "weibull" else "lognormal"
     cycles = cycles_shown(points)
     limits = None
     if cycles:
         low, high = min([*cycles, reach or cycles[0]]), max(cycles)
         margin = (high / low) ** 0.25 if high > low else 2
         limits = low / margin, high * margin
-    drawn = [f"{s.label}: {count(len(s.x), 'point')}" for s in points if s.label]
-    drawn += [s.label for s in curves if s.label]
+    drawn = labels.drawn([*(labels.points(s.label, len(s.x)) for s in points if s.label), *(s.label for s in curves)])
+    if scale == "weibull":
+        name, title = "weibull-paper", Message("chart.weibull_lives", "Lives on Weibull probability paper")
+        description = Message(
+            "chart.weibull_lives_description",
+            "Share broken against cycles; a Weibull life is straight. {drawn}.",
+            drawn=drawn,
+        )
+    else:
+        name, title = "lognormal-paper", Message("chart.lognormal_lives", "Lives on lognormal probability paper")
+        description = Message(
+            "chart.lognormal_lives_description",
+            "Share broken against cycles; a lognormal life is straight. {drawn}.",
+            drawn=drawn,
+        )
     return Chart(
-        name=f"{law.lower()}-paper",
-        title=f"Lives on {law} probability paper",
-        description=f"Share broken against cycles; a {law} life is straight. {'; '.join(drawn) or 'No results yet'}.",
-        x=Axis("Cycles", "log", limits),
-        y=Axis("Share of notches broken" if per_notch else "Share broken", scale),
+        name=name,
+        title=title,
+        description=description,
+        x=Axis(labels.CYCLES, "log", limits, cycles=True),
+        y=Axis(Message("chart.notches_broken", "Share of notches broken") if per_notch else labels.SHARE_BROKEN, scale),
         series=[*curves, *points],
     )

@@ -21,10 +21,12 @@ from analysis.life import (
 )
 from analysis.life.design import CLEARLY_BETTER, OUTLASTED, RULED_OUT, stopped_at
 from analysis.life.distribution import without_lighter_survivors
+from analysis.messages import Message, Plural, sentences
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.planning import time_ratio
-from analysis.wording import count, exact, number, percent
+from analysis.wording import exact, number, percent
+from campaigns.evaluators import labels
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.limit.slips import outlier_caveats
 from campaigns.evaluators.one_level import wording as words
@@ -35,7 +37,12 @@ from campaigns.evaluators.options import Options
 from campaigns.presentation import Answer, Chart, Fact, Summary
 from campaigns.presentation.chart import Scale
 
-NAMES = {"lognormal": "Lognormal", "weibull": "Weibull"}
+NAMES = {"lognormal": Message("life.lognormal", "Lognormal"), "weibull": Message("life.weibull", "Weibull")}
+_LAWS = {
+    "lognormal": Message("life.lognormal_law", "a lognormal distribution"),
+    "weibull": Message("life.weibull_law", "a Weibull distribution"),
+}
+_WEIBULL_3 = Message("section.threshold.weibull", "Three-parameter Weibull")
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
@@ -58,8 +65,10 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     told = {
         "lognormal": tell_lognormal(lognormal, designs, options),
         "weibull": tell_weibull(weibull, designs, options),
-        "threshold": tell_threshold("Threshold life (lognormal)", threshold, designs, options),
-        "weibull_threshold": tell_threshold("Three-parameter Weibull", weibull_3, designs, options),
+        "threshold": tell_threshold(
+            Message("section.threshold.lognormal", "Threshold life (lognormal)"), threshold, designs, options
+        ),
+        "weibull_threshold": tell_threshold(_WEIBULL_3, weibull_3, designs, options),
         "summary": tell_summary(tests, options),
     }
     numbers: dict[str, Any] = {"recommended": plain(answer), **{key: block for key, (block, _) in told.items()}}
@@ -68,14 +77,21 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         for key, (_, section) in told.items()
     ]
     sections += words.ranking_section(
-        {"Lognormal": lognormal, "Weibull": weibull, "Threshold life": threshold, "Three-parameter Weibull": weibull_3}
+        {
+            NAMES["lognormal"]: lognormal,
+            NAMES["weibull"]: weibull,
+            Message("life.threshold", "Threshold life"): threshold,
+            _WEIBULL_3: weibull_3,
+        }
     )
     balances = notch_balance(tests)
     if designs:
         numbers["per_bar"], facts = _bars(per_bar, lognormal)
         numbers["notch_balance"] = plain(balances)
         of_bars = words.notch_section(balances, facts)
-        note = "In the fits below, values are those of one notch unless they name a bar."
+        note = Message(
+            "life.per_notch_note", "In the fits below, values are those of one notch unless they name a bar."
+        )
         sections.insert(0, replace(of_bars, text=[*of_bars.text, note]))
     outliers = () if isinstance(lognormal, Refusal) else find_outliers(tests, runout_cycles=limit)
     caveats = [
@@ -85,7 +101,14 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         *words.record_caveats(shown, options),
     ]
     if lighter := len(observations) - len(shown):
-        caveats.append(f"Left out: {count(lighter, 'unbroken specimen')} at a lower stress than any failure.")
+        caveats.append(
+            Plural(
+                "caveat.lighter_survivors",
+                "Left out: {n} unbroken specimen at a lower stress than any failure.",
+                "Left out: {n} unbroken specimens at a lower stress than any failure.",
+                lighter,
+            )
+        )
     headline, detail, facts = _lead(answer, fits, tests, options)
     summary = Summary(headline, detail, facts, [chart], sections, caveats)
     return Answer({**numbers, "outliers": plain(outliers), "caveats": caveats}, summary)
@@ -115,35 +138,76 @@ def _lead(
     options: Options,
 ) -> tuple[str, str, list[Fact]]:
     if isinstance(answer, Refusal):
-        return f"There is no estimate of the life yet. {answer.not_estimable}", "", _success_run(tests, options)
-    levels = {o.stress for o in tests if o.stress}
-    where = f" at {stress_text(min(levels), options)}" if len(levels) == 1 else ""
-    whose = " of a notch" if words.bar_designs(tests) else ""
+        return (
+            sentences(Message("life.no_estimate", "There is no estimate of the life yet."), answer.not_estimable),
+            "",
+            _success_run(tests, options),
+        )
     longest = _longest(tests, options)
-    beyond = ", which is beyond the longest test" if answer.life > longest else ""
-    headline = (
-        f"The {percent(answer.probability)} life{whose}{where} is about {cycles_text(answer.life)}{beyond}, "
-        f"and at least {cycles_text(answer.lower_bound)} with {percent(answer.confidence)} confidence."
-    )
-    law = "a lognormal distribution" if answer.distribution == "lognormal" else "a Weibull distribution"
+    law = _LAWS[answer.distribution]
     ranked = [fit.aic for fit in fits.values() if not isinstance(fit, Refusal)]
-    why = "Of lognormal and Weibull, it fits clearly better."
+    why = Message("life.clearly_better", "Of lognormal and Weibull, it fits clearly better.")
     if len(ranked) == 2 and (gap := abs(ranked[0] - ranked[1])) < RULED_OUT:
-        why = "The results do not decide between lognormal and Weibull, so each figure is the lower of the two."
+        why = Message(
+            "life.undecided",
+            "The results do not decide between lognormal and Weibull, so each figure is the lower of the two.",
+        )
         if gap > CLEARLY_BETTER:
-            why = "Neither lognormal nor Weibull is ruled out, so where the worse fit is lower the figures lean to it."
-    detail = (
-        f"That is the life by which {percent(answer.probability)} break. It comes from {words.tally(tests)}, "
-        f"by maximum likelihood with {law}. {why} The bound's method: {words.plain_name(answer.bound_method)}."
+            why = Message(
+                "life.leaning",
+                "Neither lognormal nor Weibull is ruled out, so where the worse fit is lower the figures lean to it.",
+            )
+    detail = Message(
+        "life.detail",
+        "That is the life by which {share} break. It comes from {tally}, by maximum likelihood with {law}. "
+        "{why} The bound's method: {method}.",
+        share=percent(answer.probability),
+        tally=words.tally(tests),
+        law=law,
+        why=why,
+        method=words.plain_name(answer.bound_method),
     )
     facts = [
-        Fact(f"{percent(answer.probability)} life", cycles_text(answer.life)),
-        Fact("Lower bound", cycles_text(answer.lower_bound), words.bound_note(None, answer.confidence)),
+        Fact(labels.life(answer.probability), cycles_text(answer.life)),
+        Fact(labels.LOWER_BOUND, cycles_text(answer.lower_bound), words.bound_note(None, answer.confidence)),
     ]
     if answer.probability != 0.5:
-        note = "extrapolated beyond the longest test" if answer.life_50 > longest else "the median"
-        facts.append(Fact(f"{percent(0.5)} life", cycles_text(answer.life_50), note))
-    return headline, detail, facts
+        note = (
+            Message("life.extrapolated", "extrapolated beyond the longest test")
+            if answer.life_50 > longest
+            else Message("life.median_note", "the median")
+        )
+        facts.append(Fact(labels.life(0.5), cycles_text(answer.life_50), note))
+    return _headline(answer, tests, options), detail, facts
+
+
+def _headline(answer: DesignLife, tests: Sequence[Observation], options: Options) -> str:
+    what = (
+        Message("life.of_notch", "{share} life of a notch", share=percent(answer.probability))
+        if words.bar_designs(tests)
+        else labels.life(answer.probability)
+    )
+    if len(levels := {o.stress for o in tests if o.stress}) == 1:
+        what = Message("life.at_stress", "{what} at {stress}", what=what, stress=stress_text(min(levels), options))
+    life, bound, confidence = cycles_text(answer.life), cycles_text(answer.lower_bound), percent(answer.confidence)
+    if answer.life > _longest(tests, options):
+        return Message(
+            "life.headline.beyond",
+            "The {what} is about {life}, which is beyond the longest test, and at least {bound} with "
+            "{confidence} confidence.",
+            what=what,
+            life=life,
+            bound=bound,
+            confidence=confidence,
+        )
+    return Message(
+        "life.headline",
+        "The {what} is about {life}, and at least {bound} with {confidence} confidence.",
+        what=what,
+        life=life,
+        bound=bound,
+        confidence=confidence,
+    )
 
 
 def _longest(tests: Sequence[Observation], options: Options) -> float:
@@ -159,8 +223,20 @@ def _success_run(tests: Sequence[Observation], options: Options) -> list[Fact]:
     if not counts or len({(o.stress, o.notches) for o in tests}) > 1:
         return []
     share = 1 - (1 - options.confidence) ** (1 / len(counts))
-    note = f"{count(len(counts), 'survivor')}; {words.bound_note('binomial, exact', options.confidence)}"
-    return [Fact(f"Share that breaks by {exact(min(counts))} cycles", f"at most {percent(share, 2)}", note)]
+    note = Plural(
+        "life.survivors",
+        "{n} survivor; {note}",
+        "{n} survivors; {note}",
+        len(counts),
+        note=words.bound_note(Message("life.binomial", "binomial, exact"), options.confidence),
+    )
+    return [
+        Fact(
+            Message("life.share_by", "Share that breaks by {cycles} cycles", cycles=exact(min(counts))),
+            Message("life.at_most", "at most {share}", share=percent(share, 2)),
+            note,
+        )
+    ]
 
 
 def _bars(
@@ -171,16 +247,20 @@ def _bars(
         blocks.append({"notches": notches, **plain(answer)})
         if isinstance(answer, Refusal) or isinstance(lognormal, Refusal):
             continue
-        note = f"at least {cycles_text(answer.lower_bound)}; {words.bound_note(answer.bound_method, answer.confidence)}"
-        facts.append(
-            Fact(f"{percent(answer.probability)} life of a bar with {notches} notches", cycles_text(answer.life), note)
-        )
+        note = words.at_least_note(cycles_text(answer.lower_bound), answer.bound_method, answer.confidence)
+        facts.append(Fact(labels.bar_life(answer.probability, notches), cycles_text(answer.life), note))
         try:
             ratio = blocks[-1]["time_ratio"] = time_ratio(notches, sd_lg=lognormal.sd_lg)
         except InputError:  # a scatter or a number of notches beyond what the planner's formula is meant for
             continue
-        note = "against as many one-notch bars, all run until they break"
-        facts.append(Fact(f"Rig time saved with {notches} notches", percent(1 - ratio, 2), note))
+        note = Message("life.time_saved_note", "against as many one-notch bars, all run until they break")
+        facts.append(
+            Fact(
+                Plural("life.time_saved", "Rig time saved with {n} notch", "Rig time saved with {n} notches", notches),
+                percent(1 - ratio, 2),
+                note,
+            )
+        )
     return blocks, facts
 
 
@@ -192,10 +272,14 @@ def _caveats(
     caveats = words.thin_data_caveats(sum(o.failed for o in tests), at_risk, answer.probability)
     if (end := answer.survivors_counted_to) and _longest(tests, options) > OUTLASTED * end:
         caveats.append(
-            f"No specimen broke after {exact(max(o.cycles or 0 for o in tests if o.failed))} cycles, though some ran "
-            "far longer. This level may be near the fatigue limit, where some never break; if not, check their "
-            f"records. For the short lives they count only up to {number(end, 2)} cycles, or they would pass for "
-            "scatter. The customary fits count them whole."
+            Message(
+                "caveat.near_limit",
+                "No specimen broke after {last} cycles, though some ran far longer. This level may be near the "
+                "fatigue limit, where some never break; if not, check their records. For the short lives they count "
+                "only up to {end} cycles, or they would pass for scatter. The customary fits count them whole.",
+                last=exact(max(o.cycles or 0 for o in tests if o.failed)),
+                end=number(end, 2),
+            )
         )
     rival = "weibull" if answer.distribution == "lognormal" else "lognormal"
     chosen, other = fits[answer.distribution], fits[rival]
@@ -203,14 +287,23 @@ def _caveats(
         bound = attempt(other.life_bound, probability=answer.probability, confidence=answer.confidence)
         if not isinstance(bound, Refusal) and bound < 0.9 * answer.lower_bound:
             caveats.append(
-                f"The results do not rule out a {'Weibull' if rival == 'weibull' else rival} distribution, under which "
-                f"the lower bound would be {cycles_text(bound)}. Take that one if the kind of distribution is in doubt."
+                Message(
+                    "caveat.rival_law",
+                    "The results do not rule out {law}, under which the lower bound would be {bound}. Take that one if "
+                    "the kind of distribution is in doubt.",
+                    law=_LAWS[rival],
+                    bound=cycles_text(bound),
+                )
             )
     stresses = [stress for o in tests if (stress := o.applied_stress)]
     if stresses and max(stresses) > 1.01 * min(stresses):
         caveats.append(
-            f"The stresses differ, from {number(min(stresses))} to {stress_text(max(stresses), options)}, but were "
-            "taken as one level. That adds to the scatter."
+            Message(
+                "caveat.several_stresses",
+                "The stresses differ, from {low} to {high}, but were taken as one level. That adds to the scatter.",
+                low=number(min(stresses)),
+                high=stress_text(max(stresses), options),
+            )
         )
     return caveats
 
@@ -228,9 +321,13 @@ def _charts(
     for name, fit in fits.items():
         curves = [*fitted_series(NAMES[name], fit, shares), *bound_series(fit, shares, options.confidence)]
         if isinstance(threshold := thresholds.get(name), ThresholdLife) and threshold.cycles:
-            curves += fitted_series("With a threshold", threshold, shares, mark="dashed", group=1)
+            curves += fitted_series(
+                Message("chart.with_threshold", "With a threshold"), threshold, shares, mark="dashed", group=1
+            )
         for group, notches in enumerate(designs, 2):
-            label = f"Share of bars with {notches} notches"
+            label = Plural(
+                "chart.share_of_bars", "Share of bars with {n} notch", "Share of bars with {n} notches", notches
+            )
             curves += fitted_series(label, fit, shares, mark="dashed", group=group, notches=notches)
         reach = None if isinstance(answer, Refusal) else answer.lower_bound
         scale: Scale = "weibull" if name == "weibull" else "normal"

@@ -13,18 +13,20 @@ from analysis.life import SampleSummary, notch_balance, summarise
 from analysis.life.notch_moments import shortest_of
 from analysis.life.outliers import stray_value
 from analysis.life.paper import rank_positions
+from analysis.messages import Message, Plural, sentences
 from analysis.plain import plain
-from analysis.wording import count, percent
+from analysis.wording import percent
+from campaigns.evaluators import labels
 from campaigns.evaluators.limit.posterior import axis_label, stress_text
 from campaigns.evaluators.limit.records import retest_caveats
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.one_level.chart import share_grid
 from campaigns.evaluators.one_level.sections import TABLE_PROBABILITIES
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.options import Options, quantity_noun
 from campaigns.evaluators.sn_chart import thinned
 from campaigns.presentation import Answer, Axis, Chart, Fact, Section, Series, Summary, Table
 
-BOUND_METHOD = "non-central t, exact"
+BOUND_METHOD = Message("static.bound_method", "non-central t, exact")
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
@@ -40,36 +42,56 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     ]
     chart = strength_chart(strength_series(values, summary, probability, names=names), options)
     if isinstance(summary, Refusal):
-        told = Summary(f"There is no estimate of the strength yet. {summary.not_estimable}", charts=[chart])
+        told = Summary(
+            sentences(
+                Message("static.no_estimate", "There is no estimate of the strength yet."), summary.not_estimable
+            ),
+            charts=[chart],
+        )
         return Answer({**numbers, "caveats": caveats}, replace(told, caveats=caveats))
 
     text = partial(stress_text, options=options, uncertainty=summary.mean_interval.upper - summary.mean)
     caveats += words.thin_data_caveats(summary.count, summary.count, probability)
-    headline = f"The mean strength is {text(summary.mean)}"
     facts = [
-        Fact("Mean", text(summary.mean), words.interval_text(summary.mean_interval, text, method=False)),
-        Fact("Deviation (n − 1)", text(summary.sd), words.interval_text(summary.sd_interval, text, method=False)),
-        Fact("Coefficient of variation", percent(summary.variation or 0)),
+        Fact(labels.MEAN, text(summary.mean), words.interval_text(summary.mean_interval, text, method=False)),
+        Fact(labels.SAMPLE_DEVIATION, text(summary.sd), words.interval_text(summary.sd_interval, text, method=False)),
+        Fact(labels.VARIATION, percent(summary.variation or 0)),
     ]
     if isinstance(answer, Refusal):
-        headline += f". {answer.not_estimable}"
-    else:
-        headline += (
-            f"; with {percent(options.confidence)} confidence, no more than {percent(probability)} break below "
-            f"{text(answer['lower_bound'])}."
+        headline = sentences(
+            Message("static.mean_only", "The mean strength is {mean}.", mean=text(summary.mean)), answer.not_estimable
         )
-        label = f"Lower bound of the {percent(probability)} strength"
+    else:
+        headline = Message(
+            "static.headline",
+            "The mean strength is {mean}; with {confidence} confidence, no more than {probability} break below "
+            "{lower_bound}.",
+            mean=text(summary.mean),
+            confidence=percent(options.confidence),
+            probability=percent(probability),
+            lower_bound=text(answer["lower_bound"]),
+        )
+        label = Message("static.bound", "Lower bound of the {probability} strength", probability=percent(probability))
         facts.append(Fact(label, text(answer["lower_bound"]), words.bound_note(None, options.confidence)))
     sections = [_quantile_section(summary, probability, options)]
     for notches in words.bar_designs([o for o in observations if o.failed]):
         shift, spread = shortest_of(notches)
         sd = summary.sd / spread
         numbers |= {"per_notch": {"mean": summary.mean - shift * sd, "sd": sd}, "notch_balance": plain(balances)}
-        value = f"mean {text(summary.mean - shift * sd)}, deviation {text(sd)}"
-        sections.append(words.notch_section(balances, [Fact("One notch", value, "all other values are those of bars")]))
-    detail = (
-        f"From {count(summary.count, 'broken specimen')}, taken as a normal sample. The mean's interval is by "
-        "Student's t, the deviation's by chi-square, and the bound by the non-central t."
+        value = labels.mean_and_deviation(text(summary.mean - shift * sd), text(sd))
+        sections.append(
+            words.notch_section(
+                balances,
+                [Fact(labels.ONE_NOTCH, value, Message("static.of_bars", "all other values are those of bars"))],
+            )
+        )
+    detail = Plural(
+        "static.detail",
+        "From {n} broken specimen, taken as a normal sample. The mean's interval is by Student's t, the "
+        "deviation's by chi-square, and the bound by the non-central t.",
+        "From {n} broken specimens, taken as a normal sample. The mean's interval is by Student's t, the "
+        "deviation's by chi-square, and the bound by the non-central t.",
+        summary.count,
     )
     return Answer({**numbers, "caveats": caveats}, Summary(headline, detail, facts, [chart], sections, caveats))
 
@@ -81,14 +103,27 @@ def strengths_of(observations: Sequence[Observation]) -> list[float]:
 def static_caveats(observations: Sequence[Observation]) -> list[str]:
     caveats = []
     if invalid := sum(o.outcome is Outcome.INVALID for o in observations):
-        caveats.append(f"Left out as invalid: {count(invalid, 'result')}.")
+        caveats.append(labels.invalid(invalid))
     if unbroken := sum(o.outcome in (Outcome.RUNOUT, Outcome.SUSPENDED) for o in observations):
         caveats.append(
-            f"Left out as unbroken: {count(unbroken, 'specimen')}. If the rig could not break them, the true mean and "
-            "deviation are both larger than shown."
+            Plural(
+                "caveat.unbroken",
+                "Left out as unbroken: {n} specimen. If the rig could not break them, the true mean and deviation "
+                "are both larger than shown.",
+                "Left out as unbroken: {n} specimens. If the rig could not break them, the true mean and deviation "
+                "are both larger than shown.",
+                unbroken,
+            )
         )
     if unknown := sum(o.failed and not o.applied_stress for o in observations):
-        caveats.append(f"Left out for want of a stress: {count(unknown, 'broken specimen')}.")
+        caveats.append(
+            Plural(
+                "caveat.no_stress",
+                "Left out for want of a stress: {n} broken specimen.",
+                "Left out for want of a stress: {n} broken specimens.",
+                unknown,
+            )
+        )
     return caveats
 
 
@@ -106,37 +141,58 @@ def strength_series(
         return []
     positions = rank_positions(np.ones(len(values), dtype=bool), np.ones(len(values))).tolist()
     points = Series(
-        "failures", name or "Broken specimen", thinned(values), thinned(positions), group=group, names=thinned(names)
+        "failures",
+        name or Message("chart.broken_specimen", "Broken specimen"),
+        thinned(values),
+        thinned(positions),
+        group=group,
+        names=thinned(names),
     )
     if isinstance(summary, Refusal):
         return [points]
     shares = share_grid([points], probability)
-    label = f"{name}: normal fit" if name else "Normal fit"
+    label = (
+        Message("chart.named_normal_fit", "{name}: normal fit", name=name)
+        if name
+        else Message("chart.normal_fit", "Normal fit")
+    )
     return [Series("line", label, [summary.quantile(share) for share in shares], shares, group=group), points]
 
 
 def strength_chart(series: Sequence[Series], options: Options) -> Chart:
-    drawn = "; ".join(s.label for s in series) or "No results yet"
+    drawn = labels.drawn(s.label for s in series)
     return Chart(
         name="strength-paper",
-        title="Strengths on normal probability paper",
-        description=f"Share broken against {options.quantity.lower()}; a normal strength is straight. {drawn}.",
+        title=Message("chart.strengths", "Strengths on normal probability paper"),
+        description=Message(
+            "chart.strengths_description",
+            "Share broken against {quantity}; a normal strength is straight. {drawn}.",
+            quantity=quantity_noun(options.quantity),
+            drawn=drawn,
+        ),
         x=Axis(axis_label(options)),
-        y=Axis("Share broken", "normal"),
+        y=Axis(labels.SHARE_BROKEN, "normal"),
         series=series,
     )
 
 
 def _summary(observations: Sequence[Observation], options: Options) -> SampleSummary:
     if len({o.notches for o in observations if o.failed}) > 1:
-        raise NotEstimable("The bars have different numbers of notches. Evaluate each design by itself.")
+        raise NotEstimable(
+            Message("static.mixed_bars", "The bars have different numbers of notches. Evaluate each design by itself.")
+        )
     return summarise(strengths_of(observations), confidence=options.confidence)
 
 
 def _design(summary: SampleSummary, probability: float, options: Options) -> dict[str, Any]:
     bound = summary.lower_bound(probability=probability, confidence=options.confidence)
     if min(bound, summary.quantile(probability)) <= 0:
-        raise NotEstimable("The values are too few or too scattered for a lower bound above zero. Test more specimens.")
+        raise NotEstimable(
+            Message(
+                "static.no_bound",
+                "The values are too few or too scattered for a lower bound above zero. Test more specimens.",
+            )
+        )
     return {
         "probability": probability,
         "confidence": options.confidence,
@@ -154,15 +210,19 @@ def _quantile_section(summary: SampleSummary, probability: float, options: Optio
         if not isinstance(found, Refusal):
             values = (stress_text(found[key], options, summary.sd) for key in ("strength", "lower_bound"))
             rows.append([percent(share), *values])
-    caption = f"Bounds {words.bound_note(BOUND_METHOD, options.confidence)}"
-    table = Table(caption, ["Share broken", "Strength", "Lower bound"], rows)
-    return Section("Strength by failure probability", tables=[table] if rows else [])
+    caption = Message("static.bounds", "Bounds {note}", note=words.bound_note(BOUND_METHOD, options.confidence))
+    table = Table(caption, [labels.SHARE_BROKEN, labels.STRENGTH, labels.LOWER_BOUND], rows)
+    return Section(labels.STRENGTH_BY_PROBABILITY, tables=[table] if rows else [])
 
 
 def _stray_caveats(values: Sequence[float], options: Options) -> list[str]:
     if (stray := stray_value(values)) is None:
         return []
     return [
-        f"The value {stress_text(stray, options)} is a possible outlier (Grubbs's test at 5 %). It is kept. Check its "
-        "record and its fracture; leave it out only for a found cause."
+        Message(
+            "caveat.stray_strength",
+            "The value {stray} is a possible outlier (Grubbs's test at 5 %). It is kept. Check its record and "
+            "its fracture; leave it out only for a found cause.",
+            stray=stress_text(stray, options),
+        )
     ]

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from analysis import Observation, Outcome, Refusal
 from analysis.errors import attempt
+from analysis.kernel.interval import MODIFIED_ROOT
 from analysis.life import Interval, NotchBalance, find_outliers
 from analysis.messages import Joined, Message, Number, Plural, all_of
 from analysis.observations import for_life_fits
@@ -13,7 +14,6 @@ from analysis.wording import exact, number, percent
 from campaigns.evaluators import labels
 from campaigns.evaluators.limit.records import retest_caveats
 from campaigns.evaluators.limit.slips import outlier_caveats
-from campaigns.evaluators.method_names import method_name, plain_name
 from campaigns.evaluators.options import Options
 from campaigns.presentation import Fact, Section, Table
 
@@ -76,7 +76,7 @@ def method_note(ends: str, interval: Interval) -> str:
         "figure.two_sided_by",
         "{ends}; {method}, two-sided, {confidence}",
         ends=ends,
-        method=method_name(interval.method),
+        method=interval.method,
         confidence=percent(interval.confidence),
     )
 
@@ -85,8 +85,16 @@ def bound_note(method: str | None, confidence: float) -> str:
     return Joined(", ", [labels.one_sided(confidence), plain_name(method or "")])
 
 
+def plain_name(method: str) -> str:
+    return Message("figure.corrected_ratio", "corrected likelihood ratio") if method == MODIFIED_ROOT else method
+
+
 def at_least_note(bound: str, method: str | None, confidence: float) -> str:
     return Joined("; ", [labels.at_least(bound), bound_note(method, confidence)])
+
+
+def linearity_note(freedom: Sequence[int], p_value: float, verdict: str) -> str:
+    return Joined(": ", [Joined(", ", [labels.freedom(*freedom), p_text(p_value)]), verdict])
 
 
 def equation(intercept: float, slope: float, *, life: str = "lg N", stress: str = "lg S") -> str:
