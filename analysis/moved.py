@@ -12,14 +12,14 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
-RULES_1 = "campaigns.superseded.rules_1"
-"""What today's methods have replaced is still there, as it was."""
+_KEPT = "campaigns.superseded"
+"""Where the code behind a released name is kept once Runout has no more use for it."""
 
 MODULES = {
-    "analysis.curves.answers": f"{RULES_1}.analysis.curves.answers",
-    "analysis.curves.at_limit": f"{RULES_1}.analysis.curves.at_limit",
-    "analysis.curves.design_rule": f"{RULES_1}.analysis.curves.design_rule",
-    "analysis.curves.on_line": f"{RULES_1}.analysis.curves.on_line",
+    "analysis.curves.answers": f"{_KEPT}.answers",
+    "analysis.curves.at_limit": f"{_KEPT}.at_limit",
+    "analysis.curves.design_rule": f"{_KEPT}.design_rule",
+    "analysis.curves.on_line": f"{_KEPT}.on_line",
     "analysis.gear_family": "analysis.gears.family",
     "analysis.gear_likelihood": "analysis.gears.likelihood",
     "campaigns.api": "campaigns.web.api",
@@ -104,16 +104,16 @@ NAMES: dict[str, str] = {
     "campaigns.evaluators.comparison.differences.Finding": "campaigns.evaluators.comparison.differences.Difference",
     "campaigns.history.checking.Finding": "campaigns.history.checking.Alteration",
     "campaigns.tables.results.texts_of": "campaigns.tables.result_rows.texts_of",
-    "analysis.curves.design.SCATTER_GUESSED": f"{RULES_1}.analysis.curves.design.SCATTER_GUESSED",
-    "analysis.curves.design.STILL_MISFIT": f"{RULES_1}.analysis.curves.design.STILL_MISFIT",
+    "analysis.curves.design.SCATTER_GUESSED": f"{_KEPT}.design_rule.SCATTER_GUESSED",
+    "analysis.curves.design.STILL_MISFIT": f"{_KEPT}.design_rule.STILL_MISFIT",
     "campaigns.celery.EVALUATIONS": "campaigns.workflow.jobs.app.EVALUATIONS",
     "campaigns.celery.STUDIES": "campaigns.workflow.jobs.app.STUDIES",
     "campaigns.celery.make_app": "campaigns.workflow.jobs.app.make_app",
     **{
-        f"campaigns.evaluators.curves.answer.{name}": f"{RULES_1}.evaluators.curves.answer.{name}"
+        f"campaigns.evaluators.curves.answer.{name}": f"{_KEPT}.sn_answer.{name}"
         for name in ("LARGE_TABLE", "MISFITS", "Recommendation", "misfits", "strength_at")
     },
-    "campaigns.evaluators.sn_chart.design_series": f"{RULES_1}.evaluators.sn_chart.design_series",
+    "campaigns.evaluators.sn_chart.design_series": f"{_KEPT}.sn_answer.design_series",
     "campaigns.workflow.services.specimens.GEAR_FIELDS": "campaigns.models.specimens.GEAR_FIELDS",
 }
 """Functions, classes and constants that have left their module. Both sides spell the module as it is called today."""

@@ -53,9 +53,10 @@ def _live(args: argparse.Namespace) -> tuple[Sequence[Alteration], list[str], di
         found = verify_campaign(campaign, known_hashes=args.known_hash)
     else:
         raise InputError(f"There is no campaign {args.campaign!r}. If there was one, verify the whole lab.")
-    heads = found.heads if args.campaign else found.heads[:1]
+    heads = [*found.heads, *found.seal_heads] if args.campaign else found.heads[:1]
     lines = [
-        f"Checked {found.scope}.",
+        found.checked,
+        *filter(None, [found.late_seals]),
         *(f"{h.label} ends at event {h.length}, hash {h.hash}" for h in heads if h.length),
     ]
     details = {name: value for name, value in asdict(found).items() if name != "findings"}

@@ -34,6 +34,10 @@ ACTIONS = {
         "campaign.finished_early": "Campaign finished early",
         "campaign.abandoned": "Campaign abandoned",
     },
+    "Seals": {
+        "evaluation.sealed": "Evaluation sealed",
+        "evaluation.sealed_late": "Earlier evaluations sealed late, at an upgrade",
+    },
     "Sign-off": {
         "signature.performed": "Signed as performed",
         "campaign.approved": "Signed as approved",

@@ -65,11 +65,13 @@ def record_event(
     reason: str = "",
     changes: Iterable[Change | None] = (),
     data: Mapping[str, Any] | None = None,
+    chain_named: str = "",
 ) -> Event:
-    """Append an event to the campaign's chain, or without one to the lab's."""
+    """Append an event to the named chain, or else to the campaign's, or without one to the lab's."""
     if not transaction.get_connection().in_atomic_block:
         raise RuntimeError("An event belongs in the transaction of the change that it records.")
-    chain, _ = Chain.objects.select_for_update().get_or_create(name=chain_name(campaign.pk if campaign else None))
+    name = chain_named or chain_name(campaign.pk if campaign else None)
+    chain, _ = Chain.objects.select_for_update().get_or_create(name=name)
     event = Event(
         chain=chain.name,
         sequence=chain.length + 1,

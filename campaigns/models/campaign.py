@@ -8,6 +8,7 @@ from django.urls import reverse
 from analysis import Observation
 from analysis.loading import Cycle, load_cycle
 from analysis.messages import Message
+from analysis.stored_messages import restore_messages
 from campaigns.models.base import LARGEST, AppendOnly, Recorded, finite, optional_quantity, positive, rules_version
 from campaigns.models.observing import OF_RESULT, OF_RUN, as_counted, observe
 from campaigns.models.people import User
@@ -303,6 +304,11 @@ class Run(Recorded):
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.pk])
+
+    @property
+    def advice_reason(self) -> str:
+        """As a message, where it was stored as one."""
+        return restore_messages(self.advice or {}).get("reason", "")
 
     def current_result(self) -> "Result | None":
         return self.results.filter(superseded_by=None).first()

@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
+from analysis.stored_messages import MESSAGES, restore_messages
 from campaigns.models.attachments import Attachment
 from campaigns.models.base import Recorded, rules_version
 from campaigns.models.campaign import Campaign
@@ -40,6 +41,15 @@ class Job(models.Model):
     def is_unfinished(self) -> bool:
         return self.status in (self.Status.PENDING, self.Status.RUNNING)
 
+    @property
+    def shown_headline(self) -> str:
+        """As a message, while the summary is there that holds it as one."""
+        stored = self.summary or {}
+        described = stored.get(MESSAGES, {}).get("headline")
+        if described is None:
+            return self.headline
+        return restore_messages({"headline": self.headline, MESSAGES: {"headline": described}})["headline"]
+
     def load_summary(self) -> Summary | None:
         return Summary.load(self.summary) if self.summary else None
 
@@ -52,6 +62,9 @@ class Evaluation(Job):
     event_sequence = models.PositiveIntegerField(help_text="The length of the campaign's history when it was made.")
     method = models.CharField(max_length=32)
     rules = rules_version()
+    versions = models.JSONField(
+        default=dict, blank=True, help_text="Of its evaluator and procedure. Up to 1.1.0, `rules` tells them."
+    )
     options = models.JSONField()
     result_ids = models.JSONField(help_text="The results it rests on, in test order, invalid ones included.")
 

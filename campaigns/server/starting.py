@@ -13,6 +13,7 @@ from campaigns.history.writing import record_event
 from campaigns.models import User
 from campaigns.server import locks, schema
 from campaigns.server.backup.writing import keep_backup
+from campaigns.workflow.services.upgrades import move_running_campaigns_on
 
 logger = logging.getLogger(__name__)
 
@@ -32,6 +33,7 @@ def bring_up_to_date() -> None:
             call_command("migrate", verbosity=0, interactive=False)
         elif absent := triggers.missing():
             _put_triggers_back(absent)
+        move_running_campaigns_on()
 
 
 def back_up_before_migration() -> None:

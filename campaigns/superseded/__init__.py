@@ -1,5 +1,4 @@
-"""Rules that a later release replaced, kept for the campaigns that began under them.
+"""What is left of earlier releases: their known `faults`, and the code behind the names that `analysis.moved` forwards.
 
-Each `rules_N` is a copy of the advice and the evaluations as they were released, and is never mended: a replay must
-give the recorded numbers and words. `faults` tells users where those are wrong.
+Runout itself calculates with none of it.
 """

@@ -1,54 +1,129 @@
-"""Where superseded rules are known to be wrong, told from a campaign's own results and stored numbers."""
+"""Where superseded versions are known to be wrong, told from a campaign's own results and stored numbers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
 from analysis import Observation, Outcome
+from analysis.messages import Message
 
-_CURVES = ("sn", "combined", "gear")
 _FAR_BELOW = 0.8
 """A survivor under this share of the lowest failure's level says next to nothing."""
 
 
-def faults_of_rules_1(method: str, results: Sequence[Observation], numbers: Mapping[str, Any]) -> Iterator[str]:
-    """`results` are the valid ones."""
-    if _has_idle_survivor(method, results):
-        yield "A specimen that was stopped early, or survived a very light load, can move or remove the lower bound."
-    if _rises(numbers.get("strengths")):
-        yield "The design curve rises with life, which no material does."
-    survived = [result.stress for result in results if result.outcome is Outcome.RUNOUT and result.stress]
-    headline = numbers.get("recommended", {}).get("strength_50")
-    if method == "gear-standard" and survived:
-        yield "The advice ignores the run-outs when it fills gaps, and can waste pairs on levels that all survive."
-        if headline and headline < max(survived):
-            yield "The endurance strength ignores the run-outs, and lies below a level that a pair survived."
-    if method == "gear" and survived:
-        yield "With run-outs at the low levels, the 1 % strength can be a quarter too low, or be refused."
-    if method in ("life", "gear") and any("possible outlier" in caveat for caveat in numbers.get("caveats", ())):
-        yield "Ordinary short lives can be called outliers."
-    if _scatter_was_guessed_low(numbers.get("posterior", {})):
-        yield "The scatter is far above the plan's guess, so the lower bound holds less often than it says."
+@dataclass(frozen=True)
+class Case:
+    """A stored evaluation. `results` are the valid ones."""
+
+    method: str
+    results: Sequence[Observation]
+    numbers: Mapping[str, Any]
+    options: Mapping[str, Any]
 
 
-def _has_idle_survivor(method: str, results: Sequence[Observation]) -> bool:
-    broken = [result for result in results if result.failed]
-    intact = [result for result in results if not result.failed]
-    if method == "life":
+@dataclass(frozen=True)
+class Fault:
+    """The versions that have it stand by the evaluator's name, or by the campaign's kind for a procedure."""
+
+    text: str
+    shows: Callable[[Case], bool]
+    evaluators: Mapping[str, Collection[int]] = field(default_factory=dict)
+    procedures: Mapping[str, Collection[int]] = field(default_factory=dict)
+
+
+def _has_idle_survivor(case: Case) -> bool:
+    broken = [result for result in case.results if result.failed]
+    intact = [result for result in case.results if not result.failed]
+    if case.method == "life":
         shortest = min((result.cycles for result in broken if result.cycles), default=0)
         return any(result.cycles and result.cycles < shortest for result in intact)
     lowest = min((result.stress for result in broken if result.stress), default=0)
-    return method in _CURVES and any(
+    return any(
         result.outcome is Outcome.SUSPENDED or (result.stress or lowest) < _FAR_BELOW * lowest for result in intact
     )
 
 
-def _rises(by_life: Any) -> bool:
+def _rises(case: Case) -> bool:
+    by_life = case.numbers.get("strengths")
     rows = by_life if isinstance(by_life, list) else []
     columns = ([row[name] for row in rows if row.get(name)] for name in ("strength", "lower_bound"))
     return any(later > earlier * (1 + 1e-6) for column in columns for earlier, later in pairwise(column))
 
 
-def _scatter_was_guessed_low(posterior: Mapping[str, Any]) -> bool:
+def _highest_survived(case: Case) -> float:
+    return max((result.stress or 0 for result in case.results if result.outcome is Outcome.RUNOUT), default=0)
+
+
+def _has_runouts(case: Case) -> bool:
+    return _highest_survived(case) > 0
+
+
+def _lies_below_a_runout(case: Case) -> bool:
+    headline = case.numbers.get("recommended", {}).get("strength_50")
+    return bool(headline and headline < _highest_survived(case))
+
+
+def _names_an_outlier(case: Case) -> bool:
+    """Release 1.0.0 stored this in these words alone, and they can change no more."""
+    return any("possible outlier" in caveat for caveat in case.numbers.get("caveats", ()))
+
+
+def _scatter_was_guessed_low(case: Case) -> bool:
+    posterior = case.numbers.get("posterior", {})
     found, guessed = posterior.get("sd"), posterior.get("expected_sd")
     return bool(found and guessed and found > 1.5 * guessed)
+
+
+FAULTS = [
+    Fault(
+        Message(
+            "fault.idle_survivor",
+            "A specimen that was stopped early, or survived a very light load, can move or remove the lower bound.",
+        ),
+        _has_idle_survivor,
+        evaluators={"life": [0], "sn": [0], "combined": [0], "gear": [0]},
+    ),
+    Fault(
+        Message("fault.rising_curve", "The design curve rises with life, which no material does."),
+        _rises,
+        evaluators={"sn": [0], "combined": [0], "gear": [0]},
+    ),
+    Fault(
+        Message(
+            "fault.gear_advice",
+            "The advice ignores the run-outs when it fills gaps, and can waste pairs on levels that all survive.",
+        ),
+        _has_runouts,
+        procedures={"gear-standard": [1]},
+    ),
+    Fault(
+        Message(
+            "fault.gear_strength",
+            "The endurance strength ignores the run-outs, and lies below a level that a pair survived.",
+        ),
+        _lies_below_a_runout,
+        evaluators={"gear-standard": [0]},
+    ),
+    Fault(
+        Message(
+            "fault.gear_family",
+            "With run-outs at the low levels, the 1 % strength can be a quarter too low, or be refused.",
+        ),
+        _has_runouts,
+        evaluators={"gear": [0]},
+    ),
+    Fault(
+        Message("fault.outliers", "Ordinary short lives can be called outliers."),
+        _names_an_outlier,
+        evaluators={"life": [0], "gear": [0]},
+    ),
+    Fault(
+        Message(
+            "fault.low_scatter",
+            "The scatter is far above the plan's guess, so the lower bound holds less often than it says.",
+        ),
+        _scatter_was_guessed_low,
+        evaluators={"staircase": [0], "adaptive": [0], "combined": [0], "sn": [0]},
+    ),
+]

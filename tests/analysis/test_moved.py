@@ -1,13 +1,19 @@
-"""The forwarding table. That it covers every released name is tested in tests/promises."""
+"""The forwarding table."""
 
 import re
 import subprocess
 import sys
 from importlib import import_module
 
+import numpy as np
 import pytest
 
+from analysis import Observation
+from analysis.curves import check_line
+from analysis.curves.series import SeriesBatch
+from analysis.kernel.lives import lives_of
 from analysis.moved import MODULES, NAMES, home_of
+from campaigns.evaluators import Options
 from tests.support.servers import ROOT
 
 
@@ -21,6 +27,28 @@ def test_a_name_that_left_its_module_is_found_there_still():
     for old, today in NAMES.items():
         (module, _, name), (home, _, new_name) = old.rpartition("."), today.rpartition(".")
         assert getattr(import_module(module), name) is getattr(import_module(home), new_name)
+
+
+def test_the_code_behind_the_forwarded_names_still_calculates():
+    """Without run-outs or a bend, the rule of 1.0.0 is the lognormal line, here by least squares in numpy."""
+    from analysis.curves.answers import Question
+    from analysis.curves.design_rule import design_strengths
+    from campaigns.evaluators.sn_answer import Recommendation
+
+    stress = np.repeat([500.0, 450, 400], 3)
+    cycles = 1e5 * (stress / 500) ** -8 * np.tile([0.8, 1, 1.25], 3)
+    results = [Observation(*pair, "failure") for pair in zip(stress.tolist(), cycles.tolist(), strict=True)]
+    slope, intercept = np.polyfit(np.log10(stress), np.log10(cycles), 1)
+    median = 10 ** ((np.log10(3e5) - intercept) / slope)
+    answers = design_strengths(SeriesBatch.of(lives_of(results, None, with_stress=True)), Question(3e5, 0.1, 0.9))
+    assert answers.strength_50[0] == pytest.approx(median)
+    assert answers.lower_bound[0] < answers.strength[0] < median
+
+    told = Recommendation.of(results, Options(at_cycles=3e5))
+    assert told.asked.strength_50 == pytest.approx(median, rel=0.02)
+    assert "10\N{NO-BREAK SPACE}% strength" in told.headline()
+    assert all([told.detail(check_line(results)), told.facts(), told.chart([]).series])
+    assert told.caveats() == []
 
 
 def test_every_form_of_import_works_in_a_new_process_without_django():

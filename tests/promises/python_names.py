@@ -9,31 +9,33 @@ from functools import reduce
 from importlib import import_module
 from inspect import Parameter
 
-from django.conf import settings
-from django.db import models
-
 from tests.promises.offers import Offer, terms
 
 PACKAGES = ("analysis", "campaigns")
-WAYS_IN = {"web", "pages", "api", "forms", "cli", "demo", "templatetags", "migrations"}
-WAYS_IN |= {"urls", "middleware", "filters", "settings", "study_forms"}
-"""Of a module with one of these in its path, only the name is promised. People reach it by a route or a flag."""
+OFFERED = ("campaigns.tables", "campaigns.evaluators")
+"""With the packages of `analysis`, these offer the names in their `__all__`."""
+DEPLOYED = (
+    "campaigns.settings",
+    "campaigns.wsgi",
+    "campaigns.wsgi:application",
+    "campaigns.celery",
+    "campaigns.celery:app",
+)
+"""What a server's files name."""
 
 
 def names():
     """Everything that the running code offers."""
-    _load_routes()
-    for package in PACKAGES:
-        inside = pkgutil.walk_packages(import_module(package).__path__, f"{package}.")
-        for module in (package, *(found.name for found in inside if not found.name.endswith(".__main__"))):
-            yield module
-            if not WAYS_IN & set(module.split(".")) and module != "campaigns.parts.fields":
-                yield from _names_in(import_module(module))
+    yield from DEPLOYED
+    inside = pkgutil.walk_packages(import_module("analysis").__path__, "analysis.")
+    for package in ("analysis", *(found.name for found in inside if found.ispkg), *OFFERED):
+        if hasattr(module := import_module(package), "__all__"):
+            yield package
+            yield from _names_in(module)
 
 
 def describe(wanted) -> Offer:
     """The terms of those names that can be reached, in the way that a program reaches them."""
-    _load_routes()
     offer = {}
     for name in wanted:
         try:
@@ -64,20 +66,10 @@ def parameters(function):
     }
 
 
-def _load_routes():
-    """A module with routes can only be imported after the root one, which registers their converter."""
-    import_module(settings.ROOT_URLCONF)
-
-
 def _names_in(module):
-    defined = [
-        name
-        for name, value in vars(module).items()
-        if not name.startswith("_") and _is_code(value) and value.__module__ == module.__name__
-    ]
-    for name in {*defined, *getattr(module, "__all__", ())}:
+    for name in module.__all__:
         yield f"{module.__name__}:{name}"
-        if name in defined and inspect.isclass(value := getattr(module, name)):
+        if inspect.isclass(value := getattr(module, name)):
             methods = (member for member in _members(value) if _is_code(getattr(value, member, None)))
             yield from (f"{module.__name__}:{name}.{method}" for method in methods)
 
@@ -94,17 +86,13 @@ def _terms_of(value):
         return {}
     if not inspect.isclass(value):
         return terms(**parameters(value))
-    constructed_by_library = issubclass(value, Enum | models.Model)
+    constructed_by_library = issubclass(value, Enum)
     return terms(members=_members(value), **({} if constructed_by_library else parameters(value)))
 
 
 def _members(cls):
     own = {name: value for base in reversed(cls.__mro__) if _is_code(base) for name, value in vars(base).items()}
-    if issubclass(cls, models.Model):
-        found = {name for name, value in own.items() if isinstance(value, property) or _is_code(value)}
-        found -= {"DoesNotExist", "MultipleObjectsReturned", "Meta"}
-        found |= {field.name for field in (*cls._meta.fields, *cls._meta.many_to_many)}
-    elif issubclass(cls, Enum):
+    if issubclass(cls, Enum):
         found = {*own, *cls.__members__}
     else:
         found = set(own)

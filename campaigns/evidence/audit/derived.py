@@ -11,11 +11,12 @@ from campaigns.history.hashing import content_hash
 from campaigns.history.past import PastCampaign
 from campaigns.history.reading import rows_of
 from campaigns.models import Campaign, Evaluation, Specimen, Study
-from campaigns.workflow.rules import adviser_of
+from campaigns.workflow.rules import adviser_of, superseded_in
 
 State = Specimen.State
 
 _STUDIES_AT_ONCE = 50
+_VERSIONED = ("method", "options", "rules", "versions")
 
 
 def stored_counts(ids: Collection[int]) -> dict[int, Values]:
@@ -23,7 +24,7 @@ def stored_counts(ids: Collection[int]) -> dict[int, Values]:
     counts = dict(rows_of(Campaign.objects.filter(pk__in=ids), ["code", "version", "tests_done", "tests_planned"]))
     newer = Evaluation.objects.filter(campaign=OuterRef("campaign"), version__gt=OuterRef("version"))
     newest = Evaluation.objects.filter(~Exists(newer), campaign__in=ids)
-    for _, evaluation in rows_of(newest, ["campaign", "version", "result_ids"]):
+    for _, evaluation in rows_of(newest, ["campaign", "version", "result_ids", *_VERSIONED]):
         counts.get(evaluation["campaign"], {})["evaluation"] = evaluation
     return counts
 
@@ -33,6 +34,10 @@ def campaign_findings(chain: CheckedChain, past: PastCampaign, stored: Mapping[s
     evaluation = stored.get("evaluation", {"version": 0, "result_ids": []})
     if evaluation["version"] != stored["version"] or evaluation["result_ids"] != list(past.results):
         yield Alteration(chain.label, "Its newest evaluation does not rest on the results in its history.", chain.name)
+    if "evaluation" in stored:
+        newest = Evaluation(**{name: evaluation[name] for name in _VERSIONED})
+        if "procedure" in superseded_in(past.campaign.kind, newest):
+            return  # Today's procedure may count otherwise.
     procedure = adviser_of(past.campaign)
     counted = procedure.counted(past.observations) if procedure else for_life_fits(past.observations)
     expected = {"tests_done": len(counted), "tests_planned": procedure.planned if procedure else None}

@@ -1,21 +1,31 @@
 """Working out a campaign's advice and evaluations again from its history, and comparing them with what is stored."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from analysis import InputError, NotEstimable
+from analysis.messages import Message, Text
 from analysis.plain import plain
 from campaigns.evidence.audit.labels import text_of
-from campaigns.history.checking import DAMAGE, Records, Values, apply_changes, changes_of, record_name
+from campaigns.evidence.audit.seals import check_seals
+from campaigns.history.checking import DAMAGE, Records, Values, apply_changes, changes_of, check_chain, record_name
 from campaigns.history.hashing import chain_name
 from campaigns.history.past import PastCampaign
 from campaigns.history.reading import events_of, one_moment
 from campaigns.models import Campaign, Evaluation, Job
 from campaigns.workflow.kinds import evaluator_of
-from campaigns.workflow.rules import adviser_of, evaluate_by, options_for
+from campaigns.workflow.rules import (
+    adviser_of,
+    can_advise_again,
+    can_recompute,
+    evaluate_with,
+    options_for,
+    predates_orders,
+)
 
 TOLERANCE = 1e-6
 """Relative. Another processor or linear-algebra library moves the last digits of a fit."""
@@ -24,6 +34,12 @@ _NEAR_ZERO = 1e-12
 _MOST_PER_ITEM = 5
 _LONGEST_TEXT = 400
 _TROUBLE = (*DAMAGE, ArithmeticError, InputError, NotEstimable)
+_WORDS = {"caveats", "warnings", "not_estimable", "quantity"}
+"""Keys whose values are words, however many there are."""
+
+_SEAL = Message("replay.seal", "Its seal")
+_CONTENT = Message("replay.content", "Its content")
+_VERIFY = Message("replay.verify", "Run the verification")
 
 Mismatch = tuple[str, Any, Any]
 """What differs, its recorded value, and its recomputed one."""
@@ -41,14 +57,24 @@ class Difference:
 
 @dataclass
 class Replay:
-    """`skipped` counts the evaluations without an answer: overtaken by a newer one, failed, or still waiting."""
+    """`skipped` counts the evaluations without an answer: overtaken by a newer one, failed, or still waiting.
+
+    What another version of its method made is not recomputed. If intact, it is counted by the release that made it.
+    """
 
     advice: int = 0
     evaluations: int = 0
     skipped: int = 0
+    sealed_late: int = 0
+    advice_by_release: Counter[str] = field(default_factory=Counter)
+    evaluations_by_release: Counter[str] = field(default_factory=Counter)
     differing: int = 0
     differences: list[Difference] = field(default_factory=list)
     recorded_versions: set[str] = field(default_factory=set)
+
+    @property
+    def not_recomputed(self) -> Counter[str]:
+        return self.advice_by_release + self.evaluations_by_release
 
 
 def replay_campaign(pk: int, replay: Replay, progress: Callable[[float], None] = lambda share: None) -> None:
@@ -56,11 +82,11 @@ def replay_campaign(pk: int, replay: Replay, progress: Callable[[float], None] =
     with one_moment():
         campaign = Campaign.objects.get(pk=pk)
         events = list(events_of(chain_name(pk)))
-        waiting = defaultdict(list)
+        seals, waiting = check_seals(pk), defaultdict(list)
         for evaluation in campaign.evaluations.order_by("version"):
             waiting[evaluation.event_sequence].append(evaluation)
 
-    def compare(item: str, version: object, mismatches: Iterator[Mismatch]) -> None:
+    def compare(item: str, version: object, mismatches: Iterator[Mismatch]) -> bool:
         found = _first_few(mismatches)
         replay.differing += bool(found)
         replay.recorded_versions |= {str(version)} if version else set()
@@ -68,7 +94,12 @@ def replay_campaign(pk: int, replay: Replay, progress: Callable[[float], None] =
             Difference(campaign.code, item, what, _shown(old), _shown(new), str(version or ""))
             for what, old, new in found
         ]
+        return not found
 
+    replay.sealed_late += seals.late
+    altered = {one.sequence: one for one in check_chain(chain_name(pk), events).findings}
+    for one in seals.chain.findings:
+        compare(one.place, "", iter([(_SEAL, one.problem, _VERIFY)]))
     stored_versions = {evaluation.version for same_place in waiting.values() for evaluation in same_place}
     for version in sorted(set(range(1, min(campaign.version, 10 * len(events)) + 1)) - stored_versions):
         compare(f"Evaluation {version}", "", iter([("The whole evaluation", "Missing", "The history called for it")]))
@@ -78,19 +109,34 @@ def replay_campaign(pk: int, replay: Replay, progress: Callable[[float], None] =
         try:
             changes = changes_of(event)
             for key, run in _advised_runs(changes):
-                replay.advice += 1
                 item, advice = f"Advice for {record_name(key, records, run)}", run["advice"]
-                compare(item, advice.get("software_version"), _advice_mismatches(PastCampaign(pk, records), advice))
+                past, release = PastCampaign(pk, records), advice.get("software_version")
+                if can_advise_again(past.campaign, advice):
+                    replay.advice += 1
+                    compare(item, release, _advice_mismatches(past, advice))
+                else:
+                    found = [altered[event["sequence"]]] if event["sequence"] in altered else []
+                    if compare(item, release, ((_CONTENT, one.problem, _VERIFY) for one in found)):
+                        replay.advice_by_release[str(release)] += 1
             apply_changes(records, changes)
         except DAMAGE:
-            compare(f"Event {event['sequence']}", "", iter([("Its content", "Damaged", "Run the verification")]))
+            compare(f"Event {event['sequence']}", "", iter([(_CONTENT, "Damaged", _VERIFY)]))
         for evaluation in waiting.pop(event["sequence"], ()):
-            if evaluation.status != Job.Status.DONE:
+            broken_seal = seals.problems.get(evaluation.version)
+            if evaluation.status != Job.Status.DONE and not broken_seal:
                 replay.skipped += 1
                 continue
-            replay.evaluations += 1
-            mismatches = _evaluation_mismatches(PastCampaign(pk, records), evaluation)
-            compare(f"Evaluation {evaluation.version}", evaluation.software_version, mismatches)
+            past, release, again = PastCampaign(pk, records), evaluation.software_version, _is_recomputed(evaluation)
+            mismatches = chain(
+                [(_SEAL, broken_seal, _VERIFY)] if broken_seal else [],
+                _source_mismatches(past, evaluation),
+                _answer_mismatches(past, evaluation) if again else [],
+            )
+            intact = compare(f"Evaluation {evaluation.version}", release, mismatches)
+            if again:
+                replay.evaluations += 1
+            elif intact:
+                replay.evaluations_by_release[release] += 1
     for sequence, orphans in waiting.items():
         for evaluation in orphans:
             mismatch = ("Its place in the history", f"After event {sequence}", "There is no such event")
@@ -98,12 +144,13 @@ def replay_campaign(pk: int, replay: Replay, progress: Callable[[float], None] =
 
 
 def mismatches_between(recorded: Any, recomputed: Any, path: str) -> Iterator[Mismatch]:
-    """Each leaf of two JSON values that differs, numbers within the tolerance."""
+    """Each recorded number or decision that comes out otherwise. Words, and keys that came later, are left aside."""
+    if _are_words(recomputed) and isinstance(recorded, str | list):
+        return
     if isinstance(recorded, dict) and isinstance(recomputed, dict):
-        for name in recomputed | recorded:
-            yield from mismatches_between(
-                recorded.get(name), recomputed.get(name), f"{path} › {name.replace('_', ' ')}"
-            )
+        for name, value in recorded.items():
+            if name not in _WORDS or (name == "not_estimable" and name not in recomputed):
+                yield from mismatches_between(value, recomputed.get(name), f"{path} › {name.replace('_', ' ')}")
     elif isinstance(recorded, list) and isinstance(recomputed, list) and len(recorded) == len(recomputed):
         for place, pair in enumerate(zip(recorded, recomputed, strict=True), 1):
             yield from mismatches_between(*pair, f"{path} › {place}")
@@ -112,6 +159,17 @@ def mismatches_between(recorded: Any, recomputed: Any, path: str) -> Iterator[Mi
             yield path, recorded, recomputed
     elif recorded != recomputed:
         yield path, recorded, recomputed
+
+
+def _are_words(value: Any) -> bool:
+    return isinstance(value, Text) or (isinstance(value, list) and bool(value) and all(map(_are_words, value)))
+
+
+def _is_recomputed(evaluation: Evaluation) -> bool:
+    try:
+        return can_recompute(evaluation)
+    except DAMAGE:
+        return True  # The attempt names the damage.
 
 
 def _advised_runs(changes: list[dict[str, Any]]) -> Iterator[tuple[tuple[str, int], Values]]:
@@ -124,27 +182,26 @@ def _advice_mismatches(past: PastCampaign, recorded: Values) -> Iterator[Mismatc
     procedure = adviser_of(past.campaign)
     assert procedure
     advice = plain(procedure.advise(past.observations, past.running_levels))
-    for name, label in (("stress", "Level"), ("status", "Step"), ("reason", "Reason given"), ("warnings", "Warnings")):
+    for name, label in (("stress", "Level"), ("status", "Step")):
         yield from mismatches_between(recorded.get(name), advice[name], label)
 
 
-def _evaluation_mismatches(past: PastCampaign, evaluation: Evaluation) -> Iterator[Mismatch]:
-    """First whether it was made from what the history says, then whether that gives its answer."""
+def _source_mismatches(past: PastCampaign, evaluation: Evaluation) -> Iterator[Mismatch]:
+    """Whether it was made from what the history says."""
     if evaluation.result_ids != list(past.results):
         yield "Results used", _tests(past, evaluation.result_ids), _tests(past, list(past.results))
     yield from mismatches_between(evaluation.method, evaluator_of(past.campaign), "Method")
-    yield from mismatches_between(evaluation.rules, past.campaign.rules, "Version of the rules")
     seed = evaluation.options["seed"]
     if seed != past.campaign.seed:  # Not within the tolerance: the next seed gives other random numbers.
         yield "Seed", str(seed), str(past.campaign.seed)
-    expected = options_for(past.campaign, past.observations) | {"seed": seed}
-    yield from mismatches_between(evaluation.options, expected, "Options")
-    answer = evaluate_by(past.campaign.rules, evaluation.method, past.evaluated_observations, evaluation.options)
-    numbers = list(mismatches_between(evaluation.numbers, plain(answer.numbers), "Numbers"))
-    yield from mismatches_between(evaluation.headline, answer.summary.headline, "Headline")
-    yield from numbers
-    if evaluation.summary and not numbers:
-        yield from mismatches_between(plain(evaluation.load_summary()), plain(answer.summary), "As shown")
+
+
+def _answer_mismatches(past: PastCampaign, evaluation: Evaluation) -> Iterator[Mismatch]:
+    if not predates_orders(evaluation):  # That release chose its options in another way.
+        expected = options_for(past.campaign, past.observations) | {"seed": evaluation.options["seed"]}
+        yield from mismatches_between(evaluation.options, expected, "Options")
+    answer = evaluate_with(evaluation.method, past.evaluated_observations, evaluation.options)
+    yield from mismatches_between(evaluation.numbers, plain(answer.numbers), "Numbers")
 
 
 def _tests(past: PastCampaign, result_ids: list[int]) -> str:

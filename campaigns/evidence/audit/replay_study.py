@@ -1,19 +1,28 @@
 """Replay of one campaign or of all. The inputs are {"campaign": its id, or None}."""
 
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, astuple
 from importlib.metadata import version
 
 from analysis import __version__
-from analysis.wording import count, exact
+from analysis.messages import Message, Plural, sentences
+from analysis.wording import exact
 from campaigns.evidence.audit.replay import Replay, replay_campaign
+from campaigns.evidence.audit.seals import sealed_late
 from campaigns.models import Campaign, Study
 from campaigns.presentation import Answer, Fact, Section, Summary, Table
 
 MOST_DIFFERENCES = 500
 
-_COLUMNS = ("Campaign", "Item", "What differs", "Recorded", "Recomputed", "Recorded by Runout")
+_COLUMNS = (
+    Message("replay.column.campaign", "Campaign"),
+    Message("replay.column.item", "Item"),
+    Message("replay.column.what", "What differs"),
+    Message("replay.column.recorded", "Recorded"),
+    Message("replay.column.recomputed", "Recomputed"),
+    Message("replay.column.release", "Recorded by Runout"),
+)
 
 
 def run(study: Study, progress: Callable[[float], None]) -> Answer:
@@ -30,6 +39,11 @@ def run(study: Study, progress: Callable[[float], None]) -> Answer:
         "advice": replay.advice,
         "evaluations": replay.evaluations,
         "skipped_evaluations": replay.skipped,
+        "not_recomputed": {
+            "advice": dict(replay.advice_by_release),
+            "evaluations": dict(replay.evaluations_by_release),
+        },
+        "sealed_late": replay.sealed_late,
         "differing": replay.differing,
         "differences": [asdict(difference) for difference in replay.differences[:MOST_DIFFERENCES]],
         "recorded_versions": sorted(replay.recorded_versions),
@@ -43,55 +57,93 @@ def _part_of(progress: Callable[[float], None], done: int, parts: int) -> Callab
 
 
 def _summary(replay: Replay, versions: dict[str, str]) -> Summary:
+    recorded_by = ", ".join(f"Runout {number}" for number in sorted(replay.recorded_versions)) or "–"
+    recomputed_with = ", ".join(f"{name} {number}" for name, number in versions.items())
     software = [
-        Fact("Recorded by", ", ".join(f"Runout {number}" for number in sorted(replay.recorded_versions)) or "–"),
-        Fact("Recomputed with", ", ".join(f"{name} {number}" for name, number in versions.items())),
+        Fact(Message("replay.recorded_by", "Recorded by"), recorded_by),
+        Fact(Message("replay.recomputed_with", "Recomputed with"), recomputed_with),
     ]
     table = Table("", _COLUMNS, [astuple(difference) for difference in replay.differences[:MOST_DIFFERENCES]])
     return Summary(
         _headline(replay),
-        "Each piece of advice was worked out again from the campaign as it stood when that test was started, and each "
-        "evaluation from the results, options and seed that the history gives. Numbers must agree to one part in a "
-        "million, and words exactly.",
+        Message(
+            "replay.method",
+            "Each piece of advice was worked out again from the campaign as it stood when that test was started, and "
+            "each evaluation from the results, options and seed that the history gives. Numbers must agree to one part "
+            "in a million, and decisions exactly. Words are not compared.",
+        ),
         facts=[
-            Fact("Advice recomputed", exact(replay.advice)),
-            Fact("Evaluations recomputed", exact(replay.evaluations)),
-            Fact("With a difference", exact(replay.differing)),
+            Fact(Message("replay.advice_recomputed", "Advice recomputed"), exact(replay.advice)),
+            Fact(Message("replay.evaluations_recomputed", "Evaluations recomputed"), exact(replay.evaluations)),
+            Fact(Message("replay.differing", "With a difference"), exact(replay.differing)),
+            *(
+                Fact(Message("replay.by_release", "Intact, calculated by Runout {release}", release=release), exact(n))
+                for release, n in sorted(replay.not_recomputed.items())
+            ),
         ],
         sections=[
-            *([Section("Differences", tables=[table])] if table.rows else []),
-            Section("Software", facts=software),
+            *([Section(Message("section.replay_differences", "Differences"), tables=[table])] if table.rows else []),
+            Section(Message("section.replay_software", "Software"), facts=software),
         ],
-        caveats=_caveats(replay),
+        caveats=[caveat for caveat in _caveats(replay) if caveat],
     )
 
 
 def _headline(replay: Replay) -> str:
     if replay.differing:
-        return f"{count(replay.differing, 'item does', 'items do')} not come out as recorded."
-    if replay.advice or replay.evaluations:
-        return "All advice and every evaluation come out as recorded."
-    return "There is no advice or evaluation to replay yet."
+        return Plural(
+            "replay.differs",
+            "{n} item does not come out as recorded.",
+            "{n} items do not come out as recorded.",
+            replay.differing,
+        )
+    recomputed = replay.advice or replay.evaluations
+    if replay.not_recomputed:
+        intact = Plural(
+            "replay.not_recomputed",
+            "{n} item is intact, but was calculated by another version of its method and is not recomputed.",
+            "{n} items are intact, but were calculated by other versions of their methods and are not recomputed.",
+            replay.not_recomputed.total(),
+        )
+        return sentences(intact, Message("replay.rest_matches", "The rest come out as recorded.") if recomputed else "")
+    if recomputed:
+        return Message("replay.matches", "All advice and every evaluation come out as recorded.")
+    return Message("replay.nothing", "There is no advice or evaluation to replay yet.")
 
 
-def _caveats(replay: Replay) -> list[str]:
-    caveats = []
+def _caveats(replay: Replay) -> Iterator[str]:
     made_by = {difference.recorded_version for difference in replay.differences} - {""}
     if made_by - {__version__}:
-        caveats.append(
-            "Some differences are in items that another version of Runout made. Its method or wording may have "
-            "changed since."
+        yield Message(
+            "replay.other_release",
+            "Some differences are in items that another version of Runout made. Run the verification, and work them "
+            "out again with that release.",
         )
     if __version__ in made_by:
-        caveats.append(
+        yield Message(
+            "replay.same_release",
             "Some differences are in items that this same version of Runout made. Run the verification, and find "
-            "out whether the database was edited or numpy or scipy were changed."
+            "out whether the database was edited or numpy or scipy were changed.",
         )
     if len(replay.differences) > MOST_DIFFERENCES:
-        caveats.append(f"The first {MOST_DIFFERENCES} of {exact(len(replay.differences))} differences are listed.")
-    if replay.skipped:
-        caveats.append(
-            f"{count(replay.skipped, 'evaluation has', 'evaluations have')} no answer to compare: overtaken by the "
-            "next result, failed, or still waiting."
+        yield Plural(
+            "replay.first_listed",
+            "The first {most} of {n} difference are listed.",
+            "The first {most} of {n} differences are listed.",
+            len(replay.differences),
+            most=MOST_DIFFERENCES,
         )
-    return caveats
+    if replay.not_recomputed:
+        yield Message(
+            "replay.use_that_release",
+            "What was not recomputed is neither a match nor a difference. The release that calculated it can work it "
+            "out again from the evidence archive; the manual shows how.",
+        )
+    yield sealed_late(replay.sealed_late)
+    if replay.skipped:
+        yield Plural(
+            "replay.skipped",
+            "{n} evaluation has no answer to compare: overtaken by the next result, failed, or still waiting.",
+            "{n} evaluations have no answer to compare: overtaken by the next result, failed, or still waiting.",
+            replay.skipped,
+        )

@@ -10,6 +10,7 @@ from django.utils import timezone
 from campaigns.evidence.audit.wording import WordedEvent, word_events
 from campaigns.history.actions import ACTIONS
 from campaigns.history.hashing import chain_name
+from campaigns.history.seals import SEALED, SEALED_LATE, seal_chain
 from campaigns.models import Campaign, Event, User
 
 PAGE_SIZE = 50
@@ -34,15 +35,18 @@ class Selection:
     search: str = ""
 
     def events(self) -> QuerySet[Event]:
-        """All but the search."""
+        """All but the search. Every result brings a seal, so those are listed only when they are asked for."""
+        actions = list(ACTIONS.get(self.kind, [self.kind]))
+        seals = {*actions} <= {SEALED, SEALED_LATE}
         conditions = {
-            "chain": self.campaign and chain_name(self.campaign.pk),
+            "chain": self.campaign and (seal_chain if seals else chain_name)(self.campaign.pk),
             "actor": self.person,
-            "action__in": self.kind and list(ACTIONS.get(self.kind, [self.kind])),
+            "action__in": self.kind and actions,
             "at__gte": self.since and _midnight(self.since),
             "at__lt": self.until and _midnight(self.until + timedelta(days=1)),
         }
-        return Event.objects.filter(**{name: value for name, value in conditions.items() if value})
+        events = Event.objects.filter(**{name: value for name, value in conditions.items() if value})
+        return events if self.kind else events.exclude(action=SEALED)
 
     def matching(self) -> Q:
         """Every word of the search must stand somewhere in the event, or in its title."""

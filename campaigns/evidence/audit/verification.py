@@ -11,9 +11,11 @@ from datetime import datetime
 from itertools import groupby
 from operator import itemgetter
 
+from analysis.messages import Message
 from analysis.wording import count
 from campaigns.base import clock, storage
 from campaigns.evidence.audit import derived
+from campaigns.evidence.audit.seals import check_seals, sealed_late
 from campaigns.evidence.signing.checks import signature_findings
 from campaigns.evidence.signing.keys import lab_fingerprint
 from campaigns.evidence.signing.statements import ANCHORED
@@ -41,11 +43,12 @@ from campaigns.history.reading import (
     recorded_models,
     rows_of,
 )
+from campaigns.history.seals import SEAL_CHAINS
 from campaigns.models import Campaign, Chain, Event, Specimen
 
 _EVENTS_PER_BATCH = 4000
 _CAMPAIGNS_PER_BATCH = 100
-_CAMPAIGN_CHAIN = re.compile(r"campaign-([1-9][0-9]{0,17})")
+_CAMPAIGN_CHAIN = re.compile(rf"(?:campaign-|{SEAL_CHAINS})([1-9][0-9]{{0,17}})")
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,9 @@ class Verification:
     records: int = 0
     files: int = 0
     signatures: int = 0
+    evaluations: int = 0
+    sealed_late: int = 0
+    seal_heads: list[Head] = field(default_factory=list)
     fingerprint: str = ""
 
     @property
@@ -77,6 +83,14 @@ class Verification:
         counts = {"campaign": len(self.heads) - 1, "event": self.events, "record": self.records, "file": self.files}
         listed = ", ".join(count(number, noun) for noun, number in counts.items())
         return f"{listed} and {count(self.signatures, 'signature')}"
+
+    @property
+    def checked(self) -> str:
+        return Message("verify.checked", "Checked {scope}.", scope=self.scope)
+
+    @property
+    def late_seals(self) -> str:
+        return sealed_late(self.sealed_late)
 
     @property
     def intact(self) -> bool:
@@ -213,18 +227,32 @@ class _Verifier:
             self.note(self._start_findings(chain, pk))
             self._check_derived(chain, pk, counts.get(pk), sound=len(self.outcome.findings) == before)
             self._check_signatures(chain, pk, lab)
+            self._check_seals(chain, pk)
 
-    def _check_against_stored(self, chain: CheckedChain, stored: Iterable[tuple[Key, Values]]) -> None:
+    def _check_end(self, chain: CheckedChain) -> None:
         end = self.ends.get(chain.name, {"length": 0, "head": ""})
         length = end["length"] if isinstance(end["length"], int) else 0
         self.note(chain.findings)
         self.note(check_end(chain, length=length, head=end["head"], source="its register"))
+        self.unseen_hashes.difference_update(chain.hashes.values())
+
+    def _check_seals(self, chain: CheckedChain, pk: int) -> None:
+        seals = check_seals(pk, Message("verify.seals_of", "{campaign}, seals", campaign=chain.label))
+        self._check_end(seals.chain)
+        for number, problem in seals.problems.items():
+            place = Message("verify.at_evaluation", "{campaign}, evaluation {n}", campaign=chain.label, n=number)
+            self.note([Alteration(place, problem, chain.name)])
+        self.outcome.evaluations += seals.sealed
+        self.outcome.sealed_late += seals.late
+        self.outcome.seal_heads.append(Head(seals.chain.name, seals.chain.label, seals.chain.length, seals.chain.head))
+
+    def _check_against_stored(self, chain: CheckedChain, stored: Iterable[tuple[Key, Values]]) -> None:
+        self._check_end(chain)
         self.note(compare_records(chain, stored, field_defaults()))
         self.outcome.heads.append(Head(chain.name, chain.label, chain.length, chain.head))
         self.outcome.events += len(chain.hashes)
         self.outcome.records += len(chain.records)
         self.outcome.signatures += sum(kind == "signature" for kind, _ in chain.records)
-        self.unseen_hashes.difference_update(chain.hashes.values())
         if not (self.only and chain.name == LAB_CHAIN):
             for key, values in chain.records.items():
                 if key[0] == "attachment":

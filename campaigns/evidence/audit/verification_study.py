@@ -7,6 +7,7 @@ from dataclasses import asdict
 
 from django.db import connection, connections
 
+from analysis.messages import sentences
 from analysis.wording import count
 from campaigns.evidence.audit.verification import Verification, verify_lab
 from campaigns.models import Study
@@ -22,13 +23,15 @@ def run(study: Study, progress: Progress) -> Answer:
     with _beside_the_snapshot(progress) as report:
         found = verify_lab(known_hashes=[known] if known else [], progress=report)
     headline = "Intact: nothing was altered." if found.intact else f"Altered: {count(len(found.findings), 'finding')}."
-    return Answer(verdict(found, heads=1), Summary(headline, f"Checked {found.scope}."))
+    return Answer(verdict(found, heads=1), Summary(headline, sentences(found.checked, found.late_seals)))
 
 
 def verdict(found: Verification, *, heads: int) -> dict:
     """As plain values, with the first findings and the first few heads."""
     return {
         **{name: getattr(found, name) for name in ("intact", "scope", "events", "records", "files", "signatures")},
+        "evaluations": found.evaluations,
+        "sealed_late": found.sealed_late,
         "fingerprint": found.fingerprint,
         "finding_count": len(found.findings),
         "findings": [{n: _storable(v) for n, v in asdict(one).items()} for one in found.findings[:MOST_FINDINGS]],

@@ -10,6 +10,7 @@ from campaigns.presentation import Fact, Section, Summary
 from campaigns.workflow.orders import order_of
 from campaigns.workflow.queries.orders import printed_photos
 from campaigns.workflow.queries.uncertainty import uncertainty_of
+from campaigns.workflow.rules import predates_orders
 
 
 def customer(campaign: Campaign) -> list[Fact]:
@@ -29,7 +30,7 @@ def asked_for(summary: Summary) -> list[Chapter]:
 def methods(campaign: Campaign, evaluation: Evaluation, summary: Summary) -> list[Section]:
     """The rules of release 1.0.0 print every method, as they did."""
     order, sections = order_of(campaign), summary.other_sections
-    if evaluation.rules > 1:
+    if not predates_orders(evaluation):
         sections = chosen_sections(sections, [order.rule, *order.also_printed])
     return [*sections, uncertainty_of(campaign).section(evaluation.numbers or {})]
 

@@ -41,7 +41,7 @@ from campaigns.workflow.jobs.work import run_evaluation
 from campaigns.workflow.kinds import evaluator_of
 from campaigns.workflow.queries.policy import signing_policy
 from campaigns.workflow.queries.signatures import APPROVED, REVISED, SENT_BACK, SIGNED, undecided
-from campaigns.workflow.rules import evaluate_by, options_for
+from campaigns.workflow.rules import can_recompute, evaluate_with, options_for
 from campaigns.workflow.services.base import (
     add_to_lab,
     begin_lab_change,
@@ -237,13 +237,14 @@ def _require_intact(campaign: Campaign) -> None:
 
 
 def _require_reproducible(sign_off: SignOff, actor: User) -> None:
-    """An evaluation is not in the history, so until it is signed only working it out again can vouch for it."""
+    """A seal shows that an evaluation is unaltered. Working it out again shows that it follows from the results."""
     campaign, stored = sign_off.campaign, sign_off.evaluation
     assert stored
+    if not can_recompute(stored):
+        return
     options = options_for(campaign, campaign.observations())
-    answer = evaluate_by(campaign.rules, evaluator_of(campaign), campaign.evaluated_observations(), options)
-    again = [plain(answer.numbers), plain(answer.summary), answer.summary.headline]
-    if any(mismatches_between([stored.numbers, plain(stored.load_summary()), stored.headline], again, "")):
+    answer = evaluate_with(evaluator_of(campaign), campaign.evaluated_observations(), options)
+    if any(mismatches_between(stored.numbers, plain(answer.numbers), "")):
         with transaction.atomic():
             renewed = renew(lock_unapproved(campaign), actor=actor)
         run_evaluation(renewed.pk)

@@ -12,6 +12,7 @@ from campaigns.models.run_events import counter_offset
 from campaigns.web.api.base import Id, Number, RecordSerializer
 from campaigns.workflow.kinds import IMPORTED, KINDS
 from campaigns.workflow.queries.steps import CHECKLIST
+from campaigns.workflow.rules import advice_for_programs
 from campaigns.workflow.services.campaigns import AMENDABLE, FIXED_AT_START
 from campaigns.workflow.services.plans import plan_fields
 
@@ -157,12 +158,17 @@ class RunEventSerializer(RecordSerializer):
         )
 
 
+class _AdviceField(serializers.DictField):
+    def to_representation(self, value: Any) -> Any:
+        return advice_for_programs(value)
+
+
 class RunSerializer(RecordSerializer):
     dimensions = serializers.DictField(child=serializers.FloatField(), help_text="As measured, in mm.")
     events = RunEventSerializer(many=True)
     counter_offset = serializers.SerializerMethodField(help_text="The cycles from before the counter restarted.")
     setting = SettingSerializer(allow_null=True)
-    advice = serializers.DictField(allow_null=True)
+    advice = _AdviceField(allow_null=True)
     warnings = _texts()
     result = serializers.SerializerMethodField()
 
@@ -195,7 +201,9 @@ class EvaluationSerializer(serializers.Serializer):
     headline = serializers.CharField(source="shown.headline", allow_null=True)
     numbers = serializers.DictField(source="shown.numbers", allow_null=True, help_text="As `runout analyse --json`.")
     notes = serializers.SerializerMethodField(help_text="Caveats from the record, such as departures from advice.")
-    rules = serializers.IntegerField(source="shown.rules", allow_null=True, help_text="The version that made it.")
+    rules = serializers.IntegerField(
+        source="shown.rules", allow_null=True, help_text="1 is release 1.0.0, 2 any later."
+    )
     known_faults = serializers.SerializerMethodField(help_text="What is wrong with superseded rules on this data.")
 
     def get_known_faults(self, _: Any) -> list[str]:

@@ -15,9 +15,9 @@ from campaigns.evidence.signoff.findings import Findings, current_findings
 from campaigns.models import Campaign, Role, User
 from campaigns.presentation import Chart
 from campaigns.workflow import kinds
-from campaigns.workflow.queries.evaluations import evaluation_standing
+from campaigns.workflow.queries.evaluations import before_and_after, evaluation_standing
 from campaigns.workflow.queries.signatures import undecided
-from campaigns.workflow.rules import CURRENT_RULES, known_faults
+from campaigns.workflow.rules import known_faults, superseded_evaluation
 
 register = template.Library()
 
@@ -68,10 +68,14 @@ def chart_url(chart: Chart) -> str:
 
 @register.inclusion_tag("campaigns/older_rules.html")
 def older_rules(campaign: Campaign, user: User) -> dict[str, Any]:
-    """A notice for a campaign that follows superseded rules, and nothing for any other."""
-    if campaign.rules == CURRENT_RULES or campaign.status == Campaign.Status.DRAFT:
-        return {}
-    return {"campaign": campaign, "user": user, "faults": known_faults(campaign, evaluation_standing(campaign).shown)}
+    """A notice for a campaign with the evaluation of an earlier release, or for the manager of one that has gone on."""
+    if superseded_evaluation(campaign):
+        faults = known_faults(campaign, evaluation_standing(campaign).shown)
+        return {"campaign": campaign, "user": user, "faults": faults}
+    if user.has_role(Role.MANAGER) and campaign.status != Campaign.Status.APPROVED:
+        before, after = before_and_after(campaign)
+        return {"before": before, "after": after}
+    return {}
 
 
 @register.simple_tag

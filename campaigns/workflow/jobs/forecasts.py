@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from campaigns.base import clock
+from campaigns.history.seals import SEAL_CHAINS
 from campaigns.models import Campaign, Chain, Forecast, Job
 from campaigns.models.jobs import UNFINISHED
 from campaigns.presentation import Answer
@@ -26,7 +27,8 @@ def to_forecast() -> QuerySet[Campaign]:
 
 def present_basis() -> str:
     """It changes with every event, and every hour."""
-    return f"{Chain.objects.aggregate(events=Sum('length'))['events']} {clock.now():%Y-%m-%dT%H}"
+    changes = Chain.objects.exclude(name__startswith=SEAL_CHAINS)
+    return f"{changes.aggregate(events=Sum('length'))['events']} {clock.now():%Y-%m-%dT%H}"
 
 
 @transaction.atomic

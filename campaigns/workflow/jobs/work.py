@@ -6,17 +6,20 @@ from collections.abc import Callable
 from django.conf import settings
 from django.utils.module_loading import import_string
 
-from analysis import Observation
+from analysis import InputError, Observation
+from analysis.messages import Message
 from analysis.plain import plain
 from campaigns.base import charts
 from campaigns.history.hashing import content_hash
+from campaigns.history.reading import rows_of
+from campaigns.history.seals import SEALED, SEALED_FIELDS, seal_chain, seal_of
 from campaigns.history.writing import record_event
 from campaigns.models import Evaluation, Job, Result, Study
 from campaigns.models.campaign import observed_values
 from campaigns.models.observing import as_counted
 from campaigns.presentation import Answer
 from campaigns.workflow.jobs.leases import Lease
-from campaigns.workflow.rules import evaluate_by
+from campaigns.workflow.rules import can_recompute, evaluate_with
 
 _SECONDS_BETWEEN_REPORTS = 0.3
 
@@ -29,7 +32,7 @@ def observations_of(evaluation: Evaluation) -> list[Observation]:
 
 
 def compute(evaluation: Evaluation) -> Answer:
-    return evaluate_by(evaluation.rules, evaluation.method, observations_of(evaluation), evaluation.options)
+    return evaluate_with(evaluation.method, observations_of(evaluation), evaluation.options)
 
 
 def run_evaluation(pk: int) -> None:
@@ -44,15 +47,20 @@ def run_evaluation(pk: int) -> None:
         return
 
     def work() -> Answer:
+        if not can_recompute(evaluation):
+            raise InputError(Message("job.superseded", "An earlier release asked for this evaluation. Try it again."))
         answer = compute(evaluation)
         return answer if overtaken() else _with_main_chart(answer)
 
-    def drop_older_summaries(_: Answer) -> None:
-        # Numbers and headlines stay for the auditor. The charts are most of the size, and can be made again.
+    def seal(_: Answer) -> None:
+        # Numbers and headlines stay for the auditor. The charts are most of the size.
         older = siblings.filter(version__lt=evaluation.version, summary__isnull=False, signatures=None)
         older.update(summary=None)
+        seals = [seal_of(*row) for row in rows_of(siblings.filter(pk=pk), SEALED_FIELDS)]
+        chain = seal_chain(evaluation.campaign_id)  # The last lock that is taken, as every chain is.
+        record_event(SEALED, actor=None, subject=evaluation.campaign, chain_named=chain, data={"evaluations": seals})
 
-    lease.run(work, drop_older_summaries)
+    lease.run(work, seal)
 
 
 def run_study(pk: int) -> None:

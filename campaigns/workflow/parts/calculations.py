@@ -17,7 +17,7 @@ from campaigns.evaluators.curves.answer import guess_of
 from campaigns.models import Design
 from campaigns.presentation import Answer
 from campaigns.workflow.parts.evidence import CURVES, Evidence
-from campaigns.workflow.rules import evaluate_by
+from campaigns.workflow.rules import evaluate_with
 
 
 def notch(given: Mapping[str, Any]) -> Answer:
@@ -81,7 +81,7 @@ def fatigue_limit(evidence: Evidence, probability: float, confidence: float = 0.
             raise evidence.refusal(f"has no fatigue limit. {error}") from None
     evidence.block("posterior", "fatigue limit")
     options = {**evidence.evaluation.options, "probability": probability, "confidence": (1 + confidence) / 2}
-    posterior = evaluate_by(evidence.evaluation.rules, evidence.method, observations, options).numbers["posterior"]
+    posterior = evaluate_with(evidence.method, observations, options).numbers["posterior"]
     if "stress" not in posterior:
         raise evidence.refusal(f"has no fatigue limit at {percent(probability)}. {posterior['not_estimable']}")
     stress = posterior["stress"]

@@ -1,11 +1,12 @@
 """Which evaluation to show, and what else its results say."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from analysis.messages import Message, sentences
 from campaigns.models import Campaign, Evaluation, Job
 from campaigns.presentation import Answer
 from campaigns.workflow.jobs.work import observations_of
-from campaigns.workflow.rules import evaluate_by
+from campaigns.workflow.rules import can_recompute, evaluate_with
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,20 @@ def evaluation_standing(campaign: Campaign) -> Standing:
 
 
 def answer_again(evaluation: Evaluation, **options: float) -> Answer:
-    """The same results by the same rules, with some options changed. Nothing is stored."""
-    asked = {**evaluation.options, **options}
-    return evaluate_by(evaluation.rules, evaluation.method, observations_of(evaluation), asked)
+    """The same results by today's evaluator, with some options changed. Nothing is stored."""
+    answer = evaluate_with(evaluation.method, observations_of(evaluation), {**evaluation.options, **options})
+    if can_recompute(evaluation):
+        return answer
+    newer = Message(
+        "evaluation.by_newer_version", "This comes from a newer version of the method than the stored result."
+    )
+    return Answer(answer.numbers, replace(answer.summary, detail=sentences(newer, answer.summary.detail)))
+
+
+def before_and_after(campaign: Campaign) -> tuple[Evaluation | None, Evaluation | None]:
+    """The last answer before the campaign last went on to newer versions, and the first one after."""
+    moves = campaign.events.filter(action="campaign.rules_changed").order_by("sequence")
+    if (sequence := moves.values_list("sequence", flat=True).last()) is None:
+        return None, None
+    done = campaign.evaluations.filter(status=Job.Status.DONE).order_by("version")
+    return done.filter(event_sequence__lt=sequence).last(), done.filter(event_sequence__gte=sequence).first()

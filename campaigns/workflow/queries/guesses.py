@@ -6,9 +6,9 @@ from typing import Any
 from analysis.procedures.base import guesses_in
 from analysis.wording import number
 from campaigns.models import Campaign, Evaluation
-from campaigns.workflow.jobs.work import observations_of
+from campaigns.workflow.jobs.work import compute, observations_of
 from campaigns.workflow.queries.memory import remembers
-from campaigns.workflow.rules import evaluate_by
+from campaigns.workflow.rules import can_recompute, evaluate_with
 
 GUESSES = {
     "expected_limit": "the expected fatigue limit",
@@ -57,8 +57,10 @@ def changed_guesses(campaign: Campaign, evaluation: Evaluation | None) -> Change
     if not changes:
         return None
     options = evaluation.options | restored
-    before = evaluate_by(evaluation.rules, evaluation.method, observations_of(evaluation), options)
-    return ChangedGuesses(tuple(changes), before.summary.headline, evaluation.headline)
+    before = evaluate_with(evaluation.method, observations_of(evaluation), options)
+    # Both by one version, or its change would pass for that of the guesses.
+    now = evaluation.headline if can_recompute(evaluation) else compute(evaluation).summary.headline
+    return ChangedGuesses(tuple(changes), before.summary.headline, now)
 
 
 def _shown(guess: Any) -> str:

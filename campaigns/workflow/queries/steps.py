@@ -15,7 +15,7 @@ from campaigns.workflow.kinds import is_gear
 from campaigns.workflow.loads import Setting, setting_for
 from campaigns.workflow.queries.bookings import booked_against
 from campaigns.workflow.queries.rigs import RigState, rig_states
-from campaigns.workflow.rules import CURRENT_RULES, adviser_of
+from campaigns.workflow.rules import adviser_of
 from campaigns.workflow.sections import Dimensions, off_tolerance
 
 CHECKLIST = {
@@ -137,8 +137,6 @@ def why_no_retest(run: Run) -> str:
         return "In a step test, the advice raises each run-out."
     if campaign.status not in (Campaign.Status.RUNNING, Campaign.Status.COMPLETED):
         return f"{campaign} is {campaign.status}."
-    if campaign.rules != CURRENT_RULES:
-        return "The campaign's rules know no second test of a specimen. A manager can move it to today's."
     if later := later_test(run):
         return f"{run.specimen} has been tested again already, in test {later.number}."
     return ""

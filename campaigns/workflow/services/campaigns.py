@@ -13,7 +13,7 @@ from campaigns.history.writing import changed, created, record_event, snapshot, 
 from campaigns.models import Campaign, Rig, Role, User
 from campaigns.workflow.kinds import IMPORTED, kind_named
 from campaigns.workflow.queries.steps import available_specimens
-from campaigns.workflow.rules import CURRENT_RULES, require_known_to_its_rules
+from campaigns.workflow.rules import CURRENT_RULES, superseded_evaluation
 from campaigns.workflow.services.amendments import FIXED_AT_START, rename_imported_levels, require_amendable
 from campaigns.workflow.services.base import lock_lab, lock_unapproved, require_known, require_reason, require_role
 from campaigns.workflow.services.plans import resolve_plan
@@ -24,7 +24,8 @@ AMENDABLE = (
     *("title", "customer", "batch", "second_design", "rigs", "plan", "runout_cycles", "failure_criterion"),
     *("conditions", "probability", "confidence", "failure_mode", "running_gear_factor"),
 )
-_DESCRIPTION = {"title", "customer", "failure_criterion", "conditions", "failure_mode", "running_gear_factor"}
+_WORDS = {"title", "customer", "failure_criterion", "conditions"}
+_DESCRIPTION = {*_WORDS, "failure_mode", "running_gear_factor"}
 
 Status = Campaign.Status
 
@@ -80,7 +81,6 @@ def change_plan(*, actor: User, campaign: Campaign, reason: str = "", **values: 
     campaign.rigs.set(rigs)
     if started:
         require_amendable(old, campaign, asked)
-        require_known_to_its_rules(campaign)
     if (campaign.tests_planned or 0) > (old.tests_planned or 0):
         campaign.ended_early = False  # Whoever plans more tests wants it to go on.
     if "convention" in asked and campaign.kind == IMPORTED:
@@ -93,7 +93,8 @@ def change_plan(*, actor: User, campaign: Campaign, reason: str = "", **values: 
     campaign.save()
     action = "campaign.amended" if started else "campaign.edited"
     record_event(action, actor=actor, subject=campaign, campaign=campaign, reason=reason, changes=[change])
-    if started:
+    reworded = campaign.status == Status.COMPLETED and set(change["new"]) <= _WORDS
+    if started and not (reworded and superseded_evaluation(campaign)):  # A new title must not bring new numbers.
         renew(campaign, actor=actor)
     return campaign
 
@@ -122,16 +123,13 @@ def start_campaign(*, actor: User, campaign: Campaign) -> Campaign:
 
 @transaction.atomic
 def move_to_current_rules(*, actor: User, campaign: Campaign, reason: str) -> Campaign:
-    """Amend a campaign that began under an earlier release, so that today's rules advise and evaluate it."""
+    """Evaluate a campaign anew that has kept the evaluation of an earlier release."""
     require_role(actor, Role.MANAGER)
     reason, campaign = require_reason(reason), lock_unapproved(campaign)
     if campaign.status in (Status.DRAFT, Status.ABANDONED):
         raise Conflict(f"{campaign} is {campaign.status}, so it has no rules to change.")
-    if change := update(campaign, rules=CURRENT_RULES):
-        record_event(
-            "campaign.rules_changed", actor=actor, subject=campaign, campaign=campaign, reason=reason, changes=[change]
-        )
-        renew(campaign, actor=actor)
+    if superseded_evaluation(campaign):
+        renew(campaign, actor=actor, why_newer=reason)
     return campaign
 
 

@@ -16,7 +16,6 @@ from campaigns.models import Attachment, Campaign, Order, Role, User
 from campaigns.models.orders import EVALUATED_FIELDS, ORDER_FIELDS
 from campaigns.workflow.kinds import evaluator_of
 from campaigns.workflow.orders import evaluated_fields, evaluation_options, order_of
-from campaigns.workflow.rules import CURRENT_RULES
 from campaigns.workflow.services.base import lock_unapproved, require_known, require_reason, require_role
 from campaigns.workflow.services.progress import renew
 
@@ -71,8 +70,6 @@ def _save(actor: User, campaign: Campaign, reason: str, values: dict[str, Any]) 
 
 
 def _check_evaluation(campaign: Campaign, order: Order, changed_fields: set[str]) -> None:
-    if campaign.rules != CURRENT_RULES and campaign.status != Campaign.Status.DRAFT:
-        raise Conflict(f"{campaign} follows an earlier release's rules. Move it to today's first, on its plan's page.")
     method, offered = evaluator_of(campaign), evaluated_fields(campaign)
     for name in sorted(changed_fields):
         if getattr(order, name) and name not in offered:

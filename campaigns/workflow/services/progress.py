@@ -1,12 +1,13 @@
 """What follows from any change to a campaign's results or plan: its status, its counts, and a new evaluation."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from analysis import Observation, Outcome
+from analysis import Observation, Outcome, __version__
 from analysis.procedures import Procedure
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
@@ -16,12 +17,25 @@ from campaigns.models import Campaign, Chain, Evaluation, Job, Role, User
 from campaigns.workflow.jobs.sending import send_after_commit
 from campaigns.workflow.kinds import evaluator_of
 from campaigns.workflow.queries.steps import running_levels
-from campaigns.workflow.rules import adviser_of, options_for
+from campaigns.workflow.rules import (
+    CURRENT_RULES,
+    adviser_of,
+    options_for,
+    superseded_evaluation,
+    todays_versions,
+    versions_of,
+)
 from campaigns.workflow.services.base import lock, require_role
 
 
-def renew(campaign: Campaign, *, actor: User) -> Evaluation:
-    """Call this last in the transaction that made the change, with the campaign locked."""
+def renew(campaign: Campaign, *, actor: User | None, why_newer: str = "") -> Evaluation:
+    """Call this last in the transaction that made the change, with the campaign locked.
+
+    Only today's versions can evaluate, so it takes the campaign on to them. Without an actor, Runout is starting and
+    has no broker yet, so the sweep sends the job.
+    """
+    if earlier := superseded_evaluation(campaign):
+        _record_newer_versions(campaign, earlier, actor, why_newer)
     results = campaign.current_results()
     procedure = adviser_of(campaign)
     observations = campaign.observations() if procedure else []  # Nothing follows from imported ones until the job.
@@ -31,18 +45,21 @@ def renew(campaign: Campaign, *, actor: User) -> Evaluation:
     valid = results.exclude(outcome=Outcome.INVALID).filter(run__retested=False)
     campaign.tests_done = len(procedure.counted(observations)) if procedure else valid.count()
     campaign.save(update_fields=["version", "tests_done"])
+    method, options = evaluator_of(campaign), options_for(campaign, observations)
     evaluation = Evaluation.objects.create(
         campaign=campaign,
         version=campaign.version,
         event_sequence=Chain.objects.get(name=chain_name(campaign.pk)).length,
-        method=evaluator_of(campaign),
-        rules=campaign.rules,
-        options=options_for(campaign, observations),
+        method=method,
+        rules=CURRENT_RULES,
+        versions=todays_versions(campaign.kind, method, options),
+        options=options,
         result_ids=list(results.values_list("pk", flat=True)),
         created_at=clock.now(),
-        due_at=timezone.now() + settings.JOB_LEASE / 2,
+        due_at=timezone.now() + (settings.JOB_LEASE / 2 if actor else timedelta()),
     )
-    send_after_commit(evaluation)
+    if actor:
+        send_after_commit(evaluation)
     return evaluation
 
 
@@ -62,8 +79,23 @@ def evaluate_again(*, actor: User, campaign: Campaign) -> Evaluation:
     return renew(campaign, actor=actor)
 
 
+def _record_newer_versions(campaign: Campaign, earlier: Evaluation, actor: User | None, reason: str) -> None:
+    record_event(
+        "campaign.rules_changed",
+        actor=actor,
+        subject=campaign,
+        campaign=campaign,
+        reason=reason or f"Runout {__version__} has a newer version of its methods.",
+        changes=[update(campaign, rules=CURRENT_RULES)],
+        data={
+            "versions_before": versions_of(campaign.kind, earlier),
+            "versions_after": todays_versions(campaign.kind, earlier.method, earlier.options),
+        },
+    )
+
+
 def _complete_or_resume(
-    campaign: Campaign, procedure: Procedure, observations: Sequence[Observation], actor: User
+    campaign: Campaign, procedure: Procedure, observations: Sequence[Observation], actor: User | None
 ) -> None:
     """A correction or an amendment can leave a completed campaign short of its plan again."""
     advice = procedure.advise(observations, running_levels(campaign.runs.filter(is_open=True)))

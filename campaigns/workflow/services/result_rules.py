@@ -17,7 +17,6 @@ from campaigns.models.observing import raises_specimens
 from campaigns.models.run_events import cycles_so_far, stints
 from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_gear, is_static
 from campaigns.workflow.loads import NEGLIGIBLE, setting_per_mpa
-from campaigns.workflow.rules import CURRENT_RULES
 from campaigns.workflow.services.runs import CLOCK_SLACK
 
 MOST_PAIR_PITTING_PERCENT = 2
@@ -223,11 +222,6 @@ def _apply_rules(campaign: Campaign, result: Result) -> None:
             warnings.append(f"{at} reaches the run-out limit; only a run-out counts as having survived it.")
         elif result.outcome == Outcome.FAILURE and cycles > limit and not _may_be_within(result, limit):
             warnings.append(f"{at} is past the limit of {exact(limit)}: the life counts, but the specimen survived it.")
-    if result.intact_cycles is not None and result.outcome == Outcome.FAILURE and campaign.rules != CURRENT_RULES:
-        warnings.append(
-            "The campaign's rules know no life between two counts, and take the later one, which flatters the result. "
-            "A manager can move it to today's rules."
-        )
     _note_applied_stress(result)
 
 

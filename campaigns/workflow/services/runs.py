@@ -8,7 +8,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
-from analysis import InputError, Outcome, __version__
+from analysis import InputError, Outcome
 from analysis.errors import require_positive
 from analysis.plain import plain
 from analysis.wording import number
@@ -21,6 +21,7 @@ from campaigns.models.base import LARGEST
 from campaigns.workflow.kinds import is_gear, is_static
 from campaigns.workflow.queries.calibrations import calibration_in_force
 from campaigns.workflow.queries.steps import CHECKLIST, Step, next_step
+from campaigns.workflow.rules import advice_to_store
 from campaigns.workflow.services.base import lock, lock_unapproved, require_role
 
 CLOCK_SLACK = timedelta(minutes=2)
@@ -108,7 +109,7 @@ def start_run(
         reason=deviation_reason,
         stress=stress if departs else step.advice.stress,
         deviation_reason=deviation_reason if departs else "",
-        advice={**plain(step.advice), "software_version": __version__},
+        advice=advice_to_store(campaign, step.advice),
     )
 
 

@@ -5,7 +5,6 @@ from campaigns.models import Campaign
 from campaigns.models.fractures import ASPECTS
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.fractures import modes_on_offer
-from campaigns.workflow.rules import CURRENT_RULES
 
 
 def check_scope(campaign: Campaign) -> None:
@@ -22,8 +21,6 @@ def check_scope(campaign: Campaign) -> None:
     for name in ("failure_mode", "running_gear_factor"):
         if getattr(campaign, name):
             _require_cyclic(campaign, name)
-            if campaign.rules != CURRENT_RULES:
-                raise InputError("The campaign's rules do not know this. Move it to today's first.", field=name)
     if campaign.failure_mode:
         offered = {mode.casefold(): mode for mode in modes_on_offer(campaign)}
         if campaign.failure_mode.casefold() not in offered:

@@ -3,9 +3,12 @@ from dataclasses import replace
 import pytest
 
 from analysis import __version__
+from analysis.messages import Joined, Text
 from analysis.procedures import Staircase
+from campaigns.evaluators.limit import staircase
 from campaigns.evidence.audit.replay import mismatches_between
 from campaigns.models import Evaluation, Study
+from campaigns.presentation import Answer
 from campaigns.workflow.services import campaigns, imports
 from campaigns.workflow.services.replay import start_replay
 from tests.support.evidence import behind_the_triggers, correct, delete, events_of
@@ -81,14 +84,38 @@ def test_a_release_that_advises_otherwise_is_shown_with_both_versions(lab, campa
         assert words in page
 
 
+def test_other_words_break_no_replay(lab, campaign, monkeypatch):
+    advise, evaluate = Staircase.advise, staircase.evaluate
+
+    def reworded(value):
+        if isinstance(value, dict):
+            return {name: reworded(item) for name, item in value.items()}
+        return Joined(" ", [value, "Truly."]) if isinstance(value, Text) else value
+
+    def evaluate_in_other_words(*given):
+        answer = evaluate(*given)
+        return Answer(reworded(answer.numbers), replace(answer.summary, headline="Other.", caveats=["One more."]))
+
+    monkeypatch.setattr(Staircase, "advise", lambda *given: replace(advise(*given), reason="So.", warnings=("Mind.",)))
+    monkeypatch.setattr(staircase, "evaluate", evaluate_in_other_words)
+    numbers = replayed(lab, campaign).numbers
+    assert [numbers[name] for name in ("differences", "advice", "evaluations")] == [[], 3, 1]
+
+
+def test_a_refusal_or_a_choice_is_a_decision_and_its_words_are_not():
+    assert not list(mismatches_between({"not_estimable": "Too few."}, {"not_estimable": "Test more."}, "N"))
+    assert list(mismatches_between({"not_estimable": "Too few."}, {"strength": 300}, "N"))
+    assert list(mismatches_between({"strength": 300}, {"not_estimable": "Too few."}, "N"))
+    assert list(mismatches_between({"basis": "line"}, {"basis": "limit"}, "N"))
+
+
 def test_each_part_of_a_stored_evaluation_is_compared(lab, campaign):
     rows = Evaluation.objects.filter(campaign=campaign, status="done")
     stored = rows.get()
     stronger = stored.numbers["recommended"] | {"strength": 900}
     forgeries = {
         "Numbers › recommended › strength": {"numbers": stored.numbers | {"recommended": stronger}},
-        "Headline": {"headline": "It holds 900 MPa."},
-        "As shown › detail": {"summary": stored.summary | {"detail": "Forged."}},
+        "Its seal": {"headline": "It holds 900 MPa."},
         "Seed": {"options": stored.options | {"seed": 2}},
         "Options › confidence": {"options": stored.options | {"confidence": 0.6}},
         "Method": {"method": "adaptive"},

@@ -6,8 +6,8 @@ import pytest
 from django.forms.models import model_to_dict
 
 from campaigns.evaluators import Options, evaluate
-from campaigns.models import Campaign, Evaluation, Event
-from campaigns.superseded.rules_1 import book
+from campaigns.evaluators.versions import VERSIONS
+from campaigns.models import Evaluation, Event
 from tests.support.lab import run_jobs
 
 
@@ -38,13 +38,10 @@ def test_the_answer_is_the_evaluators_own_and_nothing_is_stored(series, client):
     assert stored() == before
 
 
-def test_a_campaign_under_older_rules_is_answered_by_those(series, client):
-    options = book.Options(probability=0.1, runout_cycles=1e7, quantity="Stress amplitude")
-    Campaign.objects.update(rules=1)
-    Evaluation.objects.update(rules=1, options=vars(options))
-    page = client.get(series.get_absolute_url(), {"probability": "5"})
-    expected = book.evaluate("sn", series.observations(), vars(options) | {"probability": 0.05})
-    assert page.context["summary"].charts == expected.summary.charts
+def test_an_answer_by_a_newer_version_than_the_stored_one_says_so(series, client, monkeypatch):
+    assert "newer version" not in client.get(series.get_absolute_url(), {"probability": "5"}).text
+    monkeypatch.setitem(VERSIONS, "sn", VERSIONS["sn"] + 1)
+    assert "newer version" in client.get(series.get_absolute_url(), {"probability": "5"}).text
 
 
 @pytest.mark.parametrize(

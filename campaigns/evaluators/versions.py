@@ -1,0 +1,19 @@
+"""Each evaluator's version. Raise it when a number or a decision changes for any input, and only then.
+
+Other words and further keys are no new version. A change to shared code raises every evaluator that it reaches. What
+was wrong before goes into `superseded/faults.py`.
+"""
+
+VERSIONS = {
+    "staircase": 1,
+    "adaptive": 1,
+    "life": 1,
+    "sn": 1,
+    "combined": 1,
+    "gear": 1,
+    "gear-standard": 1,
+    "static": 1,
+    "weld": 1,
+    "mean-stress": 1,
+    "strain-life": 1,
+}
