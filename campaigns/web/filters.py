@@ -7,6 +7,7 @@ import django_filters
 from django import forms
 from django.db.models import Q, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from campaigns.models import Calibration, Campaign, Design, Material, Rig, Specimen
 from campaigns.models.campaign import OUTCOMES
@@ -18,7 +19,7 @@ class Search(django_filters.CharFilter):
     """Every word must stand in one of the fields."""
 
     def __init__(self, *fields: str) -> None:
-        super().__init__(label="Search", max_length=200, widget=forms.SearchInput)
+        super().__init__(label=_("Search"), max_length=200, widget=forms.SearchInput)
         self.searched = fields
 
     def filter(self, qs: QuerySet, value: Any) -> QuerySet:
@@ -30,47 +31,47 @@ class Search(django_filters.CharFilter):
         return qs
 
 
-def choice(label: str, choices: Any) -> django_filters.ChoiceFilter:
-    return django_filters.ChoiceFilter(label=label, choices=choices, empty_label="Any")
+def choice(label: Any, choices: Any) -> django_filters.ChoiceFilter:
+    return django_filters.ChoiceFilter(label=label, choices=choices, empty_label=_("Any"))
 
 
-def record(label: str, records: QuerySet, **options: Any) -> django_filters.ModelChoiceFilter:
-    return django_filters.ModelChoiceFilter(label=label, queryset=records, empty_label="Any", **options)
+def record(label: Any, records: QuerySet, **options: Any) -> django_filters.ModelChoiceFilter:
+    return django_filters.ModelChoiceFilter(label=label, queryset=records, empty_label=_("Any"), **options)
 
 
 class CampaignFilter(django_filters.FilterSet):
     search = Search("code", "title", "customer", "material__grade")
-    status = choice("Status", Campaign.Status.choices)
-    kind = choice("Method", [(name, kind_label(name)) for name in (*KINDS, IMPORTED)])
-    material = record("Material", Material.objects.order_by("grade"))
+    status = choice(_("Status"), Campaign.Status.choices)
+    kind = choice(_("Method"), [(name, kind_label(name)) for name in (*KINDS, IMPORTED)])
+    material = record(_("Material"), Material.objects.order_by("grade"))
 
 
 class MaterialFilter(django_filters.FilterSet):
     search = Search("grade", "heat", "treatment")
-    quality = choice("Quality grade", Material.Quality.choices)
+    quality = choice(_("Quality grade"), Material.Quality.choices)
 
 
 class DesignFilter(django_filters.FilterSet):
     search = Search("name")
-    kind = choice("Kind", Design.Kind.choices)
+    kind = choice(_("Kind"), Design.Kind.choices)
 
 
 class SpecimenFilter(django_filters.FilterSet):
     search = Search("code", "batch", "pinion", "wheel")
-    state = choice("State", Specimen.State.choices)
-    material = record("Material", Material.objects.order_by("grade"))
-    design = record("Design", Design.objects.order_by("name"))
+    state = choice(_("State"), Specimen.State.choices)
+    material = record(_("Material"), Material.objects.order_by("grade"))
+    design = record(_("Design"), Design.objects.order_by("name"))
 
 
 class RigFilter(django_filters.FilterSet):
     search = Search("name")
-    kind = choice("Kind", Rig.Kind.choices)
-    status = choice("Status", Rig.Status.choices)
+    kind = choice(_("Kind"), Rig.Kind.choices)
+    status = choice(_("Status"), Rig.Status.choices)
 
 
 class ResultFilter(django_filters.FilterSet):
     search = Search("run__specimen_code", "campaign__code", "note", "reason")
-    outcome = choice("Outcome", OUTCOMES)
+    outcome = choice(_("Outcome"), OUTCOMES)
 
 
 def since_calibration(calibrations: QuerySet[Calibration]) -> django_filters.ModelChoiceFilter:
@@ -80,4 +81,4 @@ def since_calibration(calibrations: QuerySet[Calibration]) -> django_filters.Mod
         day = datetime.combine(calibration.calibrated_on, time.min, timezone.get_current_timezone())
         return results.filter(ran_on(calibration.rig_id), ended_at__gte=day)
 
-    return record("Since", calibrations, method=since)
+    return record(_("Since"), calibrations, method=since)

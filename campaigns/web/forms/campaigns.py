@@ -4,7 +4,9 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
 
+from analysis.messages import Message
 from campaigns.models import Campaign, Design, Material, Rig
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, reason_field
@@ -22,7 +24,7 @@ class SubjectForm(Form):
         gear = bool(planned and planned.gear)
         if campaign is None:
             self.add_model_fields(Campaign, "code")
-        self.add_model_fields(Campaign, "title", help_text="Optional: a few words for lists and the report.")
+        self.add_model_fields(Campaign, "title", help_text=_("Optional: a few words for lists and the report."))
         materials = Material.objects.order_by("grade", "pk")
         designs = Design.objects.filter(Q(kind=Design.Kind.GEAR_PAIR) if gear else Q()).order_by("name")
         self.add_model_fields(Campaign, "material", required=bool(planned), queryset=materials)
@@ -32,8 +34,8 @@ class SubjectForm(Form):
             self.fields["rigs"] = forms.ModelMultipleChoiceField(
                 Rig.objects.filter(~Q(status=Rig.Status.RETIRED) | Q(pk__in=own)).order_by("name"),
                 widget=forms.CheckboxSelectMultiple(attrs={"class": "choices"}),
-                label="Rig" if planned.one_rig else "Rigs",
-                error_messages={"required": "Choose at least one rig."},
+                label=_("Rig") if planned.one_rig else _("Rigs"),
+                error_messages={"required": Message("form.no_rig", "Choose at least one rig.")},
             )
             _drop_fixed(self, campaign)
 
@@ -43,7 +45,7 @@ class ConditionsForm(Form):
 
     groups = (
         Group(
-            "Customer, conditions, batch and more",
+            Message("form.group.conditions", "Customer, conditions, batch and more"),
             [
                 "customer",
                 "conditions",
@@ -55,7 +57,7 @@ class ConditionsForm(Form):
             ],
             folded=True,
         ),
-        Group("Amendment", ["reason"]),
+        Group(Message("form.group.amendment", "Amendment"), ["reason"]),
     )
     shown_when = {"stress_ratio": ("constant", ["", "ratio"]), "mean_stress": ("constant", ["mean"])}
 
@@ -71,13 +73,13 @@ class ConditionsForm(Form):
         self.add_model_fields(Campaign, "failure_criterion", initial=planned and planned.failure_criterion)
         if planned is None or planned.design_probability:
             self.fields["probability"] = PercentField(
-                label="Failure probability, %",
+                label=_("Failure probability, %"),
                 required=bool(planned),
                 initial=planned and planned.design_probability,
-                help_text="The result leads with the value at which this share of specimens fails.",
+                help_text=_("The result leads with the value at which this share of specimens fails."),
             )
         self.fields["confidence"] = PercentField(
-            label="Confidence, %", initial=0.9, help_text="How often a stated bound is to be on the safe side."
+            label=_("Confidence, %"), initial=0.9, help_text=_("How often a stated bound is to be on the safe side.")
         )
         self.add_model_fields(Campaign, "customer", "conditions")
         if not (is_static(campaign) if campaign else planned and not planned.cyclic):
@@ -89,7 +91,7 @@ class ConditionsForm(Form):
                 self.add_model_fields(Campaign, "second_design", queryset=notched.order_by("name"))
             _drop_fixed(self, campaign)
         if campaign and campaign.status != Campaign.Status.DRAFT:
-            self.fields["reason"] = reason_field("Why the plan changes")
+            self.fields["reason"] = reason_field(Message("form.amendment_reason", "Why the plan changes"))
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
@@ -102,22 +104,27 @@ class ConditionsForm(Form):
     def _add_cycle_fields(self, *, required: bool) -> None:
         self.add_model_fields(Campaign, "convention")
         self.fields["constant"] = forms.ChoiceField(
-            label="The same at every level is",
-            choices=[("ratio", "The stress ratio R"), ("mean", "The mean load, as for bolts and springs")],
+            label=_("The same at every level is"),
+            choices=[("ratio", _("The stress ratio R")), ("mean", _("The mean load, as for bolts and springs"))],
             initial="ratio" if self.initial.get("mean_stress") is None else "mean",
             required=False,
         )
         self.add_model_fields(Campaign, "stress_ratio", required=required)
-        self.add_model_fields(Campaign, "mean_stress", required=True, help_text="The mean load over the net section.")
+        self.add_model_fields(
+            Campaign, "mean_stress", required=True, help_text=_("The mean load over the net section.")
+        )
         for name in ("stress_ratio", "mean_stress"):
             self.fields[name].widget.attrs.pop("inputmode")  # A tablet's number pad has no minus.
 
     def _add_scope_fields(self, campaign: Campaign | None) -> None:
         self.fields["failure_mode"] = forms.ChoiceField(
-            label="Failures that are evaluated",
-            choices=[("", "All"), *((mode, f"Only {mode}") for mode in modes_on_offer(campaign))],
+            label=_("Failures that are evaluated"),
+            choices=[
+                ("", _("All")),
+                *((mode, Message("form.only_mode", "Only {mode}", mode=mode)) for mode in modes_on_offer(campaign)),
+            ],
             required=False,
-            help_text="The others then count as tests that were stopped unbroken. It can be changed at any time.",
+            help_text=_("The others then count as tests that were stopped unbroken. It can be changed at any time."),
         )
         self.teeth = [str(pk) for pk in Design.objects.filter(kind=Design.Kind.GEAR_TOOTH).values_list("pk", flat=True)]
         self.design = str(campaign.design_id) if campaign else ""

@@ -4,7 +4,10 @@ from datetime import timedelta
 from typing import Any, ClassVar
 
 from django import forms
+from django.utils.translation import gettext_lazy as _
 
+from analysis.messages import Message
+from analysis.wording import as_given
 from campaigns.base import clock
 from campaigns.models import Calibration, Design, Material, Rig, Specimen
 from campaigns.models.specimens import GEAR_FIELDS, LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FIELDS, USUAL_TEST_PAIR
@@ -13,7 +16,7 @@ from campaigns.workflow.inputs.fields import DateField, NumberField, WholeField,
 from campaigns.workflow.services.rigs import RIG_FIELDS
 from campaigns.workflow.services.specimens import DESIGN_FIELDS
 
-_CHANGE = Group("Change", ["reason"])
+_CHANGE = Group(Message("form.group.change", "Change"), ["reason"])
 
 
 class RecordForm(Form):
@@ -32,7 +35,7 @@ class RecordForm(Form):
         self.record = record
         self.add_model_fields(self.model, *self.names)
         if record:
-            self.fields["reason"] = reason_field("Why it changes")
+            self.fields["reason"] = reason_field(Message("form.change_reason", "Why it changes"))
 
     def values(self) -> dict[str, Any]:
         """A field that is hidden for the chosen kind goes back to its default."""
@@ -49,11 +52,19 @@ class DesignForm(RecordForm):
     for_gears = {"kind": "gear_pair", "loading": "torque"}
     groups = (
         Group(
-            "From stress to rig setting",
+            Message("form.group.loading", "From stress to rig setting"),
             ["loading", "diameter", "area", "section_modulus", "thickness", "tolerance", "factor", "factor_unit"],
         ),
-        Group("Gear geometry", GEAR_FIELDS, note="Filled in with the usual test pair; the pressure angle is 20°."),
-        Group("Notch", NOTCH_FIELDS, note="Used to check that the notches of 1V and 2V bars are equivalent."),
+        Group(
+            Message("form.group.gear", "Gear geometry"),
+            GEAR_FIELDS,
+            note=Message("form.group.gear_note", "Filled in with the usual test pair; the pressure angle is 20°."),
+        ),
+        Group(
+            Message("form.group.notch", "Notch"),
+            NOTCH_FIELDS,
+            note=Message("form.group.notch_note", "Used to check that the notches of 1V and 2V bars are equivalent."),
+        ),
         _CHANGE,
     )
     shown_when = {
@@ -80,16 +91,22 @@ class SpecimenForm(RecordForm):
 
 
 class BatchForm(Form):
-    material = forms.ModelChoiceField(Material.objects.order_by("grade", "pk"), empty_label="Choose…")
-    design = forms.ModelChoiceField(Design.objects.order_by("name"), label="Specimen design", empty_label="Choose…")
-    code_start = forms.CharField(
-        label="Codes begin with",
-        max_length=50,
-        help_text="A- gives A-001, A-002 and so on. A gear pair's pinion and wheel get -P and -W after its code.",
+    material = forms.ModelChoiceField(
+        Material.objects.order_by("grade", "pk"), label=_("Material"), empty_label=_("Choose…")
     )
-    count = WholeField(label="How many", initial=20, help_text="Add a few for invalid tests.")
-    first_number = WholeField(label="First number", initial=1)
-    batch = forms.CharField(max_length=100, required=False, help_text="A campaign can be kept to one batch.")
+    design = forms.ModelChoiceField(
+        Design.objects.order_by("name"), label=_("Specimen design"), empty_label=_("Choose…")
+    )
+    code_start = forms.CharField(
+        label=_("Codes begin with"),
+        max_length=50,
+        help_text=_("A- gives A-001, A-002 and so on. A gear pair's pinion and wheel get -P and -W after its code."),
+    )
+    count = WholeField(label=_("How many"), initial=20, help_text=_("Add a few for invalid tests."))
+    first_number = WholeField(label=_("First number"), initial=1)
+    batch = forms.CharField(
+        label=_("Batch"), max_length=100, required=False, help_text=_("A campaign can be kept to one batch.")
+    )
     error_fields = {"codes": "first_number", "code": "code_start"}
 
 
@@ -97,8 +114,12 @@ class RigForm(RecordForm):
     model, names = Rig, RIG_FIELDS
     for_gears = {"kind": "gear", "unit": "Nm"}
     groups = (
-        Group("Load checks", ["load_check_days", "load_tolerance_percent"]),
-        Group("Calibration", ["calibrated_on", "due_on", "certificate"], note="It can be entered later too."),
+        Group(Message("form.group.load_checks", "Load checks"), ["load_check_days", "load_tolerance_percent"]),
+        Group(
+            Message("form.group.calibration", "Calibration"),
+            ["calibrated_on", "due_on", "certificate"],
+            note=Message("form.group.calibration_note", "It can be entered later too."),
+        ),
         _CHANGE,
     )
 
@@ -113,16 +134,16 @@ class RigForm(RecordForm):
         if any(data.get(name) for name in ("calibrated_on", "due_on", "certificate")):
             for name in ("calibrated_on", "due_on"):
                 if not data.get(name) and name not in self.errors:
-                    self.add_error(name, "A calibration needs both dates.")
+                    self.add_error(name, Message("form.calibration_dates", "A calibration needs both dates."))
         return data
 
 
 class CalibrationForm(Form):
-    calibrated_on = DateField(initial=clock.today)
+    calibrated_on = DateField(label=_("Calibrated on"), initial=clock.today)
     due_on = DateField(
-        label="Next one due on",
+        label=_("Next one due on"),
         initial=lambda: clock.today() + timedelta(days=365),
-        help_text="After this day no run starts on the rig.",
+        help_text=_("After this day no run starts on the rig."),
     )
 
     def __init__(self, *args: Any, **options: Any) -> None:
@@ -134,23 +155,29 @@ class LoadCheckForm(Form):
     def __init__(self, *args: Any, rig: Rig, **options: Any) -> None:
         super().__init__(*args, **options)
         unit = rig.get_unit_display()
-        self.fields["set_load"] = NumberField(label=f"Set load, {unit}")
+        self.fields["set_load"] = NumberField(label=Message("form.set_load", "Set load, {unit}", unit=unit))
         self.fields["measured_load"] = NumberField(
-            label=f"Measured load, {unit}",
-            help_text=f"More than {rig.load_tolerance_percent:g} % off fails, and blocks the rig until a check passes.",
+            label=Message("form.measured_load", "Measured load, {unit}", unit=unit),
+            help_text=Message(
+                "form.load_tolerance",
+                "More than {tolerance} % off fails, and blocks the rig until a check passes.",
+                tolerance=as_given(rig.load_tolerance_percent),
+            ),
         )
-        self.fields["note"] = forms.CharField(max_length=1000, required=False)
+        self.fields["note"] = forms.CharField(label=_("Note"), max_length=1000, required=False)
 
 
 class RigStatusForm(Form):
     def __init__(self, *args: Any, rig: Rig, manager: bool, **options: Any) -> None:
         super().__init__(*args, **options)
         choices = [choice for choice in Rig.Status.choices if manager or choice[0] == Rig.Status.OUT_OF_SERVICE]
-        other = next((value for value, _ in choices if value != rig.status), None)
-        self.fields["status"] = forms.ChoiceField(choices=choices, initial=other, widget=forms.RadioSelect)
+        other = next((choice[0] for choice in choices if choice[0] != rig.status), None)
+        self.fields["status"] = forms.ChoiceField(
+            label=_("Status"), choices=choices, initial=other, widget=forms.RadioSelect
+        )
         self.fields["reason"] = reason_field()
 
 
 class AttachmentForm(Form):
-    file = forms.FileField(label="Photo or rig file", help_text="Up to 50 MB.")
-    description = forms.CharField(max_length=300, required=False)
+    file = forms.FileField(label=_("Photo or rig file"), help_text=_("Up to 50 MB."))
+    description = forms.CharField(label=_("Description"), max_length=300, required=False)

@@ -3,7 +3,9 @@
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext_lazy as _
 
+from analysis.messages import Joined, Message, Number, translate
 from campaigns.evaluators.orders.names import rules_for
 from campaigns.models import Attachment, Campaign, Order
 from campaigns.models.orders import REQUIREMENT_FIELDS, UNCERTAINTY_FIELDS
@@ -21,7 +23,7 @@ class _Photos(forms.ModelMultipleChoiceField):
     widget = forms.CheckboxSelectMultiple
 
     def label_from_instance(self, obj: Attachment) -> str:
-        return ", ".join(filter(None, (str(obj.run or ""), obj.name, obj.description)))
+        return Joined(", ", (str(obj.run or ""), obj.name, obj.description))
 
 
 class OrderForm(Form):
@@ -35,30 +37,36 @@ class OrderForm(Form):
         self.add_model_fields(Order, *names)
         self.fields["address"].widget = forms.Textarea(attrs={"rows": 3})
         if "rule" in evaluated:
-            rules, usual = rules_for(method), "Runout's own"
-            usual = rules.pop("iiw") if method == "weld" and order.rule != "iiw" else usual
+            rules = rules_for(method)
+            usual = rules.pop("iiw") if method == "weld" and order.rule != "iiw" else _("Runout's own")
             choices = [*([("", usual)] if method != "weld" or order.rule != "iiw" else []), *rules.items()]
-            help_text = "Runout's own value always stands beside a customary one."
+            help_text = _("Runout's own value always stands beside a customary one.")
             self.fields["rule"] = forms.ChoiceField(
-                label="The report leads with", choices=choices, required=False, help_text=help_text
+                label=_("The report leads with"), choices=choices, required=False, help_text=help_text
             )
         if "slope" in evaluated and method != "weld":
             self.shown_when = {"slope": ("rule", list(rules_for("weld")))}  # type: ignore[misc]
         if "required_stress" in evaluated:
-            level = "stress range" if method == "weld" else quantity_of(campaign).lower()
-            self.fields["required_stress"].label = f"Required {level}, {campaign.unit}"
-            self.fields["required_stress"].help_text = "Under a rule for welds, the range." * (method == "sn")
+            level = (
+                Message("form.stress_range", "stress range")
+                if method == "weld"
+                else translate(quantity_of(campaign)).lower()
+            )
+            self.fields["required_stress"].label = Message(
+                "form.required_level", "Required {quantity}, {unit}", quantity=level, unit=campaign.unit
+            )
+            self.fields["required_stress"].help_text = _("Under a rule for welds, the range.") if method == "sn" else ""
         if methods := offered_methods(campaign):
             self.fields["also_printed"] = forms.MultipleChoiceField(
-                label="Further methods to print",
+                label=_("Further methods to print"),
                 choices=list(methods.items()),
                 required=False,
                 widget=forms.CheckboxSelectMultiple,
             )
         if (photos := offered_photos(campaign)).exists():
-            self.fields["photos"] = _Photos(photos, label="Photos to print", required=False)
+            self.fields["photos"] = _Photos(photos, label=_("Photos to print"), required=False)
         if campaign.results.exists():
-            needed = (
+            needed = _(
                 "Needed to change the evaluation or the requirement, since results are known. The report prints it."
             )
             self.fields["reason"] = reason_field(required=False, help_text=needed)
@@ -67,20 +75,29 @@ class OrderForm(Form):
             return Group(title, fields, folded=not any(initial.get(name) for name in fields), note=note)
 
         self.groups = (
-            Group("Evaluation", [name for name in evaluated if name not in REQUIREMENT_FIELDS]),
             Group(
-                "Requirement",
+                Message("form.group.evaluation", "Evaluation"),
+                [name for name in evaluated if name not in REQUIREMENT_FIELDS],
+            ),
+            Group(
+                Message("form.group.requirement", "Requirement"),
                 ("required_stress", "required_cycles"),
-                note="A strength at a life, or a life at a stress, at the plan's failure probability and confidence.",
+                note=Message(
+                    "form.group.requirement_note",
+                    "A strength at a life, or a life at a stress, at the plan's failure probability and confidence.",
+                ),
             ),
-            group("The requirement is a design curve", _CURVE),
-            group("How it is decided", _DECIDING),
+            group(Message("form.group.design_curve", "The requirement is a design curve"), _CURVE),
+            group(Message("form.group.decision", "How it is decided"), _DECIDING),
             group(
-                "Measurement uncertainty",
+                Message("form.group.uncertainty", "Measurement uncertainty"),
                 UNCERTAINTY_FIELDS,
-                "Each is expanded, with k = 2. The load's comes from the rig's calibration, where that states it.",
+                Message(
+                    "form.group.uncertainty_note",
+                    "Each is expanded, with k = 2. The load's comes from the rig's calibration, where that states it.",
+                ),
             ),
-            Group("In the report", ("also_printed", "photos")),
+            Group(Message("form.group.report", "In the report"), ("also_printed", "photos")),
             Group("", ("reason",)),
         )
 
@@ -94,7 +111,7 @@ class _Campaigns(forms.ModelMultipleChoiceField):
     widget = forms.CheckboxSelectMultiple
 
     def label_from_instance(self, obj: Campaign) -> str:
-        return ", ".join(filter(None, (obj.code, f"R = {obj.stress_ratio:g}".replace("-", "−"), obj.title)))
+        return Joined(", ", (obj.code, Number(f"R = {obj.stress_ratio:g}".replace("-", "−")), obj.title))
 
 
 class HaighForm(Form):
@@ -102,12 +119,13 @@ class HaighForm(Form):
         Campaign.objects.filter(tests_done__gt=0, stress_ratio__isnull=False)
         .exclude(kind__in=[name for name, kind in KINDS.items() if not kind.cyclic])
         .order_by("-pk"),
-        help_text="Of one material and specimen design, at two stress ratios or more.",
+        label=_("Campaigns"),
+        help_text=_("Of one material and specimen design, at two stress ratios or more."),
     )
-    at_cycles = WholeField(label="Life, cycles", required=False, help_text="Empty: the longest that all reach.")
-    probability = PercentField(label="Failure probability, %", required=False, help_text="Empty: 10 %.")
-    confidence = PercentField(label="Confidence, %", required=False, help_text="Empty: 90 %.")
-    extrapolate = forms.BooleanField(label="Extrapolate a ratio whose tests do not reach that life", required=False)
+    at_cycles = WholeField(label=_("Life, cycles"), required=False, help_text=_("Empty: the longest that all reach."))
+    probability = PercentField(label=_("Failure probability, %"), required=False, help_text=_("Empty: 10 %."))
+    confidence = PercentField(label=_("Confidence, %"), required=False, help_text=_("Empty: 90 %."))
+    extrapolate = forms.BooleanField(label=_("Extrapolate a ratio whose tests do not reach that life"), required=False)
 
     def values(self) -> dict[str, Any]:
         given = {name: value for name, value in self.cleaned_data.items() if value is not None}

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.utils.translation import gettext_lazy as _
+
 from campaigns.models import Evaluation
 from campaigns.tables.methods import METHODS
 from campaigns.workflow.inputs.base import Form
@@ -12,9 +14,9 @@ from campaigns.workflow.inputs.fields import PercentField, WholeField
 class QuestionForm(Form):
     """It opens with the evaluation's own options, and is bound only once the address holds one of its fields."""
 
-    at_cycles = WholeField(label="Life, cycles", required=False)
-    probability = PercentField(label="Failure probability, %", required=False)
-    confidence = PercentField(label="Confidence, %", required=False)
+    at_cycles = WholeField(label=_("Life, cycles"), required=False)
+    probability = PercentField(label=_("Failure probability, %"), required=False)
+    confidence = PercentField(label=_("Confidence, %"), required=False)
 
     def __init__(self, query: Mapping[str, Any], evaluation: Evaluation) -> None:
         offered = [name for name in self.base_fields if name in METHODS[evaluation.method].options]

@@ -3,7 +3,9 @@
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext_lazy as _
 
+from analysis.messages import Message
 from campaigns.models import FractureLists, Rig, Run, RunEvent, Specimen
 from campaigns.models.fractures import ASPECTS
 from campaigns.models.run_events import counter_offset, cycles_so_far
@@ -15,7 +17,13 @@ from campaigns.workflow.sections import measurable
 from campaigns.workflow.services.fractures import LISTS
 from campaigns.workflow.services.run_corrections import CORRECTABLE
 
-_EARLIER = Group("It was earlier than now", ["at", "started_at"], folded=True)
+_EARLIER = Group(Message("form.group.earlier", "It was earlier than now"), ["at", "started_at"], folded=True)
+_LIST_LABELS = {
+    "places": _("Places"),
+    "origins": _("Origins"),
+    "modes": _("Modes"),
+    "invalid_places": _("Places that propose invalid"),
+}
 
 
 def _tiles() -> forms.RadioSelect:
@@ -28,7 +36,7 @@ class MeasureForm(Form):
         names = measurable(specimen.design)
         self.add_model_fields(Specimen, *names, required=len(names) < 3 and not specimen.dimensions, small=True)
         if specimen.dimensions:
-            self.fields["reason"] = reason_field("Why it changes", required=False)
+            self.fields["reason"] = reason_field(Message("form.change_reason", "Why it changes"), required=False)
 
 
 class PauseForm(CountingForm):
@@ -39,11 +47,11 @@ class PauseForm(CountingForm):
             options["initial"] = {"cycles": cycles_so_far(run) - counter_offset(run), "taken_off": True}
         super().__init__(*args, **options)
         self.add_counter(run, required=True)
-        self.fields["reason"] = reason_field("Why?", required=False, help_text="")
+        self.fields["reason"] = reason_field(Message("form.why", "Why?"), required=False, help_text="")
         self.fields["taken_off"] = forms.BooleanField(
-            label="The specimen comes off the rig", required=False, help_text="That frees it for another test."
+            label=_("The specimen comes off the rig"), required=False, help_text=_("That frees it for another test.")
         )
-        self.fields["at"] = TimeField(label="Stopped at", required=False)
+        self.fields["at"] = TimeField(label=Message("form.stopped_at", "Stopped at"), required=False)
 
 
 class RigChoiceForm(Form):
@@ -52,39 +60,53 @@ class RigChoiceForm(Form):
     def __init__(self, *args: Any, run: Run, level: bool = False, **options: Any) -> None:
         super().__init__(*args, auto_id="choose_%s", **options)
         if level:
-            self.fields["stress"] = NumberField(label="Level, MPa", help_text="Higher than the one that it survived.")
+            self.fields["stress"] = NumberField(
+                label=_("Level, MPa"), help_text=_("Higher than the one that it survived.")
+            )
         rigs = run.campaign.rigs.order_by("name")
         if rigs.exclude(pk=run.rig_id or 0).exists():
-            self.fields["rig"] = forms.ModelChoiceField(rigs, required=False, empty_label=f"{run.rig}, as before")
+            self.fields["rig"] = forms.ModelChoiceField(
+                rigs,
+                label=_("Rig"),
+                required=False,
+                empty_label=Message("form.same_rig", "{rig}, as before", rig=run.rig),
+            )
 
 
 class ResumeForm(Form):
     counter_restarted = forms.TypedChoiceField(
-        label="What does the counter show?",
+        label=_("What does the counter show?"),
         coerce=lambda choice: choice == "zero",
         widget=_tiles(),
-        error_messages={"required": "Look at the counter, and choose."},
+        error_messages={"required": Message("form.counter_missing", "Look at the counter, and choose.")},
     )
-    at = TimeField(label="Resumed at", required=False)
+    at = TimeField(label=Message("form.resumed_at", "Resumed at"), required=False)
     groups = (_EARLIER,)
 
     def __init__(self, *args: Any, counter: str, **options: Any) -> None:
         super().__init__(*args, **options)
-        choices = [("on", f"It goes on from {counter}"), ("zero", "It restarts at zero")]
+        choices = [
+            ("on", Message("form.counter_goes_on", "It goes on from {cycles}", cycles=counter)),
+            ("zero", _("It restarts at zero")),
+        ]
         self.fields["counter_restarted"].choices = choices  # type: ignore[attr-defined]
 
 
 class RetestForm(Form):
-    started_at = TimeField(label="Started at", required=False)
+    started_at = TimeField(label=Message("form.started_at", "Started at"), required=False)
     groups = (_EARLIER,)
 
 
 class InspectionForm(CountingForm):
     finding = forms.ChoiceField(
-        label="What did you find?",
-        choices=[("intact", "No crack"), ("failed", "A crack: it has failed"), ("crack", "A crack, but it runs on")],
+        label=_("What did you find?"),
+        choices=[
+            ("intact", _("No crack")),
+            ("failed", _("A crack: it has failed")),
+            ("crack", _("A crack, but it runs on")),
+        ],
         widget=_tiles(),
-        error_messages={"required": "Choose what you found."},
+        error_messages={"required": Message("form.finding_missing", "Choose what you found.")},
     )
     shown_when = dict.fromkeys(("broken_notch", *ASPECTS), ("finding", ["failed"]))
     error_fields = {"ended_at": "at", "intact_cycles": "cycles"}
@@ -97,24 +119,28 @@ class InspectionForm(CountingForm):
         self.add_counter(run, required=True)
         self.add_broken_notch(run)
         self.add_fracture()
-        self.fields["reason"] = reason_field("Note", required=False, help_text="The method, or the crack's length.")
-        self.fields["at"] = TimeField(label="Inspected at", required=False)
+        self.fields["reason"] = reason_field(
+            Message("form.note", "Note"), required=False, help_text=_("The method, or the crack's length.")
+        )
+        self.fields["at"] = TimeField(label=Message("form.inspected_at", "Inspected at"), required=False)
 
 
 class RunCorrectionForm(Form):
     def __init__(self, *args: Any, run: Run, **options: Any) -> None:
         super().__init__(*args, initial={"specimen": run.specimen_id, "rig": run.rig_id}, **options)
         others = run.campaign.tests().exclude(specimen=run.specimen_id or 0).exclude(specimen=None).order_by("-number")
-        self.fields["specimen"] = field = forms.ModelChoiceField(Specimen.objects.all())
+        self.fields["specimen"] = field = forms.ModelChoiceField(Specimen.objects.all(), label=_("Specimen"))
         field.widget.choices = [
             (run.specimen_id, run.specimen_code),
-            ("In stock", list(available_specimens(run.campaign).values_list("pk", "code")[:SPECIMENS_OFFERED])),
-            ("Swapped with", [(other.specimen_id, str(other)) for other in others[:SPECIMENS_OFFERED]]),
+            (_("In stock"), list(available_specimens(run.campaign).values_list("pk", "code")[:SPECIMENS_OFFERED])),
+            (_("Swapped with"), [(other.specimen_id, str(other)) for other in others[:SPECIMENS_OFFERED]]),
         ]
         rigs = Rig.objects.filter(pk__in=[run.rig_id, *run.campaign.rigs.values_list("pk", flat=True)])
-        self.fields["rig"] = forms.ModelChoiceField(rigs.order_by("name"), empty_label=None)
-        self.fields["started_at"] = TimeField(label="Started at", required=False, help_text="Leave empty to keep it.")
-        self.fields["reason"] = reason_field("Why it is corrected")
+        self.fields["rig"] = forms.ModelChoiceField(rigs.order_by("name"), label=_("Rig"), empty_label=None)
+        self.fields["started_at"] = TimeField(
+            label=Message("form.started_at", "Started at"), required=False, help_text=_("Leave empty to keep it.")
+        )
+        self.fields["reason"] = reason_field(Message("form.correction_reason", "Why it is corrected"))
 
 
 class EventCorrectionForm(Form):
@@ -123,9 +149,11 @@ class EventCorrectionForm(Form):
         self.add_model_fields(RunEvent, *(name for name in CORRECTABLE[event.kind] if name != "at"))
         if "cycles" in self.fields:
             count = self.fields["cycles"]
-            count.label, count.required, count.help_text = "Cycles in all", True, "With those before any restart."
-        self.fields["at"] = TimeField(label="Time", required=False, help_text="Leave empty to keep it.")
-        self.fields["reason"] = reason_field("Why it is corrected")
+            count.label, count.required, count.help_text = _("Cycles in all"), True, _("With those before any restart.")
+        self.fields["at"] = TimeField(
+            label=Message("form.time", "Time"), required=False, help_text=_("Leave empty to keep it.")
+        )
+        self.fields["reason"] = reason_field(Message("form.correction_reason", "Why it is corrected"))
 
 
 class FractureListsForm(Form):
@@ -133,5 +161,6 @@ class FractureListsForm(Form):
         lists = FractureLists.current()
         super().__init__(*args, initial={name: "\n".join(getattr(lists, name)) for name in LISTS}, **options)
         for name in LISTS:
-            label = "Places that propose invalid" if name == "invalid_places" else name.capitalize()
-            self.fields[name] = forms.CharField(label=label, required=False, widget=forms.Textarea(attrs={"rows": 5}))
+            self.fields[name] = forms.CharField(
+                label=_LIST_LABELS[name], required=False, widget=forms.Textarea(attrs={"rows": 5})
+            )

@@ -11,7 +11,10 @@ from django.contrib.auth.views import LoginView
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.crypto import constant_time_compare
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
+from analysis.messages import Message
 from campaigns.models import Role, User
 from campaigns.web.forms.accounts import NewPasswordForm
 from campaigns.web.pages.common import form_page, own_address, posted
@@ -20,8 +23,11 @@ from campaigns.workflow.services.accounts import create_first_administrator, set
 
 class SetupForm(NewPasswordForm):
     roles = forms.MultipleChoiceField(
-        label="I also work as",
-        choices=[(Role.MANAGER, "Manager: plans and approves"), (Role.OPERATOR, "Operator: runs tests")],
+        label=gettext_lazy("I also work as"),
+        choices=[
+            (Role.MANAGER, gettext_lazy("Manager: plans and approves")),
+            (Role.OPERATOR, gettext_lazy("Operator: runs tests")),
+        ],
         initial=[Role.MANAGER, Role.OPERATOR],
         required=False,
         widget=forms.CheckboxSelectMultiple,
@@ -32,11 +38,15 @@ class SetupForm(NewPasswordForm):
         self.add_model_fields(User, "username", "full_name")
         self.order_fields(["username", "full_name"])
         if settings.SITE_URL:
-            self.fields["code"] = forms.CharField(label="Set-up code", help_text="The server printed it at its start.")
+            self.fields["code"] = forms.CharField(
+                label=_("Set-up code"), help_text=_("The server printed it at its start.")
+            )
 
     def clean_code(self) -> str:
         if not constant_time_compare(self.cleaned_data["code"], setup_code()):
-            raise forms.ValidationError("This is not the code that the server printed.")
+            raise forms.ValidationError(
+                Message("form.wrong_setup_code", "This is not the code that the server printed.")
+            )
         return self.cleaned_data["code"]
 
 
@@ -62,8 +72,10 @@ def setup(request: HttpRequest) -> HttpResponse:
         login(request, user, backend="django.contrib.auth.backends.ModelBackend")
         return "home"
 
-    lead = (
+    lead = _(
         "Create the administrator's account. With it you can add the other people. "
         "One person can plan, test and evaluate alone; only approving a report takes a second."
     )
-    return form_page(request, SetupForm(posted(request)), save, title="Welcome to Runout", lead=lead, button="Create")
+    return form_page(
+        request, SetupForm(posted(request)), save, title=_("Welcome to Runout"), lead=lead, button=_("Create")
+    )

@@ -5,19 +5,20 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from analysis import __version__
 
 NAVIGATION = (
-    ("Lab", "home", ()),
-    ("Week", "week", ("/week/",)),
-    ("Campaigns", "campaigns", ("/campaigns/", "/runs/", "/rig-logs/")),
-    ("Planning", "planning", ("/planning/",)),
-    ("Evaluate a file", "import", ("/import/",)),
-    ("Parts", "parts", ("/parts/",)),
-    ("Specimens", "specimens", ("/specimens/", "/materials/", "/designs/")),
-    ("Rigs", "rigs", ("/rigs/",)),
-    ("History", "history", ("/history/",)),
+    (_("Lab"), "home", ()),
+    (_("Week"), "week", ("/week/",)),
+    (_("Campaigns"), "campaigns", ("/campaigns/", "/runs/", "/rig-logs/")),
+    (_("Planning"), "planning", ("/planning/",)),
+    (_("Evaluate a file"), "import", ("/import/",)),
+    (_("Parts"), "parts", ("/parts/",)),
+    (_("Specimens"), "specimens", ("/specimens/", "/materials/", "/designs/")),
+    (_("Rigs"), "rigs", ("/rigs/",)),
+    (_("History"), "history", ("/history/",)),
 )
 """Label, route, and the paths that belong to it."""
 

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_GET, require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from analysis.messages import translate
+from analysis.messages import Message, translate
 from analysis.plain import plain
 from analysis.wording import exact, number
 from campaigns.base import charts
@@ -47,12 +47,17 @@ def chart_tests(request: HttpRequest, key: str) -> HttpResponse:
 def echo(request: HttpRequest) -> HttpResponse:
     try:
         value = (WholeField if "whole" in request.GET else NumberField)().to_python(request.GET.get("text"))
-        text = "" if value is None else f"Read as {exact(value)}"
+        text = "" if value is None else Message("page.read_as", "Read as {value}", value=exact(value))
         if value and value >= 1e6:
-            text += f" ({number(value / 1e6, 3)} million)"
+            text = Message(
+                "page.read_as_millions",
+                "Read as {value} ({millions} million)",
+                value=exact(value),
+                millions=number(value / 1000000.0, 3),
+            )
     except ValidationError as error:
         text = error.messages[0]
-    return HttpResponse(text, content_type="text/plain; charset=utf-8")
+    return HttpResponse(translate(text), content_type="text/plain; charset=utf-8")
 
 
 @require_GET

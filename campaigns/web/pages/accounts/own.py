@@ -7,10 +7,12 @@ from django.contrib.auth import update_session_auth_hash
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_GET, require_POST
 
+from analysis.messages import Message
 from campaigns.evidence.signing.passwords import confirm_present_password
 from campaigns.models import Token
 from campaigns.web.forms.accounts import OwnPasswordForm, TokenForm
@@ -39,9 +41,9 @@ def change_password(request: HttpRequest) -> HttpResponse:
         request,
         OwnPasswordForm(posted(request)),
         save,
-        title="Change your password",
-        button="Change the password",
-        done="Your password is changed. Other computers that you were signed in on are signed out.",
+        title=_("Change your password"),
+        button=_("Change the password"),
+        done=_("Your password is changed. Other computers that you were signed in on are signed out."),
         back=reverse("account"),
     )
 
@@ -58,9 +60,9 @@ def new_token(request: HttpRequest) -> HttpResponse:
             return render(request, "accounts/token.html", {"token": token, "secret": secret})
     context = {
         "form": form,
-        "title": "Make an API token",
-        "lead": "A program that has the token acts in your name, with your roles.",
-        "button": "Make the token",
+        "title": _("Make an API token"),
+        "lead": _("A program that has the token acts in your name, with your roles."),
+        "button": _("Make the token"),
         "back": reverse("account"),
     }
     return render(request, "shared/form_page.html", context)
@@ -69,5 +71,5 @@ def new_token(request: HttpRequest) -> HttpResponse:
 @require_POST
 def revoke(request: HttpRequest, pk: int) -> HttpResponse:
     token = revoke_token(actor=actor(request), token=get_object_or_404(Token, pk=pk))
-    messages.success(request, f"The token {token} is revoked.")
+    messages.success(request, Message("page.token_revoked", "The token {token} is revoked.", token=token))
     return redirect("account") if token.user == actor(request) else redirect("person", token.user_id)

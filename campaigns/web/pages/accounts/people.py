@@ -6,9 +6,11 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_GET, require_POST
 
+from analysis.messages import Message
 from campaigns.models import Role, User
 from campaigns.web.forms.accounts import ChangePersonForm, NewPasswordForm, NewPersonForm
 from campaigns.web.pages.common import actor, form_page, needs_role, page_of, posted
@@ -34,11 +36,11 @@ def person(request: HttpRequest, pk: int) -> HttpResponse:
 def add(request: HttpRequest) -> HttpResponse:
     def save(data: dict[str, Any]) -> str:
         user = accounts.create_user(actor=actor(request), **{n: v for n, v in data.items() if n != "repeated"})
-        messages.success(request, f"{user} can sign in now.")
+        messages.success(request, Message("page.person_added", "{person} can sign in now.", person=user))
         return "people"
 
     form = NewPersonForm(posted(request))
-    return form_page(request, form, save, title="Add a person", button="Add", back=reverse("people"))
+    return form_page(request, form, save, title=_("Add a person"), button=_("Add"), back=reverse("people"))
 
 
 @needs_role(Role.ADMINISTRATOR)
@@ -54,10 +56,10 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         ChangePersonForm(posted(request), initial=initial),
         save,
-        title=f"Change {user}",
-        lead="Earlier entries keep the name of their time. For another person, add a new account.",
-        button="Save",
-        done="Saved.",
+        title=Message("page.change", "Change {name}", name=user),
+        lead=_("Earlier entries keep the name of their time. For another person, add a new account."),
+        button=_("Save"),
+        done=_("Saved."),
         back=page,
     )
 
@@ -77,11 +79,14 @@ def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         NewPasswordForm(posted(request)),
         save,
-        title=f"Reset the password of {user}",
-        lead="This signs them out everywhere, revokes their API tokens, and lifts a sign-in lock. They must change the "
-        "password before they can sign, and a report that they sign soon after says that you reset it.",
-        button="Reset the password",
-        done="The password is reset.",
+        title=Message("page.reset_password", "Reset the password of {person}", person=user),
+        lead=_(
+            "This signs them out everywhere, revokes their API tokens, and lifts a sign-in lock. "
+            "They must change the password before they can sign, and a report that they sign soon after says that "
+            "you reset it."
+        ),
+        button=_("Reset the password"),
+        done=_("The password is reset."),
         back=page,
     )
 
@@ -90,5 +95,5 @@ def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
 def unlock(request: HttpRequest, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
     accounts.lift_lock(actor=actor(request), user=user)
-    messages.success(request, f"{user} can try to sign in again.")
+    messages.success(request, Message("page.lock_lifted", "{person} can try to sign in again.", person=user))
     return redirect("person", pk)

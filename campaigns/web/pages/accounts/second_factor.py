@@ -7,9 +7,11 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
+from analysis.messages import Message
 from campaigns.evidence.signing.passwords import confirm_code, confirm_present_password
 from campaigns.models import Role, User
 from campaigns.web.forms.accounts import CodeForm, PasswordAndCodeForm, PresentPasswordForm
@@ -33,7 +35,7 @@ def own(request: HttpRequest) -> HttpResponse:
             with errors_onto(form):
                 second_factor.finish_setup(actor=user, **form.cleaned_data)
                 del request.session[_BEGUN]
-                messages.success(request, "Your second factor is set up. Signing now asks for a code.")
+                messages.success(request, _("Your second factor is set up. Signing now asks for a code."))
                 return redirect("account")
         return _secret_page(request, user, form)
     first = PresentPasswordForm(posted(request))
@@ -45,9 +47,11 @@ def own(request: HttpRequest) -> HttpResponse:
             return _secret_page(request, user, CodeForm())
     context = {
         "form": first,
-        "title": "Set up a second factor",
-        "lead": "You need an authenticator app on your phone. Signing a report then takes its code and your password.",
-        "button": "Go on",
+        "title": _("Set up a second factor"),
+        "lead": _(
+            "You need an authenticator app on your phone. Signing a report then takes its code and your password."
+        ),
+        "button": _("Go on"),
         "back": reverse("account"),
     }
     return render(request, "shared/form_page.html", context)
@@ -60,10 +64,10 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         ReasonForm(posted(request)),
         lambda data: second_factor.remove_anothers(actor=actor(request), user=user, **data) and page,
-        title=f"Remove the second factor of {user}",
-        lead="For a lost phone. A report that they sign soon after says on its first page that you did this.",
-        button="Remove it",
-        done="The second factor is removed.",
+        title=Message("page.remove_second_factor", "Remove the second factor of {person}", person=user),
+        lead=_("For a lost phone. A report that they sign soon after says on its first page that you did this."),
+        button=_("Remove it"),
+        done=_("The second factor is removed."),
         back=page,
     )
 
@@ -86,9 +90,9 @@ def _remove_own(request: HttpRequest) -> HttpResponse:
         request,
         PasswordAndCodeForm(posted(request)),
         save,
-        title="Remove your second factor",
-        lead="If you have lost the phone, an administrator can remove it.",
-        button="Remove it",
-        done="Your second factor is removed.",
+        title=_("Remove your second factor"),
+        lead=_("If you have lost the phone, an administrator can remove it."),
+        button=_("Remove it"),
+        done=_("Your second factor is removed."),
         back=reverse("account"),
     )

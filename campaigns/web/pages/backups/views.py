@@ -4,6 +4,8 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from campaigns.base.errors import Conflict
@@ -15,12 +17,18 @@ from campaigns.workflow.inputs.base import Form, errors_onto
 
 class PlanForm(Form):
     folder = forms.CharField(
+        label=gettext_lazy("Folder"),
         required=False,
         max_length=500,
-        help_text=r"On another disk or a network share, as the computer that runs Runout sees it, such as E:\Runout. "
-        "Whoever can read it can sign as the lab.",
+        help_text=gettext_lazy(
+            "On another disk or a network share, as the computer that runs Runout sees it, such as E:\\Runout. "
+            "Whoever can read it can sign as the lab."
+        ),
     )
-    keep = forms.IntegerField(label="Backups to keep", help_text="The oldest goes once a new one has been checked.")
+    keep = forms.IntegerField(
+        label=gettext_lazy("Backups to keep"),
+        help_text=gettext_lazy("The oldest goes once a new one has been checked."),
+    )
 
 
 @needs_role(Role.ADMINISTRATOR)
@@ -30,7 +38,7 @@ def show(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         with errors_onto(form):
             plan.choose(actor=actor(request), **form.cleaned_data)
-            messages.success(request, "Saved.")
+            messages.success(request, _("Saved."))
             return redirect("backups")
     return render(request, "backups/page.html", {"form": form, "backups": standing})
 

@@ -4,8 +4,10 @@ from typing import Any
 
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET
 
+from analysis.messages import Message
 from campaigns.models import Attachment, Role, Run
 from campaigns.web.downloads import file_response
 from campaigns.web.forms.lab import AttachmentForm
@@ -28,9 +30,9 @@ def attach(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         AttachmentForm(posted(request), request.FILES or None),
         save,
-        title=f"Attach a file to {run}",
-        button="Attach",
-        done="The file is attached, and its hash is in the history.",
+        title=Message("page.attach", "Attach a file to {run}", run=run),
+        button=_("Attach"),
+        done=_("The file is attached, and its hash is in the history."),
         back=back,
     )
 
@@ -43,9 +45,9 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         ReasonForm(posted(request)),
         lambda data: withdraw_attachment(actor=actor(request), attachment=attachment, **data) and owner,
-        title=f"Withdraw {attachment}",
-        lead="The file is kept for the auditor, and marked as withdrawn.",
-        button="Withdraw",
+        title=Message("page.withdraw_file", "Withdraw {file}", file=attachment),
+        lead=_("The file is kept for the auditor, and marked as withdrawn."),
+        button=_("Withdraw"),
         back=owner.get_absolute_url() if owner else "",
     )
 

@@ -4,7 +4,9 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
+from analysis.messages import Message
 from analysis.wording import exact
 from campaigns.base.formats import when
 from campaigns.models import Role, Run, RunEvent, Specimen
@@ -26,11 +28,22 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(confirmed: bool) -> str:
         cancel_run(actor=actor(request), run=run, **form.cleaned_data)
-        messages.success(request, f"The start is taken back, and {run.specimen_code} is free again.")
+        messages.success(
+            request,
+            Message(
+                "page.start_taken_back",
+                "The start is taken back, and {specimen} is free again.",
+                specimen=run.specimen_code,
+            ),
+        )
         return after_result(run)
 
-    lead = "Only if the specimen was never loaded. The start stays in the history, but it is no test."
-    words = {"title": f"Take back the start of {run}", "lead": lead, "button": "Take it back"}
+    lead = _("Only if the specimen was never loaded. The start stays in the history, but it is no test.")
+    words = {
+        "title": Message("page.take_back_start", "Take back the start of {run}", run=run),
+        "lead": lead,
+        "button": _("Take it back"),
+    }
     return asking_page(request, form, save, back=run.get_absolute_url(), **words)
 
 
@@ -41,14 +54,29 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(confirmed: bool) -> str:
         corrected = correct_run(actor=actor(request), run=run, swap=True, **form.cleaned_data)
-        messages.success(request, f"Corrected: {corrected} on {corrected.rig}, from {when(corrected.started_at)}.")
+        messages.success(
+            request,
+            Message(
+                "page.start_corrected",
+                "Corrected: {run} on {rig}, from {time}.",
+                run=corrected,
+                rig=corrected.rig,
+                time=when(corrected.started_at),
+            ),
+        )
         return run.get_absolute_url()
 
-    lead = (
-        f"It is on record as started at {when(run.started_at)}. The old values stay in the history. "
-        "The load stays as it was set, so a specimen of another section has seen another stress."
+    lead = Message(
+        "page.correct_start_lead",
+        "It is on record as started at {time}. The old values stay in the history. "
+        "The load stays as it was set, so a specimen of another section has seen another stress.",
+        time=when(run.started_at),
     )
-    words = {"title": f"Correct the start of {run}", "lead": lead, "button": "Save the correction"}
+    words = {
+        "title": Message("page.correct_start", "Correct the start of {run}", run=run),
+        "lead": lead,
+        "button": _("Save the correction"),
+    }
     return asking_page(request, form, save, back=run.get_absolute_url(), **words)
 
 
@@ -60,20 +88,42 @@ def correct_event(request: HttpRequest, pk: int) -> HttpResponse:
     def save(confirmed: bool) -> str:
         values = {name: value for name, value in form.cleaned_data.items() if value is not None}
         correct_run_event(actor=actor(request), event=event, **values)
-        messages.success(request, "The entry is corrected.")
+        messages.success(request, _("The entry is corrected."))
         result = event.run.current_result()
         if result and result.cycles and counter_offset(event.run) != offset:
             more = counter_offset(event.run) - offset
-            messages.warning(
-                request,
-                f"The result still stands at {exact(result.cycles)} cycles. If that came from the counter, it is "
-                f"{exact(abs(more))} too {'low' if more > 0 else 'high'}: correct it too.",
-            )
+            messages.warning(request, _count_is_off(result.cycles, more))
         return event.run.get_absolute_url()
 
-    lead = f"Of {when(event.at)}. Later counts, the result's too, stay as they are: correct those that rest on this."
-    words = {"title": f"Correct: {event}", "lead": lead, "button": "Save the correction"}
+    lead = Message(
+        "page.correct_event_lead",
+        "Of {time}. Later counts, the result's too, stay as they are: correct those that rest on this.",
+        time=when(event.at),
+    )
+    words = {
+        "title": Message("page.correct_event", "Correct: {event}", event=event),
+        "lead": lead,
+        "button": _("Save the correction"),
+    }
     return asking_page(request, form, save, back=event.run.get_absolute_url(), **words)
+
+
+def _count_is_off(cycles: int, more: int) -> str:
+    if more > 0:
+        return Message(
+            "page.count_too_low",
+            "The result still stands at {cycles} cycles. "
+            "If that came from the counter, it is {difference} too low: correct it too.",
+            cycles=exact(cycles),
+            difference=exact(more),
+        )
+    return Message(
+        "page.count_too_high",
+        "The result still stands at {cycles} cycles. "
+        "If that came from the counter, it is {difference} too high: correct it too.",
+        cycles=exact(cycles),
+        difference=exact(-more),
+    )
 
 
 @needs_role(Role.OPERATOR, Role.MANAGER)
@@ -83,15 +133,25 @@ def measure(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(confirmed: bool) -> str:
         measured = measure_specimen(actor=actor(request), specimen=specimen, confirmed=confirmed, **form.cleaned_data)
-        messages.success(request, f"{specimen} measures {in_words(measured.dimensions) or 'as drawn'}.")
+        sizes = in_words(measured.dimensions)
+        messages.success(
+            request,
+            Message("page.measured", "{specimen} measures {dimensions}.", specimen=specimen, dimensions=sizes)
+            if sizes
+            else Message("page.measured_as_drawn", "{specimen} measures as drawn.", specimen=specimen),
+        )
         return specimen.get_absolute_url()
 
     leads = {
-        "running": "Its test keeps the load that was set, so the stress of that test follows these values.",
-        "tested": "Its finished test keeps the values that it had.",
+        "running": _("Its test keeps the load that was set, so the stress of that test follows these values."),
+        "tested": _("Its finished test keeps the values that it had."),
     }
-    lead = leads.get(specimen.state, "Its load is then worked out from these values, not from the drawing.")
-    words = {"title": f"Measure {specimen}", "lead": lead, "button": "Save"}
+    lead = leads.get(specimen.state, _("Its load is then worked out from these values, not from the drawing."))
+    words = {
+        "title": Message("page.measure", "Measure {specimen}", specimen=specimen),
+        "lead": lead,
+        "button": _("Save"),
+    }
     return asking_page(request, form, save, back=specimen.get_absolute_url(), **words)
 
 
@@ -105,8 +165,8 @@ def fracture_lists(request: HttpRequest) -> HttpResponse:
         request,
         FractureListsForm(posted(request)),
         save,
-        title="Places, origins and modes of failure",
-        lead="Operators choose from these lists. Write one entry on each line. Earlier results keep their words.",
-        button="Save",
-        done="The lists are saved.",
+        title=_("Places, origins and modes of failure"),
+        lead=_("Operators choose from these lists. Write one entry on each line. Earlier results keep their words."),
+        button=_("Save"),
+        done=_("The lists are saved."),
     )

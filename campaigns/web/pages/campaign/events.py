@@ -6,7 +6,9 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 
+from analysis.messages import Message
 from analysis.wording import exact, number
 from campaigns.models import Role, Run
 from campaigns.models.run_events import counter_offset, cycles_so_far
@@ -29,12 +31,23 @@ def pause(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(confirmed: bool) -> str:
         pause_run(actor=actor(request), run=run, confirmed=confirmed, **form.cleaned_data)
-        messages.success(request, f"{run} is paused at {exact(form.cleaned_data['cycles'])} cycles.")
+        messages.success(
+            request,
+            Message(
+                "page.paused", "{run} is paused at {cycles} cycles.", run=run, cycles=exact(form.cleaned_data["cycles"])
+            ),
+        )
         return place_of(run)
 
-    lead = "The test stays open, and can go on here or on another rig."
+    lead = _("The test stays open, and can go on here or on another rig.")
     return asking_page(
-        request, form, save, title=f"Pause {run}", lead=lead, button="Pause", back=run.get_absolute_url()
+        request,
+        form,
+        save,
+        title=Message("page.pause", "Pause {run}", run=run),
+        lead=lead,
+        button=_("Pause"),
+        back=run.get_absolute_url(),
     )
 
 
@@ -43,13 +56,15 @@ def inspect(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     form = InspectionForm(posted(request), run=run)
     context: dict[str, Any] = {
-        "title": f"Inspect {run}",
-        "button": "Save the inspection",
+        "title": Message("page.inspect", "Inspect {run}", run=run),
+        "button": _("Save the inspection"),
         "back": run.get_absolute_url(),
     }
-    context["lead"] = (
-        f"Failure means: {(run.campaign.failure_criterion or 'not stated').rstrip('.')}. "
-        "If it has failed, its life lies between this inspection and the one before."
+    criterion = (run.campaign.failure_criterion or _("not stated")).rstrip(".")
+    context["lead"] = Message(
+        "page.inspect_lead",
+        "Failure means: {criterion}. If it has failed, its life lies between this inspection and the one before.",
+        criterion=criterion,
     )
     data = dict(form.cleaned_data) if form.is_valid() else {}
     finding = data.pop("finding", "")
@@ -62,7 +77,10 @@ def inspect(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(confirmed: bool) -> str:
         inspect_run(actor=actor(request), run=run, crack=finding == "crack", confirmed=confirmed, **data)
-        messages.success(request, f"The inspection at {exact(data['cycles'])} cycles is recorded.")
+        messages.success(
+            request,
+            Message("page.inspected", "The inspection at {cycles} cycles is recorded.", cycles=exact(data["cycles"])),
+        )
         return place_of(run)
 
     return asking_page(request, form, save, **context)
@@ -73,7 +91,7 @@ def resume(request: HttpRequest, pk: int) -> HttpResponse:
     """The query may name another `rig`, whose setting is then shown first."""
     run = get_object_or_404(Run, pk=pk)
     if not (run.paused and run.rig):
-        messages.info(request, f"{run} is not paused.")
+        messages.info(request, Message("page.not_paused", "{run} is not paused.", run=run))
         return redirect(onward(request) or run)
     choice = RigChoiceForm(request.GET, run=run)
     rig = (choice.cleaned_data.get("rig") if choice.is_valid() else None) or run.rig
@@ -82,13 +100,21 @@ def resume(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(confirmed: bool) -> str:
         resumed = resume_run(actor=actor(request), run=run, rig=rig, **form.cleaned_data)
-        messages.success(request, f"{run} is running on {rig}.")
+        messages.success(request, Message("page.running", "{run} is running on {rig}.", run=run, rig=rig))
         return place_of(resumed)
 
     context = step_context(run.campaign, resumption(run, rig), run.dimensions)
-    context |= {"choice": choice, "choice_title": "On another rig", "back": run.get_absolute_url()}
-    lead = f"It has run {exact(so_far)} cycles so far."
-    return asking_page(request, form, save, title=f"Resume {run}", lead=lead, button="Resume", **context)
+    context |= {"choice": choice, "choice_title": _("On another rig"), "back": run.get_absolute_url()}
+    lead = Message("page.resume_lead", "It has run {cycles} cycles so far.", cycles=exact(so_far))
+    return asking_page(
+        request,
+        form,
+        save,
+        title=Message("page.resume", "Resume {run}", run=run),
+        lead=lead,
+        button=_("Resume"),
+        **context,
+    )
 
 
 @needs_role(Role.OPERATOR)
@@ -100,10 +126,12 @@ def retest(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(onward(request) or run)
     choice = RigChoiceForm(request.GET if "stress" in request.GET else None, run=run, level=True)
     context: dict[str, Any] = {"choice": choice, "back": run.get_absolute_url()}
-    context["title"] = f"Test {run.specimen_code} again"
-    context["lead"] = (
-        f"It ran out at {number(run.stress or 0, 6)} MPa, and that result stays. The second test counts its cycles "
-        "from zero. It is marked in the charts, but enters no fit: surviving can have strengthened the specimen."
+    context["title"] = Message("page.retest", "Test {specimen} again", specimen=run.specimen_code)
+    context["lead"] = Message(
+        "page.retest_lead",
+        "It ran out at {level} MPa, and that result stays. The second test counts its cycles from zero. "
+        "It is marked in the charts, but enters no fit: surviving can have strengthened the specimen.",
+        level=number(run.stress or 0, 6),
     )
     if choice.is_valid():
         with errors_onto(choice):
@@ -117,10 +145,12 @@ def retest(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(confirmed: bool) -> str:
         again = retest_run(actor=actor(request), run=run, rig=rig, stress=stress, **form.cleaned_data)
-        messages.success(request, f"{again} is running on {rig}.")
+        messages.success(request, Message("page.running", "{run} is running on {rig}.", run=again, rig=rig))
         return place_of(again)
 
-    return asking_page(request, form, save, button="Start the run", choice_title="Another level or rig", **context)
+    return asking_page(
+        request, form, save, button=_("Start the run"), choice_title=_("Another level or rig"), **context
+    )
 
 
 def asking_page(request: HttpRequest, form: Form, save: Callable[[bool], str], **context: Any) -> HttpResponse:

@@ -6,6 +6,8 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_GET, require_POST
 
 from campaigns.base.errors import Conflict
@@ -24,14 +26,14 @@ _WITH_RESULTS = Campaign.objects.filter(tests_done__gt=0).order_by("-pk")
 
 
 class CompareForm(Form):
-    first = forms.ModelChoiceField(_WITH_RESULTS, label="Reference campaign")
-    second = forms.ModelChoiceField(_WITH_RESULTS, label="Compared with")
+    first = forms.ModelChoiceField(_WITH_RESULTS, label=gettext_lazy("Reference campaign"))
+    second = forms.ModelChoiceField(_WITH_RESULTS, label=gettext_lazy("Compared with"))
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         named = [(pk, f"{code} {title}") for pk, code, title in _WITH_RESULTS.values_list("pk", "code", "title")]
         for field in self.fields.values():
-            field.widget.choices = [("", "Choose…"), *named]
+            field.widget.choices = [("", _("Choose…")), *named]
 
 
 @require_GET

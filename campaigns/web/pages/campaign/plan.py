@@ -10,10 +10,11 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.html import format_html_join
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET, require_POST
 
 from analysis import InputError, NotEstimable
-from analysis.messages import Message
+from analysis.messages import Joined, Message
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.models import Campaign, Design, Material, Rig, Role, Specimen
@@ -59,10 +60,10 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
             campaign = services.plan_campaign(actor=actor(request), kind=kind, **_values(page_forms))
             return redirect("campaign-plan", campaign.pk)
     context = {
-        "title": f"Plan: {chosen.label}",
+        "title": Message("page.plan", "Plan: {method}", method=chosen.label),
         "lead": chosen.purpose,
         "forms": page_forms,
-        "button": "Save and review",
+        "button": _("Save and review"),
         "suggests": [name for name in suggested if name not in plan],
         "missing": _missing_records(request, chosen, initial["design"]),
         "earlier": plans.level_sources(chosen)[:10],
@@ -83,14 +84,20 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
             if borrowed := campaign.plan.get(BORROWED_FROM):  # It has a page of its own.
                 values["plan"][BORROWED_FROM] = borrowed
             services.change_plan(actor=actor(request), campaign=campaign, **values)
-            messages.success(request, "The plan is saved.")
+            messages.success(request, _("The plan is saved."))
             return redirect("campaign-plan", pk)
-    draft = campaign.status == Campaign.Status.DRAFT
+    draft, method = campaign.status == Campaign.Status.DRAFT, kind_label(campaign.kind)
     context = {
-        "title": f"{'Edit' if draft else 'Amend'} the plan of {campaign}",
-        "lead": kind_label(campaign.kind) + ("" if draft else ". Results stand; advice and evaluation are renewed."),
+        "title": Message("page.edit_plan", "Edit the plan of {campaign}", campaign=campaign)
+        if draft
+        else Message("page.amend_plan", "Amend the plan of {campaign}", campaign=campaign),
+        "lead": method
+        if draft
+        else Message(
+            "page.amend_plan_lead", "{method}. Results stand; advice and evaluation are renewed.", method=method
+        ),
         "forms": page_forms,
-        "button": "Save" if draft else "Amend the plan",
+        "button": _("Save") if draft else _("Amend the plan"),
         "campaign": campaign,
     }
     return render(request, "campaigns/form.html", context)
@@ -123,29 +130,34 @@ def start(request: HttpRequest, pk: int) -> HttpResponse:
     except (Conflict, InputError) as refusal:
         messages.error(request, str(refusal))
         return redirect("campaign-plan", pk)
-    messages.success(request, f"{campaign} has started. This is the operator's first step.")
+    messages.success(
+        request,
+        Message(
+            "page.campaign_started", "{campaign} has started. This is the operator's first step.", campaign=campaign
+        ),
+    )
     return redirect("step", pk)
 
 
 @needs_role(Role.MANAGER)
 def finish(request: HttpRequest, pk: int) -> HttpResponse:
-    lead = "No further test is run. The result stands on the tests so far, and can be signed."
-    return _with_reason(request, pk, services.finish_campaign, "Finish early", lead)
+    lead = _("No further test is run. The result stands on the tests so far, and can be signed.")
+    return _with_reason(request, pk, services.finish_campaign, _("Finish early"), lead)
 
 
 @needs_role(Role.MANAGER)
 def abandon(request: HttpRequest, pk: int) -> HttpResponse:
-    lead = "The records stay, but the campaign can be neither continued nor approved."
-    return _with_reason(request, pk, services.abandon_campaign, "Abandon", lead)
+    lead = _("The records stay, but the campaign can be neither continued nor approved.")
+    return _with_reason(request, pk, services.abandon_campaign, _("Abandon"), lead)
 
 
 @needs_role(Role.MANAGER)
 def move_on(request: HttpRequest, pk: int) -> HttpResponse:
-    lead = (
-        "The results stand. From now on today's rules advise the levels and evaluate the campaign, so its figures "
-        "may change. This is recorded as an amendment, and cannot be taken back."
+    lead = _(
+        "The results stand. From now on today's rules advise the levels and evaluate the campaign, so its "
+        "figures may change. This is recorded as an amendment, and cannot be taken back."
     )
-    return _with_reason(request, pk, services.move_to_current_rules, "Move to today's rules", lead)
+    return _with_reason(request, pk, services.move_to_current_rules, _("Move to today's rules"), lead)
 
 
 def _with_reason(request: HttpRequest, pk: int, service: Any, verb: str, lead: str) -> HttpResponse:
@@ -154,7 +166,7 @@ def _with_reason(request: HttpRequest, pk: int, service: Any, verb: str, lead: s
         request,
         ReasonForm(posted(request)),
         lambda data: service(actor=actor(request), campaign=campaign, **data),
-        title=f"{verb}: {campaign}",
+        title=Joined(": ", [verb, campaign.code]),
         lead=lead,
         button=verb,
         back=campaign.get_absolute_url(),
@@ -228,9 +240,14 @@ def _levels_from_earlier(request: HttpRequest, kind: Kind) -> dict[str, Any]:
     try:
         levels = plans.gear_levels_from(earlier)
     except NotEstimable as refusal:
-        messages.warning(request, f"{earlier} gives no levels. {refusal}")
+        messages.warning(
+            request, Message("page.no_levels", "{campaign} gives no levels. {why}", campaign=earlier, why=refusal)
+        )
         return {}
-    messages.info(request, f"The levels are proposed from the results of {earlier}.")
+    messages.info(
+        request,
+        Message("page.levels_proposed", "The levels are proposed from the results of {campaign}.", campaign=earlier),
+    )
     return {"levels": levels}
 
 

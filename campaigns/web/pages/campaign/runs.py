@@ -11,8 +11,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
+from django.utils.translation import gettext as _
 
-from analysis.messages import Joined, Message
+from analysis.messages import Joined, Message, Number
 from analysis.wording import exact
 from campaigns.models import Campaign, Result, Role, Run
 from campaigns.web.forms.runs import ResultForm
@@ -66,7 +67,11 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
 def correct(request: HttpRequest, pk: int) -> HttpResponse:
     result = get_object_or_404(Result, pk=pk)
     if not may_correct(actor(request), result.campaign, result):
-        raise PermissionDenied("Operators correct their own entries until sign-off; a manager corrects any.")
+        raise PermissionDenied(
+            Message(
+                "page.may_not_correct", "Operators correct their own entries until sign-off; a manager corrects any."
+            )
+        )
     form = ResultForm(posted(request), run=result.run, corrected=result)
     context = {"form": form, "run": result.run, "campaign": result.campaign, "tab": "tests", "onward": onward(request)}
 
@@ -75,7 +80,14 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
         return correct_result(actor=actor(request), result=result, reason=reason, **entry)
 
     if form.is_valid() and (saved := _submit(request, form, form.entry(), context, save)):
-        messages.success(request, f"Corrected: {_in_words(saved)}. Advice and evaluation are renewed.")
+        messages.success(
+            request,
+            Message(
+                "page.result_corrected",
+                "Corrected: {result}. Advice and evaluation are renewed.",
+                result=_in_words(saved),
+            ),
+        )
         return redirect(onward(request) or result.run)
     return render(request, "runs/correct.html", context)
 
@@ -106,7 +118,8 @@ def _submit(
     with errors_onto(form):
         try:
             if confirmed and proposed and "as_invalid" in request.POST:
-                entry = replace(entry, outcome="invalid", reason=f"Place of the failure: {entry.place}.")
+                reason = Message("entry.invalid_place", "Place of the failure: {place}.", place=entry.place)
+                entry = replace(entry, outcome="invalid", reason=reason)
             return save(entry=entry, confirmed=confirmed)[0]
         except Unconfirmed as unconfirmed:
             context |= {"doubts": unconfirmed.warnings, "confirm": repr(entry), "proposes_invalid": proposed}
@@ -133,23 +146,52 @@ def _as_typed(form: Form) -> str:
 def _logged(result: Result, back: str) -> str:
     """With the things that an operator may want before the next test."""
     links = [
-        (reverse("run-attach", args=[result.run_id]), "Add a photo"),
-        (reverse("result-correct", args=[result.pk]), "Correct it"),
+        (reverse("run-attach", args=[result.run_id]), _("Add a photo")),
+        (reverse("result-correct", args=[result.pk]), _("Correct it")),
     ]
     if not why_no_retest(result.run):
-        links.append((reverse("run-retest", args=[result.run_id]), "Test it again"))
+        links.append((reverse("run-retest", args=[result.run_id]), _("Test it again")))
     query = f"?{urlencode({'next': back})}" if back else ""
     onwards = format_html_join(" ", '<a class="onward" href="{}">{}</a>', ((url + query, text) for url, text in links))
-    return format_html("Logged: {}. {}", _in_words(result), onwards)
+    return format_html("{} {}", Message("page.result_logged", "Logged: {result}.", result=_in_words(result)), onwards)
 
 
 def _in_words(result: Result) -> str:
-    verb = {"failure": "broke", "runout": "ran out", "suspended": "was stopped early", "invalid": "is invalid"}
-    words = f"{result.run.specimen_code or result.run} {verb[result.outcome]}"
-    if result.outcome == "invalid":
-        return f"{words} ({result.reason.rstrip('.')})"
+    name, outcome = result.run.specimen_code or result.run, result.outcome
+    if outcome == "invalid":
+        return Message(
+            "entry.is_invalid", "{specimen} is invalid ({reason})", specimen=name, reason=result.reason.rstrip(".")
+        )
     if result.cycles and result.intact_cycles is not None:
-        return f"{words} between {exact(result.intact_cycles)} and {exact(result.cycles)} cycles"
-    if result.cycles:
-        return f"{words} at {exact(result.cycles)} cycles"
-    return f"{words} at {exact(result.stress)} {result.campaign.unit}" if result.stress else words
+        intact, cycles = exact(result.intact_cycles), exact(result.cycles)
+        if outcome == "runout":  # It was entered as a failure.
+            return Message(
+                "entry.ran_out_between",
+                "{specimen} ran out between {intact} and {cycles} cycles",
+                specimen=name,
+                intact=intact,
+                cycles=cycles,
+            )
+        return Message(
+            "entry.broke_between",
+            "{specimen} broke between {intact} and {cycles} cycles",
+            specimen=name,
+            intact=intact,
+            cycles=cycles,
+        )
+    if not (result.cycles or result.stress):
+        return {
+            "failure": Message("entry.broke", "{specimen} broke", specimen=name),
+            "runout": Message("entry.ran_out", "{specimen} ran out", specimen=name),
+            "suspended": Message("entry.stopped", "{specimen} was stopped early", specimen=name),
+        }[outcome]
+    at = (
+        Message("entry.cycles", "{cycles} cycles", cycles=exact(result.cycles))
+        if result.cycles
+        else Number(f"{exact(result.stress)} {result.campaign.unit}")
+    )
+    return {
+        "failure": Message("entry.broke_at", "{specimen} broke at {value}", specimen=name, value=at),
+        "runout": Message("entry.ran_out_at", "{specimen} ran out at {value}", specimen=name, value=at),
+        "suspended": Message("entry.stopped_at", "{specimen} was stopped early at {value}", specimen=name, value=at),
+    }[outcome]

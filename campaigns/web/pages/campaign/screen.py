@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -40,7 +41,7 @@ def screen(request: HttpRequest, pk: int) -> HttpResponse:
         if seen == stamp:
             return HttpResponse(status=204)
         if seen.startswith(_NEXT) and stamp.startswith(_NEXT):  # Someone may be setting the rig from the old step.
-            messages.warning(request, "The next step has just changed. Check the specimen and the setting again.")
+            messages.warning(request, _("The next step has just changed. Check the specimen and the setting again."))
         return HttpResponseClientRefresh()
     return render(request, "runs/screen.html", context | {"stamp": stamp})
 

@@ -6,6 +6,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.urls import reverse
 
+from analysis.messages import Message
 from analysis.wording import number
 from campaigns.models import Campaign, Run
 from campaigns.models.run_events import counter_offset, cycles_so_far
@@ -47,7 +48,9 @@ def setting_context(
         "setting": setting,
         "quantity": quantity_of(campaign),
         "cycle": cycle_in_words(campaign, stress) if stress else "",
-        "as_set": f"As set: {number(setting.stress)} MPa" if setting and gives else "",
+        "as_set": Message("page.as_set", "As set: {level} MPa", level=number(setting.stress))
+        if setting and gives
+        else "",
         "measured": in_words(dimensions),
     }
 

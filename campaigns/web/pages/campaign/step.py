@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from analysis.messages import Message
 from campaigns.base.errors import Conflict
 from campaigns.models import Campaign, Role
 from campaigns.web.forms.runs import ChecklistForm, ChoiceForm, StartForm
@@ -31,10 +32,10 @@ def step(request: HttpRequest, pk: int) -> HttpResponse:
             try:
                 run = start_run(actor=actor(request), campaign=campaign, **form.cleaned_data)
             except Conflict as conflict:
-                messages.warning(request, f"No run was started. {conflict}")
+                messages.warning(request, Message("page.not_started", "No run was started. {why}", why=conflict))
                 rig = form.cleaned_data["rig"]  # The operator stands at this one.
                 return redirect(onward(request) or f"{reverse('step', args=[pk])}?rig={rig.pk}")
-            messages.success(request, f"{run} is running on {run.rig}.")
+            messages.success(request, Message("page.running", "{run} is running on {rig}.", run=run, rig=run.rig))
             return redirect(onward(request) or place_of(run))
     return _show(request, campaign, start=form)
 

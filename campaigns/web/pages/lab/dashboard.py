@@ -3,6 +3,7 @@
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET
 
 from campaigns.evidence.reports.letterhead import lab_name
@@ -45,11 +46,11 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     }
     if not glance.running and not Campaign.objects.exclude(kind=IMPORTED).exists():
         context["first_steps"] = [
-            ("Name the lab, for its reports", "letterhead", named),
-            ("Register a material", "material-new", Material.objects.exists()),
-            ("Register a specimen design", "design-new", Design.objects.exists()),
-            ("Register a batch of specimens", "specimens-new", Specimen.objects.exists()),
-            ("Register a rig", "rig-new", bool(glance.rigs)),
-            ("Plan a campaign", "campaign-kinds", False),
+            (_("Name the lab, for its reports"), "letterhead", named),
+            (_("Register a material"), "material-new", Material.objects.exists()),
+            (_("Register a specimen design"), "design-new", Design.objects.exists()),
+            (_("Register a batch of specimens"), "specimens-new", Specimen.objects.exists()),
+            (_("Register a rig"), "rig-new", bool(glance.rigs)),
+            (_("Plan a campaign"), "campaign-kinds", False),
         ]
     return render(request, "lab/dashboard.html", context)

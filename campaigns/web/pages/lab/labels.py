@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_GET
 
+from analysis.messages import Message
 from campaigns.models import Campaign, Rig, Specimen
 from campaigns.web.filters import RigFilter, SpecimenFilter
 from campaigns.web.pages.common import page_of
@@ -49,7 +50,9 @@ def specimen_step(request: HttpRequest, pk: int) -> HttpResponse:
     running = campaigns.filter(status=Campaign.Status.RUNNING).order_by("-pk")[:20]
     steps = [(campaign, f"{reverse('step', args=[campaign.pk])}?specimen={pk}") for campaign in running]
     if not steps:
-        messages.info(request, f"No running campaign uses {specimen}.")
+        messages.info(
+            request, Message("page.specimen_unused", "No running campaign uses {specimen}.", specimen=specimen)
+        )
         return redirect(specimen)
     if len(steps) == 1:
         return redirect(steps[0][1])

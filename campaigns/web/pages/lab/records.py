@@ -6,7 +6,9 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
+from analysis.messages import Message
 from campaigns.models import Campaign
 from campaigns.web.forms.lab import RecordForm
 from campaigns.web.pages.common import actor, form_page, own_address, posted
@@ -14,13 +16,19 @@ from campaigns.workflow.kinds import IMPORTED
 
 
 def register_page(
-    request: HttpRequest, form_class: type[RecordForm], service: Callable[..., Any], *, noun: str, list_route: str
+    request: HttpRequest,
+    form_class: type[RecordForm],
+    service: Callable[..., Any],
+    *,
+    title: str,
+    done: str,
+    list_route: str,
 ) -> HttpResponse:
     """The query may name the page to go back to as `next`, and ask for a `gear` design or rig."""
     form = form_class(posted(request), initial=form_class.for_gears if "gear" in request.GET else None)
     came_from = own_address(request, request.GET.get("next"))
 
-    def save(_: dict[str, Any]) -> Any:
+    def save(data: dict[str, Any]) -> Any:
         record = service(actor=actor(request), **form.values())
         return came_from or after_registering(record)
 
@@ -28,9 +36,9 @@ def register_page(
         request,
         form,
         save,
-        title=f"Register a {noun}",
-        button="Register",
-        done=f"The {noun} is registered.",
+        title=title,
+        button=_("Register"),
+        done=done,
         back=came_from or reverse(list_route),
     )
 
@@ -43,10 +51,10 @@ def change_page(
     return form_page(
         request,
         form,
-        lambda _: service(actor=actor(request), **{record._meta.model_name: record}, **form.values()),
-        title=f"Change {record}",
-        button="Save",
-        done="The change is saved.",
+        lambda data: service(actor=actor(request), **{record._meta.model_name: record}, **form.values()),
+        title=Message("page.change", "Change {name}", name=record),
+        button=_("Save"),
+        done=_("The change is saved."),
         back=record.get_absolute_url(),
     )
 

@@ -6,9 +6,11 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET
 
-from analysis.wording import GROUP, exact, number
+from analysis.messages import Day, Message, translate
+from analysis.wording import exact, number, with_unit
 from campaigns.models import Calibration, Campaign, Rig, Role, User
 from campaigns.presentation import Fact
 from campaigns.web.filters import ResultFilter, RigFilter, since_calibration
@@ -47,11 +49,11 @@ def rig(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _facts(rig: Rig) -> list[Fact]:
-    loads = {"Capacity": rig.capacity, "Resolution": rig.resolution}
+    loads = {_("Capacity"): rig.capacity, _("Resolution"): rig.resolution}
     others = (name for name in services.RIG_FIELDS if name not in ("name", "kind", "unit", "capacity", "resolution"))
     return [
         *field_facts(rig, "kind"),
-        *(Fact(label, f"{exact(value)}{GROUP}{rig.get_unit_display()}") for label, value in loads.items()),
+        *(Fact(label, with_unit(exact(value), rig.get_unit_display())) for label, value in loads.items()),
         *field_facts(rig, *others),
     ]
 
@@ -71,7 +73,14 @@ def results(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs_role(Role.MANAGER)
 def new(request: HttpRequest) -> HttpResponse:
-    return register_page(request, RigForm, _register_with_calibration, noun="rig", list_route="rigs")
+    return register_page(
+        request,
+        RigForm,
+        _register_with_calibration,
+        title=_("Register a rig"),
+        done=_("The rig is registered."),
+        list_route="rigs",
+    )
 
 
 @needs_role(Role.MANAGER)
@@ -87,9 +96,13 @@ def status(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         form,
         lambda data: services.set_rig_status(actor=actor(request), rig=shown, **data),
-        title=f"Status of {shown}",
-        lead=f"It is {shown.get_status_display().lower()}. No run starts on a rig that is not in service.",
-        button="Save",
+        title=Message("page.rig_status", "Status of {rig}", rig=shown),
+        lead=Message(
+            "page.rig_status_lead",
+            "It is {status}. No run starts on a rig that is not in service.",
+            status=translate(shown.get_status_display()).lower(),
+        ),
+        button=_("Save"),
         back=shown.get_absolute_url(),
     )
 
@@ -101,10 +114,10 @@ def calibrate(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         CalibrationForm(posted(request)),
         lambda data: services.record_calibration(actor=actor(request), rig=shown, **data).rig,
-        title=f"Calibration of {shown}",
-        lead="It is in force from its day until it falls due or the next is made, whenever it is entered.",
-        button="Record",
-        done="The calibration is recorded.",
+        title=Message("page.calibrate", "Calibration of {rig}", rig=shown),
+        lead=_("It is in force from its day until it falls due or the next is made, whenever it is entered."),
+        button=_("Record"),
+        done=_("The calibration is recorded."),
         back=shown.get_absolute_url(),
     )
 
@@ -116,10 +129,17 @@ def withdraw_calibration(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         ReasonForm(posted(request)),
         lambda data: services.withdraw_calibration(actor=actor(request), calibration=shown, **data).rig,
-        title=f"Withdraw the calibration of {shown.calibrated_on} of {shown.rig}",
-        lead="For a wrong entry. Record the right one first: tests that are left without a calibration get a finding.",
-        button="Withdraw",
-        done="The calibration is withdrawn.",
+        title=Message(
+            "page.withdraw_calibration",
+            "Withdraw the calibration of {day} of {rig}",
+            day=Day(shown.calibrated_on),
+            rig=shown.rig,
+        ),
+        lead=_(
+            "For a wrong entry. Record the right one first: tests that are left without a calibration get a finding."
+        ),
+        button=_("Withdraw"),
+        done=_("The calibration is withdrawn."),
         back=shown.rig.get_absolute_url(),
     )
 
@@ -131,11 +151,25 @@ def load_check(request: HttpRequest, pk: int) -> HttpResponse:
     def save(data: dict[str, Any]) -> Rig:
         check = services.record_load_check(actor=actor(request), rig=shown, **data)
         if check.passed:
-            messages.success(request, f"The load check passed, {number(check.error_percent, 2)} % off.")
+            messages.success(
+                request,
+                Message(
+                    "page.load_check_passed",
+                    "The load check passed, {error} % off.",
+                    error=number(check.error_percent, 2),
+                ),
+            )
         return shown
 
     form = LoadCheckForm(posted(request), rig=shown)
-    return form_page(request, form, save, title=f"Load check of {shown}", button="Log", back=shown.get_absolute_url())
+    return form_page(
+        request,
+        form,
+        save,
+        title=Message("page.load_check", "Load check of {rig}", rig=shown),
+        button=_("Log"),
+        back=shown.get_absolute_url(),
+    )
 
 
 @transaction.atomic

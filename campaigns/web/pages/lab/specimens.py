@@ -7,9 +7,11 @@ from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET
 
 from analysis.gears import reference_warnings
+from analysis.messages import Message
 from campaigns.models import Design, Material, Role, Specimen
 from campaigns.models.specimens import DIMENSIONS
 from campaigns.presentation import Fact
@@ -38,7 +40,14 @@ def material(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs_role(Role.MANAGER)
 def material_new(request: HttpRequest) -> HttpResponse:
-    return register_page(request, MaterialForm, services.register_material, noun="material", list_route="materials")
+    return register_page(
+        request,
+        MaterialForm,
+        services.register_material,
+        title=_("Register a material"),
+        done=_("The material is registered."),
+        list_route="materials",
+    )
 
 
 @needs_role(Role.MANAGER)
@@ -61,7 +70,14 @@ def design(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs_role(Role.MANAGER)
 def design_new(request: HttpRequest) -> HttpResponse:
-    return register_page(request, DesignForm, services.register_design, noun="specimen design", list_route="designs")
+    return register_page(
+        request,
+        DesignForm,
+        services.register_design,
+        title=_("Register a specimen design"),
+        done=_("The specimen design is registered."),
+        list_route="designs",
+    )
 
 
 @needs_role(Role.MANAGER)
@@ -107,10 +123,10 @@ def batch_new(request: HttpRequest) -> HttpResponse:
         request,
         BatchForm(posted(request), initial=initial),
         save,
-        title="Register a batch of specimens",
-        lead="" if all(newest.values()) else "A batch needs a material and a specimen design. Register those first.",
-        button="Register",
-        done="The specimens are registered.",
+        title=_("Register a batch of specimens"),
+        lead="" if all(newest.values()) else _("A batch needs a material and a specimen design. Register those first."),
+        button=_("Register"),
+        done=_("The specimens are registered."),
         back=reverse("specimens"),
     )
 
@@ -127,9 +143,9 @@ def specimen_scrap(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         ReasonForm(posted(request)),
         lambda data: services.scrap_specimen(actor=actor(request), specimen=shown, **data),
-        title=f"Scrap {shown}",
-        lead="It leaves the stock for good, untested.",
-        button="Scrap",
+        title=Message("page.scrap", "Scrap {specimen}", specimen=shown),
+        lead=_("It leaves the stock for good, untested."),
+        button=_("Scrap"),
         back=shown.get_absolute_url(),
     )
 

@@ -1,6 +1,7 @@
 """What the demo's first page invites its visitor to try."""
 
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
 from campaigns.models import Campaign, IncomingLog, User
 
@@ -12,21 +13,21 @@ def tour_for(user: User) -> list[tuple[str, str, str]]:
     campaigns = Campaign.objects.in_bulk([_RUNNING, _FINISHED], field_name="code")
     tour = []
     if user.is_operator and (running := campaigns.get(_RUNNING)) and running.is_running:
-        words = "Start a test, make up how it ended, and see the next level and the result follow."
-        tour.append((words, "Run a test", reverse("step", args=[running.pk])))
+        words = _("Start a test, make up how it ended, and see the next level and the result follow.")
+        tour.append((words, _("Run a test"), reverse("step", args=[running.pk])))
     if logged := IncomingLog.objects.filter(watched=True, run__is_open=True).values_list("run", flat=True).first():
-        words = "A simulated rig writes its log in time lapse. See it count, and propose its result."
-        tour.append((words, "Watch a rig", reverse("run", args=[logged])))
+        words = _("A simulated rig writes its log in time lapse. See it count, and propose its result.")
+        tour.append((words, _("Watch a rig"), reverse("run", args=[logged])))
     if finished := campaigns.get(_FINISHED):
-        words = "A finished S-N test: the design value, its lower bound and the curve."
-        tour.append((words, "See a result", finished.get_absolute_url()))
+        words = _("A finished S-N test: the design value, its lower bound and the curve.")
+        tour.append((words, _("See a result"), finished.get_absolute_url()))
     if not tour:
         return []
     if user.is_manager:
-        tour.append(("Two orders want the same rig. See which will be late.", "See the week", reverse("week")))
-        words = "Compare methods by precision, rig days and cost before any metal is cut."
-        tour.append((words, "Rehearse a plan", reverse("planning-rehearse")))
+        tour.append((_("Two orders want the same rig. See which will be late."), _("See the week"), reverse("week")))
+        words = _("Compare methods by precision, rig days and cost before any metal is cut.")
+        tour.append((words, _("Rehearse a plan"), reverse("planning-rehearse")))
     elif not user.is_operator:
-        words = "The corrections, exclusions and departures from advice in this lab."
-        tour.append((words, "Audit the lab", reverse("review")))
-    return [*tour, ("Drop a spreadsheet of your own results, as it is.", "Try your file", reverse("import"))]
+        words = _("The corrections, exclusions and departures from advice in this lab.")
+        tour.append((words, _("Audit the lab"), reverse("review")))
+    return [*tour, (_("Drop a spreadsheet of your own results, as it is."), _("Try your file"), reverse("import"))]

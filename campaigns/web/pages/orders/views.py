@@ -5,8 +5,10 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET
 
+from analysis.messages import Message
 from campaigns.models import Role
 from campaigns.web.forms.orders import HaighForm, KeepHaighForm, OrderForm
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
@@ -41,10 +43,10 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         OrderForm(posted(request), campaign),
         lambda values: change_order(actor=actor(request), campaign=campaign, **values) and back,
-        title=f"The order of {campaign}",
-        lead="Fill in only what the customer asked for.",
-        button="Save",
-        done="The order is saved.",
+        title=Message("page.order", "The order of {campaign}", campaign=campaign),
+        lead=_("Fill in only what the customer asked for."),
+        button=_("Save"),
+        done=_("The order is saved."),
         back=back,
     )
 
@@ -66,10 +68,12 @@ def keep_haigh(request: HttpRequest) -> HttpResponse:
         return redirect(back)
     return form_page(
         request,
-        KeepHaighForm(posted(request), initial={"title": "Haigh diagram"}),
+        KeepHaighForm(posted(request), initial={"title": _("Haigh diagram")}),
         lambda values: keep_haigh_diagram(actor=actor(request), **asked.values(), **values),
-        title="Keep the Haigh diagram as a campaign",
-        lead="It gets its own report, from a copy of the results as they stand now, and says when they have changed.",
-        button="Keep it",
+        title=_("Keep the Haigh diagram as a campaign"),
+        lead=_(
+            "It gets its own report, from a copy of the results as they stand now, and says when they have changed."
+        ),
+        button=_("Keep it"),
         back=back,
     )

@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.utils.dateformat import format as formatted
+from django.utils.translation import gettext as _
+
+from analysis.messages import Message
 from campaigns.base import clock
 from campaigns.base.formats import when
 from campaigns.models import Forecast, Rig
@@ -47,24 +51,36 @@ def timeline(forecast: Forecast | None, days: int) -> dict[str, Any]:
             continue
         lane = next((lane for lane, free_at in enumerate(own) if free_at <= start), len(own))
         own[lane : lane + 1] = [logged]
-        code, y = codes.get(bar["campaign"], "Another test"), lane * LANE + 3
-        title, kind = f"{code}: {when(start)} to {when(end)}", f"test shade-{shades.get(bar['campaign'], 0)}"
+        code, y = codes.get(bar["campaign"], _("Another test")), lane * LANE + 3
+        title, kind = (
+            Message(
+                "page.timeline_test", "{campaign}: {start} to {end}", campaign=code, start=when(start), end=when(end)
+            ),
+            f"test shade-{shades.get(bar['campaign'], 0)}",
+        )
         pieces[bar["rig"]] += [
-            piece(end, logged, y=y, kind="waits", title=f"{code} waits for someone until {when(logged)}"),
+            piece(
+                end,
+                logged,
+                y=y,
+                kind="waits",
+                title=Message(
+                    "page.timeline_wait", "{campaign} waits for someone until {time}", campaign=code, time=when(logged)
+                ),
+            ),
             piece(start, end, code, y=y, kind=kind, title=title),
         ]
     heights = {rig: LANE * len(own) for rig, own in lanes.items()}
+    kinds = {"booked": _("Booked"), "service": _("Service"), "calibration": _("Calibration")}
     for booking in coming_bookings().filter(starts_at__lt=last):
         y = heights.setdefault(booking.rig_id, 0) + 3
-        label = str(booking.for_campaign or booking.kind.capitalize())
+        label = str(booking.for_campaign or kinds[booking.kind])
         pieces[booking.rig_id].append(
             piece(booking.starts_at, booking.ends_at, label, y=y, kind="booking", title=booking_words(booking))
         )
     dates = [today + timedelta(number) for number in range(0, days, 1 if days <= 14 else 7)]
     return {
-        "days": [
-            piece(moment_of(day), last, title=f"{day:%a} {day.day}" + f" {day:%b}" * (days != 14)) for day in dates
-        ],
+        "days": [piece(moment_of(day), last, title=formatted(day, "D j" if days == 14 else "D j M")) for day in dates],
         "shifts": [piece(start, end) for start, end in shifts_from(today, days)],
         "now": piece(clock.now(), last),
         "key": [(code, shades[pk]) for pk, code in codes.items()],

@@ -6,8 +6,12 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.dates import WEEKDAYS
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_GET, require_POST
 
+from analysis.messages import Message
 from campaigns.models import Booking, Campaign, Forecast, Role
 from campaigns.web.forms.week import DAY_FIELDS, BookingForm, DeadlineForm, HoursForm
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
@@ -16,9 +20,9 @@ from campaigns.workflow.jobs.forecasts import ask_for_forecast
 from campaigns.workflow.queries.bookings import coming_bookings
 from campaigns.workflow.queries.forecasts import newest_forecast, outlooks
 from campaigns.workflow.week import services
-from campaigns.workflow.week.hours import DAYS, working_hours
+from campaigns.workflow.week.hours import working_hours
 
-SPANS = {"7": "1 week", "14": "2 weeks", "42": "6 weeks"}
+SPANS = {"7": gettext_lazy("1 week"), "14": gettext_lazy("2 weeks"), "42": gettext_lazy("6 weeks")}
 
 
 @require_GET
@@ -37,7 +41,7 @@ def week(request: HttpRequest) -> HttpResponse:
         "days": days,
         "spans": SPANS.items(),
         "bookings": coming_bookings(),
-        "hours": list(zip(DAYS, kept.hours, strict=True)),
+        "hours": list(zip(WEEKDAYS.values(), kept.hours, strict=True)),
         "holidays": kept.holidays,
     }
     return render(request, "week/week.html", context)
@@ -64,10 +68,10 @@ def hours(request: HttpRequest) -> HttpResponse:
         request,
         HoursForm(posted(request), initial=initial),
         save,
-        title="Working hours and holidays",
-        lead="When someone is in to change specimens. Rigs run on in between.",
-        button="Save",
-        done="The working hours are saved.",
+        title=_("Working hours and holidays"),
+        lead=_("When someone is in to change specimens. Rigs run on in between."),
+        button=_("Save"),
+        done=_("The working hours are saved."),
         back=back,
     )
 
@@ -79,10 +83,10 @@ def deadline(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         DeadlineForm(posted(request), initial=vars(services.deadline_of(campaign))),
         lambda values: services.set_deadline(actor=actor(request), campaign=campaign, **values) and back,
-        title=f"Due date and priority of {campaign}",
-        lead="They are no part of its plan or report, so a change needs no reason.",
-        button="Save",
-        done="Due date and priority are saved.",
+        title=Message("page.deadline", "Due date and priority of {campaign}", campaign=campaign),
+        lead=_("They are no part of its plan or report, so a change needs no reason."),
+        button=_("Save"),
+        done=_("Due date and priority are saved."),
         back=back,
     )
 
@@ -94,10 +98,10 @@ def book(request: HttpRequest) -> HttpResponse:
         request,
         BookingForm(posted(request)),
         lambda values: services.book_rig(actor=actor(request), **values) and back,
-        title="Book or block a rig",
-        lead="In that time, no test can start on it unless the rig is booked for that test's campaign.",
-        button="Book it",
-        done="The rig is kept for that time.",
+        title=_("Book or block a rig"),
+        lead=_("In that time, no test can start on it unless the rig is booked for that test's campaign."),
+        button=_("Book it"),
+        done=_("The rig is kept for that time."),
         back=back,
     )
 
@@ -105,5 +109,5 @@ def book(request: HttpRequest) -> HttpResponse:
 @require_POST
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     booking = services.cancel_booking(actor=actor(request), booking=get_object_or_404(Booking, pk=pk))
-    messages.success(request, f"{booking.rig} is free again in that time.")
+    messages.success(request, Message("page.booking_cancelled", "{rig} is free again in that time.", rig=booking.rig))
     return redirect("week")
