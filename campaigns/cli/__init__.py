@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from analysis import InputError, NotEstimable, __version__
+from analysis.messages import translate
 from campaigns.cli.spelling import SPELLED_OUT
 
 COMMANDS = {
@@ -49,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return args.run(args) or 0
     except (InputError, NotEstimable) as error:
-        print(f"runout: {error}", file=sys.stderr)
+        print(f"runout: {translate(str(error))}", file=sys.stderr)
         return 2
     except (BrokenPipeError, KeyboardInterrupt):
         return 1

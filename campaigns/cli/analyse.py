@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis import InputError
+from analysis.messages import Message, sentences
 from campaigns.cli.output import add_output_options, show
 from campaigns.cli.table_input import add_table_options, load_table, typed_number
 from campaigns.evaluators import EVALUATORS
@@ -63,14 +64,17 @@ def run(args: argparse.Namespace) -> None:
         answer = evaluate_table(args.method, table, vars(args))
     except InputError as error:
         if error.field in method.options and getattr(args, error.field) is None:
-            raise InputError(f"{error} Give it with {_flag(error.field)}.", field=error.field) from None
+            hint = Message("cli.give_flag", "Give it with {flag}.", flag=_flag(error.field))
+            raise InputError(sentences(str(error), hint), field=error.field) from None
         raise
     for name, content in _FILES.items():
         if path := getattr(args, name, None):
             try:
                 path.write_bytes(content(answer.numbers))
             except OSError as error:
-                raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+                raise InputError(
+                    Message("cli.cannot_write", "Cannot write {path}: {reason}.", path=path, reason=error.strerror)
+                ) from error
     show(answer, args)
 
 

@@ -4,11 +4,13 @@ import argparse
 from pathlib import Path
 
 from analysis import InputError
+from analysis.messages import Joined, Message
 from campaigns.cli.output import add_output_options, show
 from campaigns.cli.table_input import add_table_options, load_table
 from campaigns.evaluators import Options
 from campaigns.evaluators.comparison.series import compare
 from campaigns.tables import ResultsTable
+from campaigns.tables.choices import CONVENTION_NAMES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,14 +29,29 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     if args.first == args.second == "-":
-        raise InputError("Only one of the two series can come from standard input.")
+        raise InputError(Message("cli.one_standard_input", "Only one of the two series can come from standard input."))
     args.all_broke |= args.static
     notches = args.notches or (None, None)
     first, second = _load(args.first, notches[0], args), _load(args.second, notches[1], args)
     if first.unit != second.unit:
-        raise InputError(f"The first series is in {first.unit}, but the second in {second.unit}.")
+        raise InputError(
+            Message(
+                "cli.series_units",
+                "The first series is in {first}, but the second in {second}.",
+                first=first.unit,
+                second=second.unit,
+            )
+        )
     if first.convention and second.convention and first.convention != second.convention:
-        raise InputError(f"The first series gives the {first.convention}, but the second the {second.convention}.")
+        one, other = CONVENTION_NAMES[first.convention], CONVENTION_NAMES[second.convention]
+        raise InputError(
+            Message(
+                "cli.series_conventions",
+                "The first series gives the {first}, but the second the {second}.",
+                first=one,
+                second=other,
+            )
+        )
     options = Options(
         confidence=args.confidence, runout_cycles=args.runout_cycles, unit=first.unit, quantity=first.quantity
     )
@@ -46,7 +63,7 @@ def _load(path: str, notches: int | None, args: argparse.Namespace) -> ResultsTa
     try:
         return load_table(path, flags, needs=("stress",) if args.static else ())
     except InputError as error:
-        raise InputError(f"{path}: {error}", field=error.field) from None
+        raise InputError(Joined(": ", [path, str(error)]), field=error.field) from None
 
 
 def _names(args: argparse.Namespace) -> tuple[str, str]:

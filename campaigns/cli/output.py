@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.presentation import Answer, Summary
 from campaigns.presentation.text import as_text
 
@@ -34,10 +35,12 @@ def _plot(summary: Summary, path: Path) -> None:
 
     suffix = path.suffix.lower()
     if suffix not in (".svg", ".png"):
-        raise InputError(f"--plot writes .svg or .png, not {path.name!r}.")
+        raise InputError(Message("cli.plot_format", "--plot writes .svg or .png, not {name}.", name=repr(path.name)))
     if not summary.all_charts:
-        raise InputError("There is nothing to plot in these data; leave out --plot.")
+        raise InputError(Message("cli.nothing_to_plot", "There is nothing to plot in these data; leave out --plot."))
     try:
         path.write_bytes(draw(summary.all_charts[0], "svg" if suffix == ".svg" else "png"))
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+        raise InputError(
+            Message("cli.cannot_write", "Cannot write {path}: {reason}.", path=path, reason=error.strerror)
+        ) from error

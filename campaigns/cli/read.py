@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.cli.output import add_output_options, show
 from campaigns.cli.table_input import add_table_options, how_to_group, naming_flags, read_table
 from campaigns.presentation import Answer, Section, Summary
@@ -36,17 +37,23 @@ def run(args: argparse.Namespace) -> None:
     table = read_table(args.file, args, needs=())
     if args.output:
         _write(table, args.output)
-    sections = [Section("What was understood", text=table.understood, tables=[rows_table(table)])]
+    sections = [
+        Section(Message("section.understood", "What was understood"), text=table.understood, tables=[rows_table(table)])
+    ]
     summary = Summary(headline(table), sections=sections, caveats=[*table.warnings, *how_to_group(table)])
     show(Answer(writing.as_json(table, understood=table.understood, warnings=table.warnings), summary), args)
 
 
 def _show_list(args: argparse.Namespace) -> None:
     if args.output:
-        raise InputError("--output writes results, not a list of specimens.")
+        raise InputError(Message("cli.output_of_list", "--output writes results, not a list of specimens."))
     with naming_flags():
         listed = read_specimens(read_bytes(args.file), Choices.from_values(vars(args)))
-    sections = [Section("What was understood", text=listed.understood, tables=[list_table(listed)])]
+    sections = [
+        Section(
+            Message("section.understood", "What was understood"), text=listed.understood, tables=[list_table(listed)]
+        )
+    ]
     show(Answer(asdict(listed), Summary(list_headline(listed), sections=sections, caveats=listed.warnings)), args)
 
 
@@ -57,10 +64,14 @@ def _write(table: ResultsTable, path: Path) -> None:
         ".json": lambda: writing.json_bytes(writing.as_json(table)),
     }
     if path.suffix.lower() not in writers:
-        raise InputError(f"--output writes .csv, .xlsx or .json, not {path.name!r}.")
+        raise InputError(
+            Message("cli.output_format", "--output writes .csv, .xlsx or .json, not {name}.", name=repr(path.name))
+        )
     content = writers[path.suffix.lower()]()
     try:
         with path.open("xb") as file:  # It might be the lab's only original.
             file.write(content)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+        raise InputError(
+            Message("cli.cannot_write", "Cannot write {path}: {reason}.", path=path, reason=error.strerror)
+        ) from error

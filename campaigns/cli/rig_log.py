@@ -5,6 +5,7 @@ import shlex
 from dataclasses import asdict
 
 from analysis import InputError
+from analysis.messages import Message, sentences
 from campaigns.cli.output import add_output_options, show
 from campaigns.riglogs.columns import LOAD_UNITS, suggestion
 from campaigns.riglogs.log import Mapping
@@ -39,7 +40,7 @@ def run(args: argparse.Namespace) -> None:
         needed = {"cycles_column": "C", "load_column": "C", "load_unit": "U"}
         guessed = needed | {name: value for name, value in asdict(suggestion(error.head.columns)).items() if value}
         flags = " ".join(f"{_flag(name)} {shlex.quote(value)}" for name, value in guessed.items())
-        raise InputError(f"{error} Try: {flags}") from None
+        raise InputError(sentences(str(error), Message("cli.try_flags", "Try: {flags}", flags=flags))) from None
     show(answer(log), args)
 
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from statistics import median
 
 from analysis import InputError, Outcome
-from analysis.wording import number
+from analysis.messages import Joined, Message, sentences, translate
+from analysis.wording import as_given, number
 from campaigns.tables import Choices, Question, ResultsTable, read_results
 from campaigns.tables.choices import CONVENTIONS, ROLES, SHAPES, STRAIN_UNITS
 from campaigns.tables.delimited import SEPARATORS
@@ -19,10 +20,10 @@ from campaigns.tables.results import require_one_series
 from campaigns.tables.units import CYCLE_UNITS
 
 _TYPED_ANSWERS = {
-    "runout_cycles": "Give it with --runout-cycles N.",
-    "skip_rows": "To leave rows out, use --skip-rows.",
-    "fill_down": "If it is that of the row above, use --fill-down.",
-    "outcome_column": "Name the outcome column with --outcome-column.",
+    "runout_cycles": Message("cli.answer.runout_cycles", "Give it with --runout-cycles N."),
+    "skip_rows": Message("cli.answer.skip_rows", "To leave rows out, use --skip-rows."),
+    "fill_down": Message("cli.answer.fill_down", "If it is that of the row above, use --fill-down."),
+    "outcome_column": Message("cli.answer.outcome_column", "Name the outcome column with --outcome-column."),
 }
 _LEVEL_FLAGS = ("first", "expected_limit")
 _STRESS_FLAGS = (*_LEVEL_FLAGS, "step", "expected_sd", "tensile_strength", "resolution", "min_stress", "max_stress")
@@ -33,7 +34,7 @@ def typed_number(text: str) -> float:
     try:
         return parse_typed(text)
     except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+        raise argparse.ArgumentTypeError(translate(str(error))) from None
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -76,27 +77,38 @@ def naming_flags() -> Iterator[None]:
     try:
         yield
     except Question as question:
-        raise InputError("\n".join(map(_told, (question, *question.further))), field=question.field) from None
+        raise InputError(Joined("\n", map(_told, (question, *question.further))), field=question.field) from None
 
 
 def _told(stop: InputError) -> str:
     if not isinstance(stop, Question):
         return str(stop)
-    others = "".join(f" Or use {_flag(name)} ({words})." for name, _, words in stop.others)
-    return f"{stop} {_how_to_answer(stop)}{others}"
+    others = (
+        Message("cli.or_use", "Or use {flag} ({meaning}).", flag=_flag(name), meaning=meaning)
+        for name, _, meaning in stop.others
+    )
+    return sentences(str(stop), _how_to_answer(stop), *others)
 
 
 def _how_to_answer(question: Question) -> str:
     flag = _flag(question.field)
     if not question.answers or question.field in ("fill_down", "runout_cycles"):
-        return _TYPED_ANSWERS.get(question.field, f"Settle it with {flag}.")
-    lines = ["Settle it with one of:"]
+        return _TYPED_ANSWERS.get(question.field, Message("cli.settle_with", "Settle it with {flag}.", flag=flag))
+    lines: list[str] = [Message("cli.settle_with_one_of", "Settle it with one of:")]
     for value, meaning in list(question.answers.items())[:20]:
         word = value if value.replace("=", "").isalnum() else f'"{value}"'
-        lines.append(f"  {flag} {word}" + (f"  ({meaning})" if meaning != value else ""))
+        lines.append(
+            Joined(
+                "  ",
+                [
+                    f"  {flag} {word}",
+                    Message("cli.meaning", "({meaning})", meaning=meaning) if meaning != value else "",
+                ],
+            )
+        )
     if question.field in ("blank_means", "outcome_word"):
         lines.append(_TYPED_ANSWERS["skip_rows"])
-    return "\n".join(lines)
+    return Joined("\n", lines)
 
 
 def read_table(path: str | Path, args: argparse.Namespace, *, needs: Collection[str]) -> ResultsTable:
@@ -113,13 +125,17 @@ def load_table(
         with naming_flags():
             require_one_series(table)
     for warning in (*table.warnings, *how_to_group(table), *_check_flag_units(table, args)):
-        print(f"runout: warning: {warning}", file=sys.stderr)
+        print("runout:", translate(Message("cli.warning", "warning: {warning}", warning=warning)), file=sys.stderr)
     return table
 
 
 def how_to_group(table: ResultsTable) -> list[str]:
     return [
-        f"Use --group-by {split.letter} to evaluate them side by side, and add --group VALUE to keep one."
+        Message(
+            "cli.how_to_group",
+            "Use --group-by {letter} to evaluate them side by side, and add --group VALUE to keep one.",
+            letter=split.letter,
+        )
         for split in table.splits[:1]
         if not table.grouping
     ]
@@ -131,15 +147,28 @@ def _check_flag_units(table: ResultsTable, args: argparse.Namespace) -> list[str
     given = {name: v for name, v in vars(args).items() if name in _STRESS_FLAGS and isinstance(v, float) and v > 0}
     if not (unit and levels and given):
         return []
-    rule = f"The file's stresses are converted from {unit.name} to MPa, and flags are in MPa too"
     usual = median(levels)
     for name, value in given.items():
         converted = value * unit.factor
         if name in _LEVEL_FLAGS and abs(math.log(converted / usual)) < abs(math.log(value / usual)):
-            raise InputError(
-                f"{rule}: for {value:g} {unit.name}, give {_flag(name)} {number(converted, 6)}.", field=name
+            problem = Message(
+                "cli.flag_in_file_unit",
+                "The file's stresses are converted from {unit} to MPa, and flags are in MPa too: for {value} {unit}, "
+                "give {flag} {converted}.",
+                unit=unit.name,
+                value=as_given(value),
+                flag=_flag(name),
+                converted=number(converted, 6),
             )
-    return [f"{rule}: check {', '.join(map(_flag, given))}."]
+            raise InputError(problem, field=name)
+    return [
+        Message(
+            "cli.check_flag_units",
+            "The file's stresses are converted from {unit} to MPa, and flags are in MPa too: check {flags}.",
+            unit=unit.name,
+            flags=Joined(", ", map(_flag, given)),
+        )
+    ]
 
 
 def _flag(name: str) -> str:

@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from analysis import InputError
+from analysis.messages import Joined, Message, sentences
 from analysis.parts import STEELS
 from analysis.parts.reference import Quantity
 from campaigns.calculators.parts.origins import Inputs
@@ -103,7 +104,9 @@ def run(args: argparse.Namespace) -> None:
     except InputError as error:
         if error.field not in (*names, "mesh_units", "cut_planes"):
             raise
-        raise InputError(f"{error} See {_flag(error.field)}.", field=error.field) from error
+        raise InputError(
+            sentences(str(error), Message("cli.see_flag", "See {flag}.", flag=_flag(error.field))), field=error.field
+        ) from error
     show(answer, args)
 
 
@@ -121,9 +124,13 @@ def _life(args: argparse.Namespace, given: dict[str, Any]) -> Answer:
 
 def _classic(args: argparse.Namespace, given: dict[str, Any]) -> Answer:
     if unused := [_flag(name) for name in given if name not in (*CLASSIC, *SHARED)]:
-        raise InputError(f"Weibull's classic form has no use for {', '.join(unused)}.")
+        raise InputError(
+            Message("cli.classic_unused", "Weibull's classic form has no use for {flags}.", flags=Joined(", ", unused))
+        )
     if not given.keys() >= {"weibull_scale", "weibull_shape"}:
-        raise InputError("Weibull's classic form needs both --weibull-scale and --weibull-shape.")
+        raise InputError(
+            Message("cli.classic_incomplete", "Weibull's classic form needs both --weibull-scale and --weibull-shape.")
+        )
     return weibull_classic(_table(args, "stress"), **{name.removeprefix("weibull_"): v for name, v in given.items()})
 
 

@@ -1,11 +1,14 @@
 """What rigs say of their own tests."""
 
 from functools import cached_property
+from typing import Any
 
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django.urls import reverse
 
+from analysis.messages import Message
+from analysis.stored_messages import MESSAGES, restore_messages
 from campaigns.models.attachments import Attachment
 from campaigns.models.base import AppendOnly, Recorded, positive
 from campaigns.models.campaign import Campaign, Result, Run
@@ -19,18 +22,20 @@ class LogSettings(Recorded):
 
     rig = models.OneToOneField(Rig, models.PROTECT, related_name="+")
     tolerance_percent = models.FloatField(
-        "tolerance of the held load, %",
+        Message("rig_log.tolerance_label", "tolerance of the held load, %"),
         default=3,
         validators=[positive, MaxValueValidator(50)],
-        help_text="A log whose load is further from the setting is questioned.",
+        help_text=Message("rig_log.tolerance_help", "A log whose load is further from the setting is questioned."),
     )
-    columns = models.JSONField(default=dict, blank=True, help_text="For a machine that is not recognised.")
+    columns = models.JSONField(
+        default=dict, blank=True, help_text=Message("rig_log.columns_help", "For a machine that is not recognised.")
+    )
 
     class Meta:
-        verbose_name = verbose_name_plural = "settings for rig logs"
+        verbose_name = verbose_name_plural = Message("rig_log.settings_name", "settings for rig logs")
 
     def __str__(self) -> str:
-        return f"Logs of {self.rig}"
+        return Message("rig_log.settings_of", "Logs of {rig}", rig=self.rig)
 
     @classmethod
     def of(cls, rig: Rig) -> "LogSettings":
@@ -47,7 +52,7 @@ class RigToken(Recorded):
     UNRECORDED = ("digest", "heard_at")
 
     rig = models.ForeignKey(Rig, models.PROTECT, related_name="tokens")
-    prefix = models.CharField("begins with", max_length=16)
+    prefix = models.CharField(Message("rig_log.token_prefix", "begins with"), max_length=16)
     digest = models.CharField(max_length=64, unique=True)
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField()
@@ -55,7 +60,7 @@ class RigToken(Recorded):
     heard_at = models.DateTimeField(null=True, blank=True)
 
     def __str__(self) -> str:
-        return f"Token {self.prefix}… of {self.rig}"
+        return Message("rig_log.token_of", "Token {prefix}… of {rig}", prefix=self.prefix, rig=self.rig)
 
 
 class IncomingLog(models.Model):
@@ -72,7 +77,9 @@ class IncomingLog(models.Model):
     size = models.PositiveBigIntegerField()
     sha256 = models.CharField(max_length=64)
     reading = models.JSONField(null=True, blank=True)
-    problem = models.CharField(max_length=2000, blank=True, help_text="Why it has no reading.")
+    problem = models.CharField(
+        max_length=2000, blank=True, help_text=Message("rig_log.problem_help", "Why it has no reading.")
+    )
     needs_mapping = models.BooleanField(default=False)
     created_at = models.DateTimeField()
     written_at = models.DateTimeField()
@@ -99,24 +106,33 @@ class LogReading(Recorded, AppendOnly):
     run = models.ForeignKey(Run, models.PROTECT, related_name="log_readings")
     result = models.OneToOneField(Result, models.PROTECT, related_name="log_reading")
     attachment = models.ForeignKey(Attachment, models.PROTECT, null=True, blank=True, related_name="+")
-    name = models.CharField("rig log", max_length=255)
-    size = models.PositiveBigIntegerField("size, bytes")
+    name = models.CharField(Message("rig_log.field.name", "rig log"), max_length=255)
+    size = models.PositiveBigIntegerField(Message("rig_log.field.size", "size, bytes"))
     sha256 = models.CharField(max_length=64)
-    start_sha256 = models.CharField("SHA-256 of its start", max_length=64, db_index=True)
-    watched = models.BooleanField("reported by the rig's watcher", default=False)
+    start_sha256 = models.CharField(
+        Message("rig_log.field.start_sha256", "SHA-256 of its start"), max_length=64, db_index=True
+    )
+    watched = models.BooleanField(Message("rig_log.field.watched", "reported by the rig's watcher"), default=False)
     reading = models.JSONField()
-    cycles = models.PositiveBigIntegerField("last count in the log", db_index=True)
-    held = models.CharField("held load", max_length=100)
-    miss_percent = models.FloatField("off the setting by, %", null=True, blank=True)
-    tolerance_percent = models.FloatField("tolerance, %")
-    missed = models.BooleanField("the load was missed", default=False)
-    from_log = models.JSONField("taken from the log", default=list, blank=True)
+    cycles = models.PositiveBigIntegerField(Message("rig_log.field.cycles", "last count in the log"), db_index=True)
+    held = models.CharField(Message("rig_log.field.held", "held load"), max_length=100)
+    miss_percent = models.FloatField(Message("rig_log.field.miss", "off the setting by, %"), null=True, blank=True)
+    tolerance_percent = models.FloatField(Message("rig_log.field.tolerance", "tolerance, %"))
+    missed = models.BooleanField(Message("rig_log.field.missed", "the load was missed"), default=False)
+    from_log = models.JSONField(Message("rig_log.field.from_log", "taken from the log"), default=list, blank=True)
     typed = models.JSONField(default=list, blank=True)
     warnings = models.JSONField(default=list, blank=True)
 
     def __str__(self) -> str:
-        return f"Log of {self.run}"
+        return Message("rig_log.reading_of", "Log of {run}", run=self.run)
 
     @cached_property
     def log(self) -> RigLog:
         return RigLog.load(self.reading)
+
+    @cached_property
+    def told(self) -> dict[str, Any]:
+        """`held` and `warnings`, to be shown. Their messages are kept with those of `reading`."""
+        return restore_messages(
+            {"held": self.held, "warnings": self.warnings, MESSAGES: self.reading.get(MESSAGES, {})}
+        )

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis import InputError
+from analysis.messages import Joined, Message
 from campaigns.riglogs.log import Mapping
+from campaigns.tables.phrases import and_chain, or_chain
 from campaigns.tables.problems import quoted
 from campaigns.tables.units import find_scale, find_unit
 from campaigns.tables.words import fold, vocabulary
@@ -101,9 +103,17 @@ class Plan:
         return [self.count, *self.load.columns, *filter(None, others)]
 
     def __str__(self) -> str:
-        loads = " and ".join(quoted(column.title, 100) for column in self.load.columns)
-        halved = ", two to a cycle" if self.cycles_per_count == 0.5 else ""
-        return f"The count is from {quoted(self.count.title, 100)}{halved}, and the load from {loads}."
+        count, loads = quoted(self.count.title, 100), and_chain(quoted(c.title, 100) for c in self.load.columns)
+        if self.cycles_per_count == 0.5:
+            return Message(
+                "rig_log.columns_read_halved",
+                "The count is from {count}, two to a cycle, and the load from {loads}.",
+                count=count,
+                loads=loads,
+            )
+        return Message(
+            "rig_log.columns_read", "The count is from {count}, and the load from {loads}.", count=count, loads=loads
+        )
 
 
 def columns_of(titles: Sequence[str], units: Sequence[str] = ()) -> list[Column]:
@@ -116,18 +126,28 @@ def plans_for(columns: Sequence[Column], mapping: Mapping) -> list[Plan]:
     count = _named(columns, mapping.cycles_column, "cycles_column") or _counter(columns)
     if count is None:
         raise InputError(
-            f"This file has no cycle counter, so it cannot give a life. Its columns are {listed(columns)}.",
+            Message(
+                "rig_log.no_counter",
+                "This file has no cycle counter, so it cannot give a life. Its columns are {items}.",
+                items=listed(columns),
+            ),
             field="cycles_column",
         )
     loads = _loads(columns, mapping)
     if not loads:
         raise InputError(
-            "This file has no force or torque as samples, as maxima, or as means with amplitudes. "
-            f"Its columns are {listed(columns)}.",
+            Message(
+                "rig_log.no_load",
+                "This file has no force or torque as samples, as maxima, or as means with amplitudes. Its columns are "
+                "{items}.",
+                items=listed(columns),
+            ),
             field="load_column",
         )
     if any(count in load.columns for load in loads):
-        raise InputError("The count and the load cannot be the same column.", field="load_column")
+        raise InputError(
+            Message("rig_log.same_column", "The count and the load cannot be the same column."), field="load_column"
+        )
     time = _named(columns, mapping.time_column, "time_column") or _time(columns)
     plans = []
     for load in loads:
@@ -187,16 +207,43 @@ def _unit_of(load: Channel, stated: str) -> str:
     own = {_load_unit(column.unit) for column in load.columns} - {""}
     title = quoted(load.first.title)
     if stated and not _load_unit(stated):
-        raise InputError(f"The unit must be one of {', '.join(LOAD_UNITS)}, not {quoted(stated)}.", field="load_unit")
+        raise InputError(
+            Message(
+                "rig_log.unit_not_allowed",
+                "The unit must be one of {items}, not {text}.",
+                items=Joined(", ", LOAD_UNITS),
+                text=quoted(stated),
+            ),
+            field="load_unit",
+        )
     if other := next((c for c in load.columns if not _load_unit(c.unit) and find_unit(fold(c.unit))[0]), None):
         raise InputError(
-            f"{quoted(other.title)} is in {other.unit}. A log needs a column of forces or torques.", field="load_column"
+            Message(
+                "rig_log.no_load_unit",
+                "{text} is in {unit}. A log needs a column of forces or torques.",
+                text=quoted(other.title),
+                unit=other.unit,
+            ),
+            field="load_column",
         )
     units = own | ({_load_unit(stated)} if stated else set())
     if len(units) > 1:
-        raise InputError(f"The load in {title} cannot be in both {' and '.join(sorted(units))}.", field="load_unit")
+        raise InputError(
+            Message(
+                "rig_log.two_units",
+                "The load in {title} cannot be in both {units}.",
+                title=title,
+                units=and_chain(sorted(units)),
+            ),
+            field="load_unit",
+        )
     if not units:
-        raise InputError(f"The file does not say which force or torque unit {title} is in.", field="load_unit")
+        raise InputError(
+            Message(
+                "rig_log.unit_unstated", "The file does not say which force or torque unit {title} is in.", title=title
+            ),
+            field="load_unit",
+        )
     return units.pop()
 
 
@@ -209,11 +256,27 @@ def _named(columns: Sequence[Column], name: str, field: str) -> Column | None:
         [c for c in columns if str(c.index + 1) == name],
     ):
         if len(matches) > 1:
-            places = " or ".join(str(column.index + 1) for column in matches)
-            raise InputError(f"Several columns are called {quoted(name)}. Give its number: {places}.", field=field)
+            places = or_chain(str(column.index + 1) for column in matches)
+            raise InputError(
+                Message(
+                    "rig_log.column_name_repeated",
+                    "Several columns are called {text}. Give its number: {places}.",
+                    text=quoted(name),
+                    places=places,
+                ),
+                field=field,
+            )
         if matches:
             return matches[0]
-    raise InputError(f"There is no column {quoted(name)}. The columns are {listed(columns)}.", field=field)
+    raise InputError(
+        Message(
+            "rig_log.column_name_unknown",
+            "There is no column {text}. The columns are {items}.",
+            text=quoted(name),
+            items=listed(columns),
+        ),
+        field=field,
+    )
 
 
 def _counter(columns: Sequence[Column]) -> Column | None:
@@ -238,12 +301,17 @@ def _cycles_per_count(count: Column) -> float:
 
 def _loads(columns: Sequence[Column], mapping: Mapping) -> list[Channel]:
     if mapping.minimum_column and mapping.amplitude_column:
-        raise InputError("Name a column of minima or one of amplitudes, not both.", field="amplitude_column")
+        raise InputError(
+            Message("rig_log.minima_or_amplitudes", "Name a column of minima or one of amplitudes, not both."),
+            field="amplitude_column",
+        )
     if first := _named(columns, mapping.load_column, "load_column"):
         minimum = _named(columns, mapping.minimum_column, "minimum_column")
         amplitude = _named(columns, mapping.amplitude_column, "amplitude_column")
         if first in (minimum, amplitude):
-            raise InputError("The load's two columns must differ.", field="load_column")
+            raise InputError(
+                Message("rig_log.load_columns_alike", "The load's two columns must differ."), field="load_column"
+            )
         if minimum or amplitude:
             return [Channel(first, minimum or amplitude, about_mean=bool(amplitude))]
         return [_channel_with(first, columns)]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby, islice, pairwise, zip_longest
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.riglogs.cells import Dialect
 from campaigns.riglogs.columns import Column, columns_of
 from campaigns.tables.machines import MTS, OTHER, known_machine
@@ -61,7 +62,9 @@ def read_head(text: str) -> Head:
             )
     if head := _untitled(lines, tables):
         return head
-    raise NoRows("This file has no table with rows of numbers, so it is no rig log.", field="file")
+    raise NoRows(
+        Message("rig_log.no_table", "This file has no table with rows of numbers, so it is no rig log."), field="file"
+    )
 
 
 def _untitled(lines: Sequence[str], tables: dict[str, list[list[str]]]) -> Head | None:

@@ -1,11 +1,11 @@
 """What is asked of a log's reader, and what it answers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
 import msgspec
 
-from analysis.plain import plain
+from analysis.stored_messages import MESSAGES, restore_messages, with_messages
 
 TRACE_POINTS = 400
 
@@ -67,10 +67,14 @@ class RigLog:
 
     @classmethod
     def load(cls, stored: Any) -> "RigLog":
-        return msgspec.convert(stored, cls)
+        log = msgspec.convert(stored, cls)
+        if MESSAGES not in stored:
+            return log
+        told = restore_messages({"columns": log.columns, "notes": list(log.notes), MESSAGES: stored[MESSAGES]})
+        return replace(log, columns=told["columns"], notes=tuple(told["notes"]))
 
     def stored(self) -> dict[str, Any]:
-        return plain(self)
+        return with_messages(self)
 
     @property
     def life(self) -> int:

@@ -10,7 +10,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from analysis import InputError
-from analysis.wording import count, exact
+from analysis.messages import Joined, Message, Plural, sentences
+from analysis.wording import exact
 from campaigns.riglogs.cells import Dialect, numbers_in
 from campaigns.riglogs.columns import Column, columns_of, listed, plans_for
 from campaigns.riglogs.cycles import CYCLE, Cycles
@@ -26,9 +27,10 @@ PIECE = 2 * MEGABYTE
 
 _TEXT_LINES = re.compile(rb"\n((?:(?![-+.,\d]+(?:[eE][-+]?\d+)?[\t\r\n])[^\n]*\n)+)")
 _MOST_TABLES = 8
-_RESULTS = (
-    "This looks like a table of results, with a row for each specimen, not the rig log of one test. "
-    "Read it with `runout read` or `runout analyse`, or import it as a campaign."
+_RESULTS = Message(
+    "rig_log.is_results",
+    "This looks like a table of results, with a row for each specimen, not the rig log of one test. Read it with "
+    "`runout read` or `runout analyse`, or import it as a campaign.",
 )
 
 
@@ -70,7 +72,10 @@ class LogReader:
         if self._head:
             self._read_lines()
         if len(self._waiting) > PIECE:
-            raise InputError("This file has no rows of numbers for over 2 MB, so it is no rig log.", field="file")
+            raise InputError(
+                Message("rig_log.no_rows", "This file has no rows of numbers for over 2 MB, so it is no rig log."),
+                field="file",
+            )
 
     def result(self, *, growing: bool = False) -> RigLog:
         """What the log says so far. Of a `growing` file, a last line without its end is left for later."""
@@ -107,11 +112,14 @@ class LogReader:
 
     def _begin(self) -> None:
         if not self._waiting.strip():
-            raise NoRows("The file is empty.", field="file")
+            raise NoRows(Message("rig_log.empty", "The file is empty."), field="file")
         if self._waiting.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             raise InputError(
-                "This is a workbook, and a rig log is read as the text that its machine wrote. "
-                "For a table of results use `runout read`.",
+                Message(
+                    "rig_log.is_workbook",
+                    "This is a workbook, and a rig log is read as the text that its machine wrote. For a table of "
+                    "results use `runout read`.",
+                ),
                 field="file",
             )
         text, self._encoding = head_text(self._waiting)
@@ -135,8 +143,12 @@ class LogReader:
         try:
             if head.machine == OTHER and not mapped:
                 raise InputError(
-                    "This is not a log of Instron WaveMatrix or MTS 793, so its columns of cycles and load must be "
-                    f"named. It has {listed(columns)}.",
+                    Message(
+                        "rig_log.needs_columns",
+                        "This is not a log of Instron WaveMatrix or MTS 793, so its columns of cycles and load must be "
+                        "named. It has {items}.",
+                        items=listed(columns),
+                    ),
                     field="load_column" if self._mapping.cycles_column else "cycles_column",
                 )
             return [Cycles(plan, overlaps=head.machine == MTS) for plan in plans_for(columns, self._mapping)]
@@ -199,14 +211,27 @@ class LogReader:
         assert self._head
         tables = [read for table in self._tables.values() if (read := [c for c in table if c.table.size])]
         if not tables:
-            raise self._refusal or NoRows("This log has no row with both a count and a load.", field="file")
+            raise self._refusal or NoRows(
+                Message("rig_log.no_readable_row", "This log has no row with both a count and a load."), field="file"
+            )
         channels = max(tables, key=lambda table: (table[0].counted, table[0].rows))
         cycles, held = _specimens_channel(channels)
         if cycles.restarts + cycles.out_of_order > max(cycles.rows / 5, 2) and self._head.machine == OTHER:
             title = quoted(cycles.plan.count.title)
-            raise InputError(f"The count in {title} keeps falling back. {_RESULTS}", field="cycles_column")
+            raise InputError(
+                sentences(
+                    Message("rig_log.count_falls_back", "The count in {title} keeps falling back.", title=title),
+                    _RESULTS,
+                ),
+                field="cycles_column",
+            )
         if cycles.counted > 10**12:
-            raise InputError(f"{quoted(cycles.plan.count.title)} is too large for a count.", field="cycles_column")
+            raise InputError(
+                Message(
+                    "rig_log.count_too_large", "{text} is too large for a count.", text=quoted(cycles.plan.count.title)
+                ),
+                field="cycles_column",
+            )
         return RigLog(
             machine=self._head.machine,
             cycles=cycles.counted,
@@ -245,14 +270,21 @@ def pieces_of(path: str | Path) -> Iterator[bytes]:
             check_size(Path(path).stat().st_size)
             yield from iter(lambda: file.read(PIECE), b"")
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.", field="file") from error
+        raise InputError(
+            Message("table.cannot_read", "Cannot read {path}: {reason}.", path=path, reason=error.strerror),
+            field="file",
+        ) from error
 
 
 def check_size(size: int) -> None:
     if size > LARGEST_MEGABYTES * MEGABYTE:
         raise InputError(
-            f"The log is larger than the limit of {exact(LARGEST_MEGABYTES)} MB. "
-            "Use the machine's file of peaks for each cycle, not that of every sample.",
+            Message(
+                "rig_log.too_large",
+                "The log is larger than the limit of {megabytes} MB. Use the machine's file of peaks for each cycle, "
+                "not that of every sample.",
+                megabytes=exact(LARGEST_MEGABYTES),
+            ),
             field="file",
         )
 
@@ -290,12 +322,29 @@ def _specimens_channel(channels: Sequence[Cycles]) -> tuple[Cycles, Held]:
 
 def _notes(cycles: Cycles, held: Held, channels: Sequence[Cycles]) -> Iterator[str]:
     if others := [quoted(other.plan.load.first.title, 100) for other in channels if other is not cycles]:
-        yield f"The file has more than one load. Not used: {', '.join(others)}."
+        yield Message(
+            "rig_log.other_loads", "The file has more than one load. Not used: {items}.", items=Joined(", ", others)
+        )
     if cycles.restarts:
-        yield f"The counter started again {count(cycles.restarts, 'time')}; the parts are added up."
+        yield Plural(
+            "rig_log.restarts",
+            "The counter started again {n} time; the parts are added up.",
+            "The counter started again {n} times; the parts are added up.",
+            cycles.restarts,
+        )
     if cycles.out_of_order:
-        yield f"Left out, since the count or the time runs backwards there: {count(cycles.out_of_order, 'row')}."
+        yield Plural(
+            "rig_log.rows_backwards",
+            "Left out, since the count or the time runs backwards there: {n} row.",
+            "Left out, since the count or the time runs backwards there: {n} rows.",
+            cycles.out_of_order,
+        )
     if cycles.unreadable:
-        yield f"Left out, since the count or the load is no number there: {count(cycles.unreadable, 'row')}."
+        yield Plural(
+            "rig_log.rows_unreadable",
+            "Left out, since the count or the load is no number there: {n} row.",
+            "Left out, since the count or the load is no number there: {n} rows.",
+            cycles.unreadable,
+        )
     if not held.has_range:
-        yield "The log has one load for each cycle, so it shows no minimum."
+        yield Message("rig_log.no_minimum", "The log has one load for each cycle, so it shows no minimum.")

@@ -2,59 +2,108 @@
 
 from collections.abc import Sequence
 
-from analysis.wording import GROUP, exact, number
+from analysis.messages import Message, Plural, sentences
+from analysis.plain import plain
+from analysis.wording import exact, number, with_unit
 from campaigns.presentation import Answer, Axis, Chart, Fact, Series, Summary
 from campaigns.riglogs.log import RigLog
+from campaigns.tables.machines import machine_name
 
 
 def answer(log: RigLog) -> Answer:
-    numbers = {
-        name: value for name, value in log.stored().items() if name not in ("trace", "recent", "next_row_within")
-    }
-    detail = f"Read as a log of {log.machine}, with {exact(log.rows)} rows. {log.columns}"
+    numbers = {name: value for name, value in plain(log).items() if name not in ("trace", "recent", "next_row_within")}
+    detail = sentences(
+        Plural(
+            "rig_log.read_as",
+            "Read as a log of {machine}, with {n} rows.",
+            "Read as a log of {machine}, with {n} rows.",
+            log.rows,
+            machine=machine_name(log.machine),
+        ),
+        log.columns,
+    )
     return Answer(numbers, Summary(headline(log), detail, facts(log), [load_chart(log)], caveats=log.notes))
 
 
 def headline(log: RigLog) -> str:
     if log.load_lost_at is None:
-        return f"The load held to the end of the log, at {exact(log.cycles)} cycles."
-    return f"The load was lost at {exact(log.load_lost_at)} cycles."
+        return Message(
+            "rig_log.held_to_end", "The load held to the end of the log, at {cycles} cycles.", cycles=exact(log.cycles)
+        )
+    return Message("rig_log.load_lost", "The load was lost at {cycles} cycles.", cycles=exact(log.load_lost_at))
 
 
 def facts(log: RigLog) -> list[Fact]:
     found = [
-        Fact("Last count", exact(log.cycles)),
-        Fact("Held load", load_words(log.minimum, log.maximum, log.unit_label), "median over the cycles"),
+        Fact(Message("rig_log.last_count", "Last count"), exact(log.cycles)),
+        Fact(
+            Message("rig_log.held_load", "Held load"),
+            load_words(log.minimum, log.maximum, log.unit_label),
+            Message("rig_log.median", "median over the cycles"),
+        ),
     ]
     if log.frequency_hz:
-        found.append(Fact("Frequency", f"{number(log.frequency_hz)}{GROUP}Hz"))
+        found.append(Fact(Message("rig_log.frequency", "Frequency"), with_unit(number(log.frequency_hz), "Hz")))
     if log.stiffness_fell_at is not None:
-        found.append(Fact("Stiffness fell at", f"{exact(log.stiffness_fell_at)} cycles", "by 10 %, for good"))
+        cycles = Plural("rig_log.cycles", "{n} cycles", "{n} cycles", log.stiffness_fell_at)
+        found.append(
+            Fact(
+                Message("rig_log.stiffness_fell_at", "Stiffness fell at"),
+                cycles,
+                Message("rig_log.stiffness_fall", "by 10 %, for good"),
+            )
+        )
     if log.specimen:
-        found.append(Fact("Specimen", log.specimen, "as named in the log"))
+        found.append(
+            Fact(
+                Message("rig_log.specimen", "Specimen"),
+                log.specimen,
+                Message("rig_log.as_named", "as named in the log"),
+            )
+        )
     return found
 
 
 def load_words(minimum: float | None, maximum: float, unit: str) -> str:
-    return ("" if minimum is None else f"{number(minimum)} to ") + f"{number(maximum)}{GROUP}{unit}"
+    high = with_unit(number(maximum), unit)
+    return high if minimum is None else Message("rig_log.load_span", "{low} to {high}", low=number(minimum), high=high)
 
 
 def load_chart(log: RigLog, set_loads: Sequence[float] = ()) -> Chart:
     """`set_loads` are in the log's unit."""
     cycles = [point.cycle for point in log.trace]
     maxima, minima = [point.maximum for point in log.trace], [point.minimum for point in log.trace]
-    series = [Series("line", "Load" if log.minimum is None else "Maximum", cycles, maxima)]
+    series = [
+        Series(
+            "line",
+            Message("rig_log.chart.load", "Load")
+            if log.minimum is None
+            else Message("rig_log.chart.maximum", "Maximum"),
+            cycles,
+            maxima,
+        )
+    ]
     if log.minimum is not None:
-        series.append(Series("line", "Minimum", cycles, minima, group=1))
+        series.append(Series("line", Message("rig_log.chart.minimum", "Minimum"), cycles, minima, group=1))
     ends = [log.first_cycle, log.cycles]
-    series += [Series("dashed", "" if at else "Set", ends, [load, load], group=2) for at, load in enumerate(set_loads)]
+    series += [
+        Series("dashed", "" if at else Message("rig_log.chart.set", "Set"), ends, [load, load], group=2)
+        for at, load in enumerate(set_loads)
+    ]
     if log.load_lost_at is not None:
-        series.append(Series("failures", "Load lost", [log.load_lost_at], [log.recent.maximum]))
+        series.append(
+            Series("failures", Message("rig_log.chart.lost", "Load lost"), [log.load_lost_at], [log.recent.maximum])
+        )
     return Chart(
         name="load",
-        title="Load over cycles",
-        description=f"The rig held {load_words(log.minimum, log.maximum, log.unit_label)}. {headline(log)}",
-        x=Axis("Cycles"),
-        y=Axis(f"Load, {log.unit_label}"),
+        title=Message("rig_log.chart.title", "Load over cycles"),
+        description=sentences(
+            Message(
+                "rig_log.rig_held", "The rig held {load}.", load=load_words(log.minimum, log.maximum, log.unit_label)
+            ),
+            headline(log),
+        ),
+        x=Axis(Message("rig_log.chart.cycles", "Cycles")),
+        y=Axis(Message("rig_log.chart.load_axis", "Load, {unit}", unit=log.unit_label)),
         series=series,
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.tables.columns import is_blank
 from campaigns.tables.layout import Layout, header_roles, is_number, starts_with_number
 from campaigns.tables.problems import Question
@@ -98,8 +99,13 @@ def _refuse_second_table(row: Row) -> None:
     roles = set(header_roles(row).values())
     if len(roles) > 1 and roles & {"stress", "cycles"} and not any(map(is_number, row.cells)):
         raise Question(
-            f"Row {row.number} looks like the header of a second table, with other columns or units. Leave out the "
-            f"rows of one of the two, such as {row.number}-99999 or 1-{row.number - 1}.",
+            Message(
+                "table.second_table",
+                "Row {row} looks like the header of a second table, with other columns or units. Leave out the rows of "
+                "one of the two, such as {row}-99999 or 1-{above}.",
+                row=row.number,
+                above=row.number - 1,
+            ),
             field="skip_rows",
         )
 
@@ -109,14 +115,26 @@ def _refuse_shifted(layout: Layout, rows: Sequence[Row], width: int) -> None:
     for row in rows:
         if layout.sheet.separator == "," and len(row.cells) > width and len(row.cells) > len(rows[0].cells):
             raise InputError(
-                f"Row {row.number} has {len(row.cells)} cells, but the header has {width}. Probably a decimal comma "
-                "was taken for a separator: put the number in quotes, or use a decimal point.",
+                Message(
+                    "table.shifted_by_comma",
+                    "Row {row} has {count} cells, but the header has {width}. Probably a decimal comma was taken for a "
+                    "separator: put the number in quotes, or use a decimal point.",
+                    row=row.number,
+                    count=len(row.cells),
+                    width=width,
+                ),
                 field="file",
             )
         if layout.sheet.separator != "," and len(row.cells) < len(layout.titles) - _ends_in_note(layout):
             raise InputError(
-                f"Row {row.number} has {len(row.cells)} cells, but the header has {width}, and spaces do not show "
-                "which one is empty. Put a dash in empty cells, or separate the columns by tabs or semicolons.",
+                Message(
+                    "table.shifted_by_spaces",
+                    "Row {row} has {count} cells, but the header has {width}, and spaces do not show which one is "
+                    "empty. Put a dash in empty cells, or separate the columns by tabs or semicolons.",
+                    row=row.number,
+                    count=len(row.cells),
+                    width=width,
+                ),
                 field="file",
             )
 

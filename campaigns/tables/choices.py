@@ -7,37 +7,64 @@ from typing import Any
 
 from analysis import InputError, Outcome
 from analysis.errors import require_positive
+from analysis.messages import Joined, Message
 from campaigns.tables.numbers import DecimalMark
 from campaigns.tables.units import CYCLE_UNITS
 
 ROLES = {
-    "specimen": "specimen",
-    "stress": "stress or load",
-    "cycles": "cycles",
-    "outcome": "outcome",
-    "notches": "number of notches",
-    "broken_notch": "broken notch",
-    "measured_stress": "measured stress",
-    "count": "specimens per row",
-    "note": "note",
-    "stress_ratio": "stress ratio R",
-    "mean_stress": "mean stress",
-    "lower_stress": "minimum stress",
-    "strain_amplitude": "strain amplitude",
-    "place": "failure place",
-    "origin": "crack origin",
-    "mode": "failure mode",
+    "specimen": Message("table.role.specimen", "specimen"),
+    "stress": Message("table.role.stress", "stress or load"),
+    "cycles": Message("table.role.cycles", "cycles"),
+    "outcome": Message("table.role.outcome", "outcome"),
+    "notches": Message("table.role.notches", "number of notches"),
+    "broken_notch": Message("table.role.broken_notch", "broken notch"),
+    "measured_stress": Message("table.role.measured_stress", "measured stress"),
+    "count": Message("table.role.count", "specimens per row"),
+    "note": Message("table.role.note", "note"),
+    "stress_ratio": Message("table.role.stress_ratio", "stress ratio R"),
+    "mean_stress": Message("table.role.mean_stress", "mean stress"),
+    "lower_stress": Message("table.role.lower_stress", "minimum stress"),
+    "strain_amplitude": Message("table.role.strain_amplitude", "strain amplitude"),
+    "place": Message("table.role.place", "failure place"),
+    "origin": Message("table.role.origin", "crack origin"),
+    "mode": Message("table.role.mode", "failure mode"),
 }
-CONVENTIONS = ("amplitude", "maximum", "range")
+ROLE_TITLES = {
+    "specimen": Message("table.role_title.specimen", "Specimen"),
+    "stress": Message("table.role_title.stress", "Stress or load"),
+    "cycles": Message("table.role_title.cycles", "Cycles"),
+    "outcome": Message("table.role_title.outcome", "Outcome"),
+    "notches": Message("table.role_title.notches", "Number of notches"),
+    "broken_notch": Message("table.role_title.broken_notch", "Broken notch"),
+    "measured_stress": Message("table.role_title.measured_stress", "Measured stress"),
+    "count": Message("table.role_title.count", "Specimens per row"),
+    "note": Message("table.role_title.note", "Note"),
+    "stress_ratio": Message("table.role_title.stress_ratio", "Stress ratio R"),
+    "mean_stress": Message("table.role_title.mean_stress", "Mean stress"),
+    "lower_stress": Message("table.role_title.lower_stress", "Minimum stress"),
+    "strain_amplitude": Message("table.role_title.strain_amplitude", "Strain amplitude"),
+    "place": Message("table.role_title.place", "Failure place"),
+    "origin": Message("table.role_title.origin", "Crack origin"),
+    "mode": Message("table.role_title.mode", "Failure mode"),
+}
+CONVENTION_NAMES = {
+    "amplitude": Message("table.convention.amplitude", "amplitude"),
+    "maximum": Message("table.convention.maximum", "maximum"),
+    "range": Message("table.convention.range", "range"),
+}
+CONVENTIONS = tuple(CONVENTION_NAMES)
 STRAIN_UNITS = {"plain": 1.0, "percent": 1e-2, "permille": 1e-3, "microstrain": 1e-6}
 LENGTH_UNITS = {"mm": 1.0, "in": 25.4, "cm": 10.0, "m": 1000.0, "µm": 1e-3}
-SHAPES = {"rows": "each row is one specimen", "lives": "each row holds the lives of one level"}
+SHAPES = {
+    "rows": Message("table.shape.rows", "each row is one specimen"),
+    "lives": Message("table.shape.lives", "each row holds the lives of one level"),
+}
 NO_COLUMN = "none"
 OUTCOME_NAMES = {
-    Outcome.FAILURE: "broke",
-    Outcome.RUNOUT: "ran out",
-    Outcome.SUSPENDED: "stopped early, intact",
-    Outcome.INVALID: "invalid test",
+    Outcome.FAILURE: Message("table.outcome.failure", "broke"),
+    Outcome.RUNOUT: Message("table.outcome.runout", "ran out"),
+    Outcome.SUSPENDED: Message("table.outcome.suspended", "stopped early, intact"),
+    Outcome.INVALID: Message("table.outcome.invalid", "invalid test"),
 }
 
 
@@ -92,7 +119,12 @@ class Choices:
         for entry in self.outcome_word:
             if "=" not in entry or entry.rpartition("=")[2] not in tuple(Outcome):
                 raise InputError(
-                    f"Give a word's meaning as WORD=OUTCOME, with one of {', '.join(Outcome)}, not {entry!r}.",
+                    Message(
+                        "table.outcome_word_form",
+                        "Give a word's meaning as WORD=OUTCOME, with one of {outcomes}, not {entry}.",
+                        outcomes=Joined(", ", Outcome),
+                        entry=repr(entry),
+                    ),
                     field="outcome_word",
                 )
         self.skipped_ranges()
@@ -123,11 +155,25 @@ class Choices:
         for part in re.sub(r" ?[-–] ?", "-", self.skip_rows or "").replace(",", " ").split():
             match = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", part)
             if not match or int(match[2] or match[1]) < int(match[1]):
-                raise InputError(f"Name the rows to leave out like 7, 12-15, not {part!r}.", field="skip_rows")
+                raise InputError(
+                    Message(
+                        "table.skip_rows_form", "Name the rows to leave out like 7, 12-15, not {part}.", part=repr(part)
+                    ),
+                    field="skip_rows",
+                )
             ranges.append(range(int(match[1]), int(match[2] or match[1]) + 1))
         return ranges
 
 
 def _require_one_of(name: str, value: str | None, allowed: tuple[str, ...]) -> None:
     if value is not None and value not in allowed:
-        raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}.", field=name)
+        raise InputError(
+            Message(
+                "table.choice_not_allowed",
+                "{name} must be one of {items}, not {value}.",
+                name=name,
+                items=Joined(", ", allowed),
+                value=repr(value),
+            ),
+            field=name,
+        )

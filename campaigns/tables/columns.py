@@ -9,6 +9,7 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.messages import Message, Number
 from campaigns.tables.numbers import NO_NUMBER, DecimalMark, Readings, plain_digits, readings, tidy
 from campaigns.tables.problems import BadCells, Question, quoted
 from campaigns.tables.sheet import UNCALCULATED, Cell, Column, is_date, is_error
@@ -142,33 +143,51 @@ class _Numbers:
                 marks.add("point")
         if len(marks) == 1:
             return self.point if "point" in marks else self.comma
-        point, comma = plain_digits(self.point[first]), plain_digits(self.comma[first])
+        point, comma = Number(plain_digits(self.point[first])), Number(plain_digits(self.comma[first]))
         raise Question(
-            f"{self.column.place(first)}: {quoted(cell)} is ambiguous. It is {point} if the decimal mark is a point, "
-            f"and {comma} if it is a comma.",
+            Message(
+                "table.ambiguous",
+                "{place}: {text} is ambiguous. It is {point} if the decimal mark is a point, and {comma} if it is a "
+                "comma.",
+                place=self.column.place(first),
+                text=quoted(cell),
+                point=point,
+                comma=comma,
+            ),
             field="decimal",
-            answers={"point": f"{quoted(cell)} is {point}", "comma": f"{quoted(cell)} is {comma}"},
+            answers={
+                mark: Message("table.reads_as", "{text} is {value}", text=quoted(cell), value=value)
+                for mark, value in (("point", point), ("comma", comma))
+            },
         )
 
 
 def bad_cell(column: Column, position: int) -> tuple[int, str]:
-    return column.row_numbers[position], f"{column.place(position)}: {_no_number(column.cells[position])}"
+    return column.row_numbers[position], _no_number(column.place(position), column.cells[position])
 
 
 def error_cells(columns: Iterable[Column]) -> list[tuple[int, str]]:
     return [bad_cell(c, position) for c in columns for position, cell in enumerate(c.cells) if is_error(cell)]
 
 
-def _no_number(cell: Cell) -> str:
+def _no_number(place: str, cell: Cell) -> str:
     if cell == UNCALCULATED:
-        return "the formula was never calculated. Open the workbook in a spreadsheet program, recalculate and save it."
+        return Message(
+            "table.cell_uncalculated",
+            "{place}: the formula was never calculated. Open the workbook in a spreadsheet program, recalculate and "
+            "save it.",
+            place=place,
+        )
     if is_error(cell):
-        return f"the cell holds the error {quoted(cell)}."
+        return Message("table.cell_error", "{place}: the cell holds the error {text}.", place=place, text=quoted(cell))
     if is_date(cell):
-        return (
-            f"the cell holds a date or time ({cell}), not a number. A spreadsheet turns entries such as 12.5 into "
-            "dates: format the column as numbers and type the value again."
+        return Message(
+            "table.cell_date",
+            "{place}: the cell holds a date or time ({cell}), not a number. A spreadsheet turns entries such as 12.5 "
+            "into dates: format the column as numbers and type the value again.",
+            place=place,
+            cell=cell,
         )
     if cell == "":
-        return "the cell is empty."
-    return f"{quoted(cell)} is not a number."
+        return Message("table.cell_empty", "{place}: the cell is empty.", place=place)
+    return Message("table.cell_no_number", "{place}: {text} is not a number.", place=place, text=quoted(cell))

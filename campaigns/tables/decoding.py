@@ -4,23 +4,24 @@ import codecs
 import re
 
 from analysis import InputError
+from analysis.messages import Joined, Message
 from campaigns.tables.headers import heading
 from campaigns.tables.words import outcome_of
 
 ENCODINGS = {
     "utf-8": "UTF-8",
     "utf-16": "UTF-16",
-    "cp1252": "Western (Windows-1252)",
-    "cp1250": "Central European (Windows-1250)",
-    "cp1251": "Cyrillic (Windows-1251)",
-    "iso8859-2": "Central European (ISO 8859-2)",
-    "cp850": "Western (DOS 850)",
-    "cp852": "Central European (DOS 852)",
-    "cp866": "Cyrillic (DOS 866)",
-    "koi8-r": "Cyrillic (KOI8-R)",
-    "mac-roman": "Western (Mac)",
+    "cp1252": Message("table.encoding.cp1252", "Western (Windows-1252)"),
+    "cp1250": Message("table.encoding.cp1250", "Central European (Windows-1250)"),
+    "cp1251": Message("table.encoding.cp1251", "Cyrillic (Windows-1251)"),
+    "iso8859-2": Message("table.encoding.iso8859_2", "Central European (ISO 8859-2)"),
+    "cp850": Message("table.encoding.cp850", "Western (DOS 850)"),
+    "cp852": Message("table.encoding.cp852", "Central European (DOS 852)"),
+    "cp866": Message("table.encoding.cp866", "Cyrillic (DOS 866)"),
+    "koi8-r": Message("table.encoding.koi8_r", "Cyrillic (KOI8-R)"),
+    "mac-roman": Message("table.encoding.mac_roman", "Western (Mac)"),
 }
-MENDED = "UTF-8 with stray bytes"
+MENDED = Message("table.encoding_mended", "UTF-8 with stray bytes")
 _CODE_PAGES = tuple(ENCODINGS)[2:]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,17 +44,34 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
         text = data.decode(chosen or "utf-8")
     except UnicodeError as error:
         if chosen and chosen != "utf-8":
-            raise InputError(f"The file is not whole {chosen} text: {error}.", field="encoding") from None
+            raise InputError(
+                Message(
+                    "table.broken_encoding",
+                    "The file is not whole {encoding} text: {error}.",
+                    encoding=chosen,
+                    error=error,
+                ),
+                field="encoding",
+            ) from None
         chosen = MENDED if chosen or _mostly_utf8(data) else _code_page(data)
         text = _mended(data) if chosen == MENDED else data.decode(chosen, "replace")
     except (LookupError, ValueError):
         raise InputError(
-            f"There is no encoding {encoding!r}. Try one of {', '.join(ENCODINGS)}.", field="encoding"
+            Message(
+                "table.unknown_encoding",
+                "There is no encoding {encoding}. Try one of {items}.",
+                encoding=repr(encoding),
+                items=Joined(", ", ENCODINGS),
+            ),
+            field="encoding",
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if _CONTROL.search(text):
         raise InputError(
-            "This file is neither text nor a workbook: it holds control characters. Save the table as CSV or xlsx.",
+            Message(
+                "table.control_characters",
+                "This file is neither text nor a workbook: it holds control characters. Save the table as CSV or xlsx.",
+            ),
             field="file",
         )
     return text, chosen or "utf-8"

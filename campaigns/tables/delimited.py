@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from analysis import InputError
+from analysis.messages import Joined, Message
 from campaigns.tables.numbers import readings
 from campaigns.tables.problems import Limits
 from campaigns.tables.sheet import Row, Sheet
@@ -26,7 +27,12 @@ def text_sheet(text: str, limits: Limits, *, encoding: str | None = None, separa
     if separator is not None:
         separator = SEPARATORS.get(separator, separator)
         if separator not in SEPARATORS.values():
-            raise InputError(f"The separator must be one of {', '.join(SEPARATORS)}.", field="separator")
+            raise InputError(
+                Message(
+                    "table.unknown_separator", "The separator must be one of {items}.", items=Joined(", ", SEPARATORS)
+                ),
+                field="separator",
+            )
     if (declared := _DECLARED.match(text)) and declared[1] != '"':
         separator, text = separator or declared[1], text[declared.end() :]
     chosen = separator or find_separator(text)
@@ -78,7 +84,12 @@ def _rows(text: str, separator: str | None, limits: Limits) -> Iterator[Row]:
             yield Row(number, cells)
     except csv.Error:
         raise InputError(
-            f"Row {number + 1} has a cell too long to be one, or a quotation mark that is never closed.", field="file"
+            Message(
+                "table.cell_too_long",
+                "Row {row} has a cell too long to be one, or a quotation mark that is never closed.",
+                row=number + 1,
+            ),
+            field="file",
         ) from None
 
 
@@ -89,8 +100,12 @@ def _check_quotes(number: int, cells: list[str], separator: str | None) -> None:
             parts = line.split(separator or "\x1f")
             if len(parts) >= max(len(cells) - 1, 2) and any(_is_number(part) for part in parts):
                 raise InputError(
-                    f"Row {number} has a quotation mark that is not closed, so the rows below it run into one cell. "
-                    "Close or remove it.",
+                    Message(
+                        "table.open_quote",
+                        "Row {row} has a quotation mark that is not closed, so the rows below it run into one cell. "
+                        "Close or remove it.",
+                        row=number,
+                    ),
                     field="file",
                 )
 

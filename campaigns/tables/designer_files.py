@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis import InputError
+from analysis.messages import Message, sentences
 from campaigns.tables import writing
 
 Numbers = Mapping[str, Any]
@@ -16,8 +17,10 @@ def has_curve(numbers: Numbers | None) -> bool:
 
 def _curve(numbers: Numbers) -> Numbers:
     if not has_curve(numbers):
-        why = numbers.get("designer", {}).get("not_estimable", "It needs one series that is evaluated as an S-N curve.")
-        raise InputError(f"There is no curve for the designer. {why}")
+        why = numbers.get("designer", {}).get("not_estimable") or Message(
+            "table.designer_needs_curve", "It needs one series that is evaluated as an S-N curve."
+        )
+        raise InputError(sentences(Message("table.no_designer_curve", "There is no curve for the designer."), why))
     curve: Numbers = numbers["designer"]
     return curve
 
@@ -53,9 +56,13 @@ class DesignerFile:
 
 DESIGNER_FILES = {
     "pylife-curve.json": DesignerFile(
-        "The curve for pyLife", "k_1, ND, SD, TN and TS of the median curve, with its convention.", pylife_record
+        Message("table.pylife_title", "The curve for pyLife"),
+        Message("table.pylife_description", "k_1, ND, SD, TN and TS of the median curve, with its convention."),
+        pylife_record,
     ),
     "design-curve.csv": DesignerFile(
-        "The curve for finite-element programs", "Cycles and stress; each column names its probability.", fe_table
+        Message("table.fe_title", "The curve for finite-element programs"),
+        Message("table.fe_description", "Cycles and stress; each column names its probability."),
+        fe_table,
     ),
 }

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from analysis.messages import Message
 from campaigns.tables.choices import LENGTH_UNITS, Choices
 from campaigns.tables.columns import Expect, read_numbers
 from campaigns.tables.layout import Layout, starts_with_number
@@ -17,6 +18,11 @@ _TITLES = {
     "thickness": vocabulary("thickness thk *dicke grubość tloušťka толщина"),
 }
 DIMENSIONS = tuple(_TITLES)
+DIMENSION_NAMES = {
+    "diameter": Message("table.dimension.diameter", "diameter"),
+    "width": Message("table.dimension.width", "width"),
+    "thickness": Message("table.dimension.thickness", "thickness"),
+}
 _SYMBOLS = {"d": "diameter", "φ": "diameter", "w": "width", "b": "width", "t": "thickness"}
 _NOT_THE_SECTION = vocabulary(
     "nominal nom drawing target tolerance deviation grip head shank thread hole pitch tip face coating layer",
@@ -63,7 +69,16 @@ def read_dimensions(columns: Mapping[str, Column], sheet: Sheet, choices: Choice
         for name, array, factor in zip(columns, arrays, factors, strict=True)
     }
     if problems := [
-        (column.row_numbers[i], f"{column.place(i)}: {quoted(column.cells[i])} is no {name} of a specimen.")
+        (
+            column.row_numbers[i],
+            Message(
+                "table.no_dimension",
+                "{place}: {text} is no {dimension} of a specimen.",
+                place=column.place(i),
+                text=quoted(column.cells[i]),
+                dimension=DIMENSION_NAMES[name],
+            ),
+        )
         for name, column in columns.items()
         for i, value in enumerate(read[name])
         if value is not None and not _SECTION_MM[0] <= value <= _SECTION_MM[1]
@@ -83,6 +98,8 @@ def _unit(column: Column) -> str:
     bracketed = words_of(" ".join(re.findall(r"[(\[]([^()\[\]]*)", text)))
     if (named not in (None, "mm") and in_mm) or (named is None and bracketed):
         raise Question(
-            f"The unit of {column.label} is not clear.", field="length_unit", answers={n: n for n in LENGTH_UNITS}
+            Message("table.length_unit_unclear", "The unit of {column} is not clear.", column=column.label),
+            field="length_unit",
+            answers={n: n for n in LENGTH_UNITS},
         )
     return named or "mm"

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.tables.choices import Choices
 from campaigns.tables.columns import Expect, read_numbers
 from campaigns.tables.layout import Layout
@@ -44,7 +45,10 @@ def with_earlier(
         if name == "retested":
             texts = [cell_text(cell).casefold() for cell in column.cells]
             odd = (place for place, text in enumerate(texts) if text not in (*_YES, *_NO))
-            problems += [(rows[place].number, f"{column.place(place)}: write yes or no.") for place in odd]
+            problems += [
+                (rows[place].number, Message("table.yes_or_no", "{place}: write yes or no.", place=column.place(place)))
+                for place in odd
+            ]
             values: list[Any] = [text in _YES for text in texts]
         else:
             expect = Expect(blanks=True, whole=name == "intact_cycles")
@@ -58,7 +62,9 @@ def with_earlier(
         try:
             completed.append(replace(result, observation=replace(result.observation, **by_row[result.row])))
         except InputError as error:
-            problems.append((result.row, f"Row {result.row}: {error}"))
+            problems.append(
+                (result.row, Message("table.row_problem", "Row {row}: {problem}", row=result.row, problem=error))
+            )
     if problems:
         raise BadCells(problems)
     return completed

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from analysis import InputError
+from analysis.messages import Message, sentences
 from campaigns.tables.comments import without_comments
 from campaigns.tables.decoding import decode
 from campaigns.tables.delimited import text_sheet
@@ -15,17 +16,13 @@ from campaigns.tables.problems import RESULTS_FILE, Limits
 from campaigns.tables.sheet import Sheet
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SAVE_AS = Message("table.save_as", "Save the table as CSV, xlsx, xls or ods, or paste its cells as text.")
 _OTHER_FORMATS = {
-    b"%PDF-": "a PDF",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"GIF8": "a picture",
-    b"\x1f\x8b": "a packed archive",
-    b"7z\xbc\xaf": "a packed archive",
-    b"Rar!": "a packed archive",
-    b"{\\rtf": "a text document",
+    (b"%PDF-",): Message("table.is_pdf", "This file is a PDF, not a table."),
+    (b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): Message("table.is_picture", "This file is a picture, not a table."),
+    (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!"): Message("table.is_archive", "This file is a packed archive, not a table."),
+    (b"{\\rtf",): Message("table.is_document", "This file is a text document, not a table."),
 }
-SAVE_AS = "Save the table as CSV, xlsx, xls or ods, or paste its cells as text."
 
 
 def read_bytes(path: str | Path, limits: Limits = RESULTS_FILE) -> bytes:
@@ -40,7 +37,10 @@ def read_bytes(path: str | Path, limits: Limits = RESULTS_FILE) -> bytes:
                 limits.check_size(size)
                 data = file.read(limits.size + 1)
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.", field="file") from error
+        raise InputError(
+            Message("table.cannot_read", "Cannot read {path}: {reason}.", path=path, reason=error.strerror),
+            field="file",
+        ) from error
     limits.check_size(len(data))
     return data
 
@@ -62,18 +62,28 @@ def read_sheets(
         from campaigns.tables.workbooks import workbook_sheets  # most files are text, and need not wait for it
 
         return workbook_sheets(data, limits)
-    for signature, name in _OTHER_FORMATS.items():
-        if data.startswith(signature):
-            raise InputError(f"This file is {name}, not a table. {SAVE_AS}", field="file")
+    for signatures, refusal in _OTHER_FORMATS.items():
+        if data.startswith(signatures):
+            raise InputError(sentences(refusal, _SAVE_AS), field="file")
     refuse_rig_log(data)
     text, encoding = decode(data, encoding)
     start = text[:2000].lstrip().lower()
     if not start and not text.strip():
-        raise InputError("The file is empty. A table starts with a header such as stress,cycles,outcome.", field="file")
+        raise InputError(
+            Message(
+                "table.file_empty", "The file is empty. A table starts with a header such as stress,cycles,outcome."
+            ),
+            field="file",
+        )
     if is_markup(start):
         if sheets := markup_sheets(text, limits):
             return sheets
-        raise InputError(f"This file is a web page or XML with no table in it. {SAVE_AS}", field="file")
+        raise InputError(
+            sentences(
+                Message("table.markup_without_table", "This file is a web page or XML with no table in it."), _SAVE_AS
+            ),
+            field="file",
+        )
     if re.match(r'\{\s*"|\[\s*\{', start):
         return [json_sheet(text, limits)]
     if comments:

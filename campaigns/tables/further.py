@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Mapping
 
 from analysis import InputError
-from campaigns.tables.choices import CONVENTIONS, STRAIN_UNITS, Choices
+from analysis.messages import Message, sentences
+from campaigns.tables.choices import STRAIN_UNITS, Choices
 from campaigns.tables.columns import Expect, is_blank, read_numbers
 from campaigns.tables.headers import as_level
 from campaigns.tables.problems import Question
@@ -53,6 +54,15 @@ _STRAIN_UNITS = {
 }
 _LARGEST_STRAIN = 0.1
 """No fatigue test has this amplitude, so a larger figure without a unit is in some other unit."""
+_NOT_READ = {
+    "stress_ratio": Message("table.not_read.stress_ratio", "The stress ratio is not read."),
+    "strain_amplitude": Message("table.not_read.strain_amplitude", "The strain amplitude is not read."),
+}
+_CONVENTION_ANSWERS = {
+    "amplitude": Message("table.levels_are.amplitude", "it is the amplitude"),
+    "maximum": Message("table.levels_are.maximum", "it is the maximum"),
+    "range": Message("table.levels_are.range", "it is the range"),
+}
 
 
 def further_role(title: str) -> str:
@@ -83,7 +93,7 @@ class Loading:
             except InputError as error:
                 if name in self.needs:
                     raise
-                self.warnings.append(f"The {name.replace('_', ' ')} is not read. {error}")
+                self.warnings.append(sentences(_NOT_READ[name], str(error)))
             else:
                 found |= {name: values} if values else {}
         return found
@@ -102,13 +112,26 @@ class Loading:
         column = self.columns[role]
         if not levels.convention:
             raise Question(
-                f"The stress ratio follows from {column.label} once it is known what {levels.column.label} holds.",
+                Message(
+                    "table.ratio_needs_convention",
+                    "The stress ratio follows from {column} once it is known what {levels} holds.",
+                    column=column.label,
+                    levels=levels.column.label,
+                ),
                 field="levels_are",
-                answers={name: f"it is the {name}" for name in CONVENTIONS},
+                answers=_CONVENTION_ANSWERS,
             )
         unit = as_level(column.title).unit or levels.unit
         if unit and unit.kept_as != levels.kept_as:
-            raise InputError(f"The {column.label} is not in the unit of {levels.column.label}.", field="file")
+            raise InputError(
+                Message(
+                    "table.other_unit",
+                    "The {column} is not in the unit of {levels}.",
+                    column=column.label,
+                    levels=levels.column.label,
+                ),
+                field="file",
+            )
         factor = unit.factor if unit else 1
         ratios: Values = []
         for position, other in enumerate(self._numbers(column, levels.expect.at_most)):
@@ -118,7 +141,14 @@ class Loading:
                 continue
             lower, upper = _ends(level, levels.convention, role, other * factor)
             if not upper or lower >= upper:
-                raise InputError(f"{column.place(position)}: this cycle has no stress ratio.", field="file")
+                raise InputError(
+                    Message(
+                        "table.no_stress_ratio",
+                        "{place}: this cycle has no stress ratio.",
+                        place=column.place(position),
+                    ),
+                    field="file",
+                )
             ratios.append(round(lower / upper, 9) + 0.0)
         return ratios
 
@@ -133,9 +163,18 @@ class Loading:
         values = self._numbers(column, 1 / STRAIN_UNITS[unit] if unit else float("inf"))
         if not unit and (max(filter(None, values), default=0) >= _LARGEST_STRAIN or re.search(r"10|e-\d", title)):
             raise Question(
-                f"The unit of {column.label} is not stated, and is not m/m.",
+                Message(
+                    "table.strain_unit_unclear",
+                    "The unit of {column} is not stated, and is not m/m.",
+                    column=column.label,
+                ),
                 field="strain_unit",
-                answers={"percent": "per cent", "permille": "mm/m", "microstrain": "µm/m", "plain": "m/m"},
+                answers={
+                    "percent": Message("table.per_cent", "per cent"),
+                    "permille": "mm/m",
+                    "microstrain": "µm/m",
+                    "plain": "m/m",
+                },
             )
         is_range = as_level(title).convention == "range" and not re.search(r"/ ?2|amplitud", title)
         factor = STRAIN_UNITS[unit or "plain"] / (2 if is_range else 1)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from analysis import Outcome
+from analysis.messages import Message
 from analysis.wording import exact
 from campaigns.tables.columns import cell_readings, is_blank
 from campaigns.tables.description import some
@@ -48,8 +49,19 @@ class Split:
 
     @property
     def warning(self) -> str:
-        what = "failures" if self.competing else "rows"
-        return f"The {self.label} splits the {what}: {self.listed}. They are read as one series."
+        if self.competing:
+            return Message(
+                "table.splits_failures",
+                "The {column} splits the failures: {groups}. They are read as one series.",
+                column=self.label,
+                groups=self.listed,
+            )
+        return Message(
+            "table.splits_rows",
+            "The {column} splits the rows: {groups}. They are read as one series.",
+            column=self.label,
+            groups=self.listed,
+        )
 
     def rows_of(self, value: str, rows: Sequence[ResultRow]) -> list[ResultRow]:
         """Leaving out those that broke in another way would bias the rest, so they count as stopped intact."""

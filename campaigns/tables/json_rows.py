@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.tables.problems import Limits
 from campaigns.tables.sheet import Cell, Row, Sheet
 
@@ -15,13 +16,21 @@ def json_sheet(text: str, limits: Limits) -> Sheet:
     try:
         document = json.loads(text, parse_int=float)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"The file starts like JSON, but cannot be read as JSON: {error}.", field="file") from None
+        raise InputError(
+            Message("table.bad_json", "The file starts like JSON, but cannot be read as JSON: {error}.", error=error),
+            field="file",
+        ) from None
     about = document if isinstance(document, dict) else {"rows": document}
     if about.get("format") == FORMAT and about.get("version") not in (1, VERSION):
-        raise InputError("This file was written by a newer Runout. Update this one, or export CSV.", field="file")
+        raise InputError(
+            Message("table.newer_format", "This file was written by a newer Runout. Update this one, or export CSV."),
+            field="file",
+        )
     records = about.get("rows")
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
-        raise InputError('A JSON table is a list of objects, alone or under "rows".', field="file")
+        raise InputError(
+            Message("table.json_shape", 'A JSON table is a list of objects, alone or under "rows".'), field="file"
+        )
     if len(records) > limits.rows:
         raise limits.too_many_rows()
     own = ("setting", "dimensions", "events") if about.get("format") == FORMAT else ()  # Objects, and no columns.

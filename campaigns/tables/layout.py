@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from analysis import InputError
+from analysis.messages import Joined, Message
 from campaigns.tables.choices import NO_COLUMN, Choices
 from campaigns.tables.columns import cell_readings
 from campaigns.tables.headers import Heading, heading, is_unit_or_symbol
@@ -73,8 +74,14 @@ class Layout:
         """Columns as answers to a question: their letters, with title and first value."""
         answers = {}
         for index in indices:
-            first = "".join(f", first value {quoted(cell, 20)}" for cell in self.sample(index)[:1])
-            answers[column_letter(index)] = f"{self.label(index)}{first}"
+            label, sample = self.label(index), self.sample(index)
+            answers[column_letter(index)] = (
+                Message(
+                    "table.column_with_value", "{column}, first value {text}", column=label, text=quoted(sample[0], 20)
+                )
+                if sample
+                else label
+            )
         return answers
 
     def chosen(self, role: str, name: str, *, field: str = "") -> int | None:
@@ -86,9 +93,12 @@ class Layout:
         by_title = [index for index in every if fold(self.titles[index]) == fold(name)]
         found = by_letter or by_title or [index for index in every if name.upper() == column_letter(index)]
         if len(found) != 1:
-            problem = "More than one column is" if found else "No column is"
-            answers = self.describe(every)
-            raise Question(f"{problem} called {quoted(name)}.", field=field or f"{role}_column", answers=answers)
+            problem = (
+                Message("table.column_name_repeated", "More than one column is called {name}.", name=quoted(name))
+                if found
+                else Message("table.column_name_unknown", "No column is called {name}.", name=quoted(name))
+            )
+            raise Question(problem, field=field or f"{role}_column", answers=self.describe(every))
         return found[0]
 
 
@@ -97,7 +107,7 @@ def find_layout(sheets: Sequence[Sheet], choices: Choices, find_header: HeaderFi
     skipped = choices.skipped_ranges()
     rows = [row for row in sheet.rows() if not any(row.number in span for span in skipped)]
     if not rows:
-        raise InputError("The table is empty.", field="file")
+        raise InputError(Message("table.empty", "The table is empty."), field="file")
     if choices.header_row is None:
         start = find_header(rows[:HEADER_WITHIN])
         if start is None:
@@ -107,7 +117,12 @@ def find_layout(sheets: Sequence[Sheet], choices: Choices, find_header: HeaderFi
     else:
         start = next((i for i, row in enumerate(rows) if row.number == choices.header_row), None)
         if start is None:
-            raise InputError(f"Row {choices.header_row} is empty, so it cannot be the header.", field="header_row")
+            raise InputError(
+                Message(
+                    "table.header_row_empty", "Row {row} is empty, so it cannot be the header.", row=choices.header_row
+                ),
+                field="header_row",
+            )
     if start is None:
         first = next((i for i, row in enumerate(rows) if not is_comment(row)), 0)
         return Layout(sheet, rows[:first], [], rows[first:])
@@ -126,12 +141,16 @@ def choose_sheet(
 ) -> tuple[Sheet, list[str]]:
     """The sheet, and why that one if there was a choice. `prefer` tells by a table's first rows that it is wanted."""
     if not sheets:
-        raise InputError("The workbook has no sheet with cells.", field="file")
+        raise InputError(Message("table.no_sheet", "The workbook has no sheet with cells."), field="file")
     if choices.sheet and sheets[0].name:
         named = [sheet for sheet in sheets if sheet.name == choices.sheet]
         named += [s for n, s in enumerate(sheets, 1) if fold(choices.sheet) in (fold(s.name), str(n))]
         if not named:
-            raise Question(f"There is no sheet {quoted(choices.sheet)}.", field="sheet", answers=_names(sheets))
+            raise Question(
+                Message("table.unknown_sheet", "There is no sheet {name}.", name=quoted(choices.sheet)),
+                field="sheet",
+                answers=_names(sheets),
+            )
         return named[0], []
     if len(sheets) == 1 or tuple(sheet.name for sheet in sheets[:3]) == _OWN_SHEETS:
         return sheets[0], []
@@ -140,13 +159,23 @@ def choose_sheet(
     tables = [sheet for sheet in tables if not sheet.hidden] or tables or [sheets[0]]
     tables = [sheet for sheet in tables if sheet.head(1) and prefer(sheet.head(HEADER_WITHIN))] or tables
     if len(tables) > 1:
-        raise Question("More than one sheet could hold the table.", field="sheet", answers=_names(tables))
+        raise Question(
+            Message("table.which_sheet", "More than one sheet could hold the table."),
+            field="sheet",
+            answers=_names(tables),
+        )
     others = [quoted(sheet.name) for sheet in filled if sheet is not tables[0] and not sheet.hidden]
-    return tables[0], [f"No such table was found in the other sheets: {', '.join(others[:10])}."] if others else []
+    return tables[0], [
+        Message(
+            "table.other_sheets",
+            "No such table was found in the other sheets: {sheets}.",
+            sheets=Joined(", ", others[:10]),
+        )
+    ] if others else []
 
 
 def _names(sheets: Sequence[Sheet]) -> dict[str, str]:
-    return {sheet.name: f"the sheet {quoted(sheet.name)}" for sheet in sheets}
+    return {sheet.name: Message("table.sheet", "the sheet {name}", name=quoted(sheet.name)) for sheet in sheets}
 
 
 def _holds_table(rows: Sequence[Row], find_header: HeaderFinder) -> bool:

@@ -6,6 +6,7 @@ from itertools import islice, pairwise
 from statistics import median
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.tables.decoding import decode
 from campaigns.tables.delimited import text_sheet
 from campaigns.tables.headers import heading
@@ -47,6 +48,10 @@ def known_machine(text: str) -> str | None:
     return INSTRON if all(pattern.search(first) for pattern in _INSTRON) else None
 
 
+def machine_name(machine: str) -> str:
+    return Message("table.some_machine", "a testing machine") if machine == OTHER else machine
+
+
 def machine_of(data: bytes) -> str | None:
     """What wrote this file, if it is a rig log. Its first `HEAD_BYTES` are enough."""
     try:
@@ -63,8 +68,12 @@ def machine_of(data: bytes) -> str | None:
 def refuse_rig_log(data: bytes) -> None:
     if machine := machine_of(data):
         raise InputError(
-            f"This is a rig log from {machine}: its rows follow one test, and are not specimens. "
-            "Read it with `runout rig-log`, or drop it on the running test.",
+            Message(
+                "table.is_rig_log",
+                "This is a rig log from {machine}: its rows follow one test, and are not specimens. Read it with "
+                "`runout rig-log`, or drop it on the running test.",
+                machine=machine_name(machine),
+            ),
             field="file",
         )
 

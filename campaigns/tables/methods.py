@@ -6,46 +6,64 @@ from itertools import pairwise
 from typing import Any
 
 from analysis import InputError, Observation
+from analysis.messages import Joined, Message
 from analysis.observations import broke_or_survived
 from campaigns.evaluators import Options, evaluate
 from campaigns.evaluators.orders.names import CONVENTIONS, RULES
 from campaigns.presentation import Answer
 from campaigns.tables.choices import Choices
 from campaigns.tables.headers import OVER_CORRECTION, as_level
+from campaigns.tables.phrases import quantity_in_sentence
 from campaigns.tables.results import ResultsTable, read_results
 from campaigns.tables.side_by_side import side_by_side
 
 OPTION_HELP = {
-    "probability": "failure probability of the design value, such as 0.1 for 10 %",
-    "confidence": "confidence of bounds and intervals (default 0.9)",
-    "at_cycles": "the life at which to read off the strength",
-    "expected_limit": "the fatigue limit expected before testing",
-    "expected_sd": "the standard deviation of strength expected before testing",
-    "slope": "the assumed S-N exponent: of a weld (default 3), or at a limit so that lives count too",
-    "knee_cycles": "the assumed life at the knee, with the slope (default: the run-out limit)",
-    "step": "the staircase's step, where the levels do not show it",
-    "ratio": "the ratio of neighbouring levels, in a staircase with logarithmic steps",
-    "drop_run_in": "leave out the tests before the first change of outcome",
-    "series_tests": "how many rows, from the first, are the finite-life series",
-    "stress_correction": "the stress correction factor Y_ST (default 2)",
-    "basis_over_correction": "the levels are root stress over Y_ST, not local root stress",
-    "modulus": "Young's modulus in MPa",
-    "tensile_strength": "Rm in MPa, to set the usual guess for steel beside the measured sensitivity",
-    "extrapolate": "also use a stress ratio whose tests do not reach the life",
-    "convention": "what the levels are, where the file does not say",
-    "stress_ratio": "R of the whole series, where the file does not say",
-    "rule": "the customary rule to lead with",
-    "required_stress": "the required level; for a weld, the range",
-    "required_cycles": "the life required at that level",
-    "required_slope": "for a design curve through that point: its exponent",
-    "required_from_cycles": "for a design curve: the life at which it starts",
-    "by_count": "decide by counting survivors, as in a proof test",
-    "assumed_sd_lg": "an agreed scatter of lg N, by which longer survivors count for more",
-    "load_uncertainty_percent": "of the rig's load, expanded (k = 2), in per cent",
-    "diameter": "of a round bar, in mm",
-    "diameter_uncertainty": "of that diameter, expanded (k = 2), in mm",
-    "bending": "the bar is loaded in bending",
-    "section_uncertainty_percent": "for other shapes: of the section, expanded (k = 2), in per cent",
+    "probability": Message("table.option.probability", "failure probability of the design value, such as 0.1 for 10 %"),
+    "confidence": Message("table.option.confidence", "confidence of bounds and intervals (default 0.9)"),
+    "at_cycles": Message("table.option.at_cycles", "the life at which to read off the strength"),
+    "expected_limit": Message("table.option.expected_limit", "the fatigue limit expected before testing"),
+    "expected_sd": Message("table.option.expected_sd", "the standard deviation of strength expected before testing"),
+    "slope": Message(
+        "table.option.slope", "the assumed S-N exponent: of a weld (default 3), or at a limit so that lives count too"
+    ),
+    "knee_cycles": Message(
+        "table.option.knee_cycles", "the assumed life at the knee, with the slope (default: the run-out limit)"
+    ),
+    "step": Message("table.option.step", "the staircase's step, where the levels do not show it"),
+    "ratio": Message("table.option.ratio", "the ratio of neighbouring levels, in a staircase with logarithmic steps"),
+    "drop_run_in": Message("table.option.drop_run_in", "leave out the tests before the first change of outcome"),
+    "series_tests": Message("table.option.series_tests", "how many rows, from the first, are the finite-life series"),
+    "stress_correction": Message("table.option.stress_correction", "the stress correction factor Y_ST (default 2)"),
+    "basis_over_correction": Message(
+        "table.option.basis_over_correction", "the levels are root stress over Y_ST, not local root stress"
+    ),
+    "modulus": Message("table.option.modulus", "Young's modulus in MPa"),
+    "tensile_strength": Message(
+        "table.option.tensile_strength", "Rm in MPa, to set the usual guess for steel beside the measured sensitivity"
+    ),
+    "extrapolate": Message("table.option.extrapolate", "also use a stress ratio whose tests do not reach the life"),
+    "convention": Message("table.option.convention", "what the levels are, where the file does not say"),
+    "stress_ratio": Message("table.option.stress_ratio", "R of the whole series, where the file does not say"),
+    "rule": Message("table.option.rule", "the customary rule to lead with"),
+    "required_stress": Message("table.option.required_stress", "the required level; for a weld, the range"),
+    "required_cycles": Message("table.option.required_cycles", "the life required at that level"),
+    "required_slope": Message("table.option.required_slope", "for a design curve through that point: its exponent"),
+    "required_from_cycles": Message(
+        "table.option.required_from_cycles", "for a design curve: the life at which it starts"
+    ),
+    "by_count": Message("table.option.by_count", "decide by counting survivors, as in a proof test"),
+    "assumed_sd_lg": Message(
+        "table.option.assumed_sd_lg", "an agreed scatter of lg N, by which longer survivors count for more"
+    ),
+    "load_uncertainty_percent": Message(
+        "table.option.load_uncertainty_percent", "of the rig's load, expanded (k = 2), in per cent"
+    ),
+    "diameter": Message("table.option.diameter", "of a round bar, in mm"),
+    "diameter_uncertainty": Message("table.option.diameter_uncertainty", "of that diameter, expanded (k = 2), in mm"),
+    "bending": Message("table.option.bending", "the bar is loaded in bending"),
+    "section_uncertainty_percent": Message(
+        "table.option.section_uncertainty_percent", "for other shapes: of the section, expanded (k = 2), in per cent"
+    ),
 }
 SWITCHES = ("drop_run_in", "basis_over_correction", "extrapolate", "by_count", "bending")
 WHOLE_OPTIONS = ("series_tests",)
@@ -93,7 +111,15 @@ METHODS = {
 
 def method_named(name: str) -> Method:
     if name not in METHODS:
-        raise InputError(f"There is no method {name!r}; choose from {', '.join(METHODS)}.", field="method")
+        raise InputError(
+            Message(
+                "table.unknown_method",
+                "There is no method {name}; choose from {items}.",
+                name=repr(name),
+                items=Joined(", ", METHODS),
+            ),
+            field="method",
+        )
     return METHODS[name]
 
 
@@ -116,7 +142,14 @@ def evaluate_table(name: str, table: ResultsTable, values: Mapping[str, Any]) ->
 
 def _quantity(table: ResultsTable, convention: str | None) -> str:
     if convention and table.convention not in ("", convention):
-        raise InputError(f"The file's levels are the {table.quantity.lower()}.", field="convention")
+        raise InputError(
+            Message(
+                "table.levels_are_other",
+                "The file's levels are the {quantity}.",
+                quantity=quantity_in_sentence(table.quantity),
+            ),
+            field="convention",
+        )
     return as_level(f"{convention} [{table.unit}]").quantity if convention and not table.convention else table.quantity
 
 

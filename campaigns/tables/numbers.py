@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from analysis import InputError
+from analysis.messages import Message, Number, sentences
 from campaigns.tables.problems import quoted
 
 DecimalMark = Literal["point", "comma"]
@@ -114,18 +115,46 @@ def parse_typed(text: str, *, whole: bool = False) -> float:
     found = readings(text)
     if found.any is None:
         if not tidy(text):
-            raise InputError("Enter a number.")
-        example = "1250000, 1 250 000 or 1.25e6" if whole else "312.5, 312,5 or 1250"
-        raise InputError(f"{quoted(text)} is not a number. Type it like {example}.")
+            raise InputError(Message("typed.empty", "Enter a number."))
+        if whole:
+            raise InputError(
+                Message(
+                    "typed.no_whole_number",
+                    "{text} is not a number. Type it like 1250000, 1 250 000 or 1.25e6.",
+                    text=quoted(text),
+                )
+            )
+        raise InputError(
+            Message("typed.no_number", "{text} is not a number. Type it like 312.5, 312,5 or 1250.", text=quoted(text))
+        )
     if found.point is not None and found.comma is not None and found.ambiguous:
         small, large = sorted((found.point, found.comma), key=abs)
-        other = f"For {plain_digits(small)} type {one_way_digits(small)}."
-        if whole and small % 1:
-            other = f"For {plain_digits(small)} million type {plain_digits(small)}e6."
-        raise InputError(
-            f"{quoted(text)} is ambiguous: it could mean {plain_digits(large)} or {plain_digits(small)}. "
-            f"For {plain_digits(large)} type {plain_digits(large)}, without a mark. {other}"
+        ambiguous = Message(
+            "typed.ambiguous",
+            "{text} is ambiguous: it could mean {large} or {small}. For {large} type {large}, without a mark.",
+            text=quoted(text),
+            large=plain_digits(large),
+            small=Number(plain_digits(small)),
         )
+        if whole and small % 1:
+            other = Message(
+                "typed.for_millions", "For {small} million type {small}e6.", small=Number(plain_digits(small))
+            )
+        else:
+            other = Message(
+                "typed.for_small",
+                "For {small} type {typed}.",
+                small=Number(plain_digits(small)),
+                typed=Number(one_way_digits(small)),
+            )
+        raise InputError(sentences(ambiguous, other))
     if whole and found.any % 1:
-        raise InputError(f"{quoted(text)} reads as {plain_digits(found.any)}, but a whole number is needed.")
+        raise InputError(
+            Message(
+                "typed.not_whole",
+                "{text} reads as {value}, but a whole number is needed.",
+                text=quoted(text),
+                value=Number(plain_digits(found.any)),
+            )
+        )
     return found.any + 0.0  # "-0" is zero

@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 from statistics import median
 
 from analysis import Outcome
+from analysis.messages import Joined, Message
 from analysis.observations import RUNOUT_SHARE
 from analysis.wording import exact
 from campaigns.tables import words
 from campaigns.tables.choices import OUTCOME_NAMES, Choices
 from campaigns.tables.headers import asks_use, heading, names_runouts
+from campaigns.tables.phrases import and_chain
 from campaigns.tables.problems import BadCells, Question, column_letter, quoted
 from campaigns.tables.sheet import Cell, Column, cell_text
 from campaigns.tables.words import DASHES, NO, RINGS, TICKS, USUALLY, YES, fold, outcome_of, token, vocabulary
@@ -19,7 +21,7 @@ Cycles = Sequence[float | None]
 
 _OPPOSITE = {Outcome.FAILURE: Outcome.RUNOUT, Outcome.RUNOUT: Outcome.FAILURE}
 _ASIDE = (Outcome.INVALID, Outcome.SUSPENDED)
-_ALL_BROKE = ("all_broke", "true", "there were no run-outs: all broke")
+_ALL_BROKE = ("all_broke", "true", Message("table.all_broke", "there were no run-outs: all broke"))
 _ANSWER_FORMS = re.compile(r"[(\[]? ?\b(\w{1,6}) ?/ ?(\w{1,6})\b ?[)\]]?")
 _TITLE_FILLER = vocabulary(
     "is has flag indicator status result outcome x ergebnis wynik czy výsledek", "результат отметка о признак наличие"
@@ -68,7 +70,11 @@ class OutcomeReader:
         deciding = [c for c in columns if not asks_validity(c.title) and title_claim(c.title) not in _ASIDE]
         stated = self._columns(columns, deciding)
         if marks:
-            self.notes.append('Tests marked as passed, such as with ">" before the cycles, are run-outs.')
+            self.notes.append(
+                Message(
+                    "table.marked_passed", 'Tests marked as passed, such as with ">" before the cycles, are run-outs.'
+                )
+            )
         outcomes = []
         for position in range(len(self.row_numbers)):
             found = {column[position] for column in stated} | {marks.get(position)}
@@ -97,33 +103,74 @@ class OutcomeReader:
                 if column in unclear:
                     if not _says_the_same(tokens, said):
                         raise _which(
-                            deciding, f"The {column.label} does not plainly say the same as the other outcome."
+                            deciding,
+                            Message(
+                                "table.outcomes_unlike",
+                                "The {column} does not plainly say the same as the other outcome.",
+                                column=column.label,
+                            ),
                         )
-                    self.notes.append(f"The {column.label} says the same as the outcome.")
+                    self.notes.append(
+                        Message(
+                            "table.outcomes_alike", "The {column} says the same as the outcome.", column=column.label
+                        )
+                    )
                 elif (claim := title_claim(column.title)) and (
                     denied := [n for n, text in enumerate(tokens) if text in NO and said[n] == {claim}]
                 ):
-                    raise _which(deciding, f"{column.place(denied[0])} disagrees with the other outcome.")
+                    raise _which(
+                        deciding,
+                        Message(
+                            "table.outcome_disagrees",
+                            "{place} disagrees with the other outcome.",
+                            place=column.place(denied[0]),
+                        ),
+                    )
         return list(stated.values())
 
     def _agreed(self, found: set[Outcome | None], position: int, columns: Sequence[Column]) -> Outcome | None:
         if Outcome.INVALID in found:
             return Outcome.INVALID
         if Outcome.FAILURE in found and Outcome.RUNOUT in found:
-            cells = " and ".join(f"{quoted(cell_text(c.cells[position]))} in {c.label}" for c in columns)
+            cells = and_chain(
+                Message(
+                    "table.cell_in_column",
+                    "{text} in {column}",
+                    text=quoted(cell_text(c.cells[position])),
+                    column=c.label,
+                )
+                for c in columns
+            )
             row = self.row_numbers[position]
-            both = f"Row {row} says both that the specimen broke and that it ran out: see {cells}"
             if len(columns) > 1:
-                raise _which(columns, f"{both}.")
-            raise BadCells([(row, f'{both}, and any ">" with its cycles.')])
+                raise _which(
+                    columns,
+                    Message(
+                        "table.both_outcomes",
+                        "Row {row} says both that the specimen broke and that it ran out: see {cells}.",
+                        row=row,
+                        cells=cells,
+                    ),
+                )
+            problem = Message(
+                "table.both_outcomes_marked",
+                'Row {row} says both that the specimen broke and that it ran out: see {cells}, and any ">" with its '
+                "cycles.",
+                row=row,
+                cells=cells,
+            )
+            raise BadCells([(row, problem)])
         return next((o for o in (Outcome.SUSPENDED, Outcome.FAILURE, Outcome.RUNOUT) if o in found), None)
 
     def _blank(self, column: Column, position: int) -> Outcome:
         if self.choices.blank_means:
             return Outcome(self.choices.blank_means)
         raise Question(
-            f"{column.place(position)}: the outcome is empty. Fill it in, leave the row out, or say what an empty "
-            "outcome means.",
+            Message(
+                "table.outcome_empty",
+                "{place}: the outcome is empty. Fill it in, leave the row out, or say what an empty outcome means.",
+                place=column.place(position),
+            ),
             field="blank_means",
             answers={outcome.value: name for outcome, name in OUTCOME_NAMES.items()},
         )
@@ -200,12 +247,25 @@ class OutcomeReader:
     def _explain(self, column: Column, tokens: list[str], meanings: Mapping[str, Outcome | None]) -> None:
         written = dict(zip(reversed(tokens), reversed(column.cells), strict=True))
         parts = [
-            f"{quoted(cell_text(written[text])) if text else 'empty'} = {OUTCOME_NAMES[outcome]}"
+            Joined(
+                " = ",
+                [
+                    quoted(cell_text(written[text])) if text else Message("table.sign_empty", "empty"),
+                    OUTCOME_NAMES[outcome],
+                ],
+            )
             for text in dict.fromkeys(tokens)
             if (outcome := meanings.get(text))
         ]
         if parts:
-            self.notes.append(f"Outcome: {column.label}, where {', '.join(parts[:12])}.")
+            self.notes.append(
+                Message(
+                    "table.outcome_signs",
+                    "Outcome: {column}, where {signs}.",
+                    column=column.label,
+                    signs=Joined(", ", parts[:12]),
+                )
+            )
 
     def _by_limit(
         self, known: Sequence[Outcome | None], marks: Mapping[int, Outcome], *, flagged: bool
@@ -220,48 +280,92 @@ class OutcomeReader:
         longest = max((n or 0 for _, n in open_rows), default=0)
         common = common_stop([n for _, n in open_rows if n])
         if common and self.choices.all_broke:
-            self.warnings.append(f"Several tests stop at {exact(common)} cycles, and count as failures all the same.")
+            self.warnings.append(
+                Message(
+                    "table.common_stop_failures",
+                    "Several tests stop at {cycles} cycles, and count as failures all the same.",
+                    cycles=exact(common),
+                )
+            )
         told = (marked and longest < RUNOUT_SHARE * min(marked)) or (
             flagged and Outcome.SUSPENDED in known and not common
         )
         if not open_rows or self.choices.all_broke or (not limit and told):
             if open_rows:
-                self.notes.append(f"There is no outcome column: all {'other ' if any(known) else ''}specimens broke.")
+                self.notes.append(
+                    Message("table.all_others_broke", "There is no outcome column: all other specimens broke.")
+                    if any(known)
+                    else Message("table.all_specimens_broke", "There is no outcome column: all specimens broke.")
+                )
             if all(n for _, n in open_rows) or self.choices.all_broke:
                 return [outcome or Outcome.FAILURE for outcome in known]
         if empty := [row for row, n in open_rows if n is None]:
             raise Question(
-                f"Row {empty[0]} has neither an outcome nor cycles, so nothing says whether the specimen broke.",
+                Message(
+                    "table.neither_outcome_nor_cycles",
+                    "Row {row} has neither an outcome nor cycles, so nothing says whether the specimen broke.",
+                    row=empty[0],
+                ),
                 field="skip_rows" if longest else "outcome_column",
                 others=[_ALL_BROKE],
             )
         if not limit and common:
             limit = common
             self.warnings.append(
-                f"The table has no outcome column. Several tests stop at {exact(limit)} cycles, so that is taken as "
-                "the run-out limit."
+                Message(
+                    "table.common_stop_is_limit",
+                    "The table has no outcome column. Several tests stop at {cycles} cycles, so that is taken as the "
+                    "run-out limit.",
+                    cycles=exact(limit),
+                )
             )
         if not limit:
             raise Question(
-                "The table has no outcome column, so the run-out limit must tell failures from run-outs. The longest "
-                f"test ran {exact(longest)} cycles.",
+                Message(
+                    "table.limit_needed",
+                    "The table has no outcome column, so the run-out limit must tell failures from run-outs. The "
+                    "longest test ran {cycles} cycles.",
+                    cycles=exact(longest),
+                ),
                 field="runout_cycles",
-                answers={f"{longest:.0f}": f"{exact(longest)} cycles is the limit"} if _is_round(longest) else None,
+                answers={
+                    f"{longest:.0f}": Message("table.limit_is", "{cycles} cycles is the limit", cycles=exact(longest))
+                }
+                if _is_round(longest)
+                else None,
                 others=[_ALL_BROKE],
             )
         self.notes.append(
-            f"There is no outcome column: tests that reached {exact(limit)} cycles ran out, others broke."
+            Message(
+                "table.outcomes_by_limit",
+                "There is no outcome column: tests that reached {cycles} cycles ran out, others broke.",
+                cycles=exact(limit),
+            )
         )
         if close := [row for row, n in open_rows if n and RUNOUT_SHARE * limit <= n < limit]:
-            self.warnings.append(f"Row {close[0]} ended within 1 % of the run-out limit, and counts as a failure.")
+            self.warnings.append(
+                Message(
+                    "table.close_to_limit",
+                    "Row {row} ended within 1 % of the run-out limit, and counts as a failure.",
+                    row=close[0],
+                )
+            )
         if longest > 1.1 * limit:
-            self.warnings.append(f"The longest test ran {exact(longest)} cycles, well past the run-out limit.")
+            self.warnings.append(
+                Message(
+                    "table.past_limit",
+                    "The longest test ran {cycles} cycles, well past the run-out limit.",
+                    cycles=exact(longest),
+                )
+            )
         by_count = (Outcome.RUNOUT if (n or 0) >= limit else Outcome.FAILURE for n in self.cycles)
         return [stated or counted for stated, counted in zip(known, by_count, strict=True)]
 
 
 def _which(columns: Sequence[Column], problem: str) -> Question:
-    answers = {column_letter(column.index): f"go by {column.label}" for column in columns}
+    answers = {
+        column_letter(column.index): Message("table.go_by", "go by {column}", column=column.label) for column in columns
+    }
     return Question(problem, field="outcome_column", answers=answers)
 
 
@@ -308,15 +412,33 @@ def _legend(text: str) -> dict[str, Outcome]:
 def _unknown_sign(column: Column, position: int, text: str) -> Question:
     written = cell_text(column.cells[position])
     if text in YES | NO:
-        yes, no = ("1", "0") if text.isdigit() else ("yes", "no")
+        if text.isdigit():
+            answers = {
+                "failure": Message("table.one_means.failure", "1 broke, 0 ran out"),
+                "runout": Message("table.one_means.runout", "1 ran out, 0 broke"),
+            }
+        else:
+            answers = {
+                "failure": Message("table.yes_means.failure", "yes broke, no ran out"),
+                "runout": Message("table.yes_means.runout", "yes ran out, no broke"),
+            }
         return Question(
-            f"{column.place(position)}: the title does not say whether {quoted(written)} is a failure or a run-out, "
-            "and programs differ.",
+            Message(
+                "table.sign_unclear",
+                "{place}: the title does not say whether {text} is a failure or a run-out, and programs differ.",
+                place=column.place(position),
+                text=quoted(written),
+            ),
             field="one_means",
-            answers={"failure": f"{yes} broke, {no} ran out", "runout": f"{yes} ran out, {no} broke"},
+            answers=answers,
         )
     return Question(
-        f"{column.place(position)}: {quoted(written)} is not an outcome that Runout can be sure of.",
+        Message(
+            "table.unknown_outcome",
+            "{place}: {text} is not an outcome that Runout can be sure of.",
+            place=column.place(position),
+            text=quoted(written),
+        ),
         field="outcome_word",
         answers={f"{written[:300]}={outcome}": name for outcome, name in OUTCOME_NAMES.items()},
     )

@@ -3,53 +3,98 @@
 from collections import Counter
 
 from analysis import Outcome
-from analysis.wording import count, exact, number
+from analysis.messages import Joined, Message, Plural
+from analysis.wording import exact, number
 from campaigns.presentation import Table
 from campaigns.tables.choices import OUTCOME_NAMES
 from campaigns.tables.dimensions import DIMENSIONS
+from campaigns.tables.phrases import quantity_label
 from campaigns.tables.results import ResultsTable
 from campaigns.tables.specimens import SpecimenList
 
-_NOUNS = {
-    Outcome.FAILURE: "failure",
-    Outcome.RUNOUT: "run-out",
-    Outcome.SUSPENDED: "suspended test",
-    Outcome.INVALID: "invalid test",
+_TITLES = {
+    "row": Message("table.heading.row", "Row"),
+    "specimen": Message("table.heading.specimen", "Specimen"),
+    "cycles": Message("table.heading.cycles", "Cycles"),
+    "outcome": Message("table.heading.outcome", "Outcome"),
+    "notches": Message("table.heading.notches", "Notches"),
+    "broken_notch": Message("table.heading.broken_notch", "Broken notch"),
+    "strain_amplitude": Message("table.heading.strain_amplitude", "Strain amplitude"),
+    "place": Message("table.heading.place", "Place"),
+    "origin": Message("table.heading.origin", "Origin"),
+    "mode": Message("table.heading.mode", "Mode"),
+    "note": Message("table.heading.note", "Note"),
+    "code": Message("table.heading.code", "Code"),
+    "batch": Message("table.heading.batch", "Batch"),
+    "pinion": Message("table.heading.pinion", "Pinion"),
+    "wheel": Message("table.heading.wheel", "Wheel"),
+    "diameter": Message("table.heading.diameter", "Diameter (mm)"),
+    "width": Message("table.heading.width", "Width (mm)"),
+    "thickness": Message("table.heading.thickness", "Thickness (mm)"),
 }
+_RESULT_COLUMNS = (
+    *("row", "specimen", "stress", "measured_stress", "cycles", "outcome", "notches", "broken_notch"),
+    *("stress_ratio", "strain_amplitude", "place", "origin", "mode", "note"),
+)
 
 
 def headline(table: ResultsTable) -> str:
     """8 results at 4 levels from 300 to 400 MPa: 6 failures, 2 run-outs."""
     if not table.rows:
-        return "The table has a header, but no results."
+        return Message("table.no_results_below_header", "The table has a header, but no results.")
     levels = sorted({o.stress for o in table.observations if o.stress})
-    where = f" at {number(levels[0], 6)} {table.unit}" if levels else ""
-    if len(levels) > 1:
-        where = f" at {len(levels)} levels from {number(levels[0], 6)} to {number(levels[-1], 6)} {table.unit}"
-    outcomes = Counter(o.outcome for o in table.observations)
-    kinds = ", ".join(count(outcomes[outcome], noun) for outcome, noun in _NOUNS.items() if outcomes[outcome])
-    return f"{count(len(table.rows), 'result')}{where}: {kinds}."
+    results, kinds = _results(len(table.rows)), _outcomes(Counter(o.outcome for o in table.observations))
+    if not levels:
+        return Message("table.headline", "{results}: {kinds}.", results=results, kinds=kinds)
+    lowest, highest = number(levels[0], 6), number(levels[-1], 6)
+    if len(levels) == 1:
+        return Message(
+            "table.headline_one_level",
+            "{results} at {level} {unit}: {kinds}.",
+            results=results,
+            level=lowest,
+            unit=table.unit,
+            kinds=kinds,
+        )
+    return Plural(
+        "table.headline_levels",
+        "{results} at {levels} levels from {lowest} to {highest} {unit}: {kinds}.",
+        "{results} at {levels} levels from {lowest} to {highest} {unit}: {kinds}.",
+        len(levels),
+        results=results,
+        levels=len(levels),
+        lowest=lowest,
+        highest=highest,
+        unit=table.unit,
+        kinds=kinds,
+    )
+
+
+def _results(n: int) -> str:
+    return Plural("table.results", "{n} result", "{n} results", n)
+
+
+def _outcomes(counts: Counter[Outcome]) -> str:
+    kinds = (
+        Plural("table.failures", "{n} failure", "{n} failures", counts[Outcome.FAILURE]),
+        Plural("table.runouts", "{n} run-out", "{n} run-outs", counts[Outcome.RUNOUT]),
+        Plural("table.suspended", "{n} suspended test", "{n} suspended tests", counts[Outcome.SUSPENDED]),
+        Plural("table.invalid", "{n} invalid test", "{n} invalid tests", counts[Outcome.INVALID]),
+    )
+    return Joined(", ", (kind for kind in kinds if kind.n))
 
 
 def rows_table(table: ResultsTable, most: int | None = None) -> Table:
     titles = {
-        "row": "Row",
-        "specimen": "Specimen",
-        "stress": f"{table.quantity} ({table.unit})",
-        "measured_stress": f"Measured ({table.unit})",
-        "cycles": "Cycles",
-        "outcome": "Outcome",
-        "notches": "Notches",
-        "broken_notch": "Broken notch",
+        **_TITLES,
+        "stress": Message(
+            "table.heading.level", "{quantity} ({unit})", quantity=quantity_label(table.quantity), unit=table.unit
+        ),
+        "measured_stress": Message("table.heading.measured", "Measured ({unit})", unit=table.unit),
         "stress_ratio": "R",
-        "strain_amplitude": "Strain amplitude",
-        "place": "Place",
-        "origin": "Origin",
-        "mode": "Mode",
-        "note": "Note",
     }
     derived = ["stress_ratio"] if any(o.stress_ratio is not None for o in table.observations) else []
-    keys = [key for key in titles if key in ("row", "outcome", *table.columns, *derived)]
+    keys = [key for key in _RESULT_COLUMNS if key in ("row", "outcome", *table.columns, *derived)]
     lines = []
     for row in table.rows[:most]:
         o = row.observation
@@ -57,15 +102,28 @@ def rows_table(table: ResultsTable, most: int | None = None) -> Table:
         texts |= {"place": row.place, "origin": row.origin, "mode": row.mode}
         lines.append([texts[key] if key in texts else _figure(getattr(o, key)) for key in keys])
     caption = (
-        count(len(lines), "result")
+        _results(len(lines))
         if len(lines) == len(table.rows)
-        else f"The first {len(lines)} of {exact(len(table.rows))} results"
+        else Plural(
+            "table.first_results",
+            "The first {shown} of {n} results",
+            "The first {shown} of {n} results",
+            len(table.rows),
+            shown=len(lines),
+        )
     )
     return Table(caption, [titles[key] for key in keys], lines)
 
 
 def list_headline(listed: SpecimenList) -> str:
-    return f"{count(len(listed.rows), 'specimen')}, from {listed.rows[0].code} to {listed.rows[-1].code}."
+    return Plural(
+        "table.list_headline",
+        "{n} specimen, from {first} to {last}.",
+        "{n} specimens, from {first} to {last}.",
+        len(listed.rows),
+        first=listed.rows[0].code,
+        last=listed.rows[-1].code,
+    )
 
 
 def list_table(listed: SpecimenList, most: int | None = None) -> Table:
@@ -74,8 +132,18 @@ def list_table(listed: SpecimenList, most: int | None = None) -> Table:
         [_figure(row.dimensions.get(name)) if name in DIMENSIONS else str(getattr(row, name)) for name in names]
         for row in listed.rows[:most]
     ]
-    caption = "Specimens" if len(rows) == len(listed.rows) else f"The first {len(rows)} specimens"
-    return Table(caption, [name.capitalize() + (" (mm)" if name in DIMENSIONS else "") for name in names], rows)
+    caption = (
+        Message("table.specimens", "Specimens")
+        if len(rows) == len(listed.rows)
+        else Plural(
+            "table.first_specimens",
+            "The first {shown} specimens",
+            "The first {shown} specimens",
+            len(rows),
+            shown=len(rows),
+        )
+    )
+    return Table(caption, [_TITLES[name] for name in names], rows)
 
 
 def _figure(value: float | None) -> str:

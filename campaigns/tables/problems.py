@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from analysis import InputError
+from analysis.messages import Joined, Message, Number, Plural
 from analysis.wording import exact
 
 MEGABYTE = 2**20
@@ -42,10 +43,19 @@ class BadCells(InputError):
         self.problems = sorted(set(problems))
         lines = [text for _, text in self.problems[:_CELLS_LISTED]]
         if len(self.problems) > 1:
-            lines.insert(0, f"{exact(len(self.problems))} cells cannot be read:")
+            lines.insert(
+                0,
+                Plural("table.bad_cells", "{n} cell cannot be read:", "{n} cells cannot be read:", len(self.problems)),
+            )
         if len(self.problems) > _CELLS_LISTED:
-            lines.append(f"The others are in rows {row_ranges(self.rows[_CELLS_LISTED:])[:200]}.")
-        super().__init__("\n".join(lines), field="file")
+            lines.append(
+                Message(
+                    "table.more_bad_cells",
+                    "The others are in rows {rows}.",
+                    rows=row_ranges(self.rows[_CELLS_LISTED:])[:200],
+                )
+            )
+        super().__init__(Joined("\n", lines), field="file")
 
     @property
     def rows(self) -> list[int]:
@@ -83,13 +93,34 @@ class Limits:
 
     def check_size(self, size: int) -> None:
         if size > self.size:
-            raise InputError(f"The file is larger than the limit of {self.megabytes} MB. Split it.", field="file")
+            raise InputError(
+                Message(
+                    "table.too_large",
+                    "The file is larger than the limit of {megabytes} MB. Split it.",
+                    megabytes=self.megabytes,
+                ),
+                field="file",
+            )
 
     def too_many_rows(self) -> InputError:
-        return InputError(f"The table has more than the limit of {self.rows:,} rows. Split it.", field="file")
+        return InputError(
+            Message(
+                "table.too_many_rows",
+                "The table has more than the limit of {rows} rows. Split it.",
+                rows=Number(f"{self.rows:,}"),
+            ),
+            field="file",
+        )
 
     def too_many_columns(self) -> InputError:
-        return InputError(f"The table has more than the limit of {exact(self.columns)} columns.", field="file")
+        return InputError(
+            Message(
+                "table.too_many_columns",
+                "The table has more than the limit of {columns} columns.",
+                columns=exact(self.columns),
+            ),
+            field="file",
+        )
 
 
 RESULTS_FILE = Limits()

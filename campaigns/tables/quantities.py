@@ -2,10 +2,12 @@
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeGuard
 
 from analysis import Outcome
+from analysis.messages import Message, sentences
 from analysis.wording import exact
 from campaigns.tables.choices import Choices
 from campaigns.tables.columns import Expect, Floats, cell_readings
@@ -23,8 +25,15 @@ _HIGHEST_LOAD_MPA = 3_000
 """Above this, what is only called a load is more likely a force."""
 _MOST_CYCLES = 2e11
 _UNIT_ANSWERS = {name: name for name in ("MPa", "ksi", "psi", "GPa", "kgf/mm²", "kN", "N", "N·m")}
-_SCALE_ANSWERS = {"cycles": "single cycles", "thousands": "thousands of cycles", "millions": "millions of cycles"}
-_LOG_ANSWERS = {"lg": "logarithms to base 10, lg N", "ln": "natural logarithms, ln N"}
+_SCALE_ANSWERS = {
+    "cycles": Message("table.counts.cycles", "single cycles"),
+    "thousands": Message("table.counts.thousands", "thousands of cycles"),
+    "millions": Message("table.counts.millions", "millions of cycles"),
+}
+_LOG_ANSWERS = {
+    "lg": Message("table.logarithms.lg", "logarithms to base 10, lg N"),
+    "ln": Message("table.logarithms.ln", "natural logarithms, ln N"),
+}
 _BEYOND = re.compile(r"^(?:>=?|≥|≧|⩾) ?|(?<=\d) ?(?:\+|→|->|>)$")
 _SUFFIX = re.compile(r"(.*?\d)(?![eE][-+]?\d) ?\(?([^\W\d_][^()]*|%)\)?")
 
@@ -61,7 +70,12 @@ class Levels:
         named_load = as_level(self.column.title).rank in (3, 4)
         if self.unit is None and highest > (_HIGHEST_LOAD_MPA if named_load else _STRONGEST_MPA):
             raise Question(
-                f"The unit of {self.column.label} is not stated, and {exact(highest)} is too high for a stress in MPa.",
+                Message(
+                    "table.too_high_for_mpa",
+                    "The unit of {column} is not stated, and {highest} is too high for a stress in MPa.",
+                    column=self.column.label,
+                    highest=exact(highest),
+                ),
                 field="stress_unit",
                 answers=_UNIT_ANSWERS,
             )
@@ -72,7 +86,15 @@ def _powers(base: float, numbers: Floats, column: Column) -> list[float]:
     most = math.log(_MOST_CYCLES * 100, base)
     if beyond := [position for position, value in enumerate(numbers.tolist()) if abs(value) > most]:
         raise BadCells(
-            (column.row_numbers[i], f"{column.place(i)}: {quoted(column.cells[i])} is too large for a logarithm.")
+            (
+                column.row_numbers[i],
+                Message(
+                    "table.too_large_logarithm",
+                    "{place}: {text} is too large for a logarithm.",
+                    place=column.place(i),
+                    text=quoted(column.cells[i]),
+                ),
+            )
             for i in beyond
         )
     return [float(f"{base**value:.9g}") for value in numbers.tolist()]
@@ -95,8 +117,13 @@ def prepare_levels(column: Column, choices: Choices, remarks: str, *, like: Leve
     stated = unit_named(choices.stress_unit) if choices.stress_unit and not (like and title.unit) else title.unit
     if odd := [position for unit, position in units.items() if unit != (stated or next(iter(units)))]:
         raise Question(
-            f"{column.place(odd[0])}: {quoted(column.cells[odd[0]])} is not in the unit of its column. Give the whole "
-            "column in one unit, or leave the row out.",
+            Message(
+                "table.cell_in_other_unit",
+                "{place}: {text} is not in the unit of its column. Give the whole column in one unit, or leave the row "
+                "out.",
+                place=column.place(odd[0]),
+                text=quoted(column.cells[odd[0]]),
+            ),
             field="skip_rows",
         )
     unit = stated or next(iter(units), None) or (like.unit if like else None)
@@ -123,14 +150,27 @@ def _unit_in(remarks: str) -> Unit | None:
 
 def _ask_unit(column: Column, doubt: str, mentioned: Unit | None, unit: Unit | None, quantity: str) -> None:
     if doubt:
-        problem = "is not one that Runout knows"
+        problem = _unknown_unit(column)
     elif mentioned:
-        problem = f"is not in its title, and the text around the table mentions {mentioned.name}"
+        problem = Message(
+            "table.unit_mentioned",
+            "The unit of {column} is not in its title, and the text around the table mentions {unit}.",
+            column=column.label,
+            unit=mentioned.name,
+        )
     elif unit is None and "stress" not in quantity.lower():
-        problem = "is not stated, and its title does not name a stress"
+        problem = Message(
+            "table.unit_unstated",
+            "The unit of {column} is not stated, and its title does not name a stress.",
+            column=column.label,
+        )
     else:
         return
-    raise Question(f"The unit of {column.label} {problem}.", field="stress_unit", answers=_UNIT_ANSWERS)
+    raise Question(problem, field="stress_unit", answers=_UNIT_ANSWERS)
+
+
+def _unknown_unit(column: Column) -> str:
+    return Message("table.unit_unknown", "The unit of {column} is not one that Runout knows.", column=column.label)
 
 
 @dataclass
@@ -158,32 +198,47 @@ class Counts:
             if value is None or self.settled:
                 continue
             if 0 < value < 10_000 and value % 1 and self.scale == 1:
-                raise self._question(position, "is no whole number of cycles", _LOG_ANSWERS if small else {})
-            if value > _MOST_CYCLES and self.scale > 1:
-                raise self._question(
-                    position, f"times the title's {exact(self.scale)} is more than any rig can run", {}
+                problem = Message(
+                    "table.cycles_not_whole",
+                    "{place}: {text} is no whole number of cycles.",
+                    place=self.column.place(position),
+                    text=quoted(self.column.cells[position]),
                 )
+                raise _what_is_counted(problem, _LOG_ANSWERS if small else {})
+            if value > _MOST_CYCLES and self.scale > 1:
+                problem = Message(
+                    "table.too_many_cycles",
+                    "{place}: {text} times the title's {scale} is more than any rig can run.",
+                    place=self.column.place(position),
+                    text=quoted(self.column.cells[position]),
+                    scale=exact(self.scale),
+                )
+                raise _what_is_counted(problem, {})
         return values
 
     def _from_logarithms(self, numbers: Floats) -> Values:
         if self.logarithm == "log":
             if (numbers > 9).any():  # To base 10 that is beyond nearly every rig.
                 raise Question(
-                    f"The {self.column.label} holds logarithms, and does not say to which base.",
+                    Message(
+                        "table.logarithm_base",
+                        "The {column} holds logarithms, and does not say to which base.",
+                        column=self.column.label,
+                    ),
                     field="cycles_unit",
-                    answers={**_LOG_ANSWERS, "cycles": "no logarithms, but single cycles"},
+                    answers={
+                        **_LOG_ANSWERS,
+                        "cycles": Message("table.no_logarithms", "no logarithms, but single cycles"),
+                    },
                 )
             self.logarithm = "lg"
         powers = _powers(LOGARITHMS[self.logarithm], numbers, self.column)
         return [None if value != value else float(round(value * self.scale)) for value in powers]
 
-    def _question(self, position: int, problem: str, more: dict[str, str]) -> Question:
-        return Question(
-            f"{self.column.place(position)}: {quoted(self.column.cells[position])} {problem}. Correct it, or say what "
-            "the column counts.",
-            field="cycles_unit",
-            answers=_SCALE_ANSWERS | more,
-        )
+
+def _what_is_counted(problem: str, more: Mapping[str, str]) -> Question:
+    advice = Message("table.say_what_is_counted", "Correct it, or say what the column counts.")
+    return Question(sentences(problem, advice), field="cycles_unit", answers={**_SCALE_ANSWERS, **more})
 
 
 def prepare_counts(column: Column, choices: Choices, remarks: str, *, clean: bool) -> Counts:
@@ -195,8 +250,16 @@ def prepare_counts(column: Column, choices: Choices, remarks: str, *, clean: boo
     if not choices.cycles_unit:
         mentioned = title.scale is None and re.search(r"\b(?:in|w|v|в) (\w+)|([x×] ?10\S+)", remarks)
         if title.doubt or (mentioned and len(mentioned[0]) > 4 and find_scale(mentioned[0])[0]):
-            where = "is not one that Runout knows" if title.doubt else "may be given in the text around the table"
-            raise Question(f"The unit of {column.label} {where}.", field="cycles_unit", answers=_SCALE_ANSWERS)
+            problem = (
+                _unknown_unit(column)
+                if title.doubt
+                else Message(
+                    "table.unit_nearby",
+                    "The unit of {column} may be given in the text around the table.",
+                    column=column.label,
+                )
+            )
+            raise Question(problem, field="cycles_unit", answers=_SCALE_ANSWERS)
     scale = CYCLE_UNITS[choices.cycles_unit] if choices.cycles_unit else title.scale or 1
     cells, marks = list(column.cells), {}
     footnote = re.search(r"(?:^|; )\*\)? ?[=:–-]? ?([^;*]{3,})", remarks)
@@ -209,8 +272,13 @@ def prepare_counts(column: Column, choices: Choices, remarks: str, *, clean: boo
                 marks[position] = mark
             if scale > 1 and re.search(r"\^|[^\W\deE]", str(cells[position])) and cell_readings(cells[position]).any:
                 raise Question(
-                    f"{column.place(position)}: {quoted(cell)} has a multiplier of its own, and so has the column. "
-                    "Write it like the other cells, or leave the row out.",
+                    Message(
+                        "table.two_multipliers",
+                        "{place}: {text} has a multiplier of its own, and so has the column. Write it like the other "
+                        "cells, or leave the row out.",
+                        place=column.place(position),
+                        text=quoted(cell),
+                    ),
                     field="skip_rows",
                 )
     return Counts(replace(column, cells=cells), scale, bool(choices.cycles_unit) or clean, marks, log)

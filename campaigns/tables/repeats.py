@@ -4,10 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from analysis.wording import count
+from analysis.messages import Message, Plural
 from campaigns.tables.problems import Question, quoted
 
-ALIKE_ANSWERS = {"same": "they are the same tests: add only the others", "new": "they are further tests: add them too"}
+ALIKE_ANSWERS = {
+    "same": Message("table.alike.same", "they are the same tests: add only the others"),
+    "new": Message("table.alike.new", "they are further tests: add them too"),
+}
 
 
 class Test(NamedTuple):
@@ -51,14 +54,26 @@ def new_positions(
     for number, test in (rows[position] for position in new):
         if test.specimen and left[test.specimen]:
             raise Question(
-                f"Row {number}: the campaign has a different result for the specimen {quoted(test.specimen)}. "
-                "An import never changes a result: correct it on its own page, or leave the row out.",
+                Message(
+                    "table.other_result",
+                    "Row {row}: the campaign has a different result for the specimen {code}. An import never changes a "
+                    "result: correct it on its own page, or leave the row out.",
+                    row=number,
+                    code=quoted(test.specimen),
+                ),
                 field="skip_rows",
             )
     if alike is None and nameless_known and new and left[""]:
         raise Question(
-            f"The campaign has results equal to {count(len(nameless_known), 'row')} of this file, first row "
-            f"{rows[nameless_known[0]][0]}. Without specimen codes, they could be the same tests or further ones.",
+            Plural(
+                "table.equal_rows",
+                "The campaign has results equal to {n} row of this file, first row {first}. Without specimen codes, "
+                "they could be the same tests or further ones.",
+                "The campaign has results equal to {n} rows of this file, first row {first}. Without specimen codes, "
+                "they could be the same tests or further ones.",
+                len(nameless_known),
+                first=rows[nameless_known[0]][0],
+            ),
             field="alike",
             answers=ALIKE_ANSWERS,
         )

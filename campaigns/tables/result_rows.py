@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis import InputError, Observation, Outcome
+from analysis.messages import Message, Number
 from analysis.wording import exact
 from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
 from campaigns.tables.columns import is_blank
 from campaigns.tables.formulas import unguarded
 from campaigns.tables.further import CYCLE_ROLES, FRACTURE_ROLES
 from campaigns.tables.layout import Layout
+from campaigns.tables.phrases import cased
 from campaigns.tables.problems import BadCells, Question
 from campaigns.tables.quantities import Values
 from campaigns.tables.sheet import Column, Row, cell_text
@@ -49,8 +51,12 @@ def complete(
             continue
         if stresses[position] is None and stress_matters:
             if position and stresses[position - 1] and not gaps:
-                message = f"{columns['stress'].place(position)}: the stress is missing."
-                raise Question(message, field="fill_down", answers={"true": "it is that of the row above"})
+                _, message = _gap("stress", position, columns)
+                raise Question(
+                    message,
+                    field="fill_down",
+                    answers={"true": Message("table.same_as_above", "it is that of the row above")},
+                )
             gaps.append(("stress", position))
             continue
         gaps += [(role, position) for role in _MEASURES[3:] if role in needs and values[role][position] is None]
@@ -58,8 +64,10 @@ def complete(
             continue  # Without a count it says nothing, and every method leaves it out.
         if cycles[position] is None and ("cycles" in needs or (stresses[position] is None and "cycles" in columns)):
             if outcome is Outcome.RUNOUT and "cycles" in needs:
-                message = (
-                    f"{columns['cycles'].place(position)}: the cycles are missing, so the run-out limit is needed."
+                message = Message(
+                    "table.runout_without_cycles",
+                    "{place}: the cycles are missing, so the run-out limit is needed.",
+                    place=columns["cycles"].place(position),
                 )
                 raise Question(message, field="runout_cycles")
             gaps.append(("cycles", position))
@@ -70,8 +78,14 @@ def complete(
 
 def _gap(role: str, position: int, columns: Mapping[str, Column]) -> tuple[int, str]:
     column = columns.get(role) or next(columns[other] for other in CYCLE_ROLES if other in columns)
-    verb = "are" if role == "cycles" else "is"
-    return column.row_numbers[position], f"{column.place(position)}: the {role.replace('_', ' ')} {verb} missing."
+    row, place = column.row_numbers[position], column.place(position)
+    if role == "cycles":
+        return row, Message("table.cycles_missing", "{place}: the cycles are missing.", place=place)
+    if role == "stress":
+        return row, Message("table.stress_missing", "{place}: the stress is missing.", place=place)
+    if role == "stress_ratio":
+        return row, Message("table.ratio_missing", "{place}: the stress ratio is missing.", place=place)
+    return row, Message("table.strain_missing", "{place}: the strain amplitude is missing.", place=place)
 
 
 def _complete_notches(notches: Values, columns: Mapping[str, Column], choices: Choices) -> None:
@@ -79,9 +93,14 @@ def _complete_notches(notches: Values, columns: Mapping[str, Column], choices: C
         notches[:] = [stated or choices.notches for stated in notches]
     elif set(notches[1:]) == {None} and 1 < (first := int(notches[0] or 0)) <= 1000:  # It may be meant for all.
         raise Question(
-            f"{columns['notches'].place(1)}: the number of notches is missing.",
+            Message(
+                "table.notches_missing", "{place}: the number of notches is missing.", place=columns["notches"].place(1)
+            ),
             field="notches",
-            answers={str(n): f"bars without a number have {n}" for n in (1, first)},
+            answers={
+                str(n): Message("table.notches_default", "bars without a number have {notches}", notches=n)
+                for n in (1, first)
+            },
         )
 
 
@@ -96,9 +115,14 @@ def result_rows(
     fractures = {role: texts_of(columns[role], layout, len(rows)) for role in FRACTURE_ROLES if role in columns}
     if sum(filter(None, values["count"])) > layout.sheet.limits.rows:
         raise Question(
-            f"The {columns['count'].label} adds up to more specimens than the limit of {layout.sheet.limits.rows:,}.",
+            Message(
+                "table.too_many_specimens",
+                "The {column} adds up to more specimens than the limit of {rows}.",
+                column=columns["count"].label,
+                rows=Number(f"{layout.sheet.limits.rows:,}"),
+            ),
             field="count_column",
-            answers={NO_COLUMN: "it does not count specimens"},
+            answers={NO_COLUMN: Message("table.no_count", "it does not count specimens")},
         )
     results, problems = [], []
     for position, row in enumerate(rows):
@@ -116,8 +140,11 @@ def result_rows(
             )
         except InputError as error:
             column = columns.get(error.field or "")
-            place = column.place(position) if column else f"Row {row.number}"
-            problems.append((row.number, f"{place}: {str(error)[0].lower()}{str(error)[1:]}"))
+            place = column.place(position) if column else Message("table.row", "Row {row}", row=row.number)
+            problem = cased(text := str(error), text[0].lower() + text[1:])
+            problems.append(
+                (row.number, Message("table.place_problem", "{place}: {problem}", place=place, problem=problem))
+            )
             continue
         broke = outcomes[position] in (Outcome.FAILURE, Outcome.INVALID)
         fracture = {
@@ -138,5 +165,14 @@ def texts_of(column: Column | None, layout: Layout, size: int) -> list[str]:
 
 def _whole(value: float | None, role: str, most: int = 1000) -> int | None:
     if value is not None and (value % 1 or not 0 <= value <= most):
-        raise InputError(f"The {ROLES[role]} must be a whole number up to {most}, not {exact(value)}.", field=role)
+        raise InputError(
+            Message(
+                "table.not_whole",
+                "The {role} must be a whole number up to {most}, not {value}.",
+                role=ROLES[role],
+                most=most,
+                value=exact(value),
+            ),
+            field=role,
+        )
     return None if value is None else int(value)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from analysis import InputError, Observation, Outcome
+from analysis.messages import Message, sentences
 from analysis.wording import exact
 from campaigns.tables import description
 from campaigns.tables.body import split_body
@@ -71,7 +72,7 @@ def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ())
         return reading_on(lambda part, chosen: _read(reshaped(part, chosen), chosen, needs), layout, choices)
     except InputError as error:
         if layout.sheet.turned:
-            error.args = (f"{error} {TRANSPOSED}",)
+            error.args = (sentences(str(error), TRANSPOSED),)
         raise
 
 
@@ -96,7 +97,13 @@ def _read(layout: Layout, choices: Choices, needs: Collection[str]) -> ResultsTa
     gaps = values["cycles"].count(None)
     complete(values, columns, outcomes, choices, needs)
     if values["cycles"].count(None) < gaps:
-        reader.notes.append(f"A run-out without cycles has reached the limit of {exact(choices.runout_cycles or 0)}.")
+        reader.notes.append(
+            Message(
+                "table.runout_at_limit",
+                "A run-out without cycles has reached the limit of {cycles}.",
+                cycles=exact(choices.runout_cycles or 0),
+            )
+        )
     rows = result_rows(layout, body.rows, columns, values, outcomes)
     rows = with_earlier(
         rows, layout, body.rows, roles.earlier, levels.unit.factor if levels and levels.unit else 1, choices
@@ -147,7 +154,11 @@ def _read(layout: Layout, choices: Choices, needs: Collection[str]) -> ResultsTa
 def require_one_series(table: ResultsTable) -> None:
     if table.groups and table.grouping:
         answers = {value: value for value in table.groups}
-        raise Question(f"This takes one of the groups in {table.grouping.label}.", field="group", answers=answers)
+        raise Question(
+            Message("table.one_group_needed", "This takes one of the groups in {column}.", column=table.grouping.label),
+            field="group",
+            answers=answers,
+        )
 
 
 def _filled_down(values: Values) -> Values:
@@ -161,23 +172,46 @@ def _split_with(value: str, splits: Sequence[Split], layout: Layout) -> Split:
     found = [split for split in splits if fold(value) in map(fold, split.sizes)] or splits
     if len(found) != 1:
         answers = {split.letter: split.label for split in found} or layout.describe(range(len(layout.titles)))
-        raise Question(f"Say which column holds the group {quoted(value)}.", field="group_by", answers=answers)
+        raise Question(
+            Message("table.which_group_column", "Say which column holds the group {group}.", group=quoted(value)),
+            field="group_by",
+            answers=answers,
+        )
     return found[0]
 
 
 def _grouped(table: ResultsTable, split: Split, value: str | None) -> ResultsTable:
     kept = value if value in split.sizes else next((v for v in split.sizes if fold(v) == fold(value or "")), None)
     if value and kept:
-        rest = "; failures of another kind count as stopped intact" if split.competing else ""
-        told = [*table.understood, f"Kept: {quoted(kept)} in {split.label}{rest}."]
+        if split.competing:
+            note = Message(
+                "table.kept_mode",
+                "Kept: {group} in {column}; failures of another kind count as stopped intact.",
+                group=quoted(kept),
+                column=split.label,
+            )
+        else:
+            note = Message("table.kept_group", "Kept: {group} in {column}.", group=quoted(kept), column=split.label)
+        told = [*table.understood, note]
         return replace(table, rows=split.rows_of(kept, table.rows), grouping=split, understood=told)
     if value or len(split.sizes) > MOST_GROUPS:
-        problem = f"no group {quoted(value)}" if value else f"more than {MOST_GROUPS} groups: keep one"
-        raise Question(
-            f"The {split.label} has {problem}.", field="group", answers={v: v for v in list(split.sizes)[:50]}
-        )
+        if value:
+            problem = Message(
+                "table.unknown_group", "The {column} has no group {group}.", column=split.label, group=quoted(value)
+            )
+        else:
+            problem = Message(
+                "table.too_many_groups",
+                "The {column} has more than {most} groups: keep one.",
+                column=split.label,
+                most=MOST_GROUPS,
+            )
+        raise Question(problem, field="group", answers={v: v for v in list(split.sizes)[:50]})
     groups = {value: replace(table, rows=split.rows_of(value, table.rows)) for value in split.sizes}
-    told = [*table.understood, f"Grouped by {split.label}: {split.listed}."]
+    told = [
+        *table.understood,
+        Message("table.grouped", "Grouped by {column}: {groups}.", column=split.label, groups=split.listed),
+    ]
     return replace(table, grouping=split, groups=groups, understood=told)
 
 
@@ -223,8 +257,13 @@ class _Numbers:
             nominal.convention or measured.convention,
         ):
             raise Question(
-                f"The {column.label} is not the same quantity as {nominal.column.label}.",
+                Message(
+                    "table.other_quantity",
+                    "The {column} is not the same quantity as {nominal}.",
+                    column=column.label,
+                    nominal=nominal.column.label,
+                ),
                 field="measured_stress_column",
-                answers={"none": "do not use it"},
+                answers={"none": Message("table.do_not_use", "do not use it")},
             )
         return measured

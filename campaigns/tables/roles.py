@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from analysis import InputError
+from analysis.messages import Joined, Message, sentences
 from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
 from campaigns.tables.columns import cell_readings
 from campaigns.tables.earlier import earlier_columns
@@ -16,7 +17,7 @@ from campaigns.tables.problems import Question, column_letter
 from campaigns.tables.sheet import cell_text, is_error
 from campaigns.tables.words import fold, outcome_of
 
-_NONE = "there is no such column"
+_NONE = Message("table.no_such_column", "there is no such column")
 
 
 @dataclass
@@ -73,7 +74,11 @@ def _doubt_stress(layout: Layout, roles: Roles, *, needed: bool) -> None:
         raise _which(layout, "stress", sorted([index, *others]))
     if strength and (len(levels) == 1 or _lives_rise(layout, index, roles)):
         raise Question(
-            f"The {layout.label(index)} looks like a strength of the material: the lives do not fall with it.",
+            Message(
+                "table.like_a_strength",
+                "The {column} looks like a strength of the material: the lives do not fall with it.",
+                column=layout.label(index),
+            ),
             field="stress_column",
             answers=layout.describe(_numeric(layout, roles.used - {index})) | ({} if needed else {NO_COLUMN: _NONE}),
         )
@@ -99,7 +104,12 @@ def _add_further(layout: Layout, roles: Roles, choices: Choices, needs: Collecti
 
 def _which(layout: Layout, role: str, indices: Sequence[int]) -> Question:
     return Question(
-        f"More than one column could hold the {ROLES[role]}: {', '.join(map(layout.label, indices))}.",
+        Message(
+            "table.which_column",
+            "More than one column could hold the {role}: {columns}.",
+            role=ROLES[role],
+            columns=Joined(", ", map(layout.label, indices)),
+        ),
         field=f"{role}_column",
         answers=layout.describe(indices),
     )
@@ -109,10 +119,23 @@ def _chosen(layout: Layout, choices: Choices) -> Roles:
     roles = Roles()
     for role, name in choices.columns.items():
         if role not in ROLES:
-            raise InputError(f"A column can be one of {', '.join(ROLES)}, not {role!r}.", field="file")
+            raise InputError(
+                Message(
+                    "table.unknown_role",
+                    "A column can be one of {items}, not {role}.",
+                    items=Joined(", ", ROLES),
+                    role=repr(role),
+                ),
+                field="file",
+            )
         index = layout.chosen(role, name)
         if index in roles.used:
-            raise InputError(f"One column cannot play two parts: {layout.label(index)}.", field=f"{role}_column")
+            raise InputError(
+                Message(
+                    "table.column_used_twice", "One column cannot play two parts: {column}.", column=layout.label(index)
+                ),
+                field=f"{role}_column",
+            )
         if index is not None and role == "outcome":
             roles.outcomes.append(index)
         elif index is not None:
@@ -240,14 +263,29 @@ def _ask_for_missing(layout: Layout, roles: Roles, role: str, *, needed: bool, d
     nothing_else = role == "cycles" and "stress" not in roles.columns
     if not (needed or nothing_else or (suspects and not declined)):
         return
-    titles = ", ".join(layout.label(index) for index in range(min(len(layout.titles), 12)))
-    message = (
-        f"No column is titled as the {'applied ' if role == 'stress' else ''}{ROLES[role]}. The table has {titles}."
-    )
+    titles = Joined(", ", map(layout.label, range(min(len(layout.titles), 12))))
     if not layout.header:
-        message = f"The table has no header, so nothing says which column holds the {ROLES[role]}."
+        message = Message(
+            "table.no_header",
+            "The table has no header, so nothing says which column holds the {role}.",
+            role=ROLES[role],
+        )
+    elif role == "stress":
+        message = Message(
+            "table.no_stress_title",
+            "No column is titled as the applied stress or load. The table has {titles}.",
+            titles=titles,
+        )
+    else:
+        message = Message(
+            "table.no_title",
+            "No column is titled as the {role}. The table has {titles}.",
+            role=ROLES[role],
+            titles=titles,
+        )
     if not numeric:
-        raise InputError(f"{message} A table of results has a header such as stress,cycles,outcome.", field="file")
+        example = Message("table.header_example", "A table of results has a header such as stress,cycles,outcome.")
+        raise InputError(sentences(message, example), field="file")
     answers = layout.describe(numeric)
     if not (needed or nothing_else):
         answers[NO_COLUMN] = _NONE

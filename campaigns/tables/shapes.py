@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import median
 
 from analysis import Outcome
+from analysis.messages import Joined, Message
 from campaigns.tables.choices import SHAPES, Choices
 from campaigns.tables.columns import bad_cell, cell_readings, is_blank
 from campaigns.tables.files import read_sheets
@@ -17,7 +18,7 @@ from campaigns.tables.sheet import Cell, Row, Sheet, cell_text
 from campaigns.tables.transpose import TRANSPOSED, lies_on_side, numbers_lives, upright
 from campaigns.tables.words import fold, vocabulary
 
-_NO_ORDER = "The table has a row for each level, so the order of the tests is not known."
+_NO_ORDER = Message("table.no_order", "The table has a row for each level, so the order of the tests is not known.")
 _NUMBER_OF = vocabulary("number num no n count of specimens samples anzahl zahl der liczba počet число количество")
 _TOTAL = vocabulary(
     "specimens samples tests tested total trials units n proben* versuche geprüe?ft gesamt próbek badanych razem",
@@ -143,7 +144,14 @@ def _from_counts(layout: Layout, choices: Choices) -> Layout | None:
         ran = (tested or 0) - broke if ran is None else ran
         if min(broke, ran) < 0 or tested not in (None, broke + ran) or (alone and is_blank(row.at(counting[0]))):
             problems.append(
-                (row.number, f"Row {row.number}: the failures and run-outs do not add up to the specimens.")
+                (
+                    row.number,
+                    Message(
+                        "table.counts_disagree",
+                        "Row {row}: the failures and run-outs do not add up to the specimens.",
+                        row=row.number,
+                    ),
+                )
             )
             continue
         for outcome, number in ((Outcome.FAILURE, broke), (Outcome.RUNOUT, ran)):
@@ -153,7 +161,11 @@ def _from_counts(layout: Layout, choices: Choices) -> Layout | None:
             )
     if problems:
         raise BadCells(problems)
-    note = f"Each row counts the specimens of a level: {', '.join(map(layout.label, counting))}."
+    note = Message(
+        "table.counts_by_level",
+        "Each row counts the specimens of a level: {columns}.",
+        columns=Joined(", ", map(layout.label, counting)),
+    )
     given = {"outcome": counting[0], "count": counting[1], "specimen": None} | ({} if cycles else {"cycles": None})
     layout = replace(layout, body=rows, given=given, spent=counting, notes=[*layout.notes, note])
     return replace(layout, warnings=[_NO_ORDER] if _with_role(layout, "stress") else [])
@@ -206,9 +218,14 @@ def _from_lives(layout: Layout, choices: Choices) -> Layout | None:
     named = heading(stem).role == "cycles"
     # Two lives in a row may also be those to the first crack and to fracture.
     sure = len(columns) != 2 and (named or median(_numbers(layout, columns[0])) >= 1000)
-    span = " to ".join(dict.fromkeys(layout.label(index) for index in (columns[0], columns[-1])))
+    first, last = layout.label(columns[0]), layout.label(columns[-1])
+    span = first if first == last else Message("table.column_span", "{first} to {last}", first=first, last=last)
     if not (sure or layout.sheet.turned or choices.shape):
-        raise Question(f"The numbers in {span} could be the lives of several specimens.", field="shape", answers=SHAPES)
+        raise Question(
+            Message("table.several_lives", "The numbers in {span} could be the lives of several specimens.", span=span),
+            field="shape",
+            answers=SHAPES,
+        )
     blanked: dict[int, Cell] = dict.fromkeys((*columns, len(layout.titles) - 1), "")
     rows = []
     for row in layout.body:
@@ -226,6 +243,9 @@ def _from_lives(layout: Layout, choices: Choices) -> Layout | None:
         header=[Row(layout.header[0].number, titles)],
         body=rows,
         given={"cycles": columns[0], "count": None, "specimen": None},
-        notes=[*layout.notes, f"Each row holds the lives of one level, in {span}."],
+        notes=[
+            *layout.notes,
+            Message("table.lives_by_level", "Each row holds the lives of one level, in {span}.", span=span),
+        ],
         warnings=[_NO_ORDER],
     )

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.tables.numbers import plain_digits
 from campaigns.tables.problems import RESULTS_FILE, Limits, column_letter, quoted
 
@@ -44,7 +45,7 @@ class Column:
 
     def place(self, position: int) -> str:
         """Where a cell is, for a message: Row 7, column C "Cycles"."""
-        return f"Row {self.row_numbers[position]}, {self.label}"
+        return Message("table.place", "Row {row}, {column}", row=self.row_numbers[position], column=self.label)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,17 +91,36 @@ class Sheet:
     def check_width(self, row: Row, width: int) -> None:
         """A comma or space inside a value shifts the rest of its row, which must not pass for other columns."""
         if self.separator in (",", " ") and any(cell_text(cell) for cell in row.cells[width:]):
-            mark = "comma" if self.separator == "," else "space"
-            raise InputError(
-                f"Row {row.number} has {len(row.cells)} cells, but the header has {width}. Probably a {mark} inside "
-                f"a number or a note was taken for a separator: put such values in quotes, or separate the columns "
-                "by semicolons or tabs.",
-                field="file",
-            )
+            if self.separator == ",":
+                problem = Message(
+                    "table.comma_in_cell",
+                    "Row {row} has {count} cells, but the header has {width}. Probably a comma inside a number or a "
+                    "note was taken for a separator: put such values in quotes, or separate the columns by semicolons "
+                    "or tabs.",
+                    row=row.number,
+                    count=len(row.cells),
+                    width=width,
+                )
+            else:
+                problem = Message(
+                    "table.space_in_cell",
+                    "Row {row} has {count} cells, but the header has {width}. Probably a space inside a number or a "
+                    "note was taken for a separator: put such values in quotes, or separate the columns by semicolons "
+                    "or tabs.",
+                    row=row.number,
+                    count=len(row.cells),
+                    width=width,
+                )
+            raise InputError(problem, field="file")
 
 
 def column_label(index: int, title: str) -> str:
-    return f"column {column_letter(index)} {quoted(title)}" if title else f"column {column_letter(index)}"
+    letter = column_letter(index)
+    return (
+        Message("table.titled_column", "column {letter} {title}", letter=letter, title=quoted(title))
+        if title
+        else Message("table.column", "column {letter}", letter=letter)
+    )
 
 
 def is_error(cell: Cell) -> bool:

@@ -4,14 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.tables import description
 from campaigns.tables.body import Body, is_no_specimen
 from campaigns.tables.choices import LENGTH_UNITS, Choices
 from campaigns.tables.columns import error_cells
-from campaigns.tables.dimensions import DIMENSIONS, dimension_columns, dimension_of, read_dimensions
+from campaigns.tables.dimensions import DIMENSION_NAMES, DIMENSIONS, dimension_columns, dimension_of, read_dimensions
 from campaigns.tables.files import read_sheets
 from campaigns.tables.headers import heading
 from campaigns.tables.layout import Layout, find_layout, is_number
+from campaigns.tables.phrases import or_chain
 from campaigns.tables.problems import BadCells, Question, quoted
 from campaigns.tables.result_rows import texts_of
 from campaigns.tables.sheet import Column, Row, Sheet, cell_text, is_date
@@ -19,6 +21,16 @@ from campaigns.tables.words import fold, vocabulary
 
 SPECIMEN_ROLES = {"specimen": "code", "batch": "batch", "pinion": "pinion", "wheel": "wheel", "note": "note"}
 SPECIMEN_ROLES |= {name: name for name in DIMENSIONS}
+SPECIMEN_TITLES = {
+    "specimen": Message("table.list_title.specimen", "Code"),
+    "batch": Message("table.list_title.batch", "Batch"),
+    "pinion": Message("table.list_title.pinion", "Pinion"),
+    "wheel": Message("table.list_title.wheel", "Wheel"),
+    "note": Message("table.list_title.note", "Note"),
+    "diameter": Message("table.list_title.diameter", "Diameter"),
+    "width": Message("table.list_title.width", "Width"),
+    "thickness": Message("table.list_title.thickness", "Thickness"),
+}
 
 _TITLES = {
     "batch": vocabulary("batch lot charge los partia šarže dávka партия"),
@@ -89,7 +101,7 @@ def specimens_in(layout: Layout, choices: Choices) -> SpecimenList:
     for row in rows:
         (body.left_out if is_no_specimen(cell_text(row.at(indices["specimen"]))) else body.rows).append(row)
     if not (rows := body.rows):
-        raise InputError("The list has no specimens.", field="file")
+        raise InputError(Message("table.no_specimens", "The list has no specimens."), field="file")
     if len(rows) > layout.sheet.limits.rows:
         raise layout.sheet.limits.too_many_rows()
     for row in rows if layout.header else ():
@@ -115,13 +127,22 @@ def specimens_in(layout: Layout, choices: Choices) -> SpecimenList:
         columns=[*texts, *measured],
         understood=[
             description.source(layout),
-            *(f"{SPECIMEN_ROLES[role].capitalize()}: {column.label}." for role, column in columns.items()),
-            *([f"Not used: {description.some(others)}."] if others else []),
+            *(description.column_line(SPECIMEN_TITLES[role], column.label) for role, column in columns.items()),
+            *(
+                [Message("table.unused_columns", "Not used: {items}.", items=description.some(others))]
+                if others
+                else []
+            ),
         ],
         warnings=[
             *description.stray_bytes(layout),
             *(
-                f"No {name} is read, as it could be {' or '.join(map(layout.label, found))}. Name its column to use it."
+                Message(
+                    "table.which_dimension",
+                    "No {dimension} is read, as it could be {columns}. Name its column to use it.",
+                    dimension=DIMENSION_NAMES[name],
+                    columns=or_chain(map(layout.label, found)),
+                )
                 for name, found in dimension_columns(layout).items()
                 if found[1:] and name not in (*indices, *choices.columns)
             ),
@@ -136,9 +157,12 @@ def _without_known_header(layout: Layout) -> Layout:
     rows = [*layout.above, *layout.header, *layout.body]
     if not any(char.isdigit() for cell in rows[0].cells for char in cell_text(cell)):
         raise Question(
-            f"Row {rows[0].number} could be a header or a specimen.",
+            Message("table.header_or_specimen", "Row {row} could be a header or a specimen.", row=rows[0].number),
             field="header_row",
-            answers={str(rows[0].number): "it is a header", "0": "it is a specimen"},
+            answers={
+                str(rows[0].number): Message("table.is_header", "it is a header"),
+                "0": Message("table.is_specimen", "it is a specimen"),
+            },
         )
     return Layout(layout.sheet, [], [], rows)
 
@@ -155,7 +179,7 @@ def _role(title: str) -> str:
 def _columns(layout: Layout, choices: Choices) -> dict[str, int]:
     filled = [index for index in range(len(layout.titles)) if layout.sample(index)]
     if not filled:
-        raise InputError("The list has no specimens.", field="file")
+        raise InputError(Message("table.no_specimens", "The list has no specimens."), field="file")
     indices: dict[str, int] = {}
     for role in SPECIMEN_ROLES:
         if role in choices.columns:
@@ -169,7 +193,9 @@ def _columns(layout: Layout, choices: Choices) -> dict[str, int]:
             found = [index for index in found if layout.headings[index].rank == top and index not in indices.values()]
         if role == "specimen" and len(found := found or filled) > 1:
             raise Question(
-                "More than one column could hold the codes.", field="specimen_column", answers=layout.describe(found)
+                Message("table.which_code_column", "More than one column could hold the codes."),
+                field="specimen_column",
+                answers=layout.describe(found),
             )
         if found:
             indices[role] = found[0]
@@ -180,12 +206,22 @@ def _bad_codes(column: Column, codes: Sequence[str]) -> Iterator[tuple[int, str]
     seen: dict[str, int] = {}
     for position, code in enumerate(codes):
         if is_date(column.cells[position]):
-            problem = "a spreadsheet has turned the code into a date. Format the column as text and type it again."
+            problem = Message(
+                "table.code_is_date",
+                "{place}: a spreadsheet has turned the code into a date. Format the column as text and type it again.",
+                place=column.place(position),
+            )
         elif not code:
-            problem = "the code is missing."
+            problem = Message("table.code_missing", "{place}: the code is missing.", place=column.place(position))
         elif code in seen:
-            problem = f"the code {quoted(code)} also stands in row {seen[code]}."
+            problem = Message(
+                "table.code_repeated",
+                "{place}: the code {code} also stands in row {first}.",
+                place=column.place(position),
+                code=quoted(code),
+                first=seen[code],
+            )
         else:
             seen[code] = column.row_numbers[position]
             continue
-        yield column.row_numbers[position], f"{column.place(position)}: {problem}"
+        yield column.row_numbers[position], problem

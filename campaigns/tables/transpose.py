@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from analysis.messages import Message
 from campaigns.tables.headers import heading
 from campaigns.tables.layout import results_header, starts_with_number
 from campaigns.tables.sheet import Cell, Row, Sheet, cell_text
 from campaigns.tables.units import find_unit
 from campaigns.tables.words import fold
 
-TRANSPOSED = "The table lies on its side and was turned: its columns count as rows here, so that B is row 2."
+TRANSPOSED = Message(
+    "table.transposed", "The table lies on its side and was turned: its columns count as rows here, so that B is row 2."
+)
 _ROWS_SEARCHED = 60
 
 

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from analysis import InputError
+from analysis.messages import Joined, Message
 from campaigns.tables.words import fold, vocabulary
 
 
@@ -78,7 +79,15 @@ def find_unit(folded: str) -> tuple[Unit | None, str]:
 def unit_named(name: str) -> Unit:
     unit, rest = find_unit(fold(name))
     if unit is None or rest.strip():
-        raise InputError(f"The unit must be one of {', '.join(LEVEL_UNITS)}, not {name!r}.", field="stress_unit")
+        raise InputError(
+            Message(
+                "table.unit_not_allowed",
+                "The unit must be one of {items}, not {name}.",
+                items=Joined(", ", LEVEL_UNITS),
+                name=repr(name),
+            ),
+            field="stress_unit",
+        )
     return unit
 
 

@@ -17,11 +17,15 @@ from xml.parsers import expat
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from analysis import InputError
+from analysis.messages import Message, Number
 from campaigns.tables.cell_errors import Errors, cell_errors
 from campaigns.tables.problems import MEGABYTE, Limits, column_number
 from campaigns.tables.sheet import Cell, Row, Sheet
 
-_DAMAGED = "The workbook is damaged or incomplete. Open it in your spreadsheet program and save it again."
+_DAMAGED = Message(
+    "table.workbook_damaged",
+    "The workbook is damaged or incomplete. Open it in your spreadsheet program and save it again.",
+)
 _XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br\s*=\s*["']([A-Za-z]+)([0-9]+)["'][^<>]*(?<!/)>(?!</)""")
 _XLSX_UNPLACED = re.compile(rb"<(?:\w+:)?c(?![^<>]*\sr\s*=)[\s>]")
 _XLSX_ROW = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br\s*=\s*["']([0-9]+)["']""")
@@ -35,7 +39,9 @@ def workbook_sheets(data: bytes, limits: Limits) -> list[Sheet]:
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     except PasswordError:
-        raise InputError("The workbook has a password. Save a copy without one.", field="file") from None
+        raise InputError(
+            Message("table.workbook_password", "The workbook has a password. Save a copy without one."), field="file"
+        ) from None
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic in calamine is not an Exception.
@@ -114,15 +120,22 @@ def _check_package(data: bytes, limits: Limits) -> str:
             members = package.infolist()
             if sum(member.file_size for member in members) > limits.unpacked_megabytes * MEGABYTE:
                 raise InputError(
-                    f"Unpacked, the workbook is larger than the limit of {limits.unpacked_megabytes} MB. "
-                    "Copy the table into a new workbook, or save it as CSV.",
+                    Message(
+                        "table.workbook_too_large",
+                        "Unpacked, the workbook is larger than the limit of {unpacked_megabytes} MB. Copy the table "
+                        "into a new workbook, or save it as CSV.",
+                        unpacked_megabytes=limits.unpacked_megabytes,
+                    ),
                     field="file",
                 )
             names = {member.filename.lower() for member in members}
             kind = "ods" if "content.xml" in names else "xlsx"
             if kind == "xlsx" and not any(name.endswith("workbook.xml") for name in names):
                 raise InputError(
-                    "This file is an archive or a document, not a workbook. Save the table as xlsx, ods or CSV.",
+                    Message(
+                        "table.no_workbook",
+                        "This file is an archive or a document, not a workbook. Save the table as xlsx, ods or CSV.",
+                    ),
                     field="file",
                 )
             _check_area(list(_extents(package, limits)), limits)
@@ -204,7 +217,13 @@ def _check_area(extents: list[tuple[int, int]], limits: Limits) -> None:
     if sum(rows * columns for rows, columns in extents) > limits.cells:
         rows, columns = max(extents, key=lambda extent: extent[0] * extent[1])
         raise InputError(
-            f"The workbook spans more than the limit of {limits.cells:,} cells: one sheet reaches to row {rows:,} and "
-            f"column {columns:,}. Delete stray cells far from the table, or copy the table into a new workbook.",
+            Message(
+                "table.workbook_too_wide",
+                "The workbook spans more than the limit of {cells} cells: one sheet reaches to row {rows} and column "
+                "{columns}. Delete stray cells far from the table, or copy the table into a new workbook.",
+                cells=Number(f"{limits.cells:,}"),
+                rows=Number(f"{rows:,}"),
+                columns=Number(f"{columns:,}"),
+            ),
             field="file",
         )

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from analysis import Outcome
+from analysis.messages import Message, translate
 from campaigns.presentation import Summary
 from campaigns.tables import earlier
 from campaigns.tables.formulas import guarded
@@ -103,8 +104,8 @@ def summary_grid(summary: Summary) -> Grid:
         for table in section.tables:
             rows += [[], [table.caption], table.columns, *table.rows]
     if summary.caveats:
-        rows += [[], ["Caveats"], *([caveat] for caveat in summary.caveats)]
-    return rows
+        rows += [[], [Message("table.caveats", "Caveats")], *([caveat] for caveat in summary.caveats)]
+    return translate(rows)
 
 
 def numbers_grid(numbers: Any, path: str = "") -> Grid:

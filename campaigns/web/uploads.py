@@ -11,6 +11,7 @@ from pathlib import Path
 from django.conf import settings
 from django.utils.crypto import salted_hmac
 
+from analysis.messages import Message
 from campaigns.base.errors import StorageError
 from campaigns.models import User
 
@@ -39,7 +40,9 @@ def hold(user: User, upload: Upload) -> str:
             file.write(name.encode() + b"\n" + upload.data)
         Path(draft).replace(_path(user, key))
     except OSError as error:
-        raise StorageError(f"The file could not be stored ({error.strerror}).") from error
+        raise StorageError(
+            Message("import.not_stored", "The file could not be stored ({reason}).", reason=error.strerror)
+        ) from error
     return key
 
 

@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from analysis.messages import Joined, Message
 from campaigns.tables import Choices, read_results, writing
 from campaigns.tables.methods import (
     METHODS,
@@ -68,7 +69,11 @@ class Analyse(APIView):
     def post(self, request: Request, method: str) -> Response:
         """Evaluate a table of results, given in test order. Nothing is stored."""
         if method not in METHODS:
-            raise Http404(f"There is no such method; choose from {', '.join(METHODS)}.")
+            raise Http404(
+                Message(
+                    "table.no_such_method", "There is no such method; choose from {items}.", items=Joined(", ", METHODS)
+                )
+            )
         values = valid(AnalysisSerializer, request.data)
         with naming_parameters():
             table = read_for_method(method, sent_table(values)[1], Choices.from_values(values))

@@ -14,6 +14,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 from rest_framework.views import APIView
 
+from analysis.stored_messages import without_messages
 from campaigns.models import IncomingLog, LogReading, LogSettings, Rig, RigToken, Role, Run
 from campaigns.riglogs.log import Mapping
 from campaigns.web.api import campaign_serializers as shapes
@@ -25,7 +26,13 @@ from campaigns.workflow.riglogs.proposals import propose
 from campaigns.workflow.services.result_rules import Entry
 
 
-class IncomingLogSerializer(RecordSerializer):
+class _LogSerializer(RecordSerializer):
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        data = super().to_representation(instance)
+        return {**data, "reading": data["reading"] and without_messages(data["reading"])}
+
+
+class IncomingLogSerializer(_LogSerializer):
     proposal = serializers.SerializerMethodField(
         help_text="While its test runs: the `values` of an entry, `why`, and the `doubts` to check before confirming."
     )
@@ -60,7 +67,7 @@ class ColumnsSerializer(serializers.Serializer):
         }
 
 
-class LogReadingSerializer(RecordSerializer):
+class LogReadingSerializer(_LogSerializer):
     class Meta:
         model = LogReading
         fields = (

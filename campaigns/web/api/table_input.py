@@ -8,6 +8,7 @@ from typing import Any
 from rest_framework import serializers
 
 from analysis import InputError, Outcome
+from analysis.messages import Joined, Message, sentences
 from campaigns.tables import Question
 from campaigns.tables.choices import CONVENTIONS, ROLES, SHAPES, STRAIN_UNITS
 from campaigns.tables.delimited import SEPARATORS
@@ -79,7 +80,9 @@ class AccountSerializer(serializers.Serializer):
 def sent_table(values: Mapping[str, Any]) -> tuple[str, bytes]:
     """A name for the table, and its bytes."""
     if sum(name in values for name in ("file", "text", "rows")) != 1:
-        raise InputError("Send the table as exactly one of file, text and rows.", field="file")
+        raise InputError(
+            Message("table.send_one_table", "Send the table as exactly one of file, text and rows."), field="file"
+        )
     if file := values.get("file"):
         RESULTS_FILE.check_size(file.size)
         return file.name, file.read()
@@ -94,12 +97,25 @@ def naming_parameters() -> Iterator[None]:
     try:
         yield
     except Question as question:
-        raise InputError(" ".join(map(_told, (question, *question.further))), field=question.field) from None
+        raise InputError(sentences(*map(_told, (question, *question.further))), field=question.field) from None
 
 
 def _told(stop: InputError) -> str:
     if not isinstance(stop, Question):
         return str(stop)
-    answers = "; ".join(f"{value} ({meaning})" for value, meaning in stop.answers.items())
-    advice = f"Send {stop.field}" + (f" as one of: {answers}." if answers and stop.field != "runout_cycles" else ".")
-    return f"{stop} {advice}" + "".join(f" Or send {name} as {value} ({words})." for name, value, words in stop.others)
+    answers = Joined(
+        "; ",
+        (
+            Message("table.answer", "{value} ({meaning})", value=value, meaning=meaning)
+            for value, meaning in stop.answers.items()
+        ),
+    )
+    if answers and stop.field != "runout_cycles":
+        advice = Message("table.send_one_of", "Send {field} as one of: {answers}.", field=stop.field, answers=answers)
+    else:
+        advice = Message("table.send", "Send {field}.", field=stop.field)
+    others = (
+        Message("table.or_send", "Or send {name} as {value} ({meaning}).", name=name, value=value, meaning=meaning)
+        for name, value, meaning in stop.others
+    )
+    return sentences(str(stop), advice, *others)

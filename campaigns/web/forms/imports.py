@@ -4,10 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django import forms
+from django.utils.functional import lazy
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
 
 from analysis import InputError
+from analysis.messages import Joined, Message, Number, translate
 from campaigns.models import Campaign, Design, Material, Specimen
-from campaigns.tables.choices import CONVENTIONS, LENGTH_UNITS, NO_COLUMN, OUTCOME_NAMES, SHAPES, STRAIN_UNITS
+from campaigns.tables.choices import LENGTH_UNITS, NO_COLUMN, OUTCOME_NAMES, SHAPES, STRAIN_UNITS
 from campaigns.tables.decoding import ENCODINGS
 from campaigns.tables.delimited import SEPARATORS
 from campaigns.tables.layout import Layout
@@ -19,16 +23,43 @@ from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import WholeField
 
 PASTED = "pasted.txt"
+CONVENTION_TITLES = {"amplitude": _("Amplitude"), "maximum": _("Maximum"), "range": _("Range")}
+_SEPARATORS = {
+    "tab": Message("table.separator.tab", "Tab"),
+    "semicolon": Message("table.separator.semicolon", "Semicolon"),
+    "bar": Message("table.separator.bar", "Bar"),
+    "comma": Message("table.separator.comma", "Comma"),
+    "spaces": Message("table.separator.spaces", "Spaces"),
+    "space": Message("table.separator.space", "Space"),
+}
+_CYCLE_UNITS = {
+    "cycles": Message("table.cycles_unit.cycles", "Cycles"),
+    "thousands": Message("table.cycles_unit.thousands", "Thousands"),
+    "millions": Message("table.cycles_unit.millions", "Millions"),
+    "reversals": Message("table.cycles_unit.reversals", "Reversals"),
+}
+_STRAIN_UNITS = {
+    "plain": Message("table.strain_unit.plain", "Plain"),
+    "percent": Message("table.strain_unit.percent", "Percent"),
+    "permille": Message("table.strain_unit.permille", "Permille"),
+    "microstrain": Message("table.strain_unit.microstrain", "Microstrain"),
+}
+_capitalised = lazy(lambda text: capfirst(translate(text)), str)
 
 
 class UploadForm(Form):
     file = forms.FileField(
-        label="Choose a file, or drop it here",
+        label=_("Choose a file, or drop it here"),
         required=False,
-        help_text=f"CSV, text, xlsx, xls or ods; up to {RESULTS_FILE.megabytes} MB and {RESULTS_FILE.rows:,} rows.",
+        help_text=Message(
+            "table.upload_help",
+            "CSV, text, xlsx, xls or ods; up to {megabytes} MB and {rows} rows.",
+            megabytes=RESULTS_FILE.megabytes,
+            rows=Number(f"{RESULTS_FILE.rows:,}"),
+        ),
     )
     text = forms.CharField(
-        label="Or paste cells from a spreadsheet, with their header",
+        label=_("Or paste cells from a spreadsheet, with their header"),
         required=False,
         strip=False,  # A tab at the start is an empty cell.
         widget=forms.Textarea({"rows": 7, "spellcheck": "false", "wrap": "off"}),
@@ -37,7 +68,11 @@ class UploadForm(Form):
     def clean(self) -> dict[str, Any]:
         file, text = self.cleaned_data.get("file"), self.cleaned_data.get("text", "")
         if not self.errors and bool(file) == bool(text.strip()):
-            raise forms.ValidationError("Give a file or pasted cells" + (", not both." if file else "."))
+            raise forms.ValidationError(
+                Message("table.file_and_cells", "Give a file or pasted cells, not both.")
+                if file
+                else Message("table.no_file_or_cells", "Give a file or pasted cells.")
+            )
         return self.cleaned_data
 
     def upload(self) -> Upload:
@@ -46,10 +81,10 @@ class UploadForm(Form):
         return Upload(file.name, file.read()) if file else Upload(PASTED, text.encode())
 
 
-def _choice(label: str, options: Iterable[tuple[str, str]], unset: str = "Automatic") -> forms.CharField:
+def _choice(label: Any, options: Iterable[tuple[str, Any]]) -> forms.CharField:
     """The reader checks the value, and can say more about a wrong one than a form could."""
     return forms.CharField(
-        label=label, required=False, strip=False, widget=forms.Select(choices=[("", unset), *options])
+        label=label, required=False, strip=False, widget=forms.Select(choices=[("", _("Automatic")), *options])
     )
 
 
@@ -63,25 +98,25 @@ class _Words(forms.Field):
 class ChoicesForm(Form):
     """How to read a file. Its fields are those of `campaigns.tables.Choices`."""
 
-    sheet = _choice("Sheet", ())
-    header_row = WholeField(label="Row of the header", required=False, help_text="0 if there is none.")
+    sheet = _choice(_("Sheet"), ())
+    header_row = WholeField(label=_("Row of the header"), required=False, help_text=_("0 if there is none."))
     skip_rows = forms.CharField(
-        label="Rows to leave out", required=False, max_length=500, help_text="Such as 7, 12-15."
+        label=_("Rows to leave out"), required=False, max_length=500, help_text=_("Such as 7, 12-15.")
     )
-    separator = _choice("Separator", ((name, name.capitalize()) for name in SEPARATORS))
-    encoding = _choice("Encoding", ENCODINGS.items())
-    decimal = _choice("Decimal mark", (("point", "Point: 1.250 is 1.25"), ("comma", "Comma: 1.250 is 1250")))
+    separator = _choice(_("Separator"), ((name, _SEPARATORS[name]) for name in SEPARATORS))
+    encoding = _choice(_("Encoding"), ENCODINGS.items())
+    decimal = _choice(_("Decimal mark"), (("point", _("Point: 1.250 is 1.25")), ("comma", _("Comma: 1.250 is 1250"))))
 
     def __init__(self, data: Any, roles: Mapping[str, str]) -> None:
         super().__init__(data)
         self.roles = roles
-        for role, name in roles.items():
-            self.fields[f"{role}_column"] = _choice(name[0].upper() + name[1:], ())
+        for role, title in roles.items():
+            self.fields[f"{role}_column"] = _choice(title, ())
         self.groups = [
-            Group("The file", ("sheet", "header_row", "skip_rows", "separator", "encoding", "shape")),
-            Group("Columns", [f"{role}_column" for role in roles]),
+            Group(_("The file"), ("sheet", "header_row", "skip_rows", "separator", "encoding", "shape")),
+            Group(_("Columns"), [f"{role}_column" for role in roles]),
             Group(
-                "Units",
+                _("Units"),
                 (
                     "stress_unit",
                     "cycles_unit",
@@ -93,8 +128,8 @@ class ChoicesForm(Form):
                     "fill_down",
                 ),
             ),
-            Group("Series", ("group_by", "group")),
-            Group("Outcomes", ("one_means", "blank_means", "all_broke", "alike")),
+            Group(_("Series"), ("group_by", "group")),
+            Group(_("Outcomes"), ("one_means", "blank_means", "all_broke", "alike")),
         ]
 
     def offer(self, sheets: Sequence[str], layout: Layout | None) -> None:
@@ -108,40 +143,42 @@ class ChoicesForm(Form):
             (column_letter(i), f"{column_letter(i)}: {title[:40]}".rstrip(": ")) for i, title in enumerate(titles)
         ]
         for role in self.roles:
-            self._set_options(f"{role}_column", [*columns, (NO_COLUMN, "None")])
+            self._set_options(f"{role}_column", [*columns, (NO_COLUMN, _("None"))])
         if "group_by" in self.fields:
-            self._set_options("group_by", [*columns, (NO_COLUMN, "None")])
+            self._set_options("group_by", [*columns, (NO_COLUMN, _("None"))])
 
-    def _set_options(self, name: str, options: list[tuple[str, str]]) -> None:
-        self.fields[name].widget = forms.Select(choices=[("", "Automatic"), *options])
+    def _set_options(self, name: str, options: list[tuple[str, Any]]) -> None:
+        self.fields[name].widget = forms.Select(choices=[("", _("Automatic")), *options])
 
 
 class ListChoicesForm(ChoicesForm):
-    length_unit = _choice("Unit of the dimensions", ((name, name) for name in LENGTH_UNITS))
+    length_unit = _choice(_("Unit of the dimensions"), ((name, name) for name in LENGTH_UNITS))
 
 
 class ResultChoicesForm(ChoicesForm):
-    stress_unit = _choice("Unit of the stress or load", ((name, name) for name in LEVEL_UNITS))
+    stress_unit = _choice(_("Unit of the stress or load"), ((name, name) for name in LEVEL_UNITS))
     cycles_unit = _choice(
-        "The cycles column counts",
-        ((name, f"{name} N" if name in LOGARITHMS else name.capitalize()) for name in CYCLE_UNITS),
+        _("The cycles column counts"),
+        ((name, f"{name} N" if name in LOGARITHMS else _CYCLE_UNITS[name]) for name in CYCLE_UNITS),
     )
-    strain_unit = _choice("Unit of the strain", ((name, name.capitalize()) for name in STRAIN_UNITS))
-    levels_are = _choice("The stress column holds the", ((name, name.capitalize()) for name in CONVENTIONS))
-    shape = _choice("Shape", ((name, words.capitalize()) for name, words in SHAPES.items()))
-    group_by = _choice("Group the rows by", ())
-    group = forms.CharField(label="Keep only the group", required=False, max_length=500)
-    notches = WholeField(label="Notches on each bar", required=False, help_text="Where no column says.")
-    fill_down = forms.BooleanField(label="An empty stress is that of the row above", required=False)
-    one_means = _choice("1, yes or true means", (("failure", "Broke"), ("runout", "Ran out")))
-    blank_means = _choice("An empty outcome means", ((o.value, name.capitalize()) for o, name in OUTCOME_NAMES.items()))
-    all_broke = forms.BooleanField(label="With no outcome column, all broke", required=False)
+    strain_unit = _choice(_("Unit of the strain"), ((name, _STRAIN_UNITS[name]) for name in STRAIN_UNITS))
+    levels_are = _choice(_("The stress column holds the"), CONVENTION_TITLES.items())
+    shape = _choice(_("Shape"), ((name, _capitalised(words)) for name, words in SHAPES.items()))
+    group_by = _choice(_("Group the rows by"), ())
+    group = forms.CharField(label=_("Keep only the group"), required=False, max_length=500)
+    notches = WholeField(label=_("Notches on each bar"), required=False, help_text=_("Where no column says."))
+    fill_down = forms.BooleanField(label=_("An empty stress is that of the row above"), required=False)
+    one_means = _choice(_("1, yes or true means"), (("failure", _("Broke")), ("runout", _("Ran out"))))
+    blank_means = _choice(
+        _("An empty outcome means"), ((o.value, _capitalised(name)) for o, name in OUTCOME_NAMES.items())
+    )
+    all_broke = forms.BooleanField(label=_("With no outcome column, all broke"), required=False)
     outcome_word = _Words(required=False)
 
 
 class ImportChoicesForm(ResultChoicesForm):
-    runout_cycles = WholeField(label="Run-out limit, cycles", required=False, help_text="If not the campaign's.")
-    alike = _choice("Rows without a code that equal earlier results", ALIKE_ANSWERS.items())
+    runout_cycles = WholeField(label=_("Run-out limit, cycles"), required=False, help_text=_("If not the campaign's."))
+    alike = _choice(_("Rows without a code that equal earlier results"), ALIKE_ANSWERS.items())
 
 
 class KeepForm(Form):
@@ -150,22 +187,24 @@ class KeepForm(Form):
         self.add_model_fields(Campaign, "code", "title", "customer", "material")
         if ask_convention:
             self.fields["convention"] = forms.ChoiceField(
-                label="The levels are the",
-                choices=[("", "Choose…"), *((name, name.capitalize()) for name in Campaign.Convention.values)],
-                help_text="The file does not say.",
+                label=_("The levels are the"),
+                choices=[("", _("Choose…")), *((name, CONVENTION_TITLES[name]) for name in Campaign.Convention.values)],
+                help_text=_("The file does not say."),
             )
         self.add_model_fields(Campaign, "stress_ratio", initial=None)
 
 
 class BatchForm(Form):
-    design = forms.ModelChoiceField(Design.objects.order_by("name"), label="Specimen design", empty_label="Choose…")
-    material = forms.ModelChoiceField(Material.objects.order_by("grade", "pk"), empty_label="Choose…")
+    design = forms.ModelChoiceField(
+        Design.objects.order_by("name"), label=_("Specimen design"), empty_label=_("Choose…")
+    )
+    material = forms.ModelChoiceField(Material.objects.order_by("grade", "pk"), empty_label=_("Choose…"))
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        self.add_model_fields(Specimen, "batch", help_text="For the rows that name none.")
+        self.add_model_fields(Specimen, "batch", help_text=_("For the rows that name none."))
 
 
 def first_error(form: forms.Form) -> InputError:
     name, messages = next(iter(form.errors.items()))
-    return InputError(f"{form[name].label}: {messages[0]}", field=name)
+    return InputError(Joined(": ", [str(form[name].label), str(messages[0])]), field=name)

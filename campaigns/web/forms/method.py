@@ -4,53 +4,63 @@ from collections.abc import Mapping
 from typing import Any
 
 from django import forms
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
 
+from analysis.messages import Joined, Message, translate
 from campaigns.evaluators import EVALUATORS
 from campaigns.evaluators.orders.names import CONVENTIONS, RULES, method_under, rules_for
 from campaigns.models.orders import ORDER_FIELDS
 from campaigns.tables.methods import METHODS, OPTION_HELP, REQUIREMENT, UNCERTAINTY
+from campaigns.web.forms.imports import CONVENTION_TITLES
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, PercentField, WholeField
 
 
-def _one_of(label: str, unset: str, options: Mapping[str, str]) -> forms.ChoiceField:
+def _one_of(label: Any, unset: Any, options: Mapping[str, Any]) -> forms.ChoiceField:
     return forms.ChoiceField(label=label, choices=[("", unset), *options.items()], required=False)
 
 
 class MethodForm(Form):
     """How to evaluate. Only the options of the chosen method are shown."""
 
-    method = forms.ChoiceField(label="Evaluate as", choices=list(EVALUATORS.items()))
-    runout_cycles = WholeField(label="Run-out limit, cycles", required=False, help_text="Empty: outcomes as written.")
-    probability = PercentField(label="Failure probability, %", required=False, help_text="Empty: the method's usual.")
-    confidence = PercentField(label="Confidence, %", required=False, help_text="Empty: 90 %.")
-    at_cycles = WholeField(label="Strength at, cycles", required=False)
-    series_tests = WholeField(label="Tests in the series", required=False)
-    step = NumberField(label="Step", required=False)
-    ratio = NumberField(label="Step ratio", required=False, small=True)
-    expected_limit = NumberField(label="Expected limit", required=False)
-    expected_sd = NumberField(label="Expected scatter", required=False)
-    slope = NumberField(label="Fixed or assumed slope", required=False, small=True)
-    knee_cycles = WholeField(label="Assumed knee, cycles", required=False)
+    method = forms.ChoiceField(label=_("Evaluate as"), choices=list(EVALUATORS.items()))
+    runout_cycles = WholeField(
+        label=_("Run-out limit, cycles"), required=False, help_text=_("Empty: outcomes as written.")
+    )
+    probability = PercentField(
+        label=_("Failure probability, %"), required=False, help_text=_("Empty: the method's usual.")
+    )
+    confidence = PercentField(label="Confidence, %", required=False, help_text=_("Empty: 90 %."))
+    at_cycles = WholeField(label=_("Strength at, cycles"), required=False)
+    series_tests = WholeField(label=_("Tests in the series"), required=False)
+    step = NumberField(label=_("Step"), required=False)
+    ratio = NumberField(label=_("Step ratio"), required=False, small=True)
+    expected_limit = NumberField(label=_("Expected limit"), required=False)
+    expected_sd = NumberField(label=_("Expected scatter"), required=False)
+    slope = NumberField(label=_("Fixed or assumed slope"), required=False, small=True)
+    knee_cycles = WholeField(label=_("Assumed knee, cycles"), required=False)
     stress_correction = NumberField(label="Y_ST", required=False, small=True)
-    drop_run_in = forms.BooleanField(label="Drop the run-in", required=False)
-    basis_over_correction = forms.BooleanField(label="Levels are over Y_ST", required=False)
-    modulus = NumberField(label="Young's modulus, MPa", required=False)
-    tensile_strength = NumberField(label="Tensile strength, MPa", required=False)
-    extrapolate = forms.BooleanField(label="Extrapolate", required=False)
-    convention = _one_of("The levels are the", "As the file says", {name: name.capitalize() for name in CONVENTIONS})
-    stress_ratio = NumberField(label="Stress ratio R", required=False, small=True)
-    rule = _one_of("Lead with", "The method's usual", {name: rule.title for name, rule in RULES.items()})
-    required_stress = NumberField(label="Required level", required=False)
-    required_cycles = WholeField(label="Required life, cycles", required=False)
-    required_slope = NumberField(label="Slope of a design curve", required=False, small=True)
-    required_from_cycles = WholeField(label="It starts at, cycles", required=False)
-    by_count = forms.BooleanField(label="Count survivors", required=False)
-    assumed_sd_lg = NumberField(label="Agreed scatter of lg N", required=False, small=True)
+    drop_run_in = forms.BooleanField(label=_("Drop the run-in"), required=False)
+    basis_over_correction = forms.BooleanField(label=_("Levels are over Y_ST"), required=False)
+    modulus = NumberField(label=_("Young's modulus, MPa"), required=False)
+    tensile_strength = NumberField(label=_("Tensile strength, MPa"), required=False)
+    extrapolate = forms.BooleanField(label=_("Extrapolate"), required=False)
+    convention = _one_of(
+        _("The levels are the"), _("As the file says"), {name: CONVENTION_TITLES[name] for name in CONVENTIONS}
+    )
+    stress_ratio = NumberField(label=_("Stress ratio R"), required=False, small=True)
+    rule = _one_of(_("Lead with"), _("The method's usual"), {name: rule.title for name, rule in RULES.items()})
+    required_stress = NumberField(label=_("Required level"), required=False)
+    required_cycles = WholeField(label=_("Required life, cycles"), required=False)
+    required_slope = NumberField(label=_("Slope of a design curve"), required=False, small=True)
+    required_from_cycles = WholeField(label=_("It starts at, cycles"), required=False)
+    by_count = forms.BooleanField(label=_("Count survivors"), required=False)
+    assumed_sd_lg = NumberField(label=_("Agreed scatter of lg N"), required=False, small=True)
     load_uncertainty_percent = NumberField(label="Load, %", required=False, small=True)
-    diameter = NumberField(label="Diameter, mm", required=False, small=True)
-    diameter_uncertainty = NumberField(label="Its uncertainty, mm", required=False, small=True)
-    bending = forms.BooleanField(label="Bending", required=False)
+    diameter = NumberField(label=_("Diameter, mm"), required=False, small=True)
+    diameter_uncertainty = NumberField(label=_("Its uncertainty, mm"), required=False, small=True)
+    bending = forms.BooleanField(label=_("Bending"), required=False)
     section_uncertainty_percent = NumberField(label="Section, %", required=False, small=True)
 
     KEPT = ("probability", "confidence", "stress_correction", "basis_over_correction")
@@ -59,10 +69,12 @@ class MethodForm(Form):
     MORE = tuple(name for name in OPTION_HELP if name not in ("probability", "confidence"))
     groups = (
         Group(
-            "More options", [n for n in MORE if n not in ("modulus", "rule", *REQUIREMENT, *UNCERTAINTY)], folded=True
+            _("More options"),
+            [n for n in MORE if n not in ("modulus", "rule", *REQUIREMENT, *UNCERTAINTY)],
+            folded=True,
         ),
-        Group("A named rule, or a requirement", ("rule", *REQUIREMENT), folded=True),
-        Group("Measurement uncertainty", UNCERTAINTY, folded=True),
+        Group(_("A named rule, or a requirement"), ("rule", *REQUIREMENT), folded=True),
+        Group(_("Measurement uncertainty"), UNCERTAINTY, folded=True),
     )
     shown_when = {
         name: ("method", [method for method, uses in METHODS.items() if name in uses.options]) for name in MORE
@@ -71,13 +83,18 @@ class MethodForm(Form):
     def __init__(self, data: Any) -> None:
         super().__init__(data)
         for name in self.MORE:
-            self.fields[name].help_text = f"{OPTION_HELP[name][0].upper()}{OPTION_HELP[name][1:]}."
+            self.fields[name].help_text = f"{capfirst(translate(OPTION_HELP[name]))}."
         self.fields["stress_ratio"].widget.attrs.pop("inputmode")  # A tablet's number pad has no minus.
 
     def clean(self) -> dict[str, Any]:
         values = super().clean()
         if values.get("rule") and values["rule"] not in (offered := rules_for(values.get("method", ""))):
-            self.add_error("rule", f"This method's rules are: {'; '.join(offered.values())}.")
+            self.add_error(
+                "rule",
+                Message(
+                    "table.method_rules", "This method's rules are: {rules}.", rules=Joined("; ", offered.values())
+                ),
+            )
         return values
 
     def order(self) -> dict[str, Any]:

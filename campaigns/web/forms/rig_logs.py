@@ -5,7 +5,10 @@ from dataclasses import asdict
 from typing import Any
 
 from django import forms
+from django.utils.functional import lazy
+from django.utils.translation import gettext_lazy as _
 
+from analysis.messages import Message, translate
 from campaigns.models import LogSettings
 from campaigns.riglogs.columns import LOAD_UNITS, suggestion
 from campaigns.riglogs.heads import Head
@@ -14,26 +17,47 @@ from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.riglogs.receiving import LARGEST_DROPPED_MEGABYTES, TOO_LARGE
 
 COLUMNS = {
-    "cycles_column": ("Cycle counter", ""),
-    "load_column": ("Load", "Its samples, or each cycle's maximum, or its mean."),
-    "minimum_column": ("Minimum", "If the load above is each cycle's maximum."),
-    "amplitude_column": ("Amplitude", "If the load above is each cycle's mean."),
-    "load_unit": ("Unit of the load", ""),
-    "time_column": ("Running time", "For the frequency. In seconds, unless it names its unit."),
-    "position_column": ("Actuator's travel", "For the stiffness."),
+    "cycles_column": (Message("rig_log.column.cycles", "Cycle counter"), ""),
+    "load_column": (
+        Message("rig_log.column.load", "Load"),
+        Message("rig_log.column.load_help", "Its samples, or each cycle's maximum, or its mean."),
+    ),
+    "minimum_column": (
+        Message("rig_log.column.minimum", "Minimum"),
+        Message("rig_log.column.minimum_help", "If the load above is each cycle's maximum."),
+    ),
+    "amplitude_column": (
+        Message("rig_log.column.amplitude", "Amplitude"),
+        Message("rig_log.column.amplitude_help", "If the load above is each cycle's mean."),
+    ),
+    "load_unit": (Message("rig_log.column.unit", "Unit of the load"), ""),
+    "time_column": (
+        Message("rig_log.column.time", "Running time"),
+        Message("rig_log.column.time_help", "For the frequency. In seconds, unless it names its unit."),
+    ),
+    "position_column": (
+        Message("rig_log.column.travel", "Actuator's travel"),
+        Message("rig_log.column.travel_help", "For the stiffness."),
+    ),
 }
 
 
 class DropForm(Form):
     file = forms.FileField(
-        label="Or drop the rig's log",
-        help_text=f"It fills in the result for you to confirm. Up to {LARGEST_DROPPED_MEGABYTES} MB.",
-        widget=forms.FileInput(attrs={"data-largest": LARGEST_DROPPED_MEGABYTES * 2**20, "data-too-large": TOO_LARGE}),
+        label=_("Or drop the rig's log"),
+        help_text=Message(
+            "rig_log.drop_help",
+            "It fills in the result for you to confirm. Up to {megabytes} MB.",
+            megabytes=LARGEST_DROPPED_MEGABYTES,
+        ),
+        widget=forms.FileInput(
+            attrs={"data-largest": LARGEST_DROPPED_MEGABYTES * 2**20, "data-too-large": lazy(translate, str)(TOO_LARGE)}
+        ),
     )
 
 
 class ColumnsForm(Form):
-    groups = (Group("Time and travel", ["time_column", "position_column"], folded=True),)
+    groups = (Group(_("Time and travel"), ["time_column", "position_column"], folded=True),)
 
     def __init__(self, *args: Any, head: Head, kept: Mapping, **options: Any) -> None:
         titles = Counter(column.title for column in head.columns)
@@ -43,9 +67,9 @@ class ColumnsForm(Form):
         columns = [(name, f"{c.index + 1}: {c.title}") for name, c in zip(names, head.columns, strict=True)]
         for name, (label, help_text) in COLUMNS.items():
             required = name in ("cycles_column", "load_column")
-            choices = [("", "Choose…" if required else "None"), *columns]
+            choices = [("", _("Choose…") if required else _("None")), *columns]
             if name == "load_unit":
-                choices = [("", "As the file says"), *((unit, unit) for unit in LOAD_UNITS)]
+                choices = [("", _("As the file says")), *((unit, unit) for unit in LOAD_UNITS)]
             self.fields[name] = forms.ChoiceField(label=label, help_text=help_text, required=required, choices=choices)
 
 

@@ -1,6 +1,6 @@
 """The steps that most views share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -10,6 +10,7 @@ from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.html import format_html_join
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
@@ -89,3 +90,8 @@ def listing(request: HttpRequest, filters: type[FilterSet], items: QuerySet) -> 
     bound.form.label_suffix = ""
     filtered = any(value for name, value in request.GET.items() if name in bound.filters)
     return {"filters": bound, "filtered": filtered, "page": page_of(request, bound.qs)}
+
+
+def links_to(records: Iterable[Any]) -> str:
+    """A list to stand inside a translated sentence."""
+    return format_html_join(", ", '<a href="{}">{}</a>', ((one.get_absolute_url(), one) for one in records))

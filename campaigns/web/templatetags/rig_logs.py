@@ -5,6 +5,7 @@ from typing import Any
 from django import template
 from django.http import HttpRequest
 
+from analysis.messages import Joined, Message, translate
 from campaigns.models import LogReading, Result, Run
 from campaigns.riglogs.summary import load_chart
 from campaigns.web.forms.rig_logs import DropForm
@@ -13,6 +14,27 @@ from campaigns.workflow.riglogs.live import RUNNING, WAITING, Live, live_runs
 from campaigns.workflow.riglogs.receiving import takes_logs
 
 register = template.Library()
+_ENTRY_VALUES = {
+    "outcome": Message("rig_log.entry.outcome", "outcome"),
+    "cycles": Message("rig_log.entry.cycles", "cycles"),
+    "stress": Message("rig_log.entry.stress", "stress"),
+    "measured_stress": Message("rig_log.entry.measured_stress", "measured stress"),
+    "broken_notch": Message("rig_log.entry.broken_notch", "broken notch"),
+    "pitting_percent": Message("rig_log.entry.pitting_percent", "pitting percent"),
+    "tooth_pitting_percent": Message("rig_log.entry.tooth_pitting_percent", "tooth pitting percent"),
+    "spalling": Message("rig_log.entry.spalling", "spalling"),
+    "breaking_load": Message("rig_log.entry.breaking_load", "breaking load"),
+    "reason": Message("rig_log.entry.reason", "reason"),
+    "note": Message("rig_log.entry.note", "note"),
+    "ended_at": Message("rig_log.entry.ended_at", "end time"),
+    "intact_cycles": Message("rig_log.entry.intact_cycles", "intact cycles"),
+    "survived_stress": Message("rig_log.entry.survived_stress", "survived stress"),
+    "stress_ratio": Message("rig_log.entry.stress_ratio", "stress ratio"),
+    "strain_amplitude": Message("rig_log.entry.strain_amplitude", "strain amplitude"),
+    "place": Message("rig_log.entry.place", "place"),
+    "origin": Message("rig_log.entry.origin", "origin"),
+    "mode": Message("rig_log.entry.mode", "mode"),
+}
 
 
 @register.inclusion_tag("riglogs/live.html", takes_context=True)
@@ -57,7 +79,8 @@ def log_reading(result: Result) -> dict[str, Any]:
 
 
 def _labels(names: list[str]) -> str:
-    return ", ".join(name.replace("ended_at", "end time").replace("_", " ") for name in names)
+    labels = Joined(", ", (_ENTRY_VALUES.get(name, name.replace("_", " ")) for name in names))
+    return translate(labels or Message("rig_log.nothing", "nothing"))
 
 
 def _live(request: Any) -> dict[int, Live]:

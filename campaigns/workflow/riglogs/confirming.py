@@ -9,6 +9,8 @@ from typing import Any
 from django.db import transaction
 
 from analysis import Outcome
+from analysis.messages import Message, has_code, sentences
+from analysis.stored_messages import MESSAGES, with_messages
 from analysis.wording import exact
 from campaigns.base import clock, storage
 from campaigns.base.errors import Conflict
@@ -46,10 +48,12 @@ def confirm_log(
     require_role(actor, Role.OPERATOR)
     run, log = incoming.run, incoming.log
     if not (run and log):
-        raise Conflict(incoming.problem or "This log belongs to no test.")
+        raise Conflict(incoming.problem or Message("rig_log.no_test", "This log belongs to no test."))
     proposal = propose(incoming)
     if by_hand:
-        proposal = replace(proposal, doubts=[doubt for doubt in proposal.doubts if doubt != NOT_ARRIVED])
+        proposal = replace(
+            proposal, doubts=[doubt for doubt in proposal.doubts if not has_code(doubt, NOT_ARRIVED.code)]
+        )
     doubts = [*proposal.doubts, *_against_the_log(entry, proposal)]
     # Before the transaction: a large file must not hold up the rigs.
     files = [part for part in (*earlier_parts(incoming), incoming) if run.is_open and _store(part)]
@@ -64,6 +68,8 @@ def confirm_log(
             raise Unconfirmed(doubts)
         attachments = {part: _attach(actor, result, part) for part in files}
         from_log, typed = _sources(entry, {} if by_hand else proposal.values)
+        held = _held_words(proposal, log)
+        told = with_messages({"columns": log.columns, "notes": log.notes, "held": held, "warnings": doubts})
         reading = LogReading.objects.create(
             campaign=result.campaign,
             run=result.run,
@@ -74,9 +80,9 @@ def confirm_log(
             sha256=incoming.sha256,
             start_sha256=start_digest(incoming),
             watched=incoming.watched,
-            reading=incoming.reading,
+            reading={**incoming.reading, MESSAGES: told.get(MESSAGES, {})},
             cycles=log.cycles,
-            held=_held_words(proposal, log),
+            held=held[:100],
             miss_percent=proposal.miss_percent,
             tolerance_percent=proposal.tolerance_percent,
             missed=proposal.missed,
@@ -90,17 +96,34 @@ def confirm_log(
 
 def _held_words(proposal: Proposal, log: RigLog) -> str:
     words = proposal.held.held_words if proposal.held else load_words(log.minimum, log.maximum, log.unit_label)
-    return f"{words}, but {lapse.held.held_words} {lapse.extent}"[:100] if (lapse := proposal.lapse) else words
+    if lapse := proposal.lapse:
+        return Message(
+            "rig_log.held_with_lapse",
+            "{load}, but {other} for about {share} of the cycles",
+            load=words,
+            other=lapse.held.held_words,
+            share=lapse.extent,
+        )
+    return words
 
 
 def _against_the_log(entry: Entry, proposal: Proposal) -> Iterator[str]:
     cycles = proposal.values["cycles"]
     if proposal.values.get("outcome") == Outcome.FAILURE and entry.outcome in (Outcome.RUNOUT, Outcome.SUSPENDED):
-        yield f"The specimen is entered as unbroken. {proposal.why}"
+        yield sentences(Message("rig_log.entered_unbroken", "The specimen is entered as unbroken."), proposal.why)
     elif entry.outcome != Outcome.INVALID and entry.cycles is not None and abs(entry.cycles - cycles) > 0.01 * cycles:
-        yield f"{exact(entry.cycles)} cycles are entered, but the log gives {exact(cycles)}."
+        yield Message(
+            "rig_log.other_cycles",
+            "{entered} cycles are entered, but the log gives {logged}.",
+            entered=exact(entry.cycles),
+            logged=exact(cycles),
+        )
     elif entry.outcome == Outcome.RUNOUT and entry.cycles is None and proposal.values.get("outcome") != entry.outcome:
-        yield f"A run-out is entered, but the log gives only {exact(cycles)} cycles."
+        yield Message(
+            "rig_log.runout_too_short",
+            "A run-out is entered, but the log gives only {cycles} cycles.",
+            cycles=exact(cycles),
+        )
 
 
 def _sources(entry: Entry, proposed: Mapping[str, Any]) -> tuple[list[str], list[str]]:

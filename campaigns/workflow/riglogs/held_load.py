@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
 
-from analysis.wording import GROUP, number, percent
+from analysis.messages import Message, Number
+from analysis.wording import number, percent, with_unit
 from campaigns.models import Rig, Run
 from campaigns.riglogs.log import RigLog
 from campaigns.riglogs.summary import load_words
@@ -30,8 +31,18 @@ class HeldLoad:
     def misses(self, tolerance_percent: float) -> bool:
         return round(abs(self.miss_percent), 6) > tolerance_percent
 
+    @property
+    def miss(self) -> str:
+        return with_unit(number(abs(self.miss_percent), 2), "%")
+
     def __str__(self) -> str:
-        return f"{self.held_words}, {number(abs(self.miss_percent), 2)}{GROUP}% off the setting of {self.set_words}"
+        return Message(
+            "rig_log.load_off_setting",
+            "{load}, {miss} off the setting of {setting}",
+            load=self.held_words,
+            miss=self.miss,
+            setting=self.set_words,
+        )
 
 
 @dataclass(frozen=True)
@@ -43,7 +54,7 @@ class Lapse:
 
     @property
     def extent(self) -> str:
-        return f"for about {percent(round(self.share, 2))} of the cycles"
+        return percent(round(self.share, 2))
 
 
 def held_over(run: Run, logs: Sequence[RigLog]) -> HeldLoad | None:
@@ -104,7 +115,10 @@ def held_load(run: Run, minimum: float | None, maximum: float, unit: str) -> Hel
         span = None if low is None else high - low
         value = {"maximum": high, "range": span, "amplitude": span and span / 2}[run.campaign.convention]
         loads = (sign * setting.minimum, sign * setting.maximum)
-        set_words = f"{setting.digits(setting.minimum)} to {setting.digits(setting.maximum)}{GROUP}{setting.unit_label}"
+        highest = with_unit(setting.digits(setting.maximum), setting.unit_label)
+        set_words = Message(
+            "rig_log.load_span", "{low} to {high}", low=Number(setting.digits(setting.minimum)), high=highest
+        )
     return HeldLoad(
         miss_percent=round(100 * miss, 4) + 0.0,
         stress=float(f"{setting.stress * value / setting.value:.5g}") if value and value > 0 else None,

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 from django.db.models import Max, prefetch_related_objects
 
+from analysis.messages import Message
 from analysis.wording import exact
 from campaigns.base import clock
 from campaigns.base.formats import until
@@ -26,6 +27,15 @@ ENDED_AFTER = timedelta(seconds=5)
 
 STATES = ("waiting", "unreadable", "running", "drifted", "silent", "stopped", "finished")
 WAITING, UNREADABLE, RUNNING, DRIFTED, SILENT, STOPPED, FINISHED = STATES
+_STATE_NAMES = {
+    "waiting": Message("rig_log.state.waiting", "waiting"),
+    "unreadable": Message("rig_log.state.unreadable", "unreadable"),
+    "running": Message("rig_log.state.running", "running"),
+    "drifted": Message("rig_log.state.drifted", "drifted"),
+    "silent": Message("rig_log.state.silent", "silent"),
+    "stopped": Message("rig_log.state.stopped", "stopped"),
+    "finished": Message("rig_log.state.finished", "finished"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +50,10 @@ class Live:
     cycles: int | None = None
     load: str = ""
     expected_end: datetime | None = None
+
+    @property
+    def state_name(self) -> str:
+        return _STATE_NAMES[self.state]
 
     @property
     def has_proposal(self) -> bool:
@@ -69,7 +83,12 @@ def live_runs(runs: Iterable[Run] | None = None) -> dict[int, Live]:
             current.run = run
             found[run.pk] = _live(run, current, tolerances.get(current.rig_id, LogSettings().tolerance_percent))
         elif heard_at := heard.get(run.rig_id):
-            waiting = Live(run=run, state=WAITING, words="The watcher sees no log of this test yet.", heard_at=heard_at)
+            waiting = Live(
+                run=run,
+                state=WAITING,
+                words=Message("rig_log.no_log_yet", "The watcher sees no log of this test yet."),
+                heard_at=heard_at,
+            )
             found[run.pk] = _unless_silent(waiting)
     return found
 
@@ -112,14 +131,22 @@ def _frequency(incoming: IncomingLog) -> float:
 def _unless_silent(live: Live) -> Live:
     if clock.now() - live.heard_at < SILENT_AFTER:
         return live
-    words = f"Nothing has come from the rig for {until(live.heard_at, clock.now())}. Check its PC and the watcher."
+    words = Message(
+        "rig_log.silent",
+        "Nothing has come from the rig for {duration}. Check its PC and the watcher.",
+        duration=until(live.heard_at, clock.now()),
+    )
     return replace(live, state=SILENT, words=words, expected_end=None)
 
 
 def _live(run: Run, incoming: IncomingLog, tolerance: float) -> Live:
     log, live = incoming.log, Live(run=run, state=RUNNING, words="", heard_at=incoming.heard_at, incoming=incoming)
     if log is None:
-        words = "The log's columns must be named, once." if incoming.needs_mapping else incoming.problem
+        words = (
+            Message("rig_log.name_columns", "The log's columns must be named, once.")
+            if incoming.needs_mapping
+            else incoming.problem
+        )
         return _unless_silent(replace(live, state=UNREADABLE, words=words))
     offset, low = cycles_before(incoming), None if log.minimum is None else log.recent.minimum
     held = held_load(run, low, log.recent.maximum, log.unit)
@@ -128,13 +155,24 @@ def _live(run: Run, incoming: IncomingLog, tolerance: float) -> Live:
     if has_ended(incoming):
         return replace(live, state=FINISHED, words=ending(run, log, offset)[2])
     if is_at_rest(incoming):
-        words = f"The log has not grown for {until(incoming.written_at, incoming.heard_at)}."
+        words = Message(
+            "rig_log.not_grown",
+            "The log has not grown for {duration}.",
+            duration=until(incoming.written_at, incoming.heard_at),
+        )
         return replace(live, state=STOPPED, words=words)
     if limit := run.campaign.runout_cycles:
         seconds = (limit - log.cycles - offset) / _frequency(incoming)
         live = replace(live, expected_end=after_seconds(incoming.written_at, seconds))
     if held and held.misses(tolerance):
-        live = replace(live, state=DRIFTED, words=f"The rig holds {held}.")
+        live = replace(live, state=DRIFTED, words=Message("rig_log.rig_holds", "The rig holds {load}.", load=held))
     elif log.stiffness_fell_at is not None:
-        live = replace(live, words=f"The stiffness fell at {exact(log.stiffness_fell_at + offset)} cycles.")
+        live = replace(
+            live,
+            words=Message(
+                "rig_log.stiffness_fell",
+                "The stiffness fell at {cycles} cycles.",
+                cycles=exact(log.stiffness_fell_at + offset),
+            ),
+        )
     return _unless_silent(live)

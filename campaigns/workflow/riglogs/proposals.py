@@ -11,8 +11,9 @@ from django.db.models import Q
 from django.db.models.functions import Lower
 
 from analysis import Outcome
+from analysis.messages import Message, Plural, sentences
 from analysis.observations import RUNOUT_SHARE
-from analysis.wording import GROUP, count, exact, number
+from analysis.wording import exact, number, with_unit
 from campaigns.base import clock
 from campaigns.models import IncomingLog, LogReading, LogSettings, Run, Specimen
 from campaigns.models.run_events import counter_offset, cycles_so_far
@@ -20,7 +21,9 @@ from campaigns.riglogs.log import RigLog
 from campaigns.workflow.riglogs import waiting_files
 from campaigns.workflow.riglogs.held_load import HeldLoad, Lapse, held_over, lapse_in
 
-NOT_ARRIVED = "The rig may still be running: its file has not arrived, so only this reading would be kept."
+NOT_ARRIVED = Message(
+    "rig_log.not_arrived", "The rig may still be running: its file has not arrived, so only this reading would be kept."
+)
 
 _UNLOADING = 1.01
 """A load that goes within this multiple of the run-out limit was taken off by the machine."""
@@ -77,17 +80,50 @@ def propose(incoming: IncomingLog) -> Proposal:
 def ending(run: Run, log: RigLog, offset: int) -> tuple[str | None, int, str]:
     """The outcome, the cycles, and why."""
     limit, life = run.campaign.runout_cycles, log.life + offset
-    at = f"{exact(life)} cycles"
+    cycles = exact(life)
     if limit and log.load_lost_at is None and life >= RUNOUT_SHARE * limit:
-        return Outcome.RUNOUT.value, life, f"The load held to the run-out limit, at {at}."
+        return (
+            Outcome.RUNOUT.value,
+            life,
+            Message("rig_log.held_to_limit", "The load held to the run-out limit, at {cycles} cycles.", cycles=cycles),
+        )
     if limit and limit <= life <= _UNLOADING * limit:
-        return Outcome.RUNOUT.value, life, f"The load held to the run-out limit, and was taken off at {at}."
+        return (
+            Outcome.RUNOUT.value,
+            life,
+            Message(
+                "rig_log.taken_off",
+                "The load held to the run-out limit, and was taken off at {cycles} cycles.",
+                cycles=cycles,
+            ),
+        )
     if log.load_lost_at is not None:
-        return Outcome.FAILURE.value, life, f"The load was lost at {at}."
+        return (
+            Outcome.FAILURE.value,
+            life,
+            Message("rig_log.load_lost", "The load was lost at {cycles} cycles.", cycles=cycles),
+        )
     if log.stiffness_fell_at is not None:
         fell = exact(log.stiffness_fell_at + offset)
-        return Outcome.FAILURE.value, life, f"The stiffness fell at {fell} cycles, and the log ends at {at}."
-    return None, life, f"The log ends at {at} with the load still held, so it cannot tell how the test ended."
+        return (
+            Outcome.FAILURE.value,
+            life,
+            Message(
+                "rig_log.softened",
+                "The stiffness fell at {fell} cycles, and the log ends at {cycles} cycles.",
+                fell=fell,
+                cycles=cycles,
+            ),
+        )
+    return (
+        None,
+        life,
+        Message(
+            "rig_log.ending_unknown",
+            "The log ends at {cycles} cycles with the load still held, so it cannot tell how the test ended.",
+            cycles=cycles,
+        ),
+    )
 
 
 def cycles_before(incoming: IncomingLog) -> int:
@@ -109,22 +145,48 @@ def start_digest(incoming: IncomingLog) -> str:
 def _about_the_load(
     run: Run, log: RigLog, held: HeldLoad | None, lapse: Lapse | None, tolerance: float
 ) -> Iterator[str]:
+    allowed = Message(
+        "rig_log.tolerance_is", "Its tolerance is {tolerance}.", tolerance=with_unit(number(tolerance), "%")
+    )
     if held is None:
-        yield f"The log's load is in {log.unit_label}, and cannot be compared with the setting of {run.rig}."
+        yield Message(
+            "rig_log.not_comparable",
+            "The log's load is in {unit}, and cannot be compared with the setting of {rig}.",
+            unit=log.unit_label,
+            rig=run.rig,
+        )
     elif held.misses(tolerance):
-        yield f"The rig held {held}. Its tolerance is {number(tolerance)}{GROUP}%."
+        yield sentences(Message("rig_log.rig_held", "The rig held {load}.", load=held), allowed)
     elif lapse:
-        yield f"The rig held {lapse.held}, {lapse.extent}. Its tolerance is {number(tolerance)}{GROUP}%."
+        yield sentences(
+            Message(
+                "rig_log.rig_held_partly",
+                "The rig held {load}, for about {share} of the cycles.",
+                load=lapse.held,
+                share=lapse.extent,
+            ),
+            allowed,
+        )
 
 
 def _another_specimens(run: Run, log: RigLog, file_name: str) -> Iterator[str]:
     own = run.specimen_code
     if log.specimen and not _names(log.specimen, own):
-        yield f"The log names the specimen “{log.specimen}”, but this test is of {own}."
+        yield Message(
+            "rig_log.other_specimen",
+            "The log names the specimen “{specimen}”, but this test is of {own}.",
+            specimen=log.specimen,
+            own=own,
+        )
     elif run.specimen and not _names(file_name, own):
         alike = Specimen.objects.filter(design=run.specimen.design_id).annotate(lower=Lower("code"))
         if other := alike.filter(lower__in=_possible_codes(file_name)).order_by("pk").first():
-            yield f"The file's name has the code of specimen {other.code}, but this test is of {own}."
+            yield Message(
+                "rig_log.other_specimens_file",
+                "The file's name has the code of specimen {code}, but this test is of {own}.",
+                code=other.code,
+                own=own,
+            )
 
 
 def _parts(text: str) -> list[str]:
@@ -153,23 +215,57 @@ def _used_before(run: Run, log: RigLog, incoming: IncomingLog) -> Iterator[str]:
     if log.load_lost_at is not None and log.cycles != run.campaign.runout_cycles:
         same_test |= Q(run__rig=incoming.rig, cycles=log.cycles, result__outcome=Outcome.FAILURE)
     if used := LogReading.objects.filter(same_test).exclude(run=run).select_related("run", "campaign").first():
-        what = "This log" if used.start_sha256 == start_digest(incoming) else "A log that ends at this very count"
-        yield f"{what} was used before, for {used.run} of {used.campaign}."
+        if used.start_sha256 == start_digest(incoming):
+            yield Message(
+                "rig_log.used_before",
+                "This log was used before, for {run} of {campaign}.",
+                run=used.run,
+                campaign=used.campaign,
+            )
+        else:
+            yield Message(
+                "rig_log.count_used_before",
+                "A log that ends at this very count was used before, for {run} of {campaign}.",
+                run=used.run,
+                campaign=used.campaign,
+            )
 
 
 def _about_the_count(run: Run, log: RigLog, incoming: IncomingLog, offset: int) -> Iterator[str]:
     if offset:
-        yield f"The counter was restarted at {exact(offset)} cycles, so these are added to the log's {exact(log.life)}."
+        yield Message(
+            "rig_log.counter_restarted",
+            "The counter was restarted at {offset} cycles, so these are added to the log's {life}.",
+            offset=exact(offset),
+            life=exact(log.life),
+        )
     elif log.cycles < (so_far := cycles_so_far(run)):
-        yield f"The log ends at {exact(log.cycles)} cycles, but this test had run {exact(so_far)} already."
+        yield Message(
+            "rig_log.ends_too_early",
+            "The log ends at {cycles} cycles, but this test had run {so_far} already.",
+            cycles=exact(log.cycles),
+            so_far=exact(so_far),
+        )
     elif log.restarts:
-        yield f"The log's counter fell back {count(log.restarts, 'time')}. Its parts add up to {exact(log.life)}."
+        yield Plural(
+            "rig_log.counter_fell_back",
+            "The log's counter fell back {n} time. Its parts add up to {life}.",
+            "The log's counter fell back {n} times. Its parts add up to {life}.",
+            log.restarts,
+            life=exact(log.life),
+        )
     elif incoming.watched:
         earlier = [other for other in earlier_parts(incoming) if other.log and other.log.cycles > log.first_cycle]
         if earlier and (last := earlier[-1].log):
             yield (
-                f"Before this file, {earlier[-1]} counted {exact(last.cycles)} cycles of this test. "
-                f"If the counter restarted, the life is {exact(last.cycles + log.life)} cycles."
+                Message(
+                    "rig_log.earlier_file",
+                    "Before this file, {file} counted {cycles} cycles of this test. If the counter restarted, the life "
+                    "is {life} cycles.",
+                    file=earlier[-1],
+                    cycles=exact(last.cycles),
+                    life=exact(last.cycles + log.life),
+                )
             )
 
 

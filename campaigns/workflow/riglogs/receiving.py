@@ -9,6 +9,7 @@ from django.core.files import File
 from django.db import transaction
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.models import IncomingLog, LogSettings, Rig, RigToken, Role, Run, User
@@ -26,9 +27,11 @@ from campaigns.workflow.riglogs.setup import set_columns
 from campaigns.workflow.services.base import require_role
 
 LARGEST_DROPPED_MEGABYTES = 200
-TOO_LARGE = (
-    f"A log of over {LARGEST_DROPPED_MEGABYTES} MB cannot be dropped here. Drop the machine's file of peaks for each "
-    "cycle, or let `runout watch` read this one on the rig's PC."
+TOO_LARGE = Message(
+    "rig_log.too_large_to_drop",
+    "A log of over {megabytes} MB cannot be dropped here. Drop the machine's file of peaks for each cycle, or let "
+    "`runout watch` read this one on the rig's PC.",
+    megabytes=LARGEST_DROPPED_MEGABYTES,
 )
 
 _READ = ("reading", "problem", "needs_mapping")
@@ -42,7 +45,9 @@ def drop_log(*, actor: User, run: Run, file: File) -> IncomingLog:
     """Read it and keep it for confirming. One whose columns must be named first has `needs_mapping`."""
     require_role(actor, Role.OPERATOR)
     if not (takes_logs(run) and run.rig):
-        raise Conflict(f"{run} is not a fatigue test that is running, so it takes no log.")
+        raise Conflict(
+            Message("rig_log.takes_no_log", "{run} is not a fatigue test that is running, so it takes no log.", run=run)
+        )
     if file.size > LARGEST_DROPPED_MEGABYTES * 2**20:
         raise InputError(TOO_LARGE, field="file")
     incoming = IncomingLog(rig=run.rig, run=run, name=printable(PureWindowsPath(file.name or "").name), size=file.size)
@@ -75,7 +80,7 @@ def name_columns(*, actor: User, incoming: IncomingLog, mapping: Mapping) -> Inc
         if incoming.needs_mapping:
             raise InputError(incoming.problem)
     elif not incoming.watched:
-        raise Conflict("The file is no longer here. Drop it again.")
+        raise Conflict(Message("rig_log.file_gone", "The file is no longer here. Drop it again."))
     with transaction.atomic():
         set_columns(actor=actor, rig=incoming.rig, mapping=mapping)
         incoming.save(update_fields=_READ)
@@ -85,9 +90,16 @@ def name_columns(*, actor: User, incoming: IncomingLog, mapping: Mapping) -> Inc
 def take_report(*, rig: Rig, report: Report, token: RigToken | None = None) -> Reply:
     """The same report again changes nothing but the time at which the rig was last heard."""
     if report.rig.strip().casefold() != rig.name.casefold():
-        raise PermissionDenied(f"This token reports for {rig} only.")
+        raise PermissionDenied(Message("rig_log.other_rigs_token", "This token reports for {rig} only.", rig=rig))
     if (report.station or 1) > rig.stations or (report.station is None and rig.stations > 1):
-        raise InputError(f"Say with --station which of the stations of {rig} this is, from 1 to {rig.stations}.")
+        raise InputError(
+            Message(
+                "rig_log.which_station",
+                "Say with --station which of the stations of {rig} this is, from 1 to {stations}.",
+                rig=rig,
+                stations=rig.stations,
+            )
+        )
     with transaction.atomic():
         if token:  # Its row is also the lock that keeps two reports from adding one file twice.
             RigToken.objects.filter(pk=token.pk).update(heard_at=clock.now())
@@ -108,7 +120,12 @@ def take_file(*, rig: Rig, sha256: str, content: bytes) -> None:
     logs = IncomingLog.objects.filter(rig=rig, watched=True, sha256=sha256, run__is_open=True)
     incoming = logs.first()
     if incoming is None or len(content) != incoming.size or waiting_files.digest([content]) != sha256:
-        raise Conflict("This is not a file that was reported for a running test, or it has changed since.")
+        raise Conflict(
+            Message(
+                "rig_log.unreported_file",
+                "This is not a file that was reported for a running test, or it has changed since.",
+            )
+        )
     pieces = (content[at : at + PIECE] for at in range(0, len(content), PIECE))
     _read_into(incoming, pieces, LogSettings.of(rig).mapping)
     logs.update(**{name: getattr(incoming, name) for name in _READ})
@@ -119,7 +136,7 @@ def _read_into(incoming: IncomingLog, pieces: Iterable[bytes], mapping: Mapping)
     try:
         incoming.reading, incoming.problem = read_log(pieces, mapping).stored(), ""
     except NeedsMapping as error:
-        incoming.reading, incoming.problem = None, str(error)[:2000]
+        incoming.reading, incoming.problem = None, str(error)[:2000] if str(error)[2000:] else str(error)
     incoming.needs_mapping = incoming.reading is None
     vars(incoming).pop("log", None)
 

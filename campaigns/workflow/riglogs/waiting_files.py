@@ -10,6 +10,7 @@ from pathlib import Path
 from django.conf import settings
 from django.db.models import Q
 
+from analysis.messages import Message
 from campaigns.base import clock, storage
 from campaigns.base.errors import StorageError
 from campaigns.models import IncomingLog
@@ -48,7 +49,9 @@ def keep(sha256: str, pieces: Iterable[bytes]) -> None:
         with storage.replacing(path_of(sha256)) as file:
             file.writelines(pieces)
     except OSError as error:
-        raise StorageError(f"The log could not be stored ({error.strerror}).") from error
+        raise StorageError(
+            Message("rig_log.not_stored", "The log could not be stored ({reason}).", reason=error.strerror)
+        ) from error
 
 
 def _folder() -> Path:

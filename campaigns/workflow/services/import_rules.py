@@ -7,12 +7,15 @@ from dataclasses import dataclass
 from django.core.exceptions import ValidationError
 
 from analysis import InputError, Outcome
+from analysis.messages import Joined, Message, Plural, sentences
 from analysis.plausibility import FAR_OFF, typical_life
-from analysis.wording import count, exact, number
+from analysis.wording import exact, number
 from campaigns.base import clock
 from campaigns.models import Attachment, Campaign, Result, Run, Specimen, User
 from campaigns.tables import ResultRow, ResultsTable
+from campaigns.tables.choices import ROLES
 from campaigns.tables.headers import OVER_CORRECTION, as_level
+from campaigns.tables.phrases import or_chain, quantity_in_sentence
 from campaigns.tables.problems import quoted
 from campaigns.tables.repeats import Test, identify, new_positions
 from campaigns.tables.results import require_one_series
@@ -22,7 +25,7 @@ from campaigns.workflow.services.result_rules import Entry, make_result
 from campaigns.workflow.services.runs import next_run_number
 
 _LEVELS_COMPARED = 50
-_NO_REASON = "Marked as invalid in the imported file."
+_NO_REASON = Message("import.marked_invalid", "Marked as invalid in the imported file.")
 
 
 @dataclass(frozen=True)
@@ -39,11 +42,15 @@ class Import:
 def rehearse_import(*, actor: User, campaign: Campaign, table: ResultsTable, alike: str | None = None) -> Import:
     """Check the table against the campaign and its rules, and store nothing. The campaign may be unsaved."""
     if not table.rows:
-        raise InputError("The table has no results.", field="file")
+        raise InputError(Message("import.no_results", "The table has no results."), field="file")
     require_one_series(table)
     if table.grouping and table.grouping.competing:
         raise InputError(
-            "A record holds every failure as it happened. Import all rows, and choose the failure mode in the plan.",
+            Message(
+                "import.one_failure_mode",
+                "A record holds every failure as it happened. Import all rows, and choose the failure mode in the "
+                "plan.",
+            ),
             field="group",
         )
     warnings = [*table.warnings, *_check_quantity(campaign, table)]
@@ -58,33 +65,71 @@ def rehearse_import(*, actor: User, campaign: Campaign, table: ResultsTable, ali
             run = _run(campaign, row, run_number, specimens.get(row.row), "notches" in table.columns, actor)
             results.append(make_result(campaign, run, _entry(row), actor=actor, imported=True))
         except (InputError, ValidationError) as error:
-            raise InputError(f"Row {row.row}: {_in_words(error)}", field="file") from error
+            raise InputError(
+                Message("table.row_problem", "Row {row}: {problem}", row=row.row, problem=_in_words(error)),
+                field="file",
+            ) from error
     _doubt_lives(campaign, results)
-    doubts = [f"Row {row.row}: {text}" for row, result in zip(rows, results, strict=True) for text in result.warnings]
-    more = (
-        [f"There are {count(len(doubts) - 10, 'more warning')}; each is kept with its result."] if doubts[10:] else []
+    doubts = [
+        Message("table.row_problem", "Row {row}: {problem}", row=row.row, problem=text)
+        for row, result in zip(rows, results, strict=True)
+        for text in result.warnings
+    ]
+    more = Plural(
+        "import.more_warnings",
+        "There are {n} more warning; each is kept with its result.",
+        "There are {n} more warnings; each is kept with its result.",
+        len(doubts[10:]),
     )
-    return Import(table, results, len(table.rows) - len(rows), [*warnings, *doubts[:10], *more])
+    return Import(table, results, len(table.rows) - len(rows), [*warnings, *doubts[:10], *([more] if more.n else [])])
 
 
 def _check_quantity(campaign: Campaign, table: ResultsTable) -> Iterator[str]:
     if "stress" not in table.columns:
         if campaign.kind != IMPORTED:
-            raise InputError("The table has no stress column, and this campaign's results need one.", field="file")
+            raise InputError(
+                Message(
+                    "import.no_stress_column", "The table has no stress column, and this campaign's results need one."
+                ),
+                field="file",
+            )
         return
-    ours = f"{quantity_of(campaign).lower()} in {campaign.unit}"
+    ours = Message(
+        "import.quantity_in_unit",
+        "{quantity} in {unit}",
+        quantity=quantity_in_sentence(quantity_of(campaign)),
+        unit=campaign.unit,
+    )
     convention = as_level(quantity_of(campaign)).convention
     if table.unit != campaign.unit:
-        raise InputError(f"The file's levels are in {table.unit}; this campaign's are the {ours}.", field="stress_unit")
+        raise InputError(
+            Message(
+                "import.other_unit",
+                "The file's levels are in {unit}; this campaign's are the {ours}.",
+                unit=table.unit,
+                ours=ours,
+            ),
+            field="stress_unit",
+        )
     other_basis = table.quantity.endswith(OVER_CORRECTION) and not campaign.basis_over_correction
     if other_basis or (table.convention and convention and table.convention != convention):
         raise InputError(
-            f"The file's levels are the {table.quantity.lower()}; this campaign's are the {ours}. Convert the column.",
+            Message(
+                "import.other_quantity",
+                "The file's levels are the {theirs}; this campaign's are the {ours}. Convert the column.",
+                theirs=quantity_in_sentence(table.quantity),
+                ours=ours,
+            ),
             field="file",
         )
     unsaid_basis = campaign.basis_over_correction and not table.quantity.endswith(OVER_CORRECTION)
     if (table.convention != convention or unsaid_basis) and not is_static(campaign):
-        yield f"The file's {table.quantity.lower()} is taken as the campaign's {ours}. Check that they are the same."
+        yield Message(
+            "import.quantity_assumed",
+            "The file's {theirs} is taken as the campaign's {ours}. Check that they are the same.",
+            theirs=quantity_in_sentence(table.quantity),
+            ours=ours,
+        )
 
 
 def _test_of(row: ResultRow) -> Test:
@@ -119,8 +164,13 @@ def _registered(campaign: Campaign, rows: Sequence[ResultRow]) -> dict[int, Spec
         if specimen := codes.get(row.observation.specimen):
             if specimen.pk not in free:
                 raise InputError(
-                    f"Row {row.row}: the specimen {quoted(specimen.code)} is registered, but is used already or not of "
-                    "this campaign's material, design and batch.",
+                    Message(
+                        "import.specimen_unavailable",
+                        "Row {row}: the specimen {code} is registered, but is used already or not of this campaign's "
+                        "material, design and batch.",
+                        row=row.row,
+                        code=quoted(specimen.code),
+                    ),
                     field="file",
                 )
             if not (row.observation.outcome is Outcome.INVALID and row.observation.cycles == 0):
@@ -134,8 +184,14 @@ def _run(campaign: Campaign, row: ResultRow, number: int, specimen: Specimen | N
     possible = {design.notches for design in ([specimen.design] if specimen else campaign.designs)}
     notches = row.observation.notches if stated or not possible else max(possible)
     if possible and (notches not in possible or (len(possible) > 1 and not stated)):
-        listed = " or ".join(map(str, sorted(possible)))
-        raise InputError(f"The bars here have {listed} notches; a column of notches must say the same.")
+        listed = or_chain(map(str, sorted(possible)))
+        raise InputError(
+            Message(
+                "import.other_notches",
+                "The bars here have {notches} notches; a column of notches must say the same.",
+                notches=listed,
+            )
+        )
     run = Run(
         campaign=campaign,
         number=number,
@@ -180,12 +236,20 @@ def _doubt_lives(campaign: Campaign, results: Sequence[Result]) -> None:
     for result in failures:
         life, cycles = usual[result.stress], result.cycles or 0
         if life and not life / FAR_OFF < cycles < life * FAR_OFF:
-            result.warnings.append(f"{exact(cycles)} cycles is far from the usual {number(life, 2)} at this level.")
+            result.warnings.append(
+                Message(
+                    "import.unusual_life",
+                    "{cycles} cycles is far from the usual {usual} at this level.",
+                    cycles=exact(cycles),
+                    usual=number(life, 2),
+                )
+            )
 
 
 def _in_words(error: InputError | ValidationError) -> str:
     if isinstance(error, InputError):
         return str(error)
     if hasattr(error, "error_dict"):
-        return " ".join(f"{name.replace('_', ' ')}: {' '.join(texts)}" for name, texts in error.message_dict.items())
-    return f"specimen: {' '.join(error.messages)}"
+        fields = error.message_dict.items()
+        return sentences(*(Joined(": ", [name.replace("_", " "), sentences(*texts)]) for name, texts in fields))
+    return Joined(": ", [ROLES["specimen"], sentences(*error.messages)])

@@ -8,14 +8,15 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 
 from analysis import InputError
-from analysis.plain import plain
-from analysis.wording import count
+from analysis.messages import Message, Plural
+from analysis.stored_messages import with_messages
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import Change, record_event
 from campaigns.models import Campaign, Result, Role, Run, Specimen, User
 from campaigns.tables import Choices, ResultsTable
 from campaigns.tables.headers import OVER_CORRECTION, as_level
 from campaigns.tables.methods import read_for_method
+from campaigns.tables.phrases import cased, quantity_in_sentence
 from campaigns.workflow.kinds import IMPORTED, evaluator_of
 from campaigns.workflow.services.attachments import add_attachment
 from campaigns.workflow.services.base import lock, require_role, require_unapproved
@@ -85,7 +86,14 @@ def import_as_campaign(
     table = read_for_method(method, data, choices)
     convention = values.pop("convention", None) or table.convention
     if table.convention not in ("", convention):
-        raise InputError(f"The file's levels are the {table.quantity.lower()}.", field="convention")
+        raise InputError(
+            Message(
+                "table.levels_are_other",
+                "The file's levels are the {quantity}.",
+                quantity=quantity_in_sentence(table.quantity),
+            ),
+            field="convention",
+        )
     plan = {"method": method}
     if convention:
         values["convention"] = convention
@@ -119,14 +127,18 @@ def _store(actor: User, campaign: Campaign, upload: ContentFile, choices: Choice
     _spend_specimens(found.results)
     file = add_attachment(actor=actor, file=upload, campaign=campaign, description="Imported table")
     about = {"file": file.name, "sha256": file.sha256, "attachment": file.pk, "rows_sha256": ready.digest}
-    reading = plain({"choices": choices.given(), "understood": found.table.understood, "warnings": found.warnings})
+    reading = with_messages(
+        {"choices": choices.given(), "understood": found.table.understood, "warnings": found.warnings}
+    )
     rows = _insert(campaign, ready.runs, ready.results)
     for start in range(0, len(rows), ROWS_PER_EVENT):
         some = rows[start : start + ROWS_PER_EVENT]
         record_event(
             "results.imported",
             actor=actor,
-            subject=f"{count(len(some), 'result')} from {file.name}",
+            subject=Plural(
+                "import.subject", "{n} result from {file}", "{n} results from {file}", len(some), file=file.name
+            ),
             campaign=campaign,
             changes=[change for row in some for change in row],
             data={**about, "results": len(some), **({} if start else {**reading, **ready.origin})},
@@ -149,9 +161,23 @@ def _insert(campaign: Campaign, runs: Batch, results: Batch) -> list[tuple[Chang
 def require_importable(campaign: Campaign) -> None:
     require_unapproved(campaign)
     if campaign.status not in (Campaign.Status.RUNNING, Campaign.Status.COMPLETED):
-        raise Conflict(f"{campaign} is {campaign.status}. Results go into a campaign that is running or completed.")
+        status = cased(campaign.get_status_display(), campaign.status)
+        raise Conflict(
+            Message(
+                "import.campaign_not_open",
+                "{campaign} is {status}. Results go into a campaign that is running or completed.",
+                campaign=campaign,
+                status=status,
+            )
+        )
     if run := campaign.runs.filter(is_open=True, exclusive=True).first():
-        raise Conflict(f"{run} is still open, and the order of tests matters here. Have it logged first.")
+        raise Conflict(
+            Message(
+                "import.run_open",
+                "{run} is still open, and the order of tests matters here. Have it logged first.",
+                run=run,
+            )
+        )
 
 
 def _spend_specimens(results: Sequence[Result]) -> None:
@@ -160,4 +186,9 @@ def _spend_specimens(results: Sequence[Result]) -> None:
         some = spent[start : start + ROWS_PER_EVENT]
         free = Specimen.objects.filter(pk__in=some, state=Specimen.State.AVAILABLE)
         if free.update(state=Specimen.State.TESTED) != len(some):
-            raise Conflict("One of the file's specimens has just been taken for another test. Nothing was imported.")
+            raise Conflict(
+                Message(
+                    "import.specimen_taken",
+                    "One of the file's specimens has just been taken for another test. Nothing was imported.",
+                )
+            )

@@ -8,10 +8,12 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 
 from analysis import InputError
+from analysis.messages import Joined, Message, Plural, sentences
 from campaigns.models import Design, Material, Role, Specimen, User
 from campaigns.tables import Choices
+from campaigns.tables.phrases import cased
 from campaigns.tables.problems import quoted
-from campaigns.tables.specimens import ListedSpecimen, read_specimens
+from campaigns.tables.specimens import SPECIMEN_TITLES, ListedSpecimen, read_specimens
 from campaigns.workflow.sections import off_tolerance
 from campaigns.workflow.services.attachments import add_attachment
 from campaigns.workflow.services.base import lock_lab, require_role
@@ -60,8 +62,20 @@ def import_specimens(
                 },
                 data={"file": file.name, "sha256": file.sha256, "attachment": file.pk},
             )
-    off = [f"{each}: {text}" for each in specimens for text in off_tolerance(design, each.dimensions)]
-    more = [f"{len(off) - 10} more measurements are outside it."] if off[10:] else []
+    off = [Joined(": ", [str(each), text]) for each in specimens for text in off_tolerance(design, each.dimensions)]
+    more = (
+        [
+            Plural(
+                "import.more_off_tolerance",
+                "{more} more measurements are outside it.",
+                "{more} more measurements are outside it.",
+                len(off) - 10,
+                more=len(off) - 10,
+            )
+        ]
+        if off[10:]
+        else []
+    )
     warnings = [*listed.warnings, *off[:10], *more]
     return ListImport(specimens, len(listed.rows) - len(specimens), listed.understood, warnings)
 
@@ -71,7 +85,17 @@ def _check_lengths(row: ListedSpecimen) -> None:
         try:
             Specimen._meta.get_field(name).run_validators(getattr(row, name))  # type: ignore[union-attr]
         except ValidationError as error:
-            raise InputError(f"Row {row.row}, {name}: {' '.join(error.messages)}", field="file") from error
+            field = cased(SPECIMEN_TITLES["specimen" if name == "code" else name], name)
+            raise InputError(
+                Message(
+                    "import.bad_detail",
+                    "Row {row}, {field}: {problem}",
+                    row=row.row,
+                    field=field,
+                    problem=sentences(*error.messages),
+                ),
+                field="file",
+            ) from error
 
 
 def _unregistered(rows: Sequence[ListedSpecimen], design: Design, material: Material) -> list[ListedSpecimen]:
@@ -80,7 +104,14 @@ def _unregistered(rows: Sequence[ListedSpecimen], design: Design, material: Mate
         specimen = known.get(row.code)
         if specimen and (specimen.design_id, specimen.material_id) != (design.pk, material.pk):
             raise InputError(
-                f"Row {row.row}: the code {quoted(row.code)} belongs to a {specimen.design} in {specimen.material}.",
+                Message(
+                    "import.code_taken",
+                    "Row {row}: the code {code} belongs to a {design} in {material}.",
+                    row=row.row,
+                    code=quoted(row.code),
+                    design=specimen.design,
+                    material=specimen.material,
+                ),
                 field="file",
             )
     return [row for row in rows if row.code not in known]

@@ -9,18 +9,18 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_GET
 
-from analysis.wording import count
+from analysis.messages import Joined, Message, Plural, sentences, translate
 from campaigns.base import clock
 from campaigns.models import Campaign, Role
 from campaigns.tables import Choices, ResultsTable, read_results
-from campaigns.tables.choices import ROLES
+from campaigns.tables.choices import ROLE_TITLES
 from campaigns.tables.designer_files import DESIGNER_FILES, has_curve
 from campaigns.tables.methods import evaluate_table, likely_method, read_for_method
 from campaigns.tables.preview import headline, rows_table
 from campaigns.web.downloads import designer_response
 from campaigns.web.forms.imports import PASTED, KeepForm, ResultChoicesForm
 from campaigns.web.forms.method import MethodForm
-from campaigns.web.pages.common import actor, form_page, needs_role, posted
+from campaigns.web.pages.common import actor, form_page, links_to, needs_role, posted
 from campaigns.web.pages.imports.reading import ROWS_SHOWN, Reading, upload_page, with_upload
 from campaigns.web.uploads import Upload
 from campaigns.workflow.inputs.base import errors_onto
@@ -28,15 +28,18 @@ from campaigns.workflow.services.imports import import_as_campaign
 
 
 def start(request: HttpRequest) -> HttpResponse:
-    lead = "See the curve or the fatigue limit of results you already have. Nothing is recorded unless you keep it."
-    return upload_page(request, title="Evaluate a file", lead=lead, example=True)
+    lead = Message(
+        "import.evaluate_lead",
+        "See the curve or the fatigue limit of results you already have. Nothing is recorded unless you keep it.",
+    )
+    return upload_page(request, title=Message("import.evaluate_title", "Evaluate a file"), lead=lead, example=True)
 
 
 class _Trial:
     """A file read under the choices in the address, with the method given there or else the likely one."""
 
     def __init__(self, request: HttpRequest, upload: Upload) -> None:
-        self.reading = Reading(request, upload, ResultChoicesForm(request.GET, ROLES), compares=True)
+        self.reading = Reading(request, upload, ResultChoicesForm(request.GET, ROLE_TITLES), compares=True)
         self.table: ResultsTable | None = None
         self.choices = Choices()
         query = request.GET.copy()
@@ -69,7 +72,7 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
     if table:
         context |= {"table": table, "headline": headline(table), "rows": rows_table(table, ROWS_SHOWN)}
         context |= {"warnings": trial.reading.unsaid(table.warnings)}
-        context["kept_in"] = Campaign.objects.filter(attachments__sha256=upload.sha256).distinct()[:3]
+        context["kept_in"] = links_to(Campaign.objects.filter(attachments__sha256=upload.sha256).distinct()[:3])
         if form.is_valid():
             with errors_onto(form):
                 answer = evaluate_table(form.cleaned_data["method"], table, form.cleaned_data)
@@ -104,13 +107,40 @@ def keep(request: HttpRequest, upload: Upload) -> HttpResponse:
             **{name: options[name] for name in MethodForm.KEPT if options.get(name)},
             **values,
         )
-        messages.success(request, f"Kept {count(len(done.results), 'result')} and the original file.")
+        messages.success(
+            request,
+            translate(
+                Plural(
+                    "import.kept",
+                    "Kept {n} result and the original file.",
+                    "Kept {n} results and the original file.",
+                    len(done.results),
+                )
+            ),
+        )
         return campaign
 
-    lead = f"{headline(table)} They are marked as imported, and the file goes into the history."
+    lead = sentences(
+        headline(table), Message("import.keep_lead", "They are marked as imported, and the file goes into the history.")
+    )
     if dropped := trial.form.dropped():
-        lead += f" A campaign is evaluated without these options of the preview: {', '.join(dropped)}."
-    return form_page(request, form, save, title="Keep as a campaign", button="Keep it", lead=lead, back=back)
+        lead = sentences(
+            lead,
+            Message(
+                "import.options_dropped",
+                "A campaign is evaluated without these options of the preview: {options}.",
+                options=Joined(", ", dropped),
+            ),
+        )
+    return form_page(
+        request,
+        form,
+        save,
+        title=Message("import.keep_title", "Keep as a campaign"),
+        button=Message("import.keep_button", "Keep it"),
+        lead=lead,
+        back=back,
+    )
 
 
 def _code(upload: Upload) -> str:

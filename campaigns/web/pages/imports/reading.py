@@ -1,6 +1,5 @@
 """What the three previews share: the file, the choices in the address, and the question or error that stops it."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import wraps
@@ -12,13 +11,14 @@ from django.shortcuts import redirect, render
 from django.utils.text import capfirst
 
 from analysis import InputError
-from analysis.wording import count
+from analysis.messages import Joined, Message, Plural, translate
 from campaigns.base.errors import Conflict
 from campaigns.presentation import Table
 from campaigns.tables import Choices, Question, ResultsTable
 from campaigns.tables.choices import NO_COLUMN
 from campaigns.tables.groups import MOST_GROUPS, Split
 from campaigns.tables.layout import Layout
+from campaigns.tables.phrases import rows_named
 from campaigns.tables.problems import BadCells, column_letter, quoted, row_ranges
 from campaigns.tables.shapes import result_sheets, results_layout
 from campaigns.tables.sheet import cell_text
@@ -31,7 +31,10 @@ from campaigns.workflow.inputs.base import errors_onto
 
 ROWS_SHOWN = 200
 
-_TYPED = {"runout_cycles": "Run-out limit, cycles", "skip_rows": "Leave out rows, such as 7, 12-15"}
+_TYPED = {
+    "runout_cycles": Message("import.typed.runout_cycles", "Run-out limit, cycles"),
+    "skip_rows": Message("import.typed.skip_rows", "Leave out rows, such as 7, 12-15"),
+}
 Link = tuple[str, str]
 """Words, and the query that they lead to."""
 
@@ -50,7 +53,9 @@ def with_upload(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse
     def find(request: HttpRequest, key: str, **kwargs: Any) -> HttpResponse:
         if upload := held(actor(request), key):
             return view(request, upload, **kwargs)
-        messages.info(request, "That file is no longer held for preview. Send it again.")
+        messages.info(
+            request, translate(Message("import.file_gone", "That file is no longer held for preview. Send it again."))
+        )
         return redirect(request.path.removesuffix("keep/").removesuffix(f"{key}/"))
 
     return find
@@ -124,10 +129,11 @@ class Reading:
     def answers(self) -> list[Link]:
         """The one question's answers, and a way past the bad cells."""
         offers = self.question.offers if self.question else []
-        links = [(_worded(value, words), self._with(**{name: value})) for name, value, words in offers]
+        links = [(_worded(words), self._with(**{name: value})) for name, value, words in offers]
         if self.bad_rows and not self.question:
             skipped = ",".join(filter(None, (self.query.get("skip_rows"), row_ranges(self.bad_rows))))
-            links.append((f"Leave out {count(len(set(self.bad_rows)), 'row')}", self._with(skip_rows=skipped)))
+            words = Plural("import.leave_out", "Leave out {n} row", "Leave out {n} rows", len(set(self.bad_rows)))
+            links.append((words, self._with(skip_rows=skipped)))
         return links
 
     @property
@@ -138,9 +144,9 @@ class Reading:
             {
                 "text": str(stop),
                 "name": stop.field,
-                "options": [] if stop.field in _TYPED else [(v, _worded(v, w)) for v, w in stop.answers.items()],
+                "options": [] if stop.field in _TYPED else [(v, _worded(w)) for v, w in stop.answers.items()],
                 "value": self.query.get(stop.field, ""),
-                "others": [(name, value, capfirst(words)) for name, value, words in stop.others],
+                "others": [(name, value, _worded(words)) for name, value, words in stop.others],
             }
             for stop in stops
             if isinstance(stop, Question)
@@ -153,28 +159,42 @@ class Reading:
 
     @property
     def also_wrong(self) -> str:
-        return (
-            "\n".join(str(stop) for stop in self.question.further if isinstance(stop, BadCells))
-            if self.question
-            else ""
-        )
+        further = self.question.further if self.question else []
+        return Joined("\n", (str(stop) for stop in further if isinstance(stop, BadCells)))
 
     @property
     def splits(self) -> list[tuple[Split, list[Link]]]:
         if not self.table or self.table.grouping:
             return []
-        return [(split, self._groupings(split, "They are one series")) for split in self.table.splits]
+        return [
+            (split, self._groupings(split, Message("import.one_series", "They are one series")))
+            for split in self.table.splits
+        ]
 
     @property
     def regroupings(self) -> list[Link]:
-        return self._groupings(self.table.grouping, "All as one series") if self.table and self.table.grouping else []
+        return (
+            self._groupings(self.table.grouping, Message("import.all_as_one", "All as one series"))
+            if self.table and self.table.grouping
+            else []
+        )
 
     def _groupings(self, split: Split, pooled: str) -> list[Link]:
-        links = []
+        links: list[Link] = []
         if self.compares and len(split.sizes) <= MOST_GROUPS:
-            links.append(("Evaluate them side by side", self._with(group_by=split.letter, group="")))
+            links.append(
+                (
+                    Message("import.side_by_side", "Evaluate them side by side"),
+                    self._with(group_by=split.letter, group=""),
+                )
+            )
         for value in list(split.sizes)[:MOST_GROUPS] if self.compares or not split.competing else ():
-            links.append((f"Keep only {quoted(value, 30)}", self._with(group_by=split.letter, group=value)))
+            links.append(
+                (
+                    Message("import.keep_only", "Keep only {group}", group=quoted(value, 30)),
+                    self._with(group_by=split.letter, group=value),
+                )
+            )
         links.append((pooled, self._with(group_by=NO_COLUMN, group="")))
         return [link for link in links if link[1] != self._with()]
 
@@ -187,7 +207,7 @@ class Reading:
     def typed(self) -> dict[str, Any] | None:
         """The field for an answer that is typed. Any row that is refused can be left out."""
         name = self.question.field if self.question else ""
-        if name in ("blank_means", "outcome_word") or self.error.startswith("Row "):
+        if name in ("blank_means", "outcome_word") or (rows_named(self.error) and len(self.bad_rows) < 2):
             name = "skip_rows"
         if name not in _TYPED:
             return None
@@ -212,14 +232,17 @@ class Reading:
         width = range(min(len(self.layout.titles), 20))
         lines = [[str(row.number), *(cell_text(row.at(index))[:40] for index in width)] for row in rows]
         return Table(
-            "The rows in question" if near else "The first rows of the file", ["Row", *map(column_letter, width)], lines
+            Message("import.rows_in_question", "The rows in question")
+            if near
+            else Message("import.first_rows", "The first rows of the file"),
+            [Message("table.heading.row", "Row"), *map(column_letter, width)],
+            lines,
         )
 
     @property
     def rows_in_question(self) -> set[str]:
-        """Every refusal of a row, whether the reader's or a campaign's, starts with its number."""
         texts = [self.error, *map(str, [self.question, *self.question.further] if self.question else [])]
-        return {*re.findall(r"^Row (\d+)", "\n".join(texts), re.MULTILINE), *map(str, self.bad_rows)}
+        return {*rows_named(Joined("\n", texts)), *map(str, self.bad_rows)}
 
     def _with(self, **answers: str) -> str:
         query = self.query.copy()
@@ -228,6 +251,6 @@ class Reading:
         return f"?{query.urlencode()}"
 
 
-def _worded(value: str, words: str) -> str:
-    """A unit is its own wording, and keeps its case."""
-    return words if words == value or "/" in words[:3] else str(capfirst(words))
+def _worded(words: str) -> str:
+    """For a button or a list. A unit or a group is no message, and keeps its case."""
+    return str(capfirst(translate(words))) if isinstance(words, Message) else words

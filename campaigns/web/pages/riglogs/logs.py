@@ -11,20 +11,22 @@ from django.urls import reverse
 from django.views.decorators.http import require_GET
 
 from analysis import InputError
-from analysis.wording import GROUP, number
+from analysis.messages import Message, sentences, translate
+from analysis.wording import number, with_unit
 from campaigns.models import IncomingLog, LogSettings, Role, Run
 from campaigns.presentation import Fact
 from campaigns.riglogs import summary
 from campaigns.riglogs.log import Mapping, RigLog
-from campaigns.tables.machines import OTHER
+from campaigns.tables.machines import OTHER, machine_name
 from campaigns.web.forms.rig_logs import ColumnsForm, DropForm
 from campaigns.web.forms.runs import ResultForm
 from campaigns.web.pages.campaign.runs import log_entry
 from campaigns.web.pages.campaign.showing import onward
-from campaigns.web.pages.common import actor, needs_role, posted
+from campaigns.web.pages.common import actor, links_to, needs_role, posted
 from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.riglogs import receiving, waiting_files
 from campaigns.workflow.riglogs.confirming import confirm_log
+from campaigns.workflow.riglogs.held_load import HeldLoad
 from campaigns.workflow.riglogs.live import live_runs
 from campaigns.workflow.riglogs.proposals import Proposal, propose
 from campaigns.workflow.services.base import require_role
@@ -36,7 +38,7 @@ _ROWS_SHOWN = 8
 def drop(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     form = DropForm(posted(request), request.FILES or None)
-    form.fields["file"].label = "The rig's log"
+    form.fields["file"].label = Message("rig_log.file_label", "The rig's log")
     if form.is_valid():
         with errors_onto(form):
             incoming = receiving.drop_log(actor=actor(request), run=run, **form.cleaned_data)
@@ -80,8 +82,11 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
         "form": form,
         "facts": _facts(incoming, log, proposal),
         "chart": summary.load_chart(log, proposal.held.set_loads if proposal.held else ()),
+        "machine": machine_name(log.machine),
         "mapped": log.machine == OTHER,
-        "others": run.incoming_logs.filter(watched=True, reading__isnull=False).exclude(pk=pk).only("name", "run"),
+        "others": links_to(
+            run.incoming_logs.filter(watched=True, reading__isnull=False).exclude(pk=pk).only("name", "run")
+        ),
     }
     return render(request, "riglogs/confirm.html", context)
 
@@ -93,7 +98,7 @@ def columns(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         head = receiving.preview(incoming)
     except InputError as error:
-        messages.warning(request, str(error))
+        messages.warning(request, translate(str(error)))
         return redirect(incoming.run)
     kept = LogSettings.of(incoming.rig)
     form = ColumnsForm(posted(request), head=head, kept=kept.mapping)
@@ -101,8 +106,19 @@ def columns(request: HttpRequest, pk: int) -> HttpResponse:
         with errors_onto(form):
             receiving.name_columns(actor=actor(request), incoming=incoming, mapping=Mapping(**form.cleaned_data))
             is_read = waiting_files.is_here(incoming)
-            then = "" if is_read else " The watcher uses them from its next report."
-            messages.success(request, f"The columns are kept with {incoming.rig}.{then}")
+            then = (
+                ""
+                if is_read
+                else Message("rig_log.watcher_uses_columns", "The watcher uses them from its next report.")
+            )
+            messages.success(
+                request,
+                translate(
+                    sentences(
+                        Message("rig_log.columns_kept", "The columns are kept with {rig}.", rig=incoming.rig), then
+                    )
+                ),
+            )
             return _on_to(request, (incoming if is_read else incoming.run).get_absolute_url())
     rows = [row[: len(head.columns)] for row in head.sample[:_ROWS_SHOWN]]
     context = {"incoming": incoming, "form": form, "head": head, "rows": rows, "replaces": bool(kept.columns)}
@@ -117,15 +133,52 @@ def _on_to(request: HttpRequest, address: str) -> HttpResponse:
 def _facts(incoming: IncomingLog, log: RigLog, proposal: Proposal) -> list[Fact]:
     facts = summary.facts(log)
     if (held := proposal.held) and incoming.run:
-        side = "outside" if held.misses(proposal.tolerance_percent) else "within"
-        off = f"{number(abs(held.miss_percent), 2)}{GROUP}% off, {side}"
-        note = f"Set to {held.set_words}: {off} the tolerance of {number(proposal.tolerance_percent)}{GROUP}%"
-        note += f", but outside it {proposal.lapse.extent}" if proposal.lapse else ""
-        facts[1] = Fact("Held load", held.held_words, note)
+        facts[1] = Fact(
+            Message("rig_log.held_load", "Held load"), held.held_words, _against_the_setting(held, proposal)
+        )
         if held.stress:
-            stress = f"{number(held.stress, 5)}{GROUP}{incoming.run.campaign.unit}"
-            facts.insert(2, Fact("Held stress", stress, "It is saved as the measured stress."))
-    kept = "It is attached under its hash."
+            stress = with_unit(number(held.stress, 5), incoming.run.campaign.unit)
+            facts.insert(
+                2,
+                Fact(
+                    Message("rig_log.held_stress", "Held stress"),
+                    stress,
+                    Message("rig_log.held_stress_saved", "It is saved as the measured stress."),
+                ),
+            )
+    kept = Message("rig_log.attached", "It is attached under its hash.")
     if incoming.size > waiting_files.ATTACHED_BYTES:
-        kept = "Too large to attach: its name, size and hash, these values and the chart are kept. Keep the file."
-    return [*facts, Fact("File", incoming.name, kept)]
+        kept = Message(
+            "rig_log.not_attached",
+            "Too large to attach: its name, size and hash, these values and the chart are kept. Keep the file.",
+        )
+    return [*facts, Fact(Message("rig_log.file", "File"), incoming.name, kept)]
+
+
+def _against_the_setting(held: HeldLoad, proposal: Proposal) -> str:
+    tolerance = with_unit(number(proposal.tolerance_percent), "%")
+    if held.misses(proposal.tolerance_percent):
+        return Message(
+            "rig_log.outside_tolerance",
+            "Set to {setting}: {miss} off, outside the tolerance of {tolerance}",
+            setting=held.set_words,
+            miss=held.miss,
+            tolerance=tolerance,
+        )
+    if proposal.lapse:
+        return Message(
+            "rig_log.partly_within_tolerance",
+            "Set to {setting}: {miss} off, within the tolerance of {tolerance}, but outside it for about {share} of "
+            "the cycles",
+            setting=held.set_words,
+            miss=held.miss,
+            tolerance=tolerance,
+            share=proposal.lapse.extent,
+        )
+    return Message(
+        "rig_log.within_tolerance",
+        "Set to {setting}: {miss} off, within the tolerance of {tolerance}",
+        setting=held.set_words,
+        miss=held.miss,
+        tolerance=tolerance,
+    )

@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from analysis.messages import Message, translate
 from campaigns.models import LogSettings, Rig, RigToken, Role
 from campaigns.presentation import Fact
 from campaigns.riglogs.log import Mapping
@@ -25,7 +26,7 @@ def settings(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with errors_onto(form):
             setup.set_tolerance(actor=actor(request), rig=rig, **form.cleaned_data)
-            messages.success(request, "The tolerance is saved.")
+            messages.success(request, translate(Message("rig_log.tolerance_saved", "The tolerance is saved.")))
             return redirect("rig-log-settings", pk)
     context = {
         "rig": rig,
@@ -55,5 +56,5 @@ def new_token(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
     token = setup.revoke_rig_token(actor=actor(request), token=get_object_or_404(RigToken, pk=pk))
-    messages.success(request, "The token is revoked.")
+    messages.success(request, translate(Message("rig_log.token_revoked", "The token is revoked.")))
     return redirect("rig-log-settings", token.rig_id)
