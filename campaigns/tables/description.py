@@ -8,6 +8,7 @@ from analysis import Observation, Outcome
 from analysis.messages import Joined, Message, Plural, sentences
 from analysis.observations import RUNOUT_SHARE
 from analysis.wording import exact, number
+from campaigns.evaluators.options import quantity_label
 from campaigns.tables import words
 from campaigns.tables.body import Body
 from campaigns.tables.choices import ROLE_TITLES, Choices
@@ -15,7 +16,7 @@ from campaigns.tables.columns import Floats, cell_readings
 from campaigns.tables.decoding import ENCODINGS, MENDED
 from campaigns.tables.layout import Layout
 from campaigns.tables.outcomes import asks_validity, title_claim
-from campaigns.tables.phrases import and_chain, quantity_label
+from campaigns.tables.phrases import and_chain
 from campaigns.tables.problems import quoted
 from campaigns.tables.quantities import Counts, Levels, Values
 from campaigns.tables.roles import Roles

@@ -9,11 +9,11 @@ from analysis import InputError, Observation
 from analysis.messages import Joined, Message
 from analysis.observations import broke_or_survived
 from campaigns.evaluators import Options, evaluate
+from campaigns.evaluators.options import quantity_noun
 from campaigns.evaluators.orders.names import CONVENTIONS, RULES
 from campaigns.presentation import Answer
 from campaigns.tables.choices import Choices
 from campaigns.tables.headers import OVER_CORRECTION, as_level
-from campaigns.tables.phrases import quantity_in_sentence
 from campaigns.tables.results import ResultsTable, read_results
 from campaigns.tables.side_by_side import side_by_side
 
@@ -146,7 +146,7 @@ def _quantity(table: ResultsTable, convention: str | None) -> str:
             Message(
                 "table.levels_are_other",
                 "The file's levels are the {quantity}.",
-                quantity=quantity_in_sentence(table.quantity),
+                quantity=quantity_noun(table.quantity),
             ),
             field="convention",
         )

@@ -5,10 +5,10 @@ from collections import Counter
 from analysis import Outcome
 from analysis.messages import Joined, Message, Plural
 from analysis.wording import exact, number
+from campaigns.evaluators.options import quantity_label
 from campaigns.presentation import Table
 from campaigns.tables.choices import OUTCOME_NAMES
 from campaigns.tables.dimensions import DIMENSIONS
-from campaigns.tables.phrases import quantity_label
 from campaigns.tables.results import ResultsTable
 from campaigns.tables.specimens import SpecimenList
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from analysis.stored_messages import restore_messages
 from campaigns.evidence.audit.labels import Wording, label_of, text_of
 from campaigns.evidence.audit.names import Names
 from campaigns.history.actions import title_of
@@ -104,7 +105,7 @@ def _content(event: Event) -> dict[str, Any] | None:
             {"record": str(c["record"]), "id": int(c["id"]), "old": c["old"] and dict(c["old"]), "new": dict(c["new"])}
             for c in content["changes"]
         ]
-        return {"changes": changes, "data": dict(content["data"])}
+        return {"changes": changes, "data": restore_messages(dict(content["data"]))}
     except DAMAGE:
         return None
 

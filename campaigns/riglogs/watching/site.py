@@ -11,7 +11,6 @@ from urllib.parse import urlsplit
 import msgspec
 
 from analysis import InputError
-from analysis.messages import translate
 from campaigns.riglogs.watching.messages import Reply, Report
 
 _TIMEOUT_SECONDS = 60
@@ -45,7 +44,7 @@ class HttpSite:
         self._token, self._has_answered = token, False
 
     def report(self, report: Report) -> Reply:
-        answer = self._ask("POST", "", msgspec.json.encode(translate(report)), "application/json")
+        answer = self._ask("POST", "", msgspec.json.encode(report), "application/json")
         try:
             reply = msgspec.json.decode(answer, type=Reply)
         except msgspec.DecodeError:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from analysis.messages import translate
 from analysis.wording import exact
 from campaigns.riglogs.watching.folder import Folder
 from campaigns.riglogs.watching.following import Follower
@@ -50,7 +51,7 @@ class Watcher:
             self._send_if_wanted(follower, file)
 
     def _report(self, files: list[FileReport]) -> None:
-        self._reply = self._site.report(Report(rig=self._rig, station=self._station, files=tuple(files)))
+        self._reply = self._site.report(translate(Report(rig=self._rig, station=self._station, files=tuple(files))))
         self._replied_at = time.time()
         self._note("site", f"Reporting for {self._rig}.")
 

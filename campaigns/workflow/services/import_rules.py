@@ -11,11 +11,12 @@ from analysis.messages import Joined, Message, Plural, sentences
 from analysis.plausibility import FAR_OFF, typical_life
 from analysis.wording import exact, number
 from campaigns.base import clock
+from campaigns.evaluators.options import quantity_noun
 from campaigns.models import Attachment, Campaign, Result, Run, Specimen, User
 from campaigns.tables import ResultRow, ResultsTable
 from campaigns.tables.choices import ROLES
 from campaigns.tables.headers import OVER_CORRECTION, as_level
-from campaigns.tables.phrases import or_chain, quantity_in_sentence
+from campaigns.tables.phrases import or_chain
 from campaigns.tables.problems import quoted
 from campaigns.tables.repeats import Test, identify, new_positions
 from campaigns.tables.results import require_one_series
@@ -97,7 +98,7 @@ def _check_quantity(campaign: Campaign, table: ResultsTable) -> Iterator[str]:
     ours = Message(
         "import.quantity_in_unit",
         "{quantity} in {unit}",
-        quantity=quantity_in_sentence(quantity_of(campaign)),
+        quantity=quantity_noun(quantity_of(campaign)),
         unit=campaign.unit,
     )
     convention = as_level(quantity_of(campaign)).convention
@@ -117,7 +118,7 @@ def _check_quantity(campaign: Campaign, table: ResultsTable) -> Iterator[str]:
             Message(
                 "import.other_quantity",
                 "The file's levels are the {theirs}; this campaign's are the {ours}. Convert the column.",
-                theirs=quantity_in_sentence(table.quantity),
+                theirs=quantity_noun(table.quantity),
                 ours=ours,
             ),
             field="file",
@@ -127,7 +128,7 @@ def _check_quantity(campaign: Campaign, table: ResultsTable) -> Iterator[str]:
         yield Message(
             "import.quantity_assumed",
             "The file's {theirs} is taken as the campaign's {ours}. Check that they are the same.",
-            theirs=quantity_in_sentence(table.quantity),
+            theirs=quantity_noun(table.quantity),
             ours=ours,
         )
 

@@ -11,12 +11,13 @@ from analysis import InputError
 from analysis.messages import Message, Plural
 from analysis.stored_messages import with_messages
 from campaigns.base.errors import Conflict
+from campaigns.evaluators.options import quantity_noun
 from campaigns.history.writing import Change, record_event
 from campaigns.models import Campaign, Result, Role, Run, Specimen, User
 from campaigns.tables import Choices, ResultsTable
 from campaigns.tables.headers import OVER_CORRECTION, as_level
 from campaigns.tables.methods import read_for_method
-from campaigns.tables.phrases import cased, quantity_in_sentence
+from campaigns.tables.phrases import cased
 from campaigns.workflow.kinds import IMPORTED, evaluator_of
 from campaigns.workflow.services.attachments import add_attachment
 from campaigns.workflow.services.base import lock, require_role, require_unapproved
@@ -90,7 +91,7 @@ def import_as_campaign(
             Message(
                 "table.levels_are_other",
                 "The file's levels are the {quantity}.",
-                quantity=quantity_in_sentence(table.quantity),
+                quantity=quantity_noun(table.quantity),
             ),
             field="convention",
         )
