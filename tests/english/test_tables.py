@@ -4,6 +4,7 @@ import json
 import re
 
 import pytest
+from django.utils.html import strip_tags
 
 from analysis import InputError
 from analysis.messages import translate
@@ -40,7 +41,7 @@ def test_what_is_understood_of_a_table(pseudo_locale):
     [
         (b"stress;cycles;outcome\nhigh;1000;failure\n300;#N/A;failure\n", {"2", "3"}),
         (b"stress;cycles;outcome\n300;1000;1\n200;9000;0\n", {"2"}),
-        (b"stress,cycles,outcome\n300,5,1000,failure\n", {"2"}),
+        (b"stress,cycles,outcome\n300,900,failure\n280,1900,failure\n300,5,1000,failure\n", {"4"}),
         (b"stress;cycles\n300;1000\n200;2000000\n", set()),
         (b"%PDF-1.7", set()),
     ],
@@ -69,3 +70,18 @@ def test_the_doubts_about_a_log_are_kept_with_their_messages(lab, pseudo_locale)
     with reading_in(pseudo_locale):
         assert " to " not in translate(reading.told["held"])
     assert english_in(reading.told["warnings"], pseudo_locale) == set()
+
+
+def test_the_pages_of_a_log_and_of_a_table(lab, client, pseudo_locale):
+    def english_on(response):
+        assert response.status_code == 200
+        main = re.search(r"<main.*</main>", response.text, re.DOTALL)[0]
+        return latin_words(re.sub(r"&quot;.*?&quot;|&\w+;", " ", strip_tags(main.replace("<", " <"))))
+
+    client.force_login(lab.manager)
+    client.defaults["HTTP_ACCEPT_LANGUAGE"] = pseudo_locale
+    assert english_on(client.get("/import/")) == set()
+    asking = client.post("/import/", {"text": "S;N;F\n300;1.000;1\n200;x;0\n"}, follow=True)
+    assert english_on(asking) == {"pasted", "txt", "ksi", "psi", "kgf", "lbf", "kip", "bar"}
+    run = lab.start(lab.campaign(stock=1))
+    assert english_on(client.get(f"/rigs/{run.rig_id}/logs/")) == latin_words(run.rig.name)

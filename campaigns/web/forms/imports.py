@@ -113,10 +113,13 @@ class ChoicesForm(Form):
         for role, title in roles.items():
             self.fields[f"{role}_column"] = _choice(title, ())
         self.groups = [
-            Group(_("The file"), ("sheet", "header_row", "skip_rows", "separator", "encoding", "shape")),
-            Group(_("Columns"), [f"{role}_column" for role in roles]),
             Group(
-                _("Units"),
+                Message("table.choices.file", "The file"),
+                ("sheet", "header_row", "skip_rows", "separator", "encoding", "shape"),
+            ),
+            Group(Message("table.choices.columns", "Columns"), [f"{role}_column" for role in roles]),
+            Group(
+                Message("table.choices.units", "Units"),
                 (
                     "stress_unit",
                     "cycles_unit",
@@ -128,8 +131,8 @@ class ChoicesForm(Form):
                     "fill_down",
                 ),
             ),
-            Group(_("Series"), ("group_by", "group")),
-            Group(_("Outcomes"), ("one_means", "blank_means", "all_broke", "alike")),
+            Group(Message("table.choices.series", "Series"), ("group_by", "group")),
+            Group(Message("table.choices.outcomes", "Outcomes"), ("one_means", "blank_means", "all_broke", "alike")),
         ]
 
     def offer(self, sheets: Sequence[str], layout: Layout | None) -> None:

@@ -69,12 +69,12 @@ class MethodForm(Form):
     MORE = tuple(name for name in OPTION_HELP if name not in ("probability", "confidence"))
     groups = (
         Group(
-            _("More options"),
+            Message("table.options.more", "More options"),
             [n for n in MORE if n not in ("modulus", "rule", *REQUIREMENT, *UNCERTAINTY)],
             folded=True,
         ),
-        Group(_("A named rule, or a requirement"), ("rule", *REQUIREMENT), folded=True),
-        Group(_("Measurement uncertainty"), UNCERTAINTY, folded=True),
+        Group(Message("table.options.rule", "A named rule, or a requirement"), ("rule", *REQUIREMENT), folded=True),
+        Group(Message("table.options.uncertainty", "Measurement uncertainty"), UNCERTAINTY, folded=True),
     )
     shown_when = {
         name: ("method", [method for method, uses in METHODS.items() if name in uses.options]) for name in MORE

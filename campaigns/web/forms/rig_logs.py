@@ -57,7 +57,9 @@ class DropForm(Form):
 
 
 class ColumnsForm(Form):
-    groups = (Group(_("Time and travel"), ["time_column", "position_column"], folded=True),)
+    groups = (
+        Group(Message("rig_log.choices.time", "Time and travel"), ["time_column", "position_column"], folded=True),
+    )
 
     def __init__(self, *args: Any, head: Head, kept: Mapping, **options: Any) -> None:
         titles = Counter(column.title for column in head.columns)
