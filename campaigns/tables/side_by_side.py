@@ -71,7 +71,7 @@ def side_by_side(table: ResultsTable, evaluate: Callable[[ResultsTable], Answer]
             ),
             sections=[
                 Section(
-                    Message("section.side_by_side", "Side by side"),
+                    Message("section.groups", "Side by side"),
                     tables=[Table("", [Message("table.heading.figure", "Figure"), *numbers], rows)],
                 ),
                 *sections,
