@@ -6,7 +6,7 @@ from django import forms
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from analysis.messages import Message
+from analysis.messages import Message, translate
 from campaigns.models import Campaign, Design, Material, Rig
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, reason_field
@@ -70,7 +70,7 @@ class ConditionsForm(Form):
             self.add_model_fields(Campaign, "stress_correction", "basis_over_correction")
         elif planned is None or planned.cyclic:
             self._add_cycle_fields(required=bool(planned))
-        self.add_model_fields(Campaign, "failure_criterion", initial=planned and planned.failure_criterion)
+        self.add_model_fields(Campaign, "failure_criterion", initial=planned and translate(planned.failure_criterion))
         if planned is None or planned.design_probability:
             self.fields["probability"] = PercentField(
                 label=_("Failure probability, %"),

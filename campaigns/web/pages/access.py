@@ -7,6 +7,7 @@ from django import forms
 from django.conf import settings
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.views import LoginView
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -14,11 +15,23 @@ from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from analysis.messages import Message
+from analysis.messages import Message, translate
 from campaigns.models import Role, User
 from campaigns.web.forms.accounts import NewPasswordForm
 from campaigns.web.pages.common import form_page, own_address, posted
 from campaigns.workflow.services.accounts import create_first_administrator, setup_code
+
+
+class SignInForm(AuthenticationForm):
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["username"].label = _("User name")
+
+    def get_invalid_login_error(self) -> forms.ValidationError:
+        """Django puts the field's name into its sentence, in English."""
+        error = super().get_invalid_login_error()
+        error.params = {"username": translate(self.username_field.verbose_name)}
+        return error
 
 
 class SetupForm(NewPasswordForm):
@@ -59,7 +72,7 @@ def sign_in(request: HttpRequest) -> Any:
     left = own_address(request, request.headers.get("Referer"))
     interrupted = request.method == "GET" and "next" in request.GET and left and urlsplit(left).path != request.path
     context = {"next": left, "interrupted": True} if interrupted else {}
-    return LoginView.as_view(template_name="access/login.html", extra_context=context)(request)
+    return LoginView.as_view(form_class=SignInForm, template_name="access/login.html", extra_context=context)(request)
 
 
 @login_not_required

@@ -12,14 +12,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.html import format_html_join
 from django.utils.http import url_has_allowed_host_and_scheme
-from django.utils.translation import gettext_lazy as _
 from django_filters import FilterSet
 
 from campaigns.models import Campaign, User
 from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.services.base import require_role
 
-View = TypeVar(_("View"), bound=Callable[..., HttpResponse])
+View = TypeVar("View", bound=Callable[..., HttpResponse])
 
 PAGE_SIZE = 50
 

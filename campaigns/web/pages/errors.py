@@ -53,6 +53,6 @@ def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
             site=site,
         )
         return _message(request, 403, _("Sent from another address"), message)
-    message = _("Someone has signed in or out since this page was opened. Nothing was saved yet.")
+    why = _("Someone has signed in or out since this page was opened. Nothing was saved yet.")
     again = own_address(request, request.headers.get("Referer"))
-    return _message(request, 403, _("This page is out of date"), message, again=again)
+    return _message(request, 403, _("This page is out of date"), why, again=again)
