@@ -14,6 +14,7 @@ from campaigns.models.observing import OF_RESULT, OF_RUN, as_counted, observe
 from campaigns.models.people import User
 from campaigns.models.rigs import Calibration, Rig
 from campaigns.models.specimens import Design, Material, Specimen
+from campaigns.models.warned import Warned
 
 OUTCOMES = [
     ("failure", Message("choice.outcome.failure", "Failure")),
@@ -243,7 +244,7 @@ class Preparation(Recorded, AppendOnly):
         return Message("name.preparation", "Preparation of {rig}", rig=self.rig)
 
 
-class Run(Recorded):
+class Run(Warned):
     """One specimen at one level. An imported run has a code but no specimen, rig or start time.
 
     `rig`, `calibration` and `setting` are the latest; `run_events.stints` tells of earlier ones. A paused run is still
@@ -314,7 +315,7 @@ class Run(Recorded):
         return self.results.filter(superseded_by=None).first()
 
 
-class Result(Recorded, AppendOnly):
+class Result(Warned, AppendOnly):
     """Never edited: a correction is a new row that supersedes the old one."""
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="results")

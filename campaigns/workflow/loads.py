@@ -7,7 +7,8 @@ from typing import Any
 from analysis import InputError
 from analysis.gears import GearPair, torque_nm
 from analysis.loading import load_cycle, nearest_setting
-from analysis.wording import GROUP
+from analysis.messages import Message, Number
+from analysis.wording import with_unit
 from campaigns.models import Campaign, Design, Rig
 from campaigns.models.rigs import Unit
 from campaigns.workflow.sections import Dimensions, section
@@ -20,6 +21,26 @@ _CANNOT_APPLY: dict[str, tuple[str, ...]] = {
     Rig.Kind.ROTATING_BENDING: (Design.Loading.AXIAL, Design.Loading.TORQUE),
     Rig.Kind.PLANE_BENDING: (Design.Loading.AXIAL, Design.Loading.TORQUE),
     Rig.Kind.GEAR: (Design.Loading.AXIAL, Design.Loading.BENDING),
+}
+_TORQUE = Message("setting.clutch_torque", "Clutch torque")
+_MOMENT = Message("setting.bending_moment", "Bending moment")
+_LOAD = Message("setting.load", "Load")
+_FORCES = {
+    "amplitude": Message("setting.force_amplitude", "Force amplitude"),
+    "maximum": Message("setting.maximum_force", "Maximum force"),
+    "range": Message("setting.force_range", "Force range"),
+}
+_MOMENTS = {
+    "amplitude": Message("setting.moment_amplitude", "Moment amplitude"),
+    "maximum": Message("setting.maximum_moment", "Maximum moment"),
+    "range": Message("setting.moment_range", "Moment range"),
+}
+_STORED_NAMES = {name.english: name for name in (_TORQUE, _MOMENT, _LOAD, *_FORCES.values(), *_MOMENTS.values())}
+"""A run's setting holds its name in English, and the API gives it so."""
+_RIG_WORDS: dict[str, str] = {
+    Rig.Kind.ROTATING_BENDING: Message("word.rig.rotating_bending", "rotating bending"),
+    Rig.Kind.PLANE_BENDING: Message("word.rig.plane_bending", "plane bending"),
+    Rig.Kind.GEAR: Message("word.rig.gear", "back-to-back gear rig"),
 }
 
 
@@ -40,12 +61,12 @@ class Setting:
 
     @classmethod
     def load(cls, stored: dict[str, Any] | None) -> "Setting | None":
-        return cls(**stored) if stored else None
+        return cls(**stored | {"name": _STORED_NAMES.get(stored["name"], stored["name"])}) if stored else None
 
     def digits(self, load: float) -> str:
         """A load with as many decimals as the rig shows."""
         decimals = max(0, -int(Decimal(repr(self.resolution)).normalize().as_tuple().exponent))
-        return f"{load + 0:.{decimals}f}".replace("-", "−")
+        return Number(f"{load + 0:.{decimals}f}".replace("-", "−"))
 
     @property
     def value_digits(self) -> str:
@@ -61,13 +82,16 @@ class Setting:
         if self.mean is None:
             return []
         mean, amplitude, low, high = (
-            f"{self.digits(load or 0)}{GROUP}{self.unit_label}"
+            with_unit(self.digits(load or 0), self.unit_label)
             for load in (self.mean, self.amplitude, self.minimum, self.maximum)
         )
-        return [f"Mean {mean}, amplitude {amplitude}", f"From {low} to {high}"]
+        return [
+            Message("setting.mean_and_amplitude", "Mean {mean}, amplitude {amplitude}", mean=mean, amplitude=amplitude),
+            Message("setting.from_to", "From {low} to {high}", low=low, high=high),
+        ]
 
     def __str__(self) -> str:
-        return f"{self.value_digits}{GROUP}{self.unit_label}"
+        return with_unit(self.value_digits, self.unit_label)
 
 
 def gear_pair(design: Design) -> GearPair:
@@ -99,12 +123,48 @@ def misfit(design: Design, rig: Rig) -> str:
     """Why the rig cannot load this design; empty if it can."""
     by_moment = load_per_mpa(design)[1] == Unit.NEWTON_METRE
     if by_moment != (rig.unit == Unit.NEWTON_METRE):
-        needed = "a moment" if by_moment else "a force"
-        return f"{design} is loaded by {needed}, but {rig} is set in {rig.get_unit_display()}."
-    if design.loading in _CANNOT_APPLY.get(rig.kind, ()):
-        load = design.get_loading_display().partition(",")[0].lower()
-        return f"{rig} ({rig.get_kind_display().lower()}) cannot apply the {load} that {design} is loaded by."
-    return ""
+        unit = rig.get_unit_display()
+        if by_moment:
+            return Message(
+                "setting.needs_moment",
+                "{design} is loaded by a moment, but {rig} is set in {unit}.",
+                design=design,
+                rig=rig,
+                unit=unit,
+            )
+        return Message(
+            "setting.needs_force",
+            "{design} is loaded by a force, but {rig} is set in {unit}.",
+            design=design,
+            rig=rig,
+            unit=unit,
+        )
+    if design.loading not in _CANNOT_APPLY.get(rig.kind, ()):
+        return ""
+    kind = _RIG_WORDS[rig.kind]
+    if design.loading == Design.Loading.AXIAL:
+        return Message(
+            "setting.no_axial_force",
+            "{rig} ({kind}) cannot apply the axial force that {design} is loaded by.",
+            rig=rig,
+            kind=kind,
+            design=design,
+        )
+    if design.loading == Design.Loading.BENDING:
+        return Message(
+            "setting.no_bending_moment",
+            "{rig} ({kind}) cannot apply the bending moment that {design} is loaded by.",
+            rig=rig,
+            kind=kind,
+            design=design,
+        )
+    return Message(
+        "setting.no_clutch_torque",
+        "{rig} ({kind}) cannot apply the clutch torque that {design} is loaded by.",
+        rig=rig,
+        kind=kind,
+        design=design,
+    )
 
 
 def setting_per_mpa(campaign: Campaign, design: Design, rig: Rig, dimensions: Dimensions | None = None) -> float:
@@ -112,7 +172,10 @@ def setting_per_mpa(campaign: Campaign, design: Design, rig: Rig, dimensions: Di
     if why := misfit(design, rig):
         raise InputError(why, field="rigs")
     if _turns(design, rig) and campaign.mean_stress is not None:
-        raise InputError(f"On {rig} the turning makes the cycle, so it holds no mean load.", field="mean_stress")
+        raise InputError(
+            Message("setting.no_mean_load", "On {rig} the turning makes the cycle, so it holds no mean load.", rig=rig),
+            field="mean_stress",
+        )
     load, unit = load_per_mpa(design, dimensions)
     if campaign.basis_over_correction:
         load *= campaign.stress_correction
@@ -137,14 +200,13 @@ def setting_for(
     per_mpa = setting_per_mpa(campaign, design, rig, dimensions)
     value = nearest_setting(stress * per_mpa, rig.resolution)
     if _turns(design, rig):
-        name = "Clutch torque" if design.is_gear else "Bending moment" if rig.unit == Unit.NEWTON_METRE else "Load"
+        name = _TORQUE if design.is_gear else _MOMENT if rig.unit == Unit.NEWTON_METRE else _LOAD
         return Setting(name, value, rig.unit, rig.resolution, value / per_mpa, value)
     mean = None if campaign.mean_stress is None else nearest_setting(campaign.mean_stress * per_mpa, rig.resolution)
     cycle = load_cycle(value, campaign.convention, campaign.stress_ratio or 0, mean=mean)
-    load = "moment" if rig.unit == Unit.NEWTON_METRE else "force"
-    name = f"maximum {load}" if campaign.convention == "maximum" else f"{load} {campaign.convention}"
+    name = (_MOMENTS if rig.unit == Unit.NEWTON_METRE else _FORCES)[campaign.convention]
     parts = (nearest_setting(v, rig.resolution) for v in (cycle.mean, cycle.amplitude, cycle.maximum, cycle.minimum))
-    return Setting(name.capitalize(), value, rig.unit, rig.resolution, value / per_mpa, cycle.peak, *parts)
+    return Setting(name, value, rig.unit, rig.resolution, value / per_mpa, cycle.peak, *parts)
 
 
 def on_section(setting: Setting, campaign: Campaign, design: Design, rig: Rig, dimensions: Dimensions) -> Setting:
@@ -159,6 +221,16 @@ def _turns(design: Design, rig: Rig) -> bool:
 
 def _require_ratio_of_turning(stress_ratio: float, rig: Rig) -> None:
     if rig.kind == Rig.Kind.ROTATING_BENDING and stress_ratio != -1:
-        raise InputError(f"{rig} is a rotating-bending rig, which runs at R = −1 only.", field="stress_ratio")
+        raise InputError(
+            Message(
+                "setting.rotating_bending_ratio", "{rig} is a rotating-bending rig, which runs at R = −1 only.", rig=rig
+            ),
+            field="stress_ratio",
+        )
     if rig.kind != Rig.Kind.ROTATING_BENDING and stress_ratio != 0:
-        raise InputError(f"On {rig} the stress of a running gear pulsates from zero, so R = 0.", field="stress_ratio")
+        raise InputError(
+            Message(
+                "setting.gear_ratio", "On {rig} the stress of a running gear pulsates from zero, so R = 0.", rig=rig
+            ),
+            field="stress_ratio",
+        )

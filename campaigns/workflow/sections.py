@@ -5,8 +5,10 @@ from collections.abc import Mapping
 
 from analysis import InputError
 from analysis.loading import round_area, round_section_modulus
-from analysis.wording import GROUP, exact, number, percent
+from analysis.messages import Message, Number, all_of
+from analysis.wording import GROUP, exact, number, percent, with_unit
 from campaigns.models import Design
+from campaigns.models.specimens import DIMENSION_WORDS
 
 Dimensions = Mapping[str, float]
 """A measured diameter, or width and thickness, in mm. Empty for a specimen that was not measured."""
@@ -41,11 +43,24 @@ def require_whole(design: Design, dimensions: Dimensions) -> None:
         return
     for name in dimensions:
         if name not in known:
-            raise InputError(f"A specimen of {design} is measured by its {' and '.join(known)}.", field=name)
+            raise InputError(
+                Message(
+                    "specimen.measured_by",
+                    "A specimen of {design} is measured by its {dimensions}.",
+                    design=design,
+                    dimensions=all_of(DIMENSION_WORDS[one] for one in known),
+                ),
+                field=name,
+            )
     if "diameter" in dimensions and len(dimensions) > 1:
-        raise InputError("Give either the diameter, or the width and the thickness.", field="diameter")
+        raise InputError(
+            Message("specimen.diameter_or_sides", "Give either the diameter, or the width and the thickness."),
+            field="diameter",
+        )
     if len(missing := {"width", "thickness"} - set(dimensions)) == 1:
-        raise InputError("The section needs both the width and the thickness.", field=missing.pop())
+        raise InputError(
+            Message("specimen.both_sides", "The section needs both the width and the thickness."), field=missing.pop()
+        )
 
 
 def off_tolerance(design: Design, dimensions: Dimensions) -> list[str]:
@@ -54,7 +69,14 @@ def off_tolerance(design: Design, dimensions: Dimensions) -> list[str]:
         return []
     if drawn := _as_drawn(design, dimensions):
         return [
-            f"The measured {name}, {_mm(value)}, is outside the design's {number(drawn[name], 4)} ± {_mm(allowed)}."
+            Message(
+                "specimen.off_tolerance",
+                "The measured {dimension}, {value}, is outside the design's {drawn} ± {allowed}.",
+                dimension=DIMENSION_WORDS[name],
+                value=_mm(value),
+                drawn=number(drawn[name], 4),
+                allowed=_mm(allowed),
+            )
             for name, value in dimensions.items()
             if abs(value - drawn[name]) > (allowed := _allowed(design, drawn[name])) * (1 + 1e-9)
         ]
@@ -63,18 +85,32 @@ def off_tolerance(design: Design, dimensions: Dimensions) -> list[str]:
     widest = section(design, {name: value + _allowed(design, value) for name, value in dimensions.items()})
     if abs(off) <= widest / section(design, dimensions) - 1:
         return []
+    size, share = in_words(dimensions), percent(abs(off), 2)
+    if off > 0:
+        return [
+            Message(
+                "specimen.section_larger",
+                "The measured {size} gives a section {share} larger than the design's, which is outside its tolerance.",
+                size=size,
+                share=share,
+            )
+        ]
     return [
-        f"The measured {in_words(dimensions)} gives a section {percent(abs(off), 2)} "
-        f"{'larger' if off > 0 else 'smaller'} than the design's, which is outside its tolerance."
+        Message(
+            "specimen.section_smaller",
+            "The measured {size} gives a section {share} smaller than the design's, which is outside its tolerance.",
+            size=size,
+            share=share,
+        )
     ]
 
 
 def in_words(dimensions: Dimensions) -> str:
     """Such as "Ø 6.02 mm" or "10.1 × 4.98 mm"."""
     if "diameter" in dimensions:
-        return f"Ø{GROUP}{_mm(dimensions['diameter'])}"
+        return Number(f"Ø{GROUP}{_mm(dimensions['diameter'])}")
     sides = [exact(dimensions[name]) for name in ("width", "thickness") if name in dimensions]
-    return f"{' × '.join(sides)}{GROUP}mm" if sides else ""
+    return with_unit(" × ".join(sides), "mm") if sides else ""
 
 
 def _as_drawn(design: Design, dimensions: Dimensions) -> dict[str, float]:
@@ -93,4 +129,4 @@ def _allowed(design: Design, dimension: float) -> float:
 
 
 def _mm(value: float) -> str:
-    return f"{exact(value)}{GROUP}mm"
+    return with_unit(exact(value), "mm")

@@ -13,6 +13,7 @@ from django.conf import settings
 from django.db import connection
 
 from analysis import InputError
+from analysis.messages import Message, Number
 from campaigns.base import clock, home, storage
 from campaigns.evidence.audit.verification import verify_lab
 from campaigns.models import Event
@@ -73,7 +74,16 @@ def back_up_if_due() -> None:
                 folder.mkdir(mode=0o700, exist_ok=True)
             made = _make(folder)
         except (InputError, HelperFailed, OSError) as error:
-            cause = f"Cannot use {error.filename or folder}: {error.strerror}." if isinstance(error, OSError) else error
+            cause = (
+                Message(
+                    "backup.cannot_use",
+                    "Cannot use {path}: {cause}.",
+                    path=error.filename or folder,
+                    cause=error.strerror,
+                )
+                if isinstance(error, OSError)
+                else error
+            )
             logger.error("The daily backup failed. %s", cause)
             store(Outcome(now.outcome.last, began, str(cause)))
         else:
@@ -117,7 +127,16 @@ def _require_room(folder: Path) -> None:
     size = sum(path.stat().st_size for path in (*data.glob("runout.sqlite3"), *storage.stored_files()))
     needed = size * (2 if folder.stat().st_dev == data.stat().st_dev else 1) + SPARE_BYTES
     if (free := shutil.disk_usage(data).free) < needed:
-        raise InputError(f"It needs {needed / 1e6:,.0f} MB free on the disk of {data}, which has {free / 1e6:,.0f} MB.")
+        need, room = (Number(f"{n / 1e6:,.0f}") for n in (needed, free))
+        raise InputError(
+            Message(
+                "backup.no_room",
+                "It needs {need} MB free on the disk of {data}, which has {room} MB.",
+                need=need,
+                data=data,
+                room=room,
+            )
+        )
 
 
 def _label() -> str:

@@ -18,6 +18,7 @@ from zipfile import BadZipFile, ZipFile
 import msgspec
 
 from analysis import InputError, __version__
+from analysis.messages import Joined, Number, Plural
 from campaigns.server import schema
 
 FORMAT = "runout-backup"
@@ -48,8 +49,24 @@ class Manifest(_Stamp, frozen=True, kw_only=True):
         return [member.removeprefix(f"{folder}/") for member in self.sha256 if member.startswith(f"{folder}/")]
 
     def contents_in_words(self) -> str:
-        counts = {noun: self.rows.get(f"campaigns_{noun}", 0) for noun in ("campaign", "result", "event", "attachment")}
-        return ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+        campaigns, results, events, files = (
+            self.rows.get(f"campaigns_{name}", 0) for name in ("campaign", "result", "event", "attachment")
+        )
+        return Joined(
+            ", ",
+            [
+                Plural(
+                    "backup.campaigns", "{count} campaign", "{count} campaigns", campaigns, count=_grouped(campaigns)
+                ),
+                Plural("backup.results", "{count} result", "{count} results", results, count=_grouped(results)),
+                Plural("backup.events", "{count} event", "{count} events", events, count=_grouped(events)),
+                Plural("backup.attachments", "{count} attachment", "{count} attachments", files, count=_grouped(files)),
+            ],
+        )
+
+
+def _grouped(count: int) -> str:
+    return Number(f"{count:,}")
 
 
 def table_member(table: str) -> str:

@@ -9,7 +9,7 @@ from django.db.models import Max
 from django.urls import reverse
 from django.utils import timezone
 
-from analysis.wording import count
+from analysis.messages import Day, Message, Plural, sentences
 from campaigns.base import clock
 from campaigns.base.formats import when
 from campaigns.evidence.signoff.waiting import waiting_reports
@@ -48,16 +48,32 @@ def _tests_ended(user: User) -> Iterator[Occasion]:
         if live and live.incoming and live.state == FINISHED:
             end, text = live.incoming.written_at, live.words
         else:
-            text = f"By its rig's frequency, it reaches the run-out limit at {when(end)}."
+            text = Message(
+                "notice.runout_expected",
+                "By its rig's frequency, it reaches the run-out limit at {time}.",
+                time=when(end),
+            )
         if end:
-            title = f"{run} of {run.campaign} on {run.rig} should have ended"
+            title = Message(
+                "notice.test_ended",
+                "{run} of {campaign} on {rig} should have ended",
+                run=run,
+                campaign=run.campaign,
+                rig=run.rig,
+            )
             yield Occasion(f"run-{run.pk}", title, text, run.get_absolute_url(), end, ripe=end <= clock.now())
 
 
 def _silent_rigs(user: User) -> Iterator[Occasion]:
     for live in silent_rigs():
         key, run = f"silent-{live.run.rig_id}-{live.heard_at.timestamp():.0f}", live.run
-        yield Occasion(key, f"{run.rig} has gone silent", live.words, run.get_absolute_url(), live.heard_at)
+        yield Occasion(
+            key,
+            Message("notice.rig_silent", "{rig} has gone silent", rig=run.rig),
+            live.words,
+            run.get_absolute_url(),
+            live.heard_at,
+        )
 
 
 def _waiting_reports(user: User) -> Iterator[Occasion]:
@@ -68,8 +84,10 @@ def _waiting_reports(user: User) -> Iterator[Occasion]:
         since = getattr(campaign, "step_at", None)
         yield Occasion(
             f"report-{campaign.pk}-{need}-{since.timestamp() if since else 0:.0f}",
-            f"The report of {campaign} waits for {need}",
-            "Its tests are complete.",
+            Message("notice.waits_for_signature", "The report of {campaign} waits for signature", campaign=campaign)
+            if need == "signature"
+            else Message("notice.waits_for_approval", "The report of {campaign} waits for approval", campaign=campaign),
+            Message("notice.tests_complete", "Its tests are complete."),
             reverse("campaign-report", args=[campaign.pk]),
             clock.today(),
         )
@@ -81,8 +99,10 @@ def _calibrations(user: User) -> Iterator[Occasion]:
             due = calibration.due_on
             yield Occasion(
                 f"calibration-{calibration.pk}",
-                f"The calibration of {state.rig} falls due on {due}",
-                "After that day, no test can start on it.",
+                Message(
+                    "notice.calibration_due", "The calibration of {rig} falls due on {day}", rig=state.rig, day=Day(due)
+                ),
+                Message("notice.after_calibration_due", "After that day, no test can start on it."),
                 state.rig.get_absolute_url(),
                 due,
                 ripe=due - clock.today() <= CALIBRATION_NOTICE,
@@ -98,11 +118,22 @@ def _specimens(user: User) -> Iterator[Occasion]:
         needed = sum(c.tests_planned - c.tests_done - under_way.count(c.pk) if c.tests_planned else 1 for c in group)
         first = group[0]
         if (left := available_specimens(first).count()) < needed:
+            stock = Plural("notice.specimens", "{n} specimen", "{n} specimens", left)
             newest = first.design and first.design.specimens.filter(material=first.material).aggregate(pk=Max("pk"))
             yield Occasion(
                 f"specimens-{first.pk}-{newest and newest['pk']}",
-                f"Specimens are running out for {', '.join(map(str, group))}",
-                f"{count(needed, 'test')} still to start, and {count(left, 'specimen')} in stock.",
+                Message(
+                    "notice.specimens_low",
+                    "Specimens are running out for {campaigns}",
+                    campaigns=", ".join(map(str, group)),
+                ),
+                Plural(
+                    "notice.tests_and_stock",
+                    "{n} test still to start, and {stock} in stock.",
+                    "{n} tests still to start, and {stock} in stock.",
+                    needed,
+                    stock=stock,
+                ),
                 reverse("specimens"),
                 clock.today(),
             )
@@ -117,8 +148,14 @@ def _due_dates(user: User) -> Iterator[Occasion]:
         likely = row.get("likely_end")
         yield Occasion(
             f"due-{campaign.pk}-{due}",
-            f"{campaign} is due on {due}" + (", and may be late" if late else ""),
-            f"It is likely to end on {timezone.localdate(likely)}." if likely else "Its end is not forecast.",
+            Message(
+                "notice.may_be_late", "{campaign} is due on {day}, and may be late", campaign=campaign, day=Day(due)
+            )
+            if late
+            else Message("notice.campaign_due", "{campaign} is due on {day}", campaign=campaign, day=Day(due)),
+            Message("notice.likely_end", "It is likely to end on {day}.", day=Day(timezone.localdate(likely)))
+            if likely
+            else Message("notice.no_forecast", "Its end is not forecast."),
             reverse("week"),
             due,
             ripe=late or due <= clock.today(),
@@ -127,7 +164,7 @@ def _due_dates(user: User) -> Iterator[Occasion]:
 
 def _bookings(user: User) -> Iterator[Occasion]:
     for booking in coming_bookings():
-        text = f"{booking_words(booking)} {booking.note}".strip()
+        text = sentences(booking_words(booking), booking.note.rstrip())
         yield Occasion(f"booking-{booking.pk}", str(booking), text, reverse("week"), booking.starts_at, booking.ends_at)
 
 

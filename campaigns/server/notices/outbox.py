@@ -10,11 +10,12 @@ from django.conf import settings
 from django.db import connection
 from django.db.models import QuerySet
 
-from analysis.wording import count
+from analysis.messages import Message, Plural, sentences, translate
 from campaigns.base import clock
 from campaigns.models import Mail, Subscription
 from campaigns.server.notices import smtp
-from campaigns.server.notices.occasions import occasions_for
+from campaigns.server.notices.occasions import Occasion, occasions_for
+from campaigns.server.notices.subscriptions import in_language_of
 
 logger = logging.getLogger(__name__)
 
@@ -39,10 +40,9 @@ def fill_outbox() -> None:
         ripe = {occasion.key: occasion for occasion in occasions_for(chosen.user, chosen.by_mail) if occasion.ripe}
         told = set(Mail.objects.filter(user=chosen.user, key__in=ripe).values_list("key", flat=True))
         for key in (key for key in ripe if key not in told):
-            occasion = ripe[key]
-            link = f"{settings.SITE_URL}{occasion.path}\n\n" if settings.SITE_URL else ""
-            body = f"{occasion.title}.\n{occasion.text}\n\n{link}You chose this in Runout, under Notifications.\n"
-            values = {"subject": occasion.title, "body": body, "created_at": now, "next_try_at": now}
+            with in_language_of(chosen):
+                subject, body = _letter(ripe[key])
+            values = {"subject": subject, "body": body, "created_at": now, "next_try_at": now}
             Mail.objects.get_or_create(user=chosen.user, key=key, defaults=values)
 
 
@@ -73,7 +73,23 @@ def mail_trouble() -> str:
     """For the administrator: why messages to anyone are waiting. Empty if none has failed."""
     stuck = _unsent().exclude(error="")
     last = stuck.order_by("next_try_at").last() if settings.SMTP_URL else None
-    return f"Runout keeps trying to send {count(stuck.count(), 'e-mail')}. {last.error}" if last else ""
+    if last is None:
+        return ""
+    trying = Plural(
+        "mail.keeps_trying",
+        "Runout keeps trying to send {n} e-mail.",
+        "Runout keeps trying to send {n} e-mails.",
+        stuck.count(),
+    )
+    return sentences(trying, last.error)
+
+
+def _letter(occasion: Occasion) -> tuple[str, str]:
+    """Its subject and its body."""
+    why = Message("mail.why", "You chose this in Runout, under Notifications.")
+    title, text, footer = translate((occasion.title, occasion.text, why))
+    link = f"{settings.SITE_URL}{occasion.path}\n\n" if settings.SITE_URL else ""
+    return title, f"{title}.\n{text}\n\n{link}{footer}\n"
 
 
 def _unsent() -> QuerySet[Mail]:

@@ -2,14 +2,19 @@
 
 import hashlib
 import secrets
+from contextlib import AbstractContextManager
 from datetime import datetime, timedelta
 from typing import Any
 
 import icalendar
+from django.conf import settings
 
 from analysis import InputError, __version__
+from analysis.messages import Message, translate
 from campaigns.base import clock
+from campaigns.base.languages import reading_in
 from campaigns.models import Subscription, Topic, User
+from campaigns.presentation.catalogues import ENGLISH
 from campaigns.server.notices.occasions import occasions_for
 from campaigns.workflow.services.base import require_known
 
@@ -21,23 +26,28 @@ def subscription_of(user: User) -> Subscription:
     return Subscription.objects.filter(user=user).first() or usual
 
 
-def subscribe(*, actor: User, **values: Any) -> Subscription:
+def in_language_of(chosen: Subscription) -> AbstractContextManager[None]:
+    """No browser asks for an e-mail or the feed, so they are in the language of the page on which they were chosen."""
+    return reading_in(chosen.language if chosen.language in dict(settings.LANGUAGES) else ENGLISH)
+
+
+def subscribe(*, actor: User, language: str = "", **values: Any) -> Subscription:
     require_known(values, ("email", "by_mail", "in_calendar"))
     chosen = subscription_of(actor)
-    vars(chosen).update(values)
+    vars(chosen).update(values, language=language or chosen.language)
     for name in ("by_mail", "in_calendar"):
         setattr(chosen, name, [topic for topic in Topic.values if topic in getattr(chosen, name)])
     if chosen.by_mail and not chosen.email:
-        raise InputError("Give the address that these should go to.", field="email")
+        raise InputError(Message("notice.needs_address", "Give the address that these should go to."), field="email")
     chosen.full_clean()
     chosen.save()
     return chosen
 
 
-def renew_feed(*, actor: User, on: bool = True) -> str:
+def renew_feed(*, actor: User, on: bool = True, language: str = "") -> str:
     """The secret of a new address, or none. Either way, the old address stops working."""
     chosen, secret = subscription_of(actor), secrets.token_hex(32) if on else ""
-    chosen.feed_digest = secret and _digest(secret)
+    chosen.feed_digest, chosen.language = secret and _digest(secret), language or chosen.language
     chosen.save()
     return secret
 
@@ -53,13 +63,15 @@ def feed(secret: str, site: str) -> bytes | None:
     for occasion in occasions_for(chosen.user, chosen.in_calendar):
         length = timedelta(minutes=15) if isinstance(occasion.at, datetime) else timedelta(days=1)
         event = icalendar.Event()
+        with in_language_of(chosen):
+            title, text = translate((occasion.title, occasion.text))
         for name, value in {
             "uid": f"{occasion.key}@{site.partition('//')[2]}",
             "dtstamp": clock.now(),
             "dtstart": occasion.at,
             "dtend": occasion.until or occasion.at + length,
-            "summary": occasion.title,
-            "description": occasion.text,
+            "summary": title,
+            "description": text,
             "url": site + occasion.path,
             "transp": "TRANSPARENT",
         }.items():

@@ -14,10 +14,13 @@ from typing import Any
 from wsgiref.util import FileWrapper
 
 from django.conf import settings
-from django.core.handlers.wsgi import WSGIHandler
+from django.core.handlers.wsgi import WSGIHandler, WSGIRequest
 from django.http import HttpResponse, JsonResponse, parse_cookie
 from django.template.loader import render_to_string
+from django.utils.translation import get_language_from_request
 
+from analysis.messages import Message
+from campaigns.base.languages import reading_in
 from campaigns.server.traffic.limits import Lane, RateLimit, TooMuch
 from campaigns.server.traffic.routes import Work, heavy_work
 from campaigns.workflow.jobs.helpers import Helper, HelperFailed, TookTooLong, send_part
@@ -38,9 +41,17 @@ class Front:
         # Only these threads reach the database, so the many that wait for a helper hold no connection.
         self._light = ThreadPoolExecutor(LIGHT_THREADS, thread_name_prefix="page")
         self._lanes: dict[Work, Lane] = {
-            "calculations": Lane("calculations", helpers=min(max((os.cpu_count() or 1) // 2, 2), 4), places=8),
-            "rig logs": Lane("rig logs", helpers=1, places=8),
-            "charts": Lane("charts", helpers=1, places=24),  # A browser asks for six at once, and never again.
+            "calculations": Lane(
+                Message("traffic.busy.calculations", "Runout is busy with other calculations."),
+                helpers=min(max((os.cpu_count() or 1) // 2, 2), 4),
+                places=8,
+            ),
+            "rig logs": Lane(
+                Message("traffic.busy.rig_logs", "Runout is busy with other rig logs."), helpers=1, places=8
+            ),
+            "charts": Lane(
+                Message("traffic.busy.charts", "Runout is busy with other charts."), helpers=1, places=24
+            ),  # A browser asks for six at once, and never again.
         }
 
     @property
@@ -56,11 +67,21 @@ class Front:
         except TooMuch as refusal:
             answer = _refusal(environ, 429, str(refusal), retry_seconds=refusal.seconds)
         except TookTooLong:
-            cause = f"This was stopped after {MOST_MINUTES} minutes. The `runout` commands have no such limit."
+            cause = Message(
+                "traffic.took_too_long",
+                "This was stopped after {minutes} minutes. The `runout` commands have no such limit.",
+                minutes=MOST_MINUTES,
+            )
             answer = _refusal(environ, 503, cause)
         except (HelperFailed, OSError) as error:
             logger.error("%s %r: %s", environ["REQUEST_METHOD"], environ["PATH_INFO"], error)
-            answer = _refusal(environ, 503, "This could not be finished. The server may be short of memory or disk.")
+            answer = _refusal(
+                environ,
+                503,
+                Message(
+                    "traffic.not_finished", "This could not be finished. The server may be short of memory or disk."
+                ),
+            )
         if answer is None:
             return self._light.submit(self._application, environ, start_response).result()
         start_response(*answer[:2])
@@ -118,7 +139,8 @@ def _refusal(environ: Environ, status: int, message: str, *, retry_seconds: int 
         if by_itself:
             headers["Refresh"] = str(retry_seconds)
         context = {"message": message, "by_itself": by_itself}
-        page = render_to_string("shared/busy.html" if retry_seconds else "500.html", context)
+        with reading_in(get_language_from_request(WSGIRequest(environ))):  # No middleware sees this request.
+            page = render_to_string("shared/busy.html" if retry_seconds else "500.html", context)
         response = HttpResponse(page, status=status, headers=headers)
     response["Content-Length"] = len(response.content)
     return f"{status} {response.reason_phrase}", list(response.items()), [response.content]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from analysis.messages import Message, Number, sentences
 from campaigns.workflow.jobs.helpers import Helper
 
 REQUESTS_A_MINUTE = 1200
@@ -17,7 +18,11 @@ class TooMuch(Exception):
     """Nothing was done, and the same request may be sent again after `seconds`."""
 
     def __init__(self, cause: str, seconds: int = RETRY_SECONDS) -> None:
-        super().__init__(f"{cause} Nothing was done; try again in {seconds} s.")
+        super().__init__(
+            sentences(
+                cause, Message("traffic.try_again", "Nothing was done; try again in {seconds} s.", seconds=seconds)
+            )
+        )
         self.seconds = seconds
 
 
@@ -30,9 +35,9 @@ class _Place:
 class Lane:
     """A few helpers and a short queue. A caller gets one helper at a time and half the places, so others get by."""
 
-    def __init__(self, work: str, *, helpers: int, places: int, patience: float = 90) -> None:
+    def __init__(self, busy: str, *, helpers: int, places: int, patience: float = 90) -> None:
         self.places, self._patience = places, patience
-        self._busy = f"Runout is busy with other {work}."
+        self._busy = busy
         self._free = [Helper() for _ in range(helpers)]
         self._queue: list[_Place] = []
         self._changed = threading.Condition()
@@ -79,5 +84,12 @@ class RateLimit:
                 self._rested_at, self._tidied_at = {key: at for key, at in self._rested_at.items() if at > now}, now
             rested_at = max(self._rested_at.get(token, now), now) + 60 / REQUESTS_A_MINUTE
             if (early := round(rested_at - now - 60, 3)) > 0:
-                raise TooMuch(f"A token may send {REQUESTS_A_MINUTE:,} requests a minute.", math.ceil(early))
+                raise TooMuch(
+                    Message(
+                        "traffic.token_rate",
+                        "A token may send {most} requests a minute.",
+                        most=Number(format(REQUESTS_A_MINUTE, ",")),
+                    ),
+                    math.ceil(early),
+                )
             self._rested_at[token] = rested_at

@@ -3,6 +3,9 @@
 A helper is a fresh Python, never a fork, and is spoken to through its standard input and output. It starts when it is
 first needed, runs below the site's priority, and ends when it is idle for long or its input closes, as that does when
 the site dies.
+
+The pools of Pebble and loky give one answer for each call, so the parts of an answer and the jobs that a call starts
+would still need this channel. Neither ends a busy worker when the site dies, and loky has no time limit for a call.
 """
 
 import contextlib
@@ -20,6 +23,8 @@ from typing import IO, Any, TypeVar
 from django.utils.module_loading import import_string
 
 from analysis import InputError
+from analysis.messages import Message
+from analysis.wording import as_given
 from campaigns.base.startup import load_django
 
 logger = logging.getLogger(__name__)
@@ -72,7 +77,13 @@ class Helper:
             except BaseException:
                 self._end()  # The rest of this answer must not be taken for the next one.
                 if late.is_set():
-                    raise TookTooLong(f"It took more than {seconds:g} seconds.") from None
+                    raise TookTooLong(
+                        Message(
+                            "helper.took_too_long",
+                            "It took more than {seconds} seconds.",
+                            seconds=as_given(seconds or 0),
+                        )
+                    ) from None
                 raise
             finally:
                 if limit:
@@ -120,7 +131,9 @@ def _converse(process: Any, call: object, on_part: Callable[[Any], object]) -> t
         try:
             kind, value = pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError) as error:
-            raise HelperFailed("Its process ended; the computer may be short of memory.") from error
+            raise HelperFailed(
+                Message("helper.ended", "Its process ended; the computer may be short of memory.")
+            ) from error
         if kind not in ("job", "part"):
             return kind, value
         (hand_over if kind == "job" else on_part)(value)
@@ -180,7 +193,9 @@ def _outcome(function: str, arguments: tuple) -> tuple[str, Any]:
         return "refusal", str(error)
     except Exception as error:
         logger.exception("%s failed", function)
-        return "fault", f"Runout met a fault ({type(error).__name__}), which is in its log."
+        return "fault", Message(
+            "helper.fault", "Runout met a fault ({kind}), which is in its log.", kind=type(error).__name__
+        )
 
 
 def _tell(kind: str, value: object) -> None:

@@ -2,6 +2,7 @@
 
 from django.db.models import QuerySet
 
+from analysis.messages import Message, sentences
 from campaigns.base import clock
 from campaigns.base.formats import when
 from campaigns.models import Booking, Campaign, Rig
@@ -17,10 +18,19 @@ def coming_bookings() -> QuerySet[Booking]:
 
 
 def booking_words(booking: Booking) -> str:
-    return f"{booking.rig} is {booking.purpose} from {when(booking.starts_at)} until {when(booking.ends_at)}."
+    start, end = when(booking.starts_at), when(booking.ends_at)
+    return Message(
+        "booking.period",
+        "{rig} is {purpose} from {start} until {end}.",
+        rig=booking.rig,
+        purpose=booking.purpose,
+        start=start,
+        end=end,
+    )
 
 
 def booked_against(campaign: Campaign, rig: Rig) -> list[str]:
     """Why this campaign may not start a test on the rig now."""
     now = coming_bookings().filter(rig=rig, starts_at__lte=clock.now())
-    return [f"{booking_words(b)} A manager can cancel that." for b in now if b.for_campaign_id != campaign.pk]
+    remedy = Message("booking.can_be_cancelled", "A manager can cancel that.")
+    return [sentences(booking_words(b), remedy) for b in now if b.for_campaign_id != campaign.pk]

@@ -1,16 +1,25 @@
 """Where and how a campaign's specimens broke."""
 
 from collections import defaultdict
+from functools import reduce
 
 from analysis import Outcome
+from analysis.messages import Joined, Message, all_of, sentences
 from campaigns.models import Campaign, FractureLists, Result
-from campaigns.models.fractures import ASPECTS
+from campaigns.models.fractures import ASPECT_WORDS, ASPECTS
 from campaigns.models.observing import raises_specimens
 
 
 def fracture_in_words(result: Result) -> str:
     """Such as "place: Gauge, origin: Surface"."""
-    return ", ".join(f"{aspect}: {word}" for aspect in ASPECTS if (word := getattr(result, aspect)))
+    stated = [f"{aspect}: {word}" for aspect in ASPECTS if (word := getattr(result, aspect))]
+    return Joined(", ", map(failure_mode_in_words, stated))
+
+
+def failure_mode_in_words(failure_mode: str) -> str:
+    """`failure_mode` is as a campaign stores it: a result's field, and one of the lab's own words."""
+    aspect, _, word = failure_mode.partition(": ")
+    return Joined(": ", [ASPECT_WORDS.get(aspect, aspect), word])
 
 
 def failures_by_mode(campaign: Campaign) -> dict[str, dict[str, list[int]]]:
@@ -40,8 +49,14 @@ def fracture_notes(campaign: Campaign) -> list[str]:
     if campaign.failure_mode:
         return []
     mixed = [
-        f"{aspect} ({', '.join(f'{len(numbers)} × {word}' for word, numbers in tests.items() if word)})"
+        sentences(
+            ASPECT_WORDS[aspect],
+            f"({', '.join(f'{len(numbers)} × {word}' for word, numbers in tests.items() if word)})",
+        )
         for aspect, tests in failures_by_mode(campaign).items()
         if len(set(tests) - {""}) > 1
     ]
-    return [f"The failures differ in {' and '.join(mixed)}, and are evaluated together."] if mixed else []
+    if not mixed:
+        return []
+    aspects = reduce(lambda first, last: all_of([first, last]), mixed[1:], str(mixed[0]))
+    return [Message("fracture.mixed", "The failures differ in {aspects}, and are evaluated together.", aspects=aspects)]

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from analysis import InputError, Observation, Outcome
+from analysis.messages import Message
 from analysis.observations import for_life_fits
 from campaigns.evaluators import Options, evaluate
 from campaigns.evaluators.orders.levels import convention_of, renamed, scaled
@@ -18,6 +19,18 @@ MOST_CAMPAIGNS = 24
 JOINED = "joined"
 """The key under which a kept diagram's import lists its sources."""
 _COPIED = ("stress", "measured_stress", "cycles", "intact_cycles", "notches", "stress_ratio")
+_DIFFERING = {
+    "material": Message(
+        "haigh.other_material", "The campaigns differ in their material, whose effect the sensitivity then includes."
+    ),
+    "design": Message(
+        "haigh.other_design", "The campaigns differ in their design, whose effect the sensitivity then includes."
+    ),
+    "conditions": Message(
+        "haigh.other_conditions",
+        "The campaigns differ in their conditions, whose effect the sensitivity then includes.",
+    ),
+}
 
 
 def haigh_diagram(campaigns: Sequence[Campaign], **options: Any) -> Answer:
@@ -36,21 +49,26 @@ def common(campaigns: Sequence[Campaign], name: str) -> Any:
 
 
 def joining_caveats(campaigns: Sequence[Campaign]) -> list[str]:
-    differing = [
-        name for name in ("material", "design", "conditions") if len({getattr(c, name) for c in campaigns}) > 1
-    ]
-    return [f"The campaigns differ in their {name}, whose effect the sensitivity then includes." for name in differing]
+    return [caveat for name, caveat in _DIFFERING.items() if len({getattr(c, name) for c in campaigns}) > 1]
 
 
 def joined_amplitudes(campaigns: Sequence[Campaign]) -> list[Observation]:
     """The valid results, each as an amplitude with its ratio, and named after its campaign and specimen."""
     if not 2 <= len(set(campaigns)) == len(campaigns) <= MOST_CAMPAIGNS:
-        raise InputError(f"Choose 2 to {MOST_CAMPAIGNS} different campaigns.", field="campaigns")
+        raise InputError(
+            Message("haigh.how_many_campaigns", "Choose 2 to {most} different campaigns.", most=MOST_CAMPAIGNS),
+            field="campaigns",
+        )
     if common(campaigns, "unit") is None:
-        raise InputError("These campaigns give their levels in different units.", field="campaigns")
+        raise InputError(
+            Message("haigh.other_units", "These campaigns give their levels in different units."), field="campaigns"
+        )
     tests = [test for campaign in campaigns for test in _amplitudes(campaign)]
     if len({test.stress_ratio for test in tests}) < 2:
-        raise InputError("A Haigh diagram needs results at two stress ratios or more.", field="campaigns")
+        raise InputError(
+            Message("haigh.needs_two_ratios", "A Haigh diagram needs results at two stress ratios or more."),
+            field="campaigns",
+        )
     return tests
 
 
@@ -70,9 +88,11 @@ def changed_sources(kept: Campaign) -> str:
     changed = [source["code"] for source in sources if not _still_gives(now.get(source["id"]), source["sha256"])]
     if not changed:
         return ""
-    return (
-        f"The results of {', '.join(changed)} have changed since this diagram copied them. Join the campaigns again "
-        "for the present ones."
+    return Message(
+        "haigh.sources_changed",
+        "The results of {campaigns} have changed since this diagram copied them. Join the campaigns again for the "
+        "present ones.",
+        campaigns=", ".join(changed),
     )
 
 
@@ -88,16 +108,35 @@ def _amplitudes(campaign: Campaign) -> list[Observation]:
 
     convention = convention_of(Options(quantity=quantity_of(campaign)))
     if is_static(campaign) or evaluator_of(campaign) == "strain-life":
-        raise InputError(f"{campaign} is no fatigue test under a controlled stress.", field="campaigns")
+        raise InputError(
+            Message(
+                "haigh.not_stress_controlled",
+                "{campaign} is no fatigue test under a controlled stress.",
+                campaign=campaign,
+            ),
+            field="campaigns",
+        )
     if not convention:
         raise InputError(
-            f"{campaign} does not say whether its levels are amplitudes, maxima or ranges.", field="campaigns"
+            Message(
+                "haigh.campaign_without_convention",
+                "{campaign} does not say whether its levels are amplitudes, maxima or ranges.",
+                campaign=campaign,
+            ),
+            field="campaigns",
         )
     basis, tests = campaign.stress_correction if campaign.basis_over_correction else 1, []
     for place, test in enumerate(for_life_fits(campaign.evaluated_observations(), campaign.runout_cycles), 1):
         ratio = campaign.stress_ratio if test.stress_ratio is None else test.stress_ratio
         if ratio is None:
-            raise InputError(f"{campaign} states no stress ratio that holds for all its tests.", field="campaigns")
+            raise InputError(
+                Message(
+                    "haigh.campaign_without_ratio",
+                    "{campaign} states no stress ratio that holds for all its tests.",
+                    campaign=campaign,
+                ),
+                field="campaigns",
+            )
         cycles = test.cycles or (campaign.runout_cycles if test.outcome is Outcome.RUNOUT else None)
         test = scaled(test, basis * cycle_of(1, convention, ratio).amplitude)
         tests.append(replace(test, stress_ratio=ratio, cycles=cycles, specimen=f"{campaign} {test.specimen or place}"))

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from django.db.models import QuerySet
 
-from analysis.wording import count, exact, percent
+from analysis.messages import Joined, Message, Number, Plural
+from analysis.wording import exact, percent
 from campaigns.evaluators.orders.names import RULES, method_under
 from campaigns.evaluators.orders.printed import COMPARISONS, comparison_of
 from campaigns.models import Attachment, Campaign
@@ -16,16 +17,21 @@ from campaigns.workflow.queries.evaluations import evaluation_standing
 
 def order_facts(campaign: Campaign) -> list[Fact]:
     order, options = order_of(campaign), evaluation_options(campaign, [])
-    usual = RULES["iiw"].title if evaluator_of(campaign) == "weld" else "Runout's own"
+    usual = RULES["iiw"].title if evaluator_of(campaign) == "weld" else Message("order.own_rule", "Runout's own")
     values = {
-        "Customer": "\n".join(filter(None, (campaign.customer, order.address))),
-        "Order number": order.number,
-        "The report leads with": RULES[options.rule].title if options.rule else usual,
-        "Fixed slope": order.slope and exact(order.slope),
-        "Strength at": options.at_cycles and f"{exact(options.at_cycles)} cycles",
-        "Young's modulus": options.modulus and f"{exact(options.modulus)} MPa",
-        "Further methods printed": ", ".join(COMPARISONS[name][0] for name in order.also_printed),
-        "Photos in the report": ", ".join(photo.name for photo in printed_photos(campaign)),
+        Message("order.fact.customer", "Customer"): "\n".join(filter(None, (campaign.customer, order.address))),
+        Message("order.fact.number", "Order number"): order.number,
+        Message("order.fact.rule", "The report leads with"): RULES[options.rule].title if options.rule else usual,
+        Message("order.fact.slope", "Fixed slope"): order.slope and exact(order.slope),
+        Message("order.fact.strength_at", "Strength at"): options.at_cycles
+        and Message("order.fact.cycles", "{cycles} cycles", cycles=exact(options.at_cycles)),
+        Message("order.fact.modulus", "Young's modulus"): options.modulus and Number(f"{exact(options.modulus)} MPa"),
+        Message("order.fact.methods", "Further methods printed"): Joined(
+            ", ", [COMPARISONS[name][0] for name in order.also_printed]
+        ),
+        Message("order.fact.photos", "Photos in the report"): ", ".join(
+            photo.name for photo in printed_photos(campaign)
+        ),
     }
     return [Fact(label, value) for label, value in values.items() if value]
 
@@ -47,18 +53,31 @@ def requirement_facts(campaign: Campaign) -> list[Fact]:
     asked = requirement_of(method, options, *aim)
     if asked is None:
         return []
-    stop = "As soon as it is met" if options.stop_early else "When the planned tests are done"
+    stop = (
+        Message("order.stop_when_met", "As soon as it is met")
+        if options.stop_early
+        else Message("order.stop_when_done", "When the planned tests are done")
+    )
     facts = [
-        Fact("Requirement", statement(asked, options, static=method == "static")),
-        Fact("To be shown", f"With {percent(asked.confidence)} confidence", "by counting survivors" * options.by_count),
-        Fact("Decided", stop),
+        Fact(Message("order.fact.requirement", "Requirement"), statement(asked, options, static=method == "static")),
+        Fact(
+            Message("order.fact.to_be_shown", "To be shown"),
+            Message("order.with_confidence", "With {confidence} confidence", confidence=percent(asked.confidence)),
+            Message("order.by_count", "by counting survivors") if options.by_count else "",
+        ),
+        Fact(Message("order.fact.decided", "Decided"), stop),
     ]
     if method == "static" or asked.slope:
         return facts
     strict = replace(asked, confidence=demanded_confidence(asked.confidence, 1) or 0) if options.stop_early else asked
     none, one = (proof_test(strict, failures=failures).specimens for failures in (0, 1))
-    note = f"or {exact(one)} with one failure; tests to failure often need fewer"
-    return [*facts, Fact("Smallest proof test", f"{count(none, 'specimen')} with no failure", note)]
+    least = Plural("order.proof_without_failure", "{n} specimen with no failure", "{n} specimens with no failure", none)
+    note = Message(
+        "order.proof_with_one_failure",
+        "or {specimens} with one failure; tests to failure often need fewer",
+        specimens=exact(one),
+    )
+    return [*facts, Fact(Message("order.fact.proof_test", "Smallest proof test"), least, note)]
 
 
 def offered_photos(campaign: Campaign) -> QuerySet[Attachment]:

@@ -8,6 +8,7 @@ from datetime import date, datetime, timedelta
 from django.db.models import Max, QuerySet
 from django.utils import timezone
 
+from analysis.messages import Day, Message, sentences
 from analysis.wording import number
 from campaigns.base import clock
 from campaigns.models import Booking, Calibration, LoadCheck, Result, Rig, Run
@@ -46,22 +47,45 @@ class RigState:
     @property
     def blockers(self) -> list[str]:
         """Why no run may start on it."""
-        rig, found = self.rig, []
-        if rig.status != Rig.Status.IN_SERVICE:
-            found.append(f"{rig} is {rig.get_status_display().lower()}.")
+        rig = self.rig
+        found: list[str] = []
+        if rig.status == Rig.Status.RETIRED:
+            found.append(Message("rig.retired", "{rig} is retired.", rig=rig))
+        elif rig.status != Rig.Status.IN_SERVICE:
+            found.append(Message("rig.out_of_service", "{rig} is out of service.", rig=rig))
         if self.calibration and self.calibration.due_on < clock.today():
-            found.append(f"The calibration of {rig} is overdue: it was due on {self.calibration.due_on}.")
+            found.append(
+                Message(
+                    "rig.calibration_overdue",
+                    "The calibration of {rig} is overdue: it was due on {due_on}.",
+                    rig=rig,
+                    due_on=Day(self.calibration.due_on),
+                )
+            )
         if self.load_check and not self.load_check.passed:
             error = number(self.load_check.error_percent, 2)
-            found.append(f"The last load check of {rig} was {error} % off. It needs one that passes.")
+            found.append(
+                Message(
+                    "rig.load_check_failed",
+                    "The last load check of {rig} was {error} % off. It needs one that passes.",
+                    rig=rig,
+                    error=error,
+                )
+            )
         return found
 
     @property
     def warnings(self) -> list[str]:
         """What a run may start with, and is then recorded with it."""
-        found = [] if self.calibration else [f"No calibration is recorded for {self.rig}."]
+        found: list[str] = (
+            []
+            if self.calibration
+            else [Message("rig.no_calibration", "No calibration is recorded for {rig}.", rig=self.rig)]
+        )
         if (due := self.load_check_due_on) and due <= clock.today():
-            found.append(f"A load check of {self.rig} fell due on {due}.")
+            found.append(
+                Message("rig.load_check_due", "A load check of {rig} fell due on {due}.", rig=self.rig, due=Day(due))
+            )
         return found
 
     @property
@@ -69,13 +93,23 @@ class RigState:
         """The warnings for someone who can still act, with what follows from them."""
         warnings = self.warnings
         if not self.calibration:
-            warnings[0] += " A test that no calibration covers is a grave finding at sign-off."
+            grave = Message(
+                "rig.uncalibrated_is_grave", "A test that no calibration covers is a grave finding at sign-off."
+            )
+            warnings[0] = sentences(warnings[0], grave)
         return warnings
 
     @property
     def notices(self) -> list[str]:
         if self.calibration and timedelta(0) <= self.calibration.due_on - clock.today() <= CALIBRATION_NOTICE:
-            return [f"The calibration of {self.rig} falls due on {self.calibration.due_on}."]
+            return [
+                Message(
+                    "rig.calibration_due",
+                    "The calibration of {rig} falls due on {due_on}.",
+                    rig=self.rig,
+                    due_on=Day(self.calibration.due_on),
+                )
+            ]
         return []
 
 

@@ -3,6 +3,7 @@
 from django.db import models
 
 from analysis.gears import tooth_factors
+from analysis.messages import Capitalized, Joined, Message, Number, all_of
 from analysis.wording import GROUP, exact, number
 from campaigns.models import Design, Material
 from campaigns.models.rigs import Unit
@@ -10,7 +11,10 @@ from campaigns.models.specimens import LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FI
 from campaigns.presentation import Fact
 from campaigns.workflow.loads import gear_pair, load_per_mpa
 
-_UNITS = ("MPa", "mm", "mm²", "mm³", "1/mm", "modules", "cycles", "Hz", "%")
+_UNITS = {unit: unit for unit in ("MPa", "mm", "mm²", "mm³", "1/mm", "Hz", "%")} | {
+    "modules": Message("word.unit.modules", "modules"),
+    "cycles": Message("word.unit.cycles", "cycles"),
+}
 
 
 def material_facts(material: Material) -> list[Fact]:
@@ -22,9 +26,17 @@ def design_facts(design: Design) -> list[Fact]:
     facts = field_facts(design, "kind", *notches, "loading", *LOADING_FIELDS[design.loading], *NOTCH_FIELDS)
     if design.loading == Design.Loading.TORQUE and not (design.y_f and design.y_s):
         factors = tooth_factors(gear_pair(design))
-        facts.append(Fact("Y_F and Y_S by ISO 6336-3 method B", f"{number(factors.y_f)} and {number(factors.y_s)}"))
+        facts.append(
+            Fact(
+                Message("design.fact.tooth_factors", "Y_F and Y_S by ISO 6336-3 method B"),
+                all_of([number(factors.y_f), number(factors.y_s)]),
+            )
+        )
     load, unit = load_per_mpa(design)
-    return [*facts, Fact("Load for 100 MPa", f"{number(100 * load)} {Unit(unit).label}")]
+    return [
+        *facts,
+        Fact(Message("design.fact.load", "Load for 100 MPa"), Number(f"{number(100 * load)} {Unit(unit).label}")),
+    ]
 
 
 def field_facts(record: models.Model, *names: str) -> list[Fact]:
@@ -41,7 +53,6 @@ def field_facts(record: models.Model, *names: str) -> list[Fact]:
 
 def fact_with_unit(label: str, value: str) -> Fact:
     """A form's label ends in its unit, as in "Step, MPa". A fact has the unit after its value."""
-    name, _, unit = label.rpartition(", ")
-    if unit in _UNITS:
-        label, value = name, f"{value}{GROUP}{unit}"
-    return Fact(label[0].upper() + label[1:], value)
+    if unit := _UNITS.get(label.rpartition(", ")[2]):
+        return Fact(Capitalized(label, without_unit=True), Joined(GROUP, [value, unit]))
+    return Fact(Capitalized(label), value)

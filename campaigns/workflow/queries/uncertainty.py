@@ -3,12 +3,15 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from analysis import InputError, Outcome
+from analysis.messages import Day, Message, all_of
 from analysis.uncertainty import COVERAGE_FACTOR, StressUncertainty, stress_uncertainty
 from analysis.wording import exact
 from campaigns.models import Campaign, Design, Order, Result, Run
+from campaigns.models.specimens import DIMENSION_WORDS
 from campaigns.presentation import Section
 from campaigns.workflow.orders import order_of
 from campaigns.workflow.queries.calibrations import calibrations_of, calibrations_of_run
@@ -32,7 +35,13 @@ class Uncertainty:
         from campaigns.evaluators.orders.uncertainty import TITLE, uncertainty_section
 
         if self.found is None:
-            return Section(TITLE, [f"It is not stated, since it needs {'; and '.join(self.missing)}."])
+            inputs = reduce(
+                lambda first, last: Message("uncertainty.needs.both", "{first}; and {last}", first=first, last=last),
+                self.missing,
+            )
+            return Section(
+                TITLE, [Message("uncertainty.not_stated", "It is not stated, since it needs {inputs}.", inputs=inputs)]
+            )
         return uncertainty_section(self.found, self.load_source, self.section_source, numbers)
 
 
@@ -43,45 +52,89 @@ def uncertainty_of(campaign: Campaign) -> Uncertainty:
     results = list(ran.prefetch_related("run__events"))
     imported = valid.filter(run__rig=None).exists()
     if not (results or imported):
-        return Uncertainty(None, missing=["a valid result"])
+        return Uncertainty(None, missing=[Message("uncertainty.needs.result", "a valid result")])
     loads = _loads(results, order)
     sections = {_section(result.run, order) for result in results}
     if imported:
-        loads.add(_stated(order.load_uncertainty_percent, "the uncertainty of the load for the imported tests"))
-        sections.add(_stated(order.section_uncertainty_percent, "that of the section for the imported tests"))
+        loads.add(
+            _stated(
+                order.load_uncertainty_percent,
+                Message("uncertainty.needs.imported_load", "the uncertainty of the load for the imported tests"),
+            )
+        )
+        sections.add(
+            _stated(
+                order.section_uncertainty_percent,
+                Message("uncertainty.needs.imported_section", "that of the section for the imported tests"),
+            )
+        )
     if missing := [what for shares in (loads, sections) for what in sorted(w for s, w in shares if s is None)]:
         return Uncertainty(None, missing=missing[:_MOST_NAMED])
     (load, load_source), (section, section_source) = (_largest(shares) for shares in (loads, sections))
     try:
         return Uncertainty(stress_uncertainty(load=load, section=section), load_source, section_source)
     except InputError as error:
-        return Uncertainty(None, missing=[f"plausible inputs ({str(error).rstrip('.')})"])
+        cause = _without_full_stop(str(error))
+        return Uncertainty(
+            None, missing=[Message("uncertainty.needs.plausible", "plausible inputs ({cause})", cause=cause)]
+        )
+
+
+def _without_full_stop(text: str) -> str:
+    """In English. A translation keeps its own."""
+    return text.restored(text.rstrip("."), vars(text)) if isinstance(text, Message) else text.rstrip(".")
 
 
 def _largest(shares: set[Share]) -> tuple[float, str]:
     share, source = max((share or 0, source) for share, source in shares)
-    return share, source + (", the largest among the tests" if len(shares) > 1 else "")
+    if len(shares) > 1:
+        source = Message("uncertainty.source.largest", "{source}, the largest among the tests", source=source)
+    return share, source
 
 
 def _stated(percent: float | None, missing: str) -> Share:
-    return (percent / 100, "as stated for this order") if percent else (None, missing)
+    return (
+        (percent / 100, Message("uncertainty.source.order", "as stated for this order")) if percent else (None, missing)
+    )
 
 
 def _loads(results: Sequence[Result], order: Order) -> set[Share]:
     rigs = {result.run.rig for result in results} | {e.rig for result in results for e in result.run.events.all()}
-    known, shares = calibrations_of(filter(None, rigs)), set()
+    known = calibrations_of(filter(None, rigs))
+    shares: set[Share] = set()
     names = {rig.pk: rig.name for rig in rigs if rig}
     for result in results:
         in_force = calibrations_of_run(result.run, result.ended_at, known)
         if not in_force:
             shares.add(
-                _stated(order.load_uncertainty_percent, f"a calibration of {result.run.rig} for its tests' dates")
+                _stated(
+                    order.load_uncertainty_percent,
+                    Message(
+                        "uncertainty.needs.calibration",
+                        "a calibration of {rig} for its tests' dates",
+                        rig=result.run.rig,
+                    ),
+                )
             )
         for calibration in in_force:
-            which = f"the calibration of {names[calibration.rig_id]} of {calibration.calibrated_on}"
-            own = calibration.uncertainty_percent
-            lacking = f"the uncertainty of the load, which {which} does not give"
-            shares.add((own / 100, f"by {which}") if own else _stated(order.load_uncertainty_percent, lacking))
+            rig, day = names[calibration.rig_id], Day(calibration.calibrated_on)
+            if own := calibration.uncertainty_percent:
+                shares.add(
+                    (
+                        own / 100,
+                        Message(
+                            "uncertainty.source.calibration", "by the calibration of {rig} of {day}", rig=rig, day=day
+                        ),
+                    )
+                )
+            else:
+                lacking = Message(
+                    "uncertainty.needs.load",
+                    "the uncertainty of the load, which the calibration of {rig} of {day} does not give",
+                    rig=rig,
+                    day=day,
+                )
+                shares.add(_stated(order.load_uncertainty_percent, lacking))
     return shares
 
 
@@ -89,17 +142,32 @@ def _section(run: Run, order: Order) -> Share:
     design = run.specimen.design if run.specimen else None
     by_size = design and design.loading in (Design.Loading.AXIAL, Design.Loading.BENDING)
     if order.section_uncertainty_percent or not (design and by_size):
-        return _stated(order.section_uncertainty_percent, "the uncertainty of the section, in per cent")
+        return _stated(
+            order.section_uncertainty_percent,
+            Message("uncertainty.needs.section", "the uncertainty of the section, in per cent"),
+        )
     bending, sizes = design.loading == Design.Loading.BENDING, run.dimensions or {}
     if "diameter" in sizes or {"width", "thickness"} <= set(sizes):
         if not order.size_uncertainty:
-            return None, "the uncertainty with which the specimens were measured"
+            return None, Message("uncertainty.needs.size", "the uncertainty with which the specimens were measured")
         # One gauge measures width and thickness, so their errors add.
         powers = {"diameter": 2 + bending} if "diameter" in sizes else {"width": 1, "thickness": 1 + bending}
         share = sum(power * order.size_uncertainty / sizes[name] for name, power in powers.items())
-        return share, f"measured {' and '.join(powers)}, ± {exact(order.size_uncertainty)} mm"
+        return share, Message(
+            "uncertainty.source.measured",
+            "measured {dimensions}, ± {error} mm",
+            dimensions=all_of(DIMENSION_WORDS[name] for name in powers),
+            error=exact(order.size_uncertainty),
+        )
     if design.diameter and design.tolerance:
         expanded = COVERAGE_FACTOR * design.tolerance / math.sqrt(3)
-        source = f"diameter not measured, taken as anywhere within its tolerance of ± {exact(design.tolerance)} mm"
+        source = Message(
+            "uncertainty.source.tolerance",
+            "diameter not measured, taken as anywhere within its tolerance of ± {tolerance} mm",
+            tolerance=exact(design.tolerance),
+        )
         return (2 + bending) * expanded / design.diameter, source
-    return None, "the specimens' measured sizes, the tolerance of a round design, or the section's uncertainty"
+    return None, Message(
+        "uncertainty.needs.any_size",
+        "the specimens' measured sizes, the tolerance of a round design, or the section's uncertainty",
+    )

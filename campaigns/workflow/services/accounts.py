@@ -12,13 +12,17 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from analysis import InputError
+from analysis.messages import Joined, Message, sentences
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import NO_ACTOR, record_event, update
 from campaigns.models import Event, Role, User
+from campaigns.models.people import ROLE_WORDS
 from campaigns.workflow.services.base import add_to_lab, begin_lab_change, lock_lab, require_role, save_lab_change
 from campaigns.workflow.services.tokens import revoke_token
 
-NOT_OWN_PASSWORD = "Someone else set your password, so it cannot sign. Change it first."
+NOT_OWN_PASSWORD = Message(
+    "account.not_own_password", "Someone else set your password, so it cannot sign. Change it first."
+)
 _CHANGED, _RESET = "user.password_changed", "user.password_reset"
 
 
@@ -28,7 +32,7 @@ def create_first_administrator(
 ) -> User:
     lock_lab()
     if User.objects.exists():
-        raise Conflict("This lab has its administrator already. Sign in instead.")
+        raise Conflict(Message("account.set_up_already", "This lab has its administrator already. Sign in instead."))
     return _create(None, username, password, full_name, {*roles, Role.ADMINISTRATOR})
 
 
@@ -61,7 +65,13 @@ def change_user(
     user, before = begin_lab_change(user, values)
     _require_free_name(user)
     if not any(person.is_administrator for person in [user, *User.objects.exclude(pk=user.pk)]):
-        raise InputError("The lab needs one active administrator. Give someone else that role first.", field="roles")
+        raise InputError(
+            Message(
+                "account.last_administrator",
+                "The lab needs one active administrator. Give someone else that role first.",
+            ),
+            field="roles",
+        )
     if user.is_active != before["is_active"]:  # Else they would work again when the person came back.
         user.session_round += 1
         _revoke_tokens(user, actor)
@@ -77,7 +87,9 @@ def set_password(*, actor: User | None, user: User, password: str) -> None:
     user.refresh_from_db()
     own = actor == user
     if own and password_is_known_to_another(user) and user.check_password(password):
-        raise InputError("Someone else knows this password. Choose another.", field="password")
+        raise InputError(
+            Message("account.password_known", "Someone else knows this password. Choose another."), field="password"
+        )
     _set_password(user, password)
     user.save(update_fields=["password"])
     change = update(user, must_change_password=not own)
@@ -104,7 +116,12 @@ def reset_password(*, actor: User, user: User, password: str) -> None:
     """Somebody else's. An administrator's own needs the present one, like anybody's."""
     require_role(actor, Role.ADMINISTRATOR)
     if actor == user:
-        raise InputError("Change your own password on your account's page, which asks for the present one.")
+        raise InputError(
+            Message(
+                "account.own_password",
+                "Change your own password on your account's page, which asks for the present one.",
+            )
+        )
     set_password(actor=actor, user=user, password=password)
 
 
@@ -143,14 +160,24 @@ def _create(
 def _require_free_name(user: User) -> None:
     user.username = User.normalize_username(user.username)
     if user.username.casefold() == NO_ACTOR.casefold():
-        raise InputError("In the history this name stands for Runout itself. Choose another.", field="username")
+        raise InputError(
+            Message("account.name_reserved", "In the history this name stands for Runout itself. Choose another."),
+            field="username",
+        )
     if User.objects.filter(username__iexact=user.username).exclude(pk=user.pk).exists():
-        raise InputError("Somebody has this user name already.", field="username")
+        raise InputError(Message("account.name_taken", "Somebody has this user name already."), field="username")
 
 
 def _checked(roles: Collection[str]) -> list[str]:
     if not roles or not set(roles) <= set(Role.values):
-        raise InputError(f"Choose one or more of these roles: {', '.join(Role.values)}.", field="roles")
+        raise InputError(
+            Message(
+                "account.choose_roles",
+                "Choose one or more of these roles: {roles}.",
+                roles=Joined(", ", ROLE_WORDS.values()),
+            ),
+            field="roles",
+        )
     return [role for role in Role.values if role in roles]
 
 
@@ -158,7 +185,7 @@ def _set_password(user: User, password: str) -> None:
     try:
         validate_password(password, user)
     except ValidationError as error:
-        raise InputError(" ".join(error.messages), field="password") from error
+        raise InputError(sentences(*error.messages), field="password") from error
     user.set_password(password)
 
 

@@ -6,6 +6,7 @@ from django.core.files import File
 from django.db import transaction
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.base import clock, storage
 from campaigns.history.writing import created, record_event, update
 from campaigns.models import Attachment, Campaign, Role, Run, User
@@ -26,9 +27,14 @@ def add_attachment(
     """Attach a file to a run, a campaign or, with neither, the lab. The same file again adds nothing."""
     require_role(actor, Role.OPERATOR, Role.MANAGER)
     if file.size > largest_megabytes * 1024 * 1024:
-        raise InputError(f"The file is over the limit of {largest_megabytes} MB.", field="file")
+        raise InputError(
+            Message(
+                "attachment.too_large", "The file is over the limit of {megabytes} MB.", megabytes=largest_megabytes
+            ),
+            field="file",
+        )
     if not file.size:
-        raise InputError("The file is empty.", field="file")
+        raise InputError(Message("attachment.empty", "The file is empty."), field="file")
     campaign = run.campaign if run else campaign
     name = "".join(c for c in PureWindowsPath(file.name or "").name if c.isprintable())[-255:] or "file"
     sha256, size = storage.store(file.chunks())  # Before the transaction: a large file must not hold up the rigs.
@@ -53,7 +59,9 @@ def withdraw_attachment(*, actor: User, attachment: Attachment, reason: str) -> 
     require_role(actor, Role.MANAGER, *([Role.OPERATOR] if attachment.added_by == actor else []))
     reason = require_reason(reason)
     if attachment.campaign is None:
-        raise InputError("This file is the input of a study or a specimen list, and stays with it.")
+        raise InputError(
+            Message("attachment.is_input", "This file is the input of a study or a specimen list, and stays with it.")
+        )
     campaign = lock_unapproved(attachment.campaign)
     attachment = lock(attachment)
     if not attachment.withdrawal_reason:

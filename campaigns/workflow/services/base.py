@@ -1,17 +1,20 @@
 """The checks and steps that all services share."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from functools import reduce
 from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
 
 from analysis import InputError
+from analysis.messages import Message, one_of, sentences
 from campaigns.base.errors import Conflict
 from campaigns.history.hashing import LAB_CHAIN
 from campaigns.history.writing import changed, created, record_event, snapshot
 from campaigns.models import Campaign, Chain, User
 from campaigns.models.base import Recorded
+from campaigns.models.people import ROLE_WORDS
 
 M = TypeVar("M", bound=models.Model)
 R = TypeVar("R", bound=Recorded)
@@ -23,28 +26,49 @@ class Unconfirmed(Exception):
     """The entry has warnings that the operator has not seen yet. Nothing was stored."""
 
     def __init__(self, warnings: list[str]) -> None:
-        super().__init__(" ".join(warnings))
+        super().__init__(sentences(*warnings))
         self.warnings = warnings
 
 
 def require_role(actor: User, *roles: str) -> None:
     if not actor.has_role(*roles):
-        raise PermissionDenied(f"This needs the role of {' or '.join(roles)}.")
+        raise PermissionDenied(
+            Message(
+                "account.needs_role",
+                "This needs the role of {roles}.",
+                roles=either(ROLE_WORDS[role] for role in roles),
+            )
+        )
+
+
+def either(words: Iterable[str]) -> str:
+    """Such as "a or b or c"."""
+    return reduce(lambda first, last: one_of([first, last]), words)
 
 
 def require_reason(reason: str, *, field: str = "reason") -> str:
     reason = reason.strip()
     if not reason:
-        raise InputError("Give a reason; it goes into the history.", field=field)
+        raise InputError(Message("reason.missing", "Give a reason; it goes into the history."), field=field)
     if len(reason) > LONGEST_REASON:
-        raise InputError(f"Keep the reason within {LONGEST_REASON} characters.", field=field)
+        raise InputError(
+            Message("reason.too_long", "Keep the reason within {most} characters.", most=LONGEST_REASON), field=field
+        )
     return reason
 
 
 def require_known(values: Mapping[str, Any], known: Collection[str]) -> None:
     for name in values:
         if name not in known:
-            raise InputError(f"{name!r} cannot be set here. These can: {', '.join(known)}.", field=name)
+            raise InputError(
+                Message(
+                    "value.unknown_field",
+                    "{name} cannot be set here. These can: {known}.",
+                    name=repr(name),
+                    known=", ".join(known),
+                ),
+                field=name,
+            )
 
 
 def lock(record: M) -> M:
@@ -66,7 +90,13 @@ def lock_unapproved(campaign: Campaign) -> Campaign:
 
 def require_unapproved(campaign: Campaign) -> None:
     if campaign.status == Campaign.Status.APPROVED:
-        raise Conflict(f"{campaign} is approved and locked. A manager can open a new revision to change it.")
+        raise Conflict(
+            Message(
+                "campaign.locked",
+                "{campaign} is approved and locked. A manager can open a new revision to change it.",
+                campaign=campaign,
+            )
+        )
 
 
 def add_to_lab(record: R, action: str, *, actor: User | None, subject: object = None) -> R:

@@ -19,7 +19,7 @@ class Batch:
         database = connections["default"]
         self.records = records
         self._fields = [field for field in model._meta.fields if not field.primary_key]
-        self._rows = [[f.get_db_prep_save(getattr(r, f.attname), database) for f in self._fields] for r in records]
+        self._rows = [[f.get_db_prep_save(f.pre_save(r, True), database) for f in self._fields] for r in records]
         self._values = [snapshot(record) for record in records]
 
     def set(self, name: str, numbers: Sequence[int]) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db import transaction
 
+from analysis.messages import Message
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import changed, created, record_event, snapshot, update
@@ -65,7 +66,7 @@ def change_plan(*, actor: User, campaign: Campaign, reason: str = "", **values: 
     require_known(values, (*AMENDABLE, *FIXED_AT_START))
     campaign = lock_unapproved(campaign)
     if campaign.status == Status.ABANDONED:
-        raise Conflict(f"{campaign} was abandoned.")
+        raise Conflict(Message("campaign.was_abandoned", "{campaign} was abandoned.", campaign=campaign))
     started = campaign.status != Status.DRAFT
     old, before = copy.copy(campaign), snapshot(campaign)
     old_rigs = list(campaign.rigs.all())
@@ -107,9 +108,23 @@ def start_campaign(*, actor: User, campaign: Campaign) -> Campaign:
     if campaign.is_running:
         return campaign
     if campaign.status != Status.DRAFT:
-        raise Conflict(f"{campaign} is {campaign.status}; only a draft can be started.")
+        raise Conflict(
+            Message(
+                "campaign.not_a_draft",
+                "{campaign} is {status}; only a draft can be started.",
+                campaign=campaign,
+                status=campaign.status_word,
+            )
+        )
     if not available_specimens(campaign).exists():
-        raise Conflict(f"No specimen of {campaign.design} in {campaign.material} is available. Register a batch first.")
+        raise Conflict(
+            Message(
+                "campaign.no_specimen",
+                "No specimen of {design} in {material} is available. Register a batch first.",
+                design=campaign.design,
+                material=campaign.material,
+            )
+        )
     before = snapshot(campaign)
     resolve_plan(campaign, list(campaign.rigs.all()))  # A rig or the design may have changed since the draft.
     campaign.status, campaign.started_at, campaign.rules = Status.RUNNING, clock.now(), CURRENT_RULES
@@ -127,7 +142,14 @@ def move_to_current_rules(*, actor: User, campaign: Campaign, reason: str) -> Ca
     require_role(actor, Role.MANAGER)
     reason, campaign = require_reason(reason), lock_unapproved(campaign)
     if campaign.status in (Status.DRAFT, Status.ABANDONED):
-        raise Conflict(f"{campaign} is {campaign.status}, so it has no rules to change.")
+        raise Conflict(
+            Message(
+                "campaign.no_rules_to_change",
+                "{campaign} is {status}, so it has no rules to change.",
+                campaign=campaign,
+                status=campaign.status_word,
+            )
+        )
     if superseded_evaluation(campaign):
         renew(campaign, actor=actor, why_newer=reason)
     return campaign
@@ -151,9 +173,22 @@ def _end(actor: User, campaign: Campaign, reason: str, action: str, status: str,
     reason = require_reason(reason)
     campaign = lock_unapproved(campaign)
     if campaign.status not in allowed:
-        raise Conflict(f"{campaign} is {campaign.status}, so this is not possible.")
+        raise Conflict(
+            Message(
+                "campaign.not_in_this_status",
+                "{campaign} is {status}, so this is not possible.",
+                campaign=campaign,
+                status=campaign.status_word,
+            )
+        )
     if run := campaign.runs.filter(is_open=True).first():
-        raise Conflict(f"{run} is still open. Have it logged first, as suspended if it was stopped.")
+        raise Conflict(
+            Message(
+                "campaign.run_still_open",
+                "{run} is still open. Have it logged first, as suspended if it was stopped.",
+                run=run,
+            )
+        )
     change = update(campaign, status=status, ended_at=clock.now(), ended_early=True)
     record_event(action, actor=actor, subject=campaign, campaign=campaign, reason=reason, changes=[change])
     return campaign

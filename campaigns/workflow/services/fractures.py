@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from django.db import transaction
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.history.writing import snapshot
 from campaigns.models import FractureLists, Result, Role, User
 from campaigns.models.fractures import ASPECTS
@@ -27,7 +28,10 @@ def change_fracture_lists(*, actor: User, **lists: Sequence[str]) -> FractureLis
         setattr(record, name, _tidy(name, words))
     places = {place.casefold(): place for place in record.places}
     if unknown := [place for place in record.invalid_places if place.casefold() not in places]:
-        raise InputError(f"“{unknown[0]}” is not among the places.", field="invalid_places")
+        raise InputError(
+            Message("fracture.unknown_place", "“{place}” is not among the places.", place=unknown[0]),
+            field="invalid_places",
+        )
     record.invalid_places = [places[place.casefold()] for place in record.invalid_places]
     if record.pk:
         return save_lab_change(record, before, "fractures.changed", actor=actor)
@@ -42,7 +46,14 @@ def spell_as_listed(result: Result, earlier: Result | None = None) -> None:
         listed = getattr(lists, ASPECTS[aspect])
         known = {each.casefold(): each for each in (*listed, getattr(earlier, aspect, ""))}
         if word.casefold() not in known:
-            raise InputError(f"Choose from the lab's list, which a manager edits: {', '.join(listed)}.", field=aspect)
+            raise InputError(
+                Message(
+                    "fracture.not_listed",
+                    "Choose from the lab's list, which a manager edits: {words}.",
+                    words=", ".join(listed),
+                ),
+                field=aspect,
+            )
         setattr(result, aspect, known[word.casefold()])
 
 
@@ -53,5 +64,13 @@ def proposes_invalid(place: str) -> bool:
 def _tidy(name: str, words: Sequence[str]) -> list[str]:
     found = {word.strip().casefold(): word.strip() for word in words if word.strip()}
     if len(found) > MOST_WORDS or any(len(word) > LONGEST_WORD for word in found.values()):
-        raise InputError(f"A list has up to {MOST_WORDS} entries, of up to {LONGEST_WORD} characters.", field=name)
+        raise InputError(
+            Message(
+                "fracture.list_too_long",
+                "A list has up to {most_words} entries, of up to {longest_word} characters.",
+                most_words=MOST_WORDS,
+                longest_word=LONGEST_WORD,
+            ),
+            field=name,
+        )
     return list(found.values())

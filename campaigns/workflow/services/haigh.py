@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from analysis.wording import count
+from analysis.messages import Plural
 from campaigns.evaluators import Options
 from campaigns.evaluators.orders.levels import renamed
 from campaigns.models import Campaign, User
@@ -21,7 +21,7 @@ def keep_haigh_diagram(
     unit = campaigns[0].unit if campaigns else ""
     rows = [ResultRow(test) for test in joined_amplitudes(campaigns)]
     table = ResultsTable(rows=rows, unit=unit, quantity=renamed(Options(unit=unit), "amplitude").quantity)
-    sources = ", ".join(f"{c} (revision {c.revision}, {count(c.tests_done, 'test')})" for c in campaigns)
+    sources = ", ".join(map(_source, campaigns))  # The conditions are the manager's own text, and have one language.
     origin = f"Joined from the valid results of {sources}. Their own reports give the rigs, exclusions and corrections."
     conditions = [common(campaigns, "conditions"), origin, *joining_caveats(campaigns)]
     shared = {name: common(campaigns, name) for name in ("customer", "material", "design", "failure_criterion")}
@@ -39,3 +39,14 @@ def keep_haigh_diagram(
         **options,
     )
     return campaign
+
+
+def _source(campaign: Campaign) -> str:
+    return Plural(
+        "haigh.source",
+        "{campaign} (revision {revision}, {n} test)",
+        "{campaign} (revision {revision}, {n} tests)",
+        campaign.tests_done,
+        campaign=campaign,
+        revision=campaign.revision,
+    )

@@ -2,6 +2,7 @@
 
 from django.db import transaction
 
+from analysis.messages import Message
 from analysis.plain import plain
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import record_event, update
@@ -31,7 +32,13 @@ def measure_specimen(
     campaign = lock(seen.campaign) if (seen := open_runs.first()) else None
     specimen, before = begin_lab_change(specimen, dimensions)
     if (run := open_runs.first()) != seen:
-        raise Conflict(f"A test of {specimen} has just started or ended. Look at it, and enter the values again.")
+        raise Conflict(
+            Message(
+                "specimen.test_just_changed",
+                "A test of {specimen} has just started or ended. Look at it, and enter the values again.",
+                specimen=specimen,
+            )
+        )
     specimen.clean_fields()
     require_whole(specimen.design, specimen.dimensions)
     if any(before[name] not in (None, value) for name, value in dimensions.items()) or reason.strip():

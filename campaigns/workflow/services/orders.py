@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.base.errors import Conflict
 from campaigns.base.pictures import stored_picture
 from campaigns.evaluators import evaluate
@@ -30,7 +31,7 @@ def change_order(*, actor: User, campaign: Campaign, reason: str = "", **values:
     with transaction.atomic():
         campaign = lock_unapproved(campaign)
         if campaign.status == Campaign.Status.ABANDONED:
-            raise Conflict(f"{campaign} was abandoned.")
+            raise Conflict(Message("campaign.was_abandoned", "{campaign} was abandoned.", campaign=campaign))
         return _save(actor, campaign, reason, values)
 
 
@@ -48,7 +49,10 @@ def _save(actor: User, campaign: Campaign, reason: str, values: dict[str, Any]) 
         setattr(order, name, values[name])
     order.clean_fields()
     if not isinstance(order.also_printed, list) or any(name not in tuple(COMPARISONS) for name in order.also_printed):
-        raise InputError(f"Choose further methods from {', '.join(COMPARISONS)}.", field="also_printed")
+        raise InputError(
+            Message("order.unknown_method", "Choose further methods from {methods}.", methods=", ".join(COMPARISONS)),
+            field="also_printed",
+        )
     if evaluated := asked & set(EVALUATED_FIELDS):
         _check_evaluation(campaign, order, evaluated)
     late = bool(evaluated) and campaign.results.exists()
@@ -73,13 +77,23 @@ def _check_evaluation(campaign: Campaign, order: Order, changed_fields: set[str]
     method, offered = evaluator_of(campaign), evaluated_fields(campaign)
     for name in sorted(changed_fields):
         if getattr(order, name) and name not in offered:
-            raise InputError(f"This does not concern a campaign that is evaluated as {method}.", field=name)
+            raise InputError(
+                Message(
+                    "order.not_for_method",
+                    "This does not concern a campaign that is evaluated as {method}.",
+                    method=method,
+                ),
+                field=name,
+            )
     weld = method_under(method, order.rule) == "weld"
     if order.slope and not weld:
-        raise InputError("A fixed slope needs a rule for welds.", field="slope")
+        raise InputError(Message("order.slope_needs_weld", "A fixed slope needs a rule for welds."), field="slope")
     if not weld and campaign.runout_cycles and (order.required_cycles or 0) > campaign.runout_cycles:
         raise InputError(
-            "No test would reach this life, since the run-out limit is lower. Raise that in the plan first.",
+            Message(
+                "order.life_beyond_limit",
+                "No test would reach this life, since the run-out limit is lower. Raise that in the plan first.",
+            ),
             field="required_cycles",
         )
     evaluate(method, [], evaluation_options(campaign, [], order))  # It refuses what the worker would refuse.
@@ -87,8 +101,15 @@ def _check_evaluation(campaign: Campaign, order: Order, changed_fields: set[str]
 
 def _check_photos(campaign: Campaign, photos: Sequence[Attachment]) -> None:
     if len(photos) > MOST_PHOTOS:
-        raise InputError(f"A report shows at most {MOST_PHOTOS} photos.", field="photos")
+        raise InputError(
+            Message("order.too_many_photos", "A report shows at most {most} photos.", most=MOST_PHOTOS), field="photos"
+        )
     for photo in photos:
         if photo.campaign_id != campaign.pk or photo.withdrawal_reason:
-            raise InputError(f"{photo} is withdrawn, or belongs to another campaign.", field="photos")
+            raise InputError(
+                Message(
+                    "order.photo_not_offered", "{photo} is withdrawn, or belongs to another campaign.", photo=photo
+                ),
+                field="photos",
+            )
         stored_picture(photo.sha256, photo.name, field="photos")

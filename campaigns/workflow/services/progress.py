@@ -8,6 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from analysis import Observation, Outcome, __version__
+from analysis.messages import Message
 from analysis.procedures import Procedure
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
@@ -75,7 +76,7 @@ def evaluate_again(*, actor: User, campaign: Campaign) -> Evaluation:
     require_role(actor, Role.MANAGER, Role.OPERATOR)
     campaign = lock(campaign)
     if not campaign.evaluations.filter(version=campaign.version, status=Job.Status.FAILED).exists():
-        raise Conflict("The latest evaluation has not failed.")
+        raise Conflict(Message("evaluation.has_not_failed", "The latest evaluation has not failed."))
     return renew(campaign, actor=actor)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from django.conf import settings
 
 from analysis import InputError, Outcome
+from analysis.messages import Capitalized, Joined, Message
 from analysis.observations import RUNOUT_SHARE
 from analysis.plausibility import plausible_lives
 from analysis.wording import exact, number, percent
@@ -17,6 +18,7 @@ from campaigns.models.observing import raises_specimens
 from campaigns.models.run_events import cycles_so_far, stints
 from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_gear, is_static
 from campaigns.workflow.loads import NEGLIGIBLE, setting_per_mpa
+from campaigns.workflow.queries.course import too_early
 from campaigns.workflow.services.runs import CLOCK_SLACK
 
 MOST_PAIR_PITTING_PERCENT = 2
@@ -110,12 +112,29 @@ def doubts(result: Result) -> list[str]:
     lives = plausible_lives(result.campaign.observations(without=run), result.stress)
     shortest = cycles if result.intact_cycles is None else result.intact_cycles
     if lives and (cycles <= lives.shortest or shortest >= lives.longest):
-        life, way = (cycles, "shorter") if cycles < lives.usual else (shortest, "longer")
         found.append(
-            f"{exact(life)} cycles is {number(max(life / lives.usual, lives.usual / life), 2)} times {way} than the "
-            f"other results suggest at this level, about {number(lives.usual, 2)}."
+            _unusual_life(cycles if cycles < lives.usual else shortest, lives.usual, short=cycles < lives.usual)
         )
     return found
+
+
+def _unusual_life(life: int, usual: float, *, short: bool) -> str:
+    times = number(max(life / usual, usual / life), 2)
+    if short:
+        return Message(
+            "result.unusually_short",
+            "{life} cycles is {times} times shorter than the other results suggest at this level, about {usual}.",
+            life=exact(life),
+            times=times,
+            usual=number(usual, 2),
+        )
+    return Message(
+        "result.unusually_long",
+        "{life} cycles is {times} times longer than the other results suggest at this level, about {usual}.",
+        life=exact(life),
+        times=times,
+        usual=number(usual, 2),
+    )
 
 
 def _past_an_open_pause(run: Run, cycles: int) -> list[str]:
@@ -124,62 +143,108 @@ def _past_an_open_pause(run: Run, cycles: int) -> list[str]:
     if not (last and last.kind == RunEvent.Kind.PAUSE and cycles > _SAME_COUNT * (last.cycles or 0)):
         return []
     return [
-        f"The test was paused at {exact(last.cycles or 0)} cycles and was not resumed, but ends at {exact(cycles)}. "
-        "If it ran on, resume it first, since its counter may have restarted."
+        Message(
+            "result.past_open_pause",
+            "The test was paused at {paused} cycles and was not resumed, but ends at {cycles}. If it ran on, resume "
+            "it first, since its counter may have restarted.",
+            paused=exact(last.cycles or 0),
+            cycles=exact(cycles),
+        )
     ]
 
 
 def _check_outcome(campaign: Campaign, result: Result) -> None:
     if result.outcome == Outcome.INVALID:
         if not result.reason:
-            raise InputError("Say why the test is invalid.", field="reason")
+            raise InputError(Message("result.invalid_needs_reason", "Say why the test is invalid."), field="reason")
     elif is_static(campaign):
         if result.outcome != Outcome.FAILURE:
-            raise InputError("A static test ends in a failure, or is invalid.", field="outcome")
+            raise InputError(
+                Message("result.static_outcome", "A static test ends in a failure, or is invalid."), field="outcome"
+            )
+        if result.stress is None and result.run.rig:
+            raise InputError(
+                Message("result.needs_breaking_load", "Enter the breaking load, or the strength."), field="stress"
+            )
         if result.stress is None:
-            raise InputError(f"Enter the {'breaking load, or the ' * bool(result.run.rig)}strength.", field="stress")
+            raise InputError(Message("result.needs_strength", "Enter the strength."), field="stress")
     elif result.cycles == 0:
-        raise InputError("Enter at least one cycle. If the test never ran, take back its start.", field="cycles")
+        raise InputError(
+            Message("result.zero_cycles", "Enter at least one cycle. If the test never ran, take back its start."),
+            field="cycles",
+        )
     elif result.cycles is None and not (result.imported and evaluator_of(campaign) in ("staircase", "adaptive")):
-        raise InputError("Enter the cycles that the counter shows.", field="cycles")
+        raise InputError(Message("result.needs_cycles", "Enter the cycles that the counter shows."), field="cycles")
     elif result.outcome == Outcome.RUNOUT and not campaign.runout_cycles and campaign.kind != IMPORTED:
-        raise InputError("This campaign has no run-out limit. An unbroken specimen is suspended.", field="outcome")
+        raise InputError(
+            Message("result.no_runout_limit", "This campaign has no run-out limit. An unbroken specimen is suspended."),
+            field="outcome",
+        )
 
 
 def _check_details(campaign: Campaign, result: Result) -> None:
     if result.broken_notch is not None and result.outcome in (Outcome.RUNOUT, Outcome.SUSPENDED):
-        raise InputError("An unbroken bar has no broken notch.", field="broken_notch")
+        raise InputError(Message("result.unbroken_notch", "An unbroken bar has no broken notch."), field="broken_notch")
     if is_static(campaign) and (result.cycles or result.measured_stress):
         field = "cycles" if result.cycles else "measured_stress"
-        raise InputError("A static test has only its strength.", field=field)
+        raise InputError(Message("result.static_only_strength", "A static test has only its strength."), field=field)
     design = campaign.design
     if not is_gear(campaign) and not (design and design.is_gear):
         for name in ("pitting_percent", "tooth_pitting_percent", "spalling"):
             if getattr(result, name):
-                raise InputError("Pitting and spalling are recorded for gear pairs only.", field=name)
+                raise InputError(
+                    Message("result.pitting_of_gears", "Pitting and spalling are recorded for gear pairs only."),
+                    field=name,
+                )
 
 
 def _take_breaking_load(campaign: Campaign, result: Result, entry: Entry) -> None:
     run, load = result.run, entry.breaking_load or 0
     if not (is_static(campaign) and run.rig and run.specimen):
-        raise InputError("Only a static test on one of the lab's rigs has a breaking load.", field="breaking_load")
+        raise InputError(
+            Message(
+                "result.breaking_load_of_static", "Only a static test on one of the lab's rigs has a breaking load."
+            ),
+            field="breaking_load",
+        )
     if entry.stress:
-        raise InputError("Enter the breaking load or the strength, not both.", field="stress")
+        raise InputError(
+            Message("result.load_or_strength", "Enter the breaking load or the strength, not both."), field="stress"
+        )
     result.stress = float(f"{load / setting_per_mpa(campaign, run.specimen.design, run.rig, run.dimensions):.6g}")
     if load > run.rig.capacity:
         unit = run.rig.get_unit_display()
-        result.warnings.append(f"{exact(load)} {unit} is beyond the capacity of {run.rig}, {exact(run.rig.capacity)}.")
+        result.warnings.append(
+            Message(
+                "result.beyond_capacity",
+                "{load} {unit} is beyond the capacity of {rig}, {capacity}.",
+                load=exact(load),
+                unit=unit,
+                rig=run.rig,
+                capacity=exact(run.rig.capacity),
+            )
+        )
 
 
 def _check_fracture(campaign: Campaign, result: Result) -> None:
     if result.outcome in (Outcome.RUNOUT, Outcome.SUSPENDED):
         for name in (*ASPECTS, "intact_cycles"):
             if getattr(result, name) not in ("", None):
-                raise InputError("This is recorded only for a specimen that failed.", field=name)
+                raise InputError(
+                    Message("result.only_of_failure", "This is recorded only for a specimen that failed."), field=name
+                )
     if result.intact_cycles is not None and result.intact_cycles >= (result.cycles or 0):
-        raise InputError("This must be less than the count at which it was found failed.", field="intact_cycles")
+        raise InputError(
+            Message("result.intact_not_before", "This must be less than the count at which it was found failed."),
+            field="intact_cycles",
+        )
     if result.imported and raises_specimens(campaign.kind) and result.outcome == Outcome.RUNOUT:
-        raise InputError("A step test takes no run-out from a file, since it could not be raised.", field="outcome")
+        raise InputError(
+            Message(
+                "result.imported_step_runout", "A step test takes no run-out from a file, since it could not be raised."
+            ),
+            field="outcome",
+        )
 
 
 def _check_against_the_way(result: Result) -> None:
@@ -187,41 +252,78 @@ def _check_against_the_way(result: Result) -> None:
     so_far, last = cycles_so_far(result.run), result.run.events.last()
     if result.cycles is not None and result.cycles < so_far:
         raise InputError(
-            f"That makes {exact(result.cycles)} cycles in all, but the test had run {exact(so_far)} already. If the "
-            "counter restarted at zero, or that count is wrong, correct the earlier entry on the test's page.",
+            Message(
+                "result.below_earlier_count",
+                "That makes {cycles} cycles in all, but the test had run {so_far} already. If the counter restarted "
+                "at zero, or that count is wrong, correct the earlier entry on the test's page.",
+                cycles=exact(result.cycles),
+                so_far=exact(so_far),
+            ),
             field="cycles",
         )
     if last and result.ended_at and result.ended_at < last.at - CLOCK_SLACK:
-        raise InputError(f"This is before it was last {last.get_kind_display().lower()}.", field="ended_at")
+        raise InputError(too_early(last), field="ended_at")
 
 
 def _check_time(result: Result) -> None:
     if result.ended_at is None:
         result.ended_at = None if result.imported else result.recorded_at
     elif result.ended_at > result.recorded_at + CLOCK_SLACK:
-        raise InputError("This time lies in the future.", field="ended_at")
+        raise InputError(Message("time.in_future", "This time lies in the future."), field="ended_at")
     elif result.run.started_at and result.ended_at < result.run.started_at - CLOCK_SLACK:
-        raise InputError("This is before the run started.", field="ended_at")
+        raise InputError(too_early(None), field="ended_at")
 
 
 def _apply_rules(campaign: Campaign, result: Result) -> None:
     limit, cycles, warnings = campaign.runout_cycles, result.cycles, result.warnings
     if damage := _flank_damage(result):
         if result.outcome != Outcome.INVALID:
-            warnings.append(f"The pair is excluded: {damage}. Its level is repeated with a replacement.")
+            warnings.append(
+                Message(
+                    "result.pair_excluded",
+                    "The pair is excluded: {damage}. Its level is repeated with a replacement.",
+                    damage=damage,
+                )
+            )
         result.outcome = Outcome.INVALID
-        result.reason = result.reason or f"{damage[0].upper()}{damage[1:]}."
+        result.reason = result.reason or f"{Capitalized(damage)}."
     if limit and cycles and result.outcome != Outcome.INVALID:
-        at = f"{exact(cycles)} cycles"
         if result.outcome == Outcome.RUNOUT and cycles < RUNOUT_SHARE * limit:
             result.outcome = Outcome.SUSPENDED
-            warnings.append(f"{at} is short of the limit of {exact(limit)}, so this counts as a suspension.")
+            warnings.append(
+                Message(
+                    "result.short_of_limit",
+                    "{cycles} cycles is short of the limit of {limit}, so this counts as a suspension.",
+                    cycles=exact(cycles),
+                    limit=exact(limit),
+                )
+            )
         elif result.outcome == Outcome.RUNOUT and cycles > 2 * limit:
-            warnings.append(f"{at} is more than twice the run-out limit of {exact(limit)}.")
+            warnings.append(
+                Message(
+                    "result.twice_the_limit",
+                    "{cycles} cycles is more than twice the run-out limit of {limit}.",
+                    cycles=exact(cycles),
+                    limit=exact(limit),
+                )
+            )
         elif result.outcome == Outcome.SUSPENDED and cycles >= limit:
-            warnings.append(f"{at} reaches the run-out limit; only a run-out counts as having survived it.")
+            warnings.append(
+                Message(
+                    "result.suspended_at_limit",
+                    "{cycles} cycles reaches the run-out limit; only a run-out counts as having survived it.",
+                    cycles=exact(cycles),
+                )
+            )
         elif result.outcome == Outcome.FAILURE and cycles > limit and not _may_be_within(result, limit):
-            warnings.append(f"{at} is past the limit of {exact(limit)}: the life counts, but the specimen survived it.")
+            warnings.append(
+                Message(
+                    "result.failed_past_limit",
+                    "{cycles} cycles is past the limit of {limit}: the life counts, but the specimen survived it.",
+                    cycles=exact(cycles),
+                    limit=exact(limit),
+                )
+            )
     _note_applied_stress(result)
 
 
@@ -233,7 +335,14 @@ def _note_applied_stress(result: Result) -> None:
     level, run = result.stress, result.run
     if level and result.measured_stress and abs(result.measured_stress / level - 1) > _FAR_FROM_LEVEL:
         off = percent(abs(result.measured_stress / level - 1), 2)
-        result.warnings.append(f"The measured stress is {off} off the level of {number(level, 6)}.")
+        result.warnings.append(
+            Message(
+                "result.stress_off_level",
+                "The measured stress is {off} off the level of {level}.",
+                off=off,
+                level=number(level, 6),
+            )
+        )
     # Where the rig could not set the level closely, the fits must see the stress that it did set.
     as_set = run.setting["stress"] if run.setting and level == run.stress else None
     if level and as_set and result.measured_stress is None and abs(as_set / level - 1) > NEGLIGIBLE:
@@ -243,12 +352,26 @@ def _note_applied_stress(result: Result) -> None:
 def _flank_damage(result: Result) -> str:
     found = []
     if (pair := result.pitting_percent or 0) > MOST_PAIR_PITTING_PERCENT:
-        found.append(f"pitting covers {number(pair)} % of the active flanks, over {MOST_PAIR_PITTING_PERCENT} %")
+        found.append(
+            Message(
+                "result.pair_pitting",
+                "pitting covers {percent} % of the active flanks, over {most} %",
+                percent=number(pair),
+                most=MOST_PAIR_PITTING_PERCENT,
+            )
+        )
     if (tooth := result.tooth_pitting_percent or 0) > MOST_TOOTH_PITTING_PERCENT:
-        found.append(f"pitting covers {number(tooth)} % of one tooth, over {MOST_TOOTH_PITTING_PERCENT} %")
+        found.append(
+            Message(
+                "result.tooth_pitting",
+                "pitting covers {percent} % of one tooth, over {most} %",
+                percent=number(tooth),
+                most=MOST_TOOTH_PITTING_PERCENT,
+            )
+        )
     if result.spalling:
-        found.append("there is spalling at the root")
-    return "; ".join(found)
+        found.append(Message("result.spalling", "there is spalling at the root"))
+    return Joined("; ", found)
 
 
 def faster_than_the_rig(run: Run, cycles: int, at: datetime) -> list[str]:
@@ -259,7 +382,26 @@ def faster_than_the_rig(run: Run, cycles: int, at: datetime) -> list[str]:
     possible = sum(rig.frequency_hz * span.total_seconds() for rig, span in spans)
     if cycles <= _FASTER_THAN_RATED * possible:
         return []
+    rig, hertz, most = run.rig, number(run.rig.frequency_hz), number(possible, 2)
+    if spans[1:]:
+        return [
+            Message(
+                "run.faster_than_rig.paused",
+                "At {hertz} Hz, {rig} can have run about {most} cycles since this test started, pauses apart, not "
+                "{cycles}.",
+                hertz=hertz,
+                rig=rig,
+                most=most,
+                cycles=exact(cycles),
+            )
+        ]
     return [
-        f"At {number(run.rig.frequency_hz)} Hz, {run.rig} can have run about {number(possible, 2)} cycles "
-        f"since this test started{', pauses apart' if spans[1:] else ''}, not {exact(cycles)}."
+        Message(
+            "run.faster_than_rig",
+            "At {hertz} Hz, {rig} can have run about {most} cycles since this test started, not {cycles}.",
+            hertz=hertz,
+            rig=rig,
+            most=most,
+            cycles=exact(cycles),
+        )
     ]

@@ -6,6 +6,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from analysis import InputError, Outcome
+from analysis.messages import Message
 from analysis.wording import exact
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event, update
@@ -24,6 +25,16 @@ __all__ = ["Unconfirmed", "correct_result", "log_result", "may_correct", "may_me
 COMPARED = ("entered_outcome", *(f.name for f in fields(Entry) if f.name not in ("outcome", "ended_at")))
 _OF_IMPORTS = ("stress_ratio", "strain_amplitude")
 """No form asks for these, so a correction keeps them."""
+ONLY_OWN_ENTRIES = Message(
+    "result.only_own_entries", "Operators correct their own entries until sign-off; a manager corrects any."
+)
+NOTHING_DIFFERS = Message("result.nothing_differs", "Nothing differs from the entry as it stands.")
+_OUTCOME_WORDS = {
+    "failure": Message("word.outcome.failure", "failure"),
+    "runout": Message("word.outcome.runout", "run-out"),
+    "suspended": Message("word.outcome.suspended", "suspended"),
+    "invalid": Message("word.outcome.invalid", "invalid"),
+}
 
 
 @transaction.atomic
@@ -33,16 +44,34 @@ def log_result(*, actor: User, run: Run, entry: Entry, confirmed: bool = True) -
     campaign = lock(run.campaign)
     run = campaign.runs.select_related("rig").get(pk=run.pk)
     if run.cancel_reason:
-        raise Conflict(f"The start of {run} was taken back, so it can have no result. Start the test anew.")
+        raise Conflict(
+            Message(
+                "result.start_taken_back",
+                "The start of {run} was taken back, so it can have no result. Start the test anew.",
+                run=run,
+            )
+        )
     if entry.stress is not None and entry.stress != run.stress and not is_static(campaign):
-        raise InputError("The level is the run's. Enter a measured stress, or correct the entry.", field="stress")
+        raise InputError(
+            Message(
+                "result.level_is_the_runs", "The level is the run's. Enter a measured stress, or correct the entry."
+            ),
+            field="stress",
+        )
     result = make_result(campaign, run, entry, actor=actor)
     spell_as_listed(result)
     if not run.is_open:
         logged = list(run.results.order_by("pk"))
         if same := next((earlier for earlier in logged if _is_same(earlier, result, entry)), None):
             return same, False
-        raise Conflict(f"{run} has a result already: {_in_words(logged[-1])}. To change it, correct that entry.")
+        raise Conflict(
+            Message(
+                "result.logged_already",
+                "{run} has a result already: {entry}. To change it, correct that entry.",
+                run=run,
+                entry=_in_words(logged[-1]),
+            )
+        )
     _save(result, confirmed)
     changes = [created(result), update(run, is_open=False, paused=False)]
     if run.specimen:
@@ -60,7 +89,7 @@ def correct_result(
     """Supersede `result` with the whole of `entry`. Later tests stand; advice and evaluation are renewed."""
     campaign = lock_unapproved(result.campaign)
     if not may_correct(actor, campaign, result):
-        raise PermissionDenied("Operators correct their own entries until sign-off; a manager corrects any.")
+        raise PermissionDenied(ONLY_OWN_ENTRIES)
     reason = require_reason(reason, field="correction_reason")
     stress = entry.stress or (None if entry.breaking_load else result.stress)
     kept = replace(entry, ended_at=entry.ended_at or result.ended_at, stress=stress)
@@ -72,10 +101,16 @@ def correct_result(
     if later := Result.objects.filter(supersedes=result).first():
         if _is_same(later, correction, entry):
             return later, False
-        raise Conflict(f"This entry has been corrected in the meantime, to {_in_words(later)}.")
+        raise Conflict(
+            Message(
+                "result.corrected_meanwhile",
+                "This entry has been corrected in the meantime, to {entry}.",
+                entry=_in_words(later),
+            )
+        )
     # The same entry counts as something else once the run-out limit has been amended.
     if _is_same(result, correction, entry) and correction.outcome == result.outcome:
-        raise InputError("Nothing differs from the entry as it stands.")
+        raise InputError(NOTHING_DIFFERS)
     correction.supersedes, correction.correction_reason = result, reason
     _require_specimen_allows(result, correction)
     known = approved_overlaps(correction.run)
@@ -129,18 +164,36 @@ def _require_specimen_allows(old: Result, new: Result) -> None:
         return
     given_back = not (spends_specimen(old) or run.retested)
     if given_back and spends_specimen(new) and specimen.state != Specimen.State.AVAILABLE:
-        raise Conflict(f"{specimen} was given back as untested, and is {specimen.state} by now.")
+        raise Conflict(
+            Message(
+                "specimen.given_back",
+                "{specimen} was given back as untested, and is {state} by now.",
+                specimen=specimen,
+                state=specimen.state_word,
+            )
+        )
     if (new.outcome == Outcome.FAILURE or not spends_specimen(new)) and (later := later_test(run)):
         raise Conflict(
-            f"{specimen} was tested again as a run-out, in test {later.number}. If that test never ran, "
-            "first take it back, or correct it to invalid at 0 cycles."
+            Message(
+                "specimen.tested_again",
+                "{specimen} was tested again as a run-out, in test {number}. If that test never ran, first take it "
+                "back, or correct it to invalid at 0 cycles.",
+                specimen=specimen,
+                number=later.number,
+            )
         )
 
 
 def _save(result: Result, confirmed: bool) -> None:
     result.warnings += doubts(result)
     if result.outcome == Outcome.FAILURE and proposes_invalid(result.place):
-        result.warnings.append(f"It broke at the place “{result.place}”, which usually makes a test invalid.")
+        result.warnings.append(
+            Message(
+                "result.invalid_place",
+                "It broke at the place “{place}”, which usually makes a test invalid.",
+                place=result.place,
+            )
+        )
     if result.warnings and not confirmed:
         raise Unconfirmed(result.warnings)
     result.save()
@@ -151,5 +204,13 @@ def _is_same(stored: Result, new: Result, entry: Entry) -> bool:
 
 
 def _in_words(result: Result) -> str:
-    cycles = "" if result.cycles is None else f" at {exact(result.cycles)} cycles"
-    return f"{result.get_outcome_display().lower()}{cycles}, entered by {result.recorded_by}"
+    outcome, person = _OUTCOME_WORDS[result.outcome], result.recorded_by
+    if result.cycles is None:
+        return Message("result.entered_by", "{outcome}, entered by {person}", outcome=outcome, person=person)
+    return Message(
+        "result.at_cycles_entered_by",
+        "{outcome} at {cycles} cycles, entered by {person}",
+        outcome=outcome,
+        cycles=exact(result.cycles),
+        person=person,
+    )

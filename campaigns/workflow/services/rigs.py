@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event
@@ -43,7 +44,10 @@ def change_rig(*, actor: User, rig: Rig, reason: str, **values: Any) -> Rig:
     rig, before = begin_lab_change(rig, values)
     _check(rig)
     if rig.unit != before["unit"] and rig.campaigns.exists():
-        raise InputError("Campaigns use this rig, so its unit stays. Register it anew instead.", field="unit")
+        raise InputError(
+            Message("rig.unit_in_use", "Campaigns use this rig, so its unit stays. Register it anew instead."),
+            field="unit",
+        )
     return save_lab_change(rig, before, "rig.changed", actor=actor, reason=require_reason(reason))
 
 
@@ -71,9 +75,11 @@ def record_calibration(
 ) -> Calibration:
     require_role(actor, Role.MANAGER)
     if calibrated_on > clock.today():
-        raise InputError("This date lies in the future.", field="calibrated_on")
+        raise InputError(Message("calibration.in_future", "This date lies in the future."), field="calibrated_on")
     if due_on <= calibrated_on:
-        raise InputError("The next calibration must fall due after this one.", field="due_on")
+        raise InputError(
+            Message("calibration.due_too_early", "The next calibration must fall due after this one."), field="due_on"
+        )
     values = {
         **{"calibrated_on": calibrated_on, "due_on": due_on, "certificate": certificate, "note": note},
         **{"uncertainty_percent": uncertainty_percent, "out_of_tolerance": out_of_tolerance},
@@ -94,7 +100,7 @@ def withdraw_calibration(*, actor: User, calibration: Calibration, reason: str) 
     lock_lab()
     if done := CalibrationWithdrawal.objects.filter(calibration=calibration).first():
         if (done.withdrawn_by, done.reason) != (actor, reason):
-            raise Conflict("This calibration has been withdrawn already.")
+            raise Conflict(Message("calibration.withdrawn_already", "This calibration has been withdrawn already."))
         return done.calibration
     with watching(rig, actor=actor, withdrawing=calibration):
         withdrawal = CalibrationWithdrawal.objects.create(
@@ -123,4 +129,7 @@ def record_load_check(*, actor: User, rig: Rig, set_load: float, measured_load: 
 def _check(rig: Rig) -> None:
     rig.clean_fields()
     if rig.resolution >= rig.capacity:
-        raise InputError("The resolution must be smaller than the capacity.", field="resolution")
+        raise InputError(
+            Message("rig.resolution_too_coarse", "The resolution must be smaller than the capacity."),
+            field="resolution",
+        )

@@ -1,6 +1,7 @@
 """Correcting the record of a run: a start by mistake, its specimen, rig or start time, and a count on the way."""
 
 from datetime import datetime
+from functools import reduce
 from itertools import takewhile
 from typing import Any
 
@@ -8,6 +9,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from analysis import InputError
+from analysis.messages import Message
 from analysis.plain import plain
 from analysis.wording import exact
 from campaigns.base.errors import Conflict
@@ -16,6 +18,7 @@ from campaigns.models import Campaign, Rig, Role, Run, RunEvent, Specimen, User
 from campaigns.models.run_events import cycles_so_far, last_inspected_at
 from campaigns.workflow.loads import Setting, misfit, setting_for
 from campaigns.workflow.queries.calibrations import calibration_in_force
+from campaigns.workflow.queries.course import too_late
 from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.sections import off_tolerance
 from campaigns.workflow.services.base import lock, lock_unapproved, require_reason, require_role
@@ -23,7 +26,7 @@ from campaigns.workflow.services.following import follow_inspections, follow_sta
 from campaigns.workflow.services.late_findings import approved_overlaps, mark_overlaps
 from campaigns.workflow.services.measuring import as_measured
 from campaigns.workflow.services.progress import renew, settle_status
-from campaigns.workflow.services.results import may_mend, settle_specimen
+from campaigns.workflow.services.results import NOTHING_DIFFERS, ONLY_OWN_ENTRIES, may_mend, settle_specimen
 from campaigns.workflow.services.runs import (
     CLOCK_SLACK,
     require_after_its_runout,
@@ -42,10 +45,21 @@ def cancel_run(*, actor: User, run: Run, reason: str) -> Run:
     if run.cancel_reason:
         return run
     if not (run.is_open and run.specimen):
-        raise Conflict(f"{run} has a result, so it was a test. If it is no good, correct it to invalid.")
+        raise Conflict(
+            Message(
+                "run.has_result_so_stays",
+                "{run} has a result, so it was a test. If it is no good, correct it to invalid.",
+                run=run,
+            )
+        )
     if cycles := cycles_so_far(run):
         raise Conflict(
-            f"{run} has run {exact(cycles)} cycles, so its specimen is not fresh. Log it as stopped early or invalid."
+            Message(
+                "run.not_fresh",
+                "{run} has run {cycles} cycles, so its specimen is not fresh. Log it as stopped early or invalid.",
+                run=run,
+                cycles=exact(cycles),
+            )
         )
     change = update(run, is_open=False, paused=False, cancel_reason=reason)
     settle_specimen(run.specimen)
@@ -91,7 +105,7 @@ def correct_run(
         changes.append(changed(each, was))
         changes.append(follow_start(actor, each, was, reason))
     if not any(changes):
-        raise InputError("Nothing differs from the test as it stands.")
+        raise InputError(Message("run.nothing_differs", "Nothing differs from the test as it stands."))
     for each_specimen in filter(None, specimens):
         settle_specimen(each_specimen)
     subject = " and ".join(map(str, before))
@@ -112,11 +126,18 @@ def correct_run_event(*, actor: User, event: RunEvent, reason: str, **values: An
     intact = last_inspected_at(event.run)
     for name, value in values.items():
         if name not in CORRECTABLE[event.kind]:
-            raise InputError(f"Here only these can be corrected: {', '.join(CORRECTABLE[event.kind])}.", field=name)
+            raise InputError(
+                Message(
+                    "run.not_correctable",
+                    "Here only these can be corrected: {fields}.",
+                    fields=", ".join(CORRECTABLE[event.kind]),
+                ),
+                field=name,
+            )
         setattr(event, name, value)
     event.clean_fields()
     if not (change := changed(event, before)):
-        raise InputError("Nothing differs from the entry as it stands.")
+        raise InputError(NOTHING_DIFFERS)
     event.save()
     changes = [change, *_keep_pause_together(event, before["cycles"])]
     _require_in_order(event.run)
@@ -141,9 +162,11 @@ CORRECTABLE: dict[str, tuple[str, ...]] = {
 
 def _require_correctable(actor: User, run: Run, recorded_by: int) -> None:
     if not may_mend(actor, run.campaign, recorded_by):
-        raise PermissionDenied("Operators correct their own entries until sign-off; a manager corrects any.")
-    if run.cancel_reason or not (run.specimen and run.rig):
-        raise Conflict(f"{run} {'was taken back' if run.cancel_reason else 'was imported, and has no start'}.")
+        raise PermissionDenied(ONLY_OWN_ENTRIES)
+    if run.cancel_reason:
+        raise Conflict(Message("run.was_taken_back", "{run} was taken back.", run=run))
+    if not (run.specimen and run.rig):
+        raise Conflict(Message("run.was_imported", "{run} was imported, and has no start.", run=run))
 
 
 def _move_start(run: Run, started_at: datetime) -> None:
@@ -152,9 +175,9 @@ def _move_start(run: Run, started_at: datetime) -> None:
     require_after_its_runout(earlier, run.started_at)
     first, result = run.events.first(), run.current_result()
     if first and run.started_at > first.at:
-        raise InputError(f"This is after it was first {first.get_kind_display().lower()}.", field="started_at")
+        raise InputError(too_late(first), field="started_at")
     if result and result.ended_at and run.started_at > result.ended_at:
-        raise InputError("This is after the test ended.", field="started_at")
+        raise InputError(Message("time.after_end", "This is after the test ended."), field="started_at")
 
 
 def _move_to_rig(run: Run, rig: Rig) -> list[Change | None]:
@@ -165,7 +188,7 @@ def _move_to_rig(run: Run, rig: Rig) -> list[Change | None]:
         raise InputError(why, field="rig")
     [state] = rig_states([rig])
     if run.is_open and run.station and state.free_station is None:
-        raise InputError(f"{rig} is busy with another test.", field="rig")
+        raise InputError(Message("run.rig_busy", "{rig} is busy with another test.", rig=rig), field="rig")
     there = list(takewhile(lambda event: event.rig_id == run.rig_id, run.events.reverse()))
     if setting := Setting.load(run.setting):
         run.setting = plain(setting_for(run.campaign, run.specimen.design, rig, setting.stress, run.dimensions))
@@ -195,14 +218,38 @@ def _holder(actor: User, run: Run, specimen: Specimen, swap: bool) -> Run | None
     require_own_specimen(campaign, specimen)
     for each in (run.specimen, specimen):
         if campaign.tests().filter(specimen=each, retested=True).exists():
-            raise InputError(f"{each} was tested more than once, so its tests stay with it.", field="specimen")
+            raise InputError(
+                Message(
+                    "run.specimen_retested",
+                    "{specimen} was tested more than once, so its tests stay with it.",
+                    specimen=each,
+                ),
+                field="specimen",
+            )
     if specimen.state == Specimen.State.AVAILABLE:
         return None
     other = campaign.tests().filter(specimen=specimen).order_by("number").last()
     if other is None or specimen.runs.filter(cancel_reason="", pk__gt=other.pk).exists():
-        raise InputError(f"{specimen} is {specimen.state}, and not in a test of {campaign}.", field="specimen")
+        raise InputError(
+            Message(
+                "run.specimen_elsewhere",
+                "{specimen} is {state}, and not in a test of {campaign}.",
+                specimen=specimen,
+                state=specimen.state_word,
+                campaign=campaign,
+            ),
+            field="specimen",
+        )
     if not swap:
-        raise InputError(f"{specimen} is in test {other.number}. Say so if the two were swapped.", field="specimen")
+        raise InputError(
+            Message(
+                "run.specimen_in_other_test",
+                "{specimen} is in test {number}. Say so if the two were swapped.",
+                specimen=specimen,
+                number=other.number,
+            ),
+            field="specimen",
+        )
     _require_correctable(actor, other, other.started_by_id)
     return other
 
@@ -219,7 +266,7 @@ def _keep_pause_together(event: RunEvent, old_cycles: int | None) -> list[Change
     if event.cycles == old_cycles:
         return []
     if event.cycles is None:
-        raise InputError("Enter the count.", field="cycles")
+        raise InputError(Message("run.needs_count", "Enter the count."), field="cycles")
     standing: list[RunEvent] = []
     for each in event.run.events.all():
         if each.kind == RunEvent.Kind.RESUME and event in standing:
@@ -235,8 +282,16 @@ def _require_in_order(run: Run) -> None:
     events, result = list(run.events.all()), run.current_result()
     counts = [each.cycles for each in (*events, result) if each and each.cycles is not None]
     if counts != sorted(counts):
-        raise InputError(f"The counts would not rise: {', then '.join(map(exact, counts))}.", field="cycles")
+        in_turn = reduce(
+            lambda first, then: Message("run.count_then", "{first}, then {then}", first=first, then=then),
+            map(exact, counts),
+        )
+        raise InputError(
+            Message("run.counts_not_rising", "The counts would not rise: {in_turn}.", in_turn=in_turn), field="cycles"
+        )
     end = result.ended_at if result and result.ended_at else start_time(run.campaign, None)
     times = [time for time in (run.started_at, *(each.at for each in events), end + CLOCK_SLACK) if time]
     if times != sorted(times):
-        raise InputError("This time does not lie between the entries before and after it.", field="at")
+        raise InputError(
+            Message("time.out_of_order", "This time does not lie between the entries before and after it."), field="at"
+        )

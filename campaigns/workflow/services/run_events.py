@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 
 from analysis import InputError, Outcome
+from analysis.messages import Message
 from analysis.plain import plain
 from analysis.wording import exact
 from campaigns.base import clock
@@ -15,6 +16,7 @@ from campaigns.models import Campaign, Rig, Role, Run, RunEvent, User
 from campaigns.models.run_events import cycles_so_far, last_inspected_at
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.calibrations import calibration_in_force
+from campaigns.workflow.queries.course import too_early
 from campaigns.workflow.queries.steps import resumption
 from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved, require_role
 from campaigns.workflow.services.result_rules import Entry, faster_than_the_rig
@@ -41,7 +43,14 @@ def pause_run(
     elif (pause := run.events.filter(kind=Kind.PAUSE).latest("pk")).cycles == cycles:
         event = None  # Sent twice, or the specimen comes off only now.
     else:
-        raise Conflict(f"{run} is paused already, at {exact(pause.cycles or 0)} cycles.")
+        raise Conflict(
+            Message(
+                "run.paused_already",
+                "{run} is paused already, at {cycles} cycles.",
+                run=run,
+                cycles=exact(pause.cycles or 0),
+            )
+        )
     _record(actor, "run.paused", run, event, paused=True, station=None if taken_off else run.station)
     return run
 
@@ -58,7 +67,7 @@ def resume_run(
         last = run.events.last()
         if last and (last.kind, last.rig, last.counter_restarted) == (Kind.RESUME, rig, counter_restarted):
             return run
-        raise Conflict(f"{run} is not paused: it is running on {run.rig}.")
+        raise Conflict(Message("run.not_paused", "{run} is not paused: it is running on {rig}.", run=run, rig=run.rig))
     if rig != run.rig:
         require_own_rig(run.campaign, rig)
     step = resumption(run, rig)
@@ -94,7 +103,14 @@ def inspect_run(
 def found_failed(run: Run, cycles: int, **details: Any) -> Entry:
     """The result of an inspection that ends the test: a life between the inspection before and this one."""
     if (intact := last_inspected_at(run)) >= cycles:
-        raise InputError(f"At {exact(intact)} cycles it had not failed, so this count must be higher.", field="cycles")
+        raise InputError(
+            Message(
+                "run.count_not_higher",
+                "At {intact} cycles it had not failed, so this count must be higher.",
+                intact=exact(intact),
+            ),
+            field="cycles",
+        )
     return Entry(outcome=Outcome.FAILURE.value, cycles=cycles, intact_cycles=intact, **details)
 
 
@@ -102,7 +118,16 @@ def count_doubts(run: Run, cycles: int, at: datetime) -> list[str]:
     """Why a count on the way may hold a typing error."""
     limit = run.campaign.runout_cycles
     beyond = (
-        [f"{exact(cycles)} cycles is past the run-out limit of {exact(limit)}."] if limit and cycles > limit else []
+        [
+            Message(
+                "run.count_past_limit",
+                "{cycles} cycles is past the run-out limit of {limit}.",
+                cycles=exact(cycles),
+                limit=exact(limit),
+            )
+        ]
+        if limit and cycles > limit
+        else []
     )
     return [*faster_than_the_rig(run, cycles, at), *beyond]
 
@@ -111,10 +136,12 @@ def _lock_open(actor: User, run: Run) -> Run:
     require_role(actor, Role.OPERATOR)
     campaign: Campaign = lock_unapproved(run.campaign)
     run = campaign.runs.select_related("rig", "specimen__design").get(pk=run.pk)
+    if run.cancel_reason:
+        raise Conflict(Message("run.was_taken_back", "{run} was taken back.", run=run))
     if not run.is_open:
-        raise Conflict(f"{run} {'was taken back' if run.cancel_reason else 'has its result already'}.")
+        raise Conflict(Message("run.has_its_result", "{run} has its result already.", run=run))
     if is_static(campaign):
-        raise InputError("A static test has no pauses or inspections.")
+        raise InputError(Message("run.static_has_no_pauses", "A static test has no pauses or inspections."))
     return run
 
 
@@ -123,9 +150,22 @@ def _counted(
 ) -> RunEvent:
     event = _event(actor, run, kind, at, cycles=cycles, **values)
     if cycles < (so_far := cycles_so_far(run)):
-        raise InputError(f"The test had run {exact(so_far)} cycles already, not {exact(cycles)}.", field="cycles")
+        raise InputError(
+            Message(
+                "run.count_below_earlier",
+                "The test had run {so_far} cycles already, not {cycles}.",
+                so_far=exact(so_far),
+                cycles=exact(cycles),
+            ),
+            field="cycles",
+        )
     if run.paused and cycles != so_far:
-        raise InputError(f"The test is paused at {exact(so_far)} cycles. Resume it first.", field="cycles")
+        raise InputError(
+            Message(
+                "run.resume_first", "The test is paused at {so_far} cycles. Resume it first.", so_far=exact(so_far)
+            ),
+            field="cycles",
+        )
     if not (confirmed or run.paused) and (doubts := count_doubts(run, cycles, event.at)):
         raise Unconfirmed(doubts)
     return event
@@ -135,10 +175,9 @@ def _event(actor: User, run: Run, kind: str, at: datetime | None, **values: Any)
     now, last = clock.now(), run.events.last()
     earliest = last.at if last else run.started_at or now
     if at and at > now + CLOCK_SLACK:
-        raise InputError("This time lies in the future.", field="at")
+        raise InputError(Message("time.in_future", "This time lies in the future."), field="at")
     if at and at < earliest - CLOCK_SLACK:
-        before = f"it was last {last.get_kind_display().lower()}" if last else "the run started"
-        raise InputError(f"This is before {before}.", field="at")
+        raise InputError(too_early(last), field="at")
     event = RunEvent(
         campaign=run.campaign, run=run, kind=kind, rig_id=run.rig_id, calibration=run.calibration, **values
     )

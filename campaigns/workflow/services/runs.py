@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from analysis import InputError, Outcome
 from analysis.errors import require_positive
+from analysis.messages import Joined, Message, sentences
 from analysis.plain import plain
 from analysis.wording import number
 from campaigns.base import clock
@@ -17,7 +18,7 @@ from campaigns.base.errors import Conflict
 from campaigns.base.formats import when
 from campaigns.history.writing import created, record_event
 from campaigns.models import Campaign, Preparation, Result, Rig, Role, Run, Specimen, User
-from campaigns.models.base import LARGEST
+from campaigns.models.base import LARGEST, TOO_LARGE
 from campaigns.workflow.kinds import is_gear, is_static
 from campaigns.workflow.queries.calibrations import calibration_in_force
 from campaigns.workflow.queries.steps import CHECKLIST, Step, next_step
@@ -41,12 +42,15 @@ def confirm_preparation(*, actor: User, campaign: Campaign, rig: Rig, items: Col
     require_role(actor, Role.OPERATOR)
     campaign = lock_unapproved(campaign)
     if not is_gear(campaign):
-        raise InputError("Only the gear methods have a preparation checklist.")
+        raise InputError(Message("preparation.only_gears", "Only the gear methods have a preparation checklist."))
     if campaign.status != Campaign.Status.COMPLETED:  # Its run-outs may still be tested again, on another rig.
         _require_running(campaign)
     require_own_rig(campaign, rig)
     if unticked := [text for name, text in CHECKLIST.items() if name not in items]:
-        raise InputError(f"Still to be confirmed: {'; '.join(unticked)}.", field="items")
+        raise InputError(
+            Message("preparation.unticked", "Still to be confirmed: {items}.", items=Joined("; ", unticked)),
+            field="items",
+        )
     if done := campaign.preparations.filter(rig=rig).first():
         return done
     preparation = Preparation.objects.create(
@@ -80,26 +84,50 @@ def start_run(
     if specimen:
         require_own_specimen(campaign, specimen)
     if stress and is_static(campaign):
-        raise InputError("A static test has no level; its strength comes with the result.", field="stress")
+        raise InputError(
+            Message("run.static_has_no_level", "A static test has no level; its strength comes with the result."),
+            field="stress",
+        )
     step = next_step(campaign, specimen=specimen, rig=rig, stress=stress)
     if step.advice.status != "test":
         raise StaleAdvice(step.advice.reason, step)
-    if specimen is None or rig is None or (stress is None and not is_static(campaign)):
-        missing = "specimen" if specimen is None else "rig" if rig is None else "stress"
-        raise InputError(f"Name the {missing}.", field=missing)
+    if specimen is None:
+        raise InputError(Message("run.needs_specimen", "Name the specimen."), field="specimen")
+    if rig is None:
+        raise InputError(Message("run.needs_rig", "Name the rig."), field="rig")
+    if stress is None and not is_static(campaign):
+        raise InputError(Message("run.needs_stress", "Name the stress."), field="stress")
     deviation_reason = deviation_reason.strip()
     departs = not _same(stress, step.advice.stress)
     if (departs and not deviation_reason) or (advised_stress and not _same(advised_stress, step.advice.stress)):
         raise StaleAdvice(
-            f"The advice is now {number(step.advice.stress or 0, 6)} MPa. {step.advice.reason} "
-            "Another level needs a reason.",
+            Message(
+                "run.advice_changed",
+                "The advice is now {level} MPa. {reason} Another level needs a reason.",
+                level=number(step.advice.stress or 0, 6),
+                reason=step.advice.reason,
+            ),
             next_step(campaign),
         )
     if specimen.state != Specimen.State.AVAILABLE and not step.survived:
-        raise Conflict(f"{specimen} is {specimen.state} already. Take another specimen.")
+        raise Conflict(
+            Message(
+                "run.specimen_not_available",
+                "{specimen} is {state} already. Take another specimen.",
+                specimen=specimen,
+                state=specimen.state_word,
+            )
+        )
     require_ready(step)
     if shown_setting and step.setting and not _same(shown_setting, step.setting.value):
-        raise Conflict(f"The setting for {specimen} is now {step.setting}. Set the rig to that first.")
+        raise Conflict(
+            Message(
+                "run.setting_changed",
+                "The setting for {specimen} is now {setting}. Set the rig to that first.",
+                specimen=specimen,
+                setting=step.setting,
+            )
+        )
     return begin_run(
         "run.started_off_advice" if departs else "run.started",
         campaign,
@@ -163,7 +191,7 @@ def next_run_number(campaign: Campaign) -> int:
 def require_level(stress: float | None) -> None:
     require_positive(stress=stress)
     if stress and stress > LARGEST:
-        raise InputError("This number is too large.", field="stress")
+        raise InputError(TOO_LARGE, field="stress")
 
 
 def _same(stress: float | None, advised: float | None) -> bool:
@@ -173,9 +201,12 @@ def _same(stress: float | None, advised: float | None) -> bool:
 def start_time(campaign: Campaign, stated: datetime | None) -> datetime:
     now = clock.now()
     if stated and stated > now + CLOCK_SLACK:
-        raise InputError("This time lies in the future.", field="started_at")
+        raise InputError(Message("time.in_future", "This time lies in the future."), field="started_at")
     if stated and stated < campaign.created_at - timedelta(days=3650):
-        raise InputError("This is more than ten years before the campaign was planned.", field="started_at")
+        raise InputError(
+            Message("time.long_before_plan", "This is more than ten years before the campaign was planned."),
+            field="started_at",
+        )
     return min(stated, now) if stated else now
 
 
@@ -184,33 +215,74 @@ def require_after_its_runout(earlier: QuerySet[Run], started_at: datetime) -> No
     runouts = Result.objects.filter(run__in=earlier, superseded_by=None, outcome=Outcome.RUNOUT)
     if last := runouts.filter(ended_at__gt=started_at + CLOCK_SLACK).order_by("ended_at").last():
         raise InputError(
-            f"{last.run} ended only at {when(last.ended_at)}. If that time is wrong, correct it first.",
+            Message(
+                "time.before_runout",
+                "{run} ended only at {time}. If that time is wrong, correct it first.",
+                run=last.run,
+                time=when(last.ended_at),
+            ),
             field="started_at",
         )
 
 
 def _require_running(campaign: Campaign) -> None:
+    if campaign.status == Campaign.Status.DRAFT:
+        raise Conflict(Message("campaign.still_a_draft", "{campaign} is a draft, not running.", campaign=campaign))
     if not campaign.is_running:
-        raise Conflict(f"{campaign} is {'a draft' if campaign.status == 'draft' else campaign.status}, not running.")
+        raise Conflict(
+            Message(
+                "campaign.not_running",
+                "{campaign} is {status}, not running.",
+                campaign=campaign,
+                status=campaign.status_word,
+            )
+        )
 
 
 def require_own_rig(campaign: Campaign, rig: Rig) -> None:
     if not campaign.rigs.filter(pk=rig.pk).exists():
-        raise InputError(f"{rig} is not in the plan of {campaign}. A manager can amend the plan.", field="rig")
+        raise InputError(
+            Message(
+                "run.rig_not_in_plan",
+                "{rig} is not in the plan of {campaign}. A manager can amend the plan.",
+                rig=rig,
+                campaign=campaign,
+            ),
+            field="rig",
+        )
 
 
 def require_own_specimen(campaign: Campaign, specimen: Specimen) -> None:
     designs = (campaign.design_id, campaign.second_design_id)
     if specimen.material_id != campaign.material_id or specimen.design_id not in designs:
         raise InputError(
-            f"{specimen} is {specimen.design} in {specimen.material}, which {campaign} does not test.", field="specimen"
+            Message(
+                "run.specimen_not_in_plan",
+                "{specimen} is {design} in {material}, which {campaign} does not test.",
+                specimen=specimen,
+                design=specimen.design,
+                material=specimen.material,
+                campaign=campaign,
+            ),
+            field="specimen",
         )
     if campaign.batch and specimen.batch != campaign.batch:
-        raise InputError(f"{specimen} is not of the batch {campaign.batch}.", field="specimen")
+        raise InputError(
+            Message(
+                "run.other_batch", "{specimen} is not of the batch {batch}.", specimen=specimen, batch=campaign.batch
+            ),
+            field="specimen",
+        )
 
 
 def require_ready(step: Step) -> None:
     if step.blockers:
-        raise Conflict(" ".join(step.blockers))
+        raise Conflict(sentences(*step.blockers))
     if step.needs_preparation:
-        raise Conflict(f"The preparation checklist for {step.rig} comes before the first run.")
+        raise Conflict(
+            Message(
+                "preparation.comes_first",
+                "The preparation checklist for {rig} comes before the first run.",
+                rig=step.rig,
+            )
+        )

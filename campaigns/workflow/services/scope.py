@@ -1,8 +1,8 @@
 """Checking what a campaign holds constant, which of its failures count, and what its teeth stand for."""
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.models import Campaign
-from campaigns.models.fractures import ASPECTS
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.fractures import modes_on_offer
 
@@ -10,14 +10,23 @@ from campaigns.workflow.queries.fractures import modes_on_offer
 def check_scope(campaign: Campaign) -> None:
     if campaign.mean_stress is not None:
         if campaign.stress_ratio is not None:
-            raise InputError("Give either the stress ratio or a constant mean stress.", field="mean_stress")
+            raise InputError(
+                Message("campaign.ratio_or_mean", "Give either the stress ratio or a constant mean stress."),
+                field="mean_stress",
+            )
         _require_cyclic(campaign, "mean_stress")
         campaign.cycle(1)
     is_tooth = bool(campaign.design and campaign.design.is_tooth)
     if campaign.running_gear_factor and not is_tooth:
-        raise InputError("Only teeth on a pulsator have a factor to running gears.", field="running_gear_factor")
+        raise InputError(
+            Message("campaign.factor_only_for_teeth", "Only teeth on a pulsator have a factor to running gears."),
+            field="running_gear_factor",
+        )
     if is_tooth and not (campaign.running_gear_factor or is_static(campaign)):
-        raise InputError("State the factor to running gears; 0.9 is usual, and 1 is none.", field="running_gear_factor")
+        raise InputError(
+            Message("campaign.needs_gear_factor", "State the factor to running gears; 0.9 is usual, and 1 is none."),
+            field="running_gear_factor",
+        )
     for name in ("failure_mode", "running_gear_factor"):
         if getattr(campaign, name):
             _require_cyclic(campaign, name)
@@ -25,11 +34,15 @@ def check_scope(campaign: Campaign) -> None:
         offered = {mode.casefold(): mode for mode in modes_on_offer(campaign)}
         if campaign.failure_mode.casefold() not in offered:
             raise InputError(
-                f"Name one {' or '.join(ASPECTS)} from the lab's lists, as in “origin: Surface”.", field="failure_mode"
+                Message(
+                    "campaign.unknown_failure_mode",
+                    "Name one place or origin or mode from the lab's lists, as in “origin: Surface”.",
+                ),
+                field="failure_mode",
             )
         campaign.failure_mode = offered[campaign.failure_mode.casefold()]
 
 
 def _require_cyclic(campaign: Campaign, field: str) -> None:
     if is_static(campaign):
-        raise InputError("This does not apply to a static series.", field=field)
+        raise InputError(Message("campaign.not_for_static", "This does not apply to a static series."), field=field)

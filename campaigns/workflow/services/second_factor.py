@@ -7,13 +7,16 @@ from django.db import transaction
 from django.utils import timezone
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import record_event, update
 from campaigns.models import Role, User
 from campaigns.workflow.services.accounts import require_own_password
 from campaigns.workflow.services.base import lock_lab, require_reason, require_role
 
-WRONG_CODE = "This code is wrong, or was used already. Type the next one that your app shows."
+WRONG_CODE = Message(
+    "second_factor.wrong_code", "This code is wrong, or was used already. Type the next one that your app shows."
+)
 
 
 @transaction.atomic
@@ -22,7 +25,7 @@ def begin_setup(*, actor: User) -> User:
     user = _locked(actor)
     require_own_password(user)
     if user.has_second_factor:
-        raise Conflict("You have a second factor already. Remove it first.")
+        raise Conflict(Message("second_factor.exists", "You have a second factor already. Remove it first."))
     user.totp_secret, user.totp_last_step = pyotp.random_base32(), 0
     user.save(update_fields=["totp_secret", "totp_last_step"])
     return user
@@ -36,7 +39,9 @@ def address_for_app(user: User) -> str:
 def finish_setup(*, actor: User, code: str) -> User:
     user = _locked(actor)
     if user.has_second_factor or not user.totp_secret:
-        raise Conflict("No second factor is being set up. Begin again from your account.")
+        raise Conflict(
+            Message("second_factor.not_begun", "No second factor is being set up. Begin again from your account.")
+        )
     if not use_code(user, code):
         raise InputError(WRONG_CODE, field="code")
     change = update(user, has_second_factor=True)
@@ -62,7 +67,12 @@ def remove(*, actor: User, user: User, reason: str = "") -> User:
 def remove_anothers(*, actor: User, user: User, reason: str) -> User:
     require_role(actor, Role.ADMINISTRATOR)
     if actor == user:
-        raise InputError("Remove your own second factor on your account's page, which asks for a code.")
+        raise InputError(
+            Message(
+                "second_factor.remove_own",
+                "Remove your own second factor on your account's page, which asks for a code.",
+            )
+        )
     return remove(actor=actor, user=user, reason=reason)
 
 

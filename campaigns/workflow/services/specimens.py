@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import Q
 
 from analysis import InputError
+from analysis.messages import Joined, Message
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event
 from campaigns.models import Campaign, Design, Material, Role, Specimen, User
@@ -34,6 +35,10 @@ _OF_CHECKS = ("thickness", "tolerance")
 """Measurements are held against these, but no setting comes from them."""
 _NOTCHES: dict[str, int] = {Design.Kind.TWO_V: 2}
 _GEOMETRY_FIELD = {"teeth": "pinion_teeth", "shifts": "pinion_shift", "tips": "pinion_tip"}
+_EITHER_SECTION = {
+    "area": Message("design.diameter_or_area", "Give either the diameter or the net section."),
+    "section_modulus": Message("design.diameter_or_modulus", "Give either the diameter or the section modulus."),
+}
 
 
 @transaction.atomic
@@ -78,13 +83,23 @@ def change_design(*, actor: User, design: Design, reason: str, **values: Any) ->
     reshaped = [name for name in _SHAPE_FIELDS if getattr(design, name) != before[name] and name not in _OF_CHECKS]
     if reshaped and design.specimens.filter(state__in=[Specimen.State.RUNNING, Specimen.State.TESTED]).exists():
         raise InputError(
-            "Specimens of this design have been tested, and their settings came from this value. "
-            "Register a new design instead.",
+            Message(
+                "design.tested_already",
+                "Specimens of this design have been tested, and their settings came from this value. Register a new "
+                "design instead.",
+            ),
             field=reshaped[0],
         )
     running = Campaign.objects.filter(Q(design=design) | Q(second_design=design), status=Campaign.Status.RUNNING)
     if reshaped and reshaped[0] in ("kind", "notches") and (campaign := running.first()):
-        raise InputError(f"{campaign} is running, and was planned for this kind of specimen.", field=reshaped[0])
+        raise InputError(
+            Message(
+                "design.in_running_campaign",
+                "{campaign} is running, and was planned for this kind of specimen.",
+                campaign=campaign,
+            ),
+            field=reshaped[0],
+        )
     save_lab_change(design, before, "design.changed", actor=actor, reason=require_reason(reason))
     mark_changed(design, before, actor=actor, reason=reason)
     return design
@@ -93,9 +108,9 @@ def change_design(*, actor: User, design: Design, reason: str, **values: Any) ->
 def numbered_codes(prefix: str, count: int, first_number: int = 1) -> list[str]:
     """Codes like A-001, A-002. The first number is explicit, so that a form sent twice cannot make two batches."""
     if not 1 <= count <= 1000:
-        raise InputError("Register from 1 to 1000 specimens at a time.", field="count")
+        raise InputError(Message("specimen.how_many", "Register from 1 to 1000 specimens at a time."), field="count")
     if first_number < 0:
-        raise InputError("The first number is zero or more.", field="first_number")
+        raise InputError(Message("specimen.first_number", "The first number is zero or more."), field="first_number")
     return [f"{prefix}{number:03}" for number in range(first_number, first_number + count)]
 
 
@@ -113,7 +128,9 @@ def register_specimens(
     """All of them or none. `details` gives pinion, wheel, note, batch or dimensions by code; `data` is the event's."""
     require_role(actor, Role.MANAGER)
     if not 1 <= len(codes) <= LARGEST_BATCH:
-        raise InputError(f"A batch has from 1 to {LARGEST_BATCH} specimens.", field="codes")
+        raise InputError(
+            Message("specimen.batch_size", "A batch has from 1 to {most} specimens.", most=LARGEST_BATCH), field="codes"
+        )
     lock_lab()
     _require_new_codes(codes)
     specimens = []
@@ -126,7 +143,7 @@ def register_specimens(
         try:
             require_whole(design, specimen.dimensions)
         except InputError as error:
-            raise InputError(f"{code}: {error}", field=error.field) from None
+            raise InputError(Joined(": ", [code, str(error)]), field=error.field) from None
         specimens.append(specimen)
     Specimen.objects.bulk_create(specimens, batch_size=500)
     subject = codes[0] if len(codes) == 1 else f"{len(codes)} specimens, {codes[0]} to {codes[-1]}"
@@ -145,9 +162,19 @@ def change_specimen(*, actor: User, specimen: Specimen, reason: str, **values: A
     require_role(actor, Role.MANAGER)
     specimen, before = begin_lab_change(specimen, values)
     require_whole(specimen.design, specimen.dimensions)
-    for name in ("design", "material"):
+    fixed = {
+        "design": Message(
+            "specimen.design_stays", "{specimen} has been on a rig, so its design stays as recorded.", specimen=specimen
+        ),
+        "material": Message(
+            "specimen.material_stays",
+            "{specimen} has been on a rig, so its material stays as recorded.",
+            specimen=specimen,
+        ),
+    }
+    for name, refusal in fixed.items():
         if getattr(specimen, f"{name}_id") != before[name] and specimen.runs.filter(cancel_reason="").exists():
-            raise InputError(f"{specimen} has been on a rig, so its {name} stays as recorded.", field=name)
+            raise InputError(refusal, field=name)
     save_lab_change(specimen, before, "specimen.changed", actor=actor, reason=require_reason(reason))
     mark_changed(specimen, before, actor=actor, reason=reason)
     return specimen
@@ -159,23 +186,39 @@ def scrap_specimen(*, actor: User, specimen: Specimen, reason: str) -> Specimen:
     require_role(actor, Role.MANAGER, Role.OPERATOR)
     specimen, before = begin_lab_change(specimen, {"scrap_reason": require_reason(reason)})
     if specimen.state != Specimen.State.AVAILABLE:
-        raise Conflict(f"{specimen} is {specimen.state}; only an available specimen can be scrapped.")
+        raise Conflict(
+            Message(
+                "specimen.not_scrappable",
+                "{specimen} is {state}; only an available specimen can be scrapped.",
+                specimen=specimen,
+                state=specimen.state_word,
+            )
+        )
     specimen.state = Specimen.State.SCRAPPED
     return save_lab_change(specimen, before, "specimen.scrapped", actor=actor, reason=specimen.scrap_reason)
 
 
 def _require_new_codes(codes: Sequence[str]) -> None:
     if repeated := [code for code, times in Counter(codes).items() if times > 1]:
-        raise InputError(f"The code {repeated[0]} stands twice in this batch.", field="codes")
+        raise InputError(
+            Message("specimen.code_twice", "The code {code} stands twice in this batch.", code=repeated[0]),
+            field="codes",
+        )
     for start in range(0, len(codes), 500):
         if taken := Specimen.objects.filter(code__in=codes[start : start + 500]).first():
-            raise InputError(f"A specimen with the code {taken} is registered already.", field="codes")
+            raise InputError(
+                Message("specimen.code_taken", "A specimen with the code {code} is registered already.", code=taken),
+                field="codes",
+            )
 
 
 def _check_material(material: Material) -> None:
     material.clean_fields()
     if material.yield_strength and material.tensile_strength and material.yield_strength > material.tensile_strength:
-        raise InputError("The yield strength cannot be above the tensile strength.", field="yield_strength")
+        raise InputError(
+            Message("material.yield_above_tensile", "The yield strength cannot be above the tensile strength."),
+            field="yield_strength",
+        )
 
 
 def _check_design(design: Design) -> None:
@@ -185,27 +228,35 @@ def _check_design(design: Design) -> None:
     allowed = (Design.Loading.TORQUE, Design.Loading.FACTOR) if design.is_gear else Design.Loading.values
     if design.loading not in allowed or (design.loading == Design.Loading.TORQUE and not design.is_gear):
         raise InputError(
-            "A gear pair is set by clutch torque or a calibration factor, and only a gear pair by clutch torque.",
+            Message(
+                "design.gear_loading",
+                "A gear pair is set by clutch torque or a calibration factor, and only a gear pair by clutch torque.",
+            ),
             field="loading",
         )
     if design.is_tooth and design.loading != Design.Loading.FACTOR:
-        raise InputError("A tooth is set by a calibration factor: the force for 1 MPa at its root.", field="loading")
+        raise InputError(
+            Message("design.tooth_loading", "A tooth is set by a calibration factor: the force for 1 MPa at its root."),
+            field="loading",
+        )
     if design.diameter and design.thickness:
-        raise InputError("A round bar has no thickness.", field="thickness")
+        raise InputError(Message("design.round_has_no_thickness", "A round bar has no thickness."), field="thickness")
     if design.loading in (Design.Loading.AXIAL, Design.Loading.BENDING):
         other = LOADING_FIELDS[design.loading][1]
         if (design.diameter is None) == (getattr(design, other) is None):
-            what = "net section" if other == "area" else "section modulus"
-            raise InputError(f"Give either the diameter or the {what}.", field="diameter")
+            raise InputError(_EITHER_SECTION[other], field="diameter")
     needed: dict[str, tuple[str, ...]] = {
         Design.Loading.FACTOR: ("factor", "factor_unit"),
         Design.Loading.TORQUE: ("module", "pinion_teeth", "wheel_teeth", "width", "centre_distance"),
     }
     for name in needed.get(design.loading, ()):
         if not getattr(design, name):
-            raise InputError("The rig setting is worked out from this, so it is needed.", field=name)
+            raise InputError(
+                Message("design.needed_for_setting", "The rig setting is worked out from this, so it is needed."),
+                field=name,
+            )
     if (design.pinion_tip is None) != (design.wheel_tip is None):
-        raise InputError("Give both tip diameters, or neither.", field="pinion_tip")
+        raise InputError(Message("design.both_tips", "Give both tip diameters, or neither."), field="pinion_tip")
     try:
         load_per_mpa(design)
     except InputError as error:

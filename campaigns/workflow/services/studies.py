@@ -7,6 +7,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
+from analysis.messages import Message
 from analysis.plain import plain
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
@@ -47,5 +48,5 @@ def cancel_study(*, actor: User, study: Study) -> Study:
         record_event("study.cancelled", actor=actor, subject=study, data={"study": study.pk})
     study.refresh_from_db()
     if study.status != Job.Status.CANCELLED:
-        raise Conflict("This study has ended already.")
+        raise Conflict(Message("study.ended_already", "This study has ended already."))
     return study

@@ -6,6 +6,7 @@ import secrets
 from django.db import transaction
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.base import clock
 from campaigns.history.writing import changed, record_event
 from campaigns.models import Role, Token, User
@@ -16,9 +17,9 @@ from campaigns.workflow.services.base import add_to_lab, begin_lab_change, requi
 def issue_token(*, actor: User | None, user: User, name: str) -> tuple[Token, str]:
     """The record and the secret, which is never seen again. No actor stands for the command line on the server."""
     if actor and actor != user:
-        raise InputError("A token acts in its owner's name, so only they can make one.")
+        raise InputError(Message("token.only_own", "A token acts in its owner's name, so only they can make one."))
     if not user.is_active:
-        raise InputError(f"{user} is deactivated.")
+        raise InputError(Message("account.deactivated", "{user} is deactivated.", user=user))
     secret = f"runout_{secrets.token_urlsafe(32)}"
     token = Token(user=user, name=name, prefix=secret[:11], digest=_digest(secret), created_at=clock.now())
     return add_to_lab(token, "token.issued", actor=actor, subject=f"{token} of {user}"), secret

@@ -6,6 +6,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
@@ -22,7 +23,7 @@ def choose(request: HttpRequest) -> HttpResponse:
     form = NotificationsForm(posted(request), initial=vars(chosen))
     if form.is_valid():
         with errors_onto(form):
-            subscribe(actor=actor(request), **form.cleaned_data)
+            subscribe(actor=actor(request), language=get_language(), **form.cleaned_data)
             messages.success(request, _("Your choice is saved."))
             return redirect("notifications")
     stuck = Mail.objects.filter(user=actor(request), sent_at=None).exclude(error="").order_by("pk")
@@ -33,7 +34,7 @@ def choose(request: HttpRequest) -> HttpResponse:
 @require_POST
 @never_cache
 def new_feed(request: HttpRequest) -> HttpResponse:
-    if not (secret := renew_feed(actor=actor(request), on="off" not in request.POST)):
+    if not (secret := renew_feed(actor=actor(request), on="off" not in request.POST, language=get_language())):
         messages.success(request, _("Your calendar's address no longer works."))
         return redirect("notifications")
     address = request.build_absolute_uri(reverse("calendar-feed", args=[secret]))
