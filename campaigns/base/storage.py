@@ -23,6 +23,15 @@ def path_of(sha256: str) -> Path:
     return attachments_folder() / sha256[:2] / sha256
 
 
+def read_intact(sha256: str) -> bytes | None:
+    """None if the file is missing, or no longer has its hash."""
+    try:
+        data = path_of(sha256).read_bytes()
+    except OSError:
+        return None
+    return data if hashlib.sha256(data).hexdigest() == sha256 else None
+
+
 def stored_files() -> list[Path]:
     return sorted(path for path in attachments_folder().glob("*/*") if re.fullmatch("[0-9a-f]{64}", path.name))
 

@@ -11,6 +11,7 @@ from django.http import Http404, HttpResponse
 from django.utils.http import content_disposition_header
 
 from analysis import __version__
+from analysis.messages import Message
 from campaigns.base import charts
 from campaigns.evidence.export_columns import about_tests, course_grid, for_scripts
 from campaigns.history.actions import title_of
@@ -31,7 +32,7 @@ CONTENT_TYPES = {
     "svg": "image/svg+xml",
     "png": "image/png",
 }
-OUTDATED = "Outdated: this evaluation does not yet cover the latest results."
+OUTDATED = Message("export.outdated", "Outdated: this evaluation does not yet cover the latest results.")
 
 
 @dataclass(frozen=True)
@@ -56,37 +57,53 @@ class Exports:
 
     def tables(self) -> list[Export]:
         return [
-            Export("campaign.xlsx", "Workbook", "Results, evaluation and history, a sheet for each.", self._workbook),
+            Export(
+                "campaign.xlsx",
+                Message("export.workbook", "Workbook"),
+                Message("export.workbook_about", "Results, evaluation and history, a sheet for each."),
+                self._workbook,
+            ),
             Export(
                 "results.csv",
-                "Results",
-                "One row for each test, as it stands after corrections. Runout reads it back unchanged.",
+                Message("export.results", "Results"),
+                Message(
+                    "export.results_about",
+                    "One row for each test, as it stands after corrections. Runout reads it back unchanged.",
+                ),
                 lambda: writing.csv_bytes(self._results_grid()),
             ),
             Export(
                 "results.xlsx",
-                "Results for Excel",
-                "The same rows, for a spreadsheet in any language.",
+                Message("export.excel", "Results for Excel"),
+                Message("export.excel_about", "The same rows, for a spreadsheet in any language."),
                 lambda: writing.xlsx_bytes({"Results": self._results_grid()}),
             ),
             Export(
                 "evaluation.csv",
-                "Evaluation",
-                "The answer in words, then every figure with all its digits.",
+                Message("export.evaluation", "Evaluation"),
+                Message("export.evaluation_about", "The answer in words, then every figure with all its digits."),
                 lambda: writing.csv_bytes(self._evaluation_grid()),
             ),
             Export(
                 "history.csv",
-                "History",
-                "Who did what, when and why, with old and new values and the hashes.",
+                Message("export.history", "History"),
+                Message("export.history_about", "Who did what, when and why, with old and new values and the hashes."),
                 lambda: writing.csv_bytes(self._history_grid()),
             ),
-            Export("campaign.json", "For scripts", "The plan, the results and the evaluation's figures.", self._json),
+            Export(
+                "campaign.json",
+                Message("export.scripts", "For scripts"),
+                Message("export.scripts_about", "The plan, the results and the evaluation's figures."),
+                self._json,
+            ),
             Export(
                 "pylife.csv",
-                "For pyLife",
-                "load, cycles and fracture, of fresh specimens that broke or ran out. "
-                "A life between two inspections is given as their middle.",
+                Message("export.pylife", "For pyLife"),
+                Message(
+                    "export.pylife_about",
+                    "load, cycles and fracture, of fresh specimens that broke or ran out. A life between two "
+                    "inspections is given as their middle.",
+                ),
                 lambda: writing.csv_bytes(writing.pylife_grid(self._table), marked=False),
             ),
             *self._for_the_designer(),
@@ -108,7 +125,7 @@ class Exports:
     def download(self, name: str) -> HttpResponse:
         export = next((export for export in (*self.tables(), *self.pictures()) if export.name == name), None)
         if export is None:
-            raise Http404("This campaign has no such file.")
+            raise Http404(Message("export.no_such_file", "This campaign has no such file."))
         stem = re.sub(r"[^\w.-]+", "_", self.campaign.code)
         filename = f"{stem}.{export.format}" if name.startswith("campaign.") else f"{stem}-{name}"
         response = HttpResponse(export.content(), content_type=CONTENT_TYPES[export.format])
@@ -135,16 +152,16 @@ class Exports:
     def _evaluation_grid(self) -> Grid:
         evaluation = self.standing.shown
         if evaluation is None or self.summary is None:
-            return [["There is no evaluation yet."]]
+            return [[Message("report.no_evaluation", "There is no evaluation yet.")]]
         return [
             *([[OUTDATED]] if self.standing.is_outdated else []),
             *writing.summary_grid(self.summary),
             [],
-            ["Campaign", self.campaign.code],
-            ["Results used", len(evaluation.result_ids)],
-            ["Evaluated with", f"Runout {evaluation.software_version}"],
+            [Message("export.campaign", "Campaign"), self.campaign.code],
+            [Message("export.results_used", "Results used"), len(evaluation.result_ids)],
+            [Message("export.evaluated_with", "Evaluated with"), f"Runout {evaluation.software_version}"],
             [],
-            ["All figures"],
+            [Message("export.figures", "All figures")],
             *writing.numbers_grid(evaluation.numbers),
         ]
 

@@ -2,6 +2,8 @@
 
 from django.db import models
 
+from analysis.messages import Message
+from analysis.stored_messages import restore_messages
 from campaigns.models.base import AppendOnly, Recorded
 from campaigns.models.people import User
 from campaigns.models.signoff import Signature
@@ -11,19 +13,32 @@ class LateFinding(Recorded, AppendOnly):
     approval = models.ForeignKey(Signature, models.PROTECT, related_name="late_findings")
     kind = models.CharField(max_length=32)
     text = models.TextField()
+    messages = models.JSONField(default=dict, blank=True)
     found_at = models.DateTimeField()
 
     def __str__(self) -> str:
-        return f"Finding {self.pk} after approval"
+        return Message("finding.late_name", "Finding {pk} after approval", pk=self.pk)
+
+    @property
+    def message(self) -> str:
+        """`text`, which can be translated unless release 1.1.0 stored it."""
+        return restore_messages({"text": self.text, "messages": self.messages})["text"]
 
 
 class Decision(Recorded, AppendOnly):
     finding = models.OneToOneField(LateFinding, models.PROTECT, related_name="decision")
-    report_stands = models.BooleanField("the report stands", help_text="Otherwise a new revision was opened.")
+    report_stands = models.BooleanField(
+        verbose_name=Message("finding.stands_label", "the report stands"),
+        help_text=Message("finding.stands_help", "Otherwise a new revision was opened."),
+    )
     reason = models.CharField(max_length=1000)
     decided_by = models.ForeignKey(User, models.PROTECT, related_name="+")
-    decided_by_name = models.CharField("name", max_length=310, help_text="As it was at the time.")
+    decided_by_name = models.CharField(
+        verbose_name=Message("signoff.name_label", "name"),
+        max_length=310,
+        help_text=Message("signoff.name_help", "As it was at the time."),
+    )
     decided_at = models.DateTimeField()
 
     def __str__(self) -> str:
-        return f"Decision on finding {self.finding_id}"
+        return Message("finding.decision_name", "Decision on finding {finding_id}", finding_id=self.finding_id)

@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models import Q
 
+from analysis.messages import Message
 from campaigns.models.base import AppendOnly, Recorded
 from campaigns.models.campaign import Campaign
 from campaigns.models.jobs import Evaluation
@@ -10,8 +11,13 @@ from campaigns.models.people import User
 class Letterhead(Recorded):
     """The lab as its reports name it. There is at most one."""
 
-    name = models.CharField("name of the lab", max_length=200)
-    address = models.CharField(max_length=500, blank=True, help_text="As it is to stand on reports.")
+    name = models.CharField(Message("letterhead.name", "name of the lab"), max_length=200)
+    address = models.CharField(
+        Message("letterhead.address", "address"),
+        max_length=500,
+        blank=True,
+        help_text=Message("letterhead.address_help", "As it is to stand on reports."),
+    )
     logo = models.ForeignKey("Attachment", models.PROTECT, null=True, blank=True, related_name="+")
 
     def __str__(self) -> str:
@@ -21,19 +27,21 @@ class Letterhead(Recorded):
 class SigningPolicy(Recorded):
     """How the lab signs. There is at most one."""
 
-    time_zone = models.CharField("time zone of reports", max_length=64)
-    second_factor_required = models.BooleanField("signing needs a second factor", default=False)
+    time_zone = models.CharField(Message("policy.time_zone", "time zone of reports"), max_length=64)
+    second_factor_required = models.BooleanField(
+        Message("policy.second_factor", "signing needs a second factor"), default=False
+    )
 
     def __str__(self) -> str:
-        return "The lab's rules for signing"
+        return Message("policy.name", "The lab's rules for signing")
 
 
 class Signature(Recorded, AppendOnly):
     """`statement` is the text that was signed. The fields before it repeat parts of it, for queries."""
 
     class Meaning(models.TextChoices):
-        PERFORMED = "performed"
-        APPROVED = "approved"
+        PERFORMED = "performed", Message("signoff.performed", "Performed")
+        APPROVED = "approved", Message("signoff.approved", "Approved")
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="signatures")
     revision = models.PositiveIntegerField()
@@ -45,6 +53,8 @@ class Signature(Recorded, AppendOnly):
     content_sha256 = models.CharField(max_length=64, help_text="Of the report's content, which is stored under it.")
     report_sha256 = models.CharField(max_length=64, blank=True, help_text="Of the approved PDF, stored likewise.")
     statement = models.TextField()
+    messages = models.JSONField(default=dict, blank=True)
+    """What words the statement's declaration and findings in another language."""
     public_key = models.CharField(max_length=64, help_text="Ed25519, in hexadecimal.")
     value = models.CharField(max_length=128, help_text="The signature of the statement's UTF-8 bytes, in hexadecimal.")
 
@@ -56,4 +66,8 @@ class Signature(Recorded, AppendOnly):
         ]
 
     def __str__(self) -> str:
-        return f"Signature ({self.meaning}) of revision {self.revision}"
+        if self.meaning == self.Meaning.APPROVED:
+            return Message(
+                "signoff.approval_name", "Signature (approved) of revision {revision}", revision=self.revision
+            )
+        return Message("signoff.signature_name", "Signature (performed) of revision {revision}", revision=self.revision)

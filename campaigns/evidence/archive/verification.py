@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.evidence.archive import layout
 from campaigns.evidence.archive.members import UNREADABLE, check_members, json_lines, read_manifest
 from campaigns.evidence.signing.proof import Evidence, anchors_in, check_signatures, signatures_in
@@ -78,7 +79,12 @@ def verify_archive(path: str | os.PathLike[str]) -> ArchiveVerdict:
         try:
             _check_content(archive, manifest, hashes, verdict)
         except DAMAGE:
-            verdict.findings.append(Alteration("Records", "They are damaged, and could not be checked to the end."))
+            verdict.findings.append(
+                Alteration(
+                    Message("archive.records", "Records"),
+                    Message("archive.records_damaged", "They are damaged, and could not be checked to the end."),
+                )
+            )
     return verdict
 
 
@@ -86,18 +92,26 @@ def _opened(path: Path) -> zipfile.ZipFile:
     try:
         path.open("rb").close()
     except OSError as error:
-        raise InputError(f"{path} cannot be read ({error.strerror}).") from error
+        raise InputError(
+            Message("archive.unreadable", "{path} cannot be read ({cause}).", path=path, cause=error.strerror)
+        ) from error
     try:
         return zipfile.ZipFile(path)
     except UNREADABLE as error:
-        raise InputError(f"{path.name} is not a zip file, or it is damaged or incomplete.") from error
+        raise InputError(
+            Message("archive.no_zip", "{name} is not a zip file, or it is damaged or incomplete.", name=path.name)
+        ) from error
 
 
 def _check_content(
     archive: zipfile.ZipFile, manifest: layout.Manifest, hashes: Mapping[str, str], verdict: ArchiveVerdict
 ) -> None:
     findings, events = verdict.findings, list(json_lines(archive, layout.CAMPAIGN_HISTORY))
-    chain = check_chain(chain_name(manifest.campaign), events, label=f"Campaign {verdict.campaign}")
+    chain = check_chain(
+        chain_name(manifest.campaign),
+        events,
+        label=Message("archive.campaign", "Campaign {campaign}", campaign=verdict.campaign),
+    )
     verdict.events = len(chain.hashes)
     findings += chain.findings
     findings += check_end(chain, length=manifest.history.length, head=manifest.history.hash, source="the manifest")
@@ -109,7 +123,14 @@ def _check_content(
     findings += lab.findings + compare_records(lab, lab_records.items())
     opened = [json.loads(e["payload"])["data"]["hash"] for e in lab_events if e["action"] == "campaign.opened"]
     if opened != [chain.hashes.get(1)]:
-        findings.append(chain.at_event(1, "It is not the event with which the lab's history says that it began."))
+        findings.append(
+            chain.at_event(
+                1,
+                Message(
+                    "archive.other_beginning", "It is not the event with which the lab's history says that it began."
+                ),
+            )
+        )
 
     evaluations = {row["id"]: row for row in json_lines(archive, layout.EVALUATIONS)}
     findings += check_signatures(
@@ -134,13 +155,21 @@ def _records(archive: zipfile.ZipFile, name: str) -> Records:
 
 def _check_excerpt(events: list[Any], records: Records) -> CheckedChain:
     """An excerpt has gaps, so each event is checked by itself. Each also tells the hash of the one before it."""
-    lab = CheckedChain(LAB_CHAIN, "Lab history")
+    lab = CheckedChain(LAB_CHAIN, Message("archive.lab_history", "Lab history"))
     for event in events:
         sequence = event["sequence"]
         if event_hash(event) != event["hash"]:
-            lab.findings.append(lab.at_event(sequence, "It was altered: its content no longer gives its hash."))
+            lab.findings.append(
+                lab.at_event(
+                    sequence, Message("archive.event_altered", "It was altered: its content no longer gives its hash.")
+                )
+            )
         if lab.hashes.setdefault(sequence - 1, event["previous_hash"]) != event["previous_hash"]:
-            lab.findings.append(lab.at_event(sequence, "It does not follow from the event before it."))
+            lab.findings.append(
+                lab.at_event(
+                    sequence, Message("archive.event_detached", "It does not follow from the event before it.")
+                )
+            )
         lab.hashes[sequence] = event["hash"]
         for change in changes_of(event):
             if (key := (change["record"], change["id"])) in records:
@@ -153,9 +182,14 @@ def _attachment_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iter
         if key[0] == "attachment":
             found = hashes.get(layout.attachment_name(key[1], values["name"]))
             if found is None:
-                yield chain.at_record(key, "Its file is missing.")
+                yield chain.at_record(key, Message("archive.file_missing", "Its file is missing."))
             elif found != values["sha256"]:
-                yield chain.at_record(key, "Its file was swapped or altered: it no longer has the recorded hash.")
+                yield chain.at_record(
+                    key,
+                    Message(
+                        "archive.file_altered", "Its file was swapped or altered: it no longer has the recorded hash."
+                    ),
+                )
 
 
 def _statement_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iterator[Alteration]:
@@ -163,7 +197,10 @@ def _statement_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Itera
     for pk, values in signatures_in(chain).items():
         name = layout.statement_name(pk, approved=bool(values["report_sha256"]))
         if hashes.get(name) != sha256_of(values["statement"]):
-            yield Alteration(f"File {name!r}", "It is not the statement that the history has.")
+            yield Alteration(
+                Message("archive.file", "File {name}", name=repr(name)),
+                Message("archive.other_statement", "It is not the statement that the history has."),
+            )
 
 
 def _in_words(signature: Values, manifest: layout.Manifest) -> str:

@@ -15,9 +15,11 @@ import msgspec
 from django.utils import timezone
 
 from analysis import __version__
+from analysis.messages import Message, translate
 from campaigns.base import clock, storage
 from campaigns.base.errors import StorageError
 from campaigns.base.formats import when
+from campaigns.base.languages import reading_in
 from campaigns.evidence.archive import layout
 from campaigns.evidence.archive.records import Extract, extract
 from campaigns.evidence.exports import Exports
@@ -31,6 +33,7 @@ from campaigns.history.checking import Records
 from campaigns.history.hashing import timestamp
 from campaigns.history.reading import one_moment
 from campaigns.models import Campaign, LateFinding, User
+from campaigns.presentation.catalogues import ENGLISH
 
 _CHUNK = 1024 * 1024
 
@@ -40,6 +43,11 @@ def evidence_archive(campaign: Campaign, *, made_by: User) -> IO[bytes]:
 
     It shows the data as it is. What was tampered with goes in unchanged, for the archive's verification to name.
     """
+    with reading_in(ENGLISH):
+        return _archive(campaign, made_by)
+
+
+def _archive(campaign: Campaign, made_by: User) -> IO[bytes]:
     key = lab_key()
     with one_moment():
         sign_off, data, lab = sign_off_of(campaign), extract(campaign), lab_name()
@@ -61,7 +69,9 @@ def evidence_archive(campaign: Campaign, *, made_by: User) -> IO[bytes]:
             _seal(packer, sign_off, lab, made_by, key)
         file.seek(0)
     except OSError as error:
-        raise StorageError(f"The archive could not be written ({error.strerror}).") from error
+        raise StorageError(
+            Message("archive.unwritable", "The archive could not be written ({cause}).", cause=error.strerror)
+        ) from error
     return file
 
 
@@ -161,7 +171,7 @@ def _findings_as_data(findings: Findings) -> bytes:
         for one in findings.late
     ]
     data = {"findings": findings.listed, "not_in_the_report": findings.unprinted, "after_approval": late}
-    return msgspec.json.format(msgspec.json.encode(data))
+    return msgspec.json.format(msgspec.json.encode(translate(data)))
 
 
 def _decision(finding: LateFinding) -> dict[str, Any] | None:

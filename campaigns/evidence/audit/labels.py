@@ -19,6 +19,7 @@ from campaigns.workflow.loads import Setting
 _HIDDEN = {
     *("campaign", "run.exclusive", "run.specimen", "run.number", "result.supersedes", "result.run", "runevent.run"),
     *("result.correction_reason", "signature.statement", "signature.value", "signature.public_key", "signature.signer"),
+    *("signature.messages", "latefinding.messages"),
     *("logreading.reading", "logreading.result", "logreading.run", "logreading.start_sha256"),
 }
 """The event's heading says these already, or they mean nothing to a reader."""

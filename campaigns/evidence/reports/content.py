@@ -1,18 +1,21 @@
 """Everything that a report says, as data. Its digest is what the performer and the approver both sign."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import msgspec
 
-from analysis.plain import plain
+from analysis.messages import Message
+from analysis.stored_messages import restore_messages, with_messages
 from campaigns.evidence.signing.statements import sha256_of
 from campaigns.history.hashing import canonical
 from campaigns.presentation import Fact, Section, Summary
 from campaigns.workflow.findings.finding import Finding
 
-CONTENT_VERSION = 2
+CONTENT_VERSION = 3
+"""Version 2 added the findings, photos and logo, and version 3 keeps the messages of its texts."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,10 @@ class Chapter:
 
     title: str
     sections: Sequence[Section]
+
+    @property
+    def id(self) -> str:
+        return Section(self.title).id
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,7 @@ class Content:
 
     @cached_property
     def text(self) -> str:
-        return canonical(plain(self))
+        return canonical(with_messages(self))
 
     @property
     def digest(self) -> str:
@@ -58,8 +65,11 @@ class Content:
 
     @classmethod
     def load(cls, stored: bytes) -> "Content":
-        return msgspec.json.decode(stored, type=cls)
+        """Of any version. Its `text` is what was stored, whatever today's code would write."""
+        content = msgspec.convert(restore_messages(json.loads(stored)), cls)
+        vars(content)["text"] = stored.decode()
+        return content
 
 
 def report_number(code: str, revision: int) -> str:
-    return f"{code}, revision {revision}"
+    return Message("report.number", "{code}, revision {revision}", code=code, revision=revision)

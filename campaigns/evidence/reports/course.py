@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
+from analysis.messages import Capitalized, Joined, Message, sentences
 from analysis.wording import exact, number
 from campaigns.base.formats import when
 from campaigns.evidence.reports.tested import Tested
@@ -18,10 +19,22 @@ Remark = tuple[str, str]
 """Its kind, and its text."""
 
 _CORRECTIONS = ("run.corrected", "run.count_corrected", "run.measured")
-_KINDS = {"pause": "Pause", "resume": "Pause", "inspection": "Inspection"}
+_CORRECTED = Message("report.corrected", "Corrected")
+_PAUSE, _INSPECTION = Message("report.pause", "Pause"), Message("report.inspection", "Inspection")
+_KINDS = {"pause": _PAUSE, "resume": _PAUSE, "inspection": _INSPECTION}
 _LABELS = {
-    "run": {"specimen_code": "Specimen", "rig": "Rig", "started_at": "Start", "dimensions": "Measured"},
-    "runevent": {"cycles": "Count", "at": "Time", "counter_restarted": "Counter restarted", "crack": "Crack seen"},
+    "run": {
+        "specimen_code": Message("report.specimen", "Specimen"),
+        "rig": Message("report.rig", "Rig"),
+        "started_at": Message("report.start", "Start"),
+        "dimensions": Message("report.measured", "Measured"),
+    },
+    "runevent": {
+        "cycles": Message("report.count", "Count"),
+        "at": Message("report.time", "Time"),
+        "counter_restarted": Message("report.counter_restarted", "Counter restarted"),
+        "crack": Message("report.crack_seen", "Crack seen"),
+    },
 }
 
 
@@ -37,54 +50,122 @@ def course_remarks(tested: Tested) -> dict[int, list[Remark]]:
             if key in numbers and remark not in found[numbers[key]]:
                 found[numbers[key]].append(remark)
     for test, reason in tested.campaign.runs.exclude(cancel_reason="").values_list("number", "cancel_reason"):
-        found[test].append(("No test", f"A start that was taken back has this number. Reason: {reason}"))
+        found[test].append(
+            (
+                Message("report.no_test", "No test"),
+                Message(
+                    "report.taken_back", "A start that was taken back has this number. Reason: {reason}", reason=reason
+                ),
+            )
+        )
     return dict(found)
 
 
 def course_marks(run: Run) -> list[str]:
     """For the table of results."""
     kinds = {event.kind for event in run.events.all()}
-    marks = {"tested again": run.retested, "paused": "pause" in kinds, "inspected": "inspection" in kinds}
+    marks = {
+        Message("report.mark_retested", "tested again"): run.retested,
+        Message("report.mark_paused", "paused"): "pause" in kinds,
+        Message("report.mark_inspected", "inspected"): "inspection" in kinds,
+    }
     return [mark for mark, applies in marks.items() if applies]
 
 
 def life_in_words(result: Result) -> str:
-    since = "" if result.intact_cycles is None else f"{exact(result.intact_cycles)} to\n"
-    return "" if result.cycles is None else since + exact(result.cycles)
+    if result.cycles is None:
+        return ""
+    if result.intact_cycles is None:
+        return exact(result.cycles)
+    return Message(
+        "report.life_between", "{first} to\n{last}", first=exact(result.intact_cycles), last=exact(result.cycles)
+    )
+
+
+def old_and_new(label: str, old: str, new: str) -> str:
+    return Joined(": ", [label, Joined(" → ", [old, new])])
+
+
+def correction(changes: list[str], reason: str, name: str, at: datetime) -> Remark:
+    why = reason and Message("report.reason", "Reason: {reason}", reason=reason)
+    return _CORRECTED, Joined(
+        "\n", [*changes, why, Message("report.corrected_by", "By {name}, {at}", name=name, at=when(at))]
+    )
+
+
+def yes_or_no(value: bool) -> str:
+    return Message("report.yes", "yes") if value else Message("report.no", "no")
 
 
 def _of_run(tested: Tested, run: Run, result: Result | None) -> Iterator[Remark]:
     if run.retested and not raises_specimens(tested.campaign.kind):
         same = (each for each in tested.runs if each.specimen_code == run.specimen_code and each.number < run.number)
         first = next(same, None)
-        where = f" in test {first.number}" if first else " before"
-        yield "Tested again", f"{run.specimen_code or 'It'} had run out{where}. This test enters no estimate."
+        yield Message("report.retested", "Tested again"), _ran_out(run.specimen_code, first)
     for event, words in course_of(run):
-        yield _KINDS[event.kind], f"{when(event.at)}: {words}"
+        yield _KINDS[event.kind], Joined(": ", [when(event.at), words])
     if result is None:
         return
     if result.intact_cycles is not None and result.cycles:
-        since = f"after {exact(result.intact_cycles)} and " if result.intact_cycles else ""
-        yield "Inspection", f"It failed {since}before {exact(result.cycles)} cycles, when it was found failed."
+        first, last = exact(result.intact_cycles), exact(result.cycles)
+        if result.intact_cycles:
+            yield (
+                _INSPECTION,
+                Message(
+                    "report.failed_between",
+                    "It failed after {first} and before {last} cycles, when it was found failed.",
+                    first=first,
+                    last=last,
+                ),
+            )
+        else:
+            yield (
+                _INSPECTION,
+                Message("report.failed_before", "It failed before {last} cycles, when it was found failed.", last=last),
+            )
     if result.breaking_load and run.rig:
-        load = f"{exact(result.breaking_load)} {run.rig.get_unit_display()}"
-        yield "Breaking load", f"{load}, which gives {number(result.stress or 0, 6)} {tested.campaign.unit}."
+        load = Joined(" ", [exact(result.breaking_load), run.rig.get_unit_display()])
+        yield (
+            Message("report.breaking_load", "Breaking load"),
+            Message(
+                "report.load_gives",
+                "{load}, which gives {level} {unit}.",
+                load=load,
+                level=number(result.stress or 0, 6),
+                unit=tested.campaign.unit,
+            ),
+        )
     if words := fracture_in_words(result):
-        yield "Fracture", f"{words[0].upper()}{words[1:]}."
+        yield Message("report.fracture", "Fracture"), Joined("", [Capitalized(words), "."])
+
+
+def _ran_out(code: str, first: Run | None) -> str:
+    if code and first:
+        text = Message("report.ran_out_in", "{code} had run out in test {number}.", code=code, number=first.number)
+    elif code:
+        text = Message("report.ran_out_before", "{code} had run out before.", code=code)
+    elif first:
+        text = Message("report.unnamed_ran_out_in", "It had run out in test {number}.", number=first.number)
+    else:
+        text = Message("report.unnamed_ran_out_before", "It had run out before.")
+    return sentences(text, Message("report.no_estimate", "This test enters no estimate."))
 
 
 def _corrections(event: Event) -> Iterator[tuple[tuple[str, int], Remark]]:
     for change in event.changes:
         old, new, labels = change["old"] or {}, change["new"], _LABELS.get(change["record"], {})
-        lines = [f"{labels[n]}: {_shown(n, old[n])} → {_shown(n, new[n])}" for n in labels if n in old]
+        lines = [old_and_new(labels[n], _shown(n, old[n]), _shown(n, new[n])) for n in labels if n in old]
         if lines and change["record"] == "runevent":
-            lines.insert(0, f"Of the entry “{RunEvent.objects.get(pk=change['id']).get_kind_display()}”")
+            lines.insert(
+                0,
+                Message(
+                    "report.of_entry",
+                    "Of the entry “{kind}”",
+                    kind=RunEvent.objects.get(pk=change["id"]).get_kind_display(),
+                ),
+            )
         if lines:
-            lines += [
-                *([f"Reason: {event.reason}"] if event.reason else []),
-                f"By {event.actor_name}, {when(event.at)}",
-            ]
-            yield (change["record"], change["id"]), ("Corrected", "\n".join(lines))
+            yield (change["record"], change["id"]), correction(lines, event.reason, event.actor_name, event.at)
 
 
 def _shown(name: str, value: Any) -> str:
@@ -93,7 +174,7 @@ def _shown(name: str, value: Any) -> str:
     if name in ("started_at", "at"):
         return when(datetime.fromisoformat(value))
     if name == "dimensions":
-        return in_words(value) or "as drawn"
+        return in_words(value) or Message("report.as_drawn", "as drawn")
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return yes_or_no(value)
     return exact(value) if isinstance(value, int) else str(value)

@@ -5,33 +5,28 @@ from dataclasses import replace
 
 from django.utils import timezone
 
-from analysis.wording import count, exact
+from analysis.messages import Day, Joined, Message, Plural, all_of, sentences
+from analysis.wording import exact
+from campaigns.base.languages import reading_in
 from campaigns.evidence.reports import order, results, setup
 from campaigns.evidence.reports.content import Chapter, Content, report_number
 from campaigns.evidence.reports.letterhead import letterhead
 from campaigns.evidence.reports.tested import Tested, load_tested
-from campaigns.history.hashing import chain_name
-from campaigns.models import Campaign, Evaluation, Event, Signature
+from campaigns.models import Campaign, Evaluation, Signature
 from campaigns.models.observing import raises_specimens
 from campaigns.presentation import Fact, Section, Summary
+from campaigns.presentation.catalogues import ENGLISH
 from campaigns.workflow.findings.listing import findings_of
 from campaigns.workflow.kinds import is_static, kind_label
 from campaigns.workflow.queries.notes import with_notes
 from campaigns.workflow.queries.policy import report_zone
-from campaigns.workflow.queries.signatures import APPROVED, REVISED, SIGNED
+from campaigns.workflow.queries.signatures import REVISED, changing_events
 from campaigns.workflow.rules import known_faults
-
-_OUTCOMES = {
-    "failure": ("failure", "failures"),
-    "runout": ("run-out", "run-outs"),
-    "suspended": ("suspended", "suspended"),
-    "invalid": ("excluded", "excluded"),
-}
 
 
 def gather(campaign: Campaign, evaluation: Evaluation | None) -> Content:
-    """The same records give the same content at any time, so a signed one stays equal until something changes."""
-    with report_zone():
+    """The same records give the same content, whoever asks and in whichever language they read."""
+    with report_zone(), reading_in(ENGLISH):
         return _content(campaign, evaluation)
 
 
@@ -39,22 +34,31 @@ def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
     tested, lab, findings = load_tested(campaign), letterhead(), findings_of(campaign, evaluation)
     remarks = results.remarks(tested)
     if findings and not any(section.tables for section in remarks):
-        remarks = [Section("", ["See the findings on the first page. Nothing else is recorded."])]
+        remarks = [
+            Section(
+                "", [Message("report.see_findings", "See the findings on the first page. Nothing else is recorded.")]
+            )
+        ]
     summary = evaluation.load_summary() if evaluation else None
-    summary = with_notes(campaign, summary) if summary else Summary("There is no evaluation yet.")
-    faults = [f"A known fault of the older rules used here: {fault}" for fault in known_faults(campaign, evaluation)]
+    summary = (
+        with_notes(campaign, summary)
+        if summary
+        else Summary(Message("report.no_evaluation", "There is no evaluation yet."))
+    )
+    faults = fault_notes(campaign, evaluation)
     summary = replace(summary, caveats=[*faults, *summary.caveats])
     chapters = [
         *order.asked_for(summary),
-        Chapter("Material and specimens", setup.items(tested)),
-        Chapter("Rigs and calibration", setup.equipment(tested)),
-        Chapter("Method and conditions", setup.method(campaign)),
-        Chapter("Test results", results.table(tested)),
-        Chapter("Exclusions, deviations and corrections", remarks),
+        Chapter(Message("section.items", "Material and specimens"), setup.items(tested)),
+        Chapter(Message("section.equipment", "Rigs and calibration"), setup.equipment(tested)),
+        Chapter(Message("section.conditions", "Method and conditions"), setup.method(campaign)),
+        Chapter(Message("section.test_results", "Test results"), results.table(tested)),
+        Chapter(Message("section.remarks", "Exclusions, deviations and corrections"), remarks),
         Chapter(
-            "Evaluation", [_basis(evaluation), *order.methods(campaign, evaluation, summary)] if evaluation else []
+            Message("section.evaluation", "Evaluation"),
+            [_basis(evaluation), *order.methods(campaign, evaluation, summary)] if evaluation else [],
         ),
-        Chapter("Attachments", results.attachments(campaign)),
+        Chapter(Message("section.attachments", "Attachments"), results.attachments(campaign)),
     ]
     return Content(
         code=campaign.code,
@@ -73,36 +77,66 @@ def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
     )
 
 
+def fault_notes(campaign: Campaign, evaluation: Evaluation | None) -> list[str]:
+    return [
+        Message("report.known_fault", "A known fault of the older rules used here: {fault}", fault=fault)
+        for fault in known_faults(campaign, evaluation)
+    ]
+
+
 def _overview(tested: Tested) -> Iterator[Fact]:
     campaign = tested.campaign
     yield from order.customer(campaign)
-    yield Fact("Material", str(campaign.material or "Not recorded"))
-    yield Fact("Specimens", " and ".join(map(str, campaign.designs)))
-    yield Fact("Method", kind_label(campaign.kind))
-    yield Fact("Tests", _tally(tested))
-    days = [timezone.localdate(moment) for moment in tested.period]
-    yield Fact("Tested", " to ".join(dict.fromkeys(day.isoformat() for day in days)))
+    yield Fact(
+        Message("report.material", "Material"), str(campaign.material or Message("report.not_recorded", "Not recorded"))
+    )
+    yield Fact(Message("report.specimens", "Specimens"), all_of(map(str, campaign.designs)))
+    yield Fact(Message("report.method", "Method"), kind_label(campaign.kind))
+    yield Fact(Message("report.tests", "Tests"), _tally(tested))
+    days = list(dict.fromkeys(Day(timezone.localdate(moment)) for moment in tested.period))
+    if days:
+        yield Fact(
+            Message("report.tested", "Tested"),
+            Message("report.period", "{first} to {last}", first=days[0], last=days[1]) if days[1:] else days[0],
+        )
 
 
 def _tally(tested: Tested) -> str:
     again = {run.pk for run in tested.runs if run.retested and not raises_specimens(tested.campaign.kind)}
     outcomes = [result.outcome for run, result in tested.current.items() if run not in again]
-    words = _OUTCOMES | ({"failure": ("valid", "valid")} if is_static(tested.campaign) else {})
-    parts = [count(outcomes.count(outcome), *nouns) for outcome, nouns in words.items() if outcome in outcomes]
-    parts += [count(len(again), "second test of a run-out", "second tests of run-outs")] if again else []
-    if running := len(tested.runs) - len(outcomes) - len(again):
-        parts.append(f"{running} still running")
-    total = f"{exact(len(tested.runs))} in all: " if parts[1:] else ""
-    return total + ", ".join(parts) or "None yet"
+    failures, running = outcomes.count("failure"), len(tested.runs) - len(outcomes) - len(again)
+    counts = [
+        Plural("report.valid_tests", "{n} valid", "{n} valid", failures)
+        if is_static(tested.campaign)
+        else Plural("report.failures", "{n} failure", "{n} failures", failures),
+        Plural("report.runouts", "{n} run-out", "{n} run-outs", outcomes.count("runout")),
+        Plural("report.suspensions", "{n} suspended", "{n} suspended", outcomes.count("suspended")),
+        Plural("report.exclusions", "{n} excluded", "{n} excluded", outcomes.count("invalid")),
+        Plural("report.second_tests", "{n} second test of a run-out", "{n} second tests of run-outs", len(again)),
+        Plural("report.still_running", "{n} still running", "{n} still running", running),
+    ]
+    parts = [part for part in counts if part.n]
+    if parts[1:]:
+        return Message(
+            "report.tally", "{total} in all: {parts}", total=exact(len(tested.runs)), parts=Joined(", ", parts)
+        )
+    return parts[0] if parts else Message("report.none_yet", "None yet")
 
 
 def _basis(evaluation: Evaluation) -> Section:
-    text = (
-        f"Calculated with Runout {evaluation.software_version} from {count(len(evaluation.result_ids), 'result')}; "
-        "excluded tests enter no estimate. Intervals and bounds cover the scatter of the specimens. They do not "
-        "include the measurement uncertainty of load, geometry or cycle count."
+    source = Plural(
+        "report.calculated_with",
+        "Calculated with Runout {version} from {n} result; excluded tests enter no estimate.",
+        "Calculated with Runout {version} from {n} results; excluded tests enter no estimate.",
+        len(evaluation.result_ids),
+        version=evaluation.software_version,
     )
-    return Section("", [text])
+    scope = Message(
+        "report.scope_of_bounds",
+        "Intervals and bounds cover the scatter of the specimens. They do not include the measurement "
+        "uncertainty of load, geometry or cycle count.",
+    )
+    return Section("", [sentences(source, scope)])
 
 
 def _replaces(campaign: Campaign) -> str:
@@ -110,11 +144,15 @@ def _replaces(campaign: Campaign) -> str:
     earlier, opened = approvals.first(), campaign.events.filter(action=REVISED).order_by("sequence").last()
     if not (earlier and opened):
         return ""
-    number, day = report_number(campaign.code, earlier.revision), timezone.localdate(earlier.signed_at)
-    return f"This report replaces {number}, approved on {day}. Reason: {opened.reason}"
+    number, day = report_number(campaign.code, earlier.revision), Day(timezone.localdate(earlier.signed_at))
+    return Message(
+        "report.replaces",
+        "This report replaces {number}, approved on {day}. Reason: {reason}",
+        number=number,
+        day=day,
+        reason=opened.reason,
+    )
 
 
 def _last_change(campaign: Campaign) -> str:
-    events = Event.objects.filter(chain=chain_name(campaign.pk)).exclude(action__in=[SIGNED, APPROVED])
-    changing = events.exclude(payload__startswith='{"changes":[]').order_by("-sequence")
-    return changing.values_list("hash", flat=True).first() or ""
+    return changing_events(campaign).order_by("-sequence").values_list("hash", flat=True).first() or ""

@@ -2,10 +2,15 @@
 
 from collections import defaultdict
 
+from analysis.messages import Joined, Message, sentences
 from campaigns.evidence.reports.tested import Tested
 from campaigns.workflow.findings.finding import tests
 
-_NAMES = {"cycles": "count", "measured_stress": "measured stress", "ended_at": "end time"}
+_NAMES = {
+    "cycles": Message("report.log_count", "count"),
+    "measured_stress": Message("report.log_stress", "measured stress"),
+    "ended_at": Message("report.log_end", "end time"),
+}
 
 
 def from_logs(tested: Tested) -> list[str]:
@@ -14,9 +19,11 @@ def from_logs(tested: Tested) -> list[str]:
     for reading in tested.campaign.log_readings.order_by("run__number").only("campaign", "run", "result", "from_log"):
         first, current = tested.results[reading.result_id], tested.current[reading.run_id]
         kept = [name for name in reading.from_log if getattr(first, name) == getattr(current, name)]
-        groups[", ".join(_NAMES.get(name, name) for name in kept)].append(numbers[reading.run_id])
-    sentences = [
-        f"From the rig's log in {tests(found)}: {names}." if names else f"Compared with the rig's log: {tests(found)}."
+        groups[Joined(", ", (_NAMES.get(name, name) for name in kept))].append(numbers[reading.run_id])
+    said = [
+        Message("report.from_log", "From the rig's log in {tests}: {names}.", tests=tests(found), names=names)
+        if names
+        else Message("report.compared_with_log", "Compared with the rig's log: {tests}.", tests=tests(found))
         for names, found in groups.items()
     ]
-    return [" ".join([*sentences, "No other value is from a log."])] if sentences else []
+    return [sentences(*said, Message("report.not_from_log", "No other value is from a log."))] if said else []

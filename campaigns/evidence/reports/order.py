@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from analysis.messages import Joined, Message
 from campaigns.base.pictures import as_svg, stored_picture
 from campaigns.evaluators.orders.printed import chosen_sections
 from campaigns.evidence.reports.content import Chapter, Content, Photo
@@ -16,7 +17,10 @@ from campaigns.workflow.rules import predates_orders
 def customer(campaign: Campaign) -> list[Fact]:
     order = order_of(campaign)
     named = ", ".join(filter(None, [campaign.customer, *map(str.strip, order.address.splitlines())]))
-    return [Fact("Customer", named or "None named"), Fact("Order number", order.number)]
+    return [
+        Fact(Message("report.customer", "Customer"), named or Message("report.no_customer", "None named")),
+        Fact(Message("report.order_number", "Order number"), order.number),
+    ]
 
 
 def asked_for(summary: Summary) -> list[Chapter]:
@@ -37,7 +41,7 @@ def methods(campaign: Campaign, evaluation: Evaluation, summary: Summary) -> lis
 
 def photos(campaign: Campaign) -> Sequence[Photo]:
     return [
-        Photo(photo.sha256, ": ".join(filter(None, (str(photo.run or ""), photo.description or photo.name))))
+        Photo(photo.sha256, Joined(": ", [str(photo.run or ""), photo.description or photo.name]))
         for photo in printed_photos(campaign)
     ]
 
@@ -46,10 +50,17 @@ def printable_pictures(content: Content) -> dict[str, str]:
     """Under the names by which the template asks for them."""
     pictures = {
         f"photo-{place}": as_svg(
-            stored_picture(photo.sha256, f"The photo “{photo.caption}”", field="photos"), sharp=False
+            stored_picture(
+                photo.sha256,
+                Message("report.the_photo", "The photo “{caption}”", caption=photo.caption),
+                field="photos",
+            ),
+            sharp=False,
         )
         for place, photo in enumerate(content.photos)
     }
     if content.logo_sha256:
-        pictures["logo"] = as_svg(stored_picture(content.logo_sha256, "The logo", field="logo"), sharp=True)
+        pictures["logo"] = as_svg(
+            stored_picture(content.logo_sha256, Message("logo.name", "The logo"), field="logo"), sharp=True
+        )
     return pictures

@@ -11,16 +11,19 @@ from typing import Any
 
 from django.utils import timezone
 
-from analysis import __version__
+from analysis.messages import Day, Message, Plural, translate
 from analysis.plain import plain
 from analysis.wording import exact
 from campaigns.base import charts
 from campaigns.base.formats import when
+from campaigns.base.languages import reading_in
 from campaigns.evidence.reports.content import Content, report_number
+from campaigns.evidence.reports.fixed_words import fixed_words
 from campaigns.evidence.reports.glyphs import Speller, font_folder
 from campaigns.evidence.reports.order import printable_pictures
 from campaigns.evidence.signing.statements import Head
 from campaigns.presentation import Chart, Section, Table
+from campaigns.presentation.catalogues import ENGLISH
 from campaigns.workflow.findings.finding import Finding
 
 TEMPLATE = Path(__file__).with_name("report.typ")
@@ -28,6 +31,7 @@ PRINTED_ROWS = 2000
 """About 40 pages. The rest of a longer table is in the content that is attached to the PDF."""
 
 _NUMBER = re.compile(r"(\w\s=\s)?[<>≤≥≈±−+-]?\s?\d[\d\s.,]*(e[−+-]?\d+)?\s?(%|°C|[A-Za-z·]{1,6})?|[–-]")
+_HASH = re.compile("[0-9a-f]{64}")
 _PROSE = 26
 """A column with a longer cell is wrapped in the room that the others leave."""
 
@@ -55,13 +59,18 @@ class Issue:
     """The content's with the doubts about its signers, and the approver's answers."""
 
 
-def typeset(content: Content, issue: Issue) -> bytes:
-    """It takes a second or more, so hold no lock."""
+def typeset(content: Content, issue: Issue, language: str = ENGLISH) -> bytes:
+    """In this language, whatever the reader's is. It takes a second or more, so hold no lock."""
+    with reading_in(language), timezone.override(issue.zone):
+        return _typeset(content, issue, language)
+
+
+def _typeset(content: Content, issue: Issue, language: str) -> bytes:
     import typst
 
     spell = Speller()
-    with timezone.override(issue.zone):
-        report = _spelt(_report(content, issue), spell) | {"used_codes": spell.used_codes}
+    report = _spelt(translate(_report(content, issue)), spell)
+    report |= {"used_codes": spell.used_codes, "language": language[:2]}
     shown = [*content.result.charts, *(c for ch in content.chapters for s in ch.sections for c in s.charts)]
     inputs = {f"chart-{chart.name}": _picture(chart) for chart in shown}
     inputs |= printable_pictures(content)
@@ -91,11 +100,12 @@ def _picture(chart: Chart) -> str:
 
 
 def _report(content: Content, issue: Issue) -> dict[str, Any]:
-    result = content.result
+    result, day = content.result, Day(timezone.localdate(issue.at))
+    number = report_number(content.code, content.revision)
     return {
-        "number": report_number(content.code, content.revision),
+        "says": fixed_words(number, content.revision, day, exact(issue.history.length)),
+        "number": number,
         "code": content.code,
-        "revision": str(content.revision),
         "title": content.title,
         "lab": {"name": content.lab_name, "address": content.lab_address},
         "replaces": content.replaces,
@@ -107,21 +117,22 @@ def _report(content: Content, issue: Issue) -> dict[str, Any]:
         "findings": plain(content.findings if issue.findings is None else issue.findings),
         "chapters": [{"title": c.title, "sections": [_section(s) for s in c.sections]} for c in content.chapters],
         "photos": [photo.caption for photo in content.photos],
-        "date": timezone.localdate(issue.at).isoformat(),
         "notes": list(issue.notes),
         "performed": _signed(issue.performed),
         "approved": _signed(issue.approved),
-        "history": {"length": exact(issue.history.length), "hash": issue.history.hash},
+        "history": issue.history.hash,
         "digest": content.digest,
         "fingerprint": issue.fingerprint,
-        "version": __version__,
     }
 
 
 def _signed(signed: Signed | None) -> dict[str, str] | None:
     if signed is None:
         return None
-    at = when(signed.at) + (", with a second factor" if signed.second_factor else "")
+    if signed.second_factor:
+        at = Message("pdf.signed_with_factor", "Signed electronically, {at}, with a second factor", at=when(signed.at))
+    else:
+        at = Message("pdf.signed", "Signed electronically, {at}", at=when(signed.at))
     return {"name": signed.name, "at": at, "declaration": signed.declaration}
 
 
@@ -139,27 +150,33 @@ def _chart(chart: Chart) -> dict[str, str]:
 
 
 def _table(table: Table) -> dict[str, Any]:
+    table = translate(table)  # Its columns are measured in the words that are printed.
     width, left_out = len(table.columns), len(table.rows) - PRINTED_ROWS
     rows = [[*row, *[""] * width][:width] for row in table.rows[:PRINTED_ROWS]]
     return {
         "caption": table.caption,
         "columns": [_column(title, cells) for title, *cells in zip(table.columns, *rows, strict=True)],
         "rows": rows,
-        "left_out": exact(left_out) if left_out > 0 else "",
+        "left_out": Plural(
+            "pdf.rows_left_out", "{n} more rows are not printed.", "{n} more rows are not printed.", left_out
+        )
+        if left_out > 0
+        else "",
     }
 
 
 def _column(title: str, cells: Sequence[str]) -> dict[str, Any]:
     """The template measures the `samples` and the `heading_lines` for the column's width."""
     filled = [cell for cell in cells if cell]
+    hashes = bool(filled) and all(map(_HASH.fullmatch, filled))
     samples = sorted({line for cell in filled for line in cell.split("\n")}, key=lambda line: (-len(line), line))[:8]
     return {
         "title": title,
         "heading_lines": _in_two_lines(title),
         "samples": [sample[:200] for sample in samples],
-        "prose": bool(samples) and len(samples[0]) > _PROSE and title != "SHA-256",
+        "prose": bool(samples) and len(samples[0]) > _PROSE and not hashes,
         "right": sum(bool(_NUMBER.fullmatch(cell)) for cell in filled) >= 0.75 * len(filled),
-        "hash": title == "SHA-256",
+        "hash": hashes,
     }
 
 

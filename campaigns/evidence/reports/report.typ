@@ -1,5 +1,6 @@
 // The test report. Everything that it says arrives as JSON, so no text from a user is ever read as markup.
 #let report = json(bytes(sys.inputs.report))
+#let says = report.says
 #let draft = report.approved == none
 
 #let ink = rgb("#1b2530")
@@ -11,17 +12,17 @@
 #let side-margin = 21mm
 #let foot-margin = 22mm
 
-#set document(title: "Test report " + report.number + if draft { " (DRAFT)" }, author: report.lab.name)
+#set document(title: if draft { says.draft_document } else { says.document }, author: report.lab.name)
 #pdf.attach(
   "content.json",
   bytes(sys.inputs.content),
   relationship: "source",
   mime-type: "application/json",
-  description: "The report's content as data. Its SHA-256 is what was signed.",
+  description: says.attached,
 )
 
 // No fallback beyond the named fonts: the result must be the same on every machine.
-#set text(font: ("Libertinus Serif", "DejaVu Sans"), fallback: false, size: 10.5pt, fill: ink, lang: "en")
+#set text(font: ("Libertinus Serif", "DejaVu Sans"), fallback: false, size: 10.5pt, fill: ink, lang: report.language)
 #set text(hyphenate: false, ligatures: false, number-type: "lining")
 #set par(leading: 0.55em, spacing: 0.9em)
 #show regex("\b(σ_Flim|Y_ST|Y_F|Y_S|S_G|m_F|Y_P|z_P)\b"): symbol => {
@@ -39,6 +40,14 @@
   }
   value.slice(at)
 }
+#let filled(template, ..values) = {
+  let at = 0
+  for gap in template.matches(regex("#(\d)")) {
+    [#template.slice(at, gap.start)#values.pos().at(int(gap.captures.first()) - 1)]
+    at = gap.end
+  }
+  template.slice(at)
+}
 #let shortened(value, most) = {
   let letters = value.replace("\n", " ").clusters()
   if letters.len() > most { letters.slice(0, most - 1).join() + "…" } else { letters.join(default: "") }
@@ -47,15 +56,15 @@
 #let is-tall(value) = value.len() > 400 or value.matches("\n").len() > 6
 #let mono(value) = text(font: "DejaVu Sans Mono", size: 7.6pt, value)
 #let small(body) = text(size: 9pt, fill: muted, body)
-#let eyebrow(body) = text(size: 8pt, fill: muted, tracking: 0.06em, upper(body))
-#let stamp = text(fill: alert, weight: "bold", tracking: 0.08em)[DRAFT]
+#let eyebrow(body) = text(size: 8pt, fill: muted, tracking: 0.06em, body)
+#let stamp = text(fill: alert, weight: "bold", tracking: 0.08em, says.draft)
 
 #set page(
   paper: "a4",
   margin: (x: side-margin, top: 23mm, bottom: foot-margin),
   header: context if counter(page).get().first() > 1 {
     set text(size: 8.5pt, fill: muted)
-    grid(columns: (1fr, auto), gutter: 8mm, shortened(report.lab.name, 50), [Test report #shortened(report.number, 40)])
+    grid(columns: (1fr, auto), gutter: 8mm, shortened(report.lab.name, 50), filled(says.header, shortened(report.number, 40)))
     v(-1.5mm)
     line(length: 100%, stroke: rule)
   },
@@ -64,11 +73,11 @@
     grid(
       columns: (1fr, auto),
       gutter: 8mm,
-      if draft [#stamp · #report.number · not approved] else [#report.number · approved #report.date],
-      [Page #counter(page).get().first() of #counter(page).final().first()],
+      if draft [#stamp · #report.number · #says.draft_footer] else [#report.number · #says.footer],
+      filled(says.page, counter(page).get().first(), counter(page).final().first()),
     )
   },
-  foreground: if draft { rotate(-40deg, text(size: 130pt, weight: "bold", fill: alert.transparentize(94%))[DRAFT]) },
+  foreground: if draft { rotate(-40deg, text(size: 130pt, weight: "bold", fill: alert.transparentize(94%), says.draft)) },
 )
 
 #set heading(numbering: (first, ..rest) => if rest.pos() == () { str(first) })
@@ -155,7 +164,7 @@
     ))
   }
   if data.left_out != "" {
-    [*#data.left_out more rows are not printed.* They are in content.json, which is attached to this PDF.]
+    [*#data.left_out* #says.rows_attached]
   }
 }
 
@@ -164,7 +173,7 @@
   counter(figure).step()
   align(center, drawing(data, width))
   v(-1.5mm)
-  align(center, text(size: 9.5pt)[*Figure #context counter(figure).display().* #words(data.title)])
+  align(center, text(size: 9.5pt)[*#filled(says.figure, context counter(figure).display())* #words(data.title)])
 })
 
 // As large as fits into the frame.
@@ -176,7 +185,7 @@
 
 #let section(data) = {
   if data.title != "" { heading(level: 2, words(data.title)) }
-  if data.refusal != "" { par[*Not estimable.* #words(data.refusal)] }
+  if data.refusal != "" { par[*#says.not_estimable* #words(data.refusal)] }
   let prose = for paragraph in data.text { par(words(paragraph)) }
   if data.title == "" and prose != none { block(sticky: data.facts != () or data.tables != (), prose) }
   if data.facts != () { facts(data.facts) }
@@ -195,14 +204,14 @@
   let answer(one) = emph(words(one.answer.replace("\n", " ")))
   set text(size: if length > 2200 { 8.5pt } else { 9.7pt })
   set par(leading: 0.45em, spacing: 0.6em)
-  block(sticky: true, text(size: 10.5pt, weight: "bold")[Findings])
+  block(sticky: true, text(size: 10.5pt, weight: "bold")[#says.findings])
   enum(spacing: 0.6em, ..all.map(one => {
-    if one.grave { text(fill: alert, weight: "bold")[Grave: ] }
+    if one.grave { text(fill: alert, weight: "bold")[#says.grave ] }
     words(one.text)
-    if one.answer != "" and length <= 2200 [ \ *Effect on the result, says the approver:* #answer(one)]
+    if one.answer != "" and length <= 2200 [ \ *#says.effect* #answer(one)]
   }))
   for (place, one) in all.enumerate(start: 1) {
-    if one.answer != "" and length > 2200 { par[*Effect of finding #place, says the approver:* #answer(one)] }
+    if one.answer != "" and length > 2200 { par[*#filled(says.effect_of, place)* #answer(one)] }
   }
 })
 
@@ -213,31 +222,31 @@
   gutter: 8mm,
   align: (left + bottom, right + bottom),
   {
-    if "logo" in sys.inputs { block(below: 3mm, picture("logo", "The lab's logo", 60mm, 13mm)) }
-    text(size: 15pt, weight: "bold", fill: brand, if report.lab.name == "" [The lab's name is not set] else {
+    if "logo" in sys.inputs { block(below: 3mm, picture("logo", says.logo, 60mm, 13mm)) }
+    text(size: 15pt, weight: "bold", fill: brand, if report.lab.name == "" { says.no_lab } else {
       words(report.lab.name)
     })
     if report.lab.address != "" { block(above: 2.4mm, small(words(report.lab.address))) }
   },
   {
-    eyebrow[Report number]
+    eyebrow(says.report_number)
     block(above: 2mm, text(size: 12pt, weight: "bold", words(report.code)))
-    block(above: 2mm, small[Revision #report.revision · #if draft [#stamp of] else [issued] #report.date])
+    block(above: 2mm, small[#says.revision · #if draft { filled(says.draft_of, stamp) } else { says.issued }])
   },
 )
 #v(-1mm)
 #line(length: 100%, stroke: 1.2pt + brand)
-#block(above: 7mm, text(size: 23pt, weight: "bold")[Test report])
+#block(above: 7mm, text(size: 23pt, weight: "bold")[#says.title])
 #if report.title != "" { block(above: 3.5mm, text(size: 13.5pt, words(report.title))) }
 #v(1mm)
-#if draft { notice[#stamp #h(0.4em) This report is not approved. #report.notes.map(words).join(" ")] }
+#if draft { notice[#stamp #h(0.4em) #says.not_approved #report.notes.map(words).join(" ")] }
 #if report.replaces != "" { notice(words(report.replaces)) }
 #facts(
   label-width: 30mm,
-  report.overview + if draft { () } else { ((label: "Approved by", value: report.approved.name, note: ""),) },
+  report.overview + if draft { () } else { ((label: says.approved_by, value: report.approved.name, note: ""),) },
 )
 
-= Result
+= #says.result
 #block(sticky: true, text(size: 12pt, weight: "bold", words(report.result.headline)))
 #if report.findings != () { findings(report.findings) }
 #if report.result.detail != "" { par(words(report.result.detail)) }
@@ -258,7 +267,7 @@
 }
 #let (main-chart, ..other-charts) = if report.result.charts == () { (none,) } else { report.result.charts }
 #let caveats = if report.result.caveats != () {
-  heading(level: 2)[Keep in mind]
+  heading(level: 2)[#says.caveats]
   list(..report.result.caveats.map(words))
 }
 // Where findings take room, it is the chart that gives way.
@@ -282,51 +291,46 @@
 }
 
 #if report.photos != () {
-  heading[Photos]
+  heading[#says.photos]
   grid(columns: (1fr, 1fr), gutter: 6mm, ..report.photos.enumerate().map(((place, caption)) => {
     block(breakable: false, {
       picture("photo-" + str(place), caption, 81mm, 66mm)
-      block(above: 2mm, text(size: 9.5pt)[*Photo #(place + 1).* #words(caption)])
+      block(above: 2mm, text(size: 9.5pt)[*#filled(says.photo, place + 1)* #words(caption)])
     })
   }))
 }
 
 #let signature(role, signed) = {
   eyebrow(role)
-  if signed == none { block(above: 3mm, below: 8mm, text(fill: muted, style: "italic")[Not signed]) } else {
+  if signed == none { block(above: 3mm, below: 8mm, text(fill: muted, style: "italic")[#says.not_signed]) } else {
     block(above: 3mm, text(size: 12pt, weight: "bold", words(signed.name)))
-    block(above: 2.4mm, small[Signed electronically, #signed.at])
+    block(above: 2.4mm, small(signed.at))
     block(above: 3mm, text(size: 9.7pt, style: "italic", signed.declaration))
   }
 }
 #let proof(label, value) = (small(label), mono(value))
 
 #block(breakable: false, above: 7.5mm)[
-  = Signatures
+  = #says.signatures
   #grid(
     columns: (1fr, 1fr),
     gutter: 4mm,
     inset: 3.5mm,
     stroke: 0.6pt + brand,
-    signature("Performed", report.performed), signature("Approved", report.approved),
+    signature(says.performed, report.performed), signature(says.approved, report.approved),
   )
   #grid(
     columns: (44mm, 1fr),
     row-gutter: 2mm,
     align: bottom,
-    ..proof[History up to event #report.history.length][#report.history.hash],
-    ..proof[Content of this report][#report.digest],
-    ..if report.fingerprint != "" { proof[Fingerprint of the lab's key][#report.fingerprint] },
+    ..proof[#says.history][#report.history],
+    ..proof[#says.content][#report.digest],
+    ..if report.fingerprint != "" { proof[#says.fingerprint][#report.fingerprint] },
   )
   #small[
-    The results relate only to the specimens tested. Reproduce this report only in full. The hashes are SHA-256; the
-    signatures are in the campaign's evidence archive, and the command #mono("runout verify") checks them.
-    Made with Runout #report.version.
-    #if report.used_codes [
-      A character that the report's fonts lack is printed as its Unicode number, in the form \[U+…\]. The attached file
-      content.json has the text as it was entered.
-    ]
+    #filled(says.small_print, mono("runout verify"))
+    #if report.used_codes { says.used_codes }
   ]
   #v(2mm)
-  #align(center, eyebrow[End of report])
+  #align(center, eyebrow(says.end))
 ]

@@ -6,9 +6,17 @@ from typing import Any
 
 from django.utils import timezone
 
+from analysis.messages import Capitalized, Day, Joined, Message, sentences
 from analysis.wording import exact, number
 from campaigns.base.formats import when
-from campaigns.evidence.reports.course import course_marks, course_remarks, life_in_words
+from campaigns.evidence.reports.course import (
+    correction,
+    course_marks,
+    course_remarks,
+    life_in_words,
+    old_and_new,
+    yes_or_no,
+)
 from campaigns.evidence.reports.logged import from_logs
 from campaigns.evidence.reports.tested import Tested, ranges, without_empty_columns
 from campaigns.history.actions import title_of
@@ -31,16 +39,23 @@ _PLAN_EVENTS = (
     "campaign.finished_early",
     "campaign.abandoned",
 )
+_WARNING, _NOTE = Message("report.warning", "Warning"), Message("report.note", "Note")
+_OUTCOMES = {
+    "failure": Message("report.outcome_failure", "failure"),
+    "runout": Message("report.outcome_runout", "run-out"),
+    "suspended": Message("report.outcome_suspended", "suspended"),
+    "invalid": Message("report.outcome_invalid", "invalid"),
+}
 _NOT_AMENDED_BY_HAND = ("procedure_settings", "status", "ended_at", "ended_early")
 
 
 def table(tested: Tested) -> list[Section]:
     campaign, runs = tested.campaign, tested.runs
     if not runs:
-        return [Section("", ["No test has been started."])]
+        return [Section("", [Message("report.not_started", "No test has been started.")])]
     unit, static = campaign.unit, is_static(campaign)
     settings = {run.pk: setting for run in runs if (setting := Setting.load(run.setting))}
-    names = {f"{setting.name}, {setting.unit_label}" for setting in settings.values()}
+    names = {Joined(", ", [setting.name, setting.unit_label]) for setting in settings.values()}
     several_rigs, notched = len({run.rig_id for run in runs}) > 1, any(run.notches > 1 for run in runs)
     rows = []
     for run in runs:
@@ -49,7 +64,7 @@ def table(tested: Tested) -> list[Section]:
         rows.append(
             [
                 str(run.number),
-                "\n".join(filter(None, [run.specimen_code + _gears(run), in_words(run.dimensions)])),
+                Joined("\n", [run.specimen_code, _gears(run), in_words(run.dimensions)]),
                 str(run.notches) if notched else "",
                 run.rig.name if run.rig and several_rigs else "",
                 exact(result.stress_ratio) if result and result.stress_ratio is not None else "",
@@ -59,14 +74,34 @@ def table(tested: Tested) -> list[Section]:
                 *(
                     _result_cells(run, result, static)
                     if result
-                    else ["", "", "Paused" if run.paused else "Running", "", ""]
+                    else [
+                        "",
+                        "",
+                        Message("report.paused", "Paused") if run.paused else Message("report.running", "Running"),
+                        "",
+                        "",
+                    ]
                 ),
             ]
         )
     columns = [
-        *("Test", "Specimen", "Notches", "Rig", "R", "Strain amplitude, %", f"{quantity_of(campaign)}, {unit}"),
-        names.pop() if len(names) == 1 else "Setting",
-        *(f"Measured, {unit}", "Cycles", "Outcome", "Ended", "Remark"),
+        *(
+            Message("report.test", "Test"),
+            Message("report.specimen", "Specimen"),
+            Message("report.notches", "Notches"),
+            Message("report.rig", "Rig"),
+            "R",
+            Message("report.strain", "Strain amplitude, %"),
+            Joined(", ", [quantity_of(campaign), unit]),
+        ),
+        names.pop() if len(names) == 1 else Message("report.setting", "Setting"),
+        *(
+            Message("report.measured_in", "Measured, {unit}", unit=unit),
+            Message("report.cycles", "Cycles"),
+            Message("report.outcome", "Outcome"),
+            Message("report.ended", "Ended"),
+            Message("report.remark", "Remark"),
+        ),
     ]
     return [Section("", from_logs(tested), tables=[without_empty_columns("", columns, rows)])]
 
@@ -87,15 +122,46 @@ def remarks(tested: Tested) -> list[Section]:
         for remark in own:
             tests[remark].append(test)
     in_order = sorted(tests.items(), key=lambda item: min(item[1]))
-    warned = alike((test, text) for (kind, text), numbers in in_order if kind == "Warning" for test in numbers)
-    rows = [[ranges(numbers), kind, text] for (kind, text), numbers in in_order if kind != "Warning"]
-    rows += [[ranges(numbers), "Warning", text] for numbers, text in warned]
+    warned = alike((test, text) for (kind, text), numbers in in_order if kind is _WARNING for test in numbers)
+    rows = [[ranges(numbers), kind, text] for (kind, text), numbers in in_order if kind is not _WARNING]
+    rows += [[ranges(numbers), _WARNING, text] for numbers, text in warned]
     amendments = [_amendment(event) for event in tested.campaign.events.filter(action__in=_PLAN_EVENTS).order_by("pk")]
     tables = [
-        *([Table("", ["Test", "Kind", "Remark"], rows)] if rows else []),
-        *([Table("Changes to the plan", ["When and who", "Change", "Reason"], amendments)] if amendments else []),
+        *(
+            [
+                Table(
+                    "",
+                    [
+                        Message("report.test", "Test"),
+                        Message("report.kind", "Kind"),
+                        Message("report.remark", "Remark"),
+                    ],
+                    rows,
+                )
+            ]
+            if rows
+            else []
+        ),
+        *(
+            [
+                Table(
+                    Message("report.plan_changes", "Changes to the plan"),
+                    [
+                        Message("report.when_who", "When and who"),
+                        Message("report.change", "Change"),
+                        Message("report.reason_column", "Reason"),
+                    ],
+                    amendments,
+                )
+            ]
+            if amendments
+            else []
+        ),
     ]
-    none = "No test was excluded, no result was corrected, and no deviation from the plan is recorded."
+    none = Message(
+        "report.no_remarks",
+        "No test was excluded, no result was corrected, and no deviation from the plan is recorded.",
+    )
     return [Section("", [] if tables else [none], tables=tables)]
 
 
@@ -104,15 +170,39 @@ def attachments(campaign: Campaign) -> list[Section]:
         [
             file.name,
             str(file.run.number) if file.run else "",
-            "\n".join(
-                filter(None, [file.description, file.withdrawal_reason and f"Withdrawn: {file.withdrawal_reason}"])
+            Joined(
+                "\n",
+                [
+                    file.description,
+                    file.withdrawal_reason
+                    and Message("report.withdrawn", "Withdrawn: {reason}", reason=file.withdrawal_reason),
+                ],
             ),
             file.sha256,
         ]
         for file in campaign.attachments.select_related("run").order_by("pk")
     ]
-    listed = without_empty_columns("", ["File", "Test", "Description", "SHA-256"], rows)
-    return [Section("", ["These files are in the campaign's evidence archive."], tables=[listed])] if rows else []
+    listed = without_empty_columns(
+        "",
+        [
+            Message("report.file", "File"),
+            Message("report.test", "Test"),
+            Message("report.description", "Description"),
+            "SHA-256",
+        ],
+        rows,
+    )
+    return (
+        [
+            Section(
+                "",
+                [Message("report.files_in_archive", "These files are in the campaign's evidence archive.")],
+                tables=[listed],
+            )
+        ]
+        if rows
+        else []
+    )
 
 
 def _gears(run: Run) -> str:
@@ -120,25 +210,35 @@ def _gears(run: Run) -> str:
     pair = run.specimen
     if pair is None or all(gear.startswith(pair.code) or not gear for gear in (pair.pinion, pair.wheel)):
         return ""
-    return f"\npinion {pair.pinion}\nwheel {pair.wheel}"
+    return Message("report.gears", "pinion {pinion}\nwheel {wheel}", pinion=pair.pinion, wheel=pair.wheel)
 
 
 def _result_cells(run: Run, result: Result, static: bool) -> list[str]:
-    outcome = "Valid" if static and result.outcome == "failure" else result.get_outcome_display()
+    outcome = (
+        Message("report.valid", "Valid") if static and result.outcome == "failure" else result.get_outcome_display()
+    )
     marks = {
         **dict.fromkeys(course_marks(run), True),
-        "excluded": result.outcome == "invalid",
-        "deviation": run.deviation_reason,
-        "corrected": result.supersedes_id,
-        "warning": run.warnings or result.warnings,
-        "note": result.note or (result.reason and result.outcome != "invalid") or _flanks(result),
+        Message("report.mark_excluded", "excluded"): result.outcome == "invalid",
+        Message("report.mark_deviation", "deviation"): run.deviation_reason,
+        Message("report.mark_corrected", "corrected"): result.supersedes_id,
+        Message("report.mark_warning", "warning"): run.warnings or result.warnings,
+        Message("report.mark_note", "note"): result.note
+        or (result.reason and result.outcome != "invalid")
+        or _flanks(result),
     }
     return [
         exact(result.measured_stress) if result.measured_stress else "",
         life_in_words(result),
-        outcome + (f", notch {result.broken_notch}" if result.broken_notch else ""),
-        timezone.localdate(result.ended_at).isoformat() if result.ended_at else "",
-        ", ".join(mark for mark, applies in marks.items() if applies),
+        Joined(
+            ", ",
+            [
+                outcome,
+                Message("report.notch", "notch {notch}", notch=result.broken_notch) if result.broken_notch else "",
+            ],
+        ),
+        Day(timezone.localdate(result.ended_at)) if result.ended_at else "",
+        Joined(", ", (mark for mark, applies in marks.items() if applies)),
     ]
 
 
@@ -146,43 +246,67 @@ def _remarks(tested: Tested, run: Run, correctors: dict[int, str]) -> Iterator[t
     if run.deviation_reason:
         advised = (run.advice or {}).get("stress")
         instead = (
-            f"Run at {number(run.stress, 6)}, not the advised {number(advised, 6)}" if advised and run.stress else ""
+            Message(
+                "report.not_advised",
+                "Run at {level}, not the advised {advised} {unit}.",
+                level=number(run.stress, 6),
+                advised=number(advised, 6),
+                unit=tested.campaign.unit,
+            )
+            if advised and run.stress
+            else ""
         )
-        yield "Deviation", (instead and f"{instead} {tested.campaign.unit}. ") + run.deviation_reason
-    yield from (("Warning", warning) for warning in run.warnings)
+        yield Message("report.deviation", "Deviation"), sentences(instead, run.deviation_reason)
+    yield from ((_WARNING, warning) for warning in run.warnings)
     result = tested.current.get(run.pk)
     if result is None:
         return
     if result.reason:
-        yield {"invalid": "Excluded", "suspended": "Suspended"}.get(result.outcome, "Note"), result.reason
-    yield from (("Note", note) for note in (_flanks(result), result.note) if note)
-    yield from (("Warning", warning) for warning in result.warnings)
+        yield (
+            {
+                "invalid": Message("report.excluded", "Excluded"),
+                "suspended": Message("report.suspended", "Suspended"),
+            }.get(result.outcome, _NOTE),
+            result.reason,
+        )
+    yield from ((_NOTE, note) for note in (_flanks(result), result.note) if note)
+    yield from ((_WARNING, warning) for warning in result.warnings)
     corrections = []
     while result.supersedes_id:
         new, result = result, tested.results[result.supersedes_id]
-        by = f"{correctors.get(new.pk, 'unknown')}, {when(new.recorded_at)}"
-        corrections.append(("Corrected", f"{_differences(result, new)}\nReason: {new.correction_reason}\nBy {by}"))
+        name = correctors.get(new.pk, Message("report.unknown", "unknown"))
+        corrections.append(correction(_differences(result, new), new.correction_reason, name, new.recorded_at))
     yield from reversed(corrections)
 
 
 def _flanks(result: Result) -> str:
     found = [
-        result.pitting_percent and f"{exact(result.pitting_percent)} % of the active flanks pitted",
-        result.tooth_pitting_percent and f"{exact(result.tooth_pitting_percent)} % of the worst tooth pitted",
-        result.spalling and "spalling at the root",
+        result.pitting_percent
+        and Message(
+            "report.flanks_pitted",
+            "{pitting_percent} % of the active flanks pitted",
+            pitting_percent=exact(result.pitting_percent),
+        ),
+        result.tooth_pitting_percent
+        and Message(
+            "report.tooth_pitted",
+            "{tooth_pitting_percent} % of the worst tooth pitted",
+            tooth_pitting_percent=exact(result.tooth_pitting_percent),
+        ),
+        result.spalling and Message("report.spalling", "spalling at the root"),
     ]
-    text = "; ".join(str(part) for part in found if part)
-    return text and f"Flanks: {text}."
+    text = Joined("; ", (str(part) for part in found if part))
+    return text and Message("report.flanks", "Flanks: {damage}.", damage=text)
 
 
-def _differences(old: Result, new: Result) -> str:
+def _differences(old: Result, new: Result) -> list[str]:
     def shown(result: Result, name: str) -> str:
         if name == "outcome":
-            return result.get_outcome_display().lower()
+            return _OUTCOMES[result.outcome]
         return when(result.ended_at) if name == "ended_at" else _shown(getattr(result, name))
 
     changed = [name for name in _CORRECTABLE if getattr(old, name) != getattr(new, name)]
-    return "\n".join(f"{_label(Result, name)}: {shown(old, name)} → {shown(new, name)}" for name in changed)
+    return [old_and_new(_label(Result, name), shown(old, name), shown(new, name)) for name in changed]
 
 
 def _amendment(event: Event) -> list[str]:
@@ -191,17 +315,23 @@ def _amendment(event: Event) -> list[str]:
     if event.action == "order.amended":
         before = old or vars(Order())
         names = [name for name in EVALUATED_FIELDS if name in new and new[name] != before[name]]
-        lines, new = [f"{_label(Order, name)}: {_shown(before[name])} → {_shown(new[name])}" for name in names], {}
+        lines = [old_and_new(_label(Order, name), _shown(before[name]), _shown(new[name])) for name in names]
+        new = {}
     for name in (name for name in new if name not in _NOT_AMENDED_BY_HAND):
         if name == "plan":
             keys = [key for key in sorted({*old[name], *new[name]}) if old[name].get(key) != new[name].get(key)]
             lines += [
-                f"Plan, {key.replace('_', ' ')}: {_shown(old[name].get(key))} → {_shown(new[name].get(key))}"
+                old_and_new(
+                    Message("report.plan_setting", "Plan, {setting}", setting=key.replace("_", " ")),
+                    _shown(old[name].get(key)),
+                    _shown(new[name].get(key)),
+                )
                 for key in keys
             ]
         else:
-            lines.append(f"{_label(Campaign, name)}: {_named(name, old[name])} → {_named(name, new[name])}")
-    return [f"{when(event.at)}\n{event.actor_name}", "\n".join(lines) or title_of(event.action), event.reason]
+            lines.append(old_and_new(_label(Campaign, name), _named(name, old[name]), _named(name, new[name])))
+    who = Joined("\n", [when(event.at), event.actor_name])
+    return [who, Joined("\n", lines) or title_of(event.action), event.reason]
 
 
 def _named(field: str, value: Any) -> str:
@@ -214,15 +344,14 @@ def _named(field: str, value: Any) -> str:
 
 
 def _label(model: type[Result | Campaign | Order], name: str) -> str:
-    label = str(getattr(model._meta.get_field(name), "verbose_name", name))
-    return label[0].upper() + label[1:]
+    return Capitalized(str(getattr(model._meta.get_field(name), "verbose_name", name)))
 
 
 def _shown(value: Any) -> str:
     if value is None or value == "":
-        return "none"
+        return Message("report.none", "none")
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return yes_or_no(value)
     if isinstance(value, list):
-        return "; ".join(map(_shown, value))
+        return Joined("; ", map(_shown, value))
     return exact(value) if isinstance(value, int | float) else f"“{value}”"

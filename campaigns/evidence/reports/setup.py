@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 
+from analysis.messages import Capitalized, Day, Joined, Message, Number
 from analysis.wording import exact, number
 from campaigns.base.formats import when
 from campaigns.evidence.reports.tested import Tested, ranges, without_empty_columns
 from campaigns.models import Calibration, Campaign, LoadCheck, Rig
 from campaigns.presentation import Fact, Section, Table
+from campaigns.workflow.findings.finding import listed_tests
 from campaigns.workflow.findings.stretches import stretches_of, timed
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.calibrations import calibrations_of, first_uncovered_day, in_force_during
@@ -23,14 +25,27 @@ def items(tested: Tested) -> list[Section]:
     specimens = [run.specimen for run in tested.runs if run.specimen]
     if campaign.material:
         batches = ", ".join(sorted({specimen.batch for specimen in specimens} - {""})) or campaign.batch
-        facts = [*material_facts(campaign.material), *([Fact("Batch of specimens", batches)] if batches else [])]
-        sections.append(Section("Material", facts=facts))
-    sections += [Section(f"Specimen design: {design}", facts=design_facts(design)) for design in campaign.designs]
-    if not (campaign.material and campaign.design):
-        missing = [
-            name for name, known in (("material", campaign.material), ("specimen design", campaign.design)) if not known
+        facts = [
+            *material_facts(campaign.material),
+            *([Fact(Message("report.batch", "Batch of specimens"), batches)] if batches else []),
         ]
-        sections.insert(0, Section("", [f"No {' or '.join(missing)} is recorded for these tests."]))
+        sections.append(Section(Message("section.tested_material", "Material"), facts=facts))
+    sections += [
+        Section(
+            Message("section.specimen_design", "Specimen design: {design}", design=design), facts=design_facts(design)
+        )
+        for design in campaign.designs
+    ]
+    if not (campaign.material and campaign.design):
+        if campaign.material:
+            text = Message("report.no_design", "No specimen design is recorded for these tests.")
+        elif campaign.design:
+            text = Message("report.no_material", "No material is recorded for these tests.")
+        else:
+            text = Message(
+                "report.no_material_or_design", "No material or specimen design is recorded for these tests."
+            )
+        sections.insert(0, Section("", [text]))
     return sections
 
 
@@ -45,41 +60,92 @@ def equipment(tested: Tested) -> list[Section]:
             tests[stretch.rig][calibration].append(stretch.run.number)
     sections = [_rig(tested, rig, by_calibration) for rig, by_calibration in tests.items()]
     if imported := [run.number for run in tested.runs if run.rig is None]:
-        text = f"No rig or calibration is recorded for the results that were imported from a file ({_tests(imported)})."
+        text = Message(
+            "report.imported_no_rig",
+            "No rig or calibration is recorded for the results that were imported from a file ({tests}).",
+            tests=_tests(imported),
+        )
         sections.append(Section("", [text]))
-    return sections or [Section("", ["No test has been started."])]
+    return sections or [Section("", [Message("report.not_started", "No test has been started.")])]
 
 
 def method(campaign: Campaign) -> list[Section]:
     facts = [fact for fact in condition_facts(campaign) if fact.label not in _TOLD_ELSEWHERE]
     stated = {fact.label for fact in facts}
-    facts += [Fact(label, "Not recorded") for label in ("Failure criterion", "Conditions") if label not in stated]
+    facts += [
+        Fact(label, Message("report.not_recorded", "Not recorded"))
+        for label in ("Failure criterion", "Conditions")
+        if label not in stated
+    ]
     plan = plan_facts(campaign)
-    return [Section("", facts=facts), *([Section("Plan", facts=plan)] if plan else [])]
+    return [Section("", facts=facts), *([Section(Message("section.test_plan", "Plan"), facts=plan)] if plan else [])]
 
 
 def _rig(tested: Tested, rig: Rig, tests: dict[Calibration | None, list[int]]) -> Section:
     unit = rig.get_unit_display()
     facts = [
-        Fact("Kind", rig.get_kind_display()),
-        Fact("Used for", _tests([n for numbers in tests.values() for n in numbers]).capitalize()),
-        Fact("Capacity", f"{exact(rig.capacity)} {unit}, set in steps of {exact(rig.resolution)} {unit}"),
-        *([] if is_static(tested.campaign) else [Fact("Frequency", f"{exact(rig.frequency_hz)} Hz")]),
+        Fact(Message("report.kind", "Kind"), rig.get_kind_display()),
+        Fact(
+            Message("report.used_for", "Used for"),
+            Capitalized(_tests([n for numbers in tests.values() for n in numbers])),
+        ),
+        Fact(
+            Message("report.capacity", "Capacity"),
+            Message(
+                "report.capacity_value",
+                "{capacity} {unit}, set in steps of {resolution} {unit}",
+                capacity=exact(rig.capacity),
+                unit=unit,
+                resolution=exact(rig.resolution),
+            ),
+        ),
+        *(
+            []
+            if is_static(tested.campaign)
+            else [Fact(Message("report.frequency", "Frequency"), Number(f"{exact(rig.frequency_hz)} Hz"))]
+        ),
     ]
     for calibration, numbers in tests.items():
-        text = "None in force"
+        text: str = Message("report.none_in_force", "None in force")
         if calibration:
-            certificate = calibration.certificate and f"certificate {calibration.certificate}"
-            parts = (f"Of {calibration.calibrated_on}, valid until {calibration.due_on}", certificate, calibration.note)
-            text = "; ".join(filter(None, parts))
-        facts.append(Fact(f"Calibration for {_tests(numbers)}" if len(tests) > 1 else "Calibration", text))
+            certificate = calibration.certificate and Message(
+                "report.certificate", "certificate {certificate}", certificate=calibration.certificate
+            )
+            parts = (
+                Message(
+                    "report.calibration_dates",
+                    "Of {calibrated_on}, valid until {due_on}",
+                    calibrated_on=Day(calibration.calibrated_on),
+                    due_on=Day(calibration.due_on),
+                ),
+                certificate,
+                calibration.note,
+            )
+            text = Joined("; ", parts)
+        facts.append(
+            Fact(
+                Message("report.calibration_for", "Calibration for {tests}", tests=_tests(numbers))
+                if len(tests) > 1
+                else Message("report.calibration", "Calibration"),
+                text,
+            )
+        )
     if preparation := tested.campaign.preparations.filter(rig=rig).first():
-        facts.append(Fact("Preparation checklist", f"Confirmed on {when(preparation.confirmed_at)}"))
-    checks = _load_checks(rig, tested.period)
-    return Section(rig.name, facts=facts, tables=[_load_check_table(checks, unit)] if checks else [])
+        facts.append(
+            Fact(
+                Message("report.checklist", "Preparation checklist"),
+                Message("report.confirmed", "Confirmed on {confirmed_at}", confirmed_at=when(preparation.confirmed_at)),
+            )
+        )
+    checks = printed_checks(rig, tested.period)
+    return Section(
+        Message("section.used_rig", "{name}", name=rig.name),
+        facts=facts,
+        tables=[_load_check_table(checks, unit)] if checks else [],
+    )
 
 
-def _load_checks(rig: Rig, period: Sequence[datetime]) -> list[LoadCheck]:
+def printed_checks(rig: Rig, period: Sequence[datetime]) -> list[LoadCheck]:
     """The last one before the tests and those during them; and the first one after, if it casts doubt on them."""
     if not period:
         return []
@@ -93,13 +159,24 @@ def _load_check_table(checks: Sequence[LoadCheck], unit: str) -> Table:
     rows = [
         [
             *(when(check.checked_at), exact(check.set_load), exact(check.measured_load)),
-            *(number(check.error_percent, 2), "Passed" if check.passed else "Failed", check.note),
+            *(
+                number(check.error_percent, 2),
+                Message("report.passed", "Passed") if check.passed else Message("report.failed", "Failed"),
+                check.note,
+            ),
         ]
         for check in checks
     ]
-    columns = ["Checked", f"Set, {unit}", f"Measured, {unit}", "Error, %", "Verdict", "Note"]
-    return without_empty_columns("Load checks", columns, rows)
+    columns = [
+        Message("report.checked", "Checked"),
+        Message("report.set_in", "Set, {unit}", unit=unit),
+        Message("report.measured_in", "Measured, {unit}", unit=unit),
+        Message("report.error", "Error, %"),
+        Message("report.verdict", "Verdict"),
+        Message("report.note", "Note"),
+    ]
+    return without_empty_columns(Message("report.load_checks", "Load checks"), columns, rows)
 
 
 def _tests(numbers: Sequence[int]) -> str:
-    return f"test{'s' if len(set(numbers)) > 1 else ''} {ranges(set(numbers))}"
+    return listed_tests(ranges(set(numbers)), len(set(numbers)))

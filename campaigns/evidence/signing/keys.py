@@ -9,6 +9,7 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 from django.conf import settings
 
+from analysis.messages import Message
 from campaigns.base.errors import Conflict, StorageError
 from campaigns.base.home import read_or_create
 from campaigns.evidence.signing.statements import fingerprint
@@ -42,16 +43,28 @@ def lab_key() -> LabKey:
     """Made on first use, but never silently in the place of one that has signed."""
     if not key_path().exists() and Signature.objects.exclude(public_key__in=_retired_keys()).exists():
         raise Conflict(
-            "The lab's signing key, keys/signing.pem in the data folder, is missing. Restore it from a backup. If it "
-            "is lost for good, put public-key.pem from an earlier evidence archive into keys/retired/."
+            Message(
+                "key.missing",
+                "The lab's signing key, keys/signing.pem in the data folder, is missing. Restore it from a backup. "
+                "If it is lost for good, put public-key.pem from an earlier evidence archive into keys/retired/.",
+            )
         )
     try:
         read_or_create(key_path(), _new_key)
     except OSError as error:
-        raise StorageError(f"The lab's signing key could not be read or stored ({error.strerror}).") from error
+        raise StorageError(
+            Message(
+                "key.unreadable", "The lab's signing key could not be read or stored ({cause}).", cause=error.strerror
+            )
+        ) from error
     if key := _present_key():
         return key
-    raise Conflict("The lab's signing key, keys/signing.pem in the data folder, is damaged. Restore it from a backup.")
+    raise Conflict(
+        Message(
+            "key.damaged",
+            "The lab's signing key, keys/signing.pem in the data folder, is damaged. Restore it from a backup.",
+        )
+    )
 
 
 def lab_fingerprint() -> str:

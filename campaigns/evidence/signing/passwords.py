@@ -9,6 +9,7 @@ from django.contrib.auth import authenticate, user_login_failed
 from django.http import HttpRequest
 
 from analysis import InputError
+from analysis.messages import Message, Plural
 from campaigns.models import User
 from campaigns.workflow.services.second_factor import WRONG_CODE, use_code
 
@@ -25,13 +26,15 @@ def confirm_password(user: User, password: str, request: HttpRequest | None) -> 
         if right:
             reset(ip=getattr(attempt, "axes_ip_address", None), username=user.username)
     if not right:
-        raise InputError("This is not your password.", field="password")
+        raise InputError(Message("signoff.wrong_password", "This is not your password."), field="password")
 
 
 def confirm_code(user: User, code: str, request: HttpRequest | None) -> None:
     """Like `confirm_password`. Guesses are counted by themselves, or each right password would forgive them."""
     if not code.strip():
-        raise InputError("Type the code that your authenticator app shows.", field="code")
+        raise InputError(
+            Message("signoff.code_needed", "Type the code that your authenticator app shows."), field="code"
+        )
     attempt, name = copy.copy(request), f"code of user {user.pk}"
     if attempt and not AxesProxyHandler.is_allowed(attempt, {"username": name}):
         raise _too_many("code")
@@ -44,7 +47,21 @@ def confirm_code(user: User, code: str, request: HttpRequest | None) -> None:
 
 def _too_many(field: str) -> InputError:
     minutes = round(settings.AXES_COOLOFF_TIME.total_seconds() / 60)
-    return InputError(f"Too many wrong {field}s. Try again in {minutes} minutes.", field=field)
+    if field == "code":
+        text = Plural(
+            "signoff.too_many_codes",
+            "Too many wrong codes. Try again in {n} minutes.",
+            "Too many wrong codes. Try again in {n} minutes.",
+            minutes,
+        )
+    else:
+        text = Plural(
+            "signoff.too_many_passwords",
+            "Too many wrong passwords. Try again in {n} minutes.",
+            "Too many wrong passwords. Try again in {n} minutes.",
+            minutes,
+        )
+    return InputError(text, field=field)
 
 
 def confirm_present_password(request: HttpRequest, password: str) -> None:

@@ -2,21 +2,28 @@
 
 from dataclasses import dataclass
 
+from analysis.messages import Message
 from campaigns.models import Campaign, Role, Signature, User
 from campaigns.workflow.queries.policy import signing_policy
 from campaigns.workflow.services.accounts import NOT_OWN_PASSWORD, password_is_known_to_another
 
-RAN_THE_TESTS = "I performed tests of this campaign. The report states them as they were run and observed."
-IMPORTED_TESTS = (
-    "I answer for the tests of this campaign, whose results were imported from a file. "
-    "The report states them as they were run and observed."
+RAN_THE_TESTS = Message(
+    "signoff.ran_the_tests", "I performed tests of this campaign. The report states them as they were run and observed."
 )
-STAND_IN = (
+IMPORTED_TESTS = Message(
+    "signoff.imported_tests",
+    "I answer for the tests of this campaign, whose results were imported from a file. The report states "
+    "them as they were run and observed.",
+)
+STAND_IN = Message(
+    "signoff.stand_in",
     "Those who performed these tests can no longer sign. I have checked the report against their records, "
-    "and answer for it in their place."
+    "and answer for it in their place.",
 )
-APPROVAL = "I have reviewed this report and approve its release. I performed none of its tests."
-NO_SECOND_FACTOR = "This lab signs with a second factor. Set yours up first."
+APPROVAL = Message(
+    "signoff.approval", "I have reviewed this report and approve its release. I performed none of its tests."
+)
+NO_SECOND_FACTOR = Message("signoff.needs_factor", "This lab signs with a second factor. Set yours up first.")
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass
 from typing import Any
 
+from analysis.messages import Message
 from campaigns.evidence.signing.statements import (
     ANCHORED,
     Statement,
@@ -61,18 +62,30 @@ def check_signatures(evidence: Evidence) -> list[Alteration]:
         try:
             problems = list(_problems(evidence, values))
         except DAMAGE:
-            problems = ["It is damaged and cannot be checked."]
+            problems = [Message("proof.damaged", "It is damaged and cannot be checked.")]
         findings += [Alteration(_place(chain, values), problem, chain.name) for problem in problems]
     campaign = chain.records.get(("campaign", evidence.campaign), {})
     approved = [values.get("revision") for values in signatures_in(chain).values() if values.get("report_sha256")]
     if campaign.get("status") == "approved" and campaign.get("revision") not in approved:
-        findings.append(Alteration(chain.label, "It is marked as approved, but nobody signed that.", chain.name))
+        findings.append(
+            Alteration(
+                chain.label,
+                Message("proof.unsigned_approval", "It is marked as approved, but nobody signed that."),
+                chain.name,
+            )
+        )
     return findings
 
 
 def _place(chain: CheckedChain, values: Values) -> str:
-    what = "approval" if values.get("meaning") == "approved" else "performer's signature"
-    return f"{chain.label}, {what} of revision {values.get('revision')!r}"
+    revision = repr(values.get("revision"))
+    if values.get("meaning") == "approved":
+        return Message(
+            "proof.approval", "{chain}, approval of revision {revision}", chain=chain.label, revision=revision
+        )
+    return Message(
+        "proof.signature", "{chain}, performer's signature of revision {revision}", chain=chain.label, revision=revision
+    )
 
 
 def _anchor_findings(evidence: Evidence) -> Iterator[Alteration]:
@@ -82,60 +95,89 @@ def _anchor_findings(evidence: Evidence) -> Iterator[Alteration]:
         if not isinstance(length, int) or chain.hashes.get(length) == anchor.get("head"):
             continue
         if chain.length < length:
-            problem = (
-                f"The history was cut short before this signature: it ends at event {chain.length}, "
-                f"but the lab's history has the signature as event {length}."
+            problem = Message(
+                "proof.cut_short",
+                "The history was cut short before this signature: it ends at event {end}, but the lab's history "
+                "has the signature as event {length}.",
+                end=chain.length,
+                length=length,
             )
         else:
-            problem = f"Event {length} is not the signature that the lab's history names: the history was rewritten."
+            problem = Message(
+                "proof.rewritten",
+                "Event {length} is not the signature that the lab's history names: the history was rewritten.",
+                length=length,
+            )
         yield Alteration(_place(chain, anchor), problem, chain.name)
 
 
 def _problems(evidence: Evidence, values: Values) -> Iterator[str]:
     text, key = values["statement"], values["public_key"]
     if not is_signed(text.encode(), value=values["value"], public_key=key):
-        yield "It is not a valid signature of its statement: one of the two was altered."
+        yield Message("proof.invalid", "It is not a valid signature of its statement: one of the two was altered.")
         return
     if key not in evidence.keys:
-        yield f"It was made with a key that is not the lab's, or the lab's key is missing ({fingerprint(key)})."
+        yield Message(
+            "proof.foreign_key",
+            "It was made with a key that is not the lab's, or the lab's key is missing ({fingerprint}).",
+            fingerprint=fingerprint(key),
+        )
     statement = read_statement(text)
     if statement is None:
-        yield "Its statement is of a version that this Runout does not know."
+        yield Message("proof.unknown_version", "Its statement is of a version that this Runout does not know.")
         return
     if differing := [name for name in _REPEATED if values[name] != getattr(statement, name)]:
-        yield f"Its record differs from what was signed, in: {', '.join(differing).replace('_', ' ')}."
+        yield Message(
+            "proof.record_differs",
+            "Its record differs from what was signed, in: {fields}.",
+            fields=", ".join(differing).replace("_", " "),
+        )
     if sha256_of(text) not in [anchor.get("statement_sha256") for anchor in evidence.anchors]:
-        yield "The lab's history does not know it: that history was cut short or rewritten."
+        yield Message(
+            "proof.not_anchored", "The lab's history does not know it: that history was cut short or rewritten."
+        )
     yield from _reference_problems(evidence, statement)
     if statement.meaning == "approved":
         yield from _approval_problems(evidence, statement)
 
 
 def _reference_problems(evidence: Evidence, statement: Statement) -> Iterator[str]:
-    for name, hashes, head in (
-        ("campaign's", evidence.chain.hashes, statement.history),
-        ("lab's", evidence.lab_hashes, statement.lab_history),
-    ):
-        if hashes.get(head.length) != head.hash:
-            yield f"The {name} history up to event {head.length} is not the one that was signed."
+    if evidence.chain.hashes.get(length := statement.history.length) != statement.history.hash:
+        yield Message(
+            "proof.other_history",
+            "The campaign's history up to event {length} is not the one that was signed.",
+            length=length,
+        )
+    if evidence.lab_hashes.get(length := statement.lab_history.length) != statement.lab_history.hash:
+        yield Message(
+            "proof.other_lab_history",
+            "The lab's history up to event {length} is not the one that was signed.",
+            length=length,
+        )
     evaluation = evidence.evaluation(statement.evaluation)
     if evaluation is None:
-        yield "The evaluation that was signed is missing."
+        yield Message("proof.evaluation_missing", "The evaluation that was signed is missing.")
     elif evaluation_digest(evaluation) != statement.evaluation_sha256:
-        yield "The evaluation was changed after it was signed."
-    for name, signed, hash_of in (
-        ("signed content", statement.content_sha256, evidence.content_hash),
-        ("approved PDF", statement.report_sha256, evidence.report_hash),
-    ):
-        if signed and (found := hash_of(statement)) != signed:
-            yield f"The {name} of the report {'was swapped or altered' if found else 'is missing'}."
+        yield Message("proof.evaluation_changed", "The evaluation was changed after it was signed.")
+    if statement.content_sha256 and (found := evidence.content_hash(statement)) != statement.content_sha256:
+        yield (
+            Message("proof.content_altered", "The signed content of the report was swapped or altered.")
+            if found
+            else Message("proof.content_missing", "The signed content of the report is missing.")
+        )
+    if statement.report_sha256 and (found := evidence.report_hash(statement)) != statement.report_sha256:
+        yield (
+            Message("proof.pdf_altered", "The approved PDF of the report was swapped or altered.")
+            if found
+            else Message("proof.pdf_missing", "The approved PDF of the report is missing.")
+        )
 
 
 def _approval_problems(evidence: Evidence, statement: Statement) -> Iterator[str]:
     if statement.countersigns not in [
         sha256_of(other["statement"]) for other in signatures_in(evidence.chain).values()
     ]:
-        yield "The performer's signature on which it rests is missing."
+        yield Message("proof.performer_missing", "The performer's signature on which it rests is missing.")
     # Whoever can write to the database can append events with good hashes. The lock is what they cannot fake.
     for event in evidence.events_after(statement.history.length):
         changes = changes_of(event)
@@ -143,7 +185,11 @@ def _approval_problems(evidence: Evidence, statement: Statement) -> Iterator[str
             return
         is_approval = event["sequence"] == statement.history.length + 1
         if not all(is_approval and _belongs_to_approval(change) for change in changes):
-            yield f"Event {event['sequence']} changes the campaign while this approval locked it."
+            yield Message(
+                "proof.changed_while_locked",
+                "Event {sequence} changes the campaign while this approval locked it.",
+                sequence=event["sequence"],
+            )
 
 
 def _belongs_to_approval(change: Mapping[str, Any]) -> bool:

@@ -67,7 +67,7 @@ class Statement(msgspec.Struct, frozen=True, kw_only=True):
             raise ValueError("A statement has findings and a second factor from version 2 on.")
 
     def text(self) -> str:
-        return canonical(msgspec.to_builtins(self))
+        return canonical(msgspec.to_builtins(self, enc_hook=str.__str__))  # A message is signed in English.
 
 
 def read_statement(text: str) -> Statement | None:

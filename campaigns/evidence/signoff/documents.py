@@ -1,16 +1,16 @@
 """A campaign's reports as files: the approved ones from storage, byte for byte, and a draft made on the spot."""
 
-import hashlib
 from dataclasses import dataclass
 
 from django.utils.text import slugify
 
+from analysis.messages import Joined, Message
 from campaigns.base import clock, storage
 from campaigns.base.errors import Conflict
 from campaigns.evidence.reports.pdf import Issue, Signed, typeset
 from campaigns.evidence.signing.keys import lab_fingerprint
 from campaigns.evidence.signing.statements import read_statement
-from campaigns.evidence.signoff.findings import findings_at
+from campaigns.evidence.signoff.findings import findings_at, stated_words
 from campaigns.evidence.signoff.standing import EVALUATING, NO_LAB_NAME, SignOff, sign_off_of
 from campaigns.models import Campaign, Signature
 from campaigns.workflow.queries.policy import signing_policy
@@ -28,14 +28,14 @@ def current_report(campaign: Campaign) -> Document:
 
 
 def approved_report(approval: Signature) -> Document:
-    try:
-        data = storage.path_of(approval.report_sha256).read_bytes()
-    except OSError:
-        data = b""
-    if hashlib.sha256(data).hexdigest() != approval.report_sha256:
+    if (data := storage.read_intact(approval.report_sha256)) is None:
         raise Conflict(
-            f"The approved report of revision {approval.revision} is missing from the data folder, or was altered "
-            "there. Restore it from a backup."
+            Message(
+                "signoff.pdf_altered",
+                "The approved report of revision {revision} is missing from the data folder, or was altered there. "
+                "Restore it from a backup.",
+                revision=approval.revision,
+            )
         )
     return Document(file_name(approval.campaign, f"r{approval.revision}.pdf"), data)
 
@@ -43,19 +43,24 @@ def approved_report(approval: Signature) -> Document:
 def draft_report(sign_off: SignOff) -> Document:
     campaign, content = sign_off.campaign, sign_off.content
     if content is None:
-        raise Conflict(f"{campaign} is approved, so it has no draft.")
-    wording = {EVALUATING: "Its evaluation does not cover the latest change.", NO_LAB_NAME: ""}
-    notes = [wording.get(obstacle, obstacle.partition(". ")[0].rstrip(".") + ".") for obstacle in sign_off.obstacles]
+        raise Conflict(Message("signoff.no_draft", "{campaign} is approved, so it has no draft.", campaign=campaign))
     issue = Issue(
         at=clock.now(),
         history=sign_off.head,
         zone=signing_policy().time_zone,
         fingerprint=lab_fingerprint() if sign_off.performed else "",
         performed=as_printed(sign_off.performed) if sign_off.performed else None,
-        notes=[note for note in notes if note],
+        notes=[_note(obstacle) for obstacle in sign_off.obstacles if obstacle is not NO_LAB_NAME],
         findings=findings_at(sign_off).listed,
     )
     return Document(file_name(campaign, f"r{campaign.revision}-DRAFT.pdf"), typeset(content, issue))
+
+
+def _note(obstacle: str) -> str:
+    """What is in the way, without the advice that the page adds."""
+    if obstacle is EVALUATING:
+        return Message("signoff.draft_outdated", "Its evaluation does not cover the latest change.")
+    return obstacle.parts[0] if isinstance(obstacle, Joined) else obstacle
 
 
 def as_printed(signature: Signature) -> Signed:
@@ -65,8 +70,7 @@ def as_printed(signature: Signature) -> Signed:
 
 
 def declaration_of(signature: Signature) -> str:
-    statement = read_statement(signature.statement)
-    return statement.declaration if statement else ""
+    return stated_words(signature).get("declaration", "")
 
 
 def file_name(campaign: Campaign, ending: str) -> str:

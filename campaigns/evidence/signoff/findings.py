@@ -3,14 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Any
+
+import msgspec
 
 from analysis import InputError
+from analysis.messages import Joined, Message, sentences
+from analysis.stored_messages import MESSAGES, restore_messages
 from campaigns.base import clock
+from campaigns.evidence.reports.gathering import fault_notes
 from campaigns.evidence.signing.people import signers_of
 from campaigns.evidence.signing.statements import read_statement
 from campaigns.evidence.signoff.standing import SignOff
 from campaigns.models import Campaign, LateFinding, Signature, User
-from campaigns.workflow.findings.finding import Finding, grave_first
+from campaigns.workflow.findings.finding import Finding, facts_of, grave_first, is_among
 from campaigns.workflow.findings.listing import findings_of
 from campaigns.workflow.findings.signers import doubts_about
 from campaigns.workflow.queries.evaluations import evaluation_standing
@@ -42,7 +48,7 @@ def findings_at(sign_off: SignOff, next_signer: User | None = None, at: datetime
     """If this person may give the next signature, the list has the doubts that it would raise."""
     if sign_off.content is None:
         return current_findings(sign_off.campaign)
-    found = [*sign_off.content.findings, *_doubts(sign_off.campaign, [sign_off.performed])]
+    found = [*sign_off.content.findings, *_untold(sign_off), *_doubts(sign_off.campaign, [sign_off.performed])]
     if next_signer and next_signer in sign_off.next_signers:
         with report_zone():
             found += doubts_about(
@@ -64,29 +70,60 @@ def current_findings(campaign: Campaign) -> Findings:
         return Findings(signed, late)
     doubts = _doubts(campaign, list(last.values())) if last and is_handed_in(campaign) else []
     found = grave_first([*findings_of(campaign, evaluation_standing(campaign).shown), *doubts])
-    return Findings([f for f in found if f.text not in {one.text for one in late}], late, unprinted=bool(approval))
+    return Findings([f for f in found if not is_among(f, late)], late, unprinted=bool(approval))
 
 
 def answered(findings: Sequence[Finding], answers: Mapping[str, str]) -> list[Finding]:
     """With the approver's answers, which are by key. Each grave one needs its own."""
-    if unknown := set(answers) - {finding.key for finding in findings}:
-        raise InputError(f"There is no finding {min(unknown)!r:.60}. Read the findings again.", field="answers")
-    found = [replace(finding, answer=answers.get(finding.key, "").strip()) for finding in findings]
-    if open_ones := [f"{finding.key}: {finding.text}" for finding in found if finding.grave and not finding.answer]:
+    if unknown := set(answers) - {key for finding in findings for key in finding.keys}:
+        key = repr(min(unknown))[:60]
         raise InputError(
-            f"Answer each grave finding with its effect on the result. {' '.join(open_ones)}", field="answers"
+            Message("signoff.no_such_finding", "There is no finding {key}. Read the findings again.", key=key),
+            field="answers",
         )
+    found = [replace(finding, answer=_answer_to(finding, answers)) for finding in findings]
+    if open_ones := [Joined(": ", [one.key, one.text]) for one in found if one.grave and not one.answer]:
+        demand = Message("signoff.answer_findings", "Answer each grave finding with its effect on the result.")
+        raise InputError(sentences(demand, *open_ones), field="answers")
     if any(len(finding.answer) > LONGEST_ANSWER for finding in found):
-        raise InputError(f"Keep each answer within {LONGEST_ANSWER} characters.", field="answers")
+        raise InputError(
+            Message("signoff.long_answer", "Keep each answer within {most} characters.", most=LONGEST_ANSWER),
+            field="answers",
+        )
     return found
+
+
+def stated_words(signature: Signature) -> dict[str, Any]:
+    """The statement as plain data whose texts can be translated. Empty if it cannot be read."""
+    statement = read_statement(signature.statement)
+    return restore_messages(msgspec.to_builtins(statement) | {MESSAGES: signature.messages}) if statement else {}
+
+
+def _answer_to(finding: Finding, answers: Mapping[str, str]) -> str:
+    given = (answers[key] for key in (finding.key, *finding.keys) if key in answers)
+    return next(given, "").strip()
+
+
+def _untold(sign_off: SignOff) -> list[Finding]:
+    """What today's Runout knows against a signed report, and the release that stored it did not tell."""
+    campaign, content = sign_off.campaign, sign_off.content
+    if not (content and sign_off.performed):
+        return []
+    kinds, caveats = {finding.kind for finding in content.findings}, content.result.caveats
+    told = [facts_of(caveat) for caveat in caveats]
+    faults = [
+        note for note in fault_notes(campaign, sign_off.evaluation) if not (facts_of(note) in told or note in caveats)
+    ]
+    return [
+        *(Finding("known-fault", note, grave=True) for note in faults),
+        *(finding for finding in findings_of(campaign, sign_off.evaluation) if finding.kind not in kinds),
+    ]
 
 
 def _signed(signature: Signature) -> list[Finding] | None:
     """None for a statement of version 1, which has no list."""
-    statement = read_statement(signature.statement)
-    if statement is None or not isinstance(statement.findings, list):
-        return None
-    return [Finding(one.kind, one.text, one.grave, one.answer) for one in statement.findings]
+    listed = stated_words(signature).get("findings")
+    return None if listed is None else [Finding(**one) for one in listed]
 
 
 def _doubts(campaign: Campaign, signatures: Sequence[Signature | None]) -> list[Finding]:

@@ -12,7 +12,9 @@ from django.db import transaction
 from django.http import HttpRequest
 
 from analysis import __version__
+from analysis.messages import Message, Plural, sentences
 from analysis.plain import plain
+from analysis.stored_messages import MESSAGES, with_messages
 from campaigns.base import clock, storage
 from campaigns.base.errors import Conflict
 from campaigns.evidence.audit.replay import mismatches_between
@@ -57,7 +59,15 @@ from campaigns.workflow.services.progress import renew
 
 Meaning = Signature.Meaning
 
-CHANGED = "The report has changed since you opened it, so nothing was signed. Read it again, then sign."
+CHANGED = Message(
+    "signoff.changed", "The report has changed since you opened it, so nothing was signed. Read it again, then sign."
+)
+_STATUS = {
+    "draft": Message("signoff.status_draft", "draft"),
+    "running": Message("signoff.status_running", "running"),
+    "completed": Message("signoff.status_completed", "completed"),
+    "abandoned": Message("signoff.status_abandoned", "abandoned"),
+}
 
 
 def sign_as_performer(
@@ -100,7 +110,9 @@ def send_back(*, actor: User, campaign: Campaign, comment: str) -> Campaign:
     if (done := sign_off.sent_back) and (done.actor_id, done.reason) == (actor.pk, comment):
         return campaign
     if not sign_off.performed:
-        raise Conflict("This report does not wait for approval, so it cannot be sent back.")
+        raise Conflict(
+            Message("signoff.not_waiting", "This report does not wait for approval, so it cannot be sent back.")
+        )
     subject = report_number(campaign.code, campaign.revision)
     record_event(SENT_BACK, actor=actor, subject=subject, campaign=campaign, reason=comment)
     return campaign
@@ -115,7 +127,9 @@ def let_report_stand(*, actor: User, campaign: Campaign, findings: Sequence[int]
     same = Decision.objects.filter(finding__approval__campaign=campaign, decided_by=actor, reason=reason)
     waiting = undecided().filter(approval__campaign=campaign)
     if not findings or set(findings) - {*waiting.values_list("pk", flat=True), *same.values_list("finding", flat=True)}:
-        raise Conflict("This is not what waits for a decision now. Read the findings again.")
+        raise Conflict(
+            Message("signoff.other_decision", "This is not what waits for a decision now. Read the findings again.")
+        )
     _decide(actor, waiting.filter(pk__in=findings), reason, report_stands=True)
     return campaign
 
@@ -142,7 +156,14 @@ def open_revision(*, actor: User, campaign: Campaign, reason: str) -> Campaign:
         last = campaign.events.order_by("sequence").last()
         if last and (last.action, last.actor_id, last.reason) == (REVISED, actor.pk, reason):
             return campaign
-        raise Conflict(f"{campaign} is {campaign.status}. Only an approved campaign needs a new revision to change.")
+        raise Conflict(
+            Message(
+                "signoff.not_approved",
+                "{campaign} is {status}. Only an approved campaign needs a new revision to change.",
+                campaign=campaign,
+                status=_STATUS.get(campaign.status, campaign.status),
+            )
+        )
     lock_lab()
     _decide(actor, undecided().filter(approval__campaign=campaign), reason, report_stands=False)
     data = {"replaces": report_number(campaign.code, campaign.revision)}
@@ -211,18 +232,41 @@ def _declaration(sign_off: SignOff, actor: User, meaning: Meaning, seen: str) ->
     """What this person would declare, or else the reason why they cannot sign now."""
     campaign = sign_off.campaign
     if sign_off.approved:
-        raise Conflict(f"{campaign} was approved by {sign_off.approved.signer_name}, and is locked.")
+        raise Conflict(
+            Message(
+                "signoff.locked",
+                "{campaign} was approved by {signer_name}, and is locked.",
+                campaign=campaign,
+                signer_name=sign_off.approved.signer_name,
+            )
+        )
     if meaning == Meaning.APPROVED and actor not in sign_off.signers.approvers:
-        raise PermissionDenied("Nobody approves their own tests. This needs a manager who performed none of them.")
+        raise PermissionDenied(
+            Message(
+                "signoff.own_tests", "Nobody approves their own tests. This needs a manager who performed none of them."
+            )
+        )
     if sign_off.obstacles:
-        raise Conflict(" ".join(sign_off.obstacles))
+        raise Conflict(sentences(*sign_off.obstacles))
     if meaning == Meaning.PERFORMED and actor not in sign_off.signers.performers:
-        raise PermissionDenied("Only someone who performed tests of this campaign can sign for them.")
+        raise PermissionDenied(
+            Message("signoff.not_performer", "Only someone who performed tests of this campaign can sign for them.")
+        )
     if meaning == Meaning.PERFORMED and sign_off.performed:
-        raise Conflict(f"{sign_off.performed.signer_name} has signed as the performer already.")
+        raise Conflict(
+            Message(
+                "signoff.signed_already",
+                "{signer_name} has signed as the performer already.",
+                signer_name=sign_off.performed.signer_name,
+            )
+        )
     if meaning == Meaning.APPROVED and not sign_off.performed:
-        changed = "The report has changed since the performer signed it, so they must sign again."
-        raise Conflict(changed if sign_off.lapsed else "The performer must sign first.")
+        changed = Message(
+            "signoff.lapsed", "The report has changed since the performer signed it, so they must sign again."
+        )
+        raise Conflict(
+            changed if sign_off.lapsed else Message("signoff.performer_first", "The performer must sign first.")
+        )
     if seen != sign_off.content_sha256:
         raise Conflict(CHANGED)
     if first := hindrance(actor):
@@ -232,8 +276,14 @@ def _declaration(sign_off: SignOff, actor: User, meaning: Meaning, seen: str) ->
 
 def _require_intact(campaign: Campaign) -> None:
     if findings := verify_campaign(campaign).findings:
-        more = f" The verification found {len(findings) - 1} more." if findings[1:] else ""
-        raise Conflict(f"The history does not verify, so nothing can be signed. {findings[0]}{more}")
+        refusal = Message("signoff.not_intact", "The history does not verify, so nothing can be signed.")
+        more = Plural(
+            "signoff.more_alterations",
+            "The verification found {n} more.",
+            "The verification found {n} more.",
+            len(findings) - 1,
+        )
+        raise Conflict(sentences(refusal, str(findings[0]), more if findings[1:] else ""))
 
 
 def _require_reproducible(sign_off: SignOff, actor: User) -> None:
@@ -249,8 +299,12 @@ def _require_reproducible(sign_off: SignOff, actor: User) -> None:
             renewed = renew(lock_unapproved(campaign), actor=actor)
         run_evaluation(renewed.pk)
         raise Conflict(
-            f"The stored evaluation is not what Runout {__version__} works out from the results, so it was made anew "
-            "and nothing was signed. Read the report again, then sign."
+            Message(
+                "signoff.evaluated_anew",
+                "The stored evaluation is not what Runout {version} works out from the results, so it was made anew "
+                "and nothing was signed. Read the report again, then sign.",
+                version=__version__,
+            )
         )
 
 
@@ -315,6 +369,7 @@ def _signature(
         signer=actor,
         signed_at=signed.at,
         statement=statement,
+        messages=with_messages({"declaration": signed.declaration, "findings": findings}).get(MESSAGES, {}),
         public_key=key.public,
         value=key.sign(statement.encode()),
     )

@@ -51,7 +51,9 @@ class SignerSerializer(serializers.Serializer):
 
 
 class CampaignFindingSerializer(serializers.Serializer):
-    key = serializers.CharField(help_text="Names it in an approval's `answers`.")
+    key = serializers.CharField(
+        help_text="Names it in an approval's `answers`. It changes with the facts, not the words."
+    )
     kind = serializers.CharField()
     text = serializers.CharField()
     grave = serializers.BooleanField(help_text="An approval must answer it.")
@@ -78,9 +80,11 @@ class SignOffSerializer(serializers.Serializer):
     revision = serializers.IntegerField()
     stage = serializers.ChoiceField(STAGES)
     obstacles = serializers.ListField(child=serializers.CharField(), help_text="Why it is not ready.")
-    content_sha256 = serializers.CharField(help_text="Of the report as it is now. A signature must send it back.")
+    content_sha256 = serializers.CharField(
+        help_text="Of the report to be signed or approved. A signature must send it back."
+    )
     next_signers = SignerSerializer(many=True)
-    performed = SignatureSerializer(allow_null=True, help_text="Null again once the report changes.")
+    performed = SignatureSerializer(allow_null=True, help_text="Null again once its records change.")
     approved = SignatureSerializer(allow_null=True)
     signatures = SignatureSerializer(many=True, help_text="All that were ever given, of all revisions.")
     key_fingerprint = serializers.CharField(allow_blank=True)

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 
+from analysis.messages import Message, sentences
 from campaigns.evidence.signoff.findings import LONGEST_ANSWER
 from campaigns.web.forms.accounts import code_field
 from campaigns.workflow.findings.finding import Finding
@@ -25,13 +26,18 @@ class SignForm(Form):
         for place, finding in enumerate(findings, 1):
             if finding.grave:
                 self.fields[_ANSWER + finding.key] = forms.CharField(
-                    label=f"The effect of finding {place} on the result",
-                    help_text=f"{finding.text} Your answer is signed, and printed on the first page.",
+                    label=Message("signoff.answer_label", "The effect of finding {place} on the result", place=place),
+                    help_text=sentences(
+                        finding.text,
+                        Message("signoff.answer_help", "Your answer is signed, and printed on the first page."),
+                    ),
                     max_length=LONGEST_ANSWER,
                     widget=forms.Textarea({"rows": 2}),
                 )
         widget = forms.PasswordInput({"autocomplete": "off"})
-        self.fields["password"] = forms.CharField(label="Your password", strip=False, widget=widget)
+        self.fields["password"] = forms.CharField(
+            label=Message("signoff.password", "Your password"), strip=False, widget=widget
+        )
         if with_code:
             self.fields["code"] = code_field()
 
@@ -43,26 +49,35 @@ class SignForm(Form):
 
 
 class SendBackForm(Form):
-    comment = reason_field("What the performer should look at")
+    comment = reason_field(Message("signoff.comment", "What the performer should look at"))
 
 
 class DecisionForm(Form):
     findings = forms.RegexField(r"^[0-9]{1,18}(,[0-9]{1,18})*$", widget=forms.HiddenInput)
     decision = forms.ChoiceField(
-        choices=[("stands", "The report stands as it is"), ("revise", "Open a new revision, to replace the report")],
+        label=Message("signoff.decision", "Decision"),
+        choices=[
+            ("stands", Message("signoff.stands", "The report stands as it is")),
+            ("revise", Message("signoff.revise", "Open a new revision, to replace the report")),
+        ],
         widget=forms.RadioSelect,
     )
-    reason = reason_field("Why, and the effect on the result")
+    reason = reason_field(Message("signoff.why", "Why, and the effect on the result"))
 
 
 class PolicyForm(Form):
     second_factor_required = forms.BooleanField(
-        label="Signing needs a second factor",
+        label=Message("policy.factor_label", "Signing needs a second factor"),
         required=False,
-        help_text="Each signer then sets up an authenticator app on their account's page.",
+        help_text=Message(
+            "policy.factor_help", "Each signer then sets up an authenticator app on their account's page."
+        ),
     )
     time_zone = forms.ChoiceField(
-        label="Time zone of reports",
+        label=Message("policy.zone_label", "Time zone of reports"),
         choices=lambda: [(name, name) for name in sorted(zoneinfo.available_timezones())],
-        help_text="It stays when the server moves. After a change here, a report that waits must be signed again.",
+        help_text=Message(
+            "policy.zone_help",
+            "It stays when the server moves. After a change here, a report that waits must be signed again.",
+        ),
     )

@@ -4,13 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
+from typing import Any
 
 from django.db.models import F, Q
 
-from analysis.wording import count
+from analysis.messages import Capitalized, Message, Plural, sentences
 from campaigns.base.formats import duration
 from campaigns.models import Campaign, Event, Result, Run
-from campaigns.workflow.findings.finding import Finding, because, tests
+from campaigns.workflow.findings.finding import Finding, because, departed_in, tests
 
 LATE = timedelta(hours=24)
 """An entry made longer than this after the time that it states is late."""
@@ -43,7 +44,11 @@ def alike(warnings: Iterable[tuple[int, str]]) -> list[tuple[list[int], str]]:
     return [
         (
             sorted({test for test, _ in group}),
-            group[0][1] if len({text for _, text in group}) == 1 else f"Of test {group[0][0]}, for one: {group[0][1]}",
+            group[0][1]
+            if len({text for _, text in group}) == 1
+            else Message(
+                "finding.example", "Of test {test}, for one: {warning}", test=group[0][0], warning=group[0][1]
+            ),
         )
         for group in groups.values()
     ]
@@ -62,10 +67,15 @@ def _corrections(campaign: Campaign) -> Iterator[Finding]:
         assert first
         if last.outcome != "invalid" or first.outcome == "invalid":
             (grave if (first.outcome, first.stress) != (last.outcome, last.stress) else other)[test] = chain
-    for found, what in ((grave, "outcome or level"), (other, "result")):
-        if found:
-            reasons = because(result.correction_reason for chain in found.values() for result in chain)
-            yield Finding("correction", f"The {what} of {tests(found)} was corrected.{reasons}", grave=found is grave)
+    for found in filter(None, (grave, other)):
+        if found is grave:
+            text = Message(
+                "finding.outcome_corrected", "The outcome or level of {tests} was corrected.", tests=tests(found)
+            )
+        else:
+            text = Message("finding.result_corrected", "The result of {tests} was corrected.", tests=tests(found))
+        reasons = because(result.correction_reason for chain in found.values() for result in chain)
+        yield Finding("correction", sentences(text, reasons), grave=found is grave)
 
 
 def _exclusions(campaign: Campaign) -> Iterator[Finding]:
@@ -73,41 +83,84 @@ def _exclusions(campaign: Campaign) -> Iterator[Finding]:
     excluded = campaign.current_results().filter(outcome="invalid")
     counted = campaign.results.filter(run__in=excluded.values("run")).exclude(outcome="invalid")
     later = set(counted.values_list("run", flat=True))
-    for grave, how in ((True, "after first counting as valid"), (False, "as invalid")):
+    for grave in (True, False):
         if found := [result for result in excluded if (result.run_id in later) == grave]:
-            named = tests([result.run.number for result in found]).capitalize()
-            text = f"{named} {'were' if found[1:] else 'was'} excluded {how}.{because(r.reason for r in found)}"
-            yield Finding("exclusion", text, grave)
+            named = Capitalized(tests([result.run.number for result in found]))
+            if grave:
+                text = Plural(
+                    "finding.excluded_later",
+                    "{tests} was excluded after first counting as valid.",
+                    "{tests} were excluded after first counting as valid.",
+                    len(found),
+                    tests=named,
+                )
+            else:
+                text = Plural(
+                    "finding.excluded",
+                    "{tests} was excluded as invalid.",
+                    "{tests} were excluded as invalid.",
+                    len(found),
+                    tests=named,
+                )
+            yield Finding("exclusion", sentences(text, because(result.reason for result in found)), grave)
 
 
 def _departures(campaign: Campaign) -> Iterator[Finding]:
     departed = campaign.tests().exclude(deviation_reason="").order_by("number")
     if found := dict(departed.values_list("number", "deviation_reason")):
-        text = f"The operator departed from the advised level in {tests(found)}.{because(found.values())}"
-        yield Finding("departure", text)
+        yield Finding("departure", sentences(departed_in(tests(found)), because(found.values())))
 
 
 def _late_entries(campaign: Campaign) -> Iterator[Finding]:
     starts = campaign.tests().filter(late("started_at")).values_list("number", "recorded_at", "started_at")
     ends = campaign.results.filter(late("ended_at"), supersedes=None, imported=False)
     between = campaign.run_events.filter(late("at"), run__cancel_reason="")
-    for what, found in (
-        ("The start or end", [*starts, *ends.values_list("run__number", "recorded_at", "ended_at")]),
-        ("A pause or inspection", list(between.values_list("run__number", "recorded_at", "at"))),
-    ):
-        if found:
-            longest = duration(max(recorded - stated for _, recorded, stated in found if stated))
-            text = f"{what} of {tests([test for test, *_ in found])} was entered late, by up to {longest}."
-            yield Finding("late-entry", text)
+    if found := [*starts, *ends.values_list("run__number", "recorded_at", "ended_at")]:
+        named, longest = _how_late(found)
+        yield Finding(
+            "late-entry",
+            Message(
+                "finding.late_entry",
+                "The start or end of {tests} was entered late, by up to {longest}.",
+                tests=named,
+                longest=longest,
+            ),
+        )
+    if found := list(between.values_list("run__number", "recorded_at", "at")):
+        named, longest = _how_late(found)
+        yield Finding(
+            "late-entry",
+            Message(
+                "finding.late_pause",
+                "A pause or inspection of {tests} was entered late, by up to {longest}.",
+                tests=named,
+                longest=longest,
+            ),
+        )
+
+
+def _how_late(entries: list[Any]) -> tuple[str, str]:
+    longest = max(recorded - stated for _, recorded, stated in entries)
+    return tests([test for test, *_ in entries]), duration(longest)
 
 
 def _interruptions(campaign: Campaign) -> Iterator[Finding]:
     """A pause is routine, unless the count or the specimen's seat may have suffered."""
     events = campaign.run_events.filter(run__cancel_reason="")
     if moved := set(events.exclude(rig=F("run__rig")).values_list("run__number", flat=True)):
-        yield Finding("interruption", f"The specimen was moved to another rig during {tests(moved)}.")
+        yield Finding(
+            "interruption",
+            Message("finding.moved", "The specimen was moved to another rig during {tests}.", tests=tests(moved)),
+        )
     if restarted := set(events.filter(counter_restarted=True).values_list("run__number", flat=True)):
-        yield Finding("interruption", f"The counter restarted during {tests(restarted)}, so the cycles are a sum.")
+        yield Finding(
+            "interruption",
+            Message(
+                "finding.counter_restarted",
+                "The counter restarted during {tests}, so the cycles are a sum.",
+                tests=tests(restarted),
+            ),
+        )
 
 
 def _second_tests(campaign: Campaign) -> Iterator[Finding]:
@@ -115,15 +168,16 @@ def _second_tests(campaign: Campaign) -> Iterator[Finding]:
     again = campaign.tests().filter(retested=True)
     ran_out = campaign.current_results().filter(outcome="runout", run__retested=False).values("run__specimen")
     if numbers := list(again.exclude(specimen=None).exclude(specimen__in=ran_out).values_list("number", flat=True)):
-        text = f"A specimen was used again in {tests(numbers)}, though its first test does not stand as a run-out."
+        text = Message(
+            "finding.retest",
+            "A specimen was used again in {tests}, though its first test does not stand as a run-out.",
+            tests=tests(numbers),
+        )
         yield Finding("retest", text)
 
 
 def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
-    corrected = {
-        "run.corrected": "specimen, rig or start time",
-        "run.count_corrected": "record of a pause or inspection",
-    }
+    corrected = ("run.corrected", "run.count_corrected")
     events = list(campaign.events.filter(action__in=[*corrected, "run.cancelled"]).order_by("sequence"))
     if not events:
         return
@@ -134,16 +188,32 @@ def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
     for event in events:
         keys = ((change["record"], change["id"]) for change in event.changes)
         touched[event.action] += [(event, by_key[key]) for key in keys if key in by_key]
-    for action, what in corrected.items():
+    for action in corrected:
         if found := touched[action]:
             named, reasons = tests([run.number for _, run in found]), because(event.reason for event, _ in found)
-            yield Finding("correction", f"The {what} of {named} was corrected.{reasons}")
+            if action == "run.corrected":
+                text = Message(
+                    "finding.run_corrected", "The specimen, rig or start time of {tests} was corrected.", tests=named
+                )
+            else:
+                text = Message(
+                    "finding.pause_corrected",
+                    "The record of a pause or inspection of {tests} was corrected.",
+                    tests=named,
+                )
+            yield Finding("correction", sentences(text, reasons))
     if stopped := {
         e: e.at - run.recorded_at for e, run in touched["run.cancelled"] if e.at - run.recorded_at > _A_SLIP
     }:
-        starts = count(len(stopped), "start was", "starts were")
-        text = f"{starts} taken back without a result, after up to {duration(max(stopped.values()))}."
-        yield Finding("cancelled-start", text + because(event.reason for event in stopped))
+        longest = duration(max(stopped.values()))
+        taken_back = Plural(
+            "finding.starts_taken_back",
+            "{n} start was taken back without a result, after up to {longest}.",
+            "{n} starts were taken back without a result, after up to {longest}.",
+            len(stopped),
+            longest=longest,
+        )
+        yield Finding("cancelled-start", sentences(taken_back, because(event.reason for event in stopped)))
 
 
 def _warnings(campaign: Campaign) -> Iterator[Finding]:
@@ -153,5 +223,8 @@ def _warnings(campaign: Campaign) -> Iterator[Finding]:
     for test, missed, own in campaign.log_readings.order_by("pk").values_list("run__number", "missed", "warnings"):
         rows.append((test, [text for text in own if not (missed and _ABOUT_THE_LOAD.search(text))]))
     for numbers, text in alike((test, w) for test, own in rows for w in own if not _ABOUT_CALIBRATION.match(w)):
-        stop = ":" if text[:1].isdigit() else "."  # "test 11. 3 000 cycles" would read as one number.
-        yield Finding("warning", f"Runout warned about {tests(numbers)}{stop} {text}")
+        if text[:1].isdigit():  # "test 11. 3 000 cycles" would read as one number.
+            lead = Message("finding.warned_colon", "Runout warned about {tests}:", tests=tests(numbers))
+        else:
+            lead = Message("finding.warned", "Runout warned about {tests}.", tests=tests(numbers))
+        yield Finding("warning", sentences(lead, text))

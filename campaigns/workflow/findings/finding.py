@@ -1,11 +1,14 @@
 """One line of a campaign's findings, and the words that the lines share."""
 
 import hashlib
+import json
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
-from analysis.wording import exact
+from analysis.messages import Capitalized, Joined, Message, Plural, Text
+from campaigns.models import LateFinding
 
 _LONGEST_LIST = 80
 _LONGEST_REASON = 120
@@ -22,8 +25,33 @@ class Finding:
 
     @property
     def key(self) -> str:
-        """It changes with the words, so an answer cannot pass to a finding that its author did not read."""
-        return f"{self.kind}-{hashlib.sha256(self.text.encode()).hexdigest()[:8]}"
+        """It changes with the facts and not with the words, so an answer cannot pass to another finding."""
+        return self._key(json.dumps(facts_of(self.text)) if isinstance(self.text, Text) else self.text)
+
+    @property
+    def keys(self) -> set[str]:
+        """With the key that release 1.1.0 gave it, which is all that one stored without messages has."""
+        return {self.key, self._key(self.text)}
+
+    def _key(self, identity: str) -> str:
+        return f"{self.kind}-{hashlib.sha256(identity.encode()).hexdigest()[:8]}"
+
+
+def facts_of(text: str) -> Any:
+    """What a text says, without its words: codes, numbers and what people typed."""
+    if isinstance(text, Message):
+        return [text.code, text.n, [[name, facts_of(value)] for name, value in sorted(text.params.items())]]
+    if isinstance(text, Capitalized):
+        return facts_of(text.label)
+    return [facts_of(part) for part in text.parts] if isinstance(text, Joined) else text
+
+
+def is_among(finding: Finding, late: Iterable[LateFinding]) -> bool:
+    return any(Finding(one.kind, one.message).key in finding.keys for one in late)
+
+
+def changed_from(what: str, old: str, new: str) -> str:
+    return Message("finding.changed_from", "{what} from {old} to {new}", what=what, old=old, new=new)
 
 
 def grave_first(findings: Iterable[Finding]) -> list[Finding]:
@@ -40,12 +68,32 @@ def tests(numbers: Collection[int]) -> str:
     """Such as "tests 1–3, 7", or only how many where the list would fill lines."""
     numbers = set(numbers)
     listed = ranges(numbers)
-    return f"{exact(len(numbers))} tests" if len(listed) > _LONGEST_LIST else f"test{'s' * (len(numbers) > 1)} {listed}"
+    if len(listed) > _LONGEST_LIST:
+        return Plural("finding.test_count", "{n} test", "{n} tests", len(numbers))
+    return listed_tests(listed, len(numbers))
+
+
+def listed_tests(listed: str, how_many: int) -> str:
+    return Plural("finding.tests", "test {listed}", "tests {listed}", how_many, listed=listed)
+
+
+def departed_in(named: str) -> str:
+    return Message("finding.departure", "The operator departed from the advised level in {tests}.", tests=named)
 
 
 def because(reasons: Iterable[str]) -> str:
     """The first two reasons, to follow a sentence. The report's chapters and the history have all of them in full."""
     given = list(dict.fromkeys(filter(None, (" ".join(reason.split()) for reason in reasons))))
     quoted = [f"“{text if len(text) <= _LONGEST_REASON else text[:_LONGEST_REASON] + '…'}”" for text in given[:2]]
-    more = f" and {len(given) - 2} more" if given[2:] else ""
-    return f" Reason{'s' * (len(given) > 1)}: {', '.join(quoted)}{more}" if given else ""
+    if not given:
+        return ""
+    reasons, more = Joined(", ", quoted), len(given) - 2
+    if more > 0:
+        return Plural(
+            "finding.reasons_and_more",
+            "Reasons: {reasons} and {n} more",
+            "Reasons: {reasons} and {n} more",
+            more,
+            reasons=reasons,
+        )
+    return Plural("finding.reasons", "Reason: {reasons}", "Reasons: {reasons}", len(given), reasons=reasons)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from analysis.wording import count
+from analysis.messages import Plural, sentences
 from campaigns.models import Campaign, Evaluation, Event
 from campaigns.workflow.findings.finding import Finding, because
 from campaigns.workflow.kinds import IMPORTED
@@ -13,26 +13,44 @@ _BEARING_ON_THE_RESULT = {
     *("failure_criterion", "failure_mode", "running_gear_factor"),
 }
 _AMENDED = "campaign.amended"
-_CHANGES = {
-    _AMENDED: "The plan was amended",
-    "order.amended": "The ordered evaluation or requirement was changed",
-    "campaign.rules_changed": "The campaign was moved to newer rules",
-}
+_CHANGES = (_AMENDED, "order.amended", "campaign.rules_changed")
 
 
 def plan_findings(campaign: Campaign, evaluation: Evaluation | None) -> Iterator[Finding]:
     if guesses := changed_guesses(campaign, evaluation):
-        yield Finding("guess", str(guesses), grave=True)
+        yield Finding("guess", guesses.text, grave=True)
     if campaign.kind == IMPORTED:  # It had no plan before its results.
         return
     results = campaign.events.filter(action__in=["result.logged", "results.imported"])
     if first := results.order_by("sequence").values_list("sequence", flat=True).first():
         later = campaign.events.filter(action__in=_CHANGES, sequence__gt=first).order_by("sequence")
-        for action, words in _CHANGES.items():
+        for action in _CHANGES:
             if found := [event for event in later if event.action == action and _bears_on_the_result(event)]:
-                times = f" {count(len(found), 'time')}" if found[1:] else ""
-                text = f"{words}{times} after the first result.{because(event.reason for event in found)}"
-                yield Finding("amendment", text)
+                reasons = because(event.reason for event in found)
+                yield Finding("amendment", sentences(_changed(action, len(found)), reasons))
+
+
+def _changed(action: str, times: int) -> str:
+    if action == _AMENDED:
+        return Plural(
+            "finding.plan_amended",
+            "The plan was amended after the first result.",
+            "The plan was amended {n} times after the first result.",
+            times,
+        )
+    if action == "order.amended":
+        return Plural(
+            "finding.order_amended",
+            "The ordered evaluation or requirement was changed after the first result.",
+            "The ordered evaluation or requirement was changed {n} times after the first result.",
+            times,
+        )
+    return Plural(
+        "finding.rules_changed",
+        "The campaign was moved to newer rules after the first result.",
+        "The campaign was moved to newer rules {n} times after the first result.",
+        times,
+    )
 
 
 def _bears_on_the_result(event: Event) -> bool:

@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import reduce
 from itertools import groupby
 
 from django.db.models import Q
 from django.utils import timezone
 
-from analysis.wording import count, number
+from analysis.messages import Day, Message, Plural, sentences
+from analysis.wording import number
 from campaigns.models import Calibration, Campaign, LoadCheck, Rig, Run
 from campaigns.workflow.findings.finding import Finding, tests
 from campaigns.workflow.findings.stretches import Stretch, numbers, stretches_of, timed
@@ -68,12 +70,27 @@ def _failed_checks(record: RigRecord, stretches: Sequence[Stretch]) -> Iterator[
         ]
         if touched:
             worst = max(spell, key=lambda check: abs(check.error_percent))
-            error = f"{number(abs(worst.error_percent), 2)} % too {'high' if worst.error_percent > 0 else 'low'}"
-            failures.append(f"{error} on {timezone.localdate(worst.checked_at)}")
+            failures.append(_failure(worst))
             doubted += touched
     if failures:
-        text = f"A load check of {record.rig} failed: the load was {', and '.join(failures)}."
-        yield Finding("load-check", f"{text} That puts {tests(numbers(doubted))} in doubt.", grave=True)
+        errors = reduce(
+            lambda first, then: Message("finding.errors", "{first}, and {then}", first=first, then=then), failures
+        )
+        text = Message(
+            "finding.load_check", "A load check of {rig} failed: the load was {errors}.", rig=record.rig, errors=errors
+        )
+        yield Finding("load-check", sentences(text, _in_doubt(numbers(doubted))), grave=True)
+
+
+def _failure(check: LoadCheck) -> str:
+    error, day = number(abs(check.error_percent), 2), Day(timezone.localdate(check.checked_at))
+    if check.error_percent > 0:
+        return Message("finding.load_high", "{error} % too high on {day}", error=error, day=day)
+    return Message("finding.load_low", "{error} % too low on {day}", error=error, day=day)
+
+
+def _in_doubt(doubted: set[int]) -> str:
+    return Message("finding.in_doubt", "That puts {tests} in doubt.", tests=tests(doubted))
 
 
 def _out_of_tolerance(record: RigRecord, stretches: Sequence[Stretch]) -> Iterator[Finding]:
@@ -81,8 +98,13 @@ def _out_of_tolerance(record: RigRecord, stretches: Sequence[Stretch]) -> Iterat
         before = latest_on(record.calibrations, found.calibrated_on - timedelta(days=1))
         since = before.calibrated_on if before else date.min
         if doubted := numbers(s for s in stretches if s.days[1] >= since and s.days[0] <= found.calibrated_on):
-            text = f"The calibration of {found.calibrated_on} found {record.rig} out of tolerance."
-            yield Finding("out-of-tolerance", f"{text} That puts {tests(doubted)} in doubt.", grave=True)
+            text = Message(
+                "finding.out_of_tolerance",
+                "The calibration of {day} found {rig} out of tolerance.",
+                day=Day(found.calibrated_on),
+                rig=record.rig,
+            )
+            yield Finding("out-of-tolerance", sentences(text, _in_doubt(doubted)), grave=True)
 
 
 def _uncalibrated(record: RigRecord, stretches: Sequence[Stretch]) -> Iterator[Finding]:
@@ -94,9 +116,17 @@ def _uncalibrated(record: RigRecord, stretches: Sequence[Stretch]) -> Iterator[F
     for due_on, uncovered in by_due_day.items():
         named = tests(numbers(uncovered))
         if due_on:
-            text = f"The calibration of {record.rig} expired on {due_on}. None was in force for all or part of {named}."
+            text = Message(
+                "finding.calibration_expired",
+                "The calibration of {rig} expired on {day}. None was in force for all or part of {tests}.",
+                rig=record.rig,
+                day=Day(due_on),
+                tests=named,
+            )
         else:
-            text = f"No calibration of {record.rig} was in force for {named}."
+            text = Message(
+                "finding.uncalibrated", "No calibration of {rig} was in force for {tests}.", rig=record.rig, tests=named
+            )
         yield Finding("calibration", text, grave=True)
 
 
@@ -105,7 +135,12 @@ def _missed_loads(campaign: Campaign) -> Iterator[Finding]:
     missed = campaign.log_readings.filter(missed=True, run__in=counting)
     if found := dict(missed.values_list("run__number", "miss_percent")):
         worst = number(max(abs(miss or 0) for miss in found.values()), 2)
-        text = f"By the rig's log, the load missed its setting in {tests(found)}, by up to {worst} %."
+        text = Message(
+            "finding.missed_load",
+            "By the rig's log, the load missed its setting in {tests}, by up to {worst} %.",
+            tests=tests(found),
+            worst=worst,
+        )
         yield Finding("missed-load", text, grave=True)
 
 
@@ -132,6 +167,22 @@ def overlaps(rig: Rig, own: Sequence[Stretch], *, only_with: Run | None = None) 
             crowded.update(present.values())
     if crowded:
         named = tests([run.number for run in crowded if run.pk in mine])
-        other = " and of another campaign's tests" if any(run.pk not in mine for run in crowded) else ""
-        text = f"The stated times of {named}{other} overlap on {rig}, which has {count(stations, 'station')}."
+        if any(run.pk not in mine for run in crowded):
+            text = Plural(
+                "finding.overlap_with_others",
+                "The stated times of {tests} and of another campaign's tests overlap on {rig}, which has {n} station.",
+                "The stated times of {tests} and of another campaign's tests overlap on {rig}, which has {n} stations.",
+                stations,
+                tests=named,
+                rig=rig,
+            )
+        else:
+            text = Plural(
+                "finding.overlap",
+                "The stated times of {tests} overlap on {rig}, which has {n} station.",
+                "The stated times of {tests} overlap on {rig}, which has {n} stations.",
+                stations,
+                tests=named,
+                rig=rig,
+            )
         yield Finding("overlap", text, grave=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from analysis.messages import Message, sentences
 from campaigns.models import Campaign
 from campaigns.workflow.findings.finding import Finding
 from campaigns.workflow.findings.rigs import rig_findings
@@ -18,4 +19,5 @@ def source_findings(campaign: Campaign) -> Iterator[Finding]:
     joined = [source["id"] for event in imports for source in event.data.get(JOINED, [])]
     for source in Campaign.objects.filter(pk__in=joined).order_by("pk"):
         if about_rigs := [finding.text for finding in rig_findings(source)]:
-            yield Finding("sources", f"Of {source}, whose results were copied: {' '.join(about_rigs)}", grave=True)
+            lead = Message("finding.source", "Of {source}, whose results were copied:", source=source)
+            yield Finding("sources", sentences(lead, *about_rigs), grave=True)

@@ -3,19 +3,21 @@
 from dataclasses import dataclass
 from typing import Any
 
+from analysis.messages import Joined, Message
 from analysis.procedures.base import guesses_in
 from analysis.wording import number
 from campaigns.models import Campaign, Evaluation
 from campaigns.workflow.jobs.work import compute, observations_of
+from campaigns.workflow.findings.finding import changed_from
 from campaigns.workflow.queries.memory import remembers
 from campaigns.workflow.rules import can_recompute, evaluate_with
 
 GUESSES = {
-    "expected_limit": "the expected fatigue limit",
-    "expected_sd": "the expected standard deviation",
-    "slope": "the assumed slope",
-    "knee_cycles": "the assumed knee",
-    "memory": "what is borrowed",
+    "expected_limit": Message("guess.limit", "the expected fatigue limit"),
+    "expected_sd": Message("guess.deviation", "the expected standard deviation"),
+    "slope": Message("guess.slope", "the assumed slope"),
+    "knee_cycles": Message("guess.knee", "the assumed knee"),
+    "memory": Message("guess.memory", "what is borrowed"),
 }
 """By their names in an evaluation's options."""
 
@@ -28,10 +30,15 @@ class ChangedGuesses:
     headline_before: str
     headline_now: str
 
-    def __str__(self) -> str:
-        return (
-            f"Guesses were changed after results were known: {'; '.join(self.changes)}. "
-            f"With the first guesses: {self.headline_before} With the new ones: {self.headline_now}"
+    @property
+    def text(self) -> str:
+        return Message(
+            "guess.changed",
+            "Guesses were changed after results were known: {changes}. With the first guesses: {before} With "
+            "the new ones: {now}",
+            changes=Joined("; ", self.changes),
+            before=self.headline_before,
+            now=self.headline_now,
         )
 
 
@@ -50,10 +57,14 @@ def changed_guesses(campaign: Campaign, evaluation: Evaluation | None) -> Change
     # Release 1.0.0 could store no deviation at all, and read it from the steps as they were tested.
     old["expected_sd"] = old["expected_sd"] or new["expected_sd"]
     restored = {name: old.get(name) for name in GUESSES if old.get(name) != new.get(name)}
-    changes = [f"{GUESSES[name]} from {_shown(old.get(name))} to {_shown(new.get(name))}" for name in restored]
+    changes = [changed_from(GUESSES[name], _shown(old.get(name)), _shown(new.get(name))) for name in restored]
     if bool(old["ratio"]) != bool(new["ratio"]):
         restored |= {"ratio": old["ratio"], "step": old["step"]}
-        changes.append("the strength from " + ("lognormal to normal" if old["ratio"] else "normal to lognormal"))
+        changes.append(
+            Message("guess.to_normal", "the strength from lognormal to normal")
+            if old["ratio"]
+            else Message("guess.to_lognormal", "the strength from normal to lognormal")
+        )
     if not changes:
         return None
     options = evaluation.options | restored
@@ -65,5 +76,5 @@ def changed_guesses(campaign: Campaign, evaluation: Evaluation | None) -> Change
 
 def _shown(guess: Any) -> str:
     if isinstance(guess, dict):
-        return f"the results of {', '.join(guess['sources'])}"
-    return "none" if guess is None else number(guess)
+        return Message("guess.results_of", "the results of {sources}", sources=", ".join(guess["sources"]))
+    return Message("guess.none", "none") if guess is None else number(guess)

@@ -5,10 +5,11 @@ from dataclasses import replace
 from django.db.models import Exists, OuterRef, Q
 
 from analysis import Outcome
+from analysis.messages import Message, Plural
 from analysis.observations import RUNOUT_SHARE
-from analysis.wording import count
 from campaigns.models import Campaign, Result, Run
 from campaigns.presentation import Summary
+from campaigns.workflow.findings.finding import departed_in, listed_tests
 from campaigns.workflow.kinds import IMPORTED, KINDS
 from campaigns.workflow.queries.fractures import fracture_notes
 from campaigns.workflow.queries.plans import design_warnings, notch_check
@@ -34,20 +35,37 @@ def campaign_notes(campaign: Campaign, *, departures: bool = False) -> list[str]
     notes += [*_limit_notes(campaign), *fracture_notes(campaign)]
     departed = campaign.tests().exclude(deviation_reason="").order_by("number").values_list("number", flat=True)
     if departures and departed:
-        notes.append(f"The operator departed from the advised level in {_tests(list(departed))}.")
+        notes.append(departed_in(_tests(list(departed))))
     if overtaken := _corrected_too_late(campaign):
         notes.append(
-            f"The result of {_tests(overtaken)} was corrected after later levels had been chosen from it. "
-            "Those tests stand, but the sequence no longer follows the rule there."
+            Message(
+                "note.corrected_late",
+                "The result of {tests} was corrected after later levels had been chosen from it. Those tests stand, "
+                "but the sequence no longer follows the rule there.",
+                tests=_tests(overtaken),
+            )
         )
     if campaign.ended_early and campaign.tests_planned and campaign.status != Campaign.Status.ABANDONED:
-        notes.append(f"Finished early, with {campaign.tests_done} of {count(campaign.tests_planned, 'planned test')}.")
+        notes.append(
+            Plural(
+                "note.finished_early",
+                "Finished early, with {done} of {n} planned test.",
+                "Finished early, with {done} of {n} planned tests.",
+                campaign.tests_planned,
+                done=campaign.tests_done,
+            )
+        )
     one_rig = campaign.kind in KINDS and KINDS[campaign.kind].one_rig
     if one_rig and campaign.tests().exclude(rig=None).values("rig").distinct().count() > 1:
-        notes.append("The method asks for one rig, but these tests ran on several.")
+        notes.append(Message("note.several_rigs", "The method asks for one rig, but these tests ran on several."))
     notches = [design.notches for design in campaign.designs]
     if campaign.kind == IMPORTED and notches and campaign.runs.exclude(notches__in=notches).exists():
-        notes.append("The results were imported, and are evaluated, with a number of notches unlike the design's.")
+        notes.append(
+            Message(
+                "note.other_notches",
+                "The results were imported, and are evaluated, with a number of notches unlike the design's.",
+            )
+        )
     return notes
 
 
@@ -59,11 +77,21 @@ def _limit_notes(campaign: Campaign) -> list[str]:
     numbers = campaign.current_results().filter(cycles__isnull=False).values_list("run__number", flat=True)
     notes = []
     if short := list(numbers.filter(~reached, outcome=Outcome.RUNOUT)):
-        notes.append(f"Run-outs under an earlier, lower limit now count as suspended: {_tests(short)}.")
+        notes.append(
+            Message(
+                "note.lower_limit",
+                "Run-outs under an earlier, lower limit now count as suspended: {tests}.",
+                tests=_tests(short),
+            )
+        )
     if long := list(numbers.filter(reached, outcome=Outcome.SUSPENDED, entered_outcome=Outcome.RUNOUT)):
         notes.append(
-            f"The count of {_tests(long)} reached the run-out limit as it is now, but stands as a suspension under "
-            "the earlier one. Correct the entry, unchanged, to make it a run-out."
+            Message(
+                "note.higher_limit",
+                "The count of {tests} reached the run-out limit as it is now, but stands as a suspension under the "
+                "earlier one. Correct the entry, unchanged, to make it a run-out.",
+                tests=_tests(long),
+            )
         )
     return notes
 
@@ -87,5 +115,9 @@ def _corrected_too_late(campaign: Campaign) -> list[int]:
 
 
 def _tests(numbers: list[int]) -> str:
-    more = f" and {len(numbers) - _MOST_NAMED} more" if len(numbers) > _MOST_NAMED else ""
-    return f"test{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers[:_MOST_NAMED]))}{more}"
+    listed, more = ", ".join(map(str, numbers[:_MOST_NAMED])), len(numbers) - _MOST_NAMED
+    if more > 0:
+        return Plural(
+            "note.tests_and_more", "tests {listed} and {n} more", "tests {listed} and {n} more", more, listed=listed
+        )
+    return listed_tests(listed, len(numbers))

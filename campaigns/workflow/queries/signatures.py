@@ -2,6 +2,7 @@
 
 from django.db.models import F, QuerySet
 
+from campaigns.history.hashing import chain_name
 from campaigns.models import Campaign, Event, LateFinding
 
 SIGNED, APPROVED, REVISED = "signature.performed", "campaign.approved", "campaign.revised"
@@ -10,6 +11,12 @@ SENT_BACK = "campaign.sent_back"
 
 def last_step(campaign: Campaign) -> Event | None:
     return campaign.events.filter(action__in=[SIGNED, APPROVED, REVISED, SENT_BACK]).order_by("sequence").last()
+
+
+def changing_events(campaign: Campaign | None = None) -> QuerySet[Event]:
+    """Those that changed a record, other than by a signature: of one campaign, or of all chains."""
+    events = Event.objects.filter(chain=chain_name(campaign.pk)) if campaign else Event.objects.all()
+    return events.exclude(action__in=[SIGNED, APPROVED]).exclude(payload__startswith='{"changes":[]')
 
 
 def is_handed_in(campaign: Campaign) -> bool:

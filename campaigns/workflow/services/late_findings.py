@@ -7,11 +7,13 @@ from typing import Any
 
 from django.db.models import F, Q, QuerySet
 
+from analysis.messages import Day, Joined, Message, sentences
+from analysis.stored_messages import with_messages
 from analysis.wording import exact
 from campaigns.base import clock
 from campaigns.history.writing import changed
 from campaigns.models import Calibration, Campaign, Design, LateFinding, Material, Rig, Run, Signature, Specimen, User
-from campaigns.workflow.findings.finding import Finding, because, tests
+from campaigns.workflow.findings.finding import Finding, because, changed_from, is_among, tests
 from campaigns.workflow.findings.rigs import RigRecord, load_findings, overlaps
 from campaigns.workflow.findings.stretches import Stretch, numbers, stretches_of, timed
 from campaigns.workflow.queries.calibrations import in_force_during
@@ -46,21 +48,30 @@ def mark_changed(record: Material | Design | Specimen, before: Mapping[str, Any]
     """After a change to what was tested. `before` is the record's snapshot."""
     change = changed(record, before) or {"new": {}}
     lines = [
-        f"{getattr(record._meta.get_field(name), 'verbose_name', name)} from {_shown(before[name])} to {_shown(value)}"
+        changed_from(getattr(record._meta.get_field(name), "verbose_name", name), _shown(before[name]), _shown(value))
         for name, value in change["new"].items()
         if name not in _NOT_IN_A_REPORT
     ]
     if not lines:
         return
+    changes = Joined("; ", lines)
     if isinstance(record, Material):
         touched = Q(material=record)
+        text = Message(
+            "finding.material_changed", "The material {record} was changed: {changes}.", record=record, changes=changes
+        )
     elif isinstance(record, Design):
         touched = Q(design=record) | Q(second_design=record)
+        text = Message(
+            "finding.design_changed", "The design {record} was changed: {changes}.", record=record, changes=changes
+        )
     else:
         touched = Q(pk__in=record.runs.filter(cancel_reason="").values("campaign"))
-    kind = str(record._meta.model_name)
-    text = f"The {kind} {record} was changed: {'; '.join(lines)}.{because([reason])}"
-    _mark(Campaign.objects.filter(touched), [Finding(kind, text)], actor)
+        text = Message(
+            "finding.specimen_changed", "The specimen {record} was changed: {changes}.", record=record, changes=changes
+        )
+    finding = Finding(str(record._meta.model_name), sentences(text, because([reason])))
+    _mark(Campaign.objects.filter(touched), [finding], actor)
 
 
 def approved_overlaps(run: Run) -> set[tuple[int, Finding]]:
@@ -81,9 +92,9 @@ def approved_overlaps(run: Run) -> set[tuple[int, Finding]]:
 
 def mark_overlaps(run: Run, *, actor: User, known: Collection[tuple[int, Finding]] = ()) -> None:
     """After a test's times or rig were entered. For a correction, `known` are its `approved_overlaps` from before."""
-    for pk, finding in sorted(approved_overlaps(run) - set(known), key=lambda pair: (pair[0], pair[1].text)):
-        waiting = LateFinding.objects.filter(approval__campaign=pk, text=finding.text, decision=None)
-        if not waiting.exists():
+    for pk, finding in sorted(approved_overlaps(run) - set(known), key=lambda pair: (pair[0], pair[1].key)):
+        waiting = LateFinding.objects.filter(approval__campaign=pk, decision=None)
+        if not is_among(finding, waiting):
             _mark(Campaign.objects.filter(pk=pk), [finding], actor)
 
 
@@ -99,15 +110,21 @@ def _new_trouble(before: RigRecord, after: RigRecord, stretches: list[Stretch]) 
         for new in load_findings(after, [stretch])
         if new not in old and not (new.kind == "calibration" and any(one.kind == new.kind for one in old))
     }
-    return sorted((finding for finding in found if finding.kind in kinds), key=lambda finding: finding.text)
+    return sorted(
+        (finding for finding in found if finding.kind in kinds), key=lambda finding: (finding.kind, finding.key)
+    )
 
 
 def _cited(calibration: Calibration, record: RigRecord, stretches: list[Stretch]) -> Iterator[Finding]:
     if cited := numbers(s for s in stretches if calibration in in_force_during(record.calibrations, *s.days)):
-        text = (
-            f"The calibration of {record.rig} of {calibration.calibrated_on}, cited for {tests(cited)}, was withdrawn."
+        text = Message(
+            "finding.calibration_withdrawn",
+            "The calibration of {rig} of {day}, cited for {tests}, was withdrawn.",
+            rig=record.rig,
+            day=Day(calibration.calibrated_on),
+            tests=tests(cited),
         )
-        yield Finding("calibration", text + because([calibration.withdrawal.reason]))
+        yield Finding("calibration", sentences(text, because([calibration.withdrawal.reason])))
 
 
 def _mark(campaigns: QuerySet[Campaign], findings: Iterable[Finding], actor: User) -> None:
@@ -116,11 +133,12 @@ def _mark(campaigns: QuerySet[Campaign], findings: Iterable[Finding], actor: Use
     )
     for approval in approvals.select_related("campaign").order_by("pk"):
         for finding in findings:  # An event for each, so that one customer's archive says nothing of another's.
-            late = LateFinding(approval=approval, kind=finding.kind, text=finding.text, found_at=clock.now())
+            stored = with_messages({"kind": finding.kind, "text": finding.text})
+            late = LateFinding(approval=approval, found_at=clock.now(), **stored)
             add_to_lab(late, "finding.raised", actor=actor, subject=approval.campaign)
 
 
 def _shown(value: Any) -> str:
     if value is None or value == "":
-        return "none"
+        return Message("finding.no_value", "none")
     return exact(value) if isinstance(value, int | float) else f"“{value}”"

@@ -4,6 +4,7 @@ from django.core.files import File
 from django.db import transaction
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.base import clock, storage
 from campaigns.base.errors import Conflict
 from campaigns.base.pictures import read_picture
@@ -16,9 +17,12 @@ LARGEST_MEGABYTES = 5
 def check_logo(file: File) -> str:
     """The name under which it is kept, whose ending tells its true format."""
     if file.size > LARGEST_MEGABYTES * 1024 * 1024:
-        raise InputError(f"The logo is over the limit of {LARGEST_MEGABYTES} MB.", field="logo")
+        raise InputError(
+            Message("logo.too_large", "The logo is over the limit of {megabytes} MB.", megabytes=LARGEST_MEGABYTES),
+            field="logo",
+        )
     file.seek(0)
-    read_picture(file, "The logo", field="logo")
+    read_picture(file, Message("logo.name", "The logo"), field="logo")
     file.seek(0)
     return "logo." + {b"\x89P": "png", b"GI": "gif", b"RI": "webp"}.get(file.read(2), "jpg")
 
@@ -31,7 +35,7 @@ def set_logo(*, actor: User, file: File | None) -> Letterhead:
         lock_lab()
         present, logo = Letterhead.objects.first(), None
         if present is None:
-            raise Conflict("Set the lab's name first.")
+            raise Conflict(Message("logo.needs_name", "Set the lab's name first."))
         if kept:
             name, sha256, size = kept
             logo = Attachment.objects.filter(campaign=None, name=name, sha256=sha256).first()

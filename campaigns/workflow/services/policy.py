@@ -5,6 +5,7 @@ import zoneinfo
 from django.db import transaction
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.models import Role, SigningPolicy, User
 from campaigns.workflow.queries.policy import signing_policy
 from campaigns.workflow.services.base import add_to_lab, begin_lab_change, lock_lab, require_role, save_lab_change
@@ -16,7 +17,9 @@ CHANGED = "policy.changed"
 def set_policy(*, actor: User, time_zone: str, second_factor_required: bool) -> SigningPolicy:
     require_role(actor, Role.ADMINISTRATOR, Role.MANAGER)
     if time_zone not in zoneinfo.available_timezones():
-        raise InputError("This is no time zone. It takes a name like Europe/Prague.", field="time_zone")
+        raise InputError(
+            Message("policy.no_zone", "This is no time zone. It takes a name like Europe/Prague."), field="time_zone"
+        )
     values = {"time_zone": time_zone, "second_factor_required": second_factor_required}
     lock_lab()
     if present := SigningPolicy.objects.first():

@@ -6,6 +6,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.views.decorators.http import require_GET
 
+from analysis.messages import translate
 from campaigns.base.errors import Conflict
 from campaigns.web.downloads import evidence_response, report_response
 from campaigns.web.pages.common import actor, get_campaign
@@ -16,7 +17,7 @@ def report(request: HttpRequest, pk: int, revision: int | None = None) -> HttpRe
     try:
         return report_response(get_campaign(pk), revision)
     except Conflict as conflict:
-        messages.error(request, str(conflict))
+        messages.error(request, translate(str(conflict)))
         return redirect("campaign-report", pk)
 
 
@@ -25,5 +26,5 @@ def evidence(request: HttpRequest, pk: int) -> HttpResponseBase:
     try:
         return evidence_response(get_campaign(pk), actor(request))
     except Conflict as conflict:
-        messages.error(request, str(conflict))
+        messages.error(request, translate(str(conflict)))
         return redirect("campaign-report", pk)

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_GET
 
+from analysis.messages import Message, sentences, translate
 from campaigns.base.errors import Conflict
 from campaigns.evidence.reports.letterhead import letterhead
 from campaigns.evidence.signing.keys import lab_fingerprint
@@ -33,9 +34,15 @@ class LetterheadForm(Form):
         super().__init__(*args, **options)
         self.add_model_fields(Letterhead, "name")
         self.add_model_fields(Letterhead, "address", widget=forms.Textarea(attrs={"rows": 3}))
-        self.fields["logo"] = forms.FileField(required=False, help_text="PNG or JPEG. Leave empty to change nothing.")
+        self.fields["logo"] = forms.FileField(
+            label=Message("logo.label", "Logo"),
+            required=False,
+            help_text=Message("logo.help", "PNG or JPEG. Leave empty to change nothing."),
+        )
         if letterhead().logo:
-            self.fields["no_logo"] = forms.BooleanField(label="Take the present logo off", required=False)
+            self.fields["no_logo"] = forms.BooleanField(
+                label=Message("logo.remove", "Take the present logo off"), required=False
+            )
 
     def save(self, actor: User) -> Letterhead:
         values = self.cleaned_data
@@ -52,12 +59,22 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs_role(Role.OPERATOR, Role.MANAGER)
 def sign(request: HttpRequest, pk: int) -> HttpResponse:
-    return _give(request, pk, signoff.sign_as_performer, "You have signed. The report now waits for approval.")
+    return _give(
+        request,
+        pk,
+        signoff.sign_as_performer,
+        Message("signoff.signed_done", "You have signed. The report now waits for approval."),
+    )
 
 
 @needs_role(Role.MANAGER)
 def approve(request: HttpRequest, pk: int) -> HttpResponse:
-    return _give(request, pk, signoff.approve_campaign, "The report is approved, and the campaign is locked.")
+    return _give(
+        request,
+        pk,
+        signoff.approve_campaign,
+        Message("signoff.approved_done", "The report is approved, and the campaign is locked."),
+    )
 
 
 @needs_role(Role.MANAGER)
@@ -67,10 +84,12 @@ def send_back(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         SendBackForm(posted(request)),
         lambda data: signoff.send_back(actor=actor(request), campaign=campaign, **data) and back,
-        title=f"Send the report of {campaign} back",
-        lead="The performer sees your comment, can correct their entries, and signs again.",
-        button="Send it back",
-        done="The report is sent back.",
+        title=Message("signoff.send_back_title", "Send the report of {campaign} back", campaign=campaign),
+        lead=Message(
+            "signoff.send_back_lead", "The performer sees your comment, can correct their entries, and signs again."
+        ),
+        button=Message("signoff.send_back", "Send it back"),
+        done=Message("signoff.sent_back", "The report is sent back."),
         back=back,
     )
 
@@ -92,10 +111,14 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         DecisionForm(posted(request), initial={"findings": ",".join(str(finding.pk) for finding in waiting)}),
         save,
-        title=f"Decide on the approved report of {campaign}",
-        lead=" ".join(finding.text for finding in waiting) or "Nothing waits for a decision.",
-        button="Record the decision",
-        done="The decision is recorded. The issued PDF is unchanged; tell the customer if they need to know.",
+        title=Message("signoff.decide_title", "Decide on the approved report of {campaign}", campaign=campaign),
+        lead=sentences(*(finding.message for finding in waiting))
+        or Message("signoff.nothing_to_decide", "Nothing waits for a decision."),
+        button=Message("signoff.decide", "Record the decision"),
+        done=Message(
+            "signoff.decided",
+            "The decision is recorded. The issued PDF is unchanged; tell the customer if they need to know.",
+        ),
         back=back,
     )
 
@@ -106,11 +129,15 @@ def policy_page(request: HttpRequest) -> HttpResponse:
         request,
         PolicyForm(posted(request), initial=vars(signing_policy())),
         lambda data: set_policy(actor=actor(request), **data) and "people",
-        title="Rules for signing",
-        lead="An administrator can still reset a password, remove a second factor, or add an account, and sign with "
-        "it. Runout cannot prevent that. It records it, and prints it on the first page of a report signed soon after.",
-        button="Save",
-        done="The rules for signing are saved.",
+        title=Message("policy.title", "Rules for signing"),
+        lead=Message(
+            "policy.lead",
+            "An administrator can still reset a password, remove a second factor, or add an account, and "
+            "sign with it. Runout cannot prevent that. It records it, and prints it on the first page of a "
+            "report signed soon after.",
+        ),
+        button=Message("signoff.save", "Save"),
+        done=Message("policy.saved", "The rules for signing are saved."),
         back=reverse("people"),
     )
 
@@ -122,11 +149,14 @@ def revise(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         ReasonForm(posted(request)),
         lambda data: signoff.open_revision(actor=actor(request), campaign=campaign, **data) and back,
-        title=f"Open a new revision of {campaign}",
-        lead="The campaign can then be changed, and needs both signatures again. The approved report and its "
-        "signatures stay valid. The new report will name it, and will print your reason.",
-        button="Open the revision",
-        done="The new revision is open. Make the change, then have it signed and approved.",
+        title=Message("signoff.revise_title", "Open a new revision of {campaign}", campaign=campaign),
+        lead=Message(
+            "signoff.revise_lead",
+            "The campaign can then be changed, and needs both signatures again. The approved report and its "
+            "signatures stay valid. The new report will name it, and will print your reason.",
+        ),
+        button=Message("signoff.open_revision", "Open the revision"),
+        done=Message("signoff.revised", "The new revision is open. Make the change, then have it signed and approved."),
         back=back,
     )
 
@@ -141,11 +171,14 @@ def letterhead_page(request: HttpRequest) -> HttpResponse:
         request,
         form,
         lambda data: form.save(actor(request)) and back,
-        title="The lab's name and address",
-        lead="They head every report. Approved reports stay as they are; one that waits for approval must be signed "
-        "again after a change here.",
-        button="Save",
-        done="The lab's name and address are saved.",
+        title=Message("letterhead.title", "The lab's name and address"),
+        lead=Message(
+            "letterhead.lead",
+            "They head every report. Approved reports stay as they are; one that waits for approval must be "
+            "signed again after a change here.",
+        ),
+        button=Message("signoff.save", "Save"),
+        done=Message("letterhead.saved", "The lab's name and address are saved."),
         back=back,
     )
 
@@ -160,9 +193,9 @@ def _give(request: HttpRequest, pk: int, service: Callable[..., Signature], done
         with errors_onto(form):
             try:
                 service(actor=user, campaign=sign_off.campaign, request=request, **form.values())
-                messages.success(request, done)
+                messages.success(request, translate(done))
             except (Conflict, PermissionDenied) as refusal:
-                messages.error(request, str(refusal))
+                messages.error(request, translate(str(refusal)))
     return _tab(request, sign_off, form) if form.errors else redirect("campaign-report", pk)
 
 
@@ -191,7 +224,10 @@ def _tab(request: HttpRequest, sign_off: SignOff, form: SignForm | None = None) 
         "needs_factor": first == NO_SECOND_FACTOR,
         "signatures": [
             (role, signature, signature and declaration_of(signature))
-            for role, signature in (("Performed", sign_off.performed), ("Approved", sign_off.approved))
+            for role, signature in (
+                (Message("signoff.performed", "Performed"), sign_off.performed),
+                (Message("signoff.approved", "Approved"), sign_off.approved),
+            )
         ],
         "last_approver": sign_off.stage == "to_sign" and sign_off.signers.approvers == [user],
         "needs_name": NO_LAB_NAME in sign_off.obstacles,
