@@ -71,11 +71,12 @@ def equipment(tested: Tested) -> list[Section]:
 
 def method(campaign: Campaign) -> list[Section]:
     facts = [fact for fact in condition_facts(campaign) if fact.label not in _TOLD_ELSEWHERE]
-    stated = {fact.label for fact in facts}
+    asked = {
+        Message("report.failure_criterion", "Failure criterion"): campaign.failure_criterion,
+        Message("report.conditions", "Conditions"): campaign.conditions,
+    }
     facts += [
-        Fact(label, Message("report.not_recorded", "Not recorded"))
-        for label in ("Failure criterion", "Conditions")
-        if label not in stated
+        Fact(label, Message("report.not_recorded", "Not recorded")) for label, value in asked.items() if not value
     ]
     plan = plan_facts(campaign)
     return [Section("", facts=facts), *([Section(Message("section.test_plan", "Plan"), facts=plan)] if plan else [])]
