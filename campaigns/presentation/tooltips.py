@@ -79,7 +79,7 @@ def _words(chart: Chart, series: Series, i: int) -> list[str]:
 
 
 def _flags(chart: Chart) -> dict[tuple[int, float, float, str], list[str]]:
-    flags = defaultdict(list)
+    flags: dict[tuple[int, float, float, str], list[str]] = defaultdict(list)
     for series in (series for series in chart.series if series.mark in get_args(Flag)):
         for i in range(len(series.x)):
             sides = (chart.x, series.x, series.x2), (chart.y, series.y, series.y2)

@@ -233,7 +233,7 @@ def _apart(pair: Pair) -> bool:
 
 def _design_caveats(pair: Pair, kind: str) -> list[str]:
     """Differences between the two tests that could pass for a difference between the materials."""
-    caveats = []
+    caveats: list[str] = []
     if kind == "life" and _apart(pair):
         caveats.append(
             Message(

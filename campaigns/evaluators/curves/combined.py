@@ -132,7 +132,7 @@ def _split(
     if FEWEST_INFERRED <= length <= len(trials) - 3:
         rows = [i for i, test in enumerate(observations) if broke_or_survived([test], options.runout_cycles)]
         first = rows[-length]
-        remark = Plural(
+        remark: str = Plural(
             "combined.split",
             "The first {n} row are taken as the finite-life series, and the rest as the staircase.",
             "The first {n} rows are taken as the finite-life series, and the rest as the staircase.",

@@ -34,7 +34,7 @@ class Shape:
     limit: Estimate | Refusal
 
     @classmethod
-    def of(cls, curve: Curve, options: Options) -> labels.SHAPE:
+    def of(cls, curve: Curve, options: Options) -> "Shape":
         level = options.confidence
         return cls(curve, options, curve.slope(level), attempt(curve.knee, level), attempt(curve.limit, level))
 

@@ -27,6 +27,7 @@ from analysis.wording import percent
 from campaigns.evaluators import labels
 from campaigns.evaluators.curves import sections as tell
 from campaigns.evaluators.curves.answer import CurveAnswer
+from campaigns.evaluators.curves.least_squares import tell_least_squares
 from campaigns.evaluators.curves.sections import Reading
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.options import Options
@@ -64,12 +65,12 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
 
     told = {
         "line_check": tell.tell_line_check(check),
-        "least_squares": tell.tell_least_squares(labels.LEAST_SQUARES, squares, reading),
+        "least_squares": tell_least_squares(labels.LEAST_SQUARES, squares, reading),
         **{key: tell.tell_censored(TITLES[key], line, reading) for key, line in lines.items()},
         "knee": tell.tell_knee(knee, reading),
         "random_limit": tell.tell_random_limit(random_limit, reading),
         **{key: tell.tell_varying(TITLES[key], line, reading) for key, line in varying.items()},
-        "semi_log": tell.tell_least_squares(
+        "semi_log": tell_least_squares(
             Message("section.least_squares.semi_log", "Least squares, semi-log"), semi_log, reading
         ),
     }

@@ -237,7 +237,7 @@ def _sequence_caveats(result: DixonMood, rows: Sequence[int]) -> list[str]:
             else Message("counting.test", "test {shown}", shown=shown)
         )
 
-    caveats = []
+    caveats: list[str] = []
     if result.rule_breaks:
         caveats.append(
             Message(

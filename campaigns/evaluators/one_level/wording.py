@@ -255,7 +255,7 @@ def record_caveats(observations: Sequence[Observation], options: Options) -> lis
 
 
 def thin_data_caveats(failures: int, specimens: int, probability: float) -> list[str]:
-    caveats = []
+    caveats: list[str] = []
     if failures < FEW_FAILURES:
         caveats.append(
             Plural(
