@@ -139,9 +139,9 @@ def _calibration_trouble(campaign: Campaign | None) -> QuerySet:
         for day in ("first", "last")
     }
     uncovered = Q(due_first=None) | Q(due_first__lt=F("first")) | Q(due_last__lt=F("last"))
-    return _within(
-        runs.annotate(**due).filter(uncovered | Q(warnings__icontains="load check")), campaign, "started_by", "rig"
-    )
+    # Warnings up to 1.1.0 were stored without their codes.
+    unchecked = Q(warning_messages__icontains='"rig.load_check_due"') | Q(warnings__icontains="load check")
+    return _within(runs.annotate(**due).filter(uncovered | unchecked), campaign, "started_by", "rig")
 
 
 def _calibration_words(run: Any) -> tuple[str, str]:

@@ -11,7 +11,7 @@ from campaigns.models import Campaign, Design, Material, Rig
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, reason_field
 from campaigns.workflow.kinds import KINDS, is_static
-from campaigns.workflow.queries.fractures import modes_on_offer
+from campaigns.workflow.queries.fractures import failure_mode_in_words, modes_on_offer
 from campaigns.workflow.services.campaigns import FIXED_AT_START
 
 
@@ -121,7 +121,10 @@ class ConditionsForm(Form):
             label=_("Failures that are evaluated"),
             choices=[
                 ("", _("All")),
-                *((mode, Message("form.only_mode", "Only {mode}", mode=mode)) for mode in modes_on_offer(campaign)),
+                *(
+                    (mode, Message("form.only_mode", "Only {mode}", mode=failure_mode_in_words(mode)))
+                    for mode in modes_on_offer(campaign)
+                ),
             ],
             required=False,
             help_text=_("The others then count as tests that were stopped unbroken. It can be changed at any time."),

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db.models import F, Q
 
-from analysis.messages import Capitalized, Message, Plural, sentences
+from analysis.messages import Capitalized, Message, Plural, Text, has_code, sentences
 from campaigns.base.formats import duration
 from campaigns.models import Campaign, Event, Result, Run
 from campaigns.workflow.findings.finding import Finding, because, departed_in, tests
@@ -18,9 +18,10 @@ LATE = timedelta(hours=24)
 _A_SLIP = timedelta(hours=1)
 """A start that is taken back within this time was a slip of the hand."""
 
-_ABOUT_CALIBRATION = re.compile("No calibration|The calibration")
+_OLD_ABOUT_CALIBRATION = re.compile("No calibration|The calibration")
 """A run keeps what was known at its start. The findings go by the certificates as they are now."""
-_ABOUT_THE_LOAD = re.compile(r"%\soff")
+_OLD_ABOUT_THE_LOAD = re.compile(r"%\soff")
+"""For warnings up to 1.1.0, which were stored without their codes."""
 """A missed load has a finding of its own."""
 _FIGURES = re.compile(r"\d(?:[\d\s.,:-]*\d)?(?:\s(?:d|h|min|s|minutes?|hours?|days?|seconds?)\b\s?)?")
 
@@ -217,14 +218,26 @@ def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
 
 
 def _warnings(campaign: Campaign) -> Iterator[Finding]:
-    at_start = campaign.tests().exclude(warnings=[]).order_by("number").values_list("number", "warnings")
+    at_start = campaign.tests().exclude(warnings=[]).order_by("number")
     at_end = campaign.current_results().exclude(warnings=[]).exclude(outcome="invalid")
-    rows = [*at_start, *at_end.values_list("run__number", "warnings")]
-    for test, missed, own in campaign.log_readings.order_by("pk").values_list("run__number", "missed", "warnings"):
-        rows.append((test, [text for text in own if not (missed and _ABOUT_THE_LOAD.search(text))]))
-    for numbers, text in alike((test, w) for test, own in rows for w in own if not _ABOUT_CALIBRATION.match(w)):
+    rows = [(run.number, run.warnings) for run in at_start] + [(one.run.number, one.warnings) for one in at_end]
+    for log in campaign.log_readings.exclude(warnings=[]).select_related("run").order_by("pk"):
+        rows.append((log.run.number, [w for w in log.told["warnings"] if not (log.missed and _is_about_the_load(w))]))
+    for numbers, text in alike((test, w) for test, own in rows for w in own if not _is_about_calibration(w)):
         if text[:1].isdigit():  # "test 11. 3 000 cycles" would read as one number.
             lead = Message("finding.warned_colon", "Runout warned about {tests}:", tests=tests(numbers))
         else:
             lead = Message("finding.warned", "Runout warned about {tests}.", tests=tests(numbers))
         yield Finding("warning", sentences(lead, text))
+
+
+def _is_about_calibration(warning: str) -> bool:
+    if isinstance(warning, Text):
+        return has_code(warning, "rig.no_calibration")
+    return bool(_OLD_ABOUT_CALIBRATION.match(warning))
+
+
+def _is_about_the_load(warning: str) -> bool:
+    if isinstance(warning, Text):
+        return has_code(warning, "rig_log.rig_held", "rig_log.rig_held_partly")
+    return bool(_OLD_ABOUT_THE_LOAD.search(warning))
