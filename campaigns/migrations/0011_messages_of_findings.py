@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("campaigns", "0009_sealed_evaluations"),
+        ("campaigns", "0010_warning_messages"),
     ]
 
     operations = [
