@@ -7,6 +7,7 @@ from analysis.errors import InputError, require_positive, require_probability, r
 from analysis.messages import Message
 from analysis.plain import make_native
 from analysis.wording import as_given
+from campaigns.evaluators.labels import with_aside
 
 _ORDERED_NUMBERS = (
     *("required_stress", "required_cycles", "required_slope", "required_from_cycles", "assumed_sd_lg", "modulus"),
@@ -199,3 +200,8 @@ class Options:
             )
         if self.seed < 0:
             raise InputError(Message("options.seed", "The seed must be zero or more."), field="seed")
+
+
+def axis_label(options: Options) -> str:
+    quantity = quantity_label(options.quantity)
+    return with_aside(quantity, options.unit) if options.unit else quantity

@@ -7,8 +7,7 @@ import numpy as np
 from analysis import NotEstimable, Observation, Outcome
 from analysis.messages import Message
 from campaigns.evaluators import labels
-from campaigns.evaluators.limit.posterior import axis_label
-from campaigns.evaluators.options import Options, quantity_label
+from campaigns.evaluators.options import Options, axis_label, quantity_label
 from campaigns.evaluators.placing import MARKS, MOST_POINTS, Placed, as_shown, cycles_shown, placed_series, thinned
 from campaigns.presentation import Axis, Chart, Series
 from campaigns.presentation.chart import Mark

@@ -19,11 +19,10 @@ from analysis.observations import for_life_fits
 from analysis.wording import percent
 from campaigns.evaluators import labels
 from campaigns.evaluators.comparison.differences import Difference, Pair, of_curves, of_limits, of_lives, of_strengths
-from campaigns.evaluators.limit.posterior import axis_label
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.one_level.chart import fitted_series, paper_chart, paper_points, share_grid
 from campaigns.evaluators.one_level.static import static_caveats, strength_chart, strength_series, strengths_of
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.options import Options, axis_label
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
 from campaigns.presentation import Answer, Axis, Chart, Series, Summary
 

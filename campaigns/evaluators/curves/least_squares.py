@@ -12,7 +12,6 @@ from analysis.plain import plain
 from analysis.wording import number, percent
 from campaigns.evaluators import labels
 from campaigns.evaluators.curves.sections import Reading
-from campaigns.evaluators.limit.posterior import axis_label
 from campaigns.evaluators.one_level.sections import Told, refused
 from campaigns.evaluators.one_level.wording import (
     SIGNIFICANCE,
@@ -24,6 +23,7 @@ from campaigns.evaluators.one_level.wording import (
     p_text,
     short,
 )
+from campaigns.evaluators.options import axis_label
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
 from campaigns.presentation import Fact, Section, Series, Table
 

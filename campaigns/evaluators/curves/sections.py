@@ -14,7 +14,7 @@ from analysis.messages import Message, Plural, all_of
 from analysis.plain import plain
 from analysis.wording import number, percent
 from campaigns.evaluators import labels
-from campaigns.evaluators.limit.posterior import axis_label, stress_text
+from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level.sections import Told, refused
 from campaigns.evaluators.one_level.wording import (
     SIGNIFICANCE,
@@ -29,7 +29,7 @@ from campaigns.evaluators.one_level.wording import (
     p_text,
     short,
 )
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.options import Options, axis_label
 from campaigns.evaluators.sn_chart import thinned
 from campaigns.presentation import Fact, Section, Table
 

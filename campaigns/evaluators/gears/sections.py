@@ -12,9 +12,9 @@ from analysis.messages import Joined, Message, Plural
 from analysis.wording import exact, number, percent
 from campaigns.evaluators import labels
 from campaigns.evaluators.gears.basis import ROOT_STRENGTH, is_stress, root_strength, sigma_flim
-from campaigns.evaluators.limit.posterior import axis_label, stress_text
+from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level.wording import decimals, linearity_note, method_note, p_text
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.options import Options, axis_label
 from campaigns.evaluators.sn_chart import curve_series, sn_chart, stress_grid, thinned
 from campaigns.presentation import Axis, Chart, Fact, Section, Series, Table
 from campaigns.presentation.chart import Mark

@@ -15,8 +15,8 @@ from analysis.messages import Message, Plural
 from analysis.observations import broke_or_survived
 from analysis.wording import percent
 from campaigns.evaluators import labels
-from campaigns.evaluators.limit.posterior import DEFAULT_PROBABILITY, Limit, axis_label
-from campaigns.evaluators.options import Options, quantity_label
+from campaigns.evaluators.limit.posterior import DEFAULT_PROBABILITY, Limit
+from campaigns.evaluators.options import Options, axis_label, quantity_label
 from campaigns.evaluators.placing import Placed, as_shown, placed_series, thinned
 from campaigns.evaluators.sn_chart import curve_series, stress_grid
 from campaigns.presentation import Axis, Chart, Series

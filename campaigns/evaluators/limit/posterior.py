@@ -15,7 +15,7 @@ from analysis.observations import broke_or_survived
 from analysis.plain import plain
 from analysis.wording import exact, number, percent, with_unit
 from campaigns.evaluators import labels
-from campaigns.evaluators.options import Options, quantity_label
+from campaigns.evaluators.options import Options
 from campaigns.presentation import Fact, Section, Table
 
 DEFAULT_PROBABILITY = 0.1
@@ -29,11 +29,6 @@ def stress_text(value: float, options: Options, uncertainty: float | None = None
         least = 4 if 1000 <= value < 10_000 else 3  # 1005 as "1000" would pass for four digits.
         digits = min(max(math.floor(math.log10(value)) - math.floor(math.log10(uncertainty / 3)) + 1, least), 6)
     return Number(with_unit(number(value, digits), options.unit).strip())
-
-
-def axis_label(options: Options) -> str:
-    quantity = quantity_label(options.quantity)
-    return labels.with_aside(quantity, options.unit) if options.unit else quantity
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from analysis.plain import plain
 from analysis.wording import exact, number, percent, with_unit
 from campaigns.evaluators import labels
 from campaigns.evaluators.limit.charts import response_chart
-from campaigns.evaluators.limit.posterior import DEFAULT_PROBABILITY, Limit, axis_label, stress_text
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.limit.posterior import DEFAULT_PROBABILITY, Limit, stress_text
+from campaigns.evaluators.options import Options, axis_label
 from campaigns.presentation import Fact, Section, Table
 
 MOST_LEVELS = 40

@@ -17,12 +17,12 @@ from analysis.messages import Message, Plural, sentences
 from analysis.plain import plain
 from analysis.wording import percent
 from campaigns.evaluators import labels
-from campaigns.evaluators.limit.posterior import axis_label, stress_text
+from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.limit.records import retest_caveats
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.one_level.chart import share_grid
 from campaigns.evaluators.one_level.sections import TABLE_PROBABILITIES
-from campaigns.evaluators.options import Options, quantity_noun
+from campaigns.evaluators.options import Options, axis_label, quantity_noun
 from campaigns.evaluators.sn_chart import thinned
 from campaigns.presentation import Answer, Axis, Chart, Fact, Section, Series, Summary, Table
 

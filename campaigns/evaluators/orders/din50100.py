@@ -8,9 +8,8 @@ from analysis.errors import attempt
 from analysis.named import Horizon, StringOfPearls, horizon, string_of_pearls
 from analysis.plain import plain
 from analysis.wording import count, number, percent
-from campaigns.evaluators.limit.posterior import axis_label
 from campaigns.evaluators.one_level.wording import equation, short
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.options import Options, axis_label
 from campaigns.evaluators.orders.names import RULES
 from campaigns.presentation import Answer, Fact, Section, Table
 

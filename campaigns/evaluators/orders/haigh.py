@@ -25,9 +25,9 @@ from analysis.observations import RUNOUT_SHARE, for_life_fits
 from analysis.plain import plain
 from analysis.wording import count, exact, number, percent
 from campaigns.evaluators.curves.answer import CurveAnswer
-from campaigns.evaluators.limit.posterior import axis_label, stress_text
+from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level import wording as words
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.options import Options, axis_label
 from campaigns.evaluators.orders.evidence import limit_estimate, runout_count
 from campaigns.evaluators.orders.levels import convention_of, ratio_text, renamed, scaled
 from campaigns.evaluators.sn_chart import point_series, sn_chart
