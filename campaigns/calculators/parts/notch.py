@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from analysis import InputError
+from analysis.argument_names import argument_name
 from analysis.errors import require_positive
 from analysis.kernel.interval import Interval
+from analysis.messages import Message, sentences
 from analysis.parts.notch import (
     heywood,
     measured_beta,
@@ -16,15 +18,16 @@ from analysis.parts.notch import (
     siebel_stieler,
 )
 from analysis.plain import plain
-from analysis.wording import exact, number, percent
+from analysis.wording import as_given, exact, number, percent
+from campaigns.calculators.parts.words import NONE, QUANTITY
 from campaigns.presentation import Answer, Fact, Section, Summary, Table
 
 __all__ = ["notch_factors"]
 
 METHODS = {
-    "siebel_stieler": ("Siebel–Stieler", "α / (1 + √(S_G χ))"),
-    "neuber": ("Neuber", "1 + (α − 1) / (1 + √(a/r))"),
-    "heywood": ("Heywood", "α / (1 + 2 ((α − 1)/α) √(a/r))"),
+    "siebel_stieler": (Message("notch.siebel_stieler", "Siebel–Stieler"), "α / (1 + √(S_G χ))"),
+    "neuber": (Message("notch.neuber", "Neuber"), "1 + (α − 1) / (1 + √(a/r))"),
+    "heywood": (Message("notch.heywood", "Heywood"), "α / (1 + 2 ((α − 1)/α) √(a/r))"),
 }
 
 
@@ -51,8 +54,12 @@ class _Notch:
     def _needed(self, name: str) -> float:
         value: float | None = getattr(self, name)
         if value is None:
-            methods = "Siebel–Stieler needs" if name == "gradient" else "Neuber and Heywood need"
-            raise InputError(f"{methods} the notch's {name}.", field=name)
+            raise InputError(
+                Message("notch.needs_gradient", "Siebel–Stieler needs the notch's gradient.")
+                if name == "gradient"
+                else Message("notch.needs_radius", "Neuber and Heywood need the notch's radius."),
+                field=name,
+            )
         return value
 
 
@@ -91,35 +98,66 @@ def notch_factors(
         interval = measured_beta_interval(smooth_limit, notched_limit, **ends, confidence=confidence)
     numbers |= {"measured_interval": interval, "equivalence": None}
     sections = [_calculated(alpha, betas, smooth_limit)] if alpha and betas else []
-    facts = [Fact(f"β by {METHODS[method][0]}", number(beta, 5)) for method, beta in betas.items()]
+    facts = [
+        Fact(Message("notch.beta_by", "β by {method}", method=METHODS[method][0]), number(beta, 5))
+        for method, beta in betas.items()
+    ]
     headline = _range_headline(betas)
     if measured:
         facts.insert(
             0,
             Fact(
-                "Measured β",
+                Message("notch.measured", "Measured β"),
                 number(measured, 3),
-                f"{number(given['smooth_limit'])} MPa over {number(given['notched_limit'])} MPa",
+                Message(
+                    "notch.limits",
+                    "{smooth} MPa over {notched} MPa",
+                    smooth=number(given["smooth_limit"]),
+                    notched=number(given["notched_limit"]),
+                ),
             ),
         )
-        headline = f"The measured fatigue notch factor is β = {number(measured, 3)}."
+        headline = Message(
+            "notch.headline_measured", "The measured fatigue notch factor is β = {beta}.", beta=number(measured, 3)
+        )
     if interval:
         low, high, sure = number(interval.lower, 3), number(interval.upper, 3), percent(confidence)
-        facts.insert(1, Fact("Likely range", f"{low} to {high}", f"{sure} confidence; the higher value is the safer"))
-        headline = f"{headline[:-1]}, and lies between {low} and {high} with {sure} confidence."
+        facts.insert(
+            1,
+            Fact(
+                Message("notch.likely_range", "Likely range"),
+                Message("notch.range", "{low} to {high}", low=low, high=high),
+                Message("notch.range_note", "{confidence} confidence; the higher value is the safer", confidence=sure),
+            ),
+        )
+        headline = Message(
+            "notch.headline_interval",
+            "The measured fatigue notch factor is β = {beta}, and lies between {low} and {high} with "
+            "{confidence} confidence.",
+            beta=number(measured, 3),
+            low=low,
+            high=high,
+            confidence=sure,
+        )
     if first and second_alpha:
         second = replace(first, alpha=second_alpha, gradient=second_gradient, radius=second_radius or radius)
         numbers["equivalence"], section, verdict = _equivalence(first, second, tolerance)
         sections.append(section)
-        headline = f"{headline} {verdict}".strip()
+        headline = sentences(headline, verdict).strip()
     if not headline:
         raise InputError(
-            "Give a material length (the slip layer, or Neuber's or Heywood's a), or both fatigue limits, "
-            "or a second design to compare with.",
+            Message(
+                "notch.nothing_given",
+                "Give a material length (the slip layer, or Neuber's or Heywood's a), or both fatigue limits, or "
+                "a second design to compare with.",
+            ),
             field="slip_layer",
         )
     numbers["caveats"] = caveats = _caveats(alpha, betas, measured, interval)
-    detail = "β is the smooth fatigue limit over the notched one; α is the elastic peak over the nominal stress."
+    detail = Message(
+        "notch.detail",
+        "β is the smooth fatigue limit over the notched one; α is the elastic peak over the nominal stress.",
+    )
     return Answer(plain(numbers), Summary(headline, detail, facts, sections=sections, caveats=caveats))
 
 
@@ -129,7 +167,15 @@ def _check(given: dict[str, Any]) -> None:
     for name, value in single.items():
         least = 1 if name.endswith("alpha") else 1e-9
         if not least <= value <= 1e9:
-            raise InputError(f"The {name.replace('_', ' ')} must lie between {least:g} and 10⁹.", field=name)
+            raise InputError(
+                Message(
+                    "notch.value_range",
+                    "The {name} must lie between {least} and 10⁹.",
+                    name=argument_name(name),
+                    least=as_given(least),
+                ),
+                field=name,
+            )
     needs = {
         "notched_limit": "smooth_limit",
         "smooth_interval": "notched_interval",
@@ -141,7 +187,15 @@ def _check(given: dict[str, Any]) -> None:
     }
     for name, needed in needs.items():
         if name in given and needed not in given:
-            raise InputError(f"With the {name} the {needed} is needed too.".replace("_", " "), field=needed)
+            raise InputError(
+                Message(
+                    "notch.needs_too",
+                    "With the {name} the {needed} is needed too.",
+                    name=argument_name(name),
+                    needed=argument_name(needed),
+                ),
+                field=needed,
+            )
 
 
 def _range_headline(betas: dict[str, float]) -> str:
@@ -149,24 +203,40 @@ def _range_headline(betas: dict[str, float]) -> str:
         return ""
     if len(betas) == 1:
         [(method, beta)] = betas.items()
-        return f"The fatigue notch factor is β = {number(beta, 3)} by {METHODS[method][0]}."
+        return Message(
+            "notch.headline_one",
+            "The fatigue notch factor is β = {beta} by {method}.",
+            beta=number(beta, 3),
+            method=METHODS[method][0],
+        )
     low, high = (number(pick(betas.values()), 3) for pick in (min, max))
-    return f"The fatigue notch factor lies between {low} and {high}; the higher value is the safer one."
+    return Message(
+        "notch.headline_range",
+        "The fatigue notch factor lies between {low} and {high}; the higher value is the safer one.",
+        low=low,
+        high=high,
+    )
 
 
 def _calculated(alpha: float, betas: dict[str, float], smooth_limit: float | None) -> Section:
-    columns = ["Method", "Formula", "β", "Notch sensitivity", *(["Notched limit (MPa)"] if smooth_limit else [])]
+    columns = [
+        Message("notch.method", "Method"),
+        Message("notch.formula", "Formula"),
+        "β",
+        Message("notch.sensitivity", "Notch sensitivity"),
+        *([Message("notch.notched_limit", "Notched limit (MPa)")] if smooth_limit else []),
+    ]
     rows = [
         [
             *METHODS[method],
             number(beta, 5),
-            number((beta - 1) / (alpha - 1), 2) if alpha > 1 else "none",
+            number((beta - 1) / (alpha - 1), 2) if alpha > 1 else NONE,
             *([number(smooth_limit / beta, 3)] if smooth_limit else []),
         ]
         for method, beta in betas.items()
     ]
-    caption = f"For α = {exact(alpha)}; the notch sensitivity is (β − 1)/(α − 1)"
-    return Section("Calculated", tables=[Table(caption, columns, rows)])
+    caption = Message("notch.caption", "For α = {alpha}; the notch sensitivity is (β − 1)/(α − 1)", alpha=exact(alpha))
+    return Section(Message("section.notch_calculated", "Calculated"), tables=[Table(caption, columns, rows)])
 
 
 def _equivalence(first: _Notch, second: _Notch, tolerance: float) -> tuple[dict[str, Any], Section, str]:
@@ -175,41 +245,102 @@ def _equivalence(first: _Notch, second: _Notch, tolerance: float) -> tuple[dict[
     rows = [["α", *(number(alpha, 5) for alpha in alphas), percent(by_alpha.alpha_difference, 2)]]
     if first.gradient and second.gradient:
         difference = percent(abs(second.gradient / first.gradient - 1), 2)
-        rows.append(["χ (1/mm), not judged", number(first.gradient, 5), number(second.gradient, 5), difference])
+        rows.append(
+            [
+                Message("notch.gradient_row", "χ (1/mm), not judged"),
+                number(first.gradient, 5),
+                number(second.gradient, 5),
+                difference,
+            ]
+        )
     results = [by_alpha]
     for method, beta in first.betas().items():
         results.append(notch_equivalence(alphas=alphas, betas=(beta, others[method]), tolerance=tolerance))
         cells = [number(beta, 5), number(others[method], 5), percent(results[-1].beta_difference or 0, 2)]
-        rows.append([f"β by {METHODS[method][0]}", *cells])
+        rows.append([Message("notch.beta_by", "β by {method}", method=METHODS[method][0]), *cells])
     worst = max(reversed(results), key=lambda result: result.beta_difference or 0)
-    compared = "α and β" if others else "α"
-    verdict = f"The two designs are equivalent: they agree in {compared} within {percent(tolerance)}."
-    advice = "Their results may share one evaluation, notch by notch."
+    compared = Message("notch.alpha_and_beta", "α and β") if others else "α"
+    verdict = Message(
+        "notch.equivalent",
+        "The two designs are equivalent: they agree in {compared} within {tolerance}.",
+        compared=compared,
+        tolerance=percent(tolerance),
+    )
+    advice = Message("notch.share_evaluation", "Their results may share one evaluation, notch by notch.")
     if not worst.equivalent:
-        verdict = f"The two designs are not equivalent: they differ by more than {percent(tolerance)}."
-        advice = "Evaluate their results apart, or move the notches until they no longer relieve each other."
-    table = Table("", ["Quantity", "First design (1V)", "Second design (2V)", "Difference"], rows)
-    return {**plain(worst), "second": others}, Section("Equivalence", text=[advice], tables=[table]), verdict
+        verdict = Message(
+            "notch.not_equivalent",
+            "The two designs are not equivalent: they differ by more than {tolerance}.",
+            tolerance=percent(tolerance),
+        )
+        advice = Message(
+            "notch.evaluate_apart",
+            "Evaluate their results apart, or move the notches until they no longer relieve each other.",
+        )
+    table = Table(
+        "",
+        [
+            QUANTITY,
+            Message("notch.first_design", "First design (1V)"),
+            Message("notch.second_design", "Second design (2V)"),
+            Message("notch.difference", "Difference"),
+        ],
+        rows,
+    )
+    return (
+        {**plain(worst), "second": others},
+        Section(Message("section.equivalence", "Equivalence"), text=[advice], tables=[table]),
+        verdict,
+    )
 
 
 def _caveats(
     alpha: float | None, betas: dict[str, float], measured: float | None, interval: Interval | None
 ) -> list[str]:
     caveats = [
-        f"{METHODS[method][0]} gives a β under 1, as if the notch made the part stronger. Use at least 1."
+        Message(
+            "notch.beta_under_1",
+            "{method} gives a β under 1, as if the notch made the part stronger. Use at least 1.",
+            method=METHODS[method][0],
+        )
         for method, beta in betas.items()
         if beta < 1
     ]
     if measured and measured < 1:
-        caveats.append("The notched limit is above the smooth one. Are they swapped, or is one a local stress?")
+        caveats.append(
+            Message(
+                "notch.limits_swapped",
+                "The notched limit is above the smooth one. Are they swapped, or is one a local stress?",
+            )
+        )
     if measured and alpha and measured > alpha:
         caveats.append(
-            "The measured β exceeds α, which the notch's shape cannot explain. Look at surface finish, residual "
-            "stress, the batch, and the scatter of both limits."
+            Message(
+                "notch.beta_over_alpha",
+                "The measured β exceeds α, which the notch's shape cannot explain. Look at surface finish, "
+                "residual stress, the batch, and the scatter of both limits.",
+            )
         )
     if measured:
-        unsure = "" if interval else "The measured β has no confidence interval unless both limits have one. "
-        caveats.append(f"{unsure}Both limits must be for one material, probability, stress ratio and run-out limit.")
+        unsure = (
+            ""
+            if interval
+            else Message("notch.no_interval", "The measured β has no confidence interval unless both limits have one.")
+        )
+        caveats.append(
+            sentences(
+                unsure,
+                Message(
+                    "notch.comparable_limits",
+                    "Both limits must be for one material, probability, stress ratio and run-out limit.",
+                ),
+            )
+        )
     if betas:
-        caveats.append("The material lengths depend on the steel and its strength, and differ between the formulas.")
+        caveats.append(
+            Message(
+                "notch.material_lengths",
+                "The material lengths depend on the steel and its strength, and differ between the formulas.",
+            )
+        )
     return caveats

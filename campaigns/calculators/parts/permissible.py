@@ -4,8 +4,10 @@ from analysis import InputError
 from analysis.errors import require_positive
 from analysis.gears import DesignFactors, PermissibleStress, exponent_from_static, permissible_stress
 from analysis.gears.permissible import ENDURANCE_CYCLES, STATIC_CYCLES
+from analysis.messages import Message, Number
 from analysis.plain import plain
 from analysis.wording import exact, number
+from campaigns.calculators.parts.words import CYCLES, cycles_text
 from campaigns.presentation import Answer, Axis, Chart, Fact, Section, Series, Summary, Table
 
 __all__ = ["permissible_root_stress"]
@@ -38,7 +40,10 @@ def permissible_root_stress(
     if exponent is None and static_strength is not None:
         exponent = exponent_from_static(static_strength / strength, **knees)
     elif exponent is None or static_strength is not None:
-        raise InputError("Give the exponent m_F or the static strength, one of the two.", field="exponent")
+        raise InputError(
+            Message("permissible.exponent_or_static", "Give the exponent m_F or the static strength, one of the two."),
+            field="exponent",
+        )
     factors = DesignFactors(
         safety_factor=safety_factor, notch_sensitivity=notch_sensitivity, roughness=roughness, size=size
     )
@@ -52,19 +57,47 @@ def permissible_root_stress(
     )
     limited = result.at(at_cycles) if at_cycles else None
     facts = [
-        Fact("Unlimited life", _mpa(result.unlimited), f"from {exact(endurance_cycles)} cycles"),
-        Fact("Static load", _mpa(result.static), f"up to {exact(static_cycles)} cycles"),
+        Fact(
+            Message("permissible.unlimited", "Unlimited life"),
+            _mpa(result.unlimited),
+            Message("permissible.from_cycles", "from {cycles} cycles", cycles=exact(endurance_cycles)),
+        ),
+        Fact(
+            Message("permissible.static", "Static load"),
+            _mpa(result.static),
+            Message("permissible.up_to_cycles", "up to {cycles} cycles", cycles=exact(static_cycles)),
+        ),
     ]
-    headline = f"The permissible root stress is {_mpa(result.unlimited)} for unlimited life"
+    headline = Message(
+        "permissible.headline",
+        "The permissible root stress is {unlimited} for unlimited life.",
+        unlimited=_mpa(result.unlimited),
+    )
     if at_cycles and limited:
-        factor = f"life factor {number(result.life_factor(at_cycles))}"
-        facts.insert(1, Fact(f"For {exact(at_cycles)} cycles", _mpa(limited), factor))
-        headline += f", and {_mpa(limited)} for {exact(at_cycles)} cycles"
+        factor = Message(
+            "permissible.life_factor_note", "life factor {factor}", factor=number(result.life_factor(at_cycles))
+        )
+        facts.insert(
+            1,
+            Fact(
+                Message("permissible.for_cycles", "For {cycles} cycles", cycles=exact(at_cycles)), _mpa(limited), factor
+            ),
+        )
+        headline = Message(
+            "permissible.headline_limited",
+            "The permissible root stress is {unlimited} for unlimited life, and {limited} for {cycles} cycles.",
+            unlimited=_mpa(result.unlimited),
+            limited=_mpa(limited),
+            cycles=exact(at_cycles),
+        )
     caveats = _caveats(result, extrapolated=static_strength is None)
     summary = Summary(
-        headline=f"{headline}.",
-        detail="σ_FP = σ_Flim Y_ST Y_δrelT Y_RrelT Y_X / S_Fmin. It limits the local root stress, which includes Y_F, "
-        "Y_S and the load factors, at the maximum of a load that pulsates from zero.",
+        headline=headline,
+        detail=Message(
+            "permissible.detail",
+            "σ_FP = σ_Flim Y_ST Y_δrelT Y_RrelT Y_X / S_Fmin. It limits the local root stress, which "
+            "includes Y_F, Y_S and the load factors, at the maximum of a load that pulsates from zero.",
+        ),
         facts=facts,
         charts=[_chart(result, at_cycles)],
         sections=[_working(result, factors, stress_correction, basis_over_correction), _lives(result)],
@@ -74,25 +107,39 @@ def permissible_root_stress(
 
 
 def _mpa(stress: float) -> str:
-    return f"{number(stress, 3 if stress < 1000 else 4)} MPa"
+    return Number(f"{number(stress, 3 if stress < 1000 else 4)} MPa")
 
 
 def _working(result: PermissibleStress, factors: DesignFactors, y_st: float, over_correction: bool) -> Section:
     basis = (
-        "The strength was given as root stress over Y_ST, and is multiplied by Y_ST once."
+        Message(
+            "permissible.basis_over_correction",
+            "The strength was given as root stress over Y_ST, and is multiplied by Y_ST once.",
+        )
         if over_correction
-        else "The strength was given as local root stress, which contains Y_ST already; it is not applied again."
+        else Message(
+            "permissible.basis_local",
+            "The strength was given as local root stress, which contains Y_ST already; it is not applied again.",
+        )
     )
     facts = [
-        Fact("Root strength at 1 %", f"{number(result.root_strength)} MPa", "σ_Flim Y_ST"),
-        Fact("σ_Flim", f"{number(result.sigma_flim)} MPa", f"root strength over Y_ST = {exact(y_st)}"),
-        Fact("Notch sensitivity Y_δrelT", exact(factors.notch_sensitivity)),
-        Fact("Roughness Y_RrelT", exact(factors.roughness)),
-        Fact("Size Y_X", exact(factors.size)),
-        Fact("Safety factor S_Fmin", exact(factors.safety_factor)),
-        Fact("Exponent m_F", number(result.exponent)),
+        Fact(
+            Message("permissible.root_strength", "Root strength at 1 %"),
+            Number(f"{number(result.root_strength)} MPa"),
+            "σ_Flim Y_ST",
+        ),
+        Fact(
+            "σ_Flim",
+            Number(f"{number(result.sigma_flim)} MPa"),
+            Message("permissible.over_y_st", "root strength over Y_ST = {y_st}", y_st=exact(y_st)),
+        ),
+        Fact(Message("permissible.notch_sensitivity", "Notch sensitivity Y_δrelT"), exact(factors.notch_sensitivity)),
+        Fact(Message("permissible.roughness", "Roughness Y_RrelT"), exact(factors.roughness)),
+        Fact(Message("permissible.size", "Size Y_X"), exact(factors.size)),
+        Fact(Message("permissible.safety_factor", "Safety factor S_Fmin"), exact(factors.safety_factor)),
+        Fact(Message("permissible.exponent", "Exponent m_F"), number(result.exponent)),
     ]
-    return Section("Working", text=[basis], facts=facts)
+    return Section(Message("section.working", "Working"), text=[basis], facts=facts)
 
 
 def _lives(result: PermissibleStress) -> Section:
@@ -101,7 +148,20 @@ def _lives(result: PermissibleStress) -> Section:
         [exact(n), number(result.life_factor(n)), _mpa(result.at(n))]
         for n in (result.static_cycles, *between, result.endurance_cycles)
     ]
-    return Section("Limited life", tables=[Table("", ["Cycles", "Life factor", "Permissible root stress"], rows)])
+    return Section(
+        Message("section.limited_life", "Limited life"),
+        tables=[
+            Table(
+                "",
+                [
+                    CYCLES,
+                    Message("permissible.life_factor", "Life factor"),
+                    Message("permissible.stress", "Permissible root stress"),
+                ],
+                rows,
+            )
+        ],
+    )
 
 
 def _chart(result: PermissibleStress, at_cycles: float | None) -> Chart:
@@ -110,18 +170,33 @@ def _chart(result: PermissibleStress, at_cycles: float | None) -> Chart:
         cycles = sorted([*cycles, at_cycles])
     strengths = [result.root_strength * result.life_factor(n) for n in cycles]
     series = [
-        Series("dashed", "Strength of the test gears at 1 %", cycles, strengths, group=7),
-        Series("line", "Permissible root stress", cycles, [result.at(n) for n in cycles]),
+        Series(
+            "dashed",
+            Message("permissible.tested_strength", "Strength of the test gears at 1 %"),
+            cycles,
+            strengths,
+            group=7,
+        ),
+        Series(
+            "line", Message("permissible.stress", "Permissible root stress"), cycles, [result.at(n) for n in cycles]
+        ),
     ]
     if at_cycles:
-        series.append(Series("points", f"{exact(at_cycles)} cycles", [at_cycles], [result.at(at_cycles)], group=1))
+        series.append(Series("points", cycles_text(exact(at_cycles)), [at_cycles], [result.at(at_cycles)], group=1))
     return Chart(
         "permissible",
-        "Permissible root stress over life",
-        f"Level at {_mpa(result.static)} up to {exact(result.static_cycles)} cycles, then falling to "
-        f"{_mpa(result.unlimited)} at {exact(result.endurance_cycles)} cycles, and level beyond.",
-        Axis("Cycles", "log"),
-        Axis("Maximum local root stress (MPa)", "log"),
+        Message("permissible.chart", "Permissible root stress over life"),
+        Message(
+            "permissible.chart_description",
+            "Level at {static} up to {static_cycles} cycles, then falling to {unlimited} at "
+            "{endurance_cycles} cycles, and level beyond.",
+            static=_mpa(result.static),
+            static_cycles=exact(result.static_cycles),
+            unlimited=_mpa(result.unlimited),
+            endurance_cycles=exact(result.endurance_cycles),
+        ),
+        Axis(CYCLES, "log"),
+        Axis(Message("permissible.axis", "Maximum local root stress (MPa)"), "log"),
         series,
     )
 
@@ -130,16 +205,28 @@ def _caveats(result: PermissibleStress, *, extrapolated: bool) -> list[str]:
     caveats = []
     if (ratio := result.static / result.unlimited) > USUAL_STATIC_RATIO:
         caveats.append(
-            f"The static value is {number(ratio, 3)} times that for unlimited life; for steel gears more than "
-            f"{USUAL_STATIC_RATIO} is unusual. Check the exponent and N_s."
+            Message(
+                "permissible.high_static",
+                "The static value is {ratio} times that for unlimited life; for steel gears more than {usual} is "
+                "unusual. Check the exponent and N_s.",
+                ratio=number(ratio, 3),
+                usual=exact(USUAL_STATIC_RATIO),
+            )
         )
     if extrapolated:
         caveats.append(
-            f"The static value is the curve continued to {exact(result.static_cycles)} cycles. "
-            "It needs tests near that life, and a check against yielding."
+            Message(
+                "permissible.static_extrapolated",
+                "The static value is the curve continued to {static_cycles} cycles. It needs tests near that "
+                "life, and a check against yielding.",
+                static_cycles=exact(result.static_cycles),
+            )
         )
     caveats.append(
-        "The values hold for teeth loaded on one flank. Idlers and reversing drives bear less, "
-        "and the same three factors are applied at every life."
+        Message(
+            "permissible.one_flank",
+            "The values hold for teeth loaded on one flank. Idlers and reversing drives bear less, and the "
+            "same three factors are applied at every life.",
+        )
     )
     return caveats

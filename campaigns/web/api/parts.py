@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.urls import path
+from django.utils import translation
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import serializers
 from rest_framework.parsers import FormParser, MultiPartParser
@@ -75,6 +76,7 @@ ANSWERS: dict[str, dict[str, Any]] = {
 }
 
 
+@translation.override(None)  # The schema is in English, whoever makes the first request.
 def _request_field(field: forms.Field, *, required: bool) -> serializers.Field:
     label = str(field.label).replace(", %", ", from 0 to 1") if isinstance(field, PercentField) else field.label
     options: dict[str, Any] = {"required": required, "help_text": f"{label}. {field.help_text}".strip()}
@@ -115,7 +117,7 @@ def _calculator(name: str, tool: Tool[Answer]) -> Any:
         roles = EVERYONE
 
         @extend_schema(
-            summary=tool.title,
+            summary=f"{tool.title}",
             description=f"{tool.purpose} It stores nothing. Leave out the values that a chosen record supplies.",
             request=body,
             responses=inline_serializer(f"{_camel(name)}Answer", {**ANSWERS[name], **told}),
@@ -134,7 +136,7 @@ def _study(name: str, tool: Tool[Study]) -> Any:
         parser_classes = (MultiPartParser, FormParser, ShallowJSONParser)
 
         @extend_schema(
-            summary=tool.title,
+            summary=f"{tool.title}",
             description=f"{tool.purpose} Upload the table as `file`, or name an earlier study's `attachment`. "
             "Then ask `studies/{id}/` until its `status` is `done`.",
             request=body,

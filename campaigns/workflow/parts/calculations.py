@@ -1,11 +1,14 @@
 """Notch factors and Locati's estimate, from the values of their form or request."""
 
 from collections.abc import Mapping
+from functools import reduce
 from typing import Any
 
 from analysis import InputError, NotEstimable
+from analysis.argument_names import argument_name
 from analysis.curves import fit_curve
 from analysis.errors import require_probability
+from analysis.messages import Joined, Message, all_of
 from analysis.parts import Step
 from analysis.parts.bounds import limit_with_interval
 from analysis.parts.notch import require_confidence
@@ -35,16 +38,27 @@ def notch(given: Mapping[str, Any]) -> Answer:
         chosen["smooth_campaign"].require_smooth()
     notched = chosen.get("notched_campaign")
     if notched and notched.campaign.design and notched.campaign.design.kind == Design.Kind.SMOOTH:
-        raise notched.refusal("tested smooth bars, but notched ones are needed here")
+        raise notched.refusal(
+            Message(
+                "part_source.not_notched",
+                "{campaign} tested smooth bars, but notched ones are needed here.",
+                campaign=notched.campaign,
+            )
+        )
     require_confidence(confidence := inputs.values.get("confidence", 0.9))
     intervals = {}
     for name, evidence in chosen.items():
         limit, *ends = (value * evidence.to_amplitude for value in fatigue_limit(evidence, probability, confidence))
         if ends[0] > 0:
             intervals[name.replace("campaign", "interval")] = ends
-        what = f"a fatigue limit of {number(limit)} MPa in amplitude, at {percent(probability)} failure probability"
+        what = Message(
+            "part_source.limit",
+            "a fatigue limit of {limit} MPa in amplitude, at {probability} failure probability",
+            limit=number(limit),
+            probability=percent(probability),
+        )
         evidence.supply(inputs, {name.replace("campaign", "limit"): limit}, what)
-        evidence.note_unstated_convention(inputs, "amplitudes")
+        evidence.note_unstated_convention(inputs)
     if {"smooth_interval", "notched_interval"} <= {*intervals, *inputs.values}:
         inputs.values |= intervals
     if len(chosen) == 2:
@@ -58,13 +72,28 @@ def locati_estimate(given: Mapping[str, Any]) -> Answer:
         evidence = Evidence.of(inputs.values.pop("campaign"), "campaign")
         knee = (evidence.evaluation.numbers or {}).get("recommended", {})
         if "ND" not in knee:
-            knee = evidence.block("knee", "knee")
-        what = f"the exponent {number(knee['k'])} and the knee at {number(knee['ND'], 3)} cycles"
+            knee = evidence.block(
+                "knee", Message("part_source.no_knee", "{campaign} has no knee.", campaign=evidence.campaign)
+            )
+        what = Message(
+            "part_source.knee",
+            "the exponent {exponent} and the knee at {knee} cycles",
+            exponent=number(knee["k"]),
+            knee=number(knee["ND"], 3),
+        )
         evidence.supply(inputs, {"exponent": knee["k"], "knee_cycles": knee["ND"]}, what)
     inputs.require("stresses", "cycles", "exponent", "knee_cycles")
     stresses, cycles = inputs.values.pop("stresses"), inputs.values.pop("cycles")
     if len(stresses) != len(cycles):
-        raise InputError(f"There are {len(stresses)} stresses, but {len(cycles)} cycle counts.", field="cycles")
+        raise InputError(
+            Message(
+                "part_source.uneven_steps",
+                "There are {stresses} stresses, but {cycles} cycle counts.",
+                stresses=len(stresses),
+                cycles=len(cycles),
+            ),
+            field="cycles",
+        )
     return inputs.told_in(locati([Step(*step) for step in zip(stresses, cycles, strict=True)], **inputs.values))
 
 
@@ -78,37 +107,72 @@ def fatigue_limit(evidence: Evidence, probability: float, confidence: float = 0.
             )
             return limit_with_interval(curve, probability, confidence)
         except NotEstimable as error:
-            raise evidence.refusal(f"has no fatigue limit. {error}") from None
-    evidence.block("posterior", "fatigue limit")
+            raise evidence.refusal(evidence.no_limit, str(error)) from None
+    evidence.block("posterior", evidence.no_limit)
     options = {**evidence.evaluation.options, "probability": probability, "confidence": (1 + confidence) / 2}
     posterior = evaluate_with(evidence.method, observations, options).numbers["posterior"]
     if "stress" not in posterior:
-        raise evidence.refusal(f"has no fatigue limit at {percent(probability)}. {posterior['not_estimable']}")
+        lacking = Message(
+            "part_source.no_limit_at",
+            "{campaign} has no fatigue limit at {probability}.",
+            campaign=evidence.campaign,
+            probability=percent(probability),
+        )
+        raise evidence.refusal(lacking, posterior["not_estimable"])
     stress = posterior["stress"]
     return stress, min(posterior["lower_bound"], stress), max(posterior["upper_bound"], stress)
 
 
 def _supply_notch(inputs: Inputs, design: Design, prefix: str, field: str) -> None:
     if design.alpha is None:
-        raise InputError(f"{design} has no stress concentration factor on record.", field=field)
+        raise InputError(
+            Message("part_source.no_alpha", "{design} has no stress concentration factor on record.", design=design),
+            field=field,
+        )
     values = {f"{prefix}alpha": design.alpha, f"{prefix}gradient": design.gradient}
     # The slip layer belongs to the material, so one typed in for another steel takes precedence.
     if not prefix and design.gradient and "slip_layer" not in inputs.values:
         values["slip_layer"] = design.slip_layer
-    listed = ", ".join(f"{n.removeprefix(prefix).replace('_', ' ')} {exact(v)}" for n, v in values.items() if v)
-    inputs.supply(values, f"The specimen design {design}: {listed}.", design=design.pk)
+    listed = Joined(
+        ", ", (Joined(" ", [argument_name(n.removeprefix(prefix)), exact(v)]) for n, v in values.items() if v)
+    )
+    inputs.supply(
+        values,
+        Message("part_source.design", "The specimen design {design}: {listed}.", design=design, listed=listed),
+        design=design.pk,
+    )
 
 
 def _require_comparable(inputs: Inputs, smooth: Evidence, notched: Evidence) -> None:
     first, second = smooth.campaign, notched.campaign
     if first == second:
-        raise notched.refusal("is the smooth campaign already")
+        raise notched.refusal(
+            Message("part_source.same_campaign", "{campaign} is the smooth campaign already.", campaign=second)
+        )
     if (first.stress_ratio, first.mean_stress) != (second.stress_ratio, second.mean_stress):
-        raise notched.refusal(f"was not tested at the stress ratio of {first}, so their limits give no notch factor")
-    alike = {
-        "material": first.material_id == second.material_id,
-        "run-out limit": first.runout_cycles == second.runout_cycles,
-        "kind of loading": not (first.design and second.design) or first.design.loading == second.design.loading,
-    }
-    if differences := [name for name, same in alike.items() if not same]:
-        inputs.caveats.append(f"The two campaigns differ in {' and '.join(differences)}, and β contains that too.")
+        raise notched.refusal(
+            Message(
+                "part_source.other_ratio",
+                "{campaign} was not tested at the stress ratio of {smooth}, so their limits give no notch factor.",
+                campaign=second,
+                smooth=first,
+            )
+        )
+    alike = (
+        (Message("part_source.material", "material"), first.material_id == second.material_id),
+        (Message("part_source.runout_limit", "run-out limit"), first.runout_cycles == second.runout_cycles),
+        (
+            Message("part_source.loading", "kind of loading"),
+            not (first.design and second.design) or first.design.loading == second.design.loading,
+        ),
+    )
+    differences: list[str] = [name for name, same in alike if not same]
+    if differences:
+        listed = reduce(lambda some, last: all_of([some, last]), differences)
+        inputs.caveats.append(
+            Message(
+                "part_source.differences",
+                "The two campaigns differ in {differences}, and β contains that too.",
+                differences=listed,
+            )
+        )

@@ -8,9 +8,10 @@ from django.db.models import Q, QuerySet
 
 from analysis import InputError, Observation
 from analysis.loading import load_cycle
+from analysis.messages import Message, Plural, sentences
 from analysis.observations import for_life_fits
 from analysis.parts.haigh import reversed_amplitude
-from analysis.wording import count, number
+from analysis.wording import number
 from campaigns.calculators.parts.origins import Inputs
 from campaigns.calculators.parts.weakest_link.mean import mean_over_amplitude
 from campaigns.evaluators import Options
@@ -46,10 +47,26 @@ class Evidence:
     def of(cls, campaign: Campaign, field: str) -> "Evidence":
         standing = evaluation_standing(campaign)
         if standing.shown is None or not standing.is_current:
-            state = "is being evaluated; try again in a moment" if standing.is_unfinished else "has no evaluation"
-            raise InputError(f"{campaign} {state}.", field=field)
+            raise InputError(
+                Message(
+                    "part_source.being_evaluated",
+                    "{campaign} is being evaluated; try again in a moment.",
+                    campaign=campaign,
+                )
+                if standing.is_unfinished
+                else Message("part_source.no_evaluation", "{campaign} has no evaluation.", campaign=campaign),
+                field=field,
+            )
         if campaign.unit != "MPa":
-            raise InputError(f"The levels of {campaign} are in {campaign.unit}, not MPa.", field=field)
+            raise InputError(
+                Message(
+                    "part_source.other_unit",
+                    "The levels of {campaign} are in {unit}, not MPa.",
+                    campaign=campaign,
+                    unit=campaign.unit,
+                ),
+                field=field,
+            )
         return cls(campaign, standing.shown, field)
 
     @property
@@ -65,7 +82,13 @@ class Evidence:
         """What turns one of the campaign's levels into a stress amplitude."""
         if self.campaign.stress_ratio is None:
             if self.campaign.convention == Campaign.Convention.MAXIMUM:
-                raise self.refusal("gives maximum stresses without a stress ratio, so its amplitudes are unknown")
+                raise self.refusal(
+                    Message(
+                        "part_source.maxima",
+                        "{campaign} gives maximum stresses without a stress ratio, so its amplitudes are unknown.",
+                        campaign=self.campaign,
+                    )
+                )
             return load_cycle(1, self.campaign.convention, -1).amplitude
         return load_cycle(1, self.campaign.convention, self.campaign.stress_ratio).amplitude
 
@@ -74,18 +97,35 @@ class Evidence:
         """An imported table may leave open whether its levels are amplitudes, maxima or ranges."""
         return not (self.campaign.kind == IMPORTED and self.campaign.plan.get("quantity"))
 
-    def note_unstated_convention(self, inputs: Inputs, assumed: str) -> None:
+    @property
+    def no_limit(self) -> str:
+        return Message("part_source.no_limit", "{campaign} has no fatigue limit.", campaign=self.campaign)
+
+    def note_unstated_convention(self, inputs: Inputs, *, maxima: bool = False) -> None:
         if not self.states_convention:
-            inputs.caveats.append(f"{self.campaign} does not say what its levels are. They are taken as {assumed}.")
+            inputs.caveats.append(
+                Message(
+                    "part_source.taken_as_maxima",
+                    "{campaign} does not say what its levels are. They are taken as maxima of a load that pulsates "
+                    "from zero.",
+                    campaign=self.campaign,
+                )
+                if maxima
+                else Message(
+                    "part_source.taken_as_amplitudes",
+                    "{campaign} does not say what its levels are. They are taken as amplitudes.",
+                    campaign=self.campaign,
+                )
+            )
 
-    def refusal(self, predicate: str) -> InputError:
-        return InputError(f"{self.campaign} {predicate.rstrip('.')}.", field=self.field)
+    def refusal(self, *told: str) -> InputError:
+        return InputError(sentences(*told), field=self.field)
 
-    def block(self, name: str, what: str) -> dict[str, Any]:
-        """One method's numbers, or a refusal that passes on why it has none."""
+    def block(self, name: str, lacking: str) -> dict[str, Any]:
+        """One method's numbers. `lacking` is the sentence that says that the campaign has none."""
         block = (self.evaluation.numbers or {}).get(name) or {"not_estimable": ""}
         if "not_estimable" in block:
-            raise self.refusal(f"has no {what}. {block['not_estimable']}".strip())
+            raise self.refusal(lacking, block["not_estimable"])
         return dict(block)
 
     def observations(self) -> list[Observation]:
@@ -111,7 +151,13 @@ class Evidence:
         design = self.campaign.design
         notched = design and (design.kind not in (Design.Kind.SMOOTH, Design.Kind.OTHER) or (design.alpha or 1) > 1.1)
         if notched or any(o.notches > 1 for o in self.observations()):
-            raise self.refusal("tested notched specimens, but smooth ones are needed here")
+            raise self.refusal(
+                Message(
+                    "part_source.not_smooth",
+                    "{campaign} tested notched specimens, but smooth ones are needed here.",
+                    campaign=self.campaign,
+                )
+            )
 
     def to_reference(self, inputs: Inputs) -> float:
         """What turns a level into an amplitude: a fully reversed one, if the inputs allow for mean stresses."""
@@ -120,31 +166,94 @@ class Evidence:
             self.note_mean_stress(inputs)
             return self.to_amplitude
         if ratio is None:
-            raise self.refusal("states no stress ratio, which is needed to allow for a mean stress")
+            raise self.refusal(
+                Message(
+                    "part_source.needs_ratio",
+                    "{campaign} states no stress ratio, which is needed to allow for a mean stress.",
+                    campaign=self.campaign,
+                )
+            )
         if ratio > HIGHEST_CARRIED_RATIO:
-            raise self.refusal(f"was tested at R = {number(ratio)}, too far from R = −1 to be carried there by M")
-        self.note_unstated_convention(inputs, "amplitudes")
-        inputs.caveats.append(f"{self.campaign} was tested at R = {number(ratio)}, and is carried to R = −1 by M.")
+            raise self.refusal(
+                Message(
+                    "part_source.far_ratio",
+                    "{campaign} was tested at R = {ratio}, too far from R = −1 to be carried there by M.",
+                    campaign=self.campaign,
+                    ratio=number(ratio),
+                )
+            )
+        self.note_unstated_convention(inputs)
+        inputs.caveats.append(
+            Message(
+                "part_source.carried",
+                "{campaign} was tested at R = {ratio}, and is carried to R = −1 by M.",
+                campaign=self.campaign,
+                ratio=number(ratio),
+            )
+        )
         return float(reversed_amplitude(1, mean_over_amplitude(ratio), sensitivity)) * self.to_amplitude
 
     def note_mean_stress(self, inputs: Inputs, expected_ratio: float = -1) -> None:
-        self.note_unstated_convention(inputs, "amplitudes")
+        self.note_unstated_convention(inputs)
         if (mean := self.campaign.mean_stress) is not None:
-            inputs.caveats.append(f"{self.campaign} was tested at a mean of {number(mean)} MPa, and holds only there.")
-        elif (ratio := self.campaign.stress_ratio) != expected_ratio:
-            tested = "does not state its stress ratio" if ratio is None else f"was tested at R = {number(ratio)}"
             inputs.caveats.append(
-                f"{self.campaign} {tested}. Its levels are used as amplitudes, which hold only for that same ratio."
+                Message(
+                    "part_source.constant_mean",
+                    "{campaign} was tested at a mean of {mean} MPa, and holds only there.",
+                    campaign=self.campaign,
+                    mean=number(mean),
+                )
             )
+        elif (ratio := self.campaign.stress_ratio) != expected_ratio:
+            tested = (
+                Message(
+                    "part_source.unstated_ratio", "{campaign} does not state its stress ratio.", campaign=self.campaign
+                )
+                if ratio is None
+                else Message(
+                    "part_source.ratio",
+                    "{campaign} was tested at R = {ratio}.",
+                    campaign=self.campaign,
+                    ratio=number(ratio),
+                )
+            )
+            used = Message(
+                "part_source.only_that_ratio", "Its levels are used as amplitudes, which hold only for that same ratio."
+            )
+            inputs.caveats.append(sentences(tested, used))
 
     def supply(self, inputs: Inputs, values: Mapping[str, Any], what: str) -> None:
-        campaign, results = self.campaign, count(len(self.evaluation.result_ids), "result")
-        text = f"{campaign}, as evaluated with {results}: {what}."
+        campaign, results = (
+            self.campaign,
+            Plural("part_source.results", "{n} result", "{n} results", len(self.evaluation.result_ids)),
+        )
+        text = Message(
+            "part_source.evaluation",
+            "{campaign}, as evaluated with {results}: {what}.",
+            campaign=campaign,
+            results=results,
+            what=what,
+        )
         inputs.supply(values, text, campaign=campaign.pk, evaluation=self.evaluation.pk)
         if campaign.is_running:
-            inputs.caveats.append(f"{campaign} is still running, so its figures will change.")
+            inputs.caveats.append(
+                Message(
+                    "part_source.running", "{campaign} is still running, so its figures will change.", campaign=campaign
+                )
+            )
         elif campaign.status == Campaign.Status.ABANDONED:
-            inputs.caveats.append(f"{campaign} was abandoned.")
+            inputs.caveats.append(Message("part_source.abandoned", "{campaign} was abandoned.", campaign=campaign))
         if remarks := (self.evaluation.numbers or {}).get("caveats"):
-            inputs.caveats.append(f"The evaluation of {campaign} has {count(len(remarks), 'caveat')}; see its page.")
-        inputs.caveats += [f"{campaign} follows older rules. {f}" for f in known_faults(campaign, self.evaluation)]
+            inputs.caveats.append(
+                Plural(
+                    "part_source.caveats",
+                    "The evaluation of {campaign} has {n} caveat; see its page.",
+                    "The evaluation of {campaign} has {n} caveats; see its page.",
+                    len(remarks),
+                    campaign=campaign,
+                )
+            )
+        inputs.caveats += [
+            Message("part_source.older_rules", "{campaign} follows older rules. {fault}", campaign=campaign, fault=f)
+            for f in known_faults(campaign, self.evaluation)
+        ]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from analysis import InputError, Observation
+from analysis.messages import Message
 from analysis.parts.reference import convert
 from analysis.wording import number
 from campaigns.base.storage import path_of
@@ -22,11 +23,17 @@ def table_of(study: Study) -> bytes:
     try:
         return path_of(study.attachment.sha256).read_bytes()
     except FileNotFoundError:
-        raise InputError(f"The table {study.attachment} is missing from the data folder. Restore a backup.") from None
+        raise InputError(
+            Message(
+                "part_study.table_missing",
+                "The table {table} is missing from the data folder. Restore a backup.",
+                table=study.attachment,
+            )
+        ) from None
 
 
 def answer(stored: Mapping[str, Any], data: bytes, progress: Callable[[float], None] | None = None) -> Answer:
-    inputs = Inputs(stored["values"], stored["sources"], list(stored["caveats"]))
+    inputs = Inputs.load(stored)
     settings = LifeSettings(**inputs.values)
     curve, (measure, _) = settings.curve(), settings.reference()
     table = read_part_table(data, measure=measure, quantity=curve.quantity, progress=progress, **stored["reading"])
@@ -36,7 +43,11 @@ def answer(stored: Mapping[str, Any], data: bytes, progress: Callable[[float], N
     highest = stored.get("tested_up_to")  # A study that release 1.0.0 queued has this in place of the curve's tests.
     if highest and convert(result.numbers["peak"], table.patches.quantity, "stress", curve.cyclic) > highest:
         inputs.caveats.append(
-            f"The part's highest stress is above the campaign's highest amplitude, {number(highest)} MPa, "
-            "so the curve is extrapolated just where it matters most."
+            Message(
+                "part_study.above_tests",
+                "The part's highest stress is above the campaign's highest amplitude, {highest} MPa, so the "
+                "curve is extrapolated just where it matters most.",
+                highest=number(highest),
+            )
         )
     return inputs.told_in(result)

@@ -16,7 +16,7 @@ def run(study: Study, progress: Callable[[float], None]) -> Answer:
 
 
 def answer(stored: Mapping[str, Any], data: bytes, progress: Callable[[float], None] | None = None) -> Answer:
-    inputs = Inputs(stored["values"], stored["sources"], stored["caveats"])
+    inputs = Inputs.load(stored)
     measure: Measure = "volume" if "reference_volume" in inputs.values else "area"
     table = read_part_table(data, measure=measure, progress=progress, **stored["reading"])
     return inputs.told_in(weibull_classic(table, **inputs.values))

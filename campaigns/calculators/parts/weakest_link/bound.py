@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from analysis import NotEstimable, Refusal
 from analysis.curves import Curve, fit_curve
 from analysis.errors import attempt
+from analysis.messages import Message
 from analysis.parts import PartLife, Patches, QualityFit
 from analysis.parts.bounds import bounds_by_quality, bounds_by_specimens
 from analysis.parts.reference import convert
@@ -28,7 +29,12 @@ def life_bound(
     reference = settings.curve()
     fit = quality.fit if isinstance(quality.fit, QualityFit) and not settings.p else None
     if not curve_tests and not fit:
-        raise NotEstimable("The life has no confidence bound, since neither the curve nor p was fitted to tests here.")
+        raise NotEstimable(
+            Message(
+                "part_bound.nothing_fitted",
+                "The life has no confidence bound, since neither the curve nor p was fitted to tests here.",
+            )
+        )
     relative = Patches(
         patches.sizes * (settings.symmetry / settings.reference()[1]),
         convert(settings.load_factor * patches.amplitudes, patches.quantity, reference.quantity, reference.cyclic),
@@ -37,13 +43,19 @@ def life_bound(
     curve = fit_curve(curve_tests.results) if curve_tests else reference
     models = [bounds_by_quality(relative, curve, fit or quality.p, runout_cycles=limit)]
     if not isinstance(curve, Curve):
-        covers = "the uncertainty of p, but takes the reference curve as exact"
+        covers = Message("part_bound.covers.p", "the uncertainty of p, but takes the reference curve as exact")
     elif quality.of_curve_tests:
         # A part reads the far tails of its specimens' scatter, where their tests cannot choose between the two models.
         models.append(bounds_by_specimens(relative, curve, runout_cycles=limit))
-        covers = "every curve and scatter that fit the specimens' results"
+        covers = Message("part_bound.covers.both", "every curve and scatter that fit the specimens' results")
     else:
-        covers = "every curve that fits the specimens' results, " + ("and for p" if fit else "but takes p as exact")
+        covers = (
+            Message("part_bound.covers.curves_and_p", "every curve that fits the specimens' results, and for p")
+            if fit
+            else Message(
+                "part_bound.covers.curves", "every curve that fits the specimens' results, but takes p as exact"
+            )
+        )
     cycles, failed = min(model.cycles(settings.probability, settings.confidence) for model in models), None
     if not isinstance(estimate := attempt(life.cycles, settings.probability), Refusal):
         cycles = min(cycles, estimate)

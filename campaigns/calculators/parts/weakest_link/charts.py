@@ -6,9 +6,11 @@ import numpy as np
 
 from analysis import Refusal
 from analysis.errors import attempt
+from analysis.messages import Joined, Message
 from analysis.parts import Comparison, PartLife
 from analysis.parts.reference import CHARACTERISTIC
 from analysis.wording import number, percent
+from campaigns.calculators.parts.words import CYCLES, FAILURE_PROBABILITY
 from campaigns.presentation import Axis, Chart, Series
 from campaigns.presentation.chart import Mark
 
@@ -19,15 +21,24 @@ def distribution_chart(life: PartLife, probability: float, cycles: float) -> Cha
     hazards = np.geomspace(np.clip(probability / 2, 1e-300, 1e-3), 7, 25)
     reached = {p: attempt(life.cycles, p) for p in (-np.expm1(-hazards)).tolist() if p > 0}
     curve = {p: n for p, n in reached.items() if not isinstance(n, Refusal)}
-    point = f"{percent(probability)} by {number(cycles, 3)} cycles"
+    point = Message(
+        "part_chart.point",
+        "{probability} by {cycles} cycles",
+        probability=percent(probability),
+        cycles=number(cycles, 3),
+    )
     return Chart(
         "distribution",
-        "Life distribution of the part",
-        f"Failure probability over cycles, on Weibull paper: {point}.",
-        Axis("Cycles", "log"),
-        Axis("Failure probability", "weibull"),
+        Message("part_chart.distribution", "Life distribution of the part"),
+        Message(
+            "part_chart.distribution_description",
+            "Failure probability over cycles, on Weibull paper: {point}.",
+            point=point,
+        ),
+        Axis(CYCLES, "log"),
+        Axis(FAILURE_PROBABILITY, "weibull"),
         [
-            Series("line", "Weakest-link model", list(curve.values()), list(curve)),
+            Series("line", Message("part_chart.model", "Weakest-link model"), list(curve.values()), list(curve)),
             Series("points", point, [cycles], [probability], group=1),
         ],
     )
@@ -61,23 +72,51 @@ def psn_chart(
     for p, lives in curves.items():
         shown = [(n, f * scale) for n, f in zip(lives, factors, strict=True) if n and n <= 10 * runout_cycles]
         x, y = [n for n, _ in shown], [s for _, s in shown]
-        series.append(Series(CURVES.get(p, "line"), f"{percent(p)} failed", x, y, group=0 if p in CURVES else 2))
+        series.append(
+            Series(
+                CURVES.get(p, "line"),
+                Message("part_chart.failed", "{share} failed", share=percent(p)),
+                x,
+                y,
+                group=0 if p in CURVES else 2,
+            )
+        )
     every = [n for line in series for n in line.x] + [test.tested for test in tests] + [lower_bound or runout_cycles]
     ends = [min(every, default=1e3), max([*every, runout_cycles])]
     series += [
-        Series("line", "The given load", ends, [load_factor * scale] * 2, group=1),
-        Series("dashed", "No patch at risk below", ends, [factors[0] * scale] * 2, group=7),
+        Series("line", Message("part_chart.given_load", "The given load"), ends, [load_factor * scale] * 2, group=1),
+        Series(
+            "dashed", Message("part_chart.no_risk", "No patch at risk below"), ends, [factors[0] * scale] * 2, group=7
+        ),
         *_test_marks(tests, lambda test: test.stress),
     ]
     if lower_bound:
-        series.append(Series("points", "Lower bound of the life", [lower_bound], [load_factor * scale], group=1))
+        series.append(
+            Series(
+                "points",
+                Message("part_chart.lower_bound", "Lower bound of the life"),
+                [lower_bound],
+                [load_factor * scale],
+                group=1,
+            )
+        )
     return Chart(
         "psn",
-        "P-S-N curves of the part",
-        f"Load over life at {', '.join(map(percent, curves))} failure probability. "
-        f"No patch is at risk below {number(factors[0], 3)} times the table's load.",
-        Axis("Cycles", "log"),
-        Axis("Nominal stress amplitude (MPa)" if nominal_stress else "Load factor on the table", "log"),
+        Message("part_chart.psn", "P-S-N curves of the part"),
+        Message(
+            "part_chart.psn_description",
+            "Load over life at {shares} failure probability. No patch is at risk below {factor} times the "
+            "table's load.",
+            shares=Joined(", ", map(percent, curves)),
+            factor=number(factors[0], 3),
+        ),
+        Axis(CYCLES, "log"),
+        Axis(
+            Message("part_chart.nominal_stress", "Nominal stress amplitude (MPa)")
+            if nominal_stress
+            else Message("part_chart.load_factor", "Load factor on the table"),
+            "log",
+        ),
         series,
     )
 
@@ -89,20 +128,34 @@ def comparison_chart(comparisons: Sequence[Comparison]) -> Chart:
     failures = [c for c in comparisons if c.failed]
     return Chart(
         "calculated-tested",
-        "Calculated against tested life",
-        f"{sum(c.within_factor_2 for c in failures)} of {len(failures)} failures lie within a factor of 2.",
-        Axis("Tested life (cycles)", "log", ends),
-        Axis("Calculated median life (cycles)", "log", ends),
+        Message("part_chart.comparison", "Calculated against tested life"),
+        Message(
+            "part_chart.within_factor",
+            "{within} of {failures} failures lie within a factor of 2.",
+            within=sum(c.within_factor_2 for c in failures),
+            failures=len(failures),
+        ),
+        Axis(Message("part_chart.tested_life", "Tested life (cycles)"), "log", ends),
+        Axis(Message("part_chart.calculated_life", "Calculated median life (cycles)"), "log", ends),
         [
-            Series("band", "Factor of 2", ends, [n / 2 for n in ends], y2=[n * 2 for n in ends]),
-            Series("line", "Calculated = tested", ends, ends),
+            Series(
+                "band",
+                Message("part_chart.factor_of_2", "Factor of 2"),
+                ends,
+                [n / 2 for n in ends],
+                y2=[n * 2 for n in ends],
+            ),
+            Series("line", Message("part_chart.equal", "Calculated = tested"), ends, ends),
             *_test_marks(known, lambda test: test.calculated or 0),
         ],
     )
 
 
 def _test_marks(tests: Sequence[Comparison], height: Callable[[Comparison], float]) -> list[Series]:
-    kinds: tuple[tuple[Mark, str, bool], ...] = (("failures", "Failures", True), ("runouts", "Unbroken", False))
+    kinds: tuple[tuple[Mark, str, bool], ...] = (
+        ("failures", Message("part_chart.failures", "Failures"), True),
+        ("runouts", Message("part_chart.unbroken", "Unbroken"), False),
+    )
     return [
         Series(mark, label, [t.tested for t in alike], [height(t) for t in alike], names=[t.specimen for t in alike])
         for mark, label, failed in kinds

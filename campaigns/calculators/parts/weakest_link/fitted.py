@@ -7,15 +7,21 @@ from typing import Any
 from analysis import InputError, NotEstimable, Observation, Outcome, Refusal
 from analysis.curves import fit_censored
 from analysis.errors import attempt
+from analysis.messages import Message, Plural
 from analysis.observations import for_life_fits
 from analysis.parts import StressLife
 from analysis.parts.reference import CHARACTERISTIC, USUAL_RUNOUT_CYCLES
 from analysis.strain_life import fit_strain_life
-from analysis.wording import count
 from campaigns.calculators.parts.origins import Inputs
 
-LINE = "the line of its finite lives in amplitudes, moved from 50 % to 63.2 % and continued to the run-out limit"
-STRAIN_CURVE = "its strain-life curve at 63.2 %, with life dependent, and its cyclic stress-strain curve"
+LINE = Message(
+    "fitted_curve.line",
+    "the line of its finite lives in amplitudes, moved from 50 % to 63.2 % and continued to the run-out limit",
+)
+STRAIN_CURVE = Message(
+    "fitted_curve.strain_curve",
+    "its strain-life curve at 63.2 %, with life dependent, and its cyclic stress-strain curve",
+)
 
 
 @dataclass(frozen=True)
@@ -71,12 +77,18 @@ def strain_values(tests: Sequence[Observation], modulus: float) -> tuple[dict[st
 def supply_fitted_curve(inputs: Inputs, tests: Sequence[Observation], name: str) -> CurveTests:
     """From a file of fully reversed tests: a strain-life curve if they have strains, and else a stress-life one."""
     if "steel" in inputs.values:
-        raise InputError("Choose a steel or a file of tests for the curve, not both.", field="steel")
+        raise InputError(
+            Message("fitted_curve.steel_and_file", "Choose a steel or a file of tests for the curve, not both."),
+            field="steel",
+        )
     limit = inputs.values.setdefault("runout_cycles", USUAL_RUNOUT_CYCLES)
     valid = for_life_fits(tests)
     if any(test.stress_ratio not in (None, -1) for test in valid):
         raise InputError(
-            "These tests are not fully reversed. Keep those of one stress ratio as a campaign, and choose that.",
+            Message(
+                "fitted_curve.not_reversed",
+                "These tests are not fully reversed. Keep those of one stress ratio as a campaign, and choose that.",
+            ),
             field="curve_tests",
         )
     try:
@@ -86,6 +98,19 @@ def supply_fitted_curve(inputs: Inputs, tests: Sequence[Observation], name: str)
         else:
             (values, used), what = line_values(valid, limit), LINE
     except NotEstimable as error:
-        raise InputError(f"These tests give no reference curve. {error}", field="curve_tests") from None
-    inputs.supply(values, f"The file {name}, with {count(len(valid), 'valid test')} taken as fully reversed: {what}.")
+        raise InputError(
+            Message("fitted_curve.none", "These tests give no reference curve. {reason}", reason=error),
+            field="curve_tests",
+        ) from None
+    inputs.supply(
+        values,
+        Plural(
+            "fitted_curve.source",
+            "The file {name}, with {n} valid test taken as fully reversed: {what}.",
+            "The file {name}, with {n} valid tests taken as fully reversed: {what}.",
+            len(valid),
+            name=name,
+            what=what,
+        ),
+    )
     return used

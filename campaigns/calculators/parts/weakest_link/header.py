@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from analysis import InputError
+from analysis.argument_names import argument_name
+from analysis.messages import Joined, Message
 from analysis.parts.reference import Quantity
 from campaigns.tables.problems import quoted
 from campaigns.tables.sheet import Row, Sheet, cell_text, column_label
@@ -86,8 +88,15 @@ class Layout:
             return 1
         if found.unit not in _UNITS[kind]:
             raise InputError(
-                f"Row {self.header.number}, {column_label(found.index, found.title)}: {quoted(found.unit)} is not a "
-                f"unit of {kind} that Runout knows. Use one of {', '.join(_UNITS[kind])}.",
+                Message(
+                    "part_table.unknown_unit",
+                    "Row {row}, {column}: {unit} is not a unit of {quantity} that Runout knows. Use one of {units}.",
+                    row=self.header.number,
+                    column=column_label(found.index, found.title),
+                    unit=quoted(found.unit),
+                    quantity=argument_name(kind),
+                    units=", ".join(_UNITS[kind]),
+                ),
                 field="file",
             )
         return _UNITS[kind][found.unit]
@@ -97,24 +106,51 @@ def find_layout(sheets: list[Sheet], measure: Measure | None, quantity: Quantity
     """The sheet and row that name the most known columns. Of two kinds of size or load, the asked one is taken."""
     candidates = [(sheet, row) for sheet in sheets if not sheet.hidden for row in sheet.head(TITLE_ROWS)]
     if not candidates:
-        raise InputError("The file has no rows. A table starts with a header such as area,stress.", field="file")
+        raise InputError(
+            Message("part_table.no_rows", "The file has no rows. A table starts with a header such as area,stress."),
+            field="file",
+        )
     sheet, header = max(candidates, key=lambda candidate: len({role for role, _ in _named(candidate[1])}))
     columns: dict[str, Found] = {}
     for role, found in _named(header):
         if columns.setdefault(role, found) is not found and role != "patch":
             first, second = (column_label(f.index, f.title) for f in (columns[role], found))
-            raise InputError(f"Row {header.number}: {first} and {second} mean the same. Remove one.", field="file")
+            raise InputError(
+                Message(
+                    "part_table.same_columns",
+                    "Row {row}: {first} and {second} mean the same. Remove one.",
+                    row=header.number,
+                    first=first,
+                    second=second,
+                ),
+                field="file",
+            )
     units = _row_of_units(sheet, header, columns)
     if units:
         columns = {role: _with_unit(found, units) for role, found in columns.items()}
     measures: list[Measure] = [m for m in (measure or "area", "area", "volume") if m in columns]
     if not measures:
-        raise _missing(header, '"area" or "volume"')
+        raise InputError(
+            Message(
+                "part_table.no_size",
+                'Row {row}, the header, has no column "area" or "volume". Its columns are {titles}.',
+                **_header_words(header),
+            ),
+            field="file",
+        )
     quantities: tuple[Quantity, ...] = (quantity, "stress", "strain")
     for held in quantities:
         if loads := _load_roles(header, columns, held):
             return sheet, Layout(header, columns, measures[0], held, loads, (units or header).number)
-    raise _missing(header, '"stress" or "strain", and no tensor components such as sxx, syy, sxy')
+    raise InputError(
+        Message(
+            "part_table.no_load",
+            'Row {row}, the header, has no column "stress" or "strain", and no tensor components such as '
+            "sxx, syy, sxy. Its columns are {titles}.",
+            **_header_words(header),
+        ),
+        field="file",
+    )
 
 
 def role_of(name: str) -> str:
@@ -144,7 +180,16 @@ def _with_unit(found: Found, units: Row) -> Found:
         return found
     if found.unit not in ("", unit):
         place = column_label(found.index, found.title)
-        raise InputError(f"Row {units.number}, {place}: {quoted(unit)} is not the unit in the title.", field="file")
+        raise InputError(
+            Message(
+                "part_table.other_unit",
+                "Row {row}, {place}: {unit} is not the unit in the title.",
+                row=units.number,
+                place=place,
+                unit=quoted(unit),
+            ),
+            field="file",
+        )
     return replace(found, unit=unit)
 
 
@@ -175,10 +220,17 @@ def _load_roles(header: Row, columns: dict[str, Found], quantity: Quantity) -> l
     # A component that is left out counts as zero, which is only credible of a plane or an axisymmetric model.
     needed = COMPONENTS if "yz" in roles or "xz" in roles else ("xx", "yy", "xy")
     if roles and (absent := [letter + c for c in needed if c not in roles]):
-        raise _missing(header, f"{', '.join(absent)} to complete the tensor")
+        raise InputError(
+            Message(
+                "part_table.incomplete_tensor",
+                "Row {row}, the header, has no column {absent} to complete the tensor. Its columns are {titles}.",
+                absent=", ".join(absent),
+                **_header_words(header),
+            ),
+            field="file",
+        )
     return list(roles.values())
 
 
-def _missing(header: Row, what: str) -> InputError:
-    titles = ", ".join(quoted(cell, 20) for cell in header.cells[:12])
-    return InputError(f"Row {header.number}, the header, has no column {what}. Its columns are {titles}.", field="file")
+def _header_words(header: Row) -> dict[str, object]:
+    return {"row": header.number, "titles": Joined(", ", (quoted(cell, 20) for cell in header.cells[:12]))}

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from analysis import Observation, Refusal
+from analysis.argument_names import argument_name
 from analysis.errors import attempt
+from analysis.messages import Joined, Message, Number, sentences
 from analysis.parts import PartLife, Patches, ReferenceCurve, StressLife, part_life
 from analysis.parts.reference import CHARACTERISTIC, Floats, convert
 from analysis.parts.weakest_link import amplitude_for
@@ -19,8 +21,9 @@ from campaigns.calculators.parts.weakest_link.fitted import CurveTests
 from campaigns.calculators.parts.weakest_link.mean import fully_reversed
 from campaigns.calculators.parts.weakest_link.part import PartTable
 from campaigns.calculators.parts.weakest_link.quality import Quality, quality_caveats, quality_section, settle_quality
-from campaigns.calculators.parts.weakest_link.risk import leading_patches, risk_caveats, risk_section
+from campaigns.calculators.parts.weakest_link.risk import When, leading_patches, risk_caveats, risk_section
 from campaigns.calculators.parts.weakest_link.settings import LifeSettings
+from campaigns.calculators.parts.words import CYCLES, FAILURE_PROBABILITY, cycles_text
 from campaigns.presentation import Answer, Fact, Section, Summary, Table
 
 LOW_CYCLE = 1e3
@@ -116,11 +119,13 @@ def weakest_link(
         pictures.insert(0, psn)
     sections = [quality_section(model.quality)] if model.quality.fit else []
     if life.at_risk.size:
-        when = "at the run-out limit" if isinstance(cycles, Refusal) else "at that life"
+        when: When = "runout" if isinstance(cycles, Refusal) else "life"
         sections = [_lives(lives, pictures[1:]), risk_section(table, shares, settings.load_factor, when), *sections]
     summary = Summary(
-        headline=_headline(model, life, cycles) + _bound_sentence(model, bound),
-        detail=f"Weakest-link model of Karolczuk and Słowik, over {table.reading or 'the given patches.'}",
+        headline=sentences(_headline(model, life, cycles), _bound_sentence(model, bound)),
+        detail=Message(
+            "part_life.detail", "Weakest-link model of Karolczuk and Słowik, over {patches}", patches=table.described
+        ),
         facts=_facts(model, life, cycles, bound),
         charts=pictures[:1],
         sections=[*sections, _reference_section(model)],
@@ -141,81 +146,161 @@ def _load_factors(model: _Model) -> list[float]:
 def _headline(model: _Model, life: PartLife, cycles: float | Refusal) -> str:
     if not life.at_risk.size:
         text = model.table.amplitude_text
-        return (
-            f"No patch is at risk: the highest amplitude, {text(model.peak)}, is below the reference curve's "
-            f"cut-off of {text(model.cut_off)}."
+        return Message(
+            "part_life.no_risk",
+            "No patch is at risk: the highest amplitude, {peak}, is below the reference curve's cut-off of {cut_off}.",
+            peak=text(model.peak),
+            cut_off=text(model.cut_off),
         )
     if isinstance(cycles, Refusal):
         return cycles.not_estimable
-    told = f"{percent(model.settings.probability)} of the parts fail by {number(cycles, 3)} cycles."
-    return f"Extrapolated beyond the reference tests, {told}" if cycles > model.curve.runout_cycles else told
+    told = {"share": percent(model.settings.probability), "cycles": number(cycles, 3)}
+    if cycles > model.curve.runout_cycles:
+        return Message(
+            "part_life.headline_extrapolated",
+            "Extrapolated beyond the reference tests, {share} of the parts fail by {cycles} cycles.",
+            **told,
+        )
+    return Message("part_life.headline", "{share} of the parts fail by {cycles} cycles.", **told)
 
 
 def _bound_sentence(model: _Model, bound: Bound | Refusal) -> str:
     if isinstance(bound, Refusal):
         return ""
     share, sure = percent(1 - model.settings.probability), percent(model.settings.confidence)
-    return f" With {sure} confidence, {share} last at least {number(bound.cycles, 3)} cycles."
+    return Message(
+        "part_life.headline_bound",
+        "With {confidence} confidence, {share} last at least {cycles} cycles.",
+        confidence=sure,
+        share=share,
+        cycles=number(bound.cycles, 3),
+    )
 
 
 def _facts(model: _Model, life: PartLife, cycles: float | Refusal, bound: Bound | Refusal) -> list[Fact]:
     settings, text = model.settings, model.table.amplitude_text
     facts = []
     if not isinstance(cycles, Refusal):
-        facts.append(Fact(f"Life at {percent(settings.probability)}", f"{number(cycles, 3)} cycles"))
-    sure, most = f"{percent(settings.confidence)} confidence", ""
+        facts.append(
+            Fact(
+                Message("part_life.life_at", "Life at {probability}", probability=percent(settings.probability)),
+                cycles_text(number(cycles, 3)),
+            )
+        )
+    sure, most = Message("part_life.confidence", "{confidence} confidence", confidence=percent(settings.confidence)), ""
     if not isinstance(bound, Refusal):
-        facts.append(Fact("Lower bound", f"{number(bound.cycles, 3)} cycles", sure))
-        most = "" if bound.failed is None else f"upper bound {probability_text(bound.failed)}, {sure}"
+        facts.append(Fact(Message("part_life.lower_bound", "Lower bound"), cycles_text(number(bound.cycles, 3)), sure))
+        most = (
+            ""
+            if bound.failed is None
+            else Message(
+                "part_life.upper_bound",
+                "upper bound {probability}, {confidence}",
+                probability=probability_text(bound.failed),
+                confidence=sure,
+            )
+        )
     if settings.at_cycles:
         failed = life.probability(settings.at_cycles)
-        facts.append(Fact(f"Failed by {exact(settings.at_cycles)} cycles", probability_text(failed), most))
+        facts.append(
+            Fact(
+                Message("part_life.failed_by", "Failed by {cycles} cycles", cycles=exact(settings.at_cycles)),
+                probability_text(failed),
+                most,
+            )
+        )
     return [
         *facts,
-        Fact("Highest amplitude", text(model.peak), f"cut-off {text(model.cut_off)}"),
-        Fact("Patches at risk", f"{exact(len(life.at_risk))} of {exact(len(model.table.patches))}"),
+        Fact(
+            Message("part_life.highest_amplitude", "Highest amplitude"),
+            text(model.peak),
+            Message("part_life.cut_off", "cut-off {cut_off}", cut_off=text(model.cut_off)),
+        ),
+        Fact(
+            Message("part_life.patches_at_risk", "Patches at risk"),
+            Message(
+                "part_life.some_of",
+                "{some} of {all}",
+                some=exact(len(life.at_risk)),
+                all=exact(len(model.table.patches)),
+            ),
+        ),
     ]
 
 
 def probability_text(probability: float) -> str:
     """The model's tails are not to be taken literally, so they get no digits."""
     if probability < 1e-6:
-        return "under 0.0001 %"
-    return "over 99.99 %" if probability > 0.9999 else percent(probability)
+        return Message("part_life.tiny_probability", "under 0.0001 %")
+    return Message("part_life.near_certain", "over 99.99 %") if probability > 0.9999 else percent(probability)
 
 
 def _lives(lives: dict[float, float | Refusal], pictures: list) -> Section:
-    rows = [[percent(p), "not reached" if isinstance(n, Refusal) else number(n, 3)] for p, n in lives.items()]
-    return Section("Life distribution", tables=[Table("", ["Failure probability", "Cycles"], rows)], charts=pictures)
+    rows = [
+        [percent(p), Message("part_life.not_reached", "not reached") if isinstance(n, Refusal) else number(n, 3)]
+        for p, n in lives.items()
+    ]
+    return Section(
+        Message("section.life_distribution", "Life distribution"),
+        tables=[Table("", [FAILURE_PROBABILITY, CYCLES], rows)],
+        charts=pictures,
+    )
 
 
 def _reference_section(model: _Model) -> Section:
     curve, settings, table = model.curve, model.settings, model.table
+    constants: str
     if isinstance(curve, StressLife):
-        constants = f"σ_af {number(curve.fatigue_limit)} MPa, m {number(curve.exponent)}, "
-        constants += f"N_σ {number(curve.knee_cycles)} cycles"
+        label = Message("part_life.stress_curve", "Stress-life curve, 63.2 %")
+        constants = Message(
+            "part_life.stress_constants",
+            "σ_af {limit} MPa, m {exponent}, N_σ {knee} cycles",
+            limit=number(curve.fatigue_limit),
+            exponent=number(curve.exponent),
+            knee=number(curve.knee_cycles),
+        )
     else:
-        constants = f"σ′_f {number(curve.strength_coefficient)} MPa, b {number(curve.strength_exponent)}, "
-        constants += f"ε′_f {number(curve.ductility_coefficient)}, c {number(curve.ductility_exponent)}"
+        label = Message("part_life.strain_curve", "Strain-life curve, 63.2 %")
+        constants = Number(
+            f"σ′_f {number(curve.strength_coefficient)} MPa, b {number(curve.strength_exponent)}, "
+            f"ε′_f {number(curve.ductility_coefficient)}, c {number(curve.ductility_exponent)}"
+        )
     steel = settings.chosen_steel
     facts = [
-        Fact(f"{curve.quantity.capitalize()}-life curve, 63.2 %", constants, steel.name if steel else ""),
+        Fact(label, constants, steel.name if steel else ""),
         Fact(
-            "Run-out limit",
-            f"{exact(curve.runout_cycles)} cycles",
-            f"no risk under {table.amplitude_text(model.cut_off)}",
+            Message("part_life.runout_limit", "Run-out limit"),
+            cycles_text(exact(curve.runout_cycles)),
+            Message("part_life.no_risk_under", "no risk under {cut_off}", cut_off=table.amplitude_text(model.cut_off)),
         ),
-        Fact(f"Reference {table.measure}", f"{number(settings.reference()[1], 6)} {table.size_unit}"),
-        Fact("Quality parameter p", number(model.quality.p, 3), model.quality.origin),
-        Fact("Symmetry factor", exact(settings.symmetry), f"multiplies every {table.measure}"),
-        Fact("Load factor", exact(settings.load_factor), "multiplies every amplitude"),
+        Fact(
+            Message("part.reference_measure", "Reference {measure}", measure=argument_name(table.measure)),
+            Number(f"{number(settings.reference()[1], 6)} {table.size_unit}"),
+        ),
+        Fact(Message("part_life.quality", "Quality parameter p"), number(model.quality.p, 3), model.quality.origin),
+        Fact(
+            Message("part.symmetry", "Symmetry factor"),
+            exact(settings.symmetry),
+            Message("part.multiplies", "multiplies every {measure}", measure=argument_name(table.measure)),
+        ),
+        Fact(
+            Message("part.load_factor", "Load factor"),
+            exact(settings.load_factor),
+            Message("part_life.multiplies_amplitude", "multiplies every amplitude"),
+        ),
     ]
     if (cyclic := curve.cyclic) and "strain" in (curve.quantity, table.patches.quantity):
-        plastic = ", elastic"
+        plastic: str = Message("part_life.elastic", "elastic")
         if cyclic.hardening_coefficient and cyclic.hardening_exponent:
-            plastic = f", K′ {number(cyclic.hardening_coefficient)} MPa, n′ {number(cyclic.hardening_exponent)}"
-        facts.insert(1, Fact("Cyclic stress-strain curve", f"E {number(cyclic.modulus)} MPa{plastic}"))
-    return Section("Reference", facts=facts)
+            plastic = Number(f"K′ {number(cyclic.hardening_coefficient)} MPa, n′ {number(cyclic.hardening_exponent)}")
+        facts.insert(
+            1,
+            Fact(
+                Message("part_life.cyclic_curve", "Cyclic stress-strain curve"),
+                Joined(", ", [Number(f"E {number(cyclic.modulus)} MPa"), plastic]),
+            ),
+        )
+    return Section(Message("section.reference", "Reference"), facts=facts)
 
 
 def _caveats(model: _Model, cycles: float | Refusal, shares: Floats) -> list[str]:
@@ -223,35 +308,74 @@ def _caveats(model: _Model, cycles: float | Refusal, shares: Floats) -> list[str
     caveats = [*risk_caveats(model.table, shares), *quality_caveats(model.quality)]
     if not isinstance(cycles, Refusal) and cycles > curve.runout_cycles:
         caveats.append(
-            f"This life is past the run-out limit of {exact(curve.runout_cycles)} cycles, where no test supports it."
+            Message(
+                "part_life.past_runout",
+                "This life is past the run-out limit of {runout_cycles} cycles, where no test supports it.",
+                runout_cycles=exact(curve.runout_cycles),
+            )
         )
     if 0 < (size := float(model.table.patches.sizes.sum())) < TINY_MODEL * model.settings.reference()[1]:
         caveats.append(
-            f"The whole table covers only {number(size, 3)} {model.table.size_unit}. If the model is in metres, this "
-            'life is too long: state the units of a mesh, or put the unit in a title, as in "area (m2)".'
+            Message(
+                "part_life.tiny_model",
+                "The whole table covers only {size} {unit}. If the model is in metres, this life is too long: "
+                'state the units of a mesh, or put the unit in a title, as in "area (m2)".',
+                size=number(size, 3),
+                unit=model.table.size_unit,
+            )
         )
     if model.peak > model.amplitude(LOW_CYCLE):
         caveats.append(
-            f"The highest amplitude has a reference life under {exact(LOW_CYCLE)} cycles. The material yields there: "
-            "use an elastic-plastic model and a strain-life curve that was tested so far up."
+            Message(
+                "part_life.low_cycle",
+                "The highest amplitude has a reference life under {cycles} cycles. The material yields there: "
+                "use an elastic-plastic model and a strain-life curve that was tested so far up.",
+                cycles=exact(LOW_CYCLE),
+            )
         )
     if 0.8 * model.cut_off < model.peak < 1.1 * model.cut_off:
         caveats.append(
-            "The highest amplitude is near the cut-off. The model knows no scatter of the fatigue limit, so some "
-            "parts may fail at loads where it shows no risk."
+            Message(
+                "part_life.near_cut_off",
+                "The highest amplitude is near the cut-off. The model knows no scatter of the fatigue limit, so "
+                "some parts may fail at loads where it shows no risk.",
+            )
         )
     if quantity != curve.quantity:
         caveats.append(
-            f"The table's {quantity} was turned into {curve.quantity} along the uniaxial cyclic curve. "
-            "That takes it for the result of an elastic-plastic model; no notch rule is applied."
+            Message(
+                "part_life.converted",
+                "The table's {given} was turned into {wanted} along the uniaxial cyclic curve. That takes it for "
+                "the result of an elastic-plastic model; no notch rule is applied.",
+                given=argument_name(quantity),
+                wanted=argument_name(curve.quantity),
+            )
         )
     if steel and getattr(model.settings, steel.assumed) is None:
         if steel.assumed == "runout_cycles":
-            caveats.append(f"The run-out limit of {exact(curve.runout_cycles)} cycles is assumed, not published.")
+            caveats.append(
+                Message(
+                    "part_life.runout_assumed",
+                    "The run-out limit of {runout_cycles} cycles is assumed, not published.",
+                    runout_cycles=exact(curve.runout_cycles),
+                )
+            )
         elif quantity == "strain":
-            caveats.append("Young's modulus is a usual value for steel, not one published with this curve.")
-    loads = "for fully reversed loads, and " if model.settings.sensitivity is None else ""
-    return [*caveats, f"The model holds {loads}where crack initiation takes most of the life. It has no safety factor."]
+            caveats.append(
+                Message(
+                    "part_life.modulus_assumed",
+                    "Young's modulus is a usual value for steel, not one published with this curve.",
+                )
+            )
+    scope = (
+        Message(
+            "part_life.scope_reversed",
+            "The model holds for fully reversed loads, and where crack initiation takes most of the life.",
+        )
+        if model.settings.sensitivity is None
+        else Message("part_life.scope", "The model holds where crack initiation takes most of the life.")
+    )
+    return [*caveats, sentences(scope, Message("part_life.no_safety_factor", "It has no safety factor."))]
 
 
 def _bound_caveats(model: _Model, bound: Bound | Refusal, curve_tests: CurveTests | None) -> list[str]:
@@ -260,13 +384,21 @@ def _bound_caveats(model: _Model, bound: Bound | Refusal, curve_tests: CurveTest
     tested = float(convert(highest, model.curve.quantity, model.table.patches.quantity, model.curve.cyclic))
     if highest and model.peak > tested:
         caveats.append(
-            f"The part's highest amplitude is above the specimens' highest, {model.table.amplitude_text(tested)}, "
-            "so the curve is extrapolated just where it matters most."
+            Message(
+                "part_life.above_tests",
+                "The part's highest amplitude is above the specimens' highest, {tested}, so the curve is "
+                "extrapolated just where it matters most.",
+                tested=model.table.amplitude_text(tested),
+            )
         )
     if isinstance(bound, Refusal):
         return [*caveats, bound.not_estimable]
     return [
         *caveats,
-        f"The lower bound allows for {bound.covers}. It does not cover an error in the stresses, or a surface unlike "
-        "the specimens'.",
+        Message(
+            "part_life.bound_covers",
+            "The lower bound allows for {covers}. It does not cover an error in the stresses, or a surface "
+            "unlike the specimens'.",
+            covers=bound.covers,
+        ),
     ]

@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis import InputError
 from analysis.loading import load_cycle
+from analysis.messages import Message, sentences
 from analysis.parts import Patches
 from analysis.parts.haigh import require_sensitivity, reversed_amplitude
 from analysis.wording import number
@@ -20,7 +21,11 @@ def check_mean(sensitivity: float | None, stress_ratio: float | None) -> None:
     require_sensitivity(sensitivity)
     if stress_ratio is not None and mean_over_amplitude(stress_ratio) and sensitivity is None:
         raise InputError(
-            "To allow for this stress ratio, give the material's mean-stress sensitivity M.", field="sensitivity"
+            Message(
+                "part_mean.needs_sensitivity",
+                "To allow for this stress ratio, give the material's mean-stress sensitivity M.",
+            ),
+            field="sensitivity",
         )
 
 
@@ -31,28 +36,50 @@ def fully_reversed(table: PartTable, sensitivity: float | None, stress_ratio: fl
     if sensitivity is None:
         return table
     if patches.quantity != "stress":
-        raise InputError("A mean stress can be allowed for only in a table of stresses.", field="sensitivity")
+        raise InputError(
+            Message("part_mean.needs_stresses", "A mean stress can be allowed for only in a table of stresses."),
+            field="sensitivity",
+        )
     if own is not None and stress_ratio is not None:
-        raise InputError("The table has its own means or load steps; leave the stress ratio out.", field="stress_ratio")
+        raise InputError(
+            Message("part_mean.own_means", "The table has its own means or load steps; leave the stress ratio out."),
+            field="stress_ratio",
+        )
     if own is not None:
-        (amplitudes, means), source = own, "the table's own mean stresses"
+        (amplitudes, means), source = own, Message("part_mean.table_means", "the table's own mean stresses")
     elif stress_ratio is not None:
-        amplitudes, source = patches.amplitudes[None], f"a load at R = {number(stress_ratio)}"
+        amplitudes, source = (
+            patches.amplitudes[None],
+            Message("part_mean.load_ratio", "a load at R = {stress_ratio}", stress_ratio=number(stress_ratio)),
+        )
         means = amplitudes * mean_over_amplitude(stress_ratio)
     else:
         raise InputError(
-            "The table has no means or load steps. Give the load's stress ratio, which is −1 if it is fully reversed.",
+            Message(
+                "part_mean.needs_ratio",
+                "The table has no means or load steps. Give the load's stress ratio, which is −1 if it is fully "
+                "reversed.",
+            ),
             field="stress_ratio",
         )
     equivalent = reversed_amplitude(amplitudes, np.maximum(means, 0), sensitivity).max(axis=0)
-    told = (
-        f"Amplitudes are the fully reversed ones of equal life, for {source} and a mean-stress sensitivity of "
-        f"{number(sensitivity, 3)}, which is taken as exact and the same at every life."
+    told = Message(
+        "part_mean.converted",
+        "Amplitudes are the fully reversed ones of equal life, for {source} and a mean-stress "
+        "sensitivity of {sensitivity}, which is taken as exact and the same at every life.",
+        source=source,
+        sensitivity=number(sensitivity, 3),
     )
     critical = equivalent.argmax()
     if np.any(means[:, critical] > amplitudes[:, critical] * (1 + 1e-9)):
-        told += " The critical place is beyond R = 0, where the usual third of that slope is assumed."
+        told = sentences(
+            told,
+            Message(
+                "part_mean.beyond_zero",
+                "The critical place is beyond R = 0, where the usual third of that slope is assumed.",
+            ),
+        )
     if np.all(means[:, critical] < -0.05 * amplitudes[:, critical]):
-        told += " No credit is taken for the compressive mean."
+        told = sentences(told, Message("part_mean.compressive", "No credit is taken for the compressive mean."))
     converted = Patches(patches.sizes, equivalent, rows=patches.rows, row_name=patches.row_name)
     return replace(table, patches=converted, means=None, cycles=None, caveats=[*table.caveats, told])

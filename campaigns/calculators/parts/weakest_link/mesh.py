@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 
 from analysis import InputError
+from analysis.argument_names import argument_name
+from analysis.messages import Joined, Message, Plural, all_of, sentences
 from analysis.parts import Patches
 from analysis.parts.reference import Floats, Quantity
 from analysis.parts.surface import Faces, outer_faces
-from analysis.wording import count, exact, number
+from analysis.wording import exact, number
 from campaigns.calculators.parts.weakest_link.header import COMPONENTS, role_of
 from campaigns.calculators.parts.weakest_link.part import PartTable, loading_of
+from campaigns.calculators.parts.words import NONE
 from campaigns.tables.problems import Question, quoted
 
 MOST_CELLS = 1_000_000
@@ -62,7 +65,10 @@ def read_part_mesh(
     """
     units = mesh_units or next(iter(MESH_UNITS))
     if units not in MESH_UNITS:
-        raise InputError(f"The mesh's units are one of {', '.join(MESH_UNITS)}.", field="mesh_units")
+        raise InputError(
+            Message("mesh.unknown_units", "The mesh's units are one of {units}.", units=", ".join(MESH_UNITS)),
+            field="mesh_units",
+        )
     to_mm, to_mpa = MESH_UNITS[units]
     mesh = _load(data)
     points = np.asarray(mesh.points, dtype=float)
@@ -73,23 +79,52 @@ def read_part_mesh(
     cells = np.concatenate([faces.cell_of_each_point for faces in surface])
     steps = np.stack([np.concatenate([field.on(faces) for faces in surface]) for field in chosen.values()], axis=1)
     if (wrong := np.flatnonzero(~(np.abs(steps) < 1e30).all(axis=(1, 2)))).size:
-        raise InputError(f"Cell {cells[wrong[0]]} of the surface has no finite {held}.", field="file")
+        raise InputError(
+            Message(
+                "mesh.not_finite",
+                "Cell {cell} of the surface has no finite {quantity}.",
+                cell=cells[wrong[0]],
+                quantity=argument_name(held),
+            ),
+            field="file",
+        )
     steps *= to_mpa if held == "stress" else 1
     amplitudes, means, cycles = loading_of(lambda block: steps[block], steps.shape[:2])
     areas = np.concatenate([faces.areas(points * to_mm) for faces in surface])
     places = np.concatenate([faces.of_nodes(points * to_mm) for faces in surface])
+    told = {
+        "faces": Plural("mesh.faces", "{n} outer face", "{n} outer faces", sum(len(faces.cells) for faces in surface)),
+        "area": number(areas.sum()),
+        "patches": Plural("part_table.patches", "{n} patch", "{n} patches", len(areas)),
+        "quantity": argument_name(held),
+        "results": Joined(", ", (quoted(name, 30) for name in chosen)),
+        "units": all_of(units.split("-")),
+    }
     reading = (
-        f"{count(sum(len(faces.cells) for faces in surface), 'outer face')} of the mesh, {number(areas.sum())} mm² in "
-        f"{count(len(areas), 'patch', 'patches')}, with the {held} from {', '.join(quoted(n, 30) for n in chosen)}"
-        f"{' as one cycle' if len(chosen) > 1 else ''}, in {units.replace('-', ' and ')}."
+        Message(
+            "mesh.reading_cycle",
+            "{faces} of the mesh, {area} mm² in {patches}, with the {quantity} from {results} as one cycle, "
+            "in {units}.",
+            **told,
+        )
+        if len(chosen) > 1
+        else Message(
+            "mesh.reading",
+            "{faces} of the mesh, {area} mm² in {patches}, with the {quantity} from {results}, in {units}.",
+            **told,
+        )
     )
     caveats = _field_caveats(list(chosen.values()), held)
     if not cut_planes and (flat := _flat_ends(surface, points)):
         caveats.append(
-            f"Every outer face counts, also those in {', '.join(flat)}. Name any plane of symmetry, load or support "
-            "among them as a cut plane; until then the risk comes out too high."
+            Message(
+                "mesh.flat_ends",
+                "Every outer face counts, also those in {planes}. Name any plane of symmetry, load or support "
+                "among them as a cut plane; until then the risk comes out too high.",
+                planes=", ".join(flat),
+            )
         )
-    patches = Patches(areas, amplitudes, quantity=held, rows=cells.tolist(), row_name="Cell")
+    patches = Patches(areas, amplitudes, quantity=held, rows=cells.tolist(), row_name=Message("mesh.cell", "Cell"))
     return PartTable(patches, "area", dict(zip("xyz", places.T, strict=True)), None, means, reading, caveats, cycles)
 
 
@@ -99,47 +134,90 @@ def _load(data: bytes) -> Any:
 
     topological_dimension.update(wedge15=3, pyramid13=3)  # meshio 5.3 reads these cells, and then fails to find them.
     if not re.search(rb"<VTKFile[^>]*type=.UnstructuredGrid", data[:4000]):
-        raise InputError("Save the mesh as one unstructured grid in VTK's XML format, a .vtu file.", field="file")
+        raise InputError(
+            Message("mesh.not_vtu", "Save the mesh as one unstructured grid in VTK's XML format, a .vtu file."),
+            field="file",
+        )
     pieces = [int(cells) for cells in re.findall(rb"<Piece [^>]{0,200}NumberOfCells=.\s*(\d{1,18})", data)]
     if len(pieces) > 1:  # meshio would keep the cells of the last one only.
-        raise InputError(f"The mesh is in {len(pieces)} pieces. Merge them, and save it again.", field="file")
+        raise InputError(
+            Message(
+                "mesh.pieces", "The mesh is in {pieces} pieces. Merge them, and save it again.", pieces=len(pieces)
+            ),
+            field="file",
+        )
     if sum(pieces) > MOST_CELLS:
-        raise InputError(f"The mesh has over {exact(MOST_CELLS)} cells. Save its surface alone.", field="file")
+        raise InputError(
+            Message(
+                "mesh.too_many_cells",
+                "The mesh has over {most_cells} cells. Save its surface alone.",
+                most_cells=exact(MOST_CELLS),
+            ),
+            field="file",
+        )
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "mesh.vtu").write_bytes(data)
         try:
             mesh = meshio.vtu.read(path)
         except Exception as error:  # A damaged file raises whatever its parser or decompressor does.
-            raise InputError("The mesh is damaged or incomplete. Save the .vtu file again.", field="file") from error
+            raise InputError(
+                Message("mesh.damaged", "The mesh is damaged or incomplete. Save the .vtu file again."), field="file"
+            ) from error
     if sum(len(block) for block in mesh.cells) != sum(pieces):
-        raise InputError("The mesh has voxels or strips. Turn them into tetrahedra, and save it again.", field="file")
+        raise InputError(
+            Message("mesh.voxels", "The mesh has voxels or strips. Turn them into tetrahedra, and save it again."),
+            field="file",
+        )
     numbered = [block.data for block in mesh.cells if isinstance(block.data, np.ndarray)]
     missing = any(nodes.min() < 0 or nodes.max() >= len(mesh.points) for nodes in numbered)
     if missing or not mesh.points.size or not (np.abs(mesh.points) < 1e30).all():
-        raise InputError("The mesh has cells whose nodes are missing, or have no finite place.", field="file")
+        raise InputError(
+            Message("mesh.missing_nodes", "The mesh has cells whose nodes are missing, or have no finite place."),
+            field="file",
+        )
     if mesh.points.shape[1] != 3 or not np.ptp(mesh.points, axis=0).all():
         raise InputError(
-            "The mesh is flat, and a plane or axisymmetric model does not hold its part's surface. Extrude or revolve "
-            "it, or give a table of areas.",
+            Message(
+                "mesh.flat",
+                "The mesh is flat, and a plane or axisymmetric model does not hold its part's surface. Extrude "
+                "or revolve it, or give a table of areas.",
+            ),
             field="file",
         )
     if len(numbered) < len(mesh.cells):
-        raise InputError("The mesh has polyhedra. Turn them into tetrahedra, and save it again.", field="file")
+        raise InputError(
+            Message("mesh.polyhedra", "The mesh has polyhedra. Turn them into tetrahedra, and save it again."),
+            field="file",
+        )
     return mesh
 
 
 def _without_cuts(surface: list[Faces], points: Floats, cut_planes: str) -> list[Faces]:
     text = cut_planes.lower().replace("−", "-").strip()
     if _PLANE.sub("", text):
-        raise InputError('Write the cut planes as in "x=0, z=42.5", with decimal points.', field="cut_planes")
+        raise InputError(
+            Message("mesh.cut_plane_form", 'Write the cut planes as in "x=0, z=42.5", with decimal points.'),
+            field="cut_planes",
+        )
     for axis, value in _PLANE.findall(text):
         lying = _lying_in(surface, points, "xyz".index(axis), float(value))
         if not any(faces.any() for faces in lying):
-            planes = ", ".join(_flat_ends(surface, points)) or "none"
-            raise InputError(f"No outer face lies in {axis}={value}. Flat ends: {planes}.", field="cut_planes")
+            planes = ", ".join(_flat_ends(surface, points)) or NONE
+            raise InputError(
+                Message(
+                    "mesh.no_face_in_plane",
+                    "No outer face lies in {axis}={value}. Flat ends: {planes}.",
+                    axis=axis,
+                    value=value,
+                    planes=planes,
+                ),
+                field="cut_planes",
+            )
         surface = [faces.where(~cut) for faces, cut in zip(surface, lying, strict=True) if not cut.all()]
     if not surface:
-        raise InputError("No outer face of the mesh is left.", field="cut_planes" if text else "file")
+        raise InputError(
+            Message("mesh.no_face_left", "No outer face of the mesh is left."), field="cut_planes" if text else "file"
+        )
     return surface
 
 
@@ -189,12 +267,17 @@ def _stated_order(data: bytes, name: str) -> list[int]:
 
 def _choose(fields: dict[str, _Field], named: str | None, quantity: Quantity) -> dict[str, _Field]:
     if not fields:
-        raise InputError("The mesh holds no stress or strain. Save it with the solver's results.", field="file")
+        raise InputError(
+            Message("mesh.no_results", "The mesh holds no stress or strain. Save it with the solver's results."),
+            field="file",
+        )
     if named:
         names = [named] if named in fields else [name.strip() for name in named.split(",")]
         if all(name in fields for name in names):
             if len({(fields[name].values.shape[1], fields[name].quantity) for name in names}) > 1:
-                raise InputError("The load steps must be results of one kind.", field="mesh_field")
+                raise InputError(
+                    Message("mesh.mixed_steps", "The load steps must be results of one kind."), field="mesh_field"
+                )
             return {name: fields[name] for name in names}
     else:
         tensors = {name: field for name, field in fields.items() if field.values.shape[1] == 6}
@@ -204,22 +287,42 @@ def _choose(fields: dict[str, _Field], named: str | None, quantity: Quantity) ->
                 if len(found := {name: field for name, field in among.items() if field.quantity == wanted}) == 1:
                     return found
                 if found:
-                    raise _which(fields, "The mesh has several results that could be the load.")
-    raise _which(fields, f"The mesh has no result {quoted(named)}." if named else "No result is plainly the stress.")
+                    raise _which(
+                        fields, Message("mesh.several_results", "The mesh has several results that could be the load.")
+                    )
+    raise _which(
+        fields,
+        Message("mesh.unknown_result", "The mesh has no result {name}.", name=quoted(named))
+        if named
+        else Message("mesh.no_stress", "No result is plainly the stress."),
+    )
 
 
 def _which(fields: dict[str, _Field], why: str) -> Question:
-    listed = ", ".join(quoted(name, 30) for name in list(fields)[:12])
-    return Question(f"{why} Name one of {listed}.", field="mesh_field", answers={name: name for name in fields})
+    listed = Joined(", ", (quoted(name, 30) for name in list(fields)[:12]))
+    return Question(
+        sentences(why, Message("mesh.name_one", "Name one of {results}.", results=listed)),
+        field="mesh_field",
+        answers={name: name for name in fields},
+    )
 
 
 def _field_caveats(fields: Sequence[_Field], quantity: Quantity) -> list[str]:
     caveats = []
     if not all(field.at_nodes for field in fields):
         caveats.append(
-            f"The {quantity} is that of whole cells, which is less than at the surface of a notch, so the risk comes "
-            "out too low. Save the results at the nodes."
+            Message(
+                "mesh.cell_values",
+                "The {quantity} is that of whole cells, which is less than at the surface of a notch, so the "
+                "risk comes out too low. Save the results at the nodes.",
+                quantity=argument_name(quantity),
+            )
         )
     if quantity == "strain" and fields[0].values.shape[1] == 6:
-        caveats.append("The shear strains were read as tensor components, half of γ. Some solvers write γ itself.")
+        caveats.append(
+            Message(
+                "mesh.shear_components",
+                "The shear strains were read as tensor components, half of γ. Some solvers write γ itself.",
+            )
+        )
     return caveats

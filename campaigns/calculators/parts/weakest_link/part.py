@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis import InputError
+from analysis.argument_names import argument_name
+from analysis.messages import Message, Number
 from analysis.parts import Patches, largest_normal
 from analysis.parts.reference import Floats
 from analysis.parts.tensors import normal_cycles
@@ -33,13 +35,26 @@ class PartTable:
     def size_unit(self) -> str:
         return "mm²" if self.measure == "area" else "mm³"
 
+    @property
+    def described(self) -> str:
+        """Its patches, as the end of a sentence."""
+        return self.reading or Message("part_table.given_patches", "the given patches.")
+
     def amplitude_text(self, amplitude: float) -> str:
-        return f"{number(amplitude)} MPa" if self.patches.quantity == "stress" else f"{number(100 * amplitude)} %"
+        return (
+            Number(f"{number(amplitude)} MPa")
+            if self.patches.quantity == "stress"
+            else Number(f"{number(100 * amplitude)} %")
+        )
 
     def require_measure(self, measure: Measure) -> None:
         if measure != self.measure:
             raise InputError(
-                f"The table gives each patch's {self.measure}, so it needs the reference specimen's {self.measure}.",
+                Message(
+                    "part_table.other_measure",
+                    "The table gives each patch's {measure}, so it needs the reference specimen's {measure}.",
+                    measure=argument_name(self.measure),
+                ),
                 field=f"reference_{self.measure}",
             )
 

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 from analysis import InputError, Observation, Refusal
 from analysis.errors import attempt
+from analysis.messages import Message, Number, Plural, sentences
 from analysis.parts import Comparison, Patches, QualityFit, compare_with_tests, fit_quality
-from analysis.wording import count, number, percent
+from analysis.wording import number, percent
 from campaigns.calculators.parts.weakest_link.charts import comparison_chart
 from campaigns.calculators.parts.weakest_link.fitted import CurveTests
 from campaigns.calculators.parts.weakest_link.settings import LifeSettings
+from campaigns.evaluators.options import quantity_noun
 from campaigns.presentation import Fact, Section
 from campaigns.tables import Question, read_results
 
@@ -29,15 +31,26 @@ def read_tests(data: bytes, field: str = "tests") -> list[Observation]:
     try:
         table = read_results(data, needs=("stress", "cycles"))
     except Question as question:
-        advice = "Save the tests with the columns stress,cycles,outcome and plain numbers."
-        raise InputError(f"In the tests: {question} {advice}", field=field) from None
+        advice = Message(
+            "quality.save_plainly", "Save the tests with the columns stress,cycles,outcome and plain numbers."
+        )
+        raise InputError(
+            sentences(Message("quality.in_tests", "In the tests: {problem}", problem=question), advice), field=field
+        ) from None
     except InputError as error:
-        raise InputError(f"In the tests: {error}", field=field) from None
+        raise InputError(Message("quality.in_tests", "In the tests: {problem}", problem=error), field=field) from None
     if table.unit != "MPa" or table.convention == "range" or (field != "tests" and table.convention == "maximum"):
-        given = f"{table.quantity.lower()} in {table.unit}"
-        raise InputError(f"The tests need stress amplitudes, but the file gives {given}.", field=field)
+        raise InputError(
+            Message(
+                "quality.needs_amplitudes",
+                "The tests need stress amplitudes, but the file gives {quantity} in {unit}.",
+                quantity=quantity_noun(table.quantity),
+                unit=table.unit,
+            ),
+            field=field,
+        )
     if not table.rows:
-        raise InputError("The table of tests has no rows.", field=field)
+        raise InputError(Message("quality.no_rows", "The table of tests has no rows."), field=field)
     return table.observations
 
 
@@ -55,7 +68,10 @@ def settle_quality(
         patches, nominal, symmetry = Patches([size], [1], quantity=curve.quantity if own else "stress"), 1.0, 1.0
     elif settings.nominal_stress is None:
         raise InputError(
-            "To use tests of the part, give the nominal stress at which the table was calculated.",
+            Message(
+                "quality.needs_nominal",
+                "To use tests of the part, give the nominal stress at which the table was calculated.",
+            ),
             field="nominal_stress",
         )
     else:
@@ -68,36 +84,61 @@ def settle_quality(
 
 def _choose(settings: LifeSettings, fit: QualityFit | Refusal | None) -> tuple[float, str]:
     if settings.p:
-        return settings.p, "as given"
+        return settings.p, Message("quality.given", "as given")
     if isinstance(fit, QualityFit):
-        return fit.p, f"fitted to tests of the {'part' if settings.tests_of == 'part' else 'reference specimens'}"
+        return fit.p, Message(
+            "quality.from_part", "fitted to tests of the part"
+        ) if settings.tests_of == "part" else Message(
+            "quality.from_specimens", "fitted to tests of the reference specimens"
+        )
     if steel := settings.chosen_steel:
-        return steel.p, f"published for {steel.name}"
+        return steel.p, Message("quality.published", "published for {steel}", steel=steel.name)
     raise InputError(
-        f"{fit.not_estimable} Or give p." if fit else "Give the quality parameter p, or tests to fit it to.", field="p"
+        sentences(fit.not_estimable, Message("quality.or_give_p", "Or give p."))
+        if fit
+        else Message("quality.needs_p", "Give the quality parameter p, or tests to fit it to."),
+        field="p",
     )
 
 
 def quality_section(quality: Quality) -> Section:
     fit, facts = quality.fit, []
     if isinstance(fit, QualityFit):
-        lower, upper = (number(bound, 3) if bound else "no bound" for bound in (fit.lower, fit.upper))
-        used = f"{count(fit.failures, 'failure')} and {fit.survivors} unbroken"
+        lower, upper = (
+            number(bound, 3) if bound else Message("quality.no_bound", "no bound") for bound in (fit.lower, fit.upper)
+        )
+        used = Plural(
+            "quality.tests_used",
+            "{n} failure and {unbroken} unbroken",
+            "{n} failures and {unbroken} unbroken",
+            fit.failures,
+            unbroken=fit.survivors,
+        )
         facts += [
-            Fact("Fitted p", number(fit.p, 3), f"maximum likelihood; {used}"),
             Fact(
-                f"{percent(fit.confidence)} interval",
-                f"{lower} to {upper}",
-                "two-sided, likelihood ratio, with the reference curve taken as known",
+                Message("quality.fitted", "Fitted p"),
+                number(fit.p, 3),
+                Message("quality.likelihood", "maximum likelihood; {tests}", tests=used),
+            ),
+            Fact(
+                Message("quality.interval", "{confidence} interval", confidence=percent(fit.confidence)),
+                Message("quality.range", "{lower} to {upper}", lower=lower, upper=upper),
+                Message(
+                    "quality.interval_note", "two-sided, likelihood ratio, with the reference curve taken as known"
+                ),
             ),
         ]
     if failures := [c for c in quality.comparisons if c.failed]:
         within = sum(c.within_factor_2 for c in failures)
         facts.append(
-            Fact("Within a factor of 2", f"{within} of {len(failures)} failures", f"p = {number(quality.p, 3)}")
+            Fact(
+                Message("quality.within_factor", "Within a factor of 2"),
+                Message("quality.within", "{within} of {failures} failures", within=within, failures=len(failures)),
+                Number(f"p = {number(quality.p, 3)}"),
+            )
         )
     return Section(
-        "Comparison with tests",
+        Message("section.test_comparison", "Comparison with tests"),
         facts=facts,
         charts=[comparison_chart(quality.comparisons)] if any(c.calculated for c in quality.comparisons) else [],
         refusal=fit.not_estimable if isinstance(fit, Refusal) else "",
@@ -109,9 +150,22 @@ def quality_caveats(quality: Quality) -> list[str]:
     caveats = []
     if unexplained := sum(c.calculated is None for c in failures):
         caveats.append(
-            f"{count(unexplained, 'test')} broke at a load for which the model gives no life, and could not be used. "
-            "The model is unsafe near its cut-off for this material."
+            Plural(
+                "quality.unexplained",
+                "{n} test broke at a load for which the model gives no life, and could not be used. The model is "
+                "unsafe near its cut-off for this material.",
+                "{n} tests broke at a load for which the model gives no life, and could not be used. The model "
+                "is unsafe near its cut-off for this material.",
+                unexplained,
+            )
         )
     if early := sum(c.calculated is not None and c.calculated > 2 * c.tested for c in failures):
-        caveats.append(f"{early} of {len(failures)} failures came before half the calculated median life.")
+        caveats.append(
+            Message(
+                "quality.early",
+                "{early} of {failures} failures came before half the calculated median life.",
+                early=early,
+                failures=len(failures),
+            )
+        )
     return caveats

@@ -4,7 +4,9 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from analysis import InputError
+from analysis.argument_names import argument_name
 from analysis.errors import require_positive, require_probability
+from analysis.messages import Message
 from analysis.parts import STEELS, CyclicCurve, ReferenceCurve, Steel, StrainLife, StressLife
 from analysis.parts.notch import require_confidence
 from campaigns.calculators.parts.weakest_link.header import Measure
@@ -50,7 +52,15 @@ class LifeSettings:
 
     def __post_init__(self) -> None:
         if self.steel is not None and self.steel not in STEELS:
-            raise InputError(f"There is no steel {self.steel!r}; choose from {', '.join(STEELS)}.", field="steel")
+            raise InputError(
+                Message(
+                    "part_settings.unknown_steel",
+                    "There is no steel {steel}; choose from {steels}.",
+                    steel=repr(self.steel),
+                    steels=", ".join(STEELS),
+                ),
+                field="steel",
+            )
         require_probability(probability=self.probability)
         require_confidence(self.confidence)
         check_mean(self.sensitivity, self.stress_ratio)
@@ -77,12 +87,18 @@ class LifeSettings:
         values |= {name: value for name, value in asdict(self).items() if value is not None}
         by_strain = [name for name in STRAIN_LIFE if name in values]
         if by_strain and any(name in values for name in STRESS_LIFE):
-            raise InputError("Give a stress-life curve or a strain-life curve, not both.", field=by_strain[0])
+            raise InputError(
+                Message("part_settings.two_curves", "Give a stress-life curve or a strain-life curve, not both."),
+                field=by_strain[0],
+            )
         constants = (*(STRAIN_LIFE if by_strain else STRESS_LIFE), "runout_cycles")
         has_cyclic = by_strain or any(name in values for name in CYCLIC)
         for name in (*constants, *(["modulus"] if has_cyclic else [])):
             if name not in values:
-                raise InputError(f"The reference curve lacks its {name.replace('_', ' ')}.", field=name)
+                raise InputError(
+                    Message("part_settings.lacks", "The reference curve lacks its {name}.", name=argument_name(name)),
+                    field=name,
+                )
         curve: dict[str, Any] = {name: values[name] for name in constants}
         curve["cyclic"] = (
             CyclicCurve(**{name: values[name] for name in CYCLIC if name in values}) if has_cyclic else None
@@ -96,7 +112,10 @@ def reference_size(area: float | None, volume: float | None) -> tuple[Measure, f
         return "area", area
     if volume and not area:
         return "volume", volume
-    raise InputError("Give the reference specimen's area or its volume, one of the two.", field="reference_area")
+    raise InputError(
+        Message("part_settings.area_or_volume", "Give the reference specimen's area or its volume, one of the two."),
+        field="reference_area",
+    )
 
 
 def require_moderate(**values: float | None) -> None:
@@ -104,4 +123,9 @@ def require_moderate(**values: float | None) -> None:
     require_positive(**values)
     for name, value in values.items():
         if value is not None and not 1e-12 <= value <= 1e12:
-            raise InputError(f"The {name.replace('_', ' ')} must lie between 10⁻¹² and 10¹².", field=name)
+            raise InputError(
+                Message(
+                    "part_settings.extreme", "The {name} must lie between 10⁻¹² and 10¹².", name=argument_name(name)
+                ),
+                field=name,
+            )

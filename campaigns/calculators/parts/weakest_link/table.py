@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis import InputError
+from analysis.argument_names import argument_name
+from analysis.messages import Joined, Message, Plural
 from analysis.parts import Patches
 from analysis.parts.reference import Floats, Quantity
-from analysis.wording import count
+from analysis.wording import as_given
 from campaigns.calculators.parts.weakest_link.header import COMPONENTS, Layout, Measure, find_layout
 from campaigns.calculators.parts.weakest_link.mesh import is_mesh, read_part_mesh
 from campaigns.calculators.parts.weakest_link.part import PartTable, loading_of
@@ -60,12 +62,18 @@ def read_part_table(
         PART_TABLE.check_size(len(data))
         return read_part_mesh(data, quantity=quantity, **of_mesh)
     if given := [name for name, value in of_mesh.items() if value]:
-        raise InputError("This is for a result mesh, but the file is a table. Leave it out.", field=given[0])
+        raise InputError(
+            Message("part_table.mesh_option", "This is for a result mesh, but the file is a table. Leave it out."),
+            field=given[0],
+        )
     sheets = read_sheets(data, PART_TABLE, encoding=encoding, separator=separator)
     if sheet is not None:
         sheets = [replace(one, hidden=False) for n, one in enumerate(sheets, 1) if sheet in (one.name, str(n))][:1]
         if not sheets:
-            raise InputError(f"The file has no sheet named {quoted(sheet)}.", field="sheet")
+            raise InputError(
+                Message("part_table.no_sheet", "The file has no sheet named {sheet}.", sheet=quoted(sheet)),
+                field="sheet",
+            )
     chosen, layout = find_layout(sheets, measure, quantity)
     lines = data.count(b"\n") + 1 if chosen.kind == "text" else PART_TABLE.rows
     cells = _read_cells(chosen, layout, decimal, lambda row: progress(min(row / lines, 1)) if progress else None)
@@ -96,7 +104,14 @@ def _read_cells(sheet: Sheet, layout: Layout, decimal: DecimalMark | None, reach
         for (role, seen), column in zip(distinct.items(), columns[len(numeric) :], strict=True):
             blocks[role].append(np.array([seen.setdefault(cell_text(c), len(seen)) for c in column.cells[skip:]]))
     if not blocks["rows"]:
-        raise InputError(f"The table has no rows below its header in row {layout.header.number}.", field="file")
+        raise InputError(
+            Message(
+                "part_table.only_header",
+                "The table has no rows below its header in row {row}.",
+                row=layout.header.number,
+            ),
+            field="file",
+        )
     whole = {role: np.concatenate(parts) for role, parts in blocks.items()}
     if len(whole["rows"]) > PART_TABLE.rows:
         raise PART_TABLE.too_many_rows()
@@ -121,8 +136,13 @@ def _blocks(sheet: Sheet, layout: Layout, roles: list[str]) -> Iterator[tuple[li
 def _check_range(role: str, column: Column, values: Floats, layout: Layout) -> None:
     negative = (values < 0) & (role == layout.measure)
     if (wrong := np.flatnonzero(negative | (np.abs(values) > 1e30))).size:
-        fault = f"the {role} is negative" if negative[wrong[0]] else "the number is out of range"
-        raise InputError(f"{column.place(int(wrong[0]))}: {fault} ({values[wrong[0]]:g}).", field="file")
+        told = {"place": column.place(int(wrong[0])), "value": as_given(values[wrong[0]])}
+        raise InputError(
+            Message("patches.negative", "{place}: the {name} is negative ({value}).", name=argument_name(role), **told)
+            if negative[wrong[0]]
+            else Message("part_table.out_of_range", "{place}: the number is out of range ({value}).", **told),
+            field="file",
+        )
 
 
 def _rows_by_patch(cells: _Cells, layout: Layout) -> Integers:
@@ -132,26 +152,52 @@ def _rows_by_patch(cells: _Cells, layout: Layout) -> Integers:
         return np.arange(len(cells.rows))[:, None]
     if "patch" not in cells.names:
         raise InputError(
-            f'Row {layout.header.number}, the header, has load steps but no column "patch" that says which rows '
-            "belong together.",
+            Message(
+                "part_table.steps_without_patch",
+                'Row {row}, the header, has load steps but no column "patch" that says which rows belong together.',
+                row=layout.header.number,
+            ),
             field="file",
         )
     patch, step = cells.indices["patch"], cells.indices["step"]
 
-    def fault(position: int | np.integer, text: str) -> InputError:
-        name = quoted(cells.names["patch"][patch[position]])
-        return InputError(f"Row {cells.rows[position]}: patch {name} {text}.", field="file")
+    def at(position: int | np.integer) -> dict[str, object]:
+        return {"row": cells.rows[position], "patch": quoted(cells.names["patch"][patch[position]])}
 
     order = np.lexsort((step, patch))
     if (twice := order[1:][(np.diff(patch[order]) == 0) & (np.diff(step[order]) == 0)]).size:
-        raise fault(twice.min(), f"appears a second time in load step {quoted(steps[step[twice.min()]])}")
+        raise InputError(
+            Message(
+                "part_table.repeated_patch",
+                "Row {row}: patch {patch} appears a second time in load step {step}.",
+                step=quoted(steps[step[twice.min()]]),
+                **at(twice.min()),
+            ),
+            field="file",
+        )
     if (short := np.flatnonzero(np.bincount(patch)[patch] < len(steps))).size:
         absent = np.setdiff1d(np.arange(len(steps)), step[patch == patch[short[0]]])[0]
-        raise fault(short[0], f"has no row for load step {quoted(steps[absent])}")
+        raise InputError(
+            Message(
+                "part_table.missing_step",
+                "Row {row}: patch {patch} has no row for load step {step}.",
+                step=quoted(steps[absent]),
+                **at(short[0]),
+            ),
+            field="file",
+        )
     grid = order.reshape(-1, len(steps))
     sizes = cells.numbers[layout.measure][grid]
     if (changed := grid[np.abs(sizes - sizes[:, :1]) > 0.1 * sizes[:, :1]]).size:
-        raise fault(changed.min(), f"changes its {layout.measure} by more than 10 % between load steps")
+        raise InputError(
+            Message(
+                "part_table.changing_size",
+                "Row {row}: patch {patch} changes its {measure} by more than 10 % between load steps.",
+                measure=argument_name(layout.measure),
+                **at(changed.min()),
+            ),
+            field="file",
+        )
     return grid
 
 
@@ -180,19 +226,46 @@ def _amplitudes(cells: _Cells, layout: Layout, grid: Integers) -> tuple[Floats, 
 
 
 def _reading(layout: Layout, shape: tuple[int, ...], sheet_name: str) -> str:
-    titles = ", ".join(quoted(layout.columns[role].title, 30) for role in layout.loads)
-    text = f"{count(shape[0], 'patch', 'patches')}" + (f" on sheet {quoted(sheet_name)}" if sheet_name else "")
-    text += f", with the {layout.measure} from {quoted(layout.columns[layout.measure].title, 30)} and the "
-    if layout.loads == [layout.quantity] and shape[1] == 1:
-        return f"{text}{layout.quantity} amplitude from {titles}."
-    steps = f", over {shape[1]} load steps taken as one cycle" if shape[1] > 1 else ""
-    return f"{text}largest normal {layout.quantity} on any plane from {titles}{steps}."
+    patches: str = Plural("part_table.patches", "{n} patch", "{n} patches", shape[0])
+    if sheet_name:
+        patches = Message(
+            "part_table.on_sheet", "{patches} on sheet {sheet}", patches=patches, sheet=quoted(sheet_name)
+        )
+    told = {
+        "patches": patches,
+        "measure": argument_name(layout.measure),
+        "column": quoted(layout.columns[layout.measure].title, 30),
+        "quantity": argument_name(layout.quantity),
+        "titles": Joined(", ", (quoted(layout.columns[role].title, 30) for role in layout.loads)),
+    }
+    if shape[1] > 1:
+        return Message(
+            "part_table.reading_steps",
+            "{patches}, with the {measure} from {column} and the largest normal {quantity} on any plane from "
+            "{titles}, over {steps} load steps taken as one cycle.",
+            steps=shape[1],
+            **told,
+        )
+    if layout.loads == [layout.quantity]:
+        return Message(
+            "part_table.reading",
+            "{patches}, with the {measure} from {column} and the {quantity} amplitude from {titles}.",
+            **told,
+        )
+    return Message(
+        "part_table.reading_tensors",
+        "{patches}, with the {measure} from {column} and the largest normal {quantity} on any plane from {titles}.",
+        **told,
+    )
 
 
 def _caveats(layout: Layout) -> list[str]:
     if "exy" not in layout.loads:
         return []
     return [
-        "The shear strains were read as tensor components, half of γ. Many solvers write γ under the same names: "
-        "if yours does, rename the columns to gxy, gyz and gxz."
+        Message(
+            "part_table.shear_components",
+            "The shear strains were read as tensor components, half of γ. Many solvers write γ under the "
+            "same names: if yours does, rename the columns to gxy, gyz and gxz.",
+        )
     ]

@@ -1,9 +1,10 @@
 """What the design forms share. The API's requests are derived from these forms, so the two cannot drift apart."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from django import forms
+from django.utils.translation import gettext_lazy as _
 
 from campaigns.models import Campaign
 from campaigns.workflow.inputs.base import Form
@@ -11,18 +12,23 @@ from campaigns.workflow.inputs.fields import NumberField
 from campaigns.workflow.kinds import evaluator_of
 from campaigns.workflow.parts.evidence import campaigns_with
 
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
 
 class Switch(forms.ChoiceField):
     """Chooses which other fields are shown. It is no input of the calculation, so the API has none."""
 
-    def __init__(self, label: str, choices: Mapping[str, str]) -> None:
+    def __init__(self, label: "StrOrPromise", choices: Mapping[str, "StrOrPromise"]) -> None:
         widget = forms.RadioSelect(attrs={"class": "tiles"})
         super().__init__(label=label, choices=list(choices.items()), initial=next(iter(choices)), widget=widget)
 
 
 class CampaignField(forms.ModelChoiceField):
-    def __init__(self, label: str, methods: Sequence[str], help_text: str = "", *, required: bool = True) -> None:
-        empty = "Choose…" if required else "None"
+    def __init__(
+        self, label: "StrOrPromise", methods: Sequence[str], help_text: "StrOrPromise" = "", *, required: bool = True
+    ) -> None:
+        empty = _("Choose…") if required else _("None")
         super().__init__(
             campaigns_with(methods), label=label, help_text=help_text, empty_label=empty, required=required
         )
@@ -54,7 +60,7 @@ class DesignForm(Form):
         return {**switches, **{name: values[name] for name in cls.base_fields if name in values}}
 
 
-def optional(label: str, help_text: str = "", **options: Any) -> NumberField:
+def optional(label: "StrOrPromise", help_text: "StrOrPromise" = "", **options: Any) -> NumberField:
     return NumberField(label=label, help_text=help_text, required=False, **options)
 
 

@@ -1,7 +1,9 @@
 """The forms of the calculations on a finite-element table."""
 
 from django import forms
+from django.utils.translation import gettext_lazy as _
 
+from analysis.messages import Day, Message, all_of
 from analysis.parts import STEELS
 from campaigns.calculators.parts.weakest_link.mesh import MESH_UNITS
 from campaigns.calculators.parts.weakest_link.settings import CYCLIC, STRAIN_LIFE, STRESS_LIFE
@@ -14,59 +16,71 @@ from campaigns.workflow.parts.studies import part_tables
 
 _PART = ("table_source", "file", "attachment", "title", "symmetry", "load_factor")
 _SIZES = ("reference_area", "reference_volume")
-_READING = Group("Reading the table", ("decimal", "sheet"), folded=True, note="Needed only if Runout asks.")
-_MESH = Group("A result mesh", ("cut_planes", "mesh_units", "mesh_field"), folded=True, note="Only for a VTU file.")
+_READING = Group(_("Reading the table"), ("decimal", "sheet"), folded=True, note=_("Needed only if Runout asks."))
+_MESH = Group(
+    _("A result mesh"), ("cut_planes", "mesh_units", "mesh_field"), folded=True, note=_("Only for a VTU file.")
+)
 _MEAN = Group(
-    "Mean stress",
+    _("Mean stress"),
     ("stress_ratio", "sensitivity", "sensitivity_campaign"),
-    note="Leave these empty for a fully reversed load.",
+    note=_("Leave these empty for a fully reversed load."),
 )
 _TABLE = shown_for("table_source", {"upload": ("file",), "earlier": ("attachment",)})
 
 
 class _TableField(forms.ModelChoiceField):
     def label_from_instance(self, table: Attachment) -> str:
-        return f"{table.name[:50]} ({table.added_at:%Y-%m-%d}, no. {table.pk})"
+        return Message(
+            "part_form.earlier_table",
+            "{name} ({day}, no. {number})",
+            name=table.name[:50],
+            day=Day(f"{table.added_at:%Y-%m-%d}"),
+            number=table.pk,
+        )
 
 
 class _PartForm(DesignForm):
-    table_source = Switch("Finite-element table", {"upload": "Upload one", "earlier": "One used before"})
-    file = forms.FileField(label="Table or mesh", help_text="CSV, a workbook or VTU, up to 1 000 000 rows or cells.")
-    attachment = _TableField(part_tables(), label="Earlier table", empty_label="Choose…")
+    table_source = Switch(_("Finite-element table"), {"upload": _("Upload one"), "earlier": _("One used before")})
+    file = forms.FileField(
+        label=_("Table or mesh"), help_text=_("CSV, a workbook or VTU, up to 1 000 000 rows or cells.")
+    )
+    attachment = _TableField(part_tables(), label=_("Earlier table"), empty_label=_("Choose…"))
     title = forms.CharField(
-        label="Title", help_text="Leave empty to use the file's name.", max_length=200, required=False
+        label=_("Title"), help_text=_("Leave empty to use the file's name."), max_length=200, required=False
     )
-    symmetry = optional("Symmetry factor", "4 if the model is a quarter of the part.", initial=1, small=True)
-    load_factor = optional("Load factor", "It multiplies every amplitude.", initial=1)
-    reference_area = optional("Specimen's loaded area A0, mm²")
-    reference_volume = optional("Or its volume, mm³", "For a table of volumes.")
-    probability = PercentField(label="Failure probability, %", initial=0.05, required=False)
+    symmetry = optional(_("Symmetry factor"), _("4 if the model is a quarter of the part."), initial=1, small=True)
+    load_factor = optional(_("Load factor"), _("It multiplies every amplitude."), initial=1)
+    reference_area = optional(_("Specimen's loaded area A0, mm²"))
+    reference_volume = optional(_("Or its volume, mm³"), _("For a table of volumes."))
+    probability = PercentField(label=_("Failure probability, %"), initial=0.05, required=False)
     decimal = forms.ChoiceField(
-        label="Decimal mark", choices=[("", "Detect it"), ("point", "Point"), ("comma", "Comma")], required=False
+        label=_("Decimal mark"),
+        choices=[("", _("Detect it")), ("point", _("Point")), ("comma", _("Comma"))],
+        required=False,
     )
-    sheet = forms.CharField(label="Sheet of a workbook", max_length=100, required=False)
+    sheet = forms.CharField(label=_("Sheet of a workbook"), max_length=100, required=False)
     cut_planes = forms.CharField(
-        label="Cut planes",
-        help_text="Of symmetry, load or support, such as x=0, z=40. Their faces are no real surface.",
+        label=_("Cut planes"),
+        help_text=_("Of symmetry, load or support, such as x=0, z=40. Their faces are no real surface."),
         max_length=200,
         required=False,
     )
     mesh_units = forms.ChoiceField(
-        label="Units",
-        choices=[("", "Not stated: mm and MPa"), *((units, units.replace("-", " and ")) for units in MESH_UNITS)],
+        label=_("Units"),
+        choices=[("", _("Not stated: mm and MPa")), *((units, all_of(units.split("-"))) for units in MESH_UNITS)],
         required=False,
     )
     mesh_field = forms.CharField(
-        label="Result to use",
-        help_text="Leave empty for the stress. Several, apart by commas, are one cycle.",
+        label=_("Result to use"),
+        help_text=_("Leave empty for the stress. Several, apart by commas, are one cycle."),
         max_length=200,
         required=False,
     )
-    sensitivity = optional("Mean-stress sensitivity M", "As a Haigh diagram measures it.", small=True)
-    sensitivity_campaign = CampaignField("Or take M from", ["mean-stress"], "A Haigh diagram.", required=False)
+    sensitivity = optional(_("Mean-stress sensitivity M"), _("As a Haigh diagram measures it."), small=True)
+    sensitivity_campaign = CampaignField(_("Or take M from"), ["mean-stress"], _("A Haigh diagram."), required=False)
     stress_ratio = SignedField(
-        label="Stress ratio R of the load",
-        help_text="Unless the table has means or load steps.",
+        label=_("Stress ratio R of the load"),
+        help_text=_("Unless the table has means or load steps."),
         required=False,
         small=True,
     )
@@ -74,56 +88,58 @@ class _PartForm(DesignForm):
 
 class LifeForm(_PartForm):
     curve_source = Switch(
-        "Reference curve",
+        _("Reference curve"),
         {
-            "steel": "Published steel",
-            "campaign": "A campaign",
-            "file": "A file of tests",
-            "stress": "Stress-life",
-            "strain": "Strain-life",
+            "steel": _("Published steel"),
+            "campaign": _("A campaign"),
+            "file": _("A file of tests"),
+            "stress": _("Stress-life"),
+            "strain": _("Strain-life"),
         },
     )
     steel = forms.ChoiceField(
-        label="Steel",
-        help_text="It supplies each value that you leave empty.",
-        choices=[("", "Choose…"), *((key, steel.name) for key, steel in STEELS.items())],
+        label=_("Steel"),
+        help_text=_("It supplies each value that you leave empty."),
+        choices=[("", _("Choose…")), *((key, steel.name) for key, steel in STEELS.items())],
     )
     curve_campaign = CampaignField(
-        "S-N campaign",
+        _("S-N campaign"),
         [*CURVES, *STRAIN_CURVES],
-        "Or a strain-life one. Of smooth specimens; its curve is moved to 63.2 %.",
+        _("Or a strain-life one. Of smooth specimens; its curve is moved to 63.2 %."),
     )
     curve_tests = forms.FileField(
-        label="Tests of smooth specimens",
-        help_text="Stress, cycles and outcome. With a column of strain amplitudes, also give Young's modulus.",
+        label=_("Tests of smooth specimens"),
+        help_text=_("Stress, cycles and outcome. With a column of strain amplitudes, also give Young's modulus."),
     )
-    fatigue_limit = NumberField(label="Amplitude at the knee σ_af, MPa", help_text="On the 63.2 % curve.")
-    exponent = NumberField(label="Exponent m", small=True)
-    knee_cycles = WholeField(label="Knee N_σ, cycles")
-    strength_coefficient = NumberField(label="Strength coefficient σ′_f, MPa")
-    strength_exponent = SignedField(label="Strength exponent b", help_text="Negative.", small=True)
-    ductility_coefficient = NumberField(label="Ductility coefficient ε′_f", small=True)
-    ductility_exponent = SignedField(label="Ductility exponent c", help_text="Negative.", small=True)
+    fatigue_limit = NumberField(label=_("Amplitude at the knee σ_af, MPa"), help_text=_("On the 63.2 % curve."))
+    exponent = NumberField(label=_("Exponent m"), small=True)
+    knee_cycles = WholeField(label=_("Knee N_σ, cycles"))
+    strength_coefficient = NumberField(label=_("Strength coefficient σ′_f, MPa"))
+    strength_exponent = SignedField(label=_("Strength exponent b"), help_text=_("Negative."), small=True)
+    ductility_coefficient = NumberField(label=_("Ductility coefficient ε′_f"), small=True)
+    ductility_exponent = SignedField(label=_("Ductility exponent c"), help_text=_("Negative."), small=True)
     runout_cycles = WholeField(
-        label="Run-out limit, cycles", help_text="A patch with a longer life adds no risk.", required=False
+        label=_("Run-out limit, cycles"), help_text=_("A patch with a longer life adds no risk."), required=False
     )
-    modulus = optional("Young's modulus E, MPa")
-    hardening_coefficient = optional("Cyclic coefficient K′, MPa")
-    hardening_exponent = optional("Cyclic exponent n′", small=True)
+    modulus = optional(_("Young's modulus E, MPa"))
+    hardening_coefficient = optional(_("Cyclic coefficient K′, MPa"))
+    hardening_exponent = optional(_("Cyclic exponent n′"), small=True)
 
-    p = optional("Quality parameter p", "Left empty, it is fitted to the tests, or comes with the steel or campaign.")
+    p = optional(
+        _("Quality parameter p"), _("Left empty, it is fitted to the tests, or comes with the steel or campaign.")
+    )
     tests_source = Switch(
-        "Tests to fit p to and compare with", {"none": "None", "file": "A file", "campaign": "A campaign"}
+        _("Tests to fit p to and compare with"), {"none": _("None"), "file": _("A file"), "campaign": _("A campaign")}
     )
-    tests = forms.FileField(label="Results", help_text="With the columns stress, cycles and outcome.")
-    tests_campaign = CampaignField("Campaign of the tests", [*LIMITS, "life"])
+    tests = forms.FileField(label=_("Results"), help_text=_("With the columns stress, cycles and outcome."))
+    tests_campaign = CampaignField(_("Campaign of the tests"), [*LIMITS, "life"])
     tests_of = forms.ChoiceField(
-        label="They tested", choices=[("part", "This part"), ("specimens", "Smooth reference specimens")]
+        label=_("They tested"), choices=[("part", _("This part")), ("specimens", _("Smooth reference specimens"))]
     )
-    nominal_stress = optional("Nominal stress of the table, MPa", "The amplitude that the model was loaded with.")
-    confidence = PercentField(label="Confidence of the bound, %", initial=0.9, required=False)
+    nominal_stress = optional(_("Nominal stress of the table, MPa"), _("The amplitude that the model was loaded with."))
+    confidence = PercentField(label=_("Confidence of the bound, %"), initial=0.9, required=False)
     at_cycles = WholeField(
-        label="Required life, cycles", help_text="Adds the share that fails by then.", required=False
+        label=_("Required life, cycles"), help_text=_("Adds the share that fails by then."), required=False
     )
 
     _curve = (
@@ -137,14 +153,17 @@ class LifeForm(_PartForm):
         *_SIZES,
     )
     groups = (
-        Group("The part", (*_PART, "nominal_stress")),
+        Group(_("The part"), (*_PART, "nominal_stress")),
         _MESH,
-        Group("The material", _curve),
+        Group(_("The material"), _curve),
         _MEAN,
-        Group("Scatter", ("tests_source", "tests", "tests_campaign", "tests_of", "p")),
-        Group("The question", ("probability", "confidence", "at_cycles")),
+        Group(_("Scatter"), ("tests_source", "tests", "tests_campaign", "tests_of", "p")),
+        Group(_("The question"), ("probability", "confidence", "at_cycles")),
         Group(
-            "Cyclic stress-strain curve", CYCLIC, folded=True, note="For a strain-life curve, or a table of strains."
+            _("Cyclic stress-strain curve"),
+            CYCLIC,
+            folded=True,
+            note=_("For a strain-life curve, or a table of strains."),
         ),
         _READING,
     )
@@ -174,20 +193,20 @@ class LifeForm(_PartForm):
 
 
 class StrengthForm(_PartForm):
-    source = Switch("Strength of smooth specimens", {"typed": "Type it in", "campaign": "A campaign"})
+    source = Switch(_("Strength of smooth specimens"), {"typed": _("Type it in"), "campaign": _("A campaign")})
     campaign = CampaignField(
-        "Campaign", ["staircase", "adaptive", "combined"], "Its fatigue limit and scatter are used."
+        _("Campaign"), ["staircase", "adaptive", "combined"], _("Its fatigue limit and scatter are used.")
     )
-    scale = NumberField(label="Scale σu, MPa", help_text="63.2 % of the specimens fail at σ0 + σu.")
-    shape = NumberField(label="Shape m", small=True)
-    threshold = optional("Threshold σ0, MPa", initial=0)
+    scale = NumberField(label=_("Scale σu, MPa"), help_text=_("63.2 % of the specimens fail at σ0 + σu."))
+    shape = NumberField(label=_("Shape m"), small=True)
+    threshold = optional(_("Threshold σ0, MPa"), initial=0)
 
     groups = (
-        Group("The part", _PART),
+        Group(_("The part"), _PART),
         _MESH,
-        Group("The material", ("source", "campaign", "scale", "shape", "threshold", *_SIZES)),
+        Group(_("The material"), ("source", "campaign", "scale", "shape", "threshold", *_SIZES)),
         _MEAN,
-        Group("The question", ("probability",), note="Runout also finds the load at which this share fails."),
+        Group(_("The question"), ("probability",), note=_("Runout also finds the load at which this share fails.")),
         _READING,
     )
     shown_when = _TABLE | shown_for("source", {"typed": ("scale", "shape", "threshold"), "campaign": ("campaign",)})

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from analysis.messages import Message
 from campaigns.models import Study
 from campaigns.presentation import Answer
 from campaigns.web.forms.parts import calculations as forms
@@ -24,40 +25,58 @@ class Tool(Generic[Result]):
 
 STUDY_TOOLS: dict[str, Tool[Study]] = {
     "weakest-link": Tool(
-        "Life of a part",
-        "Its weakest-link life at any failure probability, and where the risk lies, from a finite-element table.",
+        Message("part_tool.life", "Life of a part"),
+        Message(
+            "part_tool.life_purpose",
+            "Its weakest-link life at any failure probability, and where the risk lies, from a finite-element table.",
+        ),
         study_forms.LifeForm,
         studies.start_life_study,
     ),
     "weibull-strength": Tool(
-        "Strength of a part",
-        "Its failure probability at one life, and the load that it bears, by Weibull's classic form.",
+        Message("part_tool.strength", "Strength of a part"),
+        Message(
+            "part_tool.strength_purpose",
+            "Its failure probability at one life, and the load that it bears, by Weibull's classic form.",
+        ),
         study_forms.StrengthForm,
         studies.start_strength_study,
     ),
 }
 CALCULATORS: dict[str, Tool[Answer]] = {
     "notch": Tool(
-        "Notch factors",
-        "β by Siebel–Stieler, Neuber and Heywood, or measured from two campaigns; and the 1V/2V equivalence.",
+        Message("part_tool.notch", "Notch factors"),
+        Message(
+            "part_tool.notch_purpose",
+            "β by Siebel–Stieler, Neuber and Heywood, or measured from two campaigns; and the 1V/2V equivalence.",
+        ),
         forms.NotchForm,
         calculations.notch,
     ),
     "permissible": Tool(
-        "Permissible root stress",
-        "For unlimited life, limited life and static load, from a gear campaign's strength and slope.",
+        Message("part_tool.permissible", "Permissible root stress"),
+        Message(
+            "part_tool.permissible_purpose",
+            "For unlimited life, limited life and static load, from a gear campaign's strength and slope.",
+        ),
         forms.PermissibleForm,
         gears.permissible,
     ),
     "gear-torque": Tool(
-        "Gear torque",
-        "The tooth factors of a spur gear pair, and the torque that gives a root stress.",
+        Message("part_tool.torque", "Gear torque"),
+        Message(
+            "part_tool.torque_purpose",
+            "The tooth factors of a spur gear pair, and the torque that gives a root stress.",
+        ),
         forms.TorqueForm,
         gears.torque,
     ),
     "locati": Tool(
-        "Locati's estimate",
-        "A quick fatigue limit from one specimen that was loaded in rising steps until it broke.",
+        Message("part_tool.locati", "Locati's estimate"),
+        Message(
+            "part_tool.locati_purpose",
+            "A quick fatigue limit from one specimen that was loaded in rising steps until it broke.",
+        ),
         forms.LocatiForm,
         calculations.locati_estimate,
     ),

@@ -8,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import HttpRequest
 from django.utils.datastructures import MultiValueDict
 
+from analysis.messages import Message
 from campaigns.base.errors import StorageError
 from campaigns.calculators.parts.weakest_link import PART_TABLE
 from campaigns.web.pages.common import actor
@@ -35,5 +36,7 @@ def keep_files(request: HttpRequest, form: forms.Form) -> dict[str, str]:
             with contextlib.suppress(StorageError):  # The field then asks for the file again.
                 hidden[PREFIX + name] = hold(actor(request), Upload(file.name, b"".join(file.chunks())))
                 field.required = False
-                form[name].help_text = f"“{file.name}” is kept. Choose a file only to replace it."
+                form[name].help_text = Message(
+                    "part_form.file_kept", "“{name}” is kept. Choose a file only to replace it.", name=file.name
+                )
     return hidden
