@@ -1,15 +1,16 @@
 """An answer in the order that its reader needs: the recommendation, the chart, the other methods, the caveats."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import msgspec
 
 from analysis.messages import Message
 from analysis.plain import LEFT_OUT_IF_EMPTY
-from analysis.stored_messages import restore_messages
+from analysis.stored_messages import MESSAGES, restore_messages
 from campaigns.presentation.chart import Chart
+from campaigns.presentation.released_titles import with_id
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Section:
 
     @property
     def id(self) -> str:
-        """NAME, from its title's code "section.NAME" or "section.NAME.variant". One stored by 1.1.0 has none."""
+        """NAME, from its title's code "section.NAME" or "section.NAME.variant". Else it is empty."""
         return self.title.code.split(".")[1] if isinstance(self.title, Message) else ""
 
 
@@ -75,7 +76,10 @@ class Summary:
     @classmethod
     def load(cls, stored: dict[str, Any]) -> "Summary":
         """The summary that `with_messages` stored."""
-        return msgspec.convert(restore_messages(stored), cls)
+        summary = msgspec.convert(restore_messages(stored), cls)
+        if MESSAGES in stored:
+            return summary
+        return replace(summary, sections=tuple(replace(one, title=with_id(one.title)) for one in summary.sections))
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 from analysis import Observation, Refusal
 from analysis.errors import attempt
+from analysis.messages import Joined, Message, Number, sentences
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
 from campaigns.evaluators.one_level.wording import short
@@ -16,7 +17,7 @@ from campaigns.evaluators.orders.fitted import Fitted, fitted_of
 from campaigns.evaluators.orders.levels import levels_name, round_lives
 from campaigns.presentation import Answer, Fact, Section, Table
 
-TITLE = "The curve for the designer"
+TITLE = Message("section.designer", "The curve for the designer")
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,12 @@ def _from_fit(
         Row(n, fitted.lower(n, probability, confidence), fitted.strength(n, probability), fitted.strength(n))
         for n in sorted({float(f"{shortest:.2g}"), *round_lives(shortest * 1.1, longest), longest})
     ]
-    design = f"lower bound at {percent(probability)} failure probability with {percent(confidence)} confidence"
+    design = Message(
+        "designer.lower_bound",
+        "lower bound at {probability} failure probability with {confidence} confidence",
+        probability=percent(probability),
+        confidence=percent(confidence),
+    )
     return DesignerCurve(
         levels_name(options), options.unit, probability, design, _record(fitted, shortest, longest), rows
     )
@@ -94,15 +100,41 @@ def _record(fitted: Fitted, shortest: float, longest: float) -> PyLifeRecord:
 
 def _section(curve: DesignerCurve) -> Section:
     record, unit = curve.pylife, curve.unit
-    beyond = "is level beyond ND" if record.k_2 is None else "goes on falling beyond ND, as no limit is shown"
-    text = (
-        f"{curve.levels}, in {unit}. The design curve is the {curve.design_curve}. pyLife's record gives the "
-        f"{percent(0.5)} curve as straight lines, carries no confidence, and {beyond}. Neither holds beyond "
-        f"{exact(curve.table[-1].cycles)} cycles."
+    text = sentences(
+        Message(
+            "designer.curve",
+            "{levels}, in {unit}. The design curve is the {design_curve}.",
+            levels=curve.levels,
+            unit=unit,
+            design_curve=curve.design_curve,
+        ),
+        Message(
+            "designer.record_level",
+            "pyLife's record gives the {share} curve as straight lines, carries no confidence, and is level beyond ND.",
+            share=percent(0.5),
+        )
+        if record.k_2 is None
+        else Message(
+            "designer.record_falling",
+            "pyLife's record gives the {share} curve as straight lines, carries no confidence, and goes on "
+            "falling beyond ND, as no limit is shown.",
+            share=percent(0.5),
+        ),
+        Message("designer.reach", "Neither holds beyond {cycles} cycles.", cycles=exact(curve.table[-1].cycles)),
     )
     values = {"k_1": number(record.k_1), "ND": short(record.ND), "SD": number(record.SD)}
     values |= {"TN": short(record.TN), "TS": number(record.TS)}
-    columns = ["Cycles", f"Design curve, {unit}", *(f"{percent(p)} strength, {unit}" for p in (curve.probability, 0.5))]
+    columns = [
+        Message("designer.cycles", "Cycles"),
+        Message("designer.design_column", "Design curve, {unit}", unit=unit),
+        *(
+            Message("designer.strength_column", "{share} strength, {unit}", share=percent(p), unit=unit)
+            for p in (curve.probability, 0.5)
+        ),
+    ]
     rows = [[exact(r.cycles), *map(number, (r.design, r.strength, r.strength_50))] for r in curve.table]
-    fact = Fact("pyLife's record", ", ".join(f"{name} = {value}" for name, value in values.items()))
+    fact = Fact(
+        Message("designer.record", "pyLife's record"),
+        Joined(", ", (Number(f"{name} = {value}") for name, value in values.items())),
+    )
     return Section(TITLE, [text], [fact], [Table("", columns, rows)])

@@ -5,15 +5,17 @@ from dataclasses import replace
 
 from analysis import Observation, Refusal
 from analysis.errors import attempt
+from analysis.messages import Message, Plural, sentences
 from analysis.named import Horizon, StringOfPearls, horizon, string_of_pearls
 from analysis.plain import plain
-from analysis.wording import count, number, percent
+from analysis.wording import number, percent
+from campaigns.evaluators.limit.posterior import axis_label
 from campaigns.evaluators.one_level.wording import equation, short
 from campaigns.evaluators.options import Options, axis_label
 from campaigns.evaluators.orders.names import RULES
 from campaigns.presentation import Answer, Fact, Section, Table
 
-SPREAD = f"the {percent(0.9)} life over the {percent(0.1)} life"
+SPREAD = Message("din50100.spread", "the {high} life over the {low} life", high=percent(0.9), low=percent(0.1))
 
 
 def with_finite_life_lines(answer: Answer, observations: Sequence[Observation], options: Options) -> Answer:
@@ -31,22 +33,50 @@ def with_finite_life_lines(answer: Answer, observations: Sequence[Observation], 
 
 
 def _pearls_section(line: StringOfPearls) -> Section:
-    text = (
-        f"{equation(line.intercept, -line.k)}, by least squares through the {count(line.failures, 'failure')} above "
-        "the highest run-out."
+    text = Plural(
+        "din50100.pearls",
+        "{equation}, by least squares through the {n} failure above the highest run-out.",
+        "{equation}, by least squares through the {n} failures above the highest run-out.",
+        line.failures,
+        equation=equation(line.intercept, -line.k),
     )
     facts = [
-        Fact("Slope k", number(line.k)),
-        Fact("Deviation of lg N", short(line.sd_lg), "corrected by (n − 1.74)/(n − 2)"),
-        Fact("Scatter T_N", short(line.TN), SPREAD),
+        Fact(Message("order.slope", "Slope k"), number(line.k)),
+        Fact(
+            Message("order.deviation", "Deviation of lg N"),
+            short(line.sd_lg),
+            Message("din50100.pearls_correction", "corrected by (n − 1.74)/(n − 2)"),
+        ),
+        Fact(Message("din50100.scatter", "Scatter T_N"), short(line.TN), SPREAD),
     ]
     return Section(RULES["string-of-pearls"].title, [text], facts)
 
 
 def _horizon_section(line: Horizon, options: Options) -> Section:
-    text = "The line joins the median lives of two levels. Each deviation is corrected by (n − 0.74)/(n − 1)."
-    if line.left_out:
-        text += f" Not used: {count(line.left_out, 'failure')} on other levels."
+    text = sentences(
+        Message(
+            "din50100.horizons",
+            "The line joins the median lives of two levels. Each deviation is corrected by (n − 0.74)/(n − 1).",
+        ),
+        Plural(
+            "din50100.not_used",
+            "Not used: {n} failure on other levels.",
+            "Not used: {n} failures on other levels.",
+            line.left_out,
+        )
+        if line.left_out
+        else "",
+    )
     rows = [[number(h.stress), str(h.failures), short(h.life_50), short(h.sd_lg), short(h.TN)] for h in line.levels]
-    table = Table("", [axis_label(options), "Failures", "Median life", "Deviation of lg N", "T_N"], rows)
-    return Section(RULES["horizon"].title, [text], [Fact("Slope k", number(line.k))], [table])
+    table = Table(
+        "",
+        [
+            axis_label(options),
+            Message("din50100.failures", "Failures"),
+            Message("order.median_life", "Median life"),
+            Message("order.deviation", "Deviation of lg N"),
+            "T_N",
+        ],
+        rows,
+    )
+    return Section(RULES["horizon"].title, [text], [Fact(Message("order.slope", "Slope k"), number(line.k))], [table])

@@ -13,6 +13,7 @@ from analysis.gears.family import ENDURANCE_CYCLES
 from analysis.life import design_life, fit_lognormal, fit_weibull, summarise
 from analysis.life.design import stopped_at
 from analysis.limit import StrengthEstimate
+from analysis.messages import Message
 from analysis.observations import RUNOUT_SHARE, broke_or_survived, for_life_fits
 from analysis.procedures.bracket import bracket_of
 from analysis.requirements import Margin
@@ -50,9 +51,15 @@ def limit_estimate(method: str, observations: Tests, options: Options) -> Streng
     if method == "gear-standard":
         results = broke_or_survived(observations, options.runout_cycles)
         if options.probability != 0.5:
-            raise NotEstimable("The standard method gives only the median. Run the full statistical method.")
+            raise NotEstimable(
+                Message(
+                    "verdict.only_median", "The standard method gives only the median. Run the full statistical method."
+                )
+            )
         if not (bracket := bracket_of(results)):
-            raise NotEstimable("The strength is not yet bracketed by a failure and a run-out.")
+            raise NotEstimable(
+                Message("verdict.not_bracketed", "The strength is not yet bracketed by a failure and a run-out.")
+            )
         return bracket.median_with_bounds(results, options.confidence)
     stairs = method != "adaptive"
     limit = staircase_limit(observations, observations, options) if stairs else Limit.of(observations, options)
@@ -90,7 +97,11 @@ def _on_curve(fit: Callable[[], Fitted], options: Options, stress: float, cycles
     if cycles * RUNOUT_SHARE > life:
         return Margin(None, estimate, upper, _run_longer(longest, cycles))
     if cycles < life:
-        gap = f"No specimen broke before {number(shortest, 3)} cycles. Test at higher levels, near the required life."
+        gap = Message(
+            "verdict.gap.no_short_life",
+            "No specimen broke before {shortest} cycles. Test at higher levels, near the required life.",
+            shortest=number(shortest, 3),
+        )
         return Margin(lower, estimate, None, gap)
     return Margin(lower, estimate, upper)
 
@@ -99,14 +110,18 @@ def _at_limit(
     estimate: Callable[[float], StrengthEstimate], limit: float | None, stress: float, cycles: float, confidence: float
 ) -> Margin:
     if not limit:
-        raise NotEstimable("The life that the run-outs reached is unknown. State the run-out limit.")
+        raise NotEstimable(
+            Message("verdict.unknown_runout", "The life that the run-outs reached is unknown. State the run-out limit.")
+        )
     found = estimate(confidence)
     margin = Margin(found.lower_bound / stress or None, found.stress / stress, found.upper_bound / stress or None)
     if cycles * RUNOUT_SHARE > limit:
         return replace(margin, lower=None, gap=_run_longer(limit, cycles))
     if cycles < limit * RUNOUT_SHARE:
-        gap = (
-            f"These tests give the strength at {exact(limit)} cycles. An S-N series would show that at a shorter life."
+        gap = Message(
+            "verdict.gap.only_limit",
+            "These tests give the strength at {cycles} cycles. An S-N series would show that at a shorter life.",
+            cycles=exact(limit),
         )
         return replace(margin, upper=None, gap=gap if margin.estimate < 1 else "")
     return margin
@@ -126,7 +141,7 @@ def _of_lives(observations: Tests, options: Options, stress: float, cycles: floa
     upper = max(math.inf if isinstance(bound, Refusal) else bound for bound in uppers)
     margin = Margin(found.lower_bound / cycles, found.life / cycles, upper / cycles if upper < math.inf else None)
     levels = [o.stress for o in for_life_fits(observations) if o.stress] or [stress]
-    gap = "These tests ran at another level than the required one. Test there."
+    gap = Message("verdict.gap.other_level", "These tests ran at another level than the required one. Test there.")
     if min(levels) * SAME_STRESS < stress:
         margin = replace(margin, lower=None, gap=gap)
     if max(levels) > stress * SAME_STRESS:
@@ -143,4 +158,9 @@ def _of_strengths(observations: Tests, options: Options, stress: float, cycles: 
 
 
 def _run_longer(longest: float, cycles: float) -> str:
-    return f"No test ran beyond {number(longest, 3)} cycles. Run specimens to {number(cycles, 3)} cycles."
+    return Message(
+        "verdict.gap.run_longer",
+        "No test ran beyond {longest} cycles. Run specimens to {cycles} cycles.",
+        longest=number(longest, 3),
+        cycles=number(cycles, 3),
+    )

@@ -21,9 +21,10 @@ from analysis.mean_stress import (
     sensitivity,
     sensitivity_interval,
 )
+from analysis.messages import Joined, Message, Number, Plural, sentences
 from analysis.observations import RUNOUT_SHARE, for_life_fits
 from analysis.plain import plain
-from analysis.wording import count, exact, number, percent
+from analysis.wording import exact, number, percent
 from campaigns.evaluators.curves.answer import CurveAnswer
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level import wording as words
@@ -63,25 +64,54 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     walker = attempt(fit_walker, groups, confidence=options.confidence, runout_cycles=options.runout_cycles)
     guess = options.tensile_strength and guessed_sensitivity(options.tensile_strength)
 
-    at, facts, level = f"at {exact(cycles)} cycles", [], percent(options.confidence)
+    at, facts, level = exact(cycles), [], percent(options.confidence)
     if isinstance(measured, Refusal) or isinstance(interval, Refusal):
-        headline = f"There is no mean-stress sensitivity {at}. {plain(measured)['not_estimable']}"
-    else:
-        headline = (
-            f"The mean-stress sensitivity {at} is about M = {_two_places(measured)}, and lies between "
-            f"{_two_places(interval.lower)} and {_two_places(interval.upper)} with {level} confidence."
+        headline = sentences(
+            Message("haigh.no_sensitivity", "There is no mean-stress sensitivity at {cycles} cycles.", cycles=at),
+            plain(measured)["not_estimable"],
         )
-        facts.append(Fact("Sensitivity M", _two_places(measured), "amplitude lost per unit of mean stress"))
+    else:
+        headline = Message(
+            "haigh.headline",
+            "The mean-stress sensitivity at {cycles} cycles is about M = {sensitivity}, and lies between {lower} and "
+            "{upper} with {confidence} confidence.",
+            cycles=at,
+            sensitivity=_two_places(measured),
+            lower=_two_places(interval.lower),
+            upper=_two_places(interval.upper),
+            confidence=level,
+        )
+        facts.append(
+            Fact(
+                Message("haigh.sensitivity", "Sensitivity M"),
+                _two_places(measured),
+                Message("haigh.sensitivity_note", "amplitude lost per unit of mean stress"),
+            )
+        )
     if guess:
         facts.append(
-            Fact("Usual guess for steel", _two_places(guess), f"from Rm = {exact(options.tensile_strength or 0)} MPa")
+            Fact(
+                Message("haigh.guess", "Usual guess for steel"),
+                _two_places(guess),
+                Message("haigh.guess_note", "from Rm = {strength} MPa", strength=exact(options.tensile_strength or 0)),
+            )
         )
     if isinstance(walker, Walker):
-        facts.append(Fact("Walker's exponent γ", _two_places(walker.gamma), "of the pooled curve"))
+        facts.append(
+            Fact(
+                Message("haigh.walker_exponent", "Walker's exponent γ"),
+                _two_places(walker.gamma),
+                Message("haigh.walker_note", "of the pooled curve"),
+            )
+        )
     summary = Summary(
         headline,
-        "M is the amplitude lost for each unit of mean stress gained, from R = −1 to R = 0, on the lines that join the "
-        f"ratios' {percent(0.5)} strengths. Each ratio's strength comes from its own tests alone.",
+        Message(
+            "haigh.detail",
+            "M is the amplitude lost for each unit of mean stress gained, from R = −1 to R = 0, on the lines "
+            "that join the ratios' {share} strengths. Each ratio's strength comes from its own tests alone.",
+            share=percent(0.5),
+        ),
         facts,
         [_haigh_chart(known, cycles, options)],
         [_ratios_section(found, groups, points, cycles, options), _walker_section(walker, groups, options)],
@@ -103,18 +133,38 @@ def _amplitudes_by_ratio(observations: Sequence[Observation], options: Options) 
     convention, groups = convention_of(options), defaultdict(list)
     if not convention:
         raise InputError(
-            "A Haigh diagram needs the convention of the levels: amplitude, maximum or range.", field="convention"
+            Message(
+                "haigh.needs_convention",
+                "A Haigh diagram needs the convention of the levels: amplitude, maximum or range.",
+            ),
+            field="convention",
         )
     for test in observations:
         if test.stress_ratio is not None:
             groups[test.stress_ratio].append(scaled(test, cycle_of(1, convention, test.stress_ratio).amplitude))
         elif test.outcome is not Outcome.INVALID:
-            which = f"specimen {test.specimen}" if test.specimen else "a result"
-            raise InputError(f"A Haigh diagram needs each test's stress ratio, and {which} has none.", field="file")
+            raise InputError(
+                Message(
+                    "haigh.specimen_without_ratio",
+                    "A Haigh diagram needs each test's stress ratio, and specimen {name} has none.",
+                    name=test.specimen,
+                )
+                if test.specimen
+                else Message(
+                    "haigh.result_without_ratio",
+                    "A Haigh diagram needs each test's stress ratio, and a result has none.",
+                ),
+                field="file",
+            )
     if len(groups) > MOST_RATIOS:
         raise InputError(
-            f"These tests have {len(groups)} stress ratios, and a Haigh diagram takes at most {MOST_RATIOS}. "
-            "Give each series its nominal ratio.",
+            Message(
+                "haigh.too_many_ratios",
+                "These tests have {ratios} stress ratios, and a Haigh diagram takes at most {most}. Give each "
+                "series its nominal ratio.",
+                ratios=len(groups),
+                most=MOST_RATIOS,
+            ),
             field="file",
         )
     return dict(sorted(groups.items(), key=lambda item: mean_over_amplitude(item[0])))
@@ -136,8 +186,13 @@ def _strength(ratio: float, tests: Sequence[Observation], cycles: float, options
         if extrapolated and not options.extrapolate:
             shortest, longest = map(words.short, curve.reach.lives)
             raise NotEstimable(
-                f"Its tests, from {shortest} to {longest} cycles, do not reach the strength at this life. Choose "
-                "another life, or ask to extrapolate."
+                Message(
+                    "haigh.out_of_reach",
+                    "Its tests, from {shortest} to {longest} cycles, do not reach the strength at this life. Choose "
+                    "another life, or ask to extrapolate.",
+                    shortest=shortest,
+                    longest=longest,
+                )
             )
 
         def bound(probability: float, confidence: float) -> float:
@@ -149,7 +204,9 @@ def _strength(ratio: float, tests: Sequence[Observation], cycles: float, options
         def bound(probability: float, confidence: float) -> float:
             found = limit_estimate("staircase", tests, replace(options, probability=probability, confidence=confidence))
             if not found.lower_bound:
-                raise NotEstimable("Its results give no lower bound yet. Test more specimens.")
+                raise NotEstimable(
+                    Message("haigh.no_bound", "Its results give no lower bound yet. Test more specimens.")
+                )
             return found.stress if confidence == 0.5 else found.lower_bound
     else:
         raise NotEstimable(curve.not_estimable)
@@ -161,26 +218,47 @@ def _strength(ratio: float, tests: Sequence[Observation], cycles: float, options
 
 
 def _two_places(value: float) -> str:
-    return f"{round(value, 2) + 0:.2f}".replace("-", "−")
+    return Number(f"{round(value, 2) + 0:.2f}".replace("-", "−"))
 
 
 def _caveats(
     found: Mapping[float, RatioStrength | Refusal], measured: float | Refusal, walker: Walker | Refusal
 ) -> list[str]:
-    caveats = [f"{ratio_text(r)} is left out. {s.not_estimable}" for r, s in found.items() if isinstance(s, Refusal)]
+    caveats: list[str] = [
+        Message("haigh.left_out", "{ratio} is left out. {reason}", ratio=ratio_text(r), reason=s.not_estimable)
+        for r, s in found.items()
+        if isinstance(s, Refusal)
+    ]
     known = {ratio: strength for ratio, strength in found.items() if isinstance(strength, RatioStrength)}
     if beyond := [ratio_text(ratio) for ratio, strength in known.items() if strength.extrapolated]:
-        caveats.append(f"Extrapolated beyond the tests, as asked: {words.listed(beyond)}.")
+        caveats.append(
+            Message(
+                "haigh.extrapolated", "Extrapolated beyond the tests, as asked: {ratios}.", ratios=words.listed(beyond)
+            )
+        )
     if not isinstance(measured, Refusal):
         if missing := [ratio_text(ratio) for ratio in (-1, 0) if ratio not in known]:
             caveats.append(
-                f"M uses the line between neighbouring ratios at {words.listed(missing)}, which was not tested."
+                Message(
+                    "haigh.interpolated",
+                    "M uses the line between neighbouring ratios at {ratios}, which was not tested.",
+                    ratios=words.listed(missing),
+                )
             )
         if not 0 <= measured <= 1:
-            caveats.append("Metals have a sensitivity from 0 to 1. Check the ratios, and what the levels stand for.")
+            caveats.append(
+                Message(
+                    "haigh.odd_sensitivity",
+                    "Metals have a sensitivity from 0 to 1. Check the ratios, and what the levels stand for.",
+                )
+            )
     if isinstance(walker, Walker) and walker.pooling_p is not None and walker.pooling_p < words.SIGNIFICANCE:
         caveats.append(
-            f"The ratios do not share one pooled curve ({words.p_text(walker.pooling_p)}). Design with each one's own."
+            Message(
+                "haigh.not_pooled",
+                "The ratios do not share one pooled curve ({p}). Design with each one's own.",
+                p=words.p_text(walker.pooling_p),
+            )
         )
     return caveats
 
@@ -198,20 +276,38 @@ def _ratios_section(
         cells = [words.short(value) for value in values] or ["–"] * 4
         rows.append([exact(ratio), words.tally(for_life_fits(groups[ratio], options.runout_cycles)), *cells])
     share = percent(options.probability or 0)
-    columns = ["R", "Tests", f"{percent(0.5)} amplitude", "Its mean", f"{share} amplitude", "Lower bound"]
-    caption = f"In {options.unit}. The bound is one-sided, at {percent(options.confidence)} confidence"
+    columns = [
+        "R",
+        Message("haigh.tests", "Tests"),
+        Message("haigh.amplitude", "{share} amplitude", share=percent(0.5)),
+        Message("haigh.mean", "Its mean"),
+        Message("haigh.amplitude", "{share} amplitude", share=share),
+        Message("order.lower_bound", "Lower bound"),
+    ]
+    caption = Message(
+        "haigh.caption",
+        "In {unit}. The bound is one-sided, at {confidence} confidence",
+        unit=options.unit,
+        confidence=percent(options.confidence),
+    )
     slopes = [
-        Fact(f"From {ratio_text(first)} to {ratio_text(second)}", _two_places(slope), "amplitude lost per unit of mean")
+        Fact(
+            Message("haigh.segment", "From {first} to {second}", first=ratio_text(first), second=ratio_text(second)),
+            _two_places(slope),
+            Message("haigh.segment_note", "amplitude lost per unit of mean"),
+        )
         for first, second, slope in segment_slopes(points)
     ]
-    title = f"Strength at {exact(cycles)} cycles, by stress ratio"
+    title = Message("section.ratios", "Strength at {cycles} cycles, by stress ratio", cycles=exact(cycles))
     return Section(title, facts=slopes[1:] and slopes, tables=[Table(caption, columns, rows)], prominent=True)
 
 
 def _walker_section(walker: Walker | Refusal, groups: Groups, options: Options) -> Section:
-    title, limit = "Pooled curve (Walker)", options.runout_cycles
+    title, limit = Message("section.walker", "Pooled curve (Walker)"), options.runout_cycles
     each = _points(groups, limit)
-    charts = [sn_chart(each, [], options, name="ratios", title="The tests at each stress ratio")]
+    charts = [
+        sn_chart(each, [], options, name="ratios", title=Message("haigh.each_ratio", "The tests at each stress ratio"))
+    ]
     if isinstance(walker, Refusal):
         return Section(title, charts=charts, refusal=walker.not_estimable)
     pooled_tests = {
@@ -223,20 +319,40 @@ def _walker_section(walker: Walker | Refusal, groups: Groups, options: Options) 
     for share in sorted({0.5, options.probability or 0.5}, reverse=True):
         stresses = [walker.strength(life, probability=share) for life in lives]
         curves.append(
-            Series("line" if share == 0.5 else "dashed", f"{percent(share)} broken", lives, stresses, group=GREY)
+            Series(
+                "line" if share == 0.5 else "dashed",
+                Message("order.broken", "{share} broken", share=percent(share)),
+                lives,
+                stresses,
+                group=GREY,
+            )
         )
-    pooled = replace(options, quantity="Equivalent amplitude at R = −1")
-    charts.append(sn_chart(points, curves, pooled, name="pooled", title="All ratios under 1 on one curve"))
-    text = (
-        f"{words.equation(walker.intercept, -walker.k)}, where S = S_max ((1 − R)/2)^γ is the fully reversed amplitude "
-        f"of equal life. It is fitted to {count(walker.failures, 'failure')} above the run-outs, holds for finite "
-        "lives at the tested ratios and between them, and carries no confidence."
+    pooled = replace(options, quantity=Message("haigh.equivalent_amplitude", "Equivalent amplitude at R = −1"))
+    charts.append(
+        sn_chart(
+            points,
+            curves,
+            pooled,
+            name="pooled",
+            title=Message("haigh.pooled_chart", "All ratios under 1 on one curve"),
+        )
+    )
+    text = Plural(
+        "haigh.walker",
+        "{equation}, where S = S_max ((1 − R)/2)^γ is the fully reversed amplitude of equal life. It is "
+        "fitted to {n} failure above the run-outs, holds for finite lives at the tested ratios and "
+        "between them, and carries no confidence.",
+        "{equation}, where S = S_max ((1 − R)/2)^γ is the fully reversed amplitude of equal life. It is "
+        "fitted to {n} failures above the run-outs, holds for finite lives at the tested ratios and "
+        "between them, and carries no confidence.",
+        walker.failures,
+        equation=words.equation(walker.intercept, -walker.k),
     )
     interval = words.interval_text(walker.gamma_interval or Refusal(""), _two_places)
     facts = [
-        Fact("Exponent γ", _two_places(walker.gamma), interval),
-        Fact("Slope k", words.short(walker.k)),
-        Fact("Deviation of lg N", words.short(walker.sd_lg)),
+        Fact(Message("haigh.exponent", "Exponent γ"), _two_places(walker.gamma), interval),
+        Fact(Message("order.slope", "Slope k"), words.short(walker.k)),
+        Fact(Message("order.deviation", "Deviation of lg N"), words.short(walker.sd_lg)),
     ]
     return Section(title, [text], facts, charts=charts)
 
@@ -258,23 +374,37 @@ def _haigh_chart(known: Sequence[RatioStrength], cycles: float, options: Options
 
     series = [Series("dotted", "", [0, s.mean_50], [0, s.amplitude_50], group=GREY) for s in known]
     if known[1:]:
-        bound = f"Lower bound, {percent(options.confidence)} confidence"
+        bound = Message(
+            "haigh.bound_line", "Lower bound, {confidence} confidence", confidence=percent(options.confidence)
+        )
         series += [
-            joined("line", f"{percent(0.5)} broken", [s.amplitude_50 for s in known]),
-            joined("dashed", f"{share} broken", [s.amplitude for s in known]),
+            joined(
+                "line", Message("order.broken", "{share} broken", share=percent(0.5)), [s.amplitude_50 for s in known]
+            ),
+            joined("dashed", Message("order.broken", "{share} broken", share=share), [s.amplitude for s in known]),
             joined("dotted", bound, [s.lower_bound for s in known]),
         ]
     series += [
         Series("points", ratio_text(s.stress_ratio), [s.mean_50], [s.amplitude_50], group=place)
         for place, s in enumerate(known)
     ]
-    told = "; ".join(f"{ratio_text(s.stress_ratio)}: {stress_text(s.amplitude_50, options)}" for s in known)
+    told = Joined(
+        "; ", (Joined(": ", [ratio_text(s.stress_ratio), stress_text(s.amplitude_50, options)]) for s in known)
+    )
     top = max((s.amplitude_50 for s in known), default=1)
     return Chart(
         name="haigh",
-        title=f"Haigh diagram at {number(cycles, 12)} cycles",
-        description=f"Amplitude over mean. The median amplitudes are {told or 'not known yet'}.",
-        x=Axis(f"Mean {options.quantity.split()[0].lower()} ({options.unit})"),
+        title=Message("haigh.chart", "Haigh diagram at {cycles} cycles", cycles=number(cycles, 12)),
+        description=Message(
+            "haigh.chart_description", "Amplitude over mean. The median amplitudes are {amplitudes}.", amplitudes=told
+        )
+        if told
+        else Message("haigh.chart_empty", "Amplitude over mean. The median amplitudes are not known yet."),
+        x=Axis(
+            Message("haigh.mean_stress", "Mean stress (MPa)")
+            if options.unit == "MPa"
+            else Message("haigh.mean_load", "Mean load ({unit})", unit=options.unit)
+        ),
         y=Axis(axis_label(options), limits=(0, 1.15 * top)),
         series=series,
     )

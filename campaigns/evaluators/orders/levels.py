@@ -4,8 +4,9 @@ import math
 from dataclasses import replace
 
 from analysis import Observation
+from analysis.messages import Message, Number
 from analysis.wording import GROUP, exact
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.options import Options, quantity_label
 from campaigns.evaluators.orders.names import CONVENTIONS
 
 
@@ -16,18 +17,22 @@ def convention_of(options: Options) -> str:
 
 def levels_name(options: Options) -> str:
     """ "Stress amplitude at R = −1": what a designer must know of a number before using it."""
-    name = options.quantity
+    name = quantity_label(options.quantity)
     if not convention_of(options):
-        name += " (not stated whether amplitude, maximum or range)"
+        name = Message("levels.unstated", "{levels} (not stated whether amplitude, maximum or range)", levels=name)
     if options.stress_ratio is not None:
-        name += f" at {ratio_text(options.stress_ratio)}"
+        name = Message("levels.at_ratio", "{levels} at {ratio}", levels=name, ratio=ratio_text(options.stress_ratio))
     if options.running_gear_factor:
-        name += " on the pulsator"
-    return name + (f" (failures with the {options.failure_mode} only)" if options.failure_mode else "")
+        name = Message("levels.on_pulsator", "{levels} on the pulsator", levels=name)
+    if options.failure_mode:
+        name = Message(
+            "levels.one_mode", "{levels} (failures with the {mode} only)", levels=name, mode=options.failure_mode
+        )
+    return name
 
 
 def ratio_text(stress_ratio: float) -> str:
-    return f"R{GROUP}={GROUP}{exact(stress_ratio)}"
+    return Number(f"R{GROUP}={GROUP}{exact(stress_ratio)}")
 
 
 def renamed(options: Options, convention: str) -> Options:

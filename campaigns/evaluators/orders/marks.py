@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from analysis.messages import Joined, sentences
 from campaigns.presentation import Chart, Series, Summary
 
 RULE, REQUIREMENT = 2, 3
@@ -30,6 +31,6 @@ def with_marks(summary: Summary, marks: Sequence[Series | None]) -> Summary:
     if axis.limits and axis.scale == "log":
         places = [x for mark in added for x in mark.x]
         axis = replace(axis, limits=(min(axis.limits[0], min(places) / 1.5), max(axis.limits[1], max(places) * 1.5)))
-    description = " ".join([chart.description, *(f"{mark.label}." for mark in added if mark.label)])
+    description = sentences(chart.description, *(Joined("", [mark.label, "."]) for mark in added if mark.label))
     chart = replace(chart, x=axis, description=description, series=[*chart.series, *added])
     return replace(summary, charts=[chart, *summary.charts[1:]])

@@ -2,30 +2,30 @@
 
 from collections.abc import Collection, Sequence
 
+from analysis.messages import Message
+from campaigns.evaluators.orders.names import RULES
 from campaigns.presentation import Section
 
-COMPARISONS = {
-    "least-squares": ("Least squares", ("Least squares",)),
-    "lines": ("Lognormal and Weibull lines", ("Lognormal line", "Weibull line", "Finite-life line")),
-    "knee": ("Knee model", ("Knee model",)),
-    "random-limit": ("Random fatigue limit", ("Random fatigue limit",)),
-    "string-of-pearls": ("String of pearls", ("String of pearls",)),
-    "horizon": ("Horizon method", ("Horizon method",)),
-    "dixon-mood": ("Dixon–Mood", ("Dixon–Mood",)),
-    "hueck": ("Hück", ("Hück",)),
-    "probit": ("Probit", ("Probit",)),
-    "drewniak-analytical": ("Analytical family", ("Analytical",)),
-    "drewniak-graphical": ("Graphical families", ("Graphical",)),
-    "drewniak-line": ("Drewniak's line", ("Published method",)),
-    "threshold": ("Threshold lives", ("Threshold life", "Three-parameter Weibull")),
-    "ranking": ("Comparison of the methods", ("Which model", "Straight line?")),
-    "designer": ("The curve for the designer", ("The curve for the designer",)),
+COMPARISONS: dict[str, str] = {
+    "least-squares": Message("printed.least_squares", "Least squares"),
+    "lines": Message("printed.lines", "Lognormal and Weibull lines"),
+    "knee": Message("printed.knee", "Knee model"),
+    "random-limit": Message("printed.random_limit", "Random fatigue limit"),
+    **{name: RULES[name].short_title for name in ("string-of-pearls", "horizon", "dixon-mood", "hueck")},
+    "probit": Message("printed.probit", "Probit"),
+    "drewniak-analytical": Message("printed.drewniak_analytical", "Analytical family"),
+    "drewniak-graphical": Message("printed.drewniak_graphical", "Graphical families"),
+    "drewniak-line": Message("printed.drewniak_line", "Drewniak's line"),
+    "threshold": Message("printed.threshold", "Threshold lives"),
+    "ranking": Message("printed.ranking", "Comparison of the methods"),
+    "designer": Message("section.designer", "The curve for the designer"),
 }
-"""For each: its label, and how the titles of its sections begin."""
+"""The label of each. Its sections have its key as their id, with underscores."""
 
 
 def comparison_of(section: Section) -> str | None:
-    return next((name for name, (_, starts) in COMPARISONS.items() if section.title.startswith(starts)), None)
+    name = section.id.replace("_", "-")
+    return name if name in COMPARISONS else None
 
 
 def chosen_sections(sections: Sequence[Section], chosen: Collection[str]) -> list[Section]:

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from analysis import NotEstimable, Observation, Refusal
 from analysis.errors import attempt
 from analysis.gears.family import analytical_family, graphical_family
+from analysis.messages import Joined, Message, Number, sentences
 from analysis.named import StringOfPearls, horizon, string_of_pearls
 from analysis.plain import plain
 from analysis.wording import GROUP, exact, percent
@@ -24,6 +25,10 @@ from campaigns.evaluators.orders.marks import RULE, is_sn_chart, level_line, wit
 from campaigns.evaluators.orders.names import RULES
 from campaigns.presentation import Answer, Fact, Series
 
+NONE = Message("order.none", "none")
+NO_CONFORMITY = Message(
+    "rule.no_conformity", "The rule is taken from secondary sources, and no conformity with a standard is claimed."
+)
 ALIKE = 1.01
 """A customary value within this ratio of Runout's bound is not called less safe."""
 
@@ -62,7 +67,10 @@ class _Asked:
 
     def strengths(self, strength: float, median: float) -> list[Fact]:
         by_share = {self.probability: strength, 0.5: median}
-        return [Fact(f"{percent(share)} strength", self.text(value)) for share, value in by_share.items()]
+        return [
+            Fact(Message("order.strength", "{share} strength", share=percent(share)), self.text(value))
+            for share, value in by_share.items()
+        ]
 
     def on_curve(self, cycles: float) -> Strength | Refusal:
         fitted = attempt(fitted_of, self.observations, self.options, self.numbers)
@@ -74,23 +82,28 @@ def led_by_rule(answer: Answer, method: str, observations: Sequence[Observation]
     asked = _Asked(method, observations, options, answer.numbers, design_probability(method, options))
     found, title = attempt(_CUSTOMARY[rule], asked), RULES[rule].title
     if isinstance(found, Refusal):
-        caveat = f"The ordered rule ({title}) has no value, so Runout's own answer leads. {found.not_estimable}"
+        caveat = Message(
+            "rule.no_value",
+            "The ordered rule ({title}) has no value, so Runout's own answer leads. {reason}",
+            title=title,
+            reason=found.not_estimable,
+        )
         return Answer(answer.numbers | {"rule": plain(found)}, replace(summary, caveats=[caveat, *summary.caveats]))
 
-    at = f" at {exact(found.cycles)} cycles" if found.cycles else ""
-    headline = f"{title}: the {percent(asked.probability)} {found.what}{at} is {asked.text(found.strength)}"
-    if found.design != found.strength:
-        headline += f", with a customary bound of {asked.text(found.design)}"
+    headline = _headline(title, found, asked)
     own, caveats = beside_own(found.design, found.own, options)
     led = replace(
         summary,
-        headline=f"{headline}.{dissent(own, caveats)}",
-        detail=f"The rule is taken from secondary sources, and no conformity with a standard is claimed. "
-        f"Runout's own answer: {summary.headline}",
+        headline=sentences(headline, dissent(own, caveats)),
+        detail=sentences(
+            NO_CONFORMITY, Message("rule.own_answer", "Runout's own answer: {answer}", answer=summary.headline)
+        ),
         facts=[*found.facts[:3], own],
         caveats=[*caveats, *found.caveats, *summary.caveats],
     )
-    label = f"{title.partition(',')[0]}, {percent(asked.probability)} broken"
+    label = Message(
+        "rule.line", "{rule}, {share} broken", rule=RULES[rule].short_title, share=percent(asked.probability)
+    )
     if summary.charts and is_sn_chart(summary.charts[0]):
         places = found.line or ([(found.cycles, found.strength)] if found.cycles else [])
         lives, stresses = [life for life, _ in places], [stress for _, stress in places]
@@ -102,23 +115,60 @@ def led_by_rule(answer: Answer, method: str, observations: Sequence[Observation]
     return Answer(answer.numbers | {"rule": block}, led)
 
 
+def _headline(title: str, found: Customary, asked: _Asked) -> str:
+    named = {"share": percent(asked.probability), "strength": found.what}
+    what = (
+        Message("rule.value_at_life", "the {share} {strength} at {cycles} cycles", cycles=exact(found.cycles), **named)
+        if found.cycles
+        else Message("rule.value", "the {share} {strength}", **named)
+    )
+    told = {"rule": title, "what": what, "value": asked.text(found.strength)}
+    if found.design == found.strength:
+        return Message("rule.headline", "{rule}: {what} is {value}.", **told)
+    return Message(
+        "rule.headline_with_bound",
+        "{rule}: {what} is {value}, with a customary bound of {bound}.",
+        bound=asked.text(found.design),
+        **told,
+    )
+
+
 def beside_own(customary: float, own: Strength | Refusal, options: Options) -> tuple[Fact, list[str]]:
     """Runout's value as a key figure, and the caveat if the customary one is less safe."""
     if isinstance(own, Refusal) or not own.lower_bound:
-        why = own.not_estimable if isinstance(own, Refusal) else "The results give no lower bound yet."
-        return Fact("Runout's own bound", "none"), [f"Runout's own evaluation cannot confirm this value. {why}"]
+        why = (
+            own.not_estimable
+            if isinstance(own, Refusal)
+            else Message("rule.no_bound", "The results give no lower bound yet.")
+        )
+        return Fact(Message("rule.own_bound", "Runout's own bound"), NONE), [
+            Message("rule.unconfirmed", "Runout's own evaluation cannot confirm this value. {reason}", reason=why)
+        ]
     bound, estimate = (stress_text(value, options, value / 20) for value in (own.lower_bound, own.strength))
-    note = f"one-sided, {percent(own.confidence)} confidence; its estimate is {estimate}"
-    caveat = (
-        f"The customary value is less safe: it lies {percent(customary / own.lower_bound - 1, 2)} above {bound}, which "
-        f"is what the results show with {percent(own.confidence)} confidence by Runout's own evaluation."
+    note = Message(
+        "rule.own_note",
+        "one-sided, {confidence} confidence; its estimate is {estimate}",
+        confidence=percent(own.confidence),
+        estimate=estimate,
     )
-    return Fact("Runout's own bound", bound, note), [caveat] if customary > ALIKE * own.lower_bound else []
+    caveat = Message(
+        "rule.less_safe",
+        "The customary value is less safe: it lies {excess} above {bound}, which is what the results "
+        "show with {confidence} confidence by Runout's own evaluation.",
+        excess=percent(customary / own.lower_bound - 1, 2),
+        bound=bound,
+        confidence=percent(own.confidence),
+    )
+    return Fact(Message("rule.own_bound", "Runout's own bound"), bound, note), [
+        caveat
+    ] if customary > ALIKE * own.lower_bound else []
 
 
 def dissent(own: Fact, caveats: Sequence[str]) -> str:
     """What a headline adds where `beside_own` found a lower bound, lest it be read without its caveat."""
-    return f" Runout's own bound is only {own.value}." if caveats and own.note else ""
+    return (
+        Message("rule.dissent", "Runout's own bound is only {bound}.", bound=own.value) if caveats and own.note else ""
+    )
 
 
 def _finite_life(asked: _Asked) -> Customary:
@@ -129,17 +179,26 @@ def _finite_life(asked: _Asked) -> Customary:
     cycles = options.at_cycles or (round_lives(shortest, longest) or [float(f"{longest:.2g}")])[-1]
     strength = line.strength(cycles, probability=probability)
     facts = asked.strengths(strength, line.strength(cycles))
-    spread = f"T_N = {short(line.TN)}, {SPREAD}" if isinstance(line, StringOfPearls) else ""
-    facts.append(Fact("Slope k", short(line.k), spread))
-    caveat = (
-        f"The rule's line is extrapolated: its failures lie from {short(shortest)} to {short(longest)} cycles, and it "
-        "knows no fatigue limit."
+    spread = Joined(", ", [Number(f"T_N = {short(line.TN)}"), SPREAD]) if isinstance(line, StringOfPearls) else ""
+    facts.append(Fact(Message("order.slope", "Slope k"), short(line.k), spread))
+    caveat = Message(
+        "rule.extrapolated",
+        "The rule's line is extrapolated: its failures lie from {shortest} to {longest} cycles, and it "
+        "knows no fatigue limit.",
+        shortest=short(shortest),
+        longest=short(longest),
     )
     caveats = [] if shortest / 1.5 <= cycles <= longest * 1.5 else [caveat]
     if any(o.notches > 1 for o in asked.observations):
-        caveats.append("The rule's values are those of whole bars, and Runout's own those of one notch.")
+        caveats.append(
+            Message(
+                "rule.whole_bars", "The rule's values are those of whole bars, and Runout's own those of one notch."
+            )
+        )
     ends = [(life, line.strength(life, probability=probability)) for life in sorted({shortest, longest, cycles})]
-    return Customary("strength", cycles, strength, strength, facts, asked.on_curve(cycles), ends, caveats)
+    return Customary(
+        Message("rule.strength", "strength"), cycles, strength, strength, facts, asked.on_curve(cycles), ends, caveats
+    )
 
 
 def _staircase(asked: _Asked) -> Customary:
@@ -148,14 +207,32 @@ def _staircase(asked: _Asked) -> Customary:
     mean, sd, sd_lg = block["mean"], block["sd"], block["sd_lg"]
     strength = design = mean + z * sd if sd_lg is None else mean * 10 ** (z * sd_lg)
     if strength <= 0:
-        raise NotEstimable("Its deviation is too large to place this strength above zero. Test more specimens.")
+        raise NotEstimable(
+            Message(
+                "rule.deviation_too_large",
+                "Its deviation is too large to place this strength above zero. Test more specimens.",
+            )
+        )
     if options.rule == "dixon-mood":
         design = asked.numbers["customary_bound"].get("lower_bound", strength)
-    facts = [*asked.strengths(strength, mean), Fact("Standard deviation", f"{short(sd)}{GROUP}{options.unit}")]
-    invalid = "Dixon–Mood's formula for the deviation does not apply to these tests, so 0.53 steps stands in for it."
+    facts = [
+        *asked.strengths(strength, mean),
+        Fact(Message("rule.deviation", "Standard deviation"), Number(f"{short(sd)}{GROUP}{options.unit}")),
+    ]
+    invalid = Message(
+        "rule.deviation_invalid",
+        "Dixon–Mood's formula for the deviation does not apply to these tests, so 0.53 steps stands in for it.",
+    )
     caveats = [] if block.get("sd_valid", True) else [invalid]
     return Customary(
-        "fatigue strength", options.runout_cycles, strength, design, facts, _recommended(asked), (), caveats
+        Message("rule.fatigue_strength", "fatigue strength"),
+        options.runout_cycles,
+        strength,
+        design,
+        facts,
+        _recommended(asked),
+        (),
+        caveats,
     )
 
 
@@ -173,11 +250,11 @@ def _family(asked: _Asked) -> Customary:
 
 def _published_line(asked: _Asked) -> Customary:
     if asked.probability != 0.5:
-        raise NotEstimable(f"It gives the {percent(0.5)} strength only.")
+        raise NotEstimable(Message("rule.only_median", "It gives the {share} strength only.", share=percent(0.5)))
     block = asked.block("median")
     strength, cycles = block["strength_50"], block["cycles"]
     facts = [*asked.strengths(strength, strength), *other_basis(strength, 0.5, asked.options)]
-    facts.append(Fact("Slope", short(block["m_50"])))
+    facts.append(Fact(Message("rule.slope", "Slope"), short(block["m_50"])))
     return Customary(strength_name(asked.options), cycles, strength, strength, facts, _recommended(asked))
 
 

@@ -8,10 +8,11 @@ import numpy as np
 from analysis import InputError, Observation, Outcome, Refusal
 from analysis.errors import attempt
 from analysis.life.distribution import CHARACTERISTIC
+from analysis.messages import Message, Number, Plural, sentences
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.strain_life import LEAST_PLASTIC_STRAIN, StrainLifeCurve, StrainLifeFit, fit_strain_life
-from analysis.wording import GROUP, count, exact, number, percent
+from analysis.wording import GROUP, exact, number, percent, with_unit
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.options import Options
 from campaigns.evaluators.orders.levels import convention_of, scaled
@@ -24,14 +25,25 @@ STRAINS_TOLD = 6
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     if not options.modulus:
-        raise InputError("Strain-life constants need Young's modulus, in MPa.", field="modulus")
+        raise InputError(
+            Message("strain_life.needs_modulus", "Strain-life constants need Young's modulus, in MPa."), field="modulus"
+        )
     if options.unit != "MPa":
-        raise InputError(f"Strain-life constants need stresses, and these levels are in {options.unit}.", field="file")
+        raise InputError(
+            Message(
+                "strain_life.needs_stresses",
+                "Strain-life constants need stresses, and these levels are in {unit}.",
+                unit=options.unit,
+            ),
+            field="file",
+        )
     tests = [scaled(o, 0.5) for o in observations] if convention_of(options) == "range" else observations
     fit = attempt(fit_strain_life, tests, modulus=options.modulus)
     answer = fit if isinstance(fit, Refusal) else attempt(_answer, fit, tests, options)
     if isinstance(answer, Refusal):
-        headline = f"There are no strain-life constants yet. {answer.not_estimable}"
+        headline = Message(
+            "strain_life.no_constants", "There are no strain-life constants yet. {reason}", reason=answer.not_estimable
+        )
         answer = Answer({"strain_life": plain(answer)}, Summary(headline, charts=[_chart(tests, [], options)]))
     caveats = [*answer.summary.caveats, *words.record_caveats(observations, options)]
     return Answer(answer.numbers, replace(answer.summary, caveats=caveats))
@@ -52,50 +64,107 @@ def _answer(fit: StrainLifeFit, tests: Sequence[Observation], options: Options) 
     b, c = (attempt(interval, confidence=confidence) for interval in (fit.b_interval, fit.c_interval))
     transition = attempt(usual.transition_cycles)
     curves = {
-        "Customary": usual,
-        f"Life dependent, {percent(0.5)}": fit.life_dependent,
-        f"Life dependent, {percent(probability)}": design,
-        f"For the weakest link, {percent(CHARACTERISTIC)}": reference,
+        Message("strain_life.customary", "Customary"): usual,
+        Message("strain_life.life_dependent", "Life dependent, {share}", share=percent(0.5)): fit.life_dependent,
+        Message("strain_life.life_dependent", "Life dependent, {share}", share=percent(probability)): design,
+        Message(
+            "strain_life.for_weakest_link", "For the weakest link, {share}", share=percent(CHARACTERISTIC)
+        ): reference,
     }
-    constants = Table("", ["Fit", *SYMBOLS], [[name, *_cells(curve)] for name, curve in curves.items()])
+    constants = Table(
+        "", [Message("strain_life.fit", "Fit"), *SYMBOLS], [[name, *_cells(curve)] for name, curve in curves.items()]
+    )
     facts = [
-        Fact("b, life dependent", words.short(fit.life_dependent.b), words.interval_text(b)),
-        Fact("c, life dependent", words.short(fit.life_dependent.c), words.interval_text(c)),
-        Fact("Deviation of lg N", words.short(fit.sd_lg)),
-        Fact("Ramberg–Osgood", f"K′ = {number(fit.K)}{GROUP}MPa, n′ = {words.short(fit.n)}"),
-        Fact("Transition life", words.cell(transition, words.cycles_text), "equal elastic and plastic strain"),
+        Fact(
+            Message("strain_life.b_life_dependent", "b, life dependent"),
+            words.short(fit.life_dependent.b),
+            words.interval_text(b),
+        ),
+        Fact(
+            Message("strain_life.c_life_dependent", "c, life dependent"),
+            words.short(fit.life_dependent.c),
+            words.interval_text(c),
+        ),
+        Fact(Message("order.deviation", "Deviation of lg N"), words.short(fit.sd_lg)),
+        Fact(
+            Message("strain_life.ramberg_osgood", "Ramberg–Osgood"),
+            Number(f"K′ = {number(fit.K)}{GROUP}MPa, n′ = {words.short(fit.n)}"),
+        ),
+        Fact(
+            Message("strain_life.transition", "Transition life"),
+            words.cell(transition, words.cycles_text),
+            Message("strain_life.transition_note", "equal elastic and plastic strain"),
+        ),
     ]
     by_strain = Table(
-        f"Each bound is one-sided at {percent(confidence)} confidence, by the non-central t",
-        ["Strain amplitude, %", "Median life", f"{percent(probability)} life", "Lower bound"],
+        Message(
+            "strain_life.caption",
+            "Each bound is one-sided at {confidence} confidence, by the non-central t",
+            confidence=percent(confidence),
+        ),
+        [
+            Message("strain_life.strain_column", "Strain amplitude, %"),
+            Message("order.median_life", "Median life"),
+            Message("strain_life.life", "{share} life", share=percent(probability)),
+            Message("order.lower_bound", "Lower bound"),
+        ],
         [
             [exact(100 * strain), *map(words.short, list(row.values())[1:])]
             for strain, row in zip(grid, lives, strict=True)
         ],
     )
-    why = (
-        "It is the life that scatters, so curves at a probability and all bounds come from the fit with life dependent."
+    why = Message(
+        "strain_life.why_life_dependent",
+        "It is the life that scatters, so curves at a probability and all bounds come from the fit with "
+        "life dependent.",
     )
     bound = Series(
         "dotted",
-        f"Lower bound of the {percent(probability)} life, {percent(confidence)} confidence",
+        Message(
+            "strain_life.bound_line",
+            "Lower bound of the {share} life, {confidence} confidence",
+            share=percent(probability),
+            confidence=percent(confidence),
+        ),
         [row["lower_bound"] for row in lives],
         [100 * strain for strain in grid],
     )
     sigma, elastic, epsilon, plastic = _cells(usual)
     summary = Summary(
-        f"The strain-life constants are σ′f = {sigma}{GROUP}MPa, b = {elastic}, ε′f = {epsilon} and c = {plastic}.",
-        f"That is the customary fit of each lg amplitude on lg 2N, through {count(fit.failures, 'failure')}, with "
-        f"E = {exact(usual.modulus)}{GROUP}MPa. The plastic line uses the {fit.plastic_failures} with a plastic strain "
-        f"of {percent(LEAST_PLASTIC_STRAIN)} or more.",
+        Message(
+            "strain_life.headline",
+            "The strain-life constants are σ′f = {sigma}, b = {b}, ε′f = {epsilon} and c = {c}.",
+            sigma=with_unit(sigma, "MPa"),
+            b=elastic,
+            epsilon=epsilon,
+            c=plastic,
+        ),
+        sentences(
+            Plural(
+                "strain_life.detail",
+                "That is the customary fit of each lg amplitude on lg 2N, through {n} failure, with E = {modulus}.",
+                "That is the customary fit of each lg amplitude on lg 2N, through {n} failures, with E = {modulus}.",
+                fit.failures,
+                modulus=with_unit(exact(usual.modulus), "MPa"),
+            ),
+            Message(
+                "strain_life.plastic_line",
+                "The plastic line uses the {failures} with a plastic strain of {strain} or more.",
+                failures=fit.plastic_failures,
+                strain=percent(LEAST_PLASTIC_STRAIN),
+            ),
+        ),
         [
-            Fact("Strength coefficient σ′f", f"{sigma}{GROUP}MPa"),
-            Fact("Strength exponent b", elastic),
-            Fact("Ductility coefficient ε′f", epsilon),
-            Fact("Ductility exponent c", plastic),
+            Fact(Message("strain_life.strength_coefficient", "Strength coefficient σ′f"), Number(f"{sigma}{GROUP}MPa")),
+            Fact(Message("strain_life.strength_exponent", "Strength exponent b"), elastic),
+            Fact(Message("strain_life.ductility_coefficient", "Ductility coefficient ε′f"), epsilon),
+            Fact(Message("strain_life.ductility_exponent", "Ductility exponent c"), plastic),
         ],
         [_chart(tests, [*_lines(usual, tests), bound], options)],
-        [Section("Constants for design", [why], facts, [constants]), Section("Life by strain", tables=[by_strain])],
+        [
+            Section(Message("section.strain_constants", "Constants for design"), [why], facts, [constants]),
+            Section(Message("section.life_by_strain", "Life by strain"), tables=[by_strain]),
+        ],
         _caveats(fit, tests, probability),
     )
     numbers = {
@@ -113,9 +182,21 @@ def _cells(curve: StrainLifeCurve) -> list[str]:
 def _caveats(fit: StrainLifeFit, tests: Sequence[Observation], probability: float) -> list[str]:
     valid, caveats = for_life_fits(tests), []
     if survivors := sum(o.outcome is not Outcome.FAILURE for o in valid):
-        caveats.append(f"Drawn, but in no fit: {count(survivors, 'specimen')} that did not break.")
+        caveats.append(
+            Plural(
+                "strain_life.survivors",
+                "Drawn, but in no fit: {n} specimen that did not break.",
+                "Drawn, but in no fit: {n} specimens that did not break.",
+                survivors,
+            )
+        )
     if any(o.stress_ratio not in (None, -1) for o in valid):
-        caveats.append("The constants are those of fully reversed tests, and some of these have another ratio.")
+        caveats.append(
+            Message(
+                "strain_life.other_ratio",
+                "The constants are those of fully reversed tests, and some of these have another ratio.",
+            )
+        )
     return caveats + words.thin_data_caveats(fit.failures, fit.failures, probability)
 
 
@@ -124,9 +205,23 @@ def _lines(curve: StrainLifeCurve, tests: Sequence[Observation]) -> list[Series]
     lives = np.geomspace(min(counts) / 2, max(counts) * 2, 30).tolist()
     shown = [life for life in lives if curve.plastic(life) >= curve.elastic(lives[-1]) / 3]
     return [
-        Series("line", "Total strain", lives, [100 * curve.strain(life) for life in lives]),
-        Series("dashed", "Elastic", lives, [100 * curve.elastic(life) for life in lives], group=1),
-        Series("dashed", "Plastic", shown, [100 * curve.plastic(life) for life in shown], group=2),
+        Series(
+            "line", Message("strain_life.total", "Total strain"), lives, [100 * curve.strain(life) for life in lives]
+        ),
+        Series(
+            "dashed",
+            Message("strain_life.elastic", "Elastic"),
+            lives,
+            [100 * curve.elastic(life) for life in lives],
+            group=1,
+        ),
+        Series(
+            "dashed",
+            Message("strain_life.plastic", "Plastic"),
+            shown,
+            [100 * curve.plastic(life) for life in shown],
+            group=2,
+        ),
     ]
 
 
@@ -136,5 +231,8 @@ def _chart(tests: Sequence[Observation], curves: Sequence[Series], options: Opti
         for o in tests
         if o.strain_amplitude
     ]
-    points, axes = point_series(strains, options.runout_cycles), replace(options, quantity="Strain amplitude", unit="%")
-    return sn_chart(points, curves, axes, name="strain-life", title="Strain-life curve")
+    points, axes = (
+        point_series(strains, options.runout_cycles),
+        replace(options, quantity=Message("strain_life.axis", "Strain amplitude"), unit="%"),
+    )
+    return sn_chart(points, curves, axes, name="strain-life", title=Message("strain_life.chart", "Strain-life curve"))

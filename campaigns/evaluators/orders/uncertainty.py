@@ -5,6 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from analysis import InputError
+from analysis.argument_names import argument_name
+from analysis.messages import Message, Number
 from analysis.plain import plain
 from analysis.uncertainty import StressUncertainty, round_section_uncertainty, stress_uncertainty
 from analysis.wording import exact, percent
@@ -12,7 +14,7 @@ from campaigns.evaluators.one_level.wording import short
 from campaigns.evaluators.options import Options
 from campaigns.presentation import Answer, Fact, Section
 
-TITLE = "Measurement uncertainty"
+TITLE = Message("section.uncertainty", "Measurement uncertainty")
 
 
 def with_uncertainty(answer: Answer, options: Options) -> Answer:
@@ -22,19 +24,32 @@ def with_uncertainty(answer: Answer, options: Options) -> Answer:
     if not (load or share or diameter or error):
         return answer
     if not load:
-        raise InputError("The uncertainty needs that of the load, in per cent.", field="load_uncertainty_percent")
+        raise InputError(
+            Message("uncertainty.needs_load", "The uncertainty needs that of the load, in per cent."),
+            field="load_uncertainty_percent",
+        )
     if share:
-        section, source = share / 100, "as stated"
+        section, source = share / 100, Message("uncertainty.as_stated", "as stated")
     elif diameter and error:
         section = round_section_uncertainty(diameter, error, bending=options.bending)
-        source = f"a diameter of {exact(diameter)} ± {exact(error)} mm, {'in bending' if options.bending else 'axial'}"
+        size = Number(f"{exact(diameter)} ± {exact(error)} mm")
+        source = (
+            Message("uncertainty.diameter_bending", "a diameter of {size}, in bending", size=size)
+            if options.bending
+            else Message("uncertainty.diameter_axial", "a diameter of {size}, axial", size=size)
+        )
     else:
         name = "diameter_uncertainty" if diameter else "diameter"
         raise InputError(
-            f"The uncertainty needs the {name.replace('_', ' ')} in mm, or that of the section in per cent.", field=name
+            Message(
+                "uncertainty.needs_size",
+                "The uncertainty needs the {name} in mm, or that of the section in per cent.",
+                name=argument_name(name),
+            ),
+            field=name,
         )
     found = stress_uncertainty(load=load / 100, section=section)
-    told = uncertainty_section(found, "as stated", source, answer.numbers)
+    told = uncertainty_section(found, Message("uncertainty.as_stated", "as stated"), source, answer.numbers)
     summary = replace(answer.summary, sections=[*answer.summary.sections, replace(told, prominent=True)])
     return Answer(answer.numbers | {"uncertainty": uncertainty_numbers(found, answer.numbers)}, summary)
 
@@ -46,20 +61,32 @@ def uncertainty_numbers(found: StressUncertainty, numbers: Mapping[str, Any]) ->
 
 def uncertainty_section(found: StressUncertainty, load: str, section: str, numbers: Mapping[str, Any]) -> Section:
     """`load` and `section` say where each share comes from. An evaluation's `numbers` may hold the curve's slope."""
-    coverage = f"expanded, coverage factor {found.coverage_factor}, about {percent(0.95)}"
+    coverage = Message(
+        "uncertainty.coverage",
+        "expanded, coverage factor {coverage_factor}, about {share}",
+        coverage_factor=found.coverage_factor,
+        share=percent(0.95),
+    )
     facts = [
-        Fact("Stress", f"± {percent(found.expanded, 2)}", coverage),
-        Fact("From the load", f"± {percent(found.load, 2)}", load),
-        Fact("From the section", f"± {percent(found.section, 2)}", section),
+        Fact(Message("uncertainty.stress", "Stress"), Number(f"± {percent(found.expanded, 2)}"), coverage),
+        Fact(Message("uncertainty.from_load", "From the load"), Number(f"± {percent(found.load, 2)}"), load),
+        Fact(
+            Message("uncertainty.from_section", "From the section"), Number(f"± {percent(found.section, 2)}"), section
+        ),
     ]
     if slope := _slope(numbers):
         facts.append(
-            Fact("A life inherits", f"± {percent(found.of_life(slope), 2)}", f"on the slope k = {short(slope)}")
+            Fact(
+                Message("uncertainty.life", "A life inherits"),
+                Number(f"± {percent(found.of_life(slope), 2)}"),
+                Message("uncertainty.on_slope", "on the slope k = {slope}", slope=short(slope)),
+            )
         )
-    text = (
-        "The two shares add in squares. They apply to every stress stated here, and stand apart from the scatter of "
-        "the specimens, which the bounds cover. Misalignment and dynamic errors count only as far as the load's share "
-        "includes them."
+    text = Message(
+        "uncertainty.explanation",
+        "The two shares add in squares. They apply to every stress stated here, and stand apart from the "
+        "scatter of the specimens, which the bounds cover. Misalignment and dynamic errors count only as "
+        "far as the load's share includes them.",
     )
     return Section(TITLE, [text], facts)
 

@@ -4,20 +4,32 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from analysis import InputError, Observation, Outcome
+from analysis.messages import Joined, Message, Plural, sentences
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.requirements import Requirement, Verdict, decide, proof_test
 from analysis.requirements.proof import MOST_FAILURES
 from analysis.requirements.verdict import Evidence, demanded_confidence
-from analysis.wording import GROUP, count, exact, number, percent
+from analysis.wording import exact, number, percent, with_unit
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level.wording import cycles_text
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.options import Options, quantity_noun
 from campaigns.evaluators.orders.evidence import design_probability, evidence_of
 from campaigns.evaluators.orders.marks import REQUIREMENT, is_sn_chart, level_line, with_marks
 from campaigns.presentation import Answer, Chart, Fact, Section, Series
 
-FINDINGS = {"met": "met", "not_met": "not met", "not_yet_shown": "not yet shown"}
+_FINDINGS = {
+    "met": (Message("section.verdict.met", "Verdict: met"), Message("verdict.met", "The requirement is met.")),
+    "not_met": (
+        Message("section.verdict.not_met", "Verdict: not met"),
+        Message("verdict.not_met", "The requirement is not met."),
+    ),
+    "not_yet_shown": (
+        Message("section.verdict.not_yet_shown", "Verdict: not yet shown"),
+        Message("verdict.not_yet_shown", "The requirement is not yet shown."),
+    ),
+}
+"""The title of each one's section, and the start of its headline."""
 WITHOUT_VERDICT = ("mean-stress", "strain-life")
 
 
@@ -38,15 +50,30 @@ def requirement_of(method: str, options: Options, probability: float, confidence
     if not (stress or cycles or any(more) or options.stop_early):
         return None
     if method in WITHOUT_VERDICT:
-        raise InputError(f"The method {method} gives no verdict. State it for one series.", field="required_stress")
+        raise InputError(
+            Message(
+                "verdict.not_offered", "The method {method} gives no verdict. State it for one series.", method=method
+            ),
+            field="required_stress",
+        )
     if not stress:
-        raise InputError("A requirement needs the required stress.", field="required_stress")
+        raise InputError(
+            Message("verdict.needs_stress", "A requirement needs the required stress."), field="required_stress"
+        )
     if method == "static" and (cycles or any(more)):
-        raise InputError("A static requirement has only a required stress.", field="required_stress")
+        raise InputError(
+            Message("verdict.static_only_stress", "A static requirement has only a required stress."),
+            field="required_stress",
+        )
     if method != "static" and not cycles:
-        raise InputError("A requirement needs the required cycles.", field="required_cycles")
+        raise InputError(
+            Message("verdict.needs_cycles", "A requirement needs the required cycles."), field="required_cycles"
+        )
     if options.by_count and options.required_slope:
-        raise InputError("Counting survivors shows one stress and life, not a design curve.", field="by_count")
+        raise InputError(
+            Message("verdict.count_with_curve", "Counting survivors shows one stress and life, not a design curve."),
+            field="by_count",
+        )
     try:
         return Requirement(
             stress=stress,
@@ -63,17 +90,26 @@ def requirement_of(method: str, options: Options, probability: float, confidence
 
 
 def statement(requirement: Requirement, options: Options, *, static: bool = False) -> str:
-    level = f"{exact(requirement.stress)}{GROUP}{options.unit}".strip()
-    at_most = f"At most {percent(requirement.probability)} break"
+    told = {"share": percent(requirement.probability), "level": _level(exact(requirement.stress), options)}
     if static:
-        return f"{at_most} below {level}"
-    point = f"{exact(requirement.cycles)} cycles at a {options.quantity[0].lower()}{options.quantity[1:]} of {level}"
+        return Message("verdict.static_requirement", "At most {share} break below {level}", **told)
+    told |= {"cycles": exact(requirement.cycles), "quantity": quantity_noun(options.quantity, keep_symbols=True)}
     if requirement.slope and requirement.from_cycles:
-        return (
-            f"{at_most} below the design curve of slope {exact(requirement.slope)} that runs from "
-            f"{exact(requirement.from_cycles)} cycles to {point}"
+        return Message(
+            "verdict.curve_requirement",
+            "At most {share} break below the design curve of slope {slope} that runs from {start} cycles to "
+            "{cycles} cycles at a {quantity} of {level}",
+            slope=exact(requirement.slope),
+            start=exact(requirement.from_cycles),
+            **told,
         )
-    return f"{at_most} within {point}"
+    return Message(
+        "verdict.point_requirement", "At most {share} break within {cycles} cycles at a {quantity} of {level}", **told
+    )
+
+
+def _level(digits: str, options: Options) -> str:
+    return with_unit(digits, options.unit) if options.unit else digits
 
 
 def with_verdict(
@@ -95,17 +131,17 @@ def with_verdict(
     evidence = None if options.by_count else basis.evidence
     verdict = decide(requirement, tests, evidence, progress=options.progress, stop_early=options.stop_early)
     words = _Words(method, options, requirement, verdict, basis)
-    finding, further = FINDINGS[verdict.finding], words.further()
+    (title, finding), further = _FINDINGS[verdict.finding], words.further()
     facts = [
-        Fact("Requirement", statement(requirement, options, static=method == "static")),
-        Fact("Shown", words.shown()),
-        Fact("Decision rule", words.rule()),
-        *([Fact("Further testing", further)] if further else []),
+        Fact(Message("verdict.requirement", "Requirement"), statement(requirement, options, static=method == "static")),
+        Fact(Message("verdict.shown", "Shown"), words.shown()),
+        Fact(Message("verdict.decision_rule", "Decision rule"), words.rule()),
+        *([Fact(Message("verdict.further_testing", "Further testing"), further)] if further else []),
     ]
     summary = replace(
         answer.summary,
-        headline=f"The requirement is {finding}. {words.headline() or answer.summary.headline}",
-        sections=[Section(f"Verdict: {finding}", facts=facts, prominent=True), *answer.summary.sections],
+        headline=sentences(finding, words.headline() or answer.summary.headline),
+        sections=[Section(title, facts=facts, prominent=True), *answer.summary.sections],
     )
     if summary.charts:
         summary = with_marks(summary, [_mark(summary.charts[0], method, requirement)])
@@ -132,11 +168,25 @@ class _Words:
     def shown(self) -> str:
         verdict, margin = self.verdict, self.verdict.margin
         if self.method == "static" and not margin:
-            return "Nothing yet."
+            return Message("verdict.nothing_yet", "Nothing yet.")
         if tally := verdict.count:
-            return (
-                f"{count(tally.survivors, 'specimen')} reached the required life at the required level or above, and "
-                f"{tally.failures or 'none'} broke before that life."
+            if tally.failures:
+                return Plural(
+                    "verdict.counted",
+                    "{n} specimen reached the required life at the required level or above, and {failures} broke "
+                    "before that life.",
+                    "{n} specimens reached the required life at the required level or above, and {failures} broke "
+                    "before that life.",
+                    tally.survivors,
+                    failures=tally.failures,
+                )
+            return Plural(
+                "verdict.all_survived",
+                "{n} specimen reached the required life at the required level or above, and none broke before "
+                "that life.",
+                "{n} specimens reached the required life at the required level or above, and none broke before "
+                "that life.",
+                tally.survivors,
             )
         assert margin
         lives = self.method == "life"
@@ -146,64 +196,128 @@ class _Words:
             # Four digits, so that a bound just short of the requirement never reads the same.
             return cycles_text(ratio * required) if lives else stress_text(ratio * required, self.options)
 
-        values = {"lower bound": margin.lower, "estimate": margin.estimate, "upper bound": margin.upper}
-        if margin.gap and not (margin.lower and margin.upper):
-            del values["estimate"]
-        where = f"At {cycles_text(verdict.cycles)}, where the margin is least: " if self.requirement.slope else ""
-        found = ", ".join(f"{name} {text(value)}" for name, value in values.items() if value) or "no bound"
-        sentence = f"{where}{found}, against the required {text(1)}."
-        return sentence[0].upper() + sentence[1:]
+        estimate = None if margin.gap and not (margin.lower and margin.upper) else margin.estimate
+        found = _figures(*(text(value) if value else "" for value in (margin.lower, estimate, margin.upper)))
+        if self.requirement.slope:
+            return Message(
+                "verdict.least_margin",
+                "At {life}, where the margin is least: {found}, against the required {required}.",
+                life=cycles_text(verdict.cycles),
+                found=Joined(", ", (within for _, within in found)),
+                required=text(1),
+            )
+        listed = Joined(", ", [found[0][0], *(within for _, within in found[1:])])
+        return Message("verdict.margin", "{found}, against the required {required}.", found=listed, required=text(1))
 
     def rule(self) -> str:
         requirement, verdict = self.requirement, self.verdict
-        risk, level = percent(1 - requirement.confidence), f"one-sided, {percent(requirement.confidence)} confidence"
+        risk, level = (
+            percent(1 - requirement.confidence),
+            Message(
+                "verdict.one_sided", "one-sided, {confidence} confidence", confidence=percent(requirement.confidence)
+            ),
+        )
+        text: str
         if verdict.count and self.method != "static":
-            text = (
-                "By counting survivors (binomial). Met if specimens that only just meet it would do this well with a "
-                f"chance of at most {risk}, and not met if they would do this badly as seldom."
+            text = Message(
+                "verdict.by_count",
+                "By counting survivors (binomial). Met if specimens that only just meet it would do this well "
+                "with a chance of at most {risk}, and not met if they would do this badly as seldom.",
+                risk=risk,
             )
             if scatter := requirement.assumed_sd_lg:
-                text += f" While none breaks, longer tests count for more, by the agreed {exact(scatter)} in lg N."
+                text = sentences(
+                    text,
+                    Message(
+                        "verdict.longer_tests",
+                        "While none breaks, longer tests count for more, by the agreed {scatter} in lg N.",
+                        scatter=exact(scatter),
+                    ),
+                )
         else:
-            lower = self.basis.customary or f"Runout's lower bound ({level})"
-            everywhere = " at every point of the curve" if requirement.slope else ""
+            lower = self.basis.customary or Message(
+                "verdict.own_bound", "Runout's lower bound ({confidence})", confidence=level
+            )
             text = (
-                f"Met if {lower} reaches the requirement{everywhere}. Not met if the upper bound ({level}) falls short."
+                Message(
+                    "verdict.by_bounds_on_curve",
+                    "Met if {bound} reaches the requirement at every point of the curve. Not met if the upper bound "
+                    "({confidence}) falls short.",
+                    bound=lower,
+                    confidence=level,
+                )
+                if requirement.slope
+                else Message(
+                    "verdict.by_bounds",
+                    "Met if {bound} reaches the requirement. Not met if the upper bound ({confidence}) falls short.",
+                    bound=lower,
+                    confidence=level,
+                )
             )
         if self.options.stop_early:
-            now = percent(verdict.confidence, 4) if verdict.confidence else "more confidence than any bound has"
-            text += (
-                f" Since testing may stop at the first “met”, this stage demands {now} instead (O'Brien–Fleming), "
-                f"which keeps the risk of a false “met” within {risk}."
+            now = (
+                percent(verdict.confidence, 4)
+                if verdict.confidence
+                else Message("verdict.beyond_any_bound", "more confidence than any bound has")
             )
-        return f"{text} The measurement uncertainty is not deducted."
+            stage = Message(
+                "verdict.early_stop",
+                "Since testing may stop at the first “met”, this stage demands {confidence} instead "
+                "(O'Brien–Fleming), which keeps the risk of a false “met” within {risk}.",
+                confidence=now,
+                risk=risk,
+            )
+            text = sentences(text, stage)
+        return sentences(
+            text, Message("verdict.uncertainty_not_deducted", "The measurement uncertainty is not deducted.")
+        )
 
     def further(self) -> str:
         verdict = self.verdict
         if verdict.finding != "not_yet_shown":
             may_stop = self._interim and (self.options.stop_early or verdict.finding == "not_met")
-            return "None is needed: the campaign may be finished early." if may_stop else ""
+            return (
+                Message("verdict.none_needed", "None is needed: the campaign may be finished early.")
+                if may_stop
+                else ""
+            )
         if self._interim and not self.options.stop_early:
-            due = "“Met” is decided once, when all planned tests are done: trying after each would raise the risk."
-            return f"{due} {verdict.obstacle if verdict.margin else ''}".strip()
+            due = Message(
+                "verdict.decided_once",
+                "“Met” is decided once, when all planned tests are done: trying after each would raise the risk.",
+            )
+            return sentences(due, verdict.obstacle if verdict.margin else "")
         if verdict.margin:
             return verdict.obstacle or self._more_like_these()
         if self.requirement.slope or self.method == "static":
             return verdict.obstacle
-        instead = verdict.obstacle and f"A fit gives no bound yet. {verdict.obstacle}"
-        return f"{self._more_survivors()} {instead}".strip()
+        instead = verdict.obstacle and sentences(
+            Message("verdict.no_fit", "A fit gives no bound yet."), verdict.obstacle
+        )
+        return sentences(self._more_survivors(), instead)
 
     def _more_like_these(self) -> str:
         verdict = self.verdict
         assert verdict.margin
         if self._interim and not verdict.confidence:
-            return "It is too early to stop. Go on with the plan."
+            return Message("verdict.too_early", "It is too early to stop. Go on with the plan.")
         if not verdict.further_specimens:
-            return "The estimate lies so near the requirement that no practical number of tests would settle it."
-        outcome = "met" if verdict.margin.estimate > 1 else "not met"
-        return (
-            f"About {count(verdict.further_specimens, 'more test')} like these would show that it is {outcome}, if the "
-            "estimate stays where it is."
+            return Message(
+                "verdict.too_near",
+                "The estimate lies so near the requirement that no practical number of tests would settle it.",
+            )
+        if verdict.margin.estimate > 1:
+            return Plural(
+                "verdict.more_to_meet",
+                "About {n} more test like these would show that it is met, if the estimate stays where it is.",
+                "About {n} more tests like these would show that it is met, if the estimate stays where it is.",
+                verdict.further_specimens,
+            )
+        return Plural(
+            "verdict.more_to_miss",
+            "About {n} more test like these would show that it is not met, if the estimate stays where it is.",
+            "About {n} more tests like these would show that it is not met, if the estimate stays where it is.",
+            verdict.further_specimens,
         )
 
     def _more_survivors(self) -> str:
@@ -214,15 +328,39 @@ class _Words:
             requirement = replace(requirement, confidence=demanded_confidence(requirement.confidence, 1) or 0)
         needed = proof_test(requirement, failures=tally.failures).specimens - tally.survivors - tally.failures
         if needed <= 0:
-            return "Go on with the plan."
-        return (
-            f"{count(needed, 'more specimen')} must reach {exact(requirement.cycles)} cycles at "
-            f"{number(requirement.stress, 6)}{GROUP}{self.options.unit}, with no further failure."
+            return Message("verdict.go_on", "Go on with the plan.")
+        return Plural(
+            "verdict.more_survivors",
+            "{n} more specimen must reach {cycles} cycles at {level}, with no further failure.",
+            "{n} more specimens must reach {cycles} cycles at {level}, with no further failure.",
+            needed,
+            cycles=exact(requirement.cycles),
+            level=with_unit(number(requirement.stress, 6), self.options.unit),
         )
 
 
+def _figures(lower: str, estimate: str, upper: str) -> list[tuple[str, str]]:
+    """Those that are given, each as it begins a sentence and as it stands within one."""
+    forms = (
+        (
+            Message("verdict.lower.first", "Lower bound {value}", value=lower),
+            Message("verdict.lower", "lower bound {value}", value=lower),
+        ),
+        (
+            Message("verdict.estimate.first", "Estimate {value}", value=estimate),
+            Message("verdict.estimate", "estimate {value}", value=estimate),
+        ),
+        (
+            Message("verdict.upper.first", "Upper bound {value}", value=upper),
+            Message("verdict.upper", "upper bound {value}", value=upper),
+        ),
+    )
+    none = Message("verdict.no_bound.first", "No bound"), Message("verdict.no_bound", "no bound")
+    return [both for both, value in zip(forms, (lower, estimate, upper), strict=True) if value] or [none]
+
+
 def _mark(chart: Chart, method: str, requirement: Requirement) -> Series | None:
-    label = "Requirement"
+    label = Message("verdict.requirement", "Requirement")
     if method in ("life", "static"):
         place = requirement.cycles if method == "life" else requirement.stress
         return Series("points", label, [place], [requirement.probability], group=REQUIREMENT)

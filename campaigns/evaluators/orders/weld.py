@@ -10,35 +10,45 @@ from analysis.curves.knee import LG_T_PER_SD
 from analysis.errors import attempt
 from analysis.kernel.interval import antilog
 from analysis.loading import load_cycle
+from analysis.messages import Message, Number, Plural, sentences
 from analysis.named import FixedSlope, detail_category, fit_fixed_slope
 from analysis.named.welds import CATEGORIES, CONFIDENCE, PROBABILITY, REFERENCE_CYCLES, USUAL_SLOPE, FreeSlope
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.requirements import Margin
-from analysis.wording import count, exact, number, percent
+from analysis.wording import exact, number, percent
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level import wording as words
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.options import Options, quantity_noun
 from campaigns.evaluators.orders.designer import DesignerCurve, PyLifeRecord, Row, with_curve
 from campaigns.evaluators.orders.evidence import curve_strength
 from campaigns.evaluators.orders.fitted import fitted_of
 from campaigns.evaluators.orders.levels import convention_of, levels_name, renamed, round_lives, scaled
 from campaigns.evaluators.orders.marks import RULE
-from campaigns.evaluators.orders.rules import beside_own, dissent
+from campaigns.evaluators.orders.rules import NO_CONFORMITY, NONE, beside_own, dissent
 from campaigns.evaluators.orders.verdict import Basis, with_verdict
 from campaigns.evaluators.sn_chart import point_series, sn_chart
 from campaigns.presentation import Answer, Chart, Fact, Section, Series, Summary, Table
 
 USUAL_RULE = "iiw"
 RULE_NAMES = {
-    "iiw": ("the IIW factor", "1.645 (1 + 1/√n)"),
-    "tolerance": ("the tolerance limit", f"non-central t, {percent(CONFIDENCE)} confidence"),
-    "prediction": ("the prediction limit", "t(0.95, n − 1) √(1 + 1/n)"),
+    "iiw": (Message("weld.by_iiw", "the IIW factor"), Message("weld.iiw", "IIW factor"), Number("1.645 (1 + 1/√n)")),
+    "tolerance": (
+        Message("weld.by_tolerance", "the tolerance limit"),
+        Message("weld.tolerance", "Tolerance limit"),
+        Message("weld.tolerance_factor", "non-central t, {confidence} confidence", confidence=percent(CONFIDENCE)),
+    ),
+    "prediction": (
+        Message("weld.by_prediction", "the prediction limit"),
+        Message("weld.prediction", "Prediction limit"),
+        Number("t(0.95, n − 1) √(1 + 1/n)"),
+    ),
 }
+"""Each within a sentence, as a label, and its factor."""
 USUAL_FEWEST = 10
 FEWEST_CYCLES = 10_000
 """Where the category lines begin."""
-SURVIVAL = f"{percent(1 - PROBABILITY)} survival"
+SURVIVAL = Message("weld.survival", "{share} survival", share=percent(1 - PROBABILITY))
 GREY = 7
 
 
@@ -50,12 +60,20 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     if isinstance(answer, Refusal):
         blocks = dict.fromkeys(("recommended", "fixed_slope", "characteristic", "designer"), plain(answer))
         chart = sn_chart(point_series(observations, limit), [], options)
-        headline = f"There is no characteristic strength yet. {answer.not_estimable}"
+        headline = Message(
+            "weld.no_strength", "There is no characteristic strength yet. {reason}", reason=answer.not_estimable
+        )
         answer = Answer({**blocks, "detail_category": None}, Summary(headline, charts=[chart]))
     caveats = [*answer.summary.caveats, *remarks, *words.line_outlier_caveats(observations, options)]
     caveats += words.record_caveats(observations, options)
     if options.probability not in (None, PROBABILITY) or options.confidence not in (CONFIDENCE, Options.confidence):
-        caveats.append(f"The rules for welds fix {SURVIVAL} and their own confidence, whatever else was asked for.")
+        caveats.append(
+            Message(
+                "weld.fixed_probability",
+                "The rules for welds fix {survival} and their own confidence, whatever else was asked for.",
+                survival=SURVIVAL,
+            )
+        )
     answer = Answer(answer.numbers, replace(answer.summary, caveats=caveats))
     return with_verdict(answer, "weld", observations, options, weld_basis(observations, options))
 
@@ -64,7 +82,12 @@ def weld_basis(ranges: Sequence[Observation], options: Options) -> Basis:
     """A weld's verdict is by its rule, with that rule's probability and confidence."""
     slope, rule = options.slope or USUAL_SLOPE, options.rule or USUAL_RULE
     fit = attempt(fit_fixed_slope, ranges, slope=slope, runout_cycles=options.runout_cycles)
-    customary = f"the characteristic strength by {RULE_NAMES[rule][0]}, on the fixed slope {exact(slope)},"
+    customary = Message(
+        "weld.verdict_bound",
+        "the characteristic strength by {rule}, on the fixed slope {slope},",
+        rule=RULE_NAMES[rule][0],
+        slope=exact(slope),
+    )
     return Basis(partial(_margin, fit, rule, ranges), PROBABILITY, CONFIDENCE, customary)
 
 
@@ -75,15 +98,27 @@ def _as_ranges(observations: Sequence[Observation], options: Options) -> tuple[l
     if convention == "maximum":
         if None in ratios:
             raise InputError(
-                "Welds are evaluated on stress ranges, and these levels are maxima. Give the stress ratio.",
+                Message(
+                    "weld.needs_ratio",
+                    "Welds are evaluated on stress ranges, and these levels are maxima. Give the stress ratio.",
+                ),
                 field="stress_ratio",
             )
         factors = [2 * load_cycle(1, convention, ratio or 0).amplitude for ratio in ratios]
     if not convention:
-        remarks.append("The levels are taken as stress ranges. If they are amplitudes or maxima, state the convention.")
+        remarks.append(
+            Message(
+                "weld.taken_as_ranges",
+                "The levels are taken as stress ranges. If they are amplitudes or maxima, state the convention.",
+            )
+        )
     elif convention != "range":
         remarks.append(
-            f"The levels were given as {options.quantity.lower()}. All figures here are converted to ranges."
+            Message(
+                "weld.converted",
+                "The levels were given as {quantity}. All figures here are converted to ranges.",
+                quantity=quantity_noun(options.quantity),
+            )
         )
     return list(map(scaled, observations, factors)), renamed(options, "range"), remarks
 
@@ -97,26 +132,48 @@ def _answer(fit: FixedSlope, rule: str, observations: Sequence[Observation], opt
     own = attempt(curve_strength, attempt(fitted_of, observations, options), REFERENCE_CYCLES, PROBABILITY, CONFIDENCE)
     beside, less_safe = beside_own(value, own, options)
     text = partial(stress_text, options=options)
-    headline = (
-        f"By {RULE_NAMES[rule][0]}, the characteristic {options.quantity.lower()} at {exact(REFERENCE_CYCLES)} cycles "
-        f"is {text(value)}"
-    )
-    if in_mpa:
-        headline += f": detail category {category}" if category else f", below the lowest category, {CATEGORIES[0]}"
     summary = Summary(
-        f"{headline}.{dissent(beside, less_safe)}",
-        f"That is for {SURVIVAL}, from {count(fit.failures, 'failure')} on a line of fixed slope {exact(fit.slope)}. "
-        "The rule is taken from secondary sources, and no conformity with a standard is claimed.",
+        sentences(_headline(rule, text(value), category, options), dissent(beside, less_safe)),
+        sentences(
+            Plural(
+                "weld.detail",
+                "That is for {survival}, from {n} failure on a line of fixed slope {slope}.",
+                "That is for {survival}, from {n} failures on a line of fixed slope {slope}.",
+                fit.failures,
+                survival=SURVIVAL,
+                slope=exact(fit.slope),
+            ),
+            NO_CONFORMITY,
+        ),
         [
-            *([Fact("Detail category", str(category or "none"), "rounded down")] if in_mpa else []),
-            Fact("Characteristic strength", text(value), SURVIVAL),
-            Fact(f"{percent(0.5)} strength", text(fit.strength_50), f"slope fixed at {exact(fit.slope)}"),
-            replace(beside, label="Runout's own, slope free"),
+            *(
+                [
+                    Fact(
+                        Message("weld.category", "Detail category"),
+                        str(category or NONE),
+                        Message("weld.rounded_down", "rounded down"),
+                    )
+                ]
+                if in_mpa
+                else []
+            ),
+            Fact(Message("weld.characteristic", "Characteristic strength"), text(value), SURVIVAL),
+            Fact(
+                Message("order.strength", "{share} strength", share=percent(0.5)),
+                text(fit.strength_50),
+                Message("weld.slope_fixed", "slope fixed at {slope}", slope=exact(fit.slope)),
+            ),
+            replace(beside, label=Message("weld.own", "Runout's own, slope free")),
         ],
         [_chart(fit, rule, category, observations, options)],
         [_rules_section(fit, characteristic, options), _checks_section(fit, free, censored, options)],
         [
-            *(f"{caveat} The rule takes the slope as known, and Runout does not." for caveat in less_safe),
+            *(
+                sentences(
+                    caveat, Message("weld.slope_known", "The rule takes the slope as known, and Runout does not.")
+                )
+                for caveat in less_safe
+            ),
             *_caveats(fit, free, observations, options),
         ],
     )
@@ -128,10 +185,37 @@ def _answer(fit: FixedSlope, rule: str, observations: Sequence[Observation], opt
     return with_curve(Answer(plain(numbers), summary), _designer_curve(fit, rule, observations, options))
 
 
+def _headline(rule: str, strength: str, category: int | None, options: Options) -> str:
+    told = {
+        "rule": RULE_NAMES[rule][0],
+        "quantity": quantity_noun(options.quantity),
+        "cycles": exact(REFERENCE_CYCLES),
+        "strength": strength,
+    }
+    if options.unit != "MPa":
+        return Message(
+            "weld.headline", "By {rule}, the characteristic {quantity} at {cycles} cycles is {strength}.", **told
+        )
+    if category:
+        return Message(
+            "weld.headline_category",
+            "By {rule}, the characteristic {quantity} at {cycles} cycles is {strength}: detail category {category}.",
+            category=category,
+            **told,
+        )
+    return Message(
+        "weld.headline_below",
+        "By {rule}, the characteristic {quantity} at {cycles} cycles is {strength}, below the lowest "
+        "category, {category}.",
+        category=CATEGORIES[0],
+        **told,
+    )
+
+
 def _censored(fit: FixedSlope, observations: Sequence[Observation], options: Options) -> dict[str, Any]:
     both = fit_fixed_slope(observations, slope=fit.slope, with_survivors=True, runout_cycles=options.runout_cycles)
     if not both.survivors:
-        raise NotEstimable("Every specimen broke, so this is the same fit.")
+        raise NotEstimable(Message("weld.same_fit", "Every specimen broke, so this is the same fit."))
     values = {"strength_50": both.strength_50, "sd_lg": both.sd_lg, "survivors": both.survivors}
     return values | {"characteristic": both.characteristic("tolerance")}
 
@@ -154,14 +238,21 @@ def _margin(
     if cycles < (shortest := min(_lives(tests)[0], FEWEST_CYCLES)):
         # The line would rise past any yield strength. It is only certain that strength does not rise with life.
         known = _margin(fit, rule, tests, stress, shortest, confidence)
-        gap = f"The fixed slope holds from {number(shortest, 3)} cycles. Test at higher levels, near the required life."
+        gap = Message(
+            "weld.too_short",
+            "The fixed slope holds from {shortest} cycles. Test at higher levels, near the required life.",
+            shortest=number(shortest, 3),
+        )
         return replace(known, upper=None, gap=known.gap or gap)
     free = attempt(fit.free_slope)
     if isinstance(free, Refusal) or free.p_value >= words.SIGNIFICANCE:
         return margin
     # Both lines pass through the failures' centre, so the fixed one flatters on one side of it only.
     if (free.slope < fit.slope) == (cycles > fit.central_cycles):
-        gap = "The failures contradict the fixed slope, which overrates the detail at this life. Test near that life."
+        gap = Message(
+            "weld.slope_overrates",
+            "The failures contradict the fixed slope, which overrates the detail at this life. Test near that life.",
+        )
         return replace(margin, lower=None, gap=gap) if not _among(tests, cycles) else margin
     return margin
 
@@ -179,55 +270,138 @@ def _lives(tests: Sequence[Observation]) -> tuple[float, float]:
 def _caveats(fit: FixedSlope, free: FreeSlope | Refusal, tests: Sequence[Observation], options: Options) -> list[str]:
     caveats = []
     if not isinstance(free, Refusal) and free.p_value < words.SIGNIFICANCE:
-        side = "overrates" if (free.slope < fit.slope) == (fit.central_cycles < REFERENCE_CYCLES) else "underrates"
-        caveats.append(
-            f"The failures contradict the fixed slope of {exact(fit.slope)}: their own is {words.short(free.slope)} "
-            f"({words.p_text(free.p_value)}). The fixed line {side} the strength at {exact(REFERENCE_CYCLES)} cycles."
+        contradicted = Message(
+            "weld.slope_contradicted",
+            "The failures contradict the fixed slope of {fixed}: their own is {free} ({p}).",
+            fixed=exact(fit.slope),
+            free=words.short(free.slope),
+            p=words.p_text(free.p_value),
         )
+        side = (
+            Message(
+                "weld.overrated",
+                "The fixed line overrates the strength at {cycles} cycles.",
+                cycles=exact(REFERENCE_CYCLES),
+            )
+            if (free.slope < fit.slope) == (fit.central_cycles < REFERENCE_CYCLES)
+            else Message(
+                "weld.underrated",
+                "The fixed line underrates the strength at {cycles} cycles.",
+                cycles=exact(REFERENCE_CYCLES),
+            )
+        )
+        caveats.append(sentences(contradicted, side))
     if fit.failures < USUAL_FEWEST:
-        caveats.append(f"A category usually rests on {USUAL_FEWEST} failures or more, and here are {fit.failures}.")
+        caveats.append(
+            Message(
+                "weld.few_failures",
+                "A category usually rests on {usual} failures or more, and here are {failures}.",
+                usual=USUAL_FEWEST,
+                failures=fit.failures,
+            )
+        )
     if options.unit != "MPa":
-        caveats.append(f"A detail category needs stress ranges in MPa, and these levels are in {options.unit}.")
+        caveats.append(
+            Message(
+                "weld.needs_mpa",
+                "A detail category needs stress ranges in MPa, and these levels are in {unit}.",
+                unit=options.unit,
+            )
+        )
     elif fit.slope != USUAL_SLOPE:
-        caveats.append(f"The category names the strength only. Use it with the slope {exact(fit.slope)}.")
+        caveats.append(
+            Message(
+                "weld.other_slope",
+                "The category names the strength only. Use it with the slope {slope}.",
+                slope=exact(fit.slope),
+            )
+        )
     if any(o.notches > 1 for o in tests):
-        caveats.append("The specimens have several welds or notches. The rule's values are those of whole specimens.")
+        caveats.append(
+            Message(
+                "weld.several_notches",
+                "The specimens have several welds or notches. The rule's values are those of whole specimens.",
+            )
+        )
     if len({o.stress_ratio for o in tests} - {None}) > 1:
-        caveats.append("The tests have several stress ratios, and are pooled by their ranges.")
+        caveats.append(
+            Message("weld.several_ratios", "The tests have several stress ratios, and are pooled by their ranges.")
+        )
     return caveats
 
 
 def _rules_section(fit: FixedSlope, characteristic: dict[str, float], options: Options) -> Section:
-    text = (
-        f"Each failure gives x = lg N + {exact(fit.slope)} lg S, with the mean {number(fit.mean, 5)} and the deviation "
-        f"{words.short(fit.sd_lg)}. The characteristic line lies k deviations below the mean."
+    text = Message(
+        "weld.rules_text",
+        "Each failure gives x = lg N + {slope} lg S, with the mean {mean} and the deviation {deviation}. "
+        "The characteristic line lies k deviations below the mean.",
+        slope=exact(fit.slope),
+        mean=number(fit.mean, 5),
+        deviation=words.short(fit.sd_lg),
     )
     rows = [
-        [f"{name[4].upper()}{name[5:]}", formula, number(fit.factor(rule)), stress_text(characteristic[rule], options)]
-        + ([str(detail_category(characteristic[rule]) or "none")] if options.unit == "MPa" else ["–"])
-        for rule, (name, formula) in RULE_NAMES.items()
+        [label, formula, number(fit.factor(rule)), stress_text(characteristic[rule], options)]
+        + ([str(detail_category(characteristic[rule]) or NONE)] if options.unit == "MPa" else ["–"])
+        for rule, (_, label, formula) in RULE_NAMES.items()
     ]
-    table = Table("", ["Rule", "Its factor", "k", "Characteristic strength", "Category"], rows)
-    return Section("Characteristic strength by each rule", [text], tables=[table])
+    table = Table(
+        "",
+        [
+            Message("weld.rule", "Rule"),
+            Message("weld.factor", "Its factor"),
+            "k",
+            Message("weld.characteristic", "Characteristic strength"),
+            Message("weld.category_column", "Category"),
+        ],
+        rows,
+    )
+    return Section(Message("section.weld_rules", "Characteristic strength by each rule"), [text], tables=[table])
 
 
 def _checks_section(
     fit: FixedSlope, free: FreeSlope | Refusal, censored: dict[str, Any] | Refusal, options: Options
 ) -> Section:
     if isinstance(free, Refusal):
-        facts, text = [], [f"The fixed slope cannot be tested. {free.not_estimable}"]
+        facts, text = (
+            [],
+            [Message("weld.slope_untested", "The fixed slope cannot be tested. {reason}", reason=free.not_estimable)],
+        )
     else:
-        agree = "contradict" if free.p_value < words.SIGNIFICANCE else "agree with"
-        facts = [Fact("Free slope", words.short(free.slope), words.interval_text(free.interval))]
-        text = [f"The failures {agree} the slope {exact(fit.slope)} (Student's t, {words.p_text(free.p_value)})."]
-    if not isinstance(censored, Refusal):
-        note = f"censored fit with {count(censored['survivors'], 'survivor')}"
-        facts += [
-            Fact(f"{percent(0.5)} strength with run-outs", stress_text(censored["strength_50"], options), note),
-            Fact("Tolerance limit with run-outs", stress_text(censored["characteristic"], options), note),
+        told = {"slope": exact(fit.slope), "p": words.p_text(free.p_value)}
+        facts = [
+            Fact(Message("weld.free_slope", "Free slope"), words.short(free.slope), words.interval_text(free.interval))
         ]
-        text.append("The rules count only failures. Run-outs at a fatigue limit widen the censored fit's scatter.")
-    return Section("Checks of the fixed line", text, facts)
+        text = [
+            Message("weld.test_contradicts", "The failures contradict the slope {slope} (Student's t, {p}).", **told)
+            if free.p_value < words.SIGNIFICANCE
+            else Message("weld.test_agrees", "The failures agree with the slope {slope} (Student's t, {p}).", **told)
+        ]
+    if not isinstance(censored, Refusal):
+        note = Plural(
+            "weld.censored_fit",
+            "censored fit with {n} survivor",
+            "censored fit with {n} survivors",
+            censored["survivors"],
+        )
+        facts += [
+            Fact(
+                Message("weld.strength_with_runouts", "{share} strength with run-outs", share=percent(0.5)),
+                stress_text(censored["strength_50"], options),
+                note,
+            ),
+            Fact(
+                Message("weld.limit_with_runouts", "Tolerance limit with run-outs"),
+                stress_text(censored["characteristic"], options),
+                note,
+            ),
+        ]
+        text.append(
+            Message(
+                "weld.only_failures",
+                "The rules count only failures. Run-outs at a fatigue limit widen the censored fit's scatter.",
+            )
+        )
+    return Section(Message("section.weld_checks", "Checks of the fixed line"), text, facts)
 
 
 def _chart(fit: FixedSlope, rule: str, category: int | None, tests: Sequence[Observation], options: Options) -> Chart:
@@ -241,15 +415,38 @@ def _chart(fit: FixedSlope, rule: str, category: int | None, tests: Sequence[Obs
     if options.unit == "MPa":
         place = CATEGORIES.index(category) if category else -1
         others = [c for c in CATEGORIES[max(place - 2, 0) : place + 3] if c != category]
-        label = f"Categories {words.listed([str(c) for c in others])}"
+        label = Message("weld.categories", "Categories {categories}", categories=words.listed([str(c) for c in others]))
         curves = [Series("dotted", "" if i else label, lives, through(c), group=GREY) for i, c in enumerate(others)]
-        curves += [Series("line", f"Category {category}", lives, through(category), group=RULE)] if category else []
+        curves += (
+            [
+                Series(
+                    "line",
+                    Message("weld.category_line", "Category {category}", category=category),
+                    lives,
+                    through(category),
+                    group=RULE,
+                )
+            ]
+            if category
+            else []
+        )
     curves += [
-        Series("line", f"{percent(0.5)} broken", lives, through(fit.strength_50)),
-        Series("dashed", f"Characteristic, {SURVIVAL}", lives, through(fit.characteristic(rule))),
+        Series("line", Message("order.broken", "{share} broken", share=percent(0.5)), lives, through(fit.strength_50)),
+        Series(
+            "dashed",
+            Message("weld.characteristic_line", "Characteristic, {survival}", survival=SURVIVAL),
+            lives,
+            through(fit.characteristic(rule)),
+        ),
     ]
     points = point_series(tests, options.runout_cycles)
-    return sn_chart(points, curves, options, title="The detail against the category lines", reach=REFERENCE_CYCLES)
+    return sn_chart(
+        points,
+        curves,
+        options,
+        title=Message("weld.chart", "The detail against the category lines"),
+        reach=REFERENCE_CYCLES,
+    )
 
 
 def _designer_curve(fit: FixedSlope, rule: str, tests: Sequence[Observation], options: Options) -> DesignerCurve:
@@ -260,5 +457,10 @@ def _designer_curve(fit: FixedSlope, rule: str, tests: Sequence[Observation], op
     ]
     spread = antilog(LG_T_PER_SD * fit.sd_lg)
     record = PyLifeRecord(fit.slope, REFERENCE_CYCLES, fit.strength_50, spread, spread ** (1 / fit.slope), fit.slope)
-    design = f"characteristic strength at {percent(PROBABILITY)} failure probability by {RULE_NAMES[rule][0]}"
+    design = Message(
+        "weld.design_curve",
+        "characteristic strength at {probability} failure probability by {rule}",
+        probability=percent(PROBABILITY),
+        rule=RULE_NAMES[rule][0],
+    )
     return DesignerCurve(levels_name(options), options.unit, PROBABILITY, design, record, rows)
