@@ -27,7 +27,7 @@ def order_facts(campaign: Campaign) -> list[Fact]:
         and Message("order.fact.cycles", "{cycles} cycles", cycles=exact(options.at_cycles)),
         Message("order.fact.modulus", "Young's modulus"): options.modulus and Number(f"{exact(options.modulus)} MPa"),
         Message("order.fact.methods", "Further methods printed"): Joined(
-            ", ", [COMPARISONS[name][0] for name in order.also_printed]
+            ", ", [COMPARISONS[name] for name in order.also_printed]
         ),
         Message("order.fact.photos", "Photos in the report"): ", ".join(
             photo.name for photo in printed_photos(campaign)
@@ -100,4 +100,4 @@ def offered_methods(campaign: Campaign) -> dict[str, str]:
         *map(comparison_of, summary.sections if summary and summary.facts else ()),
         *order_of(campaign).also_printed,
     }
-    return {name: label for name, (label, _) in COMPARISONS.items() if name in held}
+    return {name: label for name, label in COMPARISONS.items() if name in held}

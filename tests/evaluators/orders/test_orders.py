@@ -200,7 +200,7 @@ def test_pylife_loads_the_record_and_gives_the_same_curve(method):
     )
 
 
-def test_every_comparison_is_known_by_its_title_and_few_sections_remain():
+def test_every_comparison_is_known_by_its_id_and_few_sections_remain():
     methods = ("sn", "combined", "staircase", "life", "gear", "gear-standard")
     sections = {method: answer(method).summary.sections for method in methods}
     assert {comparison_of(section) for each in sections.values() for section in each} == {None, *COMPARISONS}
