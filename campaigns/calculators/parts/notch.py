@@ -143,7 +143,7 @@ def notch_factors(
         second = replace(first, alpha=second_alpha, gradient=second_gradient, radius=second_radius or radius)
         numbers["equivalence"], section, verdict = _equivalence(first, second, tolerance)
         sections.append(section)
-        headline = sentences(headline, verdict).strip()
+        headline = sentences(headline, verdict)
     if not headline:
         raise InputError(
             Message(
