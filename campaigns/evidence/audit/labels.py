@@ -9,6 +9,7 @@ from typing import Any
 from django.db import models
 from django.utils import timezone
 
+from analysis.stored_messages import restore_messages
 from analysis.wording import GROUP, exact, number, percent
 from campaigns.evidence.audit.names import related_kind
 from campaigns.history.checking import Key
@@ -74,6 +75,7 @@ class Wording:
         elif (kind, name) == ("study", "kind"):
             yield "Kind", label_of(value)
         elif (kind, name) == ("study", "inputs"):  # The title names the campaign, which the inputs hold by its id.
+            value = restore_messages(value)
             yield from ((f"Input: {label_of(key)}", text_of(item)) for key, item in value.items() if key != "campaign")
         elif (kind, name) == ("run", "advice") and value:
             yield "Advised level", self._level(value.get("stress"))

@@ -1,18 +1,26 @@
 """Long calculations: their progress, their answer, and cancelling them."""
 
+from typing import Any
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from analysis.stored_messages import without_messages
 from campaigns.models import Study
 from campaigns.web.api.base import EVERYONE, Records, RecordSerializer, actor
 from campaigns.workflow.services.studies import cancel_study
 
 
+class _StoredDict(serializers.DictField):
+    def to_representation(self, value: Any) -> dict[str, Any]:
+        return super().to_representation(without_messages(value))
+
+
 class StudySerializer(RecordSerializer):
-    inputs = serializers.DictField()
+    inputs = _StoredDict()
     numbers = serializers.DictField(allow_null=True, help_text="The answer, once `status` is `done`.")
 
     class Meta:
