@@ -195,7 +195,7 @@ def _chart(result: PermissibleStress, at_cycles: float | None) -> Chart:
             unlimited=_mpa(result.unlimited),
             endurance_cycles=exact(result.endurance_cycles),
         ),
-        Axis(CYCLES, "log"),
+        Axis(CYCLES, "log", cycles=True),
         Axis(Message("permissible.axis", "Maximum local root stress (MPa)"), "log"),
         series,
     )

@@ -35,7 +35,7 @@ def distribution_chart(life: PartLife, probability: float, cycles: float) -> Cha
             "Failure probability over cycles, on Weibull paper: {point}.",
             point=point,
         ),
-        Axis(CYCLES, "log"),
+        Axis(CYCLES, "log", cycles=True),
         Axis(FAILURE_PROBABILITY, "weibull"),
         [
             Series("line", Message("part_chart.model", "Weakest-link model"), list(curve.values()), list(curve)),
@@ -110,7 +110,7 @@ def psn_chart(
             shares=Joined(", ", map(percent, curves)),
             factor=number(factors[0], 3),
         ),
-        Axis(CYCLES, "log"),
+        Axis(CYCLES, "log", cycles=True),
         Axis(
             Message("part_chart.nominal_stress", "Nominal stress amplitude (MPa)")
             if nominal_stress
@@ -135,8 +135,8 @@ def comparison_chart(comparisons: Sequence[Comparison]) -> Chart:
             within=sum(c.within_factor_2 for c in failures),
             failures=len(failures),
         ),
-        Axis(Message("part_chart.tested_life", "Tested life (cycles)"), "log", ends),
-        Axis(Message("part_chart.calculated_life", "Calculated median life (cycles)"), "log", ends),
+        Axis(Message("part_chart.tested_life", "Tested life (cycles)"), "log", ends, cycles=True),
+        Axis(Message("part_chart.calculated_life", "Calculated median life (cycles)"), "log", ends, cycles=True),
         [
             Series(
                 "band",
