@@ -9,7 +9,6 @@ from analysis.messages import Message, Plural, sentences
 from analysis.named import Horizon, StringOfPearls, horizon, string_of_pearls
 from analysis.plain import plain
 from analysis.wording import number, percent
-from campaigns.evaluators.limit.posterior import axis_label
 from campaigns.evaluators.one_level.wording import equation, short
 from campaigns.evaluators.options import Options, axis_label
 from campaigns.evaluators.orders.names import RULES
