@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from django.test import RequestFactory
-from django.urls import get_resolver, reverse
+from django.urls import reverse
 
 from campaigns.server.traffic import routes
 from campaigns.server.traffic.front import Front
@@ -25,11 +25,6 @@ TABLE = "stress,cycles,outcome\n" + "".join(
 )
 
 
-def test_every_heavy_route_exists():
-    named = routes.ALWAYS | routes.WHEN_SENT | routes.WHEN_ASKED | routes.RIG_LOGS | routes.RIG_LOGS_WHEN_SENT
-    assert not (named | routes.CHARTS) - set(get_resolver().reverse_dict)
-
-
 @pytest.mark.parametrize(
     ("method", "path", "work"),
     [
@@ -38,6 +33,11 @@ def test_every_heavy_route_exists():
         ("GET", "/campaigns/1/?stamp=3&at_cycles=100000", "calculations"),
         ("GET", "/campaigns/1/?stamp=3", None),
         ("POST", "/runs/1/log/", "rig logs"),
+        ("GET", "/runs/1/log/", None),
+        ("POST", "/api/v1/rig-logs/", "rig logs"),
+        ("GET", "/api/v1/rig-logs/", None),
+        ("GET", "/api/v1/campaigns/1/comparison/", "calculations"),
+        ("GET", "/api/v1/campaigns/1/", None),
         ("GET", f"/charts/{'0' * 64}.svg", "charts"),
         ("POST", "/api/v1/runs/1/result/", None),
         ("POST", "/campaigns/1/step/", None),

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from analysis.messages import Joined, Message
+from campaigns.server.traffic.routes import heavy
 from campaigns.tables import Choices, read_results, writing
 from campaigns.tables.methods import (
     METHODS,
@@ -57,6 +58,7 @@ class ReadSerializer(LevelsSerializer):
     rows = serializers.ListField(child=serializers.DictField(), help_text="specimen, stress, cycles, outcome and more.")
 
 
+@heavy()
 class Analyse(APIView):
     roles = EVERYONE
 
@@ -82,6 +84,7 @@ class Analyse(APIView):
         return Response({"headline": answer.summary.headline, "numbers": answer.numbers, **account})
 
 
+@heavy()
 class Read(APIView):
     roles = EVERYONE
 

@@ -27,6 +27,7 @@ from campaigns.history.checking import DAMAGE, fold
 from campaigns.history.hashing import timestamp
 from campaigns.history.reading import event_values
 from campaigns.models import Campaign, Event, User
+from campaigns.server.traffic.routes import heavy
 from campaigns.web import filters
 from campaigns.web.api.base import EVERYONE, Id, Records, RecordSerializer, actor, valid
 from campaigns.web.api.studies import StudySerializer
@@ -109,6 +110,7 @@ class Events(Records):
     filterset_class = EventFilter
     pagination_class = EventPages
 
+    @heavy()
     @extend_schema(responses={200: RecordsThenSerializer, 409: {"$ref": "#/components/schemas/Error"}})
     @action(["GET"], detail=True)
     def records(self, request: Request, pk: str) -> Response:
@@ -162,6 +164,7 @@ class VerificationSerializer(serializers.Serializer):
     heads = HeadSerializer(many=True, help_text="Where each chain ends.")
 
 
+@heavy()
 class Verify(APIView):
     @extend_schema(parameters=[VerifySerializer], responses=VerificationSerializer)
     def get(self, request: Request) -> Response:
@@ -216,6 +219,7 @@ class ReviewSerializer(serializers.Serializer):
     topics = ReviewTopicSerializer(many=True)
 
 
+@heavy()
 class Review(APIView):
     @extend_schema(parameters=[ReviewQuerySerializer], responses=ReviewSerializer)
     def get(self, request: Request) -> Response:

@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from campaigns.models import Campaign, Role
+from campaigns.server.traffic.routes import heavy
 from campaigns.web import filters
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import ReasonSerializer, Records, actor, valid
@@ -142,6 +143,7 @@ class Campaigns(Records):
         evaluate_again(actor=actor(request), campaign=self.get_object())
         return self.evaluation(request, pk)
 
+    @heavy()
     @extend_schema(responses=ComparisonSerializer)
     @action(["GET"], detail=True, url_path=r"comparison/(?P<other_id>[0-9]{1,18})")
     def comparison(self, request: Request, pk: str, other_id: int) -> Response:

@@ -14,6 +14,7 @@ from rest_framework.views import APIView
 
 from campaigns.evidence.exports import CONTENT_TYPES, Exports
 from campaigns.models import Campaign
+from campaigns.server.traffic.routes import heavy
 
 _ID = OpenApiParameter("id", int, OpenApiParameter.PATH)
 _FILES = {
@@ -45,6 +46,7 @@ class ExportList(APIView):
         return Response(ExportListSerializer({"files": files}).data)
 
 
+@heavy()
 class ExportFile(APIView):
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         return super().perform_content_negotiation(request, force=True)  # The name decides the type, not Accept.

@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from campaigns.models import Campaign, Design, Material
+from campaigns.server.traffic.routes import heavy
 from campaigns.tables import Choices
 from campaigns.tables.choices import LENGTH_UNITS
 from campaigns.tables.methods import METHODS
@@ -81,6 +82,7 @@ def _results_added(campaign: Campaign, done: Import) -> Response:
     return Response({"campaign": campaign.pk, **added, **reading}, status=201 if done.results else 200)
 
 
+@heavy()
 class NewCampaignImport(APIView):
     @extend_schema(
         operation_id="campaigns_import", request=NewCampaignImportSerializer, responses={201: ResultsAddedSerializer}
@@ -96,6 +98,7 @@ class NewCampaignImport(APIView):
         return _results_added(*kept)
 
 
+@heavy()
 class ResultsImport(APIView):
     @extend_schema(
         operation_id="campaigns_import_results",
@@ -119,6 +122,7 @@ class ResultsImport(APIView):
         return _results_added(campaign, done)
 
 
+@heavy()
 class SpecimensImport(APIView):
     @extend_schema(
         operation_id="specimens_import",

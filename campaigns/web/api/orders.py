@@ -14,6 +14,7 @@ from campaigns.evaluators.orders.names import RULES
 from campaigns.evaluators.orders.printed import COMPARISONS
 from campaigns.models import Attachment, Campaign, Order, Role
 from campaigns.models.orders import ORDER_FIELDS
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.api.base import EVERYONE, Id, Number, RecordSerializer, actor, valid
 from campaigns.workflow.orders import order_of
 from campaigns.workflow.queries.evaluations import evaluation_standing
@@ -107,6 +108,7 @@ class CampaignUncertainty(APIView):
         return Response({"missing": known.missing, **numbers})
 
 
+@heavy()
 class Haigh(APIView):
     roles = EVERYONE
 
@@ -117,6 +119,7 @@ class Haigh(APIView):
         return Response({"headline": answer.summary.headline, "numbers": answer.numbers})
 
 
+@heavy()
 class KeepHaigh(APIView):
     @extend_schema(operation_id="haigh_keep", request=KeptHaighSerializer, responses={201: KeptHaighSerializer})
     def post(self, request: Request) -> Response:

@@ -14,6 +14,7 @@ from rest_framework.views import APIView
 
 from campaigns.models import Study
 from campaigns.presentation import Answer
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.api.base import EVERYONE, Id, Number, actor, valid
 from campaigns.web.api.parsing import ShallowJSONParser
 from campaigns.web.api.studies import StudySerializer
@@ -113,6 +114,7 @@ def _calculator(name: str, tool: Tool[Answer]) -> Any:
         "sources": SourceSerializer(many=True, help_text="The records that supplied inputs."),
     }
 
+    @heavy()
     class Calculator(APIView):
         roles = EVERYONE
 
@@ -132,6 +134,7 @@ def _calculator(name: str, tool: Tool[Answer]) -> Any:
 def _study(name: str, tool: Tool[Study]) -> Any:
     body = _request(name, tool.form)
 
+    @heavy()
     class Start(APIView):
         parser_classes = (MultiPartParser, FormParser, ShallowJSONParser)
 

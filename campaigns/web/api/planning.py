@@ -22,6 +22,7 @@ from campaigns.calculators.planning.proof import proof_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
 from campaigns.models import Campaign, Rig
 from campaigns.presentation import Answer
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.api.base import EVERYONE, Number, actor, valid
 from campaigns.web.api.studies import StudySerializer
 from campaigns.workflow.queries.memory import offers_for
@@ -138,6 +139,7 @@ def _calculator(
 ) -> Any:
     more |= {"headline": serializers.CharField(), "caveats": serializers.ListField(child=serializers.CharField())}
 
+    @heavy()
     class Calculator(APIView):
         roles = EVERYONE
 

@@ -21,6 +21,7 @@ from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.findings import LONGEST_ANSWER, findings_at
 from campaigns.evidence.signoff.standing import STAGES, sign_off_of
 from campaigns.models import Campaign, Decision, LateFinding, Role, Signature
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.api.base import ReasonSerializer, actor, valid
 from campaigns.web.downloads import evidence_response, report_response
 from campaigns.workflow.queries.policy import signing_policy
@@ -134,6 +135,7 @@ class SignOff(APIView):
         return _sign_off(request, _campaign(id))
 
 
+@heavy()
 class Sign(APIView):
     roles = (Role.OPERATOR, Role.MANAGER)
 
@@ -145,6 +147,7 @@ class Sign(APIView):
         return _give(request, id, signoff.sign_as_performer, SigningSerializer)
 
 
+@heavy()
 class Approve(APIView):
     @extend_schema(
         operation_id="campaigns_approve", parameters=[_ID], request=ApprovalSerializer, responses=SignatureSerializer
@@ -217,6 +220,7 @@ class Download(APIView):
         return super().perform_content_negotiation(request, force=True)  # The route decides the type, not Accept.
 
 
+@heavy()
 class Report(Download):
     @extend_schema(operation_id="campaigns_report", parameters=[_ID], responses=_PDF | _UNAVAILABLE)
     def get(self, request: Request, id: int) -> FileResponse:
@@ -224,6 +228,7 @@ class Report(Download):
         return report_response(_campaign(id), None)
 
 
+@heavy()
 class ApprovedReport(Download):
     @extend_schema(operation_id="campaigns_approved_report", parameters=[_ID, _REVISION], responses=_PDF | _UNAVAILABLE)
     def get(self, request: Request, id: int, revision: int) -> FileResponse:
@@ -231,6 +236,7 @@ class ApprovedReport(Download):
         return report_response(_campaign(id), revision)
 
 
+@heavy()
 class Evidence(Download):
     @extend_schema(
         operation_id="campaigns_evidence",

@@ -17,6 +17,7 @@ from rest_framework.views import APIView
 from analysis.stored_messages import without_messages
 from campaigns.models import IncomingLog, LogReading, LogSettings, Rig, RigToken, Role, Run
 from campaigns.riglogs.log import Mapping
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import Id, Number, Records, RecordSerializer, actor, valid
 from campaigns.workflow.riglogs import receiving, setup
@@ -120,11 +121,13 @@ class RigLogs(Records):
     serializer_class = IncomingLogSerializer
     filterset_fields = ("rig", "run")
 
+    @heavy("rig logs", when="sent")
     @extend_schema(request={"multipart/form-data": DroppedLogSerializer}, responses={201: IncomingLogSerializer})
     def create(self, request: Request) -> Response:
         """Drop a log on a running test."""
         return self.answer(receiving.drop_log(actor=actor(request), **valid(DroppedLogSerializer, request.data)), 201)
 
+    @heavy("rig logs")
     @extend_schema(request=ColumnsSerializer)
     @action(["POST"], detail=True, roles=[Role.OPERATOR, Role.MANAGER])
     def columns(self, request: Request, pk: str) -> Response:

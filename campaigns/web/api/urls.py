@@ -2,6 +2,7 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import SimpleRouter
 
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.api import campaigns, lab, run_events, runs, studies
 
 router = SimpleRouter()
@@ -22,7 +23,7 @@ for prefix, records in {
     router.register(prefix, records, basename=f"api-{prefix}")
 
 urlpatterns = [
-    path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path("schema/", heavy()(SpectacularAPIView.as_view()), name="api-schema"),
     path(
         "docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema", template_name="api.html"), name="api-docs"
     ),

@@ -15,6 +15,7 @@ from rest_framework.views import APIView
 
 from campaigns.models import RigToken
 from campaigns.riglogs.watching.messages import Report
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.api.access import BearerToken
 from campaigns.web.api.parsing import ShallowJSONParser
 from campaigns.workflow.riglogs.receiving import take_file, take_report
@@ -55,6 +56,7 @@ class Reports(_ForWatchers):
         return Response(msgspec.to_builtins(take_report(rig=token.rig, report=Report.load(request.data), token=token)))
 
 
+@heavy("rig logs")
 class Files(_ForWatchers):
     @extend_schema(request={"application/octet-stream": OpenApiTypes.BINARY}, responses={204: None})
     def put(self, request: Request, sha256: str) -> Response:

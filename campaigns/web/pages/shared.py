@@ -15,6 +15,7 @@ from analysis.wording import exact, number
 from campaigns.base import charts
 from campaigns.base.errors import Conflict
 from campaigns.models import Study
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.pages.common import actor
 from campaigns.workflow.inputs.fields import NumberField, WholeField
 from campaigns.workflow.services.studies import cancel_study
@@ -23,6 +24,7 @@ KEPT_A_WEEK = "private, max-age=604800, immutable"
 PICTURE_TYPES = {"svg": "image/svg+xml", "png": "image/png"}
 
 
+@heavy("charts", when="undrawn")
 @require_GET
 def chart(request: HttpRequest, key: str, format: Any) -> HttpResponse:
     picture = charts.picture(key, format, narrow="narrow" in request.GET)
@@ -35,6 +37,7 @@ def chart(request: HttpRequest, key: str, format: Any) -> HttpResponse:
     return HttpResponse(picture, content_type=PICTURE_TYPES[format], headers=headers)
 
 
+@heavy("charts", when="undrawn")
 @require_GET
 def chart_tests(request: HttpRequest, key: str) -> HttpResponse:
     spots = charts.spots_in(key, narrow="narrow" in request.GET)

@@ -15,6 +15,7 @@ from campaigns.evidence.audit.verification import verify_campaign, verify_lab
 from campaigns.evidence.audit.verification_study import verdict
 from campaigns.history.checking import DAMAGE
 from campaigns.models import Study
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.pages.audit.frame import campaign_or_lab, show
 from campaigns.web.pages.common import actor, page_of, posted
 from campaigns.workflow.inputs.base import Form
@@ -38,6 +39,7 @@ class VerifyForm(Form):
     )
 
 
+@heavy()
 @require_GET
 def review(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     campaign, names, chosen = campaign_or_lab(pk), Renamings(), request.GET.get("topic")
@@ -59,6 +61,7 @@ def review(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     return show(request, "review", "review", campaign, found=found, clear=clear)
 
 
+@heavy(when="sent")
 @never_cache
 @require_http_methods(["GET", "POST"])
 def verify(request: HttpRequest, pk: int | None = None) -> HttpResponse:

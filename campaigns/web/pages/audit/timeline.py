@@ -22,6 +22,7 @@ from campaigns.history.past import PastCampaign
 from campaigns.history.reading import as_record, event_values
 from campaigns.models import Attachment, Campaign, Event, Job, Result, Run, Signature, User
 from campaigns.presentation import Fact
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.pages.audit.frame import campaign_or_lab, show
 from campaigns.web.pages.common import PAGE_SIZE, get_campaign
 from campaigns.workflow.inputs.base import Form
@@ -82,6 +83,7 @@ def event(request: HttpRequest, pk: int) -> HttpResponse:
     return show(request, "event", "history", campaign, **context)
 
 
+@heavy()
 @require_GET
 def as_it_stood(request: HttpRequest, pk: int, sequence: int) -> HttpResponse:
     """Rebuilt from the history alone. Only the evaluation's headline comes from its stored row."""

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_GET, require_POST
 
 from campaigns.base.errors import Conflict
 from campaigns.models import Campaign
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.filters import CampaignFilter, ResultFilter
 from campaigns.web.forms.question import QuestionForm
 from campaigns.web.pages.common import actor, get_campaign, listing
@@ -42,6 +43,7 @@ def campaign_list(request: HttpRequest) -> HttpResponse:
     return render(request, "campaigns/list.html", listing(request, CampaignFilter, campaigns))
 
 
+@heavy(when="asked")
 @require_GET
 def result(request: HttpRequest, pk: int) -> HttpResponse:
     """The page asks again with the stamp of what it shows, and gets no content while that is current.
@@ -98,6 +100,7 @@ def evaluate(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("campaign", pk)
 
 
+@heavy(when="asked")
 @require_GET
 def compare(request: HttpRequest) -> HttpResponse:
     form = CompareForm(request.GET if "second" in request.GET else None, initial={"first": request.GET.get("first")})

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_GET
 from analysis.messages import Joined, Message, Plural, sentences, translate
 from campaigns.base import clock
 from campaigns.models import Campaign, Role
+from campaigns.server.traffic.routes import heavy
 from campaigns.tables import Choices, ResultsTable, read_results
 from campaigns.tables.choices import ROLE_TITLES
 from campaigns.tables.designer_files import DESIGNER_FILES, has_curve
@@ -27,6 +28,7 @@ from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.services.imports import import_as_campaign
 
 
+@heavy(when="sent")
 def start(request: HttpRequest) -> HttpResponse:
     lead = Message(
         "import.evaluate_lead",
@@ -60,6 +62,7 @@ class _Trial:
         return form.cleaned_data.get("runout_cycles") or None
 
 
+@heavy()
 @require_GET
 @with_upload
 def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
@@ -82,6 +85,7 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
     return render(request, "imports/evaluate.html", context)
 
 
+@heavy()
 @needs_role(Role.MANAGER)
 @with_upload
 def keep(request: HttpRequest, upload: Upload) -> HttpResponse:

@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from analysis.messages import Message, Plural, sentences, translate
 from campaigns.models import Role
+from campaigns.server.traffic.routes import heavy
 from campaigns.tables.choices import ROLE_TITLES
 from campaigns.tables.preview import headline, list_headline, list_table, rows_table
 from campaigns.tables.specimens import SPECIMEN_TITLES, read_specimens
@@ -21,6 +22,7 @@ from campaigns.workflow.services.imports import import_results, read_for, rehear
 from campaigns.workflow.services.specimen_lists import import_specimens
 
 
+@heavy(when="sent")
 @needs_role(Role.MANAGER)
 def results_start(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = get_campaign(pk)
@@ -38,6 +40,7 @@ def results_start(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+@heavy()
 @needs_role(Role.MANAGER)
 @with_upload
 def results_preview(request: HttpRequest, upload: Upload, pk: int) -> HttpResponse:
@@ -70,6 +73,7 @@ def results_preview(request: HttpRequest, upload: Upload, pk: int) -> HttpRespon
     return reading.as_last_time() or render(request, "imports/results.html", context)
 
 
+@heavy(when="sent")
 @needs_role(Role.MANAGER)
 def specimens_start(request: HttpRequest) -> HttpResponse:
     lead = Message(
@@ -84,6 +88,7 @@ def specimens_start(request: HttpRequest) -> HttpResponse:
     )
 
 
+@heavy()
 @needs_role(Role.MANAGER)
 @with_upload
 def specimens_preview(request: HttpRequest, upload: Upload) -> HttpResponse:

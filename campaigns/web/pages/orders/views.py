@@ -10,6 +10,7 @@ from django.views.decorators.http import require_GET
 
 from analysis.messages import Message
 from campaigns.models import Role
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.forms.orders import HaighForm, KeepHaighForm, OrderForm
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.inputs.base import errors_onto
@@ -51,6 +52,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+@heavy(when="asked")
 @require_GET
 def haigh(request: HttpRequest) -> HttpResponse:
     form = HaighForm(request.GET or None)
@@ -61,6 +63,7 @@ def haigh(request: HttpRequest) -> HttpResponse:
     return render(request, "orders/haigh.html", context)
 
 
+@heavy()
 @needs_role(Role.MANAGER)
 def keep_haigh(request: HttpRequest) -> HttpResponse:
     asked, back = HaighForm(request.GET), f"{reverse('haigh')}?{request.GET.urlencode()}"

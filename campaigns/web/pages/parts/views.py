@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_GET
 
 from campaigns.models import Campaign, Role
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.forms.parts.fields import CampaignField
 from campaigns.web.forms.parts.tools import CALCULATORS, STUDY_TOOLS, Tool
 from campaigns.web.pages.common import actor, needs_role, page_of, posted
@@ -34,6 +35,7 @@ def index(request: HttpRequest) -> HttpResponse:
     return render(request, "parts/index.html", {"tools": tools, "campaign": campaign, "page": page})
 
 
+@heavy(when="asked")
 @require_GET
 def calculator(request: HttpRequest, name: str) -> HttpResponse:
     """It stores nothing, so its address holds the inputs and can be passed on."""
@@ -46,6 +48,7 @@ def calculator(request: HttpRequest, name: str) -> HttpResponse:
     return render(request, "parts/calculator.html", {"tool": tool, "form": form, "summary": answer and answer.summary})
 
 
+@heavy(when="sent")
 @needs_role(Role.MANAGER)
 def study_form(request: HttpRequest, name: str) -> HttpResponse:
     """With ?again=ID, it opens with that study's table and inputs."""

@@ -21,6 +21,7 @@ from campaigns.calculators.planning.proof import proof_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
 from campaigns.models import Design, Job, Rig, Role, Study
 from campaigns.presentation import Answer
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.forms.planning import (
     NotchesForm,
     PrecisionForm,
@@ -130,6 +131,7 @@ def index(request: HttpRequest) -> HttpResponse:
     return render(request, "planning/index.html", {"questions": QUESTIONS, "page": page_of(request, rehearsals, 10)})
 
 
+@heavy(when="asked")
 @require_GET
 def question(request: HttpRequest, name: str) -> HttpResponse:
     """The inputs are in the address, so an answer can be bookmarked and passed on."""

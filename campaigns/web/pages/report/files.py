@@ -8,10 +8,12 @@ from django.views.decorators.http import require_GET
 
 from analysis.messages import translate
 from campaigns.base.errors import Conflict
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.downloads import evidence_response, report_response
 from campaigns.web.pages.common import actor, get_campaign
 
 
+@heavy()
 @require_GET
 def report(request: HttpRequest, pk: int, revision: int | None = None) -> HttpResponseBase:
     try:
@@ -21,6 +23,7 @@ def report(request: HttpRequest, pk: int, revision: int | None = None) -> HttpRe
         return redirect("campaign-report", pk)
 
 
+@heavy()
 @require_GET
 def evidence(request: HttpRequest, pk: int) -> HttpResponseBase:
     try:

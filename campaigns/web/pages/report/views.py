@@ -20,6 +20,7 @@ from campaigns.evidence.signoff.documents import declaration_of
 from campaigns.evidence.signoff.findings import Findings, findings_at
 from campaigns.evidence.signoff.standing import EVALUATING, NO_LAB_NAME, SignOff, sign_off_of
 from campaigns.models import Campaign, Letterhead, Role, Signature, User
+from campaigns.server.traffic.routes import heavy
 from campaigns.web.forms.signing import DecisionForm, PolicyForm, SendBackForm, SignForm
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.inputs.base import Form, ReasonForm, errors_onto
@@ -57,6 +58,7 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
     return _tab(request, sign_off_of(get_campaign(pk)))
 
 
+@heavy(when="sent")
 @needs_role(Role.OPERATOR, Role.MANAGER)
 def sign(request: HttpRequest, pk: int) -> HttpResponse:
     return _give(
@@ -67,6 +69,7 @@ def sign(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+@heavy(when="sent")
 @needs_role(Role.MANAGER)
 def approve(request: HttpRequest, pk: int) -> HttpResponse:
     return _give(

@@ -17,6 +17,7 @@ from campaigns.models import IncomingLog, LogSettings, Role, Run
 from campaigns.presentation import Fact
 from campaigns.riglogs import summary
 from campaigns.riglogs.log import Mapping, RigLog
+from campaigns.server.traffic.routes import heavy
 from campaigns.tables.machines import OTHER, machine_name
 from campaigns.web.forms.rig_logs import ColumnsForm, DropForm
 from campaigns.web.forms.runs import ResultForm
@@ -34,6 +35,7 @@ from campaigns.workflow.services.base import require_role
 _ROWS_SHOWN = 8
 
 
+@heavy("rig logs", when="sent")
 @needs_role(Role.OPERATOR)
 def drop(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
@@ -91,6 +93,7 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "riglogs/confirm.html", context)
 
 
+@heavy("rig logs")
 @needs_role(Role.OPERATOR, Role.MANAGER)
 def columns(request: HttpRequest, pk: int) -> HttpResponse:
     incoming = get_object_or_404(IncomingLog, pk=pk, run__isnull=False)
