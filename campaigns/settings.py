@@ -178,7 +178,7 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None, "docExpansion": "none"},
     # Enums stay inline: the hook that names them would rename one whenever another is added.
-    "POSTPROCESSING_HOOKS": ["campaigns.web.api.errors.document"],
+    "POSTPROCESSING_HOOKS": ["campaigns.web.api.errors.document", "campaigns.web.api.schema.in_english"],
 }
 
 LOGGING = {
