@@ -183,7 +183,7 @@ def _on_the_line(tests: Sequence[Observation]) -> tuple[list[Observation], list[
     if math.isfinite(error(highest_runout)):
         own, wider = (_least_squares(above(level))[1] for level in (highest_runout, floor))
         floor = highest_runout if abs(wider) <= AGREEMENT * abs(own) <= AGREEMENT**2 * abs(wider) else floor
-    warnings = []
+    warnings: list[str] = []
     if (lowest := min(map(_level, above(floor)))) <= highest_runout:
         if abs(slope) < LEAST_EVIDENCE * error(0):
             raise NotEstimable(

@@ -112,7 +112,7 @@ def _chart(steps: Sequence[Step], limit: float, exponent: float, knee_cycles: fl
 
 
 def _caveats(steps: Sequence[Step], estimate: LocatiEstimate) -> list[str]:
-    caveats = [
+    caveats: list[str] = [
         Message(
             "locati.no_scatter",
             "One specimen gives an estimate without scatter: it has no failure probability and no confidence "

@@ -120,7 +120,7 @@ def notch_factors(
         headline = Message(
             "notch.headline_measured", "The measured fatigue notch factor is β = {beta}.", beta=number(measured, 3)
         )
-    if interval:
+    if measured and interval:
         low, high, sure = number(interval.lower, 3), number(interval.upper, 3), percent(confidence)
         facts.insert(
             1,
@@ -297,7 +297,7 @@ def _equivalence(first: _Notch, second: _Notch, tolerance: float) -> tuple[dict[
 def _caveats(
     alpha: float | None, betas: dict[str, float], measured: float | None, interval: Interval | None
 ) -> list[str]:
-    caveats = [
+    caveats: list[str] = [
         Message(
             "notch.beta_under_1",
             "{method} gives a β under 1, as if the notch made the part stronger. Use at least 1.",

@@ -202,7 +202,7 @@ def _chart(result: PermissibleStress, at_cycles: float | None) -> Chart:
 
 
 def _caveats(result: PermissibleStress, *, extrapolated: bool) -> list[str]:
-    caveats = []
+    caveats: list[str] = []
     if (ratio := result.static / result.unlimited) > USUAL_STATIC_RATIO:
         caveats.append(
             Message(

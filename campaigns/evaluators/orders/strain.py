@@ -180,7 +180,7 @@ def _cells(curve: StrainLifeCurve) -> list[str]:
 
 
 def _caveats(fit: StrainLifeFit, tests: Sequence[Observation], probability: float) -> list[str]:
-    valid, caveats = for_life_fits(tests), []
+    valid, caveats = for_life_fits(tests), list[str]()
     if survivors := sum(o.outcome is not Outcome.FAILURE for o in valid):
         caveats.append(
             Plural(

@@ -92,7 +92,7 @@ def weld_basis(ranges: Sequence[Observation], options: Options) -> Basis:
 
 
 def _as_ranges(observations: Sequence[Observation], options: Options) -> tuple[list[Observation], Options, list[str]]:
-    convention, remarks = convention_of(options), []
+    convention, remarks = convention_of(options), list[str]()
     ratios = [options.stress_ratio if o.stress_ratio is None else o.stress_ratio for o in observations]
     factors = [2.0 if convention == "amplitude" else 1.0] * len(ratios)
     if convention == "maximum":
@@ -268,7 +268,7 @@ def _lives(tests: Sequence[Observation]) -> tuple[float, float]:
 
 
 def _caveats(fit: FixedSlope, free: FreeSlope | Refusal, tests: Sequence[Observation], options: Options) -> list[str]:
-    caveats = []
+    caveats: list[str] = []
     if not isinstance(free, Refusal) and free.p_value < words.SIGNIFICANCE:
         contradicted = Message(
             "weld.slope_contradicted",

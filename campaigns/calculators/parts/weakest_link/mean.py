@@ -63,7 +63,7 @@ def fully_reversed(table: PartTable, sensitivity: float | None, stress_ratio: fl
             field="stress_ratio",
         )
     equivalent = reversed_amplitude(amplitudes, np.maximum(means, 0), sensitivity).max(axis=0)
-    told = Message(
+    told: str = Message(
         "part_mean.converted",
         "Amplitudes are the fully reversed ones of equal life, for {source} and a mean-stress "
         "sensitivity of {sensitivity}, which is taken as exact and the same at every life.",

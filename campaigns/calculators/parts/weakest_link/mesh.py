@@ -308,7 +308,7 @@ def _which(fields: dict[str, _Field], why: str) -> Question:
 
 
 def _field_caveats(fields: Sequence[_Field], quantity: Quantity) -> list[str]:
-    caveats = []
+    caveats: list[str] = []
     if not all(field.at_nodes for field in fields):
         caveats.append(
             Message(

@@ -147,7 +147,7 @@ def quality_section(quality: Quality) -> Section:
 
 def quality_caveats(quality: Quality) -> list[str]:
     failures = [c for c in quality.comparisons if c.failed]
-    caveats = []
+    caveats: list[str] = []
     if unexplained := sum(c.calculated is None for c in failures):
         caveats.append(
             Plural(

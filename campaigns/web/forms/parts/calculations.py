@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from analysis.messages import Message
 from campaigns.models import Design
 from campaigns.web.forms.parts.fields import CampaignField, DesignForm, Switch, optional, shown_for
 from campaigns.workflow.inputs.base import Group
@@ -59,10 +60,17 @@ class NotchForm(DesignForm):
     _chosen = ("smooth_campaign", "notched_campaign", "probability")
     _typed = ("smooth_limit", "notched_limit", "smooth_interval", "notched_interval")
     groups = (
-        Group(_("The notch"), ("notch_source", "design", "second_design", "alpha", "gradient", "radius")),
-        Group(_("The material"), _material, note=_("Each length that you give adds its method.")),
-        Group(_("Measured β"), ("limits_source", *_chosen, *_typed, "confidence")),
-        Group(_("Equivalence of two designs (1V and 2V)"), _second, folded=True),
+        Group(
+            Message("part_form.notch", "The notch"),
+            ("notch_source", "design", "second_design", "alpha", "gradient", "radius"),
+        ),
+        Group(
+            Message("part_form.material", "The material"),
+            _material,
+            note=Message("part_form.note.adds_method", "Each length that you give adds its method."),
+        ),
+        Group(Message("part_form.measured", "Measured β"), ("limits_source", *_chosen, *_typed, "confidence")),
+        Group(Message("part_form.equivalence_two", "Equivalence of two designs (1V and 2V)"), _second, folded=True),
     )
     shown_when = shown_for(
         "notch_source",
@@ -99,13 +107,20 @@ class PermissibleForm(DesignForm):
 
     _typed = ("strength", "exponent", "basis_over_correction", "stress_correction", "endurance_cycles")
     groups = (
-        Group(_("Tested strength"), ("source", "campaign", "method", *_typed[:2], "static_strength", _typed[2])),
         Group(
-            _("The gear to design"),
-            ("safety_factor", "at_cycles", "notch_sensitivity", "roughness", "size"),
-            note=_("The three factors are 1 where it is like the test gear."),
+            Message("part_form.tested_strength", "Tested strength"),
+            ("source", "campaign", "method", *_typed[:2], "static_strength", _typed[2]),
         ),
-        Group(_("Conventions"), ("stress_correction", "static_cycles", "endurance_cycles"), folded=True),
+        Group(
+            Message("part_form.gear_design", "The gear to design"),
+            ("safety_factor", "at_cycles", "notch_sensitivity", "roughness", "size"),
+            note=Message("part_form.note.three_factors", "The three factors are 1 where it is like the test gear."),
+        ),
+        Group(
+            Message("part_form.conventions", "Conventions"),
+            ("stress_correction", "static_cycles", "endurance_cycles"),
+            folded=True,
+        ),
     )
     shown_when = shown_for("source", {"typed": _typed, "campaign": ("campaign", "method")})
     opened_from = {"campaign": {"source": "campaign"}}
@@ -145,9 +160,9 @@ class TorqueForm(DesignForm):
     _details = ("tips", "root_radius", "dedendum", "pressure_angle", "y_f", "y_s")
     _basis = ("basis_over_correction", "stress_correction")
     groups = (
-        Group(_("The gear pair"), ("source", "design", "campaign", *_pair)),
-        Group(_("The load"), ("stress", "basis_over_correction")),
-        Group(_("Tips, rack and factors"), (*_details, "stress_correction"), folded=True),
+        Group(Message("part_form.gear_pair", "The gear pair"), ("source", "design", "campaign", *_pair)),
+        Group(Message("part_form.load", "The load"), ("stress", "basis_over_correction")),
+        Group(Message("part_form.tips_rack", "Tips, rack and factors"), (*_details, "stress_correction"), folded=True),
     )
     shown_when = shown_for(
         "source", {"typed": (*_pair, *_details, *_basis), "design": ("design", *_basis), "campaign": ("campaign",)}
@@ -173,8 +188,8 @@ class LocatiForm(DesignForm):
     knee_cycles = WholeField(label=_("Knee, cycles"))
 
     groups = (
-        Group(_("The specimen's steps"), ("stresses", "cycles")),
-        Group(_("The known S-N curve"), ("source", "campaign", "exponent", "knee_cycles")),
+        Group(Message("part_form.specimen_steps", "The specimen's steps"), ("stresses", "cycles")),
+        Group(Message("part_form.known_n", "The known S-N curve"), ("source", "campaign", "exponent", "knee_cycles")),
     )
     shown_when = shown_for("source", {"typed": ("exponent", "knee_cycles"), "campaign": ("campaign",)})
     error_fields = {"steps": "stresses"}

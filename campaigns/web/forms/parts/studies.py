@@ -16,14 +16,22 @@ from campaigns.workflow.parts.studies import part_tables
 
 _PART = ("table_source", "file", "attachment", "title", "symmetry", "load_factor")
 _SIZES = ("reference_area", "reference_volume")
-_READING = Group(_("Reading the table"), ("decimal", "sheet"), folded=True, note=_("Needed only if Runout asks."))
+_READING = Group(
+    Message("part_form.reading_table", "Reading the table"),
+    ("decimal", "sheet"),
+    folded=True,
+    note=Message("part_form.note.only_if_asked", "Needed only if Runout asks."),
+)
 _MESH = Group(
-    _("A result mesh"), ("cut_planes", "mesh_units", "mesh_field"), folded=True, note=_("Only for a VTU file.")
+    Message("part_form.result_mesh", "A result mesh"),
+    ("cut_planes", "mesh_units", "mesh_field"),
+    folded=True,
+    note=Message("part_form.note.only_vtu", "Only for a VTU file."),
 )
 _MEAN = Group(
-    _("Mean stress"),
+    Message("part_form.mean_stress", "Mean stress"),
     ("stress_ratio", "sensitivity", "sensitivity_campaign"),
-    note=_("Leave these empty for a fully reversed load."),
+    note=Message("part_form.note.reversed_load", "Leave these empty for a fully reversed load."),
 )
 _TABLE = shown_for("table_source", {"upload": ("file",), "earlier": ("attachment",)})
 
@@ -153,17 +161,17 @@ class LifeForm(_PartForm):
         *_SIZES,
     )
     groups = (
-        Group(_("The part"), (*_PART, "nominal_stress")),
+        Group(Message("part_form.part", "The part"), (*_PART, "nominal_stress")),
         _MESH,
-        Group(_("The material"), _curve),
+        Group(Message("part_form.material", "The material"), _curve),
         _MEAN,
-        Group(_("Scatter"), ("tests_source", "tests", "tests_campaign", "tests_of", "p")),
-        Group(_("The question"), ("probability", "confidence", "at_cycles")),
+        Group(Message("part_form.scatter", "Scatter"), ("tests_source", "tests", "tests_campaign", "tests_of", "p")),
+        Group(Message("part_form.question", "The question"), ("probability", "confidence", "at_cycles")),
         Group(
-            _("Cyclic stress-strain curve"),
+            Message("part_form.cyclic_stress", "Cyclic stress-strain curve"),
             CYCLIC,
             folded=True,
-            note=_("For a strain-life curve, or a table of strains."),
+            note=Message("part_form.note.for_strains", "For a strain-life curve, or a table of strains."),
         ),
         _READING,
     )
@@ -202,11 +210,18 @@ class StrengthForm(_PartForm):
     threshold = optional(_("Threshold σ0, MPa"), initial=0)
 
     groups = (
-        Group(_("The part"), _PART),
+        Group(Message("part_form.part", "The part"), _PART),
         _MESH,
-        Group(_("The material"), ("source", "campaign", "scale", "shape", "threshold", *_SIZES)),
+        Group(
+            Message("part_form.material", "The material"),
+            ("source", "campaign", "scale", "shape", "threshold", *_SIZES),
+        ),
         _MEAN,
-        Group(_("The question"), ("probability",), note=_("Runout also finds the load at which this share fails.")),
+        Group(
+            Message("part_form.question", "The question"),
+            ("probability",),
+            note=Message("part_form.note.finds_load", "Runout also finds the load at which this share fails."),
+        ),
         _READING,
     )
     shown_when = _TABLE | shown_for("source", {"typed": ("scale", "shape", "threshold"), "campaign": ("campaign",)})
