@@ -13,8 +13,7 @@ from analysis.errors import Refusal, attempt
 from analysis.memory import Lesson, Memory, traits_of
 from analysis.planning import Aim, AssumedMaterial, propose
 from analysis.planning.estimators import estimates, true_values
-from analysis.planning.material import Truth
-from analysis.planning.simulation import simulate
+from analysis.simulation.material import Truth
 from benchmarks.timing import verdict
 
 STEEL = AssumedMaterial(expected_limit=400, expected_sd=20, knee_cycles=2e6)
@@ -38,7 +37,7 @@ def batches(random: np.random.Generator, how_many: int, strength: float = 1, sca
 
 
 def lessons_of(random: np.random.Generator) -> list[Lesson]:
-    log = simulate(propose("combined", STEEL), batches(random, EARLIER), random.standard_normal((EARLIER, 25)))
+    log = propose("combined", STEEL).simulate(batches(random, EARLIER), random.standard_normal((EARLIER, 25)))
     found = [attempt(traits_of, log.observations(row), runout_cycles=1e7, at_cycles=1e7) for row in range(EARLIER)]
     return [Lesson(str(row), traits) for row, traits in enumerate(found) if not isinstance(traits, Refusal)]
 
@@ -56,9 +55,7 @@ def one_lab(lab: int, method: str) -> np.ndarray:
         truth = batches(same, NEW_BATCHES, strength, scatter)
         plan = propose(method, guess if method == "adaptive" else STEEL, specimens=specimens)
         plan = replace(plan, memory=Memory.of(lessons[:sources]) if sources else None)
-        estimate, bound = estimates(
-            plan, simulate(plan, truth, same.standard_normal((specimens, NEW_BATCHES)).T), Aim()
-        )
+        estimate, bound = estimates(plan, plan.simulate(truth, same.standard_normal((specimens, NEW_BATCHES)).T), Aim())
         true = true_values(plan, truth, Aim())
         found.append([(estimate - true) / truth.sd[:, 0], (true - bound) / truth.sd[:, 0]])
     return np.array(found)

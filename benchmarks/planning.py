@@ -16,12 +16,10 @@ from analysis import NotEstimable, Observation
 from analysis.limit import dixon_mood
 from analysis.planning import AssumedMaterial, propose
 from analysis.planning.material import TYPICAL
-from analysis.planning.proposals import METHODS
 from analysis.planning.rehearsal import MOST_CAMPAIGNS, score
-from analysis.planning.simulation import Campaigns, simulate
-from analysis.procedures import Procedure
+from analysis.procedures import PROCEDURES, Procedure
+from analysis.simulation.rig import Campaigns
 from benchmarks.timing import duration, seconds, verdict
-from campaigns.calculators.planning.rehearsal import FEWER_CAMPAIGNS
 
 MATERIAL = AssumedMaterial(expected_limit=700, expected_sd=35)
 SIZES = (8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
@@ -36,7 +34,7 @@ def simulated(plan: Procedure, campaigns: int) -> tuple[Campaigns, np.ndarray, n
     """The campaigns, with each one's true 10 % fatigue limit and true standard deviation."""
     random = np.random.default_rng(0)
     truth = TYPICAL.draw(MATERIAL, random.random((campaigns, 2)))
-    log = simulate(plan, truth, random.standard_normal((plan.planned or 0, campaigns)).T)
+    log = plan.simulate(truth, random.standard_normal((plan.planned or 0, campaigns)).T)
     return log, truth.strength(0.1, log.runout_cycles), truth.sd[:, 0]
 
 
@@ -55,7 +53,7 @@ def memory() -> bool:
 
 def advice() -> bool:
     slowest = 0.0
-    for method in METHODS.keys() - {"static"}:
+    for method in PROCEDURES.keys() - {"static"}:
         plan = plan_of(method, 60 if method == "gear-full" else 30)
         results = simulated(plan, 1)[0].observations(0)
         worst = max(seconds(partial(plan.advise, results[:done]), rounds=2, least=0.05) for done in (0, 2, 10, -1))
@@ -110,8 +108,15 @@ def tables(campaigns: int) -> None:
     for label, error in methods.items():
         print(f"| {label} |", " | ".join(needed(partial(error, campaigns=campaigns))), "|", flush=True)
     print("\n| method | specimens | error | bias | bound holds | no estimate | rig days |")
-    for method, label in METHODS.items():
-        found = score(plan_of(method), MATERIAL, campaigns=min(FEWER_CAMPAIGNS.get(method, campaigns), campaigns))
+    for method, procedure in PROCEDURES.items():
+        label = procedure.label
+        found = score(
+            plan_of(method),
+            MATERIAL,
+            campaigns=campaigns
+            if procedure.usual_campaigns == Procedure.usual_campaigns
+            else min(procedure.usual_campaigns, campaigns),
+        )
         if accuracy := found.accuracy:
             unit, digits = ("in lg N", 2) if method == "life" else ("MPa", 0)
             errors = f"{accuracy.rms_error:.{digits}f} {unit}", f"{accuracy.bias:+.{digits}f} {unit}"

@@ -11,24 +11,14 @@ import numpy as np
 
 from analysis.curves.whole.curve import points_of
 from analysis.curves.whole.posterior import Posterior, posterior_of
-from analysis.curves.whole.priors import CurveGuess
 from analysis.errors import NotEstimable
-from analysis.forecast import levels
-from analysis.forecast.levels import MOST_TESTS
-from analysis.forecast.specimens import Specimens
 from analysis.kernel.families import Floats
+from analysis.messages import Message
 from analysis.observations import Observation, Outcome
 from analysis.procedures import (
-    Adaptive,
-    CurveThenStaircase,
-    FullGear,
-    LifeTest,
     Procedure,
-    Staircase,
-    StaticSeries,
-    StepTest,
-    WholeCurve,
 )
+from analysis.simulation.futures import MOST_TESTS, Specimens
 
 DRAWS = 1500
 ASKED_FUTURES = 39
@@ -65,48 +55,27 @@ def remaining_tests(
     rng: np.random.Generator,
 ) -> Remaining:
     if plan.planned is None:
-        raise NotEstimable("Its plan has no number of specimens, so it has no end.")
+        raise NotEstimable(Message("forecast.endless", "Its plan has no number of specimens, so it has no end."))
     to_start = max(plan.planned - len(plan.counted(results)) - len(running), 0)
     if to_start > MOST_TESTS:
-        raise NotEstimable(f"More than {MOST_TESTS} of its tests are still to come.")
-    if isinstance(plan, StaticSeries):
+        raise NotEstimable(
+            Message("forecast.too_many_tests", "More than {most} of its tests are still to come.", most=MOST_TESTS)
+        )
+    if not plan.cyclic:
         return Remaining(np.zeros((futures, len(running) + to_start)), len(running) + to_start)
-    quick = bool(plan.planned_levels) or isinstance(plan, Staircase | StepTest | WholeCurve)
-    own = futures if quick else min(futures, ASKED_FUTURES)
+    own = futures if plan.forecast_in_arrays else min(futures, ASKED_FUTURES)
     curves = _curves(plan, results, running, notches)
     bars = Specimens(curves, plan.runout_cycles or NO_LIMIT, notches, own, rng)
-    raised = plan.to_raise(results) if isinstance(plan, StepTest) else None
+    raised = plan.to_raise(results)
     survived = [(raised.stress or 1, bars.limit)] if raised else []
-    strengths = bars.deviates(*survived)
+    bars.mounted = bars.deviates(*survived)
     for test in running:
-        strengths = bars.deviates(*survived, (test.stress or 1, test.intact))
-        bars.test(test.stress or 1, strengths, test.intact)
-    in_turn_from = 0 if plan.one_at_a_time(results) else len(running) + to_start
-    if isinstance(plan, CurveThenStaircase):
-        split = plan.series_length(results)
-        if not plan.one_at_a_time(results):
-            in_series = max(plan.series.planned - len(plan.counted(results)) - len(running), 0)
-            levels.planned_levels(plan.series, results, bars, in_series)
-            in_turn_from, to_start = len(bars.cycles), to_start - in_series
-        levels.staircase(plan.staircase, results[split:], bars, to_start, began_at=in_turn_from)
-    elif isinstance(plan, Staircase):
-        levels.staircase(plan, results, bars, to_start)
-    elif isinstance(plan, Adaptive):
-        levels.adaptive(plan, results, bars, to_start)
-    elif isinstance(plan, StepTest):
-        levels.steps(plan, results, bars, strengths)
-    elif isinstance(plan, WholeCurve):
-        levels.whole_curve(plan, curves, bars, to_start)
-    elif plan.planned_levels:
-        levels.planned_levels(plan, results, bars, to_start)
-    else:
-        levels.asked(plan, results, bars)
+        bars.mounted = bars.deviates(*survived, (test.stress or 1, test.intact))
+        bars.test(test.stress or 1, bars.mounted, test.intact)
+    bars.in_turn_from = 0 if plan.one_at_a_time(results) else len(running) + to_start
+    plan.forecast(results, bars, to_start)
     cycles = np.array(bars.cycles).reshape(-1, own).T[rng.permutation(futures) % own]
-    if isinstance(plan, LifeTest) and plan.stop == "failures":
-        wanted = (plan.stop_failures or 0) - sum(result.failed for result in plan.counted(results))
-        if 0 < wanted <= cycles.shape[1]:
-            cycles = np.minimum(cycles, np.sort(cycles, axis=1)[:, [wanted - 1]])
-    return Remaining(cycles, in_turn_from)
+    return Remaining(cycles, bars.in_turn_from)
 
 
 def _curves(plan: Procedure, results: Sequence[Observation], running: Sequence[OpenTest], notches: int) -> Posterior:
@@ -115,12 +84,6 @@ def _curves(plan: Procedure, results: Sequence[Observation], running: Sequence[O
     known += [
         Observation(t.stress, t.intact, Outcome.SUSPENDED, notches) for t in running if t.stress and t.intact >= 1
     ]
-    limit = getattr(plan, "expected_limit", None) or getattr(plan, "first", None)
-    if isinstance(plan, FullGear):
-        limit = plan.planned_levels[1][0]  # The method puts it at the 50 % strength.
-    if not limit and not any(result.failed for result in known):
-        lowest = plan.planned_levels[0][0] if plan.planned_levels else getattr(plan, "lowest", None)
-        limit = lowest or plan.advise([]).stress
-    guess = CurveGuess(limit=limit, sd=getattr(plan, "expected_sd", None))
+    guess = plan.forecast_guess(any_broke=any(result.failed for result in known))
     guess = plan.memory.curve_guess(guess) if plan.memory else guess
     return posterior_of(points_of(known, plan.runout_cycles)[1], guess, plan.runout_cycles or 1e7, draws=DRAWS)

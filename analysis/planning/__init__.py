@@ -1,12 +1,12 @@
 """Planning before the first test: sample sizes, what notched bars save, and rehearsals of whole campaigns."""
 
 from analysis.planning.estimators import Aim
-from analysis.planning.material import AssumedMaterial
 from analysis.planning.notches import NotchSaving, notch_saving, time_ratio
 from analysis.planning.proposals import propose
 from analysis.planning.rates import Effort, Rates
 from analysis.planning.rehearsal import Rehearsal, rehearse
 from analysis.planning.sample_size import Precision, SampleSizes, precision, sample_sizes
+from analysis.simulation.material import AssumedMaterial
 
 __all__ = [
     "Aim",

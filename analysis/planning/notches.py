@@ -11,8 +11,10 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri
 
 from analysis.errors import InputError, require_positive, require_probability
+from analysis.messages import Message
 from analysis.planning.rates import Effort, Rates, require_amount
 from analysis.procedures.base import require_count
+from analysis.wording import as_given
 
 MOST_NOTCHES = 100
 _LN_10 = math.log(10)
@@ -111,18 +113,42 @@ def _log_normal_density(z: np.ndarray) -> np.ndarray:
 def _scale_ln(notches: int, sd_lg: float | None, shape: float | None) -> float:
     """The scale of ln N, once the arguments are checked."""
     if notches not in range(1, MOST_NOTCHES + 1):
-        raise InputError(f"The number of notches must be from 1 to {MOST_NOTCHES}, not {notches}.", field="notches")
+        raise InputError(
+            Message(
+                "notch_saving.notches_range",
+                "The number of notches must be from 1 to {most}, not {notches}.",
+                most=MOST_NOTCHES,
+                notches=notches,
+            ),
+            field="notches",
+        )
     require_positive(sd_lg=sd_lg, shape=shape)
     if sd_lg and not shape:
         if sd_lg > 3:
             raise InputError(
-                f"The standard deviation of lg N can be at most 3, not {sd_lg:g}; 0.1 to 0.4 is usual.", field="sd_lg"
+                Message(
+                    "notch_saving.sd_range",
+                    "The standard deviation of lg N can be at most 3, not {sd_lg}; 0.1 to 0.4 is usual.",
+                    sd_lg=as_given(sd_lg),
+                ),
+                field="sd_lg",
             )
         return sd_lg * _LN_10
     if shape and not sd_lg:
         if shape < 0.2:
-            raise InputError(f"The Weibull shape must be at least 0.2, not {shape:g}.", field="shape")
+            raise InputError(
+                Message(
+                    "notch_saving.shape_range",
+                    "The Weibull shape must be at least 0.2, not {shape}.",
+                    shape=as_given(shape),
+                ),
+                field="shape",
+            )
         return 1 / shape
     raise InputError(
-        "Give the scatter as the standard deviation of lg N or as a Weibull shape: one of them.", field="sd_lg"
+        Message(
+            "notch_saving.sd_or_shape",
+            "Give the scatter as the standard deviation of lg N or as a Weibull shape: one of them.",
+        ),
+        field="sd_lg",
     )

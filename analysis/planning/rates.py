@@ -4,8 +4,18 @@ import math
 from dataclasses import dataclass
 
 from analysis.errors import InputError, require_positive
+from analysis.messages import Message
+from analysis.wording import as_given
 
 _LARGEST = 1e12
+_AMOUNTS = {
+    "handling_hours": Message("rates.handling_hours", "handling hours"),
+    "rig_cost_per_hour": Message("rates.rig_cost_per_hour", "rig cost per hour"),
+    "operator_cost_per_hour": Message("rates.operator_cost_per_hour", "operator cost per hour"),
+    "specimen_cost": Message("rates.specimen_cost", "specimen cost"),
+    "notch_cost": Message("rates.notch_cost", "notch cost"),
+    "median_cycles": Message("rates.median_cycles", "median cycles"),
+}
 
 
 @dataclass(frozen=True)
@@ -35,9 +45,19 @@ class Rates:
     def __post_init__(self) -> None:
         require_positive(frequency_hz=self.frequency_hz)
         if not 1e-4 <= self.frequency_hz <= 1e6:
-            raise InputError("The frequency must lie between 0.0001 Hz and 1 MHz.", field="frequency_hz")
+            raise InputError(
+                Message("rates.frequency_range", "The frequency must lie between 0.0001 Hz and 1 MHz."),
+                field="frequency_hz",
+            )
         if not 0.1 <= self.hours_per_day <= 24:
-            raise InputError(f"A rig runs 0.1 to 24 hours a day, not {self.hours_per_day:g}.", field="hours_per_day")
+            raise InputError(
+                Message(
+                    "rates.hours_range",
+                    "A rig runs 0.1 to 24 hours a day, not {hours_per_day}.",
+                    hours_per_day=as_given(self.hours_per_day),
+                ),
+                field="hours_per_day",
+            )
         require_amount(
             handling_hours=self.handling_hours,
             rig_cost_per_hour=self.rig_cost_per_hour,
@@ -65,4 +85,12 @@ class Rates:
 def require_amount(**values: float) -> None:
     for name, value in values.items():
         if not (math.isfinite(value) and 0 <= value <= _LARGEST):
-            raise InputError(f"The {name.replace('_', ' ')} must be from zero to 1e12, not {value:g}.", field=name)
+            raise InputError(
+                Message(
+                    "rates.amount_range",
+                    "The {name} must be from zero to 1e12, not {given}.",
+                    name=_AMOUNTS[name],
+                    given=as_given(value),
+                ),
+                field=name,
+            )

@@ -8,11 +8,13 @@ from itertools import accumulate
 import numpy as np
 
 from analysis.errors import InputError, require_positive
+from analysis.kernel.families import Floats
+from analysis.messages import Message
 from analysis.planning.estimators import Aim, estimates, true_values
-from analysis.planning.material import TYPICAL, WHAT_IF, AssumedMaterial, Floats, Scenario
+from analysis.planning.material import TYPICAL, WHAT_IF, Scenario
 from analysis.planning.rates import Rates
-from analysis.planning.simulation import simulate
-from analysis.procedures import Adaptive, LifeTest, Procedure, Staircase, StaticSeries, StepTest, WholeCurve
+from analysis.procedures import Procedure
+from analysis.simulation.material import AssumedMaterial
 from analysis.wording import exact
 
 FEWEST_CAMPAIGNS, MOST_CAMPAIGNS = 100, 100_000
@@ -86,7 +88,7 @@ def rehearse(
     """
     check_rehearsal(plans, campaigns=campaigns, seed=seed)
     aim = aim or Aim()
-    least = min(WHAT_IF_CAMPAIGNS[_pace(plan)] for plan in plans)
+    least = min(WHAT_IF_CAMPAIGNS[plan.pace] for plan in plans)
     fewer = max(campaigns // len(WHAT_IF), min(campaigns, least))
     runs = [(TYPICAL, campaigns), *((scenario, fewer) for scenario in WHAT_IF.values())]
     reporters = _reporters(progress, [size * (plan.planned or 0) for plan in plans for _, size in runs])
@@ -96,8 +98,9 @@ def rehearse(
             score(plan, material, scenario, aim=aim, rates=rates, campaigns=size, seed=seed, progress=next(reporters))
             for scenario, size in runs
         )
-        unit = "lg N" if isinstance(plan, LifeTest) else "MPa"
-        rehearsals.append(Rehearsal(unit, aim.probability_for(plan), typical, dict(zip(WHAT_IF, others, strict=True))))
+        rehearsals.append(
+            Rehearsal(plan.result_unit, aim.probability_for(plan), typical, dict(zip(WHAT_IF, others, strict=True)))
+        )
     return rehearsals
 
 
@@ -121,7 +124,7 @@ def score(
         end = min(start + size, campaigns)
         chances = _chances(seed, start, end, plan.planned or 0)
         truth = scenario.draw(material, chances[0])
-        log = simulate(plan, truth, chances[1], material.notches)
+        log = plan.simulate(truth, chances[1], material.notches)
         estimate, bound = estimates(plan, log, aim)
         true = true_values(plan, truth, aim)
         # A whole curve is scored at several lives, and each of them has a column.
@@ -137,7 +140,7 @@ def score(
     return Score(
         campaigns=campaigns,
         no_estimate=float(1 - scored.mean()),
-        accuracy=_accuracy(errors[scored], margins[scored], None if isinstance(plan, LifeTest) else sds[scored]),
+        accuracy=_accuracy(errors[scored], margins[scored], sds[scored] if plan.result_unit == "MPa" else None),
         specimens=mean.specimens,
         rig_days=mean.rig_days,
         rig_days_90=float(np.quantile(effort(specimens, cycles).rig_days, 0.9)),
@@ -149,16 +152,32 @@ def check_rehearsal(plans: Sequence[Procedure], *, campaigns: int, seed: int) ->
     """Refuse what is past the limits before any work is done."""
     if not (isinstance(campaigns, int | np.integer) and FEWEST_CAMPAIGNS <= campaigns <= MOST_CAMPAIGNS):
         raise InputError(
-            f"A rehearsal simulates from {FEWEST_CAMPAIGNS} campaigns to the limit of {exact(MOST_CAMPAIGNS)}, "
-            f"not {campaigns}.",
+            Message(
+                "rehearsal.campaigns_range",
+                "A rehearsal simulates from {fewest} campaigns to the limit of {most}, not {campaigns}.",
+                fewest=FEWEST_CAMPAIGNS,
+                most=exact(MOST_CAMPAIGNS),
+                campaigns=campaigns,
+            ),
             field="campaigns",
         )
     if not (isinstance(seed, int | np.integer) and seed >= 0):
-        raise InputError("The seed must be a whole number from zero.", field="seed")
+        raise InputError(Message("rehearsal.bad_seed", "The seed must be a whole number from zero."), field="seed")
     if not 1 <= len(plans) <= MOST_PLANS:
-        raise InputError(f"A rehearsal compares 1 to {MOST_PLANS} plans, not {len(plans)}.", field="specimens")
+        raise InputError(
+            Message(
+                "rehearsal.plans_range",
+                "A rehearsal compares 1 to {most} plans, not {plans}.",
+                most=MOST_PLANS,
+                plans=len(plans),
+            ),
+            field="specimens",
+        )
     if not all(2 <= (plan.planned or 0) <= MOST_SPECIMENS for plan in plans):
-        raise InputError(f"A rehearsed plan has 2 to {MOST_SPECIMENS} specimens.", field="specimens")
+        raise InputError(
+            Message("rehearsal.specimens_range", "A rehearsed plan has 2 to {most} specimens.", most=MOST_SPECIMENS),
+            field="specimens",
+        )
 
 
 def _chances(seed: int, start: int, end: int, specimens: int) -> tuple[Floats, Floats]:
@@ -171,16 +190,10 @@ def _chances(seed: int, start: int, end: int, specimens: int) -> tuple[Floats, F
     return uniform[rows], deviates[rows]
 
 
-def _pace(plan: Procedure) -> str:
-    if isinstance(plan, Staircase | Adaptive | LifeTest | StaticSeries | StepTest):
-        return "in arrays"
-    return "test by test" if isinstance(plan, WholeCurve) else "one by one"
-
-
 def _chunk_size(plan: Procedure) -> int:
     """About a second's work."""
-    if _pace(plan) != "in arrays":
-        return 20 if _pace(plan) == "one by one" else 2
+    if plan.pace != "in arrays":
+        return 20 if plan.pace == "one by one" else 2
     return _BLOCK * max(min(300 // (plan.planned or 1), 20), 1)
 
 

@@ -12,9 +12,27 @@ from dataclasses import dataclass
 from scipy.special import chdtri, ndtri, stdtrit
 
 from analysis.errors import InputError, require_positive, require_probability
+from analysis.messages import Message
+from analysis.wording import as_given
 
 MOST_SPECIMENS = 10**9
 _LARGEST_SHARE = {"variation": 2, "mean_error": 1, "sd_error": 4}
+_SHARES = {
+    "variation": Message("sample_size.variation", "variation"),
+    "mean_error": Message("sample_size.mean_error", "mean error"),
+    "sd_error": Message("sample_size.sd_error", "sd error"),
+}
+_RISKS = {"alpha": Message("sample_size.alpha", "alpha"), "beta": Message("sample_size.beta", "beta")}
+_TOO_PRECISE = {
+    "mean_error": Message(
+        "sample_size.mean_too_precise",
+        "So small an error of the mean would take more than a billion specimens. Allow a larger one.",
+    ),
+    "sd_error": Message(
+        "sample_size.sd_too_precise",
+        "So small an error of the deviation would take more than a billion specimens. Allow a larger one.",
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -67,11 +85,7 @@ def sample_sizes(
         sizes = range(least, MOST_SPECIMENS)
         position = bisect_left(sizes, True, key=lambda n: error(n) <= wanted)
         if position == len(sizes):
-            raise InputError(
-                f"So small an error of the {'deviation' if field == 'sd_error' else 'mean'} would take more than "
-                "a billion specimens. Allow a larger one.",
-                field=field,
-            )
+            raise InputError(_TOO_PRECISE[field], field=field)
         return sizes[position]
 
     estimate, detect = _reach(variation, alpha, 0.5), _reach(variation, alpha, beta)
@@ -96,8 +110,12 @@ def precision(
     _check(alpha, beta, parameters, variation=variation)
     if not (2 <= specimens <= MOST_SPECIMENS and specimens % 1 == 0):
         raise InputError(
-            f"The number of specimens must be a whole number from 2 to a billion, not {specimens}; "
-            "one specimen shows no scatter.",
+            Message(
+                "sample_size.specimens_range",
+                "The number of specimens must be a whole number from 2 to a billion, not {specimens}; one specimen "
+                "shows no scatter.",
+                specimens=specimens,
+            ),
             field="specimens",
         )
     estimate, detect = (_reach(variation, alpha, risk) / math.sqrt(specimens) for risk in (0.5, beta))
@@ -133,15 +151,34 @@ def _check(alpha: float, beta: float, parameters: int, **shares: float) -> None:
     for name, share in shares.items():
         if share > _LARGEST_SHARE[name]:
             raise InputError(
-                f"The {name.replace('_', ' ')} is a share, such as 0.05 for 5 %, and can be at most "
-                f"{_LARGEST_SHARE[name]} ({100 * _LARGEST_SHARE[name]} %), not {share:g}.",
+                Message(
+                    "sample_size.share_range",
+                    "The {name} is a share, such as 0.05 for 5 %, and can be at most {most} ({most_percent} %), not "
+                    "{share}.",
+                    name=_SHARES[name],
+                    most=_LARGEST_SHARE[name],
+                    most_percent=100 * _LARGEST_SHARE[name],
+                    share=as_given(share),
+                ),
                 field=name,
             )
     for name, risk in (("alpha", alpha), ("beta", beta)):
         if not 1e-9 <= risk <= 0.5:
             raise InputError(
-                f"The risk {name} must lie between a billionth and 0.5 (50 %), not {risk:g}; 0.05 to 0.1 is usual.",
+                Message(
+                    "sample_size.risk_range",
+                    "The risk {name} must lie between a billionth and 0.5 (50 %), not {risk}; 0.05 to 0.1 is usual.",
+                    name=_RISKS[name],
+                    risk=as_given(risk),
+                ),
                 field=name,
             )
     if parameters not in range(1, 11):
-        raise InputError(f"A curve has 1 to 10 parameters, not {parameters}.", field="parameters")
+        raise InputError(
+            Message(
+                "sample_size.parameters_range",
+                "A curve has 1 to 10 parameters, not {parameters}.",
+                parameters=parameters,
+            ),
+            field="parameters",
+        )

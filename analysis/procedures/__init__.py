@@ -5,7 +5,8 @@ from analysis.procedures.advice import Advice
 from analysis.procedures.base import Procedure
 from analysis.procedures.curve_then_staircase import CurveThenStaircase
 from analysis.procedures.fixed_levels import FixedLevels
-from analysis.procedures.full_gear import FullGear, allocate, propose_gear_levels, propose_gear_levels_from
+from analysis.procedures.full_gear import FullGear, propose_gear_levels, propose_gear_levels_from
+from analysis.procedures.levels import allocate
 from analysis.procedures.life_test import LifeTest
 from analysis.procedures.pearls import Pearls
 from analysis.procedures.staircase import Staircase

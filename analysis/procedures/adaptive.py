@@ -6,8 +6,8 @@ their batch of one, so a rehearsal follows the same rule as the rig.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,10 +23,15 @@ from analysis.limit.batch import (
 )
 from analysis.limit.posterior import Guess, as_campaigns
 from analysis.limit.trials import Floats, Trials
+from analysis.messages import Message, Plural, sentences
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import Procedure, mpa, require_count
-from analysis.wording import GROUP, count, exact, number, percent
+from analysis.procedures.base import EXPECTED_LIMIT, Procedure, mpa, require_count
+from analysis.simulation import estimators
+from analysis.simulation.futures import Specimens
+from analysis.simulation.rig import Campaigns, SimulatedRig
+from analysis.simulation.wishes import Wishes
+from analysis.wording import exact, number, percent, with_unit
 
 FEWEST_TO_STOP = 10
 """Before this many results a narrow interval would only echo the guess."""
@@ -42,6 +47,8 @@ class Adaptive(Procedure):
     """
 
     method = "adaptive"
+    label = Message("adaptive.label", "Adaptive")
+    pace = "in arrays"
 
     expected_limit: float
     expected_sd: float
@@ -64,14 +71,23 @@ class Adaptive(Procedure):
         require_safe_confidence(self.confidence)
         if not 1e-6 * self.expected_limit <= self.expected_sd < self.expected_limit:
             raise InputError(
-                "The expected deviation must be a fraction of the expected limit; 3 to 8 % is usual for metals.",
+                Message(
+                    "adaptive.sd_range",
+                    "The expected deviation must be a fraction of the expected limit; 3 to 8 % is usual for metals.",
+                ),
                 field="expected_sd",
             )
         if self.use_lives and not (self.slope and self.slope >= 1):
-            raise InputError("To use the lives, give the exponent of the S-N line, 1 or more.", field="slope")
+            raise InputError(
+                Message("adaptive.needs_slope", "To use the lives, give the exponent of the S-N line, 1 or more."),
+                field="slope",
+            )
         if self.use_lives and not (self.knee_cycles or self.runout_cycles):
-            raise InputError("To use the lives, give the cycles at the knee or the run-out limit.", field="knee_cycles")
-        self._require_in_bounds(self.expected_limit, "The expected limit", "expected_limit")
+            raise InputError(
+                Message("adaptive.needs_knee", "To use the lives, give the cycles at the knee or the run-out limit."),
+                field="knee_cycles",
+            )
+        self._require_in_bounds(self.expected_limit, EXPECTED_LIMIT, "expected_limit")
 
     @property
     def planned(self) -> int:
@@ -84,18 +100,37 @@ class Adaptive(Procedure):
 
     @property
     def plan_warnings(self) -> tuple[str, ...]:
-        warnings = []
+        warnings: list[str] = []
         if self.specimens < FEWEST_TO_STOP:
-            warnings.append(f"With fewer than {FEWEST_TO_STOP} specimens the scatter stays mostly the guess.")
+            warnings.append(
+                Message(
+                    "adaptive.few_specimens",
+                    "With fewer than {fewest} specimens the scatter stays mostly the guess.",
+                    fewest=FEWEST_TO_STOP,
+                )
+            )
         if self.resolution and self.resolution > self.expected_sd:
-            warnings.append("The rig's resolution is coarser than the expected deviation, which hides the scatter.")
+            warnings.append(
+                Message(
+                    "adaptive.coarse_rig",
+                    "The rig's resolution is coarser than the expected deviation, which hides the scatter.",
+                )
+            )
         if self.use_lives and not self.knee_cycles:
             warnings.append(
-                "The S-N line is taken to fall all the way to the run-out limit. If the material has an earlier knee, "
-                "state its cycles: otherwise the lives make the estimate worse."
+                Message(
+                    "adaptive.no_knee",
+                    "The S-N line is taken to fall all the way to the run-out limit. If the material has an earlier "
+                    "knee, state its cycles: otherwise the lives make the estimate worse.",
+                )
             )
         if not 0.01 <= self.probability <= 0.99:
-            warnings.append("So far into the tail, the result rests on the normal shape, which the tests cannot check.")
+            warnings.append(
+                Message(
+                    "adaptive.far_tail",
+                    "So far into the tail, the result rests on the normal shape, which the tests cannot check.",
+                )
+            )
         return tuple(warnings)
 
     def evaluation_options(self, observations: Sequence[Observation]) -> dict[str, Any]:
@@ -166,15 +201,26 @@ class Adaptive(Procedure):
         level, chance = float(best.stress[0]), float(best.failure_probability[0])
         if math.isnan(level):
             level = self.settable(results[-1].applied_stress or self.expected_limit)
-            warning = "The results are too far from the plan's guesses to weigh. Check the records and the guesses."
-            return Advice(level, f"Repeat the last level, {mpa(level)}.", warnings=(warning,))
+            warning = Message(
+                "adaptive.results_far_off",
+                "The results are too far from the plan's guesses to weigh. Check the records and the guesses.",
+            )
+            return Advice(
+                level,
+                Message("adaptive.repeat", "Repeat the last level, {level}.", level=mpa(level)),
+                warnings=(warning,),
+            )
         narrowing = 1 - math.sqrt(max(1 - float(best.variance_reduction[0]), 0))
-        reason = (
-            f"{self._state(results)} A test at {mpa(level)} is expected to teach most about the "
-            f"{percent(self.probability)} strength: the chance that it breaks is {_share(chance)}, and on average it "
-            f"cuts the uncertainty by {_share(narrowing)}."
+        reason = Message(
+            "adaptive.next",
+            "A test at {level} is expected to teach most about the {probability} strength: the chance that it breaks "
+            "is {chance}, and on average it cuts the uncertainty by {narrowing}.",
+            level=mpa(level),
+            probability=percent(self.probability),
+            chance=_share(chance),
+            narrowing=_share(narrowing),
         )
-        return Advice(level, reason, warnings=self._at_bound(level, chance))
+        return Advice(level, sentences(self._state(results), reason), warnings=self._at_bound(level, chance))
 
     def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
         found = self._estimates(*self._as_batch(self.counted(observations)))
@@ -182,50 +228,136 @@ class Adaptive(Procedure):
         if np.isnan(used[0]) or used == (self.guess.limit, self.guess.sd):
             return ()
         return (
-            "The results refute the plan's guesses, and levels chosen from poor guesses teach less. They point to a "
-            f"limit near {number(found.median[0], 3)}{GROUP}MPa: amend the expected limit and deviation.",
+            Message(
+                "adaptive.guesses_refuted",
+                "The results refute the plan's guesses, and levels chosen from poor guesses teach less. They point to "
+                "a limit near {limit}: amend the expected limit and deviation.",
+                limit=with_unit(number(found.median[0], 3), "MPa"),
+            ),
         )
 
     def _at_bound(self, level: float, chance: float) -> tuple[str, ...]:
         lowest, highest = self.stress_range
         if level >= highest and chance < 0.5:
-            return (f"{mpa(level)} is the highest level that the plan allows; a higher one might teach more.",)
+            return (
+                Message(
+                    "adaptive.at_highest",
+                    "{level} is the highest level that the plan allows; a higher one might teach more.",
+                    level=mpa(level),
+                ),
+            )
         if level <= lowest and chance > self.probability / 2:
-            return (f"{mpa(level)} is the lowest level that the plan allows; a lower one might teach more.",)
+            return (
+                Message(
+                    "adaptive.at_lowest",
+                    "{level} is the lowest level that the plan allows; a lower one might teach more.",
+                    level=mpa(level),
+                ),
+            )
         return ()
 
     def _state(self, results: Sequence[Observation]) -> str:
         if not results:
-            who, sd = (
-                ("Earlier campaigns suggest", number(self.guess.sd, 2))
-                if self.memory
-                else ("The plan expects", exact(self.expected_sd))
+            limit = mpa(self.guess.limit)
+            if self.memory:
+                return Message(
+                    "adaptive.borrowed_guess",
+                    "Earlier campaigns suggest a limit of {limit} and a deviation of {sd}.",
+                    limit=limit,
+                    sd=with_unit(number(self.guess.sd, 2), "MPa"),
+                )
+            return Message(
+                "adaptive.own_guess",
+                "The plan expects a limit of {limit} and a deviation of {sd}.",
+                limit=limit,
+                sd=with_unit(exact(self.expected_sd), "MPa"),
             )
-            return f"{who} a limit of {mpa(self.guess.limit)} and a deviation of {sd}{GROUP}MPa."
-        if all(result.failed == results[0].failed for result in results):
-            return f"No specimen has {'run out' if results[0].failed else 'broken'} yet, so there is no estimate."
+        if all(result.failed for result in results):
+            return Message("adaptive.no_runout", "No specimen has run out yet, so there is no estimate.")
+        if not any(result.failed for result in results):
+            return Message("adaptive.no_failure", "No specimen has broken yet, so there is no estimate.")
         found = self._estimates(*self._as_batch(results))
         if not found.lower_bound[0] > 0:
-            return "The results do not bound the strength yet."
-        return (
-            f"After {count(len(results), 'result')} the {percent(self.probability)} strength is about "
-            f"{number(found.stress[0], 3)}{GROUP}MPa, and at least {number(found.lower_bound[0], 3)}{GROUP}MPa with "
-            f"{percent(self.confidence)} confidence."
+            return Message("adaptive.unbounded", "The results do not bound the strength yet.")
+        return Plural(
+            "adaptive.state",
+            "After {n} result the {share} strength is about {strength}, and at least {bound} with {confidence} "
+            "confidence.",
+            "After {n} results the {share} strength is about {strength}, and at least {bound} with {confidence} "
+            "confidence.",
+            len(results),
+            share=percent(self.probability),
+            strength=with_unit(number(found.stress[0], 3), "MPa"),
+            bound=with_unit(number(found.lower_bound[0], 3), "MPa"),
+            confidence=percent(self.confidence),
         )
 
     def _conclusion(self, results: Sequence[Observation]) -> str:
         if self.precision is None:
             ending = super()._conclusion(results)
         elif self._precise(*self._as_batch(results))[0]:
-            ending = f"The wanted precision of {mpa(self.precision)} is reached."
-        else:
-            ending = (
-                f"All planned specimens are tested, but the wanted precision of {mpa(self.precision)} is not assured."
+            ending = Message(
+                "adaptive.precise", "The wanted precision of {precision} is reached.", precision=mpa(self.precision)
             )
-        return f"{ending} {self._state(results)}"
+        else:
+            ending = Message(
+                "adaptive.not_precise",
+                "All planned specimens are tested, but the wanted precision of {precision} is not assured.",
+                precision=mpa(self.precision),
+            )
+        return sentences(ending, self._state(results))
+
+    @classmethod
+    def proposed(cls, wishes: Wishes) -> Self:
+        """The material's line is the rehearsal's secret, so the plan does not get it."""
+        return replace(super().proposed(wishes), slope=None, knee_cycles=None)
+
+    def _rehearse(self, rig: SimulatedRig) -> None:
+        going = np.arange(len(rig.limits))
+        for test in range(rig.limits.shape[1]):
+            so_far = [column[going, :test] for column in (rig.log.stress, rig.log.broke, rig.log.cycles)]
+            go_on = ~self.precise_enough(*so_far)
+            if not go_on.any():
+                break
+            going = going[go_on]
+            levels = self.next_levels(*(column[go_on] for column in so_far))
+            for lost in np.flatnonzero(np.isnan(levels)):
+                levels[lost] = self.advise(rig.log.observations(going[lost])).stress
+            rig.run(levels, test=test, campaigns=going)
+        self._rehearse_by_advice(rig, rig.log.at_dead_end())
+
+    def reported(
+        self, log: Campaigns, probability: float, confidence: float, lives: Sequence[float]
+    ) -> tuple[Floats, Floats]:
+        aimed = replace(self, probability=probability, confidence=confidence)
+        return estimators.bounded(aimed.estimates(log.stress, log.broke, log.cycles))
+
+    def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
+        known = Trials.of(self.counted(results), measured=True)
+
+        def so_far(past: np.ndarray, simulated: Sequence[np.ndarray]) -> np.ndarray:
+            return np.column_stack([np.tile(past, (bars.futures, 1)), *simulated])
+
+        going = np.ones(bars.futures, dtype=bool)
+        for _ in range(tests):
+            stress, cycles = so_far(known.stress, bars.stress), so_far(known.cycles, bars.cycles)
+            broke = so_far(known.broke, [own < bars.limit for own in bars.cycles])
+            going[going] = ~self.precise_enough(stress[going], broke[going], cycles[going])
+            if not going.any():
+                return
+            levels = np.full(bars.futures, math.nan)
+            levels[going] = self.next_levels(stress[going], broke[going], cycles[going])
+            last = (
+                stress[:, -1] if stress.size else self.expected_limit
+            )  # It is repeated where the rule finds no level.
+            bars.test(np.where(going & np.isnan(levels), last, levels))
 
 
 def _share(share: float) -> str:
     if share < 0.01:
-        return f"under {percent(0.01)}"
-    return f"over {percent(0.99)}" if share > 0.99 else percent(round(share, 2))
+        return Message("rehearsal.share_under", "under {share}", share=percent(0.01))
+    return (
+        Message("rehearsal.share_over", "over {share}", share=percent(0.99))
+        if share > 0.99
+        else percent(round(share, 2))
+    )

@@ -1,24 +1,34 @@
 """What all procedures share: the run-out limit, the levels that a rig can set, and when to wait or end."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from analysis.errors import InputError, require_positive
 from analysis.memory import Memory
-from analysis.messages import Message
+from analysis.messages import Joined, Message, Plural, all_of, sentences
 from analysis.observations import Observation, Outcome, broke_or_survived
 from analysis.plain import make_native
 from analysis.procedures.advice import Advice
-from analysis.wording import count, exact, number, with_unit
+from analysis.procedures.simulated import Simulated
+from analysis.wording import as_given, exact, number, percent, with_unit
 
 MOST_SPECIMENS = 10_000
 CERTAIN_AFTER = 4
 """After this many like outcomes, and none of the other kind, one more is taken to be all but certain."""
 _HIGHEST_STRESS = 1e15
 _NOISE = 1e-9
+_COUNTED = {
+    "specimens": Message("procedure.counted.specimens", "specimens"),
+    "staircase_specimens": Message("procedure.counted.staircase_specimens", "staircase specimens"),
+    "notches": Message("procedure.counted.notches", "notches"),
+    "bars": Message("procedure.counted.bars", "bars"),
+    "draws": Message("procedure.counted.draws", "draws"),
+}
+FIRST_LEVEL = Message("procedure.first_level", "The first level")
+EXPECTED_LIMIT = Message("procedure.expected_limit", "The expected limit")
 
 
 def mpa(stress: float) -> str:
@@ -30,17 +40,35 @@ def require_count(least: int = 1, **values: int | None) -> None:
     """Each named value is a whole number of specimens, or None."""
     for name, value in values.items():
         if value is not None and not (least <= value <= MOST_SPECIMENS and value % 1 == 0):
+            counted = _COUNTED.get(name) or name.replace("_", " ")
             raise InputError(
-                f"The number of {name.replace('_', ' ')} must be a whole number from {least} to "
-                f"{exact(MOST_SPECIMENS)}, not {value:g}.",
+                Message(
+                    "procedure.bad_count",
+                    "The number of {counted} must be a whole number from {least} to {most}, not {given}.",
+                    counted=counted,
+                    least=least,
+                    most=exact(MOST_SPECIMENS),
+                    given=as_given(value),
+                ),
                 field=name,
             )
 
 
 def level_of(result: Observation) -> float:
     if result.stress is None:
-        name = f"Specimen {result.specimen}" if result.specimen else "A result"
-        raise InputError(f"{name} has no stress, and the next level depends on it.", field="stress")
+        if result.specimen:
+            raise InputError(
+                Message(
+                    "advice.specimen_without_stress",
+                    "Specimen {specimen} has no stress, and the next level depends on it.",
+                    specimen=result.specimen,
+                ),
+                field="stress",
+            )
+        raise InputError(
+            Message("advice.result_without_stress", "A result has no stress, and the next level depends on it."),
+            field="stress",
+        )
     _require_plausible(stress=result.stress)
     return result.stress
 
@@ -55,17 +83,25 @@ def guesses_in(settings: Mapping[str, Any]) -> dict[str, Any]:
 def _require_plausible(**stresses: float | None) -> None:
     for name, stress in stresses.items():
         if stress is not None and not _NOISE <= stress <= _HIGHEST_STRESS:
-            raise InputError(f"No rig can set {stress:g} MPa; check the number and its unit.", field=name)
+            raise InputError(
+                Message(
+                    "procedure.implausible_stress",
+                    "No rig can set {stress} MPa; check the number and its unit.",
+                    stress=as_given(stress),
+                ),
+                field=name,
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
-class Procedure(ABC):
+class Procedure(Simulated):
     """A plan that chooses each next level. Its advice depends on nothing but its fields and the results.
 
     Levels are multiples of `resolution` and lie between `min_stress` and `max_stress`, all in MPa. A rig's
     resolution in MPa is seldom a round number; its multiples then keep only the digits that tell them apart.
 
-    A new procedure gives `planned` and `_choose`. It may also override `_is_finished`, `_conclusion` and `_warnings`.
+    A new procedure gives `method`, `label`, `planned` and `_choose`. All else has a default, here or in `Simulated`.
+    Other code asks a procedure what it does, never which class it is.
     """
 
     version: ClassVar[int] = 1
@@ -73,9 +109,17 @@ class Procedure(ABC):
 
     method: ClassVar[str]
     """Its name in commands and the API, and that of its kind of campaign."""
+    label: ClassVar[str]
+    short_label: ClassVar[str] = ""
+    """For a column's heading, where the label is too long."""
+    cyclic: ClassVar[bool] = True
+    tests_pairs: ClassVar[bool] = False
+    """Whether its specimens are gear pairs."""
     raises_specimens: ClassVar[bool] = False
     """Whether a run-out goes on at a higher level, so that only a specimen's last test counts. See `to_raise`."""
     needs_runout_limit: ClassVar[bool] = True
+    needs_lives: ClassVar[bool] = False
+    """Whether its next level depends on the cycles, and not on the outcomes alone."""
     guesses_follow_levels: ClassVar[bool] = False
     """Whether its first level and step stand in for `expected_limit` and `expected_sd`."""
 
@@ -93,14 +137,23 @@ class Procedure(ABC):
         require_positive(min_stress=self.min_stress, max_stress=self.max_stress)
         if self.min_stress and self.max_stress and self.min_stress > self.max_stress:
             raise InputError(
-                f"The lowest allowed stress, {mpa(self.min_stress)}, is above the highest, {mpa(self.max_stress)}.",
+                Message(
+                    "procedure.bounds_crossed",
+                    "The lowest allowed stress, {lowest}, is above the highest, {highest}.",
+                    lowest=mpa(self.min_stress),
+                    highest=mpa(self.max_stress),
+                ),
                 field="min_stress",
             )
         _require_plausible(resolution=self.resolution, min_stress=self.min_stress, max_stress=self.max_stress)
         lowest, highest = self.stress_range
         if self.resolution and lowest > highest:
             raise InputError(
-                f"No multiple of the resolution, {mpa(self.resolution)}, lies within the allowed stresses.",
+                Message(
+                    "procedure.no_settable_level",
+                    "No multiple of the resolution, {resolution}, lies within the allowed stresses.",
+                    resolution=mpa(self.resolution),
+                ),
                 field="resolution",
             )
 
@@ -151,7 +204,7 @@ class Procedure(ABC):
         """The guesses and settings that it gives the evaluation of these results."""
         return guesses_in(vars(self))
 
-    def require_stations(self, stations: int) -> None:  # noqa: B027
+    def require_stations(self, stations: int) -> None:
         """Refuse rigs that cannot run as many tests at once as the plan needs."""
 
     def why_level_stays(self, level: float) -> InputError:
@@ -164,6 +217,26 @@ class Procedure(ABC):
                 level=number(level, 6),
             ),
             field="levels",
+        )
+
+    def target_in_words(self, probability: float, lives: Sequence[float]) -> str:
+        """What a rehearsal scores it by."""
+        return Message(
+            "procedure.target",
+            "{share} strength at {lives} cycles",
+            share=percent(probability),
+            lives=all_of(map(exact, lives)),
+        )
+
+    def levels_in_words(self) -> str:
+        if not self.planned_levels:
+            return Message("procedure.levels_from_results", "Each level from the results so far")
+        return Joined(
+            ", ",
+            [
+                Message("procedure.count_at_level", "{count} at {level}", count=n, level=mpa(level))
+                for level, n in self.planned_levels
+            ],
         )
 
     def one_at_a_time(self, observations: Sequence[Observation]) -> bool:
@@ -190,17 +263,31 @@ class Procedure(ABC):
         if finished and not running:
             return Advice(None, self._conclusion(results), "complete")
         if finished or (running and self.planned is not None and len(results) + len(running) >= self.planned):
-            return Advice(None, f"No further test is planned. Wait for {_open_runs(running)} to end.", "wait")
+            return Advice(
+                None,
+                sentences(Message("advice.none_planned", "No further test is planned."), _wait_for(running)),
+                "wait",
+            )
         if running and self.one_at_a_time(observations):
-            return Advice(None, f"This plan runs one test at a time. Wait for {_open_runs(running)} to end.", "wait")
+            return Advice(
+                None,
+                sentences(Message("advice.one_at_a_time", "This plan runs one test at a time."), _wait_for(running)),
+                "wait",
+            )
         advice = self._choose(observations, running)
         if dead_end := self._dead_end(results, advice.stress):
             if running:
-                return Advice(None, f"{dead_end} Wait for {_open_runs(running)} to end.", "wait")
-            remedy = "The plan cannot reach its aim. To go on, a manager amends its levels or their bounds."
-            reason = f"{dead_end} The tests end here, which saves the other specimens."
+                return Advice(None, sentences(dead_end, _wait_for(running)), "wait")
+            remedy = Message(
+                "advice.aim_unreachable",
+                "The plan cannot reach its aim. To go on, a manager amends its levels or their bounds.",
+            )
+            reason = sentences(
+                dead_end, Message("advice.ends_early", "The tests end here, which saves the other specimens.")
+            )
             return Advice(None, reason, "complete", (*advice.warnings, remedy))
-        return replace(advice, reason=self._note_on_last(observations) + advice.reason)
+        note = self._note_on_last(observations)
+        return replace(advice, reason=sentences(note, advice.reason)) if note else advice
 
     @abstractmethod
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
@@ -214,8 +301,21 @@ class Procedure(ABC):
         broke = there[0].failed
         if not self._is_last_resort(level, broke=broke):
             return ""
-        fate, end, other = ("broke", "lowest", "run out") if broke else ("ran out", "highest", "broken")
-        return f"{len(there)} specimens {fate} at {mpa(level)}, the plan's {end} level, and none has {other}."
+        if broke:
+            return Plural(
+                "advice.all_broke_at_lowest",
+                "{n} specimen broke at {level}, the plan's lowest level, and none has run out.",
+                "{n} specimens broke at {level}, the plan's lowest level, and none has run out.",
+                len(there),
+                level=mpa(level),
+            )
+        return Plural(
+            "advice.all_ran_out_at_highest",
+            "{n} specimen ran out at {level}, the plan's highest level, and none has broken.",
+            "{n} specimens ran out at {level}, the plan's highest level, and none has broken.",
+            len(there),
+            level=mpa(level),
+        )
 
     def _is_last_resort(self, level: float, *, broke: bool) -> bool:
         """Whether the plan needs the other outcome, and can go no further than this level to find it."""
@@ -226,7 +326,12 @@ class Procedure(ABC):
         return self.planned is not None and len(results) >= self.planned
 
     def _conclusion(self, results: Sequence[Observation]) -> str:
-        return f"The plan is complete, with {count(len(results), 'valid result')}."
+        return Plural(
+            "advice.complete",
+            "The plan is complete, with {n} valid result.",
+            "The plan is complete, with {n} valid results.",
+            len(results),
+        )
 
     def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
         """Where the results so far contradict the plan."""
@@ -237,9 +342,26 @@ class Procedure(ABC):
         level = self.settable(stress)
         wanted = self._rounded(stress)
         if level != wanted:
-            side = "lowest" if level > wanted else "highest"
-            reason += f" The {side} level that the plan allows is {mpa(level)}, so test there."
-            warnings += (f"The rule asks for {mpa(wanted)}, outside the plan's bounds. Consider amending them.",)
+            if level > wanted:
+                bound = Message(
+                    "advice.at_lowest",
+                    "The lowest level that the plan allows is {level}, so test there.",
+                    level=mpa(level),
+                )
+            else:
+                bound = Message(
+                    "advice.at_highest",
+                    "The highest level that the plan allows is {level}, so test there.",
+                    level=mpa(level),
+                )
+            reason = sentences(reason, bound)
+            warnings += (
+                Message(
+                    "advice.outside_bounds",
+                    "The rule asks for {wanted}, outside the plan's bounds. Consider amending them.",
+                    wanted=mpa(wanted),
+                ),
+            )
         return Advice(level, reason, "test", warnings)
 
     def _rounded(self, stress: float) -> float:
@@ -253,14 +375,32 @@ class Procedure(ABC):
     def _require_in_bounds(self, stress: float, name: str, field: str) -> None:
         _require_plausible(**{field: stress})
         if self.min_stress and stress < self.min_stress:
-            bound = f"below the lowest allowed stress, {mpa(self.min_stress)}"
+            refusal = Message(
+                "procedure.below_lowest",
+                "{name}, {stress}, is below the lowest allowed stress, {lowest}.",
+                name=name,
+                stress=mpa(stress),
+                lowest=mpa(self.min_stress),
+            )
         elif self.max_stress and stress > self.max_stress:
-            bound = f"above the highest allowed stress, {mpa(self.max_stress)}"
+            refusal = Message(
+                "procedure.above_highest",
+                "{name}, {stress}, is above the highest allowed stress, {highest}.",
+                name=name,
+                stress=mpa(stress),
+                highest=mpa(self.max_stress),
+            )
         elif self.resolution and stress < self.resolution / 2:
-            bound = f"below the resolution, {mpa(self.resolution)}"
+            refusal = Message(
+                "procedure.below_resolution",
+                "{name}, {stress}, is below the resolution, {resolution}.",
+                name=name,
+                stress=mpa(stress),
+                resolution=mpa(self.resolution),
+            )
         else:
             return
-        raise InputError(f"{name}, {mpa(stress)}, is {bound}.", field=field)
+        raise InputError(refusal, field=field)
 
     def _note_on_last(self, observations: Sequence[Observation]) -> str:
         """Explains why the last result was not taken as it was written."""
@@ -270,15 +410,42 @@ class Procedure(ABC):
         counted = self.counted([last])
         if counted:
             late = last.failed and not counted[0].failed
-            return "The last specimen broke only after the run-out limit, so it counts as a run-out. " if late else ""
-        what = {Outcome.INVALID: "was invalid", Outcome.SUSPENDED: "was suspended"}.get(
-            last.outcome, "stopped short of the run-out limit" if self.runout_cycles else "did not break the specimen"
+            return (
+                Message(
+                    "advice.last_broke_late",
+                    "The last specimen broke only after the run-out limit, so it counts as a run-out.",
+                )
+                if late
+                else ""
+            )
+        if last.outcome is Outcome.INVALID:
+            return Message(
+                "advice.last_invalid",
+                "The last test was invalid, so it does not count and is repeated with a new specimen.",
+            )
+        if last.outcome is Outcome.SUSPENDED:
+            return Message(
+                "advice.last_suspended",
+                "The last test was suspended, so it does not count and is repeated with a new specimen.",
+            )
+        if self.runout_cycles:
+            return Message(
+                "advice.last_short",
+                "The last test stopped short of the run-out limit, so it does not count and is repeated with a new "
+                "specimen.",
+            )
+        return Message(
+            "advice.last_unbroken",
+            "The last test did not break the specimen, so it does not count and is repeated with a new specimen.",
         )
-        return f"The last test {what}, so it does not count and is repeated with a new specimen. "
 
 
-def _open_runs(running: Sequence[float]) -> str:
-    return "the open run" if len(running) == 1 else f"the {len(running)} open runs"
+def _wait_for(running: Sequence[float]) -> str:
+    if len(running) == 1:
+        return Message("advice.wait_for_run", "Wait for the open run to end.")
+    return Plural(
+        "advice.wait_for_runs", "Wait for the {n} open run to end.", "Wait for the {n} open runs to end.", len(running)
+    )
 
 
 def _is_round(stress: float) -> bool:

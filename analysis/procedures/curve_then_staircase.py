@@ -2,14 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
+import numpy as np
+
+from analysis.kernel.families import Floats
+from analysis.messages import Message, sentences
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import mpa, require_count
 from analysis.procedures.fixed_levels import FixedLevels
-from analysis.procedures.levels import LevelPlan
+from analysis.procedures.levels import LevelPlan, allocate
 from analysis.procedures.staircase import Staircase
+from analysis.procedures.whole_curve import USUAL_LIVES
+from analysis.simulation.futures import Specimens
+from analysis.simulation.material import Truth
+from analysis.simulation.rig import Campaigns
+from analysis.simulation.wishes import Wishes
+
+_SERIES_SHARE = 0.4
+"""Of a proposed plan's specimens: the customary 10 of 25."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,6 +29,9 @@ class CurveThenStaircase(LevelPlan):
     """The series may run on several rigs. The staircase starts when it has ended, and runs one test at a time."""
 
     method = "combined"
+    label = Message("combined.label", "Series and staircase")
+    usual_specimens = 25
+    usual_campaigns = 300
     guesses_follow_levels = True
 
     first: float
@@ -39,8 +54,13 @@ class CurveThenStaircase(LevelPlan):
         warnings = self.staircase.plan_warnings
         if min(self.levels) <= self.first:
             warnings += (
-                f"The series' lowest level, {mpa(min(self.levels))}, is not above the expected fatigue limit, "
-                f"{mpa(self.first)}, so many of its specimens will run out.",
+                Message(
+                    "combined.series_too_low",
+                    "The series' lowest level, {lowest}, is not above the expected fatigue limit, {limit}, so many of "
+                    "its specimens will run out.",
+                    lowest=mpa(min(self.levels)),
+                    limit=mpa(self.first),
+                ),
             )
         return warnings
 
@@ -62,18 +82,37 @@ class CurveThenStaircase(LevelPlan):
         if not ended:
             advice = self.series._next_step(observations, running)
             if advice.status == "wait":
-                return Advice(None, "The staircase starts when the finite-life series' open runs have ended.", "wait")
-            return replace(advice, reason=f"Finite-life series. {advice.reason}")
+                return Advice(
+                    None,
+                    Message(
+                        "combined.wait_for_series",
+                        "The staircase starts when the finite-life series' open runs have ended.",
+                    ),
+                    "wait",
+                )
+            return replace(
+                advice, reason=sentences(Message("combined.in_series", "Finite-life series."), advice.reason)
+            )
         advice = self.staircase.advise(observations[length:], running)
         if advice.complete and len(self.counted(observations[length:])) >= self.staircase_specimens:
             return replace(advice, reason=self._conclusion(self.counted(observations)))
-        return replace(advice, reason=f"Staircase. {advice.reason}") if advice.status == "test" else advice
+        return (
+            replace(advice, reason=sentences(Message("combined.in_staircase", "Staircase."), advice.reason))
+            if advice.status == "test"
+            else advice
+        )
 
     def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
         series = observations[: self.series_length(observations)]
         return tuple(
-            f"At {mpa(level.stress)}, {level.tested - level.broke} of {level.tested} specimens ran out. "
-            "That level is too close to the fatigue limit to fix the finite-life line."
+            Message(
+                "combined.runouts_in_series",
+                "At {level}, {intact} of {tested} specimens ran out. That level is too close to the fatigue limit to "
+                "fix the finite-life line.",
+                level=mpa(level.stress),
+                intact=level.tested - level.broke,
+                tested=level.tested,
+            )
             for level in self._tallies(series)
             if level.broke < level.tested
         )
@@ -112,3 +151,46 @@ class CurveThenStaircase(LevelPlan):
         return {
             name: getattr(self, name) for name in ("runout_cycles", "resolution", "min_stress", "max_stress", "memory")
         }
+
+    @classmethod
+    def proposed(cls, wishes: Wishes) -> Self:
+        levels, specimens = sorted(wishes.levels or wishes.finite_life_levels[1:]), wishes.specimens
+        in_series = max(round(_SERIES_SHARE * specimens), min(len(levels), specimens - 1))
+        return cls(
+            levels=levels,
+            counts=allocate(in_series, len(levels), weighted=False),
+            first=wishes.material.expected_limit,
+            step=wishes.step,
+            expected_sd=wishes.material.expected_sd,
+            staircase_specimens=specimens - in_series,
+            runout_cycles=wishes.runout_cycles,
+        )
+
+    def levels_in_words(self) -> str:
+        return Message(
+            "combined.levels",
+            "{series}; then from {first} in steps of {step}",
+            series=self.series.levels_in_words(),
+            first=mpa(self.first),
+            step=mpa(self.step),
+        )
+
+    def aimed_lives(self, wished: float) -> tuple[float, ...]:
+        limit = self.aimed_cycles(wished)
+        return (*(life for life in USUAL_LIVES if life < limit), limit)
+
+    def simulate(self, truth: Truth, deviates: Floats, notches: int = 1) -> Campaigns:
+        series = self.series.simulate(truth, deviates[:, : self.series.planned], notches)
+        stairs = self.staircase.simulate(truth, deviates[:, self.series.planned :], notches)
+        stopped = ~series.tested.all(axis=1)
+        stairs.stress[stopped], stairs.cycles[stopped], stairs.broke[stopped] = np.nan, 0, False
+        columns = {name: np.hstack([vars(series)[name], vars(stairs)[name]]) for name in ("stress", "cycles", "broke")}
+        return Campaigns(**columns, runout_cycles=series.runout_cycles, notches=notches)
+
+    def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
+        split, ended = self._split(results)
+        if not ended:
+            in_series = max(self.series.planned - len(self.counted(results)) - len(bars.cycles), 0)
+            self.series.forecast(results, bars, in_series)
+            bars.in_turn_from, tests = len(bars.cycles), tests - in_series
+        self.staircase.forecast(results[split:], bars, tests)

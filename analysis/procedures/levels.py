@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from analysis.errors import InputError, require_positive
+from analysis.messages import Message, Plural
 from analysis.observations import Observation
-from analysis.procedures.base import MOST_SPECIMENS, Procedure, level_of, mpa
-from analysis.wording import count, exact
+from analysis.plain import native
+from analysis.procedures.base import MOST_SPECIMENS, Procedure, level_of, mpa, require_count
+from analysis.wording import exact
 
 MOST_LEVELS = 50
 
@@ -38,25 +40,52 @@ class LevelPlan(Procedure):
         super().__post_init__()
         if not self._FEWEST_LEVELS <= len(self.levels) <= MOST_LEVELS:
             raise InputError(
-                f"This method needs {self._FEWEST_LEVELS} to {MOST_LEVELS} levels, not {len(self.levels)}.",
+                Message(
+                    "levels.too_few_or_many",
+                    "This method needs {least} to {most} levels, not {given}.",
+                    least=self._FEWEST_LEVELS,
+                    most=MOST_LEVELS,
+                    given=len(self.levels),
+                ),
                 field="levels",
             )
         if len(self.counts) != len(self.levels):
             raise InputError(
-                f"Give one count for each level: there are {len(self.levels)} levels and "
-                f"{count(len(self.counts), 'count')}.",
+                Plural(
+                    "levels.counts_differ",
+                    "Give one count for each level: there are {levels} levels and {n} count.",
+                    "Give one count for each level: there are {levels} levels and {n} counts.",
+                    len(self.counts),
+                    levels=len(self.levels),
+                ),
                 field="counts",
             )
         if not all(n >= 1 and n % 1 == 0 for n in self.counts):
-            raise InputError("Each level needs a whole number of specimens, at least one.", field="counts")
+            raise InputError(
+                Message("levels.bad_count", "Each level needs a whole number of specimens, at least one."),
+                field="counts",
+            )
         if sum(self.counts) > MOST_SPECIMENS:
-            raise InputError(f"A plan holds at most {exact(MOST_SPECIMENS)} specimens.", field="counts")
+            raise InputError(
+                Message(
+                    "levels.too_many_specimens", "A plan holds at most {most} specimens.", most=exact(MOST_SPECIMENS)
+                ),
+                field="counts",
+            )
         for level in self.levels:
             require_positive(levels=level)
-            self._require_in_bounds(level, "A level", "levels")
+            self._require_in_bounds(level, Message("levels.one", "A level"), "levels")
         if len({self.settable(level) for level in self.levels}) < len(self.levels):
-            rounded = f" at the resolution of {mpa(self.resolution)}" if self.resolution else ""
-            raise InputError(f"Two of the levels are the same{rounded}.", field="levels")
+            if self.resolution:
+                raise InputError(
+                    Message(
+                        "levels.same_when_rounded",
+                        "Two of the levels are the same at the resolution of {resolution}.",
+                        resolution=mpa(self.resolution),
+                    ),
+                    field="levels",
+                )
+            raise InputError(Message("levels.same", "Two of the levels are the same."), field="levels")
         object.__setattr__(self, "levels", tuple(self.levels))
         object.__setattr__(self, "counts", tuple(map(int, self.counts)))
 
@@ -97,7 +126,54 @@ class LevelPlan(Procedure):
         if sum(tally.tested for tally in tallies) < self.planned:
             return ()
         return tuple(
-            f"Tests at other levels left {mpa(tally.stress)} with {tally.tested} of its {tally.planned} results."
+            Message(
+                "levels.left_short",
+                "Tests at other levels left {stress} with {tested} of its {planned} results.",
+                stress=mpa(tally.stress),
+                tested=tally.tested,
+                planned=tally.planned,
+            )
             for tally in tallies
             if tally.tested < tally.planned
+        )
+
+
+def allocate(specimens: int, level_count: int, *, weighted: bool) -> tuple[int, ...]:
+    """Share specimens among levels, from the lowest: equally, or weighted towards the ends, which fix the slope.
+
+    Five weighted levels get 0.25, 0.2, 0.1, 0.2 and 0.25; other numbers of levels follow the same outline.
+    """
+    require_count(specimens=specimens)
+    require_level_count(level_count, 1)
+    if specimens < level_count:
+        raise InputError(
+            Plural(
+                "levels.too_few_specimens",
+                "{n} specimen cannot cover {levels} levels; each level needs at least one.",
+                "{n} specimens cannot cover {levels} levels; each level needs at least one.",
+                int(specimens),
+                levels=level_count,
+            ),
+            field="specimens",
+        )
+    off_centre = [abs(2 * i / max(level_count - 1, 1) - 1) for i in range(level_count)]
+    weights = [min(0.1 + 0.2 * x, 0.15 + 0.1 * x) if weighted else 1 for x in off_centre]
+    shares = [specimens * weight / sum(weights) for weight in weights]
+    counts = [1] * level_count
+    for _ in range(int(specimens) - level_count):
+        counts[max(range(level_count), key=lambda i: round(shares[i] - counts[i], 9))] += 1
+    return tuple(counts)
+
+
+def require_level_count(level_count: int, least: int) -> None:
+    if not (isinstance(native(level_count), int) and least <= level_count <= MOST_LEVELS):
+        raise InputError(
+            Message(
+                "levels.count_range",
+                "The number of levels must be from {least} to {most}, not {given}.",
+                least=least,
+                most=MOST_LEVELS,
+                given=level_count,
+            ),
+            field="level_count",
         )

@@ -2,14 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, Self, get_args
+
+import numpy as np
 
 from analysis.errors import InputError, require_positive
-from analysis.messages import Message, Plural
-from analysis.observations import Observation, for_life_fits
+from analysis.kernel.families import Floats
+from analysis.messages import Message, Plural, sentences
+from analysis.observations import Observation, Outcome, for_life_fits
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import CERTAIN_AFTER, Procedure, mpa, require_count
-from analysis.wording import count, exact, number
+from analysis.simulation import estimators
+from analysis.simulation.futures import Specimens
+from analysis.simulation.material import AssumedMaterial, Truth
+from analysis.simulation.rig import Campaigns, SimulatedRig
+from analysis.simulation.wishes import Wishes, round_level
+from analysis.wording import exact, number, percent
 
 Stop = Literal["all", "cycles", "failures"]
 
@@ -22,6 +30,10 @@ class LifeTest(Procedure):
     """
 
     method = "life"
+    label = Message("life_test.label", "Life test")
+    pace = "in arrays"
+    usual_specimens = 12
+    result_unit = "lg N"
     needs_runout_limit = False
 
     stress: float
@@ -34,18 +46,31 @@ class LifeTest(Procedure):
         super().__post_init__()
         require_positive(stress=self.stress, stop_cycles=self.stop_cycles)
         require_count(2, specimens=self.specimens)
-        self._require_in_bounds(self.stress, "The level", "stress")
+        self._require_in_bounds(self.stress, Message("life_test.level", "The level"), "stress")
         if self.stop not in get_args(Stop):
             raise InputError(
-                f"The stopping rule is one of {', '.join(get_args(Stop))}, not {self.stop!r}.", field="stop"
+                Message(
+                    "life_test.bad_stop",
+                    "The stopping rule is one of {rules}, not {given}.",
+                    rules=", ".join(get_args(Stop)),
+                    given=repr(self.stop),
+                ),
+                field="stop",
             )
         if self.stop == "cycles":
             if self.stop_cycles is None:
-                raise InputError("Give the cycle count at which each test stops.", field="stop_cycles")
+                raise InputError(
+                    Message("life_test.needs_cycles", "Give the cycle count at which each test stops."),
+                    field="stop_cycles",
+                )
             object.__setattr__(self, "runout_cycles", self.stop_cycles)
         if self.stop == "failures" and self.stop_failures not in range(2, int(self.specimens) + 1):
             raise InputError(
-                f"Give the failure at which the test stops, from 2 to the {self.specimens} specimens.",
+                Message(
+                    "life_test.needs_failure",
+                    "Give the failure at which the test stops, from 2 to the {specimens} specimens.",
+                    specimens=self.specimens,
+                ),
                 field="stop_failures",
             )
 
@@ -95,22 +120,31 @@ class LifeTest(Procedure):
         last = int(self.stop_failures or 0)
         if self.stop != "failures" or len(lives) < last:
             return super()._next_step(observations, running)
-        at = f" at {exact(lives[last - 1])} cycles" if lives[last - 1] else ""
-        event = f"Failure {last}{at} ends the test."
+        cycles = exact(lives[last - 1]) if lives[last - 1] else ""
+        event = (
+            Message(
+                "life_test.ends_at_cycles", "Failure {last} at {cycles} cycles ends the test.", last=last, cycles=cycles
+            )
+            if cycles
+            else Message("life_test.ends", "Failure {last} ends the test.", last=last)
+        )
         if running:
-            others = "the other specimen and log it" if len(running) == 1 else f"the other {len(running)} and log them"
-            return Advice(None, f"{event} Stop {others} as suspended{at}.", "wait")
+            return Advice(None, sentences(event, _stop_others(len(running), cycles)), "wait")
         logged = len(for_life_fits(observations))
-        warning = (
-            f"Only {logged} of the {self.specimens} specimens have a valid result. If others were loaded, log them as "
-            f"suspended{at}; without them the lives come out too short."
+        missing = Message(
+            "life_test.results_missing",
+            "Only {logged} of the {specimens} specimens have a valid result.",
+            logged=logged,
+            specimens=self.specimens,
         )
-        return Advice(
-            None,
-            f"{event} It is complete, with {count(logged, 'valid result')}.",
-            "complete",
-            (warning,) if logged < self.specimens else (),
+        complete = Plural(
+            "life_test.complete",
+            "It is complete, with {n} valid result.",
+            "It is complete, with {n} valid results.",
+            logged,
         )
+        warnings = (sentences(missing, _log_others(cycles)),) if logged < self.specimens else ()
+        return Advice(None, sentences(event, complete), "complete", warnings)
 
     def _is_last_resort(self, level: float, *, broke: bool) -> bool:
         return False  # Where the test is to prove a life, run-outs are what it is for.
@@ -120,17 +154,123 @@ class LifeTest(Procedure):
         if self.stop == "cycles" or len(results) < CERTAIN_AFTER or any(result.failed for result in results):
             return ()
         return (
-            f"All {len(results)} specimens have run out. That shows that they last, but the distribution of life "
-            "needs failures: a higher level or a longer run-out limit.",
+            Message(
+                "life_test.all_ran_out",
+                "All {count} specimens have run out. That shows that they last, but the distribution of life needs "
+                "failures: a higher level or a longer run-out limit.",
+                count=len(results),
+            ),
         )
 
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
         level = self.settable(self.stress)
         if self.stop == "failures":
-            rule = f"Load all specimens at the same time; the test ends with failure {self.stop_failures}."
+            rule = Message(
+                "life_test.load_all",
+                "Load all specimens at the same time; the test ends with failure {failure}.",
+                failure=self.stop_failures,
+            )
         elif self.runout_cycles:
-            rule = f"Run it until it breaks or reaches {exact(self.runout_cycles)} cycles."
+            rule = Message(
+                "life_test.run_to_limit",
+                "Run it until it breaks or reaches {limit} cycles.",
+                limit=exact(self.runout_cycles),
+            )
         else:
-            rule = "Run it until it breaks."
+            rule = Message("life_test.run_to_failure", "Run it until it breaks.")
         position = len(self.counted(observations)) + len(running) + 1
-        return Advice(level, f"Specimen {position} of {self.specimens}, all at {mpa(level)}. {rule}")
+        return Advice(
+            level,
+            sentences(
+                Message(
+                    "life_test.next",
+                    "Specimen {position} of {specimens}, all at {level}.",
+                    position=position,
+                    specimens=self.specimens,
+                    level=mpa(level),
+                ),
+                rule,
+            ),
+        )
+
+    @classmethod
+    def proposed(cls, wishes: Wishes) -> Self:
+        material = wishes.material
+        usual = max(material.stress_for(material.knee_cycles / 10), material.expected_limit + 4 * material.expected_sd)
+        stress = round_level(usual) if wishes.stress is None else wishes.stress
+        return cls(stress=stress, specimens=wishes.specimens, runout_cycles=wishes.runout_cycles)
+
+    def target_in_words(self, probability: float, lives: Sequence[float]) -> str:
+        return Message(
+            "life_test.target", "{share} life at {level}", share=percent(probability), level=mpa(self.stress)
+        )
+
+    def require_reachable(self, material: AssumedMaterial, probability: float) -> None:
+        if self.stress <= material.limit_at(probability):
+            raise InputError(
+                Message(
+                    "life_test.no_such_life",
+                    "At {level} fewer than {share} of the specimens would ever break, so there is no such life. "
+                    "Choose a higher level.",
+                    level=mpa(self.stress),
+                    share=percent(probability),
+                ),
+                field="stress",
+            )
+
+    def true_values(self, truth: Truth, probability: float, lives: Sequence[float]) -> Floats:
+        """Infinite for a life that the wanted share of the specimens never reaches."""
+        return np.log10(truth.life(probability, self.settable(self.stress)))
+
+    def reported(
+        self, log: Campaigns, probability: float, confidence: float, lives: Sequence[float]
+    ) -> tuple[Floats, Floats]:
+        return estimators.design_life(log, probability, confidence)
+
+    def _rehearse(self, rig: SimulatedRig) -> None:
+        self._rehearse_in_order(rig, Outcome.RUNOUT)
+        if self.stop == "failures" and self.stop_failures:
+            log = rig.log
+            end = np.sort(log.cycles, axis=1)[:, [self.stop_failures - 1]]
+            log.broke[log.cycles > end] = False
+            np.minimum(log.cycles, end, out=log.cycles)
+
+    def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
+        super().forecast(results, bars, tests)
+        wanted = (self.stop_failures or 0) - sum(result.failed for result in self.counted(results))
+        if self.stop == "failures" and 0 < wanted <= len(bars.cycles):
+            bars.cycles = list(np.minimum(bars.cycles, np.sort(bars.cycles, axis=0)[wanted - 1]))
+
+
+def _stop_others(others: int, cycles: str) -> str:
+    """`cycles` is empty where the last failure has no count."""
+    if others == 1 and cycles:
+        return Message(
+            "life_test.stop_other_at",
+            "Stop the other specimen and log it as suspended at {cycles} cycles.",
+            cycles=cycles,
+        )
+    if others == 1:
+        return Message("life_test.stop_other", "Stop the other specimen and log it as suspended.")
+    if cycles:
+        return Message(
+            "life_test.stop_others_at",
+            "Stop the other {others} and log them as suspended at {cycles} cycles.",
+            others=others,
+            cycles=cycles,
+        )
+    return Message("life_test.stop_others", "Stop the other {others} and log them as suspended.", others=others)
+
+
+def _log_others(cycles: str) -> str:
+    if cycles:
+        return Message(
+            "life_test.log_others_at",
+            "If others were loaded, log them as suspended at {cycles} cycles; without them the lives come out too "
+            "short.",
+            cycles=cycles,
+        )
+    return Message(
+        "life_test.log_others",
+        "If others were loaded, log them as suspended; without them the lives come out too short.",
+    )

@@ -2,19 +2,25 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis.errors import InputError, require_positive
 from analysis.kernel.families import Floats
+from analysis.limit import Guess
+from analysis.messages import Message, sentences
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import CERTAIN_AFTER, Procedure, level_of, mpa, require_count
+from analysis.procedures.base import CERTAIN_AFTER, FIRST_LEVEL, Procedure, level_of, mpa, require_count
 from analysis.procedures.bracket import bracket_of
-from analysis.wording import exact, number
+from analysis.simulation import estimators
+from analysis.simulation.futures import Specimens
+from analysis.simulation.rig import Campaigns, SimulatedRig
+from analysis.simulation.wishes import Wishes
+from analysis.wording import as_given, exact, number
 
 GOOD_STEPS_SD = (0.5, 2.0)
 FEW_SPECIMENS = 15
@@ -30,6 +36,8 @@ class Staircase(Procedure):
     """
 
     method = "staircase"
+    label = Message("staircase.label", "Staircase")
+    pace = "in arrays"
     guesses_follow_levels = True
 
     first: float
@@ -45,16 +53,32 @@ class Staircase(Procedure):
         require_positive(expected_limit=self.expected_limit)
         require_count(specimens=self.specimens)
         if (self.step is None) == (self.ratio is None):
-            raise InputError("Give the step either as a difference in MPa or as a ratio, one of the two.", field="step")
+            raise InputError(
+                Message(
+                    "staircase.step_or_ratio",
+                    "Give the step either as a difference in MPa or as a ratio, one of the two.",
+                ),
+                field="step",
+            )
         if self.ratio is not None and not 1.0001 <= self.ratio < 10:
             raise InputError(
-                f"The step ratio must lie between 1.0001 and 10, such as 1.05, not {self.ratio:g}.", field="ratio"
+                Message(
+                    "staircase.ratio_range",
+                    "The step ratio must lie between 1.0001 and 10, such as 1.05, not {ratio}.",
+                    ratio=as_given(self.ratio),
+                ),
+                field="ratio",
             )
-        self._require_in_bounds(self.first, "The first level", "first")
+        self._require_in_bounds(self.first, FIRST_LEVEL, "first")
         if self.resolution and self._first_step < self.resolution * (1 - 1e-9):
             raise InputError(
-                f"The step, {number(self._first_step)} MPa, is finer than the rig can set: its resolution is "
-                f"{mpa(self.resolution)} on this specimen. Take a step of at least that.",
+                Message(
+                    "staircase.step_too_fine",
+                    "The step, {step} MPa, is finer than the rig can set: its resolution is {resolution} on this "
+                    "specimen. Take a step of at least that.",
+                    step=number(self._first_step),
+                    resolution=mpa(self.resolution),
+                ),
                 field="step" if self.step else "ratio",
             )
 
@@ -64,21 +88,55 @@ class Staircase(Procedure):
 
     @property
     def plan_warnings(self) -> tuple[str, ...]:
-        warnings = []
+        warnings: list[str] = []
         if self.step and not math.isclose(self._rounded(self.step), self.step):
-            warnings.append(f"The step is rounded to {mpa(self._rounded(self.step))}, a multiple of the resolution.")
+            warnings.append(
+                Message(
+                    "staircase.step_rounded",
+                    "The step is rounded to {step}, a multiple of the resolution.",
+                    step=mpa(self._rounded(self.step)),
+                )
+            )
         if self.expected_sd:
             size = (self._rounded(self.step) if self.step else self._first_step) / self.expected_sd
             if not GOOD_STEPS_SD[0] <= size <= GOOD_STEPS_SD[1]:
-                harm = "cannot show the scatter" if size > 1 else "spends specimens on reaching the limit"
-                warnings.append(
-                    f"The step is {number(size, 3)} expected standard deviations, and such a staircase {harm}. "
-                    f"Choose 0.5 to 2 of them: {number(self.expected_sd / 2)} to {number(2 * self.expected_sd)} MPa."
+                if size > 1:
+                    harm = Message(
+                        "staircase.step_too_large",
+                        "The step is {size} expected standard deviations, and such a staircase cannot show the "
+                        "scatter.",
+                        size=number(size, 3),
+                    )
+                else:
+                    harm = Message(
+                        "staircase.step_too_small",
+                        "The step is {size} expected standard deviations, and such a staircase spends specimens on "
+                        "reaching the limit.",
+                        size=number(size, 3),
+                    )
+                remedy = Message(
+                    "staircase.good_steps",
+                    "Choose 0.5 to 2 of them: {least} to {most} MPa.",
+                    least=number(self.expected_sd / 2),
+                    most=number(2 * self.expected_sd),
                 )
+                warnings.append(sentences(harm, remedy))
         if self.memory and self.memory.limit and abs(self.memory.limit.value - self.first) > 2 * self._first_step:
-            warnings.append(f"Earlier campaigns put the limit near {mpa(self.memory.limit.value)}. Start there.")
+            warnings.append(
+                Message(
+                    "staircase.start_at_borrowed",
+                    "Earlier campaigns put the limit near {limit}. Start there.",
+                    limit=mpa(self.memory.limit.value),
+                )
+            )
         if self.specimens and self.specimens < FEW_SPECIMENS:
-            warnings.append(f"Fewer than {FEW_SPECIMENS} specimens give a rough mean and say little about the scatter.")
+            warnings.append(
+                Message(
+                    "staircase.few_specimens",
+                    "Fewer than {fewest} specimens give a rough mean and say little about the scatter.",
+                    fewest=FEW_SPECIMENS,
+                )
+            )
         return tuple(warnings)
 
     def evaluation_options(self, observations: Sequence[Observation]) -> dict[str, Any]:
@@ -107,22 +165,63 @@ class Staircase(Procedure):
         results = self.counted(observations)
         if not results:
             level = self.settable(self.first)
-            return Advice(level, f"The staircase starts at the expected fatigue limit, {mpa(level)}.")
+            return Advice(
+                level,
+                Message(
+                    "staircase.start", "The staircase starts at the expected fatigue limit, {level}.", level=mpa(level)
+                ),
+            )
         stress, broke = level_of(results[-1]), results[-1].failed
         level = self.level_after(stress, broke=broke)
-        event = f"The last valid test {'broke' if broke else 'ran out'} at {mpa(stress)}"
-        way = "down" if broke else "up"
         if level == self._neighbour(stress, broke):
-            size = mpa(self._rounded(self.step)) if self.step else f"a factor of {exact(self.ratio or 1)}"
-            return Advice(level, f"{event}, so go one step ({size}) {way}, to {mpa(level)}.")
-        return Advice(
-            level,
-            f"{event}, but one step {way} is outside the levels that can be tested, so test at {mpa(level)}.",
-            warnings=(
-                "The staircase has met the end of its range of levels, which biases its result. "
-                "Amend the plan's bounds or its step.",
-            ),
+            size = (
+                mpa(self._rounded(self.step))
+                if self.step
+                else Message("staircase.factor", "a factor of {ratio}", ratio=exact(self.ratio or 1))
+            )
+            if broke:
+                return Advice(
+                    level,
+                    Message(
+                        "staircase.down",
+                        "The last valid test broke at {stress}, so go one step ({size}) down, to {level}.",
+                        stress=mpa(stress),
+                        size=size,
+                        level=mpa(level),
+                    ),
+                )
+            return Advice(
+                level,
+                Message(
+                    "staircase.up",
+                    "The last valid test ran out at {stress}, so go one step ({size}) up, to {level}.",
+                    stress=mpa(stress),
+                    size=size,
+                    level=mpa(level),
+                ),
+            )
+        if broke:
+            reason = Message(
+                "staircase.cannot_go_down",
+                "The last valid test broke at {stress}, but one step down is outside the levels that can be tested, "
+                "so test at {level}.",
+                stress=mpa(stress),
+                level=mpa(level),
+            )
+        else:
+            reason = Message(
+                "staircase.cannot_go_up",
+                "The last valid test ran out at {stress}, but one step up is outside the levels that can be tested, "
+                "so test at {level}.",
+                stress=mpa(stress),
+                level=mpa(level),
+            )
+        warning = Message(
+            "staircase.at_bound",
+            "The staircase has met the end of its range of levels, which biases its result. Amend the plan's bounds "
+            "or its step.",
         )
+        return Advice(level, reason, warnings=(warning,))
 
     def _is_last_resort(self, level: float, *, broke: bool) -> bool:
         return self.level_after(level, broke=broke) == level
@@ -130,17 +229,33 @@ class Staircase(Procedure):
     def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
         results = self.counted(observations)
         if len(results) >= LONG_RUN_IN and len({result.failed for result in results}) == 1:
-            return (
-                f"All {len(results)} specimens {'broke' if results[0].failed else 'ran out'}, so the fatigue limit is "
-                "further from the first level than this step was meant for. A larger step would reach it sooner.",
-            )
+            if results[0].failed:
+                alike = Message(
+                    "staircase.all_broke",
+                    "All {count} specimens broke, so the fatigue limit is further from the first level than this step "
+                    "was meant for.",
+                    count=len(results),
+                )
+            else:
+                alike = Message(
+                    "staircase.all_ran_out",
+                    "All {count} specimens ran out, so the fatigue limit is further from the first level than this "
+                    "step was meant for.",
+                    count=len(results),
+                )
+            return (sentences(alike, Message("staircase.take_larger_step", "A larger step would reach it sooner.")),)
         bracket = bracket_of(results)
         if bracket and not bracket.crossed:
             levels = [result.stress for result in results]
             if min(levels.count(bracket.runout), levels.count(bracket.failure)) > CERTAIN_AFTER:
                 return (
-                    f"Every specimen has run out at {mpa(bracket.runout)} and broken at {mpa(bracket.failure)}. More "
-                    "of the same cannot narrow the limit or show its scatter: a manager should halve the step.",
+                    Message(
+                        "staircase.halve_step",
+                        "Every specimen has run out at {runout} and broken at {failure}. More of the same cannot "
+                        "narrow the limit or show its scatter: a manager should halve the step.",
+                        runout=mpa(bracket.runout),
+                        failure=mpa(bracket.failure),
+                    ),
                 )
         return ()
 
@@ -159,3 +274,42 @@ class Staircase(Procedure):
 
     def _rung(self, stress: float) -> float:
         return self._rounded(stress if self.resolution else float(f"{stress:.6g}"))
+
+    @classmethod
+    def proposed(cls, wishes: Wishes) -> Self:
+        return replace(super().proposed(wishes), expected_limit=None)
+
+    def levels_in_words(self) -> str:
+        return Message(
+            "procedure.levels_in_steps",
+            "From {first} in steps of {step}",
+            first=mpa(self.first),
+            step=mpa(self.step or 0),
+        )
+
+    def _rehearse(self, rig: SimulatedRig) -> None:
+        rig.run(self.settable(self.first), test=0)
+        for test in range(1, rig.limits.shape[1]):
+            rig.run(self.levels_after(rig.log.stress[:, test - 1], rig.log.broke[:, test - 1]), test=test)
+        self._rehearse_by_advice(rig, rig.log.at_dead_end())
+
+    def reported(
+        self, log: Campaigns, probability: float, confidence: float, lives: Sequence[float]
+    ) -> tuple[Floats, Floats]:
+        guess = Guess(
+            limit=self.expected_limit or self.first,
+            sd=self.expected_sd or self._first_step,
+            log_scale=self.ratio is not None,
+        )
+        return estimators.fatigue_limit(log, guess, self.memory, probability, confidence)
+
+    @property
+    def forecast_in_arrays(self) -> bool:
+        return True
+
+    def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
+        for _ in range(tests):
+            if len(bars.cycles) == bars.in_turn_from:
+                bars.test(self.advise(results).stress or self.first)
+                continue
+            bars.test(self.levels_after(bars.stress[-1], bars.cycles[-1] < bars.limit))

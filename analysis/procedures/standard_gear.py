@@ -4,19 +4,25 @@ The published rules end with test 5 and leave some cases open. The first step pa
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
+from typing import Self
 
-from analysis.errors import InputError, Refusal, attempt, require_positive, require_probability
+from analysis.curves import fit_least_squares
+from analysis.errors import InputError, NotEstimable, Refusal, attempt, require_positive, require_probability
+from analysis.messages import Message, sentences
 from analysis.observations import Observation
+from analysis.procedures import gear_reasons as reasons
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import Procedure, level_of, mpa, require_count
+from analysis.procedures.base import FIRST_LEVEL, Procedure, level_of, mpa, require_count
 from analysis.procedures.bracket import Bracket, bracket_of
 from analysis.procedures.failure_line import FailureLine, failure_line
-from analysis.wording import exact, number
+from analysis.simulation.futures import Specimens
+from analysis.simulation.wishes import Wishes
+from analysis.wording import as_given, exact, percent
 
-OUR_RULES = " The published rules end here; this step and the later ones are Runout's completion of the method."
 USUAL_FIRST_FRACTION = (0.5, 0.6)
 USUAL_DROP = (20, 30)
 LEAST_USUAL_EXPONENT = 3
@@ -28,6 +34,11 @@ NARROWEST_GAP = 0.4
 """In lg N. Lives scatter by about as much, so a narrower gap is not worth a pair."""
 SAME_LEVEL = 0.01
 IMPLAUSIBLE_CROSSING = 1.25
+_SIGNIFICANCE = 0.05
+"""A rehearsed campaign gives a strength only if its line falls significantly, at this one-sided level."""
+
+_Rule = tuple[float, Callable[[str], str]]
+"""The stress that a rule asks for, and its reason, given the level as the rig can set it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +49,14 @@ class StandardGear(Procedure):
     """
 
     method = "gear-standard"
+    needs_lives = True
+    label = Message("standard_gear.label", "Standard gear method")
+    short_label = Message("standard_gear.short_label", "Standard gear")
+    tests_pairs = True
+    median_only = Message(
+        "standard_gear.median_only", "The standard gear method gives the {share} strength only.", share=percent(0.5)
+    )
+    one_notch_only = Message("standard_gear.one_notch", "The standard gear method is rehearsed with one notch only.")
     version = 2
 
     tensile_strength: float
@@ -76,14 +95,23 @@ class StandardGear(Procedure):
         require_count(3, specimens=self.specimens)
         if not 1 < self.rise_factor <= 2:
             raise InputError(
-                f"The rise factor must be above 1 and at most 2, not {self.rise_factor:g}.", field="rise_factor"
+                Message(
+                    "standard_gear.rise_range",
+                    "The rise factor must be above 1 and at most 2, not {rise_factor}.",
+                    rise_factor=as_given(self.rise_factor),
+                ),
+                field="rise_factor",
             )
         if self.runout_cycles is None or self.runout_cycles <= self.shortest_life:
             raise InputError(
-                f"The method needs a run-out limit above its shortest life, {exact(self.shortest_life)} cycles.",
+                Message(
+                    "standard_gear.limit_too_low",
+                    "The method needs a run-out limit above its shortest life, {shortest_life} cycles.",
+                    shortest_life=exact(self.shortest_life),
+                ),
                 field="runout_cycles",
             )
-        self._require_in_bounds(self.first_fraction * self.tensile_strength, "The first level", "tensile_strength")
+        self._require_in_bounds(self.first_fraction * self.tensile_strength, FIRST_LEVEL, "tensile_strength")
 
     @property
     def planned(self) -> int:
@@ -91,13 +119,31 @@ class StandardGear(Procedure):
 
     @property
     def plan_warnings(self) -> tuple[str, ...]:
-        warnings = []
+        warnings: list[str] = []
         if not USUAL_FIRST_FRACTION[0] <= self.first_fraction <= USUAL_FIRST_FRACTION[1]:
-            warnings.append(f"The method starts at 0.5 to 0.6 of the tensile strength, not {self.first_fraction:g}.")
+            warnings.append(
+                Message(
+                    "standard_gear.unusual_start",
+                    "The method starts at 0.5 to 0.6 of the tensile strength, not {first_fraction}.",
+                    first_fraction=as_given(self.first_fraction),
+                )
+            )
         if not USUAL_DROP[0] <= self.drop <= USUAL_DROP[1]:
-            warnings.append(f"The method steps down by 20 to 30 MPa, not {mpa(self.drop)}.")
+            warnings.append(
+                Message(
+                    "standard_gear.unusual_drop",
+                    "The method steps down by 20 to 30 MPa, not {drop}.",
+                    drop=mpa(self.drop),
+                )
+            )
         if self.resolution and self.resolution > min(self.second_step, self.drop):
-            warnings.append(f"The resolution, {mpa(self.resolution)}, is coarser than the method's steps.")
+            warnings.append(
+                Message(
+                    "standard_gear.coarse_rig",
+                    "The resolution, {resolution}, is coarser than the method's steps.",
+                    resolution=mpa(self.resolution),
+                )
+            )
         return tuple(warnings)
 
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
@@ -108,23 +154,22 @@ class StandardGear(Procedure):
         bracket, line = bracket_of(results), failure_line(observations)
         if bracket and self._is_closed(bracket):
             stress, why = self._widen_line(results, bracket, line) or self._narrow(results, bracket)
-            why = _where(bracket) + why
+            why = partial(reasons.after_search, bracket, why)
         else:
             stress, why = self._search(results, bracket, line)
         advice = self._advice(stress, why, test=test)
         first_of_ours = all(self._opening(results[:done]) for done in range(len(results)))
-        return replace(advice, reason=advice.reason + OUR_RULES) if first_of_ours else advice
+        return replace(advice, reason=sentences(advice.reason, reasons.OUR_RULES)) if first_of_ours else advice
 
-    def _advice(self, stress: float, why: str, *, test: int) -> Advice:
-        return self._test_at(stress, f"Step {test} of the method: " + why.format(level=mpa(self._rounded(stress))))
+    def _advice(self, stress: float, why: Callable[[str], str], *, test: int) -> Advice:
+        return self._test_at(stress, reasons.step(test, why(mpa(self._rounded(stress)))))
 
-    def _opening(self, results: Sequence[Observation]) -> tuple[float, str] | None:
+    def _opening(self, results: Sequence[Observation]) -> _Rule | None:
         """The published rules for tests 1 to 5, where one applies."""
         done = len(results)
         if done == 0:
-            return self.first_fraction * self.tensile_strength, (
-                f"start at {self.first_fraction:g} of the tensile strength of {mpa(self.tensile_strength)}, "
-                "which is {level}."
+            return self.first_fraction * self.tensile_strength, partial(
+                reasons.start, self.first_fraction, self.tensile_strength
             )
         if done == 1:
             return self._second(results[0])
@@ -134,37 +179,27 @@ class StandardGear(Procedure):
             return self._third(min(results, key=lambda result: (level_of(result), result.cycles or 0)))
         third = level_of(results[2])
         if done == 3 and results[2].failed:
-            return _lower(third, self.drop), f"step 3 broke at {mpa(third)}, so go {mpa(self.drop)} down, to {{level}}."
+            return _lower(third, self.drop), partial(reasons.fourth_down, third, self.drop)
         if done == 3:
             higher = max(level_of(results[0]), level_of(results[1]))
-            return (third + higher) / 2, (
-                f"step 3 ran out at {mpa(third)}, so go midway between that and {mpa(higher)}, "
-                "the higher of the first two levels, to {level}."
-            )
+            return (third + higher) / 2, partial(reasons.fourth_midway, third, higher)
         if results[2].failed == results[3].failed:
             return None
         fourth = level_of(results[3])
-        return (third + fourth) / 2, (
-            f"of steps 3 and 4, at {mpa(third)} and {mpa(fourth)}, exactly one broke, so go midway, to {{level}}."
-        )
+        return (third + fourth) / 2, partial(reasons.fifth, third, fourth)
 
-    def _second(self, first: Observation) -> tuple[float, str]:
-        stress, step = level_of(first), mpa(self.second_step)
+    def _second(self, first: Observation) -> _Rule:
+        stress, step = level_of(first), self.second_step
         if first.failed and (first.cycles or 0) < self.short_life:
-            return _lower(stress, self.second_step), (
-                f"step 1 {_fate(first)}, short of {exact(self.short_life)}, so go {step} down, to {{level}}."
-            )
-        long_enough = f", not short of {exact(self.short_life)}" if first.failed else ""
-        return stress + self.second_step, f"step 1 {_fate(first)}{long_enough}, so go {step} up, to {{level}}."
+            return _lower(stress, step), partial(reasons.second_down, first, self.short_life, step)
+        return stress + step, partial(reasons.second_up, first, self.short_life, step)
 
-    def _third(self, lower: Observation) -> tuple[float, str]:
+    def _third(self, lower: Observation) -> _Rule:
         life = lower.cycles or 0
         long = life > self.long_life
         factor = self.long_life_factor if long else self.short_life_factor
-        return factor * level_of(lower), (
-            f"the lower of the first two steps {_fate(lower)}, {'above' if long else 'not above'} "
-            f"{exact(self.long_life)}, so take {factor:g} of that stress, {{level}}."
-        )
+        reason = reasons.third_after_long if long else reasons.third_after_short
+        return factor * level_of(lower), partial(reason, lower, self.long_life, factor)
 
     def _is_closed(self, bracket: Bracket) -> bool:
         # A coarse rig may have no level left between the two.
@@ -172,37 +207,22 @@ class StandardGear(Procedure):
             bracket.runout < self._rounded(bracket.middle) < bracket.failure
         )
 
-    def _search(
-        self, results: Sequence[Observation], bracket: Bracket | None, line: FailureLine | None
-    ) -> tuple[float, str]:
+    def _search(self, results: Sequence[Observation], bracket: Bracket | None, line: FailureLine | None) -> _Rule:
         if bracket:
-            return bracket.middle, (
-                f"the highest run-out is at {mpa(bracket.runout)} and the lowest failure at {mpa(bracket.failure)}, "
-                "so go midway, to {level}."
-            )
+            return bracket.middle, partial(reasons.halve, bracket)
         if not results[0].failed:
             highest = max(map(level_of, results))
-            return self.rise_factor * highest, (
-                f"nothing has broken yet, so take {self.rise_factor:g} times the highest run-out, at {mpa(highest)}, "
-                "which is {level}."
-            )
+            return self.rise_factor * highest, partial(reasons.rise, self.rise_factor, highest)
         lowest = min(map(level_of, results))
         longest = max(result.cycles or self.runout_cycles for result in results)
         # A third of the limit, since the curve may flatten well before it; and never less than half the level.
         aim, by_drop = self.runout_cycles / 3, _lower(lowest, self.drop)
         along_line = lowest * max((longest / aim) ** (1 / _exponent(results, line)), 0.5)
         if longest < self.runout_cycles / 10 and along_line < by_drop:
-            return along_line, (
-                f"nothing has run out, and the longest life is only {exact(longest)} cycles, so follow the S-N line "
-                f"towards {number(aim, 2)} cycles, to {{level}}."
-            )
-        return by_drop, (
-            f"nothing has run out yet, so go {mpa(self.drop)} below the lowest failure, at {mpa(lowest)}, to {{level}}."
-        )
+            return along_line, partial(reasons.follow_line, longest, aim)
+        return by_drop, partial(reasons.drop, self.drop, lowest)
 
-    def _widen_line(
-        self, results: Sequence[Observation], bracket: Bracket, line: FailureLine | None
-    ) -> tuple[float, str] | None:
+    def _widen_line(self, results: Sequence[Observation], bracket: Bracket, line: FailureLine | None) -> _Rule | None:
         """A new level above the bracket that the S-N line needs, if there is one."""
         levels = [level_of(result) for result in results]
         ceiling = max(self.tensile_strength, *levels)
@@ -213,16 +233,14 @@ class StandardGear(Procedure):
             return level > bracket.top and all(abs(level / tested - 1) > SAME_LEVEL for tested in levels)
 
         if line is None or -line.slope < LEAST_USUAL_EXPONENT:
-            why = "The failures do not yet give a falling S-N line, so go higher, to {level}."
-            return (higher, why) if is_new(higher) and _span(results) < TELLING_SPAN**2 else None
+            return (higher, reasons.no_line) if is_new(higher) and _span(results) < TELLING_SPAN**2 else None
         for start, end in self._gaps(line):
             middle = (start + end) / 2
-            gap = f"The S-N line has a gap from {number(10**start, 3)} to {number(10**end, 3)} cycles"
             stress = 10 ** line.lg_stress(middle)
             if stress > ceiling and is_new(higher):
-                return higher, f"{gap}. Its middle lies above the tensile strength, so go towards it, to {{level}}."
+                return higher, partial(reasons.towards_gap, 10**start, 10**end)
             if stress <= min(ceiling, self.stress_range[1]) and is_new(stress):
-                return stress, f"{gap}, and gives its middle, {number(10**middle, 3)} cycles, at {{level}}."
+                return stress, partial(reasons.fill_gap, 10**start, 10**end, 10**middle)
         return None
 
     def _gaps(self, line: FailureLine) -> list[tuple[float, float]]:
@@ -232,37 +250,81 @@ class StandardGear(Procedure):
         gaps = [(start, end) for start, end in pairwise(marks) if end - start >= NARROWEST_GAP]
         return sorted(gaps, key=lambda gap: gap[0] - gap[1])
 
-    def _narrow(self, results: Sequence[Observation], bracket: Bracket) -> tuple[float, str]:
+    def _narrow(self, results: Sequence[Observation], bracket: Bracket) -> _Rule:
         median = attempt(bracket.median, results)
-        return bracket.middle if isinstance(median, Refusal) else median, (
-            "To narrow the strength, test where the results so far give even chances of a failure, at {level}."
-        )
+        return bracket.middle if isinstance(median, Refusal) else median, reasons.narrow
 
     def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
         results = self.counted(observations)
-        bracket, line, warnings = bracket_of(results), failure_line(observations), []
+        bracket, line = bracket_of(results), failure_line(observations)
+        warnings: list[str] = []
         if bracket and bracket.runout > IMPLAUSIBLE_CROSSING * bracket.failure:
             warnings.append(
-                f"A pair broke at {mpa(bracket.failure)}, far below the run-out at {mpa(bracket.runout)}. "
-                "That is more than scatter usually explains: check both records, and the broken tooth."
+                Message(
+                    "standard_gear.implausible_crossing",
+                    "A pair broke at {failure}, far below the run-out at {runout}. That is more than scatter usually "
+                    "explains: check both records, and the broken tooth.",
+                    failure=mpa(bracket.failure),
+                    runout=mpa(bracket.runout),
+                )
             )
         if line and -line.slope < LEAST_USUAL_EXPONENT and _span(results) >= TELLING_SPAN**2:
-            warnings.append("The lives so far depend little on the stress. Check the results and the rig's setting.")
+            warnings.append(
+                Message(
+                    "standard_gear.flat_line",
+                    "The lives so far depend little on the stress. Check the results and the rig's setting.",
+                )
+            )
         if self._is_finished(results) and not (bracket and self._is_closed(bracket)):
             warnings.append(
-                f"The tests ended before a failure and a run-out lay within {mpa(self.bracket_width)} of each other, "
-                "so they do not confirm the endurance strength. Consider more specimens."
+                Message(
+                    "standard_gear.not_bracketed",
+                    "The tests ended before a failure and a run-out lay within {bracket_width} of each other, so they "
+                    "do not confirm the endurance strength. Consider more specimens.",
+                    bracket_width=mpa(self.bracket_width),
+                )
             )
         return tuple(warnings)
 
+    @classmethod
+    def proposed(cls, wishes: Wishes) -> Self:
+        if wishes.tensile_strength is None:
+            raise InputError(
+                Message(
+                    "standard_gear.needs_tensile_strength", "The standard gear method starts from the tensile strength."
+                ),
+                field="tensile_strength",
+            )
+        return cls(tensile_strength=wishes.tensile_strength, specimens=wishes.specimens)
 
-def _where(bracket: Bracket) -> str:
-    if bracket.crossed:
-        return (
-            f"a pair broke at {mpa(bracket.failure)} although one ran out at {mpa(bracket.runout)}, "
-            "so the teeth's strengths scatter around there. "
-        )
-    return f"the endurance strength is bracketed between {mpa(bracket.runout)} and {mpa(bracket.failure)}. "
+    def levels_in_words(self) -> str:
+        return Message("standard_gear.levels", "From {first}", first=mpa(self.advise([]).stress or 0))
+
+    def _estimate(
+        self, results: list[Observation], cycles: float, probability: float, confidence: float
+    ) -> tuple[float, float]:
+        if bracket := bracket_of(results):
+            median = bracket.median_with_bounds(results, confidence)
+            return median.stress, median.lower_bound
+        line = fit_least_squares(results, runout_cycles=self.runout_cycles)
+        if line.slope_p is not None and line.slope_p / 2 > _SIGNIFICANCE:
+            raise NotEstimable(
+                Message("standard_gear.not_falling", "The failures do not show that life falls as the stress rises.")
+            )
+        return line.strength(cycles), line.strength_bound(cycles, probability=probability, confidence=confidence)
+
+    def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
+        _QuickGear(**vars(self))._forecast_by_advice(results, bars)
+
+
+class _QuickGear(StandardGear):
+    """The bracket's middle stands in for the estimated strength, which takes thirty times as long as all the rest."""
+
+    def _narrow(self, results: Sequence[Observation], bracket: Bracket) -> _Rule:
+        return bracket.middle, reasons.narrow
+
+    def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
+        return ()
 
 
 def _span(results: Sequence[Observation]) -> float:
@@ -280,10 +342,3 @@ def _exponent(results: Sequence[Observation], line: FailureLine | None) -> float
 def _lower(stress: float, drop: float) -> float:
     """`drop` lower, or half where that would reach zero."""
     return stress - drop if stress > drop else stress / 2
-
-
-def _fate(result: Observation) -> str:
-    if not result.failed:
-        return f"ran out at {mpa(level_of(result))}"
-    life = f"{exact(result.cycles)} cycles" if result.cycles else "an unrecorded number of cycles"
-    return f"broke at {mpa(level_of(result))} after {life}"

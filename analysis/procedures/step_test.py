@@ -1,14 +1,26 @@
 """The step test: each specimen is raised one step after every run-out, until it breaks."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, Self
 
-from analysis.errors import InputError, require_positive
+import numpy as np
+
+from analysis.errors import InputError, NotEstimable, require_positive
+from analysis.kernel.families import Floats
+from analysis.limit import Guess
+from analysis.messages import Message, Plural, sentences
 from analysis.observations import Observation, Outcome, broke_or_survived
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import Procedure, level_of, mpa, require_count
-from analysis.wording import count
+from analysis.procedures.base import FIRST_LEVEL, Procedure, level_of, mpa, require_count
+from analysis.simulation import estimators
+from analysis.simulation.futures import MOST_TESTS, Specimens
+from analysis.simulation.rig import Campaigns, SimulatedRig
+from analysis.simulation.wishes import Wishes, round_level
+
+_MOST_STEPS = 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +31,9 @@ class StepTest(Procedure):
     """
 
     method = "step"
+    label = Message("step_test.label", "Step test")
+    pace = "in arrays"
+    usual_specimens = 6
     guesses_follow_levels = True
     raises_specimens = True
 
@@ -33,9 +48,14 @@ class StepTest(Procedure):
         require_positive(first=self.first, step=self.step)
         require_positive(expected_limit=self.expected_limit, expected_sd=self.expected_sd)
         require_count(specimens=self.specimens)
-        self._require_in_bounds(self.first, "The first level", "first")
+        self._require_in_bounds(self.first, FIRST_LEVEL, "first")
         if self._above(self.settable(self.first)) is None:
-            raise InputError("One step above the first level is no other level that can be tested.", field="step")
+            raise InputError(
+                Message(
+                    "step_test.no_second_level", "One step above the first level is no other level that can be tested."
+                ),
+                field="step",
+            )
 
     @property
     def planned(self) -> int:
@@ -44,7 +64,12 @@ class StepTest(Procedure):
     @property
     def plan_warnings(self) -> tuple[str, ...]:
         if self.expected_limit and self.first >= self.expected_limit:
-            return ("The first level is not below the expected limit, so many specimens will break on it.",)
+            return (
+                Message(
+                    "step_test.starts_high",
+                    "The first level is not below the expected limit, so many specimens will break on it.",
+                ),
+            )
         return ()
 
     def counted(self, observations: Sequence[Observation]) -> list[Observation]:
@@ -66,13 +91,30 @@ class StepTest(Procedure):
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
         if last := self.to_raise(observations):
             level = self._above(level_of(last)) or 0
-            return Advice(
-                level,
-                f"{last.specimen or 'The specimen'} ran out at {mpa(level_of(last))}. "
-                f"Raise the same specimen one step, to {mpa(level)}, and count its cycles from zero.",
+            if last.specimen:
+                event = Message(
+                    "step_test.named_ran_out",
+                    "{specimen} ran out at {level}.",
+                    specimen=last.specimen,
+                    level=mpa(level_of(last)),
+                )
+            else:
+                event = Message("step_test.ran_out", "The specimen ran out at {level}.", level=mpa(level_of(last)))
+            action = Message(
+                "step_test.raise",
+                "Raise the same specimen one step, to {level}, and count its cycles from zero.",
+                level=mpa(level),
             )
+            return Advice(level, sentences(event, action))
         level = self.settable(self.first)
-        return Advice(level, f"A new specimen starts at {mpa(level)}, and is raised after each run-out.")
+        return Advice(
+            level,
+            Message(
+                "step_test.start",
+                "A new specimen starts at {level}, and is raised after each run-out.",
+                level=mpa(level),
+            ),
+        )
 
     def _note_on_last(self, observations: Sequence[Observation]) -> str:
         return ""
@@ -82,8 +124,86 @@ class StepTest(Procedure):
         at_once = sum(result.failed and not result.survived_stress for result in results)
         if at_once < 2 or 2 * at_once < len(results):
             return ()
-        return (f"{count(at_once, 'specimen')} broke on the first step. Amend the plan to start lower.",)
+        return (
+            Plural(
+                "step_test.broke_at_once",
+                "{n} specimen broke on the first step. Amend the plan to start lower.",
+                "{n} specimens broke on the first step. Amend the plan to start lower.",
+                at_once,
+            ),
+        )
 
     def _above(self, stress: float) -> float | None:
         level = self._rounded(stress + self.step)
         return level if stress < level <= self.stress_range[1] else None
+
+    @classmethod
+    def proposed(cls, wishes: Wishes) -> Self:
+        limit, sd = wishes.material.expected_limit, wishes.material.expected_sd
+        return cls(
+            first=round_level(limit - 2 * sd),
+            step=wishes.step,
+            expected_limit=limit,
+            expected_sd=sd,
+            specimens=wishes.specimens,
+            runout_cycles=wishes.runout_cycles,
+        )
+
+    def levels_in_words(self) -> str:
+        return Message(
+            "procedure.levels_in_steps",
+            "From {first} in steps of {step}",
+            first=mpa(self.first),
+            step=mpa(self.step or 0),
+        )
+
+    def _rehearse(self, rig: SimulatedRig) -> None:
+        """A specimen is taken to be neither harmed nor hardened by the steps that it survives."""
+        log, below, earlier = rig.log, np.full(rig.limits.shape, np.nan), np.zeros(rig.limits.shape)
+        rig.run(self.settable(self.first), test=slice(None))
+        level = float(log.stress[0, 0])
+        for _ in range(_MOST_STEPS):
+            runout = Observation(level, log.runout_cycles, Outcome.RUNOUT)
+            if log.broke.all() or not self.to_raise([runout]):
+                break
+            below[~log.broke], level = level, self.advise([runout]).stress or level
+            earlier[~log.broke] += log.runout_cycles
+            rig.run(np.where(log.broke, log.stress, level), test=slice(None))
+        rig.log = replace(log, step_below=np.where(log.broke, below, np.nan), earlier_cycles=earlier)
+
+    def reported(
+        self, log: Campaigns, probability: float, confidence: float, lives: Sequence[float]
+    ) -> tuple[Floats, Floats]:
+        guess = Guess(limit=self.expected_limit or self.first, sd=self.expected_sd or self.step)
+        return estimators.fatigue_limit(log, guess, self.memory, probability, confidence)
+
+    @property
+    def forecast_in_arrays(self) -> bool:
+        return True
+
+    def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
+        """Each specimen keeps its strength on every step."""
+
+        @cache
+        def above(level: float) -> float:
+            ran_out = [bars.result(level, bars.limit)]
+            return (self.to_raise(ran_out) and self.advise(ran_out).stress) or math.nan
+
+        strengths = bars.mounted
+        left, first = np.full(bars.futures, self.specimens - len(self.counted(results))), self.settable(self.first)
+        if not bars.cycles and (level := self.advise(results).stress):
+            bars.test(level, strengths)
+        while bars.cycles and len(bars.cycles) < MOST_TESTS:
+            levels = np.array([above(level) for level in np.nan_to_num(bars.stress[-1], nan=first).tolist()])
+            fresh = (bars.cycles[-1] < bars.limit) | np.isnan(levels)
+            left = left - fresh
+            if (left <= 0).all():
+                return
+            strengths = np.where(fresh, bars.deviates(), strengths)
+            bars.test(np.where(left > 0, np.where(fresh, first, levels), math.nan), strengths)
+        if np.mean(left > 0) >= 0.1:  # Fewer lie beyond the 90 % end anyway.
+            raise NotEstimable(
+                Message(
+                    "step_test.too_many_steps", "More than {most} of its steps may still be to come.", most=MOST_TESTS
+                )
+            )

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,11 +12,16 @@ from analysis.curves.whole.next_level import Aim, Choice, best_level, useful_lev
 from analysis.curves.whole.posterior import Posterior, posterior_of
 from analysis.curves.whole.priors import CurveGuess
 from analysis.errors import InputError, Refusal, attempt, require_positive, require_probability, require_safe_confidence
+from analysis.messages import Message, Plural, sentences
 from analysis.observations import Observation
 from analysis.procedures.adaptive import FEWEST_TO_STOP
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import Procedure, level_of, mpa, require_count
-from analysis.wording import GROUP, count, exact, number, percent
+from analysis.procedures.base import EXPECTED_LIMIT, Procedure, level_of, mpa, require_count
+from analysis.simulation.futures import Specimens
+from analysis.simulation.rig import SimulatedRig
+from analysis.simulation.whole_curve import forecast_levels
+from analysis.simulation.wishes import Wishes
+from analysis.wording import exact, number, percent, with_unit
 
 USUAL_LIVES = (1e5, 1e6)
 MOST_LIVES = 10
@@ -33,6 +38,10 @@ class WholeCurve(Procedure):
     """
 
     method = "whole-curve"
+    needs_lives = True
+    label = Message("whole_curve.label", "Whole curve")
+    pace = "test by test"
+    usual_campaigns = 100
 
     expected_limit: float
     specimens: int = 15
@@ -52,16 +61,23 @@ class WholeCurve(Procedure):
         require_count(4, specimens=self.specimens)
         require_count(notches=self.notches, draws=self.draws)
         if not self.runout_cycles:
-            raise InputError("This plan needs a run-out limit.", field="runout_cycles")
+            raise InputError(
+                Message("whole_curve.needs_limit", "This plan needs a run-out limit."), field="runout_cycles"
+            )
         require_safe_confidence(self.confidence)
         if self.lives is not None:
             object.__setattr__(self, "lives", tuple(sorted({float(life) for life in self.lives})) or None)
         if len(self.design_lives) > MOST_LIVES or not all(10 <= n <= self.runout_cycles for n in self.design_lives):
             raise InputError(
-                f"Give at most {MOST_LIVES} lives, from 10 cycles to the run-out limit of {exact(self.runout_cycles)}.",
+                Message(
+                    "whole_curve.lives_range",
+                    "Give at most {most} lives, from 10 cycles to the run-out limit of {limit}.",
+                    most=MOST_LIVES,
+                    limit=exact(self.runout_cycles),
+                ),
                 field="lives",
             )
-        self._require_in_bounds(self.expected_limit, "The expected limit", "expected_limit")
+        self._require_in_bounds(self.expected_limit, EXPECTED_LIMIT, "expected_limit")
 
     @property
     def planned(self) -> int:
@@ -81,7 +97,13 @@ class WholeCurve(Procedure):
     @property
     def plan_warnings(self) -> tuple[str, ...]:
         if self.specimens < FEWEST_TO_STOP:
-            return (f"With fewer than {FEWEST_TO_STOP} specimens the design curve stays far below the results.",)
+            return (
+                Message(
+                    "whole_curve.few_specimens",
+                    "With fewer than {fewest} specimens the design curve stays far below the results.",
+                    fewest=FEWEST_TO_STOP,
+                ),
+            )
         return ()
 
     @property
@@ -110,31 +132,74 @@ class WholeCurve(Procedure):
 
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
         best = self.choice(self.curves(observations), running)
+        gain = percent(best.narrowing, 2 if best.narrowing >= 0.1 else 1)
         if best.break_chance > 0.95:
-            outcome = f"It should break after about {number(best.likely_cycles, 1)} cycles"
+            outcome = Message(
+                "whole_curve.will_break",
+                "It should break after about {cycles} cycles, and on average it cuts the uncertainty by {gain}.",
+                cycles=number(best.likely_cycles, 1),
+                gain=gain,
+            )
         else:
-            outcome = f"The chance that it breaks is {percent(max(round(best.break_chance, 2), 0.01))}"
-        beside = f", beside the {count(len(running), 'open run')}" if running else ""
-        reason = (
-            f"{self._state(observations)} A test at {mpa(best.stress)} is expected to sharpen the design curve most"
-            f"{beside}, above all at {exact(best.helped_life)} cycles. {outcome}, and on average it cuts the "
-            f"uncertainty by {percent(best.narrowing, 2 if best.narrowing >= 0.1 else 1)}."
-        )
+            outcome = Message(
+                "whole_curve.may_break",
+                "The chance that it breaks is {chance}, and on average it cuts the uncertainty by {gain}.",
+                chance=percent(max(round(best.break_chance, 2), 0.01)),
+                gain=gain,
+            )
+        level, life = mpa(best.stress), exact(best.helped_life)
+        if running:
+            choice: str = Plural(
+                "whole_curve.next_beside",
+                "A test at {level} is expected to sharpen the design curve most, beside the {n} open run, above all "
+                "at {life} cycles.",
+                "A test at {level} is expected to sharpen the design curve most, beside the {n} open runs, above all "
+                "at {life} cycles.",
+                len(running),
+                level=level,
+                life=life,
+            )
+        else:
+            choice = Message(
+                "whole_curve.next",
+                "A test at {level} is expected to sharpen the design curve most, above all at {life} cycles.",
+                level=level,
+                life=life,
+            )
+        reason = sentences(self._state(observations), choice, outcome)
         return Advice(best.stress, reason, warnings=self._at_bound(best))
 
     def _at_bound(self, best: Choice) -> tuple[str, ...]:
         lowest, highest = self.stress_range
         if best.stress >= highest and best.likely_cycles > 2 * min(self.design_lives):
-            return (f"{mpa(highest)} is the highest level that the plan allows; the short lives need a higher one.",)
+            return (
+                Message(
+                    "whole_curve.at_highest",
+                    "{highest} is the highest level that the plan allows; the short lives need a higher one.",
+                    highest=mpa(highest),
+                ),
+            )
         if best.stress <= lowest and best.break_chance > 0.9:
-            return (f"{mpa(lowest)} is the lowest level that the plan allows; the long lives need a lower one.",)
+            return (
+                Message(
+                    "whole_curve.at_lowest",
+                    "{lowest} is the lowest level that the plan allows; the long lives need a lower one.",
+                    lowest=mpa(lowest),
+                ),
+            )
         return ()
 
     def _usable(self, observations: Sequence[Observation]) -> list[Observation]:
         for result in self.counted(observations):
             level_of(result)
             if result.failed and not result.cycles:
-                raise InputError("A failure has no cycle count, and the next level depends on it.", field="cycles")
+                raise InputError(
+                    Message(
+                        "whole_curve.failure_without_cycles",
+                        "A failure has no cycle count, and the next level depends on it.",
+                    ),
+                    field="cycles",
+                )
         return [result for result in observations if result.applied_stress]
 
     def _curve(self, observations: Sequence[Observation]) -> Curve | Refusal:
@@ -167,31 +232,91 @@ class WholeCurve(Procedure):
     def _state(self, observations: Sequence[Observation]) -> str:
         results = self.counted(observations)
         if not results:
-            who = "Earlier campaigns suggest" if self.memory and self.memory.limit else "The plan expects"
-            return f"{who} a limit of {mpa(self.guess.limit or self.expected_limit)}."
-        after = f"After {count(len(results), 'result')}"
+            limit = mpa(self.guess.limit or self.expected_limit)
+            if self.memory and self.memory.limit:
+                return Message(
+                    "whole_curve.borrowed_guess", "Earlier campaigns suggest a limit of {limit}.", limit=limit
+                )
+            return Message("whole_curve.own_guess", "The plan expects a limit of {limit}.", limit=limit)
         if len(results) < FEWEST_TO_STOP or not (widest := self._widest(observations)):
-            return f"{after} the curve is still rough."
+            return Plural(
+                "whole_curve.rough",
+                "After {n} result the curve is still rough.",
+                "After {n} results the curve is still rough.",
+                len(results),
+            )
         life, strength, bound = widest
-        return (
-            f"{after} the curve is least sure at {exact(life)} cycles: the {percent(self.probability)} strength there "
-            f"is about {number(strength, 3)}{GROUP}MPa, and at least {number(bound, 3)}{GROUP}MPa with "
-            f"{percent(self.confidence)} confidence."
+        return Plural(
+            "whole_curve.state",
+            "After {n} result the curve is least sure at {life} cycles: the {share} strength there is about "
+            "{strength}, and at least {bound} with {confidence} confidence.",
+            "After {n} results the curve is least sure at {life} cycles: the {share} strength there is about "
+            "{strength}, and at least {bound} with {confidence} confidence.",
+            len(results),
+            life=exact(life),
+            share=percent(self.probability),
+            strength=with_unit(number(strength, 3), "MPa"),
+            bound=with_unit(number(bound, 3), "MPa"),
+            confidence=percent(self.confidence),
         )
 
     def _conclusion(self, results: Sequence[Observation]) -> str:
         if self.precision is None:
             ending = super()._conclusion(results)
         elif self._precise(results):
-            ending = f"The wanted precision of {percent(self.precision)} is reached."
+            ending = Message(
+                "whole_curve.precise",
+                "The wanted precision of {precision} is reached.",
+                precision=percent(self.precision),
+            )
         else:
-            ending = f"All specimens are tested, but the wanted precision of {percent(self.precision)} is not reached."
-        return f"{ending} {self._state(results)}"
+            ending = Message(
+                "whole_curve.not_precise",
+                "All specimens are tested, but the wanted precision of {precision} is not reached.",
+                precision=percent(self.precision),
+            )
+        return sentences(ending, self._state(results))
 
     def _warnings(self, observations: Sequence[Observation]) -> tuple[str, ...]:
         results = self.counted(observations)
         if any(o.failed and level_of(o) * FAR_OFF < self.expected_limit for o in results):
-            return ("A specimen broke far below the expected limit. Check its record, or amend the expected limit.",)
+            return (
+                Message(
+                    "whole_curve.broke_far_below",
+                    "A specimen broke far below the expected limit. Check its record, or amend the expected limit.",
+                ),
+            )
         if any(not o.failed and level_of(o) > self.expected_limit * FAR_OFF for o in results):
-            return ("A specimen ran out far above the expected limit. Check its record, or amend the expected limit.",)
+            return (
+                Message(
+                    "whole_curve.ran_out_far_above",
+                    "A specimen ran out far above the expected limit. Check its record, or amend the expected limit.",
+                ),
+            )
         return ()
+
+    @classmethod
+    def proposed(cls, wishes: Wishes) -> Self:
+        """The wished precision is in MPa, and this plan's is a share."""
+        return super().proposed(replace(wishes, precision=None))
+
+    def aimed_lives(self, wished: float) -> tuple[float, ...]:
+        return self.design_lives
+
+    def _rehearse(self, rig: SimulatedRig) -> None:
+        """Without the advice's words, which cost a second fit."""
+        if self.precision:
+            super()._rehearse(rig)
+            return
+        rig.run(self.choice(self.curves([])).stress, test=0)
+        for test in range(1, rig.limits.shape[1]):
+            levels = [self.choice(self.curves(rig.log.observations(row))).stress for row in range(len(rig.limits))]
+            rig.run(np.array(levels), test=test)
+
+    @property
+    def forecast_in_arrays(self) -> bool:
+        return True
+
+    def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
+        aim = Aim(self.design_lives, self.probability, bars.limit, bars.notches)
+        forecast_levels(aim, self.settable, bars, tests)

@@ -6,6 +6,7 @@ from typing import Any
 
 from analysis import InputError, procedures
 from analysis.errors import require_positive
+from analysis.messages import Message, translate
 from analysis.plain import plain
 from analysis.procedures.base import mpa
 from campaigns.cli.output import add_output_options, show
@@ -30,27 +31,29 @@ GEAR_CONSTANTS = {
 def configure(parser: argparse.ArgumentParser) -> None:
     methods = parser.add_subparsers(metavar="METHOD", required=True)
 
-    add = _method(methods, "staircase", "Staircase", "one step down after a failure, one up after a run-out")
+    add = _method(methods, "staircase", procedures.Staircase, "one step down after a failure, one up after a run-out")
     add("--first", type=float, required=True, metavar="MPA", help="the first level: the expected fatigue limit")
     add("--step", type=float, metavar="MPA", help="the step as a difference")
     add("--ratio", type=float, metavar="Q", help="the step as a factor, such as 1.05")
     add("--expected-sd", type=float, metavar="MPA", help="warn if the step does not suit this standard deviation")
     add("--specimens", type=int, metavar="N", help="end after this many valid results (default: never)")
 
-    add = _method(methods, "gear", "StandardGear", "the standard gear method, for the 50 %% tooth-root strength")
+    add = _method(
+        methods, "gear", procedures.StandardGear, "the standard gear method, for the 50 %% tooth-root strength"
+    )
     add("--tensile-strength", type=float, required=True, metavar="MPA")
     add("--specimens", type=int, metavar="N", help="default: 15")
     for name, meaning in GEAR_CONSTANTS.items():
         default = getattr(procedures.StandardGear, name)
         add(f"--{name.replace('_', '-')}", type=float, metavar="X", help=f"{meaning} (default: {default:g})")
 
-    add = _method(methods, "adaptive", "Adaptive", "the level that tells most about the design strength")
+    add = _method(methods, "adaptive", procedures.Adaptive, "the level that tells most about the design strength")
     add("--expected-limit", type=float, required=True, metavar="MPA", help="a guess of the 50 %% strength")
     add("--expected-sd", type=float, required=True, metavar="MPA", help="a guess of its standard deviation")
     add("--probability", type=float, metavar="P", help="failure probability of the design strength (default: 0.1)")
     add("--specimens", type=int, metavar="N", help="end after this many valid results (default: 15)")
 
-    add = _method(methods, "whole-curve", "WholeCurve", "the level that sharpens the whole design curve most")
+    add = _method(methods, "whole-curve", procedures.WholeCurve, "the level that sharpens the whole design curve most")
     add("--expected-limit", type=float, required=True, metavar="MPA", help="a guess of the 50 %% fatigue limit")
     add(
         "--lives", type=float, nargs="+", metavar="N", help="that matter (default: 1e5, 1e6 and the run-out limit, 1e7)"
@@ -62,7 +65,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--running", type=float, nargs="+", metavar="MPA", help="the levels of the tests that are still open")
 
 
-def _method(methods: Any, name: str, procedure: str, purpose: str) -> Any:
+def _method(methods: Any, name: str, procedure: type[procedures.Procedure], purpose: str) -> Any:
     parser = methods.add_parser(name, help=purpose, description=f"Advise the next test: {purpose.replace('%%', '%')}.")
     parser.add_argument("file", metavar="FILE", help="the results so far, in test order; - reads standard input")
     rig = parser.add_argument_group("what the rig can set")
@@ -76,27 +79,36 @@ def _method(methods: Any, name: str, procedure: str, purpose: str) -> Any:
 
 
 def run(args: argparse.Namespace) -> None:
-    kind = getattr(procedures, args.procedure)
+    kind = args.procedure
     given = {field.name: getattr(args, field.name, None) for field in dataclasses.fields(kind)}
     procedure = kind(**{name: value for name, value in given.items() if value is not None})
-    gear = kind is procedures.StandardGear
-    with_lives = gear or kind is procedures.WholeCurve
+    with_lives = procedure.needs_lives
     if with_lives:  # Its limit holds without the flag, also for a run-out whose cycles were left empty.
         args.runout_cycles = procedure.runout_cycles
     table = load_table(args.file, args, needs=("stress", "cycles") if with_lives else ("stress",))
-    if gear and table.unit != "MPa":
+    if procedure.tests_pairs and table.unit != "MPa":
         raise InputError(
-            f"The gear method steps in MPa of root stress, but the file's levels are in {table.unit}. "
-            "Give the root stress; `runout gear-torque` shows the torque for each.",
+            Message(
+                "advice.gear_needs_stress",
+                "The gear method steps in MPa of root stress, but the file's levels are in {unit}. Give the root "
+                "stress; `runout gear-torque` shows the torque for each.",
+                unit=table.unit,
+            ),
             field="file",
         )
     running = getattr(args, "running", None) or ()
     for level in running:
         require_positive(running=level)
     advice = procedure.advise(table.observations, running)
-    headline = f"Test the next specimen at {mpa(advice.stress)}." if advice.stress else "No further test is needed."
+    headline = (
+        Message("advice.test_next", "Test the next specimen at {stress}.", stress=mpa(advice.stress))
+        if advice.stress
+        else Message("advice.none_needed", "No further test is needed.")
+    )
     warnings = [*advice.warnings, *procedure.plan_warnings, *runout_caveats(table.observations, args.runout_cycles)]
     # A staircase works alike on forces or torques, but the procedures word every level as a stress.
-    headline, reason, *warnings = (text.replace("MPa", table.unit) for text in (headline, advice.reason, *warnings))
-    numbers = plain(advice) | {"reason": reason, "unit": table.unit, "complete": advice.complete, "warnings": warnings}
-    show(Answer(numbers, Summary(headline, reason, caveats=warnings)), args)
+    reason, *told = (text.replace("MPa", table.unit) for text in (advice.reason, *warnings))
+    numbers = plain(advice) | {"reason": reason, "unit": table.unit, "complete": advice.complete, "warnings": told}
+    texts = (headline, advice.reason, *warnings)
+    headline, reason, *told = (translate(text).replace("MPa", table.unit) for text in texts)
+    show(Answer(numbers, Summary(headline, reason, caveats=told)), args)

@@ -10,7 +10,6 @@ from analysis.plain import plain
 from analysis.planning import AssumedMaterial, propose
 from analysis.planning.material import Scenario
 from analysis.planning.rehearsal import score
-from analysis.planning.simulation import simulate
 from analysis.procedures import Adaptive
 
 STEEL = AssumedMaterial(expected_limit=400, expected_sd=20, slope=8, knee_cycles=2e6)
@@ -23,7 +22,7 @@ def lesson(limit, spread=0.02, same=True):
 def results(plan, material=STEEL):
     random = np.random.default_rng(0)
     truth = Scenario().draw(material, random.random((1, 2)))
-    return simulate(plan, truth, random.standard_normal((1, plan.planned))).observations(0)
+    return plan.simulate(truth, random.standard_normal((1, plan.planned))).observations(0)
 
 
 def test_a_campaign_teaches_what_it_was_simulated_with():

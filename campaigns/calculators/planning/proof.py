@@ -1,9 +1,10 @@
 """The smallest proof test of a requirement: with no failure, with a few, or with fewer specimens that run longer."""
 
+from analysis.messages import Joined, Message, Plural
 from analysis.plain import plain
 from analysis.requirements import ProofTest, Requirement, proof_test
 from analysis.requirements.proof import passing_chance
-from analysis.wording import count, exact, percent
+from analysis.wording import exact, percent
 from campaigns.presentation import Answer, Axis, Chart, Fact, Section, Series, Summary, Table
 
 FAILURES_TOLD = 3
@@ -23,33 +24,71 @@ def proof_answer(
     least, good = plans[0], probability / BETTER
     by_failures = Table(
         "",
-        ["Failures allowed", "Specimens", f"Chance to pass if truly {percent(good)} break"],
+        [
+            Message("proof_plan.failures", "Failures allowed"),
+            Message("proof_plan.specimens_column", "Specimens"),
+            Message("proof_plan.chance_if_good", "Chance to pass if truly {share} break", share=percent(good)),
+        ],
         [[str(plan.failures), exact(plan.specimens), percent(passing_chance(plan, good), 2)] for plan in plans],
     )
-    text = "Choose one row before testing. A larger test passes good specimens more often."
-    sections = [Section("With failures allowed", [text], tables=[by_failures], prominent=True)]
+    text = Message(
+        "proof_plan.choose_row", "Choose one row before testing. A larger test passes good specimens more often."
+    )
+    sections = [
+        Section(
+            Message("section.failures_allowed", "With failures allowed"), [text], tables=[by_failures], prominent=True
+        )
+    ]
     if longer:
         rows = [[exact(round(plan.cycles)), exact(plan.specimens)] for plan in longer]
-        text = (
-            f"None may break. This holds only if the scatter of lg N is at most {exact(assumed_sd_lg or 0)}, with "
-            "lognormal or Weibull lives, and no fatigue limit lies near."
+        text = Message(
+            "proof_plan.longer",
+            "None may break. This holds only if the scatter of lg N is at most {assumed_sd_lg}, with lognormal or "
+            "Weibull lives, and no fatigue limit lies near.",
+            assumed_sd_lg=exact(assumed_sd_lg or 0),
         )
-        table = Table("", ["Cycles for each", "Specimens"], rows)
-        sections.append(Section("Fewer specimens, run longer", [text], tables=[table], prominent=True))
+        table = Table(
+            "",
+            [Message("proof_plan.cycles_each", "Cycles for each"), Message("proof_plan.specimens_column", "Specimens")],
+            rows,
+        )
+        sections.append(
+            Section(
+                Message("section.run_longer", "Fewer specimens, run longer"), [text], tables=[table], prominent=True
+            )
+        )
     summary = Summary(
-        f"{count(least.specimens, 'specimen')} must reach {exact(required_cycles)} cycles at the required stress, with "
-        f"no failure, to show with {percent(confidence)} confidence that at most {percent(probability)} break.",
-        "It follows from the binomial distribution, and assumes nothing about the lives.",
+        Plural(
+            "proof_plan.headline",
+            "{n} specimen must reach {cycles} cycles at the required stress, with no failure, to show with "
+            "{confidence} confidence that at most {share} break.",
+            "{n} specimens must reach {cycles} cycles at the required stress, with no failure, to show with "
+            "{confidence} confidence that at most {share} break.",
+            least.specimens,
+            cycles=exact(required_cycles),
+            confidence=percent(confidence),
+            share=percent(probability),
+        ),
+        Message("proof_plan.detail", "It follows from the binomial distribution, and assumes nothing about the lives."),
         [
-            Fact("With no failure", count(least.specimens, "specimen")),
-            Fact("With one allowed", count(plans[1].specimens, "specimen")),
+            Fact(Message("proof_plan.no_failure", "With no failure"), _specimens(least.specimens)),
+            Fact(Message("proof_plan.one_failure", "With one allowed"), _specimens(plans[1].specimens)),
         ],
         [_chart(plans, probability)],
         sections,
-        ["A proof test says nothing of the margin. Tests to failure give that, often with fewer specimens."],
+        [
+            Message(
+                "proof_plan.no_margin",
+                "A proof test says nothing of the margin. Tests to failure give that, often with fewer specimens.",
+            )
+        ],
     )
     aim = {"probability": probability, "confidence": confidence}
     return Answer(plain({**plain(least), "aim": aim, "with_failures": plans[1:], "run_longer": longer}), summary)
+
+
+def _specimens(n: int) -> str:
+    return Plural("proof_plan.specimens", "{n} specimen", "{n} specimens", n)
 
 
 def _chart(plans: list[ProofTest], probability: float) -> Chart:
@@ -57,13 +96,24 @@ def _chart(plans: list[ProofTest], probability: float) -> Chart:
     series = [
         Series(
             "dashed" if plan.failures else "line",
-            f"{count(plan.specimens, 'specimen')}, {count(plan.failures, 'failure')} allowed",
+            Joined(
+                ", ",
+                [
+                    _specimens(plan.specimens),
+                    Plural("proof_plan.failures_allowed", "{n} failure allowed", "{n} failures allowed", plan.failures),
+                ],
+            ),
             [100 * share for share in shares],
             [100 * passing_chance(plan, share) for share in shares],
             group=plan.failures,
         )
         for plan in plans
     ]
-    description = "The chance that each test is passed, against the share that truly breaks."
-    x, y = Axis("Share that truly breaks (%)"), Axis("Chance to pass (%)", limits=(0, 100))
-    return Chart("passing", "The chance to pass", description, x, y, series)
+    description = Message(
+        "proof_plan.chart_description", "The chance that each test is passed, against the share that truly breaks."
+    )
+    x, y = (
+        Axis(Message("proof_plan.share_axis", "Share that truly breaks (%)")),
+        Axis(Message("proof_plan.chance_axis", "Chance to pass (%)"), limits=(0, 100)),
+    )
+    return Chart("passing", Message("proof_plan.chart", "The chance to pass"), description, x, y, series)

@@ -6,18 +6,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis.errors import InputError, require_positive
+from analysis.messages import Joined, Message
 from analysis.plain import plain
 from analysis.planning import Aim, AssumedMaterial, Rates, propose, rehearse
-from analysis.planning.proposals import METHODS
+from analysis.planning.proposals import procedure_named
 from analysis.planning.rehearsal import MOST_PLANS, Progress, check_rehearsal
-from analysis.procedures import LifeTest, Procedure
+from analysis.procedures import Procedure
 from analysis.procedures.base import mpa
-from analysis.wording import exact, percent
+from analysis.wording import exact
 from campaigns.calculators.planning.rehearsal_summary import Outcome, best_of, summarise
 from campaigns.presentation import Answer
-
-FEWER_CAMPAIGNS = {"sn": 300, "pearls": 300, "combined": 300, "gear-full": 300, "whole-curve": 100}
-"""The default for the methods that take long."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,29 +48,42 @@ class RehearsalRequest:
     def __post_init__(self) -> None:
         require_positive(wanted_error=self.wanted_error, runout_cycles=self.runout_cycles)
         if not self.methods:
-            raise InputError("Choose at least one method.", field="methods")
+            raise InputError(Message("rehearsal.no_methods", "Choose at least one method."), field="methods")
         if len(set(self.methods)) * len(set(self.specimens or [0])) > MOST_PLANS:
             raise InputError(
-                f"A rehearsal compares at most {MOST_PLANS} plans: methods times numbers of specimens.",
+                Message(
+                    "rehearsal.too_many_plans",
+                    "A rehearsal compares at most {most} plans: methods times numbers of specimens.",
+                    most=MOST_PLANS,
+                ),
                 field="specimens",
             )
         if not 1e3 <= self.runout_cycles <= 1e12:
-            raise InputError("The run-out limit must lie between 1000 and 1e12 cycles.", field="runout_cycles")
-        if self.aim.at_cycles > self.runout_cycles and {"sn", "pearls"} & set(self.methods):
             raise InputError(
-                f"Tests that stop at {exact(self.runout_cycles)} cycles cannot give a strength at a longer life.",
+                Message("rehearsal.limit_range", "The run-out limit must lie between 1000 and 1e12 cycles."),
+                field="runout_cycles",
+            )
+        if self.aim.at_cycles > self.runout_cycles and any(
+            procedure_named(method).finite_life for method in self.methods
+        ):
+            raise InputError(
+                Message(
+                    "rehearsal.life_beyond_limit",
+                    "Tests that stop at {runout_cycles} cycles cannot give a strength at a longer life.",
+                    runout_cycles=exact(self.runout_cycles),
+                ),
                 field="at_cycles",
             )
         plans = [plan for _, plan in self.plans()]
         check_rehearsal(plans, campaigns=self.campaigns, seed=self.seed)
         for plan in plans:
-            self._check_life_level(plan)
+            plan.require_reachable(self.material, self.aim.probability_for(plan))
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> "RehearsalRequest":
         """From plain data, such as a stored study's inputs. None stands for the default."""
         given = {name: value for name, value in values.items() if value is not None}
-        usual = [FEWER_CAMPAIGNS.get(method, cls.campaigns) for method in given.get("methods", ())]
+        usual = [procedure_named(method).usual_campaigns for method in given.get("methods", ())]
         given.setdefault("campaigns", min(usual, default=cls.campaigns))
         return cls(rates=Rates(**given.pop("rates", {})), **given)
 
@@ -86,8 +97,13 @@ class RehearsalRequest:
 
     @property
     def title(self) -> str:
-        methods = " / ".join(METHODS[method] for method in dict.fromkeys(self.methods))
-        return f"Rehearsal near {mpa(self.expected_limit)}: {methods}"
+        methods = Joined(" / ", (procedure_named(method).label for method in dict.fromkeys(self.methods)))
+        return Message(
+            "rehearsal.title",
+            "Rehearsal near {expected_limit}: {methods}",
+            expected_limit=mpa(self.expected_limit),
+            methods=methods,
+        )
 
     def plans(self) -> list[tuple[str, Procedure]]:
         """Each plan with its method."""
@@ -103,15 +119,6 @@ class RehearsalRequest:
 
     def _values(self, *names: str) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names}
-
-    def _check_life_level(self, plan: Procedure) -> None:
-        probability = self.aim.probability_for(plan)
-        if isinstance(plan, LifeTest) and plan.stress <= self.material.limit_at(probability):
-            raise InputError(
-                f"At {mpa(plan.stress)} fewer than {percent(probability)} of the specimens would ever break, so there "
-                "is no such life. Choose a higher level.",
-                field="stress",
-            )
 
 
 def rehearsal_answer(request: RehearsalRequest, progress: Progress | None = None) -> Answer:
@@ -160,7 +167,7 @@ def _campaign(outcome: Outcome, confidence: float) -> dict[str, Any]:
     return {
         "kind": outcome.method,
         "runout_cycles": round(plan.pop("runout_cycles", 0)) or None,
-        "probability": None if outcome.method == "gear-standard" else outcome.rehearsal.probability,
+        "probability": None if outcome.plan.median_only else outcome.rehearsal.probability,
         "confidence": confidence,
         "plan": plan,
     }

@@ -1,18 +1,27 @@
 """How many specimens a precision needs, and what a number of specimens buys."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from analysis.messages import Joined, Message, Number, Plural
 from analysis.plain import plain
 from analysis.planning import Precision, precision, sample_sizes
 from analysis.planning.sample_size import MOST_SPECIMENS
-from analysis.wording import count, exact, percent
+from analysis.wording import exact, percent
 from campaigns.presentation import Answer, Axis, Chart, Fact, Section, Series, Summary, Table
 
 ASSUMPTIONS = (
-    "The figures hold for normal scatter and specimens that all break. For lives, the variation and the errors are "
-    "those of lg N: 3 % of lg N = 6 is a factor of 1.5 in life.",
-    "A test that only tells broke from survived, such as a staircase, needs more. Rehearse it to see how many.",
-    "Order spare specimens for invalid tests.",
+    Message(
+        "sample_size.assumes_normal",
+        "The figures hold for normal scatter and specimens that all break. For lives, the variation and the errors "
+        "are those of lg N: 3 % of lg N = 6 is a factor of 1.5 in life.",
+    ),
+    Message(
+        "sample_size.staircase_needs_more",
+        "A test that only tells broke from survived, such as a staircase, needs more. Rehearse it to see how many.",
+    ),
+    Message("sample_size.order_spares", "Order spare specimens for invalid tests."),
 )
 
 
@@ -31,21 +40,57 @@ def sample_size_answer(
     mean, sd = percent(mean_error), percent(sd_error)
     curve = _precision_curve(sizes.required, variation, alpha, beta, parameters)
     comparisons = [
-        (f"A change of {mean} in the mean, against a known reference", exact(sizes.comparison_mean)),
-        ("The same, when the old process is tested too", f"{exact(sizes.comparison_mean_each)} of each"),
-        (f"A change of {sd} in the standard deviation, against a known reference", exact(sizes.comparison_sd)),
+        (
+            Message("sample_size.detect_mean", "A change of {mean} in the mean, against a known reference", mean=mean),
+            exact(sizes.comparison_mean),
+        ),
+        (
+            Message("sample_size.detect_both", "The same, when the old process is tested too"),
+            Message("sample_size.of_each", "{count} of each", count=exact(sizes.comparison_mean_each)),
+        ),
+        (
+            Message(
+                "sample_size.detect_sd", "A change of {sd} in the standard deviation, against a known reference", sd=sd
+            ),
+            exact(sizes.comparison_sd),
+        ),
     ]
     summary = Summary(
-        headline=f"Test {count(sizes.required, 'specimen')} to know the mean within ±{mean} "
-        f"and the standard deviation within ±{sd}.",
+        headline=Plural(
+            "sample_size.needed",
+            "Test {n} specimen to know the mean within ±{mean} and the standard deviation within ±{sd}.",
+            "Test {n} specimens to know the mean within ±{mean} and the standard deviation within ±{sd}.",
+            sizes.required,
+            mean=mean,
+            sd=sd,
+        ),
         detail=_basis(variation, alpha),
         facts=[
-            Fact("For the mean", exact(sizes.mean), f"{exact(sizes.mean_student)} by Student's t"),
-            Fact("For the standard deviation", exact(sizes.sd), "by chi-square"),
-            Fact("For an S-N curve", exact(sizes.curve), f"±{mean}, {count(parameters, 'parameter')}"),
+            Fact(
+                Message("sample_size.for_mean", "For the mean"),
+                exact(sizes.mean),
+                Message("sample_size.by_student", "{count} by Student's t", count=exact(sizes.mean_student)),
+            ),
+            Fact(
+                Message("sample_size.for_sd", "For the standard deviation"),
+                exact(sizes.sd),
+                Message("sample_size.by_chi_square", "by chi-square"),
+            ),
+            Fact(
+                Message("sample_size.for_curve", "For an S-N curve"),
+                exact(sizes.curve),
+                Joined(", ", [Number(f"±{mean}"), _parameters(parameters)]),
+            ),
         ],
         charts=_charts(curve, precision(sizes.required, variation=variation, alpha=alpha), mean_error, sd_error),
-        sections=[_comparison(alpha, beta, ("To detect", "Specimens"), comparisons)],
+        sections=[
+            _comparison(
+                alpha,
+                beta,
+                (Message("sample_size.to_detect", "To detect"), Message("sample_size.specimens", "Specimens")),
+                comparisons,
+            )
+        ],
         caveats=[*_student_caveat(sizes.required, sizes.mean_student), *ASSUMPTIONS],
     )
     return Answer(plain(sizes) | {"precision": plain(curve)}, summary)
@@ -58,45 +103,110 @@ def precision_answer(
     curve = _precision_curve(specimens, variation, alpha, beta, parameters)
     mean, sd = percent(bought.mean_error, 2), percent(bought.sd_error, 2)
     comparisons = [
-        ("The mean, against a known reference", percent(bought.comparison_mean, 2)),
-        (f"The mean, with {exact(specimens)} of the old process too", percent(bought.comparison_mean_each, 2)),
-        ("The standard deviation, against a known reference", percent(bought.comparison_sd, 2)),
+        (
+            Message("sample_size.change_of_mean", "The mean, against a known reference"),
+            percent(bought.comparison_mean, 2),
+        ),
+        (
+            Message(
+                "sample_size.change_of_both",
+                "The mean, with {specimens} of the old process too",
+                specimens=exact(specimens),
+            ),
+            percent(bought.comparison_mean_each, 2),
+        ),
+        (
+            Message("sample_size.change_of_sd", "The standard deviation, against a known reference"),
+            percent(bought.comparison_sd, 2),
+        ),
     ]
     summary = Summary(
-        headline=f"{count(specimens, 'specimen')} give the mean within ±{mean} "
-        f"and the standard deviation within ±{sd}.",
+        headline=Plural(
+            "sample_size.bought",
+            "{n} specimen give the mean within ±{mean} and the standard deviation within ±{sd}.",
+            "{n} specimens give the mean within ±{mean} and the standard deviation within ±{sd}.",
+            specimens,
+            mean=mean,
+            sd=sd,
+        ),
         detail=_basis(variation, alpha),
         facts=[
-            Fact("Mean", f"±{mean}", f"±{percent(bought.mean_error_student, 2)} by Student's t"),
-            Fact("Standard deviation", f"±{sd}", "by chi-square"),
-            Fact("S-N curve", f"±{percent(bought.curve_error, 2)}", count(parameters, "parameter")),
+            Fact(
+                Message("sample_size.mean", "Mean"),
+                Number(f"±{mean}"),
+                Message(
+                    "sample_size.error_by_student",
+                    "±{error} by Student's t",
+                    error=percent(bought.mean_error_student, 2),
+                ),
+            ),
+            Fact(
+                Message("sample_size.sd", "Standard deviation"),
+                Number(f"±{sd}"),
+                Message("sample_size.by_chi_square", "by chi-square"),
+            ),
+            Fact(
+                Message("sample_size.curve", "S-N curve"),
+                Number(f"±{percent(bought.curve_error, 2)}"),
+                _parameters(parameters),
+            ),
         ],
         charts=_charts(curve, bought),
-        sections=[_comparison(alpha, beta, ("Of", "Smallest detectable change"), comparisons)],
+        sections=[
+            _comparison(
+                alpha,
+                beta,
+                (
+                    Message("sample_size.change_of", "Of"),
+                    Message("sample_size.smallest_change", "Smallest detectable change"),
+                ),
+                comparisons,
+            )
+        ],
         caveats=ASSUMPTIONS,
     )
     return Answer(plain(bought) | {"precision": plain(curve)}, summary)
 
 
+def _parameters(n: int) -> str:
+    return Plural("sample_size.parameters", "{n} parameter", "{n} parameters", n)
+
+
 def _basis(variation: float, alpha: float) -> str:
-    return f"At {percent(1 - alpha)} confidence, two-sided, if the scatter is {percent(variation)} of the mean."
+    return Message(
+        "sample_size.basis",
+        "At {confidence} confidence, two-sided, if the scatter is {variation} of the mean.",
+        confidence=percent(1 - alpha),
+        variation=percent(variation),
+    )
 
 
 def _student_caveat(required: int, student: int) -> list[str]:
     if student <= required:
         return []
     return [
-        "The usual formula for the mean takes the scatter as known. An interval from the specimens' own scatter, "
-        f"by Student's t, is as narrow as you ask from about {count(student, 'specimen')}."
+        Plural(
+            "sample_size.student_needs_more",
+            "The usual formula for the mean takes the scatter as known. An interval from the specimens' own scatter, "
+            "by Student's t, is as narrow as you ask from about {n} specimen.",
+            "The usual formula for the mean takes the scatter as known. An interval from the specimens' own scatter, "
+            "by Student's t, is as narrow as you ask from about {n} specimens.",
+            student,
+        )
     ]
 
 
 def _comparison(alpha: float, beta: float, columns: tuple[str, str], rows: list[tuple[str, str]]) -> Section:
-    risks = (
-        f"A real change of this size is found with a chance of {percent(1 - beta)}, "
-        f"and a false alarm has a chance of {percent(alpha)} (two-sided)."
+    risks = Message(
+        "sample_size.risks",
+        "A real change of this size is found with a chance of {power}, and a false alarm has a chance of {alpha} "
+        "(two-sided).",
+        power=percent(1 - beta),
+        alpha=percent(alpha),
     )
-    return Section("A new process against the old", [risks], tables=[Table("", columns, rows)])
+    return Section(
+        Message("section.new_process", "A new process against the old"), [risks], tables=[Table("", columns, rows)]
+    )
 
 
 def _precision_curve(specimens: int, variation: float, alpha: float, beta: float, parameters: int) -> list[Precision]:
@@ -106,37 +216,76 @@ def _precision_curve(specimens: int, variation: float, alpha: float, beta: float
     return [precision(n, variation=variation, alpha=alpha, beta=beta, parameters=parameters) for n in sorted(sizes)]
 
 
+class _Words(NamedTuple):
+    title: str
+    error: str
+    subject: str
+
+
+_MEAN = _Words(
+    Message("sample_size.mean_chart.title", "Precision of the mean"),
+    Message("sample_size.mean_chart.error", "Error of the mean"),
+    Message("sample_size.mean_chart.subject", "The error of the mean"),
+)
+_SD = _Words(
+    Message("sample_size.sd_chart.title", "Precision of the standard deviation"),
+    Message("sample_size.sd_chart.error", "Error of the standard deviation"),
+    Message("sample_size.sd_chart.subject", "The error of the standard deviation"),
+)
+
+
 def _charts(
     curve: list[Precision], chosen: Precision, mean_error: float | None = None, sd_error: float | None = None
 ) -> list[Chart]:
     return [
-        _chart("mean", "mean_error", curve, chosen, mean_error),
-        _chart("standard deviation", "sd_error", curve, chosen, sd_error),
+        _chart(_MEAN, "mean_error", curve, chosen, mean_error),
+        _chart(_SD, "sd_error", curve, chosen, sd_error),
     ]
 
 
-def _chart(name: str, field: str, curve: list[Precision], chosen: Precision, wanted: float | None) -> Chart:
+def _chart(words: _Words, field: str, curve: list[Precision], chosen: Precision, wanted: float | None) -> Chart:
     sizes = [point.specimens for point in curve]
     errors = [100 * getattr(point, field) for point in curve]
     error = getattr(chosen, field)
     series = [
-        Series("line", f"Error of the {name}", sizes, errors),
+        Series("line", words.error, sizes, errors),
         Series(
             "points",
-            f"{count(chosen.specimens, 'specimen')}: ±{percent(error, 2)}",
+            Plural(
+                "sample_size.chosen",
+                "{n} specimen: ±{error}",
+                "{n} specimens: ±{error}",
+                chosen.specimens,
+                error=percent(error, 2),
+            ),
             [chosen.specimens],
             [100 * error],
             group=1,
         ),
     ]
     if wanted:
-        series.append(Series("dashed", f"Wanted: ±{percent(wanted)}", [0, sizes[-1]], [100 * wanted] * 2, group=7))
+        series.append(
+            Series(
+                "dashed",
+                Message("sample_size.wanted", "Wanted: ±{wanted}", wanted=percent(wanted)),
+                [0, sizes[-1]],
+                [100 * wanted] * 2,
+                group=7,
+            )
+        )
     return Chart(
         name=field.replace("_", "-"),
-        title=f"Precision of the {name}",
-        description=f"The error of the {name} falls from ±{percent(errors[0] / 100, 2)} with {exact(sizes[0])} "
-        f"specimens to ±{percent(errors[-1] / 100, 2)} with {exact(sizes[-1])}.",
-        x=Axis("Specimens", "integer", (0, sizes[-1])),
-        y=Axis(f"Error of the {name}, ± %", limits=(0, 1.05 * max(errors[0], 100 * (wanted or 0)))),
+        title=words.title,
+        description=Message(
+            "sample_size.chart_description",
+            "{subject} falls from ±{first} with {fewest} specimens to ±{last} with {most}.",
+            subject=words.subject,
+            first=percent(errors[0] / 100, 2),
+            fewest=exact(sizes[0]),
+            last=percent(errors[-1] / 100, 2),
+            most=exact(sizes[-1]),
+        ),
+        x=Axis(Message("sample_size.specimens", "Specimens"), "integer", (0, sizes[-1])),
+        y=Axis(Joined(", ", [words.error, "± %"]), limits=(0, 1.05 * max(errors[0], 100 * (wanted or 0)))),
         series=series,
     )

@@ -10,7 +10,6 @@ from analysis.curves.whole.posterior import DRAWS
 from analysis.planning import Aim, AssumedMaterial, propose
 from analysis.planning.estimators import estimates, true_values
 from analysis.planning.material import TYPICAL, Scenario
-from analysis.planning.simulation import simulate
 from analysis.procedures import Adaptive, LifeTest, Staircase
 from campaigns.evaluators import Options, evaluate
 
@@ -46,7 +45,7 @@ PLANS = {
 def run(plan, campaigns, scenario=TYPICAL, notches=1):
     random = np.random.default_rng(5)
     truth = scenario.draw(MATERIAL, random.random((campaigns, 2)))
-    return simulate(plan, truth, random.standard_normal((campaigns, plan.planned)), notches), truth
+    return plan.simulate(truth, random.standard_normal((campaigns, plan.planned)), notches), truth
 
 
 @pytest.mark.parametrize("name", [name for name in PLANS if name not in ("life to failure 6", "static", "step")])

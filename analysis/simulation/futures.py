@@ -10,6 +10,8 @@ from analysis.curves.whole.posterior import Posterior
 from analysis.kernel.families import Floats, standard_spread
 from analysis.observations import Observation, Outcome
 
+MOST_TESTS = 500
+
 
 class Specimens:
     """Each future draws one of the curves. `stress` and `cycles` are the log: for each test, a value by future."""
@@ -18,6 +20,11 @@ class Specimens:
         drawn = rng.choice(len(curves.weights), futures, p=curves.weights)
         self.shapes, self.law = curves.shapes.take(drawn), curves.law[drawn]
         self.limit, self.notches, self.futures, self.rng = limit, notches, futures, rng
+        self.curves = curves
+        self.in_turn_from = 0
+        """From this test on, each waits until all before it have ended."""
+        self.mounted: Floats = np.zeros(futures)
+        """The deviates of the specimen that is on the rig, or next."""
         self.stress: list[Floats] = []
         self.cycles: list[Floats] = []
 
