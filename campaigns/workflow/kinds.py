@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from analysis import InputError, Observation, procedures
+from analysis.messages import Message
 from analysis.procedures import Procedure
 from campaigns.evaluators import Options
+from campaigns.evaluators.options import quantity_label
 from campaigns.models import Campaign
 from campaigns.workflow.inputs import plans
 
@@ -27,14 +29,19 @@ class Kind:
     evaluator: str
     gear: bool = False
     """Gear pairs at R = 0, with the checklist and the pitting rules."""
+    noun: str = ""
+    """The label within a sentence, where that differs."""
     one_rig: bool = False
-    cyclic: bool = True
     design_probability: float | None = 0.1
     """The default failure probability of the design value; None where the method gives the median alone."""
     usual: tuple[tuple[str, Any], ...] = ()
     """A campaign's fields whose defaults differ for this kind."""
     levels_from: str = ""
     """The kind whose finished campaigns can propose this one's levels."""
+
+    @property
+    def cyclic(self) -> bool:
+        return self.procedure.cyclic
 
     @property
     def remembers(self) -> bool:
@@ -47,7 +54,11 @@ class Kind:
 
     @property
     def failure_criterion(self) -> str:
-        return "Complete breakage of a pinion tooth" if self.gear else "Complete fracture of the specimen"
+        return (
+            Message("campaign_kind.tooth_breakage", "Complete breakage of a pinion tooth")
+            if self.gear
+            else Message("campaign_kind.fracture", "Complete fracture of the specimen")
+        )
 
 
 KINDS = {
@@ -55,64 +66,81 @@ KINDS = {
     for kind in (
         Kind(
             "staircase",
-            "Staircase",
-            "The fatigue limit and its scatter: one step down after a failure, one up after a run-out.",
+            Message("campaign_kind.staircase", "Staircase"),
+            Message(
+                "campaign_kind.staircase.purpose",
+                "The fatigue limit and its scatter: one step down after a failure, one up after a run-out.",
+            ),
             procedures.Staircase,
             plans.StaircaseForm,
             "staircase",
         ),
         Kind(
             "adaptive",
-            "Adaptive",
-            "The strength at a low failure probability, with fewer specimens than a staircase needs.",
+            Message("campaign_kind.adaptive", "Adaptive"),
+            Message(
+                "campaign_kind.adaptive.purpose",
+                "The strength at a low failure probability, with fewer specimens than a staircase needs.",
+            ),
             procedures.Adaptive,
             plans.AdaptiveForm,
             "adaptive",
         ),
         Kind(
             "step",
-            "Step test",
-            "A fatigue strength from every specimen, where there are few: each is raised until it breaks.",
+            Message("campaign_kind.step", "Step test"),
+            Message(
+                "campaign_kind.step.purpose",
+                "A fatigue strength from every specimen, where there are few: each is raised until it breaks.",
+            ),
             procedures.StepTest,
             plans.StepTestForm,
             "adaptive",
         ),
         Kind(
             "whole-curve",
-            "Whole curve",
-            "Slope, knee and limit from about 15 specimens, each at the level that sharpens the design curve most.",
+            Message("campaign_kind.whole_curve", "Whole curve"),
+            Message(
+                "campaign_kind.whole_curve.purpose",
+                "Slope, knee and limit from about 15 specimens, each at the level that sharpens the design curve most.",
+            ),
             procedures.WholeCurve,
             plans.WholeCurveForm,
             "sn",
         ),
         Kind(
             "sn",
-            "S-N test on fixed levels",
-            "The finite-life curve with its scatter, on several rigs at once.",
+            Message("campaign_kind.sn", "S-N test on fixed levels"),
+            Message("campaign_kind.sn.purpose", "The finite-life curve with its scatter, on several rigs at once."),
             procedures.FixedLevels,
             plans.FixedLevelsForm,
             "sn",
         ),
         Kind(
             "combined",
-            "S-N series and staircase",
-            "The customary way to the whole curve: a finite-life series first, then a staircase at the limit.",
+            Message("campaign_kind.combined", "S-N series and staircase"),
+            Message(
+                "campaign_kind.combined.purpose",
+                "The customary way to the whole curve: a finite-life series first, then a staircase at the limit.",
+            ),
             procedures.CurveThenStaircase,
             plans.CurveThenStaircaseForm,
             "combined",
         ),
         Kind(
             "pearls",
-            "String of pearls",
-            "The finite-life line, with each specimen on a level of its own.",
+            Message("campaign_kind.pearls", "String of pearls"),
+            Message("campaign_kind.pearls.purpose", "The finite-life line, with each specimen on a level of its own."),
             procedures.Pearls,
             plans.PearlsForm,
             "sn",
         ),
         Kind(
             "weld",
-            "Weld series",
-            "The characteristic stress range of a welded detail, and its category.",
+            Message("campaign_kind.weld", "Weld series"),
+            Message(
+                "campaign_kind.weld.purpose", "The characteristic stress range of a welded detail, and its category."
+            ),
             procedures.Pearls,
             plans.WeldForm,
             "weld",
@@ -121,42 +149,53 @@ KINDS = {
         ),
         Kind(
             "life",
-            "Life test at one level",
-            "The distribution of life at one stress, with 1V, 2V or n-notch bars.",
+            Message("campaign_kind.life", "Life test at one level"),
+            Message(
+                "campaign_kind.life.purpose", "The distribution of life at one stress, with 1V, 2V or n-notch bars."
+            ),
             procedures.LifeTest,
             plans.LifeTestForm,
             "life",
         ),
         Kind(
             "gear-standard",
-            "Standard gear method",
-            "The 50 % tooth-root endurance strength, in at most 15 tests.",
+            Message("campaign_kind.gear_standard", "Standard gear method"),
+            Message(
+                "campaign_kind.gear_standard.purpose", "The 50 % tooth-root endurance strength, in at most 15 tests."
+            ),
             procedures.StandardGear,
             plans.StandardGearForm,
             "gear-standard",
             gear=True,
             design_probability=None,
+            noun=Message("campaign_kind.gear_standard.noun", "standard gear method"),
         ),
         Kind(
             "gear-full",
-            "Full statistical gear method",
-            "The curve family, and σ_Flim at 1 % and 50 %, from about 60 pairs on five levels.",
+            Message("campaign_kind.gear_full", "Full statistical gear method"),
+            Message(
+                "campaign_kind.gear_full.purpose",
+                "The curve family, and σ_Flim at 1 % and 50 %, from about 60 pairs on five levels.",
+            ),
             procedures.FullGear,
             plans.FullGearForm,
             "gear",
             gear=True,
             one_rig=True,
+            noun=Message("campaign_kind.gear_full.noun", "full statistical gear method"),
             design_probability=0.01,
             levels_from="gear-standard",
         ),
         Kind(
             "static",
-            "Static strength series",
-            "Mean, scatter and their intervals, for a strength under one rising load.",
+            Message("campaign_kind.static", "Static strength series"),
+            Message(
+                "campaign_kind.static.purpose",
+                "Mean, scatter and their intervals, for a strength under one rising load.",
+            ),
             procedures.StaticSeries,
             plans.StaticSeriesForm,
             "static",
-            cyclic=False,
         ),
     )
 }
@@ -164,12 +203,20 @@ KINDS = {
 
 def kind_named(name: str) -> Kind:
     if name not in KINDS:
-        raise InputError(f"There is no campaign kind {name!r}; choose from {', '.join(KINDS)}.", field="kind")
+        raise InputError(
+            Message(
+                "campaign_kind.unknown",
+                "There is no campaign kind {name}; choose from {kinds}.",
+                name=repr(name),
+                kinds=", ".join(KINDS),
+            ),
+            field="kind",
+        )
     return KINDS[name]
 
 
 def kind_label(name: str) -> str:
-    return KINDS[name].label if name in KINDS else "Imported results"
+    return KINDS[name].label if name in KINDS else Message("campaign_kind.imported", "Imported results")
 
 
 def next_kind(campaign: Campaign) -> str:
@@ -197,14 +244,14 @@ def evaluator_of(campaign: Campaign) -> str:
 def quantity_of(campaign: Campaign) -> str:
     """What the campaign's levels are, for an axis or a column's heading."""
     if is_static(campaign):
-        return "Strength"
+        return quantity_label("Strength")
     if campaign.basis_over_correction:
-        return "Maximum root stress over Y_ST"
+        return quantity_label("Maximum root stress over Y_ST")
     if is_gear(campaign):
-        return "Maximum root stress"
+        return quantity_label("Maximum root stress")
     if campaign.kind == IMPORTED and campaign.plan.get("quantity"):
-        return campaign.plan["quantity"]
-    return campaign.get_convention_display()
+        return quantity_label(campaign.plan["quantity"])
+    return quantity_label(campaign.get_convention_display())
 
 
 def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Options:

@@ -1,7 +1,7 @@
 """The planning questions. The answers have the keys of `runout plan --json`, and the page's headline and caveats."""
 
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from typing import Any, get_type_hints
 
 from django.shortcuts import get_object_or_404
@@ -13,10 +13,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from analysis.planning import NotchSaving, Precision, Rates, SampleSizes
-from analysis.planning.proposals import METHODS
 from analysis.planning.rehearsal import MOST_PLANS
-from analysis.procedures.levels import MOST_LEVELS
+from analysis.procedures import PROCEDURES
 from analysis.requirements import ProofTest
+from campaigns.calculators.planning import inputs
 from campaigns.calculators.planning.notches import notches_answer
 from campaigns.calculators.planning.proof import proof_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
@@ -29,98 +29,34 @@ from campaigns.workflow.queries.memory import offers_for
 from campaigns.workflow.services.rehearsals import KEPT_RATES, keep_rates, lab_rates, start_rehearsal
 
 
-def _number(meaning: str, *, required: bool = False) -> Number:
-    return Number(required=required, help_text=meaning)
+def _field(given: inputs.Input) -> serializers.Field:
+    whole = given.kind in ("whole", "wholes")
+    one: Any = partial(serializers.IntegerField, min_value=0, max_value=2**53) if whole else Number
+    field: Any = partial(serializers.ListField, child=one(), max_length=given.most) if given.most else one
+    return field(required=given.required, help_text=given.meaning or None)
 
 
-def _whole(meaning: str | None = None, *, required: bool = False) -> serializers.IntegerField:
-    return serializers.IntegerField(required=required, min_value=0, max_value=2**53, help_text=meaning)
+def _body(name: str, declared: Iterable[inputs.Input], doc: str | None = None, **more: serializers.Field) -> Any:
+    fields = {given.name: _field(given) for given in declared}
+    return type(f"{name}Serializer", (serializers.Serializer,), {**fields, **more, "__doc__": doc})
 
 
-class LabRatesSerializer(serializers.Serializer):
-    hours_per_day = _number(f"That a rig may run. Default {Rates.hours_per_day}.")
-    handling_hours = _number(f"Operator time for each specimen. Default {Rates.handling_hours}.")
-    rig_cost_per_hour = _number(f"In any one currency. Default {Rates.rig_cost_per_hour}.")
-    operator_cost_per_hour = _number(f"Default {Rates.operator_cost_per_hour}.")
-    specimen_cost = _number(f"Default {Rates.specimen_cost}.")
-
-
-class RatesSerializer(LabRatesSerializer):
-    """The lab's own rates, once they are kept, take the place of the defaults."""
-
-    frequency_hz = _number(f"Default: the rig's, or else {Rates.frequency_hz}.")
-
-
-class ScatterSerializer(serializers.Serializer):
-    variation = _number("Standard deviation over mean, such as 0.08; for lives, of lg N.", required=True)
-    alpha = _number("Two-sided risk of a larger error. Default 0.05.")
-    beta = _number("Risk of missing a real change. Default 0.1.")
-    parameters = _whole("Of the S-N curve. Default 2.")
-
-
-class SampleSizeQuestionSerializer(ScatterSerializer):
-    mean_error = _number("Relative. Default 0.03.")
-    sd_error = _number("Relative. Default 0.3.")
-
-
-class PrecisionQuestionSerializer(ScatterSerializer):
-    specimens = _whole(required=True)
-
-
-class NotchesQuestionSerializer(serializers.Serializer):
-    notches = _whole("On each bar. Default 2.")
-    sd_lg = _number("Standard deviation of lg N of one notch. Give this or `shape`.")
-    shape = _number("Weibull shape of one notch.")
-    bars = _whole("Of the test with one notch. Default 20.")
-    median_cycles = _number("Median life of one notch. Default 5e5.")
-    probability = _number("Of the life whose error is compared. Default 0.1.")
-    notch_cost = _number("What each further notch adds to a bar's price. Default 0.")
-    rates = RatesSerializer(required=False)
-
-
-class ProofQuestionSerializer(serializers.Serializer):
-    required_cycles = _number("The life required at the required stress.", required=True)
-    probability = _number("The share that may break by then. Default 0.1.")
-    confidence = _number("Default 0.9.")
-    assumed_sd_lg = _number("An agreed scatter of lg N, for fewer but longer tests.")
-
-
-class NewRehearsalSerializer(serializers.Serializer):
-    expected_limit = _number("The median fatigue limit, MPa.", required=True)
-    expected_sd = _number("Its standard deviation, MPa.", required=True)
-    slope = _number("The exponent k of the S-N line. Default 8.")
-    knee_cycles = _number("Where that line meets the limit. Default 3e6.")
-    methods = serializers.ListField(
-        child=serializers.ChoiceField(list(METHODS)),
+LabRatesSerializer = _body("LabRates", [rate for rate in inputs.RATES if rate.name in KEPT_RATES])
+RatesSerializer = _body(
+    "Rates", inputs.RATES, "The lab's own rates, once they are kept, take the place of the defaults."
+)
+NewRehearsalSerializer = _body(
+    "NewRehearsal",
+    inputs.REHEARSAL,
+    methods=serializers.ListField(
+        child=serializers.ChoiceField(list(PROCEDURES)),
         required=False,
         max_length=MOST_PLANS,
         help_text="Default: staircase and adaptive.",
-    )
-    specimens = serializers.ListField(
-        child=_whole(required=True),
-        required=False,
-        max_length=MOST_PLANS,
-        help_text="Every method is rehearsed with each of these numbers. Default: its usual one.",
-    )
-    probability = _number("Of failure. Default 0.1, and 0.01 for gear-full; gear-standard gives 0.5.")
-    confidence = _number("Of the lower bound. Default 0.9.")
-    wanted_error = _number("The cheapest plan within this RMS error is recommended. MPa, or lg N for a life.")
-    at_cycles = _number("sn: the life of the wanted strength. Default 1e6.")
-    runout_cycles = _number("Default 1e7; the gear methods keep 3e6.")
-    step = _number("staircase. Default: the standard deviation.")
-    precision = _number("adaptive: stop once the bound is this near the estimate, MPa.")
-    levels = serializers.ListField(
-        child=Number(), required=False, max_length=MOST_LEVELS, help_text="sn and gear-full. Default: proposed."
-    )
-    stress = _number("life. Default: proposed.")
-    tensile_strength = _number("Required for gear-standard.")
-    notches = _whole("On each bar. Default 1. Guesses and results are of one notch.")
-    rig = serializers.PrimaryKeyRelatedField(queryset=Rig.objects.all(), required=False, help_text="For its frequency.")
-    campaigns = _whole(
-        "For each plan, from 100 to 100,000. Default 1000, 300 for sn, pearls and combined, 100 for whole-curve."
-    )
-    seed = _whole("Default 0.")
-    rates = RatesSerializer(required=False)
+    ),
+    rig=serializers.PrimaryKeyRelatedField(queryset=Rig.objects.all(), required=False, help_text="For its frequency."),
+    rates=RatesSerializer(required=False),
+)
 
 
 def _fields_of(result: Any) -> dict[str, Any]:
@@ -203,17 +139,28 @@ def _curve() -> Any:
 
 _QUESTIONS = {
     "sample-size": _calculator(
-        "How many specimens", SampleSizeQuestionSerializer, sample_size_answer, SampleSizes, precision=_curve()
+        "How many specimens",
+        _body("SampleSizeQuestion", inputs.SAMPLE_SIZE),
+        sample_size_answer,
+        SampleSizes,
+        precision=_curve(),
     ),
     "precision": _calculator(
-        "What a number of specimens buys", PrecisionQuestionSerializer, precision_answer, Precision, precision=_curve()
+        "What a number of specimens buys",
+        _body("PrecisionQuestion", inputs.PRECISION),
+        precision_answer,
+        Precision,
+        precision=_curve(),
     ),
     "notches": _calculator(
-        "What bars with several notches save", NotchesQuestionSerializer, notches_answer, NotchSaving
+        "What bars with several notches save",
+        _body("NotchesQuestion", inputs.NOTCHES, rates=RatesSerializer(required=False)),
+        notches_answer,
+        NotchSaving,
     ),
     "proof": _calculator(
         "The smallest proof test",
-        ProofQuestionSerializer,
+        _body("ProofQuestion", inputs.PROOF),
         proof_answer,
         ProofTest,
         aim=serializers.DictField(child=serializers.FloatField()),

@@ -11,6 +11,7 @@ from django.db import models
 from django.forms.renderers import TemplatesSetting
 
 from analysis import InputError, NotEstimable
+from analysis.messages import sentences
 from campaigns.base.errors import Conflict, StorageError
 from campaigns.workflow.inputs.fields import field_for, reason_field
 
@@ -95,7 +96,7 @@ def errors_onto(*pages_forms: forms.Form) -> Iterator[None]:
     except ValidationError as error:
         by_field = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
         for name, messages in by_field.items():
-            _add(pages_forms, name, " ".join(messages))
+            _add(pages_forms, name, sentences(*messages))
     except (Conflict, NotEstimable, StorageError) as error:
         _add(pages_forms, None, str(error))
 

@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from analysis import InputError
-from analysis.messages import Capitalized
+from analysis.messages import Capitalized, Message
 from analysis.wording import exact
 from campaigns.models.base import LARGEST
 from campaigns.tables.numbers import one_way_digits, parse_typed, readings, scaled
@@ -48,7 +48,7 @@ class NumberField(forms.Field):
         except InputError as error:
             raise ValidationError(str(error)) from error
         if abs(number) > LARGEST:
-            raise ValidationError("This number is too large.")
+            raise ValidationError(Message("field.too_large", "This number is too large."))
         return round(number) if self.whole else number
 
 
@@ -121,8 +121,12 @@ class TimeInput(forms.DateTimeInput):
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         if not (times := _both_times(value or "")):
             return super().render(name, value, attrs, renderer)
-        labels = ("before the clocks went back", "after the clocks went back")
-        choices = [(f"{time:%z}", f"{time:%H:%M %Z}, {label}") for time, label in zip(times, labels, strict=True)]
+        first, second = (f"{time:%H:%M %Z}" for time in times)
+        labels = (
+            Message("field.before_clock_change", "{time}, before the clocks went back", time=first),
+            Message("field.after_clock_change", "{time}, after the clocks went back", time=second),
+        )
+        choices = [(f"{time:%z}", label) for time, label in zip(times, labels, strict=True)]
         which = forms.RadioSelect(choices=choices).render(f"{name}_offset", f"{datetime.fromisoformat(value):%z}")
         return super().render(name, f"{times[0]:%Y-%m-%dT%H:%M}", attrs, renderer) + which
 
@@ -133,7 +137,8 @@ class TimeField(forms.DateTimeField):
     widget = TimeInput
 
     def __init__(self, *, label: str, **options: Any) -> None:
-        super().__init__(label=f"{label} ({timezone.get_default_timezone_name()} time)", **options)
+        zone = timezone.get_default_timezone_name()
+        super().__init__(label=Message("field.in_zone", "{label} ({zone} time)", label=label, zone=zone), **options)
 
     def prepare_value(self, value: Any) -> Any:
         if not isinstance(value, datetime):
@@ -152,8 +157,12 @@ class TimeField(forms.DateTimeField):
             if error.code != "ambiguous_timezone":
                 raise
             if _both_times(value):
-                raise ValidationError("This time came twice that night. Choose which one it was.") from None
-            raise ValidationError("There was no such time: the clocks went forward over it.") from None
+                raise ValidationError(
+                    Message("field.repeated_time", "This time came twice that night. Choose which one it was.")
+                ) from None
+            raise ValidationError(
+                Message("field.skipped_time", "There was no such time: the clocks went forward over it.")
+            ) from None
 
 
 def field_for(model: type[models.Model], name: str, **options: Any) -> forms.Field:
@@ -173,12 +182,23 @@ def field_for(model: type[models.Model], name: str, **options: Any) -> forms.Fie
     if isinstance(source, models.DateField):
         options["form_class"] = DateField
     if isinstance(source, models.ForeignKey):
-        options.setdefault("empty_label", "None" if source.blank and not options.get("required") else "Choose…")
+        options.setdefault(
+            "empty_label",
+            Message("field.none", "None")
+            if source.blank and not options.get("required")
+            else Message("field.choose", "Choose…"),
+        )
     elif source.choices and (source.blank or not source.has_default()):
-        options.setdefault("choices", [("", "Not given" if source.blank else "Choose…"), *source.choices])
+        options.setdefault(
+            "choices",
+            [
+                ("", Message("field.not_given", "Not given") if source.blank else Message("field.choose", "Choose…")),
+                *source.choices,
+            ],
+        )
     return source.formfield(**options)
 
 
-def reason_field(label: str = "Reason", **options: Any) -> forms.CharField:
-    options.setdefault("help_text", "It goes into the history, with your name.")
+def reason_field(label: str = Message("field.reason", "Reason"), **options: Any) -> forms.CharField:
+    options.setdefault("help_text", Message("field.reason_hint", "It goes into the history, with your name."))
     return forms.CharField(label=label, max_length=1000, **options)

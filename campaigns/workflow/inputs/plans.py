@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 
+from analysis.messages import Message, sentences
 from analysis.procedures import StandardGear, allocate
 from campaigns.models import Design, Material
 from campaigns.workflow.inputs.base import Form, Group
@@ -13,8 +14,11 @@ from campaigns.workflow.inputs.fields import NumberField, NumberListField, Perce
 USUAL_GEAR_LEVELS = [550, 700, 850, 1000, 1150]
 
 _BOUNDS = ("min_stress", "max_stress")
-_LIMIT_HELP = "Suggested as 0.45 Rm, over α for a notched bar: a rule of thumb for steel at R = −1. Use what you know."
-_SD_HELP = "Of the fatigue limit. Suggested as 5 % of it, which is typical of steel."
+_LIMIT_HELP = Message(
+    "plan_form.limit_hint",
+    "Suggested as 0.45 Rm, over α for a notched bar: a rule of thumb for steel at R = −1. Use what you know.",
+)
+_SD_HELP = Message("plan_form.sd_hint", "Of the fatigue limit. Suggested as 5 % of it, which is typical of steel.")
 
 
 @dataclass(frozen=True)
@@ -39,11 +43,15 @@ class Guess:
 
 
 class PlanForm(Form):
-    min_stress = NumberField(label="Lowest allowed level, MPa", required=False)
+    min_stress = NumberField(label=Message("plan_form.plan.min_stress", "Lowest allowed level, MPa"), required=False)
     max_stress = NumberField(
-        label="Highest allowed level, MPa", required=False, help_text="The rig's capacity applies in any case."
+        label=Message("plan_form.plan.max_stress", "Highest allowed level, MPa"),
+        required=False,
+        help_text=Message("plan_form.plan.max_stress.hint", "The rig's capacity applies in any case."),
     )
-    groups: tuple[Group, ...] = (Group("Bounds of the levels", _BOUNDS, folded=True),)
+    groups: tuple[Group, ...] = (
+        Group(Message("plan_form.bounds_group", "Bounds of the levels"), _BOUNDS, folded=True),
+    )
 
     @classmethod
     def suggest(cls, guess: Guess) -> dict[str, Any]:
@@ -58,15 +66,39 @@ class PlanForm(Form):
 
 
 class StaircaseForm(PlanForm):
-    first = NumberField(label="First level, MPa", help_text=f"The expected fatigue limit. {_LIMIT_HELP}")
-    expected_sd = NumberField(label="Expected standard deviation, MPa", required=False, help_text=_SD_HELP)
-    spacing = forms.ChoiceField(
-        label="Steps are", choices=[("step", "A constant difference"), ("ratio", "A constant ratio")], initial="step"
+    first = NumberField(
+        label=Message("plan_form.staircase.first", "First level, MPa"),
+        help_text=sentences(Message("plan_form.first_is_limit", "The expected fatigue limit."), _LIMIT_HELP),
     )
-    step = NumberField(label="Step, MPa", help_text="About one standard deviation works best; 0.5 to 2 is usable.")
-    ratio = NumberField(label="Ratio", small=True, initial=1.05, help_text="1.05 makes each level 5 % above the last.")
+    expected_sd = NumberField(
+        label=Message("plan_form.staircase.expected_sd", "Expected standard deviation, MPa"),
+        required=False,
+        help_text=_SD_HELP,
+    )
+    spacing = forms.ChoiceField(
+        label=Message("plan_form.staircase.spacing", "Steps are"),
+        choices=[
+            ("step", Message("plan_form.staircase.spacing.step", "A constant difference")),
+            ("ratio", Message("plan_form.staircase.spacing.ratio", "A constant ratio")),
+        ],
+        initial="step",
+    )
+    step = NumberField(
+        label=Message("plan_form.staircase.step", "Step, MPa"),
+        help_text=Message(
+            "plan_form.staircase.step.hint", "About one standard deviation works best; 0.5 to 2 is usable."
+        ),
+    )
+    ratio = NumberField(
+        label=Message("plan_form.staircase.ratio", "Ratio"),
+        small=True,
+        initial=1.05,
+        help_text=Message("plan_form.staircase.ratio.hint", "1.05 makes each level 5 % above the last."),
+    )
     specimens = WholeField(
-        label="Valid tests", initial=15, help_text="15 give the mean well; the scatter takes about 30."
+        label=Message("plan_form.staircase.specimens", "Valid tests"),
+        initial=15,
+        help_text=Message("plan_form.staircase.specimens.hint", "15 give the mean well; the scatter takes about 30."),
     )
     shown_when = {"step": ("spacing", ["step"]), "ratio": ("spacing", ["ratio"])}
 
@@ -83,22 +115,39 @@ class StaircaseForm(PlanForm):
 
 
 class AdaptiveForm(PlanForm):
-    expected_limit = NumberField(label="Expected fatigue limit, MPa", help_text=_LIMIT_HELP)
-    expected_sd = NumberField(label="Expected standard deviation, MPa", help_text=_SD_HELP)
-    specimens = WholeField(label="Valid tests, at most", initial=15)
+    expected_limit = NumberField(
+        label=Message("plan_form.adaptive.expected_limit", "Expected fatigue limit, MPa"), help_text=_LIMIT_HELP
+    )
+    expected_sd = NumberField(
+        label=Message("plan_form.staircase.expected_sd", "Expected standard deviation, MPa"), help_text=_SD_HELP
+    )
+    specimens = WholeField(label=Message("plan_form.adaptive.specimens", "Valid tests, at most"), initial=15)
     precision = NumberField(
-        label="Stop early at a precision of, MPa",
+        label=Message("plan_form.adaptive.precision", "Stop early at a precision of, MPa"),
         required=False,
-        help_text="The campaign ends when the lower bound is this close to the estimate. Leave empty to test all.",
+        help_text=Message(
+            "plan_form.adaptive.precision.hint",
+            "The campaign ends when the lower bound is this close to the estimate. Leave empty to test all.",
+        ),
     )
     use_lives = forms.BooleanField(
-        label="Use the lives of broken specimens too",
+        label=Message("plan_form.adaptive.use_lives", "Use the lives of broken specimens too"),
         required=False,
-        help_text="Only if the S-N line of this material is known: a wrong one biases the result.",
+        help_text=Message(
+            "plan_form.adaptive.use_lives.hint",
+            "Only if the S-N line of this material is known: a wrong one biases the result.",
+        ),
     )
-    slope = NumberField(label="Its exponent k", small=True, required=False)
-    knee_cycles = WholeField(label="Its knee, cycles", required=False, help_text="Leave empty for the run-out limit.")
-    groups = (Group("A known S-N line", ["use_lives", "slope", "knee_cycles"], folded=True), *PlanForm.groups)
+    slope = NumberField(label=Message("plan_form.adaptive.slope", "Its exponent k"), small=True, required=False)
+    knee_cycles = WholeField(
+        label=Message("plan_form.adaptive.knee_cycles", "Its knee, cycles"),
+        required=False,
+        help_text=Message("plan_form.adaptive.knee_cycles.hint", "Leave empty for the run-out limit."),
+    )
+    groups = (
+        Group(Message("plan_form.line_group", "A known S-N line"), ["use_lives", "slope", "knee_cycles"], folded=True),
+        *PlanForm.groups,
+    )
 
     @classmethod
     def suggest(cls, guess: Guess) -> dict[str, Any]:
@@ -106,11 +155,23 @@ class AdaptiveForm(PlanForm):
 
 
 class StepTestForm(PlanForm):
-    expected_limit = NumberField(label="Expected fatigue limit, MPa", help_text=_LIMIT_HELP)
-    expected_sd = NumberField(label="Expected standard deviation, MPa", required=False, help_text=_SD_HELP)
-    first = NumberField(label="First level, MPa", help_text="Low enough that nearly every specimen survives it.")
-    step = NumberField(label="Step, MPa", help_text="Each step costs a whole run-out of rig time.")
-    specimens = WholeField(label="Specimens", initial=6)
+    expected_limit = NumberField(
+        label=Message("plan_form.adaptive.expected_limit", "Expected fatigue limit, MPa"), help_text=_LIMIT_HELP
+    )
+    expected_sd = NumberField(
+        label=Message("plan_form.staircase.expected_sd", "Expected standard deviation, MPa"),
+        required=False,
+        help_text=_SD_HELP,
+    )
+    first = NumberField(
+        label=Message("plan_form.staircase.first", "First level, MPa"),
+        help_text=Message("plan_form.step_test.first.hint", "Low enough that nearly every specimen survives it."),
+    )
+    step = NumberField(
+        label=Message("plan_form.staircase.step", "Step, MPa"),
+        help_text=Message("plan_form.step_test.step.hint", "Each step costs a whole run-out of rig time."),
+    )
+    specimens = WholeField(label=Message("plan_form.step_test.specimens", "Specimens"), initial=6)
 
     @classmethod
     def suggest(cls, guess: Guess) -> dict[str, Any]:
@@ -119,20 +180,27 @@ class StepTestForm(PlanForm):
 
 class WholeCurveForm(PlanForm):
     expected_limit = NumberField(
-        label="Expected fatigue limit, MPa", help_text=f"It only steers the first tests. {_LIMIT_HELP}"
+        label=Message("plan_form.adaptive.expected_limit", "Expected fatigue limit, MPa"),
+        help_text=sentences(Message("plan_form.only_steers", "It only steers the first tests."), _LIMIT_HELP),
     )
-    specimens = WholeField(label="Valid tests, at most", initial=15)
+    specimens = WholeField(label=Message("plan_form.adaptive.specimens", "Valid tests, at most"), initial=15)
     lives = NumberListField(
-        label="Lives that matter, cycles",
+        label=Message("plan_form.whole_curve.lives", "Lives that matter, cycles"),
         whole=True,
         required=False,
-        help_text="Apart by semicolons. Leave empty for 100 000, 1 000 000 and the run-out limit.",
+        help_text=Message(
+            "plan_form.whole_curve.lives.hint",
+            "Apart by semicolons. Leave empty for 100 000, 1 000 000 and the run-out limit.",
+        ),
     )
     precision = PercentField(
-        label="Stop early at a precision of, %",
+        label=Message("plan_form.whole_curve.precision", "Stop early at a precision of, %"),
         required=False,
-        help_text="The campaign ends when the lower bound is this close to the strength at each of those lives. "
-        "Leave empty to test all.",
+        help_text=Message(
+            "plan_form.whole_curve.precision.hint",
+            "The campaign ends when the lower bound is this close to the strength at each of those lives. Leave empty "
+            "to test all.",
+        ),
     )
 
     @classmethod
@@ -142,11 +210,17 @@ class WholeCurveForm(PlanForm):
 
 class FixedLevelsForm(PlanForm):
     levels = NumberListField(
-        label="Levels, MPa",
-        help_text="Four or five, apart by semicolons. At the lowest, no more than half should break before the limit.",
+        label=Message("plan_form.fixed_levels.levels", "Levels, MPa"),
+        help_text=Message(
+            "plan_form.fixed_levels.levels.hint",
+            "Four or five, apart by semicolons. At the lowest, no more than half should break before the limit.",
+        ),
     )
     counts = NumberListField(
-        label="Specimens on each level", whole=True, initial=[6], help_text="One number for all, or one for each level."
+        label=Message("plan_form.fixed_levels.counts", "Specimens on each level"),
+        whole=True,
+        initial=[6],
+        help_text=Message("plan_form.fixed_levels.counts.hint", "One number for all, or one for each level."),
     )
 
     @classmethod
@@ -159,11 +233,21 @@ class FixedLevelsForm(PlanForm):
 
 
 class PearlsForm(PlanForm):
-    highest = NumberField(label="Highest level, MPa", help_text="Where a specimen lasts some 20 000 cycles.")
-    lowest = NumberField(
-        label="Lowest level, MPa", help_text="Still above the fatigue limit: every specimen should break."
+    highest = NumberField(
+        label=Message("plan_form.pearls.highest", "Highest level, MPa"),
+        help_text=Message("plan_form.pearls.highest.hint", "Where a specimen lasts some 20 000 cycles."),
     )
-    specimens = WholeField(label="Valid tests", initial=12, help_text="Each gets a level of its own.")
+    lowest = NumberField(
+        label=Message("plan_form.pearls.lowest", "Lowest level, MPa"),
+        help_text=Message(
+            "plan_form.pearls.lowest.hint", "Still above the fatigue limit: every specimen should break."
+        ),
+    )
+    specimens = WholeField(
+        label=Message("plan_form.staircase.specimens", "Valid tests"),
+        initial=12,
+        help_text=Message("plan_form.pearls.specimens.hint", "Each gets a level of its own."),
+    )
 
     @classmethod
     def suggest(cls, guess: Guess) -> dict[str, Any]:
@@ -178,14 +262,30 @@ class WeldForm(PearlsForm):
 
 class CurveThenStaircaseForm(FixedLevelsForm):
     levels = NumberListField(
-        label="Finite-life levels, MPa", help_text="Two or more, apart by semicolons, at which every specimen breaks."
+        label=Message("plan_form.curve_then_staircase.levels", "Finite-life levels, MPa"),
+        help_text=Message(
+            "plan_form.curve_then_staircase.levels.hint",
+            "Two or more, apart by semicolons, at which every specimen breaks.",
+        ),
     )
-    first = NumberField(label="First level of the staircase, MPa", help_text=_LIMIT_HELP)
-    step = NumberField(label="Step, MPa", help_text="About one standard deviation of the fatigue limit.")
+    first = NumberField(
+        label=Message("plan_form.curve_then_staircase.first", "First level of the staircase, MPa"),
+        help_text=_LIMIT_HELP,
+    )
+    step = NumberField(
+        label=Message("plan_form.staircase.step", "Step, MPa"),
+        help_text=Message(
+            "plan_form.curve_then_staircase.step.hint", "About one standard deviation of the fatigue limit."
+        ),
+    )
     expected_sd = NumberField(
-        label="Expected standard deviation, MPa", required=False, help_text="Of the fatigue limit. Empty: the step."
+        label=Message("plan_form.staircase.expected_sd", "Expected standard deviation, MPa"),
+        required=False,
+        help_text=Message("plan_form.curve_then_staircase.expected_sd.hint", "Of the fatigue limit. Empty: the step."),
     )
-    staircase_specimens = WholeField(label="Valid tests in the staircase", initial=15)
+    staircase_specimens = WholeField(
+        label=Message("plan_form.curve_then_staircase.staircase_specimens", "Valid tests in the staircase"), initial=15
+    )
 
     @classmethod
     def suggest(cls, guess: Guess) -> dict[str, Any]:
@@ -193,19 +293,31 @@ class CurveThenStaircaseForm(FixedLevelsForm):
 
 
 class LifeTestForm(PlanForm):
-    stress = NumberField(label="Level, MPa", help_text="Suggested well above the expected fatigue limit.")
-    specimens = WholeField(label="Valid tests", initial=12)
+    stress = NumberField(
+        label=Message("plan_form.life_test.stress", "Level, MPa"),
+        help_text=Message("plan_form.life_test.stress.hint", "Suggested well above the expected fatigue limit."),
+    )
+    specimens = WholeField(label=Message("plan_form.staircase.specimens", "Valid tests"), initial=12)
     stop = forms.ChoiceField(
-        label="The test ends",
+        label=Message("plan_form.life_test.stop", "The test ends"),
         initial="all",
         choices=[
-            ("all", "When every specimen is tested"),
-            ("cycles", "For each specimen, at a set cycle count"),
-            ("failures", "At a set failure, with all specimens running at once"),
+            ("all", Message("plan_form.life_test.stop.all", "When every specimen is tested")),
+            ("cycles", Message("plan_form.life_test.stop.cycles", "For each specimen, at a set cycle count")),
+            (
+                "failures",
+                Message("plan_form.life_test.stop.failures", "At a set failure, with all specimens running at once"),
+            ),
         ],
     )
-    stop_cycles = WholeField(label="Cycle count", help_text="It takes the place of the run-out limit.")
-    stop_failures = WholeField(label="Stop at failure number", help_text="2 or more. The rigs need a station for each.")
+    stop_cycles = WholeField(
+        label=Message("plan_form.life_test.stop_cycles", "Cycle count"),
+        help_text=Message("plan_form.life_test.stop_cycles.hint", "It takes the place of the run-out limit."),
+    )
+    stop_failures = WholeField(
+        label=Message("plan_form.life_test.stop_failures", "Stop at failure number"),
+        help_text=Message("plan_form.life_test.stop_failures.hint", "2 or more. The rigs need a station for each."),
+    )
     shown_when = {"stop_cycles": ("stop", ["cycles"]), "stop_failures": ("stop", ["failures"])}
 
     @classmethod
@@ -214,30 +326,50 @@ class LifeTestForm(PlanForm):
 
 
 _GEAR_CONSTANTS = {
-    "second_step": "Test 2 differs from test 1 by, MPa",
-    "short_life": "Test 2 is lower if test 1 lasted under, cycles",
-    "long_life": "A life counts as long, for test 3, above, cycles",
-    "long_life_factor": "Test 3 after a long life, as a share of that level",
-    "short_life_factor": "Test 3 otherwise, as a share",
-    "rise_factor": "Factor up while nothing has broken",
-    "bracket_width": "The search ends at a bracket of, MPa",
-    "shortest_life": "Further tests fill the line down to, cycles",
+    "second_step": Message("plan_form.standard_gear.second_step", "Test 2 differs from test 1 by, MPa"),
+    "short_life": Message("plan_form.standard_gear.short_life", "Test 2 is lower if test 1 lasted under, cycles"),
+    "long_life": Message("plan_form.standard_gear.long_life", "A life counts as long, for test 3, above, cycles"),
+    "long_life_factor": Message(
+        "plan_form.standard_gear.long_life_factor", "Test 3 after a long life, as a share of that level"
+    ),
+    "short_life_factor": Message("plan_form.standard_gear.short_life_factor", "Test 3 otherwise, as a share"),
+    "rise_factor": Message("plan_form.standard_gear.rise_factor", "Factor up while nothing has broken"),
+    "bracket_width": Message("plan_form.standard_gear.bracket_width", "The search ends at a bracket of, MPa"),
+    "shortest_life": Message("plan_form.standard_gear.shortest_life", "Further tests fill the line down to, cycles"),
 }
 
 
 class StandardGearForm(PlanForm):
-    tensile_strength = NumberField(label="Tensile strength Rm, MPa", help_text="From the material, if it has one.")
-    first_fraction = NumberField(
-        label="First level, as a share of Rm", small=True, initial=StandardGear.first_fraction, help_text="0.5 to 0.6."
+    tensile_strength = NumberField(
+        label=Message("plan_form.standard_gear.tensile_strength", "Tensile strength Rm, MPa"),
+        help_text=Message("plan_form.standard_gear.tensile_strength.hint", "From the material, if it has one."),
     )
-    drop = NumberField(label="Step down, MPa", initial=StandardGear.drop, help_text="Until a pair runs out; 20 to 30.")
-    specimens = WholeField(label="Valid tests", initial=StandardGear.specimens)
-    groups = (Group("The method's other constants", [*_GEAR_CONSTANTS, *_BOUNDS], folded=True),)
+    first_fraction = NumberField(
+        label=Message("plan_form.standard_gear.first_fraction", "First level, as a share of Rm"),
+        small=True,
+        initial=StandardGear.first_fraction,
+        help_text=Message("plan_form.standard_gear.first_fraction.hint", "0.5 to 0.6."),
+    )
+    drop = NumberField(
+        label=Message("plan_form.standard_gear.drop", "Step down, MPa"),
+        initial=StandardGear.drop,
+        help_text=Message("plan_form.standard_gear.drop.hint", "Until a pair runs out; 20 to 30."),
+    )
+    specimens = WholeField(
+        label=Message("plan_form.staircase.specimens", "Valid tests"), initial=StandardGear.specimens
+    )
+    groups = (
+        Group(
+            Message("plan_form.constants_group", "The method's other constants"),
+            [*_GEAR_CONSTANTS, *_BOUNDS],
+            folded=True,
+        ),
+    )
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         for name, label in _GEAR_CONSTANTS.items():
-            field = WholeField if label.endswith("cycles") else NumberField
+            field = WholeField if name.endswith("life") else NumberField
             self.fields[name] = field(label=label, small="factor" in name, initial=getattr(StandardGear, name))
 
     @classmethod
@@ -247,22 +379,29 @@ class StandardGearForm(PlanForm):
 
 class FullGearForm(PlanForm):
     levels = NumberListField(
-        label="Levels, MPa",
+        label=Message("plan_form.fixed_levels.levels", "Levels, MPa"),
         initial=USUAL_GEAR_LEVELS,
-        help_text="Five or more. The lowest should break 5 to 15 % of its pairs, the second 40 to 60 %, and the "
-        "highest give about 10 000 cycles. 550 to 1150 is the usual plan for carburised 17HNM.",
+        help_text=Message(
+            "plan_form.full_gear.levels.hint",
+            "Five or more. The lowest should break 5 to 15 % of its pairs, the second 40 to 60 %, and the highest "
+            "give about 10 000 cycles. 550 to 1150 is the usual plan for carburised 17HNM.",
+        ),
     )
     allocation = forms.ChoiceField(
-        label="Pairs are shared",
+        label=Message("plan_form.full_gear.allocation", "Pairs are shared"),
         initial="weighted",
         choices=[
-            ("weighted", "More at the ends (15/12/6/12/15 of 60)"),
-            ("equal", "Equally"),
-            ("own", "As I list them"),
+            ("weighted", Message("plan_form.full_gear.allocation.weighted", "More at the ends (15/12/6/12/15 of 60)")),
+            ("equal", Message("plan_form.full_gear.allocation.equal", "Equally")),
+            ("own", Message("plan_form.full_gear.allocation.own", "As I list them")),
         ],
     )
-    pairs = WholeField(label="Valid tests", initial=60)
-    counts = NumberListField(label="Pairs on each level", whole=True, help_text="Apart by semicolons.")
+    pairs = WholeField(label=Message("plan_form.staircase.specimens", "Valid tests"), initial=60)
+    counts = NumberListField(
+        label=Message("plan_form.full_gear.counts", "Pairs on each level"),
+        whole=True,
+        help_text=Message("plan_form.full_gear.counts.hint", "Apart by semicolons."),
+    )
     shown_when = {"pairs": ("allocation", ["weighted", "equal"]), "counts": ("allocation", ["own"])}
     error_fields = {"specimens": "pairs", "level_count": "levels"}
 
@@ -281,4 +420,8 @@ class FullGearForm(PlanForm):
 
 class StaticSeriesForm(PlanForm):
     min_stress = max_stress = None  # type: ignore[assignment]
-    specimens = WholeField(label="Valid tests", initial=10, help_text="The planning page works out how many you need.")
+    specimens = WholeField(
+        label=Message("plan_form.staircase.specimens", "Valid tests"),
+        initial=10,
+        help_text=Message("plan_form.static_series.specimens.hint", "The planning page works out how many you need."),
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from analysis import InputError, NotEstimable
 from analysis.memory import TRAITS, Lesson, Memory, traits_of
+from analysis.messages import Message, sentences
 from campaigns.evaluators.borrowed import trait_text, width_text
 from campaigns.models import Campaign, Design, Material
 from campaigns.presentation import Fact
@@ -55,7 +56,12 @@ def offers_for(campaign: Campaign) -> list[Offer]:
 def memory_for(campaign: Campaign, codes: object) -> Memory:
     """From the results of these campaigns as they stand now."""
     if not (isinstance(codes, list) and len(codes) <= MOST_SOURCES and all(isinstance(code, str) for code in codes)):
-        raise InputError(f"Give the codes of at most {MOST_SOURCES} campaigns to borrow from.", field=BORROWED_FROM)
+        raise InputError(
+            Message(
+                "borrow.bad_codes", "Give the codes of at most {most} campaigns to borrow from.", most=MOST_SOURCES
+            ),
+            field=BORROWED_FROM,
+        )
     offers = {offer.source.code: offer for offer in offers_for(campaign)}
     return Memory.of([_lesson(campaign, code, offers.get(code)) for code in dict.fromkeys(codes)])
 
@@ -65,9 +71,17 @@ def memory_facts(campaign: Campaign) -> list[Fact]:
         return []
     memory = Memory.load(stored)
     return [
-        Fact("Guesses borrowed from", ", ".join(memory.sources)),
+        Fact(Message("borrow.borrowed_from", "Guesses borrowed from"), ", ".join(memory.sources)),
         *(
-            Fact(f"Borrowed {TRAITS[name].name}", f"{trait_text(name, it)}, give or take {width_text(it)}")
+            Fact(
+                Message("borrow.trait", "Borrowed {trait}", trait=TRAITS[name].name),
+                Message(
+                    "borrow.trait_width",
+                    "{estimate}, give or take {width}",
+                    estimate=trait_text(name, it),
+                    width=width_text(it),
+                ),
+            )
             for name, it in memory.traits.items()
         ),
     ]
@@ -76,7 +90,11 @@ def memory_facts(campaign: Campaign) -> list[Fact]:
 def _lesson(campaign: Campaign, code: str, offer: Offer | None) -> Lesson:
     if offer is None:
         raise InputError(
-            f"{code} is no finished campaign on a like material and specimen under the same kind of load.",
+            Message(
+                "borrow.no_source",
+                "{code} is no finished campaign on a like material and specimen under the same kind of load.",
+                code=code,
+            ),
             field=BORROWED_FROM,
         )
     try:
@@ -87,7 +105,10 @@ def _lesson(campaign: Campaign, code: str, offer: Offer | None) -> Lesson:
             scale=offer.scale,
         )
     except NotEstimable as refusal:
-        raise InputError(f"{code} has nothing to lend. {refusal}", field=BORROWED_FROM) from None
+        raise InputError(
+            sentences(Message("borrow.nothing_to_lend", "{code} has nothing to lend.", code=code), str(refusal)),
+            field=BORROWED_FROM,
+        ) from None
     return Lesson(code, found, offer.same)
 
 
@@ -100,15 +121,19 @@ def _offer(campaign: Campaign, source: Campaign) -> Offer | None:
     strengths = _strength_ratio(material, theirs)
     same = _same(material, theirs, ["grade", "treatment"])
     if same:
-        why = "the same material" if material == theirs else "another heat of the same material"
+        why = (
+            Message("borrow.same_material", "the same material")
+            if material == theirs
+            else Message("borrow.other_heat", "another heat of the same material")
+        )
     elif _same(material, theirs, ["grade"]):
-        why = "the same grade, treated otherwise"
+        why = Message("borrow.same_grade", "the same grade, treated otherwise")
     elif strengths and abs(strengths - 1) <= LIKE_STRENGTH:
-        why = "another grade of like tensile strength"
+        why = Message("borrow.like_grade", "another grade of like tensile strength")
     else:
         return None
     if source.design not in campaign.designs:
-        same, why = False, f"{why}, on {source.design}"
+        same, why = False, Message("borrow.on_design", "{why}, on {design}", why=why, design=source.design)
     conventions = source.cycle(1).amplitude / campaign.cycle(1).amplitude
     return Offer(source, same, why, conventions * (strengths or 1))
 

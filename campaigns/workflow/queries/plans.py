@@ -12,9 +12,10 @@ from django.db.models import QuerySet
 
 from analysis import InputError, Observation
 from analysis.gears import reference_warnings
+from analysis.messages import Joined, Message, Number, Plural, all_of
 from analysis.parts.notch import notch_equivalence, siebel_stieler
 from analysis.procedures import Procedure, propose_gear_levels_from
-from analysis.wording import count, exact, number, percent
+from analysis.wording import exact, number, percent
 from campaigns.models import Campaign, Design, Rig
 from campaigns.presentation import Fact, Section, Table
 from campaigns.workflow.inputs.fields import PercentField
@@ -37,24 +38,50 @@ class PlannedLevel:
 def condition_facts(campaign: Campaign) -> list[Fact]:
     """What is tested, and under which conditions."""
     ratio, limit = campaign.stress_ratio, campaign.runout_cycles
-    levels = f"{quantity_of(campaign)} in {campaign.unit}" + ("" if ratio is None else f", at R = {exact(ratio)}")
-    if campaign.mean_stress is not None:
-        levels += f", at a constant mean of {exact(campaign.mean_stress)} {campaign.unit}"
+    levels = [
+        Message("plan_facts.levels_in", "{quantity} in {unit}", quantity=quantity_of(campaign), unit=campaign.unit),
+        "" if ratio is None else Message("plan_facts.at_ratio", "at R = {ratio}", ratio=exact(ratio)),
+        ""
+        if campaign.mean_stress is None
+        else Message(
+            "plan_facts.at_mean",
+            "at a constant mean of {mean_stress} {unit}",
+            mean_stress=exact(campaign.mean_stress),
+            unit=campaign.unit,
+        ),
+    ]
+    specimens = [
+        all_of(map(str, campaign.designs)),
+        Message("plan_facts.batch", "batch {batch}", batch=campaign.batch) if campaign.batch else "",
+    ]
     values = {
-        "Method": kind_label(campaign.kind),
-        "Customer": campaign.customer,
-        "Material": str(campaign.material or ""),
-        "Specimens": " and ".join(map(str, campaign.designs)) + (f", batch {campaign.batch}" if campaign.batch else ""),
-        "Rigs": ", ".join(rig.name for rig in campaign.rigs.order_by("name")),
-        "Levels": "" if is_static(campaign) else levels,
+        Message("plan_facts.method", "Method"): kind_label(campaign.kind),
+        Message("plan_facts.customer", "Customer"): campaign.customer,
+        Message("plan_facts.material", "Material"): str(campaign.material or ""),
+        Message("plan_facts.specimens", "Specimens"): Joined(", ", specimens),
+        Message("plan_facts.rigs", "Rigs"): ", ".join(rig.name for rig in campaign.rigs.order_by("name")),
+        Message("plan_facts.levels", "Levels"): "" if is_static(campaign) else Joined(", ", levels),
         "Y_ST": exact(campaign.stress_correction) if is_gear(campaign) else "",
-        "Run-out limit": f"{exact(limit)} cycles" if limit else "",
-        "Failure criterion": campaign.failure_criterion,
-        "Failures evaluated": campaign.failure_mode and f"Only {campaign.failure_mode}",
-        "Factor to running gears": exact(campaign.running_gear_factor) if campaign.running_gear_factor else "",
-        "Conditions": campaign.conditions,
-        "Design value": f"At {percent(campaign.probability)} failure probability" if campaign.probability else "",
-        "Confidence": percent(campaign.confidence),
+        Message("plan_facts.runout_limit", "Run-out limit"): Message(
+            "plan_facts.cycles", "{limit} cycles", limit=exact(limit)
+        )
+        if limit
+        else "",
+        Message("plan_facts.criterion", "Failure criterion"): campaign.failure_criterion,
+        Message("plan_facts.failure_mode", "Failures evaluated"): campaign.failure_mode
+        and Message("plan_facts.only_mode", "Only {failure_mode}", failure_mode=campaign.failure_mode),
+        Message("plan_facts.running_gears", "Factor to running gears"): exact(campaign.running_gear_factor)
+        if campaign.running_gear_factor
+        else "",
+        Message("plan_facts.conditions", "Conditions"): campaign.conditions,
+        Message("plan_facts.design_value", "Design value"): Message(
+            "plan_facts.at_probability",
+            "At {probability} failure probability",
+            probability=percent(campaign.probability),
+        )
+        if campaign.probability
+        else "",
+        Message("plan_facts.confidence", "Confidence"): percent(campaign.confidence),
     }
     return [Fact(label, value) for label, value in values.items() if value]
 
@@ -67,14 +94,16 @@ def plan_facts(campaign: Campaign) -> list[Fact]:
     bounds_last = sorted(fields.items(), key=lambda item: item[0] in ("min_stress", "max_stress"))
     labels = {name: str(field.label) for name, field in bounds_last}
     if campaign.procedure_settings.get("max_stress") != campaign.plan.get("max_stress"):
-        labels["max_stress"] = "Highest level that the rigs bear, MPa"
+        labels["max_stress"] = Message("plan_facts.rigs_bear", "Highest level that the rigs bear, MPa")
     facts = [
         fact_with_unit(labels[name], _shown(field, value))
         for name, field in bounds_last
         if (value := campaign.procedure_settings.get(name)) not in (None, False)
     ]
     if resolution := campaign.procedure_settings.get("resolution"):
-        facts.append(Fact("Levels are rounded to", f"{number(resolution)} MPa"))
+        facts.append(
+            Fact(Message("plan_facts.resolution", "Levels are rounded to"), Number(f"{number(resolution)} MPa"))
+        )
     return [*facts, *memory_facts(campaign)]
 
 
@@ -128,7 +157,15 @@ def plan_warnings(campaign: Campaign) -> list[str]:
             campaign.tests_planned - campaign.tests_done - campaign.runs.filter(is_open=True, retested=False).count()
         )
         if (stock := available_specimens(campaign).count()) < needed:
-            warnings.append(f"The plan needs {count(needed, 'more specimen')}, and the stock has {stock}.")
+            warnings.append(
+                Plural(
+                    "plan_facts.stock_short",
+                    "The plan needs {n} more specimen, and the stock has {stock}.",
+                    "The plan needs {n} more specimens, and the stock has {stock}.",
+                    needed,
+                    stock=stock,
+                )
+            )
     return warnings
 
 
@@ -138,12 +175,29 @@ def _overload(campaign: Campaign, procedure: Procedure) -> list[str]:
     level = max([procedure.advise([]).stress or 0, *(level for level, _ in procedure.planned_levels)])
     peak = campaign.cycle(level).peak
     peak *= campaign.stress_correction if campaign.basis_over_correction else 1
-    means = f"The level of {number(level)} MPa means a peak stress of {number(peak)} MPa, above the material's"
     if material and (strength := material.tensile_strength) and peak > strength:
-        return [f"{means} tensile strength of {number(strength)} MPa. Check the level, and what it stands for."]
+        return [
+            Message(
+                "plan_facts.above_tensile",
+                "The level of {level} MPa means a peak stress of {peak} MPa, above the material's tensile strength of "
+                "{strength} MPa. Check the level, and what it stands for.",
+                level=number(level),
+                peak=number(peak),
+                strength=number(strength),
+            )
+        ]
     is_bar = design and design.loading != Design.Loading.TORQUE  # A gear's core says little of its hardened root.
     if is_bar and material and (strength := material.yield_strength) and peak > strength:
-        return [f"{means} yield strength of {number(strength)} MPa. To keep the bars elastic, plan lower levels."]
+        return [
+            Message(
+                "plan_facts.above_yield",
+                "The level of {level} MPa means a peak stress of {peak} MPa, above the material's yield strength of "
+                "{strength} MPa. To keep the bars elastic, plan lower levels.",
+                level=number(level),
+                peak=number(peak),
+                strength=number(strength),
+            )
+        ]
     return []
 
 
@@ -167,22 +221,57 @@ def notch_check(campaign: Campaign) -> Section | None:
         second = min(singles, key=lambda single: abs((single.alpha or 0) - alpha), default=None)
     if not first or not (second or first.notches > 1):
         return None
-    title = "Are the notches equivalent?"
+    title = Message("section.notch_equivalence", "Are the notches equivalent?")
     if not (second and first.alpha and second.alpha):
-        return Section(title, ["The notches could not be compared: that needs α of this design and of a 1V design."])
+        return Section(
+            title,
+            [
+                Message(
+                    "plan_facts.notches_unknown",
+                    "The notches could not be compared: that needs α of this design and of a 1V design.",
+                )
+            ],
+        )
     betas = (_beta(first), _beta(second))
     check = notch_equivalence(alphas=(first.alpha, second.alpha), betas=betas if all(betas) else None)
-    differences = f"α differs by {percent(check.alpha_difference, 2)}"
+    differences = Message(
+        "plan_facts.alpha_differs",
+        "α differs by {alpha_difference}",
+        alpha_difference=percent(check.alpha_difference, 2),
+    )
     if check.beta_difference is not None:
-        differences += f" and β by {percent(check.beta_difference, 2)}"
+        differences = Message(
+            "plan_facts.both_differ",
+            "α differs by {alpha_difference} and β by {beta_difference}",
+            alpha_difference=percent(check.alpha_difference, 2),
+            beta_difference=percent(check.beta_difference, 2),
+        )
     rows = [
         [d.name, number(d.alpha or 0, 5), number(b, 5) if b else "–"]
         for d, b in zip((first, second), betas, strict=True)
     ]
-    table = Table("", ["Design", "α", "β (Siebel–Stieler)"], rows)
+    table = Table(
+        "", [Message("plan_facts.design", "Design"), "α", Message("plan_facts.beta", "β (Siebel–Stieler)")], rows
+    )
     if check.equivalent:
-        return Section(title, facts=[Fact("Equivalent", "Yes", f"{differences}; 1 % is allowed")], tables=[table])
-    warning = f"The notches of {first} and {second} are not equivalent: {differences}, and 1 % is allowed."
+        return Section(
+            title,
+            facts=[
+                Fact(
+                    Message("plan_facts.equivalent", "Equivalent"),
+                    Message("plan_facts.yes", "Yes"),
+                    Message("plan_facts.allowed", "{differences}; 1 % is allowed", differences=differences),
+                )
+            ],
+            tables=[table],
+        )
+    warning = Message(
+        "plan_facts.notches_differ",
+        "The notches of {first} and {second} are not equivalent: {differences}, and 1 % is allowed.",
+        first=first,
+        second=second,
+        differences=differences,
+    )
     return Section(title, [warning], tables=[table])
 
 
@@ -196,9 +285,20 @@ def cycle_in_words(campaign: Campaign, stress: float) -> str:
         del parts["amplitude"]
     if not cycle.mean:
         del parts["maximum"]
-    others = ", ".join(f"{name} {number(value)}" for name, value in parts.items() if name != campaign.convention)
-    held = "Constant" if campaign.stress_ratio is None else f"R = {exact(campaign.stress_ratio)}:"
-    return f"{held} {others} {campaign.unit}"
+    others = Joined(
+        ", ", [_cycle_part(name, number(value)) for name, value in parts.items() if name != campaign.convention]
+    )
+    if campaign.stress_ratio is None:
+        return Message("plan_facts.constant", "Constant {others} {unit}", others=others, unit=campaign.unit)
+    return Joined(" ", [Number(f"R = {exact(campaign.stress_ratio)}:"), others, campaign.unit])
+
+
+def _cycle_part(name: str, stress: str) -> str:
+    return {
+        "amplitude": Message("plan_facts.amplitude", "amplitude {stress}", stress=stress),
+        "mean": Message("plan_facts.mean", "mean {stress}", stress=stress),
+        "maximum": Message("plan_facts.maximum", "maximum {stress}", stress=stress),
+    }[name]
 
 
 def suitable_rigs(design: Design | None, kind: Kind) -> list[Rig]:
@@ -236,5 +336,5 @@ def _shown(field: forms.Field, value: Any) -> str:
     if isinstance(field, PercentField):
         return number(100 * value)
     if value is True:
-        return "Yes"
-    return "; ".join(map(exact, value)) if isinstance(value, list) else number(value, 7 if value >= 1e4 else 5)
+        return Message("plan_facts.yes", "Yes")
+    return Joined("; ", map(exact, value)) if isinstance(value, list) else number(value, 7 if value >= 1e4 else 5)

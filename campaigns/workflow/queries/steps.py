@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from django.db.models import QuerySet
 
 from analysis import InputError, Outcome
+from analysis.messages import Message, sentences
 from analysis.procedures import Advice
 from analysis.wording import number
 from campaigns.models import Campaign, Design, Rig, Run, Specimen
@@ -19,9 +20,9 @@ from campaigns.workflow.rules import adviser_of
 from campaigns.workflow.sections import Dimensions, off_tolerance
 
 CHECKLIST = {
-    "safety": "I have read the safety instruction",
-    "inspection": "Slave gears, bearings, shafts and bolts are inspected",
-    "oil": "The oil is changed in both gearboxes",
+    "safety": Message("next_step.check_safety", "I have read the safety instruction"),
+    "inspection": Message("next_step.check_inspection", "Slave gears, bearings, shafts and bolts are inspected"),
+    "oil": Message("next_step.check_oil", "The oil is changed in both gearboxes"),
 }
 
 
@@ -88,16 +89,26 @@ def next_step(
     )
     procedure = adviser_of(campaign)
     if campaign.status == Campaign.Status.DRAFT:
-        return Step(Advice(None, "The campaign is still a draft. A manager starts it.", "wait"), open_runs)
+        return Step(
+            Advice(None, Message("next_step.draft", "The campaign is still a draft. A manager starts it."), "wait"),
+            open_runs,
+        )
     if procedure is None or campaign.ended_early:
-        why = "A manager has ended the campaign." if campaign.ended_early else "These results were imported."
+        why = (
+            Message("next_step.ended_early", "A manager has ended the campaign.")
+            if campaign.ended_early
+            else Message("next_step.imported", "These results were imported.")
+        )
         return Step(Advice(None, why, "complete"), open_runs)
     observations = campaign.observations()
     advice = procedure.advise(observations, running_levels(open_runs))
     one_at_a_time = procedure.one_at_a_time(observations)
     if advice.status == "test" and any(run.exclusive for run in open_runs):
         # Corrections have left the series short after the staircase's first run began.
-        advice, one_at_a_time = Advice(None, "The next level depends on the open run. Wait for it.", "wait"), True
+        advice, one_at_a_time = (
+            Advice(None, Message("next_step.wait", "The next level depends on the open run. Wait for it."), "wait"),
+            True,
+        )
     if advice.status != "test":
         return Step(advice, open_runs, one_at_a_time)
     raised = procedure.to_raise(observations) if raises_specimens(campaign.kind) else None
@@ -109,13 +120,43 @@ def next_step(
     steps = [_on_rig(campaign, step, state) for state in rig_states([rig] if rig else campaign.rigs.order_by("name"))]
     step = min(steps, key=lambda each: _drawbacks(each, last_rig))
     if specimen is None:
-        stock = f"{campaign.design} in {campaign.material}" + (f", batch {campaign.batch}," if campaign.batch else "")
-        step.blockers.append(f"No specimen of {stock} is left. A manager can register more.")
+        step.blockers.append(_out_of_stock(campaign))
     elif raised and specimen.code != raised.specimen:
-        step.blockers.append(f"{raised.specimen} is raised until it breaks, before {specimen} can start.")
+        step.blockers.append(
+            Message(
+                "next_step.still_raised",
+                "{raised} is raised until it breaks, before {specimen} can start.",
+                raised=raised.specimen,
+                specimen=specimen,
+            )
+        )
     elif step.survived and step.stress and step.stress <= step.survived:
-        step.blockers.append(f"{specimen} ran out at {number(step.survived, 6)} MPa, so its next level is higher.")
+        step.blockers.append(
+            Message(
+                "next_step.go_higher",
+                "{specimen} ran out at {survived} MPa, so its next level is higher.",
+                specimen=specimen,
+                survived=number(step.survived, 6),
+            )
+        )
     return step
+
+
+def _out_of_stock(campaign: Campaign) -> str:
+    if campaign.batch:
+        return Message(
+            "next_step.batch_used_up",
+            "No specimen of {design} in {material}, batch {batch}, is left. A manager can register more.",
+            design=campaign.design,
+            material=campaign.material,
+            batch=campaign.batch,
+        )
+    return Message(
+        "next_step.no_specimen",
+        "No specimen of {design} in {material} is left. A manager can register more.",
+        design=campaign.design,
+        material=campaign.material,
+    )
 
 
 def resumption(run: Run, rig: Rig) -> Step:
@@ -132,13 +173,22 @@ def why_no_retest(run: Run) -> str:
     """Why this run's specimen cannot be tested again; empty if it can."""
     campaign, result = run.campaign, run.current_result()
     if not (run.specimen and run.rig and result and result.outcome == Outcome.RUNOUT):
-        return "Only a specimen that ran out on one of the lab's rigs can be tested again."
+        return Message(
+            "next_step.no_retest", "Only a specimen that ran out on one of the lab's rigs can be tested again."
+        )
     if raises_specimens(campaign.kind):
-        return "In a step test, the advice raises each run-out."
+        return Message("next_step.raised_by_advice", "In a step test, the advice raises each run-out.")
     if campaign.status not in (Campaign.Status.RUNNING, Campaign.Status.COMPLETED):
-        return f"{campaign} is {campaign.status}."
+        return Message(
+            "next_step.campaign_status", "{campaign} is {status}.", campaign=campaign, status=campaign.status_word
+        )
     if later := later_test(run):
-        return f"{run.specimen} has been tested again already, in test {later.number}."
+        return Message(
+            "next_step.retested",
+            "{specimen} has been tested again already, in test {test}.",
+            specimen=run.specimen,
+            test=later.number,
+        )
     return ""
 
 
@@ -158,7 +208,14 @@ def retest_step(run: Run, rig: Rig, stress: float) -> Step:
         Advice(stress, ""), [], stress=stress, specimen=run.specimen, survived=result.stress if result else None
     )
     if step.survived and stress <= step.survived:
-        raise InputError(f"It ran out at {number(step.survived, 6)} MPa, so choose a higher level.", field="stress")
+        raise InputError(
+            Message(
+                "next_step.retest_higher",
+                "It ran out at {survived} MPa, so choose a higher level.",
+                survived=number(step.survived, 6),
+            ),
+            field="stress",
+        )
     return _on_rig(run.campaign, step, rig_states([rig])[0])
 
 
@@ -190,16 +247,38 @@ def _on_rig(campaign: Campaign, step: Step, state: RigState, dimensions: Dimensi
     try:
         setting = setting_for(campaign, design, rig, step.stress, dimensions) if step.stress else None
     except InputError as error:  # The design or the rig was changed after the plan was checked.
-        return replace(step, blockers=[*blockers, f"{error} A manager can amend the plan's rigs."])
+        return replace(
+            step,
+            blockers=[
+                *blockers,
+                sentences(str(error), Message("next_step.amend_rigs", "A manager can amend the plan's rigs.")),
+            ],
+        )
     if setting and setting.peak > rig.capacity * (1 + 1e-9):
         unit = setting.unit_label
         blockers.append(
-            f"This level needs a peak of {number(setting.peak)} {unit}, "
-            f"beyond the capacity of {rig}, {number(rig.capacity)} {unit}."
+            Message(
+                "next_step.beyond_capacity",
+                "This level needs a peak of {peak} {unit}, beyond the capacity of {rig}, {capacity} {unit}.",
+                peak=number(setting.peak),
+                unit=unit,
+                rig=rig,
+                capacity=number(rig.capacity),
+            )
         )
     if setting and setting.value <= 0:
-        blockers.append(f"This level is below the smallest load that {rig} can set.")
+        blockers.append(
+            Message("next_step.below_smallest", "This level is below the smallest load that {rig} can set.", rig=rig)
+        )
     if state.free_station is None:
         run = next(run for run in state.open_runs if run.station)
-        blockers.append(f"{rig} is busy with {run.specimen_code} of {run.campaign}.")
+        blockers.append(
+            Message(
+                "next_step.rig_busy",
+                "{rig} is busy with {specimen} of {campaign}.",
+                rig=rig,
+                specimen=run.specimen_code,
+                campaign=run.campaign,
+            )
+        )
     return replace(step, setting=setting)

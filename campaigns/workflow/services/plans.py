@@ -11,6 +11,7 @@ from analysis import InputError
 from analysis.errors import require_probability
 from analysis.loading import load_cycle
 from analysis.memory import Memory
+from analysis.messages import Message
 from analysis.plain import plain
 from analysis.procedures import Procedure
 from analysis.procedures.base import guesses_in
@@ -41,7 +42,12 @@ def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
         load_cycle(1, campaign.convention, campaign.stress_ratio)
     if campaign.kind == IMPORTED:
         if campaign.plan.get("method") not in tuple(EVALUATORS):
-            raise InputError(f"Choose one of these methods: {', '.join(EVALUATORS)}.", field="plan")
+            raise InputError(
+                Message(
+                    "plan_check.choose_method", "Choose one of these methods: {methods}.", methods=", ".join(EVALUATORS)
+                ),
+                field="plan",
+            )
         return
     kind = kind_named(campaign.kind)
     _check_conventions(campaign, kind)
@@ -63,39 +69,64 @@ def _check_conventions(campaign: Campaign, kind: Kind) -> None:
         campaign.convention, campaign.stress_ratio, campaign.runout_cycles = Campaign.Convention.MAXIMUM, None, None
     elif campaign.stress_ratio is None and campaign.mean_stress is None:
         raise InputError(
-            "Give the stress ratio, or a constant mean stress: the rig's mean load follows from it.",
+            Message(
+                "plan_check.needs_ratio",
+                "Give the stress ratio, or a constant mean stress: the rig's mean load follows from it.",
+            ),
             field="stress_ratio",
         )
     elif not campaign.runout_cycles and kind.procedure.needs_runout_limit:
-        raise InputError("This method needs a run-out limit.", field="runout_cycles")
+        raise InputError(Message("plan_check.needs_limit", "This method needs a run-out limit."), field="runout_cycles")
     if kind.gear and (campaign.convention, campaign.stress_ratio) != (Campaign.Convention.MAXIMUM, 0):
-        raise InputError("In the gear methods a level is the maximum stress, at R = 0.", field="stress_ratio")
+        raise InputError(
+            Message("plan_check.gear_convention", "In the gear methods a level is the maximum stress, at R = 0."),
+            field="stress_ratio",
+        )
     if campaign.basis_over_correction and not kind.gear:
-        raise InputError("Only the gear methods have levels over Y_ST.", field="basis_over_correction")
+        raise InputError(
+            Message("plan_check.basis_for_gears", "Only the gear methods have levels over Y_ST."),
+            field="basis_over_correction",
+        )
     if kind.design_probability is None and campaign.probability not in (None, 0.5):
-        raise InputError("This method gives the 50 % strength only.", field="probability")
+        raise InputError(
+            Message("plan_check.median_only", "This method gives the 50 % strength only."), field="probability"
+        )
     if campaign.unit != "MPa":
-        raise InputError("Planned levels are in MPa.", field="unit")
+        raise InputError(Message("plan_check.unit", "Planned levels are in MPa."), field="unit")
 
 
 def _check_specimens(campaign: Campaign, kind: Kind) -> None:
     if campaign.material is None:
-        raise InputError("Choose the material.", field="material")
+        raise InputError(Message("plan_check.needs_material", "Choose the material."), field="material")
     if campaign.design is None:
-        raise InputError("Choose the specimen design.", field="design")
+        raise InputError(Message("plan_check.needs_design", "Choose the specimen design."), field="design")
     if kind.gear and not campaign.design.is_gear:
-        raise InputError(f"The {kind.label.lower()} needs a gear pair, and {campaign.design} is none.", field="design")
+        raise InputError(
+            Message(
+                "plan_check.needs_gear",
+                "The {method} needs a gear pair, and {design} is none.",
+                method=kind.noun or kind.label,
+                design=campaign.design,
+            ),
+            field="design",
+        )
     if campaign.second_design:
         notched = (Design.Kind.ONE_V, Design.Kind.TWO_V, Design.Kind.NOTCHED)
         if campaign.second_design == campaign.design or any(d.kind not in notched for d in campaign.designs):
-            raise InputError("Only two different designs of notched bar can share a campaign.", field="second_design")
+            raise InputError(
+                Message("plan_check.second_design", "Only two different designs of notched bar can share a campaign."),
+                field="second_design",
+            )
 
 
 def _check_rigs(campaign: Campaign, kind: Kind, rigs: Sequence[Rig]) -> None:
     if not rigs:
-        raise InputError("Choose at least one rig.", field="rigs")
+        raise InputError(Message("plan_check.needs_rig", "Choose at least one rig."), field="rigs")
     if kind.one_rig and len(rigs) > 1:
-        raise InputError("This method runs on one rig, so that no difference between rigs enters it.", field="rigs")
+        raise InputError(
+            Message("plan_check.one_rig", "This method runs on one rig, so that no difference between rigs enters it."),
+            field="rigs",
+        )
     for rig in rigs:
         for design in campaign.designs:
             setting_per_mpa(campaign, design, rig)
@@ -105,12 +136,21 @@ def _fitted_to_rigs(kind: Kind, campaign: Campaign, wanted: Procedure, rigs: Seq
     """The procedure within the strongest rig's capacity, and on the coarsest rig's grid where that is noticeable."""
     top = max(min(highest_level(campaign, design, rig) for design in campaign.designs) for rig in rigs)
     if not top:
-        raise InputError("The mean load leaves no amplitude within the capacity of the rigs.", field="rigs")
+        raise InputError(
+            Message("plan_check.no_amplitude", "The mean load leaves no amplitude within the capacity of the rigs."),
+            field="rigs",
+        )
     levels = [wanted.needed_level or top, *(level for level, _ in wanted.planned_levels)]
     if max(levels) > top:
+        limiting = Message("plan_check.these_rigs", "these rigs") if len(rigs) > 1 else rigs[0].name
         raise InputError(
-            f"The plan has a level of {number(max(levels))} MPa, but the capacity of "
-            f"{'these rigs' if len(rigs) > 1 else rigs[0]} ends at {number(top)} MPa for this specimen.",
+            Message(
+                "plan_check.beyond_capacity",
+                "The plan has a level of {level} MPa, but the capacity of {rigs} ends at {top} MPa for this specimen.",
+                level=number(max(levels)),
+                rigs=limiting,
+                top=number(top),
+            ),
             field="rigs",
         )
     limits: dict[str, Any] = {"max_stress": min(top, wanted.max_stress or top)}
@@ -154,10 +194,18 @@ def _keeping_guesses(campaign: Campaign, procedure: Procedure) -> Procedure:
 
 def _build(kind: Kind, campaign: Campaign, limits: dict[str, Any]) -> Procedure:
     if not isinstance(campaign.plan, dict):
-        raise InputError("The plan is an object of settings.", field="plan")
+        raise InputError(Message("plan_check.not_an_object", "The plan is an object of settings."), field="plan")
     known = plan_fields(kind)
     if unknown := [name for name in campaign.plan if name not in known]:
-        raise InputError(f"The plan has no setting {unknown[0]!r}. It has: {', '.join(known)}.", field="plan")
+        raise InputError(
+            Message(
+                "plan_check.unknown_setting",
+                "The plan has no setting {unknown}. It has: {known}.",
+                unknown=repr(unknown[0]),
+                known=", ".join(known),
+            ),
+            field="plan",
+        )
     shared = {
         "runout_cycles": campaign.runout_cycles,
         "probability": campaign.probability,
@@ -171,4 +219,6 @@ def _build(kind: Kind, campaign: Campaign, limits: dict[str, Any]) -> Procedure:
     except msgspec.ValidationError as error:
         if isinstance(error.__cause__, InputError):
             raise error.__cause__ from None
-        raise InputError(f"The plan is not valid: {error}.", field="plan") from error
+        raise InputError(
+            Message("plan_check.invalid", "The plan is not valid: {error}.", error=error), field="plan"
+        ) from error

@@ -14,8 +14,8 @@ from analysis import InputError, NotEstimable
 from analysis.forecast.lives import OpenTest, Remaining, remaining_tests
 from analysis.forecast.queues import Bar, Hold, Machine, Queue, Simulation, Workshop, reached_by
 from analysis.kernel.families import Floats
+from analysis.messages import Message, Plural, all_of, sentences
 from analysis.planning import Rates
-from analysis.wording import count
 from campaigns.base import clock
 from campaigns.models import Campaign, Deadline, Result, Rig, Run
 from campaigns.models.run_events import running_since
@@ -34,6 +34,7 @@ HORIZON_DAYS = 3 * 365
 TIMELINE_DAYS = 42
 RIGS_TRIED = 3
 FEW_FAILURES = 3
+MOST_NAMED = 3
 ADDED = -1
 """The key of the rig that is tried."""
 
@@ -116,14 +117,25 @@ class _Lab:
         entry.queue = Queue(campaign.pk, [rig.pk for rig in usable], tests, on_rigs)
         self.runs[campaign.pk] = [run for run in self.runs[campaign.pk] if run not in runs]
         if campaign.status == Campaign.Status.DRAFT:
-            entry.notes.append("It is a draft, and taken to start now.")
+            entry.notes.append(Message("forecast.draft", "It is a draft, and taken to start now."))
         if any(run.paused for run in runs):
-            entry.notes.append("Its paused test is taken to go on now.")
+            entry.notes.append(Message("forecast.paused", "Its paused test is taken to go on now."))
         if campaign.runout_cycles and sum(result.failed for result in results) < FEW_FAILURES:
-            entry.notes.append("Few specimens have broken, so its dates rest much on the plan's guesses.")
+            entry.notes.append(
+                Message(
+                    "forecast.few_failures", "Few specimens have broken, so its dates rest much on the plan's guesses."
+                )
+            )
         needed = (plan.planned or 0) - campaign.tests_done - len(runs)
         if (short := needed - available_specimens(campaign).count()) > 0:
-            entry.notes.append(f"It lacks {count(short, 'specimen')}, taken to arrive in time.")
+            entry.notes.append(
+                Plural(
+                    "forecast.lacks_specimens",
+                    "It lacks {n} specimen, taken to arrive in time.",
+                    "It lacks {n} specimens, taken to arrive in time.",
+                    short,
+                )
+            )
         return entry
 
     def other_runs(self) -> list[Queue]:
@@ -236,23 +248,47 @@ def _with_another(
     return {"like_rig": rig, "name": lab.states[rig].rig.name, "changes": changes}
 
 
-def _named(codes: Sequence[str]) -> str:
-    if len(codes) > 3:
-        return count(len(codes), "campaign")
-    return " and ".join(filter(None, (", ".join(codes[:-1]), codes[-1])))
+def _late(codes: Sequence[str]) -> str:
+    if len(codes) > MOST_NAMED:
+        return Plural(
+            "forecast.many_late",
+            "{n} campaign will probably be late.",
+            "{n} campaigns will probably be late.",
+            len(codes),
+        )
+    return Plural(
+        "forecast.late",
+        "{codes} will probably be late.",
+        "{codes} will probably be late.",
+        len(codes),
+        codes=all_of(codes),
+    )
+
+
+def _at_risk(codes: Sequence[str]) -> str:
+    if len(codes) > MOST_NAMED:
+        return Plural("forecast.many_at_risk", "{n} campaign may be late.", "{n} campaigns may be late.", len(codes))
+    return Plural("forecast.at_risk", "{codes} may be late.", "{codes} may be late.", len(codes), codes=all_of(codes))
 
 
 def _headline(rows: Sequence[dict[str, Any]]) -> str:
     late, at_risk = ([row["code"] for row in rows if row["verdict"] == verdict] for verdict in ("late", "at_risk"))
-    told = [
-        f"{_named(codes)} {words}."
-        for codes, words in ((late, "will probably be late"), (at_risk, "may be late"))
-        if codes
-    ]
+    told = [words(codes) for codes, words in ((late, _late), (at_risk, _at_risk)) if codes]
     if unknown := sum(row["verdict"] == "unknown" for row in rows):
-        told.append(f"No end can be told for {count(unknown, 'campaign')}.")
+        told.append(
+            Plural(
+                "forecast.unknown",
+                "No end can be told for {n} campaign.",
+                "No end can be told for {n} campaigns.",
+                unknown,
+            )
+        )
     if told:
-        return " ".join(told)
+        return sentences(*told)
     if any(row["due_on"] for row in rows):
-        return "Every campaign with a due date should be ready in time."
-    return "No campaign has a due date yet." if rows else "No campaign is running."
+        return Message("forecast.on_time", "Every campaign with a due date should be ready in time.")
+    return (
+        Message("forecast.no_due_dates", "No campaign has a due date yet.")
+        if rows
+        else Message("forecast.none_running", "No campaign is running.")
+    )

@@ -1,6 +1,5 @@
 """Reading the lab's working hours and holidays, and laying them on the calendar."""
 
-import calendar
 import re
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta
@@ -8,9 +7,18 @@ from datetime import UTC, date, datetime, time, timedelta
 from django.utils import timezone
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.models import WorkingHours
 
-DAYS = tuple(calendar.day_name)
+DAYS = (
+    Message("hours.monday", "Monday"),
+    Message("hours.tuesday", "Tuesday"),
+    Message("hours.wednesday", "Wednesday"),
+    Message("hours.thursday", "Thursday"),
+    Message("hours.friday", "Friday"),
+    Message("hours.saturday", "Saturday"),
+    Message("hours.sunday", "Sunday"),
+)
 USUAL_HOURS = (*["08:00-16:00"] * 5, "", "")
 _SHIFT = re.compile(r"(\d{1,2})(?:[:.]([0-5]\d))?\s*(?:-|–|to)\s*(\d{1,2})(?:[:.]([0-5]\d))?", re.ASCII)
 _HOLIDAY = re.compile(r"(\d{4}-\d\d-\d\d)(?:\s*(?:to|-|–)\s*(\d{4}-\d\d-\d\d))?(?:\s+(?!to \d|[-–\d\s]).*)?")
@@ -28,7 +36,12 @@ def read_shifts(text: str, day: str = "") -> list[tuple[int, int]]:
         start, end = (60 * int(found[i]) + int(found[i + 1] or 0) for i in (1, 3)) if found else (0, 0)
         if not (shifts[-1][1] if shifts else 0) <= start < end <= 24 * 60:
             raise InputError(
-                f"{day}: {part!r} cannot be read. Write times in order, to 24:00, as in 08:00-12:00, 13:00-17:00.",
+                Message(
+                    "hours.unreadable",
+                    "{day}: {part} cannot be read. Write times in order, to 24:00, as in 08:00-12:00, 13:00-17:00.",
+                    day=day,
+                    part=repr(part),
+                ),
                 field=day.lower(),
             )
         shifts.append((start, end))
@@ -45,7 +58,11 @@ def read_holiday(line: str) -> tuple[date, date]:
     except ValueError:
         pass
     raise InputError(
-        f"{line!r} is no day or span of days. Write 2027-05-01, or 2027-12-24 to 2027-12-31, and then any name.",
+        Message(
+            "hours.unreadable_holiday",
+            "{line} is no day or span of days. Write 2027-05-01, or 2027-12-24 to 2027-12-31, and then any name.",
+            line=repr(line),
+        ),
         field="holidays",
     )
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from django.db import transaction
 
 from analysis import InputError
+from analysis.messages import Message, sentences
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.models import Booking, Campaign, Deadline, Rig, Role, User, WorkingHours
@@ -55,11 +56,16 @@ def set_working_hours(
     hours = [text.strip() for text in (kept.hours if hours is None else hours)]
     holidays = sorted({line.strip() for line in (kept.holidays if holidays is None else holidays)} - {""})
     if len(hours) != len(DAYS):
-        raise InputError("Give the hours of seven days, from Monday on.", field="hours")
+        raise InputError(Message("hours.seven_days", "Give the hours of seven days, from Monday on."), field="hours")
     if not sum(len(read_shifts(text, day)) for text, day in zip(hours, DAYS, strict=True)):
-        raise InputError("Give hours for at least one day, or no test could ever start.", field="hours")
+        raise InputError(
+            Message("hours.no_day", "Give hours for at least one day, or no test could ever start."), field="hours"
+        )
     if len(holidays) > MOST_HOLIDAYS:
-        raise InputError(f"Keep to {MOST_HOLIDAYS} holidays; past ones can go.", field="holidays")
+        raise InputError(
+            Message("hours.too_many_holidays", "Keep to {most} holidays; past ones can go.", most=MOST_HOLIDAYS),
+            field="holidays",
+        )
     for line in holidays:
         read_holiday(line)
     return _keep(kept, {"hours": hours, "holidays": holidays}, "hours.changed", actor)
@@ -80,14 +86,18 @@ def book_rig(
     _require_near(starts_at.date(), "starts_at")
     _require_near(ends_at.date(), "ends_at")
     if ends_at.timestamp() <= max(starts_at.timestamp(), clock.now().timestamp()):
-        raise InputError("The end must lie after the start, and in the future.", field="ends_at")
+        raise InputError(
+            Message("booking.end_too_early", "The end must lie after the start, and in the future."), field="ends_at"
+        )
     if rig.status == Rig.Status.RETIRED:
-        raise InputError(f"{rig} is retired.", field="rig")
+        raise InputError(Message("booking.rig_retired", "{rig} is retired.", rig=rig), field="rig")
     if for_campaign:
         _require_use(for_campaign, rig, kind)
     lock_lab()  # Whoever books at the same moment waits here, and then sees this booking.
     if clash := coming_bookings().filter(rig=rig, starts_at__lt=ends_at, ends_at__gt=starts_at).first():
-        raise Conflict(f"{booking_words(clash)} Choose another time, or have that cancelled.")
+        raise Conflict(
+            sentences(booking_words(clash), Message("booking.clash", "Choose another time, or have that cancelled."))
+        )
     booking = Booking(
         rig=rig, kind=kind, for_campaign=for_campaign, starts_at=starts_at, ends_at=ends_at, note=note, made_by=actor
     )
@@ -117,13 +127,24 @@ def _keep(record: R, values: Mapping[str, Any], action: str, actor: User) -> R:
 
 def _require_use(campaign: Campaign, rig: Rig, kind: str) -> None:
     if kind != Booking.Kind.BOOKED:
-        raise InputError("A block keeps the rig from every campaign, so it names none.", field="for_campaign")
+        raise InputError(
+            Message("booking.block_has_no_campaign", "A block keeps the rig from every campaign, so it names none."),
+            field="for_campaign",
+        )
     if campaign.status not in (Campaign.Status.DRAFT, Campaign.Status.RUNNING):
-        raise InputError(f"{campaign} is {campaign.status}.", field="for_campaign")
+        raise InputError(
+            Message(
+                "booking.campaign_status", "{campaign} is {status}.", campaign=campaign, status=campaign.status_word
+            ),
+            field="for_campaign",
+        )
     if not campaign.rigs.filter(pk=rig.pk).exists():
-        raise InputError(f"{rig} is not in the plan of {campaign}.", field="for_campaign")
+        raise InputError(
+            Message("booking.rig_not_in_plan", "{rig} is not in the plan of {campaign}.", rig=rig, campaign=campaign),
+            field="for_campaign",
+        )
 
 
 def _require_near(day: date, field: str) -> None:
     if abs(day - clock.today()) > FURTHEST:
-        raise InputError("This is more than ten years from today.", field=field)
+        raise InputError(Message("booking.too_far", "This is more than ten years from today."), field=field)

@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
+from analysis.messages import Joined, Message, Plural, translate
 from campaigns.models import Campaign, Role
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.inputs.base import Form
@@ -26,17 +27,22 @@ class BorrowForm(Form):
         suggested = [offer.source.code for offer in offers if offer.same and draft][:MOST_SOURCES]
         labels = {code: code for code in present} | {offer.source.code: _label(offer) for offer in offers}
         self.fields[BORROWED_FROM] = forms.MultipleChoiceField(
-            label="Borrow from",
+            label=Message("borrow.sources", "Borrow from"),
             choices=list(labels.items()),
             initial=present or suggested,
             required=False,
             widget=forms.CheckboxSelectMultiple,
-            help_text="Choose only those whose specimens were made and tested like the new ones."
+            help_text=Message(
+                "borrow.hint", "Choose only those whose specimens were made and tested like the new ones."
+            )
             if labels
-            else "The lab has no finished campaign on a like material and specimen under this kind of load.",
+            else Message(
+                "borrow.none",
+                "The lab has no finished campaign on a like material and specimen under this kind of load.",
+            ),
         )
         if not draft:
-            self.fields["reason"] = reason_field("Why the guesses change")
+            self.fields["reason"] = reason_field(Message("borrow.reason", "Why the guesses change"))
 
 
 @needs_role(Role.MANAGER)
@@ -44,7 +50,12 @@ def borrow(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = get_campaign(pk)
     back = reverse("campaign-plan", args=[pk])
     if not remembers(campaign):
-        messages.info(request, "This kind of campaign has no guesses that earlier ones could give.")
+        messages.info(
+            request,
+            translate(
+                Message("borrow.no_guesses", "This kind of campaign has no guesses that earlier ones could give.")
+            ),
+        )
         return redirect(back)
 
     def save(data: dict[str, Any]) -> str:
@@ -57,11 +68,14 @@ def borrow(request: HttpRequest, pk: int) -> HttpResponse:
         request,
         BorrowForm(posted(request), campaign=campaign),
         save,
-        title=f"The lab's memory for {campaign}",
-        lead="Earlier results give the guesses of limit, scatter, slope and knee, widened for the difference between "
-        "batches. The report names them, and gives the answer without them too.",
-        button="Save",
-        done="The plan is saved.",
+        title=Message("borrow.title", "The lab's memory for {campaign}", campaign=campaign),
+        lead=Message(
+            "borrow.lead",
+            "Earlier results give the guesses of limit, scatter, slope and knee, widened for the difference between "
+            "batches. The report names them, and gives the answer without them too.",
+        ),
+        button=Message("borrow.save", "Save"),
+        done=Message("borrow.saved", "The plan is saved."),
         back=back,
     )
 
@@ -69,5 +83,13 @@ def borrow(request: HttpRequest, pk: int) -> HttpResponse:
 def _label(offer: Offer) -> str:
     source = offer.source
     name = f"{source.code}, {source.title}" if source.title else source.code
-    conditions = f"; {source.conditions}" if source.conditions else ""
-    return f"{name}: {source.tests_done} results on {source.material} ({offer.why}{conditions})"
+    why = Joined("; ", [offer.why, source.conditions])
+    return Plural(
+        "borrow.offer",
+        "{name}: {n} results on {material} ({why})",
+        "{name}: {n} results on {material} ({why})",
+        source.tests_done,
+        name=name,
+        material=source.material,
+        why=why,
+    )

@@ -12,10 +12,11 @@ from django.urls import reverse
 from django.utils.http import urlencode
 from django.views.decorators.http import require_GET
 
+from analysis.messages import Message, Plural
 from analysis.plain import plain
 from analysis.planning import Rates
 from analysis.procedures.base import MOST_SPECIMENS
-from analysis.wording import count, exact
+from analysis.wording import exact
 from campaigns.calculators.planning.notches import notches_answer
 from campaigns.calculators.planning.proof import proof_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
@@ -46,11 +47,27 @@ def _campaign_url(kind: str, **values: Any) -> str:
 
 def _series_offers(specimens: int, for_curve: int) -> list[Offer]:
     each = math.ceil(for_curve / SN_LEVELS)
-    series = count(specimens, "specimen")
     offers = [
-        (f"Life test of {series}", _campaign_url("life", plan={"specimens": specimens})),
-        (f"Static series of {series}", _campaign_url("static", plan={"specimens": specimens})),
-        (f"S-N test of {SN_LEVELS} × {count(each, 'specimen')}", _campaign_url("sn", plan={"counts": [each]})),
+        (
+            Plural("planning.offer_life", "Life test of {n} specimen", "Life test of {n} specimens", specimens),
+            _campaign_url("life", plan={"specimens": specimens}),
+        ),
+        (
+            Plural(
+                "planning.offer_static", "Static series of {n} specimen", "Static series of {n} specimens", specimens
+            ),
+            _campaign_url("static", plan={"specimens": specimens}),
+        ),
+        (
+            Plural(
+                "planning.offer_sn",
+                "S-N test of {levels} × {n} specimen",
+                "S-N test of {levels} × {n} specimens",
+                each,
+                levels=SN_LEVELS,
+            ),
+            _campaign_url("sn", plan={"counts": [each]}),
+        ),
     ]
     return offers if max(specimens, for_curve) <= MOST_SPECIMENS else []
 
@@ -59,14 +76,18 @@ def _notch_offers(numbers: dict[str, Any]) -> list[Offer]:
     """Each on the lab's newest design with that many notches; an option with no such design leads to making one."""
     notched = Design.objects.filter(kind__in=[Design.Kind.ONE_V, Design.Kind.TWO_V, Design.Kind.NOTCHED])
     newest = dict(notched.order_by("pk").values_list("notches", "pk"))
-    offers = {}
+    offers: dict[str, str] = {}
     for option in (numbers["same_notches"], numbers["same_bars"], numbers["single"]):
         notches, bars = option["notches"], option["bars"]
         if notches in newest:
             url = _campaign_url("life", plan={"specimens": bars})
-            offers[f"Life test of {bars} × {notches}V bars"] = f"{url}&design={newest[notches]}"
+            offers[
+                Message("planning.offer_notched", "Life test of {bars} × {notches}V bars", bars=bars, notches=notches)
+            ] = f"{url}&design={newest[notches]}"
         else:
-            offers[f"Register a {notches}V design first"] = reverse("design-new")
+            offers[Message("planning.offer_design", "Register a {notches}V design first", notches=notches)] = reverse(
+                "design-new"
+            )
     return list(offers.items())
 
 
@@ -74,7 +95,12 @@ def _proof_offers(numbers: dict[str, Any]) -> list[Offer]:
     tests = [numbers, numbers["with_failures"][0], *numbers["run_longer"]]
     return [
         (
-            f"Life test of {test['specimens']} to {exact(round(test['cycles']))} cycles",
+            Message(
+                "planning.offer_proof",
+                "Life test of {specimens} to {cycles} cycles",
+                specimens=test["specimens"],
+                cycles=exact(round(test["cycles"])),
+            ),
             _campaign_url(
                 "life", plan={"specimens": test["specimens"]}, runout_cycles=round(test["cycles"]), **numbers["aim"]
             ),
@@ -95,29 +121,41 @@ class Question:
 
 QUESTIONS = {
     "sample-size": Question(
-        "How many specimens do I need?",
-        "For a mean, a standard deviation or an S-N curve, or to tell a new process from the old.",
+        Message("planning.ask_size", "How many specimens do I need?"),
+        Message(
+            "planning.size_purpose",
+            "For a mean, a standard deviation or an S-N curve, or to tell a new process from the old.",
+        ),
         SampleSizeForm,
         sample_size_answer,
         lambda numbers: _series_offers(numbers["required"], numbers["curve"]),
     ),
     "precision": Question(
-        "What do my specimens buy?",
-        "The precision that a given number of specimens reaches, and the smallest change that it can show.",
+        Message("planning.ask_precision", "What do my specimens buy?"),
+        Message(
+            "planning.precision_purpose",
+            "The precision that a given number of specimens reaches, and the smallest change that it can show.",
+        ),
         PrecisionForm,
         precision_answer,
         lambda numbers: _series_offers(numbers["specimens"], numbers["specimens"]),
     ),
     "notches": Question(
-        "Do 2V bars pay?",
-        "Bars with one notch against bars with two or more: rig hours, operator time, cost and precision.",
+        Message("planning.ask_notches", "Do 2V bars pay?"),
+        Message(
+            "planning.notches_purpose",
+            "Bars with one notch against bars with two or more: rig hours, operator time, cost and precision.",
+        ),
         NotchesForm,
         notches_answer,
         _notch_offers,
     ),
     "proof": Question(
-        "What proves a requirement?",
-        "The fewest specimens that must survive a required life, with no failure or with a few.",
+        Message("planning.ask_proof", "What proves a requirement?"),
+        Message(
+            "planning.proof_purpose",
+            "The fewest specimens that must survive a required life, with no failure or with a few.",
+        ),
         ProofForm,
         proof_answer,
         _proof_offers,
