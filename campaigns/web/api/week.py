@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 from rest_framework.views import APIView
 
+from analysis.stored_messages import without_messages
 from campaigns.models import Booking, Campaign, Deadline, Forecast, Role, Topic
 from campaigns.server.notices.subscriptions import renew_feed, subscribe, subscription_of
 from campaigns.web.api.base import EVERYONE, Records, RecordSerializer, actor, valid
@@ -121,7 +122,8 @@ class LabForecast(APIView):
     def get(self, request: Request) -> Response:
         done, latest = newest_forecast() or Forecast(), Forecast.objects.order_by("pk").last()
         state = {"renewing": bool(latest and latest.is_unfinished), "error": latest.error if latest else ""}
-        return Response({**state, "headline": done.headline, "numbers": done.numbers})
+        numbers = done.numbers and without_messages(done.numbers)
+        return Response({**state, "headline": done.headline, "numbers": numbers})
 
     @extend_schema(summary="Renew the forecast now", request=None, responses={202: ForecastSerializer})
     def post(self, request: Request) -> Response:

@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any
 
+from analysis.stored_messages import restore_messages
 from campaigns.models import Forecast, Job
 
 
@@ -12,6 +13,6 @@ def newest_forecast() -> Forecast | None:
 
 def outlooks(forecast: Forecast | None) -> dict[int, dict[str, Any]]:
     """Each campaign's part of the forecast by its id, with times as times."""
-    rows = (forecast.numbers or {}).get("campaigns", []) if forecast else []
+    rows = restore_messages(forecast.numbers or {}).get("campaigns", []) if forecast else []
     ends = ("likely_end", "end_90")
     return {row["campaign"]: row | {n: row[n] and datetime.fromisoformat(row[n]) for n in ends} for row in rows}

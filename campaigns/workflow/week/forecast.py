@@ -16,6 +16,7 @@ from analysis.forecast.queues import Bar, Hold, Machine, Queue, Simulation, Work
 from analysis.kernel.families import Floats
 from analysis.messages import Message, Plural, all_of, sentences
 from analysis.planning import Rates
+from analysis.stored_messages import with_messages
 from campaigns.base import clock
 from campaigns.models import Campaign, Deadline, Result, Rig, Run
 from campaigns.models.run_events import running_since
@@ -184,7 +185,7 @@ def forecast_answer(progress: Callable[[float], None] = lambda share: None) -> A
         if bar.start < 24 * TIMELINE_DAYS
     ]
     numbers = {"made_at": lab.time(0), "campaigns": listed, "another_rig": another, "timeline": timeline}
-    return Answer(numbers=numbers, summary=Summary(headline=_headline(listed)))
+    return Answer(numbers=with_messages(numbers), summary=Summary(headline=_headline(listed)))
 
 
 def _outlooks(lab: _Lab, entries: Sequence[_Entry], ends: Floats) -> dict[int, dict[str, Any]]:
