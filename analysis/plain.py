@@ -52,5 +52,5 @@ def native(value: Any) -> Any:
 def make_native(record: Any) -> None:
     """For the `__post_init__` of a frozen dataclass. numpy's numbers compare, overflow and round in other ways."""
     for name in record.__dataclass_fields__:
-        if type(value := getattr(record, name, None)) not in _NATIVE:
-            object.__setattr__(record, name, native(value))
+        if type(value := getattr(record, name, None)) not in _NATIVE and (own := native(value)) is not value:
+            object.__setattr__(record, name, own)
