@@ -18,7 +18,7 @@ from tests.support.catalogues import latin_words
 from tests.support.week import forecast_now
 
 STEEL = AssumedMaterial(expected_limit=300, expected_sd=15)
-NO_WORDS = {"name", "kind", "scale", "status"}
+NO_WORDS = {"name", "mark", "scale", "status"}
 
 
 def texts(data):
