@@ -87,6 +87,7 @@ _FIELDS = (
     Message("field.material", "material"),
     Message("field.meaning", "meaning"),
     Message("field.measured_load", "measured load"),
+    Message("field.messages", "messages"),
     Message("field.modes", "modes"),
     Message("field.must_change_password", "must change password"),
     Message("field.name", "name"),

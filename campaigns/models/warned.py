@@ -36,7 +36,7 @@ class Warned(Recorded):
     class Meta:
         abstract = True
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         if "warnings" in (options.get("update_fields") or ()):
             options["update_fields"] = [*options["update_fields"], "warning_messages"]
         super().save(**options)

@@ -61,7 +61,9 @@ class Setting:
 
     @classmethod
     def load(cls, stored: dict[str, Any] | None) -> "Setting | None":
-        return cls(**stored | {"name": _STORED_NAMES.get(stored["name"], stored["name"])}) if stored else None
+        if not stored:
+            return None
+        return replace(cls(**stored), name=_STORED_NAMES.get(stored["name"], stored["name"]))
 
     def digits(self, load: float) -> str:
         """A load with as many decimals as the rig shows."""

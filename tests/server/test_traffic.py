@@ -36,7 +36,7 @@ TABLE = "stress,cycles,outcome\n" + "".join(
         ("GET", "/runs/1/log/", None),
         ("POST", "/api/v1/rig-logs/", "rig logs"),
         ("GET", "/api/v1/rig-logs/", None),
-        ("GET", "/api/v1/campaigns/1/comparison/", "calculations"),
+        ("GET", "/api/v1/campaigns/1/comparison/2/", "calculations"),
         ("GET", "/api/v1/campaigns/1/", None),
         ("GET", f"/charts/{'0' * 64}.svg", "charts"),
         ("POST", "/api/v1/runs/1/result/", None),

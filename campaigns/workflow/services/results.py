@@ -18,7 +18,8 @@ from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved,
 from campaigns.workflow.services.fractures import proposes_invalid, spell_as_listed
 from campaigns.workflow.services.late_findings import approved_overlaps, mark_overlaps
 from campaigns.workflow.services.progress import renew
-from campaigns.workflow.services.result_rules import Entry, doubts, make_result
+from campaigns.workflow.services.result_doubts import doubts
+from campaigns.workflow.services.result_rules import Entry, make_result
 
 __all__ = ["Unconfirmed", "correct_result", "log_result", "may_correct", "may_mend", "settle_specimen"]
 

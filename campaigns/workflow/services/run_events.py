@@ -19,7 +19,8 @@ from campaigns.workflow.queries.calibrations import calibration_in_force
 from campaigns.workflow.queries.course import too_early
 from campaigns.workflow.queries.steps import resumption
 from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved, require_role
-from campaigns.workflow.services.result_rules import Entry, faster_than_the_rig
+from campaigns.workflow.services.result_doubts import faster_than_the_rig
+from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.runs import CLOCK_SLACK, require_own_rig, require_ready
 
 Kind = RunEvent.Kind

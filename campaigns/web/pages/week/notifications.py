@@ -23,7 +23,7 @@ def choose(request: HttpRequest) -> HttpResponse:
     form = NotificationsForm(posted(request), initial=vars(chosen))
     if form.is_valid():
         with errors_onto(form):
-            subscribe(actor=actor(request), language=get_language(), **form.cleaned_data)
+            subscribe(actor=actor(request), language=get_language() or "", **form.cleaned_data)
             messages.success(request, _("Your choice is saved."))
             return redirect("notifications")
     stuck = Mail.objects.filter(user=actor(request), sent_at=None).exclude(error="").order_by("pk")
@@ -34,7 +34,7 @@ def choose(request: HttpRequest) -> HttpResponse:
 @require_POST
 @never_cache
 def new_feed(request: HttpRequest) -> HttpResponse:
-    if not (secret := renew_feed(actor=actor(request), on="off" not in request.POST, language=get_language())):
+    if not (secret := renew_feed(actor=actor(request), on="off" not in request.POST, language=get_language() or "")):
         messages.success(request, _("Your calendar's address no longer works."))
         return redirect("notifications")
     address = request.build_absolute_uri(reverse("calendar-feed", args=[secret]))
