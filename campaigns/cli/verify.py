@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from analysis import InputError
-from analysis.wording import count
+from analysis.messages import all_of
+from analysis.wording import exact
 from campaigns.cli.site import add_demo_option, open_lab
 from campaigns.history.checking import Alteration
 
@@ -35,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps({"intact": not findings, "findings": [asdict(f) for f in findings], **details}, indent=2))
     else:
-        verdict = f"ALTERED: {count(len(findings), 'finding')}." if findings else "Intact: nothing was altered."
+        verdict = f"ALTERED: {_count(len(findings), 'finding')}." if findings else "Intact: nothing was altered."
         listed = [f"  {finding}" for finding in findings[:MOST_PRINTED]]
         more = [f"  and {len(findings) - MOST_PRINTED} more; --json lists all."] if findings[MOST_PRINTED:] else []
         print(*map(_printable, [verdict, *listed, *more, *lines]), sep="\n")
@@ -69,7 +70,9 @@ def _archive(args: argparse.Namespace) -> tuple[Sequence[Alteration], list[str],
     from campaigns.evidence.archive.verification import verify_archive
 
     found = verify_archive(Path(args.archive))
-    checked = f"{count(found.events, 'event')}, {count(found.files, 'file')} and {count(found.signatures, 'signature')}"
+    checked = all_of(
+        [_count(found.events, "event"), _count(found.files, "file"), _count(found.signatures, "signature")]
+    )
     lines = [
         f"Checked {found.campaign}, revision {found.revision}, {found.status}: {checked}.",
         f"Its history ends with the hash {found.head}",
@@ -79,6 +82,10 @@ def _archive(args: argparse.Namespace) -> tuple[Sequence[Alteration], list[str],
     ]
     names = ("campaign", "revision", "status", "head", "events", "files", "signatures", "signed", "fingerprint")
     return found.findings, lines, {name: getattr(found, name) for name in names}
+
+
+def _count(n: int, noun: str) -> str:
+    return f"{exact(n)} {noun}{'s' * (n != 1)}"
 
 
 def _key(fingerprint: str) -> list[str]:

@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
+from analysis.messages import Message
 from analysis.stored_messages import MESSAGES, restore_messages
 from campaigns.models.attachments import Attachment
 from campaigns.models.base import Recorded, rules_version
@@ -16,11 +17,11 @@ class Job(models.Model):
     """Work for Celery. The row is the truth; the message carries only its id, and may be lost or doubled."""
 
     class Status(models.TextChoices):
-        PENDING = "pending"
-        RUNNING = "running"
-        DONE = "done"
-        FAILED = "failed"
-        CANCELLED = "cancelled"
+        PENDING = "pending", Message("job.pending", "Pending")
+        RUNNING = "running", Message("job.running", "Running")
+        DONE = "done", Message("job.done", "Done")
+        FAILED = "failed", Message("job.failed", "Failed")
+        CANCELLED = "cancelled", Message("job.cancelled", "Cancelled")
 
     status = models.CharField(max_length=16, choices=Status, default=Status.PENDING, db_index=True)
     attempts = models.PositiveSmallIntegerField(default=0)

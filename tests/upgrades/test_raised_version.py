@@ -9,6 +9,7 @@ from analysis.procedures import Staircase
 from campaigns.evaluators import EVALUATORS
 from campaigns.evaluators.versions import VERSIONS
 from campaigns.evidence.audit.verification import verify_lab
+from campaigns.evidence.signoff.services import set_letterhead
 from campaigns.models import Evaluation
 from campaigns.superseded.faults import FAULTS, Fault
 from campaigns.workflow.kinds import KINDS
@@ -112,6 +113,7 @@ def test_a_kept_evaluation_can_be_signed_and_approved(lab, campaign, upgrade):
     campaigns.finish_campaign(actor=lab.manager, campaign=campaign, reason="Enough.")
     kept = newest(campaign)
     upgrade(evaluator=1, procedure=1)
+    set_letterhead(actor=lab.manager, name="Simulated lab")
     sign(lab, campaign)
     assert approve(lab, campaign).evaluation == kept
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from analysis.messages import Message
 from analysis.observations import for_life_fits
 from campaigns.history.checking import DAMAGE, Alteration, CheckedChain, Values
 from campaigns.history.hashing import content_hash
@@ -15,6 +16,12 @@ from campaigns.workflow.rules import adviser_of, superseded_in
 
 State = Specimen.State
 
+_STATES = {
+    "available": Message("verify.state.available", "available"),
+    "running": Message("verify.state.running", "running"),
+    "tested": Message("verify.state.tested", "tested"),
+    "scrapped": Message("verify.state.scrapped", "scrapped"),
+}
 _STUDIES_AT_ONCE = 50
 _VERSIONED = ("method", "options", "rules", "versions")
 
@@ -33,7 +40,11 @@ def campaign_findings(chain: CheckedChain, past: PastCampaign, stored: Mapping[s
     """`stored` is the campaign's part of `stored_counts`."""
     evaluation = stored.get("evaluation", {"version": 0, "result_ids": []})
     if evaluation["version"] != stored["version"] or evaluation["result_ids"] != list(past.results):
-        yield Alteration(chain.label, "Its newest evaluation does not rest on the results in its history.", chain.name)
+        yield Alteration(
+            chain.label,
+            Message("verify.newest_evaluation", "Its newest evaluation does not rest on the results in its history."),
+            chain.name,
+        )
     if "evaluation" in stored:
         newest = Evaluation(**{name: evaluation[name] for name in _VERSIONED})
         if "procedure" in superseded_in(past.campaign.kind, newest):
@@ -43,8 +54,24 @@ def campaign_findings(chain: CheckedChain, past: PastCampaign, stored: Mapping[s
     expected = {"tests_done": len(counted), "tests_planned": procedure.planned if procedure else None}
     for name, value in expected.items():
         if stored[name] != value:
-            problem = f"Its count of {name.replace('_', ' ')} is {stored[name]!r}, but the history gives {value}."
+            problem = _wrong_count(name, repr(stored[name]), value)
             yield Alteration(chain.label, problem, chain.name)
+
+
+def _wrong_count(name: str, found: str, due: int | None) -> str:
+    if name == "tests_done":
+        return Message(
+            "verify.tests_done",
+            "Its count of tests done is {found}, but the history gives {due}.",
+            found=found,
+            due=due,
+        )
+    return Message(
+        "verify.tests_planned",
+        "Its count of tests planned is {found}, but the history gives {due}.",
+        found=found,
+        due=due,
+    )
 
 
 def specimens_in_use(past: PastCampaign) -> dict[int, str]:
@@ -61,7 +88,12 @@ def state_findings(lab: CheckedChain, specimens: QuerySet[Specimen], in_use: Map
         if recorded := lab.records.get(("specimen", pk)):
             state = in_use.get(pk) or (State.SCRAPPED if recorded.get("scrap_reason") else State.AVAILABLE).value
             if stored["state"] != state:
-                problem = f"It is marked as {stored['state']!r}, but by the history it is {state}."
+                problem = Message(
+                    "verify.specimen_state",
+                    "It is marked as {found}, but by the history it is {state}.",
+                    found=repr(stored["state"]),
+                    state=_STATES[state],
+                )
                 yield lab.at_record(("specimen", pk), problem)
 
 
@@ -73,7 +105,12 @@ def study_findings(lab: CheckedChain, finished: Mapping[int, Values]) -> Iterato
         some = Study.objects.filter(pk__in=ids[start : start + _STUDIES_AT_ONCE])
         for pk, stored in rows_of(some, ["headline", "numbers", "summary"]):
             if not _is_answer(stored, finished.get(pk, {})):
-                yield lab.at_record(("study", pk), "Its answer was changed directly: it is not the one in the history.")
+                yield lab.at_record(
+                    ("study", pk),
+                    Message(
+                        "verify.study_changed", "Its answer was changed directly: it is not the one in the history."
+                    ),
+                )
 
 
 def _is_answer(stored: Values, recorded: Values) -> bool:

@@ -9,11 +9,13 @@ from typing import Any
 from django.db import models
 from django.utils import timezone
 
+from analysis.messages import Capitalized, Day, Joined, Message, has_code
 from analysis.stored_messages import restore_messages
-from analysis.wording import GROUP, exact, number, percent
+from analysis.wording import exact, number, percent, with_unit
 from campaigns.evidence.audit.names import related_kind
 from campaigns.history.checking import Key
 from campaigns.history.reading import recorded_models
+from campaigns.presentation import Fact
 from campaigns.workflow.kinds import KINDS, kind_label
 from campaigns.workflow.loads import Setting
 
@@ -24,30 +26,37 @@ _HIDDEN = {
     *("logreading.reading", "logreading.result", "logreading.run", "logreading.start_sha256"),
 }
 """The event's heading says these already, or they mean nothing to a reader."""
+_WHY = Message("audit.label.why", "Why")
+_NO = Message("audit.no", "No")
 _LABELS = {
-    "run.specimen_code": "Specimen",
-    "run.is_open": "On the rig",
-    "run.deviation_reason": "Reason for the departure",
-    "run.warnings": "Warnings about rig or specimen",
-    "result.entered_outcome": "Outcome as entered",
-    "signature.signer_name": "Signed by",
-    "signature.content_sha256": "SHA-256 of the content",
-    "signature.report_sha256": "SHA-256 of the report",
-    "campaign.kind": "Method",
-    "campaign.convention": "A level is the",
-    "attachment.size": "Size, bytes",
-    "token.prefix": "Begins with",
-    "token.user": "Owner",
-    "sha256": "SHA-256 of the file",
-    "rows_sha256": "SHA-256 of the rows",
-    "numbers_sha256": "SHA-256 of the numbers",
-    "statement_sha256": "SHA-256 of the signed statement",
-    "hash": "Hash of its first event",
-    "head": "Hash of the last event signed",
-    "length": "Events signed",
-    "max_stress": "Highest possible level, MPa",
-    "min_stress": "Lowest possible level, MPa",
-    "resolution": "Levels are rounded to, MPa",
+    "run.specimen_code": Message("audit.label.run.specimen_code", "Specimen"),
+    "run.is_open": Message("audit.label.run.is_open", "On the rig"),
+    "run.deviation_reason": Message("audit.label.run.deviation_reason", "Reason for the departure"),
+    "run.warnings": Message("audit.label.run.warnings", "Warnings about rig or specimen"),
+    "result.entered_outcome": Message("audit.label.result.entered_outcome", "Outcome as entered"),
+    "signature.signer_name": Message("audit.label.signature.signer_name", "Signed by"),
+    "signature.content_sha256": Message("audit.label.signature.content_sha256", "SHA-256 of the content"),
+    "signature.report_sha256": Message("audit.label.signature.report_sha256", "SHA-256 of the report"),
+    "campaign.kind": Message("audit.label.campaign.kind", "Method"),
+    "campaign.convention": Message("audit.label.campaign.convention", "A level is the"),
+    "attachment.size": Message("audit.label.attachment.size", "Size, bytes"),
+    "token.prefix": Message("audit.label.token.prefix", "Begins with"),
+    "token.user": Message("audit.label.token.user", "Owner"),
+    "sha256": Message("audit.label.sha256", "SHA-256 of the file"),
+    "rows_sha256": Message("audit.label.rows_sha256", "SHA-256 of the rows"),
+    "numbers_sha256": Message("audit.label.numbers_sha256", "SHA-256 of the numbers"),
+    "statement_sha256": Message("audit.label.statement_sha256", "SHA-256 of the signed statement"),
+    "why": _WHY,
+    "headline": Message("audit.label.headline", "Headline"),
+    "evaluations": Message("audit.label.evaluations", "Evaluations"),
+    "versions_before": Message("audit.label.versions_before", "Versions before"),
+    "versions_after": Message("audit.label.versions_after", "Versions after"),
+    "hash": Message("audit.label.hash", "Hash of its first event"),
+    "head": Message("audit.label.head", "Hash of the last event signed"),
+    "length": Message("audit.label.length", "Events signed"),
+    "max_stress": Message("audit.label.max_stress", "Highest possible level, MPa"),
+    "min_stress": Message("audit.label.min_stress", "Lowest possible level, MPa"),
+    "resolution": Message("audit.label.resolution", "Levels are rounded to, MPa"),
 }
 _HELD_BY_CAMPAIGN = ("runout_cycles", "probability", "confidence")
 
@@ -60,40 +69,55 @@ class Wording:
     campaign_kind: str
     name_of: Callable[[Key], str]
 
-    def lines(self, kind: str, values: Mapping[str, Any]) -> dict[str, str]:
-        """Label and text of each value, in the order of the record's fields. An empty value has an empty text."""
+    def lines(self, kind: str, values: Mapping[str, Any]) -> dict[str, Fact]:
+        """Label and text of each value by its name, in the order of the record's fields. A text may be empty."""
         fields = _fields(kind)
         order = [*(name for name in fields if name in values), *(name for name in values if name not in fields)]
         shown = [name for name in order if name not in _HIDDEN and f"{kind}.{name}" not in _HIDDEN]
-        return dict(line for name in shown for line in self._lines(kind, name, values[name]))
+        return {key: Fact(label, text) for name in shown for key, label, text in self._lines(kind, name, values[name])}
 
-    def _lines(self, kind: str, name: str, value: Any) -> Iterator[tuple[str, str]]:
+    def _lines(self, kind: str, name: str, value: Any) -> Iterator[tuple[str, str, str]]:
         if kind == "campaign" and name in ("plan", "procedure_settings"):
             yield from self._plan(value or {})
         elif name == "stress_correction" and self.campaign_kind in KINDS and not KINDS[self.campaign_kind].gear:
             return
         elif (kind, name) == ("study", "kind"):
-            yield "Kind", label_of(value)
+            yield name, Message("audit.label.kind", "Kind"), label_of(value)
         elif (kind, name) == ("study", "inputs"):  # The title names the campaign, which the inputs hold by its id.
-            value = restore_messages(value)
-            yield from ((f"Input: {label_of(key)}", text_of(item)) for key, item in value.items() if key != "campaign")
+            for key, item in restore_messages(value).items():
+                if key != "campaign":
+                    yield f"input.{key}", Message("audit.input", "Input: {name}", name=label_of(key)), text_of(item)
         elif (kind, name) == ("run", "advice") and value:
-            yield "Advised level", self._level(value.get("stress"))
-            yield "Why", text_of(value.get("reason"))
-            yield "Warnings with the advice", text_of(value.get("warnings"))
-            yield "Advised by", f"Runout {value.get('software_version', '')}"
+            yield from self._advice(restore_messages(value))
         elif (kind, name) == ("run", "setting") and (setting := Setting.load(value)):
-            yield setting.name[:1].upper() + setting.name[1:], f"{setting.value_digits}{GROUP}{setting.unit_label}"
+            yield (
+                f"setting.{setting.name}",
+                capitalised(setting.name),
+                with_unit(setting.value_digits, setting.unit_label),
+            )
         else:
             field = _fields(kind).get(name)
-            label = _LABELS.get(f"{kind}.{name}") or (field and name != "sha256" and _capital(str(field.verbose_name)))
-            yield label or label_of(name), self._text(kind, name, field, value)
+            label = _LABELS.get(f"{kind}.{name}") or (
+                field and name != "sha256" and capitalised(str(field.verbose_name))
+            )
+            yield name, label or label_of(name), self._text(kind, name, field, value)
+
+    def _advice(self, advice: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
+        warnings = Message("audit.label.advice_warnings", "Warnings with the advice")
+        yield "advice.stress", Message("audit.label.advised_level", "Advised level"), self._level(advice.get("stress"))
+        yield "advice.reason", _WHY, text_of(advice.get("reason"))
+        yield "advice.warnings", warnings, text_of(advice.get("warnings"))
+        yield (
+            "advice.by",
+            Message("audit.label.advised_by", "Advised by"),
+            f"Runout {advice.get('software_version', '')}",
+        )
 
     def _text(self, kind: str, name: str, field: Any, value: Any) -> str:
         if value is None:
             return ""
         if other := related_kind(kind, name):
-            return ", ".join(self.name_of((other, pk)) for pk in (value if isinstance(value, list) else [value]))
+            return Joined(", ", (self.name_of((other, pk)) for pk in (value if isinstance(value, list) else [value])))
         if kind in ("run", "result") and name in ("stress", "measured_stress"):
             return self._level(value)
         if kind == "campaign" and name in ("probability", "confidence"):
@@ -107,44 +131,55 @@ class Wording:
         return str(dict(field.flatchoices).get(value, value)) if field and field.choices else text_of(value)
 
     def _level(self, value: float | None) -> str:
-        return "" if value is None else f"{number(value, 7)}{GROUP}{self.unit}"
+        return "" if value is None else with_unit(number(value, 7), self.unit)
 
-    def _plan(self, plan: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    def _plan(self, plan: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
         labels = _plan_labels(self.campaign_kind)
         for name in (*(name for name in labels if name in plan), *(name for name in plan if name not in labels)):
             if name not in _HELD_BY_CAMPAIGN:
                 value = plan[name]
                 text = number(value, 7) if isinstance(value, float) else text_of(value)
-                yield f"Plan: {labels.get(name) or label_of(name)}", text
+                yield (
+                    f"plan.{name}",
+                    Message("audit.plan", "Plan: {name}", name=labels.get(name) or label_of(name)),
+                    text,
+                )
 
 
 def label_of(name: str) -> str:
-    return _LABELS.get(name) or _capital(name.replace("_", " "))
+    return _LABELS.get(name) or capitalised(name.replace("_", " "))
 
 
 def text_of(value: Any) -> str:
     if isinstance(value, bool):
-        return "Yes" if value else "No"
+        return Message("audit.yes", "Yes") if value else _NO
     if isinstance(value, int | float):
         return exact(value)
     if isinstance(value, list):
-        sentences = all(isinstance(item, str) and item.endswith(".") for item in value)
-        return (" " if sentences else "; ").join(map(text_of, value))
+        are_sentences = all(isinstance(item, str) and item.endswith(".") for item in value)
+        return Joined(" " if are_sentences else "; ", map(text_of, value))
     if isinstance(value, dict):
-        texts = {name.replace("_", " "): text_of(item) for name, item in value.items()}
-        nested = {name.replace("_", " ") for name, item in value.items() if isinstance(item, dict)}
-        return ", ".join(
-            f"{name} ({text})" if name in nested else f"{name}: {text}" for name, text in texts.items() if text
-        )
+        return Joined(", ", (_named(name.replace("_", " "), item) for name, item in value.items()))
     return "" if value is None else str(value)
 
 
+def says_nothing(text: str) -> bool:
+    return not text or has_code(text, _NO.code)
+
+
+def _named(name: str, value: Any) -> str:
+    text = text_of(value)
+    return text and Joined("", [name, " (", text, ")"] if isinstance(value, dict) else [name, ": ", text])
+
+
 def moment_text(moment: datetime) -> str:
-    return timezone.localtime(moment).strftime("%Y-%m-%d %H:%M:%S %Z")
+    local = timezone.localtime(moment)
+    return Joined(" ", [Day(local.date()), local.strftime("%H:%M:%S %Z")])
 
 
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:] if text[:1].isascii() else text
+def capitalised(text: str) -> str:
+    """A Greek symbol keeps its case."""
+    return Capitalized(text) if text[:1].isascii() else text
 
 
 @cache

@@ -9,6 +9,7 @@ from typing import Any
 from django.apps import apps
 from django.db import models
 
+from analysis.messages import Message
 from campaigns.history.checking import DAMAGE, Key
 from campaigns.history.reading import recorded_models, stored_records
 from campaigns.models import Campaign, Evaluation, Event, Result
@@ -70,10 +71,18 @@ class Names:
     def of(self, key: Key, *, at: Event) -> str:
         record = self._records.get(key)
         if record is None:
-            return f"A {key[0]} that is missing from the database"
+            return Message("audit.missing_record", "A {kind} that is missing from the database", kind=key[0])
         if isinstance(record, Evaluation):
-            return f"Evaluation {record.version}"
+            return evaluation_name(record.version)
         return self._renamings.name(record, at)
+
+
+def evaluation_name(version: int) -> str:
+    return Message("audit.evaluation", "Evaluation {n}", n=version)
+
+
+def event_name(sequence: int) -> str:
+    return Message("audit.event", "Event {n}", n=sequence)
 
 
 def related_kind(kind: str, name: str) -> str | None:

@@ -8,9 +8,10 @@ from itertools import chain
 from typing import Any
 
 from analysis import InputError, NotEstimable
-from analysis.messages import Message, Text
+from analysis.messages import Joined, Message, Plural, Text
 from analysis.plain import plain
 from campaigns.evidence.audit.labels import text_of
+from campaigns.evidence.audit.names import evaluation_name, event_name
 from campaigns.evidence.audit.seals import check_seals
 from campaigns.history.checking import DAMAGE, Records, Values, apply_changes, changes_of, check_chain, record_name
 from campaigns.history.hashing import chain_name
@@ -40,6 +41,12 @@ _WORDS = {"caveats", "warnings", "not_estimable", "quantity"}
 _SEAL = Message("replay.seal", "Its seal")
 _CONTENT = Message("replay.content", "Its content")
 _VERIFY = Message("replay.verify", "Run the verification")
+_DAMAGED = (_CONTENT, Message("replay.damaged", "Damaged"), _VERIFY)
+_MISSING = (
+    Message("replay.whole_evaluation", "The whole evaluation"),
+    Message("replay.missing", "Missing"),
+    Message("replay.called_for", "The history called for it"),
+)
 
 Mismatch = tuple[str, Any, Any]
 """What differs, its recorded value, and its recomputed one."""
@@ -102,14 +109,17 @@ def replay_campaign(pk: int, replay: Replay, progress: Callable[[float], None] =
         compare(one.place, "", iter([(_SEAL, one.problem, _VERIFY)]))
     stored_versions = {evaluation.version for same_place in waiting.values() for evaluation in same_place}
     for version in sorted(set(range(1, min(campaign.version, 10 * len(events)) + 1)) - stored_versions):
-        compare(f"Evaluation {version}", "", iter([("The whole evaluation", "Missing", "The history called for it")]))
+        compare(evaluation_name(version), "", iter([_MISSING]))
     records: Records = {}
     for done, event in enumerate(events):
         progress(done / len(events))
         try:
             changes = changes_of(event)
             for key, run in _advised_runs(changes):
-                item, advice = f"Advice for {record_name(key, records, run)}", run["advice"]
+                item, advice = (
+                    Message("replay.advice_for", "Advice for {test}", test=record_name(key, records, run)),
+                    run["advice"],
+                )
                 past, release = PastCampaign(pk, records), advice.get("software_version")
                 if can_advise_again(past.campaign, advice):
                     replay.advice += 1
@@ -120,7 +130,7 @@ def replay_campaign(pk: int, replay: Replay, progress: Callable[[float], None] =
                         replay.advice_by_release[str(release)] += 1
             apply_changes(records, changes)
         except DAMAGE:
-            compare(f"Event {event['sequence']}", "", iter([(_CONTENT, "Damaged", _VERIFY)]))
+            compare(event_name(event["sequence"]), "", iter([_DAMAGED]))
         for evaluation in waiting.pop(event["sequence"], ()):
             broken_seal = seals.problems.get(evaluation.version)
             if evaluation.status != Job.Status.DONE and not broken_seal:
@@ -132,15 +142,19 @@ def replay_campaign(pk: int, replay: Replay, progress: Callable[[float], None] =
                 _source_mismatches(past, evaluation),
                 _answer_mismatches(past, evaluation) if again else [],
             )
-            intact = compare(f"Evaluation {evaluation.version}", release, mismatches)
+            intact = compare(evaluation_name(evaluation.version), release, mismatches)
             if again:
                 replay.evaluations += 1
             elif intact:
                 replay.evaluations_by_release[release] += 1
     for sequence, orphans in waiting.items():
         for evaluation in orphans:
-            mismatch = ("Its place in the history", f"After event {sequence}", "There is no such event")
-            compare(f"Evaluation {evaluation.version}", evaluation.software_version, iter([mismatch]))
+            mismatch = (
+                Message("replay.place", "Its place in the history"),
+                Message("replay.after_event", "After event {n}", n=sequence),
+                Message("replay.no_such_event", "There is no such event"),
+            )
+            compare(evaluation_name(evaluation.version), evaluation.software_version, iter([mismatch]))
 
 
 def mismatches_between(recorded: Any, recomputed: Any, path: str) -> Iterator[Mismatch]:
@@ -150,10 +164,12 @@ def mismatches_between(recorded: Any, recomputed: Any, path: str) -> Iterator[Mi
     if isinstance(recorded, dict) and isinstance(recomputed, dict):
         for name, value in recorded.items():
             if name not in _WORDS or (name == "not_estimable" and name not in recomputed):
-                yield from mismatches_between(value, recomputed.get(name), f"{path} › {name.replace('_', ' ')}")
+                yield from mismatches_between(
+                    value, recomputed.get(name), Joined(" › ", [path, name.replace("_", " ")])
+                )
     elif isinstance(recorded, list) and isinstance(recomputed, list) and len(recorded) == len(recomputed):
         for place, pair in enumerate(zip(recorded, recomputed, strict=True), 1):
-            yield from mismatches_between(*pair, f"{path} › {place}")
+            yield from mismatches_between(*pair, Joined(" › ", [path, str(place)]))
     elif isinstance(recorded, int | float) and isinstance(recomputed, int | float):
         if not math.isclose(recorded, recomputed, rel_tol=TOLERANCE, abs_tol=_NEAR_ZERO):
             yield path, recorded, recomputed
@@ -182,36 +198,45 @@ def _advice_mismatches(past: PastCampaign, recorded: Values) -> Iterator[Mismatc
     procedure = adviser_of(past.campaign)
     assert procedure
     advice = plain(procedure.advise(past.observations, past.running_levels))
-    for name, label in (("stress", "Level"), ("status", "Step")):
+    for name, label in (("stress", Message("replay.level", "Level")), ("status", Message("replay.step", "Step"))):
         yield from mismatches_between(recorded.get(name), advice[name], label)
 
 
 def _source_mismatches(past: PastCampaign, evaluation: Evaluation) -> Iterator[Mismatch]:
     """Whether it was made from what the history says."""
     if evaluation.result_ids != list(past.results):
-        yield "Results used", _tests(past, evaluation.result_ids), _tests(past, list(past.results))
-    yield from mismatches_between(evaluation.method, evaluator_of(past.campaign), "Method")
+        yield (
+            Message("replay.results", "Results used"),
+            _tests(past, evaluation.result_ids),
+            _tests(past, list(past.results)),
+        )
+    yield from mismatches_between(
+        evaluation.method, evaluator_of(past.campaign), Message("replay.method_used", "Method")
+    )
     seed = evaluation.options["seed"]
     if seed != past.campaign.seed:  # Not within the tolerance: the next seed gives other random numbers.
-        yield "Seed", str(seed), str(past.campaign.seed)
+        yield Message("replay.seed", "Seed"), str(seed), str(past.campaign.seed)
 
 
 def _answer_mismatches(past: PastCampaign, evaluation: Evaluation) -> Iterator[Mismatch]:
     if not predates_orders(evaluation):  # That release chose its options in another way.
         expected = options_for(past.campaign, past.observations) | {"seed": evaluation.options["seed"]}
-        yield from mismatches_between(evaluation.options, expected, "Options")
+        yield from mismatches_between(evaluation.options, expected, Message("replay.options", "Options"))
     answer = evaluate_with(evaluation.method, past.evaluated_observations, evaluation.options)
-    yield from mismatches_between(evaluation.numbers, plain(answer.numbers), "Numbers")
+    yield from mismatches_between(evaluation.numbers, plain(answer.numbers), Message("replay.numbers", "Numbers"))
 
 
 def _tests(past: PastCampaign, result_ids: list[int]) -> str:
     def name(pk: int) -> str:
         result = past.records.get(("result", pk))
         if result is None:
-            return "one from elsewhere"
-        return f"{past.runs[result['run']]['number']}{'' if pk in past.results else ' (superseded)'}"
+            return Message("replay.foreign_result", "one from elsewhere")
+        number = str(past.runs[result["run"]]["number"])
+        return number if pk in past.results else Message("replay.superseded", "{test} (superseded)", test=number)
 
-    return f"Tests {', '.join(map(name, result_ids))}" if result_ids else "None"
+    if not result_ids:
+        return Message("replay.no_tests", "None")
+    return Message("replay.tests", "Tests {tests}", tests=Joined(", ", map(name, result_ids)))
 
 
 def _first_few(mismatches: Iterator[Mismatch]) -> list[Mismatch]:
@@ -220,12 +245,14 @@ def _first_few(mismatches: Iterator[Mismatch]) -> list[Mismatch]:
         for mismatch in mismatches:
             found.append(mismatch)
     except (*_TROUBLE, AssertionError) as error:
-        found.insert(0, ("The whole of it", "Stored", f"It cannot be worked out again: {error}"))
+        why = Message("replay.impossible", "It cannot be worked out again: {why}", why=error)
+        found.insert(0, (Message("replay.whole", "The whole of it"), Message("replay.stored", "Stored"), why))
     if len(found) > _MOST_PER_ITEM + 1:
-        return [*found[:_MOST_PER_ITEM], (f"{len(found) - _MOST_PER_ITEM} more values", "…", "…")]
+        more = Plural("replay.more", "{n} more value", "{n} more values", len(found) - _MOST_PER_ITEM)
+        return [*found[:_MOST_PER_ITEM], (more, "…", "…")]
     return found
 
 
 def _shown(value: Any) -> str:
-    text = text_of(value) or "Nothing"
+    text = text_of(value) or Message("replay.no_value", "Nothing")
     return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"

@@ -10,10 +10,11 @@ from django.db.models.functions import Coalesce, TruncDate
 from django.urls import reverse
 from django.utils import timezone
 
-from analysis.wording import GROUP, count, exact, number
-from campaigns.base.formats import duration, when
-from campaigns.evidence.audit.names import Renamings
-from campaigns.evidence.audit.wording import word_events
+from analysis.messages import Day, Joined, Message, Plural, sentences
+from analysis.wording import exact, number, with_unit
+from campaigns.base.formats import until, when
+from campaigns.evidence.audit.names import Renamings, event_name
+from campaigns.evidence.audit.wording import result_gist, word_events
 from campaigns.models import Calibration, Campaign, Event, LoadCheck, Result, Run
 from campaigns.workflow.findings.entries import late
 
@@ -25,6 +26,12 @@ _PLAN_ACTIONS = (
     "campaign.revised",
     "campaign.sent_back",
 )
+_NONE = Message("review.none", "none")
+_FIRST_ENTERED = {
+    "failure": Message("review.first_failure", "first entered as failure"),
+    "runout": Message("review.first_runout", "first entered as run-out"),
+    "suspended": Message("review.first_suspended", "first entered as suspended"),
+}
 _EVER = datetime(1900, 1, 1, tzinfo=UTC)
 
 
@@ -88,44 +95,53 @@ def _of_runs(words: Callable[[Run], tuple[str, str]]) -> Callable[[Sequence[Run]
 def _of_events(events: Sequence[Event], _: Renamings) -> Iterator[Item]:
     for worded in word_events(events):
         event, lines = worded.event, [line for change in worded.changes for line in change.lines]
-        what = "; ".join(f"{line.label}: {line.old or 'none'} → {line.new or 'none'}" for line in lines)
+        what: str = Joined(
+            "; ", (Joined("", [one.label, ": ", one.old or _NONE, " → ", one.new or _NONE]) for one in lines)
+        )
         if event.action != "campaign.amended":
-            what = worded.title + ("" if event.action in _PLAN_ACTIONS else f": {event.subject}")
+            what = Joined(": ", [worded.title, "" if event.action in _PLAN_ACTIONS else event.subject])
         url = reverse("event", args=[event.pk])
-        yield Item(event.at, event.actor_name, event.campaign, f"Event {event.sequence}", url, what, event.reason)
+        yield Item(event.at, event.actor_name, event.campaign, event_name(event.sequence), url, what, event.reason)
 
 
 def _level(stress: float | None, campaign: Campaign) -> str:
-    return f"{number(stress, 6)}{GROUP}{campaign.unit}" if stress else "no level"
+    return with_unit(number(stress, 6), campaign.unit) if stress else Message("review.no_level", "no level")
 
 
 def _result(result: Result, campaign: Campaign) -> str:
-    cycles = "" if result.cycles is None else f" after {exact(result.cycles)} cycles"
-    return result.get_outcome_display() + cycles + (f" at {_level(result.stress, campaign)}" if result.stress else "")
+    cycles = "" if result.cycles is None else exact(result.cycles)
+    return result_gist(result.get_outcome_display(), cycles, _level(result.stress, campaign) if result.stress else "")
 
 
 def _correction(new: Result) -> tuple[str, str]:
     assert new.supersedes
     before, after = _result(new.supersedes, new.campaign), _result(new, new.campaign)
-    return f"{before} → {after}" if before != after else f"{after}; other details changed", new.correction_reason
+    if before != after:
+        return Joined(" → ", [before, after]), new.correction_reason
+    return Message("review.details_changed", "{result}; other details changed", result=after), new.correction_reason
 
 
 def _exclusion(result: Result) -> tuple[str, str]:
     first = result.supersedes
-    earlier = (
-        f", first entered as {first.get_outcome_display().lower()}" if first and first.outcome != "invalid" else ""
-    )
-    return _result(result, result.campaign) + earlier, result.reason
+    earlier = _FIRST_ENTERED.get(first.outcome, "") if first else ""
+    return Joined(", ", [_result(result, result.campaign), earlier]), result.reason
 
 
 def _departure(run: Run) -> tuple[str, str]:
     advised = _level((run.advice or {}).get("stress"), run.campaign)
-    return f"Tested at {_level(run.stress, run.campaign)}; the advice was {advised}", run.deviation_reason
+    level = _level(run.stress, run.campaign)
+    what = Message("review.departure", "Tested at {level}; the advice was {advised}", level=level, advised=advised)
+    return what, run.deviation_reason
 
 
-def _lateness(verb: str, stated: datetime | None, recorded: datetime) -> tuple[str, str]:
-    assert stated
-    return f"{verb} {when(stated)}, and was entered {duration(recorded - stated)} later", ""
+def _late_result(result: Result) -> tuple[str, str]:
+    told = {"time": when(result.ended_at), "delay": until(result.ended_at, result.recorded_at)}
+    return Message("review.late_result", "Ended {time}, and was entered {delay} later", **told), ""
+
+
+def _late_start(run: Run) -> tuple[str, str]:
+    told = {"time": when(run.started_at), "delay": until(run.started_at, run.recorded_at)}
+    return Message("review.late_start", "Started {time}, and was entered {delay} later", **told), ""
 
 
 def _calibration_trouble(campaign: Campaign | None) -> QuerySet:
@@ -146,11 +162,13 @@ def _calibration_trouble(campaign: Campaign | None) -> QuerySet:
 
 def _calibration_words(run: Any) -> tuple[str, str]:
     if run.due_first is None:
-        return f"No calibration of {run.rig} was in force.", ""
+        return Message("review.no_calibration", "No calibration of {rig} was in force.", rig=run.rig), ""
     if run.due_first < run.first or run.due_last < run.last:
         due = run.due_first if run.due_first < run.first else run.due_last
-        return f"The rig's calibration fell due on {due}, before the test ended.", ""
-    return " ".join(run.warnings), ""
+        return Message(
+            "review.calibration_due", "The rig's calibration fell due on {day}, before the test ended.", day=Day(due)
+        ), ""
+    return sentences(*run.warnings), ""
 
 
 def _doubted_by_logs(campaign: Campaign | None) -> QuerySet:
@@ -177,18 +195,30 @@ def _failed_checks(campaign: Campaign | None) -> QuerySet:
     return checks.order_by("-pk")
 
 
-def _in_doubt(rig: Any, since: Any, until: Any) -> QuerySet[Run]:
+def _in_doubt(rig: Any, since: Any, before: Any) -> QuerySet[Run]:
     """The runs that were on the rig at some time between two load checks."""
-    return Run.objects.filter(Q(is_open=True) | Q(results__ended_at__gt=since), rig=rig, started_at__lt=until)
+    return Run.objects.filter(Q(is_open=True) | Q(results__ended_at__gt=since), rig=rig, started_at__lt=before)
+
+
+def _tests_in_doubt(tests: int, since: datetime) -> str:
+    if since == _EVER:
+        return Plural(
+            "review.ran_before", "{n} test ran on the rig before it.", "{n} tests ran on the rig before it.", tests
+        )
+    return Plural(
+        "review.ran_since",
+        "{n} test ran on the rig since the check that passed on {day}.",
+        "{n} tests ran on the rig since the check that passed on {day}.",
+        tests,
+        day=Day(timezone.localdate(since)),
+    )
 
 
 def _of_checks(checks: Sequence[Any], names: Renamings) -> Iterator[Item]:
     for check in checks:
         at, tests = check.checked_at, _in_doubt(check.rig, check.since, check.checked_at).distinct().count()
-        last = (
-            "before it" if check.since == _EVER else f"since the check that passed on {timezone.localdate(check.since)}"
-        )
-        what = f"The load was {number(check.error_percent, 2)} % off. {count(tests, 'test')} ran on the rig {last}."
+        off = Message("review.load_off", "The load was {error} % off.", error=number(check.error_percent, 2))
+        what = sentences(off, _tests_in_doubt(tests, check.since))
         person, rig = names.name(check.recorded_by, at), names.name(check.rig, at)
         yield Item(at, person, None, rig, check.rig.get_absolute_url(), what, check.note)
 
@@ -199,92 +229,115 @@ TOPICS = {
     for topic in (
         Topic(
             "corrections",
-            "Corrections",
-            "Results that were changed after they were logged. The first entry is kept.",
+            Message("review.corrections", "Corrections"),
+            Message(
+                "review.corrections.explanation",
+                "Results that were changed after they were logged. The first entry is kept.",
+            ),
             _results(Q(supersedes__isnull=False)),
             _of_results(_correction),
         ),
         Topic(
             "exclusions",
-            "Exclusions",
-            "Tests that are marked as invalid, and enter no estimate.",
+            Message("review.exclusions", "Exclusions"),
+            Message("review.exclusions.explanation", "Tests that are marked as invalid, and enter no estimate."),
             _results(Q(outcome="invalid") & _STANDING),
             _of_results(_exclusion),
         ),
         Topic(
             "departures",
-            "Departures from advice",
-            "Tests that were run at another level than the procedure gave.",
+            Message("review.departures", "Departures from advice"),
+            Message("review.departures.explanation", "Tests that were run at another level than the procedure gave."),
             _runs(~Q(deviation_reason="")),
             _of_runs(_departure),
         ),
         Topic(
             "amendments",
-            "Plan amendments",
-            "Plans that were changed, cut short or given up, and reports that were sent back or reopened.",
+            Message("review.amendments", "Plan amendments"),
+            Message(
+                "review.amendments.explanation",
+                "Plans that were changed, cut short or given up, and reports that were sent back or reopened.",
+            ),
             _events(*_PLAN_ACTIONS),
             _of_events,
         ),
         Topic(
             "late-results",
-            "Results entered late",
-            "Logged more than 24 hours after the end that they state.",
+            Message("review.late_results", "Results entered late"),
+            Message("review.late_results.explanation", "Logged more than 24 hours after the end that they state."),
             _results(Q(supersedes=None, imported=False) & late("ended_at")),
-            _of_results(lambda result: _lateness("Ended", result.ended_at, result.recorded_at)),
+            _of_results(_late_result),
         ),
         Topic(
             "late-starts",
-            "Starts entered late",
-            "Entered more than 24 hours after the start that they state.",
+            Message("review.late_starts", "Starts entered late"),
+            Message("review.late_starts.explanation", "Entered more than 24 hours after the start that they state."),
             _runs(late("started_at")),
-            _of_runs(lambda run: _lateness("Started", run.started_at, run.recorded_at)),
+            _of_runs(_late_start),
         ),
         Topic(
             "calibration",
-            "Calibration trouble",
-            "Tests on a rig with no calibration, with a load check due, or whose calibration fell due during the test.",
+            Message("review.calibration", "Calibration trouble"),
+            Message(
+                "review.calibration.explanation",
+                "Tests on a rig with no calibration, with a load check due, "
+                "or whose calibration fell due during the test.",
+            ),
             _calibration_trouble,
             _of_runs(_calibration_words),
         ),
         Topic(
             "load-checks",
-            "Failed load checks",
-            "Each puts in doubt the tests on its rig since the last check that passed.",
+            Message("review.load_checks", "Failed load checks"),
+            Message(
+                "review.load_checks.explanation",
+                "Each puts in doubt the tests on its rig since the last check that passed.",
+            ),
             _failed_checks,
             _of_checks,
         ),
         Topic(
             "warnings",
-            "Results with a warning",
-            "Results that stand although Runout warned about them.",
+            Message("review.warnings", "Results with a warning"),
+            Message("review.warnings.explanation", "Results that stand although Runout warned about them."),
             _results(~Q(warnings=[]) & _STANDING),
-            _of_results(lambda result: (" ".join(result.warnings), result.note)),
+            _of_results(lambda result: (sentences(*result.warnings), result.note)),
         ),
         Topic(
             "rig-logs",
-            "Doubts from a rig's log",
-            "Results that were saved although the log missed its load, or did not fit the test or the entry.",
+            Message("review.rig_logs", "Doubts from a rig's log"),
+            Message(
+                "review.rig_logs.explanation",
+                "Results that were saved although the log missed its load, or did not fit the test or the entry.",
+            ),
             _doubted_by_logs,
-            _of_results(lambda result: (" ".join(result.log_reading.warnings), result.note)),
+            _of_results(lambda result: (sentences(*result.log_reading.warnings), result.note)),
         ),
         Topic(
             "withdrawals",
-            "Withdrawn files",
-            "Attachments that were taken back. The files are kept.",
+            Message("review.withdrawals", "Withdrawn files"),
+            Message("review.withdrawals.explanation", "Attachments that were taken back. The files are kept."),
             _events("attachment.withdrawn"),
             _of_events,
         ),
         Topic(
             "password-resets",
-            "Password resets",
-            "Whoever resets a password, and removes any second factor, can sign in its owner's name.",
+            Message("review.password_resets", "Password resets"),
+            Message(
+                "review.password_resets.explanation",
+                "Whoever resets a password, and removes any second factor, can sign in its owner's name.",
+            ),
             _resets,
             _of_events,
         ),
         Topic(
             "protection",
-            "Missing write protection",
-            "At a start, Runout found that the database would have let events or results be changed. Verify the lab.",
+            Message("review.protection", "Missing write protection"),
+            Message(
+                "review.protection.explanation",
+                "At a start, Runout found that the database would have let events or results be changed. "
+                "Verify the lab.",
+            ),
             _events("history.protection_restored"),
             _of_events,
             lab_only=True,
@@ -303,6 +356,8 @@ def grouped(items: Iterable[Item]) -> list[Item]:
     for item in items:
         groups.setdefault((item.campaign, item.person, item.what, item.reason), []).append(item)
     return [
-        replace(first, subject=f"{first.subject} and {len(more)} more") if more else first
+        replace(first, subject=Message("review.and_more", "{subject} and {n} more", subject=first.subject, n=len(more)))
+        if more
+        else first
         for first, *more in groups.values()
     ]

@@ -7,6 +7,7 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Substr
 from django.utils import timezone
 
+from analysis.messages import translate
 from campaigns.evidence.audit.wording import WordedEvent, word_events
 from campaigns.history.actions import ACTIONS
 from campaigns.history.hashing import chain_name
@@ -97,7 +98,8 @@ def _without_large_payloads(ids: list[int]) -> list[Event]:
 def _has_word(word: str) -> Q:
     # SQLite folds the case of ASCII letters only, so the usual spellings of other words are tried too.
     spellings = {word} if word.isascii() else {word, word.lower(), word.upper(), word.capitalize()}
-    titled = [code for group in ACTIONS.values() for code, title in group.items() if word.lower() in title.lower()]
+    titles = {code: f"{title} {translate(title)}" for group in ACTIONS.values() for code, title in group.items()}
+    titled = [code for code, title in titles.items() if word.lower() in title.lower()]
     found = [Q(**{f"{field}__icontains": spelling}) for field in _SEARCHED for spelling in spellings]
     return Q(Q(action__in=titled), *found, _connector=Q.OR)
 

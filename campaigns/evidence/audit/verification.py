@@ -11,8 +11,7 @@ from datetime import datetime
 from itertools import groupby
 from operator import itemgetter
 
-from analysis.messages import Message
-from analysis.wording import count
+from analysis.messages import Message, Plural, all_of
 from campaigns.base import clock, storage
 from campaigns.evidence.audit import derived
 from campaigns.evidence.audit.seals import check_seals, sealed_late
@@ -50,6 +49,18 @@ _EVENTS_PER_BATCH = 4000
 _CAMPAIGNS_PER_BATCH = 100
 _CAMPAIGN_CHAIN = re.compile(rf"(?:campaign-|{SEAL_CHAINS})([1-9][0-9]{{0,17}})")
 
+_DATABASE = Message("verify.database", "Database")
+_FOREIGN_CHAIN = Message("verify.foreign_chain", "It was inserted: it is neither the lab's nor a campaign's.")
+_REGISTER = Message("verify.register", "its register")
+_REMOVED = Message("verify.campaign_removed", "The whole campaign was removed, with its history.")
+_UNKNOWN = Message("verify.campaign_unknown", "The lab's history does not know this campaign.")
+_OTHER_START = Message(
+    "verify.other_start", "It is not the event with which the lab's history says that this campaign began."
+)
+_MISFIT = Message("verify.misfit", "Its recorded plan and results do not fit together.")
+_SIGNATURES_DAMAGED = Message("verify.signatures_damaged", "Its signatures are damaged and cannot be checked.")
+_SWAPPED = Message("verify.file_swapped", "Its file was swapped or altered: it no longer has the recorded hash.")
+
 
 @dataclass(frozen=True)
 class Head:
@@ -80,9 +91,12 @@ class Verification:
     @property
     def scope(self) -> str:
         """What was checked, in words."""
-        counts = {"campaign": len(self.heads) - 1, "event": self.events, "record": self.records, "file": self.files}
-        listed = ", ".join(count(number, noun) for noun, number in counts.items())
-        return f"{listed} and {count(self.signatures, 'signature')}"
+        campaigns = Plural("verify.campaigns", "{n} campaign", "{n} campaigns", len(self.heads) - 1)
+        records = Plural("verify.records", "{n} record", "{n} records", self.records)
+        events = Plural("verify.events", "{n} event", "{n} events", self.events)
+        files = Plural("verify.files", "{n} file", "{n} files", self.files)
+        signatures = Plural("verify.signatures", "{n} signature", "{n} signatures", self.signatures)
+        return all_of([campaigns, events, records, files, signatures])
 
     @property
     def checked(self) -> str:
@@ -139,7 +153,10 @@ class _Verifier:
 
     def check_database(self) -> None:
         self.note(
-            Alteration("Database", f"The protection {name} is missing or switched off.") for name in triggers.missing()
+            Alteration(
+                _DATABASE, Message("verify.trigger", "The protection {name} is missing or switched off.", name=name)
+            )
+            for name in triggers.missing()
         )
         lab = check_chain(LAB_CHAIN, self._taking_notes(events_of(LAB_CHAIN)))
         self._check_against_stored(lab, lab_records())
@@ -153,10 +170,14 @@ class _Verifier:
             specimens = specimens.exclude(pk__in=_given_back(self.only, self.in_use))
         self.note(derived.state_findings(lab, specimens, self.in_use))
         self.note(() if self.only else derived.study_findings(lab, self.studies))
-        problem = (
-            "No event has this hash. The history was rewritten or cut short since it was noted, or it is mistyped."
+        problem = Message(
+            "verify.hash_unknown",
+            "No event has this hash. The history was rewritten or cut short since it was noted, or it is mistyped.",
         )
-        self.note(Alteration(f"Known hash {known}", problem) for known in sorted(self.unseen_hashes))
+        self.note(
+            Alteration(Message("verify.known_hash", "Known hash {hash}", hash=known), problem)
+            for known in sorted(self.unseen_hashes)
+        )
 
     def check_files(self) -> None:
         for sha256, places in self.files.items():
@@ -187,15 +208,24 @@ class _Verifier:
             if match := _CAMPAIGN_CHAIN.fullmatch(str(name)):
                 ids.add(int(match[1]))
             else:
-                self.note(
-                    [Alteration(f"History {name!r}", "It was inserted: it is neither the lab's nor a campaign's.")]
-                )
+                self.note([Alteration(Message("verify.history", "History {name}", name=repr(name)), _FOREIGN_CHAIN)])
         for kind, model in recorded_models().items():
             if column := campaign_column(model):
                 named = set(model._default_manager.values_list(column, flat=True).distinct()) - {None}
                 ids |= {pk for pk in named if isinstance(pk, int)}
                 odd = [pk for pk in named if not isinstance(pk, int)]
-                self.note(Alteration("Database", f"A {kind} names the campaign {pk!r}, which is none.") for pk in odd)
+                self.note(
+                    Alteration(
+                        _DATABASE,
+                        Message(
+                            "verify.no_such_campaign",
+                            "A {kind} names the campaign {id}, which is none.",
+                            kind=kind,
+                            id=repr(pk),
+                        ),
+                    )
+                    for pk in odd
+                )
         return sorted(ids)
 
     def _batches(self, ids: Sequence[int]) -> Iterator[list[int]]:
@@ -214,13 +244,14 @@ class _Verifier:
         stored = campaign_records(ids)
         counts = derived.stored_counts(ids)
         names = {chain_name(pk): pk for pk in ids}
-        labels = {pk: f"Campaign {self.opened.get(pk, [''])[0] or counts.get(pk, {}).get('code', pk)}" for pk in ids}
+        codes = {pk: self.opened.get(pk, [""])[0] or counts.get(pk, {}).get("code", pk) for pk in ids}
+        labels = {pk: Message("verify.campaign", "Campaign {code}", code=code) for pk, code in codes.items()}
         events = groupby(event_values(Event.objects.filter(chain__in=names)), itemgetter("chain"))
         chains = {name: check_chain(name, own, label=labels[names[name]]) for name, own in events}
         for name, pk in names.items():
             chain = chains.get(name) or CheckedChain(name, labels[pk])
             if not chain.length and pk not in counts and pk in self.opened and not stored[pk]:
-                self.note([Alteration(chain.label, "The whole campaign was removed, with its history.", name)])
+                self.note([Alteration(chain.label, _REMOVED, name)])
                 continue
             before = len(self.outcome.findings)
             self._check_against_stored(chain, stored[pk])
@@ -233,7 +264,7 @@ class _Verifier:
         end = self.ends.get(chain.name, {"length": 0, "head": ""})
         length = end["length"] if isinstance(end["length"], int) else 0
         self.note(chain.findings)
-        self.note(check_end(chain, length=length, head=end["head"], source="its register"))
+        self.note(check_end(chain, length=length, head=end["head"], source=_REGISTER))
         self.unseen_hashes.difference_update(chain.hashes.values())
 
     def _check_seals(self, chain: CheckedChain, pk: int) -> None:
@@ -260,9 +291,9 @@ class _Verifier:
 
     def _start_findings(self, chain: CheckedChain, pk: int) -> Iterator[Alteration]:
         if pk not in self.opened:
-            yield Alteration(chain.label, "The lab's history does not know this campaign.", chain.name)
+            yield Alteration(chain.label, _UNKNOWN, chain.name)
         elif chain.hashes.get(1) != self.opened[pk][1]:
-            yield chain.at_event(1, "It is not the event with which the lab's history says that this campaign began.")
+            yield chain.at_event(1, _OTHER_START)
 
     def _check_derived(self, chain: CheckedChain, pk: int, counts: Values | None, *, sound: bool) -> None:
         past = PastCampaign(pk, chain.records)
@@ -271,13 +302,13 @@ class _Verifier:
             self.note(derived.campaign_findings(chain, past, counts) if counts else ())
         except DAMAGE:
             if sound:
-                self.note([Alteration(chain.label, "Its recorded plan and results do not fit together.", chain.name)])
+                self.note([Alteration(chain.label, _MISFIT, chain.name)])
 
     def _check_signatures(self, chain: CheckedChain, pk: int, lab: CheckedChain) -> None:
         try:
             self.note(signature_findings(pk, chain, lab, self.anchors[pk]))
         except DAMAGE:
-            self.note([Alteration(chain.label, "Its signatures are damaged and cannot be checked.", chain.name)])
+            self.note([Alteration(chain.label, _SIGNATURES_DAMAGED, chain.name)])
 
 
 def _given_back(campaign: int, in_use: Collection[int]) -> set[int]:
@@ -286,12 +317,12 @@ def _given_back(campaign: int, in_use: Collection[int]) -> set[int]:
 
 def _file_problem(sha256: str) -> str | None:
     if not re.fullmatch("[0-9a-f]{64}", sha256):
-        return "The hash of its file is damaged."
+        return Message("verify.file_hash_damaged", "The hash of its file is damaged.")
     try:
         with storage.path_of(sha256).open("rb") as file:
             found = hashlib.file_digest(file, "sha256").hexdigest()
     except FileNotFoundError:
-        return "Its file is missing."
+        return Message("verify.file_missing", "Its file is missing.")
     except OSError as error:
-        return f"Its file cannot be read ({error.strerror})."
-    return None if found == sha256 else "Its file was swapped or altered: it no longer has the recorded hash."
+        return Message("verify.file_unreadable", "Its file cannot be read ({why}).", why=error.strerror)
+    return None if found == sha256 else _SWAPPED

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict
+from typing import Any
 
 from django.db import connection, connections
 
-from analysis.messages import sentences
-from analysis.wording import count
+from analysis.messages import Message, Plural
 from campaigns.evidence.audit.verification import Verification, verify_lab
 from campaigns.models import Study
-from campaigns.presentation import Answer, Summary
+from campaigns.presentation import Answer, Fact, Section, Summary, Table
 
 MOST_FINDINGS = 200
 
@@ -22,8 +22,19 @@ def run(study: Study, progress: Progress) -> Answer:
     known = study.inputs["known_hash"]
     with _beside_the_snapshot(progress) as report:
         found = verify_lab(known_hashes=[known] if known else [], progress=report)
-    headline = "Intact: nothing was altered." if found.intact else f"Altered: {count(len(found.findings), 'finding')}."
-    return Answer(verdict(found, heads=1), Summary(headline, sentences(found.checked, found.late_seals)))
+    return Answer(verdict(found, heads=1), _summary(found))
+
+
+def _summary(found: Verification) -> Summary:
+    """It keeps as messages what the numbers hold in English alone."""
+    headline = Message("verify.intact", "Intact: nothing was altered.")
+    if found.findings:
+        headline = Plural("verify.altered", "Altered: {n} finding.", "Altered: {n} findings.", len(found.findings))
+    rows = [[_storable(one.place), _storable(one.problem)] for one in found.findings[:MOST_FINDINGS]]
+    columns = [Message("verify.place", "Place"), Message("verify.problem", "What was found")]
+    findings = Section(Message("section.alterations", "Findings"), tables=[Table("", columns, rows)])
+    scope = Fact(Message("verify.scope", "Checked"), found.scope, found.late_seals)
+    return Summary(headline, found.checked, facts=[scope], sections=[findings] if rows else [])
 
 
 def verdict(found: Verification, *, heads: int) -> dict:
@@ -39,9 +50,10 @@ def verdict(found: Verification, *, heads: int) -> dict:
     }
 
 
-def _storable(value: object) -> object:
+def _storable(value: Any) -> Any:
     """A finding may quote damaged text, which a JSON column would refuse."""
-    return value.replace("\0", "?").encode(errors="replace").decode() if isinstance(value, str) else value
+    clean = value.replace("\0", "?").encode(errors="replace").decode() if isinstance(value, str) else value
+    return value if clean == value else clean
 
 
 @contextmanager

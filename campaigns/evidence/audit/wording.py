@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from analysis.messages import Message
 from analysis.stored_messages import restore_messages
-from campaigns.evidence.audit.labels import Wording, label_of, text_of
+from campaigns.evidence.audit.labels import Wording, capitalised, label_of, says_nothing, text_of
 from campaigns.evidence.audit.names import Names
 from campaigns.history.actions import title_of
 from campaigns.history.checking import DAMAGE
@@ -16,11 +17,11 @@ from campaigns.models import Campaign, Event
 
 _IDS_IN_DATA = ("campaign", "study", "attachment", "signature", "user")
 _ROUTINE = ("campaign.started", "campaign.completed", "token.revoked")
-_EMPTY = ("", "No")
 
 
 @dataclass(frozen=True)
 class Line:
+    name: str
     label: str
     old: str
     new: str
@@ -28,7 +29,7 @@ class Line:
     @property
     def differs(self) -> bool:
         """A correction always has its own author and time, which would only distract from what it corrects."""
-        return self.old != self.new and self.label not in ("Recorded by", "Recorded at")
+        return self.old != self.new and self.name not in ("recorded_by", "recorded_at")
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ class WordedChange:
     lines: Sequence[Line]
     is_new: bool
 
-    def value(self, label: str) -> str:
-        return next((line.new for line in self.lines if line.label == label), "")
+    def value(self, name: str) -> str:
+        return next((line.new for line in self.lines if line.name == name), "")
 
 
 @dataclass
@@ -69,18 +70,29 @@ class WordedEvent:
     @property
     def gist(self) -> str:
         """What a new result or run says, or how a campaign or study ended, in one line."""
-        if outcome := [line.new for line in self.facts if line.label in ("Why", "Headline")]:
+        if outcome := [line.new for line in self.facts if line.name in ("why", "headline")]:
             return outcome[0]
         if len(self.changes) not in (1, 2) or self.event.action == "results.imported":
             return ""
         change = self.changes[0]
-        level, cycles = change.value("Level"), change.value("Cycles")
+        level, cycles = change.value("stress"), change.value("cycles")
         if change.kind == "result":
-            return change.value("Outcome") + (cycles and f" after {cycles} cycles") + (level and f" at {level}")
-        advised = change.value("Advised level")
+            return result_gist(change.value("outcome"), cycles, level)
+        advised = change.value("advice.stress")
         if change.kind == "run" and level:
-            return f"At {level}" + (f"; the advice was {advised}" if advised not in ("", level) else "")
+            if advised in ("", level):
+                return Message("audit.run", "At {level}", level=level)
+            return Message("audit.run_off_advice", "At {level}; the advice was {advised}", level=level, advised=advised)
         return ""
+
+
+def result_gist(outcome: str, cycles: str, level: str) -> str:
+    told = {"outcome": outcome, "cycles": cycles, "level": level}
+    if cycles and level:
+        return Message("audit.result", "{outcome} after {cycles} cycles at {level}", **told)
+    if cycles:
+        return Message("audit.result_after", "{outcome} after {cycles} cycles", **told)
+    return Message("audit.result_at", "{outcome} at {level}", **told) if level else outcome
 
 
 def word_events(events: Sequence[Event], *, first: int = 0, most: int = 20) -> list[WordedEvent]:
@@ -122,7 +134,7 @@ def _worded(
         try:
             worded.changes = [_change(change, wording, names) for change in changes]
             data = {name: text_of(value) for name, value in content["data"].items() if name not in _IDS_IN_DATA}
-            worded.facts = [Line(label_of(name), "", text) for name, text in data.items() if text]
+            worded.facts = [Line(name, label_of(name), "", text) for name, text in data.items() if text]
         except DAMAGE:
             worded.damaged = True
     return worded
@@ -132,13 +144,14 @@ def _change(change: Mapping[str, Any], wording: Wording, names: Names) -> Worded
     kind, old, new = change["record"], change["old"], change["new"]
     superseded = names.superseded.get(new.get("supersedes")) if kind == "result" else None
     before, after = wording.lines(kind, superseded or old or {}), wording.lines(kind, new)
-    lines = [Line(label, before.get(label, ""), after.get(label, "")) for label in after | before]
+    was, now = ({name: fact.value for name, fact in side.items()} for side in (before, after))
+    lines = [Line(name, fact.label, was.get(name, ""), now.get(name, "")) for name, fact in (after | before).items()]
     if old:
         lines = [line for line in lines if line.differs]
     else:
-        lines = [line for line in lines if line.old not in _EMPTY or line.new not in _EMPTY]
-        if all(side.get("Outcome as entered") == side.get("Outcome") for side in (before, after)):
-            lines = [line for line in lines if line.label != "Outcome as entered"]
+        lines = [line for line in lines if not (says_nothing(line.old) and says_nothing(line.new))]
+        if all(side.get("entered_outcome") == side.get("outcome") for side in (was, now)):
+            lines = [line for line in lines if line.name != "entered_outcome"]
     return WordedChange(kind, _title(change, wording), lines, is_new=not (old or superseded))
 
 
@@ -146,7 +159,11 @@ def _title(change: Mapping[str, Any], wording: Wording) -> str:
     kind, new = change["record"], change["new"]
     model = recorded_models().get(kind)
     if kind == "result" and "run" in new:
-        return f"Result of {wording.name_of(('run', new['run']))}"
+        return Message("name.result", "Result of {run}", run=wording.name_of(("run", new["run"])))
     if kind == "run":
-        return wording.name_of((kind, change["id"])) if change["old"] else f"Test {new['number']}"
-    return "Person" if kind == "user" else str(model._meta.verbose_name if model else kind).capitalize()
+        if change["old"]:
+            return wording.name_of((kind, change["id"]))
+        return Message("audit.test", "Test {number}", number=new["number"])
+    if kind == "user":
+        return Message("audit.person", "Person")
+    return capitalised(str(model._meta.verbose_name if model else kind))

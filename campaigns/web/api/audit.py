@@ -18,6 +18,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 from rest_framework.views import APIView
 
+from analysis.messages import Message
 from campaigns.base.errors import Conflict
 from campaigns.evidence.audit.names import Renamings
 from campaigns.evidence.audit.review import topics_of
@@ -71,7 +72,7 @@ class EventFilter(FilterSet):
     actor = filters.record("Person", User.objects.all())
     since = IsoDateTimeFilter("at", "gte", validators=_PLAUSIBLE_TIMES)
     before = IsoDateTimeFilter("at", "lt", validators=_PLAUSIBLE_TIMES)
-    chain = CharFilter(label="`lab`, or `campaign-` and its id")
+    chain = CharFilter(label="`lab`, or `campaign-` or `seals-` and the campaign's id")
     search = filters.Search("subject", "reason", "actor_name", "hash", "payload")
 
     class Meta:
@@ -117,11 +118,15 @@ class Events(Records):
         """The records of this event's campaign as they stood after it."""
         event = self.get_object()
         if event.campaign_id is None:
-            raise Http404("This event belongs to no campaign.")
+            raise Http404(Message("audit.no_campaign", "This event belongs to no campaign."))
         try:
             records = fold(event_values(Event.objects.filter(chain=event.chain, sequence__lte=event.sequence)))
         except DAMAGE as error:
-            raise Conflict("The history is damaged at or before this event. Run the verification.") from error
+            raise Conflict(
+                Message(
+                    "audit.history_damaged", "The history is damaged at or before this event. Run the verification."
+                )
+            ) from error
         return Response({"records": [{"record": k, "id": id_, "values": v} for (k, id_), v in records.items()]})
 
 
@@ -160,6 +165,8 @@ class VerificationSerializer(serializers.Serializer):
     records = serializers.IntegerField()
     files = serializers.IntegerField()
     signatures = serializers.IntegerField()
+    evaluations = serializers.IntegerField(help_text="Those that were held against their seals.")
+    sealed_late = serializers.IntegerField(help_text="How many of them were sealed only at an upgrade.")
     fingerprint = serializers.CharField(allow_blank=True, help_text="Of the lab's signing key, once it has one.")
     heads = HeadSerializer(many=True, help_text="Where each chain ends.")
 
@@ -190,7 +197,7 @@ class Replays(APIView):
 
     @extend_schema(request=ScopeSerializer, responses={202: StudySerializer})
     def post(self, request: Request) -> Response:
-        """Recompute all advice and evaluations. Poll the study; its `numbers` has `matches` and `differences`."""
+        """Poll the study; its `numbers` has `matches`, `differences` and, by release, what was `not_recomputed`."""
         study = start_replay(actor=actor(request), **valid(ScopeSerializer, request.data))
         return Response(StudySerializer(study).data, status=202)
 

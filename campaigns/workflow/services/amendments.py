@@ -3,8 +3,8 @@
 from collections.abc import Collection
 
 from analysis import InputError
+from analysis.messages import Message, Plural
 from analysis.procedures import Procedure
-from analysis.wording import count
 from campaigns.models import Campaign
 from campaigns.tables.headers import as_level
 from campaigns.workflow.kinds import evaluator_of, is_static, procedure_of
@@ -27,10 +27,16 @@ def require_amendable(old: Campaign, new: Campaign, changed: Collection[str]) ->
         return
     for name in FIXED_AT_START:
         if name in changed:
-            raise InputError("This is fixed once a campaign has started. Plan a new campaign instead.", field=name)
+            raise InputError(
+                Message("amendment.fixed", "This is fixed once a campaign has started. Plan a new campaign instead."),
+                field=name,
+            )
     second = old.second_design
     if second and "second_design" in changed and old.tests().filter(specimen__design=second).exists():
-        raise InputError("Bars of the second design have been tested, so it stays.", field="second_design")
+        raise InputError(
+            Message("amendment.second_design", "Bars of the second design have been tested, so it stays."),
+            field="second_design",
+        )
     if "plan" in changed and before.planned_levels:
         tested = [result.stress or 0 for result in results_on_levels(before, old.observations())]
         open_runs = old.runs.filter(is_open=True)
@@ -49,11 +55,18 @@ def rename_imported_levels(campaign: Campaign) -> None:
 
 def _require_same_results(old: Campaign, new: Campaign) -> None:
     if {**new.plan, "method": evaluator_of(old)} != old.plan:
-        raise InputError("Of this plan only the method can change. Send the rest as it is.", field="plan")
+        raise InputError(
+            Message("amendment.only_method", "Of this plan only the method can change. Send the rest as it is."),
+            field="plan",
+        )
     if is_static(old) != is_static(new):
         raise InputError(
-            f"Results that were imported for the method {evaluator_of(old)} do not suit {evaluator_of(new)}. "
-            "Import the file anew instead.",
+            Message(
+                "amendment.other_method",
+                "Results that were imported for the method {old} do not suit {new}. Import the file anew instead.",
+                old=evaluator_of(old),
+                new=evaluator_of(new),
+            ),
             field="plan",
         )
 
@@ -75,6 +88,17 @@ def _require_same_series(campaign: Campaign, before: Procedure, after: Procedure
         return
     observations = [result for result in campaign.observations() if not result.retested]
     if before.series_length(observations) != len(observations) or campaign.tests().filter(exclusive=True).exists():
-        raise InputError("The staircase has begun, so the series before it stays as it was.", field="counts")
+        raise InputError(
+            Message("amendment.staircase_begun", "The staircase has begun, so the series before it stays as it was."),
+            field="counts",
+        )
     if new < tests:
-        raise InputError(f"The series has {count(tests, 'test')} already, so it cannot have fewer.", field="counts")
+        raise InputError(
+            Plural(
+                "amendment.series_too_short",
+                "The series has {n} test already, so it cannot have fewer.",
+                "The series has {n} tests already, so it cannot have fewer.",
+                tests,
+            ),
+            field="counts",
+        )

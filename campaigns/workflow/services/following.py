@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from analysis import InputError
+from analysis.messages import Message
 from campaigns.history.writing import Change, created, snapshot
 from campaigns.models import Result, Rig, Run, Specimen, User
 from campaigns.models.run_events import last_inspected_at
@@ -20,7 +21,14 @@ def follow_start(actor: User, run: Run, was: Mapping[str, Any], reason: str) -> 
     if (result := run.current_result()) is None:
         return None
     if (result.broken_notch or 0) > run.notches:
-        raise InputError(f"This bar has no notch {result.broken_notch}. Correct the result first.", field="specimen")
+        raise InputError(
+            Message(
+                "correction.no_such_notch",
+                "This bar has no notch {notch}. Correct the result first.",
+                notch=result.broken_notch,
+            ),
+            field="specimen",
+        )
     now = snapshot(run)
     if all(was[name] == now[name] for name in _OF_THE_LOAD):
         return None
@@ -45,7 +53,13 @@ def follow_inspections(actor: User, run: Run, was_intact: int, reason: str) -> C
     if result is None or intact == was_intact or result.intact_cycles != was_intact:
         return None
     if intact == result.cycles:
-        raise InputError("At this count it was found failed, so the inspection before has a lower one.", field="cycles")
+        raise InputError(
+            Message(
+                "correction.inspection_at_failure",
+                "At this count it was found failed, so the inspection before has a lower one.",
+            ),
+            field="cycles",
+        )
     return _supersede(actor, result, replace(as_entered(result, run.setting), intact_cycles=intact), reason)
 
 

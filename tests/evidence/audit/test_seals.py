@@ -65,7 +65,8 @@ def test_an_answer_without_a_seal_is_no_way_round(campaign):
     copy.pk, copy.version, copy.versions = None, 5, {}
     copy.save()
     assert "evaluation 5: It was inserted directly" in found()
-    delete(Event.objects.filter(chain=seal_chain(campaign.pk)))
+    with behind_the_triggers():
+        delete(Event.objects.filter(chain=seal_chain(campaign.pk)))
     assert "cut short" in found()
     Chain.objects.filter(name=seal_chain(campaign.pk)).delete()
     assert "evaluation 4: It was inserted directly" in found()

@@ -6,9 +6,11 @@ from django import forms
 from django.db import DataError, IntegrityError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET, require_http_methods
 
+from analysis.messages import Message
 from campaigns.evidence.audit.names import Renamings
 from campaigns.evidence.audit.review import grouped, topics_of
 from campaigns.evidence.audit.verification import verify_campaign, verify_lab
@@ -31,10 +33,14 @@ class VerifyForm(Form):
     known_hash = forms.RegexField(
         "^[0-9a-fA-F]{64}$",
         strip=True,
-        label="A hash that you noted earlier, if any",
+        label=_("A hash that you noted earlier, if any"),
         required=False,
-        help_text="From an earlier verification or a report. It shows that the history up to there was not rewritten.",
-        error_messages={"invalid": "A hash has 64 characters: digits, and letters from a to f."},
+        help_text=_(
+            "From an earlier verification or a report. It shows that the history up to there was not rewritten."
+        ),
+        error_messages={
+            "invalid": Message("verify.not_a_hash", "A hash has 64 characters: digits, and letters from a to f.")
+        },
         widget=forms.TextInput({"class": "hash", "autocomplete": "off"}),
     )
 
@@ -73,10 +79,11 @@ def verify(request: HttpRequest, pk: int | None = None) -> HttpResponse:
             with suppress(IntegrityError, DataError, *DAMAGE):
                 return redirect(start_verification(actor=actor(request), **form.cleaned_data))
         found = verify_campaign(campaign, known_hashes=known) if campaign else verify_lab(known_hashes=known)
-    earlier = Study.objects.filter(kind=VERIFICATION).defer("numbers", "summary").select_related("created_by")
+    earlier = Study.objects.filter(kind=VERIFICATION).defer("numbers").select_related("created_by")
     context = {
         "form": form,
         "found": found and verdict(found, heads=2 if campaign else 1),
+        "late_seals": found and found.late_seals,
         "checked_at": found and found.checked_at,
         "earlier": None if campaign else earlier.order_by("-pk")[:_EARLIER_SHOWN],
     }
@@ -88,7 +95,7 @@ def replay(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     campaign = campaign_or_lab(pk)
     if request.method == "POST":
         return redirect(replays.start_replay(actor=actor(request), campaign=campaign))
-    earlier = Study.objects.filter(kind=replays.KIND).defer("numbers", "summary").select_related("created_by")
+    earlier = Study.objects.filter(kind=replays.KIND).defer("numbers").select_related("created_by")
     if campaign:
         earlier = earlier.filter(inputs__campaign=campaign.pk)
     return show(request, "replay", "replay", campaign, page=page_of(request, earlier.order_by("-pk"), 20))

@@ -5,11 +5,12 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from campaigns.models import Campaign
 from campaigns.web.pages.common import get_campaign
 
-_PARTS = {"history": "Timeline", "review": "Needs a look", "verify": "Verify", "replay": "Replay"}
+_PARTS = {"history": _("Timeline"), "review": _("Needs a look"), "verify": _("Verify"), "replay": _("Replay")}
 
 
 def campaign_or_lab(pk: int | None) -> Campaign | None:

@@ -9,19 +9,20 @@ from django.core.paginator import Paginator
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_GET
 
-from campaigns.evidence.audit.labels import Wording, moment_text
+from analysis.messages import Message
+from campaigns.evidence.audit.labels import Wording, moment_text, says_nothing
 from campaigns.evidence.audit.names import Names
 from campaigns.evidence.audit.timeline import SEARCHED_AT_ONCE, Selection, timeline_page
 from campaigns.evidence.audit.wording import word_events
-from campaigns.history.actions import ACTIONS
+from campaigns.history.actions import ACTIONS, GROUP_TITLES
 from campaigns.history.checking import DAMAGE, fold
 from campaigns.history.hashing import chain_name
 from campaigns.history.past import PastCampaign
 from campaigns.history.reading import as_record, event_values
 from campaigns.models import Attachment, Campaign, Event, Job, Result, Run, Signature, User
-from campaigns.presentation import Fact
 from campaigns.server.traffic.routes import heavy
 from campaigns.web.pages.audit.frame import campaign_or_lab, show
 from campaigns.web.pages.common import PAGE_SIZE, get_campaign
@@ -31,21 +32,23 @@ from campaigns.workflow.kinds import is_static, quantity_of
 
 CHANGES_PER_PAGE = 40
 
-_KINDS = [(group, [(group, f"All {group.lower()}"), *actions.items()]) for group, actions in ACTIONS.items()]
+_KINDS = [(title, [(group, all_of_it), *ACTIONS[group].items()]) for group, (title, all_of_it) in GROUP_TITLES.items()]
 _PLAUSIBLE_DAYS = [MinValueValidator(date(1900, 1, 1)), MaxValueValidator(date(9000, 1, 1))]
 
 
 class TimelineForm(Form):
-    search = forms.CharField(required=False, max_length=200, widget=forms.SearchInput)
-    person = forms.ModelChoiceField(User.objects.order_by("username"), required=False, empty_label="Anybody")
-    kind = forms.ChoiceField(choices=[("", "Any"), *_KINDS], required=False)
-    since = DateField(label="From", required=False, validators=_PLAUSIBLE_DAYS)
-    until = DateField(label="To", required=False, validators=_PLAUSIBLE_DAYS)
+    search = forms.CharField(label=_("Search"), required=False, max_length=200, widget=forms.SearchInput)
+    person = forms.ModelChoiceField(
+        User.objects.order_by("username"), label=_("Person"), required=False, empty_label=_("Anybody")
+    )
+    kind = forms.ChoiceField(label=_("Kind"), choices=[("", _("Any")), *_KINDS], required=False)
+    since = DateField(label=_("From"), required=False, validators=_PLAUSIBLE_DAYS)
+    until = DateField(label=_("To"), required=False, validators=_PLAUSIBLE_DAYS)
 
     def clean(self) -> dict[str, Any]:
         data = super().clean()
         if data.get("since") and data.get("until") and data["since"] > data["until"]:
-            self.add_error("until", "This is before the first day.")
+            self.add_error("until", Message("audit.until_before_since", "This is before the first day."))
         return data
 
 
@@ -115,10 +118,10 @@ def _then(request: HttpRequest, past: PastCampaign, event: Event) -> dict[str, A
         result.run = as_record(Run, result.run_id, past.runs[result.run_id])
     changed_since = Result.objects.filter(supersedes__in=[result.pk for result in results])
     evaluations = campaign.evaluations.filter(status=Job.Status.DONE, event_sequence__lte=event.sequence)
-    evaluation = evaluations.defer("numbers", "summary").order_by("version").last()
+    evaluation = evaluations.defer("numbers").order_by("version").last()
     return {
         "then": campaign,
-        "plan": [Fact(label, text) for label, text in lines.items() if text not in ("", "No")],
+        "plan": [fact for fact in lines.values() if not says_nothing(fact.value)],
         "page": page,
         "results": results,
         "corrected_since": set(changed_since.values_list("supersedes", flat=True)),
