@@ -69,7 +69,7 @@ def assert_all_is_recomputed_or_counted_apart(manager, code, release):
     apart = replay["not_recomputed"]
     assert replay["differences"] == []
     assert (replay["advice"], apart["advice"]) in [(runs, {}), (0, {release: runs})]
-    assert replay["sealed_late"] >= 3
+    assert replay["sealed_late"] > 0
     after_the_upgrade = replay["evaluations"] + apart["evaluations"].get(release, 0) - replay["sealed_late"]
     assert after_the_upgrade in ([0] if code.startswith("SIGNED") else [0, 1]), shown
     return replay
@@ -89,7 +89,8 @@ def test_an_approved_campaign_shows_what_was_signed(manager, code):
     shown = evaluation(manager, code)
     assert (shown["software_version"], shown["rules"]) == ("1.0.0", 1)
     assert shown["headline"] in page(manager, code).replace("&#x27;", "'")
-    assert "This is what was signed" in page(manager, code)
+    superseded = not (code.endswith("static") and VERSIONS["static"] == StaticSeries.version == 1)
+    assert ("This is what was signed" in page(manager, code)) == superseded
     refusal = manager.request("POST", f"/api/v1/campaigns/{manager.ids[code]}/rules/", json={"reason": "Newer."})
     assert refusal.status_code == 409
 

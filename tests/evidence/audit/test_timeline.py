@@ -104,6 +104,7 @@ def test_every_action_of_the_services_has_its_words_and_an_unknown_one_is_readab
     source = "".join(
         path.read_text(encoding="utf-8") for path in [*root.glob("*/services/*.py"), *root.glob("*/*/services.py")]
     )
+    source = re.sub(r'(Message|Plural)\(\s*"[\w.]+"', "", source)  # A message's code looks like an action's.
     used = set(re.findall(rf'"((?:{nouns})\.[a-z_]+)"', source))
     assert len(used) > 25
     assert used - known == set()
