@@ -40,7 +40,7 @@ def test_no_english_is_left(lab, signed_in, pseudo_locale, monkeypatch):
         page = auditor.get(address, headers={"Accept-Language": PSEUDO})
         assert page.status_code == 200, address
         text = html.unescape(strip_tags(re.search("<main.*</main>", page.text, re.DOTALL)[0].replace("<", " <")))
-        assert latin_words(text) - typed == set(), address
+        assert not (missed := latin_words(text) - typed), f"{address}: {missed}"
 
 
 def test_a_program_gets_a_runs_advice_without_its_messages(lab):
