@@ -273,6 +273,7 @@ class _Verifier:
         for number, problem in seals.problems.items():
             place = Message("verify.at_evaluation", "{campaign}, evaluation {n}", campaign=chain.label, n=number)
             self.note([Alteration(place, problem, chain.name)])
+        self.outcome.events += len(seals.chain.hashes)
         self.outcome.evaluations += seals.sealed
         self.outcome.sealed_late += seals.late
         self.outcome.seal_heads.append(Head(seals.chain.name, seals.chain.label, seals.chain.length, seals.chain.head))

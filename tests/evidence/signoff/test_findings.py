@@ -15,8 +15,8 @@ from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.documents import current_report
 from campaigns.evidence.signoff.findings import current_findings
 from campaigns.evidence.signoff.standing import sign_off_of
-from campaigns.history.writing import record_event, update
 from campaigns.models import Campaign, LateFinding
+from campaigns.workflow.kinds import KINDS
 from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.services import campaigns, results, retests, rigs, run_corrections, run_events, specimens
 from campaigns.workflow.services.orders import change_order
@@ -380,7 +380,7 @@ def test_only_a_grave_finding_stands_before_the_result(lab, signed_in):
 
 
 @pytest.mark.parametrize("change", ["requirement", "factor", "rules"])
-def test_whatever_moves_the_answer_after_results_is_on_the_first_page(lab, change):
+def test_whatever_moves_the_answer_after_results_is_on_the_first_page(lab, change, monkeypatch):
     teeth = {"design": lab.design("gear_tooth"), "running_gear_factor": 0.9} if change == "factor" else {}
     campaign, asked = finished(lab, **teeth), {"actor": lab.manager, "reason": "The customer asked."}
     if change == "requirement":
@@ -388,9 +388,7 @@ def test_whatever_moves_the_answer_after_results_is_on_the_first_page(lab, chang
     elif change == "factor":
         campaigns.change_plan(campaign=campaign, running_gear_factor=1, **asked)
     else:
-        record_event(
-            "campaign.amended", subject=campaign, campaign=campaign, changes=[update(campaign, rules=1)], **asked
-        )
+        monkeypatch.setattr(procedure := KINDS[campaign.kind].procedure, "version", procedure.version + 1)
         campaigns.move_to_current_rules(campaign=campaign, **asked)
     assert "after the first result. Reason: “The customer asked.”" in issued(lab, campaign)[0]
 

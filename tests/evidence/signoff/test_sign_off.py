@@ -15,8 +15,9 @@ from campaigns.evidence.signing import people
 from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.documents import approved_report, current_report
 from campaigns.evidence.signoff.standing import sign_off_of
-from campaigns.models import Evaluation, Event, Result, Signature
+from campaigns.models import Campaign, Evaluation, Event, Result, Signature
 from campaigns.workflow.services import accounts, attachments, campaigns, imports, rigs, specimens
+from campaigns.workflow.services.progress import renew
 from campaigns.workflow.services.results import may_correct
 from tests.support.findings import check_load, finished, march
 from tests.support.lab import run_jobs
@@ -160,10 +161,19 @@ def test_a_history_that_does_not_verify_cannot_be_signed(lab):
         sign(lab, campaign)
 
 
+def test_an_altered_evaluation_cannot_be_signed(lab):
+    campaign = completed(lab)
+    campaign.evaluations.filter(status="done").update(summary={"headline": "It lasts for ever."})
+    with pytest.raises(Conflict, match=r"does not verify.*not the sealed ones"):
+        sign(lab, campaign)
+
+
 def test_an_evaluation_that_does_not_follow_from_the_results_is_made_anew_and_not_signed(lab):
     campaign = completed(lab)
     true = seen(campaign)
-    Evaluation.objects.update(summary={"headline": "It lasts for ever."})
+    waiting = renew(Campaign.objects.get(pk=campaign.pk), actor=lab.manager)
+    Evaluation.objects.filter(pk=waiting.pk).update(options=waiting.options | {"confidence": 0.6})  # Before its seal.
+    run_jobs()
     with pytest.raises(Conflict, match="made anew"):
         sign(lab, campaign)
     assert sign(lab, campaign).content_sha256 == true
