@@ -1,0 +1,226 @@
+"""No English is left in any page when the reader's language is a made-up one, written in Georgian letters."""
+
+import random
+import re
+from datetime import timedelta
+from itertools import count
+
+import pytest
+from django.core.files.base import ContentFile
+from django.test import Client
+from django.urls import URLResolver, get_resolver, reverse
+from playwright.sync_api import expect
+
+from campaigns.base import clock
+from campaigns.evidence.signoff import services as signoff
+from campaigns.models import Campaign, Rig, Run, Specimen, Study, User
+from campaigns.workflow.riglogs import setup
+from campaigns.workflow.services import accounts, attachments, fractures, rigs, run_events, tokens
+from campaigns.workflow.week.services import book_rig, set_deadline
+from tests.support import rig_logs
+from tests.support.catalogues import latin_words, pseudo
+from tests.support.lab import PASSWORD, Lab, run_jobs
+from tests.support.signoff import approve, completed, correct, sign
+from tests.support.walking import NONSENSE, Page, PageForm, Walk
+from tests.support.week import forecast_now
+from tests.upgrades.every_kind import MATERIALS, next_result
+
+NAMES = {"Runout"}
+"""Names and symbols, which are the same in every language."""
+TYPED = ("Power cut", "Broke in the grip", "Misread counter", "No effect", "Europe/Prague")
+"""What the shared helpers of the tests type into the lab."""
+NO_PAGES = {"attachment", "calendar-feed", "campaign-download", "campaign-evidence", "campaign-report-pdf"}
+NO_PAGES |= {"campaign-revision-pdf", "health", "planning-adopt", "parts-example", "logout", "echo", "rig-step"}
+"""Files, and answers without a page. The browser's test reads the echo."""
+BY_KIND = {"campaign", "step", "campaign-tests", "campaign-plan", "campaign-change", "campaign-order"}
+BY_KIND |= {"campaign-order-change", "campaign-report"}
+RARE_ACTIONS = {"campaign-evaluate": Campaign, "study-cancel": Study, "person-unlock": User, "rig-forget-columns": Rig}
+"""Their buttons show only after a fault."""
+_SHORT_WORDS = re.compile(r"\b(?:an|as|at|be|by|if|in|is|it|no|of|on|or|to|up)\b", re.IGNORECASE)
+_NO_WORDS = re.compile("|".join([r"\b[0-9a-f]{8,}\b", r"\S*://\S*", *map(re.escape, TYPED)]))
+
+
+def english_in(text):
+    text = _NO_WORDS.sub("", text)
+    return (latin_words(text) | set(_SHORT_WORDS.findall(text))) - NAMES
+
+
+def page_routes(patterns=None):
+    for pattern in patterns or get_resolver().url_patterns:
+        if not isinstance(pattern, URLResolver):
+            yield pattern.name
+        elif not str(pattern.pattern).startswith("api/"):
+            yield from page_routes(pattern.url_patterns)
+
+
+def variant(match):
+    if match.url_name in BY_KIND:
+        return Campaign.objects.values_list("kind", "status").get(pk=match.kwargs["pk"])
+    if match.url_name == "run":
+        run = Run.objects.get(pk=match.kwargs["pk"])
+        return run.is_open, run.paused, getattr(run.current_result(), "outcome", None)
+    if match.url_name == "specimen":
+        return Specimen.objects.get(pk=match.kwargs["pk"]).state
+    return match.kwargs.get("pk") if match.url_name in ("study", "design") else match.kwargs.get("kind")
+
+
+class CyrillicLab(Lab):
+    """Its `admin` has every role."""
+
+    def __init__(self):
+        self._numbers = count(1)
+        self.admin = accounts.create_first_administrator(
+            username="глава", password=PASSWORD, roles=["manager", "operator", "auditor"]
+        )
+        self.manager, self.operator = self.person("мастер", "manager"), self.person("техник", "operator")
+        signoff.set_letterhead(actor=self.manager, name="Лаборатория")
+        lists = {"places": ["шейка", "захват"], "origins": ["пора"], "modes": ["трещина"], "invalid_places": ["захват"]}
+        fractures.change_fracture_lists(actor=self.manager, **lists)
+
+    def campaign(self, kind="staircase", **values):
+        return super().campaign(kind, failure_criterion="излом", **values)
+
+    def design(self, kind="smooth", **values):
+        return super().design(kind, name=f"Образец {next(self._numbers)}", **values)
+
+    def rig(self, **values):
+        return super().rig(name=f"Стенд {next(self._numbers)}", **values)
+
+
+def fill_the_lab(lab):
+    """Campaigns of each kind and at each stage. Returns the addresses that no link leads to."""
+    for kind in MATERIALS:
+        campaign, rng = lab.campaign(kind, design=lab.design("2v") if kind == "life" else None), random.Random(1)
+        while campaign.is_running and campaign.runs.count() < min(campaign.tests_planned - 2, 8):
+            next_result(lab, campaign, rng, untidy=True)
+    lab.campaign(start=False)
+    staircase = lab.staircase("XOXXOOXO", plan={"first": 300, "step": 10, "specimens": 8})
+    signed, approved, unsigned = completed(lab), completed(lab), completed(lab)
+    correct(lab, unsigned)
+    sign(lab, signed)
+    sign(lab, approved)
+    approve(lab, approved)
+    today, rig = clock.today(), approved.rigs.get()
+    rigs.record_load_check(actor=lab.operator, rig=rig, set_load=10, measured_load=10.01)
+    rigs.record_calibration(
+        actor=lab.manager, rig=rig, calibrated_on=today, due_on=today + timedelta(9), out_of_tolerance=True
+    )
+    paused, logged = lab.start(lab.campaign()), lab.start(lab.campaign())
+    unprepared = lab.campaign(design=paused.campaign.design)
+    setup.issue_rig_token(actor=lab.manager, rig=logged.rig)
+    run_events.inspect_run(actor=lab.operator, run=paused, cycles=500, crack=False, confirmed=True)
+    run_events.pause_run(actor=lab.operator, run=paused, cycles=1000, confirmed=True)
+    attachments.add_attachment(actor=lab.operator, run=paused, file=ContentFile(b"1", "излом"))
+    incoming = rig_logs.drop(lab, logged, rig_logs.trends(3000), name="журнал")
+    tokens.issue_token(actor=lab.admin, user=lab.admin, name="ключ")
+    start = clock.now() + timedelta(days=2)
+    book_rig(actor=lab.operator, rig=rig, starts_at=start, ends_at=start + timedelta(hours=4))
+    set_deadline(actor=lab.manager, campaign=paused.campaign, due_on=today + timedelta(1), priority="high")
+    run_jobs()
+    forecast_now()
+    return [
+        *(reverse("campaign-report", args=[campaign.pk]) for campaign in (signed, unsigned)),
+        *(reverse(route, args=[unprepared.pk]) for route in ("step", "campaign-rules")),
+        *(reverse(route, args=[lab.operator.pk]) for route in ("person", "person-second-factor")),
+        reverse("person-password", args=[lab.operator.pk]),
+        reverse("specimen-step", args=[unprepared.design.specimens.latest("pk").pk]),
+        reverse("run-live", args=[logged.pk]),
+        reverse("rig-log-settings", args=[logged.rig_id]),
+        reverse("rig-log-columns", args=[incoming.pk]),
+        f"{reverse('haigh-keep')}?campaigns={signed.pk}&campaigns={unsigned.pk}",
+        *(reverse("run", args=[run.pk]) for run in (paused, logged)),
+        reverse("run-retest", args=[staircase.runs.get(number=2).pk]),
+        reverse("rig-log", args=[incoming.pk]),
+        f"{reverse('compare')}?first={signed.pk}&second={unsigned.pk}",
+    ]
+
+
+def import_files(walk):
+    results = "σ;N;?\n400;90000;1\n400;120000;1\n350;400000;1\n350;700000;1\n300;2000000;1\n300;10000000;0"
+    walk.fill(reverse("import"), text=results)
+    walk.fill(reverse("campaign-import", args=[Campaign.objects.earliest("pk").pk]), text=results)
+    walk.fill(reverse("specimens-import"), text="№\nЖ-1\nЖ-2")
+
+
+def run_studies(walk):
+    walk.fill(reverse("planning-rehearse"), expected_limit="400", specimens="15", campaigns="200")
+    walk.fill(reverse("verify"))
+    walk.fill(reverse("campaign-replay", args=[Campaign.objects.earliest("pk").pk]))
+    run_jobs()
+    assert not Study.objects.exclude(status="done")
+
+
+@pytest.fixture
+def walk(db, pseudo_locale):
+    return Walk(Client(headers={"Accept-Language": pseudo_locale}), variant=variant, avoided=NO_PAGES)
+
+
+def test_no_page_has_english_left_or_a_decimal_comma_for_a_machine(walk):
+    walk.follow_links(reverse("setup"))
+    lab = CyrillicLab()
+    walk.follow_links(reverse("login"))
+    unlinked = fill_the_lab(lab)
+    walk.client.force_login(lab.admin, backend="django.contrib.auth.backends.ModelBackend")
+    import_files(walk)
+    run_studies(walk)
+    walk.follow_links("/", *unlinked)
+    walk.open("/nowhere/")
+    for route, record in RARE_ACTIONS.items():
+        walk.send(PageForm("post", reverse(route, args=[record.objects.earliest("pk").pk])))
+    walk.client.force_login(lab.operator, backend="django.contrib.auth.backends.ModelBackend")
+    walk.open("/")
+    walk.send(PageForm("post", reverse("campaign-sign", args=[Campaign.objects.filter(status="completed").last().pk])))
+    walk.open(reverse("backups"))
+
+    left = [
+        f"{places[0]}: {sorted(words)} in {text!r}" for text, places in walk.said.items() if (words := english_in(text))
+    ]
+    commas = [value for value in walk.machine_values if re.search(r"\d,\d", value)]
+    unvisited = sorted(set(page_routes()) - NO_PAGES - walk.routes)
+    assert not left + commas + unvisited, "\n".join(left + commas + unvisited)
+
+
+def test_the_words_of_scripts_and_styles_are_the_readers(site, pseudo_locale):
+    lab = CyrillicLab()
+    campaign = lab.staircase("XOXXO")
+    run_jobs()
+    run = lab.start(campaign)
+    page = site.page
+    page.set_extra_http_headers({"Accept-Language": pseudo_locale})
+    site.open("/login/")
+    page.get_by_label(pseudo("User name")).fill(lab.admin.username)
+    page.get_by_label(pseudo("Password")).fill(PASSWORD)
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("navigation", name=pseudo("Main"))).to_be_visible()
+    expect(page.locator("html")).to_have_attribute("lang", pseudo_locale)
+
+    def all_is_translated():
+        assert [text for text in Page(page.content()).texts if english_in(text)] == []
+
+    site.open("/materials/new/")
+    mark = page.locator(".required label").first.evaluate("label => getComputedStyle(label, '::after').content")
+    assert mark == f'"{pseudo("required")}"'
+
+    site.open(campaign.get_absolute_url())
+    page.locator("[data-tests]").first.press("ArrowRight")
+    expect(page.locator(".pointed p").first).to_be_visible()
+    all_is_translated()
+
+    page.set_viewport_size({"width": 320, "height": 900})
+    site.open("/specimens/")
+    expect(page.locator(".scroll")).to_have_attribute("aria-label", pseudo("Table, scrolls sideways"))
+
+    site.open(run.get_absolute_url())
+    cycles = page.locator("[name=cycles]")
+    page.get_by_text(pseudo("Broke"), exact=True).click()
+    cycles.fill("1 250 000")
+    expect(page.locator("output")).to_contain_text("(1,25 ")
+    all_is_translated()
+    for typed, answer in ((NONSENSE, ".problem"), ("12", "[data-doubts]")):
+        cycles.fill(typed)
+        cycles.press("Enter")
+        expect(page.locator(answer)).to_be_visible()
+        all_is_translated()
+    page.get_by_role("button", name=pseudo("It is right: save")).click()
+    expect(page.locator(".notice.success")).to_contain_text(pseudo("Logged"))
+    all_is_translated()
