@@ -1,5 +1,6 @@
 """No English is left in any page when the reader's language is a made-up one, written in Georgian letters."""
 
+import csv
 import random
 import re
 from datetime import timedelta
@@ -25,10 +26,11 @@ from tests.support.walking import NONSENSE, Page, PageForm, Walk
 from tests.support.week import forecast_now
 from tests.upgrades.every_kind import MATERIALS, next_result
 
-NAMES = {"Runout"}
+NAMES = {"Runout", "Instron", "kgf", "ksi", "psi", "lbf", "kip", "bar"}
 """Names and symbols, which are the same in every language."""
-TYPED = ("Power cut", "Broke in the grip", "Misread counter", "No effect", "Europe/Prague")
-"""What the shared helpers of the tests type into the lab."""
+TYPED = ("Power cut", "Broke in the grip", "Misread counter", "No effect", "Europe/Prague", "pasted.txt")
+TYPED += tuple(next(csv.reader([rig_logs.TRENDS])))
+"""What the tests' shared helpers give the lab, and the name that pasted cells get as a file."""
 NO_PAGES = {"attachment", "calendar-feed", "campaign-download", "campaign-evidence", "campaign-report-pdf"}
 NO_PAGES |= {"campaign-revision-pdf", "health", "planning-adopt", "parts-example", "logout", "echo", "rig-step"}
 """Files, and answers without a page. The browser's test reads the echo."""
@@ -37,7 +39,8 @@ BY_KIND |= {"campaign-order-change", "campaign-report"}
 RARE_ACTIONS = {"campaign-evaluate": Campaign, "study-cancel": Study, "person-unlock": User, "rig-forget-columns": Rig}
 """Their buttons show only after a fault."""
 _SHORT_WORDS = re.compile(r"\b(?:an|as|at|be|by|if|in|is|it|no|of|on|or|to|up)\b", re.IGNORECASE)
-_NO_WORDS = re.compile("|".join([r"\b[0-9a-f]{8,}\b", r"\S*://\S*", *map(re.escape, TYPED)]))
+# A hash, an address, inches, or what was typed.
+_NO_WORDS = re.compile("|".join([r"\b[0-9a-f]{8,}\b", r"\S*://\S*", "^in$", *map(re.escape, TYPED)]))
 
 
 def english_in(text):

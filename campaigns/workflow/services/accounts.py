@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from analysis import InputError
-from analysis.messages import Joined, Message, sentences
+from analysis.messages import Joined, Message, sentences, translate
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import NO_ACTOR, record_event, update
 from campaigns.models import Event, Role, User
@@ -185,6 +185,8 @@ def _set_password(user: User, password: str) -> None:
     try:
         validate_password(password, user)
     except ValidationError as error:
+        for cause in error.error_list:  # Django has worded these already, but for the name of a field.
+            cause.params = translate(cause.params)
         raise InputError(sentences(*error.messages), field="password") from error
     user.set_password(password)
 
