@@ -21,8 +21,8 @@ from django_htmx.http import HttpResponseClientRedirect
 from analysis.messages import Message
 from campaigns.base.errors import StorageError
 from campaigns.base.languages import reading_in
+from campaigns.base.refusals import refusal
 from campaigns.presentation.catalogues import ENGLISH
-from campaigns.web.refusals import refusal
 
 logger = logging.getLogger(__name__)
 

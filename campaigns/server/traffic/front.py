@@ -21,6 +21,7 @@ from django.utils.translation import get_language_from_request
 
 from analysis.messages import Message
 from campaigns.base.languages import reading_in
+from campaigns.base.refusals import refusal
 from campaigns.server.traffic.limits import Lane, RateLimit, TooMuch
 from campaigns.server.traffic.routes import Work, heavy_work
 from campaigns.workflow.jobs.helpers import Helper, HelperFailed, TookTooLong, send_part
@@ -64,8 +65,8 @@ class Front:
             return self._application(environ, start_response)
         try:
             answer = self._from_helper(environ)
-        except TooMuch as refusal:
-            answer = _refusal(environ, 429, str(refusal), retry_seconds=refusal.seconds)
+        except TooMuch as excess:
+            answer = _refusal(environ, 429, str(excess), retry_seconds=excess.seconds)
         except TookTooLong:
             cause = Message(
                 "traffic.took_too_long",
@@ -133,7 +134,7 @@ def _refusal(environ: Environ, status: int, message: str, *, retry_seconds: int 
         headers["Retry-After"] = str(retry_seconds)
     response: HttpResponse
     if environ["PATH_INFO"].startswith("/api/"):
-        response = JsonResponse({"detail": message}, status=status, headers=headers)
+        response = JsonResponse(refusal(message), status=status, headers=headers)
     else:
         by_itself = bool(retry_seconds) and environ["REQUEST_METHOD"] == "GET"
         if by_itself:

@@ -8,12 +8,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from campaigns.base.refusals import refusal
 from campaigns.models import Campaign, Role
 from campaigns.server.traffic.routes import heavy
 from campaigns.web import filters
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import ReasonSerializer, Records, actor, valid
-from campaigns.web.refusals import refusal
 from campaigns.workflow.queries.comparison import compare_campaigns
 from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.notes import campaign_notes

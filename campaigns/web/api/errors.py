@@ -12,9 +12,9 @@ from rest_framework.settings import api_settings
 from analysis import InputError, NotEstimable
 from analysis.messages import Joined, sentences
 from campaigns.base.errors import Conflict
+from campaigns.base.refusals import refusal
 from campaigns.web.api.parsing import TOO_DEEP
 from campaigns.web.oversize import too_large
-from campaigns.web.refusals import refusal
 
 ERROR_SCHEMA = {
     "type": "object",

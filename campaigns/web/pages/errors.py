@@ -6,9 +6,9 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from analysis.messages import Message, sentences
+from campaigns.base.refusals import refusal
 from campaigns.web.oversize import too_large
 from campaigns.web.pages.common import own_address
-from campaigns.web.refusals import refusal
 
 
 def _message(request: HttpRequest, status: int, title: str, message: str, *, again: str = "") -> HttpResponse:
