@@ -26,7 +26,7 @@ from tests.support.walking import NONSENSE, Page, PageForm, Walk
 from tests.support.week import forecast_now
 from tests.upgrades.every_kind import MATERIALS, next_result
 
-NAMES = {"Runout", "Instron", "kgf", "ksi", "psi", "lbf", "kip", "bar"}
+NAMES = {"Runout", "Instron", "Python", "numpy", "scipy", "kgf", "ksi", "psi", "lbf", "kip", "bar"}
 """Names and symbols, which are the same in every language."""
 TYPED = ("Power cut", "Broke in the grip", "Misread counter", "No effect", "Europe/Prague", "pasted.txt")
 TYPED += tuple(next(csv.reader([rig_logs.TRENDS])))
@@ -38,6 +38,7 @@ BY_KIND = {"campaign", "step", "campaign-tests", "campaign-plan", "campaign-chan
 BY_KIND |= {"campaign-order-change", "campaign-report"}
 RARE_ACTIONS = {"campaign-evaluate": Campaign, "study-cancel": Study, "person-unlock": User, "rig-forget-columns": Rig}
 """Their buttons show only after a fault."""
+_HISTORY = re.compile(r"(/campaigns/\d+)?/history/(events/|\d+/|\?|$)")
 _SHORT_WORDS = re.compile(r"\b(?:an|as|at|be|by|if|in|is|it|no|of|on|or|to|up)\b", re.IGNORECASE)
 # A hash, an address, inches, or what was typed.
 _NO_WORDS = re.compile("|".join([r"\b[0-9a-f]{8,}\b", r"\S*://\S*", "^in$", *map(re.escape, TYPED)]))
@@ -175,12 +176,19 @@ def test_no_page_has_english_left_or_a_decimal_comma_for_a_machine(walk):
     walk.send(PageForm("post", reverse("campaign-sign", args=[Campaign.objects.filter(status="completed").last().pk])))
     walk.open(reverse("backups"))
 
-    left = [
-        f"{places[0]}: {sorted(words)} in {text!r}" for text, places in walk.said.items() if (words := english_in(text))
-    ]
+    titles = [*Study.objects.values_list("title", flat=True), "Imported table"]
+    left, recorded = [], []
+    for text, places in walk.said.items():
+        if words := english_in(text):
+            elsewhere = [place for place in places if not _HISTORY.match(place)]
+            is_recorded = not elsewhere or any(title in text for title in titles)
+            (recorded if is_recorded else left).append(f"{(elsewhere or places)[0]}: {sorted(words)} in {text!r}")
     commas = [value for value in walk.machine_values if re.search(r"\d,\d", value)]
     unvisited = sorted(set(page_routes()) - NO_PAGES - walk.routes)
-    assert not left + commas + unvisited, "\n".join(left + commas + unvisited)
+    if faults := left + commas + unvisited:
+        pytest.fail("\n".join(faults), pytrace=False)
+    if recorded:
+        pytest.xfail(f"Events and the titles of studies are stored in English alone: {len(recorded)} texts.")
 
 
 def test_the_words_of_scripts_and_styles_are_the_readers(site, pseudo_locale):

@@ -201,7 +201,9 @@ class BatchForm(Form):
     design = forms.ModelChoiceField(
         Design.objects.order_by("name"), label=_("Specimen design"), empty_label=_("Choose…")
     )
-    material = forms.ModelChoiceField(Material.objects.order_by("grade", "pk"), empty_label=_("Choose…"))
+    material = forms.ModelChoiceField(
+        Material.objects.order_by("grade", "pk"), label=_("Material"), empty_label=_("Choose…")
+    )
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
