@@ -41,7 +41,7 @@ TRIED_AT_ONCE = MEGABYTE
 
 
 def part_studies() -> QuerySet[Study]:
-    return Study.objects.filter(kind__in=STUDIES).defer("summary", "numbers", "inputs").order_by("-pk")
+    return Study.objects.filter(kind__in=STUDIES).defer("numbers", "inputs").order_by("-pk")
 
 
 def part_tables() -> QuerySet[Attachment]:
