@@ -5,6 +5,7 @@ import random
 import re
 from datetime import timedelta
 from itertools import count
+from zoneinfo import available_timezones
 
 import pytest
 from django.core.files.base import ContentFile
@@ -28,6 +29,7 @@ from tests.upgrades.every_kind import MATERIALS, next_result
 
 NAMES = {"Runout", "Instron", "Python", "numpy", "scipy", "kgf", "ksi", "psi", "lbf", "kip", "bar"}
 """Names and symbols, which are the same in every language."""
+ZONES = available_timezones()
 TYPED = ("Power cut", "Broke in the grip", "Misread counter", "No effect", "Europe/Prague", "pasted.txt")
 TYPED += tuple(next(csv.reader([rig_logs.TRENDS])))
 """What the tests' shared helpers give the lab, and the name that pasted cells get as a file."""
@@ -41,11 +43,11 @@ RARE_ACTIONS = {"campaign-evaluate": Campaign, "study-cancel": Study, "person-un
 _HISTORY = re.compile(r"(/campaigns/\d+)?/history/(events/|\d+/|\?|$)")
 _SHORT_WORDS = re.compile(r"\b(?:an|as|at|be|by|if|in|is|it|no|of|on|or|to|up)\b", re.IGNORECASE)
 # A hash, an address, inches, or what was typed.
-_NO_WORDS = re.compile("|".join([r"\b[0-9a-f]{8,}\b", r"\S*://\S*", "^in$", *map(re.escape, TYPED)]))
+_NO_WORDS = re.compile("|".join([r"\b[0-9a-f]{8,}\b", r"\S*://\S*", r"^in( \S+ psi)?$", *map(re.escape, TYPED)]))
 
 
 def english_in(text):
-    text = _NO_WORDS.sub("", text)
+    text = "" if text in ZONES else _NO_WORDS.sub("", text)
     return (latin_words(text) | set(_SHORT_WORDS.findall(text))) - NAMES
 
 

@@ -31,7 +31,7 @@ class MethodForm(Form):
     probability = PercentField(
         label=_("Failure probability, %"), required=False, help_text=_("Empty: the method's usual.")
     )
-    confidence = PercentField(label="Confidence, %", required=False, help_text=_("Empty: 90 %."))
+    confidence = PercentField(label=_("Confidence, %"), required=False, help_text=_("Empty: 90 %."))
     at_cycles = WholeField(label=_("Strength at, cycles"), required=False)
     series_tests = WholeField(label=_("Tests in the series"), required=False)
     step = NumberField(label=_("Step"), required=False)
@@ -57,11 +57,11 @@ class MethodForm(Form):
     required_from_cycles = WholeField(label=_("It starts at, cycles"), required=False)
     by_count = forms.BooleanField(label=_("Count survivors"), required=False)
     assumed_sd_lg = NumberField(label=_("Agreed scatter of lg N"), required=False, small=True)
-    load_uncertainty_percent = NumberField(label="Load, %", required=False, small=True)
+    load_uncertainty_percent = NumberField(label=_("Load, %"), required=False, small=True)
     diameter = NumberField(label=_("Diameter, mm"), required=False, small=True)
     diameter_uncertainty = NumberField(label=_("Its uncertainty, mm"), required=False, small=True)
     bending = forms.BooleanField(label=_("Bending"), required=False)
-    section_uncertainty_percent = NumberField(label="Section, %", required=False, small=True)
+    section_uncertainty_percent = NumberField(label=_("Section, %"), required=False, small=True)
 
     KEPT = ("probability", "confidence", "stress_correction", "basis_over_correction")
     """The options that a campaign has a place for. Its order takes others, and two are asked for again."""
