@@ -112,7 +112,7 @@ def fill_the_lab(lab):
         actor=lab.manager, rig=rig, calibrated_on=today, due_on=today + timedelta(9), out_of_tolerance=True
     )
     paused, logged = lab.start(lab.campaign()), lab.start(lab.campaign())
-    unprepared = lab.campaign(design=paused.campaign.design)
+    rival, unprepared = lab.campaign(design=paused.campaign.design), lab.campaign("gear-standard")
     setup.issue_rig_token(actor=lab.manager, rig=logged.rig)
     run_events.inspect_run(actor=lab.operator, run=paused, cycles=500, crack=False, confirmed=True)
     run_events.pause_run(actor=lab.operator, run=paused, cycles=1000, confirmed=True)
@@ -129,7 +129,7 @@ def fill_the_lab(lab):
         *(reverse(route, args=[unprepared.pk]) for route in ("step", "campaign-rules")),
         *(reverse(route, args=[lab.operator.pk]) for route in ("person", "person-second-factor")),
         reverse("person-password", args=[lab.operator.pk]),
-        reverse("specimen-step", args=[unprepared.design.specimens.latest("pk").pk]),
+        reverse("specimen-step", args=[rival.design.specimens.latest("pk").pk]),
         reverse("run-live", args=[logged.pk]),
         reverse("rig-log-settings", args=[logged.rig_id]),
         reverse("rig-log-columns", args=[incoming.pk]),
@@ -185,7 +185,7 @@ def test_no_page_has_english_left_or_a_decimal_comma_for_a_machine(walk):
             elsewhere = [place for place in places if not _HISTORY.match(place)]
             is_recorded = not elsewhere or any(title in text for title in titles)
             (recorded if is_recorded else left).append(f"{(elsewhere or places)[0]}: {sorted(words)} in {text!r}")
-    commas = [value for value in walk.machine_values if re.search(r"\d,\d", value)]
+    commas = [value for value in walk.machine_values if re.search(r"\d,\d", _NO_WORDS.sub("", value))]
     unvisited = sorted(set(page_routes()) - NO_PAGES - walk.routes)
     if faults := left + commas + unvisited:
         pytest.fail("\n".join(faults), pytrace=False)
