@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 
-from analysis.messages import Capitalized, Day, Joined, Message, Number
+from analysis.messages import Capitalized, Day, Joined, Message, Number, has_code
 from analysis.wording import exact, number
 from campaigns.base.formats import when
 from campaigns.evidence.reports.tested import Tested, ranges, without_empty_columns
@@ -17,7 +17,7 @@ from campaigns.workflow.queries.calibrations import calibrations_of, first_uncov
 from campaigns.workflow.queries.plans import condition_facts, plan_facts
 from campaigns.workflow.queries.specimens import design_facts, material_facts
 
-_TOLD_ELSEWHERE = ("Customer", "Material", "Specimens", "Rigs")
+_TOLD_ELSEWHERE = ("plan_facts.customer", "plan_facts.material", "plan_facts.specimens", "plan_facts.rigs")
 
 
 def items(tested: Tested) -> list[Section]:
@@ -70,7 +70,7 @@ def equipment(tested: Tested) -> list[Section]:
 
 
 def method(campaign: Campaign) -> list[Section]:
-    facts = [fact for fact in condition_facts(campaign) if fact.label not in _TOLD_ELSEWHERE]
+    facts = [fact for fact in condition_facts(campaign) if not has_code(fact.label, *_TOLD_ELSEWHERE)]
     asked = {
         Message("report.failure_criterion", "Failure criterion"): campaign.failure_criterion,
         Message("report.conditions", "Conditions"): campaign.conditions,
