@@ -10,10 +10,10 @@ from campaigns.base.formats import when
 from campaigns.evidence.reports.tested import Tested, ranges, without_empty_columns
 from campaigns.models import Calibration, Campaign, LoadCheck, Rig
 from campaigns.presentation import Fact, Section, Table
-from campaigns.workflow.findings.finding import listed_tests
 from campaigns.workflow.findings.stretches import stretches_of, timed
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.calibrations import calibrations_of, first_uncovered_day, in_force_during
+from campaigns.workflow.queries.phrases import listed_tests
 from campaigns.workflow.queries.plans import condition_facts, plan_facts
 from campaigns.workflow.queries.specimens import design_facts, material_facts
 

@@ -11,7 +11,8 @@ from django.db.models import F, Q
 from analysis.messages import Capitalized, Message, Plural, Text, has_code, sentences
 from campaigns.base.formats import duration
 from campaigns.models import Campaign, Event, Result, Run
-from campaigns.workflow.findings.finding import Finding, because, departed_in, tests
+from campaigns.workflow.findings.finding import Finding, because, tests
+from campaigns.workflow.queries.phrases import departed_in
 
 LATE = timedelta(hours=24)
 """An entry made longer than this after the time that it states is late."""

@@ -9,6 +9,7 @@ from typing import Any
 
 from analysis.messages import Capitalized, Joined, Message, Plural, Text
 from campaigns.models import LateFinding
+from campaigns.workflow.queries.phrases import listed_tests
 
 _LONGEST_LIST = 80
 _LONGEST_REASON = 120
@@ -50,10 +51,6 @@ def is_among(finding: Finding, late: Iterable[LateFinding]) -> bool:
     return any(Finding(one.kind, one.message).key in finding.keys for one in late)
 
 
-def changed_from(what: str, old: str, new: str) -> str:
-    return Message("finding.changed_from", "{what} from {old} to {new}", what=what, old=old, new=new)
-
-
 def grave_first(findings: Iterable[Finding]) -> list[Finding]:
     return sorted(dict.fromkeys(findings), key=lambda finding: not finding.grave)
 
@@ -71,14 +68,6 @@ def tests(numbers: Collection[int]) -> str:
     if len(listed) > _LONGEST_LIST:
         return Plural("finding.test_count", "{n} test", "{n} tests", len(numbers))
     return listed_tests(listed, len(numbers))
-
-
-def listed_tests(listed: str, how_many: int) -> str:
-    return Plural("finding.tests", "test {listed}", "tests {listed}", how_many, listed=listed)
-
-
-def departed_in(named: str) -> str:
-    return Message("finding.departure", "The operator departed from the advised level in {tests}.", tests=named)
 
 
 def because(reasons: Iterable[str]) -> str:

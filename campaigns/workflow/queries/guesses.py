@@ -7,9 +7,9 @@ from analysis.messages import Joined, Message
 from analysis.procedures.base import guesses_in
 from analysis.wording import number
 from campaigns.models import Campaign, Evaluation
-from campaigns.workflow.findings.finding import changed_from
 from campaigns.workflow.jobs.work import compute, observations_of
 from campaigns.workflow.queries.memory import remembers
+from campaigns.workflow.queries.phrases import changed_from
 from campaigns.workflow.rules import can_recompute, evaluate_with
 
 GUESSES = {

@@ -9,9 +9,9 @@ from analysis.messages import Message, Plural
 from analysis.observations import RUNOUT_SHARE
 from campaigns.models import Campaign, Result, Run
 from campaigns.presentation import Summary
-from campaigns.workflow.findings.finding import departed_in, listed_tests
 from campaigns.workflow.kinds import IMPORTED, KINDS
 from campaigns.workflow.queries.fractures import fracture_notes
+from campaigns.workflow.queries.phrases import departed_in, listed_tests
 from campaigns.workflow.queries.plans import design_warnings, notch_check
 from campaigns.workflow.rules import adviser_of
 

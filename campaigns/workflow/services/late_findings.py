@@ -13,10 +13,11 @@ from analysis.wording import exact
 from campaigns.base import clock
 from campaigns.history.writing import changed
 from campaigns.models import Calibration, Campaign, Design, LateFinding, Material, Rig, Run, Signature, Specimen, User
-from campaigns.workflow.findings.finding import Finding, because, changed_from, is_among, tests
+from campaigns.workflow.findings.finding import Finding, because, is_among, tests
 from campaigns.workflow.findings.rigs import RigRecord, load_findings, overlaps
 from campaigns.workflow.findings.stretches import Stretch, numbers, stretches_of, timed
 from campaigns.workflow.queries.calibrations import in_force_during
+from campaigns.workflow.queries.phrases import changed_from
 from campaigns.workflow.queries.policy import report_zone
 from campaigns.workflow.services.base import add_to_lab, lock_lab
 
