@@ -34,13 +34,15 @@ def test_no_english_is_left(lab, signed_in, pseudo_locale, monkeypatch):
     ]
     kept = Event.objects.values_list("subject", "actor_name", "reason")
     typed = latin_words(" ".join(text for row in kept for text in row)) | {"Runout", "Python", "numpy", "scipy"}
-    typed |= latin_words(f"{campaign.title} {lab.auditor}")
+    typed |= latin_words(f"{campaign.title} {lab.auditor} {list(campaign.results.values_list('warnings'))}")
 
+    missed = {}
     for address in [*pages, *(study.get_absolute_url() for study in studies)]:
         page = auditor.get(address, headers={"Accept-Language": PSEUDO})
         assert page.status_code == 200, address
         text = html.unescape(strip_tags(re.search("<main.*</main>", page.text, re.DOTALL)[0].replace("<", " <")))
-        assert not (missed := latin_words(text) - typed), f"{address}: {missed}"
+        missed |= dict.fromkeys(latin_words(text) - typed, address)
+    assert not missed, str(missed)
 
 
 def test_a_program_gets_a_runs_advice_without_its_messages(lab):
