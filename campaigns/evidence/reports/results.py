@@ -310,7 +310,7 @@ def _differences(old: Result, new: Result) -> list[str]:
 
 
 def _amendment(event: Event) -> list[str]:
-    old, new = event.changes[0]["old"], event.changes[0]["new"]
+    old, new = (event.changes[0]["old"], event.changes[0]["new"]) if event.changes else ({}, {})
     lines = []
     if event.action == "order.amended":
         before = old or vars(Order())
