@@ -110,5 +110,5 @@ def run(args: argparse.Namespace) -> None:
     reason, *told = (text.replace("MPa", table.unit) for text in (advice.reason, *warnings))
     numbers = plain(advice) | {"reason": reason, "unit": table.unit, "complete": advice.complete, "warnings": told}
     texts = (headline, advice.reason, *warnings)
-    headline, reason, *told = (translate(text).replace("MPa", table.unit) for text in texts)
-    show(Answer(numbers, Summary(headline, reason, caveats=told)), args)
+    lead, reason, *told = (translate(text).replace("MPa", table.unit) for text in texts)
+    show(Answer(numbers, Summary(lead, reason, caveats=told)), args)

@@ -1,5 +1,6 @@
 """How many specimens a precision needs, and what a number of specimens buys."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -196,7 +197,7 @@ def _student_caveat(required: int, student: int) -> list[str]:
     ]
 
 
-def _comparison(alpha: float, beta: float, columns: tuple[str, str], rows: list[tuple[str, str]]) -> Section:
+def _comparison(alpha: float, beta: float, columns: tuple[str, str], rows: Sequence[tuple[str, str]]) -> Section:
     risks = Message(
         "sample_size.risks",
         "A real change of this size is found with a chance of {power}, and a false alarm has a chance of {alpha} "

@@ -47,7 +47,7 @@ def _campaign_url(kind: str, **values: Any) -> str:
 
 def _series_offers(specimens: int, for_curve: int) -> list[Offer]:
     each = math.ceil(for_curve / SN_LEVELS)
-    offers = [
+    offers: list[Offer] = [
         (
             Plural("planning.offer_life", "Life test of {n} specimen", "Life test of {n} specimens", specimens),
             _campaign_url("life", plan={"specimens": specimens}),
