@@ -40,6 +40,7 @@ BY_KIND = {"campaign", "step", "campaign-tests", "campaign-plan", "campaign-chan
 BY_KIND |= {"campaign-order-change", "campaign-report"}
 RARE_ACTIONS = {"campaign-evaluate": Campaign, "study-cancel": Study, "person-unlock": User, "rig-forget-columns": Rig}
 """Their buttons show only after a fault."""
+STORED_TITLES = ("Rehearsal near ", "Replay of ", "Verification of the lab", "Imported table")
 _HISTORY = re.compile(r"(/campaigns/\d+)?/history/(events/|\d+/|\?|$)")
 _SHORT_WORDS = re.compile(r"\b(?:an|as|at|be|by|if|in|is|it|no|of|on|or|to|up)\b", re.IGNORECASE)
 # A hash, an address, inches, or what was typed.
@@ -178,12 +179,11 @@ def test_no_page_has_english_left_or_a_decimal_comma_for_a_machine(walk):
     walk.send(PageForm("post", reverse("campaign-sign", args=[Campaign.objects.filter(status="completed").last().pk])))
     walk.open(reverse("backups"))
 
-    titles = [*Study.objects.values_list("title", flat=True), "Imported table"]
     left, recorded = [], []
     for text, places in walk.said.items():
         if words := english_in(text):
             elsewhere = [place for place in places if not _HISTORY.match(place)]
-            is_recorded = not elsewhere or any(title in text for title in titles)
+            is_recorded = not elsewhere or text.startswith(STORED_TITLES)
             (recorded if is_recorded else left).append(f"{(elsewhere or places)[0]}: {sorted(words)} in {text!r}")
     commas = [value for value in walk.machine_values if re.search(r"\d,\d", _NO_WORDS.sub("", value))]
     unvisited = sorted(set(page_routes()) - NO_PAGES - walk.routes)
