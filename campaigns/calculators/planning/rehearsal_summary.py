@@ -108,7 +108,9 @@ def summarise(
         facts=_facts(best, aim.confidence, rates, rig) if best else [],
         charts=_charts(outcomes, wanted_error),
         sections=[
-            Section(Message("section.side_by_side", "Side by side"), tables=[_comparison(outcomes, aim.confidence)]),
+            Section(
+                Message("section.side_by_side.plans", "Side by side"), tables=[_comparison(outcomes, aim.confidence)]
+            ),
             Section(Message("section.wrong_guess", "If the guess is wrong"), tables=_what_if(outcomes)),
             Section(
                 Message("section.rehearsed_plans", "The plans"),

@@ -199,6 +199,6 @@ def field_for(model: type[models.Model], name: str, **options: Any) -> forms.Fie
     return source.formfield(**options)
 
 
-def reason_field(label: str = Message("field.reason", "Reason"), **options: Any) -> forms.CharField:
+def reason_field(label: str = Message("form.reason", "Reason"), **options: Any) -> forms.CharField:
     options.setdefault("help_text", Message("field.reason_hint", "It goes into the history, with your name."))
     return forms.CharField(label=label, max_length=1000, **options)
