@@ -42,8 +42,3 @@ def as_given(value: float) -> str:
 def with_unit(digits: str, unit: str) -> str:
     """312.5 MPa, which no line break parts."""
     return Number(f"{digits}{GROUP}{unit}")
-
-
-def count(n: int, noun: str, plural: str | None = None) -> str:
-    """ "1 failure", "3 failures"."""
-    return f"{exact(n)} {noun if n == 1 else plural or noun + 's'}"

@@ -9,6 +9,7 @@ from analysis.curves import CensoredLine
 from analysis.curves.design import DesignStrength, design_strength, finite_life_strength
 from analysis.curves.misfit import LineCheck
 from analysis.errors import attempt
+from analysis.messages import all_of
 from analysis.observations import for_life_fits
 from analysis.wording import exact, percent
 from campaigns.evaluators.limit.posterior import stress_text
@@ -33,7 +34,7 @@ def misfits(check: LineCheck | Refusal) -> str:
         for name, text in MISFITS.items()
         if (p := getattr(check, name, None)) is not None and p < words.SIGNIFICANCE
     ]
-    return words.listed(found)
+    return all_of(found)
 
 
 def strength_at(

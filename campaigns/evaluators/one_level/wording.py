@@ -112,10 +112,6 @@ def _suspensions(n: int) -> str:
     return Plural("tally.suspensions", "{n} suspension", "{n} suspensions", n)
 
 
-def listed(parts: Sequence[str]) -> str:
-    return all_of(parts)
-
-
 def bar_designs(tests: Sequence[Observation]) -> list[int]:
     """The numbers of notches above one that occur."""
     return sorted({int(o.notches) for o in tests} - {1})[:MOST_DESIGNS]

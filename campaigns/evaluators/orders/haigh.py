@@ -21,7 +21,7 @@ from analysis.mean_stress import (
     sensitivity,
     sensitivity_interval,
 )
-from analysis.messages import Joined, Message, Number, Plural, sentences
+from analysis.messages import Joined, Message, Number, Plural, all_of, sentences
 from analysis.observations import RUNOUT_SHARE, for_life_fits
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
@@ -232,9 +232,7 @@ def _caveats(
     known = {ratio: strength for ratio, strength in found.items() if isinstance(strength, RatioStrength)}
     if beyond := [ratio_text(ratio) for ratio, strength in known.items() if strength.extrapolated]:
         caveats.append(
-            Message(
-                "haigh.extrapolated", "Extrapolated beyond the tests, as asked: {ratios}.", ratios=words.listed(beyond)
-            )
+            Message("haigh.extrapolated", "Extrapolated beyond the tests, as asked: {ratios}.", ratios=all_of(beyond))
         )
     if not isinstance(measured, Refusal):
         if missing := [ratio_text(ratio) for ratio in (-1, 0) if ratio not in known]:
@@ -242,7 +240,7 @@ def _caveats(
                 Message(
                     "haigh.interpolated",
                     "M uses the line between neighbouring ratios at {ratios}, which was not tested.",
-                    ratios=words.listed(missing),
+                    ratios=all_of(missing),
                 )
             )
         if not 0 <= measured <= 1:

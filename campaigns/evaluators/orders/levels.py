@@ -25,8 +25,16 @@ def levels_name(options: Options) -> str:
     if options.running_gear_factor:
         name = Message("levels.on_pulsator", "{levels} on the pulsator", levels=name)
     if options.failure_mode:
-        name = Message(
-            "levels.one_mode", "{levels} (failures with the {mode} only)", levels=name, mode=options.failure_mode
+        aspect, _, word = options.failure_mode.partition(": ")
+        name = {
+            "place": Message(
+                "levels.one_place", "{levels} (failures with the place: {word} only)", levels=name, word=word
+            ),
+            "origin": Message(
+                "levels.one_origin", "{levels} (failures with the origin: {word} only)", levels=name, word=word
+            ),
+        }.get(aspect) or Message(
+            "levels.one_mode", "{levels} (failures with the mode: {word} only)", levels=name, word=word or aspect
         )
     return name
 

@@ -10,7 +10,7 @@ from analysis.curves.knee import LG_T_PER_SD
 from analysis.errors import attempt
 from analysis.kernel.interval import antilog
 from analysis.loading import load_cycle
-from analysis.messages import Message, Number, Plural, sentences
+from analysis.messages import Message, Number, Plural, all_of, sentences
 from analysis.named import FixedSlope, detail_category, fit_fixed_slope
 from analysis.named.welds import CATEGORIES, CONFIDENCE, PROBABILITY, REFERENCE_CYCLES, USUAL_SLOPE, FreeSlope
 from analysis.observations import for_life_fits
@@ -415,7 +415,7 @@ def _chart(fit: FixedSlope, rule: str, category: int | None, tests: Sequence[Obs
     if options.unit == "MPa":
         place = CATEGORIES.index(category) if category else -1
         others = [c for c in CATEGORIES[max(place - 2, 0) : place + 3] if c != category]
-        label = Message("weld.categories", "Categories {categories}", categories=words.listed([str(c) for c in others]))
+        label = Message("weld.categories", "Categories {categories}", categories=all_of([str(c) for c in others]))
         curves = [Series("dotted", "" if i else label, lives, through(c), group=GREY) for i, c in enumerate(others)]
         curves += (
             [

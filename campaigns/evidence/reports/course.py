@@ -100,8 +100,8 @@ def yes_or_no(value: bool) -> str:
 def _of_run(tested: Tested, run: Run, result: Result | None) -> Iterator[Remark]:
     if run.retested and not raises_specimens(tested.campaign.kind):
         same = (each for each in tested.runs if each.specimen_code == run.specimen_code and each.number < run.number)
-        first = next(same, None)
-        yield Message("report.retested", "Tested again"), _ran_out(run.specimen_code, first)
+        earlier = next(same, None)
+        yield Message("report.retested", "Tested again"), _ran_out(run.specimen_code, earlier)
     for event, words in course_of(run):
         yield _KINDS[event.kind], Joined(": ", [when(event.at), words])
     if result is None:

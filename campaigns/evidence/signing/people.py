@@ -48,7 +48,7 @@ def signers_of(campaign: Campaign) -> Signers:
         (importers if imported else testers).update(people)
     testers.update(campaign.run_events.filter(run__cancel_reason="").values_list("recorded_by", flat=True))
 
-    performers = {person: RAN_THE_TESTS for person in staff if person.pk in testers}
+    performers: dict[User, str] = {person: RAN_THE_TESTS for person in staff if person.pk in testers}
     if importers:
         able = [person for person in staff if person.pk in importers or person.is_operator]
         performers = dict.fromkeys(able, IMPORTED_TESTS) | performers

@@ -75,7 +75,7 @@ def _limit_notes(campaign: Campaign) -> list[str]:
         return []
     reached = Q(cycles__gte=RUNOUT_SHARE * campaign.runout_cycles)
     numbers = campaign.current_results().filter(cycles__isnull=False).values_list("run__number", flat=True)
-    notes = []
+    notes: list[str] = []
     if short := list(numbers.filter(~reached, outcome=Outcome.RUNOUT)):
         notes.append(
             Message(
