@@ -1,36 +1,33 @@
-"""From the results and the priors to weighted curves."""
+"""From the results and the priors to weighted curves, and how far their numbers can be trusted."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from analysis.curves.whole import sampling
 from analysis.curves.whole.points import Likelihood, Points
-from analysis.curves.whole.priors import (
-    KINDS,
-    LAW_ODDS,
-    LN_SCATTER,
-    LN_SLOPE,
-    LOGIT_FANNING,
-    MOST_FANNING,
-    CurveGuess,
-    Kind,
-    Prior,
-)
+from analysis.curves.whole.priors import KINDS, LAW_ODDS, CurveGuess
 from analysis.curves.whole.shapes import LAWS, Shapes, z_of
-from analysis.kernel.families import LN10, Floats
+from analysis.curves.whole.target import Target
+from analysis.kernel.families import Floats
 
 DRAWS = 12_000
+"""How many curves a posterior keeps."""
 ROUGH_BELOW = 2000
-"""So few draws serve simulations only, and their noise is far above that of single precision."""
-SHORT_LIVES = np.array([[4.7], [5.7]])
-"""In lg N: the decade across which a guessed k is taken to hold."""
-EFFORT = {"knee": 0.6, "gradual": 0.25, "straight": 0.04, "fanning": 0.05, "steepening": 0.06}
-"""The share of the draws that each kind of curve gets."""
+"""So few draws serve simulations only. Their noise is far above that of single precision, and is not checked."""
+USUAL_STAGES, FURTHER_STAGES = (0.4, 0.6, 1.0), (1.0, 1.5, 2.0, 3.0)
+"""What each stage draws, as a multiple of `draws`. The further ones follow while the error is above its aim."""
+AIMED_ERROR = 0.03
+"""For `DRAWS` curves; see `Posterior.numerical_error`."""
+PARTS = 4
+"""Of the mixture that proposes bent curves, whose knee can fit in several places."""
+FEWEST_DRAWS = 100
+FEWEST_EFFECTIVE = 100
+"""With fewer effective curves the estimate of the error is itself not to be trusted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +54,18 @@ class Posterior:
     def median(self, values: Floats) -> float:
         return float(quantiles(values, self.weights, 0.5))
 
+    def numerical_error(self, values: Floats, confidence: float = 0.9) -> float:
+        """The standard error that sampling leaves in the median or the lower bound, over the gap between the two.
+
+        It is at most 1, which says that the numbers mean nothing.
+        """
+        estimate, error = _quantile_and_error(values, self.weights, 0.5)
+        share = min(1 - confidence, 0.25)  # A bound of little confidence leaves no gap to measure by.
+        bound, bound_error = min(_quantile_and_error(values, weights, share) for weights in self.leaning)
+        if estimate <= bound or sampling.effective_size(self.weights) < FEWEST_EFFECTIVE:
+            return 1.0
+        return min(max(error, bound_error) / (estimate - bound), 1.0)
+
     def thinned(self, size: int) -> "Posterior":
         """About `size` curves or fewer: heavy ones stay, and light ones stay with a chance that keeps their sum."""
         chance = np.minimum(np.mean(self.leaning, axis=0) * size, 1)
@@ -72,108 +81,71 @@ def quantiles(values: Floats, weights: Floats, shares: ArrayLike) -> Floats:
     return np.asarray(values[order[np.minimum(np.searchsorted(total, np.multiply(shares, total[-1])), len(order) - 1)]])
 
 
+def _quantile_and_error(values: Floats, weights: Floats, share: float) -> tuple[float, float]:
+    """The error of the weight below the quantile, by the delta method, read back as a distance between quantiles."""
+    at = float(quantiles(values, weights, share))
+    off = math.sqrt(weights**2 @ ((values <= at) - share) ** 2)
+    return at, float(np.ptp(quantiles(values, weights, (share - 2 * off, share + 2 * off)))) / 4
+
+
 def posterior_of(
     points: Points, guess: CurveGuess, runout_cycles: float, *, draws: int = DRAWS, widening: float = 1
 ) -> Posterior:
-    parts, logs, likelihood = [], [], Likelihood(points, rough=draws < ROUGH_BELOW)
-    for name, kind in KINDS.items():
-        target = _Target(points, likelihood, kind, guess, math.log10(runout_cycles), widening)
-        shapes, log_weights = target.draw(round(draws * EFFORT[name]))
-        parts += [shapes] * len(LAWS)
-        logs += list(log_weights + math.log(kind.share))
+    likelihood, lg_runout = Likelihood(points, rough=draws < ROUGH_BELOW), math.log10(runout_cycles)
+    samples = [_Sample(Target(points, likelihood, kind, guess, lg_runout, widening), draws) for kind in KINDS.values()]
+    if draws < ROUGH_BELOW:
+        return _after(samples, [draws]).thinned(draws // 2)
+    posterior = _after(samples, (share * draws for share in USUAL_STAGES)).thinned(draws)
+    ends = np.quantile(points.y, (0, 1)) if len(points) else ()
+    for share in FURTHER_STAGES:
+        strengths = (posterior.shapes.lg_strength(life, posterior.z_of(0.1), steps=4) for life in ends)
+        if all(posterior.numerical_error(values) < AIMED_ERROR * math.sqrt(DRAWS / draws) for values in strengths):
+            break
+        posterior = _after(samples, [share * draws]).thinned(draws)
+    return posterior
+
+
+class _Sample:
+    """The curves of one kind that were drawn so far."""
+
+    def __init__(self, target: Target, draws: int) -> None:
+        self._target = target
+        start = target.start(parts=1 if draws < ROUGH_BELOW else PARTS)
+        size = max(min(draws, 2 * DRAWS) * len(start.shares) // 300, 50) * start.centres.shape[1]
+        mixture, log_integral = sampling.located(lambda at: np.logaddexp(*target.at(at)[1]), start, size)
+        self._draws = sampling.Draws(mixture)
+        self._log_density = np.empty((len(LAWS), 0))
+        self.shapes: list[Shapes] = []
+        self.log_need = log_integral + math.log(target.kind.share)
+        """The root mean square of the weights. Draws that are shared out by it leave the least error (Neyman)."""
+
+    @property
+    def log_weights(self) -> Floats:
+        """A row for each law."""
+        return self._log_density + self._draws.log_volumes + math.log(self._target.kind.share)
+
+    def extend(self, size: int) -> None:
+        if self.shapes and size < FEWEST_DRAWS:
+            return
+        if self.shapes:
+            self._draws.refit(np.logaddexp(*self._log_density))
+        shapes, log_density = self._target.at(self._draws.more(max(size, FEWEST_DRAWS)))
+        self.shapes.append(shapes)
+        self._log_density = np.concatenate([self._log_density, np.fmax(log_density, -1e300)], axis=1)
+        either = np.logaddexp(*self.log_weights)
+        self.log_need = either.max() + math.log(np.exp(2 * (either - either.max())).sum() * len(either)) / 2
+
+
+def _after(samples: list[_Sample], stages: Iterable[float]) -> Posterior:
+    """All curves once these many more are drawn. A kind with little weight gets more than its due, for the tails."""
+    for size in stages:
+        needs = np.array([sample.log_need for sample in samples])
+        needs = np.exp(0.7 * (needs - needs.max())) + 0.003
+        for sample, share in zip(samples, needs / needs.sum(), strict=True):
+            sample.extend(int(share * size))
+    logs = [log for sample in samples for log in sample.log_weights]
     kinds, laws = np.divmod(np.repeat(np.arange(len(logs)), [len(log) for log in logs]), len(LAWS))
-    log = np.nan_to_num(np.concatenate(logs), nan=-np.inf)
+    log = np.concatenate(logs)
     weights = np.exp(log - log.max())
-    return Posterior(Shapes.joined(parts), laws, kinds, weights / weights.sum()).thinned(draws // 2)
-
-
-@dataclass(frozen=True)
-class _Target:
-    """One kind of curve, in coordinates that the results fix nearly independently of one another.
-
-    These are the mean height and the log slope of the chord across the failures, ln σ, and then the shape. The map to
-    the curve's own parameters keeps volume. Only failures set the chord's ends, so an idle survivor moves no draw.
-    """
-
-    points: Points
-    likelihood: Likelihood
-    kind: Kind
-    guess: CurveGuess
-    lg_runout: float
-    widening: float
-
-    def draw(self, size: int) -> tuple[Shapes, Floats]:
-        failures = self.points.count @ self.points.broken
-        rounds = (4 if self.kind.bend else 3) + int(2 * math.log2(1 + failures / 16))
-        each = max(size // 6, 60 * len(self._start[0]))
-        proposal = sampling.adapt(self._under_either_law, *self._start, size=each, rounds=rounds)
-        coordinates, volume = sampling.propose(*proposal, max(size, each))
-        shapes, log_density = self._at(coordinates)
-        return shapes, log_density + volume
-
-    def _under_either_law(self, coordinates: Floats) -> Floats:
-        return np.asarray(np.logaddexp(*self._at(coordinates)[1]))
-
-    @cached_property
-    def _failures(self) -> tuple[float, float, Floats, float]:
-        """The means of lg S and lg N, their sums of squares and products, and the number."""
-        failed = self.points.where(self.points.broken > 0)
-        if not len(failed):
-            highest = max([*self.points.x, math.log10(self.guess.limit or 1e-30)])
-            return highest, self.lg_runout - 0.5, np.zeros((2, 2)), 0
-        values = failed.middle
-        mean = values @ failed.count / failed.count.sum()
-        off = values - mean[:, None]
-        return mean[0], mean[1], (off * failed.count) @ off.T, failed.count.sum()
-
-    @cached_property
-    def _chord(self) -> Floats:
-        _, middle, squares, n = self._failures
-        return np.asarray(middle + math.sqrt((squares[1, 1] + 0.25) / (n + 1)) * np.array([[-1], [1]]))
-
-    @cached_property
-    def _start(self) -> tuple[Floats, Floats]:
-        """A wide proposal around the line through the failures, drawn towards the priors while they are few."""
-        height, _, ((xx, xy), (_, yy)), n = self._failures
-        usual_slope, usual_variance = math.exp(LN_SLOPE.centre), math.exp(2 * LN_SCATTER.centre)
-        slope = (max(-xy, 0) + usual_slope * usual_variance) / (xx + usual_variance)
-        variance = (xx + 2 * xy / slope + yy / slope**2 + usual_variance) / max(n - 1, 1)
-        start = [
-            Prior(height, 2 * math.sqrt(variance / n) if n else 0.15),
-            Prior(-math.log(slope), 2 * math.sqrt(variance / (xx + 6 * variance))),
-            Prior(math.log(variance) / 2, 0.2 + 1 / math.sqrt(n + 1)),
-            *(self.kind.bend[1:] if self.kind.bend else [LOGIT_FANNING] if self.kind.fans else []),
-        ]
-        centre, spread = np.array(start).T
-        return centre, np.diag(spread)
-
-    def _at(self, coordinates: Floats) -> tuple[Shapes, Floats]:
-        """The curves, and their log density under each law."""
-        bend, guess, wide = self.kind.bend, self.guess, self.widening
-        height, (ln_chord, ln_scatter, *shape) = coordinates[0], np.clip(coordinates[1:], -20, 20)
-        one = np.ones_like(height)
-        if bend:
-            lg_knee, logit, ln_decades, ln_ratio = shape
-            width = bend.direction * np.exp(ln_decades)
-            unit = Shapes(0 * one, lg_knee, one, expit(logit), width, one, np.exp(ln_ratio), 0 * one)
-            prior = guess.lg_knee(bend, lg_knee, wide) + bend.logit_flatter.normal(logit, wide)
-            prior += bend.ln_decades.normal(ln_decades, wide) + bend.ln_scatter_ratio.normal(ln_ratio, wide)
-        else:
-            fanning = MOST_FANNING * expit(shape[0]) if shape else 0 * one
-            unit = Shapes(0 * one, self._chord.mean() * one, one, one, one, one, one, fanning)
-            prior = LOGIT_FANNING.normal(shape[0], wide) if shape else 0 * one
-        left, right = unit.lg_strength(self._chord, steps=2)
-        fall = np.exp(ln_chord) * np.ptp(self._chord) / np.maximum(left - right, 1e-12)
-        level = height - fall * (left + right) / 2
-        shapes = replace(unit, level=level, fall=fall, width=unit.width * fall, scatter=np.exp(ln_scatter))
-        seen = -np.log(fall)
-        if guess.slope and bend:
-            seen -= np.log(np.maximum(np.subtract(*unit.lg_strength(SHORT_LIVES, steps=2)), 1e-12))
-        to_limit = np.log(shapes.scatter_ratio if bend and bend.direction > 0 else 1.0)
-        prior += guess.ln_slope(self.kind, -np.log(fall), seen, wide) + guess.ln_scatter(ln_scatter, to_limit, wide)
-        if guess.limit:
-            limit = Prior(math.log10(guess.limit), guess.limit_spread / LN10)
-            prior += limit.long_tailed(shapes.lg_strength(self.lg_runout, steps=3))
-        elif not guess.slope:
-            prior -= 2 * ln_chord  # Flat in the intercept and slope of lg N, for which a line's bounds are exact.
-        return shapes, self.likelihood(shapes) + prior
+    shapes = Shapes.joined([part for sample in samples for part in sample.shapes * len(LAWS)])
+    return Posterior(shapes, laws, kinds, weights / weights.sum())

@@ -30,6 +30,8 @@ class Prior(NamedTuple):
 
 
 LN_SLOPE = Prior(2.0, 0.9)
+FLATTEST_SLOPE = 100
+"""The prior is flat in k up to about here. Without an end, it would favour without limit any curve that runs level."""
 LN_SCATTER = Prior(-3.3, 1.0)
 """Of the deviation of lg strength."""
 LOGIT_FANNING = Prior(0.0, 1.0)

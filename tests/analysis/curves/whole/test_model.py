@@ -60,13 +60,32 @@ def test_strength_life_and_likelihood_follow_from_one_probability(parameters, la
         assert found == pytest.approx(np.log(chances).sum(), abs=within)
 
 
+def integrated(log_density, starts):
+    start = sampling.Mixture(
+        np.full(len(starts), 1 / len(starts)), np.array(starts, float), 2 * np.array([np.eye(2)] * len(starts))
+    )
+    draws = sampling.Draws(sampling.located(log_density, start, 500)[0])
+    points = draws.more(1000)
+    draws.refit(log_density(points))
+    points = np.concatenate([points, draws.more(3000)], axis=1)
+    return points, np.exp(log_density(points) + draws.log_volumes)
+
+
+def test_the_draws_find_two_peaks_that_are_ten_thousand_times_narrower_than_the_start():
+    peaks = [stats.multivariate_normal(centre, 4e-8) for centre in ([-3, 1], [4, 0])]
+
+    def log_density(point):
+        return np.logaddexp(np.log(0.3) + peaks[0].logpdf(point.T), np.log(0.7) + peaks[1].logpdf(point.T))
+
+    points, weights = integrated(log_density, [[-4, 0], [5, 1]])
+    assert [weights[points[0] < 0].sum(), weights[points[0] > 0].sum()] == pytest.approx([0.3, 0.7], rel=0.01)
+
+
 def test_the_draws_integrate_a_bent_density_from_a_poor_start():
     def log_density(point):
         return -0.5 * ((point[0] - 3) / 0.2) ** 2 - 0.5 * ((point[1] - (point[0] - 3) ** 2) / 0.05) ** 2
 
-    proposal = sampling.adapt(log_density, np.zeros(2), 2 * np.eye(2), size=500, rounds=6)
-    points, volume = sampling.propose(*proposal, 4000)
-    weights = np.exp(log_density(points) + volume)
+    points, weights = integrated(log_density, [[0, 0]])
     assert weights.sum() == pytest.approx(
         integrate.dblquad(lambda y, x: np.exp(log_density((x, y))), 2, 4, -0.5, 1.5)[0], rel=0.01
     )
