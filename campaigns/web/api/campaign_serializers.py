@@ -11,6 +11,7 @@ from campaigns.models.campaign import OUTCOMES
 from campaigns.models.run_events import counter_offset
 from campaigns.web.api.base import Id, Number, RecordSerializer
 from campaigns.workflow.kinds import IMPORTED, KINDS
+from campaigns.workflow.queries.off_advice import off_advice
 from campaigns.workflow.queries.steps import CHECKLIST
 from campaigns.workflow.rules import advice_for_programs
 from campaigns.workflow.services.campaigns import AMENDABLE, FIXED_AT_START
@@ -179,6 +180,10 @@ class RunSerializer(RecordSerializer):
             *("stress", "setting", "advice", "deviation_reason", "warnings", "is_open", "started_by", "started_at"),
             *("result", "dimensions", "retested", "paused", "cancel_reason", "counter_offset", "events"),
         )
+
+    def to_representation(self, instance: Run) -> dict[str, Any]:
+        data = super().to_representation(instance)
+        return {**data, "warnings": [*data["warnings"], told]} if (told := off_advice(instance)) else data
 
     def get_counter_offset(self, run: Run) -> int:
         return counter_offset(run)

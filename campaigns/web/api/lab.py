@@ -1,5 +1,6 @@
 """Materials, designs, specimens and rigs."""
 
+from functools import cached_property
 from typing import Any
 
 import django_filters
@@ -13,6 +14,7 @@ from campaigns.models import Calibration, Design, LoadCheck, Material, Rig, Role
 from campaigns.models.specimens import DIMENSIONS
 from campaigns.web import filters
 from campaigns.web.api.base import Id, ReasonSerializer, Records, RecordSerializer, actor, valid
+from campaigns.workflow.queries.freshness import doubted_specimens, not_fresh
 from campaigns.workflow.sections import off_tolerance
 from campaigns.workflow.services import rigs, specimens
 
@@ -30,7 +32,9 @@ class DesignSerializer(RecordSerializer):
 
 
 class SpecimenSerializer(RecordSerializer):
-    warnings = serializers.SerializerMethodField(help_text="Measured values outside the design's tolerance.")
+    warnings = serializers.SerializerMethodField(
+        help_text="Measured values outside the design's tolerance, and a start that may have loaded it."
+    )
 
     class Meta:
         model = Specimen
@@ -41,7 +45,13 @@ class SpecimenSerializer(RecordSerializer):
         read_only_fields = ("code", "state", "scrap_reason")
 
     def get_warnings(self, specimen: Specimen) -> list[str]:
-        return off_tolerance(specimen.design, specimen.dimensions)
+        used = [not_fresh(specimen)] if specimen.pk in self._doubted else []
+        return [*off_tolerance(specimen.design, specimen.dimensions), *used]
+
+    @cached_property
+    def _doubted(self) -> set[int | None]:
+        """Once for a whole list."""
+        return doubted_specimens(Specimen.objects.filter(state=Specimen.State.AVAILABLE))
 
 
 class BatchSerializer(serializers.Serializer):

@@ -20,9 +20,11 @@ from campaigns.riglogs.log import Mapping
 from campaigns.server.traffic.routes import heavy
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import Id, Number, Records, RecordSerializer, actor, valid
+from campaigns.web.api.run_events import with_total
 from campaigns.workflow.riglogs import receiving, setup
-from campaigns.workflow.riglogs.confirming import confirm_log
+from campaigns.workflow.riglogs.confirming import confirm_log, run_of, warnings_of_log
 from campaigns.workflow.riglogs.live import STATES, live_runs
+from campaigns.workflow.riglogs.missed_load import real_level
 from campaigns.workflow.riglogs.proposals import propose
 from campaigns.workflow.services.result_rules import Entry
 
@@ -35,7 +37,8 @@ class _LogSerializer(RecordSerializer):
 
 class IncomingLogSerializer(_LogSerializer):
     proposal = serializers.SerializerMethodField(
-        help_text="While its test runs: the `values` of an entry, `why`, and the `doubts` to check before confirming."
+        help_text="While its test runs: the `values` of an entry, `why`, and the `doubts` to check before confirming. "
+        "After a missed load, send `real_level` as the entry's `stress` to count the test there."
     )
 
     class Meta:
@@ -50,8 +53,8 @@ class IncomingLogSerializer(_LogSerializer):
         if not (incoming.run and incoming.run.is_open and incoming.log):
             return None
         proposal = propose(incoming)
-        miss = proposal.miss_percent
-        return {"values": proposal.values, "why": proposal.why, "doubts": proposal.doubts, "miss_percent": miss}
+        load = {"miss_percent": proposal.miss_percent, "real_level": real_level(incoming, proposal)}
+        return {"values": proposal.values, "why": proposal.why, "doubts": proposal.doubts, **load}
 
 
 class DroppedLogSerializer(serializers.Serializer):
@@ -141,10 +144,10 @@ class RigLogs(Records):
     @action(["POST"], detail=True)
     def result(self, request: Request, pk: str) -> Response:
         """Confirm it: send the proposal's values, or others. It answers as a run's result does."""
-        incoming, entry = self.get_object(), Entry(**valid(shapes.EntrySerializer, request.data))
+        incoming, values = self.get_object(), valid(shapes.EntrySerializer, request.data)
+        entry = Entry(**with_total(run_of(incoming), values))
         result, new = confirm_log(actor=actor(request), incoming=incoming, entry=entry)
-        doubts = LogReading.objects.filter(result=result).values_list("warnings", flat=True).first() or []
-        answer = {**shapes.ResultSerializer(result).data, "warnings": [*doubts, *result.warnings]}
+        answer = {**shapes.ResultSerializer(result).data, "warnings": [*warnings_of_log(result), *result.warnings]}
         return Response(answer, status=201 if new else 200)
 
 

@@ -16,7 +16,7 @@ from campaigns.models.base import LARGEST
 from campaigns.models.run_events import counter_offset
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import Id, Number, ReasonSerializer, Records, actor, valid
-from campaigns.workflow.riglogs.confirming import log_crack
+from campaigns.workflow.riglogs.confirming import log_crack, warnings_of_log
 from campaigns.workflow.services import run_events as services
 from campaigns.workflow.services.fractures import change_fracture_lists
 from campaigns.workflow.services.retests import retest_run
@@ -133,7 +133,7 @@ class RunActions(Records):
     @extend_schema(request=ReasonSerializer)
     @action(["POST"], detail=True, roles=_STAFF)
     def cancel(self, request: Request, pk: str) -> Response:
-        """Take back a start. The run is no test, and its specimen is free again."""
+        """Take back a start. The run is no test, and its specimen is free again. Read its `warnings`."""
         cancel_run(actor=actor(request), run=self.get_object(), **valid(ReasonSerializer, request.data))
         return self.answer(self.get_object())
 
@@ -154,7 +154,10 @@ class RunActions(Records):
     def _counted(self) -> Response:
         run = self.get_object()
         last, result = run.events.last(), run.current_result()
-        run.doubts = result.warnings if result else services.count_doubts(run, last.cycles or 0, last.at)
+        if result:
+            run.doubts = [*result.warnings, *warnings_of_log(result)]
+        else:
+            run.doubts = services.count_doubts(run, last.cycles or 0, last.at)
         return Response(CountedRunSerializer(run).data)
 
 

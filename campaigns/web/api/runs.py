@@ -18,7 +18,8 @@ from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import ReasonSerializer, Records, RecordSerializer, actor, valid
 from campaigns.web.api.run_events import RunActions, with_total
 from campaigns.web.downloads import file_response
-from campaigns.workflow.riglogs.confirming import log_typed
+from campaigns.workflow.queries.off_advice import off_advice_now
+from campaigns.workflow.riglogs.confirming import log_typed, warnings_of_log
 from campaigns.workflow.services.attachments import add_attachment, withdraw_attachment
 from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.results import correct_result
@@ -68,8 +69,7 @@ class Runs(RunActions):
         entry = Entry(**with_total(run, valid(shapes.EntrySerializer, request.data)))
         result, new = log_typed(actor=actor(request), run=run, entry=entry)
         data = shapes.ResultSerializer(result).data
-        of_log = run.log_readings.filter(result=result).values_list("warnings", flat=True).first() or []
-        return Response({**data, "warnings": [*data["warnings"], *of_log]}, status=201 if new else 200)
+        return Response({**data, "warnings": [*data["warnings"], *warnings_of_log(result)]}, status=201 if new else 200)
 
     @extend_schema(request=UploadSerializer, responses={201: AttachmentSerializer})
     @action(["POST"], detail=True, roles=[Role.OPERATOR, Role.MANAGER], parser_classes=[MultiPartParser])
@@ -93,7 +93,9 @@ class Results(Records):
         old, values = self.get_object(), valid(shapes.CorrectionSerializer, request.data)
         reason = with_total(old.run, values).pop("correction_reason")
         result, new = correct_result(actor=actor(request), result=old, entry=Entry(**values), reason=reason)
-        return self.answer(result, 201 if new else 200)
+        data = self.get_serializer(result).data
+        warnings = [*data["warnings"], *off_advice_now(result.campaign)]
+        return Response({**data, "warnings": warnings}, status=201 if new else 200)
 
 
 class Attachments(Records):

@@ -1,10 +1,11 @@
-"""Dropping a rig's log, naming its columns, and the tolerance of its load."""
+"""Dropping a rig's log, naming its columns, the tolerance of its load, and what to do about a miss."""
 
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -14,7 +15,10 @@ from campaigns.riglogs.columns import LOAD_UNITS, suggestion
 from campaigns.riglogs.heads import Head
 from campaigns.riglogs.log import Mapping
 from campaigns.workflow.inputs.base import Form, Group
+from campaigns.workflow.riglogs.missed_load import MissedLoad, set_aside
 from campaigns.workflow.riglogs.receiving import LARGEST_DROPPED_MEGABYTES, TOO_LARGE
+from campaigns.workflow.services.base import Unconfirmed
+from campaigns.workflow.services.result_rules import Entry
 
 COLUMNS = {
     "cycles_column": (Message("rig_log.column.cycles", "Cycle counter"), ""),
@@ -79,3 +83,17 @@ class ToleranceForm(Form):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         self.add_model_fields(LogSettings, "tolerance_percent")
+
+
+def answers_to(question: Unconfirmed) -> dict[str, Any]:
+    """The buttons that take the place of the usual one, if the question is about a missed load."""
+    return {"answers": "riglogs/missed_load.html", "question": question} if isinstance(question, MissedLoad) else {}
+
+
+def as_answered(entry: Entry, posted: QueryDict) -> Entry:
+    """By the button that was pressed. The service checks the level against the log."""
+    if "set_aside" in posted:
+        return set_aside(entry)
+    if "real_level" in posted:
+        return replace(entry, stress=forms.FloatField().clean(posted["real_level"]))
+    return entry

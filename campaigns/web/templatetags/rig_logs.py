@@ -11,6 +11,7 @@ from campaigns.riglogs.summary import load_chart
 from campaigns.web.forms.rig_logs import DropForm
 from campaigns.workflow.riglogs.held_load import held_load
 from campaigns.workflow.riglogs.live import RUNNING, WAITING, Live, live_runs
+from campaigns.workflow.riglogs.missed_load import still_on_its_level
 from campaigns.workflow.riglogs.receiving import takes_logs
 
 register = template.Library()
@@ -72,6 +73,7 @@ def log_reading(result: Result) -> dict[str, Any]:
     held = held_load(reading.run, log.minimum, log.maximum, log.unit)
     return {
         "reading": reading,
+        "open_to_doubt": [] if hasattr(result, "superseded_by") else still_on_its_level(reading, result),
         "from_log": _labels(reading.from_log),
         "typed": _labels(reading.typed),
         "chart": load_chart(log, held.set_loads if held else ()),

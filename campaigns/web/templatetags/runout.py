@@ -16,6 +16,7 @@ from campaigns.models import Campaign, Role, User
 from campaigns.presentation import Chart
 from campaigns.workflow import kinds
 from campaigns.workflow.queries.evaluations import before_and_after, evaluation_standing
+from campaigns.workflow.queries.off_advice import off_advice
 from campaigns.workflow.queries.signatures import undecided
 from campaigns.workflow.rules import known_faults, superseded_evaluation
 
@@ -87,3 +88,6 @@ def campaign_findings(campaign: Campaign) -> Findings:
 def campaigns_in_doubt() -> set[int]:
     """The ids of those with trouble found after approval, on which no manager has decided."""
     return set(undecided().values_list("approval__campaign", flat=True))
+
+
+register.filter(off_advice)

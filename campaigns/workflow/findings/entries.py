@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import F, Q
@@ -12,12 +12,11 @@ from analysis.messages import Capitalized, Message, Plural, Text, has_code, sent
 from campaigns.base.formats import duration
 from campaigns.models import Campaign, Event, Result, Run
 from campaigns.workflow.findings.finding import Finding, because, tests
+from campaigns.workflow.queries.freshness import A_SLIP, BY_ITS_LOG, BY_ITS_TIME, given_back_in_doubt
 from campaigns.workflow.queries.phrases import departed_in
 
 LATE = timedelta(hours=24)
 """An entry made longer than this after the time that it states is late."""
-_A_SLIP = timedelta(hours=1)
-"""A start that is taken back within this time was a slip of the hand."""
 
 _OLD_ABOUT_CALIBRATION = re.compile("No calibration|The calibration")
 """A run keeps what was known at its start. The findings go by the certificates as they are now."""
@@ -28,7 +27,7 @@ _FIGURES = re.compile(r"\d(?:[\d\s.,:-]*\d)?(?:\s(?:d|h|min|s|minutes?|hours?|da
 
 
 def entry_findings(campaign: Campaign) -> Iterator[Finding]:
-    of_runs = (_departures, _late_entries, _interruptions, _second_tests, _changed_runs)
+    of_runs = (_departures, _late_entries, _interruptions, _second_tests, _changed_runs, _given_back)
     for find in (_corrections, _exclusions, *of_runs, _warnings):
         yield from find(campaign)
 
@@ -183,7 +182,9 @@ def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
     events = list(campaign.events.filter(action__in=[*corrected, "run.cancelled"]).order_by("sequence"))
     if not events:
         return
-    runs = campaign.runs.only("campaign", "number", "recorded_at").in_bulk()
+    runs = campaign.runs.only(
+        "campaign", "number", "recorded_at", "started_at", "warnings", "warning_messages"
+    ).in_bulk()
     by_key = {("run", pk): run for pk, run in runs.items()}
     by_key |= {("runevent", pk): runs[run] for pk, run in campaign.run_events.values_list("pk", "run")}
     touched: dict[str, list[tuple[Event, Run]]] = defaultdict(list)
@@ -204,9 +205,7 @@ def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
                     tests=named,
                 )
             yield Finding("correction", sentences(text, reasons))
-    if stopped := {
-        e: e.at - run.recorded_at for e, run in touched["run.cancelled"] if e.at - run.recorded_at > _A_SLIP
-    }:
+    if stopped := {e: span for e, run in touched["run.cancelled"] if (span := e.at - _on_rig_since(run)) > A_SLIP}:
         longest = duration(max(stopped.values()))
         taken_back = Plural(
             "finding.starts_taken_back",
@@ -216,6 +215,20 @@ def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
             longest=longest,
         )
         yield Finding("cancelled-start", sentences(taken_back, because(event.reason for event in stopped)))
+
+
+def _on_rig_since(run: Run) -> datetime:
+    """A stated start counts where the site asked about it, so that earlier records keep their findings."""
+    asked = any(has_code(warning, BY_ITS_TIME) for warning in run.warnings)
+    return run.started_at if asked and run.started_at else run.recorded_at
+
+
+def _given_back(campaign: Campaign) -> Iterator[Finding]:
+    """Grave, since a result may have been left out."""
+    for run, signs in given_back_in_doubt(campaign.runs.all()).items():
+        if of_log := [sign for sign in signs if has_code(sign, *BY_ITS_LOG)]:
+            lead = Message("finding.given_back", "A start is on record as never loaded, against the rig's log.")
+            yield Finding("cancelled-start", sentences(lead, *of_log, because([run.cancel_reason])), grave=True)
 
 
 def _warnings(campaign: Campaign) -> Iterator[Finding]:

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from functools import reduce
 from itertools import groupby
 
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 
 from analysis.messages import Day, Message, Plural, sentences
@@ -131,9 +131,18 @@ def _uncalibrated(record: RigRecord, stretches: Sequence[Stretch]) -> Iterator[F
 
 
 def _missed_loads(campaign: Campaign) -> Iterator[Finding]:
-    counting = campaign.current_results().exclude(outcome="invalid").values("run")
-    missed = campaign.log_readings.filter(missed=True, run__in=counting)
-    if found := dict(missed.values_list("run__number", "miss_percent")):
+    """Grave unless the test was logged at the level that its log gave, and still stands there."""
+    counting = campaign.current_results().exclude(outcome="invalid")
+    missed = campaign.log_readings.filter(missed=True, run__in=counting.values("run"))
+    at_held = counting.filter(run__log_readings__result__stress=F("stress")).exclude(stress=F("run__stress"))
+    if moved := set(at_held.values_list("run__number", flat=True)):
+        text = Message(
+            "finding.counted_as_held",
+            "By the rig's log, the load missed its setting in {tests}. The level that was held counts instead.",
+            tests=tests(moved),
+        )
+        yield Finding("missed-load", text)
+    if found := dict(missed.exclude(run__number__in=moved).values_list("run__number", "miss_percent")):
         worst = number(max(abs(miss or 0) for miss in found.values()), 2)
         text = Message(
             "finding.missed_load",

@@ -15,6 +15,7 @@ from campaigns.models.observing import raises_specimens
 from campaigns.workflow.kinds import is_gear
 from campaigns.workflow.loads import Setting, setting_for
 from campaigns.workflow.queries.bookings import booked_against
+from campaigns.workflow.queries.freshness import doubted_specimens, freshness_warnings
 from campaigns.workflow.queries.rigs import RigState, rig_states
 from campaigns.workflow.rules import adviser_of
 from campaigns.workflow.sections import Dimensions, off_tolerance
@@ -63,7 +64,8 @@ class Step:
     def setup_warnings(self) -> list[str]:
         """Of the rig and the specimen. A run is recorded with them."""
         measured = off_tolerance(self.specimen.design, self.specimen.dimensions) if self.specimen else []
-        return [*(self.rig_state.warnings if self.rig_state else ()), *measured]
+        used = freshness_warnings(self.specimen) if self.specimen else []
+        return [*(self.rig_state.warnings if self.rig_state else ()), *measured, *used]
 
 
 def available_specimens(campaign: Campaign) -> QuerySet[Specimen]:
@@ -231,7 +233,8 @@ def _suggested_specimen(campaign: Campaign) -> Specimen | None:
     fresh = campaign.tests().filter(retested=False)
     tested = Counter(fresh.values_list("specimen__design", flat=True) if campaign.second_design else ())
     for design in sorted(campaign.designs, key=lambda design: tested[design.pk]):
-        if specimen := available_specimens(campaign).filter(design=design).first():
+        stock = available_specimens(campaign).filter(design=design)
+        if specimen := stock.exclude(pk__in=doubted_specimens(stock)).first() or stock.first():
             specimen.design = design
             return specimen
     return None

@@ -20,7 +20,8 @@ from campaigns.riglogs.log import RigLog
 from campaigns.riglogs.reader import pieces_of
 from campaigns.riglogs.summary import load_words
 from campaigns.workflow.riglogs import waiting_files
-from campaigns.workflow.riglogs.live import FINISHED, STOPPED, live_runs
+from campaigns.workflow.riglogs.live import FINISHED, STOPPED, has_ended, live_runs, running_since
+from campaigns.workflow.riglogs.missed_load import MissedLoad, real_level, still_on_its_level
 from campaigns.workflow.riglogs.proposals import NOT_ARRIVED, Proposal, earlier_parts, propose, start_digest
 from campaigns.workflow.services.base import require_role
 from campaigns.workflow.services.result_rules import Entry
@@ -29,45 +30,77 @@ from campaigns.workflow.services.run_events import found_failed
 
 
 def log_typed(*, actor: User, run: Run, entry: Entry, confirmed: bool = True) -> tuple[Result, bool]:
-    """As `log_result`, but compared with the watcher's log of the test, if that has ended or shows a missed load."""
-    live = live_runs([run]).get(run.pk)
-    incoming = live.incoming if live else None
-    if live and incoming and incoming.log and (live.state in (FINISHED, STOPPED) or propose(incoming).missed):
+    """As `log_result`, but compared with a log of the test that has ended or shows a missed load."""
+    if incoming := _telling_log(run):
         return confirm_log(actor=actor, incoming=incoming, entry=entry, confirmed=confirmed, by_hand=True)
     return log_result(actor=actor, run=run, entry=entry, confirmed=confirmed)
+
+
+def _telling_log(run: Run) -> IncomingLog | None:
+    """The watcher's newest or the one dropped last, since a second drop replaces a wrong file. A miss comes first."""
+    live = live_runs([run]).get(run.pk)
+    read = run.incoming_logs.filter(rig=run.rig_id, reading__isnull=False).order_by("written_at", "pk")
+    watched, dropped = read.filter(watched=True).last(), read.filter(watched=False).last()
+    if missed := next((one for one in (watched, dropped) if one and propose(one).missed), None):
+        return missed
+    if live and live.incoming and live.state in (FINISHED, STOPPED):
+        return live.incoming
+    return dropped if dropped and dropped.written_at >= running_since(run) and has_ended(dropped) else None
+
+
+def warnings_of_log(result: Result) -> list[str]:
+    """What a program is told in place of the page's question."""
+    reading = LogReading.objects.filter(result=result).first()
+    return [*reading.told["warnings"], *still_on_its_level(reading, result)] if reading else []
 
 
 def log_crack(*, actor: User, run: Run, cycles: int, reason: str = "", at: datetime | None = None) -> Result:
     return log_typed(actor=actor, run=run, entry=found_failed(run, cycles, note=reason, ended_at=at))[0]
 
 
+def run_of(incoming: IncomingLog) -> Run:
+    """The test whose result this log can give."""
+    if not (incoming.run and incoming.log):
+        raise Conflict(incoming.problem or Message("rig_log.no_test", "This log belongs to no test."))
+    return incoming.run
+
+
 def confirm_log(
     *, actor: User, incoming: IncomingLog, entry: Entry, confirmed: bool = True, by_hand: bool = False
 ) -> tuple[Result, bool]:
-    """Log the entry as `log_result` does, with the log attached and a record of what came from it."""
+    """Log the entry as `log_result` does, with the log attached and a record of what came from it.
+
+    The entry's `stress` may be the log's `real_level`.
+    """
     require_role(actor, Role.OPERATOR)
-    run, log = incoming.run, incoming.log
-    if not (run and log):
-        raise Conflict(incoming.problem or Message("rig_log.no_test", "This log belongs to no test."))
+    run, log = run_of(incoming), incoming.log
+    assert log
     proposal = propose(incoming)
     if by_hand:
         proposal = replace(
             proposal, doubts=[doubt for doubt in proposal.doubts if not has_code(doubt, NOT_ARRIVED.code)]
         )
     doubts = [*proposal.doubts, *_against_the_log(entry, proposal)]
+    held_level = real_level(incoming, proposal)
+
+    def question(warnings: list[str]) -> Unconfirmed:
+        if proposal.missed and entry.outcome != Outcome.INVALID:
+            return MissedLoad(warnings, level=run.stress, real_level=held_level)
+        return Unconfirmed(warnings)
+
     # Before the transaction: a large file must not hold up the rigs.
     files = [part for part in (*earlier_parts(incoming), incoming) if run.is_open and _store(part)]
     with transaction.atomic():
         try:
-            result, new = log_result(actor=actor, run=run, entry=entry, confirmed=confirmed)
+            result, new = log_result(actor=actor, run=run, entry=entry, confirmed=confirmed, held_level=held_level)
         except Unconfirmed as unconfirmed:
-            raise Unconfirmed([*doubts, *unconfirmed.warnings]) from None
+            raise question([*doubts, *unconfirmed.warnings]) from None
         if not new:
             return result, False
         if doubts and not confirmed:
-            raise Unconfirmed(doubts)
+            raise question(doubts)
         attachments = {part: _attach(actor, result, part) for part in files}
-        from_log, typed = _sources(entry, {} if by_hand else proposal.values)
+        from_log, typed = _sources(entry, {"stress": held_level, **({} if by_hand else proposal.values)})
         held = _held_words(proposal, log)
         told = with_messages({"columns": log.columns, "notes": log.notes, "held": held, "warnings": doubts})
         reading = LogReading.objects.create(

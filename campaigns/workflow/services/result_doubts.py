@@ -10,6 +10,7 @@ from analysis.plausibility import plausible_lives
 from analysis.wording import exact, number
 from campaigns.models import Result, Run, RunEvent
 from campaigns.models.run_events import stints
+from campaigns.workflow.queries.freshness import signs_of_load
 from campaigns.workflow.services.runs import CLOCK_SLACK
 
 _FASTER_THAN_RATED = 1.1
@@ -21,6 +22,8 @@ def doubts(result: Result) -> list[str]:
     run, cycles = result.run, result.cycles
     found = faster_than_the_rig(run, cycles, result.ended_at) if cycles and result.ended_at else []
     found += _past_an_open_pause(run, cycles or 0)
+    if result.outcome == Outcome.INVALID and cycles == 0 and result.ended_at:  # It gives its specimen back.
+        found += signs_of_load(run, result.ended_at)
     if result.outcome != Outcome.FAILURE or not cycles or run.retested:
         return found
     lives = plausible_lives(result.campaign.observations(without=run), result.stress)

@@ -39,7 +39,9 @@ _OUTCOME_WORDS = {
 
 
 @transaction.atomic
-def log_result(*, actor: User, run: Run, entry: Entry, confirmed: bool = True) -> tuple[Result, bool]:
+def log_result(
+    *, actor: User, run: Run, entry: Entry, confirmed: bool = True, held_level: float | None = None
+) -> tuple[Result, bool]:
     """The result, and whether it is new: the same entry again is stored once, and a different one is a conflict."""
     require_role(actor, Role.OPERATOR)
     campaign = lock(run.campaign)
@@ -52,7 +54,7 @@ def log_result(*, actor: User, run: Run, entry: Entry, confirmed: bool = True) -
                 run=run,
             )
         )
-    if entry.stress is not None and entry.stress != run.stress and not is_static(campaign):
+    if entry.stress not in (None, run.stress, held_level) and not is_static(campaign):
         raise InputError(
             Message(
                 "result.level_is_the_runs", "The level is the run's. Enter a measured stress, or correct the entry."

@@ -12,6 +12,7 @@ from analysis import InputError
 from analysis.messages import Message
 from analysis.plain import plain
 from analysis.wording import exact
+from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import Change, changed, record_event, snapshot, update
 from campaigns.models import Campaign, Rig, Role, Run, RunEvent, Specimen, User
@@ -19,9 +20,10 @@ from campaigns.models.run_events import cycles_so_far, last_inspected_at
 from campaigns.workflow.loads import Setting, misfit, setting_for
 from campaigns.workflow.queries.calibrations import calibration_in_force
 from campaigns.workflow.queries.course import too_late
+from campaigns.workflow.queries.freshness import freshness_warnings, signs_of_load
 from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.sections import off_tolerance
-from campaigns.workflow.services.base import lock, lock_unapproved, require_reason, require_role
+from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved, require_reason, require_role
 from campaigns.workflow.services.following import follow_inspections, follow_start
 from campaigns.workflow.services.late_findings import approved_overlaps, mark_overlaps
 from campaigns.workflow.services.measuring import as_measured
@@ -37,8 +39,11 @@ from campaigns.workflow.services.runs import (
 
 
 @transaction.atomic
-def cancel_run(*, actor: User, run: Run, reason: str) -> Run:
-    """Take back a start. It keeps its number and its place in the history, but is no test."""
+def cancel_run(*, actor: User, run: Run, reason: str, confirmed: bool = True) -> Run:
+    """Take back a start. It keeps its number and its place in the history, but is no test.
+
+    Signs that it was loaded are a question first. They then stay among its warnings, for the stock and the findings.
+    """
     require_role(actor, Role.OPERATOR, Role.MANAGER)
     reason, campaign = require_reason(reason), lock_unapproved(run.campaign)
     run = campaign.runs.get(pk=run.pk)
@@ -61,7 +66,10 @@ def cancel_run(*, actor: User, run: Run, reason: str) -> Run:
                 cycles=exact(cycles),
             )
         )
-    change = update(run, is_open=False, paused=False, cancel_reason=reason)
+    signs = signs_of_load(run, clock.now())
+    if signs and not confirmed:
+        raise Unconfirmed(signs)
+    change = update(run, is_open=False, paused=False, cancel_reason=reason, warnings=[*run.warnings, *signs])
     settle_specimen(run.specimen)
     record_event("run.cancelled", actor=actor, subject=run, campaign=campaign, reason=reason, changes=[change])
     settle_status(campaign, actor=actor)
@@ -193,7 +201,7 @@ def _move_to_rig(run: Run, rig: Rig) -> list[Change | None]:
     if setting := Setting.load(run.setting):
         run.setting = plain(setting_for(run.campaign, run.specimen.design, rig, setting.stress, run.dimensions))
     if len(there) == run.events.count():  # All that was said of a rig was said of the wrong one.
-        run.warnings = off_tolerance(run.specimen.design, run.dimensions)
+        run.warnings = [*off_tolerance(run.specimen.design, run.dimensions), *freshness_warnings(run.specimen)]
     if run.is_open:
         run.warnings = list(dict.fromkeys([*state.warnings, *run.warnings]))
     run.rig, run.station = rig, run.station and (state.free_station if run.is_open else 1)

@@ -139,7 +139,9 @@ def test_the_columns_are_named_once_through_the_api(lab, run):
     assert not LogSettings.objects.exists()
     proposal = api.post(f"{address}columns/", {**columns, "minimum_column": "4"}).json()["proposal"]
     saved = api.post(f"{address}result/", proposal["values"])
-    assert (saved.status_code, saved.json()["cycles"], saved.json()["warnings"]) == (201, 5000, proposal["doubts"])
+    *doubts, remedy = saved.json()["warnings"]
+    assert (saved.status_code, saved.json()["cycles"], doubts) == (201, 5000, proposal["doubts"])
+    assert "still counts at 300" in remedy
     assert api.get("/api/v1/log-readings/?missed=true").json()["count"] == 1
     assert dropped(lab.start(run.campaign), other_machine(7000, 29, -29)).json()["proposal"]["values"]["cycles"] == 7000
     assert verify_lab().intact

@@ -27,7 +27,7 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     run, form = get_object_or_404(Run, pk=pk), ReasonForm(posted(request))
 
     def save(confirmed: bool) -> str:
-        cancel_run(actor=actor(request), run=run, **form.cleaned_data)
+        cancel_run(actor=actor(request), run=run, confirmed=confirmed, **form.cleaned_data)
         messages.success(
             request,
             Message(
@@ -43,6 +43,7 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
         "title": Message("page.take_back_start", "Take back the start of {run}", run=run),
         "lead": lead,
         "button": _("Take it back"),
+        "answers": "runs/was_it_loaded.html",
     }
     return asking_page(request, form, save, back=run.get_absolute_url(), **words)
 

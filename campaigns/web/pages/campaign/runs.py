@@ -16,12 +16,14 @@ from django.utils.translation import gettext as _
 from analysis.messages import Joined, Message, Number
 from analysis.wording import exact
 from campaigns.models import Campaign, Result, Role, Run
+from campaigns.web.forms.rig_logs import answers_to, as_answered
 from campaigns.web.forms.runs import ResultForm
 from campaigns.web.pages.campaign.showing import after_result, onward, run_context
 from campaigns.web.pages.common import actor, needs_role, posted
 from campaigns.workflow.inputs.base import Form, errors_onto
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.course import course_of
+from campaigns.workflow.queries.off_advice import off_advice_now
 from campaigns.workflow.queries.steps import why_no_retest
 from campaigns.workflow.riglogs.confirming import log_typed
 from campaigns.workflow.services.base import require_role
@@ -88,6 +90,8 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
                 result=_in_words(saved),
             ),
         )
+        for told in off_advice_now(result.campaign):
+            messages.warning(request, told)
         return redirect(onward(request) or result.run)
     return render(request, "runs/correct.html", context)
 
@@ -120,9 +124,10 @@ def _submit(
             if confirmed and proposed and "as_invalid" in request.POST:
                 reason = Message("entry.invalid_place", "Place of the failure: {place}.", place=entry.place)
                 entry = replace(entry, outcome="invalid", reason=reason)
-            return save(entry=entry, confirmed=confirmed)[0]
+            return save(entry=as_answered(entry, request.POST) if confirmed else entry, confirmed=confirmed)[0]
         except Unconfirmed as unconfirmed:
             context |= {"doubts": unconfirmed.warnings, "confirm": repr(entry), "proposes_invalid": proposed}
+            context |= answers_to(unconfirmed)
     return None
 
 

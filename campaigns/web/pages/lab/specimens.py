@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET
 
 from analysis.gears import reference_warnings
-from analysis.messages import Message
+from analysis.messages import Message, sentences
 from campaigns.models import Design, Material, Role, Specimen
 from campaigns.models.specimens import DIMENSIONS
 from campaigns.presentation import Fact
@@ -21,6 +21,7 @@ from campaigns.web.pages.common import actor, form_page, listing, needs_role, po
 from campaigns.web.pages.lab.records import after_registering, change_page, register_page
 from campaigns.workflow.inputs.base import ReasonForm
 from campaigns.workflow.loads import gear_pair
+from campaigns.workflow.queries.freshness import given_back_in_doubt, not_fresh
 from campaigns.workflow.queries.specimens import design_facts, field_facts, material_facts
 from campaigns.workflow.sections import measurable, off_tolerance
 from campaigns.workflow.services import specimens as services
@@ -100,7 +101,10 @@ def specimen(request: HttpRequest, pk: int) -> HttpResponse:
         "facts": field_facts(shown, *DIMENSIONS, "batch", "pinion", "wheel", "note", "scrap_reason"),
         "runs": [(run, run.current_result()) for run in tests],
         "measurable": measurable(shown.design),
-        "warnings": off_tolerance(shown.design, shown.dimensions),
+        "warnings": [
+            *off_tolerance(shown.design, shown.dimensions),
+            *(sentences(not_fresh(shown), *signs) for signs in given_back_in_doubt(shown.runs.all()).values()),
+        ],
     }
     return render(request, "lab/specimen.html", context)
 

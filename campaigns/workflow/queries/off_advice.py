@@ -1,0 +1,44 @@
+"""Running tests whose level was chosen from a result that has been corrected since."""
+
+from django.db.models import F, Q
+
+from analysis.messages import Message
+from analysis.wording import number
+from campaigns.models import Campaign, Run
+from campaigns.models.campaign import observed_values
+from campaigns.models.observing import as_counted
+from campaigns.workflow.queries.phrases import listed_tests
+from campaigns.workflow.queries.steps import running_levels
+from campaigns.workflow.rules import adviser_of
+
+
+def off_advice_now(campaign: Campaign) -> list[str]:
+    return [told for run in campaign.runs.filter(is_open=True).order_by("number") if (told := off_advice(run))]
+
+
+def off_advice(run: Run) -> str:
+    """Empty unless the advice at its start would have been another level, had the corrections been known then."""
+    if not (run.is_open and run.advice and run.stress):
+        return ""
+    campaign, start = run.campaign, run.recorded_at
+    known = campaign.results.filter(supersedes=None, recorded_at__lte=start).values("run")
+    since = campaign.results.filter(run__in=known, recorded_at__gt=start)
+    changed = since.filter(~Q(outcome=F("supersedes__outcome")) | ~Q(stress=F("supersedes__stress")))
+    corrected = sorted(set(changed.values_list("run__number", flat=True)))
+    procedure = adviser_of(campaign) if corrected else None
+    if procedure is None or (procedure.planned_levels and not run.exclusive):  # Fixed levels are needed in any order.
+        return ""
+    observations = as_counted(campaign.kind, observed_values(campaign.current_results().filter(run__in=known)))
+    beside = campaign.tests().filter(number__lt=run.number).exclude(pk__in=known).order_by("number")
+    advised = procedure.advise(observations, running_levels(beside)).stress
+    if advised is None or advised in (run.stress, run.advice["stress"]):
+        return ""
+    return Message(
+        "run.now_off_advice",
+        "{run} at {level} MPa is now off advice: with the correction of {tests}, the advice would have been "
+        "{advised} MPa. It may run on, and then counts at its own level.",
+        run=run,
+        level=number(run.stress, 6),
+        tests=listed_tests(", ".join(map(str, corrected)), len(corrected)),
+        advised=number(advised, 6),
+    )
