@@ -48,7 +48,7 @@ def test_a_dropped_log_and_a_watched_one(lab, site, tmp_path):
     reached = HttpSite(site.address, page.get_by_label("Token", exact=True).input_value())
     site.look("log-token")
     run = lab.start(campaign, started_at=earlier)
-    content, path = trends(700_500, 29, -29, every=1000), tmp_path / "a.steps.trends.csv"
+    content, path = trends(700_500, 27.5, -27.5, every=1000), tmp_path / "a.steps.trends.csv"
     path.write_bytes(content[:20_000])
     Watcher(Folder(tmp_path), reached, rig=run.rig.name).look()
     expect(site.open(screen).get_by_text("The rig's count")).to_be_visible()
