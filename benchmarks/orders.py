@@ -1,6 +1,7 @@
 """The risk of a false "met", and the interval of the mean-stress sensitivity, on simulated materials.
 
     python -m benchmarks.orders count|weld|life|staircase|curve|haigh [CAMPAIGNS]
+    python -m benchmarks.orders weibull-life|knee|weibull-bend|fanning|gear-full|gear-limit|gear-standard [CAMPAIGNS]
 
 Each requirement is exactly the material's true value, so every "met" is false.
 """
@@ -14,13 +15,22 @@ import numpy as np
 from scipy.special import ndtri
 
 from analysis import Observation, Outcome
-from analysis.procedures import Pearls, Procedure, Staircase
+from analysis.procedures import Pearls, Procedure, Staircase, StandardGear
 from analysis.requirements import Requirement, decide
+from benchmarks import one_curve, simulated
+from benchmarks.limit_gears import LEVELS as GEAR_LEVELS
+from benchmarks.limit_gears import SHARES, STEELS
 from campaigns.evaluators import Options, evaluate
 from campaigns.evaluators.orders.evidence import evidence_of
 from campaigns.evaluators.orders.weld import weld_basis
 
 LIMIT = 1e7
+CURVES = {
+    "knee": (simulated.wide_knee, 1e7),
+    "weibull-bend": (simulated.weibull_limit, 1e6),
+    "fanning": (simulated.fanning, 1e7),
+}
+"""Materials, each with the life at which the curve's bound holds least often."""
 Random = np.random.Generator
 Specimen = Callable[[float, Random], Observation]
 
@@ -80,6 +90,27 @@ def false_verdicts(name: str, random: Random) -> tuple[bool, bool]:
     return met(last, False), any(met(done, True) for done in range(last, 0, -1) if done / last >= 0.09)
 
 
+def falsely_met(name: str, random: Random) -> bool:
+    """By the whole evaluation at the end of the plan, as a report gives it."""
+    if name == "weibull-life":
+        method, options = "life", Options(required_stress=300, required_cycles=1e6 * (-math.log(0.9)) ** (1 / 2))
+        tests = [Observation(300, life, Outcome.FAILURE) for life in 1e6 * random.weibull(2, 15)]
+    elif name in CURVES:
+        material, cycles = CURVES[name]
+        required = simulated.true_strength(material, cycles, 0.1)
+        method, options = "sn", Options(runout_cycles=LIMIT, required_stress=required, required_cycles=cycles)
+        tests = one_curve.campaign(material, 15, random)
+    elif name == "gear-standard":
+        steel, method = STEELS["fatigue limit"], name
+        tests = steel.follow(StandardGear(tensile_strength=1400), random)
+        options = Options(runout_cycles=3e6, required_stress=steel.strength(0.5), required_cycles=3e6)
+    else:
+        steel, method = STEELS["scatter triples" if name == "gear-full" else "fatigue limit"], "gear"
+        tests = [steel.test(level, random) for level in np.repeat(GEAR_LEVELS, SHARES[0]).tolist()]
+        options = Options(runout_cycles=3e6, required_stress=steel.strength(0.01), required_cycles=3e6)
+    return bool(evaluate(method, tests, options).numbers["verdict"]["finding"] == "met")
+
+
 def sensitivities(campaigns: int, random: Random) -> Iterator[tuple[float, bool]]:
     for _ in range(campaigns):
         tests = [
@@ -99,6 +130,10 @@ def main(name: str, campaigns: int) -> None:
     if name == "haigh":
         errors, held = np.array(list(sensitivities(campaigns, random))).T
         print(f"{len(held)} diagrams: RMS error of M {math.sqrt(np.mean(errors**2)):.3f}, held {held.mean():.1%}")
+        return
+    if name in CURVES or name.startswith(("gear", "weibull")):
+        share = np.mean([falsely_met(name, random) for _ in range(campaigns)])
+        print(f"{name}, {campaigns} campaigns: false 'met' at the end {share:.1%}")
         return
     at_end, at_any = np.mean([false_verdicts(name, random) for _ in range(campaigns)], axis=0)
     print(f"{name}, {campaigns} campaigns: false 'met' at the end {at_end:.1%}, with an early stop {at_any:.1%}")

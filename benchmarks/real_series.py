@@ -38,7 +38,9 @@ class Trial:
 def load(folder: Path) -> list[tuple[str, str, list[Observation]]]:
     tests = defaultdict(list)
     for line in csv.DictReader((folder / "tests.csv").read_text(encoding="utf-8").splitlines()):
-        tests[line["series"]].append(Observation(float(line["stress"]), float(line["cycles"]), Outcome(line["outcome"])))
+        tests[line["series"]].append(
+            Observation(float(line["stress"]), float(line["cycles"]), Outcome(line["outcome"]))
+        )
     listed = csv.DictReader((folder / "series.csv").read_text(encoding="utf-8").splitlines())
     return [(line["series"], line["family"], tests[line["series"]]) for line in listed]
 
