@@ -28,10 +28,13 @@ def off_advice(run: Run) -> str:
     procedure = adviser_of(campaign) if corrected else None
     if procedure is None or (procedure.planned_levels and not run.exclusive):  # Fixed levels are needed in any order.
         return ""
-    observations = as_counted(campaign.kind, observed_values(campaign.current_results().filter(run__in=known)))
-    beside = campaign.tests().filter(number__lt=run.number).exclude(pk__in=known).order_by("number")
-    advised = procedure.advise(observations, running_levels(beside)).stress
-    if advised is None or advised in (run.stress, run.advice["stress"]):
+    beside = running_levels(campaign.tests().filter(number__lt=run.number).exclude(pk__in=known).order_by("number"))
+    stood = campaign.results.filter(recorded_at__lte=start).exclude(superseded_by__recorded_at__lte=start)
+    then, advised = (
+        procedure.advise(as_counted(campaign.kind, observed_values(results)), beside).stress
+        for results in (stood.order_by("run__number"), campaign.current_results().filter(run__in=known))
+    )
+    if advised is None or advised in (run.stress, then):
         return ""
     return Message(
         "run.now_off_advice",
