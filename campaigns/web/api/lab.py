@@ -49,7 +49,7 @@ class SpecimenSerializer(RecordSerializer):
         return [*off_tolerance(specimen.design, specimen.dimensions), *used]
 
     @cached_property
-    def _doubted(self) -> set[int | None]:
+    def _doubted(self) -> set[int]:
         """Once for a whole list."""
         return doubted_specimens(Specimen.objects.filter(state=Specimen.State.AVAILABLE))
 

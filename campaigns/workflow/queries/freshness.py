@@ -63,8 +63,9 @@ def given_back_in_doubt(runs: QuerySet[Run]) -> dict[Run, list[str]]:
     return {run: own for run, own in signs.items() if own}
 
 
-def doubted_specimens(specimens: QuerySet[Specimen]) -> set[int | None]:
-    return {run.specimen_id for run in given_back_in_doubt(Run.objects.filter(specimen__in=specimens))}
+def doubted_specimens(specimens: QuerySet[Specimen]) -> set[int]:
+    runs = given_back_in_doubt(Run.objects.filter(specimen__in=specimens))
+    return {run.specimen_id for run in runs if run.specimen_id}
 
 
 def not_fresh(specimen: Specimen) -> str:
