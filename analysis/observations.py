@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from analysis.errors import InputError, require_positive
 from analysis.messages import Message
-from analysis.plain import make_native, native
+from analysis.plain import LEFT_OUT_IF_EMPTY, make_native, native
 
 RUNOUT_SHARE = 0.99
 """A run-out must have reached this share of the limit; below it the test was only suspended."""
@@ -34,6 +34,7 @@ class Observation:
     `survived_stress`, and broke at `stress`.
 
     `stress_ratio` is for a series with several, and `strain_amplitude` (total, in m/m) for a strain-controlled test.
+    `origin` and `mode` say in the lab's own words where a failure's crack began, and how it failed.
     """
 
     stress: float | None
@@ -48,6 +49,8 @@ class Observation:
     survived_stress: float | None = None
     stress_ratio: float | None = None
     strain_amplitude: float | None = None
+    origin: str = field(default="", metadata=LEFT_OUT_IF_EMPTY)
+    mode: str = field(default="", metadata=LEFT_OUT_IF_EMPTY)
 
     def __post_init__(self) -> None:
         make_native(self)
@@ -145,6 +148,13 @@ def broke_or_survived(observations: Iterable[Observation], runout_cycles: float 
         for o in for_life_fits(observations, limit)
         if o.outcome is not Outcome.SUSPENDED
     ]
+
+
+def stopped_intact(failure: Observation, runout_cycles: float | None) -> Observation:
+    """As another way of failing sees it: not failed for as long as it is known to have been whole."""
+    cycles = failure.intact_cycles or failure.cycles
+    outcome = Outcome.RUNOUT if runout_cycles and (cycles or 0) >= runout_cycles else Outcome.SUSPENDED
+    return replace(failure, outcome=outcome, cycles=cycles, broken_notch=None, intact_cycles=None, survived_stress=None)
 
 
 def _broke_after(test: Observation, limit: float) -> bool:

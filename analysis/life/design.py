@@ -8,7 +8,7 @@ by a huge scatter, and so expect failures after a few cycles. So the survivors a
 stopped soon after the last failure, which changes nothing that is known of the short lives.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -56,7 +56,7 @@ def design_life(
     """For one notch, or a bar with `notches`."""
     results = _with_early_survivors_faded(list(observations))
     read = partial(_read, probability=probability, confidence=confidence, notches=notches, runout_cycles=runout_cycles)
-    whole, end = read(results), _end_of_failures(results, runout_cycles)
+    whole, end = read(results), end_of_failures(results, runout_cycles)
     if end is None or isinstance(stopped := attempt(read, stopped_at(results, end, runout_cycles)), Refusal):
         return whole
     figures: dict[str, Any] = {
@@ -98,7 +98,7 @@ def lg_end_of_failures(first: Floats, last: Floats, failures: Floats) -> Floats:
     return np.asarray(last + (last - first) * (UNUSUAL_PAUSE ** (-1 / np.maximum(failures - 1, 1)) - 1))
 
 
-def _end_of_failures(results: list[Observation], runout_cycles: float | None) -> float | None:
+def end_of_failures(results: Sequence[Observation], runout_cycles: float | None) -> float | None:
     """None if no survivor ran longer."""
     tests = [o for o in for_life_fits(results, runout_cycles) if not o.survived_stress]
     ends = np.log10([(o.intact_cycles or o.cycles, o.cycles) for o in tests if o.failed and o.cycles])

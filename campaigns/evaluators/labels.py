@@ -61,6 +61,10 @@ def design_curve(confidence: float) -> str:
     )
 
 
+def lower_bound(confidence: float) -> str:
+    return Message("chart.lower_bound", "Lower bound, {confidence} confidence", confidence=percent(confidence))
+
+
 def one_sided(confidence: float) -> str:
     return Message("figure.one_sided", "one-sided, {confidence} confidence", confidence=percent(confidence))
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from analysis import Observation, Outcome
+from analysis.observations import stopped_intact
 from analysis.procedures import PROCEDURES
 from campaigns.models.fractures import ASPECTS
 
@@ -31,6 +32,8 @@ def observe(values: Mapping[str, Any]) -> Observation:
         survived_stress=_level(values.get("survived_stress")),
         stress_ratio=values.get("stress_ratio"),
         strain_amplitude=values.get("strain_amplitude"),
+        origin=values.get("origin") or "",
+        mode=values.get("mode") or "",
     )
 
 
@@ -44,7 +47,7 @@ def as_counted(
 ) -> list[Observation]:
     """One for each result, in test order. Of a specimen's tests only one counts: the first, or a step test's last."""
     found = [
-        _censored(observe(values), runout_cycles) if is_other_mode(values, failure_mode) else observe(values)
+        stopped_intact(observe(values), runout_cycles) if is_other_mode(values, failure_mode) else observe(values)
         for values in results
     ]
     if not raises_specimens(kind):
@@ -68,13 +71,6 @@ def is_other_mode(values: Mapping[str, Any], failure_mode: str) -> bool:
     aspect, _, wanted = failure_mode.partition(": ")
     stated = values.get(aspect) if wanted and values["outcome"] == Outcome.FAILURE else ""
     return bool(stated) and str(stated).casefold() != wanted.casefold()
-
-
-def _censored(failure: Observation, runout_cycles: float | None) -> Observation:
-    """It had not failed in the evaluated way for as long as it is known to have been whole."""
-    cycles = failure.intact_cycles or failure.cycles
-    outcome = Outcome.RUNOUT if runout_cycles and (cycles or 0) >= runout_cycles else Outcome.SUSPENDED
-    return replace(failure, outcome=outcome, cycles=cycles, broken_notch=None, intact_cycles=None, survived_stress=None)
 
 
 def _level(value: float | None) -> float | None:

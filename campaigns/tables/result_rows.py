@@ -126,6 +126,10 @@ def result_rows(
         )
     results, problems = [], []
     for position, row in enumerate(rows):
+        broke = outcomes[position] in (Outcome.FAILURE, Outcome.INVALID)
+        fracture = {
+            role: texts[position] for role, texts in fractures.items() if broke and not is_blank(texts[position])
+        }
         try:
             fields: dict[str, Any] = {role: values[role][position] for role in _MEASURES}
             notches = _whole(values["notches"][position], "notches")
@@ -136,6 +140,8 @@ def result_rows(
                 notches=notches or 1,  # A smooth bar has no notch, and one place to break.
                 broken_notch=broken,
                 specimen=specimens[position],
+                origin=fracture.get("origin", ""),
+                mode=fracture.get("mode", ""),
                 **fields,
             )
         except InputError as error:
@@ -146,10 +152,6 @@ def result_rows(
                 (row.number, Message("table.place_problem", "{place}: {problem}", place=place, problem=problem))
             )
             continue
-        broke = outcomes[position] in (Outcome.FAILURE, Outcome.INVALID)
-        fracture = {
-            role: texts[position] for role, texts in fractures.items() if broke and not is_blank(texts[position])
-        }
         results += [ResultRow(observation, notes[position], row.number, **fracture)] * (1 if times is None else times)
     if problems:
         raise BadCells(problems)

@@ -44,9 +44,7 @@ class Posterior:
 
     @cached_property
     def leaning(self) -> list[Floats]:
-        """The weights if either law is favoured beforehand."""
-        favoured = [self.weights * np.where(self.law == law, LAW_ODDS, 1) for law in range(len(LAWS))]
-        return [weights / weights.sum() for weights in favoured]
+        return leanings(self.weights, self.law)
 
     def lower(self, values: Floats, confidence: float) -> float:
         return min(float(quantiles(values, weights, 1 - confidence)) for weights in self.leaning)
@@ -72,6 +70,12 @@ class Posterior:
         keep = np.flatnonzero(chance > sampling.lattice(len(chance), -1))
         weights = self.weights[keep] / chance[keep]
         return Posterior(self.shapes.take(keep), self.law[keep], self.kind[keep], weights / weights.sum())
+
+
+def leanings(weights: Floats, laws: np.ndarray) -> list[Floats]:
+    """The weights if either law is favoured beforehand."""
+    favoured = [weights * np.where(laws == law, LAW_ODDS, 1) for law in range(len(LAWS))]
+    return [leaning / leaning.sum() for leaning in favoured]
 
 
 def quantiles(values: Floats, weights: Floats, shares: ArrayLike) -> Floats:

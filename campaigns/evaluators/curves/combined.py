@@ -27,6 +27,7 @@ from campaigns.evaluators.limit.slips import level_slips
 from campaigns.evaluators.limit.staircase import staircase_limit
 from campaigns.evaluators.one_level.wording import bar_designs, method_note, notch_section
 from campaigns.evaluators.options import Options
+from campaigns.evaluators.populations.curves import with_populations
 from campaigns.evaluators.sn_chart import point_series
 from campaigns.presentation import Answer, Fact, Section, Series, Summary
 
@@ -95,7 +96,8 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
             sequence_chart(observations, options, lines, name="staircase", title=labels.STAIRCASE, start=first)
         )
     caveats += [*sequence_caveats, *record_caveats(observations, options)]
-    return Answer({**numbers, "caveats": caveats}, replace(lead, charts=charts, sections=sections, caveats=caveats))
+    summary = replace(lead, charts=charts, sections=sections, caveats=caveats)
+    return with_populations(Answer({**numbers, "caveats": caveats}, summary), whole)
 
 
 def _at_the_limit(whole: CurveAnswer, shape: Shape) -> dict[str, Any]:

@@ -31,6 +31,7 @@ from campaigns.evaluators.curves.least_squares import tell_least_squares
 from campaigns.evaluators.curves.sections import Reading
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.options import Options
+from campaigns.evaluators.populations.curves import with_populations
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
 from campaigns.presentation import Answer, Chart, Section, Series
 from campaigns.presentation.chart import Mark
@@ -109,7 +110,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         sections=[*lead.sections(), *of_bars, *_without_repeats(list(sections.values())), *ranking],
         caveats=caveats,
     )
-    return Answer({**numbers, **lead.numbers(), "caveats": caveats}, summary)
+    return with_populations(Answer({**numbers, **lead.numbers(), "caveats": caveats}, summary), lead)
 
 
 def _knee(tests: Sequence[Observation], limit: float | None) -> Knee | Refusal:

@@ -22,6 +22,7 @@ from campaigns.evaluators.gears.sections import METHODS, comparison, family_sect
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level.wording import record_caveats, thin_data_caveats
 from campaigns.evaluators.options import Options
+from campaigns.evaluators.populations.curves import with_populations
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
 from campaigns.presentation import Answer, Chart, Fact, Series, Summary
 
@@ -81,7 +82,8 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     numbers = {"recommended": best, **blocks, **(whole.numbers() if curved else {})}
     if not alone:
         numbers.pop("strengths", None)
-    return Answer({**numbers, "least_squares": plain(least_squares), "caveats": caveats}, summary)
+    numbers |= {"least_squares": plain(least_squares), "caveats": caveats}
+    return with_populations(Answer(numbers, summary), whole)
 
 
 def _is_required(failure: Outlier, whole: CurveAnswer) -> bool:

@@ -10,7 +10,6 @@ from analysis import NotEstimable, Observation, Outcome, Refusal
 from analysis.errors import attempt
 from analysis.life import LifeDistribution, ThresholdLife, plotting_positions
 from analysis.messages import Message
-from analysis.wording import percent
 from campaigns.evaluators import labels
 from campaigns.evaluators.placing import Placed, as_shown, cycles_shown, placed_series
 from campaigns.presentation import Axis, Chart, Series
@@ -80,8 +79,7 @@ def bound_series(model: LifeDistribution | Refusal, shares: Sequence[float], con
     if not kept:
         return []
     low, high, y = zip(*kept, strict=True)
-    label = Message("chart.lower_bound", "Lower bound, {confidence} confidence", confidence=percent(confidence))
-    return [Series("band", "", low, y, x2=high), Series("dotted", label, low, y)]
+    return [Series("band", "", low, y, x2=high), Series("dotted", labels.lower_bound(confidence), low, y)]
 
 
 def paper_chart(

@@ -6,6 +6,7 @@ from typing import Any
 
 from analysis import InputError, Observation, Outcome, Refusal
 from analysis.errors import attempt
+from analysis.kernel import Distribution
 from analysis.life import (
     DesignLife,
     LifeDistribution,
@@ -25,6 +26,7 @@ from analysis.messages import Message, Plural, sentences
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.planning import time_ratio
+from analysis.populations.level import Level, examine_level, mixture_life
 from analysis.wording import exact, number, percent
 from campaigns.evaluators import labels
 from campaigns.evaluators.limit.posterior import stress_text
@@ -32,12 +34,12 @@ from campaigns.evaluators.limit.slips import outlier_caveats
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.one_level.chart import bound_series, fitted_series, paper_chart, paper_points, share_grid
 from campaigns.evaluators.one_level.sections import tell_lognormal, tell_summary, tell_threshold, tell_weibull
-from campaigns.evaluators.one_level.wording import cycles_text
+from campaigns.evaluators.one_level.wording import NAMES, cycles_text
 from campaigns.evaluators.options import Options
+from campaigns.evaluators.populations.lives import mixture_chart, with_populations
 from campaigns.presentation import Answer, Chart, Fact, Summary
 from campaigns.presentation.chart import Scale
 
-NAMES = {"lognormal": Message("life.lognormal", "Lognormal"), "weibull": Message("life.weibull", "Weibull")}
 _LAWS = {
     "lognormal": Message("life.lognormal_law", "a lognormal distribution"),
     "weibull": Message("life.weibull_law", "a Weibull distribution"),
@@ -54,13 +56,17 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     threshold = attempt(fit_threshold, tests, runout_cycles=limit)
     weibull_3 = attempt(fit_threshold, tests, distribution="weibull", runout_cycles=limit)
     fits: dict[str, LifeDistribution | Refusal] = {"lognormal": lognormal, "weibull": weibull}
-    answer, per_bar = _design(tests, options, 1), {n: _design(tests, options, n) for n in designs}
+    level = examine_level(tests, limit)
+    answer, per_bar = _design(level, tests, options, 1), {n: _design(level, tests, options, n) for n in designs}
     charts = _charts(shown, fits, {"lognormal": threshold, "weibull": weibull_3}, answer, options)
-    lead = "lognormal" if isinstance(answer, Refusal) else answer.distribution
+    lead: str = "lognormal" if isinstance(answer, Refusal) else answer.distribution
     chart = charts[lead]
     if not isinstance(answer, Refusal) and answer.survivors_counted_to:
         fits = dict(zip(NAMES, _both_laws(stopped_at(tests, answer.survivors_counted_to, limit), limit), strict=True))
         chart = _charts(shown, {lead: fits[lead]}, {}, answer, options)[lead]
+    if level.mixture and not isinstance(answer, Refusal):
+        chart = mixture_chart(level.mixture, shown, options, answer.lower_bound)
+        lead = "mixture"
 
     told = {
         "lognormal": tell_lognormal(lognormal, designs, options),
@@ -97,7 +103,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     caveats = [
         *outlier_caveats(outliers, options),
         *words.notch_caveats(balances),
-        *([] if isinstance(answer, Refusal) else _caveats(answer, fits, tests, options)),
+        *([] if isinstance(answer, Refusal) else _caveats(answer, level, fits, tests, options)),
         *words.record_caveats(shown, options),
     ]
     if lighter := len(observations) - len(shown):
@@ -109,9 +115,10 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
                 lighter,
             )
         )
-    headline, detail, facts = _lead(answer, fits, tests, options)
+    headline, detail, facts = _lead(answer, level, fits, tests, options)
     summary = Summary(headline, detail, facts, [chart], sections, caveats)
-    return Answer({**numbers, "outliers": plain(outliers), "caveats": caveats}, summary)
+    numbers |= {"outliers": plain(outliers), "caveats": caveats}
+    return with_populations(Answer(numbers, summary), level, tests, options)
 
 
 def _both_laws(
@@ -120,19 +127,17 @@ def _both_laws(
     return attempt(fit_lognormal, tests, runout_cycles=limit), attempt(fit_weibull, tests, runout_cycles=limit)
 
 
-def _design(tests: Sequence[Observation], options: Options, notches: int) -> DesignLife | Refusal:
-    return attempt(
-        design_life,
-        tests,
-        probability=options.probability or words.DEFAULT_PROBABILITY,
-        confidence=options.confidence,
-        notches=notches,
-        runout_cycles=options.runout_cycles,
-    )
+def _design(level: Level, tests: Sequence[Observation], options: Options, notches: int) -> DesignLife | Refusal:
+    probability = options.probability or words.DEFAULT_PROBABILITY
+    asked: dict[str, Any] = {"probability": probability, "confidence": options.confidence, "notches": notches}
+    if level.mixture:
+        return attempt(mixture_life, level.mixture, **asked)
+    return attempt(design_life, tests, runout_cycles=options.runout_cycles, **asked)
 
 
 def _lead(
     answer: DesignLife | Refusal,
+    level: Level,
     fits: Mapping[str, LifeDistribution | Refusal],
     tests: Sequence[Observation],
     options: Options,
@@ -144,29 +149,6 @@ def _lead(
             _success_run(tests, options),
         )
     longest = _longest(tests, options)
-    law = _LAWS[answer.distribution]
-    ranked = [fit.aic for fit in fits.values() if not isinstance(fit, Refusal)]
-    why = Message("life.clearly_better", "Of lognormal and Weibull, it fits clearly better.")
-    if len(ranked) == 2 and (gap := abs(ranked[0] - ranked[1])) < RULED_OUT:
-        why = Message(
-            "life.undecided",
-            "The results do not decide between lognormal and Weibull, so each figure is the lower of the two.",
-        )
-        if gap > CLEARLY_BETTER:
-            why = Message(
-                "life.leaning",
-                "Neither lognormal nor Weibull is ruled out, so where the worse fit is lower the figures lean to it.",
-            )
-    detail = Message(
-        "life.detail",
-        "That is the life by which {share} break. It comes from {tally}, by maximum likelihood with {law}. "
-        "{why} The bound's method: {method}.",
-        share=percent(answer.probability),
-        tally=words.tally(tests),
-        law=law,
-        why=why,
-        method=words.plain_name(answer.bound_method),
-    )
     facts = [
         Fact(labels.life(answer.probability), cycles_text(answer.life)),
         Fact(labels.LOWER_BOUND, cycles_text(answer.lower_bound), words.bound_note(None, answer.confidence)),
@@ -178,7 +160,49 @@ def _lead(
             else Message("life.median_note", "the median")
         )
         facts.append(Fact(labels.life(0.5), cycles_text(answer.life_50), note))
-    return _headline(answer, tests, options), detail, facts
+    return _headline(answer, tests, options), _detail(answer, level, fits, tests), facts
+
+
+def _detail(
+    answer: DesignLife, level: Level, fits: Mapping[str, LifeDistribution | Refusal], tests: Sequence[Observation]
+) -> str:
+    told = {
+        "share": percent(answer.probability),
+        "tally": words.tally(tests),
+        "method": words.plain_name(answer.bound_method),
+    }
+    if level.mixture:
+        return Message(
+            "life.detail.mixture",
+            "That is the life by which {share} break. It comes from {tally}, with a distribution for each group, and "
+            "holds only for parts that are mixed as these specimens are. The bound's method: {method}.",
+            **told,
+        )
+    return Message(
+        "life.detail",
+        "That is the life by which {share} break. It comes from {tally}, by maximum likelihood with {law}. "
+        "{why} The bound's method: {method}.",
+        law=_LAWS[answer.distribution],
+        why=_why(level, [fit.aic for fit in fits.values() if not isinstance(fit, Refusal)]),
+        **told,
+    )
+
+
+def _why(level: Level, aics: Sequence[float]) -> str:
+    gap = abs(aics[0] - aics[1]) if len(aics) == 2 else RULED_OUT
+    if gap >= RULED_OUT:
+        return Message("life.clearly_better", "Of lognormal and Weibull, it fits clearly better.")
+    if level.rules_out("lognormal") or level.rules_out("weibull"):
+        return Message("life.leaning_low", "Where lognormal and Weibull differ, the figures lean to the lower.")
+    if gap > CLEARLY_BETTER:
+        return Message(
+            "life.leaning",
+            "Neither lognormal nor Weibull is ruled out, so where the worse fit is lower the figures lean to it.",
+        )
+    return Message(
+        "life.undecided",
+        "The results do not decide between lognormal and Weibull, so each figure is the lower of the two.",
+    )
 
 
 def _headline(answer: DesignLife, tests: Sequence[Observation], options: Options) -> str:
@@ -265,7 +289,11 @@ def _bars(
 
 
 def _caveats(
-    answer: DesignLife, fits: Mapping[str, LifeDistribution | Refusal], tests: Sequence[Observation], options: Options
+    answer: DesignLife,
+    level: Level,
+    fits: Mapping[str, LifeDistribution | Refusal],
+    tests: Sequence[Observation],
+    options: Options,
 ) -> list[str]:
     first = min(o.cycles or 0 for o in tests if o.failed)
     at_risk = sum((o.cycles or options.runout_cycles or 0) >= first for o in tests)
@@ -281,9 +309,13 @@ def _caveats(
                 end=number(end, 2),
             )
         )
-    rival = "weibull" if answer.distribution == "lognormal" else "lognormal"
-    chosen, other = fits[answer.distribution], fits[rival]
-    if not isinstance(chosen, Refusal) and not isinstance(other, Refusal) and other.aic < chosen.aic + RULED_OUT:
+    rival: Distribution = "weibull" if answer.distribution == "lognormal" else "lognormal"
+    chosen, other = fits[answer.distribution], None if level.rules_out(rival) else fits[rival]
+    if (
+        isinstance(chosen, LifeDistribution)
+        and isinstance(other, LifeDistribution)
+        and other.aic < chosen.aic + RULED_OUT
+    ):
         bound = attempt(other.life_bound, probability=answer.probability, confidence=answer.confidence)
         if not isinstance(bound, Refusal) and bound < 0.9 * answer.lower_bound:
             caveats.append(

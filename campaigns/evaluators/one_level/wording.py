@@ -22,6 +22,7 @@ SIGNIFICANCE = 0.05
 UNEVEN = 1.5
 FEW_FAILURES = 6
 MOST_DESIGNS = 4
+NAMES = {"lognormal": Message("life.lognormal", "Lognormal"), "weibull": Message("life.weibull", "Weibull")}
 
 
 class Model(Protocol):

@@ -1,0 +1,40 @@
+"""Kinds of failure on a chart: each with a shape, a colour and a line in the legend of its own."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from analysis import Observation
+from analysis.messages import Joined, sentences
+from campaigns.evaluators import labels
+from campaigns.evaluators.orders.marks import is_sn_chart
+from campaigns.presentation import Chart, Series
+
+STYLES = (1, 2, 3, 5, 6)
+"""The groups of the kinds' series. 0 is that of all other tests, and 4 has the shape of the stated bound."""
+
+
+def with_kinds(chart: Chart, kinds: Mapping[str, Sequence[Observation]]) -> Chart:
+    """For an S-N chart, or lives on probability paper."""
+    on_stress = is_sn_chart(chart)
+    kind_of = {
+        (o.cycles, o.applied_stress if on_stress else None, o.specimen): kind
+        for kind, failures in kinds.items()
+        for o in failures
+    }
+
+    def divided(series: Series) -> list[Series]:
+        if series.mark != "failures" or not series.label:
+            return [series]
+        points = list(zip(series.x, series.y, series.names or [""] * len(series.x), strict=True))
+        found = [kind_of.get((x, y if on_stress else None, name)) for x, y, name in points]
+        parts = []
+        for kind, style in ((None, series.group), *zip(kinds, STYLES, strict=False)):
+            if own := [point for point, its in zip(points, found, strict=True) if its == kind]:
+                x, y, names = map(list, zip(*own, strict=True))
+                label = labels.with_aside(series.label, kind) if kind else series.label
+                parts.append(replace(series, label=label, x=x, y=y, names=series.names and names, group=style))
+        return parts
+
+    counted = labels.drawn(labels.points(kind, len(failures)) for kind, failures in kinds.items())
+    description = sentences(chart.description, Joined("", [counted, "."]))
+    return replace(chart, description=description, series=[part for one in chart.series for part in divided(one)])
