@@ -1,21 +1,24 @@
 """Whether a lognormal or a Weibull fits the lives at one level at all, rather than which fits better.
 
-The distance is Anderson and Darling's in kind, between the fit and Kaplan and Meier's estimate. Its p value comes from
-samples of the fitted distribution, with the same bars and the same ends, each fitted anew.
+Two things are measured: the distance between the fit and Kaplan and Meier's estimate, weighted as by Anderson and
+Darling; and a gap among the failures, which the distance is slow to see. The p value of the stranger of the two comes
+from samples of the fitted distribution, with the same bars and the same ends, each fitted anew.
 """
 
 import numpy as np
+from scipy.special import entr
 
 from analysis.curves.whole.sampling import lattice
 from analysis.curves.whole.shapes import LAWS
 from analysis.errors import NotEstimable
 from analysis.kernel import BatchFit, Distribution, fit_batch, standard_quantile
-from analysis.kernel.families import Floats, log_survival
+from analysis.kernel.families import LN10, Floats, log_survival
 from analysis.kernel.lives import Lives
 from analysis.kernel.newton import Flags
 from analysis.messages import Plural
-from analysis.populations.groups import FEWEST_FAILURES, SIMULATIONS, spread_evenly
+from analysis.populations.groups import FEWEST_FAILURES, FEWEST_IN_GROUP, SIMULATIONS, spread_evenly
 
+SIGNIFICANCE = 0.05
 _TOO_FEW = Plural(
     "goodness.too_few",
     "A test of the fit needs at least {n} failure whose life is known closely enough to show the scatter.",
@@ -42,21 +45,24 @@ def _p_value(lives: Lives, law: Distribution) -> float:
     end = np.where(failed, np.inf if failed[y == y.max()].all() else y.max(), y)
     of_notch = 1 - np.random.default_rng(0).random((SIMULATIONS, len(y))) ** (1 / notches)
     drawn = fit.intercept + fit.scale * standard_quantile(law, of_notch)
-    others = np.minimum(drawn, end), drawn < end, notches
-    distances = _distance(_fit(*others, law), *others)
-    as_far = distances >= _distance(fit, y[None], failed[None], notches)
-    return float((as_far.sum() + 1) / (np.isfinite(distances).sum() + 1))
+    y, failed = np.vstack([y, np.minimum(drawn, end)]), np.vstack([failed, drawn < end])
+    fits = _fit(y, failed, notches, law)
+    measures = np.array([_distance(fits, y, failed, notches), _gap(y, failed)])[:, fits.converged]
+    strangest = (measures[:, :, None] <= measures[:, None, :]).sum(2).min(0)
+    return float(np.mean(strangest <= strangest[0]))
 
 
 def _placed(lives: Lives, law: Distribution) -> Floats:
     """lg N. Lives between two counts are spread between them as the fit expects, which never speaks against it.
 
-    Equal counts were rounded, or read at inspections, and stand for a range as wide as the least gap between counts.
+    Equal counts were rounded, or read at inspections. Each stands for a range as wide as the least gap between counts,
+    as a ratio or as a difference.
     """
     y = np.log10(lives.cycles)
     exact = lives.failed & (lives.width == 0)
     counts, times = np.unique(y[exact], return_counts=True)
-    gap = np.diff(counts).min() if len(counts) > 1 else 0
+    ratio, step = (np.diff(values).min() if len(counts) > 1 else 0 for values in (counts, 10**counts))
+    gap = np.maximum(ratio, step / lives.cycles / LN10)
     width = np.where(exact & np.isin(y, counts[times > 1]), gap, lives.width)
     if not width.any():
         return y
@@ -76,6 +82,16 @@ def _fit(y: Floats, failed: Flags, notches: Floats, law: Distribution) -> BatchF
 def _broken_share(fit: BatchFit, y: Floats, notches: Floats) -> Floats:
     z = (y - fit.intercept[:, None]) / fit.scale[:, None]
     return np.asarray(-np.expm1(notches * log_survival(fit.likelihood.distribution, z)))
+
+
+def _gap(y: Floats, failed: Flags) -> Floats:
+    """For each set, the most log-likelihood that a failure gains if they are sorted into two normal groups."""
+    n, sizes = failed.sum(1, keepdims=True), np.arange(1, y.shape[1] + 1)
+    with np.errstate(all="ignore"):
+        off = np.sort(np.where(failed, y - (y * failed).sum(1, keepdims=True) / n, np.nan), axis=1)
+        between = np.cumsum(off, 1) ** 2 * n / (sizes * (n - sizes) * np.nansum(off**2, 1, keepdims=True))
+        gains = -np.log(np.maximum(1 - between, 1e-12)) / 2 - entr(sizes / n) - entr(1 - sizes / n)
+    return np.asarray(gains.max(1, where=np.minimum(sizes, n - sizes) >= FEWEST_IN_GROUP, initial=-np.inf))
 
 
 def _distance(fit: BatchFit, y: Floats, failed: Flags, notches: Floats) -> Floats:

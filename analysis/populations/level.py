@@ -13,8 +13,8 @@ from analysis.life.distribution import TOO_WIDE, one_level
 from analysis.messages import Message
 from analysis.observations import Observation
 from analysis.populations import risks
-from analysis.populations.goodness import goodness_of_fit
-from analysis.populations.groups import SIGNIFICANCE, Groups, two_groups
+from analysis.populations.goodness import SIGNIFICANCE, goodness_of_fit
+from analysis.populations.groups import Groups, two_groups
 from analysis.populations.mixture import Mixture, fit_mixture
 
 BOUND_METHOD = Message("interval.all_mixtures", "from all mixtures that fit the results")

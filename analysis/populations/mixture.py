@@ -85,12 +85,12 @@ def fit_mixture(lives: Lives, groups: Sequence[Floats]) -> Mixture:
                 draws.refit(logs)
             more = draws.more(size)
             points, logs = np.hstack([points, more]), np.append(logs, model.log_density(law, more))
-        found.append((points, logs + draws.log_volumes))
-    points, logs = (np.hstack(of_laws) for of_laws in zip(*found, strict=True))
+        found.append((points, logs + draws.log_volumes, np.full(len(logs), LAWS.index(law))))
+    points, logs, laws = (np.hstack(of_laws) for of_laws in zip(*found, strict=True))
     weights = np.exp(logs - logs.max())
     if sampling.effective_size(weights) < FEWEST_EFFECTIVE:
         raise NotEstimable(Message("mixture.unsettled", "These lives do not settle its distribution. Test more."))
-    return Mixture(*model.parts(points), np.repeat(np.arange(len(LAWS)), sum(STAGES)), weights / weights.sum())
+    return Mixture(*model.parts(points), laws, weights / weights.sum())
 
 
 def _counted(lives: Lives) -> Floats:
