@@ -75,7 +75,18 @@ def _scatter_was_guessed_low(case: Case) -> bool:
     return bool(found and guessed and found > 1.5 * guessed)
 
 
+def _fits_no_law(case: Case) -> bool:
+    from analysis.populations.level import examine_level  # slow to load
+
+    return examine_level(case.results, case.options.get("runout_cycles")).misfits
+
+
 FAULTS = [
+    Fault(
+        Message("fault.no_law", "Neither lognormal nor Weibull fits these lives, so the lower bound need not hold."),
+        _fits_no_law,
+        evaluators={"life": [0, 1]},
+    ),
     Fault(
         Message(
             "fault.idle_survivor",

@@ -39,7 +39,7 @@ def guess_of(options: Options) -> CurveGuess | None:
 
 
 def strength_sentence(
-    what: str, cycles: float, strength: str, bound: str, confidence: float, *, extrapolated: bool, misfits: bool = False
+    what: str, cycles: float, strength: str, bound: str, confidence: float, *, extrapolated: bool
 ) -> str:
     """`what` names the strength, as in "10 % strength of a notch"."""
     figures = {
@@ -49,25 +49,11 @@ def strength_sentence(
         "bound": bound,
         "confidence": percent(confidence),
     }
-    if extrapolated and misfits:
-        return Message(
-            "curve.headline.extrapolated_misfit",
-            "Extrapolated beyond the tests, the {what} at {cycles} cycles is about {strength}, and at least "
-            "{bound} with {confidence} confidence, but the curve does not fit all results.",
-            **figures,
-        )
     if extrapolated:
         return Message(
             "curve.headline.extrapolated",
             "Extrapolated beyond the tests, the {what} at {cycles} cycles is about {strength}, and at least "
             "{bound} with {confidence} confidence.",
-            **figures,
-        )
-    if misfits:
-        return Message(
-            "curve.headline.misfit",
-            "The {what} at {cycles} cycles is about {strength}, and at least {bound} with {confidence} "
-            "confidence, but the curve does not fit all results.",
             **figures,
         )
     return Message(
@@ -139,7 +125,7 @@ class CurveAnswer:
                 answer.not_estimable,
             )
             return Summary(headline, self._sentence(self.by_life[-1]))
-        return Summary(self._sentence(answer, misfits=self.doubts.misfits), self.detail(), self._facts(answer))
+        return Summary(self._sentence(answer), self.detail(), self._facts(answer))
 
     def detail(self) -> str:
         return sentences(
@@ -253,11 +239,11 @@ class CurveAnswer:
         ]
         return sn_chart(points, curves, self.options, title=title, reach=answer.cycles)
 
-    def _sentence(self, answer: DesignStrength, *, misfits: bool = False) -> str:
+    def _sentence(self, answer: DesignStrength, *) -> str:
         what = (labels.notch_strength if words.bar_designs(self.tests) else labels.strength)(answer.probability)
         strength, bound = self._text(answer.strength, answer), self._text(answer.lower_bound, answer)
         return strength_sentence(
-            what, answer.cycles, strength, bound, answer.confidence, extrapolated=answer.extrapolated, misfits=misfits
+            what, answer.cycles, strength, bound, answer.confidence, extrapolated=answer.extrapolated
         )
 
     def _bound_note(self) -> str:

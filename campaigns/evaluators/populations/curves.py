@@ -28,7 +28,7 @@ from campaigns.presentation import Answer, Series, Table
 _TWO_GROUPS = Message(
     "curve.two_groups", "The failures fall into two groups that one curve does not fit, so its figures need not hold."
 )
-_OFF_THE_CURVE = Message("curve.ruled_out", "The curve does not fit all results, so its bounds need not hold.")
+_OFF_THE_CURVE = Message("curve.ruled_out", "These figures need not hold, as the curve does not fit all results.")
 
 
 def with_populations(answer: Answer, whole: CurveAnswer) -> Answer:
@@ -39,7 +39,7 @@ def with_populations(answer: Answer, whole: CurveAnswer) -> Answer:
         answer = _with_causes(answer, found, whole, whole.asked, prominent=bool(groups) or whole.doubts.misfits)
     if groups:
         return with_groups(answer, groups, _TWO_GROUPS)
-    return ruled_out(answer, _OFF_THE_CURVE, headline=False) if whole.doubts.misfits else answer
+    return ruled_out(answer, _OFF_THE_CURVE) if whole.doubts.misfits else answer
 
 
 def _with_causes(

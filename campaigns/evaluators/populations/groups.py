@@ -22,11 +22,9 @@ _ASK = Message(
 )
 
 
-def ruled_out(answer: Answer, reason: str, *, headline: bool = True) -> Answer:
-    """No verdict may rest on it. The `reason` leads the headline, unless that says so itself."""
-    summary = answer.summary
-    if headline:
-        summary = replace(summary, headline=sentences(reason, summary.headline))
+def ruled_out(answer: Answer, reason: str) -> Answer:
+    """No verdict may rest on it."""
+    summary = replace(answer.summary, headline=sentences(reason, answer.summary.headline))
     return Answer({"unsure": reason} | answer.numbers, summary)
 
 

@@ -253,6 +253,17 @@ def test_a_fracture_is_told_in_the_labs_words_and_one_mode_is_evaluated_with_the
     assert Campaign.objects.get().status == "completed"
 
 
+def test_recorded_origins_each_get_a_fit(lab, signed_in):
+    campaign = lab.campaign("life", plan={"stress": 400, "specimens": 6})
+    for cycles, origin in zip((120, 150, 170, 200, 260, 400), ("Surface", "Interior") * 3, strict=True):
+        lab.test(campaign, cycles=1000 * cycles, origin=origin)
+    run_jobs()
+    causes = campaign.evaluations.latest("version").numbers["causes"]
+    assert [(cause["name"], cause["failures"]) for cause in causes["each"]] == [("Interior", 3), ("Surface", 3)]
+    assert causes["together"]["life"] < min(cause["life"] for cause in causes["each"])
+    assert "Each crack origin" in signed_in("manager").get(campaign.get_absolute_url()).content.decode()
+
+
 def test_a_constant_mean_stays_at_every_level_and_counts_against_the_capacity(lab):
     campaign = lab.campaign(mean_stress=600, plan={"first": 60, "step": 10})
     loads = [lab.test(campaign).run.setting for _ in range(2)]
