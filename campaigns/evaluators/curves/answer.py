@@ -239,7 +239,7 @@ class CurveAnswer:
         ]
         return sn_chart(points, curves, self.options, title=title, reach=answer.cycles)
 
-    def _sentence(self, answer: DesignStrength, *) -> str:
+    def _sentence(self, answer: DesignStrength) -> str:
         what = (labels.notch_strength if words.bar_designs(self.tests) else labels.strength)(answer.probability)
         strength, bound = self._text(answer.strength, answer), self._text(answer.lower_bound, answer)
         return strength_sentence(
