@@ -35,14 +35,14 @@ class Level:
 
 
 def examine_level(tests: Sequence[Observation], runout_cycles: float | None) -> Level:
-    """Survivors count as far as they do for the design life, which already allows for some that never break."""
+    """Survivors that far outlast the failures may never break. The design life allows for that, so it is no misfit."""
     if isinstance(lives := attempt(one_level, tests, runout_cycles), Refusal):
         return Level(lives)
-    if end := end_of_failures(tests, runout_cycles):
-        lives = one_level(stopped_at(tests, end, runout_cycles), runout_cycles)
-    level = Level(attempt(goodness_of_fit, lives))
+    end = end_of_failures(tests, runout_cycles)
+    level = Level(attempt(goodness_of_fit, lives.where(lives.cycles <= (end or np.inf))))
     if not (level.misfits and (groups := two_groups(tests))):
         return level
+    lives = one_level(stopped_at(tests, end, runout_cycles), runout_cycles)
     mixture = attempt(fit_mixture, lives, [lg_lives(groups.shorter), lg_lives(groups.longer)])
     return Level(level.p_values, groups, None if isinstance(mixture, Refusal) else mixture)
 

@@ -9,7 +9,7 @@ from analysis import NotEstimable, Refusal
 from analysis.curves import Curve, DesignStrength, fit_curve
 from analysis.curves.support import TOO_FAR
 from analysis.errors import attempt
-from analysis.messages import Message
+from analysis.messages import Message, sentences
 from analysis.populations import risks
 from analysis.populations.causes import Cause, Causes, causes_of
 from analysis.populations.groups import two_branches
@@ -81,6 +81,14 @@ def _with_causes(
         if words.bar_designs(whole.tests)
         else Message("causes.strength", "Each figure is the {share} strength at {cycles} cycles.", **told)
     )
+    if prominent and isinstance(together, Figures):
+        instead = Message(
+            "causes.headline",
+            "With a curve for each recorded kind of failure, it is about {strength} ({bound}): design to that.",
+            strength=together.value,
+            bound=together.note,
+        )
+        answer = Answer(answer.numbers, replace(answer.summary, headline=sentences(answer.summary.headline, instead)))
     return with_causes(answer, found, each, together, asked=what, charts=[chart], tables=tables, prominent=prominent)
 
 

@@ -58,12 +58,12 @@ def test_a_mixture_of_bars_describes_the_notch():
     assert numbers["per_bar"][0]["life"] < numbers["recommended"]["life"]
 
 
-@pytest.mark.parametrize("record", RECORDS)
-def test_sound_lives_are_seldom_ruled_out(record):
+def test_at_most_a_twentieth_of_sound_samples_is_ruled_out():
     random = np.random.default_rng(0)
-    levels = [examine_level(RECORDS[record](law, random, 25), None) for law in (lognormal, weibull) * 8]
-    assert sum(level.misfits for level in levels) <= 1
-    assert sum(isinstance(level.p_values, dict) for level in levels) >= 12
+    samples = [record(law, random, 25) for record in RECORDS.values() for law in (lognormal, weibull) * 8]
+    levels = [examine_level(tests, None) for tests in samples]
+    assert np.mean([level.misfits for level in levels]) <= 0.05
+    assert np.mean([isinstance(level.p_values, dict) for level in levels]) > 0.9
 
 
 def test_lives_without_a_gap_can_rule_out_both_laws():
