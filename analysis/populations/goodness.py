@@ -98,7 +98,7 @@ def _distance(fit: BatchFit, y: Floats, failed: Flags, notches: Floats) -> Float
     """For each set; NaN where it has no fit. On the scale of the fitted share, all designs of bar are alike."""
     fitted = _broken_share(fit, y, notches)
     order = np.lexsort((~failed, fitted))
-    fitted, broke = (np.take_along_axis(values, order, 1) for values in (fitted, failed))
+    fitted, broke = np.take_along_axis(fitted, order, 1), np.take_along_axis(failed, order, 1)
     intact = np.cumprod(1 - broke / np.arange(y.shape[1], 0, -1), axis=1)
     jump = -np.diff(intact, axis=1, prepend=1)
     seen = 1 - intact - jump / 2

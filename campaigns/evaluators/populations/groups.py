@@ -13,7 +13,7 @@ from campaigns.evaluators.populations.marks import with_kinds
 from campaigns.presentation import Answer, Fact, Section
 
 MOST_LISTED = 30
-NAMES = Message("groups.shorter", "shorter lives"), Message("groups.longer", "longer lives")
+NAMES: tuple[str, str] = Message("groups.shorter", "shorter lives"), Message("groups.longer", "longer lives")
 _ASK = Message(
     "caveat.record_origins",
     "Look at the fracture surfaces, and record each failure's origin, such as the surface or an inclusion: at the "
@@ -37,7 +37,7 @@ def with_groups(answer: Answer, groups: Groups, reason: str, facts: Sequence[Fac
         "explain. The groups are found from the lives alone, so a specimen near the gap may belong to the other.",
         factor=number(groups.factor, 2),
     )
-    section = Section(Message("section.groups", "The two groups"), [text, *map(_listed, kinds, kinds.values())], facts)
+    section = Section(Message("section.populations", "The two groups"), [text, *map(_listed, kinds, kinds.values())], facts)
     summary = replace(
         summary,
         charts=[*(with_kinds(chart, kinds) for chart in summary.charts[:1]), *summary.charts[1:]],
