@@ -122,7 +122,9 @@ def _groups(failures: Sequence[Observation], x: Floats, y: Floats, blur: float, 
     step = _step(x, y, blur, by_life=by_life)
     if step.height < max(math.log10(LEAST_FACTOR), LEAST_SEPARATION * step.deviation):
         return None
-    shorter, longer = (tuple(failures[row] for row in np.flatnonzero(side).tolist()) for side in (step.shorter, ~step.shorter))
+    shorter, longer = (
+        tuple(failures[row] for row in np.flatnonzero(side).tolist()) for side in (step.shorter, ~step.shorter)
+    )
     return Groups(shorter, longer, 10 ** min(step.height, 30))
 
 

@@ -18,6 +18,7 @@ from analysis.plain import plain
 from analysis.wording import number, percent
 from campaigns.evaluators import labels
 from campaigns.evaluators.curves.answer import CurveAnswer
+from campaigns.evaluators.curves.populations import with_populations
 from campaigns.evaluators.curves.shape import Shape
 from campaigns.evaluators.limit.charts import kinked_curves, result_lines, sequence_chart
 from campaigns.evaluators.limit.posterior import Limit, stress_text
@@ -27,7 +28,6 @@ from campaigns.evaluators.limit.slips import level_slips
 from campaigns.evaluators.limit.staircase import staircase_limit
 from campaigns.evaluators.one_level.wording import bar_designs, method_note, notch_section
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.populations.curves import with_populations
 from campaigns.evaluators.sn_chart import point_series
 from campaigns.presentation import Answer, Fact, Section, Series, Summary
 

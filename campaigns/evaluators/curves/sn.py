@@ -28,10 +28,10 @@ from campaigns.evaluators import labels
 from campaigns.evaluators.curves import sections as tell
 from campaigns.evaluators.curves.answer import CurveAnswer
 from campaigns.evaluators.curves.least_squares import tell_least_squares
+from campaigns.evaluators.curves.populations import with_populations
 from campaigns.evaluators.curves.sections import Reading
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.populations.curves import with_populations
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
 from campaigns.presentation import Answer, Chart, Section, Series
 from campaigns.presentation.chart import Mark

@@ -17,12 +17,12 @@ from analysis.plain import plain
 from analysis.wording import number, percent
 from campaigns.evaluators import labels
 from campaigns.evaluators.curves.answer import STATED_BOUND, CurveAnswer, strength_sentence
+from campaigns.evaluators.curves.populations import with_populations
 from campaigns.evaluators.gears.basis import basis_numbers, on_all_bases, other_basis, strength_name
 from campaigns.evaluators.gears.sections import METHODS, comparison, family_section, line_tests_section
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level.wording import record_caveats, thin_data_caveats
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.populations.curves import with_populations
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
 from campaigns.presentation import Answer, Chart, Fact, Series, Summary
 

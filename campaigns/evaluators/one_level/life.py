@@ -33,10 +33,10 @@ from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.limit.slips import outlier_caveats
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.one_level.chart import bound_series, fitted_series, paper_chart, paper_points, share_grid
+from campaigns.evaluators.one_level.populations import mixture_chart, with_populations
 from campaigns.evaluators.one_level.sections import tell_lognormal, tell_summary, tell_threshold, tell_weibull
 from campaigns.evaluators.one_level.wording import NAMES, cycles_text
 from campaigns.evaluators.options import Options
-from campaigns.evaluators.populations.lives import mixture_chart, with_populations
 from campaigns.presentation import Answer, Chart, Fact, Summary
 from campaigns.presentation.chart import Scale
 

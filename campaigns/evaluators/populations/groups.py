@@ -37,7 +37,9 @@ def with_groups(answer: Answer, groups: Groups, reason: str, facts: Sequence[Fac
         "explain. The groups are found from the lives alone, so a specimen near the gap may belong to the other.",
         factor=number(groups.factor, 2),
     )
-    section = Section(Message("section.populations", "The two groups"), [text, *map(_listed, kinds, kinds.values())], facts)
+    section = Section(
+        Message("section.populations", "The two groups"), [text, *map(_listed, kinds, kinds.values())], facts
+    )
     summary = replace(
         summary,
         charts=[*(with_kinds(chart, kinds) for chart in summary.charts[:1]), *summary.charts[1:]],

@@ -6,7 +6,6 @@ from dataclasses import replace
 from analysis import Observation
 from analysis.messages import Joined, sentences
 from campaigns.evaluators import labels
-from campaigns.evaluators.orders.marks import is_sn_chart
 from campaigns.presentation import Chart, Series
 
 STYLES = (1, 2, 3, 5, 6)
@@ -15,7 +14,7 @@ STYLES = (1, 2, 3, 5, 6)
 
 def with_kinds(chart: Chart, kinds: Mapping[str, Sequence[Observation]]) -> Chart:
     """For an S-N chart, or lives on probability paper."""
-    on_stress = is_sn_chart(chart)
+    on_stress = chart.y.scale == "log"
     kind_of = {
         (o.cycles, o.applied_stress if on_stress else None, o.specimen): kind
         for kind, failures in kinds.items()
