@@ -9,6 +9,8 @@ from analysis.errors import InputError
 from analysis.messages import Message
 
 Convention = Literal["amplitude", "maximum", "range"]
+NO_TENSION = -1e6
+"""Stands for R = −∞, a cycle from zero into compression, since JSON and the records hold no infinity."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,14 @@ def load_cycle(level: float, convention: Convention | str, stress_ratio: float, 
         )
     maximum = (2 * level if convention == "amplitude" else level) / (1 - stress_ratio)
     return Cycle(maximum, maximum * stress_ratio)
+
+
+def ratio_of(minimum: float, maximum: float) -> float:
+    return max(minimum / maximum, NO_TENSION) if maximum else NO_TENSION
+
+
+def has_tension(stress_ratio: float) -> bool:
+    return NO_TENSION < stress_ratio <= 1
 
 
 def nearest_setting(load: float, resolution: float) -> float:

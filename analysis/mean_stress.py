@@ -12,20 +12,36 @@ from analysis.curves.least_squares import ROUNDING
 from analysis.curves.support import NO_SCATTER, NOT_FALLING, TOO_FAR
 from analysis.errors import InputError, NotEstimable, require_positive, require_probability
 from analysis.kernel.interval import Interval, antilog
-from analysis.loading import Cycle, load_cycle
+from analysis.loading import Cycle, has_tension, load_cycle, ratio_of
 from analysis.messages import Message
 from analysis.named.din50100 import finite_life_failures
 from analysis.observations import Observation
 from analysis.wording import number
 
+SAME_MEAN = 0.03
+"""Means within this share of the usual amplitude are one."""
+
 
 @dataclass(frozen=True)
 class HaighPoint:
-    """The strength of one ratio at one life. `error_lg` is the standard error of its lg."""
+    """The strength of one series at one life. `error_lg` is the standard error of its lg.
+
+    The series was run at this ratio, or else `at_mean`: at this mean.
+    """
 
     stress_ratio: float
     amplitude: float
     error_lg: float = 0.0
+    at_mean: bool = False
+
+    @classmethod
+    def about(cls, mean: float, amplitude: float, error_lg: float = 0.0) -> "HaighPoint":
+        return cls(ratio_of(mean - amplitude, mean + amplitude), amplitude, error_lg, at_mean=True)
+
+    def scaled(self, factor: float) -> "HaighPoint":
+        """Where the point would lie, had its series been that much stronger."""
+        amplitude = self.amplitude * factor
+        return self.about(self.mean, amplitude) if self.at_mean else HaighPoint(self.stress_ratio, amplitude)
 
     @property
     def mean(self) -> float:
@@ -63,7 +79,7 @@ class Walker:
 
 def cycle_of(level: float, convention: str, stress_ratio: float) -> Cycle:
     """As `load_cycle`; but tables give the "maximum" of a wholly compressive cycle as the size of its peak."""
-    if convention == "maximum" and stress_ratio > 1:
+    if convention == "maximum" and not has_tension(stress_ratio):
         return Cycle(-level / stress_ratio, -level)
     return load_cycle(level, convention, stress_ratio)
 
@@ -79,9 +95,42 @@ def guessed_sensitivity(tensile_strength: float) -> float:
 
 
 def sensitivity(points: Iterable[HaighPoint]) -> float:
-    """M = amplitude(R = −1)/amplitude(R = 0) − 1, on the straight lines between the points and never beyond them."""
+    """M = amplitude(R = −1)/amplitude(R = 0) − 1, on the straight lines between the points and never beyond them.
+
+    Series at constant means seldom meet either ratio. For those up to R = 0, M is the slope of their least-squares
+    line, which is the same on a straight Haigh line. Points in pure compression or beyond R = 0 lie on other slopes.
+    """
     ordered = sorted(points, key=lambda point: point.mean / point.amplitude)
+    if line := on_one_slope(ordered):
+        slope = -float(np.polyfit([point.mean for point in line], [point.amplitude for point in line], 1)[0])
+        if slope <= -1:
+            raise NotEstimable(
+                Message("mean_stress.rising", "The strength rises faster than the mean. Check the means' signs.")
+            )
+        return slope
     return _amplitude_at(ordered, -1) / _amplitude_at(ordered, 0) - 1
+
+
+def on_one_slope(points: Sequence[HaighPoint]) -> list[HaighPoint]:
+    """The series at constant means from R = −∞ to 0, if there are two."""
+    line = [point for point in points if point.at_mean and abs(point.mean) <= point.amplitude]
+    return line if len(line) > 1 else []
+
+
+def constant_means(tests: Sequence[Observation]) -> list[float] | None:
+    """Each test's mean, if the tests form fewer series by mean than by ratio. The levels are amplitudes."""
+    cycles = [(o.stress or 0, o.stress_ratio or 0) for o in tests]
+    means = np.array([amplitude * mean_over_amplitude(ratio) for amplitude, ratio in cycles])
+    if not cycles:
+        return None
+    # A mean that is worked out from a rounded ratio is a little off.
+    near, order = SAME_MEAN * float(np.median([amplitude for amplitude, _ in cycles])), np.argsort(means)
+    series = np.split(order, np.flatnonzero(np.diff(means[order]) > near) + 1)
+    if len(series) >= len({ratio for _, ratio in cycles}) or any(np.ptp(means[rows]) > near for rows in series):
+        return None
+    for rows in series:
+        means[rows] = round(float(np.median(means[rows])), 2 - math.floor(math.log10(near)))
+    return [mean + 0.0 for mean in means.tolist()]
 
 
 def sensitivity_interval(points: Sequence[HaighPoint], *, confidence: float = 0.9) -> Interval:
@@ -89,7 +138,7 @@ def sensitivity_interval(points: Sequence[HaighPoint], *, confidence: float = 0.
     require_probability(confidence=confidence)
     centre, variance, step = math.log1p(sensitivity(points)), 0.0, 1e-4
     for point in points:
-        moved = HaighPoint(point.stress_ratio, point.amplitude * 10 ** (step * point.error_lg))
+        moved = point.scaled(10 ** (step * point.error_lg))
         variance += ((math.log1p(sensitivity(moved if p is point else p for p in points)) - centre) / step) ** 2
     half = float(ndtri((1 + confidence) / 2)) * math.sqrt(variance)
     return Interval(
@@ -131,7 +180,7 @@ def fit_walker(
 ) -> Walker:
     """Least squares through each ratio's finite-life failures. The levels are amplitudes; ratios over 1 stay out."""
     require_probability(confidence=confidence)
-    used = [(r, o) for r, tests in groups.items() if r < 1 for o in finite_life_failures(tests, runout_cycles)]
+    used = [(r, o) for r, tests in groups.items() if has_tension(r) for o in finite_life_failures(tests, runout_cycles)]
     ratio, amplitude, cycles = (
         np.array(sorted((r, o.applied_stress, o.central_cycles) for r, o in used)).reshape(-1, 3).T
     )

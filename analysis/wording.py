@@ -41,4 +41,4 @@ def as_given(value: float) -> str:
 
 def with_unit(digits: str, unit: str) -> str:
     """312.5 MPa, which no line break parts."""
-    return Number(f"{digits}{GROUP}{unit}")
+    return Number(f"{digits}{GROUP}{unit}" if unit else digits)

@@ -64,6 +64,11 @@ class Ladder:
         """Most tests kept to the up-and-down rule."""
         return len(self.rule_breaks(trials)) <= 0.4 * (len(trials) - 1)
 
+    def is_by_level(self, trials: Trials) -> bool:
+        """Each level's tests stand together, as in a table of counts, so the rows do not show the order of testing."""
+        blocks = 1 + np.count_nonzero(np.diff(trials.stress))
+        return blocks == len(np.unique(trials.stress)) < len(trials) and not self.was_followed(trials)
+
     def describes(self, trials: Trials) -> bool:
         """The rule was followed, or nearly all tests lie on the rungs of a ladder that they fill."""
         if self.was_followed(trials):
@@ -135,6 +140,24 @@ def staircase_length(trials: Trials) -> int:
         return 0
     departures = np.flatnonzero(np.abs(steps / steps[-1] - 1) > 2 * TOLERANCE)
     return len(trials) - (int(departures[-1]) + 1 if len(departures) else 0)
+
+
+def longest_staircase(trials: Trials) -> range:
+    """The longest run of tests that follows the up-and-down rule with about one step, and turns at least twice.
+
+    A finite-life series that goes down in even steps follows the rule too, but never turns.
+    """
+    steps, best = (np.diff(trials.stress) * _ways(trials)).tolist(), range(0)
+    turns = np.concatenate([[0], np.cumsum(trials.broke[1:] != trials.broke[:-1])])
+    end = len(steps)
+    while end > 0:
+        start, last = end, steps[end - 1]
+        while start and last > 0 and abs(steps[start - 1] / last - 1) <= 2 * TOLERANCE:
+            start -= 1
+        if turns[end] - turns[start] >= 2 and end + 1 - start > len(best):
+            best = range(start, end + 1)
+        end = min(start, end - 1)
+    return best
 
 
 def _lower_median(values: Floats) -> float:

@@ -104,6 +104,14 @@ def hueck(
 ) -> StaircaseEstimate:
     """From all levels after the run-in and the one that would come next. Made for ratio steps; works on differences."""
     trials, ladder, near = _staircase(observations, step, ratio, runout_cycles)
+    if ladder.is_by_level(trials):
+        raise NotEstimable(
+            Message(
+                "counting.no_order",
+                "Hück's method needs the order of the tests, and these are listed level by level. Give the rows in "
+                "test order, or use the probit.",
+            )
+        )
     if not ladder.was_followed(trials):
         raise NotEstimable(
             Message(
@@ -220,6 +228,7 @@ def _estimate(
     notch_mean, bar_mean = ladder.stress(mean - shift * notch_sd), ladder.stress(mean)
     rungs = (levels - levels.min()) / ladder.spacing
     numbers = (np.flatnonzero(near) + 1).tolist()
+    breaks = () if ladder.is_by_level(trials) else ladder.rule_breaks(trials)
     return StaircaseEstimate(
         mean=notch_mean,
         sd=Ladder(notch_sd, ladder.log_scale).step_at(notch_mean),
@@ -235,7 +244,7 @@ def _estimate(
         B=round(float(rungs @ rungs), 6),
         D=_spread(levels, ladder),
         dropped=dropped,
-        rule_breaks=tuple(numbers[test - 1] for test in ladder.rule_breaks(trials)),
+        rule_breaks=tuple(numbers[test - 1] for test in breaks),
         off_rung=tuple(numbers[test - 1] for test in ladder.off_rung(trials)),
         apart=tuple((np.flatnonzero(~near) + 1).tolist()),
     )

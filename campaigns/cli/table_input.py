@@ -12,10 +12,11 @@ from analysis import InputError, Outcome
 from analysis.messages import Joined, Message, sentences, translate
 from analysis.wording import as_given, number
 from campaigns.tables import Choices, Question, ResultsTable, read_results
-from campaigns.tables.choices import CONVENTIONS, ROLES, SHAPES, STRAIN_UNITS
+from campaigns.tables.choices import CONVENTIONS, FAILURE_CYCLES, NEGATIVE_LEVELS, ROLES, SHAPES, STRAIN_UNITS
 from campaigns.tables.delimited import SEPARATORS
 from campaigns.tables.files import read_bytes
 from campaigns.tables.numbers import parse_typed
+from campaigns.tables.problems import BadCells
 from campaigns.tables.results import require_one_series
 from campaigns.tables.units import CYCLE_UNITS
 
@@ -58,7 +59,7 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     for role, name in ROLES.items():
         flag = _flag(f"{role}_column")
         group.add_argument(flag, metavar="COLUMN", help=f"the {name}: a letter, a title, or none")
-    group.add_argument("--stress-unit", metavar="UNIT", help="such as MPa, ksi or kN; stresses are converted to MPa")
+    group.add_argument("--stress-unit", metavar="UNIT", help="such as MPa, ksi, kN or none; stresses become MPa")
     group.add_argument("--cycles-unit", choices=CYCLE_UNITS, help="what the cycles column counts")
     group.add_argument("--strain-unit", choices=STRAIN_UNITS, help="of the strain column; plain is m/m")
     holds = "what the stress column holds, where its title does not say"
@@ -69,6 +70,10 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--one-means", choices=("failure", "runout"), help="the outcome written as 1, yes or true")
     group.add_argument("--blank-means", choices=[o.value for o in Outcome], help="the outcome of an empty cell")
     group.add_argument("--outcome-word", action="append", metavar="WORD=OUTCOME", help="a word of your own; repeatable")
+    group.add_argument(
+        "--failure-cycles", choices=FAILURE_CYCLES, help="a failure with one count broke at it, or before"
+    )
+    group.add_argument("--negative-levels", choices=NEGATIVE_LEVELS, help="a size, or the cycle's end nearer to zero")
 
 
 @contextmanager
@@ -84,8 +89,13 @@ def _told(stop: InputError) -> str:
     if not isinstance(stop, Question):
         return str(stop)
     others = (
-        Message("cli.or_use", "Or use {flag} ({meaning}).", flag=_flag(name), meaning=meaning)
-        for name, _, meaning in stop.others
+        Message(
+            "cli.or_use",
+            "Or use {flag} ({meaning}).",
+            flag=f"{_flag(name)} {value}".removesuffix(" true"),
+            meaning=meaning,
+        )
+        for name, value, meaning in stop.others
     )
     return sentences(str(stop), _how_to_answer(stop), *others)
 
@@ -106,14 +116,17 @@ def _how_to_answer(question: Question) -> str:
                 ],
             )
         )
-    if question.field in ("blank_means", "outcome_word"):
+    if question.field in ("blank_means", "outcome_word", "negative_levels"):
         lines.append(_TYPED_ANSWERS["skip_rows"])
     return Joined("\n", lines)
 
 
 def read_table(path: str | Path, args: argparse.Namespace, *, needs: Collection[str]) -> ResultsTable:
     with naming_flags():
-        return read_results(read_bytes(path), Choices.from_values(vars(args)), needs=needs)
+        try:
+            return read_results(read_bytes(path), Choices.from_values(vars(args)), needs=needs)
+        except BadCells as error:
+            raise InputError(Joined("\n", [str(error), _TYPED_ANSWERS["skip_rows"]]), field=error.field) from None
 
 
 def load_table(

@@ -202,6 +202,11 @@ class Options:
             raise InputError(Message("options.seed", "The seed must be zero or more."), field="seed")
 
 
+def unit_name(unit: str) -> str:
+    """For a sentence such as "The levels are in MPa", where relative levels have no unit."""
+    return unit or Message("quantity.relative_units", "relative units")
+
+
 def axis_label(options: Options) -> str:
     quantity = quantity_label(options.quantity)
     return with_aside(quantity, options.unit) if options.unit else quantity

@@ -135,7 +135,7 @@ class Campaign(Recorded):
         ),
         validators=[finite],
     )
-    unit = models.CharField(max_length=16, default="MPa")
+    unit = models.CharField(max_length=16, default="MPa", blank=True)  # Relative levels have none.
     probability = optional_quantity(Message("field.campaign.probability", "failure probability of the design value"))
     confidence = models.FloatField(
         Message("field.campaign.confidence", "confidence of its lower bound"), default=0.9, validators=[positive]

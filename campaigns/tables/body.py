@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 from analysis import InputError
 from analysis.messages import Message
 from campaigns.tables.columns import is_blank
 from campaigns.tables.layout import Layout, header_roles, is_number, starts_with_number
 from campaigns.tables.problems import Question
+from campaigns.tables.remarks import tells_an_end
 from campaigns.tables.roles import Roles
 from campaigns.tables.sheet import Row, cell_text, is_comment, is_date, is_error
 from campaigns.tables.words import fold, outcome_of, vocabulary
@@ -30,9 +32,9 @@ class Body:
 
 def split_body(layout: Layout, roles: Roles) -> Body:
     """A row is left out only if it cannot be a result. One that might be a mistyped result stays, and is refused."""
-    numeric = [roles.columns[role] for role in ("stress", "cycles") if role in roles.columns]
+    numeric = [roles.columns[role] for role in ("stress", "cycles", "intact_cycles") if role in roles.columns]
     header = {_folded(row) for row in layout.header}
-    width = max((len(row.cells) for row in layout.header), default=len(layout.body[0].cells) if layout.body else 0)
+    width = max((len(row.cells) for row in layout.header or layout.body[:1]), default=0)
     body = Body()
     wordy = 0
     for row in layout.body:
@@ -54,6 +56,28 @@ def split_body(layout: Layout, roles: Roles) -> Body:
     if layout.sheet.separator in (",", " ", "  "):
         _refuse_shifted(layout, body.rows, width)
     return body
+
+
+def with_trailing_words(layout: Layout) -> Layout:
+    """Between spaces, a mark or a remark after a row's last number is one more cell, which other rows lack."""
+    if layout.sheet.separator not in (" ", "  ") or not layout.body:
+        return layout
+    if layout.header:
+        width = len(layout.header[0].cells)
+        last = layout.headings[width - 1].role if width <= len(layout.headings) else ""
+    else:
+        width, last = sum(1 for _ in takewhile(lambda c: not tells_an_end(cell_text(c)), layout.body[0].cells)), ""
+    start = width - (last in ("note", "outcome"))
+    rows, found = [], False
+    for row in layout.body:
+        tail = " ".join(map(cell_text, row.cells[start:]))
+        if len(row.cells) >= start > 0 and starts_with_number(row.cells[start - 1]):
+            if tail and (starts_with_number(tail) or not (last == "note" or tells_an_end(tail))):
+                return layout  # It may be part of a number, as in "2 Mio", or of a cell that has slipped.
+            row, found = Row(row.number, [*row.cells[:start], tail]), found or bool(tail)
+        rows.append(row)
+    header = [Row(row.number, [row.at(index) for index in range(start + 1)]) for row in layout.header]
+    return replace(layout, header=header, body=rows) if found else layout
 
 
 def is_no_specimen(code: str) -> bool:

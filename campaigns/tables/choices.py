@@ -15,6 +15,7 @@ ROLES = {
     "specimen": Message("table.role.specimen", "specimen"),
     "stress": Message("table.role.stress", "stress or load"),
     "cycles": Message("table.role.cycles", "cycles"),
+    "intact_cycles": Message("table.role.intact_cycles", "cycles when last seen intact"),
     "outcome": Message("table.role.outcome", "outcome"),
     "notches": Message("table.role.notches", "number of notches"),
     "broken_notch": Message("table.role.broken_notch", "broken notch"),
@@ -33,6 +34,7 @@ ROLE_TITLES = {
     "specimen": Message("table.role_title.specimen", "Specimen"),
     "stress": Message("table.role_title.stress", "Stress or load"),
     "cycles": Message("table.role_title.cycles", "Cycles"),
+    "intact_cycles": Message("table.role_title.intact_cycles", "Last seen intact"),
     "outcome": Message("table.role_title.outcome", "Outcome"),
     "notches": Message("table.role_title.notches", "Number of notches"),
     "broken_notch": Message("table.role_title.broken_notch", "Broken notch"),
@@ -65,6 +67,17 @@ OUTCOME_NAMES = {
     Outcome.RUNOUT: Message("table.outcome.runout", "ran out"),
     Outcome.SUSPENDED: Message("table.outcome.suspended", "stopped early, intact"),
     Outcome.INVALID: Message("table.outcome.invalid", "invalid test"),
+}
+BEFORE = "before"
+FAILURE_CYCLES = {
+    "exact": Message("table.failure_cycles.exact", "broke at its count"),
+    BEFORE: Message("table.failure_cycles.before", "broke at some time before its count"),
+}
+ENDINGS = {**{outcome.value: name for outcome, name in OUTCOME_NAMES.items()}, BEFORE: FAILURE_CYCLES[BEFORE]}
+"""What a word of the user's own can stand for."""
+NEGATIVE_LEVELS = {
+    "size": Message("table.negative_levels.size", "its size is the level, or the peak in compression"),
+    "upper": Message("table.negative_levels.upper", "it is the end of the cycle that is nearer to zero"),
 }
 
 
@@ -104,7 +117,11 @@ class Choices:
     """The outcome that 1, yes or true stands for: failure or runout."""
     blank_means: str | None = None
     outcome_word: Sequence[str] = ()
-    """Each as "WORD=OUTCOME"."""
+    """Each as "WORD=OUTCOME", or "WORD=before" for a specimen that broke before its count."""
+    failure_cycles: str | None = None
+    """Where a failure has one count only: exact, or before."""
+    negative_levels: str | None = None
+    """size, or upper for the maximum of a compressive cycle in the strict sense."""
 
     def __post_init__(self) -> None:
         require_positive(runout_cycles=self.runout_cycles, notches=self.notches)
@@ -116,13 +133,15 @@ class Choices:
         _require_one_of("shape", self.shape, tuple(SHAPES))
         _require_one_of("one_means", self.one_means, (Outcome.FAILURE, Outcome.RUNOUT))
         _require_one_of("blank_means", self.blank_means, tuple(Outcome))
+        _require_one_of("failure_cycles", self.failure_cycles, tuple(FAILURE_CYCLES))
+        _require_one_of("negative_levels", self.negative_levels, tuple(NEGATIVE_LEVELS))
         for entry in self.outcome_word:
-            if "=" not in entry or entry.rpartition("=")[2] not in tuple(Outcome):
+            if "=" not in entry or entry.rpartition("=")[2] not in ENDINGS:
                 raise InputError(
                     Message(
                         "table.outcome_word_form",
                         "Give a word's meaning as WORD=OUTCOME, with one of {outcomes}, not {entry}.",
-                        outcomes=Joined(", ", Outcome),
+                        outcomes=Joined(", ", ENDINGS),
                         entry=repr(entry),
                     ),
                     field="outcome_word",

@@ -19,8 +19,11 @@ from campaigns.tables.outcomes import asks_validity, title_claim
 from campaigns.tables.phrases import and_chain
 from campaigns.tables.problems import quoted
 from campaigns.tables.quantities import Counts, Levels, Values
+from campaigns.tables.reading_account import Account, some
+from campaigns.tables.remarks import stated_in, was_unseen
 from campaigns.tables.roles import Roles
 from campaigns.tables.sheet import UNCALCULATED, Column, Row, Sheet, cell_text
+from campaigns.tables.units import NO_UNIT
 
 _SPACES = Message("table.separated.spaces", "spaces")
 _SEPARATED = {
@@ -89,11 +92,11 @@ def _scale(counts: Counts) -> Iterator[str]:
         yield Message("table.scale.logarithms", "as logarithms ({logarithm} N)", logarithm=counts.logarithm)
 
 
-def shares_as_levels(levels: Levels | None, stresses: Values) -> Iterator[str]:
-    if levels and levels.unit is None and 0 < max(filter(None, stresses), default=0) <= 1:
+def shares_as_levels(levels: Levels | None, choices: Choices) -> Iterator[str]:
+    if levels and levels.unit is NO_UNIT and not choices.stress_unit:
         yield Message(
             "table.shares_as_levels",
-            "No level in {column} is above 1. If they are shares of a strength, they are not in MPa.",
+            "The levels in {column} are taken as relative, such as shares of a strength. If they have a unit, give it.",
             column=levels.column.label,
         )
 
@@ -101,6 +104,8 @@ def shares_as_levels(levels: Levels | None, stresses: Values) -> Iterator[str]:
 def _unit(levels: Levels) -> str:
     if levels.unit is None:
         return Message("table.unit_assumed", "taken as MPa, since it names no unit")
+    if levels.unit is NO_UNIT:
+        return Message("table.unit_none", "without a unit")
     if levels.unit.factor != 1:
         return Message(
             "table.unit_converted",
@@ -151,20 +156,20 @@ def about_file(layout: Layout, roles: Roles, choices: Choices) -> Iterator[str]:
             )
 
 
-def taken_as_one(values: Mapping[str, Values], columns: Mapping[str, Column]) -> Iterator[str]:
+def taken_as_one(values: Mapping[str, Values], columns: Mapping[str, Column], account: Account) -> Iterator[str]:
     """The empty cells that stand among larger counts or numbers of notches."""
     for role, meaning in (
         ("count", Message("table.one_specimen", "one specimen")),
         ("notches", Message("table.one_notch", "a bar with one notch or none")),
     ):
         if role in columns and None in values[role] and any(value and value > 1 for value in values[role]):
-            rows = [str(row) for row, n in zip(columns[role].row_numbers, values[role], strict=True) if n is None]
+            rows = [row for row, n in zip(columns[role].row_numbers, values[role], strict=True) if n is None]
             yield Message(
                 "table.empty_as_one",
                 "An empty cell in {column} is read as {meaning}: row {rows}.",
                 column=columns[role].label,
                 meaning=meaning,
-                rows=some(rows),
+                rows=account.doubt(rows),
             )
 
 
@@ -176,7 +181,7 @@ def stray_bytes(layout: Layout) -> Iterator[str]:
         )
 
 
-def left_out(body: Body) -> Iterator[str]:
+def left_out(body: Body, account: Account) -> Iterator[str]:
     if body.left_out:
         rows = [f"{row.number} ({quoted(_text(row), 40)})" for row in body.left_out[:6]]
         yield Message(
@@ -190,10 +195,12 @@ def left_out(body: Body) -> Iterator[str]:
             "A line between the results may head another series: row {rows}. All are read as one.",
             rows=told,
         )
-    marked = [str(row.number) for row in body.rows if cell_text(row.at(0)).startswith(("#", "//"))]
+    marked = [row.number for row in body.rows if cell_text(row.at(0)).startswith(("#", "//"))]
     if 0 < len(marked) < len(body.rows):
         yield Message(
-            "table.like_a_comment", "Read as a result, though it starts like a comment: row {rows}.", rows=some(marked)
+            "table.like_a_comment",
+            "Read as a result, though it starts like a comment: row {rows}.",
+            rows=account.doubt(marked),
         )
 
 
@@ -201,7 +208,9 @@ def _text(row: Row) -> str:
     return " ".join(filter(None, map(cell_text, row.cells)))
 
 
-def oddities(rows: Sequence[tuple[int, Observation, str]], runout_cycles: float | None) -> Iterator[str]:
+def oddities(
+    rows: Sequence[tuple[int, Observation, str]], runout_cycles: float | None, account: Account
+) -> Iterator[str]:
     """Signs that a column was not what it seemed. `rows` holds each row's number, result and note."""
     valid = [(row, o, note) for row, o, note in rows if o.outcome is not Outcome.INVALID]
     broke = [o.cycles for _, o, _ in valid if o.cycles and o.failed]
@@ -211,7 +220,8 @@ def oddities(rows: Sequence[tuple[int, Observation, str]], runout_cycles: float 
             "table.runouts_shorter",
             "The run-outs are shorter than the failures. Check that the outcomes are not the wrong way round.",
         )
-    elif ran and min(ran) < RUNOUT_SHARE * (runout_cycles or max(ran) / 2):
+    elif ran and min(ran) < (least := RUNOUT_SHARE * (runout_cycles or max(ran) / 2)):
+        account.doubt([row for row, o, _ in valid if o.outcome is Outcome.RUNOUT and (o.cycles or least) < least])
         yield Message(
             "table.early_runouts",
             "Run-outs stop as early as {cycles} cycles. One that is short of the limit is a suspension.",
@@ -222,8 +232,8 @@ def oddities(rows: Sequence[tuple[int, Observation, str]], runout_cycles: float 
             "table.few_cycles",
             "No test ran 1000 cycles. Check whether the column counts thousands or millions, or holds logarithms.",
         )
-    if (broke or ran) and (empty := [str(row) for row, o, _ in valid if o.cycles is None]):
-        yield Message("table.rows_without_cycles", "There are no cycles in row {rows}.", rows=some(empty))
+    if (broke or ran) and (empty := [row for row, o, _ in valid if o.cycles is None]):
+        yield Message("table.rows_without_cycles", "There are no cycles in row {rows}.", rows=account.doubt(empty))
     stresses = [o.stress for _, o, _ in valid if o.stress]
     if stresses and max(stresses) > 50 * min(stresses):
         yield Message(
@@ -232,35 +242,42 @@ def oddities(rows: Sequence[tuple[int, Observation, str]], runout_cycles: float 
             lowest=exact(min(stresses)),
             highest=exact(max(stresses)),
         )
-    if spoiled := [str(row) for row, o, _ in valid if o.specimen == UNCALCULATED]:
+    if spoiled := [row for row, o, _ in valid if o.specimen == UNCALCULATED]:
         yield Message(
             "table.code_uncalculated",
             "The specimen's code is a formula that was never calculated, in row {rows}.",
-            rows=some(spoiled),
+            rows=account.doubt(spoiled),
         )
     codes = Counter(o.specimen for _, o, _ in valid if o.specimen and not o.retested)
     if repeated := [quoted(code) for code, times in codes.items() if times > 1]:
+        account.doubt([row for row, o, _ in valid if codes[o.specimen] > 1])
         yield Message(
             "table.repeated_specimen",
             "More than one row names the specimen {codes}. Each row counts as a test of its own.",
             codes=some(repeated),
         )
-    if doubted := [str(row) for row, _, note in valid if note and words.INVALID.search(words.fold(note))]:
+    if doubted := [row for row, _, note in valid if note and words.INVALID.search(words.fold(note))]:
         yield Message(
             "table.note_says_invalid",
             "The note calls the test invalid, but the outcome does not, in row {rows}.",
-            rows=some(doubted),
+            rows=account.doubt(doubted),
         )
-    if contradicted := [str(row) for row, o, note in valid if note and _contradicts(note, o.outcome)]:
+    if unseen := [row for row, o, note in valid if note and o.failed and not o.intact_cycles and was_unseen(note)]:
+        yield Message(
+            "table.note_says_unseen",
+            "The note suggests that the specimen broke before its count, which is read as its life, in row {rows}.",
+            rows=account.doubt(unseen),
+        )
+    if contradicted := [row for row, o, note in valid if note and _contradicts(note, o.outcome)]:
         yield Message(
             "table.note_disagrees",
             "The note and the outcome disagree on whether the specimen broke, in row {rows}.",
-            rows=some(contradicted),
+            rows=account.doubt(contradicted),
         )
 
 
 def marked_like_runouts(
-    layout: Layout, roles: Roles, lines: Sequence[Row], outcomes: Sequence[Outcome]
+    layout: Layout, roles: Roles, lines: Sequence[Row], outcomes: Sequence[Outcome], account: Account
 ) -> Iterator[str]:
     """Where only the cycles tell the outcomes, a column that was not understood may mark further survivors."""
     ran = [line for line, outcome in zip(lines, outcomes, strict=True) if outcome is Outcome.RUNOUT]
@@ -269,7 +286,7 @@ def marked_like_runouts(
     for index in range(len(layout.titles) if len(ran) > 1 and not roles.outcomes else 0):
         sign = cell_text(ran[0].at(index))
         if sign and index not in numbers and all(cell_text(line.at(index)) == sign for line in ran):
-            alike = [str(line.number) for line in broke if cell_text(line.at(index)) == sign]
+            alike = [line.number for line in broke if cell_text(line.at(index)) == sign]
             if 0 < 3 * len(alike) <= len(broke):
                 yield (
                     Message(
@@ -278,13 +295,14 @@ def marked_like_runouts(
                         "column holds the outcomes, name it.",
                         column=layout.label(index),
                         text=quoted(sign),
-                        rows=some(alike),
+                        rows=account.doubt(alike),
                     )
                 )
 
 
 def _contradicts(note: str, outcome: Outcome) -> bool:
-    return len(note) > 2 and {words.outcome_of(note), outcome} == {Outcome.FAILURE, Outcome.RUNOUT}
+    said = stated_in(note)
+    return said not in (None, Outcome.INVALID) and (said is Outcome.FAILURE) != (outcome is Outcome.FAILURE)
 
 
 def mixed_series(layout: Layout, rows: Sequence[Row], *, used: Collection[int] = ()) -> Iterator[str]:
@@ -313,12 +331,3 @@ def out_of_order(layout: Layout, rows: Sequence[Row]) -> Iterator[str]:
                     "The rows are taken in the file's order, which is not that of {column}.",
                     column=layout.label(index),
                 )
-
-
-def some(items: Sequence[str], total: int | None = None) -> str:
-    """The first few of a list."""
-    more = (total or len(items)) - min(len(items), 6)
-    first = Joined(", ", items[:6])
-    return (
-        Plural("table.and_more", "{first} and {n} more", "{first} and {n} more", more, first=first) if more else first
-    )

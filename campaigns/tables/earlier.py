@@ -1,6 +1,6 @@
 """The columns in which Runout's own exports say what a specimen had been through before its result.
 
-Without them a second test would read back as a fresh specimen, and a crack found at an inspection as an exact life.
+Without them a second test would read back as a fresh specimen.
 """
 
 from collections.abc import Mapping, Sequence
@@ -24,7 +24,7 @@ _YES, _NO = ("yes", "true", "1", "x"), ("no", "false", "0", "")
 
 def earlier_columns(layout: Layout) -> dict[str, int]:
     names = [title.strip().casefold().replace(" ", "_") for title in layout.titles]
-    return {name: names.index(name) for name in TITLES if name in names}
+    return {name: names.index(name) for name in ("retested", "survived_stress") if name in names}
 
 
 def with_earlier(
@@ -51,10 +51,9 @@ def with_earlier(
             ]
             values: list[Any] = [text in _YES for text in texts]
         else:
-            expect = Expect(blanks=True, whole=name == "intact_cycles")
+            expect = Expect(blanks=True)
             [numbers] = read_numbers([column], [expect], separator=layout.sheet.separator, decimal=choices.decimal)
-            scale = 1 if expect.whole else factor
-            values = [None if n != n else max(n, 1) if expect.whole else n * scale for n in numbers.tolist()]
+            values = [None if n != n else n * factor for n in numbers.tolist()]
         for row, value in zip(rows, values, strict=True):
             by_row[row.number][name] = value
     completed = []

@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from analysis import InputError
+from analysis.loading import NO_TENSION, ratio_of
 from analysis.messages import Message, sentences
 from campaigns.tables.choices import STRAIN_UNITS, Choices
 from campaigns.tables.columns import Expect, is_blank, read_numbers
+from campaigns.tables.compression import peak_is_level
 from campaigns.tables.headers import as_level
 from campaigns.tables.problems import Question
 from campaigns.tables.quantities import Levels, Values
-from campaigns.tables.sheet import Column, Sheet, cell_text
+from campaigns.tables.reading_account import Account
+from campaigns.tables.sheet import Cell, Column, Sheet, cell_text
 from campaigns.tables.words import fold, vocabulary
 
 FRACTURE_ROLES = ("place", "origin", "mode")
@@ -52,6 +56,7 @@ _STRAIN_UNITS = {
     "permille": re.compile(r"‰|\bmm ?/ ?m\b"),
     "plain": re.compile(r"\b(m|mm|in) ?/ ?\1\b"),
 }
+_INFINITE = re.compile(r"'?[-–+±]? ?(?:∞|oo|inf\.?|infinity|unendlich|nieskonczonosc|nekonecno|бесконечность)")
 _LARGEST_STRAIN = 0.1
 """No fatigue test has this amplitude, so a larger figure without a unit is in some other unit."""
 _NOT_READ = {
@@ -75,40 +80,46 @@ def further_role(title: str) -> str:
     return "" if role in CYCLE_ROLES and as_level(title).role else role
 
 
+def is_infinite(cell: Cell) -> bool:
+    """The stress ratio of a cycle from zero into compression, which labs write with either sign."""
+    return isinstance(cell, str) and bool(_INFINITE.fullmatch(fold(cell)))
+
+
 class Loading:
     """The stress ratio and the strain of each row.
 
     A method that needs neither is not held up by their columns: what cannot be read there becomes a warning.
     """
 
-    def __init__(self, columns: Mapping[str, Column], sheet: Sheet, choices: Choices, needs: Collection[str]) -> None:
-        self.columns, self.sheet, self.choices, self.needs = columns, sheet, choices, needs
-        self.warnings: list[str] = []
+    def __init__(
+        self, columns: Mapping[str, Column], sheet: Sheet, choices: Choices, needs: Collection[str], account: Account
+    ) -> None:
+        self.columns, self.sheet, self.choices, self.needs, self.account = columns, sheet, choices, needs, account
 
     def read(self, levels: Levels | None, stresses: Values) -> dict[str, Values]:
+        """Where a compressive maximum stands beside its minimum or mean, the levels are given anew too."""
         found: dict[str, Values] = {}
         for name in ("stress_ratio", "strain_amplitude"):
             try:
-                values = self._ratios(levels, stresses) if name == "stress_ratio" else self._strains()
+                found |= self._ratios(levels, stresses) if name == "stress_ratio" else {name: self._strains()}
             except InputError as error:
                 if name in self.needs:
                     raise
-                self.warnings.append(sentences(_NOT_READ[name], str(error)))
-            else:
-                found |= {name: values} if values else {}
-        return found
+                self.account.warn(sentences(_NOT_READ[name], str(error)))
+        return {name: values for name, values in found.items() if values}
 
     def _numbers(self, column: Column, at_most: float) -> Values:
         expect = [Expect(blanks=True, at_most=at_most)]
         (array,) = read_numbers([column], expect, separator=self.sheet.separator, decimal=self.choices.decimal)
         return [None if value != value else value for value in array.tolist()]
 
-    def _ratios(self, levels: Levels | None, stresses: Values) -> Values:
+    def _ratios(self, levels: Levels | None, stresses: Values) -> dict[str, Values]:
         role = next((role for role in CYCLE_ROLES if role in self.columns), None)
         if role == "stress_ratio":
-            return self._numbers(self.columns[role], 100)
+            cells = [NO_TENSION if is_infinite(cell) else cell for cell in self.columns[role].cells]
+            return {role: self._numbers(replace(self.columns[role], cells=cells), 100)}
         if not (role and levels and (levels.convention or "stress_ratio" in self.needs)):
-            return []
+            return {}
         column = self.columns[role]
         if not levels.convention:
             raise Question(
@@ -134,13 +145,14 @@ class Loading:
             )
         factor = unit.factor if unit else 1
         ratios: Values = []
+        peaks = list(stresses)
         for position, other in enumerate(self._numbers(column, levels.expect.at_most)):
             level = stresses[position]
             if other is None or level is None:
                 ratios.append(None)
                 continue
             lower, upper = _ends(level, levels.convention, role, other * factor)
-            if not upper or lower >= upper:
+            if lower >= upper:
                 raise InputError(
                     Message(
                         "table.no_stress_ratio",
@@ -149,8 +161,12 @@ class Loading:
                     ),
                     field="file",
                 )
-            ratios.append(round(lower / upper, 9) + 0.0)
-        return ratios
+            ratios.append(round(ratio_of(lower, upper), 9) + 0.0)
+            if levels.convention == "maximum" and upper <= 0:
+                peaks[position] = -lower
+        if peaks != stresses:
+            self.account.warn(peak_is_level(levels))
+        return {"stress_ratio": ratios, "stress": peaks}
 
     def _strains(self) -> Values:
         if not (column := self.columns.get("strain_amplitude")):
@@ -185,6 +201,6 @@ def _ends(level: float, convention: str, role: str, other: float) -> tuple[float
     """The minimum and the maximum of a cycle, from its level and its mean or minimum."""
     if convention == "maximum":
         return (2 * other - level if role == "mean_stress" else other), level
-    span = level if convention == "range" else 2 * level
+    span = abs(level) if convention == "range" else 2 * abs(level)
     lower = other - span / 2 if role == "mean_stress" else other
     return lower, lower + span

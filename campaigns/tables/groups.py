@@ -8,28 +8,20 @@ from analysis import Outcome
 from analysis.messages import Message
 from analysis.wording import exact
 from campaigns.tables.columns import cell_readings, is_blank
-from campaigns.tables.description import some
 from campaigns.tables.further import FRACTURE_ROLES
+from campaigns.tables.headers import is_bookkeeping
 from campaigns.tables.layout import Layout
 from campaigns.tables.problems import column_letter, quoted
+from campaigns.tables.reading_account import some
 from campaigns.tables.result_rows import ResultRow
 from campaigns.tables.roles import Roles
 from campaigns.tables.sheet import Row, cell_text, is_date
-from campaigns.tables.words import fold, outcome_of, vocabulary
+from campaigns.tables.words import fold, outcome_of
 
 MOST_GROUPS = 12
 """So many can be evaluated side by side. One can be kept of any number."""
 EMPTY = "(empty)"
 
-_BOOKKEEPING = vocabulary(
-    "date time day operator technician tester entered imported source rig machine station by started ended recorded",
-    "datum zeit prüe?fer bearbeiter *maschine prüe?fstand data maszyna stanowisko stroj obsluha дата время машина",
-    "оператор",
-)
-_TREATMENT = vocabulary(
-    "data~set treatment ag(?:e)?ing hold* dwell exposure soak* temper* anneal* peening machined made produced",
-    "manufactured material powder",
-)
 _NAMING_ROLES = (*FRACTURE_ROLES, "stress_ratio", "mean_stress", "note")
 
 
@@ -102,7 +94,7 @@ def find_splits(
         if index in roles.used and (role not in _NAMING_ROLES or ("stress_ratio" in needs and "stress" in role)):
             continue
         named = role not in (None, "note") or layout.headings[index].role == "series"
-        if not sample or any(map(is_date, sample)) or (not named and _is_bookkeeping(fold(title))):
+        if not sample or any(map(is_date, sample)) or (not named and is_bookkeeping(fold(title))):
             continue
         if len(set(sample)) > 100 or (len(set(sample)) == 1 and len(sample) == len(lines)):
             continue
@@ -111,11 +103,6 @@ def find_splits(
         few = len(values) <= max(len(rows) // 2, 2) or role == "stress_ratio"
         if len(values) > 1 and few and (named or _is_condition(split, values, rows)):
             yield split
-
-
-def _is_bookkeeping(title: str) -> bool:
-    """The time of a treatment is a condition, and the time of a test is not."""
-    return bool(_BOOKKEEPING.search(title)) and not _TREATMENT.search(title)
 
 
 def _is_condition(split: Split, values: Sequence[str], rows: Sequence[ResultRow]) -> bool:

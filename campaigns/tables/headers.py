@@ -16,7 +16,8 @@ _STRESS = vocabulary(
     "s~a s~max s~amp s~alt s~range s~nom sig~a sig~max τ[a-zа]? τmax tau tau~a",
 )
 _LOAD = vocabulary(
-    "loads? loading force torque moment f~a f~max p~max p~a δf δp last ober(?:last|kraft) prüe?f(?:last|kraft)",
+    "loads? loading force torque moment f~a f~max p~max p~a δf δp ober(?:last|kraft) prüe?f(?:last|kraft)",
+    "last(?![\\s-](?:[a-z]{4}|ok))",  # Before another word it is English: "last inspection".
     "last(?:amplitude|niveau|horizont|stufe|höhe) belastung* kraft* *moment obciążeni* siła siły zatížení síla síly",
     "нагрузк* сила силы усили* момент*",
 )
@@ -112,6 +113,15 @@ _COUNT = vocabulary(
     "counts? qty quantity (?:number|no\\.?)~of~(?:specimens|samples|tests|units) number~in~state",
     "anzahl(?:~der)?~proben",
     "anzahl probenzahl stüe?ck(?:zahl)? (?:liczba|ilość)~próbek počet~vzorků (?:число|количество|кол~во)~образцов",
+)
+_BOOKKEEPING = vocabulary(
+    "date time day operator technician tester entered imported source rig machine station by started ended recorded",
+    "datum zeit prüe?fer bearbeiter *maschine prüe?fstand data maszyna stanowisko stroj obsluha дата время машина",
+    "оператор",
+)
+_TREATMENT = vocabulary(
+    "data~set treatment ag(?:e)?ing hold* dwell exposure soak* temper* anneal* peening machined made produced",
+    "manufactured material powder",
 )
 _PLAIN = vocabulary(
     "of to in at the until x no nr number num count total tested test applied nominal nom net root tooth local bending",
@@ -222,11 +232,17 @@ def as_cycles(title: str) -> Heading:
     found = Heading(scale=scale, doubt=_doubt(text, known, r"\d\d", brackets=True))
     if _NOT_CYCLES.search(text):
         return found
-    if [word for word in words_of(text) if word not in ("x", "х", "in")] == ["n"]:
-        return replace(found, role="cycles", rank=2)
+    if is_bare_n(text):  # A title with unknown words does not outrank it.
+        return replace(found, role="cycles", rank=3)
     if _CYCLES.search(text):
         return replace(found, role="cycles", rank=1 if _LIMIT.search(text) else 4 - bool(_unknown(text, known)))
     return found
+
+
+def is_bare_n(title: str) -> bool:
+    """The symbol alone, or with a word for the upper end of an interval."""
+    words = words_of(find_scale(fold(title))[1])
+    return [word for word in words if word not in ("x", "х", "in", "to", "bis", "do", "до")] == ["n"]
 
 
 def is_outcome_title(text: str) -> bool:
@@ -246,6 +262,16 @@ def asks_use(text: str) -> bool:
 def names_strength(title: str) -> bool:
     """That is the level of a static test. Beside lives it may be the level, or a property of the material."""
     return bool(_STRENGTH.search(text := fold(title))) and not any(w.search(text) for w in _CONVENTIONS.values())
+
+
+def is_bookkeeping(title: str) -> bool:
+    """The time of a treatment is a condition, and the time of a test is not."""
+    return bool(_BOOKKEEPING.search(title)) and not _TREATMENT.search(title)
+
+
+def beside_cycles(title: str) -> str:
+    """What a title says apart from naming a count and its unit: "from" for "No. of cycles from [10³]"."""
+    return " ".join(_unknown(find_scale(fold(title))[1], (_CYCLES, _PLAIN)))
 
 
 def is_unit_or_symbol(text: str) -> bool:

@@ -12,6 +12,7 @@ from campaigns.tables.columns import cell_readings
 from campaigns.tables.headers import Heading, heading, is_unit_or_symbol
 from campaigns.tables.problems import Question, column_letter, quoted
 from campaigns.tables.sheet import Cell, Column, Row, Sheet, cell_text, column_label, is_comment, is_error
+from campaigns.tables.units import find_scale, find_unit
 from campaigns.tables.words import fold, outcome_of
 
 HEADER_WITHIN = 300
@@ -129,7 +130,29 @@ def find_layout(sheets: Sequence[Sheet], choices: Choices, find_header: HeaderFi
     end = start + 1
     while end < min(start + 3, len(rows)) and _continues_header(rows[start], rows[end]):
         end += 1
-    return Layout(sheet, rows[:start], rows[start:end], rows[end:])
+    lines = [_without_numbers(row) for row in rows[start + 1 : end]]
+    header, warnings = [rows[start], *(row for row, _ in lines)], [text for _, told in lines for text in told]
+    return Layout(sheet, rows[:start], header, rows[end:], warnings=warnings)
+
+
+def _without_numbers(row: Row) -> tuple[Row, list[str]]:
+    """A row of units may hold the run-out limit or a frequency, which must not pass for a column's multiplier."""
+    numbers = [i for i, cell in enumerate(row.cells) if is_number(cell) and not _is_multiplier(cell_text(cell))]
+    warnings: list[str] = [
+        Message(
+            "table.number_among_units",
+            "Row {row} is read as units, and its {text} in {column} is not used.",
+            row=row.number,
+            text=quoted(row.cells[index]),
+            column=column_label(index, ""),
+        )
+        for index in numbers
+    ]
+    return Row(row.number, ["" if i in numbers else cell for i, cell in enumerate(row.cells)]), warnings
+
+
+def _is_multiplier(text: str) -> bool:
+    return text == "1" or (is_unit_or_symbol(text) and (find_scale(fold(text))[0] or 1) <= 1e6)
 
 
 def choose_sheet(
@@ -224,8 +247,12 @@ def _continues_header(header: Row, row: Row) -> bool:
     texts = {index: text for index, cell in enumerate(row.cells) if (text := cell_text(cell))}
     roles = header_roles(header)
     in_numbers = [text for index, text in texts.items() if roles.get(index) in ("stress", "cycles")]
+    if is_comment(row):
+        return False
+    if any(roles.get(index) == "stress" and _is_unit_alone(text) for index, text in texts.items()):
+        return True
     outcomes = {outcome_of(text) for text in texts.values()} - {None}
-    if len(outcomes) == 1 or is_comment(row) or any(map(is_error, in_numbers)):
+    if len(outcomes) == 1 or any(map(is_error, in_numbers)):
         return False
     # "10^6" is a unit under "Cycles" if "MPa" stands beside it, and a result if "400" does.
     if any(re.search(r"\d", text) and not is_unit_or_symbol(text) for text in in_numbers):
@@ -235,6 +262,11 @@ def _continues_header(header: Row, row: Row) -> bool:
     if len(texts) == 1 and any(text.startswith("10^") or "10³" in text for text in in_numbers):
         return len(roles) > 1
     return len(outcomes) > 1  # "Bruch" and "Durchläufer", side by side under "Ergebnis"
+
+
+def _is_unit_alone(text: str) -> bool:
+    unit, rest = find_unit(fold(text))
+    return unit is not None and not re.search(r"[\w#]", rest)
 
 
 def _filled(row: Row) -> int:
@@ -247,4 +279,4 @@ def is_number(cell: Cell) -> bool:
 
 def starts_with_number(cell: Cell) -> bool:
     """A number, perhaps with a mark before it or a unit after it."""
-    return bool(re.match(r"[>≥=±'~+\-−\s]*[.,]?\d", cell)) if isinstance(cell, str) else is_number(cell)
+    return bool(re.match(r"[<≤>≥=±'~+\-−\s]*[.,]?\d", cell)) if isinstance(cell, str) else is_number(cell)

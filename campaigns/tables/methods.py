@@ -159,7 +159,9 @@ def likely_method(observations: Sequence[Observation]) -> str:
     if tests and all(o.strain_amplitude for o in tests):
         return "strain-life"
     levels = [o.stress for o in tests if o.stress]
-    has_cycles = all(o.cycles for o in tests)
+    # A gap among the counts is then asked about, and does not lead to a method that needs none.
+    lives = [o.cycles for o in tests if o.failed] or [o.cycles for o in tests]
+    has_cycles = 2 * lives.count(None) <= len(lives)
     if len(set(levels)) <= 1:
         return "life" if has_cycles else "staircase"
     if not any(o.cycles for o in tests) and all(o.failed for o in tests):

@@ -1,27 +1,24 @@
 """The outcome of each row: from words, marks, 0 and 1, a `>` before the cycles, or the run-out limit."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from statistics import median
 
 from analysis import Outcome
 from analysis.messages import Joined, Message
-from analysis.observations import RUNOUT_SHARE
-from analysis.wording import exact
 from campaigns.tables import words
 from campaigns.tables.choices import OUTCOME_NAMES, Choices
-from campaigns.tables.headers import asks_use, heading, names_runouts
+from campaigns.tables.headers import asks_use, names_runouts
 from campaigns.tables.phrases import and_chain
 from campaigns.tables.problems import BadCells, Question, column_letter, quoted
+from campaigns.tables.reading_account import Account
+from campaigns.tables.remarks import Remarks, as_outcome, own_words, unknown_word
+from campaigns.tables.runout_limit import Cycles, by_limit, placed
 from campaigns.tables.sheet import Cell, Column, cell_text
 from campaigns.tables.words import DASHES, NO, RINGS, TICKS, USUALLY, YES, fold, outcome_of, token, vocabulary
 
-Cycles = Sequence[float | None]
-
 _OPPOSITE = {Outcome.FAILURE: Outcome.RUNOUT, Outcome.RUNOUT: Outcome.FAILURE}
 _ASIDE = (Outcome.INVALID, Outcome.SUSPENDED)
-_ALL_BROKE = ("all_broke", "true", Message("table.all_broke", "there were no run-outs: all broke"))
 _ANSWER_FORMS = re.compile(r"[(\[]? ?\b(\w{1,6}) ?/ ?(\w{1,6})\b ?[)\]]?")
 _TITLE_FILLER = vocabulary(
     "is has flag indicator status result outcome x ergebnis wynik czy výsledek", "результат отметка о признак наличие"
@@ -58,32 +55,64 @@ def states_outcomes(title: str, cells: Sequence[Cell]) -> bool:
 
 
 class OutcomeReader:
-    """`notes` says in words how signs were understood, and `warnings` what deserves a second look."""
+    """`around` is the text above and below the table, which may hold a legend."""
 
-    def __init__(self, choices: Choices, cycles: Cycles, row_numbers: Sequence[int], remarks: str) -> None:
-        self.choices, self.cycles, self.row_numbers, self.remarks = choices, cycles, row_numbers, remarks
-        self.notes: list[str] = []
-        self.warnings: list[str] = []
+    def __init__(
+        self, choices: Choices, cycles: Cycles, row_numbers: Sequence[int], around: str, account: Account
+    ) -> None:
+        self.choices, self.cycles, self.row_numbers, self.around = choices, cycles, row_numbers, around
+        self.account = account
+        self.before: set[int] = set()
+        """The rows whose words say that the specimen broke before its count."""
 
-    def read(self, columns: Sequence[Column], marks: Mapping[int, Outcome]) -> list[Outcome]:
-        """`marks` are the outcomes that the cycles column shows."""
+    def read(
+        self, columns: Sequence[Column], marks: Mapping[int, Outcome], implied: Mapping[int, Outcome], remarks: Remarks
+    ) -> list[Outcome]:
+        """`marks` are the outcomes that the cycles column shows. `implied` and `remarks` fill what is left open."""
         deciding = [c for c in columns if not asks_validity(c.title) and title_claim(c.title) not in _ASIDE]
+        known = self._stated(columns, deciding, marks)
+        unstated = [position for position, outcome in enumerate(known) if outcome is None]
+        self.before = remarks.broke_before(columns)
+        if unstated and not deciding:
+            remarks.ask_about_columns()
+        said = self._remarked(remarks, unstated)
+        hinted = {n: implied[n] for n in unstated if n in implied} | said
+        # Reliability programs call every survivor a suspension.
+        flagged = not deciding and any(title_claim(c.title) is Outcome.SUSPENDED for c in columns)
+        if flagged and self.choices.runout_cycles:
+            hinted |= {n: outcome for n, outcome in enumerate(known) if outcome is Outcome.SUSPENDED}
+        for position, outcome in placed(hinted, self.cycles, self.choices.runout_cycles).items():
+            known[position] = outcome
+        if deciding:
+            outcomes = [outcome or self._blank(deciding[0], position) for position, outcome in enumerate(known)]
+        else:
+            outcomes = by_limit(known, self.cycles, self.row_numbers, self.choices, self.account, flagged=flagged)
+        remarks.ask_about_words({n: outcomes[n] for n in unstated if n not in said})
+        return outcomes
+
+    def _stated(
+        self, columns: Sequence[Column], deciding: Sequence[Column], marks: Mapping[int, Outcome]
+    ) -> list[Outcome | None]:
         stated = self._columns(columns, deciding)
-        if marks:
-            self.notes.append(
+        if Outcome.RUNOUT in marks.values():
+            self.account.note(
                 Message(
                     "table.marked_passed", 'Tests marked as passed, such as with ">" before the cycles, are run-outs.'
                 )
             )
-        outcomes = []
-        for position in range(len(self.row_numbers)):
-            found = {column[position] for column in stated} | {marks.get(position)}
-            outcomes.append(self._agreed(found, position, columns))
-        if not deciding:
-            return self._by_limit(
-                outcomes, marks, flagged=any(title_claim(c.title) is Outcome.SUSPENDED for c in columns)
+        return [
+            self._agreed({column[position] for column in stated} | {marks.get(position)}, position, columns)
+            for position in range(len(self.row_numbers))
+        ]
+
+    def _remarked(self, remarks: Remarks, positions: Sequence[int]) -> dict[int, Outcome]:
+        said = remarks.outcomes(positions) if positions else {}
+        if said:
+            rows = self.account.doubt([self.row_numbers[position] for position in sorted(said)])
+            self.account.note(
+                Message("table.outcome_from_remark", "The outcome is taken from a remark in row {rows}.", rows=rows)
             )
-        return [outcome or self._blank(deciding[0], position) for position, outcome in enumerate(outcomes)]
+        return said
 
     def _columns(self, columns: Sequence[Column], deciding: Sequence[Column]) -> list[list[Outcome | None]]:
         """Several columns may complete each other, or say the same twice. Where they disagree, the user picks one."""
@@ -110,7 +139,7 @@ class OutcomeReader:
                                 column=column.label,
                             ),
                         )
-                    self.notes.append(
+                    self.account.note(
                         Message(
                             "table.outcomes_alike", "The {column} says the same as the outcome.", column=column.label
                         )
@@ -179,19 +208,16 @@ class OutcomeReader:
         tokens = [token(cell_text(cell)) for cell in column.cells]
         present = dict.fromkeys(tokens)
         meanings: dict[str, Outcome | None] = {t: o for t in present if (o := outcome_of(t))}
+        meanings |= {t: Outcome.FAILURE for t in present if words.says_before(t)}
         meanings |= self._by_title(column, tokens, alone=alone)
-        meanings |= {t: o for t, o in _legend(f"{fold(column.title)}; {self.remarks}").items() if t in present}
+        meanings |= {t: o for t, o in _legend(f"{fold(column.title)}; {self.around}").items() if t in present}
         if self.choices.one_means and not asks_validity(column.title) and alone:
             yes = Outcome(self.choices.one_means)
             meanings |= dict.fromkeys(YES, yes) | dict.fromkeys(NO, _OPPOSITE[yes])
-        for entry in self.choices.outcome_word:
-            word, _, outcome = entry.rpartition("=")
-            meanings[token(word)] = Outcome(outcome)
+        meanings |= {word: as_outcome(ending) for word, ending in own_words(self.choices).items()}
         usual = {t: USUALLY[t] for t in present if t in USUALLY and t not in meanings}
         if usual and self._fits([(usual | meanings).get(t) for t in tokens], without_cycles=True):
             meanings |= usual
-        if alone and not self.choices.blank_means and self._remarks_runouts_only(column, tokens, meanings):
-            meanings[""] = Outcome.FAILURE
         for position, text in enumerate(tokens):
             if text not in meanings and (text not in DASHES or (text and "+" in present)):
                 raise _unknown_sign(column, position, text)
@@ -227,14 +253,6 @@ class OutcomeReader:
             return {}
         return meanings
 
-    def _remarks_runouts_only(self, column: Column, tokens: list[str], meanings: Mapping[str, Outcome | None]) -> bool:
-        """Whether this is a column of remarks that names the run-outs, and every test without one was shorter."""
-        stated = [meanings.get(text) for text in tokens]
-        ran = [n for n, outcome in zip(self.cycles, stated, strict=True) if n and outcome is Outcome.RUNOUT]
-        if heading(column.title).role != "note" or Outcome.FAILURE in stated or not ran:
-            return False
-        return all(n and n < RUNOUT_SHARE * min(ran) for n, text in zip(self.cycles, tokens, strict=True) if not text)
-
     def _fits(self, outcomes: Sequence[Outcome | None], *, without_cycles: bool) -> bool:
         """Whether, read this way, some broke and the run-outs are the longest tests."""
         if Outcome.FAILURE not in outcomes:
@@ -258,7 +276,7 @@ class OutcomeReader:
             if (outcome := meanings.get(text))
         ]
         if parts:
-            self.notes.append(
+            self.account.note(
                 Message(
                     "table.outcome_signs",
                     "Outcome: {column}, where {signs}.",
@@ -266,100 +284,6 @@ class OutcomeReader:
                     signs=Joined(", ", parts[:12]),
                 )
             )
-
-    def _by_limit(
-        self, known: Sequence[Outcome | None], marks: Mapping[int, Outcome], *, flagged: bool
-    ) -> list[Outcome]:
-        """In a `flagged` table, a column says of each test whether it was suspended."""
-        limit = self.choices.runout_cycles
-        if flagged and limit:  # Reliability programs call every survivor a suspension.
-            reached = [o is Outcome.SUSPENDED and (n or 0) >= limit for o, n in zip(known, self.cycles, strict=True)]
-            known = [Outcome.RUNOUT if there else o for o, there in zip(known, reached, strict=True)]
-        open_rows = [(row, n) for row, n, o in zip(self.row_numbers, self.cycles, known, strict=True) if o is None]
-        marked = [n for position, o in marks.items() if o is Outcome.RUNOUT and (n := self.cycles[position])]
-        longest = max((n or 0 for _, n in open_rows), default=0)
-        common = common_stop([n for _, n in open_rows if n])
-        if common and self.choices.all_broke:
-            self.warnings.append(
-                Message(
-                    "table.common_stop_failures",
-                    "Several tests stop at {cycles} cycles, and count as failures all the same.",
-                    cycles=exact(common),
-                )
-            )
-        told = (marked and longest < RUNOUT_SHARE * min(marked)) or (
-            flagged and Outcome.SUSPENDED in known and not common
-        )
-        if not open_rows or self.choices.all_broke or (not limit and told):
-            if open_rows:
-                self.notes.append(
-                    Message("table.all_others_broke", "There is no outcome column: all other specimens broke.")
-                    if any(known)
-                    else Message("table.all_specimens_broke", "There is no outcome column: all specimens broke.")
-                )
-            if all(n for _, n in open_rows) or self.choices.all_broke:
-                return [outcome or Outcome.FAILURE for outcome in known]
-        if empty := [row for row, n in open_rows if n is None]:
-            raise Question(
-                Message(
-                    "table.neither_outcome_nor_cycles",
-                    "Row {row} has neither an outcome nor cycles, so nothing says whether the specimen broke.",
-                    row=empty[0],
-                ),
-                field="skip_rows" if longest else "outcome_column",
-                others=[_ALL_BROKE],
-            )
-        if not limit and common:
-            limit = common
-            self.warnings.append(
-                Message(
-                    "table.common_stop_is_limit",
-                    "The table has no outcome column. Several tests stop at {cycles} cycles, so that is taken as the "
-                    "run-out limit.",
-                    cycles=exact(limit),
-                )
-            )
-        if not limit:
-            raise Question(
-                Message(
-                    "table.limit_needed",
-                    "The table has no outcome column, so the run-out limit must tell failures from run-outs. The "
-                    "longest test ran {cycles} cycles.",
-                    cycles=exact(longest),
-                ),
-                field="runout_cycles",
-                answers={
-                    f"{longest:.0f}": Message("table.limit_is", "{cycles} cycles is the limit", cycles=exact(longest))
-                }
-                if _is_round(longest)
-                else None,
-                others=[_ALL_BROKE],
-            )
-        self.notes.append(
-            Message(
-                "table.outcomes_by_limit",
-                "There is no outcome column: tests that reached {cycles} cycles ran out, others broke.",
-                cycles=exact(limit),
-            )
-        )
-        if close := [row for row, n in open_rows if n and RUNOUT_SHARE * limit <= n < limit]:
-            self.warnings.append(
-                Message(
-                    "table.close_to_limit",
-                    "Row {row} ended within 1 % of the run-out limit, and counts as a failure.",
-                    row=close[0],
-                )
-            )
-        if longest > 1.1 * limit:
-            self.warnings.append(
-                Message(
-                    "table.past_limit",
-                    "The longest test ran {cycles} cycles, well past the run-out limit.",
-                    cycles=exact(longest),
-                )
-            )
-        by_count = (Outcome.RUNOUT if (n or 0) >= limit else Outcome.FAILURE for n in self.cycles)
-        return [stated or counted for stated, counted in zip(known, by_count, strict=True)]
 
 
 def _which(columns: Sequence[Column], problem: str) -> Question:
@@ -375,26 +299,6 @@ def _says_the_same(tokens: Sequence[str], said: Sequence[set[Outcome | None]]) -
         (text, Outcome.FAILURE in found) for text, found in zip(tokens, said, strict=True) if found != {Outcome.INVALID}
     }
     return all(said) and len(pairs) == len(dict(pairs)) == len({broke for _, broke in pairs})
-
-
-def _is_round(cycles: float, digits: int = 2) -> bool:
-    return cycles >= 10_000 and float(f"{cycles:.{digits}g}") == cycles
-
-
-def common_stop(cycles: Sequence[float]) -> float | None:
-    """The round count at which three or more tests end, and which none passes by more than a counter's overrun.
-
-    Where all lives are rounded, some are equal by chance. Then the count must be rounder still, and be a usual limit.
-    """
-    if not cycles or not _is_round(stop := float(f"{max(cycles):.2g}")) or not stop <= max(cycles) <= 1.002 * stop:
-        return None
-    shorter = [n for n in cycles if n < stop]
-    if len(cycles) - len(shorter) < 3 or not shorter or max(shorter) >= RUNOUT_SHARE * stop:
-        return None
-    if any(times >= 3 and n >= 1e6 and _is_round(n, 1) for n, times in Counter(shorter).items()):
-        return None  # A second limit.
-    rounded = 2 * sum(float(f"{n:.2g}") == n for n in shorter) > len(shorter)
-    return stop if not rounded or (_is_round(stop, 1) and stop >= 1e6) else None
 
 
 def _legend(text: str) -> dict[str, Outcome]:
@@ -432,13 +336,10 @@ def _unknown_sign(column: Column, position: int, text: str) -> Question:
             field="one_means",
             answers=answers,
         )
-    return Question(
-        Message(
-            "table.unknown_outcome",
-            "{place}: {text} is not an outcome that Runout can be sure of.",
-            place=column.place(position),
-            text=quoted(written),
-        ),
-        field="outcome_word",
-        answers={f"{written[:300]}={outcome}": name for outcome, name in OUTCOME_NAMES.items()},
+    problem = Message(
+        "table.unknown_outcome",
+        "{place}: {text} is not an outcome that Runout can be sure of.",
+        place=column.place(position),
+        text=quoted(written),
     )
+    return unknown_word(column, position, problem)

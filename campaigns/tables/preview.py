@@ -1,14 +1,18 @@
 """A table of results as people check it, alike in the terminal and on the page."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from analysis import Outcome
 from analysis.messages import Joined, Message, Plural
-from analysis.wording import exact, number
+from analysis.wording import exact, number, with_unit
 from campaigns.evaluators.options import quantity_label
+from campaigns.evaluators.orders.levels import ratio_figure
 from campaigns.presentation import Table
-from campaigns.tables.choices import OUTCOME_NAMES
+from campaigns.tables.choices import BEFORE, FAILURE_CYCLES, OUTCOME_NAMES, ROLE_TITLES
 from campaigns.tables.dimensions import DIMENSIONS
+from campaigns.tables.intervals import FIRST_CYCLE
+from campaigns.tables.result_rows import ResultRow
 from campaigns.tables.results import ResultsTable
 from campaigns.tables.specimens import SpecimenList
 
@@ -16,6 +20,7 @@ _TITLES = {
     "row": Message("table.heading.row", "Row"),
     "specimen": Message("table.heading.specimen", "Specimen"),
     "cycles": Message("table.heading.cycles", "Cycles"),
+    "intact_cycles": ROLE_TITLES["intact_cycles"],
     "outcome": Message("table.heading.outcome", "Outcome"),
     "notches": Message("table.heading.notches", "Notches"),
     "broken_notch": Message("table.heading.broken_notch", "Broken notch"),
@@ -33,7 +38,7 @@ _TITLES = {
     "thickness": Message("table.heading.thickness", "Thickness (mm)"),
 }
 _RESULT_COLUMNS = (
-    *("row", "specimen", "stress", "measured_stress", "cycles", "outcome", "notches", "broken_notch"),
+    *("row", "specimen", "stress", "measured_stress", "intact_cycles", "cycles", "outcome", "notches", "broken_notch"),
     *("stress_ratio", "strain_amplitude", "place", "origin", "mode", "note"),
 )
 
@@ -50,22 +55,20 @@ def headline(table: ResultsTable) -> str:
     if len(levels) == 1:
         return Message(
             "table.headline_one_level",
-            "{results} at {level} {unit}: {kinds}.",
+            "{results} at {level}: {kinds}.",
             results=results,
-            level=lowest,
-            unit=table.unit,
+            level=with_unit(lowest, table.unit),
             kinds=kinds,
         )
     return Plural(
         "table.headline_levels",
-        "{results} at {levels} levels from {lowest} to {highest} {unit}: {kinds}.",
-        "{results} at {levels} levels from {lowest} to {highest} {unit}: {kinds}.",
+        "{results} at {levels} levels from {lowest} to {highest}: {kinds}.",
+        "{results} at {levels} levels from {lowest} to {highest}: {kinds}.",
         len(levels),
         results=results,
         levels=len(levels),
         lowest=lowest,
-        highest=highest,
-        unit=table.unit,
+        highest=with_unit(highest, table.unit),
         kinds=kinds,
     )
 
@@ -85,34 +88,51 @@ def _outcomes(counts: Counter[Outcome]) -> str:
 
 
 def rows_table(table: ResultsTable, most: int | None = None) -> Table:
-    titles = {
-        **_TITLES,
-        "stress": Message(
-            "table.heading.level", "{quantity} ({unit})", quantity=quantity_label(table.quantity), unit=table.unit
-        ),
-        "measured_stress": Message("table.heading.measured", "Measured ({unit})", unit=table.unit),
-        "stress_ratio": "R",
-    }
-    derived = ["stress_ratio"] if any(o.stress_ratio is not None for o in table.observations) else []
-    keys = [key for key in _RESULT_COLUMNS if key in ("row", "outcome", *table.columns, *derived)]
-    lines = []
-    for row in table.rows[:most]:
-        o = row.observation
-        texts = {"row": str(row.row), "specimen": o.specimen, "outcome": OUTCOME_NAMES[o.outcome], "note": row.note}
-        texts |= {"place": row.place, "origin": row.origin, "mode": row.mode}
-        lines.append([texts[key] if key in texts else _figure(getattr(o, key)) for key in keys])
+    rows = table.rows[:most]
     caption = (
-        _results(len(lines))
-        if len(lines) == len(table.rows)
+        _results(len(rows))
+        if len(rows) == len(table.rows)
         else Plural(
             "table.first_results",
             "The first {shown} of {n} results",
             "The first {shown} of {n} results",
             len(table.rows),
-            shown=len(lines),
+            shown=len(rows),
         )
     )
-    return Table(caption, [titles[key] for key in keys], lines)
+    return _listed(caption, table, rows)
+
+
+def doubted_table(table: ResultsTable) -> Table | None:
+    """Every row that deserves a second look."""
+    rows = list({row.row: row for row in table.rows if row.row in table.doubted}.values())
+    caption = Plural("table.rows_to_check", "{n} row to check", "{n} rows to check", len(rows))
+    return _listed(caption, table, rows) if rows else None
+
+
+def _listed(caption: str, table: ResultsTable, rows: Sequence[ResultRow]) -> Table:
+    quantity, unit = quantity_label(table.quantity), table.unit or "–"
+    titles = {
+        **_TITLES,
+        "stress": Message("table.heading.level", "{quantity} ({unit})", quantity=quantity, unit=unit),
+        "measured_stress": Message("table.heading.measured", "Measured ({unit})", unit=unit),
+        "stress_ratio": "R",
+    }
+    tests = table.observations
+    derived = [key for key in ("stress_ratio", "intact_cycles") if any(getattr(o, key) is not None for o in tests)]
+    keys = [key for key in _RESULT_COLUMNS if key in ("row", "outcome", *table.columns, *derived)]
+    return Table(caption, [titles[key] for key in keys], [_line(row, keys) for row in rows])
+
+
+def _line(row: ResultRow, keys: Sequence[str]) -> list[str]:
+    o = row.observation
+    texts = {"row": str(row.row), "specimen": o.specimen, "outcome": OUTCOME_NAMES[o.outcome], "note": row.note}
+    texts |= {"place": row.place, "origin": row.origin, "mode": row.mode}
+    if o.stress_ratio is not None:
+        texts["stress_ratio"] = ratio_figure(o.stress_ratio)
+    if o.intact_cycles == FIRST_CYCLE:
+        texts |= {"intact_cycles": "", "outcome": FAILURE_CYCLES[BEFORE]}
+    return [texts[key] if key in texts else _figure(getattr(o, key)) for key in keys]
 
 
 def list_headline(listed: SpecimenList) -> str:

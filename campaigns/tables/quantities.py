@@ -2,9 +2,11 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeGuard
+
+import numpy as np
 
 from analysis import Outcome
 from analysis.messages import Message, sentences
@@ -15,8 +17,18 @@ from campaigns.tables.headers import as_cycles, as_level, heading, logarithm, wi
 from campaigns.tables.numbers import scaled, tidy
 from campaigns.tables.problems import BadCells, Question, quoted
 from campaigns.tables.sheet import Cell, Column
-from campaigns.tables.units import CYCLE_UNITS, LEVEL_UNITS, LOGARITHMS, MPA, Unit, find_scale, find_unit, unit_named
-from campaigns.tables.words import fold, outcome_of, words_of
+from campaigns.tables.units import (
+    CYCLE_UNITS,
+    LEVEL_UNITS,
+    LOGARITHMS,
+    MPA,
+    NO_UNIT,
+    Unit,
+    find_scale,
+    find_unit,
+    unit_named,
+)
+from campaigns.tables.words import SIGNS, fold, outcome_of, token, vocabulary, words_of
 
 Values = list[float | None]
 
@@ -24,7 +36,14 @@ _STRONGEST_MPA = 10_000
 _HIGHEST_LOAD_MPA = 3_000
 """Above this, what is only called a load is more likely a force."""
 _MOST_CYCLES = 2e11
-_UNIT_ANSWERS = {name: name for name in ("MPa", "ksi", "psi", "GPa", "kgf/mm²", "kN", "N", "N·m")}
+_UNIT_ANSWERS = {
+    **{name: name for name in ("MPa", "ksi", "psi", "GPa", "kPa", "Pa", "kgf/mm²", "kN", "N", "N·m")},
+    "none": Message("table.no_unit", "no unit: the levels are relative"),
+}
+_RELATIVE = vocabulary(
+    "relative? normali[sz]ed dimensionless bezogen* normiert* względn* znormalizowan* poměrn* relativn* относительн*"
+)
+_EMPTY_UNIT = re.compile(r"[(\[] ?[-–1]? ?[)\]]")
 _SCALE_ANSWERS = {
     "cycles": Message("table.counts.cycles", "single cycles"),
     "thousands": Message("table.counts.thousands", "thousands of cycles"),
@@ -35,6 +54,8 @@ _LOG_ANSWERS = {
     "ln": Message("table.logarithms.ln", "natural logarithms, ln N"),
 }
 _BEYOND = re.compile(r"^(?:>=?|≥|≧|⩾) ?|(?<=\d) ?(?:\+|→|->|>)$")
+_UP_TO = re.compile(r"(?:<=?|≤|≦|⩽|(?:before|vor|przed|před|до) ) ?(.+)", re.IGNORECASE)
+_BETWEEN = re.compile(r"(.*\d)(?: ?(?:[-–—…÷]|\.{2,3}) ?| (?:to|bis|do|až|до) )(\d.*)")
 _SUFFIX = re.compile(r"(.*?\d)(?![eE][-+]?\d) ?\(?([^\W\d_][^()]*|%)\)?")
 
 
@@ -66,20 +87,24 @@ class Levels:
     def values(self, numbers: Floats) -> list[float | None]:
         factor = (self.unit or MPA).factor
         values = _powers(self.base, numbers, self.column) if self.base else numbers.tolist()
-        highest = max((value for value in values if value == value), default=0)
+        highest = max((abs(value) for value in values if value == value), default=0)
         named_load = as_level(self.column.title).rank in (3, 4)
         if self.unit is None and highest > (_HIGHEST_LOAD_MPA if named_load else _STRONGEST_MPA):
             raise Question(
                 Message(
                     "table.too_high_for_mpa",
-                    "The unit of {column} is not stated, and {highest} is too high for a stress in MPa.",
-                    column=self.column.label,
+                    "{place}: the unit is not stated, and {highest} is too high for a stress in MPa.",
+                    place=self.column.place(int(np.nanargmax(np.abs(values)))),
                     highest=exact(highest),
                 ),
                 field="stress_unit",
-                answers=_UNIT_ANSWERS,
+                answers=dict(sorted(_UNIT_ANSWERS.items(), key=lambda answer: not _makes_a_stress(answer[0], highest))),
             )
         return [None if value != value else scaled(value, factor) for value in values]
+
+
+def _makes_a_stress(unit: str, level: float) -> bool:
+    return LEVEL_UNITS[unit].measures == "Stress" and 30 <= level * LEVEL_UNITS[unit].factor <= _HIGHEST_LOAD_MPA
 
 
 def _powers(base: float, numbers: Floats, column: Column) -> list[float]:
@@ -127,13 +152,22 @@ def prepare_levels(column: Column, choices: Choices, remarks: str, *, like: Leve
             field="skip_rows",
         )
     unit = stated or next(iter(units), None) or (like.unit if like else None)
+    if unit is None and (_RELATIVE.search(text := fold(column.title)) or _EMPTY_UNIT.search(text)):
+        unit = NO_UNIT
     if not choices.stress_unit:
         _ask_unit(column, title.doubt, None if unit else _unit_in(remarks), unit, title.quantity)
+    if unit is None and not base and _are_shares(cells):
+        unit = NO_UNIT
     words = find_unit(fold(column.title))[1] + ("" if title.convention else f" {choices.levels_are or ''}")
     named = as_level(f"{words} [{unit.name}]" if unit else words)
     return Levels(
         replace(column, cells=cells), unit, named.quantity, title.convention or choices.levels_are or "", base
     )
+
+
+def _are_shares(cells: Sequence[Cell]) -> bool:
+    sizes = (abs(level) for cell in cells if (level := cell_readings(cell).any))
+    return next(sizes, 2) <= 1 and all(size <= 1 for size in sizes)
 
 
 def _may_be_marked(cell: Cell) -> TypeGuard[str]:
@@ -182,6 +216,10 @@ class Counts:
     settled: bool
     marks: dict[int, Outcome] = field(default_factory=dict)
     logarithm: str = ""
+    signs: Column | None = None
+    """What stands after the numbers, where its meaning is not plain."""
+    starts: Column | None = None
+    """The first count of each cell such as "20000-60000", and 0 for "<60000"."""
 
     @property
     def expect(self) -> Expect:
@@ -241,8 +279,13 @@ def _what_is_counted(problem: str, more: Mapping[str, str]) -> Question:
     return Question(sentences(problem, advice), field="cycles_unit", answers={**_SCALE_ANSWERS, **more})
 
 
-def prepare_counts(column: Column, choices: Choices, remarks: str, *, clean: bool) -> Counts:
-    """In a `clean` table, the one that programs exchange, cycles are taken as they stand."""
+def prepare_counts(
+    column: Column, choices: Choices, remarks: str, *, clean: bool, like: Counts | None = None
+) -> Counts:
+    """In a `clean` table, the one that programs exchange, cycles are taken as they stand.
+
+    The start of an interval has the unit of its end, `like`, unless it names one.
+    """
     log = logarithm(column.title)
     title = as_cycles(without_logarithm(column.title) if log else column.title)
     if choices.cycles_unit:
@@ -260,16 +303,23 @@ def prepare_counts(column: Column, choices: Choices, remarks: str, *, clean: boo
                 )
             )
             raise Question(problem, field="cycles_unit", answers=_SCALE_ANSWERS)
-    scale = CYCLE_UNITS[choices.cycles_unit] if choices.cycles_unit else title.scale or 1
+    scale = CYCLE_UNITS[choices.cycles_unit] if choices.cycles_unit else title.scale or (like.scale if like else 1)
     cells, marks = list(column.cells), {}
+    signs: dict[int, str] = {}
+    starts: dict[int, str] = {}
     footnote = re.search(r"(?:^|; )\*\)? ?[=:–-]? ?([^;*]{3,})", remarks)
     starred = outcome_of(footnote[1].strip()) if footnote else None
     for position, cell in enumerate(cells):
         if _may_be_marked(cell):
-            cells[position], mark = _bare_count(cell)
-            mark = mark or (starred if re.search(r"\d ?\*\)?$", cell.strip()) else None)
-            if mark:
-                marks[position] = mark
+            if ends := _interval(cell):
+                (starts[position], cells[position]), marks[position] = ends, Outcome.FAILURE
+            else:
+                bare, sign = _without_sign(tidy(cell))
+                cells[position], mark = _bare_count(bare)
+                if mark := mark or (starred if sign == "*" else outcome_of(sign)):
+                    marks[position] = mark
+                elif sign:
+                    signs[position] = sign
             if scale > 1 and re.search(r"\^|[^\W\deE]", str(cells[position])) and cell_readings(cells[position]).any:
                 raise Question(
                     Message(
@@ -281,14 +331,44 @@ def prepare_counts(column: Column, choices: Choices, remarks: str, *, clean: boo
                     ),
                     field="skip_rows",
                 )
-    return Counts(replace(column, cells=cells), scale, bool(choices.cycles_unit) or clean, marks, log)
+    settled = bool(choices.cycles_unit) or clean
+    return Counts(replace(column, cells=cells), scale, settled, marks, log, _part(column, signs), _part(column, starts))
+
+
+def _part(column: Column, texts: Mapping[int, str]) -> Column | None:
+    return replace(column, cells=[texts.get(n, "") for n in range(len(column.cells))]) if texts else None
+
+
+def _interval(cell: str) -> tuple[str, str] | None:
+    text = tidy(cell)
+    if (match := _UP_TO.fullmatch(text)) and cell_readings(match[1]).any:
+        return "0", match[1]
+    if match := _BETWEEN.fullmatch(text):
+        start, end = cell_readings(match[1]).any, cell_readings(match[2]).any
+        # In "2-3e6" or "20-60 k" the multiplier may be meant for both.
+        alike = start == 0 or _has_multiplier(match[1]) == _has_multiplier(match[2])
+        if start is not None and end and start < end and alike:
+            return match[1], match[2]
+    return None
+
+
+def _has_multiplier(number: str) -> bool:
+    return bool(re.search(r"[^\d.,' ]", number))
+
+
+def _without_sign(text: str) -> tuple[str, str]:
+    """ "5000000 o" and "3456000*" as the count and its sign."""
+    if match := re.fullmatch(r"(.*\d) ?\*+\)?", text):
+        return match[1], "*"
+    count, _, sign = text.rpartition(" ")
+    is_sign = len(sign) == 1 and token(sign) in SIGNS and not _BEYOND.search(text)
+    return (count, sign) if count and is_sign else (text, "")
 
 
 def _bare_count(cell: str) -> tuple[Cell, Outcome | None]:
     """ ">10 000 000", "1e7 (run-out)" or "52300 cycles" as a number, and the outcome that it shows."""
     text, beyond = _BEYOND.subn("", tidy(cell).lstrip("'"))
     mark = Outcome.RUNOUT if beyond else None
-    text = re.sub(r"(?<=\d) ?\*+\)?$", "", text)  # a footnote's star
     if cell_readings(text).any is not None:
         return text, mark
     if len(text) > 1 and not re.search(r"\d", text) and outcome_of(text) is Outcome.RUNOUT:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from analysis.messages import Message, Plural
 from campaigns.tables.problems import Question, quoted
+from campaigns.tables.sheet import without_point_zero
 
 ALIKE_ANSWERS = {
     "same": Message("table.alike.same", "they are the same tests: add only the others"),
@@ -22,6 +23,7 @@ class Test(NamedTuple):
 
 def identify(specimen: str, stress: float | None, cycles: float | None, outcome: str) -> Test:
     """A spreadsheet keeps 15 digits, so a level is compared to fewer."""
+    specimen = without_point_zero(specimen)  # Earlier releases stored the code as it stood.
     return Test(specimen, stress and float(f"{stress:.12g}"), None if cycles is None else round(cycles), str(outcome))
 
 

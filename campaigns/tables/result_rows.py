@@ -15,7 +15,9 @@ from campaigns.tables.layout import Layout
 from campaigns.tables.phrases import cased
 from campaigns.tables.problems import BadCells, Question
 from campaigns.tables.quantities import Values
-from campaigns.tables.sheet import Column, Row, cell_text
+from campaigns.tables.reading_account import Account
+from campaigns.tables.sheet import Column, Row, as_codes, cell_text
+from campaigns.tables.words import outcome_of
 
 _MEASURES = ("stress", "cycles", "measured_stress", "stress_ratio", "strain_amplitude")
 
@@ -37,14 +39,14 @@ def complete(
     outcomes: Sequence[Outcome],
     choices: Choices,
     needs: Collection[str],
+    account: Account,
 ) -> None:
     """Fill the gaps that the user's choices explain, and refuse those that matter."""
     stresses, cycles = values["stress"], values["cycles"]
     stress_matters = "stress" in needs or ("cycles" not in needs and any(stresses))
     gaps: list[tuple[str, int]] = []
+    empty = cycles.count(None)
     for position, outcome in enumerate(outcomes):
-        if stresses[position] is None and position and choices.fill_down:
-            stresses[position] = stresses[position - 1]
         if cycles[position] is None and outcome is Outcome.RUNOUT and "cycles" in needs:
             cycles[position] = choices.runout_cycles
         if outcome is Outcome.INVALID:
@@ -73,6 +75,14 @@ def complete(
             gaps.append(("cycles", position))
     if gaps:
         raise BadCells(_gap(role, position, columns) for role, position in gaps)
+    if cycles.count(None) < empty:
+        account.note(
+            Message(
+                "table.runout_at_limit",
+                "A run-out without cycles has reached the limit of {cycles}.",
+                cycles=exact(choices.runout_cycles or 0),
+            )
+        )
     _complete_notches(values["notches"], columns, choices)
 
 
@@ -110,8 +120,13 @@ def result_rows(
     columns: Mapping[str, Column],
     values: dict[str, Values],
     outcomes: list[Outcome],
+    stating: Collection[int],
 ) -> list[ResultRow]:
+    """`stating` are the columns of the outcome. In one that holds the notes too, a bare outcome is no note."""
     specimens, notes = (texts_of(columns.get(role), layout, len(rows)) for role in ("specimen", "note"))
+    specimens = as_codes(specimens)
+    if "note" in columns and columns["note"].index in stating:
+        notes = ["" if outcome_of(note) else note for note in notes]
     fractures = {role: texts_of(columns[role], layout, len(rows)) for role in FRACTURE_ROLES if role in columns}
     if sum(filter(None, values["count"])) > layout.sheet.limits.rows:
         raise Question(
@@ -142,6 +157,7 @@ def result_rows(
                 specimen=specimens[position],
                 origin=fracture.get("origin", ""),
                 mode=fracture.get("mode", ""),
+                intact_cycles=values["intact_cycles"][position],
                 **fields,
             )
         except InputError as error:

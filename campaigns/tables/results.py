@@ -5,28 +5,32 @@ from dataclasses import dataclass, field, replace
 
 from analysis import InputError, Observation, Outcome
 from analysis.messages import Message, sentences
-from analysis.wording import exact
 from campaigns.tables import description
-from campaigns.tables.body import split_body
-from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
-from campaigns.tables.columns import Expect, Floats, error_cells, read_numbers
+from campaigns.tables.body import Body, split_body
+from campaigns.tables.choices import NO_COLUMN, Choices
+from campaigns.tables.columns import error_cells
+from campaigns.tables.compression import take_sizes
 from campaigns.tables.earlier import with_earlier
-from campaigns.tables.further import Loading
+from campaigns.tables.further import FRACTURE_ROLES, Loading
 from campaigns.tables.groups import MOST_GROUPS, Split, find_splits, split_by
+from campaigns.tables.intervals import implied_outcomes, settle_lives
 from campaigns.tables.layout import Layout
 from campaigns.tables.open_points import reading_on
 from campaigns.tables.outcomes import OutcomeReader
 from campaigns.tables.problems import BadCells, Question, quoted
-from campaigns.tables.quantities import Counts, Levels, Values, prepare_counts, prepare_levels
+from campaigns.tables.quantities import Levels
+from campaigns.tables.reading_account import Account
+from campaigns.tables.remarks import Remarks
 from campaigns.tables.result_rows import ResultRow, complete, result_rows
-from campaigns.tables.roles import assign_roles
+from campaigns.tables.roles import Roles, assign_roles
 from campaigns.tables.shapes import reshaped, result_sheets, results_layout
-from campaigns.tables.sheet import Column, Row, cell_text
+from campaigns.tables.sheet import Row, cell_text
 from campaigns.tables.transpose import TRANSPOSED
 from campaigns.tables.units import Unit
-from campaigns.tables.words import fold, outcome_of
+from campaigns.tables.values import Numbers
+from campaigns.tables.words import fold
 
-_DECIDING = ("stress", "cycles", "measured_stress", "notches", "broken_notch", "count")
+_DECIDING = ("stress", "cycles", "intact_cycles", "measured_stress", "notches", "broken_notch", "count")
 """An error in one of these columns, or in the outcome, stops the reading."""
 
 
@@ -51,6 +55,8 @@ class ResultsTable:
     """The column that the user chose to group by."""
     groups: Mapping[str, "ResultsTable"] = field(default_factory=dict)
     """Its series, to be evaluated side by side. Empty where only one was kept."""
+    doubted: Collection[int] = ()
+    """The rows of the file that deserve a second look."""
 
     @property
     def observations(self) -> list[Observation]:
@@ -77,66 +83,103 @@ def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ())
 
 
 def _read(layout: Layout, choices: Choices, needs: Collection[str]) -> ResultsTable:
-    roles = assign_roles(layout, choices, needs)
-    body = split_body(layout, roles)
-    remarks = _remarks([*layout.above, *body.left_out])
-    columns = {role: layout.column(index, body.rows) for role, index in roles.columns.items()}
-    stating = [layout.column(index, body.rows) for index in roles.outcomes]
-    if errors := error_cells([*stating, *(column for role, column in columns.items() if role in _DECIDING)]):
-        raise BadCells(errors)
-    numbers = _Numbers(layout, columns, choices, remarks, len(body.rows))
-    values, levels = numbers.values, numbers.levels
-    reader = OutcomeReader(choices, values["cycles"], [row.number for row in body.rows], remarks)
-    marks = dict(numbers.counts.marks) if numbers.counts else {}
-    if "mode" in columns and not stating:  # The list of modes may have one for no failure at all.
-        modes = map(cell_text, columns["mode"].cells)
-        marks |= {n: Outcome.RUNOUT for n, mode in enumerate(modes) if mode[2:] and outcome_of(mode) is Outcome.RUNOUT}
-    outcomes = reader.read(stating, marks)
-    loading = Loading(columns, layout.sheet, choices, needs)
-    values |= loading.read(levels, _filled_down(values["stress"]) if choices.fill_down else values["stress"])
-    gaps = values["cycles"].count(None)
-    complete(values, columns, outcomes, choices, needs)
-    if values["cycles"].count(None) < gaps:
-        reader.notes.append(
-            Message(
-                "table.runout_at_limit",
-                "A run-out without cycles has reached the limit of {cycles}.",
-                cycles=exact(choices.runout_cycles or 0),
-            )
+    reading = _Reading(layout, choices, needs)
+    table = reading.table(reading.rows(reading.outcomes()))
+    return _in_series(table, layout, reading.roles, reading.body, choices, needs)
+
+
+class _Reading:
+    """One pass over a table: its columns and numbers, then the outcomes, the rows, and the account of them."""
+
+    def __init__(self, layout: Layout, choices: Choices, needs: Collection[str]) -> None:
+        self.layout, self.choices, self.needs, self.account = layout, choices, needs, Account()
+        self.roles = roles = assign_roles(layout, choices, needs)
+        self.body = body = split_body(layout, roles)
+        self.around = _text_of([*layout.above, *body.left_out])
+        self.columns = {role: layout.column(index, body.rows) for role, index in roles.columns.items()}
+        self.stating = [layout.column(index, body.rows) for index in roles.outcomes]
+        if errors := error_cells([*self.stating, *(self.columns[r] for r in _DECIDING if r in self.columns)]):
+            raise BadCells(errors)
+        self.numbers = Numbers(layout, self.columns, choices, self.around, len(body.rows))
+
+    def outcomes(self) -> list[Outcome]:
+        """With them it is settled which lives lie between two counts."""
+        lines, counts, start = self.body.rows, self.numbers.counts, self.columns.get("intact_cycles")
+        starts, ends = self.numbers.values["intact_cycles"], self.numbers.values["cycles"]
+        worded = {self.roles.columns[role] for role in ("note", *FRACTURE_ROLES) if role in self.columns}
+        aside = sorted(worded.union(self.roles.free(self.layout)).difference(self.roles.outcomes))
+        remarks = Remarks(
+            (self.layout.column(index, lines) for index in aside),
+            counts.signs if counts else None,
+            self.choices,
+            note=self.roles.columns.get("note"),
         )
-    rows = result_rows(layout, body.rows, columns, values, outcomes)
-    rows = with_earlier(
-        rows, layout, body.rows, roles.earlier, levels.unit.factor if levels and levels.unit else 1, choices
+        reached = [end or first for first, end in zip(starts, ends, strict=True)] if start else ends
+        account = Account() if self.layout.spent else self.account  # Reshaping wrote the outcomes itself.
+        reader = OutcomeReader(self.choices, reached, [line.number for line in lines], self.around, account)
+        outcomes = reader.read(
+            self.stating, counts.marks if counts else {}, implied_outcomes(starts, ends, start), remarks
+        )
+        settle_lives(starts, ends, outcomes, reader.before, start, self.choices, self.account)
+        return outcomes
+
+    def rows(self, outcomes: list[Outcome]) -> list[ResultRow]:
+        layout, choices, values, levels = self.layout, self.choices, self.numbers.values, self.numbers.levels
+        values |= Loading(self.columns, layout.sheet, choices, self.needs, self.account).read(levels, values["stress"])
+        if levels:
+            take_sizes(values, levels, choices, self.needs, self.account)
+        complete(values, self.columns, outcomes, choices, self.needs, self.account)
+        self.account.warnings += [
+            *description.taken_as_one(values, self.columns, self.account),
+            *description.about_file(layout, self.roles, choices),
+            *description.shares_as_levels(levels, choices),
+            *description.marked_like_runouts(layout, self.roles, self.body.rows, outcomes, self.account),
+        ]
+        rows = result_rows(layout, self.body.rows, self.columns, values, outcomes, self.roles.outcomes)
+        factor = levels.unit.factor if levels and levels.unit else 1
+        return with_earlier(rows, layout, self.body.rows, self.roles.earlier, factor, choices)
+
+    def table(self, rows: list[ResultRow]) -> ResultsTable:
+        layout, numbers, account, levels = self.layout, self.numbers, self.account, self.numbers.levels
+        shown = {role: column for role, column in self.columns.items() if column.index not in layout.spent}
+        results = [(row.row, row.observation, row.note) for row in rows]
+        table = ResultsTable(
+            rows=rows,
+            unit_stated=False,
+            columns=(*self.columns, *(["outcome"] if self.stating else [])),
+            understood=[
+                description.source(layout),
+                *layout.notes,
+                *description.columns(shown, levels, numbers.counts, numbers.read),
+                *account.notes,
+                *description.unused(layout, self.roles, self.choices),
+            ],
+            warnings=[
+                *account.warnings,
+                *description.left_out(self.body, account),
+                *description.oddities(results, self.choices.runout_cycles, account),
+                *description.out_of_order(layout, self.body.rows),
+            ],
+            doubted=account.doubted,
+        )
+        return _with_levels(table, levels) if levels else table
+
+
+def _with_levels(table: ResultsTable, levels: Levels) -> ResultsTable:
+    return replace(
+        table,
+        unit=levels.kept_as,
+        quantity=levels.quantity,
+        convention=levels.convention,
+        unit_stated=bool(levels.unit),
+        converted_from=levels.unit if levels.unit and levels.unit.factor != 1 else None,
     )
-    table = ResultsTable(
-        rows=rows,
-        unit=levels.kept_as if levels else "MPa",
-        quantity=levels.quantity if levels else "Stress",
-        convention=levels.convention if levels else "",
-        unit_stated=bool(levels and levels.unit),
-        converted_from=levels.unit if levels and levels.unit and levels.unit.factor != 1 else None,
-        columns=(*columns, *(["outcome"] if roles.outcomes else [])),
-        understood=[
-            description.source(layout),
-            *layout.notes,
-            *description.columns(
-                {r: c for r, c in columns.items() if c.index not in layout.spent}, levels, numbers.counts, numbers.read
-            ),
-            *([] if layout.spent else reader.notes),
-            *description.unused(layout, roles, choices),
-        ],
-        warnings=[
-            *reader.warnings,
-            *loading.warnings,
-            *description.taken_as_one(values, columns),
-            *description.about_file(layout, roles, choices),
-            *description.shares_as_levels(levels, values["stress"]),
-            *description.marked_like_runouts(layout, roles, body.rows, outcomes),
-            *description.left_out(body),
-            *description.oddities([(row.row, row.observation, row.note) for row in rows], choices.runout_cycles),
-            *description.out_of_order(layout, body.rows),
-        ],
-    )
+
+
+def _in_series(
+    table: ResultsTable, layout: Layout, roles: Roles, body: Body, choices: Choices, needs: Collection[str]
+) -> ResultsTable:
+    rows = table.rows
     if choices.group_by == NO_COLUMN and not choices.group:
         return table
     splits = list(find_splits(layout, roles, body.rows, rows, needs))
@@ -159,13 +202,6 @@ def require_one_series(table: ResultsTable) -> None:
             field="group",
             answers=answers,
         )
-
-
-def _filled_down(values: Values) -> Values:
-    filled: Values = []
-    for value in values:
-        filled.append(filled[-1] if value is None and filled else value)
-    return filled
 
 
 def _split_with(value: str, splits: Sequence[Split], layout: Layout) -> Split:
@@ -215,55 +251,6 @@ def _grouped(table: ResultsTable, split: Split, value: str | None) -> ResultsTab
     return replace(table, grouping=split, groups=groups, understood=told)
 
 
-def _remarks(rows: Sequence[Row]) -> str:
+def _text_of(rows: Sequence[Row]) -> str:
     """The text around the table, folded."""
     return "; ".join(fold(" ".join(filter(None, map(cell_text, row.cells)))) for row in rows[:400])
-
-
-class _Numbers:
-    """Every column of numbers, read together because they share the file's decimal mark."""
-
-    def __init__(self, layout: Layout, columns: dict[str, Column], choices: Choices, remarks: str, size: int) -> None:
-        parts: dict[str, Levels | Counts] = {}
-        self.levels: Levels | None = None
-        self.counts: Counts | None = None
-        if "stress" in columns:
-            parts["stress"] = self.levels = prepare_levels(columns["stress"], choices, remarks)
-        if "measured_stress" in columns:
-            parts["measured_stress"] = self._measured(columns["measured_stress"], choices, remarks)
-        if "cycles" in columns:
-            clean = layout.sheet.separator == "," and {"cycles", "outcome"} <= set(layout.titles)
-            parts["cycles"] = self.counts = prepare_counts(columns["cycles"], choices, remarks, clean=clean)
-        wanted = {role: (part.column, part.expect) for role, part in parts.items()}
-        whole = Expect(blanks=True, whole=True)
-        wanted |= {role: (columns[role], whole) for role in ("notches", "broken_notch", "count") if role in columns}
-        arrays = read_numbers(
-            [column for column, _ in wanted.values()],
-            [expect for _, expect in wanted.values()],
-            separator=layout.sheet.separator,
-            decimal=choices.decimal,
-        )
-        self.read: dict[str, Floats] = dict(zip(wanted, arrays, strict=True))
-        self.values: dict[str, Values] = {role: [None] * size for role in ROLES}
-        for role, array in self.read.items():
-            bare = [None if value != value else value for value in array.tolist()]
-            self.values[role] = parts[role].values(array) if role in parts else bare
-
-    def _measured(self, column: Column, choices: Choices, remarks: str) -> Levels:
-        measured = prepare_levels(column, choices, remarks, like=self.levels)
-        nominal = self.levels or measured
-        if measured.kept_as != nominal.kept_as or measured.convention not in (
-            "",
-            nominal.convention or measured.convention,
-        ):
-            raise Question(
-                Message(
-                    "table.other_quantity",
-                    "The {column} is not the same quantity as {nominal}.",
-                    column=column.label,
-                    nominal=nominal.column.label,
-                ),
-                field="measured_stress_column",
-                answers={"none": Message("table.do_not_use", "do not use it")},
-            )
-        return measured

@@ -4,16 +4,18 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
-from analysis import InputError
+from analysis import InputError, Outcome
 from analysis.messages import Joined, Message, sentences
 from campaigns.tables.choices import NO_COLUMN, ROLES, Choices
 from campaigns.tables.columns import cell_readings
 from campaigns.tables.earlier import earlier_columns
-from campaigns.tables.further import CYCLE_ROLES, FRACTURE_ROLES, further_role
-from campaigns.tables.headers import asks_use, names_runouts, names_strength
+from campaigns.tables.further import CYCLE_ROLES, FRACTURE_ROLES, further_role, is_infinite
+from campaigns.tables.headers import asks_use, is_bare_n, names_runouts, names_strength
+from campaigns.tables.intervals import names_start, start_column
 from campaigns.tables.layout import Layout, starts_with_number
 from campaigns.tables.outcomes import states_outcomes
 from campaigns.tables.problems import Question, column_letter
+from campaigns.tables.remarks import is_for_remarks
 from campaigns.tables.sheet import cell_text, is_error
 from campaigns.tables.words import fold, outcome_of
 
@@ -34,6 +36,10 @@ class Roles:
     def used(self) -> set[int]:
         return {*self.columns.values(), *self.outcomes, *self.earlier.values(), *self.spent}
 
+    def free(self, layout: Layout) -> list[int]:
+        used = self.used
+        return [index for index in range(len(layout.titles)) if index not in used]
+
 
 def assign_roles(layout: Layout, choices: Choices, needs: Collection[str]) -> Roles:
     given = {role: NO_COLUMN if i is None else column_letter(i) for role, i in layout.given.items()}
@@ -42,18 +48,24 @@ def assign_roles(layout: Layout, choices: Choices, needs: Collection[str]) -> Ro
     roles.spent = layout.spent
     roles.earlier = {name: index for name, index in earlier_columns(layout).items() if index not in roles.used}
     for role in ("stress", "cycles", "measured_stress", "notches", "broken_notch", "count", "specimen"):
-        if role in choices.columns:
-            continue
-        if (index := _best(layout, role, roles.used, has_cycles="cycles" in roles.columns)) is not None:
+        if role not in choices.columns and (index := _best(layout, role, roles)) is not None:
             roles.columns[role] = index
+    if "cycles" in roles.columns and "intact_cycles" not in choices.columns:
+        chosen = "cycles" in choices.columns
+        if (
+            index := start_column(layout, roles.columns["cycles"], roles.free(layout), cycles_chosen=chosen)
+        ) is not None:
+            roles.columns["intact_cycles"] = index
     if "stress" in roles.columns and "stress" not in choices.columns:
         _doubt_stress(layout, roles, needed="stress" in needs)
     if "stress" not in roles.columns and "stress" not in choices.columns and "measured_stress" in roles.columns:
         roles.columns["stress"] = roles.columns.pop("measured_stress")
     if "outcome" not in choices.columns:
         roles.outcomes = _outcome_columns(layout, roles.used)
-    if "note" not in choices.columns and (index := _best(layout, "note", roles.used)) is not None:
-        roles.columns["note"] = index
+    if "note" not in choices.columns:
+        shared = (i for i in roles.outcomes if layout.headings[i].role == "note")  # They may hold more than outcomes.
+        if (index := _best(layout, "note", roles)) is not None or (index := next(shared, None)) is not None:
+            roles.columns["note"] = index
     if not {"stress"} & {*roles.columns, *choices.columns} and (index := _by_unit(layout, roles, needs)) is not None:
         roles.columns["stress"], roles.stress_by_unit = index, True
     for role in ("stress", "cycles"):
@@ -89,10 +101,9 @@ def _add_further(layout: Layout, roles: Roles, choices: Choices, needs: Collecti
     for role in (*CYCLE_ROLES, "strain_amplitude", *FRACTURE_ROLES):
         if role in choices.columns or (role in CYCLE_ROLES and any(r in roles.columns for r in CYCLE_ROLES)):
             continue
-        free = (index for index in range(len(layout.titles)) if index not in roles.used)
-        found = [index for index in free if further_role(layout.titles[index]) == role and layout.sample(index)]
+        found = [i for i in roles.free(layout) if further_role(layout.titles[i]) == role and layout.sample(i)]
         if role not in FRACTURE_ROLES:
-            found = [i for i in found if any(starts_with_number(c) or is_error(c) for c in layout.sample(i))]
+            found = [i for i in found if _has_numbers(layout, i) or any(map(is_infinite, layout.sample(i)))]
         if len(found) > 1 and ("stress_ratio" if role in CYCLE_ROLES else role) in needs:
             raise _which(layout, role, found)
         if len(found) == 1:
@@ -143,26 +154,45 @@ def _chosen(layout: Layout, choices: Choices) -> Roles:
     return roles
 
 
-def _best(layout: Layout, role: str, used: Collection[int], *, has_cycles: bool = False) -> int | None:
-    found = [i for i, heading in enumerate(layout.headings) if heading.role == role and i not in used]
-    if role == "cycles":  # "N" also heads the row numbers.
-        found = [i for i in found if layout.headings[i].rank != 2 or not _counts_rows(layout, i)]
-    if role == "count":  # A running number is no count, and neither is the cycle counter.
-        found = [i for i in found if not _numbers_every_row(layout, i) and (has_cycles or not _counter(layout, i))]
-    found = [index for index in found if layout.sample(index)] or found[:1]
-    if role in ("stress", "cycles", "measured_stress"):  # "Load" may hold "axial".
-        found = [i for i in found if any(starts_with_number(c) or is_error(c) for c in layout.sample(i))] or found[:1]
+def _best(layout: Layout, role: str, roles: Roles) -> int | None:
+    """The column whose title fits the role best. Equals are asked about, unless it makes no difference."""
+    found = _candidates(layout, role, roles)
     top = max((layout.headings[index].rank for index in found), default=0)
-    if role == "stress" and top == 1 and any((u := layout.headings[i].unit) and u.kept_as == "MPa" for i in found):
-        return None  # A material's strength is in MPa too: see `_by_unit`.
     best = [index for index in found if layout.headings[index].rank == top]
-    if role == "cycles" and top == 3:  # A title with unknown words does not outrank a bare "N".
-        best = [index for index in found if layout.headings[index].rank >= 2]
-    if len(best) > 1 and role not in ("specimen", "note"):
-        if not _same_values(layout, best):
-            raise _which(layout, role, best)
-        best.sort(key=lambda index: _factor(layout, index) != 1)
-    return best[0] if best else None
+    if len(best) < 2 or role in ("specimen", "note"):
+        return next(iter(best), None)
+    if not _same_values(layout, best):
+        raise _which(layout, role, best)
+    return min(best, key=lambda index: _factor(layout, index) != 1)
+
+
+def _candidates(layout: Layout, role: str, roles: Roles) -> list[int]:
+    """The free columns with the role's title and with cells that fit it; or else the first with its title."""
+    titled = [i for i in roles.free(layout) if layout.headings[i].role == role and not _is_namesake(layout, i, roles)]
+    numeric = role in ("stress", "cycles", "measured_stress")  # "Load" may hold "axial".
+    filled = [index for index in titled if layout.sample(index)]
+    found = [index for index in filled if not numeric or _has_numbers(layout, index)] or filled[:1] or titled[:1]
+    return [] if role == "stress" and _only_units_speak(layout, found) else found
+
+
+def _is_namesake(layout: Layout, index: int, roles: Roles) -> bool:
+    """ "N" also heads the row numbers, and "Count" a running number or the cycle counter."""
+    title, role = layout.titles[index], layout.headings[index].role
+    if role == "cycles":
+        return names_start(title) or (is_bare_n(title) and _counts_rows(layout, index))
+    if role == "count":
+        return _numbers_every_row(layout, index) or ("cycles" not in roles.columns and _counter(layout, index))
+    return False
+
+
+def _only_units_speak(layout: Layout, indices: Sequence[int]) -> bool:
+    """A material's strength is in MPa too: see `_by_unit`."""
+    headings = [layout.headings[index] for index in indices]
+    return all(h.rank == 1 for h in headings) and any(h.unit and h.unit.kept_as == "MPa" for h in headings)
+
+
+def _has_numbers(layout: Layout, index: int) -> bool:
+    return any(starts_with_number(cell) or is_error(cell) for cell in layout.sample(index))
 
 
 def _by_unit(layout: Layout, roles: Roles, needs: Collection[str]) -> int | None:
@@ -250,9 +280,15 @@ def _outcome_columns(layout: Layout, used: Collection[int]) -> list[int]:
 
 
 def _mostly_outcomes(layout: Layout, index: int, share: float) -> bool:
-    """Single letters do not count: under an unknown title they could be anything, such as a rig's name."""
+    """Single letters do not count: under an unknown title they could be anything, such as a rig's name.
+
+    Remarks that leave the failures unnamed are no column of outcomes either, and are read as remarks.
+    """
     texts = [cell_text(cell) for cell in layout.sample(index)]
-    return bool(texts) and sum(len(text) > 2 and outcome_of(text) is not None for text in texts) >= share * len(texts)
+    stated = [outcome for text in texts if len(text) > 2 and (outcome := outcome_of(text))]
+    if is_for_remarks(layout.titles[index]):
+        return Outcome.FAILURE in stated and len(stated) >= share * len(layout.body[:200])
+    return bool(texts) and len(stated) >= share * len(texts)
 
 
 def _ask_for_missing(layout: Layout, roles: Roles, role: str, *, needed: bool, declined: bool) -> None:

@@ -7,6 +7,7 @@ from statistics import median
 
 from analysis import Outcome
 from analysis.messages import Joined, Message
+from campaigns.tables.body import with_trailing_words
 from campaigns.tables.choices import SHAPES, Choices
 from campaigns.tables.columns import bad_cell, cell_readings, is_blank
 from campaigns.tables.files import read_sheets
@@ -40,7 +41,7 @@ def results_layout(sheets: Sequence[Sheet], choices: Choices) -> Layout:
     sheet, notes = choose_sheet(sheets, choices, _any_header, prefer=_names_results)
     if choices.header_row is None and choices.shape != "rows":
         sheet = upright(sheet)
-    layout = find_layout([sheet], replace(choices, sheet=None), _header)
+    layout = with_trailing_words(find_layout([sheet], replace(choices, sheet=None), _header))
     return replace(layout, notes=[*notes, *([TRANSPOSED] if sheet.turned else [])])
 
 
@@ -168,7 +169,7 @@ def _from_counts(layout: Layout, choices: Choices) -> Layout | None:
     )
     given = {"outcome": counting[0], "count": counting[1], "specimen": None} | ({} if cycles else {"cycles": None})
     layout = replace(layout, body=rows, given=given, spent=counting, notes=[*layout.notes, note])
-    return replace(layout, warnings=[_NO_ORDER] if _with_role(layout, "stress") else [])
+    return replace(layout, warnings=[*layout.warnings, *([_NO_ORDER] if _with_role(layout, "stress") else [])])
 
 
 def _changed(row: Row, changes: dict[int, Cell]) -> Row:
@@ -247,5 +248,5 @@ def _from_lives(layout: Layout, choices: Choices) -> Layout | None:
             *layout.notes,
             Message("table.lives_by_level", "Each row holds the lives of one level, in {span}.", span=span),
         ],
-        warnings=[_NO_ORDER],
+        warnings=[*layout.warnings, _NO_ORDER],
     )

@@ -18,6 +18,7 @@ Cell = str | float | bool | datetime.date | datetime.time | datetime.timedelta
 COMMENT = re.compile(r"#|%|//")
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a workbook's formula that has no value."""
+_SUBNUMBERED = re.compile(r"\d+[.,](?!0$)\d+")
 _ERROR = re.compile(
     r"#(?:[^\W\d][^\W\d_.]*(?:[/.][^\W_]+)?[!?]|N/[AD]|NV|Н/Д|NENÍ_K_DISPOZICI|GETTING_DATA)|(?:Err|Fehler):\d{3}"
 )
@@ -143,3 +144,14 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, bool):
         return "TRUE" if cell else "FALSE"
     return plain_digits(cell) if isinstance(cell, int | float) else str(cell)
+
+
+def as_codes(texts: list[str]) -> list[str]:
+    """Programs write a column of numbers with a gap in it as 4711.0. Beside 4711.1, the zero is part of the code."""
+    if any(map(_SUBNUMBERED.fullmatch, texts)):
+        return texts
+    return list(map(without_point_zero, texts))
+
+
+def without_point_zero(code: str) -> str:
+    return code[:-2] if code.endswith((".0", ",0")) and code[:-2].isdigit() else code

@@ -16,7 +16,7 @@ from campaigns.tables.layout import Layout, find_layout, is_number
 from campaigns.tables.phrases import or_chain
 from campaigns.tables.problems import BadCells, Question, quoted
 from campaigns.tables.result_rows import texts_of
-from campaigns.tables.sheet import Column, Row, Sheet, cell_text, is_date
+from campaigns.tables.sheet import Column, Row, Sheet, as_codes, cell_text, is_date
 from campaigns.tables.words import fold, vocabulary
 
 SPECIMEN_ROLES = {"specimen": "code", "batch": "batch", "pinion": "pinion", "wheel": "wheel", "note": "note"}
@@ -108,7 +108,7 @@ def specimens_in(layout: Layout, choices: Choices) -> SpecimenList:
         layout.sheet.check_width(row, len(layout.header[0].cells))
     columns = {role: layout.column(index, rows) for role, index in indices.items()}
     texts = {role: texts_of(column, layout, len(rows)) for role, column in columns.items() if role not in DIMENSIONS}
-    codes = texts.pop("specimen")
+    codes = as_codes(texts.pop("specimen"))
     deciding = (column for role, column in columns.items() if role != "note")
     if problems := error_cells(deciding) or list(_bad_codes(columns["specimen"], codes)):
         raise BadCells(problems)

@@ -47,6 +47,8 @@ _SPELLINGS = (
 _PATTERNS = [(unit, re.compile(rf"(?<![^\W\d])(?:{forms})(?![^\W\d]|/\w)")) for unit, forms in _SPELLINGS]
 LEVEL_UNITS = {unit.name: unit for unit, _ in _SPELLINGS}
 MPA = LEVEL_UNITS["MPa"]
+NO_UNIT = LEVEL_UNITS["none"] = Unit("", "Level")
+"""Of relative levels, such as shares of a strength."""
 
 CYCLE_UNITS = {"cycles": 1.0, "thousands": 1e3, "millions": 1e6, "reversals": 0.5, "lg": 1.0, "ln": 1.0}
 LOGARITHMS = {"lg": 10.0, "ln": math.e}
@@ -77,7 +79,7 @@ def find_unit(folded: str) -> tuple[Unit | None, str]:
 
 
 def unit_named(name: str) -> Unit:
-    unit, rest = find_unit(fold(name))
+    unit, rest = (NO_UNIT, "") if fold(name) in ("none", "-", "1") else find_unit(fold(name))
     if unit is None or rest.strip():
         raise InputError(
             Message(

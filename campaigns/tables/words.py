@@ -46,8 +46,8 @@ SURVIVED = vocabulary(
     "не(?:разруш|слом)* выдержал* выстоял* цел целый целая (?:прош[её]л|прошла)~базу",
 )
 SUSPENDED = vocabulary(
-    "suspend* suspension interrupted aborted discontinued abgebrochen abbruch unterbrochen",
-    "przerwan* wstrzyman* přeruš* pozastav* прерван* приостановл*",
+    "suspend* suspensions? interrupted aborted discontinued abgebrochen abbruch abbrüe?che unterbrochen",
+    "przerwan* wstrzyman* zawiesz* přeruš* pozastav* прерван* приостанов*",
 )
 INVALID = vocabulary(
     "invalid void excluded? discarded rejected ungüe?ltig* verworfen ausgeschlossen",
@@ -56,6 +56,33 @@ INVALID = vocabulary(
 VALID = vocabulary("valid validity güe?ltig* ważn* platn* деиствит* зачет*")
 CENSORED = vocabulary("censored right~censored zensiert cenzurowan[aey] cenzorovan[áéý] цензурирован[оа]?")
 NEGATION = vocabulary("no not non without didn kein keine nicht ohne nie bez brak ne nedošlo не без нет")
+STOPPED = vocabulary(
+    "stop stopped halted removed terminated withdrawn abandoned cancell?ed unfinished taken~(?:off|out) switched~off",
+    "still~running ongoing in~progress no~damage undamaged limit~reached reached~(?:the~)?limit",
+    "gestoppt angehalten ausgebaut entnommen beendet abgeschaltet abgestellt lae?uft~noch grenz*~erreicht",
+    "zatrzyman* zdjęt* wyjęt* zakończon* wycofan* w~toku zastav* ukonč* vyjmut* sejmut* odebrán* stále~běží",
+    "останов* снят[аоы]? прекращ* продолжается",
+)
+"""These leave open whether the specimen was still whole."""
+RUNOUT_MARK = vocabulary("r[./]?o dl")
+AGAIN = vocabulary(
+    "re~test* re~start* re~used resumed continued then earlier previous* erneut* fortgesetzt weiter* hochgesetzt dann",
+    "ponown* wznowion* potem znovu pokrač* poté повторн* продолж* затем",
+)
+RIG = vocabulary(
+    "grips? clamp* jaws? threads? fixture outside power rig machine pump motor controller sensor hydraulic*",
+    "einspann* spannback* gewinde* ausserhalb strom* *maschine prüe?fstand uchwy* szczęk* gwin* poza zasilani* maszyn*",
+    "upnutí upín* čelist* závit* mimo proudu stroj* захват* зажим* резьб* вне питани* машин* стенд*",
+)
+"""Beside a word for failure, these say that it was not the specimen's, or not where it counts."""
+_INSPECTION = "inspect* check* inspektion* kontrol* przegląd* inspekc* prohlíd* осмотр* контрол* проверк*"
+_EARLIER = "before prior~to vor vorher przed wcześniej před dříve до ранее раньше"
+INSPECTION = vocabulary(_INSPECTION)
+UNSEEN = vocabulary(_INSPECTION, _EARLIER, "between found overnight zwischen vorgefunden między mezi между обнаруж*")
+"""Beside a word for failure, these say that the count may not be the life."""
+_BEFORE = vocabulary(_EARLIER)
+_ADVERBS = ("vorher", "wczesniej", "drive", "ранее", "раньше")
+_FIRST_LOOK = vocabulary(_INSPECTION, "first erste[rn]? pierwsz* první* перв*")
 
 _FILLER = vocabulary(
     "did t was has the in at of a fatigue specimen sample test tooth root notch gauge gage length section surface",
@@ -80,6 +107,7 @@ NO = frozenset(("0", "false", "no", "n", "nein", "falsch", "nie", "falsz", "ne",
 TICKS = frozenset(("x", "х", "×", "✗", "✕", "✓", "✔", "√", "+", "*", "●", "•"))
 RINGS = frozenset(("o", "о", "○", "◯"))
 DASHES = frozenset(("", "-", "–", "—", "--"))
+SIGNS = frozenset((*USUALLY, *TICKS, *RINGS, *(sign for sign in _SHORT if len(sign) <= 2)))
 
 
 def token(text: str) -> str:
@@ -114,6 +142,19 @@ def outcome_of(text: str) -> Outcome | None:
     words, outcome = found[0]
     rest = _FILLER.sub("", NEGATION.sub("", words.sub("", folded), count=1))
     return None if words_of(rest) or (negated and _negates_nothing(folded, words)) else outcome
+
+
+def says_before(text: str) -> bool:
+    """Whether a token says that the specimen broke before its count: "broke before", "left-censored"."""
+    if re.fullmatch(r"left[ -]?censored|links ?zensiert|(?:cenzurowan. )?lewostronnie|(?:cenzorovan. )?zleva", text):
+        return True
+    before = _BEFORE.search(text)
+    if not before or re.search(r"\d", text):
+        return False
+    if BROKE.match(text[before.end() :].strip()) and before[0] not in _ADVERBS:  # "before failure", "до разрушения"
+        return False
+    rest = _FIRST_LOOK.sub("", _BEFORE.sub("", text)).strip()
+    return len(rest) > 2 and outcome_of(rest) is Outcome.FAILURE
 
 
 def _negates_nothing(folded: str, word: re.Pattern[str]) -> bool:

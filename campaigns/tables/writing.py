@@ -69,12 +69,12 @@ def results_grid(table: ResultsTable, extra: Mapping[str, Sequence[Value]] | Non
     records = [result_record(row) for row in table.rows]
     titles = {
         "specimen": "Specimen",
-        "stress": f"{table.quantity} [{table.unit}]",
+        "stress": f"{table.quantity} [{table.unit or '-'}]",
         "cycles": "Cycles",
         "outcome": "Outcome",
         "notches": "Notches",
         "broken_notch": "Broken notch",
-        "measured_stress": f"Measured {table.quantity.lower()} [{table.unit}]",
+        "measured_stress": f"Measured {table.quantity.lower()} [{table.unit or '-'}]",
         "note": "Note",
     }
     unused = {"notches": 1, "broken_notch": None, "measured_stress": None, "note": ""}

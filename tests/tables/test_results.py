@@ -159,7 +159,7 @@ def test_what_is_ambiguous_is_asked_and_the_answer_settles_it(text, field, answe
         ("S;N;Result / 400;inf;F", '"inf" is not a number'),
         ("S;N;Result / 400;1e999;F", "not a number"),
         ("S;N;Result / 400;52 30;F", "not a number"),
-        ("S;N;Result / 400;<1000;F", "not a number"),
+        ("S;N;Result / 400;~1000;F", "not a number"),
         ("S;N;Result / 400;########;F", "not a number"),
         ("S;N;Result / 400;;F", 'Row 2, column B "N": the cycles are missing'),
         ("S;N;Result / 400;>1e7;F", "both that the specimen broke and that it ran out"),

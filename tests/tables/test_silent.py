@@ -247,7 +247,7 @@ def test_small_counts_for_each_level_are_not_single_tests(text, broke, ran):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        (f"S,N,Remarks / {STOPS.format('taken off')}", "as for every run-out: row 8"),
+        (f"S,N,Remarks / {STOPS.format('see log')}", "as for every run-out: row 8"),
         ("S,N,Result / As built / 400,1000,F / 300,21000,F / HIP / 400,91000,F", 'another series: row 5 ("HIP")'),
         ("S,N,Result,Data set / 400,1000,F,a / 300,21000,F,a / 400,91000,F,b / 300,910000,F,b", "splits the rows"),
         ("Stress level,N,Result / 0.8,52300,F / 0.6,1e7,R", "shares of a strength"),

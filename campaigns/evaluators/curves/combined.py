@@ -10,7 +10,7 @@ from analysis.curves.knee import Knee, fit_knee
 from analysis.errors import attempt
 from analysis.life import notch_balance
 from analysis.limit import fit_probit
-from analysis.limit.ladder import staircase_length
+from analysis.limit.ladder import longest_staircase, staircase_length
 from analysis.limit.trials import Trials
 from analysis.messages import Message, Plural
 from analysis.observations import broke_or_survived
@@ -33,11 +33,12 @@ from campaigns.presentation import Answer, Fact, Section, Series, Summary
 
 METHOD = "curve"
 FEWEST_INFERRED = 5
-"""A shorter run of up-and-down steps at the end of a table may be chance."""
+"""A shorter run of up-and-down steps may be chance."""
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
-    series, staircase, caveats = _split(observations, options)
+    series, rows, caveats = _split(observations, options)
+    first, staircase = rows.start, observations[rows.start : rows.stop]
     limit = staircase_limit(observations, staircase, options)
     line = attempt(fit_censored, series, runout_cycles=options.runout_cycles)
     if isinstance(line, CensoredLine) and line.slope >= 0:
@@ -49,7 +50,6 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         )
     knee = attempt(fit_knee, observations, runout_cycles=options.runout_cycles)
     probit = attempt(fit_probit, observations, log_scale=limit.log_scale, runout_cycles=options.runout_cycles)
-    first = len(observations) - len(staircase)
     counted, counting, sequence_caveats = counting_methods(staircase, options, rows_before=first)
     if not staircase:
         counted, counting = (
@@ -93,7 +93,9 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     if staircase:
         lines = [replace(level, x=(first + 0.5, level.x[1])) for level in _limit_lines(whole, limit)]
         charts.append(
-            sequence_chart(observations, options, lines, name="staircase", title=labels.STAIRCASE, start=first)
+            sequence_chart(
+                observations[: rows.stop], options, lines, name="staircase", title=labels.STAIRCASE, start=first
+            )
         )
     caveats += [*sequence_caveats, *record_caveats(observations, options)]
     summary = replace(lead, charts=charts, sections=sections, caveats=caveats)
@@ -118,9 +120,7 @@ def _limit_lines(whole: CurveAnswer, limit: Limit) -> list[Series]:
     return result_lines(replace(limit, result=figures))
 
 
-def _split(
-    observations: Sequence[Observation], options: Options
-) -> tuple[Sequence[Observation], Sequence[Observation], list[str]]:
+def _split(observations: Sequence[Observation], options: Options) -> tuple[Sequence[Observation], range, list[str]]:
     """The rows of the line, the rows of the staircase, and a remark where they had to be told apart."""
     if options.series_tests is not None:
         if options.series_tests < 0:
@@ -128,26 +128,39 @@ def _split(
                 Message("combined.negative_series", "The number of series tests cannot be negative."),
                 field="series_tests",
             )
-        return observations[: options.series_tests], observations[options.series_tests :], []
+        return observations[: options.series_tests], range(options.series_tests, len(observations)), []
     trials = Trials.of(observations, options.runout_cycles)
-    length = staircase_length(trials)
-    if FEWEST_INFERRED <= length <= len(trials) - 3:
+    at_end = range(len(trials) - staircase_length(trials), len(trials))
+    found = max(at_end, longest_staircase(trials), key=len)
+    if FEWEST_INFERRED <= len(found) <= len(trials) - 3:
         rows = [i for i, test in enumerate(observations) if broke_or_survived([test], options.runout_cycles)]
-        first = rows[-length]
-        remark: str = Plural(
-            "combined.split",
-            "The first {n} row are taken as the finite-life series, and the rest as the staircase.",
-            "The first {n} rows are taken as the finite-life series, and the rest as the staircase.",
-            first,
-        )
-        return observations[:first], observations[first:], [remark]
+        first = rows[found.start] if found.start else 0
+        stop = len(observations) if found.stop == len(trials) else rows[found[-1]] + 1
+        told = _split_told(first, stop, len(observations))
+        return [*observations[:first], *observations[stop:]], range(first, stop), [told]
     highest = trials.highest_runout
     series = [test for test in observations if (test.stress or test.measured_stress or 0) > highest]
     remark = Message(
         "combined.no_split",
-        "No series with a staircase after it was recognised. The line uses the levels above the highest run-out.",
+        "No series with a staircase beside it was recognised. The line uses the levels above the highest run-out.",
     )
-    return series, [], [remark] if len(trials) and not trials.broke.all() else []
+    return series, range(0), [remark] if len(trials) and not trials.broke.all() else []
+
+
+def _split_told(first: int, stop: int, tests: int) -> str:
+    if stop < tests:
+        return Message(
+            "combined.split_within",
+            "Tests {first} to {last} are taken as the staircase, and the rest as the finite-life series.",
+            first=first + 1,
+            last=stop,
+        )
+    return Plural(
+        "combined.split",
+        "The first {n} row are taken as the finite-life series, and the rest as the staircase.",
+        "The first {n} rows are taken as the finite-life series, and the rest as the staircase.",
+        first,
+    )
 
 
 def _meeting(line: CensoredLine | Refusal, limit: Limit) -> dict[str, float]:

@@ -8,7 +8,7 @@ from analysis import Observation, Outcome, Refusal
 from analysis.errors import attempt
 from analysis.limit import CustomaryBound, DixonMood, Probit, StaircaseEstimate, customary_bound, dixon_mood, hueck
 from analysis.limit.staircase import VALID_SPREAD
-from analysis.messages import Joined, Message, Number, Plural, sentences
+from analysis.messages import Joined, Message, Number, Plural, has_code, sentences
 from analysis.observations import broke_or_survived
 from analysis.plain import plain
 from analysis.wording import exact, number, percent, with_unit
@@ -38,6 +38,14 @@ def counting_methods(
         bound = attempt(customary_bound, counted, probability=probability, confidence=options.confidence)
         rows = [i for i, o in enumerate(observations, rows_before + 1) if broke_or_survived([o], options.runout_cycles)]
         caveats = _sequence_caveats(counted, rows)
+        if isinstance(by_hueck, Refusal) and has_code(by_hueck.not_estimable, "counting.no_order"):
+            caveats.append(
+                Message(
+                    "caveat.no_order",
+                    "The tests are listed level by level, so their order is not known. Dixon–Mood holds only if they "
+                    "were run as a staircase; the recommended answer and the probit hold in any case.",
+                )
+            )
     numbers = plain({"dixon_mood": counted, "customary_bound": bound, "hueck": by_hueck})
     return numbers, [_dixon_mood(counted, bound, options), _hueck(by_hueck, options)], caveats
 

@@ -11,7 +11,7 @@ from analysis.messages import Joined, Message, Number, sentences
 from analysis.plain import plain
 from analysis.wording import exact, number, percent
 from campaigns.evaluators.one_level.wording import short
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.options import Options, unit_name
 from campaigns.evaluators.orders.evidence import design_probability
 from campaigns.evaluators.orders.fitted import Fitted, fitted_of
 from campaigns.evaluators.orders.levels import levels_name, round_lives
@@ -99,7 +99,7 @@ def _record(fitted: Fitted, shortest: float, longest: float) -> PyLifeRecord:
 
 
 def _section(curve: DesignerCurve) -> Section:
-    record, unit = curve.pylife, curve.unit
+    record, unit = curve.pylife, unit_name(curve.unit)
     text = sentences(
         Message(
             "designer.curve",

@@ -1,4 +1,4 @@
-"""Tests at several stress ratios: a Haigh diagram with the measured sensitivity, and one curve that pools them."""
+"""Tests at several stress ratios or means: a Haigh diagram with its sensitivity, and one curve that pools them."""
 
 import math
 from collections import defaultdict
@@ -10,13 +10,16 @@ from scipy.special import ndtr
 
 from analysis import InputError, NotEstimable, Observation, Outcome, Refusal
 from analysis.errors import attempt
+from analysis.loading import has_tension
 from analysis.mean_stress import (
     HaighPoint,
     Walker,
+    constant_means,
     cycle_of,
     fit_walker,
     guessed_sensitivity,
     mean_over_amplitude,
+    on_one_slope,
     segment_slopes,
     sensitivity,
     sensitivity_interval,
@@ -24,19 +27,40 @@ from analysis.mean_stress import (
 from analysis.messages import Joined, Message, Number, Plural, all_of, sentences
 from analysis.observations import RUNOUT_SHARE, for_life_fits
 from analysis.plain import plain
-from analysis.wording import exact, number, percent
+from analysis.wording import exact, number, percent, with_unit
 from campaigns.evaluators.curves.answer import CurveAnswer
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level import wording as words
-from campaigns.evaluators.options import Options, axis_label
+from campaigns.evaluators.options import Options, axis_label, unit_name
 from campaigns.evaluators.orders.evidence import limit_estimate, runout_count
-from campaigns.evaluators.orders.levels import convention_of, ratio_text, renamed, scaled
+from campaigns.evaluators.orders.levels import convention_of, ratio_figure, ratio_text, renamed, scaled
 from campaigns.evaluators.sn_chart import point_series, sn_chart
 from campaigns.presentation import Answer, Axis, Chart, Fact, Section, Series, Summary, Table
 
 MOST_RATIOS = 12
 GREY = 7
-Groups = Mapping[float, Sequence[Observation]]
+_NO_WALKER = Refusal(Message("haigh.walker_needs_ratios", "Walker's curve is fitted to series at constant ratios."))
+
+
+@dataclass(frozen=True)
+class Held:
+    """What one series has in common: its ratio, or else its mean."""
+
+    value: float
+    is_mean: bool = False
+    unit: str = ""
+
+    @property
+    def name(self) -> str:
+        if self.is_mean:
+            return Message("haigh.at_mean", "Mean {mean}", mean=with_unit(exact(self.value), self.unit))
+        return ratio_text(self.value)
+
+    def point(self, amplitude: float, error_lg: float = 0) -> HaighPoint:
+        return (HaighPoint.about if self.is_mean else HaighPoint)(self.value, amplitude, error_lg)
+
+
+Groups = Mapping[Held, Sequence[Observation]]
 
 
 @dataclass(frozen=True)
@@ -53,15 +77,21 @@ class RatioStrength:
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
-    groups = _amplitudes_by_ratio(observations, options)
+    groups = _amplitudes_by_series(observations, options)
+    at_means = any(held.is_mean for held in groups)
     options = replace(renamed(options, "amplitude"), probability=options.probability or words.DEFAULT_PROBABILITY)
     cycles = options.at_cycles or _common_life(groups, options)
-    found = {ratio: attempt(_strength, ratio, tests, cycles, options) for ratio, tests in groups.items()}
-    known = [strength for strength in found.values() if isinstance(strength, RatioStrength)]
-    points = [HaighPoint(s.stress_ratio, s.amplitude_50, s.error_lg) for s in known]
+    found = {held: attempt(_strength, held, tests, cycles, options) for held, tests in groups.items()}
+    known = {held: strength for held, strength in found.items() if isinstance(strength, RatioStrength)}
+    points = [held.point(s.amplitude_50, s.error_lg) for held, s in known.items()]
     measured = attempt(sensitivity, points)
     interval = attempt(sensitivity_interval, points, confidence=options.confidence)
-    walker = attempt(fit_walker, groups, confidence=options.confidence, runout_cycles=options.runout_cycles)
+    ratios = {held.value: tests for held, tests in groups.items()}
+    walker = (
+        _NO_WALKER
+        if at_means
+        else attempt(fit_walker, ratios, confidence=options.confidence, runout_cycles=options.runout_cycles)
+    )
     guess = options.tensile_strength and guessed_sensitivity(options.tensile_strength)
 
     at, facts, level = exact(cycles), [], percent(options.confidence)
@@ -107,6 +137,13 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     summary = Summary(
         headline,
         Message(
+            "haigh.detail_of_means",
+            "M is the amplitude lost for each unit of mean stress gained: the slope of the line through the {share} "
+            "strengths of the series up to R = 0. Each mean's strength comes from its own tests alone.",
+            share=percent(0.5),
+        )
+        if on_one_slope(points)
+        else Message(
             "haigh.detail",
             "M is the amplitude lost for each unit of mean stress gained, from R = −1 to R = 0, on the lines "
             "that join the ratios' {share} strengths. Each ratio's strength comes from its own tests alone.",
@@ -115,22 +152,28 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         facts,
         [_haigh_chart(known, cycles, options)],
         [_ratios_section(found, groups, points, cycles, options), _walker_section(walker, groups, options)],
-        [*_caveats(found, measured, walker), *words.record_caveats(observations, options)],
+        [*_caveats(found, points, measured, walker), *words.record_caveats(observations, options)],
     )
     numbers: dict[str, Any] = {
         "cycles": cycles,
         "probability": options.probability,
         "confidence": options.confidence,
-        "ratios": [{"stress_ratio": ratio, **plain(strength)} for ratio, strength in found.items()],
+        "ratios": [
+            {
+                **({"stress_ratio": None, "mean_50": held.value} if at_means else {"stress_ratio": held.value}),
+                **plain(strength),
+            }
+            for held, strength in found.items()
+        ],
         **plain({"sensitivity": measured, "sensitivity_interval": interval, "walker": walker}),
         "guessed_sensitivity": guess,
     }
     return Answer(numbers, summary)
 
 
-def _amplitudes_by_ratio(observations: Sequence[Observation], options: Options) -> Groups:
-    """From the most compressive ratio to the most tensile."""
-    convention, groups = convention_of(options), defaultdict(list)
+def _amplitudes_by_series(observations: Sequence[Observation], options: Options) -> Groups:
+    """From the most compressive to the most tensile."""
+    convention, tests = convention_of(options), []
     if not convention:
         raise InputError(
             Message(
@@ -141,7 +184,7 @@ def _amplitudes_by_ratio(observations: Sequence[Observation], options: Options) 
         )
     for test in observations:
         if test.stress_ratio is not None:
-            groups[test.stress_ratio].append(scaled(test, cycle_of(1, convention, test.stress_ratio).amplitude))
+            tests.append(scaled(test, cycle_of(1, convention, test.stress_ratio).amplitude))
         elif test.outcome is not Outcome.INVALID:
             raise InputError(
                 Message(
@@ -156,6 +199,9 @@ def _amplitudes_by_ratio(observations: Sequence[Observation], options: Options) 
                 ),
                 field="file",
             )
+    means, groups = constant_means(tests), defaultdict(list)
+    for place, test in enumerate(tests):
+        groups[Held(means[place], True, options.unit) if means else Held(test.stress_ratio or 0.0)].append(test)
     if len(groups) > MOST_RATIOS:
         raise InputError(
             Message(
@@ -167,7 +213,7 @@ def _amplitudes_by_ratio(observations: Sequence[Observation], options: Options) 
             ),
             field="file",
         )
-    return dict(sorted(groups.items(), key=lambda item: mean_over_amplitude(item[0])))
+    return dict(sorted(groups.items(), key=lambda item: item[0].value if means else mean_over_amplitude(item[0].value)))
 
 
 def _common_life(groups: Groups, options: Options) -> float:
@@ -177,7 +223,7 @@ def _common_life(groups: Groups, options: Options) -> float:
     return min(filter(None, lives), default=1e6)
 
 
-def _strength(ratio: float, tests: Sequence[Observation], cycles: float, options: Options) -> RatioStrength:
+def _strength(held: Held, tests: Sequence[Observation], cycles: float, options: Options) -> RatioStrength:
     """From the ratio's S-N curve; or, for a staircase that holds no curve, from its fatigue limit."""
     curve, limit, extrapolated = CurveAnswer.of(tests, options).curve, runout_count(tests, options), False
     bound: Callable[[float, float], float]
@@ -214,7 +260,10 @@ def _strength(ratio: float, tests: Sequence[Observation], cycles: float, options
     # Taken two deviations out, so that the long tails of a small series widen the sensitivity's interval.
     error = math.log10(median / bound(0.5, float(ndtr(2)))) / 2
     design = bound(probability, 0.5), bound(probability, options.confidence)
-    return RatioStrength(ratio, median, median * mean_over_amplitude(ratio), *design, error, extrapolated)
+    point = held.point(median)
+    return RatioStrength(
+        point.stress_ratio, median, held.value if held.is_mean else point.mean, *design, error, extrapolated
+    )
 
 
 def _two_places(value: float) -> str:
@@ -222,20 +271,24 @@ def _two_places(value: float) -> str:
 
 
 def _caveats(
-    found: Mapping[float, RatioStrength | Refusal], measured: float | Refusal, walker: Walker | Refusal
+    found: Mapping[Held, RatioStrength | Refusal],
+    points: Sequence[HaighPoint],
+    measured: float | Refusal,
+    walker: Walker | Refusal,
 ) -> list[str]:
     caveats: list[str] = [
-        Message("haigh.left_out", "{ratio} is left out. {reason}", ratio=ratio_text(r), reason=s.not_estimable)
+        Message("haigh.left_out", "{ratio} is left out. {reason}", ratio=r.name, reason=s.not_estimable)
         for r, s in found.items()
         if isinstance(s, Refusal)
     ]
-    known = {ratio: strength for ratio, strength in found.items() if isinstance(strength, RatioStrength)}
-    if beyond := [ratio_text(ratio) for ratio, strength in known.items() if strength.extrapolated]:
+    known = {held: strength for held, strength in found.items() if isinstance(strength, RatioStrength)}
+    if beyond := [held.name for held, strength in known.items() if strength.extrapolated]:
         caveats.append(
             Message("haigh.extrapolated", "Extrapolated beyond the tests, as asked: {ratios}.", ratios=all_of(beyond))
         )
     if not isinstance(measured, Refusal):
-        if missing := [ratio_text(ratio) for ratio in (-1, 0) if ratio not in known]:
+        tested = {round(point.stress_ratio, 9) for point in points}
+        if not on_one_slope(points) and (missing := [ratio_text(ratio) for ratio in (-1, 0) if ratio not in tested]):
             caveats.append(
                 Message(
                     "haigh.interpolated",
@@ -262,20 +315,26 @@ def _caveats(
 
 
 def _ratios_section(
-    found: Mapping[float, RatioStrength | Refusal],
+    found: Mapping[Held, RatioStrength | Refusal],
     groups: Groups,
     points: Sequence[HaighPoint],
     cycles: float,
     options: Options,
 ) -> Section:
-    rows = []
-    for ratio, s in found.items():
+    rows, at_means = [], any(held.is_mean for held in found)
+    for held, s in found.items():
         values = [] if isinstance(s, Refusal) else [s.amplitude_50, s.mean_50, s.amplitude, s.lower_bound]
         cells = [words.short(value) for value in values] or ["–"] * 4
-        rows.append([exact(ratio), words.tally(for_life_fits(groups[ratio], options.runout_cycles)), *cells])
+        rows.append(
+            [
+                held.name if held.is_mean else ratio_figure(held.value),
+                words.tally(for_life_fits(groups[held], options.runout_cycles)),
+                *cells,
+            ]
+        )
     share = percent(options.probability or 0)
     columns = [
-        "R",
+        Message("haigh.series", "Series") if at_means else "R",
         Message("haigh.tests", "Tests"),
         Message("haigh.amplitude", "{share} amplitude", share=percent(0.5)),
         Message("haigh.mean", "Its mean"),
@@ -285,18 +344,21 @@ def _ratios_section(
     caption = Message(
         "haigh.caption",
         "In {unit}. The bound is one-sided, at {confidence} confidence",
-        unit=options.unit,
+        unit=unit_name(options.unit),
         confidence=percent(options.confidence),
     )
+    names = {s.stress_ratio: held.name for held, s in found.items() if isinstance(s, RatioStrength)}
     slopes = [
         Fact(
-            Message("haigh.segment", "From {first} to {second}", first=ratio_text(first), second=ratio_text(second)),
+            Message("haigh.segment", "From {first} to {second}", first=names[first], second=names[second]),
             _two_places(slope),
             Message("haigh.segment_note", "amplitude lost per unit of mean"),
         )
         for first, second, slope in segment_slopes(points)
     ]
     title = Message("section.ratios", "Strength at {cycles} cycles, by stress ratio", cycles=exact(cycles))
+    if at_means:
+        title = Message("section.ratios.means", "Strength at {cycles} cycles, by mean", cycles=exact(cycles))
     return Section(title, facts=slopes[1:] and slopes, tables=[Table(caption, columns, rows)], prominent=True)
 
 
@@ -304,12 +366,21 @@ def _walker_section(walker: Walker | Refusal, groups: Groups, options: Options) 
     title, limit = Message("section.walker", "Pooled curve (Walker)"), options.runout_cycles
     each = _points(groups, limit)
     charts = [
-        sn_chart(each, [], options, name="ratios", title=Message("haigh.each_ratio", "The tests at each stress ratio"))
+        sn_chart(
+            each,
+            [],
+            options,
+            name="ratios",
+            title=Message("haigh.each_mean", "The tests at each mean")
+            if walker is _NO_WALKER
+            else Message("haigh.each_ratio", "The tests at each stress ratio"),
+        )
     ]
     if isinstance(walker, Refusal):
         return Section(title, charts=charts, refusal=walker.not_estimable)
     pooled_tests = {
-        r: [scaled(o, walker.equivalent(1, r)) for o in tests] if r < 1 else [] for r, tests in groups.items()
+        r: [scaled(o, walker.equivalent(1, r.value)) for o in tests] if has_tension(r.value) else []
+        for r, tests in groups.items()
     }
     points = _points(pooled_tests, limit)
     broke = [x for series in points if series.mark == "failures" for x in series.x]
@@ -358,19 +429,22 @@ def _walker_section(walker: Walker | Refusal, groups: Groups, options: Options) 
 def _points(groups: Groups, runout_cycles: float | None) -> list[Series]:
     """Only the failures of each ratio stand in the legend; the arrows of run-outs speak for themselves."""
     return [
-        replace(series, label=ratio_text(ratio) if series.mark == "failures" and series.label else "")
-        for place, (ratio, tests) in enumerate(groups.items())
+        replace(series, label=held.name if series.mark == "failures" and series.label else "")
+        for place, (held, tests) in enumerate(groups.items())
         for series in point_series(tests, runout_cycles, group=place)
     ]
 
 
-def _haigh_chart(known: Sequence[RatioStrength], cycles: float, options: Options) -> Chart:
-    rays, share = [mean_over_amplitude(s.stress_ratio) for s in known], percent(options.probability or 0)
+def _haigh_chart(found: Mapping[Held, RatioStrength], cycles: float, options: Options) -> Chart:
+    known, share = list(found.values()), percent(options.probability or 0)
 
     def joined(mark: Any, label: str, amplitudes: Sequence[float]) -> Series:
-        return Series(mark, label, [a * ray for a, ray in zip(amplitudes, rays, strict=True)], amplitudes)
+        return Series(mark, label, [held.point(a).mean for held, a in zip(found, amplitudes, strict=True)], amplitudes)
 
-    series = [Series("dotted", "", [0, s.mean_50], [0, s.amplitude_50], group=GREY) for s in known]
+    series = [
+        Series("dotted", "", [held.value if held.is_mean else 0, s.mean_50], [0, s.amplitude_50], group=GREY)
+        for held, s in found.items()
+    ]
     if known[1:]:
         bound = Message(
             "haigh.bound_line", "Lower bound, {confidence} confidence", confidence=percent(options.confidence)
@@ -383,12 +457,10 @@ def _haigh_chart(known: Sequence[RatioStrength], cycles: float, options: Options
             joined("dotted", bound, [s.lower_bound for s in known]),
         ]
     series += [
-        Series("points", ratio_text(s.stress_ratio), [s.mean_50], [s.amplitude_50], group=place)
-        for place, s in enumerate(known)
+        Series("points", held.name, [s.mean_50], [s.amplitude_50], group=place)
+        for place, (held, s) in enumerate(found.items())
     ]
-    told = Joined(
-        "; ", (Joined(": ", [ratio_text(s.stress_ratio), stress_text(s.amplitude_50, options)]) for s in known)
-    )
+    told = Joined("; ", (Joined(": ", [held.name, stress_text(s.amplitude_50, options)]) for held, s in found.items()))
     top = max((s.amplitude_50 for s in known), default=1)
     return Chart(
         name="haigh",
@@ -401,7 +473,7 @@ def _haigh_chart(known: Sequence[RatioStrength], cycles: float, options: Options
         x=Axis(
             Message("haigh.mean_stress", "Mean stress (MPa)")
             if options.unit == "MPa"
-            else Message("haigh.mean_load", "Mean load ({unit})", unit=options.unit)
+            else Message("haigh.mean_load", "Mean load ({unit})", unit=unit_name(options.unit))
         ),
         y=Axis(axis_label(options), limits=(0, 1.15 * top)),
         series=series,

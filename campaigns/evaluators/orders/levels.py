@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from analysis import Observation
+from analysis.loading import NO_TENSION
 from analysis.messages import Message, Number
 from analysis.wording import GROUP, exact
 from campaigns.evaluators.options import Options, quantity_label
@@ -40,7 +41,11 @@ def levels_name(options: Options) -> str:
 
 
 def ratio_text(stress_ratio: float) -> str:
-    return Number(f"R{GROUP}={GROUP}{exact(stress_ratio)}")
+    return Number(f"R{GROUP}={GROUP}{ratio_figure(stress_ratio)}")
+
+
+def ratio_figure(stress_ratio: float) -> str:
+    return Number("−∞") if stress_ratio <= NO_TENSION else exact(stress_ratio)
 
 
 def renamed(options: Options, convention: str) -> Options:

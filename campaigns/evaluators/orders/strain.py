@@ -14,7 +14,7 @@ from analysis.plain import plain
 from analysis.strain_life import LEAST_PLASTIC_STRAIN, StrainLifeCurve, StrainLifeFit, fit_strain_life
 from analysis.wording import GROUP, exact, number, percent, with_unit
 from campaigns.evaluators.one_level import wording as words
-from campaigns.evaluators.options import Options
+from campaigns.evaluators.options import Options, unit_name
 from campaigns.evaluators.orders.levels import convention_of, scaled
 from campaigns.evaluators.sn_chart import point_series, sn_chart
 from campaigns.presentation import Answer, Chart, Fact, Section, Series, Summary, Table
@@ -33,7 +33,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
             Message(
                 "strain_life.needs_stresses",
                 "Strain-life constants need stresses, and these levels are in {unit}.",
-                unit=options.unit,
+                unit=unit_name(options.unit),
             ),
             field="file",
         )

@@ -19,7 +19,7 @@ from analysis.requirements import Margin
 from analysis.wording import exact, number, percent
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level import wording as words
-from campaigns.evaluators.options import Options, quantity_noun
+from campaigns.evaluators.options import Options, quantity_noun, unit_name
 from campaigns.evaluators.orders.designer import DesignerCurve, PyLifeRecord, Row, with_curve
 from campaigns.evaluators.orders.evidence import curve_strength
 from campaigns.evaluators.orders.fitted import fitted_of
@@ -305,7 +305,7 @@ def _caveats(fit: FixedSlope, free: FreeSlope | Refusal, tests: Sequence[Observa
             Message(
                 "weld.needs_mpa",
                 "A detail category needs stress ranges in MPa, and these levels are in {unit}.",
-                unit=options.unit,
+                unit=unit_name(options.unit),
             )
         )
     elif fit.slope != USUAL_SLOPE:

@@ -10,9 +10,9 @@ from rest_framework import serializers
 from analysis import InputError, Outcome
 from analysis.messages import Joined, Message, sentences
 from campaigns.tables import Question
-from campaigns.tables.choices import CONVENTIONS, ROLES, SHAPES, STRAIN_UNITS
+from campaigns.tables.choices import CONVENTIONS, FAILURE_CYCLES, NEGATIVE_LEVELS, ROLES, SHAPES, STRAIN_UNITS
 from campaigns.tables.delimited import SEPARATORS
-from campaigns.tables.problems import RESULTS_FILE
+from campaigns.tables.problems import RESULTS_FILE, BadCells
 from campaigns.tables.units import CYCLE_UNITS
 from campaigns.web.api.base import Number
 
@@ -54,7 +54,7 @@ class TableSerializer(serializers.Serializer):
 
 
 class ResultsTableSerializer(TableSerializer):
-    stress_unit = optional_text("Such as MPa, ksi or kN. Stresses are converted to MPa.")
+    stress_unit = optional_text("Such as MPa, ksi, kN or none. Stresses are converted to MPa.")
     cycles_unit = one_of(*CYCLE_UNITS)
     strain_unit = one_of(*STRAIN_UNITS)
     levels_are = one_of(*CONVENTIONS)
@@ -67,6 +67,8 @@ class ResultsTableSerializer(TableSerializer):
     all_broke = serializers.BooleanField(required=False, help_text="A table without outcomes has no run-outs.")
     one_means = one_of("failure", "runout")
     blank_means = one_of(*OUTCOMES)
+    failure_cycles = one_of(*FAILURE_CYCLES)
+    negative_levels = one_of(*NEGATIVE_LEVELS)
     outcome_word = serializers.ListField(
         child=serializers.CharField(max_length=500), required=False, max_length=100, help_text="Each as WORD=OUTCOME."
     )
@@ -98,6 +100,9 @@ def naming_parameters() -> Iterator[None]:
         yield
     except Question as question:
         raise InputError(sentences(*map(_told, (question, *question.further))), field=question.field) from None
+    except BadCells as error:
+        advice = Message("table.send_skip_rows", "To leave rows out, send skip_rows.")
+        raise InputError(sentences(str(error), advice), field=error.field) from None
 
 
 def _told(stop: InputError) -> str:

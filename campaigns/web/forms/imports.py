@@ -11,7 +11,15 @@ from django.utils.translation import gettext_lazy as _
 from analysis import InputError
 from analysis.messages import Joined, Message, Number, translate
 from campaigns.models import Campaign, Design, Material, Specimen
-from campaigns.tables.choices import LENGTH_UNITS, NO_COLUMN, OUTCOME_NAMES, SHAPES, STRAIN_UNITS
+from campaigns.tables.choices import (
+    FAILURE_CYCLES,
+    LENGTH_UNITS,
+    NEGATIVE_LEVELS,
+    NO_COLUMN,
+    OUTCOME_NAMES,
+    SHAPES,
+    STRAIN_UNITS,
+)
 from campaigns.tables.decoding import ENCODINGS
 from campaigns.tables.delimited import SEPARATORS
 from campaigns.tables.layout import Layout
@@ -126,13 +134,17 @@ class ChoicesForm(Form):
                     "strain_unit",
                     "length_unit",
                     "levels_are",
+                    "negative_levels",
                     "decimal",
                     "notches",
                     "fill_down",
                 ),
             ),
             Group(Message("table.choices.series", "Series"), ("group_by", "group")),
-            Group(Message("table.choices.outcomes", "Outcomes"), ("one_means", "blank_means", "all_broke", "alike")),
+            Group(
+                Message("table.choices.outcomes", "Outcomes"),
+                ("one_means", "blank_means", "failure_cycles", "all_broke", "alike"),
+            ),
         ]
 
     def offer(self, sheets: Sequence[str], layout: Layout | None) -> None:
@@ -159,7 +171,9 @@ class ListChoicesForm(ChoicesForm):
 
 
 class ResultChoicesForm(ChoicesForm):
-    stress_unit = _choice(_("Unit of the stress or load"), ((name, name) for name in LEVEL_UNITS))
+    stress_unit = _choice(
+        _("Unit of the stress or load"), ((name, unit.name or _("None")) for name, unit in LEVEL_UNITS.items())
+    )
     cycles_unit = _choice(
         _("The cycles column counts"),
         ((name, f"{name} N" if name in LOGARITHMS else _CYCLE_UNITS[name]) for name in CYCLE_UNITS),
@@ -174,6 +188,12 @@ class ResultChoicesForm(ChoicesForm):
     one_means = _choice(_("1, yes or true means"), (("failure", _("Broke")), ("runout", _("Ran out"))))
     blank_means = _choice(
         _("An empty outcome means"), ((o.value, _capitalised(name)) for o, name in OUTCOME_NAMES.items())
+    )
+    failure_cycles = _choice(
+        _("A failure with one count"), ((name, _capitalised(words)) for name, words in FAILURE_CYCLES.items())
+    )
+    negative_levels = _choice(
+        _("A level below zero"), ((name, _capitalised(words)) for name, words in NEGATIVE_LEVELS.items())
     )
     all_broke = forms.BooleanField(label=_("With no outcome column, all broke"), required=False)
     outcome_word = _Words(required=False)

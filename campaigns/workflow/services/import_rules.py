@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.core.exceptions import ValidationError
 
@@ -11,7 +11,7 @@ from analysis.messages import Joined, Message, Plural, sentences
 from analysis.plausibility import FAR_OFF, typical_life
 from analysis.wording import exact, number
 from campaigns.base import clock
-from campaigns.evaluators.options import quantity_noun
+from campaigns.evaluators.options import quantity_noun, unit_name
 from campaigns.models import Attachment, Campaign, Result, Run, Specimen, User
 from campaigns.tables import ResultRow, ResultsTable
 from campaigns.tables.choices import ROLES
@@ -76,6 +76,9 @@ def rehearse_import(*, actor: User, campaign: Campaign, table: ResultsTable, ali
         for row, result in zip(rows, results, strict=True)
         for text in result.warnings
     ]
+    table = replace(
+        table, doubted={*table.doubted, *(row.row for row, r in zip(rows, results, strict=True) if r.warnings)}
+    )
     more = Plural(
         "import.more_warnings",
         "There are {n} more warning; each is kept with its result.",
@@ -99,7 +102,7 @@ def _check_quantity(campaign: Campaign, table: ResultsTable) -> Iterator[str]:
         "import.quantity_in_unit",
         "{quantity} in {unit}",
         quantity=quantity_noun(quantity_of(campaign)),
-        unit=campaign.unit,
+        unit=unit_name(campaign.unit),
     )
     convention = as_level(quantity_of(campaign)).convention
     if table.unit != campaign.unit:
@@ -107,7 +110,7 @@ def _check_quantity(campaign: Campaign, table: ResultsTable) -> Iterator[str]:
             Message(
                 "import.other_unit",
                 "The file's levels are in {unit}; this campaign's are the {ours}.",
-                unit=table.unit,
+                unit=unit_name(table.unit),
                 ours=ours,
             ),
             field="stress_unit",

@@ -11,7 +11,10 @@ from django.utils.crypto import salted_hmac
 
 from campaigns.models import User
 
-_ABOUT_COLUMNS = ("one_means", "blank_means", "outcome_word", "levels_are", "shape", "fill_down", "decimal")
+_ABOUT_COLUMNS = (
+    *("one_means", "blank_means", "outcome_word", "failure_cycles"),
+    *("levels_are", "shape", "fill_down", "decimal"),
+)
 """With the columns and units. The run-out limit, the sheet and rows to leave out belong to one file only."""
 
 

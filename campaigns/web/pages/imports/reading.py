@@ -19,6 +19,7 @@ from campaigns.tables.choices import NO_COLUMN
 from campaigns.tables.groups import MOST_GROUPS, Split
 from campaigns.tables.layout import Layout
 from campaigns.tables.phrases import rows_named
+from campaigns.tables.preview import doubted_table
 from campaigns.tables.problems import BadCells, column_letter, quoted, row_ranges
 from campaigns.tables.shapes import result_sheets, results_layout
 from campaigns.tables.sheet import cell_text
@@ -198,6 +199,10 @@ class Reading:
         links.append((pooled, self._with(group_by=NO_COLUMN, group="")))
         return [link for link in links if link[1] != self._with()]
 
+    @property
+    def doubted(self) -> Table | None:
+        return doubted_table(self.table) if self.table else None
+
     def unsaid(self, warnings: Sequence[str]) -> list[str]:
         """Without those that stand above their own buttons."""
         said = {split.warning for split, _ in self.splits}
@@ -207,7 +212,9 @@ class Reading:
     def typed(self) -> dict[str, Any] | None:
         """The field for an answer that is typed. Any row that is refused can be left out."""
         name = self.question.field if self.question else ""
-        if name in ("blank_means", "outcome_word") or (rows_named(self.error) and len(self.bad_rows) < 2):
+        if name in ("blank_means", "outcome_word", "negative_levels") or (
+            rows_named(self.error) and len(self.bad_rows) < 2
+        ):
             name = "skip_rows"
         if name not in _TYPED:
             return None
@@ -230,7 +237,7 @@ class Reading:
         near = [row for row in body if {str(row.number + step) for step in (-1, 0, 1)} & about][:60]
         rows = [*self.layout.above[-5:], *self.layout.header, *(near if near and body[12:] else body[:12])]
         width = range(min(len(self.layout.titles), 20))
-        lines = [[str(row.number), *(cell_text(row.at(index))[:40] for index in width)] for row in rows]
+        lines = [[str(row.number), *(cell_text(row.at(index))[:300] for index in width)] for row in rows]
         return Table(
             Message("import.rows_in_question", "The rows in question")
             if near

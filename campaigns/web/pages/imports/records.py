@@ -68,7 +68,7 @@ def results_preview(request: HttpRequest, upload: Upload, pk: int) -> HttpRespon
         table = read_for(campaign, upload.data, choices)
         found = rehearse_import(actor=actor(request), campaign=campaign, table=table, alike=alike)
         context |= {"table": table, "headline": headline(table), "rows": rows_table(table, ROWS_SHOWN)}
-        reading.table = table
+        reading.table = found.table
         context |= {"warnings": reading.unsaid(found.warnings), "new": len(found.results), "known": found.known}
     return reading.as_last_time() or render(request, "imports/results.html", context)
 
