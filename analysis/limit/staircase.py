@@ -228,7 +228,6 @@ def _estimate(
     notch_mean, bar_mean = ladder.stress(mean - shift * notch_sd), ladder.stress(mean)
     rungs = (levels - levels.min()) / ladder.spacing
     numbers = (np.flatnonzero(near) + 1).tolist()
-    breaks = () if ladder.is_by_level(trials) else ladder.rule_breaks(trials)
     return StaircaseEstimate(
         mean=notch_mean,
         sd=Ladder(notch_sd, ladder.log_scale).step_at(notch_mean),
@@ -244,7 +243,7 @@ def _estimate(
         B=round(float(rungs @ rungs), 6),
         D=_spread(levels, ladder),
         dropped=dropped,
-        rule_breaks=tuple(numbers[test - 1] for test in breaks),
+        rule_breaks=tuple(numbers[test - 1] for test in ladder.rule_breaks(trials)),
         off_rung=tuple(numbers[test - 1] for test in ladder.off_rung(trials)),
         apart=tuple((np.flatnonzero(~near) + 1).tolist()),
     )

@@ -9,11 +9,11 @@ VERSIONS = {
     "adaptive": 1,
     "life": 1,
     "sn": 1,
-    "combined": 1,
+    "combined": 2,
     "gear": 1,
     "gear-standard": 1,
     "static": 1,
     "weld": 1,
-    "mean-stress": 1,
+    "mean-stress": 2,
     "strain-life": 1,
 }

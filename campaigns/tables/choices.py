@@ -71,7 +71,7 @@ OUTCOME_NAMES = {
 BEFORE = "before"
 FAILURE_CYCLES = {
     "exact": Message("table.failure_cycles.exact", "broke at its count"),
-    BEFORE: Message("table.failure_cycles.before", "broke at some time before its count"),
+    BEFORE: Message("table.failure_cycles.before", "had broken before its count"),
 }
 ENDINGS = {**{outcome.value: name for outcome, name in OUTCOME_NAMES.items()}, BEFORE: FAILURE_CYCLES[BEFORE]}
 """What a word of the user's own can stand for."""

@@ -16,7 +16,7 @@ from campaigns.tables.problems import Question, column_letter, quoted
 from campaigns.tables.quantities import Values
 from campaigns.tables.reading_account import Account
 from campaigns.tables.sheet import Column, cell_text
-from campaigns.tables.words import INSPECTION, fold, vocabulary
+from campaigns.tables.words import INSPECTION, NEGATION, fold, vocabulary
 
 FIRST_CYCLE = 1.0
 """Where the life of a specimen that "broke before" starts, since no count is zero."""
@@ -33,6 +33,7 @@ _EDGE = vocabulary(
 )
 _OPEN_END = re.compile(r"\+?(?:inf|infinity|∞|\*)", re.IGNORECASE)
 _NO_BOUND = Message("table.no_bound", "no column says when a specimen was last seen intact")
+_NO_START = ("intact_cycles_column", NO_COLUMN, _NO_BOUND)
 
 
 def names_start(title: str) -> bool:
@@ -59,9 +60,9 @@ def start_column(layout: Layout, cycles: int, free: Sequence[int], *, cycles_cho
         if names_start(title) and (pairs or as_cycles(title).role):
             return index
         if _is_bound(layout, index, pairs):
-            raise _which_start(layout, index, index)
-        if not cycles_chosen and _is_bound(layout, index, [(n, other) for other, n in pairs]):
-            raise _which_start(layout, index, cycles)
+            raise _ask(layout, index, index)
+        if _is_bound(layout, index, [(n, other) for other, n in pairs]):
+            raise _ask(layout, index, None if cycles_chosen else cycles)
     return None
 
 
@@ -80,28 +81,25 @@ def _is_bound(layout: Layout, index: int, pairs: Sequence[tuple[float, float]]) 
     if not set(filter(None, starts)) or len(ends) < 2 or median(start / end for start, end in spans if start) < 0.1:
         return False
     rest = beside_cycles(title) or fold(title)
-    if INSPECTION.search(rest) or any(w.fullmatch(rest) for w in (_FROM, _EDGE, _LAST, _INTACT)):
+    if any(w.search(rest) for w in (INSPECTION, NEGATION, _FROM, _EDGE, _LAST, _INTACT)):
         return True
     return layout.headings[index].role in ("", "cycles") and 2 * len(starts & ends) >= len(starts - {0})
 
 
-def _which_start(layout: Layout, unused: int, start: int) -> Question:
+def _ask(layout: Layout, unused: int, start: int | None) -> Question:
+    """Without a `start` to offer, the unused column is offered as the end."""
     row = next(row for row in layout.body if cell_readings(row.at(unused)).any is not None)
-    return Question(
-        Message(
-            "table.may_bound_life",
-            "{place}: {text} may be one end of a life that lies between two inspections.",
-            place=layout.column(unused, [row]).place(0),
-            text=quoted(row.at(unused)),
-        ),
-        field="intact_cycles_column",
-        answers={
-            column_letter(start): Message(
-                "table.last_intact_in", "each was last seen intact at {column}", column=layout.label(start)
-            ),
-            NO_COLUMN: _NO_BOUND,
-        },
+    problem = Message(
+        "table.may_bound_life",
+        "{place}: {text} may be one end of a life that lies between two inspections.",
+        place=layout.column(unused, [row]).place(0),
+        text=quoted(row.at(unused)),
     )
+    if start is None:
+        found = Message("table.found_broken_in", "each was found broken at {column}", column=layout.label(unused))
+        return Question(problem, field="cycles_column", answers={column_letter(unused): found}, others=[_NO_START])
+    intact = Message("table.last_intact_in", "each was last seen intact at {column}", column=layout.label(start))
+    return Question(problem, field="intact_cycles_column", answers={column_letter(start): intact, NO_COLUMN: _NO_BOUND})
 
 
 def without_open_ends(cycles: Column) -> Column:
@@ -167,7 +165,7 @@ def _start_after_end(column: Column, position: int) -> Question:
         place=column.place(position),
         text=quoted(column.cells[position]),
     )
-    return Question(problem, field="skip_rows", others=[("intact_cycles_column", NO_COLUMN, _NO_BOUND)])
+    return Question(problem, field="skip_rows", others=[_NO_START])
 
 
 def _tell(starts: Values, account: Account) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from analysis import Outcome
 from analysis.messages import Joined, Message, Plural
-from analysis.wording import exact, number, with_unit
+from analysis.wording import exact, number
 from campaigns.evaluators.options import quantity_label
 from campaigns.evaluators.orders.levels import ratio_figure
 from campaigns.presentation import Table
@@ -57,7 +57,7 @@ def headline(table: ResultsTable) -> str:
             "table.headline_one_level",
             "{results} at {level}: {kinds}.",
             results=results,
-            level=with_unit(lowest, table.unit),
+            level=Joined(" ", [lowest, table.unit]),
             kinds=kinds,
         )
     return Plural(
@@ -68,7 +68,7 @@ def headline(table: ResultsTable) -> str:
         results=results,
         levels=len(levels),
         lowest=lowest,
-        highest=with_unit(highest, table.unit),
+        highest=Joined(" ", [highest, table.unit]),
         kinds=kinds,
     )
 

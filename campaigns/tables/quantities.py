@@ -28,7 +28,7 @@ from campaigns.tables.units import (
     find_unit,
     unit_named,
 )
-from campaigns.tables.words import SIGNS, fold, outcome_of, token, vocabulary, words_of
+from campaigns.tables.words import SIGNS, STOPPED, fold, outcome_of, token, vocabulary, words_of
 
 Values = list[float | None]
 
@@ -360,6 +360,8 @@ def _without_sign(text: str) -> tuple[str, str]:
     """ "5000000 o" and "3456000*" as the count and its sign."""
     if match := re.fullmatch(r"(.*\d) ?\*+\)?", text):
         return match[1], "*"
+    if (match := re.fullmatch(r"([\d.,' eE]*\d) \(?([^\W\d].*?)\)?", text)) and STOPPED.search(fold(match[2])):
+        return match[1], match[2]
     count, _, sign = text.rpartition(" ")
     is_sign = len(sign) == 1 and token(sign) in SIGNS and not _BEYOND.search(text)
     return (count, sign) if count and is_sign else (text, "")

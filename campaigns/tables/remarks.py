@@ -12,11 +12,15 @@ from campaigns.tables.further import FRACTURE_ROLES, further_role
 from campaigns.tables.headers import heading, is_bookkeeping
 from campaigns.tables.problems import Offer, Question, column_letter, quoted
 from campaigns.tables.sheet import Column, cell_text
-from campaigns.tables.words import DASHES, NO, SIGNS, TICKS, USUALLY, YES, fold, outcome_of, token
+from campaigns.tables.words import DASHES, NO, SIGNS, TICKS, USUALLY, YES, fold, outcome_of, token, vocabulary
 
 _CLAUSES = re.compile(r"[,;:()]|\. | [-–—/] ")
 _WORD = re.compile(r"[^\W\d]{2}")
 _CODES = YES | NO | {"-1", "2"}
+_ENDING = vocabulary(
+    "stop* end ending ended terminat* *ende abschalt* abbruch* zakończeni* zatrzymani* ukončení zastavení",
+    "останов* окончани* завершени*",
+)
 _OF_OTHER_THINGS = ("pass", "right", "exact")
 """Outcomes under a fitting title. Elsewhere they are more often a check that was passed, or a side."""
 _SAYS_NOTHING = Message("table.says_nothing", "no column says how the tests ended")
@@ -62,13 +66,17 @@ def _may_differ(remark: str, broke: bool) -> bool:
     if text in SIGNS:
         usual = USUALLY.get(text) or outcome_of(text) or Outcome.RUNOUT
         return text in TICKS - {"*", "+"} or (usual is Outcome.FAILURE) != broke
-    fracture, negated = words.BROKE.search(text), words.NEGATION.search(text)
+    fracture, negated = words.BROKE.search(text), words.NEGATION.search(text) or words.NONE_SEEN.search(text)
     if words.INVALID.search(text) or (fracture and words.RIG.search(text)):
         return True
     if not broke:
         return bool(fracture and not negated)
-    survival = (words.SURVIVED, words.RUNOUT_MARK, words.CENSORED, words.SUSPENDED, words.STOPPED)
-    return any(w.search(text) for w in survival) or bool(fracture and negated) or was_unseen(text)
+    survival = (words.SURVIVED, words.PERHAPS_WHOLE, words.CENSORED, words.SUSPENDED, words.STOPPED)
+    return (
+        any(w.search(text) for w in survival)
+        or bool(negated and (fracture or words.DAMAGE.search(text)))
+        or was_unseen(text)
+    )
 
 
 def is_for_remarks(title: str) -> bool:
@@ -165,17 +173,20 @@ class Remarks:
 
 
 def _telling_cell(title: str, texts: Sequence[str], *, free: bool) -> int | None:
-    """The first cell of a column that holds a few signs, or that speaks of a survivor under a title of another kind."""
-    role = heading(title).role
-    if role in ("note", "series", "order", "specimen") or is_bookkeeping(fold(title)):
-        return None
+    """A cell that shows why this column may hold the outcomes. A `free` one holds remarks, which are read one by one."""
+    role, folded = heading(title).role, fold(title)
     distinct = [text for text in dict.fromkeys(texts) if text not in DASHES]
-    if 0 < len(distinct) <= 4 and len(set(texts)) > 1:
-        signs = {token(text) for text in distinct}
-        letters = not role and all(len(sign) <= 2 and sign.isalpha() for sign in signs)
-        plain = free and all(map(stated_in, distinct))
-        if (letters or signs <= SIGNS | _CODES) and not plain:
-            return texts.index(distinct[-1])
-    if free:
+    if not distinct or role in ("series", "order", "specimen") or is_bookkeeping(folded):
         return None
-    return next((texts.index(text) for text in distinct if _WORD.search(text) and _may_differ(text, True)), None)
+    plain = free and all(map(stated_in, distinct))
+    few = len(distinct) <= 6 and len(set(texts)) > 1 and not plain
+    named = _ENDING.search(folded) and all(map(_WORD.match, distinct))
+    if few and (named or (role != "note" and _are_signs(distinct, any_letters=not role))):
+        return texts.index(distinct[-1])
+    worded = () if free else filter(_WORD.search, distinct)
+    return next((texts.index(text) for text in worded if stated_in(text) or _may_differ(text, True)), None)
+
+
+def _are_signs(texts: Sequence[str], *, any_letters: bool) -> bool:
+    signs = {token(text) for text in texts}
+    return signs <= SIGNS | _CODES or (any_letters and all(len(sign) <= 2 and sign.isalpha() for sign in signs))

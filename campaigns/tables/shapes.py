@@ -17,7 +17,7 @@ from campaigns.tables.outcomes import title_claim
 from campaigns.tables.problems import BadCells, Question
 from campaigns.tables.sheet import Cell, Row, Sheet, cell_text
 from campaigns.tables.transpose import TRANSPOSED, lies_on_side, numbers_lives, upright
-from campaigns.tables.words import fold, vocabulary
+from campaigns.tables.words import SUSPENDED, fold, vocabulary
 
 _NO_ORDER = Message("table.no_order", "The table has a row for each level, so the order of the tests is not known.")
 _NUMBER_OF = vocabulary("number num no n count of specimens samples anzahl zahl der liczba počet число количество")
@@ -100,7 +100,7 @@ def _count_columns(layout: Layout) -> tuple[int | None, int | None, int | None] 
         bare = _NUMBER_OF.sub(" ", text)
         if text.startswith("no ") and not text.startswith("no of"):  # "no failure"
             bare = text
-        if (claim := title_claim(bare)) in (Outcome.FAILURE, Outcome.RUNOUT) and median(numbers) <= 1000:
+        if (claim := title_claim(bare)) not in (None, Outcome.INVALID) and median(numbers) <= 1000:
             found.setdefault(claim, index)
         elif layout.headings[index].role == "count" or (
             _TOTAL.search(text) and not re.search(r"\w", _TOTAL.sub("", bare))
@@ -111,6 +111,8 @@ def _count_columns(layout: Layout) -> tuple[int | None, int | None, int | None] 
                 numbering = not _MANY.search(text)
             if not numbering and median(numbers) <= 1000:
                 found.setdefault(None, index)
+    if (stopped := found.pop(Outcome.SUSPENDED, None)) is not None and Outcome.FAILURE in found:
+        found.setdefault(Outcome.RUNOUT, stopped)  # Reliability programs call every survivor a suspension.
     failures, runouts, total = (found.get(kind) for kind in (Outcome.FAILURE, Outcome.RUNOUT, None))
     told = [index for index in (failures, runouts) if index is not None]
     if len(found) < 2 or (failures is None and total in _with_role(layout, "cycles")):
@@ -130,6 +132,7 @@ def _from_counts(layout: Layout, choices: Choices) -> Layout | None:
     placing = [*_with_role(layout, "stress"), *cycles] or [0]
     # One count of cycles for every level is the run-out limit, and not the life of those that broke.
     limits = [index for index in cycles if len(set(layout.sample(index))) == 1]
+    stopped = found[1] is not None and SUSPENDED.search(fold(layout.titles[found[1]]))
     rows, problems = [], []
     for row in layout.body:
         if not any(starts_with_number(row.at(index)) for index in placing):
@@ -155,7 +158,7 @@ def _from_counts(layout: Layout, choices: Choices) -> Layout | None:
                 )
             )
             continue
-        for outcome, number in ((Outcome.FAILURE, broke), (Outcome.RUNOUT, ran)):
+        for outcome, number in ((Outcome.FAILURE, broke), (Outcome.SUSPENDED if stopped else Outcome.RUNOUT, ran)):
             changes: dict[int, Cell] = dict.fromkeys([*counting, *(limits if outcome is Outcome.FAILURE else ())], "")
             rows += (
                 [_changed(row, changes | {counting[0]: outcome.value, counting[1]: float(number)})] if number else []

@@ -15,6 +15,7 @@ from campaigns.tables.headers import heading
 from campaigns.tables.layout import Layout, find_layout, is_number
 from campaigns.tables.phrases import or_chain
 from campaigns.tables.problems import BadCells, Question, quoted
+from campaigns.tables.reading_account import Account
 from campaigns.tables.result_rows import texts_of
 from campaigns.tables.sheet import Column, Row, Sheet, as_codes, cell_text, is_date
 from campaigns.tables.words import fold, vocabulary
@@ -146,7 +147,7 @@ def specimens_in(layout: Layout, choices: Choices) -> SpecimenList:
                 for name, found in dimension_columns(layout).items()
                 if found[1:] and name not in (*indices, *choices.columns)
             ),
-            *description.left_out(Body(left_out=body.left_out)),
+            *description.left_out(Body(left_out=body.left_out), Account()),
             *description.mixed_series(layout, rows, used=indices.values()),
         ],
     )

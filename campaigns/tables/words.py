@@ -64,7 +64,13 @@ STOPPED = vocabulary(
     "останов* снят[аоы]? прекращ* продолжается",
 )
 """These leave open whether the specimen was still whole."""
-RUNOUT_MARK = vocabulary("r[./]?o dl")
+PERHAPS_WHOLE = vocabulary(
+    "r[./]?o dl n\\.b ok infinite limit ended end~of~test paused? outage power~(?:cut|loss) fault malfunction",
+    "dauerfest* grenzlastspiel* versuchsende pausiert stromausfall störung *defekt *schaden awari* przerw* výpad*",
+    "сбо[ий] отключени* баз[аеуы]",
+)
+NONE_SEEN = vocabulary("none never nebyl* nenastal* nevznikl* niewidoczn* отсутств*")
+DAMAGE = vocabulary("damage* schae?d* poškoz* поврежд*")
 AGAIN = vocabulary(
     "re~test* re~start* re~used resumed continued then earlier previous* erneut* fortgesetzt weiter* hochgesetzt dann",
     "ponown* wznowion* potem znovu pokrač* poté повторн* продолж* затем",

@@ -17,6 +17,12 @@ CASES = [
     for path in FILES
     for case in (json.loads(path.read_text(encoding="utf-8")) if path.exists() else [{"name": "absent"}])
 ]
+LAB = SHARED / "cases" / "lab.json"
+CASES += [
+    case
+    for case in (json.loads(LAB.read_text(encoding="utf-8")) if LAB.exists() else [])
+    if case["name"].startswith("reading:") and case["run"].startswith(("read ", "analyse "))
+]
 
 
 def assert_matches(found, wanted, tolerance, place):

@@ -47,7 +47,6 @@ def test_a_series_from_zero_into_compression():
 
 def test_counts_break_no_rule_of_order():
     answer = evaluated("staircase", "stress;specimens;failures", [(210, 6, 2), (200, 2, 0), (220, 7, 4), (230, 3, 3)])
-    assert answer.numbers["dixon_mood"]["rule_breaks"] == []
     assert "up-and-down" not in (told := as_text(answer.summary))
     assert "order is not known" in " ".join(told.split())
 

@@ -59,6 +59,7 @@ def test_a_remark_that_calls_a_specimen_whole_is_used_and_kept(title, remark):
         *("stopped", "taken off", "run-out?", "power failure", "broke in the grip", "run-out, retested", "x"),
         *("found broken in the morning", "no crack after 3 days", "Maschine abgeschaltet", "Bruch in der Einspannung"),
         *("zdjęta z maszyny", "lom mimo měřenou délku", "испытание остановлено", "RO at 3.1e6"),
+        *("still OK", "no visible damage", "ended early", "Stromausfall", "nebyl porušen", "cracks: none"),
     ],
 )
 def test_a_remark_that_may_tell_of_another_end_is_asked_about(remark):
@@ -104,7 +105,7 @@ def test_a_mark_after_a_space(mark):
     assert values(read(f"S;N / 400;52 300 / 300;5 000 000 {mark}")) == [(400, 52300, F), (300, 5e6, R)]
 
 
-@pytest.mark.parametrize("mark", ["*", "o"])
+@pytest.mark.parametrize("mark", ["*", "o", "stopped"])
 def test_a_mark_that_nothing_explains_is_asked_about(mark):
     text = f"S;N / 400;52300 / 300;3000000 {mark}"
     assert f'Row 3, column B "N": "{mark}"' in str(asked(text, runout_cycles=1e7))
@@ -129,6 +130,23 @@ def test_a_column_of_signs_is_asked_about(title, broke, whole, settled):
     assert (question.field, list(question.answers)) == ("outcome_column", ["B", "none"])
     words = [f"{broke}=failure", f"{whole}=suspended"]
     assert outcomes(read(text, columns={"stress": "none", "outcome": "B"}, outcome_word=words)) == [F, S, F, S]
+
+
+@pytest.mark.parametrize(
+    "title", ["Stop reason", "Abschaltgrund", "Powód zakończenia", "Důvod ukončení", "Причина останова"]
+)
+def test_a_column_titled_as_the_end_is_asked_about(title):
+    assert asked(f"S;N;{title} / 400;9000;Weg / 300;3e6;Hand", runout_cycles=1e7).field == "outcome_column"
+
+
+def test_counts_of_failures_and_suspensions():
+    assert outcomes(read("cycles;failures;suspensions / 2000;1;0 / 3000;2;3")) == [F, F, F, S, S, S]
+
+
+def test_the_start_is_not_taken_for_the_life_unasked():
+    text = "S;cycles (lower);cycles (upper);outcome / 300;1000;2000;F / 300;2500;3000;F"
+    assert list(asked(text, columns={"cycles": "B"}).answers) == ["C"]
+    assert asked(text, columns={"cycles": "C"}).field == "intact_cycles_column"
 
 
 def test_words_under_another_title_are_asked_about_and_a_rigs_name_is_not():
@@ -164,7 +182,9 @@ def test_an_interval_says_the_outcome_and_shares_its_unit():
     ]
 
 
-@pytest.mark.parametrize("titles", ["start;cycles", "cycles start;cycles", "Qx;cycles", "cycles;next inspection"])
+@pytest.mark.parametrize(
+    "titles", ["start;cycles", "cycles start;cycles", "Qx;cycles", "cycles;next inspection", "no crack at;N"]
+)
 def test_a_column_that_may_bound_the_life_is_asked_about(titles):
     text = f"S;{titles};outcome / 300;400;800;F / 300;800;1200;F / 300;1200;1600;F"
     question = asked(text)

@@ -37,15 +37,8 @@ def counting_methods(
         probability = options.probability or DEFAULT_PROBABILITY
         bound = attempt(customary_bound, counted, probability=probability, confidence=options.confidence)
         rows = [i for i, o in enumerate(observations, rows_before + 1) if broke_or_survived([o], options.runout_cycles)]
-        caveats = _sequence_caveats(counted, rows)
-        if isinstance(by_hueck, Refusal) and has_code(by_hueck.not_estimable, "counting.no_order"):
-            caveats.append(
-                Message(
-                    "caveat.no_order",
-                    "The tests are listed level by level, so their order is not known. Dixon–Mood holds only if they "
-                    "were run as a staircase; the recommended answer and the probit hold in any case.",
-                )
-            )
+        unordered = isinstance(by_hueck, Refusal) and has_code(by_hueck.not_estimable, "counting.no_order")
+        caveats = _sequence_caveats(counted, rows, unordered=unordered)
     numbers = plain({"dixon_mood": counted, "customary_bound": bound, "hueck": by_hueck})
     return numbers, [_dixon_mood(counted, bound, options), _hueck(by_hueck, options)], caveats
 
@@ -232,7 +225,7 @@ def _deviation(sd: float, sd_lg: float | None, options: Options, note: str = "")
     return Fact(labels.STANDARD_DEVIATION, with_unit(number(sd, 3), options.unit), Joined("; ", notes))
 
 
-def _sequence_caveats(result: DixonMood, rows: Sequence[int]) -> list[str]:
+def _sequence_caveats(result: DixonMood, rows: Sequence[int], *, unordered: bool) -> list[str]:
     def named(tests: Sequence[int]) -> str:
         shown = Joined(", ", (str(rows[test - 1]) for test in tests[:MOST_NAMED]))
         if (more := len(tests) - MOST_NAMED) > 0:
@@ -246,7 +239,15 @@ def _sequence_caveats(result: DixonMood, rows: Sequence[int]) -> list[str]:
         )
 
     caveats: list[str] = []
-    if result.rule_breaks:
+    if unordered:
+        caveats.append(
+            Message(
+                "caveat.no_order",
+                "The tests are listed level by level, so their order is not known. Dixon–Mood holds only if they "
+                "were run as a staircase; the recommended answer and the probit hold in any case.",
+            )
+        )
+    elif result.rule_breaks:
         caveats.append(
             Message(
                 "caveat.rule_broken",

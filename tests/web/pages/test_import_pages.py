@@ -181,3 +181,12 @@ def test_an_outdated_evaluation_says_so_in_its_files(lab, tested, signed_in):
     client = signed_in("auditor")
     assert b"Outdated" in client.get(f"/campaigns/{tested.pk}/export/evaluation.csv").content
     assert client.get(f"/campaigns/{tested.pk}/export/campaign.json").json()["evaluation"]["outdated"] is True
+
+
+def test_a_remark_is_asked_about_and_its_row_is_shown_first(signed_in):
+    client = signed_in("manager")
+    text = "S;N;Remarks\n400;52000;\n360;91000;found broken\n330;410000;\n300;10000000;run-out"
+    page = client.get(answer(client, send(client, text), "Had broken before its count"))
+    assert [o.intact_cycles for o in page.context["table"].observations] == [None, 1, None, None]
+    assert [row[0] for row in page.context["reading"].doubted.rows] == ["3", "5"]
+    assert text_of(page).index("2 rows to check") < text_of(page).index("What was understood")

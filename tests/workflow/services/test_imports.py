@@ -201,3 +201,22 @@ def test_a_run_that_starts_while_the_rows_are_checked_keeps_its_number(lab, monk
     add(lab, campaign, TABLE)
     assert [r.run.number for r in campaign.current_results()] == [2, 3, 4]
     assert not verify_lab().findings
+
+
+def test_lives_between_inspections_are_kept_as_such(lab):
+    text = "Probe;Zyklen von;Zyklen bis\nA;0;20000\nB;20000;60000\nC;60000;100000\nD;100000;\n"
+    campaign = keep(lab, text, method="life")
+    assert [(o.intact_cycles, o.cycles, o.outcome) for o in campaign.observations()] == [
+        (1, 20_000, "failure"),
+        (20_000, 60_000, "failure"),
+        (60_000, 100_000, "failure"),
+        (None, 100_000, "runout"),
+    ]
+    assert add(lab, campaign, text).known == 4
+
+
+def test_relative_levels_are_kept_without_a_unit(lab):
+    campaign = keep(lab, "Stress level;N;Result\n0,8;52300;F\n0,6;1e7;R")
+    assert campaign.unit == ""
+    with pytest.raises(InputError, match="in relative units"):
+        add(lab, campaign, TABLE)
