@@ -12,11 +12,12 @@ from campaigns.tables.columns import cell_readings
 from campaigns.tables.further import further_role
 from campaigns.tables.headers import as_cycles, as_level, beside_cycles
 from campaigns.tables.layout import Layout
+from campaigns.tables.outcomes import title_claim
 from campaigns.tables.problems import Question, column_letter, quoted
 from campaigns.tables.quantities import Values
 from campaigns.tables.reading_account import Account
 from campaigns.tables.sheet import Column, cell_text
-from campaigns.tables.words import INSPECTION, NEGATION, fold, vocabulary
+from campaigns.tables.words import INSPECTION, fold, vocabulary
 
 FIRST_CYCLE = 1.0
 """Where the life of a specimen that "broke before" starts, since no count is zero."""
@@ -81,7 +82,7 @@ def _is_bound(layout: Layout, index: int, pairs: Sequence[tuple[float, float]]) 
     if not set(filter(None, starts)) or len(ends) < 2 or median(start / end for start, end in spans if start) < 0.1:
         return False
     rest = beside_cycles(title) or fold(title)
-    if any(w.search(rest) for w in (INSPECTION, NEGATION, _FROM, _EDGE, _LAST, _INTACT)):
+    if title_claim(title) is Outcome.RUNOUT or any(w.search(rest) for w in (INSPECTION, _FROM, _EDGE, _LAST, _INTACT)):
         return True
     return layout.headings[index].role in ("", "cycles") and 2 * len(starts & ends) >= len(starts - {0})
 

@@ -173,7 +173,7 @@ class Remarks:
 
 
 def _telling_cell(title: str, texts: Sequence[str], *, free: bool) -> int | None:
-    """A cell that shows why this column may hold the outcomes. A `free` one holds remarks, which are read one by one."""
+    """A cell that shows why this column may hold the outcomes. A `free` one is read remark by remark."""
     role, folded = heading(title).role, fold(title)
     distinct = [text for text in dict.fromkeys(texts) if text not in DASHES]
     if not distinct or role in ("series", "order", "specimen") or is_bookkeeping(folded):
