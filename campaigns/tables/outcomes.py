@@ -87,7 +87,7 @@ class OutcomeReader:
             outcomes = [outcome or self._blank(deciding[0], position) for position, outcome in enumerate(known)]
         else:
             outcomes = by_limit(known, self.cycles, self.row_numbers, self.choices, self.account, flagged=flagged)
-        remarks.ask_about_words({n: outcomes[n] for n in unstated if n not in said})
+        remarks.ask_about_words({n: outcomes[n] for n in unstated if n not in said}, self.account)
         return outcomes
 
     def _stated(

@@ -11,6 +11,7 @@ from campaigns.tables.choices import BEFORE, ENDINGS, NO_COLUMN, Choices
 from campaigns.tables.further import FRACTURE_ROLES, further_role
 from campaigns.tables.headers import heading, is_bookkeeping
 from campaigns.tables.problems import Offer, Question, column_letter, quoted
+from campaigns.tables.reading_account import Account
 from campaigns.tables.sheet import Column, cell_text
 from campaigns.tables.words import DASHES, NO, SIGNS, TICKS, USUALLY, YES, fold, outcome_of, token, vocabulary
 
@@ -143,19 +144,36 @@ class Remarks:
                     said.setdefault(position, set()).add(outcome)
         return {position: found.pop() for position, found in said.items() if len(found) == 1}
 
-    def ask_about_words(self, taken: Mapping[int, Outcome]) -> None:
-        """`taken` holds the outcomes that nothing states, and that a remark may yet overturn."""
-        for column, texts in self._free_texts if taken and not self._declined else ():
-            for position, outcome in taken.items():
-                text = texts[position]
-                if text and token(text) not in self._own and _may_differ(text, outcome is Outcome.FAILURE):
-                    problem = Message(
-                        "table.remark_unclear",
-                        "{place}: {text} may say how the test ended, but Runout cannot be sure of it.",
-                        place=column.place(position),
-                        text=quoted(text),
+    def ask_about_words(self, taken: Mapping[int, Outcome], account: Account) -> None:
+        """`taken` holds the outcomes that nothing states, and that a remark may yet overturn.
+
+        The answer that no column says so may be remembered from another file, so those rows are still pointed out.
+        """
+        for column, texts in self._free_texts:
+            unclear = [
+                position
+                for position, outcome in taken.items()
+                if (text := texts[position])
+                and token(text) not in self._own
+                and _may_differ(text, outcome is Outcome.FAILURE)
+            ]
+            if unclear and not self._declined:
+                problem = Message(
+                    "table.remark_unclear",
+                    "{place}: {text} may say how the test ended, but Runout cannot be sure of it.",
+                    place=column.place(unclear[0]),
+                    text=quoted(texts[unclear[0]]),
+                )
+                raise unknown_word(column, unclear[0], problem, [("outcome_column", NO_COLUMN, _SAYS_NOTHING)])
+            if unclear:
+                account.warn(
+                    Message(
+                        "table.remark_passed_over",
+                        "The {column} may say how a test ended, and is passed over as you asked, in row {rows}.",
+                        column=column.label,
+                        rows=account.doubt([column.row_numbers[position] for position in unclear]),
                     )
-                    raise unknown_word(column, position, problem, [("outcome_column", NO_COLUMN, _SAYS_NOTHING)])
+                )
 
     def broke_before(self, stating: Sequence[Column]) -> set[int]:
         """The rows whose words say that the specimen broke before its count, at a time that nobody saw."""

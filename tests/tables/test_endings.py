@@ -69,6 +69,7 @@ def test_a_remark_that_may_tell_of_another_end_is_asked_about(remark):
     assert not question.further
     table = read(text, runout_cycles=1e7, outcome_word=[f"{remark}=suspended"])
     assert (outcomes(table), table.rows[3].note) == ([F, F, R, S], remark)
+    assert read(text, runout_cycles=1e7, columns={"outcome": "none"}).doubted == {5}
     for field, value, _ in question.offers:
         assert read_results(text.replace(" / ", "\n").encode(), Choices(runout_cycles=1e7).answered(field, value)).rows
 

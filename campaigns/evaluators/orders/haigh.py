@@ -53,7 +53,7 @@ class Held:
     @property
     def name(self) -> str:
         if self.is_mean:
-            return Message("haigh.at_mean", "Mean {mean}", mean=with_unit(exact(self.value), self.unit))
+            return Number(f"Sm = {with_unit(exact(self.value), self.unit)}")
         return ratio_text(self.value)
 
     def point(self, amplitude: float, error_lg: float = 0) -> HaighPoint:
