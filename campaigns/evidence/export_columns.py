@@ -67,7 +67,7 @@ def course_grid(campaign: Campaign) -> Grid:
 
 
 def source_of(result: Result) -> str:
-    return ("imported" if result.imported else "logged") + (", corrected" if result.supersedes_id else "")
+    return ("imported" if result.imported else "logged") + (", corrected" if result.correction_reason else "")
 
 
 def _of_setting(key: str) -> Of:

@@ -15,6 +15,7 @@ ACTIONS = {
         "run.retested": Message("action.run.retested", "Run-out tested again"),
         "run.paused": Message("action.run.paused", "Test paused"),
         "run.resumed": Message("action.run.resumed", "Test resumed"),
+        "run.reopened": Message("action.run.reopened", "Stopped test reopened"),
         "run.inspected": Message("action.run.inspected", "Specimen inspected"),
         "run.count_corrected": Message("action.run.count_corrected", "Pause or inspection corrected"),
         "run.corrected": Message("action.run.corrected", "Specimen, rig or start time corrected"),

@@ -33,10 +33,14 @@ class PastCampaign:
 
     @cached_property
     def results(self) -> dict[int, Values]:
-        """Those that no correction had superseded, in test order."""
+        """Those that stood, in test order: not superseded, and not of a reopened test."""
         results = self.of_kind("result")
         superseded = {result["supersedes"] for result in results.values()}
-        current = [(pk, result) for pk, result in results.items() if pk not in superseded]
+        current = [
+            (pk, result)
+            for pk, result in results.items()
+            if pk not in superseded and not self.runs[result["run"]]["is_open"]
+        ]
         return dict(sorted(current, key=lambda item: self.runs[item[1]["run"]]["number"]))
 
     @cached_property

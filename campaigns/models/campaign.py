@@ -22,6 +22,10 @@ OUTCOMES = [
     ("suspended", Message("choice.outcome.suspended", "Suspended")),
     ("invalid", Message("choice.outcome.invalid", "Invalid")),
 ]
+STANDING = Q(superseded_by=None, run__is_open=False)
+"""The results that count. That of a reopened test does not, and the test's next result supersedes it."""
+AS_LOGGED = Q(correction_reason="")
+"""The results that are no corrections: a test's first, and the next after it was reopened."""
 _PERCENT = [finite, MinValueValidator(0), MaxValueValidator(100)]
 _COUNT = [MaxValueValidator(int(LARGEST))]
 _STATUS_WORDS = {
@@ -211,8 +215,8 @@ class Campaign(Recorded):
         return self.runs.filter(cancel_reason="")
 
     def current_results(self) -> "models.QuerySet[Result]":
-        """The results that no correction has superseded, in test order."""
-        return self.results.filter(superseded_by=None).select_related("run").order_by("run__number")
+        """The results that stand, in test order."""
+        return self.results.filter(STANDING).select_related("run").order_by("run__number")
 
     def observations(self, *, without: "Run | None" = None) -> list[Observation]:
         """What advice sees of each current result, read without making its record, which is much quicker."""
@@ -312,7 +316,7 @@ class Run(Warned):
         return restore_messages(self.advice or {}).get("reason", "")
 
     def current_result(self) -> "Result | None":
-        return self.results.filter(superseded_by=None).first()
+        return self.results.filter(STANDING).first()
 
 
 class Result(Warned, AppendOnly):

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from analysis.messages import Day, Joined, Message, Plural, sentences
 from analysis.wording import exact, number, with_unit
+from campaigns.models.campaign import AS_LOGGED, STANDING
 from campaigns.base.formats import until, when
 from campaigns.evidence.audit.names import Renamings, event_name
 from campaigns.evidence.audit.wording import result_gist, word_events
@@ -146,7 +147,7 @@ def _late_start(run: Run) -> tuple[str, str]:
 
 def _calibration_trouble(campaign: Campaign | None) -> QuerySet:
     """By the days on which each test began and ended, and the certificates as they are now."""
-    ended = Result.objects.filter(run=OuterRef("pk"), superseded_by=None).values("ended_at")[:1]
+    ended = Result.objects.filter(STANDING, run=OuterRef("pk")).values("ended_at")[:1]
     runs = Run.objects.exclude(rig=None).filter(cancel_reason="").annotate(ended=Subquery(ended))
     runs = runs.annotate(first=TruncDate("started_at"), last=TruncDate(Coalesce("ended", "started_at")))
     valid = Calibration.objects.filter(rig=OuterRef("rig"), withdrawal=None).order_by("-calibrated_on", "-pk")
@@ -223,7 +224,6 @@ def _of_checks(checks: Sequence[Any], names: Renamings) -> Iterator[Item]:
         yield Item(at, person, None, rig, check.rig.get_absolute_url(), what, check.note)
 
 
-_STANDING = Q(superseded_by=None)
 TOPICS = {
     topic.name: topic
     for topic in (
@@ -234,14 +234,21 @@ TOPICS = {
                 "review.corrections.explanation",
                 "Results that were changed after they were logged. The first entry is kept.",
             ),
-            _results(Q(supersedes__isnull=False)),
+            _results(~AS_LOGGED),
             _of_results(_correction),
+        ),
+        Topic(
+            "reopened",
+            Message("review.reopened", "Tests reopened"),
+            Message("review.reopened.explanation", "Logged as stopped early, and then taken up again."),
+            _events("run.reopened"),
+            _of_events,
         ),
         Topic(
             "exclusions",
             Message("review.exclusions", "Exclusions"),
             Message("review.exclusions.explanation", "Tests that are marked as invalid, and enter no estimate."),
-            _results(Q(outcome="invalid") & _STANDING),
+            _results(Q(outcome="invalid") & STANDING),
             _of_results(_exclusion),
         ),
         Topic(
@@ -265,7 +272,7 @@ TOPICS = {
             "late-results",
             Message("review.late_results", "Results entered late"),
             Message("review.late_results.explanation", "Logged more than 24 hours after the end that they state."),
-            _results(Q(supersedes=None, imported=False) & late("ended_at")),
+            _results(AS_LOGGED & Q(imported=False) & late("ended_at")),
             _of_results(_late_result),
         ),
         Topic(
@@ -300,7 +307,7 @@ TOPICS = {
             "warnings",
             Message("review.warnings", "Results with a warning"),
             Message("review.warnings.explanation", "Results that stand although Runout warned about them."),
-            _results(~Q(warnings=[]) & _STANDING),
+            _results(~Q(warnings=[]) & STANDING),
             _of_results(lambda result: (sentences(*result.warnings), result.note)),
         ),
         Topic(

@@ -18,7 +18,7 @@ from campaigns.workflow.sections import in_words
 Remark = tuple[str, str]
 """Its kind, and its text."""
 
-_CORRECTIONS = ("run.corrected", "run.count_corrected", "run.measured")
+_CORRECTIONS = ("run.corrected", "run.count_corrected", "run.measured", "run.reopened")
 _CORRECTED = Message("report.corrected", "Corrected")
 _PAUSE, _INSPECTION = Message("report.pause", "Pause"), Message("report.inspection", "Inspection")
 _KINDS = {"pause": _PAUSE, "resume": _PAUSE, "inspection": _INSPECTION}
@@ -155,6 +155,8 @@ def _corrections(event: Event) -> Iterator[tuple[tuple[str, int], Remark]]:
     for change in event.changes:
         old, new, labels = change["old"] or {}, change["new"], _LABELS.get(change["record"], {})
         lines = [old_and_new(labels[n], _shown(n, old[n]), _shown(n, new[n])) for n in labels if n in old]
+        if change["record"] == "run" and new.get("is_open"):
+            lines.append(Message("report.reopened", "It had been logged as stopped early, and was reopened."))
         if lines and change["record"] == "runevent":
             lines.insert(
                 0,

@@ -16,7 +16,8 @@ _NAMES = {
 def from_logs(tested: Tested) -> list[str]:
     """One paragraph, or none where no test has a log. A value that was corrected since is no longer the log's."""
     numbers, groups = {run.pk: run.number for run in tested.runs}, defaultdict(list)
-    for reading in tested.campaign.log_readings.order_by("run__number").only("campaign", "run", "result", "from_log"):
+    readings = tested.campaign.log_readings.filter(run__is_open=False)
+    for reading in readings.order_by("run__number").only("campaign", "run", "result", "from_log"):
         first, current = tested.results[reading.result_id], tested.current[reading.run_id]
         kept = [name for name in reading.from_log if getattr(first, name) == getattr(current, name)]
         groups[Joined(", ", (_NAMES.get(name, name) for name in kept))].append(numbers[reading.run_id])

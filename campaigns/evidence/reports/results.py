@@ -221,7 +221,7 @@ def _result_cells(run: Run, result: Result, static: bool) -> list[str]:
         **dict.fromkeys(course_marks(run), True),
         Message("report.mark_excluded", "excluded"): result.outcome == "invalid",
         Message("report.mark_deviation", "deviation"): run.deviation_reason,
-        Message("report.mark_corrected", "corrected"): result.supersedes_id,
+        Message("report.mark_corrected", "corrected"): result.correction_reason,
         Message("report.mark_warning", "warning"): run.warnings or result.warnings,
         Message("report.mark_note", "note"): result.note
         or (result.reason and result.outcome != "invalid")
@@ -274,8 +274,9 @@ def _remarks(tested: Tested, run: Run, correctors: dict[int, str]) -> Iterator[t
     corrections = []
     while result.supersedes_id:
         new, result = result, tested.results[result.supersedes_id]
-        name = correctors.get(new.pk, Message("report.unknown", "unknown"))
-        corrections.append(correction(_differences(result, new), new.correction_reason, name, new.recorded_at))
+        if new.correction_reason:  # Otherwise the test was reopened, which has a remark of its own.
+            name = correctors.get(new.pk, Message("report.unknown", "unknown"))
+            corrections.append(correction(_differences(result, new), new.correction_reason, name, new.recorded_at))
     yield from reversed(corrections)
 
 

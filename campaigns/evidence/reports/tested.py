@@ -31,7 +31,8 @@ class Tested:
 def load_tested(campaign: Campaign) -> Tested:
     runs = list(campaign.tests().prefetch_related("rig", "calibration", "specimen", "events__rig").order_by("number"))
     results = {result.pk: result for result in campaign.results.order_by("pk")}
-    return Tested(campaign, runs, results, {result.run_id: result for result in results.values()})
+    ended = {run.pk for run in runs if not run.is_open}
+    return Tested(campaign, runs, results, {one.run_id: one for one in results.values() if one.run_id in ended})
 
 
 def without_empty_columns(caption: str, columns: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from analysis.messages import Message
+from campaigns.models.campaign import AS_LOGGED
 from campaigns.models import Campaign, Role, Signature, User
 from campaigns.workflow.queries.policy import signing_policy
 from campaigns.workflow.services.accounts import NOT_OWN_PASSWORD, password_is_known_to_another
@@ -41,7 +42,7 @@ def signers_of(campaign: Campaign) -> Signers:
     The records do not say who ran an imported test, so the importer or any operator may answer for it.
     """
     staff = [person for person in User.objects.order_by("username") if person.has_role(Role.OPERATOR, Role.MANAGER)]
-    entries = campaign.results.filter(supersedes=None).values_list("imported", "recorded_by", "run__started_by")
+    entries = campaign.results.filter(AS_LOGGED).values_list("imported", "recorded_by", "run__started_by")
     testers: set[int] = set()
     importers: set[int] = set()
     for imported, *people in entries.distinct():

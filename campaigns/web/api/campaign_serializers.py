@@ -191,7 +191,7 @@ class RunSerializer(RecordSerializer):
     @extend_schema_field(ResultSerializer(allow_null=True))
     def get_result(self, run: Run) -> Any:
         latest = max(run.results.all(), key=lambda result: result.pk, default=None)
-        return latest and ResultSerializer(latest).data
+        return None if run.is_open or not latest else ResultSerializer(latest).data
 
 
 class EvaluationSerializer(serializers.Serializer):

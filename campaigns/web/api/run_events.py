@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from analysis.messages import Message
+from campaigns.workflow.services.reopening import reopen_run
 from campaigns.models import FractureLists, Rig, Role, Run, RunEvent, Specimen
 from campaigns.models.base import LARGEST
 from campaigns.models.run_events import counter_offset
@@ -137,6 +138,13 @@ class RunActions(Records):
         cancel_run(actor=actor(request), run=self.get_object(), **valid(ReasonSerializer, request.data))
         return self.answer(self.get_object())
 
+    @extend_schema(request=ReasonSerializer)
+    @action(["POST"], detail=True, roles=_STAFF)
+    def reopen(self, request: Request, pk: str) -> Response:
+        """Turn a suspension into a pause at its count. Its result no longer counts, and the next supersedes it."""
+        reopen_run(actor=actor(request), run=self.get_object(), **valid(ReasonSerializer, request.data))
+        return self.answer(self.get_object())
+
     @extend_schema(request=RunCorrectionSerializer)
     @action(["POST"], detail=True, roles=_STAFF)
     def correction(self, request: Request, pk: str) -> Response:
@@ -171,7 +179,7 @@ class RunEvents(Records):
     @extend_schema(request=RunEventCorrectionSerializer)
     @action(["POST"], detail=True, roles=_STAFF)
     def correction(self, request: Request, pk: str) -> Response:
-        """Mend its count or time. Later counts stay as they are, and so does the result's own."""
+        """Mend its count or time; any operator may while the test is open. Later counts and the result's stay."""
         event, values = self.get_object(), valid(RunEventCorrectionSerializer, request.data, partial=True)
         return self.answer(correct_run_event(actor=actor(request), event=event, **{"reason": "", **values}))
 

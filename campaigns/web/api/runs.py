@@ -11,6 +11,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from campaigns.models.campaign import STANDING
 from campaigns.models import Attachment, Calibration, Campaign, Result, Rig, Role, Run
 from campaigns.models.run_events import ran_on
 from campaigns.web import filters
@@ -51,7 +52,7 @@ class ResultFilter(filters.ResultFilter):
         return results.filter(ran_on(rig))
 
     def standing(self, results: QuerySet, name: str, wanted: bool) -> QuerySet:
-        return results.filter(superseded_by__isnull=wanted)
+        return results.filter(STANDING if wanted else ~STANDING)
 
 
 class Runs(RunActions):

@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import F, Q
 
 from analysis.messages import Capitalized, Message, Plural, Text, has_code, sentences
+from campaigns.models.campaign import AS_LOGGED
 from campaigns.base.formats import duration
 from campaigns.models import Campaign, Event, Result, Run
 from campaigns.workflow.findings.finding import Finding, because, tests
@@ -57,7 +58,7 @@ def alike(warnings: Iterable[tuple[int, str]]) -> list[tuple[list[int], str]]:
 
 def _corrections(campaign: Campaign) -> Iterator[Finding]:
     """Grave where what the fits see has changed. One that excludes a test is told with the exclusions."""
-    corrections = campaign.results.exclude(supersedes=None).select_related("run", "supersedes").order_by("pk")
+    corrections = campaign.results.exclude(AS_LOGGED).select_related("run", "supersedes").order_by("pk")
     by_test = defaultdict(list)
     for correction in corrections:
         by_test[correction.run.number].append(correction)
@@ -114,7 +115,7 @@ def _departures(campaign: Campaign) -> Iterator[Finding]:
 
 def _late_entries(campaign: Campaign) -> Iterator[Finding]:
     starts = campaign.tests().filter(late("started_at")).values_list("number", "recorded_at", "started_at")
-    ends = campaign.results.filter(late("ended_at"), supersedes=None, imported=False)
+    ends = campaign.results.filter(late("ended_at"), AS_LOGGED, imported=False)
     between = campaign.run_events.filter(late("at"), run__cancel_reason="")
     if found := [*starts, *ends.values_list("run__number", "recorded_at", "ended_at")]:
         named, longest = _how_late(found)
@@ -178,7 +179,7 @@ def _second_tests(campaign: Campaign) -> Iterator[Finding]:
 
 
 def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
-    corrected = ("run.corrected", "run.count_corrected")
+    corrected = ("run.corrected", "run.count_corrected", "run.reopened")
     events = list(campaign.events.filter(action__in=[*corrected, "run.cancelled"]).order_by("sequence"))
     if not events:
         return
@@ -198,6 +199,8 @@ def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
                 text = Message(
                     "finding.run_corrected", "The specimen, rig or start time of {tests} was corrected.", tests=named
                 )
+            elif action == "run.reopened":
+                text = Message("finding.reopened", "A stop was taken back, to go on with {tests}.", tests=named)
             else:
                 text = Message(
                     "finding.pause_corrected",

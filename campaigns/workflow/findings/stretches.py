@@ -7,6 +7,7 @@ from datetime import date, datetime
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
+from campaigns.models.campaign import STANDING
 from campaigns.base import clock
 from campaigns.models import Result, Rig, Run
 from campaigns.models.run_events import stints
@@ -28,7 +29,7 @@ class Stretch:
 
 def timed(runs: QuerySet[Run]) -> QuerySet:
     """Those that ran on a rig, each with `ended`: its result's end, if it has one."""
-    ended = Result.objects.filter(run=OuterRef("pk"), superseded_by=None).values("ended_at")[:1]
+    ended = Result.objects.filter(STANDING, run=OuterRef("pk")).values("ended_at")[:1]
     return runs.filter(cancel_reason="").exclude(rig=None).annotate(ended=Subquery(ended))
 
 

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from analysis.messages import Day, Message, sentences
 from analysis.wording import number
+from campaigns.models.campaign import STANDING
 from campaigns.base import clock
 from campaigns.models import Booking, Calibration, LoadCheck, Result, Rig, Run
 from campaigns.models.run_events import ran_on, running_since
@@ -34,6 +35,10 @@ class RigState:
         if len(taken) >= self.rig.stations:
             return None
         return next(station for station in range(1, self.rig.stations + 1) if station not in taken)
+
+    def is_free(self, station: int) -> bool:
+        within = self.free_station is not None and 1 <= station <= self.rig.stations
+        return within and all(run.station != station for run in self.open_runs)
 
     @property
     def load_check_due_on(self) -> date | None:
@@ -146,7 +151,7 @@ def after_seconds(moment: datetime, seconds: float) -> datetime | None:
 
 
 def rig_results(rig: Rig) -> QuerySet[Result]:
-    results = Result.objects.filter(ran_on(rig), superseded_by=None)
+    results = Result.objects.filter(STANDING, ran_on(rig))
     return (
         results.select_related("run__rig", "run__calibration", "campaign")
         .prefetch_related("run__events")

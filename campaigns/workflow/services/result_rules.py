@@ -199,7 +199,7 @@ def _check_against_the_way(result: Result) -> None:
             Message(
                 "result.below_earlier_count",
                 "That makes {cycles} cycles in all, but the test had run {so_far} already. If the counter restarted "
-                "at zero, or that count is wrong, correct the earlier entry on the test's page.",
+                "at zero, or that count is wrong, correct the earlier entry.",
                 cycles=exact(result.cycles),
                 so_far=exact(so_far),
             ),

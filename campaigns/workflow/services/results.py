@@ -1,5 +1,6 @@
 """Logging and correcting results."""
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
 
 from django.core.exceptions import PermissionDenied
@@ -10,7 +11,7 @@ from analysis.messages import Message
 from analysis.wording import exact
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event, update
-from campaigns.models import Campaign, Result, Role, Run, Specimen, User
+from campaigns.models import Campaign, Result, Role, Run, RunEvent, Specimen, User
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.signatures import is_handed_in
 from campaigns.workflow.queries.steps import later_test
@@ -29,6 +30,7 @@ _OF_IMPORTS = ("stress_ratio", "strain_amplitude")
 ONLY_OWN_ENTRIES = Message(
     "result.only_own_entries", "Operators correct their own entries until sign-off; a manager corrects any."
 )
+ENDS_THE_TEST = Message("result.ends_the_test", "This ends the test. If it is to go on later, pause it instead.")
 NOTHING_DIFFERS = Message("result.nothing_differs", "Nothing differs from the entry as it stands.")
 _OUTCOME_WORDS = {
     "failure": Message("word.outcome.failure", "failure"),
@@ -75,7 +77,8 @@ def log_result(
                 entry=_in_words(logged[-1]),
             )
         )
-    _save(result, confirmed)
+    result.supersedes = run.results.order_by("pk").last()  # The stop of a test that was reopened.
+    _save(result, confirmed, [ENDS_THE_TEST] if result.outcome == Outcome.SUSPENDED else [])
     changes = [created(result), update(run, is_open=False, paused=False)]
     if run.specimen:
         settle_specimen(run.specimen)
@@ -94,6 +97,8 @@ def correct_result(
     if not may_correct(actor, campaign, result):
         raise PermissionDenied(ONLY_OWN_ENTRIES)
     reason = require_reason(reason, field="correction_reason")
+    if campaign.runs.get(pk=result.run_id).is_open:
+        raise Conflict(Message("result.test_reopened", "{run} was reopened. Log how it ends.", run=result.run))
     stress = entry.stress or (None if entry.breaking_load else result.stress)
     kept = replace(entry, ended_at=entry.ended_at or result.ended_at, stress=stress)
     kept = replace(kept, **{name: getattr(result, name) for name in _OF_IMPORTS if getattr(entry, name) is None})
@@ -144,6 +149,11 @@ def may_mend(actor: User, campaign: Campaign, recorded_by: int) -> bool:
     return own and not is_handed_in(campaign)
 
 
+def may_mend_event(actor: User, event: RunEvent) -> bool:
+    """While a test is open, any operator may have it, and cannot go on from a colleague's wrong count."""
+    return (actor.is_operator and event.run.is_open) or may_mend(actor, event.campaign, event.recorded_by_id)
+
+
 def spends_specimen(result: Result) -> bool:
     """A test that never ran, and was logged as invalid at 0 cycles, gives its specimen back."""
     return not (result.outcome == Outcome.INVALID and result.cycles == 0)
@@ -187,7 +197,8 @@ def _require_specimen_allows(old: Result, new: Result) -> None:
         )
 
 
-def _save(result: Result, confirmed: bool) -> None:
+def _save(result: Result, confirmed: bool, questions: Sequence[str] = ()) -> None:
+    """`questions` are asked with the warnings, but not stored."""
     result.warnings += doubts(result)
     if result.outcome == Outcome.FAILURE and proposes_invalid(result.place):
         result.warnings.append(
@@ -197,8 +208,8 @@ def _save(result: Result, confirmed: bool) -> None:
                 place=result.place,
             )
         )
-    if result.warnings and not confirmed:
-        raise Unconfirmed(result.warnings)
+    if (result.warnings or questions) and not confirmed:
+        raise Unconfirmed([*result.warnings, *questions])
     result.save()
 
 

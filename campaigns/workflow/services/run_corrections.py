@@ -28,7 +28,7 @@ from campaigns.workflow.services.following import follow_inspections, follow_sta
 from campaigns.workflow.services.late_findings import approved_overlaps, mark_overlaps
 from campaigns.workflow.services.measuring import as_measured
 from campaigns.workflow.services.progress import renew, settle_status
-from campaigns.workflow.services.results import NOTHING_DIFFERS, ONLY_OWN_ENTRIES, may_mend, settle_specimen
+from campaigns.workflow.services.results import NOTHING_DIFFERS, ONLY_OWN_ENTRIES, may_mend, may_mend_event, settle_specimen
 from campaigns.workflow.services.runs import (
     CLOCK_SLACK,
     require_after_its_runout,
@@ -49,7 +49,7 @@ def cancel_run(*, actor: User, run: Run, reason: str, confirmed: bool = True) ->
     run = campaign.runs.get(pk=run.pk)
     if run.cancel_reason:
         return run
-    if not (run.is_open and run.specimen):
+    if run.results.exists() or not run.specimen:
         raise Conflict(
             Message(
                 "run.has_result_so_stays",
@@ -93,7 +93,7 @@ def correct_run(
     """
     campaign = lock_unapproved(run.campaign)
     run = campaign.runs.get(pk=run.pk)
-    _require_correctable(actor, run, run.started_by_id)
+    _require_correctable(run, may_mend(actor, campaign, run.started_by_id))
     reason, before, known = require_reason(reason), {run: snapshot(run)}, approved_overlaps(run)
     if started_at and started_at != run.started_at:
         _move_start(run, started_at)
@@ -129,7 +129,7 @@ def correct_run_event(*, actor: User, event: RunEvent, reason: str, **values: An
     """Mend `cycles`, `at`, `counter_restarted` or `crack`. A result that was logged since keeps its own count."""
     campaign = lock_unapproved(event.campaign)
     event = campaign.run_events.get(pk=event.pk)
-    _require_correctable(actor, event.run, event.recorded_by_id)
+    _require_correctable(event.run, may_mend_event(actor, event))
     reason, before, known = require_reason(reason), snapshot(event), approved_overlaps(event.run)
     intact = last_inspected_at(event.run)
     for name, value in values.items():
@@ -168,8 +168,8 @@ CORRECTABLE: dict[str, tuple[str, ...]] = {
 }
 
 
-def _require_correctable(actor: User, run: Run, recorded_by: int) -> None:
-    if not may_mend(actor, run.campaign, recorded_by):
+def _require_correctable(run: Run, permitted: bool) -> None:
+    if not permitted:
         raise PermissionDenied(ONLY_OWN_ENTRIES)
     if run.cancel_reason:
         raise Conflict(Message("run.was_taken_back", "{run} was taken back.", run=run))
@@ -258,7 +258,7 @@ def _holder(actor: User, run: Run, specimen: Specimen, swap: bool) -> Run | None
             ),
             field="specimen",
         )
-    _require_correctable(actor, other, other.started_by_id)
+    _require_correctable(other, may_mend(actor, campaign, other.started_by_id))
     return other
 
 

@@ -21,7 +21,7 @@ from campaigns.workflow.queries.steps import resumption
 from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved, require_role
 from campaigns.workflow.services.result_doubts import faster_than_the_rig
 from campaigns.workflow.services.result_rules import Entry
-from campaigns.workflow.services.runs import CLOCK_SLACK, require_own_rig, require_ready
+from campaigns.workflow.services.runs import CLOCK_SLACK, require_own_rig, require_ready, station_on
 
 Kind = RunEvent.Kind
 
@@ -58,7 +58,7 @@ def pause_run(
 
 @transaction.atomic
 def resume_run(
-    *, actor: User, run: Run, rig: Rig | None = None, counter_restarted: bool = False, at: datetime | None = None
+    *, actor: User, run: Run, rig: Rig | None = None, station: int | None = None, counter_restarted: bool = False, at: datetime | None = None,
 ) -> Run:
     """On the rig that it was on, or on another of its campaign's, at the stress that the specimen has seen so far."""
     run = _lock_open(actor, run)
@@ -76,7 +76,8 @@ def resume_run(
     assert step.rig_state
     event = _event(actor, run, Kind.RESUME, at, counter_restarted=counter_restarted)
     event.rig, event.calibration = rig, calibration_in_force(rig, event.at)
-    values = {"rig": rig, "calibration": event.calibration, "station": step.rig_state.free_station}
+    stays_on = run.station if rig == run.rig and not station else None
+    values = {"rig": rig, "calibration": event.calibration, "station": stays_on or station_on(step.rig_state, station)}
     warnings = list(dict.fromkeys([*run.warnings, *step.rig_state.warnings]))
     _record(actor, "run.resumed", run, event, paused=False, setting=plain(step.setting), warnings=warnings, **values)
     return run

@@ -13,6 +13,7 @@ from analysis.errors import require_positive
 from analysis.messages import Joined, Message, sentences
 from analysis.plain import plain
 from analysis.wording import number
+from campaigns.workflow.queries.rigs import RigState
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.base.formats import when
@@ -71,6 +72,7 @@ def start_run(
     deviation_reason: str = "",
     advised_stress: float | None = None,
     shown_setting: float | None = None,
+    station: int | None = None,
     started_at: datetime | None = None,
 ) -> Run:
     """`advised_stress` and `shown_setting` are what the operator saw; if either has changed since, nothing starts."""
@@ -134,6 +136,7 @@ def start_run(
         step,
         actor=actor,
         started_at=started_at,
+        station=station,
         reason=deviation_reason,
         stress=stress if departs else step.advice.stress,
         deviation_reason=deviation_reason if departs else "",
@@ -148,6 +151,7 @@ def begin_run(
     *,
     actor: User,
     started_at: datetime | None,
+    station: int | None = None,
     reason: str = "",
     **values: Any,
 ) -> Run:
@@ -166,7 +170,7 @@ def begin_run(
         dimensions=specimen.dimensions,
         retested=bool(step.survived),
         rig=state.rig,
-        station=state.free_station or 1,
+        station=station_on(state, station),
         calibration=calibration_in_force(state.rig, started_at),
         setting=plain(step.setting),
         warnings=step.setup_warnings,
@@ -273,6 +277,15 @@ def require_own_specimen(campaign: Campaign, specimen: Specimen) -> None:
             ),
             field="specimen",
         )
+
+
+def station_on(state: RigState, wanted: int | None) -> int:
+    """The station that the specimen was put on, or else the first that is free."""
+    if wanted and not state.is_free(wanted):
+        raise Conflict(
+            Message("run.station_taken", "Station {station} of {rig} is not free.", station=wanted, rig=state.rig)
+        )
+    return wanted or state.free_station or 1
 
 
 def require_ready(step: Step) -> None:

@@ -17,6 +17,7 @@ from analysis.kernel.families import Floats
 from analysis.messages import Message, Plural, all_of, sentences
 from analysis.planning import Rates
 from analysis.stored_messages import with_messages
+from campaigns.models.campaign import STANDING
 from campaigns.base import clock
 from campaigns.models import Campaign, Deadline, Result, Rig, Run
 from campaigns.models.run_events import running_since
@@ -77,7 +78,7 @@ class _Lab:
         days = shifts_from(clock.today() - timedelta(days=30), HORIZON_DAYS + 30)
         shifts = [(self.hours(start), self.hours(end)) for start, end in days]
         self.last_attended = max((min(end, 0) for start, end in shifts if start <= 0), default=-math.inf)
-        recent = Result.objects.filter(superseded_by=None, imported=False, recorded_at__gt=self.now - timedelta(365))
+        recent = Result.objects.filter(STANDING, imported=False, recorded_at__gt=self.now - timedelta(365))
         tally = recent.aggregate(all=Count("pk"), lost=Count("pk", filter=Q(outcome="invalid")))
         self.workshop = Workshop(machines, shifts, rates.handling_hours, min(tally["lost"] / (tally["all"] + 1), 0.5))
 
