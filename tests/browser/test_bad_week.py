@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
@@ -19,55 +18,23 @@ from campaigns.tables import read_results
 from campaigns.workflow.services.rigs import record_calibration
 from tests.support.lab import PASSWORD
 from tests.support.signoff import pdf_text
+from tests.support.tablet import Tablet
 
 SIZES = {390: 844, 1280: 800, 768: 1024}
 """Each page is looked at in all, and used in the last."""
 
 
-class Tablet:
-    def __init__(self, site):
-        self.site, self.page = site, site.page
-
-    def press(self, name):
-        self.page.get_by_role("button", name=name).or_(self.page.get_by_role("link", name=name)).first.click()
-
-    def unfold(self, title):
-        self.page.locator("summary", has_text=title).first.click()
-
-    def fill(self, label, text):
-        self.page.get_by_label(label).locator("visible=true").first.fill(text)
-
-    def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).first.select_option(label=option)
-
-    def says(self, text):
-        expect(self.page.locator("main")).to_contain_text(re.compile(re.escape(text).replace(r"\ ", r"\s+")))
-
-    def shows_load(self, load):
-        expect(self.page.locator(".setting .main dd:not(.note)")).to_have_text(re.compile(load.replace(" ", r"\s")))
-
-    def at(self, rig):
-        self.site.open(f"/rigs/{rig.pk}/screen/")
-
-    def start(self):
-        self.press("Start the run")
-        self.says("How did it end?")
-
-    def broke(self, typed):
-        self.page.get_by_label("Broke", exact=True).check()
-        self.page.keyboard.type(typed)  # The cursor is in the field.
-
-    def save(self):
-        self.press("Save the result")
-        self.says("Logged:")
-
+class Week(Tablet):
     def look(self, name, button=None):
         """Nothing overflows, the navigation is one row on a phone, and the task's button is in view."""
         for width, height in SIZES.items():
             self.page.set_viewport_size({"width": width, "height": height})
             self.page.evaluate("scrollTo(0, 0)")
             assert self.page.evaluate("document.documentElement.scrollWidth") <= width, f"{name} overflows"
-            assert width > 390 or self.page.locator("header.site").bounding_box()["height"] < 60
+            assert (
+                width > 390
+                or self.page.locator("header.site, .bar h1, .bar:not(:has(h1))").bounding_box()["height"] < 60
+            )
             if folder := os.environ.get("RUNOUT_SCREENSHOTS"):
                 self.page.screenshot(path=Path(folder) / f"week-{name}-{width}.png")
             if button:
@@ -84,7 +51,7 @@ def test_a_bad_week_ends_in_a_report_that_tells_it_truly(lab, site, settings):
         record_calibration(actor=lab.manager, rig=rig, **dates)
     bolt = lab.design(name="Bolt", area=None, diameter=6, tolerance=0.05)
     codes = [specimen.code for specimen in lab.stock(bolt)]
-    page, tablet = site.sign_in("manager"), Tablet(site)
+    page, tablet = site.sign_in("manager"), Week(site)
     site.open("/campaigns/new/sn/")
     page.get_by_label("Right").check()
     tablet.fill("Levels, MPa", "200; 300")
@@ -100,7 +67,6 @@ def test_a_bad_week_ends_in_a_report_that_tells_it_truly(lab, site, settings):
     tablet.at(left)
     tablet.shows_load("8.48 kN")  # 300 MPa on Ø 6 mm
     tablet.look("next", "Start the run")
-    tablet.unfold("Measure")
     tablet.fill("Measured diameter", "6.96")
     tablet.press("Use this measurement")
     tablet.says("outside the design's 6 ± 0.05 mm")
@@ -110,9 +76,11 @@ def test_a_bad_week_ends_in_a_report_that_tells_it_truly(lab, site, settings):
     tablet.shows_load("8.37 kN")
     tablet.unfold("It was started earlier")
     tablet.fill("Started at", "2025-10-26T02:30")
+    tablet.press("Close")
     tablet.press("Start the run")
     tablet.says("This time came twice")
     page.get_by_label("02:30 CET, after").check()
+    tablet.press("Close")
     tablet.start()
     tablet.shows_load("8.37 kN")  # Its own load, though the other rig is free for the next.
     tablet.look("running", "Save the result")
@@ -120,6 +88,7 @@ def test_a_bad_week_ends_in_a_report_that_tells_it_truly(lab, site, settings):
 
     tablet.at(right)
     tablet.start()
+    tablet.unfold("More")
     tablet.press("Started by mistake")
     tablet.fill("Reason", "A sleeve touched it")
     tablet.press("Take it back")
@@ -133,6 +102,7 @@ def test_a_bad_week_ends_in_a_report_that_tells_it_truly(lab, site, settings):
     tablet.press("Pause")
     tablet.says("is paused at 120 000 cycles")
     tablet.look("paused")
+    tablet.unfold("More")
     tablet.press("Take it off the rig")
     tablet.press("Pause")
     tablet.at(right)
@@ -146,11 +116,13 @@ def test_a_bad_week_ends_in_a_report_that_tells_it_truly(lab, site, settings):
     tablet.unfold("Where and how")
     tablet.choose("Place", "Gauge")
     tablet.choose("Origin", "Surface")
+    tablet.press("Close")
     tablet.look("broke", "Save the result")
     tablet.save()
     tablet.says("broke at 210 000 cycles")
 
     tablet.start()  # Test 3, at 200 MPa
+    tablet.unfold("More")
     tablet.press("Wrong specimen, rig or time")
     tablet.choose("Specimen", codes[9])
     tablet.choose("Rig", "Left")
@@ -173,6 +145,7 @@ def test_a_bad_week_ends_in_a_report_that_tells_it_truly(lab, site, settings):
 
     tablet.start()  # Test 5
     for count, finding in (("150 000", "No crack"), ("250 000", "A crack: it has failed")):
+        tablet.unfold("More")
         tablet.press("Inspect")
         page.get_by_label(finding).check()
         tablet.fill("Cycles on the counter", count)
@@ -184,6 +157,7 @@ def test_a_bad_week_ends_in_a_report_that_tells_it_truly(lab, site, settings):
     tablet.broke("700000")
     tablet.unfold("Where and how")
     tablet.choose("Place", "Grip")
+    tablet.press("Close")
     tablet.press("Save the result")
     tablet.look("grip", "Save it as invalid")
     tablet.press("Save it as invalid")
@@ -197,6 +171,7 @@ def test_a_bad_week_ends_in_a_report_that_tells_it_truly(lab, site, settings):
             tablet.fill("Cycles on the counter", "190 000")
             tablet.unfold("Where and how")
             tablet.choose("Origin", "Interior")
+            tablet.press("Close")
             tablet.press("It is right: save")
         else:
             tablet.save()
@@ -255,7 +230,7 @@ def test_one_tablet_serves_teeth_in_a_step_test_and_then_a_static_series(lab, si
     rig = lab.rig(name="Pulsator", kind="pulsator", resolution=0.5)
     static = lab.campaign("static", rigs=[rig], code="STATIC")
     lab.stock(lab.design("gear_tooth"))
-    page, tablet = site.sign_in("manager"), Tablet(site)
+    page, tablet = site.sign_in("manager"), Week(site)
     site.open("/campaigns/new/step/")
     tablet.fill("Factor to running gears", "0.9")
     page.get_by_label("Specimens", exact=True).fill("1")
@@ -266,10 +241,12 @@ def test_one_tablet_serves_teeth_in_a_step_test_and_then_a_static_series(lab, si
     site.sign_in("operator")
     tablet.at(rig)
     tablet.says("Next test of STATIC")
-    tablet.press("Its next step")
+    tablet.unfold("Another test or campaign")
+    tablet.press(teeth.code)
     tablet.start()
     page.get_by_label("Ran out").check()
     tablet.save()
+    tablet.says("Keep the same specimen")
     tablet.says("Raise the same specimen one step")
     tablet.look("raise", "Start the run")
     tablet.start()

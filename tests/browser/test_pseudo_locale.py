@@ -113,6 +113,8 @@ def fill_the_lab(lab):
         actor=lab.manager, rig=rig, calibrated_on=today, due_on=today + timedelta(9), out_of_tolerance=True
     )
     paused, logged = lab.start(lab.campaign()), lab.start(lab.campaign())
+    stopped = lab.test(lab.campaign("sn", rigs=[lab.rig(stations=2)]), "suspended").run
+    lab.start(stopped.campaign)
     rival, unprepared = lab.campaign(design=paused.campaign.design), lab.campaign("gear-standard")
     setup.issue_rig_token(actor=lab.manager, rig=logged.rig)
     run_events.inspect_run(actor=lab.operator, run=paused, cycles=500, crack=False, confirmed=True)
@@ -131,6 +133,8 @@ def fill_the_lab(lab):
         *(reverse(route, args=[lab.operator.pk]) for route in ("person", "person-second-factor")),
         reverse("person-password", args=[lab.operator.pk]),
         reverse("specimen-step", args=[rival.design.specimens.latest("pk").pk]),
+        reverse("run-reopen", args=[stopped.pk]),
+        *(f"{reverse('rig-screen', args=[stopped.rig_id])}?station={number}" for number in range(3)),
         reverse("run-live", args=[logged.pk]),
         reverse("rig-log-settings", args=[logged.rig_id]),
         reverse("rig-log-columns", args=[incoming.pk]),

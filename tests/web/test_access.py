@@ -114,7 +114,11 @@ API = [
     (EVERYONE, OPERATOR, "campaigns-runs:open campaigns-preparation:open runs-result:running"),
     (EVERYONE, STAFF, "campaigns-retry-evaluation:open runs-attachments:running results-correction:result sign:open"),
     (EVERYONE, OPERATOR, "runs-pause:running runs-resume:running runs-inspect:running runs-retest:running"),
-    (EVERYONE, STAFF, "runs-cancel:running runs-reopen:running runs-correction:running run-events-correction:inspection"),
+    (
+        EVERYONE,
+        STAFF,
+        "runs-cancel:running runs-reopen:running runs-correction:running run-events-correction:inspection",
+    ),
     (EVERYONE, READ_ONLY, "run-events-list run-events-detail:inspection"),
     (EVERYONE, MANAGER, "fracture-lists"),
     (EVERYONE, STAFF, "attachments-withdraw:photo specimens-scrap:specimen rigs-status:rig load-checks-list"),

@@ -12,11 +12,11 @@ from django.utils import timezone
 
 from analysis.messages import Day, Joined, Message, Plural, sentences
 from analysis.wording import exact, number, with_unit
-from campaigns.models.campaign import AS_LOGGED, STANDING
 from campaigns.base.formats import until, when
 from campaigns.evidence.audit.names import Renamings, event_name
 from campaigns.evidence.audit.wording import result_gist, word_events
 from campaigns.models import Calibration, Campaign, Event, LoadCheck, Result, Run
+from campaigns.models.campaign import AS_LOGGED, STANDING
 from campaigns.workflow.findings.entries import late
 
 _PLAN_ACTIONS = (

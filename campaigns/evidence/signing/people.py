@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from analysis.messages import Message
-from campaigns.models.campaign import AS_LOGGED
 from campaigns.models import Campaign, Role, Signature, User
+from campaigns.models.campaign import AS_LOGGED
 from campaigns.workflow.queries.policy import signing_policy
 from campaigns.workflow.services.accounts import NOT_OWN_PASSWORD, password_is_known_to_another
 

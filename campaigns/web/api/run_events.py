@@ -11,7 +11,6 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from analysis.messages import Message
-from campaigns.workflow.services.reopening import reopen_run
 from campaigns.models import FractureLists, Rig, Role, Run, RunEvent, Specimen
 from campaigns.models.base import LARGEST
 from campaigns.models.run_events import counter_offset
@@ -20,6 +19,7 @@ from campaigns.web.api.base import Id, Number, ReasonSerializer, Records, actor,
 from campaigns.workflow.riglogs.confirming import log_crack, warnings_of_log
 from campaigns.workflow.services import run_events as services
 from campaigns.workflow.services.fractures import change_fracture_lists
+from campaigns.workflow.services.reopening import reopen_run
 from campaigns.workflow.services.retests import retest_run
 from campaigns.workflow.services.run_corrections import cancel_run, correct_run, correct_run_event
 

@@ -11,8 +11,8 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from campaigns.models.campaign import STANDING
 from campaigns.models import Attachment, Calibration, Campaign, Result, Rig, Role, Run
+from campaigns.models.campaign import STANDING
 from campaigns.models.run_events import ran_on
 from campaigns.web import filters
 from campaigns.web.api import campaign_serializers as shapes

@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Message
-from campaigns.models import FractureLists, Rig, Run, RunEvent, Specimen
+from campaigns.models import FractureLists, Rig, Run, RunEvent, Specimen, User
 from campaigns.models.fractures import ASPECTS
 from campaigns.models.run_events import counter_offset, cycles_so_far
 from campaigns.web.forms.runs import FRACTURE, SPECIMENS_OFFERED, CountingForm
@@ -15,6 +15,7 @@ from campaigns.workflow.inputs.fields import NumberField, TimeField, reason_fiel
 from campaigns.workflow.queries.steps import available_specimens
 from campaigns.workflow.sections import measurable
 from campaigns.workflow.services.fractures import LISTS
+from campaigns.workflow.services.results import may_mend
 from campaigns.workflow.services.run_corrections import CORRECTABLE
 
 _EARLIER = Group(Message("form.group.earlier", "It was earlier than now"), ["at", "started_at"], folded=True)
@@ -33,7 +34,7 @@ def _tiles() -> forms.RadioSelect:
 class MeasureForm(Form):
     def __init__(self, *args: Any, specimen: Specimen, **options: Any) -> None:
         super().__init__(*args, initial=specimen.dimensions, auto_id="measure_%s", **options)
-        names = measurable(specimen.design)
+        self.specimen, names = specimen, measurable(specimen.design)
         self.add_model_fields(Specimen, *names, required=len(names) < 3 and not specimen.dimensions, small=True)
         if specimen.dimensions:
             self.fields["reason"] = reason_field(Message("form.change_reason", "Why it changes"), required=False)
@@ -126,14 +127,15 @@ class InspectionForm(CountingForm):
 
 
 class RunCorrectionForm(Form):
-    def __init__(self, *args: Any, run: Run, **options: Any) -> None:
+    def __init__(self, *args: Any, run: Run, person: User, **options: Any) -> None:
         super().__init__(*args, initial={"specimen": run.specimen_id, "rig": run.rig_id}, **options)
         others = run.campaign.tests().exclude(specimen=run.specimen_id or 0).exclude(specimen=None).order_by("-number")
+        swaps = [one for one in others[:SPECIMENS_OFFERED] if may_mend(person, run.campaign, one.started_by_id)]
         self.fields["specimen"] = field = forms.ModelChoiceField(Specimen.objects.all(), label=_("Specimen"))
         field.widget.choices = [
             (run.specimen_id, run.specimen_code),
             (_("In stock"), list(available_specimens(run.campaign).values_list("pk", "code")[:SPECIMENS_OFFERED])),
-            (_("Swapped with"), [(other.specimen_id, str(other)) for other in others[:SPECIMENS_OFFERED]]),
+            (_("Swapped with"), [(other.specimen_id, str(other)) for other in swaps]),
         ]
         rigs = Rig.objects.filter(pk__in=[run.rig_id, *run.campaign.rigs.values_list("pk", flat=True)])
         self.fields["rig"] = forms.ModelChoiceField(rigs.order_by("name"), label=_("Rig"), empty_label=None)

@@ -10,12 +10,13 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Message, sentences
 from analysis.wording import exact
-from campaigns.models import Campaign, FractureLists, Result, Run, Specimen
+from campaigns.models import Campaign, FractureLists, Result, Run, RunEvent, Specimen
 from campaigns.models.fractures import ASPECTS
 from campaigns.models.run_events import counter_offset
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, TimeField, WholeField, reason_field
 from campaigns.workflow.kinds import is_static
+from campaigns.workflow.queries.course import course_of
 from campaigns.workflow.queries.steps import CHECKLIST, available_specimens
 from campaigns.workflow.services.result_rules import (
     MOST_PAIR_PITTING_PERCENT,
@@ -96,9 +97,11 @@ class CountingForm(Form):
     """Asks what a run's counter shows. Its `cycles` come out as the test's total."""
 
     offset = 0
+    total: int | None = None
+    run: Run
 
     def add_counter(self, run: Run, *, required: bool, hint: str = "") -> None:
-        self.offset = counter_offset(run)
+        self.run, self.offset = run, counter_offset(run)
         if self.offset:
             hint = sentences(
                 Message(
@@ -115,7 +118,19 @@ class CountingForm(Form):
         shown = self.cleaned_data["cycles"]
         if shown is not None and shown < 0:
             raise forms.ValidationError(Message("form.count_negative", "A count is zero or more."))
-        return None if shown is None else shown + self.offset
+        if shown is not None and self.data.get("counted_from", str(self.offset)) != str(self.offset):
+            raise forms.ValidationError(
+                Message("form.counter_changed", "The test was resumed or corrected meanwhile. Read the counter again.")
+            )
+        self.total = None if shown is None else shown + self.offset
+        return self.total
+
+    def in_the_way(self) -> list[tuple[RunEvent, str]]:
+        """If the count is below an earlier one: those that are higher, and the resumption that may have restarted it."""
+        course = course_of(self.run) if self.total is not None and self.run.is_open else []
+        higher = [(event, words) for event, words in course if (event.cycles or 0) > (self.total or 0)]
+        resumptions = [(event, words) for event, words in course if event.kind == RunEvent.Kind.RESUME]
+        return higher and higher + resumptions[-1:]
 
     def add_broken_notch(self, run: Run) -> None:
         if run.notches > 1:
@@ -171,12 +186,12 @@ class ResultForm(CountingForm):
             entered = vars(as_entered(corrected, run.setting))
             options["initial"] = entered | {"ended_at": None, "broken_notch": corrected.broken_notch or 0}
         super().__init__(*args, **options)
-        campaign = run.campaign
+        self.run, campaign = run, run.campaign
         outcomes = {
             "failure": _("Broke"),
             "runout": _("Ran out"),
-            "suspended": _("Stopped early"),
             "invalid": _("Invalid"),
+            "suspended": _("Stopped early"),
         }
         if is_static(campaign):
             outcomes = {name: outcomes[name] for name in ("failure", "invalid")}
@@ -206,6 +221,17 @@ class ResultForm(CountingForm):
             self.fields["correction_reason"] = reason_field(
                 Message("form.entry_correction_reason", "Why the entry is corrected")
             )
+
+    def visible_fields(self) -> list[forms.BoundField]:
+        """runs/result_form.html shows the outcome itself, beside the button that pauses."""
+        return [field for field in super().visible_fields() if field.name != "outcome"]
+
+    @property
+    def draft(self) -> str:
+        """The name under which the browser keeps what is typed. After anything happens to the test, it is another."""
+        return (
+            f"run-{self.run.pk}-{self.run.recorded_at.timestamp()}-{self.run.events.count()}-{self.run.results.count()}"
+        )
 
     def entry(self) -> Entry:
         return Entry(**{name: value for name, value in self.cleaned_data.items() if name != "correction_reason"})

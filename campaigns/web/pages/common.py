@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any, TypeVar, cast
+from urllib.parse import urlsplit
 
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import is_valid_path
 from django.utils.html import format_html_join
 from django.utils.http import url_has_allowed_host_and_scheme
 from django_filters import FilterSet
@@ -51,6 +53,17 @@ def own_address(request: HttpRequest, address: str | None) -> str:
     address = address or ""
     is_own = url_has_allowed_host_and_scheme(address, {request.get_host()})
     return address if is_own and address.startswith(("/", "http://", "https://")) else ""
+
+
+def tablet_rig(request: HttpRequest) -> int | None:
+    """The rig whose screen this page is, or leads back to through `next`, perhaps by way of other pages."""
+    address = request.get_full_path()
+    while address:
+        parts = urlsplit(address)
+        if (match := is_valid_path(parts.path)) and match.url_name == "rig-screen":
+            return int(match.kwargs["pk"])
+        address = own_address(request, QueryDict(parts.query).get("next"))
+    return None
 
 
 def get_campaign(pk: int) -> Campaign:

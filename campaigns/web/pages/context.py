@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from analysis import __version__
+from campaigns.web.pages.common import tablet_rig
 
 NAVIGATION = (
     (_("Lab"), "home", ()),
@@ -28,4 +29,4 @@ def site(request: HttpRequest) -> dict[str, Any]:
     for label, route, paths in NAVIGATION:
         url = reverse(route)
         navigation.append((label, url, request.path == url or request.path.startswith(paths)))
-    return {"navigation": navigation, "demo": settings.DEMO, "version": __version__}
+    return {"navigation": navigation, "demo": settings.DEMO, "version": __version__, "tablet": tablet_rig(request)}

@@ -9,9 +9,9 @@ from typing import Any
 from django.db.models import F, Q
 
 from analysis.messages import Capitalized, Message, Plural, Text, has_code, sentences
-from campaigns.models.campaign import AS_LOGGED
 from campaigns.base.formats import duration
 from campaigns.models import Campaign, Event, Result, Run
+from campaigns.models.campaign import AS_LOGGED
 from campaigns.workflow.findings.finding import Finding, because, tests
 from campaigns.workflow.queries.freshness import A_SLIP, BY_ITS_LOG, BY_ITS_TIME, given_back_in_doubt
 from campaigns.workflow.queries.phrases import departed_in

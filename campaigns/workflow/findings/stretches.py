@@ -7,9 +7,9 @@ from datetime import date, datetime
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
-from campaigns.models.campaign import STANDING
 from campaigns.base import clock
 from campaigns.models import Result, Rig, Run
+from campaigns.models.campaign import STANDING
 from campaigns.models.run_events import stints
 
 

@@ -10,9 +10,9 @@ from django.utils import timezone
 
 from analysis.messages import Day, Message, sentences
 from analysis.wording import number
-from campaigns.models.campaign import STANDING
 from campaigns.base import clock
 from campaigns.models import Booking, Calibration, LoadCheck, Result, Rig, Run
+from campaigns.models.campaign import STANDING
 from campaigns.models.run_events import ran_on, running_since
 from campaigns.workflow.queries.bookings import coming_bookings
 from campaigns.workflow.queries.calibrations import calibrations_of, latest_on

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from campaigns.models import Campaign, Rig, Run, Specimen
+from campaigns.models import Campaign, Result, Rig, Run, Specimen
+from campaigns.models.campaign import AS_LOGGED
 from campaigns.workflow.queries.rigs import RigState, open_runs, rig_states
 from campaigns.workflow.queries.steps import Step, next_step
 
@@ -11,12 +12,23 @@ MOST_CAMPAIGNS = 20
 
 @dataclass(frozen=True)
 class Screen:
-    """`mounted` is on the rig, newest first. `waiting` was paused and taken off a rig, and could go on here."""
+    """`stations` has each by its number, with its test. `waiting` was taken off a rig, and could go on here.
+
+    `served` is the campaign of the rig's latest start, and `last_ended` the test that was last logged on it.
+    """
 
     state: RigState
-    mounted: list[Run]
+    stations: dict[int, Run | None]
     waiting: list[Run]
     campaigns: list[Campaign]
+    served: Campaign | None
+    last_ended: Run | None
+
+    @property
+    def completed(self) -> Campaign | None:
+        """The campaign that the rig has just brought to its end."""
+        done = (Campaign.Status.COMPLETED, Campaign.Status.APPROVED)
+        return self.served if self.served and self.served.status in done else None
 
     def offer(
         self, campaign: Campaign | None = None, *, specimen: Specimen | None = None, stress: float | None = None
@@ -34,11 +46,18 @@ class Screen:
 def screen_of(rig: Rig) -> Screen:
     """The campaign that the rig served last comes first, so that it stays with it; then the oldest."""
     [state] = rig_states([rig])
-    last = rig.runs.filter(cancel_reason="").order_by("pk").values_list("campaign", flat=True).last()
+    latest = rig.runs.filter(cancel_reason="").select_related("campaign").order_by("pk").last()
+    served = latest.campaign if latest else None
+    logged = (
+        Result.objects.filter(AS_LOGGED, run__rig=rig, run__is_open=False).select_related("run").order_by("pk").last()
+    )
+    mounted = {run.station: run for run in state.open_runs if run.station}
     running = rig.campaigns.filter(status=Campaign.Status.RUNNING).order_by("started_at", "pk")
     return Screen(
         state=state,
-        mounted=sorted((run for run in state.open_runs if run.station), key=lambda run: -run.pk),
+        stations={number: mounted.get(number) for number in sorted({*range(1, rig.stations + 1), *mounted})},
         waiting=list(open_runs().filter(station=None, campaign__rigs=rig).order_by("pk")),
-        campaigns=sorted(running, key=lambda campaign: campaign.pk != last)[:MOST_CAMPAIGNS],
+        campaigns=sorted(running, key=lambda campaign: campaign != served)[:MOST_CAMPAIGNS],
+        served=served,
+        last_ended=logged.run if logged else None,
     )

@@ -28,7 +28,13 @@ from campaigns.workflow.services.following import follow_inspections, follow_sta
 from campaigns.workflow.services.late_findings import approved_overlaps, mark_overlaps
 from campaigns.workflow.services.measuring import as_measured
 from campaigns.workflow.services.progress import renew, settle_status
-from campaigns.workflow.services.results import NOTHING_DIFFERS, ONLY_OWN_ENTRIES, may_mend, may_mend_event, settle_specimen
+from campaigns.workflow.services.results import (
+    NOTHING_DIFFERS,
+    ONLY_OWN_ENTRIES,
+    may_mend,
+    may_mend_event,
+    settle_specimen,
+)
 from campaigns.workflow.services.runs import (
     CLOCK_SLACK,
     require_after_its_runout,

@@ -58,7 +58,13 @@ def pause_run(
 
 @transaction.atomic
 def resume_run(
-    *, actor: User, run: Run, rig: Rig | None = None, station: int | None = None, counter_restarted: bool = False, at: datetime | None = None,
+    *,
+    actor: User,
+    run: Run,
+    rig: Rig | None = None,
+    station: int | None = None,
+    counter_restarted: bool = False,
+    at: datetime | None = None,
 ) -> Run:
     """On the rig that it was on, or on another of its campaign's, at the stress that the specimen has seen so far."""
     run = _lock_open(actor, run)

@@ -13,7 +13,6 @@ from analysis.errors import require_positive
 from analysis.messages import Joined, Message, sentences
 from analysis.plain import plain
 from analysis.wording import number
-from campaigns.workflow.queries.rigs import RigState
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.base.formats import when
@@ -22,6 +21,7 @@ from campaigns.models import Campaign, Preparation, Result, Rig, Role, Run, Spec
 from campaigns.models.base import LARGEST, TOO_LARGE
 from campaigns.workflow.kinds import is_gear, is_static
 from campaigns.workflow.queries.calibrations import calibration_in_force
+from campaigns.workflow.queries.rigs import RigState
 from campaigns.workflow.queries.steps import CHECKLIST, Step, next_step
 from campaigns.workflow.rules import advice_to_store
 from campaigns.workflow.services.base import lock, lock_unapproved, require_role

@@ -17,9 +17,9 @@ from analysis.kernel.families import Floats
 from analysis.messages import Message, Plural, all_of, sentences
 from analysis.planning import Rates
 from analysis.stored_messages import with_messages
-from campaigns.models.campaign import STANDING
 from campaigns.base import clock
 from campaigns.models import Campaign, Deadline, Result, Rig, Run
+from campaigns.models.campaign import STANDING
 from campaigns.models.run_events import running_since
 from campaigns.presentation import Answer, Summary
 from campaigns.workflow.jobs.forecasts import to_forecast

@@ -1,12 +1,17 @@
 """No page may lead an operator to set another rig's load."""
 
+import re
+from html import unescape
+
 import pytest
 from django.core.exceptions import ValidationError
 from pytest_django.asserts import assertContains, assertNotContains
 
+from campaigns.base.errors import Conflict
 from campaigns.models import Run
 from campaigns.workflow.inputs.fields import TimeField
 from campaigns.workflow.services.measuring import measure_specimen
+from campaigns.workflow.services.run_events import pause_run, resume_run
 
 
 @pytest.fixture
@@ -54,13 +59,43 @@ def test_nothing_starts_from_a_setting_that_a_measurement_has_overtaken(lab, ope
     assert not Run.objects.exists()
 
 
-def test_a_rig_of_several_stations_shows_the_newest_test_and_offers_the_free_station(lab, operator):
+def test_a_test_starts_on_the_station_that_was_chosen_and_keeps_it_over_a_pause(lab, operator):
     rig = lab.rig(stations=3)
     campaign = lab.campaign("sn", rigs=[rig])
-    first, second = lab.start(campaign), lab.start(campaign)
-    assertContains(page := screen(operator, rig), "Next test, on station 3")
-    assert (page.context["run"], screen(operator, rig, run=first.pk).context["run"]) == (second, first)
-    assert press_start(operator, screen(operator, rig, start=1)).context["run"].station == 3
+    first = lab.start(campaign)
+    assert [tile["run"] for tile in screen(operator, rig).context["tiles"]] == [first, None, None]
+    assert screen(operator, rig, station=1).context["run"] == first
+    third = press_start(operator, screen(operator, rig, station=3)).context["tiles"][2]["run"]
+    pause_run(actor=lab.operator, run=third, cycles=10)
+    assert resume_run(actor=lab.operator, run=third).station == 3
+    with pytest.raises(Conflict, match="Station 3 of .* is not free"):
+        lab.start(campaign, station=3)
+
+
+@pytest.mark.parametrize("station", ["0", "4", "x", "²", "9" * 5000])
+def test_a_station_that_does_not_exist_shows_them_all(lab, operator, station):
+    assert len(screen(operator, lab.rig(stations=3), station=station).context["tiles"]) == 3
+
+
+def test_start_uses_a_typed_measurement_and_shows_the_new_load_first(operator, campaign):
+    page = screen(operator, campaign.rigs.first())
+    page.context["start"].initial |= {"width": "10", "thickness": "9,95"}
+    page = press_start(operator, page)
+    assertContains(page, "not started yet")
+    assert (page.context["setting"].value, Run.objects.count()) == (39.8, 0)
+
+
+@pytest.mark.parametrize("role", ["operator", "manager", "auditor"])
+def test_no_link_on_a_screen_ends_in_a_refusal(lab, signed_in, role):
+    colleague, rig, client = lab.person("night", "operator"), lab.rig(stations=3), signed_in(role)
+    campaign = lab.campaign("sn", rigs=[rig])
+    stopped = lab.test(campaign, "suspended", actor=colleague).run
+    lab.start(campaign, actor=colleague)
+    pause_run(actor=colleague, run=lab.start(campaign, actor=colleague), cycles=10)
+    pages = [client.get(stopped.get_absolute_url()), *(screen(client, rig, station=n) for n in range(4))]
+    links = {unescape(link) for page in pages for link in re.findall(r'<a [^>]*href="(/(?:r|spec)[^"]*)"', page.text)}
+    assert len(links) > 5
+    assert [link for link in links if client.get(link, follow=True).status_code != 200] == []
 
 
 def test_a_time_that_never_was_is_told_from_one_that_came_twice():

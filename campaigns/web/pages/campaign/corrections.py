@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -13,12 +13,13 @@ from campaigns.models import Role, Run, RunEvent, Specimen
 from campaigns.models.run_events import counter_offset
 from campaigns.web.forms.run_events import EventCorrectionForm, FractureListsForm, MeasureForm, RunCorrectionForm
 from campaigns.web.pages.campaign.events import asking_page
-from campaigns.web.pages.campaign.showing import after_result
+from campaigns.web.pages.campaign.showing import after_result, onward
 from campaigns.web.pages.common import actor, form_page, needs_role, posted
 from campaigns.workflow.inputs.base import ReasonForm
 from campaigns.workflow.sections import in_words
 from campaigns.workflow.services.fractures import change_fracture_lists
 from campaigns.workflow.services.measuring import measure_specimen
+from campaigns.workflow.services.reopening import reopen_run, why_no_reopening
 from campaigns.workflow.services.run_corrections import cancel_run, correct_run, correct_run_event
 
 
@@ -49,9 +50,29 @@ def cancel(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @needs_role(Role.OPERATOR, Role.MANAGER)
+def reopen(request: HttpRequest, pk: int) -> HttpResponse:
+    run, form = get_object_or_404(Run, pk=pk), ReasonForm(posted(request))
+    if not form.is_bound and (why := why_no_reopening(actor(request), run)):
+        messages.info(request, why)
+        return redirect(onward(request) or run)
+
+    def save(confirmed: bool) -> str:
+        reopen_run(actor=actor(request), run=run, **form.cleaned_data)
+        messages.success(request, Message("page.reopened", "{run} is open again, and paused.", run=run))
+        return run.get_absolute_url()
+
+    words = {
+        "title": Message("page.reopen", "Reopen {run}", run=run),
+        "lead": _("Only if the specimen is untouched. The stop becomes a pause, and stays in the history."),
+        "button": _("Reopen it"),
+    }
+    return asking_page(request, form, save, back=run.get_absolute_url(), **words)
+
+
+@needs_role(Role.OPERATOR, Role.MANAGER)
 def correct(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    form = RunCorrectionForm(posted(request), run=run)
+    form = RunCorrectionForm(posted(request), run=run, person=actor(request))
 
     def save(confirmed: bool) -> str:
         corrected = correct_run(actor=actor(request), run=run, swap=True, **form.cleaned_data)

@@ -14,8 +14,8 @@ from campaigns.models import Role, Run
 from campaigns.models.run_events import counter_offset, cycles_so_far
 from campaigns.web.forms.run_events import InspectionForm, PauseForm, ResumeForm, RetestForm, RigChoiceForm
 from campaigns.web.pages.campaign.runs import log_entry
-from campaigns.web.pages.campaign.showing import onward, place_of, step_context
-from campaigns.web.pages.common import actor, needs_role, posted
+from campaigns.web.pages.campaign.showing import onward, place_of, station_asked, step_context
+from campaigns.web.pages.common import actor, needs_role, posted, tablet_rig
 from campaigns.workflow.inputs.base import Form, errors_onto
 from campaigns.workflow.queries.steps import resumption, retest_step, why_no_retest
 from campaigns.workflow.services.base import Unconfirmed
@@ -27,7 +27,7 @@ from campaigns.workflow.services.runs import require_level
 @needs_role(Role.OPERATOR)
 def pause(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    form = PauseForm(posted(request), run=run)
+    form = PauseForm(posted(request), run=run, initial=_carried(request))
 
     def save(confirmed: bool) -> str:
         pause_run(actor=actor(request), run=run, confirmed=confirmed, **form.cleaned_data)
@@ -54,7 +54,7 @@ def pause(request: HttpRequest, pk: int) -> HttpResponse:
 @needs_role(Role.OPERATOR)
 def inspect(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    form = InspectionForm(posted(request), run=run)
+    form = InspectionForm(posted(request), run=run, initial=_carried(request))
     context: dict[str, Any] = {
         "title": Message("page.inspect", "Inspect {run}", run=run),
         "button": _("Save the inspection"),
@@ -95,11 +95,11 @@ def resume(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(onward(request) or run)
     choice = RigChoiceForm(request.GET, run=run)
     rig = (choice.cleaned_data.get("rig") if choice.is_valid() else None) or run.rig
-    so_far = cycles_so_far(run)
+    so_far, station = cycles_so_far(run), station_asked(request) if rig.pk == tablet_rig(request) else None
     form = ResumeForm(posted(request), counter=exact(so_far - counter_offset(run)))
 
     def save(confirmed: bool) -> str:
-        resumed = resume_run(actor=actor(request), run=run, rig=rig, **form.cleaned_data)
+        resumed = resume_run(actor=actor(request), run=run, rig=rig, station=station, **form.cleaned_data)
         messages.success(request, Message("page.running", "{run} is running on {rig}.", run=run, rig=rig))
         return place_of(resumed)
 
@@ -165,6 +165,11 @@ def asking_page(request: HttpRequest, form: Form, save: Callable[[bool], str], *
             else:
                 return redirect(onward(request) or address)
     return _render(request, form, context)
+
+
+def _carried(request: HttpRequest) -> dict[str, str]:
+    """What had been typed for the result, before this page was chosen."""
+    return {name: request.GET[name] for name in ("cycles", "reason") if request.GET.get(name)}
 
 
 def _render(request: HttpRequest, form: Form | None, context: dict[str, Any]) -> HttpResponse:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
-from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
@@ -13,13 +12,14 @@ from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext as _
 
-from analysis.messages import Joined, Message, Number
+from analysis.messages import Joined, Message, Number, has_code
 from analysis.wording import exact
-from campaigns.models import Campaign, Result, Role, Run
 from campaigns.web.forms.rig_logs import answers_to, as_answered
+from campaigns.models import Campaign, Result, Role, Run, User
 from campaigns.web.forms.runs import ResultForm
-from campaigns.web.pages.campaign.showing import after_result, onward, run_context
-from campaigns.web.pages.common import actor, needs_role, posted
+from campaigns.web.pages.campaign.screen import screen_context
+from campaigns.web.pages.campaign.showing import after_result, onward, run_context, with_query
+from campaigns.web.pages.common import actor, needs_role, posted, tablet_rig
 from campaigns.workflow.inputs.base import Form, errors_onto
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.course import course_of
@@ -28,8 +28,9 @@ from campaigns.workflow.queries.steps import why_no_retest
 from campaigns.workflow.riglogs.confirming import log_typed
 from campaigns.workflow.services.base import require_role
 from campaigns.workflow.services.fractures import proposes_invalid
+from campaigns.workflow.services.reopening import why_no_reopening
 from campaigns.workflow.services.result_rules import Entry
-from campaigns.workflow.services.results import Unconfirmed, correct_result, may_correct, may_mend
+from campaigns.workflow.services.results import ENDS_THE_TEST, Unconfirmed, correct_result, may_correct
 
 
 def run(request: HttpRequest, pk: int) -> HttpResponse:
@@ -40,24 +41,24 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
         require_role(actor(request), Role.OPERATOR)
         if form.is_valid() and (answer := log_entry(request, shown, form, form.entry(), context)):
             return answer
+    if shown.is_open and shown.station and shown.rig and shown.rig.pk == tablet_rig(request):
+        return render(
+            request, "runs/screen.html", screen_context(request, shown.rig, run=shown) | context | {"form": form}
+        )
     results = list(shown.results.select_related("recorded_by").order_by("-pk"))
     campaign = shown.campaign
     unlocked = campaign.status != Campaign.Status.APPROVED
     context |= {
-        **run_context(shown),
+        **run_context(request, shown),
         "campaign": campaign,
         "tab": "step" if shown.is_open else "tests",
         "form": form,
-        "results": results,
+        "results": [] if shown.is_open else results,
         "unsaved": _as_typed(form) if results and form.errors else "",
         "onward": onward(request),
-        "course": [
-            (event, words, unlocked and may_mend(actor(request), campaign, event.recorded_by_id))
-            for event, words in course_of(shown)
-        ],
-        "may_mend": unlocked and not shown.cancel_reason and may_mend(actor(request), campaign, shown.started_by_id),
+        "here": request.get_full_path(),
+        "may_reopen": not why_no_reopening(actor(request), shown),
         "may_retest": actor(request).is_operator and not why_no_retest(shown),
-        "static": is_static(campaign),
         "may_correct": unlocked and results and may_correct(actor(request), campaign, results[0]),
         "may_attach": unlocked and actor(request).has_role(Role.OPERATOR, Role.MANAGER),
         "files": shown.attachments.select_related("added_by").order_by("pk"),
@@ -109,7 +110,7 @@ def log_entry(
     saved = _submit(request, form, entry, context, save)
     if saved is None:
         return None
-    messages.success(request, _logged(saved, onward(request)))
+    messages.success(request, _logged(actor(request), saved, onward(request)))
     return redirect(onward(request) or after_result(run))
 
 
@@ -128,6 +129,7 @@ def _submit(
         except Unconfirmed as unconfirmed:
             context |= {"doubts": unconfirmed.warnings, "confirm": repr(entry), "proposes_invalid": proposed}
             context |= answers_to(unconfirmed)
+            context["ends_the_test"] = any(has_code(doubt, ENDS_THE_TEST.code) for doubt in unconfirmed.warnings)
     return None
 
 
@@ -148,15 +150,16 @@ def _as_typed(form: Form) -> str:
     return Joined(", ", [outcomes.get(outcome, outcome), counted, quoted])
 
 
-def _logged(result: Result, back: str) -> str:
+def _logged(person: User, result: Result, back: str) -> str:
     """With the things that an operator may want before the next test."""
-    links = [
-        (reverse("run-attach", args=[result.run_id]), _("Add a photo")),
-        (reverse("result-correct", args=[result.pk]), _("Correct it")),
-    ]
+    links = [(reverse("run-attach", args=[result.run_id]), _("Add a photo"))]
+    if may_correct(person, result.campaign, result):
+        links.append((reverse("result-correct", args=[result.pk]), _("Correct it")))
+    if not why_no_reopening(person, result.run):
+        links.append((reverse("run-reopen", args=[result.run_id]), _("Reopen it")))
     if not why_no_retest(result.run):
         links.append((reverse("run-retest", args=[result.run_id]), _("Test it again")))
-    query = f"?{urlencode({'next': back})}" if back else ""
+    query = with_query("", next=back)
     onwards = format_html_join(" ", '<a class="onward" href="{}">{}</a>', ((url + query, text) for url, text in links))
     return format_html("{} {}", Message("page.result_logged", "Logged: {result}.", result=_in_words(result)), onwards)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from typing import Any
+from urllib.parse import urlencode
 
 from django.http import HttpRequest
 from django.urls import reverse
@@ -12,18 +13,31 @@ from campaigns.models import Campaign, Run
 from campaigns.models.run_events import counter_offset, cycles_so_far
 from campaigns.web.forms.run_events import MeasureForm
 from campaigns.web.forms.runs import ChecklistForm, ResultForm, StartForm
-from campaigns.web.pages.common import own_address
+from campaigns.web.pages.common import actor, own_address
 from campaigns.workflow.kinds import is_static, quantity_of
 from campaigns.workflow.loads import NEGLIGIBLE, Setting
+from campaigns.workflow.queries.course import course_of
 from campaigns.workflow.queries.plans import cycle_in_words
 from campaigns.workflow.queries.rigs import runout_expected_at
 from campaigns.workflow.queries.steps import Step
 from campaigns.workflow.sections import Dimensions, in_words, measurable
+from campaigns.workflow.services.results import may_mend, may_mend_event
 
 
 def onward(request: HttpRequest) -> str:
     """The page to go back to, if the query names one. A rig's screen does, so that its tablet stays with the rig."""
     return own_address(request, request.GET.get("next"))
+
+
+def with_query(address: str, /, **values: Any) -> str:
+    """The address with those of the values added that are not empty."""
+    query = urlencode({name: value for name, value in values.items() if value})
+    return address + (("&" if "?" in address else "?") + query if query else "")
+
+
+def station_asked(request: HttpRequest) -> int | None:
+    asked = request.GET.get("station", "")
+    return int(asked) if asked.isdecimal() and len(asked) < 5 else None
 
 
 def place_of(run: Run) -> str:
@@ -70,6 +84,7 @@ def next_context(
     *,
     start: StartForm | None = None,
     checklist: ChecklistForm | None = None,
+    measure: MeasureForm | None = None,
 ) -> dict[str, Any]:
     """What runs/next.html shows. Its forms go to the campaign's step with `query`."""
     specimen = step.specimen
@@ -82,19 +97,26 @@ def next_context(
     }
     if start:  # What was typed stays, but the hidden values must be those of the step that is shown.
         start.data = {**dict(start.data.items()), **hidden}
-    unmeasured = specimen and measurable(specimen.design) and not specimen.dimensions
+    if not specimen or specimen.dimensions or step.survived or not measurable(specimen.design):
+        measure = None
+    elif not measure or measure.specimen != specimen:
+        measure = MeasureForm(specimen=specimen)
+    starts = specimen.runs.count() if specimen else 0
     return step_context(campaign, step) | {
-        "query": query and f"?{query}",
+        "query": query,
         "departs": step.stress != step.advice.stress,
         "start": start or StartForm(campaign=campaign, initial=hidden),
         **({"checklist": checklist} if checklist else {}),
-        "measure": MeasureForm(specimen=specimen) if specimen and unmeasured else None,
+        "measure": measure,
+        "last_level": campaign.tests().filter(is_open=False).order_by("number").values_list("stress", flat=True).last(),
+        "draft": f"start-{campaign.pk}-{hidden['rig']}-{hidden['specimen']}-{starts}-{step.stress}",
     }
 
 
-def run_context(run: Run) -> dict[str, Any]:
+def run_context(request: HttpRequest, run: Run) -> dict[str, Any]:
     """What runs/open.html shows."""
-    campaign, offset = run.campaign, counter_offset(run)
+    campaign, offset, person = run.campaign, counter_offset(run), actor(request)
+    mendable = campaign.status != Campaign.Status.APPROVED and not run.cancel_reason
     return {
         "campaign": campaign,
         "run": run,
@@ -105,6 +127,8 @@ def run_context(run: Run) -> dict[str, Any]:
         "runout_at": runout_expected_at(run),
         "so_far": cycles_so_far(run),
         "counter_at_runout": offset and campaign.runout_cycles and max(campaign.runout_cycles - offset, 0),
+        "course": [(event, words, mendable and may_mend_event(person, event)) for event, words in course_of(run)],
+        "may_mend": mendable and may_mend(person, campaign, run.started_by_id),
         "measurable": run.specimen and measurable(run.specimen.design),
         **setting_context(campaign, run.stress, Setting.load(run.setting), run.dimensions),
     }

@@ -25,6 +25,7 @@ urlpatterns = [
     path("runs/<id:pk>/inspect/", events.inspect, name="run-inspect"),
     path("runs/<id:pk>/retest/", events.retest, name="run-retest"),
     path("runs/<id:pk>/cancel/", corrections.cancel, name="run-cancel"),
+    path("runs/<id:pk>/reopen/", corrections.reopen, name="run-reopen"),
     path("runs/<id:pk>/correct/", corrections.correct, name="run-correct"),
     path("run-events/<id:pk>/correct/", corrections.correct_event, name="run-event-correct"),
     path("specimens/<id:pk>/measure/", corrections.measure, name="specimen-measure"),

@@ -48,35 +48,6 @@ async function echo(input) {
   output.textContent = text;
 }
 
-// data-keep="name" holds what is typed for as long as the tab lives, so that neither a sign-out nor a server that is
-// away loses a result. Hidden fields are left out: they belong to one sign-in.
-function typedControls(form) {
-  return [...form.elements].filter((control) => control.name && control.type !== "hidden");
-}
-
-function keepEntry(form) {
-  const filled = typedControls(form).filter((control) => (isTick(control) ? control.checked : control.value));
-  sessionStorage.setItem(form.dataset.keep, JSON.stringify(Object.fromEntries(filled.map((c) => [c.name, c.value]))));
-}
-
-function isTick(control) {
-  return ["radio", "checkbox"].includes(control.type);
-}
-
-// The notice is there only if the server has not filled the form in itself.
-function restoreEntry() {
-  const notice = document.querySelector("[data-restored]");
-  if (!notice) return;
-  const form = notice.closest("form");
-  const kept = JSON.parse(sessionStorage.getItem(form.dataset.keep) || "{}");
-  for (const control of typedControls(form).filter(({ name }) => name in kept)) {
-    if (isTick(control)) control.checked = control.value === kept[control.name];
-    else control.value = kept[control.name];
-    control.closest("details")?.setAttribute("open", "");
-    notice.hidden = false;
-  }
-}
-
 // data-then="failure" goes on to the number after a tap on that choice. Arrow keys must stay free to pass over it.
 let byPointer = false;
 document.addEventListener("pointerdown", () => (byPointer = true));
@@ -86,7 +57,7 @@ document.addEventListener("change", ({ target }) => {
   if (byPointer && target.dataset.then === target.value) {
     const number = target.form.querySelector("[data-echo]");
     number?.focus();
-    number?.scrollIntoView({ block: "nearest" }); // The focus alone may leave it under the button.
+    number?.scrollIntoView({ block: "nearest" }); // On a phone, the focus alone may leave it under the button.
   }
   if (target.dataset.sets) setCompanion(target);
   if (["material", "design"].includes(target.name) && target.form.dataset.suggests) renewSuggestions(target.form);
@@ -95,7 +66,6 @@ document.addEventListener("change", ({ target }) => {
 
 document.addEventListener("input", ({ target }) => {
   if (target.dataset.echo) echo(target);
-  if (target.form?.dataset.keep) keepEntry(target.form);
 });
 
 // A double click sends a form once. The server would store it once anyway, but would answer with a refusal.
@@ -116,7 +86,6 @@ window.addEventListener("beforeprint", () => {
 });
 
 document.addEventListener("htmx:afterSwap", showRelevantFields);
-restoreEntry();
 showRelevantFields();
 // On a phone each row of links scrolls sideways, and starts at the current one.
 for (const link of document.querySelectorAll("nav a[aria-current]")) {

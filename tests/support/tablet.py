@@ -1,0 +1,43 @@
+"""What an operator does on a rig's screen, for the tests in a browser."""
+
+import re
+
+from playwright.sync_api import expect
+
+
+class Tablet:
+    def __init__(self, site):
+        self.site, self.page = site, site.page
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).or_(self.page.get_by_role("link", name=name)).first.click()
+
+    def unfold(self, title):
+        self.page.locator("summary", has_text=title).first.click()
+
+    def fill(self, label, text):
+        self.page.get_by_label(label).locator("visible=true").first.fill(text)
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).first.select_option(label=option)
+
+    def says(self, text):
+        expect(self.page.locator("main")).to_contain_text(re.compile(re.escape(text).replace(r"\ ", r"\s+")))
+
+    def shows_load(self, load):
+        expect(self.page.locator(".setting .main dd:not(.note)")).to_have_text(re.compile(load.replace(" ", r"\s")))
+
+    def at(self, rig):
+        self.site.open(f"/rigs/{rig.pk}/screen/")
+
+    def start(self):
+        self.press("Start the run")
+        self.says("How did it end?")
+
+    def broke(self, typed):
+        self.page.get_by_label("Broke", exact=True).check()
+        self.page.keyboard.type(typed)  # The cursor is in the field.
+
+    def save(self):
+        self.press("Save the result")
+        self.says("Logged:")
