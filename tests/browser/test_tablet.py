@@ -1,6 +1,7 @@
 """A rig's tablet at 1024 x 768: each step fits, and nothing that is typed is lost or comes back."""
 
 import os
+import time
 from datetime import timedelta
 from pathlib import Path
 
@@ -24,12 +25,14 @@ MISFITS = """() => {
   const longer = (word) => word + word.slice(-Math.round(word.length / 3));
   for (const [node, text] of texts) node.data = text.replace(/[A-Za-z][a-z]{2,}/g, longer);
   const found = [], root = document.querySelector("dialog[open], .sheet[open]") ?? document.documentElement;
-  if (root.scrollHeight > innerHeight || root.scrollWidth > innerWidth) found.push(`${root.scrollWidth} x ${root.scrollHeight}`);
+  const { scrollWidth, scrollHeight } = root;
+  if (scrollHeight > innerHeight || scrollWidth > innerWidth) found.push(`${scrollWidth} x ${scrollHeight}`);
   for (const control of root.querySelectorAll("a[href]:not(.skip), button, summary, input, select")) {
     if (!control.checkVisibility()) continue;
     const target = control.closest("label") ?? control, box = target.getBoundingClientRect();
     const name = target.textContent.trim() || control.name;
-    if (!target.contains(document.elementFromPoint(box.x + box.width / 2, box.bottom - 2))) found.push(`covered: ${name}`);
+    const onTop = document.elementFromPoint(box.x + box.width / 2, box.bottom - 2);
+    if (!target.contains(onTop)) found.push(`covered: ${name}`);
     if (box.height < 47) found.push(`small: ${name}`);
     if (target.tagName !== "INPUT" && target.scrollWidth > target.clientWidth + 1) found.push(`cut: ${name}`);
   }
@@ -90,7 +93,7 @@ def test_a_gear_pair_fits_with_its_checklist_pitting_and_question(lab, tablet):
 
 def test_2v_bars_static_and_step_tests_fit_and_a_change_of_campaign_is_told(lab, tablet):
     rig = lab.rig()
-    lab.campaign("static", rigs=[rig], code="PULL", plan={"specimens": 1}, stock=1)
+    lab.test(lab.campaign("static", rigs=[rig], code="PULL", plan={"specimens": 2}, stock=2), stress=800)
     bars = lab.campaign("life", design=lab.design("2v"), rigs=[rig], code="BARS", stock=2)
     lab.campaign("step", rigs=[rig], code="STEPS", stock=2)
     tablet.at(rig)
@@ -140,7 +143,7 @@ def test_a_stop_is_asked_about_and_can_be_reopened(lab, tablet):
     tablet.says("Logged:")
     tablet.at(run.rig)
     tablet.press("Last result")
-    tablet.says("Suspended")
+    expect(tablet.page.get_by_role("link", name="Reopen it")).to_be_in_viewport(ratio=1)
     tablet.press("Reopen it")
     tablet.fill("Reason", "Only for the night")
     tablet.fits("reopen")
@@ -272,9 +275,13 @@ def test_a_screen_opened_before_the_watchers_first_report_shows_it(lab, tablet, 
     tablet.at(run.rig)
     tablet.broke("7")
     secret = issue_rig_token(actor=lab.manager, rig=run.rig)[1]
-    (tmp_path / "a.steps.trends.csv").write_bytes(trends(700_500, 30, -30, every=1000))
+    (path := tmp_path / "a.steps.trends.csv").write_bytes(trends(700_500, 30, -30, every=1000))
+    os.utime(path, (time.time() - 900,) * 2)
     Watcher(Folder(tmp_path), HttpSite(tablet.site.address, secret), rig=run.rig.name).look()
     tablet.wait(11)
     tablet.says("The rig's count")
     tablet.holds(COUNTER, "7")
     tablet.fits("live")
+    tablet.press("Check the result")
+    tablet.press("Discard it")
+    expect(tablet.page.get_by_role("button", name="Confirm the result")).to_be_in_viewport(ratio=1, timeout=10_000)

@@ -126,7 +126,7 @@ class CountingForm(Form):
         return self.total
 
     def in_the_way(self) -> list[tuple[RunEvent, str]]:
-        """If the count is below an earlier one: those that are higher, and the resumption that may have restarted it."""
+        """If the count is below an earlier one: the higher ones, and the resumption that may have restarted it."""
         course = course_of(self.run) if self.total is not None and self.run.is_open else []
         higher = [(event, words) for event, words in course if (event.cycles or 0) > (self.total or 0)]
         resumptions = [(event, words) for event, words in course if event.kind == RunEvent.Kind.RESUME]

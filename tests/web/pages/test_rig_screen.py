@@ -68,7 +68,7 @@ def test_a_test_starts_on_the_station_that_was_chosen_and_keeps_it_over_a_pause(
     third = press_start(operator, screen(operator, rig, station=3)).context["tiles"][2]["run"]
     pause_run(actor=lab.operator, run=third, cycles=10)
     assert resume_run(actor=lab.operator, run=third).station == 3
-    with pytest.raises(Conflict, match="Station 3 of .* is not free"):
+    with pytest.raises(Conflict, match=r"Station 3 of .* is not free"):
         lab.start(campaign, station=3)
 
 

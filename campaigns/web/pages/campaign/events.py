@@ -14,7 +14,7 @@ from campaigns.models import Role, Run
 from campaigns.models.run_events import counter_offset, cycles_so_far
 from campaigns.web.forms.run_events import InspectionForm, PauseForm, ResumeForm, RetestForm, RigChoiceForm
 from campaigns.web.pages.campaign.runs import log_entry
-from campaigns.web.pages.campaign.showing import onward, place_of, station_asked, step_context
+from campaigns.web.pages.campaign.showing import onward, place_of, station_asked, step_context, tell_running
 from campaigns.web.pages.common import actor, needs_role, posted, tablet_rig
 from campaigns.workflow.inputs.base import Form, errors_onto
 from campaigns.workflow.queries.steps import resumption, retest_step, why_no_retest
@@ -100,7 +100,7 @@ def resume(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(confirmed: bool) -> str:
         resumed = resume_run(actor=actor(request), run=run, rig=rig, station=station, **form.cleaned_data)
-        messages.success(request, Message("page.running", "{run} is running on {rig}.", run=run, rig=rig))
+        tell_running(request, resumed)
         return place_of(resumed)
 
     context = step_context(run.campaign, resumption(run, rig), run.dimensions)
@@ -145,7 +145,7 @@ def retest(request: HttpRequest, pk: int) -> HttpResponse:
 
     def save(confirmed: bool) -> str:
         again = retest_run(actor=actor(request), run=run, rig=rig, stress=stress, **form.cleaned_data)
-        messages.success(request, Message("page.running", "{run} is running on {rig}.", run=again, rig=rig))
+        tell_running(request, again)
         return place_of(again)
 
     return asking_page(

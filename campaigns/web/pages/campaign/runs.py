@@ -14,15 +14,13 @@ from django.utils.translation import gettext as _
 
 from analysis.messages import Joined, Message, Number, has_code
 from analysis.wording import exact
-from campaigns.web.forms.rig_logs import answers_to, as_answered
 from campaigns.models import Campaign, Result, Role, Run, User
+from campaigns.web.forms.rig_logs import answers_to, as_answered
 from campaigns.web.forms.runs import ResultForm
 from campaigns.web.pages.campaign.screen import screen_context
 from campaigns.web.pages.campaign.showing import after_result, onward, run_context, with_query
 from campaigns.web.pages.common import actor, needs_role, posted, tablet_rig
 from campaigns.workflow.inputs.base import Form, errors_onto
-from campaigns.workflow.kinds import is_static
-from campaigns.workflow.queries.course import course_of
 from campaigns.workflow.queries.off_advice import off_advice_now
 from campaigns.workflow.queries.steps import why_no_retest
 from campaigns.workflow.riglogs.confirming import log_typed

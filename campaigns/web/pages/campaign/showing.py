@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 from urllib.parse import urlencode
 
+from django.contrib import messages
 from django.http import HttpRequest
 from django.urls import reverse
 
@@ -13,7 +14,7 @@ from campaigns.models import Campaign, Run
 from campaigns.models.run_events import counter_offset, cycles_so_far
 from campaigns.web.forms.run_events import MeasureForm
 from campaigns.web.forms.runs import ChecklistForm, ResultForm, StartForm
-from campaigns.web.pages.common import actor, own_address
+from campaigns.web.pages.common import actor, own_address, tablet_rig
 from campaigns.workflow.kinds import is_static, quantity_of
 from campaigns.workflow.loads import NEGLIGIBLE, Setting
 from campaigns.workflow.queries.course import course_of
@@ -44,6 +45,12 @@ def place_of(run: Run) -> str:
     """The campaign's step, kept on this run where it would show the load of another rig or station."""
     alone = run.exclusive and not run.campaign.runs.filter(is_open=True).exclude(pk=run.pk).exists()
     return reverse("step", args=[run.campaign_id]) + ("" if alone else f"?run={run.pk}")
+
+
+def tell_running(request: HttpRequest, run: Run) -> None:
+    """A rig's screen says so itself, and needs the room."""
+    if not tablet_rig(request):
+        messages.success(request, Message("page.running", "{run} is running on {rig}.", run=run, rig=run.rig))
 
 
 def after_result(run: Run) -> str:

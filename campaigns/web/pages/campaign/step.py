@@ -22,6 +22,7 @@ from campaigns.web.pages.campaign.showing import (
     run_context,
     running_context,
     station_asked,
+    tell_running,
     with_query,
 )
 from campaigns.web.pages.common import actor, get_campaign, needs_role, own_address, tablet_rig
@@ -54,7 +55,7 @@ def step(request: HttpRequest, pk: int) -> HttpResponse:
                 messages.warning(request, Message("page.not_started", "No run was started. {why}", why=conflict))
                 rig = form.cleaned_data["rig"]  # The operator stands at this one.
                 return redirect(onward(request) or f"{reverse('step', args=[pk])}?rig={rig.pk}")
-            messages.success(request, Message("page.running", "{run} is running on {rig}.", run=run, rig=run.rig))
+            tell_running(request, run)
             return redirect(onward(request) or place_of(run))
     return _show(request, campaign, start=form)
 

@@ -126,7 +126,7 @@ function renewScreen(event) {
 }
 
 // On a tablet an open fold covers the screen.
-for (const fold of document.querySelectorAll(".tablet details.group:not(.card:not(.task, .empty) *)")) {
+for (const fold of document.querySelectorAll(".tablet :is(.task, .empty) details.group, .tablet main > details.group")) {
   const close = Object.assign(document.createElement("button"), { type: "button", className: "large close" });
   close.textContent = document.body.dataset.close;
   close.onclick = () => {
