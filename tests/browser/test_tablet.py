@@ -267,6 +267,11 @@ def test_each_station_has_its_own_fixed_tile(lab, tablet):
     tablet.fits("station")
     tablet.save()
     expect(tiles.nth(0)).to_contain_text("Free")
+    tiles.nth(2).click()
+    tablet.says("How did it end?")
+    tablet.page.wait_for_load_state()
+    tablet.page.clock.fast_forward(121_000)
+    expect(tiles).to_have_count(4)
     assert (Result.objects.get().run, Run.objects.get(is_open=True).station) == (first, 3)
 
 

@@ -16,6 +16,7 @@ from campaigns.models.run_events import counter_offset
 from campaigns.web.forms.runs import ChoiceForm
 from campaigns.web.pages.campaign.showing import next_context, run_context, station_asked, with_query
 from campaigns.workflow.loads import Setting
+from campaigns.workflow.queries.off_advice import off_advice
 from campaigns.workflow.queries.rigs import runout_expected_at
 from campaigns.workflow.queries.screens import Screen, screen_of
 from campaigns.workflow.riglogs.live import RUNNING, WAITING, live_runs
@@ -57,7 +58,7 @@ def screen_context(
         seen = [(_state_of(tile["run"]), tile["calling"]) for tile in context["tiles"]], bool(shown.campaigns)
     elif run := shown.stations[station]:
         context |= run_context(request, run)
-        seen = _state_of(run)
+        seen = _state_of(run), off_advice(run)
     else:
         asked = campaign or next((c for c in shown.campaigns if str(c.pk) == request.GET.get("campaign")), None)
         context |= _next_step(request, shown, asked, place, sent)

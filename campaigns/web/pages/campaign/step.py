@@ -106,10 +106,10 @@ def _show(request: HttpRequest, campaign: Campaign, asked: dict[str, Any] | None
     if rig := campaign.rigs.filter(pk=tablet_rig(request) or 0).first():
         shown = screen_context(request, rig, campaign=campaign, **sent)
         return render(request, "runs/screen.html", shown | (asked or {}))
-    choice = ChoiceForm(request.GET, campaign=campaign)
+    choice, query = ChoiceForm(request.GET, campaign=campaign), with_query("", **request.GET.dict())
     coming = next_step(campaign, **(choice.cleaned_data if choice.is_valid() else {}))
     context: dict[str, Any] = {"campaign": campaign, "tab": "step", "step": coming, "onward": onward(request)}
-    context["here"] = _same_step(request, campaign)
+    context["here"] = reverse("step", args=[campaign.pk]) + query
     chosen = any(name in request.GET for name in choice.fields)
     # While the rigs are taken, the setting of a test that cannot start must not pass for that of a running one.
     context["held_up"] = held_up = bool(coming.open_runs and coming.blockers and not chosen)
@@ -121,7 +121,7 @@ def _show(request: HttpRequest, campaign: Campaign, asked: dict[str, Any] | None
     if run:
         context |= run_context(request, run)
     elif can_start:
-        context |= next_context(campaign, coming, with_query("", **request.GET.dict()), **sent) | (asked or {})
+        context |= next_context(campaign, coming, query, **sent) | (asked or {})
         context["choice"] = choice
     context |= running_context(other for other in coming.open_runs if other != run)
     return render(request, "campaigns/step.html", context)

@@ -1,6 +1,8 @@
 // At the rig, what is typed is used or asked about. It is never dropped, and does not come back once it is stale.
 "use strict";
 
+const IDLE_MS = 120_000;
+
 function entryControls(form) {
   return [...form.elements].filter(
     (control) => control.name && control.matches("input, select, textarea") && !["hidden", "file"].includes(control.type),
@@ -125,6 +127,17 @@ function renewScreen(event) {
   event.currentTarget.addEventListener("htmx:beforeRequest", (request) => request.preventDefault());
 }
 
+// One station's result form must not wait for whoever comes next, perhaps from another station.
+function followWhenIdle(link) {
+  let timer;
+  const wait = () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => unsavedControls().length || location.replace(link.href), IDLE_MS);
+  };
+  for (const name of ["pointerdown", "keydown"]) document.addEventListener(name, wait);
+  wait();
+}
+
 // On a tablet an open fold covers the screen.
 for (const fold of document.querySelectorAll(".tablet :is(.task, .empty) details.group, .tablet main > details.group")) {
   const close = Object.assign(document.createElement("button"), { type: "button", className: "large close" });
@@ -146,5 +159,6 @@ document.addEventListener("input", ({ target }) => {
   if (target.form?.dataset.keep) keepEntry(target.form);
   markFilledFolds();
 });
+document.querySelectorAll("[data-when-idle]").forEach(followWhenIdle);
 restoreEntry();
 markFilledFolds();
