@@ -47,8 +47,8 @@ def why_no_reopening(actor: User, run: Run) -> str:
         return Message("reopen.campaign_closed", "{campaign} takes no more tests.", campaign=campaign)
     if not (actor.is_manager or (actor.is_operator and not is_handed_in(campaign))):
         return Message("reopen.who_may", "An operator reopens a test until sign-off, and a manager until approval.")
-    if specimen.scrap_reason or specimen.runs.filter(cancel_reason="", pk__gt=run.pk).exists():
-        return Message("reopen.specimen_touched", "{specimen} has been used or scrapped since.", specimen=specimen)
+    if specimen.runs.filter(cancel_reason="", pk__gt=run.pk).exists():
+        return Message("reopen.specimen_touched", "{specimen} has been in another test since.", specimen=specimen)
     if raises_specimens(campaign.kind) and campaign.tests().filter(number__gt=run.number).exists():
         return Message("reopen.next_specimen", "The step test has gone on to the next specimen.")
     others = campaign.runs.filter(is_open=True)

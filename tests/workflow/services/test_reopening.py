@@ -13,9 +13,9 @@ from campaigns.workflow.findings.entries import entry_findings
 from campaigns.workflow.services.reopening import reopen_run
 from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.results import correct_result
+from campaigns.workflow.services.retests import retest_run
 from campaigns.workflow.services.run_corrections import cancel_run, correct_run_event
 from campaigns.workflow.services.run_events import pause_run, resume_run
-from campaigns.workflow.services.specimens import scrap_specimen
 from tests.support.lab import run_jobs
 
 
@@ -46,7 +46,7 @@ def test_a_reopened_test_counts_once_and_its_stop_stays_on_record(lab):
     lab.start(campaign)
     assert (result.supersedes, Result.objects.values().get(pk=stop.pk)) == (stop, stored)
     assert [each.outcome for each in campaign.observations()] == ["failure", "runout"]
-    [finding] = entry_findings(campaign)
+    [finding] = [each for each in entry_findings(campaign) if "Runout warned" not in each.text]  # Of the speed.
     assert ("stop was taken back" in finding.text, "Only for the night" in finding.text) == (True, True)
     assert any("was reopened" in text for _, text in course_remarks(load_tested(campaign))[2])
     assert_history_holds(campaign)
@@ -64,10 +64,12 @@ def test_the_stop_of_a_reopened_test_cannot_come_to_count_again(lab):
 
 def test_only_an_untouched_stop_is_reopened_and_one_test_at_a_time(lab):
     campaign = lab.campaign(stock=4)
-    scrapped, stopped = (lab.test(campaign, "suspended").run for _ in range(2))
-    scrap_specimen(actor=lab.manager, specimen=scrapped.specimen, reason="Dropped")
+    first = lab.test(campaign, "runout")
+    lab.log(retest_run(actor=lab.operator, run=first.run, stress=400))
+    correct_result(actor=lab.manager, result=first, entry=Entry(outcome="suspended", cycles=900_000), reason="x")
+    stopped = lab.test(campaign, "suspended").run
     later = lab.start(campaign)
-    for run, why in ((scrapped, "used or scrapped"), (stopped, "one test at a time")):
+    for run, why in ((first.run, "in another test since"), (stopped, "one test at a time")):
         with pytest.raises(Conflict, match=why):
             reopen(lab, run)
     lab.log(later)
