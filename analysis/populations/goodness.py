@@ -42,7 +42,7 @@ def _p_value(lives: Lives, law: Distribution) -> float:
     fit = _fit(y, failed, notches, law)
     if failed.sum() < FEWEST_FAILURES or not fit.converged[0]:
         raise NotEstimable(_TOO_FEW)
-    end = np.where(failed, np.inf if failed[y == y.max()].all() else y.max(), y)
+    end = _ends(y, failed)
     of_notch = 1 - np.random.default_rng(0).random((SIMULATIONS, len(y))) ** (1 / notches)
     drawn = fit.intercept + fit.scale * standard_quantile(law, of_notch)
     y, failed = np.vstack([y, np.minimum(drawn, end)]), np.vstack([failed, drawn < end])
@@ -50,6 +50,14 @@ def _p_value(lives: Lives, law: Distribution) -> float:
     measures = np.array([_distance(fits, y, failed, notches), _gap(y, failed)])[:, fits.converged]
     strangest = (measures[:, :, None] <= measures[:, None, :]).sum(2).min(0)
     return float(np.mean(strangest <= strangest[0]))
+
+
+def _ends(y: Floats, failed: Flags) -> Floats:
+    """Where each test would have been stopped, in each sample. A failure's is drawn from the later stops."""
+    order = np.lexsort((~failed, y))
+    running = np.cumprod(1 - ~failed[order] / np.arange(len(y), 0, -1))
+    chance = running[np.argsort(order)] * np.random.default_rng(1).random((SIMULATIONS, len(y)))
+    return np.where(failed, np.append(y[order], np.inf)[np.searchsorted(-running, -chance)], y)
 
 
 def _placed(lives: Lives, law: Distribution) -> Floats:
