@@ -191,3 +191,9 @@ def test_a_correction_that_leaves_the_running_test_needed_names_none(lab, kind):
     first, _, _ = lab.test(campaign), lab.test(campaign), lab.start(campaign)
     correct_result(actor=lab.manager, result=first, entry=Entry(outcome="invalid", reason="Bent."), reason="Seen.")
     assert off_advice_now(campaign) == []
+
+
+def test_a_stop_after_a_missed_load_can_still_become_a_pause(lab, run, signed_in):
+    drop(lab, run, trends(5000, 20, -20, broken=False))
+    asked = text(signed_in("operator").post(run.get_absolute_url(), {"outcome": "suspended", "cycles": 5000}))
+    assert "/pause/" in asked.partition("Set the test aside")[0].rpartition('class="actions main"')[2]
