@@ -38,11 +38,13 @@ class OpenTest:
 class Remaining:
     """`cycles` has a row for each future and a column for each test, the open ones first; NaN where there is none.
 
-    From the column `in_turn_from` on, a test waits until all before it have ended.
+    From the column `in_turn_from` on, a test waits until all before it have ended. `most_open` is the plan's limit on
+    the tests that run at once.
     """
 
     cycles: Floats
     in_turn_from: int
+    most_open: int | None = None
 
 
 def remaining_tests(
@@ -75,7 +77,7 @@ def remaining_tests(
     bars.in_turn_from = 0 if plan.one_at_a_time(results) else len(running) + to_start
     plan.forecast(results, bars, to_start)
     cycles = np.array(bars.cycles).reshape(-1, own).T[rng.permutation(futures) % own]
-    return Remaining(cycles, bars.in_turn_from)
+    return Remaining(cycles, bars.in_turn_from, plan.most_open)
 
 
 def _curves(plan: Procedure, results: Sequence[Observation], running: Sequence[OpenTest], notches: int) -> Posterior:

@@ -120,10 +120,13 @@ class Simulation:
                     stirred.update(queues[place].rigs)
             for place in sorted({place for rig in stirred if free[rig] > 0 for place in users[rig]}):
                 own, key = tests[place], queues[place].key
+                most = queues[place].tests.most_open or math.inf
                 for rig in queues[place].rigs:
                     while free[rig] > 0 and started[place] < len(own) and not (busy[place] and own[started[place]][1]):
                         holds = machines[rig].holds
-                        if holds and any(s <= now < e and owner != key for s, e, owner in holds):
+                        if busy[place] >= most or (
+                            holds and any(s <= now < e and owner != key for s, e, owner in holds)
+                        ):
                             break
                         load(place, rig, now, self.workshop.handling_hours, own[started[place]][0])
                         started[place] += 1

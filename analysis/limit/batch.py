@@ -7,7 +7,7 @@ of a batch share one guess. `implied`, in the same shape, is the strength that e
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -121,14 +121,18 @@ def best_levels(
     notches: ArrayLike = 1,
     next_notches: int = 1,
     implied: ArrayLike | None = None,
+    running: Floats | None = None,
 ) -> LevelBatch:
     """The level whose outcome is expected to reduce the variance of the target strength most.
 
-    `settable` turns any stresses into the nearest that the rig can set; only those are considered.
+    `settable` turns any stresses into the nearest that the rig can set; only those are considered. `running` has a row
+    of each campaign's open runs (NaN is none); a level then counts for what it adds to their outcomes.
     """
     require_probability(probability=probability)
     z = float(ndtri(probability))
     tally = Tally.of(stress, broke, guess, notches, implied)
+    if running is not None:  # Campaigns with the same results may differ in these.
+        tally = replace(tally, bags=tally.bags[tally.bag_of_campaign], bag_of_campaign=np.arange(len(running)))
     found = np.full((3, len(tally.bags)), math.nan)
     lowest_failure = np.zeros(len(tally.bags))
     lowest_failure[tally.bag_of_campaign] = np.nan_to_num(turning_levels(*as_campaigns(stress, broke))[0], posinf=0)
@@ -136,22 +140,52 @@ def best_levels(
     for bags, grid, weights in tally.posteriors():
         if grid != current:
             current, levels = grid, np.unique(settable(guess.stress(_candidates(grid))))
-            breaks = 1 - ndtr(-grid.deviates(guess.standardised(levels))).reshape(len(levels), -1).T ** next_notches
+            breaks = _break_chances(grid, guess, levels, next_notches).T
         mass = weights.reshape(len(bags), -1)
         target = grid.strength(z).ravel()
         away = target - (mass @ target)[:, None]
         moment = mass * away
         chance = mass @ breaks
         # For a yes-or-no outcome, the variance explained is its covariance squared over its own variance.
-        gain = (moment @ breaks) ** 2 / (np.abs(chance * (1 - chance)) + 1e-9)
+        covariance, spread = moment @ breaks, chance * (1 - chance)
+        variance = np.einsum("ij,ij->i", moment, away)
+        if running is not None:
+            chances = partial(_break_chances, grid, guess, notches=next_notches)
+            told = _told_by_open_runs(mass, moment, breaks, running[bags], chances)
+            covariance, spread, variance = covariance - told[0], spread - told[1], variance - told[2]
+        gain = covariance**2 / (np.abs(spread) + 1e-9)
         # A normal strength can be negative and a real one cannot, so never go below half the lowest failure at once.
         gain[levels < np.minimum(lowest_failure[bags, None] / 2, levels[-1])] = -1
         # Near-ties go to the lower level, so that rounding cannot make a batch and a single campaign differ.
         best = np.argmax(gain >= gain.max(axis=1, keepdims=True) * (1 - 1e-7), axis=1)
         each = np.arange(len(bags))
-        variance = np.einsum("ij,ij->i", moment, away)
         found[:, bags] = levels[best], np.clip(chance[each, best], 0, 1), gain[each, best] / variance
     return LevelBatch(*found[:, tally.bag_of_campaign])
+
+
+def _break_chances(grid: Grid, guess: Guess, levels: Floats, notches: int) -> Floats:
+    """For each level, the chance at each node that a bar breaks there."""
+    deviates = grid.deviates(guess.standardised(levels)).reshape(len(levels), ROWS * COLUMNS)
+    return np.asarray(1 - ndtr(-deviates) ** notches)
+
+
+def _told_by_open_runs(
+    mass: Floats, moment: Floats, breaks: Floats, running: Floats, chances: Callable[[Floats], Floats]
+) -> tuple[Floats, Floats, Floats]:
+    """What the open runs' outcomes will explain, by linear regression on them: of each level's covariance with the
+    target, of its own variance, and of the target's. That costs far less than a sum over all their outcomes.
+    """
+    running = np.sort(running, axis=1)[:, : (~np.isnan(running)).sum(axis=1).max()]
+    levels, which = np.unique(np.nan_to_num(running, nan=1), return_inverse=True)
+    opens = chances(levels)[which.reshape(running.shape)] * ~np.isnan(running)[:, :, None]
+    mean = opens @ mass[:, :, None]
+    centred = (opens - mean) * mass[:, None]
+    among, diagonal = centred @ opens.transpose(0, 2, 1), np.arange(running.shape[1])
+    among[:, diagonal, diagonal] = (mean * (1 - mean))[:, :, 0] + 1e-9
+    shared = np.concatenate([opens @ moment[:, :, None], centred @ breaks], axis=2)
+    told = np.linalg.solve(np.linalg.cholesky(among), shared)
+    target, level = told[:, :, :1], told[:, :, 1:]
+    return (target * level).sum(axis=1), (level**2).sum(axis=1), (target**2).sum(axis=(1, 2))
 
 
 def _credible(turns: Floats, rows: NDArray[np.intp], guess: Guess) -> Iterator[tuple[NDArray[np.intp], Guess]]:

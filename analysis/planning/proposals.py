@@ -22,6 +22,7 @@ def propose(
     levels: Sequence[float] | None = None,
     stress: float | None = None,
     tensile_strength: float | None = None,
+    stations: int = 1,
 ) -> Procedure:
     """Each method takes the settings that concern it, and fills the others from the material.
 
@@ -41,6 +42,7 @@ def propose(
         levels=levels,
         stress=stress,
         tensile_strength=tensile_strength,
+        stations=stations,
     )
     return procedure.proposed(wishes)
 

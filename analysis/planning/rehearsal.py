@@ -50,7 +50,7 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class Score:
-    """A plan in one scenario. Specimens, days on one rig and cost are means."""
+    """A plan in one scenario. Specimens, days and cost are means. Days are on one rig, or on the plan's stations."""
 
     campaigns: int
     no_estimate: float
@@ -119,6 +119,7 @@ def score(
     check_rehearsal([plan], campaigns=max(campaigns, FEWEST_CAMPAIGNS), seed=seed)
     require_positive(campaigns=campaigns)
     aim = aim or Aim()
+    rates = rates or Rates()
     misses, spent, size = [], [], _chunk_size(plan)
     for start in range(0, campaigns, size):
         end = min(start + size, campaigns)
@@ -129,21 +130,22 @@ def score(
         true = true_values(plan, truth, aim)
         # A whole curve is scored at several lives, and each of them has a column.
         misses.append(np.broadcast_arrays((estimate - true).T, (true - bound).T, truth.sd[:, 0]))
-        spent.append([log.tested.sum(axis=1), (log.cycles + log.earlier_cycles).sum(axis=1)])
+        each = np.array([log.tested, log.cycles + log.earlier_cycles])
+        spent.append([*each.sum(axis=2), *_on_last_station(each, plan.most_open or 1, rates)])
         if progress:
             progress(end / campaigns)
     errors, margins, sds = np.concatenate(misses, axis=-1).reshape(3, -1)
-    specimens, cycles = np.concatenate(spent, axis=1)
+    specimens, cycles, *longest = np.concatenate(spent, axis=1)
     scored = np.isfinite(errors) & np.isfinite(margins)
-    effort = (rates or Rates()).effort
+    effort = rates.effort
     mean = effort(float(specimens.mean()), float(cycles.mean()))
     return Score(
         campaigns=campaigns,
         no_estimate=float(1 - scored.mean()),
         accuracy=_accuracy(errors[scored], margins[scored], sds[scored] if plan.result_unit == "MPa" else None),
         specimens=mean.specimens,
-        rig_days=mean.rig_days,
-        rig_days_90=float(np.quantile(effort(specimens, cycles).rig_days, 0.9)),
+        rig_days=effort(float(longest[0].mean()), float(longest[1].mean())).rig_days,
+        rig_days_90=float(np.quantile(effort(*longest).rig_days, 0.9)),
         cost=mean.cost,
     )
 
@@ -188,6 +190,15 @@ def _chances(seed: int, start: int, end: int, specimens: int) -> tuple[Floats, F
     deviates = np.concatenate([stream.standard_normal((specimens, _BLOCK)).T for stream in streams])
     rows = slice(start % _BLOCK, start % _BLOCK + end - start)
     return uniform[rows], deviates[rows]
+
+
+def _on_last_station(each: np.ndarray, stations: int, rates: Rates) -> Floats:
+    """Each campaign's specimens and cycles on the station that ends last. `each` has them by campaign and test."""
+    campaigns = np.arange(each.shape[1])
+    loads = np.zeros((2, len(campaigns), min(stations, each.shape[2])))
+    for test in range(each.shape[2]):
+        loads[:, campaigns, np.argmin(rates.effort(*loads).rig_hours, axis=1)] += each[:, :, test]
+    return np.asarray(loads[:, campaigns, np.argmax(rates.effort(*loads).rig_hours, axis=1)])
 
 
 def _chunk_size(plan: Procedure) -> int:

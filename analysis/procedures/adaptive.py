@@ -26,7 +26,8 @@ from analysis.limit.trials import Floats, Trials
 from analysis.messages import Message, Plural, sentences
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import EXPECTED_LIMIT, Procedure, mpa, require_count
+from analysis.procedures.base import EXPECTED_LIMIT, mpa, require_count
+from analysis.procedures.stations import SearchOnStations
 from analysis.simulation import estimators
 from analysis.simulation.futures import Specimens
 from analysis.simulation.rig import Campaigns, SimulatedRig
@@ -38,12 +39,12 @@ FEWEST_TO_STOP = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class Adaptive(Procedure):
+class Adaptive(SearchOnStations):
     """Finds the strength of one notch at `probability` with at most `specimens` bars, each with `notches` notches.
 
     It ends early once the lower bound at `confidence` is within `precision` (MPa) of the estimate. With `use_lives`,
     lives count too, through an assumed S-N line of exponent `slope` that meets the limit at `knee_cycles` (by default
-    the run-out limit).
+    the run-out limit). On several `stations`, open runs count for what they are expected to tell.
     """
 
     method = "adaptive"
@@ -100,7 +101,7 @@ class Adaptive(Procedure):
 
     @property
     def plan_warnings(self) -> tuple[str, ...]:
-        warnings: list[str] = []
+        warnings = list(super().plan_warnings)
         if self.specimens < FEWEST_TO_STOP:
             warnings.append(
                 Message(
@@ -155,14 +156,23 @@ class Adaptive(Procedure):
             implied = implied_strengths(stress, cycles, slope=self.slope, knee_cycles=knee)
         return {"guess": self.guess, "probability": self.probability, "notches": notches, "implied": implied}
 
-    def _best(self, stress: ArrayLike, broke: ArrayLike, cycles: ArrayLike | None, notches: ArrayLike) -> LevelBatch:
+    def _best(
+        self,
+        stress: ArrayLike,
+        broke: ArrayLike,
+        cycles: ArrayLike | None,
+        notches: ArrayLike,
+        running: Floats | None = None,
+    ) -> LevelBatch:
         model = self._model(stress, cycles, notches)
-        best = best_levels(stress, broke, settable=self._settable_levels, next_notches=self.notches, **model)
+        best = best_levels(
+            stress, broke, settable=self._settable_levels, next_notches=self.notches, running=running, **model
+        )
         lost = np.isnan(best.stress)
         if model["implied"] is None or not lost.any():
             return best
         # Lives far off the assumed line can leave no posterior; those campaigns go by their outcomes alone.
-        plain = self._best(stress, broke, None, notches)
+        plain = self._best(stress, broke, None, notches, running)
         return LevelBatch(*np.where(lost, list(vars(plain).values()), list(vars(best).values())))
 
     def _estimates(
@@ -197,7 +207,7 @@ class Adaptive(Procedure):
 
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
         results = self.counted(observations)
-        best = self._best(*self._as_batch(results))
+        best = self._best(*self._as_batch(results), np.array([running]) if running else None)
         level, chance = float(best.stress[0]), float(best.failure_probability[0])
         if math.isnan(level):
             level = self.settable(results[-1].applied_stress or self.expected_limit)
@@ -312,7 +322,14 @@ class Adaptive(Procedure):
         """The material's line is the rehearsal's secret, so the plan does not get it."""
         return replace(super().proposed(wishes), slope=None, knee_cycles=None)
 
-    def _rehearse(self, rig: SimulatedRig) -> None:
+    def _levels_beside(self, ended: Campaigns, running: Floats) -> Floats:
+        tests = ended.stress, ended.broke, ended.cycles
+        levels = self._best(*tests, self.notches, running).stress
+        for lost in np.flatnonzero(np.isnan(levels)):
+            levels[lost] = self._choose(ended.observations(lost), ()).stress
+        return np.where(self.precise_enough(*tests), math.nan, levels)
+
+    def _rehearse_in_turn(self, rig: SimulatedRig) -> None:
         going = np.arange(len(rig.limits))
         for test in range(rig.limits.shape[1]):
             so_far = [column[going, :test] for column in (rig.log.stress, rig.log.broke, rig.log.cycles)]
@@ -332,7 +349,7 @@ class Adaptive(Procedure):
         aimed = replace(self, probability=probability, confidence=confidence)
         return estimators.bounded(aimed.estimates(log.stress, log.broke, log.cycles))
 
-    def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
+    def _forecast_in_turn(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
         known = Trials.of(self.counted(results), measured=True)
 
         def so_far(past: np.ndarray, simulated: Sequence[np.ndarray]) -> np.ndarray:

@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from analysis.errors import InputError, require_positive
 from analysis.memory import Memory
@@ -25,6 +25,7 @@ _COUNTED = {
     "staircase_specimens": Message("procedure.counted.staircase_specimens", "staircase specimens"),
     "notches": Message("procedure.counted.notches", "notches"),
     "bars": Message("procedure.counted.bars", "bars"),
+    "stations": Message("procedure.counted.stations", "stations"),
     "draws": Message("procedure.counted.draws", "draws"),
 }
 FIRST_LEVEL = Message("procedure.first_level", "The first level")
@@ -207,6 +208,10 @@ class Procedure(Simulated):
     def require_stations(self, stations: int) -> None:
         """Refuse rigs that cannot run as many tests at once as the plan needs."""
 
+    def continuing(self, before: Self) -> Self:
+        """This plan as the amendment of one under which tests were run."""
+        return self
+
     def why_level_stays(self, level: float) -> InputError:
         """The refusal of an amendment that drops a level with results."""
         return InputError(
@@ -243,6 +248,11 @@ class Procedure(Simulated):
         """Whether, after these results, a run must end before the next can start."""
         return True
 
+    @property
+    def most_open(self) -> int | None:
+        """How many of its tests may run at once, where that is a setting of the plan."""
+        return None
+
     def counted(self, observations: Sequence[Observation]) -> list[Observation]:
         """The results that count towards the plan and steer it, each a failure or a run-out."""
         return broke_or_survived(observations, self.runout_cycles)
@@ -274,6 +284,14 @@ class Procedure(Simulated):
                 sentences(Message("advice.one_at_a_time", "This plan runs one test at a time."), _wait_for(running)),
                 "wait",
             )
+        if self.most_open and len(running) >= self.most_open:
+            full = Plural(
+                "advice.stations_taken",
+                "This plan runs {n} test at a time. Wait for it to end.",
+                "This plan runs {n} tests at a time. Wait for one to end.",
+                self.most_open,
+            )
+            return Advice(None, full, "wait")
         advice = self._choose(observations, running)
         if dead_end := self._dead_end(results, advice.stress):
             if running:

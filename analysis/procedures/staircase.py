@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -14,8 +15,10 @@ from analysis.limit import Guess
 from analysis.messages import Message, sentences
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import CERTAIN_AFTER, FIRST_LEVEL, Procedure, level_of, mpa, require_count
+from analysis.procedures.base import CERTAIN_AFTER, FIRST_LEVEL, level_of, mpa, require_count
 from analysis.procedures.bracket import bracket_of
+from analysis.procedures.shared_ladder import After, next_rung, opening_levels
+from analysis.procedures.stations import SearchOnStations
 from analysis.simulation import estimators
 from analysis.simulation.futures import Specimens
 from analysis.simulation.rig import Campaigns, SimulatedRig
@@ -25,14 +28,20 @@ from analysis.wording import as_given, exact, number
 GOOD_STEPS_SD = (0.5, 2.0)
 FEW_SPECIMENS = 15
 LONG_RUN_IN = 6
+_AT_BOUND = Message(
+    "staircase.at_bound",
+    "The staircase has met the end of its range of levels, which biases its result. Amend the plan's bounds or its "
+    "step.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Staircase(Procedure):
+class Staircase(SearchOnStations):
     """Starts at `first`, the expected fatigue limit, and moves by a difference (`step`) or by a factor (`ratio`).
 
     Without `specimens` it never ends. `expected_limit` and `expected_sd`, in MPa, do not steer it. They are the
-    evaluation's guesses, by default the first level and the step, and tell an unsuitable step.
+    evaluation's guesses, by default the first level and the step, and tell an unsuitable step. Several `stations` share
+    the ladder, by the rule of `shared_ladder`.
     """
 
     method = "staircase"
@@ -46,6 +55,8 @@ class Staircase(Procedure):
     specimens: int | None = None
     expected_sd: float | None = None
     expected_limit: float | None = None
+    had_stations: bool = False
+    """Whether it ran on several stations before it was amended to one."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -88,7 +99,7 @@ class Staircase(Procedure):
 
     @property
     def plan_warnings(self) -> tuple[str, ...]:
-        warnings: list[str] = []
+        warnings = list(super().plan_warnings)
         if self.step and not math.isclose(self._rounded(self.step), self.step):
             warnings.append(
                 Message(
@@ -144,7 +155,11 @@ class Staircase(Procedure):
         return super().evaluation_options(observations) | {
             "step": None if self.resolution else self.step,
             "ratio": self.ratio,
+            "several_stations": self.stations > 1 or self.had_stations,
         }
+
+    def continuing(self, before: Self) -> Self:
+        return replace(self, had_stations=self.stations == 1 and (before.stations > 1 or before.had_stations))
 
     def levels_after(self, levels: Floats, broke: NDArray[np.bool_]) -> Floats:
         """`level_after` for many campaigns. They stand on a few rungs, so it is asked once a rung."""
@@ -163,6 +178,8 @@ class Staircase(Procedure):
 
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
         results = self.counted(observations)
+        if self.stations > 1:
+            return self._choose_beside(results, running)
         if not results:
             level = self.settable(self.first)
             return Advice(
@@ -216,12 +233,29 @@ class Staircase(Procedure):
                 stress=mpa(stress),
                 level=mpa(level),
             )
-        warning = Message(
-            "staircase.at_bound",
-            "The staircase has met the end of its range of levels, which biases its result. Amend the plan's bounds "
-            "or its step.",
+        return Advice(level, reason, warnings=(_AT_BOUND,))
+
+    def _choose_beside(self, results: Sequence[Observation], running: Sequence[float]) -> Advice:
+        rung = next_rung([(level_of(result), result.failed) for result in results], running, *self._ladder())
+        if rung.why == "opening" or rung.level != rung.after[0]:
+            return Advice(rung.level, rung.reason)
+        reason = Message(
+            "staircase.no_further",
+            "The next step is outside the levels that can be tested, so test at {level} again.",
+            level=mpa(rung.level),
         )
-        return Advice(level, reason, warnings=(warning,))
+        return Advice(rung.level, reason, warnings=(_AT_BOUND,))
+
+    def _ladder(self) -> tuple[list[float], After]:
+        after = cache(lambda stress, broke: self.level_after(stress, broke=broke))
+        return opening_levels(self.settable(self.first), self.stations, after), after
+
+    def _levels_beside(self, ended: Campaigns, running: Floats) -> Floats:
+        ladder, levels = self._ladder(), []
+        for stress, broke, beside in zip(ended.stress.tolist(), ended.broke.tolist(), running.tolist(), strict=True):
+            results = [result for result in zip(stress, broke, strict=True) if not math.isnan(result[0])]
+            levels.append(next_rung(results, [at for at in beside if not math.isnan(at)], *ladder).level)
+        return np.array(levels)
 
     def _is_last_resort(self, level: float, *, broke: bool) -> bool:
         return self.level_after(level, broke=broke) == level
@@ -287,7 +321,7 @@ class Staircase(Procedure):
             step=mpa(self.step or 0),
         )
 
-    def _rehearse(self, rig: SimulatedRig) -> None:
+    def _rehearse_in_turn(self, rig: SimulatedRig) -> None:
         rig.run(self.settable(self.first), test=0)
         for test in range(1, rig.limits.shape[1]):
             rig.run(self.levels_after(rig.log.stress[:, test - 1], rig.log.broke[:, test - 1]), test=test)
@@ -307,7 +341,7 @@ class Staircase(Procedure):
     def forecast_in_arrays(self) -> bool:
         return True
 
-    def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
+    def _forecast_in_turn(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
         for _ in range(tests):
             if len(bars.cycles) == bars.in_turn_from:
                 bars.test(self.advise(results).stress or self.first)

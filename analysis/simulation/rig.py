@@ -1,6 +1,6 @@
 """Many campaigns of one plan, run against an assumed material."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,6 +33,13 @@ class Campaigns:
         """The campaigns that stayed at one level while all their outcomes were alike, which a plan may end early."""
         alike = np.cumprod(self.broke == self.broke[:, :1], axis=1)[:, 1:]
         return np.flatnonzero((alike * (self.stress[:, 1:] == self.stress[:, :-1])).any(axis=1))
+
+    def part(self, campaigns: NDArray[np.intp] | slice, tests: slice) -> "Campaigns":
+        at = campaigns, tests
+        return Campaigns(self.stress[at], self.cycles[at], self.broke[at], self.runout_cycles, self.notches)
+
+    def without(self, tests: NDArray[np.bool_]) -> "Campaigns":
+        return replace(self, stress=np.where(tests, np.nan, self.stress), broke=self.broke & ~tests)
 
     def observations(self, campaign: int) -> list[Observation]:
         """One campaign as its operator would have logged it."""

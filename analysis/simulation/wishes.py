@@ -25,6 +25,7 @@ class Wishes:
     levels: Sequence[float] | None
     stress: float | None
     tensile_strength: float | None
+    stations: int = 1
 
     @property
     def finite_life_levels(self) -> list[float]:

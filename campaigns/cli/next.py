@@ -26,6 +26,8 @@ GEAR_CONSTANTS = {
     "bracket_width": "MPa from the highest run-out to the lowest failure that end the search",
     "shortest_life": "the S-N line is filled from this life",
 }
+_STATIONS = "how many tests run at once (default: 1)"
+_RUNNING = "the levels of the tests that are still open"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,6 +39,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--ratio", type=float, metavar="Q", help="the step as a factor, such as 1.05")
     add("--expected-sd", type=float, metavar="MPA", help="warn if the step does not suit this standard deviation")
     add("--specimens", type=int, metavar="N", help="end after this many valid results (default: never)")
+    add("--stations", type=int, metavar="N", help=_STATIONS)
+    add("--running", type=float, nargs="+", metavar="MPA", help=_RUNNING)
 
     add = _method(
         methods, "gear", procedures.StandardGear, "the standard gear method, for the 50 %% tooth-root strength"
@@ -52,6 +56,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--expected-sd", type=float, required=True, metavar="MPA", help="a guess of its standard deviation")
     add("--probability", type=float, metavar="P", help="failure probability of the design strength (default: 0.1)")
     add("--specimens", type=int, metavar="N", help="end after this many valid results (default: 15)")
+    add("--stations", type=int, metavar="N", help=_STATIONS)
+    add("--running", type=float, nargs="+", metavar="MPA", help=_RUNNING)
 
     add = _method(methods, "whole-curve", procedures.WholeCurve, "the level that sharpens the whole design curve most")
     add("--expected-limit", type=float, required=True, metavar="MPA", help="a guess of the 50 %% fatigue limit")
@@ -62,7 +68,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--confidence", type=float, metavar="C", help="of its lower bound (default: 0.9)")
     add("--precision", type=float, metavar="SHARE", help="end once the bound is this near at each life, such as 0.05")
     add("--specimens", type=int, metavar="N", help="end after this many valid results (default: 15)")
-    add("--running", type=float, nargs="+", metavar="MPA", help="the levels of the tests that are still open")
+    add("--running", type=float, nargs="+", metavar="MPA", help=_RUNNING)
 
 
 def _method(methods: Any, name: str, procedure: type[procedures.Procedure], purpose: str) -> Any:
@@ -104,6 +110,8 @@ def run(args: argparse.Namespace) -> None:
         Message("advice.test_next", "Test the next specimen at {stress}.", stress=mpa(advice.stress))
         if advice.stress
         else Message("advice.none_needed", "No further test is needed.")
+        if advice.complete
+        else Message("advice.none_now", "No test can start now.")
     )
     warnings = [*advice.warnings, *procedure.plan_warnings, *runout_caveats(table.observations, args.runout_cycles)]
     # A staircase works alike on forces or torques, but the procedures word every level as a stress.

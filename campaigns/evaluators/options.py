@@ -133,6 +133,8 @@ class Options:
     step: float | None = None
     ratio: float | None = None
     drop_run_in: bool = False
+    several_stations: bool = False
+    """The staircase ran several tests at once, so its rows are no single up-and-down sequence."""
     series_tests: int | None = None
     """In a finite-life series followed by a staircase: how many of the rows, from the first, are the series."""
     stress_correction: float = 2.0

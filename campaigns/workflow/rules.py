@@ -32,6 +32,8 @@ _RELEASED = {
 """Releases 1.0.0 and 1.1.0 stored `rules` alone. These were their versions: the usual one, and the others."""
 
 _VERSION = "version"
+OUT_OF_TURN = "out_of_turn"
+"""In the stored advice of a run that started ahead of other stations. See `queries.offers`."""
 
 
 def adviser_of(campaign: Campaign) -> Procedure | None:
@@ -90,7 +92,7 @@ def advice_to_store(campaign: Campaign, advice: Advice) -> dict[str, Any]:
 
 
 def advice_for_programs(stored: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in without_messages(stored).items() if name != _VERSION}
+    return {name: value for name, value in without_messages(stored).items() if name not in (_VERSION, OUT_OF_TURN)}
 
 
 def can_advise_again(campaign: Campaign, stored: Mapping[str, Any]) -> bool:

@@ -315,6 +315,14 @@ REHEARSAL = (
         blank=True,
     ),
     Input(
+        "stations",
+        "whole",
+        "staircase and adaptive: how many tests run at once. Default 1.",
+        Message("plan_form.stations", "Tests at once"),
+        Message("planning.rehearsal.stations.hint", "On several stations or rigs. Empty: one."),
+        blank=True,
+    ),
+    Input(
         "precision",
         "number",
         "adaptive: stop once the bound is this near the estimate, MPa.",

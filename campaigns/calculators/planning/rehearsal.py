@@ -41,6 +41,7 @@ class RehearsalRequest:
     campaigns: int = 1000
     seed: int = 0
     notches: int = 1
+    stations: int = 1
     rig: str | None = None
     """The name of the rig whose frequency `rates` has."""
     rates: Rates = dataclasses.field(default_factory=Rates)
@@ -112,7 +113,7 @@ class RehearsalRequest:
         )
         sizes: Sequence[int | None] = sorted(set(self.specimens)) if self.specimens else [None]
         return [
-            (method, propose(method, self.material, specimens=size, **settings))
+            (method, propose(method, self.material, specimens=size, stations=self.stations, **settings))
             for method in dict.fromkeys(self.methods)
             for size in sizes
         ]
@@ -162,8 +163,10 @@ def rehearsal_answer(request: RehearsalRequest, progress: Progress | None = None
 def _campaign(outcome: Outcome, confidence: float) -> dict[str, Any]:
     """The rehearsed plan as the settings of a new campaign."""
     plan = {name: value for name, value in plain(outcome.plan).items() if value is not None}
-    for name in ("probability", "confidence", "notches", "resolution", "draws"):
+    for name in ("probability", "confidence", "notches", "resolution", "draws", "had_stations"):
         plan.pop(name, None)
+    if plan.get("stations") == 1:
+        del plan["stations"]
     return {
         "kind": outcome.method,
         "runout_cycles": round(plan.pop("runout_cycles", 0)) or None,

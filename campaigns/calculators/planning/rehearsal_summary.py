@@ -203,9 +203,7 @@ def _facts(best: Outcome, confidence: float, rates: Rates, rig: str | None) -> l
             Message("rehearsal.bound_holds_in", "The lower bound holds in"), _share(score.accuracy.bound_holds), margin
         ),
         Fact(
-            Message("rehearsal.days_on", "Days on {rig}", rig=rig)
-            if rig
-            else Message("rehearsal.days_one_rig", "Days on one rig"),
+            _days_label([best], rig),
             number(score.rig_days, 2),
             days,
         ),
@@ -235,10 +233,21 @@ def _comparison(outcomes: Sequence[Outcome], confidence: float) -> Table:
         ),
         Message("rehearsal.no_estimate", "No estimate"): lambda o: _share(o.score.no_estimate),
         Message("rehearsal.specimens_used", "Specimens used"): lambda o: number(o.score.specimens, 3),
-        Message("rehearsal.days_one_rig", "Days on one rig"): lambda o: number(o.score.rig_days, 2),
+        _days_label(outcomes): lambda o: number(o.score.rig_days, 2),
         Message("rehearsal.cost", "Cost"): lambda o: number(o.score.cost, 3),
     }
     return Table("", ["", *map(_short, outcomes)], [[label, *map(cell, outcomes)] for label, cell in rows.items()])
+
+
+def _days_label(outcomes: Sequence[Outcome], rig: str | None = None) -> str:
+    stations = {outcome.plan.most_open or 1 for outcome in outcomes}
+    if len(stations) > 1:
+        return Message("rehearsal.days", "Days")
+    if (n := stations.pop()) > 1:
+        return Plural("rehearsal.days_on_stations", "Days on {n} station", "Days on {n} stations", n)
+    if rig:
+        return Message("rehearsal.days_on", "Days on {rig}", rig=rig)
+    return Message("rehearsal.days_one_rig", "Days on one rig")
 
 
 def _bias(outcome: Outcome, accuracy: Accuracy) -> str:
@@ -384,7 +393,9 @@ def _settings(plan: Procedure) -> str:
         if plan.cyclic
         else ""
     )
-    return Joined("; ", [plan.levels_in_words(), limit])
+    n = plan.most_open or 1
+    at_once = Plural("rehearsal.at_once", "{n} test at once", "{n} tests at once", n) if n > 1 else ""
+    return Joined("; ", [plan.levels_in_words(), limit, at_once])
 
 
 def _describe(material: AssumedMaterial) -> str:

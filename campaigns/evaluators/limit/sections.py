@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from analysis import Observation, Outcome, Refusal
@@ -21,6 +22,16 @@ from campaigns.presentation import Fact, Section, Table
 MOST_LEVELS = 40
 MOST_NAMED = 8
 _OF_ONE_NOTCH = Message("limit.of_one_notch", "of one notch")
+_ONE_LADDER = Message(
+    "caveat.several_stations",
+    "Several tests ran at once, and Dixon–Mood and Hück assume one ladder, climbed one test after another. Take them "
+    "as approximate; the recommended answer and the probit hold for any order of levels.",
+)
+_HUECK_NEEDS_ONE_LADDER = Message(
+    "counting.needs_one_ladder",
+    "Hück's method counts the levels of one ladder, climbed one test after another, and these tests ran on several "
+    "stations at once.",
+)
 
 
 def counting_methods(
@@ -30,6 +41,10 @@ def counting_methods(
     ladder: dict[str, Any] = {"step": options.step, "ratio": options.ratio, "runout_cycles": options.runout_cycles}
     counted = attempt(dixon_mood, observations, drop_run_in=options.drop_run_in, **ladder)
     by_hueck = attempt(hueck, observations, **ladder)
+    if options.several_stations and not isinstance(counted, Refusal):
+        if counted.rule_breaks:
+            by_hueck = Refusal(_HUECK_NEEDS_ONE_LADDER)
+        counted = replace(counted, rule_breaks=())
     bound: CustomaryBound | Refusal
     if isinstance(counted, Refusal):
         bound, caveats = counted, []
@@ -38,7 +53,8 @@ def counting_methods(
         bound = attempt(customary_bound, counted, probability=probability, confidence=options.confidence)
         rows = [i for i, o in enumerate(observations, rows_before + 1) if broke_or_survived([o], options.runout_cycles)]
         unordered = isinstance(by_hueck, Refusal) and has_code(by_hueck.not_estimable, "counting.no_order")
-        caveats = _sequence_caveats(counted, rows, unordered=unordered)
+        caveats = [_ONE_LADDER] if options.several_stations else []
+        caveats += _sequence_caveats(counted, rows, unordered=unordered)
     numbers = plain({"dixon_mood": counted, "customary_bound": bound, "hueck": by_hueck})
     return numbers, [_dixon_mood(counted, bound, options), _hueck(by_hueck, options)], caveats
 
@@ -101,6 +117,8 @@ def _dixon_mood(result: DixonMood | Refusal, bound: CustomaryBound | Refusal, op
         else Message("counting.runouts", "It counts the run-outs, the rarer outcome.")
     )
     text: list[str] = [sentences(counts, _working(result, options))]
+    if options.several_stations:
+        text.append(_ONE_LADDER)
     if not result.sd_valid:
         text.append(
             Message(

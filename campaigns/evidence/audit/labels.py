@@ -136,7 +136,7 @@ class Wording:
     def _plan(self, plan: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
         labels = _plan_labels(self.campaign_kind)
         for name in (*(name for name in labels if name in plan), *(name for name in plan if name not in labels)):
-            if name not in _HELD_BY_CAMPAIGN:
+            if name not in _HELD_BY_CAMPAIGN and name != "had_stations":
                 value = plan[name]
                 text = number(value, 7) if isinstance(value, float) else text_of(value)
                 yield (

@@ -18,7 +18,7 @@ from campaigns.workflow.jobs.forecasts import to_forecast
 from campaigns.workflow.queries.bookings import booking_words, coming_bookings
 from campaigns.workflow.queries.forecasts import newest_forecast, outlooks
 from campaigns.workflow.queries.rigs import CALIBRATION_NOTICE, open_runs, rig_states, runout_expected_at
-from campaigns.workflow.queries.steps import available_specimens
+from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.riglogs.live import FINISHED, live_runs, silent_rigs
 
 

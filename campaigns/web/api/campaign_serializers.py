@@ -92,6 +92,9 @@ class StepSerializer(serializers.Serializer):
 class StepQuerySerializer(serializers.Serializer):
     specimen = Id(queryset=Specimen.objects.all(), required=False, help_text="In place of the suggested one.")
     rig = Id(queryset=Rig.objects.all(), required=False, help_text="In place of the suggested one.")
+    station = serializers.IntegerField(
+        min_value=1, required=False, help_text="Of that rig. Default: its first free one."
+    )
 
 
 class StaleAdviceSerializer(serializers.Serializer):

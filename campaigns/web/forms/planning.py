@@ -159,7 +159,9 @@ class RehearsalForm(RatesForm):
             ["expected_limit", "expected_sd", "slope", "tensile_strength"],
         ),
         dataclasses.replace(
-            RATES_GROUP, title=Message("planning.rig_group", "Rig and rates"), fields=["rig", *RATES, "keep_rates"]
+            RATES_GROUP,
+            title=Message("planning.rig_group", "Rig and rates"),
+            fields=["rig", "stations", *RATES, "keep_rates"],
         ),
         Group(
             Message("planning.details_group", "Details of the plans and the simulation"),
@@ -180,6 +182,7 @@ class RehearsalForm(RatesForm):
         "runout_cycles": ("aim", _aims_where(lambda plan: plan.cyclic and not plan.tests_pairs)),
         "step": ("aim", ["limit", "step", "curve"]),
         "precision": ("aim", ["limit"]),
+        "stations": ("aim", ["limit"]),
         "levels": ("aim", ["sn", "gear-full"]),
     }
     error_fields = {"methods": "aim", "level_count": "levels", "counts": "specimens"}

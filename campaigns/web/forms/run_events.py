@@ -12,7 +12,7 @@ from campaigns.models.run_events import counter_offset, cycles_so_far
 from campaigns.web.forms.runs import FRACTURE, SPECIMENS_OFFERED, CountingForm
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, TimeField, reason_field
-from campaigns.workflow.queries.steps import available_specimens
+from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.sections import measurable
 from campaigns.workflow.services.fractures import LISTS
 from campaigns.workflow.services.results import may_mend

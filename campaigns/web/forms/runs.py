@@ -17,7 +17,8 @@ from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, TimeField, WholeField, reason_field
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.course import course_of
-from campaigns.workflow.queries.steps import CHECKLIST, available_specimens
+from campaigns.workflow.queries.steps import CHECKLIST
+from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.services.result_rules import (
     MOST_PAIR_PITTING_PERCENT,
     MOST_TOOTH_PITTING_PERCENT,

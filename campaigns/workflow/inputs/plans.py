@@ -65,6 +65,17 @@ class PlanForm(Form):
         return {name: value for name, value in self.cleaned_data.items() if value is not None}
 
 
+def _stations_field() -> WholeField:
+    return WholeField(
+        label=Message("plan_form.stations", "Tests at once"),
+        required=False,
+        help_text=Message(
+            "plan_form.stations.hint",
+            "On several stations or rigs. Four take about a third of the time, for a little more error. Empty: one.",
+        ),
+    )
+
+
 class StaircaseForm(PlanForm):
     first = NumberField(
         label=Message("plan_form.staircase.first", "First level, MPa"),
@@ -100,6 +111,7 @@ class StaircaseForm(PlanForm):
         initial=15,
         help_text=Message("plan_form.staircase.specimens.hint", "15 give the mean well; the scatter takes about 30."),
     )
+    stations = _stations_field()
     shown_when = {"step": ("spacing", ["step"]), "ratio": ("spacing", ["ratio"])}
 
     @classmethod
@@ -122,6 +134,7 @@ class AdaptiveForm(PlanForm):
         label=Message("plan_form.staircase.expected_sd", "Expected standard deviation, MPa"), help_text=_SD_HELP
     )
     specimens = WholeField(label=Message("plan_form.adaptive.specimens", "Valid tests, at most"), initial=15)
+    stations = _stations_field()
     precision = NumberField(
         label=Message("plan_form.adaptive.precision", "Stop early at a precision of, MPa"),
         required=False,

@@ -1,6 +1,5 @@
 """The lab at a glance, in a number of queries that does not grow with the lab."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
@@ -10,6 +9,7 @@ from campaigns.base import clock
 from campaigns.models import Campaign, Rig, Run
 from campaigns.workflow.queries.forecasts import newest_forecast, outlooks
 from campaigns.workflow.queries.rigs import RigState, rig_states, runout_expected_at
+from campaigns.workflow.queries.stock import room_for_runs
 
 MOST_CAMPAIGNS = 20
 
@@ -71,6 +71,5 @@ def _progress(states: dict[int, RigState]) -> list[Progress]:
 
 
 def _can_start(campaign: Campaign, rigs: list[RigState], open_runs: list[Run]) -> bool:
-    to_go = (campaign.tests_planned or math.inf) - campaign.tests_done
     free = any(state.free_station and not state.blockers for state in rigs)
-    return free and len(open_runs) < to_go and not any(run.exclusive for run in open_runs)
+    return free and room_for_runs(campaign, open_runs) > 0

@@ -7,8 +7,8 @@ from analysis.wording import number
 from campaigns.models import Campaign, Run
 from campaigns.models.campaign import observed_values
 from campaigns.models.observing import as_counted
+from campaigns.workflow.queries.offers import running_levels
 from campaigns.workflow.queries.phrases import listed_tests
-from campaigns.workflow.queries.steps import running_levels
 from campaigns.workflow.rules import adviser_of
 
 

@@ -23,7 +23,7 @@ from campaigns.workflow.kinds import KINDS, Kind, is_gear, is_static, kind_label
 from campaigns.workflow.loads import Setting, gear_pair, misfit, setting_for, setting_per_mpa
 from campaigns.workflow.queries.memory import memory_facts
 from campaigns.workflow.queries.specimens import fact_with_unit
-from campaigns.workflow.queries.steps import available_specimens
+from campaigns.workflow.queries.stock import available_specimens
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def plan_facts(campaign: Campaign) -> list[Fact]:
     facts = [
         fact_with_unit(labels[name], _shown(field, value))
         for name, field in bounds_last
-        if (value := campaign.procedure_settings.get(name)) not in (None, False)
+        if (value := campaign.procedure_settings.get(name)) not in (None, False) and (name, value) != ("stations", 1)
     ]
     if resolution := campaign.procedure_settings.get("resolution"):
         facts.append(

@@ -31,10 +31,13 @@ class RigState:
 
     @property
     def free_station(self) -> int | None:
+        return next(iter(self.free_stations), None)
+
+    @property
+    def free_stations(self) -> list[int]:
         taken = {run.station for run in self.open_runs if run.station}
-        if len(taken) >= self.rig.stations:
-            return None
-        return next(station for station in range(1, self.rig.stations + 1) if station not in taken)
+        free = [station for station in range(1, self.rig.stations + 1) if station not in taken]
+        return free[: max(self.rig.stations - len(taken), 0)]
 
     def is_free(self, station: int) -> bool:
         within = self.free_station is not None and 1 <= station <= self.rig.stations

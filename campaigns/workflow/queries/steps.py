@@ -1,10 +1,9 @@
 """The next step of a campaign: which specimen, on which rig, at what setting, and what stands in the way."""
 
-from collections import Counter
-from collections.abc import Iterable
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-
-from django.db.models import QuerySet
+from itertools import islice, tee
 
 from analysis import InputError, Outcome
 from analysis.messages import Message, sentences
@@ -13,10 +12,19 @@ from analysis.wording import number
 from campaigns.models import Campaign, Design, Rig, Run, Specimen
 from campaigns.models.observing import raises_specimens
 from campaigns.workflow.kinds import is_gear
-from campaigns.workflow.loads import Setting, setting_for
+from campaigns.workflow.loads import Setting, highest_level, setting_for
 from campaigns.workflow.queries.bookings import booked_against
-from campaigns.workflow.queries.freshness import doubted_specimens, freshness_warnings
+from campaigns.workflow.queries.freshness import freshness_warnings
+from campaigns.workflow.queries.offers import Offer, offers, running_levels
 from campaigns.workflow.queries.rigs import RigState, rig_states
+from campaigns.workflow.queries.stock import (
+    Station,
+    free_stations,
+    last_runs,
+    rig_drawbacks,
+    room_for_runs,
+    suggested_specimen,
+)
 from campaigns.workflow.rules import adviser_of
 from campaigns.workflow.sections import Dimensions, off_tolerance
 
@@ -25,6 +33,8 @@ CHECKLIST = {
     "inspection": Message("next_step.check_inspection", "Slave gears, bearings, shafts and bolts are inspected"),
     "oil": Message("next_step.check_oil", "The oil is changed in both gearboxes"),
 }
+_LOOK_AHEAD = 100
+"""Offers among which a level that is planned ahead is looked for. Those levels take turns, so each comes up early."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,9 @@ class Step:
     blockers: list[str] = field(default_factory=list)
     needs_preparation: bool = False
     survived: float | None = None
+    offer: Offer | None = None
+    also_offered_to: Station | None = None
+    """Where the plan has fewer tests to start than there are free stations."""
 
     @property
     def rig(self) -> Rig | None:
@@ -58,7 +71,18 @@ class Step:
         """The warnings as the operator reads them before the start."""
         state = self.rig_state
         told = dict(zip(state.warnings, state.cautions, strict=True)) if state else {}
-        return [told.get(warning, warning) for warning in self.warnings]
+        cautions = [told.get(warning, warning) for warning in self.warnings]
+        if other := self.also_offered_to:
+            cautions.append(
+                Message(
+                    "next_step.also_offered",
+                    "This test is offered on {rig} too, and only one can start it. Check that nobody is setting it up.",
+                    rig=other.rig
+                    if other.rig.stations == 1
+                    else Message("next_step.station", "{rig}, station {station}", rig=other.rig, station=other.number),
+                )
+            )
+        return cautions
 
     @property
     def setup_warnings(self) -> list[str]:
@@ -68,24 +92,18 @@ class Step:
         return [*(self.rig_state.warnings if self.rig_state else ()), *measured, *used]
 
 
-def available_specimens(campaign: Campaign) -> QuerySet[Specimen]:
-    stock = Specimen.objects.filter(
-        material=campaign.material_id,
-        design__in=[pk for pk in (campaign.design_id, campaign.second_design_id) if pk],
-        state=Specimen.State.AVAILABLE,
-    )
-    return (stock.filter(batch=campaign.batch) if campaign.batch else stock).order_by("pk")
-
-
-def running_levels(open_runs: Iterable[Run]) -> list[float]:
-    """Of the plan's own tests: a run-out's second test takes a rig, but no place in the plan."""
-    return [run.stress or 0 for run in open_runs if run.exclusive or not run.retested]
-
-
 def next_step(
-    campaign: Campaign, *, specimen: Specimen | None = None, rig: Rig | None = None, stress: float | None = None
+    campaign: Campaign,
+    *,
+    specimen: Specimen | None = None,
+    rig: Rig | None = None,
+    stress: float | None = None,
+    station: int | None = None,
 ) -> Step:
-    """Worked out in the request, so that the operator never waits for a worker."""
+    """Worked out in the request, so that the operator never waits for a worker.
+
+    Each free station has its own specimen and level. A `stress` that the plan needs as well comes with its own advice.
+    """
     open_runs = list(
         campaign.runs.filter(is_open=True).select_related("rig").prefetch_related("events").order_by("number")
     )
@@ -105,7 +123,7 @@ def next_step(
     observations = campaign.observations()
     advice = procedure.advise(observations, running_levels(open_runs))
     one_at_a_time = procedure.one_at_a_time(observations)
-    if advice.status == "test" and any(run.exclusive for run in open_runs):
+    if advice.status == "test" and not procedure.most_open and any(run.exclusive for run in open_runs):
         # Corrections have left the series short after the staircase's first run began.
         advice, one_at_a_time = (
             Advice(None, Message("next_step.wait", "The next level depends on the open run. Wait for it."), "wait"),
@@ -113,14 +131,37 @@ def next_step(
         )
     if advice.status != "test":
         return Step(advice, open_runs, one_at_a_time)
+    states = rig_states(campaign.rigs.order_by("name"))
+    last_rig = last_runs(campaign).values_list("rig", flat=True).first()
+    free = free_stations(campaign, states, last_rig)
+    row, spare = tee(offers(campaign, procedure, observations, open_runs, advice))
+    asked = [one for one in free if rig in (None, one.rig) and station in (None, one.number)]
+    place, offer = _served(campaign, row, free, asked)
+    all_stations = sum(state.rig.stations for state in states)
+    if stress and all_stations > 1 and not same_level(stress, offer.advice.stress):
+        ahead = islice(spare, _LOOK_AHEAD if procedure.planned_levels else all_stations)
+        offer = next((other for other in ahead if same_level(stress, other.advice.stress)), offer)
     raised = procedure.to_raise(observations) if raises_specimens(campaign.kind) else None
-    specimen = specimen or (Specimen.objects.get(code=raised.specimen) if raised else _suggested_specimen(campaign))
+    if raised and not specimen:
+        specimen = Specimen.objects.get(code=raised.specimen)
+    served = free[: int(min(room_for_runs(campaign, open_runs), len(free)))]
+    specimen = specimen or suggested_specimen(campaign, place, served)
     step = Step(
-        advice, open_runs, one_at_a_time, stress or advice.stress, specimen, survived=raised.stress if raised else None
+        offer.advice,
+        open_runs,
+        one_at_a_time,
+        stress or offer.advice.stress,
+        specimen,
+        survived=raised.stress if raised else None,
+        offer=offer,
+        also_offered_to=place if place and asked and place not in asked else None,
     )
-    last_rig = campaign.tests().filter(is_open=False).order_by("number").values_list("rig", flat=True).last()
-    steps = [_on_rig(campaign, step, state) for state in rig_states([rig] if rig else campaign.rigs.order_by("name"))]
-    step = min(steps, key=lambda each: _drawbacks(each, last_rig))
+    if rig:
+        states = [state for state in states if state.rig == rig] or rig_states([rig])
+    step = min(
+        (_on_rig(campaign, step, state) for state in states),
+        key=lambda each: (len(each.blockers), each.rig_state and rig_drawbacks(each.rig_state, last_rig)),
+    )
     if specimen is None:
         step.blockers.append(_out_of_stock(campaign))
     elif raised and specimen.code != raised.specimen:
@@ -142,6 +183,31 @@ def next_step(
             )
         )
     return step
+
+
+def same_level(stress: float | None, advised: float | None) -> bool:
+    return stress == advised or bool(stress and advised and math.isclose(stress, advised, rel_tol=1e-6))
+
+
+def _served(
+    campaign: Campaign, row: Iterator[Offer], free: Sequence[Station], asked: Sequence[Station]
+) -> tuple[Station | None, Offer]:
+    """Each offer goes to the first station left that bears it. If none of `asked` gets one, the first is returned."""
+    left, shares = list(free), []
+    for offer in islice(row, len(free) if asked else 1):
+        station = next((one for one in left if _bears(campaign, one.rig, offer.advice.stress)), None)
+        shares.append((station, offer))
+        if station in asked:
+            return station, offer
+        left = [one for one in left if one != station]
+    return shares[0]
+
+
+def _bears(campaign: Campaign, rig: Rig, stress: float | None) -> bool:
+    try:
+        return not stress or stress <= min(highest_level(campaign, d, rig) for d in campaign.designs) * (1 + 1e-9)
+    except InputError:  # The rig's step says what is wrong.
+        return False
 
 
 def _out_of_stock(campaign: Campaign) -> str:
@@ -219,25 +285,6 @@ def retest_step(run: Run, rig: Rig, stress: float) -> Step:
             field="stress",
         )
     return _on_rig(run.campaign, step, rig_states([rig])[0])
-
-
-def _drawbacks(step: Step, last_rig: int | None) -> tuple[int, ...]:
-    """A rig that is ready, then calibrated, then checked; and only among equals the one that was used last."""
-    state = step.rig_state
-    assert state
-    return len(step.blockers), state.calibration is None, len(state.warnings), state.rig.pk != last_rig
-
-
-def _suggested_specimen(campaign: Campaign) -> Specimen | None:
-    """The first in stock. Two designs take turns, so that a drift over time does not favour one."""
-    fresh = campaign.tests().filter(retested=False)
-    tested = Counter(fresh.values_list("specimen__design", flat=True) if campaign.second_design else ())
-    for design in sorted(campaign.designs, key=lambda design: tested[design.pk]):
-        stock = available_specimens(campaign).filter(design=design)
-        if specimen := stock.exclude(pk__in=doubted_specimens(stock)).first() or stock.first():
-            specimen.design = design
-            return specimen
-    return None
 
 
 def _on_rig(campaign: Campaign, step: Step, state: RigState, dimensions: Dimensions | None = None) -> Step:

@@ -8,8 +8,8 @@ from analysis.procedures import Procedure
 from campaigns.models import Campaign
 from campaigns.tables.headers import as_level
 from campaigns.workflow.kinds import evaluator_of, is_static, procedure_of
+from campaigns.workflow.queries.offers import running_levels
 from campaigns.workflow.queries.plans import nearest_level, results_on_levels
-from campaigns.workflow.queries.steps import running_levels
 
 FIXED_AT_START = (
     *("material", "design", "convention", "stress_ratio", "mean_stress"),

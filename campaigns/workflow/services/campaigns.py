@@ -13,7 +13,7 @@ from campaigns.base.errors import Conflict
 from campaigns.history.writing import changed, created, record_event, snapshot, update
 from campaigns.models import Campaign, Rig, Role, User
 from campaigns.workflow.kinds import IMPORTED, kind_named
-from campaigns.workflow.queries.steps import available_specimens
+from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.rules import CURRENT_RULES, superseded_evaluation
 from campaigns.workflow.services.amendments import FIXED_AT_START, rename_imported_levels, require_amendable
 from campaigns.workflow.services.base import lock_lab, lock_unapproved, require_known, require_reason, require_role

@@ -21,7 +21,7 @@ from campaigns.tables.problems import quoted
 from campaigns.tables.repeats import Test, identify, new_positions
 from campaigns.tables.results import require_one_series
 from campaigns.workflow.kinds import IMPORTED, is_static, quantity_of
-from campaigns.workflow.queries.steps import available_specimens
+from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.services.result_rules import Entry, make_result
 from campaigns.workflow.services.runs import next_run_number
 

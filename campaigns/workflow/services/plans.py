@@ -18,14 +18,14 @@ from analysis.procedures.base import guesses_in
 from analysis.wording import number
 from campaigns.evaluators import EVALUATORS, Options
 from campaigns.models import Campaign, Design, Rig
-from campaigns.workflow.kinds import IMPORTED, Kind, kind_named
+from campaigns.workflow.kinds import IMPORTED, Kind, kind_named, procedure_of
 from campaigns.workflow.loads import NEGLIGIBLE, highest_level, setting_per_mpa
 from campaigns.workflow.queries.memory import BORROWED_FROM, memory_for
 
 FROM_CAMPAIGN = ("runout_cycles", "probability", "confidence", "notches")
 """Settings of a procedure that the campaign holds itself, so a plan does not."""
 
-_DERIVED = ("memory", "draws")
+_DERIVED = ("memory", "draws", "had_stations")
 _STEPS_PER_STAIR = 5
 
 
@@ -57,6 +57,8 @@ def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
     if kind.cyclic:
         procedure = _fitted_to_rigs(kind, campaign, procedure, rigs)
     procedure.require_stations(sum(rig.stations for rig in rigs))
+    if campaign.pk and campaign.tests().exists() and (before := procedure_of(campaign)):
+        procedure = procedure.continuing(before)
     campaign.procedure_settings = plain(_keeping_guesses(campaign, procedure))
     campaign.tests_planned = procedure.planned
     if procedure.runout_cycles:

@@ -17,7 +17,7 @@ from campaigns.history.writing import record_event, update
 from campaigns.models import Campaign, Chain, Evaluation, Job, Role, User
 from campaigns.workflow.jobs.sending import send_after_commit
 from campaigns.workflow.kinds import evaluator_of
-from campaigns.workflow.queries.steps import running_levels
+from campaigns.workflow.queries.offers import running_levels
 from campaigns.workflow.rules import (
     CURRENT_RULES,
     adviser_of,

@@ -1,6 +1,5 @@
 """Putting a specimen on a rig."""
 
-import math
 from collections.abc import Collection
 from datetime import datetime, timedelta
 from typing import Any
@@ -22,7 +21,7 @@ from campaigns.models.base import LARGEST, TOO_LARGE
 from campaigns.workflow.kinds import is_gear, is_static
 from campaigns.workflow.queries.calibrations import calibration_in_force
 from campaigns.workflow.queries.rigs import RigState
-from campaigns.workflow.queries.steps import CHECKLIST, Step, next_step
+from campaigns.workflow.queries.steps import CHECKLIST, Step, next_step, same_level
 from campaigns.workflow.rules import advice_to_store
 from campaigns.workflow.services.base import lock, lock_unapproved, require_role
 
@@ -100,8 +99,8 @@ def start_run(
     if stress is None and not is_static(campaign):
         raise InputError(Message("run.needs_stress", "Name the stress."), field="stress")
     deviation_reason = deviation_reason.strip()
-    departs = not _same(stress, step.advice.stress)
-    if (departs and not deviation_reason) or (advised_stress and not _same(advised_stress, step.advice.stress)):
+    departs = not same_level(stress, step.advice.stress)
+    if (departs and not deviation_reason) or (advised_stress and not same_level(advised_stress, step.advice.stress)):
         raise StaleAdvice(
             Message(
                 "run.advice_changed",
@@ -109,7 +108,7 @@ def start_run(
                 level=number(step.advice.stress or 0, 6),
                 reason=step.advice.reason,
             ),
-            next_step(campaign),
+            next_step(campaign, rig=rig),
         )
     if specimen.state != Specimen.State.AVAILABLE and not step.survived:
         raise Conflict(
@@ -121,7 +120,7 @@ def start_run(
             )
         )
     require_ready(step)
-    if shown_setting and step.setting and not _same(shown_setting, step.setting.value):
+    if shown_setting and step.setting and not same_level(shown_setting, step.setting.value):
         raise Conflict(
             Message(
                 "run.setting_changed",
@@ -140,7 +139,7 @@ def start_run(
         reason=deviation_reason,
         stress=stress if departs else step.advice.stress,
         deviation_reason=deviation_reason if departs else "",
-        advice=advice_to_store(campaign, step.advice),
+        advice=advice_to_store(campaign, step.advice) | (step.offer.to_store(campaign) if step.offer else {}),
     )
 
 
@@ -196,10 +195,6 @@ def require_level(stress: float | None) -> None:
     require_positive(stress=stress)
     if stress and stress > LARGEST:
         raise InputError(TOO_LARGE, field="stress")
-
-
-def _same(stress: float | None, advised: float | None) -> bool:
-    return stress == advised or bool(stress and advised and math.isclose(stress, advised, rel_tol=1e-6))
 
 
 def start_time(campaign: Campaign, stated: datetime | None) -> datetime:

@@ -25,8 +25,9 @@ from campaigns.presentation import Answer, Summary
 from campaigns.workflow.jobs.forecasts import to_forecast
 from campaigns.workflow.kinds import procedure_of
 from campaigns.workflow.queries.bookings import coming_bookings
+from campaigns.workflow.queries.offers import planned_runs
 from campaigns.workflow.queries.rigs import rig_states
-from campaigns.workflow.queries.steps import available_specimens
+from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.riglogs.live import live_runs
 from campaigns.workflow.services.rehearsals import lab_rates
 from campaigns.workflow.week.hours import moment_of, shifts_from
@@ -100,7 +101,7 @@ class _Lab:
 
     def entry(self, campaign: Campaign) -> _Entry:
         entry = _Entry(campaign, getattr(campaign, "deadline", Deadline()), [])
-        runs = [run for run in self.runs[campaign.pk] if run.exclusive or not run.retested]
+        runs = planned_runs(self.runs[campaign.pk])
         states = [self.states[rig.pk] for rig in campaign.rigs.all()]
         usable = sorted((s.rig for s in states if not s.blockers), key=lambda rig: -rig.frequency_hz)
         entry.notes += [blocker for state in states for blocker in state.blockers]

@@ -16,8 +16,9 @@ from campaigns.evidence.reports.gathering import gather
 from campaigns.workflow.kinds import KINDS, is_static
 from campaigns.workflow.queries.dashboard import lab_at_a_glance
 from campaigns.workflow.queries.notes import campaign_notes
+from campaigns.workflow.queries.offers import running_levels
 from campaigns.workflow.queries.plans import plan_facts, plan_warnings, planned_levels
-from campaigns.workflow.queries.steps import next_step, running_levels
+from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.riglogs.confirming import log_crack
 from campaigns.workflow.services.campaigns import change_plan, finish_campaign
 from campaigns.workflow.services.imports import import_results

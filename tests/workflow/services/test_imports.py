@@ -11,7 +11,8 @@ from campaigns.base.errors import Conflict
 from campaigns.evidence.audit.verification import verify_lab
 from campaigns.models import Attachment, Campaign, Event, Specimen
 from campaigns.tables import Choices, Question
-from campaigns.workflow.queries.steps import available_specimens, next_step
+from campaigns.workflow.queries.steps import next_step
+from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.services import imports
 from campaigns.workflow.services.import_rules import rehearse_import
 from campaigns.workflow.services.result_rules import Entry

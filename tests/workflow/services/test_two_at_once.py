@@ -56,7 +56,9 @@ def test_two_campaigns_never_share_a_station_or_a_specimen(lab):
     on_one_rig = [lab.campaign(rigs=[rig]) for _ in range(2)]
     of_one_stock = [lab.campaign(design=design) for _ in range(2)]
     steps = [(campaign, next_step(campaign)) for campaign in on_one_rig + of_one_stock]
-    assert together(*(starter(lab, campaign, step.specimen, step.rig) for campaign, step in steps)) == 2
+    specimens = [step.specimen for _, step in (*steps[:3], steps[2])]
+    starts = [starter(lab, campaign, one, step.rig) for (campaign, step), one in zip(steps, specimens, strict=True)]
+    assert together(*starts) == 2
     assert Run.objects.count() == 2
 
 

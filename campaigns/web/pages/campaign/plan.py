@@ -26,7 +26,7 @@ from campaigns.workflow.kinds import KINDS, Kind, kind_label, procedure_of
 from campaigns.workflow.queries import plans
 from campaigns.workflow.queries.memory import BORROWED_FROM, offers_for
 from campaigns.workflow.queries.rigs import rig_states
-from campaigns.workflow.queries.steps import available_specimens
+from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.services import campaigns as services
 from campaigns.workflow.week.services import deadline_of
 
