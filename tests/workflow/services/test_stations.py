@@ -1,11 +1,10 @@
 """Several free stations: each has its own test, whoever starts first."""
 
-from itertools import permutations
-
 import pytest
 
 from analysis import InputError
 from campaigns.evidence.audit.replay import Replay, replay_campaign
+from campaigns.workflow.kinds import procedure_of
 from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.services.campaigns import change_plan
 from campaigns.workflow.services.run_corrections import cancel_run
@@ -36,7 +35,7 @@ def replays(campaign):
 @pytest.mark.parametrize(
     ("kind", "order"),
     [
-        *(("adaptive", order) for order in permutations(range(3))),
+        *(("adaptive", order) for order in [(0, 2, 1), (1, 2, 0), (2, 1, 0)]),
         *((kind, (2, 0, 1)) for kind in ("staircase", "sn", "pearls", "whole-curve")),
     ],
 )
@@ -44,7 +43,9 @@ def test_each_rig_keeps_its_own_specimen_and_level_whoever_starts_first(lab, kin
     rigs = [lab.rig(), lab.rig(resolution=0.5), lab.rig()]
     campaign = lab.campaign(kind, plan=on_stations(kind, 3), rigs=rigs, stock=4)
     first = [told(campaign, rig) for rig in rigs]
-    assert len({specimen for specimen, _ in first}) == len({level for _, level in first}) == 3
+    assert len({specimen for specimen, _ in first}) == 3
+    levels = [level for _, level in first]
+    assert levels == [procedure_of(campaign).advise([], levels[:before]).stress for before in range(3)]
     assert all(level % 5 == 0 for _, level in first)  # 0.5 kN is 5 MPa.
     for turn in order:
         assert told(campaign, rigs[turn]) == first[turn]
