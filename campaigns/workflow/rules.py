@@ -95,6 +95,11 @@ def advice_for_programs(stored: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in without_messages(stored).items() if name not in (_VERSION, OUT_OF_TURN)}
 
 
+def advised_beside(stored: Mapping[str, Any], running: Sequence[float]) -> Sequence[float]:
+    """The levels that this advice took to be running: those of the runs open then, unless it was out of turn."""
+    return list(stored[OUT_OF_TURN]["beside"]) if OUT_OF_TURN in stored else running
+
+
 def can_advise_again(campaign: Campaign, stored: Mapping[str, Any]) -> bool:
     """`campaign` is as it stood when this advice was given."""
     then = stored[_VERSION] if _VERSION in stored else _released(campaign.rules, "procedure", campaign.kind)

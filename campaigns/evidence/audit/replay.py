@@ -20,7 +20,7 @@ from campaigns.history.reading import events_of, one_moment
 from campaigns.models import Campaign, Evaluation, Job
 from campaigns.workflow.kinds import evaluator_of
 from campaigns.workflow.rules import (
-    OUT_OF_TURN,
+    advised_beside,
     adviser_of,
     can_advise_again,
     can_recompute,
@@ -198,8 +198,7 @@ def _advised_runs(changes: list[dict[str, Any]]) -> Iterator[tuple[tuple[str, in
 def _advice_mismatches(past: PastCampaign, recorded: Values) -> Iterator[Mismatch]:
     procedure = adviser_of(past.campaign)
     assert procedure
-    running = recorded[OUT_OF_TURN]["beside"] if OUT_OF_TURN in recorded else past.running_levels
-    advice = plain(procedure.advise(past.observations, running))
+    advice = plain(procedure.advise(past.observations, advised_beside(recorded, past.running_levels)))
     for name, label in (("stress", Message("replay.level", "Level")), ("status", Message("replay.step", "Step"))):
         yield from mismatches_between(recorded.get(name), advice[name], label)
 

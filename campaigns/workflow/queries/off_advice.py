@@ -9,7 +9,7 @@ from campaigns.models.campaign import observed_values
 from campaigns.models.observing import as_counted
 from campaigns.workflow.queries.offers import running_levels
 from campaigns.workflow.queries.phrases import listed_tests
-from campaigns.workflow.rules import adviser_of
+from campaigns.workflow.rules import advised_beside, adviser_of
 
 
 def off_advice_now(campaign: Campaign) -> list[str]:
@@ -28,7 +28,8 @@ def off_advice(run: Run) -> str:
     procedure = adviser_of(campaign) if corrected else None
     if procedure is None or (procedure.planned_levels and not run.exclusive):  # Fixed levels are needed in any order.
         return ""
-    beside = running_levels(campaign.tests().filter(number__lt=run.number).exclude(pk__in=known).order_by("number"))
+    open_then = campaign.tests().filter(number__lt=run.number).exclude(pk__in=known).order_by("number")
+    beside = advised_beside(run.advice, running_levels(open_then))
     stood = campaign.results.filter(recorded_at__lte=start).exclude(superseded_by__recorded_at__lte=start)
     then, advised = (
         procedure.advise(as_counted(campaign.kind, observed_values(results)), beside).stress
