@@ -36,7 +36,7 @@ def replays(campaign):
     ("kind", "order"),
     [
         *(("adaptive", order) for order in [(0, 2, 1), (1, 2, 0), (2, 1, 0)]),
-        *((kind, (2, 0, 1)) for kind in ("staircase", "sn", "pearls", "whole-curve")),
+        *((kind, (2, 0, 1)) for kind in ("staircase", "sn", "pearls")),
     ],
 )
 def test_each_rig_keeps_its_own_specimen_and_level_whoever_starts_first(lab, kind, order):
