@@ -326,7 +326,7 @@ class Adaptive(SearchOnStations):
         tests = ended.stress, ended.broke, ended.cycles
         levels = self._best(*tests, self.notches, running).stress
         for lost in np.flatnonzero(np.isnan(levels)):
-            levels[lost] = self._choose(ended.observations(lost), ()).stress
+            levels[lost] = self._choose(ended.observations(int(lost)), ()).stress
         return np.where(self.precise_enough(*tests), math.nan, levels)
 
     def _rehearse_in_turn(self, rig: SimulatedRig) -> None:

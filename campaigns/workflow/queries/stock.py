@@ -110,7 +110,7 @@ def _other_claims(campaign: Campaign) -> dict[Station, Campaign]:
     if not others:
         return {}
     states = {state.rig: state for state in rig_states({rig for other in others for rig in other.rigs.all()})}
-    claims = {}
+    claims: dict[Station, Campaign] = {}
     for other in others:
         own = [states[rig] for rig in other.rigs.all()]
         free = free_stations(other, own, other.last_rig)
