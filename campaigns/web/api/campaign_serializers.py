@@ -112,6 +112,7 @@ class NewRunSerializer(serializers.Serializer):
     specimen = Id(queryset=Specimen.objects.all(), allow_null=True)
     rig = Id(queryset=Rig.objects.all(), allow_null=True)
     stress = Number(allow_null=True, default=None, help_text="Null only in a static series.")
+    station = serializers.IntegerField(min_value=1, required=False, help_text="Default: the rig's first free one.")
     deviation_reason = serializers.CharField(max_length=1000, allow_blank=True, required=False)
     started_at = serializers.DateTimeField(required=False, help_text="Only for a test that is running already.")
 

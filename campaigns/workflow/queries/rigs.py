@@ -36,12 +36,12 @@ class RigState:
     @property
     def free_stations(self) -> list[int]:
         taken = {run.station for run in self.open_runs if run.station}
-        free = [station for station in range(1, self.rig.stations + 1) if station not in taken]
-        return free[: max(self.rig.stations - len(taken), 0)]
+        if len(taken) >= self.rig.stations:
+            return []
+        return [station for station in range(1, self.rig.stations + 1) if station not in taken]
 
     def is_free(self, station: int) -> bool:
-        within = self.free_station is not None and 1 <= station <= self.rig.stations
-        return within and all(run.station != station for run in self.open_runs)
+        return station in self.free_stations
 
     @property
     def load_check_due_on(self) -> date | None:

@@ -31,12 +31,17 @@ class Screen:
         return self.served if self.served and self.served.status in done else None
 
     def offer(
-        self, campaign: Campaign | None = None, *, specimen: Specimen | None = None, stress: float | None = None
+        self,
+        campaign: Campaign | None = None,
+        *,
+        specimen: Specimen | None = None,
+        stress: float | None = None,
+        station: int | None = None,
     ) -> tuple[Campaign, Step] | None:
         """The step of the campaign that is asked for, or else of the first that can start here, or else the first's."""
         first = None
         for each in [campaign] if campaign else self.campaigns:
-            step = next_step(each, rig=self.state.rig, specimen=specimen, stress=stress)
+            step = next_step(each, rig=self.state.rig, specimen=specimen, stress=stress, station=station)
             if step.advice.status == "test" and not step.blockers:
                 return each, step
             first = first or (each, step)

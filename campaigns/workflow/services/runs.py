@@ -89,7 +89,7 @@ def start_run(
             Message("run.static_has_no_level", "A static test has no level; its strength comes with the result."),
             field="stress",
         )
-    step = next_step(campaign, specimen=specimen, rig=rig, stress=stress)
+    step = next_step(campaign, specimen=specimen, rig=rig, stress=stress, station=station)
     if step.advice.status != "test":
         raise StaleAdvice(step.advice.reason, step)
     if specimen is None:
@@ -108,7 +108,7 @@ def start_run(
                 level=number(step.advice.stress or 0, 6),
                 reason=step.advice.reason,
             ),
-            next_step(campaign, rig=rig),
+            next_step(campaign, rig=rig, station=station),
         )
     if specimen.state != Specimen.State.AVAILABLE and not step.survived:
         raise Conflict(

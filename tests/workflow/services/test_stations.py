@@ -1,6 +1,7 @@
 """Several free stations: each has its own test, whoever starts first."""
 
 import pytest
+from django.urls import reverse
 
 from analysis import InputError
 from campaigns.evidence.audit.replay import Replay, replay_campaign
@@ -80,15 +81,19 @@ def test_a_weak_rig_gets_a_level_that_it_bears(lab):
     assert [told(campaign, rig)[1] for rig in (weak, strong)] == [400, 450]
 
 
-def test_the_stations_of_one_rig_differ_and_the_api_tells_them(lab):
+def test_the_stations_of_one_rig_differ_on_the_tablet_and_in_the_api(lab, signed_in):
     rig = lab.rig(stations=4)
     campaign, api = lab.campaign(plan=on_stations("staircase", 4), rigs=[rig]), lab.api(lab.operator)
     address = f"/api/v1/campaigns/{campaign.pk}/"
     steps = [api.get(f"{address}next-step/?rig={rig.pk}&station={n}").json() for n in (1, 2, 3, 4)]
     assert [step["stress"] for step in steps] == [300, 290, 310, 320]
-    for step in reversed(steps):
-        answer = api.post(f"{address}runs/", {name: step[name] for name in ("specimen", "rig", "stress")})
-        assert answer.status_code == 201
+    for station in (3, 1, 4, 2):
+        step = steps[station - 1]
+        shown = signed_in(lab.operator).get(reverse("rig-screen", args=[rig.pk]), {"station": station}).context["step"]
+        assert (shown.specimen.pk, shown.stress) == (step["specimen"], step["stress"])
+        sent = {name: step[name] for name in ("specimen", "rig", "stress")} | {"station": station}
+        answer = api.post(f"{address}runs/", sent)
+        assert (answer.status_code, answer.json()["station"]) == (201, station)
         assert "out_of_turn" not in answer.json()["advice"]
     assert api.get(f"{address}next-step/").json()["status"] == "wait"
 

@@ -75,7 +75,7 @@ def _next_step(
 ) -> dict[str, Any]:
     choice = asked and ChoiceForm(request.GET, campaign=asked)
     chosen = {n: v for n, v in choice.cleaned_data.items() if v and n != "rig"} if choice and choice.is_valid() else {}
-    if not (offer := shown.offer(asked, **chosen)):
+    if not (offer := shown.offer(asked, **chosen, station=place.get("station"))):
         return {}
     campaign, step = offer
     rig, home = shown.state.rig, reverse("rig-screen", args=[shown.state.rig.pk])

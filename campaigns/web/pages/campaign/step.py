@@ -107,7 +107,7 @@ def _show(request: HttpRequest, campaign: Campaign, asked: dict[str, Any] | None
         shown = screen_context(request, rig, campaign=campaign, **sent)
         return render(request, "runs/screen.html", shown | (asked or {}))
     choice, query = ChoiceForm(request.GET, campaign=campaign), with_query("", **request.GET.dict())
-    coming = next_step(campaign, **(choice.cleaned_data if choice.is_valid() else {}))
+    coming = next_step(campaign, station=station_asked(request), **(choice.cleaned_data if choice.is_valid() else {}))
     context: dict[str, Any] = {"campaign": campaign, "tab": "step", "step": coming, "onward": onward(request)}
     context["here"] = reverse("step", args=[campaign.pk]) + query
     chosen = any(name in request.GET for name in choice.fields)
