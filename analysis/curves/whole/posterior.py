@@ -1,8 +1,8 @@
 """From the results and the priors to weighted curves, and how far their numbers can be trusted."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -38,6 +38,9 @@ class Posterior:
     kind: np.ndarray
     """Each curve's place in `KINDS`."""
     weights: Floats
+    shifts: Floats = field(default_factory=lambda: np.empty((0, 1)))
+    """Where series share the curve: a row for each but the first, of how much higher it lies in lg S."""
+    log_evidence: float = 0.0
 
     def z_of(self, probability: float, notches: int = 1) -> Floats:
         return np.array([z_of(law, probability, notches) for law in LAWS])[self.law]
@@ -68,8 +71,11 @@ class Posterior:
         """About `size` curves or fewer: heavy ones stay, and light ones stay with a chance that keeps their sum."""
         chance = np.minimum(np.mean(self.leaning, axis=0) * size, 1)
         keep = np.flatnonzero(chance > sampling.lattice(len(chance), -1))
-        weights = self.weights[keep] / chance[keep]
-        return Posterior(self.shapes.take(keep), self.law[keep], self.kind[keep], weights / weights.sum())
+        return self.take(keep, self.weights[keep] / chance[keep])
+
+    def take(self, which: np.ndarray, weights: Floats) -> "Posterior":
+        shapes, shifts = self.shapes.take(which), self.shifts[:, which] if len(self.shifts) else self.shifts
+        return Posterior(shapes, self.law[which], self.kind[which], weights / weights.sum(), shifts, self.log_evidence)
 
 
 def leanings(weights: Floats, laws: np.ndarray) -> list[Floats]:
@@ -96,7 +102,12 @@ def posterior_of(
     points: Points, guess: CurveGuess, runout_cycles: float, *, draws: int = DRAWS, widening: float = 1
 ) -> Posterior:
     likelihood, lg_runout = Likelihood(points, rough=draws < ROUGH_BELOW), math.log10(runout_cycles)
-    samples = [_Sample(Target(points, likelihood, kind, guess, lg_runout, widening), draws) for kind in KINDS.values()]
+    return sampled([Target(points, [likelihood], kind, guess, lg_runout, widening) for kind in KINDS.values()], draws)
+
+
+def sampled(targets: Sequence[Target], draws: int = DRAWS) -> Posterior:
+    """`targets` are those of the `KINDS`."""
+    samples, points = [_Sample(target, draws) for target in targets], targets[0].points
     if draws < ROUGH_BELOW:
         return _after(samples, [draws]).thinned(draws // 2)
     posterior = _after(samples, (share * draws for share in USUAL_STAGES)).thinned(draws)
@@ -120,6 +131,7 @@ class _Sample:
         self._draws = sampling.Draws(mixture)
         self._log_density = np.empty((len(LAWS), 0))
         self.shapes: list[Shapes] = []
+        self.shifts: list[Floats] = []
         self.log_need = log_integral + math.log(target.kind.share)
         """The root mean square of the weights. Draws that are shared out by it leave the least error (Neyman)."""
 
@@ -133,7 +145,9 @@ class _Sample:
             return
         if self.shapes:
             self._draws.refit(np.logaddexp(*self._log_density))
-        shapes, log_density = self._target.at(self._draws.more(max(size, FEWEST_DRAWS)))
+        coordinates = self._draws.more(max(size, FEWEST_DRAWS))
+        shapes, log_density = self._target.at(coordinates)
+        self.shifts.append(coordinates[len(coordinates) - len(self._target.shifts) :])
         self.shapes.append(shapes)
         self._log_density = np.concatenate([self._log_density, np.fmax(log_density, -1e300)], axis=1)
         either = np.logaddexp(*self.log_weights)
@@ -152,4 +166,6 @@ def _after(samples: list[_Sample], stages: Iterable[float]) -> Posterior:
     log = np.concatenate(logs)
     weights = np.exp(log - log.max())
     shapes = Shapes.joined([part for sample in samples for part in sample.shapes * len(LAWS)])
-    return Posterior(shapes, laws, kinds, weights / weights.sum())
+    shifts = np.concatenate([part for sample in samples for part in sample.shifts * len(LAWS)], axis=1)
+    log_evidence = log.max() + math.log(weights.sum() / len(LAWS))
+    return Posterior(shapes, laws, kinds, weights / weights.sum(), shifts, log_evidence)

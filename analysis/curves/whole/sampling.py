@@ -18,9 +18,9 @@ from analysis.kernel.families import Floats
 
 FREEDOM = 6
 """Of the Student's t that proposes. Its tails must outlast the density's."""
-PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23)
-FEWEST_EFFECTIVE = 42
-"""The effective points that a part of the mixture is fitted to: six for each of up to seven dimensions."""
+PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 29, 31, 37, 41, 43, 47, 53, 59, 61, 67, 71, 23)
+POINTS_PER_AXIS = 6
+"""A part of the mixture is fitted to this many effective points for each dimension, and to at least seven times it."""
 MOST_ROUNDS = 40
 
 LogDensity = Callable[[Floats], Floats]
@@ -84,7 +84,7 @@ def located(log_density: LogDensity, mixture: Mixture, size: int) -> tuple[Mixtu
         points, counts = mixture.draw(size)
         parts = mixture.densities(points) * counts[:, None]
         log_weights = np.fmax(log_density(points) - np.log(parts.sum(0)), -1e300)
-        weights, power = _tempered(log_weights, parts / parts.sum(0))
+        weights, power = _tempered(log_weights, parts / parts.sum(0), len(points))
         mixture = mixture.fitted(points, weights)
         log_integral = float(np.logaddexp.reduce(log_weights))
         arrived += power > 0.3 and log_integral < highest + 1
@@ -122,7 +122,7 @@ class Draws:
         parts = self._mixture.densities(self._points) * self._mixture.shares[:, None]
         parts /= parts.sum(0)
         log_weights = np.fmax(log_density + self.log_volumes, -1e300)
-        fitted = self._mixture.fitted(self._points, _tempered(log_weights, parts)[0])
+        fitted = self._mixture.fitted(self._points, _tempered(log_weights, parts, len(self._points))[0])
         shares = parts @ np.exp(log_weights - log_weights.max())
         self._mixture = Mixture(0.8 * shares / shares.sum() + 0.2 / len(shares), fitted.centres, fitted.roots)
 
@@ -135,7 +135,7 @@ def _standard(size: int, dimensions: int) -> Floats:
     return np.stack([half, -half], axis=2).reshape(dimensions, size)
 
 
-def _tempered(log_weights: Floats, parts: Floats) -> tuple[Floats, float]:
+def _tempered(log_weights: Floats, parts: Floats, axes: int) -> tuple[Floats, float]:
     """For each part's points, the weights to the highest power, up to 1, that leaves enough effective points.
 
     Also the power of the part that holds the most weight.
@@ -149,7 +149,7 @@ def _tempered(log_weights: Floats, parts: Floats) -> tuple[Floats, float]:
             logs = log_own + power * log_weights
             return np.asarray(np.exp(np.maximum(logs - logs.max(), -100)))
 
-        least = min(FEWEST_EFFECTIVE, effective_size(own + 1e-100) / 2)
+        least = min(POINTS_PER_AXIS * max(axes, 7), effective_size(own + 1e-100) / 2)
         power, size = 1.0, effective_size(weights := at(1))
         while size < least and power > 1e-12:
             last, power = size, power / 3

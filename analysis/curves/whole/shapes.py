@@ -10,7 +10,7 @@ straight line (r = ρ = 1) may instead fan out: σ then grows by c·b for each d
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,6 +61,10 @@ class Shapes:
 
     def take(self, which: np.ndarray | slice) -> "Shapes":
         return Shapes(*(column[which] for column in vars(self).values()))
+
+    def shifted(self, lg_factor: Values) -> "Shapes":
+        """With every strength that many decades higher."""
+        return replace(self, level=self.level + lg_factor)
 
     @property
     def _straight(self) -> bool:

@@ -1,6 +1,7 @@
 """The posterior density of one kind of curve, in the coordinates in which it is sampled."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -32,14 +33,20 @@ class Target:
 
     These are the mean height and the log slope of the chord across the failures, ln σ, and then the shape. The map to
     the curve's own parameters keeps volume. Only failures set the chord's ends, so an idle survivor moves no draw.
+
+    Several series can share the curve, each but the first with a shift of its own in lg S. The shifts are the last
+    coordinates, with a flat prior. `points` then holds all series, moved back by a first guess of their `shifts`.
     """
 
     points: Points
-    likelihood: Likelihood
+    likelihoods: Sequence[Likelihood]
     kind: Kind
     guess: CurveGuess
     lg_runout: float
-    widening: float
+    widening: float = 1
+    shifts: Sequence[float] = ()
+    proper: bool = False
+    """Whether the prior of the shape must add up to 1, as it must where models are compared by their evidence."""
 
     @cached_property
     def _failures(self) -> tuple[float, float, Floats, float]:
@@ -69,6 +76,7 @@ class Target:
             Prior(-math.log(slope), 2 * math.sqrt(variance / (xx + 6 * variance))),
             Prior(math.log(variance) / 2, 0.2 + 1 / math.sqrt(n + 1)),
             *(self.kind.bend[1:] if self.kind.bend else [LOGIT_FANNING] if self.kind.fans else []),
+            *(Prior(shift, math.sqrt(variance)) for shift in self.shifts),
         ]
         centre, spread = np.array(start).T
         parts = parts if self.kind.bend else 1
@@ -82,6 +90,7 @@ class Target:
     def at(self, coordinates: Floats) -> tuple[Shapes, Floats]:
         """The curves, and their log density under each law."""
         bend, guess, wide = self.kind.bend, self.guess, self.widening
+        coordinates, shifts = np.split(coordinates, [len(coordinates) - len(self.shifts)])
         height, (ln_chord, ln_scatter, *shape) = coordinates[0], np.clip(coordinates[1:], -20, 20)
         one = np.ones_like(height)
         if bend:
@@ -106,7 +115,8 @@ class Target:
         if guess.limit:
             limit = Prior(math.log10(guess.limit), guess.limit_spread / LN10)
             prior += limit.long_tailed(shapes.lg_strength(self.lg_runout, steps=3))
-        elif not guess.slope:
+        elif not (guess.slope or self.proper):
             # Flat in the intercept and slope of lg N, for which a line's bounds are exact.
             prior -= np.logaddexp(2 * ln_chord, -2 * math.log(FLATTEST_SLOPE))
-        return shapes, self.likelihood(shapes) + prior
+        moved = [shapes, *(shapes.shifted(shift) for shift in shifts)]
+        return shapes, sum((of(own) for of, own in zip(self.likelihoods, moved, strict=True)), prior)
