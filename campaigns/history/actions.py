@@ -37,6 +37,15 @@ ACTIONS = {
         "campaign.finished_early": Message("action.campaign.finished_early", "Campaign finished early"),
         "campaign.abandoned": Message("action.campaign.abandoned", "Campaign abandoned"),
     },
+    "Projects": {
+        "project.opened": Message("action.project.opened", "Project opened"),
+        "project.changed": Message("action.project.changed", "Project changed"),
+        "campaign.joined_project": Message("action.campaign.joined_project", "Campaign made a variant of a project"),
+        "campaign.left_project": Message("action.campaign.left_project", "Campaign taken out of its project"),
+        "campaign.followed_project": Message(
+            "action.campaign.followed_project", "Customer or order number changed with the project's"
+        ),
+    },
     "Seals": {
         "evaluation.sealed": Message("action.evaluation.sealed", "Evaluation sealed"),
         "evaluation.sealed_late": Message(
@@ -119,6 +128,7 @@ GROUP_TITLES = {
         Message("actions.campaigns", "Campaigns and plans"),
         Message("actions.campaigns.all", "All campaigns and plans"),
     ),
+    "Projects": (Message("actions.projects", "Projects"), Message("actions.projects.all", "All projects")),
     "Seals": (Message("actions.seals", "Seals"), Message("actions.seals.all", "All seals")),
     "Sign-off": (Message("actions.signoff", "Sign-off"), Message("actions.signoff.all", "All sign-off")),
     "Files": (Message("actions.files", "Files"), Message("actions.files.all", "All files")),

@@ -29,6 +29,7 @@ _KINDS = {
     "loadcheck": Message("model.loadcheck", "load check"),
     "material": Message("model.material", "material"),
     "order": Message("model.order", "order"),
+    "project": Message("model.project", "project"),
     "result": Message("model.result", "result"),
     "rig": Message("model.rig", "rig"),
     "specimen": Message("model.specimen", "specimen"),

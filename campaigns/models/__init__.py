@@ -12,6 +12,7 @@ from campaigns.models.names import put_in_names
 from campaigns.models.notices import Mail, Subscription, Topic
 from campaigns.models.orders import Order
 from campaigns.models.people import Role, Token, User
+from campaigns.models.projects import Project
 from campaigns.models.rates import LabRates
 from campaigns.models.rig_logs import IncomingLog, LogReading, LogSettings, RigToken
 from campaigns.models.rigs import Calibration, CalibrationWithdrawal, LoadCheck, Rig
@@ -46,6 +47,7 @@ __all__ = [
     "Material",
     "Order",
     "Preparation",
+    "Project",
     "Result",
     "Rig",
     "RigToken",

@@ -12,6 +12,7 @@ from analysis.stored_messages import restore_messages
 from campaigns.models.base import LARGEST, AppendOnly, Recorded, finite, optional_quantity, positive, rules_version
 from campaigns.models.observing import OF_RESULT, OF_RUN, as_counted, observe
 from campaigns.models.people import User
+from campaigns.models.projects import Project
 from campaigns.models.rigs import Calibration, Rig
 from campaigns.models.specimens import Design, Material, Specimen
 from campaigns.models.warned import Warned
@@ -62,6 +63,15 @@ class Campaign(Recorded):
     status = models.CharField(max_length=16, choices=Status, default=Status.DRAFT, db_index=True)
     revision = models.PositiveIntegerField(default=1)
     customer = models.CharField(max_length=200, blank=True)
+    project = models.ForeignKey(
+        Project,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="campaigns",
+        verbose_name=Message("model.project", "project"),
+    )
+    variant = models.CharField(Message("field.campaign.variant", "variant"), max_length=200, blank=True)
 
     # An imported campaign may have no material, design or rig.
     material = models.ForeignKey(Material, models.PROTECT, null=True, blank=True, related_name="campaigns")

@@ -23,6 +23,7 @@ _RECORDS = (
     Message("model.material", "material"),
     Message("model.order", "order"),
     Message("model.preparation", "preparation"),
+    Message("model.project", "project"),
     Message("model.result", "result"),
     Message("model.rig", "rig"),
     Message("model.run", "run"),

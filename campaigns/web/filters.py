@@ -46,6 +46,10 @@ class CampaignFilter(django_filters.FilterSet):
     material = record(_("Material"), Material.objects.order_by("grade"))
 
 
+class ProjectFilter(django_filters.FilterSet):
+    search = Search("code", "title", "customer", "order_number")
+
+
 class MaterialFilter(django_filters.FilterSet):
     search = Search("grade", "heat", "treatment")
     quality = choice(_("Quality grade"), Material.Quality.choices)

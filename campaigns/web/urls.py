@@ -26,6 +26,7 @@ urlpatterns = [
         for area in (
             "lab",
             "campaign",
+            "projects",
             "riglogs",
             "orders",
             "planning",

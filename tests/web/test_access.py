@@ -15,6 +15,7 @@ from campaigns.server.notices.subscriptions import renew_feed
 from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.services.run_events import inspect_run
 from tests.support.evidence import FullLab, events_of, shared_by_tests
+from tests.support.projects import some_project
 from tests.support.rig_logs import log_records
 from tests.support.week import some_booking
 
@@ -33,6 +34,7 @@ PAGES = [
     (EVERYONE, ADMIN, "backups-now"),
     (PUBLIC, READ_ONLY, "health calendar-feed:feed"),
     (EVERYONE, READ_ONLY, "week"),
+    (EVERYONE, READ_ONLY, "project:project"),
     (EVERYONE, STAFF, "week-forecast"),
     (EVERYONE, EVERYONE, "notifications notifications-feed"),
     (MANAGER, MANAGER, "week-hours week-deadline:open"),
@@ -134,6 +136,7 @@ API = [
     (EVERYONE, MANAGER, "log-settings:rig rig-tokens-list"),
     (EVERYONE, MANAGER | ADMIN, "rig-tokens-revoke:rig_token"),
     (set(), set(), "watch watch-file:hash"),  # Only a rig's token opens these.
+    (EVERYONE, MANAGER, "projects-list projects-detail:project"),
     (EVERYONE, MANAGER, "planning-rates"),
     (EVERYONE, READ_ONLY, "planning-memory:open"),
     (EVERYONE, MANAGER | ADMIN, "letterhead signing-rules"),
@@ -189,6 +192,7 @@ def make_lab():
     inspect_run(actor=lab.operator, run=lab.running, cycles=10)
     lab.draft = lab.campaign(start=False, stock=1)
     lab.logs = log_records(lab) | {"booking": some_booking(lab)}
+    lab.project = some_project(lab)
     lab.feed = renew_feed(actor=lab.manager)
     lab.secrets = {name: lab.api(name).defaults["HTTP_AUTHORIZATION"] for name in EVERYONE}
     return lab
@@ -207,7 +211,7 @@ def arguments(lab):
     records |= {"result": lab.last, "person": lab.operator, "event": events_of(lab.open).last()}
     records |= {"inspection": lab.running.events.get()}
     records |= {"calibration": Calibration.objects.first(), "load_check": LoadCheck.objects.first()}
-    records |= lab.logs
+    records |= lab.logs | {"project": lab.project}
     summary = Evaluation.objects.filter(campaign=lab.open).latest("version").load_summary()
     return {name: [record.pk] for name, record in records.items()} | {
         "": [],

@@ -39,6 +39,7 @@ class CampaignSerializer(RecordSerializer):
         fields = (
             *("id", "code", "kind", "status", "revision", *AMENDABLE, *FIXED_AT_START, "unit", "seed", "rules"),
             *("procedure_settings", "tests_done", "tests_planned", "created_at", "started_at", "ended_at"),
+            *("project", "variant"),
         )
 
 
@@ -48,7 +49,7 @@ class NewCampaignSerializer(RecordSerializer):
 
     class Meta:
         model = Campaign
-        fields = ("code", "kind", *AMENDABLE, *FIXED_AT_START, "seed")
+        fields = ("code", "kind", *AMENDABLE, *FIXED_AT_START, "seed", "project", "variant")
         extra_kwargs = {"seed": {"required": False}}
 
 
@@ -58,7 +59,7 @@ class PlanChangeSerializer(RecordSerializer):
 
     class Meta:
         model = Campaign
-        fields = (*AMENDABLE, *FIXED_AT_START, "reason")
+        fields = (*AMENDABLE, *FIXED_AT_START, "project", "variant", "reason")
 
 
 class SettingSerializer(serializers.Serializer):

@@ -1,6 +1,7 @@
 """Campaigns: their plan, their next step, their runs and their evaluation."""
 
 import django_filters
+from django.db import transaction
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -9,11 +10,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from campaigns.base.refusals import refusal
-from campaigns.models import Campaign, Role
+from campaigns.models import Campaign, Project, Role
 from campaigns.server.traffic.routes import heavy
 from campaigns.web import filters
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import ReasonSerializer, Records, actor, valid
+from campaigns.workflow.projects.services import assign_campaign, plan_in_project
 from campaigns.workflow.queries.comparison import compare_campaigns
 from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.notes import campaign_notes
@@ -32,6 +34,7 @@ from campaigns.workflow.services.runs import (
 
 class CampaignFilter(filters.CampaignFilter):
     code = django_filters.CharFilter()
+    project = filters.record("Project", Project.objects.all())
 
 
 class ComparisonSerializer(serializers.Serializer):
@@ -50,14 +53,24 @@ class Campaigns(Records):
     def create(self, request: Request) -> Response:
         """Plan a campaign, as a draft. What is left out gets the default of its kind."""
         values = valid(shapes.NewCampaignSerializer, request.data)
-        return self.answer(services.plan_campaign(actor=actor(request), **values), 201)
+        return self.answer(plan_in_project(actor=actor(request), **values), 201)
 
     @extend_schema(request=shapes.PlanChangeSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
         """Edit a draft, or amend a started campaign with a `reason`."""
         campaign = self.get_object()
         values = valid(shapes.PlanChangeSerializer, request.data, partial=True)
-        return self.answer(services.change_plan(actor=actor(request), campaign=campaign, **values))
+        place = {name: values.pop(name) for name in ("project", "variant") if name in values}
+        with transaction.atomic():
+            if place:
+                project = place.get("project", campaign.project)
+                place = {"project": project, "variant": campaign.variant if project else "", **place}
+                campaign = assign_campaign(
+                    actor=actor(request), campaign=campaign, reason=values.get("reason", ""), **place
+                )
+            if not place or set(values) - {"reason"}:
+                campaign = services.change_plan(actor=actor(request), campaign=campaign, **values)
+        return self.answer(campaign)
 
     @extend_schema(request=None)
     @action(["POST"], detail=True)

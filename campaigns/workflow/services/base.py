@@ -12,7 +12,7 @@ from analysis.messages import Message, one_of, sentences
 from campaigns.base.errors import Conflict
 from campaigns.history.hashing import LAB_CHAIN
 from campaigns.history.writing import changed, created, record_event, snapshot
-from campaigns.models import Campaign, Chain, User
+from campaigns.models import Campaign, Chain, Project, User
 from campaigns.models.base import Recorded
 from campaigns.models.people import ROLE_WORDS
 
@@ -96,6 +96,17 @@ def require_unapproved(campaign: Campaign) -> None:
                 "{campaign} is approved and locked. A manager can open a new revision to change it.",
                 campaign=campaign,
             )
+        )
+
+
+def require_as_in_project(project: Project | None, name: str, value: Any, *, field: str = "") -> None:
+    """What a project states holds for all its campaigns."""
+    if project and getattr(project, name) and value != getattr(project, name):
+        raise InputError(
+            Message(
+                "project.set_there", "This is set for the whole project {project}. Change it there.", project=project
+            ),
+            field=field or name,
         )
 
 

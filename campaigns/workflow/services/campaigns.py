@@ -16,7 +16,14 @@ from campaigns.workflow.kinds import IMPORTED, kind_named
 from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.rules import CURRENT_RULES, superseded_evaluation
 from campaigns.workflow.services.amendments import FIXED_AT_START, rename_imported_levels, require_amendable
-from campaigns.workflow.services.base import lock_lab, lock_unapproved, require_known, require_reason, require_role
+from campaigns.workflow.services.base import (
+    lock_lab,
+    lock_unapproved,
+    require_as_in_project,
+    require_known,
+    require_reason,
+    require_role,
+)
 from campaigns.workflow.services.plans import resolve_plan
 from campaigns.workflow.services.progress import renew
 from campaigns.workflow.services.scope import check_scope
@@ -75,6 +82,7 @@ def change_plan(*, actor: User, campaign: Campaign, reason: str = "", **values: 
     for name, value in values.items():
         setattr(campaign, name, value)
     campaign.clean_fields()
+    require_as_in_project(campaign.project, "customer", campaign.customer)
     check_scope(campaign)
     # What has become of the rigs since must neither block nor alter a finished campaign's description.
     if campaign.status != Status.COMPLETED or asked - _DESCRIPTION or set(rigs) != set(old_rigs):

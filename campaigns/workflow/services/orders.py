@@ -17,7 +17,13 @@ from campaigns.models import Attachment, Campaign, Order, Role, User
 from campaigns.models.orders import EVALUATED_FIELDS, ORDER_FIELDS
 from campaigns.workflow.kinds import evaluator_of
 from campaigns.workflow.orders import evaluated_fields, evaluation_options, order_of
-from campaigns.workflow.services.base import lock_unapproved, require_known, require_reason, require_role
+from campaigns.workflow.services.base import (
+    lock_unapproved,
+    require_as_in_project,
+    require_known,
+    require_reason,
+    require_role,
+)
 from campaigns.workflow.services.progress import renew
 
 MOST_PHOTOS = 24
@@ -48,6 +54,7 @@ def _save(actor: User, campaign: Campaign, reason: str, values: dict[str, Any]) 
     for name in asked:
         setattr(order, name, values[name])
     order.clean_fields()
+    require_as_in_project(campaign.project, "order_number", order.number, field="number")
     if not isinstance(order.also_printed, list) or any(name not in tuple(COMPARISONS) for name in order.also_printed):
         raise InputError(
             Message("order.unknown_method", "Choose further methods from {methods}.", methods=", ".join(COMPARISONS)),

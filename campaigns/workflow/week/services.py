@@ -18,6 +18,7 @@ from campaigns.workflow.services.base import (
     add_to_lab,
     begin_lab_change,
     lock_lab,
+    require_as_in_project,
     require_known,
     require_role,
     save_lab_change,
@@ -39,8 +40,10 @@ def set_deadline(*, actor: User, campaign: Campaign, **values: Any) -> Deadline:
     """Sets `due_on`, `priority` or both. The campaign and its history stay as they are."""
     require_role(actor, Role.MANAGER)
     require_known(values, ("due_on", "priority"))
+    if "due_on" in values:
+        require_as_in_project(campaign.project, "due_on", values["due_on"])
     if values.get("due_on"):
-        _require_near(values["due_on"], "due_on")
+        require_near(values["due_on"], "due_on")
     lock_lab()
     return _keep(deadline_of(campaign), values, "deadline.set", actor)
 
@@ -83,8 +86,8 @@ def book_rig(
     note: str = "",
 ) -> Booking:
     require_role(actor, Role.MANAGER, Role.OPERATOR)
-    _require_near(starts_at.date(), "starts_at")
-    _require_near(ends_at.date(), "ends_at")
+    require_near(starts_at.date(), "starts_at")
+    require_near(ends_at.date(), "ends_at")
     if ends_at.timestamp() <= max(starts_at.timestamp(), clock.now().timestamp()):
         raise InputError(
             Message("booking.end_too_early", "The end must lie after the start, and in the future."), field="ends_at"
@@ -145,6 +148,6 @@ def _require_use(campaign: Campaign, rig: Rig, kind: str) -> None:
         )
 
 
-def _require_near(day: date, field: str) -> None:
+def require_near(day: date, field: str) -> None:
     if abs(day - clock.today()) > FURTHEST:
         raise InputError(Message("booking.too_far", "This is more than ten years from today."), field=field)
