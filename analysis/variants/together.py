@@ -33,6 +33,8 @@ class Together:
     curves: Sequence[Posterior]
     same_shape: float
     """The probability that the variants differ by a factor alone."""
+    apart: Sequence[Posterior] = ()
+    """Each variant's fit by itself."""
 
     @property
     def weights(self) -> Floats:
@@ -42,8 +44,9 @@ class Together:
         """A row for each variant."""
         return np.array([one.shapes.lg_strength(math.log10(cycles), one.z_of(probability)) for one in self.curves])
 
-    def lg_lives(self, stress: float, probability: float = 0.5) -> Floats:
-        return np.array([one.shapes.lg_life(math.log10(stress), one.z_of(probability)) for one in self.curves])
+    def thinned(self, size: int) -> "Together":
+        pick = np.searchsorted(np.cumsum(self.weights)[:-1], (np.arange(size) + 0.5) / size)
+        return replace(self, curves=[one.take(pick, np.ones(size)) for one in self.curves])
 
 
 def fit_together(series: Sequence[Points], runout_cycles: float, draws: int = DRAWS) -> Together:
@@ -61,7 +64,7 @@ def fit_together(series: Sequence[Points], runout_cycles: float, draws: int = DR
     same_shape = float(expit(math.log(SAME_SHAPE_ODDS) + alike.log_evidence - sum(one.log_evidence for one in apart)))
     shared = [alike, *(replace(alike, shapes=alike.shapes.shifted(shift)) for shift in alike.shifts)]
     models = zip(shared, _paired(apart, draws), strict=True)
-    return Together([_mixed(*both, same_shape) for both in models], same_shape)
+    return Together([_mixed(*both, same_shape) for both in models], same_shape, apart)
 
 
 def _rough_shifts(series: Sequence[Points], apart: Sequence[Posterior]) -> Floats:

@@ -23,8 +23,6 @@ from analysis.observations import Observation, for_life_fits
 BOUND_METHOD = Message("interval.all_curves", "from all curves that fit the results")
 FURTHEST = 100
 """No answer is given for a life this many times beyond those of the tests."""
-MARGIN = 1.05
-"""An answer within this factor of the tested stresses is not called extrapolated."""
 KNEE_RATIO = 2
 """A curve has a knee if its k at the longest tests is at least this many times that of the short ones."""
 KNEE_POSSIBLE, KNEE_LIKELY = 0.5, 0.9
@@ -95,10 +93,7 @@ class Curve:
         return float(self.weights @ -np.expm1(notches * np.choose(self.posterior.law, log_survivals(z))))
 
     def extrapolates(self, cycles: float) -> bool:
-        (low, high), (shortest, longest) = self.reach.stresses, self.reach.lives
-        if not shortest / 2 <= cycles <= longest * MARGIN:
-            return True
-        return (cycles < shortest and self.strength(cycles) > high * MARGIN) or self.strength(cycles) * MARGIN < low
+        return self.reach.lacks(cycles, lambda: self.strength(cycles))
 
     def slope(self, confidence: float = 0.9, probability: float = 0.5) -> Estimate:
         """k of that probability's curve, across the shorter half of the lives."""

@@ -1,6 +1,7 @@
 """Which results say something about the curve, and how far they reach."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,8 @@ from analysis.kernel import fit_batch
 from analysis.kernel.lives import Lives
 from analysis.observations import RUNOUT_SHARE
 
+MARGIN = 1.05
+"""An answer within this factor of the tested stresses is not called extrapolated."""
 IDLE_MARGIN = 0.5
 """In decades. A survivor is idle if it stopped this far, and three deviations more, short of the failures' line."""
 
@@ -53,6 +56,13 @@ class Reach:
             reached if reached and reached >= np.quantile(broke, 0.8) else None,
             lives.failures,
         )
+
+    def lacks(self, cycles: float, strength: Callable[[], float]) -> bool:
+        """Whether a curve with this strength at this life lies outside the tests there."""
+        (low, high), (shortest, longest) = self.stresses, self.lives
+        if not shortest / 2 <= cycles <= longest * MARGIN:
+            return True
+        return (cycles < shortest and strength() > high * MARGIN) or strength() * MARGIN < low
 
     @property
     def round_life(self) -> float:
