@@ -7,6 +7,7 @@ _NAMES = {
     "area": Message("argument.area", "area"),
     "assumed_sd_lg": Message("argument.assumed_sd_lg", "assumed sd lg"),
     "at_cycles": Message("argument.at_cycles", "at cycles"),
+    "at_stress": Message("argument.at_stress", "at stress"),
     "bars": Message("argument.bars", "bars"),
     "basis_over_correction": Message("argument.basis_over_correction", "basis over correction"),
     "beta": Message("argument.beta", "beta"),

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from analysis.curves.support import TOO_FAR
-from analysis.curves.whole.curve import FURTHEST, points_of
+from analysis.curves.whole.curve import FURTHEST, Curve, points_of
+from analysis.curves.whole.priors import CurveGuess
 from analysis.curves.whole.posterior import DRAWS, Posterior
 from analysis.curves.whole.reach import MARGIN, Reach
 from analysis.errors import InputError, NotEstimable, require_positive
@@ -16,7 +17,7 @@ from analysis.kernel.families import Floats
 from analysis.messages import Message
 from analysis.observations import Observation
 from analysis.variants.contrasts import Contrasts
-from analysis.variants.series import reach_of, require_enough, timed_failures, with_counts
+from analysis.variants.series import guess_of, reach_of, require_enough, timed_failures, with_counts
 from analysis.variants.together import MOST_VARIANTS, Together, fit_together
 
 CURVES_DRAWN = 1500
@@ -38,6 +39,7 @@ class Fitted:
     tests: Mapping[str, Sequence[Observation]]
     reaches: Mapping[str, Reach]
     together: Together
+    runout_cycles: float
 
     @property
     def reference(self) -> str:
@@ -82,6 +84,15 @@ class Fitted:
     def roughly_at(self, cycles: float, confidence: float) -> Contrasts:
         """From fewer curves, for a chart."""
         return Contrasts(dict(zip(self.tests, self._few.lg_strengths(cycles), strict=True)), self._few.weights, confidence)
+
+    def medians(self, name: str, lives: Sequence[float]) -> list[float]:
+        """The variant's strengths, for a chart."""
+        own = self._few.curves[list(self.tests).index(name)]
+        return [10 ** own.median(row) for row in own.shapes.lg_strength(np.log10(lives)[:, None], own.z_of(0.5))]
+
+    def by_itself(self, name: str) -> Curve:
+        own, points = self.together.apart[list(self.tests).index(name)], points_of(self.tests[name], self.runout_cycles)[1]
+        return Curve(self.reaches[name], points, own, CurveGuess(), self.runout_cycles, DRAWS)
 
     @cached_property
     def _few(self) -> Together:
@@ -128,5 +139,5 @@ def fit_variants(
         require_enough(name, own)
     series = [points_of(own, runout_cycles)[1] for own in tests.values()]
     limit = runout_cycles or 10 ** max(points.y.max() for points in series)
-    reaches = {name: reach_of(own, limit) for name, own in tests.items()}
-    return Fitted(tests, reaches, fit_together(series, limit, draws))
+    reaches = {name: reach_of(own, runout_cycles) for name, own in tests.items()}
+    return Fitted(tests, reaches, fit_together(series, limit, draws, guess_of(list(tests.values()))), limit)

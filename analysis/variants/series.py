@@ -1,5 +1,6 @@
 """One variant's results: whether they can be compared, and how far they reach."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -10,10 +11,15 @@ from analysis.curves.whole.reach import Reach
 from analysis.errors import NotEstimable, Refusal, attempt
 from analysis.kernel.lives import lives_of
 from analysis.life.distribution import WIDEST_LEVEL
+from analysis.limit.ladder import staircase_length
+from analysis.limit.trials import Trials
+from analysis.curves.whole.priors import CurveGuess
 from analysis.messages import Message
 from analysis.observations import Observation, Outcome, for_life_fits
 
 FEWEST_FAILURES = 2
+STEP_SPREAD = math.log(2)
+"""A step is commonly off the scatter by a factor of two."""
 MANY_RUNOUTS = 0.3
 """Close levels with this share of run-outs are a staircase's."""
 
@@ -54,15 +60,31 @@ def on_one_level(tests: Sequence[Observation]) -> bool:
     return not levels or max(levels) < (LEAST_SPAN if ladder else WIDEST_LEVEL) * min(levels)
 
 
-def reach_of(tests: Sequence[Observation], runout_cycles: float) -> Reach:
+def is_staircase(tests: Sequence[Observation]) -> bool:
+    """Whether they follow the up-and-down rule with one step, and have both outcomes."""
+    if not all(o.applied_stress for o in tests):
+        return False
+    trials = Trials.of(tests)
+    return 0 < trials.broke.sum() < len(trials) == staircase_length(trials)
+
+
+def guess_of(series: Sequence[Sequence[Observation]]) -> CurveGuess:
+    """Staircases hardly show their scatter. As for one alone, the step that their planner chose is the guess of it."""
+    if not all(map(is_staircase, series)):
+        return CurveGuess()
+    steps = np.concatenate([np.diff(np.log(Trials.of(tests).stress)) for tests in series])
+    return CurveGuess(limit=1, sd=float(np.median(np.abs(steps))), sd_spread=STEP_SPREAD)
+
+
+def reach_of(tests: Sequence[Observation], runout_cycles: float | None) -> Reach:
     """Also of results that hold no curve by themselves. Those without counted lives reach their limit alone."""
     lives = [o.central_cycles or 0 for o in timed_failures(tests)]
-    if lives and not isinstance(found := attempt(Reach.of, lives_of(tests, None, with_stress=True), None), Refusal):
+    if lives and not isinstance(found := attempt(Reach.of, lives_of(tests, None, with_stress=True), runout_cycles), Refusal):
         return found
     levels = [o.applied_stress for o in tests if o.applied_stress]
     ran_out = [o.cycles for o in tests if o.cycles and o.outcome is Outcome.RUNOUT]
     limit = float(np.median(ran_out)) if ran_out else None
-    lives = lives or [limit or runout_cycles]
+    lives = lives or [limit or max(o.cycles or runout_cycles or 1 for o in tests)]
     return Reach(
         (min(levels), max(levels)),
         (min(lives), max(*lives, limit or 0)),

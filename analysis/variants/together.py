@@ -49,11 +49,11 @@ class Together:
         return replace(self, curves=[one.take(pick, np.ones(size)) for one in self.curves])
 
 
-def fit_together(series: Sequence[Points], runout_cycles: float, draws: int = DRAWS) -> Together:
+def fit_together(series: Sequence[Points], runout_cycles: float, draws: int = DRAWS, guess: CurveGuess | None = None) -> Together:
     likelihoods = [Likelihood(points, rough=draws < ROUGH_BELOW) for points in series]
 
     def fitted(points: Points, of: Sequence[Likelihood], shifts: Sequence[float] = ()) -> Posterior:
-        settings = CurveGuess(), math.log10(runout_cycles)
+        settings = guess or CurveGuess(), math.log10(runout_cycles)
         return sampled(
             [Target(points, of, kind, *settings, shifts=shifts, proper=True) for kind in KINDS.values()], draws
         )

@@ -8,14 +8,16 @@ from analysis import InputError
 from analysis.messages import Message, sentences
 from campaigns.cli.output import add_output_options, show
 from campaigns.cli.table_input import add_table_options, load_table, typed_number
-from campaigns.evaluators import EVALUATORS
 from campaigns.evaluators.orders.names import WITH_CURVE, rules_for
 from campaigns.tables.designer_files import fe_table, pylife_record
 from campaigns.tables.methods import (
-    METHODS,
+    ANALYSES,
     OPTION_HELP,
     REQUIREMENT,
     SWITCHES,
+    TEXT_OPTIONS,
+    TITLES,
+    VARIANTS,
     UNCERTAINTY,
     WHOLE_OPTIONS,
     WORDS,
@@ -26,6 +28,7 @@ _KINDS: dict[str, dict[str, Any]] = {
     **{name: {"action": "store_true"} for name in SWITCHES},
     **{name: {"type": int, "metavar": "N"} for name in WHOLE_OPTIONS},
     **{name: {"type": typed_number, "metavar": "N"} for name in OPTION_HELP if name.endswith("_cycles")},
+    **{name: {"metavar": "NAME"} for name in TEXT_OPTIONS},
     **{name: {"choices": words} for name, words in WORDS.items()},
 }
 _GROUPS = {"a requirement, for a verdict": REQUIREMENT, "the measurement uncertainty": UNCERTAINTY}
@@ -34,11 +37,11 @@ _FILES = {"pylife": pylife_record, "fe_table": fe_table}
 
 def configure(parser: argparse.ArgumentParser) -> None:
     methods = parser.add_subparsers(metavar="METHOD", required=True)
-    for method, title in EVALUATORS.items():
+    for method, title in TITLES.items():
         command = methods.add_parser(method, help=title, description=f"{title}.")
         command.add_argument("file", metavar="FILE", help="the results, in test order; - for standard input")
         groups = {names: command.add_argument_group(heading) for heading, names in _GROUPS.items()}
-        for name in METHODS[method].options:
+        for name in ANALYSES[method].options:
             if name == "convention":  # It is one of the table's flags.
                 continue
             kind = _KINDS.get(name, {"type": float, "metavar": "X"})
@@ -51,19 +54,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
             add = command.add_argument_group("the curve for the designer").add_argument
             add("--pylife", type=Path, metavar="FILE", help="write pyLife's record, as JSON")
             add("--fe-table", type=Path, metavar="FILE", help="write cycles and stress for finite elements, as CSV")
-        add_table_options(command)
+        add_table_options(command, factors=method == VARIANTS)
         command.set_defaults(run=run, method=method)
 
 
 def run(args: argparse.Namespace) -> None:
-    method = METHODS[args.method]
+    method = ANALYSES[args.method]
     args.all_broke |= method.all_broke
     args.convention = args.levels_are
     table = load_table(args.file, args, needs=method.needs)
     try:
         answer = evaluate_table(args.method, table, vars(args))
     except InputError as error:
-        if error.field in method.options and getattr(args, error.field) is None:
+        if error.field in (*method.options, "group_by") and getattr(args, error.field) is None:
             hint = Message("cli.give_flag", "Give it with {flag}.", flag=_flag(error.field))
             raise InputError(sentences(str(error), hint), field=error.field) from None
         raise

@@ -15,6 +15,7 @@ from campaigns.tables import Choices, Question, ResultsTable, read_results
 from campaigns.tables.choices import CONVENTIONS, FAILURE_CYCLES, NEGATIVE_LEVELS, ROLES, SHAPES, STRAIN_UNITS
 from campaigns.tables.delimited import SEPARATORS
 from campaigns.tables.files import read_bytes
+from campaigns.tables.groups import AND
 from campaigns.tables.numbers import parse_typed
 from campaigns.tables.problems import BadCells
 from campaigns.tables.results import require_one_series
@@ -48,11 +49,19 @@ def add_file_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup
     return group
 
 
-def add_table_options(parser: argparse.ArgumentParser) -> None:
-    """The flags that concern a table of results."""
+class _AnotherColumn(argparse.Action):
+    def __call__(self, parser: object, args: argparse.Namespace, value: object, flag: object = None) -> None:
+        args.group_by = AND.join(filter(None, (args.group_by, str(value))))
+
+
+def add_table_options(parser: argparse.ArgumentParser, *, factors: bool = False) -> None:
+    """The flags that concern a table of results. With `factors`, `--group-by` is given once for each."""
     parser.add_argument("--runout-cycles", type=typed_number, metavar="N", help="the run-out limit")
     parser.add_argument("--group", metavar="VALUE", help="keep only this series of a table that holds several")
-    parser.add_argument("--group-by", metavar="COLUMN", help="the column that names the series; none to pool them")
+    if factors:
+        parser.add_argument("--group-by", action=_AnotherColumn, metavar="COLUMN", help="a factor's column; repeatable")
+    else:
+        parser.add_argument("--group-by", metavar="COLUMN", help="the column that names the series; none to pool them")
     group = add_file_options(parser)
     group.add_argument("--header-row", type=int, metavar="N", help="the row with the titles; 0 if there is none")
     group.add_argument("--skip-rows", metavar="ROWS", help="rows to leave out, such as 7,12-15")

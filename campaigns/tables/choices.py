@@ -103,7 +103,7 @@ class Choices:
     """amplitude, maximum or range, where the title does not say."""
     shape: str | None = None
     group_by: str | None = None
-    """The column that splits the rows into series, or "none" to read them as one without a warning."""
+    """The column that splits the rows into series, several as "A+B", or "none" to read them as one unwarned."""
     group: str | None = None
     """The one series to keep."""
     fill_down: bool = False

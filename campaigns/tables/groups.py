@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-from analysis import Outcome
-from analysis.messages import Message
+from analysis import InputError, Outcome
+from analysis.messages import Message, all_of
 from analysis.wording import exact
 from campaigns.tables.columns import cell_readings, is_blank
 from campaigns.tables.further import FRACTURE_ROLES
@@ -21,6 +21,8 @@ from campaigns.tables.words import fold, outcome_of
 MOST_GROUPS = 12
 """So many can be evaluated side by side. One can be kept of any number."""
 EMPTY = "(empty)"
+AND = "+"
+"""Between the columns that name a group together."""
 
 _NAMING_ROLES = (*FRACTURE_ROLES, "stress_ratio", "mean_stress", "note")
 
@@ -34,6 +36,8 @@ class Split:
     sizes: Mapping[str, int]
     competing: bool = False
     """The values are ways to fail. Every specimen was open to each of them, until it broke in one."""
+    factors: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """Where several columns split the rows: what each group holds in each, by the column's title."""
 
     @property
     def listed(self) -> str:
@@ -82,6 +86,32 @@ def split_by(index: int, layout: Layout, roles: Roles, lines: Sequence[Row], row
     sizes = Counter(of_row[row.row] for row in rows if row.observation.failed or not competing)
     return Split(
         letter=column_letter(index), label=layout.label(index), of_row=of_row, sizes=sizes, competing=competing
+    )
+
+
+def split_by_all(
+    indexes: Sequence[int], layout: Layout, roles: Roles, lines: Sequence[Row], rows: Sequence[ResultRow]
+) -> Split:
+    """A group for each combination of these columns' values."""
+    splits = [split_by(index, layout, roles, lines, rows) for index in indexes]
+    if len(splits) == 1:
+        return splits[0]
+    if mode := next((split for split in splits if split.competing), None):
+        problem = Message(
+            "table.modes_alone", "The {column} says how specimens failed, so group by it alone.", column=mode.label
+        )
+        raise InputError(problem, field="group_by")
+    titles = [layout.titles[index] for index in indexes]
+    titles = titles if all(titles) and len(set(titles)) == len(titles) else [split.letter for split in splits]
+    values = {row.row: tuple(split.of_row[row.row] for split in splits) for row in rows}
+    glue = "; " if any("," in value for own in values.values() for value in own) else ", "
+    of_row = {row: glue.join(own) for row, own in values.items()}
+    return Split(
+        letter=AND.join(split.letter for split in splits),
+        label=all_of(split.label for split in splits),
+        of_row=of_row,
+        sizes=Counter(of_row[row.row] for row in rows),
+        factors={of_row[row]: dict(zip(titles, own, strict=True)) for row, own in values.items()},
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from analysis import InputError, Observation
 from analysis.messages import Joined, Message
 from analysis.observations import broke_or_survived
-from campaigns.evaluators import Options, evaluate
+from campaigns.evaluators import EVALUATORS, Options, evaluate
 from campaigns.evaluators.options import quantity_noun
 from campaigns.evaluators.orders.names import CONVENTIONS, RULES
 from campaigns.presentation import Answer
@@ -16,11 +16,14 @@ from campaigns.tables.choices import Choices
 from campaigns.tables.headers import OVER_CORRECTION, as_level
 from campaigns.tables.results import ResultsTable, read_results
 from campaigns.tables.side_by_side import side_by_side
+from campaigns.tables.variants import compare_groups
 
 OPTION_HELP = {
     "probability": Message("table.option.probability", "failure probability of the design value, such as 0.1 for 10 %"),
     "confidence": Message("table.option.confidence", "confidence of bounds and intervals (default 0.9)"),
     "at_cycles": Message("table.option.at_cycles", "the life at which to read off the strength"),
+    "at_stress": Message("table.option.at_stress", "the level at which to compare the lives"),
+    "reference": Message("table.option.reference", "the variant that the others are held against (default: the first)"),
     "expected_limit": Message("table.option.expected_limit", "the fatigue limit expected before testing"),
     "expected_sd": Message("table.option.expected_sd", "the standard deviation of strength expected before testing"),
     "slope": Message(
@@ -67,6 +70,7 @@ OPTION_HELP = {
 }
 SWITCHES = ("drop_run_in", "basis_over_correction", "extrapolate", "by_count", "bending")
 WHOLE_OPTIONS = ("series_tests",)
+TEXT_OPTIONS = ("reference",)
 WORDS = {"convention": CONVENTIONS, "rule": tuple(RULES)}
 """The options that take one of a few words."""
 REQUIREMENT = (
@@ -107,20 +111,25 @@ METHODS = {
     ),
     "strain-life": Method((*_LIVES, "strain_amplitude"), (*_EVERY, "modulus", *UNCERTAINTY), all_broke=True),
 }
+"""Those of one series, which can become a campaign."""
+VARIANTS = "variants"
+_OF_VARIANTS = ("reference", "at_stress")
+ANALYSES = {**METHODS, VARIANTS: Method((), ("confidence", "at_cycles", *_OF_VARIANTS, "convention"))}
+TITLES = {**EVALUATORS, VARIANTS: Message("evaluator.variants", "Variants compared")}
 
 
 def method_named(name: str) -> Method:
-    if name not in METHODS:
+    if name not in ANALYSES:
         raise InputError(
             Message(
                 "table.unknown_method",
                 "There is no method {name}; choose from {items}.",
                 name=repr(name),
-                items=Joined(", ", METHODS),
+                items=Joined(", ", ANALYSES),
             ),
             field="method",
         )
-    return METHODS[name]
+    return ANALYSES[name]
 
 
 def read_for_method(name: str, data: bytes, choices: Choices) -> ResultsTable:
@@ -130,14 +139,16 @@ def read_for_method(name: str, data: bytes, choices: Choices) -> ResultsTable:
 
 def evaluate_table(name: str, table: ResultsTable, values: Mapping[str, Any]) -> Answer:
     """`values` are parsed flags, or a form's or a serializer's data; those that concern the method are used."""
-    if table.groups:
+    if table.groups and name != VARIANTS:
         return side_by_side(table, lambda group: evaluate_table(name, group, values))
     names = (*method_named(name).options, "runout_cycles")
     given = {option: value for option in names if (value := values.get(option)) not in (None, "")}
     if table.quantity.endswith(OVER_CORRECTION):
         given["basis_over_correction"] = True
     quantity = _quantity(table, given.pop("convention", None))
-    return evaluate(name, table.observations, Options(unit=table.unit, quantity=quantity, **given))
+    asked = {option: given.pop(option) for option in _OF_VARIANTS if option in given}
+    options = Options(unit=table.unit, quantity=quantity, **given)
+    return compare_groups(table, options, **asked) if name == VARIANTS else evaluate(name, table.observations, options)
 
 
 def _quantity(table: ResultsTable, convention: str | None) -> str:

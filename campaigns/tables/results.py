@@ -12,7 +12,7 @@ from campaigns.tables.columns import error_cells
 from campaigns.tables.compression import take_sizes
 from campaigns.tables.earlier import with_earlier
 from campaigns.tables.further import FRACTURE_ROLES, Loading
-from campaigns.tables.groups import MOST_GROUPS, Split, find_splits, split_by
+from campaigns.tables.groups import AND, MOST_GROUPS, Split, find_splits, split_by_all
 from campaigns.tables.intervals import implied_outcomes, settle_lives
 from campaigns.tables.layout import Layout
 from campaigns.tables.open_points import reading_on
@@ -183,8 +183,8 @@ def _in_series(
     if choices.group_by == NO_COLUMN and not choices.group:
         return table
     splits = list(find_splits(layout, roles, body.rows, rows, needs))
-    if choices.group_by and (index := layout.chosen("", choices.group_by, field="group_by")) is not None:
-        table = _grouped(table, split_by(index, layout, roles, body.rows, rows), choices.group)
+    if choices.group_by and (indexes := _columns_named(choices.group_by, layout)):
+        table = _grouped(table, split_by_all(indexes, layout, roles, body.rows, rows), choices.group)
     elif choices.group:
         table = _grouped(table, _split_with(choices.group, splits, layout), choices.group)
     if table.grouping:  # What else splits the rows matters only if it does so within a series.
@@ -192,6 +192,12 @@ def _in_series(
         within = [split for part in series for split in find_splits(layout, roles, body.rows, part, needs)]
         splits = list({split.letter: split for split in within if split.letter != table.grouping.letter}.values())
     return replace(table, splits=splits, warnings=[*(split.warning for split in splits), *table.warnings])
+
+
+def _columns_named(names: str, layout: Layout) -> list[int]:
+    one_title = fold(names) in map(fold, layout.titles)
+    found = (layout.chosen("", name.strip(), field="group_by") for name in ([names] if one_title else names.split(AND)))
+    return [index for index in dict.fromkeys(found) if index is not None]
 
 
 def require_one_series(table: ResultsTable) -> None:

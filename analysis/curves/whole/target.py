@@ -46,7 +46,7 @@ class Target:
     widening: float = 1
     shifts: Sequence[float] = ()
     proper: bool = False
-    """Whether the prior of the shape must add up to 1, as it must where models are compared by their evidence."""
+    """For models that are compared by their evidence: the shape's prior adds up to 1, and the height's stays flat."""
 
     @cached_property
     def _failures(self) -> tuple[float, float, Floats, float]:
@@ -112,7 +112,7 @@ class Target:
             seen -= np.log(np.maximum(np.subtract(*unit.lg_strength(SHORT_LIVES, steps=2)), 1e-12))
         to_limit = np.log(shapes.scatter_ratio if bend and bend.direction > 0 else 1.0)
         prior += guess.ln_slope(self.kind, -np.log(fall), seen, wide) + guess.ln_scatter(ln_scatter, to_limit, wide)
-        if guess.limit:
+        if guess.limit and not self.proper:
             limit = Prior(math.log10(guess.limit), guess.limit_spread / LN10)
             prior += limit.long_tailed(shapes.lg_strength(self.lg_runout, steps=3))
         elif not (guess.slope or self.proper):

@@ -14,9 +14,10 @@ from analysis.messages import Joined, Message
 from campaigns.server.traffic.routes import heavy
 from campaigns.tables import Choices, read_results, writing
 from campaigns.tables.methods import (
-    METHODS,
+    ANALYSES,
     OPTION_HELP,
     SWITCHES,
+    TEXT_OPTIONS,
     WHOLE_OPTIONS,
     WORDS,
     evaluate_table,
@@ -35,6 +36,8 @@ class AnalysisSerializer(ResultsTableSerializer):
             options: dict[str, Any] = {"required": False, "help_text": f"{text[0].upper()}{text[1:]}."}
             if name in WHOLE_OPTIONS:
                 fields[name] = serializers.IntegerField(min_value=0, max_value=2**31, **options)
+            elif name in TEXT_OPTIONS:
+                fields[name] = serializers.CharField(max_length=500, **options)
             elif name in WORDS:
                 fields[name] = serializers.ChoiceField(WORDS[name], **options)
             else:
@@ -64,16 +67,16 @@ class Analyse(APIView):
 
     @extend_schema(
         operation_id="analyse",
-        parameters=[OpenApiParameter("method", str, OpenApiParameter.PATH, enum=list(METHODS))],
+        parameters=[OpenApiParameter("method", str, OpenApiParameter.PATH, enum=list(ANALYSES))],
         request=AnalysisSerializer,
         responses=AnalysedSerializer,
     )
     def post(self, request: Request, method: str) -> Response:
         """Evaluate a table of results, given in test order. Nothing is stored."""
-        if method not in METHODS:
+        if method not in ANALYSES:
             raise Http404(
                 Message(
-                    "table.no_such_method", "There is no such method; choose from {items}.", items=Joined(", ", METHODS)
+                    "table.no_such_method", "There is no such method; choose from {items}.", items=Joined(", ", ANALYSES)
                 )
             )
         values = valid(AnalysisSerializer, request.data)

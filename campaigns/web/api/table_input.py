@@ -59,7 +59,7 @@ class ResultsTableSerializer(TableSerializer):
     strain_unit = one_of(*STRAIN_UNITS)
     levels_are = one_of(*CONVENTIONS)
     shape = one_of(*SHAPES)
-    group_by = optional_text("The column that names the series, to evaluate them side by side; none to pool them.")
+    group_by = optional_text("The column that names the series or variants; A+B for several; none to pool them.")
     group = optional_text("The one series to keep.")
     runout_cycles = Number(required=False, min_value=1, help_text="The run-out limit.")
     notches = serializers.IntegerField(required=False, min_value=1, max_value=1000)

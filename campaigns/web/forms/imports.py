@@ -22,6 +22,7 @@ from campaigns.tables.choices import (
 )
 from campaigns.tables.decoding import ENCODINGS
 from campaigns.tables.delimited import SEPARATORS
+from campaigns.tables.groups import AND
 from campaigns.tables.layout import Layout
 from campaigns.tables.problems import RESULTS_FILE, column_letter
 from campaigns.tables.repeats import ALIKE_ANSWERS
@@ -160,7 +161,8 @@ class ChoicesForm(Form):
         for role in self.roles:
             self._set_options(f"{role}_column", [*columns, (NO_COLUMN, _("None"))])
         if "group_by" in self.fields:
-            self._set_options("group_by", [*columns, (NO_COLUMN, _("None"))])
+            several = [(given, given)] if AND in (given := self.data.get("group_by", "")) else []
+            self._set_options("group_by", [*columns, *several, (NO_COLUMN, _("None"))])
 
     def _set_options(self, name: str, options: list[tuple[str, Any]]) -> None:
         self.fields[name].widget = forms.Select(choices=[("", _("Automatic")), *options])

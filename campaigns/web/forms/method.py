@@ -1,6 +1,6 @@
 """How a file is to be evaluated."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from django import forms
@@ -8,10 +8,9 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Joined, Message, translate
-from campaigns.evaluators import EVALUATORS
 from campaigns.evaluators.orders.names import CONVENTIONS, RULES, method_under, rules_for
 from campaigns.models.orders import ORDER_FIELDS
-from campaigns.tables.methods import METHODS, OPTION_HELP, REQUIREMENT, UNCERTAINTY
+from campaigns.tables.methods import ANALYSES, OPTION_HELP, REQUIREMENT, TITLES, UNCERTAINTY
 from campaigns.web.forms.imports import CONVENTION_TITLES
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, PercentField, WholeField
@@ -24,7 +23,7 @@ def _one_of(label: Any, unset: Any, options: Mapping[str, Any]) -> forms.ChoiceF
 class MethodForm(Form):
     """How to evaluate. Only the options of the chosen method are shown."""
 
-    method = forms.ChoiceField(label=_("Evaluate as"), choices=list(EVALUATORS.items()))
+    method = forms.ChoiceField(label=_("Evaluate as"), choices=list(TITLES.items()))
     runout_cycles = WholeField(
         label=_("Run-out limit, cycles"), required=False, help_text=_("Empty: outcomes as written.")
     )
@@ -33,6 +32,8 @@ class MethodForm(Form):
     )
     confidence = PercentField(label=_("Confidence, %"), required=False, help_text=_("Empty: 90 %."))
     at_cycles = WholeField(label=_("Strength at, cycles"), required=False)
+    at_stress = NumberField(label=_("Lives at the level"), required=False)
+    reference = forms.CharField(label=_("Reference variant"), required=False, max_length=500)
     series_tests = WholeField(label=_("Tests in the series"), required=False)
     step = NumberField(label=_("Step"), required=False)
     ratio = NumberField(label=_("Step ratio"), required=False, small=True)
@@ -77,11 +78,13 @@ class MethodForm(Form):
         Group(Message("table.options.uncertainty", "Measurement uncertainty"), UNCERTAINTY, folded=True),
     )
     shown_when = {
-        name: ("method", [method for method, uses in METHODS.items() if name in uses.options]) for name in MORE
+        name: ("method", [method for method, uses in ANALYSES.items() if name in uses.options]) for name in MORE
     }
 
-    def __init__(self, data: Any) -> None:
+    def __init__(self, data: Any, variants: Collection[str] = ()) -> None:
         super().__init__(data)
+        if variants:
+            self.fields["reference"].widget = forms.Select(choices=[(name, name) for name in variants])
         for name in self.MORE:
             self.fields[name].help_text = f"{capfirst(translate(OPTION_HELP[name]))}."
         self.fields["stress_ratio"].widget.attrs.pop("inputmode")  # A tablet's number pad has no minus.

@@ -52,7 +52,7 @@ class _Trial:
                 query["method"] = likely_method(read_results(upload.data, self.choices).observations)
             self.table = read_for_method(str(query["method"]), upload.data, self.choices)
         self.reading.table = self.table
-        self.form = MethodForm(query)
+        self.form = MethodForm(query, self.table.groups if self.table else ())
 
     @staticmethod
     def _limit(text: str | None) -> float | None:

@@ -16,7 +16,8 @@ from campaigns.base.errors import Conflict
 from campaigns.presentation import Table
 from campaigns.tables import Choices, Question, ResultsTable
 from campaigns.tables.choices import NO_COLUMN
-from campaigns.tables.groups import MOST_GROUPS, Split
+from campaigns.tables.groups import AND, MOST_GROUPS, Split
+from campaigns.tables.methods import VARIANTS
 from campaigns.tables.layout import Layout
 from campaigns.tables.phrases import rows_named
 from campaigns.tables.preview import doubted_table
@@ -183,6 +184,7 @@ class Reading:
     def _groupings(self, split: Split, pooled: str) -> list[Link]:
         links: list[Link] = []
         if self.compares and len(split.sizes) <= MOST_GROUPS:
+            links += [] if split.competing else self._comparisons(split)
             links.append(
                 (
                     Message("import.side_by_side", "Evaluate them side by side"),
@@ -198,6 +200,16 @@ class Reading:
             )
         links.append((pooled, self._with(group_by=NO_COLUMN, group="")))
         return [link for link in links if link[1] != self._with()]
+
+    def _comparisons(self, split: Split) -> list[Link]:
+        """By this column, and by it together with each other one that splits the rows."""
+        others = [one for one in (self.table.splits if self.table else ()) if not (one is split or one.competing)]
+        ways: list[tuple[str, list[str]]] = [(Message("import.compare", "Compare them as variants"), [split.letter])]
+        ways += [
+            (Message("import.compare_by_both", "Compare, also by {column}", column=one.label), [split.letter, one.letter])
+            for one in others
+        ]
+        return [(words, self._with(method=VARIANTS, group_by=AND.join(letters), group="", reference="")) for words, letters in ways]
 
     @property
     def doubted(self) -> Table | None:
@@ -253,6 +265,8 @@ class Reading:
 
     def _with(self, **answers: str) -> str:
         query = self.query.copy()
+        if "group_by" in answers and query.get("method") == VARIANTS:  # Any other grouping ends the comparison.
+            answers = {"method": "", **answers}
         for name, value in answers.items():
             query.setlist(name, [*(query.getlist(name) if name == "outcome_word" else ()), *filter(None, [value])])
         return f"?{query.urlencode()}"
