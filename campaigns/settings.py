@@ -29,6 +29,7 @@ JOB_LEASE = environment.job_lease()
 STUDIES = {
     "rehearsal": "campaigns.workflow.studies.rehearsal.run",
     "replay": "campaigns.evidence.audit.replay_study.run",
+    "variants": "campaigns.workflow.projects.comparison.run",
     "verification": "campaigns.evidence.audit.verification_study.run",
     "weakest_link": "campaigns.workflow.studies.weakest_link.run",
     "weibull_strength": "campaigns.workflow.studies.weibull_strength.run",
@@ -36,6 +37,7 @@ STUDIES = {
 """What runs each kind of study. Job rows store the kinds, so they never change."""
 
 FORECAST = "campaigns.workflow.week.forecast.forecast_answer"
+COMPARER = "campaigns.workflow.projects.comparison.ask_for_comparison"
 NOTIFIER = "campaigns.server.notices.outbox.tell_people"
 SMTP_URL, MAIL_FROM = ("", "") if DEMO else mail_server.from_environment()
 

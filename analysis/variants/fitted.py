@@ -9,8 +9,8 @@ import numpy as np
 
 from analysis.curves.support import TOO_FAR
 from analysis.curves.whole.curve import FURTHEST, Curve, points_of
-from analysis.curves.whole.priors import CurveGuess
 from analysis.curves.whole.posterior import DRAWS, Posterior
+from analysis.curves.whole.priors import CurveGuess
 from analysis.curves.whole.reach import MARGIN, Reach
 from analysis.errors import InputError, NotEstimable, require_positive
 from analysis.kernel.families import Floats
@@ -83,7 +83,9 @@ class Fitted:
 
     def roughly_at(self, cycles: float, confidence: float) -> Contrasts:
         """From fewer curves, for a chart."""
-        return Contrasts(dict(zip(self.tests, self._few.lg_strengths(cycles), strict=True)), self._few.weights, confidence)
+        return Contrasts(
+            dict(zip(self.tests, self._few.lg_strengths(cycles), strict=True)), self._few.weights, confidence
+        )
 
     def medians(self, name: str, lives: Sequence[float]) -> list[float]:
         """The variant's strengths, for a chart."""
@@ -91,7 +93,10 @@ class Fitted:
         return [10 ** own.median(row) for row in own.shapes.lg_strength(np.log10(lives)[:, None], own.z_of(0.5))]
 
     def by_itself(self, name: str) -> Curve:
-        own, points = self.together.apart[list(self.tests).index(name)], points_of(self.tests[name], self.runout_cycles)[1]
+        own, points = (
+            self.together.apart[list(self.tests).index(name)],
+            points_of(self.tests[name], self.runout_cycles)[1],
+        )
         return Curve(self.reaches[name], points, own, CurveGuess(), self.runout_cycles, DRAWS)
 
     @cached_property
@@ -102,7 +107,9 @@ class Fitted:
         self, of: Callable[[Posterior], Floats], beyond: Callable[[str, float], bool], confidence: float
     ) -> Reading:
         together = self.together
-        contrasts = Contrasts(dict(zip(self.tests, map(of, together.curves), strict=True)), together.weights, confidence)
+        contrasts = Contrasts(
+            dict(zip(self.tests, map(of, together.curves), strict=True)), together.weights, confidence
+        )
         one_sided = (1 + confidence) / 2
         errors = [
             own.numerical_error(sign * contrasts.over_reference(name), one_sided)

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from analysis.curves.support import LEAST_SPAN
+from analysis.curves.whole.priors import CurveGuess
 from analysis.curves.whole.reach import Reach
 from analysis.errors import NotEstimable, Refusal, attempt
 from analysis.kernel.lives import lives_of
 from analysis.life.distribution import WIDEST_LEVEL
 from analysis.limit.ladder import staircase_length
 from analysis.limit.trials import Trials
-from analysis.curves.whole.priors import CurveGuess
 from analysis.messages import Message
 from analysis.observations import Observation, Outcome, for_life_fits
 
@@ -24,14 +24,20 @@ MANY_RUNOUTS = 0.3
 """Close levels with this share of run-outs are a staircase's."""
 
 
+def with_count(test: Observation, runout_cycles: float | None) -> Observation:
+    """Without one, a run-out reached the limit, and a failure came at any time before it."""
+    if (
+        test.cycles
+        or test.survived_stress
+        or not runout_cycles
+        or test.outcome not in (Outcome.FAILURE, Outcome.RUNOUT)
+    ):
+        return test
+    return replace(test, cycles=runout_cycles, intact_cycles=1 if test.failed else None)
+
+
 def with_counts(observations: Iterable[Observation], runout_cycles: float | None) -> list[Observation]:
-    """The valid results. Without a count, a run-out reached the limit, and a failure came at any time before it."""
-    return [
-        replace(o, cycles=runout_cycles, intact_cycles=1 if o.failed else None)
-        if runout_cycles and not (o.cycles or o.survived_stress or o.outcome is Outcome.SUSPENDED)
-        else o
-        for o in for_life_fits(observations, runout_cycles)
-    ]
+    return [with_count(test, runout_cycles) for test in for_life_fits(observations, runout_cycles)]
 
 
 def timed_failures(tests: Iterable[Observation]) -> list[Observation]:
@@ -41,9 +47,7 @@ def timed_failures(tests: Iterable[Observation]) -> list[Observation]:
 def require_enough(name: str, tests: Sequence[Observation]) -> None:
     """Refuses results that leave the variant's strength open to one side."""
     if sum(o.failed for o in tests) < FEWEST_FAILURES:
-        raise NotEstimable(
-            Message("variants.few_failures", "“{name}” has fewer than two failures so far.", name=name)
-        )
+        raise NotEstimable(Message("variants.few_failures", "“{name}” has fewer than two failures so far.", name=name))
     if not timed_failures(tests) and not any(o.outcome is Outcome.RUNOUT or o.survived_stress for o in tests):
         raise NotEstimable(
             Message(
@@ -79,7 +83,9 @@ def guess_of(series: Sequence[Sequence[Observation]]) -> CurveGuess:
 def reach_of(tests: Sequence[Observation], runout_cycles: float | None) -> Reach:
     """Also of results that hold no curve by themselves. Those without counted lives reach their limit alone."""
     lives = [o.central_cycles or 0 for o in timed_failures(tests)]
-    if lives and not isinstance(found := attempt(Reach.of, lives_of(tests, None, with_stress=True), runout_cycles), Refusal):
+    if lives and not isinstance(
+        found := attempt(Reach.of, lives_of(tests, None, with_stress=True), runout_cycles), Refusal
+    ):
         return found
     levels = [o.applied_stress for o in tests if o.applied_stress]
     ran_out = [o.cycles for o in tests if o.cycles and o.outcome is Outcome.RUNOUT]

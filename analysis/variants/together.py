@@ -49,7 +49,9 @@ class Together:
         return replace(self, curves=[one.take(pick, np.ones(size)) for one in self.curves])
 
 
-def fit_together(series: Sequence[Points], runout_cycles: float, draws: int = DRAWS, guess: CurveGuess | None = None) -> Together:
+def fit_together(
+    series: Sequence[Points], runout_cycles: float, draws: int = DRAWS, guess: CurveGuess | None = None
+) -> Together:
     likelihoods = [Likelihood(points, rough=draws < ROUGH_BELOW) for points in series]
 
     def fitted(points: Points, of: Sequence[Likelihood], shifts: Sequence[float] = ()) -> Posterior:

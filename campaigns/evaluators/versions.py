@@ -17,3 +17,5 @@ VERSIONS = {
     "mean-stress": 2,
     "strain-life": 1,
 }
+COMPARISON_VERSION = 1
+"""Of the comparison of variants, which is no campaign's evaluator."""

@@ -1,13 +1,15 @@
 """From the variants' results to the answer. The first variant is the reference."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from analysis import Refusal
+from analysis.precision import LARGEST_ERROR, NOT_CONVERGED
+
+from analysis import InputError, Refusal
 from analysis.curves.whole.checks import curve_outliers
 from analysis.errors import attempt, require_positive
 from analysis.messages import Message, sentences
 from analysis.plain import plain
-from analysis.precision import LARGEST_ERROR, NOT_CONVERGED
 from analysis.variants.fitted import require_count
 from analysis.variants.series import is_staircase, require_enough, timed_failures, with_counts
 from campaigns.evaluators import labels
@@ -19,11 +21,8 @@ from campaigns.evaluators.variants import sections
 from campaigns.evaluators.variants import wording as words
 from campaigns.evaluators.variants.charts import overlay
 from campaigns.evaluators.variants.found import Found
-from campaigns.evaluators.variants.given import Given, require_one_ratio
+from campaigns.evaluators.variants.given import Given, Source, on_scale_of, require_one_ratio
 from campaigns.presentation import Answer, Summary
-
-VERSION = 1
-"""Raise it as those in `versions.py` are."""
 
 
 def compare(
@@ -48,6 +47,23 @@ def compare(
         return _refused(variants, options, found.not_estimable, caveats, {})
     left_out = [sentences(why, Message("variants.left_out", "It is left out.")) for why in short.values()]
     return _answer(found, [*left_out, *caveats, *_doubts(found)], waiting)
+
+
+def compare_sources(variants: Sequence[tuple[Given, Sequence[Source]]]) -> Answer:
+    """A variant's series are pooled. The first of all sets the scale, and the lowest run-out limit holds."""
+    sources = [source for _, own in variants for source in own]
+    limits = {source.options.runout_cycles for source in sources} - {None}
+    options = replace(sources[0].options, runout_cycles=min(filter(None, limits), default=None))
+    pooled, notes = [], list[str]()
+    try:
+        for variant, own in variants:
+            converted = [on_scale_of(sources[0], source) for source in own]
+            pooled.append(replace(variant, observations=[test for tests, _ in converted for test in tests]))
+            notes += [note for _, remarks in converted for note in remarks]
+        return compare(pooled, options, notes=notes)
+    except InputError as error:
+        numbers = {"variants": plain(Refusal(str(error))), UNSURE: str(error), "settled": False, "next_variant": None}
+        return Answer(numbers, Summary(str(error)))
 
 
 def _answer(found: Found, caveats: Sequence[str], waiting: Sequence[Given]) -> Answer:
@@ -77,7 +93,12 @@ def _refused(
     variants: Sequence[Given], options: Options, reason: str, caveats: Sequence[str], more: dict[str, str]
 ) -> Answer:
     headline = sentences(Message("variants.not_yet", "The variants cannot be compared yet."), reason)
-    numbers = {"reference": variants[0].name, "variants": plain(Refusal(reason)), "settled": False, "next_variant": None}
+    numbers = {
+        "reference": variants[0].name,
+        "variants": plain(Refusal(reason)),
+        "settled": False,
+        "next_variant": None,
+    }
     summary = Summary(headline, charts=overlay(variants, options), caveats=caveats)
     return Answer(numbers | more | {"caveats": caveats}, summary)
 
@@ -92,7 +113,9 @@ def _fault(variants: Sequence[Given], options: Options) -> str:
 
 
 def _too_short(variants: Sequence[Given], options: Options) -> dict[str, str]:
-    tried = {v.name: attempt(require_enough, v.name, with_counts(v.observations, options.runout_cycles)) for v in variants}
+    tried = {
+        v.name: attempt(require_enough, v.name, with_counts(v.observations, options.runout_cycles)) for v in variants
+    }
     return {name: refusal.not_estimable for name, refusal in tried.items() if refusal}
 
 

@@ -1,6 +1,7 @@
 """The variants' curves on one chart, and the gain against life."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from analysis.errors import attempt
 from analysis.life import fit_lognormal
 from analysis.messages import Message
 from analysis.observations import for_life_fits
-from analysis.variants.series import on_one_level
+from analysis.variants.series import on_one_level, timed_failures
 from campaigns.evaluators import labels
 from campaigns.evaluators.one_level.chart import fitted_series, paper_chart, paper_points, share_grid
 from campaigns.evaluators.options import Options, axis_label
@@ -24,7 +25,7 @@ POINTS_ON_CURVE = 25
 def overlay(variants: Sequence[Given], options: Options, found: Found | None = None) -> list[Chart]:
     """Without `found`, the results alone."""
     tests, limit = [o for variant in variants for o in variant.observations], options.runout_cycles
-    if not any(o.cycles for o in tests if o.failed):
+    if not timed_failures(tests):
         return [_outcomes(variants, options, found)] if any(o.applied_stress for o in tests) else []
     if on_one_level(tests):
         return [_paper(variants, limit)]
@@ -77,7 +78,9 @@ def _outcomes(variants: Sequence[Given], options: Options, found: Found | None) 
     series = []
     for group, variant in enumerate(variants):
         tests = [o for o in for_life_fits(variant.observations, options.runout_cycles) if o.applied_stress]
-        placed = [Placed(o, place, o.applied_stress or 0) for place, o in enumerate(tests, 1)]
+        placed = [
+            Placed(replace(o, intact_cycles=None), place, o.applied_stress or 0) for place, o in enumerate(tests, 1)
+        ]
         series += placed_series(placed, group=group, name=variant.name)
         if found:
             median, label = found.leading.contrasts.median(variant.name), labels.broken(0.5)

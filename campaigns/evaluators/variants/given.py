@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from analysis import InputError, Observation
 from analysis.loading import load_cycle
 from analysis.messages import Message
-from analysis.variants.series import with_counts
+from analysis.variants.series import with_count
 from analysis.wording import exact, number, with_unit
-from campaigns.evaluators import labels
 from campaigns.evaluators.options import Options, quantity_noun, unit_name
 from campaigns.evaluators.orders.levels import convention_of, ratio_text, scaled
+from campaigns.evaluators.placing import as_shown
 from campaigns.evaluators.scope import mode_in_words
 
 SAME_RATIO = 0.02
@@ -46,9 +46,8 @@ def require_one_ratio(variants: Sequence[Given]) -> None:
 def on_scale_of(reference: Source, source: Source) -> tuple[list[Observation], list[str]]:
     """Its results as the reference would state them, and what a reader must know of that. Refuses what differs more."""
     _require_alike(reference, source)
-    tests, notes = list(source.observations), list[str]()
-    if source.options.runout_cycles != reference.options.runout_cycles:
-        tests = with_counts(tests, source.options.runout_cycles)
+    limit, notes = source.options.runout_cycles, list[str]()
+    tests = [with_count(test, limit) for test in as_shown(source.observations, limit)]
     if (factor := _factor(reference, source)) != 1:
         tests = [scaled(test, factor) for test in tests]
         notes.append(
@@ -104,7 +103,7 @@ def _mean(source: Source) -> str | None:
     """What fixes the mean load, with all its digits."""
     if source.mean_stress is not None:
         mean = with_unit(exact(source.mean_stress), source.options.unit)
-        return labels.named(Message("variants.constant_mean", "a constant mean"), mean)
+        return Message("variants.constant_mean", "a constant mean of {mean}", mean=mean)
     return None if source.options.stress_ratio is None else ratio_text(source.options.stress_ratio)
 
 

@@ -26,7 +26,9 @@ def ranking(found: Found, standing: str) -> Section:
     ]
     columns = [VARIANT, *_titles(found, found.leading), Message("variants.column.not_apart", "Cannot be told from")]
     title = Message("section.variant_ranking", "Ranking")
-    return Section(title, [sentences(standing, words.intervals(found))], tables=[Table("", columns, rows)], prominent=True)
+    return Section(
+        title, [sentences(standing, words.intervals(found))], tables=[Table("", columns, rows)], prominent=True
+    )
 
 
 def gain(found: Found) -> list[Section]:
@@ -92,7 +94,11 @@ def _figures(found: Found, reading: Reading, name: str) -> list[str]:
 
 def _effect(effect: Effect, *, of_life: bool) -> Fact:
     label = Message(
-        "variants.effect", "{factor}: {level} in place of {base}", factor=effect.factor, level=effect.level, base=effect.base
+        "variants.effect",
+        "{factor}: {level} in place of {base}",
+        factor=effect.factor,
+        level=effect.level,
+        base=effect.base,
     )
     each = Joined(
         "; ",

@@ -76,7 +76,9 @@ class Analyse(APIView):
         if method not in ANALYSES:
             raise Http404(
                 Message(
-                    "table.no_such_method", "There is no such method; choose from {items}.", items=Joined(", ", ANALYSES)
+                    "table.no_such_method",
+                    "There is no such method; choose from {items}.",
+                    items=Joined(", ", ANALYSES),
                 )
             )
         values = valid(AnalysisSerializer, request.data)

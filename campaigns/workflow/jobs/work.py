@@ -61,6 +61,8 @@ def run_evaluation(pk: int) -> None:
         record_event(SEALED, actor=None, subject=evaluation.campaign, chain_named=chain, data={"evaluations": seals})
 
     lease.run(work, seal)
+    if project := evaluation.campaign.project:
+        import_string(settings.COMPARER)(project)
 
 
 def run_study(pk: int) -> None:

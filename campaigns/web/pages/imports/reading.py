@@ -17,8 +17,8 @@ from campaigns.presentation import Table
 from campaigns.tables import Choices, Question, ResultsTable
 from campaigns.tables.choices import NO_COLUMN
 from campaigns.tables.groups import AND, MOST_GROUPS, Split
-from campaigns.tables.methods import VARIANTS
 from campaigns.tables.layout import Layout
+from campaigns.tables.methods import VARIANTS
 from campaigns.tables.phrases import rows_named
 from campaigns.tables.preview import doubted_table
 from campaigns.tables.problems import BadCells, column_letter, quoted, row_ranges
@@ -206,10 +206,16 @@ class Reading:
         others = [one for one in (self.table.splits if self.table else ()) if not (one is split or one.competing)]
         ways: list[tuple[str, list[str]]] = [(Message("import.compare", "Compare them as variants"), [split.letter])]
         ways += [
-            (Message("import.compare_by_both", "Compare, also by {column}", column=one.label), [split.letter, one.letter])
+            (
+                Message("import.compare_by_both", "Compare, also by {column}", column=one.label),
+                [split.letter, one.letter],
+            )
             for one in others
         ]
-        return [(words, self._with(method=VARIANTS, group_by=AND.join(letters), group="", reference="")) for words, letters in ways]
+        return [
+            (words, self._with(method=VARIANTS, group_by=AND.join(letters), group="", reference=""))
+            for words, letters in ways
+        ]
 
     @property
     def doubted(self) -> Table | None:
