@@ -32,6 +32,7 @@ _NAMES = {
     "first_fraction": Message("argument.first_fraction", "first fraction"),
     "frequency_hz": Message("argument.frequency_hz", "frequency hz"),
     "from_cycles": Message("argument.from_cycles", "from cycles"),
+    "gain": Message("argument.gain", "gain"),
     "gradient": Message("argument.gradient", "gradient"),
     "handling_hours": Message("argument.handling_hours", "handling hours"),
     "hardening_coefficient": Message("argument.hardening_coefficient", "hardening coefficient"),

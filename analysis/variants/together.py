@@ -21,7 +21,7 @@ from analysis.curves.whole.target import Target
 from analysis.kernel.families import Floats
 
 SAME_SHAPE_ODDS = 1 / 3
-"""Beforehand. They lean to separate shapes: a shape shared wrongly gives a wrong gain, the reverse only a vaguer one."""
+"""Beforehand. They lean to separate shapes: sharing one wrongly gives a wrong gain, the reverse only a vaguer one."""
 MOST_VARIANTS = len(sampling.PRIMES) - 8
 """Each takes an axis of the lattice, beside the eight that a curve takes and the one for thinning."""
 

@@ -13,6 +13,7 @@ from campaigns.calculators.planning.notches import notches_answer
 from campaigns.calculators.planning.proof import proof_answer
 from campaigns.calculators.planning.rehearsal import RehearsalRequest, rehearsal_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
+from campaigns.calculators.planning.variants import variants_answer
 from campaigns.cli.output import add_output_options, show
 from campaigns.presentation import Answer
 
@@ -23,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     _question(questions, "precision", precision_answer, inputs.PRECISION, "what a number of specimens buys")
     notches = _question(questions, "notches", notches_answer, inputs.NOTCHES, "what bars with several notches save")
     _question(questions, "proof", proof_answer, inputs.PROOF, "the smallest proof test of a requirement")
+    _question(questions, "variants", variants_answer, inputs.VARIANTS, "how many specimens will show a gain")
     plans = _question(
         questions, "rehearse", rehearsal_answer, inputs.REHEARSAL, "how plans compare, by simulating them"
     )

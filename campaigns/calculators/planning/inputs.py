@@ -165,6 +165,40 @@ PROOF = (
         blank=True,
     ),
 )
+VARIANTS = (
+    Input(
+        "gain",
+        "share",
+        "In strength, such as 0.1.",
+        Message("planning.variants.gain", "Gain in strength to be shown, %"),
+        initial=0.1,
+        required=True,
+    ),
+    Input(
+        "variation",
+        "share",
+        "Of the strength: its standard deviation over its mean, such as 0.05.",
+        Message("planning.variants.variation", "Scatter of the strength, % of the mean"),
+        Message("planning.variants.variation.hint", "From lives: 230 % times the deviation of lg N, over the slope k."),
+        initial=0.05,
+        required=True,
+    ),
+    Input(
+        "variants",
+        "whole",
+        "With the reference. Default 2.",
+        Message("planning.variants.count", "Variants, with the reference"),
+        initial=2,
+    ),
+    Input("confidence", "share", "Default 0.9.", Message("planning.proof.confidence", "Confidence, %"), initial=0.9),
+    Input(
+        "power",
+        "share",
+        "The chance to show the gain. Default 0.8.",
+        Message("planning.variants.power", "Chance to show it, %"),
+        initial=0.8,
+    ),
+)
 NOTCHES = (
     Input(
         "notches",

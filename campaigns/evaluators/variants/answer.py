@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from analysis.precision import LARGEST_ERROR, NOT_CONVERGED
-
 from analysis import InputError, Refusal
 from analysis.curves.whole.checks import curve_outliers
 from analysis.errors import attempt, require_positive
 from analysis.messages import Message, sentences
 from analysis.plain import plain
+from analysis.precision import LARGEST_ERROR, NOT_CONVERGED
 from analysis.variants.fitted import require_count
 from analysis.variants.series import is_staircase, require_enough, timed_failures, with_counts
 from campaigns.evaluators import labels

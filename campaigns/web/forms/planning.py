@@ -111,6 +111,10 @@ class ProofForm(QuestionForm):
     declared = inputs.PROOF
 
 
+class VariantsForm(QuestionForm):
+    declared = inputs.VARIANTS
+
+
 class RatesForm(QuestionForm):
     def values(self) -> dict[str, Any]:
         values = super().values()

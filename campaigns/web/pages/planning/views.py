@@ -20,6 +20,7 @@ from analysis.wording import exact
 from campaigns.calculators.planning.notches import notches_answer
 from campaigns.calculators.planning.proof import proof_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
+from campaigns.calculators.planning.variants import variants_answer
 from campaigns.models import Design, Job, Rig, Role, Study
 from campaigns.presentation import Answer
 from campaigns.server.traffic.routes import heavy
@@ -30,6 +31,7 @@ from campaigns.web.forms.planning import (
     QuestionForm,
     RehearsalForm,
     SampleSizeForm,
+    VariantsForm,
 )
 from campaigns.web.pages.common import actor, needs_role, page_of, posted
 from campaigns.workflow.inputs.base import errors_onto
@@ -159,6 +161,15 @@ QUESTIONS = {
         ProofForm,
         proof_answer,
         _proof_offers,
+    ),
+    "variants": Question(
+        Message("planning.ask_variants", "What shows a gain?"),
+        Message(
+            "planning.variants_purpose", "The specimens of each variant that it takes to show that one is stronger."
+        ),
+        VariantsForm,
+        variants_answer,
+        lambda numbers: [],
     ),
 }
 
