@@ -69,6 +69,7 @@ _NAMES = {
     "operator_cost_per_hour": Message("argument.operator_cost_per_hour", "operator cost per hour"),
     "precision": Message("argument.precision", "precision"),
     "pressure_angle": Message("argument.pressure_angle", "pressure angle"),
+    "power": Message("argument.power", "power"),
     "probability": Message("argument.probability", "probability"),
     "radius": Message("argument.radius", "radius"),
     "ratio": Message("argument.ratio", "ratio"),

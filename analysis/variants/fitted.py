@@ -17,7 +17,7 @@ from analysis.kernel.families import Floats
 from analysis.messages import Message
 from analysis.observations import Observation
 from analysis.variants.contrasts import Contrasts
-from analysis.variants.series import guess_of, reach_of, require_enough, timed_failures, with_counts
+from analysis.variants.series import guess_of, on_one_level, reach_of, require_enough, timed_failures, with_counts
 from analysis.variants.together import MOST_VARIANTS, Together, fit_together
 
 CURVES_DRAWN = 1500
@@ -58,11 +58,14 @@ class Fitted:
 
     @property
     def usual_level(self) -> float | None:
-        """The middle of the levels at which every variant has counted lives, if there are any."""
-        levels = [[o.applied_stress or 0 for o in timed_failures(tests)] for tests in self.tests.values()]
-        if not all(levels) or (low := max(map(min, levels))) > MARGIN * (high := min(map(max, levels))):
+        """The middle of the levels at which the reference, and as many others as can be, have counted lives."""
+        first, *others = ([o.applied_stress or 0 for o in timed_failures(tests)] for tests in self.tests.values())
+        spans = [(min(levels), max(levels)) for levels in (first, *others) if levels]
+        crowds = [[span for span in spans if span[0] <= low <= span[1] * MARGIN] for low, _ in spans]
+        crowd = max((crowd for crowd in crowds if first and spans[0] in crowd), key=len, default=[])
+        if len(crowd) < 2:
             return None
-        return float(f"{math.sqrt(low * high):.3g}")
+        return float(f"{math.sqrt(max(low for low, _ in crowd) * min(high for _, high in crowd)):.3g}")
 
     def at_life(self, cycles: float, confidence: float) -> Reading:
         if not all(r.lives[0] / FURTHEST <= cycles <= r.lives[1] * FURTHEST for r in self.reaches.values()):
@@ -147,4 +150,6 @@ def fit_variants(
     series = [points_of(own, runout_cycles)[1] for own in tests.values()]
     limit = runout_cycles or 10 ** max(points.y.max() for points in series)
     reaches = {name: reach_of(own, runout_cycles) for name, own in tests.items()}
-    return Fitted(tests, reaches, fit_together(series, limit, draws, guess_of(list(tests.values()))), limit)
+    one_level = on_one_level([test for own in tests.values() for test in own])
+    together = fit_together(series, limit, draws, guess_of(list(tests.values())), one_level=one_level)
+    return Fitted(tests, reaches, together, limit)

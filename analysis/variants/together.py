@@ -15,7 +15,7 @@ from scipy.special import expit
 from analysis.curves.whole import sampling
 from analysis.curves.whole.points import Likelihood, Points
 from analysis.curves.whole.posterior import DRAWS, ROUGH_BELOW, Posterior, sampled
-from analysis.curves.whole.priors import KINDS, CurveGuess
+from analysis.curves.whole.priors import KINDS, CurveGuess, Kind
 from analysis.curves.whole.shapes import Shapes
 from analysis.curves.whole.target import Target
 from analysis.kernel.families import Floats
@@ -50,14 +50,22 @@ class Together:
 
 
 def fit_together(
-    series: Sequence[Points], runout_cycles: float, draws: int = DRAWS, guess: CurveGuess | None = None
+    series: Sequence[Points],
+    runout_cycles: float,
+    draws: int = DRAWS,
+    guess: CurveGuess | None = None,
+    *,
+    one_level: bool = False,
 ) -> Together:
+    """On `one_level` only straight lines are tried, whose lives are lognormal or Weibull."""
     likelihoods = [Likelihood(points, rough=draws < ROUGH_BELOW) for points in series]
+    kinds = [Kind(share=1)] if one_level else KINDS.values()
 
     def fitted(points: Points, of: Sequence[Likelihood], shifts: Sequence[float] = ()) -> Posterior:
         settings = guess or CurveGuess(), math.log10(runout_cycles)
         return sampled(
-            [Target(points, of, kind, *settings, shifts=shifts, proper=True) for kind in KINDS.values()], draws
+            [Target(points, of, kind, *settings, shifts=shifts, proper=True, flat_in_life=one_level) for kind in kinds],
+            draws,
         )
 
     apart = [fitted(points, [own]) for points, own in zip(series, likelihoods, strict=True)]

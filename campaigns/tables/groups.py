@@ -72,8 +72,10 @@ def _stopped(row: ResultRow) -> ResultRow:
 
 
 def split_by(index: int, layout: Layout, roles: Roles, lines: Sequence[Row], rows: Sequence[ResultRow]) -> Split:
-    texts = ["" if is_blank(cell := line.at(index)) else cell_text(cell) for line in lines]
     competing = index in (roles.columns.get(role) for role in FRACTURE_ROLES)
+    of_conditions = not competing and index != roles.columns.get("note")  # There "none" is a treatment, and no gap.
+    cells = [(cell_text(cell := line.at(index)), is_blank(cell)) for line in lines]
+    texts = [text if not blank or (of_conditions and fold(text) == "none") else "" for text, blank in cells]
     filled = list(filter(None, texts))
     heads_blocks = not competing and texts[:1] == filled[:1] and len(set(filled)) == len(filled) <= len(texts) / 2
     spelled: dict[str | float, str] = {}  # "HIP" is "hip", and 0.1 is 0.10.

@@ -47,6 +47,8 @@ class Target:
     shifts: Sequence[float] = ()
     proper: bool = False
     """For models that are compared by their evidence: the shape's prior adds up to 1, and the height's stays flat."""
+    flat_in_life: bool = False
+    """The heights are flat in lg N, not in lg S. On one level, which shows no slope, that alone leaves the lives be."""
 
     @cached_property
     def _failures(self) -> tuple[float, float, Floats, float]:
@@ -118,5 +120,7 @@ class Target:
         elif not (guess.slope or self.proper):
             # Flat in the intercept and slope of lg N, for which a line's bounds are exact.
             prior -= np.logaddexp(2 * ln_chord, -2 * math.log(FLATTEST_SLOPE))
+        if self.flat_in_life:
+            prior -= len(self.likelihoods) * ln_chord
         moved = [shapes, *(shapes.shifted(shift) for shift in shifts)]
         return shapes, sum((of(own) for of, own in zip(self.likelihoods, moved, strict=True)), prior)

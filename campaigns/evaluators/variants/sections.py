@@ -48,7 +48,12 @@ def lives(found: Found) -> list[Section]:
         return []
     title = Message("section.lives_at_level", "Lives at one level")
     if not found.by_life:
-        return [Section(title, refusal=Message("variants.no_common_level", "No level has counted lives of all."))]
+        return [
+            Section(
+                title,
+                refusal=Message("variants.no_common_level", "No variant has counted lives at the reference's levels."),
+            )
+        ]
     rows = [[name, *_figures(found, found.by_life, name)] for name in found.ranking.order]
     return [Section(title, tables=[Table("", [VARIANT, *_titles(found, found.by_life)], rows)])]
 

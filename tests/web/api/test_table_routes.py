@@ -91,3 +91,15 @@ def test_groups_are_evaluated_side_by_side_or_one_is_kept(lab):
     assert list(post("campaigns/import", code="A", method="life", group_by="Process").json()["fields"]) == ["group"]
     assert post("campaigns/import", code="A", method="life", group="cast").status_code == 201
     assert tuple(Result.objects.order_by("pk").values_list("cycles", flat=True)) == lives["cast"]
+
+
+def test_variants_are_compared_by_several_columns(lab):
+    rows = [
+        f"{kind},x,300,{life * factor},failure" for kind, factor in (("a", 1), ("b", 4)) for life in (9e4, 1e5, 14e4)
+    ]
+    body = {"text": "\n".join(["kind,lot,stress,cycles,outcome", *rows]), "group_by": "kind+lot", "reference": "b,x"}
+    numbers = lab.api("auditor").post("/api/v1/analyse/variants/", body).json()["numbers"]
+    assert [(v["name"], v["life_ratio"]) for v in numbers["variants"]] == [
+        ("b, x", 1),
+        ("a, x", pytest.approx(0.25, rel=0.1)),
+    ]

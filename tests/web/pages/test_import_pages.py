@@ -108,6 +108,9 @@ def test_two_series_are_evaluated_side_by_side_or_one_is_kept(signed_in):
     client = signed_in("manager")
     url = send(client, two_series("porosity", "dense", "porous").replace(" / ", "\n"))
     assert "2 groups by column A" in text_of(client.get(answer(client, url, "Evaluate them side by side")))
+    compared = answer(client, url, "Compare them as variants")
+    assert "Ranking" in text_of(client.get(compared))
+    assert "2 groups by column A" in text_of(client.get(answer(client, compared, "Evaluate them side by side")))
     keep = answer(client, url, 'Keep only "porous"').replace("?", "keep/?")
     client.post(keep, {"code": "POROUS", "convention": "maximum"})
     assert [result.stress for result in Campaign.objects.get().current_results()] == [90, 110, 130]
