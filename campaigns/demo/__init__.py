@@ -11,6 +11,7 @@ from campaigns.demo.campaigns import begin_campaigns, run_bar_tests, run_gear_te
 from campaigns.demo.lab import PEOPLE, equip_lab
 from campaigns.demo.orders import run_orders
 from campaigns.demo.part import add_part
+from campaigns.demo.project import run_project
 from campaigns.demo.signoff import sign_campaigns
 from campaigns.demo.week import plan_week
 from campaigns.models import User
@@ -20,6 +21,7 @@ _STAGES = (
     ("S-N curves, lives and static tests", run_bar_tests),
     ("campaigns under way", begin_campaigns),
     ("a weld series and a Haigh diagram", run_orders),
+    ("a project of four variants", run_project),
     ("signed reports", sign_campaigns),
     ("a part's life", add_part),
     ("the week", plan_week),

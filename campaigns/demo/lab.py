@@ -78,6 +78,7 @@ def _rigs(manager: User) -> dict[str, Rig]:
         "bending": ("Rotating bending", "rotating_bending", "Nm", 50, 0.02, 100, 4, None),
         "gear": ("Gear rig", "gear", "Nm", 1500, 1, 50, 1, 90),
         "tensile": ("Tensile machine", "tensile", "kN", 100, 0.01, 1, 1, None),
+        "third": ("Resonance 3", "axial", "kN", 100, 0.01, 120, 1, None),
     }
     made = {key: rigs.register_rig(actor=manager, **dict(zip(columns, row, strict=True))) for key, row in rows.items()}
     for number, rig in enumerate(made.values(), 1):

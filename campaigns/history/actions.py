@@ -40,6 +40,9 @@ ACTIONS = {
     "Projects": {
         "project.opened": Message("action.project.opened", "Project opened"),
         "project.changed": Message("action.project.changed", "Project changed"),
+        "goods.received": Message("action.goods.received", "Goods received"),
+        "goods.changed": Message("action.goods.changed", "Record of goods changed"),
+        "goods.left": Message("action.goods.left", "Goods returned or disposed of"),
         "campaign.joined_project": Message("action.campaign.joined_project", "Campaign made a variant of a project"),
         "campaign.left_project": Message("action.campaign.left_project", "Campaign taken out of its project"),
         "campaign.followed_project": Message(

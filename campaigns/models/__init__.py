@@ -7,6 +7,7 @@ from campaigns.models.campaign import Campaign, Preparation, Result, Run
 from campaigns.models.events import Chain, Event
 from campaigns.models.findings import Decision, LateFinding
 from campaigns.models.fractures import FractureLists
+from campaigns.models.goods import Goods
 from campaigns.models.jobs import Evaluation, Job, Study
 from campaigns.models.names import put_in_names
 from campaigns.models.notices import Mail, Subscription, Topic
@@ -35,6 +36,7 @@ __all__ = [
     "Event",
     "Forecast",
     "FractureLists",
+    "Goods",
     "IncomingLog",
     "Job",
     "LabRates",

@@ -4,13 +4,21 @@ from django.urls import reverse
 from campaigns.models.base import Recorded
 from campaigns.models.campaign import Campaign, Run
 from campaigns.models.people import User
+from campaigns.models.rigs import Calibration, Rig
+from campaigns.models.specimens import Material
 
 
 class Attachment(Recorded):
-    """A file, stored under its SHA-256. A withdrawn one is kept, and shown as withdrawn."""
+    """A file, stored under its SHA-256. A withdrawn one is kept, and shown as withdrawn.
+
+    A certificate names a calibration, or a material and perhaps one batch of its specimens.
+    """
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, null=True, blank=True, related_name="attachments")
     run = models.ForeignKey(Run, models.PROTECT, null=True, blank=True, related_name="attachments")
+    material = models.ForeignKey(Material, models.PROTECT, null=True, blank=True, related_name="attachments")
+    batch = models.CharField(max_length=100, blank=True)
+    calibration = models.ForeignKey(Calibration, models.PROTECT, null=True, blank=True, related_name="attachments")
     name = models.CharField(max_length=255)
     description = models.CharField(max_length=300, blank=True)
     size = models.PositiveBigIntegerField()
@@ -24,6 +32,11 @@ class Attachment(Recorded):
 
     def get_absolute_url(self) -> str:
         return reverse("attachment", args=[self.pk])
+
+    @property
+    def owner(self) -> Run | Campaign | Material | Rig | None:
+        """The record on whose page it stands."""
+        return self.run or self.campaign or self.material or (self.calibration.rig if self.calibration else None)
 
     @property
     def is_picture(self) -> bool:

@@ -18,6 +18,7 @@ _RECORDS = (
     Message("model.deadline", "deadline"),
     Message("model.design", "design"),
     Message("model.fracturelists", "fracture lists"),
+    Message("model.goods", "goods"),
     Message("model.labrates", "the lab's rates"),
     Message("model.loadcheck", "load check"),
     Message("model.material", "material"),

@@ -34,6 +34,7 @@ class Material(Recorded):
         blank=True,
         help_text=Message("field.material.quality.help", "For gear steels."),
     )
+    properties = models.JSONField(Message("field.material.properties", "further properties"), default=dict, blank=True)
 
     class Meta:
         constraints = [
@@ -235,7 +236,7 @@ DIMENSION_WORDS = {
     "thickness": Message("word.dimension.thickness", "thickness"),
 }
 DIMENSIONS = tuple(DIMENSION_WORDS)
-MATERIAL_FIELDS = ("grade", "heat", "treatment", "tensile_strength", "yield_strength", "quality")
+MATERIAL_FIELDS = ("grade", "heat", "treatment", "tensile_strength", "yield_strength", "quality", "properties")
 NOTCH_FIELDS = ("alpha", "gradient", "slip_layer")
 GEAR_FIELDS = (
     *("module", "pinion_teeth", "wheel_teeth", "pinion_shift", "wheel_shift", "width", "centre_distance"),

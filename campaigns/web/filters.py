@@ -1,5 +1,7 @@
 """Search and filters of the lists, alike in pages and API."""
 
+import re
+from collections.abc import Sequence
 from datetime import datetime, time
 from typing import Any
 
@@ -13,22 +15,54 @@ from campaigns.models import Calibration, Campaign, Design, Material, Rig, Speci
 from campaigns.models.campaign import OUTCOMES
 from campaigns.models.run_events import ran_on
 from campaigns.workflow.kinds import IMPORTED, KINDS, kind_label
+from campaigns.workflow.queries.stock import available_specimens
+
+LONGEST_SEARCH = 200
+_REPORT_NUMBER = re.compile(r"(?P<code>.+?)(?:,\s*\w+\s+\d+|-r\d+(?:\.pdf)?)", re.IGNORECASE)
+"""As a report prints it in any language, or as its file is named."""
 
 
 class Search(django_filters.CharFilter):
-    """Every word must stand in one of the fields."""
+    """Every word must stand in one of the fields, or in one of the `further` ones of any related record.
 
-    def __init__(self, *fields: str) -> None:
-        super().__init__(label=_("Search"), max_length=200, widget=forms.SearchInput)
-        self.searched = fields
+    A report's number finds the record that has its code in one of `report_codes`.
+    """
+
+    def __init__(self, *fields: str, further: Sequence[str] = (), report_codes: Sequence[str] = ()) -> None:
+        super().__init__(label=_("Search"), max_length=LONGEST_SEARCH, widget=forms.SearchInput)
+        self.searched, self.further, self.report_codes = fields, further, report_codes
 
     def filter(self, qs: QuerySet, value: Any) -> QuerySet:
-        for word in (value or "").split()[:10]:
-            # SQLite folds the case of ASCII letters only, so the usual spellings of other words are tried too.
-            spellings = {word} if word.isascii() else {word, word.lower(), word.upper(), word.capitalize()}
-            matches = [Q(**{f"{field}__icontains": spelling}) for field in self.searched for spelling in spellings]
-            qs = qs.filter(Q(*matches, _connector=Q.OR))
-        return qs
+        if not value:
+            return qs
+        return qs.filter(Q(*(self._holding(qs, word) for word in value.split()[:10])) | self.named_by(value))
+
+    def named_by(self, value: str) -> Q:
+        """The records that the text names as a whole."""
+        report = _REPORT_NUMBER.fullmatch(value)
+        return Q(*((f"{field}__iexact", report["code"]) for field in self.report_codes if report), _connector=Q.OR)
+
+    def _holding(self, qs: QuerySet, word: str) -> Q:
+        # SQLite folds the case of ASCII letters only, so the usual spellings of other words are tried too.
+        spellings = {word} if word.isascii() else {word, word.lower(), word.upper(), word.capitalize()}
+
+        def within(*fields: str) -> Q:
+            return Q(*((f"{field}__icontains", one) for field in fields for one in spellings), _connector=Q.OR)
+
+        # Each in a query of its own, or a record would be listed once for each of its relations.
+        related = (Q(pk__in=qs.model.objects.filter(within(field)).values("pk")) for field in self.further)
+        return Q(within(*self.searched), *related, _connector=Q.OR)
+
+
+class CampaignSearch(Search):
+    def named_by(self, value: str) -> Q:
+        """An untested specimen's code also finds the campaigns that are still to draw on it."""
+        stock = Specimen.objects.filter(code__iexact=value, state=Specimen.State.AVAILABLE)
+        ahead = Campaign.objects.filter(
+            material__in=stock.values("material"), status__in=[Campaign.Status.DRAFT, Campaign.Status.RUNNING]
+        )
+        drawing = [one.pk for one in ahead if available_specimens(one).filter(code__iexact=value).exists()]
+        return super().named_by(value) | Q(pk__in=drawing)
 
 
 def choice(label: Any, choices: Any) -> django_filters.ChoiceFilter:
@@ -40,14 +74,26 @@ def record(label: Any, records: QuerySet, **options: Any) -> django_filters.Mode
 
 
 class CampaignFilter(django_filters.FilterSet):
-    search = Search("code", "title", "customer", "material__grade")
+    search = CampaignSearch(
+        *("code", "title", "customer", "order__number", "project__code", "variant", "batch"),
+        *("material__grade", "material__heat"),
+        further=["runs__specimen_code"],
+        report_codes=["code", "project__code"],
+    )
     status = choice(_("Status"), Campaign.Status.choices)
     kind = choice(_("Method"), [(name, kind_label(name)) for name in (*KINDS, IMPORTED)])
     material = record(_("Material"), Material.objects.order_by("grade"))
 
 
 class ProjectFilter(django_filters.FilterSet):
-    search = Search("code", "title", "customer", "order_number")
+    search = Search(
+        "code",
+        "title",
+        "customer",
+        "order_number",
+        further=["campaigns__material__heat", "goods__description"],
+        report_codes=["code"],
+    )
 
 
 class MaterialFilter(django_filters.FilterSet):

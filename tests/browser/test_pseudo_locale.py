@@ -16,12 +16,14 @@ from playwright.sync_api import expect
 from campaigns.base import clock
 from campaigns.evidence.signoff import services as signoff
 from campaigns.models import Campaign, Rig, Run, Specimen, Study, User
+from campaigns.workflow.projects.services import assign_campaign
 from campaigns.workflow.riglogs import setup
 from campaigns.workflow.services import accounts, attachments, fractures, rigs, run_events, tokens
 from campaigns.workflow.week.services import book_rig, set_deadline
 from tests.support import rig_logs
 from tests.support.catalogues import latin_words, pseudo
 from tests.support.lab import PASSWORD, Lab, run_jobs
+from tests.support.projects import some_goods, some_project
 from tests.support.signoff import approve, completed, correct, sign
 from tests.support.walking import NONSENSE, Page, PageForm, Walk
 from tests.support.week import forecast_now
@@ -125,12 +127,19 @@ def fill_the_lab(lab):
     start = clock.now() + timedelta(days=2)
     book_rig(actor=lab.operator, rig=rig, starts_at=start, ends_at=start + timedelta(hours=4))
     set_deadline(actor=lab.manager, campaign=paused.campaign, due_on=today + timedelta(1), priority="high")
+    project = some_project(lab, "Заказ", customer="Завод", order_number="77", due_on=today + timedelta(30))
+    for campaign in (rival, paused.campaign):
+        assign_campaign(actor=lab.manager, campaign=campaign, project=project, variant=f"вид {campaign.pk}")
+    assign_campaign(actor=lab.manager, campaign=lab.campaign(start=False), project=project, variant="другой")
+    some_goods(lab, project, "прутки", "целые")
     run_jobs()
     forecast_now()
     return [
         *(reverse("campaign-report", args=[campaign.pk]) for campaign in (signed, unsigned)),
         *(reverse(route, args=[unprepared.pk]) for route in ("step", "campaign-rules")),
         *(reverse(route, args=[lab.operator.pk]) for route in ("person", "person-second-factor")),
+        reverse("campaign-take-out", args=[rival.pk]),
+        *(f"{reverse('search')}?q={words}" for words in ("7", "1", "нет")),
         reverse("person-password", args=[lab.operator.pk]),
         reverse("specimen-step", args=[rival.design.specimens.latest("pk").pk]),
         reverse("run-reopen", args=[stopped.pk]),

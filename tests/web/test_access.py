@@ -15,7 +15,7 @@ from campaigns.server.notices.subscriptions import renew_feed
 from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.services.run_events import inspect_run
 from tests.support.evidence import FullLab, events_of, shared_by_tests
-from tests.support.projects import some_project
+from tests.support.projects import some_goods, some_project
 from tests.support.rig_logs import log_records
 from tests.support.week import some_booking
 
@@ -33,6 +33,13 @@ PAGES = [
     (ADMIN, ADMIN, "backups"),
     (EVERYONE, ADMIN, "backups-now"),
     (PUBLIC, READ_ONLY, "health calendar-feed:feed"),
+    (EVERYONE, READ_ONLY, "search projects project-goods:project"),
+    (MANAGER, READ_ONLY, "project-kinds"),
+    (MANAGER, MANAGER, "project-new:kind project-new-empty project-change:project project-add:project"),
+    (MANAGER, MANAGER, "campaign-copy:open campaign-take-out:open"),
+    (EVERYONE, MANAGER, "project-start:project"),
+    (STAFF, STAFF, "goods-new:project goods-change:goods"),
+    (STAFF, STAFF, "material-certificate:material calibration-certificate:calibration"),
     (EVERYONE, READ_ONLY, "week"),
     (EVERYONE, READ_ONLY, "project:project"),
     (EVERYONE, STAFF, "week-forecast"),
@@ -91,6 +98,9 @@ PAGES = [
 ]
 API = [
     (PUBLIC, READ_ONLY, "schema docs"),
+    (EVERYONE, STAFF, "goods-list goods-detail:goods materials-attachments:material"),
+    (EVERYONE, STAFF, "calibrations-attachments:calibration"),
+    (EVERYONE, MANAGER, "campaigns-copy:open"),
     (ADMIN, ADMIN, "backups"),
     (EVERYONE, MANAGER, "deadline:open working-hours"),
     (EVERYONE, STAFF, "forecast bookings-list bookings-cancel:booking"),
@@ -193,6 +203,7 @@ def make_lab():
     lab.draft = lab.campaign(start=False, stock=1)
     lab.logs = log_records(lab) | {"booking": some_booking(lab)}
     lab.project = some_project(lab)
+    lab.goods = some_goods(lab, lab.project)
     lab.feed = renew_feed(actor=lab.manager)
     lab.secrets = {name: lab.api(name).defaults["HTTP_AUTHORIZATION"] for name in EVERYONE}
     return lab
@@ -211,7 +222,7 @@ def arguments(lab):
     records |= {"result": lab.last, "person": lab.operator, "event": events_of(lab.open).last()}
     records |= {"inspection": lab.running.events.get()}
     records |= {"calibration": Calibration.objects.first(), "load_check": LoadCheck.objects.first()}
-    records |= lab.logs | {"project": lab.project}
+    records |= lab.logs | {"project": lab.project, "goods": lab.goods}
     summary = Evaluation.objects.filter(campaign=lab.open).latest("version").load_summary()
     return {name: [record.pk] for name, record in records.items()} | {
         "": [],

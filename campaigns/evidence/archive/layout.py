@@ -4,7 +4,8 @@ A released format version stays readable: a change that an older reader would mi
 """
 
 import re
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 import msgspec
 
@@ -49,6 +50,11 @@ class Manifest(msgspec.Struct, frozen=True, kw_only=True):
     public_key: str
     keys: list[str]
     members: dict[str, Member]
+
+
+def is_packed(kind: str, values: Mapping[str, Any]) -> bool:
+    """Whether a record has its file in the archive: a campaign's attachment, or a certificate."""
+    return kind == "attachment" and any(values.get(name) for name in ("campaign", "material", "calibration"))
 
 
 def attachment_name(pk: int, name: str) -> str:

@@ -9,7 +9,8 @@ from campaigns.evidence.signing.statements import ANCHORED, EVALUATION_FIELDS
 from campaigns.history.checking import DAMAGE, Key, Records, Values, changes_of
 from campaigns.history.hashing import LAB_CHAIN, chain_name
 from campaigns.history.reading import campaign_column, events_of, recorded_models, rows_of, stored_records
-from campaigns.models import Calibration, CalibrationWithdrawal, Campaign, Decision, Job, LateFinding, LoadCheck
+from campaigns.models import Calibration, CalibrationWithdrawal, Campaign, Decision, Goods, Job, LateFinding, LoadCheck
+from campaigns.workflow.queries.certificates import certificates_of
 
 _IDS_AT_ONCE = 500
 
@@ -49,6 +50,8 @@ def _referred_to(campaign: Campaign, records: Records, events: list[Values]) -> 
         LoadCheck.objects.filter(rig__in=rigs),
         Calibration.objects.filter(rig__in=rigs),
         CalibrationWithdrawal.objects.filter(calibration__rig__in=rigs),
+        certificates_of(campaign, rigs),
+        Goods.objects.filter(project__campaigns=campaign),
         LateFinding.objects.filter(approval__campaign=campaign),
         Decision.objects.filter(finding__approval__campaign=campaign),
         *(models[kind]._default_manager.all() for kind in ("letterhead", "signingpolicy")),

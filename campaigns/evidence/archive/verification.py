@@ -121,6 +121,7 @@ def _check_content(
     lab_events, lab_records = list(json_lines(archive, layout.LAB_HISTORY)), _records(archive, layout.LAB_RECORDS)
     lab = _check_excerpt(lab_events, lab_records)
     findings += lab.findings + compare_records(lab, lab_records.items())
+    findings += _attachment_findings(lab, hashes)
     opened = [json.loads(e["payload"])["data"]["hash"] for e in lab_events if e["action"] == "campaign.opened"]
     if opened != [chain.hashes.get(1)]:
         findings.append(
@@ -179,7 +180,7 @@ def _check_excerpt(events: list[Any], records: Records) -> CheckedChain:
 
 def _attachment_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iterator[Alteration]:
     for key, values in chain.records.items():
-        if key[0] == "attachment":
+        if layout.is_packed(key[0], values):
             found = hashes.get(layout.attachment_name(key[1], values["name"]))
             if found is None:
                 yield chain.at_record(key, Message("archive.file_missing", "Its file is missing."))

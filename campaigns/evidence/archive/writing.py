@@ -65,7 +65,7 @@ def _archive(campaign: Campaign, made_by: User) -> IO[bytes]:
                 draft = draft_report(sign_off).data
                 packer.add(layout.report_name(sign_off.campaign.revision, approved=False), draft)
             _add_data(packer, data)
-            _add_files(packer, data.records)
+            _add_files(packer, data.records | data.lab_records)
             _seal(packer, sign_off, lab, made_by, key)
         file.seek(0)
     except OSError as error:
@@ -106,7 +106,7 @@ def _add_data(packer: _Packer, data: Extract) -> None:
 
 def _add_files(packer: _Packer, records: Records) -> None:
     for (kind, pk), values in records.items():
-        if kind == "attachment":
+        if layout.is_packed(kind, values):
             packer.add_stored(layout.attachment_name(pk, values["name"]), values["sha256"])
         elif kind == "signature":
             name = layout.statement_name(pk, approved=bool(values["report_sha256"]))

@@ -15,6 +15,7 @@ from campaigns.server.traffic.routes import heavy
 from campaigns.web import filters
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import ReasonSerializer, Records, actor, valid
+from campaigns.workflow.projects.planning import copy_campaign
 from campaigns.workflow.projects.services import assign_campaign, plan_in_project
 from campaigns.workflow.queries.comparison import compare_campaigns
 from campaigns.workflow.queries.evaluations import evaluation_standing
@@ -35,6 +36,11 @@ from campaigns.workflow.services.runs import (
 class CampaignFilter(filters.CampaignFilter):
     code = django_filters.CharFilter()
     project = filters.record("Project", Project.objects.all())
+
+
+class CopySerializer(serializers.Serializer):
+    code = serializers.CharField(max_length=60)
+    variant = serializers.CharField(max_length=200, required=False, help_text="To keep the copy in the same project.")
 
 
 class ComparisonSerializer(serializers.Serializer):
@@ -71,6 +77,13 @@ class Campaigns(Records):
             if not place or set(values) - {"reason"}:
                 campaign = services.change_plan(actor=actor(request), campaign=campaign, **values)
         return self.answer(campaign)
+
+    @extend_schema(request=CopySerializer, responses={201: shapes.CampaignSerializer})
+    @action(["POST"], detail=True)
+    def copy(self, request: Request, pk: str) -> Response:
+        """A new draft with the same plan, rule and requirement."""
+        campaign, values = self.get_object(), valid(CopySerializer, request.data)
+        return self.answer(copy_campaign(actor=actor(request), campaign=campaign, **values), 201)
 
     @extend_schema(request=None)
     @action(["POST"], detail=True)

@@ -7,6 +7,7 @@ import django_filters
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -14,15 +15,25 @@ from campaigns.models import Calibration, Design, LoadCheck, Material, Rig, Role
 from campaigns.models.specimens import DIMENSIONS
 from campaigns.web import filters
 from campaigns.web.api.base import Id, ReasonSerializer, Records, RecordSerializer, actor, valid
+from campaigns.web.api.runs import AttachmentSerializer, UploadSerializer
 from campaigns.workflow.queries.freshness import doubted_specimens, not_fresh
 from campaigns.workflow.sections import off_tolerance
 from campaigns.workflow.services import rigs, specimens
+from campaigns.workflow.services.attachments import add_attachment
 
 
 class MaterialSerializer(RecordSerializer):
+    properties = serializers.DictField(
+        child=serializers.CharField(), required=False, help_text='By name, such as `{"Hardness": "58 HRC"}`.'
+    )
+
     class Meta:
         model = Material
         fields = ("id", *specimens.MATERIAL_FIELDS)
+
+
+class CertificateSerializer(UploadSerializer):
+    batch = serializers.CharField(max_length=100, required=False, allow_blank=True, help_text="If it is for one alone.")
 
 
 class DesignSerializer(RecordSerializer):
@@ -132,6 +143,13 @@ class Materials(Register):
     filterset_class = filters.MaterialFilter
     register, change = staticmethod(specimens.register_material), staticmethod(specimens.change_material)
 
+    @extend_schema(request=CertificateSerializer, responses={201: AttachmentSerializer})
+    @action(["POST"], detail=True, roles=[Role.OPERATOR, Role.MANAGER], parser_classes=[MultiPartParser])
+    def attachments(self, request: Request, pk: str) -> Response:
+        """Attach a certificate."""
+        values = {"material": self.get_object(), **valid(CertificateSerializer, request.data)}
+        return Response(AttachmentSerializer(add_attachment(actor=actor(request), **values)).data, status=201)
+
 
 @_changeable(DesignSerializer)
 class Designs(Register):
@@ -212,6 +230,13 @@ class Calibrations(Records):
         """Withdraw a wrong entry. It stays on record, and counts as never having been in force."""
         calibration, values = self.get_object(), valid(ReasonSerializer, request.data)
         return self.answer(rigs.withdraw_calibration(actor=actor(request), calibration=calibration, **values))
+
+    @extend_schema(request=UploadSerializer, responses={201: AttachmentSerializer})
+    @action(["POST"], detail=True, roles=[Role.OPERATOR, Role.MANAGER], parser_classes=[MultiPartParser])
+    def attachments(self, request: Request, pk: str) -> Response:
+        """Attach a certificate."""
+        values = {"calibration": self.get_object(), **valid(UploadSerializer, request.data)}
+        return Response(AttachmentSerializer(add_attachment(actor=actor(request), **values)).data, status=201)
 
 
 class LoadChecks(Records):

@@ -33,7 +33,7 @@ class AttachmentSerializer(RecordSerializer):
         model = Attachment
         fields = (
             *("id", "campaign", "run", "name", "description", "size", "sha256"),
-            *("added_by", "added_at", "withdrawal_reason"),
+            *("added_by", "added_at", "withdrawal_reason", "material", "batch", "calibration"),
         )
 
 
@@ -104,7 +104,7 @@ class Attachments(Records):
 
     queryset = Attachment.objects.order_by("pk")
     serializer_class = AttachmentSerializer
-    filterset_fields = ("campaign", "run")
+    filterset_fields = ("campaign", "run", "material", "batch", "calibration")
 
     @extend_schema(responses={(200, "*/*"): OpenApiTypes.BINARY})
     @action(["GET"], detail=True)

@@ -3,12 +3,13 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import SimpleRouter
 
 from campaigns.server.traffic.routes import heavy
-from campaigns.web.api import campaigns, lab, projects, run_events, runs, studies
+from campaigns.web.api import campaigns, goods, lab, projects, run_events, runs, studies
 
 router = SimpleRouter()
 for prefix, records in {
     "campaigns": campaigns.Campaigns,
     "projects": projects.Projects,
+    "goods": goods.Deliveries,
     "runs": runs.Runs,
     "run-events": run_events.RunEvents,
     "results": runs.Results,

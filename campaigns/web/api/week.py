@@ -53,7 +53,8 @@ class ForecastSerializer(serializers.Serializer):
     numbers = serializers.DictField(
         allow_null=True,
         help_text="`made_at`; `campaigns`, each with `likely_end`, `end_90`, `late_probability`, `verdict` and "
-        "`notes`; `another_rig`; and `timeline`, the tests of one typical future. Null before the first forecast.",
+        "`notes`; `projects`, likewise; `another_rig`; "
+        "and `timeline`, the tests of one typical future. Null before the first forecast.",
     )
 
 

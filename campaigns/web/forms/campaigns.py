@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Message, translate
 from campaigns.models import Campaign, Design, Material, Rig
+from campaigns.web.forms.projects import leave_to_project
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, reason_field
 from campaigns.workflow.kinds import KINDS, is_static
@@ -82,6 +83,7 @@ class ConditionsForm(Form):
             label=_("Confidence, %"), initial=0.9, help_text=_("How often a stated bound is to be on the safe side.")
         )
         self.add_model_fields(Campaign, "customer", "conditions")
+        leave_to_project(self, "customer", campaign.project if campaign else None, "customer")
         if not (is_static(campaign) if campaign else planned and not planned.cyclic):
             self._add_scope_fields(campaign)
         if planned:

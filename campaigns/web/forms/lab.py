@@ -11,6 +11,7 @@ from analysis.wording import as_given
 from campaigns.base import clock
 from campaigns.models import Calibration, Design, Material, Rig, Specimen
 from campaigns.models.specimens import GEAR_FIELDS, LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FIELDS, USUAL_TEST_PAIR
+from campaigns.web.forms.lines import NamedLinesField
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import DateField, NumberField, WholeField, reason_field
 from campaigns.workflow.services.rigs import RIG_FIELDS
@@ -45,6 +46,13 @@ class RecordForm(Form):
 
 class MaterialForm(RecordForm):
     model, names = Material, MATERIAL_FIELDS
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["properties"] = NamedLinesField(
+            label=self.fields["properties"].label,
+            help_text=_("One a line, as in “Hardness: 58 HRC” or “Build direction: vertical”. Reports print them."),
+        )
 
 
 class DesignForm(RecordForm):
@@ -181,3 +189,12 @@ class RigStatusForm(Form):
 class AttachmentForm(Form):
     file = forms.FileField(label=_("Photo or rig file"), help_text=_("Up to 50 MB."))
     description = forms.CharField(label=_("Description"), max_length=300, required=False)
+
+
+class CertificateForm(AttachmentForm):
+    def __init__(self, *args: Any, batches: list[str], **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["file"].label = _("Certificate")
+        if batches:
+            choices = [("", _("The whole material")), *((batch, batch) for batch in batches)]
+            self.fields["batch"] = forms.ChoiceField(label=_("It is for"), choices=choices, required=False)

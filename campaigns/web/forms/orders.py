@@ -9,6 +9,7 @@ from analysis.messages import Joined, Message, Number, translate
 from campaigns.evaluators.orders.names import rules_for
 from campaigns.models import Attachment, Campaign, Order
 from campaigns.models.orders import REQUIREMENT_FIELDS, UNCERTAINTY_FIELDS
+from campaigns.web.forms.projects import leave_to_project
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, WholeField, reason_field
 from campaigns.workflow.kinds import KINDS, evaluator_of, quantity_of
@@ -35,6 +36,7 @@ class OrderForm(Form):
         initial = {name: getattr(order, name) for name in (*names, "also_printed")}
         super().__init__(data, initial={**initial, "photos": printed_photos(campaign)})
         self.add_model_fields(Order, *names)
+        leave_to_project(self, "number", campaign.project, "order_number")
         self.fields["address"].widget = forms.Textarea(attrs={"rows": 3})
         if "rule" in evaluated:
             rules = rules_for(method)

@@ -13,7 +13,7 @@ from campaigns.web.pages.common import tablet_rig
 NAVIGATION = (
     (_("Lab"), "home", ()),
     (_("Week"), "week", ("/week/",)),
-    (_("Campaigns"), "campaigns", ("/campaigns/", "/runs/", "/rig-logs/")),
+    (_("Campaigns"), "campaigns", ("/campaigns/", "/projects/", "/runs/", "/rig-logs/")),
     (_("Planning"), "planning", ("/planning/",)),
     (_("Evaluate a file"), "import", ("/import/",)),
     (_("Parts"), "parts", ("/parts/",)),

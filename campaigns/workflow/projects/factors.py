@@ -9,7 +9,6 @@ from campaigns.models import Project
 
 MOST_VARIANTS = 24
 _LONGEST_NAME = 100
-"""A variant's name is also that of its batch of specimens."""
 
 
 def checked_factors(factors: Any) -> list[dict[str, Any]]:

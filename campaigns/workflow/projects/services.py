@@ -16,6 +16,7 @@ from campaigns.base import clock
 from campaigns.history.writing import changed, created, record_event, snapshot, update
 from campaigns.models import Campaign, Project, Role, User
 from campaigns.models.projects import PROJECT_FIELDS
+from campaigns.workflow.jobs.forecasts import ask_for_forecast
 from campaigns.workflow.orders import order_of
 from campaigns.workflow.projects.factors import checked_factors, checked_variant
 from campaigns.workflow.queries.signatures import is_handed_in
@@ -91,6 +92,8 @@ def assign_campaign(
     Campaign._meta.get_field("variant").run_validators(variant)
     given = [name for name in _HANDED_DOWN if getattr(project, name)]
     _hand_down(actor, campaign, project, given, "campaign.joined_project", reason, variant=variant)
+    if campaign.is_running:
+        ask_for_forecast()
     return campaign
 
 

@@ -119,7 +119,7 @@ def _offer(campaign: Campaign, source: Campaign) -> Offer | None:
     if not _like_shape(design, source.design):
         return None
     strengths = _strength_ratio(material, theirs)
-    same = _same(material, theirs, ["grade", "treatment"])
+    same = _same(material, theirs, ["grade", "treatment"]) and campaign.variant == source.variant
     if same:
         why = (
             Message("borrow.same_material", "the same material")

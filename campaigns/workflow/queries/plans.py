@@ -57,6 +57,8 @@ def condition_facts(campaign: Campaign) -> list[Fact]:
     values = {
         Message("plan_facts.method", "Method"): kind_label(campaign.kind),
         Message("plan_facts.customer", "Customer"): campaign.customer,
+        Message("plan_facts.project", "Project"): str(campaign.project or ""),
+        Message("plan_facts.variant", "Variant"): campaign.variant,
         Message("plan_facts.material", "Material"): str(campaign.material or ""),
         Message("plan_facts.specimens", "Specimens"): Joined(", ", specimens),
         Message("plan_facts.rigs", "Rigs"): ", ".join(rig.name for rig in campaign.rigs.order_by("name")),

@@ -18,7 +18,8 @@ _UNITS = {unit: unit for unit in ("MPa", "mm", "mm²", "mm³", "1/mm", "Hz", "%"
 
 
 def material_facts(material: Material) -> list[Fact]:
-    return field_facts(material, *MATERIAL_FIELDS)
+    named = [Fact(name, value) for name, value in sorted(material.properties.items())]
+    return [*field_facts(material, *(name for name in MATERIAL_FIELDS if name != "properties")), *named]
 
 
 def design_facts(design: Design) -> list[Fact]:

@@ -23,7 +23,15 @@ def available_specimens(campaign: Campaign) -> QuerySet[Specimen]:
     stock = Specimen.objects.filter(
         material=campaign.material_id, design__in=_designs(campaign), state=Specimen.State.AVAILABLE
     )
-    return (stock.filter(batch=campaign.batch) if campaign.batch else stock).order_by("pk")
+    if campaign.batch:
+        return stock.filter(batch=campaign.batch).order_by("pk")
+    return stock.exclude(batch__in=variant_batches(campaign.material_id)).order_by("pk")
+
+
+def variant_batches(material: int | None) -> QuerySet[Campaign, str]:
+    """They differ from the material's other specimens, so a campaign takes them only if it names their batch."""
+    variants = Campaign.objects.filter(material=material, project__isnull=False)
+    return variants.exclude(batch="").values_list("batch", flat=True)
 
 
 def last_runs(campaign: Campaign | OuterRef) -> QuerySet[Run]:

@@ -1,4 +1,4 @@
-"""Files that belong to the record: fracture photos, rig logs, imported tables, a study's input."""
+"""Files that belong to the record: fracture photos, certificates, rig logs, imported tables, a study's input."""
 
 from pathlib import PureWindowsPath
 
@@ -9,7 +9,7 @@ from analysis import InputError
 from analysis.messages import Message
 from campaigns.base import clock, storage
 from campaigns.history.writing import created, record_event, update
-from campaigns.models import Attachment, Campaign, Role, Run, User
+from campaigns.models import Attachment, Calibration, Campaign, Material, Role, Run, User
 from campaigns.workflow.services.base import lock, lock_lab, lock_unapproved, require_reason, require_role
 
 LARGEST_MEGABYTES = 50
@@ -21,11 +21,19 @@ def add_attachment(
     file: File,
     campaign: Campaign | None = None,
     run: Run | None = None,
+    material: Material | None = None,
+    batch: str = "",
+    calibration: Calibration | None = None,
     description: str = "",
     largest_megabytes: int = LARGEST_MEGABYTES,
 ) -> Attachment:
-    """Attach a file to a run, a campaign or, with neither, the lab. The same file again adds nothing."""
+    """Attach a file to a run, a campaign, a material, its batch, a calibration or else the lab, but never twice."""
     require_role(actor, Role.OPERATOR, Role.MANAGER)
+    if batch and not (material and material.specimens.filter(batch=batch).exists()):
+        raise InputError(
+            Message("attachment.no_such_batch", "This material has no specimens of the batch {batch}.", batch=batch),
+            field="batch",
+        )
     if file.size > largest_megabytes * 1024 * 1024:
         raise InputError(
             Message(
@@ -44,6 +52,7 @@ def add_attachment(
         else:
             lock_lab()
         same = {"campaign": campaign, "run": run, "sha256": sha256, "name": name, "description": description}
+        same |= {"material": material, "batch": batch, "calibration": calibration}
         if known := Attachment.objects.filter(**same, withdrawal_reason="").first():
             return known
         attachment = Attachment(**same, size=size, added_by=actor, added_at=clock.now())
@@ -58,11 +67,13 @@ def withdraw_attachment(*, actor: User, attachment: Attachment, reason: str) -> 
     """Mark it as withdrawn. The file stays, for the auditor."""
     require_role(actor, Role.MANAGER, *([Role.OPERATOR] if attachment.added_by == actor else []))
     reason = require_reason(reason)
-    if attachment.campaign is None:
+    if attachment.owner is None:
         raise InputError(
             Message("attachment.is_input", "This file is the input of a study or a specimen list, and stays with it.")
         )
-    campaign = lock_unapproved(attachment.campaign)
+    campaign = attachment.campaign and lock_unapproved(attachment.campaign)
+    if campaign is None:
+        lock_lab()
     attachment = lock(attachment)
     if not attachment.withdrawal_reason:
         record_event(

@@ -140,6 +140,8 @@ def _mark(campaigns: QuerySet[Campaign], findings: Iterable[Finding], actor: Use
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        value = "; ".join(f"{name}: {text}" for name, text in sorted(value.items()))
     if value is None or value == "":
         return Message("finding.no_value", "none")
     return exact(value) if isinstance(value, int | float) else f"“{value}”"

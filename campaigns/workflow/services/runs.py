@@ -22,6 +22,7 @@ from campaigns.workflow.kinds import is_gear, is_static
 from campaigns.workflow.queries.calibrations import calibration_in_force
 from campaigns.workflow.queries.rigs import RigState
 from campaigns.workflow.queries.steps import CHECKLIST, Step, next_step, same_level
+from campaigns.workflow.queries.stock import variant_batches
 from campaigns.workflow.rules import advice_to_store
 from campaigns.workflow.services.base import lock, lock_unapproved, require_role
 
@@ -269,6 +270,16 @@ def require_own_specimen(campaign: Campaign, specimen: Specimen) -> None:
         raise InputError(
             Message(
                 "run.other_batch", "{specimen} is not of the batch {batch}.", specimen=specimen, batch=campaign.batch
+            ),
+            field="specimen",
+        )
+    if not campaign.batch and specimen.batch and specimen.batch in variant_batches(campaign.material_id):
+        raise InputError(
+            Message(
+                "run.batch_of_variant",
+                "{specimen} is of the batch {batch}, which is kept for a project's variant.",
+                specimen=specimen,
+                batch=specimen.batch,
             ),
             field="specimen",
         )

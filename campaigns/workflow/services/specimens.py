@@ -30,6 +30,8 @@ from campaigns.workflow.services.measuring import measure_specimen
 _SHAPE_FIELDS = ("kind", "notches", "loading", *dict.fromkeys(n for names in LOADING_FIELDS.values() for n in names))
 DESIGN_FIELDS = ("name", *_SHAPE_FIELDS, *NOTCH_FIELDS)
 LARGEST_BATCH = 50_000
+MOST_PROPERTIES = 30
+_LONGEST_PROPERTY = 200
 
 _OF_CHECKS = ("thickness", "tolerance")
 """Measurements are held against these, but no setting comes from them."""
@@ -212,7 +214,24 @@ def _require_new_codes(codes: Sequence[str]) -> None:
             )
 
 
+def _check_properties(properties: Any) -> None:
+    texts = [*properties, *properties.values()] if isinstance(properties, dict) else [None]
+    if len(texts) > 2 * MOST_PROPERTIES or not all(
+        isinstance(text, str) and text.strip() and len(text) <= _LONGEST_PROPERTY for text in texts
+    ):
+        raise InputError(
+            Message(
+                "material.properties",
+                "Give at most {most} properties, each a name and a value of up to {longest} characters.",
+                most=MOST_PROPERTIES,
+                longest=_LONGEST_PROPERTY,
+            ),
+            field="properties",
+        )
+
+
 def _check_material(material: Material) -> None:
+    _check_properties(material.properties)
     material.clean_fields()
     if material.yield_strength and material.tensile_strength and material.yield_strength > material.tensile_strength:
         raise InputError(

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ from campaigns.workflow.queries.bookings import coming_bookings
 from campaigns.workflow.queries.offers import planned_runs
 from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.queries.stock import available_specimens
+from campaigns.workflow.queries.usage import Usage, usage_of
 from campaigns.workflow.riglogs.live import live_runs
 from campaigns.workflow.services.rehearsals import lab_rates
 from campaigns.workflow.week.hours import moment_of, shifts_from
@@ -48,6 +50,7 @@ class _Entry:
     deadline: Deadline
     notes: list[str]
     queue: Queue | None = None
+    to_go: tuple[float, float] = (0, 0)
 
     @property
     def claim(self) -> tuple[int, date, int]:
@@ -130,6 +133,9 @@ class _Lab:
                 )
             )
         needed = (plan.planned or 0) - campaign.tests_done - len(runs)
+        specimens = max(needed + len(runs), 0) if plan.raises_specimens else np.isfinite(tests.cycles).sum() / FUTURES
+        frequency_hz = fmean(state.rig.frequency_hz for state in states)
+        entry.to_go = Usage(float(specimens), float(np.nansum(tests.cycles)) / FUTURES / frequency_hz / 3600)
         if (short := needed - available_specimens(campaign).count()) > 0:
             entry.notes.append(
                 Plural(
@@ -157,7 +163,9 @@ class _Lab:
 
 def forecast_answer(progress: Callable[[float], None] = lambda share: None) -> Answer:
     lab, entries = _Lab(), []
-    campaigns = list(to_forecast().select_related("deadline", "design", "second_design").prefetch_related("rigs"))
+    campaigns = list(
+        to_forecast().select_related("deadline", "project", "design", "second_design").prefetch_related("rigs")
+    )
     for done, campaign in enumerate(campaigns):
         progress(0.7 * done / len(campaigns))
         entries.append(lab.entry(campaign))
@@ -165,11 +173,11 @@ def forecast_answer(progress: Callable[[float], None] = lambda share: None) -> A
     queues = [*(entry.queue for entry in entries if entry.queue), *lab.other_runs()]
     simulated = [entry for entry in entries if entry.queue]
     bars: list[Bar] = []
-    rows, another = {}, []
+    rows, another, projects = {}, [], []
     if queues:
         simulation = Simulation(lab.workshop, queues)
         ends = simulation.ends()
-        rows = _outlooks(lab, simulated, ends)
+        rows, projects = _outlooks(lab, simulated, ends), _projects(lab, simulated, ends)
         simulation.run(_most_typical(ends), bars)
         progress(0.8)
         another = [_with_another(lab, rig, simulated, queues, rows) for rig in _worth_trying(simulated, rows, bars)]
@@ -187,19 +195,38 @@ def forecast_answer(progress: Callable[[float], None] = lambda share: None) -> A
         if bar.start < 24 * TIMELINE_DAYS
     ]
     numbers = {"made_at": lab.time(0), "campaigns": listed, "another_rig": another, "timeline": timeline}
+    numbers["projects"] = projects
     return Answer(numbers=with_messages(numbers), summary=Summary(headline=_headline(listed)))
 
 
 def _outlooks(lab: _Lab, entries: Sequence[_Entry], ends: Floats) -> dict[int, dict[str, Any]]:
-    rows = {}
-    for entry, own, likely, safe in zip(entries, ends.T, reached_by(ends, 0.5), reached_by(ends, 0.9), strict=False):
-        row: dict[str, Any] = {"likely_end": lab.time(likely), "end_90": lab.time(safe), "late_probability": None}
-        row["verdict"] = "no_due_date" if math.isfinite(likely) else "unknown"
-        if due_on := entry.deadline.due_on:
-            due = lab.hours(moment_of(due_on + timedelta(days=1)))
-            row["late_probability"] = round(float(np.mean(own > due)), 3)
-            row["verdict"] = "late" if likely > due else "at_risk" if safe > due else "on_time"
-        rows[entry.campaign.pk] = row
+    return {
+        entry.campaign.pk: _outlook(lab, own, entry.deadline.due_on)
+        for entry, own in zip(entries, ends.T, strict=False)
+    }
+
+
+def _outlook(lab: _Lab, ends: Floats, due_on: date | None) -> dict[str, Any]:
+    likely, safe = (reached_by(ends[:, None], share)[0] for share in (0.5, 0.9))
+    row: dict[str, Any] = {"likely_end": lab.time(likely), "end_90": lab.time(safe), "late_probability": None}
+    row["verdict"] = "no_due_date" if math.isfinite(likely) else "unknown"
+    if due_on:
+        due = lab.hours(moment_of(due_on + timedelta(days=1)))
+        row["late_probability"] = round(float(np.mean(ends > due)), 3)
+        row["verdict"] = "late" if likely > due else "at_risk" if safe > due else "on_time"
+    return row
+
+
+def _projects(lab: _Lab, entries: Sequence[_Entry], ends: Floats) -> list[dict[str, Any]]:
+    """In each future, a project ends with the last of its campaigns. `usage` is what it will have taken by then."""
+    rows = []
+    for project in dict.fromkeys(entry.campaign.project for entry in entries if entry.campaign.project):
+        own = {place: entry for place, entry in enumerate(entries) if entry.campaign.project == project}
+        usage = np.sum([usage_of(project.campaigns.all()), *(entry.to_go for entry in own.values())], axis=0)
+        rows.append(
+            {"project": project.pk, "campaigns": [entry.campaign.pk for entry in own.values()], "usage": usage.tolist()}
+            | _outlook(lab, ends[:, list(own)].max(axis=1), project.due_on)
+        )
     return rows
 
 

@@ -17,7 +17,7 @@ from campaigns.workflow.services.fractures import change_fracture_lists
 from campaigns.workflow.services.run_events import inspect_run
 from campaigns.workflow.week.services import set_deadline, set_working_hours
 from tests.support.evidence import PHOTO, FullLab, behind_the_triggers, delete, events_of, rehash, shared_by_tests, sql
-from tests.support.projects import some_project
+from tests.support.projects import some_goods, some_project
 from tests.support.rig_logs import log_records
 from tests.support.week import some_booking
 
@@ -35,8 +35,8 @@ def _records_of_rarer_kinds(request, lab, db):
     kind = request.getfixturevalue("kind") if "kind" in request.fixturenames else ""
     if kind in ("logreading", "logsettings", "rigtoken"):
         log_records(lab)
-    elif kind == "project":
-        some_project(lab)
+    elif kind in ("project", "goods"):
+        some_goods(lab, some_project(lab))
     elif kind == "runevent":
         inspect_run(actor=lab.operator, run=lab.running, cycles=10)
     elif kind == "fracturelists":

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET
@@ -39,8 +39,9 @@ def attach(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs_role(Role.OPERATOR, Role.MANAGER)
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
-    attachment = get_object_or_404(Attachment, pk=pk, campaign__isnull=False)
-    owner = attachment.run or attachment.campaign
+    attachment = get_object_or_404(Attachment, pk=pk)
+    if (owner := attachment.owner) is None:
+        raise Http404
     return form_page(
         request,
         ReasonForm(posted(request)),
@@ -48,7 +49,7 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
         title=Message("page.withdraw_file", "Withdraw {file}", file=attachment),
         lead=_("The file is kept for the auditor, and marked as withdrawn."),
         button=_("Withdraw"),
-        back=owner.get_absolute_url() if owner else "",
+        back=owner.get_absolute_url(),
     )
 
 

@@ -39,7 +39,7 @@ class CompareForm(Form):
 
 @require_GET
 def campaign_list(request: HttpRequest) -> HttpResponse:
-    campaigns = Campaign.objects.select_related("material").order_by("-pk")
+    campaigns = Campaign.objects.select_related("material", "order").order_by("-pk")
     return render(request, "campaigns/list.html", listing(request, CampaignFilter, campaigns))
 
 

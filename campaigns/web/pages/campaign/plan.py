@@ -17,7 +17,7 @@ from analysis import InputError, NotEstimable
 from analysis.messages import Joined, Message
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
-from campaigns.models import Campaign, Design, Material, Rig, Role, Specimen
+from campaigns.models import Campaign, Design, Material, Project, Rig, Role, Specimen
 from campaigns.web.forms.campaigns import ConditionsForm, SubjectForm
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.inputs.base import Form, ReasonForm, errors_onto
@@ -39,12 +39,21 @@ def choose_kind(request: HttpRequest) -> HttpResponse:
 
 @needs_role(Role.MANAGER)
 def new(request: HttpRequest, kind: str) -> HttpResponse:
-    """The query may fill the form: `material`, `design`, `from` (a standard gear campaign), and `values` as JSON."""
     if kind not in KINDS:
         raise Http404
+    page = new_plan_page(request, kind)
+    if all(form.is_valid() for form in page["forms"]):
+        with errors_onto(*page["forms"]):
+            campaign = services.plan_campaign(actor=actor(request), kind=kind, **plan_values(page["forms"]))
+            return redirect("campaign-plan", campaign.pk)
+    return render(request, "campaigns/form.html", page)
+
+
+def new_plan_page(request: HttpRequest, kind: str) -> dict[str, Any]:
+    """The query may fill the form: `material`, `design`, `from` (a standard gear campaign), and `values` as JSON."""
     chosen = KINDS[kind]
     given = _given_values(request)
-    initial = {"code": _free_code(), **_stock_for(request, chosen), **{n: v for n, v in given.items() if n != "plan"}}
+    initial = {"code": free_code(), **_stock_for(request, chosen), **{n: v for n, v in given.items() if n != "plan"}}
     initial = dict(chosen.usual) | initial
     if initial["design"] and initial["design"].is_gear:  # A tooth is loaded from zero, whatever the method.
         initial |= {"convention": "maximum", "stress_ratio": 0}
@@ -54,12 +63,8 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
     if suggested.get("step") and initial["design"]:
         suggested["step"] = plans.settable_step(suggested["step"], initial["design"], initial["rigs"])
     plan = {**given.get("plan", {}), **_levels_from_earlier(request, chosen)}
-    page_forms = _forms(request, kind, None, initial, {**suggested, **chosen.form.initial_from(plan)})
-    if all(form.is_valid() for form in page_forms):
-        with errors_onto(*page_forms):
-            campaign = services.plan_campaign(actor=actor(request), kind=kind, **_values(page_forms))
-            return redirect("campaign-plan", campaign.pk)
-    context = {
+    page_forms = plan_forms(request, kind, None, initial, {**suggested, **chosen.form.initial_from(plan)})
+    return {
         "title": Message("page.plan", "Plan: {method}", method=chosen.label),
         "lead": chosen.purpose,
         "forms": page_forms,
@@ -68,7 +73,6 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
         "missing": _missing_records(request, chosen, initial["design"]),
         "earlier": plans.level_sources(chosen)[:10],
     }
-    return render(request, "campaigns/form.html", context)
 
 
 @needs_role(Role.MANAGER)
@@ -77,10 +81,10 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
     initial = {name: getattr(campaign, name) for name in (*services.AMENDABLE, *services.FIXED_AT_START)}
     initial["rigs"] = list(campaign.rigs.all())
     plan = KINDS[campaign.kind].form.initial_from(campaign.plan) if campaign.kind in KINDS else {}
-    page_forms = _forms(request, campaign.kind, campaign, initial, plan)
+    page_forms = plan_forms(request, campaign.kind, campaign, initial, plan)
     if all(form.is_valid() for form in page_forms):
         with errors_onto(*page_forms):
-            values = _values(page_forms)
+            values = plan_values(page_forms)
             if borrowed := campaign.plan.get(BORROWED_FROM):  # It has a page of its own.
                 values["plan"][BORROWED_FROM] = borrowed
             services.change_plan(actor=actor(request), campaign=campaign, **values)
@@ -173,7 +177,7 @@ def _with_reason(request: HttpRequest, pk: int, service: Any, verb: str, lead: s
     )
 
 
-def _forms(
+def plan_forms(
     request: HttpRequest, kind: str, campaign: Campaign | None, initial: dict[str, Any], plan: dict[str, Any]
 ) -> list[Form]:
     data = posted(request)
@@ -184,7 +188,7 @@ def _forms(
     ]
 
 
-def _values(page_forms: list[Form]) -> dict[str, Any]:
+def plan_values(page_forms: list[Form]) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for form in page_forms:
         values |= {"plan": form.plan()} if isinstance(form, PlanForm) else form.cleaned_data
@@ -272,9 +276,7 @@ def _missing_records(request: HttpRequest, kind: Kind, design: Design | None) ->
     return format_html_join(", ", '<a href="{}">{}</a>', links)
 
 
-def _free_code() -> str:
-    stem = f"C{clock.today():%Y}-"
-    endings = (
-        code[len(stem) :] for code in Campaign.objects.filter(code__startswith=stem).values_list("code", flat=True)
-    )
+def free_code(model: type[Campaign | Project] = Campaign, letter: str = "C") -> str:
+    stem = f"{letter}{clock.today():%Y}-"
+    endings = (code[len(stem) :] for code in model.objects.filter(code__startswith=stem).values_list("code", flat=True))
     return f"{stem}{max((int(ending) for ending in endings if ending.isdecimal()), default=0) + 1:03}"

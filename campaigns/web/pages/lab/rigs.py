@@ -42,7 +42,9 @@ def rig(request: HttpRequest, pk: int) -> HttpResponse:
         "runs": [(run, runout_expected_at(run)) for run in state.open_runs],
         "facts": _facts(shown),
         "campaigns": shown.campaigns.filter(status=Campaign.Status.RUNNING).order_by("-pk")[:20],
-        "calibrations": shown.calibrations.select_related("withdrawal").order_by("-calibrated_on", "-pk"),
+        "calibrations": shown.calibrations.select_related("withdrawal")
+        .prefetch_related("attachments__added_by")
+        .order_by("-calibrated_on", "-pk"),
         "load_checks": shown.load_checks.select_related("recorded_by").order_by("-pk")[:_LOAD_CHECKS_SHOWN],
     }
     return render(request, "lab/rig.html", context)

@@ -100,6 +100,7 @@ def specimen(request: HttpRequest, pk: int) -> HttpResponse:
         "specimen": shown,
         "facts": field_facts(shown, *DIMENSIONS, "batch", "pinion", "wheel", "note", "scrap_reason"),
         "runs": [(run, run.current_result()) for run in tests],
+        "certificates": shown.material.attachments.filter(batch__in=["", shown.batch], withdrawal_reason=""),
         "measurable": measurable(shown.design),
         "warnings": [
             *off_tolerance(shown.design, shown.dimensions),
@@ -111,9 +112,10 @@ def specimen(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs_role(Role.MANAGER)
 def batch_new(request: HttpRequest) -> HttpResponse:
-    """The query may name the `material`, the `design`, and the `campaign` to go back to."""
+    """The query may name the `material`, the `design`, the `batch`, and the `campaign` to go back to."""
     newest = {"material": Material.objects.order_by("pk").last(), "design": Design.objects.order_by("pk").last()}
     initial = {name: request.GET.get(name) or record for name, record in newest.items()}
+    initial["batch"] = request.GET.get("batch")
 
     def save(data: dict[str, Any]) -> str:
         codes = services.numbered_codes(data.pop("code_start"), data.pop("count"), data.pop("first_number"))
@@ -169,6 +171,9 @@ def _record_page(
         "change_url": reverse(f"{name}-change", args=[record.pk]),
         "query": urlencode({name: record.pk}),
         "in_stock": record.specimens.filter(state=Specimen.State.AVAILABLE).count(),
+        "certificates": record.attachments.select_related("added_by").order_by("pk")
+        if isinstance(record, Material)
+        else None,
         "campaigns": record.campaigns.order_by("-pk")[:20],
     }
     return render(request, "lab/record.html", context)

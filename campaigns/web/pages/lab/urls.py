@@ -1,13 +1,15 @@
 from django.urls import path
 
-from campaigns.web.pages.lab import dashboard, labels, rigs, specimens
+from campaigns.web.pages.lab import certificates, dashboard, labels, rigs, search, specimens
 
 urlpatterns = [
     path("", dashboard.dashboard, name="home"),
+    path("search/", search.search, name="search"),
     path("materials/", specimens.material_list, name="materials"),
     path("materials/new/", specimens.material_new, name="material-new"),
     path("materials/<id:pk>/", specimens.material, name="material"),
     path("materials/<id:pk>/change/", specimens.material_change, name="material-change"),
+    path("materials/<id:pk>/certificate/", certificates.for_material, name="material-certificate"),
     path("designs/", specimens.design_list, name="designs"),
     path("designs/new/", specimens.design_new, name="design-new"),
     path("designs/<id:pk>/", specimens.design, name="design"),
@@ -26,6 +28,7 @@ urlpatterns = [
     path("rigs/<id:pk>/change/", rigs.change, name="rig-change"),
     path("rigs/<id:pk>/status/", rigs.status, name="rig-status"),
     path("rigs/<id:pk>/calibrate/", rigs.calibrate, name="rig-calibrate"),
+    path("calibrations/<id:pk>/certificate/", certificates.for_calibration, name="calibration-certificate"),
     path("calibrations/<id:pk>/withdraw/", rigs.withdraw_calibration, name="calibration-withdraw"),
     path("rigs/<id:pk>/load-check/", rigs.load_check, name="rig-load-check"),
     path("rigs/<id:pk>/results/", rigs.results, name="rig-results"),

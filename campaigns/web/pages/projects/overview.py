@@ -6,6 +6,7 @@ from django.views.decorators.http import require_GET
 
 from campaigns.models import Project
 from campaigns.workflow.projects.comparison import ask_for_comparison
+from campaigns.workflow.projects.outlook import outlook_of
 from campaigns.workflow.queries.projects import variants_of
 
 
@@ -16,4 +17,5 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     if getattr(request, "htmx", False) and request.GET.get("shown") == comparison.stamp:
         return HttpResponse(status=204)
     context = {"project": project, "tab": "overview", "variants": variants_of(project), "comparison": comparison}
+    context["outlook"] = outlook_of(project)
     return render(request, "projects/overview.html", context)

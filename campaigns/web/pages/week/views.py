@@ -13,6 +13,7 @@ from django.views.decorators.http import require_GET, require_POST
 
 from analysis.messages import Message
 from campaigns.models import Booking, Campaign, Forecast, Role
+from campaigns.web.forms.projects import leave_to_project
 from campaigns.web.forms.week import DAY_FIELDS, BookingForm, DeadlineForm, HoursForm
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.web.pages.week.timeline import timeline
@@ -79,9 +80,11 @@ def hours(request: HttpRequest) -> HttpResponse:
 @needs_role(Role.MANAGER)
 def deadline(request: HttpRequest, pk: int) -> HttpResponse:
     campaign, back = get_campaign(pk), reverse("week")
+    form = DeadlineForm(posted(request), initial=vars(services.deadline_of(campaign)))
+    leave_to_project(form, "due_on", campaign.project, "due_on")
     return form_page(
         request,
-        DeadlineForm(posted(request), initial=vars(services.deadline_of(campaign))),
+        form,
         lambda values: services.set_deadline(actor=actor(request), campaign=campaign, **values) and back,
         title=Message("page.deadline", "Due date and priority of {campaign}", campaign=campaign),
         lead=_("They are no part of its plan or report, so a change needs no reason."),
