@@ -18,6 +18,7 @@ COMMANDS = {
     "next": "advise the next level from the results so far",
     "analyse": "evaluate a table of results",
     "compare": "test whether two series of results differ",
+    "check-batch": "test whether a batch is weaker than a reference S-N series",
     "plan": "sample sizes, savings and rehearsals, before testing",
     "gear-torque": "tooth factors and the torque for a root stress",
     "weakest-link": "life of a part from its finite-element table",

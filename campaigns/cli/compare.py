@@ -1,16 +1,12 @@
 """`runout compare A B`: test whether two series of results differ."""
 
 import argparse
-from pathlib import Path
 
-from analysis import InputError
-from analysis.messages import Joined, Message
 from campaigns.cli.output import add_output_options, show
-from campaigns.cli.table_input import add_table_options, load_table
+from campaigns.cli.table_input import add_table_options
+from campaigns.cli.two_series import load_two, names_of
 from campaigns.evaluators import Options
 from campaigns.evaluators.comparison.series import compare
-from campaigns.tables import ResultsTable
-from campaigns.tables.choices import CONVENTION_NAMES
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,44 +24,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.first == args.second == "-":
-        raise InputError(Message("cli.one_standard_input", "Only one of the two series can come from standard input."))
     args.all_broke |= args.static
-    notches = args.notches or (None, None)
-    first, second = _load(args.first, notches[0], args), _load(args.second, notches[1], args)
-    if first.unit != second.unit:
-        raise InputError(
-            Message(
-                "cli.series_units",
-                "The first series is in {first}, but the second in {second}.",
-                first=first.unit,
-                second=second.unit,
-            )
-        )
-    if first.convention and second.convention and first.convention != second.convention:
-        one, other = CONVENTION_NAMES[first.convention], CONVENTION_NAMES[second.convention]
-        raise InputError(
-            Message(
-                "cli.series_conventions",
-                "The first series gives the {first}, but the second the {second}.",
-                first=one,
-                second=other,
-            )
-        )
+    first, second = load_two(args, needs=("stress",) if args.static else (), notches=args.notches)
     options = Options(
         confidence=args.confidence, runout_cycles=args.runout_cycles, unit=first.unit, quantity=first.quantity
     )
-    show(compare(first.observations, second.observations, options, names=_names(args), static=args.static), args)
-
-
-def _load(path: str, notches: int | None, args: argparse.Namespace) -> ResultsTable:
-    flags = argparse.Namespace(**{**vars(args), "notches": notches})
-    try:
-        return load_table(path, flags, needs=("stress",) if args.static else ())
-    except InputError as error:
-        raise InputError(Joined(": ", [path, str(error)]), field=error.field) from None
-
-
-def _names(args: argparse.Namespace) -> tuple[str, str]:
-    first, second = args.names or (Path(args.first).stem, Path(args.second).stem)
-    return ("A", "B") if first == second or "-" in (first, second) else (first, second)
+    show(compare(first.observations, second.observations, options, names=names_of(args), static=args.static), args)

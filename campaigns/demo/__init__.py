@@ -11,6 +11,7 @@ from campaigns.demo.campaigns import begin_campaigns, run_bar_tests, run_gear_te
 from campaigns.demo.lab import PEOPLE, equip_lab
 from campaigns.demo.orders import run_orders
 from campaigns.demo.part import add_part
+from campaigns.demo.product import check_batches
 from campaigns.demo.project import run_project
 from campaigns.demo.signoff import sign_campaigns
 from campaigns.demo.week import plan_week
@@ -25,6 +26,7 @@ _STAGES = (
     ("signed reports", sign_campaigns),
     ("a part's life", add_part),
     ("the week", plan_week),
+    ("a product's batches", check_batches),
 )
 
 

@@ -17,8 +17,12 @@ def sign_campaigns(lab: Lab) -> None:
         address="No such lab exists, and nothing was tested.",
     )
     for campaign in Campaign.objects.filter(code__in=[*APPROVED, WAITING]).order_by("pk"):
-        run_evaluation(campaign.evaluations.latest("version").pk)
-        seen = sign_off_of(campaign).content_sha256
-        steps = [("operator", sign_as_performer), ("manager", approve_campaign)]
-        for name, sign in steps if campaign.code in APPROVED else steps[:1]:
-            sign(actor=lab.people[name], campaign=campaign, content_sha256=seen, password=lab.passwords[name])
+        sign(lab, campaign, approve=campaign.code in APPROVED)
+
+
+def sign(lab: Lab, campaign: Campaign, *, approve: bool) -> None:
+    run_evaluation(campaign.evaluations.latest("version").pk)
+    seen = sign_off_of(campaign).content_sha256
+    steps = [("operator", sign_as_performer), ("manager", approve_campaign)]
+    for name, step in steps if approve else steps[:1]:
+        step(actor=lab.people[name], campaign=campaign, content_sha256=seen, password=lab.passwords[name])

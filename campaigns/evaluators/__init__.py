@@ -62,4 +62,8 @@ def evaluate(method: str, observations: Sequence[Observation], options: Options 
         options = replace(options, stress_ratio=ratios.pop())
     method = method_under(method, options.rule)
     answer = import_module(f"{__name__}.{_MODULES[method]}").evaluate(observations, options)
+    if options.reference:
+        from campaigns.evaluators.batches.check import led_by_batch_check
+
+        answer = led_by_batch_check(answer, observations, options)
     return within_scope(with_order(answer, method, observations, options), options)

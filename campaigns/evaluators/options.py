@@ -1,11 +1,11 @@
 """What can be asked of an evaluation, beyond the results themselves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from analysis.errors import InputError, require_positive, require_probability, require_safe_confidence
 from analysis.messages import Message
-from analysis.plain import make_native
+from analysis.plain import LEFT_OUT_IF_EMPTY, make_native
 from analysis.wording import as_given
 from campaigns.evaluators.labels import with_aside
 
@@ -127,6 +127,8 @@ class Options:
     """How far the two guesses may be off, as in `analysis.limit.Guess`."""
     memory: dict[str, Any] | None = None
     """What earlier campaigns lend: a plain `analysis.memory.Memory`."""
+    reference: dict[str, Any] | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)
+    """The results are a batch, to be checked against this plain `batches.reference.Reference`."""
     slope: float | None = None
     """The assumed S-N exponent, where an adaptive plan uses the lives too."""
     knee_cycles: float | None = None

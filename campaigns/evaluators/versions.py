@@ -1,7 +1,7 @@
 """Each evaluator's version. Raise it when a number or a decision changes for any input, and only then.
 
 Other words and further keys are no new version. A change to shared code raises every evaluator that it reaches. What
-was wrong before goes into `superseded/faults.py`.
+was wrong before goes into `superseded/faults.py`. The check of a batch, and with it the S-N curve, reaches "life".
 """
 
 VERSIONS = {

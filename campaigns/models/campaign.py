@@ -72,6 +72,10 @@ class Campaign(Recorded):
         verbose_name=Message("model.project", "project"),
     )
     variant = models.CharField(Message("field.campaign.variant", "variant"), max_length=200, blank=True)
+    checked_against = models.JSONField(
+        Message("field.campaign.checked_against", "checked against"), null=True, blank=True
+    )
+    """Of a product's batch: the reference's name and results, as they stood when the check was planned."""
 
     # An imported campaign may have no material, design or rig.
     material = models.ForeignKey(Material, models.PROTECT, null=True, blank=True, related_name="campaigns")

@@ -37,6 +37,15 @@ class Project(Recorded):
         blank=True,
         help_text=Message("field.project.reference.help", "The others are compared with it. By default the first."),
     )
+    reference_campaign = models.ForeignKey(
+        "Campaign",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="products",
+        verbose_name=Message("field.project.reference_campaign", "reference of its batches"),
+    )
+    """It makes the project a product, whose campaigns are checks of its batches."""
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField()
 
@@ -44,7 +53,7 @@ class Project(Recorded):
         return self.code
 
     def get_absolute_url(self) -> str:
-        return reverse("project", args=[self.pk])
+        return reverse("product" if self.reference_campaign_id else "project", args=[self.pk])
 
     @property
     def combinations(self) -> dict[str, dict[str, str]]:

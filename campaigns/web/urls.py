@@ -27,6 +27,7 @@ urlpatterns = [
             "lab",
             "campaign",
             "projects",
+            "products",
             "riglogs",
             "orders",
             "planning",

@@ -265,6 +265,7 @@ def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Optio
         unit=campaign.unit,
         quantity=quantity_of(campaign),
         memory=campaign.procedure_settings.get("memory"),
+        reference=campaign.checked_against,
         stress_ratio=campaign.stress_ratio,
         stress_correction=campaign.stress_correction,
         basis_over_correction=campaign.basis_over_correction,

@@ -81,6 +81,8 @@ class Wording:
             yield from self._plan(value or {})
         elif name == "stress_correction" and self.campaign_kind in KINDS and not KINDS[self.campaign_kind].gear:
             return
+        elif (kind, name) == ("campaign", "checked_against") and value:
+            yield name, Message("batch.reference", "Reference"), text_of(value["name"])
         elif (kind, name) == ("study", "kind"):
             yield name, Message("audit.label.kind", "Kind"), label_of(value)
         elif (kind, name) == ("study", "inputs"):  # The title names the campaign, which the inputs hold by its id.

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import msgspec
 
 from analysis.messages import Message
+from analysis.plain import LEFT_OUT_IF_EMPTY
 from analysis.stored_messages import restore_messages, with_messages
 from campaigns.evidence.signing.statements import sha256_of
 from campaigns.history.hashing import canonical
@@ -53,6 +54,8 @@ class Content:
     chapters: Sequence[Chapter]
     photos: Sequence[Photo] = ()
     logo_sha256: str = ""
+    brief: bool = field(default=False, metadata=LEFT_OUT_IF_EMPTY)
+    """It is set closely, to fit on one page."""
     last_change: str
 
     @cached_property

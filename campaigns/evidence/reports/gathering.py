@@ -9,6 +9,7 @@ from analysis.messages import Day, Joined, Message, Plural, all_of, sentences
 from analysis.wording import exact
 from campaigns.base.languages import reading_in
 from campaigns.evidence.reports import order, results, setup
+from campaigns.evidence.reports.batch import on_one_page
 from campaigns.evidence.reports.content import Chapter, Content, report_number
 from campaigns.evidence.reports.letterhead import letterhead
 from campaigns.evidence.reports.tested import Tested, load_tested
@@ -60,7 +61,7 @@ def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
         ),
         Chapter(Message("section.attachments", "Attachments"), results.attachments(campaign)),
     ]
-    return Content(
+    content = Content(
         code=campaign.code,
         revision=campaign.revision,
         title=campaign.title,
@@ -75,6 +76,7 @@ def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
         logo_sha256=lab.logo.sha256 if lab.logo else "",
         last_change=_last_change(campaign),
     )
+    return on_one_page(content, tested) if campaign.checked_against else content
 
 
 def fault_notes(campaign: Campaign, evaluation: Evaluation | None) -> list[str]:

@@ -109,6 +109,7 @@ def _report(content: Content, issue: Issue) -> dict[str, Any]:
         "title": content.title,
         "lab": {"name": content.lab_name, "address": content.lab_address},
         "replaces": content.replaces,
+        "brief": content.brief,
         "overview": plain(content.overview),
         "result": {
             **{"headline": result.headline, "detail": result.detail, "caveats": list(result.caveats)},

@@ -2,6 +2,8 @@
 #let report = json(bytes(sys.inputs.report))
 #let says = report.says
 #let draft = report.approved == none
+// A batch's report is set closely, to fit on one page.
+#let by-length(usual, brief) = if report.brief { brief } else { usual }
 
 #let ink = rgb("#1b2530")
 #let muted = rgb("#55626f")
@@ -9,8 +11,8 @@
 #let rule = 0.4pt + rgb("#c9d1d9")
 #let pale = rgb("#eef3f8")
 #let alert = rgb("#a3221b")
-#let side-margin = 21mm
-#let foot-margin = 22mm
+#let side-margin = by-length(21mm, 16mm)
+#let foot-margin = by-length(22mm, 16mm)
 
 #set document(title: if draft { says.draft_document } else { says.document }, author: report.lab.name)
 #pdf.attach(
@@ -22,7 +24,7 @@
 )
 
 // No fallback beyond the named fonts: the result must be the same on every machine.
-#set text(font: ("Libertinus Serif", "DejaVu Sans"), fallback: false, size: 10.5pt, fill: ink, lang: report.language)
+#set text(font: ("Libertinus Serif", "DejaVu Sans"), fallback: false, size: by-length(10.5pt, 9pt), fill: ink, lang: report.language)
 #set text(hyphenate: false, ligatures: false, number-type: "lining")
 #set par(leading: 0.55em, spacing: 0.9em)
 #show regex("\b(σ_Flim|Y_ST|Y_F|Y_S|S_G|m_F|Y_P|z_P)\b"): symbol => {
@@ -55,13 +57,13 @@
 // What could be taller than a page must be allowed to break, or its end would be lost.
 #let is-tall(value) = value.len() > 400 or value.matches("\n").len() > 6
 #let mono(value) = text(font: "DejaVu Sans Mono", size: 7.6pt, value)
-#let small(body) = text(size: 9pt, fill: muted, body)
+#let small(body) = text(size: by-length(9pt, 8pt), fill: muted, body)
 #let eyebrow(body) = text(size: 8pt, fill: muted, tracking: 0.06em, body)
 #let stamp = text(fill: alert, weight: "bold", tracking: 0.08em, says.draft)
 
 #set page(
   paper: "a4",
-  margin: (x: side-margin, top: 23mm, bottom: foot-margin),
+  margin: (x: side-margin, top: by-length(23mm, 19mm), bottom: foot-margin),
   header: context if counter(page).get().first() > 1 {
     set text(size: 8.5pt, fill: muted)
     grid(columns: (1fr, auto), gutter: 8mm, shortened(report.lab.name, 50), filled(says.header, shortened(report.number, 40)))
@@ -81,8 +83,8 @@
 )
 
 #set heading(numbering: (first, ..rest) => if rest.pos() == () { str(first) })
-#show heading.where(level: 1): it => block(above: 7.5mm, below: 3.2mm, sticky: true, {
-  set text(size: 13pt, fill: brand)
+#show heading.where(level: 1): it => block(above: by-length(7.5mm, 4mm), below: by-length(3.2mm, 2mm), sticky: true, {
+  set text(size: by-length(13pt, 10.5pt), fill: brand)
   box(width: 7.5mm, counter(heading).display())
   it.body
 })
@@ -90,7 +92,7 @@
 
 #let fact-rows(list, label-width) = grid(
   columns: (label-width, 1fr),
-  inset: (x, y) => (y: 1.25mm, right: if x == 0 { 3mm } else { 0mm }),
+  inset: (x, y) => (y: by-length(1.25mm, 0.9mm), right: if x == 0 { 3mm } else { 0mm }),
   stroke: (x, y) => if y > 0 { (top: 0.3pt + rgb("#e1e6eb")) },
   ..list
     .map(fact => (
@@ -156,7 +158,7 @@
     block(breakable: data.rows.len() > 6 or data.rows.flatten().any(is-tall), table(
       columns: widths,
       align: (x, y) => (if data.columns.at(x).right and x > 0 { right } else { left }) + if y == 0 { bottom } else { top },
-      inset: (x: 1.9mm, y: 1.3mm),
+      inset: (x: 1.9mm, y: by-length(1.3mm, 0.9mm)),
       stroke: (x, y) => (bottom: if y == 0 { 0.6pt + brand } else { rule }),
       fill: (x, y) => if y == 0 { pale },
       table.header(..data.columns.map(column => text(weight: "bold", fill: brand, words(column.title)))),
@@ -236,15 +238,20 @@
 )
 #v(-1mm)
 #line(length: 100%, stroke: 1.2pt + brand)
-#block(above: 7mm, text(size: 23pt, weight: "bold")[#says.title])
+#block(above: by-length(7mm, 4mm), text(size: by-length(23pt, 16pt), weight: "bold")[#says.title])
 #if report.title != "" { block(above: 3.5mm, text(size: 13.5pt, words(report.title))) }
 #v(1mm)
 #if draft { notice[#stamp #h(0.4em) #says.not_approved #report.notes.map(words).join(" ")] }
 #if report.replaces != "" { notice(words(report.replaces)) }
-#facts(
-  label-width: 30mm,
-  report.overview + if draft { () } else { ((label: says.approved_by, value: report.approved.name, note: ""),) },
-)
+#if report.brief {
+  let halves = report.overview.chunks(calc.ceil(report.overview.len() / 2))
+  grid(columns: (1fr, 1fr), gutter: 6mm, ..halves.map(half => fact-rows(half, 26mm)))
+} else {
+  facts(
+    label-width: 30mm,
+    report.overview + if draft { () } else { ((label: says.approved_by, value: report.approved.name, note: ""),) },
+  )
+}
 
 = #says.result
 #block(sticky: true, text(size: 12pt, weight: "bold", words(report.result.headline)))
@@ -272,7 +279,7 @@
 }
 // Where findings take room, it is the chart that gives way.
 #if report.findings != () { caveats }
-#if main-chart != none {
+#if main-chart != none and report.brief { align(center, drawing(main-chart, 54%)) } else if main-chart != none {
   block(height: 0mm, above: 0mm, below: 0mm)[#metadata(none) <before-chart>]
   // It shrinks to stay on its page, for as long as it can still be read. Its caption and margins take 14 mm.
   context {
@@ -305,17 +312,17 @@
   if signed == none { block(above: 3mm, below: 8mm, text(fill: muted, style: "italic")[#says.not_signed]) } else {
     block(above: 3mm, text(size: 12pt, weight: "bold", words(signed.name)))
     block(above: 2.4mm, small(signed.at))
-    block(above: 3mm, text(size: 9.7pt, style: "italic", signed.declaration))
+    block(above: 3mm, text(size: by-length(9.7pt, 8pt), style: "italic", signed.declaration))
   }
 }
 #let proof(label, value) = (small(label), mono(value))
 
-#block(breakable: false, above: 7.5mm)[
+#block(breakable: false, above: by-length(7.5mm, 4mm))[
   = #says.signatures
   #grid(
     columns: (1fr, 1fr),
     gutter: 4mm,
-    inset: 3.5mm,
+    inset: by-length(3.5mm, 2mm),
     stroke: 0.6pt + brand,
     signature(says.performed, report.performed), signature(says.approved, report.approved),
   )

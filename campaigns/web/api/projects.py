@@ -8,8 +8,10 @@ from rest_framework.response import Response
 
 from campaigns.models import Project
 from campaigns.models.projects import PROJECT_FIELDS
+from campaigns.server.traffic.routes import heavy
 from campaigns.web import filters
 from campaigns.web.api.base import Id, Records, RecordSerializer, actor, valid
+from campaigns.workflow.products.services import open_product
 from campaigns.workflow.projects.services import change_project, open_project
 
 
@@ -28,7 +30,7 @@ class ProjectSerializer(RecordSerializer):
 
     class Meta:
         model = Project
-        fields = ("id", "code", *PROJECT_FIELDS, "campaigns", "created_at")
+        fields = ("id", "code", *PROJECT_FIELDS, "reference_campaign", "campaigns", "created_at")
         read_only_fields = ("created_at",)
 
 
@@ -51,9 +53,15 @@ class Projects(Records):
     serializer_class = ProjectSerializer
     filterset_class = ProjectFilter
 
+    @heavy(when="sent")
     def create(self, request: Request) -> Response:
-        """Open a project. Its customer, order number and due date hold for all its campaigns."""
-        return self.answer(open_project(actor=actor(request), **valid(ProjectSerializer, request.data)), 201)
+        """Open a project. Its customer, order number and due date hold for all its campaigns.
+
+        With an approved `reference_campaign` it is a product, whose batches are checked against that.
+        """
+        values = valid(ProjectSerializer, request.data)
+        service = open_product if values.get("reference_campaign") else open_project
+        return self.answer(service(actor=actor(request), **values), 201)
 
     @extend_schema(request=ProjectChangeSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:

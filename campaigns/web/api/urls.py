@@ -31,7 +31,7 @@ urlpatterns = [
     ),
     *router.urls,
     *run_events.urlpatterns,
-    *(path("", include(f"campaigns.web.api.{area}")) for area in ("rig_logs", "watch", "backups", "week")),
+    *(path("", include(f"campaigns.web.api.{area}")) for area in ("rig_logs", "watch", "backups", "week", "products")),
     *(
         path("", include(f"campaigns.web.api.{area}"))
         for area in ("analyse", "imports", "exports", "orders", "planning", "parts", "audit", "accounts", "report")

@@ -15,6 +15,7 @@ from campaigns.evidence.signoff.findings import Findings, current_findings
 from campaigns.models import Campaign, Role, User
 from campaigns.presentation import Chart
 from campaigns.workflow import kinds
+from campaigns.workflow.products.queries import why_no_reference
 from campaigns.workflow.queries.evaluations import before_and_after, evaluation_standing
 from campaigns.workflow.queries.off_advice import off_advice
 from campaigns.workflow.queries.signatures import undecided
@@ -54,6 +55,11 @@ def weekday_and_day(value: date | None) -> str:
 @register.filter
 def role_names(roles: list[str]) -> str:
     return ", ".join(str(_ROLES[role]) for role in roles)
+
+
+@register.filter
+def can_be_reference(campaign: Campaign) -> bool:
+    return not why_no_reference(campaign)
 
 
 @register.filter

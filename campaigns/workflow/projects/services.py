@@ -37,10 +37,11 @@ _HANDED_DOWN = ("customer", "order_number", "due_on")
 
 
 @transaction.atomic
-def open_project(*, actor: User, code: str, **values: Any) -> Project:
+def open_project(*, actor: User, code: str, reference_campaign: Campaign | None = None, **values: Any) -> Project:
+    """A `reference_campaign` comes from `products.services.open_product`, which has checked it."""
     require_role(actor, Role.MANAGER)
     require_known(values, PROJECT_FIELDS)
-    project = Project(code=code, created_by=actor, created_at=clock.now())
+    project = Project(code=code, reference_campaign=reference_campaign, created_by=actor, created_at=clock.now())
     _set(project, values)
     return add_to_lab(project, "project.opened", actor=actor)
 

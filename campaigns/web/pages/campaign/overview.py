@@ -59,7 +59,7 @@ def result(request: HttpRequest, pk: int) -> HttpResponse:
         return HttpResponse(status=204)
     summary = standing.shown and standing.shown.load_summary()
     question, asked = None, None
-    if standing.shown and summary and standing.results_used:
+    if standing.shown and summary and standing.results_used and not campaign.checked_against:
         question = QuestionForm(request.GET, standing.shown)
         if question.is_valid() and (changes := question.changes()):
             with errors_onto(question):
