@@ -3,28 +3,28 @@
 from dataclasses import replace
 from datetime import timedelta
 
-from campaigns.base import clock
-from campaigns.demo.bench import Bench
-from campaigns.demo.campaigns import SMOOTH
+from campaigns.demo.bench import Bench, Truth
+from campaigns.demo.campaigns import Subject, begin
 from campaigns.demo.lab import Lab
 from campaigns.demo.signoff import sign
-from campaigns.models import Campaign
 from campaigns.workflow.products.services import open_product, start_batch
 
-STRENGTHS = (1.0, 1.01, 1.0, 0.98, 0.96, 0.93, 0.9)
+SHAFT = Subject(Truth(limit=460, limit_sd=10, sd_lg=0.09), "hardened", rigs=("hydraulic",))
+STRENGTHS = (1.0, 1.0, 0.99, 0.97, 0.94, 0.91)
 """Of each batch, over the reference's."""
 
 
 def check_batches(lab: Lab) -> None:
-    manager, reference = lab.people["manager"], Campaign.objects.get(code="DEMO-WHOLE-CURVE")
-    with clock.fixed_at(clock.now() - timedelta(days=34)):
-        sign(lab, reference, approve=True)
-        product = open_product(
-            actor=manager, code="DEMO-PRODUCT", title="Drive shaft (simulated)", reference_campaign=reference
-        )
+    manager, plan = lab.people["manager"], {"levels": [520, 580, 650], "counts": [3, 3, 3]}
+    bench = begin(lab, "RELEASE", "sn", "Release of a drive shaft", plan, SHAFT, days_ago=32, stock=9)
+    bench.finish()
+    with bench.after():
+        sign(lab, bench.campaign, approve=True)
+        title = "Drive shaft (simulated)"
+        product = open_product(actor=manager, code="DEMO-PRODUCT", title=title, reference_campaign=bench.campaign)
     for number, strength in enumerate(STRENGTHS, 1):
-        start = clock.now() - timedelta(days=36 - 3 * number)
-        with clock.fixed_at(start):
+        with bench.after(timedelta(days=2)):
             campaign = start_batch(actor=manager, product=product, batch=f"LOT-{number}", heat="SIMULATED")
-        truth = replace(SMOOTH.truth, limit=strength * SMOOTH.truth.limit)
-        Bench(campaign, truth, lab.people["operator"], start, seed=number).finish()
+        truth = replace(SHAFT.truth, limit=strength * SHAFT.truth.limit)
+        bench = Bench(campaign, truth, bench.operator, bench.time, seed=number)
+        bench.finish()

@@ -24,6 +24,7 @@ from tests.support import rig_logs
 from tests.support.catalogues import latin_words, pseudo
 from tests.support.lab import PASSWORD, Lab, run_jobs
 from tests.support.projects import some_goods, some_project
+from tests.support.products import checked_batch, some_product
 from tests.support.signoff import approve, completed, correct, sign
 from tests.support.walking import NONSENSE, Page, PageForm, Walk
 from tests.support.week import forecast_now
@@ -64,7 +65,7 @@ def page_routes(patterns=None):
 
 def variant(match):
     if match.url_name in BY_KIND:
-        return Campaign.objects.values_list("kind", "status").get(pk=match.kwargs["pk"])
+        return Campaign.objects.values_list("kind", "status", "checked_against__name").get(pk=match.kwargs["pk"])
     if match.url_name == "run":
         run = Run.objects.get(pk=match.kwargs["pk"])
         return run.is_open, run.paused, getattr(run.current_result(), "outcome", None)
@@ -132,9 +133,14 @@ def fill_the_lab(lab):
         assign_campaign(actor=lab.manager, campaign=campaign, project=project, variant=f"вид {campaign.pk}")
     assign_campaign(actor=lab.manager, campaign=lab.campaign(start=False), project=project, variant="другой")
     some_goods(lab, project, "прутки", "целые")
+    product = some_product(lab, "Ж")
+    batch = checked_batch(lab, product, "Ж1", 0.3)
     run_jobs()
     forecast_now()
     return [
+        product.get_absolute_url(),
+        reverse("product-new", args=[product.reference_campaign_id]),
+        *(reverse(route, args=[batch.pk]) for route in ("campaign", "campaign-report")),
         *(reverse("campaign-report", args=[campaign.pk]) for campaign in (signed, unsigned)),
         *(reverse(route, args=[unprepared.pk]) for route in ("step", "campaign-rules")),
         *(reverse(route, args=[lab.operator.pk]) for route in ("person", "person-second-factor")),

@@ -16,6 +16,7 @@ from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.services.run_events import inspect_run
 from tests.support.evidence import FullLab, events_of, shared_by_tests
 from tests.support.projects import some_goods, some_project
+from tests.support.products import some_product
 from tests.support.rig_logs import log_records
 from tests.support.week import some_booking
 
@@ -43,6 +44,8 @@ PAGES = [
     (EVERYONE, READ_ONLY, "week"),
     (EVERYONE, READ_ONLY, "project:project"),
     (EVERYONE, STAFF, "week-forecast"),
+    (EVERYONE, MANAGER, "product:product"),
+    (MANAGER, MANAGER, "product-new:signed"),
     (EVERYONE, EVERYONE, "notifications notifications-feed"),
     (MANAGER, MANAGER, "week-hours week-deadline:open"),
     (STAFF, STAFF, "week-book"),
@@ -147,7 +150,7 @@ API = [
     (EVERYONE, MANAGER | ADMIN, "rig-tokens-revoke:rig_token"),
     (set(), set(), "watch watch-file:hash"),  # Only a rig's token opens these.
     (EVERYONE, MANAGER, "projects-list projects-detail:project"),
-    (EVERYONE, MANAGER, "planning-rates"),
+    (EVERYONE, MANAGER, "planning-rates batches:product"),
     (EVERYONE, READ_ONLY, "planning-memory:open"),
     (EVERYONE, MANAGER | ADMIN, "letterhead signing-rules"),
     (EVERYONE, ADMIN, "people-list people-detail:person people-password:person people-unlock:person"),
@@ -204,6 +207,7 @@ def make_lab():
     lab.logs = log_records(lab) | {"booking": some_booking(lab)}
     lab.project = some_project(lab)
     lab.goods = some_goods(lab, lab.project)
+    lab.product = some_product(lab)
     lab.feed = renew_feed(actor=lab.manager)
     lab.secrets = {name: lab.api(name).defaults["HTTP_AUTHORIZATION"] for name in EVERYONE}
     return lab
@@ -223,6 +227,7 @@ def arguments(lab):
     records |= {"inspection": lab.running.events.get()}
     records |= {"calibration": Calibration.objects.first(), "load_check": LoadCheck.objects.first()}
     records |= lab.logs | {"project": lab.project, "goods": lab.goods}
+    records["product"] = lab.product
     summary = Evaluation.objects.filter(campaign=lab.open).latest("version").load_summary()
     return {name: [record.pk] for name, record in records.items()} | {
         "": [],

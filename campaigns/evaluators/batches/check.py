@@ -21,8 +21,8 @@ VERDICTS = {
     "not_weaker": Message("batch.verdict.not_weaker", "Not found weaker"),
     "undecided": Message("batch.verdict.undecided", "Too few tests"),
 }
-LIFE = Message("batch.life", "Life, of the reference's")
-STRENGTH = Message("batch.strength", "Strength, of the reference's")
+LIFE = Message("batch.life", "Life ratio")
+STRENGTH = Message("batch.strength", "Strength ratio")
 
 
 def batch_answer(reference: Reference, batch: Sequence[Observation], options: Options) -> Answer:
@@ -34,16 +34,11 @@ def batch_answer(reference: Reference, batch: Sequence[Observation], options: Op
         _ratio(LIFE, found.life_ratio, found.life_lower, found.life_upper, found.confidence),
         _ratio(STRENGTH, found.strength_ratio, found.strength_lower, found.strength_upper, found.confidence),
     ]
-    detail = Plural(
+    detail = Message(
         "batch.method",
-        "The batch is given the S-N curve and the scatter of the reference's {n} result, with a factor of its own on "
-        "the stress. The ratios are those of the medians, the lives' at {level}. Their intervals cover the "
-        "uncertainty of both series.",
-        "The batch is given the S-N curve and the scatter of the reference's {n} results, with a factor of its own on "
-        "the stress. The ratios are those of the medians, the lives' at {level}. Their intervals cover the "
-        "uncertainty of both series.",
-        len(reference.results),
-        level=level,
+        "The batch is taken to follow the reference's S-N curve ({tests}), at a higher or lower stress. A ratio is the "
+        "batch's median over the reference's. Its interval covers the scatter of both series.",
+        tests=Plural("batch.results", "{n} result", "{n} results", len(reference.results)),
     )
     headline = sentences(_verdict(found, reference.name), _ratios(found, level))
     chart = _chart(reference, batch, found, options)
@@ -96,7 +91,7 @@ def _ratio(label: str, ratio: float | None, lower: float, upper: float | None, c
 def _test_level(found: BatchCheck) -> str:
     return Message(
         "batch.false_alarms",
-        "{share} of batches as good as the reference are called weaker",
+        "risk of a false alarm: {share}",
         share=percent((1 - found.confidence) / 2),
     )
 
@@ -119,12 +114,12 @@ def _ratios(found: BatchCheck, level: str) -> str:
     if found.strength_ratio is None:
         return Message(
             "batch.none_broke",
-            "No specimen broke, so it has at least {strength} of its strength.",
+            "No specimen broke, so it has at least {strength} of the reference's strength.",
             strength=share(found.strength_lower),
         )
     return Message(
         "batch.ratios",
-        "It has {life} of its life at {level}, and {strength} of its strength.",
+        "It has {life} of the reference's life at {level}, and {strength} of its strength.",
         life=_ratio_text(found.life_ratio, found.life_lower),
         level=level,
         strength=share(found.strength_ratio),
@@ -158,9 +153,8 @@ def _chart(reference: Reference, batch: Sequence[Observation], found: BatchCheck
         *point_series(batch, limit, group=1, name=BATCH),
     ]
     stresses = stress_grid(stress for series in points for stress in series.y)
-    median = curve_series(labels.named(REFERENCE, labels.broken(0.5)), curve.life, stresses)
-    curves = [median]
+    curves = [curve_series(labels.named(REFERENCE, labels.broken(0.5)), curve.life, stresses)]
     if factor := found.strength_ratio:
-        label, lower = labels.named(BATCH, labels.broken(0.5)), [factor * stress for stress in median.y]
-        curves.append(replace(median, mark="dashed", label=label, y=lower, group=1))
+        label = labels.named(BATCH, labels.broken(0.5))
+        curves.append(curve_series(label, lambda level: curve.life(level / factor), stresses, mark="dashed", group=1))
     return sn_chart(points, curves, options, name="batch", title=Message("chart.batch", "The batch and its reference"))

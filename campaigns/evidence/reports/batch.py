@@ -7,39 +7,55 @@ from campaigns.evaluators.batches.reference import Reference
 from campaigns.evidence.reports import setup
 from campaigns.evidence.reports.content import Chapter, Content, report_number
 from campaigns.evidence.reports.tested import Tested
-from campaigns.presentation import Fact, Section
+from campaigns.presentation import Fact, Table
 from campaigns.workflow.queries.uncertainty import uncertainty_of
 
 _CONDITIONS = ("plan_facts.levels", "plan_facts.runout_limit", "plan_facts.criterion", "plan_facts.conditions")
+_OF_EACH_TEST = ("report.test", "report.specimen", "report.cycles", "report.outcome", "report.remark")
 _IN_BRIEF = ("items", "equipment", "conditions", "evaluation")
+"""These chapters give way to a few lines of the overview."""
 
 
 def on_one_page(content: Content, tested: Tested) -> Content:
     campaign = tested.campaign
     reference = Reference.load(campaign.checked_against or {})
+    chapters, levels = [], list[Fact]()
+    for chapter in content.chapters:
+        first = chapter.sections[0]
+        if chapter.id == "test_results" and first.tables:
+            table, levels = _narrow(first.tables[0])
+            chapters.append(Chapter(chapter.title, [replace(first, tables=[table])]))
+        elif chapter.id not in _IN_BRIEF and (chapter.id != "remarks" or first.tables):
+            chapters.append(chapter)
+    uncertainty = uncertainty_of(campaign).section({}).facts
+    stated = uncertainty[0] if uncertainty else Fact("", Message("report.not_recorded", "Not recorded"))
     overview = [
         Fact(Message("batch.batch", "Batch"), campaign.batch),
         Fact(Message("batch.reference", "Reference"), report_number(reference.name, reference.revision or 1)),
         *(fact for fact in content.overview if not has_code(fact.label, "report.method")),
+        *levels,
         *(fact for fact in setup.method(campaign)[0].facts if has_code(fact.label, *_CONDITIONS)),
         *_rigs(tested),
+        replace(stated, label=Message("report.stress_uncertainty", "Stress uncertainty")),
     ]
-    uncertainty = uncertainty_of(campaign).section({})
-    stated = uncertainty.facts[0] if uncertainty.facts else Fact("", Message("report.not_recorded", "Not recorded"))
-    overview.append(Fact(Message("report.stress_uncertainty", "Uncertainty of the stress"), stated.value, stated.note))
-    chapters = [_brief(chapter) for chapter in content.chapters if chapter.id not in _IN_BRIEF]
-    return replace(content, brief=True, overview=overview, chapters=[one for one in chapters if one.sections])
+    return replace(content, brief=True, overview=overview, chapters=chapters)
 
 
 def _rigs(tested: Tested) -> list[Fact]:
     facts = []
     for rig in setup.equipment(tested):
-        own = [f for f in rig.facts if has_code(f.label, "report.calibration", "report.calibration_for")]
+        own = [fact for fact in rig.facts if has_code(fact.label, "report.calibration", "report.calibration_for")]
         facts += [Fact(Message("report.rig", "Rig"), rig.title), *own] if own else []
     return facts
 
 
-def _brief(chapter: Chapter) -> Chapter:
-    """Without remarks, their chapter says no more than that."""
-    with_rows: list[Section] = [section for section in chapter.sections if section.tables]
-    return replace(chapter, sections=with_rows) if chapter.id == "remarks" else chapter
+def _narrow(table: Table) -> tuple[Table, list[Fact]]:
+    """To stand beside the chart: without the dates, and with what all tests share, such as the level, taken out."""
+    kept, shared = [], []
+    for title, *cells in zip(table.columns, *table.rows, strict=True):
+        if len(set(cells)) == 1 and not has_code(title, *_OF_EACH_TEST, "report.ended"):
+            shared.append(Fact(title, cells[0]))
+        elif not has_code(title, "report.ended"):
+            kept.append([title, *cells])
+    columns, *rows = zip(*kept, strict=True)
+    return Table(table.caption, columns, rows), shared

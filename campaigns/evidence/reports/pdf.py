@@ -116,7 +116,10 @@ def _report(content: Content, issue: Issue) -> dict[str, Any]:
             **{"facts": plain(result.facts), "charts": [_chart(chart) for chart in result.charts]},
         },
         "findings": plain(content.findings if issue.findings is None else issue.findings),
-        "chapters": [{"title": c.title, "sections": [_section(s) for s in c.sections]} for c in content.chapters],
+        "chapters": [
+            {"title": c.title, "lists_tests": c.id == "test_results", "sections": [_section(s) for s in c.sections]}
+            for c in content.chapters
+        ],
         "photos": [photo.caption for photo in content.photos],
         "notes": list(issue.notes),
         "performed": _signed(issue.performed),

@@ -83,7 +83,7 @@
 )
 
 #set heading(numbering: (first, ..rest) => if rest.pos() == () { str(first) })
-#show heading.where(level: 1): it => block(above: by-length(7.5mm, 4mm), below: by-length(3.2mm, 2mm), sticky: true, {
+#show heading.where(level: 1): it => block(above: by-length(7.5mm, 4mm), below: by-length(3.2mm, 2.6mm), sticky: true, {
   set text(size: by-length(13pt, 10.5pt), fill: brand)
   box(width: 7.5mm, counter(heading).display())
   it.body
@@ -142,7 +142,7 @@
   (9.2pt * scale, widths.map(width => width + padding))
 }
 
-#let data-table(data) = {
+#let data-table(data, share: 1) = {
   if data.caption != "" {
     block(above: 4mm, below: 2mm, sticky: true, text(size: 9.5pt, fill: brand, words(data.caption)))
   }
@@ -153,7 +153,7 @@
     row.zip(data.columns).map(pair => table.cell(breakable: tall, cell(..pair)))
   }
   context {
-    let (size, widths) = fitted(data.columns, page.width - 2 * side-margin)
+    let (size, widths) = fitted(data.columns, share * (page.width - 2 * side-margin))
     set text(size: size)
     block(breakable: data.rows.len() > 6 or data.rows.flatten().any(is-tall), table(
       columns: widths,
@@ -245,7 +245,7 @@
 #if report.replaces != "" { notice(words(report.replaces)) }
 #if report.brief {
   let halves = report.overview.chunks(calc.ceil(report.overview.len() / 2))
-  grid(columns: (1fr, 1fr), gutter: 6mm, ..halves.map(half => fact-rows(half, 26mm)))
+  grid(columns: (1fr, 1fr), gutter: 6mm, ..halves.map(half => fact-rows(half, 34mm)))
 } else {
   facts(
     label-width: 30mm,
@@ -279,7 +279,7 @@
 }
 // Where findings take room, it is the chart that gives way.
 #if report.findings != () { caveats }
-#if main-chart != none and report.brief { align(center, drawing(main-chart, 54%)) } else if main-chart != none {
+#if main-chart != none and not report.brief {
   block(height: 0mm, above: 0mm, below: 0mm)[#metadata(none) <before-chart>]
   // It shrinks to stay on its page, for as long as it can still be read. Its caption and margins take 14 mm.
   context {
@@ -294,7 +294,12 @@
 
 #for chapter in report.chapters {
   heading(chapter.title)
-  for one in chapter.sections { section(one) }
+  for one in chapter.sections {
+    if report.brief and chapter.lists_tests and main-chart != none {
+      section(one + (tables: ()))
+      grid(columns: (44%, 1fr), gutter: 4mm, data-table(one.tables.first(), share: 0.44), drawing(main-chart, 100%))
+    } else { section(one) }
+  }
 }
 
 #if report.photos != () {

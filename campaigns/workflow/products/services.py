@@ -27,6 +27,7 @@ def open_product(*, actor: User, code: str, reference_campaign: Campaign, **valu
     from analysis.variants.batch import reference_curve  # scipy is slow to load.
 
     require_role(actor, Role.MANAGER)
+    reference_campaign.refresh_from_db()
     reference = reference_of(reference_campaign)
     reference_curve(reference.results, reference.runout_cycles)
     values = {"customer": reference_campaign.customer, **values}

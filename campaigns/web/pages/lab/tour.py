@@ -3,9 +3,9 @@
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from campaigns.models import Campaign, IncomingLog, User
+from campaigns.models import Campaign, IncomingLog, Project, User
 
-_RUNNING, _FINISHED = "DEMO-STAIRCASE", "DEMO-SN"
+_RUNNING, _FINISHED, _PRODUCT = "DEMO-STAIRCASE", "DEMO-SN", "DEMO-PRODUCT"
 
 
 def tour_for(user: User) -> list[tuple[str, str, str]]:
@@ -25,6 +25,9 @@ def tour_for(user: User) -> list[tuple[str, str, str]]:
         return []
     if user.is_manager:
         tour.append((_("Two orders want the same rig. See which will be late."), _("See the week"), reverse("week")))
+        if product := Project.objects.filter(code=_PRODUCT).first():
+            words = _("A product's batches slowly lose strength. See the control chart catch it.")
+            tour.append((words, _("See the batches"), product.get_absolute_url()))
         words = _("Compare methods by precision, rig days and cost before any metal is cut.")
         tour.append((words, _("Rehearse a plan"), reverse("planning-rehearse")))
     elif not user.is_operator:

@@ -8,13 +8,22 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
 
+from analysis import NotEstimable
 from analysis.messages import Message, Plural
 from analysis.procedures.base import mpa
+from analysis.wording import percent
 from campaigns.models import Campaign, Project, Role
 from campaigns.server.traffic.routes import heavy
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.inputs.base import Form, errors_onto
-from campaigns.workflow.products.queries import Batch, batches_of, control_of, waiting_batches, why_no_reference
+from campaigns.workflow.products.queries import (
+    Batch,
+    batches_of,
+    control_of,
+    reference_of,
+    waiting_batches,
+    why_no_reference,
+)
 from campaigns.workflow.products.services import open_product, start_batch
 from campaigns.workflow.services.base import require_role
 
@@ -65,11 +74,30 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
         "reference": reference,
         "obstacle": obstacle,
         "form": form,
+        "plan": "" if obstacle or not actor(request).has_role(Role.MANAGER) else _plan_in_words(reference),
         "waiting": ", ".join(waiting),
         "summary": control and control.summary,
         "rows": [_row(batch) for batch in reversed(batches)],
     }
     return render(request, "products/product.html", context)
+
+
+def _plan_in_words(campaign: Campaign) -> str:
+    from analysis.variants.batch import plan_batch  # scipy is slow to load.
+
+    reference = reference_of(campaign)
+    try:
+        plan = plan_batch(reference.results, runout_cycles=reference.runout_cycles)
+    except NotEstimable as refusal:
+        return str(refusal)
+    return Plural(
+        "page.batch_plan",
+        "It takes {n} specimen at {level}, and finds a batch with half the life in {power} of cases.",
+        "It takes {n} specimens at {level}, and finds a batch with half the life in {power} of cases.",
+        plan.specimens,
+        level=mpa(plan.stress),
+        power=percent(min(plan.power, 0.99), 2),
+    )
 
 
 def _started(campaign: Campaign) -> str:
