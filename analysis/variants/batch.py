@@ -14,9 +14,10 @@ from scipy.optimize import brentq
 from scipy.special import chdtrc, ndtri
 
 from analysis.curves.whole import sampling
-from analysis.curves.whole.curve import MARGIN, Curve, fit_curve, points_of
+from analysis.curves.whole.curve import Curve, fit_curve, points_of
 from analysis.curves.whole.points import Likelihood, Points
 from analysis.curves.whole.posterior import DRAWS, Posterior, quantiles
+from analysis.curves.whole.reach import MARGIN
 from analysis.errors import NotEstimable, require_probability, require_safe_confidence
 from analysis.kernel.families import LN10, Floats
 from analysis.messages import Message

@@ -23,8 +23,8 @@ from campaigns.workflow.week.services import book_rig, set_deadline
 from tests.support import rig_logs
 from tests.support.catalogues import latin_words, pseudo
 from tests.support.lab import PASSWORD, Lab, run_jobs
-from tests.support.projects import some_goods, some_project
 from tests.support.products import checked_batch, some_product
+from tests.support.projects import some_goods, some_project
 from tests.support.signoff import approve, completed, correct, sign
 from tests.support.walking import NONSENSE, Page, PageForm, Walk
 from tests.support.week import forecast_now

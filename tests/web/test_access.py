@@ -15,8 +15,8 @@ from campaigns.server.notices.subscriptions import renew_feed
 from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.services.run_events import inspect_run
 from tests.support.evidence import FullLab, events_of, shared_by_tests
-from tests.support.projects import some_goods, some_project
 from tests.support.products import some_product
+from tests.support.projects import some_goods, some_project
 from tests.support.rig_logs import log_records
 from tests.support.week import some_booking
 

@@ -134,6 +134,8 @@ def _evaluation_ids(inputs: dict[str, Any]) -> list[int]:
 
 def _inputs(project: Project) -> dict[str, Any] | None:
     """None without two named variants that are tested in fatigue, or before the first result."""
+    if project.reference_campaign_id:  # A product's batches have a control chart instead.
+        return None
     newest = dict(Evaluation.objects.filter(campaign__project=project).values_list("campaign").annotate(Max("pk")))
     compared = [
         (variant, own)

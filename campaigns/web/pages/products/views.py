@@ -71,6 +71,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     control = control_of(batches)
     context = {
         "project": product,
+        "tab": "overview",
         "reference": reference,
         "obstacle": obstacle,
         "form": form,
