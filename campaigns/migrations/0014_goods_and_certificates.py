@@ -5,48 +5,86 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('campaigns', '0013_projects'),
+        ("campaigns", "0013_projects"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='attachment',
-            name='batch',
+            model_name="attachment",
+            name="batch",
             field=models.CharField(blank=True, max_length=100),
         ),
         migrations.AddField(
-            model_name='attachment',
-            name='calibration',
-            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='attachments', to='campaigns.calibration'),
+            model_name="attachment",
+            name="calibration",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="attachments",
+                to="campaigns.calibration",
+            ),
         ),
         migrations.AddField(
-            model_name='attachment',
-            name='material',
-            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='attachments', to='campaigns.material'),
+            model_name="attachment",
+            name="material",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="attachments",
+                to="campaigns.material",
+            ),
         ),
         migrations.AddField(
-            model_name='material',
-            name='properties',
-            field=models.JSONField(blank=True, default=dict, verbose_name='further properties'),
+            model_name="material",
+            name="properties",
+            field=models.JSONField(blank=True, default=dict, verbose_name="further properties"),
         ),
         migrations.CreateModel(
-            name='Goods',
+            name="Goods",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('description', models.CharField(max_length=300, verbose_name='what came')),
-                ('received_on', models.DateField(verbose_name='received on')),
-                ('condition', models.CharField(help_text='As it arrived: undamaged, or any rust, dents or gaps.', max_length=500, verbose_name='condition')),
-                ('owner', models.CharField(blank=True, max_length=200, verbose_name='owner')),
-                ('storage_place', models.CharField(blank=True, max_length=200, verbose_name='storage place')),
-                ('afterwards', models.CharField(choices=[('return', 'Return to the owner'), ('dispose', 'Dispose of'), ('keep', 'Keep in the lab')], default='return', max_length=8, verbose_name='after the tests')),
-                ('left_on', models.DateField(blank=True, null=True, verbose_name='returned or disposed of on')),
-                ('project', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='goods', to='campaigns.project', verbose_name='project')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("description", models.CharField(max_length=300, verbose_name="what came")),
+                ("received_on", models.DateField(verbose_name="received on")),
+                (
+                    "condition",
+                    models.CharField(
+                        help_text="As it arrived: undamaged, or any rust, dents or gaps.",
+                        max_length=500,
+                        verbose_name="condition",
+                    ),
+                ),
+                ("owner", models.CharField(blank=True, max_length=200, verbose_name="owner")),
+                ("storage_place", models.CharField(blank=True, max_length=200, verbose_name="storage place")),
+                (
+                    "afterwards",
+                    models.CharField(
+                        choices=[
+                            ("return", "Return to the owner"),
+                            ("dispose", "Dispose of"),
+                            ("keep", "Keep in the lab"),
+                        ],
+                        default="return",
+                        max_length=8,
+                        verbose_name="after the tests",
+                    ),
+                ),
+                ("left_on", models.DateField(blank=True, null=True, verbose_name="returned or disposed of on")),
+                (
+                    "project",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="goods",
+                        to="campaigns.project",
+                        verbose_name="project",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'goods',
-                'verbose_name_plural': 'goods',
+                "verbose_name": "goods",
+                "verbose_name_plural": "goods",
             },
         ),
     ]

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from campaigns.models import Campaign, Design, Material
+from campaigns.models import Campaign, Design, Material, Project
 from campaigns.server.traffic.routes import heavy
 from campaigns.tables import Choices
 from campaigns.tables.choices import LENGTH_UNITS
@@ -25,6 +25,7 @@ from campaigns.web.api.table_input import (
     optional_text,
     sent_table,
 )
+from campaigns.workflow.projects.services import assign_campaign, require_place
 from campaigns.workflow.services.imports import Import, import_as_campaign, import_results
 from campaigns.workflow.services.specimen_lists import import_specimens
 
@@ -47,6 +48,8 @@ class NewCampaignImportSerializer(ResultsTableSerializer):
     title = optional_text("Of the campaign.", max_length=200)
     customer = optional_text("Of the campaign.", max_length=200)
     material = Id(queryset=Material.objects.all(), required=False)
+    project = Id(queryset=Project.objects.all(), required=False)
+    variant = optional_text("Its name in the project.", max_length=200)
     convention = one_of(*Campaign.Convention.values)
     stress_ratio = Number(required=False)
     probability = Number(required=False)
@@ -92,9 +95,12 @@ class NewCampaignImport(APIView):
         values = valid(NewCampaignImportSerializer, request.data)
         name, data = sent_table(values)
         described = {key: values[key] for key in _DESCRIPTION if key in values}
+        place = {"project": values.get("project"), "variant": values.get("variant", "")}
+        require_place(**place, customer=values.get("customer", ""))  # Before anything is stored.
         with naming_parameters():
             choices = Choices.from_values(values)
             kept = import_as_campaign(actor=actor(request), name=name, data=data, choices=choices, seed=0, **described)
+        assign_campaign(actor=actor(request), campaign=kept[0], **place)
         return _results_added(*kept)
 
 

@@ -42,7 +42,7 @@ def outlook_of(project: Project) -> Outlook:
     facts = [_progress(kept, ahead), _end(project, kept, ahead, row)]
     if used.specimens or total:
         facts += _effort(rates.effort(*used), rates.effort(*total) if total else None, ended=not ahead)
-    notes = []
+    notes: list[str] = []
     if ahead and not row:
         notes.append(
             Message(
@@ -85,16 +85,18 @@ def _end(project: Project, kept: list[Campaign], ahead: list[Campaign], row: dic
 
 
 def _effort(used: Effort, total: Effort | None, *, ended: bool) -> list[Fact]:
-    def fact(label: str, so_far: str, in_all: str | None) -> Fact:
+    def fact(label: str, so_far: str, in_all: str) -> Fact:
         if in_all:
             return Fact(label, in_all, Message("project.expected", "Expected in all; {used} so far", used=so_far))
         return Fact(label, so_far, "" if ended else Message("project.so_far", "So far"))
 
     return [
         fact(
-            Message("project.fact.rig_days", "Rig days"), number(used.rig_days, 2), total and number(total.rig_days, 2)
+            Message("project.fact.rig_days", "Rig days"),
+            number(used.rig_days, 2),
+            number(total.rig_days, 2) if total else "",
         ),
-        fact(Message("project.fact.cost", "Cost"), number(used.cost, 3), total and number(total.cost, 3)),
+        fact(Message("project.fact.cost", "Cost"), number(used.cost, 3), number(total.cost, 3) if total else ""),
     ]
 
 

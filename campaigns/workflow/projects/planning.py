@@ -89,7 +89,7 @@ def copy_campaign(
 ) -> Campaign:
     """A draft with the same plan and ordered evaluation. With a `variant` it is in the same project."""
     require_role(actor, Role.MANAGER)
-    values = plan_of(campaign) | {"kind": campaign.kind, "code": code}
+    values: dict[str, Any] = plan_of(campaign) | {"kind": campaign.kind, "code": code}
     if campaign.project:  # Its batch, and a title that only names the variant, are not the copy's.
         values |= {"batch": "", "title": "" if campaign.title == campaign.variant else campaign.title}
     values |= changes

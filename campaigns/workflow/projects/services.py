@@ -69,9 +69,7 @@ def change_project(*, actor: User, project: Project, reason: str = "", **values:
 def plan_in_project(*, actor: User, project: Project | None = None, variant: str = "", **values: Any) -> Campaign:
     """A draft for one variant, or without a project one by itself. `values` are those of `plan_campaign`."""
     project = project and lock(project)
-    if project and project.customer:
-        values["customer"] = values.get("customer") or project.customer
-        require_as_in_project(project, "customer", values["customer"])
+    require_place(project, variant, customer=values.get("customer", ""))
     campaign = plan_campaign(actor=actor, **values)
     return assign_campaign(actor=actor, campaign=campaign, project=project, variant=variant)
 
@@ -82,20 +80,28 @@ def assign_campaign(
 ) -> Campaign:
     """Put it into a project as a variant, or with no project take it out. It then keeps customer and order number."""
     require_role(actor, Role.MANAGER)
+    project, campaign = project and lock(project), lock(campaign)
+    variant = require_place(project, variant)
     if project is None:
-        if variant:
-            raise InputError(Message("project.variant_alone", "A variant needs a project."), field="project")
-        campaign = lock(campaign)
         _record(actor, campaign, "campaign.left_project", reason, {"project": None, "variant": ""})
         return campaign
-    project, campaign = lock(project), lock(campaign)
-    variant = checked_variant(project, variant)
-    Campaign._meta.get_field("variant").run_validators(variant)
     given = [name for name in _HANDED_DOWN if getattr(project, name)]
     _hand_down(actor, campaign, project, given, "campaign.joined_project", reason, variant=variant)
     if campaign.is_running:
         ask_for_forecast()
     return campaign
+
+
+def require_place(project: Project | None, variant: str, *, customer: str = "") -> str:
+    """That a campaign can be this variant of the project, or stand alone. It gives the project's spelling."""
+    if project is None:
+        if variant:
+            raise InputError(Message("project.variant_alone", "A variant needs a project."), field="project")
+        return ""
+    if customer:
+        require_as_in_project(project, "customer", customer)
+    Campaign._meta.get_field("variant").run_validators(variant)
+    return checked_variant(project, variant)
 
 
 def _set(project: Project, values: dict[str, Any]) -> None:

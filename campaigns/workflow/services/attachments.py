@@ -1,6 +1,7 @@
 """Files that belong to the record: fracture photos, certificates, rig logs, imported tables, a study's input."""
 
 from pathlib import PureWindowsPath
+from typing import Any
 
 from django.core.files import File
 from django.db import transaction
@@ -51,7 +52,13 @@ def add_attachment(
             campaign = lock_unapproved(campaign)
         else:
             lock_lab()
-        same = {"campaign": campaign, "run": run, "sha256": sha256, "name": name, "description": description}
+        same: dict[str, Any] = {
+            "campaign": campaign,
+            "run": run,
+            "sha256": sha256,
+            "name": name,
+            "description": description,
+        }
         same |= {"material": material, "batch": batch, "calibration": calibration}
         if known := Attachment.objects.filter(**same, withdrawal_reason="").first():
             return known

@@ -124,3 +124,17 @@ def test_a_campaign_joins_and_leaves_through_the_api(lab, client):
     assert "ground" in client.get(f"/projects/{place['project']}/").text
     assert api.patch(url, {"project": None}, format="json").data["variant"] == ""
     assert api.get(f"/api/v1/projects/{place['project']}/").data["campaigns"] == [new["id"]]
+
+
+def test_an_imported_table_joins_at_once_or_is_not_stored(lab):
+    api, project = lab.api("manager"), some_project(lab, factors=FACTORS)
+    table = {"code": "I", "method": "sn", "project": project.pk, "text": "stress,cycles,outcome\n300,90000,failure\n"}
+    for wrong in ({"variant": "rolled"}, {"variant": "QT, peened", "customer": "Other"}):
+        assert api.post("/api/v1/campaigns/import/", table | wrong, format="json").status_code == 400
+    assert not Campaign.objects.exists()
+    assert api.post("/api/v1/campaigns/import/", table | {"variant": "QT, peened"}, format="json").status_code == 201
+    assert project.campaigns.values_list("variant", "customer", "order__number").get() == (
+        "QT, peened",
+        "Acme",
+        "PO-77",
+    )

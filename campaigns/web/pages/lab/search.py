@@ -1,14 +1,16 @@
 """What the search box in every page's frame finds."""
 
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_GET
+from django_filters import FilterSet
 
 from campaigns.models import Campaign, Material, Project, Specimen
 from campaigns.web import filters
 
 _MOST_SHOWN = 12
-_SEARCHED = {
+_SEARCHED: dict[str, tuple[type[FilterSet], QuerySet]] = {
     "projects": (filters.ProjectFilter, Project.objects.all()),
     "campaigns": (filters.CampaignFilter, Campaign.objects.select_related("material", "order")),
     "specimens": (filters.SpecimenFilter, Specimen.objects.select_related("material")),

@@ -1,5 +1,6 @@
 """Opening and changing a project, and making or taking in its campaigns."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
@@ -147,3 +148,5 @@ def _drop(forms: list[Form], *names: str) -> None:
     for form in forms:
         for name in names:
             form.fields.pop(name, None)
+        rest = Message("form.group.other_conditions", "Conditions and more")
+        form.groups = [replace(group, title=rest) if "customer" in group.fields else group for group in form.groups]
