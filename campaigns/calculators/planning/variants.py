@@ -1,5 +1,7 @@
 """How many specimens of each variant will show a gain."""
 
+from dataclasses import asdict, dataclass
+
 from analysis.messages import Message, Plural
 from analysis.variants.planning import WORTH, chance_to_show, specimens_to_show
 from analysis.wording import exact, percent
@@ -10,6 +12,15 @@ DESIGNS = {
     "staircase": Message("variant_plan.staircase", "Staircase"),
     "level": Message("variant_plan.level", "Lives at one level"),
 }
+
+
+@dataclass(frozen=True)
+class VariantSizes:
+    """Specimens of each variant, by how they are tested."""
+
+    curve: int
+    staircase: int
+    level: int
 
 
 def variants_answer(
@@ -68,4 +79,4 @@ def variants_answer(
             )
         ],
     )
-    return Answer(dict(sizes), summary)
+    return Answer(asdict(VariantSizes(**sizes)), summary)

@@ -20,6 +20,7 @@ from campaigns.calculators.planning import inputs
 from campaigns.calculators.planning.notches import notches_answer
 from campaigns.calculators.planning.proof import proof_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
+from campaigns.calculators.planning.variants import VariantSizes, variants_answer
 from campaigns.models import Campaign, Rig
 from campaigns.presentation import Answer
 from campaigns.server.traffic.routes import heavy
@@ -157,6 +158,12 @@ _QUESTIONS = {
         _body("NotchesQuestion", inputs.NOTCHES, rates=RatesSerializer(required=False)),
         notches_answer,
         NotchSaving,
+    ),
+    "variants": _calculator(
+        "How many specimens of each variant show a gain",
+        _body("VariantsQuestion", inputs.VARIANTS),
+        variants_answer,
+        VariantSizes,
     ),
     "proof": _calculator(
         "The smallest proof test",

@@ -81,6 +81,7 @@ def preview(request: HttpRequest, upload: Upload) -> HttpResponse:
                 answer = evaluate_table(form.cleaned_data["method"], table, form.cleaned_data)
                 if (name := request.GET.get("download", "")) in DESIGNER_FILES:
                     return designer_response(name, answer.numbers)
+                context["folded"] = "groups" not in answer.numbers  # Groups side by side are all in their sections.
                 context |= {"summary": answer.summary, "designer_files": has_curve(answer.numbers) and DESIGNER_FILES}
     return render(request, "imports/evaluate.html", context)
 
