@@ -59,7 +59,7 @@ class Contrasts:
     confidence: float
 
     def median(self, name: str) -> float:
-        return float(10 ** min(quantiles(self.values[name], self.weights, 0.5), FURTHEST))
+        return float(10 ** min(float(quantiles(self.values[name], self.weights, 0.5)), FURTHEST))
 
     def over_reference(self, name: str) -> Floats:
         return self.values[name] - next(iter(self.values.values()))

@@ -53,8 +53,13 @@ class Fitted:
 
     @property
     def usual_life(self) -> float:
-        """The longest round life that all variants reach."""
-        return min(reach.round_life for reach in self.reaches.values())
+        """The longest round life that all variants' tests cover, or else that they all reach."""
+        longest = min(reach.round_life for reach in self.reaches.values())
+        rounder = (step * 10.0**power for power in range(12, 0, -1) for step in (5, 2, 1))
+        for life in (longest, *(life for life in rounder if self.common_lives[0] / 2 <= life < longest)):
+            if not any(self._beyond(name, self.medians(name, [life])[0], life) for name in self.tests):
+                return life
+        return longest
 
     @property
     def usual_level(self) -> float | None:

@@ -90,7 +90,7 @@ def reach_of(tests: Sequence[Observation], runout_cycles: float | None) -> Reach
     levels = [o.applied_stress for o in tests if o.applied_stress]
     ran_out = [o.cycles for o in tests if o.cycles and o.outcome is Outcome.RUNOUT]
     limit = float(np.median(ran_out)) if ran_out else None
-    lives = lives or [limit or max(o.cycles or runout_cycles or 1 for o in tests)]
+    lives = lives or [limit or max((runout_cycles if o.survived_stress else None) or o.cycles or 1 for o in tests)]
     return Reach(
         (min(levels), max(levels)),
         (min(lives), max(*lives, limit or 0)),

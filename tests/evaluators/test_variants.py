@@ -82,7 +82,14 @@ def test_beyond_the_tests_nothing_is_settled_and_all_words_are_translated(pseudo
         assert not latin_words(as_text(translate(answer.summary)))
 
 
+def test_the_usual_life_is_one_that_a_variant_at_one_level_covers():
+    answer = compare([Given("a", TESTS), Given("b", level(np.random.default_rng(1), 0.1, 6))], OPTIONS)
+    assert "unsure" not in answer.numbers
+    assert 2e5 <= answer.numbers["cycles"] <= 1e6
+
+
 def test_a_calculation_that_did_not_converge_says_so_first(monkeypatch):
+    monkeypatch.setattr("campaigns.evaluators.variants.answer.MORE_DRAWS", 3000)
     monkeypatch.setattr("campaigns.evaluators.variants.answer.LARGEST_ERROR", 0.001)
     answer = compare([Given("a", TESTS), Given("b", times(2))], OPTIONS)
     assert answer.summary.headline.startswith("The calculation did not converge")

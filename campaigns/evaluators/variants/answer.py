@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from analysis import InputError, Refusal
 from analysis.curves.whole.checks import curve_outliers
+from analysis.curves.whole.posterior import DRAWS
 from analysis.errors import attempt, require_positive
 from analysis.messages import Message, sentences
 from analysis.plain import plain
@@ -22,6 +23,9 @@ from campaigns.evaluators.variants.charts import overlay
 from campaigns.evaluators.variants.found import Found
 from campaigns.evaluators.variants.given import Given, Source, on_scale_of, require_one_ratio
 from campaigns.presentation import Answer, Summary
+
+MORE_DRAWS = 5 * DRAWS
+"""For a second try. Many variants need it, since each adds a dimension."""
 
 
 def compare(
@@ -41,7 +45,9 @@ def compare(
         next_up = words.needs_next(waiting[0].name) if waiting[0].testing else ""
         reason = sentences(short[waiting[0].name], next_up)
         return _refused(variants, options, reason, caveats, {"next_variant": waiting[0].name})
-    found = attempt(Found.of, ready, options, at_stress)
+    found = attempt(Found.of, ready, options, at_stress, DRAWS)
+    if not isinstance(found, Refusal) and found.leading.numerical_error > LARGEST_ERROR:
+        found = Found.of(ready, options, at_stress, MORE_DRAWS)
     if isinstance(found, Refusal):
         return _refused(variants, options, found.not_estimable, caveats, {})
     left_out = [sentences(why, Message("variants.left_out", "It is left out.")) for why in short.values()]
@@ -70,13 +76,12 @@ def _answer(found: Found, caveats: Sequence[str], waiting: Sequence[Given]) -> A
     settled = found.ranking.settled and not (unsure or waiting)
     testing = any(variant.testing for variant in (*found.variants, *waiting))
     neediest = None if settled else next((v.name for v in waiting if v.testing or not testing), found.neediest)
-    standing = sentences(words.NOT_SETTLED, words.needs_next(neediest)) if neediest else words.SETTLED
     summary = Summary(
         sentences(unsure, words.headline(found)),
-        standing if testing else "",
+        words.standing(neediest) if testing else "",
         charts=overlay(found.variants, found.options, found),
         sections=[
-            sections.ranking(found, "" if testing else standing),
+            sections.ranking(found),
             *sections.gain(found),
             *sections.effects(found),
             *sections.lives(found),

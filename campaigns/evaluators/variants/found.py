@@ -36,9 +36,9 @@ class Found:
     leading: Reading
 
     @classmethod
-    def of(cls, variants: Sequence[Given], options: Options, at_stress: float | None) -> "Found":
+    def of(cls, variants: Sequence[Given], options: Options, at_stress: float | None, draws: int) -> "Found":
         if on_one_level([o for variant in variants for o in variant.observations]):
-            return cls._at_one_level(variants, options)
+            return cls._at_one_level(variants, options, draws)
         if all(on_one_level(variant.observations) for variant in variants):
             raise NotEstimable(
                 Message(
@@ -53,14 +53,14 @@ class Found:
                 Message("variants.no_limit", "No test has a count, so the life is unknown. State the run-out limit.")
             )
         limit = options.runout_cycles or (_usual_runout(variants) if counted else UNSTATED_LIMIT)
-        fitted = fit_variants({variant.name: variant.observations for variant in variants}, limit)
+        fitted = fit_variants({variant.name: variant.observations for variant in variants}, limit, draws)
         cycles, stress = options.at_cycles or fitted.usual_life, at_stress or fitted.usual_level
         by_strength = fitted.at_life(cycles, options.confidence)
         by_life = fitted.at_level(stress, options.confidence) if stress and counted else None
         return cls(variants, options, fitted, cycles if counted else None, by_strength, stress, by_life, by_strength)
 
     @classmethod
-    def _at_one_level(cls, variants: Sequence[Given], options: Options) -> "Found":
+    def _at_one_level(cls, variants: Sequence[Given], options: Options, draws: int) -> "Found":
         levels = [o.applied_stress for variant in variants for o in variant.observations if o.applied_stress]
         stress = statistics.median(levels) if levels else None
         if not all(timed_failures(variant.observations) for variant in variants):
@@ -68,7 +68,7 @@ class Found:
                 Message("variants.no_lives", "Tests at one level are compared by their lives. Enter the cycle counts.")
             )
         tests = {v.name: [o if levels else replace(o, stress=UNSTATED_LEVEL) for o in v.observations] for v in variants}
-        fitted = fit_variants(tests, options.runout_cycles)
+        fitted = fit_variants(tests, options.runout_cycles, draws)
         by_life = fitted.at_level(stress or UNSTATED_LEVEL, options.confidence)
         return cls(variants, options, fitted, None, None, stress, by_life, by_life)
 

@@ -15,7 +15,7 @@ VARIANT = Message("variants.column.variant", "Variant")
 REFERENCE = Message("variants.is_reference", "reference")
 
 
-def ranking(found: Found, standing: str) -> Section:
+def ranking(found: Found) -> Section:
     rows = [
         [
             Joined(". ", [exact(place), name]),
@@ -26,9 +26,7 @@ def ranking(found: Found, standing: str) -> Section:
     ]
     columns = [VARIANT, *_titles(found, found.leading), Message("variants.column.not_apart", "Cannot be told from")]
     title = Message("section.variant_ranking", "Ranking")
-    return Section(
-        title, [sentences(standing, words.intervals(found))], tables=[Table("", columns, rows)], prominent=True
-    )
+    return Section(title, [words.intervals(found)], tables=[Table("", columns, rows)], prominent=True)
 
 
 def gain(found: Found) -> list[Section]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from analysis.messages import Message, Number, all_of
+from analysis.messages import Message, Number, all_of, sentences
 from analysis.variants.contrasts import Ratio
 from analysis.wording import exact, number, percent, with_unit
 from campaigns.evaluators import labels
@@ -55,15 +55,20 @@ def headline(found: Found) -> str:
     name = next(name for name in found.ranking.order if name != found.reference)
     ratio, shown = found.leading.contrasts.ratio(name), found.reference not in found.ranking.not_apart[name]
     who = {"name": name, "reference": found.reference}
+    if not shown and found.by_strength:
+        return Message(
+            "variants.strengths_not_apart",
+            "The tests cannot tell the strength of “{name}” from that of “{reference}” at {life}: {change}.",
+            life=life_read(found),
+            change=with_ends(ratio, of_life=False),
+            **who,
+        )
     if not shown:
         return Message(
-            "variants.not_apart",
-            "The tests cannot tell “{name}” from “{reference}” at {place}: {figure}.",
-            place=life_read(found) if found.by_strength else level_read(found),
-            figure=labels.named(
-                Message("variants.strength", "strength") if found.by_strength else Message("variants.life", "life"),
-                with_ends(ratio, of_life=not found.by_strength),
-            ),
+            "variants.lives_not_apart",
+            "The tests cannot tell the life of “{name}” from that of “{reference}” at {level}: {change}.",
+            level=level_read(found),
+            change=with_ends(ratio, of_life=True),
             **who,
         )
     if not found.by_strength:
@@ -109,6 +114,11 @@ def extrapolated(found: Found) -> str:
 
 def needs_next(name: str) -> str:
     return Message("variants.next", "“{name}” most needs the next specimen.", name=name)
+
+
+def standing(neediest: str | None) -> str:
+    """While tests run."""
+    return sentences(NOT_SETTLED, needs_next(neediest)) if neediest else SETTLED
 
 
 def intervals(found: Found) -> str:

@@ -103,3 +103,12 @@ def test_variants_are_compared_by_several_columns(lab):
         ("b, x", 1),
         ("a, x", pytest.approx(0.25, rel=0.1)),
     ]
+
+
+def test_a_comparison_is_planned(lab):
+    def ask(gain):
+        return lab.api("auditor").post("/api/v1/planning/variants/", {"gain": gain, "variation": 0.05})
+
+    sizes = ask(0.08).json()
+    assert sizes["level"] < sizes["curve"] < sizes["staircase"]
+    assert [list(ask(gain).json()["fields"]) for gain in (0.0001, 10, 0)] == [["gain"]] * 3
