@@ -77,6 +77,7 @@ def test_every_method_has_a_command_and_every_option_a_flag():
     elsewhere = {"runout_cycles", "unit", "quantity", "seed"}  # From the table's flags and titles; no method draws.
     of_campaigns = {
         "memory",
+        "reference",
         "limit_width",
         "sd_width",
         "stop_early",
