@@ -19,25 +19,38 @@ MESSAGES = "messages"
 def with_messages(value: Any) -> dict[str, Any]:
     """A dataclass or dict as plain data, to be stored."""
     data = plain(value)
-    found = {path: _described(text, english=False) for path, text in _texts(data, "")}
-    return data | {MESSAGES: found} if found else data
+    return data | {MESSAGES: found} if (found := messages_of(data)) else data
+
+
+def messages_of(data: Mapping[str, Any]) -> dict[str, Any]:
+    """The value of that key alone, for plain data whose English is stored apart."""
+    return {path: _described(text, english=False) for path, text in _texts(data, "")}
+
+
+def at_most(text: str, length: int) -> str:
+    """For a column of that length. Only a text that must be cut loses its message."""
+    return text[:length] if len(text) > length else text
 
 
 def without_messages(stored: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in stored.items() if key != MESSAGES}
 
 
-def restore_messages(stored: Mapping[str, Any]) -> dict[str, Any]:
-    """What `with_messages` was given, as plain data whose texts can be translated again."""
+def restore_messages(stored: Mapping[str, Any], messages: object = None) -> dict[str, Any]:
+    """What `with_messages` was given, as plain data whose texts can be translated again.
+
+    `messages` are those of `messages_of`, where they were stored apart.
+    """
     data = copy.deepcopy(without_messages(stored))
-    for path, described in stored.get(MESSAGES, {}).items():
+    messages = messages or stored.get(MESSAGES)
+    for path, described in messages.items() if isinstance(messages, dict) else ():
         holder: Any = data
         *steps, last = path.split("/")
         try:
             for step in steps:
                 holder = holder[_key(holder, step)]
             holder[_key(holder, last)] = _restored(described, holder[_key(holder, last)])
-        except (LookupError, TypeError, ValueError):
+        except (LookupError, TypeError, ValueError, AttributeError):
             continue  # An altered record must still open, so that verification can name it.
     return data
 
@@ -45,7 +58,7 @@ def restore_messages(stored: Mapping[str, Any]) -> dict[str, Any]:
 def _texts(data: Any, path: str) -> Iterator[tuple[str, Text]]:
     if isinstance(data, Text) and data:
         yield path[1:], data
-    elif isinstance(data, dict | list):
+    elif isinstance(data, dict | list | tuple):
         for key, item in data.items() if isinstance(data, dict) else enumerate(data):
             if not isinstance(item, float):
                 yield from _texts(item, f"{path}/{key}")

@@ -15,7 +15,7 @@ from analysis.messages import Message
 from campaigns.base import charts
 from campaigns.evidence.export_columns import about_tests, course_grid, for_scripts
 from campaigns.history.actions import title_of
-from campaigns.history.reading import one_moment
+from campaigns.history.reading import for_programs, one_moment
 from campaigns.models import Campaign, Event, Result
 from campaigns.models.observing import as_counted
 from campaigns.presentation import Chart
@@ -216,7 +216,7 @@ def _event_rows(event: Event) -> Iterator[Sequence[Value]]:
 
 
 def _values(values: dict[str, Any] | None) -> str | None:
-    return json.dumps(values, ensure_ascii=False) if values else None
+    return json.dumps(for_programs(values), ensure_ascii=False) if values else None
 
 
 def _picture(chart: Chart, format: Any) -> bytes:

@@ -3,13 +3,13 @@
 from analysis.messages import Message
 
 ACTIONS = {
-    "Results": {
+    "results": {
         "result.logged": Message("action.result.logged", "Result logged"),
         "result.corrected": Message("action.result.corrected", "Result corrected"),
         "log.read": Message("action.log.read", "Result taken from a rig log"),
         "results.imported": Message("action.results.imported", "Results imported"),
     },
-    "Runs": {
+    "runs": {
         "run.started": Message("action.run.started", "Test started as advised"),
         "run.started_off_advice": Message("action.run.started_off_advice", "Test started off the advised level"),
         "run.retested": Message("action.run.retested", "Run-out tested again"),
@@ -23,7 +23,7 @@ ACTIONS = {
         "run.cancelled": Message("action.run.cancelled", "Start taken back"),
         "campaign.prepared": Message("action.campaign.prepared", "Preparation checklist confirmed"),
     },
-    "Campaigns and plans": {
+    "campaigns": {
         "campaign.opened": Message("action.campaign.opened", "Campaign entered in the lab's history"),
         "campaign.planned": Message("action.campaign.planned", "Campaign planned"),
         "campaign.edited": Message("action.campaign.edited", "Draft edited"),
@@ -37,13 +37,13 @@ ACTIONS = {
         "campaign.finished_early": Message("action.campaign.finished_early", "Campaign finished early"),
         "campaign.abandoned": Message("action.campaign.abandoned", "Campaign abandoned"),
     },
-    "Seals": {
+    "seals": {
         "evaluation.sealed": Message("action.evaluation.sealed", "Evaluation sealed"),
         "evaluation.sealed_late": Message(
             "action.evaluation.sealed_late", "Earlier evaluations sealed late, at an upgrade"
         ),
     },
-    "Sign-off": {
+    "signoff": {
         "signature.performed": Message("action.signature.performed", "Signed as performed"),
         "campaign.approved": Message("action.campaign.approved", "Signed as approved"),
         "campaign.sent_back": Message("action.campaign.sent_back", "Report sent back"),
@@ -54,11 +54,11 @@ ACTIONS = {
         "signature.anchored": Message("action.signature.anchored", "Signature entered in the lab's history"),
         "letterhead.changed": Message("action.letterhead.changed", "The lab's name or logo on reports changed"),
     },
-    "Files": {
+    "files": {
         "attachment.added": Message("action.attachment.added", "File attached"),
         "attachment.withdrawn": Message("action.attachment.withdrawn", "File withdrawn"),
     },
-    "Rigs and calibration": {
+    "rigs": {
         "rig.registered": Message("action.rig.registered", "Rig registered"),
         "rig.changed": Message("action.rig.changed", "Rig changed"),
         "rig.status_changed": Message("action.rig.status_changed", "Rig's status changed"),
@@ -70,7 +70,7 @@ ACTIONS = {
         "rig.load_checked": Message("action.rig.load_checked", "Load check passed"),
         "rig.load_check_failed": Message("action.rig.load_check_failed", "Load check failed"),
     },
-    "Materials and specimens": {
+    "materials": {
         "material.registered": Message("action.material.registered", "Material registered"),
         "material.changed": Message("action.material.changed", "Material changed"),
         "design.registered": Message("action.design.registered", "Specimen design registered"),
@@ -81,25 +81,25 @@ ACTIONS = {
         "fractures.changed": Message("action.fractures.changed", "Lists of places, origins and modes changed"),
         "specimen.scrapped": Message("action.specimen.scrapped", "Specimen scrapped"),
     },
-    "The week": {
+    "week": {
         "deadline.set": Message("action.deadline.set", "Due date or priority set"),
         "hours.changed": Message("action.hours.changed", "Working hours or holidays changed"),
         "booking.made": Message("action.booking.made", "Rig booked or blocked"),
         "booking.cancelled": Message("action.booking.cancelled", "Booking or block cancelled"),
     },
-    "Studies": {
+    "studies": {
         "rates.changed": Message("action.rates.changed", "The lab's rates changed"),
         "study.started": Message("action.study.started", "Study started"),
         "study.finished": Message("action.study.finished", "Study finished"),
         "study.cancelled": Message("action.study.cancelled", "Study cancelled"),
     },
-    "Database": {
+    "database": {
         "history.protection_restored": Message(
             "action.history.protection_restored", "Missing write protection restored"
         ),
         "backup.planned": Message("action.backup.planned", "Daily backups set up"),
     },
-    "Accounts": {
+    "accounts": {
         "user.created": Message("action.user.created", "Person added"),
         "user.changed": Message("action.user.changed", "Account changed"),
         "user.password_changed": Message("action.user.password_changed", "Own password changed"),
@@ -113,29 +113,29 @@ ACTIONS = {
 }
 
 GROUP_TITLES = {
-    "Results": (Message("actions.results", "Results"), Message("actions.results.all", "All results")),
-    "Runs": (Message("actions.runs", "Runs"), Message("actions.runs.all", "All runs")),
-    "Campaigns and plans": (
+    "results": (Message("actions.results", "Results"), Message("actions.results.all", "All results")),
+    "runs": (Message("actions.runs", "Runs"), Message("actions.runs.all", "All runs")),
+    "campaigns": (
         Message("actions.campaigns", "Campaigns and plans"),
         Message("actions.campaigns.all", "All campaigns and plans"),
     ),
-    "Seals": (Message("actions.seals", "Seals"), Message("actions.seals.all", "All seals")),
-    "Sign-off": (Message("actions.signoff", "Sign-off"), Message("actions.signoff.all", "All sign-off")),
-    "Files": (Message("actions.files", "Files"), Message("actions.files.all", "All files")),
-    "Rigs and calibration": (
+    "seals": (Message("actions.seals", "Seals"), Message("actions.seals.all", "All seals")),
+    "signoff": (Message("actions.signoff", "Sign-off"), Message("actions.signoff.all", "All sign-off")),
+    "files": (Message("actions.files", "Files"), Message("actions.files.all", "All files")),
+    "rigs": (
         Message("actions.rigs", "Rigs and calibration"),
         Message("actions.rigs.all", "All rigs and calibration"),
     ),
-    "Materials and specimens": (
+    "materials": (
         Message("actions.materials", "Materials and specimens"),
         Message("actions.materials.all", "All materials and specimens"),
     ),
-    "The week": (Message("actions.week", "The week"), Message("actions.week.all", "All the week")),
-    "Studies": (Message("actions.studies", "Studies"), Message("actions.studies.all", "All studies")),
-    "Database": (Message("actions.database", "Database"), Message("actions.database.all", "All database")),
-    "Accounts": (Message("actions.accounts", "Accounts"), Message("actions.accounts.all", "All accounts")),
+    "week": (Message("actions.week", "The week"), Message("actions.week.all", "All the week")),
+    "studies": (Message("actions.studies", "Studies"), Message("actions.studies.all", "All studies")),
+    "database": (Message("actions.database", "Database"), Message("actions.database.all", "All database")),
+    "accounts": (Message("actions.accounts", "Accounts"), Message("actions.accounts.all", "All accounts")),
 }
-"""Of the group, and of the choice of all its actions. The keys stand in addresses, so they stay as they are."""
+"""Of the group, and of the choice of all its actions."""
 
 _TITLES = {code: title for group in ACTIONS.values() for code, title in group.items()}
 

@@ -10,10 +10,12 @@ from typing import Any, TypeVar
 from django.apps import apps
 from django.db import DatabaseError, connection, models, transaction
 
+from analysis.stored_messages import without_messages
 from campaigns.history.checking import DAMAGE, Key, Values
 from campaigns.history.hashing import timestamp
 from campaigns.models import Campaign, Event
 from campaigns.models.base import Recorded
+from campaigns.models.worded import restored_texts
 
 R = TypeVar("R", bound=Recorded)
 
@@ -127,9 +129,16 @@ def rows_of(rows: models.QuerySet, names: Sequence[str]) -> list[tuple[Any, Valu
     return found
 
 
+def for_programs(values: Mapping[str, Any]) -> Values:
+    """A record's values in English alone: without its messages, and those within a value such as its advice."""
+    return {
+        name: without_messages(one) if isinstance(one, dict) else one for name, one in without_messages(values).items()
+    }
+
+
 def as_record(model: type[R], pk: int, values: Mapping[str, Any]) -> R:
     """A record with the values that the history held. It is for reading; a field added since has its default."""
-    known = _readers(model)
+    known, values = _readers(model), {**values, **restored_texts(model, values)}
     return model(pk=pk, **{known[name][0]: known[name][1](value) for name, value in values.items() if name in known})
 
 

@@ -15,9 +15,10 @@ SEAL_CHAINS = "seals-"
 
 _ANSWER = (
     *("campaign", "version", "event_sequence", "method", "rules", "versions", "options", "result_ids"),
-    *("status", "finished_at", "software_version", "headline", "numbers"),
+    *("status", "finished_at", "software_version", "headline", "answer_messages", "numbers"),
 )
 SEALED_FIELDS = (*_ANSWER, "summary")
+STUDY_FIELDS = ("numbers", "summary", "answer_messages")
 
 
 def seal_chain(campaign_id: int) -> str:
@@ -32,3 +33,9 @@ def seal_of(pk: int, stored: Mapping[str, Any]) -> dict[str, Any]:
         "answer_sha256": content_hash([stored[name] for name in _ANSWER]),
         "summary_sha256": None if stored["summary"] is None else content_hash(stored["summary"]),
     }
+
+
+def study_seal(stored: Mapping[str, Any]) -> dict[str, str]:
+    """For the event that closes a study. Up to 1.1.0 it had the first of these alone."""
+    words = [stored["summary"], stored["answer_messages"]]
+    return {"numbers_sha256": content_hash(stored["numbers"]), "summary_sha256": content_hash(words)}

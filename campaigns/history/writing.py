@@ -2,6 +2,7 @@
 
 A change is {"record": model name, "id": primary key, "old": values or None, "new": values}. Folding a chain's
 changes gives its records as they stood at any event, so each record is only ever changed in one chain.
+Beside "changes" and "data", a payload has the "messages" of Runout's own words in the subject, reason and data.
 """
 
 import json
@@ -11,10 +12,12 @@ from typing import Any
 
 from django.db import models, transaction
 
+from analysis.stored_messages import MESSAGES, messages_of
 from campaigns.base import clock
 from campaigns.history.hashing import HASH_VERSION, canonical, chain_name, event_hash, timestamp
 from campaigns.models import Campaign, Chain, Event, User
 from campaigns.models.base import Recorded
+from campaigns.models.worded import message_fields
 
 Change = dict[str, Any]
 
@@ -24,6 +27,8 @@ NO_ACTOR = "Runout"
 
 def snapshot(record: Recorded) -> dict[str, Any]:
     """A record's values as the history holds them. Other records are named by their ids."""
+    for messages in message_fields(type(record)):
+        messages.pre_save(record, False)
     values = {
         field.name: _plain(field, getattr(record, field.attname))
         for field in record._meta.fields
@@ -41,9 +46,12 @@ def created(record: Recorded) -> Change:
 
 def changed(record: Recorded, before: Mapping[str, Any]) -> Change | None:
     """The change since the snapshot `before`, or None if there is none."""
-    new = {name: value for name, value in snapshot(record).items() if value != before[name]}
+    now = snapshot(record)
+    new = {name: value for name, value in now.items() if value != before[name]}
     if not new:
         return None
+    if now.get(MESSAGES) and any(new.keys() & field.texts for field in message_fields(type(record))):
+        new[MESSAGES] = now[MESSAGES]  # An event is worded by itself, without those before it.
     return {"record": record._meta.model_name, "id": record.pk, "old": {name: before[name] for name in new}, "new": new}
 
 
@@ -72,6 +80,9 @@ def record_event(
         raise RuntimeError("An event belongs in the transaction of the change that it records.")
     name = chain_named or chain_name(campaign.pk if campaign else None)
     chain, _ = Chain.objects.select_for_update().get_or_create(name=name)
+    content = {"changes": [change for change in changes if change], "data": data or {}}
+    if messages := messages_of({"subject": str(subject), "reason": reason, "data": content["data"]}):
+        content[MESSAGES] = messages
     event = Event(
         chain=chain.name,
         sequence=chain.length + 1,
@@ -82,7 +93,7 @@ def record_event(
         at=clock.now(),
         subject=str(subject),
         reason=reason,
-        payload=canonical({"changes": [change for change in changes if change], "data": data or {}}),
+        payload=canonical(content),
         hash_version=HASH_VERSION,
         previous_hash=chain.head,
     )

@@ -52,5 +52,6 @@ class Migration(migrations.Migration):
                 blank=True, default=dict, help_text="Of its evaluator and procedure. Up to 1.1.0, `rules` tells them."
             ),
         ),
+        migrations.AddField("evaluation", "answer_messages", models.JSONField(blank=True, default=dict)),
         migrations.RunPython(seal_earlier),
     ]

@@ -4,15 +4,17 @@ from django.urls import reverse
 from campaigns.models.base import Recorded
 from campaigns.models.campaign import Campaign, Run
 from campaigns.models.people import User
+from campaigns.models.worded import MessagesOf, Worded
 
 
-class Attachment(Recorded):
+class Attachment(Recorded, Worded):
     """A file, stored under its SHA-256. A withdrawn one is kept, and shown as withdrawn."""
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, null=True, blank=True, related_name="attachments")
     run = models.ForeignKey(Run, models.PROTECT, null=True, blank=True, related_name="attachments")
     name = models.CharField(max_length=255)
     description = models.CharField(max_length=300, blank=True)
+    messages = MessagesOf("description")
     size = models.PositiveBigIntegerField()
     sha256 = models.CharField(max_length=64, db_index=True)
     added_by = models.ForeignKey(User, models.PROTECT, related_name="+")

@@ -14,7 +14,7 @@ from campaigns.models.observing import OF_RESULT, OF_RUN, as_counted, observe
 from campaigns.models.people import User
 from campaigns.models.rigs import Calibration, Rig
 from campaigns.models.specimens import Design, Material, Specimen
-from campaigns.models.warned import Warned
+from campaigns.models.worded import MessagesOf, Worded
 
 OUTCOMES = [
     ("failure", Message("choice.outcome.failure", "Failure")),
@@ -248,7 +248,7 @@ class Preparation(Recorded, AppendOnly):
         return Message("name.preparation", "Preparation of {rig}", rig=self.rig)
 
 
-class Run(Warned):
+class Run(Recorded, Worded):
     """One specimen at one level. An imported run has a code but no specimen, rig or start time.
 
     `rig`, `calibration` and `setting` are the latest; `run_events.stints` tells of earlier ones. A paused run is still
@@ -276,6 +276,7 @@ class Run(Warned):
         blank=True,
         help_text=Message("field.run.warnings.help", "What was wrong with the rig at the start."),
     )
+    messages = MessagesOf("setting", "warnings")
     is_open = models.BooleanField(default=True)
     paused = models.BooleanField(default=False)
     cancel_reason = models.CharField(
@@ -311,6 +312,10 @@ class Run(Warned):
         return reverse("run", args=[self.pk])
 
     @property
+    def name_on_rig(self) -> str:
+        return Message("name.test_on_rig", "{run} on {rig}", run=self, rig=self.rig)
+
+    @property
     def advice_reason(self) -> str:
         """As a message, where it was stored as one."""
         return restore_messages(self.advice or {}).get("reason", "")
@@ -319,7 +324,7 @@ class Run(Warned):
         return self.results.filter(STANDING).first()
 
 
-class Result(Warned, AppendOnly):
+class Result(Recorded, Worded, AppendOnly):
     """Never edited: a correction is a new row that supersedes the old one."""
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="results")
@@ -383,6 +388,7 @@ class Result(Warned, AppendOnly):
     note = models.CharField(max_length=2000, blank=True)
     correction_reason = models.CharField(max_length=1000, blank=True)
     warnings = models.JSONField(default=list, blank=True)
+    messages = MessagesOf("reason", "warnings")
     imported = models.BooleanField(default=False)
     ended_at = models.DateTimeField(null=True, blank=True)
     recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")

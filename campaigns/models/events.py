@@ -1,9 +1,11 @@
 import json
+from contextlib import suppress
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from django.db import models
 
+from analysis.stored_messages import MESSAGES, restore_messages
 from campaigns.models.base import AppendOnly
 from campaigns.models.campaign import Campaign
 from campaigns.models.people import User
@@ -47,6 +49,19 @@ class Event(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.chain} #{self.sequence} {self.action}"
+
+    @classmethod
+    def from_db(cls, *arguments: Any, **options: Any) -> Self:
+        event = super().from_db(*arguments, **options)
+        event.restore_heading(vars(event).get("payload"))
+        return event
+
+    def restore_heading(self, ending: str | None) -> None:
+        """Make messages of the subject and the reason again. Theirs come last, so the payload's end is enough."""
+        _, found, messages = str(ending).rpartition(f',"{MESSAGES}":')
+        with suppress(ValueError, RecursionError):  # It has none of its own, and these are a record's.
+            heading = {name: vars(self)[name] for name in ("subject", "reason") if name in vars(self)}
+            vars(self).update(restore_messages(heading, json.loads(messages[:-1])) if found else {})
 
     @cached_property
     def _content(self) -> dict[str, Any]:

@@ -3,26 +3,21 @@
 from django.db import models
 
 from analysis.messages import Message
-from analysis.stored_messages import restore_messages
 from campaigns.models.base import AppendOnly, Recorded
 from campaigns.models.people import User
 from campaigns.models.signoff import Signature
+from campaigns.models.worded import MessagesOf, Worded
 
 
-class LateFinding(Recorded, AppendOnly):
+class LateFinding(Recorded, Worded, AppendOnly):
     approval = models.ForeignKey(Signature, models.PROTECT, related_name="late_findings")
     kind = models.CharField(max_length=32)
     text = models.TextField()
-    messages = models.JSONField(default=dict, blank=True)
+    messages = MessagesOf("text")
     found_at = models.DateTimeField()
 
     def __str__(self) -> str:
         return Message("finding.late_name", "Finding {pk} after approval", pk=self.pk)
-
-    @property
-    def message(self) -> str:
-        """`text`, which can be translated unless release 1.1.0 stored it."""
-        return restore_messages({"text": self.text, "messages": self.messages})["text"]
 
 
 class Decision(Recorded, AppendOnly):

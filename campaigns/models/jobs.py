@@ -3,17 +3,17 @@ from django.db.models import Q
 from django.urls import reverse
 
 from analysis.messages import Message
-from analysis.stored_messages import MESSAGES, restore_messages
 from campaigns.models.attachments import Attachment
 from campaigns.models.base import Recorded, rules_version
 from campaigns.models.campaign import Campaign
 from campaigns.models.people import User
+from campaigns.models.worded import MessagesOf, Worded
 from campaigns.presentation import Summary
 
 UNFINISHED = Q(status__in=["pending", "running"])
 
 
-class Job(models.Model):
+class Job(Worded):
     """Work for Celery. The row is the truth; the message carries only its id, and may be lost or doubled."""
 
     class Status(models.TextChoices):
@@ -34,6 +34,7 @@ class Job(models.Model):
     numbers = models.JSONField(null=True, blank=True)
     summary = models.JSONField(null=True, blank=True)
     error = models.TextField(blank=True)
+    answer_messages = MessagesOf("headline", "error")
 
     class Meta:
         abstract = True
@@ -41,15 +42,6 @@ class Job(models.Model):
     @property
     def is_unfinished(self) -> bool:
         return self.status in (self.Status.PENDING, self.Status.RUNNING)
-
-    @property
-    def shown_headline(self) -> str:
-        """As a message, while the summary is there that holds it as one."""
-        stored = self.summary or {}
-        described = stored.get(MESSAGES, {}).get("headline")
-        if described is None:
-            return self.headline
-        return restore_messages({"headline": self.headline, MESSAGES: {"headline": described}})["headline"]
 
     def load_summary(self) -> Summary | None:
         return Summary.load(self.summary) if self.summary else None
@@ -83,6 +75,7 @@ class Study(Job, Recorded):
 
     kind = models.CharField(max_length=32, db_index=True)
     title = models.CharField(max_length=200)
+    messages = MessagesOf("title")
     inputs = models.JSONField(blank=True)
     attachment = models.ForeignKey(Attachment, models.PROTECT, null=True, blank=True, related_name="studies")
     created_by = models.ForeignKey(

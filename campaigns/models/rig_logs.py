@@ -1,19 +1,18 @@
 """What rigs say of their own tests."""
 
 from functools import cached_property
-from typing import Any
 
 from django.core.validators import MaxValueValidator
 from django.db import models
 from django.urls import reverse
 
 from analysis.messages import Message
-from analysis.stored_messages import MESSAGES, restore_messages
 from campaigns.models.attachments import Attachment
 from campaigns.models.base import AppendOnly, Recorded, positive
 from campaigns.models.campaign import Campaign, Result, Run
 from campaigns.models.people import User
 from campaigns.models.rigs import Rig
+from campaigns.models.worded import MessagesOf, Worded
 from campaigns.riglogs.log import Mapping, RigLog
 
 
@@ -63,7 +62,7 @@ class RigToken(Recorded):
         return Message("rig_log.token_of", "Token {prefix}… of {rig}", prefix=self.prefix, rig=self.rig)
 
 
-class IncomingLog(models.Model):
+class IncomingLog(Worded):
     """A log that was dropped on a test, or that a watcher follows. It is no evidence until a person confirms it.
 
     `start` is its first bytes, `written_at` when a watched file last grew, and `heard_at` when it was last reported.
@@ -80,6 +79,7 @@ class IncomingLog(models.Model):
     problem = models.CharField(
         max_length=2000, blank=True, help_text=Message("rig_log.problem_help", "Why it has no reading.")
     )
+    messages = MessagesOf("problem")
     needs_mapping = models.BooleanField(default=False)
     created_at = models.DateTimeField()
     written_at = models.DateTimeField()
@@ -99,7 +99,7 @@ class IncomingLog(models.Model):
         return RigLog.load(self.reading) if self.reading else None
 
 
-class LogReading(Recorded, AppendOnly):
+class LogReading(Recorded, Worded, AppendOnly):
     """The log behind a result. Of one too large to attach, this is all that is kept."""
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="log_readings")
@@ -122,6 +122,7 @@ class LogReading(Recorded, AppendOnly):
     from_log = models.JSONField(Message("rig_log.field.from_log", "taken from the log"), default=list, blank=True)
     typed = models.JSONField(default=list, blank=True)
     warnings = models.JSONField(default=list, blank=True)
+    messages = MessagesOf("held", "warnings")
 
     def __str__(self) -> str:
         return Message("rig_log.reading_of", "Log of {run}", run=self.run)
@@ -129,10 +130,3 @@ class LogReading(Recorded, AppendOnly):
     @cached_property
     def log(self) -> RigLog:
         return RigLog.load(self.reading)
-
-    @cached_property
-    def told(self) -> dict[str, Any]:
-        """`held` and `warnings`, to be shown. Their messages are kept with those of `reading`."""
-        return restore_messages(
-            {"held": self.held, "warnings": self.warnings, MESSAGES: self.reading.get(MESSAGES, {})}
-        )

@@ -148,7 +148,7 @@ class Design(Recorded):
         Message("field.design.wheel_tip.help", "Leave empty for d + 2m(1 + x)."),
     )
     root_radius = optional_quantity(
-        Message("field.design.root_radius", "rack root radius, modules"),
+        Message("field.design.root_radius", "rack root radius, {unit}", unit=Message("word.unit.modules", "modules")),
         Message("field.design.root_radius.help", "Leave empty for 0.38."),
         validators=_within(0, 1),
     )

@@ -23,11 +23,6 @@ class Axis:
     limits: tuple[float, float] | None = None
     cycles: bool = field(default=False, metadata=LEFT_OUT_IF_EMPTY)
 
-    @property
-    def counts_cycles(self) -> bool:
-        """In a chart stored by 1.1.0, only the English label tells."""
-        return self.cycles or any(word in self.label.lower() for word in ("cycles", "life"))
-
 
 @dataclass(frozen=True)
 class Series:
@@ -73,9 +68,8 @@ class Chart:
         """In the reader's language for good: it gives the same picture whoever draws it later."""
         if self.lettering:
             return self
-        x, y = (replace(axis, cycles=axis.counts_cycles) for axis in (self.x, self.y))
         lettering = Lettering(translate(Number("0.5"))[1:-1], Message("chart.no_data", "No data yet"))
-        return translate(replace(self, x=x, y=y, lettering=lettering))
+        return translate(replace(self, lettering=lettering))
 
     @property
     def tests(self) -> list[Series]:

@@ -110,7 +110,7 @@ def draw_map(axes: Axes, chart: Chart, series: Series) -> PathCollection:
 
 def arrow_direction(chart: Chart) -> Literal[0, 90]:
     """In degrees. A run-out's arrow points to the right, or up where life is the vertical axis."""
-    return 90 if chart.y.counts_cycles and not chart.x.counts_cycles else 0
+    return 90 if chart.y.cycles and not chart.x.cycles else 0
 
 
 def _colour(series: Series) -> str:
@@ -157,7 +157,7 @@ def _arrow(degrees: int) -> Path:
 
 def _write_counts(axes: Axes, x: Floats, y: Floats, counts: np.ndarray, colour: str, chart: Chart) -> None:
     """Run-outs of one level stop at one count and hide each other, so say how many there are."""
-    past_arrow = chart.x.counts_cycles  # Above it may lie the next level's arrow.
+    past_arrow = chart.x.cycles  # Above it may lie the next level's arrow.
     offset = (ARROW_POINTS + 2, -3) if past_arrow else (4, 4)
     for at_x, at_y, count in zip(x, y, counts, strict=True):
         if count > 1:

@@ -56,7 +56,7 @@ def rule(axis: Axis, positions: Floats, *, room: int) -> Ruling:
     low, high = _ends(axis, positions)
     minor: list[float] = []
     if axis.scale == "log":
-        ticks, labels, minor = _log_rules(low, high, room, cycles=axis.counts_cycles)
+        ticks, labels, minor = _log_rules(low, high, room, cycles=axis.cycles)
     elif axis.scale in ("normal", "weibull"):
         ticks, labels = _probability_rules(low, high, room, axis.scale)
     else:
@@ -72,12 +72,12 @@ def _ends(axis: Axis, positions: Floats) -> tuple[float, float]:
             return float(low), float(high)
     shown = positions[np.abs(positions) < FAR]
     if not shown.size:
-        usual = (1e4, 1e7) if axis.scale == "log" and axis.counts_cycles else EMPTY_RANGE[axis.scale]
+        usual = (1e4, 1e7) if axis.scale == "log" and axis.cycles else EMPTY_RANGE[axis.scale]
         shown = position(usual, axis.scale)
     low, high = float(shown.min()), float(shown.max())
     margin = MARGIN * (high - low)
     if high - low <= 1e-6 * abs(high):
-        lone = {"linear": 0.1 * abs(high) or 1, "log": 0.5 if axis.counts_cycles else 0.05}
+        lone = {"linear": 0.1 * abs(high) or 1, "log": 0.5 if axis.cycles else 0.05}
         margin = lone.get(axis.scale, max(1, 1e-6 * abs(high)))
     if axis.scale == "integer":
         margin = max(margin, 0.5)

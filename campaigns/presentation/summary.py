@@ -10,7 +10,7 @@ from analysis.messages import Message
 from analysis.plain import LEFT_OUT_IF_EMPTY
 from analysis.stored_messages import MESSAGES, restore_messages
 from campaigns.presentation.chart import Chart
-from campaigns.presentation.released_titles import with_id
+from campaigns.presentation.released import with_cycle_axes, with_id
 
 
 @dataclass(frozen=True)
@@ -76,9 +76,9 @@ class Summary:
     @classmethod
     def load(cls, stored: dict[str, Any]) -> "Summary":
         """The summary that `with_messages` stored."""
-        summary = msgspec.convert(restore_messages(stored), cls)
         if MESSAGES in stored:
-            return summary
+            return msgspec.convert(restore_messages(stored), cls)
+        summary = msgspec.convert(with_cycle_axes(stored), cls)
         return replace(summary, sections=tuple(replace(one, title=with_id(one.title)) for one in summary.sections))
 
 

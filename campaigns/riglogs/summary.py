@@ -103,7 +103,7 @@ def load_chart(log: RigLog, set_loads: Sequence[float] = ()) -> Chart:
             ),
             headline(log),
         ),
-        x=Axis(Message("rig_log.chart.cycles", "Cycles")),
+        x=Axis(Message("rig_log.chart.cycles", "Cycles"), cycles=True),
         y=Axis(Message("rig_log.chart.load_axis", "Load, {unit}", unit=log.unit_label)),
         series=series,
     )

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.db import connection, transaction
 
+from analysis.messages import Message
 from campaigns.base import home
 from campaigns.history import triggers
 from campaigns.history.writing import record_event
@@ -48,4 +49,9 @@ def _put_triggers_back(absent: list[str]) -> None:
     triggers.install()
     if User.objects.exists():
         logger.warning("These triggers were missing, and are back: %s. Run `runout verify`.", ", ".join(absent))
-        record_event("history.protection_restored", actor=None, subject="The database", data={"triggers": absent})
+        record_event(
+            "history.protection_restored",
+            actor=None,
+            subject=Message("history.database", "The database"),
+            data={"triggers": absent},
+        )

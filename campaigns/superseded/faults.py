@@ -8,6 +8,12 @@ from typing import Any
 from analysis import Observation, Outcome
 from analysis.messages import Message
 
+NAMED_BY_1_1_0 = (
+    *("fault.idle_survivor", "fault.rising_curve", "fault.gear_advice", "fault.gear_strength"),
+    *("fault.gear_family", "fault.outliers", "fault.low_scatter"),
+)
+"""Frozen: what that release knew against the evaluations of 1.0.0."""
+
 _FAR_BELOW = 0.8
 """A survivor under this share of the lowest failure's level says next to nothing."""
 

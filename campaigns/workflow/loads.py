@@ -35,8 +35,6 @@ _MOMENTS = {
     "maximum": Message("setting.maximum_moment", "Maximum moment"),
     "range": Message("setting.moment_range", "Moment range"),
 }
-_STORED_NAMES = {name.english: name for name in (_TORQUE, _MOMENT, _LOAD, *_FORCES.values(), *_MOMENTS.values())}
-"""A run's setting holds its name in English, and the API gives it so."""
 _RIG_WORDS: dict[str, str] = {
     Rig.Kind.ROTATING_BENDING: Message("word.rig.rotating_bending", "rotating bending"),
     Rig.Kind.PLANE_BENDING: Message("word.rig.plane_bending", "plane bending"),
@@ -61,9 +59,7 @@ class Setting:
 
     @classmethod
     def load(cls, stored: dict[str, Any] | None) -> "Setting | None":
-        if not stored:
-            return None
-        return replace(cls(**stored), name=_STORED_NAMES.get(stored["name"], stored["name"]))
+        return cls(**stored) if stored else None
 
     def digits(self, load: float) -> str:
         """A load with as many decimals as the rig shows."""

@@ -17,7 +17,7 @@ from campaigns.evaluators.orders.names import method_under
 from campaigns.evaluators.versions import VERSIONS
 from campaigns.models import Campaign, Evaluation
 from campaigns.presentation import Answer
-from campaigns.superseded.faults import FAULTS, Case
+from campaigns.superseded.faults import FAULTS, NAMED_BY_1_1_0, Case
 from campaigns.workflow.kinds import KINDS, procedure_of
 from campaigns.workflow.orders import evaluation_options
 
@@ -122,6 +122,11 @@ def known_faults(campaign: Campaign, evaluation: Evaluation | None) -> list[str]
         )
         and fault.shows(case)
     ]
+
+
+def named_by_1_1_0(evaluation: Evaluation | None) -> Sequence[str]:
+    """The codes of the faults that a report of that release told, where they showed in this evaluation."""
+    return NAMED_BY_1_1_0 if evaluation and evaluation.rules == _FIRST_RULES else ()
 
 
 def _evaluator(method: str, options: Mapping[str, Any]) -> str:

@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 from campaigns.base import clock
 from campaigns.evidence.signoff import services as signoff
-from campaigns.models import Campaign, Rig, Run, Specimen, Study, User
+from campaigns.models import Campaign, Event, Rig, Run, Specimen, Study, User
 from campaigns.workflow.riglogs import setup
 from campaigns.workflow.services import accounts, attachments, fractures, rigs, run_events, tokens
 from campaigns.workflow.week.services import book_rig, set_deadline
@@ -40,8 +40,6 @@ BY_KIND = {"campaign", "step", "campaign-tests", "campaign-plan", "campaign-chan
 BY_KIND |= {"campaign-order-change", "campaign-report"}
 RARE_ACTIONS = {"campaign-evaluate": Campaign, "study-cancel": Study, "person-unlock": User, "rig-forget-columns": Rig}
 """Their buttons show only after a fault."""
-STORED_TITLES = ("Rehearsal near ", "Replay of ", "Verification of the lab", "Imported table")
-_HISTORY = re.compile(r"(/campaigns/\d+)?/history/(events/|\d+/|\?|$)")
 _SHORT_WORDS = re.compile(r"\b(?:an|as|at|be|by|if|in|is|it|no|of|on|or|to|up)\b", re.IGNORECASE)
 # A hash, an address, inches, or what was typed.
 _NO_WORDS = re.compile("|".join([r"\b[0-9a-f]{8,}\b", r"\S*://\S*", r"^in( \S+ psi)?$", *map(re.escape, TYPED)]))
@@ -175,6 +173,8 @@ def test_no_page_has_english_left_or_a_decimal_comma_for_a_machine(walk):
     import_files(walk)
     run_studies(walk)
     walk.follow_links("/", *unlinked)
+    for event in {(event.action, len(event.payload) // 500): event for event in Event.objects.all()}.values():
+        walk.open(reverse("event", args=[event.pk]))
     walk.open("/nowhere/")
     for route, record in RARE_ACTIONS.items():
         walk.send(PageForm("post", reverse(route, args=[record.objects.earliest("pk").pk])))
@@ -183,18 +183,13 @@ def test_no_page_has_english_left_or_a_decimal_comma_for_a_machine(walk):
     walk.send(PageForm("post", reverse("campaign-sign", args=[Campaign.objects.filter(status="completed").last().pk])))
     walk.open(reverse("backups"))
 
-    left, recorded = [], []
-    for text, places in walk.said.items():
-        if words := english_in(text):
-            elsewhere = [place for place in places if not _HISTORY.match(place)]
-            is_recorded = not elsewhere or text.startswith(STORED_TITLES)
-            (recorded if is_recorded else left).append(f"{(elsewhere or places)[0]}: {sorted(words)} in {text!r}")
+    left = [
+        f"{places[0]}: {sorted(words)} in {text!r}" for text, places in walk.said.items() if (words := english_in(text))
+    ]
     commas = [value for value in walk.machine_values if re.search(r"\d,\d", _NO_WORDS.sub("", value))]
     unvisited = sorted(set(page_routes()) - NO_PAGES - walk.routes)
     if faults := left + commas + unvisited:
         pytest.fail("\n".join(faults), pytrace=False)
-    if recorded:
-        pytest.xfail(f"Events and the titles of studies are stored in English alone: {len(recorded)} texts.")
 
 
 def test_the_words_of_scripts_and_styles_are_the_readers(site, pseudo_locale):

@@ -26,7 +26,7 @@ def test_no_english_is_left(lab, signed_in, pseudo_locale, monkeypatch):
     here, auditor = f"/campaigns/{campaign.pk}/history/", signed_in("auditor")
     started = campaign.events.filter(action="run.started").last()
     pages = [
-        f"{here}?kind=Results",
+        f"{here}?kind=results",
         f"{here}review/",
         f"{here}verify/",
         f"{here}replay/",

@@ -66,10 +66,10 @@ def test_the_doubts_about_a_log_are_kept_with_their_messages(lab, pseudo_locale)
     run = lab.start(lab.campaign(stock=1))
     reading = confirm(lab, drop(lab, run, trends(5000, 28.5, -28.5)), cycles=4000)
     assert len(reading.warnings) == 2
-    assert reading.told == {"held": reading.held, "warnings": reading.warnings}
+    reading.refresh_from_db()
     with reading_in(pseudo_locale):
-        assert " to " not in translate(reading.told["held"])
-    assert english_in(reading.told["warnings"], pseudo_locale) == set()
+        assert " to " not in translate(reading.held)
+    assert english_in(reading.warnings, pseudo_locale) == set()
 
 
 def test_the_pages_of_a_log_and_of_a_table(lab, client, pseudo_locale):

@@ -14,7 +14,7 @@ from campaigns.presentation.chart import Mark, Scale
 from campaigns.presentation.drawing import draw
 from campaigns.presentation.scales import position, rule
 
-CYCLES, STRESS = Axis("Cycles", "log"), Axis("Stress (MPa)", "log")
+CYCLES, STRESS = Axis("Cycles", "log", cycles=True), Axis("Stress (MPa)", "log")
 
 
 def chart(*series, x=CYCLES, y=STRESS):
@@ -39,7 +39,7 @@ def test_every_mark_has_a_picture_of_its_own():
 
 def test_a_point_is_drawn_where_it_belongs_and_a_run_out_is_open():
     def ink(mark, cycles):
-        axes = {"x": Axis("Cycles", "log", (1e4, 1e8)), "y": Axis("S", limits=(0, 2))}
+        axes = {"x": Axis("Cycles", "log", (1e4, 1e8), cycles=True), "y": Axis("S", limits=(0, 2))}
         return np.abs(pixels(chart(Series(mark, "", [cycles], [1]), **axes)) * 255 - (31, 78, 121)).sum(axis=2) < 20
 
     (row, first), (_, second), (_, third) = (np.argwhere(ink("failures", n)).mean(axis=0) for n in (1e5, 1e6, 1e7))

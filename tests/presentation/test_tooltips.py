@@ -27,7 +27,7 @@ TESTS = [
 @pytest.mark.parametrize("narrow", [False, True])
 def test_a_spot_lies_on_the_ink_of_its_test(narrow):
     marks = Series("failures", "Failure", [1e4, 1e6, 3e5, 1e9], [500, 300, 420, 400], names=["A", "C", "B", "off"])
-    chart = Chart("name", "", "", Axis("Cycles", "log", (5e3, 2e6)), Axis("Stress (MPa)", "log"), [marks])
+    chart = Chart("name", "", "", Axis("Cycles", "log", (5e3, 2e6), cycles=True), Axis("Stress (MPa)", "log"), [marks])
     png, frame = draw_framed(chart, "png", narrow=narrow)
     pixels, found = imread(io.BytesIO(png))[..., :3], spots(chart, frame)
     assert pixels.shape[1] == 2 * (340 if narrow else 760)

@@ -1,15 +1,19 @@
 """What follows when a later release raises the version of a procedure or an evaluator."""
 
 import html
+from dataclasses import replace
 
 import pytest
 
-from analysis import __version__
+from analysis import InputError, __version__
+from analysis.messages import Message
 from analysis.procedures import Staircase
 from campaigns.evaluators import EVALUATORS
 from campaigns.evaluators.versions import VERSIONS
 from campaigns.evidence.audit.verification import verify_lab
+from campaigns.evidence.signoff.findings import findings_at
 from campaigns.evidence.signoff.services import set_letterhead
+from campaigns.evidence.signoff.standing import sign_off_of
 from campaigns.models import Evaluation
 from campaigns.superseded.faults import FAULTS, Fault
 from campaigns.workflow.kinds import KINDS
@@ -134,3 +138,42 @@ def test_an_evaluation_that_was_still_waiting_is_made_by_todays_version(lab, cam
     campaigns.finish_campaign(actor=lab.manager, campaign=campaign, reason="Enough.")
     upgrade(evaluator=1)
     assert (newest(campaign).status, newest(campaign).versions["evaluator"]) == ("done", VERSIONS["staircase"])
+
+
+def untold(sign_off):
+    return [finding for finding in findings_at(sign_off).listed if finding.kind == "known-fault"]
+
+
+@pytest.fixture
+def finished(lab, campaign):
+    campaigns.finish_campaign(actor=lab.manager, campaign=campaign, reason="Enough.")
+    set_letterhead(actor=lab.manager, name="Simulated lab")
+    run_jobs()
+    return campaign
+
+
+def know(monkeypatch, *codes, words="Too high."):
+    faults = [Fault(Message(code, words), lambda _: True, {"staircase": range(99)}) for code in codes]
+    monkeypatch.setattr("campaigns.workflow.rules.FAULTS", faults)
+
+
+def test_the_approver_answers_a_fault_that_the_signed_report_does_not_tell(lab, finished, upgrade, monkeypatch):
+    upgrade(evaluator=1)
+    know(monkeypatch, "fault.told")
+    sign(lab, finished)
+    know(monkeypatch, "fault.told", "fault.new", words="In other words.")
+    (finding,) = untold(sign_off_of(finished))
+    assert finding.text.params["fault"].code == "fault.new"
+    with pytest.raises(InputError, match="Answer each grave finding"):
+        approve(lab, finished, answers={})
+    assert "In other words." in approve(lab, finished).statement
+
+
+@pytest.mark.parametrize(("version", "rules", "count"), [(1, 1, 2), (2, 1, 1), (2, 2, 2)])
+def test_only_1_1_0_told_faults_and_only_those_of_1_0_0(lab, finished, upgrade, monkeypatch, version, rules, count):
+    sign(lab, finished)
+    upgrade(evaluator=1)
+    know(monkeypatch, "fault.low_scatter", "fault.new")
+    now = sign_off_of(finished)
+    now.evaluation.rules = rules
+    assert len(untold(replace(now, content=replace(now.content, version=version)))) == count

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import shutil
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from tests.support.installation import Installation
 from tests.support.remote import PASSWORD, Operator
 from tests.support.sample_lab import APPROVED, PHOTO, RUNNING
+from tests.support.servers import Postgres
 from tests.upgrades.make_fixture import FIXTURES
 
 RELEASES = sorted(path.parent for path in FIXTURES.glob("*/expected.json"))
@@ -22,6 +24,26 @@ def expected_of(release):
 
 def test_there_is_a_release_to_open():
     assert RELEASES, "Run: python -m tests.upgrades.make_fixture"
+
+
+@pytest.fixture(scope="module")
+def postgres():
+    with Postgres("fsync=off") as server:
+        yield server
+
+
+@every_release
+def test_the_backup_is_sealed_once_on_postgresql(release, postgres, tmp_path):
+    """PostgreSQL respells the numbers in JSON, and SQLite does not. The seals must hold on both."""
+    with Installation(tmp_path / "server", DATABASE_URL=postgres.new_database()) as lab:
+        lab.runout("restore", release / "every-kind.zip")
+        (late,) = re.findall(r"\d+ evaluations were sealed late", lab.runout("verify"))
+        lab.runout("backup", tmp_path / "upgraded.zip")
+        lab.sql("UPDATE campaigns_evaluation SET headline = 'X' || headline WHERE status = 'done'")
+        assert "no longer gives the hash in its seal" in lab.runout("verify", code=1)
+    with Installation(tmp_path / "pc") as lab:
+        lab.runout("restore", tmp_path / "upgraded.zip")
+        assert late in lab.runout("verify")
 
 
 @every_release

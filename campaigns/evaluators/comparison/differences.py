@@ -24,7 +24,8 @@ from campaigns.evaluators.one_level.wording import equation, interval_text, or_n
 from campaigns.evaluators.options import Options
 from campaigns.presentation import Fact, Section
 
-SYMBOLS = {"F": "F", STUDENT_T: "t", WELCH_T: "t", LIKELIHOOD_RATIO: "−2 ln Λ"}
+_SYMBOLS = {STUDENT_T.code: "t", WELCH_T.code: "t", LIKELIHOOD_RATIO.code: "−2 ln Λ"}
+"""The F test is named by its symbol."""
 _EQUAL_MEDIANS = Message("difference.equal_medians", "Equal medians, common scatter")
 _EQUAL_SCATTER = Message("difference.equal_scatter", "Equal scatter")
 
@@ -304,7 +305,7 @@ def _test_fact(label: str, test: Significance) -> Fact:
     note = Message(
         "difference.test_note",
         "{symbol} = {statistic}, {freedom}; {method}, two-sided",
-        symbol=SYMBOLS[test.method],
+        symbol=_SYMBOLS[test.method.code] if isinstance(test.method, Message) else test.method,
         statistic=short(test.statistic),
         freedom=freedom,
         method=test.method,

@@ -7,10 +7,11 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from analysis.messages import Message
 from analysis.observations import for_life_fits
+from analysis.stored_messages import MESSAGES
 from campaigns.history.checking import DAMAGE, Alteration, CheckedChain, Values
-from campaigns.history.hashing import content_hash
 from campaigns.history.past import PastCampaign
 from campaigns.history.reading import rows_of
+from campaigns.history.seals import STUDY_FIELDS, study_seal
 from campaigns.models import Campaign, Evaluation, Specimen, Study
 from campaigns.workflow.rules import adviser_of, superseded_in
 
@@ -103,7 +104,7 @@ def study_findings(lab: CheckedChain, finished: Mapping[int, Values]) -> Iterato
     ids = sorted({*finished, *answered.values_list("pk", flat=True)})
     for start in range(0, len(ids), _STUDIES_AT_ONCE):
         some = Study.objects.filter(pk__in=ids[start : start + _STUDIES_AT_ONCE])
-        for pk, stored in rows_of(some, ["headline", "numbers", "summary"]):
+        for pk, stored in rows_of(some, ["headline", *STUDY_FIELDS]):
             if not _is_answer(stored, finished.get(pk, {})):
                 yield lab.at_record(
                     ("study", pk),
@@ -116,6 +117,11 @@ def study_findings(lab: CheckedChain, finished: Mapping[int, Values]) -> Iterato
 def _is_answer(stored: Values, recorded: Values) -> bool:
     try:
         same_words = stored["headline"] == stored["summary"]["headline"] == recorded["headline"]
-        return same_words and content_hash(stored["numbers"]) == recorded["numbers_sha256"]
+        found = study_seal(stored)
+        if "summary_sha256" in recorded:
+            same_words &= found["summary_sha256"] == recorded["summary_sha256"]
+        else:  # Of an earlier release, which stored no messages.
+            same_words &= not (stored["answer_messages"] or MESSAGES in stored["summary"])
+        return same_words and found["numbers_sha256"] == recorded["numbers_sha256"]
     except DAMAGE:
         return False

@@ -22,7 +22,6 @@ from campaigns.workflow.loads import Setting
 _HIDDEN = {
     *("campaign", "run.exclusive", "run.specimen", "run.number", "result.supersedes", "result.run", "runevent.run"),
     *("result.correction_reason", "signature.statement", "signature.value", "signature.public_key", "signature.signer"),
-    *("signature.messages", "latefinding.messages"),
     *("logreading.reading", "logreading.result", "logreading.run", "logreading.start_sha256"),
 }
 """The event's heading says these already, or they mean nothing to a reader."""
@@ -45,6 +44,7 @@ _LABELS = {
     "sha256": Message("audit.label.sha256", "SHA-256 of the file"),
     "rows_sha256": Message("audit.label.rows_sha256", "SHA-256 of the rows"),
     "numbers_sha256": Message("audit.label.numbers_sha256", "SHA-256 of the numbers"),
+    "summary_sha256": Message("audit.label.summary_sha256", "SHA-256 of the words and charts"),
     "statement_sha256": Message("audit.label.statement_sha256", "SHA-256 of the signed statement"),
     "why": _WHY,
     "headline": Message("audit.label.headline", "Headline"),
@@ -71,7 +71,7 @@ class Wording:
 
     def lines(self, kind: str, values: Mapping[str, Any]) -> dict[str, Fact]:
         """Label and text of each value by its name, in the order of the record's fields. A text may be empty."""
-        fields = _fields(kind)
+        fields, values = _fields(kind), restore_messages(values)
         order = [*(name for name in fields if name in values), *(name for name in values if name not in fields)]
         shown = [name for name in order if name not in _HIDDEN and f"{kind}.{name}" not in _HIDDEN]
         return {key: Fact(label, text) for name in shown for key, label, text in self._lines(kind, name, values[name])}

@@ -20,7 +20,7 @@ _LOADED = {
     "campaign": ("code", "unit", "kind"),
     "evaluation": ("version",),
     "run": ("number", "specimen_code"),
-    "study": ("title",),
+    "study": ("title", "messages"),
 }
 
 

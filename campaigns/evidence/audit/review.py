@@ -157,7 +157,7 @@ def _calibration_trouble(campaign: Campaign | None) -> QuerySet:
     }
     uncovered = Q(due_first=None) | Q(due_first__lt=F("first")) | Q(due_last__lt=F("last"))
     # Warnings up to 1.1.0 were stored without their codes.
-    unchecked = Q(warning_messages__icontains='"rig.load_check_due"') | Q(warnings__icontains="load check")
+    unchecked = Q(messages__icontains='"rig.load_check_due"') | Q(warnings__icontains="load check")
     return _within(runs.annotate(**due).filter(uncovered | unchecked), campaign, "started_by", "rig")
 
 

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from typing import Any
 
 from django.db.models import Q, QuerySet
-from django.db.models.functions import Substr
+from django.db.models.functions import Right, Substr
 from django.utils import timezone
 
 from analysis.messages import translate
@@ -88,8 +89,10 @@ def _from(key: str, value: object, pk: int, *, ascending: bool) -> Q:
 
 
 def _without_large_payloads(ids: list[int]) -> list[Event]:
-    events = Event.objects.defer("payload").annotate(opening=Substr("payload", 1, LONGEST_PAYLOAD + 1)).in_bulk(ids)
+    ends = {"opening": Substr("payload", 1, LONGEST_PAYLOAD + 1), "ending": Right("payload", LONGEST_PAYLOAD)}
+    events: dict[int, Any] = Event.objects.defer("payload").annotate(**ends).in_bulk(ids)
     for event in events.values():
+        event.restore_heading(event.ending)
         if len(event.opening or "") <= LONGEST_PAYLOAD:
             event.payload = event.opening
     return [events[pk] for pk in ids]

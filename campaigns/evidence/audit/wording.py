@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from analysis.messages import Message
-from analysis.stored_messages import restore_messages
+from analysis.stored_messages import MESSAGES, restore_messages
 from campaigns.evidence.audit.labels import Wording, capitalised, label_of, says_nothing, text_of
 from campaigns.evidence.audit.names import Names
 from campaigns.history.actions import title_of
@@ -117,7 +117,8 @@ def _content(event: Event) -> dict[str, Any] | None:
             {"record": str(c["record"]), "id": int(c["id"]), "old": c["old"] and dict(c["old"]), "new": dict(c["new"])}
             for c in content["changes"]
         ]
-        return {"changes": changes, "data": restore_messages(dict(content["data"]))}
+        data = restore_messages({"data": dict(content["data"])}, content.get(MESSAGES))["data"]
+        return {"changes": changes, "data": data}
     except DAMAGE:
         return None
 

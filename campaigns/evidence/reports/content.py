@@ -8,10 +8,11 @@ from functools import cached_property
 import msgspec
 
 from analysis.messages import Message
-from analysis.stored_messages import restore_messages, with_messages
+from analysis.stored_messages import MESSAGES, restore_messages, with_messages
 from campaigns.evidence.signing.statements import sha256_of
 from campaigns.history.hashing import canonical
 from campaigns.presentation import Fact, Section, Summary
+from campaigns.presentation.released import with_cycle_axes
 from campaigns.workflow.findings.finding import Finding
 
 CONTENT_VERSION = 3
@@ -66,7 +67,8 @@ class Content:
     @classmethod
     def load(cls, stored: bytes) -> "Content":
         """Of any version. Its `text` is what was stored, whatever today's code would write."""
-        content = msgspec.convert(restore_messages(json.loads(stored)), cls)
+        data = json.loads(stored)
+        content = msgspec.convert(restore_messages(data) if MESSAGES in data else with_cycle_axes(data), cls)
         vars(content)["text"] = stored.decode()
         return content
 

@@ -1,11 +1,11 @@
 """A campaign's records, put into the words of its report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from django.utils import timezone
 
-from analysis.messages import Day, Joined, Message, Plural, all_of, sentences
+from analysis.messages import Day, Joined, Message, Plural, all_of, has_code, sentences
 from analysis.wording import exact
 from campaigns.base.languages import reading_in
 from campaigns.evidence.reports import order, results, setup
@@ -77,10 +77,12 @@ def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
     )
 
 
-def fault_notes(campaign: Campaign, evaluation: Evaluation | None) -> list[str]:
+def fault_notes(campaign: Campaign, evaluation: Evaluation | None, without: Sequence[str] = ()) -> list[str]:
+    """`without` has the codes of faults to leave out."""
     return [
         Message("report.known_fault", "A known fault of the older rules used here: {fault}", fault=fault)
         for fault in known_faults(campaign, evaluation)
+        if not has_code(fault, *without)
     ]
 
 

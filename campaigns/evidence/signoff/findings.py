@@ -9,7 +9,7 @@ import msgspec
 
 from analysis import InputError
 from analysis.messages import Joined, Message, sentences
-from analysis.stored_messages import MESSAGES, restore_messages
+from analysis.stored_messages import restore_messages
 from campaigns.base import clock
 from campaigns.evidence.reports.gathering import fault_notes
 from campaigns.evidence.signing.people import signers_of
@@ -22,6 +22,7 @@ from campaigns.workflow.findings.signers import doubts_about
 from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.policy import report_zone
 from campaigns.workflow.queries.signatures import is_handed_in
+from campaigns.workflow.rules import named_by_1_1_0
 
 LONGEST_ANSWER = 1000
 
@@ -96,7 +97,7 @@ def answered(findings: Sequence[Finding], answers: Mapping[str, str]) -> list[Fi
 def stated_words(signature: Signature) -> dict[str, Any]:
     """The statement as plain data whose texts can be translated. Empty if it cannot be read."""
     statement = read_statement(signature.statement)
-    return restore_messages(msgspec.to_builtins(statement) | {MESSAGES: signature.messages}) if statement else {}
+    return restore_messages(msgspec.to_builtins(statement), signature.messages) if statement else {}
 
 
 def _answer_to(finding: Finding, answers: Mapping[str, str]) -> str:
@@ -109,14 +110,15 @@ def _untold(sign_off: SignOff) -> list[Finding]:
     campaign, content = sign_off.campaign, sign_off.content
     if not (content and sign_off.performed):
         return []
-    kinds, caveats = {finding.kind for finding in content.findings}, content.result.caveats
-    told = [facts_of(caveat) for caveat in caveats]
-    faults = [
-        note for note in fault_notes(campaign, sign_off.evaluation) if not (facts_of(note) in told or note in caveats)
-    ]
+    kinds, evaluation = {finding.kind for finding in content.findings}, sign_off.evaluation
+    if content.version >= 3:
+        told = [facts_of(caveat) for caveat in content.result.caveats]
+        faults = [note for note in fault_notes(campaign, evaluation) if facts_of(note) not in told]
+    else:  # It holds no codes. Version 2 is that of release 1.1.0, and 1.0.0 knew no faults.
+        faults = fault_notes(campaign, evaluation, without=named_by_1_1_0(evaluation) if content.version == 2 else ())
     return [
         *(Finding("known-fault", note, grave=True) for note in faults),
-        *(finding for finding in findings_of(campaign, sign_off.evaluation) if finding.kind not in kinds),
+        *(finding for finding in findings_of(campaign, evaluation) if finding.kind not in kinds),
     ]
 
 

@@ -14,7 +14,7 @@ from django.http import HttpRequest
 from analysis import __version__
 from analysis.messages import Message, Plural, sentences
 from analysis.plain import plain
-from analysis.stored_messages import MESSAGES, with_messages
+from analysis.stored_messages import messages_of
 from campaigns.base import clock, storage
 from campaigns.base.errors import Conflict
 from campaigns.evidence.audit.replay import mismatches_between
@@ -369,7 +369,7 @@ def _signature(
         signer=actor,
         signed_at=signed.at,
         statement=statement,
-        messages=with_messages({"declaration": signed.declaration, "findings": findings}).get(MESSAGES, {}),
+        messages=messages_of(plain({"declaration": signed.declaration, "findings": findings})),
         public_key=key.public,
         value=key.sign(statement.encode()),
     )

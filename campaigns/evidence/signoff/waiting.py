@@ -15,7 +15,7 @@ _NEWEST = 24
 """The reader's own reports are sought among so many unsigned ones, since a lab that never signs has thousands."""
 
 _MAY_CHANGE_A_REPORT = [
-    *ACTIONS["Rigs and calibration"],
+    *ACTIONS["rigs"],
     *("material.changed", "design.changed", "specimen.changed", "letterhead.changed", "policy.changed"),
 ]
 

@@ -105,7 +105,12 @@ def choose(*, actor: User, folder: str, keep: int) -> None:
     if folder and folder != before.folder:
         folder = str(_usable(folder))
     if (folder, keep) != (before.folder, before.keep):
-        record_event("backup.planned", actor=actor, subject="Daily backups", data={"folder": folder, "keep": keep})
+        record_event(
+            "backup.planned",
+            actor=actor,
+            subject=Message("backup.subject", "Daily backups"),
+            data={"folder": folder, "keep": keep},
+        )
         store(Plan(folder, keep, clock.now() if folder != before.folder else before.asked_at))
 
 

@@ -26,7 +26,7 @@ from campaigns.evidence.audit.verification import verify_campaign, verify_lab
 from campaigns.history.actions import title_of
 from campaigns.history.checking import DAMAGE, fold
 from campaigns.history.hashing import timestamp
-from campaigns.history.reading import event_values
+from campaigns.history.reading import event_values, for_programs
 from campaigns.models import Campaign, Event, User
 from campaigns.server.traffic.routes import heavy
 from campaigns.web import filters
@@ -54,7 +54,7 @@ class EventSerializer(RecordSerializer):
     actor_id = serializers.IntegerField(allow_null=True)
     at = HashedTime()
     title = serializers.SerializerMethodField(help_text="The action in words. It is not hashed.")
-    payload = serializers.CharField(help_text="JSON text: `changes`, with old and new values, and `data`.")
+    payload = serializers.CharField(help_text="JSON text: `changes`, with old and new values, `data` and `messages`.")
 
     class Meta:
         model = Event
@@ -127,7 +127,8 @@ class Events(Records):
                     "audit.history_damaged", "The history is damaged at or before this event. Run the verification."
                 )
             ) from error
-        return Response({"records": [{"record": k, "id": id_, "values": v} for (k, id_), v in records.items()]})
+        listed = [{"record": k, "id": id_, "values": for_programs(v)} for (k, id_), v in records.items()]
+        return Response({"records": listed})
 
 
 class ScopeSerializer(serializers.Serializer):

@@ -239,7 +239,7 @@ def _warnings(campaign: Campaign) -> Iterator[Finding]:
     at_end = campaign.current_results().exclude(warnings=[]).exclude(outcome="invalid")
     rows = [(run.number, run.warnings) for run in at_start] + [(one.run.number, one.warnings) for one in at_end]
     for log in campaign.log_readings.exclude(warnings=[]).select_related("run").order_by("pk"):
-        rows.append((log.run.number, [w for w in log.told["warnings"] if not (log.missed and _is_about_the_load(w))]))
+        rows.append((log.run.number, [w for w in log.warnings if not (log.missed and _is_about_the_load(w))]))
     for numbers, text in alike((test, w) for test, own in rows for w in own if not _is_about_calibration(w)):
         if text[:1].isdigit():  # "test 11. 3 000 cycles" would read as one number.
             lead = Message("finding.warned_colon", "Runout warned about {tests}:", tests=tests(numbers))

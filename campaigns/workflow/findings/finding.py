@@ -48,7 +48,7 @@ def facts_of(text: str) -> Any:
 
 
 def is_among(finding: Finding, late: Iterable[LateFinding]) -> bool:
-    return any(Finding(one.kind, one.message).key in finding.keys for one in late)
+    return any(Finding(one.kind, one.text).key in finding.keys for one in late)
 
 
 def grave_first(findings: Iterable[Finding]) -> list[Finding]:

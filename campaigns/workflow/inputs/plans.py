@@ -42,6 +42,9 @@ class Guess:
         return [self.times(factor) for factor in factors] if self.limit else None
 
 
+_IN_CYCLES = Message("word.unit.cycles", "cycles")
+
+
 class PlanForm(Form):
     min_stress = NumberField(label=Message("plan_form.plan.min_stress", "Lowest allowed level, MPa"), required=False)
     max_stress = NumberField(
@@ -153,7 +156,7 @@ class AdaptiveForm(PlanForm):
     )
     slope = NumberField(label=Message("plan_form.adaptive.slope", "Its exponent k"), small=True, required=False)
     knee_cycles = WholeField(
-        label=Message("plan_form.adaptive.knee_cycles", "Its knee, cycles"),
+        label=Message("plan_form.adaptive.knee_cycles", "Its knee, {unit}", unit=_IN_CYCLES),
         required=False,
         help_text=Message("plan_form.adaptive.knee_cycles.hint", "Leave empty for the run-out limit."),
     )
@@ -198,7 +201,7 @@ class WholeCurveForm(PlanForm):
     )
     specimens = WholeField(label=Message("plan_form.adaptive.specimens", "Valid tests, at most"), initial=15)
     lives = NumberListField(
-        label=Message("plan_form.whole_curve.lives", "Lives that matter, cycles"),
+        label=Message("plan_form.whole_curve.lives", "Lives that matter, {unit}", unit=_IN_CYCLES),
         whole=True,
         required=False,
         help_text=Message(
@@ -340,15 +343,21 @@ class LifeTestForm(PlanForm):
 
 _GEAR_CONSTANTS = {
     "second_step": Message("plan_form.standard_gear.second_step", "Test 2 differs from test 1 by, MPa"),
-    "short_life": Message("plan_form.standard_gear.short_life", "Test 2 is lower if test 1 lasted under, cycles"),
-    "long_life": Message("plan_form.standard_gear.long_life", "A life counts as long, for test 3, above, cycles"),
+    "short_life": Message(
+        "plan_form.standard_gear.short_life", "Test 2 is lower if test 1 lasted under, {unit}", unit=_IN_CYCLES
+    ),
+    "long_life": Message(
+        "plan_form.standard_gear.long_life", "A life counts as long, for test 3, above, {unit}", unit=_IN_CYCLES
+    ),
     "long_life_factor": Message(
         "plan_form.standard_gear.long_life_factor", "Test 3 after a long life, as a share of that level"
     ),
     "short_life_factor": Message("plan_form.standard_gear.short_life_factor", "Test 3 otherwise, as a share"),
     "rise_factor": Message("plan_form.standard_gear.rise_factor", "Factor up while nothing has broken"),
     "bracket_width": Message("plan_form.standard_gear.bracket_width", "The search ends at a bracket of, MPa"),
-    "shortest_life": Message("plan_form.standard_gear.shortest_life", "Further tests fill the line down to, cycles"),
+    "shortest_life": Message(
+        "plan_form.standard_gear.shortest_life", "Further tests fill the line down to, {unit}", unit=_IN_CYCLES
+    ),
 }
 
 

@@ -11,6 +11,7 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from analysis import InputError, NotEstimable, __version__
+from analysis.messages import Message
 from analysis.plain import plain
 from analysis.stored_messages import with_messages
 from campaigns.models import Job
@@ -61,7 +62,10 @@ class Lease(Generic[J]):
             raise  # Not the job's fault: its lease runs out, and the sweep sends it again.
         except Exception as error:
             logger.exception("%s failed", self.job)
-            self.end(Job.Status.FAILED, error=f"A fault in Runout stopped the calculation ({type(error).__name__}).")
+            fault = Message(
+                "job.fault", "A fault in Runout stopped the calculation ({kind}).", kind=type(error).__name__
+            )
+            self.end(Job.Status.FAILED, error=fault)
         finally:
             stop.set()
             heartbeat.join()
@@ -72,6 +76,7 @@ class Lease(Generic[J]):
             raise Cancelled
 
     def end(self, status: str, **values: Any) -> bool:
+        values = self.job.with_messages(**values)
         ended = self._held().update(status=status, finished_at=timezone.now(), software_version=__version__, **values)
         return bool(ended)
 

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
+from analysis.messages import Message
 from campaigns.base import clock
 from campaigns.history.hashing import LAB_CHAIN
 from campaigns.history.writing import created, record_event
@@ -36,7 +37,7 @@ def start_nightly_verification() -> Study | None:
             return None
         study = Study.objects.create(
             kind=VERIFICATION,
-            title="Nightly verification",
+            title=Message("study.nightly_title", "Nightly verification"),
             inputs={"known_hash": ""},
             created_at=clock.now(),
             due_at=timezone.now() + settings.JOB_LEASE / 2,

@@ -7,11 +7,18 @@ from django.db.models import F
 from django.utils import timezone
 
 from analysis import __version__
+from analysis.messages import Plural
 from campaigns.models import Evaluation, Forecast, Job, Study
 from campaigns.workflow.jobs.sending import message_for, send
 
 MOST_ATTEMPTS = 5
 _AT_A_TIME = 200
+_STOPPED = Plural(
+    "job.worker_stopped",
+    "The worker stopped during {n} attempt; it may be short of memory.",
+    "The worker stopped during each of {n} attempts; it may be short of memory.",
+    MOST_ATTEMPTS,
+)
 
 
 def sweep(*, at_start: bool = False) -> None:
@@ -25,7 +32,7 @@ def sweep(*, at_start: bool = False) -> None:
             abandoned.filter(attempts__gte=MOST_ATTEMPTS).update(
                 status=Job.Status.FAILED,
                 finished_at=now,
-                error=f"The worker stopped during each of {MOST_ATTEMPTS} attempts; it may be short of memory.",
+                **model.with_messages(error=_STOPPED),
             )
             abandoned.update(status=Job.Status.PENDING)
         lost = overdue.filter(status=Job.Status.PENDING).order_by("due_at")

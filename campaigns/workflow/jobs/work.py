@@ -8,11 +8,9 @@ from django.utils.module_loading import import_string
 
 from analysis import InputError, Observation
 from analysis.messages import Message
-from analysis.plain import plain
 from campaigns.base import charts
-from campaigns.history.hashing import content_hash
 from campaigns.history.reading import rows_of
-from campaigns.history.seals import SEALED, SEALED_FIELDS, seal_chain, seal_of
+from campaigns.history.seals import SEALED, SEALED_FIELDS, STUDY_FIELDS, seal_chain, seal_of, study_seal
 from campaigns.history.writing import record_event
 from campaigns.models import Evaluation, Job, Result, Study
 from campaigns.models.campaign import observed_values
@@ -73,8 +71,8 @@ def run_study(pk: int) -> None:
         return _with_main_chart(import_string(settings.STUDIES[study.kind])(study, _progress_of(lease)))
 
     def put_on_record(answer: Answer) -> None:
-        digest = content_hash(plain(answer.numbers))
-        data = {"study": study.pk, "headline": answer.summary.headline, "numbers_sha256": digest}
+        ((_, stored),) = rows_of(Study.objects.filter(pk=pk), STUDY_FIELDS)
+        data = {"study": pk, "headline": answer.summary.headline, **study_seal(stored)}
         record_event("study.finished", actor=None, subject=study, data=data)
 
     lease.run(work, put_on_record)

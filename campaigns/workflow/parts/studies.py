@@ -8,7 +8,7 @@ from django.db import models
 from django.db.models import QuerySet
 
 from analysis import InputError, NotEstimable, Observation
-from analysis.messages import Message, Plural, translate
+from analysis.messages import Message, Plural
 from analysis.observations import for_life_fits
 from analysis.parts import WeibullStrength
 from analysis.parts.reference import USUAL_RUNOUT_CYCLES
@@ -41,7 +41,7 @@ TRIED_AT_ONCE = MEGABYTE
 
 
 def part_studies() -> QuerySet[Study]:
-    return Study.objects.filter(kind__in=STUDIES).defer("numbers", "inputs").order_by("-pk")
+    return Study.objects.filter(kind__in=STUDIES).defer("summary", "numbers", "inputs").order_by("-pk")
 
 
 def part_tables() -> QuerySet[Attachment]:
@@ -226,7 +226,7 @@ def _start(actor: User, kind: str, given: Mapping[str, Any], inputs: Inputs, mor
         raise InputError(
             Message("part_study.one_table", "Upload a table or choose an earlier one, one of the two."), field="file"
         )
-    title = inputs.values.pop("title", translate(_title(kind, table.name))[:200])
+    title = inputs.values.pop("title", _title(kind, table.name))
     reading = {name: inputs.values.pop(name) for name in READING if name in inputs.values}
     # What was typed is kept beside what it came to, so that the form can be opened again.
     typed = {n: v.pk if isinstance(v, models.Model) else v for n, v in Inputs.of(given).values.items()}

@@ -11,10 +11,7 @@ from campaigns.models.specimens import LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FI
 from campaigns.presentation import Fact
 from campaigns.workflow.loads import gear_pair, load_per_mpa
 
-_UNITS = {unit: unit for unit in ("MPa", "mm", "mm²", "mm³", "1/mm", "Hz", "%")} | {
-    "modules": Message("word.unit.modules", "modules"),
-    "cycles": Message("word.unit.cycles", "cycles"),
-}
+_SYMBOLS = ("MPa", "mm", "mm²", "mm³", "1/mm", "Hz", "%")
 
 
 def material_facts(material: Material) -> list[Fact]:
@@ -52,7 +49,11 @@ def field_facts(record: models.Model, *names: str) -> list[Fact]:
 
 
 def fact_with_unit(label: str, value: str) -> Fact:
-    """A form's label ends in its unit, as in "Step, MPa". A fact has the unit after its value."""
-    if unit := _UNITS.get(label.rpartition(", ")[2]):
+    """A form's label ends in its unit, as in "Step, MPa". A fact has the unit after its value.
+
+    A unit that is a word, such as "cycles", is the label's parameter `unit`.
+    """
+    symbol = next((one for one in _SYMBOLS if label.endswith(f", {one}")), "")
+    if unit := symbol or (label.params.get("unit") if isinstance(label, Message) else ""):
         return Fact(Capitalized(label, without_unit=True), Joined(GROUP, [value, unit]))
     return Fact(Capitalized(label), value)

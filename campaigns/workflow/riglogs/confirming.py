@@ -10,7 +10,7 @@ from django.db import transaction
 
 from analysis import Outcome
 from analysis.messages import Message, has_code, sentences
-from analysis.stored_messages import MESSAGES, with_messages
+from analysis.stored_messages import at_most
 from analysis.wording import exact
 from campaigns.base import clock, storage
 from campaigns.base.errors import Conflict
@@ -102,7 +102,6 @@ def confirm_log(
         attachments = {part: _attach(actor, result, part) for part in files}
         from_log, typed = _sources(entry, {"stress": held_level, **({} if by_hand else proposal.values)})
         held = _held_words(proposal, log)
-        told = with_messages({"columns": log.columns, "notes": log.notes, "held": held, "warnings": doubts})
         reading = LogReading.objects.create(
             campaign=result.campaign,
             run=result.run,
@@ -113,9 +112,9 @@ def confirm_log(
             sha256=incoming.sha256,
             start_sha256=start_digest(incoming),
             watched=incoming.watched,
-            reading={**incoming.reading, MESSAGES: told.get(MESSAGES, {})},
+            reading=incoming.reading,
             cycles=log.cycles,
-            held=held[:100],
+            held=at_most(held, 100),
             miss_percent=proposal.miss_percent,
             tolerance_percent=proposal.tolerance_percent,
             missed=proposal.missed,
@@ -177,7 +176,7 @@ def _attach(actor: User, result: Result, incoming: IncomingLog) -> Attachment:
         campaign=result.campaign,
         run=result.run,
         name=PurePosixPath(incoming.name).name or "file",
-        description="Rig log",
+        description=Message("attachment.rig_log", "Rig log"),
         size=incoming.size,
         sha256=incoming.sha256,
         added_by=actor,

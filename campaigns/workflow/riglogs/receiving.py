@@ -10,6 +10,7 @@ from django.db import transaction
 
 from analysis import InputError
 from analysis.messages import Message
+from analysis.stored_messages import at_most
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.models import IncomingLog, LogSettings, Rig, RigToken, Role, Run, User
@@ -128,7 +129,7 @@ def take_file(*, rig: Rig, sha256: str, content: bytes) -> None:
         )
     pieces = (content[at : at + PIECE] for at in range(0, len(content), PIECE))
     _read_into(incoming, pieces, LogSettings.of(rig).mapping)
-    logs.update(**{name: getattr(incoming, name) for name in _READ})
+    logs.update(**IncomingLog.with_messages(**{name: getattr(incoming, name) for name in _READ}))
     waiting_files.keep(sha256, [content])
 
 
@@ -136,7 +137,7 @@ def _read_into(incoming: IncomingLog, pieces: Iterable[bytes], mapping: Mapping)
     try:
         incoming.reading, incoming.problem = read_log(pieces, mapping).stored(), ""
     except NeedsMapping as error:
-        incoming.reading, incoming.problem = None, str(error)[:2000] if str(error)[2000:] else str(error)
+        incoming.reading, incoming.problem = None, at_most(str(error), 2000)
     incoming.needs_mapping = incoming.reading is None
     vars(incoming).pop("log", None)
 

@@ -9,7 +9,6 @@ from django.db import transaction
 
 from analysis import InputError
 from analysis.messages import Message, Plural
-from analysis.stored_messages import with_messages
 from campaigns.base.errors import Conflict
 from campaigns.evaluators.options import quantity_noun
 from campaigns.history.writing import Change, record_event
@@ -126,11 +125,11 @@ def _store(actor: User, campaign: Campaign, upload: ContentFile, choices: Choice
     if not found.results:
         return found
     _spend_specimens(found.results)
-    file = add_attachment(actor=actor, file=upload, campaign=campaign, description="Imported table")
-    about = {"file": file.name, "sha256": file.sha256, "attachment": file.pk, "rows_sha256": ready.digest}
-    reading = with_messages(
-        {"choices": choices.given(), "understood": found.table.understood, "warnings": found.warnings}
+    file = add_attachment(
+        actor=actor, file=upload, campaign=campaign, description=Message("attachment.imported_table", "Imported table")
     )
+    about = {"file": file.name, "sha256": file.sha256, "attachment": file.pk, "rows_sha256": ready.digest}
+    reading = {"choices": choices.given(), "understood": found.table.understood, "warnings": found.warnings}
     rows = _insert(campaign, ready.runs, ready.results)
     for start in range(0, len(rows), ROWS_PER_EVENT):
         some = rows[start : start + ROWS_PER_EVENT]

@@ -8,7 +8,6 @@ from typing import Any
 from django.db.models import F, Q, QuerySet
 
 from analysis.messages import Day, Joined, Message, sentences
-from analysis.stored_messages import with_messages
 from analysis.wording import exact
 from campaigns.base import clock
 from campaigns.history.writing import changed
@@ -134,8 +133,7 @@ def _mark(campaigns: QuerySet[Campaign], findings: Iterable[Finding], actor: Use
     )
     for approval in approvals.select_related("campaign").order_by("pk"):
         for finding in findings:  # An event for each, so that one customer's archive says nothing of another's.
-            stored = with_messages({"kind": finding.kind, "text": finding.text})
-            late = LateFinding(approval=approval, found_at=clock.now(), **stored)
+            late = LateFinding(approval=approval, found_at=clock.now(), kind=finding.kind, text=finding.text)
             add_to_lab(late, "finding.raised", actor=actor, subject=approval.campaign)
 
 

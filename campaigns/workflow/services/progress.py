@@ -86,7 +86,10 @@ def _record_newer_versions(campaign: Campaign, earlier: Evaluation, actor: User 
         actor=actor,
         subject=campaign,
         campaign=campaign,
-        reason=reason or f"Runout {__version__} has a newer version of its methods.",
+        reason=reason
+        or Message(
+            "campaign.newer_methods", "Runout {version} has a newer version of its methods.", version=__version__
+        ),
         changes=[update(campaign, rules=CURRENT_RULES)],
         data={
             "versions_before": versions_of(campaign.kind, earlier),

@@ -230,7 +230,7 @@ def _apply_rules(campaign: Campaign, result: Result) -> None:
                 )
             )
         result.outcome = Outcome.INVALID
-        result.reason = result.reason or f"{Capitalized(damage)}."
+        result.reason = result.reason or Joined("", [Capitalized(damage), "."])
     if limit and cycles and result.outcome != Outcome.INVALID:
         if result.outcome == Outcome.RUNOUT and cycles < RUNOUT_SHARE * limit:
             result.outcome = Outcome.SUSPENDED

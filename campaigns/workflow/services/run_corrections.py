@@ -9,7 +9,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from analysis import InputError
-from analysis.messages import Message
+from analysis.messages import Message, all_of
 from analysis.plain import plain
 from analysis.wording import exact
 from campaigns.base import clock
@@ -122,7 +122,7 @@ def correct_run(
         raise InputError(Message("run.nothing_differs", "Nothing differs from the test as it stands."))
     for each_specimen in filter(None, specimens):
         settle_specimen(each_specimen)
-    subject = " and ".join(map(str, before))
+    subject = all_of(map(str, before))
     record_event("run.corrected", actor=actor, subject=subject, campaign=campaign, reason=reason, changes=changes)
     mark_overlaps(run, actor=actor, known=known)
     if not all(each.is_open for each in before):

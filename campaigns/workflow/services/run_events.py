@@ -199,5 +199,5 @@ def _record(actor: User, action: str, run: Run, event: RunEvent | None, **values
         event.save()
     changes = [created(event) if event else None, update(run, **values)]
     if any(changes):
-        subject, reason = f"{run} on {run.rig}", event.reason if event else ""
+        subject, reason = run.name_on_rig, event.reason if event else ""
         record_event(action, actor=actor, subject=subject, campaign=run.campaign, reason=reason, changes=changes)

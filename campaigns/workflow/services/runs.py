@@ -182,7 +182,7 @@ def begin_run(
     run.clean_fields(exclude=["campaign", "specimen", "rig", "calibration", "started_by"])
     run.save()
     Specimen.objects.filter(pk=specimen.pk).update(state=Specimen.State.RUNNING)
-    subject = f"{run} on {state.rig}"
+    subject = run.name_on_rig
     record_event(action, actor=actor, subject=subject, campaign=campaign, reason=reason, changes=[created(run)])
     return run
 

@@ -49,7 +49,11 @@ def import_specimens(
     with transaction.atomic():
         lock_lab()
         if new := _unregistered(listed.rows, design, material):
-            file = add_attachment(actor=actor, file=ContentFile(data, name=name), description="Specimen list")
+            file = add_attachment(
+                actor=actor,
+                file=ContentFile(data, name=name),
+                description=Message("attachment.specimen_list", "Specimen list"),
+            )
             specimens = register_specimens(
                 actor=actor,
                 design=design,

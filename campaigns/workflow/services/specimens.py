@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Q
 
 from analysis import InputError
-from analysis.messages import Joined, Message
+from analysis.messages import Joined, Message, Plural
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event
 from campaigns.models import Campaign, Design, Material, Role, Specimen, User
@@ -146,7 +146,18 @@ def register_specimens(
             raise InputError(Joined(": ", [code, str(error)]), field=error.field) from None
         specimens.append(specimen)
     Specimen.objects.bulk_create(specimens, batch_size=500)
-    subject = codes[0] if len(codes) == 1 else f"{len(codes)} specimens, {codes[0]} to {codes[-1]}"
+    subject = (
+        Plural(
+            "specimen.batch_name",
+            "{n} specimen, {first} to {last}",
+            "{n} specimens, {first} to {last}",
+            len(codes),
+            first=codes[0],
+            last=codes[-1],
+        )
+        if codes[1:]
+        else codes[0]
+    )
     record_event("specimens.registered", actor=actor, subject=subject, changes=map(created, specimens), data=data)
     return specimens
 

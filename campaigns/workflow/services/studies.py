@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from analysis.messages import Message
 from analysis.plain import plain
+from analysis.stored_messages import at_most
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import record_event
@@ -30,7 +31,13 @@ def start_study(
 ) -> Study:
     """The caller has checked the inputs, which hold any seed. The same study again, while it runs, is that study."""
     require_role(actor, *roles)
-    same = {"kind": kind, "title": title, "inputs": plain(inputs), "attachment": attachment, "created_by": actor}
+    same = {
+        "kind": kind,
+        "title": at_most(title, 200),
+        "inputs": plain(inputs),
+        "attachment": attachment,
+        "created_by": actor,
+    }
     lock_lab()
     if running := Study.objects.filter(UNFINISHED, **same).first():
         return running

@@ -22,7 +22,7 @@ def issue_token(*, actor: User | None, user: User, name: str) -> tuple[Token, st
         raise InputError(Message("account.deactivated", "{user} is deactivated.", user=user))
     secret = f"runout_{secrets.token_urlsafe(32)}"
     token = Token(user=user, name=name, prefix=secret[:11], digest=_digest(secret), created_at=clock.now())
-    return add_to_lab(token, "token.issued", actor=actor, subject=f"{token} of {user}"), secret
+    return add_to_lab(token, "token.issued", actor=actor, subject=_name(token)), secret
 
 
 @transaction.atomic
@@ -33,7 +33,7 @@ def revoke_token(*, actor: User | None, token: Token) -> Token:
     token.revoked_at = token.revoked_at or clock.now()
     if change := changed(token, before):
         token.save(update_fields=["revoked_at"])
-        record_event("token.revoked", actor=actor, subject=f"{token} of {token.user}", changes=[change])
+        record_event("token.revoked", actor=actor, subject=_name(token), changes=[change])
     return token
 
 
@@ -44,3 +44,7 @@ def valid_token(secret: str) -> Token | None:
 
 def _digest(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def _name(token: Token) -> str:
+    return Message("name.token_of", "{token} of {user}", token=token, user=token.user)

@@ -32,6 +32,7 @@ def test_every_part_of_a_done_evaluation_is_sealed(campaign):
     for values in (
         {"numbers": stored.numbers | {"recommended": {"strength": 900}}},
         {"headline": "It holds 900 MPa."},
+        {"answer_messages": {"headline": {"code": "job.done"}}},
         {"method": "adaptive"},
         {"versions": stored.versions | {"evaluator": 0}},
         {"versions": {}, "rules": 1},
@@ -88,4 +89,4 @@ def test_a_seal_changes_neither_the_campaigns_history_nor_the_labs(lab, campaign
     auditor, sealed = signed_in("auditor"), "<strong>Evaluation sealed"
     for address in ("/history/", f"/campaigns/{campaign.pk}/history/"):
         assert sealed not in auditor.get(address).text
-        assert auditor.get(address, {"kind": "Seals"}).text.count(sealed) == 3
+        assert auditor.get(address, {"kind": "seals"}).text.count(sealed) == 3

@@ -185,7 +185,7 @@ def test_test_numbers_are_told_as_ranges():
 
 def test_the_curve_shrinks_to_stay_on_the_first_page():
     points = Series("failures", "Failure", [1e5, 1e6], [400, 300])
-    curve = Chart("sn", "S-N curve", "", Axis("Cycles", "log"), Axis("Stress (MPa)"), [points])
+    curve = Chart("sn", "S-N curve", "", Axis("Cycles", "log", cycles=True), Axis("Stress (MPa)"), [points])
     content = replace(content_with(), result=Summary("x", charts=[curve], caveats=["A caveat."]))
     findings = [Finding("warning", "A finding.")] * 19
     assert "Figure 1" in pdf_pages(pdf.typeset(content, replace(ISSUE, findings=findings)))[0]

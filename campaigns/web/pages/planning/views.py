@@ -165,7 +165,7 @@ QUESTIONS = {
 
 @require_GET
 def index(request: HttpRequest) -> HttpResponse:
-    rehearsals = _rehearsals().select_related("created_by").defer("numbers", "inputs")
+    rehearsals = _rehearsals().select_related("created_by").defer("summary", "numbers", "inputs")
     return render(request, "planning/index.html", {"questions": QUESTIONS, "page": page_of(request, rehearsals, 10)})
 
 

@@ -115,7 +115,7 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
         DecisionForm(posted(request), initial={"findings": ",".join(str(finding.pk) for finding in waiting)}),
         save,
         title=Message("signoff.decide_title", "Decide on the approved report of {campaign}", campaign=campaign),
-        lead=sentences(*(finding.message for finding in waiting))
+        lead=sentences(*(finding.text for finding in waiting))
         or Message("signoff.nothing_to_decide", "Nothing waits for a decision."),
         button=Message("signoff.decide", "Record the decision"),
         done=Message(

@@ -35,7 +35,7 @@ def week(request: HttpRequest) -> HttpResponse:
     ordered = sorted(campaigns.select_related("deadline"), key=lambda campaign: places.get(campaign.pk, len(places)))
     context = {
         "forecast": forecast,
-        "latest": Forecast.objects.order_by("pk").only("status", "error").last(),
+        "latest": Forecast.objects.order_by("pk").only("status", "error", "answer_messages").last(),
         "campaigns": [(campaign, ahead.get(campaign.pk)) for campaign in ordered],
         "timeline": timeline(forecast, int(days)),
         "days": days,

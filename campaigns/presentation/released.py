@@ -1,4 +1,6 @@
-"""Ids for the sections that 1.0.0 and 1.1.0 stored with only a title. The table is frozen: never reword it."""
+"""What 1.0.0 and 1.1.0 stored in English words alone. The words here are frozen: never change them."""
+
+from typing import Any
 
 from analysis.messages import Message
 
@@ -18,6 +20,7 @@ _BEGINNINGS = {
     "threshold": ("Threshold life", "Three-parameter Weibull"),
     "ranking": ("Which model", "Straight line?"),
     "designer": ("The curve for the designer",),
+    "rehearsed_plans": ("The plans",),
 }
 
 
@@ -27,3 +30,18 @@ def with_id(title: str) -> str:
         if title.startswith(beginnings):
             return Message.restored(title, {"code": f"section.{name}.released", "params": {}})
     return title
+
+
+def with_cycle_axes(stored: Any) -> Any:
+    """The same data, where each chart's axes say whether they count cycles."""
+    if isinstance(stored, list):
+        return [with_cycle_axes(item) for item in stored]
+    if not isinstance(stored, dict):
+        return stored
+    if "series" not in stored:
+        return {key: with_cycle_axes(item) for key, item in stored.items()}
+    return stored | {name: stored[name] | {"cycles": _counts_cycles(stored[name]["label"])} for name in "xy"}
+
+
+def _counts_cycles(label: str) -> bool:
+    return any(word in label.lower() for word in ("cycles", "life"))
