@@ -1,7 +1,8 @@
 from django.db import migrations, models
 
 _COLUMNS = [
-    *((model, "messages") for model in ("attachment", "incominglog", "logreading", "result", "run", "study")),
+    *((model, "messages") for model in ("attachment", "incominglog", "logreading", "preparation")),
+    *((model, "messages") for model in ("result", "run", "study")),
     *((model, "answer_messages") for model in ("forecast", "study")),
 ]
 

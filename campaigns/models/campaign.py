@@ -232,12 +232,13 @@ def observed_values(results: "models.QuerySet[Result]") -> list[dict[str, Any]]:
     return list(results.values("id", *OF_RESULT, **{name: F(f"run__{name}") for name in OF_RUN}))
 
 
-class Preparation(Recorded, AppendOnly):
+class Preparation(Recorded, Worded, AppendOnly):
     """The checklist of a gear rig, confirmed before a campaign's first run on it."""
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="preparations")
     rig = models.ForeignKey(Rig, models.PROTECT, related_name="+")
     items = models.JSONField()
+    messages = MessagesOf("items")
     confirmed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     confirmed_at = models.DateTimeField()
 

@@ -16,18 +16,26 @@ _RECORDS = (
     Message("model.calibrationwithdrawal", "calibration withdrawal"),
     Message("model.campaign", "campaign"),
     Message("model.deadline", "deadline"),
+    Message("model.decision", "decision"),
     Message("model.design", "design"),
     Message("model.fracturelists", "fracture lists"),
     Message("model.labrates", "the lab's rates"),
+    Message("model.latefinding", "late finding"),
+    Message("model.letterhead", "letterhead"),
     Message("model.loadcheck", "load check"),
+    Message("model.logreading", "log reading"),
     Message("model.material", "material"),
     Message("model.order", "order"),
     Message("model.preparation", "preparation"),
     Message("model.result", "result"),
     Message("model.rig", "rig"),
+    Message("model.rigtoken", "rig token"),
     Message("model.run", "run"),
     Message("model.runevent", "pause or inspection"),
+    Message("model.signature", "signature"),
+    Message("model.signingpolicy", "signing policy"),
     Message("model.specimen", "specimen"),
+    Message("model.study", "study"),
     Message("model.token", "token"),
     Message("model.user", "user"),
     Message("model.workinghours", "working hours"),
@@ -153,6 +161,10 @@ _FIELDS = (
     Message("field.withdrawn_by", "withdrawn by"),
 )
 _BY_CODE = {name.code: name for name in (*_RECORDS, *_FIELDS)}
+
+
+def field_name(name: str) -> str | None:
+    return _BY_CODE.get(f"field.{name}")
 
 
 def put_in_names(records: Iterable[type[models.Model]]) -> None:

@@ -153,7 +153,7 @@ def finished(lab, campaign):
 
 
 def know(monkeypatch, *codes, words="Too high."):
-    faults = [Fault(Message(code, words), lambda _: True, {"staircase": range(99)}) for code in codes]
+    faults = [Fault(Message(code, f"{words} ({code})"), lambda _: True, {"staircase": range(99)}) for code in codes]
     monkeypatch.setattr("campaigns.workflow.rules.FAULTS", faults)
 
 

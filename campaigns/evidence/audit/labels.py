@@ -12,9 +12,13 @@ from django.utils import timezone
 from analysis.messages import Capitalized, Day, Joined, Message, has_code
 from analysis.stored_messages import restore_messages
 from analysis.wording import exact, number, percent, with_unit
+from campaigns.calculators.planning.inputs import RATES, REHEARSAL
 from campaigns.evidence.audit.names import related_kind
 from campaigns.history.checking import Key
 from campaigns.history.reading import recorded_models
+from campaigns.models import Signature
+from campaigns.models.names import field_name
+from campaigns.models.people import ROLE_WORDS
 from campaigns.presentation import Fact
 from campaigns.workflow.kinds import KINDS, kind_label
 from campaigns.workflow.loads import Setting
@@ -22,6 +26,7 @@ from campaigns.workflow.loads import Setting
 _HIDDEN = {
     *("campaign", "run.exclusive", "run.specimen", "run.number", "result.supersedes", "result.run", "runevent.run"),
     *("result.correction_reason", "signature.statement", "signature.value", "signature.public_key", "signature.signer"),
+    "latefinding.kind",
     *("logreading.reading", "logreading.result", "logreading.run", "logreading.start_sha256"),
 }
 """The event's heading says these already, or they mean nothing to a reader."""
@@ -58,6 +63,29 @@ _LABELS = {
     "min_stress": Message("audit.label.min_stress", "Lowest possible level, MPa"),
     "resolution": Message("audit.label.resolution", "Levels are rounded to, MPa"),
 }
+_INNER_LABELS = {one.name: one.label for one in (*REHEARSAL, *RATES)} | {
+    "rates": Message("audit.label.rates", "Rates"),
+    "methods": Message("audit.label.methods", "Methods"),
+    "id": Message("audit.label.id", "id"),
+    "version": Message("audit.label.version", "version"),
+    "answer_sha256": Message("audit.label.answer_sha256", "SHA-256 of the answer"),
+    "procedure": Message("audit.label.procedure", "procedure"),
+    "evaluator": Message("audit.label.evaluator", "evaluator"),
+}
+"""Of the keys within a study's inputs, a seal or a set of versions."""
+_CODES: dict[str, Mapping[str, Any]] = {
+    "roles": ROLE_WORDS,
+    "meaning": dict(Signature.Meaning.choices),
+    "methods": {name: kind_label(name) for name in KINDS},
+    "kind": {
+        "rehearsal": Message("audit.study.rehearsal", "Rehearsal"),
+        "replay": Message("audit.study.replay", "Replay"),
+        "verification": Message("audit.study.verification", "Verification"),
+        "weakest_link": Message("audit.study.weakest_link", "Weakest link"),
+        "weibull_strength": Message("audit.study.weibull_strength", "Weibull strength"),
+    },
+}
+"""The words for values that are codes, by the value's name."""
 _HELD_BY_CAMPAIGN = ("runout_cycles", "probability", "confidence")
 
 
@@ -82,11 +110,12 @@ class Wording:
         elif name == "stress_correction" and self.campaign_kind in KINDS and not KINDS[self.campaign_kind].gear:
             return
         elif (kind, name) == ("study", "kind"):
-            yield name, Message("audit.label.kind", "Kind"), label_of(value)
+            yield name, Message("audit.label.kind", "Kind"), value_text(name, value)
         elif (kind, name) == ("study", "inputs"):  # The title names the campaign, which the inputs hold by its id.
             for key, item in restore_messages(value).items():
                 if key != "campaign":
-                    yield f"input.{key}", Message("audit.input", "Input: {name}", name=label_of(key)), text_of(item)
+                    label = _INNER_LABELS.get(key) or label_of(key)
+                    yield f"input.{key}", Message("audit.input", "Input: {name}", name=label), value_text(key, item)
         elif (kind, name) == ("run", "advice") and value:
             yield from self._advice(restore_messages(value))
         elif (kind, name) == ("run", "setting") and (setting := Setting.load(value)):
@@ -124,6 +153,8 @@ class Wording:
             return percent(value, 6)
         if (kind, name) == ("campaign", "kind"):
             return kind_label(value)
+        if name == "roles":
+            return value_text(name, value)
         if name == "seed":
             return str(value)
         if isinstance(field, models.DateTimeField):
@@ -134,11 +165,17 @@ class Wording:
         return "" if value is None else with_unit(number(value, 7), self.unit)
 
     def _plan(self, plan: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
-        labels = _plan_labels(self.campaign_kind)
+        fields = _plan_fields(self.campaign_kind)
+        labels = {name: str(field.label) for name, field in fields.items()}
         for name in (*(name for name in labels if name in plan), *(name for name in plan if name not in labels)):
             if name not in _HELD_BY_CAMPAIGN and name != "had_stations":
                 value = plan[name]
-                text = number(value, 7) if isinstance(value, float) else text_of(value)
+                choices = dict(getattr(fields.get(name), "choices", ())) if isinstance(value, str) else {}
+                text = (
+                    number(value, 7)
+                    if isinstance(value, float)
+                    else text_of(choices.get(value, value) if choices else value)
+                )
                 yield (
                     f"plan.{name}",
                     Message("audit.plan", "Plan: {name}", name=labels.get(name) or label_of(name)),
@@ -147,7 +184,12 @@ class Wording:
 
 
 def label_of(name: str) -> str:
-    return _LABELS.get(name) or capitalised(name.replace("_", " "))
+    return _LABELS.get(name) or capitalised(field_name(name) or name.replace("_", " "))
+
+
+def value_text(name: str, value: Any) -> str:
+    words, items = _CODES.get(name, {}), value if isinstance(value, list) else [value]
+    return text_of([words.get(item, item) if isinstance(item, str) else item for item in items])
 
 
 def text_of(value: Any) -> str:
@@ -159,7 +201,7 @@ def text_of(value: Any) -> str:
         are_sentences = all(isinstance(item, str) and item.endswith(".") for item in value)
         return Joined(" " if are_sentences else "; ", map(text_of, value))
     if isinstance(value, dict):
-        return Joined(", ", (_named(name.replace("_", " "), item) for name, item in value.items()))
+        return Joined(", ", (_named(name, item) for name, item in value.items()))
     return "" if value is None else str(value)
 
 
@@ -168,7 +210,7 @@ def says_nothing(text: str) -> bool:
 
 
 def _named(name: str, value: Any) -> str:
-    text = text_of(value)
+    name, text = _INNER_LABELS.get(name) or _LABELS.get(name) or name.replace("_", " "), text_of(value)
     return text and Joined("", [name, " (", text, ")"] if isinstance(value, dict) else [name, ": ", text])
 
 
@@ -190,5 +232,5 @@ def _fields(kind: str) -> dict[str, Any]:
 
 
 @cache
-def _plan_labels(kind: str) -> dict[str, str]:
-    return {name: str(field.label) for name, field in KINDS[kind].form().fields.items()} if kind in KINDS else {}
+def _plan_fields(kind: str) -> dict[str, Any]:
+    return KINDS[kind].form().fields if kind in KINDS else {}

@@ -8,7 +8,7 @@ from typing import Any
 
 from analysis.messages import Message
 from analysis.stored_messages import MESSAGES, restore_messages
-from campaigns.evidence.audit.labels import Wording, capitalised, label_of, says_nothing, text_of
+from campaigns.evidence.audit.labels import Wording, capitalised, label_of, says_nothing, value_text
 from campaigns.evidence.audit.names import Names
 from campaigns.history.actions import title_of
 from campaigns.history.checking import DAMAGE
@@ -134,7 +134,9 @@ def _worded(
         worded.change_count = len(content["changes"])
         try:
             worded.changes = [_change(change, wording, names) for change in changes]
-            data = {name: text_of(value) for name, value in content["data"].items() if name not in _IDS_IN_DATA}
+            data = {
+                name: value_text(name, value) for name, value in content["data"].items() if name not in _IDS_IN_DATA
+            }
             worded.facts = [Line(name, label_of(name), "", text) for name, text in data.items() if text]
         except DAMAGE:
             worded.damaged = True

@@ -183,9 +183,7 @@ def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
     events = list(campaign.events.filter(action__in=[*corrected, "run.cancelled"]).order_by("sequence"))
     if not events:
         return
-    runs = campaign.runs.only(
-        "campaign", "number", "recorded_at", "started_at", "warnings", "warning_messages"
-    ).in_bulk()
+    runs = campaign.runs.only("campaign", "number", "recorded_at", "started_at", "warnings", "messages").in_bulk()
     by_key = {("run", pk): run for pk, run in runs.items()}
     by_key |= {("runevent", pk): runs[run] for pk, run in campaign.run_events.values_list("pk", "run")}
     touched: dict[str, list[tuple[Event, Run]]] = defaultdict(list)

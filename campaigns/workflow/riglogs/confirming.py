@@ -51,7 +51,7 @@ def _telling_log(run: Run) -> IncomingLog | None:
 def warnings_of_log(result: Result) -> list[str]:
     """What a program is told in place of the page's question."""
     reading = LogReading.objects.filter(result=result).first()
-    return [*reading.told["warnings"], *still_on_its_level(reading, result)] if reading else []
+    return [*reading.warnings, *still_on_its_level(reading, result)] if reading else []
 
 
 def log_crack(*, actor: User, run: Run, cycles: int, reason: str = "", at: datetime | None = None) -> Result:
