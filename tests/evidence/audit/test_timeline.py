@@ -116,7 +116,7 @@ def test_filters_by_person_kind_and_the_labs_own_date(lab):
         with clock.fixed_at(datetime(*moment, tzinfo=UTC)):  # Midnight in Prague is at 22:00 UTC.
             specimens.register_material(actor=lab.manager, grade=grade, heat="")
     assert subjects(since=date(2020, 7, 1), until=date(2020, 7, 1)) == ["Žár"]
-    assert subjects(person=lab.manager) == subjects(kind="Materials and specimens") == ["After", "Žár", "Before"]
+    assert subjects(person=lab.manager) == subjects(kind="materials") == ["After", "Žár", "Before"]
     assert subjects(kind="user.created", person=lab.admin) == ["auditor", "operator", "manager"]
     assert subjects(search="žár") == subjects(search="material registered ŽÁR") == ["Žár"]
     assert subjects(search=Event.objects.get(subject="After").hash[:12]) == ["After"]
