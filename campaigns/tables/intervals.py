@@ -139,6 +139,7 @@ def settle_lives(
         elif end is not None:
             if start is None and (position in before or _empty_start(column, position, choices) == BEFORE):
                 start = 0
+                account.doubt([column.row_numbers[position]] if column else [])
             if column and start is not None and start > end:
                 raise _start_after_end(column, position)
             start = None if start is None else max(start, FIRST_CYCLE)

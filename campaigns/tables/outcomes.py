@@ -100,6 +100,8 @@ class OutcomeReader:
                     "table.marked_passed", 'Tests marked as passed, such as with ">" before the cycles, are run-outs.'
                 )
             )
+        if len(stated) == 1 and not marks:
+            return stated[0]
         return [
             self._agreed({column[position] for column in stated} | {marks.get(position)}, position, columns)
             for position in range(len(self.row_numbers))
@@ -128,7 +130,7 @@ class OutcomeReader:
             others = [stated[column.index] for column in deciding if column.index in stated]
             said = [{column[position] for column in others} - {None} for position in range(len(self.cycles))]
             for column in deciding:
-                tokens = [token(cell_text(cell)) for cell in column.cells]
+                tokens = _tokens(column)
                 if column in unclear:
                     if not _says_the_same(tokens, said):
                         raise _which(
@@ -205,7 +207,7 @@ class OutcomeReader:
         )
 
     def _column(self, column: Column, *, alone: bool) -> list[Outcome | None]:
-        tokens = [token(cell_text(cell)) for cell in column.cells]
+        tokens = _tokens(column)
         present = dict.fromkeys(tokens)
         meanings: dict[str, Outcome | None] = {t: o for t in present if (o := outcome_of(t))}
         meanings |= {t: Outcome.FAILURE for t in present if words.says_before(t)}
@@ -284,6 +286,12 @@ class OutcomeReader:
                     signs=Joined(", ", parts[:12]),
                 )
             )
+
+
+def _tokens(column: Column) -> list[str]:
+    texts = list(map(cell_text, column.cells))
+    tokens = {text: token(text) for text in set(texts)}
+    return [tokens[text] for text in texts]
 
 
 def _which(columns: Sequence[Column], problem: str) -> Question:
