@@ -20,6 +20,7 @@ from campaigns.calculators.parts.weakest_link import (
     weibull_classic,
 )
 from campaigns.calculators.parts.weakest_link.mesh import MESH_UNITS
+from campaigns.calculators.parts.weakest_link.mesh_fields import MESH_QUANTITIES
 from campaigns.cli.output import add_output_options, show
 from campaigns.cli.table_input import add_file_options, naming_flags
 from campaigns.presentation import Answer
@@ -68,7 +69,7 @@ NUMBERS = {
 }
 CLASSIC = ("weibull_scale", "weibull_shape", "weibull_threshold")
 SHARED = ("reference_area", "reference_volume", "probability", "symmetry", "load_factor", "sensitivity", "stress_ratio")
-OF_MESH = ("mesh_field", "mesh_units", "cut_planes")
+OF_MESH = ("mesh_field", "mesh_quantity", "mesh_units", "cut_planes")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -89,6 +90,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
             group.add_argument(_flag(name), type=float, metavar="X", help=meaning)
     mesh = parser.add_argument_group("a result mesh")
     mesh.add_argument("--mesh-field", metavar="NAME", help="the result to use; A,B are the load steps of one cycle")
+    mesh.add_argument("--mesh-quantity", choices=list(MESH_QUANTITIES), help="what it holds, if its name does not say")
     mesh.add_argument("--mesh-units", choices=list(MESH_UNITS), help="of length and stress (default: mm-MPa)")
     mesh.add_argument("--cut-planes", metavar="x=0,y=0", help="planes of symmetry, load or support: no real surface")
     add_file_options(parser)

@@ -35,7 +35,7 @@ from campaigns.workflow.services.studies import start_study
 from campaigns.workflow.studies import weakest_link, weibull_strength
 
 STUDIES = {"weakest_link": weakest_link, "weibull_strength": weibull_strength}
-READING = ("decimal", "sheet", "mesh_field", "mesh_units", "cut_planes")
+READING = ("decimal", "sheet", "mesh_field", "mesh_quantity", "mesh_units", "cut_planes")
 TRIED_AT_ONCE = MEGABYTE
 """A table up to this size is tried before its study starts, so that a fault shows beside its field."""
 

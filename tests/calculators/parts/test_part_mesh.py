@@ -5,10 +5,14 @@ import shutil
 
 import numpy as np
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
 from analysis import InputError
 from analysis.parts import STEELS, Patches, part_life
 from campaigns.calculators.parts.weakest_link import LifeSettings, read_part_table, weakest_link
+from campaigns.cli import main
+from campaigns.tables.problems import Question
 from tests.support import calculix
 
 VTK_TYPES = {"triangle": 5, "quad": 9, "tetra": 10, "voxel": 11, "hexahedron": 12, "wedge": 13, "pyramid": 14}
@@ -30,7 +34,7 @@ CUTS = {
 
 
 def vtu(points, cells, at_nodes=None, of_cells=None, attributes=""):
-    """Written out here, so that the reader is not checked against its own library."""
+    """Plain text, with whatever fault a test needs. `test_vtu.py` has the files that VTK writes."""
 
     def array(name, values, kind="Float64", more=""):
         values = np.asarray(values)
@@ -110,6 +114,50 @@ def test_two_results_are_one_cycle():
     assert (amplitudes.max(), means.max()) == pytest.approx((300, 600))
 
 
+@pytest.mark.parametrize("name", ["NE", "EPPL", "EPSP_NOEU", "Plastic strain", "strain_energy", "result 1"])
+def test_a_result_whose_name_does_not_say_what_it_is_is_asked_about(name):
+    data = vtu(CUBE, {"hexahedron": [range(8)]}, {name: tension(CUBE) / 37_500})
+    for named in (None, name):
+        with pytest.raises(Question, match=r"reach 0\.004") as asked:
+            read_part_table(data, mesh_field=named)
+        assert (asked.value.field, list(asked.value.answers)) == ("mesh_quantity", ["stress", "strain"])
+        for answer in asked.value.answers:
+            assert read_part_table(data, mesh_field=named, mesh_quantity=answer).patches.quantity == answer
+
+
+@pytest.mark.parametrize(
+    ("name", "quantity"), [("RESU____EPSI_NOEU", "strain"), ("LE", "strain"), ("RESU____SIGM_NOEU", "stress")]
+)
+def test_a_known_result_is_taken_beside_a_plastic_strain(name, quantity):
+    data = vtu(CUBE, {"hexahedron": [range(8)]}, {name: tension(CUBE) / 37_500, "plastic_strain": 0 * tension(CUBE)})
+    patches = read_part_table(data, quantity="strain").patches
+    assert (patches.quantity, patches.amplitudes.max()) == (quantity, pytest.approx(0.004))
+
+
+def test_the_command_the_page_and_the_api_ask_what_a_result_is(lab, client, tmp_path, capsys):
+    data = vtu(CUBE, {"hexahedron": [range(8)]}, {"NE": tension(CUBE) / 37_500})
+    (tmp_path / "part.vtu").write_bytes(data)
+    command = ["weakest-link", str(tmp_path / "part.vtu"), "--steel", "1141-forged"]
+    assert main(command) == 2
+    assert "--mesh-quantity strain" in capsys.readouterr().err
+    assert main([*command, "--mesh-quantity", "strain"]) == 0
+
+    def sent(**more):
+        return {"file": SimpleUploadedFile("part.vtu", data), "steel": "1141-forged", **more}
+
+    client.force_login(lab.manager)
+    url, form = (
+        reverse("parts-weakest-link"),
+        {"table_source": "upload", "curve_source": "steel", "tests_source": "none"},
+    )
+    assert "a stress or a total strain" in client.post(url, sent(**form)).context["form"].errors["mesh_quantity"][0]
+    assert client.post(url, sent(**form, mesh_quantity="strain")).status_code == 302
+    api, url = lab.api("manager"), "/api/v1/parts/weakest-link/"
+    asked = api.post(url, sent(), format="multipart")
+    assert (asked.status_code, "mesh_quantity" in asked.text) == (400, True)
+    assert api.post(url, sent(mesh_quantity="strain"), format="multipart").status_code == 202
+
+
 GOOD = vtu(CUBE, {"hexahedron": [range(8)]}, {"S": tension(CUBE)})
 
 
@@ -122,6 +170,7 @@ GOOD = vtu(CUBE, {"hexahedron": [range(8)]}, {"S": tension(CUBE)})
         (GOOD, {"cut_planes": "x=0.5"}, "No outer face lies in x=0.5"),
         (GOOD, {"cut_planes": "x=0,5"}, "decimal points"),
         (GOOD, {"mesh_field": "T"}, "no result"),
+        (GOOD, {"mesh_quantity": "strain"}, "plainly the stress or strain"),
         (vtu(CUBE, {"hexahedron": [range(8)]}), {}, "no stress or strain"),
         (vtu(CUBE, {"hexahedron": [range(8)]}, {"temperature": CUBE[:, 0]}), {}, "plainly the stress"),
         (vtu(CUBE, {"hexahedron": [range(8)]}, {"S": np.nan * tension(CUBE)}), {}, "Cell 0"),

@@ -52,12 +52,18 @@ def read_part_table(
     mesh_field: str | None = None,
     mesh_units: str | None = None,
     cut_planes: str | None = None,
+    mesh_quantity: str | None = None,
 ) -> PartTable:
     """Read a file's bytes. `measure` and `quantity` choose only where the table has both kinds of column.
 
-    `progress` is told roughly which share of the rows has been read. The last three are for a result mesh.
+    `progress` is told roughly which share of the rows has been read. The last four are for a result mesh.
     """
-    of_mesh = {"mesh_field": mesh_field, "mesh_units": mesh_units, "cut_planes": cut_planes}
+    of_mesh = {
+        "mesh_field": mesh_field,
+        "mesh_units": mesh_units,
+        "cut_planes": cut_planes,
+        "mesh_quantity": mesh_quantity,
+    }
     if is_mesh(data):
         PART_TABLE.check_size(len(data))
         return read_part_mesh(data, quantity=quantity, **of_mesh)

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from analysis.messages import Day, Message, all_of
 from analysis.parts import STEELS
 from campaigns.calculators.parts.weakest_link.mesh import MESH_UNITS
+from campaigns.calculators.parts.weakest_link.mesh_fields import MESH_QUANTITIES
 from campaigns.calculators.parts.weakest_link.settings import CYCLIC, STRAIN_LIFE, STRESS_LIFE
 from campaigns.models import Attachment
 from campaigns.web.forms.parts.fields import CampaignField, DesignForm, SignedField, Switch, optional, shown_for
@@ -24,7 +25,7 @@ _READING = Group(
 )
 _MESH = Group(
     Message("part_form.result_mesh", "A result mesh"),
-    ("cut_planes", "mesh_units", "mesh_field"),
+    ("cut_planes", "mesh_units", "mesh_field", "mesh_quantity"),
     folded=True,
     note=Message("part_form.note.only_vtu", "Only for a VTU file."),
 )
@@ -83,6 +84,9 @@ class _PartForm(DesignForm):
         help_text=_("Leave empty for the stress. Several, apart by commas, are one cycle."),
         max_length=200,
         required=False,
+    )
+    mesh_quantity = forms.ChoiceField(
+        label=_("That result is"), choices=[("", _("As its name says")), *MESH_QUANTITIES.items()], required=False
     )
     sensitivity = optional(_("Mean-stress sensitivity M"), _("As a Haigh diagram measures it."), small=True)
     sensitivity_campaign = CampaignField(_("Or take M from"), ["mean-stress"], _("A Haigh diagram."), required=False)
