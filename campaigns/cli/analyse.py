@@ -62,19 +62,19 @@ def run(args: argparse.Namespace) -> None:
     table = load_table(args.file, args, needs=method.needs)
     try:
         answer = evaluate_table(args.method, table, vars(args))
+        files = {path: write(answer.numbers) for name, write in _FILES.items() if (path := getattr(args, name, None))}
     except InputError as error:
         if error.field in method.options and getattr(args, error.field) is None:
             hint = Message("cli.give_flag", "Give it with {flag}.", flag=_flag(error.field))
             raise InputError(sentences(str(error), hint), field=error.field) from None
         raise
-    for name, content in _FILES.items():
-        if path := getattr(args, name, None):
-            try:
-                path.write_bytes(content(answer.numbers))
-            except OSError as error:
-                raise InputError(
-                    Message("cli.cannot_write", "Cannot write {path}: {reason}.", path=path, reason=error.strerror)
-                ) from error
+    for path, content in files.items():
+        try:
+            path.write_bytes(content)
+        except OSError as error:
+            raise InputError(
+                Message("cli.cannot_write", "Cannot write {path}: {reason}.", path=path, reason=error.strerror)
+            ) from error
     show(answer, args)
 
 

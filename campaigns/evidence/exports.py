@@ -20,7 +20,7 @@ from campaigns.models import Campaign, Event, Result
 from campaigns.models.observing import as_counted
 from campaigns.presentation import Chart
 from campaigns.tables import ResultRow, ResultsTable, writing
-from campaigns.tables.designer_files import DESIGNER_FILES, has_curve
+from campaigns.tables.designer_files import offered_files
 from campaigns.tables.writing import Grid, Value
 from campaigns.workflow.kinds import evaluator_of, quantity_of
 from campaigns.workflow.queries.evaluations import evaluation_standing
@@ -101,10 +101,12 @@ class Exports:
                 Message("export.pylife", "For pyLife"),
                 Message(
                     "export.pylife_about",
-                    "load, cycles and fracture, of fresh specimens that broke or ran out. A life between two "
-                    "inspections is given as their middle.",
+                    "load (as an amplitude), cycles and fracture, of fresh specimens that broke or ran out. A life "
+                    "between two inspections is given as their middle.",
                 ),
-                lambda: writing.csv_bytes(writing.pylife_grid(self._table), marked=False),
+                lambda: writing.csv_bytes(
+                    writing.pylife_grid(self._table, self.campaign.convention, self.campaign.stress_ratio), marked=False
+                ),
             ),
             *self._for_the_designer(),
         ]
@@ -112,7 +114,7 @@ class Exports:
     def _for_the_designer(self) -> list[Export]:
         """These files cannot say that they are outdated, so they wait for the current evaluation."""
         numbers = (self.standing.is_current and self.standing.shown and self.standing.shown.numbers) or {}
-        files = DESIGNER_FILES if has_curve(numbers) else {}
+        files = offered_files(numbers)
         return [Export(name, f.title, f.description, partial(f.content, numbers)) for name, f in files.items()]
 
     def pictures(self) -> list[Export]:

@@ -87,6 +87,12 @@ def _fits_no_law(case: Case) -> bool:
     return examine_level(case.results, case.options.get("runout_cycles")).misfits
 
 
+def _gave_pylife_no_amplitudes(case: Case) -> bool:
+    quantity = case.options.get("quantity", "").lower()
+    in_other_terms = case.method == "weld" or "range" in quantity or "maximum" in quantity
+    return in_other_terms and "pylife" in case.numbers.get("designer", {})
+
+
 FAULTS = [
     Fault(
         Message("fault.no_law", "Neither lognormal nor Weibull fits these lives, so the lower bound need not hold."),
@@ -142,5 +148,14 @@ FAULTS = [
         ),
         _scatter_was_guessed_low,
         evaluators={"staircase": [0], "adaptive": [0], "combined": [0], "sn": [0]},
+    ),
+    Fault(
+        Message(
+            "fault.pylife_levels",
+            "The record for pyLife is in ranges or maxima, which pyLife takes for amplitudes, so its lives come out "
+            "too long. Download the file again.",
+        ),
+        _gave_pylife_no_amplitudes,
+        evaluators={"sn": [1], "combined": [1], "gear": [1], "weld": [1]},
     ),
 ]

@@ -10,6 +10,8 @@ from typing import Any
 
 from analysis import Outcome
 from analysis.messages import Message, translate
+from campaigns.evaluators.orders.levels import scaled
+from campaigns.evaluators.orders.pylife import amplitude_factor
 from campaigns.presentation import Summary
 from campaigns.tables import earlier
 from campaigns.tables.formulas import guarded
@@ -86,12 +88,19 @@ def results_grid(table: ResultsTable, extra: Mapping[str, Sequence[Value]] | Non
     return [[*(titles[key] for key in keys), *extra], *rows]
 
 
-def pylife_grid(table: ResultsTable) -> Grid:
-    """pyLife knows only broke and ran out, and would take a suspension for a run-out, so those are left out."""
+def pylife_grid(table: ResultsTable, convention: str = "", stress_ratio: float | None = None) -> Grid:
+    """pyLife knows only broke and ran out, and would take a suspension for a run-out, so those are left out.
+
+    Its load is an amplitude. Maxima without a stress ratio get a title that it does not take for one.
+    """
     decided = (o for o in table.observations if o.outcome in (Outcome.FAILURE, Outcome.RUNOUT))
-    fresh = (o for o in decided if not (o.retested or o.survived_stress))
+    fresh = [o for o in decided if not (o.retested or o.survived_stress)]
+    factors = [amplitude_factor(convention, stress_ratio if o.stress_ratio is None else o.stress_ratio) for o in fresh]
+    if all(factors):
+        fresh = [scaled(o, factor or 1) for o, factor in zip(fresh, factors, strict=True)]
     lives = ((o, (o.intact_cycles + o.cycles) // 2 if o.intact_cycles and o.cycles else o.cycles) for o in fresh)
-    return [["load", "cycles", "fracture"], *([_short(o.stress), _short(life), o.failed] for o, life in lives)]
+    titles = ["load" if all(factors) else "maximum", "cycles", "fracture"]
+    return [titles, *([_short(o.stress), _short(life), o.failed] for o, life in lives)]
 
 
 def summary_grid(summary: Summary) -> Grid:

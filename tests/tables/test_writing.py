@@ -73,6 +73,13 @@ def test_pylife_gets_only_failures_and_run_outs():
     assert read_results(data).observations == table.observations[:2]
 
 
+def test_pylife_gets_amplitudes():
+    table = ResultsTable(rows=[ResultRow(Observation(400, 52300, "failure"))])
+    asked = [("amplitude", 0.1), ("range", None), ("maximum", 0.1), ("maximum", None)]
+    found = [tuple(row[0] for row in writing.pylife_grid(table, *cycle)) for cycle in asked]
+    assert found == [("load", 400), ("load", 200), ("load", 180), ("maximum", 400)]
+
+
 def test_a_count_at_the_last_inspection_follows_the_answer_about_the_decimal_mark():
     data = b"Stress;Cycles;Outcome;Intact cycles\n300;250000;failure;150.000\n"
     assert read_results(data, Choices(decimal="comma")).observations[0].intact_cycles == 150_000

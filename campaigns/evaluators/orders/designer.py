@@ -1,6 +1,5 @@
 """The curve for other programs: pyLife's record, and a table of cycles and stress for finite-element software."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,24 +12,12 @@ from analysis.wording import exact, number, percent
 from campaigns.evaluators.one_level.wording import short
 from campaigns.evaluators.options import Options, unit_name
 from campaigns.evaluators.orders.evidence import design_probability
-from campaigns.evaluators.orders.fitted import Fitted, fitted_of
-from campaigns.evaluators.orders.levels import levels_name, round_lives
+from campaigns.evaluators.orders.fitted import fitted_of
+from campaigns.evaluators.orders.levels import convention_of, levels_name, round_lives
+from campaigns.evaluators.orders.pylife import Departure, PyLifeRecord, amplitude_factor, fit_lines
 from campaigns.presentation import Answer, Fact, Section, Table
 
 TITLE = Message("section.designer", "The curve for the designer")
-
-
-@dataclass(frozen=True)
-class PyLifeRecord:
-    """N = ND (S/SD)^−k_1 above SD. Below it the slope is k_2, or with None the curve is level. T is 90 % over 10 %."""
-
-    k_1: float
-    ND: float
-    SD: float
-    TN: float
-    TS: float
-    k_2: float | None
-    failure_probability: float = 0.5
 
 
 @dataclass(frozen=True)
@@ -43,7 +30,11 @@ class Row:
 
 @dataclass(frozen=True)
 class DesignerCurve:
-    """`design_curve` says what each row's `design` is; its `strength` is the estimate at `probability`."""
+    """`design_curve` says what each row's `design` is; its `strength` is the estimate at `probability`.
+
+    The rows are in the `levels`, whose `convention` may be unstated. `pylife` is in amplitudes, which are the levels
+    times `amplitude_factor`; where that is unknown, it is in the levels too.
+    """
 
     levels: str
     unit: str
@@ -51,6 +42,61 @@ class DesignerCurve:
     design_curve: str
     pylife: PyLifeRecord
     table: Sequence[Row]
+    convention: str
+    amplitude_factor: float | None
+    departure: Departure
+
+
+def designer_curve(
+    options: Options, probability: float, design: str, rows: Sequence[Row], lines: PyLifeRecord, departure: Departure
+) -> DesignerCurve:
+    """`lines` are in the levels of the tests."""
+    convention = convention_of(options)
+    factor = amplitude_factor(convention, options.stress_ratio)
+    record = replace(lines, SD=lines.SD * (factor or 1))
+    return DesignerCurve(
+        levels_name(options), options.unit, probability, design, record, rows, convention, factor, departure
+    )
+
+
+def about_amplitudes(convention: str, factor: float | None) -> str:
+    if factor is None:
+        return Message(
+            "designer.maxima",
+            "pyLife works in amplitudes, and these levels are maxima. Its record needs their stress ratio.",
+        )
+    if not convention:
+        return Message(
+            "designer.taken_as_amplitudes",
+            "pyLife works in amplitudes, and the levels are taken as such. If they are ranges or maxima, state the "
+            "convention, or its lives come out far too long.",
+        )
+    if factor == 1:
+        return Message("designer.in_amplitudes", "SD is an amplitude, as pyLife needs it.")
+    return Message(
+        "designer.to_amplitudes",
+        "SD is an amplitude, as pyLife needs it: {factor} times the level.",
+        factor=number(factor),
+    )
+
+
+def about_departure(departure: Departure) -> str:
+    told = {"share": percent(abs(departure.share), 2), "cycles": short(departure.cycles)}
+    if departure.share > 0:
+        return Message(
+            "designer.lines_above",
+            "The lines depart from the curve by {share} of the strength at most; at {cycles} cycles they lie that "
+            "far above it.",
+            **told,
+        )
+    if departure.share < 0:
+        return Message(
+            "designer.lines_below",
+            "The lines depart from the curve by {share} of the strength at most; at {cycles} cycles they lie that "
+            "far below it.",
+            **told,
+        )
+    return Message("designer.lines_exact", "The lines do not depart from the curve.")
 
 
 def with_designer_curve(answer: Answer, method: str, observations: Sequence[Observation], options: Options) -> Answer:
@@ -79,23 +125,10 @@ def _from_fit(
         probability=percent(probability),
         confidence=percent(confidence),
     )
-    return DesignerCurve(
-        levels_name(options), options.unit, probability, design, _record(fitted, shortest, longest), rows
-    )
-
-
-def _record(fitted: Fitted, shortest: float, longest: float) -> PyLifeRecord:
-    """Two straight lines for the median. The scatters follow its 10 % curve, since that is the side designed to.
-
-    Without a knee and run-outs nothing shows a limit, and the line goes on falling.
-    """
-    limited = fitted.has_limit
-    end = min(max(fitted.curve.reach.middle_life, 2 * shortest), longest) if limited else longest
-    k = math.log(end / shortest) / math.log(fitted.strength(shortest) / fitted.strength(end))
-    middle, limit = math.sqrt(shortest * end), fitted.strength(longest)
-    knee = middle * (fitted.strength(middle) / limit) ** k
-    on_line, at_limit = ((fitted.strength(n) / fitted.strength(n, 0.1)) ** 2 for n in (middle, longest))
-    return PyLifeRecord(k, knee, limit, on_line**k, at_limit if limited else on_line, None if limited else k)
+    lines = fit_lines(fitted.strength, rows[0].cycles, longest, limited=fitted.has_limit)
+    ratios = {options.stress_ratio if test.stress_ratio is None else test.stress_ratio for test in observations}
+    at_ratio = replace(options, stress_ratio=ratios.pop() if len(ratios) == 1 else None)
+    return designer_curve(at_ratio, probability, design, rows, *lines)
 
 
 def _section(curve: DesignerCurve) -> Section:
@@ -120,7 +153,13 @@ def _section(curve: DesignerCurve) -> Section:
             "falling beyond ND, as no limit is shown.",
             share=percent(0.5),
         ),
-        Message("designer.reach", "Neither holds beyond {cycles} cycles.", cycles=exact(curve.table[-1].cycles)),
+        about_departure(curve.departure),
+        about_amplitudes(curve.convention, curve.amplitude_factor),
+        Message(
+            "designer.reach",
+            "Neither the table nor the record holds beyond {cycles} cycles.",
+            cycles=exact(curve.table[-1].cycles),
+        ),
     )
     values = {"k_1": number(record.k_1), "ND": short(record.ND), "SD": number(record.SD)}
     values |= {"TN": short(record.TN), "TS": number(record.TS)}
@@ -137,4 +176,4 @@ def _section(curve: DesignerCurve) -> Section:
         Message("designer.record", "pyLife's record"),
         Joined(", ", (Number(f"{name} = {value}") for name, value in values.items())),
     )
-    return Section(TITLE, [text], [fact], [Table("", columns, rows)])
+    return Section(TITLE, [text], [fact] if curve.amplitude_factor else [], [Table("", columns, rows)])

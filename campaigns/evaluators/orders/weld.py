@@ -20,11 +20,12 @@ from analysis.wording import exact, number, percent
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.options import Options, quantity_noun, unit_name
-from campaigns.evaluators.orders.designer import DesignerCurve, PyLifeRecord, Row, with_curve
+from campaigns.evaluators.orders.designer import DesignerCurve, Row, designer_curve, with_curve
 from campaigns.evaluators.orders.evidence import curve_strength
 from campaigns.evaluators.orders.fitted import fitted_of
-from campaigns.evaluators.orders.levels import convention_of, levels_name, renamed, round_lives, scaled
+from campaigns.evaluators.orders.levels import convention_of, renamed, round_lives, scaled
 from campaigns.evaluators.orders.marks import RULE
+from campaigns.evaluators.orders.pylife import Departure, PyLifeRecord
 from campaigns.evaluators.orders.rules import NO_CONFORMITY, NONE, beside_own, dissent
 from campaigns.evaluators.orders.verdict import Basis, with_verdict
 from campaigns.evaluators.sn_chart import point_series, sn_chart
@@ -463,4 +464,4 @@ def _designer_curve(fit: FixedSlope, rule: str, tests: Sequence[Observation], op
         probability=percent(PROBABILITY),
         rule=RULE_NAMES[rule][0],
     )
-    return DesignerCurve(levels_name(options), options.unit, PROBABILITY, design, record, rows)
+    return designer_curve(options, PROBABILITY, design, rows, record, Departure(0.0, REFERENCE_CYCLES))

@@ -14,7 +14,8 @@ from campaigns.cli import main
 from campaigns.evaluators import Options, evaluate
 from campaigns.evaluators.orders.names import RULES
 from campaigns.evaluators.orders.printed import COMPARISONS, chosen_sections, comparison_of
-from campaigns.tables.designer_files import fe_table, pylife_record
+from campaigns.evaluators.orders.pylife import PyLifeRecord, fit_lines
+from campaigns.tables.designer_files import fe_table, offered_files, pylife_record
 
 LIMIT = 3e6
 
@@ -183,21 +184,96 @@ def test_staircases_without_counts_give_a_haigh_diagram_at_their_limit():
     assert (found["cycles"], found["sensitivity"]) == (LIMIT, pytest.approx(0.25, abs=0.06))
 
 
+def pylife_lives(record, maxima, ratio):
+    """By pyLife's own damage calculation, for one cycle between each maximum and its minimum."""
+    pytest.importorskip("pylife.strength.fatigue", reason="pyLife is not installed")
+    import pandas as pd
+    import pylife.stress.collective  # noqa: F401
+
+    cycles = pd.DataFrame({"from": ratio * np.array(maxima), "to": maxima})
+    return 1 / pd.Series(record).fatigue.damage(cycles.load_collective).to_numpy()
+
+
 @pytest.mark.parametrize("method", ["sn", "weld"])
-def test_pylife_loads_the_record_and_gives_the_same_curve(method):
+@pytest.mark.parametrize(
+    ("quantity", "ratio", "to_maximum"),
+    [
+        ("Stress amplitude", 0.1, 2 / 0.9),
+        ("Stress range", 0.1, 1 / 0.9),
+        ("Maximum stress", 0.5, 1),
+        ("Maximum stress", -1, 1),
+    ],
+)
+def test_pylifes_damage_gives_the_lives_of_the_tests_in_every_convention(method, quantity, ratio, to_maximum):
+    tests = results(method)[:15]
+    saved = json.loads(pylife_record(answer(method, tests, quantity=quantity, stress_ratio=ratio).numbers))
+    lives = pylife_lives(saved["record"], [test.stress * to_maximum for test in tests], ratio)
+    assert np.exp(np.log(lives / [test.cycles for test in tests]).mean()) == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.parametrize("method", ["sn", "weld"])
+def test_pylife_loads_the_record_and_gives_the_same_curve_within_the_stated_departure(method):
     pytest.importorskip("pylife.materiallaws", reason="pyLife is not installed")
     import pandas as pd
 
-    numbers = answer(method, quantity="Stress range", stress_ratio=0.1).numbers
-    saved = json.loads(pylife_record(numbers))
-    curve, probability = pd.Series(saved["record"]).woehler, numbers["designer"]["probability"]
-    header, *rows = csv.reader(io.StringIO(fe_table(numbers).decode("ascii")))
+    found = answer(method, quantity="Stress range", stress_ratio=0.1)
+    saved = json.loads(pylife_record(found.numbers))
+    curve, probability = pd.Series(saved["record"]).woehler, found.numbers["designer"]["probability"]
+    header, *rows = csv.reader(io.StringIO(fe_table(found.numbers).decode("ascii")))
+    stated = abs(saved["departure"]["share"])
+    assert stated < 0.03
     for cycles, design, strength, median in (map(float, row) for row in rows):
-        assert design < strength < median == pytest.approx(float(curve.basquin_load(cycles)), rel=0.03)
-        assert strength == pytest.approx(float(curve.basquin_load(cycles, probability)), rel=0.03)
+        assert design < strength < median
+        assert 2 * float(curve.basquin_load(cycles)) == pytest.approx(median, rel=stated + 5e-4)
+        assert strength == pytest.approx(2 * float(curve.basquin_load(cycles, probability)), rel=0.03)
     assert all(
         title.startswith("Stress range at R = 0.1 [MPa]") and "% failure probability" in title for title in header[1:]
     )
+    shown = next(section for section in found.summary.sections if section.id == "designer")
+    assert "depart from the curve" in shown.text[0]
+    assert "depart from the curve" in saved["meaning"]
+
+
+def test_two_lines_are_found_again_and_a_bend_is_shared_out():
+    lines = PyLifeRecord(7, 1.3e6, 300, 1, 1, None)
+    record, off = fit_lines(lambda cycles, *_: lines.strength(cycles), 1e4, 1e7, limited=True)
+    assert (record.k_1, record.ND, record.SD) == pytest.approx((7, 1.3e6, 300), rel=0.03)
+    assert abs(off.share) < 0.003
+
+    def bent(cycles, *_):
+        return 280 + 300 * (cycles / 1e4) ** -0.45
+
+    record, off = fit_lines(bent, 1e4, 1e7, limited=True)
+    shares = [record.strength(cycles) / bent(cycles) - 1 for cycles in np.geomspace(1e4, 1e7, 2000)]
+    assert (max(shares), -min(shares)) == pytest.approx([abs(off.share)] * 2, rel=0.1)  # Chebyshev's alternation
+
+
+def test_maxima_need_their_ratio_and_unstated_levels_are_called_so(tmp_path, capsys):
+    numbers = answer("sn", results("weld"), quantity="Maximum stress").numbers
+    assert list(offered_files(numbers)) == ["design-curve.csv"]
+    assert "state the convention" in json.loads(pylife_record(answer("sn", results("weld")).numbers))["meaning"]
+    table = tmp_path / "maxima.csv"
+    table.write_text("Smax,cycles,outcome\n" + "".join(f"{o.stress},{o.cycles:.0f},failure\n" for o in results("weld")))
+    command = ["analyse", "sn", str(table), "--pylife", str(tmp_path / "curve.json")]
+    assert main(command) == 2
+    assert "--stress-ratio" in capsys.readouterr().err
+    assert main([*command, "--stress-ratio", "0.1"]) == 0
+    assert json.loads((tmp_path / "curve.json").read_text())["amplitude_factor"] == 0.45
+
+
+@pytest.mark.parametrize(
+    ("levels", "amplitude"),
+    [
+        ("Stress range at R\xa0=\xa00.1", 50),
+        ("Maximum stress at R\xa0=\xa0−0.5 on the pulsator", 75),
+        ("Stress (not stated whether amplitude, maximum or range)", 100),
+    ],
+)
+def test_a_curve_that_an_earlier_release_stored_is_converted_too(levels, amplitude):
+    record = plain(PyLifeRecord(3, 2e6, 100, 2, 1.26, 3))
+    stored = {"levels": levels, "unit": "MPa", "pylife": record, "table": [{"cycles": 2e6, "strength_50": 125}]}
+    saved = json.loads(pylife_record({"designer": stored}))
+    assert (saved["record"]["SD"], saved["departure"]["share"]) == (amplitude, -0.2)
 
 
 def test_every_comparison_is_known_by_its_id_and_few_sections_remain():

@@ -177,7 +177,7 @@ def test_a_file_gives_its_verdict_and_the_designers_curve_on_the_page(lab, clien
     query = {"method": "weld", "convention": "range", "rule": "prediction", **CATEGORY_90}
     assert "The requirement is met. By the prediction limit" in client.get(preview, query).text
     file = client.get(preview, {**query, "download": "pylife-curve.json"})
-    assert file.json()["record"]["SD"] == pytest.approx(125, rel=0.01)
+    assert file.json()["record"]["SD"] == pytest.approx(125 / 2, rel=0.01)
     assert (
         "22 specimens"
         in client.get(
