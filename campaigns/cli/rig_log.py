@@ -8,6 +8,7 @@ from analysis import InputError
 from analysis.messages import Message, sentences
 from campaigns.cli.output import add_output_options, show
 from campaigns.riglogs.columns import LOAD_UNITS, suggestion
+from campaigns.riglogs.heads import DECIMAL_MARKS
 from campaigns.riglogs.log import Mapping
 from campaigns.riglogs.reader import NeedsMapping, pieces_of, read_log
 from campaigns.riglogs.summary import answer
@@ -29,14 +30,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for name, meaning in COLUMNS.items():
         group.add_argument(_flag(name), default="", metavar="C", help=meaning)
     group.add_argument("--load-unit", default="", metavar="U", help=f"if the file names none: {', '.join(LOAD_UNITS)}")
+    group.add_argument("--decimal", default="", choices=list(DECIMAL_MARKS), help="if the numbers do not show it")
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> None:
-    mapping = Mapping(**{name: getattr(args, name) for name in (*COLUMNS, "load_unit")})
+    mapping = Mapping(**{name: getattr(args, name) for name in (*COLUMNS, "load_unit", "decimal")})
     try:
         log = read_log(pieces_of(args.file), mapping, insist=True)
     except NeedsMapping as error:
+        if error.field == "decimal":
+            hint = Message("rig_log.give_decimal", "Add --decimal point or --decimal comma.")
+            raise InputError(sentences(str(error), hint)) from None
         needed = {"cycles_column": "C", "load_column": "C", "load_unit": "U"}
         guessed = needed | {name: value for name, value in asdict(suggestion(error.head.columns)).items() if value}
         flags = " ".join(f"{_flag(name)} {shlex.quote(value)}" for name, value in guessed.items())

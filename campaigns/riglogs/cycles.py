@@ -5,11 +5,14 @@ from numpy.typing import NDArray
 
 from campaigns.riglogs.cells import Floats
 from campaigns.riglogs.columns import Channel, Plan
+from campaigns.riglogs.log import MOST_STEPS
 
 CYCLE, HIGH, LOW, FAR, NEAR, TIME, FREQUENCY, STEP, SAMPLES = range(9)
 """The rows of `Cycles.table`: the load's and the travel's extremes, and how many of the log's rows made the entry."""
 
 MOST_ENTRIES = 60_000
+RISE = 1.25
+"""A load that jumps by this factor begins a step."""
 _END_SAMPLES = 20_000
 _LARGEST = 1e12
 
@@ -26,6 +29,7 @@ class Cycles:
         self.loads_after_stop: Floats = np.empty(0)
         self._count = self._offset = self._phase = 0.0
         self._total = self._time = -np.inf
+        self.count_before_restart = 0.0
 
     @property
     def counted(self) -> int:
@@ -50,7 +54,7 @@ class Cycles:
         if not rows.size:
             return
         self.last_loads = np.append(self.last_loads, rows[HIGH, -_END_SAMPLES:])[-_END_SAMPLES:]
-        joined = _by_cycle(np.hstack([self.table[:, -1:], rows]))
+        joined = _by_cycle(np.hstack([self.table[:, -1:], rows]), self.table[STEP, -2:-1])
         self.table = np.hstack([self.table[:, :-1], joined])
         if self.table.shape[1] > MOST_ENTRIES:
             self.table = self.table[:, _worth_keeping(self.table)]
@@ -94,6 +98,8 @@ class Cycles:
         before = np.append(self._count, count[:-1])
         restarts = (before > 0) & (count <= before / 2)
         total = count + self._offset + np.cumsum(before * restarts)
+        if not self.restarts:
+            self.count_before_restart = before[restarts][0] if restarts.any() else count[-1]
         self.restarts += int(restarts.sum())
         self._count, self._offset = count[-1], total[-1] - count[-1]
         highest = np.maximum.accumulate(np.append(self._total, total))
@@ -124,6 +130,11 @@ def measures(table: Floats) -> Floats:
     return np.array([span, table[HIGH], -table[LOW], stiffness])
 
 
+def step_changes(table: Floats) -> NDArray[np.bool_]:
+    """Whether the next entry is in another step of the machine's programme."""
+    return np.asarray(np.abs(np.diff(table[STEP])) > 0)
+
+
 def _only(rows: Floats, wanted: NDArray[np.bool_]) -> Floats:
     return rows if wanted.all() else rows[:, wanted]
 
@@ -136,22 +147,32 @@ def _extremes(channel: Channel, cells: dict[int, Floats]) -> tuple[Floats, Float
     return np.maximum(first, second), np.minimum(first, second)
 
 
-def _by_cycle(rows: Floats) -> Floats:
+def _by_cycle(rows: Floats, step_before: Floats) -> Floats:
     starts = np.flatnonzero(np.diff(rows[CYCLE], prepend=-1))
     if len(starts) == rows.shape[1]:
         return rows
     table = rows[:, starts]
     for place, join in ((HIGH, np.fmax), (LOW, np.fmin), (FAR, np.fmax), (NEAR, np.fmin), (SAMPLES, np.add)):
         table[place] = join.reduceat(rows[place], starts)
+    # A ramp may share its count with the first cycle of the next step, whose count it then is.
+    opens_step = table[STEP] != np.append(step_before if step_before.size else np.nan, table[STEP, :-1])
+    table[STEP] = np.where(opens_step, rows[STEP, np.append(starts[1:], 0) - 1], table[STEP])
     return table
 
 
 def _worth_keeping(table: Floats) -> NDArray[np.bool_]:
-    """Both ends, an even spread, and for each measure the last entry to reach each value, to 0.5 %, with the next."""
+    """Both ends, an even spread, and for each measure the last entry to reach each value, to 0.5 %, with the next.
+
+    Also both sides of each change of step, unless there are too many to tell apart.
+    """
     spread = np.floor(table[CYCLE] / max(table[CYCLE, -1] / (MOST_ENTRIES // 4), 1))
     keep = np.diff(spread, prepend=-1) > 0
     keep[:200] = keep[-2000:] = True
-    for values in measures(table):
+    measured = measures(table)
+    for changes in map(np.flatnonzero, (step_changes(table), measured[0, 1:] > RISE * measured[0, :-1])):
+        if len(changes) <= MOST_STEPS:
+            keep[changes] = keep[changes + 1] = True
+    for values in measured:
         still_to_come = np.maximum.accumulate(np.fmax(values, 1e-9)[::-1])[::-1]
         falls = np.flatnonzero(np.diff(np.floor(np.log(still_to_come) / 0.005)))
         keep[falls] = keep[falls + 1] = True

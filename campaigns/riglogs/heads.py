@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, islice, pairwise, zip_longest
 
 from analysis import InputError
@@ -13,6 +13,8 @@ from campaigns.riglogs.columns import Column, columns_of
 from campaigns.tables.machines import MTS, OTHER, known_machine
 from campaigns.tables.numbers import readings
 from campaigns.tables.words import fold, outcome_of, vocabulary
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 _SPECIMEN = vocabulary(
     "(?:specimen|sample)(?:~(?:id|name|no|number|code|label))? probe proben(?:bezeichnung|name|nummer|nr) probeta"
@@ -28,7 +30,10 @@ class NoRows(InputError):
 
 @dataclass(frozen=True, kw_only=True)
 class Head:
-    """`lines` counts those before the first row. An MTS file's columns come with each of its blocks instead."""
+    """`lines` counts those before the first row. An MTS file's columns come with each of its blocks instead.
+
+    `guessed`: no cell shows which mark is the decimal one, and nobody has said.
+    """
 
     machine: str
     dialect: Dialect
@@ -36,14 +41,30 @@ class Head:
     lines: int = 0
     columns: Sequence[Column] = ()
     sample: Sequence[Sequence[str]] = ()
+    guessed: bool = False
+
+    def ambiguous_in(self, column: Column) -> str | None:
+        """The column's first cell that rests on that guess."""
+        cells = (row[column.index].strip() for row in self.sample if column.index < len(row))
+        return next((cell for cell in cells if readings(cell).ambiguous), None) if self.guessed else None
 
 
-def read_head(text: str) -> Head:
+def read_head(text: str, decimal: str = "") -> Head:
+    """`decimal` is one of `DECIMAL_MARKS`. It is heeded only where the cells leave the mark open."""
+    if decimal and decimal not in DECIMAL_MARKS:
+        raise InputError(Message("rig_log.unknown_decimal", "The decimal mark is point or comma."), field="decimal")
+    head = _head(text)
+    if not (head.guessed and decimal):
+        return head
+    return replace(head, dialect=replace(head.dialect, decimal=DECIMAL_MARKS[decimal]), guessed=False)
+
+
+def _head(text: str) -> Head:
     lines = [line.rstrip("\r") for line in text.split("\n")]
     machine = known_machine(text) or OTHER
     if machine == MTS:
         # The sixth field is the decimal mark, but the rows themselves are the surer witness.
-        dialect = Dialect("\t", _decimal([line.split("\t") for line in lines[1:] if re.match(r"-?\d", line)]))
+        dialect, _ = _dialect("\t", [line.split("\t") for line in lines[1:] if re.match(r"-?\d", line)])
         return Head(machine=MTS, dialect=dialect, specimen=_specimen(lines[:100], dialect))
     tables = {}
     for separator in _SEPARATORS:
@@ -51,7 +72,7 @@ def read_head(text: str) -> Head:
         if found := _titles_and_first_row(rows):
             titles, units, first = found
             sample = [row for row in rows[first : first + _SAMPLE_ROWS] if "".join(row).strip()]
-            dialect = Dialect(separator, _decimal(sample))
+            dialect, guessed = _dialect(separator, sample)
             return Head(
                 machine=machine,
                 dialect=dialect,
@@ -59,6 +80,7 @@ def read_head(text: str) -> Head:
                 lines=first,
                 columns=columns_of(titles, units),
                 sample=sample,
+                guessed=guessed,
             )
     if head := _untitled(lines, tables):
         return head
@@ -78,7 +100,7 @@ def _untitled(lines: Sequence[str], tables: dict[str, list[list[str]]]) -> Head 
     results = sum(any(len(cell) > 2 and outcome_of(cell) for cell in row[:60]) for row in sample)
     if 2 * results >= len(sample):
         return None
-    dialect = Dialect(separator, _decimal(sample))
+    dialect, guessed = _dialect(separator, sample)
     return Head(
         machine=OTHER,
         dialect=dialect,
@@ -86,6 +108,7 @@ def _untitled(lines: Sequence[str], tables: dict[str, list[list[str]]]) -> Head 
         lines=places[0],
         columns=columns_of([f"Column {n + 1}" for n in range(max(map(_width, sample)))]),
         sample=sample,
+        guessed=guessed,
     )
 
 
@@ -118,15 +141,18 @@ def _are_units(cells: Sequence[str]) -> bool:
     return all(len(cell.strip()) <= 12 for cell in cells) and any(len(cell.strip(" ()[]")) <= 3 for cell in cells)
 
 
-def _decimal(rows: Sequence[Sequence[str]]) -> str:
+def _dialect(separator: str, rows: Sequence[Sequence[str]]) -> tuple[Dialect, bool]:
+    """With whether its decimal mark is only a guess."""
     found = [readings(cell) for row in rows[:_SAMPLE_ROWS] for cell in row[:60] if "," in cell or "." in cell]
     commas = sum(reading.point is None and reading.comma is not None for reading in found)
     points = sum(reading.comma is None and reading.point is not None for reading in found)
-    if commas == points:  # Three decimals throughout: machines seldom group thousands.
-        if grouping := _grouping_mark(rows[:_SAMPLE_ROWS]):
-            return "." if grouping == "," else ","
-        return "," if any(r.ambiguous and abs(r.comma or 0) < abs(r.point or 0) for r in found) else "."
-    return "," if commas > points else "."
+    if commas != points:
+        return Dialect(separator, "," if commas > points else "."), False
+    if grouping := _grouping_mark(rows[:_SAMPLE_ROWS]):
+        return Dialect(separator, "." if grouping == "," else ","), False
+    # Three decimals throughout: machines seldom group thousands.
+    comma = any(r.ambiguous and abs(r.comma or 0) < abs(r.point or 0) for r in found)
+    return Dialect(separator, "," if comma else "."), any(r.ambiguous for r in found) and (comma or separator != ",")
 
 
 def _grouping_mark(rows: Sequence[Sequence[str]]) -> str:

@@ -1,31 +1,27 @@
-"""What a test's cycles say: the load that was held, where it was lost, where the stiffness fell, the frequency.
-
-Machines log densely at the start and thinly later, so every median is weighted by the cycles that an entry stands for.
-"""
+"""What a test's cycles say: the load that was held, where it was lost, where the stiffness fell, the frequency."""
 
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from campaigns.riglogs.cells import Floats
 from campaigns.riglogs.cycles import CYCLE, FREQUENCY, HIGH, LOW, SAMPLES, STEP, TIME, Cycles, measures
-from campaigns.riglogs.log import TRACE_POINTS, Point
+from campaigns.riglogs.log import TRACE_POINTS, Point, Step
+from campaigns.riglogs.steps import Programme, programme_of, same_load
+from campaigns.riglogs.stretch import LOST, MINOR, Stretch, median, smooth, start_of_last_stretch
 
-LOST = 0.5
-"""The load is lost where its range or a peak falls below this share of the held one, and stays there."""
 SOFTENED = 0.9
-"""The same for the stiffness."""
-_MINOR = 0.2
-"""A peak or a range below this share of the largest is too small to judge by."""
+"""The stiffness fell where it falls below this share of the usual one, and stays there."""
 _RECENT_ENTRIES = 15
 
 
 @dataclass(frozen=True, kw_only=True)
 class Held:
-    """`steady` is true of a channel whose peaks never vary: a set point, not a measurement."""
+    """Of the step in which the specimen gave way, or else of the highest.
+
+    `steady` is true of a channel whose peaks never vary: a set point, not a measurement.
+    """
 
     maximum: float
     minimum: float
@@ -36,6 +32,8 @@ class Held:
     frequency_hz: float | None
     recent: Point
     trace: tuple[Point, ...]
+    steps: tuple[Step, ...]
+    programme: Programme
 
     @property
     def size(self) -> float:
@@ -43,65 +41,43 @@ class Held:
 
 
 def held_in(cycles: Cycles) -> Held:
-    table = _whole_cycles(cycles.table)
-    span, tension, compression, stiffness = measures(table)
-    has_range = bool(cycles.plan.load.second) or np.median(table[SAMPLES]) > 1
-    size = _smooth(span if has_range else np.abs(tension))
-    # A machine may count on for longer after the break than before it.
-    weights = np.maximum(np.diff(table[CYCLE], prepend=table[CYCLE, 0]), 1) * (size >= _MINOR * size.max())
-    high, low = (_median(_smooth(table[side]), weights) for side in (HIGH, LOW))
-    peak = max(high, -low)
-    lost = has_range & (span < LOST * (high - low))
-    for values, held in ((tension, high), (compression, -low)):
-        if held > _MINOR * peak:
-            lost |= values < LOST * held
-    end = _start_of_last_stretch(lost) or len(lost)
-    good, weights = table[:, :end], weights[:end]
-    lost_at = None
-    if end < len(lost) and not _new_step(table, end):
-        lost_at = table[CYCLE, end]
-    elif end == len(lost) and _ends_unloaded(cycles, good, high, low):
-        lost_at = cycles.counted
-    soft = _start_of_last_stretch(stiffness[:end] < SOFTENED * _median(_smooth(stiffness[:end]), weights))
-    recent = np.median(good[:, -_RECENT_ENTRIES:][[HIGH, LOW]], axis=1)
+    has_range = bool(cycles.plan.load.second or np.median(cycles.table[SAMPLES]) > 1)
+    programme = programme_of(cycles, has_range)
+    last = programme.loaded[-1]
+    lost_at = _lost_at(cycles, last, programme.cycles)
+    tested = programme.highest() if lost_at is None and _softened_at(last) is None else last
+    recent = np.median(last.good[:, -_RECENT_ENTRIES:][[HIGH, LOW]], axis=1)
+    before_last = sum(step.table.shape[1] for step in programme.loaded[:-1])
+    lengths = programme.lengths(programme.cycles if lost_at is None else lost_at)
     return Held(
-        maximum=_rounded(_median(_smooth(good[HIGH]), weights)),
-        minimum=_rounded(_median(_smooth(good[LOW]), weights)),
-        has_range=bool(has_range),
-        steady=end > 2 and bool(np.median(np.abs(np.diff(good[HIGH]))) == 0),
-        load_lost_at=None if lost_at is None else min(int(lost_at), cycles.counted),
-        stiffness_fell_at=int(table[CYCLE, soft]) if soft and not _new_step(table, soft) else None,
-        frequency_hz=_frequency(good, weights),
-        recent=Point(int(good[CYCLE, -1]), _rounded(recent[0]), _rounded(recent[1])),
-        trace=_trace(table, end),
+        maximum=_rounded(tested.high),
+        minimum=_rounded(tested.low),
+        has_range=has_range,
+        steady=tested.end > 2 and bool(np.median(np.abs(np.diff(tested.good[HIGH]))) == 0),
+        load_lost_at=lost_at,
+        stiffness_fell_at=_softened_at(tested),
+        frequency_hz=_frequency(tested.good, tested.weights[: tested.end]),
+        recent=Point(int(last.good[CYCLE, -1]), _rounded(recent[0]), _rounded(recent[1])),
+        trace=_trace(np.hstack([step.table for step in programme.steps]), before_last + last.end),
+        steps=tuple(
+            Step(start, length, _rounded(step.high), _rounded(step.low) if has_range else None, same_load(step, tested))
+            for step, start, length in zip(programme.steps, programme.starts, lengths, strict=True)
+            if length
+        ),
+        programme=programme,
     )
 
 
-def _whole_cycles(table: Floats) -> Floats:
-    """A record that begins or ends in mid-cycle has not seen that cycle's peaks."""
-    whole = table[SAMPLES] >= 0.75 * _smooth(table[SAMPLES])
-    return table[:, whole] if whole.any() else table
+def _lost_at(cycles: Cycles, step: Stretch, counted: int) -> int | None:
+    if step.is_lost:
+        return None if _new_step(step.table, step.end) else min(int(step.table[CYCLE, step.end]), counted)
+    return counted if _ends_unloaded(cycles, step) else None
 
 
-def _smooth(values: Floats) -> Floats:
-    """The median of each entry and its four neighbours, so that no single entry decides."""
-    return np.median(sliding_window_view(np.pad(values, 2, "reflect"), 5), axis=1) if len(values) > 2 else values
-
-
-def _median(values: Floats, weights: Floats) -> float:
-    """NaN if no value is known."""
-    known = np.isfinite(values)
-    if not known.any():
-        return np.nan
-    order = np.argsort(values[known])
-    summed = np.cumsum(weights[known][order] + 1e-9)
-    return float(values[known][order][np.searchsorted(summed, summed[-1] / 2)])
-
-
-def _start_of_last_stretch(flags: NDArray[np.bool_]) -> int | None:
-    """Where the flags turn true for good."""
-    clear = np.flatnonzero(~flags)
-    return int(clear[-1]) + 1 if clear.size and flags[-1] else None
+def _softened_at(step: Stretch) -> int | None:
+    stiffness = measures(step.good)[-1]
+    soft = start_of_last_stretch(stiffness < SOFTENED * median(smooth(stiffness), step.weights[: step.end]))
+    return int(step.table[CYCLE, soft]) if soft and not _new_step(step.table, soft) else None
 
 
 def _new_step(table: Floats, at: int) -> bool:
@@ -109,29 +85,33 @@ def _new_step(table: Floats, at: int) -> bool:
     return bool(table[STEP, at] > table[STEP, at - 1])
 
 
-def _ends_unloaded(cycles: Cycles, good: Floats, high: float, low: float) -> bool:
+def _ends_unloaded(cycles: Cycles, step: Stretch) -> bool:
     """A machine that trips at the break logs no whole cycle after it, only samples near zero.
 
     That shows nothing where the cycle itself passes through zero.
     """
-    samples = int(np.median(good[SAMPLES, -_RECENT_ENTRIES:]))
-    peak, nearest = max(high, -low), min(abs(high), abs(low))
-    if samples < 4 or cycles.table[STEP, -1] > np.median(good[STEP]) or (high * low < 0 and nearest > _MINOR * peak):
+    samples = int(np.median(step.good[SAMPLES, -_RECENT_ENTRIES:]))
+    nearest, one_sign = min(abs(step.high), abs(step.low)), step.high * step.low >= 0
+    if (
+        samples < 4
+        or abs(cycles.table[STEP, -1] - step.good[STEP, -1]) > 0
+        or (not one_sign and nearest > MINOR * step.peak)
+    ):
         return False
     last = np.abs(np.append(cycles.last_loads, cycles.loads_after_stop[:samples]))
-    below_valley = high * low > 0 and nearest > 0.05 * peak and last[-3:].max() < LOST * nearest
-    return bool(below_valley or np.quantile(last[-samples:], 0.9) < 0.05 * peak)
+    below_valley = one_sign and nearest > 0.05 * step.peak and last[-3:].max() < LOST * nearest
+    return bool(below_valley or np.quantile(last[-samples:], 0.9) < 0.05 * step.peak)
 
 
 def _frequency(table: Floats, weights: Floats) -> float | None:
     """As the machine states it, or else cycles over time, without the pauses."""
-    found = _median(table[FREQUENCY], weights)
+    found = median(table[FREQUENCY], weights)
     if not found > 0:
         timed = table[:, np.isfinite(table[TIME])]
         timed = timed[:, np.diff(timed[TIME], prepend=-np.inf) != 0]  # A clock may tick more slowly than the cycles.
         counts, seconds = np.diff(timed[CYCLE]), np.diff(timed[TIME])
         rates = counts / seconds
-        usual = np.abs(rates / (_median(_smooth(rates), counts) or np.nan) - 1) < 0.3
+        usual = np.abs(rates / (median(smooth(rates), counts) or np.nan) - 1) < 0.3
         found = counts[usual].sum() / seconds[usual].sum() if usual.any() else np.nan
     return _rounded(found, 4) if 1e-9 < found < 1e9 else None
 

@@ -10,16 +10,17 @@ from itertools import pairwise
 from pathlib import Path
 
 from analysis import InputError
-from analysis.messages import Joined, Message, Plural, sentences
+from analysis.messages import Message, sentences
 from analysis.wording import exact
 from campaigns.riglogs.cells import Dialect, numbers_in
 from campaigns.riglogs.columns import Column, columns_of, listed, plans_for
-from campaigns.riglogs.cycles import CYCLE, Cycles
+from campaigns.riglogs.cycles import Cycles
 from campaigns.riglogs.heads import Head, NoRows, read_head
 from campaigns.riglogs.held import Held, held_in
 from campaigns.riglogs.log import Mapping, RigLog
+from campaigns.riglogs.notes import notes_on
 from campaigns.tables.headers import heading
-from campaigns.tables.machines import HEAD_BYTES, MTS, OTHER, head_text, names_outcomes
+from campaigns.tables.machines import HEAD_BYTES, MTS, OTHER, head_text, known_machine, names_outcomes
 from campaigns.tables.problems import MEGABYTE, quoted
 
 LARGEST_MEGABYTES = 4000
@@ -86,10 +87,12 @@ class LogReader:
         if reader._head is None:
             reader._begin()
             reader._read_lines()
-        if not growing and rest.strip(b"\0\x1a \r") and reader._is_whole(rest.rstrip(b"\0\x1a")):
+        unended = not growing and bool(rest.strip(b"\0\x1a \r"))
+        cut_short = unended and not reader._is_whole(rest.rstrip(b"\0\x1a"))
+        if unended and not cut_short:
             reader._waiting = reader._waiting.rstrip(b"\0\x1a") + b"\n"
             reader._read_lines()
-        return reader._log()
+        return reader._log(cut_short)
 
     def _narrowed(self, data: bytes) -> bytes:
         """UTF-16 as UTF-8. In every other encoding, digits and separators are the same bytes already."""
@@ -124,7 +127,7 @@ class LogReader:
             )
         text, self._encoding = head_text(self._waiting)
         try:
-            head = read_head(text)
+            head = read_head(text, self._mapping.decimal if self._insist or not known_machine(text) else "")
         except NoRows:
             if _titles_results(text):
                 raise InputError(_RESULTS, field="file") from None
@@ -207,7 +210,7 @@ class LogReader:
             return True
         return len(cells) >= len(before) and _has_all_digits(cells[-1], before[-1], dialect)
 
-    def _log(self) -> RigLog:
+    def _log(self, cut_short: bool) -> RigLog:
         assert self._head
         tables = [read for table in self._tables.values() if (read := [c for c in table if c.table.size])]
         if not tables:
@@ -216,6 +219,14 @@ class LogReader:
             )
         channels = max(tables, key=lambda table: (table[0].counted, table[0].rows))
         cycles, held = _specimens_channel(channels)
+        if self._head.machine == OTHER and (cell := _doubtful_cell(self._head, cycles)):
+            question = Message(
+                "rig_log.which_decimal",
+                "Every mark in this log stands before three digits, as in {text}, so it may mark decimals or "
+                "thousands. Which is the decimal mark?",
+                text=quoted(cell),
+            )
+            raise NeedsMapping(question, self._head, field="decimal")
         if cycles.restarts + cycles.out_of_order > max(cycles.rows / 5, 2) and self._head.machine == OTHER:
             title = quoted(cycles.plan.count.title)
             raise InputError(
@@ -234,8 +245,8 @@ class LogReader:
             )
         return RigLog(
             machine=self._head.machine,
-            cycles=cycles.counted,
-            first_cycle=int(cycles.table[CYCLE, 0]),
+            cycles=held.programme.cycles,
+            first_cycle=held.trace[0].cycle,
             load_lost_at=held.load_lost_at,
             stiffness_fell_at=held.stiffness_fell_at,
             maximum=held.maximum,
@@ -248,8 +259,9 @@ class LogReader:
             restarts=cycles.restarts,
             columns=str(cycles.plan),
             specimen=self._head.specimen,
-            notes=tuple(_notes(cycles, held, channels)),
+            notes=tuple(notes_on(cycles, held, channels, cut_short)),
             trace=held.trace,
+            steps=held.steps,
         )
 
 
@@ -307,6 +319,17 @@ def _holds_results(head: Head) -> bool:
     )
 
 
+def _doubtful_cell(head: Head, cycles: Cycles) -> str | None:
+    """A cell that may be 1,000 times what it was read as. A counter that passes 1000 without a mark settles that.
+
+    It is doubted where the counter has the mark or may have gained it at 1.000, and where the load is in a small unit.
+    """
+    plan = cycles.plan
+    counts, loads = (head.ambiguous_in(column) for column in (plan.count, plan.load.first))
+    unsettled = cycles.count_before_restart < 1000 and (cycles.restarts or plan.load_factor < 1)
+    return counts or (loads if unsettled else None)
+
+
 def _has_all_digits(cell: str, before: str, dialect: Dialect) -> bool:
     if "e" in before.lower() and "e" not in cell.lower():
         return False
@@ -318,33 +341,3 @@ def _specimens_channel(channels: Sequence[Cycles]) -> tuple[Cycles, Held]:
     read = [(channel, held_in(channel)) for channel in channels]
     largest = max(held.size for _, held in read)
     return min(read, key=lambda pair: (pair[1].size < largest / 2, pair[1].steady))
-
-
-def _notes(cycles: Cycles, held: Held, channels: Sequence[Cycles]) -> Iterator[str]:
-    if others := [quoted(other.plan.load.first.title, 100) for other in channels if other is not cycles]:
-        yield Message(
-            "rig_log.other_loads", "The file has more than one load. Not used: {items}.", items=Joined(", ", others)
-        )
-    if cycles.restarts:
-        yield Plural(
-            "rig_log.restarts",
-            "The counter started again {n} time; the parts are added up.",
-            "The counter started again {n} times; the parts are added up.",
-            cycles.restarts,
-        )
-    if cycles.out_of_order:
-        yield Plural(
-            "rig_log.rows_backwards",
-            "Left out, since the count or the time runs backwards there: {n} row.",
-            "Left out, since the count or the time runs backwards there: {n} rows.",
-            cycles.out_of_order,
-        )
-    if cycles.unreadable:
-        yield Plural(
-            "rig_log.rows_unreadable",
-            "Left out, since the count or the load is no number there: {n} row.",
-            "Left out, since the count or the load is no number there: {n} rows.",
-            cycles.unreadable,
-        )
-    if not held.has_range:
-        yield Message("rig_log.no_minimum", "The log has one load for each cycle, so it shows no minimum.")

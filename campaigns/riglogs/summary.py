@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from analysis.messages import Message, Plural, sentences
 from analysis.plain import plain
 from analysis.wording import exact, number, with_unit
-from campaigns.presentation import Answer, Axis, Chart, Fact, Series, Summary
-from campaigns.riglogs.log import RigLog
+from campaigns.presentation import Answer, Axis, Chart, Fact, Section, Series, Summary, Table
+from campaigns.riglogs.log import RigLog, Step
 from campaigns.tables.machines import machine_name
 
 
 def answer(log: RigLog) -> Answer:
     numbers = {name: value for name, value in plain(log).items() if name not in ("trace", "recent", "next_row_within")}
+    numbers["cycles_at_held_load"] = log.life
     detail = sentences(
         Plural(
             "rig_log.read_as",
@@ -22,10 +23,15 @@ def answer(log: RigLog) -> Answer:
         ),
         log.columns,
     )
-    return Answer(numbers, Summary(headline(log), detail, facts(log), [load_chart(log)], caveats=log.notes))
+    return Answer(numbers, Summary(headline(log), detail, facts(log), [load_chart(log)], step_sections(log), log.notes))
 
 
 def headline(log: RigLog) -> str:
+    if log.other_steps:
+        told = {"load": load_words(log.minimum, log.maximum, log.unit_label), "cycles": exact(log.life)}
+        if log.load_lost_at is None:
+            return Message("rig_log.step_held", "The load held for {cycles} cycles in the step at {load}.", **told)
+        return Message("rig_log.step_lost", "The load was lost after {cycles} cycles in the step at {load}.", **told)
     if log.load_lost_at is None:
         return Message(
             "rig_log.held_to_end", "The load held to the end of the log, at {cycles} cycles.", cycles=exact(log.cycles)
@@ -39,7 +45,9 @@ def facts(log: RigLog) -> list[Fact]:
         Fact(
             Message("rig_log.held_load", "Held load"),
             load_words(log.minimum, log.maximum, log.unit_label),
-            Message("rig_log.median", "median over the cycles"),
+            Message("rig_log.median_of_step", "median over its step")
+            if log.other_steps
+            else Message("rig_log.median", "median over the cycles"),
         ),
     ]
     if log.frequency_hz:
@@ -62,6 +70,25 @@ def facts(log: RigLog) -> list[Fact]:
             )
         )
     return found
+
+
+def step_sections(log: RigLog) -> list[Section]:
+    """None for a log at one load."""
+    if not log.other_steps:
+        return []
+    columns = [
+        Message("rig_log.steps.from", "From count"),
+        Message("rig_log.chart.load", "Load"),
+        Message("rig_log.chart.cycles", "Cycles"),
+        Message("rig_log.steps.counted", "In the life"),
+    ]
+    counted = {True: Message("rig_log.steps.yes", "counted"), False: Message("rig_log.steps.no", "left out")}
+    rows = [[exact(s.first_cycle), step_load(log, s), exact(s.cycles), counted[s.tested]] for s in log.steps]
+    return [Section(Message("section.log_steps", "Steps"), tables=[Table("", columns, rows)], prominent=True)]
+
+
+def step_load(log: RigLog, step: Step) -> str:
+    return load_words(step.minimum, step.maximum, log.unit_label)
 
 
 def load_words(minimum: float | None, maximum: float, unit: str) -> str:

@@ -141,6 +141,7 @@ def test_a_half_written_line_is_no_lost_load():
     growing = LogReader()
     growing.feed(trends(5000, broken=False) + b"5100,5100,1,51.000,30.0,-3")
     assert growing.result(growing=True).cycles == growing.result().cycles == 5000
+    assert (growing.result(growing=True).notes, "cut short" in growing.result().notes[0]) == ((), True)
 
 
 def test_thinning_a_long_log_keeps_its_break(monkeypatch):
@@ -182,7 +183,6 @@ BY_PLACE = Mapping(cycles_column="1", load_column="2", load_unit="kN")
         (lambda n: f"{n:,}\t20", 1000, 20),
         (lambda n: f"{n:,}\t20.125", 1000, 20.125),
         (lambda n: f"{n:,};20".replace(",", "."), 100, 20),
-        (lambda n: f"{n}.000;20.125", 1, 20.125),
     ],
 )
 def test_a_counter_with_its_thousands_marked(row, step, maximum):
@@ -190,6 +190,32 @@ def test_a_counter_with_its_thousands_marked(row, step, maximum):
     titles = "Cycles\tForce" if "\t" in lines[0] else "Cycles;Force"
     log = read_log(["\n".join([titles, *lines, ""]).encode()], BY_PLACE)
     assert (log.cycles, log.maximum, log.restarts) == (500 * step, maximum, 0)
+
+
+@pytest.mark.usefixtures("_either_library")
+@pytest.mark.parametrize(
+    ("row", "decimal", "cycles", "maximum"),
+    [
+        (lambda n: f"{n}.000;20.125", "point", 1500, 0.020125),
+        (lambda n: f"{1000 * n:,};20,125".replace(",", "."), "comma", 1_500_000, 20.125),
+        (lambda n: f"{1000 * n:,};20,125", "point", 1_500_000, 20.125),
+        (lambda n: f"{900 + 100 * n:,};20,125".replace(",", "."), "comma", 150_900, 20.125),
+        (lambda n: f"{n:,};20,125".replace(",", "."), "comma", 1500, 20.125),
+    ],
+)
+def test_marks_that_may_be_of_thousands_are_asked_about(row, decimal, cycles, maximum, tmp_path, capsys):
+    (tmp_path / "log.csv").write_text("\n".join(["Cycles;Force [N]", *map(row, range(1, 1501)), ""]))
+    command = ["rig-log", str(tmp_path / "log.csv"), "--cycles-column", "1", "--load-column", "2", "--json"]
+    assert main(command) == 2
+    assert f"--decimal {decimal}" in capsys.readouterr().err
+    assert main([*command, "--decimal", decimal]) == 0
+    read = json.loads(capsys.readouterr().out)
+    assert (read["cycles"], read["maximum"], read["restarts"]) == (cycles, maximum, 0)
+
+
+def test_a_counter_that_passes_a_thousand_without_a_mark_needs_no_question():
+    content = "".join(["Cycles;Force [N]\n", *(f"{n};20.125\n" for n in range(1, 1501))]).encode()
+    assert read_log([content], Mapping(cycles_column="1", load_column="2")).maximum == 0.020125
 
 
 def trembling(titles, step=1000):

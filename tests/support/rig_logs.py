@@ -32,6 +32,18 @@ def trends(*args, **options):
     return (TRENDS + "".join(lines)).encode()
 
 
+def programme(*steps, every=1, numbered=True):
+    """Trends of steps, each a list of (cycles, maximum, minimum). The first and last cycle of each are logged."""
+    lines, count, chance = [], 0, random.Random(1)
+    for number, step in enumerate(steps, 1):
+        for cycles, *loads in step:
+            for n in sorted({count + 1, *range(count + every, count + cycles, every), count + cycles}):
+                high, low = (load + chance.gauss(0, 0.002) for load in loads)
+                lines.append(f"{n},{n},{number if numbered else 1},{n / 10},{high:.4f},{low:.4f}\n")
+            count += cycles
+    return (TRENDS + "".join(lines)).encode()
+
+
 def other_machine(*args, **options):
     lines = (f"{time:.2f};{n};{1000 * high:.1f};{1000 * low:.1f}\n" for n, time, high, low in rows(*args, **options))
     return (OTHER + "".join(lines).replace(".", ",")).encode()

@@ -77,6 +77,12 @@ class ColumnsForm(Form):
             if name == "load_unit":
                 choices = [("", _("As the file says")), *((unit, unit) for unit in LOAD_UNITS)]
             self.fields[name] = forms.ChoiceField(label=label, help_text=help_text, required=required, choices=choices)
+        if head.guessed:
+            self.fields["decimal"] = forms.ChoiceField(
+                label=_("Decimal mark"),
+                choices=[("", _("Detect it")), ("point", _("Point")), ("comma", _("Comma"))],
+                required=False,
+            )
 
 
 class ToleranceForm(Form):

@@ -7,7 +7,7 @@ from django.http import HttpRequest
 
 from analysis.messages import Joined, Message, translate
 from campaigns.models import LogReading, Result, Run
-from campaigns.riglogs.summary import load_chart
+from campaigns.riglogs.summary import load_chart, step_sections
 from campaigns.web.forms.rig_logs import DropForm
 from campaigns.workflow.riglogs.held_load import held_load
 from campaigns.workflow.riglogs.live import RUNNING, WAITING, Live, live_runs
@@ -76,6 +76,7 @@ def log_reading(result: Result) -> dict[str, Any]:
         "open_to_doubt": [] if hasattr(result, "superseded_by") else still_on_its_level(reading, result),
         "from_log": _labels(reading.from_log),
         "typed": _labels(reading.typed),
+        "steps": step_sections(log),
         "chart": load_chart(log, held.set_loads if held else ()),
     }
 

@@ -16,6 +16,8 @@ _PER_LOG_UNIT = {("kN", "kN"): 1, ("kN", "N"): 1000, ("Nm", "Nm"): 1}
 """By the log's unit and the rig's."""
 _BRIEF = 0.1
 """A smaller share of a test's cycles may be off the setting: the rig runs up, and gives way as the crack grows."""
+_LIGHT = 0.5
+"""A step of up to this share of the held range is a run-in or a check, and no missed load."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +61,10 @@ class Lapse:
 
 def held_over(run: Run, logs: Sequence[RigLog]) -> HeldLoad | None:
     """Of a test in several files, that of the file which holds the median cycle when they are sorted by their load."""
-    parts = [(held_load(run, log.minimum, log.maximum, log.unit), max(log.life - log.first_cycle, 1)) for log in logs]
+    parts = [
+        (held_load(run, log.minimum, log.maximum, log.unit), max(log.life - log.at_held_load(log.first_cycle), 1))
+        for log in logs
+    ]
     return _median([(held, cycles) for held, cycles in parts if held])
 
 
@@ -72,13 +77,23 @@ def lapse_in(run: Run, logs: Sequence[RigLog], tolerance_percent: float) -> Laps
 
 
 def _stretches(run: Run, log: RigLog) -> Iterator[tuple[HeldLoad, int]]:
-    """Between the points of the trace, until the specimen gives way. The end nearer the held load counts."""
+    """The other steps but for light ones, and then what lies between the points of the trace in the tested steps.
+
+    That goes on until the specimen gives way. Of two points, the one nearer the held load counts.
+    """
+    others, size = log.other_steps, abs(log.maximum - (log.minimum or 0))
+    for step in others:
+        if step.size > _LIGHT * size and (held := held_load(run, step.minimum, step.maximum, log.unit)):
+            yield held, step.cycles
     end = log.stiffness_fell_at or log.load_lost_at or log.cycles + 1
-    for first, second in pairwise(point for point in log.trace if point.cycle < end):
+    points = [
+        p for p in log.trace if p.cycle < end and not any(0 <= p.cycle - s.first_cycle < s.cycles for s in others)
+    ]
+    for first, second in pairwise(points):
         maximum = median((first.maximum, second.maximum, log.maximum))
         minimum = None if log.minimum is None else median((first.minimum, second.minimum, log.minimum))
         if held := held_load(run, minimum, maximum, log.unit):
-            yield held, max(second.cycle - first.cycle, 0)
+            yield held, max(log.at_held_load(second.cycle) - log.at_held_load(first.cycle), 0)
 
 
 def _median(parts: Sequence[tuple[HeldLoad, int]]) -> HeldLoad | None:

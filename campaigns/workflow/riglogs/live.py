@@ -109,7 +109,7 @@ def has_ended(incoming: IncomingLog) -> bool:
     if not (run and log):
         return False
     limit = run.campaign.runout_cycles
-    return log.load_lost_at is not None or bool(limit and log.cycles + cycles_before(incoming) >= limit)
+    return log.load_lost_at is not None or bool(limit and log.life + cycles_before(incoming) >= limit)
 
 
 def is_at_rest(incoming: IncomingLog) -> bool:
@@ -162,7 +162,7 @@ def _live(run: Run, incoming: IncomingLog, tolerance: float) -> Live:
         )
         return replace(live, state=STOPPED, words=words)
     if limit := run.campaign.runout_cycles:
-        seconds = (limit - log.cycles - offset) / _frequency(incoming)
+        seconds = (limit - log.life - offset) / _frequency(incoming)
         live = replace(live, expected_end=after_seconds(incoming.written_at, seconds))
     if held and held.misses(tolerance):
         live = replace(live, state=DRIFTED, words=Message("rig_log.rig_holds", "The rig holds {load}.", load=held))

@@ -18,6 +18,7 @@ from campaigns.base import clock
 from campaigns.models import IncomingLog, LogReading, LogSettings, Run, Specimen
 from campaigns.models.run_events import counter_offset, cycles_so_far
 from campaigns.riglogs.log import RigLog
+from campaigns.riglogs.summary import step_load
 from campaigns.workflow.riglogs import waiting_files
 from campaigns.workflow.riglogs.held_load import HeldLoad, Lapse, held_over, lapse_in
 
@@ -63,10 +64,11 @@ def propose(incoming: IncomingLog) -> Proposal:
     lapse = lapse_in(run, logs, tolerance) if held and not held.misses(tolerance) else None
     outcome, cycles, why = ending(run, log, offset)
     values: dict[str, Any] = {"outcome": outcome, "cycles": cycles, "measured_stress": held and held.stress}
-    if incoming.watched and incoming.written_at < clock.now() - _JUST_NOW and cycles - offset > 0.99 * log.cycles:
+    if incoming.watched and incoming.written_at < clock.now() - _JUST_NOW and _ends_with_the_test(log):
         values["ended_at"] = incoming.written_at.replace(second=0, microsecond=0)
     doubts = [
         *_about_the_load(run, log, held, lapse, tolerance),
+        *_about_the_steps(log),
         *_another_specimens(run, log, incoming.name),
         *_used_before(run, log, incoming),
         *_about_the_count(run, log, incoming, offset),
@@ -104,7 +106,7 @@ def ending(run: Run, log: RigLog, offset: int) -> tuple[str | None, int, str]:
             Message("rig_log.load_lost", "The load was lost at {cycles} cycles.", cycles=cycles),
         )
     if log.stiffness_fell_at is not None:
-        fell = exact(log.stiffness_fell_at + offset)
+        fell = exact(log.at_held_load(log.stiffness_fell_at) + offset)
         return (
             Outcome.FAILURE.value,
             life,
@@ -115,6 +117,13 @@ def ending(run: Run, log: RigLog, offset: int) -> tuple[str | None, int, str]:
                 cycles=cycles,
             ),
         )
+    if log.steps and not log.steps[-1].tested:
+        why = Message(
+            "rig_log.load_changed",
+            "After {cycles} cycles the machine went on to another load, so the log cannot tell how the test ended.",
+            cycles=cycles,
+        )
+        return None, life, why
     return (
         None,
         life,
@@ -140,6 +149,24 @@ def cycles_before(incoming: IncomingLog) -> int:
 def start_digest(incoming: IncomingLog) -> str:
     """Alike for all copies of a log, however far each had grown."""
     return hashlib.sha256(incoming.start).hexdigest()
+
+
+def _ends_with_the_test(log: RigLog) -> bool:
+    ended = max((step.first_cycle + step.cycles - 1 for step in log.steps if step.tested), default=log.life)
+    return ended > 0.99 * log.cycles
+
+
+def _about_the_steps(log: RigLog) -> Iterator[str]:
+    if others := log.other_steps:
+        highest = max(others, key=lambda step: step.size)
+        yield Plural(
+            "rig_log.other_steps",
+            "The log also has {n} cycle in a step at {load}. It is not counted in the life.",
+            "The log also has {n} cycles in steps at other loads, the highest at {load}. They are not counted in "
+            "the life.",
+            sum(step.cycles for step in others),
+            load=step_load(log, highest),
+        )
 
 
 def _about_the_load(

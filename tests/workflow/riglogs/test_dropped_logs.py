@@ -5,6 +5,7 @@ import random
 
 import pytest
 from django.core.files.base import ContentFile
+from django.urls import reverse
 
 from analysis import InputError
 from campaigns.base import storage
@@ -17,7 +18,7 @@ from campaigns.workflow.riglogs.held_load import held_load
 from campaigns.workflow.riglogs.proposals import propose
 from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.results import Unconfirmed
-from tests.support.rig_logs import TRENDS, confirm, drop, other_machine, trends
+from tests.support.rig_logs import TRENDS, confirm, drop, other_machine, programme, trends
 
 
 @pytest.fixture
@@ -145,3 +146,50 @@ def test_the_columns_are_named_once_through_the_api(lab, run):
     assert api.get("/api/v1/log-readings/?missed=true").json()["count"] == 1
     assert dropped(lab.start(run.campaign), other_machine(7000, 29, -29)).json()["proposal"]["values"]["cycles"] == 7000
     assert verify_lab().intact
+
+
+BREAK = (1, 0.1, 0)
+
+
+@pytest.mark.parametrize(
+    ("steps", "outcome", "cycles", "missed"),
+    [
+        ([[(9000, 6, -6)], [(2999, 30, -30), BREAK]], "failure", 3000, False),
+        ([[(9000, 6, -6)], [(3000, 30, -30)]], None, 3000, False),
+        ([[(3000, 30, -30)], [(9000, 6, -6)]], None, 3000, False),
+        ([[(10_000, 30, -30)], [(9000, 6, -6)]], "runout", 10_000, False),
+        ([[(2000, 36, -36)], [(2999, 30, -30), BREAK]], "failure", 3000, True),
+    ],
+)
+def test_the_proposal_is_of_the_tested_step(lab, run, steps, outcome, cycles, missed):
+    proposal = propose(drop(lab, run, programme(*steps, every=100)))
+    assert (proposal.values.get("outcome"), proposal.values["cycles"], proposal.missed) == (outcome, cycles, missed)
+    assert proposal.values["measured_stress"] == pytest.approx(300, abs=0.1)
+    assert any("not counted in the life" in doubt for doubt in proposal.doubts)
+
+
+def test_the_pages_and_the_api_show_each_step(lab, run, client):
+    incoming = drop(lab, run, programme([(900, 6, -6)], [(299, 30, -30), BREAK]))
+    steps = lab.api("operator").get(f"/api/v1/rig-logs/{incoming.pk}/").json()["reading"]["steps"]
+    assert [(step["cycles"], round(step["maximum"]), step["tested"]) for step in steps] == [
+        (900, 6, False),
+        (300, 30, True),
+    ]
+    client.force_login(lab.operator)
+    assert "<td>900</td><td>left out</td>" in client.get(incoming.get_absolute_url()).text
+    confirm(lab, incoming)
+    assert "<td>300</td><td>counted</td>" in client.get(run.get_absolute_url()).text
+
+
+def test_the_page_asks_for_the_decimal_mark_and_keeps_it(lab, run, client):
+    incoming = drop(lab, run, "".join(["N;F [N]\n", *(f"{n}.000;30.001\n" for n in range(1, 9))]).encode(), "log.txt")
+    client.force_login(lab.operator)
+    url, columns = reverse("rig-log-columns", args=[incoming.pk]), {"cycles_column": "N", "load_column": "F [N]"}
+    assert "decimals or thousands" in client.post(url, columns).text
+    assert client.post(url, {**columns, "decimal": "comma"}).status_code == 302
+    incoming.refresh_from_db()
+    assert (incoming.log.cycles, incoming.log.maximum, LogSettings.of(run.rig).mapping.decimal) == (
+        8000,
+        30.001,
+        "comma",
+    )

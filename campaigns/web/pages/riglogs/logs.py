@@ -84,6 +84,7 @@ def confirm(request: HttpRequest, pk: int) -> HttpResponse:
         "form": form,
         "facts": _facts(incoming, log, proposal),
         "chart": summary.load_chart(log, proposal.held.set_loads if proposal.held else ()),
+        "steps": summary.step_sections(log),
         "machine": machine_name(log.machine),
         "mapped": log.machine == OTHER,
         "others": links_to(
