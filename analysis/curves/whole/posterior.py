@@ -82,7 +82,8 @@ def quantiles(values: Floats, weights: Floats, shares: ArrayLike) -> Floats:
     """One of the values for each share, not a mean of two, so that what is monotone for each curve stays so."""
     order = np.argsort(values)
     total = np.cumsum(weights[order])
-    return np.asarray(values[order[np.minimum(np.searchsorted(total, np.multiply(shares, total[-1])), len(order) - 1)]])
+    places = np.searchsorted(total, np.multiply(shares, total[-1] * sampling.OFF_TIES))
+    return np.asarray(values[order[np.minimum(places, len(order) - 1)]])
 
 
 def _quantile_and_error(values: Floats, weights: Floats, share: float) -> tuple[float, float]:

@@ -22,6 +22,8 @@ PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23)
 FEWEST_EFFECTIVE = 42
 """The effective points that a part of the mixture is fitted to: six for each of up to seven dimensions."""
 MOST_ROUNDS = 40
+OFF_TIES = 1 - 1e-9
+"""Equal shares add up to round numbers, where the last digit would decide, and with it the processor and the unit."""
 
 LogDensity = Callable[[Floats], Floats]
 
@@ -45,7 +47,7 @@ class Mixture:
 
     def draw(self, size: int, start: int = 0) -> tuple[Floats, Floats]:
         """About `size` points, a column each, from the lattice's `start` on; and how many each part gave."""
-        counts = 2 * np.ceil(self.shares * size / 2).astype(int)
+        counts = 2 * np.ceil(self.shares * size / 2 * OFF_TIES).astype(int)
         standard = _standard(1 << int(start + counts.max()).bit_length(), self.centres.shape[1])[:, start:]
         parts = zip(self.centres, self.roots, counts, strict=True)
         points = [c[:, None] + root @ np.roll(standard[:, :n], k, axis=0) for k, (c, root, n) in enumerate(parts)]
@@ -74,7 +76,7 @@ class Mixture:
     def _whitening(self) -> tuple[Floats, Floats]:
         axes = self.centres.shape[1]
         height = math.gamma((FREEDOM + axes) / 2) / math.gamma(FREEDOM / 2) / (FREEDOM * math.pi) ** (axes / 2)
-        return np.linalg.inv(self.roots), height / np.diagonal(self.roots, axis1=1, axis2=2).prod(1)
+        return np.asarray(np.linalg.inv(self.roots)), height / np.diagonal(self.roots, axis1=1, axis2=2).prod(1)
 
 
 def located(log_density: LogDensity, mixture: Mixture, size: int) -> tuple[Mixture, float]:
