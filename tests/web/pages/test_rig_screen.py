@@ -40,16 +40,25 @@ def test_after_a_start_the_big_tile_keeps_the_load_that_was_started(operator, ca
     assertContains(page, "Next test, on")
 
 
+def test_a_screen_keeps_its_step_when_another_rig_starts_its_own(lab, operator, campaign):
+    first, second = campaign.rigs.order_by("pk")
+    shown = screen(operator, second)
+    lab.start(campaign, rig=first)
+    assert screen(operator, second, stamp=shown.context["stamp"]).status_code == 204
+    press_start(operator, shown)
+    assert list(Run.objects.order_by("pk").values_list("stress", "deviation_reason")) == [(400, ""), (300, "")]
+
+
 def test_a_screen_says_so_when_another_rig_has_taken_its_step(lab, operator, campaign):
     first, second = campaign.rigs.order_by("pk")
     shown = screen(operator, second)
     assert screen(operator, second, stamp=shown.context["stamp"]).status_code == 204
-    lab.start(campaign, rig=first)
+    lab.start(campaign, rig=first, specimen=shown.context["specimen"], stress=shown.context["stress"])
     assert screen(operator, second, stamp=shown.context["stamp"]).headers["HX-Refresh"] == "true"
     assertContains(screen(operator, second), "The next step has just changed")
     refused = press_start(operator, shown)
     assertContains(refused, "No run was started")
-    assert (refused.context["rig"], refused.context["setting"].value, Run.objects.count()) == (second, 30, 1)
+    assert (refused.context["rig"], refused.context["setting"].value, Run.objects.count()) == (second, 40, 1)
 
 
 def test_nothing_starts_from_a_setting_that_a_measurement_has_overtaken(lab, operator, campaign):

@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from analysis import InputError
 from campaigns.evidence.audit.replay import Replay, replay_campaign
-from campaigns.workflow.kinds import procedure_of
+from campaigns.workflow.kinds import KINDS, procedure_of
 from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.services.campaigns import change_plan
 from campaigns.workflow.services.run_corrections import cancel_run
@@ -141,3 +141,11 @@ def test_stations_are_checked_against_the_rigs_and_can_be_amended(lab):
     assert "up-and-down rule" not in caveats + numbers["hueck"]["not_estimable"]
     assert numbers["dixon_mood"]["mean"] == 300  # The run-outs at 290 and 300 are rarer: their mean, and half a step.
     assert replays(campaign)
+
+
+@pytest.mark.parametrize("kind", ["staircase", "adaptive"])
+def test_the_plans_form_takes_the_stations(kind):
+    for typed, planned in (("4", 4), ("", None)):
+        form = KINDS[kind].form({**PLANS[kind], "spacing": "step", "stations": typed})
+        assert form.is_valid(), form.errors
+        assert form.plan().get("stations") == planned
