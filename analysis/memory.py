@@ -17,6 +17,7 @@ from analysis.errors import InputError, NotEstimable, Refusal, attempt, require_
 from analysis.limit import Guess, estimate_strength
 from analysis.messages import Message
 from analysis.observations import Observation
+from analysis.precision import require_converged
 
 ONE_SIGMA, QUARTILES_APART = 0.6827, 1.349
 """Of a normal distribution: the share within one deviation, and the deviations between its quartiles."""
@@ -139,9 +140,11 @@ def traits_of(
     results = list(observations)
     curve = attempt(fit_curve, results, runout_cycles=runout_cycles)
     if not isinstance(curve, Refusal):
+        require_converged(curve.numerical_error(min(at_cycles, curve.reach.lives[1]), 0.5))
         found = _from_curve(curve, at_cycles)
     elif runout_cycles == at_cycles:  # A staircase may note only which specimens broke.
         median = estimate_strength(results, probability=0.5, confidence=0.5 + ONE_SIGMA / 2, runout_cycles=at_cycles)
+        require_converged(median.numerical_error or 0)
         found = {"limit": _between(median.lower_bound, median.stress, median.upper_bound)} if median.lower_bound else {}
     else:
         raise NotEstimable(curve.not_estimable)

@@ -34,7 +34,7 @@ def plausible_lives(observations: Iterable[Observation], stress: float | None) -
     """
     from scipy.special import stdtrit  # slow to load
 
-    failures = _fresh_failures(observations)
+    failures = fresh_failures(observations)
     if stress is None:
         return None
     if (usual := typical_life(failures, stress)) is None:
@@ -46,8 +46,7 @@ def plausible_lives(observations: Iterable[Observation], stress: float | None) -
     y = np.log10([o.central_cycles or 1 for o in failures])
     terms = np.vander(x, 2 if len(x) > 2 and np.ptp(x) > _SAME_LEVEL else 1)
     residuals = y - terms @ np.linalg.lstsq(terms, y, rcond=None)[0]
-    freedom = len(y) - terms.shape[1] + _USUAL_WEIGHT
-    variance = (residuals @ residuals + _USUAL_WEIGHT * _USUAL_SD_LG**2) / freedom
+    variance, freedom = pooled_variance(residuals @ residuals, len(y) - terms.shape[1])
     there = int((np.abs(x) <= _SAME_LEVEL).sum())
     leverage = 1 / there if there >= 3 else np.linalg.pinv(terms.T @ terms)[-1, -1]
     reach_lg = stdtrit(freedom, (1 + _COVERAGE) / 2) * math.sqrt(variance * (1 + leverage))
@@ -55,7 +54,12 @@ def plausible_lives(observations: Iterable[Observation], stress: float | None) -
     return PlausibleLives(usual, usual / factor, usual * factor)
 
 
-def _fresh_failures(observations: Iterable[Observation]) -> list[Observation]:
+def pooled_variance(squares: float, freedom: int) -> tuple[float, int]:
+    """Of lg N, with its degrees of freedom, once that of an ordinary series is added."""
+    return (squares + _USUAL_WEIGHT * _USUAL_SD_LG**2) / (freedom + _USUAL_WEIGHT), freedom + _USUAL_WEIGHT
+
+
+def fresh_failures(observations: Iterable[Observation]) -> list[Observation]:
     """Without a specimen's later tests, and without a crack of which no earlier count is known."""
     failures = (o for o in observations if o.failed and o.cycles and o.stress)
     return [o for o in failures if not (o.retested or o.survived_stress or o.intact_cycles == 1)]
@@ -66,7 +70,7 @@ def typical_life(observations: Iterable[Observation], stress: float | None) -> f
 
     It is the median of the failures at the same level, and otherwise read off their least-squares line.
     """
-    failures = _fresh_failures(observations)
+    failures = fresh_failures(observations)
     if stress is None or len(failures) < 3:
         return None
     x = np.log([o.stress for o in failures if o.stress]) - np.log(stress)

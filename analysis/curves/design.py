@@ -37,6 +37,8 @@ class DesignStrength:
     bend_allowance: float = 0.0
     """Always 0: the curve bends by itself."""
     warnings: tuple[str, ...] = ()
+    numerical_error: float | None = field(default=None, kw_only=True)
+    """As a share of the gap between `strength` and its bound; None where nothing was sampled."""
     _line: CensoredLine | None = field(default=None, repr=False, compare=False)
 
     @property
@@ -84,6 +86,7 @@ def read_strength(
         stress_range=curve.reach.stresses,
         expected_limit=curve.guess.limit,
         expected_sd=curve.guess.sd,
+        numerical_error=curve.numerical_error(cycles, probability, confidence, notches),
     )
 
 

@@ -40,6 +40,8 @@ class GearStrength:
     lower_bound: float
     exponent: float
     scatter_ratio: float
+    numerical_error: float | None = None
+    """As a share of the gap between `strength` and its bound, where it was measured."""
 
     def life(self, stress: float) -> float:
         return float(self.cycles * (self.strength / stress) ** self.exponent)
@@ -52,15 +54,16 @@ def gear_strength(
     confidence: float = 0.9,
     cycles: float = ENDURANCE_CYCLES,
     runout_cycles: float | None = None,
+    nodes: int = NODES,
 ) -> GearStrength:
-    """The stress at which this share has broken by `cycles`."""
+    """The stress at which this share has broken by `cycles`, averaged over `nodes` ratios of the scatter."""
     require_probability(probability=probability, confidence=confidence)
-    require_positive(cycles=cycles)
+    require_positive(cycles=cycles, nodes=nodes)
     lives = lives_of(observations, runout_cycles, with_stress=True)
     censored_line(lives).strength(cycles)  # refuses, with the reason, data that hold no falling line
     top, span = math.log10(lives.stress.max()), math.log10(lives.stress.max() / lives.stress.min())
     depth, y = (top - np.log10(lives.stress)) / span, np.log10(lives.cycles / cycles)
-    ratios, weights, fit = _over_ratios(lives, depth, y)
+    ratios, weights, fit = _over_ratios(lives, depth, y, nodes)
 
     def depth_of(covariate: Floats) -> Floats:
         """Undoes the division; a line that never reaches the life does so at no stress."""
@@ -82,21 +85,21 @@ def gear_strength(
     return GearStrength(cycles, probability, confidence, strength, lower, exponent, math.exp(weights @ np.log(ratios)))
 
 
-def _over_ratios(lives: Lives, depth: Floats, y: Floats) -> tuple[Floats, Floats, BatchFit]:
+def _over_ratios(lives: Lives, depth: Floats, y: Floats, nodes: int) -> tuple[Floats, Floats, BatchFit]:
     """Ratios, their weights and their fits. With many results the ratios close in on the likely ones."""
     low, high = np.log(SCATTER_RATIOS)
     for _ in range(6):
-        step = (high - low) / NODES
-        ratios = np.exp(low + step * (np.arange(NODES) + 0.5))
+        step = (high - low) / nodes
+        ratios = np.exp(low + step * (np.arange(nodes) + 0.5))
         relative = 1 + (ratios[:, None] - 1) * depth
         fit = fit_batch(y / relative, [-depth / relative], broken=lives.broken, survived=lives.survived)
         if not fit.converged.any():
             raise NotEstimable(NO_SCATTER)
         log = np.where(fit.converged, fit.log_likelihood - np.log(relative) @ lives.broken, -math.inf)
         likely = np.flatnonzero(log > log.max() - 8)
-        if len(likely) > NODES / 2:
+        if len(likely) > nodes / 2:
             break
-        low, high = low + step * max(likely[0] - 1, 0), low + step * min(likely[-1] + 2, NODES)
+        low, high = low + step * max(likely[0] - 1, 0), low + step * min(likely[-1] + 2, nodes)
     weights = np.exp(log - log.max())
     return ratios, weights / weights.sum(), fit
 

@@ -2,6 +2,7 @@
 
 Without a knee the lines' bound holds more often, since they expect the scatter to grow towards the low levels. With
 one they are far too low. The two can differ by a third, so no single result may tip the answer from one to the other.
+Too few lives cannot show the lines' scatter, so then the curve answers wherever the lines would be bolder.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,8 +12,13 @@ import numpy as np
 
 from analysis.curves.whole.curve import KNEE_LIKELY, KNEE_POSSIBLE, Curve
 from analysis.errors import Refusal, attempt
-from analysis.gears.likelihood import GearStrength, gear_strength
+from analysis.gears.likelihood import NODES, GearStrength, gear_strength
 from analysis.observations import Observation
+from analysis.plausible_series import shows_scatter_by_level
+from analysis.precision import error_against
+
+LEAST_GAP = 0.005
+"""Of the strength: no rig sets its load better."""
 
 Strengths = Mapping[float, GearStrength]
 """By failure probability."""
@@ -38,15 +44,24 @@ def recommend(
     """`curve` is that of the same observations."""
 
     def on_lines(probability: float) -> GearStrength:
-        return gear_strength(
-            observations, probability=probability, confidence=confidence, cycles=cycles, runout_cycles=runout_cycles
+        asked = {"probability": probability, "confidence": confidence, "cycles": cycles}
+        found, finer = (
+            gear_strength(observations, runout_cycles=runout_cycles, nodes=nodes, **asked)
+            for nodes in (NODES, 3 * NODES)
         )
+        least_gap = LEAST_GAP * found.strength
+        error = error_against((found.strength, found.lower_bound), (finer.strength, finer.lower_bound), least_gap)
+        return replace(found, numerical_error=error)
 
     lines = attempt(lambda: {probability: on_lines(probability) for probability in probabilities})
     if isinstance(curve, Refusal) or isinstance(attempt(curve.strength, cycles), Refusal):
         return Recommendation(lines, lines, 0)
     if isinstance(lines, Refusal):
         share = float(curve.knee_probability >= KNEE_POSSIBLE or not curve.extrapolates(cycles))
+    elif not shows_scatter_by_level(observations) and any(
+        line.lower_bound > curve.strength_bound(cycles, line.probability, confidence) for line in lines.values()
+    ):
+        share = 1.0
     else:
         share = float(np.interp(curve.knee_probability, (KNEE_POSSIBLE, KNEE_LIKELY), (0, 1)))
     if not share:
@@ -67,6 +82,7 @@ def _on_curve(curve: Curve, cycles: float, probability: float, confidence: float
         curve.strength_bound(cycles, probability, confidence),
         curve.slope(confidence, probability).value,
         curve.posterior.median(last / first),
+        curve.numerical_error(cycles, probability, confidence),
     )
 
 
@@ -76,4 +92,5 @@ def between(on_lines: float, on_curve: float, curve_share: float) -> float:
 
 def _mixed(line: GearStrength, curve: GearStrength, share: float) -> GearStrength:
     figures = ("strength", "lower_bound", "exponent", "scatter_ratio")
-    return replace(line, **{name: between(vars(line)[name], vars(curve)[name], share) for name in figures})
+    mixed = {name: between(vars(line)[name], vars(curve)[name], share) for name in figures}
+    return replace(line, **mixed, numerical_error=max(line.numerical_error or 0, curve.numerical_error or 0))

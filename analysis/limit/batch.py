@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr, ndtri
 
 from analysis.errors import require_probability, require_safe_confidence
-from analysis.limit.grid import COLUMNS, ROWS, Grid, log_prior_sd
+from analysis.limit.grid import Grid, log_prior_sd
 from analysis.limit.life_scatter import Failures
 from analysis.limit.posterior import CHUNK, Guess, Tally, as_campaigns
 from analysis.limit.trials import Floats
@@ -68,11 +68,12 @@ def estimate_strengths(
     implied: ArrayLike | None = None,
     cycles: ArrayLike | None = None,
     survived: ArrayLike = math.nan,
+    fineness: int = 0,
 ) -> StrengthBatch:
     """The posterior median of a notch's strength at a failure probability, with bounds.
 
     `cycles` tell of the scatter, with no S-N line assumed. `implied` sharpens the estimate only, so that a wrong line
-    cannot void the bounds.
+    cannot void the bounds. A `fineness` of 1 or 2 takes a finer grid, which is several times slower.
     """
     require_probability(probability=probability, confidence=confidence)
     require_safe_confidence(confidence)
@@ -90,13 +91,13 @@ def estimate_strengths(
     while waiting:
         rows, used, revisions = waiting.pop()
         tally = partial(Tally.of, stress[rows], broke[rows], used, bars[rows], survived=before[rows])
-        found = _summaries(tally(), z, confidence, failures[rows] if failures else None)
+        found = _summaries(tally(), z, confidence, fineness, failures[rows] if failures else None)
         for way, refuted in ((1, found[5] > REFUTED * 0.75), (-1, found[5] < 1 / REFUTED)):
             if refuted.any() and 0 <= way * revisions < MOST_REVISIONS:
                 revised = Guess(limit=used.limit, sd=used.sd * REFUTED**way, log_scale=used.log_scale)
                 waiting += [(*group, revisions + way) for group in _credible(turns, rows[refuted], revised)]
         if implied is not None:
-            sharper = _summaries(tally(implied=np.asarray(implied)[rows]), z, confidence)[[0, 3, 4]]
+            sharper = _summaries(tally(implied=np.asarray(implied)[rows]), z, confidence, fineness)[[0, 3, 4]]
             found[[0, 3, 4]] = np.where(np.isnan(sharper), found[[0, 3, 4]], sharper)
         table[:4, rows] = used.stress(found[:4])
         table[4, rows] = found[4] * (used.sd / used.limit if used.log_scale else used.sd)
@@ -224,15 +225,17 @@ def _candidates(grid: Grid) -> Floats:
     return grid.centre - grid.shear * sd + reach * np.sinh(np.linspace(-1.6, 1.6, 65))
 
 
-def _summaries(tally: Tally, z: float, confidence: float, failures: Failures | None = None) -> Floats:
+def _summaries(tally: Tally, z: float, confidence: float, fineness: int, failures: Failures | None = None) -> Floats:
     """By campaign, standardised: estimate, both bounds, median strength, deviation, and that without the lives."""
     if failures is None:
         found = np.full((6, len(tally.bags)), math.nan)
-        for bags, grid, weights in tally.posteriors():
-            found[:, bags] = _summary(grid, weights, tally.guess, z, confidence, np.zeros((1, ROWS)), np.zeros(1))
+        for bags, grid, weights in tally.posteriors(fineness):
+            found[:, bags] = _summary(
+                grid, weights, tally.guess, z, confidence, np.zeros_like(grid.sd)[None], np.zeros(1)
+            )
         return found[:, tally.bag_of_campaign]
     found = np.full((6, len(tally.bag_of_campaign)), math.nan)
-    for bags, grid, weights in tally.posteriors():
+    for bags, grid, weights in tally.posteriors(fineness):
         place = np.full(len(tally.bags), -1)
         place[bags] = np.arange(len(bags))
         members = np.flatnonzero(place[tally.bag_of_campaign] >= 0)
@@ -240,7 +243,7 @@ def _summaries(tally: Tally, z: float, confidence: float, failures: Failures | N
             own = weights[place[tally.bag_of_campaign[campaigns]]]
             means = np.einsum("brc,rc->br", own, grid.strength(0)) / own.sum(axis=2)
             lives = failures[campaigns]
-            evidence = lives.log_evidence(tally.guess, means, grid.sd)
+            evidence = lives.log_evidence(tally.guess, means, grid.sd, fineness)
             found[:, campaigns] = _summary(grid, own, tally.guess, z, confidence, evidence, lives.say)
     return found
 
@@ -269,10 +272,11 @@ def _log_prior_for_bounds(ln_sd: Floats, scale: float, say: Floats) -> Floats:
 
 def _quantiles(grid: Grid, weights: Floats, deviates: Floats, reweight: Floats, shares: Floats) -> Floats:
     """Quantiles of mean + deviate × deviation, by bisection. `reweight` (bag, quantile, row) changes the prior."""
-    cumulative = np.zeros((len(weights), ROWS, COLUMNS + 2))
+    rows, columns = grid.shape
+    cumulative = np.zeros((len(weights), rows, columns + 2))
     np.cumsum(weights, axis=2, out=cumulative[:, :, 1:-1])
     cumulative[:, :, -1] = cumulative[:, :, -2]
-    row_starts = (COLUMNS + 2) * np.arange(len(weights) * ROWS).reshape(-1, 1, ROWS)
+    row_starts = (columns + 2) * np.arange(len(weights) * rows).reshape(-1, 1, rows)
     wanted = shares * np.einsum("br,bqr->bq", cumulative[:, :, -1], reweight)
     offsets = (deviates[:, None] - grid.shear) * grid.sd
 
@@ -282,9 +286,9 @@ def _quantiles(grid: Grid, weights: Floats, deviates: Floats, reweight: Floats, 
         start, end = cumulative.take(row_starts + cell), cumulative.take(row_starts + cell + 1)
         return np.einsum("bqr,bqr->bq", start + (end - start) * (position - cell), reweight)
 
-    low = np.broadcast_to(grid.centre - 4 * grid.width + offsets.min(axis=1), wanted.shape)
-    high = np.broadcast_to(grid.centre + 4 * grid.width + offsets.max(axis=1), wanted.shape)
-    for _ in range(14):
+    low = np.broadcast_to(grid.centre - grid.reach + offsets.min(axis=1), wanted.shape)
+    high = np.broadcast_to(grid.centre + grid.reach + offsets.max(axis=1), wanted.shape)
+    for _ in range(14 + 3 * grid.fineness):
         middle = (low + high) / 2
         short = mass_below(middle) < wanted
         low, high = np.where(short, middle, low), np.where(short, high, middle)

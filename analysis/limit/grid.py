@@ -5,6 +5,7 @@ serves every plan and unit, and many campaigns can share its tables. A posterior
 too narrow for its nodes, moves to a grid that fits it.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,8 +21,9 @@ LN_SD_TAIL = 5.0
 
 Both scales are those of a planner's guess. A better founded one states its own."""
 
-COLUMNS, ROWS = 97, 29
-COLUMN_NODES, ROW_NODES = np.linspace(-2, 2, COLUMNS), np.linspace(-1.5, 1.5, ROWS)
+COLUMN_NODES = (np.linspace(-2, 2, 97), np.linspace(-2.4, 2.4, 171), np.linspace(-2.8, 2.8, 271))
+ROW_NODES = (np.linspace(-1.5, 1.5, 29), np.linspace(-1.8, 1.8, 69), np.linspace(-2.1, 2.1, 159))
+"""By fineness. A finer grid also reaches further, since a tail that is cut off is an error too."""
 EDGE_MASS = 1e-3
 LEAST_VARIANCE = 0.5
 """In squared node spacings. Sums over a smooth peak of this width equal its integral to about 1e-4."""
@@ -44,14 +46,24 @@ class Grid:
     shear: float = 0.0
     ln_sd_centre: float = 0.0
     ln_sd_width: float = 1.5
+    fineness: int = 0
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(ROW_NODES[self.fineness]), len(COLUMN_NODES[self.fineness])
+
+    @property
+    def reach(self) -> float:
+        """From the centre to beyond the last column."""
+        return self.width * math.ceil(math.sinh(COLUMN_NODES[self.fineness][-1]))
 
     @cached_property
     def ridge(self) -> Floats:
-        return self.centre + self.width * np.sinh(COLUMN_NODES)
+        return self.centre + self.width * np.sinh(COLUMN_NODES[self.fineness])
 
     @cached_property
     def ln_sd(self) -> Floats:
-        return self.ln_sd_centre + self.ln_sd_width * np.sinh(ROW_NODES)
+        return self.ln_sd_centre + self.ln_sd_width * np.sinh(ROW_NODES[self.fineness])
 
     @cached_property
     def sd(self) -> Floats:
@@ -70,14 +82,15 @@ class Grid:
         return self.log_prior_with(MEAN_SCALE, LN_SD_SCALE)
 
     def log_prior_with(self, mean_scale: float, ln_sd_scale: float) -> Floats:
-        cell = np.outer(np.cosh(ROW_NODES), np.cosh(COLUMN_NODES))
+        cell = np.outer(np.cosh(ROW_NODES[self.fineness]), np.cosh(COLUMN_NODES[self.fineness]))
         mean = -2.5 * np.log1p((self.strength(0) / mean_scale) ** 2 / 4)
         return np.log(cell) + mean + log_prior_sd(self.ln_sd, ln_sd_scale)[:, None]
 
     def column_at(self, ridge: Floats) -> Floats:
-        """Where values of the ridge fall among the cells: 0 at the first cell's start, COLUMNS at the last's end."""
-        spacing = COLUMN_NODES[1] - COLUMN_NODES[0]
-        return np.clip(np.arcsinh((ridge - self.centre) / self.width) / spacing + COLUMNS / 2, 0, COLUMNS)
+        """Where values of the ridge fall among the cells: 0 at the first cell's start, and 1 more for each cell."""
+        nodes = COLUMN_NODES[self.fineness]
+        spacing = nodes[1] - nodes[0]
+        return np.clip(np.arcsinh((ridge - self.centre) / self.width) / spacing + len(nodes) / 2, 0, len(nodes))
 
     def refitted(self, weights: Floats) -> Floats:
         """For each posterior, the fields of a grid that suits it, rounded so that similar posteriors share one."""
@@ -107,7 +120,7 @@ def fits(weights: Floats) -> np.ndarray:
     """Whether each posterior lies inside its grid and spreads over enough nodes."""
     rows, columns = weights.sum(axis=2), weights.sum(axis=1)
     inside = np.maximum(rows[:, [0, -1]].max(axis=1), columns[:, [0, -1]].max(axis=1)) < EDGE_MASS
-    row, column = np.arange(ROWS, dtype=float), np.arange(COLUMNS, dtype=float)
+    row, column = (np.arange(size, dtype=float) for size in weights.shape[1:])
     across_rows = rows @ row**2 - (rows @ row) ** 2
     within_rows = columns @ column**2 - ((weights @ column) ** 2 / np.maximum(rows, 1e-300)).sum(axis=1)
     return inside & (np.minimum(across_rows, within_rows) >= LEAST_VARIANCE)

@@ -16,10 +16,11 @@ from analysis.life.notch_moments import shortest_of
 from analysis.limit.posterior import Guess
 from analysis.limit.trials import Floats
 
-NODES = np.linspace(-2.4, 2.4, 9)
-SLOPES = 8 * np.exp(0.5 * NODES)
+NODES = (np.linspace(-2.4, 2.4, 9), np.linspace(-2.52, 2.52, 15), np.linspace(-2.6, 2.6, 27))
+"""By the grid's fineness: the middles of equal cells, out to 2.7 deviations of each prior."""
+SLOPE, SLOPE_SPREAD = 8, 0.5
 """The prior of k is lognormal: 3 to 21 with 95 %."""
-NOISES = 0.25 * np.exp(0.7 * NODES)
+NOISE, NOISE_SPREAD = 0.25, 0.7
 """So is that of the noise in ln N: 0.03 to 0.43 in lg N with 95 %."""
 UNRELATED = 0.2
 """The prior chance that lives do not depend on the specimen's strength."""
@@ -65,7 +66,7 @@ class Failures:
         """How far the lives can stand in for the guess: 0 with one life or none, and nearly 1 with many."""
         return np.asarray(1 - 1 / np.maximum(self.known.sum(axis=1), 1))
 
-    def log_evidence(self, guess: Guess, means: Floats, sds: Floats) -> Floats:
+    def log_evidence(self, guess: Guess, means: Floats, sds: Floats, fineness: int = 0) -> Floats:
         """ln likelihood of the lives, by campaign and deviation. `means` has the mean that goes with each."""
         stress = np.where(self.known, self.stress, guess.limit)[:, None]
         centre, sd = means[..., None] + sds[:, None] * self.shift[:, None], sds[:, None] * self.spread[:, None]
@@ -77,22 +78,25 @@ class Failures:
         half = sd * np.sqrt(np.maximum(1 - ratio * (near + ratio), 0)) / 2
         strength = np.maximum(guess.stress(mean), stress / 10)
         related = self._log_marginal(
-            np.log(stress / strength), (guess.stress(mean + half) - guess.stress(mean - half)) / strength
+            np.log(stress / strength),
+            (guess.stress(mean + half) - guess.stress(mean - half)) / strength,
+            NODES[fineness],
         )
-        unrelated = self._log_marginal(np.log(stress / guess.limit), np.zeros_like(stress))
+        unrelated = self._log_marginal(np.log(stress / guess.limit), np.zeros_like(stress), NODES[fineness])
         log = np.logaddexp(np.log1p(-UNRELATED) + related, np.log(UNRELATED) + unrelated)
         return np.asarray(np.logaddexp(log - log.max(axis=1, keepdims=True), -np.log(MOST_ODDS)))
 
-    def _log_marginal(self, depth: Floats, depth_sd: Floats) -> Floats:
+    def _log_marginal(self, depth: Floats, depth_sd: Floats, nodes: Floats) -> Floats:
         """Of ln N = a − k (depth ± depth_sd) ± noise, over a flat prior of a and the nodes of k and the noise."""
         known = self.known[:, None].astype(float)
         known[~self.known.any(axis=1), :, 0] = 1  # One life says nothing, as does none.
         total = np.full(depth.shape[:2], -np.inf)
-        for slope, node in zip(SLOPES, NODES, strict=True):
+        noises = NOISE * np.exp(NOISE_SPREAD * nodes)
+        for slope, node in zip(SLOPE * np.exp(SLOPE_SPREAD * nodes), nodes, strict=True):
             knee = self.ln_cycles[:, None] + slope * depth
-            precision = known / ((slope * depth_sd) ** 2 + NOISES[:, None, None, None] ** 2)
+            precision = known / ((slope * depth_sd) ** 2 + noises[:, None, None, None] ** 2)
             weight, first = precision.sum(-1), np.vecdot(precision, knee)
             squares = np.vecdot(precision, knee**2) - first**2 / weight
-            log = np.log((precision + (1 - known)).prod(-1) / weight) - squares - NODES[:, None, None] ** 2 - node**2
+            log = np.log((precision + (1 - known)).prod(-1) / weight) - squares - nodes[:, None, None] ** 2 - node**2
             total = np.logaddexp(total, np.logaddexp.reduce(log / 2))
         return total

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import log_ndtr
 
 from analysis.errors import InputError, require_positive
-from analysis.limit.grid import COLUMNS, LN_SD_SCALE, MEAN_SCALE, ROWS, Grid, fits
+from analysis.limit.grid import LN_SD_SCALE, MEAN_SCALE, Grid, fits
 from analysis.limit.trials import Floats, log_between, log_failure, log_survival
 from analysis.messages import Message
 from analysis.plain import make_native
@@ -136,11 +136,11 @@ class Tally:
         # The floor keeps subnormal numbers, which are very slow, out of all later sums.
         mass = np.exp(np.maximum(log, -200, out=log), out=log)
         mass /= mass.sum(axis=1, keepdims=True)
-        return mass.reshape(-1, ROWS, COLUMNS)
+        return mass.reshape(-1, *grid.shape)
 
-    def posteriors(self) -> Iterator[tuple[NDArray[np.intp], Grid, Floats]]:
+    def posteriors(self, fineness: int = 0) -> Iterator[tuple[NDArray[np.intp], Grid, Floats]]:
         """Groups of bags, each with a grid that fits them and their weights. A bag that finds none is left out."""
-        waiting = {(Grid(), FIRST_SHARE): list(range(len(self.bags)))}
+        waiting = {(Grid(fineness=fineness), FIRST_SHARE): list(range(len(self.bags)))}
         for _ in range(MOST_MOVES):
             moved: dict[tuple[Grid, int], list[int]] = defaultdict(list)
             for (grid, most_tests), members in waiting.items():
@@ -154,7 +154,9 @@ class Tally:
                     if not done.all():
                         grids = grid.refitted(weights[~done]).tolist()
                         for bag, fields, fitted in zip(bags[~done], grids, fitting[~done], strict=True):
-                            moved[Grid(*fields), most_tests * 8 if fitted else most_tests].append(bag)
+                            moved[
+                                replace(Grid(*fields), fineness=fineness), most_tests * 8 if fitted else most_tests
+                            ].append(bag)
             waiting = moved
 
 
@@ -171,7 +173,7 @@ def _log_likelihood(kinds: Floats, grid: Grid) -> Floats:
         log[timed] = _log_life(z[timed], depth[timed, None, None], bars[timed], grid.sd[:, None])
     if (stepped := ~np.isnan(before)).any():
         log[stepped] = log_between(grid.deviates(before[stepped]), z[stepped], bars[stepped])
-    return log.reshape(len(kinds), ROWS * COLUMNS)
+    return log.reshape(len(kinds), math.prod(grid.shape))
 
 
 def _log_life(z: Floats, depth: Floats, notches: Floats, sd: Floats) -> Floats:

@@ -7,7 +7,8 @@ tests say little about the scatter, so the planner's guesses enter as a wide pri
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from analysis.errors import InputError, NotEstimable, require_positive, require_
 from analysis.limit.batch import MISSES, estimate_strengths, implied_strengths
 from analysis.limit.ladder import find_ladder, near_the_limit
 from analysis.limit.posterior import Guess
+from analysis.limit.refinement import refined
 from analysis.limit.trials import Trials
 from analysis.messages import Message, Plural
 from analysis.observations import Observation
@@ -46,6 +48,8 @@ class StrengthEstimate:
     warnings: tuple[str, ...]
     lives: int = 0
     """The failures whose lives told of the scatter."""
+    numerical_error: float | None = field(default=None, compare=False)
+    """The distance to the answer on a finer grid, as a share of the gap between `stress` and its lower bound."""
 
 
 def estimate_strength(
@@ -61,12 +65,14 @@ def estimate_strength(
     knee_cycles: float | None = None,
     limit_width: float | None = None,
     sd_width: float | None = None,
+    checked: bool = True,
 ) -> StrengthEstimate:
     """The posterior median and bounds. The guesses default to a staircase's first level and step.
 
     The widths say how far the guesses may be off, as in `Guess`. The scatter of the failures' lives always counts as
     evidence of the strength's. With the S-N line's `slope` and `knee_cycles` (by default the run-out limit), each life
-    also places its specimen's strength, which sharpens the estimate but not the bounds.
+    also places its specimen's strength, which sharpens the estimate but not the bounds. Unless `checked`, the grid is
+    neither checked nor refined, which is quicker and enough for choosing a level.
     """
     require_probability(probability=probability, confidence=confidence)
     observations = list(observations)
@@ -84,7 +90,8 @@ def estimate_strength(
             Trials.of(observations, runout_cycles), expected_limit, expected_sd
         )
     guess = Guess(limit=expected_limit, sd=expected_sd, log_scale=log_scale, limit_width=limit_width, sd_width=sd_width)
-    batch = estimate_strengths(
+    estimate = partial(
+        estimate_strengths,
         trials.stress[None],
         trials.broke[None],
         guess,
@@ -97,6 +104,7 @@ def estimate_strength(
         if slope and knee
         else None,
     )
+    batch, error = refined(estimate, len(trials), log_scale=log_scale) if checked else (estimate(), None)
     stress, lower, upper, median, sd, used_limit, used_sd = (float(values[0]) for values in vars(batch).values())
     if math.isnan(stress):
         raise NotEstimable(
@@ -124,6 +132,7 @@ def estimate_strength(
         tests=len(trials),
         failures=int(trials.broke.sum()),
         lives=lives if (lives := int((trials.broke & ~trials.stepped & (trials.cycles > 0)).sum())) > 1 else 0,
+        numerical_error=error,
         warnings=_warnings(trials, guess, used, median, sd * used.limit if log_scale else sd),
     )
 

@@ -18,13 +18,15 @@ from scipy.special import logsumexp, ndtri
 
 from analysis.curves import Curve
 from analysis.curves.whole.points import log_survivals
+from analysis.curves.whole.posterior import Posterior
 from analysis.errors import NotEstimable, require_positive, require_probability
 from analysis.messages import Message
 from analysis.parts.patches import Patches
 from analysis.parts.quality import QualityFit
 from analysis.parts.reference import CHARACTERISTIC, Floats, ReferenceCurve
+from analysis.precision import require_converged
 
-MATERIALS = 1000
+MATERIALS = 3000
 SHORTEST_LG_LIFE = 1
 FIRST_CLASS = 4e-4
 """The share by which amplitudes are merged at the peak. Classes widen from there, as their risk falls."""
@@ -40,6 +42,18 @@ class PartBounds:
     ln_hazards: Callable[[float], Floats]
     lower: Callable[[Floats, float], float]
     runout_cycles: float
+    drawn: Posterior | None = None
+    """The materials, where they are a sample of curves."""
+
+    def numerical_error(self, cycles: float, confidence: float) -> float | None:
+        """Of the bound at this life. It is measured on normal scores, since a hazard can leap from nothing."""
+        if self.drawn is None:
+            return None
+        with np.errstate(divide="ignore"):
+            order = np.argsort(-self.ln_hazards(math.log10(cycles)), kind="stable")
+        weights, scores = self.drawn.weights[order], np.empty(len(order))
+        scores[order] = ndtri(np.clip(np.cumsum(weights) - weights / 2, 1e-12, 1 - 1e-12))
+        return self.drawn.numerical_error(scores, confidence)
 
     def cycles(self, probability: float, confidence: float) -> float:
         """The one-sided lower bound of the life by which this share of the parts has failed."""
@@ -87,7 +101,7 @@ def bounds_by_specimens(patches: Patches, curve: Curve, *, runout_cycles: float)
         z, _ = drawn.shapes.z(np.log10(amplitudes)[:, None], lg_cycles)
         return np.asarray(np.log(sizes @ -np.choose(drawn.law, log_survivals(z))))
 
-    return PartBounds(ln_hazards, drawn.lower, runout_cycles)
+    return PartBounds(ln_hazards, drawn.lower, runout_cycles, drawn)
 
 
 def bounds_by_quality(
@@ -96,6 +110,7 @@ def bounds_by_quality(
     """As `bounds_by_specimens`, but the scatter is that of p: given, or fitted to other tests than the curve's."""
     sizes, amplitudes = _classes(patches)
     lower: Callable[[Floats, float], float]
+    drawn = None
     if isinstance(curve, Curve):
         drawn = curve.posterior.thinned(MATERIALS)
         lower, lives = drawn.lower, drawn.shapes.lg_life(np.log10(amplitudes)[:, None], drawn.z_of(CHARACTERISTIC))
@@ -108,13 +123,14 @@ def bounds_by_quality(
     def ln_hazards(lg_cycles: float) -> Floats:
         return np.asarray(logsumexp(ln_sizes + np.minimum(p, 1e12) / lives * np.log(lg_cycles / lives), axis=0))
 
-    return PartBounds(ln_hazards, lower, runout_cycles)
+    return PartBounds(ln_hazards, lower, runout_cycles, drawn)
 
 
 def limit_with_interval(curve: Curve, probability: float, confidence: float) -> tuple[float, float, float]:
     """The strength at the run-out limit and its two-sided interval, as a measured β needs them."""
     curve.limit()  # It refuses where nothing ran out.
     values, one_sided = curve.lg_strengths(curve.runout_cycles, probability), (1 + confidence) / 2
+    require_converged(curve.posterior.numerical_error(values, one_sided))
     lower, upper = curve.lower(values, one_sided), -curve.lower(-values, one_sided)
     return curve.strength(curve.runout_cycles, probability), 10**lower, 10**upper
 

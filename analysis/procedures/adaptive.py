@@ -7,6 +7,7 @@ their batch of one, so a rehearsal follows the same rule as the rig.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -22,9 +23,11 @@ from analysis.limit.batch import (
     turning_levels,
 )
 from analysis.limit.posterior import Guess, as_campaigns
+from analysis.limit.refinement import refined
 from analysis.limit.trials import Floats, Trials
 from analysis.messages import Message, Plural, sentences
 from analysis.observations import Observation
+from analysis.precision import LARGEST_ERROR
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import EXPECTED_LIMIT, mpa, require_count
 from analysis.procedures.stations import SearchOnStations
@@ -48,6 +51,7 @@ class Adaptive(SearchOnStations):
     """
 
     method = "adaptive"
+    version = 2
     label = Message("adaptive.label", "Adaptive")
     pace = "in arrays"
 
@@ -176,10 +180,10 @@ class Adaptive(SearchOnStations):
         return LevelBatch(*np.where(lost, list(vars(plain).values()), list(vars(best).values())))
 
     def _estimates(
-        self, stress: ArrayLike, broke: ArrayLike, cycles: ArrayLike | None, notches: ArrayLike
+        self, stress: ArrayLike, broke: ArrayLike, cycles: ArrayLike | None, notches: ArrayLike, fineness: int = 0
     ) -> StrengthBatch:
         model = self._model(stress, cycles, notches)
-        return estimate_strengths(stress, broke, confidence=self.confidence, cycles=cycles, **model)
+        return estimate_strengths(stress, broke, confidence=self.confidence, cycles=cycles, fineness=fineness, **model)
 
     def _precise(
         self, stress: ArrayLike, broke: ArrayLike, cycles: ArrayLike | None, notches: ArrayLike
@@ -202,8 +206,18 @@ class Adaptive(SearchOnStations):
         trials = Trials.of(results, measured=True)
         return trials.stress[None], trials.broke[None], trials.cycles[None], trials.notches
 
+    def _refined(self, results: Sequence[Observation]) -> tuple[StrengthBatch, float]:
+        """As the result gives it, with its numerical error."""
+        return refined(partial(self._estimates, *self._as_batch(results)), len(results), log_scale=False)
+
+    def _surely_precise(self, results: Sequence[Observation]) -> bool:
+        if not self._precise(*self._as_batch(results))[0]:
+            return False
+        found, error = self._refined(results)
+        return error <= LARGEST_ERROR and bool(found.stress[0] - found.lower_bound[0] <= (self.precision or 0))
+
     def _is_finished(self, results: Sequence[Observation]) -> bool:
-        return len(results) >= self.specimens or bool(self._precise(*self._as_batch(results))[0])
+        return len(results) >= self.specimens or self._surely_precise(results)
 
     def _choose(self, observations: Sequence[Observation], running: Sequence[float]) -> Advice:
         results = self.counted(observations)
@@ -286,8 +300,8 @@ class Adaptive(SearchOnStations):
             return Message("adaptive.no_runout", "No specimen has run out yet, so there is no estimate.")
         if not any(result.failed for result in results):
             return Message("adaptive.no_failure", "No specimen has broken yet, so there is no estimate.")
-        found = self._estimates(*self._as_batch(results))
-        if not found.lower_bound[0] > 0:
+        found, error = self._refined(results)
+        if error > LARGEST_ERROR or not found.lower_bound[0] > 0:
             return Message("adaptive.unbounded", "The results do not bound the strength yet.")
         return Plural(
             "adaptive.state",
@@ -305,7 +319,7 @@ class Adaptive(SearchOnStations):
     def _conclusion(self, results: Sequence[Observation]) -> str:
         if self.precision is None:
             ending = super()._conclusion(results)
-        elif self._precise(*self._as_batch(results))[0]:
+        elif self._surely_precise(results):
             ending = Message(
                 "adaptive.precise", "The wanted precision of {precision} is reached.", precision=mpa(self.precision)
             )

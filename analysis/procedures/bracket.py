@@ -33,16 +33,21 @@ class Bracket:
 
     def median(self, results: Sequence[Observation]) -> float:
         """The 50 % strength from which of these results broke and which ran out."""
-        return self._estimate(results, USUAL_SCATTER).stress
+        return self._estimate(results, USUAL_SCATTER, checked=False).stress
 
     def median_with_bounds(self, results: Sequence[Observation], confidence: float) -> StrengthEstimate:
         usual, wide = (self._estimate(results, scatter, confidence) for scatter in (USUAL_SCATTER, WIDE_SCATTER))
         uppers = usual.upper_bound, wide.upper_bound  # 0 stands for no bound.
         return replace(
-            usual, lower_bound=min(usual.lower_bound, wide.lower_bound), upper_bound=min(uppers) and max(uppers)
+            usual,
+            lower_bound=min(usual.lower_bound, wide.lower_bound),
+            upper_bound=min(uppers) and max(uppers),
+            numerical_error=max(usual.numerical_error or 0, wide.numerical_error or 0),
         )
 
-    def _estimate(self, results: Sequence[Observation], scatter: float, confidence: float = 0.9) -> StrengthEstimate:
+    def _estimate(
+        self, results: Sequence[Observation], scatter: float, confidence: float = 0.9, *, checked: bool = True
+    ) -> StrengthEstimate:
         return estimate_strength(
             results,
             probability=0.5,
@@ -50,6 +55,7 @@ class Bracket:
             expected_limit=self.middle,
             expected_sd=scatter * self.middle,
             log_scale=True,
+            checked=checked,
         )
 
 

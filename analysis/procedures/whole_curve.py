@@ -14,6 +14,7 @@ from analysis.curves.whole.priors import CurveGuess
 from analysis.errors import InputError, Refusal, attempt, require_positive, require_probability, require_safe_confidence
 from analysis.messages import Message, Plural, sentences
 from analysis.observations import Observation
+from analysis.precision import LARGEST_ERROR
 from analysis.procedures.adaptive import FEWEST_TO_STOP
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import EXPECTED_LIMIT, Procedure, level_of, mpa, require_count
@@ -38,6 +39,7 @@ class WholeCurve(Procedure):
     """
 
     method = "whole-curve"
+    version = 2
     needs_lives = True
     label = Message("whole_curve.label", "Whole curve")
     pace = "test by test"
@@ -208,9 +210,11 @@ class WholeCurve(Procedure):
         return attempt(fit_curve, self._usable(observations), runout_cycles=self.runout_cycles, guess=guess)
 
     def _widest(self, observations: Sequence[Observation]) -> tuple[float, float, float] | None:
-        """The life, strength and bound where the bound is furthest below, once the tests reach every life."""
+        """The life, strength and bound where the bound is furthest below, once a converged fit reaches every life."""
         curve = self._curve(observations)
         if isinstance(curve, Refusal) or any(curve.extrapolates(life) for life in self.design_lives):
+            return None
+        if max(curve.numerical_error(n, self.probability, self.confidence) for n in self.design_lives) > LARGEST_ERROR:
             return None
         found = [
             (

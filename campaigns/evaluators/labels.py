@@ -74,6 +74,8 @@ def at_least(bound: str) -> str:
 
 
 def span(low: str, high: str) -> str:
+    if low == high:
+        return Message("figure.span_within_rounding", "within the last digit of {value}", value=low)
     return Message("figure.span", "{low} to {high}", low=low, high=high)
 
 

@@ -5,15 +5,15 @@ was wrong before goes into `superseded/faults.py`.
 """
 
 VERSIONS = {
-    "staircase": 1,
-    "adaptive": 1,
-    "life": 1,
+    "staircase": 2,
+    "adaptive": 2,
+    "life": 2,
     "sn": 2,
     "combined": 2,
     "gear": 2,
-    "gear-standard": 1,
-    "static": 1,
+    "gear-standard": 2,
+    "static": 2,
     "weld": 2,
     "mean-stress": 2,
-    "strain-life": 1,
+    "strain-life": 2,
 }

@@ -1,12 +1,17 @@
 """Where superseded versions are known to be wrong, told from a campaign's own results and stored numbers."""
 
+import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from statistics import NormalDist
 from typing import Any
 
 from analysis import Observation, Outcome
 from analysis.messages import Message
+from analysis.plausible_series import shows_scatter_by_level
+from campaigns.evaluators.unsure import fault_of
+from campaigns.evaluators.versions import VERSIONS
 
 NAMED_BY_1_1_0 = (
     *("fault.idle_survivor", "fault.rising_curve", "fault.gear_advice", "fault.gear_strength"),
@@ -14,6 +19,10 @@ NAMED_BY_1_1_0 = (
 )
 """Frozen: what that release knew against the evaluations of 1.0.0."""
 
+
+_deviate = NormalDist().inv_cdf
+_NARROWEST_SLOPE = 0.05
+"""Twice the least share of the spread of lg N that is scatter. Over √n, it is the least width of k's interval."""
 _FAR_BELOW = 0.8
 """A survivor under this share of the lowest failure's level says next to nothing."""
 
@@ -93,11 +102,69 @@ def _gave_pylife_no_amplitudes(case: Case) -> bool:
     return in_other_terms and "pylife" in case.numbers.get("designer", {})
 
 
+def _collapsed(case: Case) -> bool:
+    """A sample of a few curves shows in a bound, or an interval of k, that is narrower than so many tests allow."""
+    numbers, root = case.numbers, math.sqrt(len(case.results))
+    ends = numbers.get("curve", {}).get("k", {}).get("interval")
+    if ends and math.log(ends["upper"] / ends["lower"]) * root < _NARROWEST_SLOPE * _deviate(
+        0.5 + ends["confidence"] / 2
+    ):
+        return True
+    asked = [numbers["recommended"]] if "strengths" in numbers else []
+    rows = [*asked, *numbers.get("strengths", ())]
+    rows += [
+        {**numbers, **row, "strength": row.get("amplitude"), "strength_50": row.get("amplitude_50")}
+        for row in numbers.get("ratios", ())
+    ]
+    return any(_too_narrow(row, root) for row in rows if row.get("strength") and row.get("lower_bound"))
+
+
+def _too_narrow(row: Mapping[str, Any], root: float) -> bool:
+    """Against the standard error of a mean of as many strengths, which no bound on a curve can beat."""
+    gap, z = math.log(row["strength"] / row["lower_bound"]), _deviate(row["probability"])
+    sd = math.log(row["strength"] / row["strength_50"]) / z if z else 0
+    return row["confidence"] > 0.5 and gap <= _deviate(row["confidence"]) * sd / root
+
+
+def _is_implausible(case: Case) -> bool:
+    """A weld's maxima at several ratios cannot be judged as they stand."""
+    if case.method == "weld" and len({result.stress_ratio for result in case.results}) > 1:
+        return False
+    answered = "not_estimable" not in case.numbers.get("recommended", {})
+    return answered and bool(fault_of(case.method, case.results, case.options.get("runout_cycles")))
+
+
+def _lines_on_few_lives(case: Case) -> bool:
+    leads = case.numbers.get("recommended", {}).get("method") == "likelihood"
+    return leads and not shows_scatter_by_level(case.results)
+
+
 FAULTS = [
     Fault(
         Message("fault.no_law", "Neither lognormal nor Weibull fits these lives, so the lower bound need not hold."),
         _fits_no_law,
         evaluators={"life": [0, 1]},
+    ),
+    Fault(
+        Message(
+            "fault.collapsed_curve",
+            "The calculation of the curve did not converge, so its bound and its intervals are too narrow.",
+        ),
+        _collapsed,
+        evaluators={"sn": [1], "combined": [1], "gear": [1], "mean-stress": [1]},
+    ),
+    Fault(
+        Message("fault.implausible", "The results are implausible as fatigue data, and were evaluated all the same."),
+        _is_implausible,
+        evaluators={method: [0, 1] for method in VERSIONS},
+    ),
+    Fault(
+        Message(
+            "fault.gear_few_lives",
+            "Too few specimens broke on each level for what it says of the scatter, and the bound can be too high.",
+        ),
+        _lines_on_few_lives,
+        evaluators={"gear": [0, 1]},
     ),
     Fault(
         Message(

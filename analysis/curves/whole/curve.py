@@ -84,6 +84,12 @@ class Curve:
         """The same design curve as `strength_bound`, read the other way."""
         return self._life(self.lower(self.lg_lives(stress, probability, notches), confidence))
 
+    def numerical_error(
+        self, cycles: float, probability: float = 0.1, confidence: float = 0.9, notches: int = 1
+    ) -> float:
+        """What sampling leaves open in this strength or its bound, as a share of the gap between the two."""
+        return self.posterior.numerical_error(self.lg_strengths(cycles, probability, notches), confidence)
+
     def lower(self, values: Floats, confidence: float) -> float:
         """The one-sided lower bound of any quantity that has a value for each curve."""
         require_probability(confidence=confidence)

@@ -14,6 +14,7 @@ from analysis.curves.whole.priors import KINDS, LAW_ODDS, CurveGuess
 from analysis.curves.whole.shapes import LAWS, Shapes, z_of
 from analysis.curves.whole.target import Target
 from analysis.kernel.families import Floats
+from analysis.precision import AIMED_ERROR
 
 DRAWS = 12_000
 """How many curves a posterior keeps."""
@@ -21,8 +22,6 @@ ROUGH_BELOW = 2000
 """So few draws serve simulations only. Their noise is far above that of single precision, and is not checked."""
 USUAL_STAGES, FURTHER_STAGES = (0.4, 0.6, 1.0), (1.0, 1.5, 2.0, 3.0)
 """What each stage draws, as a multiple of `draws`. The further ones follow while the error is above its aim."""
-AIMED_ERROR = 0.03
-"""For `DRAWS` curves; see `Posterior.numerical_error`."""
 PARTS = 4
 """Of the mixture that proposes bent curves, whose knee can fit in several places."""
 FEWEST_DRAWS = 100

@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from analysis import Observation, Refusal
-from analysis.curves import compare_curves, compare_limits
+from analysis.curves import compare_curves, compare_limits, fit_curve
 from analysis.errors import attempt
 from analysis.kernel.interval import STUDENT_T
 from analysis.life import Interval, SampleComparison, Significance, compare_lives, compare_samples
 from analysis.life.comparison import LIKELIHOOD_RATIO, WELCH_T
-from analysis.limit import Probit, fit_probit
+from analysis.limit import fit_probit
+from analysis.limit.ladder import staircase_length
 from analysis.limit.trials import Trials
 from analysis.messages import Message, Plural, all_of
 from analysis.plain import plain
 from analysis.wording import number, percent
 from campaigns.evaluators import labels
 from campaigns.evaluators.limit.posterior import stress_text
+from campaigns.evaluators.limit.staircase import staircase_limit
 from campaigns.evaluators.one_level.static import strengths_of
 from campaigns.evaluators.one_level.wording import equation, interval_text, or_none, p_text, short
 from campaigns.evaluators.options import Options
@@ -36,6 +38,8 @@ class Pair:
     second: Sequence[Observation]
     names: tuple[str, str]
     options: Options
+    medians: Sequence[float | None] = (None, None)
+    """The median fatigue limit of each, where its own evaluation is known."""
 
     @property
     def both(self) -> tuple[Sequence[Observation], Sequence[Observation]]:
@@ -215,36 +219,43 @@ def of_limits(pair: Pair) -> Difference:
         )
     else:
         sentence = _no_difference(Message("difference.in_limit", "fatigue limit"), pair, test, found.scatter)
-    facts = [_limit_fact(*series, pair.options) for series in zip(pair.names, pair.both, probits, strict=True)]
+    medians = [own or _own_median(tests, pair.options) for own, tests in zip(pair.medians, pair.both, strict=True)]
+    facts = [_limit_fact(*series, pair.options) for series in zip(pair.names, pair.both, medians, strict=True)]
     tests = [_test_fact(_EQUAL_MEDIANS, test)]
     tests += [_test_fact(_EQUAL_SCATTER, found.scatter)] if found.scatter else []
-    numbers = {"limits": {**plain(found), "probits": [or_none(probit) for probit in probits]}}
+    numbers = {
+        "limits": {
+            **plain(found),
+            "probits": [or_none(probit) for probit in probits],
+            "medians": [or_none(median) for median in medians],
+        }
+    }
     caveats = _scatter_caveats(pair, found.scatter) if found.scatter else []
     return Difference(numbers, Section(title, facts=tests), sentence, test, facts, caveats)
 
 
-def _limit_fact(name: str, series: Sequence[Observation], probit: Probit | Refusal, options: Options) -> Fact:
-    label, trials = (
-        Message("difference.limit_of", "Median limit of {name}", name=name),
-        Trials.of(series, options.runout_cycles, measured=True),
+def _own_median(series: Sequence[Observation], options: Options) -> float | Refusal:
+    """As the series' own evaluation gives it: that of a staircase, or else that of an S-N curve if it holds one."""
+    trials = Trials.of(series, options.runout_cycles)
+    if staircase_length(trials) < len(trials) and all(o.cycles for o in series):
+        on_curve = attempt(lambda: fit_curve(series, runout_cycles=options.runout_cycles).limit().value)
+        if not isinstance(on_curve, Refusal):
+            return on_curve
+    found = staircase_limit(series, series, replace(options, probability=0.5)).result
+    return found if isinstance(found, Refusal) else found.stress
+
+
+def _limit_fact(name: str, series: Sequence[Observation], median: float | Refusal, options: Options) -> Fact:
+    label = Message("difference.limit_of", "Median limit of {name}", name=name)
+    if isinstance(median, Refusal):
+        return Fact(label, Message("difference.not_estimable", "not estimable"), median.not_estimable)
+    overlap = Trials.of(series, options.runout_cycles, measured=True).overlap
+    note = (
+        Message("difference.own_median", "from its own evaluation")
+        if overlap
+        else Message("difference.own_median_guessed", "from its own evaluation; no failure lies below a run-out")
     )
-    if not isinstance(probit, Refusal):
-        return Fact(
-            label, stress_text(probit.mean, options, probit.sd), Message("difference.by_probit", "probit on lg S")
-        )
-    if trials.overlap:
-        return Fact(label, Message("difference.not_estimable", "not estimable"), probit.not_estimable)
-    low, high = (stress_text(stress, options) for stress in (trials.highest_runout, trials.lowest_failure))
-    where = (
-        Message("difference.near", "near {level}", level=low)
-        if low == high
-        else Message("difference.between", "between {low} and {high}", low=low, high=high)
-    )
-    return Fact(
-        label,
-        where,
-        Message("difference.no_overlap", "the highest run-out and the lowest failure; the scatter cannot be seen"),
-    )
+    return Fact(label, stress_text(median, options, median / 30), note)
 
 
 def _refused(key: str, title: str, refusal: Refusal) -> Difference:

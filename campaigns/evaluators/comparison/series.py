@@ -24,6 +24,7 @@ from campaigns.evaluators.one_level.chart import fitted_series, paper_chart, pap
 from campaigns.evaluators.one_level.static import static_caveats, strength_chart, strength_series, strengths_of
 from campaigns.evaluators.options import Options, axis_label
 from campaigns.evaluators.sn_chart import curve_series, point_series, sn_chart, stress_grid
+from campaigns.evaluators.unsure import fault_of, refused
 from campaigns.presentation import Answer, Axis, Chart, Series, Summary
 
 __all__ = ["compare"]
@@ -42,11 +43,19 @@ def compare(
     *,
     names: tuple[str, str] = ("A", "B"),
     static: bool = False,
+    medians: Sequence[float | None] = (None, None),
 ) -> Answer:
-    """The kind of comparison follows from the data. With `static`, each failure's stress is a strength."""
+    """The kind of comparison follows from the data. With `static`, each failure's stress is a strength.
+
+    `medians` are the median fatigue limits to quote, where the series have been evaluated with settings of their own.
+    """
     options = options or Options()
     pair = Pair(
-        for_life_fits(first, options.runout_cycles), for_life_fits(second, options.runout_cycles), names, options
+        for_life_fits(first, options.runout_cycles),
+        for_life_fits(second, options.runout_cycles),
+        names,
+        options,
+        medians,
     )
     kind = "static" if static else _kind(pair)
     differences, charts = {"static": _static, "life": _lives, "sn": _curves, "limit": _limits}[kind](pair)
@@ -83,7 +92,11 @@ def compare(
         numbers |= difference.numbers
     facts = [fact for difference, _ in made for fact in difference.facts]
     summary = Summary(headline, detail, facts, charts, [difference.section for difference in differences], caveats)
-    return Answer({**numbers, "caveats": caveats}, summary)
+    answer = Answer({**numbers, "caveats": caveats}, summary)
+    for name, series in zip(names, pair.both, strict=True):
+        if fault := fault_of("staircase" if kind == "limit" else kind, series, options.runout_cycles):
+            return refused(answer, labels.named(name, fault))
+    return answer
 
 
 def _kind(pair: Pair) -> str:

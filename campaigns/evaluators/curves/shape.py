@@ -85,7 +85,9 @@ class Shape:
     ) -> Fact:
         if isinstance(found, Refusal):
             return Fact(label, labels.NONE, found.not_estimable)
-        ends = labels.span(text(found.interval.lower), text(found.interval.upper))
+        low, high = found.interval.lower, found.interval.upper
+        shown = [(text(low), text(high)), *((number(low, digits), number(high, digits)) for digits in (3, 4, 5))]
+        ends = labels.span(*next((pair for pair in shown if pair[0] != pair[1]), shown[0]))
         return Fact(
             label,
             in_unit(text(found.value)),

@@ -14,6 +14,7 @@ from analysis.life import Outlier
 from analysis.messages import Joined, Message, has_code, sentences
 from analysis.observations import for_life_fits
 from analysis.plain import plain
+from analysis.plausible_series import shows_scatter_by_level
 from analysis.wording import number, percent
 from campaigns.evaluators import labels
 from campaigns.evaluators.curves.answer import STATED_BOUND, CurveAnswer, strength_sentence
@@ -29,6 +30,9 @@ from campaigns.presentation import Answer, Chart, Fact, Series, Summary
 DEFAULT_PROBABILITY = 0.01
 DISAGREEMENT = 1.1
 TITLE = Message("chart.tooth_root_curves", "Tooth-root S-N curves")
+TOO_FEW_FOR_TREND = Message(
+    "gear_result.too_few_for_trend", "Too few specimens broke on each level to show how the scatter changes."
+)
 Block = dict[str, Any]
 
 
@@ -100,10 +104,8 @@ def _is_required(failure: Outlier, whole: CurveAnswer) -> bool:
 
 def _curve_detail(whole: CurveAnswer, found: Recommendation) -> str:
     if found.curve_share == 1 or not whole.shape:
-        return sentences(
-            whole.detail(),
-            Message("gear_result.lines_cannot_bend", "The customary methods draw straight lines, which cannot bend."),
-        )
+        bend = Message("gear_result.lines_cannot_bend", "The customary methods draw straight lines, which cannot bend.")
+        return sentences(whole.detail(), bend if shows_scatter_by_level(whole.tests) else TOO_FEW_FOR_TREND)
     return sentences(
         whole.shape.sentence(),
         Message(
@@ -196,16 +198,24 @@ def _lead(
     extrapolated = _extrapolated(lines[0.5].strength, tests)
     return Summary(
         strength_sentence(what, found.cycles, strength, bound, options.confidence, extrapolated=extrapolated),
-        Message(
-            "gear_result.detail",
-            "It comes from the family of straight lines fitted to all results by likelihood, run-outs included. "
-            "Lives scatter about {scatter_ratio} times as much at the lowest level as at the highest. The "
-            "analytical and graphical {share} values are noisier, as they take each level's scatter by itself.",
-            scatter_ratio=number(found.scatter_ratio, 2),
-            share=percent(0.01),
-        ),
+        _lines_detail(found.scatter_ratio, tests),
         facts,
     )
+
+
+def _lines_detail(scatter_ratio: float, tests: Sequence[Observation]) -> str:
+    source = Message(
+        "gear_result.from_lines",
+        "It comes from the family of straight lines fitted to all results by likelihood, run-outs included.",
+    )
+    scatter = Message(
+        "gear_result.scatter_trend",
+        "Lives scatter about {scatter_ratio} times as much at the lowest level as at the highest. The "
+        "analytical and graphical {share} values are noisier, as they take each level's scatter by itself.",
+        scatter_ratio=number(scatter_ratio, 2),
+        share=percent(0.01),
+    )
+    return sentences(source, scatter if shows_scatter_by_level(tests) else TOO_FEW_FOR_TREND)
 
 
 def _extrapolated(strength_50: float, tests: Sequence[Observation]) -> bool:

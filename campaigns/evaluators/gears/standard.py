@@ -88,7 +88,8 @@ def _from_all(
 ) -> Block:
     median = bracket.median_with_bounds(results, options.confidence)
     exponent = None if isinstance(line, Refusal) else -line.slope
-    return _block("posterior", median.stress, median.lower_bound, exponent, cycles, options)
+    block = _block("posterior", median.stress, median.lower_bound, exponent, cycles, options)
+    return block | {"numerical_error": median.numerical_error}
 
 
 def _cut(line: LeastSquaresLine, cycles: float, options: Options) -> Block:

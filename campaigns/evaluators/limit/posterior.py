@@ -42,9 +42,11 @@ class Limit:
     _others: dict[float, StrengthEstimate | Refusal] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, observations: Sequence[Observation], options: Options, *, log_scale: bool = False) -> "Limit":
+    def of(
+        cls, observations: Sequence[Observation], options: Options, *, log_scale: bool = False, checked: bool = True
+    ) -> "Limit":
         probability = options.probability or DEFAULT_PROBABILITY
-        return cls(observations, options, log_scale, _estimate(observations, options, probability, log_scale))
+        return cls(observations, options, log_scale, _estimate(observations, options, probability, log_scale, checked))
 
     def at(self, probability: float) -> StrengthEstimate | Refusal:
         if isinstance(self.result, StrengthEstimate) and probability == self.result.probability:
@@ -257,7 +259,7 @@ def _doubtful_headline(result: StrengthEstimate, figures: dict[str, str]) -> str
 
 
 def _estimate(
-    observations: Sequence[Observation], options: Options, probability: float, log_scale: bool
+    observations: Sequence[Observation], options: Options, probability: float, log_scale: bool, checked: bool = True
 ) -> StrengthEstimate | Refusal:
     return attempt(
         estimate_strength,
@@ -272,6 +274,7 @@ def _estimate(
         knee_cycles=options.knee_cycles,
         limit_width=options.limit_width,
         sd_width=options.sd_width,
+        checked=checked,
     )
 
 
@@ -287,4 +290,5 @@ def _figures(
         "strength": found.stress,
         "lower_bound": found.lower_bound,
         "strength_50": median.stress,
+        "numerical_error": found.numerical_error,
     }

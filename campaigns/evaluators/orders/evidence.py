@@ -15,6 +15,7 @@ from analysis.life.design import stopped_at
 from analysis.limit import StrengthEstimate
 from analysis.messages import Message
 from analysis.observations import RUNOUT_SHARE, broke_or_survived, for_life_fits
+from analysis.precision import LARGEST_ERROR, NOT_CONVERGED, require_converged
 from analysis.procedures.bracket import bracket_of
 from analysis.requirements import Margin
 from analysis.requirements.proof import SAME_STRESS
@@ -44,6 +45,7 @@ def design_probability(method: str, options: Options) -> float:
 def curve_strength(fitted: Fitted | Refusal, cycles: float, probability: float, confidence: float) -> Strength:
     if isinstance(fitted, Refusal):
         raise NotEstimable(fitted.not_estimable)
+    require_converged(fitted.curve.numerical_error(cycles, probability, confidence))
     return Strength(fitted.strength(cycles, probability), fitted.lower(cycles, probability, confidence), confidence)
 
 
@@ -94,6 +96,8 @@ def _on_curve(fit: Callable[[], Fitted], options: Options, stress: float, cycles
     life = min(max(cycles, shortest), longest) if fitted.curve.extrapolates(cycles) else cycles
     lower, upper = (bound(life, probability, confidence) / stress for bound in (fitted.lower, fitted.upper))
     estimate = fitted.strength(life, probability) / stress
+    if fitted.curve.numerical_error(life, probability, confidence) > LARGEST_ERROR:
+        return Margin(None, estimate, None, NOT_CONVERGED)
     if cycles * RUNOUT_SHARE > life:
         return Margin(None, estimate, upper, _run_longer(longest, cycles))
     if cycles < life:
@@ -114,6 +118,8 @@ def _at_limit(
             Message("verdict.unknown_runout", "The life that the run-outs reached is unknown. State the run-out limit.")
         )
     found = estimate(confidence)
+    if (found.numerical_error or 0) > LARGEST_ERROR:
+        return Margin(None, found.stress / stress, None, NOT_CONVERGED)
     margin = Margin(found.lower_bound / stress or None, found.stress / stress, found.upper_bound / stress or None)
     if cycles * RUNOUT_SHARE > limit:
         return replace(margin, lower=None, gap=_run_longer(limit, cycles))

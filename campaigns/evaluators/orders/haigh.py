@@ -74,6 +74,7 @@ class RatioStrength:
     lower_bound: float
     error_lg: float
     extrapolated: bool = False
+    numerical_error: float | None = None
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
@@ -226,7 +227,9 @@ def _common_life(groups: Groups, options: Options) -> float:
 def _strength(held: Held, tests: Sequence[Observation], cycles: float, options: Options) -> RatioStrength:
     """From the ratio's S-N curve; or, for a staircase that holds no curve, from its fatigue limit."""
     curve, limit, extrapolated = CurveAnswer.of(tests, options).curve, runout_count(tests, options), False
+    probability = options.probability or 0
     bound: Callable[[float, float], float]
+    numerical_error: float | None
     if not isinstance(curve, Refusal):
         extrapolated = bool(curve.extrapolates(cycles))
         if extrapolated and not options.extrapolate:
@@ -240,12 +243,14 @@ def _strength(held: Held, tests: Sequence[Observation], cycles: float, options: 
                     longest=longest,
                 )
             )
+        numerical_error = max(curve.numerical_error(cycles, share, options.confidence) for share in (0.5, probability))
 
         def bound(probability: float, confidence: float) -> float:
             if confidence == 0.5:
                 return curve.strength(cycles, probability)
             return curve.strength_bound(cycles, probability, confidence)
     elif limit and RUNOUT_SHARE <= limit / cycles <= 1 / RUNOUT_SHARE:
+        numerical_error = limit_estimate("staircase", tests, options).numerical_error
 
         def bound(probability: float, confidence: float) -> float:
             found = limit_estimate("staircase", tests, replace(options, probability=probability, confidence=confidence))
@@ -256,13 +261,19 @@ def _strength(held: Held, tests: Sequence[Observation], cycles: float, options: 
             return found.stress if confidence == 0.5 else found.lower_bound
     else:
         raise NotEstimable(curve.not_estimable)
-    median, probability = bound(0.5, 0.5), options.probability or 0
+    median = bound(0.5, 0.5)
     # Taken two deviations out, so that the long tails of a small series widen the sensitivity's interval.
     error = math.log10(median / bound(0.5, float(ndtr(2)))) / 2
     design = bound(probability, 0.5), bound(probability, options.confidence)
     point = held.point(median)
     return RatioStrength(
-        point.stress_ratio, median, held.value if held.is_mean else point.mean, *design, error, extrapolated
+        point.stress_ratio,
+        median,
+        held.value if held.is_mean else point.mean,
+        *design,
+        error,
+        extrapolated,
+        numerical_error,
     )
 
 

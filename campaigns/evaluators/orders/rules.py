@@ -23,6 +23,7 @@ from campaigns.evaluators.orders.fitted import fitted_of
 from campaigns.evaluators.orders.levels import round_lives
 from campaigns.evaluators.orders.marks import RULE, is_sn_chart, level_line, with_marks
 from campaigns.evaluators.orders.names import RULES
+from campaigns.evaluators.unsure import fault_of
 from campaigns.presentation import Answer, Fact, Series
 
 NONE = Message("order.none", "none")
@@ -80,7 +81,8 @@ class _Asked:
 def led_by_rule(answer: Answer, method: str, observations: Sequence[Observation], options: Options) -> Answer:
     rule, summary = str(options.rule), answer.summary
     asked = _Asked(method, observations, options, answer.numbers, design_probability(method, options))
-    found, title = attempt(_CUSTOMARY[rule], asked), RULES[rule].title
+    fault, title = fault_of(method, observations, options.runout_cycles), RULES[rule].title
+    found = Refusal(fault) if fault else attempt(_CUSTOMARY[rule], asked)
     if isinstance(found, Refusal):
         caveat = Message(
             "rule.no_value",

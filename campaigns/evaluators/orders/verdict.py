@@ -16,6 +16,7 @@ from campaigns.evaluators.one_level.wording import cycles_text
 from campaigns.evaluators.options import Options, quantity_noun
 from campaigns.evaluators.orders.evidence import design_probability, evidence_of
 from campaigns.evaluators.orders.marks import REQUIREMENT, is_sn_chart, level_line, with_marks
+from campaigns.evaluators.unsure import unsure_of
 from campaigns.presentation import Answer, Chart, Fact, Section, Series
 
 _FINDINGS = {
@@ -124,6 +125,8 @@ def with_verdict(
     requirement = requirement_of(method, options, basis.probability, basis.confidence)
     if requirement is None:
         return answer
+    if reason := unsure_of(answer.numbers):
+        return _withheld(answer, method, requirement, options, reason)
     tests = [
         replace(o, cycles=o.cycles or options.runout_cycles) if o.outcome is Outcome.RUNOUT else o
         for o in for_life_fits(observations, options.runout_cycles)
@@ -146,6 +149,24 @@ def with_verdict(
     if summary.charts:
         summary = with_marks(summary, [_mark(summary.charts[0], method, requirement)])
     block = {**plain(verdict), "requirement": plain(requirement), "decision_rule": words.rule(), "further": further}
+    return Answer(answer.numbers | {"verdict": block}, summary)
+
+
+def _withheld(answer: Answer, method: str, requirement: Requirement, options: Options, reason: str) -> Answer:
+    verdict = Verdict("not_yet_shown", "bound", None, requirement.stress, requirement.cycles, None, None, None, reason)
+    rule = Message("verdict.only_if_sure", "No verdict is given on an answer that cannot be relied on.")
+    facts = [
+        Fact(Message("verdict.requirement", "Requirement"), statement(requirement, options, static=method == "static")),
+        Fact(Message("verdict.decision_rule", "Decision rule"), rule),
+        Fact(Message("verdict.further_testing", "Further testing"), reason),
+    ]
+    section = Section(Message("section.verdict.withheld", "Verdict: none"), facts=facts, prominent=True)
+    summary = replace(
+        answer.summary,
+        headline=sentences(Message("verdict.withheld", "There is no verdict."), answer.summary.headline),
+        sections=[section, *answer.summary.sections],
+    )
+    block = {**plain(verdict), "requirement": plain(requirement), "decision_rule": rule, "further": reason}
     return Answer(answer.numbers | {"verdict": block}, summary)
 
 

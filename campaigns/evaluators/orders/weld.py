@@ -10,7 +10,7 @@ from analysis.curves.knee import LG_T_PER_SD
 from analysis.errors import attempt
 from analysis.kernel.interval import antilog
 from analysis.loading import load_cycle
-from analysis.messages import Message, Number, Plural, all_of, sentences
+from analysis.messages import Joined, Message, Number, Plural, all_of, sentences
 from analysis.named import FixedSlope, detail_category, fit_fixed_slope
 from analysis.named.welds import CATEGORIES, CONFIDENCE, PROBABILITY, REFERENCE_CYCLES, USUAL_SLOPE, FreeSlope
 from analysis.observations import for_life_fits
@@ -29,6 +29,7 @@ from campaigns.evaluators.orders.pylife import Departure, PyLifeRecord
 from campaigns.evaluators.orders.rules import NO_CONFORMITY, NONE, beside_own, dissent
 from campaigns.evaluators.orders.verdict import Basis, with_verdict
 from campaigns.evaluators.sn_chart import point_series, sn_chart
+from campaigns.evaluators.unsure import UNSURE, checked, unsure_of
 from campaigns.presentation import Answer, Chart, Fact, Section, Series, Summary, Table
 
 USUAL_RULE = "iiw"
@@ -47,6 +48,8 @@ RULE_NAMES = {
 }
 """Each within a sentence, as a label, and its factor."""
 USUAL_FEWEST = 10
+HIGH_RATIO = 0.5
+"""From this stress ratio on, the mean stress stands in for the residual stress of a structure."""
 FEWEST_CYCLES = 10_000
 """Where the category lines begin."""
 SURVIVAL = Message("weld.survival", "{share} survival", share=percent(1 - PROBABILITY))
@@ -59,12 +62,10 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     fit = attempt(fit_fixed_slope, observations, slope=slope, runout_cycles=limit)
     answer = fit if isinstance(fit, Refusal) else attempt(_answer, fit, rule, observations, options)
     if isinstance(answer, Refusal):
-        blocks = dict.fromkeys(("recommended", "fixed_slope", "characteristic", "designer"), plain(answer))
-        chart = sn_chart(point_series(observations, limit), [], options)
-        headline = Message(
-            "weld.no_strength", "There is no characteristic strength yet. {reason}", reason=answer.not_estimable
-        )
-        answer = Answer({**blocks, "detail_category": None}, Summary(headline, charts=[chart]))
+        answer = _without_strength(answer.not_estimable, observations, options)
+    if reason := unsure_of(checked(answer, "weld", observations, options).numbers):
+        answer = _without_strength(reason, observations, options)
+        answer = Answer(answer.numbers | {UNSURE: reason}, answer.summary)
     caveats = [*answer.summary.caveats, *remarks, *words.line_outlier_caveats(observations, options)]
     caveats += words.record_caveats(observations, options)
     if options.probability not in (None, PROBABILITY) or options.confidence not in (CONFIDENCE, Options.confidence):
@@ -77,6 +78,13 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         )
     answer = Answer(answer.numbers, replace(answer.summary, caveats=caveats))
     return with_verdict(answer, "weld", observations, options, weld_basis(observations, options))
+
+
+def _without_strength(reason: str, observations: Sequence[Observation], options: Options) -> Answer:
+    blocks = dict.fromkeys(("recommended", "fixed_slope", "characteristic", "designer"), plain(Refusal(reason)))
+    chart = sn_chart(point_series(observations, options.runout_cycles), [], options)
+    headline = Message("weld.no_strength", "There is no characteristic strength yet. {reason}", reason=reason)
+    return Answer({**blocks, "detail_category": None}, Summary(headline, charts=[chart]))
 
 
 def weld_basis(ranges: Sequence[Observation], options: Options) -> Basis:
@@ -133,6 +141,7 @@ def _answer(fit: FixedSlope, rule: str, observations: Sequence[Observation], opt
     own = attempt(curve_strength, attempt(fitted_of, observations, options), REFERENCE_CYCLES, PROBABILITY, CONFIDENCE)
     beside, less_safe = beside_own(value, own, options)
     text = partial(stress_text, options=options)
+    ratio_note, ratio_caveat = _about_ratio(observations, options)
     summary = Summary(
         sentences(_headline(rule, text(value), category, options), dissent(beside, less_safe)),
         sentences(
@@ -152,7 +161,7 @@ def _answer(fit: FixedSlope, rule: str, observations: Sequence[Observation], opt
                     Fact(
                         Message("weld.category", "Detail category"),
                         str(category or NONE),
-                        Message("weld.rounded_down", "rounded down"),
+                        Joined("; ", [Message("weld.rounded_down", "rounded down"), ratio_note]),
                     )
                 ]
                 if in_mpa
@@ -175,6 +184,7 @@ def _answer(fit: FixedSlope, rule: str, observations: Sequence[Observation], opt
                 )
                 for caveat in less_safe
             ),
+            *([ratio_caveat] if ratio_caveat and in_mpa else []),
             *_caveats(fit, free, observations, options),
         ],
     )
@@ -184,6 +194,32 @@ def _answer(fit: FixedSlope, rule: str, observations: Sequence[Observation], opt
         **{"free_slope": free, "censored": censored, "runout": own},
     }
     return with_curve(Answer(plain(numbers), summary), _designer_curve(fit, rule, observations, options))
+
+
+def _about_ratio(tests: Sequence[Observation], options: Options) -> tuple[str, str]:
+    """The note beside the category, and the caveat. Both are empty if all tests ran at a high ratio."""
+    ratios = {options.stress_ratio if o.stress_ratio is None else o.stress_ratio for o in for_life_fits(tests)}
+    ratio = exact(HIGH_RATIO)
+    if any(r is not None and not HIGH_RATIO <= r < 1 for r in ratios):
+        note = Message(
+            "weld.low_ratio",
+            "tested with less mean stress than R = {ratio}, so it may overrate a structure",
+            ratio=ratio,
+        )
+    elif None in ratios:
+        note = Message(
+            "weld.unknown_ratio",
+            "no stress ratio is stated; below R = {ratio} it may overrate a structure",
+            ratio=ratio,
+        )
+    else:
+        return "", ""
+    return note, Message(
+        "weld.residual_stress",
+        "Small specimens lack the residual stress of a welded structure, unless they are tested at a stress ratio of "
+        "R = {ratio} or more. The category is not corrected for that: test there, or lower it by your design code.",
+        ratio=ratio,
+    )
 
 
 def _headline(rule: str, strength: str, category: int | None, options: Options) -> str:

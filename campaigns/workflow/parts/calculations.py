@@ -12,6 +12,7 @@ from analysis.messages import Joined, Message, all_of
 from analysis.parts import Step
 from analysis.parts.bounds import limit_with_interval
 from analysis.parts.notch import require_confidence
+from analysis.precision import LARGEST_ERROR, NOT_CONVERGED
 from analysis.wording import exact, number, percent
 from campaigns.calculators.parts.locati import locati
 from campaigns.calculators.parts.notch import notch_factors
@@ -119,6 +120,8 @@ def fatigue_limit(evidence: Evidence, probability: float, confidence: float = 0.
             probability=percent(probability),
         )
         raise evidence.refusal(lacking, posterior["not_estimable"])
+    if posterior["numerical_error"] > LARGEST_ERROR:
+        raise evidence.refusal(evidence.no_limit, NOT_CONVERGED)
     stress = posterior["stress"]
     return stress, min(posterior["lower_bound"], stress), max(posterior["upper_bound"], stress)
 

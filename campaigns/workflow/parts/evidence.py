@@ -18,7 +18,7 @@ from campaigns.evaluators import Options
 from campaigns.models import Campaign, Design, Evaluation
 from campaigns.workflow.jobs.work import observations_of
 from campaigns.workflow.kinds import IMPORTED, KINDS, evaluator_of
-from campaigns.workflow.queries.evaluations import evaluation_standing
+from campaigns.workflow.queries.evaluations import evaluation_standing, require_sure
 from campaigns.workflow.rules import known_faults
 
 CURVES = ("sn", "combined")
@@ -57,6 +57,7 @@ class Evidence:
                 else Message("part_source.no_evaluation", "{campaign} has no evaluation.", campaign=campaign),
                 field=field,
             )
+        require_sure(campaign, field)
         if campaign.unit != "MPa":
             raise InputError(
                 Message(

@@ -9,6 +9,7 @@ from campaigns.models import Campaign
 from campaigns.presentation import Answer
 from campaigns.tables.headers import as_level
 from campaigns.workflow.kinds import is_static, options_of, quantity_of
+from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.fractures import failure_mode_in_words
 
 
@@ -34,7 +35,8 @@ def compare_campaigns(first: Campaign, second: Campaign) -> Answer:
     series = [_observations(campaign) for campaign in (first, second)]
     limits = {campaign.runout_cycles for campaign in (first, second)}
     options = replace(options_of(first, series[0]), runout_cycles=min(filter(None, limits), default=None))
-    answer = compare(series[0], series[1], options, names=(first.code, second.code), static=is_static(first))
+    names, medians = (first.code, second.code), [_own_median(first), _own_median(second)]
+    answer = compare(series[0], series[1], options, names=names, static=is_static(first), medians=medians)
     caveats = list(answer.summary.caveats)
     caveats += [
         Message(
@@ -70,6 +72,16 @@ def compare_campaigns(first: Campaign, second: Campaign) -> Answer:
             )
         )
     return Answer({**answer.numbers, "caveats": caveats}, replace(answer.summary, caveats=caveats))
+
+
+def _own_median(campaign: Campaign) -> float | None:
+    """The median fatigue limit that the campaign's page shows, if that is up to date."""
+    standing = evaluation_standing(campaign)
+    if not (standing.shown and standing.is_current and (numbers := standing.shown.numbers)):
+        return None
+    on_curve = numbers.get("curve", {}).get("limit", {}).get("value")  # An S-N series may lead with another life.
+    median: float | None = numbers.get("recommended", {}).get("strength_50")
+    return on_curve if standing.shown.method == "sn" else median
 
 
 def _scale(campaign: Campaign) -> tuple[object, ...]:

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from analysis import InputError
 from analysis.messages import Message, sentences
+from campaigns.evaluators.unsure import unsure_of
 from campaigns.models import Campaign, Evaluation, Job
 from campaigns.presentation import Answer
 from campaigns.workflow.jobs.work import observations_of
@@ -43,6 +45,20 @@ def evaluation_standing(campaign: Campaign) -> Standing:
     if newest.status == Job.Status.DONE:
         return Standing(newest.status, newest)
     return Standing(newest.status, newest_first.filter(status=Job.Status.DONE).first(), newest.error)
+
+
+def require_sure(campaign: Campaign, field: str) -> None:
+    """For whatever would draw on this campaign's results."""
+    shown = evaluation_standing(campaign).shown
+    if shown and unsure_of(shown.numbers):
+        raise InputError(
+            Message(
+                "evaluation.unsure",
+                "The answer of {campaign} cannot be relied on; its page says why.",
+                campaign=campaign,
+            ),
+            field=field,
+        )
 
 
 def answer_again(evaluation: Evaluation, **options: float) -> Answer:

@@ -10,6 +10,7 @@ from campaigns.evaluators.borrowed import trait_text, width_text
 from campaigns.models import Campaign, Design, Material
 from campaigns.presentation import Fact
 from campaigns.workflow.kinds import KINDS, evaluator_of
+from campaigns.workflow.queries.evaluations import require_sure
 
 BORROWED_FROM = "borrowed_from"
 """In a campaign's plan: the codes of the campaigns whose results give its guesses."""
@@ -97,6 +98,7 @@ def _lesson(campaign: Campaign, code: str, offer: Offer | None) -> Lesson:
             ),
             field=BORROWED_FROM,
         )
+    require_sure(offer.source, BORROWED_FROM)
     try:
         found = traits_of(
             offer.source.evaluated_observations(),

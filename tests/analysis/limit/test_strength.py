@@ -163,3 +163,14 @@ def test_step_tests_are_strengths_between_two_levels():
     probit, found = fit_probit(tests), estimate_strength(tests)
     assert (probit.mean, probit.sd) == pytest.approx((mean, sd), rel=1e-4)
     assert (found.strength_50, found.sd) == pytest.approx((mean, sd), abs=0.2)
+
+
+def test_a_posterior_that_the_usual_grid_cuts_off_is_taken_from_a_finer_one():
+    """Steps of eight deviations leave the scatter open. The reference is the finest grid."""
+    tests, guesses = stairs("xo" * 200, 450, 120), {"expected_limit": 450, "expected_sd": 68, "probability": 0.5}
+    found, rough = (estimate_strength(tests, checked=checked, **guesses) for checked in (True, False))
+    stress, broke = ([[getattr(o, name) for o in tests]] for name in ("stress", "failed"))
+    finest = estimate_strengths(stress, broke, Guess(limit=450, sd=68), probability=0.5, confidence=0.9, fineness=2)
+    errors = [abs(it.lower_bound - finest.lower_bound[0]) / (it.stress - it.lower_bound) for it in (found, rough)]
+    assert errors[0] < 0.03 < errors[1]
+    assert found.numerical_error < 0.1

@@ -4,6 +4,7 @@ import pytest
 
 from analysis import Observation, Outcome
 from benchmarks import simulated
+from campaigns.evaluators import evaluate
 from campaigns.evaluators.comparison.series import compare
 from tests.support.lives import at_one_level, lognormal_lives, series
 
@@ -57,9 +58,12 @@ def test_series_that_differ_only_in_scatter_are_not_headlined_as_alike(kind, fie
     assert "scatter" not in compare(wide, wide, static=kind == "static").summary.headline
 
 
-def test_a_limit_without_overlap_is_given_as_its_bracket():
-    first, second = (
-        [Observation(low, None, Outcome.RUNOUT), Observation(low + 20, None, Outcome.FAILURE)] * 6 for low in (280, 340)
-    )
-    values = [" ".join(fact.value.split()) for fact in compare(first, second).summary.facts]
-    assert values == ["between 280 MPa and 300 MPa", "between 340 MPa and 360 MPa"]
+def test_the_median_limits_are_those_of_each_series_own_evaluation():
+    stairs = [Observation(280, None, Outcome.RUNOUT), Observation(300, None, Outcome.FAILURE)] * 6
+    curve = series(simulated.knee, n=60)
+    found = compare(stairs, curve)
+    own = [evaluate(*asked).numbers["recommended"]["strength_50"] for asked in (("staircase", stairs), ("sn", curve))]
+    assert found.numbers["limits"]["medians"] == pytest.approx(own)
+    assert [fact.value.split()[0] for fact in found.summary.facts] == [f"{median:.0f}" for median in own]
+    assert "no failure lies below a run-out" in found.summary.facts[0].note
+    assert compare(stairs, stairs, medians=(291, 292)).numbers["limits"]["medians"] == [291, 292]

@@ -9,6 +9,7 @@ from analysis.messages import Message
 from analysis.parts import PartLife, Patches, QualityFit
 from analysis.parts.bounds import bounds_by_quality, bounds_by_specimens
 from analysis.parts.reference import convert
+from analysis.precision import require_converged
 from campaigns.calculators.parts.weakest_link.fitted import CurveTests
 from campaigns.calculators.parts.weakest_link.quality import Quality
 from campaigns.calculators.parts.weakest_link.settings import LifeSettings
@@ -21,6 +22,8 @@ class Bound:
     cycles: float
     failed: float | None
     covers: str
+    numerical_error: float | None
+    """None where no curves were sampled."""
 
 
 def life_bound(
@@ -57,8 +60,10 @@ def life_bound(
             )
         )
     cycles, failed = min(model.cycles(settings.probability, settings.confidence) for model in models), None
+    error = max(model.numerical_error(cycles, settings.confidence) or 0 for model in models)
+    require_converged(error)
     if not isinstance(estimate := attempt(life.cycles, settings.probability), Refusal):
         cycles = min(cycles, estimate)
     if (required := settings.at_cycles) and required <= limit:
         failed = max(life.probability(required), *(m.probability(required, settings.confidence) for m in models))
-    return Bound(cycles, failed, covers)
+    return Bound(cycles, failed, covers, error or None)

@@ -91,6 +91,7 @@ def weakest_link(
         "lower_bound": bound if isinstance(bound, Refusal) else bound.cycles,
         "confidence": settings.confidence,
         "probability_bound_at_cycles": None if isinstance(bound, Refusal) else bound.failed,
+        "numerical_error": None if isinstance(bound, Refusal) else bound.numerical_error,
         "lives": [{"probability": p, "cycles": n} for p, n in lives.items()],
         "probability_at_cycles": life.probability(settings.at_cycles) if settings.at_cycles else None,
         "p": model.quality.p,
