@@ -44,8 +44,15 @@ def unsure_of(numbers: Mapping[str, Any] | None) -> str:
     return str((numbers or {}).get(UNSURE) or "")
 
 
-def fault_of(method: str, observations: Sequence[Observation], runout_cycles: float | None) -> str:
-    """Why these results cannot be what the method takes them for, or ""."""
+def fault_of(
+    method: str,
+    observations: Sequence[Observation],
+    runout_cycles: float | None,
+    numbers: Mapping[str, Any] | None = None,
+) -> str:
+    """Why these results cannot be what the method takes them for, or "". `numbers` are those of its answer."""
+    if (numbers or {}).get("recommended", {}).get("method") == "posterior":  # As a staircase without a curve gives.
+        method = "staircase"
     series = defaultdict(list)
     for test in observations:
         series[test.stress_ratio if method == "mean-stress" else None].append(test)
@@ -54,7 +61,7 @@ def fault_of(method: str, observations: Sequence[Observation], runout_cycles: fl
 
 
 def checked(answer: Answer, method: str, observations: Sequence[Observation], options: Options) -> Answer:
-    if fault := fault_of(method, observations, options.runout_cycles):
+    if fault := fault_of(method, observations, options.runout_cycles, answer.numbers):
         return refused(answer, fault)
     reason = unsure_of(answer.numbers) or _doubt(answer.numbers, len(for_life_fits(observations)), options)
     return Answer(answer.numbers | {UNSURE: reason}, answer.summary) if reason else answer
@@ -76,7 +83,7 @@ def led_by_doubt(answer: Answer) -> Answer:
 
 
 def _doubt(numbers: Mapping[str, Any], tests: int, options: Options) -> str:
-    found = [numbers.get(name) for name in _LEADING]
+    found = [*(numbers.get(name) for name in _LEADING), numbers.get("strengths", [])[-1:]]
     blocks = [b for it in found for b in (it if isinstance(it, list) else [it]) if isinstance(b, dict)]
     if any((block.get("numerical_error") or 0) > LARGEST_ERROR for block in blocks):
         return NOT_CONVERGED

@@ -131,7 +131,7 @@ def _is_implausible(case: Case) -> bool:
     if case.method == "weld" and len({result.stress_ratio for result in case.results}) > 1:
         return False
     answered = "not_estimable" not in case.numbers.get("recommended", {})
-    return answered and bool(fault_of(case.method, case.results, case.options.get("runout_cycles")))
+    return answered and bool(fault_of(case.method, case.results, case.options.get("runout_cycles"), case.numbers))
 
 
 def _lines_on_few_lives(case: Case) -> bool:

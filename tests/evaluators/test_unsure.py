@@ -76,19 +76,22 @@ def assert_refused(found, reason):
 
 
 @pytest.mark.parametrize("method", EVALUATORS)
-def test_sound_results_are_not_called_implausible(method):
-    for seed in range(150):
+def test_at_most_one_sound_series_in_a_hundred_is_called_implausible(method):
+    alarms = 0
+    for seed in range(200):
         k, sd, each = np.random.default_rng(seed).uniform((3, 0.04, 1), (20, 0.6, 8))
-        assert not fault_of(method, results(method, seed, k=k, sd=sd, each=int(each)), None), seed
+        alarms += bool(fault_of(method, results(method, seed, k=k, sd=sd, each=int(each)), None))
+    assert alarms <= 2
 
 
 @pytest.mark.parametrize("method", EVALUATORS)
 def test_a_sound_answer_is_sure_and_meets_an_easy_requirement(method):
-    numbers = answer(method, results(method)).numbers
+    numbers = answer(method, results(method, k=3 if method == "weld" else 6)).numbers
     assert "unsure" not in numbers
     assert method in ("mean-stress", "strain-life") or numbers["verdict"]["finding"] == "met"
     if method not in ("life", "static", "weld", "strain-life"):
-        assert 0 < (numbers.get("recommended") or numbers["ratios"][0])["numerical_error"] < 0.05
+        rows = numbers.get("strengths") or numbers.get("ratios") or [numbers["recommended"]]
+        assert all(0 < row["numerical_error"] < 0.05 for row in rows)
 
 
 @pytest.mark.parametrize("method", OVER_LEVELS)

@@ -104,10 +104,7 @@ def estimates_by_test(limit: Limit) -> list[tuple[int, StrengthEstimate]]:
         expected_sd=limit.options.expected_sd or final.expected_sd,
     )
     ends = thinned(range(max(rows - MOST_TESTS, 0) + 1, rows + 1), MOST_ESTIMATES if rows <= 100 else 6)
-    found = [
-        (end, Limit.of(limit.observations[:end], options, log_scale=limit.log_scale, checked=False).result)
-        for end in ends[:-1]
-    ]
+    found = [(end, Limit.of(limit.observations[:end], options, log_scale=limit.log_scale).result) for end in ends[:-1]]
     return [(end, result) for end, result in [*found, (rows, final)] if isinstance(result, StrengthEstimate)]
 
 

@@ -42,11 +42,9 @@ class Limit:
     _others: dict[float, StrengthEstimate | Refusal] = field(default_factory=dict)
 
     @classmethod
-    def of(
-        cls, observations: Sequence[Observation], options: Options, *, log_scale: bool = False, checked: bool = True
-    ) -> "Limit":
+    def of(cls, observations: Sequence[Observation], options: Options, *, log_scale: bool = False) -> "Limit":
         probability = options.probability or DEFAULT_PROBABILITY
-        return cls(observations, options, log_scale, _estimate(observations, options, probability, log_scale, checked))
+        return cls(observations, options, log_scale, _estimate(observations, options, probability, log_scale))
 
     def at(self, probability: float) -> StrengthEstimate | Refusal:
         if isinstance(self.result, StrengthEstimate) and probability == self.result.probability:
@@ -259,7 +257,7 @@ def _doubtful_headline(result: StrengthEstimate, figures: dict[str, str]) -> str
 
 
 def _estimate(
-    observations: Sequence[Observation], options: Options, probability: float, log_scale: bool, checked: bool = True
+    observations: Sequence[Observation], options: Options, probability: float, log_scale: bool
 ) -> StrengthEstimate | Refusal:
     return attempt(
         estimate_strength,
@@ -274,7 +272,6 @@ def _estimate(
         knee_cycles=options.knee_cycles,
         limit_width=options.limit_width,
         sd_width=options.sd_width,
-        checked=checked,
     )
 
 

@@ -81,7 +81,7 @@ class _Asked:
 def led_by_rule(answer: Answer, method: str, observations: Sequence[Observation], options: Options) -> Answer:
     rule, summary = str(options.rule), answer.summary
     asked = _Asked(method, observations, options, answer.numbers, design_probability(method, options))
-    fault, title = fault_of(method, observations, options.runout_cycles), RULES[rule].title
+    fault, title = fault_of(method, observations, options.runout_cycles, answer.numbers), RULES[rule].title
     found = Refusal(fault) if fault else attempt(_CUSTOMARY[rule], asked)
     if isinstance(found, Refusal):
         caveat = Message(
