@@ -35,6 +35,7 @@ from campaigns.evaluators.options import Options, axis_label, unit_name
 from campaigns.evaluators.orders.evidence import limit_estimate, runout_count
 from campaigns.evaluators.orders.levels import convention_of, ratio_figure, ratio_text, renamed, scaled
 from campaigns.evaluators.sn_chart import point_series, sn_chart
+from campaigns.evaluators.unsure import fault_of, refused
 from campaigns.presentation import Answer, Axis, Chart, Fact, Section, Series, Summary, Table
 
 MOST_RATIOS = 12
@@ -169,6 +170,9 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         **plain({"sensitivity": measured, "sensitivity_interval": interval, "walker": walker}),
         "guessed_sensitivity": guess,
     }
+    for held, tests in groups.items():  # At a constant mean each test has its own ratio, so only these are series.
+        if held.is_mean and (fault := fault_of("sn", tests, options.runout_cycles)):
+            return refused(Answer(numbers, summary), fault)
     return Answer(numbers, summary)
 
 
