@@ -5,7 +5,7 @@ which is also the staircase's step, by a factor of 0.5 to 2 (log-uniform).
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +34,11 @@ class Tests(NamedTuple):
     def estimates(self, plan: Adaptive, *, lives: bool = True) -> StrengthBatch:
         """As an evaluation gives them, with the lives or from a table of outcomes alone."""
         guess = Guess(limit=plan.expected_limit, sd=plan.expected_sd)
-        asked = {"probability": plan.probability, "confidence": plan.confidence, "notches": plan.notches}
+        asked: dict[str, Any] = {
+            "probability": plan.probability,
+            "confidence": plan.confidence,
+            "notches": plan.notches,
+        }
         return estimate_strengths(self.stress, self.broke, guess, cycles=self.cycles if lives else None, **asked)
 
     def observations(self, campaign: int) -> list[Observation]:

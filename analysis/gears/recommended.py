@@ -7,6 +7,7 @@ Too few lives cannot show the lines' scatter, so then the curve answers wherever
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def recommend(
     """`curve` is that of the same observations."""
 
     def on_lines(probability: float) -> GearStrength:
-        asked = {"probability": probability, "confidence": confidence, "cycles": cycles}
+        asked: dict[str, Any] = {"probability": probability, "confidence": confidence, "cycles": cycles}
         found, finer = (
             gear_strength(observations, runout_cycles=runout_cycles, nodes=nodes, **asked)
             for nodes in (NODES, 3 * NODES)

@@ -5,6 +5,7 @@ wide scatter of lives, long before outcomes alone can show it. The knee a, the e
 and are summed over. In some materials the life follows S but not X; that is allowed for as a second hypothesis.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,8 +17,9 @@ from analysis.life.notch_moments import shortest_of
 from analysis.limit.posterior import Guess
 from analysis.limit.trials import Floats
 
-NODES = (np.linspace(-2.4, 2.4, 9), np.linspace(-2.52, 2.52, 15), np.linspace(-2.6, 2.6, 27))
-"""By the grid's fineness: the middles of equal cells, out to 2.7 deviations of each prior."""
+REACH, NODES = 2.7, (9, 15, 27)
+"""How many deviations of each prior are summed over; and in how many cells, by the grid's fineness."""
+MOST_SLOPES = 200
 SLOPE, SLOPE_SPREAD = 8, 0.5
 """The prior of k is lognormal: 3 to 21 with 95 %."""
 NOISE, NOISE_SPREAD = 0.25, 0.7
@@ -80,19 +82,26 @@ class Failures:
         related = self._log_marginal(
             np.log(stress / strength),
             (guess.stress(mean + half) - guess.stress(mean - half)) / strength,
-            NODES[fineness],
+            fineness,
         )
-        unrelated = self._log_marginal(np.log(stress / guess.limit), np.zeros_like(stress), NODES[fineness])
+        unrelated = self._log_marginal(np.log(stress / guess.limit), np.zeros_like(stress), fineness)
         log = np.logaddexp(np.log1p(-UNRELATED) + related, np.log(UNRELATED) + unrelated)
         return np.asarray(np.logaddexp(log - log.max(axis=1, keepdims=True), -np.log(MOST_ODDS)))
 
-    def _log_marginal(self, depth: Floats, depth_sd: Floats, nodes: Floats) -> Floats:
+    def _slope_count(self, fineness: int) -> int:
+        """Lives on levels far apart fix k sharply, and a finer grid needs nodes as close as its standard error."""
+        levels = np.ma.array(np.log(self.stress), mask=~self.known)
+        sharpness = SLOPE / NOISE * math.sqrt((levels.var(axis=1) * levels.count(axis=1)).filled(0).max(initial=0))
+        return int(np.clip(fineness * 2 * REACH * SLOPE_SPREAD * sharpness, NODES[fineness], MOST_SLOPES))
+
+    def _log_marginal(self, depth: Floats, depth_sd: Floats, fineness: int) -> Floats:
         """Of ln N = a − k (depth ± depth_sd) ± noise, over a flat prior of a and the nodes of k and the noise."""
         known = self.known[:, None].astype(float)
         known[~self.known.any(axis=1), :, 0] = 1  # One life says nothing, as does none.
         total = np.full(depth.shape[:2], -np.inf)
+        nodes, slope_nodes = _middles(NODES[fineness]), _middles(self._slope_count(fineness))
         noises = NOISE * np.exp(NOISE_SPREAD * nodes)
-        for slope, node in zip(SLOPE * np.exp(SLOPE_SPREAD * nodes), nodes, strict=True):
+        for slope, node in zip(SLOPE * np.exp(SLOPE_SPREAD * slope_nodes), slope_nodes, strict=True):
             knee = self.ln_cycles[:, None] + slope * depth
             precision = known / ((slope * depth_sd) ** 2 + noises[:, None, None, None] ** 2)
             weight, first = precision.sum(-1), np.vecdot(precision, knee)
@@ -100,3 +109,7 @@ class Failures:
             log = np.log((precision + (1 - known)).prod(-1) / weight) - squares - nodes[:, None, None] ** 2 - node**2
             total = np.logaddexp(total, np.logaddexp.reduce(log / 2))
         return total
+
+
+def _middles(cells: int) -> Floats:
+    return np.linspace(-REACH, REACH, 2 * cells + 1)[1::2]

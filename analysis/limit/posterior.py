@@ -140,14 +140,15 @@ class Tally:
 
     def posteriors(self, fineness: int = 0) -> Iterator[tuple[NDArray[np.intp], Grid, Floats]]:
         """Groups of bags, each with a grid that fits them and their weights. A bag that finds none is left out."""
-        waiting = {(Grid(fineness=fineness), FIRST_SHARE): list(range(len(self.bags)))}
+        first = Grid(fineness=fineness)
+        waiting = {(first, FIRST_SHARE): list(range(len(self.bags)))}
         for _ in range(MOST_MOVES):
             moved: dict[tuple[Grid, int], list[int]] = defaultdict(list)
             for (grid, most_tests), members in waiting.items():
                 for start in range(0, len(members), CHUNK):
                     bags = np.array(members[start : start + CHUNK])
                     weights = self.weights(bags, grid, most_tests)
-                    fitting = fits(weights)
+                    fitting = fits(weights) & (not fineness or grid is not first)  # A finer grid is always fitted.
                     done = fitting & (self.sizes[bags] <= most_tests)
                     if done.any():
                         yield bags[done], grid, weights[done]

@@ -18,7 +18,8 @@ def refined(estimate: Callable[..., StrengthBatch], tests: int, *, log_scale: bo
     least_gap = found.sd[0] * (found.median[0] if log_scale else 1) / math.sqrt(tests) / 2
     for fineness in range(1, FINEST + 1):
         finer = estimate(fineness=fineness)
-        error = error_against(*((it.stress[0], it.lower_bound[0]) for it in (found, finer)), least_gap=least_gap)
+        before, after = ((it.stress[0], it.lower_bound[0]) for it in (found, finer))
+        error = error_against(before, after, least_gap)
         if error < AIMED_ERROR or math.isnan(finer.stress[0]):
             break
         found = finer

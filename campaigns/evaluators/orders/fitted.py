@@ -65,7 +65,7 @@ class _GearLines(Fitted):
         return between(on_line, on_curve(*asked), self.curve_share) if self.curve_share else on_line
 
     def _at(self, cycles: float, probability: float, confidence: float) -> GearStrength:
-        asked = {"probability": probability, "confidence": confidence, "cycles": cycles}
+        asked: dict[str, Any] = {"probability": probability, "confidence": confidence, "cycles": cycles}
         return gear_strength(self.observations, runout_cycles=self.options.runout_cycles, **asked)
 
 
