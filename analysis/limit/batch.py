@@ -166,7 +166,7 @@ def best_levels(
 
 def _break_chances(grid: Grid, guess: Guess, levels: Floats, notches: int) -> Floats:
     """For each level, the chance at each node that a bar breaks there."""
-    deviates = grid.deviates(guess.standardised(levels)).reshape(len(levels), ROWS * COLUMNS)
+    deviates = grid.deviates(guess.standardised(levels)).reshape(len(levels), math.prod(grid.shape))
     return np.asarray(1 - ndtr(-deviates) ** notches)
 
 
