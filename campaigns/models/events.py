@@ -60,7 +60,7 @@ class Event(AppendOnly):
         """Make messages of the subject and the reason again. Theirs come last, so the payload's end is enough."""
         _, found, messages = str(ending).rpartition(f',"{MESSAGES}":')
         with suppress(ValueError, RecursionError):  # It has none of its own, and these are a record's.
-            heading = {name: vars(self)[name] for name in ("subject", "reason") if name in vars(self)}
+            heading: dict[str, Any] = {name: vars(self)[name] for name in ("subject", "reason") if name in vars(self)}
             vars(self).update(restore_messages(heading, json.loads(messages[:-1])) if found else {})
 
     @cached_property

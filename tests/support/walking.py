@@ -123,6 +123,8 @@ class Walk:
 
     def _try(self, form):
         """As it stands, and full of nonsense. What that stores is taken back."""
+        if form.method == "dialog":  # It only closes its dialog.
+            return
         if self._is_new(form.action, self._sent, form.method, *form.values, by_variant=False):
             for values in [{}, dict.fromkeys(form.typed, NONSENSE)][: 1 + bool(form.typed)]:
                 with transaction.atomic():

@@ -114,8 +114,8 @@ class Wording:
         elif (kind, name) == ("study", "inputs"):  # The title names the campaign, which the inputs hold by its id.
             for key, item in restore_messages(value).items():
                 if key != "campaign":
-                    label = _INNER_LABELS.get(key) or label_of(key)
-                    yield f"input.{key}", Message("audit.input", "Input: {name}", name=label), value_text(key, item)
+                    named = _INNER_LABELS.get(key) or label_of(key)
+                    yield f"input.{key}", Message("audit.input", "Input: {name}", name=named), value_text(key, item)
         elif (kind, name) == ("run", "advice") and value:
             yield from self._advice(restore_messages(value))
         elif (kind, name) == ("run", "setting") and (setting := Setting.load(value)):
