@@ -23,6 +23,7 @@ from campaigns.workflow.riglogs.confirming import log_crack
 from campaigns.workflow.services.campaigns import change_plan, finish_campaign
 from campaigns.workflow.services.imports import import_results
 from campaigns.workflow.services.measuring import measure_specimen
+from campaigns.workflow.services.reopening import reopen_run
 from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.results import correct_result, log_result
 from campaigns.workflow.services.retests import retest_run
@@ -117,6 +118,10 @@ class Walk:
             result = self.random.choice(runouts)
             retest_run(actor=self.lab.operator, run=result.run, stress=1.1 * result.stress)
 
+    def reopen(self):
+        if stops := list(self.campaign.current_results().filter(outcome="suspended")):
+            reopen_run(**self.manager, run=self.random.choice(stops).run)
+
     def measure(self):
         specimen = self.random.choice(self.campaign.design.specimens.order_by("pk")[:8])
         measure_specimen(**self.manager, specimen=specimen, width=10, thickness=self.random.choice([9.8, 10, 10.05]))
@@ -149,7 +154,7 @@ ACTIONS = {
     **{Walk.start: 20, Walk.log: 24, Walk.correct: 6, Walk.depart: 2, Walk.amend: 6},
     **{Walk.change_limit: 2, Walk.rebuild_rig: 1, Walk.add_file: 1, Walk.finish: 0.3},
     **{Walk.pause: 6, Walk.resume: 6, Walk.inspect: 5, Walk.cancel: 3, Walk.correct_start: 5, Walk.correct_count: 2},
-    **{Walk.retest: 4, Walk.measure: 4, Walk.choose_mode: 1},
+    **{Walk.retest: 4, Walk.reopen: 6, Walk.measure: 4, Walk.choose_mode: 1},
 }
 
 

@@ -10,13 +10,14 @@ from campaigns.evidence.reports.course import course_remarks
 from campaigns.evidence.reports.tested import load_tested
 from campaigns.models import Result
 from campaigns.workflow.findings.entries import entry_findings
+from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.services.reopening import reopen_run
 from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.results import correct_result
 from campaigns.workflow.services.retests import retest_run
 from campaigns.workflow.services.run_corrections import cancel_run, correct_run_event
 from campaigns.workflow.services.run_events import pause_run, resume_run
-from tests.support.lab import run_jobs
+from tests.support.lab import PLANS, run_jobs
 
 
 def reopen(lab, run):
@@ -76,6 +77,21 @@ def test_only_an_untouched_stop_is_reopened_and_one_test_at_a_time(lab):
     with pytest.raises(Conflict, match="stopped early"):
         reopen(lab, later)
     assert reopen(lab, stopped).station is None  # Another specimen has been on the rig since.
+    assert_history_holds(campaign)
+
+
+@pytest.mark.parametrize("kind", ["staircase", "life"])
+def test_a_completed_campaign_waits_for_a_test_that_is_reopened(lab, kind):
+    campaign = lab.campaign(kind, plan=PLANS[kind] | {"specimens": 4}, stock=6)
+    stop = lab.test(campaign, "suspended")
+    while campaign.is_running:
+        lab.test(campaign, "failure" if kind == "life" or campaign.runs.count() % 2 else "runout")
+    run = reopen(lab, stop.run)
+    campaign.refresh_from_db()
+    assert (campaign.status, next_step(campaign).advice.status) == ("running", "wait")
+    lab.log(run, cycles=600_000)
+    campaign.refresh_from_db()
+    assert campaign.status == "completed"
     assert_history_holds(campaign)
 
 

@@ -108,4 +108,6 @@ def _tiles(shown: Screen) -> list[dict[str, Any]]:
 
 
 def _state_of(run: Run | None) -> tuple[Any, ...] | None:
-    return run and (run.pk, run.paused, run.specimen_code, run.setting, len(run.events.all()), counter_offset(run))
+    if run is None:
+        return None
+    return (run.pk, run.paused, run.specimen_code, run.setting, len(run.events.all()), counter_offset(run))
