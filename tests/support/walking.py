@@ -119,7 +119,8 @@ class Walk:
         page = self.open(address)
         self._links.extend(page.links)
         for form in page.forms:
-            self._try(form)
+            if form.method != "dialog":  # That only closes its dialog.
+                self._try(form)
 
     def _try(self, form):
         """As it stands, and full of nonsense. What that stores is taken back."""
