@@ -166,19 +166,18 @@ def test_step_tests_are_strengths_between_two_levels():
 
 
 def test_where_the_usual_grid_is_too_coarse_a_finer_one_answers():
-    """Steps of eight deviations leave the scatter to the lives. The reference is the finest grid."""
-    guess, rough_errors = {"expected_limit": 450, "expected_sd": 120}, []
-    for seed in range(3):
-        random = np.random.default_rng(seed)
-        lives = 1e6 * (random.normal(400, 15, 100) / 450) ** 8 * 10 ** random.normal(0, 0.1, 100)
-        tests = [o for n in lives for o in (Observation(450, n, "failure"), Observation(330, 1e7, "runout"))]
-        stress, broke, cycles = ([[getattr(o, name) for o in tests]] for name in ("stress", "failed", "cycles"))
-        finest = estimate_strengths(
-            stress, broke, Guess(limit=450, sd=120), probability=0.1, confidence=0.9, cycles=cycles, fineness=2
-        )
-        found, rough = (estimate_strength(tests, checked=checked, **guess) for checked in (True, False))
-        gap = finest.stress[0] - finest.lower_bound[0]
-        assert abs(found.lower_bound - finest.lower_bound[0]) < 0.04 * gap
-        assert found.numerical_error < 0.1
-        rough_errors.append(abs(rough.lower_bound - finest.lower_bound[0]) / gap)
-    assert max(rough_errors) > 0.04
+    """A guessed scatter that is far too wide, and lives on distant levels. The reference is the finest grid."""
+    random, levels = np.random.default_rng(1), [450, 400, 350] * 5 + [300] * 6 + [310] * 2
+    tests = [Observation(s, 1e6 * (s / 300) ** -8 * 10 ** random.normal(0, 0.15), "failure") for s in levels]
+    tests += [Observation(s, 3e6, "runout") for s in [290] * 5 + [300] * 2]
+    stress, broke, cycles = ([[getattr(o, name) for o in tests]] for name in ("stress", "failed", "cycles"))
+    finest = estimate_strengths(
+        stress, broke, Guess(limit=300, sd=45), probability=0.5, confidence=0.9, cycles=cycles, fineness=2
+    )
+    found, rough = (
+        estimate_strength(tests, probability=0.5, expected_limit=300, expected_sd=45, checked=checked)
+        for checked in (True, False)
+    )
+    errors = [abs(it.lower_bound - finest.lower_bound[0]) / (it.stress - it.lower_bound) for it in (found, rough)]
+    assert errors[0] < 0.03 < errors[1]
+    assert found.numerical_error < 0.03
