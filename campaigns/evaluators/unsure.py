@@ -71,7 +71,8 @@ def refused(answer: Answer, fault: str) -> Answer:
     """Without its leading figures. The charts and the single methods stay, as they help to find the mistake."""
     refusal = plain(Refusal(fault))
     leading = {name: refusal for name in _LEADING if isinstance(answer.numbers.get(name), dict | float)}
-    summary = replace(answer.summary, headline=fault, detail="", facts=())
+    own = answer.numbers.get("recommended", {}).get("not_estimable", "")  # It says what to test next.
+    summary = replace(answer.summary, headline=sentences(fault, own), detail="", facts=())
     return Answer(answer.numbers | leading | {UNSURE: fault}, summary)
 
 
@@ -95,4 +96,5 @@ def _doubt(numbers: Mapping[str, Any], tests: int, options: Options) -> str:
     ]
     if options.confidence >= SAFE_CONFIDENCE and any(bound >= estimate for bound, estimate in bounded):
         return NO_MARGIN
-    return TOO_FEW if bounded and tests < FEWEST_FOR_SCATTER else ""
+    guessed = any(block.get("method") == "posterior" for block in blocks)  # Other bounds allow for few results exactly.
+    return TOO_FEW if guessed and tests < FEWEST_FOR_SCATTER else ""
