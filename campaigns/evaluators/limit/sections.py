@@ -46,6 +46,7 @@ def counting_methods(
             by_hueck = Refusal(_HUECK_NEEDS_ONE_LADDER)
         counted = replace(counted, rule_breaks=())
     bound: CustomaryBound | Refusal
+    caveats: list[str]
     if isinstance(counted, Refusal):
         bound, caveats = counted, []
     else:

@@ -81,8 +81,9 @@ class _Shelf:
         fresh = campaign.tests().filter(retested=False)
         self.used = Counter(fresh.values_list("specimen__design", flat=True) if campaign.second_design_id else ())
         stock = available_specimens(campaign)
-        doubted_last = Case(When(pk__in=doubted_specimens(stock), then=1), default=0)
-        stock = stock.select_related("design").order_by(doubted_last, "pk")
+        if doubted := doubted_specimens(stock):
+            stock = stock.order_by(Case(When(pk__in=doubted, then=1), default=0), "pk")
+        stock = stock.select_related("design")
         self.specimens = [one for design in _designs(campaign) for one in stock.filter(design=design)[:size]]
 
     def take(self, but: Sequence[Specimen | None]) -> Specimen | None:
