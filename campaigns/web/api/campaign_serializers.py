@@ -187,7 +187,8 @@ class RunSerializer(RecordSerializer):
 
     def to_representation(self, instance: Run) -> dict[str, Any]:
         data = super().to_representation(instance)
-        return {**data, "warnings": [*data["warnings"], told]} if (told := off_advice(instance)) else data
+        told = off_advice(instance) if self.root is self else ""  # In a list it would take queries for each run.
+        return {**data, "warnings": [*data["warnings"], told]} if told else data
 
     def get_counter_offset(self, run: Run) -> int:
         return counter_offset(run)
