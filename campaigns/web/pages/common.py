@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from django import forms
 from django.contrib import messages
+from django.core.exceptions import DisallowedHost
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
@@ -50,9 +51,12 @@ def posted(request: HttpRequest) -> Any:
 
 def own_address(request: HttpRequest, address: str | None) -> str:
     """The address, if it is a page of this site; otherwise nothing."""
-    address = address or ""
-    is_own = url_has_allowed_host_and_scheme(address, {request.get_host()})
-    return address if is_own and address.startswith(("/", "http://", "https://")) else ""
+    if not (address and address.startswith(("/", "http://", "https://"))):
+        return ""
+    try:
+        return address if url_has_allowed_host_and_scheme(address, {request.get_host()}) else ""
+    except DisallowedHost:  # The page that refuses a foreign host name asks too.
+        return ""
 
 
 def tablet_rig(request: HttpRequest) -> int | None:
