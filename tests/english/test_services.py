@@ -66,10 +66,11 @@ def test_stored_warnings_keep_their_messages(lab, english_in):
     assert verify_lab().intact
 
 
-def test_a_warning_that_was_altered_is_shown_as_it_stands(lab, english_in):
+def test_a_warning_that_was_altered_is_shown_as_it_stands_and_found(lab):
     lab.start(lab.campaign(rigs=[lab.rig(name="R1", calibrated=False)]))
     Run.objects.update(warnings=["Altered."])
-    assert english_in(*Run.objects.get().warnings) == {"Altered"}
+    assert Run.objects.get().warnings == ["Altered."]
+    assert not verify_lab().intact
 
 
 def test_refusals_and_facts(lab, english_in):
