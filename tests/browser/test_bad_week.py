@@ -122,6 +122,7 @@ def test_a_bad_week_ends_in_a_report_that_tells_it_truly(lab, site, settings):
     tablet.says("broke at 210 000 cycles")
 
     tablet.start()  # Test 3, at 200 MPa
+    offered = campaign.runs.get(number=3).specimen_code
     tablet.unfold("More")
     tablet.press("Wrong specimen, rig or time")
     tablet.choose("Specimen", codes[9])
@@ -206,7 +207,7 @@ def test_a_bad_week_ends_in_a_report_that_tells_it_truly(lab, site, settings):
     for words in (
         *("8 in all: 5 failures, 1 run-out, 1 excluded, 1 second test", "constant mean of 400 MPa", "Ø 5.96 mm"),
         *("Paused at 120 000 cycles on Left: Oil leak", "Resumed on Right, with the counter at zero", "210 000"),
-        *("A start that was taken back has this number", f"Specimen: {codes[1]} → {codes[9]}", "Rig: Right → Left"),
+        *("A start that was taken back has this number", f"Specimen: {offered} → {codes[9]}", "Rig: Right → Left"),
         *(f"{codes[9]} had run out in test 3", "after 150 000 and before 250 000 cycles", "failure: Grip"),
         "For the origin “Surface” only.",
     ):
