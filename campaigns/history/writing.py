@@ -27,7 +27,7 @@ NO_ACTOR = "Runout"
 
 def snapshot(record: Recorded) -> dict[str, Any]:
     """A record's values as the history holds them. Other records are named by their ids."""
-    for messages in message_fields(type(record)):
+    for messages in message_fields(record.__class__):
         messages.pre_save(record, False)
     values = {
         field.name: _plain(field, getattr(record, field.attname))
@@ -50,7 +50,7 @@ def changed(record: Recorded, before: Mapping[str, Any]) -> Change | None:
     new = {name: value for name, value in now.items() if value != before[name]}
     if not new:
         return None
-    if now.get(MESSAGES) and any(new.keys() & field.texts for field in message_fields(type(record))):
+    if now.get(MESSAGES) and any(new.keys() & field.texts for field in message_fields(record.__class__)):
         new[MESSAGES] = now[MESSAGES]  # An event is worded by itself, without those before it.
     return {"record": record._meta.model_name, "id": record.pk, "old": {name: before[name] for name in new}, "new": new}
 

@@ -89,7 +89,7 @@ def test_limits_at_different_stress_ratios_give_no_beta(ask, imported):
 
 
 def test_a_campaign_of_smooth_bars_is_not_taken_for_the_notched_one(ask, lab):
-    campaign = lab.staircase("XO")
+    campaign = lab.staircase("XOXO")
     run_jobs()
     assert "smooth bars" in ask("notch", 400, smooth_limit=400, notched_campaign=campaign.pk)["detail"]
 
