@@ -5,17 +5,17 @@ was wrong before goes into `superseded/faults.py`. The check of a batch, and wit
 """
 
 VERSIONS = {
-    "staircase": 1,
-    "adaptive": 1,
-    "life": 1,
-    "sn": 1,
+    "staircase": 2,
+    "adaptive": 2,
+    "life": 2,
+    "sn": 2,
     "combined": 2,
-    "gear": 1,
-    "gear-standard": 1,
-    "static": 1,
-    "weld": 1,
+    "gear": 2,
+    "gear-standard": 2,
+    "static": 2,
+    "weld": 2,
     "mean-stress": 2,
-    "strain-life": 1,
+    "strain-life": 2,
 }
 COMPARISON_VERSION = 1
 """Of the comparison of variants, which is no campaign's evaluator."""

@@ -6,9 +6,10 @@ from campaigns.models.campaign import Campaign, Run
 from campaigns.models.people import User
 from campaigns.models.rigs import Calibration, Rig
 from campaigns.models.specimens import Material
+from campaigns.models.worded import MessagesOf, Worded
 
 
-class Attachment(Recorded):
+class Attachment(Recorded, Worded):
     """A file, stored under its SHA-256. A withdrawn one is kept, and shown as withdrawn.
 
     A certificate names a calibration, or a material and perhaps one batch of its specimens.
@@ -21,6 +22,7 @@ class Attachment(Recorded):
     calibration = models.ForeignKey(Calibration, models.PROTECT, null=True, blank=True, related_name="attachments")
     name = models.CharField(max_length=255)
     description = models.CharField(max_length=300, blank=True)
+    messages = MessagesOf("description")
     size = models.PositiveBigIntegerField()
     sha256 = models.CharField(max_length=64, db_index=True)
     added_by = models.ForeignKey(User, models.PROTECT, related_name="+")

@@ -15,7 +15,7 @@ from campaigns.models.people import User
 from campaigns.models.projects import Project
 from campaigns.models.rigs import Calibration, Rig
 from campaigns.models.specimens import Design, Material, Specimen
-from campaigns.models.warned import Warned
+from campaigns.models.worded import MessagesOf, Worded
 
 OUTCOMES = [
     ("failure", Message("choice.outcome.failure", "Failure")),
@@ -246,12 +246,13 @@ def observed_values(results: "models.QuerySet[Result]") -> list[dict[str, Any]]:
     return list(results.values("id", *OF_RESULT, **{name: F(f"run__{name}") for name in OF_RUN}))
 
 
-class Preparation(Recorded, AppendOnly):
+class Preparation(Recorded, Worded, AppendOnly):
     """The checklist of a gear rig, confirmed before a campaign's first run on it."""
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="preparations")
     rig = models.ForeignKey(Rig, models.PROTECT, related_name="+")
     items = models.JSONField()
+    messages = MessagesOf("items")
     confirmed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     confirmed_at = models.DateTimeField()
 
@@ -262,7 +263,7 @@ class Preparation(Recorded, AppendOnly):
         return Message("name.preparation", "Preparation of {rig}", rig=self.rig)
 
 
-class Run(Warned):
+class Run(Recorded, Worded):
     """One specimen at one level. An imported run has a code but no specimen, rig or start time.
 
     `rig`, `calibration` and `setting` are the latest; `run_events.stints` tells of earlier ones. A paused run is still
@@ -290,6 +291,7 @@ class Run(Warned):
         blank=True,
         help_text=Message("field.run.warnings.help", "What was wrong with the rig at the start."),
     )
+    messages = MessagesOf("setting", "warnings")
     is_open = models.BooleanField(default=True)
     paused = models.BooleanField(default=False)
     cancel_reason = models.CharField(
@@ -325,6 +327,10 @@ class Run(Warned):
         return reverse("run", args=[self.pk])
 
     @property
+    def name_on_rig(self) -> str:
+        return Message("name.test_on_rig", "{run} on {rig}", run=self, rig=self.rig)
+
+    @property
     def advice_reason(self) -> str:
         """As a message, where it was stored as one."""
         return restore_messages(self.advice or {}).get("reason", "")
@@ -333,7 +339,7 @@ class Run(Warned):
         return self.results.filter(STANDING).first()
 
 
-class Result(Warned, AppendOnly):
+class Result(Recorded, Worded, AppendOnly):
     """Never edited: a correction is a new row that supersedes the old one."""
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="results")
@@ -397,6 +403,7 @@ class Result(Warned, AppendOnly):
     note = models.CharField(max_length=2000, blank=True)
     correction_reason = models.CharField(max_length=1000, blank=True)
     warnings = models.JSONField(default=list, blank=True)
+    messages = MessagesOf("reason", "warnings")
     imported = models.BooleanField(default=False)
     ended_at = models.DateTimeField(null=True, blank=True)
     recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")

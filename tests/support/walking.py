@@ -119,10 +119,13 @@ class Walk:
         page = self.open(address)
         self._links.extend(page.links)
         for form in page.forms:
-            self._try(form)
+            if form.method != "dialog":  # That only closes its dialog.
+                self._try(form)
 
     def _try(self, form):
         """As it stands, and full of nonsense. What that stores is taken back."""
+        if form.method == "dialog":  # It only closes its dialog.
+            return
         if self._is_new(form.action, self._sent, form.method, *form.values, by_variant=False):
             for values in [{}, dict.fromkeys(form.typed, NONSENSE)][: 1 + bool(form.typed)]:
                 with transaction.atomic():

@@ -287,4 +287,5 @@ def _figures(
         "strength": found.stress,
         "lower_bound": found.lower_bound,
         "strength_50": median.stress,
+        "numerical_error": found.numerical_error,
     }

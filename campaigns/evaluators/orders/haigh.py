@@ -35,6 +35,7 @@ from campaigns.evaluators.options import Options, axis_label, unit_name
 from campaigns.evaluators.orders.evidence import limit_estimate, runout_count
 from campaigns.evaluators.orders.levels import convention_of, ratio_figure, ratio_text, renamed, scaled
 from campaigns.evaluators.sn_chart import point_series, sn_chart
+from campaigns.evaluators.unsure import fault_of, refused
 from campaigns.presentation import Answer, Axis, Chart, Fact, Section, Series, Summary, Table
 
 MOST_RATIOS = 12
@@ -74,6 +75,7 @@ class RatioStrength:
     lower_bound: float
     error_lg: float
     extrapolated: bool = False
+    numerical_error: float | None = None
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
@@ -168,6 +170,9 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         **plain({"sensitivity": measured, "sensitivity_interval": interval, "walker": walker}),
         "guessed_sensitivity": guess,
     }
+    for held, tests in groups.items():  # At a constant mean each test has its own ratio, so only these are series.
+        if held.is_mean and (fault := fault_of("sn", tests, options.runout_cycles)):
+            return refused(Answer(numbers, summary), fault)
     return Answer(numbers, summary)
 
 
@@ -226,7 +231,9 @@ def _common_life(groups: Groups, options: Options) -> float:
 def _strength(held: Held, tests: Sequence[Observation], cycles: float, options: Options) -> RatioStrength:
     """From the ratio's S-N curve; or, for a staircase that holds no curve, from its fatigue limit."""
     curve, limit, extrapolated = CurveAnswer.of(tests, options).curve, runout_count(tests, options), False
+    probability = options.probability or 0
     bound: Callable[[float, float], float]
+    numerical_error: float | None
     if not isinstance(curve, Refusal):
         extrapolated = bool(curve.extrapolates(cycles))
         if extrapolated and not options.extrapolate:
@@ -240,12 +247,14 @@ def _strength(held: Held, tests: Sequence[Observation], cycles: float, options: 
                     longest=longest,
                 )
             )
+        numerical_error = max(curve.numerical_error(cycles, share, options.confidence) for share in (0.5, probability))
 
         def bound(probability: float, confidence: float) -> float:
             if confidence == 0.5:
                 return curve.strength(cycles, probability)
             return curve.strength_bound(cycles, probability, confidence)
     elif limit and RUNOUT_SHARE <= limit / cycles <= 1 / RUNOUT_SHARE:
+        numerical_error = limit_estimate("staircase", tests, options).numerical_error
 
         def bound(probability: float, confidence: float) -> float:
             found = limit_estimate("staircase", tests, replace(options, probability=probability, confidence=confidence))
@@ -256,13 +265,19 @@ def _strength(held: Held, tests: Sequence[Observation], cycles: float, options: 
             return found.stress if confidence == 0.5 else found.lower_bound
     else:
         raise NotEstimable(curve.not_estimable)
-    median, probability = bound(0.5, 0.5), options.probability or 0
+    median = bound(0.5, 0.5)
     # Taken two deviations out, so that the long tails of a small series widen the sensitivity's interval.
     error = math.log10(median / bound(0.5, float(ndtr(2)))) / 2
     design = bound(probability, 0.5), bound(probability, options.confidence)
     point = held.point(median)
     return RatioStrength(
-        point.stress_ratio, median, held.value if held.is_mean else point.mean, *design, error, extrapolated
+        point.stress_ratio,
+        median,
+        held.value if held.is_mean else point.mean,
+        *design,
+        error,
+        extrapolated,
+        numerical_error,
     )
 
 

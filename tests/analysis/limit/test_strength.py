@@ -163,3 +163,21 @@ def test_step_tests_are_strengths_between_two_levels():
     probit, found = fit_probit(tests), estimate_strength(tests)
     assert (probit.mean, probit.sd) == pytest.approx((mean, sd), rel=1e-4)
     assert (found.strength_50, found.sd) == pytest.approx((mean, sd), abs=0.2)
+
+
+def test_where_the_usual_grid_is_too_coarse_a_finer_one_answers():
+    """A guessed scatter that is far too wide, and lives on distant levels. The reference is the finest grid."""
+    random, levels = np.random.default_rng(1), [450, 400, 350] * 5 + [300] * 6 + [310] * 2
+    tests = [Observation(s, 1e6 * (s / 300) ** -8 * 10 ** random.normal(0, 0.15), "failure") for s in levels]
+    tests += [Observation(s, 3e6, "runout") for s in [290] * 5 + [300] * 2]
+    stress, broke, cycles = ([[getattr(o, name) for o in tests]] for name in ("stress", "failed", "cycles"))
+    finest = estimate_strengths(
+        stress, broke, Guess(limit=300, sd=45), probability=0.5, confidence=0.9, cycles=cycles, fineness=2
+    )
+    found, rough = (
+        estimate_strength(tests, probability=0.5, expected_limit=300, expected_sd=45, checked=checked)
+        for checked in (True, False)
+    )
+    errors = [abs(it.lower_bound - finest.lower_bound[0]) / (it.stress - it.lower_bound) for it in (found, rough)]
+    assert errors[0] < 0.03 < errors[1]
+    assert found.numerical_error < 0.03
