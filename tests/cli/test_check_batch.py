@@ -16,6 +16,11 @@ def files(tmp_path):
     return write
 
 
+def test_a_comparison_with_one_level_answers_as_the_check_of_a_batch(files, capsys):
+    assert main(["compare", files("released.csv", REFERENCE), files("lot.csv", on_the_line([400], 1 / 3))]) == 0
+    assert capsys.readouterr().out.startswith("The batch is weaker than the reference released.")
+
+
 def test_a_third_of_the_life_is_weaker(files, capsys):
     command = ["check-batch", files("released.csv", REFERENCE), files("lot.csv", on_the_line([400], 1 / 3))]
     assert main([*command, "--json"]) == 0

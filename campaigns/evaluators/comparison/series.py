@@ -18,6 +18,8 @@ from analysis.messages import Message, sentences
 from analysis.observations import for_life_fits
 from analysis.wording import percent
 from campaigns.evaluators import labels
+from campaigns.evaluators.batches.check import batch_answer
+from campaigns.evaluators.batches.reference import Reference
 from campaigns.evaluators.comparison.differences import Difference, Pair, of_curves, of_limits, of_lives, of_strengths
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.one_level.chart import fitted_series, paper_chart, paper_points, share_grid
@@ -92,6 +94,11 @@ def compare(
         numbers |= difference.numbers
     facts = [fact for difference, _ in made for fact in difference.facts]
     summary = Summary(headline, detail, facts, charts, [difference.section for difference in differences], caveats)
+    if not made and kind == "sn" and _is_one_level(pair.second):
+        reference = Reference(name=names[0], runout_cycles=options.runout_cycles, results=tuple(pair.first))
+        if not isinstance(check := attempt(batch_answer, reference, pair.second, options), Refusal):
+            numbers["batch"], caveats = check.numbers, [*check.summary.caveats, *caveats]
+            summary = replace(check.summary, caveats=caveats)
     answer = Answer({**numbers, "caveats": caveats}, summary)
     for name, series in zip(names, pair.both, strict=True):
         if fault := fault_of("staircase" if kind == "limit" else kind, series, options.runout_cycles):
