@@ -40,7 +40,7 @@ def control_chart(batches: Sequence[Checked]) -> Answer:
         "control.method",
         "The smoothed strength is an exponentially weighted mean (EWMA, λ = {weight}). Its limit lies below the mean "
         "of the reference and all batches so far, and allows for the scatter between batches. A steady production "
-        "falls below it at about {share} of its batches, or fewer.",
+        "falls below it at up to about {share} of its batches.",
         weight=number(NEWEST_WEIGHT),
         share=percent(FALSE_ALARMS),
     )

@@ -6,7 +6,8 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from analysis import NotEstimable
 from analysis.messages import Message, Plural
@@ -35,8 +36,8 @@ class ProductForm(Form):
 
 
 class BatchForm(Form):
-    batch = forms.CharField(label=_("Batch"), max_length=100)
-    heat = forms.CharField(label=_("Heat, if known"), max_length=100, required=False)
+    batch = forms.CharField(label=gettext_lazy("Batch"), max_length=100)
+    heat = forms.CharField(label=gettext_lazy("Heat, if known"), max_length=100, required=False)
 
 
 @heavy()
