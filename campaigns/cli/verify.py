@@ -75,13 +75,15 @@ def _archive(args: argparse.Namespace) -> tuple[Sequence[Alteration], list[str],
     )
     lines = [
         f"Checked {found.campaign}, revision {found.revision}, {found.status}: {checked}.",
-        f"Its history ends with the hash {found.head}",
+        *([f"Its history ends with the hash {found.head}"] if found.head else []),
+        *(f"The history of {code} ends with the hash {head}" for code, head in found.heads.items()),
         *(() if found.findings else found.signed),
         *_key(found.fingerprint),
         "Compare it with the fingerprint that the lab gave you: anybody can sign with a key of their own.",
     ]
     names = ("campaign", "revision", "status", "head", "events", "files", "signatures", "signed", "fingerprint")
-    return found.findings, lines, {name: getattr(found, name) for name in names}
+    details = {name: getattr(found, name) for name in names}
+    return found.findings, lines, details | ({"heads": found.heads} if found.heads else {})
 
 
 def _count(n: int, noun: str) -> str:

@@ -6,6 +6,7 @@ from campaigns.models.base import AppendOnly, Recorded
 from campaigns.models.campaign import Campaign
 from campaigns.models.jobs import Evaluation
 from campaigns.models.people import User
+from campaigns.models.projects import Project
 
 
 class Letterhead(Recorded):
@@ -37,7 +38,10 @@ class SigningPolicy(Recorded):
 
 
 class Signature(Recorded, AppendOnly):
-    """`statement` is the text that was signed. The fields before it repeat parts of it, for queries."""
+    """`statement` is the text that was signed. The fields before it repeat parts of it, for queries.
+
+    Signing a project's report leaves one in each of its campaigns, so that each history holds what locks it.
+    """
 
     class Meaning(models.TextChoices):
         PERFORMED = "performed", Message("signoff.performed", "Performed")
@@ -45,6 +49,17 @@ class Signature(Recorded, AppendOnly):
 
     campaign = models.ForeignKey(Campaign, models.PROTECT, related_name="signatures")
     revision = models.PositiveIntegerField()
+    project = models.ForeignKey(
+        Project,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="signatures",
+        verbose_name=Message("model.project", "project"),
+    )
+    project_revision = models.PositiveIntegerField(
+        Message("field.signature.project_revision", "revision of the project's report"), null=True, blank=True
+    )
     meaning = models.CharField(max_length=16, choices=Meaning)
     evaluation = models.ForeignKey(Evaluation, models.PROTECT, related_name="signatures")
     signer = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -71,3 +86,12 @@ class Signature(Recorded, AppendOnly):
                 "signoff.approval_name", "Signature (approved) of revision {revision}", revision=self.revision
             )
         return Message("signoff.signature_name", "Signature (performed) of revision {revision}", revision=self.revision)
+
+    @property
+    def subject(self) -> Campaign | Project:
+        """Whose report it signs."""
+        return self.project or self.campaign
+
+    @property
+    def report_revision(self) -> int:
+        return self.project_revision or self.revision

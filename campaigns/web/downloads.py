@@ -3,23 +3,24 @@
 import io
 
 from django.http import FileResponse, Http404, HttpResponse
-from django.shortcuts import get_object_or_404
 
 from analysis.messages import Message
 from campaigns.base import storage
 from campaigns.evidence.archive.writing import evidence_archive
 from campaigns.evidence.signoff.documents import approved_report, current_report, file_name
-from campaigns.models import Attachment, Campaign, Signature, User
+from campaigns.models import Attachment, User
 from campaigns.tables.designer_files import DESIGNER_FILES, Numbers
+from campaigns.workflow.queries.signatures import Subject, issued_reports, revision_of
 
 
-def report_response(campaign: Campaign, revision: int | None) -> FileResponse:
+def report_response(subject: Subject, revision: int | None) -> FileResponse:
     """The approved report of that revision, or without one the present report."""
     if revision is None:
-        document = current_report(campaign)
+        document = current_report(subject)
+    elif approval := issued_reports(subject).get(revision):
+        document = approved_report(approval)
     else:
-        approvals = campaign.signatures.filter(meaning=Signature.Meaning.APPROVED)
-        document = approved_report(get_object_or_404(approvals, revision=revision))
+        raise Http404
     # The pages' policy would forbid the plug-in with which some browsers show a PDF.
     headers = {"Cache-Control": "no-store", "Content-Security-Policy": "script-src 'none'; frame-ancestors 'none'"}
     return FileResponse(
@@ -27,11 +28,11 @@ def report_response(campaign: Campaign, revision: int | None) -> FileResponse:
     )
 
 
-def evidence_response(campaign: Campaign, user: User) -> FileResponse:
+def evidence_response(subject: Subject, user: User) -> FileResponse:
     return FileResponse(
-        evidence_archive(campaign, made_by=user),
+        evidence_archive(subject, made_by=user),
         as_attachment=True,
-        filename=file_name(campaign, f"r{campaign.revision}-evidence.zip"),
+        filename=file_name(subject, f"r{revision_of(subject)}-evidence.zip"),
         content_type="application/zip",
         headers={"Cache-Control": "no-store"},
     )

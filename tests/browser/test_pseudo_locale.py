@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 from campaigns.base import clock
 from campaigns.evidence.signoff import services as signoff
-from campaigns.models import Campaign, Rig, Run, Specimen, Study, User
+from campaigns.models import Campaign, Project, Rig, Run, Specimen, Study, User
 from campaigns.workflow.projects.services import assign_campaign
 from campaigns.workflow.riglogs import setup
 from campaigns.workflow.services import accounts, attachments, fractures, rigs, run_events, tokens
@@ -38,6 +38,7 @@ TYPED += tuple(next(csv.reader([rig_logs.TRENDS])))
 """What the tests' shared helpers give the lab, and the name that pasted cells get as a file."""
 NO_PAGES = {"attachment", "calendar-feed", "campaign-download", "campaign-evidence", "campaign-report-pdf"}
 NO_PAGES |= {"campaign-revision-pdf", "health", "planning-adopt", "parts-example", "logout", "echo", "rig-step"}
+NO_PAGES |= {"project-evidence", "project-report-pdf", "project-revision-pdf"}
 """Files, and answers without a page. The browser's test reads the echo."""
 BY_KIND = {"campaign", "step", "campaign-tests", "campaign-plan", "campaign-change", "campaign-order"}
 BY_KIND |= {"campaign-order-change", "campaign-report"}
@@ -145,6 +146,7 @@ def fill_the_lab(lab):
         *(reverse(route, args=[unprepared.pk]) for route in ("step", "campaign-rules")),
         *(reverse(route, args=[lab.operator.pk]) for route in ("person", "person-second-factor")),
         reverse("campaign-take-out", args=[rival.pk]),
+        *(reverse(f"project-{page}", args=[project.pk]) for page in ("send-back", "decide", "revise")),
         *(f"{reverse('search')}?q={words}" for words in ("7", "1", "нет")),
         reverse("person-password", args=[lab.operator.pk]),
         reverse("specimen-step", args=[rival.design.specimens.latest("pk").pk]),
@@ -193,6 +195,8 @@ def test_no_page_has_english_left_or_a_decimal_comma_for_a_machine(walk):
     walk.open("/nowhere/")
     for route, record in RARE_ACTIONS.items():
         walk.send(PageForm("post", reverse(route, args=[record.objects.earliest("pk").pk])))
+    for route in ("project-sign", "project-approve"):
+        walk.send(PageForm("post", reverse(route, args=[Project.objects.earliest("pk").pk])))
     walk.client.force_login(lab.operator, backend="django.contrib.auth.backends.ModelBackend")
     walk.open("/")
     walk.send(PageForm("post", reverse("campaign-sign", args=[Campaign.objects.filter(status="completed").last().pk])))

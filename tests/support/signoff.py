@@ -13,19 +13,22 @@ from campaigns.evidence.signoff.standing import sign_off_of
 from campaigns.history import triggers
 from campaigns.history.hashing import canonical, event_hash
 from campaigns.models import Chain, Event, Letterhead
+from campaigns.workflow.projects.comparison import ask_for_comparison
+from campaigns.workflow.projects.services import assign_campaign
 from campaigns.workflow.services import results
 from campaigns.workflow.services.result_rules import Entry
 from tests.support.lab import PASSWORD, run_jobs
+from tests.support.projects import some_project
 
 LIVES = (410_000, 520_000, 380_000, 660_000)
 
 
-def completed(lab, **values):
+def completed(lab, lives=LIVES, **values):
     """A life test of four specimens, evaluated, in a lab that has a name."""
     if not Letterhead.objects.exists():
         signoff.set_letterhead(actor=lab.admin, name="Fatigue Lab", address="1 Rig Road\nTestville")
     campaign = lab.campaign("life", **{"plan": {"stress": 400, "specimens": 4}, "stock": 6, **values})
-    for cycles in LIVES:
+    for cycles in lives:
         lab.test(campaign, "failure", cycles)
     run_jobs()
     return campaign
@@ -55,6 +58,24 @@ def approved(lab, **values):
     sign(lab, campaign)
     approve(lab, campaign)
     return campaign
+
+
+def completed_project(lab, code="P-1", variants=2):
+    """Each further variant lasts three times as long as the one before."""
+    project = some_project(lab, code)
+    for place, name in enumerate(["ground", "peened", "rolled"][:variants]):
+        campaign = completed(lab, [cycles * 3**place for cycles in LIVES], code=f"{code}-{place + 1}")
+        assign_campaign(actor=lab.manager, campaign=campaign, project=project, variant=name)
+    ask_for_comparison(project)
+    run_jobs()
+    return project
+
+
+def approved_project(lab, **values):
+    project = completed_project(lab, **values)
+    sign(lab, project)
+    approve(lab, project)
+    return project
 
 
 def correct(lab, campaign, cycles=455_000, actor=None):

@@ -18,6 +18,7 @@ from tests.support.evidence import FullLab, events_of, shared_by_tests
 from tests.support.products import some_product
 from tests.support.projects import some_goods, some_project
 from tests.support.rig_logs import log_records
+from tests.support.signoff import approved_project
 from tests.support.week import some_booking
 
 pytestmark = pytest.mark.django_db
@@ -43,6 +44,10 @@ PAGES = [
     (STAFF, STAFF, "material-certificate:material calibration-certificate:calibration"),
     (EVERYONE, READ_ONLY, "week"),
     (EVERYONE, READ_ONLY, "project:project"),
+    (EVERYONE, READ_ONLY, "project-report:issued project-report-pdf:issued project-evidence:issued"),
+    (EVERYONE, READ_ONLY, "project-revision-pdf:issued_revision"),
+    (STAFF, STAFF, "project-sign:project"),
+    (MANAGER, MANAGER, "project-approve:project project-send-back:project project-decide:issued project-revise:issued"),
     (EVERYONE, STAFF, "week-forecast"),
     (EVERYONE, MANAGER, "product:product"),
     (MANAGER, MANAGER, "product-new:signed"),
@@ -124,6 +129,11 @@ API = [
     (EVERYONE, EVERYONE, "account-password tokens-list"),
     (EVERYONE, EVERYONE, "second-factor second-factor-confirm second-factor-remove verifications"),
     (EVERYONE, READ_ONLY, "late-findings"),
+    (EVERYONE, READ_ONLY, "project-sign-off:issued project-report:issued project-evidence:issued"),
+    (EVERYONE, READ_ONLY, "project-revision-report:issued_revision"),
+    (EVERYONE, STAFF, "project-sign:project"),
+    (EVERYONE, MANAGER, "project-approve:project project-send-back:project"),
+    (EVERYONE, MANAGER, "project-report-stands:issued project-revise:issued"),
     (EVERYONE, MANAGER, "send-back:open report-stands:signed calibrations-withdraw:calibration"),
     (EVERYONE, ADMIN, "people-remove-second-factor:person"),
     (EVERYONE, OPERATOR, "campaigns-runs:open campaigns-preparation:open runs-result:running"),
@@ -208,6 +218,7 @@ def make_lab():
     lab.project = some_project(lab)
     lab.goods = some_goods(lab, lab.project)
     lab.product = some_product(lab)
+    lab.issued = approved_project(lab, code="ISSUED", variants=1)
     lab.feed = renew_feed(actor=lab.manager)
     lab.secrets = {name: lab.api(name).defaults["HTTP_AUTHORIZATION"] for name in EVERYONE}
     return lab
@@ -224,6 +235,7 @@ def arguments(lab):
     records = {name: getattr(lab, name) for name in ("open", "signed", "draft", "running", "photo", "study", "token")}
     records |= {"material": lab.material, "design": lab.open.design, "specimen": step.specimen, "rig": step.rig}
     records |= {"result": lab.last, "person": lab.operator, "event": events_of(lab.open).last()}
+    records |= {"issued": lab.issued}
     records |= {"inspection": lab.running.events.get()}
     records |= {"calibration": Calibration.objects.first(), "load_check": LoadCheck.objects.first()}
     records |= lab.logs | {"project": lab.project, "goods": lab.goods}
@@ -236,6 +248,7 @@ def arguments(lab):
         "export": [lab.open.pk, "history.csv"],
         "feed": [lab.feed],
         "hash": [2 * key],
+        "issued_revision": [lab.issued.pk, 1],
         "kind": ["staircase"],
         "method": ["sn"],
         "moment": [lab.open.pk, 4],

@@ -11,9 +11,10 @@ import msgspec
 
 from campaigns.evidence.signing.statements import Head
 
-FORMAT, VERSION = "runout-evidence", 2
-READABLE_VERSIONS = (1, 2)
-"""Version 2 adds the findings, and may hold statements of version 2."""
+FORMAT, VERSION = "runout-evidence", 3
+READABLE_VERSIONS = (1, 2, 3)
+"""Version 2 adds the findings, and may hold statements of version 2. Version 3 is a project's archive, or a campaign's
+that holds statements of version 3. Any other campaign's is still written as version 2, which more releases read."""
 
 MANIFEST = "manifest.json"
 MANIFEST_SIGNATURE = "manifest.sig"
@@ -33,23 +34,53 @@ class Member(msgspec.Struct, frozen=True):
     sha256: str
 
 
-class Manifest(msgspec.Struct, frozen=True, kw_only=True):
-    """`keys` are all public keys that the lab has signed with, and `public_key` is the one that signs this."""
+class Packed(msgspec.Struct, frozen=True):
+    """A campaign of the archive. The names of its members begin with `folder`."""
 
-    format: Literal["runout-evidence"]
-    version: Literal[1, 2]
-    software_version: str
-    made_at: str
-    made_by: str
-    lab: str
     campaign: int
     code: str
     revision: int
     status: str
     history: Head
+    folder: str
+
+
+class Manifest(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """`keys` are all public keys that the lab has signed with, and `public_key` is the one that signs this.
+
+    A campaign's has `campaign` and `history`; a project's has `project` and `campaigns`.
+    """
+
+    format: Literal["runout-evidence"]
+    version: Literal[1, 2, 3]
+    software_version: str
+    made_at: str
+    made_by: str
+    lab: str
+    campaign: int | None = None
+    project: int | None = None
+    code: str
+    revision: int
+    status: str
+    history: Head | None = None
+    campaigns: tuple[Packed, ...] = ()
     public_key: str
     keys: list[str]
     members: dict[str, Member]
+
+    def __post_init__(self) -> None:
+        if {self.campaign is None, self.history is None} != {self.project is not None}:
+            raise ValueError("An archive is of a campaign with its history, or of a project.")
+
+    @property
+    def packed(self) -> tuple[Packed, ...]:
+        if self.campaign is None or self.history is None:
+            return self.campaigns
+        return (Packed(self.campaign, self.code, self.revision, self.status, self.history, ""),)
+
+
+def campaign_folder(pk: int, code: str) -> str:
+    return f"campaigns/{pk}-{_safe(code)}/"
 
 
 def is_packed(kind: str, values: Mapping[str, Any]) -> bool:
@@ -58,8 +89,19 @@ def is_packed(kind: str, values: Mapping[str, Any]) -> bool:
 
 
 def attachment_name(pk: int, name: str) -> str:
-    """A name that unpacks inside its folder on every system. The records have the name as it was given."""
-    return f"attachments/{pk}-{re.sub(r'[^A-Za-z0-9._-]+', '_', name)[-100:].rstrip('.')}"
+    return f"attachments/{pk}-{_safe(name)}"
+
+
+def _safe(name: str) -> str:
+    """It unpacks inside its folder on every system. The records have the name as it was given."""
+    return re.sub(r"[^A-Za-z0-9._-]+", "_", name)[-100:].rstrip(".")
+
+
+def signed_files(signature: Mapping[str, Any], folder: str, project: int | None) -> tuple[str, str]:
+    """The names of its content and its PDF. Those of the archive's project lie once, above the campaigns' folders."""
+    shared = project is not None and signature.get("project") == project
+    folder, revision = ("", signature["project_revision"]) if shared else (folder, signature["revision"])
+    return folder + content_name(signature["content_sha256"]), folder + report_name(revision)
 
 
 def report_name(revision: int, *, approved: bool = True) -> str:

@@ -17,7 +17,7 @@ from analysis.messages import Message
 from campaigns.evidence.archive import layout
 from campaigns.evidence.archive.members import UNREADABLE, check_members, json_lines, read_manifest
 from campaigns.evidence.signing.proof import Evidence, anchors_in, check_signatures, signatures_in
-from campaigns.evidence.signing.statements import fingerprint, sha256_of
+from campaigns.evidence.signing.statements import Statement, fingerprint, read_statement, sha256_of
 from campaigns.history.checking import (
     DAMAGE,
     Alteration,
@@ -36,7 +36,10 @@ __all__ = ["ArchiveVerdict", "verify_archive"]
 
 @dataclass(kw_only=True)
 class ArchiveVerdict:
-    """`campaign` is its code. `signed` says in words who signed what; it counts only if there are no findings."""
+    """`campaign` is its code, or its project's. `signed` says who signed what; it counts only if there are no findings.
+
+    A project has no `head` of its own, and `heads` has those of its campaigns, by their codes.
+    """
 
     campaign: str
     revision: int
@@ -47,6 +50,7 @@ class ArchiveVerdict:
     head: str
     files: int
     events: int = 0
+    heads: dict[str, str] = field(default_factory=dict)
     signed: list[str] = field(default_factory=list)
     findings: list[Alteration] = field(default_factory=list)
 
@@ -72,7 +76,8 @@ def verify_archive(path: str | os.PathLike[str]) -> ArchiveVerdict:
             lab=_printable(manifest.lab),
             made_at=_printable(manifest.made_at),
             fingerprint=fingerprint(manifest.public_key),
-            head=_printable(manifest.history.hash),
+            head=_printable(manifest.history.hash) if manifest.history else "",
+            heads={_printable(one.code): _printable(one.history.hash) for one in manifest.campaigns},
             files=len(manifest.members),
             findings=findings + problems,
         )
@@ -106,22 +111,44 @@ def _opened(path: Path) -> zipfile.ZipFile:
 def _check_content(
     archive: zipfile.ZipFile, manifest: layout.Manifest, hashes: Mapping[str, str], verdict: ArchiveVerdict
 ) -> None:
-    findings, events = verdict.findings, list(json_lines(archive, layout.CAMPAIGN_HISTORY))
-    chain = check_chain(
-        chain_name(manifest.campaign),
-        events,
-        label=Message("archive.campaign", "Campaign {campaign}", campaign=verdict.campaign),
-    )
-    verdict.events = len(chain.hashes)
-    findings += chain.findings
-    findings += check_end(chain, length=manifest.history.length, head=manifest.history.hash, source="the manifest")
-    findings += compare_records(chain, _records(archive, layout.CAMPAIGN_RECORDS).items())
-    findings += [*_attachment_findings(chain, hashes), *_statement_findings(chain, hashes)]
+    histories = {one: list(json_lines(archive, one.folder + layout.CAMPAIGN_HISTORY)) for one in manifest.packed}
+    chains = {
+        one.campaign: check_chain(
+            chain_name(one.campaign),
+            events,
+            label=Message("archive.campaign", "Campaign {campaign}", campaign=_printable(one.code)),
+        )
+        for one, events in histories.items()
+    }
+    verdict.events = sum(len(chain.hashes) for chain in chains.values())
+    for packed, events in histories.items():
+        _check_campaign(archive, manifest, hashes, packed, events, chains, verdict.findings)
+    # A project's signature is one, though it stands in each campaign.
+    signatures = [values for chain in chains.values() for values in signatures_in(chain).values()]
+    acts = {(one["meaning"], one["content_sha256"], one["signed_at"], one["signer"]): one for one in signatures}
+    verdict.signed = [_in_words(values, manifest) for values in (acts.values() if manifest.project else signatures)]
 
-    lab_events, lab_records = list(json_lines(archive, layout.LAB_HISTORY)), _records(archive, layout.LAB_RECORDS)
+
+def _check_campaign(
+    archive: zipfile.ZipFile,
+    manifest: layout.Manifest,
+    hashes: Mapping[str, str],
+    packed: layout.Packed,
+    events: list[Any],
+    chains: Mapping[int, CheckedChain],
+    findings: list[Alteration],
+) -> None:
+    chain, folder = chains[packed.campaign], packed.folder
+    findings += chain.findings
+    findings += check_end(chain, length=packed.history.length, head=packed.history.hash, source="the manifest")
+    findings += compare_records(chain, _records(archive, folder + layout.CAMPAIGN_RECORDS).items())
+    findings += [*_attachment_findings(chain, hashes, folder), *_statement_findings(chain, hashes, folder)]
+
+    lab_events = list(json_lines(archive, folder + layout.LAB_HISTORY))
+    lab_records = _records(archive, folder + layout.LAB_RECORDS)
     lab = _check_excerpt(lab_events, lab_records)
     findings += lab.findings + compare_records(lab, lab_records.items())
-    findings += _attachment_findings(lab, hashes)
+    findings += _attachment_findings(lab, hashes, folder)
     opened = [json.loads(e["payload"])["data"]["hash"] for e in lab_events if e["action"] == "campaign.opened"]
     if opened != [chain.hashes.get(1)]:
         findings.append(
@@ -133,21 +160,30 @@ def _check_content(
             )
         )
 
-    evaluations = {row["id"]: row for row in json_lines(archive, layout.EVALUATIONS)}
+    def files(statement: Statement) -> tuple[str, str]:
+        values = {"revision": statement.revision, "content_sha256": statement.content_sha256}
+        if statement.project:
+            values |= {"project": statement.project.id, "project_revision": statement.project.revision}
+        return layout.signed_files(values, folder, manifest.project)
+
+    def statements_of(campaign: int) -> list[str]:
+        return [one["statement"] for one in signatures_in(chains[campaign]).values()] if campaign in chains else []
+
+    evaluations = {row["id"]: row for row in json_lines(archive, folder + layout.EVALUATIONS)}
     findings += check_signatures(
         Evidence(
-            campaign=manifest.campaign,
+            campaign=packed.campaign,
             chain=chain,
             lab_hashes=lab.hashes,
-            anchors=anchors_in(lab_events, manifest.campaign),
+            anchors=anchors_in(lab_events, packed.campaign),
             keys=manifest.keys,
             events_after=lambda sequence: (event for event in events if event["sequence"] > sequence),
             evaluation=evaluations.get,
-            content_hash=lambda statement: hashes.get(layout.content_name(statement.content_sha256)),
-            report_hash=lambda statement: hashes.get(layout.report_name(statement.revision)),
+            content_hash=lambda statement: hashes.get(files(statement)[0]),
+            report_hash=lambda statement: hashes.get(files(statement)[1]),
+            statements_of=statements_of if manifest.project else None,
         )
     )
-    verdict.signed = [_in_words(values, manifest) for values in signatures_in(chain).values()]
 
 
 def _records(archive: zipfile.ZipFile, name: str) -> Records:
@@ -178,10 +214,10 @@ def _check_excerpt(events: list[Any], records: Records) -> CheckedChain:
     return lab
 
 
-def _attachment_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iterator[Alteration]:
+def _attachment_findings(chain: CheckedChain, hashes: Mapping[str, str], folder: str) -> Iterator[Alteration]:
     for key, values in chain.records.items():
         if layout.is_packed(key[0], values):
-            found = hashes.get(layout.attachment_name(key[1], values["name"]))
+            found = hashes.get(folder + layout.attachment_name(key[1], values["name"]))
             if found is None:
                 yield chain.at_record(key, Message("archive.file_missing", "Its file is missing."))
             elif found != values["sha256"]:
@@ -193,10 +229,10 @@ def _attachment_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iter
                 )
 
 
-def _statement_findings(chain: CheckedChain, hashes: Mapping[str, str]) -> Iterator[Alteration]:
+def _statement_findings(chain: CheckedChain, hashes: Mapping[str, str], folder: str) -> Iterator[Alteration]:
     """The statements are checked as the history has them, so the copies that people open must be the same."""
     for pk, values in signatures_in(chain).items():
-        name = layout.statement_name(pk, approved=bool(values["report_sha256"]))
+        name = folder + layout.statement_name(pk, approved=bool(values["report_sha256"]))
         if hashes.get(name) != sha256_of(values["statement"]):
             yield Alteration(
                 Message("archive.file", "File {name}", name=repr(name)),
@@ -209,7 +245,13 @@ def _in_words(signature: Values, manifest: layout.Manifest) -> str:
     at = f"{signature['signed_at'][:16].replace('T', ' ')} UTC"
     key = signature["public_key"]
     other_key = "" if key == manifest.public_key else f", with the earlier key {fingerprint(key)}"
-    return _printable(f"Revision {signature['revision']} {what} by {signature['signer_name']}, {at}{other_key}")
+    statement = read_statement(signature["statement"])
+    report = f"Revision {signature['revision']}"
+    if statement and statement.project:
+        report = f"Revision {statement.project.revision} of the project {statement.project.code}"
+    elif statement and manifest.project:
+        report += f" of {statement.code} alone"
+    return _printable(f"{report} {what} by {signature['signer_name']}, {at}{other_key}")
 
 
 def _printable(text: str) -> str:

@@ -17,6 +17,8 @@ from campaigns.workflow.findings.finding import Finding
 
 CONTENT_VERSION = 3
 """Version 2 added the findings, photos and logo, and version 3 keeps the messages of its texts."""
+PROJECT_CONTENT_VERSION = 4
+"""It adds `parts`, which only a project's report has."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Content:
     brief: bool = field(default=False, metadata=LEFT_OUT_IF_EMPTY)
     """It is set closely, to fit on one page."""
     last_change: str
+    parts: Sequence["Content"] = field(default=(), metadata=LEFT_OUT_IF_EMPTY)
+    """In a project's report, that of each campaign."""
 
     @cached_property
     def text(self) -> str:

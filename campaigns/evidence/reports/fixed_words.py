@@ -1,10 +1,13 @@
 """The words of report.typ. Where one has #1 or #2, the template fills in what only it knows, such as the page."""
 
+from collections.abc import Sequence
+
 from analysis import __version__
-from analysis.messages import Message, translate
+from analysis.messages import Message, Plural, sentences, translate
+from campaigns.workflow.findings.finding import Finding
 
 
-def fixed_words(number: str, revision: int, day: str, events: str) -> dict[str, str]:
+def fixed_words(number: str, revision: int, day: str) -> dict[str, str]:
     in_capitals = {
         "report_number": Message("pdf.report_number", "Report number"),
         "performed": Message("pdf.performed", "Performed"),
@@ -41,7 +44,6 @@ def fixed_words(number: str, revision: int, day: str, events: str) -> dict[str, 
         "photo": Message("pdf.photo", "Photo #1."),
         "not_signed": Message("pdf.not_signed", "Not signed"),
         "signatures": Message("pdf.signatures", "Signatures"),
-        "history": Message("pdf.history", "History up to event {events}", events=events),
         "content": Message("pdf.content", "Content of this report"),
         "fingerprint": Message("pdf.fingerprint", "Fingerprint of the lab’s key"),
         "small_print": Message(
@@ -58,4 +60,28 @@ def fixed_words(number: str, revision: int, day: str, events: str) -> dict[str, 
         ),
         # Made here and not by typst, so that the letters are among those held against the fonts.
         **{name: translate(words).upper() for name, words in in_capitals.items()},
+    }
+
+
+def project_words(findings: Sequence[Finding]) -> dict[str, str]:
+    """What a project's report says besides, or otherwise."""
+    grave = sum(finding.grave for finding in findings)
+    listed = Plural(
+        "pdf.findings_follow",
+        "Read the {n} finding in chapter #1 with this result.",
+        "Read the {n} findings in chapter #1 with this result.",
+        len(findings),
+    )
+    return {
+        "findings_follow": sentences(
+            listed, Plural("pdf.grave_findings", "{n} is grave.", "{n} are grave.", grave) if grave else ""
+        ),
+        "no_findings": Message("pdf.no_findings", "There are none, in any of the campaigns."),
+        "small_print": Message(
+            "pdf.project_small_print",
+            "The signatures cover the comparison and every campaign. The results relate only to the specimens "
+            "tested. Reproduce this report only in full. The hashes are SHA-256; the signatures are in the project’s "
+            "evidence archive, and the command #1 checks them. Made with Runout {version}.",
+            version=__version__,
+        ),
     }

@@ -1,7 +1,8 @@
 """A campaign's records, put into the words of its report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import datetime
 
 from django.utils import timezone
 
@@ -13,7 +14,7 @@ from campaigns.evidence.reports.batch import on_one_page
 from campaigns.evidence.reports.content import Chapter, Content, report_number
 from campaigns.evidence.reports.letterhead import letterhead
 from campaigns.evidence.reports.tested import Tested, load_tested
-from campaigns.models import Campaign, Evaluation, Signature
+from campaigns.models import Campaign, Evaluation
 from campaigns.models.observing import raises_specimens
 from campaigns.presentation import Fact, Section, Summary
 from campaigns.presentation.catalogues import ENGLISH
@@ -21,7 +22,7 @@ from campaigns.workflow.findings.listing import findings_of
 from campaigns.workflow.kinds import is_static, kind_label
 from campaigns.workflow.queries.notes import with_notes
 from campaigns.workflow.queries.policy import report_zone
-from campaigns.workflow.queries.signatures import REVISED, changing_events
+from campaigns.workflow.queries.signatures import Subject, changing_events, issued_reports, reopening_of, revision_of
 from campaigns.workflow.rules import known_faults
 
 
@@ -67,7 +68,7 @@ def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
         title=campaign.title,
         lab_name=lab.name,
         lab_address=lab.address,
-        replaces=_replaces(campaign),
+        replaces=replaces(campaign),
         overview=[fact for fact in _overview(tested) if fact.value],
         result=replace(summary, sections=()),
         findings=findings,
@@ -95,12 +96,17 @@ def _overview(tested: Tested) -> Iterator[Fact]:
     yield Fact(Message("report.specimens", "Specimens"), all_of(map(str, campaign.designs)))
     yield Fact(Message("report.method", "Method"), kind_label(campaign.kind))
     yield Fact(Message("report.tests", "Tests"), _tally(tested))
-    days = list(dict.fromkeys(Day(timezone.localdate(moment)) for moment in tested.period))
-    if days:
-        yield Fact(
-            Message("report.tested", "Tested"),
-            Message("report.period", "{first} to {last}", first=days[0], last=days[1]) if days[1:] else days[0],
-        )
+    yield from period(tested.period)
+
+
+def period(moments: Sequence[datetime]) -> Iterator[Fact]:
+    if not moments:
+        return
+    first, last = (Day(timezone.localdate(moment)) for moment in (min(moments), max(moments)))
+    yield Fact(
+        Message("report.tested", "Tested"),
+        first if first == last else Message("report.period", "{first} to {last}", first=first, last=last),
+    )
 
 
 def _tally(tested: Tested) -> str:
@@ -141,12 +147,13 @@ def _basis(evaluation: Evaluation) -> Section:
     return Section("", [sentences(source, scope)])
 
 
-def _replaces(campaign: Campaign) -> str:
-    approvals = campaign.signatures.filter(meaning=Signature.Meaning.APPROVED, revision=campaign.revision - 1)
-    earlier, opened = approvals.first(), campaign.events.filter(action=REVISED).order_by("sequence").last()
+def replaces(subject: Subject) -> str:
+    earlier = issued_reports(subject).get(revision_of(subject) - 1)
+    opened = earlier and reopening_of(earlier)
     if not (earlier and opened):
         return ""
-    number, day = report_number(campaign.code, earlier.revision), Day(timezone.localdate(earlier.signed_at))
+    number = report_number(earlier.subject.code, earlier.report_revision)
+    day = Day(timezone.localdate(earlier.signed_at))
     return Message(
         "report.replaces",
         "This report replaces {number}, approved on {day}. Reason: {reason}",

@@ -17,9 +17,13 @@ from campaigns.workflow.rules import predates_orders
 def customer(campaign: Campaign) -> list[Fact]:
     order = order_of(campaign)
     named = ", ".join(filter(None, [campaign.customer, *map(str.strip, order.address.splitlines())]))
+    return ordered_by(named, order.number)
+
+
+def ordered_by(named: str, number: str) -> list[Fact]:
     return [
         Fact(Message("report.customer", "Customer"), named or Message("report.no_customer", "None named")),
-        Fact(Message("report.order_number", "Order number"), order.number),
+        Fact(Message("report.order_number", "Order number"), number),
     ]
 
 
@@ -49,7 +53,7 @@ def photos(campaign: Campaign) -> Sequence[Photo]:
 def printable_pictures(content: Content) -> dict[str, str]:
     """Under the names by which the template asks for them."""
     pictures = {
-        f"photo-{place}": as_svg(
+        f"photo-{photo.sha256}": as_svg(
             stored_picture(
                 photo.sha256,
                 Message("report.the_photo", "The photo “{caption}”", caption=photo.caption),
@@ -57,7 +61,8 @@ def printable_pictures(content: Content) -> dict[str, str]:
             ),
             sharp=False,
         )
-        for place, photo in enumerate(content.photos)
+        for part in (content, *content.parts)
+        for photo in part.photos
     }
     if content.logo_sha256:
         pictures["logo"] = as_svg(

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -18,7 +18,7 @@ from campaigns.base import charts
 from campaigns.base.formats import when
 from campaigns.base.languages import reading_in
 from campaigns.evidence.reports.content import Content, report_number
-from campaigns.evidence.reports.fixed_words import fixed_words
+from campaigns.evidence.reports.fixed_words import fixed_words, project_words
 from campaigns.evidence.reports.glyphs import Speller, font_folder
 from campaigns.evidence.reports.order import printable_pictures
 from campaigns.evidence.signing.statements import Head
@@ -49,7 +49,8 @@ class Issue:
     """What a copy adds to the content. Without an approval it is a draft, and `notes` say what else it lacks."""
 
     at: datetime
-    history: Head
+    history: Head | Mapping[str, Head]
+    """For a project, that of each campaign by its code."""
     zone: str | None = None
     fingerprint: str = ""
     performed: Signed | None = None
@@ -68,12 +69,9 @@ def typeset(content: Content, issue: Issue, language: str = ENGLISH) -> bytes:
 def _typeset(content: Content, issue: Issue, language: str) -> bytes:
     import typst
 
-    spell = Speller()
-    report = _spelt(translate(_report(content, issue)), spell)
+    spell, inputs = Speller(), printable_pictures(content)
+    report = _spelt(translate(_report(content, issue, inputs)), spell)
     report |= {"used_codes": spell.used_codes, "language": language[:2]}
-    shown = [*content.result.charts, *(c for ch in content.chapters for s in ch.sections for c in s.charts)]
-    inputs = {f"chart-{chart.name}": _picture(chart) for chart in shown}
-    inputs |= printable_pictures(content)
     return typst.compile(
         TEMPLATE.read_bytes(),
         font_paths=_fonts(),
@@ -99,35 +97,59 @@ def _picture(chart: Chart) -> str:
     return draw(chart, "svg").decode()
 
 
-def _report(content: Content, issue: Issue) -> dict[str, Any]:
-    result, day = content.result, Day(timezone.localdate(issue.at))
-    number = report_number(content.code, content.revision)
-    return {
-        "says": fixed_words(number, content.revision, day, exact(issue.history.length)),
+def _report(content: Content, issue: Issue, pictures: dict[str, str]) -> dict[str, Any]:
+    """The charts are drawn into `pictures`."""
+    day, number = Day(timezone.localdate(issue.at)), report_number(content.code, content.revision)
+    findings = content.findings if issue.findings is None else issue.findings
+    return _body(content, pictures) | {
+        "says": fixed_words(number, content.revision, day) | (project_words(findings) if content.parts else {}),
         "number": number,
+        "lab": {"name": content.lab_name, "address": content.lab_address},
+        "findings": plain(findings),
+        "parts": [_body(part, pictures) for part in content.parts],
+        "notes": list(issue.notes),
+        "performed": _signed(issue.performed),
+        "approved": _signed(issue.approved),
+        "histories": _histories(issue.history),
+        "digest": content.digest,
+        "fingerprint": issue.fingerprint,
+    }
+
+
+def _body(content: Content, pictures: dict[str, str]) -> dict[str, Any]:
+    """What a report and a campaign's chapter in a project's have alike."""
+    result = content.result
+    return {
         "code": content.code,
         "title": content.title,
-        "lab": {"name": content.lab_name, "address": content.lab_address},
         "replaces": content.replaces,
         "brief": content.brief,
         "overview": plain(content.overview),
         "result": {
             **{"headline": result.headline, "detail": result.detail, "caveats": list(result.caveats)},
-            **{"facts": plain(result.facts), "charts": [_chart(chart) for chart in result.charts]},
+            **{"facts": plain(result.facts), "charts": [_chart(chart, pictures) for chart in result.charts]},
+            "sections": [_section(section, pictures) for section in result.sections],
         },
-        "findings": plain(content.findings if issue.findings is None else issue.findings),
+        "findings": plain(content.findings),
         "chapters": [
-            {"title": c.title, "lists_tests": c.id == "test_results", "sections": [_section(s) for s in c.sections]}
-            for c in content.chapters
+            {
+                "title": chapter.title,
+                "lists_tests": chapter.id == "test_results",
+                "sections": [_section(section, pictures) for section in chapter.sections],
+            }
+            for chapter in content.chapters
         ],
-        "photos": [photo.caption for photo in content.photos],
-        "notes": list(issue.notes),
-        "performed": _signed(issue.performed),
-        "approved": _signed(issue.approved),
-        "history": issue.history.hash,
-        "digest": content.digest,
-        "fingerprint": issue.fingerprint,
+        "photos": plain(content.photos),
     }
+
+
+def _histories(history: Head | Mapping[str, Head]) -> list[list[str]]:
+    if isinstance(history, Head):
+        return [[Message("pdf.history", "History up to event {events}", events=exact(history.length)), history.hash]]
+    return [
+        [Message("pdf.history_of", "{code} up to event {events}", code=code, events=exact(head.length)), head.hash]
+        for code, head in history.items()
+    ]
 
 
 def _signed(signed: Signed | None) -> dict[str, str] | None:
@@ -140,17 +162,19 @@ def _signed(signed: Signed | None) -> dict[str, str] | None:
     return {"name": signed.name, "at": at, "declaration": signed.declaration}
 
 
-def _section(section: Section) -> dict[str, Any]:
+def _section(section: Section, pictures: dict[str, str]) -> dict[str, Any]:
     return {
         **{"title": section.title, "text": list(section.text), "refusal": section.refusal},
         "facts": plain(section.facts),
         "tables": [_table(table) for table in section.tables if table.rows],
-        "charts": [_chart(chart) for chart in section.charts],
+        "charts": [_chart(chart, pictures) for chart in section.charts],
     }
 
 
-def _chart(chart: Chart) -> dict[str, str]:
-    return {"name": chart.name, "title": chart.title, "description": chart.description}
+def _chart(chart: Chart, pictures: dict[str, str]) -> dict[str, str]:
+    name = f"chart-{len(pictures)}"  # The charts of different campaigns have the same names.
+    pictures[name] = _picture(chart)
+    return {"name": name, "title": chart.title, "description": chart.description}
 
 
 def _table(table: Table) -> dict[str, Any]:

@@ -89,6 +89,13 @@
   it.body
 })
 #show heading.where(level: 2): it => block(above: 5mm, below: 2.4mm, sticky: true, text(size: 11pt, it.body))
+// A campaign's chapter in a project's report has one level more.
+#let as-part(body) = {
+  set heading(offset: 1)
+  show heading.where(level: 2): set text(fill: brand)
+  show heading.where(level: 3): it => block(above: 5mm, below: 2.4mm, sticky: true, text(size: 10.5pt, it.body))
+  body
+}
 
 #let fact-rows(list, label-width) = grid(
   columns: (label-width, 1fr),
@@ -170,7 +177,7 @@
   }
 }
 
-#let drawing(data, width) = image(bytes(sys.inputs.at("chart-" + data.name)), format: "svg", width: width, alt: data.description)
+#let drawing(data, width) = image(bytes(sys.inputs.at(data.name)), format: "svg", width: width, alt: data.description)
 #let chart(data, width: 75%) = block(above: 4mm, below: 4mm, breakable: false, width: 100%, {
   counter(figure).step()
   align(center, drawing(data, width))
@@ -186,7 +193,7 @@
 }
 
 #let section(data) = {
-  if data.title != "" { heading(level: 2, words(data.title)) }
+  if data.title != "" { heading(depth: 2, words(data.title)) }
   if data.refusal != "" { par[*#says.not_estimable* #words(data.refusal)] }
   let prose = for paragraph in data.text { par(words(paragraph)) }
   if data.title == "" and prose != none { block(sticky: data.facts != () or data.tables != (), prose) }
@@ -199,21 +206,22 @@
 #let notice(body) = block(width: 100%, inset: (left: 3.5mm, y: 1.5mm), stroke: (left: 1.6pt + alert), body)
 
 // Long answers follow the list, so that they cannot push a finding off the first page.
-#let findings(all) = block(width: 100%, inset: (left: 3.5mm, y: 1.5mm), stroke: (
+#let findings(all, titled: true) = block(width: 100%, inset: (left: 3.5mm, y: 1.5mm), stroke: (
   left: 1.6pt + if all.any(one => one.grave) { alert } else { muted },
 ), {
   let length = all.map(one => one.text.len() + one.answer.len() + 60).sum()
   let answer(one) = emph(words(one.answer.replace("\n", " ")))
-  set text(size: if length > 2200 { 8.5pt } else { 9.7pt })
+  let crowded = titled and length > 2200
+  set text(size: if crowded { 8.5pt } else { 9.7pt })
   set par(leading: 0.45em, spacing: 0.6em)
-  block(sticky: true, text(size: 10.5pt, weight: "bold")[#says.findings])
+  if titled { block(sticky: true, text(size: 10.5pt, weight: "bold")[#says.findings]) }
   enum(spacing: 0.6em, ..all.map(one => {
     if one.grave { text(fill: alert, weight: "bold")[#says.grave ] }
     words(one.text)
-    if one.answer != "" and length <= 2200 [ \ *#says.effect* #answer(one)]
+    if one.answer != "" and not crowded [ \ *#says.effect* #answer(one)]
   }))
   for (place, one) in all.enumerate(start: 1) {
-    if one.answer != "" and length > 2200 { par[*#filled(says.effect_of, place)* #answer(one)] }
+    if one.answer != "" and crowded { par[*#filled(says.effect_of, place)* #answer(one)] }
   }
 })
 
@@ -253,63 +261,93 @@
   )
 }
 
-= #says.result
-#block(sticky: true, text(size: 12pt, weight: "bold", words(report.result.headline)))
-#if report.findings != () { findings(report.findings) }
-#if report.result.detail != "" { par(words(report.result.detail)) }
-#if report.result.facts != () {
-  let across = if report.result.facts.len() in (5, 6) { 3 } else { calc.min(report.result.facts.len(), 4) }
-  block(breakable: false, grid(
-    columns: (1fr,) * across,
-    gutter: 2mm,
-    fill: (x, y) => if y * across + x < report.result.facts.len() { pale },
-    inset: 2.6mm,
-    ..report.result.facts.map(fact => {
-      set par(leading: 0.4em)
-      text(size: 8.8pt, fill: muted, words(fact.label))
-      block(above: 2.2mm, text(size: 13.5pt, weight: "bold", fill: brand, words(fact.value)))
-      if fact.note != "" { block(above: 2.2mm, text(size: 8.3pt, fill: muted, words(fact.note))) }
-    }),
-  ))
+// A project's findings follow its comparison. Any others stand directly under the answer.
+#let result(of, place, compares: false) = {
+  let (headline, detail, facts, charts, caveats, sections) = of.result
+  heading(says.result)
+  block(sticky: true, text(size: 12pt, weight: "bold", words(headline)))
+  if of.findings != () {
+    if compares { notice(filled(says.findings_follow, context counter(heading).at(<findings>).first())) } else {
+      findings(of.findings)
+    }
+  }
+  if detail != "" { par(words(detail)) }
+  if facts != () {
+    let across = if facts.len() in (5, 6) { 3 } else { calc.min(facts.len(), 4) }
+    block(breakable: false, grid(
+      columns: (1fr,) * across,
+      gutter: 2mm,
+      fill: (x, y) => if y * across + x < facts.len() { pale },
+      inset: 2.6mm,
+      ..facts.map(fact => {
+        set par(leading: 0.4em)
+        text(size: 8.8pt, fill: muted, words(fact.label))
+        block(above: 2.2mm, text(size: 13.5pt, weight: "bold", fill: brand, words(fact.value)))
+        if fact.note != "" { block(above: 2.2mm, text(size: 8.3pt, fill: muted, words(fact.note))) }
+      }),
+    ))
+  }
+  for one in sections {
+    for data in one.tables { data-table(data) }
+    small(one.text.map(words).join(" "))
+  }
+  let (main-chart, ..other-charts) = if charts == () { (none,) } else { charts }
+  let to-mind = if caveats != () {
+    heading(depth: 2)[#says.caveats]
+    list(..caveats.map(words))
+  }
+  // Where findings take room, it is the chart that gives way.
+  let chart-last = of.findings != () and not compares
+  if chart-last { to-mind }
+  if main-chart != none and not of.brief {
+    let before-chart = label("before-chart-" + str(place))
+    block(height: 0mm, above: 0mm, below: 0mm)[#metadata(none)#before-chart]
+    // It shrinks to stay on its page, for as long as it can still be read. Its caption and margins take 14 mm.
+    context {
+      let usual = if caveats.len() > 1 { 75% } else { 84% }
+      let room = page.height - foot-margin - locate(before-chart).position().y - 14mm
+      let fitting = 100% * (room / measure(drawing(main-chart, page.width - 2 * side-margin)).height)
+      chart(main-chart, width: if fitting < 66% { usual } else { calc.min(fitting, usual) })
+    }
+  }
+  if not chart-last { to-mind }
+  for one in other-charts { chart(one) }
 }
-#let (main-chart, ..other-charts) = if report.result.charts == () { (none,) } else { report.result.charts }
-#let caveats = if report.result.caveats != () {
-  heading(level: 2)[#says.caveats]
-  list(..report.result.caveats.map(words))
-}
-// Where findings take room, it is the chart that gives way.
-#if report.findings != () { caveats }
-#if main-chart != none and not report.brief {
-  block(height: 0mm, above: 0mm, below: 0mm)[#metadata(none) <before-chart>]
-  // It shrinks to stay on its page, for as long as it can still be read. Its caption and margins take 14 mm.
-  context {
-    let usual = if report.result.caveats.len() > 1 { 75% } else { 84% }
-    let room = page.height - foot-margin - locate(<before-chart>).position().y - 14mm
-    let fitting = 100% * (room / measure(drawing(main-chart, page.width - 2 * side-margin)).height)
-    chart(main-chart, width: if fitting < 66% { usual } else { calc.min(fitting, usual) })
+
+#let chapters(of) = {
+  for chapter in of.chapters {
+    heading(chapter.title)
+    for one in chapter.sections {
+      if of.brief and chapter.lists_tests and of.result.charts != () {
+        section(one + (tables: ()))
+        let main-chart = drawing(of.result.charts.first(), 100%)
+        grid(columns: (44%, 1fr), gutter: 4mm, data-table(one.tables.first(), share: 0.44), main-chart)
+      } else { section(one) }
+    }
+  }
+  if of.photos != () {
+    heading[#says.photos]
+    grid(columns: (1fr, 1fr), gutter: 6mm, ..of.photos.enumerate().map(((place, photo)) => {
+      block(breakable: false, {
+        picture("photo-" + photo.sha256, photo.caption, 81mm, 66mm)
+        block(above: 2mm, text(size: 9.5pt)[*#filled(says.photo, place + 1)* #words(photo.caption)])
+      })
+    }))
   }
 }
-#if report.findings == () { caveats }
-#for one in other-charts { chart(one) }
 
-#for chapter in report.chapters {
-  heading(chapter.title)
-  for one in chapter.sections {
-    if report.brief and chapter.lists_tests and main-chart != none {
-      section(one + (tables: ()))
-      grid(columns: (44%, 1fr), gutter: 4mm, data-table(one.tables.first(), share: 0.44), drawing(main-chart, 100%))
-    } else { section(one) }
-  }
+#result(report, 0, compares: report.parts != ())
+#if report.parts != () {
+  [#heading(says.findings) <findings>]
+  if report.findings == () { par(says.no_findings) } else { findings(report.findings, titled: false) }
 }
-
-#if report.photos != () {
-  heading[#says.photos]
-  grid(columns: (1fr, 1fr), gutter: 6mm, ..report.photos.enumerate().map(((place, caption)) => {
-    block(breakable: false, {
-      picture("photo-" + str(place), caption, 81mm, 66mm)
-      block(above: 2mm, text(size: 9.5pt)[*#filled(says.photo, place + 1)* #words(caption)])
-    })
-  }))
+#chapters(report)
+#for (place, part) in report.parts.enumerate(start: 1) {
+  pagebreak(weak: true)
+  heading[#words(part.title) · #words(part.code)]
+  if part.replaces != "" { notice(words(part.replaces)) }
+  facts(label-width: 30mm, part.overview)
+  as-part(result(part, place) + chapters(part))
 }
 
 #let signature(role, signed) = {
@@ -335,7 +373,7 @@
     columns: (44mm, 1fr),
     row-gutter: 2mm,
     align: bottom,
-    ..proof[#says.history][#report.history],
+    ..report.histories.map(((label, hash)) => proof(words(label), hash)).flatten(),
     ..proof[#says.content][#report.digest],
     ..if report.fingerprint != "" { proof[#says.fingerprint][#report.fingerprint] },
   )

@@ -10,7 +10,7 @@ from campaigns.evidence.signing.proof import Evidence, anchors_in, check_signatu
 from campaigns.evidence.signing.statements import EVALUATION_FIELDS
 from campaigns.history.checking import Alteration, CheckedChain
 from campaigns.history.reading import event_values, rows_of
-from campaigns.models import Evaluation, Event
+from campaigns.models import Evaluation, Event, Signature
 
 
 def signature_findings(
@@ -28,6 +28,7 @@ def signature_findings(
             evaluation=_evaluation,
             content_hash=lambda statement: _real_hash(statement.content_sha256),
             report_hash=lambda statement: _real_hash(statement.report_sha256),
+            statements_of=lambda pk: Signature.objects.filter(campaign=pk).values_list("statement", flat=True),
         )
     )
 

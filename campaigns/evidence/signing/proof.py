@@ -38,6 +38,8 @@ class Evidence:
     content_hash: Callable[[Statement], str | None]
     report_hash: Callable[[Statement], str | None]
     """The SHA-256 that a statement's file really has, or None if it is missing."""
+    statements_of: Callable[[int], Iterable[str]] | None
+    """Those of another campaign. None in the archive of a single one, which cannot tell."""
 
 
 def anchors_in(events: Iterable[Mapping[str, Any]], campaign: int) -> list[Values]:
@@ -126,7 +128,10 @@ def _problems(evidence: Evidence, values: Values) -> Iterator[str]:
     if statement is None:
         yield Message("proof.unknown_version", "Its statement is of a version that this Runout does not know.")
         return
-    if differing := [name for name in _REPEATED if values[name] != getattr(statement, name)]:
+    project = statement.project or None
+    stated = {name: getattr(statement, name) for name in _REPEATED}
+    stated |= {"project": project and project.id, "project_revision": project and project.revision}
+    if differing := [name for name, value in stated.items() if values.get(name) != value]:
         yield Message(
             "proof.record_differs",
             "Its record differs from what was signed, in: {fields}.",
@@ -137,6 +142,7 @@ def _problems(evidence: Evidence, values: Values) -> Iterator[str]:
             "proof.not_anchored", "The lab's history does not know it: that history was cut short or rewritten."
         )
     yield from _reference_problems(evidence, statement)
+    yield from _project_problems(evidence, statement)
     if statement.meaning == "approved":
         yield from _approval_problems(evidence, statement)
 
@@ -171,6 +177,19 @@ def _reference_problems(evidence: Evidence, statement: Statement) -> Iterator[st
             if found
             else Message("proof.pdf_missing", "The approved PDF of the report is missing.")
         )
+
+
+def _project_problems(evidence: Evidence, statement: Statement) -> Iterator[str]:
+    if not (statement.project and evidence.statements_of):
+        return
+    for covered in statement.project.campaigns:
+        theirs = filter(None, map(read_statement, evidence.statements_of(covered.campaign)))
+        if (statement.project, statement.meaning) not in [(other.project, other.meaning) for other in theirs]:
+            yield Message(
+                "proof.project_incomplete",
+                "It covers {campaign} too, but that campaign or its signature is missing.",
+                campaign=covered.code,
+            )
 
 
 def _approval_problems(evidence: Evidence, statement: Statement) -> Iterator[str]:

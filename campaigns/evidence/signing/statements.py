@@ -35,11 +35,27 @@ class StatedFinding(msgspec.Struct, frozen=True):
     answer: str
 
 
+class CoveredCampaign(msgspec.Struct, frozen=True):
+    campaign: int
+    code: str
+    revision: int
+    history: Head
+
+
+class StatedProject(msgspec.Struct, frozen=True):
+    """Each of `campaigns` has a statement of its own, with the same project, content, signer and time."""
+
+    id: int
+    code: str
+    revision: int
+    campaigns: list[CoveredCampaign]
+
+
 class Statement(msgspec.Struct, frozen=True, kw_only=True):
     """`format` keeps a signed statement from passing as anything else that the same key signs."""
 
     format: Literal["runout-signature"]
-    version: Literal[1, 2]
+    version: Literal[1, 2, 3]
     campaign: int
     code: str
     revision: int
@@ -61,10 +77,14 @@ class Statement(msgspec.Struct, frozen=True, kw_only=True):
     """Since version 2: all that the signer was shown."""
     second_factor: bool | msgspec.UnsetType = msgspec.UNSET
     """Since version 2: whether a one-time code was given beside the password."""
+    project: StatedProject | msgspec.UnsetType = msgspec.UNSET
+    """Version 3 is for the report of a project, and only for that."""
 
     def __post_init__(self) -> None:
         if {self.findings is msgspec.UNSET, self.second_factor is msgspec.UNSET} != {self.version == 1}:
             raise ValueError("A statement has findings and a second factor from version 2 on.")
+        if (self.project is msgspec.UNSET) == (self.version == 3):
+            raise ValueError("A statement names a project in version 3, and in no other.")
 
     def text(self) -> str:
         return canonical(msgspec.to_builtins(self, enc_hook=str.__str__))  # A message is signed in English.

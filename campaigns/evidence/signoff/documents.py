@@ -1,4 +1,4 @@
-"""A campaign's reports as files: the approved ones from storage, byte for byte, and a draft made on the spot."""
+"""Reports as files: the approved ones from storage, byte for byte, and a draft made on the spot."""
 
 from dataclasses import dataclass
 
@@ -11,9 +11,11 @@ from campaigns.evidence.reports.pdf import Issue, Signed, typeset
 from campaigns.evidence.signing.keys import lab_fingerprint
 from campaigns.evidence.signing.statements import read_statement
 from campaigns.evidence.signoff.findings import findings_at, stated_words
-from campaigns.evidence.signoff.standing import EVALUATING, NO_LAB_NAME, SignOff, sign_off_of
-from campaigns.models import Campaign, Signature
+from campaigns.evidence.signoff.standing import EVALUATING, NO_LAB_NAME, SignOff, sign_off_of, with_comparison
+from campaigns.models import Signature
+from campaigns.workflow.findings.projects import named
 from campaigns.workflow.queries.policy import signing_policy
+from campaigns.workflow.queries.signatures import Subject
 
 
 @dataclass(frozen=True)
@@ -22,8 +24,8 @@ class Document:
     data: bytes
 
 
-def current_report(campaign: Campaign) -> Document:
-    sign_off = sign_off_of(campaign)
+def current_report(subject: Subject) -> Document:
+    sign_off = sign_off_of(subject)
     return approved_report(sign_off.approved) if sign_off.approved else draft_report(sign_off)
 
 
@@ -34,33 +36,37 @@ def approved_report(approval: Signature) -> Document:
                 "signoff.pdf_altered",
                 "The approved report of revision {revision} is missing from the data folder, or was altered there. "
                 "Restore it from a backup.",
-                revision=approval.revision,
+                revision=approval.report_revision,
             )
         )
-    return Document(file_name(approval.campaign, f"r{approval.revision}.pdf"), data)
+    return Document(file_name(approval.subject, f"r{approval.report_revision}.pdf"), data)
 
 
 def draft_report(sign_off: SignOff) -> Document:
-    campaign, content = sign_off.campaign, sign_off.content
+    sign_off = with_comparison(sign_off)
+    subject, content = sign_off.subject, sign_off.content
     if content is None:
-        raise Conflict(Message("signoff.no_draft", "{campaign} is approved, so it has no draft.", campaign=campaign))
+        raise Conflict(Message("signoff.no_draft", "{campaign} is approved, so it has no draft.", campaign=subject))
     issue = Issue(
         at=clock.now(),
-        history=sign_off.head,
+        history=sign_off.history,
         zone=signing_policy().time_zone,
         fingerprint=lab_fingerprint() if sign_off.performed else "",
         performed=as_printed(sign_off.performed) if sign_off.performed else None,
         notes=[_note(obstacle) for obstacle in sign_off.obstacles if obstacle is not NO_LAB_NAME],
         findings=findings_at(sign_off).listed,
     )
-    return Document(file_name(campaign, f"r{campaign.revision}-DRAFT.pdf"), typeset(content, issue))
+    return Document(file_name(subject, f"r{sign_off.revision}-DRAFT.pdf"), typeset(content, issue))
 
 
 def _note(obstacle: str) -> str:
     """What is in the way, without the advice that the page adds."""
     if obstacle is EVALUATING:
         return Message("signoff.draft_outdated", "Its evaluation does not cover the latest change.")
-    return obstacle.parts[0] if isinstance(obstacle, Joined) else obstacle
+    if not isinstance(obstacle, Joined):
+        return obstacle
+    first, last = obstacle.parts[0], obstacle.parts[-1]
+    return first if obstacle.separator == " " else named([first], _note(last))
 
 
 def as_printed(signature: Signature) -> Signed:
@@ -73,6 +79,6 @@ def declaration_of(signature: Signature) -> str:
     return stated_words(signature).get("declaration", "")
 
 
-def file_name(campaign: Campaign, ending: str) -> str:
+def file_name(subject: Subject, ending: str) -> str:
     """In letters that every system takes."""
-    return f"{slugify(campaign.code).upper() or f'campaign-{campaign.pk}'}-{ending}"
+    return f"{slugify(subject.code).upper() or f'{subject._meta.model_name}-{subject.pk}'}-{ending}"

@@ -1,7 +1,7 @@
 """Whether anything that a signed report rests on has changed since. Records decide this, never the report's words."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from campaigns.evidence.reports.content import Content
@@ -12,7 +12,9 @@ from campaigns.evidence.signing.statements import Statement
 from campaigns.history.checking import changes_of
 from campaigns.history.hashing import LAB_CHAIN
 from campaigns.history.reading import event_values
-from campaigns.models import Calibration, CalibrationWithdrawal, Campaign, Evaluation, Rig
+from campaigns.models import Calibration, CalibrationWithdrawal, Campaign, Evaluation, Project, Rig
+from campaigns.models.projects import PROJECT_FIELDS
+from campaigns.workflow.findings.projects import LEFT_OUT, left_out
 from campaigns.workflow.findings.rigs import RigRecord, load_findings, rig_findings
 from campaigns.workflow.findings.sources import source_findings
 from campaigns.workflow.findings.stretches import Stretch, stretches_of, timed
@@ -24,6 +26,7 @@ _PRINTED = {
     "specimen": {"code", "design", "batch", "pinion", "wheel"},
     "rig": {"name", "kind", "unit", "capacity", "resolution", "frequency_hz"},
     "signingpolicy": {"time_zone"},
+    "project": set(PROJECT_FIELDS) - {"due_on"},
 }
 """Of a material or a design, every field counts."""
 _FROM_OTHER_CAMPAIGNS = ("overlap", "sources")
@@ -67,6 +70,17 @@ def has_lapsed(campaign: Campaign, evaluation: Evaluation | None, statement: Sta
         return True
     with report_zone():
         return _lab_changed(campaign, statement) or _others_changed(campaign, statement, content)
+
+
+def project_has_lapsed(project: Project, campaigns: Sequence[Campaign], statement: Statement, content: Content) -> bool:
+    """What a project's report rests on beyond each of its `campaigns`: which they are, and its own record."""
+    covered = [one.campaign for one in statement.project.campaigns] if statement.project else []
+    told = {finding.key for finding in content.findings if finding.kind == LEFT_OUT}
+    return (
+        covered != [campaign.pk for campaign in campaigns]
+        or _LabChanges(statement.lab_history.length).touch("project", [project.pk])
+        or told != {finding.key for finding in left_out(project)}
+    )
 
 
 def _lab_changed(campaign: Campaign, statement: Statement) -> bool:

@@ -1,61 +1,43 @@
-"""Signing, approving and revising a campaign's report, and the lab's name on it.
+"""Signing, approving and revising a report, and the lab's name on it.
+
+Each service takes a project in place of its `campaign` too, and then acts on all the campaigns of its report.
 
 The slow steps (password, checks, typesetting) come before the transaction, which then checks that nothing has
 changed meanwhile. So no rig waits for a report.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest
 
-from analysis import __version__
-from analysis.messages import Message, Plural, sentences
-from analysis.plain import plain
-from analysis.stored_messages import MESSAGES, with_messages
-from campaigns.base import clock, storage
+from analysis.messages import Message, sentences
+from campaigns.base import clock
 from campaigns.base.errors import Conflict
-from campaigns.evidence.audit.replay import mismatches_between
-from campaigns.evidence.audit.verification import verify_campaign
-from campaigns.evidence.reports.content import report_number
-from campaigns.evidence.reports.pdf import Issue, Signed, typeset
-from campaigns.evidence.signing.keys import LabKey, lab_key
+from campaigns.evidence.reports.pdf import Signed
+from campaigns.evidence.signing.keys import lab_key
 from campaigns.evidence.signing.passwords import confirm_code, confirm_password
 from campaigns.evidence.signing.people import hindrance
-from campaigns.evidence.signing.statements import (
-    ANCHORED,
-    StatedFinding,
-    Statement,
-    evaluation_digest,
-    fingerprint,
-    sha256_of,
-)
-from campaigns.evidence.signoff.documents import as_printed
 from campaigns.evidence.signoff.findings import answered, findings_at
+from campaigns.evidence.signoff.recording import record_signatures, store_files
+from campaigns.evidence.signoff.soundness import require_sound
 from campaigns.evidence.signoff.standing import SignOff, head_of, sign_off_of
-from campaigns.history.hashing import LAB_CHAIN, chain_name, timestamp
-from campaigns.history.writing import created, record_event, update
-from campaigns.models import Campaign, Decision, LateFinding, Letterhead, Role, Signature, User
-from campaigns.workflow.findings.finding import Finding
-from campaigns.workflow.jobs.work import run_evaluation
-from campaigns.workflow.kinds import evaluator_of
-from campaigns.workflow.queries.policy import signing_policy
-from campaigns.workflow.queries.signatures import APPROVED, REVISED, SENT_BACK, SIGNED, undecided
-from campaigns.workflow.rules import can_recompute, evaluate_with, options_for
+from campaigns.history.hashing import LAB_CHAIN, chain_name
+from campaigns.history.writing import record_event, update
+from campaigns.models import Campaign, Decision, LateFinding, Letterhead, Project, Role, Signature, User
+from campaigns.workflow.queries.signatures import REVISED, SENT_BACK, Subject, undecided
 from campaigns.workflow.services.base import (
     add_to_lab,
     begin_lab_change,
     lock,
     lock_lab,
-    lock_unapproved,
     require_reason,
     require_role,
+    require_unapproved,
     save_lab_change,
 )
 from campaigns.workflow.services.policy import fix_zone
-from campaigns.workflow.services.progress import renew
 
 Meaning = Signature.Meaning
 
@@ -73,7 +55,7 @@ _STATUS = {
 def sign_as_performer(
     *,
     actor: User,
-    campaign: Campaign,
+    campaign: Subject,
     content_sha256: str,
     password: str,
     code: str = "",
@@ -88,7 +70,7 @@ def sign_as_performer(
 def approve_campaign(
     *,
     actor: User,
-    campaign: Campaign,
+    campaign: Subject,
     content_sha256: str,
     password: str,
     code: str = "",
@@ -102,30 +84,31 @@ def approve_campaign(
 
 
 @transaction.atomic
-def send_back(*, actor: User, campaign: Campaign, comment: str) -> Campaign:
+def send_back(*, actor: User, campaign: Subject, comment: str) -> Subject:
     """Instead of approving. The performer's signature stays on record, but the report needs a new one."""
     require_role(actor, Role.MANAGER)
-    comment, campaign = require_reason(comment, field="comment"), lock_unapproved(campaign)
-    sign_off = sign_off_of(campaign)
+    comment, sign_off = require_reason(comment, field="comment"), _locked(campaign)
+    if sign_off.approved:
+        require_unapproved(sign_off.campaigns[0])
     if (done := sign_off.sent_back) and (done.actor_id, done.reason) == (actor.pk, comment):
         return campaign
     if not sign_off.performed:
         raise Conflict(
             Message("signoff.not_waiting", "This report does not wait for approval, so it cannot be sent back.")
         )
-    subject = report_number(campaign.code, campaign.revision)
-    record_event(SENT_BACK, actor=actor, subject=subject, campaign=campaign, reason=comment)
+    for one in sign_off.campaigns:
+        record_event(SENT_BACK, actor=actor, subject=sign_off.number, campaign=one, reason=comment)
     return campaign
 
 
 @transaction.atomic
-def let_report_stand(*, actor: User, campaign: Campaign, findings: Sequence[int], reason: str) -> Campaign:
+def let_report_stand(*, actor: User, campaign: Subject, findings: Sequence[int], reason: str) -> Subject:
     """Decide that the trouble with these ids, found after approval, leaves the report as it is."""
     require_role(actor, Role.MANAGER)
-    reason, campaign = require_reason(reason), lock(campaign)
+    reason, covered = require_reason(reason), _locked(campaign).campaigns
     lock_lab()
-    same = Decision.objects.filter(finding__approval__campaign=campaign, decided_by=actor, reason=reason)
-    waiting = undecided().filter(approval__campaign=campaign)
+    same = Decision.objects.filter(finding__approval__campaign__in=covered, decided_by=actor, reason=reason)
+    waiting = undecided().filter(approval__campaign__in=covered)
     if not findings or set(findings) - {*waiting.values_list("pk", flat=True), *same.values_list("finding", flat=True)}:
         raise Conflict(
             Message("signoff.other_decision", "This is not what waits for a decision now. Read the findings again.")
@@ -148,28 +131,49 @@ def _decide(actor: User, findings: Iterable[LateFinding], reason: str, *, report
 
 
 @transaction.atomic
-def open_revision(*, actor: User, campaign: Campaign, reason: str) -> Campaign:
-    """Unlock an approved campaign. Its approved report stays as it is, and the next one names it."""
+def open_revision(*, actor: User, campaign: Subject, reason: str) -> Subject:
+    """Unlock every campaign of an approved report. That report stays as it is, and the next one names it."""
     require_role(actor, Role.MANAGER)
-    reason, campaign = require_reason(reason), lock(campaign)
-    if campaign.status != Campaign.Status.APPROVED:
-        last = campaign.events.order_by("sequence").last()
+    reason, sign_off = require_reason(reason), _locked(campaign)
+    if not sign_off.approved:
+        last = sign_off.campaigns[0].events.order_by("sequence").last() if sign_off.parts else None
         if last and (last.action, last.actor_id, last.reason) == (REVISED, actor.pk, reason):
-            return campaign
-        raise Conflict(
-            Message(
-                "signoff.not_approved",
-                "{campaign} is {status}. Only an approved campaign needs a new revision to change.",
-                campaign=campaign,
-                status=_STATUS.get(campaign.status, campaign.status),
-            )
-        )
+            return sign_off.subject
+        raise Conflict(_not_approved(sign_off.subject))
     lock_lab()
-    _decide(actor, undecided().filter(approval__campaign=campaign), reason, report_stands=False)
-    data = {"replaces": report_number(campaign.code, campaign.revision)}
-    change = update(campaign, status=Campaign.Status.COMPLETED, revision=campaign.revision + 1)
-    record_event(REVISED, actor=actor, subject=campaign, campaign=campaign, reason=reason, changes=[change], data=data)
-    return campaign
+    _decide(actor, undecided().filter(approval__campaign__in=sign_off.campaigns), reason, report_stands=False)
+    data = {"replaces": sign_off.number}
+    for one in sign_off.campaigns:
+        change = update(one, status=Campaign.Status.COMPLETED, revision=one.revision + 1)
+        record_event(REVISED, actor=actor, subject=one, campaign=one, reason=reason, changes=[change], data=data)
+    return lock(campaign)
+
+
+def _not_approved(subject: Subject) -> str:
+    if isinstance(subject, Project):
+        return Message(
+            "signoff.project_not_approved",
+            "The report of {project} is not approved, so it needs no new revision to change.",
+            project=subject,
+        )
+    return Message(
+        "signoff.not_approved",
+        "{campaign} is {status}. Only an approved campaign needs a new revision to change.",
+        campaign=subject,
+        status=_STATUS.get(subject.status, subject.status),
+    )
+
+
+def _locked(subject: Subject) -> SignOff:
+    _lock(subject)
+    return sign_off_of(subject)
+
+
+def _lock(subject: Subject) -> None:
+    """A project before its campaigns. One campaign of a project may be signed with the others, so it locks them all."""
+    project = subject if isinstance(subject, Project) else Project.objects.filter(campaigns=subject).first()
+    for campaign in lock(project).campaigns.order_by("pk") if project else [subject]:
+        lock(campaign)
 
 
 @transaction.atomic
@@ -185,14 +189,23 @@ def set_letterhead(*, actor: User, name: str, address: str = "") -> Letterhead:
 
 def _sign(
     actor: User,
-    campaign: Campaign,
+    subject: Subject,
     meaning: Meaning,
     seen: str,
     code: str,
     request: HttpRequest | None,
     answers: Mapping[str, str] | None = None,
 ) -> Signature:
-    sign_off, actor, at = sign_off_of(campaign), User.objects.get(pk=actor.pk), clock.now()
+    sign_off, actor, at = sign_off_of(subject), User.objects.get(pk=actor.pk), clock.now()
+    if sign_off.subject != subject:
+        raise Conflict(
+            Message(
+                "signoff.with_project",
+                "{campaign} is signed with the project {project}. Go on in that project's report.",
+                campaign=subject,
+                project=sign_off.subject,
+            )
+        )
     if given := _given_already(sign_off, actor, meaning, seen):
         return given
     declaration = _declaration(sign_off, actor, meaning, seen)
@@ -200,27 +213,31 @@ def _sign(
     findings = shown if answers is None else answered(shown, answers)
     if actor.has_second_factor:  # Last, so that a refusal for anything else does not spend the code.
         confirm_code(actor, code, request)
-    _require_intact(sign_off.campaign)
-    if meaning == Meaning.PERFORMED:
-        _require_reproducible(sign_off, actor)
+    require_sound(sign_off, actor)
     key, signed = lab_key(), Signed(str(actor), at, declaration, actor.has_second_factor)
-    report_sha256 = _store_files(sign_off, key, signed, meaning, findings)
+    report_sha256 = store_files(sign_off, key, signed, meaning, findings)
     with transaction.atomic():
-        campaign = lock(campaign)
+        _lock(subject)
         lock_lab()
-        if (head_of(chain_name(campaign.pk)), head_of(LAB_CHAIN)) != (sign_off.head, sign_off.lab_head):
+        if _has_moved(sign_off):
             # A double click, a change to the campaign, or a change elsewhere in the lab that may not touch the report.
-            printed_head, sign_off = sign_off.head, sign_off_of(campaign)
+            printed_head, sign_off = sign_off.history, sign_off_of(subject)
             if given := _given_already(sign_off, actor, meaning, seen):
                 return given
             actor.refresh_from_db()
-            now = (_declaration(sign_off, actor, meaning, seen), sign_off.head, findings_at(sign_off, actor, at).listed)
-            if now != (declaration, printed_head, shown):
+            now = (_declaration(sign_off, actor, meaning, seen), findings_at(sign_off, actor, at).listed)
+            if (*now, sign_off.history) != (declaration, shown, printed_head):
                 raise Conflict(CHANGED)
-        signature = _signature(sign_off, actor, key, signed, meaning, findings, report_sha256)
-        _put_on_record(signature, campaign)
+        signature = record_signatures(sign_off, actor, key, signed, meaning, findings, report_sha256)
         fix_zone()
     return signature
+
+
+def _has_moved(sign_off: SignOff) -> bool:
+    """A project is always read again: a campaign that joins it leaves no trace in the others' histories."""
+    if sign_off.project:
+        return True
+    return (head_of(chain_name(sign_off.subject.pk)), head_of(LAB_CHAIN)) != (sign_off.history, sign_off.lab_head)
 
 
 def _given_already(sign_off: SignOff, actor: User, meaning: Meaning, seen: str) -> Signature | None:
@@ -230,13 +247,12 @@ def _given_already(sign_off: SignOff, actor: User, meaning: Meaning, seen: str) 
 
 def _declaration(sign_off: SignOff, actor: User, meaning: Meaning, seen: str) -> str:
     """What this person would declare, or else the reason why they cannot sign now."""
-    campaign = sign_off.campaign
     if sign_off.approved:
         raise Conflict(
             Message(
                 "signoff.locked",
                 "{campaign} was approved by {signer_name}, and is locked.",
-                campaign=campaign,
+                campaign=sign_off.subject,
                 signer_name=sign_off.approved.signer_name,
             )
         )
@@ -250,7 +266,13 @@ def _declaration(sign_off: SignOff, actor: User, meaning: Meaning, seen: str) ->
         raise Conflict(sentences(*sign_off.obstacles))
     if meaning == Meaning.PERFORMED and actor not in sign_off.signers.performers:
         raise PermissionDenied(
-            Message("signoff.not_performer", "Only someone who performed tests of this campaign can sign for them.")
+            Message(
+                "signoff.not_project_performer", "Only someone who performed tests of this project can sign for them."
+            )
+            if sign_off.project
+            else Message(
+                "signoff.not_performer", "Only someone who performed tests of this campaign can sign for them."
+            )
         )
     if meaning == Meaning.PERFORMED and sign_off.performed:
         raise Conflict(
@@ -272,123 +294,3 @@ def _declaration(sign_off: SignOff, actor: User, meaning: Meaning, seen: str) ->
     if first := hindrance(actor):
         raise Conflict(first)
     return sign_off.next_signers[actor]
-
-
-def _require_intact(campaign: Campaign) -> None:
-    if findings := verify_campaign(campaign).findings:
-        refusal = Message("signoff.not_intact", "The history does not verify, so nothing can be signed.")
-        more = Plural(
-            "signoff.more_alterations",
-            "The verification found {n} more.",
-            "The verification found {n} more.",
-            len(findings) - 1,
-        )
-        raise Conflict(sentences(refusal, str(findings[0]), more if findings[1:] else ""))
-
-
-def _require_reproducible(sign_off: SignOff, actor: User) -> None:
-    """A seal shows that an evaluation is unaltered. Working it out again shows that it follows from the results."""
-    campaign, stored = sign_off.campaign, sign_off.evaluation
-    assert stored
-    if not can_recompute(stored):
-        return
-    options = options_for(campaign, campaign.observations())
-    answer = evaluate_with(evaluator_of(campaign), campaign.evaluated_observations(), options)
-    if any(mismatches_between(stored.numbers, plain(answer.numbers), "")):
-        with transaction.atomic():
-            renewed = renew(lock_unapproved(campaign), actor=actor)
-        run_evaluation(renewed.pk)
-        raise Conflict(
-            Message(
-                "signoff.evaluated_anew",
-                "The stored evaluation is not what Runout {version} works out from the results, so it was made anew "
-                "and nothing was signed. Read the report again, then sign.",
-                version=__version__,
-            )
-        )
-
-
-def _store_files(sign_off: SignOff, key: LabKey, signed: Signed, meaning: Meaning, findings: Sequence[Finding]) -> str:
-    """Store the content and, for an approval, the PDF, whose hash is the answer."""
-    assert sign_off.content
-    storage.store([sign_off.content.text.encode()])
-    if meaning != Meaning.APPROVED:
-        return ""
-    issue = Issue(
-        at=signed.at,
-        history=sign_off.head,
-        zone=signing_policy().time_zone,
-        fingerprint=fingerprint(key.public),
-        performed=as_printed(sign_off.performed) if sign_off.performed else None,
-        approved=signed,
-        findings=findings,
-    )
-    return storage.store([typeset(sign_off.content, issue)])[0]
-
-
-def _signature(
-    sign_off: SignOff,
-    actor: User,
-    key: LabKey,
-    signed: Signed,
-    meaning: Meaning,
-    findings: Sequence[Finding],
-    report_sha256: str,
-) -> Signature:
-    campaign, evaluation, content = sign_off.campaign, sign_off.evaluation, sign_off.content
-    assert evaluation
-    assert content
-    shared: dict[str, Any] = {
-        "revision": campaign.revision,
-        "meaning": meaning.value,
-        "signer_name": signed.name,
-        "content_sha256": content.digest,
-        "report_sha256": report_sha256,
-    }
-    statement = Statement(
-        **shared,
-        format="runout-signature",
-        version=2,
-        campaign=campaign.pk,
-        code=campaign.code,
-        declaration=signed.declaration,
-        signer=actor.pk,
-        signed_at=timestamp(signed.at),
-        history=sign_off.head,
-        lab_history=sign_off.lab_head,
-        evaluation=evaluation.pk,
-        evaluation_sha256=evaluation_digest(vars(evaluation)),
-        countersigns=sha256_of(sign_off.performed.statement) if sign_off.performed else "",
-        findings=[StatedFinding(one.kind, one.text, one.grave, one.answer) for one in findings],
-        second_factor=signed.second_factor,
-    ).text()
-    return Signature(
-        **shared,
-        campaign=campaign,
-        evaluation=evaluation,
-        signer=actor,
-        signed_at=signed.at,
-        statement=statement,
-        messages=with_messages({"declaration": signed.declaration, "findings": findings}).get(MESSAGES, {}),
-        public_key=key.public,
-        value=key.sign(statement.encode()),
-    )
-
-
-def _put_on_record(signature: Signature, campaign: Campaign) -> None:
-    signature.save()
-    approves, actor = signature.meaning == Meaning.APPROVED, signature.signer
-    subject = report_number(campaign.code, campaign.revision)
-    changes = [created(signature), update(campaign, status=Campaign.Status.APPROVED) if approves else None]
-    event = record_event(
-        APPROVED if approves else SIGNED, actor=actor, subject=subject, campaign=campaign, changes=changes
-    )
-    anchor = {
-        "campaign": campaign.pk,
-        "revision": signature.revision,
-        "meaning": signature.meaning,
-        "length": event.sequence,
-        "head": event.hash,
-        "statement_sha256": sha256_of(signature.statement),
-    }
-    record_event(ANCHORED, actor=actor, subject=subject, data=anchor)

@@ -1,20 +1,27 @@
-"""Where a campaign's sign-off stands: what would be signed now, by whom, and what is in the way."""
+"""Where the sign-off of a campaign or a project stands: what would be signed now, by whom, and what is in the way."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from analysis.messages import Message, sentences
 from campaigns.base import storage
-from campaigns.evidence.reports.content import Content
+from campaigns.evidence.reports.content import Content, report_number
 from campaigns.evidence.reports.gathering import gather
+from campaigns.evidence.reports.project import gather_project
 from campaigns.evidence.signing.people import APPROVAL, Signers, signers_of
 from campaigns.evidence.signing.statements import Head, read_statement
-from campaigns.evidence.signoff.lapsing import has_lapsed
+from campaigns.evidence.signoff.lapsing import has_lapsed, project_has_lapsed
 from campaigns.history.hashing import LAB_CHAIN, chain_name
 from campaigns.history.reading import one_moment
-from campaigns.models import Campaign, Chain, Evaluation, Event, Job, Signature, User
+from campaigns.models import Campaign, Chain, Evaluation, Event, Job, Project, Signature, User
+from campaigns.presentation import Answer
+from campaigns.workflow.findings.projects import named
+from campaigns.workflow.projects.comparison import Standing, ask_for_comparison, compare_now, comparison_of
 from campaigns.workflow.queries.evaluations import evaluation_standing
-from campaigns.workflow.queries.signatures import SENT_BACK, last_step
+from campaigns.workflow.queries.projects import variants_of
+from campaigns.workflow.queries.signatures import SENT_BACK, Subject, approvals_in_force, last_step, revision_of
 
 Stage = Literal["not_ready", "to_sign", "to_approve", "approved"]
 STAGES = ("not_ready", "to_sign", "to_approve", "approved")
@@ -24,7 +31,20 @@ ALTERED = Message(
     "signoff.content_altered",
     "The signed content of the report is missing from the data folder, or was altered there. Restore it from a backup.",
 )
+COMPARING = Message("signoff.comparing", "The comparison does not cover the latest change yet. It will in a moment.")
 NO_LAB_NAME = Message("signoff.no_lab_name", "The lab has no name yet, and a report must say who issues it.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    """A campaign that a report covers, with its last signatures in this revision, of whichever report they are."""
+
+    campaign: Campaign
+    head: Head
+    performed: Signature | None
+    approved: Signature | None
+    evaluation: Evaluation | None = None
+    evaluation_status: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,11 +54,13 @@ class SignOff:
     While the performer's signature stands, `content` is the stored one that they signed. Once approved, it is None.
     """
 
-    campaign: Campaign
-    head: Head
+    subject: Subject
+    revision: int
+    parts: Sequence[Part]
     signers: Signers
     content: Content | None = None
-    evaluation: Evaluation | None = None
+    comparison: Standing | None = None
+    """Of a project whose report is yet to be signed."""
     obstacles: tuple[str, ...] = ()
     performed: Signature | None = None
     approved: Signature | None = None
@@ -47,6 +69,23 @@ class SignOff:
     sent_back: Event | None = None
     """With the manager's comment, until the performer signs again."""
     lab_head: Head
+
+    @property
+    def project(self) -> Project | None:
+        return self.subject if isinstance(self.subject, Project) else None
+
+    @property
+    def campaigns(self) -> list[Campaign]:
+        return [part.campaign for part in self.parts]
+
+    @property
+    def number(self) -> str:
+        return report_number(self.subject.code, self.revision)
+
+    @property
+    def history(self) -> Head | dict[str, Head]:
+        """As the report prints it."""
+        return {part.campaign.code: part.head for part in self.parts} if self.project else self.parts[0].head
 
     @property
     def stage(self) -> Stage:
@@ -66,37 +105,97 @@ class SignOff:
         return dict.fromkeys(self.signers.approvers, APPROVAL) if self.stage == "to_approve" else {}
 
 
-def sign_off_of(campaign: Campaign) -> SignOff:
+def sign_off_of(subject: Subject) -> SignOff:
+    """While a project's signature covers a campaign, the campaign's sign-off is the project's."""
     with one_moment():
-        campaign = Campaign.objects.select_related("material", "design", "second_design").get(pk=campaign.pk)
-        head, lab_head, signers = head_of(chain_name(campaign.pk)), head_of(LAB_CHAIN), signers_of(campaign)
-        last = {s.meaning: s for s in campaign.signatures.filter(revision=campaign.revision).order_by("pk")}
-        performed, approved = last.get(Signature.Meaning.PERFORMED), last.get(Signature.Meaning.APPROVED)
-        if approved:
-            return SignOff(
-                campaign=campaign, head=head, lab_head=lab_head, signers=signers, performed=performed, approved=approved
-            )
-        evaluations = evaluation_standing(campaign)
-        step = last_step(campaign)
-        sent_back = step if step and step.action == SENT_BACK else None
-        performed = None if sent_back else performed
-        signed = _signed_content(performed) if performed else None
-        statement = read_statement(performed.statement) if performed else None
-        stands = signed and statement and not has_lapsed(campaign, evaluations.shown, statement, signed)
-        content = signed if signed and stands else gather(campaign, evaluations.shown)
-        altered = (ALTERED,) if performed and not signed else ()
-        return SignOff(
-            campaign=campaign,
-            head=head,
-            lab_head=lab_head,
-            signers=signers,
-            content=content,
-            evaluation=evaluations.shown,
-            obstacles=altered or _obstacles(campaign, content, evaluations.shown, evaluations.status),
-            performed=performed if stands else None,
-            lapsed=None if stands else performed,
-            sent_back=sent_back,
-        )
+        if isinstance(subject, Project):
+            project = Project.objects.get(pk=subject.pk)
+            return _sign_off(project, [_part(campaign) for campaign in _covered(project)])
+        part = _part(subject)
+        if part.performed and part.performed.project:
+            whole = sign_off_of(part.performed.project)
+            if whole.performed and part.campaign in whole.campaigns:
+                return whole
+        return _sign_off(part.campaign, [part])
+
+
+def sign_off_to_show(subject: Subject) -> SignOff:
+    """If it waits for a comparison, that is asked for."""
+    sign_off = sign_off_of(subject)
+    if sign_off.project and COMPARING in sign_off.obstacles:
+        ask_for_comparison(sign_off.project)
+    return sign_off
+
+
+def with_comparison(sign_off: SignOff) -> SignOff:
+    """For a draft, which need not wait for the worker. It may take seconds."""
+    if not (sign_off.project and COMPARING in sign_off.obstacles):
+        return sign_off
+    others = tuple(obstacle for obstacle in sign_off.obstacles if obstacle is not COMPARING)
+    return replace(sign_off, content=_gather(sign_off, compare_now(sign_off.project)), obstacles=others)
+
+
+def _covered(project: Project) -> list[Campaign]:
+    approved = [approval.campaign for approval in approvals_in_force(project).select_related("campaign")]
+    return approved or [campaign for variant in variants_of(project) for campaign in variant.campaigns]
+
+
+def _part(campaign: Campaign) -> Part:
+    campaign = Campaign.objects.select_related("material", "design", "second_design").get(pk=campaign.pk)
+    last = {s.meaning: s for s in campaign.signatures.filter(revision=campaign.revision).order_by("pk")}
+    performed, approved = last.get(Signature.Meaning.PERFORMED), last.get(Signature.Meaning.APPROVED)
+    return Part(campaign=campaign, head=head_of(chain_name(campaign.pk)), performed=performed, approved=approved)
+
+
+def _sign_off(subject: Subject, parts: list[Part]) -> SignOff:
+    signers = signers_of([part.campaign for part in parts], as_project=isinstance(subject, Project))
+    now = SignOff(
+        subject=subject, revision=revision_of(subject), parts=parts, signers=signers, lab_head=head_of(LAB_CHAIN)
+    )
+    if parts and (approved := parts[0].approved) and (approved.project == now.project or not now.project):
+        return replace(now, performed=parts[0].performed, approved=approved)
+    now = replace(now, parts=[_evaluated(part) for part in parts])
+    performed, sent_back = _last_signature(now)
+    signed = _signed_content(performed) if performed else None
+    if performed and signed and _stands(now, performed, signed):
+        return replace(now, content=signed, performed=now.parts[0].performed, obstacles=_obstacles(now, signed))
+    now = replace(now, comparison=comparison_of(now.project) if now.project else None)
+    content = _gather(now, now.comparison.answer if now.comparison and now.comparison.is_current else None)
+    obstacles = (ALTERED,) if performed and not signed else _obstacles(now, content)
+    return replace(now, content=content, obstacles=obstacles, lapsed=performed, sent_back=sent_back)
+
+
+def _evaluated(part: Part) -> Part:
+    evaluations = evaluation_standing(part.campaign)
+    return replace(part, evaluation=evaluations.shown, evaluation_status=evaluations.status)
+
+
+def _last_signature(now: SignOff) -> tuple[Signature | None, Event | None]:
+    """The performer's, or else the event that sent it back."""
+    if now.project:
+        performed = now.project.signatures.filter(project_revision=now.revision).order_by("pk").last()
+    else:
+        performed = now.parts[0].performed
+    step = last_step(performed.campaign) if performed else None
+    return (None, step) if step and step.action == SENT_BACK else (performed, None)
+
+
+def _stands(now: SignOff, performed: Signature, signed: Content) -> bool:
+    statement = read_statement(performed.statement)
+    if not statement or performed.project != now.project:
+        return False
+    if now.project and project_has_lapsed(now.project, now.campaigns, statement, signed):
+        return False
+    for part, content in zip(now.parts, signed.parts or [signed], strict=True):
+        own = read_statement(part.performed.statement) if part.performed else None
+        if not own or own.project != statement.project or has_lapsed(part.campaign, part.evaluation, own, content):
+            return False
+    return True
+
+
+def _gather(now: SignOff, comparison: Answer | None) -> Content:
+    contents = {part.campaign: gather(part.campaign, part.evaluation) for part in now.parts}
+    return gather_project(now.project, contents, comparison) if now.project else contents[now.campaigns[0]]
 
 
 def head_of(chain: str) -> Head:
@@ -108,11 +207,36 @@ def _signed_content(signature: Signature) -> Content | None:
     return None if stored is None else Content.load(stored)
 
 
-def _obstacles(campaign: Campaign, content: Content, evaluation: Evaluation | None, status: str) -> tuple[str, ...]:
+def _obstacles(now: SignOff, content: Content) -> tuple[str, ...]:
+    if not now.project and now.campaigns[0].status == Campaign.Status.ABANDONED:
+        return (Message("signoff.abandoned", "The campaign was abandoned, so its report stays a draft."),)
+    if now.project and now.project.reference_campaign_id:
+        return (Message("signoff.product", "A product stays open for further batches, so each is signed by itself."),)
+    having: dict[str, list[Campaign]] = defaultdict(list)
+    for part in now.parts:
+        for obstacle in _obstacles_of(part):
+            having[obstacle].append(part.campaign)
+    found = [named(own, one) if now.project and one is not EVALUATING else one for one, own in having.items()]
+    if now.comparison and now.comparison.status == Job.Status.FAILED:
+        found.append(sentences(Message("signoff.comparison_failed", "The comparison failed."), now.comparison.error))
+    elif now.comparison and now.comparison.status not in (Job.Status.DONE, "none"):
+        found.append(COMPARING)
+    if not now.parts:
+        found.append(Message("signoff.no_campaign", "The project has no campaign yet."))
+    return (*found, *([] if content.lab_name else [NO_LAB_NAME]))
+
+
+def _obstacles_of(part: Part) -> list[str]:
+    campaign, evaluation, status = part.campaign, part.evaluation, part.evaluation_status
     results = list(campaign.current_results().values_list("pk", flat=True))
     found: list[str] = []
-    if campaign.status == Campaign.Status.ABANDONED:
-        return (Message("signoff.abandoned", "The campaign was abandoned, so its report stays a draft."),)
+    if part.approved:
+        return [
+            sentences(
+                Message("signoff.approved_alone", "The campaign has an approved report of its own."),
+                Message("signoff.revise_to_join", "To sign it with the project, a manager opens a new revision of it."),
+            )
+        ]
     if campaign.status != Campaign.Status.COMPLETED:
         found.append(
             sentences(
@@ -133,6 +257,4 @@ def _obstacles(campaign: Campaign, content: Content, evaluation: Evaluation | No
         )
     elif results and not (status == Job.Status.DONE and evaluation and evaluation.result_ids == results):
         found.append(EVALUATING)
-    if not content.lab_name:
-        found.append(NO_LAB_NAME)
-    return tuple(found)
+    return found

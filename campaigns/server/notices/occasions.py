@@ -13,7 +13,7 @@ from analysis.messages import Day, Message, Plural, sentences
 from campaigns.base import clock
 from campaigns.base.formats import when
 from campaigns.evidence.signoff.waiting import waiting_reports
-from campaigns.models import Campaign, Rig, Topic, User
+from campaigns.models import Campaign, Project, Rig, Topic, User
 from campaigns.workflow.jobs.forecasts import to_forecast
 from campaigns.workflow.queries.bookings import booking_words, coming_bookings
 from campaigns.workflow.queries.forecasts import newest_forecast, outlooks
@@ -81,14 +81,17 @@ def _waiting_reports(user: User) -> Iterator[Occasion]:
     mine = [(campaign, "signature") for campaign in waiting.to_sign if user.is_operator or user.is_manager]
     mine += [(campaign, "approval") for campaign in waiting.to_approve if user.is_manager]
     for campaign, need in mine:
-        since = getattr(campaign, "step_at", None)
+        since, kind = (
+            getattr(campaign, "step_at", None),
+            "project-report" if isinstance(campaign, Project) else "report",
+        )
         yield Occasion(
-            f"report-{campaign.pk}-{need}-{since.timestamp() if since else 0:.0f}",
+            f"{kind}-{campaign.pk}-{need}-{since.timestamp() if since else 0:.0f}",
             Message("notice.waits_for_signature", "The report of {campaign} waits for signature", campaign=campaign)
             if need == "signature"
             else Message("notice.waits_for_approval", "The report of {campaign} waits for approval", campaign=campaign),
             Message("notice.tests_complete", "Its tests are complete."),
-            reverse("campaign-report", args=[campaign.pk]),
+            vars(campaign)["report_url"],
             clock.today(),
         )
 

@@ -8,7 +8,7 @@ from django.http import FileResponse
 from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.generics import ListAPIView
 from rest_framework.request import Request
@@ -19,13 +19,13 @@ from campaigns.evidence.reports.letterhead import letterhead
 from campaigns.evidence.signing.keys import lab_fingerprint
 from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.findings import LONGEST_ANSWER, findings_at
-from campaigns.evidence.signoff.standing import STAGES, sign_off_of
-from campaigns.models import Campaign, Decision, LateFinding, Role, Signature
+from campaigns.evidence.signoff.standing import STAGES, sign_off_to_show
+from campaigns.models import Campaign, Decision, LateFinding, Project, Role, Signature
 from campaigns.server.traffic.routes import heavy
 from campaigns.web.api.base import ReasonSerializer, actor, valid
 from campaigns.web.downloads import evidence_response, report_response
 from campaigns.workflow.queries.policy import signing_policy
-from campaigns.workflow.queries.signatures import undecided
+from campaigns.workflow.queries.signatures import Subject, undecided
 from campaigns.workflow.services.policy import set_policy
 
 _ID = OpenApiParameter("id", int, OpenApiParameter.PATH)
@@ -78,6 +78,7 @@ class LateFindingSerializer(serializers.ModelSerializer):
 
 
 class SignOffSerializer(serializers.Serializer):
+    project = serializers.IntegerField(allow_null=True, help_text="Set where the report is that of a whole project.")
     revision = serializers.IntegerField()
     stage = serializers.ChoiceField(STAGES)
     obstacles = serializers.ListField(child=serializers.CharField(), help_text="Why it is not ready.")
@@ -128,15 +129,22 @@ class LetterheadSerializer(serializers.Serializer):
     address = serializers.CharField(max_length=500, allow_blank=True, default="")
 
 
-class SignOff(APIView):
+class OfReport(APIView):
+    model: type[Subject] = Campaign
+
+    def subject(self, pk: int) -> Subject:
+        return get_object_or_404(self.model._default_manager.all(), pk=pk)
+
+
+class SignOff(OfReport):
     @extend_schema(operation_id="campaigns_sign_off", parameters=[_ID], responses=SignOffSerializer)
     def get(self, request: Request, id: int) -> Response:
-        """What is next in the campaign's sign-off, and who may do it."""
-        return _sign_off(request, _campaign(id))
+        """What is next in the sign-off, and who may do it."""
+        return _sign_off(request, self.subject(id))
 
 
 @heavy()
-class Sign(APIView):
+class Sign(OfReport):
     roles = (Role.OPERATOR, Role.MANAGER)
 
     @extend_schema(
@@ -144,30 +152,30 @@ class Sign(APIView):
     )
     def post(self, request: Request, id: int) -> Response:
         """Sign as the performer. The same request again answers with the same signature."""
-        return _give(request, id, signoff.sign_as_performer, SigningSerializer)
+        return _give(request, self.subject(id), signoff.sign_as_performer, SigningSerializer)
 
 
 @heavy()
-class Approve(APIView):
+class Approve(OfReport):
     @extend_schema(
         operation_id="campaigns_approve", parameters=[_ID], request=ApprovalSerializer, responses=SignatureSerializer
     )
     def post(self, request: Request, id: int) -> Response:
-        """Approve what the performer signed. It issues the report and locks the campaign."""
-        return _give(request, id, signoff.approve_campaign, ApprovalSerializer)
+        """Approve what the performer signed. It issues the report and locks its campaigns."""
+        return _give(request, self.subject(id), signoff.approve_campaign, ApprovalSerializer)
 
 
-class SendBack(APIView):
+class SendBack(OfReport):
     @extend_schema(
         operation_id="campaigns_send_back", parameters=[_ID], request=SendBackSerializer, responses=SignOffSerializer
     )
     def post(self, request: Request, id: int) -> Response:
         """Send the report back to the performer, who must sign again."""
-        campaign, values = _campaign(id), valid(SendBackSerializer, request.data)
+        campaign, values = self.subject(id), valid(SendBackSerializer, request.data)
         return _sign_off(request, signoff.send_back(actor=actor(request), campaign=campaign, **values))
 
 
-class ReportStands(APIView):
+class ReportStands(OfReport):
     @extend_schema(
         operation_id="campaigns_report_stands",
         parameters=[_ID],
@@ -176,7 +184,7 @@ class ReportStands(APIView):
     )
     def post(self, request: Request, id: int) -> Response:
         """Decide that these `late_findings`, by id, leave the approved report as it is. Otherwise open a revision."""
-        campaign, values = _campaign(id), valid(ReportStandsSerializer, request.data)
+        campaign, values = self.subject(id), valid(ReportStandsSerializer, request.data)
         return _sign_off(request, signoff.let_report_stand(actor=actor(request), campaign=campaign, **values))
 
 
@@ -205,17 +213,17 @@ class Policy(APIView):
         )
 
 
-class Revisions(APIView):
+class Revisions(OfReport):
     @extend_schema(
         operation_id="campaigns_revise", parameters=[_ID], request=ReasonSerializer, responses=SignOffSerializer
     )
     def post(self, request: Request, id: int) -> Response:
-        """Open a new revision of an approved campaign. The approved report stays valid."""
-        campaign, values = _campaign(id), valid(ReasonSerializer, request.data)
+        """Open a new revision of an approved report, which stays valid."""
+        campaign, values = self.subject(id), valid(ReasonSerializer, request.data)
         return _sign_off(request, signoff.open_revision(actor=actor(request), campaign=campaign, **values))
 
 
-class Download(APIView):
+class Download(OfReport):
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         return super().perform_content_negotiation(request, force=True)  # The route decides the type, not Accept.
 
@@ -225,7 +233,7 @@ class Report(Download):
     @extend_schema(operation_id="campaigns_report", parameters=[_ID], responses=_PDF | _UNAVAILABLE)
     def get(self, request: Request, id: int) -> FileResponse:
         """The present report: the approved PDF, or else a draft."""
-        return report_response(_campaign(id), None)
+        return report_response(self.subject(id), None)
 
 
 @heavy()
@@ -233,7 +241,7 @@ class ApprovedReport(Download):
     @extend_schema(operation_id="campaigns_approved_report", parameters=[_ID, _REVISION], responses=_PDF | _UNAVAILABLE)
     def get(self, request: Request, id: int, revision: int) -> FileResponse:
         """The report of one revision, exactly as it was approved."""
-        return report_response(_campaign(id), revision)
+        return report_response(self.subject(id), revision)
 
 
 @heavy()
@@ -245,7 +253,7 @@ class Evidence(Download):
     )
     def get(self, request: Request, id: int) -> FileResponse:
         """The evidence archive, which `runout verify FILE` checks."""
-        return evidence_response(_campaign(id), actor(request))
+        return evidence_response(self.subject(id), actor(request))
 
 
 class Letterhead(APIView):
@@ -263,22 +271,21 @@ class Letterhead(APIView):
         return Response(LetterheadSerializer(signoff.set_letterhead(actor=actor(request), **values)).data)
 
 
-def _campaign(pk: int) -> Campaign:
-    return get_object_or_404(Campaign, pk=pk)
-
-
-def _give(request: Request, pk: int, service: Callable[..., Signature], asked: type[SigningSerializer]) -> Response:
-    campaign, values = _campaign(pk), valid(asked, request.data)
+def _give(
+    request: Request, campaign: Subject, service: Callable[..., Signature], asked: type[SigningSerializer]
+) -> Response:
+    values = valid(asked, request.data)
     signature = service(actor=actor(request), campaign=campaign, request=request._request, **values)
     return Response(SignatureSerializer(signature).data)
 
 
-def _sign_off(request: Request, campaign: Campaign) -> Response:
-    now = sign_off_of(campaign)
+def _sign_off(request: Request, campaign: Subject) -> Response:
+    now = sign_off_to_show(campaign)
     findings = findings_at(now, actor(request))
     signers = [{"username": user.username, "declaration": text} for user, text in now.next_signers.items()]
     shown = {
-        "revision": now.campaign.revision,
+        "project": now.project and now.project.pk,
+        "revision": now.revision,
         "stage": now.stage,
         "obstacles": now.obstacles,
         "content_sha256": now.content_sha256,
@@ -294,17 +301,31 @@ def _sign_off(request: Request, campaign: Campaign) -> Response:
     return Response(SignOffSerializer(shown).data)
 
 
+def _for_projects(view: type[OfReport], operation: str) -> Any:
+    method = "get" if hasattr(view, "get") else "post"
+    named = extend_schema_view(**{method: extend_schema(operation_id=f"projects_{operation}")})
+    return named(type(f"Project{view.__name__}", (view,), {"model": Project})).as_view()
+
+
+_OF_A_REPORT: list[tuple[str, type[OfReport], str]] = [
+    ("sign-off/", SignOff, "sign-off"),
+    ("sign/", Sign, "sign"),
+    ("approve/", Approve, "approve"),
+    ("send-back/", SendBack, "send-back"),
+    ("report-stands/", ReportStands, "report-stands"),
+    ("revisions/", Revisions, "revise"),
+    ("revisions/<id:revision>/report.pdf", ApprovedReport, "revision-report"),
+    ("report.pdf", Report, "report"),
+    ("evidence.zip", Evidence, "evidence"),
+]
+
 urlpatterns = [
-    path("campaigns/<id:id>/sign-off/", SignOff.as_view(), name="api-sign-off"),
-    path("campaigns/<id:id>/sign/", Sign.as_view(), name="api-sign"),
-    path("campaigns/<id:id>/approve/", Approve.as_view(), name="api-approve"),
-    path("campaigns/<id:id>/send-back/", SendBack.as_view(), name="api-send-back"),
-    path("campaigns/<id:id>/report-stands/", ReportStands.as_view(), name="api-report-stands"),
+    *(path(f"campaigns/<id:id>/{route}", view.as_view(), name=f"api-{name}") for route, view, name in _OF_A_REPORT),
+    *(
+        path(f"projects/<id:id>/{route}", _for_projects(view, name.replace("-", "_")), name=f"api-project-{name}")
+        for route, view, name in _OF_A_REPORT
+    ),
     path("late-findings/", Undecided.as_view(), name="api-late-findings"),
     path("signing-rules/", Policy.as_view(), name="api-signing-rules"),
-    path("campaigns/<id:id>/revisions/", Revisions.as_view(), name="api-revise"),
-    path("campaigns/<id:id>/revisions/<id:revision>/report.pdf", ApprovedReport.as_view(), name="api-revision-report"),
-    path("campaigns/<id:id>/report.pdf", Report.as_view(), name="api-report"),
-    path("campaigns/<id:id>/evidence.zip", Evidence.as_view(), name="api-evidence"),
     path("letterhead/", Letterhead.as_view(), name="api-letterhead"),
 ]

@@ -21,7 +21,14 @@ class SignForm(Form):
 
     content_sha256 = forms.CharField(widget=forms.HiddenInput, required=False)
 
-    def __init__(self, *args: Any, findings: Sequence[Finding] = (), with_code: bool = False, **options: Any) -> None:
+    def __init__(
+        self,
+        *args: Any,
+        findings: Sequence[Finding] = (),
+        with_code: bool = False,
+        of_project: bool = False,
+        **options: Any,
+    ) -> None:
         super().__init__(*args, **options)
         for place, finding in enumerate(findings, 1):
             if finding.grave:
@@ -29,7 +36,9 @@ class SignForm(Form):
                     label=Message("signoff.answer_label", "The effect of finding {place} on the result", place=place),
                     help_text=sentences(
                         finding.text,
-                        Message("signoff.answer_help", "Your answer is signed, and printed on the first page."),
+                        Message("signoff.project_answer_help", "Your answer is signed, and printed with the finding.")
+                        if of_project
+                        else Message("signoff.answer_help", "Your answer is signed, and printed on the first page."),
                     ),
                     max_length=LONGEST_ANSWER,
                     widget=forms.Textarea({"rows": 2}),

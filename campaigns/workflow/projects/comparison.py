@@ -79,20 +79,26 @@ def comparison_of(project: Project) -> Standing:
     return Standing(newest.status, done, newest.error) if newest else Standing("stale", done)
 
 
-def ask_for_comparison(project: Project) -> Standing:
+def ask_for_comparison(project: Project, *, anew: bool = False) -> Standing:
     """Unless one of the project as it is now is there, or on its way. It calculates nothing."""
-    if (standing := comparison_of(project)).status != "stale":
+    if (standing := comparison_of(project)).status != "stale" and not anew:
         return standing
     with transaction.atomic():
         lock_lab()
         project = Project.objects.get(pk=project.pk)
-        if (inputs := _inputs(project)) and not _serving(project, inputs):
+        if (inputs := _inputs(project)) and (anew or not _serving(project, inputs)):
             overtaken = _studies(project).filter(status=Job.Status.PENDING)
             overtaken.update(status=Job.Status.CANCELLED, finished_at=clock.now())
             due_at = timezone.now() + settings.JOB_LEASE / 2
             study = Study(kind=KIND, title=project.code, inputs=inputs, created_at=clock.now(), due_at=due_at)
             send_after_commit(add_to_lab(study, "study.started", actor=None))
     return comparison_of(project)
+
+
+def compare_now(project: Project) -> Answer | None:
+    """Worked out on the spot, and not stored."""
+    inputs = _inputs(project)
+    return run(Study(kind=KIND, inputs=inputs), lambda share: None) if inputs else None
 
 
 def run(study: Study, progress: Callable[[float], None]) -> Answer:

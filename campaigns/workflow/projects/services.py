@@ -13,13 +13,14 @@ from django.db import transaction
 from analysis import InputError
 from analysis.messages import Message
 from campaigns.base import clock
+from campaigns.base.errors import Conflict
 from campaigns.history.writing import changed, created, record_event, snapshot, update
 from campaigns.models import Campaign, Project, Role, User
 from campaigns.models.projects import PROJECT_FIELDS
 from campaigns.workflow.jobs.forecasts import ask_for_forecast
 from campaigns.workflow.orders import order_of
 from campaigns.workflow.projects.factors import checked_factors, checked_variant
-from campaigns.workflow.queries.signatures import is_handed_in
+from campaigns.workflow.queries.signatures import approvals_in_force, is_handed_in
 from campaigns.workflow.services.base import (
     add_to_lab,
     lock,
@@ -55,6 +56,8 @@ def change_project(*, actor: User, project: Project, reason: str = "", **values:
     campaigns = [lock(campaign) for campaign in project.campaigns.order_by("pk")]
     before = snapshot(project)
     asked = {name: value for name, value in values.items() if value != getattr(project, name)}
+    if set(asked) - {"due_on"}:
+        _require_unlocked(project)
     _set(project, asked)
     if "factors" in asked and project.factors:
         for campaign in campaigns:
@@ -98,10 +101,22 @@ def require_place(project: Project | None, variant: str, *, customer: str = "") 
         if variant:
             raise InputError(Message("project.variant_alone", "A variant needs a project."), field="project")
         return ""
+    _require_unlocked(project)
     if customer:
         require_as_in_project(project, "customer", customer)
     Campaign._meta.get_field("variant").run_validators(variant)
     return checked_variant(project, variant)
+
+
+def _require_unlocked(project: Project) -> None:
+    if approvals_in_force(project).exists():
+        raise Conflict(
+            Message(
+                "project.locked",
+                "The report of {project} is approved, so the project is locked. A manager can open a new revision.",
+                project=project,
+            )
+        )
 
 
 def _set(project: Project, values: dict[str, Any]) -> None:

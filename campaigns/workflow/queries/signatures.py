@@ -1,9 +1,12 @@
 """What the history says of a sign-off, without reading the report."""
 
-from django.db.models import F, QuerySet
+from django.db.models import F, Max, QuerySet
 
 from campaigns.history.hashing import chain_name
-from campaigns.models import Campaign, Event, LateFinding
+from campaigns.models import Campaign, Event, LateFinding, Project, Signature
+
+Subject = Campaign | Project
+"""What a report is of."""
 
 SIGNED, APPROVED, REVISED = "signature.performed", "campaign.approved", "campaign.revised"
 SENT_BACK = "campaign.sent_back"
@@ -23,6 +26,34 @@ def is_handed_in(campaign: Campaign) -> bool:
     """Whether the performer has signed this revision, and it was not sent back since."""
     step = last_step(campaign)
     return step is not None and step.action in (SIGNED, APPROVED)
+
+
+def approvals_of(subject: Subject) -> QuerySet[Signature]:
+    """Of all revisions. A project has one in each campaign."""
+    return subject.signatures.filter(meaning=Signature.Meaning.APPROVED).order_by("pk")
+
+
+def approvals_in_force(subject: Subject) -> QuerySet[Signature]:
+    return approvals_of(subject).filter(revision=F("campaign__revision"))
+
+
+def revision_of(subject: Subject) -> int:
+    if isinstance(subject, Campaign):
+        return subject.revision
+    issued = approvals_of(subject).aggregate(last=Max("project_revision"))["last"] or 0
+    return issued if issued and approvals_in_force(subject).exists() else issued + 1
+
+
+def issued_reports(subject: Subject) -> dict[int, Signature]:
+    """An approval of each revision, the oldest first."""
+    of_project = isinstance(subject, Project)
+    return {one.report_revision if of_project else one.revision: one for one in approvals_of(subject)}
+
+
+def reopening_of(approval: Signature) -> Event | None:
+    """The event that opened the next revision."""
+    reopenings = approval.campaign.events.filter(action=REVISED).order_by("sequence")
+    return reopenings[approval.revision - 1 :].first()
 
 
 def undecided() -> QuerySet[LateFinding]:

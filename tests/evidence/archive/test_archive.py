@@ -227,7 +227,7 @@ def test_a_new_seal_alone_shows_in_the_fingerprint(members, tmp_path):
         ({"manifest.json": b'{"name": "a browser extension"}'}, "not one of Runout's"),
         ({"manifest.json": b"[" * 100_000}, "is damaged"),
         ({"manifest.json": b'{"format": "runout-evidence", "version": 1}'}, "is damaged"),
-        ({"manifest.json": b'{"format": "runout-evidence", "version": 3}'}, "newer Runout"),
+        ({"manifest.json": b'{"format": "runout-evidence", "version": 4}'}, "newer Runout"),
     ],
     ids=["empty", "table", "other zip", "other manifest", "nested", "incomplete", "newer"],
 )

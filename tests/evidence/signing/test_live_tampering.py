@@ -11,7 +11,7 @@ from campaigns.base.errors import Conflict
 from campaigns.evidence.audit.verification import verify_campaign, verify_lab
 from campaigns.evidence.signing import keys
 from campaigns.evidence.signing.statements import evaluation_digest
-from campaigns.evidence.signoff import services as signoff
+from campaigns.evidence.signoff import recording
 from campaigns.evidence.signoff.documents import current_report
 from campaigns.history.writing import record_event, update
 from campaigns.models import Campaign, Evaluation, Event, Material, Result, Signature
@@ -26,7 +26,7 @@ def _own_folder(settings, tmp_path):
 @pytest.fixture(autouse=True)
 def _no_typesetting(monkeypatch):
     """Only the hash of the PDF matters here."""
-    monkeypatch.setattr(signoff, "typeset", lambda content, issue: f"%PDF {issue}".encode())
+    monkeypatch.setattr(recording, "typeset", lambda content, issue: f"%PDF {issue}".encode())
 
 
 def chain_of(campaign):

@@ -12,6 +12,7 @@ from campaigns.base import storage
 from campaigns.base.errors import Conflict, StorageError
 from campaigns.evidence.audit.verification import verify_lab
 from campaigns.evidence.signing import people
+from campaigns.evidence.signoff import recording
 from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.documents import approved_report, current_report
 from campaigns.evidence.signoff.standing import sign_off_of
@@ -240,7 +241,7 @@ def test_a_change_while_the_report_is_typeset_is_noticed(transactional_db, lab, 
         change(lab, campaign)
         return b"%PDF"
 
-    monkeypatch.setattr(signoff, "typeset", typeset_meanwhile)
+    monkeypatch.setattr(recording, "typeset", typeset_meanwhile)
     if stands:
         approve(lab, campaign)
     else:

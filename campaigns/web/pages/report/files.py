@@ -10,24 +10,25 @@ from analysis.messages import translate
 from campaigns.base.errors import Conflict
 from campaigns.server.traffic.routes import heavy
 from campaigns.web.downloads import evidence_response, report_response
-from campaigns.web.pages.common import actor, get_campaign
+from campaigns.web.pages.common import actor
+from campaigns.web.pages.report.subjects import get_subject
 
 
 @heavy()
 @require_GET
-def report(request: HttpRequest, pk: int, revision: int | None = None) -> HttpResponseBase:
+def report(request: HttpRequest, of: str, pk: int, revision: int | None = None) -> HttpResponseBase:
     try:
-        return report_response(get_campaign(pk), revision)
+        return report_response(get_subject(of, pk), revision)
     except Conflict as conflict:
         messages.error(request, translate(str(conflict)))
-        return redirect("campaign-report", pk)
+        return redirect(f"{of}-report", pk)
 
 
 @heavy()
 @require_GET
-def evidence(request: HttpRequest, pk: int) -> HttpResponseBase:
+def evidence(request: HttpRequest, of: str, pk: int) -> HttpResponseBase:
     try:
-        return evidence_response(get_campaign(pk), actor(request))
+        return evidence_response(get_subject(of, pk), actor(request))
     except Conflict as conflict:
         messages.error(request, translate(str(conflict)))
-        return redirect("campaign-report", pk)
+        return redirect(f"{of}-report", pk)

@@ -17,17 +17,27 @@ from campaigns.evidence.signing.keys import lab_fingerprint
 from campaigns.evidence.signing.people import NO_SECOND_FACTOR, hindrance
 from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.documents import declaration_of
-from campaigns.evidence.signoff.findings import Findings, findings_at
-from campaigns.evidence.signoff.standing import EVALUATING, NO_LAB_NAME, SignOff, sign_off_of
-from campaigns.models import Campaign, Letterhead, Role, Signature, User
+from campaigns.evidence.signoff.findings import Findings, findings_at, late_text
+from campaigns.evidence.signoff.standing import (
+    COMPARING,
+    EVALUATING,
+    NO_LAB_NAME,
+    SignOff,
+    sign_off_of,
+    sign_off_to_show,
+)
+from campaigns.models import Letterhead, Project, Role, Signature, User
 from campaigns.server.traffic.routes import heavy
 from campaigns.web.forms.signing import DecisionForm, PolicyForm, SendBackForm, SignForm
-from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
+from campaigns.web.pages.common import actor, form_page, needs_role, posted
+from campaigns.web.pages.report.subjects import address, get_subject
 from campaigns.workflow.inputs.base import Form, ReasonForm, errors_onto
 from campaigns.workflow.queries.policy import signing_policy
-from campaigns.workflow.queries.signatures import REVISED, undecided
+from campaigns.workflow.queries.signatures import Subject, issued_reports, reopening_of, undecided
 from campaigns.workflow.services.logo import check_logo, set_logo
 from campaigns.workflow.services.policy import set_policy
+
+_LINKED = ("report", "report-pdf", "sign", "approve", "send-back", "revise", "evidence")
 
 
 class LetterheadForm(Form):
@@ -54,16 +64,18 @@ class LetterheadForm(Form):
 
 
 @require_GET
-def report(request: HttpRequest, pk: int) -> HttpResponse:
-    return _tab(request, sign_off_of(get_campaign(pk)))
+def report(request: HttpRequest, of: str, pk: int) -> HttpResponse:
+    subject = get_subject(of, pk)
+    sign_off = sign_off_to_show(subject)
+    return _tab(request, sign_off) if sign_off.subject == subject else redirect(address(sign_off.subject))
 
 
 @heavy(when="sent")
 @needs_role(Role.OPERATOR, Role.MANAGER)
-def sign(request: HttpRequest, pk: int) -> HttpResponse:
+def sign(request: HttpRequest, of: str, pk: int) -> HttpResponse:
     return _give(
         request,
-        pk,
+        get_subject(of, pk),
         signoff.sign_as_performer,
         Message("signoff.signed_done", "You have signed. The report now waits for approval."),
     )
@@ -71,18 +83,21 @@ def sign(request: HttpRequest, pk: int) -> HttpResponse:
 
 @heavy(when="sent")
 @needs_role(Role.MANAGER)
-def approve(request: HttpRequest, pk: int) -> HttpResponse:
+def approve(request: HttpRequest, of: str, pk: int) -> HttpResponse:
     return _give(
         request,
-        pk,
+        get_subject(of, pk),
         signoff.approve_campaign,
-        Message("signoff.approved_done", "The report is approved, and the campaign is locked."),
+        Message("signoff.project_approved_done", "The report is approved, and all its campaigns are locked.")
+        if of == "project"
+        else Message("signoff.approved_done", "The report is approved, and the campaign is locked."),
     )
 
 
 @needs_role(Role.MANAGER)
-def send_back(request: HttpRequest, pk: int) -> HttpResponse:
-    campaign, back = get_campaign(pk), reverse("campaign-report", args=[pk])
+def send_back(request: HttpRequest, of: str, pk: int) -> HttpResponse:
+    campaign = sign_off_of(get_subject(of, pk)).subject
+    back = address(campaign)
     return form_page(
         request,
         SendBackForm(posted(request)),
@@ -98,9 +113,10 @@ def send_back(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @needs_role(Role.MANAGER)
-def decide(request: HttpRequest, pk: int) -> HttpResponse:
-    campaign, back = get_campaign(pk), reverse("campaign-report", args=[pk])
-    waiting = list(undecided().filter(approval__campaign=campaign))
+def decide(request: HttpRequest, of: str, pk: int) -> HttpResponse:
+    sign_off = sign_off_of(get_subject(of, pk))
+    campaign, back = sign_off.subject, address(sign_off.subject)
+    waiting = list(undecided().filter(approval__campaign__in=sign_off.campaigns))
 
     def save(data: dict[str, Any]) -> str:
         if data["decision"] == "revise":
@@ -115,7 +131,7 @@ def decide(request: HttpRequest, pk: int) -> HttpResponse:
         DecisionForm(posted(request), initial={"findings": ",".join(str(finding.pk) for finding in waiting)}),
         save,
         title=Message("signoff.decide_title", "Decide on the approved report of {campaign}", campaign=campaign),
-        lead=sentences(*(finding.message for finding in waiting))
+        lead=sentences(*map(late_text, waiting))
         or Message("signoff.nothing_to_decide", "Nothing waits for a decision."),
         button=Message("signoff.decide", "Record the decision"),
         done=Message(
@@ -146,14 +162,21 @@ def policy_page(request: HttpRequest) -> HttpResponse:
 
 
 @needs_role(Role.MANAGER)
-def revise(request: HttpRequest, pk: int) -> HttpResponse:
-    campaign, back = get_campaign(pk), reverse("campaign-report", args=[pk])
+def revise(request: HttpRequest, of: str, pk: int) -> HttpResponse:
+    campaign = sign_off_of(get_subject(of, pk)).subject
+    back = address(campaign)
     return form_page(
         request,
         ReasonForm(posted(request)),
         lambda data: signoff.open_revision(actor=actor(request), campaign=campaign, **data) and back,
         title=Message("signoff.revise_title", "Open a new revision of {campaign}", campaign=campaign),
         lead=Message(
+            "signoff.revise_project_lead",
+            "The project and all its campaigns can then be changed, and it needs both signatures again. The approved "
+            "report and its signatures stay valid. The new report will name it, and will print your reason.",
+        )
+        if isinstance(campaign, Project)
+        else Message(
             "signoff.revise_lead",
             "The campaign can then be changed, and needs both signatures again. The approved report and its "
             "signatures stay valid. The new report will name it, and will print your reason.",
@@ -166,9 +189,10 @@ def revise(request: HttpRequest, pk: int) -> HttpResponse:
 
 @needs_role(Role.ADMINISTRATOR, Role.MANAGER)
 def letterhead_page(request: HttpRequest) -> HttpResponse:
-    present, pk = letterhead(), request.GET.get("campaign", "")
+    of = "project" if "project" in request.GET else "campaign"
+    present, pk = letterhead(), request.GET.get(of, "")
     came_from = pk.isascii() and pk.isdigit() and 0 < int(pk[:20]) < 10**18
-    back = reverse("campaign-report", args=[int(pk[:20])]) if came_from else reverse("home")
+    back = reverse(f"{of}-report", args=[int(pk[:20])]) if came_from else reverse("home")
     form = LetterheadForm(posted(request), request.FILES or None, initial=vars(present))
     return form_page(
         request,
@@ -187,19 +211,19 @@ def letterhead_page(request: HttpRequest) -> HttpResponse:
 
 
 @sensitive_post_parameters("password", "code")
-def _give(request: HttpRequest, pk: int, service: Callable[..., Signature], done: str) -> HttpResponse:
+def _give(request: HttpRequest, subject: Subject, service: Callable[..., Signature], done: str) -> HttpResponse:
     """After a refusal for anything but the password, the page starts afresh, with the report as it is now."""
-    sign_off, user = sign_off_of(get_campaign(pk)), actor(request)
+    sign_off, user = sign_off_of(subject), actor(request)
     approves = service is signoff.approve_campaign
     form = _form(sign_off, user, findings_at(sign_off, user), posted(request), approves=approves)
     if form.is_valid():
         with errors_onto(form):
             try:
-                service(actor=user, campaign=sign_off.campaign, request=request, **form.values())
+                service(actor=user, campaign=subject, request=request, **form.values())
                 messages.success(request, translate(done))
             except (Conflict, PermissionDenied) as refusal:
                 messages.error(request, translate(str(refusal)))
-    return _tab(request, sign_off, form) if form.errors else redirect("campaign-report", pk)
+    return _tab(request, sign_off, form) if form.errors else redirect(address(subject))
 
 
 def _form(sign_off: SignOff, user: User, findings: Findings, data: Any, *, approves: bool) -> SignForm:
@@ -210,19 +234,23 @@ def _form(sign_off: SignOff, user: User, findings: Findings, data: Any, *, appro
         initial={"content_sha256": sign_off.content_sha256},
         findings=findings.listed if approves and current else (),
         with_code=user.has_second_factor,
+        of_project=bool(sign_off.project),
     )
 
 
 def _tab(request: HttpRequest, sign_off: SignOff, form: SignForm | None = None) -> HttpResponse:
-    campaign, user = sign_off.campaign, actor(request)
+    subject, user = sign_off.subject, actor(request)
     findings, first = findings_at(sign_off, user), hindrance(user) if user in sign_off.next_signers else ""
     context = {
-        "campaign": campaign,
+        "project" if sign_off.project else "campaign": subject,
+        "frame": "projects/base.html" if sign_off.project else "campaigns/base.html",
+        "to": {page.replace("-", "_"): address(subject, page) for page in _LINKED},
         "tab": "report",
         "sign_off": sign_off,
         "declaration": sign_off.next_signers.get(user),
         "form": form or _form(sign_off, user, findings, None, approves=sign_off.stage == "to_approve"),
         "findings": findings,
+        "issued": address(subject, "revision-pdf", sign_off.revision),
         "hindrance": first,
         "needs_factor": first == NO_SECOND_FACTOR,
         "signatures": [
@@ -234,15 +262,22 @@ def _tab(request: HttpRequest, sign_off: SignOff, form: SignForm | None = None) 
         ],
         "last_approver": sign_off.stage == "to_sign" and sign_off.signers.approvers == [user],
         "needs_name": NO_LAB_NAME in sign_off.obstacles,
-        "evaluating": EVALUATING in sign_off.obstacles and not campaign.is_running,
-        "earlier": _earlier_revisions(campaign),
+        "evaluating": {EVALUATING, COMPARING} & set(sign_off.obstacles)
+        and not any(one.is_running for one in sign_off.campaigns),
+        "earlier": _earlier_revisions(sign_off),
         "fingerprint": lab_fingerprint(),
     }
     return render(request, "report/tab.html", context)
 
 
-def _earlier_revisions(campaign: Campaign) -> list[dict[str, Any]]:
-    approvals = campaign.signatures.filter(meaning=Signature.Meaning.APPROVED, revision__lt=campaign.revision)
-    reopenings = campaign.events.filter(action=REVISED).order_by("sequence")
-    pairs = zip(approvals.order_by("revision"), reopenings, strict=False)
-    return [{"approval": approval, "reopening": event} for approval, event in pairs][::-1]
+def _earlier_revisions(sign_off: SignOff) -> list[dict[str, Any]]:
+    return [
+        {
+            "revision": revision,
+            "url": address(sign_off.subject, "revision-pdf", revision),
+            "approval": approval,
+            "reopening": reopening_of(approval),
+        }
+        for revision, approval in reversed(issued_reports(sign_off.subject).items())
+        if revision < sign_off.revision
+    ]
