@@ -22,14 +22,15 @@ class Subject:
     material: str = "steel"
     designs: tuple[str, ...] = ("smooth",)
     rigs: tuple[str, ...] = ("resonance",)
-    conditions: str = "Laboratory air, 22 °C"
+    temperature_c: float = 22
+    medium: str = "Laboratory air"
 
 
 SMOOTH = Subject(Truth(limit=440, limit_sd=26))
 PEENED = Subject(Truth(limit=490, limit_sd=20), "peened", rigs=("second",))
 NOTCHED = Subject(Truth(limit=245, limit_sd=11, slope=6, sd_lg=0.18), designs=("2v", "1v"), rigs=("bending",))
 TENSILE = Subject(Truth(limit=1005, limit_sd=16), rigs=("tensile",))
-GEARS = Subject(Truth(690, 80, slope=9, knee_cycles=2e6, sd_lg=0.14), "gear", ("gear",), ("gear",), "Oil spray, 60 °C")
+GEARS = Subject(Truth(690, 80, slope=9, knee_cycles=2e6, sd_lg=0.14), "gear", ("gear",), ("gear",), 60, "Oil spray")
 
 
 def run_gear_tests(lab: Lab) -> None:
@@ -123,7 +124,8 @@ def begin(
             second_design=designs[1] if len(designs) > 1 else None,
             batch=batch,
             rigs=[lab.rigs[rig] for rig in subject.rigs],
-            conditions=subject.conditions,
+            temperature_c=subject.temperature_c,
+            medium=subject.medium,
             seed=days_ago,
             **values,
         )

@@ -50,7 +50,8 @@ def run_project(lab: Lab) -> None:
             material=material,
             design=lab.designs["smooth"],
             rigs=[lab.rigs["third"]],
-            conditions="Laboratory air, 22 °C",
+            temperature_c=22,
+            medium="Laboratory air",
             seed=1,
         )
         campaigns = start_project(actor=manager, project=project)

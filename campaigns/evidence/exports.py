@@ -17,6 +17,7 @@ from campaigns.evidence.export_columns import about_tests, course_grid, for_scri
 from campaigns.history.actions import title_of
 from campaigns.history.reading import for_programs, one_moment
 from campaigns.models import Campaign, Event, Result
+from campaigns.models.conditions import CONDITIONS
 from campaigns.models.observing import as_counted
 from campaigns.presentation import Chart
 from campaigns.tables import ResultRow, ResultsTable, writing
@@ -192,7 +193,7 @@ class Exports:
             "stress_ratio",
         )
         names += ("mean_stress", "failure_mode", "running_gear_factor")
-        about = {name: getattr(campaign, name) for name in (*names, "failure_criterion", "conditions")}
+        about = {name: getattr(campaign, name) for name in (*names, "failure_criterion", *CONDITIONS, "conditions")}
         about |= {"material": campaign.material and str(campaign.material), "method": evaluator_of(campaign)}
         figures = None
         if evaluation:

@@ -10,6 +10,7 @@ from analysis.loading import Cycle, load_cycle
 from analysis.messages import Message
 from analysis.stored_messages import restore_messages
 from campaigns.models.base import LARGEST, AppendOnly, Recorded, finite, optional_quantity, positive, rules_version
+from campaigns.models.conditions import frequency_field, medium_field, temperature_field
 from campaigns.models.observing import OF_RESULT, OF_RUN, as_counted, observe
 from campaigns.models.people import User
 from campaigns.models.projects import Project
@@ -125,10 +126,14 @@ class Campaign(Recorded):
         help_text=Message("field.campaign.runout_cycles.help", "A specimen that reaches this count has survived."),
     )
     failure_criterion = models.CharField(max_length=300, blank=True)
+    temperature_c = temperature_field()
+    medium = medium_field(Message("field.campaign.medium.help", "Such as laboratory air, oil or salt water."))
+    frequency_hz = frequency_field(Message("field.campaign.frequency_hz.help", "If empty, times go by the rig's."))
     conditions = models.CharField(
+        Message("field.campaign.other_conditions", "other conditions"),
         max_length=1000,
         blank=True,
-        help_text=Message("field.campaign.conditions.help", "Temperature, medium, lubricant, waveform."),
+        help_text=Message("field.campaign.other_conditions.help", "Such as waveform or humidity."),
     )
     convention = models.CharField(
         Message("field.campaign.convention", "a level is the"),
@@ -387,6 +392,14 @@ class Result(Recorded, Worded, AppendOnly):
     place = models.CharField(Message("field.result.place", "place of the failure"), max_length=60, blank=True)
     origin = models.CharField(Message("field.result.origin", "origin of the crack"), max_length=60, blank=True)
     mode = models.CharField(Message("field.result.mode", "failure mode"), max_length=60, blank=True)
+    defect_size_um = optional_quantity(Message("field.result.defect_size_um", "defect size √area, µm"))
+    defect_depth_um = optional_quantity(
+        Message("field.result.defect_depth_um", "defect depth, µm"), validators=[finite, MinValueValidator(0)]
+    )
+    # As they were in this test. Empty means that nothing but the plan is known.
+    temperature_c = temperature_field()
+    medium = medium_field()
+    frequency_hz = frequency_field()
     broken_notch = models.PositiveSmallIntegerField(null=True, blank=True)
     pitting_percent = optional_quantity(
         Message("field.result.pitting_percent", "pitting of the pair's active flanks, %"), validators=_PERCENT

@@ -60,7 +60,6 @@ _FIELDS = (
     Message("field.checked_at", "checked at"),
     Message("field.code", "code"),
     Message("field.columns", "columns"),
-    Message("field.conditions", "conditions"),
     Message("field.confirmed_at", "confirmed at"),
     Message("field.confirmed_by", "confirmed by"),
     Message("field.content_sha256", "content sha256"),

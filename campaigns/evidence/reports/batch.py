@@ -10,7 +10,10 @@ from campaigns.evidence.reports.tested import Tested
 from campaigns.presentation import Fact, Table
 from campaigns.workflow.queries.uncertainty import uncertainty_of
 
-_CONDITIONS = ("plan_facts.levels", "plan_facts.runout_limit", "plan_facts.criterion", "plan_facts.conditions")
+_CONDITIONS = (
+    *("plan_facts.levels", "plan_facts.runout_limit", "plan_facts.criterion", "plan_facts.conditions"),
+    *("plan_facts.temperature", "plan_facts.medium", "report.frequency"),
+)
 _OF_EACH_TEST = ("report.test", "report.specimen", "report.cycles", "report.outcome", "report.remark")
 _IN_BRIEF = ("items", "equipment", "conditions", "evaluation")
 """These chapters give way to a few lines of the overview."""

@@ -13,6 +13,7 @@ from campaigns.presentation import Fact, Section, Table
 from campaigns.workflow.findings.stretches import stretches_of, timed
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.calibrations import calibrations_of, first_uncovered_day, in_force_during
+from campaigns.workflow.queries.conditions import conditions_in_words
 from campaigns.workflow.queries.phrases import listed_tests
 from campaigns.workflow.queries.plans import condition_facts, plan_facts
 from campaigns.workflow.queries.specimens import design_facts, material_facts
@@ -73,7 +74,7 @@ def method(campaign: Campaign) -> list[Section]:
     facts = [fact for fact in condition_facts(campaign) if not has_code(fact.label, *_TOLD_ELSEWHERE)]
     asked = {
         Message("report.failure_criterion", "Failure criterion"): campaign.failure_criterion,
-        Message("report.conditions", "Conditions"): campaign.conditions,
+        Message("report.conditions", "Conditions"): conditions_in_words(campaign),
     }
     facts += [
         Fact(label, Message("report.not_recorded", "Not recorded")) for label, value in asked.items() if not value

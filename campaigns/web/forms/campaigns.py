@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Message, translate
 from campaigns.models import Campaign, Design, Material, Rig
+from campaigns.models.conditions import CONDITIONS
 from campaigns.web.forms.projects import leave_to_project
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, reason_field
@@ -49,6 +50,7 @@ class ConditionsForm(Form):
             Message("form.group.conditions", "Customer, conditions, batch and more"),
             [
                 "customer",
+                *CONDITIONS,
                 "conditions",
                 "batch",
                 "second_design",
@@ -82,10 +84,13 @@ class ConditionsForm(Form):
         self.fields["confidence"] = PercentField(
             label=_("Confidence, %"), initial=0.9, help_text=_("How often a stated bound is to be on the safe side.")
         )
-        self.add_model_fields(Campaign, "customer", "conditions")
+        self.add_model_fields(Campaign, "customer", *CONDITIONS, "conditions")
+        self.fields["temperature_c"].widget.attrs.pop("inputmode")  # A tablet's number pad has no minus.
         leave_to_project(self, "customer", campaign.project if campaign else None, "customer")
         if not (is_static(campaign) if campaign else planned and not planned.cyclic):
             self._add_scope_fields(campaign)
+        else:
+            del self.fields["frequency_hz"]
         if planned:
             self.add_model_fields(Campaign, "batch")
             if not planned.gear:

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from analysis.messages import Plural, sentences
 from campaigns.models import Campaign, Evaluation, Event
+from campaigns.models.conditions import CONDITIONS
 from campaigns.workflow.findings.finding import Finding, because
 from campaigns.workflow.kinds import IMPORTED
 from campaigns.workflow.queries.guesses import changed_guesses
 
 _BEARING_ON_THE_RESULT = {
     *("plan", "runout_cycles", "probability", "confidence"),
-    *("failure_criterion", "failure_mode", "running_gear_factor"),
+    *("failure_criterion", "failure_mode", "running_gear_factor", *CONDITIONS),
 }
 _AMENDED = "campaign.amended"
 _CHANGES = (_AMENDED, "order.amended", "campaign.rules_changed")

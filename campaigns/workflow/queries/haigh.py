@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 from analysis import InputError, Observation, Outcome
@@ -21,13 +22,13 @@ JOINED = "joined"
 """The key under which a kept diagram's import lists its sources."""
 _COPIED = ("stress", "measured_stress", "cycles", "intact_cycles", "notches", "stress_ratio")
 _DIFFERING = {
-    "material": Message(
+    ("material",): Message(
         "haigh.other_material", "The campaigns differ in their material, whose effect the sensitivity then includes."
     ),
-    "design": Message(
+    ("design",): Message(
         "haigh.other_design", "The campaigns differ in their design, whose effect the sensitivity then includes."
     ),
-    "conditions": Message(
+    ("temperature_c", "medium", "conditions"): Message(
         "haigh.other_conditions",
         "The campaigns differ in their conditions, whose effect the sensitivity then includes.",
     ),
@@ -50,7 +51,7 @@ def common(campaigns: Sequence[Campaign], name: str) -> Any:
 
 
 def joining_caveats(campaigns: Sequence[Campaign]) -> list[str]:
-    return [caveat for name, caveat in _DIFFERING.items() if len({getattr(c, name) for c in campaigns}) > 1]
+    return [caveat for names, caveat in _DIFFERING.items() if len(set(map(attrgetter(*names), campaigns))) > 1]
 
 
 def joined_amplitudes(campaigns: Sequence[Campaign]) -> list[Observation]:

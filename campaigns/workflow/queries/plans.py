@@ -21,6 +21,7 @@ from campaigns.presentation import Fact, Section, Table
 from campaigns.workflow.inputs.fields import PercentField
 from campaigns.workflow.kinds import KINDS, Kind, is_gear, is_static, kind_label, procedure_of, quantity_of
 from campaigns.workflow.loads import Setting, gear_pair, misfit, setting_for, setting_per_mpa
+from campaigns.workflow.queries.conditions import environment_facts
 from campaigns.workflow.queries.memory import memory_facts
 from campaigns.workflow.queries.specimens import fact_with_unit
 from campaigns.workflow.queries.stock import available_specimens
@@ -75,6 +76,7 @@ def condition_facts(campaign: Campaign) -> list[Fact]:
         Message("plan_facts.running_gears", "Factor to running gears"): exact(campaign.running_gear_factor)
         if campaign.running_gear_factor
         else "",
+        **{fact.label: fact.value for fact in environment_facts(campaign)},
         Message("plan_facts.conditions", "Conditions"): campaign.conditions,
         Message("plan_facts.design_value", "Design value"): Message(
             "plan_facts.at_probability",

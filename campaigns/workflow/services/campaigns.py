@@ -12,6 +12,7 @@ from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import changed, created, record_event, snapshot, update
 from campaigns.models import Campaign, Rig, Role, User
+from campaigns.models.conditions import CONDITIONS
 from campaigns.workflow.kinds import IMPORTED, kind_named
 from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.rules import CURRENT_RULES, superseded_evaluation
@@ -30,9 +31,9 @@ from campaigns.workflow.services.scope import check_scope
 
 AMENDABLE = (
     *("title", "customer", "batch", "second_design", "rigs", "plan", "runout_cycles", "failure_criterion"),
-    *("conditions", "probability", "confidence", "failure_mode", "running_gear_factor"),
+    *(*CONDITIONS, "conditions", "probability", "confidence", "failure_mode", "running_gear_factor"),
 )
-_WORDS = {"title", "customer", "failure_criterion", "conditions"}
+_WORDS = {"title", "customer", "failure_criterion", *CONDITIONS, "conditions"}
 _DESCRIPTION = {*_WORDS, "failure_mode", "running_gear_factor"}
 
 Status = Campaign.Status

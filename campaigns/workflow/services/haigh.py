@@ -7,6 +7,7 @@ from analysis.messages import Plural
 from campaigns.evaluators import Options
 from campaigns.evaluators.orders.levels import renamed
 from campaigns.models import Campaign, User
+from campaigns.models.conditions import CONDITIONS
 from campaigns.tables import ResultRow, ResultsTable, writing
 from campaigns.workflow.queries.haigh import JOINED, common, joined_amplitudes, joining_caveats, results_digest
 from campaigns.workflow.services.imports import import_as_campaign
@@ -24,7 +25,8 @@ def keep_haigh_diagram(
     sources = ", ".join(map(_source, campaigns))  # The conditions are the manager's own text, and have one language.
     origin = f"Joined from the valid results of {sources}. Their own reports give the rigs, exclusions and corrections."
     conditions = [common(campaigns, "conditions"), origin, *joining_caveats(campaigns)]
-    shared = {name: common(campaigns, name) for name in ("customer", "material", "design", "failure_criterion")}
+    names = ("customer", "material", "design", "failure_criterion", *CONDITIONS)
+    shared = {name: common(campaigns, name) for name in names}
     campaign, _ = import_as_campaign(
         actor=actor,
         code=code,
@@ -35,7 +37,7 @@ def keep_haigh_diagram(
         order={name: options.pop(name) for name in ("at_cycles", "extrapolate") if name in options},
         origin={JOINED: [{"id": c.pk, "code": c.code, "sha256": results_digest(c)} for c in campaigns]},
         conditions="\n".join(filter(None, conditions))[:_LONGEST_CONDITIONS],
-        **{name: value for name, value in shared.items() if value},
+        **{name: value for name, value in shared.items() if value not in (None, "")},
         **options,
     )
     return campaign

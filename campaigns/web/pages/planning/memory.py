@@ -13,6 +13,7 @@ from campaigns.models import Campaign, Role
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.inputs.base import Form
 from campaigns.workflow.inputs.fields import reason_field
+from campaigns.workflow.queries.conditions import conditions_in_words
 from campaigns.workflow.queries.memory import BORROWED_FROM, MOST_SOURCES, Offer, offers_for, remembers
 from campaigns.workflow.services.campaigns import change_plan
 
@@ -83,7 +84,7 @@ def borrow(request: HttpRequest, pk: int) -> HttpResponse:
 def _label(offer: Offer) -> str:
     source = offer.source
     name = f"{source.code}, {source.title}" if source.title else source.code
-    why = Joined("; ", [offer.why, source.conditions])
+    why = Joined("; ", [offer.why, conditions_in_words(source)])
     return Plural(
         "borrow.offer",
         "{name}: {n} results on {material} ({why})",
