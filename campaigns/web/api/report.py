@@ -1,7 +1,7 @@
 """Sign-off, the test report, the evidence archive, and the lab's name."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from django.db.models import QuerySet
 from django.http import FileResponse
@@ -133,7 +133,7 @@ class OfReport(APIView):
     model: type[Subject] = Campaign
 
     def subject(self, pk: int) -> Subject:
-        return get_object_or_404(self.model._default_manager.all(), pk=pk)
+        return cast(Subject, get_object_or_404(self.model, pk=pk))
 
 
 class SignOff(OfReport):
@@ -304,7 +304,8 @@ def _sign_off(request: Request, campaign: Subject) -> Response:
 def _for_projects(view: type[OfReport], operation: str) -> Any:
     method = "get" if hasattr(view, "get") else "post"
     named = extend_schema_view(**{method: extend_schema(operation_id=f"projects_{operation}")})
-    return named(type(f"Project{view.__name__}", (view,), {"model": Project})).as_view()
+    for_projects: Any = type(f"Project{view.__name__}", (view,), {"model": Project})
+    return named(for_projects).as_view()
 
 
 _OF_A_REPORT: list[tuple[str, type[OfReport], str]] = [

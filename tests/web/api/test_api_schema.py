@@ -28,7 +28,14 @@ CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance,
 def real_ids(path, caller):
     """A made-up id would only ever try the 404. The caller's own account and token must survive."""
     name = path.removeprefix("/api/v1/").split("/")[0].replace("-", "")
-    model = {"people": "user", "studies": "study", "riglogs": "incominglog"}.get(name, name.removesuffix("s"))
+    irregular = {
+        "people": "user",
+        "studies": "study",
+        "riglogs": "incominglog",
+        "goods": "goods",
+        "spectra": "spectrum",
+    }
+    model = irregular.get(name, name.removesuffix("s"))
     records = next(getattr(models, n) for n in models.__all__ if n.lower() == model).objects.order_by("pk")
     own = {"user": {"pk": caller.pk}, "token": {"user": caller}}.get(model, {})
     return list(records.exclude(**own).values_list("pk", flat=True)[:4])
