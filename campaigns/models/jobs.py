@@ -69,7 +69,7 @@ class Evaluation(Job):
 
 
 class Study(Job, Recorded):
-    """A long calculation that someone asked for, such as a rehearsal. `kind` is a key of the setting STUDIES."""
+    """A long calculation, whose `kind` is a key of the setting STUDIES, or a quick one that was saved when done."""
 
     UNRECORDED = tuple(field.name for field in Job._meta.fields if field.name != "created_at")
 

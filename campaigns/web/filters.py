@@ -119,6 +119,10 @@ class RigFilter(django_filters.FilterSet):
     status = choice(_("Status"), Rig.Status.choices)
 
 
+class SavedFilter(django_filters.FilterSet):
+    search = Search("title", "headline")
+
+
 class ResultFilter(django_filters.FilterSet):
     search = Search("run__specimen_code", "campaign__code", "note", "reason")
     outcome = choice(_("Outcome"), OUTCOMES)

@@ -97,6 +97,7 @@ PAGES = [
     (MANAGER, MANAGER, "campaign-import:open campaign-import-preview:own_upload specimens-import"),
     (MANAGER, MANAGER, "specimens-import-preview:upload parts-weakest-link parts-weibull-strength"),
     (MANAGER, MANAGER, "planning-borrow:open"),
+    (EVERYONE, MANAGER, "calculation-save:calculation"),
     (MANAGER, READ_ONLY, "campaign-kinds planning-adopt:rehearsed"),
     (MANAGER | ADMIN, MANAGER | ADMIN, "letterhead signing-rules"),
     (ADMIN, ADMIN, "person-second-factor:person person-new person-edit:person person-password:person"),
@@ -145,7 +146,7 @@ API = [
         "runs-cancel:running runs-reopen:running runs-correction:running run-events-correction:inspection",
     ),
     (EVERYONE, READ_ONLY, "run-events-list run-events-detail:inspection"),
-    (EVERYONE, MANAGER, "fracture-lists"),
+    (EVERYONE, MANAGER, "fracture-lists saved-calculations"),
     (EVERYONE, STAFF, "attachments-withdraw:photo specimens-scrap:specimen rigs-status:rig load-checks-list"),
     (EVERYONE, MANAGER, "campaigns-list campaigns-detail:open campaigns-abandon:open campaigns-finish:open"),
     (EVERYONE, MANAGER, "campaigns-start:draft materials-list materials-detail:material designs-list"),
@@ -243,6 +244,7 @@ def arguments(lab):
     summary = Evaluation.objects.filter(campaign=lab.open).latest("version").load_summary()
     return {name: [record.pk] for name, record in records.items()} | {
         "": [],
+        "calculation": ["notch"],
         "chart": [charts.remember(summary.charts[0]), "svg"],
         "chart-key": [charts.remember(summary.charts[0])],
         "export": [lab.open.pk, "history.csv"],

@@ -83,6 +83,11 @@ _CODES: dict[str, Mapping[str, Any]] = {
         "verification": Message("audit.study.verification", "Verification"),
         "weakest_link": Message("audit.study.weakest_link", "Weakest link"),
         "weibull_strength": Message("audit.study.weibull_strength", "Weibull strength"),
+        "notch": Message("part_tool.notch", "Notch factors"),
+        "permissible": Message("part_tool.permissible", "Permissible root stress"),
+        "gear_torque": Message("part_tool.torque", "Gear torque"),
+        "locati": Message("part_tool.locati", "Locati's estimate"),
+        "comparison": Message("part_tool.comparison", "Comparison"),
     },
 }
 """The words for values that are codes, by the value's name."""

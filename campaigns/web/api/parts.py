@@ -19,8 +19,9 @@ from campaigns.web.api.base import EVERYONE, Id, Number, actor, valid
 from campaigns.web.api.parsing import ShallowJSONParser
 from campaigns.web.api.studies import StudySerializer
 from campaigns.web.forms.parts.fields import DesignForm, Switch
-from campaigns.web.forms.parts.tools import CALCULATORS, STUDY_TOOLS, Tool
+from campaigns.web.forms.parts.tools import CALCULATORS, SAVABLE, STUDY_TOOLS, Tool, kind_of
 from campaigns.workflow.inputs.fields import NumberListField, PercentField
+from campaigns.workflow.services.studies import save_calculation
 
 LONGEST_LIST = 200
 
@@ -152,11 +153,34 @@ def _study(name: str, tool: Tool[Study]) -> Any:
     return Start.as_view()
 
 
+class SavedCalculationSerializer(serializers.Serializer):
+    calculation = serializers.ChoiceField(list(SAVABLE))
+    inputs = serializers.DictField(help_text="As its own route takes them. A comparison has `first` and `second`.")
+    title = serializers.CharField(max_length=200, required=False, allow_blank=True)
+
+
+@heavy()
+class Save(APIView):
+    @extend_schema(request=SavedCalculationSerializer, responses={201: StudySerializer})
+    def post(self, request: Request) -> Response:
+        """Work a calculation out, and keep it as a study."""
+        asked = valid(SavedCalculationSerializer, request.data)
+        name = asked["calculation"]
+        tool = SAVABLE[name]
+        given = valid(_request(name, tool.form), asked["inputs"])
+        title = asked.get("title") or tool.title_for(given)
+        study = save_calculation(
+            actor=actor(request), kind=kind_of(name), title=title, given=given, answer=tool.run(given)
+        )
+        return Response(StudySerializer(study).data, status=201)
+
+
 def _camel(name: str) -> str:
     return name.title().replace("-", "")
 
 
 urlpatterns = [
+    path("saved-calculations/", Save.as_view(), name="api-saved-calculations"),
     *(path(f"parts/{name}/", _study(name, tool), name=f"api-parts-{name}") for name, tool in STUDY_TOOLS.items()),
     *(path(f"parts/{name}/", _calculator(name, tool), name=f"api-parts-{name}") for name, tool in CALCULATORS.items()),
 ]

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from analysis.stored_messages import without_messages
 from campaigns.models import Study
 from campaigns.web.api.base import EVERYONE, Records, RecordSerializer, actor
+from campaigns.workflow.queries.saved import changed_sources_of
 from campaigns.workflow.services.studies import cancel_study
 
 
@@ -23,16 +24,24 @@ class StudySerializer(RecordSerializer):
     inputs = _StoredDict()
     numbers = serializers.DictField(allow_null=True, help_text="The answer, once `status` is `done`.")
 
+    changed_sources = serializers.SerializerMethodField(help_text="The campaigns and designs that changed since.")
+
     class Meta:
         model = Study
         fields = (
             *("id", "kind", "title", "inputs", "attachment", "status", "progress", "headline", "numbers", "error"),
-            *("software_version", "created_by", "created_at", "finished_at"),
+            *("software_version", "created_by", "created_at", "finished_at", "changed_sources"),
         )
+
+    def get_changed_sources(self, study: Study) -> list[str]:
+        page = getattr(self.parent, "instance", None) or [study]
+        if study not in self.context.get("changed", ()):  # Once for a whole list.
+            self.context["changed"] = changed_sources_of(page)
+        return [str(record) for record in self.context["changed"][study]]
 
 
 class Studies(Records):
-    """Rehearsals and weakest-link calculations, which run in the background."""
+    """Rehearsals and weakest-link calculations, which run in the background, and saved calculations."""
 
     queryset = Study.objects.defer("summary").order_by("pk")
     serializer_class = StudySerializer

@@ -16,8 +16,10 @@ from campaigns.base import charts
 from campaigns.base.errors import Conflict
 from campaigns.models import Study
 from campaigns.server.traffic.routes import heavy
-from campaigns.web.pages.common import actor
+from campaigns.web.pages.common import actor, links_to
+from campaigns.web.pages.parts.saved import address_to_change
 from campaigns.workflow.inputs.fields import NumberField, WholeField
+from campaigns.workflow.queries.saved import changed_sources_of
 from campaigns.workflow.services.studies import cancel_study
 
 KEPT_A_WEEK = "private, max-age=604800, immutable"
@@ -71,7 +73,8 @@ def study(request: HttpRequest, pk: int) -> HttpResponse:
         if not shown.is_unfinished:
             return HttpResponseClientRefresh()
         return render(request, "shared/study_progress.html", {"study": shown})
-    context = {"study": shown, "summary": shown.load_summary()}
+    context = {"study": shown, "summary": shown.load_summary(), "to_change": address_to_change(shown)}
+    context["changed"] = links_to(changed_sources_of([shown])[shown])
     return render(request, [f"studies/{shown.kind}.html", "shared/study.html"], context)
 
 

@@ -72,12 +72,14 @@ def run_study(pk: int) -> None:
     def work() -> Answer:
         return _with_main_chart(import_string(settings.STUDIES[study.kind])(study, _progress_of(lease)))
 
-    def put_on_record(answer: Answer) -> None:
-        ((_, stored),) = rows_of(Study.objects.filter(pk=pk), STUDY_FIELDS)
-        data = {"study": pk, "headline": answer.summary.headline, **study_seal(stored)}
-        record_event("study.finished", actor=None, subject=study, data=data)
+    lease.run(work, lambda answer: seal_study(study, answer))
 
-    lease.run(work, put_on_record)
+
+def seal_study(study: Study, answer: Answer) -> None:
+    """In the transaction that stored its answer."""
+    ((_, stored),) = rows_of(Study.objects.filter(pk=study.pk), STUDY_FIELDS)
+    data = {"study": study.pk, "headline": answer.summary.headline, **study_seal(stored)}
+    record_event("study.finished", actor=None, subject=study, data=data)
 
 
 def _progress_of(lease: Lease[Study]) -> Callable[[float], None]:

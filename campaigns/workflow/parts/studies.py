@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.core.files import File
-from django.db import models
 from django.db.models import QuerySet
 
 from analysis import InputError, NotEstimable, Observation
@@ -31,7 +30,7 @@ from campaigns.tables.problems import MEGABYTE, RESULTS_FILE
 from campaigns.workflow.parts.evidence import STRAIN_CURVES, Evidence
 from campaigns.workflow.services.attachments import add_attachment
 from campaigns.workflow.services.base import require_role
-from campaigns.workflow.services.studies import start_study
+from campaigns.workflow.services.studies import as_typed, start_study
 from campaigns.workflow.studies import weakest_link, weibull_strength
 
 STUDIES = {"weakest_link": weakest_link, "weibull_strength": weibull_strength}
@@ -228,8 +227,7 @@ def _start(actor: User, kind: str, given: Mapping[str, Any], inputs: Inputs, mor
         )
     title = inputs.values.pop("title", _title(kind, table.name))
     reading = {name: inputs.values.pop(name) for name in READING if name in inputs.values}
-    # What was typed is kept beside what it came to, so that the form can be opened again.
-    typed = {n: v.pk if isinstance(v, models.Model) else v for n, v in Inputs.of(given).values.items()}
+    typed = as_typed(given)
     typed |= {"curve_source": "file"} if "curve_tests" in typed else {}
     stored = {**plain(inputs), **more, "reading": reading, "given": _without(typed, "file", "tests", "curve_tests")}
     if table.size <= TRIED_AT_ONCE:

@@ -1,5 +1,6 @@
 """Two campaigns side by side."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from analysis import InputError, Observation
@@ -11,6 +12,16 @@ from campaigns.tables.headers import as_level
 from campaigns.workflow.kinds import is_static, options_of, quantity_of
 from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.fractures import failure_mode_in_words
+
+
+def compare_with_sources(given: Mapping[str, Campaign]) -> Answer:
+    """The `first` and the `second`. Their evaluations are noted beforehand, so no later result can pass unmarked."""
+    sources = [
+        {"campaign": one.pk, "evaluation": one.evaluations.values_list("pk", flat=True).latest("version")}
+        for one in (given["first"], given["second"])
+    ]
+    answer = compare_campaigns(given["first"], given["second"])
+    return Answer({**answer.numbers, "sources": sources}, answer.summary)
 
 
 def compare_campaigns(first: Campaign, second: Campaign) -> Answer:

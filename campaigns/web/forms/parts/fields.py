@@ -60,6 +60,10 @@ class DesignForm(Form):
         return {**switches, **{name: values[name] for name in cls.base_fields if name in values}}
 
 
+class TitleForm(Form):
+    title = forms.CharField(max_length=200, required=False)
+
+
 def optional(label: "StrOrPromise", help_text: "StrOrPromise" = "", **options: Any) -> NumberField:
     return NumberField(label=label, help_text=help_text, required=False, **options)
 

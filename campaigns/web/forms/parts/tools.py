@@ -1,16 +1,18 @@
 """The design calculations, by the name that their pages and API routes carry."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
-from analysis.messages import Message
-from campaigns.models import Study
+from analysis.messages import Joined, Message
+from campaigns.models import Campaign, Design, Study
 from campaigns.presentation import Answer
 from campaigns.web.forms.parts import calculations as forms
 from campaigns.web.forms.parts import studies as study_forms
+from campaigns.web.forms.parts.comparison import CompareForm
 from campaigns.web.forms.parts.fields import DesignForm
 from campaigns.workflow.parts import calculations, gears, studies
+from campaigns.workflow.queries.comparison import compare_with_sources
 
 Result = TypeVar("Result")
 
@@ -21,6 +23,16 @@ class Tool(Generic[Result]):
     purpose: str
     form: type[DesignForm]
     run: Callable[..., Result]
+
+    def title_for(self, given: Mapping[str, Any]) -> str:
+        """For a saved answer that was given none."""
+        records = [str(value) for value in given.values() if isinstance(value, Campaign | Design)]
+        return Joined(": ", [self.title, ", ".join(records)]) if records else self.title
+
+
+def kind_of(name: str) -> str:
+    """Of the studies in which this tool's answers are saved."""
+    return name.replace("-", "_")
 
 
 STUDY_TOOLS: dict[str, Tool[Study]] = {
@@ -81,3 +93,6 @@ CALCULATORS: dict[str, Tool[Answer]] = {
         calculations.locati_estimate,
     ),
 }
+COMPARISON: Tool[Answer] = Tool(Message("part_tool.comparison", "Comparison"), "", CompareForm, compare_with_sources)
+SAVABLE = {**CALCULATORS, "comparison": COMPARISON}
+"""Those that answer at once, and store nothing until a manager saves the answer."""

@@ -1,13 +1,8 @@
 """The list of campaigns, and a campaign's result and tests."""
 
-from typing import Any
-
-from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_GET, require_POST
 
 from campaigns.base.errors import Conflict
@@ -16,25 +11,11 @@ from campaigns.server.traffic.routes import heavy
 from campaigns.web.filters import CampaignFilter, ResultFilter
 from campaigns.web.forms.question import QuestionForm
 from campaigns.web.pages.common import actor, get_campaign, listing
-from campaigns.workflow.inputs.base import Form, errors_onto
+from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.kinds import is_static, quantity_of
-from campaigns.workflow.queries.comparison import compare_campaigns
 from campaigns.workflow.queries.evaluations import answer_again, evaluation_standing
 from campaigns.workflow.queries.notes import with_notes
 from campaigns.workflow.services.progress import evaluate_again
-
-_WITH_RESULTS = Campaign.objects.filter(tests_done__gt=0).order_by("-pk")
-
-
-class CompareForm(Form):
-    first = forms.ModelChoiceField(_WITH_RESULTS, label=gettext_lazy("Reference campaign"))
-    second = forms.ModelChoiceField(_WITH_RESULTS, label=gettext_lazy("Compared with"))
-
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        named = [(pk, f"{code} {title}") for pk, code, title in _WITH_RESULTS.values_list("pk", "code", "title")]
-        for field in self.fields.values():
-            field.widget.choices = [("", _("Choose…")), *named]
 
 
 @require_GET
@@ -98,14 +79,3 @@ def evaluate(request: HttpRequest, pk: int) -> HttpResponse:
     except Conflict as conflict:
         messages.info(request, str(conflict))
     return redirect("campaign", pk)
-
-
-@heavy(when="asked")
-@require_GET
-def compare(request: HttpRequest) -> HttpResponse:
-    form = CompareForm(request.GET if "second" in request.GET else None, initial={"first": request.GET.get("first")})
-    summary = None
-    if form.is_valid():
-        with errors_onto(form):
-            summary = compare_campaigns(**form.cleaned_data).summary
-    return render(request, "campaigns/compare.html", {"form": form, "summary": summary})

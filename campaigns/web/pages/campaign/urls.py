@@ -6,7 +6,6 @@ urlpatterns = [
     path("campaigns/", overview.campaign_list, name="campaigns"),
     path("campaigns/new/", plan.choose_kind, name="campaign-kinds"),
     path("campaigns/new/<slug:kind>/", plan.new, name="campaign-new"),
-    path("campaigns/compare/", overview.compare, name="compare"),
     path("campaigns/<id:pk>/", overview.result, name="campaign"),
     path("campaigns/<id:pk>/tests/", overview.tests, name="campaign-tests"),
     path("campaigns/<id:pk>/evaluate/", overview.evaluate, name="campaign-evaluate"),

@@ -1,27 +1,31 @@
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_GET
 
 from campaigns.models import Campaign, Role
 from campaigns.server.traffic.routes import heavy
+from campaigns.web.filters import SavedFilter
 from campaigns.web.forms.parts.fields import CampaignField
-from campaigns.web.forms.parts.tools import CALCULATORS, STUDY_TOOLS, Tool
-from campaigns.web.pages.common import actor, needs_role, page_of, posted
+from campaigns.web.forms.parts.tools import CALCULATORS, SAVABLE, STUDY_TOOLS, Tool
+from campaigns.web.pages.common import actor, listing, needs_role, posted
 from campaigns.web.pages.parts.kept_files import files_of, keep_files
+from campaigns.web.pages.parts.saved import chosen, form_to_ask, rows_of
 from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.parts.studies import part_studies
+from campaigns.workflow.queries.saved import saved_calculations
 
 TOOLS: dict[str, Tool] = {**STUDY_TOOLS, **CALCULATORS}
 EXAMPLE_STRESS = 110
+_COMPARISONS_SHOWN = 10
 
 
 @require_GET
 def index(request: HttpRequest) -> HttpResponse:
     """With ?campaign=ID, each calculation that can use that campaign opens with it."""
-    campaign = _chosen(request, "campaign", Campaign.objects.all())
+    campaign = chosen(request, "campaign", Campaign.objects.all())
     tools = [
         {
             "tool": tool,
@@ -31,28 +35,41 @@ def index(request: HttpRequest) -> HttpResponse:
         for name, tool in TOOLS.items()
         if (query := _query_for(tool, campaign)) or not campaign
     ]
-    page = page_of(request, part_studies().select_related("created_by"), 20)
-    return render(request, "parts/index.html", {"tools": tools, "campaign": campaign, "page": page})
+    saved = listing(request, SavedFilter, saved_calculations().select_related("created_by"))
+    context = {"tools": tools, "campaign": campaign, **saved, "rows": rows_of(saved["page"])}
+    return render(request, "parts/index.html", context)
 
 
 @heavy(when="asked")
 @require_GET
 def calculator(request: HttpRequest, name: str) -> HttpResponse:
-    """It stores nothing, so its address holds the inputs and can be passed on."""
-    tool, answer = CALCULATORS[name], None
-    asked = "calculate" in request.GET
-    form = tool.form(request.GET if asked else None, initial=tool.form.opened_with(request.GET.dict()))
+    """Its address holds the inputs, and can be passed on."""
+    return render(request, "parts/calculator.html", _answered(request, name, asked="calculate" in request.GET))
+
+
+@heavy(when="asked")
+@require_GET
+def compare(request: HttpRequest) -> HttpResponse:
+    context = _answered(request, "comparison", asked="second" in request.GET)
+    rows = rows_of(saved_calculations().filter(kind="comparison").select_related("created_by")[:_COMPARISONS_SHOWN])
+    return render(request, "campaigns/compare.html", {**context, "rows": rows})
+
+
+def _answered(request: HttpRequest, name: str, *, asked: bool) -> dict[str, Any]:
+    tool = SAVABLE[name]
+    form = form_to_ask(request, tool.form, asked=asked)
+    context = {"name": name, "tool": tool, "form": form, "summary": None}
     if form.is_valid():
         with errors_onto(form):
-            answer = tool.run(form.inputs())
-    return render(request, "parts/calculator.html", {"tool": tool, "form": form, "summary": answer and answer.summary})
+            context |= {"summary": tool.run(form.inputs()).summary, "usual_title": tool.title_for(form.cleaned_data)}
+    return context
 
 
 @heavy(when="sent")
 @needs_role(Role.MANAGER)
 def study_form(request: HttpRequest, name: str) -> HttpResponse:
     """With ?again=ID, it opens with that study's table and inputs."""
-    tool, earlier = STUDY_TOOLS[name], _chosen(request, "again", part_studies())
+    tool, earlier = STUDY_TOOLS[name], chosen(request, "again", part_studies())
     values = {**earlier.inputs["given"], "attachment": earlier.attachment_id} if earlier else request.GET.dict()
     form = tool.form(posted(request), files_of(request) or None, initial=tool.form.opened_with(values))
     if form.is_valid():
@@ -68,11 +85,6 @@ def example_table(request: HttpRequest) -> HttpResponse:
 
     headers = {"Content-Disposition": 'attachment; filename="plate-with-hole.csv"'}
     return HttpResponse(kirsch.surface_table(EXAMPLE_STRESS), content_type="text/csv; charset=utf-8", headers=headers)
-
-
-def _chosen(request: HttpRequest, name: str, among: Any) -> Any:
-    key = request.GET.get(name, "")
-    return get_object_or_404(among, pk=key) if key.isascii() and key.isdigit() and len(key) < 19 else None
 
 
 def _query_for(tool: Tool, campaign: Campaign | None) -> str:
