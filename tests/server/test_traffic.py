@@ -34,6 +34,8 @@ TABLE = "stress,cycles,outcome\n" + "".join(
         ("GET", "/campaigns/1/?stamp=3", None),
         ("POST", "/runs/1/log/", "rig logs"),
         ("GET", "/runs/1/log/", None),
+        ("POST", "/letterhead/", "calculations"),
+        ("PUT", "/api/v1/letterhead/logo/", "calculations"),
         ("POST", "/api/v1/rig-logs/", "rig logs"),
         ("GET", "/api/v1/rig-logs/", None),
         ("GET", "/api/v1/campaigns/1/comparison/2/", "calculations"),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from analysis.messages import Joined, Message
-from campaigns.base.pictures import as_svg, stored_picture
+from campaigns.base.pictures import printable_picture
 from campaigns.evaluators.orders.printed import chosen_sections
 from campaigns.evidence.reports.content import Chapter, Content, Photo
 from campaigns.models import Campaign, Evaluation
@@ -53,19 +53,14 @@ def photos(campaign: Campaign) -> Sequence[Photo]:
 def printable_pictures(content: Content) -> dict[str, str]:
     """Under the names by which the template asks for them."""
     pictures = {
-        f"photo-{photo.sha256}": as_svg(
-            stored_picture(
-                photo.sha256,
-                Message("report.the_photo", "The photo “{caption}”", caption=photo.caption),
-                field="photos",
-            ),
-            sharp=False,
+        f"photo-{photo.sha256}": printable_picture(
+            photo.sha256, Message("report.the_photo", "The photo “{caption}”", caption=photo.caption), field="photos"
         )
         for part in (content, *content.parts)
         for photo in part.photos
     }
     if content.logo_sha256:
-        pictures["logo"] = as_svg(
-            stored_picture(content.logo_sha256, Message("logo.name", "The logo"), field="logo"), sharp=True
+        pictures["logo"] = printable_picture(
+            content.logo_sha256, Message("logo.name", "The logo"), field="logo", sharp=True
         )
     return pictures

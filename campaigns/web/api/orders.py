@@ -129,6 +129,7 @@ class KeepHaigh(APIView):
         return Response(KeptHaighSerializer({**values, "id": kept.pk}).data, status=201)
 
 
+@heavy()
 class Logo(APIView):
     roles = (Role.ADMINISTRATOR, Role.MANAGER)
 

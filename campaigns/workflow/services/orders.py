@@ -8,7 +8,7 @@ from django.db import transaction
 from analysis import InputError
 from analysis.messages import Message
 from campaigns.base.errors import Conflict
-from campaigns.base.pictures import stored_picture
+from campaigns.base.pictures import check_stored_picture
 from campaigns.evaluators import evaluate
 from campaigns.evaluators.orders.names import method_under
 from campaigns.evaluators.orders.printed import COMPARISONS
@@ -119,4 +119,4 @@ def _check_photos(campaign: Campaign, photos: Sequence[Attachment]) -> None:
                 ),
                 field="photos",
             )
-        stored_picture(photo.sha256, photo.name, field="photos")
+        check_stored_picture(photo.sha256, photo.name, field="photos")

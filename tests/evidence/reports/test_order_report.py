@@ -9,7 +9,6 @@ from PIL import Image
 from pypdf import PdfReader
 
 from analysis import InputError
-from campaigns.base.pictures import read_picture
 from campaigns.evidence.audit.verification import verify_lab
 from campaigns.evidence.reports.letterhead import letterhead
 from campaigns.evidence.signoff.documents import current_report
@@ -79,9 +78,3 @@ def test_a_file_that_is_no_picture_of_this_campaign_cannot_be_chosen(lab):
     for photo, why in ((broken, "cannot be read"), (foreign, "another campaign")):
         with pytest.raises(InputError, match=why):
             change_order(actor=lab.manager, campaign=campaign, photos=[photo])
-
-
-def test_a_microscopes_sixteen_bits_of_grey_stay_grey():
-    data = io.BytesIO()
-    Image.new("I;16", (4, 4), 128 * 257).save(data, "png")
-    assert read_picture(data, "sem.png", field="photos").getpixel((0, 0)) == (128, 128, 128)

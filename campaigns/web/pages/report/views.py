@@ -187,6 +187,7 @@ def revise(request: HttpRequest, of: str, pk: int) -> HttpResponse:
     )
 
 
+@heavy(when="sent")
 @needs_role(Role.ADMINISTRATOR, Role.MANAGER)
 def letterhead_page(request: HttpRequest) -> HttpResponse:
     of = "project" if "project" in request.GET else "campaign"
