@@ -9,6 +9,8 @@ from analysis.errors import InputError
 from analysis.messages import Message
 
 Convention = Literal["amplitude", "maximum", "range"]
+SHEAR_RATIO = 1 / math.sqrt(3)
+"""A ductile metal's strength in shear over that in tension, after von Mises."""
 NO_TENSION = -1e6
 """Stands for R = −∞, a cycle from zero into compression, since JSON and the records hold no infinity."""
 
@@ -82,6 +84,11 @@ def nearest_setting(load: float, resolution: float) -> float:
 
 def round_area(diameter: float) -> float:
     return math.pi * diameter**2 / 4
+
+
+def round_torsion_modulus(diameter: float) -> float:
+    """The torque for a unit of shear stress at the surface: τ = 16 T/(π d³)."""
+    return math.pi * diameter**3 / 16
 
 
 def round_section_modulus(diameter: float) -> float:

@@ -58,7 +58,7 @@ class Text(str):
 
 
 class Message(Text):
-    """A whole sentence or label: Message("staircase.start", "Start at {level}.", level=mpa(300)).
+    """A whole sentence or label: Message("staircase.start", "Start at {level}.", level=self.in_unit(300)).
 
     The code names the meaning and stays when the words change; one code has one template. A parameter is a `Text`,
     or else stays as it is in every language, as what a person typed must.

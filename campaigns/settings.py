@@ -171,7 +171,8 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Runout API",
-    "DESCRIPTION": "Stresses are in MPa, lengths in mm, and probabilities from 0 to 1.",
+    "DESCRIPTION": "Levels are in their campaign's `unit`, whatever a key is called. Lengths are in mm, and "
+    "probabilities from 0 to 1.",
     "VERSION": __version__,
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,

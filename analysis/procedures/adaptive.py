@@ -29,7 +29,7 @@ from analysis.messages import Message, Plural, sentences
 from analysis.observations import Observation
 from analysis.precision import LARGEST_ERROR
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import EXPECTED_LIMIT, mpa, require_count
+from analysis.procedures.base import EXPECTED_LIMIT, require_count
 from analysis.procedures.stations import SearchOnStations
 from analysis.simulation import estimators
 from analysis.simulation.futures import Specimens
@@ -45,7 +45,7 @@ FEWEST_TO_STOP = 10
 class Adaptive(SearchOnStations):
     """Finds the strength of one notch at `probability` with at most `specimens` bars, each with `notches` notches.
 
-    It ends early once the lower bound at `confidence` is within `precision` (MPa) of the estimate. With `use_lives`,
+    It ends early once the lower bound at `confidence` is within `precision` of the estimate. With `use_lives`,
     lives count too, through an assumed S-N line of exponent `slope` that meets the limit at `knee_cycles` (by default
     the run-out limit). On several `stations`, open runs count for what they are expected to tell.
     """
@@ -231,7 +231,7 @@ class Adaptive(SearchOnStations):
             )
             return Advice(
                 level,
-                Message("adaptive.repeat", "Repeat the last level, {level}.", level=mpa(level)),
+                Message("adaptive.repeat", "Repeat the last level, {level}.", level=self.in_unit(level)),
                 warnings=(warning,),
             )
         narrowing = 1 - math.sqrt(max(1 - float(best.variance_reduction[0]), 0))
@@ -239,7 +239,7 @@ class Adaptive(SearchOnStations):
             "adaptive.next",
             "A test at {level} is expected to teach most about the {probability} strength: the chance that it breaks "
             "is {chance}, and on average it cuts the uncertainty by {narrowing}.",
-            level=mpa(level),
+            level=self.in_unit(level),
             probability=percent(self.probability),
             chance=_share(chance),
             narrowing=_share(narrowing),
@@ -256,7 +256,7 @@ class Adaptive(SearchOnStations):
                 "adaptive.guesses_refuted",
                 "The results refute the plan's guesses, and levels chosen from poor guesses teach less. They point to "
                 "a limit near {limit}: amend the expected limit and deviation.",
-                limit=with_unit(number(found.median[0], 3), "MPa"),
+                limit=with_unit(number(found.median[0], 3), self.unit),
             ),
         )
 
@@ -267,7 +267,7 @@ class Adaptive(SearchOnStations):
                 Message(
                     "adaptive.at_highest",
                     "{level} is the highest level that the plan allows; a higher one might teach more.",
-                    level=mpa(level),
+                    level=self.in_unit(level),
                 ),
             )
         if level <= lowest and chance > self.probability / 2:
@@ -275,26 +275,26 @@ class Adaptive(SearchOnStations):
                 Message(
                     "adaptive.at_lowest",
                     "{level} is the lowest level that the plan allows; a lower one might teach more.",
-                    level=mpa(level),
+                    level=self.in_unit(level),
                 ),
             )
         return ()
 
     def _state(self, results: Sequence[Observation]) -> str:
         if not results:
-            limit = mpa(self.guess.limit)
+            limit = self.in_unit(self.guess.limit)
             if self.memory:
                 return Message(
                     "adaptive.borrowed_guess",
                     "Earlier campaigns suggest a limit of {limit} and a deviation of {sd}.",
                     limit=limit,
-                    sd=with_unit(number(self.guess.sd, 2), "MPa"),
+                    sd=with_unit(number(self.guess.sd, 2), self.unit),
                 )
             return Message(
                 "adaptive.own_guess",
                 "The plan expects a limit of {limit} and a deviation of {sd}.",
                 limit=limit,
-                sd=with_unit(exact(self.expected_sd), "MPa"),
+                sd=with_unit(exact(self.expected_sd), self.unit),
             )
         if all(result.failed for result in results):
             return Message("adaptive.no_runout", "No specimen has run out yet, so there is no estimate.")
@@ -311,8 +311,8 @@ class Adaptive(SearchOnStations):
             "confidence.",
             len(results),
             share=percent(self.probability),
-            strength=with_unit(number(found.stress[0], 3), "MPa"),
-            bound=with_unit(number(found.lower_bound[0], 3), "MPa"),
+            strength=with_unit(number(found.stress[0], 3), self.unit),
+            bound=with_unit(number(found.lower_bound[0], 3), self.unit),
             confidence=percent(self.confidence),
         )
 
@@ -321,13 +321,15 @@ class Adaptive(SearchOnStations):
             ending = super()._conclusion(results)
         elif self._surely_precise(results):
             ending = Message(
-                "adaptive.precise", "The wanted precision of {precision} is reached.", precision=mpa(self.precision)
+                "adaptive.precise",
+                "The wanted precision of {precision} is reached.",
+                precision=self.in_unit(self.precision),
             )
         else:
             ending = Message(
                 "adaptive.not_precise",
                 "All planned specimens are tested, but the wanted precision of {precision} is not assured.",
-                precision=mpa(self.precision),
+                precision=self.in_unit(self.precision),
             )
         return sentences(ending, self._state(results))
 

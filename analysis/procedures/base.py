@@ -32,9 +32,14 @@ FIRST_LEVEL = Message("procedure.first_level", "The first level")
 EXPECTED_LIMIT = Message("procedure.expected_limit", "The expected limit")
 
 
-def mpa(stress: float) -> str:
+def in_unit(level: float, unit: str) -> str:
     """With all the digits of a level that was typed or set, and four of one that was worked out."""
-    return with_unit(exact(stress) if _is_round(stress) else number(stress), "MPa")
+    return with_unit(exact(level) if _is_round(level) else number(level), unit)
+
+
+def mpa(stress: float) -> str:
+    """For what is a stress in any campaign, such as a gear's root stress. A level takes `Procedure.in_unit`."""
+    return in_unit(stress, "MPa")
 
 
 def require_count(least: int = 1, **values: int | None) -> None:
@@ -61,13 +66,13 @@ def level_of(result: Observation) -> float:
             raise InputError(
                 Message(
                     "advice.specimen_without_stress",
-                    "Specimen {specimen} has no stress, and the next level depends on it.",
+                    "Specimen {specimen} has no level, and the next level depends on it.",
                     specimen=result.specimen,
                 ),
                 field="stress",
             )
         raise InputError(
-            Message("advice.result_without_stress", "A result has no stress, and the next level depends on it."),
+            Message("advice.result_without_stress", "A result has no level, and the next level depends on it."),
             field="stress",
         )
     _require_plausible(stress=result.stress)
@@ -87,7 +92,7 @@ def _require_plausible(**stresses: float | None) -> None:
             raise InputError(
                 Message(
                     "procedure.implausible_stress",
-                    "No rig can set {stress} MPa; check the number and its unit.",
+                    "No rig can set {stress}; check the number and its unit.",
                     stress=as_given(stress),
                 ),
                 field=name,
@@ -98,8 +103,8 @@ def _require_plausible(**stresses: float | None) -> None:
 class Procedure(Simulated):
     """A plan that chooses each next level. Its advice depends on nothing but its fields and the results.
 
-    Levels are multiples of `resolution` and lie between `min_stress` and `max_stress`, all in MPa. A rig's
-    resolution in MPa is seldom a round number; its multiples then keep only the digits that tell them apart.
+    Levels are multiples of `resolution` and lie between `min_stress` and `max_stress`, all in `unit`. A rig's
+    resolution as a stress is seldom a round number; its multiples then keep only the digits that tell them apart.
 
     A new procedure gives `method`, `label`, `planned` and `_choose`. All else has a default, here or in `Simulated`.
     Other code asks a procedure what it does, never which class it is.
@@ -130,6 +135,8 @@ class Procedure(Simulated):
     max_stress: float | None = None
     memory: Memory | None = None
     """What earlier campaigns lend. It takes the place of the plan's guesses, where the plan or its result has any."""
+    unit: str = "MPa"
+    """Of the levels, which may be forces or moments too. Only the words depend on it."""
 
     def __post_init__(self) -> None:
         make_native(self)
@@ -140,9 +147,9 @@ class Procedure(Simulated):
             raise InputError(
                 Message(
                     "procedure.bounds_crossed",
-                    "The lowest allowed stress, {lowest}, is above the highest, {highest}.",
-                    lowest=mpa(self.min_stress),
-                    highest=mpa(self.max_stress),
+                    "The lowest allowed level, {lowest}, is above the highest, {highest}.",
+                    lowest=self.in_unit(self.min_stress),
+                    highest=self.in_unit(self.max_stress),
                 ),
                 field="min_stress",
             )
@@ -152,8 +159,8 @@ class Procedure(Simulated):
             raise InputError(
                 Message(
                     "procedure.no_settable_level",
-                    "No multiple of the resolution, {resolution}, lies within the allowed stresses.",
-                    resolution=mpa(self.resolution),
+                    "No multiple of the resolution, {resolution}, lies within the allowed levels.",
+                    resolution=self.in_unit(self.resolution),
                 ),
                 field="resolution",
             )
@@ -193,6 +200,9 @@ class Procedure(Simulated):
         """A level that the rigs must bear, besides the planned ones."""
         return self.advise([]).stress
 
+    def in_unit(self, level: float) -> str:
+        return in_unit(level, self.unit)
+
     def series_length(self, observations: Sequence[Observation]) -> int | None:
         """How many rows, from the first, belong to the planned levels; None unless other tests follow those."""
         return None
@@ -217,9 +227,10 @@ class Procedure(Simulated):
         return InputError(
             Message(
                 "procedure.level_stays",
-                "Specimens were tested at {level} MPa, so that level stays. To test no more there, lower its count to "
-                "those that are done, and add the new level beside it.",
+                "Specimens were tested at {level} {unit}, so that level stays. To test no more there, lower its count "
+                "to those that are done, and add the new level beside it.",
                 level=number(level, 6),
+                unit=self.unit,
             ),
             field="levels",
         )
@@ -239,7 +250,7 @@ class Procedure(Simulated):
         return Joined(
             ", ",
             [
-                Message("procedure.count_at_level", "{count} at {level}", count=n, level=mpa(level))
+                Message("procedure.count_at_level", "{count} at {level}", count=n, level=self.in_unit(level))
                 for level, n in self.planned_levels
             ],
         )
@@ -325,14 +336,14 @@ class Procedure(Simulated):
                 "{n} specimen broke at {level}, the plan's lowest level, and none has run out.",
                 "{n} specimens broke at {level}, the plan's lowest level, and none has run out.",
                 len(there),
-                level=mpa(level),
+                level=self.in_unit(level),
             )
         return Plural(
             "advice.all_ran_out_at_highest",
             "{n} specimen ran out at {level}, the plan's highest level, and none has broken.",
             "{n} specimens ran out at {level}, the plan's highest level, and none has broken.",
             len(there),
-            level=mpa(level),
+            level=self.in_unit(level),
         )
 
     def _is_last_resort(self, level: float, *, broke: bool) -> bool:
@@ -364,20 +375,20 @@ class Procedure(Simulated):
                 bound = Message(
                     "advice.at_lowest",
                     "The lowest level that the plan allows is {level}, so test there.",
-                    level=mpa(level),
+                    level=self.in_unit(level),
                 )
             else:
                 bound = Message(
                     "advice.at_highest",
                     "The highest level that the plan allows is {level}, so test there.",
-                    level=mpa(level),
+                    level=self.in_unit(level),
                 )
             reason = sentences(reason, bound)
             warnings += (
                 Message(
                     "advice.outside_bounds",
                     "The rule asks for {wanted}, outside the plan's bounds. Consider amending them.",
-                    wanted=mpa(wanted),
+                    wanted=self.in_unit(wanted),
                 ),
             )
         return Advice(level, reason, "test", warnings)
@@ -395,26 +406,26 @@ class Procedure(Simulated):
         if self.min_stress and stress < self.min_stress:
             refusal = Message(
                 "procedure.below_lowest",
-                "{name}, {stress}, is below the lowest allowed stress, {lowest}.",
+                "{name}, {stress}, is below the lowest allowed level, {lowest}.",
                 name=name,
-                stress=mpa(stress),
-                lowest=mpa(self.min_stress),
+                stress=self.in_unit(stress),
+                lowest=self.in_unit(self.min_stress),
             )
         elif self.max_stress and stress > self.max_stress:
             refusal = Message(
                 "procedure.above_highest",
-                "{name}, {stress}, is above the highest allowed stress, {highest}.",
+                "{name}, {stress}, is above the highest allowed level, {highest}.",
                 name=name,
-                stress=mpa(stress),
-                highest=mpa(self.max_stress),
+                stress=self.in_unit(stress),
+                highest=self.in_unit(self.max_stress),
             )
         elif self.resolution and stress < self.resolution / 2:
             refusal = Message(
                 "procedure.below_resolution",
                 "{name}, {stress}, is below the resolution, {resolution}.",
                 name=name,
-                stress=mpa(stress),
-                resolution=mpa(self.resolution),
+                stress=self.in_unit(stress),
+                resolution=self.in_unit(self.resolution),
             )
         else:
             return

@@ -10,7 +10,7 @@ from analysis.kernel.families import Floats
 from analysis.messages import Message, sentences
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import mpa, require_count
+from analysis.procedures.base import require_count
 from analysis.procedures.fixed_levels import FixedLevels
 from analysis.procedures.levels import LevelPlan, allocate
 from analysis.procedures.staircase import Staircase
@@ -58,8 +58,8 @@ class CurveThenStaircase(LevelPlan):
                     "combined.series_too_low",
                     "The series' lowest level, {lowest}, is not above the expected fatigue limit, {limit}, so many of "
                     "its specimens will run out.",
-                    lowest=mpa(min(self.levels)),
-                    limit=mpa(self.first),
+                    lowest=self.in_unit(min(self.levels)),
+                    limit=self.in_unit(self.first),
                 ),
             )
         return warnings
@@ -109,7 +109,7 @@ class CurveThenStaircase(LevelPlan):
                 "combined.runouts_in_series",
                 "At {level}, {intact} of {tested} specimens ran out. That level is too close to the fatigue limit to "
                 "fix the finite-life line.",
-                level=mpa(level.stress),
+                level=self.in_unit(level.stress),
                 intact=level.tested - level.broke,
                 tested=level.tested,
             )
@@ -149,7 +149,8 @@ class CurveThenStaircase(LevelPlan):
 
     def _shared(self) -> dict[str, Any]:
         return {
-            name: getattr(self, name) for name in ("runout_cycles", "resolution", "min_stress", "max_stress", "memory")
+            name: getattr(self, name)
+            for name in ("runout_cycles", "resolution", "min_stress", "max_stress", "memory", "unit")
         }
 
     @classmethod
@@ -171,8 +172,8 @@ class CurveThenStaircase(LevelPlan):
             "combined.levels",
             "{series}; then from {first} in steps of {step}",
             series=self.series.levels_in_words(),
-            first=mpa(self.first),
-            step=mpa(self.step),
+            first=self.in_unit(self.first),
+            step=self.in_unit(self.step),
         )
 
     def aimed_lives(self, wished: float) -> tuple[float, ...]:

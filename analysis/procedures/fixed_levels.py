@@ -11,7 +11,7 @@ import numpy as np
 from analysis.messages import Message, one_of, sentences
 from analysis.observations import Observation, Outcome
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import CERTAIN_AFTER, mpa
+from analysis.procedures.base import CERTAIN_AFTER
 from analysis.procedures.levels import LevelPlan, Tally, allocate
 from analysis.simulation.rig import SimulatedRig
 from analysis.simulation.wishes import Wishes
@@ -64,11 +64,11 @@ class FixedLevels(LevelPlan):
                 "whole curve shows early.",
                 position=level.started + 1,
                 planned=level.planned,
-                level=mpa(level.stress),
+                level=self.in_unit(level.stress),
             )
         else:
-            reason = Message("fixed_levels.further", "A further specimen at {level}.", level=mpa(level.stress))
-        if spared := [mpa(tally.stress) for tally in idle if tally.started < tally.planned]:
+            reason = Message("fixed_levels.further", "A further specimen at {level}.", level=self.in_unit(level.stress))
+        if spared := [self.in_unit(tally.stress) for tally in idle if tally.started < tally.planned]:
             why = Message(
                 "fixed_levels.spared",
                 "Another run-out at {levels} is all but certain, after {count} or more at higher levels, so those "
@@ -91,7 +91,7 @@ class FixedLevels(LevelPlan):
                     "fixed_levels.lowest_too_high",
                     "At the lowest level, {level}, {broke} of {total} specimens broke, and no more than half should. "
                     "Add a lower level to reach the fatigue limit.",
-                    level=mpa(lowest.stress),
+                    level=self.in_unit(lowest.stress),
                     broke=lowest.broke,
                     total=max(lowest.planned, lowest.tested),
                 ),

@@ -8,7 +8,7 @@ from analysis.errors import InputError, require_positive
 from analysis.messages import Message, Plural
 from analysis.observations import Observation
 from analysis.plain import native
-from analysis.procedures.base import MOST_SPECIMENS, Procedure, level_of, mpa, require_count
+from analysis.procedures.base import MOST_SPECIMENS, Procedure, level_of, require_count
 from analysis.wording import exact
 
 MOST_LEVELS = 50
@@ -81,7 +81,7 @@ class LevelPlan(Procedure):
                     Message(
                         "levels.same_when_rounded",
                         "Two of the levels are the same at the resolution of {resolution}.",
-                        resolution=mpa(self.resolution),
+                        resolution=self.in_unit(self.resolution),
                     ),
                     field="levels",
                 )
@@ -129,7 +129,7 @@ class LevelPlan(Procedure):
             Message(
                 "levels.left_short",
                 "Tests at other levels left {stress} with {tested} of its {planned} results.",
-                stress=mpa(tally.stress),
+                stress=self.in_unit(tally.stress),
                 tested=tally.tested,
                 planned=tally.planned,
             )

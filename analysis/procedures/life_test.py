@@ -11,7 +11,7 @@ from analysis.kernel.families import Floats
 from analysis.messages import Message, Plural, sentences
 from analysis.observations import Observation, Outcome, for_life_fits
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import CERTAIN_AFTER, Procedure, mpa, require_count
+from analysis.procedures.base import CERTAIN_AFTER, Procedure, require_count
 from analysis.simulation import estimators
 from analysis.simulation.futures import Specimens
 from analysis.simulation.material import AssumedMaterial, Truth
@@ -105,9 +105,10 @@ class LifeTest(Procedure):
         return InputError(
             Message(
                 "life_test.level_stays",
-                "Specimens were tested at {level} MPa, and a life test has one level. Plan a new campaign for "
+                "Specimens were tested at {level} {unit}, and a life test has one level. Plan a new campaign for "
                 "another, or first correct those results to invalid.",
                 level=number(level, 6),
+                unit=self.unit,
             ),
             field="stress",
         )
@@ -187,7 +188,7 @@ class LifeTest(Procedure):
                     "Specimen {position} of {specimens}, all at {level}.",
                     position=position,
                     specimens=self.specimens,
-                    level=mpa(level),
+                    level=self.in_unit(level),
                 ),
                 rule,
             ),
@@ -202,7 +203,7 @@ class LifeTest(Procedure):
 
     def target_in_words(self, probability: float, lives: Sequence[float]) -> str:
         return Message(
-            "life_test.target", "{share} life at {level}", share=percent(probability), level=mpa(self.stress)
+            "life_test.target", "{share} life at {level}", share=percent(probability), level=self.in_unit(self.stress)
         )
 
     def require_reachable(self, material: AssumedMaterial, probability: float) -> None:
@@ -212,7 +213,7 @@ class LifeTest(Procedure):
                     "life_test.no_such_life",
                     "At {level} fewer than {share} of the specimens would ever break, so there is no such life. "
                     "Choose a higher level.",
-                    level=mpa(self.stress),
+                    level=self.in_unit(self.stress),
                     share=percent(probability),
                 ),
                 field="stress",

@@ -12,7 +12,7 @@ from analysis.errors import InputError, require_positive
 from analysis.messages import Message, sentences
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import Procedure, level_of, mpa, require_count
+from analysis.procedures.base import Procedure, level_of, require_count
 from analysis.simulation.wishes import Wishes
 
 USUAL_SPAN = 1.2
@@ -91,12 +91,14 @@ class Pearls(Procedure):
                     "highest.",
                     position=position,
                     specimens=self.specimens,
-                    level=mpa(free[0]),
+                    level=self.in_unit(free[0]),
                 ),
             )
         why = (
             Message(
-                "pearls.ran_out", "A specimen ran out at {level}, and only failures above that count.", level=mpa(floor)
+                "pearls.ran_out",
+                "A specimen ran out at {level}, and only failures above that count.",
+                level=self.in_unit(floor),
             )
             if floor
             else ""
@@ -128,7 +130,7 @@ class Pearls(Procedure):
                     "Specimen {position} of {specimens} fills the widest gap between the levels, at {level}.",
                     position=position,
                     specimens=self.specimens,
-                    level=mpa(level),
+                    level=self.in_unit(level),
                 ),
             ),
         )
@@ -145,8 +147,8 @@ class Pearls(Procedure):
         return Message(
             "pearls.levels",
             "A level for each, from {highest} down to {lowest}",
-            highest=mpa(self.highest),
-            lowest=mpa(self.lowest),
+            highest=self.in_unit(self.highest),
+            lowest=self.in_unit(self.lowest),
         )
 
     def forecast_guess(self, *, any_broke: bool) -> CurveGuess:

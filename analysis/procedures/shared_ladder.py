@@ -12,7 +12,7 @@ from itertools import cycle, islice
 from typing import Literal
 
 from analysis.messages import Message
-from analysis.procedures.base import mpa
+from analysis.procedures.base import in_unit
 
 Result = tuple[float, bool]
 """A level, and whether the specimen broke."""
@@ -29,9 +29,8 @@ class Rung:
     why: Literal["opening", "searching", "following"]
     after: Result = (0, False)
 
-    @property
-    def reason(self) -> str:
-        level, (stress, broke) = mpa(self.level), self.after
+    def reason(self, unit: str) -> str:
+        level, (stress, broke) = in_unit(self.level, unit), self.after
         if self.why == "opening":
             return Message(
                 "staircase.opening",
@@ -42,27 +41,27 @@ class Rung:
             return Message(
                 "staircase.search_down",
                 "No specimen has run out yet, so go to the next free step below {stress}: {level}.",
-                stress=mpa(stress),
+                stress=in_unit(stress, unit),
                 level=level,
             )
         if self.why == "searching":
             return Message(
                 "staircase.search_up",
                 "No specimen has broken yet, so go to the next free step above {stress}: {level}.",
-                stress=mpa(stress),
+                stress=in_unit(stress, unit),
                 level=level,
             )
         if broke:
             return Message(
                 "staircase.follow_down",
                 "A specimen broke at {stress}, so go one step down, to {level}.",
-                stress=mpa(stress),
+                stress=in_unit(stress, unit),
                 level=level,
             )
         return Message(
             "staircase.follow_up",
             "A specimen ran out at {stress}, so go one step up, to {level}.",
-            stress=mpa(stress),
+            stress=in_unit(stress, unit),
             level=level,
         )
 

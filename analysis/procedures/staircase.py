@@ -15,7 +15,7 @@ from analysis.limit import Guess
 from analysis.messages import Message, sentences
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import CERTAIN_AFTER, FIRST_LEVEL, level_of, mpa, require_count
+from analysis.procedures.base import CERTAIN_AFTER, FIRST_LEVEL, level_of, require_count
 from analysis.procedures.bracket import bracket_of
 from analysis.procedures.shared_ladder import After, next_rung, opening_levels
 from analysis.procedures.stations import SearchOnStations
@@ -39,7 +39,7 @@ _AT_BOUND = Message(
 class Staircase(SearchOnStations):
     """Starts at `first`, the expected fatigue limit, and moves by a difference (`step`) or by a factor (`ratio`).
 
-    Without `specimens` it never ends. `expected_limit` and `expected_sd`, in MPa, do not steer it. They are the
+    Without `specimens` it never ends. `expected_limit` and `expected_sd` do not steer it. They are the
     evaluation's guesses, by default the first level and the step, and tell an unsuitable step. Several `stations` share
     the ladder, by the rule of `shared_ladder`.
     """
@@ -67,7 +67,7 @@ class Staircase(SearchOnStations):
             raise InputError(
                 Message(
                     "staircase.step_or_ratio",
-                    "Give the step either as a difference in MPa or as a ratio, one of the two.",
+                    "Give the step either as a difference or as a ratio, one of the two.",
                 ),
                 field="step",
             )
@@ -85,10 +85,11 @@ class Staircase(SearchOnStations):
             raise InputError(
                 Message(
                     "staircase.step_too_fine",
-                    "The step, {step} MPa, is finer than the rig can set: its resolution is {resolution} on this "
+                    "The step, {step} {unit}, is finer than the rig can set: its resolution is {resolution} on this "
                     "specimen. Take a step of at least that.",
                     step=number(self._first_step),
-                    resolution=mpa(self.resolution),
+                    unit=self.unit,
+                    resolution=self.in_unit(self.resolution),
                 ),
                 field="step" if self.step else "ratio",
             )
@@ -105,7 +106,7 @@ class Staircase(SearchOnStations):
                 Message(
                     "staircase.step_rounded",
                     "The step is rounded to {step}, a multiple of the resolution.",
-                    step=mpa(self._rounded(self.step)),
+                    step=self.in_unit(self._rounded(self.step)),
                 )
             )
         if self.expected_sd:
@@ -127,9 +128,10 @@ class Staircase(SearchOnStations):
                     )
                 remedy = Message(
                     "staircase.good_steps",
-                    "Choose 0.5 to 2 of them: {least} to {most} MPa.",
+                    "Choose 0.5 to 2 of them: {least} to {most} {unit}.",
                     least=number(self.expected_sd / 2),
                     most=number(2 * self.expected_sd),
+                    unit=self.unit,
                 )
                 warnings.append(sentences(harm, remedy))
         if self.memory and self.memory.limit and abs(self.memory.limit.value - self.first) > 2 * self._first_step:
@@ -137,7 +139,7 @@ class Staircase(SearchOnStations):
                 Message(
                     "staircase.start_at_borrowed",
                     "Earlier campaigns put the limit near {limit}. Start there.",
-                    limit=mpa(self.memory.limit.value),
+                    limit=self.in_unit(self.memory.limit.value),
                 )
             )
         if self.specimens and self.specimens < FEW_SPECIMENS:
@@ -185,14 +187,16 @@ class Staircase(SearchOnStations):
             return Advice(
                 level,
                 Message(
-                    "staircase.start", "The staircase starts at the expected fatigue limit, {level}.", level=mpa(level)
+                    "staircase.start",
+                    "The staircase starts at the expected fatigue limit, {level}.",
+                    level=self.in_unit(level),
                 ),
             )
         stress, broke = level_of(results[-1]), results[-1].failed
         level = self.level_after(stress, broke=broke)
         if level == self._neighbour(stress, broke):
             size = (
-                mpa(self._rounded(self.step))
+                self.in_unit(self._rounded(self.step))
                 if self.step
                 else Message("staircase.factor", "a factor of {ratio}", ratio=exact(self.ratio or 1))
             )
@@ -202,9 +206,9 @@ class Staircase(SearchOnStations):
                     Message(
                         "staircase.down",
                         "The last valid test broke at {stress}, so go one step ({size}) down, to {level}.",
-                        stress=mpa(stress),
+                        stress=self.in_unit(stress),
                         size=size,
-                        level=mpa(level),
+                        level=self.in_unit(level),
                     ),
                 )
             return Advice(
@@ -212,9 +216,9 @@ class Staircase(SearchOnStations):
                 Message(
                     "staircase.up",
                     "The last valid test ran out at {stress}, so go one step ({size}) up, to {level}.",
-                    stress=mpa(stress),
+                    stress=self.in_unit(stress),
                     size=size,
-                    level=mpa(level),
+                    level=self.in_unit(level),
                 ),
             )
         if broke:
@@ -222,27 +226,27 @@ class Staircase(SearchOnStations):
                 "staircase.cannot_go_down",
                 "The last valid test broke at {stress}, but one step down is outside the levels that can be tested, "
                 "so test at {level}.",
-                stress=mpa(stress),
-                level=mpa(level),
+                stress=self.in_unit(stress),
+                level=self.in_unit(level),
             )
         else:
             reason = Message(
                 "staircase.cannot_go_up",
                 "The last valid test ran out at {stress}, but one step up is outside the levels that can be tested, "
                 "so test at {level}.",
-                stress=mpa(stress),
-                level=mpa(level),
+                stress=self.in_unit(stress),
+                level=self.in_unit(level),
             )
         return Advice(level, reason, warnings=(_AT_BOUND,))
 
     def _choose_beside(self, results: Sequence[Observation], running: Sequence[float]) -> Advice:
         rung = next_rung([(level_of(result), result.failed) for result in results], running, *self._ladder())
         if rung.why == "opening" or rung.level != rung.after[0]:
-            return Advice(rung.level, rung.reason)
+            return Advice(rung.level, rung.reason(self.unit))
         reason = Message(
             "staircase.no_further",
             "The next step is outside the levels that can be tested, so test at {level} again.",
-            level=mpa(rung.level),
+            level=self.in_unit(rung.level),
         )
         return Advice(rung.level, reason, warnings=(_AT_BOUND,))
 
@@ -287,8 +291,8 @@ class Staircase(SearchOnStations):
                         "staircase.halve_step",
                         "Every specimen has run out at {runout} and broken at {failure}. More of the same cannot "
                         "narrow the limit or show its scatter: a manager should halve the step.",
-                        runout=mpa(bracket.runout),
-                        failure=mpa(bracket.failure),
+                        runout=self.in_unit(bracket.runout),
+                        failure=self.in_unit(bracket.failure),
                     ),
                 )
         return ()
@@ -317,8 +321,8 @@ class Staircase(SearchOnStations):
         return Message(
             "procedure.levels_in_steps",
             "From {first} in steps of {step}",
-            first=mpa(self.first),
-            step=mpa(self.step or 0),
+            first=self.in_unit(self.first),
+            step=self.in_unit(self.step or 0),
         )
 
     def _rehearse_in_turn(self, rig: SimulatedRig) -> None:

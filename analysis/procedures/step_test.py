@@ -14,7 +14,7 @@ from analysis.limit import Guess
 from analysis.messages import Message, Plural, sentences
 from analysis.observations import Observation, Outcome, broke_or_survived
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import FIRST_LEVEL, Procedure, level_of, mpa, require_count
+from analysis.procedures.base import FIRST_LEVEL, Procedure, level_of, require_count
 from analysis.simulation import estimators
 from analysis.simulation.futures import MOST_TESTS, Specimens
 from analysis.simulation.rig import Campaigns, SimulatedRig
@@ -96,14 +96,16 @@ class StepTest(Procedure):
                     "step_test.named_ran_out",
                     "{specimen} ran out at {level}.",
                     specimen=last.specimen,
-                    level=mpa(level_of(last)),
+                    level=self.in_unit(level_of(last)),
                 )
             else:
-                event = Message("step_test.ran_out", "The specimen ran out at {level}.", level=mpa(level_of(last)))
+                event = Message(
+                    "step_test.ran_out", "The specimen ran out at {level}.", level=self.in_unit(level_of(last))
+                )
             action = Message(
                 "step_test.raise",
                 "Raise the same specimen one step, to {level}, and count its cycles from zero.",
-                level=mpa(level),
+                level=self.in_unit(level),
             )
             return Advice(level, sentences(event, action))
         level = self.settable(self.first)
@@ -112,7 +114,7 @@ class StepTest(Procedure):
             Message(
                 "step_test.start",
                 "A new specimen starts at {level}, and is raised after each run-out.",
-                level=mpa(level),
+                level=self.in_unit(level),
             ),
         )
 
@@ -153,8 +155,8 @@ class StepTest(Procedure):
         return Message(
             "procedure.levels_in_steps",
             "From {first} in steps of {step}",
-            first=mpa(self.first),
-            step=mpa(self.step or 0),
+            first=self.in_unit(self.first),
+            step=self.in_unit(self.step or 0),
         )
 
     def _rehearse(self, rig: SimulatedRig) -> None:

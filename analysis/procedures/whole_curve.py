@@ -17,7 +17,7 @@ from analysis.observations import Observation
 from analysis.precision import LARGEST_ERROR
 from analysis.procedures.adaptive import FEWEST_TO_STOP
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import EXPECTED_LIMIT, Procedure, level_of, mpa, require_count
+from analysis.procedures.base import EXPECTED_LIMIT, Procedure, level_of, require_count
 from analysis.simulation.futures import Specimens
 from analysis.simulation.rig import SimulatedRig
 from analysis.simulation.whole_curve import forecast_levels
@@ -149,7 +149,7 @@ class WholeCurve(Procedure):
                 chance=percent(max(round(best.break_chance, 2), 0.01)),
                 gain=gain,
             )
-        level, life = mpa(best.stress), exact(best.helped_life)
+        level, life = self.in_unit(best.stress), exact(best.helped_life)
         if running:
             choice: str = Plural(
                 "whole_curve.next_beside",
@@ -178,7 +178,7 @@ class WholeCurve(Procedure):
                 Message(
                     "whole_curve.at_highest",
                     "{highest} is the highest level that the plan allows; the short lives need a higher one.",
-                    highest=mpa(highest),
+                    highest=self.in_unit(highest),
                 ),
             )
         if best.stress <= lowest and best.break_chance > 0.9:
@@ -186,7 +186,7 @@ class WholeCurve(Procedure):
                 Message(
                     "whole_curve.at_lowest",
                     "{lowest} is the lowest level that the plan allows; the long lives need a lower one.",
-                    lowest=mpa(lowest),
+                    lowest=self.in_unit(lowest),
                 ),
             )
         return ()
@@ -236,7 +236,7 @@ class WholeCurve(Procedure):
     def _state(self, observations: Sequence[Observation]) -> str:
         results = self.counted(observations)
         if not results:
-            limit = mpa(self.guess.limit or self.expected_limit)
+            limit = self.in_unit(self.guess.limit or self.expected_limit)
             if self.memory and self.memory.limit:
                 return Message(
                     "whole_curve.borrowed_guess", "Earlier campaigns suggest a limit of {limit}.", limit=limit
@@ -259,8 +259,8 @@ class WholeCurve(Procedure):
             len(results),
             life=exact(life),
             share=percent(self.probability),
-            strength=with_unit(number(strength, 3), "MPa"),
-            bound=with_unit(number(bound, 3), "MPa"),
+            strength=with_unit(number(strength, 3), self.unit),
+            bound=with_unit(number(bound, 3), self.unit),
             confidence=percent(self.confidence),
         )
 

@@ -6,9 +6,8 @@ from typing import Any
 
 from analysis import InputError, procedures
 from analysis.errors import require_positive
-from analysis.messages import Message, translate
+from analysis.messages import Message
 from analysis.plain import plain
-from analysis.procedures.base import mpa
 from campaigns.cli.output import add_output_options, show
 from campaigns.cli.table_input import add_table_options, load_table
 from campaigns.evaluators.limit.records import runout_caveats
@@ -102,21 +101,18 @@ def run(args: argparse.Namespace) -> None:
             ),
             field="file",
         )
+    procedure = dataclasses.replace(procedure, unit=table.unit)
     running = getattr(args, "running", None) or ()
     for level in running:
         require_positive(running=level)
     advice = procedure.advise(table.observations, running)
     headline = (
-        Message("advice.test_next", "Test the next specimen at {stress}.", stress=mpa(advice.stress))
+        Message("advice.test_next", "Test the next specimen at {stress}.", stress=procedure.in_unit(advice.stress))
         if advice.stress
         else Message("advice.none_needed", "No further test is needed.")
         if advice.complete
         else Message("advice.none_now", "No test can start now.")
     )
     warnings = [*advice.warnings, *procedure.plan_warnings, *runout_caveats(table.observations, args.runout_cycles)]
-    # A staircase works alike on forces or torques, but the procedures word every level as a stress.
-    reason, *told = (text.replace("MPa", table.unit) for text in (advice.reason, *warnings))
-    numbers = plain(advice) | {"reason": reason, "unit": table.unit, "complete": advice.complete, "warnings": told}
-    texts = (headline, advice.reason, *warnings)
-    lead, reason, *told = (translate(text).replace("MPa", table.unit) for text in texts)
-    show(Answer(numbers, Summary(lead, reason, caveats=told)), args)
+    numbers = plain(advice) | {"unit": table.unit, "complete": advice.complete, "warnings": warnings}
+    show(Answer(numbers, Summary(headline, advice.reason, caveats=warnings)), args)

@@ -43,6 +43,30 @@ QUANTITIES = {
         Message("quantity.torque_range", "Torque range"),
         Message("quantity.torque_range.noun", "torque range"),
     ),
+    "Moment amplitude": (
+        Message("quantity.moment_amplitude", "Moment amplitude"),
+        Message("quantity.moment_amplitude.noun", "moment amplitude"),
+    ),
+    "Moment range": (
+        Message("quantity.moment_range", "Moment range"),
+        Message("quantity.moment_range.noun", "moment range"),
+    ),
+    "Maximum moment": (
+        Message("quantity.maximum_moment", "Maximum moment"),
+        Message("quantity.maximum_moment.noun", "maximum moment"),
+    ),
+    "Shear stress amplitude": (
+        Message("quantity.shear_stress_amplitude", "Shear stress amplitude"),
+        Message("quantity.shear_stress_amplitude.noun", "shear stress amplitude"),
+    ),
+    "Shear stress range": (
+        Message("quantity.shear_stress_range", "Shear stress range"),
+        Message("quantity.shear_stress_range.noun", "shear stress range"),
+    ),
+    "Maximum shear stress": (
+        Message("quantity.maximum_shear_stress", "Maximum shear stress"),
+        Message("quantity.maximum_shear_stress.noun", "maximum shear stress"),
+    ),
     "Load": (Message("quantity.load", "Load"), Message("quantity.load.noun", "load")),
     "Load amplitude": (
         Message("quantity.load_amplitude", "Load amplitude"),

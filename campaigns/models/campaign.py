@@ -24,6 +24,7 @@ OUTCOMES = [
     ("suspended", Message("choice.outcome.suspended", "Suspended")),
     ("invalid", Message("choice.outcome.invalid", "Invalid")),
 ]
+STRESS_UNIT = "MPa"
 STANDING = Q(superseded_by=None, run__is_open=False)
 """The results that count. That of a reopened test does not, and the test's next result supersedes it."""
 AS_LOGGED = Q(correction_reason="")
@@ -53,6 +54,12 @@ class Campaign(Recorded):
         AMPLITUDE = "amplitude", Message("choice.campaign.convention.amplitude", "Stress amplitude")
         MAXIMUM = "maximum", Message("choice.campaign.convention.maximum", "Maximum stress")
         RANGE = "range", Message("choice.campaign.convention.range", "Stress range")
+
+    class Measure(models.TextChoices):
+        SHEAR = "shear", Message("quantity.shear_stress", "Shear stress")
+        FORCE = "force", Message("quantity.force", "Force")
+        MOMENT = "moment", Message("quantity.moment", "Moment")
+        TORQUE = "torque", Message("quantity.torque", "Torque")
 
     code = models.CharField(
         max_length=60,
@@ -158,7 +165,11 @@ class Campaign(Recorded):
         ),
         validators=[finite],
     )
-    unit = models.CharField(max_length=16, default="MPa", blank=True)  # Relative levels have none.
+    unit = models.CharField(max_length=16, default=STRESS_UNIT, blank=True)  # Relative levels have none.
+    measure = models.CharField(
+        Message("field.campaign.measure", "quantity"), max_length=16, choices=Measure, blank=True
+    )
+    """Of the levels, as the design and the rigs decide it. Empty for a normal stress, and where a file names them."""
     probability = optional_quantity(Message("field.campaign.probability", "failure probability of the design value"))
     confidence = models.FloatField(
         Message("field.campaign.confidence", "confidence of its lower bound"), default=0.9, validators=[positive]
@@ -221,12 +232,17 @@ class Campaign(Recorded):
         return self.status == self.Status.RUNNING
 
     @property
+    def in_stress(self) -> bool:
+        """Whether its levels are stresses. A component's are loads."""
+        return self.unit == STRESS_UNIT
+
+    @property
     def status_word(self) -> str:
         """Its status, as it stands within a sentence."""
         return _STATUS_WORDS[self.status]
 
     def cycle(self, level: float) -> Cycle:
-        """The stress cycle that a level stands for. A static test's rises from zero."""
+        """The cycle that a level stands for. A static test's rises from zero."""
         return load_cycle(level, self.convention, self.stress_ratio or 0, mean=self.mean_stress)
 
     def tests(self) -> "models.QuerySet[Run]":

@@ -18,6 +18,7 @@ class Rig(Recorded):
         AXIAL = "axial", Message("choice.rig.kind.axial", "Axial (servo-hydraulic or resonance)")
         ROTATING_BENDING = "rotating_bending", Message("choice.rig.kind.rotating_bending", "Rotating bending")
         PLANE_BENDING = "plane_bending", Message("choice.rig.kind.plane_bending", "Plane bending")
+        TORSION = "torsion", Message("choice.rig.kind.torsion", "Torsion")
         GEAR = "gear", Message("choice.rig.kind.gear", "Back-to-back gear rig")
         PULSATOR = "pulsator", Message("choice.rig.kind.pulsator", "Pulsator")
         TENSILE = "tensile", Message("choice.rig.kind.tensile", "Static testing machine")

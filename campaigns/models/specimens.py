@@ -54,7 +54,7 @@ class Material(Recorded):
 
 
 class Design(Recorded):
-    """A specimen's shape, and with it the way from a stress to a rig setting."""
+    """A specimen's shape, and with it the way from a level to a rig setting."""
 
     class Kind(models.TextChoices):
         SMOOTH = "smooth", Message("choice.design.kind.smooth", "Smooth bar")
@@ -63,13 +63,16 @@ class Design(Recorded):
         NOTCHED = "notched", Message("choice.design.kind.notched", "Bar with more notches")
         GEAR_PAIR = "gear_pair", Message("choice.design.kind.gear_pair", "Gear pair")
         GEAR_TOOTH = "gear_tooth", Message("choice.design.kind.gear_tooth", "Gear tooth on a pulsator")
+        COMPONENT = "component", Message("choice.design.kind.component", "Component or bolt")
         OTHER = "other", Message("choice.design.kind.other", "Other")
 
     class Loading(models.TextChoices):
         AXIAL = "axial", Message("choice.design.loading.axial", "Axial force, from the net section")
         BENDING = "bending", Message("choice.design.loading.bending", "Bending moment, from the section modulus")
+        TORSION = "torsion", Message("choice.design.loading.torsion", "Torque, from a round bar's diameter")
         TORQUE = "torque", Message("choice.design.loading.torque", "Clutch torque, from the gear geometry")
         FACTOR = "factor", Message("choice.design.loading.factor", "A calibration factor")
+        DIRECT = "direct", Message("choice.design.loading.direct", "The level itself, as a force or moment")
 
     name = models.CharField(max_length=100, unique=True)
     kind = models.CharField(max_length=16, choices=Kind)
@@ -175,6 +178,11 @@ class Design(Recorded):
         return self.kind == self.Kind.GEAR_PAIR
 
     @property
+    def is_component(self) -> bool:
+        """It has no section, so its levels are the loads themselves."""
+        return self.kind == self.Kind.COMPONENT
+
+    @property
     def is_tooth(self) -> bool:
         return self.kind == self.Kind.GEAR_TOOTH
 
@@ -245,8 +253,10 @@ GEAR_FIELDS = (
 LOADING_FIELDS: dict[str, tuple[str, ...]] = {
     Design.Loading.AXIAL: ("diameter", "area", "thickness", "tolerance"),
     Design.Loading.BENDING: ("diameter", "section_modulus", "thickness", "tolerance"),
+    Design.Loading.TORSION: ("diameter", "tolerance"),
     Design.Loading.TORQUE: GEAR_FIELDS,
     Design.Loading.FACTOR: ("factor", "factor_unit"),
+    Design.Loading.DIRECT: (),
 }
 
 USUAL_TEST_PAIR = {

@@ -11,6 +11,7 @@ from campaigns.evaluators import Options
 from campaigns.evaluators.options import quantity_label
 from campaigns.models import Campaign
 from campaigns.workflow.inputs import plans
+from campaigns.workflow.quantities import level_name
 
 IMPORTED = "imported"
 """Results from a file, with no procedure. The campaign's plan is {"method": an evaluator's name}."""
@@ -27,6 +28,12 @@ class Kind:
     procedure: type[Procedure]
     form: type[plans.PlanForm]
     evaluator: str
+    finds: tuple[str, ...] = ("curve",)
+    """The questions that it answers: keys of `questions.GOALS`."""
+    subjects: tuple[str, ...] = ("specimen", "component")
+    """What it tests: keys of `questions.SUBJECTS`. Of those that suit a question, the first that is listed leads."""
+    quantity: str = ""
+    """The name of its levels, of `options.QUANTITIES`, where the design and the convention do not decide it."""
     gear: bool = False
     """Gear pairs at R = 0, with the checklist and the pitting rules."""
     noun: str = ""
@@ -74,6 +81,7 @@ KINDS = {
             procedures.Staircase,
             plans.StaircaseForm,
             "staircase",
+            finds=("limit",),
         ),
         Kind(
             "adaptive",
@@ -85,6 +93,7 @@ KINDS = {
             procedures.Adaptive,
             plans.AdaptiveForm,
             "adaptive",
+            finds=("limit",),
         ),
         Kind(
             "step",
@@ -96,6 +105,7 @@ KINDS = {
             procedures.StepTest,
             plans.StepTestForm,
             "adaptive",
+            finds=("limit",),
         ),
         Kind(
             "whole-curve",
@@ -144,6 +154,7 @@ KINDS = {
             procedures.Pearls,
             plans.WeldForm,
             "weld",
+            subjects=("weld",),
             design_probability=0.05,
             usual=(("convention", "range"), ("stress_ratio", 0.1), ("confidence", 0.75)),
         ),
@@ -151,11 +162,13 @@ KINDS = {
             "life",
             Message("campaign_kind.life", "Life test at one level"),
             Message(
-                "campaign_kind.life.purpose", "The distribution of life at one stress, with 1V, 2V or n-notch bars."
+                "campaign_kind.life.purpose", "The distribution of life at one level, with 1V, 2V or n-notch bars."
             ),
             procedures.LifeTest,
             plans.LifeTestForm,
             "life",
+            finds=("life",),
+            subjects=("specimen", "component", "weld", "root"),
         ),
         Kind(
             "gear-standard",
@@ -166,6 +179,9 @@ KINDS = {
             procedures.StandardGear,
             plans.StandardGearForm,
             "gear-standard",
+            finds=("limit",),
+            subjects=("root",),
+            quantity="Maximum root stress",
             gear=True,
             design_probability=None,
             noun=Message("campaign_kind.gear_standard.noun", "standard gear method"),
@@ -180,6 +196,9 @@ KINDS = {
             procedures.FullGear,
             plans.FullGearForm,
             "gear",
+            finds=("curve", "limit"),
+            subjects=("root",),
+            quantity="Maximum root stress",
             gear=True,
             one_rig=True,
             noun=Message("campaign_kind.gear_full.noun", "full statistical gear method"),
@@ -196,6 +215,8 @@ KINDS = {
             procedures.StaticSeries,
             plans.StaticSeriesForm,
             "static",
+            finds=("static",),
+            subjects=("specimen", "component", "weld"),
         ),
     )
 }
@@ -234,7 +255,9 @@ def is_static(campaign: Campaign) -> bool:
 
 def procedure_of(campaign: Campaign) -> Procedure | None:
     """None for an imported campaign."""
-    return None if campaign.kind == IMPORTED else KINDS[campaign.kind].procedure(**campaign.procedure_settings)
+    if campaign.kind == IMPORTED:
+        return None
+    return KINDS[campaign.kind].procedure(**campaign.procedure_settings, unit=campaign.unit)
 
 
 def evaluator_of(campaign: Campaign) -> str:
@@ -247,11 +270,11 @@ def quantity_of(campaign: Campaign) -> str:
         return quantity_label("Strength")
     if campaign.basis_over_correction:
         return quantity_label("Maximum root stress over Y_ST")
-    if is_gear(campaign):
-        return quantity_label("Maximum root stress")
+    if campaign.kind in KINDS and KINDS[campaign.kind].quantity:
+        return quantity_label(KINDS[campaign.kind].quantity)
     if campaign.kind == IMPORTED and campaign.plan.get("quantity"):
         return quantity_label(campaign.plan["quantity"])
-    return quantity_label(campaign.get_convention_display())
+    return level_name(campaign.measure, campaign.convention)
 
 
 def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Options:

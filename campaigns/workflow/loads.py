@@ -1,4 +1,4 @@
-"""What to set on a rig so that a specimen of some design sees a stress level."""
+"""What to set on a rig so that a specimen of some design sees a level."""
 
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -11,6 +11,7 @@ from analysis.messages import Message, Number
 from analysis.wording import with_unit
 from campaigns.models import Campaign, Design, Rig
 from campaigns.models.rigs import Unit
+from campaigns.workflow.quantities import units_on
 from campaigns.workflow.sections import Dimensions, section
 
 NEGLIGIBLE = 0.0025
@@ -18,9 +19,10 @@ NEGLIGIBLE = 0.0025
 
 _IN_SI: dict[str, int] = {Unit.KILONEWTON: 1000, Unit.NEWTON: 1, Unit.NEWTON_METRE: 1}
 _CANNOT_APPLY: dict[str, tuple[str, ...]] = {
-    Rig.Kind.ROTATING_BENDING: (Design.Loading.AXIAL, Design.Loading.TORQUE),
-    Rig.Kind.PLANE_BENDING: (Design.Loading.AXIAL, Design.Loading.TORQUE),
-    Rig.Kind.GEAR: (Design.Loading.AXIAL, Design.Loading.BENDING),
+    Rig.Kind.ROTATING_BENDING: (Design.Loading.AXIAL, Design.Loading.TORQUE, Design.Loading.TORSION),
+    Rig.Kind.PLANE_BENDING: (Design.Loading.AXIAL, Design.Loading.TORQUE, Design.Loading.TORSION),
+    Rig.Kind.TORSION: (Design.Loading.AXIAL, Design.Loading.BENDING, Design.Loading.TORQUE),
+    Rig.Kind.GEAR: (Design.Loading.AXIAL, Design.Loading.BENDING, Design.Loading.TORSION),
 }
 _TORQUE = Message("setting.clutch_torque", "Clutch torque")
 _MOMENT = Message("setting.bending_moment", "Bending moment")
@@ -35,9 +37,15 @@ _MOMENTS = {
     "maximum": Message("setting.maximum_moment", "Maximum moment"),
     "range": Message("setting.moment_range", "Moment range"),
 }
+_TORQUES = {
+    "amplitude": Message("quantity.torque_amplitude", "Torque amplitude"),
+    "maximum": Message("quantity.maximum_torque", "Maximum torque"),
+    "range": Message("quantity.torque_range", "Torque range"),
+}
 _RIG_WORDS: dict[str, str] = {
     Rig.Kind.ROTATING_BENDING: Message("word.rig.rotating_bending", "rotating bending"),
     Rig.Kind.PLANE_BENDING: Message("word.rig.plane_bending", "plane bending"),
+    Rig.Kind.TORSION: Message("word.rig.torsion", "torsion"),
     Rig.Kind.GEAR: Message("word.rig.gear", "back-to-back gear rig"),
 }
 
@@ -110,7 +118,7 @@ def load_per_mpa(design: Design, dimensions: Dimensions | None = None) -> tuple[
     """The load that gives 1 MPa in this design, or in a specimen of it that was measured, and its unit."""
     if design.loading == Design.Loading.AXIAL:
         return section(design, dimensions), Unit.NEWTON
-    if design.loading == Design.Loading.BENDING:
+    if design.loading in (Design.Loading.BENDING, Design.Loading.TORSION):
         return section(design, dimensions) / 1000, Unit.NEWTON_METRE
     if design.loading == Design.Loading.TORQUE:
         return torque_nm(gear_pair(design), 1, y_f=design.y_f, y_s=design.y_s), Unit.NEWTON_METRE
@@ -119,6 +127,8 @@ def load_per_mpa(design: Design, dimensions: Dimensions | None = None) -> tuple[
 
 def misfit(design: Design, rig: Rig) -> str:
     """Why the rig cannot load this design; empty if it can."""
+    if design.is_component:
+        return ""
     by_moment = load_per_mpa(design)[1] == Unit.NEWTON_METRE
     if by_moment != (rig.unit == Unit.NEWTON_METRE):
         unit = rig.get_unit_display()
@@ -156,6 +166,14 @@ def misfit(design: Design, rig: Rig) -> str:
             kind=kind,
             design=design,
         )
+    if design.loading == Design.Loading.TORSION:
+        return Message(
+            "setting.no_torque",
+            "{rig} ({kind}) cannot apply the torque that {design} is loaded by.",
+            rig=rig,
+            kind=kind,
+            design=design,
+        )
     return Message(
         "setting.no_clutch_torque",
         "{rig} ({kind}) cannot apply the clutch torque that {design} is loaded by.",
@@ -166,7 +184,7 @@ def misfit(design: Design, rig: Rig) -> str:
 
 
 def setting_per_mpa(campaign: Campaign, design: Design, rig: Rig, dimensions: Dimensions | None = None) -> float:
-    """The setting, in the rig's unit, for each MPa of the campaign's levels. It refuses a rig that does not suit."""
+    """The setting, in the rig's unit, for each unit of the campaign's levels. It refuses a rig that does not suit."""
     if why := misfit(design, rig):
         raise InputError(why, field="rigs")
     if _turns(design, rig) and campaign.mean_stress is not None:
@@ -174,7 +192,7 @@ def setting_per_mpa(campaign: Campaign, design: Design, rig: Rig, dimensions: Di
             Message("setting.no_mean_load", "On {rig} the turning makes the cycle, so it holds no mean load.", rig=rig),
             field="mean_stress",
         )
-    load, unit = load_per_mpa(design, dimensions)
+    load, unit = _own_load(campaign, rig) if design.is_component else load_per_mpa(design, dimensions)
     if campaign.basis_over_correction:
         load *= campaign.stress_correction
     if _turns(design, rig) and campaign.stress_ratio is not None:
@@ -202,7 +220,8 @@ def setting_for(
         return Setting(name, value, rig.unit, rig.resolution, value / per_mpa, value)
     mean = None if campaign.mean_stress is None else nearest_setting(campaign.mean_stress * per_mpa, rig.resolution)
     cycle = load_cycle(value, campaign.convention, campaign.stress_ratio or 0, mean=mean)
-    name = (_MOMENTS if rig.unit == Unit.NEWTON_METRE else _FORCES)[campaign.convention]
+    twists = design.loading == Design.Loading.TORSION or rig.kind == Rig.Kind.TORSION
+    name = (_FORCES if rig.unit != Unit.NEWTON_METRE else _TORQUES if twists else _MOMENTS)[campaign.convention]
     parts = (nearest_setting(v, rig.resolution) for v in (cycle.mean, cycle.amplitude, cycle.maximum, cycle.minimum))
     return Setting(name, value, rig.unit, rig.resolution, value / per_mpa, cycle.peak, *parts)
 
@@ -210,6 +229,22 @@ def setting_for(
 def on_section(setting: Setting, campaign: Campaign, design: Design, rig: Rig, dimensions: Dimensions) -> Setting:
     """The same loads, with the stress that they give in another specimen than they were set for."""
     return replace(setting, stress=setting.value / setting_per_mpa(campaign, design, rig, dimensions))
+
+
+def _own_load(campaign: Campaign, rig: Rig) -> tuple[float, str]:
+    """One unit of a component's levels. Newtons and kilonewtons convert, but a force is no moment."""
+    if campaign.unit not in units_on(rig):
+        raise InputError(
+            Message(
+                "setting.other_unit",
+                "The levels are in {unit}, but {rig} is set in {rig_unit}.",
+                unit=campaign.unit,
+                rig=rig,
+                rig_unit=rig.get_unit_display(),
+            ),
+            field="rigs",
+        )
+    return 1, Unit.values[Unit.labels.index(campaign.unit)]
 
 
 def _turns(design: Design, rig: Rig) -> bool:
@@ -227,8 +262,6 @@ def _require_ratio_of_turning(stress_ratio: float, rig: Rig) -> None:
         )
     if rig.kind != Rig.Kind.ROTATING_BENDING and stress_ratio != 0:
         raise InputError(
-            Message(
-                "setting.gear_ratio", "On {rig} the stress of a running gear pulsates from zero, so R = 0.", rig=rig
-            ),
+            Message("setting.gear_ratio", "On {rig} the load of a running gear pulsates from zero, so R = 0.", rig=rig),
             field="stress_ratio",
         )

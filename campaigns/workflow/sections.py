@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from analysis import InputError
-from analysis.loading import round_area, round_section_modulus
+from analysis.loading import round_area, round_section_modulus, round_torsion_modulus
 from analysis.messages import Message, Number, all_of
 from analysis.wording import GROUP, exact, number, percent, with_unit
 from campaigns.models import Design
@@ -19,7 +19,7 @@ USUAL_TOLERANCE = 0.01
 
 def measurable(design: Design) -> tuple[str, ...]:
     """The dimensions that the load follows from. None do under a calibration factor or a gear's geometry."""
-    if design.loading not in (Design.Loading.AXIAL, Design.Loading.BENDING):
+    if design.loading not in (Design.Loading.AXIAL, Design.Loading.BENDING, Design.Loading.TORSION):
         return ()
     if design.diameter or design.thickness:
         return ("diameter",) if design.diameter else ("width", "thickness")
@@ -27,8 +27,10 @@ def measurable(design: Design) -> tuple[str, ...]:
 
 
 def section(design: Design, dimensions: Dimensions | None = None) -> float:
-    """The net area in mm², or in bending the section modulus in mm³: as measured, or else as drawn."""
+    """The net area in mm², or in bending and torsion the section modulus in mm³: as measured, or else as drawn."""
     own, bending = dimensions or {}, design.loading == Design.Loading.BENDING
+    if design.loading == Design.Loading.TORSION:
+        return round_torsion_modulus(own.get("diameter") or design.diameter or 0)
     if "width" in own and "thickness" in own:
         return own["width"] * own["thickness"] * (own["thickness"] / 6 if bending else 1)
     drawn = design.section_modulus if bending else design.area
@@ -115,7 +117,7 @@ def in_words(dimensions: Dimensions) -> str:
 
 def _as_drawn(design: Design, dimensions: Dimensions) -> dict[str, float]:
     if "diameter" in dimensions:
-        power = 3 if design.loading == Design.Loading.BENDING else 2
+        power = 2 if design.loading == Design.Loading.AXIAL else 3
         same_section = math.pow(section(design) / section(design, {"diameter": 1}), 1 / power)
         return {"diameter": design.diameter or same_section}
     if not design.thickness:

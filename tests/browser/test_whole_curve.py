@@ -1,7 +1,6 @@
 """A whole-curve campaign that borrows from an earlier one, from its form to its result."""
 
 import random
-import re
 
 from playwright.sync_api import expect
 
@@ -23,7 +22,8 @@ def test_a_whole_curve_campaign_runs_to_its_result(lab, site, settings):
 
     page = site.sign_in("manager")
     site.open("/campaigns/new/")
-    page.get_by_role("link", name=re.compile("^Whole curve")).click()
+    page.get_by_role("link", name="The S-N curve").click()
+    page.get_by_role("link", name="Plan: Whole curve").click()
     page.get_by_label("Expected fatigue limit").fill("330")
     page.get_by_label("Valid tests").fill("10")
     site.look("whole-curve-form")

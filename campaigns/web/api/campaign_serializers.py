@@ -8,6 +8,7 @@ from rest_framework import serializers
 from campaigns.models import Campaign, Job, Result, Rig, Run, RunEvent, Specimen
 from campaigns.models.base import LARGEST
 from campaigns.models.campaign import OUTCOMES
+from campaigns.models.rigs import Unit
 from campaigns.models.run_events import counter_offset
 from campaigns.web.api.base import Id, Number, RecordSerializer
 from campaigns.workflow.kinds import IMPORTED, KINDS
@@ -29,6 +30,17 @@ def _plan_help() -> str:
     return f"The procedure's settings, by the campaign's kind:\n{kinds}"
 
 
+class _UnitField(serializers.CharField):
+    """It takes a rig's own code too, which is Nm for N·m."""
+
+    def __init__(self) -> None:
+        super().__init__(required=False, max_length=16, help_text="Of a component's levels. Default: its rig's.")
+
+    def to_internal_value(self, data: Any) -> str:
+        unit = super().to_internal_value(data)
+        return Unit(unit).label if unit in Unit.values else unit
+
+
 class CampaignSerializer(RecordSerializer):
     kind = serializers.ChoiceField([*KINDS, IMPORTED])
     plan = serializers.DictField(help_text=_plan_help())
@@ -37,7 +49,7 @@ class CampaignSerializer(RecordSerializer):
     class Meta:
         model = Campaign
         fields = (
-            *("id", "code", "kind", "status", "revision", *AMENDABLE, *FIXED_AT_START, "unit", "seed", "rules"),
+            *("id", "code", "kind", "status", "revision", *AMENDABLE, *FIXED_AT_START, "measure", "seed", "rules"),
             *("procedure_settings", "tests_done", "tests_planned", "created_at", "started_at", "ended_at"),
             *("project", "variant"),
         )
@@ -46,6 +58,7 @@ class CampaignSerializer(RecordSerializer):
 class NewCampaignSerializer(RecordSerializer):
     kind = serializers.ChoiceField(list(KINDS))
     plan = serializers.DictField(help_text=_plan_help())
+    unit = _UnitField()
 
     class Meta:
         model = Campaign
@@ -55,6 +68,7 @@ class NewCampaignSerializer(RecordSerializer):
 
 class PlanChangeSerializer(RecordSerializer):
     plan = serializers.DictField(help_text="The whole plan, which replaces the old one.")
+    unit = _UnitField()
     reason = serializers.CharField(max_length=1000, help_text="Required once the campaign has started.")
 
     class Meta:

@@ -1,5 +1,6 @@
 """What every campaign has, whatever its procedure."""
 
+from copy import copy
 from typing import Any
 
 from django import forms
@@ -8,20 +9,29 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Message, translate
 from campaigns.models import Campaign, Design, Material, Rig
+from campaigns.models.campaign import STRESS_UNIT
 from campaigns.models.conditions import CONDITIONS
 from campaigns.web.forms.projects import leave_to_project
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, reason_field
 from campaigns.workflow.kinds import KINDS, is_static
+from campaigns.workflow.quantities import CONVENTIONS_OF_LOADS, LOAD_RATIO, MEAN_LOAD, label_in, other_unit
 from campaigns.workflow.queries.fractures import failure_mode_in_words, modes_on_offer
 from campaigns.workflow.services.campaigns import FIXED_AT_START
 
 
 class SubjectForm(Form):
-    """What is tested, and where."""
+    """What is tested, and where. It carries the `unit` in which its page asks for levels."""
 
-    def __init__(self, *args: Any, kind: str, campaign: Campaign | None = None, **options: Any) -> None:
+    def __init__(
+        self, *args: Any, kind: str, campaign: Campaign | None = None, unit: str = STRESS_UNIT, **options: Any
+    ) -> None:
         super().__init__(*args, **options)
+        self.unit, self.unit_shown = unit, self.data.get("unit") or unit
+        self.initial = {**self.initial, "unit": unit}
+        if self.is_bound:
+            self.data = copy(self.data)
+            self.data["unit"] = unit  # type: ignore[index]
         planned = KINDS.get(kind)
         gear = bool(planned and planned.gear)
         if campaign is None:
@@ -39,7 +49,13 @@ class SubjectForm(Form):
                 label=_("Rig") if planned.one_rig else _("Rigs"),
                 error_messages={"required": Message("form.no_rig", "Choose at least one rig.")},
             )
+            self.fields["unit"] = forms.CharField(widget=forms.HiddenInput)
             _drop_fixed(self, campaign)
+
+    def clean(self) -> dict[str, Any]:
+        if self.unit_shown != self.unit:
+            self.add_error(None, other_unit(self.unit_shown, self.unit))
+        return super().clean()
 
 
 class ConditionsForm(Form):
@@ -64,7 +80,9 @@ class ConditionsForm(Form):
     )
     shown_when = {"stress_ratio": ("constant", ["", "ratio"]), "mean_stress": ("constant", ["mean"])}
 
-    def __init__(self, *args: Any, kind: str, campaign: Campaign | None = None, **options: Any) -> None:
+    def __init__(
+        self, *args: Any, kind: str, campaign: Campaign | None = None, unit: str = STRESS_UNIT, **options: Any
+    ) -> None:
         super().__init__(*args, **options)
         planned = KINDS.get(kind)
         if planned is None or planned.cyclic:
@@ -73,6 +91,8 @@ class ConditionsForm(Form):
             self.add_model_fields(Campaign, "stress_correction", "basis_over_correction")
         elif planned is None or planned.cyclic:
             self._add_cycle_fields(required=bool(planned))
+            if unit != STRESS_UNIT:
+                self._word_for_loads(unit)
         self.add_model_fields(Campaign, "failure_criterion", initial=planned and translate(planned.failure_criterion))
         if planned is None or planned.design_probability:
             self.fields["probability"] = PercentField(
@@ -122,6 +142,15 @@ class ConditionsForm(Form):
         )
         for name in ("stress_ratio", "mean_stress"):
             self.fields[name].widget.attrs.pop("inputmode")  # A tablet's number pad has no minus.
+
+    def _word_for_loads(self, unit: str) -> None:
+        fields: dict[str, Any] = self.fields
+        fields["convention"].choices = CONVENTIONS_OF_LOADS
+        fields["constant"].choices = [("ratio", _("The load ratio R")), *fields["constant"].choices[1:]]
+        fields["stress_ratio"].label = LOAD_RATIO
+        fields["stress_ratio"].help_text = _("Minimum over maximum load: −1 is fully reversed, 0 pulsates from zero.")
+        fields["mean_stress"].label = label_in(MEAN_LOAD, unit)
+        fields["mean_stress"].help_text = _("Of a bolt, its preload.")
 
     def _add_scope_fields(self, campaign: Campaign | None) -> None:
         self.fields["failure_mode"] = forms.ChoiceField(

@@ -26,8 +26,8 @@ class RecordForm(Form):
     model: Any
     names: tuple[str, ...]
     groups: tuple[Group, ...] = (_CHANGE,)
-    for_gears: ClassVar[dict[str, str]] = {}
-    """The first choices when the record is wanted for a gear campaign."""
+    first_choices: ClassVar[dict[str, dict[str, str]]] = {}
+    """By what the record is wanted for."""
 
     def __init__(self, *args: Any, record: Any = None, **options: Any) -> None:
         if record:
@@ -57,10 +57,13 @@ class MaterialForm(RecordForm):
 
 class DesignForm(RecordForm):
     model, names = Design, DESIGN_FIELDS
-    for_gears = {"kind": "gear_pair", "loading": "torque"}
+    first_choices = {
+        "gear": {"kind": "gear_pair", "loading": "torque"},
+        "component": {"kind": "component", "loading": "direct"},
+    }
     groups = (
         Group(
-            Message("form.group.loading", "From stress to rig setting"),
+            Message("form.group.loading", "From level to rig setting"),
             ["loading", "diameter", "area", "section_modulus", "thickness", "tolerance", "factor", "factor_unit"],
         ),
         Group(
@@ -77,6 +80,7 @@ class DesignForm(RecordForm):
     )
     shown_when = {
         "notches": ("kind", ["notched", "other"]),
+        "loading": ("kind", [kind for kind in Design.Kind.values if kind != Design.Kind.COMPONENT]),
         **{name: ("kind", ["1v", "2v", "notched", "other"]) for name in NOTCH_FIELDS},
         **{
             name: ("loading", [loading for loading, used in LOADING_FIELDS.items() if name in used])
@@ -87,7 +91,9 @@ class DesignForm(RecordForm):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        self.fields["kind"].widget.attrs["data-sets"] = "loading:gear_pair=torque,gear_tooth=factor,axial"
+        self.fields["kind"].widget.attrs["data-sets"] = (
+            "loading:gear_pair=torque,gear_tooth=factor,component=direct,axial"
+        )
         for name, value in USUAL_TEST_PAIR.items():
             self.fields[name].initial = value
         for name in ("pinion_shift", "wheel_shift"):
@@ -120,7 +126,7 @@ class BatchForm(Form):
 
 class RigForm(RecordForm):
     model, names = Rig, RIG_FIELDS
-    for_gears = {"kind": "gear", "unit": "Nm"}
+    first_choices = {"gear": {"kind": "gear", "unit": "Nm"}}
     groups = (
         Group(Message("form.group.load_checks", "Load checks"), ["load_check_days", "load_tolerance_percent"]),
         Group(

@@ -62,7 +62,8 @@ class RigChoiceForm(Form):
         super().__init__(*args, auto_id="choose_%s", **options)
         if level:
             self.fields["stress"] = NumberField(
-                label=_("Level, MPa"), help_text=_("Higher than the one that it survived.")
+                label=Message("form.level", "Level, {unit}", unit=run.campaign.unit),
+                help_text=_("Higher than the one that it survived."),
             )
         rigs = run.campaign.rigs.order_by("name")
         if rigs.exclude(pk=run.rig_id or 0).exists():

@@ -46,7 +46,9 @@ class ChoiceForm(Form):
         )
         if not is_static(campaign):
             self.fields["stress"] = NumberField(
-                label=_("Level, MPa"), required=False, help_text=_("Leave empty to follow the advice.")
+                label=Message("form.level", "Level, {unit}", unit=campaign.unit),
+                required=False,
+                help_text=_("Leave empty to follow the advice."),
             )
 
     def clean_stress(self) -> float | None:

@@ -5,20 +5,24 @@ from typing import Any
 
 from django import forms
 
-from analysis.messages import Message, sentences
+from analysis.loading import SHEAR_RATIO
+from analysis.messages import Joined, Message, sentences
 from analysis.procedures import StandardGear, allocate
 from campaigns.models import Design, Material
+from campaigns.models.campaign import STRESS_UNIT
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, NumberListField, PercentField, WholeField
+from campaigns.workflow.quantities import label_in
 
 USUAL_GEAR_LEVELS = [550, 700, 850, 1000, 1150]
 
 _BOUNDS = ("min_stress", "max_stress")
 _LIMIT_HELP = Message(
     "plan_form.limit_hint",
-    "Suggested as 0.45 Rm, over α for a notched bar: a rule of thumb for steel at R = −1. Use what you know.",
+    "Suggested as 0.45 Rm, over α for a notched bar: a rule of thumb for steel at R = −1. In torsion, 0.58 of "
+    "that. Use what you know.",
 )
-_SD_HELP = Message("plan_form.sd_hint", "Of the fatigue limit. Suggested as 5 % of it, which is typical of steel.")
+_SD_HELP = Message("plan_form.sd_hint", "Of the fatigue limit. 5 % of it is typical of steel.")
 
 
 @dataclass(frozen=True)
@@ -30,9 +34,11 @@ class Guess:
 
     @classmethod
     def of(cls, material: Material | None, design: Design | None) -> "Guess":
-        if material is None or material.tensile_strength is None:
+        if material is None or material.tensile_strength is None or (design and design.is_component):
             return cls()
-        return cls(material.tensile_strength, 0.45 * material.tensile_strength / ((design and design.alpha) or 1))
+        limit = 0.45 * material.tensile_strength / ((design and design.alpha) or 1)
+        in_shear = design and design.loading == Design.Loading.TORSION
+        return cls(material.tensile_strength, limit * SHEAR_RATIO if in_shear else limit)
 
     def times(self, factor: float) -> float | None:
         """A multiple of the fatigue limit, to two digits."""
@@ -45,16 +51,33 @@ class Guess:
 _IN_CYCLES = Message("word.unit.cycles", "cycles")
 
 
+class LevelField(NumberField):
+    """In the unit of the campaign's levels, which its form adds to the label."""
+
+
+class LevelListField(LevelField, NumberListField):
+    pass
+
+
 class PlanForm(Form):
-    min_stress = NumberField(label=Message("plan_form.plan.min_stress", "Lowest allowed level, MPa"), required=False)
-    max_stress = NumberField(
-        label=Message("plan_form.plan.max_stress", "Highest allowed level, MPa"),
+    min_stress = LevelField(label=Message("plan_form.plan.min_stress", "Lowest allowed level"), required=False)
+    max_stress = LevelField(
+        label=Message("plan_form.plan.max_stress", "Highest allowed level"),
         required=False,
         help_text=Message("plan_form.plan.max_stress.hint", "The rig's capacity applies in any case."),
     )
     groups: tuple[Group, ...] = (
         Group(Message("plan_form.bounds_group", "Bounds of the levels"), _BOUNDS, folded=True),
     )
+
+    def __init__(self, *args: Any, unit: str = STRESS_UNIT, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for field in self.fields.values():
+            if isinstance(field, LevelField):
+                field.label = label_in(str(field.label), unit)
+            if unit != STRESS_UNIT:  # No rule of thumb gives a component's load.
+                hints = field.help_text.parts if isinstance(field.help_text, Joined) else [field.help_text]
+                field.help_text = sentences(*(hint for hint in hints if hint != _LIMIT_HELP))
 
     @classmethod
     def suggest(cls, guess: Guess) -> dict[str, Any]:
@@ -80,12 +103,12 @@ def _stations_field() -> WholeField:
 
 
 class StaircaseForm(PlanForm):
-    first = NumberField(
-        label=Message("plan_form.staircase.first", "First level, MPa"),
+    first = LevelField(
+        label=Message("plan_form.staircase.first", "First level"),
         help_text=sentences(Message("plan_form.first_is_limit", "The expected fatigue limit."), _LIMIT_HELP),
     )
-    expected_sd = NumberField(
-        label=Message("plan_form.staircase.expected_sd", "Expected standard deviation, MPa"),
+    expected_sd = LevelField(
+        label=Message("plan_form.staircase.expected_sd", "Expected standard deviation"),
         required=False,
         help_text=_SD_HELP,
     )
@@ -97,8 +120,8 @@ class StaircaseForm(PlanForm):
         ],
         initial="step",
     )
-    step = NumberField(
-        label=Message("plan_form.staircase.step", "Step, MPa"),
+    step = LevelField(
+        label=Message("plan_form.staircase.step", "Step"),
         help_text=Message(
             "plan_form.staircase.step.hint", "About one standard deviation works best; 0.5 to 2 is usable."
         ),
@@ -130,16 +153,16 @@ class StaircaseForm(PlanForm):
 
 
 class AdaptiveForm(PlanForm):
-    expected_limit = NumberField(
-        label=Message("plan_form.adaptive.expected_limit", "Expected fatigue limit, MPa"), help_text=_LIMIT_HELP
+    expected_limit = LevelField(
+        label=Message("plan_form.adaptive.expected_limit", "Expected fatigue limit"), help_text=_LIMIT_HELP
     )
-    expected_sd = NumberField(
-        label=Message("plan_form.staircase.expected_sd", "Expected standard deviation, MPa"), help_text=_SD_HELP
+    expected_sd = LevelField(
+        label=Message("plan_form.staircase.expected_sd", "Expected standard deviation"), help_text=_SD_HELP
     )
     specimens = WholeField(label=Message("plan_form.adaptive.specimens", "Valid tests, at most"), initial=15)
     stations = _stations_field()
-    precision = NumberField(
-        label=Message("plan_form.adaptive.precision", "Stop early at a precision of, MPa"),
+    precision = LevelField(
+        label=Message("plan_form.adaptive.precision", "Stop early at a precision of"),
         required=False,
         help_text=Message(
             "plan_form.adaptive.precision.hint",
@@ -171,20 +194,20 @@ class AdaptiveForm(PlanForm):
 
 
 class StepTestForm(PlanForm):
-    expected_limit = NumberField(
-        label=Message("plan_form.adaptive.expected_limit", "Expected fatigue limit, MPa"), help_text=_LIMIT_HELP
+    expected_limit = LevelField(
+        label=Message("plan_form.adaptive.expected_limit", "Expected fatigue limit"), help_text=_LIMIT_HELP
     )
-    expected_sd = NumberField(
-        label=Message("plan_form.staircase.expected_sd", "Expected standard deviation, MPa"),
+    expected_sd = LevelField(
+        label=Message("plan_form.staircase.expected_sd", "Expected standard deviation"),
         required=False,
         help_text=_SD_HELP,
     )
-    first = NumberField(
-        label=Message("plan_form.staircase.first", "First level, MPa"),
+    first = LevelField(
+        label=Message("plan_form.staircase.first", "First level"),
         help_text=Message("plan_form.step_test.first.hint", "Low enough that nearly every specimen survives it."),
     )
-    step = NumberField(
-        label=Message("plan_form.staircase.step", "Step, MPa"),
+    step = LevelField(
+        label=Message("plan_form.staircase.step", "Step"),
         help_text=Message("plan_form.step_test.step.hint", "Each step costs a whole run-out of rig time."),
     )
     specimens = WholeField(label=Message("plan_form.step_test.specimens", "Specimens"), initial=6)
@@ -195,8 +218,8 @@ class StepTestForm(PlanForm):
 
 
 class WholeCurveForm(PlanForm):
-    expected_limit = NumberField(
-        label=Message("plan_form.adaptive.expected_limit", "Expected fatigue limit, MPa"),
+    expected_limit = LevelField(
+        label=Message("plan_form.adaptive.expected_limit", "Expected fatigue limit"),
         help_text=sentences(Message("plan_form.only_steers", "It only steers the first tests."), _LIMIT_HELP),
     )
     specimens = WholeField(label=Message("plan_form.adaptive.specimens", "Valid tests, at most"), initial=15)
@@ -225,8 +248,8 @@ class WholeCurveForm(PlanForm):
 
 
 class FixedLevelsForm(PlanForm):
-    levels = NumberListField(
-        label=Message("plan_form.fixed_levels.levels", "Levels, MPa"),
+    levels = LevelListField(
+        label=Message("plan_form.fixed_levels.levels", "Levels"),
         help_text=Message(
             "plan_form.fixed_levels.levels.hint",
             "Four or five, apart by semicolons. At the lowest, no more than half should break before the limit.",
@@ -249,12 +272,12 @@ class FixedLevelsForm(PlanForm):
 
 
 class PearlsForm(PlanForm):
-    highest = NumberField(
-        label=Message("plan_form.pearls.highest", "Highest level, MPa"),
+    highest = LevelField(
+        label=Message("plan_form.pearls.highest", "Highest level"),
         help_text=Message("plan_form.pearls.highest.hint", "Where a specimen lasts some 20 000 cycles."),
     )
-    lowest = NumberField(
-        label=Message("plan_form.pearls.lowest", "Lowest level, MPa"),
+    lowest = LevelField(
+        label=Message("plan_form.pearls.lowest", "Lowest level"),
         help_text=Message(
             "plan_form.pearls.lowest.hint", "Still above the fatigue limit: every specimen should break."
         ),
@@ -277,25 +300,25 @@ class WeldForm(PearlsForm):
 
 
 class CurveThenStaircaseForm(FixedLevelsForm):
-    levels = NumberListField(
-        label=Message("plan_form.curve_then_staircase.levels", "Finite-life levels, MPa"),
+    levels = LevelListField(
+        label=Message("plan_form.curve_then_staircase.levels", "Finite-life levels"),
         help_text=Message(
             "plan_form.curve_then_staircase.levels.hint",
             "Two or more, apart by semicolons, at which every specimen breaks.",
         ),
     )
-    first = NumberField(
-        label=Message("plan_form.curve_then_staircase.first", "First level of the staircase, MPa"),
+    first = LevelField(
+        label=Message("plan_form.curve_then_staircase.first", "First level of the staircase"),
         help_text=_LIMIT_HELP,
     )
-    step = NumberField(
-        label=Message("plan_form.staircase.step", "Step, MPa"),
+    step = LevelField(
+        label=Message("plan_form.staircase.step", "Step"),
         help_text=Message(
             "plan_form.curve_then_staircase.step.hint", "About one standard deviation of the fatigue limit."
         ),
     )
-    expected_sd = NumberField(
-        label=Message("plan_form.staircase.expected_sd", "Expected standard deviation, MPa"),
+    expected_sd = LevelField(
+        label=Message("plan_form.staircase.expected_sd", "Expected standard deviation"),
         required=False,
         help_text=Message("plan_form.curve_then_staircase.expected_sd.hint", "Of the fatigue limit. Empty: the step."),
     )
@@ -309,9 +332,9 @@ class CurveThenStaircaseForm(FixedLevelsForm):
 
 
 class LifeTestForm(PlanForm):
-    stress = NumberField(
-        label=Message("plan_form.life_test.stress", "Level, MPa"),
-        help_text=Message("plan_form.life_test.stress.hint", "Suggested well above the expected fatigue limit."),
+    stress = LevelField(
+        label=Message("plan_form.life_test.stress", "Level"),
+        help_text=Message("plan_form.life_test.stress.hint", "Well above the expected fatigue limit."),
     )
     specimens = WholeField(label=Message("plan_form.staircase.specimens", "Valid tests"), initial=12)
     stop = forms.ChoiceField(
@@ -400,8 +423,8 @@ class StandardGearForm(PlanForm):
 
 
 class FullGearForm(PlanForm):
-    levels = NumberListField(
-        label=Message("plan_form.fixed_levels.levels", "Levels, MPa"),
+    levels = LevelListField(
+        label=Message("plan_form.fixed_levels.levels", "Levels"),
         initial=USUAL_GEAR_LEVELS,
         help_text=Message(
             "plan_form.full_gear.levels.hint",

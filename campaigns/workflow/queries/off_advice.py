@@ -39,10 +39,11 @@ def off_advice(run: Run) -> str:
         return ""
     return Message(
         "run.now_off_advice",
-        "{run} at {level} MPa is now off advice: with the correction of {tests}, the advice would have been "
-        "{advised} MPa. It may run on, and then counts at its own level.",
+        "{run} at {level} {unit} is now off advice: with the correction of {tests}, the advice would have been "
+        "{advised} {unit}. It may run on, and then counts at its own level.",
         run=run,
         level=number(run.stress, 6),
         tests=listed_tests(", ".join(map(str, corrected)), len(corrected)),
         advised=number(advised, 6),
+        unit=campaign.unit,
     )

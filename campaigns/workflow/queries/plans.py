@@ -12,15 +12,17 @@ from django.db.models import QuerySet
 
 from analysis import InputError, Observation
 from analysis.gears import reference_warnings
+from analysis.loading import SHEAR_RATIO
 from analysis.messages import Joined, Message, Number, Plural, all_of
 from analysis.parts.notch import notch_equivalence, siebel_stieler
 from analysis.procedures import Procedure, propose_gear_levels_from
 from analysis.wording import exact, number, percent
-from campaigns.models import Campaign, Design, Rig
+from campaigns.models import Campaign, Design, Material, Rig
 from campaigns.presentation import Fact, Section, Table
 from campaigns.workflow.inputs.fields import PercentField
 from campaigns.workflow.kinds import KINDS, Kind, is_gear, is_static, kind_label, procedure_of, quantity_of
 from campaigns.workflow.loads import Setting, gear_pair, misfit, setting_for, setting_per_mpa
+from campaigns.workflow.quantities import label_in
 from campaigns.workflow.queries.conditions import environment_facts
 from campaigns.workflow.queries.memory import memory_facts
 from campaigns.workflow.queries.specimens import fact_with_unit
@@ -94,11 +96,13 @@ def plan_facts(campaign: Campaign) -> list[Fact]:
     """The procedure's settings, under the labels of its form."""
     if campaign.kind not in KINDS:
         return []
-    fields = KINDS[campaign.kind].form().fields
+    fields = KINDS[campaign.kind].form(unit=campaign.unit).fields
     bounds_last = sorted(fields.items(), key=lambda item: item[0] in ("min_stress", "max_stress"))
     labels = {name: str(field.label) for name, field in bounds_last}
     if campaign.procedure_settings.get("max_stress") != campaign.plan.get("max_stress"):
-        labels["max_stress"] = Message("plan_facts.rigs_bear", "Highest level that the rigs bear, MPa")
+        labels["max_stress"] = label_in(
+            Message("plan_facts.rigs_bear", "Highest level that the rigs bear"), campaign.unit
+        )
     facts = [
         fact_with_unit(labels[name], _shown(field, value))
         for name, field in bounds_last
@@ -106,7 +110,10 @@ def plan_facts(campaign: Campaign) -> list[Fact]:
     ]
     if resolution := campaign.procedure_settings.get("resolution"):
         facts.append(
-            Fact(Message("plan_facts.resolution", "Levels are rounded to"), Number(f"{number(resolution)} MPa"))
+            Fact(
+                Message("plan_facts.resolution", "Levels are rounded to"),
+                Number(f"{number(resolution)} {campaign.unit}"),
+            )
         )
     return [*facts, *memory_facts(campaign)]
 
@@ -175,10 +182,14 @@ def plan_warnings(campaign: Campaign) -> list[str]:
 
 def _overload(campaign: Campaign, procedure: Procedure) -> list[str]:
     """A peak above the tensile strength usually means a wrong convention, stress ratio or basis."""
+    if not campaign.in_stress:
+        return []
     material, design = campaign.material, campaign.design
     level = max([procedure.advise([]).stress or 0, *(level for level, _ in procedure.planned_levels)])
     peak = campaign.cycle(level).peak
     peak *= campaign.stress_correction if campaign.basis_over_correction else 1
+    if campaign.measure == Campaign.Measure.SHEAR:
+        return _overload_in_shear(material, level, peak)
     if material and (strength := material.tensile_strength) and peak > strength:
         return [
             Message(
@@ -203,6 +214,22 @@ def _overload(campaign: Campaign, procedure: Procedure) -> list[str]:
             )
         ]
     return []
+
+
+def _overload_in_shear(material: Material | None, level: float, peak: float) -> list[str]:
+    strength = material and (material.yield_strength or material.tensile_strength)
+    if not strength or peak <= SHEAR_RATIO * strength:
+        return []
+    return [
+        Message(
+            "plan_facts.yields_in_shear",
+            "The level of {level} MPa means a peak shear stress of {peak} MPa, and the material yields in shear by "
+            "about {strength} MPa. To keep the bars elastic, plan lower levels.",
+            level=number(level),
+            peak=number(peak),
+            strength=number(SHEAR_RATIO * strength, 3),
+        )
+    ]
 
 
 def design_warnings(campaign: Campaign) -> list[str]:
@@ -280,7 +307,7 @@ def notch_check(campaign: Campaign) -> Section | None:
 
 
 def cycle_in_words(campaign: Campaign, stress: float) -> str:
-    """The rest of the stress cycle that a level stands for."""
+    """The rest of the cycle that a level stands for."""
     if campaign.stress_ratio is None and campaign.mean_stress is None:
         return ""
     cycle = campaign.cycle(stress)

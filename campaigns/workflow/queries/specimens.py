@@ -11,7 +11,7 @@ from campaigns.models.specimens import LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FI
 from campaigns.presentation import Fact
 from campaigns.workflow.loads import gear_pair, load_per_mpa
 
-_SYMBOLS = ("MPa", "mm", "mm²", "mm³", "1/mm", "Hz", "%")
+_SYMBOLS = ("MPa", *Unit.labels, "mm", "mm²", "mm³", "1/mm", "Hz", "%")
 
 
 def material_facts(material: Material) -> list[Fact]:
@@ -30,6 +30,8 @@ def design_facts(design: Design) -> list[Fact]:
                 all_of([number(factors.y_f), number(factors.y_s)]),
             )
         )
+    if design.is_component:
+        return facts
     load, unit = load_per_mpa(design)
     return [
         *facts,

@@ -177,9 +177,10 @@ def next_step(
         step.blockers.append(
             Message(
                 "next_step.go_higher",
-                "{specimen} ran out at {survived} MPa, so its next level is higher.",
+                "{specimen} ran out at {survived} {unit}, so its next level is higher.",
                 specimen=specimen,
                 survived=number(step.survived, 6),
+                unit=campaign.unit,
             )
         )
     return step
@@ -279,8 +280,9 @@ def retest_step(run: Run, rig: Rig, stress: float) -> Step:
         raise InputError(
             Message(
                 "next_step.retest_higher",
-                "It ran out at {survived} MPa, so choose a higher level.",
+                "It ran out at {survived} {unit}, so choose a higher level.",
                 survived=number(step.survived, 6),
+                unit=run.campaign.unit,
             ),
             field="stress",
         )

@@ -85,7 +85,7 @@ def confirm_log(
 
     def question(warnings: list[str]) -> Unconfirmed:
         if proposal.missed and entry.outcome != Outcome.INVALID:
-            return MissedLoad(warnings, level=run.stress, real_level=held_level)
+            return MissedLoad(warnings, level=run.stress, real_level=held_level, unit=run.campaign.unit)
         return Unconfirmed(warnings)
 
     # Before the transaction: a large file must not hold up the rigs.

@@ -17,9 +17,9 @@ from campaigns.workflow.services.result_rules import Entry
 class MissedLoad(Unconfirmed):
     """The doubts include a missed load, so a person chooses how the test counts."""
 
-    def __init__(self, warnings: list[str], *, level: float | None, real_level: float | None) -> None:
+    def __init__(self, warnings: list[str], *, level: float | None, real_level: float | None, unit: str) -> None:
         super().__init__(warnings)
-        self.level, self.real_level = level, real_level
+        self.level, self.real_level, self.unit = level, real_level, unit
 
 
 def real_level(incoming: IncomingLog, proposal: Proposal) -> float | None:
@@ -49,8 +49,9 @@ def still_on_its_level(reading: LogReading, result: Result) -> list[str]:
     return [
         Message(
             "rig_log.still_on_level",
-            "The test still counts at {level} MPa, also for the advice. If the log is right, correct the result to "
-            "invalid, or to the level that was held.",
+            "The test still counts at {level} {unit}, also for the advice. If the log is right, correct the result "
+            "to invalid, or to the level that was held.",
             level=number(result.stress or 0, 6),
+            unit=result.campaign.unit,
         )
     ]

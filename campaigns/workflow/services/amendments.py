@@ -13,7 +13,7 @@ from campaigns.workflow.queries.plans import nearest_level, results_on_levels
 
 FIXED_AT_START = (
     *("material", "design", "convention", "stress_ratio", "mean_stress"),
-    *("stress_correction", "basis_over_correction"),
+    *("stress_correction", "basis_over_correction", "unit"),
 )
 """Results that were logged under one of these would mean something else under another."""
 
@@ -54,6 +54,8 @@ def rename_imported_levels(campaign: Campaign) -> None:
 
 
 def _require_same_results(old: Campaign, new: Campaign) -> None:
+    if new.unit != old.unit:
+        raise InputError(Message("amendment.unit", "Imported results keep the unit of their file."), field="unit")
     if {**new.plan, "method": evaluator_of(old)} != old.plan:
         raise InputError(
             Message("amendment.only_method", "Of this plan only the method can change. Send the rest as it is."),

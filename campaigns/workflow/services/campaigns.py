@@ -7,13 +7,15 @@ from typing import Any
 
 from django.db import transaction
 
-from analysis.messages import Message
+from analysis import InputError
+from analysis.messages import Message, all_of
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import changed, created, record_event, snapshot, update
-from campaigns.models import Campaign, Rig, Role, User
+from campaigns.models import Campaign, Design, Rig, Role, User
 from campaigns.models.conditions import CONDITIONS
 from campaigns.workflow.kinds import IMPORTED, kind_named
+from campaigns.workflow.quantities import unit_for
 from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.rules import CURRENT_RULES, superseded_evaluation
 from campaigns.workflow.services.amendments import FIXED_AT_START, rename_imported_levels, require_amendable
@@ -41,9 +43,11 @@ Status = Campaign.Status
 
 def unsaved_campaign(*, actor: User, code: str, kind: str, rigs: Sequence[Rig] = (), **values: Any) -> Campaign:
     """What `plan_campaign` would store, checked."""
-    require_known(values, (*AMENDABLE, *FIXED_AT_START, "unit", "seed", "checked_against"))
+    require_known(values, (*AMENDABLE, *FIXED_AT_START, "seed", "checked_against"))
     no_ratio = {} if values.get("mean_stress") is None else {"stress_ratio": None}
     values = {"seed": secrets.randbelow(2**31), **_defaults(kind), **no_ratio, **values}
+    if kind != IMPORTED and not values.get("unit"):
+        values["unit"] = _unit_of_rigs(values.get("design"), rigs)
     campaign = Campaign(code=code, kind=kind, rules=CURRENT_RULES, created_by=actor, created_at=clock.now(), **values)
     campaign.full_clean()
     check_scope(campaign)
@@ -201,6 +205,19 @@ def _end(actor: User, campaign: Campaign, reason: str, action: str, status: str,
     change = update(campaign, status=status, ended_at=clock.now(), ended_early=True)
     record_event(action, actor=actor, subject=campaign, campaign=campaign, reason=reason, changes=[change])
     return campaign
+
+
+def _unit_of_rigs(design: Design | None, rigs: Sequence[Rig]) -> str:
+    if len(units := {unit_for(design, [rig]) for rig in rigs}) > 1:
+        raise InputError(
+            Message(
+                "plan_check.which_unit",
+                "The rigs are set in {units}. State the unit of the levels.",
+                units=all_of(sorted(units)),
+            ),
+            field="unit",
+        )
+    return unit_for(design, rigs)
 
 
 def _defaults(name: str) -> dict[str, Any]:

@@ -20,9 +20,10 @@ from campaigns.evaluators import EVALUATORS, Options
 from campaigns.models import Campaign, Design, Rig
 from campaigns.workflow.kinds import IMPORTED, Kind, kind_named, procedure_of
 from campaigns.workflow.loads import NEGLIGIBLE, highest_level, setting_per_mpa
+from campaigns.workflow.quantities import measure_for, require_unit
 from campaigns.workflow.queries.memory import BORROWED_FROM, memory_for
 
-FROM_CAMPAIGN = ("runout_cycles", "probability", "confidence", "notches")
+FROM_CAMPAIGN = ("runout_cycles", "probability", "confidence", "notches", "unit")
 """Settings of a procedure that the campaign holds itself, so a plan does not."""
 
 _DERIVED = ("memory", "draws", "had_stations")
@@ -35,12 +36,13 @@ def plan_fields(kind: Kind) -> list[str]:
 
 
 def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
-    """Validate the campaign, and set its `procedure_settings` and `tests_planned`."""
+    """Validate the campaign, and set its `measure`, `procedure_settings` and `tests_planned`."""
     require_probability(probability=campaign.probability, confidence=campaign.confidence)
     Options(probability=campaign.probability, confidence=campaign.confidence)
     if campaign.stress_ratio is not None:
         load_cycle(1, campaign.convention, campaign.stress_ratio)
     if campaign.kind == IMPORTED:
+        campaign.measure = measure_for(campaign, ())
         if campaign.plan.get("method") not in tuple(EVALUATORS):
             raise InputError(
                 Message(
@@ -53,6 +55,8 @@ def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
     _check_conventions(campaign, kind)
     _check_specimens(campaign, kind)
     _check_rigs(campaign, kind, rigs)
+    if campaign.status == Campaign.Status.DRAFT:
+        campaign.measure = measure_for(campaign, rigs)
     procedure = dataclasses.replace(_build(kind, campaign, {}), memory=_memory(campaign))
     if kind.cyclic:
         procedure = _fitted_to_rigs(kind, campaign, procedure, rigs)
@@ -60,6 +64,7 @@ def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
     if campaign.pk and campaign.tests().exists() and (before := procedure_of(campaign)):
         procedure = procedure.continuing(before)
     campaign.procedure_settings = plain(_keeping_guesses(campaign, procedure))
+    del campaign.procedure_settings["unit"]  # The campaign holds it.
     campaign.tests_planned = procedure.planned
     if procedure.runout_cycles:
         campaign.runout_cycles = round(procedure.runout_cycles)
@@ -73,7 +78,7 @@ def _check_conventions(campaign: Campaign, kind: Kind) -> None:
         raise InputError(
             Message(
                 "plan_check.needs_ratio",
-                "Give the stress ratio, or a constant mean stress: the rig's mean load follows from it.",
+                "Give the ratio R, or a constant mean: the rig's mean load follows from it.",
             ),
             field="stress_ratio",
         )
@@ -93,8 +98,6 @@ def _check_conventions(campaign: Campaign, kind: Kind) -> None:
         raise InputError(
             Message("plan_check.median_only", "This method gives the 50 % strength only."), field="probability"
         )
-    if campaign.unit != "MPa":
-        raise InputError(Message("plan_check.unit", "Planned levels are in MPa."), field="unit")
 
 
 def _check_specimens(campaign: Campaign, kind: Kind) -> None:
@@ -108,6 +111,15 @@ def _check_specimens(campaign: Campaign, kind: Kind) -> None:
                 "plan_check.needs_gear",
                 "The {method} needs a gear pair, and {design} is none.",
                 method=kind.noun or kind.label,
+                design=campaign.design,
+            ),
+            field="design",
+        )
+    if campaign.design.is_component and "component" not in kind.subjects:
+        raise InputError(
+            Message(
+                "plan_check.needs_section",
+                "This method works in stresses, and {design} has no section to give one.",
                 design=campaign.design,
             ),
             field="design",
@@ -129,6 +141,7 @@ def _check_rigs(campaign: Campaign, kind: Kind, rigs: Sequence[Rig]) -> None:
             Message("plan_check.one_rig", "This method runs on one rig, so that no difference between rigs enters it."),
             field="rigs",
         )
+    require_unit(campaign, rigs)
     for rig in rigs:
         for design in campaign.designs:
             setting_per_mpa(campaign, design, rig)
@@ -148,17 +161,21 @@ def _fitted_to_rigs(kind: Kind, campaign: Campaign, wanted: Procedure, rigs: Seq
         raise InputError(
             Message(
                 "plan_check.beyond_capacity",
-                "The plan has a level of {level} MPa, but the capacity of {rigs} ends at {top} MPa for this specimen.",
+                "The plan has a level of {level} {unit}, but the capacity of {rigs} ends at {top} {unit} for this "
+                "specimen.",
                 level=number(max(levels)),
                 rigs=limiting,
                 top=number(top),
+                unit=campaign.unit,
             ),
             field="rigs",
         )
     limits: dict[str, Any] = {"max_stress": min(top, wanted.max_stress or top)}
     grid = max(rig.resolution / setting_per_mpa(campaign, d, rig) for rig in rigs for d in campaign.designs)
     stair = getattr(wanted, "step", None) or min(levels)
-    if grid > max(min(2 * NEGLIGIBLE * min(levels), stair / _STEPS_PER_STAIR), wanted.resolution or 0):
+    # A component's level is its setting, so any rounding would show as a second number.
+    unnoticed = min(2 * NEGLIGIBLE * min(levels), stair / _STEPS_PER_STAIR) if campaign.in_stress else 0
+    if grid > max(unnoticed, wanted.resolution or 0):
         limits["resolution"] = grid
     elif limits["max_stress"] == top:  # It may be advised as it stands, so it has the digits of a level.
         limits["max_stress"] = max(_rounded_down(top), *levels)
@@ -213,6 +230,7 @@ def _build(kind: Kind, campaign: Campaign, limits: dict[str, Any]) -> Procedure:
         "probability": campaign.probability,
         "confidence": campaign.confidence,
         "notches": campaign.design.notches if campaign.design else 1,
+        "unit": campaign.unit,
     }
     taken = {field.name for field in dataclasses.fields(kind.procedure)}
     settings = {name: value for name, value in {**campaign.plan, **shared, **limits}.items() if name in taken}

@@ -98,15 +98,16 @@ def start_run(
     if rig is None:
         raise InputError(Message("run.needs_rig", "Name the rig."), field="rig")
     if stress is None and not is_static(campaign):
-        raise InputError(Message("run.needs_stress", "Name the stress."), field="stress")
+        raise InputError(Message("run.needs_stress", "Name the level."), field="stress")
     deviation_reason = deviation_reason.strip()
     departs = not same_level(stress, step.advice.stress)
     if (departs and not deviation_reason) or (advised_stress and not same_level(advised_stress, step.advice.stress)):
         raise StaleAdvice(
             Message(
                 "run.advice_changed",
-                "The advice is now {level} MPa. {reason} Another level needs a reason.",
+                "The advice is now {level} {unit}. {reason} Another level needs a reason.",
                 level=number(step.advice.stress or 0, 6),
+                unit=campaign.unit,
                 reason=step.advice.reason,
             ),
             next_step(campaign, rig=rig, station=station),

@@ -11,7 +11,7 @@ def check_scope(campaign: Campaign) -> None:
     if campaign.mean_stress is not None:
         if campaign.stress_ratio is not None:
             raise InputError(
-                Message("campaign.ratio_or_mean", "Give either the stress ratio or a constant mean stress."),
+                Message("campaign.ratio_or_mean", "Give either the ratio R or a constant mean."),
                 field="mean_stress",
             )
         _require_cyclic(campaign, "mean_stress")

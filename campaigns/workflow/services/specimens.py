@@ -255,6 +255,12 @@ def _check_design(design: Design) -> None:
     design.clean_fields()
     if design.kind not in (Design.Kind.NOTCHED, Design.Kind.OTHER):
         design.notches = _NOTCHES.get(design.kind, 1)
+    if design.is_component:
+        design.loading = Design.Loading.DIRECT
+    elif design.loading == Design.Loading.DIRECT:
+        raise InputError(
+            Message("design.direct_loading", "Only a component is set by the level itself."), field="loading"
+        )
     allowed = (Design.Loading.TORQUE, Design.Loading.FACTOR) if design.is_gear else Design.Loading.values
     if design.loading not in allowed or (design.loading == Design.Loading.TORQUE and not design.is_gear):
         raise InputError(
@@ -276,6 +282,7 @@ def _check_design(design: Design) -> None:
         if (design.diameter is None) == (getattr(design, other) is None):
             raise InputError(_EITHER_SECTION[other], field="diameter")
     needed: dict[str, tuple[str, ...]] = {
+        Design.Loading.TORSION: ("diameter",),
         Design.Loading.FACTOR: ("factor", "factor_unit"),
         Design.Loading.TORQUE: ("module", "pinion_teeth", "wheel_teeth", "width", "centre_distance"),
     }

@@ -129,9 +129,10 @@ def retest(request: HttpRequest, pk: int) -> HttpResponse:
     context["title"] = Message("page.retest", "Test {specimen} again", specimen=run.specimen_code)
     context["lead"] = Message(
         "page.retest_lead",
-        "It ran out at {level} MPa, and that result stays. The second test counts its cycles from zero. "
+        "It ran out at {level} {unit}, and that result stays. The second test counts its cycles from zero. "
         "It is marked in the charts, but enters no fit: surviving can have strengthened the specimen.",
         level=number(run.stress or 0, 6),
+        unit=run.campaign.unit,
     )
     if choice.is_valid():
         with errors_onto(choice):

@@ -1,11 +1,13 @@
 """Planning, starting, amending and ending a campaign."""
 
 import json
+from contextlib import suppress
 from typing import Any
 from urllib.parse import quote
 
 from django import forms
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -23,10 +25,12 @@ from campaigns.web.pages.common import actor, form_page, get_campaign, needs_rol
 from campaigns.workflow.inputs.base import Form, ReasonForm, errors_onto
 from campaigns.workflow.inputs.plans import Guess, PlanForm
 from campaigns.workflow.kinds import KINDS, Kind, kind_label, procedure_of
+from campaigns.workflow.quantities import unit_for
 from campaigns.workflow.queries import plans
 from campaigns.workflow.queries.memory import BORROWED_FROM, offers_for
 from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.queries.stock import available_specimens
+from campaigns.workflow.questions import Question
 from campaigns.workflow.services import campaigns as services
 from campaigns.workflow.week.services import deadline_of
 
@@ -34,7 +38,12 @@ from campaigns.workflow.week.services import deadline_of
 @require_GET
 @needs_role(Role.MANAGER)
 def choose_kind(request: HttpRequest) -> HttpResponse:
-    return render(request, "campaigns/kinds.html", {"kinds": KINDS.values()})
+    return render(request, "campaigns/kinds.html", question_asked(request))
+
+
+def question_asked(request: HttpRequest) -> dict[str, Any]:
+    """What campaigns/question.html shows."""
+    return {"question": Question.of(request.GET.get("find", ""), request.GET.get("on", ""))}
 
 
 @needs_role(Role.MANAGER)
@@ -50,7 +59,7 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
 
 
 def new_plan_page(request: HttpRequest, kind: str) -> dict[str, Any]:
-    """The query may fill the form: `material`, `design`, `from` (a standard gear campaign), and `values` as JSON."""
+    """The query may fill the form: `material`, `design`, `on`, `from` (a gear campaign), and `values` as JSON."""
     chosen = KINDS[kind]
     given = _given_values(request)
     initial = {"code": free_code(), **_stock_for(request, chosen), **{n: v for n, v in given.items() if n != "plan"}}
@@ -180,12 +189,25 @@ def _with_reason(request: HttpRequest, pk: int, service: Any, verb: str, lead: s
 def plan_forms(
     request: HttpRequest, kind: str, campaign: Campaign | None, initial: dict[str, Any], plan: dict[str, Any]
 ) -> list[Form]:
-    data = posted(request)
+    data, unit = posted(request), _unit_of_page(request, campaign, initial)
     return [
-        SubjectForm(data, kind=kind, campaign=campaign, initial=initial),
-        *([KINDS[kind].form(data, initial=plan)] if kind in KINDS else []),
-        ConditionsForm(data, kind=kind, campaign=campaign, initial=initial),
+        SubjectForm(data, kind=kind, campaign=campaign, unit=unit, initial=initial),
+        *([KINDS[kind].form(data, unit=unit, initial=plan)] if kind in KINDS else []),
+        ConditionsForm(data, kind=kind, campaign=campaign, unit=unit, initial=initial),
     ]
+
+
+def _unit_of_page(request: HttpRequest, campaign: Campaign | None, initial: dict[str, Any]) -> str:
+    """That of the design and rigs which were sent. The page's script asks by its query when they change."""
+    if campaign and campaign.status != Campaign.Status.DRAFT:
+        return campaign.unit
+    sent = posted(request) or request.GET
+    design, rigs = initial["design"], initial["rigs"]
+    with suppress(forms.ValidationError):
+        design = forms.ModelChoiceField(Design.objects.all()).clean(sent.get("design"))
+    with suppress(forms.ValidationError):
+        rigs = list(forms.ModelMultipleChoiceField(Rig.objects.order_by("name")).clean(sent.getlist("rigs")))
+    return unit_for(design, rigs, sent.get("unit") or initial.get("unit", ""))
 
 
 def plan_values(page_forms: list[Form]) -> dict[str, Any]:
@@ -220,16 +242,25 @@ def _chosen(request: HttpRequest, name: str, records: Any) -> Any:
 
 def _stock_for(request: HttpRequest, kind: Kind) -> dict[str, Any]:
     """The material and design asked for, or else those of the newest fitting specimens, or else the only ones."""
-    gears = {"design__kind": Design.Kind.GEAR_PAIR}
+    designs = _likely_designs(request, kind)
     stock = Specimen.objects.filter(state=Specimen.State.AVAILABLE).order_by("-pk")
     newest = _chosen(request, "from", Campaign.objects.all())
-    newest = newest or (stock.filter(**gears) if kind.gear else stock.exclude(**gears)).first()
+    newest = newest or stock.filter(design__in=designs).first()
     material = _chosen(request, "material", Material.objects.all()) or (newest and newest.material)
     design: Any = _chosen(request, "design", Design.objects.all()) or (newest and newest.design)
-    designs = Design.objects.filter if kind.gear else Design.objects.exclude
-    design = design or _the_only(designs(kind=Design.Kind.GEAR_PAIR))
+    design = design or _the_only(designs)
     material = material or _the_only(Material.objects.all())
     return {"material": material, "design": design, "rigs": plans.suitable_rigs(design, kind)[:1]}
+
+
+def _likely_designs(request: HttpRequest, kind: Kind) -> QuerySet[Design]:
+    if kind.gear or request.GET.get("on") == "root":
+        return Design.objects.filter(kind=Design.Kind.GEAR_PAIR)
+    if request.GET.get("on") == "component":
+        return Design.objects.filter(kind=Design.Kind.COMPONENT)
+    others = Design.objects.exclude(kind=Design.Kind.GEAR_PAIR)
+    with_section = others.exclude(kind=Design.Kind.COMPONENT)
+    return with_section if with_section.exists() or "component" not in kind.subjects else others
 
 
 def _the_only(records: Any) -> Any:
@@ -257,7 +288,8 @@ def _levels_from_earlier(request: HttpRequest, kind: Kind) -> dict[str, Any]:
 
 def _missing_records(request: HttpRequest, kind: Kind, design: Design | None) -> str:
     """Links to register what the lab lacks for this campaign."""
-    designs = Design.objects.filter(kind=Design.Kind.GEAR_PAIR) if kind.gear else Design.objects.all()
+    component = request.GET.get("on") == "component"
+    designs = _likely_designs(request, kind) if kind.gear or component else Design.objects.all()
     rigs = Rig.objects.exclude(status=Rig.Status.RETIRED)
     gear_rig = kind.gear and design and design.loading == Design.Loading.TORQUE
     a_design = (
@@ -271,7 +303,9 @@ def _missing_records(request: HttpRequest, kind: Kind, design: Design | None) ->
         (a_design, "design-new", designs),
         (a_rig, "rig-new", rigs.filter(unit="Nm") if gear_rig else rigs),
     ]
-    query = f"?{'gear&' if kind.gear else ''}next={quote(request.get_full_path(), safe='')}"
+    query = (
+        f"?{'gear&' if kind.gear else 'component&' if component else ''}next={quote(request.get_full_path(), safe='')}"
+    )
     links = ((reverse(route) + query, what) for what, route, records in needed if not records.exists())
     return format_html_join(", ", '<a href="{}">{}</a>', links)
 

@@ -65,11 +65,13 @@ def setting_context(
     """What campaigns/setting.html shows, apart from `specimen` and `rig`."""
     gives = setting and stress and abs(setting.stress / stress - 1) > NEGLIGIBLE / 5
     return {
+        "unit": campaign.unit,
+        "is_setting": setting and (setting.value, setting.unit_label) == (stress, campaign.unit),
         "stress": stress,
         "setting": setting,
         "quantity": quantity_of(campaign),
         "cycle": cycle_in_words(campaign, stress) if stress else "",
-        "as_set": Message("page.as_set", "As set: {level} MPa", level=number(setting.stress))
+        "as_set": Message("page.as_set", "As set: {level} {unit}", level=number(setting.stress), unit=campaign.unit)
         if setting and gives
         else "",
         "measured": in_words(dimensions),

@@ -24,8 +24,9 @@ def register_page(
     done: str,
     list_route: str,
 ) -> HttpResponse:
-    """The query may name the page to go back to as `next`, and ask for a `gear` design or rig."""
-    form = form_class(posted(request), initial=form_class.for_gears if "gear" in request.GET else None)
+    """The query may name the page to go back to as `next`, and ask for a record for a `gear` or a `component`."""
+    initial = next((first for purpose, first in form_class.first_choices.items() if purpose in request.GET), None)
+    form = form_class(posted(request), initial=initial)
     came_from = own_address(request, request.GET.get("next"))
 
     def save(data: dict[str, Any]) -> Any:

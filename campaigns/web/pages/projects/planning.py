@@ -15,7 +15,7 @@ from analysis.messages import Joined, Message
 from campaigns.base.errors import Conflict
 from campaigns.models import Project, Role
 from campaigns.web.forms.projects import JoiningForm, ProjectForm, SpecimensForm, VariantForm
-from campaigns.web.pages.campaign.plan import free_code, new_plan_page, plan_forms, plan_values
+from campaigns.web.pages.campaign.plan import free_code, new_plan_page, plan_forms, plan_values, question_asked
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.inputs.base import Form, ReasonForm, errors_onto
 from campaigns.workflow.kinds import KINDS
@@ -25,7 +25,7 @@ from campaigns.workflow.projects import planning, services
 @require_GET
 @needs_role(Role.MANAGER)
 def choose_kind(request: HttpRequest) -> HttpResponse:
-    return render(request, "projects/kinds.html", {"kinds": KINDS.values()})
+    return render(request, "projects/kinds.html", question_asked(request))
 
 
 @needs_role(Role.MANAGER)

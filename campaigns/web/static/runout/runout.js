@@ -27,14 +27,36 @@ function setCompanion(control) {
 }
 
 // A new material or design renews the suggested values, except those that were typed over.
+// With a new design or rig, the levels may be in another unit.
 async function renewSuggestions(form) {
   const url = new URL(location.href);
   for (const name of ["material", "design"]) url.searchParams.set(name, valueOf(form, name));
+  url.searchParams.delete("rigs");
+  for (const rig of form.querySelectorAll("[name=rigs]:checked")) url.searchParams.append("rigs", rig.value);
+  form.dataset.asked = url;
   const page = new DOMParser().parseFromString(await (await fetch(url)).text(), "text/html");
+  if (form.dataset.asked !== url.href) return;
+  const unit = page.getElementById("id_unit");
+  if (unit && unit.value !== valueOf(form, "unit")) takeWords(form, page);
   for (const name of form.dataset.suggests.split(" ").filter(Boolean)) {
     const input = form.elements[name];
     const fresh = page.getElementById(input.id);
     if (fresh && input.value === input.defaultValue) input.value = input.defaultValue = fresh.defaultValue;
+  }
+}
+
+function takeWords(form, page) {
+  form.elements.unit.value = page.getElementById("id_unit").value;
+  for (const control of form.querySelectorAll(".field > input[id], .field > select[id]")) {
+    const fresh = page.getElementById(control.id);
+    if (!fresh) continue;
+    control.labels[0].textContent = fresh.parentElement.querySelector("label").textContent;
+    for (const option of control.options ?? []) {
+      option.text = [...fresh.options].find(({ value }) => value === option.value)?.text ?? option.text;
+    }
+    const [help, freshHelp] = [control, fresh].map((one) => one.parentElement.querySelector(".help"));
+    help?.remove();
+    if (freshHelp) control.parentElement.append(freshHelp);
   }
 }
 
@@ -60,7 +82,9 @@ document.addEventListener("change", ({ target }) => {
     number?.scrollIntoView({ block: "nearest" }); // On a phone, the focus alone may leave it under the button.
   }
   if (target.dataset.sets) setCompanion(target);
-  if (["material", "design"].includes(target.name) && target.form.dataset.suggests) renewSuggestions(target.form);
+  if (["material", "design", "rigs"].includes(target.name) && "suggests" in target.form.dataset) {
+    renewSuggestions(target.form);
+  }
   showRelevantFields();
 });
 
