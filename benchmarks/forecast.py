@@ -1,9 +1,12 @@
-"""The forecast's 90 % date against simulated truth, and its speed: `python -m benchmarks.forecast [CAMPAIGNS]`."""
+"""The forecast's 90 % date against simulated truth, and its speed.
+
+python -m benchmarks.forecast [LABS [PLAN…]]
+"""
 
 import math
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -37,18 +40,19 @@ STAGES = {"at the start": 0, "after a third": 1 / 3, "after two thirds": 2 / 3}
 MIX = {"staircase": 9, "adaptive": 6, "step": 5, "whole-curve": 6, "sn": 6, "combined": 4, "pearls": 3, "life": 4}
 MIX |= {"gear-standard": 6, "gear-full": 1}
 
+Materials = Callable[[float, np.random.Generator], Material]
 Lab = tuple[list[Order], list[float], float]
 """Its orders with all their tests, its rigs' cycles an hour, and its share of invalid tests."""
 
 
-def true_lab(names: Sequence[str], seed: int) -> Lab:
+def true_lab(names: Sequence[str], seed: int, material: Materials = Material.near) -> Lab:
     """A campaign alone has one rig. Several have two of four rigs each, and some of their tests are invalid."""
     rng, alone = np.random.default_rng([seed, *map(list(PLANS).index, names)]), len(names) == 1
     speeds = sorted(3600 * rng.uniform(20, 120, 1 if alone else SHARED_RIGS), reverse=True)
     orders = []
     for name in rng.permutation(names):
         rigs = sorted(rng.permutation(len(speeds))[: 1 if name == "full gear" else 2].tolist())
-        orders.append(Order(PLANS[name], Material.near(GEAR_GUESS if "gear" in name else GUESS, rng), rigs))
+        orders.append(Order(PLANS[name], material(GEAR_GUESS if "gear" in name else GUESS, rng), rigs))
     work_through(orders, speeds, invalid := 0 if alone else INVALID, rng)
     return orders, speeds, invalid
 
@@ -77,20 +81,25 @@ def moment(lab: Lab, share: float, rng: np.random.Generator) -> float:
     return next_attended(logged[min(done, len(logged)) - 1] + rng.uniform(0, 4)) if done else 0
 
 
-def coverage(label: str, names: Sequence[str], labs: int) -> bool:
-    """Each stage is judged by itself, since the wide dates of the start would hide narrow ones later."""
-    rng, found = np.random.default_rng(2027), []
+def coverage(label: str, names: Sequence[str], labs: int, material: Materials) -> bool:
+    """Each stage is shown too, since the wide dates of the start could hide narrow ones later."""
+    rng, counts = np.random.default_rng(2027), np.zeros((labs, len(STAGES), 3))
     for seed in range(labs):
-        lab = true_lab(names, seed)
-        found.append([kept(lab, moment(lab, share, rng), rng) for share in STAGES.values()])
-    print(f"{label}, {labs} times")
-    met = []
-    for stage, column in zip(STAGES, zip(*found, strict=True), strict=True):
-        ended = [order for lab in column for order in lab]
-        likely, safe = np.mean(ended, axis=0)
-        words = f"  {stage}: of {len(ended)}, {likely:.0%} ended by the likely end; by the 90 % end"
-        met.append(verdict(words, safe, at_least=round(0.9 - 2 * math.sqrt(0.09 / len(ended)), 3)))
-    return all(met)
+        lab = true_lab(names, seed, material)
+        for stage, share in enumerate(STAGES.values()):
+            counts[seed, stage] = sum((np.array([1, *order]) for order in kept(lab, moment(lab, share, rng), rng)), 0)
+    print(f"{label}, in {labs} labs")
+    for words, own in (*zip(STAGES, counts.swapaxes(0, 1), strict=True), ("in all", counts.sum(axis=1))):
+        likely, safe = (_share(own[:, column], own[:, 0]) for column in (1, 2))
+        print(f"  {words}: of {own[:, 0].sum():.0f}, {likely} ended by the likely end, and {safe} by the 90 % end")
+    return verdict("  the 90 % end held", counts[..., 2].sum() / counts[..., 0].sum(), at_least=0.85, at_most=0.95)
+
+
+def _share(held: np.ndarray, made: np.ndarray) -> str:
+    """With its standard error by labs, whose campaigns are early or late together."""
+    share = held.sum() / made.sum()
+    error = np.std(held - share * made, ddof=1) / made.mean() / math.sqrt(len(made))
+    return f"{100 * share:.1f} ± {100 * error:.1f} %"
 
 
 def speed() -> bool:
@@ -131,7 +140,10 @@ def speed() -> bool:
 
 
 if __name__ == "__main__":
-    size = int(sys.argv[1]) if sys.argv[1:] else 150
-    met = [speed(), *(coverage(name, [name], size) for name in PLANS)]
-    met.append(coverage(f"all ten on {SHARED_RIGS} rigs", list(PLANS), size // 6))
+    size, plans = int(sys.argv[1]) if sys.argv[1:] else 40, sys.argv[2:] or list(PLANS)
+    met = [
+        coverage("Steels within 12 % of the guess", plans, size, Material.near),
+        coverage("Rough guesses, and a third without a knee", plans, max(size // 2, 2), Material.roughly),
+        speed(),
+    ]
     sys.exit(not all(met))

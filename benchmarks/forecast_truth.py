@@ -31,6 +31,12 @@ class Material:
         sd, slope, knee = limit * rng.uniform(0.03, 0.08), rng.uniform(5, 12), 10 ** rng.uniform(5.8, 6.5)
         return cls(limit, sd, slope, knee, rng.uniform(0.1, 0.25))
 
+    @classmethod
+    def roughly(cls, guess: float, rng: np.random.Generator) -> "Material":
+        """Guessed half as well, and one in three has no knee before ten million cycles, as welds and aluminium."""
+        near = cls.near(guess * rng.uniform(0.8, 1.2), rng)
+        return replace(near, knee_cycles=1e7) if rng.random() < 1 / 3 else near
+
     def life(self, stress: float, strength: float, rng: np.random.Generator) -> float:
         if stress <= strength:
             return math.inf

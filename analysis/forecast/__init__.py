@@ -1,1 +1,1 @@
-"""When campaigns will end: `lives` draws their remaining tests, and `queues` runs those through the lab's rigs."""
+"""When campaigns will end: `lives` draws their tests from `materials`, and `queues` runs those through the rigs."""

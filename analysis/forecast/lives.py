@@ -9,18 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.curves.whole.curve import points_of
-from analysis.curves.whole.posterior import Posterior, posterior_of
 from analysis.errors import NotEstimable
+from analysis.forecast.materials import likely_curves
 from analysis.kernel.families import Floats
 from analysis.messages import Message
 from analysis.observations import Observation, Outcome
-from analysis.procedures import (
-    Procedure,
-)
+from analysis.procedures import Procedure
 from analysis.simulation.futures import MOST_TESTS, Specimens
 
-DRAWS = 1500
 ASKED_FUTURES = 39
 """Of a plan whose rule is slow. They are used in turn, and one more ends by the 36th of them in just 90 % of cases."""
 NO_LIMIT = 1e12
@@ -66,8 +62,11 @@ def remaining_tests(
     if not plan.cyclic:
         return Remaining(np.zeros((futures, len(running) + to_start)), len(running) + to_start)
     own = futures if plan.forecast_in_arrays else min(futures, ASKED_FUTURES)
-    curves = _curves(plan, results, running, notches)
-    bars = Specimens(curves, plan.runout_cycles or NO_LIMIT, notches, own, rng)
+    known = [result for result in results if result.applied_stress and result.cycles]
+    known += [
+        Observation(t.stress, t.intact, Outcome.SUSPENDED, notches) for t in running if t.stress and t.intact >= 1
+    ]
+    bars = Specimens(likely_curves(plan, known), plan.runout_cycles or NO_LIMIT, notches, own, rng)
     raised = plan.to_raise(results)
     survived = [(raised.stress or 1, bars.limit)] if raised else []
     bars.mounted = bars.deviates(*survived)
@@ -78,14 +77,3 @@ def remaining_tests(
     plan.forecast(results, bars, to_start)
     cycles = np.array(bars.cycles).reshape(-1, own).T[rng.permutation(futures) % own]
     return Remaining(cycles, bars.in_turn_from, plan.most_open)
-
-
-def _curves(plan: Procedure, results: Sequence[Observation], running: Sequence[OpenTest], notches: int) -> Posterior:
-    """The model of `fit_curve`. The plan's guesses stand in where the results hold no curve yet."""
-    known = [result for result in results if result.applied_stress and result.cycles]
-    known += [
-        Observation(t.stress, t.intact, Outcome.SUSPENDED, notches) for t in running if t.stress and t.intact >= 1
-    ]
-    guess = plan.forecast_guess(any_broke=any(result.failed for result in known))
-    guess = plan.memory.curve_guess(guess) if plan.memory else guess
-    return posterior_of(points_of(known, plan.runout_cycles)[1], guess, plan.runout_cycles or 1e7, draws=DRAWS)

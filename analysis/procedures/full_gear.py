@@ -117,6 +117,10 @@ class FullGear(LevelPlan):
             raise NotEstimable(found.not_estimable)
         return found[probability].strength, found[probability].lower_bound
 
+    @property
+    def guessed_life(self) -> None:
+        return None
+
     def forecast_guess(self, *, any_broke: bool) -> CurveGuess:
         return CurveGuess(limit=self.planned_levels[1][0])  # The method puts it at the 50 % strength.
 

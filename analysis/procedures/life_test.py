@@ -236,6 +236,11 @@ class LifeTest(Procedure):
             log.broke[log.cycles > end] = False
             np.minimum(log.cycles, end, out=log.cycles)
 
+    @property
+    def guessed_life(self) -> float:
+        """Its level lies amid the finite lives, unless a count stops it, which many specimens are meant to reach."""
+        return self.stop_cycles if self.stop == "cycles" and self.stop_cycles else 3e5
+
     def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
         super().forecast(results, bars, tests)
         wanted = (self.stop_failures or 0) - sum(result.failed for result in self.counted(results))

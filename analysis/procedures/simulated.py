@@ -27,6 +27,9 @@ from analysis.simulation.material import AssumedMaterial, Truth
 from analysis.simulation.rig import Campaigns, SimulatedRig
 from analysis.simulation.wishes import Wishes
 
+LONGEST_FINITE_LIFE = 2e6
+"""What the lowest level of a series is usually meant to give."""
+
 
 class Simulated(ABC):
     """The part of `Procedure` that planning and the forecast use."""
@@ -142,6 +145,11 @@ class Simulated(ABC):
     def forecast_in_arrays(self) -> bool:
         """Whether `forecast` is quick enough for every future to be one of its own."""
         return bool(self.planned_levels)
+
+    @property
+    def guessed_life(self) -> float | None:
+        """The life at which `forecast_guess` gives the strength; None where that is a fatigue limit."""
+        return None if hasattr(self, "expected_limit") or hasattr(self, "first") else LONGEST_FINITE_LIFE
 
     def forecast_guess(self, *, any_broke: bool) -> CurveGuess:
         """It stands in where the results hold no curve yet."""

@@ -10,7 +10,7 @@ from functools import partial
 from itertools import pairwise
 from typing import Self
 
-from analysis.curves import fit_least_squares
+from analysis.curves import CurveGuess, fit_least_squares
 from analysis.errors import InputError, NotEstimable, Refusal, attempt, require_positive, require_probability
 from analysis.messages import Message, sentences
 from analysis.observations import Observation
@@ -312,6 +312,14 @@ class StandardGear(Procedure):
                 Message("standard_gear.not_falling", "The failures do not show that life falls as the stress rises.")
             )
         return line.strength(cycles), line.strength_bound(cycles, probability=probability, confidence=confidence)
+
+    @property
+    def guessed_life(self) -> None:
+        return None
+
+    def forecast_guess(self, *, any_broke: bool) -> CurveGuess:
+        """Its first level is meant to give a life of 100 000 to 200 000 cycles, about a third above the limit."""
+        return CurveGuess(limit=0.75 * self.first_fraction * self.tensile_strength)
 
     def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
         _QuickGear(**vars(self))._forecast_by_advice(results, bars)

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from analysis.curves import CurveGuess
 from analysis.errors import InputError, NotEstimable, require_positive
 from analysis.kernel.families import Floats
 from analysis.limit import Guess
@@ -182,6 +183,10 @@ class StepTest(Procedure):
     @property
     def forecast_in_arrays(self) -> bool:
         return True
+
+    def forecast_guess(self, *, any_broke: bool) -> CurveGuess:
+        """Its first level is meant to lie about two deviations below the limit."""
+        return CurveGuess(limit=self.expected_limit or self.first / 0.9, sd=self.expected_sd)
 
     def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
         """Each specimen keeps its strength on every step."""

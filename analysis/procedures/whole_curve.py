@@ -323,4 +323,4 @@ class WholeCurve(Procedure):
 
     def forecast(self, results: Sequence[Observation], bars: Specimens, tests: int) -> None:
         aim = Aim(self.design_lives, self.probability, bars.limit, bars.notches)
-        forecast_levels(aim, self.settable, bars, tests)
+        forecast_levels(aim, self.settable, self.curves(results), bars, tests)

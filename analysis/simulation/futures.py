@@ -20,7 +20,6 @@ class Specimens:
         drawn = rng.choice(len(curves.weights), futures, p=curves.weights)
         self.shapes, self.law = curves.shapes.take(drawn), curves.law[drawn]
         self.limit, self.notches, self.futures, self.rng = limit, notches, futures, rng
-        self.curves = curves
         self.in_turn_from = 0
         """From this test on, each waits until all before it have ended."""
         self.mounted: Floats = np.zeros(futures)

@@ -6,14 +6,16 @@ from collections.abc import Callable
 import numpy as np
 
 from analysis.curves.whole.next_level import CLASSES, CURVES, Aim, class_chances, useful_levels, wanted_strengths
-from analysis.curves.whole.posterior import quantiles
+from analysis.curves.whole.posterior import Posterior, quantiles
 from analysis.kernel.families import Floats
 from analysis.simulation.futures import Specimens
 
 
-def forecast_levels(aim: Aim, settable: Callable[[float], float], bars: Specimens, tests: int) -> None:
-    """The plan's criterion, without its new fit after every result: each future only weighs today's curves anew."""
-    few, last = bars.curves.thinned(CURVES), math.log10(bars.limit)
+def forecast_levels(
+    aim: Aim, settable: Callable[[float], float], curves: Posterior, bars: Specimens, tests: int
+) -> None:
+    """The plan's criterion, without its new fit after every result: each future only weighs its `curves` anew."""
+    few, last = curves.thinned(CURVES), math.log10(bars.limit)
     wanted, useful = wanted_strengths(few, aim), useful_levels(few, aim)
     later = 10 ** quantiles(wanted[-1], few.weights, np.geomspace(0.01, 0.25, 4))  # Useful where the limit is low.
     levels = np.unique([settable(level) for level in (*useful, *later)])
