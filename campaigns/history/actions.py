@@ -62,6 +62,8 @@ ACTIONS = {
         "finding.raised": Message("action.finding.raised", "Trouble found after approval"),
         "finding.decided": Message("action.finding.decided", "Decision on trouble found after approval"),
         "policy.changed": Message("action.policy.changed", "The lab's rules for signing set"),
+        "certificate.installed": Message("action.certificate.installed", "Certificate for PDFs installed"),
+        "certificate.removed": Message("action.certificate.removed", "Certificate for PDFs deleted"),
         "campaign.revised": Message("action.campaign.revised", "New revision opened"),
         "signature.anchored": Message("action.signature.anchored", "Signature entered in the lab's history"),
         "letterhead.changed": Message("action.letterhead.changed", "The lab's name or logo on reports changed"),

@@ -38,7 +38,7 @@ TYPED += tuple(next(csv.reader([rig_logs.TRENDS])))
 """What the tests' shared helpers give the lab, and the name that pasted cells get as a file."""
 NO_PAGES = {"attachment", "calendar-feed", "campaign-download", "campaign-evidence", "campaign-report-pdf"}
 NO_PAGES |= {"campaign-revision-pdf", "health", "planning-adopt", "parts-example", "logout", "echo", "rig-step"}
-NO_PAGES |= {"project-evidence", "project-report-pdf", "project-revision-pdf"}
+NO_PAGES |= {"project-evidence", "project-report-pdf", "project-revision-pdf", "pdf-certificate-file"}
 """Files, and answers without a page. The browser's test reads the echo."""
 BY_KIND = {"campaign", "step", "campaign-tests", "campaign-plan", "campaign-change", "campaign-order"}
 BY_KIND |= {"campaign-order-change", "campaign-report"}

@@ -100,6 +100,8 @@ PAGES = [
     (EVERYONE, MANAGER, "calculation-save:calculation"),
     (MANAGER, READ_ONLY, "campaign-kinds planning-adopt:rehearsed"),
     (MANAGER | ADMIN, MANAGER | ADMIN, "letterhead signing-rules"),
+    (MANAGER | ADMIN, MANAGER | ADMIN, "pdf-certificate"),
+    (EVERYONE, READ_ONLY, "pdf-certificate-file"),
     (ADMIN, ADMIN, "person-second-factor:person person-new person-edit:person person-password:person"),
     (EVERYONE, ADMIN, "person-unlock:person"),
     (EVERYONE, OPERATOR | ADMIN, "token-revoke:token"),  # It is the operator's token.
@@ -118,7 +120,7 @@ API = [
     (EVERYONE, READ_ONLY, "uncertainty:open"),
     (EVERYONE, EVERYONE, "haigh planning-proof planning-variants"),
     (EVERYONE, MANAGER, "order:open haigh-keep"),
-    (EVERYONE, MANAGER | ADMIN, "logo"),
+    (EVERYONE, MANAGER | ADMIN, "logo pdf-certificate"),
     (EVERYONE, READ_ONLY, "campaigns-comparison:pair campaigns-evaluation:open campaigns-next-step:open runs-list"),
     (EVERYONE, READ_ONLY, "runs-detail:running results-list results-detail:result attachments-list"),
     (EVERYONE, READ_ONLY, "attachments-detail:photo attachments-file:photo calibrations-detail:calibration"),

@@ -51,6 +51,7 @@ _LABELS = {
     "numbers_sha256": Message("audit.label.numbers_sha256", "SHA-256 of the numbers"),
     "summary_sha256": Message("audit.label.summary_sha256", "SHA-256 of the words and charts"),
     "statement_sha256": Message("audit.label.statement_sha256", "SHA-256 of the signed statement"),
+    "fingerprint": Message("audit.label.fingerprint", "Fingerprint"),
     "why": _WHY,
     "headline": Message("audit.label.headline", "Headline"),
     "evaluations": Message("audit.label.evaluations", "Evaluations"),

@@ -21,6 +21,8 @@ from campaigns.evidence.reports.content import Content, report_number
 from campaigns.evidence.reports.fixed_words import fixed_words, project_words
 from campaigns.evidence.reports.glyphs import Speller, font_folder
 from campaigns.evidence.reports.order import printable_pictures
+from campaigns.evidence.signing.certificates import Certificate
+from campaigns.evidence.signing.pades import with_signature
 from campaigns.evidence.signing.statements import Head
 from campaigns.presentation import Chart, Section, Table
 from campaigns.presentation.catalogues import ENGLISH
@@ -58,12 +60,15 @@ class Issue:
     notes: Sequence[str] = ()
     findings: Sequence[Finding] | None = None
     """The content's with the doubts about its signers, and the approver's answers."""
+    certificate: Certificate | None = None
+    """With one, the file is signed."""
 
 
 def typeset(content: Content, issue: Issue, language: str = ENGLISH) -> bytes:
     """In this language, whatever the reader's is. It takes a second or more, so hold no lock."""
     with reading_in(language), timezone.override(issue.zone):
-        return _typeset(content, issue, language)
+        pdf = _typeset(content, issue, language)
+    return with_signature(pdf, issue.certificate) if issue.certificate else pdf
 
 
 def _typeset(content: Content, issue: Issue, language: str) -> bytes:

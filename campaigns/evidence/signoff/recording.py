@@ -9,6 +9,7 @@ from analysis.plain import plain
 from analysis.stored_messages import messages_of
 from campaigns.base import storage
 from campaigns.evidence.reports.pdf import Issue, Signed, typeset
+from campaigns.evidence.signing.certificates import certificate_in_force
 from campaigns.evidence.signing.keys import LabKey
 from campaigns.evidence.signing.statements import (
     ANCHORED,
@@ -33,7 +34,7 @@ Meaning = Signature.Meaning
 
 
 def store_files(sign_off: SignOff, key: LabKey, signed: Signed, meaning: Meaning, findings: Sequence[Finding]) -> str:
-    """Store the content and, for an approval, the PDF, whose hash is the answer."""
+    """Store the content and, for an approval, the signed PDF, whose hash is the answer."""
     assert sign_off.content
     storage.store([sign_off.content.text.encode()])
     if meaning != Meaning.APPROVED:
@@ -46,6 +47,7 @@ def store_files(sign_off: SignOff, key: LabKey, signed: Signed, meaning: Meaning
         performed=as_printed(sign_off.performed) if sign_off.performed else None,
         approved=signed,
         findings=findings,
+        certificate=certificate_in_force(sign_off.content.lab_name),
     )
     return storage.store([typeset(sign_off.content, issue)])[0]
 

@@ -31,6 +31,7 @@ urlpatterns = [
     ),
     *router.urls,
     *run_events.urlpatterns,
+    path("", include("campaigns.web.api.certificate")),
     *(path("", include(f"campaigns.web.api.{area}")) for area in ("rig_logs", "watch", "backups", "week", "products")),
     *(
         path("", include(f"campaigns.web.api.{area}"))

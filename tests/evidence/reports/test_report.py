@@ -80,7 +80,7 @@ def test_an_approved_report_has_all_that_a_test_report_must(lab):
         assert "LIFE-7, revision 1" in page
 
     reader = pypdf.PdfReader(io.BytesIO(data))
-    assert b"<pdfaid:part>3</pdfaid:part>" in reader.root_object["/Metadata"].get_data()
+    assert reader.xmp_metadata.pdfaid_part == "3"
     assert hashlib.sha256(reader.attachments["content.json"][0]).hexdigest() == approval.content_sha256
 
 

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.urls import path
 
-from campaigns.web.pages.report import files, views
+from campaigns.web.pages.report import certificate, files, views
 
 _OF_A_REPORT: list[tuple[str, Callable[..., Any], str]] = [
     ("report/", views.report, "report"),
@@ -23,6 +23,8 @@ urlpatterns = [
         for kind in ("campaign", "project")
         for route, view, name in _OF_A_REPORT
     ),
+    path("pdf-certificate/", certificate.page, name="pdf-certificate"),
+    path("pdf-certificate.crt", certificate.download, name="pdf-certificate-file"),
     path("signing-rules/", views.policy_page, name="signing-rules"),
     path("letterhead/", views.letterhead_page, name="letterhead"),
 ]
