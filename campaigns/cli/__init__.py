@@ -22,6 +22,8 @@ COMMANDS = {
     "plan": "sample sizes, savings and rehearsals, before testing",
     "gear-torque": "tooth factors and the torque for a root stress",
     "weakest-link": "life of a part from its finite-element table",
+    "rainflow": "count the cycles of a measured load history",
+    "damage": "life under a load spectrum, by Miner's rule",
     "notch": "fatigue notch factors",
     "permissible": "permissible tooth-root stress",
     "locati": "fatigue limit from one specimen's rising steps",

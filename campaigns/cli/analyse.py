@@ -6,12 +6,14 @@ from typing import Any
 
 from analysis import InputError
 from analysis.messages import Message, sentences
-from campaigns.cli.output import add_output_options, show
+from campaigns.cli.output import add_output_options, show, write_file
+from campaigns.cli.spectrum_input import add_block_options, gassner_options
 from campaigns.cli.table_input import add_table_options, load_table, typed_number
 from campaigns.evaluators.orders.names import WITH_CURVE, rules_for
 from campaigns.tables.designer_files import fe_table, pylife_record
 from campaigns.tables.methods import (
     ANALYSES,
+    GASSNER,
     OPTION_HELP,
     REQUIREMENT,
     SWITCHES,
@@ -22,6 +24,7 @@ from campaigns.tables.methods import (
     WHOLE_OPTIONS,
     WORDS,
     evaluate_table,
+    require_suited,
 )
 
 _KINDS: dict[str, dict[str, Any]] = {
@@ -54,6 +57,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
             add = command.add_argument_group("the curve for the designer").add_argument
             add("--pylife", type=Path, metavar="FILE", help="write pyLife's record, as JSON")
             add("--fe-table", type=Path, metavar="FILE", help="write cycles and stress for finite elements, as CSV")
+        if method == GASSNER:
+            group = command.add_argument_group("for the damage sum")
+            group.add_argument("--spectrum", metavar="FILE", help="the blocks, such as relative_stress,count")
+            group.add_argument("--curve-tests", metavar="FILE", help="results of like specimens at constant amplitude")
+            add_block_options(group)
         add_table_options(command, factors=method == VARIANTS)
         command.set_defaults(run=run, method=method)
 
@@ -62,9 +70,12 @@ def run(args: argparse.Namespace) -> None:
     method = ANALYSES[args.method]
     args.all_broke |= method.all_broke
     args.convention = args.levels_are
+    args.loading = args.loading or ("spectrum" if args.method == GASSNER else None)
     table = load_table(args.file, args, needs=method.needs)
+    require_suited(args.method, table)
+    more = gassner_options(args, table) if args.method == GASSNER else {}
     try:
-        answer = evaluate_table(args.method, table, vars(args))
+        answer = evaluate_table(args.method, table, vars(args), **more)
         files = {path: write(answer.numbers) for name, write in _FILES.items() if (path := getattr(args, name, None))}
     except InputError as error:
         if error.field in (*method.options, "group_by") and getattr(args, error.field) is None:
@@ -72,12 +83,7 @@ def run(args: argparse.Namespace) -> None:
             raise InputError(sentences(str(error), hint), field=error.field) from None
         raise
     for path, content in files.items():
-        try:
-            path.write_bytes(content)
-        except OSError as error:
-            raise InputError(
-                Message("cli.cannot_write", "Cannot write {path}: {reason}.", path=path, reason=error.strerror)
-            ) from error
+        write_file(path, content)
     show(answer, args)
 
 

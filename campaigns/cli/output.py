@@ -38,8 +38,12 @@ def _plot(summary: Summary, path: Path) -> None:
         raise InputError(Message("cli.plot_format", "--plot writes .svg or .png, not {name}.", name=repr(path.name)))
     if not summary.all_charts:
         raise InputError(Message("cli.nothing_to_plot", "There is nothing to plot in these data; leave out --plot."))
+    write_file(path, draw(summary.all_charts[0], "svg" if suffix == ".svg" else "png"))
+
+
+def write_file(path: Path, content: bytes) -> None:
     try:
-        path.write_bytes(draw(summary.all_charts[0], "svg" if suffix == ".svg" else "png"))
+        path.write_bytes(content)
     except OSError as error:
         raise InputError(
             Message("cli.cannot_write", "Cannot write {path}: {reason}.", path=path, reason=error.strerror)

@@ -12,7 +12,7 @@ from analysis import InputError, Outcome
 from analysis.messages import Joined, Message, sentences, translate
 from analysis.wording import as_given, number
 from campaigns.tables import Choices, Question, ResultsTable, read_results
-from campaigns.tables.choices import CONVENTIONS, FAILURE_CYCLES, NEGATIVE_LEVELS, ROLES, SHAPES, STRAIN_UNITS
+from campaigns.tables.choices import CONVENTIONS, FAILURE_CYCLES, LOADINGS, NEGATIVE_LEVELS, ROLES, SHAPES, STRAIN_UNITS
 from campaigns.tables.delimited import SEPARATORS
 from campaigns.tables.files import read_bytes
 from campaigns.tables.groups import AND
@@ -49,6 +49,11 @@ def add_file_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup
     return group
 
 
+def add_row_options(group: argparse._ArgumentGroup) -> None:
+    group.add_argument("--header-row", type=int, metavar="N", help="the row with the titles; 0 if there is none")
+    group.add_argument("--skip-rows", metavar="ROWS", help="rows to leave out, such as 7,12-15")
+
+
 class _AnotherColumn(argparse.Action):
     def __call__(self, parser: object, args: argparse.Namespace, value: object, flag: object = None) -> None:
         args.group_by = AND.join(filter(None, (args.group_by, str(value))))
@@ -63,8 +68,7 @@ def add_table_options(parser: argparse.ArgumentParser, *, factors: bool = False)
     else:
         parser.add_argument("--group-by", metavar="COLUMN", help="the column that names the series; none to pool them")
     group = add_file_options(parser)
-    group.add_argument("--header-row", type=int, metavar="N", help="the row with the titles; 0 if there is none")
-    group.add_argument("--skip-rows", metavar="ROWS", help="rows to leave out, such as 7,12-15")
+    add_row_options(group)
     for role, name in ROLES.items():
         flag = _flag(f"{role}_column")
         group.add_argument(flag, metavar="COLUMN", help=f"the {name}: a letter, a title, or none")
@@ -83,6 +87,7 @@ def add_table_options(parser: argparse.ArgumentParser, *, factors: bool = False)
         "--failure-cycles", choices=FAILURE_CYCLES, help="a failure with one count broke at it, or before"
     )
     group.add_argument("--negative-levels", choices=NEGATIVE_LEVELS, help="a size, or the cycle's end nearer to zero")
+    group.add_argument("--loading", choices=LOADINGS, help="the tests ran at constant amplitude, or under a spectrum")
 
 
 @contextmanager

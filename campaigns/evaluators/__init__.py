@@ -24,6 +24,7 @@ EVALUATORS = {
     "static": Message("evaluator.static", "Static strength"),
     "weld": Message("evaluator.weld", "Welded detail: characteristic strength and category"),
     "mean-stress": Message("evaluator.mean_stress", "Haigh diagram from several stress ratios"),
+    "gassner": Message("evaluator.gassner", "Gassner line and damage sum, from spectrum tests"),
     "strain-life": Message("evaluator.strain_life", "Strain-life constants"),
 }
 
@@ -38,6 +39,7 @@ _MODULES = {
     "static": "one_level.static",
     "weld": "orders.weld",
     "mean-stress": "orders.haigh",
+    "gassner": "spectra.gassner",
     "strain-life": "orders.strain",
 }
 """Each has `evaluate(observations, options) -> Answer`, and is loaded when first used."""

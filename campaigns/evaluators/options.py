@@ -153,6 +153,10 @@ class Options:
     """What earlier campaigns lend: a plain `analysis.memory.Memory`."""
     reference: dict[str, Any] | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)
     """The results are a batch, to be checked against this plain `batches.reference.Reference`."""
+    spectrum: dict[str, Any] | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)
+    """The levels are the peak of this plain `analysis.spectra.spectrum.Spectrum`."""
+    curve_tests: dict[str, Any] | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)
+    """What its damage is measured against: plain `spectra.curve_tests.CurveTests`, on the scale of the levels."""
     slope: float | None = None
     """The assumed S-N exponent, where an adaptive plan uses the lives too."""
     knee_cycles: float | None = None

@@ -29,7 +29,10 @@ _FAULTS = {
     "gear-standard": fault_of_outcomes,
 }
 """Every other method rests on the lives."""
-_LEADING = ("recommended", "at_cycles", "per_bar", "ratios", "sensitivity", "sensitivity_interval", "strain_life")
+_LEADING = (
+    *("recommended", "at_cycles", "per_bar", "ratios", "sensitivity", "sensitivity_interval", "strain_life"),
+    "damage_sum",
+)
 """The blocks that a headline or its key figures are read from."""
 _ESTIMATES = ("life", "strength", "amplitude")
 

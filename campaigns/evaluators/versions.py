@@ -15,6 +15,7 @@ VERSIONS = {
     "static": 2,
     "weld": 2,
     "mean-stress": 2,
+    "gassner": 1,
     "strain-life": 2,
 }
 COMPARISON_VERSION = 1

@@ -50,13 +50,18 @@ class Dialect:
 def numbers_in(lines: bytes, dialect: Dialect, wanted: Sequence[int]) -> dict[int, Floats]:
     """The wanted columns of whole lines, with NaN for an empty or unreadable cell. Blank lines are no rows."""
     try:
-        return (_by_arrow if HAS_ARROW else _by_numpy)(lines, dialect, wanted)
+        return numbers_in_bulk(lines, dialect, wanted)
     except (ValueError, KeyError):
         rows = [dialect.split(line) for line in lines.decode("utf-8", "replace").split("\n") if line.strip()]
         return {
             at: np.array([dialect.number(row[at]) if at < len(row) else math.nan for row in rows], float)
             for at in wanted
         }
+
+
+def numbers_in_bulk(lines: bytes, dialect: Dialect, wanted: Sequence[int]) -> dict[int, Floats]:
+    """Raises ValueError or KeyError unless the rows are alike, and the wanted cells plain numbers or empty."""
+    return (_by_arrow if HAS_ARROW else _by_numpy)(lines, dialect, wanted)
 
 
 def _by_arrow(lines: bytes, dialect: Dialect, wanted: Sequence[int]) -> dict[int, Floats]:

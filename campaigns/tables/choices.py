@@ -79,6 +79,10 @@ NEGATIVE_LEVELS = {
     "size": Message("table.negative_levels.size", "its size is the level, or the peak in compression"),
     "upper": Message("table.negative_levels.upper", "it is the end of the cycle that is nearer to zero"),
 }
+LOADINGS = {
+    "spectrum": Message("table.loading.spectrum", "they are spectrum tests, and a level is the peak"),
+    "constant": Message("table.loading.constant", "each specimen ran at one constant amplitude"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,6 +126,8 @@ class Choices:
     """Where a failure has one count only: exact, or before."""
     negative_levels: str | None = None
     """size, or upper for the maximum of a compressive cycle in the strict sense."""
+    loading: str | None = None
+    """constant or spectrum."""
 
     def __post_init__(self) -> None:
         require_positive(runout_cycles=self.runout_cycles, notches=self.notches)
@@ -135,6 +141,7 @@ class Choices:
         _require_one_of("blank_means", self.blank_means, tuple(Outcome))
         _require_one_of("failure_cycles", self.failure_cycles, tuple(FAILURE_CYCLES))
         _require_one_of("negative_levels", self.negative_levels, tuple(NEGATIVE_LEVELS))
+        _require_one_of("loading", self.loading, tuple(LOADINGS))
         for entry in self.outcome_word:
             if "=" not in entry or entry.rpartition("=")[2] not in ENDINGS:
                 raise InputError(

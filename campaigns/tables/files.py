@@ -45,6 +45,10 @@ def read_bytes(path: str | Path, limits: Limits = RESULTS_FILE) -> bytes:
     return data
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(_WORKBOOKS)
+
+
 def read_sheets(
     data: bytes,
     limits: Limits = RESULTS_FILE,
@@ -52,20 +56,22 @@ def read_sheets(
     encoding: str | None = None,
     separator: str | None = None,
     comments: bool = False,
+    logs: bool = False,
 ) -> list[Sheet]:
     """The sheets of a workbook, or the one sheet of a text file. `encoding` and `separator` overrule detection.
 
-    With `comments`, a comment line of a text file is one cell.
+    With `comments`, a comment line of a text file is one cell. With `logs`, a testing machine's log is not refused.
     """
     limits.check_size(len(data))
-    if data.startswith(_WORKBOOKS):
+    if is_workbook(data):
         from campaigns.tables.workbooks import workbook_sheets  # most files are text, and need not wait for it
 
         return workbook_sheets(data, limits)
     for signatures, refusal in _OTHER_FORMATS.items():
         if data.startswith(signatures):
             raise InputError(sentences(refusal, _SAVE_AS), field="file")
-    refuse_rig_log(data)
+    if not logs:
+        refuse_rig_log(data)
     text, encoding = decode(data, encoding)
     start = text[:2000].lstrip().lower()
     if not start and not text.strip():

@@ -109,6 +109,7 @@ METHODS = {
     "mean-stress": Method(
         (*_LIVES, "stress_ratio"), (*_EVERY, "at_cycles", "convention", "tensile_strength", "extrapolate", *UNCERTAINTY)
     ),
+    "gassner": Method(_LIVES, (*_EVERY, "at_cycles", *_CYCLE, *_ORDERED)),
     "strain-life": Method((*_LIVES, "strain_amplitude"), (*_EVERY, "modulus", *UNCERTAINTY), all_broke=True),
 }
 """Those of one series, which can become a campaign."""
@@ -116,6 +117,11 @@ VARIANTS = "variants"
 _OF_VARIANTS = ("reference", "at_stress")
 ANALYSES = {**METHODS, VARIANTS: Method((), ("confidence", "at_cycles", *_OF_VARIANTS, "convention"))}
 TITLES = {**EVALUATORS, VARIANTS: Message("evaluator.variants", "Variants compared")}
+GASSNER = "gassner"
+CONSTANT_ONLY = Message(
+    "table.constant_only",
+    "This takes tests at constant amplitude. Evaluate spectrum tests as a Gassner line (gassner).",
+)
 
 
 def method_named(name: str) -> Method:
@@ -134,20 +140,33 @@ def method_named(name: str) -> Method:
 
 def read_for_method(name: str, data: bytes, choices: Choices) -> ResultsTable:
     method = method_named(name)
-    return read_results(data, replace(choices, all_broke=choices.all_broke or method.all_broke), needs=method.needs)
+    loading = choices.loading or ("spectrum" if name == GASSNER else None)
+    choices = replace(choices, all_broke=choices.all_broke or method.all_broke, loading=loading)
+    table = read_results(data, choices, needs=method.needs)
+    require_suited(name, table)
+    return table
 
 
-def evaluate_table(name: str, table: ResultsTable, values: Mapping[str, Any]) -> Answer:
-    """`values` are parsed flags, or a form's or a serializer's data; those that concern the method are used."""
+def require_suited(name: str, table: ResultsTable) -> None:
+    """Lives at one level, and variants, can be of any loading."""
+    if table.under_spectrum and name not in (GASSNER, "life", VARIANTS):
+        raise InputError(CONSTANT_ONLY, field="method")
+
+
+def evaluate_table(name: str, table: ResultsTable, values: Mapping[str, Any], **more: Any) -> Answer:
+    """`values` are parsed flags, or a form's or a serializer's data; those that concern the method are used.
+
+    `more` are options that come from other files.
+    """
     if table.groups and name != VARIANTS:
-        return side_by_side(table, lambda group: evaluate_table(name, group, values))
+        return side_by_side(table, lambda group: evaluate_table(name, group, values, **more))
     names = (*method_named(name).options, "runout_cycles")
     given = {option: value for option in names if (value := values.get(option)) not in (None, "")}
     if table.quantity.endswith(OVER_CORRECTION):
         given["basis_over_correction"] = True
     quantity = _quantity(table, given.pop("convention", None))
     asked = {option: given.pop(option) for option in _OF_VARIANTS if option in given}
-    options = Options(unit=table.unit, quantity=quantity, **given)
+    options = Options(unit=table.unit, quantity=quantity, **given, **more)
     return compare_groups(table, options, **asked) if name == VARIANTS else evaluate(name, table.observations, options)
 
 

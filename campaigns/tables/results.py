@@ -25,6 +25,7 @@ from campaigns.tables.result_rows import ResultRow, complete, result_rows
 from campaigns.tables.roles import Roles, assign_roles
 from campaigns.tables.shapes import reshaped, result_sheets, results_layout
 from campaigns.tables.sheet import Row, cell_text
+from campaigns.tables.spectrum_tests import under_spectrum
 from campaigns.tables.transpose import TRANSPOSED
 from campaigns.tables.units import Unit
 from campaigns.tables.values import Numbers
@@ -57,6 +58,7 @@ class ResultsTable:
     """Its series, to be evaluated side by side. Empty where only one was kept."""
     doubted: Collection[int] = ()
     """The rows of the file that deserve a second look."""
+    under_spectrum: bool = False
 
     @property
     def observations(self) -> list[Observation]:
@@ -85,6 +87,7 @@ def results_in(layout: Layout, choices: Choices, *, needs: Collection[str] = ())
 def _read(layout: Layout, choices: Choices, needs: Collection[str]) -> ResultsTable:
     reading = _Reading(layout, choices, needs)
     table = reading.table(reading.rows(reading.outcomes()))
+    table = replace(table, under_spectrum=under_spectrum(layout, reading.body.rows, choices))
     return _in_series(table, layout, reading.roles, reading.body, choices, needs)
 
 

@@ -21,7 +21,7 @@ LAB = SHARED / "cases" / "lab.json"
 CASES += [
     case
     for case in (json.loads(LAB.read_text(encoding="utf-8")) if LAB.exists() else [])
-    if case["name"].startswith(("reading:", "sure:", "variants:"))
+    if case["name"].startswith(("reading:", "spectra:", "sure:", "variants:"))
 ]
 
 

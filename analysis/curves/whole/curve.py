@@ -105,6 +105,10 @@ class Curve:
         """k of that probability's curve, across the shorter half of the lives."""
         return _estimate(-1 / self._chords_of(probability)[0, 1], self.weights, confidence)
 
+    def finite_life_lines(self, probability: float = 0.5) -> Floats:
+        """Intercept and slope, of lg S on lg N, of each curve's line through the lives that `slope` is taken across."""
+        return np.asarray(self._chords_of(probability)[0])
+
     @property
     def knee_probability(self) -> float:
         return float(self.weights @ self._bent)

@@ -79,7 +79,7 @@ def runout_count(observations: Tests, options: Options) -> float | None:
 def evidence_of(method: str, observations: Tests, options: Options, numbers: Mapping[str, Any]) -> Evidence:
     """Nothing is fitted until it is asked for."""
     options = replace(options, probability=design_probability(method, options))
-    if method in CURVES and leading_method(numbers) != "posterior":
+    if method in (*CURVES, "gassner") and leading_method(numbers) != "posterior":
         return partial(_on_curve, cache(lambda: fitted_of(observations, options, numbers)), options)
     if method in ("life", "static"):
         return partial(_of_lives if method == "life" else _of_strengths, observations, options)

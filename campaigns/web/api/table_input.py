@@ -10,7 +10,7 @@ from rest_framework import serializers
 from analysis import InputError, Outcome
 from analysis.messages import Joined, Message, sentences
 from campaigns.tables import Question
-from campaigns.tables.choices import CONVENTIONS, FAILURE_CYCLES, NEGATIVE_LEVELS, ROLES, SHAPES, STRAIN_UNITS
+from campaigns.tables.choices import CONVENTIONS, FAILURE_CYCLES, LOADINGS, NEGATIVE_LEVELS, ROLES, SHAPES, STRAIN_UNITS
 from campaigns.tables.delimited import SEPARATORS
 from campaigns.tables.problems import RESULTS_FILE, BadCells
 from campaigns.tables.units import CYCLE_UNITS
@@ -69,6 +69,7 @@ class ResultsTableSerializer(TableSerializer):
     blank_means = one_of(*OUTCOMES)
     failure_cycles = one_of(*FAILURE_CYCLES)
     negative_levels = one_of(*NEGATIVE_LEVELS)
+    loading = one_of(*LOADINGS)
     outcome_word = serializers.ListField(
         child=serializers.CharField(max_length=500), required=False, max_length=100, help_text="Each as WORD=OUTCOME."
     )

@@ -14,6 +14,7 @@ from campaigns.models import Campaign, Design, Material, Specimen
 from campaigns.tables.choices import (
     FAILURE_CYCLES,
     LENGTH_UNITS,
+    LOADINGS,
     NEGATIVE_LEVELS,
     NO_COLUMN,
     OUTCOME_NAMES,
@@ -141,7 +142,7 @@ class ChoicesForm(Form):
                     "fill_down",
                 ),
             ),
-            Group(Message("table.choices.series", "Series"), ("group_by", "group")),
+            Group(Message("table.choices.series", "Series"), ("group_by", "group", "loading")),
             Group(
                 Message("table.choices.outcomes", "Outcomes"),
                 ("one_means", "blank_means", "failure_cycles", "all_broke", "alike"),
@@ -197,6 +198,7 @@ class ResultChoicesForm(ChoicesForm):
     negative_levels = _choice(
         _("A level below zero"), ((name, _capitalised(words)) for name, words in NEGATIVE_LEVELS.items())
     )
+    loading = _choice(_("The loading"), ((name, _capitalised(words)) for name, words in LOADINGS.items()))
     all_broke = forms.BooleanField(label=_("With no outcome column, all broke"), required=False)
     outcome_word = _Words(required=False)
 

@@ -16,7 +16,7 @@ from campaigns.server.traffic.routes import heavy
 from campaigns.tables import Choices, ResultsTable, read_results
 from campaigns.tables.choices import ROLE_TITLES
 from campaigns.tables.designer_files import DESIGNER_FILES, has_curve
-from campaigns.tables.methods import evaluate_table, likely_method, read_for_method
+from campaigns.tables.methods import GASSNER, evaluate_table, likely_method, read_for_method
 from campaigns.tables.preview import headline, rows_table
 from campaigns.web.downloads import designer_response
 from campaigns.web.forms.imports import PASTED, KeepForm, ResultChoicesForm
@@ -49,7 +49,8 @@ class _Trial:
             limit = self._limit(query.get("runout_cycles"))
             self.choices = self.reading.choices(runout_cycles=limit)
             if not query.get("method"):
-                query["method"] = likely_method(read_results(upload.data, self.choices).observations)
+                read = read_results(upload.data, self.choices)
+                query["method"] = GASSNER if read.under_spectrum else likely_method(read.observations)
             self.table = read_for_method(str(query["method"]), upload.data, self.choices)
         self.reading.table = self.table
         self.form = MethodForm(query, self.table.groups if self.table else ())

@@ -1,0 +1,1 @@
+"""Counting a measured history, and the life under a spectrum."""

@@ -1,0 +1,1 @@
+"""Spectrum tests, and what they share with the life under a spectrum."""
