@@ -175,5 +175,5 @@ def test_only_1_1_0_told_faults_and_only_those_of_1_0_0(lab, finished, upgrade, 
     upgrade(evaluator=1)
     know(monkeypatch, "fault.low_scatter", "fault.new")
     now = sign_off_of(finished)
-    now.evaluation.rules = rules
+    now.parts[0].evaluation.rules = rules
     assert len(untold(replace(now, content=replace(now.content, version=version)))) == count

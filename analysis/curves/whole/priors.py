@@ -9,7 +9,7 @@ import numpy as np
 from analysis.errors import require_positive
 from analysis.kernel.families import LN10, LN_ROOT_2PI, Floats
 
-LAW_ODDS = 10
+LAW_ODDS = 7
 """A few tests cannot tell the two laws apart. A bound holds for any prior odds between them, up to this to 1."""
 GUESS_WRONG = 0.1
 """The chance that a guess says nothing about this material. Results that contradict it thereby override it."""
