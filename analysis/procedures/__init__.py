@@ -9,6 +9,7 @@ from analysis.procedures.full_gear import FullGear, propose_gear_levels, propose
 from analysis.procedures.levels import allocate
 from analysis.procedures.life_test import LifeTest
 from analysis.procedures.pearls import Pearls
+from analysis.procedures.pitting import PittingTest
 from analysis.procedures.staircase import Staircase
 from analysis.procedures.standard_gear import StandardGear
 from analysis.procedures.static_series import StaticSeries
@@ -29,6 +30,7 @@ PROCEDURES: dict[str, type[Procedure]] = {
         Pearls,
         StepTest,
         StaticSeries,
+        PittingTest,
     )
 }
 

@@ -123,6 +123,8 @@ class Procedure(Simulated):
     """Whether its specimens are gear pairs."""
     raises_specimens: ClassVar[bool] = False
     """Whether a run-out goes on at a higher level, so that only a specimen's last test counts. See `to_raise`."""
+    failure_mode: ClassVar[str] = ""
+    """Such as "mode: Pitting", where it tests for one way of failing. Any other failure is a suspension to it."""
     needs_runout_limit: ClassVar[bool] = True
     needs_lives: ClassVar[bool] = False
     """Whether its next level depends on the cycles, and not on the outcomes alone."""

@@ -21,6 +21,7 @@ EVALUATORS = {
     "combined": Message("evaluator.combined", "S-N curve from a finite-life series and a staircase"),
     "gear": Message("evaluator.gear", "Gear curve family (full statistical method)"),
     "gear-standard": Message("evaluator.gear_standard", "Gear endurance strength (standard method)"),
+    "pitting": Message("evaluator.pitting", "Endurance limit of gear flanks (pitting)"),
     "static": Message("evaluator.static", "Static strength"),
     "weld": Message("evaluator.weld", "Welded detail: characteristic strength and category"),
     "mean-stress": Message("evaluator.mean_stress", "Haigh diagram from several stress ratios"),
@@ -36,13 +37,17 @@ _MODULES = {
     "combined": "curves.combined",
     "gear": "gears.full",
     "gear-standard": "gears.standard",
+    "pitting": "gears.pitting",
     "static": "one_level.static",
     "weld": "orders.weld",
     "mean-stress": "orders.haigh",
     "gassner": "spectra.gassner",
     "strain-life": "orders.strain",
 }
-"""Each has `evaluate(observations, options) -> Answer`, and is loaded when first used."""
+"""Each has `evaluate(observations, options) -> Answer`, and is loaded when first used.
+
+One that counts results in its own way has `counted(observations)` too, which then holds for the verdict as well.
+"""
 
 
 def evaluate(method: str, observations: Sequence[Observation], options: Options | None = None) -> Answer:
@@ -63,7 +68,9 @@ def evaluate(method: str, observations: Sequence[Observation], options: Options 
     if len(ratios := {o.stress_ratio for o in observations} - {None}) == 1:
         options = replace(options, stress_ratio=ratios.pop())
     method = method_under(method, options.rule)
-    answer = import_module(f"{__name__}.{_MODULES[method]}").evaluate(observations, options)
+    evaluator = import_module(f"{__name__}.{_MODULES[method]}")
+    observations = getattr(evaluator, "counted", list)(observations)
+    answer = evaluator.evaluate(observations, options)
     if options.reference:
         from campaigns.evaluators.batches.check import led_by_batch_check
 

@@ -175,6 +175,9 @@ class Options:
     """Such as "origin: Surface", where the caller has censored all other failures. The answer then says so."""
     running_gear_factor: float | None = None
     """For teeth on a pulsator: the strength of running gears over theirs."""
+    tooth_pitting_percent: float | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)
+    pitting_percent: float | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)
+    """The shares of one tooth's flank and of all, at which a pitting test counted a pair as failed."""
     stress_ratio: float | None = None
     """R of the whole series, where it is known."""
 

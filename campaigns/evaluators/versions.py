@@ -12,6 +12,7 @@ VERSIONS = {
     "combined": 2,
     "gear": 2,
     "gear-standard": 2,
+    "pitting": 1,
     "static": 2,
     "weld": 2,
     "mean-stress": 2,

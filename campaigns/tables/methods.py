@@ -104,6 +104,7 @@ METHODS = {
     "combined": Method(_LIVES, (*_EVERY, "at_cycles", "series_tests", *_STEPS, *_EXPECTED, *_CYCLE, "rule", *_ORDERED)),
     "gear": Method(_LIVES, (*_EVERY, "at_cycles", *_GEAR, *_CYCLE, "rule", *_ORDERED)),
     "gear-standard": Method(("stress",), (*_EVERY, *_GEAR, "rule", *_ORDERED)),
+    "pitting": Method(_LIVES, (*_EVERY, "at_cycles", *_ORDERED)),
     "static": Method(("stress",), (*_EVERY, "required_stress", *UNCERTAINTY), all_broke=True),
     "weld": Method(_LIVES, ("slope", *_CYCLE, "rule", *_ORDERED)),
     "mean-stress": Method(

@@ -6,7 +6,7 @@ from analysis import InputError
 from analysis.messages import Message
 
 CONVENTIONS = ("amplitude", "maximum", "range")
-CURVES = ("sn", "combined", "gear")
+CURVES = ("sn", "combined", "gear", "pitting")
 """The methods that answer from the whole S-N curve."""
 WITH_CURVE = (*CURVES, "weld")
 
