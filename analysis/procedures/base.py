@@ -123,8 +123,6 @@ class Procedure(Simulated):
     """Whether its specimens are gear pairs."""
     raises_specimens: ClassVar[bool] = False
     """Whether a run-out goes on at a higher level, so that only a specimen's last test counts. See `to_raise`."""
-    failure_mode: ClassVar[str] = ""
-    """Such as "mode: Pitting", where it tests for one way of failing. Any other failure is a suspension to it."""
     needs_runout_limit: ClassVar[bool] = True
     needs_lives: ClassVar[bool] = False
     """Whether its next level depends on the cycles, and not on the outcomes alone."""
@@ -265,6 +263,11 @@ class Procedure(Simulated):
     def most_open(self) -> int | None:
         """How many of its tests may run at once, where that is a setting of the plan."""
         return None
+
+    @staticmethod
+    def as_seen(observations: Sequence[Observation]) -> list[Observation]:
+        """Where it tests for one way of failing, any other failure is a suspension to it."""
+        return list(observations)
 
     def counted(self, observations: Sequence[Observation]) -> list[Observation]:
         """The results that count towards the plan and steer it, each a failure or a run-out."""

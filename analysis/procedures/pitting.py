@@ -1,8 +1,8 @@
 """A pitting test of gear flanks: a finite-life series and a staircase, with inspections at planned counts.
 
 A pair has failed when pits cover a set share of one tooth's flank, or of all active flanks. That is seen only at an
-inspection, so a life lies between two counts. A broken tooth is the other way of failing: its test comes here as a
-suspension that keeps its `mode`.
+inspection, so a life lies between two counts. A broken tooth is the other way of failing: its test counts as a
+suspension, and keeps its `mode`.
 """
 
 from collections.abc import Sequence
@@ -13,14 +13,14 @@ from typing import Any, Self
 from analysis.errors import InputError, require_positive
 from analysis.gears.flank import STEEL_ELASTICITY
 from analysis.messages import Joined, Message, has_code
-from analysis.observations import RUNOUT_SHARE, Observation
+from analysis.observations import RUNOUT_SHARE, Observation, stopped_intact
 from analysis.procedures.advice import Advice
-from analysis.procedures.base import mpa
 from analysis.procedures.curve_then_staircase import CurveThenStaircase
-from analysis.wording import exact
+from analysis.wording import exact, percent
 
 PITTING = Message("pitting.mode.pitting", "Pitting")
 TOOTH_BREAKAGE = Message("pitting.mode.tooth_breakage", "Tooth breakage")
+MODES = (PITTING, TOOTH_BREAKAGE)
 """The two modes that a result of such a test can have."""
 
 MOST_INSPECTIONS = 1000
@@ -39,7 +39,6 @@ class PittingTest(CurveThenStaircase):
 
     method = "pitting"
     label = Message("pitting.label", "Pitting test")
-    failure_mode = f"mode: {PITTING}"
 
     tooth_pitting_percent: float = 4
     pitting_percent: float = 0.5
@@ -91,6 +90,13 @@ class PittingTest(CurveThenStaircase):
         tooth, pair = tooth_pitting_percent or 0, pitting_percent or 0
         return tooth >= self.tooth_pitting_percent or pair >= self.pitting_percent
 
+    @staticmethod
+    def as_seen(observations: Sequence[Observation]) -> list[Observation]:
+        return [stopped_intact(test, None) if test.failed and broke_otherwise(test) else test for test in observations]
+
+    def advise(self, observations: Sequence[Observation], running: Sequence[float] = ()) -> Advice:
+        return super().advise(self.as_seen(observations), running)
+
     def evaluation_options(self, observations: Sequence[Observation]) -> dict[str, Any]:
         criterion = {"tooth_pitting_percent": self.tooth_pitting_percent, "pitting_percent": self.pitting_percent}
         return super().evaluation_options(observations) | criterion
@@ -119,12 +125,21 @@ class PittingTest(CurveThenStaircase):
                         "pitting.teeth_break",
                         "At {level}, a tooth broke in {broken} of {tested} tests. Pitting needs a lower level there, "
                         "or gears with stronger roots.",
-                        level=mpa(level),
+                        level=self.in_unit(level),
                         broken=broken,
                         tested=len(there),
                     )
                 )
         return tuple(warnings)
+
+
+def criterion_in_words(tooth_pitting_percent: float, pitting_percent: float) -> str:
+    return Message(
+        "pitting.criterion",
+        "A pair has failed when pits cover {tooth} of one tooth's flank, or {pair} of all its active flanks.",
+        tooth=percent(tooth_pitting_percent / 100),
+        pair=percent(pitting_percent / 100),
+    )
 
 
 def broke_otherwise(test: Observation) -> bool:

@@ -11,6 +11,7 @@ from campaigns.demo.campaigns import begin_campaigns, run_bar_tests, run_gear_te
 from campaigns.demo.lab import PEOPLE, equip_lab
 from campaigns.demo.orders import run_orders
 from campaigns.demo.part import add_part
+from campaigns.demo.pitting import run_pitting_test
 from campaigns.demo.product import check_batches
 from campaigns.demo.project import run_project
 from campaigns.demo.signoff import sign_campaigns
@@ -27,6 +28,7 @@ _STAGES = (
     ("a part's life", add_part),
     ("the week", plan_week),
     ("a product's batches", check_batches),
+    ("a pitting test", run_pitting_test),
 )
 
 

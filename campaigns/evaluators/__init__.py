@@ -46,7 +46,7 @@ _MODULES = {
 }
 """Each has `evaluate(observations, options) -> Answer`, and is loaded when first used.
 
-One that counts results in its own way has `counted(observations)` too, which then holds for the verdict as well.
+One that counts results in its own way has `as_seen(observations)` too, which then holds for the verdict as well.
 """
 
 
@@ -69,7 +69,7 @@ def evaluate(method: str, observations: Sequence[Observation], options: Options 
         options = replace(options, stress_ratio=ratios.pop())
     method = method_under(method, options.rule)
     evaluator = import_module(f"{__name__}.{_MODULES[method]}")
-    observations = getattr(evaluator, "counted", list)(observations)
+    observations = getattr(evaluator, "as_seen", list)(observations)
     answer = evaluator.evaluate(observations, options)
     if options.reference:
         from campaigns.evaluators.batches.check import led_by_batch_check

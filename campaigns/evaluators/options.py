@@ -106,6 +106,10 @@ QUANTITIES = {
         Message("quantity.root_stress", "Maximum root stress"),
         Message("quantity.root_stress.noun", "maximum root stress"),
     ),
+    "Contact stress": (
+        Message("quantity.contact_stress", "Contact stress"),
+        Message("quantity.contact_stress.noun", "contact stress"),
+    ),
 }
 """The names that Runout gives to levels, as they are stored: each as a label, and as a noun within a sentence."""
 _OVER_CORRECTION = " over Y_ST"

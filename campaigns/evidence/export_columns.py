@@ -1,13 +1,17 @@
 """What the exported tables tell of each test beyond its result: the rig's setting, its times, and its course."""
 
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Any
 
 from campaigns.models import Campaign, Result, RunEvent
 from campaigns.models.specimens import DIMENSIONS
 from campaigns.tables.writing import Grid, Value
+from campaigns.workflow.kinds import is_pitting
 
 Of = Callable[[Result], Value]
+
+_SHARES = {"tooth_pitting_percent": "Pitting of the worst tooth [%]", "pitting_percent": "Pitting of the pair [%]"}
 
 
 def about_tests(results: Sequence[Result]) -> dict[str, list[Value]]:
@@ -30,6 +34,8 @@ def about_tests(results: Sequence[Result]) -> dict[str, list[Value]]:
         "Setting at the break": lambda result: result.breaking_load,
         **{f"{name.capitalize()} [mm]": _of_dimension(name) for name in DIMENSIONS},
     }
+    if results and is_pitting(results[0].campaign):
+        optional |= {title: attrgetter(name) for name, title in _SHARES.items()}
     columns = {title: list(map(of, results)) for title, of in (always | optional).items()}
     return {title: cells for title, cells in columns.items() if title in always or any(c is not None for c in cells)}
 
@@ -38,6 +44,7 @@ def for_scripts(result: Result) -> dict[str, Any]:
     run = result.run
     course = [
         {name: getattr(event, name) for name in ("kind", "cycles", "counter_restarted", "crack", "reason")}
+        | {name: share for name in _SHARES if (share := getattr(event, name)) is not None}
         | {"rig": event.rig.name, "at": event.at.isoformat()}
         for event in run.events.all()
     ]
@@ -54,12 +61,15 @@ def course_grid(campaign: Campaign) -> Grid:
     """Empty if no test was paused or inspected."""
     events = campaign.run_events.filter(run__cancel_reason="").select_related("run", "rig", "recorded_by")
     titles = ["Test", "What", "Time (UTC)", "Count so far", "Rig", "Counter restarted", "Crack seen", "Reason", "By"]
+    shares = _SHARES if is_pitting(campaign) else {}
+    titles += shares.values()
     rows: list[list[Value]] = [
         [
             *(event.run.number, event.get_kind_display(), event.at, event.cycles, event.rig.name),
             event.counter_restarted if event.kind == RunEvent.Kind.RESUME else None,
             event.crack if event.kind == RunEvent.Kind.INSPECTION else None,
             *(event.reason, str(event.recorded_by)),
+            *(getattr(event, name) for name in shares),
         ]
         for event in events.order_by("run__number", "pk")
     ]

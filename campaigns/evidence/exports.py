@@ -18,7 +18,7 @@ from campaigns.history.actions import title_of
 from campaigns.history.reading import for_programs, one_moment
 from campaigns.models import Campaign, Event, Result
 from campaigns.models.conditions import CONDITIONS
-from campaigns.models.observing import as_counted
+from campaigns.models.observing import as_recorded
 from campaigns.presentation import Chart
 from campaigns.tables import ResultRow, ResultsTable, writing
 from campaigns.tables.designer_files import offered_files
@@ -142,7 +142,7 @@ class Exports:
 
     @cached_property
     def _table(self) -> ResultsTable:
-        counted = as_counted(self.campaign.kind, (vars(result.run) | vars(result) for result in self._results))
+        counted = as_recorded(self.campaign.kind, (vars(result.run) | vars(result) for result in self._results))
         rows = [
             ResultRow(seen, "; ".join(filter(None, (r.reason, r.note))), place=r.place, origin=r.origin, mode=r.mode)
             for seen, r in zip(counted, self._results, strict=True)

@@ -29,7 +29,7 @@ STANDING = Q(superseded_by=None, run__is_open=False)
 """The results that count. That of a reopened test does not, and the test's next result supersedes it."""
 AS_LOGGED = Q(correction_reason="")
 """The results that are no corrections: a test's first, and the next after it was reopened."""
-_PERCENT = [finite, MinValueValidator(0), MaxValueValidator(100)]
+PERCENT = [finite, MinValueValidator(0), MaxValueValidator(100)]
 _COUNT = [MaxValueValidator(int(LARGEST))]
 _STATUS_WORDS = {
     "draft": Message("word.campaign.draft", "draft"),
@@ -418,10 +418,10 @@ class Result(Recorded, Worded, AppendOnly):
     frequency_hz = frequency_field()
     broken_notch = models.PositiveSmallIntegerField(null=True, blank=True)
     pitting_percent = optional_quantity(
-        Message("field.result.pitting_percent", "pitting of the pair's active flanks, %"), validators=_PERCENT
+        Message("field.result.pitting_percent", "pitting of the pair's active flanks, %"), validators=PERCENT
     )
     tooth_pitting_percent = optional_quantity(
-        Message("field.result.tooth_pitting_percent", "pitting of the worst tooth, %"), validators=_PERCENT
+        Message("field.result.tooth_pitting_percent", "pitting of the worst tooth, %"), validators=PERCENT
     )
     spalling = models.BooleanField(Message("field.result.spalling", "spalling at the root"), default=False)
     reason = models.CharField(
@@ -432,7 +432,7 @@ class Result(Recorded, Worded, AppendOnly):
     note = models.CharField(max_length=2000, blank=True)
     correction_reason = models.CharField(max_length=1000, blank=True)
     warnings = models.JSONField(default=list, blank=True)
-    messages = MessagesOf("reason", "warnings")
+    messages = MessagesOf("reason", "warnings", "mode")
     imported = models.BooleanField(default=False)
     ended_at = models.DateTimeField(null=True, blank=True)
     recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")

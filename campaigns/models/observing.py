@@ -45,6 +45,14 @@ def raises_specimens(kind: str) -> bool:
 def as_counted(
     kind: str, results: Iterable[Mapping[str, Any]], failure_mode: str = "", runout_cycles: float | None = None
 ) -> list[Observation]:
+    """As `as_recorded`, and then as this kind of campaign sees them."""
+    found = as_recorded(kind, results, failure_mode, runout_cycles)
+    return PROCEDURES[kind].as_seen(found) if kind in PROCEDURES else found
+
+
+def as_recorded(
+    kind: str, results: Iterable[Mapping[str, Any]], failure_mode: str = "", runout_cycles: float | None = None
+) -> list[Observation]:
     """One for each result, in test order. Of a specimen's tests only one counts: the first, or a step test's last."""
     found = [
         stopped_intact(observe(values), runout_cycles) if is_other_mode(values, failure_mode) else observe(values)

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import takewhile
 
 from django.core.validators import MaxValueValidator
 from django.db import models
 
 from analysis.messages import Message
-from campaigns.models.base import LARGEST, Recorded
-from campaigns.models.campaign import Campaign, Run
+from analysis.procedures.pitting import PittingTest
+from campaigns.models.base import LARGEST, Recorded, optional_quantity
+from campaigns.models.campaign import PERCENT, Campaign, Run
 from campaigns.models.people import User
 from campaigns.models.rigs import Calibration, Rig
 
@@ -37,6 +39,12 @@ class RunEvent(Recorded):
         Message("field.run_event.counter_restarted", "the counter restarted at zero"), default=False
     )
     crack = models.BooleanField(Message("field.run_event.crack", "a crack was seen"), default=False)
+    tooth_pitting_percent = optional_quantity(
+        Message("field.result.tooth_pitting_percent", "pitting of the worst tooth, %"), validators=PERCENT
+    )
+    pitting_percent = optional_quantity(
+        Message("field.result.pitting_percent", "pitting of the pair's active flanks, %"), validators=PERCENT
+    )
     reason = models.CharField(Message("field.run_event.reason", "reason or note"), max_length=1000, blank=True)
     rig = models.ForeignKey(Rig, models.PROTECT, related_name="run_events")
     calibration = models.ForeignKey(Calibration, models.PROTECT, null=True, blank=True, related_name="+")
@@ -93,9 +101,19 @@ def counter_offset(run: Run) -> int:
     return offset
 
 
+def pitting_test_of(campaign: Campaign) -> PittingTest | None:
+    """The plan, if it is one that inspects flanks."""
+    return PittingTest(**campaign.procedure_settings) if campaign.kind == PittingTest.method else None
+
+
 def last_inspected_at(run: Run) -> int:
     """The last count at which an inspection found that it had not failed; zero without one."""
-    return max((e.cycles or 0 for e in run.events.all() if e.kind == RunEvent.Kind.INSPECTION), default=0)
+    inspections = [event for event in run.events.all() if event.kind == RunEvent.Kind.INSPECTION]
+    if inspections and (plan := pitting_test_of(run.campaign)):  # A correction can show that it had failed.
+        inspections = [
+            *takewhile(lambda e: not plan.is_pitted(e.tooth_pitting_percent, e.pitting_percent), inspections)
+        ]
+    return max((event.cycles or 0 for event in inspections), default=0)
 
 
 def running_since(run: Run) -> tuple[datetime | None, int]:

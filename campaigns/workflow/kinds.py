@@ -7,10 +7,12 @@ from typing import Any
 from analysis import InputError, Observation, procedures
 from analysis.messages import Message
 from analysis.procedures import Procedure
+from analysis.procedures.pitting import PittingTest
 from campaigns.evaluators import Options
 from campaigns.evaluators.options import quantity_label
 from campaigns.models import Campaign
 from campaigns.workflow.inputs import plans
+from campaigns.workflow.inputs.pitting import PittingForm
 from campaigns.workflow.quantities import level_name
 
 IMPORTED = "imported"
@@ -18,6 +20,7 @@ IMPORTED = "imported"
 
 USUAL_RUNOUT_CYCLES = 10_000_000
 GEAR_RUNOUT_CYCLES = 3_000_000
+PITTING_RUNOUT_CYCLES = 50_000_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Kind:
     quantity: str = ""
     """The name of its levels, of `options.QUANTITIES`, where the design and the convention do not decide it."""
     gear: bool = False
-    """Gear pairs at R = 0, with the checklist and the pitting rules."""
+    """Gear pairs at R = 0, with the checklist."""
     noun: str = ""
     """The label within a sentence, where that differs."""
     one_rig: bool = False
@@ -51,16 +54,30 @@ class Kind:
         return self.procedure.cyclic
 
     @property
+    def pitting(self) -> bool:
+        """Whether it tests the flanks of gears. In the other gear methods, pitting excludes a pair."""
+        return self.procedure is PittingTest
+
+    @property
+    def roots(self) -> bool:
+        """Whether its levels are the root stress of gears, which has a Y_ST."""
+        return self.gear and not self.pitting
+
+    @property
     def remembers(self) -> bool:
         """Whether its result rests on guesses, which earlier campaigns can then lend."""
         return self.evaluator in ("staircase", "adaptive", "sn", "combined")
 
     @property
     def runout_cycles(self) -> int | None:
+        if self.pitting:
+            return PITTING_RUNOUT_CYCLES
         return GEAR_RUNOUT_CYCLES if self.gear else USUAL_RUNOUT_CYCLES if self.cyclic else None
 
     @property
     def failure_criterion(self) -> str:
+        if self.pitting:
+            return Message("campaign_kind.pitted", "Pitting over the plan's share of the flanks")
         return (
             Message("campaign_kind.tooth_breakage", "Complete breakage of a pinion tooth")
             if self.gear
@@ -206,6 +223,22 @@ KINDS = {
             levels_from="gear-standard",
         ),
         Kind(
+            "pitting",
+            Message("campaign_kind.pitting", "Pitting test"),
+            Message(
+                "campaign_kind.pitting.purpose",
+                "The endurance limit of gear flanks and their S-N curve, from inspections on the back-to-back rig.",
+            ),
+            PittingTest,
+            PittingForm,
+            "pitting",
+            finds=("limit", "curve"),
+            subjects=("flank",),
+            quantity="Contact stress",
+            gear=True,
+            noun=Message("campaign_kind.pitting.noun", "pitting test"),
+        ),
+        Kind(
             "static",
             Message("campaign_kind.static", "Static strength series"),
             Message(
@@ -247,6 +280,10 @@ def next_kind(campaign: Campaign) -> str:
 
 def is_gear(campaign: Campaign) -> bool:
     return campaign.kind in KINDS and KINDS[campaign.kind].gear
+
+
+def is_pitting(campaign: Campaign) -> bool:
+    return campaign.kind in KINDS and KINDS[campaign.kind].pitting
 
 
 def is_static(campaign: Campaign) -> bool:

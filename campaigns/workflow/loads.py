@@ -6,11 +6,13 @@ from typing import Any
 
 from analysis import InputError
 from analysis.gears import GearPair, torque_nm
+from analysis.gears.flank import STEEL_ELASTICITY, contact_stress_mpa
 from analysis.loading import load_cycle, nearest_setting
 from analysis.messages import Message, Number
 from analysis.wording import with_unit
 from campaigns.models import Campaign, Design, Rig
 from campaigns.models.rigs import Unit
+from campaigns.workflow.kinds import is_pitting
 from campaigns.workflow.quantities import units_on
 from campaigns.workflow.sections import Dimensions, section
 
@@ -125,6 +127,16 @@ def load_per_mpa(design: Design, dimensions: Dimensions | None = None) -> tuple[
     return design.factor or 0, design.factor_unit
 
 
+def torque_at_one_mpa(campaign: Campaign, design: Design) -> float:
+    """The clutch torque in N·m that gives a contact stress of 1 MPa in a pitting test."""
+    return contact_stress_mpa(gear_pair(design), 1, campaign.plan.get("elasticity_factor") or STEEL_ELASTICITY) ** -2
+
+
+def load_exponent(campaign: Campaign) -> int:
+    """The load grows with this power of the level. Flanks flatten under it, so theirs is the square."""
+    return 2 if is_pitting(campaign) else 1
+
+
 def misfit(design: Design, rig: Rig) -> str:
     """Why the rig cannot load this design; empty if it can."""
     if design.is_component:
@@ -184,7 +196,7 @@ def misfit(design: Design, rig: Rig) -> str:
 
 
 def setting_per_mpa(campaign: Campaign, design: Design, rig: Rig, dimensions: Dimensions | None = None) -> float:
-    """The setting, in the rig's unit, for each unit of the campaign's levels. It refuses a rig that does not suit."""
+    """The setting, in the rig's unit, for a level of 1; see `load_exponent`. It refuses a rig that does not suit."""
     if why := misfit(design, rig):
         raise InputError(why, field="rigs")
     if _turns(design, rig) and campaign.mean_stress is not None:
@@ -193,6 +205,8 @@ def setting_per_mpa(campaign: Campaign, design: Design, rig: Rig, dimensions: Di
             field="mean_stress",
         )
     load, unit = _own_load(campaign, rig) if design.is_component else load_per_mpa(design, dimensions)
+    if is_pitting(campaign):
+        load = torque_at_one_mpa(campaign, design)
     if campaign.basis_over_correction:
         load *= campaign.stress_correction
     if _turns(design, rig) and campaign.stress_ratio is not None:
@@ -207,17 +221,23 @@ def highest_level(campaign: Campaign, design: Design, rig: Rig) -> float:
     peak_per_setting = 1 if _turns(design, rig) else campaign.cycle(1).peak - mean
     top = max(rig.capacity - mean * per_mpa, 0) / peak_per_setting
     settable = (top / rig.resolution * (1 + 1e-12)) // 1 * rig.resolution
-    return settable / per_mpa
+    return _level(campaign, settable, per_mpa)
+
+
+def level_step(campaign: Campaign, design: Design, rig: Rig, near: float) -> float:
+    """The difference between two neighbouring levels that the rig can set."""
+    power = load_exponent(campaign)
+    return float(rig.resolution / (setting_per_mpa(campaign, design, rig) * power * near ** (power - 1)))
 
 
 def setting_for(
     campaign: Campaign, design: Design, rig: Rig, stress: float, dimensions: Dimensions | None = None
 ) -> Setting:
     per_mpa = setting_per_mpa(campaign, design, rig, dimensions)
-    value = nearest_setting(stress * per_mpa, rig.resolution)
+    value = nearest_setting(stress ** load_exponent(campaign) * per_mpa, rig.resolution)
     if _turns(design, rig):
         name = _TORQUE if design.is_gear else _MOMENT if rig.unit == Unit.NEWTON_METRE else _LOAD
-        return Setting(name, value, rig.unit, rig.resolution, value / per_mpa, value)
+        return Setting(name, value, rig.unit, rig.resolution, _level(campaign, value, per_mpa), value)
     mean = None if campaign.mean_stress is None else nearest_setting(campaign.mean_stress * per_mpa, rig.resolution)
     cycle = load_cycle(value, campaign.convention, campaign.stress_ratio or 0, mean=mean)
     twists = design.loading == Design.Loading.TORSION or rig.kind == Rig.Kind.TORSION
@@ -228,7 +248,11 @@ def setting_for(
 
 def on_section(setting: Setting, campaign: Campaign, design: Design, rig: Rig, dimensions: Dimensions) -> Setting:
     """The same loads, with the stress that they give in another specimen than they were set for."""
-    return replace(setting, stress=setting.value / setting_per_mpa(campaign, design, rig, dimensions))
+    return replace(setting, stress=_level(campaign, setting.value, setting_per_mpa(campaign, design, rig, dimensions)))
+
+
+def _level(campaign: Campaign, setting: float, per_mpa: float) -> float:
+    return float((setting / per_mpa) ** (1 / load_exponent(campaign)))
 
 
 def _own_load(campaign: Campaign, rig: Rig) -> tuple[float, str]:

@@ -18,6 +18,7 @@ from campaigns.evidence.signoff import services as signoff
 from campaigns.models import Campaign, Event, Project, Rig, Run, Specimen, Study, User
 from campaigns.workflow.projects.services import assign_campaign
 from campaigns.workflow.riglogs import setup
+from campaigns.workflow.riglogs.confirming import inspect_flanks
 from campaigns.workflow.services import accounts, attachments, fractures, rigs, run_events, tokens
 from campaigns.workflow.week.services import book_rig, set_deadline
 from tests.support import rig_logs
@@ -134,9 +135,15 @@ def fill_the_lab(lab):
     some_goods(lab, project, "прутки", "целые")
     product = some_product(lab, "Ж")
     batch = checked_batch(lab, product, "Ж1", 0.3)
+    flanks = lab.campaign("pitting")
+    lab.test(flanks, mode="Tooth breakage", tooth_pitting_percent=0, pitting_percent=0)
+    inspect_flanks(
+        actor=lab.operator, run=(pitted := lab.start(flanks)), cycles=9, tooth_pitting_percent=1, pitting_percent=0
+    )
     run_jobs()
     forecast_now()
     return [
+        *(reverse(route, args=[pitted.pk]) for route in ("run", "run-inspect")),
         product.get_absolute_url(),
         reverse("product-new", args=[product.reference_campaign_id]),
         *(reverse(route, args=[batch.pk]) for route in ("campaign", "campaign-report")),

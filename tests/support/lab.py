@@ -11,7 +11,7 @@ from campaigns.base import clock
 from campaigns.models import Evaluation, Study, User
 from campaigns.web.forms.lab import USUAL_TEST_PAIR
 from campaigns.workflow.jobs.work import run_evaluation, run_study
-from campaigns.workflow.kinds import KINDS
+from campaigns.workflow.kinds import KINDS, is_pitting
 from campaigns.workflow.queries.steps import CHECKLIST, next_step
 from campaigns.workflow.services import accounts, campaigns, results, rigs, runs, specimens, tokens
 from campaigns.workflow.services.result_rules import Entry
@@ -29,6 +29,7 @@ PLANS = {
     "life": {"stress": 400, "specimens": 8},
     "gear-standard": {"tensile_strength": 1600},
     "gear-full": {"levels": [550, 700, 850, 1000, 1150], "counts": [15, 12, 6, 12, 15]},
+    "pitting": {"levels": [1725, 1875], "counts": [3, 3], "first": 1500, "step": 50, "staircase_specimens": 8},
     "static": {"specimens": 5},
 }
 DESIGNS = {
@@ -46,6 +47,12 @@ def run_jobs():
     for model, run in ((Evaluation, run_evaluation), (Study, run_study)):
         for pk in list(model.objects.filter(status="pending").order_by("pk").values_list("pk", flat=True)):
             run(pk)
+
+
+def usual_flanks(campaign, outcome):
+    """What a result of a pitting test holds besides; nothing for another kind."""
+    tooth = 6 if outcome == "failure" else 0
+    return {"tooth_pitting_percent": tooth, "pitting_percent": tooth / 20} if is_pitting(campaign) else {}
 
 
 class Lab:
@@ -115,7 +122,7 @@ class Lab:
     def log(self, run, outcome="failure", cycles=None, *, actor=None, **values):
         if cycles is None and outcome in ("failure", "suspended") and run.stress:
             cycles = 500_000
-        entry = Entry(outcome=outcome, cycles=cycles, **values)
+        entry = Entry(outcome=outcome, cycles=cycles, **usual_flanks(run.campaign, outcome) | values)
         return results.log_result(actor=actor or self.operator, run=run, entry=entry)[0]
 
     def test(self, campaign, outcome="failure", cycles=None, **values):

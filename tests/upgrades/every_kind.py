@@ -26,6 +26,7 @@ MATERIALS = {
     "whole-curve": (305, 12),
     "pearls": (290, 10),
     "weld": (100, 5),
+    "pitting": (1520, 50),
 }
 """The median fatigue limit, or the static strength, and its deviation."""
 

@@ -7,9 +7,8 @@ from typing import Any
 from analysis import Observation, Outcome, Refusal
 from analysis.curves import DesignStrength
 from analysis.messages import Message, Plural, sentences
-from analysis.observations import stopped_intact
 from analysis.plain import plain
-from analysis.procedures.pitting import TOOTH_BREAKAGE, broke_otherwise
+from analysis.procedures.pitting import TOOTH_BREAKAGE, PittingTest, broke_otherwise, criterion_in_words
 from analysis.wording import exact, percent
 from campaigns.evaluators import labels
 from campaigns.evaluators.curves.answer import CurveAnswer
@@ -23,10 +22,7 @@ from campaigns.presentation import Answer, Chart, Summary
 
 PITTED = Message("pitting.pitted", "Pitted")
 
-
-def counted(observations: Sequence[Observation]) -> list[Observation]:
-    """A pair whose tooth broke had not pitted until then."""
-    return [stopped_intact(test, None) if test.failed and broke_otherwise(test) else test for test in observations]
+as_seen = PittingTest.as_seen
 
 
 def pitting_curve(tests: Sequence[Observation], options: Options) -> CurveAnswer:
@@ -34,7 +30,7 @@ def pitting_curve(tests: Sequence[Observation], options: Options) -> CurveAnswer
 
 
 def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
-    """The observations are as `counted` gives them."""
+    """The observations are as `as_seen` gives them."""
     whole = pitting_curve(observations, options)
     broken = sum(broke_otherwise(test) for test in observations if not test.retested)
     numbers: dict[str, Any] = {"recommended": plain(whole.asked), **whole.numbers(), "broken_teeth": broken}
@@ -49,15 +45,6 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         lead = _lead(lead, whole, whole.asked)
     summary = replace(lead, charts=[_about_flanks(whole.chart(), whole)], sections=sections, caveats=caveats)
     return with_populations(Answer({**numbers, "caveats": caveats}, summary), whole)
-
-
-def criterion_in_words(tooth_pitting_percent: float, pitting_percent: float) -> str:
-    return Message(
-        "pitting.criterion",
-        "A pair has failed when pits cover {tooth} of one tooth's flank, or {pair} of all its active flanks.",
-        tooth=percent(tooth_pitting_percent / 100),
-        pair=percent(pitting_percent / 100),
-    )
 
 
 def _lead(usual: Summary, whole: CurveAnswer, found: DesignStrength) -> Summary:

@@ -13,6 +13,8 @@ from campaigns.evaluators.orders.names import CONVENTIONS
 
 def convention_of(options: Options) -> str:
     """One of `CONVENTIONS`, or "" where the levels' name does not say."""
+    if options.quantity == "Contact stress":  # It rises from zero in every mesh.
+        return "maximum"
     return next((name for name in CONVENTIONS if name in options.quantity.lower()), "")
 
 

@@ -11,6 +11,7 @@ from campaigns.base.formats import when
 from campaigns.evidence.reports.tested import Tested
 from campaigns.models import Event, Result, Rig, Run, RunEvent
 from campaigns.models.observing import raises_specimens
+from campaigns.workflow.kinds import is_pitting
 from campaigns.workflow.queries.course import course_of
 from campaigns.workflow.queries.fractures import fracture_in_words
 from campaigns.workflow.sections import in_words
@@ -34,6 +35,8 @@ _LABELS = {
         "at": Message("report.time", "Time"),
         "counter_restarted": Message("report.counter_restarted", "Counter restarted"),
         "crack": Message("report.crack_seen", "Crack seen"),
+        "tooth_pitting_percent": Message("report.flanks.tooth", "Worst tooth, %"),
+        "pitting_percent": Message("report.flanks.pair", "All flanks, %"),
     },
 }
 
@@ -67,7 +70,7 @@ def course_marks(run: Run) -> list[str]:
     marks = {
         Message("report.mark_retested", "tested again"): run.retested,
         Message("report.mark_paused", "paused"): "pause" in kinds,
-        Message("report.mark_inspected", "inspected"): "inspection" in kinds,
+        Message("report.mark_inspected", "inspected"): "inspection" in kinds and not is_pitting(run.campaign),
     }
     return [mark for mark, applies in marks.items() if applies]
 
@@ -102,11 +105,13 @@ def _of_run(tested: Tested, run: Run, result: Result | None) -> Iterator[Remark]
         same = (each for each in tested.runs if each.specimen_code == run.specimen_code and each.number < run.number)
         earlier = next(same, None)
         yield Message("report.retested", "Tested again"), _ran_out(run.specimen_code, earlier)
+    pitting = is_pitting(tested.campaign)  # Its inspections and modes are in tables.
     for event, words in course_of(run):
-        yield _KINDS[event.kind], Joined(": ", [when(event.at), words])
+        if event.tooth_pitting_percent is None or event.reason:
+            yield _KINDS[event.kind], Joined(": ", [when(event.at), words])
     if result is None:
         return
-    if result.intact_cycles is not None and result.cycles:
+    if result.intact_cycles is not None and result.cycles and not pitting:
         first, last = exact(result.intact_cycles), exact(result.cycles)
         if result.intact_cycles:
             yield (
@@ -135,7 +140,7 @@ def _of_run(tested: Tested, run: Run, result: Result | None) -> Iterator[Remark]
                 unit=tested.campaign.unit,
             ),
         )
-    if words := fracture_in_words(result):
+    if (result.place or result.origin or not pitting) and (words := fracture_in_words(result)):
         yield Message("report.fracture", "Fracture"), Joined("", [Capitalized(words), "."])
 
 
@@ -179,4 +184,4 @@ def _shown(name: str, value: Any) -> str:
         return in_words(value) or Message("report.as_drawn", "as drawn")
     if isinstance(value, bool):
         return yes_or_no(value)
-    return exact(value) if isinstance(value, int) else str(value)
+    return exact(value) if isinstance(value, int | float) else str(value)

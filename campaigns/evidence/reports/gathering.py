@@ -9,7 +9,7 @@ from django.utils import timezone
 from analysis.messages import Day, Joined, Message, Plural, all_of, has_code, sentences
 from analysis.wording import exact
 from campaigns.base.languages import reading_in
-from campaigns.evidence.reports import order, results, setup
+from campaigns.evidence.reports import flanks, order, results, setup
 from campaigns.evidence.reports.batch import on_one_page
 from campaigns.evidence.reports.content import Chapter, Content, report_number
 from campaigns.evidence.reports.letterhead import letterhead
@@ -54,7 +54,7 @@ def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
         Chapter(Message("section.items", "Material and specimens"), setup.items(tested)),
         Chapter(Message("section.equipment", "Rigs and calibration"), setup.equipment(tested)),
         Chapter(Message("section.conditions", "Method and conditions"), setup.method(campaign)),
-        Chapter(Message("section.test_results", "Test results"), results.table(tested)),
+        Chapter(Message("section.test_results", "Test results"), [*results.table(tested), *flanks.inspections(tested)]),
         Chapter(Message("section.remarks", "Exclusions, deviations and corrections"), remarks),
         Chapter(
             Message("section.evaluation", "Evaluation"),

@@ -24,7 +24,7 @@ from campaigns.models import Campaign, Event, Order, Result, Run
 from campaigns.models.orders import EVALUATED_FIELDS
 from campaigns.presentation import Section, Table
 from campaigns.workflow.findings.entries import alike
-from campaigns.workflow.kinds import is_static, quantity_of
+from campaigns.workflow.kinds import is_pitting, is_static, quantity_of
 from campaigns.workflow.loads import Setting
 from campaigns.workflow.sections import in_words
 
@@ -225,7 +225,7 @@ def _result_cells(run: Run, result: Result, static: bool) -> list[str]:
         Message("report.mark_warning", "warning"): run.warnings or result.warnings,
         Message("report.mark_note", "note"): result.note
         or (result.reason and result.outcome != "invalid")
-        or _flanks(result),
+        or _flanks(run, result),
     }
     return [
         exact(result.measured_stress) if result.measured_stress else "",
@@ -233,7 +233,7 @@ def _result_cells(run: Run, result: Result, static: bool) -> list[str]:
         Joined(
             ", ",
             [
-                outcome,
+                result.mode if result.outcome == "failure" and result.mode and is_pitting(run.campaign) else outcome,
                 Message("report.notch", "notch {notch}", notch=result.broken_notch) if result.broken_notch else "",
             ],
         ),
@@ -269,7 +269,7 @@ def _remarks(tested: Tested, run: Run, correctors: dict[int, str]) -> Iterator[t
             }.get(result.outcome, _NOTE),
             result.reason,
         )
-    yield from ((_NOTE, note) for note in (_flanks(result), result.note) if note)
+    yield from ((_NOTE, note) for note in (_flanks(run, result), result.note) if note)
     yield from ((_WARNING, warning) for warning in result.warnings)
     corrections = []
     while result.supersedes_id:
@@ -280,7 +280,9 @@ def _remarks(tested: Tested, run: Run, correctors: dict[int, str]) -> Iterator[t
     yield from reversed(corrections)
 
 
-def _flanks(result: Result) -> str:
+def _flanks(run: Run, result: Result) -> str:
+    if is_pitting(run.campaign) and not result.spalling:  # Its shares have a table.
+        return ""
     found = [
         result.pitting_percent
         and Message(

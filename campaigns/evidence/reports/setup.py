@@ -11,7 +11,7 @@ from campaigns.evidence.reports.tested import Tested, ranges, without_empty_colu
 from campaigns.models import Calibration, Campaign, LoadCheck, Rig
 from campaigns.presentation import Fact, Section, Table
 from campaigns.workflow.findings.stretches import stretches_of, timed
-from campaigns.workflow.kinds import is_static
+from campaigns.workflow.kinds import is_pitting, is_static
 from campaigns.workflow.queries.calibrations import calibrations_of, first_uncovered_day, in_force_during
 from campaigns.workflow.queries.conditions import conditions_in_words
 from campaigns.workflow.queries.phrases import listed_tests
@@ -31,9 +31,11 @@ def items(tested: Tested) -> list[Section]:
             *([Fact(Message("report.batch", "Batch of specimens"), batches)] if batches else []),
         ]
         sections.append(Section(Message("section.tested_material", "Material"), facts=facts))
+    of_roots = ["design.fact.load"] if is_pitting(campaign) else []
     sections += [
         Section(
-            Message("section.specimen_design", "Specimen design: {design}", design=design), facts=design_facts(design)
+            Message("section.specimen_design", "Specimen design: {design}", design=design),
+            facts=[fact for fact in design_facts(design) if not has_code(fact.label, *of_roots)],
         )
         for design in campaign.designs
     ]

@@ -16,6 +16,7 @@ from campaigns.evidence.signoff.waiting import waiting_reports
 from campaigns.models import Campaign, Project, Rig, Topic, User
 from campaigns.workflow.jobs.forecasts import to_forecast
 from campaigns.workflow.queries.bookings import booking_words, coming_bookings
+from campaigns.workflow.queries.flanks import next_inspection
 from campaigns.workflow.queries.forecasts import newest_forecast, outlooks
 from campaigns.workflow.queries.rigs import CALIBRATION_NOTICE, open_runs, rig_states, runout_expected_at
 from campaigns.workflow.queries.stock import available_specimens
@@ -43,6 +44,17 @@ def _tests_ended(user: User) -> Iterator[Occasion]:
     runs = list(open_runs())
     watched = live_runs(runs)
     for run in runs:
+        if (due := next_inspection(run)) and due.at:
+            title = Message(
+                "notice.inspection_due",
+                "{run} of {campaign} on {rig} is due for inspection",
+                run=run,
+                campaign=run.campaign,
+                rig=run.rig,
+            )
+            key, text = f"run-{run.pk}-{due.cycles}", due.instruction
+            yield Occasion(key, title, text, run.get_absolute_url(), due.at, ripe=due.at <= clock.now())
+            continue
         live = watched.get(run.pk)
         end = (live and live.expected_end) or runout_expected_at(run)
         if live and live.incoming and live.state == FINISHED:

@@ -12,6 +12,7 @@ from campaigns.models.rigs import Unit
 from campaigns.models.run_events import counter_offset
 from campaigns.web.api.base import Id, Number, RecordSerializer
 from campaigns.workflow.kinds import IMPORTED, KINDS
+from campaigns.workflow.queries.flanks import next_inspection
 from campaigns.workflow.queries.off_advice import off_advice
 from campaigns.workflow.queries.steps import CHECKLIST
 from campaigns.workflow.rules import advice_for_programs
@@ -174,7 +175,7 @@ class RunEventSerializer(RecordSerializer):
         model = RunEvent
         fields = (
             *("id", "run", "kind", "cycles", "counter_restarted", "crack", "reason", "rig", "calibration", "at"),
-            *("recorded_by", "recorded_at"),
+            *("recorded_by", "recorded_at", "tooth_pitting_percent", "pitting_percent"),
         )
 
 
@@ -187,6 +188,7 @@ class RunSerializer(RecordSerializer):
     dimensions = serializers.DictField(child=serializers.FloatField(), help_text="As measured, in mm.")
     events = RunEventSerializer(many=True)
     counter_offset = serializers.SerializerMethodField(help_text="The cycles from before the counter restarted.")
+    next_inspection = serializers.SerializerMethodField(help_text="In an open pitting test: its planned count in all.")
     setting = SettingSerializer(allow_null=True)
     advice = _AdviceField(allow_null=True)
     warnings = _texts()
@@ -198,12 +200,16 @@ class RunSerializer(RecordSerializer):
             *("id", "campaign", "number", "specimen", "specimen_code", "notches", "rig", "station", "calibration"),
             *("stress", "setting", "advice", "deviation_reason", "warnings", "is_open", "started_by", "started_at"),
             *("result", "dimensions", "retested", "paused", "cancel_reason", "counter_offset", "events"),
+            "next_inspection",
         )
 
     def to_representation(self, instance: Run) -> dict[str, Any]:
         data = super().to_representation(instance)
         told = off_advice(instance) if self.root is self else ""  # In a list it would take queries for each run.
         return {**data, "warnings": [*data["warnings"], told]} if told else data
+
+    def get_next_inspection(self, run: Run) -> int | None:
+        return due.cycles if (due := next_inspection(run)) else None
 
     def get_counter_offset(self, run: Run) -> int:
         return counter_offset(run)

@@ -16,8 +16,10 @@ from campaigns.models.base import LARGEST
 from campaigns.models.run_events import counter_offset
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import Id, Number, ReasonSerializer, Records, actor, valid
-from campaigns.workflow.riglogs.confirming import log_crack, warnings_of_log
+from campaigns.workflow.kinds import is_pitting
+from campaigns.workflow.riglogs.confirming import inspect_flanks, log_crack, warnings_of_log
 from campaigns.workflow.services import run_events as services
+from campaigns.workflow.services.flank_rules import SHARES, flank_doubts
 from campaigns.workflow.services.fractures import change_fracture_lists
 from campaigns.workflow.services.reopening import reopen_run
 from campaigns.workflow.services.retests import retest_run
@@ -28,6 +30,10 @@ _STAFF = [Role.OPERATOR, Role.MANAGER]
 
 def _count(**options: Any) -> serializers.IntegerField:
     return serializers.IntegerField(min_value=0, max_value=int(LARGEST), required=False, **options)
+
+
+def _share(of: str) -> Number:
+    return Number(min_value=0, max_value=100, required=False, help_text=f"In a pitting test: the pitted share {of}.")
 
 
 def _at() -> serializers.DateTimeField:
@@ -54,6 +60,9 @@ class PauseSerializer(CountSerializer):
 class InspectionSerializer(CountSerializer):
     crack = serializers.BooleanField(default=False, help_text="Logs a failure since the last inspection.")
     runs_on = serializers.BooleanField(default=False, help_text="The crack is not yet a failure, so the test goes on.")
+    tooth_pitting_percent = _share("of the worst tooth's flank")
+    pitting_percent = _share("of all active flanks")
+    tooth_broke = serializers.BooleanField(default=False, help_text="In a pitting test: it ends by a broken tooth.")
 
 
 class ResumptionSerializer(serializers.Serializer):
@@ -79,6 +88,8 @@ class RunEventCorrectionSerializer(ReasonSerializer):
     cycles = _count()
     counter_restarted = serializers.BooleanField(required=False)
     crack = serializers.BooleanField(required=False)
+    tooth_pitting_percent = _share("of the worst tooth's flank")
+    pitting_percent = _share("of all active flanks")
     at = serializers.DateTimeField(required=False)
 
 
@@ -121,11 +132,20 @@ class RunActions(Records):
     @extend_schema(request=InspectionSerializer, responses=CountedRunSerializer)
     @action(["POST"], detail=True, roles=[Role.OPERATOR])
     def inspect(self, request: Request, pk: str) -> Response:
-        """Record an inspection. A `crack` ends the test, with a life between this count and the last inspection's."""
+        """Record an inspection. A `crack` ends the test, with a life between this count and the last inspection's.
+
+        A pitting test takes both pitted shares. It ends when one reaches the plan's, or at the run-out limit.
+        """
         run = self.get_object()
         values = with_total(run, valid(InspectionSerializer, request.data))
         crack, runs_on = values.pop("crack"), values.pop("runs_on")
-        if crack and not runs_on:
+        if is_pitting(run.campaign) and crack:
+            why = Message("request.crack_of_flanks", "Send the pitted shares, and tooth_broke for a broken tooth.")
+            raise serializers.ValidationError({"crack": why}, why.code)
+        tooth_broke = values.pop("tooth_broke")
+        if tooth_broke or values.keys() & SHARES:
+            inspect_flanks(actor=actor(request), run=run, tooth_broke=tooth_broke, **values)
+        elif crack and not runs_on:
             log_crack(actor=actor(request), run=run, **values)
         else:
             services.inspect_run(actor=actor(request), run=run, crack=crack, **values)
@@ -165,7 +185,7 @@ class RunActions(Records):
         if result:
             run.doubts = [*result.warnings, *warnings_of_log(result)]
         else:
-            run.doubts = services.count_doubts(run, last.cycles or 0, last.at)
+            run.doubts = [*services.count_doubts(run, last.cycles or 0, last.at), *flank_doubts(last)]
         return Response(CountedRunSerializer(run).data)
 
 

@@ -58,7 +58,7 @@ class ResultFilter(filters.ResultFilter):
 class Runs(RunActions):
     """One specimen at one level. One with a `cancel_reason` is a start that was taken back, and no test."""
 
-    queryset = Run.objects.prefetch_related("results", "events").order_by("pk")
+    queryset = Run.objects.select_related("campaign", "rig").prefetch_related("results", "events").order_by("pk")
     serializer_class = shapes.RunSerializer
     filterset_fields = ("campaign", "rig", "is_open")
 

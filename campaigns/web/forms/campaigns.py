@@ -88,7 +88,9 @@ class ConditionsForm(Form):
         if planned is None or planned.cyclic:
             self.add_model_fields(Campaign, "runout_cycles", initial=planned and planned.runout_cycles)
         if planned and planned.gear:
-            self.add_model_fields(Campaign, "stress_correction", "basis_over_correction")
+            self.add_model_fields(
+                Campaign, *(() if planned.pitting else ("stress_correction", "basis_over_correction"))
+            )
         elif planned is None or planned.cyclic:
             self._add_cycle_fields(required=bool(planned))
             if unit != STRESS_UNIT:
@@ -111,6 +113,8 @@ class ConditionsForm(Form):
             self._add_scope_fields(campaign)
         else:
             del self.fields["frequency_hz"]
+        if planned and planned.pitting:  # Its plan settles both.
+            del self.fields["failure_mode"], self.fields["failure_criterion"]
         if planned:
             self.add_model_fields(Campaign, "batch")
             if not planned.gear:

@@ -119,7 +119,7 @@ class _Campaigns(forms.ModelMultipleChoiceField):
 class HaighForm(Form):
     campaigns = _Campaigns(
         Campaign.objects.filter(tests_done__gt=0, stress_ratio__isnull=False)
-        .exclude(kind__in=[name for name, kind in KINDS.items() if not kind.cyclic])
+        .exclude(kind__in=[name for name, kind in KINDS.items() if kind.pitting or not kind.cyclic])
         .order_by("-pk"),
         label=_("Campaigns"),
         help_text=_("Of one material and specimen design, at two stress ratios or more."),

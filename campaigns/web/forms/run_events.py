@@ -16,7 +16,7 @@ from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.sections import measurable
 from campaigns.workflow.services.fractures import LISTS
 from campaigns.workflow.services.results import may_mend
-from campaigns.workflow.services.run_corrections import CORRECTABLE
+from campaigns.workflow.services.run_corrections import correctable
 
 _EARLIER = Group(Message("form.group.earlier", "It was earlier than now"), ["at", "started_at"], folded=True)
 _LIST_LABELS = {
@@ -149,7 +149,7 @@ class RunCorrectionForm(Form):
 class EventCorrectionForm(Form):
     def __init__(self, *args: Any, event: RunEvent, **options: Any) -> None:
         super().__init__(*args, initial=vars(event) | {"at": None, "reason": ""}, **options)
-        self.add_model_fields(RunEvent, *(name for name in CORRECTABLE[event.kind] if name != "at"))
+        self.add_model_fields(RunEvent, *(name for name in correctable(event) if name != "at"))
         if "cycles" in self.fields:
             count = self.fields["cycles"]
             count.label, count.required, count.help_text = _("Cycles in all"), True, _("With those before any restart.")

@@ -9,16 +9,18 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Message, sentences
-from analysis.wording import exact
+from analysis.procedures.pitting import MODES, PittingTest
+from analysis.wording import exact, percent
 from campaigns.models import Campaign, FractureLists, Result, Run, RunEvent, Specimen
 from campaigns.models.fractures import ASPECTS
-from campaigns.models.run_events import counter_offset
+from campaigns.models.run_events import counter_offset, pitting_test_of
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, TimeField, WholeField, reason_field
-from campaigns.workflow.kinds import is_static
+from campaigns.workflow.kinds import is_pitting, is_static
 from campaigns.workflow.queries.course import course_of
 from campaigns.workflow.queries.steps import CHECKLIST
 from campaigns.workflow.queries.stock import available_specimens
+from campaigns.workflow.services.flank_rules import SHARES
 from campaigns.workflow.services.result_rules import (
     MOST_PAIR_PITTING_PERCENT,
     MOST_TOOTH_PITTING_PERCENT,
@@ -148,8 +150,15 @@ class CountingForm(Form):
                 widget=forms.RadioSelect(attrs={"class": "tiles"}),
             )
 
+    def add_pitted_shares(self, plan: PittingTest, *, required: bool) -> None:
+        for name in SHARES:
+            hint = Message("form.pitting_criterion", "Failed from {share}.", share=percent(getattr(plan, name) / 100))
+            self.add_model_fields(Result, name, required=required, help_text=hint)
+
     def add_fracture(self, earlier: Result | None = None) -> None:
         lists = FractureLists.current()
+        if is_pitting(self.run.campaign):
+            lists.modes = list(MODES)
         for aspect, name in ASPECTS.items():
             words = dict.fromkeys(filter(None, [*getattr(lists, name), getattr(earlier, aspect, "")]))
             if words:
@@ -191,7 +200,7 @@ class ResultForm(CountingForm):
         super().__init__(*args, **options)
         self.run, campaign = run, run.campaign
         outcomes = {
-            "failure": _("Broke"),
+            "failure": _("Failed") if is_pitting(campaign) else _("Broke"),
             "runout": _("Ran out"),
             "invalid": _("Invalid"),
             "suspended": _("Stopped early"),
@@ -213,7 +222,9 @@ class ResultForm(CountingForm):
         self.fields["reason"] = reason_field(
             Message("form.why", "Why?"), required=False, help_text=_("An invalid test needs a reason.")
         )
-        if campaign.design and campaign.design.is_gear:
+        if plan := pitting_test_of(campaign):
+            self.add_pitted_shares(plan, required=False)
+        elif campaign.design and campaign.design.is_gear:
             self._add_flank_fields()
         unchanged = _("Leave empty to keep it.") if corrected else _("Only if it ended earlier than now.")
         self.fields["ended_at"] = TimeField(

@@ -9,7 +9,7 @@ from analysis.observations import for_life_fits
 from campaigns.models import Campaign
 from campaigns.presentation import Answer
 from campaigns.tables.headers import as_level
-from campaigns.workflow.kinds import is_static, options_of, quantity_of
+from campaigns.workflow.kinds import is_pitting, is_static, options_of, quantity_of
 from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.fractures import failure_mode_in_words
 
@@ -97,7 +97,7 @@ def _own_median(campaign: Campaign) -> float | None:
 
 def _scale(campaign: Campaign) -> tuple[object, ...]:
     basis = campaign.stress_correction if campaign.basis_over_correction else 1
-    return is_static(campaign), campaign.convention, campaign.unit, basis
+    return is_static(campaign), is_pitting(campaign), campaign.convention, campaign.unit, basis
 
 
 def _scale_in_words(campaign: Campaign) -> str:

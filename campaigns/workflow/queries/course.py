@@ -1,13 +1,19 @@
 """A run's pauses and inspections in words, for its page, the report and the exports."""
 
 from analysis.messages import Joined, Message
-from analysis.wording import exact
-from campaigns.models import Run, RunEvent
+from analysis.wording import exact, percent
+from campaigns.models import Result, Run, RunEvent
 
 
 def course_of(run: Run) -> list[tuple[RunEvent, str]]:
     """Each with a sentence. For many runs, prefetch `events__rig`."""
     return [(event, _told(event)) for event in run.events.all()]
+
+
+def shares_in_words(found: RunEvent | Result) -> dict[str, str]:
+    """Of the flanks that are pitted."""
+    shares = {"tooth": found.tooth_pitting_percent, "pair": found.pitting_percent}
+    return {name: percent((share or 0) / 100) for name, share in shares.items()}
 
 
 def too_early(last: RunEvent | None) -> str:
@@ -36,6 +42,13 @@ def _told(event: RunEvent) -> str:
         words = Message("course.resumed_from_zero", "Resumed on {rig}, with the counter at zero", rig=event.rig)
     elif event.kind == RunEvent.Kind.RESUME:
         words = Message("course.resumed", "Resumed on {rig}", rig=event.rig)
+    elif event.tooth_pitting_percent:
+        words = Message(
+            "course.pitting_seen",
+            "Inspected at {cycles} cycles, with {tooth} of the worst tooth and {pair} of the pair pitted",
+            cycles=cycles,
+            **shares_in_words(event),
+        )
     elif event.crack:
         words = Message(
             "course.crack_seen",

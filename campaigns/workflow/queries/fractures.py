@@ -8,6 +8,7 @@ from analysis.messages import Joined, Message, all_of, sentences
 from campaigns.models import Campaign, FractureLists, Result
 from campaigns.models.fractures import ASPECT_WORDS, ASPECTS
 from campaigns.models.observing import raises_specimens
+from campaigns.workflow.kinds import is_pitting
 
 
 def fracture_in_words(result: Result) -> str:
@@ -46,7 +47,7 @@ def modes_on_offer(campaign: Campaign | None) -> list[str]:
 
 def fracture_notes(campaign: Campaign) -> list[str]:
     """Failures of several kinds are evaluated as one unless the plan says otherwise, which the reader must know."""
-    if campaign.failure_mode:
+    if campaign.failure_mode or is_pitting(campaign):
         return []
     mixed = [
         sentences(

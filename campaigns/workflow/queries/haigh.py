@@ -14,7 +14,7 @@ from campaigns.evaluators import Options, evaluate
 from campaigns.evaluators.orders.levels import convention_of, renamed, scaled
 from campaigns.models import Campaign
 from campaigns.presentation import Answer
-from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_static, quantity_of
+from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_pitting, is_static, quantity_of
 from campaigns.workflow.queries.evaluations import require_sure
 
 MOST_CAMPAIGNS = 24
@@ -66,6 +66,11 @@ def joined_amplitudes(campaigns: Sequence[Campaign]) -> list[Observation]:
             Message("haigh.other_units", "These campaigns give their levels in different units."), field="campaigns"
         )
     for campaign in campaigns:
+        if is_pitting(campaign):
+            raise InputError(
+                Message("haigh.of_flanks", "{campaign} tests flanks, which have no mean stress.", campaign=campaign),
+                field="campaigns",
+            )
         require_sure(campaign, "campaigns")
     tests = [test for campaign in campaigns for test in _amplitudes(campaign)]
     if len({test.stress_ratio for test in tests}) < 2:

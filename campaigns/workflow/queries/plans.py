@@ -20,10 +20,11 @@ from analysis.wording import exact, number, percent
 from campaigns.models import Campaign, Design, Material, Rig
 from campaigns.presentation import Fact, Section, Table
 from campaigns.workflow.inputs.fields import PercentField
-from campaigns.workflow.kinds import KINDS, Kind, is_gear, is_static, kind_label, procedure_of, quantity_of
+from campaigns.workflow.kinds import KINDS, Kind, is_gear, is_pitting, is_static, kind_label, procedure_of, quantity_of
 from campaigns.workflow.loads import Setting, gear_pair, misfit, setting_for, setting_per_mpa
 from campaigns.workflow.quantities import label_in
 from campaigns.workflow.queries.conditions import environment_facts
+from campaigns.workflow.queries.flanks import contact_facts, criterion_of, root_stress_in_words
 from campaigns.workflow.queries.memory import memory_facts
 from campaigns.workflow.queries.specimens import fact_with_unit
 from campaigns.workflow.queries.stock import available_specimens
@@ -66,13 +67,13 @@ def condition_facts(campaign: Campaign) -> list[Fact]:
         Message("plan_facts.specimens", "Specimens"): Joined(", ", specimens),
         Message("plan_facts.rigs", "Rigs"): ", ".join(rig.name for rig in campaign.rigs.order_by("name")),
         Message("plan_facts.levels", "Levels"): "" if is_static(campaign) else Joined(", ", levels),
-        "Y_ST": exact(campaign.stress_correction) if is_gear(campaign) else "",
+        "Y_ST": exact(campaign.stress_correction) if is_gear(campaign) and not is_pitting(campaign) else "",
         Message("plan_facts.runout_limit", "Run-out limit"): Message(
             "plan_facts.cycles", "{limit} cycles", limit=exact(limit)
         )
         if limit
         else "",
-        Message("plan_facts.criterion", "Failure criterion"): campaign.failure_criterion,
+        Message("plan_facts.criterion", "Failure criterion"): criterion_of(campaign),
         Message("plan_facts.failure_mode", "Failures evaluated"): campaign.failure_mode
         and Message("plan_facts.only_mode", "Only {failure_mode}", failure_mode=campaign.failure_mode),
         Message("plan_facts.running_gears", "Factor to running gears"): exact(campaign.running_gear_factor)
@@ -106,7 +107,8 @@ def plan_facts(campaign: Campaign) -> list[Fact]:
     facts = [
         fact_with_unit(labels[name], _shown(field, value))
         for name, field in bounds_last
-        if (value := campaign.procedure_settings.get(name)) not in (None, False) and (name, value) != ("stations", 1)
+        if (value := campaign.procedure_settings.get(name)) not in (None, False, [])
+        and (name, value) != ("stations", 1)
     ]
     if resolution := campaign.procedure_settings.get("resolution"):
         facts.append(
@@ -115,7 +117,7 @@ def plan_facts(campaign: Campaign) -> list[Fact]:
                 Number(f"{number(resolution)} {campaign.unit}"),
             )
         )
-    return [*facts, *memory_facts(campaign)]
+    return [*facts, *contact_facts(campaign), *memory_facts(campaign)]
 
 
 def settable_step(step: float, design: Design, rigs: Sequence[Rig]) -> float:
@@ -183,6 +185,8 @@ def plan_warnings(campaign: Campaign) -> list[str]:
 def _overload(campaign: Campaign, procedure: Procedure) -> list[str]:
     """A peak above the tensile strength usually means a wrong convention, stress ratio or basis."""
     if not campaign.in_stress:
+        return []
+    if is_pitting(campaign):  # Flanks bear a pressure well above it.
         return []
     material, design = campaign.material, campaign.design
     level = max([procedure.advise([]).stress or 0, *(level for level, _ in procedure.planned_levels)])
@@ -308,6 +312,8 @@ def notch_check(campaign: Campaign) -> Section | None:
 
 def cycle_in_words(campaign: Campaign, stress: float) -> str:
     """The rest of the cycle that a level stands for."""
+    if is_pitting(campaign):
+        return root_stress_in_words(campaign, stress)
     if campaign.stress_ratio is None and campaign.mean_stress is None:
         return ""
     cycle = campaign.cycle(stress)

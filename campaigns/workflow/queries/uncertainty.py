@@ -13,6 +13,7 @@ from analysis.wording import exact
 from campaigns.models import Campaign, Design, Order, Result, Run
 from campaigns.models.specimens import DIMENSION_WORDS
 from campaigns.presentation import Section
+from campaigns.workflow.loads import load_exponent
 from campaigns.workflow.orders import order_of
 from campaigns.workflow.queries.calibrations import calibrations_of, calibrations_of_run
 
@@ -71,6 +72,7 @@ def uncertainty_of(campaign: Campaign) -> Uncertainty:
     if missing := [what for shares in (loads, sections) for what in sorted(w for s, w in shares if s is None)]:
         return Uncertainty(None, missing=missing[:_MOST_NAMED])
     (load, load_source), (section, section_source) = (_largest(shares) for shares in (loads, sections))
+    load /= load_exponent(campaign)
     try:
         return Uncertainty(stress_uncertainty(load=load, section=section), load_source, section_source)
     except InputError as error:

@@ -26,7 +26,7 @@ from campaigns.workflow.riglogs.proposals import NOT_ARRIVED, Proposal, earlier_
 from campaigns.workflow.services.base import require_role
 from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.results import Unconfirmed, log_result
-from campaigns.workflow.services.run_events import found_failed
+from campaigns.workflow.services.run_events import flank_ending, found_failed, inspect_run
 
 
 def log_typed(*, actor: User, run: Run, entry: Entry, confirmed: bool = True) -> tuple[Result, bool]:
@@ -56,6 +56,14 @@ def warnings_of_log(result: Result) -> list[str]:
 
 def log_crack(*, actor: User, run: Run, cycles: int, reason: str = "", at: datetime | None = None) -> Result:
     return log_typed(actor=actor, run=run, entry=found_failed(run, cycles, note=reason, ended_at=at))[0]
+
+
+def inspect_flanks(*, actor: User, run: Run, tooth_broke: bool = False, **found: Any) -> None:
+    """Record an inspection in a pitting test, as its result if it ends the test."""
+    if entry := flank_ending(run, tooth_broke=tooth_broke, **found):
+        log_typed(actor=actor, run=run, entry=entry)
+    else:
+        inspect_run(actor=actor, run=run, **found)
 
 
 def run_of(incoming: IncomingLog) -> Run:

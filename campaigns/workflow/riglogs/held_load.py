@@ -10,7 +10,7 @@ from analysis.wording import number, percent, with_unit
 from campaigns.models import Rig, Run
 from campaigns.riglogs.log import RigLog
 from campaigns.riglogs.summary import load_words
-from campaigns.workflow.loads import Setting
+from campaigns.workflow.loads import Setting, load_exponent
 
 _PER_LOG_UNIT = {("kN", "kN"): 1, ("kN", "N"): 1000, ("Nm", "Nm"): 1}
 """By the log's unit and the rig's."""
@@ -134,9 +134,10 @@ def held_load(run: Run, minimum: float | None, maximum: float, unit: str) -> Hel
         set_words = Message(
             "rig_log.load_span", "{low} to {high}", low=Number(setting.digits(setting.minimum)), high=highest
         )
+    level = setting.stress * (max(value or 0, 0) / setting.value) ** (1 / load_exponent(run.campaign))
     return HeldLoad(
         miss_percent=round(100 * miss, 4) + 0.0,
-        stress=float(f"{setting.stress * value / setting.value:.5g}") if value and value > 0 else None,
+        stress=float(f"{level:.5g}") or None,
         set_loads=tuple(load / factor for load in loads),
         held_words=load_words(None if minimum is None else minimum * factor, maximum * factor, setting.unit_label),
         set_words=set_words,

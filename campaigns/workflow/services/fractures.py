@@ -6,9 +6,11 @@ from django.db import transaction
 
 from analysis import InputError
 from analysis.messages import Message
+from analysis.procedures.pitting import MODES
 from campaigns.history.writing import snapshot
 from campaigns.models import FractureLists, Result, Role, User
 from campaigns.models.fractures import ASPECTS
+from campaigns.workflow.kinds import is_pitting
 from campaigns.workflow.services.base import add_to_lab, lock_lab, require_known, require_role, save_lab_change
 
 LISTS = (*ASPECTS.values(), "invalid_places")
@@ -43,7 +45,7 @@ def spell_as_listed(result: Result, earlier: Result | None = None) -> None:
     given = {aspect: word for aspect in ASPECTS if (word := getattr(result, aspect).strip())}
     lists = FractureLists.current() if given else None
     for aspect, word in given.items():
-        listed = getattr(lists, ASPECTS[aspect])
+        listed = MODES if aspect == "mode" and is_pitting(result.campaign) else getattr(lists, ASPECTS[aspect])
         known = {each.casefold(): each for each in (*listed, getattr(earlier, aspect, ""))}
         if word.casefold() not in known:
             raise InputError(

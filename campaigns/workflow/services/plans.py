@@ -19,7 +19,7 @@ from analysis.wording import number
 from campaigns.evaluators import EVALUATORS, Options
 from campaigns.models import Campaign, Design, Rig
 from campaigns.workflow.kinds import IMPORTED, Kind, kind_named, procedure_of
-from campaigns.workflow.loads import NEGLIGIBLE, highest_level, setting_per_mpa
+from campaigns.workflow.loads import NEGLIGIBLE, highest_level, level_step, setting_per_mpa
 from campaigns.workflow.quantities import measure_for, require_unit
 from campaigns.workflow.queries.memory import BORROWED_FROM, memory_for
 
@@ -54,6 +54,8 @@ def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
     kind = kind_named(campaign.kind)
     _check_conventions(campaign, kind)
     _check_specimens(campaign, kind)
+    if kind.pitting:
+        _check_pitting(campaign, kind)
     _check_rigs(campaign, kind, rigs)
     if campaign.status == Campaign.Status.DRAFT:
         campaign.measure = measure_for(campaign, rigs)
@@ -89,7 +91,7 @@ def _check_conventions(campaign: Campaign, kind: Kind) -> None:
             Message("plan_check.gear_convention", "In the gear methods a level is the maximum stress, at R = 0."),
             field="stress_ratio",
         )
-    if campaign.basis_over_correction and not kind.gear:
+    if campaign.basis_over_correction and not kind.roots:
         raise InputError(
             Message("plan_check.basis_for_gears", "Only the gear methods have levels over Y_ST."),
             field="basis_over_correction",
@@ -133,6 +135,23 @@ def _check_specimens(campaign: Campaign, kind: Kind) -> None:
             )
 
 
+def _check_pitting(campaign: Campaign, kind: Kind) -> None:
+    if campaign.designs[0].loading != Design.Loading.TORQUE:
+        raise InputError(
+            Message(
+                "plan_check.needs_geometry",
+                "The contact stress needs the gear geometry, and {design} has only a calibration factor.",
+                design=campaign.design,
+            ),
+            field="design",
+        )
+    if campaign.failure_mode:
+        raise InputError(
+            Message("plan_check.pitting_mode", "A pitting test always evaluates pitting alone."), field="failure_mode"
+        )
+    _build(kind, campaign, {})  # The rigs' settings rest on its Z_E.
+
+
 def _check_rigs(campaign: Campaign, kind: Kind, rigs: Sequence[Rig]) -> None:
     if not rigs:
         raise InputError(Message("plan_check.needs_rig", "Choose at least one rig."), field="rigs")
@@ -171,10 +190,14 @@ def _fitted_to_rigs(kind: Kind, campaign: Campaign, wanted: Procedure, rigs: Seq
             field="rigs",
         )
     limits: dict[str, Any] = {"max_stress": min(top, wanted.max_stress or top)}
-    grid = max(rig.resolution / setting_per_mpa(campaign, d, rig) for rig in rigs for d in campaign.designs)
+    grid = max(
+        level_step(campaign, d, rig, getattr(wanted, "first", min(levels))) for rig in rigs for d in campaign.designs
+    )
     stair = getattr(wanted, "step", None) or min(levels)
     # A component's level is its setting, so any rounding would show as a second number.
     unnoticed = min(2 * NEGLIGIBLE * min(levels), stair / _STEPS_PER_STAIR) if campaign.in_stress else 0
+    if kind.pitting and grid <= stair:  # Its grid is uneven, so each test counts at the stress that was set.
+        grid = 0
     if grid > max(unnoticed, wanted.resolution or 0):
         limits["resolution"] = grid
     elif limits["max_stress"] == top:  # It may be advised as it stands, so it has the digits of a level.

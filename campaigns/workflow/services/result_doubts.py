@@ -7,10 +7,12 @@ from django.conf import settings
 from analysis import Outcome
 from analysis.messages import Message
 from analysis.plausibility import plausible_lives
+from analysis.procedures.pitting import TOOTH_BREAKAGE
 from analysis.wording import exact, number
 from campaigns.models import Result, Run, RunEvent
 from campaigns.models.run_events import stints
 from campaigns.workflow.queries.freshness import signs_of_load
+from campaigns.workflow.services.flank_rules import flank_doubts
 from campaigns.workflow.services.runs import CLOCK_SLACK
 
 _FASTER_THAN_RATED = 1.1
@@ -21,10 +23,10 @@ def doubts(result: Result) -> list[str]:
     """Why the result may hold a typing error, judged by the rig's speed and by the campaign's other results."""
     run, cycles = result.run, result.cycles
     found = faster_than_the_rig(run, cycles, result.ended_at) if cycles and result.ended_at else []
-    found += _past_an_open_pause(run, cycles or 0)
+    found += [*_past_an_open_pause(run, cycles or 0), *flank_doubts(result)]
     if result.outcome == Outcome.INVALID and cycles == 0 and result.ended_at:  # It gives its specimen back.
         found += signs_of_load(run, result.ended_at)
-    if result.outcome != Outcome.FAILURE or not cycles or run.retested:
+    if result.outcome != Outcome.FAILURE or not cycles or run.retested or result.mode == TOOTH_BREAKAGE:
         return found
     lives = plausible_lives(result.campaign.observations(without=run), result.stress)
     shortest = cycles if result.intact_cycles is None else result.intact_cycles

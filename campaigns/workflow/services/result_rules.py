@@ -12,10 +12,11 @@ from campaigns.base import clock
 from campaigns.models import Campaign, Result, Run, User
 from campaigns.models.fractures import ASPECTS
 from campaigns.models.observing import raises_specimens
-from campaigns.models.run_events import cycles_so_far
-from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_gear, is_static
+from campaigns.models.run_events import cycles_so_far, pitting_test_of
+from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_gear, is_pitting, is_static
 from campaigns.workflow.loads import NEGLIGIBLE, setting_per_mpa
 from campaigns.workflow.queries.course import too_early
+from campaigns.workflow.services.flank_rules import apply_pitting_criterion
 from campaigns.workflow.services.runs import CLOCK_SLACK
 
 MOST_PAIR_PITTING_PERCENT = 2
@@ -92,6 +93,8 @@ def make_result(campaign: Campaign, run: Run, entry: Entry, *, actor: User, impo
     _check_time(result)
     if not imported:
         _check_against_the_way(result)
+    if plan := pitting_test_of(campaign):
+        apply_pitting_criterion(plan, result)
     _apply_rules(campaign, result)
     result.observation()
     return result
@@ -220,7 +223,7 @@ def _check_time(result: Result) -> None:
 
 def _apply_rules(campaign: Campaign, result: Result) -> None:
     limit, cycles, warnings = campaign.runout_cycles, result.cycles, result.warnings
-    if damage := _flank_damage(result):
+    if not is_pitting(campaign) and (damage := _flank_damage(result)):
         if result.outcome != Outcome.INVALID:
             warnings.append(
                 Message(

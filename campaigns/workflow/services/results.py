@@ -16,6 +16,7 @@ from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.signatures import is_handed_in
 from campaigns.workflow.queries.steps import later_test
 from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved, require_reason, require_role
+from campaigns.workflow.services.flank_rules import ending_by_pitting
 from campaigns.workflow.services.fractures import proposes_invalid, spell_as_listed
 from campaigns.workflow.services.late_findings import approved_overlaps, mark_overlaps
 from campaigns.workflow.services.progress import renew
@@ -78,7 +79,7 @@ def log_result(
             )
         )
     result.supersedes = run.results.order_by("pk").last()  # The stop of a test that was reopened.
-    _save(result, confirmed, [ENDS_THE_TEST] if result.outcome == Outcome.SUSPENDED else [])
+    _save(result, confirmed, [ENDS_THE_TEST] if result.outcome == Outcome.SUSPENDED else ending_by_pitting(result))
     changes = [created(result), update(run, is_open=False, paused=False)]
     if run.specimen:
         settle_specimen(run.specimen)

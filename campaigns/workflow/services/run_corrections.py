@@ -17,6 +17,7 @@ from campaigns.base.errors import Conflict
 from campaigns.history.writing import Change, changed, record_event, snapshot, update
 from campaigns.models import Campaign, Rig, Role, Run, RunEvent, Specimen, User
 from campaigns.models.run_events import cycles_so_far, last_inspected_at
+from campaigns.workflow.kinds import is_pitting
 from campaigns.workflow.loads import Setting, misfit, setting_for
 from campaigns.workflow.queries.calibrations import calibration_in_force
 from campaigns.workflow.queries.course import too_late
@@ -24,6 +25,7 @@ from campaigns.workflow.queries.freshness import freshness_warnings, signs_of_lo
 from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.sections import off_tolerance
 from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved, require_reason, require_role
+from campaigns.workflow.services.flank_rules import SHARES, check_corrected_inspection
 from campaigns.workflow.services.following import follow_inspections, follow_start
 from campaigns.workflow.services.late_findings import approved_overlaps, mark_overlaps
 from campaigns.workflow.services.measuring import as_measured
@@ -132,24 +134,25 @@ def correct_run(
 
 @transaction.atomic
 def correct_run_event(*, actor: User, event: RunEvent, reason: str, **values: Any) -> RunEvent:
-    """Mend `cycles`, `at`, `counter_restarted` or `crack`. A result that was logged since keeps its own count."""
+    """Mend what is `correctable`. A result that was logged since keeps its own count."""
     campaign = lock_unapproved(event.campaign)
     event = campaign.run_events.get(pk=event.pk)
     _require_correctable(event.run, may_mend_event(actor, event))
     reason, before, known = require_reason(reason), snapshot(event), approved_overlaps(event.run)
     intact = last_inspected_at(event.run)
     for name, value in values.items():
-        if name not in CORRECTABLE[event.kind]:
+        if name not in correctable(event):
             raise InputError(
                 Message(
                     "run.not_correctable",
                     "Here only these can be corrected: {fields}.",
-                    fields=", ".join(CORRECTABLE[event.kind]),
+                    fields=", ".join(correctable(event)),
                 ),
                 field=name,
             )
         setattr(event, name, value)
     event.clean_fields()
+    check_corrected_inspection(event)
     if not (change := changed(event, before)):
         raise InputError(NOTHING_DIFFERS)
     event.save()
@@ -167,11 +170,16 @@ def correct_run_event(*, actor: User, event: RunEvent, reason: str, **values: An
     return event
 
 
-CORRECTABLE: dict[str, tuple[str, ...]] = {
+_CORRECTABLE: dict[str, tuple[str, ...]] = {
     RunEvent.Kind.PAUSE: ("cycles", "at"),
     RunEvent.Kind.RESUME: ("counter_restarted", "at"),
     RunEvent.Kind.INSPECTION: ("cycles", "crack", "at"),
 }
+
+
+def correctable(event: RunEvent) -> tuple[str, ...]:
+    of_flanks = event.kind == RunEvent.Kind.INSPECTION and is_pitting(event.campaign)
+    return ("cycles", *SHARES, "at") if of_flanks else _CORRECTABLE[event.kind]
 
 
 def _require_correctable(run: Run, permitted: bool) -> None:

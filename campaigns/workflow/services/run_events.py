@@ -1,5 +1,6 @@
 """Between a run's start and its result: pauses, resumptions and inspections."""
 
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -7,18 +8,26 @@ from django.db import transaction
 
 from analysis import InputError, Outcome
 from analysis.messages import Message
+from analysis.observations import RUNOUT_SHARE
 from analysis.plain import plain
+from analysis.procedures.pitting import TOOTH_BREAKAGE
 from analysis.wording import exact
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event, update
 from campaigns.models import Campaign, Rig, Role, Run, RunEvent, User
-from campaigns.models.run_events import cycles_so_far, last_inspected_at
+from campaigns.models.run_events import cycles_so_far, last_inspected_at, pitting_test_of
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.calibrations import calibration_in_force
 from campaigns.workflow.queries.course import too_early
 from campaigns.workflow.queries.steps import resumption
 from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved, require_role
+from campaigns.workflow.services.flank_rules import (
+    ONLY_IN_PITTING_TESTS,
+    check_inspection,
+    count_not_higher,
+    flank_doubts,
+)
 from campaigns.workflow.services.result_doubts import faster_than_the_rig
 from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.runs import CLOCK_SLACK, require_own_rig, require_ready, station_on
@@ -96,14 +105,17 @@ def inspect_run(
     run: Run,
     cycles: int,
     crack: bool = False,
+    tooth_pitting_percent: float | None = None,
+    pitting_percent: float | None = None,
     reason: str = "",
     at: datetime | None = None,
     confirmed: bool = True,
 ) -> Run:
     """An inspection after which the test goes on. A `crack` here is one that is not yet a failure."""
     run, reason = _lock_open(actor, run), reason.strip()
-    if not run.events.filter(kind=Kind.INSPECTION, cycles=cycles, crack=crack, reason=reason).exists():
-        event = _counted(actor, run, Kind.INSPECTION, cycles, at, confirmed, crack=crack, reason=reason)
+    found = {"crack": crack, "tooth_pitting_percent": tooth_pitting_percent, "pitting_percent": pitting_percent}
+    if not run.events.filter(kind=Kind.INSPECTION, cycles=cycles, reason=reason, **found).exists():
+        event = _counted(actor, run, Kind.INSPECTION, cycles, at, confirmed, reason=reason, **found)
         _record(actor, "run.inspected", run, event)
     return run
 
@@ -111,15 +123,22 @@ def inspect_run(
 def found_failed(run: Run, cycles: int, **details: Any) -> Entry:
     """The result of an inspection that ends the test: a life between the inspection before and this one."""
     if (intact := last_inspected_at(run)) >= cycles:
-        raise InputError(
-            Message(
-                "run.count_not_higher",
-                "At {intact} cycles it had not failed, so this count must be higher.",
-                intact=exact(intact),
-            ),
-            field="cycles",
-        )
+        raise InputError(count_not_higher(intact), field="cycles")
     return Entry(outcome=Outcome.FAILURE.value, cycles=cycles, intact_cycles=intact, **details)
+
+
+def flank_ending(
+    run: Run, *, cycles: int, tooth_broke: bool = False, reason: str = "", at: datetime | None = None, **shares: Any
+) -> Entry | None:
+    """The result that an inspection of the flanks stands for; None if the test goes on."""
+    if not (plan := pitting_test_of(run.campaign)):
+        raise InputError(ONLY_IN_PITTING_TESTS, field="tooth_pitting_percent")
+    entry = Entry(outcome=Outcome.FAILURE.value, cycles=cycles, note=reason, ended_at=at, **shares)
+    if tooth_broke:
+        return replace(entry, mode=TOOTH_BREAKAGE)
+    if plan.is_pitted(entry.tooth_pitting_percent, entry.pitting_percent):
+        return entry
+    return replace(entry, outcome=Outcome.RUNOUT.value) if cycles >= RUNOUT_SHARE * plan.inspections[-1] else None
 
 
 def count_doubts(run: Run, cycles: int, at: datetime) -> list[str]:
@@ -174,7 +193,10 @@ def _counted(
             ),
             field="cycles",
         )
-    if not (confirmed or run.paused) and (doubts := count_doubts(run, cycles, event.at)):
+    if kind == Kind.INSPECTION:
+        check_inspection(event)
+    doubts = [*(() if run.paused else count_doubts(run, cycles, event.at)), *flank_doubts(event)]
+    if doubts and not confirmed:
         raise Unconfirmed(doubts)
     return event
 

@@ -13,13 +13,13 @@ from campaigns.base.errors import Conflict
 from campaigns.evidence.audit.replay import Replay, replay_campaign
 from campaigns.evidence.audit.verification import verify_lab
 from campaigns.evidence.reports.gathering import gather
-from campaigns.workflow.kinds import KINDS, is_static
+from campaigns.workflow.kinds import KINDS, is_pitting, is_static
 from campaigns.workflow.queries.dashboard import lab_at_a_glance
 from campaigns.workflow.queries.notes import campaign_notes
 from campaigns.workflow.queries.offers import running_levels
 from campaigns.workflow.queries.plans import plan_facts, plan_warnings, planned_levels
 from campaigns.workflow.queries.steps import next_step
-from campaigns.workflow.riglogs.confirming import log_crack
+from campaigns.workflow.riglogs.confirming import inspect_flanks, log_crack
 from campaigns.workflow.services.campaigns import change_plan, finish_campaign
 from campaigns.workflow.services.imports import import_results
 from campaigns.workflow.services.measuring import measure_specimen
@@ -30,7 +30,7 @@ from campaigns.workflow.services.retests import retest_run
 from campaigns.workflow.services.rigs import change_rig
 from campaigns.workflow.services.run_corrections import cancel_run, correct_run, correct_run_event
 from campaigns.workflow.services.run_events import inspect_run, pause_run, resume_run
-from tests.support.lab import run_jobs
+from tests.support.lab import run_jobs, usual_flanks
 
 SHORT_PLANS = {
     "staircase": {"first": 300, "step": 10, "specimens": 6},
@@ -44,6 +44,7 @@ SHORT_PLANS = {
     "life": {"stress": 400, "specimens": 4, "stop": "failures", "stop_failures": 2},
     "gear-standard": {"tensile_strength": 1600, "specimens": 7},
     "gear-full": {"levels": [550, 700, 850, 1000, 1150], "counts": [2, 1, 1, 1, 1]},
+    "pitting": {"levels": [1725, 1875], "counts": [2, 1], "first": 1500, "step": 50, "staircase_specimens": 4},
     "static": {"specimens": 4},
 }
 
@@ -62,7 +63,9 @@ class Walk:
         cycles = self.random.choice([0, 30_000, 400_000, 2_000_000, 3_000_000, 10_000_231])
         outcome = self.random.choice(["failure", "failure", "failure", "runout", "runout", "suspended", "invalid"])
         origin = self.random.choice(["", "Surface", "Interior"]) if outcome == "failure" else ""
-        return Entry(outcome=outcome, cycles=cycles, reason="A reason", origin=origin)
+        return Entry(
+            outcome=outcome, cycles=cycles, reason="A reason", origin=origin, **usual_flanks(self.campaign, outcome)
+        )
 
     def near(self, value):
         return round(value * self.random.uniform(0.7, 1.4))
@@ -98,6 +101,10 @@ class Walk:
         self.on_a_run(resume_run, rig=self.random.choice(self.rigs), counter_restarted=self.random.random() < 0.5)
 
     def inspect(self):
+        if is_pitting(self.campaign):
+            found = usual_flanks(self.campaign, self.random.choice(["runout", "runout", "failure"]))
+            self.on_a_run(inspect_flanks, cycles=self.count(), tooth_broke=self.random.random() < 0.2, **found)
+            return
         self.on_a_run(self.random.choice([inspect_run, inspect_run, log_crack]), cycles=self.count())
 
     def cancel(self):

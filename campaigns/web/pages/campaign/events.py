@@ -9,9 +9,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from analysis.messages import Message
+from analysis.procedures.pitting import PittingTest
 from analysis.wording import exact, number
 from campaigns.models import Role, Run
-from campaigns.models.run_events import counter_offset, cycles_so_far
+from campaigns.models.run_events import counter_offset, cycles_so_far, pitting_test_of
+from campaigns.web.forms.flanks import FlankForm
 from campaigns.web.forms.run_events import InspectionForm, PauseForm, ResumeForm, RetestForm, RigChoiceForm
 from campaigns.web.pages.campaign.runs import log_entry
 from campaigns.web.pages.campaign.showing import onward, place_of, station_asked, step_context, tell_running
@@ -20,7 +22,7 @@ from campaigns.workflow.inputs.base import Form, errors_onto
 from campaigns.workflow.queries.steps import resumption, retest_step, why_no_retest
 from campaigns.workflow.services.base import Unconfirmed
 from campaigns.workflow.services.retests import retest_run
-from campaigns.workflow.services.run_events import found_failed, inspect_run, pause_run, resume_run
+from campaigns.workflow.services.run_events import flank_ending, found_failed, inspect_run, pause_run, resume_run
 from campaigns.workflow.services.runs import require_level
 
 
@@ -54,12 +56,14 @@ def pause(request: HttpRequest, pk: int) -> HttpResponse:
 @needs_role(Role.OPERATOR)
 def inspect(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    form = InspectionForm(posted(request), run=run, initial=_carried(request))
     context: dict[str, Any] = {
         "title": Message("page.inspect", "Inspect {run}", run=run),
         "button": _("Save the inspection"),
         "back": run.get_absolute_url(),
     }
+    if plan := pitting_test_of(run.campaign):
+        return _inspect_flanks(request, run, plan, context)
+    form = InspectionForm(posted(request), run=run, initial=_carried(request))
     criterion = (run.campaign.failure_criterion or _("not stated")).rstrip(".")
     context["lead"] = Message(
         "page.inspect_lead",
@@ -74,9 +78,26 @@ def inspect(request: HttpRequest, pk: int) -> HttpResponse:
             if answer := log_entry(request, run, form, entry, context):
                 return answer
         return _render(request, form, context)
+    return _inspected(request, run, form, data | {"crack": finding == "crack"}, context)
+
+
+def _inspect_flanks(request: HttpRequest, run: Run, plan: PittingTest, context: dict[str, Any]) -> HttpResponse:
+    counted = {"cycles": cycles_so_far(run) - counter_offset(run)} if run.paused else _carried(request)
+    form = FlankForm(posted(request), run=run, plan=plan, initial=counted)
+    data = form.found() if form.is_valid() else {}
+    if data and (entry := flank_ending(run, **data)):
+        return log_entry(request, run, form, entry, context) or _render(request, form, context)
+    data.pop("tooth_broke", None)
+    return _inspected(request, run, form, data, context)
+
+
+def _inspected(
+    request: HttpRequest, run: Run, form: Form, data: dict[str, Any], context: dict[str, Any]
+) -> HttpResponse:
+    """For an inspection after which the test goes on."""
 
     def save(confirmed: bool) -> str:
-        inspect_run(actor=actor(request), run=run, crack=finding == "crack", confirmed=confirmed, **data)
+        inspect_run(actor=actor(request), run=run, confirmed=confirmed, **data)
         messages.success(
             request,
             Message("page.inspected", "The inspection at {cycles} cycles is recorded.", cycles=exact(data["cycles"])),

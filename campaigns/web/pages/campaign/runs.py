@@ -13,6 +13,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext as _
 
 from analysis.messages import Joined, Message, Number, has_code
+from analysis.procedures.pitting import PITTING, TOOTH_BREAKAGE
 from analysis.wording import exact
 from campaigns.models import Campaign, Result, Role, Run, User
 from campaigns.web.forms.rig_logs import answers_to, as_answered
@@ -178,6 +179,14 @@ def _in_words(result: Result) -> str:
                 intact=intact,
                 cycles=cycles,
             )
+        if result.mode == PITTING:
+            return Message(
+                "entry.pitted_between",
+                "{specimen} pitted between {intact} and {cycles} cycles",
+                specimen=name,
+                intact=intact,
+                cycles=cycles,
+            )
         return Message(
             "entry.broke_between",
             "{specimen} broke between {intact} and {cycles} cycles",
@@ -196,6 +205,8 @@ def _in_words(result: Result) -> str:
         if result.cycles
         else Number(f"{exact(result.stress)} {result.campaign.unit}")
     )
+    if result.mode == TOOTH_BREAKAGE:
+        return Message("entry.tooth_broke_at", "a tooth of {specimen} broke at {value}", specimen=name, value=at)
     return {
         "failure": Message("entry.broke_at", "{specimen} broke at {value}", specimen=name, value=at),
         "runout": Message("entry.ran_out_at", "{specimen} ran out at {value}", specimen=name, value=at),

@@ -11,13 +11,15 @@ from django.urls import reverse
 from analysis.messages import Message
 from analysis.wording import number
 from campaigns.models import Campaign, Run
-from campaigns.models.run_events import counter_offset, cycles_so_far
+from campaigns.models.run_events import counter_offset, cycles_so_far, pitting_test_of
+from campaigns.web.forms.flanks import FlankForm
 from campaigns.web.forms.run_events import MeasureForm
 from campaigns.web.forms.runs import ChecklistForm, ResultForm, StartForm
 from campaigns.web.pages.common import actor, own_address, tablet_rig
 from campaigns.workflow.kinds import is_static, quantity_of
 from campaigns.workflow.loads import NEGLIGIBLE, Setting
 from campaigns.workflow.queries.course import course_of
+from campaigns.workflow.queries.flanks import next_inspection, stop_to_inspect
 from campaigns.workflow.queries.plans import cycle_in_words
 from campaigns.workflow.queries.rigs import runout_expected_at
 from campaigns.workflow.queries.steps import Step
@@ -113,6 +115,7 @@ def next_context(
     starts = specimen.runs.count() if specimen else 0
     return step_context(campaign, step) | {
         "query": query,
+        "first_inspection": (plan := pitting_test_of(campaign)) and stop_to_inspect(plan.inspections[0]),
         "departs": step.stress != step.advice.stress,
         "start": start or StartForm(campaign=campaign, initial=hidden),
         **({"checklist": checklist} if checklist else {}),
@@ -134,6 +137,8 @@ def run_context(request: HttpRequest, run: Run) -> dict[str, Any]:
         "form": ResultForm(run=run),
         "static": is_static(campaign),
         "runout_at": runout_expected_at(run),
+        "inspection": next_inspection(run),
+        "flanks": (plan := pitting_test_of(campaign)) and FlankForm(run=run, plan=plan),
         "so_far": cycles_so_far(run),
         "counter_at_runout": offset and campaign.runout_cycles and max(campaign.runout_cycles - offset, 0),
         "course": [(event, words, mendable and may_mend_event(person, event)) for event, words in course_of(run)],
