@@ -16,6 +16,7 @@ from analysis.messages import Joined, Message, has_code
 from analysis.observations import RUNOUT_SHARE, Observation, stopped_intact
 from analysis.procedures.advice import Advice
 from analysis.procedures.curve_then_staircase import CurveThenStaircase
+from analysis.procedures.staircase import FEW_SPECIMENS
 from analysis.wording import exact, percent
 
 PITTING = Message("pitting.mode.pitting", "Pitting")
@@ -78,6 +79,12 @@ class PittingTest(CurveThenStaircase):
         regular = (n * interval for n in range(1, int(limit // interval) + 1) if n * interval > after)
         before_limit = (cycles for cycles in (*self.early_inspections, *regular) if cycles < RUNOUT_SHARE * limit)
         return [round(cycles) for cycles in (*before_limit, limit)]
+
+    @property
+    def plan_warnings(self) -> tuple[str, ...]:
+        """The limit rests on all tests, so a short staircase is no fault by itself."""
+        spared = ["staircase.few_specimens"] if self.planned >= FEW_SPECIMENS else []
+        return tuple(warning for warning in super().plan_warnings if not has_code(warning, *spared))
 
     def inspection_after(self, inspected_at: float) -> int:
         """The planned count that comes next, after an inspection at this one."""

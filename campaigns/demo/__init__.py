@@ -26,9 +26,9 @@ _STAGES = (
     ("a project of four variants", run_project),
     ("signed reports", sign_campaigns),
     ("a part's life", add_part),
+    ("a pitting test", run_pitting_test),
     ("the week", plan_week),
     ("a product's batches", check_batches),
-    ("a pitting test", run_pitting_test),
 )
 
 

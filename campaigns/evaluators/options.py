@@ -15,6 +15,7 @@ _ORDERED_NUMBERS = (
     "diameter_uncertainty",
 )
 
+CONTACT_STRESS = "Contact stress"
 QUANTITIES = {
     "Stress": (Message("quantity.stress", "Stress"), Message("quantity.stress.noun", "stress")),
     "Stress amplitude": (
@@ -106,7 +107,7 @@ QUANTITIES = {
         Message("quantity.root_stress", "Maximum root stress"),
         Message("quantity.root_stress.noun", "maximum root stress"),
     ),
-    "Contact stress": (
+    CONTACT_STRESS: (
         Message("quantity.contact_stress", "Contact stress"),
         Message("quantity.contact_stress.noun", "contact stress"),
     ),

@@ -33,7 +33,8 @@ _CONVENTIONS = {
         "*amplitud* ampl? alt alternating *ausschlag* амплитуд* [σsτf]~[aа] sigma~a sig~a σamp samp"
     ),
     "maximum": vocabulary(
-        "max* peak upper ober* maks* górn* horní макс* наибольш* [σsτfp]max sigmamax sigmax σ~o σ~h σмакс"
+        "max* peak upper ober* maks* górn* horní макс* наибольш* [σsτfp]max sigmamax sigmax σ~o σ~h σмакс",
+        "contact~stress",
     ),
 }
 _NOT_LEVEL = vocabulary(

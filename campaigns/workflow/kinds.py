@@ -9,7 +9,7 @@ from analysis.messages import Message
 from analysis.procedures import Procedure
 from analysis.procedures.pitting import PittingTest
 from campaigns.evaluators import Options
-from campaigns.evaluators.options import quantity_label
+from campaigns.evaluators.options import CONTACT_STRESS, quantity_label
 from campaigns.models import Campaign
 from campaigns.workflow.inputs import plans
 from campaigns.workflow.inputs.pitting import PittingForm
@@ -234,7 +234,7 @@ KINDS = {
             "pitting",
             finds=("limit", "curve"),
             subjects=("flank",),
-            quantity="Contact stress",
+            quantity=CONTACT_STRESS,
             gear=True,
             noun=Message("campaign_kind.pitting.noun", "pitting test"),
         ),

@@ -1,7 +1,6 @@
 """A pitting test from its plan to its signed report, with each inspection on a tablet of 1024 x 768."""
 
 import os
-import re
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -13,7 +12,7 @@ from tests.browser.test_tablet import COUNTER, Screen
 from tests.support.lab import run_jobs
 from tests.support.signoff import approve, pdf_text, sign
 
-TOOTH, PAIR = "Pitting of the worst tooth", "Pitting of the pair"
+TOOTH, PAIR = "Worst tooth", "All flanks"
 
 
 class Flanks(Screen):
@@ -33,7 +32,7 @@ def plan_it(lab, site):
     page = site.sign_in("manager")
     site.open("/campaigns/new/")
     page.get_by_text("Gear flanks").click()
-    page.get_by_role("link", name=re.compile("Pitting test|Plan this")).locator("visible=true").first.click()
+    page.get_by_role("link", name="Plan: Pitting test").click()
     page.get_by_label("Specimens on each level").fill("2")
     page.get_by_label("Valid tests in the staircase").fill("4")
     site.look("pitting-form")

@@ -35,6 +35,10 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
     broken = sum(broke_otherwise(test) for test in observations if not test.retested)
     numbers: dict[str, Any] = {"recommended": plain(whole.asked), **whole.numbers(), "broken_teeth": broken}
     sections, caveats = whole.sections(), [*_broken_teeth(broken), *whole.caveats(), *retest_caveats(observations)]
+    if whole.shape and isinstance(whole.shape.knee, Refusal):
+        caveats.append(
+            Message("pitting.no_knee", "The curve is not seen to flatten, so a longer life may need a lower stress.")
+        )
     if invalid := sum(test.outcome is Outcome.INVALID for test in observations):
         caveats.append(labels.invalid(invalid))
     if (first := options.series_tests) is not None and observations[first:]:
@@ -57,8 +61,8 @@ def _lead(usual: Summary, whole: CurveAnswer, found: DesignStrength) -> Summary:
     reached = not isinstance(whole.curve, Refusal) and whole.curve.reach.runout_cycles == found.cycles
     headline = Message(
         "pitting.headline",
-        "The flanks' endurance limit, at which {share} pit within {cycles} cycles, is about {strength}, and at least "
-        "{bound} with {confidence} confidence.",
+        "The flanks' endurance limit, at which {share} pit within {cycles} cycles, is a contact stress of about "
+        "{strength}, and at least {bound} with {confidence} confidence.",
         share=percent(found.probability),
         cycles=exact(found.cycles),
         strength=strength,
@@ -70,9 +74,9 @@ def _lead(usual: Summary, whole: CurveAnswer, found: DesignStrength) -> Summary:
         criterion_in_words(tooth, pair) if tooth and pair else "",
         Message(
             "pitting.detail",
-            "The strength is read from one curve through {failures} and {runouts}, and its bound from the likelihood "
+            "The strength is read from one curve through {pitted} and {runouts}, and its bound from the likelihood "
             "of all curves that fit. A life counts as lying anywhere between two inspections.",
-            failures=labels.failures(sum(test.failed for test in tests)),
+            pitted=Plural("pitting.pairs", "{n} pitted pair", "{n} pitted pairs", sum(test.failed for test in tests)),
             runouts=labels.runouts(sum(test.outcome is Outcome.RUNOUT for test in tests)),
         ),
         whole.shape.sentence() if whole.shape else "",

@@ -7,13 +7,13 @@ from analysis import Observation
 from analysis.loading import NO_TENSION
 from analysis.messages import Message, Number
 from analysis.wording import GROUP, exact
-from campaigns.evaluators.options import Options, quantity_label
+from campaigns.evaluators.options import CONTACT_STRESS, Options, quantity_label
 from campaigns.evaluators.orders.names import CONVENTIONS
 
 
 def convention_of(options: Options) -> str:
     """One of `CONVENTIONS`, or "" where the levels' name does not say."""
-    if options.quantity == "Contact stress":  # It rises from zero in every mesh.
+    if options.quantity == CONTACT_STRESS:  # It rises from zero in every mesh.
         return "maximum"
     return next((name for name in CONVENTIONS if name in options.quantity.lower()), "")
 

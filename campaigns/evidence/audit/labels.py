@@ -113,9 +113,7 @@ class Wording:
     def _lines(self, kind: str, name: str, value: Any) -> Iterator[tuple[str, str, str]]:
         if kind == "campaign" and name in ("plan", "procedure_settings"):
             yield from self._plan(value or {})
-        elif (
-            name == "stress_correction" and (kind := KINDS.get(self.campaign_kind)) and (kind.pitting or not kind.gear)
-        ):
+        elif name == "stress_correction" and self.campaign_kind in KINDS and not KINDS[self.campaign_kind].roots:
             return
         elif (kind, name) == ("campaign", "checked_against") and value:
             yield name, Message("batch.reference", "Reference"), text_of(value["name"])

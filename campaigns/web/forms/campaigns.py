@@ -87,11 +87,9 @@ class ConditionsForm(Form):
         planned = KINDS.get(kind)
         if planned is None or planned.cyclic:
             self.add_model_fields(Campaign, "runout_cycles", initial=planned and planned.runout_cycles)
-        if planned and planned.gear:
-            self.add_model_fields(
-                Campaign, *(() if planned.pitting else ("stress_correction", "basis_over_correction"))
-            )
-        elif planned is None or planned.cyclic:
+        if planned and planned.roots:
+            self.add_model_fields(Campaign, "stress_correction", "basis_over_correction")
+        elif planned is None or (planned.cyclic and not planned.gear):
             self._add_cycle_fields(required=bool(planned))
             if unit != STRESS_UNIT:
                 self._word_for_loads(unit)

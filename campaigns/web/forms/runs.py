@@ -151,9 +151,9 @@ class CountingForm(Form):
             )
 
     def add_pitted_shares(self, plan: PittingTest, *, required: bool) -> None:
-        for name in SHARES:
+        for name, label in zip(SHARES, (_("Worst tooth, % pitted"), _("All flanks, % pitted")), strict=True):
             hint = Message("form.pitting_criterion", "Failed from {share}.", share=percent(getattr(plan, name) / 100))
-            self.add_model_fields(Result, name, required=required, help_text=hint)
+            self.add_model_fields(Result, name, label=label, required=required, help_text=hint)
 
     def add_fracture(self, earlier: Result | None = None) -> None:
         lists = FractureLists.current()
@@ -224,6 +224,7 @@ class ResultForm(CountingForm):
         )
         if plan := pitting_test_of(campaign):
             self.add_pitted_shares(plan, required=False)
+            self.groups = [replace(g, fields=SHARES) if SHARES[0] in g.fields else g for g in self.groups]
         elif campaign.design and campaign.design.is_gear:
             self._add_flank_fields()
         unchanged = _("Leave empty to keep it.") if corrected else _("Only if it ended earlier than now.")

@@ -13,6 +13,7 @@ _CASE_HARDENED = {"levels": [1725, 1875], "counts": [4], "first": 1500, "step": 
 
 
 class PittingForm(CurveThenStaircaseForm):
+    expected_sd = None  # type: ignore[assignment]
     tooth_pitting_percent = NumberField(
         label=Message("plan_form.pitting.tooth", "Failed at pitting of one tooth, %"),
         small=True,

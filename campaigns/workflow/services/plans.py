@@ -190,9 +190,8 @@ def _fitted_to_rigs(kind: Kind, campaign: Campaign, wanted: Procedure, rigs: Seq
             field="rigs",
         )
     limits: dict[str, Any] = {"max_stress": min(top, wanted.max_stress or top)}
-    grid = max(
-        level_step(campaign, d, rig, getattr(wanted, "first", min(levels))) for rig in rigs for d in campaign.designs
-    )
+    near = getattr(wanted, "first", None) or min(levels)
+    grid = max(level_step(campaign, d, rig, near) for rig in rigs for d in campaign.designs)
     stair = getattr(wanted, "step", None) or min(levels)
     # A component's level is its setting, so any rounding would show as a second number.
     unnoticed = min(2 * NEGLIGIBLE * min(levels), stair / _STEPS_PER_STAIR) if campaign.in_stress else 0

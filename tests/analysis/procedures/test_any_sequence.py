@@ -18,6 +18,7 @@ from analysis.procedures import (
     StandardGear,
     WholeCurve,
 )
+from analysis.procedures.pitting import PittingTest
 
 PLANS = {
     "staircase": lambda **rig: Staircase(first=300, step=140, specimens=12, **rig),
@@ -28,6 +29,9 @@ PLANS = {
     "life": lambda **rig: LifeTest(stress=333, specimens=6, stop="cycles", stop_cycles=1e6, **rig),
     "life to failure 3": lambda **rig: LifeTest(stress=333, specimens=6, stop="failures", stop_failures=3, **rig),
     "combined": lambda **rig: CurveThenStaircase(
+        levels=[400, 450], counts=[2, 2], first=300, step=40, staircase_specimens=6, **rig
+    ),
+    "pitting": lambda **rig: PittingTest(
         levels=[400, 450], counts=[2, 2], first=300, step=40, staircase_specimens=6, **rig
     ),
 }
