@@ -44,5 +44,7 @@ def _test(bench: Bench, tooth_breaks_at: int | None = None) -> None:
         tooth = round(min(4 * (cycles / life) ** 4, 12 + 10 * bench.chance.random()), 1) if cycles > life / 2 else 0
         with bench.after(timedelta(seconds=(cycles - before) / HERTZ, minutes=30)):
             shares = {"tooth_pitting_percent": tooth, "pitting_percent": round(tooth / 12, 2)}
-            inspect_flanks(actor=bench.operator, run=run, cycles=cycles, tooth_broke=cycles == tooth_breaks_at, **shares)
+            inspect_flanks(
+                actor=bench.operator, run=run, cycles=cycles, tooth_broke=cycles == tooth_breaks_at, **shares
+            )
         before = cycles

@@ -86,6 +86,7 @@ def test_every_method_has_a_command_and_every_option_a_flag():
         "running_gear_factor",
     }
     fields = {field.name for field in dataclasses.fields(Options)}
+    of_campaigns |= {"tooth_pitting_percent", "pitting_percent"}
     assert flags - {"convention"} == fields - elsewhere - of_campaigns  # The convention becomes the quantity.
 
 

@@ -8,7 +8,7 @@ from analysis.loading import load_cycle
 from analysis.messages import Message
 from analysis.variants.series import with_count
 from analysis.wording import exact, number, with_unit
-from campaigns.evaluators.options import Options, quantity_noun, unit_name
+from campaigns.evaluators.options import CONTACT_STRESS, Options, quantity_noun, unit_name
 from campaigns.evaluators.orders.levels import convention_of, ratio_text, scaled
 from campaigns.evaluators.placing import as_shown
 from campaigns.evaluators.scope import mode_in_words
@@ -83,6 +83,15 @@ def on_scale_of(reference: Source, source: Source) -> tuple[list[Observation], l
 
 
 def _require_alike(reference: Source, source: Source) -> None:
+    if (source.options.quantity == CONTACT_STRESS) != (reference.options.quantity == CONTACT_STRESS):
+        raise InputError(
+            Message(
+                "variants.flanks_and_other",
+                "Only one of {first} and {second} is a pitting test, so they cannot be compared.",
+                first=reference.name,
+                second=source.name,
+            )
+        )
     if source.options.unit != reference.options.unit:
         raise InputError(
             Message(

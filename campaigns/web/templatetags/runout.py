@@ -26,6 +26,7 @@ register = template.Library()
 for _format in (number, exact, level, percent, when, until, duration):
     register.filter(_format)
 register.filter(kinds.next_kind)
+register.filter(kinds.is_pitting)
 
 
 _ROLES: dict[str, Any] = {
