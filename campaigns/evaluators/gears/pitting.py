@@ -99,7 +99,7 @@ def _broken_teeth(count: int) -> list[str]:
 def _about_flanks(chart: Chart, whole: CurveAnswer) -> Chart:
     """With the legend in the words of pitting, where "broken" would be read as a tooth."""
     stopped = [test for test in whole.tests if test.outcome is Outcome.SUSPENDED]
-    names = {
+    names: dict[str, str] = {
         MARKS[Outcome.FAILURE][1]: PITTED,
         FLAGS["inspected"][0]: Message("pitting.between", "Between two inspections"),
         **{
