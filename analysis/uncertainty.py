@@ -47,12 +47,13 @@ def round_section_uncertainty(diameter: float, diameter_uncertainty: float, *, b
     return share
 
 
-def stress_uncertainty(*, load: float, section: float) -> StressUncertainty:
+def stress_uncertainty(*, load: float, section: float | None) -> StressUncertainty:
+    """Without a `section`, the level is the load itself."""
     for name, part, share in (
         ("load", Message("uncertainty.of_load", "load"), load),
         ("section", Message("uncertainty.of_section", "section"), section),
     ):
-        if not 0 < share <= LARGEST:
+        if share is not None and not 0 < share <= LARGEST:
             raise InputError(
                 Message(
                     "uncertainty.out_of_range",
@@ -63,4 +64,4 @@ def stress_uncertainty(*, load: float, section: float) -> StressUncertainty:
                 ),
                 field=f"{name}_uncertainty",
             )
-    return StressUncertainty(load, section, math.hypot(load, section))
+    return StressUncertainty(load, section or 0, math.hypot(load, section or 0))

@@ -92,9 +92,7 @@ def fit_knee(observations: Sequence[Observation], *, runout_cycles: float | None
     limit = None if bracketed else fit_probit(tests, log_scale=True)
     if limit and LG_T_PER_SD * (limit.sd_lg or 0) > math.log10(WIDEST_TS):
         raise NotEstimable(
-            Message(
-                "knee.flat_share", "The share of failures hardly changes with stress. Test at levels further apart."
-            )
+            Message("knee.flat_share", "The share of failures hardly changes with load. Test at levels further apart.")
         )
     finite, warnings = _on_the_line(tests)
     intercept, slope, sd_lg = _line(finite)
@@ -102,7 +100,7 @@ def fit_knee(observations: Sequence[Observation], *, runout_cycles: float | None
         raise NotEstimable(
             Message(
                 "knee.not_falling",
-                "Above the run-outs, life does not fall as stress rises. Test at a clearly higher level.",
+                "Above the run-outs, life does not fall as load rises. Test at a clearly higher level.",
             )
         )
     if limit:
@@ -111,7 +109,7 @@ def fit_knee(observations: Sequence[Observation], *, runout_cycles: float | None
             warnings.append(
                 Message(
                     "knee.weak_share",
-                    "The share of failures rises so little with stress that SD and TS are poorly known.",
+                    "The share of failures rises so little with load that SD and TS are poorly known.",
                 )
             )
     else:
@@ -189,7 +187,7 @@ def _on_the_line(tests: Sequence[Observation]) -> tuple[list[Observation], list[
             raise NotEstimable(
                 Message(
                     "knee.no_slope",
-                    "The failures do not show how life falls with stress. Test at a clearly higher level.",
+                    "The failures do not show how life falls with load. Test at a clearly higher level.",
                 )
             )
         warnings.append(

@@ -41,15 +41,15 @@ SCATTER_ASSUMED = Message(
     "random_limit.scatter_assumed",
     "The results show the bend, but cannot tell the scatter of the limit from that of life. Both "
     "were drawn towards usual values (0.05 and 0.3), so trust only the median curve. Test more, near "
-    "the limit and at high stresses.",
+    "the limit and at high levels.",
 )
 NO_LIMIT = Message(
     "random_limit.no_bend",
-    "These results show no bend towards a fatigue limit. Test at lower stresses, to a longer run-out limit.",
+    "These results show no bend towards a fatigue limit. Test at lower levels, to a longer run-out limit.",
 )
 NOT_CONVERGED = Message(
     "random_limit.not_converged",
-    "The fit did not converge. Test more specimens, both near the limit and at high stresses.",
+    "The fit did not converge. Test more specimens, both near the limit and at high levels.",
 )
 
 

@@ -16,7 +16,7 @@ NO_SCATTER = Message(
 )
 NOT_FALLING = Message(
     "line.not_falling",
-    "Life does not fall as the stress rises, so the curve gives no strength. Check the table, and "
+    "Life does not fall as the load rises, so the curve gives no strength. Check the table, and "
     "test at levels that lie further apart.",
 )
 TOO_FAR = Message("line.too_far", "The curve reaches that value only far outside the tested range. Test nearer to it.")
@@ -37,18 +37,18 @@ def require_line(lives: Lives, least_failures: int = 3) -> None:
     levels = lives.level[lives.failed]
     if not len(lives):
         raise NotEstimable(
-            Message("line.no_results", "There are no results yet. Start at a stress that should break the specimen.")
+            Message("line.no_results", "There are no results yet. Start at a level that should break the specimen.")
         )
     if not len(levels):
         raise NotEstimable(
-            Message("line.no_failure", "No specimen has broken, so no life is known. Test at a higher stress.")
+            Message("line.no_failure", "No specimen has broken, so no life is known. Test at a higher level.")
         )
     stresses = lives.stress[lives.failed]
     if len(levels) > 1 and (levels[-1] < LEAST_SPAN * levels[0] or np.ptp(stresses) == 0):
         raise NotEstimable(
             Message(
                 "line.one_level",
-                "All failures are at one stress level, so the slope is unknown. Test at a higher level.",
+                "All failures are at one level, so the slope is unknown. Test at a higher level.",
             )
         )
     if len(levels) < least_failures:
@@ -56,9 +56,9 @@ def require_line(lives: Lives, least_failures: int = 3) -> None:
             Plural(
                 "line.too_few_failures",
                 "This curve and its scatter need at least {least_failures} failures on 2 levels or more; so far "
-                "{n} specimen broke. Test more at stresses that break them.",
+                "{n} specimen broke. Test more at levels that break them.",
                 "This curve and its scatter need at least {least_failures} failures on 2 levels or more; so far "
-                "{n} specimens broke. Test more at stresses that break them.",
+                "{n} specimens broke. Test more at levels that break them.",
                 len(levels),
                 least_failures=least_failures,
             )

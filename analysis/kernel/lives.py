@@ -86,7 +86,7 @@ def lives_of(observations: Iterable[Observation], runout_cycles: float | None, *
 
 def missing_stress(test: str) -> NotEstimable:
     return NotEstimable(
-        Message("lives.no_stress", "{test} has no stress. Enter it, or mark the result as invalid.", test=test)
+        Message("lives.no_stress", "{test} has no level. Enter it, or mark the result as invalid.", test=test)
     )
 
 

@@ -134,7 +134,7 @@ def one_level(observations: Iterable[Observation], runout_cycles: float | None) 
         raise NotEstimable(
             Message(
                 "lives.several_levels",
-                "The results are at different stresses, from {low} to {high}. Evaluate them as an S-N curve, or "
+                "The results are at different levels, from {low} to {high}. Evaluate them as an S-N curve, or "
                 "one level at a time.",
                 low=number(levels[0]),
                 high=number(levels[-1]),
@@ -148,8 +148,8 @@ def one_level(observations: Iterable[Observation], runout_cycles: float | None) 
         raise NotEstimable(
             Plural(
                 "lives.no_failure",
-                "No specimen has broken ({n} survivor), so no life is known. Test for longer, or at a higher stress.",
-                "No specimen has broken ({n} survivors), so no life is known. Test for longer, or at a higher stress.",
+                "No specimen has broken ({n} survivor), so no life is known. Test for longer, or at a higher level.",
+                "No specimen has broken ({n} survivors), so no life is known. Test for longer, or at a higher level.",
                 len(lives),
             )
         )

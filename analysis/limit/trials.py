@@ -41,7 +41,7 @@ class Trials:
         stress = [o.applied_stress if measured else o.stress or o.measured_stress for o in tests]
         if None in stress:
             raise InputError(
-                Message("trials.no_stress", "A fatigue limit needs the stress of every test, and one has none."),
+                Message("trials.no_stress", "A fatigue limit needs the level of every test, and one has none."),
                 field="stress",
             )
         levels = np.array(stress, dtype=float)

@@ -1,7 +1,7 @@
 """The fatigue notch factor β: the smooth fatigue limit over the notched one.
 
 α is the elastic peak stress over the nominal stress. Lengths are in mm. The material lengths are inputs, since
-they depend on the steel and its strength.
+they depend on the material; only a steel's slip layer can be estimated.
 """
 
 import math
@@ -13,7 +13,7 @@ from analysis.errors import InputError, require_positive
 from analysis.kernel.interval import Interval
 from analysis.messages import Message
 from analysis.plain import native
-from analysis.wording import as_given
+from analysis.wording import as_given, exact, number
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,21 @@ def siebel_stieler(alpha: float, gradient: float, slip_layer: float) -> float:
     _require_alpha(alpha)
     _require_not_negative(gradient=gradient, slip_layer=slip_layer)
     return alpha / (1 + math.sqrt(slip_layer * gradient))
+
+
+def steel_slip_layer(yield_strength: float) -> float:
+    """S_G from Re in MPa: √S_G = 10^−(0.33 + Re/712) √mm, after DIN 743. It stands in for Siebel's chart."""
+    require_positive(yield_strength=yield_strength)
+    return 10 ** (-2 * (0.33 + yield_strength / 712))
+
+
+def slip_layer_origin(yield_strength: float) -> str:
+    return Message(
+        "notch.slip_layer_origin",
+        "S_G = {slip_layer} mm is estimated from the yield strength of {strength} MPa. That holds for steel only.",
+        slip_layer=number(steel_slip_layer(yield_strength), 3),
+        strength=exact(yield_strength),
+    )
 
 
 def neuber(alpha: float, radius: float, material_length: float) -> float:

@@ -10,6 +10,7 @@ VALUES = {
     "gradient": "stress gradient over the peak stress, in 1/mm",
     "radius": "notch radius, in mm",
     "slip_layer": "S_G in mm, for Siebel-Stieler",
+    "yield_strength": "Re of a steel in MPa, to estimate S_G from",
     "neuber_length": "Neuber's a, in mm",
     "heywood_length": "Heywood's a, in mm",
     "smooth_limit": "fatigue limit of smooth specimens, in MPa",

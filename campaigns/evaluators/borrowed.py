@@ -37,8 +37,8 @@ def evaluate_with_memory(method: str, observations: Sequence[Observation], optio
             "The results contradict the borrowed {trait}, {borrowed}: alone they give {own}. So the answer rests "
             "on them alone.",
             trait=TRAITS[name].name,
-            borrowed=trait_text(name, memory.traits[name]),
-            own=trait_text(name, own[name]),
+            borrowed=trait_text(name, memory.traits[name], options.unit),
+            own=trait_text(name, own[name], options.unit),
         )
         for name in against
     ]
@@ -64,7 +64,12 @@ def evaluate_with_memory(method: str, observations: Sequence[Observation], optio
             ),
         )
     rows = [
-        [_LABELS[name], trait_text(name, it), width_text(it), trait_text(name, own.get(name))]
+        [
+            _LABELS[name],
+            trait_text(name, it, options.unit),
+            width_text(it),
+            trait_text(name, own.get(name), options.unit),
+        ]
         for name, it in memory.traits.items()
     ]
     section = Section(
@@ -99,11 +104,11 @@ def evaluate_with_memory(method: str, observations: Sequence[Observation], optio
     return Answer({**lead.numbers, "memory": borrowed, "caveats": list(summary.caveats)}, summary)
 
 
-def trait_text(name: str, expected: Expected | None) -> str:
+def trait_text(name: str, expected: Expected | None, unit: str) -> str:
     if expected is None:
         return Message("borrowed.unknown", "not known")
     return {
-        "limit": with_unit(number(expected.value, 3), "MPa"),
+        "limit": with_unit(number(expected.value, 3), unit),
         "variation": Message("borrowed.of_limit", "{share} of the limit", share=percent(expected.value, 2)),
         "slope": Number(f"k{GROUP}={GROUP}{number(expected.value, 2)}"),
         "knee_cycles": labels.cycles(number(expected.value, 2)),

@@ -242,6 +242,19 @@ class Options:
             raise InputError(Message("options.seed", "The seed must be zero or more."), field="seed")
 
 
+def is_shear(options: Options) -> bool:
+    return "shear" in options.quantity.lower()
+
+
+def shear_and_normal(first: object, second: object) -> str:
+    return Message(
+        "quantity.shear_and_normal",
+        "Only one of {first} and {second} gives shear stresses, so their levels do not mean the same.",
+        first=first,
+        second=second,
+    )
+
+
 def unit_name(unit: str) -> str:
     """For a sentence such as "The levels are in MPa", where relative levels have no unit."""
     return unit or Message("quantity.relative_units", "relative units")

@@ -11,6 +11,21 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddField(
             model_name="campaign",
+            name="tested_from",
+            field=models.DateField(blank=True, null=True, verbose_name="tested from"),
+        ),
+        migrations.AddField(
+            model_name="campaign",
+            name="tested_until",
+            field=models.DateField(
+                blank=True,
+                help_text="The days decide which calibration was in force.",
+                null=True,
+                verbose_name="tested until",
+            ),
+        ),
+        migrations.AddField(
+            model_name="campaign",
             name="measure",
             field=models.CharField(
                 blank=True,

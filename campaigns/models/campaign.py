@@ -25,6 +25,7 @@ OUTCOMES = [
     ("invalid", Message("choice.outcome.invalid", "Invalid")),
 ]
 STRESS_UNIT = "MPa"
+TEST_DAYS = ("tested_from", "tested_until")
 STANDING = Q(superseded_by=None, run__is_open=False)
 """The results that count. That of a reopened test does not, and the test's next result supersedes it."""
 AS_LOGGED = Q(correction_reason="")
@@ -111,6 +112,14 @@ class Campaign(Recorded):
         help_text=Message("field.campaign.batch.help", "Leave empty to take specimens of any batch."),
     )
     rigs = models.ManyToManyField(Rig, blank=True, related_name="campaigns")
+    tested_from = models.DateField(Message("field.campaign.tested_from", "tested from"), null=True, blank=True)
+    tested_until = models.DateField(
+        Message("field.campaign.tested_until", "tested until"),
+        null=True,
+        blank=True,
+        help_text=Message("field.campaign.tested_until.help", "The days decide which calibration was in force."),
+    )
+    """Of imported results, which have no times of their own."""
 
     plan = models.JSONField(
         default=dict,
@@ -235,6 +244,10 @@ class Campaign(Recorded):
     def in_stress(self) -> bool:
         """Whether its levels are stresses. A component's are loads."""
         return self.unit == STRESS_UNIT
+
+    @property
+    def in_shear(self) -> bool:
+        return self.measure == self.Measure.SHEAR
 
     @property
     def status_word(self) -> str:

@@ -60,7 +60,7 @@ def pylife_record(numbers: Numbers) -> bytes:
     if not curve["amplitude_factor"]:
         raise InputError(amplitudes, field="stress_ratio")
     meaning = sentences(
-        "The median curve, with no confidence, at the mean stress of the tests. TN and TS are the 90 % value over the "
+        "The median curve, with no confidence, at the mean load of the tests. TN and TS are the 90 % value over the "
         "10 % value.",
         amplitudes,
         about_departure(Departure(**curve["departure"])),
@@ -104,7 +104,7 @@ DESIGNER_FILES = {
     ),
     "design-curve.csv": DesignerFile(
         Message("table.fe_title", "The curve for finite-element programs"),
-        Message("table.fe_description", "Cycles and stress; each column names its probability."),
+        Message("table.fe_description", "Cycles and level; each column names its probability."),
         fe_table,
     ),
 }

@@ -16,13 +16,11 @@ from campaigns.models.rigs import Unit
 
 Measure = Campaign.Measure
 
-CONVENTIONS_OF_LOADS = [
-    (Campaign.Convention.AMPLITUDE.value, quantity_label("Load amplitude")),
-    (Campaign.Convention.MAXIMUM.value, quantity_label("Maximum load")),
-    (Campaign.Convention.RANGE.value, quantity_label("Load range")),
-]
-LOAD_RATIO = Message("field.load_ratio", "Load ratio R")
-MEAN_LOAD = Message("field.mean_load", "Constant mean load")
+CONVENTIONS_OF_LOADS = {
+    "amplitude": quantity_label("Load amplitude"),
+    "maximum": quantity_label("Maximum load"),
+    "range": quantity_label("Load range"),
+}
 MEASURED_LOAD = Message("field.measured_load_level", "Measured load")
 
 _NOUNS = {"": "stress", Measure.SHEAR: "shear stress"}
@@ -72,6 +70,17 @@ def level_name(measure: str, convention: str) -> str:
     """Such as "Force amplitude" or "Maximum shear stress"."""
     noun = _NOUNS.get(measure, measure)
     return quantity_label(f"Maximum {noun}" if convention == "maximum" else f"{noun.capitalize()} {convention}")
+
+
+def labels_of_loads(unit: str) -> dict[str, str]:
+    """For the fields of a campaign and a result whose own labels speak of stress. Empty where the levels are one."""
+    if unit == STRESS_UNIT:
+        return {}
+    return {
+        "stress_ratio": Message("field.load_ratio", "Load ratio R"),
+        "mean_stress": label_in(Message("field.mean_load", "Constant mean load"), unit),
+        "measured_stress": MEASURED_LOAD,
+    }
 
 
 def label_in(label: str, unit: str) -> str:

@@ -117,7 +117,7 @@ class Curve:
         """The life at which the median curve's line of short lives meets that of the longest tests."""
         if self.knee_probability < KNEE_POSSIBLE:
             raise NotEstimable(
-                Message("whole_curve.no_knee", "The results show no knee. Test at lower stresses, or for longer.")
+                Message("whole_curve.no_knee", "The results show no knee. Test at lower levels, or for longer.")
             )
         (height, fall), (later_height, later_fall) = self._chords[:, :, self._bent]
         return _estimate(10 ** ((later_height - height) / (fall - later_fall)), self.weights[self._bent], confidence)

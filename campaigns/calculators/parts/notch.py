@@ -16,6 +16,8 @@ from analysis.parts.notch import (
     neuber,
     notch_equivalence,
     siebel_stieler,
+    slip_layer_origin,
+    steel_slip_layer,
 )
 from analysis.plain import plain
 from analysis.wording import as_given, exact, number, percent
@@ -24,6 +26,7 @@ from campaigns.presentation import Answer, Fact, Section, Summary, Table
 
 __all__ = ["notch_factors"]
 
+ONE_SLIP_LAYER = Message("notch.one_slip_layer", "Type S_G, or take it from one yield strength, not both.")
 METHODS = {
     "siebel_stieler": (Message("notch.siebel_stieler", "Siebel–Stieler"), "α / (1 + √(S_G χ))"),
     "neuber": (Message("notch.neuber", "Neuber"), "1 + (α − 1) / (1 + √(a/r))"),
@@ -80,14 +83,18 @@ def notch_factors(
     smooth_interval: Sequence[float] | None = None,
     notched_interval: Sequence[float] | None = None,
     confidence: float = 0.9,
+    yield_strength: float | None = None,
 ) -> Answer:
     """Whatever the given values allow. Lengths are in mm; the limits are nominal stresses in MPa at one probability.
 
     The `second_` values describe another design, such as the 2V bar beside the 1V. Its radius defaults to the first's.
-    With each limit's two-sided interval at `confidence`, the measured β gets one too.
+    With each limit's two-sided interval at `confidence`, the measured β gets one too. A steel's `yield_strength`
+    stands in for the slip layer.
     """
     given = {name: value for name, value in locals().items() if value is not None}
     _check(given)
+    if yield_strength:
+        slip_layer = steel_slip_layer(yield_strength)
     first = None if alpha is None else _Notch(alpha, gradient, radius, slip_layer, neuber_length, heywood_length)
     betas = first.betas() if first else {}
     measured = measured_beta(smooth_limit, notched_limit) if smooth_limit and notched_limit else None
@@ -153,7 +160,10 @@ def notch_factors(
             ),
             field="slip_layer",
         )
-    numbers["caveats"] = caveats = _caveats(alpha, betas, measured, interval)
+    numbers["caveats"] = caveats = [
+        *_caveats(alpha, betas, measured, interval),
+        *([slip_layer_origin(yield_strength)] if yield_strength else []),
+    ]
     detail = Message(
         "notch.detail",
         "β is the smooth fatigue limit over the notched one; α is the elastic peak over the nominal stress.",
@@ -176,14 +186,17 @@ def _check(given: dict[str, Any]) -> None:
                 ),
                 field=name,
             )
+    if {"slip_layer", "yield_strength"} <= given.keys():
+        raise InputError(ONE_SLIP_LAYER, field="yield_strength")
+    material = "yield_strength" if "yield_strength" in given else "slip_layer"
     needs = {
         "notched_limit": "smooth_limit",
         "smooth_interval": "notched_interval",
         "notched_interval": "smooth_interval" if "notched_limit" in given else "notched_limit",
         "second_gradient": "second_alpha",
         "second_radius": "second_alpha",
-        **dict.fromkeys(("slip_layer", "neuber_length", "heywood_length", "second_alpha"), "alpha"),
-        **({"slip_layer": "second_gradient"} if {"alpha", "second_alpha"} <= given.keys() else {}),
+        **dict.fromkeys((material, "neuber_length", "heywood_length", "second_alpha"), "alpha"),
+        **({material: "second_gradient"} if {"alpha", "second_alpha"} <= given.keys() else {}),
     }
     for name, needed in needs.items():
         if name in given and needed not in given:

@@ -36,7 +36,7 @@ def batch_answer(reference: Reference, batch: Sequence[Observation], options: Op
     ]
     detail = Message(
         "batch.method",
-        "The batch is taken to follow the reference's S-N curve ({tests}), at a higher or lower stress. A ratio is the "
+        "The batch is taken to follow the reference's S-N curve ({tests}), at a higher or lower load. A ratio is the "
         "batch's median over the reference's. Its interval covers the scatter of both series.",
         tests=Plural("batch.results", "{n} result", "{n} results", len(reference.results)),
     )

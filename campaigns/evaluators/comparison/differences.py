@@ -162,7 +162,7 @@ def of_curves(pair: Pair, lines: Sequence[Any], title: str) -> Difference:
     elif pair.shows(found.position):
         sentence = Message(
             "difference.lasts_at_stress",
-            "{second} lasts {ratio} times as long as {first} at the same stress ({p}).",
+            "{second} lasts {ratio} times as long as {first} at the same level ({p}).",
             second=pair.names[1],
             ratio=short(found.life_ratio),
             first=pair.names[0],

@@ -113,7 +113,7 @@ def _kind(pair: Pair) -> str:
     if any(o.applied_stress is None for o in everything):
         raise InputError(
             Message(
-                "difference.needs_stress", "One series has several levels, so every result of both needs its stress."
+                "difference.needs_stress", "One series has several levels, so every result of both needs its level."
             ),
             field="stress",
         )
@@ -182,7 +182,7 @@ def _curves(pair: Pair, on_line: Pair | None = None) -> Compared:
     if difference.test and _apart(on_line):
         caveat = Message(
             "difference.lines_apart",
-            "The lines share no range of stress, so the comparison extends each beyond its tests.",
+            "The lines share no range of levels, so the comparison extends each beyond its tests.",
         )
         difference = replace(difference, caveats=[*difference.caveats, caveat])
     return [difference], [sn_chart(points, curves, pair.options, title=Message("difference.curves", "S-N curves"))]
@@ -257,7 +257,7 @@ def _design_caveats(pair: Pair, kind: str) -> list[str]:
         caveats.append(
             Message(
                 "difference.other_stresses",
-                "The series were tested at different stresses, so a difference may come from that alone.",
+                "The series were tested at different levels, so a difference may come from that alone.",
             )
         )
     if kind == "static" and len({o.notches for series in pair.both for o in series}) > 1:

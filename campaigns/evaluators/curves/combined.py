@@ -45,7 +45,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         line = Refusal(
             Message(
                 "combined.rising_line",
-                "Life does not fall as the stress rises, which is implausible. Check the series' records.",
+                "Life does not fall as the load rises, which is implausible. Check the series' records.",
             )
         )
     knee = attempt(fit_knee, observations, runout_cycles=options.runout_cycles)

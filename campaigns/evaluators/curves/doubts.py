@@ -94,7 +94,7 @@ class Doubts:
                 Message(
                     "caveat.assumptions_decide",
                     "The lower bound rests partly on what is usual for S-N curves, and not on these tests alone. With "
-                    "assumptions twice as wide it would be {wider_bound}. More tests near that stress would settle it.",
+                    "assumptions twice as wide it would be {wider_bound}. More tests near that level would settle it.",
                     wider_bound=self._text(self.wider_bound),
                 )
             )

@@ -39,7 +39,7 @@ LINE_TESTS = {
         Message("line_check.curvature", "Curvature"),
         Message("line_check.curvature_test", "likelihood test of a term in (lg S)²"),
     ),
-    "scatter_p": (Message("line_check.scatter", "Scatter that changes with stress"), LIKELIHOOD_RATIO),
+    "scatter_p": (Message("line_check.scatter", "Scatter that changes with load"), LIKELIHOOD_RATIO),
     "runouts_p": (
         Message("line_check.runouts", "Run-outs that outlive the failures' line"),
         Message("line_check.runouts_test", "prediction t test"),
@@ -47,7 +47,7 @@ LINE_TESTS = {
 }
 MISFITS = {
     "curvature_p": Message("line_check.bends", "the curve bends"),
-    "scatter_p": Message("line_check.scatter_changes", "the scatter changes with the stress"),
+    "scatter_p": Message("line_check.scatter_changes", "the scatter changes with the load"),
     "runouts_p": Message("line_check.outlived", "the run-outs outlive the line through the failures"),
 }
 

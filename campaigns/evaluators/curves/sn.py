@@ -39,8 +39,8 @@ from campaigns.presentation.chart import Mark
 TITLES = {
     "lognormal": Message("section.lines.lognormal", "Lognormal line with run-outs"),
     "weibull": Message("section.lines.weibull", "Weibull line with run-outs"),
-    "lognormal_varying": Message("section.lines.lognormal_varying", "Lognormal line, scatter changing with stress"),
-    "weibull_varying": Message("section.lines.weibull_varying", "Weibull line, scatter changing with stress"),
+    "lognormal_varying": Message("section.lines.lognormal_varying", "Lognormal line, scatter changing with load"),
+    "weibull_varying": Message("section.lines.weibull_varying", "Weibull line, scatter changing with load"),
 }
 
 
@@ -115,7 +115,7 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
 
 def _knee(tests: Sequence[Observation], limit: float | None) -> Knee | Refusal:
     if any(o.applied_stress is None for o in tests):
-        return Refusal(Message("sn.no_stress", "A result has no stress. Enter it, or mark the result as invalid."))
+        return Refusal(Message("sn.no_stress", "A result has no level. Enter it, or mark the result as invalid."))
     # In a fixed order, even the last digit is the same for any order of the rows.
     ordered = sorted(tests, key=lambda o: (o.applied_stress, o.cycles or 0, o.outcome, o.notches))
     return attempt(fit_knee, ordered, runout_cycles=limit)
@@ -146,7 +146,7 @@ def _slope_caveats(squares: LeastSquaresLine | Refusal, line: CensoredLine | Ref
         return [
             Message(
                 "caveat.life_rises",
-                "Life rises with stress, or does not fall, which is implausible. Check for swapped columns, a wrong "
+                "Life rises with load, or does not fall, which is implausible. Check for swapped columns, a wrong "
                 "unit or mixed materials.",
             )
         ]
@@ -154,14 +154,14 @@ def _slope_caveats(squares: LeastSquaresLine | Refusal, line: CensoredLine | Ref
         return [
             Message(
                 "caveat.life_of_failures_rises",
-                "Among the failures alone, life rises with stress, which is implausible. Test at a higher level.",
+                "Among the failures alone, life rises with load, which is implausible. Test at a higher level.",
             )
         ]
     if not isinstance(squares, Refusal) and (squares.slope_p or 0) > words.SIGNIFICANCE:
         return [
             Message(
                 "caveat.slope_not_shown",
-                "The failures do not yet show that life depends on stress ({p}), so the slope is poorly known. Test "
+                "The failures do not yet show that life depends on load ({p}), so the slope is poorly known. Test "
                 "at levels that lie further apart.",
                 p=words.p_text(squares.slope_p or 0),
             )

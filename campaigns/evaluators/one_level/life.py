@@ -110,8 +110,8 @@ def evaluate(observations: Sequence[Observation], options: Options) -> Answer:
         caveats.append(
             Plural(
                 "caveat.lighter_survivors",
-                "Left out: {n} unbroken specimen at a lower stress than any failure.",
-                "Left out: {n} unbroken specimens at a lower stress than any failure.",
+                "Left out: {n} unbroken specimen at a lower level than any failure.",
+                "Left out: {n} unbroken specimens at a lower level than any failure.",
                 lighter,
             )
         )
@@ -332,7 +332,7 @@ def _caveats(
         caveats.append(
             Message(
                 "caveat.several_stresses",
-                "The stresses differ, from {low} to {high}, but were taken as one level. That adds to the scatter.",
+                "The levels differ, from {low} to {high}, but were taken as one level. That adds to the scatter.",
                 low=number(min(stresses)),
                 high=stress_text(max(stresses), options),
             )

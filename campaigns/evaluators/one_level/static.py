@@ -119,8 +119,8 @@ def static_caveats(observations: Sequence[Observation]) -> list[str]:
         caveats.append(
             Plural(
                 "caveat.no_stress",
-                "Left out for want of a stress: {n} broken specimen.",
-                "Left out for want of a stress: {n} broken specimens.",
+                "Left out for want of a strength: {n} broken specimen.",
+                "Left out for want of a strength: {n} broken specimens.",
                 unknown,
             )
         )

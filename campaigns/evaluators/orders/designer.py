@@ -63,7 +63,7 @@ def about_amplitudes(convention: str, factor: float | None) -> str:
     if factor is None:
         return Message(
             "designer.maxima",
-            "pyLife works in amplitudes, and these levels are maxima. Its record needs their stress ratio.",
+            "pyLife works in amplitudes, and these levels are maxima. Its record needs their ratio R.",
         )
     if not convention:
         return Message(

@@ -7,7 +7,7 @@ from analysis import Observation
 from analysis.loading import NO_TENSION
 from analysis.messages import Message, Number
 from analysis.wording import GROUP, exact
-from campaigns.evaluators.options import CONTACT_STRESS, Options, quantity_label
+from campaigns.evaluators.options import CONTACT_STRESS, Options, is_shear, quantity_label
 from campaigns.evaluators.orders.names import CONVENTIONS
 
 
@@ -51,7 +51,8 @@ def ratio_figure(stress_ratio: float) -> str:
 
 
 def renamed(options: Options, convention: str) -> Options:
-    return replace(options, quantity=f"{'Stress' if options.unit == 'MPa' else 'Load'} {convention}")
+    measure = "Shear stress" if is_shear(options) else "Stress" if options.unit == "MPa" else "Load"
+    return replace(options, quantity=f"{measure} {convention}")
 
 
 def scaled(test: Observation, factor: float) -> Observation:

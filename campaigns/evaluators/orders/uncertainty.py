@@ -6,7 +6,7 @@ from typing import Any
 
 from analysis import InputError
 from analysis.argument_names import argument_name
-from analysis.messages import Message, Number
+from analysis.messages import Joined, Message, Number
 from analysis.plain import plain
 from analysis.uncertainty import StressUncertainty, round_section_uncertainty, stress_uncertainty
 from analysis.wording import exact, percent
@@ -28,8 +28,12 @@ def with_uncertainty(answer: Answer, options: Options) -> Answer:
             Message("uncertainty.needs_load", "The uncertainty needs that of the load, in per cent."),
             field="load_uncertainty_percent",
         )
+    section: float | None
+    source: str
     if share:
         section, source = share / 100, Message("uncertainty.as_stated", "as stated")
+    elif options.unit != "MPa" and not (diameter or error):
+        section, source = None, ""
     elif diameter and error:
         section = round_section_uncertainty(diameter, error, bending=options.bending)
         size = Number(f"{exact(diameter)} ± {exact(error)} mm")
@@ -74,6 +78,8 @@ def uncertainty_section(found: StressUncertainty, load: str, section: str, numbe
             Message("uncertainty.from_section", "From the section"), Number(f"± {percent(found.section, 2)}"), section
         ),
     ]
+    if not found.section:
+        facts = [Fact(Message("setting.load", "Load"), facts[0].value, Joined("; ", [coverage, load]))]
     if slope := _slope(numbers):
         facts.append(
             Fact(
@@ -88,6 +94,12 @@ def uncertainty_section(found: StressUncertainty, load: str, section: str, numbe
         "scatter of the specimens, which the bounds cover. Misalignment and dynamic errors count only as "
         "far as the load's share includes them.",
     )
+    if not found.section:
+        text = Message(
+            "uncertainty.explanation_of_load",
+            "It applies to every load stated here, and stands apart from the scatter of the specimens, which the "
+            "bounds cover. Misalignment and dynamic errors count only as far as it includes them.",
+        )
     return Section(TITLE, [text], facts)
 
 

@@ -59,11 +59,11 @@ def requirement_of(method: str, options: Options, probability: float, confidence
         )
     if not stress:
         raise InputError(
-            Message("verdict.needs_stress", "A requirement needs the required stress."), field="required_stress"
+            Message("verdict.needs_stress", "A requirement needs the required level."), field="required_stress"
         )
     if method == "static" and (cycles or any(more)):
         raise InputError(
-            Message("verdict.static_only_stress", "A static requirement has only a required stress."),
+            Message("verdict.static_only_stress", "A static requirement has only a required level."),
             field="required_stress",
         )
     if method != "static" and not cycles:
@@ -72,7 +72,7 @@ def requirement_of(method: str, options: Options, probability: float, confidence
         )
     if options.by_count and options.required_slope:
         raise InputError(
-            Message("verdict.count_with_curve", "Counting survivors shows one stress and life, not a design curve."),
+            Message("verdict.count_with_curve", "Counting survivors shows one level and life, not a design curve."),
             field="by_count",
         )
     try:

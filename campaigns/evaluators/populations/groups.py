@@ -33,7 +33,7 @@ def with_groups(answer: Answer, groups: Groups, reason: str, facts: Sequence[Fac
     kinds, summary = dict(zip(NAMES, (groups.shorter, groups.longer), strict=True)), answer.summary
     text = Message(
         "groups.apart",
-        "At one stress their lives differ by a factor of about {factor}, with a gap between them that chance does not "
+        "At one level their lives differ by a factor of about {factor}, with a gap between them that chance does not "
         "explain. The groups are found from the lives alone, so a specimen near the gap may belong to the other.",
         factor=number(groups.factor, 2),
     )

@@ -8,7 +8,7 @@ from analysis.loading import load_cycle
 from analysis.messages import Message
 from analysis.variants.series import with_count
 from analysis.wording import exact, number, with_unit
-from campaigns.evaluators.options import CONTACT_STRESS, Options, quantity_noun, unit_name
+from campaigns.evaluators.options import CONTACT_STRESS, Options, is_shear, quantity_noun, shear_and_normal, unit_name
 from campaigns.evaluators.orders.levels import convention_of, ratio_text, scaled
 from campaigns.evaluators.placing import as_shown
 from campaigns.evaluators.scope import mode_in_words
@@ -74,7 +74,7 @@ def on_scale_of(reference: Source, source: Source) -> tuple[list[Observation], l
         notes.append(
             Message(
                 "variants.unstated_cycle",
-                "The results of {source} do not state their stress ratio, or whether a level is an amplitude, a "
+                "The results of {source} do not state their ratio R, or whether a level is an amplitude, a "
                 "maximum or a range. Check that they mean the same as the others.",
                 source=source.name,
             )
@@ -104,6 +104,8 @@ def _require_alike(reference: Source, source: Source) -> None:
                 second_unit=unit_name(source.options.unit),
             )
         )
+    if is_shear(source.options) != is_shear(reference.options):
+        raise InputError(shear_and_normal(reference.name, source.name))
     if (first := _mean(reference)) and (second := _mean(source)) and first != second:
         raise _other_means(reference.name, first, source.name, second)
 
@@ -120,7 +122,7 @@ def _other_means(first: str, first_mean: str, second: str, second_mean: str) -> 
     return InputError(
         Message(
             "variants.other_ratios",
-            "“{first}” was tested at {first_mean}, but “{second}” at {second_mean}. The mean stress alone changes the "
+            "“{first}” was tested at {first_mean}, but “{second}” at {second_mean}. The mean load alone changes the "
             "strength, so they cannot be compared as variants. A Haigh diagram shows its effect.",
             first=first,
             first_mean=first_mean,
@@ -139,7 +141,7 @@ def _factor(reference: Source, source: Source) -> float:
         raise InputError(
             Message(
                 "variants.no_conversion",
-                "Only one of {first} and {second} gives the maximum of the cycle. Without the stress ratio of both, "
+                "Only one of {first} and {second} gives the maximum of the cycle. Without the ratio R of both, "
                 "the levels cannot be converted.",
                 first=reference.name,
                 second=source.name,

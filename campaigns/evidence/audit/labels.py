@@ -17,11 +17,13 @@ from campaigns.evidence.audit.names import related_kind
 from campaigns.history.checking import Key
 from campaigns.history.reading import recorded_models
 from campaigns.models import Signature
+from campaigns.models.campaign import STRESS_UNIT
 from campaigns.models.names import field_name
 from campaigns.models.people import ROLE_WORDS
 from campaigns.presentation import Fact
 from campaigns.workflow.kinds import KINDS, kind_label
 from campaigns.workflow.loads import Setting
+from campaigns.workflow.quantities import CONVENTIONS_OF_LOADS, label_in, labels_of_loads
 
 _HIDDEN = {
     *("campaign", "run.exclusive", "run.specimen", "run.number", "result.supersedes", "result.run", "runevent.run"),
@@ -60,10 +62,13 @@ _LABELS = {
     "hash": Message("audit.label.hash", "Hash of its first event"),
     "head": Message("audit.label.head", "Hash of the last event signed"),
     "length": Message("audit.label.length", "Events signed"),
-    "max_stress": Message("audit.label.max_stress", "Highest possible level, MPa"),
-    "min_stress": Message("audit.label.min_stress", "Lowest possible level, MPa"),
-    "resolution": Message("audit.label.resolution", "Levels are rounded to, MPa"),
 }
+_OF_LEVELS = {
+    "max_stress": Message("audit.label.max_stress", "Highest possible level"),
+    "min_stress": Message("audit.label.min_stress", "Lowest possible level"),
+    "resolution": Message("plan_facts.resolution", "Levels are rounded to"),
+}
+_LABELS |= {name: label_in(label, STRESS_UNIT) for name, label in _OF_LEVELS.items()}
 _INNER_LABELS = {one.name: one.label for one in (*REHEARSAL, *RATES)} | {
     "rates": Message("audit.label.rates", "Rates"),
     "methods": Message("audit.label.methods", "Methods"),
@@ -134,8 +139,10 @@ class Wording:
             )
         else:
             field = _fields(kind).get(name)
-            label = _LABELS.get(f"{kind}.{name}") or (
-                field and name != "sha256" and capitalised(str(field.verbose_name))
+            label = (
+                (kind in ("campaign", "result") and labels_of_loads(self.unit).get(name))
+                or _LABELS.get(f"{kind}.{name}")
+                or (field and name != "sha256" and capitalised(str(field.verbose_name)))
             )
             yield name, label or label_of(name), self._text(kind, name, field, value)
 
@@ -161,6 +168,8 @@ class Wording:
             return percent(value, 6)
         if (kind, name) == ("campaign", "kind"):
             return kind_label(value)
+        if (kind, name) == ("campaign", "convention") and self.unit != STRESS_UNIT:
+            return CONVENTIONS_OF_LOADS.get(value, value)
         if name == "roles":
             return value_text(name, value)
         if name == "seed":
@@ -173,8 +182,9 @@ class Wording:
         return "" if value is None else with_unit(number(value, 7), self.unit)
 
     def _plan(self, plan: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
-        fields = _plan_fields(self.campaign_kind)
+        fields = _plan_fields(self.campaign_kind, self.unit)
         labels = {name: str(field.label) for name, field in fields.items()}
+        labels |= {name: label_in(label, self.unit) for name, label in _OF_LEVELS.items() if name not in labels}
         for name in (*(name for name in labels if name in plan), *(name for name in plan if name not in labels)):
             if name not in _HELD_BY_CAMPAIGN and name != "had_stations":
                 value = plan[name]
@@ -240,5 +250,5 @@ def _fields(kind: str) -> dict[str, Any]:
 
 
 @cache
-def _plan_fields(kind: str) -> dict[str, Any]:
-    return KINDS[kind].form().fields if kind in KINDS else {}
+def _plan_fields(kind: str, unit: str) -> dict[str, Any]:
+    return KINDS[kind].form(unit=unit).fields if kind in KINDS else {}

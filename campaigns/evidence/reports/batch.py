@@ -39,7 +39,12 @@ def on_one_page(content: Content, tested: Tested) -> Content:
         *levels,
         *(fact for fact in setup.method(campaign)[0].facts if has_code(fact.label, *_CONDITIONS)),
         *_rigs(tested),
-        replace(stated, label=Message("report.stress_uncertainty", "Stress uncertainty")),
+        replace(
+            stated,
+            label=Message("report.stress_uncertainty", "Stress uncertainty")
+            if campaign.in_stress
+            else Message("report.load_uncertainty", "Load uncertainty"),
+        ),
     ]
     return replace(content, brief=True, overview=overview, chapters=chapters)
 

@@ -8,7 +8,7 @@ from campaigns.workflow.findings.finding import tests
 
 _NAMES = {
     "cycles": Message("report.log_count", "count"),
-    "measured_stress": Message("report.log_stress", "measured stress"),
+    "measured_stress": Message("report.log_stress", "measured load"),
     "ended_at": Message("report.log_end", "end time"),
 }
 

@@ -10,15 +10,28 @@ from campaigns.base.formats import when
 from campaigns.evidence.reports.tested import Tested, ranges, without_empty_columns
 from campaigns.models import Calibration, Campaign, LoadCheck, Rig
 from campaigns.presentation import Fact, Section, Table
-from campaigns.workflow.findings.stretches import stretches_of, timed
-from campaigns.workflow.kinds import is_pitting, is_static
-from campaigns.workflow.queries.calibrations import calibrations_of, first_uncovered_day, in_force_during
+from campaigns.workflow.findings.stretches import stretches_in
+from campaigns.workflow.kinds import IMPORTED, is_pitting, is_static
+from campaigns.workflow.queries.calibrations import (
+    calibration_in_force,
+    calibrations_of,
+    first_uncovered_day,
+    in_force_during,
+)
 from campaigns.workflow.queries.conditions import conditions_in_words
 from campaigns.workflow.queries.phrases import listed_tests
 from campaigns.workflow.queries.plans import condition_facts, plan_facts
 from campaigns.workflow.queries.specimens import design_facts, material_facts
 
 _TOLD_ELSEWHERE = ("plan_facts.customer", "plan_facts.material", "plan_facts.specimens", "plan_facts.rigs")
+_STATED = Message(
+    "report.imported_rig", "The results were imported from a file. The rigs and the days are as the lab states them."
+)
+_UNDATED = Message(
+    "report.imported_rig_undated",
+    "The results were imported from a file. The rigs are as the lab states them. The days of the tests are not "
+    "recorded, so the calibration is that of the day of the import, and may not be the one that the tests had.",
+)
 
 
 def items(tested: Tested) -> list[Section]:
@@ -27,7 +40,7 @@ def items(tested: Tested) -> list[Section]:
     if campaign.material:
         batches = ", ".join(sorted({specimen.batch for specimen in specimens} - {""})) or campaign.batch
         facts = [
-            *material_facts(campaign.material),
+            *material_facts(campaign.material, strengths=campaign.in_stress),
             *([Fact(Message("report.batch", "Batch of specimens"), batches)] if batches else []),
         ]
         sections.append(Section(Message("section.tested_material", "Material"), facts=facts))
@@ -54,15 +67,21 @@ def items(tested: Tested) -> list[Section]:
 
 def equipment(tested: Tested) -> list[Section]:
     tests: dict[Rig, dict[Calibration | None, list[int]]] = defaultdict(lambda: defaultdict(list))
-    stretches = stretches_of(timed(tested.campaign.runs.all()))
+    stretches = stretches_in(tested.campaign)
     known = calibrations_of({stretch.rig for stretch in stretches})
     for stretch in stretches:
         own = known.get(stretch.rig.pk, [])
         gap = [None] if first_uncovered_day(own, *stretch.days) else []
         for calibration in (*in_force_during(own, *stretch.days), *gap):
             tests[stretch.rig][calibration].append(stretch.run.number)
+    campaign, imported = tested.campaign, [run.number for run in tested.runs if run.rig is None]
+    given = list(campaign.rigs.order_by("name")) if campaign.kind == IMPORTED and imported else []
+    for rig in () if campaign.tested_from else given:
+        tests[rig][calibration_in_force(rig, campaign.created_at)] = imported
     sections = [_rig(tested, rig, by_calibration) for rig, by_calibration in tests.items()]
-    if imported := [run.number for run in tested.runs if run.rig is None]:
+    if given:
+        sections.append(Section("", [_STATED if campaign.tested_from else _UNDATED]))
+    elif imported:
         text = Message(
             "report.imported_no_rig",
             "No rig or calibration is recorded for the results that were imported from a file ({tests}).",

@@ -7,6 +7,7 @@ from datetime import datetime
 from campaigns.models import Campaign, Result, Run
 from campaigns.presentation import Table
 from campaigns.workflow.findings.finding import ranges
+from campaigns.workflow.findings.stretches import stated_period
 
 __all__ = ["Tested", "load_tested", "ranges", "without_empty_columns"]
 
@@ -25,7 +26,7 @@ class Tested:
         """The first and last moment of testing; empty if no time is known."""
         times = [run.started_at for run in self.runs] + [result.ended_at for result in self.current.values()]
         known = [time for time in times if time]
-        return [min(known), max(known)] if known else []
+        return [min(known), max(known)] if known else stated_period(self.campaign)
 
 
 def load_tested(campaign: Campaign) -> Tested:

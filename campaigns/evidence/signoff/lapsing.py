@@ -17,7 +17,7 @@ from campaigns.models.projects import PROJECT_FIELDS
 from campaigns.workflow.findings.projects import LEFT_OUT, left_out
 from campaigns.workflow.findings.rigs import RigRecord, load_findings, rig_findings
 from campaigns.workflow.findings.sources import source_findings
-from campaigns.workflow.findings.stretches import Stretch, stretches_of, timed
+from campaigns.workflow.findings.stretches import Stretch, stretches_in
 from campaigns.workflow.queries.calibrations import in_force_during
 from campaigns.workflow.queries.policy import report_zone
 from campaigns.workflow.queries.signatures import changing_events
@@ -85,7 +85,7 @@ def project_has_lapsed(project: Project, campaigns: Sequence[Campaign], statemen
 
 def _lab_changed(campaign: Campaign, statement: Statement) -> bool:
     since, tested, by_rig = _LabChanges(statement.lab_history.length), load_tested(campaign), defaultdict(list)
-    for stretch in stretches_of(timed(campaign.runs.all())):
+    for stretch in stretches_in(campaign):
         by_rig[stretch.rig].append(stretch)
     return (
         since.touch("signingpolicy")

@@ -8,7 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from campaigns.models import Campaign, Design, Material, Project
+from campaigns.models import Campaign, Design, Material, Project, Rig
+from campaigns.models.campaign import TEST_DAYS
 from campaigns.server.traffic.routes import heavy
 from campaigns.tables import Choices
 from campaigns.tables.choices import LENGTH_UNITS
@@ -35,6 +36,9 @@ _DESCRIPTION = (
     "title",
     "customer",
     "material",
+    "design",
+    "rigs",
+    *TEST_DAYS,
     "convention",
     "stress_ratio",
     "probability",
@@ -48,6 +52,10 @@ class NewCampaignImportSerializer(ResultsTableSerializer):
     title = optional_text("Of the campaign.", max_length=200)
     customer = optional_text("Of the campaign.", max_length=200)
     material = Id(queryset=Material.objects.all(), required=False)
+    design = Id(queryset=Design.objects.all(), required=False)
+    rigs = Id(queryset=Rig.objects.all(), many=True, required=False)
+    tested_from = serializers.DateField(required=False)
+    tested_until = serializers.DateField(required=False, help_text="The days decide which calibration was in force.")
     project = Id(queryset=Project.objects.all(), required=False)
     variant = optional_text("Its name in the project.", max_length=200)
     convention = one_of(*Campaign.Convention.values)

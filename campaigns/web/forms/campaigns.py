@@ -9,13 +9,13 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Message, translate
 from campaigns.models import Campaign, Design, Material, Rig
-from campaigns.models.campaign import STRESS_UNIT
+from campaigns.models.campaign import STRESS_UNIT, TEST_DAYS
 from campaigns.models.conditions import CONDITIONS
 from campaigns.web.forms.projects import leave_to_project
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, reason_field
 from campaigns.workflow.kinds import KINDS, is_static
-from campaigns.workflow.quantities import CONVENTIONS_OF_LOADS, LOAD_RATIO, MEAN_LOAD, label_in, other_unit
+from campaigns.workflow.quantities import CONVENTIONS_OF_LOADS, labels_of_loads, other_unit
 from campaigns.workflow.queries.fractures import failure_mode_in_words, modes_on_offer
 from campaigns.workflow.services.campaigns import FIXED_AT_START
 
@@ -41,14 +41,18 @@ class SubjectForm(Form):
         designs = Design.objects.filter(Q(kind=Design.Kind.GEAR_PAIR) if gear else Q()).order_by("name")
         self.add_model_fields(Campaign, "material", required=bool(planned), queryset=materials)
         self.add_model_fields(Campaign, "design", required=bool(planned), queryset=designs)
-        if planned:
-            own = campaign.rigs.all() if campaign else []
-            self.fields["rigs"] = forms.ModelMultipleChoiceField(
-                Rig.objects.filter(~Q(status=Rig.Status.RETIRED) | Q(pk__in=own)).order_by("name"),
-                widget=forms.CheckboxSelectMultiple(attrs={"class": "choices"}),
-                label=_("Rig") if planned.one_rig else _("Rigs"),
-                error_messages={"required": Message("form.no_rig", "Choose at least one rig.")},
-            )
+        own = campaign.rigs.all() if campaign else []
+        rigs = Rig.objects.filter(~Q(status=Rig.Status.RETIRED) | Q(pk__in=own)) if planned else Rig.objects.all()
+        self.fields["rigs"] = forms.ModelMultipleChoiceField(
+            rigs.order_by("name"),
+            required=bool(planned),
+            widget=forms.CheckboxSelectMultiple(attrs={"class": "choices"}),
+            label=_("Rig") if planned and planned.one_rig else _("Rigs"),
+            error_messages={"required": Message("form.no_rig", "Choose at least one rig.")},
+        )
+        if not planned:
+            self.add_model_fields(Campaign, *TEST_DAYS)
+        else:
             self.fields["unit"] = forms.CharField(widget=forms.HiddenInput)
             _drop_fixed(self, campaign)
 
@@ -147,11 +151,11 @@ class ConditionsForm(Form):
 
     def _word_for_loads(self, unit: str) -> None:
         fields: dict[str, Any] = self.fields
-        fields["convention"].choices = CONVENTIONS_OF_LOADS
+        fields["convention"].choices = list(CONVENTIONS_OF_LOADS.items())
         fields["constant"].choices = [("ratio", _("The load ratio R")), *fields["constant"].choices[1:]]
-        fields["stress_ratio"].label = LOAD_RATIO
+        for name in ("stress_ratio", "mean_stress"):
+            fields[name].label = labels_of_loads(unit)[name]
         fields["stress_ratio"].help_text = _("Minimum over maximum load: −1 is fully reversed, 0 pulsates from zero.")
-        fields["mean_stress"].label = label_in(MEAN_LOAD, unit)
         fields["mean_stress"].help_text = _("Of a bolt, its preload.")
 
     def _add_scope_fields(self, campaign: Campaign | None) -> None:

@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis import InputError
 from analysis.messages import Joined, Message, Number, translate
-from campaigns.models import Campaign, Design, Material, Specimen
+from campaigns.models import Campaign, Design, Material, Rig, Specimen
+from campaigns.models.campaign import TEST_DAYS
 from campaigns.tables.choices import (
     FAILURE_CYCLES,
     LENGTH_UNITS,
@@ -31,6 +32,7 @@ from campaigns.tables.units import CYCLE_UNITS, LEVEL_UNITS, LOGARITHMS
 from campaigns.web.uploads import Upload
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import WholeField
+from campaigns.workflow.quantities import labels_of_loads
 
 PASTED = "pasted.txt"
 CONVENTION_TITLES = {"amplitude": _("Amplitude"), "maximum": _("Maximum"), "range": _("Range")}
@@ -209,7 +211,11 @@ class ImportChoicesForm(ResultChoicesForm):
 
 
 class KeepForm(Form):
-    def __init__(self, *args: Any, ask_convention: bool, **options: Any) -> None:
+    groups = (
+        Group(Message("form.group.where_tested", "Rig and days of the tests"), ["rigs", *TEST_DAYS], folded=True),
+    )
+
+    def __init__(self, *args: Any, ask_convention: bool, unit: str, **options: Any) -> None:
         super().__init__(*args, **options)
         self.add_model_fields(Campaign, "code", "title", "customer", "material")
         if ask_convention:
@@ -219,6 +225,15 @@ class KeepForm(Form):
                 help_text=_("The file does not say."),
             )
         self.add_model_fields(Campaign, "stress_ratio", initial=None)
+        if label := labels_of_loads(unit).get("stress_ratio"):
+            self.fields["stress_ratio"].label, self.fields["stress_ratio"].help_text = label, ""
+        self.fields["rigs"] = forms.ModelMultipleChoiceField(
+            Rig.objects.order_by("name"),
+            label=_("Rigs"),
+            required=False,
+            widget=forms.CheckboxSelectMultiple(attrs={"class": "choices"}),
+        )
+        self.add_model_fields(Campaign, *TEST_DAYS)
 
 
 class BatchForm(Form):

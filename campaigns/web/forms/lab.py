@@ -6,9 +6,11 @@ from typing import Any, ClassVar
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from analysis.messages import Message
-from analysis.wording import as_given
+from analysis.messages import Joined, Message
+from analysis.parts.notch import steel_slip_layer
+from analysis.wording import as_given, number, with_unit
 from campaigns.base import clock
+from campaigns.calculators.parts.notch import ONE_SLIP_LAYER
 from campaigns.models import Calibration, Design, Material, Rig, Specimen
 from campaigns.models.specimens import GEAR_FIELDS, LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FIELDS, USUAL_TEST_PAIR
 from campaigns.web.forms.lines import NamedLinesField
@@ -55,6 +57,22 @@ class MaterialForm(RecordForm):
         )
 
 
+class _Steels(forms.ModelChoiceField):
+    def label_from_instance(self, obj: Any) -> str:
+        return Joined(": ", [str(obj), with_unit(number(steel_slip_layer(obj.yield_strength), 3), "mm")])
+
+
+def steel_field() -> forms.ModelChoiceField:
+    """The materials with a yield strength, each with the slip layer that it gives."""
+    return _Steels(
+        Material.objects.filter(yield_strength__isnull=False).order_by("grade", "pk"),
+        label=_("Or S_G from the yield strength of"),
+        help_text=_("That holds for steel only."),
+        required=False,
+        empty_label=_("None"),
+    )
+
+
 class DesignForm(RecordForm):
     model, names = Design, DESIGN_FIELDS
     first_choices = {
@@ -73,7 +91,7 @@ class DesignForm(RecordForm):
         ),
         Group(
             Message("form.group.notch", "Notch"),
-            NOTCH_FIELDS,
+            [*NOTCH_FIELDS, "steel"],
             note=Message("form.group.notch_note", "Used to check that the notches of 1V and 2V bars are equivalent."),
         ),
         _CHANGE,
@@ -81,7 +99,7 @@ class DesignForm(RecordForm):
     shown_when = {
         "notches": ("kind", ["notched", "other"]),
         "loading": ("kind", [kind for kind in Design.Kind.values if kind != Design.Kind.COMPONENT]),
-        **{name: ("kind", ["1v", "2v", "notched", "other"]) for name in NOTCH_FIELDS},
+        **{name: ("kind", ["1v", "2v", "notched", "other"]) for name in (*NOTCH_FIELDS, "steel")},
         **{
             name: ("loading", [loading for loading, used in LOADING_FIELDS.items() if name in used])
             for names in LOADING_FIELDS.values()
@@ -98,6 +116,15 @@ class DesignForm(RecordForm):
             self.fields[name].initial = value
         for name in ("pinion_shift", "wheel_shift"):
             self.fields[name].widget.attrs.pop("inputmode")  # A tablet's number pad has no minus.
+        self.fields["steel"] = steel_field()
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if steel := data.pop("steel", None):
+            if data.get("slip_layer") not in (None, self.initial.get("slip_layer")):
+                self.add_error("steel", ONE_SLIP_LAYER)
+            data["slip_layer"] = float(f"{steel_slip_layer(steel.yield_strength):.4g}")
+        return data
 
 
 class SpecimenForm(RecordForm):

@@ -32,7 +32,8 @@ class OrderForm(Form):
 
     def __init__(self, data: Any, campaign: Campaign) -> None:
         order, method, evaluated = order_of(campaign), evaluator_of(campaign), evaluated_fields(campaign)
-        names = ["number", "address", *evaluated, *UNCERTAINTY_FIELDS]
+        uncertainties = UNCERTAINTY_FIELDS if campaign.in_stress else ("load_uncertainty_percent",)
+        names = ["number", "address", *evaluated, *uncertainties]
         initial = {name: getattr(order, name) for name in (*names, "also_printed")}
         super().__init__(data, initial={**initial, "photos": printed_photos(campaign)})
         self.add_model_fields(Order, *names)
@@ -86,7 +87,7 @@ class OrderForm(Form):
                 ("required_stress", "required_cycles"),
                 note=Message(
                     "form.group.requirement_note",
-                    "A strength at a life, or a life at a stress, at the plan's failure probability and confidence.",
+                    "A strength at a life, or a life at a level, at the plan's failure probability and confidence.",
                 ),
             ),
             group(Message("form.group.design_curve", "The requirement is a design curve"), _CURVE),

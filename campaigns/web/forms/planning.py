@@ -42,7 +42,7 @@ AIMS = {
         ["sn", "pearls"],
         [12, 24],
     ),
-    "life": (Message("planning.aim_life", "The life at one stress: a life test"), ["life"], [6, 12, 24]),
+    "life": (Message("planning.aim_life", "The life at one level: a life test"), ["life"], [6, 12, 24]),
     "gear-standard": (
         Message("planning.aim_gear_standard", "A gear's 50 % root strength: standard method"),
         ["gear-standard"],

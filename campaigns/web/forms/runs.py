@@ -17,6 +17,7 @@ from campaigns.models.run_events import counter_offset, pitting_test_of
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, TimeField, WholeField, reason_field
 from campaigns.workflow.kinds import is_pitting, is_static
+from campaigns.workflow.quantities import MEASURED_LOAD, label_in
 from campaigns.workflow.queries.course import course_of
 from campaigns.workflow.queries.steps import CHECKLIST
 from campaigns.workflow.queries.stock import available_specimens
@@ -207,12 +208,11 @@ class ResultForm(CountingForm):
         }
         if is_static(campaign):
             outcomes = {name: outcomes[name] for name in ("failure", "invalid")}
-            self.groups = [
-                replace(g, title=Message("form.group.static_details", "End time, note")) if "note" in g.fields else g
-                for g in self.groups
-            ]
+            self._name_details(Message("form.group.static_details", "End time, note"))
             self._add_static_fields(run)
         else:
+            if not campaign.in_stress:
+                self._name_details(Message("form.group.load_details", "Measured load, end time, note"))
             self._add_cyclic_fields(run, correcting=corrected is not None)
             if not campaign.runout_cycles and not (corrected and corrected.imported):
                 del outcomes["runout"]
@@ -251,6 +251,9 @@ class ResultForm(CountingForm):
     def entry(self) -> Entry:
         return Entry(**{name: value for name, value in self.cleaned_data.items() if name != "correction_reason"})
 
+    def _name_details(self, title: str) -> None:
+        self.groups = [replace(group, title=title) if "note" in group.fields else group for group in self.groups]
+
     def _add_static_fields(self, run: Run) -> None:
         unit = run.campaign.unit
         if run.rig:
@@ -260,8 +263,10 @@ class ResultForm(CountingForm):
                 if run.rig.unit == "Nm"
                 else Message("form.breaking_force", "Breaking force, {unit}", unit=load_unit)
             )
-            hint = _("The strength follows from the specimen's section.")
+            hint = _("The strength follows from the specimen's section.") if run.campaign.in_stress else ""
             self.fields["breaking_load"] = echoed(NumberField(label=label, required=False, help_text=hint))
+            if not (run.campaign.in_stress or self.initial.get("stress")):
+                return  # A component's strength is that load.
         label = (
             Message("form.or_strength", "Or the strength, {unit}", unit=unit)
             if run.rig
@@ -292,7 +297,9 @@ class ResultForm(CountingForm):
             help_text=_("Only if the rig ran on after the failure. The life then lies between the two counts."),
         )
         self.fields["measured_stress"] = NumberField(
-            label=Message("form.measured_stress", "Measured stress, {unit}", unit=unit),
+            label=Message("form.measured_stress", "Measured stress, {unit}", unit=unit)
+            if run.campaign.in_stress
+            else label_in(MEASURED_LOAD, unit),
             required=False,
             help_text=_("If it differs from the level. Curves use it; the result stays on its level."),
         )

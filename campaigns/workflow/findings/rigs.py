@@ -14,7 +14,7 @@ from analysis.messages import Day, Message, Plural, sentences
 from analysis.wording import number
 from campaigns.models import Calibration, Campaign, LoadCheck, Rig, Run
 from campaigns.workflow.findings.finding import Finding, tests
-from campaigns.workflow.findings.stretches import Stretch, numbers, stretches_of, timed
+from campaigns.workflow.findings.stretches import Stretch, numbers, stretches_in, stretches_of, timed
 from campaigns.workflow.queries.calibrations import calibrations_of, first_uncovered_day, latest_on
 
 _TYPED_TO = timedelta(minutes=1)
@@ -36,11 +36,12 @@ class RigRecord:
 
 def rig_findings(campaign: Campaign) -> Iterator[Finding]:
     by_rig = defaultdict(list)
-    for stretch in stretches_of(timed(campaign.runs.all())):
+    for stretch in stretches_in(campaign):
         by_rig[stretch.rig].append(stretch)
     for rig, stretches in by_rig.items():
         yield from load_findings(RigRecord.of(rig), stretches)
-        yield from overlaps(rig, stretches)
+        if not campaign.tested_from:
+            yield from overlaps(rig, stretches)
     yield from _missed_loads(campaign)
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time
 
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
 from campaigns.base import clock
-from campaigns.models import Result, Rig, Run
+from campaigns.models import Campaign, Result, Rig, Run
 from campaigns.models.campaign import STANDING
 from campaigns.models.run_events import stints
 
@@ -43,6 +43,26 @@ def stretches_of(runs: QuerySet) -> list[Stretch]:
         .order_by("pk")
         for stint in stints(run, run.ended)
     ]
+
+
+def stated_period(campaign: Campaign) -> list[datetime]:
+    """The first and last moment of the days that an imported campaign is given; empty without them."""
+    if not (campaign.tested_from and campaign.tested_until):
+        return []
+    ends = ((campaign.tested_from, time.min), (campaign.tested_until, time.max))
+    return [timezone.make_aware(datetime.combine(*end)) for end in ends]
+
+
+def stated_stretches(campaign: Campaign) -> list[Stretch]:
+    """Imported tests have no rig or times of their own, so each may have run on any rig and day that is given."""
+    if not (period := stated_period(campaign)):
+        return []
+    runs = list(campaign.runs.only("number", "campaign").order_by("number"))
+    return [Stretch(run, rig, *period) for rig in campaign.rigs.order_by("name") for run in runs]
+
+
+def stretches_in(campaign: Campaign) -> list[Stretch]:
+    return stated_stretches(campaign) or stretches_of(timed(campaign.runs.all()))
 
 
 def numbers(stretches: Iterable[Stretch]) -> set[int]:

@@ -15,9 +15,10 @@ from analysis.parts.notch import require_confidence
 from analysis.precision import LARGEST_ERROR, NOT_CONVERGED
 from analysis.wording import exact, number, percent
 from campaigns.calculators.parts.locati import locati
-from campaigns.calculators.parts.notch import notch_factors
+from campaigns.calculators.parts.notch import ONE_SLIP_LAYER, notch_factors
 from campaigns.calculators.parts.origins import Inputs
 from campaigns.evaluators.curves.answer import guess_of
+from campaigns.evaluators.options import shear_and_normal
 from campaigns.models import Design
 from campaigns.presentation import Answer
 from campaigns.workflow.parts.evidence import CURVES, Evidence
@@ -28,13 +29,17 @@ def notch(given: Mapping[str, Any]) -> Answer:
     inputs = Inputs.of(given)
     probability = inputs.values.pop("probability", 0.5)
     require_probability(probability=probability)
+    if steel := inputs.values.pop("steel", None):
+        if {"slip_layer", "yield_strength"} & inputs.values.keys():
+            raise InputError(ONE_SLIP_LAYER, field="steel")
+        inputs.values["yield_strength"] = steel.yield_strength
     first, second = inputs.values.pop("design", None), inputs.values.pop("second_design", None)
     if first:
         _supply_notch(inputs, first, "", "design")
     if second:
         _supply_notch(inputs, second, "second_", "second_design")
     names = ("smooth_campaign", "notched_campaign")
-    chosen = {name: Evidence.of(inputs.values.pop(name), name) for name in names if name in inputs.values}
+    chosen = {name: Evidence.of(inputs.values.pop(name), name, shear=True) for name in names if name in inputs.values}
     if "smooth_campaign" in chosen:
         chosen["smooth_campaign"].require_smooth()
     notched = chosen.get("notched_campaign")
@@ -70,7 +75,7 @@ def notch(given: Mapping[str, Any]) -> Answer:
 def locati_estimate(given: Mapping[str, Any]) -> Answer:
     inputs = Inputs.of(given)
     if "campaign" in inputs.values:
-        evidence = Evidence.of(inputs.values.pop("campaign"), "campaign")
+        evidence = Evidence.of(inputs.values.pop("campaign"), "campaign", shear=True)
         knee = (evidence.evaluation.numbers or {}).get("recommended", {})
         if "ND" not in knee:
             knee = evidence.block(
@@ -134,7 +139,7 @@ def _supply_notch(inputs: Inputs, design: Design, prefix: str, field: str) -> No
         )
     values = {f"{prefix}alpha": design.alpha, f"{prefix}gradient": design.gradient}
     # The slip layer belongs to the material, so one typed in for another steel takes precedence.
-    if not prefix and design.gradient and "slip_layer" not in inputs.values:
+    if not prefix and design.gradient and not {"slip_layer", "yield_strength"} & inputs.values.keys():
         values["slip_layer"] = design.slip_layer
     listed = Joined(
         ", ", (Joined(" ", [argument_name(n.removeprefix(prefix)), exact(v)]) for n, v in values.items() if v)
@@ -152,6 +157,8 @@ def _require_comparable(inputs: Inputs, smooth: Evidence, notched: Evidence) -> 
         raise notched.refusal(
             Message("part_source.same_campaign", "{campaign} is the smooth campaign already.", campaign=second)
         )
+    if first.in_shear != second.in_shear:
+        raise notched.refusal(shear_and_normal(first, second))
     if (first.stress_ratio, first.mean_stress) != (second.stress_ratio, second.mean_stress):
         raise notched.refusal(
             Message(

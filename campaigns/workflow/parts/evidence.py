@@ -44,7 +44,8 @@ class Evidence:
     field: str
 
     @classmethod
-    def of(cls, campaign: Campaign, field: str) -> "Evidence":
+    def of(cls, campaign: Campaign, field: str, *, shear: bool = False) -> "Evidence":
+        """`shear` says that the calculation holds for the shear stresses of a torsion test too."""
         standing = evaluation_standing(campaign)
         if standing.shown is None or not standing.is_current:
             raise InputError(
@@ -65,6 +66,15 @@ class Evidence:
                     "The levels of {campaign} are in {unit}, not MPa.",
                     campaign=campaign,
                     unit=campaign.unit,
+                ),
+                field=field,
+            )
+        if campaign.in_shear and not shear:
+            raise InputError(
+                Message(
+                    "part_source.shear",
+                    "{campaign} gives shear stresses, and this calculation needs normal ones.",
+                    campaign=campaign,
                 ),
                 field=field,
             )

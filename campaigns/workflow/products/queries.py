@@ -13,6 +13,7 @@ from campaigns.models import Campaign, Evaluation, Job, Project, Rig, Specimen
 from campaigns.presentation import Answer
 from campaigns.workflow.kinds import KINDS, evaluator_of
 from campaigns.workflow.loads import highest_level
+from campaigns.workflow.quantities import unit_for, units_on
 from campaigns.workflow.queries.plans import suitable_rigs
 from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.queries.stock import rig_drawbacks
@@ -47,13 +48,13 @@ def why_no_reference(campaign: Campaign) -> str:
     ):
         return Message(
             "product.not_described",
-            "{campaign} must name its material, specimen design and stress ratio, for the batches to be tested alike.",
+            "{campaign} must name its material, specimen design and ratio R, for the batches to be tested alike.",
             campaign=campaign,
         )
-    if campaign.unit != "MPa" or campaign.basis_over_correction:
+    if campaign.unit != unit_for(campaign.design, (), campaign.unit) or campaign.basis_over_correction:
         return Message(
             "product.other_scale",
-            "Batches are planned in MPa of local stress, and the levels of {campaign} are not.",
+            "Batches are planned in local stress, or in a component's load, and the levels of {campaign} are neither.",
             campaign=campaign,
         )
     return ""
@@ -128,6 +129,7 @@ def rig_for(reference: Campaign, stress: float) -> Rig:
     """One that can run; of those the reference's own, so that no difference between rigs passes for the batch's."""
     design, own = reference.designs[0], set(reference.rigs.all())
     suitable = suitable_rigs(design, KINDS[BATCH_KIND])
+    suitable = [rig for rig in suitable if reference.in_stress or reference.unit in units_on(rig)]
     able = [rig for rig in suitable if rig.kind != Rig.Kind.TENSILE and highest_level(reference, design, rig) >= stress]
     if not able:
         raise NotEstimable(

@@ -63,7 +63,7 @@ def compare_campaigns(first: Campaign, second: Campaign) -> Answer:
         caveats.append(
             Message(
                 "comparison.other_ratios",
-                "The stress ratios differ or one is not known, so a difference may come from the mean stress.",
+                "The ratios R differ or one is not known, so a difference may come from the mean load.",
             )
         )
     caveats += [
@@ -97,7 +97,7 @@ def _own_median(campaign: Campaign) -> float | None:
 
 def _scale(campaign: Campaign) -> tuple[object, ...]:
     basis = campaign.stress_correction if campaign.basis_over_correction else 1
-    return is_static(campaign), is_pitting(campaign), campaign.convention, campaign.unit, basis
+    return is_static(campaign), is_pitting(campaign), campaign.convention, campaign.unit, basis, campaign.in_shear
 
 
 def _scale_in_words(campaign: Campaign) -> str:

@@ -11,6 +11,7 @@ from analysis import InputError, Observation, Outcome
 from analysis.messages import Message
 from analysis.observations import for_life_fits
 from campaigns.evaluators import Options, evaluate
+from campaigns.evaluators.options import shear_and_normal
 from campaigns.evaluators.orders.levels import convention_of, renamed, scaled
 from campaigns.models import Campaign
 from campaigns.presentation import Answer
@@ -38,7 +39,9 @@ _DIFFERING = {
 def haigh_diagram(campaigns: Sequence[Campaign], **options: Any) -> Answer:
     """`options` are `at_cycles`, `probability`, `confidence` and `extrapolate`."""
     tests, material = joined_amplitudes(campaigns), common(campaigns, "material")
-    asked = Options(unit=campaigns[0].unit, tensile_strength=material and material.tensile_strength, **options)
+    first = campaigns[0]
+    strength = material and material.tensile_strength if first.in_stress and not first.in_shear else None
+    asked = Options(unit=first.unit, quantity=quantity_of(first), tensile_strength=strength, **options)
     answer = evaluate("mean-stress", tests, renamed(asked, "amplitude"))
     caveats = [*joining_caveats(campaigns), *answer.summary.caveats]
     return Answer(answer.numbers | {"caveats": caveats}, replace(answer.summary, caveats=caveats))
@@ -71,6 +74,8 @@ def joined_amplitudes(campaigns: Sequence[Campaign]) -> list[Observation]:
                 Message("haigh.of_flanks", "{campaign} tests flanks, which have no mean stress.", campaign=campaign),
                 field="campaigns",
             )
+        if campaign.in_shear != campaigns[0].in_shear:
+            raise InputError(shear_and_normal(campaigns[0], campaign), field="campaigns")
         require_sure(campaign, "campaigns")
     tests = [test for campaign in campaigns for test in _amplitudes(campaign)]
     if len({test.stress_ratio for test in tests}) < 2:

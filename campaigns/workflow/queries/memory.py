@@ -79,7 +79,7 @@ def memory_facts(campaign: Campaign) -> list[Fact]:
                 Message(
                     "borrow.trait_width",
                     "{estimate}, give or take {width}",
-                    estimate=trait_text(name, it),
+                    estimate=trait_text(name, it, campaign.unit),
                     width=width_text(it),
                 ),
             )

@@ -13,8 +13,8 @@ from django.db.models import QuerySet
 from analysis import InputError, Observation
 from analysis.gears import reference_warnings
 from analysis.loading import SHEAR_RATIO
-from analysis.messages import Joined, Message, Number, Plural, all_of
-from analysis.parts.notch import notch_equivalence, siebel_stieler
+from analysis.messages import Day, Joined, Message, Number, Plural, all_of
+from analysis.parts.notch import notch_equivalence, siebel_stieler, slip_layer_origin, steel_slip_layer
 from analysis.procedures import Procedure, propose_gear_levels_from
 from analysis.wording import exact, number, percent
 from campaigns.models import Campaign, Design, Material, Rig
@@ -54,6 +54,7 @@ def condition_facts(campaign: Campaign) -> list[Fact]:
             unit=campaign.unit,
         ),
     ]
+    days = dict.fromkeys((campaign.tested_from, campaign.tested_until))
     specimens = [
         all_of(map(str, campaign.designs)),
         Message("plan_facts.batch", "batch {batch}", batch=campaign.batch) if campaign.batch else "",
@@ -66,6 +67,7 @@ def condition_facts(campaign: Campaign) -> list[Fact]:
         Message("plan_facts.material", "Material"): str(campaign.material or ""),
         Message("plan_facts.specimens", "Specimens"): Joined(", ", specimens),
         Message("plan_facts.rigs", "Rigs"): ", ".join(rig.name for rig in campaign.rigs.order_by("name")),
+        Message("plan_facts.days", "Days of the tests"): Joined(" – ", map(Day, filter(None, days))),
         Message("plan_facts.levels", "Levels"): "" if is_static(campaign) else Joined(", ", levels),
         "Y_ST": exact(campaign.stress_correction) if is_gear(campaign) and not is_pitting(campaign) else "",
         Message("plan_facts.runout_limit", "Run-out limit"): Message(
@@ -192,7 +194,7 @@ def _overload(campaign: Campaign, procedure: Procedure) -> list[str]:
     level = max([procedure.advise([]).stress or 0, *(level for level, _ in procedure.planned_levels)])
     peak = campaign.cycle(level).peak
     peak *= campaign.stress_correction if campaign.basis_over_correction else 1
-    if campaign.measure == Campaign.Measure.SHEAR:
+    if campaign.in_shear:
         return _overload_in_shear(material, level, peak)
     if material and (strength := material.tensile_strength) and peak > strength:
         return [
@@ -267,7 +269,10 @@ def notch_check(campaign: Campaign) -> Section | None:
                 )
             ],
         )
-    betas = (_beta(first), _beta(second))
+    strength = campaign.material and campaign.material.yield_strength
+    offered = steel_slip_layer(strength) if strength and not (first.slip_layer or second.slip_layer) else None
+    betas = (_beta(first, offered), _beta(second, offered))
+    origin = [slip_layer_origin(strength)] if strength and offered and any(betas) else []
     check = notch_equivalence(alphas=(first.alpha, second.alpha), betas=betas if all(betas) else None)
     differences = Message(
         "plan_facts.alpha_differs",
@@ -291,6 +296,7 @@ def notch_check(campaign: Campaign) -> Section | None:
     if check.equivalent:
         return Section(
             title,
+            origin,
             facts=[
                 Fact(
                     Message("plan_facts.equivalent", "Equivalent"),
@@ -307,7 +313,7 @@ def notch_check(campaign: Campaign) -> Section | None:
         second=second,
         differences=differences,
     )
-    return Section(title, [warning], tables=[table])
+    return Section(title, [warning, *origin], tables=[table])
 
 
 def cycle_in_words(campaign: Campaign, stress: float) -> str:
@@ -343,8 +349,15 @@ def suitable_rigs(design: Design | None, kind: Kind) -> list[Rig]:
     rigs = list(Rig.objects.filter(status=Rig.Status.IN_SERVICE).order_by("name"))
     if design:
         rigs = [rig for rig in rigs if not misfit(design, rig)]
+    twists = bool(design and design.loading == Design.Loading.TORSION)
     return sorted(
-        rigs, key=lambda r: ((r.kind == Rig.Kind.TENSILE) == kind.cyclic, (r.kind == Rig.Kind.GEAR) != kind.gear)
+        rigs,
+        key=lambda rig: (
+            (rig.kind == Rig.Kind.TENSILE) == kind.cyclic,
+            (rig.kind == Rig.Kind.GEAR) != kind.gear,
+            (rig.kind == Rig.Kind.TORSION) != twists,
+            bool(design and design.is_component) and rig.kind == Rig.Kind.ROTATING_BENDING,
+        ),
     )
 
 
@@ -360,10 +373,10 @@ def gear_levels_from(campaign: Campaign) -> list[float]:
     return [level * (campaign.stress_correction if campaign.basis_over_correction else 1) for level in levels]
 
 
-def _beta(design: Design) -> float:
-    """Zero where the design does not give it."""
-    if design.alpha and design.gradient and design.slip_layer:
-        return siebel_stieler(design.alpha, design.gradient, design.slip_layer)
+def _beta(design: Design, offered: float | None) -> float:
+    """Zero where the design does not give it. The `offered` slip layer stands in for its own."""
+    if design.alpha and design.gradient and (slip_layer := design.slip_layer or offered):
+        return siebel_stieler(design.alpha, design.gradient, slip_layer)
     return 0
 
 

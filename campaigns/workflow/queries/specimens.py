@@ -14,9 +14,11 @@ from campaigns.workflow.loads import gear_pair, load_per_mpa
 _SYMBOLS = ("MPa", *Unit.labels, "mm", "mm²", "mm³", "1/mm", "Hz", "%")
 
 
-def material_facts(material: Material) -> list[Fact]:
+def material_facts(material: Material, *, strengths: bool = True) -> list[Fact]:
+    """Beside a component's loads, the material's `strengths` would only be taken for them."""
+    left_out = ("properties",) if strengths else ("properties", "tensile_strength", "yield_strength")
     named = [Fact(name, value) for name, value in sorted(material.properties.items())]
-    return [*field_facts(material, *(name for name in MATERIAL_FIELDS if name != "properties")), *named]
+    return [*field_facts(material, *(name for name in MATERIAL_FIELDS if name not in left_out)), *named]
 
 
 def design_facts(design: Design) -> list[Fact]:

@@ -1,4 +1,4 @@
-"""The measurement uncertainty of a campaign's stresses, from its rigs' calibrations and its specimens' sizes."""
+"""The measurement uncertainty of a campaign's levels, from its rigs' calibrations and its specimens' sizes."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,12 +10,18 @@ from analysis import InputError, Outcome
 from analysis.messages import Day, Message, all_of
 from analysis.uncertainty import COVERAGE_FACTOR, StressUncertainty, stress_uncertainty
 from analysis.wording import exact
-from campaigns.models import Campaign, Design, Order, Result, Run
+from campaigns.models import Calibration, Campaign, Design, Order, Result, Run
 from campaigns.models.specimens import DIMENSION_WORDS
 from campaigns.presentation import Section
 from campaigns.workflow.loads import load_exponent
 from campaigns.workflow.orders import order_of
-from campaigns.workflow.queries.calibrations import calibrations_of, calibrations_of_run
+from campaigns.workflow.queries.calibrations import (
+    calibrations_of,
+    calibrations_of_run,
+    first_uncovered_day,
+    in_force_during,
+)
+from campaigns.workflow.sections import measurable
 
 Share = tuple[float | None, str]
 """A share of the stress and where it comes from; or None, and the input that is missing."""
@@ -57,24 +63,21 @@ def uncertainty_of(campaign: Campaign) -> Uncertainty:
     loads = _loads(results, order)
     sections = {_section(result.run, order) for result in results}
     if imported:
-        loads.add(
-            _stated(
-                order.load_uncertainty_percent,
-                Message("uncertainty.needs.imported_load", "the uncertainty of the load for the imported tests"),
-            )
-        )
+        loads |= _imported_loads(campaign, order)
         sections.add(
             _stated(
                 order.section_uncertainty_percent,
                 Message("uncertainty.needs.imported_section", "that of the section for the imported tests"),
             )
         )
+    if not campaign.in_stress:
+        sections = {(0, "")}
     if missing := [what for shares in (loads, sections) for what in sorted(w for s, w in shares if s is None)]:
         return Uncertainty(None, missing=missing[:_MOST_NAMED])
     (load, load_source), (section, section_source) = (_largest(shares) for shares in (loads, sections))
     load /= load_exponent(campaign)
     try:
-        return Uncertainty(stress_uncertainty(load=load, section=section), load_source, section_source)
+        return Uncertainty(stress_uncertainty(load=load, section=section or None), load_source, section_source)
     except InputError as error:
         cause = _without_full_stop(str(error))
         return Uncertainty(
@@ -119,36 +122,48 @@ def _loads(results: Sequence[Result], order: Order) -> set[Share]:
                 )
             )
         for calibration in in_force:
-            rig, day = names[calibration.rig_id], Day(calibration.calibrated_on)
-            if own := calibration.uncertainty_percent:
-                shares.add(
-                    (
-                        own / 100,
-                        Message(
-                            "uncertainty.source.calibration", "by the calibration of {rig} of {day}", rig=rig, day=day
-                        ),
-                    )
-                )
-            else:
-                lacking = Message(
-                    "uncertainty.needs.load",
-                    "the uncertainty of the load, which the calibration of {rig} of {day} does not give",
-                    rig=rig,
-                    day=day,
-                )
-                shares.add(_stated(order.load_uncertainty_percent, lacking))
+            shares.add(_by_calibration(calibration, names[calibration.rig_id], order))
     return shares
+
+
+def _imported_loads(campaign: Campaign, order: Order) -> set[Share]:
+    """From the calibrations of the rigs that the campaign is given, where these cover all its days."""
+    first, last = campaign.tested_from, campaign.tested_until
+    if first and last and not order.load_uncertainty_percent and (rigs := list(campaign.rigs.all())):
+        known = calibrations_of(rigs)
+        if not any(first_uncovered_day(known.get(rig.pk, []), first, last) for rig in rigs):
+            return {
+                _by_calibration(one, rig.name, order)
+                for rig in rigs
+                for one in in_force_during(known[rig.pk], first, last)
+            }
+    lacking = Message("uncertainty.needs.imported_load", "the uncertainty of the load for the imported tests")
+    return {_stated(order.load_uncertainty_percent, lacking)}
+
+
+def _by_calibration(calibration: Calibration, rig: str, order: Order) -> Share:
+    day = Day(calibration.calibrated_on)
+    if own := calibration.uncertainty_percent:
+        source = Message("uncertainty.source.calibration", "by the calibration of {rig} of {day}", rig=rig, day=day)
+        return own / 100, source
+    lacking = Message(
+        "uncertainty.needs.load",
+        "the uncertainty of the load, which the calibration of {rig} of {day} does not give",
+        rig=rig,
+        day=day,
+    )
+    return _stated(order.load_uncertainty_percent, lacking)
 
 
 def _section(run: Run, order: Order) -> Share:
     design = run.specimen.design if run.specimen else None
-    by_size = design and design.loading in (Design.Loading.AXIAL, Design.Loading.BENDING)
+    by_size = design and measurable(design)
     if order.section_uncertainty_percent or not (design and by_size):
         return _stated(
             order.section_uncertainty_percent,
             Message("uncertainty.needs.section", "the uncertainty of the section, in per cent"),
         )
-    bending, sizes = design.loading == Design.Loading.BENDING, run.dimensions or {}
+    bending, sizes = design.loading != Design.Loading.AXIAL, run.dimensions or {}  # Torsion goes with d³ too.
     if "diameter" in sizes or {"width", "thickness"} <= set(sizes):
         if not order.size_uncertainty:
             return None, Message("uncertainty.needs.size", "the uncertainty with which the specimens were measured")

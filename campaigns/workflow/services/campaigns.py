@@ -13,6 +13,7 @@ from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import changed, created, record_event, snapshot, update
 from campaigns.models import Campaign, Design, Rig, Role, User
+from campaigns.models.campaign import TEST_DAYS
 from campaigns.models.conditions import CONDITIONS
 from campaigns.workflow.kinds import IMPORTED, kind_named
 from campaigns.workflow.quantities import unit_for
@@ -34,8 +35,9 @@ from campaigns.workflow.services.scope import check_scope
 AMENDABLE = (
     *("title", "customer", "batch", "second_design", "rigs", "plan", "runout_cycles", "failure_criterion"),
     *(*CONDITIONS, "conditions", "probability", "confidence", "failure_mode", "running_gear_factor"),
+    *TEST_DAYS,
 )
-_WORDS = {"title", "customer", "failure_criterion", *CONDITIONS, "conditions"}
+_WORDS = {"title", "customer", "failure_criterion", *CONDITIONS, "conditions", *TEST_DAYS}
 _DESCRIPTION = {*_WORDS, "failure_mode", "running_gear_factor"}
 
 Status = Campaign.Status

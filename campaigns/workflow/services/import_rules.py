@@ -93,7 +93,8 @@ def _check_quantity(campaign: Campaign, table: ResultsTable) -> Iterator[str]:
         if campaign.kind != IMPORTED:
             raise InputError(
                 Message(
-                    "import.no_stress_column", "The table has no stress column, and this campaign's results need one."
+                    "import.no_stress_column",
+                    "The table has no column of levels, and this campaign's results need one.",
                 ),
                 field="file",
             )

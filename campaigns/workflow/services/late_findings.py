@@ -14,7 +14,7 @@ from campaigns.history.writing import changed
 from campaigns.models import Calibration, Campaign, Design, LateFinding, Material, Rig, Run, Signature, Specimen, User
 from campaigns.workflow.findings.finding import Finding, because, is_among, tests
 from campaigns.workflow.findings.rigs import RigRecord, load_findings, overlaps
-from campaigns.workflow.findings.stretches import Stretch, numbers, stretches_of, timed
+from campaigns.workflow.findings.stretches import Stretch, numbers, stated_stretches, stretches_of, timed
 from campaigns.workflow.queries.calibrations import in_force_during
 from campaigns.workflow.queries.phrases import changed_from
 from campaigns.workflow.queries.policy import report_zone
@@ -36,6 +36,8 @@ def watching(rig: Rig, *, actor: User, withdrawing: Calibration | None = None) -
         if stretch.rig == rig:
             by_campaign[stretch.run.campaign_id].append(stretch)
     with report_zone():
+        for imported in rig.campaigns.filter(status=Campaign.Status.APPROVED, tested_from__isnull=False):
+            by_campaign[imported.pk] = [stretch for stretch in stated_stretches(imported) if stretch.rig == rig]
         for pk, stretches in by_campaign.items():
             found = _new_trouble(before, after, stretches)
             if withdrawing and not found:

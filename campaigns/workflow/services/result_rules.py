@@ -285,7 +285,7 @@ def _note_applied_stress(result: Result) -> None:
         result.warnings.append(
             Message(
                 "result.stress_off_level",
-                "The measured stress is {off} off the level of {level}.",
+                "The measured value is {off} off the level of {level}.",
                 off=off,
                 level=number(level, 6),
             )

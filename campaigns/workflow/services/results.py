@@ -60,7 +60,7 @@ def log_result(
     if entry.stress not in (None, run.stress, held_level) and not is_static(campaign):
         raise InputError(
             Message(
-                "result.level_is_the_runs", "The level is the run's. Enter a measured stress, or correct the entry."
+                "result.level_is_the_runs", "The level is the run's. Enter a measured value, or correct the entry."
             ),
             field="stress",
         )

@@ -1,13 +1,19 @@
-"""Checking what a campaign holds constant, which of its failures count, and what its teeth stand for."""
+"""Checking what a campaign holds constant, which failures count, what its teeth stand for, and its days."""
+
+from datetime import date
 
 from analysis import InputError
 from analysis.messages import Message
+from campaigns.base import clock
 from campaigns.models import Campaign
-from campaigns.workflow.kinds import is_static
+from campaigns.workflow.kinds import IMPORTED, is_static
 from campaigns.workflow.queries.fractures import modes_on_offer
+
+_EARLIEST = date(1900, 1, 1)
 
 
 def check_scope(campaign: Campaign) -> None:
+    _check_days(campaign)
     if campaign.mean_stress is not None:
         if campaign.stress_ratio is not None:
             raise InputError(
@@ -41,6 +47,22 @@ def check_scope(campaign: Campaign) -> None:
                 field="failure_mode",
             )
         campaign.failure_mode = offered[campaign.failure_mode.casefold()]
+
+
+def _check_days(campaign: Campaign) -> None:
+    first, last = campaign.tested_from, campaign.tested_until
+    if not (first or last):
+        return
+    if campaign.kind != IMPORTED:
+        raise InputError(
+            Message("campaign.days_of_imports", "Only imported results need these days; other tests have their times."),
+            field="tested_from",
+        )
+    if not (first and last and _EARLIEST <= first <= last <= clock.today()):
+        raise InputError(
+            Message("campaign.bad_days", "Give the first and the last day of the tests, in order, and up to today."),
+            field="tested_until" if first else "tested_from",
+        )
 
 
 def _require_cyclic(campaign: Campaign, field: str) -> None:

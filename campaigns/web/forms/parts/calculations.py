@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Message
 from campaigns.models import Design
+from campaigns.web.forms.lab import steel_field
 from campaigns.web.forms.parts.fields import CampaignField, DesignForm, Switch, optional, shown_for
 from campaigns.workflow.inputs.base import Group
 from campaigns.workflow.inputs.fields import NumberField, NumberListField, PercentField, WholeField
@@ -35,6 +36,8 @@ class NotchForm(DesignForm):
     gradient = optional(_("Relative stress gradient χ, 1/mm"), _("For Siebel–Stieler."), small=True)
     radius = optional(_("Notch radius r, mm"), _("For Neuber and Heywood."), small=True)
     slip_layer = optional(_("Slip layer S_G, mm"), _("For Siebel–Stieler."), small=True)
+    steel = steel_field()
+    yield_strength = optional(_("Or from a steel's yield strength Re, MPa"))
     neuber_length = optional(_("Neuber's a, mm"), small=True)
     heywood_length = optional(_("Heywood's a, mm"), small=True)
 
@@ -55,7 +58,7 @@ class NotchForm(DesignForm):
     second_radius = optional(_("Second design's radius, mm"), _("Leave empty if it is the same."), small=True)
     tolerance = PercentField(label=_("Tolerance, %"), initial=0.01, required=False)
 
-    _material = ("slip_layer", "neuber_length", "heywood_length")
+    _material = ("slip_layer", "steel", "yield_strength", "neuber_length", "heywood_length")
     _second = ("second_alpha", "second_gradient", "second_radius", "tolerance")
     _chosen = ("smooth_campaign", "notched_campaign", "probability")
     _typed = ("smooth_limit", "notched_limit", "smooth_interval", "notched_interval")

@@ -98,7 +98,10 @@ def keep(request: HttpRequest, upload: Upload) -> HttpResponse:
     table, options = trial.table, trial.form.cleaned_data
     has_levels = any(o.stress for o in table.observations) and options["method"] != "static"
     form = KeepForm(
-        posted(request), ask_convention=has_levels and not table.convention, initial={**options, "code": _code(upload)}
+        posted(request),
+        ask_convention=has_levels and not table.convention,
+        unit=table.unit,
+        initial={**options, "code": _code(upload)},
     )
 
     def save(values: dict[str, Any]) -> Campaign:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy
 
 from analysis import NotEstimable
 from analysis.messages import Message, Plural
-from analysis.procedures.base import mpa
+from analysis.procedures.base import in_unit
 from analysis.wording import percent
 from campaigns.models import Campaign, Project, Role
 from campaigns.server.traffic.routes import heavy
@@ -97,7 +97,7 @@ def _plan_in_words(campaign: Campaign) -> str:
         "It takes {n} specimen at {level}, and finds a batch with half the life in {power} of cases.",
         "It takes {n} specimens at {level}, and finds a batch with half the life in {power} of cases.",
         plan.specimens,
-        level=mpa(plan.stress),
+        level=in_unit(plan.stress, campaign.unit),
         power=percent(min(plan.power, 0.99), 2),
     )
 
@@ -108,7 +108,7 @@ def _started(campaign: Campaign) -> str:
         "The check has started: {n} specimen at {level}, on {rig}.",
         "The check has started: {n} specimens at {level}, on {rig}.",
         campaign.plan["specimens"],
-        level=mpa(campaign.plan["stress"]),
+        level=in_unit(campaign.plan["stress"], campaign.unit),
         rig=campaign.rigs.get(),
     )
 

@@ -140,7 +140,7 @@ def _facts(incoming: IncomingLog, log: RigLog, proposal: Proposal) -> list[Fact]
         facts[1] = Fact(
             Message("rig_log.held_load", "Held load"), held.held_words, _against_the_setting(held, proposal)
         )
-        if held.stress:
+        if held.stress and incoming.run.campaign.in_stress:
             stress = with_unit(number(held.stress, 5), incoming.run.campaign.unit)
             facts.insert(
                 2,
