@@ -8,6 +8,7 @@ from django.db import transaction
 
 from campaigns.base.home import read_or_create
 from campaigns.demo.campaigns import begin_campaigns, run_bar_tests, run_gear_tests
+from campaigns.demo.components import run_component_tests
 from campaigns.demo.lab import PEOPLE, equip_lab
 from campaigns.demo.orders import run_orders
 from campaigns.demo.part import add_part
@@ -23,6 +24,7 @@ _STAGES = (
     ("S-N curves, lives and static tests", run_bar_tests),
     ("campaigns under way", begin_campaigns),
     ("a weld series and a Haigh diagram", run_orders),
+    ("a component, a bolt and torsion", run_component_tests),
     ("a project of four variants", run_project),
     ("signed reports", sign_campaigns),
     ("a part's life", add_part),

@@ -70,7 +70,6 @@ def _designs(manager: User) -> dict[str, Design]:
 
 
 def _rigs(manager: User) -> dict[str, Rig]:
-    columns = ("name", "kind", "unit", "capacity", "resolution", "frequency_hz", "stations", "load_check_days")
     rows = {
         "resonance": ("Resonance 1", "axial", "kN", 100, 0.01, 120, 1, 90),
         "second": ("Resonance 2", "axial", "kN", 100, 0.01, 110, 1, None),
@@ -80,14 +79,19 @@ def _rigs(manager: User) -> dict[str, Rig]:
         "tensile": ("Tensile machine", "tensile", "kN", 100, 0.01, 1, 1, None),
         "third": ("Resonance 3", "axial", "kN", 100, 0.01, 120, 1, None),
     }
-    made = {key: rigs.register_rig(actor=manager, **dict(zip(columns, row, strict=True))) for key, row in rows.items()}
-    for number, rig in enumerate(made.values(), 1):
-        rigs.record_calibration(
-            actor=manager,
-            rig=rig,
-            calibrated_on=clock.today(),
-            due_on=clock.today() + timedelta(days=2 * 365),
-            certificate=f"SIMULATED-{number}",
-            uncertainty_percent=0.5,
-        )
-    return made
+    return {key: add_rig(manager, row) for key, row in rows.items()}
+
+
+def add_rig(manager: User, row: tuple[Any, ...]) -> Rig:
+    """Calibrated today."""
+    columns = ("name", "kind", "unit", "capacity", "resolution", "frequency_hz", "stations", "load_check_days")
+    rig = rigs.register_rig(actor=manager, **dict(zip(columns, row, strict=True)))
+    rigs.record_calibration(
+        actor=manager,
+        rig=rig,
+        calibrated_on=clock.today(),
+        due_on=clock.today() + timedelta(days=2 * 365),
+        certificate=f"SIMULATED-{Rig.objects.count()}",
+        uncertainty_percent=0.5,
+    )
+    return rig

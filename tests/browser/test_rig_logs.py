@@ -39,7 +39,7 @@ def test_a_dropped_log_and_a_watched_one(lab, site, tmp_path):
     page.get_by_role("button", name="as held").click()
     expect(page).to_have_url(site.address + screen)
     site.open(run.get_absolute_url())
-    expect(page.get_by_text("Outcome, cycles, stress, measured stress")).to_be_visible()
+    expect(page.get_by_text("Outcome, cycles, level, measured load")).to_be_visible()
     site.look("log-record")
 
     site.open(run.rig.get_absolute_url()).get_by_role("link", name="Logs").click()

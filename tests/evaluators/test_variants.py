@@ -124,7 +124,7 @@ def test_a_wrong_question_names_its_field(group_by, values, field):
 
 def test_a_file_with_several_ratios_is_refused():
     variants = [Given(str(ratio), [replace(o, stress_ratio=ratio) for o in TESTS]) for ratio in (-1, 0.1)]
-    with pytest.raises(InputError, match="The mean stress alone"):
+    with pytest.raises(InputError, match="The mean load alone"):
         compare(variants, OPTIONS)
 
 

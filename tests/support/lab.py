@@ -37,6 +37,7 @@ DESIGNS = {
     "1v": {"area": 100, "alpha": 1.9449, "gradient": 0.58231, "slip_layer": 0.008451},
     "2v": {"area": 100, "alpha": 1.9461, "gradient": 0.58371, "slip_layer": 0.008451},
     "gear_tooth": {"factor": 0.02, "factor_unit": "kN"},
+    "component": {},
     "gear_pair": USUAL_TEST_PAIR,
 }
 

@@ -73,7 +73,7 @@ def test_mixed_bars_recover_the_notchs_line():
     ("tests", "reason"),
     [
         ([Observation(300, 1e7, Outcome.RUNOUT)] * 3, "No specimen has broken"),
-        ([*broken((400, 1e5), (400, 2e5), (400.5, 3e5)), Observation(300, 1e7, Outcome.RUNOUT)], "one stress level"),
+        ([*broken((400, 1e5), (400, 2e5), (400.5, 3e5)), Observation(300, 1e7, Outcome.RUNOUT)], "at one level"),
         (broken((400, 1e5), (300, 1e6)), "at least 3 failures"),
     ],
 )

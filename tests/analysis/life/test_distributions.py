@@ -46,7 +46,7 @@ def test_a_bar_is_one_failure_and_its_other_notches_censored():
         (at_one_level([2e7] * 4, 1e7), "No specimen has broken"),
         ([*at_one_level([2e7] * 4, 1e7), *at_one_level([2e7])], "Only one"),
         (at_one_level([1e5] * 4), "same life"),
-        ([Observation(s, s * 1e3, Outcome.FAILURE) for s in (300, 350, 400)], "different stresses"),
+        ([Observation(s, s * 1e3, Outcome.FAILURE) for s in (300, 350, 400)], "different levels"),
         ([*at_one_level([1e5, 2e5]), Observation(None, None, Outcome.RUNOUT, specimen="7")], "Specimen 7 has no cycle"),
     ],
 )

@@ -45,7 +45,7 @@ def test_with_a_fatigue_limit_the_lines_are_compared_above_it():
 
 def test_lives_at_different_stresses_carry_a_warning():
     first, second = ([replace(o, stress=stress) for o in at_one_level(lognormal_lives())] for stress in (300, 350))
-    assert "different stresses" in compare(first, second).summary.caveats[0]
+    assert "different levels" in compare(first, second).summary.caveats[0]
 
 
 @pytest.mark.parametrize(("kind", "field"), [("static", "stress"), ("life", "cycles")])

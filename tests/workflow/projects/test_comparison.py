@@ -54,4 +54,4 @@ def test_campaigns_at_other_ratios_are_refused_in_the_answer(lab):
     joined(lab, project, "ground", "X")
     joined(lab, project, "peened", "X", stress_ratio=0.1)
     run_jobs()
-    assert "The mean stress alone changes the strength" in comparison_of(project).answer.summary.headline
+    assert "The mean load alone changes the strength" in comparison_of(project).answer.summary.headline
