@@ -114,7 +114,7 @@ def test_newtons_and_kilonewtons_convert_but_the_unit_is_never_guessed(lab):
     campaign = lab.campaign(rigs=[in_n, in_kn], unit="kN", **values)
     assert [next_step(campaign, rig=rig).setting.value for rig in (in_n, in_kn)] == [12_000, 12]
     with pytest.raises(InputError, match="fixed once a campaign has started"):
-        change_plan(actor=lab.manager, campaign=campaign, unit="N", reason="Why not")
+        change_plan(actor=lab.manager, campaign=campaign, unit="N", plan={"first": 900, "step": 50}, reason="Why not")
 
 
 def test_levels_that_were_typed_in_one_unit_are_not_taken_in_another(lab):
@@ -146,7 +146,18 @@ def test_a_component_is_a_reference_for_batches_and_is_compared_in_its_unit(lab)
     assert (batch.unit, batch.rigs.get()) == ("N", on["rigs"][0])
     assert stress_words(as_text(compare_campaigns(reference, batch).summary)) == []
 
-    tabs = ("", "plan/", "tests/", "order/", "history/", "history/review/", "history/1/", "order/change/", "export/", "report/")
+    tabs = (
+        "",
+        "plan/",
+        "tests/",
+        "order/",
+        "history/",
+        "history/review/",
+        "history/1/",
+        "order/change/",
+        "export/",
+        "report/",
+    )
     run = batch.runs.first()
     paths = [f"/campaigns/{reference.pk}/{tab}" for tab in tabs]
     paths += [one.get_absolute_url() for one in (product, batch, run, run.specimen, on["design"], run.rig)]
