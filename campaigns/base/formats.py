@@ -19,7 +19,7 @@ def exact(value: float | str | None) -> str:
 
 
 def level(value: float | None) -> str:
-    """A stress level, without the many digits that one on a rig's grid can have."""
+    """A level, without the many digits that one on a rig's grid can have."""
     return number(value, 5)
 
 

@@ -98,6 +98,10 @@ class Setting:
             Message("setting.from_to", "From {low} to {high}", low=low, high=high),
         ]
 
+    def is_level(self, level: float | None, unit: str) -> bool:
+        """Whether it would only repeat this level, as a component's does."""
+        return (self.value, self.unit_label) == (level, unit)
+
     def __str__(self) -> str:
         return with_unit(self.value_digits, self.unit_label)
 

@@ -14,11 +14,11 @@ SUBJECTS = {
     "flank": Message("question.subject.flank", "Gear flanks"),
 }
 GOALS = {
-    "limit": Message("question.goal.limit", "The fatigue limit"),
-    "curve": Message("question.goal.curve", "The S-N curve"),
-    "life": Message("question.goal.life", "The life at one level"),
-    "service": Message("question.goal.service", "The life under service loads"),
-    "static": Message("question.goal.static", "The static strength"),
+    "limit": Message("question.goal.limit", "Fatigue limit"),
+    "curve": Message("question.goal.curve", "S-N curve"),
+    "life": Message("question.goal.life", "Life at one level"),
+    "service": Message("question.goal.service", "Life under service loads"),
+    "static": Message("question.goal.static", "Static strength"),
 }
 
 

@@ -134,6 +134,7 @@ def fill_the_lab(lab):
     assign_campaign(actor=lab.manager, campaign=lab.campaign(start=False), project=project, variant="другой")
     some_goods(lab, project, "прутки", "целые")
     product = some_product(lab, "Ж")
+    bolt = completed(lab, design=lab.design("component"), plan={"stress": 4.5, "specimens": 4}, mean_stress=45)
     batch = checked_batch(lab, product, "Ж1", 0.3)
     flanks = lab.campaign("pitting")
     lab.test(flanks, mode="Tooth breakage", tooth_pitting_percent=0, pitting_percent=0)
@@ -145,6 +146,7 @@ def fill_the_lab(lab):
     return [
         *(reverse(route, args=[pitted.pk]) for route in ("run", "run-inspect")),
         product.get_absolute_url(),
+        *(reverse(f"campaign-{page}", args=[bolt.pk]) for page in ("plan", "change", "order")),
         reverse("product-new", args=[product.reference_campaign_id]),
         *(reverse(route, args=[batch.pk]) for route in ("campaign", "campaign-report")),
         *(reverse("campaign-report", args=[campaign.pk]) for campaign in (signed, unsigned)),

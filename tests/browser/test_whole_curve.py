@@ -22,7 +22,7 @@ def test_a_whole_curve_campaign_runs_to_its_result(lab, site, settings):
 
     page = site.sign_in("manager")
     site.open("/campaigns/new/")
-    page.get_by_role("link", name="The S-N curve").click()
+    page.get_by_role("link", name="S-N curve", exact=True).click()
     page.get_by_role("link", name="Plan: Whole curve").click()
     page.get_by_label("Expected fatigue limit").fill("330")
     page.get_by_label("Valid tests").fill("10")

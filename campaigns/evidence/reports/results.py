@@ -55,6 +55,8 @@ def table(tested: Tested) -> list[Section]:
         return [Section("", [Message("report.not_started", "No test has been started.")])]
     unit, static = campaign.unit, is_static(campaign)
     settings = {run.pk: setting for run in runs if (setting := Setting.load(run.setting))}
+    if all(settings[run.pk].is_level(run.stress, unit) for run in runs if run.pk in settings):
+        settings = {}
     names = {Joined(", ", [setting.name, setting.unit_label]) for setting in settings.values()}
     several_rigs, notched = len({run.rig_id for run in runs}) > 1, any(run.notches > 1 for run in runs)
     rows = []

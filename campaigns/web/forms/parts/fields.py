@@ -35,7 +35,7 @@ class CampaignField(forms.ModelChoiceField):
         self.methods = methods
 
     def offers(self, campaign: Campaign) -> bool:
-        return evaluator_of(campaign) in self.methods
+        return campaign.in_stress and evaluator_of(campaign) in self.methods
 
     def label_from_instance(self, campaign: Campaign) -> str:
         return f"{campaign.code}: {campaign.title}"[:80] if campaign.title else campaign.code

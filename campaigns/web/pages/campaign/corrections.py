@@ -91,7 +91,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
     lead = Message(
         "page.correct_start_lead",
         "It is on record as started at {time}. The old values stay in the history. "
-        "The load stays as it was set, so a specimen of another section has seen another stress.",
+        "The load stays as it was set, so a specimen of another section has seen another level.",
         time=when(run.started_at),
     )
     words = {

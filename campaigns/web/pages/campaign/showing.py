@@ -68,7 +68,7 @@ def setting_context(
     gives = setting and stress and abs(setting.stress / stress - 1) > NEGLIGIBLE / 5
     return {
         "unit": campaign.unit,
-        "is_setting": setting and (setting.value, setting.unit_label) == (stress, campaign.unit),
+        "is_setting": setting and setting.is_level(stress, campaign.unit),
         "stress": stress,
         "setting": setting,
         "quantity": quantity_of(campaign),
