@@ -132,6 +132,19 @@ class Capitalized(Text):
         return _capitalized(_worded(self.label, catalogue), self.without_unit)
 
 
+class Curtailed(Text):
+    """Sentences that end early: a full stop takes the place of their last `mark`, such as ": ", and all after it."""
+
+    text: str
+    mark: str
+
+    def __new__(cls, text: str, mark: str) -> Self:
+        return cls.restored(_curtailed(text, mark), {"text": text, "mark": mark})
+
+    def worded(self, catalogue: Catalogue) -> str:
+        return _curtailed(_worded(self.text, catalogue), self.mark)
+
+
 def sentences(*parts: str) -> Text:
     return Joined(" ", parts)
 
@@ -176,6 +189,10 @@ def translate(value: T) -> T:
 def _capitalized(label: str, without_unit: bool) -> str:
     name = label.rsplit(", ", 1)[0] if without_unit else label
     return name[:1].upper() + name[1:]
+
+
+def _curtailed(text: str, mark: str) -> str:
+    return text.rpartition(mark)[0] + "." if mark in text else text
 
 
 def _worded(text: str, catalogue: Catalogue | None) -> str:

@@ -10,7 +10,7 @@ import copy
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from analysis.messages import Capitalized, Day, Joined, Message, Number, Text
+from analysis.messages import Capitalized, Curtailed, Day, Joined, Message, Number, Text
 from analysis.plain import plain
 
 MESSAGES = "messages"
@@ -77,6 +77,8 @@ def _described(text: str, *, english: bool = True) -> Any:
         return {"separator": text.separator, "parts": [_described(part) for part in text.parts]}
     if isinstance(text, Capitalized):
         return {"label": _described(text.label), "without_unit": text.without_unit}
+    if isinstance(text, Curtailed):
+        return {"whole": _described(text.text), "mark": text.mark}
     if isinstance(text, Text):
         return {"day" if isinstance(text, Day) else "number": text.english}
     return text
@@ -94,6 +96,8 @@ def _restored(described: Any, english: str | None = None) -> str:
         text: Text = Joined(described["separator"], map(_restored, described["parts"]))
     elif "label" in described:
         text = Capitalized(_restored(described["label"]), without_unit=described["without_unit"])
+    elif "whole" in described:
+        text = Curtailed(_restored(described["whole"]), described["mark"])
     else:
         text = Day(described["day"]) if "day" in described else Number(described["number"])
     return text if english in (None, text) else english

@@ -66,6 +66,8 @@ ACTIONS = {
         "certificate.removed": Message("action.certificate.removed", "Certificate for PDFs deleted"),
         "campaign.revised": Message("action.campaign.revised", "New revision opened"),
         "signature.anchored": Message("action.signature.anchored", "Signature entered in the lab's history"),
+        "report.fields_changed": Message("action.report.fields_changed", "The lab's statements in the report changed"),
+        "layout.changed": Message("action.layout.changed", "Report layout saved"),
         "letterhead.changed": Message("action.letterhead.changed", "The lab's name or logo on reports changed"),
     },
     "files": {

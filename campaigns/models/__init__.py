@@ -9,6 +9,7 @@ from campaigns.models.findings import Decision, LateFinding
 from campaigns.models.fractures import FractureLists
 from campaigns.models.goods import Goods
 from campaigns.models.jobs import Evaluation, Job, Study
+from campaigns.models.layouts import ReportLayout
 from campaigns.models.names import put_in_names
 from campaigns.models.notices import Mail, Subscription, Topic
 from campaigns.models.orders import Order
@@ -50,6 +51,7 @@ __all__ = [
     "Order",
     "Preparation",
     "Project",
+    "ReportLayout",
     "Result",
     "Rig",
     "RigToken",

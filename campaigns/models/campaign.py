@@ -11,6 +11,7 @@ from analysis.messages import Message
 from analysis.stored_messages import restore_messages
 from campaigns.models.base import LARGEST, AppendOnly, Recorded, finite, optional_quantity, positive, rules_version
 from campaigns.models.conditions import frequency_field, medium_field, temperature_field
+from campaigns.models.layouts import ReportFields
 from campaigns.models.observing import OF_RESULT, OF_RUN, as_counted, observe
 from campaigns.models.people import User
 from campaigns.models.projects import Project
@@ -41,7 +42,7 @@ _STATUS_WORDS = {
 }
 
 
-class Campaign(Recorded):
+class Campaign(Recorded, ReportFields):
     UNRECORDED = ("version", "tests_done", "tests_planned")
 
     class Status(models.TextChoices):

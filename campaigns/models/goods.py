@@ -7,7 +7,7 @@ from campaigns.models.projects import Project
 
 
 class Goods(Recorded):
-    """One delivery for a project, from the day it comes until what is left of it goes."""
+    """One delivery for a project or a campaign, from the day it comes until what is left of it goes."""
 
     class Afterwards(models.TextChoices):
         RETURN = "return", Message("choice.goods.afterwards.return", "Return to the owner")
@@ -15,7 +15,21 @@ class Goods(Recorded):
         KEEP = "keep", Message("choice.goods.afterwards.keep", "Keep in the lab")
 
     project = models.ForeignKey(
-        Project, models.PROTECT, related_name="goods", verbose_name=Message("model.project", "project")
+        Project,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="goods",
+        verbose_name=Message("model.project", "project"),
+    )
+    # Under the name `campaign` it would be in that history, and locked with it before the goods have left.
+    for_campaign = models.ForeignKey(
+        "Campaign",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=Message("model.campaign", "campaign"),
     )
     description = models.CharField(Message("field.goods.description", "what came"), max_length=300)
     received_on = models.DateField(Message("field.goods.received_on", "received on"))
@@ -41,6 +55,8 @@ class Goods(Recorded):
         return self.description
 
     def get_absolute_url(self) -> str:
+        if self.for_campaign_id:
+            return reverse("campaign-report", args=[self.for_campaign_id])
         return reverse("project-goods", args=[self.project_id])
 
 

@@ -29,6 +29,7 @@ _RECORDS = (
     Message("model.order", "order"),
     Message("model.preparation", "preparation"),
     Message("model.project", "project"),
+    Message("model.reportlayout", "report layout"),
     Message("model.result", "result"),
     Message("model.rig", "rig"),
     Message("model.rigtoken", "rig token"),

@@ -5,10 +5,11 @@ from django.urls import reverse
 
 from analysis.messages import Message
 from campaigns.models.base import Recorded
+from campaigns.models.layouts import ReportFields
 from campaigns.models.people import User
 
 
-class Project(Recorded):
+class Project(Recorded, ReportFields):
     """What a customer ordered. Its customer, order number and due date hold for all its campaigns."""
 
     code = models.CharField(

@@ -20,6 +20,17 @@ class Letterhead(Recorded):
         help_text=Message("letterhead.address_help", "As it is to stand on reports."),
     )
     logo = models.ForeignKey("Attachment", models.PROTECT, null=True, blank=True, related_name="+")
+    accreditation = models.CharField(
+        Message("letterhead.accreditation", "accreditation number"), max_length=200, blank=True
+    )
+    mark = models.ForeignKey(
+        "Attachment",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=Message("letterhead.mark", "accreditation mark"),
+    )
 
     def __str__(self) -> str:
         return self.name

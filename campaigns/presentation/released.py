@@ -20,6 +20,7 @@ _BEGINNINGS = {
     "threshold": ("Threshold life", "Three-parameter Weibull"),
     "ranking": ("Which model", "Straight line?"),
     "designer": ("The curve for the designer",),
+    "verdict": ("Verdict: ",),
     "rehearsed_plans": ("The plans",),
 }
 

@@ -7,7 +7,7 @@ from django.http import FileResponse, Http404, HttpResponse
 from analysis.messages import Message
 from campaigns.base import storage
 from campaigns.evidence.archive.writing import evidence_archive
-from campaigns.evidence.signoff.documents import approved_report, current_report, file_name
+from campaigns.evidence.signoff.documents import Document, approved_report, current_report, file_name
 from campaigns.models import Attachment, User
 from campaigns.tables.designer_files import DESIGNER_FILES, Numbers
 from campaigns.workflow.queries.signatures import Subject, issued_reports, revision_of
@@ -21,6 +21,10 @@ def report_response(subject: Subject, revision: int | None) -> FileResponse:
         document = approved_report(approval)
     else:
         raise Http404
+    return pdf_response(document)
+
+
+def pdf_response(document: Document) -> FileResponse:
     # The pages' policy would forbid the plug-in with which some browsers show a PDF.
     headers = {"Cache-Control": "no-store", "Content-Security-Policy": "script-src 'none'; frame-ancestors 'none'"}
     return FileResponse(

@@ -28,6 +28,16 @@ def evaluated_fields(campaign: Campaign) -> list[str]:
     return [name for name in EVALUATED_FIELDS if name in offered]
 
 
+def design_aim(campaign: Campaign) -> tuple[float | None, float]:
+    """The failure probability and the confidence. The rules for welds fix both, whatever the plan says."""
+    method = evaluator_of(campaign)
+    if method != "weld" and not ("iiw" in rules_for(method) and order_of(campaign).rule in rules_for("weld")):
+        return campaign.probability, campaign.confidence
+    from analysis.named import welds  # scipy is slow to load.
+
+    return welds.PROBABILITY, welds.CONFIDENCE
+
+
 def evaluation_options(campaign: Campaign, observations: Sequence[Observation], order: Order | None = None) -> Options:
     """An imported campaign's method can change, and leave behind a part of its order that no longer concerns it."""
     order, options = order or order_of(campaign), options_of(campaign, observations)

@@ -29,7 +29,7 @@ def test_a_report_has_no_english_but_what_people_typed(lab, pseudo_locale):
 
     content, findings = Content.load(storage.read_intact(english)), current_findings(campaign).listed
     assert [chapter.id for chapter in content.chapters] == [
-        *("items", "equipment", "conditions", "test_results", "remarks", "evaluation")
+        *("items", "equipment", "conditions", "test_results", "remarks", "evaluation", "terms")
     ]
     issue = Issue(at=clock.now(), history=Head(1, ""), performed=as_printed(performed), findings=findings)
     records = (campaign, campaign.material, campaign.design, Rig.objects.get())

@@ -13,6 +13,7 @@ from campaigns.evidence.audit.verification import verify_lab
 from campaigns.models import Calibration, Evaluation, LoadCheck, User
 from campaigns.server.notices.subscriptions import renew_feed
 from campaigns.workflow.queries.steps import next_step
+from campaigns.workflow.services.layouts import save_layout
 from campaigns.workflow.services.run_events import inspect_run
 from tests.support.evidence import FullLab, events_of, shared_by_tests
 from tests.support.products import some_product
@@ -40,7 +41,9 @@ PAGES = [
     (MANAGER, MANAGER, "project-new:kind project-new-empty project-change:project project-add:project"),
     (MANAGER, MANAGER, "campaign-copy:open campaign-take-out:open"),
     (EVERYONE, MANAGER, "project-start:project"),
-    (STAFF, STAFF, "goods-new:project goods-change:goods"),
+    (STAFF, STAFF, "goods-new:project goods-change:goods campaign-goods-new:open"),
+    (EVERYONE, READ_ONLY, "layouts"),
+    (MANAGER, MANAGER, "layout-new layout-change:layout campaign-report-fields:open project-report-fields:project"),
     (STAFF, STAFF, "material-certificate:material calibration-certificate:calibration"),
     (EVERYONE, READ_ONLY, "week"),
     (EVERYONE, READ_ONLY, "project:project"),
@@ -112,6 +115,8 @@ API = [
     (EVERYONE, STAFF, "goods-list goods-detail:goods materials-attachments:material"),
     (EVERYONE, STAFF, "calibrations-attachments:calibration"),
     (EVERYONE, MANAGER, "campaigns-copy:open"),
+    (EVERYONE, MANAGER, "layouts-list layouts-detail:layout"),
+    (EVERYONE, READ_ONLY, "layouts-preview:layout"),
     (ADMIN, ADMIN, "backups"),
     (EVERYONE, MANAGER, "deadline:open working-hours"),
     (EVERYONE, STAFF, "forecast bookings-list bookings-cancel:booking"),
@@ -220,6 +225,7 @@ def make_lab():
     lab.logs = log_records(lab) | {"booking": some_booking(lab)}
     lab.project = some_project(lab)
     lab.goods = some_goods(lab, lab.project)
+    lab.layout = save_layout(actor=lab.manager, name="Short")
     lab.product = some_product(lab)
     lab.issued = approved_project(lab, code="ISSUED", variants=1)
     lab.feed = renew_feed(actor=lab.manager)
@@ -242,6 +248,7 @@ def arguments(lab):
     records |= {"inspection": lab.running.events.get()}
     records |= {"calibration": Calibration.objects.first(), "load_check": LoadCheck.objects.first()}
     records |= lab.logs | {"project": lab.project, "goods": lab.goods}
+    records["layout"] = lab.layout
     records["product"] = lab.product
     summary = Evaluation.objects.filter(campaign=lab.open).latest("version").load_summary()
     return {name: [record.pk] for name, record in records.items()} | {

@@ -52,6 +52,7 @@ def _referred_to(campaign: Campaign, records: Records, events: list[Values]) -> 
         CalibrationWithdrawal.objects.filter(calibration__rig__in=rigs),
         certificates_of(campaign, rigs),
         Goods.objects.filter(project__campaigns=campaign),
+        Goods.objects.filter(for_campaign=campaign),
         LateFinding.objects.filter(approval__campaign=campaign),
         Decision.objects.filter(finding__approval__campaign=campaign),
         *(models[kind]._default_manager.all() for kind in ("letterhead", "signingpolicy")),

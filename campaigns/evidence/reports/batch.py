@@ -6,14 +6,11 @@ from analysis.messages import Message, has_code
 from campaigns.evaluators.batches.reference import Reference
 from campaigns.evidence.reports import setup
 from campaigns.evidence.reports.content import Chapter, Content, report_number
+from campaigns.evidence.reports.overview import NOT_RECORDED
 from campaigns.evidence.reports.tested import Tested
 from campaigns.presentation import Fact, Table
 from campaigns.workflow.queries.uncertainty import uncertainty_of
 
-_CONDITIONS = (
-    *("plan_facts.levels", "plan_facts.runout_limit", "plan_facts.criterion", "plan_facts.conditions"),
-    *("plan_facts.temperature", "plan_facts.medium", "report.frequency"),
-)
 _OF_EACH_TEST = ("report.test", "report.specimen", "report.cycles", "report.outcome", "report.remark")
 _IN_BRIEF = ("items", "equipment", "conditions", "evaluation")
 """These chapters give way to a few lines of the overview."""
@@ -24,20 +21,20 @@ def on_one_page(content: Content, tested: Tested) -> Content:
     reference = Reference.load(campaign.checked_against or {})
     chapters, levels = [], list[Fact]()
     for chapter in content.chapters:
-        first = chapter.sections[0]
-        if chapter.id == "test_results" and first.tables:
-            table, levels = _narrow(first.tables[0])
-            chapters.append(Chapter(chapter.title, [replace(first, tables=[table])]))
-        elif chapter.id not in _IN_BRIEF and (chapter.id != "remarks" or first.tables):
+        tables = [table for section in chapter.sections for table in section.tables]
+        if chapter.id == "test_results" and tables:
+            table, levels = _narrow(tables[0])
+            chapters.append(Chapter(chapter.title, [replace(chapter.sections[0], tables=[table])]))
+        elif chapter.id not in _IN_BRIEF and (chapter.id != "remarks" or tables):
             chapters.append(chapter)
     uncertainty = uncertainty_of(campaign).section({}).facts
-    stated = uncertainty[0] if uncertainty else Fact("", Message("report.not_recorded", "Not recorded"))
+    stated = uncertainty[0] if uncertainty else Fact("", NOT_RECORDED)
+    told = {fact.label for fact in content.overview}
     overview = [
         Fact(Message("batch.batch", "Batch"), campaign.batch),
         Fact(Message("batch.reference", "Reference"), report_number(reference.name, reference.revision or 1)),
-        *(fact for fact in content.overview if not has_code(fact.label, "report.method")),
-        *levels,
-        *(fact for fact in setup.method(campaign)[0].facts if has_code(fact.label, *_CONDITIONS)),
+        *(fact for fact in content.overview if not has_code(fact.label, "plan_facts.method", "report.level")),
+        *(fact for fact in levels if fact.label not in told),
         *_rigs(tested),
         replace(
             stated,

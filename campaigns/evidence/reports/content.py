@@ -17,9 +17,15 @@ from campaigns.presentation.released import with_cycle_axes
 from campaigns.workflow.findings.finding import Finding
 
 CONTENT_VERSION = 3
-"""Version 2 added the findings, photos and logo, and version 3 keeps the messages of its texts."""
+"""Version 2 added the findings, photos and logo, and version 3 the layout, the design value and its texts' messages."""
 PROJECT_CONTENT_VERSION = 4
 """It adds `parts`, which only a project's report has."""
+
+
+@dataclass(frozen=True)
+class Photo:
+    sha256: str
+    caption: str
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class Chapter:
 
     title: str
     sections: Sequence[Section]
+    photos: Sequence[Photo] = field(default=(), metadata=LEFT_OUT_IF_EMPTY)
 
     @property
     def id(self) -> str:
@@ -35,9 +42,14 @@ class Chapter:
 
 
 @dataclass(frozen=True)
-class Photo:
-    sha256: str
-    caption: str
+class Style:
+    """What a layout and the lab's accreditation put on the pages."""
+
+    colour: str
+    footer: str
+    accredited: bool
+    accreditation: str
+    mark_sha256: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,15 +65,28 @@ class Content:
     replaces: str
     overview: Sequence[Fact]
     result: Summary
+    verdict: Section | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)
+    """Its title and its text stand in place of the result's headline."""
+    design: Fact | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)
     findings: Sequence[Finding] = ()
     chapters: Sequence[Chapter]
     photos: Sequence[Photo] = ()
+    """Of version 2. Since then they stand in chapters."""
     logo_sha256: str = ""
+    style: Style | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)
+    """Content without one is set as the release that stored it did."""
     brief: bool = field(default=False, metadata=LEFT_OUT_IF_EMPTY)
     """It is set closely, to fit on one page."""
     last_change: str
     parts: Sequence["Content"] = field(default=(), metadata=LEFT_OUT_IF_EMPTY)
     """In a project's report, that of each campaign."""
+    closing: Sequence[Chapter] = field(default=(), metadata=LEFT_OUT_IF_EMPTY)
+    """The chapters that follow the parts."""
+
+    @property
+    def all_photos(self) -> list[Photo]:
+        own = [photo for chapter in (*self.chapters, *self.closing) for photo in chapter.photos]
+        return [*self.photos, *own, *(photo for part in self.parts for photo in part.all_photos)]
 
     @cached_property
     def text(self) -> str:

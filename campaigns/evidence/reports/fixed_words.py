@@ -1,4 +1,4 @@
-"""The words of report.typ. Where one has #1 or #2, the template fills in what only it knows, such as the page."""
+"""The words of the template. Where one has #1 or #2, the template fills in what only it knows, such as the page."""
 
 from collections.abc import Sequence
 
@@ -32,6 +32,8 @@ def fixed_words(number: str, revision: int, day: str) -> dict[str, str]:
         "effect": Message("pdf.effect", "Effect on the result, says the approver:"),
         "effect_of": Message("pdf.effect_of", "Effect of finding #1, says the approver:"),
         "logo": Message("pdf.logo", "The lab's logo"),
+        "mark": Message("logo.mark", "The accreditation mark"),
+        "accreditation": Message("pdf.accreditation", "Accreditation #1"),
         "no_lab": Message("pdf.no_lab", "The lab’s name is not set"),
         "revision": Message("pdf.revision", "Revision {revision}", revision=revision),
         "draft_of": Message("pdf.draft_of", "#1 of {day}", day=day),

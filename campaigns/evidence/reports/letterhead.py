@@ -12,3 +12,9 @@ def letterhead() -> Letterhead:
 
 def lab_name() -> str:
     return letterhead().name
+
+
+def accreditation() -> tuple[str, str]:
+    """Its number, and the SHA-256 of its mark. Either may be empty."""
+    lab = letterhead()
+    return lab.accreditation, lab.mark.sha256 if lab.mark else ""

@@ -12,6 +12,7 @@ from campaigns.workflow.orders import order_of
 from campaigns.workflow.queries.orders import printed_photos
 from campaigns.workflow.queries.uncertainty import uncertainty_of
 from campaigns.workflow.rules import predates_orders
+from campaigns.workflow.services.logo import NAMES
 
 
 def customer(campaign: Campaign) -> list[Fact]:
@@ -56,11 +57,12 @@ def printable_pictures(content: Content) -> dict[str, str]:
         f"photo-{photo.sha256}": printable_picture(
             photo.sha256, Message("report.the_photo", "The photo “{caption}”", caption=photo.caption), field="photos"
         )
-        for part in (content, *content.parts)
-        for photo in part.photos
+        for photo in content.all_photos
     }
     if content.logo_sha256:
         pictures["logo"] = printable_picture(
             content.logo_sha256, Message("logo.name", "The logo"), field="logo", sharp=True
         )
+    if content.style and content.style.mark_sha256:
+        pictures["mark"] = printable_picture(content.style.mark_sha256, NAMES["mark"], field="mark", sharp=True)
     return pictures

@@ -17,7 +17,7 @@ from analysis.wording import exact
 from campaigns.base import charts
 from campaigns.base.formats import when
 from campaigns.base.languages import reading_in
-from campaigns.evidence.reports.content import Content, report_number
+from campaigns.evidence.reports.content import Chapter, Content, report_number
 from campaigns.evidence.reports.fixed_words import fixed_words, project_words
 from campaigns.evidence.reports.glyphs import Speller, font_folder
 from campaigns.evidence.reports.order import printable_pictures
@@ -28,7 +28,7 @@ from campaigns.presentation import Chart, Section, Table
 from campaigns.presentation.catalogues import ENGLISH
 from campaigns.workflow.findings.finding import Finding
 
-TEMPLATE = Path(__file__).with_name("report.typ")
+TEMPLATE = Path(__file__).with_name("template") / "report.typ"
 PRINTED_ROWS = 2000
 """About 40 pages. The rest of a longer table is in the content that is attached to the PDF."""
 
@@ -78,7 +78,8 @@ def _typeset(content: Content, issue: Issue, language: str) -> bytes:
     report = _spelt(translate(_report(content, issue, inputs)), spell)
     report |= {"used_codes": spell.used_codes, "language": language[:2]}
     return typst.compile(
-        TEMPLATE.read_bytes(),
+        str(TEMPLATE),
+        root=str(TEMPLATE.parent),
         font_paths=_fonts(),
         sys_inputs={"report": json.dumps(report), "content": content.text, **inputs},
         pdf_standards="a-3b",
@@ -110,6 +111,8 @@ def _report(content: Content, issue: Issue, pictures: dict[str, str]) -> dict[st
         "says": fixed_words(number, content.revision, day) | (project_words(findings) if content.parts else {}),
         "number": number,
         "lab": {"name": content.lab_name, "address": content.lab_address},
+        "style": plain(content.style),
+        "closing": [_chapter(chapter, pictures) for chapter in content.closing],
         "findings": plain(findings),
         "parts": [_body(part, pictures) for part in content.parts],
         "notes": list(issue.notes),
@@ -135,17 +138,17 @@ def _body(content: Content, pictures: dict[str, str]) -> dict[str, Any]:
             **{"facts": plain(result.facts), "charts": [_chart(chart, pictures) for chart in result.charts]},
             "sections": [_section(section, pictures) for section in result.sections],
         },
+        "verdict": content.verdict and _section(content.verdict, pictures),
+        "design": plain(content.design),
         "findings": plain(content.findings),
-        "chapters": [
-            {
-                "title": chapter.title,
-                "lists_tests": chapter.id == "test_results",
-                "sections": [_section(section, pictures) for section in chapter.sections],
-            }
-            for chapter in content.chapters
-        ],
+        "chapters": [_chapter(chapter, pictures) for chapter in content.chapters],
         "photos": plain(content.photos),
     }
+
+
+def _chapter(chapter: Chapter, pictures: dict[str, str]) -> dict[str, Any]:
+    sections = [_section(section, pictures) for section in chapter.sections]
+    return {"id": chapter.id, "title": chapter.title, "sections": sections, "photos": plain(chapter.photos)}
 
 
 def _histories(history: Head | Mapping[str, Head]) -> list[list[str]]:

@@ -9,6 +9,8 @@ from django.utils import timezone
 from analysis.messages import Capitalized, Day, Joined, Message, sentences
 from analysis.wording import exact, number
 from campaigns.base.formats import when
+from campaigns.evaluators import EVALUATORS
+from campaigns.evaluators.orders.names import RULES
 from campaigns.evidence.reports.course import (
     correction,
     course_marks,
@@ -180,7 +182,6 @@ def attachments(campaign: Campaign) -> list[Section]:
                     and Message("report.withdrawn", "Withdrawn: {reason}", reason=file.withdrawal_reason),
                 ],
             ),
-            file.sha256,
         ]
         for file in campaign.attachments.select_related("run").order_by("pk")
     ]
@@ -190,7 +191,6 @@ def attachments(campaign: Campaign) -> list[Section]:
             Message("report.file", "File"),
             Message("report.test", "Test"),
             Message("report.description", "Description"),
-            "SHA-256",
         ],
         rows,
     )
@@ -320,7 +320,7 @@ def _amendment(event: Event) -> list[str]:
     if event.action == "order.amended":
         before = old or vars(Order())
         names = [name for name in EVALUATED_FIELDS if name in new and new[name] != before[name]]
-        lines = [old_and_new(_label(Order, name), _shown(before[name]), _shown(new[name])) for name in names]
+        lines = [old_and_new(_label(Order, name), _ordered(name, before), _ordered(name, new)) for name in names]
         new = {}
     for name in (name for name in new if name not in _NOT_AMENDED_BY_HAND):
         if name == "plan":
@@ -328,8 +328,8 @@ def _amendment(event: Event) -> list[str]:
             lines += [
                 old_and_new(
                     Message("report.plan_setting", "Plan, {setting}", setting=key.replace("_", " ")),
-                    _shown(old[name].get(key)),
-                    _shown(new[name].get(key)),
+                    _planned(key, old[name]),
+                    _planned(key, new[name]),
                 )
                 for key in keys
             ]
@@ -337,6 +337,14 @@ def _amendment(event: Event) -> list[str]:
             lines.append(old_and_new(_label(Campaign, name), _named(name, old[name]), _named(name, new[name])))
     who = Joined("\n", [when(event.at), event.actor_name])
     return [who, Joined("\n", lines) or title_of(event.action), event.reason]
+
+
+def _ordered(name: str, values: dict[str, Any]) -> str:
+    return RULES[values[name]].title if name == "rule" and values[name] in RULES else _shown(values[name])
+
+
+def _planned(name: str, plan: dict[str, Any]) -> str:
+    return EVALUATORS.get(plan.get(name, ""), "") if name == "method" else _shown(plan.get(name))
 
 
 def _named(field: str, value: Any) -> str:

@@ -4,26 +4,25 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 
-from analysis.messages import Capitalized, Day, Joined, Message, Number, has_code
+from analysis.messages import Capitalized, Day, Joined, Message, has_code
 from analysis.wording import exact, number
 from campaigns.base.formats import when
+from campaigns.evidence.reports.overview import OF_THE_PLAN
 from campaigns.evidence.reports.tested import Tested, ranges, without_empty_columns
 from campaigns.models import Calibration, Campaign, LoadCheck, Rig
 from campaigns.presentation import Fact, Section, Table
 from campaigns.workflow.findings.stretches import stretches_in
-from campaigns.workflow.kinds import IMPORTED, is_pitting, is_static
+from campaigns.workflow.kinds import IMPORTED
 from campaigns.workflow.queries.calibrations import (
     calibration_in_force,
     calibrations_of,
     first_uncovered_day,
     in_force_during,
 )
-from campaigns.workflow.queries.conditions import conditions_in_words
 from campaigns.workflow.queries.phrases import listed_tests
 from campaigns.workflow.queries.plans import condition_facts, plan_facts
 from campaigns.workflow.queries.specimens import design_facts, material_facts
 
-_TOLD_ELSEWHERE = ("plan_facts.customer", "plan_facts.material", "plan_facts.specimens", "plan_facts.rigs")
 _STATED = Message(
     "report.imported_rig", "The results were imported from a file. The rigs and the days are as the lab states them."
 )
@@ -44,11 +43,10 @@ def items(tested: Tested) -> list[Section]:
             *([Fact(Message("report.batch", "Batch of specimens"), batches)] if batches else []),
         ]
         sections.append(Section(Message("section.tested_material", "Material"), facts=facts))
-    of_roots = ["design.fact.load"] if is_pitting(campaign) else []
     sections += [
         Section(
             Message("section.specimen_design", "Specimen design: {design}", design=design),
-            facts=[fact for fact in design_facts(design) if not has_code(fact.label, *of_roots)],
+            facts=[fact for fact in design_facts(design) if not has_code(fact.label, "design.fact.load")],
         )
         for design in campaign.designs
     ]
@@ -91,17 +89,10 @@ def equipment(tested: Tested) -> list[Section]:
     return sections or [Section("", [Message("report.not_started", "No test has been started.")])]
 
 
-def method(campaign: Campaign) -> list[Section]:
-    facts = [fact for fact in condition_facts(campaign) if not has_code(fact.label, *_TOLD_ELSEWHERE)]
-    asked = {
-        Message("report.failure_criterion", "Failure criterion"): campaign.failure_criterion,
-        Message("report.conditions", "Conditions"): conditions_in_words(campaign),
-    }
-    facts += [
-        Fact(label, Message("report.not_recorded", "Not recorded")) for label, value in asked.items() if not value
-    ]
-    plan = plan_facts(campaign)
-    return [Section("", facts=facts), *([Section(Message("section.test_plan", "Plan"), facts=plan)] if plan else [])]
+def plan(campaign: Campaign) -> list[Section]:
+    """The conditions are on the first page."""
+    facts = [fact for fact in condition_facts(campaign) if has_code(fact.label, *OF_THE_PLAN)]
+    return [Section("", facts=[*facts, *plan_facts(campaign, limits=False)])]
 
 
 def _rig(tested: Tested, rig: Rig, tests: dict[Calibration | None, list[int]]) -> Section:
@@ -111,21 +102,6 @@ def _rig(tested: Tested, rig: Rig, tests: dict[Calibration | None, list[int]]) -
         Fact(
             Message("report.used_for", "Used for"),
             Capitalized(_tests([n for numbers in tests.values() for n in numbers])),
-        ),
-        Fact(
-            Message("report.capacity", "Capacity"),
-            Message(
-                "report.capacity_value",
-                "{capacity} {unit}, set in steps of {resolution} {unit}",
-                capacity=exact(rig.capacity),
-                unit=unit,
-                resolution=exact(rig.resolution),
-            ),
-        ),
-        *(
-            []
-            if is_static(tested.campaign)
-            else [Fact(Message("report.frequency", "Frequency"), Number(f"{exact(rig.frequency_hz)} Hz"))]
         ),
     ]
     for calibration, numbers in tests.items():

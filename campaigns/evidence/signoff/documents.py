@@ -11,8 +11,15 @@ from campaigns.evidence.reports.pdf import Issue, Signed, typeset
 from campaigns.evidence.signing.keys import lab_fingerprint
 from campaigns.evidence.signing.statements import read_statement
 from campaigns.evidence.signoff.findings import findings_at, stated_words
-from campaigns.evidence.signoff.standing import EVALUATING, NO_LAB_NAME, SignOff, sign_off_of, with_comparison
-from campaigns.models import Signature
+from campaigns.evidence.signoff.standing import (
+    EVALUATING,
+    NO_LAB_NAME,
+    SignOff,
+    content_in,
+    sign_off_of,
+    with_comparison,
+)
+from campaigns.models import ReportLayout, Signature
 from campaigns.workflow.findings.projects import named
 from campaigns.workflow.queries.policy import signing_policy
 from campaigns.workflow.queries.signatures import Subject
@@ -57,6 +64,13 @@ def draft_report(sign_off: SignOff) -> Document:
         findings=findings_at(sign_off).listed,
     )
     return Document(file_name(subject, f"r{sign_off.revision}-DRAFT.pdf"), typeset(content, issue))
+
+
+def preview(layout: ReportLayout, subject: Subject) -> Document:
+    """A draft in a layout that need not be saved. Nothing is stored."""
+    note = Message("layout.is_preview", "It only shows a layout.")
+    issue = Issue(at=clock.now(), history={}, zone=signing_policy().time_zone, notes=[note])
+    return Document(file_name(subject, "preview.pdf"), typeset(content_in(layout, subject), issue))
 
 
 def _note(obstacle: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from campaigns.evidence.reports.content import Content
-from campaigns.evidence.reports.letterhead import letterhead
+from campaigns.evidence.reports.letterhead import accreditation, letterhead
 from campaigns.evidence.reports.setup import printed_checks
 from campaigns.evidence.reports.tested import Tested, load_tested
 from campaigns.evidence.signing.statements import Statement
@@ -13,11 +13,13 @@ from campaigns.history.checking import changes_of
 from campaigns.history.hashing import LAB_CHAIN
 from campaigns.history.reading import event_values
 from campaigns.models import Calibration, CalibrationWithdrawal, Campaign, Evaluation, Project, Rig
+from campaigns.models.layouts import HANDED_DOWN, REPORT_FIELDS
 from campaigns.models.projects import PROJECT_FIELDS
 from campaigns.workflow.findings.projects import LEFT_OUT, left_out
 from campaigns.workflow.findings.rigs import RigRecord, load_findings, rig_findings
 from campaigns.workflow.findings.sources import source_findings
 from campaigns.workflow.findings.stretches import Stretch, stretches_in
+from campaigns.workflow.layouts import goods_of
 from campaigns.workflow.queries.calibrations import in_force_during
 from campaigns.workflow.queries.policy import report_zone
 from campaigns.workflow.queries.signatures import changing_events
@@ -26,7 +28,8 @@ _PRINTED = {
     "specimen": {"code", "design", "batch", "pinion", "wheel"},
     "rig": {"name", "kind", "unit", "capacity", "resolution", "frequency_hz"},
     "signingpolicy": {"time_zone"},
-    "project": set(PROJECT_FIELDS) - {"due_on"},
+    "project": {*PROJECT_FIELDS, *REPORT_FIELDS} - {"due_on"},
+    "goods": {"description", "received_on", "condition", "for_campaign"},
 }
 """Of a material or a design, every field counts."""
 _FROM_OTHER_CAMPAIGNS = ("overlap", "sources")
@@ -48,14 +51,21 @@ class _LabChanges:
                     self._then[key] = change["old"] | self._then[key]
                     self._now[key] |= change["new"]
 
-    def touch(self, kind: str, ids: Collection[int | None] | None = None) -> bool:
-        """Whether a printed field has changed in one of these records, or in any of its kind."""
+    def touch(self, kind: str, ids: Collection[int | None] | None = None, fields: Collection[str] = ()) -> bool:
+        """Whether one of these fields, or else a printed one, has changed in these records, or in any of the kind."""
         return any(
-            value != self._then[key].get(name) and name in _PRINTED.get(kind, {name})
+            value != self._then[key].get(name) and name in (fields or _PRINTED.get(kind, {name}))
             for key, values in self._now.items()
             if key[0] == kind and (ids is None or key[1] in ids)
             for name, value in values.items()
         )
+
+    def touch_goods(self, subject: Campaign | Project) -> bool:
+        """Those that have been assigned to another batch since count too."""
+        own = {goods.pk for goods in goods_of(subject)}
+        if isinstance(subject, Campaign):
+            own |= {pk for (_, pk), then in self._then.items() if then.get("for_campaign") == subject.pk}
+        return bool(own & self.created["goods"]) or self.touch("goods", own)
 
 
 def has_lapsed(campaign: Campaign, evaluation: Evaluation | None, statement: Statement, content: Content) -> bool:
@@ -67,6 +77,9 @@ def has_lapsed(campaign: Campaign, evaluation: Evaluation | None, statement: Sta
     lab = letterhead()
     logo = lab.logo.sha256 if lab.logo else ""
     if (lab.name, lab.address, logo) != (content.lab_name, content.lab_address, content.logo_sha256):
+        return True
+    style = content.style
+    if style and style.accredited and accreditation() != (style.accreditation, style.mark_sha256):
         return True
     with report_zone():
         return _lab_changed(campaign, statement) or _others_changed(campaign, statement, content)
@@ -89,6 +102,8 @@ def _lab_changed(campaign: Campaign, statement: Statement) -> bool:
         by_rig[stretch.rig].append(stretch)
     return (
         since.touch("signingpolicy")
+        or since.touch("project", [campaign.project_id], HANDED_DOWN)
+        or since.touch_goods(campaign)
         or since.touch("material", [campaign.material_id])
         or since.touch("design", [design.pk for design in campaign.designs])
         or since.touch("specimen", {run.specimen_id for run in tested.runs})

@@ -177,9 +177,11 @@ def _lock(subject: Subject) -> None:
 
 
 @transaction.atomic
-def set_letterhead(*, actor: User, name: str, address: str = "") -> Letterhead:
+def set_letterhead(*, actor: User, name: str, address: str = "", accreditation: str | None = None) -> Letterhead:
+    """Without an `accreditation`, the present one stays."""
     require_role(actor, Role.ADMINISTRATOR, Role.MANAGER)
     values = {"name": name.strip(), "address": address.replace("\r\n", "\n").strip()}
+    values |= {} if accreditation is None else {"accreditation": accreditation.strip()}
     lock_lab()
     fix_zone()
     if present := Letterhead.objects.first():

@@ -15,9 +15,10 @@ from campaigns.evidence.signing.statements import Head, read_statement
 from campaigns.evidence.signoff.lapsing import has_lapsed, project_has_lapsed
 from campaigns.history.hashing import LAB_CHAIN, chain_name
 from campaigns.history.reading import one_moment
-from campaigns.models import Campaign, Chain, Evaluation, Event, Job, Project, Signature, User
+from campaigns.models import Campaign, Chain, Evaluation, Event, Job, Project, ReportLayout, Signature, User
 from campaigns.presentation import Answer
 from campaigns.workflow.findings.projects import named
+from campaigns.workflow.layouts import layout_of
 from campaigns.workflow.projects.comparison import Standing, ask_for_comparison, compare_now, comparison_of
 from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.projects import variants_of
@@ -132,7 +133,16 @@ def with_comparison(sign_off: SignOff) -> SignOff:
     if not (sign_off.project and COMPARING in sign_off.obstacles):
         return sign_off
     others = tuple(obstacle for obstacle in sign_off.obstacles if obstacle is not COMPARING)
-    return replace(sign_off, content=_gather(sign_off, compare_now(sign_off.project)), obstacles=others)
+    return replace(
+        sign_off, content=_gather(sign_off.subject, sign_off.parts, compare_now(sign_off.project)), obstacles=others
+    )
+
+
+def content_in(layout: ReportLayout, subject: Subject) -> Content:
+    """What the records would give now in this layout, whatever is signed. It may take seconds."""
+    campaigns = _covered(subject) if isinstance(subject, Project) else [subject]
+    parts = [_evaluated(_part(campaign)) for campaign in campaigns]
+    return _gather(subject, parts, compare_now(subject) if isinstance(subject, Project) else None, layout)
 
 
 def _covered(project: Project) -> list[Campaign]:
@@ -160,7 +170,9 @@ def _sign_off(subject: Subject, parts: list[Part]) -> SignOff:
     if performed and signed and _stands(now, performed, signed):
         return replace(now, content=signed, performed=now.parts[0].performed, obstacles=_obstacles(now, signed))
     now = replace(now, comparison=comparison_of(now.project) if now.project else None)
-    content = _gather(now, now.comparison.answer if now.comparison and now.comparison.is_current else None)
+    content = _gather(
+        subject, now.parts, now.comparison.answer if now.comparison and now.comparison.is_current else None
+    )
     obstacles = (ALTERED,) if performed and not signed else _obstacles(now, content)
     return replace(now, content=content, obstacles=obstacles, lapsed=performed, sent_back=sent_back)
 
@@ -193,9 +205,12 @@ def _stands(now: SignOff, performed: Signature, signed: Content) -> bool:
     return True
 
 
-def _gather(now: SignOff, comparison: Answer | None) -> Content:
-    contents = {part.campaign: gather(part.campaign, part.evaluation) for part in now.parts}
-    return gather_project(now.project, contents, comparison) if now.project else contents[now.campaigns[0]]
+def _gather(
+    subject: Subject, parts: Sequence[Part], comparison: Answer | None, layout: ReportLayout | None = None
+) -> Content:
+    layout = layout or layout_of(subject)
+    contents = {part.campaign: gather(part.campaign, part.evaluation, layout) for part in parts}
+    return gather_project(subject, contents, comparison, layout) if isinstance(subject, Project) else contents[subject]
 
 
 def head_of(chain: str) -> Head:

@@ -22,6 +22,7 @@ _ENDED = (Campaign.Status.COMPLETED, Campaign.Status.ABANDONED)
 _MAY_CHANGE_A_REPORT = [
     *ACTIONS["rigs"],
     *("material.changed", "design.changed", "specimen.changed", "letterhead.changed", "policy.changed"),
+    *("goods.received", "goods.changed", "report.fields_changed"),
 ]
 
 

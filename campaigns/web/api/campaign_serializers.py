@@ -8,6 +8,7 @@ from rest_framework import serializers
 from campaigns.models import Campaign, Job, Result, Rig, Run, RunEvent, Specimen
 from campaigns.models.base import LARGEST
 from campaigns.models.campaign import OUTCOMES
+from campaigns.models.layouts import REPORT_FIELDS
 from campaigns.models.rigs import Unit
 from campaigns.models.run_events import counter_offset
 from campaigns.web.api.base import Id, Number, RecordSerializer
@@ -52,7 +53,7 @@ class CampaignSerializer(RecordSerializer):
         fields = (
             *("id", "code", "kind", "status", "revision", *AMENDABLE, *FIXED_AT_START, "measure", "seed", "rules"),
             *("procedure_settings", "tests_done", "tests_planned", "created_at", "started_at", "ended_at"),
-            *("project", "variant"),
+            *("project", "variant", *REPORT_FIELDS),
         )
 
 
@@ -63,7 +64,7 @@ class NewCampaignSerializer(RecordSerializer):
 
     class Meta:
         model = Campaign
-        fields = ("code", "kind", *AMENDABLE, *FIXED_AT_START, "seed", "project", "variant")
+        fields = ("code", "kind", *AMENDABLE, *FIXED_AT_START, "seed", "project", "variant", "standard")
         extra_kwargs = {"seed": {"required": False}}
 
 
@@ -74,7 +75,7 @@ class PlanChangeSerializer(RecordSerializer):
 
     class Meta:
         model = Campaign
-        fields = (*AMENDABLE, *FIXED_AT_START, "project", "variant", "reason")
+        fields = (*AMENDABLE, *FIXED_AT_START, "project", "variant", *REPORT_FIELDS, "reason")
 
 
 class SettingSerializer(serializers.Serializer):

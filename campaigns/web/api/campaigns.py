@@ -11,11 +11,13 @@ from rest_framework.response import Response
 
 from campaigns.base.refusals import refusal
 from campaigns.models import Campaign, Project, Role
+from campaigns.models.layouts import REPORT_FIELDS
 from campaigns.server.traffic.routes import heavy
 from campaigns.web import filters
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import ReasonSerializer, Records, actor, valid
 from campaigns.workflow.projects.planning import copy_campaign
+from campaigns.workflow.projects.report_fields import change_report_fields
 from campaigns.workflow.projects.services import assign_campaign, plan_in_project
 from campaigns.workflow.queries.comparison import compare_campaigns
 from campaigns.workflow.queries.evaluations import evaluation_standing
@@ -63,10 +65,11 @@ class Campaigns(Records):
 
     @extend_schema(request=shapes.PlanChangeSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        """Edit a draft, or amend a started campaign with a `reason`."""
+        """Edit a draft, or amend a started campaign with a `reason`. The lab's statements in the report need none."""
         campaign = self.get_object()
         values = valid(shapes.PlanChangeSerializer, request.data, partial=True)
         place = {name: values.pop(name) for name in ("project", "variant") if name in values}
+        stated = {name: values.pop(name) for name in REPORT_FIELDS if name in values}
         with transaction.atomic():
             if place:
                 project = place.get("project", campaign.project)
@@ -74,7 +77,10 @@ class Campaigns(Records):
                 campaign = assign_campaign(
                     actor=actor(request), campaign=campaign, reason=values.get("reason", ""), **place
                 )
-            if not place or set(values) - {"reason"}:
+            if stated:
+                change_report_fields(actor=actor(request), subject=campaign, reason=values.get("reason", ""), **stated)
+                campaign.refresh_from_db()
+            if not (place or stated) or set(values) - {"reason"}:
                 campaign = services.change_plan(actor=actor(request), campaign=campaign, **values)
         return self.answer(campaign)
 

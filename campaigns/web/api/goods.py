@@ -14,7 +14,7 @@ from campaigns.workflow.projects.goods import change_goods, receive_goods
 class GoodsSerializer(RecordSerializer):
     class Meta:
         model = Goods
-        fields = ("id", "project", *GOODS_FIELDS)
+        fields = ("id", "project", "for_campaign", *GOODS_FIELDS)
         extra_kwargs = {"received_on": {"required": False}}
 
 
@@ -23,11 +23,11 @@ class GoodsChangeSerializer(RecordSerializer):
 
     class Meta:
         model = Goods
-        fields = (*GOODS_FIELDS, "reason")
+        fields = (*GOODS_FIELDS, "for_campaign", "reason")
 
 
 class Deliveries(Records):
-    """What came for a project, where it is kept, and when it left."""
+    """What came for a project or a campaign, where it is kept, and when it left."""
 
     roles = (Role.OPERATOR, Role.MANAGER)
     queryset = Goods.objects.order_by("pk")
@@ -35,7 +35,7 @@ class Deliveries(Records):
     filterset_fields = ("project",)
 
     def create(self, request: Request) -> Response:
-        """Record a delivery. By default it came today, and belongs to the project's customer."""
+        """Record a delivery. By default it came today, and belongs to the customer."""
         return self.answer(receive_goods(actor=actor(request), **valid(GoodsSerializer, request.data)), 201)
 
     @extend_schema(request=GoodsChangeSerializer)

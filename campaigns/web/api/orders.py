@@ -79,6 +79,7 @@ class HaighAnswerSerializer(serializers.Serializer):
 class LogoSerializer(serializers.Serializer):
     logo = serializers.FileField(required=False, help_text="PNG, JPEG, GIF or WebP.")
     remove = serializers.BooleanField(default=False)
+    which = serializers.ChoiceField(["logo", "mark"], default="logo", help_text="`mark` is the accreditation's.")
 
 
 class CampaignOrder(APIView):
@@ -139,7 +140,7 @@ class Logo(APIView):
         values = valid(LogoSerializer, request.data)
         if values["remove"] == ("logo" in values):
             raise InputError(Message("request.logo_or_remove", "Send either a logo, or remove."), field="logo")
-        set_logo(actor=actor(request), file=values.get("logo"))
+        set_logo(actor=actor(request), file=values.get("logo"), which=values["which"])
         return Response(status=204)
 
 

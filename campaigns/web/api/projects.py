@@ -1,17 +1,20 @@
 """Projects: a customer's order, above its campaigns."""
 
 import django_filters
+from django.db import transaction
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from campaigns.models import Project
+from campaigns.models.layouts import REPORT_FIELDS
 from campaigns.models.projects import PROJECT_FIELDS
 from campaigns.server.traffic.routes import heavy
 from campaigns.web import filters
 from campaigns.web.api.base import Id, Records, RecordSerializer, actor, valid
 from campaigns.workflow.products.services import open_product
+from campaigns.workflow.projects.report_fields import change_report_fields
 from campaigns.workflow.projects.services import change_project, open_project
 
 
@@ -30,8 +33,8 @@ class ProjectSerializer(RecordSerializer):
 
     class Meta:
         model = Project
-        fields = ("id", "code", *PROJECT_FIELDS, "reference_campaign", "campaigns", "created_at")
-        read_only_fields = ("created_at",)
+        fields = ("id", "code", *PROJECT_FIELDS, "reference_campaign", "campaigns", "created_at", *REPORT_FIELDS)
+        read_only_fields = ("created_at", *(name for name in REPORT_FIELDS if name != "standard"))
 
 
 class ProjectChangeSerializer(ProjectSerializer):
@@ -39,7 +42,7 @@ class ProjectChangeSerializer(ProjectSerializer):
 
     class Meta:
         model = Project
-        fields = (*PROJECT_FIELDS, "reason")
+        fields = (*PROJECT_FIELDS, *REPORT_FIELDS, "reason")
 
 
 class ProjectFilter(filters.ProjectFilter):
@@ -67,4 +70,10 @@ class Projects(Records):
     def partial_update(self, request: Request, pk: str) -> Response:
         """Change it, and with it its campaigns. 409 if that would change an approved one."""
         project, values = self.get_object(), valid(ProjectChangeSerializer, request.data, partial=True)
-        return self.answer(change_project(actor=actor(request), project=project, **values))
+        stated = {name: values.pop(name) for name in REPORT_FIELDS if name in values}
+        with transaction.atomic():
+            project = change_project(actor=actor(request), project=project, **values)
+            if stated:
+                change_report_fields(actor=actor(request), subject=project, reason=values.get("reason", ""), **stated)
+                project.refresh_from_db()
+        return self.answer(project)

@@ -127,6 +127,7 @@ class PolicySerializer(serializers.Serializer):
 class LetterheadSerializer(serializers.Serializer):
     name = serializers.CharField(max_length=200)
     address = serializers.CharField(max_length=500, allow_blank=True, default="")
+    accreditation = serializers.CharField(max_length=200, allow_blank=True, required=False, help_text="Its number.")
 
 
 class OfReport(APIView):

@@ -3,13 +3,14 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import SimpleRouter
 
 from campaigns.server.traffic.routes import heavy
-from campaigns.web.api import campaigns, goods, lab, projects, run_events, runs, studies
+from campaigns.web.api import campaigns, goods, lab, layouts, projects, run_events, runs, studies
 
 router = SimpleRouter()
 for prefix, records in {
     "campaigns": campaigns.Campaigns,
     "projects": projects.Projects,
     "goods": goods.Deliveries,
+    "layouts": layouts.Layouts,
     "runs": runs.Runs,
     "run-events": run_events.RunEvents,
     "results": runs.Results,

@@ -18,6 +18,8 @@ from campaigns.workflow.queries.orders import offered_methods, offered_photos, p
 
 _CURVE = ("required_slope", "required_from_cycles")
 _DECIDING = ("stop_early", "by_count", "assumed_sd_lg")
+_UNWELDED = ("smooth", "1v", "2v", "notched", "gear_pair", "gear_tooth")
+"""Kinds of design."""
 
 
 class _Photos(forms.ModelMultipleChoiceField):
@@ -40,14 +42,16 @@ class OrderForm(Form):
         leave_to_project(self, "number", campaign.project, "order_number")
         self.fields["address"].widget = forms.Textarea(attrs={"rows": 3})
         if "rule" in evaluated:
-            rules = rules_for(method)
+            rules = {name: title for name, title in rules_for(method).items() if _suits(name, campaign, order)}
             usual = rules.pop("iiw") if method == "weld" and order.rule != "iiw" else _("Runout's own")
             choices = [*([("", usual)] if method != "weld" or order.rule != "iiw" else []), *rules.items()]
             help_text = _("Runout's own value always stands beside a customary one.")
             self.fields["rule"] = forms.ChoiceField(
                 label=_("The report leads with"), choices=choices, required=False, help_text=help_text
             )
-        if "slope" in evaluated and method != "weld":
+        if "slope" in evaluated and not _suits("iiw", campaign, order):
+            del self.fields["slope"]
+        elif "slope" in evaluated and method != "weld":
             self.shown_when = {"slope": ("rule", list(rules_for("weld")))}  # type: ignore[misc]
         if "required_stress" in evaluated:
             level = (
@@ -108,6 +112,13 @@ class OrderForm(Form):
         """A slope that is hidden with its rule is cleared with it."""
         values = super().clean()
         return {"slope": None, **values} if "slope" in self.fields else values
+
+
+def _suits(rule: str, campaign: Campaign, order: Order) -> bool:
+    """The rules for welds are not offered for bars and gears, unless one has been chosen."""
+    welds, design = rules_for("weld"), campaign.design
+    may_be_welded = evaluator_of(campaign) == "weld" or not design or design.kind not in _UNWELDED
+    return rule not in welds or may_be_welded or order.rule in welds
 
 
 class _Campaigns(forms.ModelMultipleChoiceField):

@@ -80,10 +80,12 @@ class JoiningForm(Form):
 
 
 class GoodsForm(Form):
-    def __init__(self, data: Any, project: Project, goods: Goods | None = None) -> None:
-        super().__init__(
-            data, initial=vars(goods) if goods else {"received_on": clock.today(), "owner": project.customer}
-        )
+    def __init__(self, data: Any, subject: Campaign | Project | None, goods: Goods | None = None) -> None:
+        new = {"received_on": clock.today(), "owner": subject.customer if subject else ""}
+        super().__init__(data, initial={**vars(goods), "for_campaign": goods.for_campaign_id} if goods else new)
+        if isinstance(subject, Project) and subject.reference_campaign_id:
+            batches = subject.campaigns.order_by("-pk")
+            self.add_model_fields(Goods, "for_campaign", queryset=batches, label=Message("batch.batch", "Batch"))
         self.add_model_fields(Goods, *(name for name in GOODS_FIELDS if goods or name != "left_on"))
         if goods:
             needed = _("Needed only to correct what came, when, how or from whom.")

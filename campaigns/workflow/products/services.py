@@ -17,7 +17,7 @@ from campaigns.workflow.services.campaigns import start_campaign
 from campaigns.workflow.services.specimens import numbered_codes, register_material, register_specimens
 
 _AS_THE_REFERENCE = (
-    *("design", "convention", "stress_ratio", "mean_stress", "stress_correction", "unit"),
+    *("design", "convention", "stress_ratio", "mean_stress", "stress_correction", "unit", "standard"),
     *("runout_cycles", "failure_criterion", "failure_mode", *CONDITIONS, "conditions"),
 )
 _LONGEST_NAME = 100

@@ -1,4 +1,4 @@
-"""Goods received for a project, and their return or disposal."""
+"""Goods received for a project or a campaign, and their return or disposal."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from analysis import InputError
 from analysis.messages import Message
 from campaigns.base import clock
 from campaigns.history.writing import changed
-from campaigns.models import Goods, Project, Role, User
+from campaigns.models import Campaign, Goods, Project, Role, User
 from campaigns.models.goods import GOODS_FIELDS
 from campaigns.workflow.services.base import (
     add_to_lab,
@@ -23,11 +23,17 @@ _AS_RECEIVED = ("description", "received_on", "condition", "owner")
 
 
 @transaction.atomic
-def receive_goods(*, actor: User, project: Project, **values: Any) -> Goods:
-    """By default they came today, and belong to the project's customer."""
+def receive_goods(
+    *, actor: User, project: Project | None = None, for_campaign: Campaign | None = None, **values: Any
+) -> Goods:
+    """By default they came today, and belong to the customer."""
     require_role(actor, Role.OPERATOR, Role.MANAGER)
     require_known(values, GOODS_FIELDS)
-    goods = Goods(project=project, **{"received_on": clock.today(), "owner": project.customer, **values})
+    if not (subject := for_campaign or project):
+        raise InputError(Message("request.campaign_or_project", "Name a campaign or a project."), field="project")
+    project = project or (for_campaign.project if for_campaign else None)
+    values = {"received_on": clock.today(), "owner": subject.customer, **values}
+    goods = Goods(project=project, for_campaign=for_campaign, **values)
     _check(goods)
     return add_to_lab(goods, "goods.received", actor=actor)
 
@@ -36,7 +42,7 @@ def receive_goods(*, actor: User, project: Project, **values: Any) -> Goods:
 def change_goods(*, actor: User, goods: Goods, reason: str = "", **values: Any) -> Goods:
     """Moving them or sending them off needs no reason; correcting how they came does."""
     require_role(actor, Role.OPERATOR, Role.MANAGER)
-    require_known(values, GOODS_FIELDS)
+    require_known(values, (*GOODS_FIELDS, *(["for_campaign"] if goods.project_id else [])))
     goods, before = begin_lab_change(goods, values)
     _check(goods)
     corrected = set(_AS_RECEIVED) & set((changed(goods, before) or {"new": ()})["new"])
@@ -47,6 +53,8 @@ def change_goods(*, actor: User, goods: Goods, reason: str = "", **values: Any) 
 
 def _check(goods: Goods) -> None:
     goods.clean_fields()
+    if goods.project and goods.for_campaign and goods.for_campaign.project not in (goods.project, None):
+        raise InputError(Message("goods.other_project", "This campaign is in another project."), field="for_campaign")
     for name in ("received_on", "left_on"):
         if (day := getattr(goods, name)) and day > clock.today():
             raise InputError(Message("goods.in_future", "This day is still to come."), field=name)

@@ -78,7 +78,7 @@ def plan_of(campaign: Campaign) -> dict[str, Any]:
                 "campaign.no_plan_to_copy", "{campaign} was imported, so it has no plan to copy.", campaign=campaign
             )
         )
-    values = {name: getattr(campaign, name) for name in (*AMENDABLE, *FIXED_AT_START)}
+    values = {name: getattr(campaign, name) for name in (*AMENDABLE, *FIXED_AT_START, "standard")}
     plan = {name: value for name, value in campaign.plan.items() if name != BORROWED_FROM}
     return values | {"plan": plan, "rigs": list(campaign.rigs.all())}
 

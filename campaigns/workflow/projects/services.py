@@ -41,7 +41,7 @@ _HANDED_DOWN = ("customer", "order_number", "due_on")
 def open_project(*, actor: User, code: str, reference_campaign: Campaign | None = None, **values: Any) -> Project:
     """A `reference_campaign` comes from `products.services.open_product`, which has checked it."""
     require_role(actor, Role.MANAGER)
-    require_known(values, PROJECT_FIELDS)
+    require_known(values, (*PROJECT_FIELDS, "standard"))
     project = Project(code=code, reference_campaign=reference_campaign, created_by=actor, created_at=clock.now())
     _set(project, values)
     return add_to_lab(project, "project.opened", actor=actor)
@@ -57,7 +57,7 @@ def change_project(*, actor: User, project: Project, reason: str = "", **values:
     before = snapshot(project)
     asked = {name: value for name, value in values.items() if value != getattr(project, name)}
     if set(asked) - {"due_on"}:
-        _require_unlocked(project)
+        require_unlocked(project)
     _set(project, asked)
     if "factors" in asked and project.factors:
         for campaign in campaigns:
@@ -101,14 +101,14 @@ def require_place(project: Project | None, variant: str, *, customer: str = "") 
         if variant:
             raise InputError(Message("project.variant_alone", "A variant needs a project."), field="project")
         return ""
-    _require_unlocked(project)
+    require_unlocked(project)
     if customer:
         require_as_in_project(project, "customer", customer)
     Campaign._meta.get_field("variant").run_validators(variant)
     return checked_variant(project, variant)
 
 
-def _require_unlocked(project: Project) -> None:
+def require_unlocked(project: Project) -> None:
     if approvals_in_force(project).exists():
         raise Conflict(
             Message(

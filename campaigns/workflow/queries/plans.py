@@ -22,6 +22,7 @@ from campaigns.presentation import Fact, Section, Table
 from campaigns.workflow.inputs.fields import PercentField
 from campaigns.workflow.kinds import KINDS, Kind, is_gear, is_pitting, is_static, kind_label, procedure_of, quantity_of
 from campaigns.workflow.loads import Setting, gear_pair, misfit, setting_for, setting_per_mpa
+from campaigns.workflow.orders import design_aim
 from campaigns.workflow.quantities import label_in
 from campaigns.workflow.queries.conditions import environment_facts
 from campaigns.workflow.queries.flanks import contact_facts, criterion_of, root_stress_in_words
@@ -42,6 +43,7 @@ class PlannedLevel:
 def condition_facts(campaign: Campaign) -> list[Fact]:
     """What is tested, and under which conditions."""
     ratio, limit = campaign.stress_ratio, campaign.runout_cycles
+    probability, confidence = design_aim(campaign)
     levels = [
         Message("plan_facts.levels_in", "{quantity} in {unit}", quantity=quantity_of(campaign), unit=campaign.unit),
         "" if ratio is None else Message("plan_facts.at_ratio", "at R = {ratio}", ratio=exact(ratio)),
@@ -86,21 +88,22 @@ def condition_facts(campaign: Campaign) -> list[Fact]:
         Message("plan_facts.design_value", "Design value"): Message(
             "plan_facts.at_probability",
             "At {probability} failure probability",
-            probability=percent(campaign.probability),
+            probability=percent(probability),
         )
-        if campaign.probability
+        if probability
         else "",
-        Message("plan_facts.confidence", "Confidence"): percent(campaign.confidence),
+        Message("plan_facts.confidence", "Confidence"): percent(confidence),
     }
     return [Fact(label, value) for label, value in values.items() if value]
 
 
-def plan_facts(campaign: Campaign) -> list[Fact]:
-    """The procedure's settings, under the labels of its form."""
+def plan_facts(campaign: Campaign, *, limits: bool = True) -> list[Fact]:
+    """The procedure's settings, under the labels of its form. The `limits` are the levels' bounds and rounding."""
     if campaign.kind not in KINDS:
         return []
     fields = KINDS[campaign.kind].form(unit=campaign.unit).fields
     bounds_last = sorted(fields.items(), key=lambda item: item[0] in ("min_stress", "max_stress"))
+    bounds_last = [item for item in bounds_last if limits or item[0] not in ("min_stress", "max_stress")]
     labels = {name: str(field.label) for name, field in bounds_last}
     if campaign.procedure_settings.get("max_stress") != campaign.plan.get("max_stress"):
         labels["max_stress"] = label_in(
@@ -112,7 +115,7 @@ def plan_facts(campaign: Campaign) -> list[Fact]:
         if (value := campaign.procedure_settings.get(name)) not in (None, False, [])
         and (name, value) != ("stations", 1)
     ]
-    if resolution := campaign.procedure_settings.get("resolution"):
+    if limits and (resolution := campaign.procedure_settings.get("resolution")):
         facts.append(
             Fact(
                 Message("plan_facts.resolution", "Levels are rounded to"),

@@ -45,7 +45,7 @@ Status = Campaign.Status
 
 def unsaved_campaign(*, actor: User, code: str, kind: str, rigs: Sequence[Rig] = (), **values: Any) -> Campaign:
     """What `plan_campaign` would store, checked."""
-    require_known(values, (*AMENDABLE, *FIXED_AT_START, "seed", "checked_against"))
+    require_known(values, (*AMENDABLE, *FIXED_AT_START, "standard", "seed", "checked_against"))
     no_ratio = {} if values.get("mean_stress") is None else {"stress_ratio": None}
     values = {"seed": secrets.randbelow(2**31), **_defaults(kind), **no_ratio, **values}
     if kind != IMPORTED and not values.get("unit"):

@@ -14,6 +14,7 @@ from campaigns.history.reading import recorded_models
 from campaigns.models import Campaign, Chain, Evaluation, Event, Result, Rig, Run, Signature, Specimen, Study, User
 from campaigns.workflow.services import rigs
 from campaigns.workflow.services.fractures import change_fracture_lists
+from campaigns.workflow.services.layouts import save_layout
 from campaigns.workflow.services.run_events import inspect_run
 from campaigns.workflow.week.services import set_deadline, set_working_hours
 from tests.support.evidence import PHOTO, FullLab, behind_the_triggers, delete, events_of, rehash, shared_by_tests, sql
@@ -37,6 +38,8 @@ def _records_of_rarer_kinds(request, lab, db):
         log_records(lab)
     elif kind in ("project", "goods"):
         some_goods(lab, some_project(lab))
+    elif kind == "reportlayout":
+        save_layout(actor=lab.manager, name="Short")
     elif kind == "runevent":
         inspect_run(actor=lab.operator, run=lab.running, cycles=10)
     elif kind == "fracturelists":

@@ -5,7 +5,6 @@ import io
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
-from PIL import Image
 from pypdf import PdfReader
 
 from analysis import InputError
@@ -16,12 +15,7 @@ from campaigns.models import Campaign
 from campaigns.workflow.services.attachments import add_attachment, withdraw_attachment
 from campaigns.workflow.services.orders import change_order
 from tests.support.lab import run_jobs
-
-
-def picture(name, size=(60, 40)):
-    data = io.BytesIO()
-    Image.new("RGBA", size, (200, 30, 30, 128)).save(data, "png")
-    return SimpleUploadedFile(name, data.getvalue())
+from tests.support.pictures import picture
 
 
 def printed(campaign):
@@ -59,8 +53,21 @@ def test_the_report_shows_the_order_the_logo_and_the_chosen_photos_and_methods(l
     )
     withdraw_attachment(actor=lab.manager, attachment=photos[1], reason="Blurred.")
     text, pictures = printed(campaign)
-    wanted = ["Müller & Co, 1 Mill Road, Testville", "#4711 $x$", "The requirement is met. Hück:", "Decision rule"]
-    wanted += ["Probit", "± 1 %", "Required level: none → 200", "The order came late.", "): Upper half"]
+    wanted = [
+        "Müller & Co, 1 Mill Road, Testville",
+        "#4711 $x$",
+        "The requirement is met.",
+        "Hück: the",
+        "Decision rule",
+    ]
+    wanted += [
+        "leads: none → Hück",
+        "Probit",
+        "± 1 %",
+        "Required level: none → 200",
+        "The order came late.",
+        "): Upper half",
+    ]
     assert [words for words in wanted if words not in text] == []
     assert ("Dixon–Mood" in text, "): Lower half" in text, pictures) == (False, False, 2)
     assert verify_lab().intact

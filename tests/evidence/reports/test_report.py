@@ -68,13 +68,13 @@ def test_an_approved_report_has_all_that_a_test_report_must(lab):
         *(f"valid until {calibration.due_on}", "with 90 % confidence", "Figure 1."),
         *("400 40.00 455 000 Failure", "400 40.00 10 000 000 Run-out", "Excluded Broke in the grip."),
         *("Run at 410, not the advised 400 MPa. Resonance.", "Cycles: 410 000 → 455 000 Reason: Misread counter."),
-        *("Plan, specimens: 4 → 5 One more.", "Withdrawn: Wrong file.", file.sha256[:32]),
+        "Plan, specimens: 4 → 5 One more.",
         *("Olga Tester (olga) Signed electronically", "I performed tests", "approve its release"),
         *(json.loads(approval.statement)["history"]["hash"], approval.content_sha256, lab_fingerprint()),
         *(run.specimen_code for run in campaign.runs.all()),
     ):
         assert expected in text
-    assert "DRAFT" not in text
+    assert [words for words in ("DRAFT", file.sha256[:32], "Capacity", "Load for 100") if words in text] == []
     for number, page in enumerate(pages, 1):
         assert f"Page {number} of {len(pages)}" in page
         assert "LIFE-7, revision 1" in page

@@ -77,7 +77,7 @@ def test_two_signatures_issue_one_report_that_leads_with_the_comparison(lab):
         assert " ".join(words.split()) in pages[0]
     places = [text.index(words) for words in ("Grave: P-1-2: ", "No effect.", "ground · P-1-1", "peened · P-1-2")]
     assert places == sorted(places)
-    assert "1,980,000" in text
+    assert "1 980 000" in text
     assert "DRAFT" not in text
     assert current_report(second) == report
     assert [one.status for one in members(project)] == ["approved", "approved"]

@@ -1,4 +1,4 @@
-"""The goods that came for a project."""
+"""The goods that came for a project, or for one campaign."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -9,7 +9,7 @@ from django.views.decorators.http import require_GET
 from analysis.messages import Message
 from campaigns.models import Goods, Material, Project, Role
 from campaigns.web.forms.projects import GoodsForm
-from campaigns.web.pages.common import actor, form_page, needs_role, posted
+from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.projects.goods import change_goods, receive_goods
 
 
@@ -35,6 +35,19 @@ def receive(request: HttpRequest, pk: int) -> HttpResponse:
         title=Message("page.receive_goods", "Goods received for {project}", project=project),
         button=_("Record"),
         back=reverse("project-goods", args=[pk]),
+    )
+
+
+@needs_role(Role.OPERATOR, Role.MANAGER)
+def receive_for_campaign(request: HttpRequest, pk: int) -> HttpResponse:
+    campaign = get_campaign(pk)
+    return form_page(
+        request,
+        GoodsForm(posted(request), campaign),
+        lambda values: receive_goods(actor=actor(request), for_campaign=campaign, **values),
+        title=Message("page.receive_goods", "Goods received for {project}", project=campaign),
+        button=_("Record"),
+        back=reverse("campaign-report", args=[pk]),
     )
 
 

@@ -12,6 +12,7 @@ urlpatterns = [
     path("projects/<id:pk>/add/", planning.add_campaign, name="project-add"),
     path("projects/<id:pk>/goods/", goods.show, name="project-goods"),
     path("projects/<id:pk>/goods/new/", goods.receive, name="goods-new"),
+    path("campaigns/<id:pk>/goods/new/", goods.receive_for_campaign, name="campaign-goods-new"),
     path("goods/<id:pk>/change/", goods.change, name="goods-change"),
     path("campaigns/<id:pk>/copy/", planning.copy, name="campaign-copy"),
     path("campaigns/<id:pk>/take-out/", planning.take_out, name="campaign-take-out"),

@@ -1,7 +1,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
@@ -26,41 +25,19 @@ from campaigns.evidence.signoff.standing import (
     sign_off_of,
     sign_off_to_show,
 )
-from campaigns.models import Letterhead, Project, Role, Signature, User
+from campaigns.models import Project, Role, Signature, User
 from campaigns.server.traffic.routes import heavy
+from campaigns.web.forms.letterhead import LetterheadForm
 from campaigns.web.forms.signing import DecisionForm, PolicyForm, SendBackForm, SignForm
 from campaigns.web.pages.common import actor, form_page, needs_role, posted
+from campaigns.web.pages.report.layouts import stated
 from campaigns.web.pages.report.subjects import address, get_subject
-from campaigns.workflow.inputs.base import Form, ReasonForm, errors_onto
+from campaigns.workflow.inputs.base import ReasonForm, errors_onto
 from campaigns.workflow.queries.policy import signing_policy
 from campaigns.workflow.queries.signatures import Subject, issued_reports, reopening_of, undecided
-from campaigns.workflow.services.logo import check_logo, set_logo
 from campaigns.workflow.services.policy import set_policy
 
 _LINKED = ("report", "report-pdf", "sign", "approve", "send-back", "revise", "evidence")
-
-
-class LetterheadForm(Form):
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, **options)
-        self.add_model_fields(Letterhead, "name")
-        self.add_model_fields(Letterhead, "address", widget=forms.Textarea(attrs={"rows": 3}))
-        self.fields["logo"] = forms.FileField(
-            label=Message("logo.label", "Logo"),
-            required=False,
-            help_text=Message("logo.help", "PNG or JPEG. Leave empty to change nothing."),
-        )
-        if letterhead().logo:
-            self.fields["no_logo"] = forms.BooleanField(
-                label=Message("logo.remove", "Take the present logo off"), required=False
-            )
-
-    def save(self, actor: User) -> Letterhead:
-        values = self.cleaned_data
-        if values["logo"]:
-            check_logo(values["logo"])  # Before the name is saved, so that a refusal changes nothing.
-        saved = signoff.set_letterhead(actor=actor, name=values["name"], address=values["address"])
-        return set_logo(actor=actor, file=values["logo"]) if values["logo"] or values.get("no_logo") else saved
 
 
 @require_GET
@@ -267,6 +244,7 @@ def _tab(request: HttpRequest, sign_off: SignOff, form: SignForm | None = None) 
         and not any(one.is_running for one in sign_off.campaigns),
         "earlier": _earlier_revisions(sign_off),
         "fingerprint": lab_fingerprint(),
+        "stated": stated(sign_off),
     }
     return render(request, "report/tab.html", context)
 
