@@ -1,23 +1,20 @@
-"""The one curve: how often its bound holds, its false alarms, real series, and its speed.
+"""The one curve: how often its bound holds, its false alarms, and its speed.
 
-    python -m benchmarks.one_curve bounds | alarms | gears | speed | real FILE ...
+    python -m benchmarks.one_curve bounds | alarms | gears | speed
 
-Prints Markdown. A FILE is a table of results with at least 25 rows.
+Prints Markdown.
 """
 
 import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Sequence
-from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from analysis import Observation, Refusal
 from analysis.curves import Curve, fit_curve
 from analysis.curves.whole.checks import MISFIT, curve_misfit, curve_outliers
-from analysis.curves.whole.posterior import Posterior
 from analysis.errors import attempt
 from analysis.gears.recommended import recommend
 from analysis.kernel.families import Floats
@@ -26,7 +23,6 @@ from benchmarks.limit_gears import LEVELS as GEAR_LEVELS
 from benchmarks.limit_gears import SHARES, STEELS
 from benchmarks.simulated import LEVELS, LIMIT, MATERIALS, Material, as_observations, true_strength
 from campaigns.evaluators import Options, evaluate
-from campaigns.tables import read_results
 
 LIVES = (2e5, 1e6, 3e6, 1e7)
 CAMPAIGNS = 100
@@ -101,29 +97,6 @@ def gears() -> None:
             )
 
 
-def real(*files: str) -> None:
-    """Curves from 15 specimens, spread over the levels, against the specimens that were left out."""
-    row("series", "tests", "left-out tests below the bound", "curves with at most 10 % below")
-    for file in files:
-        tests = sorted(read_results(Path(file).read_bytes()).observations, key=lambda o: o.stress or 0)
-        random, shares = np.random.default_rng(0), []
-        for _ in range(CAMPAIGNS):
-            picked = {int(random.choice(part)) for part in np.array_split(range(len(tests)), 15)}
-            curve = attempt(fit_curve, [tests[i] for i in picked], draws=4000)
-            if not isinstance(curve, Refusal):
-                below = partial(_broke_below, curve.posterior.thinned(1000))
-                shares.append(np.mean([below(o) for i, o in enumerate(tests) if i not in picked]))
-        held = f"{sum(share <= 0.1 for share in shares)} of {len(shares)}"
-        row(Path(file).stem, len(tests), f"{100 * np.mean(shares):.1f} %", held)
-
-
-def _broke_below(posterior: Posterior, test: Observation) -> bool:
-    if not (test.failed and test.stress and test.cycles):
-        return False
-    strengths = posterior.shapes.lg_strength(np.log10(test.cycles), posterior.z_of(0.1))
-    return bool(np.log10(test.stress) < posterior.lower(strengths, 0.9))
-
-
 def speed() -> None:
     import pandas as pd
     from lifelines import LogNormalAFTFitter
@@ -161,7 +134,7 @@ def _whole(tests: list[Observation]) -> None:
 
 
 if __name__ == "__main__":
-    parts: dict[str, Callable[..., None]] = {part.__name__: part for part in (bounds, alarms, gears, speed, real)}
+    parts: dict[str, Callable[[], None]] = {part.__name__: part for part in (bounds, alarms, gears, speed)}
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
-    parts[sys.argv[1]](*sys.argv[2:])
+    parts[sys.argv[1]]()
