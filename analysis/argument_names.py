@@ -140,6 +140,7 @@ _NAMES = {
     "volume": Message("argument.volume", "volume"),
     "wanted_error": Message("argument.wanted_error", "wanted error"),
     "width": Message("argument.width", "width"),
+    "within": Message("argument.within", "allowed error"),
     "yield_strength": Message("argument.yield_strength", "yield strength"),
 }
 

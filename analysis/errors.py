@@ -21,6 +21,14 @@ class InputError(ValueError):
         self.field = field
 
 
+class ShareError(InputError):
+    """A share that is not between 0 and `most`. A page that takes it in per cent says so in its own terms."""
+
+    def __init__(self, message: str, *, field: str | None = None, most: float = 1) -> None:
+        super().__init__(message, field=field)
+        self.most = most
+
+
 class NotEstimable(Exception):
     """Valid data that this method cannot estimate from. The message gives the reason and what to test next."""
 
@@ -59,7 +67,7 @@ def require_probability(**values: float | None) -> None:
     """Each named value lies strictly between 0 and 1, or is None."""
     for name, value in values.items():
         if value is not None and not 0 < value < 1:
-            raise InputError(
+            raise ShareError(
                 Message(
                     "input.no_probability",
                     "The {name} must lie between 0 and 1 (0 % and 100 %), both excluded, not {value}.",

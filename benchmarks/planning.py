@@ -1,6 +1,6 @@
 """Planning: `python -m benchmarks.planning` for speed and memory, and with `--table` the specimens each method needs.
 
-Times are processor times.
+`--promise` counts how often a plan that was called precise enough is so, on fresh seeds. Times are processor times.
 """
 
 import argparse
@@ -14,9 +14,11 @@ from scipy.special import ndtri
 
 from analysis import NotEstimable, Observation
 from analysis.limit import dixon_mood
-from analysis.planning import AssumedMaterial, propose
+from analysis.planning import Aim, AssumedMaterial, propose
+from analysis.planning.estimators import estimates, true_values
 from analysis.planning.material import TYPICAL
 from analysis.planning.rehearsal import MOST_CAMPAIGNS, score
+from analysis.planning.sizing import fewest_specimens
 from analysis.procedures import PROCEDURES, Procedure
 from analysis.simulation.rig import Campaigns
 from benchmarks.timing import duration, seconds, verdict
@@ -24,6 +26,20 @@ from benchmarks.timing import duration, seconds, verdict
 MATERIAL = AssumedMaterial(expected_limit=700, expected_sd=35)
 SIZES = (8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80)
 WANTED_ERRORS_SD = (0.7, 0.6, 0.5, 0.4)
+ROUGH = AssumedMaterial(expected_limit=12, expected_sd=1, slope=5, knee_cycles=1e6, notches=2)
+PROMISES = (
+    ("staircase", MATERIAL, 0.04),
+    ("staircase", ROUGH, 0.08),
+    ("adaptive", MATERIAL, 0.03),
+    ("adaptive", ROUGH, 0.08),
+    ("step", MATERIAL, 0.05),
+    ("life", MATERIAL, 0.25),
+    ("life", ROUGH, 0.3),
+    ("static", MATERIAL, 0.04),
+    ("sn", MATERIAL, 0.06),
+    ("pearls", ROUGH, 0.12),
+    ("combined", MATERIAL, 0.08),
+)
 
 
 def plan_of(method: str, specimens: int | None = None) -> Procedure:
@@ -124,11 +140,34 @@ def tables(campaigns: int) -> None:
             print(f"| {label} | {found.specimens:.0f} |", " | ".join(cells), "|", flush=True)
 
 
+def promise_kept(method: str, material: AssumedMaterial, within: float, seed: int) -> bool:
+    procedure, aim = PROCEDURES[method], Aim()
+    plan_with = partial(propose, method, material)
+    tried = partial(score, material=material, campaigns=procedure.usual_campaigns, seed=seed)
+    size, found = fewest_specimens(procedure, lambda n: tried(plan_with(specimens=n)), within, aim.confidence)
+    if not found.will_do(within, aim.confidence):
+        print(f"{method}: no plan is promised to come within {within:.0%}.")
+        return True
+    plan, random, kept = plan_with(specimens=size), np.random.default_rng(1000 + seed), []
+    for _ in range(2 * procedure.usual_campaigns // 100):
+        truth = TYPICAL.draw(material, random.random((100, 2)))
+        log = plan.simulate(truth, random.standard_normal((100, size)), material.notches)
+        estimate, true = estimates(plan, log, aim)[0], true_values(plan, truth, aim)
+        ratio = 10 ** (estimate - true) if plan.finds_life else estimate / true
+        kept += list((np.abs(ratio - 1) <= within).reshape(100, -1).all(axis=1))
+    label = f"{method} of {size}, within {within:.0%}: per cent of {len(kept)} fresh campaigns"
+    return verdict(label, 100 * float(np.mean(kept)), at_least=90)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--table", action="store_true", help="the manual's tables of methods")
     parser.add_argument("--campaigns", type=int, default=2000, help="for each entry of the tables")
+    parser.add_argument("--promise", action="store_true", help="whether 9 campaigns in 10 come as close as promised")
     args = parser.parse_args()
+    if args.promise:
+        kept = [promise_kept(*case, seed) for seed, case in enumerate(PROMISES)]
+        return 0 if all(kept) else 1
     if args.table:
         tables(args.campaigns)
         return 0

@@ -109,6 +109,7 @@ TEMPLATES = [
             ],
             "builtins": [
                 "campaigns.web.templatetags.runout",
+                "campaigns.web.templatetags.planning",
                 "campaigns.web.templatetags.rig_logs",
                 "django.templatetags.i18n",
                 "django.templatetags.static",

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from analysis.argument_names import argument_name
-from analysis.errors import InputError, require_positive
+from analysis.errors import InputError, ShareError, require_positive
 from analysis.kernel.interval import Interval
 from analysis.messages import Message
 from analysis.plain import native
@@ -113,7 +113,7 @@ def notch_equivalence(
 ) -> NotchEquivalence:
     """Whether the notches of two designs (a 1V and a 2V bar) are alike enough to share one evaluation."""
     if not 0 < tolerance < 1:
-        raise InputError(
+        raise ShareError(
             Message(
                 "notch.tolerance_range",
                 "The tolerance is a share between 0 and 1, not {tolerance}.",

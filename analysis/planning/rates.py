@@ -70,6 +70,11 @@ class Rates:
         """Whether all but the frequency are still the defaults."""
         return self == Rates(frequency_hz=self.frequency_hz)
 
+    @property
+    def cycles_per_hour(self) -> float:
+        """Averaged over the day."""
+        return self.frequency_hz * 3600 * self.hours_per_day / 24
+
     def effort(self, specimens: float, cycles: float, *, extra_specimen_cost: float = 0) -> Effort:
         """What it takes to run `specimens` for `cycles` in all."""
         operator_hours = specimens * self.handling_hours

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 import numpy as np
+from scipy.special import bdtr
 
 from analysis.errors import InputError, require_positive
 from analysis.kernel.families import Floats
@@ -22,6 +23,12 @@ MOST_SPECIMENS = 200
 MOST_PLANS = 8
 FEWEST_SCORED = 20
 """Errors are not summarised from fewer estimates than this."""
+RELIABLE = 0.95
+"""A plan is sound if this share of its campaigns gives an estimate, and if its bound holds."""
+SHORTFALL = 0.03
+"""A bound holds if it misses its confidence by no more than this, beyond the simulation's own noise."""
+SURE = 0.95
+"""The confidence that `Score.within` is not too small by the simulation's luck."""
 
 _BLOCK = 100
 """Each block of campaigns has its own random stream, so all plans meet the same materials and specimens."""
@@ -50,7 +57,10 @@ class Accuracy:
 
 @dataclass(frozen=True)
 class Score:
-    """A plan in one scenario. Specimens, days and cost are means. Days are on one rig, or on the plan's stations."""
+    """A plan in one scenario. Specimens, days and cost are means.
+
+    Rig days are those of running and handling, on one rig or on the plan's stations. Nobody is waited for in them.
+    """
 
     campaigns: int
     no_estimate: float
@@ -60,12 +70,29 @@ class Score:
     rig_days_90: float
     """Nine campaigns in ten are done by then."""
     cost: float
+    within: float | None = None
+    """Nine campaigns in ten miss the true value, or each of a curve's, by no more than this share of it.
+
+    A campaign with no estimate is a miss. It is None where there are too many of those, or too few campaigns to tell.
+    """
+    cycles: float = 0
+    """Of all its tests together."""
+
+    def bound_falls_short(self, confidence: float) -> bool:
+        noise = 2 * math.sqrt(confidence * (1 - confidence) / self.campaigns)
+        return self.accuracy is None or self.accuracy.bound_holds < confidence - SHORTFALL - noise
+
+    def is_sound(self, confidence: float) -> bool:
+        return self.no_estimate <= 1 - RELIABLE and not self.bound_falls_short(confidence)
+
+    def will_do(self, within: float, confidence: float) -> bool:
+        return self.is_sound(confidence) and self.within is not None and self.within <= within
 
 
 @dataclass(frozen=True)
 class Rehearsal:
     unit: str
-    """Of the errors: "MPa", or "lg N" in a life test."""
+    """Of the errors: that of the levels, or "lg N" in a life test."""
     probability: float
     typical: Score
     what_if: dict[str, Score]
@@ -80,27 +107,29 @@ def rehearse(
     campaigns: int = 1000,
     seed: int = 0,
     progress: Progress | None = None,
+    typical: Sequence[Score] = (),
 ) -> list[Rehearsal]:
     """Each plan `campaigns` times after a typical guess, and a fifth as often in each what-if.
 
     A what-if gets at least those of `WHAT_IF_CAMPAIGNS`, but never more than `campaigns`.
     `progress` is told the share done, about once a second or more often. An exception from it cancels the rehearsal.
+    `typical` has each plan's score after a typical guess, where that is known already.
     """
     check_rehearsal(plans, campaigns=campaigns, seed=seed)
     aim = aim or Aim()
     least = min(WHAT_IF_CAMPAIGNS[plan.pace] for plan in plans)
     fewer = max(campaigns // len(WHAT_IF), min(campaigns, least))
-    runs = [(TYPICAL, campaigns), *((scenario, fewer) for scenario in WHAT_IF.values())]
+    runs = [*([] if typical else [(TYPICAL, campaigns)]), *((scenario, fewer) for scenario in WHAT_IF.values())]
     reporters = _reporters(progress, [size * (plan.planned or 0) for plan in plans for _, size in runs])
     rehearsals = []
-    for plan in plans:
-        typical, *others = (
+    for place, plan in enumerate(plans):
+        scores = (
             score(plan, material, scenario, aim=aim, rates=rates, campaigns=size, seed=seed, progress=next(reporters))
             for scenario, size in runs
         )
-        rehearsals.append(
-            Rehearsal(plan.result_unit, aim.probability_for(plan), typical, dict(zip(WHAT_IF, others, strict=True)))
-        )
+        usual, *others = (*typical[place : place + 1], *scores)
+        unit = "lg N" if plan.finds_life else plan.unit
+        rehearsals.append(Rehearsal(unit, aim.probability_for(plan), usual, dict(zip(WHAT_IF, others, strict=True))))
     return rehearsals
 
 
@@ -120,7 +149,7 @@ def score(
     require_positive(campaigns=campaigns)
     aim = aim or Aim()
     rates = rates or Rates()
-    misses, spent, size = [], [], _chunk_size(plan)
+    misses, shares, spent, size = [], [], [], _chunk_size(plan)
     for start in range(0, campaigns, size):
         end = min(start + size, campaigns)
         chances = _chances(seed, start, end, plan.planned or 0)
@@ -130,6 +159,7 @@ def score(
         true = true_values(plan, truth, aim)
         # A whole curve is scored at several lives, and each of them has a column.
         misses.append(np.broadcast_arrays((estimate - true).T, (true - bound).T, truth.sd[:, 0]))
+        shares.append(_relative_misses(estimate, bound, true, of_lives=plan.finds_life))
         each = np.array([log.tested, log.cycles + log.earlier_cycles])
         spent.append([*each.sum(axis=2), *_on_last_station(each, plan.most_open or 1, rates)])
         if progress:
@@ -142,11 +172,13 @@ def score(
     return Score(
         campaigns=campaigns,
         no_estimate=float(1 - scored.mean()),
-        accuracy=_accuracy(errors[scored], margins[scored], sds[scored] if plan.result_unit == "MPa" else None),
+        accuracy=_accuracy(errors[scored], margins[scored], None if plan.finds_life else sds[scored]),
         specimens=mean.specimens,
         rig_days=effort(float(longest[0].mean()), float(longest[1].mean())).rig_days,
         rig_days_90=float(np.quantile(effort(*longest).rig_days, 0.9)),
         cost=mean.cost,
+        within=_kept_by_nine_in_ten(np.concatenate(shares)),
+        cycles=float(cycles.mean()),
     )
 
 
@@ -221,6 +253,19 @@ def _accuracy(errors: Floats, margins: Floats, sds: Floats | None) -> Accuracy |
         bound_holds=float(np.mean(margins >= 0)),
         bound_margin=float(np.median(margins)),
     )
+
+
+def _relative_misses(estimate: Floats, bound: Floats, true: Floats, *, of_lives: bool) -> Floats:
+    """Each campaign's largest, as a share of the true value. Lives come as lg N."""
+    misses = np.abs(10 ** np.minimum(estimate - true, 9) - 1 if of_lives else estimate / true - 1)
+    return np.asarray(np.where(np.isfinite(true - bound + misses), misses, math.inf).reshape(len(true), -1).max(axis=1))
+
+
+def _kept_by_nine_in_ten(misses: Floats) -> float | None:
+    """Wilks' one-sided tolerance limit, which assumes nothing of the distribution."""
+    count = len(misses)
+    sure = np.sort(misses)[bdtr(np.arange(count), count, 0.9) >= SURE]
+    return float(sure[0]) if len(sure) and math.isfinite(sure[0]) else None
 
 
 def _reporters(progress: Progress | None, sizes: Sequence[int]) -> Iterator[Progress | None]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from scipy.special import chdtri, ndtri, stdtrit
 
-from analysis.errors import InputError, require_positive, require_probability
+from analysis.errors import InputError, ShareError, require_positive, require_probability
 from analysis.messages import Message
 from analysis.wording import as_given
 
@@ -150,7 +150,7 @@ def _check(alpha: float, beta: float, parameters: int, **shares: float) -> None:
     require_probability(alpha=alpha, beta=beta)
     for name, share in shares.items():
         if share > _LARGEST_SHARE[name]:
-            raise InputError(
+            raise ShareError(
                 Message(
                     "sample_size.share_range",
                     "The {name} is a share, such as 0.05 for 5 %, and can be at most {most} ({most_percent} %), not "
@@ -161,10 +161,11 @@ def _check(alpha: float, beta: float, parameters: int, **shares: float) -> None:
                     share=as_given(share),
                 ),
                 field=name,
+                most=_LARGEST_SHARE[name],
             )
     for name, risk in (("alpha", alpha), ("beta", beta)):
         if not 1e-9 <= risk <= 0.5:
-            raise InputError(
+            raise ShareError(
                 Message(
                     "sample_size.risk_range",
                     "The risk {name} must lie between a billionth and 0.5 (50 %), not {risk}; 0.05 to 0.1 is usual.",
@@ -172,6 +173,7 @@ def _check(alpha: float, beta: float, parameters: int, **shares: float) -> None:
                     risk=as_given(risk),
                 ),
                 field=name,
+                most=0.5,
             )
     if parameters not in range(1, 11):
         raise InputError(

@@ -33,7 +33,7 @@ class LifeTest(Procedure):
     label = Message("life_test.label", "Life test")
     pace = "in arrays"
     usual_specimens = 12
-    result_unit = "lg N"
+    finds_life = True
     needs_runout_limit = False
 
     stress: float

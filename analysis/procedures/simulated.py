@@ -38,7 +38,10 @@ class Simulated(ABC):
     """How its rehearsed campaigns are worked out, from the quickest way to the slowest."""
     usual_specimens: ClassVar[int] = 15
     usual_campaigns: ClassVar[int] = 1000
-    result_unit: ClassVar[str] = "MPa"
+    most_proposed: ClassVar[int] = 200
+    """The search for the fewest specimens goes no further."""
+    finds_life: ClassVar[bool] = False
+    """Whether its result is a life, which is scored as lg N, and no level."""
     finite_life: ClassVar[bool] = False
     """Whether its strength belongs to a life that the planner chooses, and not to the run-out limit."""
     median_only: ClassVar[str] = ""

@@ -53,6 +53,7 @@ class StandardGear(Procedure):
     label = Message("standard_gear.label", "Standard gear method")
     short_label = Message("standard_gear.short_label", "Standard gear")
     tests_pairs = True
+    most_proposed = 15
     median_only = Message(
         "standard_gear.median_only", "The standard gear method gives the {share} strength only.", share=percent(0.5)
     )

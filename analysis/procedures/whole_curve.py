@@ -44,6 +44,7 @@ class WholeCurve(Procedure):
     label = Message("whole_curve.label", "Whole curve")
     pace = "test by test"
     usual_campaigns = 100
+    most_proposed = 30  # Larger plans take too long to rehearse.
 
     expected_limit: float
     specimens: int = 15

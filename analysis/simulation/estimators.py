@@ -1,6 +1,6 @@
 """What each simulated campaign would report, by the estimators of the live evaluation: an estimate and a lower bound.
 
-A strength is in MPa, and a life is lg N. Both are NaN where they are not estimable.
+A strength is in the unit of the levels, and a life is lg N. Both are NaN where they are not estimable.
 """
 
 import math

@@ -17,7 +17,7 @@ from analysis.kernel.families import Floats
 from analysis.messages import Message
 from analysis.wording import as_given
 
-MOST_VARIATION = 0.25
+LEAST_VARIATION, MOST_VARIATION = 1e-3, 0.25
 MOST_NOTCHES = 20
 WEAKEST = 0.05
 """No specimen is weaker than this share of the median, where the normal distribution would reach zero."""
@@ -25,7 +25,7 @@ WEAKEST = 0.05
 
 @dataclass(frozen=True, kw_only=True)
 class AssumedMaterial:
-    """The planner's guess. Stresses are in MPa, and `slope` is the exponent k of the S-N line."""
+    """The planner's guess. Levels are in any one unit, and `slope` is the exponent k of the S-N line."""
 
     expected_limit: float
     expected_sd: float
@@ -38,10 +38,10 @@ class AssumedMaterial:
         require_positive(expected_limit=self.expected_limit, expected_sd=self.expected_sd)
         if not 1e-3 <= self.expected_limit <= 1e10:
             raise InputError(
-                Message("assumed.limit_range", "The expected limit must lie between 0.001 and 1e10 MPa."),
+                Message("assumed.limit_range", "The expected limit must lie between 0.001 and 1e10."),
                 field="expected_limit",
             )
-        if not 1e-3 <= self.expected_sd / self.expected_limit <= MOST_VARIATION:
+        if not LEAST_VARIATION <= self.expected_sd / self.expected_limit <= MOST_VARIATION:
             raise InputError(
                 Message(
                     "assumed.sd_range",

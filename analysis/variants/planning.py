@@ -9,7 +9,7 @@ from bisect import bisect_left
 
 from scipy.special import nctdtr, stdtrit
 
-from analysis.errors import InputError, require_positive, require_probability, require_safe_confidence
+from analysis.errors import InputError, ShareError, require_positive, require_probability, require_safe_confidence
 from analysis.messages import Message
 from analysis.variants.fitted import require_count
 
@@ -39,7 +39,7 @@ def specimens_to_show(
     require_count(variants)
     if max(gain, variation) > 2:
         words = Message("variants.as_shares", "Give the gain and the scatter as shares, such as 0.1 for 10 %.")
-        raise InputError(words, field="gain" if gain > 2 else "variation")
+        raise ShareError(words, field="gain" if gain > 2 else "variation", most=2)
     sizes = range(FEWEST, MOST_PLANNED + 1)
     place = bisect_left(
         sizes, power, key=lambda n: chance_to_show(n, gain, variation, variants, confidence, design=design)

@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     _question(questions, "proof", proof_answer, inputs.PROOF, "the smallest proof test of a requirement")
     _question(questions, "variants", variants_answer, inputs.VARIANTS, "how many specimens will show a gain")
     plans = _question(
-        questions, "rehearse", rehearsal_answer, inputs.REHEARSAL, "how plans compare, by simulating them"
+        questions, "rehearse", rehearsal_answer, inputs.REHEARSAL_BY_PROGRAMS, "how plans compare, by simulating them"
     )
     plans.set_defaults(run=rehearse)
     meaning = f"Of {', '.join(PROCEDURES)}. Default: the first two."
@@ -47,9 +47,13 @@ def _question(
 
 def _add_flags(parser: Any, declared: Iterable[inputs.Input]) -> None:
     for given in declared:
+        flag = f"--{given.name.replace('_', '-')}"
+        if given.choices:
+            parser.add_argument(flag, choices=given.choices, help=given.meaning)
+            continue
         whole = given.kind in ("whole", "wholes")
         parser.add_argument(
-            f"--{given.name.replace('_', '-')}",
+            flag,
             type=int if whole else float,
             nargs="+" if given.most else None,
             required=given.required,

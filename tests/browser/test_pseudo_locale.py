@@ -147,6 +147,7 @@ def fill_the_lab(lab):
         *(reverse(route, args=[pitted.pk]) for route in ("run", "run-inspect")),
         product.get_absolute_url(),
         *(reverse(f"campaign-{page}", args=[bolt.pk]) for page in ("plan", "change", "order")),
+        f"{reverse('planning-prove')}?required_cycles=1000000&probability=10&confidence=90",
         reverse("product-new", args=[product.reference_campaign_id]),
         *(reverse(route, args=[batch.pk]) for route in ("campaign", "campaign-report")),
         *(reverse("campaign-report", args=[campaign.pk]) for campaign in (signed, unsigned)),

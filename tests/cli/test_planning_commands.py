@@ -43,6 +43,13 @@ def test_the_cheapest_plan_that_is_precise_enough_is_recommended(runout):
     assert "No plan reaches an error of 0.001 in lg N" in runout(command, 0.001)[1]
 
 
+def test_the_fewest_specimens_are_found_for_a_share_and_in_any_unit(runout):
+    command = f"{REHEARSE} --methods life --unit kN --within 0.4"
+    [plan] = json.loads(runout(command, "--json")[1])["plans"]
+    assert (plan["recommended"], plan["typical"]["within"] <= 0.4, plan["campaign"]["unit"]) == (True, True, "kN")
+    assert "MPa" not in runout(command)[1]
+
+
 def test_a_hopeless_plan_is_not_recommended(runout):
     status, printed = runout(f"{REHEARSE} --methods sn --levels 100 120 --specimens 6")
     assert status == 0
@@ -59,6 +66,9 @@ def test_a_hopeless_plan_is_not_recommended(runout):
         ("plan notches --sd-lg 0.2 --hours-per-day 25", "24 hours a day"),
         (f"{REHEARSE} --probability 1", "probability must lie between 0 and 1"),
         (f"{REHEARSE} --wanted-error 0", "wanted error must be a number above zero"),
+        (f"{REHEARSE} --within 3", "allowed error must lie between 0 and 1"),
+        (f"{REHEARSE} --within 0.03 --wanted-error 9", "not for both"),
+        (f"{REHEARSE} --methods gear-full --unit kN", "no loads in kN"),
         (f"{REHEARSE} --methods sn --specimens 3", "3 specimens cannot cover 4 levels"),
         (f"{REHEARSE} --methods sn --at-cycles 1e8", "cannot give a strength at a longer life"),
         (f"{REHEARSE} --methods life --stress 350", "no such life"),

@@ -99,7 +99,7 @@ PAGES = [
     (MANAGER, MANAGER, "campaign-send-back:open campaign-decide:signed calibration-withdraw:calibration"),
     (MANAGER, MANAGER, "campaign-import:open campaign-import-preview:own_upload specimens-import"),
     (MANAGER, MANAGER, "specimens-import-preview:upload parts-weakest-link parts-weibull-strength"),
-    (MANAGER, MANAGER, "planning-borrow:open"),
+    (MANAGER, MANAGER, "planning-borrow:open planning-rates planning-prove"),
     (EVERYONE, MANAGER, "calculation-save:calculation"),
     (MANAGER, READ_ONLY, "campaign-kinds planning-adopt:rehearsed"),
     (MANAGER | ADMIN, MANAGER | ADMIN, "letterhead signing-rules"),

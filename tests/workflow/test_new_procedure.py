@@ -63,7 +63,6 @@ def test_it_advises_and_is_forecast(lab):
 def test_it_is_rehearsed_and_adopted(lab, signed_in, monkeypatch):
     """With few campaigns and one what-if, to be quick."""
     monkeypatch.setattr("analysis.planning.rehearsal.WHAT_IF", {"right": Scenario()})
-    monkeypatch.setattr("campaigns.calculators.planning.rehearsal_summary.WHAT_IF", {"right": "Right"})
     monkeypatch.setattr("analysis.planning.rehearsal.FEWEST_CAMPAIGNS", 20)
     client = signed_in(lab.manager)
     assert 'value="descent"' in client.get(reverse("planning-rehearse")).content.decode()

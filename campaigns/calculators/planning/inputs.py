@@ -3,6 +3,7 @@
 Their names are the calculators' arguments, so an error finds its field, and what is left out takes their default.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,13 +11,14 @@ from analysis.messages import Message
 from analysis.planning import Rates
 from analysis.planning.rehearsal import MOST_PLANS
 from analysis.procedures.levels import MOST_LEVELS
-from campaigns.calculators.planning.rehearsal import RehearsalRequest
+from campaigns.calculators.planning.rehearsal import UNITS, RehearsalRequest
+from campaigns.calculators.planning.sizes import PURPOSES
 
 
 @dataclass(frozen=True)
 class Input:
     name: str
-    kind: Literal["number", "small", "share", "cycles", "whole", "numbers", "wholes"]
+    kind: Literal["number", "small", "share", "cycles", "whole", "numbers", "wholes", "choice"]
     """On a page, a small number is under 1000, a share is in per cent, and cycles are whole. A program sends floats."""
     meaning: str
     """For the API's schema and `--help`."""
@@ -30,6 +32,10 @@ class Input:
     """Whether a person may leave it empty."""
     most: int | None = None
     """Of a list's items."""
+    choices: Mapping[str, str] | None = None
+    """Each with its label."""
+    is_level: bool = False
+    """Whether a form adds the unit of the levels to its label."""
 
 
 RATES = (
@@ -109,6 +115,13 @@ _SCATTER = (
     ),
 )
 SAMPLE_SIZE = (
+    Input(
+        "purpose",
+        "choice",
+        "Whose count leads, and is given as `specimens`. Default: the mean and the deviation together.",
+        Message("planning.aim", "I want to know"),
+        choices=PURPOSES,
+    ),
     *_SCATTER,
     Input(
         "mean_error",
@@ -269,46 +282,48 @@ REHEARSAL = (
         "stress",
         "number",
         "life. Default: proposed.",
-        Message("planning.rehearsal.stress", "At a level of, MPa"),
+        Message("planning.rehearsal.stress", "At a level of"),
         Message("planning.rehearsal.stress.hint", "Leave empty to have one proposed."),
+        is_level=True,
         blank=True,
     ),
     Input(
-        "wanted_error",
-        "number",
-        "The cheapest plan within this RMS error is recommended. MPa, or lg N for a life.",
-        Message("planning.rehearsal.wanted_error", "Within an error of"),
+        "within",
+        "share",
+        "Such as 0.05: the cheapest plan is sought that comes this close to the truth in 9 campaigns of 10.",
+        Message("planning.rehearsal.within", "To within, %"),
         Message(
-            "planning.rehearsal.wanted_error.hint",
-            "In MPa, or for a life in lg N. The cheapest plan that reaches it is recommended. May be left empty.",
+            "planning.rehearsal.within.hint", "In 9 campaigns of 10. Leave empty for the usual number of specimens."
         ),
         blank=True,
     ),
     Input(
         "specimens",
         "wholes",
-        "Every method is rehearsed with each of these numbers. Default: its usual one.",
+        "Every method is rehearsed with each of these numbers. Default: the fewest for `within`, or its usual one.",
         Message("planning.rehearsal.specimens", "Numbers of specimens to compare"),
-        Message("planning.rehearsal.specimens.hint", "Up to four, such as 15; 30. Leave empty for the usual ones."),
+        Message("planning.rehearsal.specimens.hint", "Up to four, such as 15; 30. Leave empty to have one found."),
         blank=True,
         most=MOST_PLANS,
     ),
     Input(
         "expected_limit",
         "number",
-        "The median fatigue limit, MPa.",
-        Message("planning.rehearsal.expected_limit", "Expected fatigue limit, MPa"),
+        "The median fatigue limit.",
+        Message("planning.rehearsal.expected_limit", "Expected fatigue limit"),
         Message(
             "planning.rehearsal.expected_limit.hint", "The 50 % value. A rough guess will do: wrong ones are rehearsed."
         ),
+        is_level=True,
         required=True,
     ),
     Input(
         "expected_sd",
         "number",
-        "Its standard deviation, MPa.",
-        Message("planning.rehearsal.expected_sd", "Its standard deviation, MPa"),
+        "Its standard deviation.",
+        Message("planning.rehearsal.expected_sd", "Standard deviation of the limit"),
         Message("planning.rehearsal.expected_sd.hint", "Leave empty for 5 %, which is typical of steel."),
+        is_level=True,
         required=True,
         blank=True,
     ),
@@ -324,7 +339,8 @@ REHEARSAL = (
         "tensile_strength",
         "number",
         "Required for gear-standard.",
-        Message("planning.rehearsal.tensile_strength", "Tensile strength Rm, MPa"),
+        Message("planning.rehearsal.tensile_strength", "Tensile strength Rm"),
+        is_level=True,
     ),
     Input(
         "knee_cycles",
@@ -344,8 +360,9 @@ REHEARSAL = (
         "step",
         "number",
         "staircase. Default: the standard deviation.",
-        Message("planning.rehearsal.step", "Step of the staircase, MPa"),
+        Message("planning.rehearsal.step", "Step of the staircase"),
         Message("planning.rehearsal.step.hint", "Empty: one standard deviation."),
+        is_level=True,
         blank=True,
     ),
     Input(
@@ -359,17 +376,19 @@ REHEARSAL = (
     Input(
         "precision",
         "number",
-        "adaptive: stop once the bound is this near the estimate, MPa.",
-        Message("planning.rehearsal.precision", "Adaptive: stop early at, MPa"),
+        "adaptive: stop once the bound is this near the estimate.",
+        Message("planning.rehearsal.precision", "Adaptive: stop early at"),
         Message("planning.rehearsal.precision.hint", "The lower bound's distance from the estimate."),
+        is_level=True,
         blank=True,
     ),
     Input(
         "levels",
         "numbers",
         "sn and gear-full. Default: proposed.",
-        Message("planning.rehearsal.levels", "Levels, MPa"),
+        Message("planning.rehearsal.levels", "Levels"),
         Message("planning.rehearsal.levels.hint", "Apart by semicolons. Empty: proposed."),
+        is_level=True,
         blank=True,
         most=MOST_LEVELS,
     ),
@@ -406,5 +425,15 @@ REHEARSAL = (
         Message("planning.rehearsal.seed", "Seed"),
         Message("planning.rehearsal.seed.hint", "The same seed gives the same figures."),
         initial=RehearsalRequest.seed,
+    ),
+)
+REHEARSAL_BY_PROGRAMS = (
+    *REHEARSAL,
+    Input("unit", "choice", "Of the levels. Default MPa.", "", choices={unit: unit for unit in UNITS}),
+    Input(
+        "wanted_error",
+        "number",
+        "The cheapest plan within this RMS error is recommended. In the unit of the levels, or lg N for a life.",
+        "",
     ),
 )

@@ -60,9 +60,9 @@ def proof_answer(
     summary = Summary(
         Plural(
             "proof_plan.headline",
-            "{n} specimen must reach {cycles} cycles at the required stress, with no failure, to show with "
+            "{n} specimen must reach {cycles} cycles at the required level, with no failure, to show with "
             "{confidence} confidence that at most {share} break.",
-            "{n} specimens must reach {cycles} cycles at the required stress, with no failure, to show with "
+            "{n} specimens must reach {cycles} cycles at the required level, with no failure, to show with "
             "{confidence} confidence that at most {share} break.",
             least.specimens,
             cycles=exact(required_cycles),

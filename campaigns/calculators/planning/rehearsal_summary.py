@@ -1,33 +1,26 @@
-"""Rehearsed plans side by side, in words, tables and charts."""
+"""A rehearsal's answer in words: one plan with its specimens, days and cost, and behind it the other figures."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 from analysis.messages import Joined, Message, Plural, sentences
-from analysis.planning import Aim, AssumedMaterial, Rates, Rehearsal
-from analysis.planning.proposals import procedure_named
-from analysis.planning.rehearsal import Accuracy, Score
-from analysis.procedures import (
-    Procedure,
-)
-from analysis.procedures.base import mpa
+from analysis.planning import Aim, AssumedMaterial, Rates
+from analysis.planning.rehearsal import RELIABLE
+from analysis.procedures import Procedure
 from analysis.wording import as_given, exact, number, percent, with_unit
+from campaigns.calculators.planning.comparison import (
+    DAYS,
+    RIG_DAYS,
+    comparison_charts,
+    comparison_table,
+    what_if_tables,
+)
 from campaigns.calculators.planning.notches import describe_rates
-from campaigns.presentation import Axis, Chart, Fact, Section, Series, Summary, Table
+from campaigns.calculators.planning.outcomes import Outcome, best_of, plus_minus, rough_share, whole_days
+from campaigns.presentation import Fact, Section, Summary
 
-RELIABLE = 0.95
-"""A plan is only recommended if this share of its campaigns gives an estimate, and if its bound holds."""
-SHORTFALL = 0.03
-"""A bound holds if it misses its confidence by no more than this, beyond the simulation's own noise."""
+FAR_APART = 1.5
+"""From this ratio on, the answer says that the forecast expects other lives than the guessed material has."""
 
-WHAT_IF = {
-    "right": Message("rehearsal.if_right", "The guess is right"),
-    "weaker": Message("rehearsal.if_weaker", "The limit is 3 deviations lower"),
-    "stronger": Message("rehearsal.if_stronger", "The limit is 3 deviations higher"),
-    "half_scatter": Message("rehearsal.if_half_scatter", "The scatter is half the guess"),
-    "double_scatter": Message("rehearsal.if_double_scatter", "The scatter is twice the guess"),
-}
 _CASES = {
     "typical": Message("rehearsal.case.typical", "after a typical guess"),
     "right": Message("rehearsal.case.right", "if the guess is right"),
@@ -36,54 +29,6 @@ _CASES = {
     "half_scatter": Message("rehearsal.case.half_scatter", "if the scatter is half the guess"),
     "double_scatter": Message("rehearsal.case.double_scatter", "if the scatter is twice the guess"),
 }
-NONE = Message("rehearsal.none", "none")
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """A plan and how it fared. Its strength belongs to `cycles`, or on a whole curve to each of `lives`."""
-
-    method: str
-    plan: Procedure
-    rehearsal: Rehearsal
-    cycles: float
-    lives: Sequence[float] = ()
-
-    @property
-    def label(self) -> str:
-        n = self.plan.planned or 0
-        if self.plan.tests_pairs:
-            return Plural(
-                "rehearsal.plan_of_pairs", "{method}, {n} pair", "{method}, {n} pairs", n, method=self.plan.label
-            )
-        return Plural("rehearsal.plan", "{method}, {n} specimen", "{method}, {n} specimens", n, method=self.plan.label)
-
-    @property
-    def target(self) -> str:
-        return self.plan.target_in_words(self.rehearsal.probability, self.lives or [self.cycles])
-
-    @property
-    def score(self) -> Score:
-        return self.rehearsal.typical
-
-    @property
-    def error(self) -> float:
-        return self.score.accuracy.rms_error if self.score.accuracy else math.inf
-
-    def amount(self, value: float) -> str:
-        if self.rehearsal.unit == "lg N":
-            return Message("rehearsal.amount_lg", "{amount} in lg N", amount=number(value, 2))
-        return with_unit(number(value, 2), self.rehearsal.unit)
-
-
-def best_of(outcomes: Sequence[Outcome], wanted_error: float | None, confidence: float) -> Outcome | None:
-    """The cheapest plan that is precise enough; with no wish, the most precise of those with the fewest specimens."""
-    if len({outcome.target for outcome in outcomes}) > 1:
-        return None
-    sound = [o for o in outcomes if o.score.no_estimate <= 1 - RELIABLE and not _falls_short(o.score, confidence)]
-    if wanted_error:
-        return min((o for o in sound if o.error <= wanted_error), key=lambda o: o.score.cost, default=None)
-    return min(sound, key=lambda o: (o.plan.planned, o.error), default=None)
 
 
 def summarise(
@@ -94,24 +39,31 @@ def summarise(
     wanted_error: float | None,
     seed: int,
     rig: str | None = None,
+    within: float | None = None,
 ) -> Summary:
-    best = best_of(outcomes, wanted_error, aim.confidence)
+    best = best_of(outcomes, aim.confidence, within, wanted_error)
+    closest = min(outcomes, key=lambda o: o.error if wanted_error else o.within)
+    comparable = len({outcome.target for outcome in outcomes}) == 1
+    leading = best or (closest if comparable and closest.score.is_sound(aim.confidence) else None)
+    told = _caveats([leading] if leading else outcomes, aim)
     return Summary(
-        headline=_headline(outcomes, best, wanted_error),
+        headline=_headline(outcomes, best, leading, within, wanted_error),
         detail=Message(
-            "rehearsal.detail",
+            "rehearsal.how_simulated",
             "Each plan was run {campaigns} times in simulation, after a guess as good as guesses are: the real limit "
-            "up to 3 standard deviations off, and the real scatter half to twice the guess. An error is the root mean "
-            "square of the estimate less the true value.",
+            "up to 3 standard deviations off, and the real scatter half to twice the guess. A campaign that gives no "
+            "estimate counts as a miss.",
             campaigns=exact(outcomes[0].score.campaigns),
         ),
-        facts=_facts(best, aim.confidence, rates, rig) if best else [],
-        charts=_charts(outcomes, wanted_error),
+        facts=_facts(leading, rates, rig) if leading else [],
         sections=[
             Section(
-                Message("section.side_by_side.plans", "Side by side"), tables=[_comparison(outcomes, aim.confidence)]
+                Message("section.side_by_side.plans", "Side by side"),
+                [caveat for caveat in _caveats(outcomes, aim) if caveat not in told],
+                tables=[comparison_table(outcomes, aim.confidence)],
+                charts=comparison_charts(outcomes, within),
             ),
-            Section(Message("section.wrong_guess", "If the guess is wrong"), tables=_what_if(outcomes)),
+            Section(Message("section.wrong_guess", "If the guess is wrong"), tables=what_if_tables(outcomes)),
             Section(
                 Message("section.rehearsed_plans", "The plans"),
                 facts=[Fact(outcome.label, _settings(outcome.plan)) for outcome in outcomes],
@@ -119,94 +71,84 @@ def summarise(
             Section(
                 Message("section.rehearsal_assumptions", "What was assumed"),
                 [
-                    _describe(material),
+                    _describe(material, outcomes[0].plan),
                     describe_rates(rates),
                     Message("rehearsal.seed", "The seed was {seed}.", seed=seed),
                 ],
             ),
         ],
-        caveats=_caveats(outcomes, aim),
+        caveats=[
+            *told,
+            *([*_more_scatter(leading, material), *_other_lives(leading, rates)] if leading else []),
+            Message("sample_size.order_spares", "Order spare specimens for invalid tests."),
+        ],
     )
 
 
-def _headline(outcomes: Sequence[Outcome], best: Outcome | None, wanted_error: float | None) -> str:
-    closest = min(outcomes, key=lambda outcome: outcome.error)
-    if best:
-        error = best.amount(best.error)
-        if wanted_error:
-            return Message(
-                "rehearsal.cheapest",
-                "The cheapest plan that is precise enough: {label}. It finds the {target} with an error of {error}.",
-                label=best.label,
-                target=best.target,
-                error=error,
-            )
-        others = [o for o in outcomes if o.method != best.method and o.score.accuracy]
-        rivals = [(o.plan.label, o) for o in others if o.plan.planned == best.plan.planned]
-        against = [
-            Message("rehearsal.rival", "{name}: {error}.", name=name, error=o.amount(o.error))
-            for name, o in rivals or [(o.label, o) for o in others]
-        ]
-        return sentences(
-            Message(
-                "rehearsal.best",
-                "{label}, finds the {target} with an error of {error}.",
-                label=best.label,
-                target=best.target,
-                error=error,
-            ),
-            *against,
-        )
-    if len({outcome.target for outcome in outcomes}) > 1:
-        targets = Joined("; ", dict.fromkeys(o.target for o in outcomes))
-        return Message("rehearsal.different_targets", "These plans find different values: {targets}.", targets=targets)
-    if wanted_error and wanted_error < closest.error < math.inf:
-        # Errors fall with the root of the number of specimens.
-        needed = (closest.plan.planned or 0) * (closest.error / wanted_error) ** 2
+def _headline(
+    outcomes: Sequence[Outcome],
+    best: Outcome | None,
+    leading: Outcome | None,
+    within: float | None,
+    wanted_error: float | None,
+) -> str:
+    if len(targets := dict.fromkeys(outcome.target for outcome in outcomes)) > 1:
         return Message(
-            "rehearsal.none_precise",
-            "No plan reaches an error of {wanted}. The closest is {plan}, with {error}; it would take roughly "
-            "{needed} or more.",
-            wanted=closest.amount(wanted_error),
-            plan=closest.label,
-            error=closest.amount(closest.error),
-            needed=number(math.ceil(min(needed, 1000000000.0)), 2),
+            "rehearsal.different_targets",
+            "These plans find different values: {targets}.",
+            targets=Joined("; ", targets),
         )
-    return Message(
-        "rehearsal.none_reliable",
-        "None of these plans can be relied on for the {target}. The notes below say why.",
-        target=closest.target,
-    )
+    if leading is None:
+        return Message(
+            "rehearsal.none_reliable",
+            "None of these plans can be relied on for the {target}. The notes below say why.",
+            target=outcomes[0].target,
+        )
+    told = {"label": leading.label, "target": leading.target}
+    if wanted_error or not leading.score.within:
+        error = leading.amount(leading.error)
+        finds = Message(
+            "rehearsal.finds_with_error",
+            "{label}, finds the {target} with a root-mean-square error of {error}.",
+            error=error,
+            **told,
+        )
+    else:
+        finds = Message(
+            "rehearsal.finds_within",
+            "{label}, finds the {target} within {within} in 9 campaigns of 10.",
+            within=plus_minus(leading.within),
+            **told,
+        )
+    if best:
+        return finds
+    wanted = leading.amount(wanted_error) if wanted_error else percent(within or 0)
+    return sentences(Message("rehearsal.none_reaches", "No plan reaches an error of {wanted}.", wanted=wanted), finds)
 
 
-def _facts(best: Outcome, confidence: float, rates: Rates, rig: str | None) -> list[Fact]:
-    score = best.score
-    if score.accuracy is None:
-        return []
-    margin = Message(
-        "rehearsal.margin",
-        "promised: {confidence}; typically {bound_margin} under the truth",
-        confidence=percent(confidence),
-        bound_margin=best.amount(score.accuracy.bound_margin),
-    )
-    days = Message(
-        "rehearsal.days_note",
-        "at {frequency}; 9 in 10 end within {days}",
-        frequency=with_unit(as_given(rates.frequency_hz), "Hz"),
-        days=number(score.rig_days_90, 2),
-    )
+def _facts(leading: Outcome, rates: Rates, rig: str | None) -> list[Fact]:
+    score, duration = leading.score, leading.duration
+    frequency = with_unit(as_given(rates.frequency_hz), "Hz")
+    if duration:
+        note = Message(
+            "rehearsal.calendar_note",
+            "from now, alone on a rig at {frequency}, with the lab's working hours; 9 in 10 end within {days}",
+            frequency=frequency,
+            days=whole_days(duration.days_90),
+        )
+        label = Message("rehearsal.days_on", "Days on {rig}", rig=rig) if rig else DAYS
+        days = Fact(label, whole_days(duration.days), note)
+    else:
+        note = Message(
+            "rehearsal.days_note",
+            "at {frequency}; 9 in 10 end within {days}",
+            frequency=frequency,
+            days=number(score.rig_days_90, 2),
+        )
+        days = Fact(RIG_DAYS, number(score.rig_days, 2), note)
     return [
-        Fact(
-            Message("rehearsal.error", "Error"), best.amount(best.error), Message("rehearsal.rms", "root mean square")
-        ),
-        Fact(
-            Message("rehearsal.bound_holds_in", "The lower bound holds in"), _share(score.accuracy.bound_holds), margin
-        ),
-        Fact(
-            _days_label([best], rig),
-            number(score.rig_days, 2),
-            days,
-        ),
+        Fact(Message("rehearsal.specimens", "Specimens"), exact(leading.plan.planned or 0), _settings(leading.plan)),
+        days,
         Fact(
             Message("rehearsal.cost", "Cost"),
             number(score.cost, 3),
@@ -217,128 +159,35 @@ def _facts(best: Outcome, confidence: float, rates: Rates, rig: str | None) -> l
     ]
 
 
-def _comparison(outcomes: Sequence[Outcome], confidence: float) -> Table:
-    def of_accuracy(cell: Callable[[Outcome, Accuracy], str]) -> Callable[[Outcome], str]:
-        return lambda o: cell(o, o.score.accuracy) if o.score.accuracy else NONE
-
-    rows: dict[str, Callable[[Outcome], str]] = {
-        Message("rehearsal.error", "Error"): of_accuracy(lambda o, a: o.amount(a.rms_error)),
-        Message("rehearsal.bias", "Bias"): of_accuracy(_bias),
-        Message("rehearsal.spread", "Spread"): of_accuracy(lambda o, a: o.amount(a.spread)),
-        Message(
-            "rehearsal.bound_at_holds", "The {confidence} bound holds", confidence=percent(confidence)
-        ): of_accuracy(lambda o, a: _share(a.bound_holds)),
-        Message("rehearsal.bound_margin", "Bound under the truth, median"): of_accuracy(
-            lambda o, a: o.amount(a.bound_margin)
-        ),
-        Message("rehearsal.no_estimate", "No estimate"): lambda o: _share(o.score.no_estimate),
-        Message("rehearsal.specimens_used", "Specimens used"): lambda o: number(o.score.specimens, 3),
-        _days_label(outcomes): lambda o: number(o.score.rig_days, 2),
-        Message("rehearsal.cost", "Cost"): lambda o: number(o.score.cost, 3),
-    }
-    return Table("", ["", *map(_short, outcomes)], [[label, *map(cell, outcomes)] for label, cell in rows.items()])
-
-
-def _days_label(outcomes: Sequence[Outcome], rig: str | None = None) -> str:
-    stations = {outcome.plan.most_open or 1 for outcome in outcomes}
-    if len(stations) > 1:
-        return Message("rehearsal.days", "Days")
-    if (n := stations.pop()) > 1:
-        return Plural("rehearsal.days_on_stations", "Days on {n} station", "Days on {n} stations", n)
-    if rig:
-        return Message("rehearsal.days_on", "Days on {rig}", rig=rig)
-    return Message("rehearsal.days_one_rig", "Days on one rig")
-
-
-def _bias(outcome: Outcome, accuracy: Accuracy) -> str:
-    """To the spread's last digit: finer digits are the simulation's noise."""
-    bias = round(accuracy.bias, 1 - math.floor(math.log10(accuracy.spread or 1)))
-    return Joined("", ["+" if bias > 0 else "", outcome.amount(bias)])
-
-
-def _what_if(outcomes: Sequence[Outcome]) -> list[Table]:
-    cells: dict[str, Callable[[Outcome, Score], str]] = {
-        Message("rehearsal.error", "Error"): lambda o, s: o.amount(s.accuracy.rms_error) if s.accuracy else NONE,
-        Message("rehearsal.bound_holds", "The bound holds"): lambda o, s: (
-            _share(s.accuracy.bound_holds) if s.accuracy else NONE
-        ),
-    }
-    if any(score.no_estimate >= 0.02 for outcome in outcomes for score in outcome.rehearsal.what_if.values()):
-        cells[Message("rehearsal.no_estimate", "No estimate")] = lambda o, s: _share(s.no_estimate)
+def _more_scatter(leading: Outcome, material: AssumedMaterial) -> list[str]:
+    doubled = leading.rehearsal.what_if.get("double_scatter")
+    if not (doubled and doubled.within):
+        return []
     return [
-        Table(
-            caption,
-            ["", *map(_short, outcomes)],
-            [[case, *(cell(o, o.rehearsal.what_if[key]) for o in outcomes)] for key, case in WHAT_IF.items()],
+        Message(
+            "rehearsal.more_scatter",
+            "The limit's standard deviation is guessed as {sd}. If it is twice that, 9 campaigns in 10 come within "
+            "{within}.",
+            sd=leading.plan.in_unit(material.expected_sd),
+            within=plus_minus(doubled.within),
         )
-        for caption, cell in cells.items()
     ]
 
 
-def _charts(outcomes: Sequence[Outcome], wanted_error: float | None) -> list[Chart]:
-    shown = [outcome for outcome in outcomes if outcome.score.accuracy]
-    if len(shown) < 2 or len({outcome.rehearsal.unit for outcome in shown}) > 1:
+def _other_lives(leading: Outcome, rates: Rates) -> list[str]:
+    """The forecast knows a campaign's levels, but neither the slope nor the knee that the planner guessed."""
+    cycles = (leading.duration.cycles if leading.duration else 0, leading.score.cycles)
+    forecast, guessed = (rates.effort(0, own).rig_days for own in cycles)
+    if not forecast or abs(forecast - guessed) < 1 or 1 / FAR_APART < guessed / forecast < FAR_APART:
         return []
-    by_cost = _chart(
-        "cost",
-        Message("rehearsal.by_cost", "Error against cost"),
-        Axis(Message("rehearsal.cost", "Cost")),
-        lambda o: o.score.cost,
-        shown,
-        wanted_error,
-    )
-    by_size = _chart(
-        "specimens",
-        Message("rehearsal.by_specimens", "Error against specimens"),
-        Axis(Message("rehearsal.specimens", "Specimens"), "integer"),
-        lambda o: o.score.specimens,
-        shown,
-        wanted_error,
-    )
-    return [by_size, by_cost] if all(outcome.score.cost for outcome in shown) else [by_size]
-
-
-def _chart(
-    name: str,
-    title: str,
-    axis: Axis,
-    x: Callable[[Outcome], float],
-    outcomes: Sequence[Outcome],
-    wanted_error: float | None,
-) -> Chart:
-    series, right = [], 1.1 * max(map(x, outcomes))
-    for group, method in enumerate(dict.fromkeys(outcome.method for outcome in outcomes)):
-        xs, errors = zip(*((x(o), o.error) for o in outcomes if o.method == method), strict=True)
-        series += [
-            Series("dotted", "", xs, errors, group=group),
-            Series("points", procedure_named(method).label, xs, errors, group=group),
-        ]
-    if wanted_error:
-        series.append(Series("dashed", Message("rehearsal.wanted", "Wanted"), [0, right], [wanted_error] * 2, group=7))
-    top = 1.15 * max(wanted_error or 0, *(outcome.error for outcome in outcomes))
-    return Chart(
-        name=f"error-by-{name}",
-        title=title,
-        description=Joined(
-            "; ",
-            [
-                Message(
-                    "rehearsal.chart_point",
-                    "{label}: {error}, cost {cost}",
-                    label=o.label,
-                    error=o.amount(o.error),
-                    cost=number(o.score.cost, 3),
-                )
-                for o in outcomes
-            ],
-        ),
-        x=Axis(axis.label, axis.scale, (0, right)),
-        y=Axis(
-            Message("rehearsal.error_axis", "Root-mean-square error, {unit}", unit=outcomes[0].rehearsal.unit),
-            limits=(0, top),
-        ),
-        series=series,
-    )
+    return [
+        Message(
+            "rehearsal.other_lives",
+            "The days are those of the week's forecast, which does not know your guess of the material. With that "
+            "guess the tests run for {guessed} rig days in all, and the cost rests on those.",
+            guessed=number(guessed, 2),
+        )
+    ]
 
 
 def _caveats(outcomes: Sequence[Outcome], aim: Aim) -> list[str]:
@@ -350,12 +199,14 @@ def _caveats(outcomes: Sequence[Outcome], aim: Aim) -> list[str]:
                     "rehearsal.often_no_estimate",
                     "{label}: {no_estimate} of the campaigns give no estimate.",
                     label=outcome.label,
-                    no_estimate=_share(outcome.score.no_estimate),
+                    no_estimate=rough_share(outcome.score.no_estimate),
                 )
             )
         cases = {"typical": outcome.score, **outcome.rehearsal.what_if}
         short = {
-            case: s.accuracy.bound_holds for case, s in cases.items() if s.accuracy and _falls_short(s, aim.confidence)
+            case: s.accuracy.bound_holds
+            for case, s in cases.items()
+            if s.accuracy and s.bound_falls_short(aim.confidence)
         }
         if short:
             worst = min(short, key=short.__getitem__)
@@ -364,25 +215,14 @@ def _caveats(outcomes: Sequence[Outcome], aim: Aim) -> list[str]:
                     "rehearsal.bound_falls_short",
                     "{plan}: the bound holds in only {share} {case}.",
                     plan=outcome.label,
-                    share=_share(short[worst]),
+                    share=rough_share(short[worst]),
                     case=_CASES[worst],
                 )
             )
         caveats += [Joined(": ", [outcome.plan.label, warning]) for warning in outcome.plan.plan_warnings]
     if aim.probability not in (None, 0.5):
         caveats += [outcome.plan.median_only for outcome in outcomes if outcome.plan.median_only]
-    caveats.append(
-        Message(
-            "rehearsal.order_spares",
-            "The simulation has no invalid tests, no breakdowns and no waiting. Order spare specimens.",
-        )
-    )
     return list(dict.fromkeys(caveats))
-
-
-def _falls_short(score: Score, confidence: float) -> bool:
-    noise = 2 * math.sqrt(confidence * (1 - confidence) / score.campaigns)
-    return score.accuracy is None or score.accuracy.bound_holds < confidence - SHORTFALL - noise
 
 
 def _settings(plan: Procedure) -> str:
@@ -398,8 +238,8 @@ def _settings(plan: Procedure) -> str:
     return Joined("; ", [plan.levels_in_words(), limit, at_once])
 
 
-def _describe(material: AssumedMaterial) -> str:
-    limit, sd = mpa(material.expected_limit), mpa(material.expected_sd)
+def _describe(material: AssumedMaterial, plan: Procedure) -> str:
+    limit, sd = plan.in_unit(material.expected_limit), plan.in_unit(material.expected_sd)
     if material.notches > 1:
         strength = Message(
             "rehearsal.notched_material",
@@ -426,18 +266,3 @@ def _describe(material: AssumedMaterial) -> str:
         sd_lg=number(material.sd_lg, 2),
     )
     return sentences(strength, life)
-
-
-def _short(outcome: Outcome) -> str:
-    return Joined(" ", [outcome.plan.short_label or outcome.plan.label, str(outcome.plan.planned)])
-
-
-def _share(share: float) -> str:
-    """Whole per cent, but never "0 %" for what did happen."""
-    if 0 < share < 0.005:
-        return Message("rehearsal.share_under", "under {share}", share=percent(0.01))
-    return (
-        Message("rehearsal.share_over", "over {share}", share=percent(0.99))
-        if 0.995 <= share < 1
-        else percent(round(share, 2))
-    )

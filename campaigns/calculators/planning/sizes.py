@@ -1,6 +1,5 @@
 """How many specimens a precision needs, and what a number of specimens buys."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +9,17 @@ from analysis.plain import plain
 from analysis.planning import Precision, precision, sample_sizes
 from analysis.planning.sample_size import MOST_SPECIMENS
 from analysis.wording import exact, percent
+from campaigns.calculators.planning.staircase_size import staircase_size
 from campaigns.presentation import Answer, Axis, Chart, Fact, Section, Series, Summary, Table
 
+PURPOSES = {
+    "required": Message("sample_size.purpose.required", "A mean and its standard deviation"),
+    "mean": Message("sample_size.purpose.mean", "A mean"),
+    "limit": Message("planning.aim_fatigue_limit", "The fatigue limit"),
+    "curve": Message("sample_size.purpose.curve", "An S-N curve"),
+    "comparison_mean_each": Message("sample_size.purpose.change", "A new process against the old, testing each"),
+}
+"""All but the limit are fields of `SampleSizes`."""
 ASSUMPTIONS = (
     Message(
         "sample_size.assumes_normal",
@@ -29,6 +37,7 @@ ASSUMPTIONS = (
 def sample_size_answer(
     *,
     variation: float,
+    purpose: str = "required",
     mean_error: float = 0.03,
     sd_error: float = 0.3,
     alpha: float = 0.05,
@@ -38,16 +47,18 @@ def sample_size_answer(
     sizes = sample_sizes(
         variation=variation, mean_error=mean_error, sd_error=sd_error, alpha=alpha, beta=beta, parameters=parameters
     )
-    mean, sd = percent(mean_error), percent(sd_error)
     curve = _precision_curve(sizes.required, variation, alpha, beta, parameters)
-    comparisons = [
+    numbers = plain(sizes) | {"precision": plain(curve)}
+    if purpose == "limit":
+        specimens, summary = staircase_size(variation, mean_error)
+        return Answer(numbers | {"specimens": specimens}, summary)
+    n, mean, sd = getattr(sizes, purpose), percent(mean_error), percent(sd_error)
+    others = [
+        *((label, exact(getattr(sizes, key))) for key, label in PURPOSES.items() if key not in (purpose, "limit")),
+        (Message("sample_size.student_mean", "A mean, by Student's t"), exact(sizes.mean_student)),
         (
             Message("sample_size.detect_mean", "A change of {mean} in the mean, against a known reference", mean=mean),
             exact(sizes.comparison_mean),
-        ),
-        (
-            Message("sample_size.detect_both", "The same, when the old process is tested too"),
-            Message("sample_size.of_each", "{count} of each", count=exact(sizes.comparison_mean_each)),
         ),
         (
             Message(
@@ -56,45 +67,61 @@ def sample_size_answer(
             exact(sizes.comparison_sd),
         ),
     ]
+    risks = _risks(alpha, beta)
     summary = Summary(
-        headline=Plural(
+        headline=_needed(purpose, n, mean, sd),
+        detail=risks if purpose == "comparison_mean_each" else _basis(variation, alpha),
+        sections=[
+            Section(
+                Message("section.other_aims", "For other aims"),
+                [risks],
+                tables=[Table("", ["", Message("sample_size.specimens", "Specimens")], others)],
+                charts=_charts(
+                    curve, precision(sizes.required, variation=variation, alpha=alpha), mean_error, sd_error
+                ),
+            )
+        ],
+        caveats=[
+            *(_student_caveat(n, sizes.mean_student) if purpose in ("required", "mean") else []),
+            ASSUMPTIONS[0],
+            ASSUMPTIONS[-1],
+        ],
+    )
+    return Answer(numbers | {"specimens": n}, summary)
+
+
+def _needed(purpose: str, n: int, mean: str, sd: str) -> str:
+    return {
+        "required": Plural(
             "sample_size.needed",
             "Test {n} specimen to know the mean within ±{mean} and the standard deviation within ±{sd}.",
             "Test {n} specimens to know the mean within ±{mean} and the standard deviation within ±{sd}.",
-            sizes.required,
+            n,
             mean=mean,
             sd=sd,
         ),
-        detail=_basis(variation, alpha),
-        facts=[
-            Fact(
-                Message("sample_size.for_mean", "For the mean"),
-                exact(sizes.mean),
-                Message("sample_size.by_student", "{count} by Student's t", count=exact(sizes.mean_student)),
-            ),
-            Fact(
-                Message("sample_size.for_sd", "For the standard deviation"),
-                exact(sizes.sd),
-                Message("sample_size.by_chi_square", "by chi-square"),
-            ),
-            Fact(
-                Message("sample_size.for_curve", "For an S-N curve"),
-                exact(sizes.curve),
-                Joined(", ", [Number(f"±{mean}"), _parameters(parameters)]),
-            ),
-        ],
-        charts=_charts(curve, precision(sizes.required, variation=variation, alpha=alpha), mean_error, sd_error),
-        sections=[
-            _comparison(
-                alpha,
-                beta,
-                (Message("sample_size.to_detect", "To detect"), Message("sample_size.specimens", "Specimens")),
-                comparisons,
-            )
-        ],
-        caveats=[*_student_caveat(sizes.required, sizes.mean_student), *ASSUMPTIONS],
-    )
-    return Answer(plain(sizes) | {"precision": plain(curve)}, summary)
+        "mean": Plural(
+            "sample_size.needed_for_mean",
+            "Test {n} specimen to know the mean within ±{mean}.",
+            "Test {n} specimens to know the mean within ±{mean}.",
+            n,
+            mean=mean,
+        ),
+        "curve": Plural(
+            "sample_size.needed_for_curve",
+            "Test {n} specimen to know the S-N curve within ±{mean}.",
+            "Test {n} specimens to know the S-N curve within ±{mean}.",
+            n,
+            mean=mean,
+        ),
+        "comparison_mean_each": Plural(
+            "sample_size.needed_for_change",
+            "Test {n} specimen of each process to detect a change of {mean} in the mean.",
+            "Test {n} specimens of each process to detect a change of {mean} in the mean.",
+            n,
+            mean=mean,
+        ),
+    }[purpose]
 
 
 def precision_answer(
@@ -121,6 +148,10 @@ def precision_answer(
             percent(bought.comparison_sd, 2),
         ),
     ]
+    columns = (
+        Message("sample_size.change_of", "Of"),
+        Message("sample_size.smallest_change", "Smallest detectable change"),
+    )
     summary = Summary(
         headline=Plural(
             "sample_size.bought",
@@ -154,14 +185,10 @@ def precision_answer(
         ],
         charts=_charts(curve, bought),
         sections=[
-            _comparison(
-                alpha,
-                beta,
-                (
-                    Message("sample_size.change_of", "Of"),
-                    Message("sample_size.smallest_change", "Smallest detectable change"),
-                ),
-                comparisons,
+            Section(
+                Message("section.new_process", "A new process against the old"),
+                [_risks(alpha, beta)],
+                tables=[Table("", columns, comparisons)],
             )
         ],
         caveats=ASSUMPTIONS,
@@ -197,16 +224,13 @@ def _student_caveat(required: int, student: int) -> list[str]:
     ]
 
 
-def _comparison(alpha: float, beta: float, columns: tuple[str, str], rows: Sequence[tuple[str, str]]) -> Section:
-    risks = Message(
+def _risks(alpha: float, beta: float) -> str:
+    return Message(
         "sample_size.risks",
         "A real change of this size is found with a chance of {power}, and a false alarm has a chance of {alpha} "
         "(two-sided).",
         power=percent(1 - beta),
         alpha=percent(alpha),
-    )
-    return Section(
-        Message("section.new_process", "A new process against the old"), [risks], tables=[Table("", columns, rows)]
     )
 
 

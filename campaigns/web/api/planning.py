@@ -21,7 +21,7 @@ from campaigns.calculators.planning.notches import notches_answer
 from campaigns.calculators.planning.proof import proof_answer
 from campaigns.calculators.planning.sizes import precision_answer, sample_size_answer
 from campaigns.calculators.planning.variants import VariantSizes, variants_answer
-from campaigns.models import Campaign, Rig
+from campaigns.models import Campaign, Design, Rig
 from campaigns.presentation import Answer
 from campaigns.server.traffic.routes import heavy
 from campaigns.web.api.base import EVERYONE, Number, actor, valid
@@ -31,6 +31,8 @@ from campaigns.workflow.services.rehearsals import KEPT_RATES, keep_rates, lab_r
 
 
 def _field(given: inputs.Input) -> serializers.Field:
+    if given.choices:
+        return serializers.ChoiceField(list(given.choices), required=False, help_text=given.meaning)
     whole = given.kind in ("whole", "wholes")
     one: Any = partial(serializers.IntegerField, min_value=0, max_value=2**53) if whole else Number
     field: Any = partial(serializers.ListField, child=one(), max_length=given.most) if given.most else one
@@ -48,14 +50,17 @@ RatesSerializer = _body(
 )
 NewRehearsalSerializer = _body(
     "NewRehearsal",
-    inputs.REHEARSAL,
+    inputs.REHEARSAL_BY_PROGRAMS,
     methods=serializers.ListField(
         child=serializers.ChoiceField(list(PROCEDURES)),
         required=False,
         max_length=MOST_PLANS,
         help_text="Default: staircase and adaptive.",
     ),
-    rig=serializers.PrimaryKeyRelatedField(queryset=Rig.objects.all(), required=False, help_text="For its frequency."),
+    rig=serializers.PrimaryKeyRelatedField(queryset=Rig.objects.all(), required=False, help_text="For the days."),
+    design=serializers.PrimaryKeyRelatedField(
+        queryset=Design.objects.all(), required=False, help_text="For the notches, the unit and the rig's resolution."
+    ),
     rates=RatesSerializer(required=False),
 )
 
@@ -101,11 +106,13 @@ class Rehearsals(APIView):
     def post(self, request: Request) -> Response:
         """Starts a study; follow it at `studies/{id}/`.
 
-        When it is done, `numbers.plans` holds each plan's `typical` and `what_if` scores, and under `campaign` the
-        settings that `POST campaigns/` takes, less the code, material, design and rigs.
+        When it is done, `numbers.plans` holds each plan's `typical` and `what_if` scores, its `calendar` days
+        in this lab, and under `campaign` the settings that `POST campaigns/` takes, less the code, material, design
+        and rigs.
         """
         values = valid(NewRehearsalSerializer, request.data)
-        study = start_rehearsal(actor=actor(request), rig=values.pop("rig", None), values=values)
+        subject = {name: values.pop(name, None) for name in ("rig", "design")}
+        study = start_rehearsal(actor=actor(request), values=values, **subject)
         return Response(StudySerializer(study).data, status=202)
 
 
@@ -144,6 +151,7 @@ _QUESTIONS = {
         _body("SampleSizeQuestion", inputs.SAMPLE_SIZE),
         sample_size_answer,
         SampleSizes,
+        specimens=serializers.IntegerField(allow_null=True, help_text="For the purpose; null if no staircase will do."),
         precision=_curve(),
     ),
     "precision": _calculator(

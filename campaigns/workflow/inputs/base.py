@@ -13,7 +13,7 @@ from django.forms.renderers import TemplatesSetting
 from analysis import InputError, NotEstimable
 from analysis.messages import sentences
 from campaigns.base.errors import Conflict, StorageError
-from campaigns.workflow.inputs.fields import field_for, reason_field
+from campaigns.workflow.inputs.fields import PercentField, field_for, reason_field
 
 
 class Renderer(TemplatesSetting):
@@ -92,7 +92,7 @@ def errors_onto(*pages_forms: forms.Form) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        _add(pages_forms, error.field, str(error))
+        _add(pages_forms, error.field, str(error), error)
     except ValidationError as error:
         by_field = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
         for name, messages in by_field.items():
@@ -101,10 +101,11 @@ def errors_onto(*pages_forms: forms.Form) -> Iterator[None]:
         _add(pages_forms, None, str(error))
 
 
-def _add(pages_forms: Sequence[forms.Form], name: str | None, message: str) -> None:
+def _add(pages_forms: Sequence[forms.Form], name: str | None, message: str, error: InputError | None = None) -> None:
     for form in pages_forms:
         own = getattr(form, "error_fields", {}).get(name, name)
         if own in form.fields and not form[own].is_hidden:
-            form.add_error(own, message)
+            in_percent = isinstance(form.fields[own], PercentField)
+            form.add_error(own, PercentField.reworded(error) if error and in_percent else message)
             return
     pages_forms[0].add_error(None, message)

@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.safestring import SafeString
 
 from analysis import InputError
+from analysis.errors import ShareError
 from analysis.messages import Capitalized, Message
 from analysis.wording import exact
 from campaigns.models.base import LARGEST
@@ -66,7 +67,19 @@ class PercentField(NumberField):
         return super().prepare_value(scaled(value, 100) if isinstance(value, int | float) else value)
 
     def read(self, text: str) -> float:
-        return float(Decimal(repr(super().read(text.strip().removesuffix("%")))) / 100)
+        typed = super().read(text.strip().removeprefix("±").removesuffix("%"))
+        if typed < 0:
+            raise ValidationError(Message("field.negative_percent", "This percentage cannot be negative."))
+        return float(Decimal(repr(typed)) / 100)
+
+    @staticmethod
+    def reworded(error: InputError) -> str:
+        """A calculation's refusal speaks of shares, which this field does not take."""
+        if not isinstance(error, ShareError):
+            return str(error)
+        return Message(
+            "field.percent_range", "Enter a percentage above 0 and under {most}.", most=exact(100 * error.most)
+        )
 
 
 class NumberListField(NumberField):

@@ -89,6 +89,17 @@ def memory_facts(campaign: Campaign) -> list[Fact]:
 
 
 def _lesson(campaign: Campaign, code: str, offer: Offer | None) -> Lesson:
+    if offer is None and code in (campaign.procedure_settings.get("memory") or {}).get("sources", ()):
+        raise InputError(
+            Message(
+                "borrow.no_longer_suits",
+                "This plan borrows from {code}, which needs a like material and specimen, and the same R and "
+                "conditions. To make this change, first clear {code} under “Change what is borrowed” on the plan's "
+                "page.",
+                code=code,
+            ),
+            field=BORROWED_FROM,
+        )
     if offer is None:
         raise InputError(
             Message(

@@ -38,6 +38,7 @@ def test_a_rehearsal_runs_as_a_study_and_its_plan_makes_a_campaign(lab, capsys):
     assert (started.status_code, started.json()["status"]) == (202, "pending")
     run_jobs()
     numbers = api.get(f"{ROOT}studies/{started.json()['id']}/").json()["numbers"]
+    assert all(plan.pop("calendar")["days"] > 0 for plan in numbers["plans"])  # The command line has no lab.
     assert numbers == from_the_command_line(capsys, "rehearse", values)
     subject = {"material": lab.material.pk, "design": lab.design().pk, "rigs": [lab.rig().pk]}
     for plan in numbers["plans"]:

@@ -3,26 +3,9 @@ from django.urls import reverse
 
 from campaigns.models import Campaign, Event, Study
 from tests.support.lab import run_jobs
+from tests.support.planning import as_shown, ask, rehearse
 
 ASSUMED = {"expected_limit": 700, "expected_sd": 35, "methods": ["life"]}
-
-
-def as_shown(*forms):
-    """What a browser would send for these forms if nobody touched them."""
-    fields = [field for form in forms for field in form]
-    values = {field.html_name: field.value() for field in fields}
-    return {name: value for name, value in values.items() if value is not None and value is not False}
-
-
-def ask(client, name, **typed):
-    url = reverse(f"planning-{name}")
-    return client.get(url, {**as_shown(client.get(url).context["form"]), **typed, "calculate": 1})
-
-
-def rehearse(client, **typed):
-    url = reverse("planning-rehearse")
-    usual = {**as_shown(client.get(url).context["form"]), "aim": "limit", "expected_limit": "700", "campaigns": "100"}
-    return client.post(url, usual | typed)
 
 
 def test_an_auditor_may_calculate_but_is_offered_no_campaign(signed_in):
@@ -61,7 +44,8 @@ def test_a_notch_option_leads_to_a_design_with_that_many_notches(lab, signed_in)
 def test_a_rehearsal_runs_at_the_rig_s_frequency_and_the_lab_s_rates(lab, signed_in):
     manager, slow, fast = signed_in("manager"), lab.rig(frequency_hz=12), lab.rig(frequency_hz=120)
     rehearse(manager, aim="life")
-    rehearse(manager, aim="life", rig=fast.pk, specimen_cost="123")
+    lab.api("manager").patch("/api/v1/planning/rates/", {"specimen_cost": 123})
+    rehearse(manager, aim="life", rig=fast.pk)
     rehearse(manager, aim="life", rig="", frequency_hz="7", specimen_cost="5")
     lab.api("manager").post("/api/v1/planning/rehearsals/", {**ASSUMED, "rig": slow.pk, "campaigns": 100})
     run_jobs()

@@ -80,6 +80,13 @@ def test_the_answer_names_what_it_borrowed_and_is_given_without_it_too(lab, earl
     assert changed_guesses(campaign, alone).changes == ("what is borrowed from the results of OLD to none",)
 
 
+def test_a_change_of_ratio_after_borrowing_says_what_to_clear(lab, earlier):
+    draft = borrowing(lab, earlier, start=False)
+    with pytest.raises(InputError, match=r"the same R .* first clear OLD under “Change what is borrowed”"):
+        change_plan(actor=lab.manager, campaign=draft, stress_ratio=0.1)
+    assert change_plan(actor=lab.manager, campaign=draft, stress_ratio=0.1, plan=OWN).stress_ratio == 0.1
+
+
 def test_results_that_contradict_the_memory_override_it(lab, earlier):
     evaluation = finish(lab, borrowing(lab, earlier, plan=OWN | {"specimens": 15}), 210)
     assert evaluation.numbers["recommended"] == evaluation.numbers["memory"]["without"]

@@ -25,6 +25,7 @@ from campaigns.web.pages.common import actor, form_page, get_campaign, needs_rol
 from campaigns.workflow.inputs.base import Form, ReasonForm, errors_onto
 from campaigns.workflow.inputs.plans import Guess, PlanForm
 from campaigns.workflow.kinds import KINDS, Kind, kind_label, procedure_of
+from campaigns.workflow.loads import misfit
 from campaigns.workflow.quantities import unit_for
 from campaigns.workflow.queries import plans
 from campaigns.workflow.queries.memory import BORROWED_FROM, offers_for
@@ -59,7 +60,7 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
 
 
 def new_plan_page(request: HttpRequest, kind: str) -> dict[str, Any]:
-    """The query may fill the form: `material`, `design`, `on`, `from` (a gear campaign), and `values` as JSON."""
+    """The query may fill the form: `material`, `design`, `rigs`, `on`, `from` (a gear campaign) and JSON `values`."""
     chosen = KINDS[kind]
     given = _given_values(request)
     initial = {"code": free_code(), **_stock_for(request, chosen), **{n: v for n, v in given.items() if n != "plan"}}
@@ -250,7 +251,9 @@ def _stock_for(request: HttpRequest, kind: Kind) -> dict[str, Any]:
     design: Any = _chosen(request, "design", Design.objects.all()) or (newest and newest.design)
     design = design or _the_only(designs)
     material = material or _the_only(Material.objects.all())
-    return {"material": material, "design": design, "rigs": plans.suitable_rigs(design, kind)[:1]}
+    rig = _chosen(request, "rigs", Rig.objects.all())
+    rigs = [rig] if rig and not (design and misfit(design, rig)) else plans.suitable_rigs(design, kind)[:1]
+    return {"material": material, "design": design, "rigs": rigs}
 
 
 def _likely_designs(request: HttpRequest, kind: Kind) -> QuerySet[Design]:

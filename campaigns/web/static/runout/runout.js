@@ -31,6 +31,7 @@ function setCompanion(control) {
 async function renewSuggestions(form) {
   const url = new URL(location.href);
   for (const name of ["material", "design"]) url.searchParams.set(name, valueOf(form, name));
+  if (form.elements.rig) url.searchParams.set("rig", valueOf(form, "rig"));
   url.searchParams.delete("rigs");
   for (const rig of form.querySelectorAll("[name=rigs]:checked")) url.searchParams.append("rigs", rig.value);
   form.dataset.asked = url;
@@ -82,7 +83,7 @@ document.addEventListener("change", ({ target }) => {
     number?.scrollIntoView({ block: "nearest" }); // On a phone, the focus alone may leave it under the button.
   }
   if (target.dataset.sets) setCompanion(target);
-  if (["material", "design", "rigs"].includes(target.name) && "suggests" in target.form.dataset) {
+  if (["material", "design", "rig", "rigs"].includes(target.name) && "suggests" in target.form.dataset) {
     renewSuggestions(target.form);
   }
   showRelevantFields();
