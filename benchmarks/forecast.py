@@ -7,6 +7,7 @@ import math
 import sys
 import time
 from collections.abc import Callable, Sequence
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -103,7 +104,10 @@ def _share(held: np.ndarray, made: np.ndarray) -> str:
 
 
 def speed() -> bool:
-    """The whole job, from the database on, in a lab of its own: 20 rigs, and 50 campaigns with five results each."""
+    """The whole job, from the database on, in a lab of its own: 20 rigs, and 50 campaigns with five results each.
+
+    Every fifth is due in a month, so that causes are sought too.
+    """
     import os
     import tempfile
 
@@ -116,6 +120,7 @@ def speed() -> bool:
         from django.db import connection, transaction
 
         from campaigns.workflow.week.forecast import forecast_answer
+        from campaigns.workflow.week.services import set_deadline
         from tests.support.lab import Lab
 
         call_command("migrate", verbosity=0)
@@ -126,6 +131,8 @@ def speed() -> bool:
                 among, limit = (gear_rigs, GEAR_GUESS) if "gear" in kind else (rigs, GUESS)
                 own = [among[(number + shift) % len(among)] for shift in range(1 if kind == "gear-full" else 2)]
                 campaign = lab.campaign(kind, stock=5, rigs=own)
+                if number % 5 == 0:
+                    set_deadline(actor=lab.manager, campaign=campaign, due_on=date.today() + timedelta(days=30))
                 for test in range(5):
                     run = lab.start(campaign)
                     life = round((1e6 + 1e5 * test) * (run.stress / limit) ** -8)

@@ -33,7 +33,7 @@ class Material:
 
     @classmethod
     def roughly(cls, guess: float, rng: np.random.Generator) -> "Material":
-        """Guessed half as well, and one in three has no knee before ten million cycles, as welds and aluminium."""
+        """Guessed up to a third off, and one in three has no knee before ten million cycles, as welds and aluminium."""
         near = cls.near(guess * rng.uniform(0.8, 1.2), rng)
         return replace(near, knee_cycles=1e7) if rng.random() < 1 / 3 else near
 

@@ -8,7 +8,9 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
@@ -38,11 +40,16 @@ class Bar(NamedTuple):
 
 @dataclass(frozen=True)
 class Machine:
-    """`holds` are in order, and do not overlap."""
+    """`holds` are in order, and do not overlap. While it is `barred`, no test starts, but one that runs goes on."""
 
     cycles_per_hour: float
     stations: int = 1
     holds: Sequence[Hold] = ()
+    barred: Hold | None = None
+
+    @cached_property
+    def closures(self) -> list[Hold]:
+        return [*self.holds, self.barred] if self.barred else list(self.holds)
 
 
 @dataclass(frozen=True)
@@ -70,6 +77,16 @@ class Simulation:
     """`queues` are in the order of their claim on a rig."""
 
     def __init__(self, workshop: Workshop, queues: Sequence[Queue], seed: int = 0) -> None:
+        self._drawn = {(q.key, id(q.tests)): _with_repeats(q, workshop.lost_share, seed) for q in queues}
+        self._set_up(workshop, queues)
+
+    def varied(self, workshop: Workshop, queues: Sequence[Queue]) -> "Simulation":
+        """The very same tests of some or all of the queues, in another order or on other rigs."""
+        other = copy(self)
+        other._set_up(workshop, queues)
+        return other
+
+    def _set_up(self, workshop: Workshop, queues: Sequence[Queue]) -> None:
         self.workshop, self.queues = workshop, queues
         self.futures = len(queues[0].tests.cycles) if queues else 0
         self._opens, self._closes = [s for s, _ in workshop.shifts] + [math.inf], [e for _, e in workshop.shifts]
@@ -77,11 +94,11 @@ class Simulation:
         for place, queue in enumerate(queues):
             for rig in queue.rigs:
                 self._users[rig].append(place)
-        self._tests = [_with_repeats(queue, workshop.lost_share, seed) for queue in queues]
+        self._tests = [self._drawn[queue.key, id(queue.tests)] for queue in queues]
 
-    def ends(self) -> Floats:
-        """A row for each future, with the time of each campaign's last result."""
-        return np.array([self.run(future) for future in range(self.futures)])
+    def ends(self, futures: int | None = None) -> Floats:
+        """A row for each future, or each of the first few, with the time of each campaign's last result."""
+        return np.array([self.run(future) for future in range(futures or self.futures)])
 
     def run(self, future: int, bars: list[Bar] | None = None) -> list[float]:
         queues, machines, users = self.queues, self.workshop.machines, self._users
@@ -90,7 +107,7 @@ class Simulation:
         busy, ends = list(started), [0.0] * len(queues)
         free = {rig: machine.stations for rig, machine in machines.items()}
         events = [(self._attended(0), -1, rig) for rig in users]  # When, whose test ends if any, and where.
-        events += [(self._attended(hold.end), -1, rig) for rig in users for hold in machines[rig].holds]
+        events += [(self._attended(hold.end), -1, rig) for rig in users for hold in machines[rig].closures]
         heapify(events)
 
         def load(place: int, rig: int, now: float, delay: float, cycles: float) -> None:
@@ -123,7 +140,7 @@ class Simulation:
                 most = queues[place].tests.most_open or math.inf
                 for rig in queues[place].rigs:
                     while free[rig] > 0 and started[place] < len(own) and not (busy[place] and own[started[place]][1]):
-                        holds = machines[rig].holds
+                        holds = machines[rig].closures
                         if busy[place] >= most or (
                             holds and any(s <= now < e and owner != key for s, e, owner in holds)
                         ):

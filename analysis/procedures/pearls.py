@@ -27,6 +27,7 @@ class Pearls(Procedure):
     usual_specimens = 12
     usual_campaigns = 300
     finite_life = True
+    guesses_material = False
 
     highest: float
     lowest: float
@@ -150,6 +151,11 @@ class Pearls(Procedure):
             highest=self.in_unit(self.highest),
             lowest=self.in_unit(self.lowest),
         )
+
+    @property
+    def guessed_life(self) -> float:
+        """The string goes on down to about the knee."""
+        return 2e6
 
     def forecast_guess(self, *, any_broke: bool) -> CurveGuess:
         return CurveGuess(limit=None if any_broke else self.lowest)

@@ -27,7 +27,7 @@ from analysis.simulation.material import AssumedMaterial, Truth
 from analysis.simulation.rig import Campaigns, SimulatedRig
 from analysis.simulation.wishes import Wishes
 
-LONGEST_FINITE_LIFE = 2e6
+LONGEST_FINITE_LIFE = 1e6
 """What the lowest level of a series is usually meant to give."""
 
 
@@ -48,6 +48,8 @@ class Simulated(ABC):
     """Where it finds the 50 % strength whatever is asked for, a sentence that says so."""
     one_notch_only: ClassVar[str] = ""
     """Where it cannot be rehearsed with several notches, a sentence that says so."""
+    guesses_material: ClassVar[bool] = True
+    """Whether its levels are chosen from an expected curve, which the forecast then starts from."""
 
     runout_cycles: float | None
     memory: Memory | None

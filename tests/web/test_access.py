@@ -51,7 +51,7 @@ PAGES = [
     (EVERYONE, READ_ONLY, "project-revision-pdf:issued_revision"),
     (STAFF, STAFF, "project-sign:project"),
     (MANAGER, MANAGER, "project-approve:project project-send-back:project project-decide:issued project-revise:issued"),
-    (EVERYONE, STAFF, "week-forecast"),
+    (EVERYONE, STAFF, "week-forecast week-restore:booking"),
     (EVERYONE, MANAGER, "product:product"),
     (MANAGER, MANAGER, "product-new:signed"),
     (EVERYONE, EVERYONE, "notifications notifications-feed"),

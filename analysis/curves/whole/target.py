@@ -49,6 +49,7 @@ class Target:
     """For models that are compared by their evidence: the shape's prior adds up to 1, and the height's stays flat."""
     flat_in_life: bool = False
     """The heights are flat in lg N, not in lg S. On one level, which shows no slope, that alone leaves the lives be."""
+    limit_prior: type[Prior] = Prior
 
     @cached_property
     def _failures(self) -> tuple[float, float, Floats, float]:
@@ -115,7 +116,7 @@ class Target:
         to_limit = np.log(shapes.scatter_ratio if bend and bend.direction > 0 else 1.0)
         prior += guess.ln_slope(self.kind, -np.log(fall), seen, wide) + guess.ln_scatter(ln_scatter, to_limit, wide)
         if guess.limit and not self.proper:
-            limit = Prior(math.log10(guess.limit), guess.limit_spread / LN10)
+            limit = self.limit_prior(math.log10(guess.limit), guess.limit_spread / LN10)
             prior += limit.long_tailed(shapes.lg_strength(self.lg_runout, steps=3))
         elif not (guess.slope or self.proper):
             # Flat in the intercept and slope of lg N, for which a line's bounds are exact.

@@ -1,31 +1,32 @@
 """What there is to tell. It is read from the records as they stand, so nothing is missed while Runout is off."""
 
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db.models import Max
 from django.urls import reverse
 from django.utils import timezone
 
-from analysis.messages import Day, Message, Plural, sentences
+from analysis.messages import Day, Message, all_of, sentences
+from analysis.wording import percent
 from campaigns.base import clock
 from campaigns.base.formats import when
 from campaigns.evidence.signoff.waiting import waiting_reports
-from campaigns.models import Campaign, Project, Rig, Topic, User
-from campaigns.workflow.jobs.forecasts import to_forecast
+from campaigns.models import Project, Rig, Topic, User
 from campaigns.workflow.queries.bookings import booking_words, coming_bookings
 from campaigns.workflow.queries.flanks import next_inspection
-from campaigns.workflow.queries.forecasts import newest_forecast, outlooks
-from campaigns.workflow.queries.rigs import CALIBRATION_NOTICE, open_runs, rig_states, runout_expected_at
-from campaigns.workflow.queries.stock import available_specimens
+from campaigns.workflow.queries.prospects import campaigns_ahead, prospects
+from campaigns.workflow.queries.rigs import open_runs, rig_states, runout_expected_at
+from campaigns.workflow.queries.supply import shortages_in, supplies
 from campaigns.workflow.riglogs.live import FINISHED, live_runs, silent_rigs
 
 
 @dataclass(frozen=True)
 class Occasion:
-    """`key` stays the same for as long as it is the same matter. One that is not `ripe` is only in the calendar."""
+    """`key` stays the same for as long as it is the same matter. One that is not `ripe` is only in the calendar.
+
+    A matter with a `risk`, in per cent, is mailed again once that has grown much.
+    """
 
     key: str
     title: str
@@ -34,6 +35,7 @@ class Occasion:
     at: date | datetime
     until: datetime | None = None
     ripe: bool = True
+    risk: int | None = None
 
 
 def occasions_for(user: User, topics: Collection[str]) -> list[Occasion]:
@@ -110,57 +112,40 @@ def _waiting_reports(user: User) -> Iterator[Occasion]:
 
 def _calibrations(user: User) -> Iterator[Occasion]:
     for state in rig_states(Rig.objects.exclude(status=Rig.Status.RETIRED)):
-        if calibration := state.calibration:
-            due = calibration.due_on
-            yield Occasion(
-                f"calibration-{calibration.pk}",
-                Message(
-                    "notice.calibration_due", "The calibration of {rig} falls due on {day}", rig=state.rig, day=Day(due)
-                ),
-                Message("notice.after_calibration_due", "After that day, no test can start on it."),
-                state.rig.get_absolute_url(),
-                due,
-                ripe=due - clock.today() <= CALIBRATION_NOTICE,
+        if not (calibration := state.calibration):
+            continue
+        key, due = f"calibration-{calibration.pk}", calibration.due_on
+        if state.calibration_overdue:
+            key, title = (
+                f"{key}-lapsed",
+                Message("notice.calibration_lapsed", "The calibration of {rig} has lapsed", rig=state.rig),
             )
+        else:
+            title = Message(
+                "notice.calibration_due", "The calibration of {rig} falls due on {day}", rig=state.rig, day=Day(due)
+            )
+        text = sentences(*state.blockers, *state.calibration_ahead)
+        yield Occasion(key, title, text, state.rig.get_absolute_url(), due, ripe=bool(state.notices))
 
 
 def _specimens(user: User) -> Iterator[Occasion]:
-    """Campaigns reserve nothing, so those that draw on the same stock are counted together."""
-    sharing, under_way = defaultdict(list), list(open_runs().filter(retested=False).values_list("campaign", flat=True))
-    for campaign in Campaign.objects.filter(status=Campaign.Status.RUNNING).order_by("pk"):
-        sharing[campaign.material_id, campaign.design_id, campaign.second_design_id, campaign.batch].append(campaign)
-    for group in sharing.values():
-        needed = sum(c.tests_planned - c.tests_done - under_way.count(c.pk) if c.tests_planned else 1 for c in group)
-        first = group[0]
-        if (left := available_specimens(first).count()) < needed:
-            stock = Plural("notice.specimens", "{n} specimen", "{n} specimens", left)
-            newest = first.design and first.design.specimens.filter(material=first.material).aggregate(pk=Max("pk"))
-            yield Occasion(
-                f"specimens-{first.pk}-{newest and newest['pk']}",
-                Message(
-                    "notice.specimens_low",
-                    "Specimens are running out for {campaigns}",
-                    campaigns=", ".join(map(str, group)),
-                ),
-                Plural(
-                    "notice.tests_and_stock",
-                    "{n} test still to start, and {stock} in stock.",
-                    "{n} tests still to start, and {stock} in stock.",
-                    needed,
-                    stock=stock,
-                ),
-                reverse("specimens"),
-                clock.today(),
-            )
+    for shortage in shortages_in(supplies(campaigns_ahead()).values()):
+        codes = all_of([campaign.code for campaign in shortage.campaigns])
+        yield Occasion(
+            f"specimens-{shortage.campaigns[0].pk}-{shortage.newest}",
+            Message("notice.specimens_low", "Specimens are running out for {campaigns}", campaigns=codes),
+            shortage.words,
+            reverse("specimens"),
+            clock.today(),
+        )
 
 
 def _due_dates(user: User) -> Iterator[Occasion]:
-    ahead = outlooks(newest_forecast())
-    for campaign in to_forecast().filter(deadline__due_on__isnull=False).select_related("deadline"):
-        due, row = campaign.deadline.due_on, ahead.get(campaign.pk, {})
-        assert due
-        late = row.get("verdict") in ("late", "at_risk") and row["due_on"] == due.isoformat()
-        likely = row.get("likely_end")
+    for prospect in prospects().values():
+        campaign, due, row, late = prospect.campaign, prospect.deadline.due_on, prospect.outlook, prospect.may_be_late
+        if not due:
+            continue
+        risk, likely = round(100 * row["late_probability"]) if late else 0, row.get("likely_end")
         yield Occasion(
             f"due-{campaign.pk}-{due}",
             Message(
@@ -168,12 +153,18 @@ def _due_dates(user: User) -> Iterator[Occasion]:
             )
             if late
             else Message("notice.campaign_due", "{campaign} is due on {day}", campaign=campaign, day=Day(due)),
-            Message("notice.likely_end", "It is likely to end on {day}.", day=Day(timezone.localdate(likely)))
-            if likely
-            else Message("notice.no_forecast", "Its end is not forecast."),
+            sentences(
+                Message("notice.risk", "Its risk of being late is {risk}.", risk=percent(risk / 100)) if late else "",
+                Message("notice.likely_end", "It is likely to end on {day}.", day=Day(timezone.localdate(likely)))
+                if likely
+                else Message("notice.no_forecast", "Its end is not forecast."),
+                *prospect.reasons,
+                row.get("remedy", ""),
+            ),
             reverse("week"),
             due,
             ripe=late or due <= clock.today(),
+            risk=risk,
         )
 
 

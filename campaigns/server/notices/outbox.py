@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 
 from analysis.messages import Message, Plural, sentences, translate
 from campaigns.base import clock
-from campaigns.models import Mail, Subscription
+from campaigns.models import Mail, Subscription, User
 from campaigns.server.notices import smtp
 from campaigns.server.notices.occasions import Occasion, occasions_for
 from campaigns.server.notices.subscriptions import in_language_of
@@ -20,6 +20,8 @@ from campaigns.server.notices.subscriptions import in_language_of
 logger = logging.getLogger(__name__)
 
 LONGEST_WAIT_MINUTES = 30
+MUCH_GROWN = 25
+"""Percentage points of risk."""
 _CLAIM = timedelta(minutes=10)
 _PAUSE_SECONDS = 60
 
@@ -37,7 +39,8 @@ def tell_people() -> None:
 def fill_outbox() -> None:
     now = clock.now()
     for chosen in Subscription.objects.filter(user__is_active=True).exclude(email="").select_related("user"):
-        ripe = {occasion.key: occasion for occasion in occasions_for(chosen.user, chosen.by_mail) if occasion.ripe}
+        occasions = occasions_for(chosen.user, chosen.by_mail)
+        ripe = {_key(occasion, chosen.user): occasion for occasion in occasions if occasion.ripe}
         told = set(Mail.objects.filter(user=chosen.user, key__in=ripe).values_list("key", flat=True))
         for key in (key for key in ripe if key not in told):
             with in_language_of(chosen):
@@ -82,6 +85,15 @@ def mail_trouble() -> str:
         stuck.count(),
     )
     return sentences(trying, last.error)
+
+
+def _key(occasion: Occasion, user: User) -> str:
+    """A risk keeps the key under which it was last told, until it has grown much beyond that."""
+    if occasion.risk is None:
+        return occasion.key
+    keys = Mail.objects.filter(user=user, key__startswith=occasion.key).values_list("key", flat=True)
+    risk, key = max(((int(key.partition("@")[2] or 0), key) for key in keys), default=(0, ""))
+    return key if key and occasion.risk < risk + MUCH_GROWN else f"{occasion.key}@{occasion.risk}"
 
 
 def _letter(occasion: Occasion) -> tuple[str, str]:

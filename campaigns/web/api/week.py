@@ -52,8 +52,8 @@ class ForecastSerializer(serializers.Serializer):
     headline = serializers.CharField(allow_blank=True)
     numbers = serializers.DictField(
         allow_null=True,
-        help_text="`made_at`; `campaigns`, each with `likely_end`, `end_90`, `late_probability`, `verdict` and "
-        "`notes`; `projects`, likewise; `another_rig`; "
+        help_text="`made_at`; `campaigns`, each with `likely_end`, `end_90`, `late_probability`, `verdict`, "
+        "`lacks_specimens`, `notes`, `causes` and `remedy`; `projects`, likewise; `another_rig`; "
         "and `timeline`, the tests of one typical future. Null before the first forecast.",
     )
 

@@ -11,16 +11,18 @@ from analysis.messages import Message, translate
 from campaigns.models import Campaign, Design, Material, Rig
 from campaigns.models.campaign import STRESS_UNIT, TEST_DAYS
 from campaigns.models.conditions import CONDITIONS
+from campaigns.web.forms.asking import AskingForm
 from campaigns.web.forms.projects import leave_to_project
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, reason_field
 from campaigns.workflow.kinds import KINDS, is_static
 from campaigns.workflow.quantities import CONVENTIONS_OF_LOADS, labels_of_loads, other_unit
+from campaigns.workflow.queries.doubts import codes_alike, static_machines
 from campaigns.workflow.queries.fractures import failure_mode_in_words, modes_on_offer
 from campaigns.workflow.services.campaigns import FIXED_AT_START
 
 
-class SubjectForm(Form):
+class SubjectForm(AskingForm):
     """What is tested, and where. It carries the `unit` in which its page asks for levels."""
 
     def __init__(
@@ -32,6 +34,7 @@ class SubjectForm(Form):
         if self.is_bound:
             self.data = copy(self.data)
             self.data["unit"] = unit  # type: ignore[index]
+        self.kind, self.own_rigs = kind, list(campaign.rigs.all()) if campaign else []
         planned = KINDS.get(kind)
         gear = bool(planned and planned.gear)
         if campaign is None:
@@ -41,7 +44,7 @@ class SubjectForm(Form):
         designs = Design.objects.filter(Q(kind=Design.Kind.GEAR_PAIR) if gear else Q()).order_by("name")
         self.add_model_fields(Campaign, "material", required=bool(planned), queryset=materials)
         self.add_model_fields(Campaign, "design", required=bool(planned), queryset=designs)
-        own = campaign.rigs.all() if campaign else []
+        own = [rig.pk for rig in self.own_rigs]
         rigs = Rig.objects.filter(~Q(status=Rig.Status.RETIRED) | Q(pk__in=own)) if planned else Rig.objects.all()
         self.fields["rigs"] = forms.ModelMultipleChoiceField(
             rigs.order_by("name"),
@@ -60,6 +63,10 @@ class SubjectForm(Form):
         if self.unit_shown != self.unit:
             self.add_error(None, other_unit(self.unit_shown, self.unit))
         return super().clean()
+
+    def doubts(self, values: dict[str, Any]) -> list[str]:
+        added = [rig for rig in values.get("rigs", ()) if rig not in self.own_rigs]
+        return [*codes_alike(Campaign, values.get("code", "")), *static_machines(self.kind, added)]
 
 
 class ConditionsForm(Form):

@@ -29,10 +29,12 @@ from campaigns.tables.layout import Layout
 from campaigns.tables.problems import RESULTS_FILE, column_letter
 from campaigns.tables.repeats import ALIKE_ANSWERS
 from campaigns.tables.units import CYCLE_UNITS, LEVEL_UNITS, LOGARITHMS
+from campaigns.web.forms.asking import AskingForm
 from campaigns.web.uploads import Upload
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import WholeField
 from campaigns.workflow.quantities import labels_of_loads
+from campaigns.workflow.queries.doubts import codes_alike
 
 PASTED = "pasted.txt"
 CONVENTION_TITLES = {"amplitude": _("Amplitude"), "maximum": _("Maximum"), "range": _("Range")}
@@ -210,7 +212,7 @@ class ImportChoicesForm(ResultChoicesForm):
     alike = _choice(_("Rows without a code that equal earlier results"), ALIKE_ANSWERS.items())
 
 
-class KeepForm(Form):
+class KeepForm(AskingForm):
     groups = (
         Group(Message("form.group.where_tested", "Rig and days of the tests"), ["rigs", *TEST_DAYS], folded=True),
     )
@@ -234,6 +236,9 @@ class KeepForm(Form):
             widget=forms.CheckboxSelectMultiple(attrs={"class": "choices"}),
         )
         self.add_model_fields(Campaign, *TEST_DAYS)
+
+    def doubts(self, values: dict[str, Any]) -> list[str]:
+        return codes_alike(Campaign, values["code"])
 
 
 class BatchForm(Form):

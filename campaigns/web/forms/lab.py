@@ -13,9 +13,11 @@ from campaigns.base import clock
 from campaigns.calculators.parts.notch import ONE_SLIP_LAYER
 from campaigns.models import Calibration, Design, Material, Rig, Specimen
 from campaigns.models.specimens import GEAR_FIELDS, LOADING_FIELDS, MATERIAL_FIELDS, NOTCH_FIELDS, USUAL_TEST_PAIR
+from campaigns.web.forms.asking import AskingForm
 from campaigns.web.forms.lines import NamedLinesField
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import DateField, NumberField, WholeField, reason_field
+from campaigns.workflow.queries.doubts import codes_alike
 from campaigns.workflow.services.rigs import RIG_FIELDS
 from campaigns.workflow.services.specimens import DESIGN_FIELDS
 
@@ -131,7 +133,7 @@ class SpecimenForm(RecordForm):
     model, names = Specimen, ("design", "material", "batch", "pinion", "wheel", "note")
 
 
-class BatchForm(Form):
+class BatchForm(AskingForm):
     material = forms.ModelChoiceField(
         Material.objects.order_by("grade", "pk"), label=_("Material"), empty_label=_("Choose…")
     )
@@ -149,6 +151,9 @@ class BatchForm(Form):
         label=_("Batch"), max_length=100, required=False, help_text=_("A campaign can be kept to one batch.")
     )
     error_fields = {"codes": "first_number", "code": "code_start"}
+
+    def doubts(self, values: dict[str, Any]) -> list[str]:
+        return codes_alike(Specimen, values["code_start"], numbered=True)
 
 
 class RigForm(RecordForm):

@@ -9,11 +9,13 @@ from analysis.messages import Joined, Message, Number, translate
 from campaigns.evaluators.orders.names import rules_for
 from campaigns.models import Attachment, Campaign, Order
 from campaigns.models.orders import REQUIREMENT_FIELDS, UNCERTAINTY_FIELDS
+from campaigns.web.forms.asking import AskingForm
 from campaigns.web.forms.projects import leave_to_project
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, WholeField, reason_field
 from campaigns.workflow.kinds import KINDS, evaluator_of, quantity_of
 from campaigns.workflow.orders import evaluated_fields, order_of
+from campaigns.workflow.queries.doubts import codes_alike
 from campaigns.workflow.queries.orders import offered_methods, offered_photos, printed_photos
 
 _CURVE = ("required_slope", "required_from_cycles")
@@ -146,7 +148,10 @@ class HaighForm(Form):
         return given | {"campaigns": list(given["campaigns"].order_by("pk"))}
 
 
-class KeepHaighForm(Form):
+class KeepHaighForm(AskingForm):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         self.add_model_fields(Campaign, "code", "title")
+
+    def doubts(self, values: dict[str, Any]) -> list[str]:
+        return codes_alike(Campaign, values["code"])

@@ -9,14 +9,16 @@ from analysis.messages import Message
 from campaigns.base import clock
 from campaigns.models import Campaign, Goods, Project
 from campaigns.models.goods import GOODS_FIELDS
+from campaigns.web.forms.asking import AskingForm
 from campaigns.web.forms.lines import FactorsField
 from campaigns.workflow.inputs.base import Form
 from campaigns.workflow.inputs.fields import WholeField, reason_field
+from campaigns.workflow.queries.doubts import codes_alike, past_due_date
 from campaigns.workflow.queries.projects import variants_of
 from campaigns.workflow.queries.signatures import is_handed_in
 
 
-class ProjectForm(Form):
+class ProjectForm(AskingForm):
     """Opens a project or, given one, changes it."""
 
     def __init__(
@@ -38,6 +40,10 @@ class ProjectForm(Form):
             )
         if any(map(is_handed_in, project.campaigns.all())):
             self.fields["reason"] = _lapse_reason()
+
+    def doubts(self, values: dict[str, Any]) -> list[str]:
+        past = past_due_date(values["due_on"]) if "due_on" in self.changed_data else []
+        return [*codes_alike(Project, values.get("code", "")), *past]
 
 
 class SpecimensForm(Form):

@@ -8,18 +8,23 @@ from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Message
 from campaigns.models import Booking, Campaign, Deadline, Rig, Topic
+from campaigns.web.forms.asking import AskingForm
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import DateField, TimeField
+from campaigns.workflow.queries.doubts import past_due_date, tests_in_the_way
 from campaigns.workflow.week.hours import DAYS
 
 DAY_FIELDS = [day.lower() for day in DAYS]
 
 
-class DeadlineForm(Form):
+class DeadlineForm(AskingForm):
     due_on = DateField(label=_("Due on"), required=False, help_text=_("The last day for its last result."))
     priority = forms.ChoiceField(
         label=_("Priority"), choices=Deadline.Priority.choices, help_text=_("The higher gets a free rig first.")
     )
+
+    def doubts(self, values: dict[str, Any]) -> list[str]:
+        return past_due_date(values["due_on"]) if "due_on" in self.changed_data else []
 
 
 class HoursForm(Form):
@@ -44,7 +49,7 @@ class HoursForm(Form):
             self.fields[name] = forms.CharField(label=WEEKDAYS[day], required=False, max_length=100)
 
 
-class BookingForm(Form):
+class BookingForm(AskingForm):
     shown_when = {"for_campaign": ("kind", [Booking.Kind.BOOKED])}
 
     def __init__(self, *args: Any, **options: Any) -> None:
@@ -60,6 +65,9 @@ class BookingForm(Form):
             ),
             note=forms.CharField(label=_("Note"), required=False, max_length=200),
         )
+
+    def doubts(self, values: dict[str, Any]) -> list[str]:
+        return tests_in_the_way(values["rig"], values["starts_at"], values.get("for_campaign"))
 
 
 class NotificationsForm(Form):

@@ -1,11 +1,13 @@
 """What rigs are kept for."""
 
-from django.db.models import QuerySet
+from datetime import timedelta
 
-from analysis.messages import Message, sentences
+from django.db.models import Exists, OuterRef, QuerySet
+
+from analysis.messages import Message
 from campaigns.base import clock
 from campaigns.base.formats import when
-from campaigns.models import Booking, Campaign, Rig
+from campaigns.models import Booking, Campaign
 
 
 def coming_bookings() -> QuerySet[Booking]:
@@ -29,8 +31,11 @@ def booking_words(booking: Booking) -> str:
     )
 
 
-def booked_against(campaign: Campaign, rig: Rig) -> list[str]:
-    """Why this campaign may not start a test on the rig now."""
-    now = coming_bookings().filter(rig=rig, starts_at__lte=clock.now())
-    remedy = Message("booking.can_be_cancelled", "A manager can cancel that.")
-    return [sentences(booking_words(b), remedy) for b in now if b.for_campaign_id != campaign.pk]
+def just_cancelled() -> list[Booking]:
+    """Those of the last day that could stand again."""
+    now = clock.now()
+    clash = coming_bookings().filter(
+        rig=OuterRef("rig"), starts_at__lt=OuterRef("ends_at"), ends_at__gt=OuterRef("starts_at")
+    )
+    cancelled = Booking.objects.filter(~Exists(clash), cancelled_at__gt=now - timedelta(days=1), ends_at__gt=now)
+    return list(cancelled.select_related("rig", "for_campaign").order_by("starts_at", "pk"))

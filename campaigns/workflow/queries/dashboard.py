@@ -3,37 +3,29 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from campaigns.base import clock
 from campaigns.models import Campaign, Rig, Run
-from campaigns.workflow.queries.forecasts import newest_forecast, outlooks
+from campaigns.workflow.queries.prospects import Prospect, prospects
 from campaigns.workflow.queries.rigs import RigState, rig_states, runout_expected_at
 from campaigns.workflow.queries.stock import room_for_runs
+from campaigns.workflow.queries.supply import Shortage, shortages_in
 
 MOST_CAMPAIGNS = 20
 
 
 @dataclass(frozen=True)
-class Progress:
-    """`outlook` is its part of the newest forecast, if that knows it, and `expected_end` the likely end there."""
-
-    campaign: Campaign
-    can_start: bool
-    expected_end: datetime | None
-    outlook: dict[str, Any] | None = None
-
-
-@dataclass(frozen=True)
 class Glance:
+    """`running` and `ready`, which can start a test, are in the order in which they get a rig."""
+
     rigs: list[tuple[RigState, list[tuple[Run, datetime | None]]]]
-    running: list[Progress]
+    running: list[Prospect]
+    ready: list[Campaign]
     overdue_runs: list[Run]
     load_checks_due: list[Rig]
-
-    @property
-    def ready(self) -> list[Campaign]:
-        return [progress.campaign for progress in self.running if progress.can_start]
+    shortages: list[Shortage]
+    to_calibrate: list[RigState]
+    """Those that a campaign needs beyond their calibration, with no other booked."""
 
 
 def lab_at_a_glance() -> Glance:
@@ -41,9 +33,17 @@ def lab_at_a_glance() -> Glance:
     shown = [state for state in states.values() if state.rig.status != Rig.Status.RETIRED or state.open_runs]
     rigs = [(state, [(run, runout_expected_at(run)) for run in state.open_runs]) for state in shown]
     now, today = clock.now(), clock.today()
+    ahead, open_runs = list(prospects(states=states).values()), defaultdict(list)
+    for run in (run for state in states.values() for run in state.open_runs):
+        open_runs[run.campaign_id].append(run)
+    running = [prospect for prospect in ahead if prospect.campaign.is_running][:MOST_CAMPAIGNS]
+    lapsing = {state.rig.pk for prospect in ahead for state in prospect.lapsing}
     return Glance(
         rigs=rigs,
-        running=_progress(states),
+        running=running,
+        ready=[one.campaign for one in running if _can_start(one, open_runs[one.campaign.pk])],
+        shortages=shortages_in(prospect.supply for prospect in ahead),
+        to_calibrate=[state for state in shown if state.rig.pk in lapsing and not state.next_calibration],
         overdue_runs=[run for _, runs in rigs for run, due in runs if due and due <= now],
         load_checks_due=[
             state.rig
@@ -53,23 +53,7 @@ def lab_at_a_glance() -> Glance:
     )
 
 
-def _progress(states: dict[int, RigState]) -> list[Progress]:
-    running = Campaign.objects.filter(status=Campaign.Status.RUNNING).order_by("-pk")
-    campaigns = list(running.prefetch_related("rigs")[:MOST_CAMPAIGNS])
-    ahead = outlooks(newest_forecast())
-    kept_for = {pk: state.booking.for_campaign_id for pk, state in states.items() if state.booking}
-    open_runs = defaultdict(list)
-    for state in states.values():
-        for run in state.open_runs:
-            open_runs[run.campaign_id].append(run)
-    found = []
-    for campaign in campaigns:
-        rigs = [states[rig.pk] for rig in campaign.rigs.all() if kept_for.get(rig.pk, campaign.pk) == campaign.pk]
-        can_start, outlook = _can_start(campaign, rigs, open_runs[campaign.pk]), ahead.get(campaign.pk)
-        found.append(Progress(campaign, can_start, outlook["likely_end"] if outlook else None, outlook))
-    return found
-
-
-def _can_start(campaign: Campaign, rigs: list[RigState], open_runs: list[Run]) -> bool:
-    free = any(state.free_station and not state.blockers for state in rigs)
-    return free and room_for_runs(campaign, open_runs) > 0
+def _can_start(prospect: Prospect, open_runs: list[Run]) -> bool:
+    campaign = prospect.campaign
+    free = any(s.free_station and not s.blockers and not s.booked_against(campaign) for s in prospect.rigs)
+    return free and prospect.supply.has_next_specimen and room_for_runs(campaign, open_runs) > 0

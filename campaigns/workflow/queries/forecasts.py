@@ -1,10 +1,29 @@
-"""What the newest forecast says."""
+"""Which campaigns are forecast, in which order, and what the newest forecast says."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
+from django.db.models import Q, QuerySet
+
 from analysis.stored_messages import restore_messages
-from campaigns.models import Forecast, Job
+from campaigns.models import Campaign, Deadline, Forecast, Job
+
+
+def to_forecast() -> QuerySet[Campaign]:
+    """Those that run, and drafts that have a due date."""
+    due_draft = Q(status=Campaign.Status.DRAFT, deadline__due_on__isnull=False)
+    return Campaign.objects.filter(Q(status=Campaign.Status.RUNNING) | due_draft)
+
+
+def deadline_in(campaign: Campaign) -> Deadline:
+    """For a campaign that was read with its `deadline`."""
+    return getattr(campaign, "deadline", Deadline())
+
+
+def claim_of(campaign: Campaign) -> tuple[int, date]:
+    """The lowest gets a free rig first."""
+    deadline = deadline_in(campaign)
+    return Deadline.Priority.values.index(deadline.priority), deadline.due_on or date.max
 
 
 def newest_forecast() -> Forecast | None:
@@ -14,5 +33,8 @@ def newest_forecast() -> Forecast | None:
 def outlooks(forecast: Forecast | None, of: str = "campaign") -> dict[int, dict[str, Any]]:
     """Each campaign's or project's part of the forecast by its id, with times as times."""
     rows = restore_messages(forecast.numbers or {}).get(f"{of}s", []) if forecast else []
-    ends = ("likely_end", "end_90")
-    return {row[of]: row | {n: row[n] and datetime.fromisoformat(row[n]) for n in ends} for row in rows}
+    return {row[of]: with_times(row) for row in rows}
+
+
+def with_times(row: dict[str, Any]) -> dict[str, Any]:
+    return row | {name: row[name] and datetime.fromisoformat(row[name]) for name in ("likely_end", "end_90")}

@@ -13,7 +13,7 @@ from django.db.models import QuerySet
 from analysis import InputError, Observation
 from analysis.gears import reference_warnings
 from analysis.loading import SHEAR_RATIO
-from analysis.messages import Day, Joined, Message, Number, Plural, all_of
+from analysis.messages import Day, Joined, Message, Number, all_of
 from analysis.parts.notch import notch_equivalence, siebel_stieler, slip_layer_origin, steel_slip_layer
 from analysis.procedures import Procedure, propose_gear_levels_from
 from analysis.wording import exact, number, percent
@@ -25,10 +25,10 @@ from campaigns.workflow.loads import Setting, gear_pair, misfit, setting_for, se
 from campaigns.workflow.orders import design_aim
 from campaigns.workflow.quantities import label_in
 from campaigns.workflow.queries.conditions import environment_facts
+from campaigns.workflow.queries.doubts import static_machines
 from campaigns.workflow.queries.flanks import contact_facts, criterion_of, root_stress_in_words
 from campaigns.workflow.queries.memory import memory_facts
 from campaigns.workflow.queries.specimens import fact_with_unit
-from campaigns.workflow.queries.stock import available_specimens
 
 
 @dataclass(frozen=True)
@@ -169,22 +169,8 @@ def plan_warnings(campaign: Campaign) -> list[str]:
     procedure = procedure_of(campaign)
     if procedure is None:
         return []
-    warnings = [*procedure.plan_warnings, *design_warnings(campaign), *_overload(campaign, procedure)]
-    if campaign.status in (Campaign.Status.DRAFT, Campaign.Status.RUNNING) and campaign.tests_planned:
-        needed = (
-            campaign.tests_planned - campaign.tests_done - campaign.runs.filter(is_open=True, retested=False).count()
-        )
-        if (stock := available_specimens(campaign).count()) < needed:
-            warnings.append(
-                Plural(
-                    "plan_facts.stock_short",
-                    "The plan needs {n} more specimen, and the stock has {stock}.",
-                    "The plan needs {n} more specimens, and the stock has {stock}.",
-                    needed,
-                    stock=stock,
-                )
-            )
-    return warnings
+    unsuited = static_machines(campaign.kind, campaign.rigs.all())
+    return [*procedure.plan_warnings, *design_warnings(campaign), *_overload(campaign, procedure), *unsuited]
 
 
 def _overload(campaign: Campaign, procedure: Procedure) -> list[str]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from campaigns.models import Campaign, Result, Rig, Run, Specimen
 from campaigns.models.campaign import AS_LOGGED
+from campaigns.workflow.queries.forecasts import claim_of
 from campaigns.workflow.queries.rigs import RigState, open_runs, rig_states
 from campaigns.workflow.queries.steps import Step, next_step
 
@@ -49,7 +50,7 @@ class Screen:
 
 
 def screen_of(rig: Rig) -> Screen:
-    """The campaign that the rig served last comes first, so that it stays with it; then the oldest."""
+    """Priority and due date decide. Among equals the rig stays with the campaign that it served last, or the oldest."""
     [state] = rig_states([rig])
     latest = rig.runs.filter(cancel_reason="").select_related("campaign").order_by("pk").last()
     served = latest.campaign if latest else None
@@ -57,12 +58,14 @@ def screen_of(rig: Rig) -> Screen:
         Result.objects.filter(AS_LOGGED, run__rig=rig, run__is_open=False).select_related("run").order_by("pk").last()
     )
     mounted = {run.station: run for run in state.open_runs if run.station}
-    running = rig.campaigns.filter(status=Campaign.Status.RUNNING).order_by("started_at", "pk")
+    running = (
+        rig.campaigns.filter(status=Campaign.Status.RUNNING).select_related("deadline").order_by("started_at", "pk")
+    )
     return Screen(
         state=state,
         stations={number: mounted.get(number) for number in sorted({*range(1, rig.stations + 1), *mounted})},
         waiting=list(open_runs().filter(station=None, campaign__rigs=rig).order_by("pk")),
-        campaigns=sorted(running, key=lambda campaign: campaign != served)[:MOST_CAMPAIGNS],
+        campaigns=sorted(running, key=lambda campaign: (claim_of(campaign), campaign != served))[:MOST_CAMPAIGNS],
         served=served,
         last_ended=logged.run if logged else None,
     )

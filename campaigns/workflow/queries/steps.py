@@ -13,7 +13,6 @@ from campaigns.models import Campaign, Design, Rig, Run, Specimen
 from campaigns.models.observing import raises_specimens
 from campaigns.workflow.kinds import is_gear
 from campaigns.workflow.loads import Setting, highest_level, setting_for
-from campaigns.workflow.queries.bookings import booked_against
 from campaigns.workflow.queries.freshness import freshness_warnings
 from campaigns.workflow.queries.offers import Offer, offers, running_levels
 from campaigns.workflow.queries.rigs import RigState, rig_states
@@ -57,6 +56,7 @@ class Step:
     offer: Offer | None = None
     also_offered_to: Station | None = None
     """Where the plan has fewer tests to start than there are free stations."""
+    interruptions: Sequence[str] = ()
 
     @property
     def rig(self) -> Rig | None:
@@ -71,7 +71,7 @@ class Step:
         """The warnings as the operator reads them before the start."""
         state = self.rig_state
         told = dict(zip(state.warnings, state.cautions, strict=True)) if state else {}
-        cautions = [told.get(warning, warning) for warning in self.warnings]
+        cautions = [*self.interruptions, *(told.get(warning, warning) for warning in self.warnings)]
         if other := self.also_offered_to:
             cautions.append(
                 Message(
@@ -290,12 +290,13 @@ def retest_step(run: Run, rig: Rig, stress: float) -> Step:
 
 
 def _on_rig(campaign: Campaign, step: Step, state: RigState, dimensions: Dimensions | None = None) -> Step:
-    rig, blockers, specimen = state.rig, [*state.blockers, *booked_against(campaign, state.rig)], step.specimen
+    rig, blockers, specimen = state.rig, [*state.blockers, *state.booked_against(campaign)], step.specimen
     design: Design = specimen.design if specimen else campaign.designs[0]
     if dimensions is None and specimen:
         dimensions = specimen.dimensions
     unprepared = is_gear(campaign) and not campaign.preparations.filter(rig=rig).exists()
-    step = replace(step, rig_state=state, blockers=blockers, needs_preparation=unprepared)
+    ahead = state.interruptions(campaign) if step.stress else ()
+    step = replace(step, rig_state=state, blockers=blockers, needs_preparation=unprepared, interruptions=ahead)
     try:
         setting = setting_for(campaign, design, rig, step.stress, dimensions) if step.stress else None
     except InputError as error:  # The design or the rig was changed after the plan was checked.

@@ -28,9 +28,9 @@ def available_specimens(campaign: Campaign) -> QuerySet[Specimen]:
     return stock.exclude(batch__in=variant_batches(campaign.material_id)).order_by("pk")
 
 
-def variant_batches(material: int | None) -> QuerySet[Campaign, str]:
+def variant_batches(*materials: int | None) -> QuerySet[Campaign, str]:
     """They differ from the material's other specimens, so a campaign takes them only if it names their batch."""
-    variants = Campaign.objects.filter(material=material, project__isnull=False)
+    variants = Campaign.objects.filter(material__in=materials, project__isnull=False)
     return variants.exclude(batch="").values_list("batch", flat=True)
 
 

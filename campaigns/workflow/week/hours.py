@@ -72,9 +72,9 @@ def moment_of(day: date, minutes: int = 0) -> datetime:
     return timezone.make_aware(datetime.combine(day, time()) + timedelta(minutes=minutes)).astimezone(UTC)
 
 
-def shifts_from(first: date, days: int) -> Iterator[tuple[datetime, datetime]]:
+def shifts_from(first: date, days: int, *, holidays: bool = True) -> Iterator[tuple[datetime, datetime]]:
     kept = working_hours()
-    week, holidays = [read_shifts(text) for text in kept.hours], [read_holiday(line) for line in kept.holidays]
+    week, days_off = [read_shifts(text) for text in kept.hours], [read_holiday(line) for line in kept.holidays]
     for day in (first + timedelta(days=number) for number in range(days)):
-        if not any(start <= day <= end for start, end in holidays):
+        if not (holidays and any(start <= day <= end for start, end in days_off)):
             yield from ((moment_of(day, start), moment_of(day, end)) for start, end in week[day.weekday()])

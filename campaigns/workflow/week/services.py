@@ -118,6 +118,12 @@ def cancel_booking(*, actor: User, booking: Booking) -> Booking:
     )
 
 
+def restore_booking(*, actor: User, booking: Booking) -> Booking:
+    """Undoes a cancellation by booking the same again, so the history keeps both."""
+    same = {name: getattr(booking, name) for name in ("rig", "starts_at", "ends_at", "kind", "for_campaign", "note")}
+    return book_rig(actor=actor, **same)
+
+
 def _keep(record: R, values: Mapping[str, Any], action: str, actor: User) -> R:
     if record.pk:
         record = save_lab_change(*begin_lab_change(record, values), action, actor=actor)

@@ -156,7 +156,7 @@ def test_lists_are_searched_and_filtered(lab, manager):
 
 
 QUERIES = {
-    "/": 23,
+    "/": 26,
     "/campaigns/": 6,
     "/specimens/": 6,
     "/materials/": 4,

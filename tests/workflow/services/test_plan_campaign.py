@@ -5,7 +5,8 @@ from campaigns.base.errors import Conflict
 from campaigns.models import Campaign
 from campaigns.workflow.kinds import KINDS
 from campaigns.workflow.queries.notes import campaign_notes
-from campaigns.workflow.queries.plans import notch_check, plan_warnings
+from campaigns.workflow.queries.plans import notch_check
+from campaigns.workflow.queries.prospects import prospects
 from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.services.campaigns import abandon_campaign, change_plan, finish_campaign, start_campaign
 from tests.support.lab import PLANS
@@ -79,7 +80,9 @@ def test_a_campaign_without_specimens_does_not_start_and_a_short_stock_is_told(l
     with pytest.raises(Conflict, match="Register a batch"):
         start_campaign(actor=lab.manager, campaign=campaign)
     lab.stock(campaign.design, 4)
-    assert "The plan needs 15 more specimens, and the stock has 4." in plan_warnings(campaign)
+    assert prospects(also=campaign)[campaign.pk].obstacles == [
+        f"11 specimens are missing for {campaign}. Still needed: 15. In stock: 4."
+    ]
 
 
 def test_an_amendment_needs_a_reason_and_keeps_the_old_values(lab):

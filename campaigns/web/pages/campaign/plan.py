@@ -29,11 +29,10 @@ from campaigns.workflow.loads import misfit
 from campaigns.workflow.quantities import unit_for
 from campaigns.workflow.queries import plans
 from campaigns.workflow.queries.memory import BORROWED_FROM, offers_for
-from campaigns.workflow.queries.rigs import rig_states
+from campaigns.workflow.queries.prospects import prospects
 from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.questions import Question
 from campaigns.workflow.services import campaigns as services
-from campaigns.workflow.week.services import deadline_of
 
 
 @require_GET
@@ -121,15 +120,16 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
 def show(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = get_campaign(pk)
     procedure, ahead = procedure_of(campaign), campaign.status in (Campaign.Status.DRAFT, Campaign.Status.RUNNING)
-    states = rig_states(campaign.rigs.order_by("name")) if ahead else []
+    prospect = prospects(also=campaign)[campaign.pk] if ahead else None
+    held_up = [*prospect.obstacles, *(text for state in prospect.rigs for text in state.cautions)] if prospect else []
     context = {
         "campaign": campaign,
         "tab": "plan",
         "conditions": plans.condition_facts(campaign),
         "settings": plans.plan_facts(campaign),
         "levels": plans.planned_levels(campaign),
-        "warnings": [*plans.plan_warnings(campaign), *(text for s in states for text in (*s.blockers, *s.cautions))],
-        "deadline": ahead and deadline_of(campaign),
+        "warnings": [*plans.plan_warnings(campaign), *held_up],
+        "prospect": prospect,
         "first": procedure and campaign.status == Campaign.Status.DRAFT and procedure.advise([]),
         "offers": campaign.status == Campaign.Status.DRAFT and offers_for(campaign),
         "in_stock": procedure and available_specimens(campaign).count(),

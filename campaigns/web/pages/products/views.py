@@ -15,6 +15,7 @@ from analysis.procedures.base import in_unit
 from analysis.wording import percent
 from campaigns.models import Campaign, Project, Role
 from campaigns.server.traffic.routes import heavy
+from campaigns.web.forms.asking import AskingForm
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.inputs.base import Form, errors_onto
 from campaigns.workflow.products.queries import (
@@ -26,13 +27,17 @@ from campaigns.workflow.products.queries import (
     why_no_reference,
 )
 from campaigns.workflow.products.services import open_product, start_batch
+from campaigns.workflow.queries.doubts import codes_alike
 from campaigns.workflow.services.base import require_role
 
 
-class ProductForm(Form):
+class ProductForm(AskingForm):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         self.add_model_fields(Project, "code", "title", "customer", "order_number")
+
+    def doubts(self, values: dict[str, Any]) -> list[str]:
+        return codes_alike(Project, values["code"])
 
 
 class BatchForm(Form):

@@ -11,37 +11,52 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_GET, require_POST
 
+from analysis import InputError
 from analysis.messages import Message
-from campaigns.models import Booking, Campaign, Forecast, Role
+from campaigns.base.errors import Conflict
+from campaigns.models import Booking, Campaign, Forecast, Rig, Role
 from campaigns.web.forms.projects import leave_to_project
 from campaigns.web.forms.week import DAY_FIELDS, BookingForm, DeadlineForm, HoursForm
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
-from campaigns.web.pages.week.timeline import timeline
+from campaigns.web.pages.week.timeline import telling_span, timeline
 from campaigns.workflow.jobs.forecasts import ask_for_forecast
-from campaigns.workflow.queries.bookings import coming_bookings
-from campaigns.workflow.queries.forecasts import newest_forecast, outlooks
+from campaigns.workflow.queries.bookings import coming_bookings, just_cancelled
+from campaigns.workflow.queries.forecasts import newest_forecast
+from campaigns.workflow.queries.prospects import prospects
+from campaigns.workflow.queries.rigs import rig_states
 from campaigns.workflow.week import services
 from campaigns.workflow.week.hours import working_hours
 
-SPANS = {"7": gettext_lazy("1 week"), "14": gettext_lazy("2 weeks"), "42": gettext_lazy("6 weeks")}
+SPANS = {
+    "7": gettext_lazy("1 week"),
+    "14": gettext_lazy("2 weeks"),
+    "42": gettext_lazy("6 weeks"),
+    "91": gettext_lazy("3 months"),
+    "182": gettext_lazy("6 months"),
+}
 
 
 @require_GET
 def week(request: HttpRequest) -> HttpResponse:
-    days = request.GET["days"] if request.GET.get("days") in SPANS else "7"
     forecast, kept = newest_forecast(), working_hours()
-    ahead = outlooks(forecast)
-    places = {pk: place for place, pk in enumerate(ahead)}
-    campaigns = Campaign.objects.filter(status__in=[Campaign.Status.RUNNING, Campaign.Status.DRAFT]).order_by("pk")
-    ordered = sorted(campaigns.select_related("deadline"), key=lambda campaign: places.get(campaign.pk, len(places)))
+    states = {state.rig.pk: state for state in rig_states(Rig.objects.order_by("name"))}
+    ahead = list(prospects(states=states, forecast=forecast).values())
+    chosen = request.GET.get("days") in SPANS
+    days = request.GET["days"] if chosen else str(telling_span(ahead, [int(span) for span in SPANS]))
+    drafts = Campaign.objects.filter(status=Campaign.Status.DRAFT, deadline__due_on=None)
     context = {
         "forecast": forecast,
         "latest": Forecast.objects.order_by("pk").only("status", "error", "answer_messages").last(),
-        "campaigns": [(campaign, ahead.get(campaign.pk)) for campaign in ordered],
-        "timeline": timeline(forecast, int(days)),
+        "prospects": ahead,
+        "any_guessed": any(one.outlook.get("rests_on_guesses") and one.outlook["likely_end"] for one in ahead),
+        "any_short": any(one.supply.shortage for one in ahead),
+        "drafts": drafts.select_related("deadline").order_by("pk"),
+        "timeline": timeline(forecast, ahead, states.values(), int(days)),
         "days": days,
+        "chosen": chosen,
         "spans": SPANS.items(),
         "bookings": coming_bookings(),
+        "cancelled": just_cancelled(),
         "hours": list(zip(WEEKDAYS.values(), kept.hours, strict=True)),
         "holidays": kept.holidays,
     }
@@ -99,7 +114,7 @@ def book(request: HttpRequest) -> HttpResponse:
     back = reverse("week")
     return form_page(
         request,
-        BookingForm(posted(request)),
+        BookingForm(posted(request), initial={name: request.GET.get(name) for name in ("rig", "kind")}),
         lambda values: services.book_rig(actor=actor(request), **values) and back,
         title=_("Book or block a rig"),
         lead=_("In that time, no test can start on it unless the rig is booked for that test's campaign."),
@@ -113,4 +128,14 @@ def book(request: HttpRequest) -> HttpResponse:
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     booking = services.cancel_booking(actor=actor(request), booking=get_object_or_404(Booking, pk=pk))
     messages.success(request, Message("page.booking_cancelled", "{rig} is free again in that time.", rig=booking.rig))
-    return redirect("week")
+    return redirect(reverse("week") + "#bookings")
+
+
+@require_POST
+def restore(request: HttpRequest, pk: int) -> HttpResponse:
+    try:
+        services.restore_booking(actor=actor(request), booking=get_object_or_404(Booking, pk=pk))
+    except (Conflict, InputError) as refusal:
+        messages.error(request, str(refusal))
+        return redirect("week")
+    return redirect(reverse("week") + "#bookings")
