@@ -40,6 +40,7 @@ class PittingTest(CurveThenStaircase):
 
     method = "pitting"
     label = Message("pitting.label", "Pitting test")
+    guesses_material = False  # A flank's knee lies far beyond that of a bar.
 
     tooth_pitting_percent: float = 4
     pitting_percent: float = 0.5

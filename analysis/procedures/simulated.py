@@ -28,7 +28,7 @@ from analysis.simulation.rig import Campaigns, SimulatedRig
 from analysis.simulation.wishes import Wishes
 
 LONGEST_FINITE_LIFE = 1e6
-"""What the lowest level of a series is usually meant to give."""
+"""What the lowest level of a series is usually meant to give, unless its run-out limit is far beyond."""
 
 
 class Simulated(ABC):
@@ -154,7 +154,9 @@ class Simulated(ABC):
     @property
     def guessed_life(self) -> float | None:
         """The life at which `forecast_guess` gives the strength; None where that is a fatigue limit."""
-        return None if hasattr(self, "expected_limit") or hasattr(self, "first") else LONGEST_FINITE_LIFE
+        if hasattr(self, "expected_limit") or hasattr(self, "first"):
+            return None
+        return max(LONGEST_FINITE_LIFE, (self.runout_cycles or 0) / 10)
 
     def forecast_guess(self, *, any_broke: bool) -> CurveGuess:
         """It stands in where the results hold no curve yet."""
