@@ -4,20 +4,25 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Sum
+from django.db.models import Q, QuerySet, Sum
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
 from campaigns.base import clock
 from campaigns.history.seals import SEAL_CHAINS
-from campaigns.models import Chain, Forecast, Job
+from campaigns.models import Campaign, Chain, Forecast, Job
 from campaigns.models.jobs import UNFINISHED
 from campaigns.presentation import Answer
 from campaigns.workflow.jobs.leases import Lease
 from campaigns.workflow.jobs.sending import send_after_commit
-from campaigns.workflow.queries.forecasts import to_forecast
 
 LEAST_PAUSE = timedelta(minutes=5)
+
+
+def to_forecast() -> QuerySet[Campaign]:
+    """Those that run, and drafts that have a due date."""
+    due_draft = Q(status=Campaign.Status.DRAFT, deadline__due_on__isnull=False)
+    return Campaign.objects.filter(Q(status=Campaign.Status.RUNNING) | due_draft)
 
 
 def present_basis() -> str:

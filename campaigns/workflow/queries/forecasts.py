@@ -1,18 +1,10 @@
-"""Which campaigns are forecast, in which order, and what the newest forecast says."""
+"""In which order campaigns get a rig, and what the newest forecast says."""
 
 from datetime import date, datetime
 from typing import Any
 
-from django.db.models import Q, QuerySet
-
 from analysis.stored_messages import restore_messages
 from campaigns.models import Campaign, Deadline, Forecast, Job
-
-
-def to_forecast() -> QuerySet[Campaign]:
-    """Those that run, and drafts that have a due date."""
-    due_draft = Q(status=Campaign.Status.DRAFT, deadline__due_on__isnull=False)
-    return Campaign.objects.filter(Q(status=Campaign.Status.RUNNING) | due_draft)
 
 
 def deadline_in(campaign: Campaign) -> Deadline:

@@ -8,7 +8,8 @@ from django.db.models import Q
 
 from campaigns.base import clock
 from campaigns.models import Campaign, Deadline, Forecast, Rig
-from campaigns.workflow.queries.forecasts import claim_of, deadline_in, newest_forecast, outlooks, to_forecast
+from campaigns.workflow.jobs.forecasts import to_forecast
+from campaigns.workflow.queries.forecasts import claim_of, deadline_in, newest_forecast, outlooks
 from campaigns.workflow.queries.rigs import CALIBRATION_NOTICE, RigState, rig_states
 from campaigns.workflow.queries.supply import Supply, supplies
 

@@ -73,7 +73,8 @@ class _Source(NamedTuple):
 
 def supplies(campaigns: Sequence[Campaign]) -> dict[int, Supply]:
     """By the campaign's id, if these are all that draw on the stock. In three queries, however many they are."""
-    materials, kept = {campaign.material_id for campaign in campaigns}, defaultdict(set)
+    materials = {campaign.material_id for campaign in campaigns}
+    kept: dict[int | None, set[str]] = defaultdict(set)
     for material, batch in variant_batches(*materials).values_list("material", "batch"):
         kept[material].add(batch)
     shelves = list(

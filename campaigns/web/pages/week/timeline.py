@@ -71,8 +71,8 @@ class _Scale:
 
     def piece(self, start: datetime, end: datetime, label: str = "", **more: Any) -> Piece:
         left, right, (begin, finish) = self.at(start), self.at(end), self.label_room(start, end, label)
-        place = {"label_x": _percent(finish if begin < left else begin), "label_ends": begin < left}
-        return Piece(_percent(left), _percent(right - left), label=label, **place, **more)
+        at = _percent(finish if begin < left else begin)
+        return Piece(_percent(left), _percent(right - left), label=label, label_x=at, label_ends=begin < left, **more)
 
 
 def telling_span(ahead: Sequence[Prospect], spans: Sequence[int]) -> int:
@@ -89,7 +89,8 @@ def timeline(
 ) -> dict[str, Any]:
     scale, today = _Scale(days), clock.today()
     looks = {one.campaign.pk: (one.campaign.code, f"test shade-{n % SHADES}") for n, one in enumerate(ahead)}
-    on_rig, starts = defaultdict(list), {}
+    on_rig = defaultdict(list)
+    starts: dict[int, datetime] = {}
     for bar in ((forecast and forecast.numbers) or {}).get("timeline", []):
         times = (bar["starts_at"], bar["ends_at"], bar["logged_at"] or bar["ends_at"])
         test = _Test(bar["campaign"], *map(datetime.fromisoformat, times))
