@@ -60,6 +60,8 @@ class Queue:
     rigs: Sequence[int]
     tests: Remaining
     running: Sequence[tuple[int, float]] = ()
+    cycles_per_hour: float | None = None
+    """Its own speed, in place of each machine's."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,7 @@ class Simulation:
 
         def load(place: int, rig: int, now: float, delay: float, cycles: float) -> None:
             machine, key = machines[rig], queues[place].key
-            ended = now + delay + cycles / machine.cycles_per_hour
+            ended = now + delay + cycles / (queues[place].cycles_per_hour or machine.cycles_per_hour)
             for start, end, owner in machine.holds:
                 if owner != key and end > now and start < ended and cycles:
                     ended += end - max(start, now)

@@ -79,7 +79,9 @@ def run_bar_tests(lab: Lab) -> None:
 def begin_campaigns(lab: Lab) -> None:
     plan: dict[str, Any] = {"expected_limit": 470, "expected_sd": 24, "specimens": 15}
     bench = begin(lab, "ADAPTIVE", "adaptive", "10 % strength, shot-peened", plan, PEENED, days_ago=12)
-    bench.test(11)
+    for _ in range(11):
+        run = bench.start()
+        bench.log(run, _with_origin(bench.outcome(run), run.number))
     bench.time = max(bench.time, clock.now() - timedelta(hours=9))
     bench.start()
 
@@ -91,6 +93,15 @@ def begin_campaigns(lab: Lab) -> None:
     with bench.after():
         plan, reason = {**plan, "specimens": 30}, "The customer asked for the scatter too."
         change_plan(actor=lab.people["manager"], campaign=bench.campaign, plan=plan, reason=reason)
+
+
+def _with_origin(entry: Entry, number: int) -> Entry:
+    """Under a peened surface, the late cracks start at inclusions."""
+    if entry.outcome != "failure":
+        return entry
+    if (entry.cycles or 0) < 1_200_000:
+        return replace(entry, origin="Surface")
+    return replace(entry, origin="Inclusion", defect_size_um=20 + number, defect_depth_um=400 - 10 * number)
 
 
 def begin(

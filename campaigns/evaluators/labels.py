@@ -111,6 +111,9 @@ def named(name: str, text: str) -> str:
     return Joined("", [name, ": ", text])
 
 
+OTHER_FRACTURES = Message("causes.rest", "other or not stated")
+
+
 def with_aside(text: str, aside: str) -> str:
     return Joined("", [text, " (", aside, ")"])
 

@@ -1,5 +1,6 @@
 """Tests as marks on any chart: each by its outcome, with its specimen's name, and flagged if it was no plain test."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
@@ -24,6 +25,9 @@ MARKS: dict[Outcome, tuple[Mark, str]] = {
     Outcome.SUSPENDED: ("suspended", Message("mark.suspended", "Suspended")),
     Outcome.INVALID: ("invalid", Message("mark.invalid", "Invalid, not used")),
 }
+
+FRACTURE_STYLES = (1, 2, 3, 5, 6)
+"""The groups of the kinds of failure. 0 is that of all other tests, and 4 has the shape of the stated bound."""
 
 FLAGS: dict[Flag, tuple[str, Callable[[Observation], object]]] = {
     "retested": (Message("mark.retested", "Run-out tested again, in no fit"), lambda test: test.retested),
@@ -78,11 +82,14 @@ def cycles_shown(points: Sequence[Series]) -> list[float]:
     return [*ends, *(x for series in points for x in series.x2 if x > shortest / 10)]
 
 
-def placed_series(placed: Iterable[Placed], *, group: int = 0, name: str = "") -> list[Series]:
-    """One series for each outcome and flag that occurs. Second tests stand apart, so that none counts as a specimen."""
+def placed_series(placed: Iterable[Placed], *, group: int | None = None, name: str = "") -> list[Series]:
+    """One series for each outcome and flag that occurs. Second tests stand apart, so that none counts as a specimen.
+
+    Without a `group`, shape and colour are free to tell the failures' origins and modes apart.
+    """
     tests = sorted(placed, key=lambda p: (p.x, p.y, p.test.specimen))
 
-    def series(mark: Mark, label: str, found: Sequence[Placed]) -> Series:
+    def series(mark: Mark, label: str, found: Sequence[Placed], style: int = group or 0) -> Series:
         label = labels.named(name, _AFTER_A_NAME[mark]) if name and label else label
         if label and len(found) > MOST_POINTS:
             label = Message(
@@ -90,16 +97,19 @@ def placed_series(placed: Iterable[Placed], *, group: int = 0, name: str = "") -
             )
         kept = thinned(found)
         x, y, names = [p.x for p in kept], [p.y for p in kept], [p.test.specimen for p in kept]
-        drawn = Series(mark, label, x, y, group=group, names=names if any(names) else ())
+        drawn = Series(mark, label, x, y, group=style, names=names if any(names) else ())
         if mark in FLAGS:
             return replace(drawn, x2=[p.whole_x or p.x for p in kept], y2=[p.whole_y or p.y for p in kept])
         return drawn
 
     by_outcome = [
-        series(mark, "" if again else label, found)
+        series(mark, "" if again else labels.with_aside(label, kind) if kind else label, own, style)
         for again in (False, True)
         for outcome, (mark, label) in MARKS.items()
         if (found := [p for p in tests if p.test.outcome is outcome and bool(p.test.retested) is again])
+        for kind, style, own in (
+            _by_fracture(found) if group is None and mark == "failures" and not again else [("", group or 0, found)]
+        )
     ]
     flagged = [
         series(flag, label, found)
@@ -107,3 +117,20 @@ def placed_series(placed: Iterable[Placed], *, group: int = 0, name: str = "") -
         if (found := [p for p in tests if applies(p.test)])
     ]
     return [*by_outcome, *flagged]
+
+
+def _by_fracture(failures: list[Placed]) -> list[tuple[str, int, list[Placed]]]:
+    """The commonest kinds, each with its words and its style, then the rest. A word that all share is left out."""
+    stated = {aspect: {getattr(p.test, aspect).casefold() for p in failures} - {""} for aspect in ("origin", "mode")}
+    aspects = [aspect for aspect, words in stated.items() if len(words) > 1]
+    aspects = aspects or [aspect for aspect, words in stated.items() if words][:1]
+    kinds, spelt = defaultdict(list), dict[str, str]()
+    for one in failures:
+        words = ", ".join(filter(None, (getattr(one.test, aspect) for aspect in aspects)))
+        kinds[spelt.setdefault(words.casefold(), words)].append(one)
+    named = sorted(sorted(filter(None, kinds), key=lambda kind: (-len(kinds[kind]), kind))[: len(FRACTURE_STYLES)])
+    if len(kinds) == 1:
+        return [(next(iter(kinds)), 0, failures)]
+    rest = [one for kind, own in kinds.items() if kind not in named for one in own]
+    parts = [(kind, style, kinds[kind]) for kind, style in zip(named, FRACTURE_STYLES, strict=False)]
+    return [*parts, *([(labels.OTHER_FRACTURES, 0, rest)] if rest else [])]

@@ -24,7 +24,7 @@ __all__ = [
 
 
 def point_series(
-    observations: Sequence[Observation], runout_cycles: float | None = None, *, group: int = 0, name: str = ""
+    observations: Sequence[Observation], runout_cycles: float | None = None, *, group: int | None = None, name: str = ""
 ) -> list[Series]:
     """Every test at its cycles and stress, with its flags. `name` tells the campaigns of an overlay apart."""
     placed = []

@@ -12,6 +12,13 @@ from campaigns.workflow.kinds import is_pitting
 Of = Callable[[Result], Value]
 
 _SHARES = {"tooth_pitting_percent": "Pitting of the worst tooth [%]", "pitting_percent": "Pitting of the pair [%]"}
+_FURTHER = {
+    "temperature_c": "Temperature [°C]",
+    "medium": "Medium",
+    "frequency_hz": "Frequency [Hz]",
+    "defect_size_um": "Defect √area [µm]",
+    "defect_depth_um": "Defect depth [µm]",
+}
 
 
 def about_tests(results: Sequence[Result]) -> dict[str, list[Value]]:
@@ -33,6 +40,7 @@ def about_tests(results: Sequence[Result]) -> dict[str, list[Value]]:
         "Setting, to": _of_setting("maximum"),
         "Setting at the break": lambda result: result.breaking_load,
         **{f"{name.capitalize()} [mm]": _of_dimension(name) for name in DIMENSIONS},
+        **{title: _of_field(name) for name, title in _FURTHER.items()},
     }
     if results and is_pitting(results[0].campaign):
         optional |= {title: attrgetter(name) for name, title in _SHARES.items()}
@@ -54,7 +62,8 @@ def for_scripts(result: Result) -> dict[str, Any]:
         "breaking_load": result.breaking_load,
         "events": course,
     }
-    return {"source": source_of(result), **{key: value for key, value in more.items() if value}}
+    further = {name: value for name in _FURTHER if (value := _of_field(name)(result)) is not None}
+    return {"source": source_of(result), **{key: value for key, value in more.items() if value}, **further}
 
 
 def course_grid(campaign: Campaign) -> Grid:
@@ -77,7 +86,11 @@ def course_grid(campaign: Campaign) -> Grid:
 
 
 def source_of(result: Result) -> str:
-    return ("imported" if result.imported else "logged") + (", corrected" if result.correction_reason else "")
+    return ("imported" if result.imported else "logged") + (", corrected" if result.was_corrected else "")
+
+
+def _of_field(name: str) -> Of:
+    return lambda result: None if getattr(result, name) == "" else getattr(result, name)
 
 
 def _of_setting(key: str) -> Of:

@@ -11,8 +11,9 @@ from analysis.messages import Message
 from analysis.stored_messages import restore_messages
 from campaigns.models.base import LARGEST, AppendOnly, Recorded, finite, optional_quantity, positive, rules_version
 from campaigns.models.conditions import frequency_field, medium_field, temperature_field
+from campaigns.models.fractures import FRACTOGRAPHY
 from campaigns.models.layouts import ReportFields
-from campaigns.models.observing import OF_RESULT, OF_RUN, as_counted, observe
+from campaigns.models.observing import OF_RESULT, OF_RUN, as_counted, is_other_mode, observe
 from campaigns.models.people import User
 from campaigns.models.projects import Project
 from campaigns.models.rigs import Calibration, Rig
@@ -31,6 +32,10 @@ STANDING = Q(superseded_by=None, run__is_open=False)
 """The results that count. That of a reopened test does not, and the test's next result supersedes it."""
 AS_LOGGED = Q(correction_reason="")
 """The results that are no corrections: a test's first, and the next after it was reopened."""
+_BOOKKEEPING = (
+    *("id", "campaign", "run", "supersedes", "entered_outcome", "correction_reason", "warnings", "messages"),
+    *("imported", "recorded_by", "recorded_at"),
+)
 PERCENT = [finite, MinValueValidator(0), MaxValueValidator(100)]
 _COUNT = [MaxValueValidator(int(LARGEST))]
 _STATUS_WORDS = {
@@ -259,6 +264,9 @@ class Campaign(Recorded, ReportFields):
         """The cycle that a level stands for. A static test's rises from zero."""
         return load_cycle(level, self.convention, self.stress_ratio or 0, mean=self.mean_stress)
 
+    def frequency_on(self, rig: Rig) -> float:
+        return self.frequency_hz or rig.frequency_hz
+
     def tests(self) -> "models.QuerySet[Run]":
         """Its runs, without the starts that were taken back."""
         return self.runs.filter(cancel_reason="")
@@ -459,6 +467,28 @@ class Result(Recorded, Worded, AppendOnly):
 
     def __str__(self) -> str:
         return Message("name.result", "Result of {run}", run=self.run)
+
+    @classmethod
+    def entered_fields(cls) -> list[str]:
+        """Those that tell of the test, and not of the entry."""
+        return [field.name for field in cls._meta.fields if field.name not in _BOOKKEEPING]
+
+    @property
+    def only_describes(self) -> bool:
+        """Whether it only adds fractography to the result before it, and counts as that did. That is no correction."""
+        before = self.supersedes if self.correction_reason else None
+        if before is None:
+            return False
+        changed = [name for name in self.entered_fields() if getattr(self, name) != getattr(before, name)]
+        added = bool(changed) and all(name in FRACTOGRAPHY and getattr(before, name) in ("", None) for name in changed)
+        mode = self.campaign.failure_mode
+        return added and is_other_mode(vars(self), mode) == is_other_mode(vars(before), mode)
+
+    @property
+    def was_corrected(self) -> bool:
+        if self.only_describes and self.supersedes:
+            return self.supersedes.was_corrected
+        return bool(self.correction_reason)
 
     def observation(self) -> Observation:
         """By itself. The steps of a step test make sense only together, in `Campaign.observations`."""

@@ -9,6 +9,7 @@ from analysis.messages import Message
 from campaigns.models.base import finite, optional_quantity, positive
 
 CONDITIONS = ("temperature_c", "medium", "frequency_hz")
+HIGHEST_HZ = 100_000
 
 
 def temperature_field() -> "models.FloatField[Any, float | None]":
@@ -21,5 +22,5 @@ def medium_field(help_text: str = "") -> "models.CharField[Any, str]":
 
 
 def frequency_field(help_text: str = "") -> "models.FloatField[Any, float | None]":
-    limits = [positive, MaxValueValidator(100_000)]
+    limits = [positive, MaxValueValidator(HIGHEST_HZ)]
     return optional_quantity(Message("field.rig.frequency_hz", "frequency, Hz"), help_text, validators=limits)

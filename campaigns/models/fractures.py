@@ -5,6 +5,9 @@ from campaigns.models.base import Recorded
 
 ASPECTS = {"place": "places", "origin": "origins", "mode": "modes"}
 """A result's field, and the list that it is chosen from."""
+DEFECT = ("defect_size_um", "defect_depth_um")
+"""Of the defect at the origin: the root of its projected area, and the distance of its centre from the surface."""
+FRACTOGRAPHY = (*ASPECTS, *DEFECT)
 ASPECT_WORDS = {
     "place": Message("word.fracture.place", "place"),
     "origin": Message("word.fracture.origin", "origin"),

@@ -103,6 +103,7 @@ PAGES = [
     (EVERYONE, MANAGER, "calculation-save:calculation"),
     (MANAGER, READ_ONLY, "campaign-kinds planning-adopt:rehearsed"),
     (MANAGER | ADMIN, MANAGER | ADMIN, "letterhead signing-rules"),
+    (STAFF, STAFF, "result-fracture:result"),
     (MANAGER | ADMIN, MANAGER | ADMIN, "pdf-certificate"),
     (EVERYONE, READ_ONLY, "pdf-certificate-file"),
     (ADMIN, ADMIN, "person-second-factor:person person-new person-edit:person person-password:person"),
@@ -146,6 +147,7 @@ API = [
     (EVERYONE, ADMIN, "people-remove-second-factor:person"),
     (EVERYONE, OPERATOR, "campaigns-runs:open campaigns-preparation:open runs-result:running"),
     (EVERYONE, STAFF, "campaigns-retry-evaluation:open runs-attachments:running results-correction:result sign:open"),
+    (EVERYONE, STAFF, "results-fracture:result"),
     (EVERYONE, OPERATOR, "runs-pause:running runs-resume:running runs-inspect:running runs-retest:running"),
     (
         EVERYONE,

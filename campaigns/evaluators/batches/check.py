@@ -149,7 +149,7 @@ def _caveats(found: BatchCheck) -> list[str]:
 def _chart(reference: Reference, batch: Sequence[Observation], found: BatchCheck, options: Options) -> Chart:
     curve, limit = reference_curve(reference.results, reference.runout_cycles), reference.runout_cycles
     points = [
-        *point_series(reference.results, limit, name=REFERENCE),
+        *point_series(reference.results, limit, group=0, name=REFERENCE),
         *point_series(batch, limit, group=1, name=BATCH),
     ]
     stresses = stress_grid(stress for series in points for stress in series.y)

@@ -19,9 +19,10 @@ from campaigns.evaluators.curves.answer import DRAWN_LIVES, CurveAnswer
 from campaigns.evaluators.limit.posterior import stress_text
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.options import Options
+from campaigns.evaluators.placing import FRACTURE_STYLES
 from campaigns.evaluators.populations.causes import TOGETHER, Figures, lacking, name_of, with_causes
 from campaigns.evaluators.populations.groups import ruled_out, with_groups
-from campaigns.evaluators.populations.marks import STYLES, with_kinds
+from campaigns.evaluators.populations.marks import with_kinds
 from campaigns.evaluators.sn_chart import point_series, sn_chart
 from campaigns.presentation import Answer, Series, Table
 
@@ -50,7 +51,7 @@ def _with_causes(
     each = [fit if isinstance(fit, Refusal) else attempt(_alone, fit, asked, options) for fit in fits]
     lines = [
         _median(cause, fit, style)
-        for cause, fit, style in zip(found.causes, fits, STYLES, strict=False)
+        for cause, fit, style in zip(found.causes, fits, FRACTURE_STYLES, strict=False)
         if not isinstance(fit, Refusal)
     ]
     together: Figures | Refusal

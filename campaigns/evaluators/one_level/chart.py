@@ -17,7 +17,7 @@ from campaigns.presentation.chart import Mark, Scale
 
 
 def paper_points(
-    observations: Sequence[Observation], runout_cycles: float | None, *, group: int = 0, name: str = ""
+    observations: Sequence[Observation], runout_cycles: float | None, *, group: int | None = None, name: str = ""
 ) -> list[Series]:
     """Failures at Blom's positions for one notch. A survivor stands where it would if it had broken at its count.
 

@@ -17,9 +17,10 @@ from campaigns.evaluators import labels
 from campaigns.evaluators.one_level import wording as words
 from campaigns.evaluators.one_level.chart import paper_chart, paper_points, share_grid
 from campaigns.evaluators.options import Options
+from campaigns.evaluators.placing import FRACTURE_STYLES
 from campaigns.evaluators.populations.causes import TOGETHER, Figures, lacking, name_of, with_causes
 from campaigns.evaluators.populations.groups import NAMES, ruled_out, with_groups
-from campaigns.evaluators.populations.marks import STYLES, with_kinds
+from campaigns.evaluators.populations.marks import with_kinds
 from campaigns.presentation import Answer, Chart, Fact, Section, Series
 
 _NO_LAW = Message("life.no_law", "Neither lognormal nor Weibull fits these lives, so the figures need not hold.")
@@ -132,7 +133,9 @@ def _chart(
         ]
         return [life for life in found if life], [p for p, life in zip(shares, found, strict=True) if life]
 
-    curves = [Series("dashed", name, *lives([fit]), group=STYLES[k]) for k, (name, fit) in (alone or {}).items()]
+    curves = [
+        Series("dashed", name, *lives([fit]), group=FRACTURE_STYLES[k]) for k, (name, fit) in (alone or {}).items()
+    ]
     if fits:
         bound = Series("dotted", labels.lower_bound(options.confidence), *lives(fits, options.confidence))
         curves += [Series("line", label, *lives(fits)), bound]

@@ -34,7 +34,7 @@ class Figures:
 
 
 def name_of(cause: Cause) -> str:
-    return cause.name or Message("causes.rest", "other or not stated")
+    return cause.name or labels.OTHER_FRACTURES
 
 
 def lacking(causes: Sequence[Cause]) -> Refusal:

@@ -6,6 +6,7 @@ from analysis.messages import Message, has_code
 from campaigns.evaluators.batches.reference import Reference
 from campaigns.evidence.reports import setup
 from campaigns.evidence.reports.content import Chapter, Content, report_number
+from campaigns.evidence.reports.fractures import fracture_table
 from campaigns.evidence.reports.overview import NOT_RECORDED
 from campaigns.evidence.reports.tested import Tested
 from campaigns.presentation import Fact, Table
@@ -24,7 +25,9 @@ def on_one_page(content: Content, tested: Tested) -> Content:
         tables = [table for section in chapter.sections for table in section.tables]
         if chapter.id == "test_results" and tables:
             table, levels = _narrow(tables[0])
-            chapters.append(Chapter(chapter.title, [replace(chapter.sections[0], tables=[table])]))
+            chapters.append(
+                Chapter(chapter.title, [replace(chapter.sections[0], tables=[table, *fracture_table(tested)])])
+            )
         elif chapter.id not in _IN_BRIEF and (chapter.id != "remarks" or tables):
             chapters.append(chapter)
     uncertainty = uncertainty_of(campaign).section({}).facts

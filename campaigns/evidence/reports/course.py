@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
-from analysis.messages import Capitalized, Joined, Message, sentences
+from analysis.messages import Joined, Message, sentences
 from analysis.wording import exact, number
 from campaigns.base.formats import when
 from campaigns.evidence.reports.tested import Tested
@@ -13,7 +13,6 @@ from campaigns.models import Event, Result, Rig, Run, RunEvent
 from campaigns.models.observing import raises_specimens
 from campaigns.workflow.kinds import is_pitting
 from campaigns.workflow.queries.course import course_of
-from campaigns.workflow.queries.fractures import fracture_in_words
 from campaigns.workflow.sections import in_words
 
 Remark = tuple[str, str]
@@ -140,8 +139,6 @@ def _of_run(tested: Tested, run: Run, result: Result | None) -> Iterator[Remark]
                 unit=tested.campaign.unit,
             ),
         )
-    if (result.place or result.origin or not pitting) and (words := fracture_in_words(result)):
-        yield Message("report.fracture", "Fracture"), Joined("", [Capitalized(words), "."])
 
 
 def _ran_out(code: str, first: Run | None) -> str:

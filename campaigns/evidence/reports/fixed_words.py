@@ -43,6 +43,7 @@ def fixed_words(number: str, revision: int, day: str) -> dict[str, str]:
         "result": Message("pdf.result", "Result"),
         "caveats": Message("pdf.caveats", "Keep in mind"),
         "photos": Message("pdf.photos", "Photos"),
+        "not_printed": Message("pdf.not_printed", "This file could not be printed. It is in the evidence archive."),
         "photo": Message("pdf.photo", "Photo #1."),
         "not_signed": Message("pdf.not_signed", "Not signed"),
         "signatures": Message("pdf.signatures", "Signatures"),

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from analysis.messages import Day, Message, Plural, has_code, sentences
 from campaigns.base.languages import reading_in
-from campaigns.evidence.reports import flanks, order, results, setup
+from campaigns.evidence.reports import flanks, fractures, order, results, setup
 from campaigns.evidence.reports.answer import FirstPage, first_page
 from campaigns.evidence.reports.batch import on_one_page
 from campaigns.evidence.reports.content import Chapter, Content, report_number
@@ -74,7 +74,7 @@ def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
         chapters=[
             *order.asked_for(summary),
             *(Chapter(SECTIONS[name], own) for name, own in sections.items()),
-            Chapter(SECTIONS["photos"], (), order.photos(campaign)),
+            Chapter(SECTIONS["photos"], (), fractures.photos(tested)),
             *stated_chapters(campaign),
         ],
         logo_sha256=lab.logo.sha256 if lab.logo else "",

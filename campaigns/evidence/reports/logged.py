@@ -9,6 +9,7 @@ from campaigns.workflow.findings.finding import tests
 _NAMES = {
     "cycles": Message("report.log_count", "count"),
     "measured_stress": Message("report.log_stress", "measured load"),
+    "frequency_hz": Message("report.log_frequency", "frequency"),
     "ended_at": Message("report.log_end", "end time"),
 }
 

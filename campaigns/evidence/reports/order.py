@@ -1,15 +1,12 @@
 """What the customer's order adds to a report, and which of the evaluation's methods it leaves out."""
 
-from collections.abc import Sequence
-
-from analysis.messages import Joined, Message
+from analysis.messages import Message
 from campaigns.base.pictures import printable_picture
 from campaigns.evaluators.orders.printed import chosen_sections
-from campaigns.evidence.reports.content import Chapter, Content, Photo
+from campaigns.evidence.reports.content import Chapter, Content
 from campaigns.models import Campaign, Evaluation
 from campaigns.presentation import Fact, Section, Summary
 from campaigns.workflow.orders import order_of
-from campaigns.workflow.queries.orders import printed_photos
 from campaigns.workflow.queries.uncertainty import uncertainty_of
 from campaigns.workflow.rules import predates_orders
 from campaigns.workflow.services.logo import NAMES
@@ -44,21 +41,9 @@ def methods(campaign: Campaign, evaluation: Evaluation, summary: Summary) -> lis
     return [*sections, uncertainty_of(campaign).section(evaluation.numbers or {})]
 
 
-def photos(campaign: Campaign) -> Sequence[Photo]:
-    return [
-        Photo(photo.sha256, Joined(": ", [str(photo.run or ""), photo.description or photo.name]))
-        for photo in printed_photos(campaign)
-    ]
-
-
 def printable_pictures(content: Content) -> dict[str, str]:
-    """Under the names by which the template asks for them."""
-    pictures = {
-        f"photo-{photo.sha256}": printable_picture(
-            photo.sha256, Message("report.the_photo", "The photo “{caption}”", caption=photo.caption), field="photos"
-        )
-        for photo in content.all_photos
-    }
+    """The logo and the mark, under the names by which the template asks for them."""
+    pictures = {}
     if content.logo_sha256:
         pictures["logo"] = printable_picture(
             content.logo_sha256, Message("logo.name", "The logo"), field="logo", sharp=True

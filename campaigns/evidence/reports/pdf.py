@@ -21,6 +21,7 @@ from campaigns.evidence.reports.content import Chapter, Content, report_number
 from campaigns.evidence.reports.fixed_words import fixed_words, project_words
 from campaigns.evidence.reports.glyphs import Speller, font_folder
 from campaigns.evidence.reports.order import printable_pictures
+from campaigns.evidence.reports.photos import typeset_with_photos
 from campaigns.evidence.signing.certificates import Certificate
 from campaigns.evidence.signing.pades import with_signature
 from campaigns.evidence.signing.statements import Head
@@ -77,15 +78,15 @@ def _typeset(content: Content, issue: Issue, language: str) -> bytes:
     spell, inputs = Speller(), printable_pictures(content)
     report = _spelt(translate(_report(content, issue, inputs)), spell)
     report |= {"used_codes": spell.used_codes, "language": language[:2]}
-    return typst.compile(
-        str(TEMPLATE),
-        root=str(TEMPLATE.parent),
-        font_paths=_fonts(),
-        sys_inputs={"report": json.dumps(report), "content": content.text, **inputs},
-        pdf_standards="a-3b",
-        timestamp=int(issue.at.timestamp()),
-        pdf_tags=False,  # Tags for each cell would triple the time and the size of a long table.
-    )
+    options: dict[str, Any] = {
+        "sys_inputs": {"report": json.dumps(report), "content": content.text, **inputs},
+        "pdf_standards": "a-3b",
+        "timestamp": int(issue.at.timestamp()),
+        "pdf_tags": False,  # Tags for each cell would triple the time and the size of a long table.
+    }
+    if content.all_photos:
+        return typeset_with_photos(TEMPLATE, content.all_photos, options)
+    return typst.compile(str(TEMPLATE), root=str(TEMPLATE.parent), font_paths=_fonts(), **options)
 
 
 @cache

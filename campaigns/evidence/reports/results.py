@@ -11,6 +11,7 @@ from analysis.wording import exact, number
 from campaigns.base.formats import when
 from campaigns.evaluators import EVALUATORS
 from campaigns.evaluators.orders.names import RULES
+from campaigns.evidence.reports import fractures
 from campaigns.evidence.reports.course import (
     correction,
     course_marks,
@@ -30,10 +31,6 @@ from campaigns.workflow.kinds import is_pitting, is_static, quantity_of
 from campaigns.workflow.loads import Setting
 from campaigns.workflow.sections import in_words
 
-_CORRECTABLE = (
-    *("outcome", "stress", "measured_stress", "cycles", "broken_notch", "pitting_percent", "tooth_pitting_percent"),
-    *("spalling", "reason", "note", "ended_at", "intact_cycles", "breaking_load", "place", "origin", "mode"),
-)
 _PLAN_EVENTS = (
     "order.amended",
     "campaign.amended",
@@ -82,8 +79,7 @@ def table(tested: Tested) -> list[Section]:
                         "",
                         "",
                         Message("report.paused", "Paused") if run.paused else Message("report.running", "Running"),
-                        "",
-                        "",
+                        *[""] * (len(fractures.IN_RESULTS) + 2),
                     ]
                 ),
             ]
@@ -103,11 +99,17 @@ def table(tested: Tested) -> list[Section]:
             Message("report.measured_in", "Measured, {unit}", unit=unit),
             Message("report.cycles", "Cycles"),
             Message("report.outcome", "Outcome"),
+            *map(fractures.title_of, fractures.IN_RESULTS),
             Message("report.ended", "Ended"),
             Message("report.remark", "Remark"),
         ),
     ]
-    return [Section("", from_logs(tested), tables=[without_empty_columns("", columns, rows)])]
+    tables = [
+        without_empty_columns("", columns, rows),
+        *fractures.fracture_table(tested),
+        *fractures.conditions_table(tested),
+    ]
+    return [Section("", from_logs(tested), tables=tables)]
 
 
 def remarks(tested: Tested) -> list[Section]:
@@ -223,7 +225,7 @@ def _result_cells(run: Run, result: Result, static: bool) -> list[str]:
         **dict.fromkeys(course_marks(run), True),
         Message("report.mark_excluded", "excluded"): result.outcome == "invalid",
         Message("report.mark_deviation", "deviation"): run.deviation_reason,
-        Message("report.mark_corrected", "corrected"): result.correction_reason,
+        Message("report.mark_corrected", "corrected"): result.was_corrected,
         Message("report.mark_warning", "warning"): run.warnings or result.warnings,
         Message("report.mark_note", "note"): result.note
         or (result.reason and result.outcome != "invalid")
@@ -239,6 +241,7 @@ def _result_cells(run: Run, result: Result, static: bool) -> list[str]:
                 Message("report.notch", "notch {notch}", notch=result.broken_notch) if result.broken_notch else "",
             ],
         ),
+        *(getattr(result, name) for name in fractures.IN_RESULTS),
         Day(timezone.localdate(result.ended_at)) if result.ended_at else "",
         Joined(", ", (mark for mark, applies in marks.items() if applies)),
     ]
@@ -276,7 +279,7 @@ def _remarks(tested: Tested, run: Run, correctors: dict[int, str]) -> Iterator[t
     corrections = []
     while result.supersedes_id:
         new, result = result, tested.results[result.supersedes_id]
-        if new.correction_reason:  # Otherwise the test was reopened, which has a remark of its own.
+        if new.correction_reason and not new.only_describes:  # A test that was reopened has a remark of its own.
             name = correctors.get(new.pk, Message("report.unknown", "unknown"))
             corrections.append(correction(_differences(result, new), new.correction_reason, name, new.recorded_at))
     yield from reversed(corrections)
@@ -310,7 +313,7 @@ def _differences(old: Result, new: Result) -> list[str]:
             return _OUTCOMES[result.outcome]
         return when(result.ended_at) if name == "ended_at" else _shown(getattr(result, name))
 
-    changed = [name for name in _CORRECTABLE if getattr(old, name) != getattr(new, name)]
+    changed = [name for name in Result.entered_fields() if getattr(old, name) != getattr(new, name)]
     return [old_and_new(_label(Result, name), shown(old, name), shown(new, name)) for name in changed]
 
 

@@ -8,6 +8,8 @@ from rest_framework import serializers
 from campaigns.models import Campaign, Job, Result, Rig, Run, RunEvent, Specimen
 from campaigns.models.base import LARGEST
 from campaigns.models.campaign import OUTCOMES
+from campaigns.models.conditions import CONDITIONS
+from campaigns.models.fractures import FRACTOGRAPHY
 from campaigns.models.layouts import REPORT_FIELDS
 from campaigns.models.rigs import Unit
 from campaigns.models.run_events import counter_offset
@@ -20,7 +22,7 @@ from campaigns.workflow.rules import advice_for_programs
 from campaigns.workflow.services.campaigns import AMENDABLE, FIXED_AT_START
 from campaigns.workflow.services.plans import plan_fields
 
-_FRACTURE = ("intact_cycles", "breaking_load", "place", "origin", "mode")
+_FRACTURE = ("intact_cycles", "breaking_load", *FRACTOGRAPHY)
 
 
 def _texts(**options: Any) -> serializers.ListField:
@@ -143,7 +145,7 @@ class ResultSerializer(RecordSerializer):
             *("id", "campaign", "run", "outcome", "entered_outcome", "stress", "measured_stress", "cycles"),
             *("broken_notch", "pitting_percent", "tooth_pitting_percent", "spalling", "reason", "note", "warnings"),
             *("supersedes", "correction_reason", "imported", "ended_at", "recorded_by", "recorded_at"),
-            *(*_FRACTURE, "survived_stress"),
+            *(*_FRACTURE, "survived_stress", *CONDITIONS),
         )
 
 
@@ -160,7 +162,7 @@ class EntrySerializer(RecordSerializer):
         model = Result
         fields: tuple[str, ...] = (
             *("outcome", "cycles", "stress", "measured_stress", "broken_notch", "pitting_percent"),
-            *("tooth_pitting_percent", "spalling", "reason", "note", "ended_at", "counter", *_FRACTURE),
+            *("tooth_pitting_percent", "spalling", "reason", "note", "ended_at", "counter", *_FRACTURE, *CONDITIONS),
         )
 
 
@@ -169,6 +171,14 @@ class CorrectionSerializer(EntrySerializer):
 
     class Meta(EntrySerializer.Meta):
         fields = (*EntrySerializer.Meta.fields, "correction_reason")
+
+
+class FractureSerializer(RecordSerializer):
+    reason = serializers.CharField(max_length=1000, required=False, help_text="Only to change what is stated.")
+
+    class Meta:
+        model = Result
+        fields = (*FRACTOGRAPHY, "reason")
 
 
 class RunEventSerializer(RecordSerializer):

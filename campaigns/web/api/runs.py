@@ -22,6 +22,7 @@ from campaigns.web.downloads import file_response
 from campaigns.workflow.queries.off_advice import off_advice_now
 from campaigns.workflow.riglogs.confirming import log_typed, warnings_of_log
 from campaigns.workflow.services.attachments import add_attachment, withdraw_attachment
+from campaigns.workflow.services.fractography import describe_fracture
 from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.results import correct_result
 
@@ -97,6 +98,13 @@ class Results(Records):
         data = self.get_serializer(result).data
         warnings = [*data["warnings"], *off_advice_now(result.campaign)]
         return Response({**data, "warnings": warnings}, status=201 if new else 200)
+
+    @extend_schema(request=shapes.FractureSerializer)
+    @action(["POST"], detail=True, roles=[Role.OPERATOR, Role.MANAGER])
+    def fracture(self, request: Request, pk: str) -> Response:
+        """Add what the examination of the fracture found. It answers with the result that supersedes this one."""
+        result, values = self.get_object(), valid(shapes.FractureSerializer, request.data, partial=True)
+        return self.answer(describe_fracture(actor=actor(request), result=result, **values))
 
 
 class Attachments(Records):

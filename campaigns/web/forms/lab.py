@@ -229,6 +229,26 @@ class AttachmentForm(Form):
     description = forms.CharField(label=_("Description"), max_length=300, required=False)
 
 
+class _SeveralFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class _FilesField(forms.FileField):
+    widget = _SeveralFiles
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        return [forms.FileField.clean(self, file, initial) for file in data or [None]]
+
+
+class PhotosForm(AttachmentForm):
+    """Several files at once, with one description."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        one = self.fields["file"]
+        self.fields["file"] = _FilesField(label=one.label, help_text=one.help_text)
+
+
 class CertificateForm(AttachmentForm):
     def __init__(self, *args: Any, batches: list[str], **options: Any) -> None:
         super().__init__(*args, **options)

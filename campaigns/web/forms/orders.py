@@ -16,7 +16,7 @@ from campaigns.workflow.inputs.fields import PercentField, WholeField, reason_fi
 from campaigns.workflow.kinds import KINDS, evaluator_of, quantity_of
 from campaigns.workflow.orders import evaluated_fields, order_of
 from campaigns.workflow.queries.doubts import codes_alike
-from campaigns.workflow.queries.orders import offered_methods, offered_photos, printed_photos
+from campaigns.workflow.queries.orders import chosen_photos, offered_methods, offered_photos
 
 _CURVE = ("required_slope", "required_from_cycles")
 _DECIDING = ("stop_early", "by_count", "assumed_sd_lg")
@@ -39,7 +39,7 @@ class OrderForm(Form):
         uncertainties = UNCERTAINTY_FIELDS if campaign.in_stress else ("load_uncertainty_percent",)
         names = ["number", "address", *evaluated, *uncertainties]
         initial = {name: getattr(order, name) for name in (*names, "also_printed")}
-        super().__init__(data, initial={**initial, "photos": printed_photos(campaign)})
+        super().__init__(data, initial={**initial, "photos": chosen_photos(campaign)})
         self.add_model_fields(Order, *names)
         leave_to_project(self, "number", campaign.project, "order_number")
         self.fields["address"].widget = forms.Textarea(attrs={"rows": 3})
@@ -73,7 +73,12 @@ class OrderForm(Form):
                 widget=forms.CheckboxSelectMultiple,
             )
         if (photos := offered_photos(campaign)).exists():
-            self.fields["photos"] = _Photos(photos, label=_("Photos to print"), required=False)
+            self.fields["photos"] = _Photos(
+                photos,
+                label=_("Photos to print"),
+                required=False,
+                help_text=_("If no photo of a test is ticked, all of those are printed."),
+            )
         if campaign.results.exists():
             needed = _(
                 "Needed to change the evaluation or the requirement, since results are known. The report prints it."

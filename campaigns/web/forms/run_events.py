@@ -9,7 +9,7 @@ from analysis.messages import Message
 from campaigns.models import FractureLists, Rig, Run, RunEvent, Specimen, User
 from campaigns.models.fractures import ASPECTS
 from campaigns.models.run_events import counter_offset, cycles_so_far
-from campaigns.web.forms.runs import FRACTURE, SPECIMENS_OFFERED, CountingForm
+from campaigns.web.forms.runs import FRACTURE, SPECIMENS_OFFERED, CountingForm, add_fracture
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, TimeField, reason_field
 from campaigns.workflow.queries.stock import available_specimens
@@ -120,7 +120,7 @@ class InspectionForm(CountingForm):
         super().__init__(*args, **options)
         self.add_counter(run, required=True)
         self.add_broken_notch(run)
-        self.add_fracture()
+        add_fracture(self, run.campaign)
         self.fields["reason"] = reason_field(
             Message("form.note", "Note"), required=False, help_text=_("The method, or the crack's length.")
         )

@@ -12,7 +12,8 @@ from analysis.messages import Message, sentences
 from analysis.procedures.pitting import MODES, PittingTest
 from analysis.wording import exact, percent
 from campaigns.models import Campaign, FractureLists, Result, Run, RunEvent, Specimen
-from campaigns.models.fractures import ASPECTS
+from campaigns.models.conditions import CONDITIONS
+from campaigns.models.fractures import ASPECTS, FRACTOGRAPHY
 from campaigns.models.run_events import counter_offset, pitting_test_of
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, TimeField, WholeField, reason_field
@@ -156,18 +157,36 @@ class CountingForm(Form):
             hint = Message("form.pitting_criterion", "Failed from {share}.", share=percent(getattr(plan, name) / 100))
             self.add_model_fields(Result, name, label=label, required=required, help_text=hint)
 
-    def add_fracture(self, earlier: Result | None = None) -> None:
-        lists = FractureLists.current()
-        if is_pitting(self.run.campaign):
-            lists.modes = list(MODES)
-        for aspect, name in ASPECTS.items():
-            words = dict.fromkeys(filter(None, [*getattr(lists, name), getattr(earlier, aspect, "")]))
-            if words:
-                choices = [("", _("Not stated")), *((word, word) for word in words)]
-                self.fields[aspect] = forms.ChoiceField(label=_ASPECT_LABELS[aspect], choices=choices, required=False)
+
+def add_fracture(form: Form, campaign: Campaign, earlier: Result | None = None) -> None:
+    """Nobody measures a defect at the rig, so that is asked only of a result that stands."""
+    lists = FractureLists.current()
+    if is_pitting(campaign):
+        lists.modes = list(MODES)
+    for aspect, name in ASPECTS.items():
+        words = dict.fromkeys(filter(None, [*getattr(lists, name), getattr(earlier, aspect, "")]))
+        if words:
+            choices = [("", _("Not stated")), *((word, word) for word in words)]
+            form.fields[aspect] = forms.ChoiceField(label=_ASPECT_LABELS[aspect], choices=choices, required=False)
+    if earlier:
+        form.add_model_fields(Result, "defect_size_um")
+        form.add_model_fields(Result, "defect_depth_um", help_text=_("From the surface to its centre."))
 
 
-FRACTURE = Group(Message("form.group.fracture", "Where and how it broke"), [*ASPECTS, "intact_cycles"], folded=True)
+class FractureForm(Form):
+    error_fields = {"correction_reason": "reason"}
+
+    def __init__(self, *args: Any, result: Result, **options: Any) -> None:
+        stated = {name: getattr(result, name) for name in FRACTOGRAPHY}
+        super().__init__(*args, initial=stated, **options)
+        add_fracture(self, result.campaign, result)
+        if set(stated.values()) - {"", None}:
+            self.fields["reason"] = reason_field(required=False, help_text=_("Only to change what is stated already."))
+
+
+FRACTURE = Group(
+    Message("form.group.fracture", "Where and how it broke"), [*FRACTOGRAPHY, "intact_cycles"], folded=True
+)
 
 
 class ResultForm(CountingForm):
@@ -181,14 +200,14 @@ class ResultForm(CountingForm):
     shown_when = {
         "reason": ("outcome", ["suspended", "invalid"]),
         **dict.fromkeys(("broken_notch", "intact_cycles"), ("outcome", ["failure"])),
-        **dict.fromkeys(ASPECTS, ("outcome", ["failure", "invalid"])),
+        **dict.fromkeys(FRACTOGRAPHY, ("outcome", ["failure", "invalid"])),
     }
     groups: Sequence[Group] = (
         Group(Message("form.group.flanks", "Flanks"), ["pitting_percent", "tooth_pitting_percent", "spalling"]),
         FRACTURE,
         Group(
-            Message("form.group.cyclic_details", "Measured stress, end time, note"),
-            ["measured_stress", "ended_at", "note"],
+            Message("form.group.cyclic_details", "Measured values, end time, note"),
+            ["measured_stress", "ended_at", *CONDITIONS, "note"],
             folded=True,
         ),
         Group(Message("form.group.correction", "Correction"), ["correction_reason"]),
@@ -208,17 +227,14 @@ class ResultForm(CountingForm):
         }
         if is_static(campaign):
             outcomes = {name: outcomes[name] for name in ("failure", "invalid")}
-            self._name_details(Message("form.group.static_details", "End time, note"))
             self._add_static_fields(run)
         else:
-            if not campaign.in_stress:
-                self._name_details(Message("form.group.load_details", "Measured load, end time, note"))
             self._add_cyclic_fields(run, correcting=corrected is not None)
             if not campaign.runout_cycles and not (corrected and corrected.imported):
                 del outcomes["runout"]
         self.fields["outcome"].choices = list(outcomes.items())  # type: ignore[attr-defined]
         self.add_broken_notch(run)
-        self.add_fracture(corrected)
+        add_fracture(self, campaign, corrected)
         self.fields["reason"] = reason_field(
             Message("form.why", "Why?"), required=False, help_text=_("An invalid test needs a reason.")
         )
@@ -231,6 +247,7 @@ class ResultForm(CountingForm):
         self.fields["ended_at"] = TimeField(
             label=Message("form.ended_at", "Ended at"), required=False, help_text=unchanged
         )
+        self._add_condition_fields(campaign)
         self.add_model_fields(Result, "note")
         if corrected:
             self.fields["correction_reason"] = reason_field(
@@ -250,9 +267,6 @@ class ResultForm(CountingForm):
 
     def entry(self) -> Entry:
         return Entry(**{name: value for name, value in self.cleaned_data.items() if name != "correction_reason"})
-
-    def _name_details(self, title: str) -> None:
-        self.groups = [replace(group, title=title) if "note" in group.fields else group for group in self.groups]
 
     def _add_static_fields(self, run: Run) -> None:
         unit = run.campaign.unit
@@ -303,6 +317,12 @@ class ResultForm(CountingForm):
             required=False,
             help_text=_("If it differs from the level. Curves use it; the result stays on its level."),
         )
+
+    def _add_condition_fields(self, campaign: Campaign) -> None:
+        self.add_model_fields(
+            Result, *(name for name in CONDITIONS if name != "frequency_hz" or not is_static(campaign))
+        )
+        self.fields["temperature_c"].widget.attrs.pop("inputmode")  # A tablet's number pad has no minus.
 
     def _add_flank_fields(self) -> None:
         limits = {"pitting_percent": MOST_PAIR_PITTING_PERCENT, "tooth_pitting_percent": MOST_TOOTH_PITTING_PERCENT}

@@ -35,6 +35,9 @@ _ENTRY_VALUES = {
     "place": Message("rig_log.entry.place", "place"),
     "origin": Message("rig_log.entry.origin", "origin"),
     "mode": Message("rig_log.entry.mode", "mode"),
+    "temperature_c": Message("rig_log.entry.temperature", "temperature"),
+    "medium": Message("field.medium", "medium"),
+    "frequency_hz": Message("report.log_frequency", "frequency"),
 }
 
 

@@ -16,7 +16,9 @@ from campaigns.models import Campaign, Role, User
 from campaigns.presentation import Chart
 from campaigns.workflow import kinds
 from campaigns.workflow.products.queries import why_no_reference
+from campaigns.workflow.queries.conditions import actual_conditions
 from campaigns.workflow.queries.evaluations import before_and_after, evaluation_standing
+from campaigns.workflow.queries.fractures import fracture_in_words
 from campaigns.workflow.queries.off_advice import off_advice
 from campaigns.workflow.queries.signatures import undecided
 from campaigns.workflow.rules import known_faults, superseded_evaluation
@@ -27,6 +29,8 @@ for _format in (number, exact, level, percent, when, until, duration):
     register.filter(_format)
 register.filter(kinds.next_kind)
 register.filter(kinds.is_pitting)
+register.filter("conditions", actual_conditions)
+register.filter("fracture", fracture_in_words)
 
 
 _ROLES: dict[str, Any] = {

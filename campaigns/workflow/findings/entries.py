@@ -67,7 +67,7 @@ def _corrections(campaign: Campaign) -> Iterator[Finding]:
     for test, chain in by_test.items():
         first, last = chain[0].supersedes, chain[-1]
         assert first
-        if last.outcome != "invalid" or first.outcome == "invalid":
+        if last.was_corrected and (last.outcome != "invalid" or first.outcome == "invalid"):
             (grave if (first.outcome, first.stress) != (last.outcome, last.stress) else other)[test] = chain
     for found in filter(None, (grave, other)):
         if found is grave:

@@ -1,8 +1,12 @@
-"""Temperature, medium and frequency in words."""
+"""Temperature, medium and frequency in words: as planned, and as the tests recorded them."""
 
-from analysis.messages import Joined, Message
+from collections.abc import Sequence
+from typing import Any
+
+from analysis.messages import Joined, Message, Plural
 from analysis.wording import exact, with_unit
-from campaigns.models import Campaign
+from campaigns.evaluators import labels
+from campaigns.models import Campaign, Result
 from campaigns.models.conditions import CONDITIONS
 from campaigns.presentation import Fact
 
@@ -11,19 +15,50 @@ LABELS = {
     "medium": Message("plan_facts.medium", "Medium"),
     "frequency_hz": Message("report.frequency", "Frequency"),
 }
-UNITS = {"temperature_c": "°C", "frequency_hz": "Hz"}
-
-
-def condition_text(name: str, value: float | str | None) -> str:
-    return with_unit(exact(value), UNITS[name]) if isinstance(value, int | float) else value or ""
+_UNITS = {"temperature_c": "°C", "frequency_hz": "Hz"}
 
 
 def environment_facts(campaign: Campaign) -> list[Fact]:
-    """Those of the three that are known."""
-    texts = {name: condition_text(name, getattr(campaign, name)) for name in CONDITIONS}
+    """Those of the three that are known. Where valid tests recorded other values than the plan's, it says so."""
+    tests = list(campaign.current_results().exclude(outcome="invalid").values_list(*CONDITIONS)) if campaign.pk else []
+    texts = {
+        name: _planned_and_actual(name, getattr(campaign, name), [test[place] for test in tests])
+        for place, name in enumerate(CONDITIONS)
+    }
     return [Fact(LABELS[name], text) for name, text in texts.items() if text]
 
 
 def conditions_in_words(campaign: Campaign) -> str:
-    """All that the plan says of them, on one line."""
-    return Joined(", ", [*(condition_text(name, getattr(campaign, name)) for name in CONDITIONS), campaign.conditions])
+    """All that is known of them, on one line."""
+    return Joined(", ", [*(fact.value for fact in environment_facts(campaign)), campaign.conditions])
+
+
+def actual_conditions(result: Result) -> str:
+    return Joined(", ", [_text(name, getattr(result, name)) for name in CONDITIONS])
+
+
+def _planned_and_actual(name: str, planned: float | str | None, of_tests: Sequence[Any]) -> str:
+    recorded = [value for value in of_tests if value not in (None, "")]
+    if not set(recorded) - {planned}:
+        return _text(name, planned)
+    low, high = min(recorded), max(recorded)
+    if name not in _UNITS:
+        actual = ", ".join(sorted(set(recorded)))
+    else:
+        actual = _text(name, low) if low == high else labels.span(exact(low), _text(name, high))
+    if len(recorded) < len(of_tests):
+        actual = Plural(
+            "conditions.in_some_tests", "{actual} in {n} test", "{actual} in {n} tests", len(recorded), actual=actual
+        )
+    if planned in (None, ""):
+        return actual
+    return Message(
+        "conditions.planned_and_actual",
+        "{planned} planned; {actual} recorded",
+        planned=_text(name, planned),
+        actual=actual,
+    )
+
+
+def _text(name: str, value: float | str | None) -> str:
+    return with_unit(exact(value), _UNITS[name]) if isinstance(value, int | float) else value or ""

@@ -4,7 +4,8 @@ from collections import defaultdict
 from functools import reduce
 
 from analysis import Outcome
-from analysis.messages import Joined, Message, all_of, sentences
+from analysis.messages import Capitalized, Joined, Message, all_of, sentences
+from analysis.wording import exact
 from campaigns.models import Campaign, FractureLists, Result
 from campaigns.models.fractures import ASPECT_WORDS, ASPECTS
 from campaigns.models.observing import raises_specimens
@@ -12,9 +13,15 @@ from campaigns.workflow.kinds import is_pitting
 
 
 def fracture_in_words(result: Result) -> str:
-    """Such as "place: Gauge, origin: Surface"."""
+    """Such as "Place: Gauge, origin: Inclusion, √area: 35 µm"."""
     stated = [f"{aspect}: {word}" for aspect in ASPECTS if (word := getattr(result, aspect))]
-    return Joined(", ", map(failure_mode_in_words, stated))
+    size, depth = result.defect_size_um, result.defect_depth_um
+    defect = [
+        "" if size is None else Message("fracture.defect_size", "√area: {size} µm", size=exact(size)),
+        "" if depth is None else Message("fracture.defect_depth", "depth: {depth} µm", depth=exact(depth)),
+    ]
+    words = Joined(", ", [*map(failure_mode_in_words, stated), *defect])
+    return Capitalized(words) if words else ""
 
 
 def failure_mode_in_words(failure_mode: str) -> str:

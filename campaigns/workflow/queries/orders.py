@@ -29,9 +29,9 @@ def order_facts(campaign: Campaign) -> list[Fact]:
         Message("order.fact.methods", "Further methods printed"): Joined(
             ", ", [COMPARISONS[name] for name in order.also_printed]
         ),
-        Message("order.fact.photos", "Photos in the report"): ", ".join(
-            photo.name for photo in printed_photos(campaign)
-        ),
+        Message("order.fact.photos", "Photos in the report"): exact(photos)
+        if (photos := len(printed_photos(campaign)))
+        else "",
     }
     return [Fact(label, value) for label, value in values.items() if value]
 
@@ -86,10 +86,17 @@ def offered_photos(campaign: Campaign) -> QuerySet[Attachment]:
 
 
 def printed_photos(campaign: Campaign) -> list[Attachment]:
-    """A photo that was withdrawn after it was chosen is no longer shown."""
+    """Those that the order chose; and every photo of a test, unless it chose among these. None that is withdrawn."""
+    chosen = chosen_photos(campaign)
+    photos = {photo for photo in chosen if not photo.withdrawal_reason}
+    if not any(photo.run for photo in chosen):
+        photos |= set(offered_photos(campaign).filter(run__cancel_reason=""))
+    return sorted(photos, key=lambda photo: (photo.run.number if photo.run else 0, photo.pk))
+
+
+def chosen_photos(campaign: Campaign) -> list[Attachment]:
     order = order_of(campaign)
-    chosen = order.photos.filter(withdrawal_reason="").select_related("run") if order.pk else ()
-    return sorted(chosen, key=lambda photo: (photo.run.number if photo.run else 0, photo.pk))
+    return list(order.photos.select_related("run")) if order.pk else []
 
 
 def offered_methods(campaign: Campaign) -> dict[str, str]:

@@ -210,7 +210,7 @@ def runout_expected_at(run: Run) -> datetime | None:
     since, cycles = running_since(run)
     if run.paused or not (run.rig and since and run.campaign.runout_cycles):
         return None
-    return after_seconds(since, (run.campaign.runout_cycles - cycles) / run.rig.frequency_hz)
+    return after_seconds(since, (run.campaign.runout_cycles - cycles) / run.campaign.frequency_on(run.rig))
 
 
 def after_seconds(moment: datetime, seconds: float) -> datetime | None:

@@ -125,7 +125,9 @@ def is_at_rest(incoming: IncomingLog) -> bool:
 
 def _frequency(incoming: IncomingLog) -> float:
     assert incoming.run
-    return (incoming.log and incoming.log.frequency_hz) or (incoming.run.rig or incoming.rig).frequency_hz
+    return (incoming.log and incoming.log.frequency_hz) or incoming.run.campaign.frequency_on(
+        incoming.run.rig or incoming.rig
+    )
 
 
 def _unless_silent(live: Live) -> Live:

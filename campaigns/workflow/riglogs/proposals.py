@@ -16,6 +16,7 @@ from analysis.observations import RUNOUT_SHARE
 from analysis.wording import exact, number, with_unit
 from campaigns.base import clock
 from campaigns.models import IncomingLog, LogReading, LogSettings, Run, Specimen
+from campaigns.models.conditions import HIGHEST_HZ
 from campaigns.models.run_events import counter_offset, cycles_so_far
 from campaigns.riglogs.log import RigLog
 from campaigns.riglogs.summary import step_load
@@ -64,6 +65,8 @@ def propose(incoming: IncomingLog) -> Proposal:
     lapse = lapse_in(run, logs, tolerance) if held and not held.misses(tolerance) else None
     outcome, cycles, why = ending(run, log, offset)
     values: dict[str, Any] = {"outcome": outcome, "cycles": cycles, "measured_stress": held and held.stress}
+    if log.frequency_hz and log.frequency_hz <= HIGHEST_HZ:
+        values["frequency_hz"] = float(f"{log.frequency_hz:.4g}")
     if incoming.watched and incoming.written_at < clock.now() - _JUST_NOW and _ends_with_the_test(log):
         values["ended_at"] = incoming.written_at.replace(second=0, microsecond=0)
     doubts = [

@@ -26,8 +26,6 @@ from campaigns.workflow.services.base import (
 )
 from campaigns.workflow.services.progress import renew
 
-MOST_PHOTOS = 24
-
 
 def change_order(*, actor: User, campaign: Campaign, reason: str = "", **values: Any) -> Order:
     """Once a result is known, a change to the rule or the requirement needs a reason, and the report lists it."""
@@ -107,10 +105,6 @@ def _check_evaluation(campaign: Campaign, order: Order, changed_fields: set[str]
 
 
 def _check_photos(campaign: Campaign, photos: Sequence[Attachment]) -> None:
-    if len(photos) > MOST_PHOTOS:
-        raise InputError(
-            Message("order.too_many_photos", "A report shows at most {most} photos.", most=MOST_PHOTOS), field="photos"
-        )
     for photo in photos:
         if photo.campaign_id != campaign.pk or photo.withdrawal_reason:
             raise InputError(

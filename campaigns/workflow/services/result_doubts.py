@@ -77,10 +77,10 @@ def faster_than_the_rig(run: Run, cycles: int, at: datetime) -> list[str]:
     if settings.DEMO or not (run.started_at and run.rig):
         return []
     spans = [(each.rig, (each.ended_at or at) - each.started_at + CLOCK_SLACK) for each in stints(run)]
-    possible = sum(rig.frequency_hz * span.total_seconds() for rig, span in spans)
+    possible = sum(run.campaign.frequency_on(rig) * span.total_seconds() for rig, span in spans)
     if cycles <= _FASTER_THAN_RATED * possible:
         return []
-    rig, hertz, most = run.rig, number(run.rig.frequency_hz), number(possible, 2)
+    rig, hertz, most = run.rig, number(run.campaign.frequency_on(run.rig)), number(possible, 2)
     if spans[1:]:
         return [
             Message(

@@ -10,7 +10,7 @@ from analysis.observations import RUNOUT_SHARE
 from analysis.wording import exact, number, percent
 from campaigns.base import clock
 from campaigns.models import Campaign, Result, Run, User
-from campaigns.models.fractures import ASPECTS
+from campaigns.models.fractures import FRACTOGRAPHY
 from campaigns.models.observing import raises_specimens
 from campaigns.models.run_events import cycles_so_far, pitting_test_of
 from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_gear, is_pitting, is_static
@@ -52,6 +52,11 @@ class Entry:
     mode: str = ""
     stress_ratio: float | None = None
     strain_amplitude: float | None = None
+    defect_size_um: float | None = None
+    defect_depth_um: float | None = None
+    temperature_c: float | None = None
+    medium: str = ""
+    frequency_hz: float | None = None
 
 
 def as_entered(result: Result, setting: dict[str, Any] | None) -> Entry:
@@ -175,7 +180,7 @@ def _take_breaking_load(campaign: Campaign, result: Result, entry: Entry) -> Non
 
 def _check_fracture(campaign: Campaign, result: Result) -> None:
     if result.outcome in (Outcome.RUNOUT, Outcome.SUSPENDED):
-        for name in (*ASPECTS, "intact_cycles"):
+        for name in (*FRACTOGRAPHY, "intact_cycles"):
             if getattr(result, name) not in ("", None):
                 raise InputError(
                     Message("result.only_of_failure", "This is recorded only for a specimen that failed."), field=name

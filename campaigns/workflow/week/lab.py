@@ -102,6 +102,10 @@ class Lab:
         """The end of that day."""
         return self.hours(moment_of(day + timedelta(days=1))) if day else math.inf
 
+    def speed(self, campaign: Campaign) -> float | None:
+        """In cycles an hour, if its plan has a frequency."""
+        return campaign.frequency_hz and campaign.frequency_hz * 3600 * Rates(**lab_rates()).hours_per_day / 24
+
     def counts(self, run: Run) -> tuple[float, float]:
         """Its count now if it still runs, and the count at which someone would last have noticed its end."""
         since, cycles = running_since(run)
@@ -109,7 +113,8 @@ class Lab:
             since, cycles = live.heard_at, live.cycles
         if run.paused or not since:
             return cycles, cycles
-        speed, at = self.workshop.machines[run.rig_id or 0].cycles_per_hour, self.hours(since)
+        speed = self.speed(run.campaign) or self.workshop.machines[run.rig_id or 0].cycles_per_hour
+        at = self.hours(since)
         return cycles + speed * max(-at, 0), cycles + speed * max(self.last_attended - at, 0)
 
     def entry(self, prospect: Prospect) -> Entry:
@@ -128,7 +133,7 @@ class Lab:
             entry.remarks.append(str(error))
             return entry
         on_rigs = [(run.rig_id or 0, now) for run, (now, _) in zip(runs, counts, strict=True)]
-        entry.queue = Queue(campaign.pk, [rig.pk for rig in usable], tests, on_rigs)
+        entry.queue = Queue(campaign.pk, [rig.pk for rig in usable], tests, on_rigs, self.speed(campaign))
         self.runs[campaign.pk] = [run for run in self.runs[campaign.pk] if run not in runs]
         if campaign.status == Campaign.Status.DRAFT:
             entry.remarks.append(Message("forecast.draft", "It is a draft, and taken to start now."))
@@ -137,7 +142,7 @@ class Lab:
         entry.rests_on_guesses = plan.cyclic and sum(result.failed for result in results) < FEW_FAILURES
         to_end = max((plan.planned or 0) - campaign.tests_done, 0)
         specimens = to_end if plan.raises_specimens else np.isfinite(tests.cycles).sum() / FUTURES
-        frequency_hz = fmean(state.rig.frequency_hz for state in states)
+        frequency_hz = fmean(campaign.frequency_on(state.rig) for state in states)
         entry.to_go = Usage(float(specimens), float(np.nansum(tests.cycles)) / FUTURES / frequency_hz / 3600)
         return entry
 
@@ -149,6 +154,7 @@ class Lab:
                 [],
                 Remaining(np.full((FUTURES, len(runs)), float(runs[0].campaign.runout_cycles or 0)), len(runs)),
                 [(run.rig_id or 0, self.counts(run)[0]) for run in runs],
+                self.speed(runs[0].campaign),
             )
             for pk, runs in self.runs.items()
             if runs

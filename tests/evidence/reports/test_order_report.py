@@ -32,7 +32,7 @@ def test_the_report_shows_the_order_the_logo_and_the_chosen_photos_and_methods(l
         for side, size in (("Upper", 30), ("Lower", 31), ("Other", 32))
     ]
     text, pictures = printed(campaign)
-    assert ("Dixon–Mood" in text, "Probit" in text, pictures) == (False, False, 0)
+    assert ("Dixon–Mood" in text, "Probit" in text, pictures) == (False, False, 3)
     assert "It is not stated, since it needs the uncertainty of the load" in text
 
     client.force_login(lab.admin)
@@ -66,10 +66,10 @@ def test_the_report_shows_the_order_the_logo_and_the_chosen_photos_and_methods(l
         "± 1 %",
         "Required level: none → 200",
         "The order came late.",
-        "): Upper half",
+        "cycles Upper half",
     ]
     assert [words for words in wanted if words not in text] == []
-    assert ("Dixon–Mood" in text, "): Lower half" in text, pictures) == (False, False, 2)
+    assert ("Dixon–Mood" in text, "Lower half" in text, pictures) == (False, False, 2)
     assert verify_lab().intact
 
     api = lab.api("manager")

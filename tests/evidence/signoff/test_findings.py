@@ -218,7 +218,7 @@ def test_a_load_that_was_missed_by_the_rigs_log(lab):
         confirm(lab, drop(lab, run, trends(5000, 38, -38)))  # The setting is ±40 kN.
     pages = issued(lab, campaign)
     assert "Grave: By the rig's log, the load missed its setting in test 4, by up to 5 %." in pages[0]
-    assert "From the rig's log in test 4: outcome, count, measured load. No other value" in " ".join(pages)
+    assert "From the rig's log in test 4: outcome, count, measured load, frequency. No other value" in " ".join(pages)
 
 
 def test_what_happens_during_a_test_is_a_finding_only_where_it_is_trouble(lab):

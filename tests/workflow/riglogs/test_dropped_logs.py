@@ -31,7 +31,7 @@ def test_the_record_says_what_came_from_the_log_and_what_was_typed(lab, run):
     reading = confirm(lab, drop(lab, run, content), cycles=4990, note="Seen at the fillet.")
     assert (reading.result.outcome, reading.result.cycles) == ("failure", 4990)
     assert reading.result.measured_stress == pytest.approx(303, abs=0.1)
-    assert (reading.from_log, reading.typed) == (["outcome", "measured_stress"], ["cycles", "note"])
+    assert (reading.from_log, reading.typed) == (["outcome", "measured_stress", "frequency_hz"], ["cycles", "note"])
     assert (reading.missed, reading.warnings) == (False, [])
     assert reading.attachment.sha256 == hashlib.sha256(content).hexdigest()
     assert storage.path_of(reading.sha256).read_bytes() == content

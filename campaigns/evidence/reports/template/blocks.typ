@@ -1,4 +1,4 @@
-// Lists of facts, tables, charts, photos and sections.
+// Lists of facts, tables, charts, pictures and sections.
 #import "style.typ": *
 
 #let fact-rows(list, label-width, gap: by-length(1.25mm, 0.9mm)) = grid(
@@ -95,12 +95,6 @@
   let tall = shown(height: height)
   if measure(tall).width <= width { tall } else { shown(width: width) }
 }
-
-#let photos(all) = grid(columns: (1fr, 1fr), gutter: 6mm, ..all.map(photo => block(breakable: false, {
-  counter("photo").step()
-  picture("photo-" + photo.sha256, photo.caption, 81mm, 66mm)
-  block(above: 2mm, text(size: 9.5pt)[*#filled(says.photo, context counter("photo").display())* #words(photo.caption)])
-})))
 
 #let section(data) = {
   if data.title != "" { heading(depth: 2, words(data.title)) }

@@ -2,6 +2,7 @@
 #import "style.typ": *
 #import "blocks.typ": *
 #import "first_page.typ": *
+#import "photos.typ": photos
 
 #set document(title: if draft { says.draft_document } else { says.document }, author: report.lab.name)
 #pdf.attach(
@@ -119,6 +120,7 @@
       section(one + (tables: ()))
       let main-chart = drawing(of.result.charts.first(), 100%)
       grid(columns: (54%, 1fr), gutter: 4mm, data-table(one.tables.first(), share: 0.54), main-chart)
+      for further in one.tables.slice(1) { data-table(further) }
     } else { section(one) }
   }
   if data.photos != () { photos(data.photos) }

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_GET
 from analysis.messages import Message
 from campaigns.models import Attachment, Role, Run
 from campaigns.web.downloads import file_response
-from campaigns.web.forms.lab import AttachmentForm
+from campaigns.web.forms.lab import PhotosForm
 from campaigns.web.pages.campaign.showing import onward
 from campaigns.web.pages.common import actor, form_page, needs_role, posted
 from campaigns.workflow.inputs.base import ReasonForm
@@ -23,12 +23,13 @@ def attach(request: HttpRequest, pk: int) -> HttpResponse:
     back = onward(request) or run.get_absolute_url()
 
     def save(data: dict[str, Any]) -> str:
-        add_attachment(actor=actor(request), run=run, **data)
+        for file in data["file"]:  # After a refusal the same choice can be sent again: none is attached twice.
+            add_attachment(actor=actor(request), run=run, file=file, description=data["description"])
         return back
 
     return form_page(
         request,
-        AttachmentForm(posted(request), request.FILES or None),
+        PhotosForm(posted(request), request.FILES or None),
         save,
         title=Message("page.attach", "Attach a file to {run}", run=run),
         button=_("Attach"),

@@ -14,6 +14,7 @@ from campaigns.web.pages.common import actor, get_campaign, listing
 from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.kinds import is_static, quantity_of
 from campaigns.workflow.queries.evaluations import answer_again, evaluation_standing
+from campaigns.workflow.queries.fractures import fracture_in_words
 from campaigns.workflow.queries.notes import with_notes
 from campaigns.workflow.services.progress import evaluate_again
 
@@ -69,6 +70,7 @@ def tests(request: HttpRequest, pk: int) -> HttpResponse:
         "files": campaign.attachments.filter(run=None).select_related("added_by").order_by("pk"),
         **listing(request, ResultFilter, campaign.current_results().select_related("run__rig", "recorded_by")),
     }
+    context["fractures"] = any(map(fracture_in_words, context["page"]))
     return render(request, "campaigns/tests.html", context)
 
 

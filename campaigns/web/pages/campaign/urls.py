@@ -1,6 +1,6 @@
 from django.urls import path
 
-from campaigns.web.pages.campaign import attachments, corrections, events, overview, plan, runs, screen, step
+from campaigns.web.pages.campaign import attachments, corrections, events, fractures, overview, plan, runs, screen, step
 
 urlpatterns = [
     path("campaigns/", overview.campaign_list, name="campaigns"),
@@ -31,6 +31,7 @@ urlpatterns = [
     path("fracture-lists/", corrections.fracture_lists, name="fracture-lists"),
     path("rigs/<id:pk>/screen/", screen.screen, name="rig-screen"),
     path("results/<id:pk>/correct/", runs.correct, name="result-correct"),
+    path("results/<id:pk>/fracture/", fractures.describe, name="result-fracture"),
     path("attachments/<id:pk>/", attachments.download, name="attachment"),
     path("attachments/<id:pk>/withdraw/", attachments.withdraw, name="attachment-withdraw"),
 ]
