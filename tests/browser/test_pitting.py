@@ -9,8 +9,8 @@ from campaigns.evidence.signoff.services import set_letterhead
 from campaigns.models import Campaign
 from campaigns.workflow.riglogs.confirming import inspect_flanks
 from tests.browser.test_tablet import COUNTER, Screen
-from tests.support.lab import run_jobs
-from tests.support.signoff import approve, pdf_text, sign
+from tests.support.lab import PASSWORD
+from tests.support.signoff import pdf_text
 
 TOOTH, PAIR = "Worst tooth", "All flanks"
 
@@ -87,10 +87,23 @@ def test_a_pitting_test_runs_from_its_plan_to_its_signed_report(lab, site, setti
     tablet.fits("pitting-invalid")
     tablet.page.evaluate("sessionStorage.clear()")
     tablet.at(rig)
+    tablet.fill(COUNTER, "840 000")
+    tablet.press("Pause")
+    tablet.says("The test stays open")
+    tablet.press("Pause")
+    tablet.says("is paused at 840 000 cycles")
+    tablet.fits("pitting-paused")
+    tablet.press("Inspect")
+    tablet.holds(COUNTER, "840 000")
     tablet.finds("A broken tooth", "840 000", "0", "0")
     tablet.press("Save the inspection")
     tablet.says("broke at 840 000 cycles")
     tablet.says("A tooth broke before the last pair pitted")
+    tablet.press("Correct it")
+    tablet.fill(TOOTH, "0,5")
+    tablet.fill("Why the entry is corrected", "A small pit was overlooked")
+    tablet.press("Save the correction")
+    tablet.says("Corrected: a tooth of")
 
     for clean, pitted in ((3, 5), (2, 3), (5, 7), (15, 20), (45, 0), (45, 0), (10, 15)):
         run = lab.start(campaign)
@@ -105,10 +118,15 @@ def test_a_pitting_test_runs_from_its_plan_to_its_signed_report(lab, site, setti
     site.look("pitting-result")
 
     set_letterhead(actor=lab.admin, name="Gear Lab")
-    run_jobs()
-    campaign.refresh_from_db()
-    sign(lab, campaign)
-    approve(lab, campaign)
+    for person, button, then in (
+        ("operator", "Sign as performer", "Next: a manager approves"),
+        ("manager", "Approve and lock", "Revision 1 is approved"),
+    ):
+        site.sign_in(person)
+        site.open(f"/campaigns/{campaign.pk}/report/")
+        tablet.fill("Your password", PASSWORD)
+        tablet.press(button)
+        tablet.says(then)
     pdf = lab.api("manager").get(f"/api/v1/campaigns/{campaign.pk}/report.pdf").getvalue()
     if folder := os.environ.get("RUNOUT_SCREENSHOTS"):
         (Path(folder) / "pitting.pdf").write_bytes(pdf)

@@ -145,6 +145,7 @@ def fill_the_lab(lab):
     forecast_now()
     return [
         *(reverse(route, args=[pitted.pk]) for route in ("run", "run-inspect")),
+        project.get_absolute_url(),
         product.get_absolute_url(),
         *(reverse(f"campaign-{page}", args=[bolt.pk]) for page in ("plan", "change", "order")),
         f"{reverse('planning-prove')}?required_cycles=1000000&probability=10&confidence=90",
