@@ -11,7 +11,6 @@ from analysis import Observation, Outcome
 from analysis.messages import Message
 from analysis.plausible_series import shows_scatter_by_level
 from campaigns.evaluators.unsure import fault_of
-from campaigns.evaluators.versions import VERSIONS
 
 NAMED_BY_1_1_0 = (
     *("fault.idle_survivor", "fault.rising_curve", "fault.gear_advice", "fault.gear_strength"),
@@ -25,6 +24,11 @@ _NARROWEST_SLOPE = 0.05
 """Twice the least share of the spread of lg N that is scatter. Over √n, it is the least width of k's interval."""
 _FAR_BELOW = 0.8
 """A survivor under this share of the lowest failure's level says next to nothing."""
+_RELEASED_EVALUATORS = (
+    *("staircase", "adaptive", "life", "sn", "combined", "gear", "gear-standard"),
+    *("static", "weld", "mean-stress", "strain-life"),
+)
+"""Those of release 1.1.0. A later one begins at version 1 too, without their faults."""
 
 
 @dataclass(frozen=True)
@@ -156,7 +160,7 @@ FAULTS = [
     Fault(
         Message("fault.implausible", "The results are implausible as fatigue data, and were evaluated all the same."),
         _is_implausible,
-        evaluators={method: [0, 1] for method in VERSIONS},
+        evaluators={method: [0, 1] for method in _RELEASED_EVALUATORS},
     ),
     Fault(
         Message(
