@@ -1,18 +1,19 @@
 """The demo's pitting test, on a gear rig of its own. Its last pair is still running."""
 
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
 from campaigns.base import clock
 from campaigns.demo.bench import Bench, Truth
-from campaigns.demo.campaigns import Subject, begin
+from campaigns.demo.campaigns import GEARS, begin
 from campaigns.demo.lab import DAYS_OLD, Lab
 from campaigns.models import Run
 from campaigns.workflow.queries.flanks import next_inspection
 from campaigns.workflow.riglogs.confirming import inspect_flanks
 from campaigns.workflow.services import rigs
 
-FLANKS = Subject(Truth(1520, 50, slope=10, knee_cycles=1.2e7, sd_lg=0.18), "gear", ("gear",), ("flanks",))
+FLANKS = replace(GEARS, truth=Truth(1520, 50, slope=10, knee_cycles=1.2e7, sd_lg=0.18), rigs=("flanks",))
 HERTZ = 100
 
 

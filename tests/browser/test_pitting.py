@@ -131,6 +131,6 @@ def test_a_pitting_test_runs_from_its_plan_to_its_signed_report(lab, site, setti
     if folder := os.environ.get("RUNOUT_SCREENSHOTS"):
         (Path(folder) / "pitting.pdf").write_bytes(pdf)
     text = pdf_text(pdf)
-    for words in ("endurance limit", "Inspections of the flanks", "Tooth breakage", "4 % of one tooth"):
+    for words in ("at most 10 % pit within", "Inspections of the flanks", "Tooth breakage", "4 % of one tooth"):
         assert words in text
     assert "Y_ST" not in text

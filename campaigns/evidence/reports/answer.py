@@ -7,7 +7,7 @@ from typing import Any
 from analysis.messages import Joined, Message, has_code, sentences
 from analysis.wording import exact, number, percent, with_unit
 from campaigns.evaluators import labels
-from campaigns.evaluators.options import Options, quantity_noun
+from campaigns.evaluators.options import CONTACT_STRESS, Options, quantity_noun
 from campaigns.evaluators.orders.levels import renamed
 from campaigns.evaluators.orders.names import RULES
 from campaigns.evidence.reports.advice import for_customer, messages_in
@@ -195,6 +195,15 @@ def _meaning(block: Mapping[str, Any], options: Mapping[str, Any], *, static: bo
     cycles = block.get("cycles") or options.get("runout_cycles")
     life = labels.cycles(exact(cycles)) if cycles else Message("variants.limit", "the run-out limit")
     quantity = quantity_noun(options["quantity"], keep_symbols=True)
+    if options["quantity"] == CONTACT_STRESS:
+        return Message(
+            "report.design.pitting",
+            "With {confidence} confidence, at most {share} pit within {life} at this contact stress. It says nothing "
+            "of the tooth roots.",
+            confidence=confidence,
+            share=share,
+            life=life,
+        )
     if "rule" in block:
         if "weld" in RULES[block["rule"]].methods:
             quantity = quantity_noun(renamed(Options(unit=options["unit"]), "range").quantity)
