@@ -13,8 +13,8 @@ from tests.upgrades.make_fixture import FIXTURES
 
 def stored_evaluations(release):
     with zipfile.ZipFile(FIXTURES / release / "every-kind.zip") as backup:
-        rows = map(json.loads, backup.read("tables/campaigns_evaluation.jsonl").splitlines())
-    return [Evaluation(**{name: row[name] for name in ("method", "options", "numbers", "summary")}) for row in rows]
+        names, *rows = map(json.loads, backup.read("tables/campaigns_evaluation.jsonl").splitlines())
+    return [Evaluation(**dict(zip(names, row, strict=True))) for row in rows]
 
 
 @pytest.mark.parametrize("release", ["1.0.0", "1.1.0"])
