@@ -24,8 +24,8 @@ SECTIONS = {
 """Their titles by id, in the usual order. The first page, with result and findings, and the signatures are fixed."""
 REQUIRED = ("conclusion", "test_results", "remarks")
 USUAL = tuple(name for name in SECTIONS if name != "attachments")
-TEXTS = ("text_1", "text_2", "text_3")
-"""The ids of a layout's standing texts."""
+TEXTS = {f"text_{n}": Message("layout.standing_text", "Standing text {number}", number=n) for n in (1, 2, 3)}
+"""The places of a layout's standing texts, by id."""
 
 
 def usual_layout() -> ReportLayout:

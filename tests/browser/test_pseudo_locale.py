@@ -16,10 +16,12 @@ from playwright.sync_api import expect
 from campaigns.base import clock
 from campaigns.evidence.signoff import services as signoff
 from campaigns.models import Campaign, Event, Project, Rig, Run, Specimen, Study, User
+from campaigns.workflow.projects.report_fields import change_report_fields
 from campaigns.workflow.projects.services import assign_campaign
 from campaigns.workflow.riglogs import setup
 from campaigns.workflow.riglogs.confirming import inspect_flanks
 from campaigns.workflow.services import accounts, attachments, fractures, rigs, run_events, tokens
+from campaigns.workflow.services.layouts import save_layout
 from campaigns.workflow.week.services import book_rig, set_deadline
 from tests.support import rig_logs
 from tests.support.catalogues import latin_words, pseudo
@@ -133,6 +135,8 @@ def fill_the_lab(lab):
         assign_campaign(actor=lab.manager, campaign=campaign, project=project, variant=f"вид {campaign.pk}")
     assign_campaign(actor=lab.manager, campaign=lab.campaign(start=False), project=project, variant="другой")
     some_goods(lab, project, "прутки", "целые")
+    layout = save_layout(actor=lab.manager, name="Бланк", texts=[{"title": "Условия", "text": "Образцы храним год."}])
+    change_report_fields(actor=lab.manager, subject=unsigned, standard="ГОСТ", conclusion="Годен.", layout=layout)
     product = some_product(lab, "Ж")
     bolt = completed(lab, design=lab.design("component"), plan={"stress": 4.5, "specimens": 4}, mean_stress=45)
     batch = checked_batch(lab, product, "Ж1", 0.3)

@@ -22,6 +22,7 @@ from campaigns.models.names import field_name
 from campaigns.models.people import ROLE_WORDS
 from campaigns.presentation import Fact
 from campaigns.workflow.kinds import KINDS, kind_label
+from campaigns.workflow.layouts import SECTIONS, TEXTS
 from campaigns.workflow.loads import Setting
 from campaigns.workflow.quantities import CONVENTIONS_OF_LOADS, label_in, labels_of_loads
 
@@ -72,6 +73,8 @@ _LABELS |= {name: label_in(label, STRESS_UNIT) for name, label in _OF_LEVELS.ite
 _INNER_LABELS = {one.name: one.label for one in (*REHEARSAL, *RATES)} | {
     "rates": Message("audit.label.rates", "Rates"),
     "methods": Message("audit.label.methods", "Methods"),
+    "title": Message("field.title", "title"),
+    "text": Message("field.text", "text"),
     "id": Message("audit.label.id", "id"),
     "version": Message("audit.label.version", "version"),
     "answer_sha256": Message("audit.label.answer_sha256", "SHA-256 of the answer"),
@@ -81,6 +84,7 @@ _INNER_LABELS = {one.name: one.label for one in (*REHEARSAL, *RATES)} | {
 """Of the keys within a study's inputs, a seal or a set of versions."""
 _CODES: dict[str, Mapping[str, Any]] = {
     "roles": ROLE_WORDS,
+    "sections": SECTIONS | TEXTS,
     "meaning": dict(Signature.Meaning.choices),
     "methods": {name: kind_label(name) for name in KINDS},
     "kind": {
@@ -170,7 +174,7 @@ class Wording:
             return kind_label(value)
         if (kind, name) == ("campaign", "convention") and self.unit != STRESS_UNIT:
             return CONVENTIONS_OF_LOADS.get(value, value)
-        if name == "roles":
+        if name in ("roles", "sections"):
             return value_text(name, value)
         if name == "seed":
             return str(value)

@@ -14,6 +14,7 @@ ENDS_IN_A_SENTENCE_OF_ADVICE = {
     *("caveat.lives_shorter", "caveat.no_law", "caveat.no_pair_ran_out", "caveat.outside_results"),
     *("caveat.slope_not_shown", "caveat.stray_strength", "caveat.survived_above_failure", "caveat.unequal_notches"),
     *("caveat.uneven_runouts", "caveat.wide_scatter", "combined.rising_line", "comparison.no_scatter"),
+    *("damage_sum.too_few", "damage_sum.too_uncertain", "gassner.odd_sum"),
     *("counting.bound_not_positive", "counting.mean_not_positive", "counting.no_freedom", "counting.no_order"),
     *("counting.out_of_order", "counting.too_wide", "din50100.all_equal", "din50100.horizons_cross"),
     *("din50100.horizons_too_few", "gear_family.no_level", "gear_family.not_falling"),

@@ -25,6 +25,7 @@ _OWN_BOUNDS = ("rule.own_bound", "weld.own")
 _OWN_TABLES = ("strength_by_probability", "strength_by_life")
 _OWN_LINES = ("chart.design_curve", "chart.its_bound", "chart.stated_bound", "chart.bound_of_strength")
 _DOUBTS = {
+    Message("report.design.peak", "It is the peak of the spectrum."): ("gassner.scope",),
     Message("report.design.guessed", "It rests on a guessed scatter."): (
         "limit.headline.guessed",
         "limit.if_chance.guessed",
@@ -185,11 +186,11 @@ def _meaning(block: Mapping[str, Any], options: Mapping[str, Any], *, static: bo
         told = {"confidence": confidence, "share": share}
         if static:
             return Message(
-                "report.design.static", "With {confidence} confidence, at most {share} break below it.", **told
+                "report.design.static", "With {confidence} confidence, at most {share} fail below it.", **told
             )
         return Message(
             "report.design.life",
-            "With {confidence} confidence, at most {share} break sooner at the tested level.",
+            "With {confidence} confidence, at most {share} fail sooner at the tested level.",
             **told,
         )
     cycles = block.get("cycles") or options.get("runout_cycles")
@@ -209,7 +210,7 @@ def _meaning(block: Mapping[str, Any], options: Mapping[str, Any], *, static: bo
             quantity = quantity_noun(renamed(Options(unit=options["unit"]), "range").quantity)
         return Message(
             "report.design.by_rule",
-            "By the rule “{rule}”, this is the {quantity} at which {share} break within {life}.",
+            "By the rule “{rule}”, this is the {quantity} at which {share} fail within {life}.",
             rule=RULES[block["rule"]].title,
             quantity=quantity,
             share=share,
@@ -217,7 +218,7 @@ def _meaning(block: Mapping[str, Any], options: Mapping[str, Any], *, static: bo
         )
     return Message(
         "report.design.strength",
-        "With {confidence} confidence, at most {share} break within {life} at this {quantity}.",
+        "With {confidence} confidence, at most {share} fail within {life} at this {quantity}.",
         confidence=confidence,
         share=share,
         life=life,

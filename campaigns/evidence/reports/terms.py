@@ -58,7 +58,7 @@ _SYMBOLS = (
     Fact("σ_Flim", Message("term.flim.text", "The tooth root's endurance strength over the correction factor Y_ST.")),
     Fact("lg", Message("term.lg.text", "The logarithm to base 10. N is a life in cycles, and S a level.")),
 )
-_WITH_SLOPE = ("sn", "combined", "gear", "weld")
+_WITH_SLOPE = ("sn", "combined", "gear", "weld", "pitting", "gassner")
 
 
 def terms_of(content: Content, campaign: Campaign) -> Chapter:

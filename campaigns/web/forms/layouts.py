@@ -8,20 +8,17 @@ from django.utils.translation import gettext_lazy as _
 from analysis.messages import Message
 from campaigns.models import Campaign, Project, ReportLayout
 from campaigns.workflow.inputs.base import Form, Group
+from campaigns.workflow.inputs.fields import field_for
 from campaigns.workflow.layouts import REQUIRED, SECTIONS, TEXTS
 from campaigns.workflow.queries.signatures import Subject
 from campaigns.workflow.services.layouts import LONGEST_TEXT, LONGEST_TITLE
 
 _PLAIN = ("name", "colour", "footer", "is_default", "accredited")
-_TEXT_TITLES = {
-    name: Message("layout.standing_text", "Standing text {number}", number=number)
-    for number, name in enumerate(TEXTS, 1)
-}
 
 
 class ReportFieldsForm(Form):
     def __init__(self, data: Any, files: Any, subject: Subject) -> None:
-        super().__init__(data, files, initial={**vars(subject), "layout": subject.layout_id})
+        super().__init__(data, files, initial={**vars(subject), "chosen": subject.layout_id})
         model, project = type(subject), subject.project if isinstance(subject, Campaign) else None
         self.add_model_fields(model, "standard")
         if project and project.standard:
@@ -37,10 +34,11 @@ class ReportFieldsForm(Form):
         if subject.setup_picture_id:
             self.fields["no_picture"] = forms.BooleanField(label=_("Take the present picture off"), required=False)
         if (layouts := ReportLayout.objects.order_by("name")).exists():
-            self.add_model_fields(model, "layout", queryset=layouts, empty_label=_("The usual one"))
+            # Under its own name, templates would take this field for the form's `layout()`.
+            self.fields["chosen"] = field_for(model, "layout", queryset=layouts, empty_label=_("The usual one"))
 
     def values(self) -> dict[str, Any]:
-        values = dict(self.cleaned_data)
+        values = {"layout" if name == "chosen" else name: value for name, value in self.cleaned_data.items()}
         if not (values.pop("no_picture", False) or values["setup_picture"]):
             del values["setup_picture"]
         return values
@@ -53,7 +51,7 @@ class _SectionList(forms.SelectMultiple):
     use_fieldset = True
 
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
-        titles, printed = SECTIONS | _TEXT_TITLES, list(value or ())
+        titles, printed = SECTIONS | TEXTS, list(value or ())
         order = dict.fromkeys([*(one for one in printed if one in titles), *titles])
         rows = [(one, titles[one], one in printed, one in (*REQUIRED, *TEXTS)) for one in order]
         return {"name": name, "rows": rows}
@@ -72,7 +70,7 @@ class LayoutForm(Form):
         self.fields["footer"].widget = forms.Textarea(attrs={"rows": 2})
         self.fields["sections"] = forms.MultipleChoiceField(
             label=_("Sections, in order"),
-            choices=list((SECTIONS | _TEXT_TITLES).items()),
+            choices=list((SECTIONS | TEXTS).items()),
             widget=_SectionList,
             help_text=_("The result and the findings always lead, and the signatures end it. Empty ones are skipped."),
         )
@@ -83,10 +81,7 @@ class LayoutForm(Form):
             )
         self.fields["example"] = forms.ChoiceField(label=_("Preview it on"), choices=_examples(), required=False)
         self.groups = (
-            *(
-                Group(title, (f"{name}_title", name), folded=not self[name].value())
-                for name, title in _TEXT_TITLES.items()
-            ),
+            *(Group(title, (f"{name}_title", name), folded=not self[name].value()) for name, title in TEXTS.items()),
             Group("", ("example",)),
         )
         if not self.has_example:

@@ -69,7 +69,7 @@ def test_the_value_to_design_with_is_the_bound_of_the_headline(lab, kind):
     leading = numbers["strengths"][-1] if kind == "combined" else numbers["recommended"]
     assert figure(content.design.value) == pytest.approx(leading["lower_bound"], rel=0.005)
     assert content.design.value in content.result.headline
-    assert content.design.note.startswith("With 90 % confidence, at most 10 % break".replace(" %", "\xa0%"))
+    assert content.design.note.startswith("With 90 % confidence, at most 10 % fail".replace(" %", "\xa0%"))
     assert kind in ("life", "static") or exact(leading.get("cycles", 10**7)) in content.design.note
     assert "limit_alone" not in [section.id for chapter in content.chapters for section in chapter.sections]
 
@@ -116,7 +116,7 @@ def test_only_what_may_be_welded_is_offered_the_rules_for_welds_and_they_have_on
     assert "tolerance" in dict(OrderForm(None, type(welded).objects.get(pk=welded.pk)).fields["rule"].choices)
     text = " ".join(pdf_pages(current_report(welded).data))
     assert set(re.findall(r"(\d+) % confidence", text)) | set(re.findall(r"Confidence (\d+) %", text)) == {"75"}
-    assert "is the stress range at which 5 % break within 2 000 000 cycles" in text
+    assert "is the stress range at which 5 % fail within 2 000 000 cycles" in text
 
 
 def test_a_projects_first_page_has_each_variants_conditions_value_and_verdict(lab):

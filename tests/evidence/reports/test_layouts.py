@@ -170,5 +170,9 @@ def test_the_preview_shows_what_was_typed_and_stores_nothing(lab, signed_in):
     assert client.post(reverse("layout-new"), {**typed, "name": "Ours"}).status_code == 302
     layout = ReportLayout.objects.get()
     assert layout.sections == SHORT["sections"]
+    fields = reverse("campaign-report-fields", args=[campaign.pk])
+    assert "Standard or procedure" in client.get(fields).text
+    client.post(fields, {"chosen": layout.pk})
+    assert sign_off_of(campaign).content.style.colour == "#006644"
     saved = lab.api("auditor").get(f"/api/v1/layouts/{layout.pk}/preview/?campaign={campaign.pk}")
     assert "It only shows a layout." in pdf_text(saved.getvalue())
