@@ -154,7 +154,7 @@ def promise_kept(method: str, material: AssumedMaterial, within: float, seed: in
         log = plan.simulate(truth, random.standard_normal((100, size)), material.notches)
         estimate, true = estimates(plan, log, aim)[0], true_values(plan, truth, aim)
         ratio = 10 ** (estimate - true) if plan.finds_life else estimate / true
-        kept += list((np.abs(ratio - 1) <= within).reshape(100, -1).all(axis=1))
+        kept += (np.abs(ratio - 1).reshape(100, -1).max(axis=1) <= within).tolist()
     label = f"{method} of {size}, within {within:.0%}: per cent of {len(kept)} fresh campaigns"
     return verdict(label, 100 * float(np.mean(kept)), at_least=90)
 

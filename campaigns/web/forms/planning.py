@@ -39,11 +39,11 @@ class QuestionForm(Form):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         for given in self.declared:
-            options: dict[str, Any] = {"required": not given.blank}
+            own: dict[str, Any] = {"required": not given.blank}
             if given.choices:  # An address from before there was this choice still gives its answer.
-                options = {"choices": list(given.choices.items()), "required": False}
+                own = {"choices": list(given.choices.items()), "required": False}
             self.fields[given.name] = _FIELDS[given.kind](
-                label=given.label, help_text=given.hint, initial=given.initial, **options
+                label=given.label, help_text=given.hint, initial=given.initial, **own
             )
         self.order_fields(self.field_order)
 

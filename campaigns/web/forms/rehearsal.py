@@ -125,7 +125,7 @@ class RehearsalForm(RatesForm):
         guess = Guess.of(self.material_chosen, self.design_chosen)
         suggested = {"expected_limit": guess.times(1), "tensile_strength": guess.tensile_strength}
         self.suggests = [name for name in suggested if name not in self.initial]
-        self.initial = suggested | self.initial
+        self.initial = {**suggested, **self.initial}
 
     @staticmethod
     def initial_from(earlier: dict[str, Any]) -> dict[str, Any]:
