@@ -73,7 +73,8 @@ def _checked_sections(sections: list[str], texts: list[dict[str, str]]) -> list[
 def _checked_texts(texts: list[dict[str, str]]) -> list[dict[str, str]]:
     """An empty one keeps its place, since the ids count them."""
     clean = [
-        {"title": " ".join(one["title"].split()), "text": one["text"].replace("\r\n", "\n").strip()} for one in texts
+        {"title": " ".join(one.get("title", "").split()), "text": one.get("text", "").replace("\r\n", "\n").strip()}
+        for one in texts
     ]
     while clean and not any(clean[-1].values()):
         clean.pop()

@@ -15,6 +15,7 @@ from schemathesis.specs.openapi.checks import (
 
 from campaigns import models
 from campaigns.workflow.services import accounts, rigs, tokens
+from campaigns.workflow.services.layouts import save_layout
 from campaigns.workflow.services.rehearsals import start_rehearsal
 from tests.support import sample_lab
 from tests.support.lab import PASSWORD
@@ -33,6 +34,7 @@ def real_ids(path, caller):
         "studies": "study",
         "riglogs": "incominglog",
         "goods": "goods",
+        "layouts": "reportlayout",
         "spectra": "spectrum",
     }
     model = irregular.get(name, name.removesuffix("s"))
@@ -47,6 +49,7 @@ def test_every_operation_keeps_to_the_schema(live_server, transactional_db, sett
     lab.campaign(start=False, stock=2)
     log_records(lab)
     some_booking(lab)
+    save_layout(actor=lab.manager, name="Short")
     rigs.record_load_check(actor=lab.operator, rig=models.Rig.objects.first(), set_load=10, measured_load=10)
     start_rehearsal(actor=lab.manager, values={"expected_limit": 400, "expected_sd": 20})
     tokens.issue_token(actor=lab.auditor, user=lab.auditor, name="to be revoked")
