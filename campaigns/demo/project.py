@@ -39,8 +39,8 @@ def run_project(lab: Lab) -> None:
             due_on=clock.today() + timedelta(days=40),
             factors=FACTORS,
         )
-        goods = {"description": "48 bars in four boxes", "condition": "Undamaged, oiled", "storage_place": "Shelf 3"}
-        receive_goods(actor=operator, project=project, **goods)
+        bars, condition = "48 bars in four boxes", "Undamaged, oiled"
+        receive_goods(actor=operator, project=project, description=bars, condition=condition, storage_place="Shelf 3")
         plan_variants(
             actor=manager,
             project=project,

@@ -41,7 +41,7 @@ class ReportFields(models.Model):
         help_text=Message("field.report.conclusion.help", "The report marks it as the lab's opinion."),
     )
     setup_picture = models.ForeignKey(
-        "Attachment",
+        "campaigns.Attachment",
         models.PROTECT,
         null=True,
         blank=True,

@@ -41,7 +41,7 @@ def change_report_fields(*, actor: User, subject: Subject, reason: str = "", **v
         subject.clean_fields(exclude=[field.name for field in subject._meta.fields if field.name not in values])
         if change := changed(subject, before):
             subject.save(update_fields=list(values))
-            told = {"subject": subject, "campaign": campaign, "reason": reason.strip()[:1000]}
+            told: dict[str, Any] = {"subject": subject, "campaign": campaign, "reason": reason.strip()[:1000]}
             record_event("report.fields_changed", actor=actor, changes=[change], **told)
     return subject
 

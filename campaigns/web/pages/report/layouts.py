@@ -4,7 +4,6 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET
@@ -34,7 +33,7 @@ def listing(request: HttpRequest) -> HttpResponse:
 
 @heavy(when="sent")
 @needs_role(Role.MANAGER)
-def edit(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
+def edit(request: HttpRequest, pk: int | None = None) -> Any:
     """The lab's first layout is offered as its default."""
     layout, new = get_object_or_404(ReportLayout, pk=pk) if pk else None, usual_layout()
     new.is_default = not ReportLayout.objects.exists()
@@ -71,9 +70,9 @@ def fields(request: HttpRequest, of: str, pk: int) -> HttpResponse:
 def stated(sign_off: SignOff) -> dict[str, Any]:
     """For report/stated.html."""
     subject = sign_off.subject
-    names = [(Capitalized(str(Campaign._meta.get_field(n).verbose_name)), getattr(subject, n)) for n in REPORT_FIELDS]
+    labels = {field.name: Capitalized(str(field.verbose_name)) for field in Campaign._meta.fields}
     return {
-        "facts": [Fact(label, str(value)) for label, value in names if value],
+        "facts": [Fact(labels[name], str(value)) for name in REPORT_FIELDS if (value := getattr(subject, name))],
         "goods": goods_of(subject),
         "change": address(subject, "report-fields"),
         "warnings": conformity_warnings(sign_off),
