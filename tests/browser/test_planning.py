@@ -69,3 +69,17 @@ def test_the_quick_questions_are_answered_with_charts(lab, site):
         page.get_by_role("button", name="Calculate").click()
         expect(page.get_by_role("heading", name=answer)).to_be_visible()
         site.look(f"planning-{question.split()[0].lower()}")
+
+
+def test_a_proof_test_becomes_a_campaign_at_the_required_level(lab, site):
+    lab.stock(lab.design())
+    lab.rig()
+    site.sign_in("manager")
+    page = site.open("/planning/proof/")
+    page.get_by_role("button", name="Calculate").click()
+    page.get_by_role("link", name="Life test of 22").click()
+    page.get_by_label("Required level, MPa").fill("250")
+    site.look("planning-prove")
+    page.get_by_role("button", name="Save and review").click()
+    expect(page.get_by_role("button", name="Start the campaign")).to_be_visible()
+    assert Campaign.objects.get().order.required_stress == 250

@@ -21,6 +21,8 @@ class Duration:
     days_90: float
     cycles: float
     """That the forecast expects of all its tests together."""
+    rig_stops: bool = False
+    """Whether the days take for granted that the rig is calibrated or mended before then."""
 
 
 @dataclass(frozen=True)

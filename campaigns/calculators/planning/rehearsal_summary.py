@@ -21,6 +21,10 @@ from campaigns.presentation import Fact, Section, Summary
 FAR_APART = 1.5
 """From this ratio on, the answer says that the forecast expects other lives than the guessed material has."""
 
+_RIG_STOPS = Message(
+    "rehearsal.rig_stops",
+    "The rig is out of use, or its calibration ends before the tests do. The days hold only if that is put right.",
+)
 _CASES = {
     "typical": Message("rehearsal.case.typical", "after a typical guess"),
     "right": Message("rehearsal.case.right", "if the guess is right"),
@@ -79,6 +83,7 @@ def summarise(
         ],
         caveats=[
             *told,
+            *([_RIG_STOPS] if leading and leading.duration and leading.duration.rig_stops else []),
             *([*_more_scatter(leading, material), *_other_lives(leading, rates)] if leading else []),
             Message("sample_size.order_spares", "Order spare specimens for invalid tests."),
         ],

@@ -8,20 +8,28 @@ from django.db.models import Max
 
 from analysis import InputError, NotEstimable
 from analysis.forecast.lives import remaining_tests
-from analysis.forecast.queues import Machine, Queue, Simulation, reached_by
+from analysis.forecast.queues import Machine, Queue, Simulation
 from analysis.planning import Rates
 from analysis.procedures import Procedure
 from campaigns.calculators.planning.outcomes import Duration
 from campaigns.models import Campaign
-from campaigns.workflow.week.forecast import FUTURES, _Lab
+from campaigns.workflow.week.lab import FUTURES, Lab, likely_and_safe
 
 
 def duration_alone(plan: Procedure, *, rig: int | None, rates: Rates, notches: int) -> Duration | None:
-    """From now, around the rig's bookings. None where the forecast can tell no end."""
-    workshop = _Lab().workshop
+    """From now, around the rig's bookings. None where the forecast can tell no end.
+
+    A rig that is barred for good, as by a calibration that lapses, is taken to be put right in time.
+    """
+    workshop = Lab().workshop
     own = workshop.machines.get(rig or 0, Machine(0))
-    stations = max(own.stations, plan.most_open or 1)
-    machine = replace(own, cycles_per_hour=rates.cycles_per_hour, stations=stations)
+    stops_at = own.barred.start if own.barred and math.isinf(own.barred.end) else math.inf
+    machine = replace(
+        own,
+        cycles_per_hour=rates.cycles_per_hour,
+        stations=max(own.stations, plan.most_open or 1),
+        barred=own.barred if math.isinf(stops_at) else None,
+    )
     # The forecast draws a campaign's futures by its id, so the next campaign gets the very ones that are quoted.
     key = (Campaign.objects.aggregate(last=Max("pk"))["last"] or 0) + 1
     try:
@@ -29,6 +37,7 @@ def duration_alone(plan: Procedure, *, rig: int | None, rates: Rates, notches: i
     except (InputError, NotEstimable):
         return None
     alone = replace(workshop, machines={0: machine}, handling_hours=rates.handling_hours)
-    ends = Simulation(alone, [Queue(key, [0], tests)]).ends()
-    likely, safe = (float(reached_by(ends, share)[0]) / 24 for share in (0.5, 0.9))
-    return Duration(likely, safe, float(np.nansum(tests.cycles)) / FUTURES) if math.isfinite(safe) else None
+    likely, safe = likely_and_safe(Simulation(alone, [Queue(key, [0], tests)]).ends()[:, 0])
+    if math.isinf(safe):
+        return None
+    return Duration(likely / 24, safe / 24, float(np.nansum(tests.cycles)) / FUTURES, rig_stops=stops_at < safe)

@@ -12,6 +12,7 @@ from campaigns.models import LabRates, Study
 from campaigns.workflow.queries.forecasts import outlooks
 from campaigns.workflow.services.campaigns import start_campaign
 from campaigns.workflow.services.rehearsals import keep_rates, lab_rates
+from campaigns.workflow.services.rigs import record_calibration
 from campaigns.workflow.services.specimens import register_design
 from campaigns.workflow.week.services import book_rig, set_working_hours
 from tests.support.lab import run_jobs
@@ -87,6 +88,14 @@ def test_the_days_are_the_week_s_for_that_plan_alone_on_that_rig(lab, manager, a
     quoted = [plan["calendar"][key] for key in ("days", "days_90")]
     assert quoted == pytest.approx(days, abs=1e-4)
     assert quoted[0] > plan["typical"]["rig_days"] / stations + 7  # It waits through the holidays.
+
+
+def test_the_days_on_a_rig_whose_calibration_lapses_say_what_they_take_for_granted(lab, manager):
+    rigs, today = (lab.rig(), lab.rig(calibrated=False)), clock.today()
+    record_calibration(actor=lab.manager, rig=rigs[1], calibrated_on=today, due_on=today + timedelta(1))
+    studies = [rehearsed(manager, aim="static", specimens="30", rig=rig.pk) for rig in rigs]
+    assert ["if that is put right" in manager.get(study.get_absolute_url()).text for study in studies] == [False, True]
+    assert len({study.numbers["plans"][0]["calendar"]["days"] for study in studies}) == 1
 
 
 def test_the_campaign_keeps_the_rehearsed_rig_and_notches(lab, manager):
