@@ -59,5 +59,4 @@ def damage_sum(tests: Sequence[Observation], damage: Damage, form: str, confiden
 def _over(test: Observation, life: float) -> Observation:
     """The test with its counts as shares of that life, so that all peaks are one level."""
     intact = test.intact_cycles and test.intact_cycles / life
-    levels = {"stress": None, "measured_stress": None, "survived_stress": None}
-    return replace(test, cycles=(test.cycles or 0) / life, intact_cycles=intact, **levels)
+    return replace(test, stress=None, measured_stress=None, cycles=(test.cycles or 0) / life, intact_cycles=intact)

@@ -90,7 +90,7 @@ def in_classes(
         return np.bincount(cells, counts * values)[used] / totals[used]
 
     levels = peak * np.minimum(average(shares**CLASS_EXPONENT) ** (1 / CLASS_EXPONENT), 1)
-    return levels, totals[used], None if means is None else average(means)
+    return levels, totals[used].astype(float), None if means is None else average(means)
 
 
 def spectrum_of(

@@ -16,6 +16,7 @@ from campaigns.demo.pitting import run_pitting_test
 from campaigns.demo.product import check_batches
 from campaigns.demo.project import run_project
 from campaigns.demo.signoff import sign_campaigns
+from campaigns.demo.spectra import run_spectrum_tests
 from campaigns.demo.week import plan_week
 from campaigns.models import User
 
@@ -26,6 +27,7 @@ _STAGES = (
     ("a weld series and a Haigh diagram", run_orders),
     ("a component, a bolt and torsion", run_component_tests),
     ("a project of four variants", run_project),
+    ("service loads", run_spectrum_tests),
     ("signed reports", sign_campaigns),
     ("a part's life", add_part),
     ("a pitting test", run_pitting_test),

@@ -77,6 +77,7 @@ def _rigs(manager: User) -> dict[str, Rig]:
         "bending": ("Rotating bending", "rotating_bending", "Nm", 50, 0.02, 100, 4, None),
         "gear": ("Gear rig", "gear", "Nm", 1500, 1, 50, 1, 90),
         "tensile": ("Tensile machine", "tensile", "kN", 100, 0.01, 1, 1, None),
+        "spectrum": ("Servo-hydraulic 2", "axial", "kN", 100, 0.05, 60, 1, None),
         "third": ("Resonance 3", "axial", "kN", 100, 0.01, 120, 1, None),
     }
     return {key: add_rig(manager, row) for key, row in rows.items()}

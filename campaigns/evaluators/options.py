@@ -158,6 +158,7 @@ class Options:
     """What earlier campaigns lend: a plain `analysis.memory.Memory`."""
     reference: dict[str, Any] | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)
     """The results are a batch, to be checked against this plain `batches.reference.Reference`."""
+    under_spectrum: bool = field(default=False, metadata=LEFT_OUT_IF_EMPTY)
     spectrum: dict[str, Any] | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)
     """The levels are the peak of this plain `analysis.spectra.spectrum.Spectrum`."""
     curve_tests: dict[str, Any] | None = field(default=None, metadata=LEFT_OUT_IF_EMPTY)

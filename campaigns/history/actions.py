@@ -89,6 +89,8 @@ ACTIONS = {
     "materials": {
         "material.registered": Message("action.material.registered", "Material registered"),
         "material.changed": Message("action.material.changed", "Material changed"),
+        "spectrum.registered": Message("action.spectrum.registered", "Load spectrum registered"),
+        "spectrum.withdrawn": Message("action.spectrum.withdrawn", "Load spectrum withdrawn"),
         "design.registered": Message("action.design.registered", "Specimen design registered"),
         "design.changed": Message("action.design.changed", "Specimen design changed"),
         "specimens.registered": Message("action.specimens.registered", "Specimens registered"),

@@ -21,6 +21,7 @@ from campaigns.models.rigs import Calibration, CalibrationWithdrawal, LoadCheck,
 from campaigns.models.run_events import RunEvent
 from campaigns.models.signoff import Letterhead, Signature, SigningPolicy
 from campaigns.models.specimens import Design, Material, Specimen
+from campaigns.models.spectra import Spectrum
 from campaigns.models.week import Booking, Deadline, Forecast, WorkingHours
 
 __all__ = [
@@ -61,6 +62,7 @@ __all__ = [
     "Signature",
     "SigningPolicy",
     "Specimen",
+    "Spectrum",
     "Study",
     "Subscription",
     "Token",

@@ -38,6 +38,7 @@ _RECORDS = (
     Message("model.signature", "signature"),
     Message("model.signingpolicy", "signing policy"),
     Message("model.specimen", "specimen"),
+    Message("model.spectrum", "spectrum"),
     Message("model.study", "study"),
     Message("model.token", "token"),
     Message("model.user", "user"),

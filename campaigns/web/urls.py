@@ -35,6 +35,7 @@ urlpatterns = [
             "imports",
             "exports",
             "parts",
+            "spectra",
             "audit",
             "accounts",
             "report",

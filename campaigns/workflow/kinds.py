@@ -7,16 +7,20 @@ from typing import Any
 from analysis import InputError, Observation, procedures
 from analysis.messages import Message
 from analysis.procedures import Procedure
+from analysis.procedures.gassner import GassnerTest
 from analysis.procedures.pitting import PittingTest
 from campaigns.evaluators import Options
 from campaigns.evaluators.options import CONTACT_STRESS, quantity_label
 from campaigns.models import Campaign
 from campaigns.workflow.inputs import plans
 from campaigns.workflow.inputs.pitting import PittingForm
+from campaigns.workflow.inputs.spectra import GassnerForm
 from campaigns.workflow.quantities import level_name
 
 IMPORTED = "imported"
 """Results from a file, with no procedure. The campaign's plan is {"method": an evaluator's name}."""
+LOADING = "loading"
+"""The setting with the copies of a campaign's spectrum and its S-N tests. See `queries.spectra`."""
 
 USUAL_RUNOUT_CYCLES = 10_000_000
 GEAR_RUNOUT_CYCLES = 3_000_000
@@ -188,6 +192,20 @@ KINDS = {
             subjects=("specimen", "component", "weld", "root"),
         ),
         Kind(
+            "gassner",
+            GassnerTest.label,
+            Message(
+                "campaign_kind.gassner.purpose",
+                "The life under a load spectrum, and the damage sum at which the specimens really break.",
+            ),
+            GassnerTest,
+            GassnerForm,
+            "gassner",
+            finds=("service",),
+            subjects=("specimen", "component", "weld"),
+            usual=(("runout_cycles", 50_000_000),),
+        ),
+        Kind(
             "gear-standard",
             Message("campaign_kind.gear_standard", "Standard gear method"),
             Message(
@@ -290,6 +308,10 @@ def is_static(campaign: Campaign) -> bool:
     return evaluator_of(campaign) == "static"
 
 
+def under_spectrum(campaign: Campaign) -> bool:
+    return evaluator_of(campaign) == "gassner"
+
+
 def procedure_of(campaign: Campaign) -> Procedure | None:
     """None for an imported campaign."""
     if campaign.kind == IMPORTED:
@@ -326,6 +348,8 @@ def options_of(campaign: Campaign, observations: Sequence[Observation]) -> Optio
         quantity=quantity_of(campaign),
         memory=campaign.procedure_settings.get("memory"),
         reference=campaign.checked_against,
+        under_spectrum=under_spectrum(campaign),
+        **(campaign.procedure_settings.get(LOADING) or {}),
         stress_ratio=campaign.stress_ratio,
         stress_correction=campaign.stress_correction,
         basis_over_correction=campaign.basis_over_correction,

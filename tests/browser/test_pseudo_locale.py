@@ -21,6 +21,7 @@ from campaigns.workflow.projects.services import assign_campaign
 from campaigns.workflow.riglogs import setup
 from campaigns.workflow.riglogs.confirming import inspect_flanks
 from campaigns.workflow.services import accounts, attachments, fractures, rigs, run_events, tokens
+from campaigns.workflow.services.campaigns import change_plan
 from campaigns.workflow.services.layouts import save_layout
 from campaigns.workflow.week.services import book_rig, set_deadline
 from tests.support import rig_logs
@@ -36,11 +37,13 @@ from tests.upgrades.every_kind import MATERIALS, next_result
 NAMES = {"Runout", "Instron", "Python", "numpy", "scipy", "kgf", "ksi", "psi", "lbf", "kip", "bar"}
 """Names and symbols, which are the same in every language."""
 ZONES = available_timezones()
-TYPED = ("Power cut", "Broke in the grip", "Misread counter", "No effect", "Europe/Prague", "pasted.txt")
+TYPED = ("Power cut", "Broke in the grip", "Misread counter", "No effect", "Europe/Prague", "Four blocks", "pasted.txt")
+TYPED += ("blocks.csv", "relative_stress", '"count"')
 TYPED += tuple(next(csv.reader([rig_logs.TRENDS])))
 """What the tests' shared helpers give the lab, and the name that pasted cells get as a file."""
 NO_PAGES = {"attachment", "calendar-feed", "campaign-download", "campaign-evidence", "campaign-report-pdf"}
 NO_PAGES |= {"campaign-revision-pdf", "health", "planning-adopt", "parts-example", "logout", "echo", "rig-step"}
+NO_PAGES |= {"spectrum-csv"}
 NO_PAGES |= {"project-evidence", "project-report-pdf", "project-revision-pdf", "pdf-certificate-file"}
 """Files, and answers without a page. The browser's test reads the echo."""
 BY_KIND = {"campaign", "step", "campaign-tests", "campaign-plan", "campaign-change", "campaign-order"}
@@ -137,6 +140,13 @@ def fill_the_lab(lab):
     some_goods(lab, project, "прутки", "целые")
     layout = save_layout(actor=lab.manager, name="Бланк", texts=[{"title": "Условия", "text": "Образцы храним год."}])
     change_report_fields(actor=lab.manager, subject=unsigned, standard="ГОСТ", conclusion="Годен.", layout=layout)
+    curve, gassner = lab.campaign("sn"), lab.campaign("gassner")
+    for level, life in zip((450, 400, 360, 320, 450, 400), (4e4, 9e4, 3e5, 7e5, 6e4, 2e5), strict=True):
+        lab.test(curve, cycles=int(life))
+        lab.test(gassner, cycles=int(life * 2000 / level))
+    plan = gassner.plan | {"curve_from": curve.code}
+    change_plan(actor=lab.manager, campaign=gassner, plan=plan, reason="Кривая")
+    life = f"?calculate=1&spectrum={lab.spectrum().pk}&peak=500&required_cycles=9000000&curve_source=campaign"
     product = some_product(lab, "Ж")
     bolt = completed(lab, design=lab.design("component"), plan={"stress": 4.5, "specimens": 4}, mean_stress=45)
     batch = checked_batch(lab, product, "Ж1", 0.3)
@@ -153,6 +163,8 @@ def fill_the_lab(lab):
         product.get_absolute_url(),
         *(reverse(f"campaign-{page}", args=[bolt.pk]) for page in ("plan", "change", "order")),
         f"{reverse('planning-prove')}?required_cycles=1000000&probability=10&confidence=90",
+        f"{gassner.get_absolute_url()}?confidence=80",
+        f"{reverse('parts-spectrum-life')}{life}&campaign={curve.pk}",
         reverse("product-new", args=[product.reference_campaign_id]),
         *(reverse(route, args=[batch.pk]) for route in ("campaign", "campaign-report")),
         *(reverse("campaign-report", args=[campaign.pk]) for campaign in (signed, unsigned)),

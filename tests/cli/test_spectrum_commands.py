@@ -49,6 +49,8 @@ def test_a_history_is_found_among_times_and_titles(run, text):
         ("load\n3\n3\n3\n", "constant"),
         ("load\nup\ndown\n", 'Row 2, column A "load": "up" is not a number'),
         ("load\n1\nabc\n2\n0\n4\n", "Row 3"),
+        ("load\nabc\n2\n0\n4\n", "Row 2"),
+        ("time,load\n0,\n1,\n2,\n", "no column of loads"),
         ("load\nNaN\n2\n0\n4\n", "Row 2"),
         ("t,left,right\n0,1,2\n1,3,1\n", "--load-column B"),
     ],

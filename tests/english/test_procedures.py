@@ -64,7 +64,7 @@ def test_planning_answers(english_in):
     assert english_in([rehearsed, *(answer.summary for answer in answers)]) == set()
 
 
-def test_forms(english_in):
+def test_forms(db, english_in):
     fields = [field for kind in KINDS.values() for field in kind.form().fields.values()]
     words = [[field.label, field.help_text, [label for _, label in getattr(field, "choices", ())]] for field in fields]
     assert english_in([words, [[kind.label, kind.purpose, kind.failure_criterion] for kind in KINDS.values()]]) == set()

@@ -4,17 +4,20 @@ from datetime import timedelta
 from functools import cached_property
 from itertools import count
 
+from django.core.files.base import ContentFile
 from django.test import override_settings
 from rest_framework.test import APIClient
 
 from campaigns.base import clock
-from campaigns.models import Evaluation, Study, User
+from campaigns.models import Evaluation, Spectrum, Study, User
 from campaigns.web.forms.lab import USUAL_TEST_PAIR
 from campaigns.workflow.jobs.work import run_evaluation, run_study
 from campaigns.workflow.kinds import KINDS, is_pitting
 from campaigns.workflow.queries.steps import CHECKLIST, next_step
 from campaigns.workflow.services import accounts, campaigns, results, rigs, runs, specimens, tokens
 from campaigns.workflow.services.result_rules import Entry
+from campaigns.workflow.spectra.records import register_spectrum
+from tests.support.spectra import BLOCKS_CSV
 
 PASSWORD = "a long enough phrase"
 PLANS = {
@@ -30,6 +33,7 @@ PLANS = {
     "gear-standard": {"tensile_strength": 1600},
     "gear-full": {"levels": [550, 700, 850, 1000, 1150], "counts": [15, 12, 6, 12, 15]},
     "pitting": {"levels": [1725, 1875], "counts": [3, 3], "first": 1500, "step": 50, "staircase_specimens": 8},
+    "gassner": {"spectrum": "Four blocks", "levels": [450, 520, 600], "counts": [3, 3, 3]},
     "static": {"specimens": 5},
 }
 DESIGNS = {
@@ -81,6 +85,11 @@ class Lab:
     def material(self):
         return specimens.register_material(actor=self.manager, grade="42CrMo4", tensile_strength=1000)
 
+    def spectrum(self, name="Four blocks", table=BLOCKS_CSV, **values):
+        file = ContentFile(table, name="blocks.csv")
+        known = Spectrum.objects.filter(name=name).first()
+        return known or register_spectrum(actor=self.manager, name=name, file=file, **values)
+
     def design(self, kind="smooth", **values):
         values = {"name": f"Design {next(self._numbers)}", **DESIGNS[kind], **values}
         return specimens.register_design(actor=self.manager, kind=kind, **values)
@@ -107,6 +116,8 @@ class Lab:
         values["material"] = values.get("material") or self.material
         values["design"] = values.get("design") or self.design("gear_pair" if gear else "smooth")
         values["rigs"] = values.get("rigs") or [self.rig(gear=gear)]
+        if values["plan"].get("spectrum") == "Four blocks":
+            self.spectrum()
         if stock:
             self.stock(values["design"], stock, values["material"])
         campaign = campaigns.plan_campaign(actor=self.manager, kind=kind, **values)

@@ -40,3 +40,12 @@ def spectrum_tests(damage_sum=0.4, seed=2):
 
 def as_csv(tests, title="stress"):
     return "\n".join([f"{title},cycles,outcome", *(f"{t.stress},{t.cycles:.0f},{t.outcome}" for t in tests)]).encode()
+
+
+def imported_curve(lab, title="stress amplitude", factor=1):
+    """The steel's S-N series as a campaign, with its amplitudes times `factor`."""
+    from campaigns.workflow.services.imports import import_as_campaign
+
+    data = as_csv([Observation(factor * t.stress, t.cycles, t.outcome) for t in curve_tests()], title)
+    values = {"code": "CURVE", "method": "sn", "name": "curve.csv", "stress_ratio": -1, "seed": 1}
+    return import_as_campaign(actor=lab.manager, data=data, **values)[0]

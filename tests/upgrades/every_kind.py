@@ -25,6 +25,7 @@ MATERIALS = {
     "step": (305, 12),
     "whole-curve": (305, 12),
     "pearls": (290, 10),
+    "gassner": (400, 10),
     "weld": (100, 5),
     "pitting": (1520, 50),
 }

@@ -100,6 +100,8 @@ PAGES = [
     (MANAGER, MANAGER, "campaign-import:open campaign-import-preview:own_upload specimens-import"),
     (MANAGER, MANAGER, "specimens-import-preview:upload parts-weakest-link parts-weibull-strength"),
     (MANAGER, MANAGER, "planning-borrow:open planning-rates planning-prove"),
+    (EVERYONE, READ_ONLY, "spectra spectrum:spectrum spectrum-csv:spectrum parts-spectrum-life"),
+    (MANAGER, MANAGER, "spectrum-new spectrum-withdraw:spectrum"),
     (EVERYONE, MANAGER, "calculation-save:calculation"),
     (MANAGER, READ_ONLY, "campaign-kinds planning-adopt:rehearsed"),
     (MANAGER | ADMIN, MANAGER | ADMIN, "letterhead signing-rules"),
@@ -137,6 +139,9 @@ API = [
     (EVERYONE, EVERYONE, "parts-notch parts-permissible parts-gear-torque parts-locati"),
     (EVERYONE, EVERYONE, "account-password tokens-list"),
     (EVERYONE, EVERYONE, "second-factor second-factor-confirm second-factor-remove verifications"),
+    (EVERYONE, MANAGER, "spectra-list spectra-withdraw:spectrum"),
+    (EVERYONE, READ_ONLY, "spectra-detail:spectrum"),
+    (EVERYONE, EVERYONE, "parts-spectrum-life"),
     (EVERYONE, READ_ONLY, "late-findings"),
     (EVERYONE, READ_ONLY, "project-sign-off:issued project-report:issued project-evidence:issued"),
     (EVERYONE, READ_ONLY, "project-revision-report:issued_revision"),
@@ -228,6 +233,7 @@ def make_lab():
     lab.project = some_project(lab)
     lab.goods = some_goods(lab, lab.project)
     lab.layout = save_layout(actor=lab.manager, name="Short")
+    lab.spectrum()
     lab.product = some_product(lab)
     lab.issued = approved_project(lab, code="ISSUED", variants=1)
     lab.feed = renew_feed(actor=lab.manager)
@@ -252,6 +258,7 @@ def arguments(lab):
     records |= lab.logs | {"project": lab.project, "goods": lab.goods}
     records["layout"] = lab.layout
     records["product"] = lab.product
+    records["spectrum"] = lab.spectrum()
     summary = Evaluation.objects.filter(campaign=lab.open).latest("version").load_summary()
     return {name: [record.pk] for name, record in records.items()} | {
         "": [],

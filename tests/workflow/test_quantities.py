@@ -64,7 +64,7 @@ def twisted(lab, **values):
 
 @pytest.mark.parametrize("kind", FOR_COMPONENTS, ids=lambda kind: kind.name)
 def test_the_unit_changes_the_words_of_the_advice_and_no_decision(kind):
-    settings = {name: value for name, value in PLANS[kind.name].items() if name in kind.form.base_fields}
+    settings = {name: value for name, value in PLANS[kind.name].items() if name in kind.procedure.__dataclass_fields__}
     plan = kind.procedure(**settings, runout_cycles=1e7 if kind.cyclic else None)
     in_force, results = dataclasses.replace(plan, unit="kN"), []
     for outcome, cycles in (("failure", 3e5), ("runout", 1e7), ("failure", 6e5)):

@@ -64,7 +64,7 @@ def read_history(file: IO[bytes], choices: Choices) -> History:
         data, encoding = file.read(AT_ONCE.size + 1), choices.encoding
     else:
         found = choices.encoding or head_text(start)[1]
-        text = io.TextIOWrapper(file, "utf-8" if found == MENDED else found, "replace")  # type: ignore[type-var]
+        text = io.TextIOWrapper(file, "utf-8" if found == MENDED else found, "replace")
         head = text.read(HEAD_BYTES) + text.readline(HEAD_BYTES)
         data, encoding = head.encode(), "utf-8"
     sheets = read_sheets(data, AT_ONCE, encoding=encoding, separator=choices.separator, comments=True, logs=True)
@@ -108,8 +108,11 @@ def _header(rows: Sequence[Row]) -> int | None:
     if first is None:
         return None
     above = [position for position in range(first) if not is_comment(rows[position])][-2:]
-    if len(above) == 2 and len(rows[above[0]].cells) == len(rows[above[1]].cells) and _is_units(rows[above[1]]):
-        return above[0]
+    if len(above) == 2:
+        upper, lower = (rows[position] for position in above)
+        # A spoiled first sample must not pass for the header.
+        if len(upper.cells) == len(lower.cells) and (_is_units(lower) or _names_load(upper) > _names_load(lower)):
+            return above[0]
     return above[-1] if above else None
 
 
@@ -118,6 +121,10 @@ def _is_sample(row: Row) -> bool:
     if cells and all(is_error(cell) or is_blank(cell) for cell in cells):
         return True  # It must not pass for the header.
     return any(map(is_number, cells)) and (starts_with_number(cells[0]) or is_date(cells[0]))
+
+
+def _names_load(row: Row) -> bool:
+    return any(as_level(text).role for cell in row.cells if len((text := cell_text(cell)).split()) <= 2)
 
 
 def _is_units(row: Row) -> bool:
@@ -129,10 +136,14 @@ def _column(layout: Layout, choices: Choices) -> int:
     if "load" in choices.columns and (named := layout.chosen("load", choices.columns["load"])) is not None:
         return named
     filled = [index for index in range(len(layout.titles)) if layout.sample(index)]
-    loads = [index for index in filled if not _is_time(layout, index)] or filled
+    loads = [index for index in filled if not _is_time(layout, index)]
     loads = [index for index in loads if any(map(is_number, layout.sample(index)))] or loads
     if not loads:
-        raise InputError(EMPTY, field="file")
+        raise Question(
+            Message("history.only_times", "The history has times, but no column of loads."),
+            field="load_column",
+            answers=layout.describe(filled),
+        )
     if len(loads) > 1:
         raise Question(
             Message("history.which_column", "More than one column could hold the load."),
@@ -143,9 +154,9 @@ def _column(layout: Layout, choices: Choices) -> int:
 
 
 def _is_time(layout: Layout, index: int) -> bool:
-    """By its title, or without one by rising throughout."""
-    if title := layout.titles[index]:
-        return bool(_TIME.search(fold(title))) and not as_level(title).unit
+    """By its title, or without one by rising throughout beside another column."""
+    if (title := layout.titles[index]) or len(layout.titles) == 1:
+        return bool(_TIME.search(fold(title))) and not (as_level(title).unit or as_level(title).role)
     with suppress(InputError):
         return bool((np.diff(_numbers(layout, index, layout.body, "point")) > 0).all())
     return False

@@ -136,11 +136,7 @@ def _forms_section(found: SpectrumLife) -> Section:
 def _caveats(found: SpectrumLife) -> list[str]:
     settings, life, lines = found.settings, found.lives[found.form], found.median.lines
     caveats: list[str] = []
-    if settings.measured:
-        caveats.append(
-            Message("spectrum_life.sum_carried", "A measured damage sum holds for like spectra and like parts only.")
-        )
-    elif (settings.damage_sum or 1) >= 1:
+    if not settings.measured and (settings.damage_sum or 1) >= 1:
         caveats.append(
             Message(
                 "spectrum_life.no_design_value",
@@ -159,14 +155,7 @@ def _caveats(found: SpectrumLife) -> list[str]:
     allowed = 0 if isinstance(life, Refusal) else life.allowed_peak or 0
     top = max(found.peak, allowed) * found.median.top
     if found.curve and top > found.curve.reach.stresses[1] * MARGIN:
-        caveats.append(
-            Message(
-                "spectrum_life.above_tests",
-                "An amplitude of {top} is above the curve's highest test, {highest}, so the curve is extrapolated.",
-                top=_load(found, top),
-                highest=_load(found, found.curve.reach.stresses[1]),
-            )
-        )
+        caveats.append(showing.above_curve(top, found.curve.reach.stresses[1], settings.unit))
     elif not found.curve and lines.median(lines.intercept - lines.exponent * math.log10(top)) < LOW_CYCLE:
         caveats.append(
             Message(

@@ -7,6 +7,7 @@ from typing import Any
 
 from analysis import Observation, Refusal
 from analysis.curves import Curve, fit_censored
+from analysis.curves.whole.reach import MARGIN
 from analysis.errors import attempt
 from analysis.messages import Message, sentences
 from analysis.observations import for_life_fits
@@ -169,6 +170,9 @@ def _caveats(measured: Measured, found: DamageSum | Refusal) -> list[str]:
                 passes=FEWEST_PASSES,
             )
         )
+    top = max(test.applied_stress or 0 for test in broke)
+    if not isinstance(curve, Refusal) and top > curve.reach.stresses[1] * MARGIN:
+        caveats.append(showing.above_curve(top, curve.reach.stresses[1], measured.options.unit))
     if not isinstance(found, Refusal) and not PLAUSIBLE_SUMS[0] < found.median < PLAUSIBLE_SUMS[1]:
         caveats.append(
             Message(
@@ -182,7 +186,11 @@ def _caveats(measured: Measured, found: DamageSum | Refusal) -> list[str]:
 def _chart(lead: CurveAnswer, measured: Measured, form: str) -> Chart:
     chart, damage, curve = lead.chart(title=GASSNER_LINE), measured.damage, measured.curve
     name = Message("gassner.axis", "{quantity} at the peak", quantity=axis_label(lead.options))
-    chart = replace(chart, name="gassner-line", y=replace(chart.y, label=name))
+    median = labels.broken(0.5)
+    series = [
+        replace(one, label=labels.named(GASSNER_LINE, median)) if one.mark == "line" else one for one in chart.series
+    ]
+    chart = replace(chart, name="gassner-line", y=replace(chart.y, label=name), series=series)
     if not damage or isinstance(curve, Refusal):
         return chart
     low, high = curve.reach.stresses

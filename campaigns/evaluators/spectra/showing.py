@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from analysis import InputError
 from analysis.kernel.families import Floats
 from analysis.messages import Message
 from analysis.spectra.damage import Lines
 from analysis.spectra.spectrum import Spectrum
 from analysis.wording import exact, number, percent, with_unit
 from campaigns.evaluators import labels
+from campaigns.evaluators.options import Options
 from campaigns.presentation import Axis, Chart, Fact, Section, Series, Summary, Table
 
 FORM_NAMES = {
@@ -25,7 +27,8 @@ PEAK = Message("spectrum.peak", "Peak")
 PASS = Message("spectrum.pass", "One pass")
 SPECTRUM = Message("section.spectrum", "Spectrum")
 STRAIGHT = Message("miner.straight", "The S-N curve shows no fatigue limit, so only the elementary form applies.")
-MOST_ROWS = 20
+MOST_ROWS = 32
+BANDS = 20
 
 
 def length_text(spectrum: Spectrum) -> str:
@@ -91,9 +94,9 @@ def blocks_table(spectrum: Spectrum, peak: float | None, unit: str, damage: Floa
     shares, counts = np.array(spectrum.amplitudes), np.array(spectrum.counts)
     columns: dict[str, Sequence[str]] = {}
     many = len(shares) > MOST_ROWS
-    rows = MOST_ROWS - np.ceil(shares * MOST_ROWS - 1e-9).clip(1).astype(int) if many else np.arange(len(shares))
+    rows = BANDS - np.ceil(shares * BANDS - 1e-9).clip(1).astype(int) if many else np.arange(len(shares))
     used = np.unique(rows)
-    tops = 1 - used / MOST_ROWS if many else shares
+    tops = 1 - used / BANDS if many else shares
     columns[SHARE_OF_PEAK] = [percent(share) for share in tops]
     if peak:
         columns[AMPLITUDE] = [with_unit(number(share * peak), unit) for share in tops]
@@ -107,6 +110,30 @@ def blocks_table(spectrum: Spectrum, peak: float | None, unit: str, damage: Floa
     return Table(caption, list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
 
 
+def above_curve(top: float, highest: float, unit: str) -> str:
+    return Message(
+        "spectrum.above_curve",
+        "{top} is above the S-N curve's highest test, {highest}, so that curve is extrapolated.",
+        top=with_unit(number(top), unit),
+        highest=with_unit(number(highest), unit),
+    )
+
+
 def ignored_means(spectrum: Spectrum) -> list[str]:
     caveat = Message("spectrum.means_ignored", "The spectrum's mean loads are ignored: only its amplitudes count.")
     return [caveat] if spectrum.means else []
+
+
+def require_same_loading(names: Sequence[str], options: Sequence[Options]) -> None:
+    """Of two series that are to be compared."""
+    first, second = ((one.under_spectrum, *map((one.spectrum or {}).get, ("amplitudes", "counts"))) for one in options)
+    if first != second:
+        raise InputError(
+            Message(
+                "comparison.other_loading",
+                "{first} and {second} did not run under the same spectrum, so they cannot be compared.",
+                first=names[0],
+                second=names[1],
+            ),
+            field="second",
+        )

@@ -12,6 +12,7 @@ from campaigns.evaluators.options import CONTACT_STRESS, Options, is_shear, quan
 from campaigns.evaluators.orders.levels import convention_of, ratio_text, scaled
 from campaigns.evaluators.placing import as_shown
 from campaigns.evaluators.scope import mode_in_words
+from campaigns.evaluators.spectra.showing import require_same_loading
 
 SAME_RATIO = 0.02
 """Ratios that were worked out from rounded loads differ by this much."""
@@ -92,6 +93,7 @@ def _require_alike(reference: Source, source: Source) -> None:
                 second=source.name,
             )
         )
+    require_same_loading((reference.name, source.name), (reference.options, source.options))
     if source.options.unit != reference.options.unit:
         raise InputError(
             Message(

@@ -21,7 +21,8 @@ from campaigns.models.campaign import STRESS_UNIT
 from campaigns.models.names import field_name
 from campaigns.models.people import ROLE_WORDS
 from campaigns.presentation import Fact
-from campaigns.workflow.kinds import KINDS, kind_label
+from campaigns.workflow.inputs.spectra import NAMED
+from campaigns.workflow.kinds import KINDS, LOADING, kind_label
 from campaigns.workflow.layouts import SECTIONS, TEXTS
 from campaigns.workflow.loads import Setting
 from campaigns.workflow.quantities import CONVENTIONS_OF_LOADS, label_in, labels_of_loads
@@ -29,7 +30,7 @@ from campaigns.workflow.quantities import CONVENTIONS_OF_LOADS, label_in, labels
 _HIDDEN = {
     *("campaign", "run.exclusive", "run.specimen", "run.number", "result.supersedes", "result.run", "runevent.run"),
     *("result.correction_reason", "signature.statement", "signature.value", "signature.public_key", "signature.signer"),
-    "latefinding.kind",
+    *("latefinding.kind", "spectrum.blocks"),
     *("logreading.reading", "logreading.result", "logreading.run", "logreading.start_sha256"),
 }
 """The event's heading says these already, or they mean nothing to a reader."""
@@ -93,6 +94,7 @@ _CODES: dict[str, Mapping[str, Any]] = {
         "verification": Message("audit.study.verification", "Verification"),
         "weakest_link": Message("audit.study.weakest_link", "Weakest link"),
         "weibull_strength": Message("audit.study.weibull_strength", "Weibull strength"),
+        "spectrum_life": Message("part_tool.spectrum_life", "Life under a spectrum"),
         "notch": Message("part_tool.notch", "Notch factors"),
         "permissible": Message("part_tool.permissible", "Permissible root stress"),
         "gear_torque": Message("part_tool.torque", "Gear torque"),
@@ -190,9 +192,16 @@ class Wording:
         labels = {name: str(field.label) for name, field in fields.items()}
         labels |= {name: label_in(label, self.unit) for name, label in _OF_LEVELS.items() if name not in labels}
         for name in (*(name for name in labels if name in plan), *(name for name in plan if name not in labels)):
-            if name not in _HELD_BY_CAMPAIGN and name != "had_stations":
+            if name == LOADING:  # The plan names the records that it copies.
+                if tests := (plan[name] or {}).get("curve_tests"):
+                    yield "plan.loading", Message("audit.curve_tests", "S-N results copied"), exact(len(tests["tests"]))
+            elif name not in _HELD_BY_CAMPAIGN and name != "had_stations":
                 value = plan[name]
-                choices = dict(getattr(fields.get(name), "choices", ())) if isinstance(value, str) else {}
+                choices = (
+                    dict(getattr(fields.get(name), "choices", ()))
+                    if isinstance(value, str) and name not in NAMED
+                    else {}
+                )
                 text = (
                     number(value, 7)
                     if isinstance(value, float)

@@ -196,6 +196,15 @@ def _meaning(block: Mapping[str, Any], options: Mapping[str, Any], *, static: bo
     cycles = block.get("cycles") or options.get("runout_cycles")
     life = labels.cycles(exact(cycles)) if cycles else Message("variants.limit", "the run-out limit")
     quantity = quantity_noun(options["quantity"], keep_symbols=True)
+    if options.get("under_spectrum"):
+        return Message(
+            "report.design.spectrum",
+            "With {confidence} confidence, at most {share} break within {life} under the spectrum with this peak. "
+            "It does not hold at constant amplitude.",
+            confidence=confidence,
+            share=share,
+            life=life,
+        )
     if options["quantity"] == CONTACT_STRESS:
         return Message(
             "report.design.pitting",

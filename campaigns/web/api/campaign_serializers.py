@@ -29,6 +29,10 @@ def _texts(**options: Any) -> serializers.ListField:
     return serializers.ListField(child=serializers.CharField(), **options)
 
 
+def passes_field() -> Number:
+    return Number(min_value=0, required=False, help_text="Under a spectrum, in place of `cycles`: its passes in all.")
+
+
 def _plan_help() -> str:
     kinds = "\n".join(f"- `{kind.name}`: {', '.join(plan_fields(kind))}" for kind in KINDS.values())
     return f"The procedure's settings, by the campaign's kind:\n{kinds}"
@@ -93,6 +97,12 @@ class SettingSerializer(serializers.Serializer):
     minimum = serializers.FloatField(allow_null=True)
 
 
+class BlockSerializer(serializers.Serializer):
+    share = serializers.FloatField(help_text="Of the peak.")
+    cycles = serializers.FloatField(help_text="In one pass.")
+    setting = SettingSerializer()
+
+
 class StepSerializer(serializers.Serializer):
     status = serializers.ChoiceField(["test", "wait", "complete"], source="advice.status")
     stress = serializers.FloatField(allow_null=True)
@@ -101,6 +111,7 @@ class StepSerializer(serializers.Serializer):
     specimen_code = serializers.CharField(source="specimen.code", allow_null=True)
     rig = serializers.IntegerField(source="rig.pk", allow_null=True)
     setting = SettingSerializer(allow_null=True)
+    blocks = BlockSerializer(many=True, source="programme.blocks", allow_null=True, help_text="Under a spectrum.")
     warnings = _texts()
     blockers = _texts(help_text="Why the run cannot start.")
     needs_preparation = serializers.BooleanField(help_text="The gear checklist must be confirmed first.")
@@ -157,12 +168,14 @@ class EntrySerializer(RecordSerializer):
         required=False,
         help_text="In place of `cycles`, which is the total: what a counter shows that has restarted.",
     )
+    passes = passes_field()
 
     class Meta:
         model = Result
         fields: tuple[str, ...] = (
             *("outcome", "cycles", "stress", "measured_stress", "broken_notch", "pitting_percent"),
             *("tooth_pitting_percent", "spalling", "reason", "note", "ended_at", "counter", *_FRACTURE, *CONDITIONS),
+            "passes",
         )
 
 

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from analysis.spectra.damage import FORMS
 from campaigns.models import Study
 from campaigns.presentation import Answer
 from campaigns.server.traffic.routes import heavy
@@ -31,6 +32,7 @@ class SourceSerializer(serializers.Serializer):
     campaign = serializers.IntegerField(required=False)
     evaluation = serializers.IntegerField(required=False)
     design = serializers.IntegerField(required=False)
+    spectrum = serializers.IntegerField(required=False)
 
 
 def _numbers(**meanings: str) -> dict[str, Any]:
@@ -39,6 +41,13 @@ def _numbers(**meanings: str) -> dict[str, Any]:
 
 
 ANSWERS: dict[str, dict[str, Any]] = {
+    "spectrum-life": {
+        **{
+            form: serializers.DictField(help_text="As `runout damage --json`: `cycles`, `lower_bound` and more.")
+            for form in FORMS
+        },
+        "miner": serializers.CharField(help_text="The form that the answer leads with."),
+    },
     "notch": {
         **_numbers(alpha="α?", siebel_stieler="β?", neuber="β?", heywood="β?", measured="β?"),
         "measured_interval": serializers.DictField(

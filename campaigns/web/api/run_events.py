@@ -17,6 +17,7 @@ from campaigns.models.run_events import counter_offset
 from campaigns.web.api import campaign_serializers as shapes
 from campaigns.web.api.base import Id, Number, ReasonSerializer, Records, actor, valid
 from campaigns.workflow.kinds import is_pitting
+from campaigns.workflow.queries.spectra import CYCLES_OR_PASSES, cycles_of_passes
 from campaigns.workflow.riglogs.confirming import inspect_flanks, log_crack, warnings_of_log
 from campaigns.workflow.services import run_events as services
 from campaigns.workflow.services.flank_rules import SHARES, flank_doubts
@@ -43,11 +44,12 @@ def _at() -> serializers.DateTimeField:
 class CountSerializer(serializers.Serializer):
     cycles = _count(help_text="All of the test's cycles so far. Send this or `counter`.")
     counter = _count(help_text="What the rig's counter shows; the run's `counter_offset` is added.")
+    passes = shapes.passes_field()
     reason = serializers.CharField(max_length=1000, required=False, allow_blank=True)
     at = _at()
 
     def validate(self, values: dict[str, Any]) -> dict[str, Any]:
-        if "cycles" not in values and "counter" not in values:
+        if not values.keys() & {"cycles", "counter", "passes"}:
             why = Message("request.count_missing", "Send the count so far.")
             raise serializers.ValidationError({"cycles": why}, why.code)
         return values
@@ -101,7 +103,11 @@ class CountedRunSerializer(shapes.RunSerializer):
 
 
 def with_total(run: Run, values: dict[str, Any]) -> dict[str, Any]:
-    """The values with `cycles` in place of `counter`."""
+    """The values with `cycles` in place of `counter` or `passes`."""
+    if (passes := values.pop("passes", None)) is not None:
+        if values.get("cycles") is not None or "counter" in values:
+            raise serializers.ValidationError({"passes": CYCLES_OR_PASSES}, CYCLES_OR_PASSES.code)
+        values["cycles"] = cycles_of_passes(run.campaign, passes)
     if (shown := values.pop("counter", None)) is not None:
         if values.get("cycles") is not None:
             why = Message("request.counter_or_cycles", "Send either this or the cycles in all.")

@@ -3,7 +3,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.routers import SimpleRouter
 
 from campaigns.server.traffic.routes import heavy
-from campaigns.web.api import campaigns, goods, lab, layouts, projects, run_events, runs, studies
+from campaigns.web.api import campaigns, goods, lab, layouts, projects, run_events, runs, spectra, studies
 
 router = SimpleRouter()
 for prefix, records in {
@@ -21,6 +21,7 @@ for prefix, records in {
     "rigs": lab.Rigs,
     "calibrations": lab.Calibrations,
     "load-checks": lab.LoadChecks,
+    "spectra": spectra.Spectra,
     "studies": studies.Studies,
 }.items():
     router.register(prefix, records, basename=f"api-{prefix}")

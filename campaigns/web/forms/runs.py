@@ -20,6 +20,7 @@ from campaigns.workflow.inputs.fields import NumberField, TimeField, WholeField,
 from campaigns.workflow.kinds import is_pitting, is_static
 from campaigns.workflow.quantities import MEASURED_LOAD, label_in
 from campaigns.workflow.queries.course import course_of
+from campaigns.workflow.queries.spectra import CYCLES_OR_PASSES, cycles_of_passes, spectrum_of
 from campaigns.workflow.queries.steps import CHECKLIST
 from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.services.flank_rules import SHARES
@@ -104,6 +105,7 @@ class CountingForm(Form):
     """Asks what a run's counter shows. Its `cycles` come out as the test's total."""
 
     offset = 0
+    needs_count = False
     total: int | None = None
     run: Run
 
@@ -120,9 +122,13 @@ class CountingForm(Form):
             )
         field = WholeField(label=_("Cycles on the counter"), required=required, help_text=hint)
         self.fields["cycles"] = echoed(field)
+        if spectrum := spectrum_of(run.campaign):
+            self.needs_count, field.required = required, False
+            each = Message("form.passes_hint", "Each has {cycles} cycles.", cycles=exact(spectrum.length))
+            self.fields["passes"] = echoed(NumberField(label=_("Or passes"), required=False, help_text=each))
 
     def clean_cycles(self) -> int | None:
-        shown = self.cleaned_data["cycles"]
+        shown = self._or_passes(self.cleaned_data["cycles"]) if "passes" in self.fields else self.cleaned_data["cycles"]
         if shown is not None and shown < 0:
             raise forms.ValidationError(Message("form.count_negative", "A count is zero or more."))
         if shown is not None and self.data.get("counted_from", str(self.offset)) != str(self.offset):
@@ -131,6 +137,21 @@ class CountingForm(Form):
             )
         self.total = None if shown is None else shown + self.offset
         return self.total
+
+    def _or_passes(self, cycles: int | None) -> int | None:
+        try:
+            passes = self.fields["passes"].clean(self["passes"].data)
+        except forms.ValidationError:  # Its own field says why.
+            return cycles
+        if passes is not None and cycles is not None:
+            raise forms.ValidationError(CYCLES_OR_PASSES)
+        if passes is None and cycles is None and self.needs_count:
+            raise forms.ValidationError(self.fields["cycles"].error_messages["required"])
+        return cycles if passes is None else cycles_of_passes(self.run.campaign, passes)
+
+    def clean(self) -> dict[str, Any]:
+        self.cleaned_data.pop("passes", None)
+        return super().clean()
 
     def in_the_way(self) -> list[tuple[RunEvent, str]]:
         """If the count is below an earlier one: the higher ones, and the resumption that may have restarted it."""

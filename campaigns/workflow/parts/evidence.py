@@ -44,8 +44,8 @@ class Evidence:
     field: str
 
     @classmethod
-    def of(cls, campaign: Campaign, field: str, *, shear: bool = False) -> "Evidence":
-        """`shear` says that the calculation holds for the shear stresses of a torsion test too."""
+    def of(cls, campaign: Campaign, field: str, *, shear: bool = False, any_load: bool = False) -> "Evidence":
+        """`shear` says that the calculation holds for a torsion test too, and `any_load` that it does in any unit."""
         standing = evaluation_standing(campaign)
         if standing.shown is None or not standing.is_current:
             raise InputError(
@@ -59,7 +59,7 @@ class Evidence:
                 field=field,
             )
         require_sure(campaign, field)
-        if campaign.unit != "MPa":
+        if campaign.unit != "MPa" and not any_load:
             raise InputError(
                 Message(
                     "part_source.other_unit",
@@ -69,7 +69,7 @@ class Evidence:
                 ),
                 field=field,
             )
-        if campaign.in_shear and not shear:
+        if campaign.in_shear and not (shear or any_load):
             raise InputError(
                 Message(
                     "part_source.shear",
@@ -210,7 +210,8 @@ class Evidence:
             inputs.caveats.append(
                 Message(
                     "part_source.constant_mean",
-                    "{campaign} was tested at a mean of {mean} MPa, and holds only there.",
+                    "{campaign} was tested at a mean of {mean} {unit}, and holds only there.",
+                    unit=self.campaign.unit,
                     campaign=self.campaign,
                     mean=number(mean),
                 )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from analysis import InputError, Observation
 from analysis.messages import Message
 from analysis.observations import for_life_fits
+from campaigns.evaluators.spectra.showing import require_same_loading
 from campaigns.models import Campaign
 from campaigns.presentation import Answer
 from campaigns.tables.headers import as_level
@@ -30,6 +31,7 @@ def compare_campaigns(first: Campaign, second: Campaign) -> Answer:
 
     if first == second:
         raise InputError(Message("comparison.same_campaign", "Choose two different campaigns."), field="second")
+    require_same_loading((first.code, second.code), [options_of(campaign, ()) for campaign in (first, second)])
     scales = [_scale_in_words(campaign) for campaign in (first, second)]
     if _scale(first) != _scale(second):
         raise InputError(

@@ -8,14 +8,15 @@ from operator import attrgetter
 from typing import Any
 
 from analysis import InputError, Observation, Outcome
-from analysis.messages import Message
+from analysis.messages import Joined, Message
 from analysis.observations import for_life_fits
 from campaigns.evaluators import Options, evaluate
 from campaigns.evaluators.options import shear_and_normal
 from campaigns.evaluators.orders.levels import convention_of, renamed, scaled
 from campaigns.models import Campaign
 from campaigns.presentation import Answer
-from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_pitting, is_static, quantity_of
+from campaigns.tables.methods import CONSTANT_ONLY
+from campaigns.workflow.kinds import IMPORTED, evaluator_of, is_pitting, is_static, quantity_of, under_spectrum
 from campaigns.workflow.queries.evaluations import require_sure
 
 MOST_CAMPAIGNS = 24
@@ -121,6 +122,8 @@ def _amplitudes(campaign: Campaign) -> list[Observation]:
     from analysis.mean_stress import cycle_of  # scipy is slow to load.
 
     convention = convention_of(Options(quantity=quantity_of(campaign)))
+    if under_spectrum(campaign):
+        raise InputError(Joined(": ", [campaign.code, CONSTANT_ONLY]), field="campaigns")
     if is_static(campaign) or evaluator_of(campaign) == "strain-life":
         raise InputError(
             Message(

@@ -13,6 +13,7 @@ from campaigns.workflow.kinds import IMPORTED, KINDS
 from campaigns.workflow.queries.fractures import fracture_notes
 from campaigns.workflow.queries.phrases import departed_in, listed_tests
 from campaigns.workflow.queries.plans import design_warnings, notch_check
+from campaigns.workflow.queries.spectra import loading_warnings
 from campaigns.workflow.rules import adviser_of
 
 _MOST_NAMED = 30
@@ -32,7 +33,7 @@ def campaign_notes(campaign: Campaign, *, departures: bool = False) -> list[str]
     notes = design_warnings(campaign)
     if procedure := adviser_of(campaign):
         notes += procedure.advise(campaign.observations()).warnings
-    notes += [*_limit_notes(campaign), *fracture_notes(campaign)]
+    notes += [*_limit_notes(campaign), *fracture_notes(campaign), *loading_warnings(campaign)]
     departed = campaign.tests().exclude(deviation_reason="").order_by("number").values_list("number", flat=True)
     if departures and departed:
         notes.append(departed_in(_tests(list(departed))))

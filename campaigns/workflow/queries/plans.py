@@ -29,6 +29,7 @@ from campaigns.workflow.queries.doubts import static_machines
 from campaigns.workflow.queries.flanks import contact_facts, criterion_of, root_stress_in_words
 from campaigns.workflow.queries.memory import memory_facts
 from campaigns.workflow.queries.specimens import fact_with_unit
+from campaigns.workflow.queries.spectra import loading_facts, loading_warnings
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ def condition_facts(campaign: Campaign) -> list[Fact]:
         Message("plan_facts.days", "Days of the tests"): Joined(" – ", map(Day, filter(None, days))),
         Message("plan_facts.levels", "Levels"): "" if is_static(campaign) else Joined(", ", levels),
         "Y_ST": exact(campaign.stress_correction) if is_gear(campaign) and not is_pitting(campaign) else "",
+        **{fact.label: fact.value for fact in loading_facts(campaign)},
         Message("plan_facts.runout_limit", "Run-out limit"): Message(
             "plan_facts.cycles", "{limit} cycles", limit=exact(limit)
         )
@@ -170,7 +172,8 @@ def plan_warnings(campaign: Campaign) -> list[str]:
     if procedure is None:
         return []
     unsuited = static_machines(campaign.kind, campaign.rigs.all())
-    return [*procedure.plan_warnings, *design_warnings(campaign), *_overload(campaign, procedure), *unsuited]
+    warnings = [*procedure.plan_warnings, *design_warnings(campaign), *_overload(campaign, procedure), *unsuited]
+    return [*warnings, *loading_warnings(campaign)]
 
 
 def _overload(campaign: Campaign, procedure: Procedure) -> list[str]:

@@ -16,6 +16,7 @@ from campaigns.workflow.loads import Setting, highest_level, setting_for
 from campaigns.workflow.queries.freshness import freshness_warnings
 from campaigns.workflow.queries.offers import Offer, offers, running_levels
 from campaigns.workflow.queries.rigs import RigState, rig_states
+from campaigns.workflow.queries.spectra import Programme, programme_of
 from campaigns.workflow.queries.stock import (
     Station,
     free_stations,
@@ -50,6 +51,8 @@ class Step:
     specimen: Specimen | None = None
     rig_state: RigState | None = None
     setting: Setting | None = None
+    programme: Programme | None = None
+    """Under a spectrum, whose peak the `setting` is."""
     blockers: list[str] = field(default_factory=list)
     needs_preparation: bool = False
     survived: float | None = None
@@ -297,6 +300,7 @@ def _on_rig(campaign: Campaign, step: Step, state: RigState, dimensions: Dimensi
     unprepared = is_gear(campaign) and not campaign.preparations.filter(rig=rig).exists()
     ahead = state.interruptions(campaign) if step.stress else ()
     step = replace(step, rig_state=state, blockers=blockers, needs_preparation=unprepared, interruptions=ahead)
+    step = replace(step, programme=programme_of(campaign, design, rig, step.stress, dimensions))
     try:
         setting = setting_for(campaign, design, rig, step.stress, dimensions) if step.stress else None
     except InputError as error:  # The design or the rig was changed after the plan was checked.

@@ -10,6 +10,7 @@ from analysis.wording import number, percent, with_unit
 from campaigns.models import Rig, Run
 from campaigns.riglogs.log import RigLog
 from campaigns.riglogs.summary import load_words
+from campaigns.workflow.kinds import under_spectrum
 from campaigns.workflow.loads import Setting, load_exponent
 
 _PER_LOG_UNIT = {("kN", "kN"): 1, ("kN", "N"): 1000, ("Nm", "Nm"): 1}
@@ -105,8 +106,8 @@ def _median(parts: Sequence[tuple[HeldLoad, int]]) -> HeldLoad | None:
 
 
 def held_load(run: Run, minimum: float | None, maximum: float, unit: str) -> HeldLoad | None:
-    """None where the two cannot be compared, as a force cannot with a torque."""
-    setting = Setting.load(run.setting)
+    """None where the two cannot be compared, as a force cannot with a torque, nor one held load with a spectrum."""
+    setting = None if under_spectrum(run.campaign) else Setting.load(run.setting)
     if not (setting and setting.value and run.rig and (factor := _PER_LOG_UNIT.get((unit, setting.unit)))):
         return None
     high, low = maximum * factor, None if minimum is None else minimum * factor

@@ -14,6 +14,7 @@ from campaigns.base.formats import until
 from campaigns.models import IncomingLog, LogSettings, RigToken, Run
 from campaigns.models.run_events import stints
 from campaigns.riglogs.summary import load_words
+from campaigns.workflow.kinds import under_spectrum
 from campaigns.workflow.queries.rigs import after_seconds, open_runs
 from campaigns.workflow.riglogs.held_load import held_load
 from campaigns.workflow.riglogs.proposals import cycles_before, ending
@@ -106,7 +107,7 @@ def running_since(run: Run) -> datetime:
 def has_ended(incoming: IncomingLog) -> bool:
     """Whether the log shows a break or a run-out."""
     run, log = incoming.run, incoming.log
-    if not (run and log):
+    if not (run and log) or under_spectrum(run.campaign):
         return False
     limit = run.campaign.runout_cycles
     return log.load_lost_at is not None or bool(limit and log.life + cycles_before(incoming) >= limit)
@@ -164,7 +165,7 @@ def _live(run: Run, incoming: IncomingLog, tolerance: float) -> Live:
         )
         return replace(live, state=STOPPED, words=words)
     if limit := run.campaign.runout_cycles:
-        seconds = (limit - log.life - offset) / _frequency(incoming)
+        seconds = (limit - (log.cycles if under_spectrum(run.campaign) else log.life) - offset) / _frequency(incoming)
         live = replace(live, expected_end=after_seconds(incoming.written_at, seconds))
     if held and held.misses(tolerance):
         live = replace(live, state=DRIFTED, words=Message("rig_log.rig_holds", "The rig holds {load}.", load=held))

@@ -20,6 +20,7 @@ from campaigns.models.conditions import HIGHEST_HZ
 from campaigns.models.run_events import counter_offset, cycles_so_far
 from campaigns.riglogs.log import RigLog
 from campaigns.riglogs.summary import step_load
+from campaigns.workflow.kinds import under_spectrum
 from campaigns.workflow.riglogs import waiting_files
 from campaigns.workflow.riglogs.held_load import HeldLoad, Lapse, held_over, lapse_in
 
@@ -70,8 +71,8 @@ def propose(incoming: IncomingLog) -> Proposal:
     if incoming.watched and incoming.written_at < clock.now() - _JUST_NOW and _ends_with_the_test(log):
         values["ended_at"] = incoming.written_at.replace(second=0, microsecond=0)
     doubts = [
-        *_about_the_load(run, log, held, lapse, tolerance),
-        *_about_the_steps(log),
+        *(() if under_spectrum(run.campaign) else _about_the_load(run, log, held, lapse, tolerance)),
+        *(() if under_spectrum(run.campaign) else _about_the_steps(log)),
         *_another_specimens(run, log, incoming.name),
         *_used_before(run, log, incoming),
         *_about_the_count(run, log, incoming, offset),
@@ -84,6 +85,11 @@ def propose(incoming: IncomingLog) -> Proposal:
 
 def ending(run: Run, log: RigLog, offset: int) -> tuple[str | None, int, str]:
     """The outcome, the cycles, and why."""
+    if under_spectrum(
+        run.campaign
+    ):  # The reader counts the cycles at one held load, and takes a low block for a break.
+        why = Message("rig_log.under_spectrum", "Under a spectrum, the log cannot tell how or when the test ended.")
+        return None, log.cycles + offset, why
     limit, life = run.campaign.runout_cycles, log.life + offset
     cycles = exact(life)
     if limit and log.load_lost_at is None and life >= RUNOUT_SHARE * limit:

@@ -7,7 +7,8 @@ from analysis.messages import Message, Plural
 from analysis.procedures import Procedure
 from campaigns.models import Campaign
 from campaigns.tables.headers import as_level
-from campaigns.workflow.kinds import evaluator_of, is_static, procedure_of
+from campaigns.workflow.inputs.spectra import NAMED
+from campaigns.workflow.kinds import evaluator_of, is_static, procedure_of, under_spectrum
 from campaigns.workflow.queries.offers import running_levels
 from campaigns.workflow.queries.plans import nearest_level, results_on_levels
 
@@ -56,12 +57,13 @@ def rename_imported_levels(campaign: Campaign) -> None:
 def _require_same_results(old: Campaign, new: Campaign) -> None:
     if new.unit != old.unit:
         raise InputError(Message("amendment.unit", "Imported results keep the unit of their file."), field="unit")
-    if {**new.plan, "method": evaluator_of(old)} != old.plan:
+    free = {"method": "", **dict.fromkeys(NAMED if under_spectrum(old) or under_spectrum(new) else ())}
+    if new.plan | free != old.plan | free:
         raise InputError(
             Message("amendment.only_method", "Of this plan only the method can change. Send the rest as it is."),
             field="plan",
         )
-    if is_static(old) != is_static(new):
+    if is_static(old) != is_static(new) or (under_spectrum(old) and not under_spectrum(new)):
         raise InputError(
             Message(
                 "amendment.other_method",

@@ -17,6 +17,7 @@ from campaigns.models.campaign import TEST_DAYS
 from campaigns.models.conditions import CONDITIONS
 from campaigns.workflow.kinds import IMPORTED, kind_named
 from campaigns.workflow.quantities import unit_for
+from campaigns.workflow.queries.spectra import curve_has_changed
 from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.rules import CURRENT_RULES, superseded_evaluation
 from campaigns.workflow.services.amendments import FIXED_AT_START, rename_imported_levels, require_amendable
@@ -92,7 +93,8 @@ def change_plan(*, actor: User, campaign: Campaign, reason: str = "", **values: 
     require_as_in_project(campaign.project, "customer", campaign.customer)
     check_scope(campaign)
     # What has become of the rigs since must neither block nor alter a finished campaign's description.
-    if campaign.status != Status.COMPLETED or asked - _DESCRIPTION or set(rigs) != set(old_rigs):
+    takes_curve = "plan" in values and curve_has_changed(campaign)
+    if campaign.status != Status.COMPLETED or asked - _DESCRIPTION or set(rigs) != set(old_rigs) or takes_curve:
         resolve_plan(campaign, rigs)
     campaign.rigs.set(rigs)
     if started:

@@ -18,20 +18,23 @@ from analysis.procedures.base import guesses_in
 from analysis.wording import number
 from campaigns.evaluators import EVALUATORS, Options
 from campaigns.models import Campaign, Design, Rig
-from campaigns.workflow.kinds import IMPORTED, Kind, kind_named, procedure_of
+from campaigns.workflow.inputs.spectra import NAMED
+from campaigns.workflow.kinds import IMPORTED, LOADING, Kind, kind_named, procedure_of, under_spectrum
 from campaigns.workflow.loads import NEGLIGIBLE, highest_level, level_step, setting_per_mpa
 from campaigns.workflow.quantities import measure_for, require_unit
 from campaigns.workflow.queries.memory import BORROWED_FROM, memory_for
+from campaigns.workflow.services.loading import loading_for
 
 FROM_CAMPAIGN = ("runout_cycles", "probability", "confidence", "notches", "unit")
 """Settings of a procedure that the campaign holds itself, so a plan does not."""
 
-_DERIVED = ("memory", "draws", "had_stations")
+_DERIVED = ("memory", "draws", "had_stations", LOADING)
 _STEPS_PER_STAIR = 5
 
 
 def plan_fields(kind: Kind) -> list[str]:
     own = [f.name for f in dataclasses.fields(kind.procedure) if f.init and f.name not in (*FROM_CAMPAIGN, *_DERIVED)]
+    own += NAMED if kind.evaluator == "gassner" else ()
     return [*own, BORROWED_FROM] if kind.remembers else own
 
 
@@ -50,6 +53,7 @@ def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
                 ),
                 field="plan",
             )
+        campaign.procedure_settings = _loading(campaign)
         return
     kind = kind_named(campaign.kind)
     _check_conventions(campaign, kind)
@@ -65,12 +69,16 @@ def resolve_plan(campaign: Campaign, rigs: Sequence[Rig]) -> None:
     procedure.require_stations(sum(rig.stations for rig in rigs))
     if campaign.pk and campaign.tests().exists() and (before := procedure_of(campaign)):
         procedure = procedure.continuing(before)
-    campaign.procedure_settings = plain(_keeping_guesses(campaign, procedure))
+    campaign.procedure_settings = plain(_keeping_guesses(campaign, procedure)) | _loading(campaign)
     del campaign.procedure_settings["unit"]  # The campaign holds it.
     campaign.tests_planned = procedure.planned
     if procedure.runout_cycles:
         campaign.runout_cycles = round(procedure.runout_cycles)
     campaign.full_clean(validate_unique=False, validate_constraints=False)
+
+
+def _loading(campaign: Campaign) -> dict[str, Any]:
+    return {LOADING: loading_for(campaign)} if under_spectrum(campaign) else {}
 
 
 def _check_conventions(campaign: Campaign, kind: Kind) -> None:

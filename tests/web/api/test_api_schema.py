@@ -50,6 +50,7 @@ def test_every_operation_keeps_to_the_schema(live_server, transactional_db, sett
     log_records(lab)
     some_booking(lab)
     save_layout(actor=lab.manager, name="Short")
+    lab.spectrum()
     rigs.record_load_check(actor=lab.operator, rig=models.Rig.objects.first(), set_load=10, measured_load=10)
     start_rehearsal(actor=lab.manager, values={"expected_limit": 400, "expected_sd": 20})
     tokens.issue_token(actor=lab.auditor, user=lab.auditor, name="to be revoked")

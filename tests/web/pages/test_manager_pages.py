@@ -35,6 +35,7 @@ def test_every_kind_can_be_planned_from_its_defaults_alone_and_saved_again_uncha
     gear = KINDS[kind].gear
     lab.stock(lab.design("gear_pair" if gear else "smooth"))
     lab.rig(gear=gear)
+    lab.spectrum()
     url = f"/campaigns/new/{kind}/"
     saved = manager.post(url, as_filled_in(manager.get(url)), follow=True)
     assertContains(saved, "Ready to start")

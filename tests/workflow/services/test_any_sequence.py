@@ -33,6 +33,7 @@ from campaigns.workflow.services.run_events import inspect_run, pause_run, resum
 from tests.support.lab import run_jobs, usual_flanks
 
 SHORT_PLANS = {
+    "gassner": {"spectrum": "Four blocks", "levels": [450, 600], "counts": [2, 2]},
     "staircase": {"first": 300, "step": 10, "specimens": 6},
     "adaptive": {"expected_limit": 300, "expected_sd": 15, "specimens": 6},
     "step": {"first": 280, "step": 20, "specimens": 4},
@@ -137,7 +138,9 @@ class Walk:
         change_plan(**self.manager, campaign=self.campaign, failure_mode=self.random.choice(["", "origin: Surface"]))
 
     def amend(self):
-        name, value = self.random.choice([(n, v) for n, v in sorted(self.campaign.plan.items()) if n != "stop"])
+        name, value = self.random.choice(
+            [(n, v) for n, v in sorted(self.campaign.plan.items()) if n not in ("stop", "spectrum")]
+        )
         value = [*value[1:], self.near(value[0])] if isinstance(value, list) else self.near(value)
         change_plan(**self.manager, campaign=self.campaign, plan={**self.campaign.plan, name: value})
 

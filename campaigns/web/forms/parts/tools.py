@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from analysis.messages import Joined, Message
-from campaigns.models import Campaign, Design, Study
+from campaigns.models import Campaign, Design, Spectrum, Study
 from campaigns.presentation import Answer
 from campaigns.web.forms.parts import calculations as forms
 from campaigns.web.forms.parts import studies as study_forms
 from campaigns.web.forms.parts.comparison import CompareForm
 from campaigns.web.forms.parts.fields import DesignForm
+from campaigns.web.forms.parts.spectrum_life import SpectrumLifeForm
 from campaigns.workflow.parts import calculations, gears, studies
 from campaigns.workflow.queries.comparison import compare_with_sources
+from campaigns.workflow.spectra.life import life_under_spectrum
 
 Result = TypeVar("Result")
 
@@ -26,7 +28,7 @@ class Tool(Generic[Result]):
 
     def title_for(self, given: Mapping[str, Any]) -> str:
         """For a saved answer that was given none."""
-        records = [str(value) for value in given.values() if isinstance(value, Campaign | Design)]
+        records = [str(value) for value in given.values() if isinstance(value, Campaign | Design | Spectrum)]
         return Joined(": ", [self.title, ", ".join(records)]) if records else self.title
 
 
@@ -56,6 +58,15 @@ STUDY_TOOLS: dict[str, Tool[Study]] = {
     ),
 }
 CALCULATORS: dict[str, Tool[Answer]] = {
+    "spectrum-life": Tool(
+        Message("part_tool.spectrum_life", "Life under a spectrum"),
+        Message(
+            "part_tool.spectrum_life_purpose",
+            "By Miner's rule on an S-N curve, with the peak that a required life allows.",
+        ),
+        SpectrumLifeForm,
+        life_under_spectrum,
+    ),
     "notch": Tool(
         Message("part_tool.notch", "Notch factors"),
         Message(

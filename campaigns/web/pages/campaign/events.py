@@ -191,7 +191,7 @@ def asking_page(request: HttpRequest, form: Form, save: Callable[[bool], str], *
 
 def _carried(request: HttpRequest) -> dict[str, str]:
     """What had been typed for the result, before this page was chosen."""
-    return {name: request.GET[name] for name in ("cycles", "reason") if request.GET.get(name)}
+    return {name: request.GET[name] for name in ("cycles", "passes", "reason") if request.GET.get(name)}
 
 
 def _render(request: HttpRequest, form: Form | None, context: dict[str, Any]) -> HttpResponse:

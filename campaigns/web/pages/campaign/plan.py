@@ -20,11 +20,13 @@ from analysis.messages import Joined, Message
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.models import Campaign, Design, Material, Project, Rig, Role, Specimen
+from campaigns.models.spectra import IN_USE
 from campaigns.web.forms.campaigns import ConditionsForm, SubjectForm
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.inputs.base import Form, ReasonForm, errors_onto
 from campaigns.workflow.inputs.plans import Guess, PlanForm
-from campaigns.workflow.kinds import KINDS, Kind, kind_label, procedure_of
+from campaigns.workflow.inputs.spectra import ImportedLoadingForm
+from campaigns.workflow.kinds import KINDS, Kind, kind_label, procedure_of, under_spectrum
 from campaigns.workflow.loads import misfit
 from campaigns.workflow.quantities import unit_for
 from campaigns.workflow.queries import plans
@@ -89,7 +91,7 @@ def change(request: HttpRequest, pk: int) -> HttpResponse:
     campaign = get_campaign(pk)
     initial = {name: getattr(campaign, name) for name in (*services.AMENDABLE, *services.FIXED_AT_START)}
     initial["rigs"] = list(campaign.rigs.all())
-    plan = KINDS[campaign.kind].form.initial_from(campaign.plan) if campaign.kind in KINDS else {}
+    plan = KINDS[campaign.kind].form.initial_from(campaign.plan) if campaign.kind in KINDS else campaign.plan
     page_forms = plan_forms(request, campaign.kind, campaign, initial, plan)
     if all(form.is_valid() for form in page_forms):
         with errors_onto(*page_forms):
@@ -191,9 +193,11 @@ def plan_forms(
     request: HttpRequest, kind: str, campaign: Campaign | None, initial: dict[str, Any], plan: dict[str, Any]
 ) -> list[Form]:
     data, unit = posted(request), _unit_of_page(request, campaign, initial)
+    imported = ImportedLoadingForm if campaign and under_spectrum(campaign) else None
+    settings = KINDS[kind].form if kind in KINDS else imported
     return [
         SubjectForm(data, kind=kind, campaign=campaign, unit=unit, initial=initial),
-        *([KINDS[kind].form(data, unit=unit, initial=plan)] if kind in KINDS else []),
+        *([settings(data, unit=unit, initial=plan)] if settings else []),
         ConditionsForm(data, kind=kind, campaign=campaign, unit=unit, initial=initial),
     ]
 
@@ -306,6 +310,8 @@ def _missing_records(request: HttpRequest, kind: Kind, design: Design | None) ->
         (a_design, "design-new", designs),
         (a_rig, "rig-new", rigs.filter(unit="Nm") if gear_rig else rigs),
     ]
+    if "spectrum" in kind.form.base_fields:
+        needed.append((Message("register.a_spectrum", "a load spectrum"), "spectrum-new", IN_USE.all()))
     query = (
         f"?{'gear&' if kind.gear else 'component&' if component else ''}next={quote(request.get_full_path(), safe='')}"
     )

@@ -22,6 +22,7 @@ from campaigns.workflow.queries.course import course_of
 from campaigns.workflow.queries.flanks import next_inspection, stop_to_inspect
 from campaigns.workflow.queries.plans import cycle_in_words
 from campaigns.workflow.queries.rigs import runout_expected_at
+from campaigns.workflow.queries.spectra import programme_of
 from campaigns.workflow.queries.steps import Step
 from campaigns.workflow.sections import Dimensions, in_words, measurable
 from campaigns.workflow.services.results import may_mend, may_mend_event
@@ -84,6 +85,7 @@ def step_context(campaign: Campaign, step: Step, dimensions: Dimensions | None =
     if dimensions is None:
         dimensions = step.specimen.dimensions if step.specimen else {}
     values: dict[str, Any] = {"campaign": campaign, "step": step, "specimen": step.specimen, "rig": step.rig}
+    values["programme"] = step.programme
     values["checklist"] = ChecklistForm(campaign=campaign, initial={"rig": step.rig})
     return values | setting_context(campaign, step.stress, step.setting, dimensions)
 
@@ -136,6 +138,7 @@ def run_context(request: HttpRequest, run: Run) -> dict[str, Any]:
         "rig": run.rig,
         "form": ResultForm(run=run),
         "static": is_static(campaign),
+        "programme": run.specimen and programme_of(campaign, run.specimen.design, run.rig, run.stress, run.dimensions),
         "runout_at": runout_expected_at(run),
         "inspection": next_inspection(run),
         "flanks": (plan := pitting_test_of(campaign)) and FlankForm(run=run, plan=plan),
