@@ -36,7 +36,7 @@ _HIDDEN = {
 """The event's heading says these already, or they mean nothing to a reader."""
 _WHY = Message("audit.label.why", "Why")
 _NO = Message("audit.no", "No")
-_LABELS = {
+_LABELS: dict[str, str] = {
     "run.specimen_code": Message("audit.label.run.specimen_code", "Specimen"),
     "run.is_open": Message("audit.label.run.is_open", "On the rig"),
     "run.deviation_reason": Message("audit.label.run.deviation_reason", "Reason for the departure"),

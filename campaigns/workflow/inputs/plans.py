@@ -77,7 +77,7 @@ class PlanForm(Form):
                 field.label = label_in(str(field.label), unit)
             if unit != STRESS_UNIT:  # No rule of thumb gives a component's load.
                 hints = field.help_text.parts if isinstance(field.help_text, Joined) else [field.help_text]
-                field.help_text = sentences(*(hint for hint in hints if hint != _LIMIT_HELP))
+                field.help_text = sentences(*(str(hint) for hint in hints if hint != _LIMIT_HELP))
 
     @classmethod
     def suggest(cls, guess: Guess) -> dict[str, Any]:
