@@ -2,15 +2,16 @@
 
 A temporary lab gets a campaign with four simulated photos of each specimen: grainy JPEGs of 12 million pixels, and
 last a PNG of the largest size that is printed. One helper process, as the site starts it, makes the draft, makes it
-again, and issues the signed report. Its peak is what the kernel counted.
+again, and issues the signed report. The memory is its own together with the typesetter's, read every 5 ms.
 """
 
 import io
 import os
-import re
 import sys
 import tempfile
+import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -54,18 +55,29 @@ def signed_campaign(photos: int) -> Any:
     return campaign
 
 
-def report(pk: int, issued: bool, path: str) -> tuple[float, float]:
-    """In the helper: the processor seconds that it took, and the peak so far in MB."""
+def report(pk: int, issued: bool, path: str) -> float:
+    """In the helper: the processor seconds that it took."""
     from campaigns.evidence.signoff.documents import current_report
     from campaigns.models import Campaign, User
     from tests.support.signoff import approve
 
-    campaign, start = Campaign.objects.get(pk=pk), time.process_time()
+    campaign, start = Campaign.objects.get(pk=pk), sum(os.times()[:4])
     if issued:
         approve(None, campaign, User.objects.get(username="manager"))
     Path(path).write_bytes(current_report(campaign).data)
-    peak = re.findall(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())[0]
-    return time.process_time() - start, int(peak) * 1024 / 1e6
+    return sum(os.times()[:4]) - start
+
+
+def watch(pid: int, megabytes: list[float]) -> None:
+    """Until the process ends. A child that has not yet become another program shares its parent's memory."""
+    own = Path(f"/proc/{pid}")
+    while own.exists():
+        with suppress(OSError):
+            children = [Path("/proc", child) for child in (own / f"task/{pid}/children").read_text().split()]
+            apart = [one for one in children if (one / "cmdline").read_bytes() != (own / "cmdline").read_bytes()]
+            pages = sum(int((one / "statm").read_text().split()[1]) for one in (own, *apart))
+            megabytes.append(pages * os.sysconf("SC_PAGE_SIZE") / 1e6)
+        time.sleep(0.005)
 
 
 def main(photos: int, path: Path) -> bool:
@@ -77,14 +89,16 @@ def main(photos: int, path: Path) -> bool:
 
     bring_up_to_date()
     campaign, helper = signed_campaign(photos), Helper()
+    megabytes: list[float] = []
+    threading.Thread(target=watch, args=[helper.call(os.getpid), megabytes], daemon=True).start()
     for step, issued in (("First draft", False), ("Second draft", False), ("Issued and signed", True)):
-        seconds, peak = helper.call(report, campaign.pk, issued, str(path))
-        print(f"{step}: {seconds:.1f} s, peak so far {peak:.0f} MB")
+        seconds = helper.call(report, campaign.pk, issued, str(path))
+        print(f"{step}: {seconds:.1f} s, peak so far {max(megabytes):.0f} MB")
     helper.close()
     pages = PdfReader(path).pages
     printed = sum(len(page.images) for page in pages)
     print(f"{printed} of {photos} photos on {len(pages)} pages, in {path.stat().st_size / 1e6:.0f} MB")
-    return verdict("Peak of the helper process, MB", peak, at_most=MOST_MEGABYTES)
+    return verdict("Peak of helper and typesetter, MB", max(megabytes), at_most=MOST_MEGABYTES)
 
 
 if __name__ == "__main__":

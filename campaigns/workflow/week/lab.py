@@ -65,21 +65,22 @@ class Lab:
             self.runs[run.campaign_id].append(run)
         self.live = live_runs([run for runs in self.runs.values() for run in runs])
         self.codes = {pk: runs[0].campaign.code for pk, runs in self.runs.items()}
-        machines = {pk: self._machine(state, rates) for pk, state in self.states.items()}
+        self._running_seconds = 3600 * rates.hours_per_day / 24
+        machines = {pk: self._machine(state) for pk, state in self.states.items()}
         shifts, self.has_holidays = self._shifts(holidays=True), bool(working_hours().holidays)
         self.last_attended = max((min(end, 0) for start, end in shifts if start <= 0), default=-math.inf)
         recent = Result.objects.filter(STANDING, imported=False, recorded_at__gt=self.now - timedelta(365))
         tally = recent.aggregate(all=Count("pk"), lost=Count("pk", filter=Q(outcome="invalid")))
         self.workshop = Workshop(machines, shifts, rates.handling_hours, min(tally["lost"] / (tally["all"] + 1), 0.5))
 
-    def _machine(self, state: RigState, rates: Rates) -> Machine:
+    def _machine(self, state: RigState) -> Machine:
         holds = [Hold(self.hours(b.starts_at), self.hours(b.ends_at), b.for_campaign_id) for b in state.bookings]
         barred = None
         if state.faults:
             barred = Hold(0, math.inf)
         elif gap := state.calibration_gap:
             barred = Hold(self.hours(gap.start), self.hours(gap.end) if gap.end else math.inf)
-        return Machine(state.rig.frequency_hz * 3600 * rates.hours_per_day / 24, state.rig.stations, holds, barred)
+        return Machine(state.rig.frequency_hz * self._running_seconds, state.rig.stations, holds, barred)
 
     def _shifts(self, *, holidays: bool) -> list[tuple[float, float]]:
         days = shifts_from(clock.today() - timedelta(days=30), HORIZON_DAYS + 30, holidays=holidays)
@@ -104,7 +105,7 @@ class Lab:
 
     def speed(self, campaign: Campaign) -> float | None:
         """In cycles an hour, if its plan has a frequency."""
-        return campaign.frequency_hz and campaign.frequency_hz * 3600 * Rates(**lab_rates()).hours_per_day / 24
+        return campaign.frequency_hz and campaign.frequency_hz * self._running_seconds
 
     def counts(self, run: Run) -> tuple[float, float]:
         """Its count now if it still runs, and the count at which someone would last have noticed its end."""
