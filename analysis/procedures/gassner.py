@@ -17,6 +17,7 @@ class GassnerTest(FixedLevels):
     method = "gassner"
     label = Message("campaign_kind.gassner", "Gassner or block-programme test")
 
+    guesses_material = False  # Lives under a spectrum follow no usual S-N curve.
     _FEWEST_LEVELS = 1
 
     sequence: Literal["blocks", "random"] = "blocks"
