@@ -37,6 +37,7 @@ STUDIES = {
 """What runs each kind of study. Job rows store the kinds, so they never change."""
 
 FORECAST = "campaigns.workflow.week.forecast.forecast_answer"
+FINDINGS_AHEAD = "campaigns.workflow.findings.listing.work_ahead"
 COMPARER = "campaigns.workflow.projects.comparison.ask_for_comparison"
 NOTIFIER = "campaigns.server.notices.outbox.tell_people"
 SMTP_URL, MAIL_FROM = ("", "") if DEMO else mail_server.from_environment()

@@ -3,16 +3,15 @@
 import contextlib
 import hashlib
 import os
-import tempfile
 import time
 from pathlib import Path
 from typing import Literal
 
 import msgspec
-from django.conf import settings
 
 from analysis import __version__
 from analysis.plain import plain
+from campaigns.base.cache import cache_folder, write_to_cache
 from campaigns.presentation import Chart
 from campaigns.presentation.tooltips import Frame, Spot, spots
 
@@ -32,7 +31,7 @@ def remember(chart: Chart) -> str:
     try:
         os.utime(path)
     except OSError:
-        _write(path, data)
+        write_to_cache(path, data)
     return key
 
 
@@ -86,8 +85,8 @@ def _draw(key: str, chart: Chart, format: Format, narrow: bool) -> tuple[bytes, 
 
     drawn, frame = draw_framed(chart, format, narrow=narrow)
     if format == "svg":
-        _write(_path(key, "frame", narrow), msgspec.json.encode(frame))
-    _write(_path(key, format, narrow), drawn)
+        write_to_cache(_path(key, "frame", narrow), msgspec.json.encode(frame))
+    write_to_cache(_path(key, format, narrow), drawn)
     return drawn, frame
 
 
@@ -96,17 +95,4 @@ def _path(key: str, ending: str, narrow: bool = False) -> Path:
 
 
 def _folder() -> Path:
-    return Path(settings.DATA_FOLDER) / "cache" / "charts"
-
-
-def _write(path: Path, data: bytes) -> None:
-    """A full disk costs the picture, never the page or the evaluation."""
-    with contextlib.suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        handle, draft = tempfile.mkstemp(dir=path.parent)
-        try:
-            with os.fdopen(handle, "wb") as file:
-                file.write(data)
-            Path(draft).replace(path)
-        finally:
-            Path(draft).unlink(missing_ok=True)
+    return cache_folder("charts")

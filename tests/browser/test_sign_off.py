@@ -1,11 +1,15 @@
+import os
+import shutil
+from pathlib import Path
+
 import pyotp
 from playwright.sync_api import expect
 
 from campaigns.evidence.archive.verification import verify_archive
 from campaigns.workflow.services.specimens import change_material
 from tests.support.findings import check_load, finished, march
-from tests.support.lab import PASSWORD
-from tests.support.signoff import LIVES, correct, pdf_pages, pdf_text, sign
+from tests.support.lab import PASSWORD, run_jobs
+from tests.support.signoff import LIVES, completed_project, correct, pdf_pages, pdf_text, sign
 
 
 def open_tab(site, username, campaign):
@@ -69,7 +73,7 @@ def test_from_completed_to_approved_to_a_new_revision(lab, site):
 
 def test_the_approver_answers_a_finding_and_decides_on_a_later_one(lab, site):
     campaign = finished(lab, code="LIFE-8")
-    correct(lab, campaign)
+    correct(lab, campaign, 380_500)
     check_load(lab, campaign.rigs.get(), 57.5, march(14))
     sign(lab, campaign)
     page = open_tab(site, "manager", campaign)
@@ -99,3 +103,63 @@ def test_the_approver_answers_a_finding_and_decides_on_a_later_one(lab, site):
     site.look("second-factor")
     page.get_by_role("button", name="Finish").click()
     expect(page.get_by_text("Signing now asks for a code.")).to_be_visible()
+
+
+def test_a_project_is_signed_sent_back_mended_approved_and_taken_away(lab, site):
+    project = completed_project(lab)
+    reference = project.campaigns.earliest("pk")
+
+    def give(button):
+        page.get_by_label("Your password").fill(PASSWORD)
+        page.get_by_role("button", name=button).click()
+
+    page = open_tab(site, "operator", project)
+    site.look("project-sign")
+    give("Sign as performer")
+    open_tab(site, "manager", project)
+    page.get_by_role("link", name="Send it back").click()
+    page.get_by_label("What the performer should look at").fill("Check the counts of the ground bars.")
+    page.get_by_role("button", name="Send it back").click()
+
+    site.sign_in("operator")
+    correct(lab, reference, 480_000, actor=lab.operator)
+    site.open(f"/results/{reference.current_results().last().pk}/correct/")
+    page.get_by_text("Invalid", exact=True).click()
+    page.locator("[name=reason]").fill("It broke in the grip.")
+    page.locator("[name=correction_reason]").fill("Looked at the fracture.")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("The campaign is running again")).to_be_visible()
+    run_jobs()
+    open_tab(site, "manager", project)
+    expect(page.get_by_text("Check the counts of the ground bars.")).to_be_visible()
+    site.look("project-resumed")
+    lab.test(reference, "failure", 590_000)
+    run_jobs()
+    open_tab(site, "operator", project)
+    give("Sign as performer")
+
+    open_tab(site, "manager", project)
+    expect(page.locator("#since")).to_contain_text("480")
+    site.look("project-approve")
+    for field in page.get_by_label("The effect of finding").all():
+        field.fill("Checked against the rig's record.")
+    give("Approve and lock")
+    expect(page.get_by_role("heading", name="Revision 1 is approved")).to_be_visible()
+    site.look("project-approved")
+    issued = fetch(site, "Open the report")
+    assert "has moved the comparison. Without this:" in pdf_text(issued)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download the evidence").click()
+    verdict = verify_archive(download.value.path())
+    assert (download.value.suggested_filename, verdict.findings) == ("P-1-r1-evidence.zip", [])
+    Path("/tmp/moved/p.pdf").write_bytes(issued)
+    shutil.copy(download.value.path(), "/tmp/moved/e.zip")
+    os.sync()
+
+    site.open(f"/campaigns/compare/?first={reference.pk}&second={project.campaigns.latest('pk').pk}")
+    site.look("comparison")
+    page.get_by_role("button", name="Save this answer").click()
+    expect(page.get_by_role("heading", name="Comparison: P-1-1, P-1-2")).to_be_visible()
+    site.look("comparison-saved")
+    site.open("/parts/")
+    site.look("saved-calculations")

@@ -76,7 +76,7 @@ def timeline_page(selection: Selection, *, start: int | None = None, oldest_firs
             events = events.filter(_from(key, *unsearched, ascending=not oldest_first)).exclude(pk=unsearched[1])
         events = events.filter(selection.matching())
     ids = list(events.values_list("pk", flat=True)[: PAGE_SIZE + 1])
-    entries = word_events(_without_large_payloads(ids[:PAGE_SIZE]), most=CHANGES_SHOWN)
+    entries = word_events(without_large_payloads(ids[:PAGE_SIZE]), most=CHANGES_SHOWN)
     if len(ids) > PAGE_SIZE:
         return TimelinePage(entries, ids[PAGE_SIZE])
     return TimelinePage(entries, unsearched[1], search_paused=True) if unsearched else TimelinePage(entries, None)
@@ -88,7 +88,7 @@ def _from(key: str, value: object, pk: int, *, ascending: bool) -> Q:
     return Q(**{f"{key}__{beyond}e": value}) & (Q(**{f"{key}__{beyond}": value}) | Q(**{f"pk__{beyond}e": pk}))
 
 
-def _without_large_payloads(ids: list[int]) -> list[Event]:
+def without_large_payloads(ids: list[int]) -> list[Event]:
     ends = {"opening": Substr("payload", 1, LONGEST_PAYLOAD + 1), "ending": Right("payload", LONGEST_PAYLOAD)}
     events: dict[int, Any] = Event.objects.defer("payload").annotate(**ends).in_bulk(ids)
     for event in events.values():

@@ -20,6 +20,7 @@ from campaigns.presentation.catalogues import ENGLISH
 from campaigns.workflow.findings.finding import grave_first
 from campaigns.workflow.findings.projects import left_out, named_findings
 from campaigns.workflow.layouts import SECTIONS
+from campaigns.workflow.projects.findings import comparison_findings
 from campaigns.workflow.queries.policy import report_zone
 from campaigns.workflow.queries.signatures import revision_of
 
@@ -37,7 +38,9 @@ def gather_project(project: Project, parts: Parts, comparison: Answer | None, la
     """The `parts` have the same layout."""
     with report_zone(), reading_in(ENGLISH):
         summary = for_customer(comparison.summary) if comparison else _NO_COMPARISON
-        return laid_out(_content(project, parts, summary, layout), layout)
+        content = _content(project, parts, summary, layout)
+        findings = grave_first([*comparison_findings(project, comparison), *content.findings])
+        return laid_out(replace(content, findings=findings), layout)
 
 
 def _content(project: Project, parts: Parts, comparison: Summary, layout: ReportLayout) -> Content:

@@ -22,7 +22,7 @@ from campaigns.evidence.signing.people import hindrance
 from campaigns.evidence.signoff.findings import answered, findings_at
 from campaigns.evidence.signoff.recording import record_signatures, store_files
 from campaigns.evidence.signoff.soundness import require_sound
-from campaigns.evidence.signoff.standing import SignOff, head_of, sign_off_of
+from campaigns.evidence.signoff.standing import CHANGED, SignOff, head_of, sign_off_of
 from campaigns.history.hashing import LAB_CHAIN, chain_name
 from campaigns.history.writing import record_event, update
 from campaigns.models import Campaign, Decision, LateFinding, Letterhead, Project, Role, Signature, User
@@ -41,9 +41,6 @@ from campaigns.workflow.services.policy import fix_zone
 
 Meaning = Signature.Meaning
 
-CHANGED = Message(
-    "signoff.changed", "The report has changed since you opened it, so nothing was signed. Read it again, then sign."
-)
 _STATUS = {
     "draft": Message("signoff.status_draft", "draft"),
     "running": Message("signoff.status_running", "running"),

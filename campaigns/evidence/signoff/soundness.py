@@ -10,15 +10,14 @@ from analysis.plain import plain
 from campaigns.base.errors import Conflict
 from campaigns.evidence.audit.replay import mismatches_between
 from campaigns.evidence.audit.verification import verify_campaign
-from campaigns.evidence.signoff.standing import Part, SignOff
+from campaigns.evidence.signoff.standing import CHANGED, Part, SignOff, sign_off_of
 from campaigns.models import Campaign, User
 from campaigns.workflow.jobs.work import run_evaluation
 from campaigns.workflow.kinds import evaluator_of
 from campaigns.workflow.projects.comparison import ask_for_comparison, compare_now
+from campaigns.workflow.queries.both_ways import forget_other_ways
 from campaigns.workflow.rules import can_recompute, evaluate_with, options_for
-from campaigns.workflow.services.base import (
-    lock_unapproved,
-)
+from campaigns.workflow.services.base import lock_unapproved
 from campaigns.workflow.services.progress import renew
 
 
@@ -30,6 +29,14 @@ def require_sound(sign_off: SignOff, actor: User) -> None:
         for part in sign_off.parts:
             _require_reproducible(part, actor)
         _require_reproducible_comparison(sign_off)
+        _require_reproducible_findings(sign_off)
+
+
+def _require_reproducible_findings(sign_off: SignOff) -> None:
+    """The answers without a correction came from the cache, which no hash covers."""
+    forgotten = [forget_other_ways(one) for one in {sign_off.subject, *sign_off.campaigns}]
+    if any(forgotten) and sign_off_of(sign_off.subject).content_sha256 != sign_off.content_sha256:
+        raise Conflict(CHANGED)
 
 
 def _require_intact(campaign: Campaign) -> None:
@@ -67,7 +74,7 @@ def _require_reproducible(part: Part, actor: User) -> None:
 
 
 def _require_reproducible_comparison(sign_off: SignOff) -> None:
-    """Its tables and charts are held against the new ones too, since the history has no hash of them."""
+    """Its tables and charts are held against the new ones too."""
     project, stored = sign_off.project, sign_off.comparison and sign_off.comparison.answer
     if not (project and stored and (again := compare_now(project))):
         return

@@ -22,7 +22,14 @@ from campaigns.workflow.layouts import layout_of
 from campaigns.workflow.projects.comparison import Standing, ask_for_comparison, compare_now, comparison_of
 from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.projects import variants_of
-from campaigns.workflow.queries.signatures import SENT_BACK, Subject, approvals_in_force, last_step, revision_of
+from campaigns.workflow.queries.signatures import (
+    SENT_BACK,
+    Subject,
+    approvals_in_force,
+    last_step,
+    resumed,
+    revision_of,
+)
 
 Stage = Literal["not_ready", "to_sign", "to_approve", "approved"]
 STAGES = ("not_ready", "to_sign", "to_approve", "approved")
@@ -31,6 +38,9 @@ EVALUATING = Message("signoff.evaluating", "The evaluation does not cover the la
 ALTERED = Message(
     "signoff.content_altered",
     "The signed content of the report is missing from the data folder, or was altered there. Restore it from a backup.",
+)
+CHANGED = Message(
+    "signoff.changed", "The report has changed since you opened it, so nothing was signed. Read it again, then sign."
 )
 COMPARING = Message("signoff.comparing", "The comparison does not cover the latest change yet. It will in a moment.")
 NO_LAB_NAME = Message("signoff.no_lab_name", "The lab has no name yet, and a report must say who issues it.")
@@ -166,7 +176,7 @@ def _sign_off(subject: Subject, parts: list[Part]) -> SignOff:
         return replace(now, performed=parts[0].performed, approved=approved)
     now = replace(now, parts=[_evaluated(part) for part in parts])
     performed, sent_back = _last_signature(now)
-    signed = _signed_content(performed) if performed else None
+    signed = signed_content(performed) if performed else None
     if performed and signed and _stands(now, performed, signed):
         return replace(now, content=signed, performed=now.parts[0].performed, obstacles=_obstacles(now, signed))
     now = replace(now, comparison=comparison_of(now.project) if now.project else None)
@@ -217,7 +227,7 @@ def head_of(chain: str) -> Head:
     return Head(*Chain.objects.filter(name=chain).values_list("length", "head").first() or (0, ""))
 
 
-def _signed_content(signature: Signature) -> Content | None:
+def signed_content(signature: Signature) -> Content | None:
     stored = storage.read_intact(signature.content_sha256)
     return None if stored is None else Content.load(stored)
 
@@ -254,7 +264,8 @@ def _obstacles_of(part: Part) -> list[str]:
         ]
     if campaign.status != Campaign.Status.COMPLETED:
         found.append(
-            sentences(
+            resumed(campaign)
+            or sentences(
                 Message("signoff.not_completed", "The campaign is not completed."),
                 Message("signoff.when_completed", "It is when its plan is fulfilled, or a manager finishes it early."),
             )

@@ -19,7 +19,7 @@ _NEWEST = 24
 """The reader's own reports are sought among so many unsigned ones, since a lab that never signs has thousands."""
 
 _ENDED = (Campaign.Status.COMPLETED, Campaign.Status.ABANDONED)
-_MAY_CHANGE_A_REPORT = [
+MAY_CHANGE_A_REPORT = [
     *ACTIONS["rigs"],
     *("material.changed", "design.changed", "specimen.changed", "letterhead.changed", "policy.changed"),
     *("goods.received", "goods.changed", "report.fields_changed"),
@@ -66,7 +66,7 @@ def waiting_reports(reader: User) -> Waiting:
         signed_with=Subquery(signed_with),
     )
     signed = completed.filter(pk__in=Signature.objects.values("campaign"), step=SIGNED).annotate(
-        stirred=Exists(since.filter(campaign=OuterRef("pk"))) | Exists(since.filter(action__in=_MAY_CHANGE_A_REPORT))
+        stirred=Exists(since.filter(campaign=OuterRef("pk"))) | Exists(since.filter(action__in=MAY_CHANGE_A_REPORT))
     )
     unsigned = completed.filter(Q(step__in=[REVISED, SENT_BACK]) | (Q(step=None) & ~Q(kind=IMPORTED)))
     handed_in = _reports(signed.order_by("pk")[: MOST_SHOWN * MOST_VARIANTS + 1])
@@ -94,6 +94,8 @@ def _reports(campaigns: Iterable[Any]) -> list[Subject]:
     for campaign in campaigns:
         report, project = campaign, projects.get(campaign.project_id)
         if project and (campaign.signed_with == project.pk or not (campaign.step or project.pk in held_up)):
+            if project.pk in held_up and campaign.step != SIGNED:  # Another of its campaigns is running again.
+                continue
             own = campaign.own or getattr(project, "own", False)
             vars(project).update(step=campaign.step, step_at=campaign.step_at, own=own)
             report = project

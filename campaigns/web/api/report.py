@@ -19,6 +19,7 @@ from campaigns.evidence.reports.letterhead import letterhead
 from campaigns.evidence.signing.keys import lab_fingerprint
 from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.findings import LONGEST_ANSWER, findings_at
+from campaigns.evidence.signoff.returned import returned
 from campaigns.evidence.signoff.standing import STAGES, sign_off_to_show
 from campaigns.models import Campaign, Decision, LateFinding, Project, Role, Signature
 from campaigns.server.traffic.routes import heavy
@@ -77,6 +78,12 @@ class LateFindingSerializer(serializers.ModelSerializer):
         fields = ("id", "campaign", "revision", "kind", "text", "found_at", "decision")
 
 
+class ReturnedSerializer(serializers.Serializer):
+    comments = serializers.ListField(child=serializers.CharField(), help_text="Of this revision, the oldest first.")
+    headline = serializers.CharField(allow_blank=True, help_text="What the report said then, if it now says otherwise.")
+    events = serializers.ListField(child=serializers.IntegerField(), help_text="The first changes since, by their ids.")
+
+
 class SignOffSerializer(serializers.Serializer):
     project = serializers.IntegerField(allow_null=True, help_text="Set where the report is that of a whole project.")
     revision = serializers.IntegerField()
@@ -93,6 +100,7 @@ class SignOffSerializer(serializers.Serializer):
     findings = CampaignFindingSerializer(many=True, help_text="With any doubt that the caller's signature would raise.")
     late_findings = LateFindingSerializer(many=True, help_text="Trouble found since this revision was approved.")
     sent_back = serializers.CharField(allow_null=True, help_text="The comment, until the performer signs again.")
+    returned = ReturnedSerializer(allow_null=True, help_text="Of a report that was sent back, until it is approved.")
 
 
 class SigningSerializer(serializers.Serializer):
@@ -298,6 +306,12 @@ def _sign_off(request: Request, campaign: Subject) -> Response:
         "findings": findings.listed,
         "late_findings": findings.late,
         "sent_back": now.sent_back.reason if now.sent_back else None,
+        "returned": (back := returned(now))
+        and {
+            "comments": [event.reason for event in back.comments],
+            "headline": back.said,
+            "events": [change.event.pk for change in back.changes],
+        },
     }
     return Response(SignOffSerializer(shown).data)
 

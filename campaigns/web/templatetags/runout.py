@@ -20,7 +20,7 @@ from campaigns.workflow.queries.conditions import actual_conditions
 from campaigns.workflow.queries.evaluations import before_and_after, evaluation_standing
 from campaigns.workflow.queries.fractures import fracture_in_words
 from campaigns.workflow.queries.off_advice import off_advice
-from campaigns.workflow.queries.signatures import undecided
+from campaigns.workflow.queries.signatures import SENT_BACK, last_step, undecided
 from campaigns.workflow.rules import known_faults, superseded_evaluation
 
 register = template.Library()
@@ -88,6 +88,13 @@ def older_rules(campaign: Campaign, user: User) -> dict[str, Any]:
         before, after = before_and_after(campaign)
         return {"before": before, "after": after}
     return {}
+
+
+@register.inclusion_tag("report/comments.html")
+def sent_back(campaign: Campaign) -> dict[str, Any]:
+    """The approver's comment, on the pages where it is acted on, until the performer signs again."""
+    step = last_step(campaign)
+    return {"comments": [step] if step and step.action == SENT_BACK else []}
 
 
 @register.simple_tag

@@ -1,4 +1,4 @@
-"""What was corrected, left out, entered late or done otherwise than planned."""
+"""What was entered late, mended or done otherwise than planned in the course of the tests."""
 
 import re
 from collections import defaultdict
@@ -8,11 +8,12 @@ from typing import Any
 
 from django.db.models import F, Q
 
-from analysis.messages import Capitalized, Message, Plural, Text, has_code, sentences
-from campaigns.base.formats import duration
-from campaigns.models import Campaign, Event, Result, Run
+from analysis.messages import Message, Plural, Text, has_code, sentences
+from campaigns.base.formats import DASH, duration
+from campaigns.models import Campaign, Event, Run, RunEvent
 from campaigns.models.campaign import AS_LOGGED
 from campaigns.workflow.findings.finding import Finding, because, tests
+from campaigns.workflow.findings.values import old_and_new
 from campaigns.workflow.queries.freshness import A_SLIP, BY_ITS_LOG, BY_ITS_TIME, given_back_in_doubt
 from campaigns.workflow.queries.phrases import departed_in
 
@@ -24,12 +25,15 @@ _OLD_ABOUT_CALIBRATION = re.compile("No calibration|The calibration")
 _OLD_ABOUT_THE_LOAD = re.compile(r"%\soff")
 """For warnings up to 1.1.0, which were stored without their codes."""
 """A missed load has a finding of its own."""
+_CORRECTABLE = {
+    "run.corrected": (Run, ("specimen_code", "rig", "started_at")),
+    "run.count_corrected": (RunEvent, ("cycles", "at", "counter_restarted", "crack")),
+}
 _FIGURES = re.compile(r"\d(?:[\d\s.,:-]*\d)?(?:\s(?:d|h|min|s|minutes?|hours?|days?|seconds?)\b\s?)?")
 
 
 def entry_findings(campaign: Campaign) -> Iterator[Finding]:
-    of_runs = (_departures, _late_entries, _interruptions, _second_tests, _changed_runs, _given_back)
-    for find in (_corrections, _exclusions, *of_runs, _warnings):
+    for find in (_departures, _late_entries, _interruptions, _second_tests, _changed_runs, _given_back, _warnings):
         yield from find(campaign)
 
 
@@ -54,57 +58,6 @@ def alike(warnings: Iterable[tuple[int, str]]) -> list[tuple[list[int], str]]:
         )
         for group in groups.values()
     ]
-
-
-def _corrections(campaign: Campaign) -> Iterator[Finding]:
-    """Grave where what the fits see has changed. One that excludes a test is told with the exclusions."""
-    corrections = campaign.results.exclude(AS_LOGGED).select_related("run", "supersedes").order_by("pk")
-    by_test = defaultdict(list)
-    for correction in corrections:
-        by_test[correction.run.number].append(correction)
-    grave: dict[int, list[Result]] = {}
-    other: dict[int, list[Result]] = {}
-    for test, chain in by_test.items():
-        first, last = chain[0].supersedes, chain[-1]
-        assert first
-        if last.was_corrected and (last.outcome != "invalid" or first.outcome == "invalid"):
-            (grave if (first.outcome, first.stress) != (last.outcome, last.stress) else other)[test] = chain
-    for found in filter(None, (grave, other)):
-        if found is grave:
-            text = Message(
-                "finding.outcome_corrected", "The outcome or level of {tests} was corrected.", tests=tests(found)
-            )
-        else:
-            text = Message("finding.result_corrected", "The result of {tests} was corrected.", tests=tests(found))
-        reasons = because(result.correction_reason for chain in found.values() for result in chain)
-        yield Finding("correction", sentences(text, reasons), grave=found is grave)
-
-
-def _exclusions(campaign: Campaign) -> Iterator[Finding]:
-    """Grave where a result had counted first: whoever excluded it knew what it did to the answer."""
-    excluded = campaign.current_results().filter(outcome="invalid")
-    counted = campaign.results.filter(run__in=excluded.values("run")).exclude(outcome="invalid")
-    later = set(counted.values_list("run", flat=True))
-    for grave in (True, False):
-        if found := [result for result in excluded if (result.run_id in later) == grave]:
-            named = Capitalized(tests([result.run.number for result in found]))
-            if grave:
-                text = Plural(
-                    "finding.excluded_later",
-                    "{tests} was excluded after first counting as valid.",
-                    "{tests} were excluded after first counting as valid.",
-                    len(found),
-                    tests=named,
-                )
-            else:
-                text = Plural(
-                    "finding.excluded",
-                    "{tests} was excluded as invalid.",
-                    "{tests} were excluded as invalid.",
-                    len(found),
-                    tests=named,
-                )
-            yield Finding("exclusion", sentences(text, because(result.reason for result in found)), grave)
 
 
 def _departures(campaign: Campaign) -> Iterator[Finding]:
@@ -179,33 +132,28 @@ def _second_tests(campaign: Campaign) -> Iterator[Finding]:
 
 
 def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
-    corrected = ("run.corrected", "run.count_corrected", "run.reopened")
-    events = list(campaign.events.filter(action__in=[*corrected, "run.cancelled"]).order_by("sequence"))
+    events = campaign.events.filter(action__in=[*_CORRECTABLE, "run.reopened", "run.cancelled"]).order_by("sequence")
     if not events:
         return
     runs = campaign.runs.only("campaign", "number", "recorded_at", "started_at", "warnings", "messages").in_bulk()
     by_key = {("run", pk): run for pk, run in runs.items()}
     by_key |= {("runevent", pk): runs[run] for pk, run in campaign.run_events.values_list("pk", "run")}
     touched: dict[str, list[tuple[Event, Run]]] = defaultdict(list)
+    mended: dict[str, list[str]] = defaultdict(list)
     for event in events:
-        keys = ((change["record"], change["id"]) for change in event.changes)
-        touched[event.action] += [(event, by_key[key]) for key in keys if key in by_key]
-    for action in corrected:
-        if found := touched[action]:
-            named, reasons = tests([run.number for _, run in found]), because(event.reason for event, _ in found)
-            if action == "run.corrected":
-                text = Message(
-                    "finding.run_corrected", "The specimen, rig or start time of {tests} was corrected.", tests=named
-                )
-            elif action == "run.reopened":
-                text = Message("finding.reopened", "A stop was taken back, to go on with {tests}.", tests=named)
-            else:
-                text = Message(
-                    "finding.pause_corrected",
-                    "The record of a pause or inspection of {tests} was corrected.",
-                    tests=named,
-                )
-            yield Finding("correction", sentences(text, reasons))
+        changes = [
+            (change, by_key[key]) for change in event.changes if (key := (change["record"], change["id"])) in by_key
+        ]
+        touched[event.action] += [(event, run) for _, run in changes]
+        if event.action in _CORRECTABLE:
+            told = dict.fromkeys(_mended(event.action, change, run, campaign.unit) for change, run in changes)
+            mended[event.action] += [*told, because([event.reason])]
+    for told_of_all in mended.values():
+        yield Finding("correction", sentences(*told_of_all))
+    if found := touched["run.reopened"]:
+        named = tests([run.number for _, run in found])
+        text = Message("finding.reopened", "A stop was taken back, to go on with {tests}.", tests=named)
+        yield Finding("correction", sentences(text, because(event.reason for event, _ in found)))
     if stopped := {e: span for e, run in touched["run.cancelled"] if (span := e.at - _on_rig_since(run)) > A_SLIP}:
         longest = duration(max(stopped.values()))
         taken_back = Plural(
@@ -216,6 +164,18 @@ def _changed_runs(campaign: Campaign) -> Iterator[Finding]:
             longest=longest,
         )
         yield Finding("cancelled-start", sentences(taken_back, because(event.reason for event in stopped)))
+
+
+def _mended(action: str, change: dict[str, Any], run: Run, unit: str) -> str:
+    """Empty for a record that only followed the one that was corrected."""
+    model, names = _CORRECTABLE[action]
+    if change["record"] != model._meta.model_name:
+        return ""
+    values = old_and_new(model, names, change["old"] or {}, change["new"], unit)
+    told = {"tests": tests([run.number]), "values": values or DASH}
+    if model is Run:
+        return Message("finding.start_corrected", "The start of {tests} was corrected: {values}.", **told)
+    return Message("finding.event_corrected", "A pause or inspection of {tests} was corrected: {values}.", **told)
 
 
 def _on_rig_since(run: Run) -> datetime:

@@ -11,8 +11,10 @@ from analysis.messages import Capitalized, Joined, Message, Plural, Text
 from campaigns.models import LateFinding
 from campaigns.workflow.queries.phrases import listed_tests
 
+MOVED = "moved"
+"""The kind of a change that is grave only for what it did to the answer."""
+
 _LONGEST_LIST = 80
-_LONGEST_REASON = 120
 
 
 @dataclass(frozen=True)
@@ -71,18 +73,8 @@ def tests(numbers: Collection[int]) -> str:
 
 
 def because(reasons: Iterable[str]) -> str:
-    """The first two reasons, to follow a sentence. The report's chapters and the history have all of them in full."""
-    given = list(dict.fromkeys(filter(None, (" ".join(reason.split()) for reason in reasons))))
-    quoted = [f"“{text if len(text) <= _LONGEST_REASON else text[:_LONGEST_REASON] + '…'}”" for text in given[:2]]
+    """All of them in full, to follow a sentence."""
+    given = [f"“{text}”" for text in dict.fromkeys(" ".join(reason.split()) for reason in reasons) if text]
     if not given:
         return ""
-    reasons, more = Joined(", ", quoted), len(given) - 2
-    if more > 0:
-        return Plural(
-            "finding.reasons_and_more",
-            "Reasons: {reasons} and {n} more",
-            "Reasons: {reasons} and {n} more",
-            more,
-            reasons=reasons,
-        )
-    return Plural("finding.reasons", "Reason: {reasons}", "Reasons: {reasons}", len(given), reasons=reasons)
+    return Plural("finding.reasons", "Reason: {reasons}", "Reasons: {reasons}", len(given), reasons=Joined(", ", given))

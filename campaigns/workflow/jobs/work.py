@@ -1,7 +1,8 @@
 """What the two kinds of job do."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from django.conf import settings
 from django.utils.module_loading import import_string
@@ -22,11 +23,18 @@ from campaigns.workflow.rules import can_recompute, evaluate_with
 _SECONDS_BETWEEN_REPORTS = 0.3
 
 
-def observations_of(evaluation: Evaluation) -> list[Observation]:
-    """The results that the evaluation rests on, whether or not they were corrected since."""
+def observations_of(
+    evaluation: Evaluation, instead: Mapping[int, int] | None = None, options: Mapping[str, Any] | None = None
+) -> list[Observation]:
+    """The results that the evaluation rests on, whether or not they were corrected since.
+
+    `instead` puts other results in the place of some, by their ids. `options` take the place of its own.
+    """
     results = {row["id"]: row for row in observed_values(Result.objects.filter(campaign=evaluation.campaign_id))}
-    mode, limit = evaluation.options.get("failure_mode") or "", evaluation.options.get("runout_cycles")
-    return as_counted(evaluation.campaign.kind, (results[pk] for pk in evaluation.result_ids), mode, limit)
+    instead, options = instead or {}, options or evaluation.options
+    mode, limit = options.get("failure_mode") or "", options.get("runout_cycles")
+    rows = (results[instead.get(pk, pk)] for pk in evaluation.result_ids)
+    return as_counted(evaluation.campaign.kind, rows, mode, limit)
 
 
 def compute(evaluation: Evaluation) -> Answer:
@@ -48,7 +56,10 @@ def run_evaluation(pk: int) -> None:
         if not can_recompute(evaluation):
             raise InputError(Message("job.superseded", "An earlier release asked for this evaluation. Try it again."))
         answer = compute(evaluation)
-        return answer if overtaken() else _with_main_chart(answer)
+        if overtaken():
+            return answer
+        import_string(settings.FINDINGS_AHEAD)(evaluation, answer)
+        return _with_main_chart(answer)
 
     def seal(_: Answer) -> None:
         # Numbers and headlines stay for the auditor. The charts are most of the size.

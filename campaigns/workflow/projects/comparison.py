@@ -5,24 +5,21 @@ evaluation of each campaign, which fixes the results and the options. Other inpu
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from campaigns.base import clock
-from campaigns.evaluators import Options
-from campaigns.evaluators.versions import COMPARISON_VERSION
-from campaigns.models import Campaign, Evaluation, Job, Project, Study
+from campaigns.models import Evaluation, Job, Project, Study
 from campaigns.presentation import Answer
 from campaigns.workflow.jobs.sending import send_after_commit
-from campaigns.workflow.jobs.work import observations_of
-from campaigns.workflow.kinds import is_static
-from campaigns.workflow.queries.projects import variants_of
+from campaigns.workflow.projects.compared import compared, evaluation_ids, inputs_of
+from campaigns.workflow.projects.findings import moved_by_corrections
 from campaigns.workflow.services.base import add_to_lab, lock_lab
 
 KIND = "variants"
@@ -66,11 +63,11 @@ class Standing:
     @property
     def evaluations(self) -> QuerySet[Evaluation]:
         """What the answer rests on: one of each campaign that has begun."""
-        return Evaluation.objects.filter(pk__in=_evaluation_ids(self.study.inputs) if self.study else ())
+        return Evaluation.objects.filter(pk__in=evaluation_ids(self.study.inputs) if self.study else ())
 
 
 def comparison_of(project: Project) -> Standing:
-    if (inputs := _inputs(project)) is None:
+    if (inputs := inputs_of(project)) is None:
         return Standing("none")
     newest = _serving(project, inputs)
     if newest and newest.status == Job.Status.DONE:
@@ -86,7 +83,7 @@ def ask_for_comparison(project: Project, *, anew: bool = False) -> Standing:
     with transaction.atomic():
         lock_lab()
         project = Project.objects.get(pk=project.pk)
-        if (inputs := _inputs(project)) and (anew or not _serving(project, inputs)):
+        if (inputs := inputs_of(project)) and (anew or not _serving(project, inputs)):
             overtaken = _studies(project).filter(status=Job.Status.PENDING)
             overtaken.update(status=Job.Status.CANCELLED, finished_at=clock.now())
             due_at = timezone.now() + settings.JOB_LEASE / 2
@@ -97,29 +94,14 @@ def ask_for_comparison(project: Project, *, anew: bool = False) -> Standing:
 
 def compare_now(project: Project) -> Answer | None:
     """Worked out on the spot, and not stored."""
-    inputs = _inputs(project)
-    return run(Study(kind=KIND, inputs=inputs), lambda share: None) if inputs else None
+    inputs = inputs_of(project)
+    return compared(inputs) if inputs else None
 
 
 def run(study: Study, progress: Callable[[float], None]) -> Answer:
-    from campaigns.evaluators.variants.answer import compare_sources  # Like the evaluators, it is slow to load.
-    from campaigns.evaluators.variants.given import Given, Source
-
-    evaluations = Evaluation.objects.select_related("campaign").defer("numbers", "summary")
-    by_id = evaluations.in_bulk(_evaluation_ids(study.inputs))
-
-    def source(row: dict[str, Any]) -> Source:
-        evaluation = by_id[row["evaluation"]]
-        options = Options(**evaluation.options)
-        options = replace(options, at_cycles=options.at_cycles or options.required_cycles)
-        return Source(row["code"], observations_of(evaluation), options, row["convention"], row["mean_stress"])
-
-    return compare_sources(
-        [
-            (Given(v["name"], (), dict(v["factors"]), v["testing"]), [source(row) for row in v["campaigns"]])
-            for v in study.inputs["variants"]
-        ]
-    )
+    answer = compared(study.inputs)
+    moved_by_corrections(Project.objects.get(pk=study.inputs["project"]), study.inputs, answer)  # So no page waits.
+    return answer
 
 
 def _studies(project: Project) -> QuerySet[Study]:
@@ -132,35 +114,3 @@ def _serving(project: Project, inputs: dict[str, Any]) -> Study | None:
     )
     newest = _studies(project).exclude(given_up).first()
     return newest if newest and newest.inputs == inputs else None
-
-
-def _evaluation_ids(inputs: dict[str, Any]) -> list[int]:
-    return [row["evaluation"] for variant in inputs["variants"] for row in variant["campaigns"]]
-
-
-def _inputs(project: Project) -> dict[str, Any] | None:
-    """None without two named variants that are tested in fatigue, or before the first result."""
-    if project.reference_campaign_id:  # A product's batches have a control chart instead.
-        return None
-    newest = dict(Evaluation.objects.filter(campaign__project=project).values_list("campaign").annotate(Max("pk")))
-    compared = [
-        (variant, own)
-        for variant in variants_of(project)
-        if variant.name and (own := [campaign for campaign in variant.campaigns if not is_static(campaign)])
-    ]
-    if len(compared) < 2 or not any(campaign.tests_done for _, own in compared for campaign in own):
-        return None
-    variants = [
-        {
-            "name": variant.name,
-            "factors": [list(pair) for pair in variant.values.items()],  # A database may reorder an object's keys.
-            "testing": any(c.status in (Campaign.Status.DRAFT, Campaign.Status.RUNNING) for c in own),
-            "campaigns": [
-                {"code": c.code, "evaluation": newest[c.pk], "convention": c.convention, "mean_stress": c.mean_stress}
-                for c in own
-                if c.pk in newest
-            ],
-        }
-        for variant, own in compared
-    ]
-    return {"project": project.pk, "version": COMPARISON_VERSION, "variants": variants}

@@ -7,10 +7,9 @@ from analysis.messages import Joined, Message
 from analysis.procedures.base import guesses_in
 from analysis.wording import number
 from campaigns.models import Campaign, Evaluation
-from campaigns.workflow.jobs.work import compute, observations_of
+from campaigns.workflow.queries.both_ways import BothWays
 from campaigns.workflow.queries.memory import remembers
 from campaigns.workflow.queries.phrases import changed_from
-from campaigns.workflow.rules import can_recompute, evaluate_with
 
 GUESSES = {
     "expected_limit": Message("guess.limit", "the expected fatigue limit"),
@@ -43,10 +42,7 @@ class ChangedGuesses:
 
 
 def changed_guesses(campaign: Campaign, evaluation: Evaluation | None) -> ChangedGuesses | None:
-    """None unless this finished evaluation rests on other guesses than stood when the first result came.
-
-    Where they differ it evaluates the results once more, which takes some tenths of a second.
-    """
+    """None unless this finished evaluation rests on other guesses than stood when the first result came."""
     if evaluation is None or not evaluation.headline or not remembers(campaign):
         return None
     earlier = campaign.evaluations.filter(version__lt=evaluation.version).order_by("version")
@@ -67,11 +63,8 @@ def changed_guesses(campaign: Campaign, evaluation: Evaluation | None) -> Change
         )
     if not changes:
         return None
-    options = evaluation.options | restored
-    before = evaluate_with(evaluation.method, observations_of(evaluation), options)
-    # Both by one version, or its change would pass for that of the guesses.
-    now = evaluation.headline if can_recompute(evaluation) else compute(evaluation).summary.headline
-    return ChangedGuesses(tuple(changes), before.summary.headline, now)
+    move = BothWays(campaign, evaluation).without(options=evaluation.options | restored)
+    return move and ChangedGuesses(tuple(changes), move.before.headline, move.now.headline)
 
 
 def _shown(guess: Any) -> str:

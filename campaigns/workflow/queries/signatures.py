@@ -1,7 +1,10 @@
 """What the history says of a sign-off, without reading the report."""
 
+from itertools import takewhile
+
 from django.db.models import F, Max, QuerySet
 
+from analysis.messages import Message
 from campaigns.history.hashing import chain_name
 from campaigns.models import Campaign, Event, LateFinding, Project, Signature
 
@@ -14,6 +17,23 @@ SENT_BACK = "campaign.sent_back"
 
 def last_step(campaign: Campaign) -> Event | None:
     return campaign.events.filter(action__in=[SIGNED, APPROVED, REVISED, SENT_BACK]).order_by("sequence").last()
+
+
+def comments_on(campaign: Campaign) -> list[Event]:
+    """The events that sent its report back, unless that has been approved since."""
+    steps = list(campaign.events.filter(action__in=[APPROVED, SENT_BACK]).order_by("-sequence"))
+    return list(takewhile(lambda step: step.action == SENT_BACK, steps))[::-1]
+
+
+def resumed(campaign: Campaign) -> str:
+    """What to do with one that was completed, until an exclusion or an amendment left it short of its plan."""
+    if not (campaign.is_running and campaign.events.filter(action="campaign.resumed").exists()):
+        return ""
+    return Message(
+        "signoff.resumed",
+        "The campaign is running again, since it is now short of its plan. Run the missing tests, or a manager "
+        "finishes it early. Then the report can be signed.",
+    )
 
 
 def changing_events(campaign: Campaign | None = None) -> QuerySet[Event]:

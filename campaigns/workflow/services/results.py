@@ -11,7 +11,7 @@ from analysis.messages import Message
 from analysis.wording import exact
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event, update
-from campaigns.models import Campaign, Result, Role, Run, RunEvent, Specimen, User
+from campaigns.models import Campaign, Result, Role, Run, RunEvent, Signature, Specimen, User
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.signatures import is_handed_in
 from campaigns.workflow.queries.steps import later_test
@@ -140,7 +140,9 @@ def correct_result(
 
 
 def may_correct(actor: User, campaign: Campaign, result: Result) -> bool:
-    return may_mend(actor, campaign, result.recorded_by_id)
+    """Imported entries are also the own ones of whoever has signed for them."""
+    signed = campaign.signatures.filter(signer=actor, meaning=Signature.Meaning.PERFORMED)
+    return may_mend(actor, campaign, actor.pk if result.imported and signed.exists() else result.recorded_by_id)
 
 
 def may_mend(actor: User, campaign: Campaign, recorded_by: int) -> bool:

@@ -251,7 +251,8 @@ def test_what_happens_during_a_test_is_a_finding_only_where_it_is_trouble(lab):
         "A load check of Other failed: the load was 20 % too low on 2025-03-09. That puts test 4 in doubt.",
         "The specimen was moved to another rig during test 4.",
         "The counter restarted during test 4, so the cycles are a sum.",
-        "The specimen, rig or start time of test 4 was corrected. Reason: “Typed late.”",
+        "The start of test 4 was corrected: start from 2025-03-08 09:00 CET to 2025-03-08 08:00 CET. "
+        "Reason: “Typed late.”",
         "1 start was taken back without a result, after up to 5 h 0 min. Reason: “Wrong bar.”",
     ]
 
@@ -269,7 +270,11 @@ def test_a_second_test_is_a_finding_only_if_the_first_was_no_run_out(lab):
     entry = Entry(outcome="suspended", cycles=800_000, reason="It had stopped.")
     results.correct_result(actor=lab.manager, result=first, entry=entry, reason="Misread counter.")
     assert listed(campaign) == [
-        (True, "The outcome or level of test 1 was corrected. Reason: “Misread counter.”"),
+        (
+            True,
+            "The result of test 1 was corrected: outcome from Run-out to Suspended; cycles from 1 000 000 to 800 000; "
+            "reason from – to “It had stopped.”. Reason: “Misread counter.”",
+        ),
         (False, "A specimen was used again in test 2, though its first test does not stand as a run-out."),
     ]
 
@@ -282,10 +287,15 @@ def test_corrections_exclusions_and_departures(lab):
     entry = Entry(outcome="invalid", cycles=early.cycles, reason="Too early.")
     results.correct_result(actor=lab.manager, result=early, entry=entry, reason="An outlier.")
     run_test(lab, campaign, 13), run_test(lab, campaign, 14)
-    correct(lab, campaign)
+    correct(lab, campaign, 521_000)
+    excluded, now = listed(campaign)[0][1], " ".join(campaign.evaluations.latest("version").headline.split())
+    assert excluded.startswith(
+        "Test 4 was excluded after first counting as valid. Reasons: “Too early.”, “An outlier.”"
+    )
+    assert excluded.endswith(f"With it: {now}")
     expected = [
-        (True, "Test 4 was excluded after first counting as valid. Reason: “Too early.”"),
-        (False, "The result of test 1 was corrected. Reason: “Misread counter.”"),
+        (True, excluded),
+        (False, "The result of test 1 was corrected: cycles from 520 009 to 521 000. Reason: “Misread counter.”"),
         (False, "Test 2 was excluded as invalid. Reason: “Broke in the grip.”"),
         (False, "The operator departed from the advised level in test 3. Reason: “The rig drifted.”"),
     ]
@@ -371,7 +381,7 @@ def test_long_answers_push_no_finding_off_the_first_page(lab):
 
 def test_only_a_grave_finding_stands_before_the_result(lab, signed_in):
     campaign, manager = finished(lab), signed_in("manager")
-    correct(lab, campaign)
+    correct(lab, campaign, 380_500)
     page = manager.get(campaign.get_absolute_url()).text
     assert page.index('id="summary"') < page.index('id="findings"')
     check_load(lab, campaign.rigs.get(), 56, march(14))
@@ -390,7 +400,11 @@ def test_whatever_moves_the_answer_after_results_is_on_the_first_page(lab, chang
     else:
         monkeypatch.setattr(procedure := KINDS[campaign.kind].procedure, "version", procedure.version + 1)
         campaigns.move_to_current_rules(campaign=campaign, **asked)
-    assert "after the first result. Reason: “The customer asked.”" in issued(lab, campaign)[0]
+    values = {
+        "requirement": "Required level from – to 400 MPa; required life, cycles from – to 100 000. ",
+        "factor": "Factor to running gears from 0.9 to 1. ",
+    }
+    assert f"after the first result. {values.get(change, '')}Reason: “The customer asked.”" in issued(lab, campaign)[0]
 
 
 def test_a_pause_that_was_entered_days_later_is_a_late_entry(lab):

@@ -20,9 +20,10 @@ from campaigns.web.forms.rig_logs import answers_to, as_answered
 from campaigns.web.forms.runs import ResultForm
 from campaigns.web.pages.campaign.screen import screen_context
 from campaigns.web.pages.campaign.showing import after_result, onward, run_context, with_query
-from campaigns.web.pages.common import actor, needs_role, posted, tablet_rig
+from campaigns.web.pages.common import actor, get_campaign, needs_role, posted, tablet_rig
 from campaigns.workflow.inputs.base import Form, errors_onto
 from campaigns.workflow.queries.off_advice import off_advice_now
+from campaigns.workflow.queries.signatures import resumed
 from campaigns.workflow.queries.steps import why_no_retest
 from campaigns.workflow.riglogs.confirming import log_typed
 from campaigns.workflow.services.base import require_role
@@ -77,6 +78,8 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
     form = ResultForm(posted(request), run=result.run, corrected=result)
     context = {"form": form, "run": result.run, "campaign": result.campaign, "tab": "tests", "onward": onward(request)}
 
+    was_running = result.campaign.is_running
+
     def save(**entry: Any) -> tuple[Result, bool]:
         reason = form.cleaned_data["correction_reason"]
         return correct_result(actor=actor(request), result=result, reason=reason, **entry)
@@ -90,7 +93,8 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
                 result=_in_words(saved),
             ),
         )
-        for told in off_advice_now(result.campaign):
+        now = get_campaign(result.campaign_id)
+        for told in filter(None, [not was_running and resumed(now), *off_advice_now(now)]):
             messages.warning(request, told)
         return redirect(onward(request) or result.run)
     return render(request, "runs/correct.html", context)

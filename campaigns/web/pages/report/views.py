@@ -17,6 +17,7 @@ from campaigns.evidence.signing.people import NO_SECOND_FACTOR, hindrance
 from campaigns.evidence.signoff import services as signoff
 from campaigns.evidence.signoff.documents import declaration_of
 from campaigns.evidence.signoff.findings import Findings, findings_at, late_text
+from campaigns.evidence.signoff.returned import returned
 from campaigns.evidence.signoff.standing import (
     COMPARING,
     EVALUATING,
@@ -34,7 +35,7 @@ from campaigns.web.pages.report.layouts import stated
 from campaigns.web.pages.report.subjects import address, get_subject
 from campaigns.workflow.inputs.base import ReasonForm, errors_onto
 from campaigns.workflow.queries.policy import signing_policy
-from campaigns.workflow.queries.signatures import Subject, issued_reports, reopening_of, undecided
+from campaigns.workflow.queries.signatures import Subject, issued_reports, reopening_of, resumed, undecided
 from campaigns.workflow.services.policy import set_policy
 
 _LINKED = ("report", "report-pdf", "sign", "approve", "send-back", "revise", "evidence")
@@ -228,6 +229,8 @@ def _tab(request: HttpRequest, sign_off: SignOff, form: SignForm | None = None) 
         "declaration": sign_off.next_signers.get(user),
         "form": form or _form(sign_off, user, findings, None, approves=sign_off.stage == "to_approve"),
         "findings": findings,
+        "returned": returned(sign_off),
+        "resumed": [one for one in sign_off.campaigns if resumed(one)],
         "issued": address(subject, "revision-pdf", sign_off.revision),
         "hindrance": first,
         "needs_factor": first == NO_SECOND_FACTOR,
