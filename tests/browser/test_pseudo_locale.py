@@ -111,6 +111,8 @@ def fill_the_lab(lab):
     lab.campaign(start=False)
     staircase = lab.staircase("XOXXOOXO", plan={"first": 300, "step": 10, "specimens": 8})
     signed, approved, unsigned = completed(lab), completed(lab), completed(lab)
+    sign(lab, unsigned)
+    signoff.send_back(actor=lab.manager, campaign=unsigned, comment="Проверьте")
     correct(lab, unsigned)
     sign(lab, signed)
     sign(lab, approved)
@@ -196,6 +198,8 @@ def import_files(walk):
 
 
 def run_studies(walk):
+    first, second = (campaign.pk for campaign in Campaign.objects.filter(kind="life", status="completed")[:2])
+    walk.send(PageForm("post", f"{reverse('calculation-save', args=['comparison'])}?first={first}&second={second}"))
     walk.fill(reverse("planning-rehearse"), expected_limit="400", specimens="15", campaigns="200")
     walk.fill(reverse("verify"))
     walk.fill(reverse("campaign-replay", args=[Campaign.objects.earliest("pk").pk]))

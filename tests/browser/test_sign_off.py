@@ -1,14 +1,10 @@
-import os
-import shutil
-from pathlib import Path
-
 import pyotp
 from playwright.sync_api import expect
 
 from campaigns.evidence.archive.verification import verify_archive
 from campaigns.workflow.services.specimens import change_material
 from tests.support.findings import check_load, finished, march
-from tests.support.lab import PASSWORD, run_jobs
+from tests.support.lab import PASSWORD
 from tests.support.signoff import LIVES, completed_project, correct, pdf_pages, pdf_text, sign
 
 
@@ -128,13 +124,12 @@ def test_a_project_is_signed_sent_back_mended_approved_and_taken_away(lab, site)
     page.locator("[name=reason]").fill("It broke in the grip.")
     page.locator("[name=correction_reason]").fill("Looked at the fracture.")
     page.get_by_role("button", name="Save").click()
+    page.get_by_role("button", name="It is right: save").click()  # No rig runs so fast.
     expect(page.get_by_text("The campaign is running again")).to_be_visible()
-    run_jobs()
     open_tab(site, "manager", project)
     expect(page.get_by_text("Check the counts of the ground bars.")).to_be_visible()
     site.look("project-resumed")
     lab.test(reference, "failure", 590_000)
-    run_jobs()
     open_tab(site, "operator", project)
     give("Sign as performer")
 
@@ -152,9 +147,6 @@ def test_a_project_is_signed_sent_back_mended_approved_and_taken_away(lab, site)
         page.get_by_role("link", name="Download the evidence").click()
     verdict = verify_archive(download.value.path())
     assert (download.value.suggested_filename, verdict.findings) == ("P-1-r1-evidence.zip", [])
-    Path("/tmp/moved/p.pdf").write_bytes(issued)
-    shutil.copy(download.value.path(), "/tmp/moved/e.zip")
-    os.sync()
 
     site.open(f"/campaigns/compare/?first={reference.pk}&second={project.campaigns.latest('pk').pk}")
     site.look("comparison")
