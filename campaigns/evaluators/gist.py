@@ -11,7 +11,7 @@ from campaigns.evaluators.unsure import unsure_of
 NOTABLE = 1.01
 """A design value that rises by more than this ratio has been moved."""
 
-_DESIGN_VALUE = ("design_value", "lower_bound", "strength", "life", "strength_50")
+_DESIGN_VALUE = ("lower_bound", "strength", "life", "strength_50")
 """Of a block's figures, one designs with the first of these that it has."""
 
 
@@ -64,13 +64,25 @@ class Move:
         return sentences(turn if self.turns_verdict else rise if self.rise > NOTABLE else "", self.both_ways)
 
 
+def leading_block(numbers: Mapping[str, Any]) -> dict[str, Any]:
+    """The figures that the headline tells the reader to design by, with that value as `lower_bound` if there is one."""
+    if "design_value" in (rule := numbers.get("rule") or {}):
+        return dict(rule) | {"rule": rule["name"], "lower_bound": rule["design_value"]}
+    # A series with a staircase keeps `recommended` for its fatigue limit, which its curve may not show.
+    blocks = [numbers.get("at_cycles"), numbers.get("recommended"), *numbers.get("strengths", [])[-1:]]
+    block = next((one for one in blocks if isinstance(one, dict) and "probability" in one), {})
+    return {"lower_bound": block["strength"]} | block if "rule" in block else block
+
+
 def gist_of(headline: str, numbers: Mapping[str, Any]) -> Gist:
     verdicts = (numbers.get("verdict") or {}).get("finding"), (numbers.get("batch") or {}).get("verdict")
     verdict = " ".join(filter(None, verdicts))
-    if unsure_of(numbers):
-        return Gist(headline, verdict)
-    rule = numbers.get("rule")
-    leading = rule if isinstance(rule, dict) and "design_value" in rule else numbers.get("recommended") or {}
+    causes = numbers.get("causes")
+    together = causes.get("together") if isinstance(causes, dict) else None
+    if unsure_of(numbers):  # Lives that no one law fits can still have a bound by their causes.
+        bound = _first_of(together or {}, "lower_bound")
+        return Gist(headline, verdict, {"": bound} if bound else {})
+    leading = leading_block(numbers) or numbers.get("recommended") or {}
     blocks = {"": leading}
     for listed, key in (("ratios", "stress_ratio"), ("lives", "strain_amplitude")):
         rows = numbers.get(listed) if not leading else ()

@@ -3,11 +3,12 @@
 The result page shows all of it. A text is known by its code, so one that an earlier release stored stays whole.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from analysis.messages import Curtailed, Joined, Message, has_code
 from campaigns.presentation import Fact, Section, Summary, Table
+from campaigns.workflow.findings.finding import MOVED, Finding
 
 ENDS_IN_A_SENTENCE_OF_ADVICE = {
     *("caveat.all_levels_above", "caveat.life_of_failures_rises", "caveat.life_rises", "caveat.lives_longer"),
@@ -66,6 +67,12 @@ def for_customer(summary: Summary) -> Summary:
         sections=[_section(section) for section in summary.sections if not _is_second_answer(section)],
         caveats=_texts(summary.caveats),
     )
+
+
+def findings_for_customer(findings: Iterable[Finding]) -> list[Finding]:
+    """Some quote the answer both ways."""
+    quoting = (MOVED, "correction", "exclusion", "guess")
+    return [replace(one, text=without_advice(one.text)) if one.kind in quoting else one for one in findings]
 
 
 def without_advice(text: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from analysis.messages import Joined, Message, has_code, sentences
 from analysis.wording import exact, number, percent, with_unit
 from campaigns.evaluators import labels
+from campaigns.evaluators.gist import leading_block
 from campaigns.evaluators.options import CONTACT_STRESS, Options, quantity_noun
 from campaigns.evaluators.orders.levels import renamed
 from campaigns.evaluators.orders.names import RULES
@@ -168,14 +169,11 @@ def _leading(summary: Summary, numbers: Mapping[str, Any], unit: str) -> tuple[d
         return numbers["causes"]["together"], bound.params["bound"]
     if numbers.get("unsure"):
         return {}, ""
-    if "design_value" in (rule := numbers.get("rule") or {}):
+    block = leading_block(numbers)
+    if "design_value" in block:
         told = _find(summary.headline, "rule.headline", "rule.headline_with_bound")
-        text = told.params.get("bound", told.params["value"]) if told else with_unit(number(rule["design_value"]), unit)
-        return rule | {"rule": rule["name"], "lower_bound": rule["design_value"]}, text
-    # A series with a staircase keeps `recommended` for its fatigue limit, which its curve may not show.
-    blocks = [numbers.get("at_cycles"), numbers.get("recommended"), *numbers.get("strengths", [])[-1:]]
-    block = next((one for one in blocks if isinstance(one, dict) and "probability" in one), {})
-    block = {"lower_bound": block["strength"]} | block if "rule" in block else block
+        value = block["design_value"]
+        return block, told.params.get("bound", told.params["value"]) if told else with_unit(number(value), unit)
     shown = block and isinstance(block.get("lower_bound"), float) and block["lower_bound"] > 0
     return block, next((fact.value for fact in summary.facts if _is_bound(fact)), "") if shown else ""
 

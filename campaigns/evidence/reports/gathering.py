@@ -8,6 +8,7 @@ from django.utils import timezone
 from analysis.messages import Day, Message, Plural, has_code, sentences
 from campaigns.base.languages import reading_in
 from campaigns.evidence.reports import flanks, fractures, order, results, setup
+from campaigns.evidence.reports.advice import findings_for_customer
 from campaigns.evidence.reports.answer import FirstPage, first_page
 from campaigns.evidence.reports.batch import on_one_page
 from campaigns.evidence.reports.content import Chapter, Content, report_number
@@ -70,7 +71,7 @@ def _content(campaign: Campaign, evaluation: Evaluation | None) -> Content:
         result=replace(summary, sections=()),
         verdict=page.verdict,
         design=page.design,
-        findings=findings,
+        findings=findings_for_customer(findings),
         chapters=[
             *order.asked_for(summary),
             *(Chapter(SECTIONS[name], own) for name, own in sections.items()),

@@ -8,7 +8,7 @@ from analysis.messages import Joined, Message, Plural, has_code, sentences
 from campaigns.base.languages import reading_in
 from campaigns.evaluators import labels
 from campaigns.evidence.reports import gathering, order, overview
-from campaigns.evidence.reports.advice import for_customer
+from campaigns.evidence.reports.advice import findings_for_customer, for_customer
 from campaigns.evidence.reports.answer import DESIGN_VALUE, JUDGED_BY
 from campaigns.evidence.reports.content import PROJECT_CONTENT_VERSION, Chapter, Content
 from campaigns.evidence.reports.layout import laid_out, standing_texts, stated_chapters
@@ -39,7 +39,7 @@ def gather_project(project: Project, parts: Parts, comparison: Answer | None, la
     with report_zone(), reading_in(ENGLISH):
         summary = for_customer(comparison.summary) if comparison else _NO_COMPARISON
         content = _content(project, parts, summary, layout)
-        findings = grave_first([*comparison_findings(project, comparison), *content.findings])
+        findings = grave_first([*findings_for_customer(comparison_findings(project, comparison)), *content.findings])
         return laid_out(replace(content, findings=findings), layout)
 
 

@@ -2,6 +2,7 @@
 
 from copy import copy
 
+from analysis.plain import plain
 from campaigns.models import Campaign, Evaluation
 from campaigns.presentation import Answer
 from campaigns.workflow.findings.corrections import result_findings
@@ -24,7 +25,7 @@ def findings_of(campaign: Campaign, evaluation: Evaluation | None) -> list[Findi
 def work_ahead(evaluation: Evaluation, answer: Answer) -> None:
     """For the worker, before it stores this answer: so no page waits for the answers without each change."""
     finished = copy(evaluation)
-    finished.headline, finished.numbers = answer.summary.headline, answer.numbers
+    finished.headline, finished.numbers = answer.summary.headline, plain(answer.numbers)
     _of_changes(evaluation.campaign, finished)
 
 

@@ -18,6 +18,7 @@ from django.db import Error
 
 from analysis import InputError, NotEstimable, __version__
 from analysis.messages import Message
+from analysis.plain import plain
 from analysis.stored_messages import restore_messages, with_messages
 from campaigns.base.cache import cache_folder, write_to_cache
 from campaigns.evaluators.gist import Gist, Move, gist_of
@@ -64,7 +65,7 @@ class BothWays:
     ) -> Gist | None:
         def work() -> Gist:
             answer = evaluate_with(method, observations_of(evaluation, results, options), options)
-            return gist_of(answer.summary.headline, answer.numbers)
+            return gist_of(answer.summary.headline, plain(answer.numbers))
 
         versions = todays_versions("", method, options)
         question = [evaluation.created_at, evaluation.result_ids, sorted(results.items()), method, versions, options]
