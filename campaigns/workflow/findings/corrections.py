@@ -15,11 +15,7 @@ from campaigns.workflow.queries.both_ways import BothWays
 MOST_TRIED_ALONE = 12
 """With more corrected results than this, they are one grave finding, and are undone together."""
 
-_BOOKKEEPING = (
-    *("id", "campaign", "run", "supersedes", "entered_outcome", "correction_reason", "warnings", "messages"),
-    *("imported", "recorded_by", "recorded_at"),
-)
-_ENTERED = [field.name for field in Result._meta.fields if field.name not in _BOOKKEEPING]
+_ENTERED = Result.entered_fields()
 
 
 @dataclass(frozen=True)
@@ -41,7 +37,7 @@ class Corrected:
 
     @property
     def reasons(self) -> list[str]:
-        return [one.correction_reason for one in self.later]
+        return [one.correction_reason for one in self.later if not one.only_describes]
 
     def changes(self, *names: str) -> bool:
         return any(getattr(self.first, name) != getattr(self.last, name) for name in names)
@@ -58,12 +54,13 @@ class Corrected:
 
 
 def corrections_of(campaign: Campaign) -> list[Corrected]:
-    """In test order."""
+    """In test order. Describing a fracture is none, though it can end a chain of them."""
     by_last: dict[int | None, Corrected] = {}
     for correction in campaign.results.exclude(AS_LOGGED).select_related("run", "supersedes").order_by("pk"):
         assert correction.supersedes
         chain = by_last.pop(correction.supersedes_id, None) or Corrected(correction.supersedes, [])
-        by_last[correction.pk] = Corrected(chain.first, [*chain.later, correction])
+        if chain.later or not correction.only_describes:
+            by_last[correction.pk] = Corrected(chain.first, [*chain.later, correction])
     return sorted(by_last.values(), key=lambda one: one.last.run.number)
 
 
