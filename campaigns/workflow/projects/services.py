@@ -86,7 +86,7 @@ def assign_campaign(
     project, campaign = project and lock(project), lock(campaign)
     variant = require_place(project, variant)
     if campaign.project:  # An approval also covers what its report says of an abandoned campaign.
-        _require_unlocked(campaign.project)
+        require_unlocked(campaign.project)
     if project is None:
         _record(actor, campaign, "campaign.left_project", reason, {"project": None, "variant": ""})
         return campaign
