@@ -17,7 +17,11 @@ def gist(method, results, **options):
 
 @pytest.mark.parametrize(
     ("method", "options"),
-    [*((method, {}) for method in (*OF_ONE_SERIES, "mean-stress")), ("sn", {"rule": "string-of-pearls"})],
+    [
+        *((method, {}) for method in OF_ONE_SERIES),
+        ("mean-stress", {"quantity": "Stress amplitude"}),
+        ("sn", {"rule": "string-of-pearls"}),
+    ],
 )
 def test_better_results_raise_the_design_value_alike(method, options):
     results, name = sound_results(method), "cycles" if method == "life" else "stress"
