@@ -30,7 +30,7 @@ def simulated_photos(how_many: int) -> Any:
 
     rng = np.random.default_rng(1)
     coarse, fine = (rng.integers(0, 256, (side * 3 // 4, side, 3), dtype=np.uint8) for side in (16, 700))
-    grain = Image.blend(*(Image.fromarray(one).resize((4000, 3000)) for one in (coarse, fine)), 0.5)
+    grain = Image.blend(Image.fromarray(coarse).resize((4000, 3000)), Image.fromarray(fine).resize((4000, 3000)), 0.5)
     for n in range(how_many - 1):
         left, top = 100 * (n % 40), 100 * (n // 40)
         grain.paste("black", (left, top, left + 50, top + 50))

@@ -1,6 +1,7 @@
 """What a report says of each test's fracture and conditions, and its appendix of photos."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from analysis.messages import Capitalized, Joined, Message
 from analysis.wording import exact, number, with_unit
@@ -19,7 +20,8 @@ IN_RESULTS = ("origin", "mode")
 
 
 def title_of(name: str) -> str:
-    return Capitalized(ASPECT_WORDS.get(name) or Result._meta.get_field(name).verbose_name)  # type: ignore[union-attr]
+    field: Any = Result._meta.get_field(name)
+    return Capitalized(ASPECT_WORDS.get(name) or field.verbose_name)
 
 
 def fracture_table(tested: Tested) -> list[Table]:
