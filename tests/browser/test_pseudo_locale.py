@@ -178,6 +178,7 @@ def fill_the_lab(lab):
         reverse("person-password", args=[lab.operator.pk]),
         reverse("specimen-step", args=[rival.design.specimens.latest("pk").pk]),
         reverse("run-reopen", args=[stopped.pk]),
+        reverse("result-fracture", args=[unsigned.current_results().last().pk]),
         *(f"{reverse('rig-screen', args=[stopped.rig_id])}?station={number}" for number in range(3)),
         reverse("run-live", args=[logged.pk]),
         reverse("rig-log-settings", args=[logged.rig_id]),
