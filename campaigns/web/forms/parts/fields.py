@@ -25,6 +25,8 @@ class Switch(forms.ChoiceField):
 
 
 class CampaignField(forms.ModelChoiceField):
+    needs_stress = True
+
     def __init__(
         self, label: "StrOrPromise", methods: Sequence[str], help_text: "StrOrPromise" = "", *, required: bool = True
     ) -> None:
@@ -35,10 +37,14 @@ class CampaignField(forms.ModelChoiceField):
         self.methods = methods
 
     def offers(self, campaign: Campaign) -> bool:
-        return campaign.in_stress and evaluator_of(campaign) in self.methods
+        return (campaign.in_stress or not self.needs_stress) and evaluator_of(campaign) in self.methods
 
     def label_from_instance(self, campaign: Campaign) -> str:
         return f"{campaign.code}: {campaign.title}"[:80] if campaign.title else campaign.code
+
+
+class AnyUnitCampaignField(CampaignField):
+    needs_stress = False
 
 
 class SignedField(NumberField):

@@ -13,7 +13,7 @@ from campaigns.evaluators.labels import SN_CURVE
 from campaigns.evaluators.spectra import showing
 from campaigns.models import Campaign
 from campaigns.models.spectra import IN_USE
-from campaigns.web.forms.parts.fields import CampaignField, DesignForm, Switch, optional, shown_for
+from campaigns.web.forms.parts.fields import AnyUnitCampaignField, DesignForm, Switch, optional, shown_for
 from campaigns.web.forms.spectra import UNITS
 from campaigns.workflow.inputs.base import Group
 from campaigns.workflow.inputs.fields import NumberField, PercentField, WholeField
@@ -31,7 +31,7 @@ class SpectrumLifeForm(DesignForm):
     shape_only = forms.BooleanField(label=_("Use only the spectrum's shape, whatever its unit"), required=False)
 
     curve_source = Switch(_("It comes from"), {"campaign": _("A campaign"), "typed": _("Type it in")})
-    campaign = CampaignField(_("Campaign"), CURVE_METHODS)
+    campaign = AnyUnitCampaignField(_("Campaign"), CURVE_METHODS)
     probability = PercentField(label=_("Failure probability, %"), initial=0.1, required=False)
     confidence = PercentField(label=_("Confidence, %"), initial=0.9, required=False)
     unit = forms.ChoiceField(label=_("Unit"), choices=UNITS)
@@ -39,7 +39,7 @@ class SpectrumLifeForm(DesignForm):
     exponent = NumberField(label=_("Exponent k"), small=True)
     knee_cycles = WholeField(label=_("Knee, cycles"))
 
-    damage_campaign = CampaignField(_("Measured by the campaign"), ["gassner"], required=False)
+    damage_campaign = AnyUnitCampaignField(_("Measured by the campaign"), ["gassner"], required=False)
     damage_sum = optional(showing.DAMAGE_SUM, _("Empty: as measured against this curve, or else 1."), small=True)
     miner = forms.ChoiceField(
         label=showing.FORM, choices=[("", _("The method's usual")), *showing.FORM_NAMES.items()], required=False
