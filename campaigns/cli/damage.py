@@ -1,7 +1,6 @@
 """`runout damage SPECTRUM`: the life under a spectrum."""
 
 import argparse
-import re
 from dataclasses import fields
 from typing import Any
 
@@ -21,7 +20,8 @@ from campaigns.cli.table_input import add_file_options, add_row_options, typed_n
 from campaigns.evaluators.spectra.curve_tests import CurveTests, unit_factor
 from campaigns.tables.choices import CONVENTIONS, Choices
 from campaigns.tables.numbers import parse_typed
-from campaigns.tables.units import unit_named
+from campaigns.tables.units import find_unit, unit_named
+from campaigns.tables.words import fold
 
 STRESS_LIFE_STEELS = {name: steel for name, steel in STEELS.items() if isinstance(steel.curve, StressLife)}
 
@@ -75,10 +75,9 @@ def run(args: argparse.Namespace) -> None:
 
 def _peak(text: str, of_curve: str) -> dict[str, Any]:
     """Such as 500 or "12 kN"."""
-    digits, name = re.fullmatch(r"(.*?\d)\s*([^\d\s.,][^\d]*2?)?|.*", text.strip(), re.DOTALL).groups()  # type: ignore[union-attr]
-    if not name:
+    unit, digits = find_unit(fold(text))
+    if not unit:
         return {"peak": parse_typed(text)}
-    unit = unit_named(name)
     return {"peak": parse_typed(digits) * unit.factor * unit_factor(unit.kept_as, of_curve, "peak")}
 
 

@@ -121,6 +121,11 @@ def test_a_life_that_cannot_be_had_names_its_cause(run, table, more, cause):
     assert cause in run("damage", table, *more, *TYPED)
 
 
+@pytest.mark.parametrize("peak", ["5e2", "500MPa", "0,5 GPa"])
+def test_a_peak_as_people_type_it(run, peak):
+    assert run("damage", BLOCKS_CSV, "--peak", peak, *TYPED)["peak"] == 500
+
+
 def test_below_the_limit_only_the_original_form_has_no_life(run):
     found = run("damage", BLOCKS_CSV, "--peak", "250", *TYPED)
     assert "no damage" in found["original"]["not_estimable"]

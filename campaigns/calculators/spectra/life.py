@@ -129,12 +129,11 @@ class SpectrumLife:
             estimate, lower = self.design.lines.median(lives), self.design.lines.lower(lives, settings.confidence)
             return estimate, estimate - math.hypot(estimate - lower, math.log10(total / least))
 
-        if lg_life > LONGEST:
-            weakest_are_damaged = design(self.peak)[1] < LONGEST
-            near = Message("spectrum_life.near_limit", "But weaker parts may be damaged: the peak is near the limit.")
-            raise NotEstimable(sentences(NO_DAMAGE, near if weakest_are_damaged else ""))
-        cycles, required = total * 10**lg_life, settings.required_cycles
         estimate, bound = design(self.peak)
+        if max(lg_life, estimate) > LONGEST:
+            near = Message("spectrum_life.near_limit", "But weaker parts may be damaged: the peak is near the limit.")
+            raise NotEstimable(sentences(NO_DAMAGE, near if bound < LONGEST else ""))
+        cycles, required = total * 10**lg_life, settings.required_cycles
         return Life(
             cycles,
             cycles / self.spectrum.length,
