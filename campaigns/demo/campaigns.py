@@ -8,6 +8,7 @@ from campaigns.base import clock
 from campaigns.demo.bench import Bench, Truth
 from campaigns.demo.lab import Lab
 from campaigns.models import Campaign
+from campaigns.tables.problems import column_letter
 from campaigns.workflow.services.campaigns import change_plan, plan_campaign, start_campaign
 from campaigns.workflow.services.result_rules import Entry
 from campaigns.workflow.services.results import correct_result
@@ -119,7 +120,7 @@ def begin(
     """Register a batch for a campaign, plan it and start it."""
     manager, start = lab.people["manager"], clock.now() - timedelta(days=days_ago)
     material, designs = lab.materials[subject.material], [lab.designs[design] for design in subject.designs]
-    batch = chr(ord("A") + Campaign.objects.count())
+    batch = column_letter(Campaign.objects.count())
     with clock.fixed_at(start):
         for design in designs:
             codes = numbered_codes(f"{batch}-{design.kind.upper()}-" if len(designs) > 1 else f"{batch}-", stock)
