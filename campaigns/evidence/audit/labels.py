@@ -9,7 +9,7 @@ from typing import Any
 from django.db import models
 from django.utils import timezone
 
-from analysis.messages import Capitalized, Day, Joined, Message, has_code
+from analysis.messages import Capitalized, Day, Joined, Message, has_code, sentences
 from analysis.stored_messages import restore_messages
 from analysis.wording import exact, number, percent, with_unit
 from campaigns.calculators.planning.inputs import RATES, REHEARSAL
@@ -132,7 +132,10 @@ class Wording:
             yield name, Message("audit.label.kind", "Kind"), value_text(name, value)
         elif (kind, name) == ("study", "inputs"):  # The title names the campaign, which the inputs hold by its id.
             for key, item in restore_messages(value).items():
-                if key != "campaign":
+                if key == "sources":
+                    told = sentences(*(source.get("text", "") for source in item))
+                    yield "input.sources", Message("section.taken_from", "Taken from"), told
+                elif key not in ("campaign", "given"):  # What was typed opens from the study's page.
                     named = _INNER_LABELS.get(key) or label_of(key)
                     yield f"input.{key}", Message("audit.input", "Input: {name}", name=named), value_text(key, item)
         elif (kind, name) == ("run", "advice") and value:

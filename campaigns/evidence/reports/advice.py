@@ -53,6 +53,7 @@ FOR_THE_LAB = {
     *("whole_curve.at_highest", "whole_curve.at_lowest"),
     # The lab's own statement says what the tests conform to. The report's page tells the manager so.
     "rule.no_conformity",
+    "rule.dissent",  # The report has its own sentence for this.
     "gear_result.bounds_note",  # It goes with the column of each method's bound.
 }
 _LABELS_FOR_THE_LAB = ("curve.wider_bound", "life.time_saved")

@@ -34,10 +34,10 @@ class StudySerializer(RecordSerializer):
         )
 
     def get_changed_sources(self, study: Study) -> list[str]:
-        page = getattr(self.parent, "instance", None) or [study]
-        if study not in self.context.get("changed", ()):  # Once for a whole list.
-            self.context["changed"] = changed_sources_of(page)
-        return [str(record) for record in self.context["changed"][study]]
+        known = vars(self).setdefault("_changed", {})
+        if study not in known:  # Once for a whole list.
+            known |= changed_sources_of(getattr(self.parent, "instance", None) or [study])
+        return [str(record) for record in known[study]]
 
 
 class Studies(Records):

@@ -64,7 +64,7 @@ def changed_guesses(campaign: Campaign, evaluation: Evaluation | None) -> Change
     if not changes:
         return None
     move = BothWays(campaign, evaluation).without(options=evaluation.options | restored)
-    return move and ChangedGuesses(tuple(changes), move.before.headline, move.now.headline)
+    return ChangedGuesses(tuple(changes), move.before.headline, move.now.headline) if move else None
 
 
 def _shown(guess: Any) -> str:

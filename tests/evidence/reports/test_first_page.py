@@ -25,6 +25,8 @@ FOR_THE_LAB = re.compile(
     r"\. (Add|Test (at|more|lower|near|above|below)|Check|Amend|Consider) |rigs bear|Capacity|Load for|rounded to|"
     r"twice as wide|T_N|conformity|Runout's own"
 )
+EARLIER_ANSWER = re.compile("Without this:.*?With it:")
+"""A rule that is ordered after the results is a finding, which quotes the answer without it."""
 
 
 def finished(lab, kind, **values):
@@ -97,7 +99,7 @@ def test_a_bolder_rule_warns_the_manager_and_leaves_one_sentence_in_the_report(l
     assert rule["less_safe"]
     assert "claims no conformity" in page
     assert "The customary value is less safe" in page
-    text = " ".join(pdf_pages(current_report(campaign).data))
+    text = EARLIER_ANSWER.sub("", " ".join(pdf_pages(current_report(campaign).data)))
     own = f"{rule['runout']['lower_bound']:.0f} MPa"
     assert f"Value to design with {rule['design_value']:.0f} MPa" in text
     assert f"the same results give a lower bound of {own}" in text
@@ -114,7 +116,7 @@ def test_only_what_may_be_welded_is_offered_the_rules_for_welds_and_they_have_on
     change_order(actor=lab.manager, campaign=welded, rule="tolerance", reason="They are welds.")
     run_jobs()
     assert "tolerance" in dict(OrderForm(None, type(welded).objects.get(pk=welded.pk)).fields["rule"].choices)
-    text = " ".join(pdf_pages(current_report(welded).data))
+    text = EARLIER_ANSWER.sub("", " ".join(pdf_pages(current_report(welded).data)))
     assert set(re.findall(r"(\d+) % confidence", text)) | set(re.findall(r"Confidence (\d+) %", text)) == {"75"}
     assert "is the stress range at which 5 % fail within 2 000 000 cycles" in text
 

@@ -57,6 +57,7 @@ def test_notch_factors_are_marked_when_their_design_changes(lab, signed_in):
     change_design(actor=lab.manager, design=design, reason="Measured.", alpha=2.8)
     save(manager, "notch", inputs, "<b>Shaft")
     assert [changed for _, changed in manager.get("/parts/").context["rows"]] == [[], [design]]
+    assert "The specimen design V notch" in manager.get("/history/").text
 
 
 def test_a_permissible_stress_is_saved_through_the_api_and_an_altered_one_is_found(lab):

@@ -94,7 +94,7 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
             ),
         )
         now = get_campaign(result.campaign_id)
-        for told in filter(None, [not was_running and resumed(now), *off_advice_now(now)]):
+        for told in filter(None, ["" if was_running else resumed(now), *off_advice_now(now)]):
             messages.warning(request, told)
         return redirect(onward(request) or result.run)
     return render(request, "runs/correct.html", context)
