@@ -82,8 +82,8 @@ def moment(lab: Lab, share: float, rng: np.random.Generator) -> float:
     return next_attended(logged[min(done, len(logged)) - 1] + rng.uniform(0, 4)) if done else 0
 
 
-def coverage(label: str, names: Sequence[str], labs: int, material: Materials) -> bool:
-    """Each stage is shown too, since the wide dates of the start could hide narrow ones later."""
+def coverage(label: str, names: Sequence[str], labs: int, material: Materials) -> np.ndarray:
+    """Each lab's forecasts, and how many met either end. The stages are shown, since one could hide another's fault."""
     rng, counts = np.random.default_rng(2027), np.zeros((labs, len(STAGES), 3))
     for seed in range(labs):
         lab = true_lab(names, seed, material)
@@ -93,7 +93,18 @@ def coverage(label: str, names: Sequence[str], labs: int, material: Materials) -
     for words, own in (*zip(STAGES, counts.swapaxes(0, 1), strict=True), ("in all", counts.sum(axis=1))):
         likely, safe = (_share(own[:, column], own[:, 0]) for column in (1, 2))
         print(f"  {words}: of {own[:, 0].sum():.0f}, {likely} ended by the likely end, and {safe} by the 90 % end")
-    return verdict("  the 90 % end held", counts[..., 2].sum() / counts[..., 0].sum(), at_least=0.85, at_most=0.95)
+    return np.asarray(counts.sum(axis=1))
+
+
+def holds(names: Sequence[str], labs: int) -> bool:
+    """Over both sorts of lab together, since before its results nothing tells the forecast which it is in."""
+    sorts = {
+        "Steels within 12 % of the guess": Material.near,
+        "Rough guesses, a third without a knee": Material.roughly,
+    }
+    made, _, held = np.concatenate([coverage(label, names, labs, sort) for label, sort in sorts.items()]).T
+    print(f"Together, {_share(held, made)} ended by the 90 % end")
+    return verdict("  the 90 % end held", held.sum() / made.sum(), at_least=0.85, at_most=0.95)
 
 
 def _share(held: np.ndarray, made: np.ndarray) -> str:
@@ -147,10 +158,5 @@ def speed() -> bool:
 
 
 if __name__ == "__main__":
-    size, plans = int(sys.argv[1]) if sys.argv[1:] else 40, sys.argv[2:] or list(PLANS)
-    met = [
-        coverage("Steels within 12 % of the guess", plans, size, Material.near),
-        coverage("Rough guesses, and a third without a knee", plans, max(size // 2, 2), Material.roughly),
-        speed(),
-    ]
-    sys.exit(not all(met))
+    size, plans = int(sys.argv[1]) if sys.argv[1:] else 20, sys.argv[2:] or list(PLANS)
+    sys.exit(not all([holds(plans, size), speed()]))

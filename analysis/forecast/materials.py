@@ -20,9 +20,9 @@ from analysis.observations import Observation
 from analysis.procedures import Procedure
 
 DRAWS = 1900
-AS_PLANNED = 0.9
+AS_PLANNED = 2 / 3
 """The chance, before any result, that the material is of the sort that its plan was made for."""
-GUESS_SPREAD = 0.07
+GUESS_SPREAD = 0.11
 """Of such a material's limit, about the guess."""
 USUAL_VARIATION, USUAL_SLOPE, USUAL_KNEE = 0.05, 8, 1.6e6
 
