@@ -23,7 +23,7 @@ from campaigns.workflow.riglogs.confirming import inspect_flanks
 from campaigns.workflow.services import accounts, attachments, fractures, rigs, run_events, tokens
 from campaigns.workflow.services.campaigns import change_plan
 from campaigns.workflow.services.layouts import save_layout
-from campaigns.workflow.week.services import book_rig, set_deadline
+from campaigns.workflow.week.services import book_rig, cancel_booking, set_deadline
 from tests.support import rig_logs
 from tests.support.catalogues import latin_words, pseudo
 from tests.support.lab import PASSWORD, Lab, run_jobs
@@ -134,6 +134,8 @@ def fill_the_lab(lab):
     tokens.issue_token(actor=lab.admin, user=lab.admin, name="ключ")
     start = clock.now() + timedelta(days=2)
     book_rig(actor=lab.operator, rig=rig, starts_at=start, ends_at=start + timedelta(hours=4))
+    later = {"starts_at": start + timedelta(1), "ends_at": start + timedelta(2)}
+    cancel_booking(actor=lab.operator, booking=book_rig(actor=lab.operator, rig=rig, **later))
     set_deadline(actor=lab.manager, campaign=paused.campaign, due_on=today + timedelta(1), priority="high")
     project = some_project(lab, "Заказ", customer="Завод", order_number="77", due_on=today + timedelta(30))
     for campaign in (rival, paused.campaign):

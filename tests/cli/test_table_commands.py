@@ -84,9 +84,12 @@ def test_every_method_has_a_command_and_every_option_a_flag():
         "progress",
         "failure_mode",
         "running_gear_factor",
+        "several_stations",
+        "tooth_pitting_percent",
+        "pitting_percent",
     }
     fields = {field.name for field in dataclasses.fields(Options)}
-    of_campaigns |= {"tooth_pitting_percent", "pitting_percent"}
+    elsewhere |= {"spectrum", "under_spectrum", "curve_tests"}  # From further files, and from --loading.
     assert flags - {"convention"} == fields - elsewhere - of_campaigns  # The convention becomes the quantity.
 
 

@@ -319,7 +319,8 @@ def test_every_route_admits_those_whom_the_table_names_and_nobody_else(lab, call
     wrong, stored_by, targets = [], set(), arguments(lab)
     for pattern in routes():
         name, rule, in_api = pattern.name, RULES[pattern.name], hasattr(pattern.callback, "cls")
-        url = reverse(name, args=targets[rule.target])
+        query = {"campaign": lab.open.pk} if name == "api-layouts-preview" else None
+        url = reverse(name, args=targets[rule.target], query=query)
         for method in sorted(api_methods(pattern.callback) | {"DELETE"} if in_api else {"GET", "POST"}):
             answer, stored = attempt(api if in_api else pages, method, url)
             status, refused, admitted = answer.status_code, is_refusal(name, answer), rule.readers

@@ -26,6 +26,7 @@ as_seen = PittingTest.as_seen
 
 
 def pitting_curve(tests: Sequence[Observation], options: Options) -> CurveAnswer:
+    tests = [replace(test, mode="") if test.failed else test for test in tests]  # All pitted, which needs no mark.
     return CurveAnswer.of(tests, replace(options, at_cycles=options.at_cycles or options.runout_cycles))
 
 

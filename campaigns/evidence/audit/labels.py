@@ -135,7 +135,7 @@ class Wording:
                 if key == "sources":
                     told = sentences(*(source.get("text", "") for source in item))
                     yield "input.sources", Message("section.taken_from", "Taken from"), told
-                elif key not in ("campaign", "given"):  # What was typed opens from the study's page.
+                elif key not in ("campaign", "given", "subject"):  # Ids, and what opens from the study's page.
                     named = _INNER_LABELS.get(key) or label_of(key)
                     yield f"input.{key}", Message("audit.input", "Input: {name}", name=named), value_text(key, item)
         elif (kind, name) == ("run", "advice") and value:

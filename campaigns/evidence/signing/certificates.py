@@ -111,7 +111,7 @@ def certificate_in_force(lab_name: str) -> Certificate:
             "certificate.missing",
             "The certificate for PDFs, {path} in the data folder, is missing or damaged. Restore it from a backup, "
             "or have a manager install one.",
-            path=f"keys/pdf/{path.name}",
+            path=path.relative_to(key_path().parents[1]).as_posix(),
         )
     )
 

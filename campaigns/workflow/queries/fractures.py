@@ -14,13 +14,13 @@ from campaigns.workflow.kinds import is_pitting
 
 def fracture_in_words(result: Result) -> str:
     """Such as "Place: Gauge, origin: Inclusion, √area: 35 µm"."""
-    stated = [f"{aspect}: {word}" for aspect in ASPECTS if (word := getattr(result, aspect))]
+    stated = [Joined(": ", [ASPECT_WORDS[aspect], word]) for aspect in ASPECTS if (word := getattr(result, aspect))]
     size, depth = result.defect_size_um, result.defect_depth_um
     defect = [
         "" if size is None else Message("fracture.defect_size", "√area: {size} µm", size=exact(size)),
         "" if depth is None else Message("fracture.defect_depth", "depth: {depth} µm", depth=exact(depth)),
     ]
-    words = Joined(", ", [*map(failure_mode_in_words, stated), *defect])
+    words = Joined(", ", [*stated, *defect])
     return Capitalized(words) if words else ""
 
 

@@ -7,7 +7,7 @@ from analysis import InputError
 from campaigns.base import clock
 from campaigns.demo.bench import Bench, Truth
 from campaigns.evidence.audit.replay import Replay, replay_campaign
-from campaigns.evidence.reports.setup import method
+from campaigns.evidence.reports import setup
 from campaigns.workflow.queries.guesses import changed_guesses
 from campaigns.workflow.queries.memory import offers_for
 from campaigns.workflow.queries.steps import next_step
@@ -64,7 +64,7 @@ def test_the_answer_names_what_it_borrowed_and_is_given_without_it_too(lab, earl
     assert memory["with"] == evaluation.numbers["recommended"]
     assert memory["with"]["lower_bound"] != memory["without"]["lower_bound"]
     assert "It borrows from OLD. Without that: " in evaluation.load_summary().detail
-    assert ("Guesses borrowed from", "OLD") in [(fact.label, fact.value) for fact in method(campaign)[1].facts]
+    assert ("Guesses borrowed from", "OLD") in [(fact.label, fact.value) for fact in setup.plan(campaign)[0].facts]
 
     abandon_campaign(actor=lab.manager, campaign=earlier, reason="Doubts")
     change_plan(actor=lab.manager, campaign=campaign, batch="B", reason="It was left out")

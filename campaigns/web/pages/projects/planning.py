@@ -86,7 +86,7 @@ def start(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         planning.start_project(actor=actor(request), project=project)
     except Conflict as refusal:
-        messages.error(request, str(refusal))
+        messages.warning(request, str(refusal))
     return redirect(project)
 
 
@@ -122,7 +122,8 @@ def take_out(request: HttpRequest, pk: int) -> HttpResponse:
 def copy(request: HttpRequest, pk: int) -> HttpResponse:
     source = get_campaign(pk)
     if source.kind not in KINDS:
-        raise Http404
+        messages.warning(request, Message("copy.imported", "An imported campaign has no plan to copy."))
+        return redirect("campaign-plan", source.pk)
     initial: dict[str, Any] = planning.plan_of(source) | {"code": free_code()}
     forms = plan_forms(request, source.kind, None, initial, KINDS[source.kind].form.initial_from(initial["plan"]))
     own = [VariantForm(posted(request), source.project)] if source.project else []
