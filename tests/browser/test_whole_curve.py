@@ -18,7 +18,7 @@ def press(page, name):
 def test_a_whole_curve_campaign_runs_to_its_result(lab, site, settings):
     settings.DEMO = True  # These rigs run ten million cycles in no time.
     earlier = lab.campaign("combined", code="LAST-YEAR", stock=30, design=lab.design(area=None, diameter=6))
-    Bench(earlier, STEEL, lab.operator, clock.now(), seed=1).finish()
+    Bench(earlier, STEEL, lab.operator, clock.now(), seed=2).finish()
 
     page = site.sign_in("manager")
     site.open("/campaigns/new/")

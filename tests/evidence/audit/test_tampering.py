@@ -40,6 +40,8 @@ def _records_of_rarer_kinds(request, lab, db):
         some_goods(lab, some_project(lab))
     elif kind == "reportlayout":
         save_layout(actor=lab.manager, name="Short")
+    elif kind == "spectrum":
+        lab.spectrum()
     elif kind == "runevent":
         inspect_run(actor=lab.operator, run=lab.running, cycles=10)
     elif kind == "fracturelists":

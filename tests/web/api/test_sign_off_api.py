@@ -28,5 +28,5 @@ def test_the_letterhead(lab):
     values = {"name": "Fatigue Lab", "address": "1 Rig Road"}
     assert lab.api("operator").put("/api/v1/letterhead/", values).status_code == 403
     assert lab.api("admin").put("/api/v1/letterhead/", {"name": " "}).status_code == 400
-    assert lab.api("admin").put("/api/v1/letterhead/", values).json() == values
-    assert lab.api("auditor").get("/api/v1/letterhead/").json() == values
+    assert lab.api("admin").put("/api/v1/letterhead/", values).json() == values | {"accreditation": ""}
+    assert lab.api("auditor").get("/api/v1/letterhead/").json() == values | {"accreditation": ""}

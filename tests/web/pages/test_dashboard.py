@@ -24,7 +24,7 @@ def test_a_report_that_is_sent_back_is_mended_and_signed_again(lab, signed_in):
     assert "was sent back" in operator.get("/").text
     assert "Check test 1." in operator.get(f"/campaigns/{campaign.pk}/report/").text
     correct(lab, campaign, actor=lab.operator)
-    assert "The result of test 1 was corrected." in issued(lab, campaign)[0]
+    assert "The result of test 1 was corrected: " in issued(lab, campaign)[0]
     assert verify_lab().findings == []
 
 

@@ -163,7 +163,7 @@ QUERIES = {
     "/materials/": 4,
     "/designs/": 4,
     "/rigs/": 9,
-    "/campaigns/{campaign}/tests/": 7,
+    "/campaigns/{campaign}/tests/": 8,
     "/rigs/{rig}/results/": 8,
     "/api/v1/campaigns/": 5,
     "/api/v1/runs/": 6,

@@ -37,7 +37,7 @@ def leading_part(page):
 
 
 def test_an_empty_lab_gets_one_plan_for_a_wish_in_per_cent(manager):
-    study = rehearsed(manager, aim="step", expected_limit="400", within="6 %", campaigns="200")
+    study = rehearsed(manager, aim="step", expected_limit="400", within="6 %", frequency_hz="120", campaigns="200")
     [plan] = study.numbers["plans"]
     assert (plan["recommended"], study.inputs["within"]) == (True, 0.06)
     assert plan["typical"]["within"] <= 0.06

@@ -54,7 +54,7 @@ def test_hidden_fields_do_not_reach_the_calculation(signed_in, imported):
 def test_a_campaign_leads_to_the_calculations_that_can_use_it(signed_in, imported):
     campaign = imported("CURVE", "sn")
     tools = signed_in("manager").get("/parts/", {"campaign": campaign.pk}).context["tools"]
-    expected = ["weakest-link/?curve_campaign", "notch/?smooth_campaign", "locati/?campaign"]
+    expected = ["weakest-link/?curve_campaign", "spectrum-life/?campaign", "notch/?smooth_campaign", "locati/?campaign"]
     assert [tool["url"] for tool in tools] == [f"/parts/{start}={campaign.pk}" for start in expected]
 
 

@@ -47,6 +47,7 @@ class SpectrumLifeForm(DesignForm):
     sensitivity = optional(_("Mean-stress sensitivity M"), _("Empty: the spectrum's means are ignored."), small=True)
 
     groups = (
+        Group("", ("spectrum", "peak", "required_cycles", "shape_only")),
         Group(SN_CURVE, ("curve_source", "campaign", "probability", "confidence", *_TYPED)),
         Group(
             Message("spectrum_form.rule", "Damage sum, Miner's rule and mean loads"),
