@@ -57,6 +57,12 @@ class Points:
         return np.asarray(self.x - self.from_x + self.y - self.from_y > NARROW)
 
     @property
+    def telling_lives(self) -> Floats:
+        """lg N of all but the tests that were stopped before the first failure, which show nothing of the curve."""
+        first = self.y[self.broken > 0].min() if self.broken.any() else -np.inf
+        return np.asarray(self.y[self.y >= first])
+
+    @property
     def middle(self) -> Floats:
         """x and y of one place that stands for each result, where an interval is too much."""
         return np.array([(self.x + self.from_x) / 2, self.y - np.minimum((self.y - self.from_y) / 2, HALF_WIDTH)])

@@ -111,7 +111,7 @@ def sampled(targets: Sequence[Target], draws: int = DRAWS) -> Posterior:
     if draws < ROUGH_BELOW:
         return _after(samples, [draws]).thinned(draws // 2)
     posterior = _after(samples, (share * draws for share in USUAL_STAGES)).thinned(draws)
-    ends = np.quantile(points.y, (0, 1)) if len(points) else ()
+    ends = np.quantile(points.telling_lives, (0, 1)) if len(points) else ()
     for share in FURTHER_STAGES:
         strengths = (posterior.shapes.lg_strength(life, posterior.z_of(0.1), steps=4) for life in ends)
         if all(posterior.numerical_error(values) < AIMED_ERROR * math.sqrt(DRAWS / draws) for values in strengths):

@@ -85,7 +85,7 @@ class Target:
         parts = parts if self.kind.bend else 1
         centres, spreads = np.tile(centre, (parts, 1)), np.tile(spread, (parts, 1))
         if parts > 1:  # One part looks for the knee where it usually lies, and the others along the results.
-            lives = self.points.y
+            lives = self.points.telling_lives
             edges = np.linspace(lives.min(initial=self.lg_runout - 2), lives.max(initial=self.lg_runout - 1), parts)
             centres[1:, 3], spreads[1:, 3] = (edges[1:] + edges[:-1]) / 2, (edges[1] - edges[0]) / 2
         return sampling.Mixture(np.full(parts, 1 / parts), centres, spreads[:, :, None] * np.eye(len(centre)))
