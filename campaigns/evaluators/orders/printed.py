@@ -17,6 +17,7 @@ COMPARISONS: dict[str, str] = {
     "drewniak-graphical": Message("printed.drewniak_graphical", "Graphical families"),
     "drewniak-line": Message("printed.drewniak_line", "Drewniak's line"),
     "threshold": Message("printed.threshold", "Threshold lives"),
+    "goodness": Message("printed.goodness", "Goodness of fit"),
     "ranking": Message("printed.ranking", "Comparison of the methods"),
     "designer": Message("section.designer", "The curve for the designer"),
 }

@@ -99,7 +99,7 @@ def test_what_is_no_staircase_is_refused(tests, reason):
 def test_wrong_input_is_named():
     with pytest.raises(InputError, match="not both"):
         dixon_mood(stairs(WIDE), step=10, ratio=1.05)
-    with pytest.raises(InputError, match="stress"):
+    with pytest.raises(InputError, match="needs the level"):
         dixon_mood([Observation(None, 1e5, Outcome.FAILURE)])
 
 

@@ -70,7 +70,9 @@ def test_a_test_to_a_set_failure_suspends_the_others_there():
 
 @pytest.mark.parametrize("name", [name for name in PLANS if name != "combined"])
 def test_the_live_evaluation_leads_with_the_simulated_estimate_and_bound(name, monkeypatch):
+    """At one precision: a rehearsal draws fewer curves, and keeps the grid that an evaluation would refine."""
     monkeypatch.setattr("analysis.simulation.estimators.DRAWS", DRAWS)
+    monkeypatch.setattr("analysis.limit.strength.refined", lambda estimate, *_, **__: (estimate(), 0.0))
     plan, method, settings = PLANS[name]
     log, _ = run(plan, 12 if method == "life" else 5, notches=1 + name.startswith("2V"))
     options = Options(probability=Aim().probability_for(plan), runout_cycles=plan.runout_cycles, **settings)
