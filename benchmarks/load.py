@@ -11,20 +11,19 @@ It exits 1 if one of these is missed. Times are wall-clock times over HTTP, so t
 import random
 import signal
 import sys
-import tempfile
 import threading
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from functools import partial
-from pathlib import Path
 from statistics import median, quantiles
 
 from requests import Response
 
 from benchmarks.large_lab import MEASURED
+from benchmarks.released import installation
 from benchmarks.timing import verdict
 from tests.support.installation import WORKERS, Installation
 from tests.support.remote import PASSWORD, Operator, Remote, assert_whole
@@ -40,12 +39,6 @@ PAGES = {
     "campaign's history": "/campaigns/{campaign}/history/",
 }
 LOGGING = "logging a result"
-
-
-@contextmanager
-def installation(**variables: str) -> Iterator[Installation]:
-    with tempfile.TemporaryDirectory() as folder, Installation(Path(folder), **variables) as lab:
-        yield lab
 
 
 def timed(work: Callable[[], object]) -> float:
