@@ -16,6 +16,7 @@ from analysis.messages import Message
 from analysis.observations import Observation, Outcome
 from analysis.procedures import Procedure
 from analysis.simulation.futures import MOST_TESTS, Specimens
+from analysis.simulation.material import AssumedMaterial
 
 ASKED_FUTURES = 39
 """Of a plan whose rule is slow. They are used in turn, and one more ends by the 36th of them in just 90 % of cases."""
@@ -49,6 +50,7 @@ def remaining_tests(
     running: Sequence[OpenTest] = (),
     *,
     notches: int = 1,
+    rehearsed: AssumedMaterial | None = None,
     futures: int,
     rng: np.random.Generator,
 ) -> Remaining:
@@ -66,7 +68,7 @@ def remaining_tests(
     known += [
         Observation(t.stress, t.intact, Outcome.SUSPENDED, notches) for t in running if t.stress and t.intact >= 1
     ]
-    bars = Specimens(likely_curves(plan, known), plan.runout_cycles or NO_LIMIT, notches, own, rng)
+    bars = Specimens(likely_curves(plan, known, rehearsed), plan.runout_cycles or NO_LIMIT, notches, own, rng)
     raised = plan.to_raise(results)
     survived = [(raised.stress or 1, bars.limit)] if raised else []
     bars.mounted = bars.deviates(*survived)

@@ -140,6 +140,8 @@ class Campaign(Recorded, ReportFields):
             "The plan with all defaults and the rigs' limits; advice rests on this.",
         ),
     )
+    rehearsed = models.JSONField(Message("field.campaign.rehearsed", "rehearsed on"), null=True, blank=True)
+    """The material that the plan's rehearsal assumed. Only the forecast rests on it."""
     runout_cycles = models.PositiveBigIntegerField(
         Message("field.campaign.runout_cycles", "run-out limit, cycles"),
         null=True,

@@ -180,15 +180,15 @@ def _more_scatter(leading: Outcome, material: AssumedMaterial) -> list[str]:
 
 
 def _other_lives(leading: Outcome, rates: Rates) -> list[str]:
-    """The forecast knows a campaign's levels, but neither the slope nor the knee that the planner guessed."""
+    """The forecast allows for more ways in which a guess can be wrong than the rehearsal does."""
     cycles = (leading.duration.cycles if leading.duration else 0, leading.score.cycles)
     forecast, guessed = (rates.effort(0, own).rig_days for own in cycles)
     if not forecast or abs(forecast - guessed) < 1 or 1 / FAR_APART < guessed / forecast < FAR_APART:
         return []
     return [
         Message(
-            "rehearsal.other_lives",
-            "The days are those of the week's forecast, which does not know your guess of the material. With that "
+            "rehearsal.wider_lives",
+            "The days are those of the week's forecast, which allows for a material far from your guess. Near that "
             "guess the tests run for {guessed} rig days in all, and the cost rests on those.",
             guessed=number(guessed, 2),
         )

@@ -26,6 +26,7 @@ from campaigns.workflow.kinds import KINDS, LOADING, kind_label
 from campaigns.workflow.layouts import SECTIONS, TEXTS
 from campaigns.workflow.loads import Setting
 from campaigns.workflow.quantities import CONVENTIONS_OF_LOADS, label_in, labels_of_loads
+from campaigns.workflow.queries.rehearsed import rehearsed_fact
 
 _HIDDEN = {
     *("campaign", "run.exclusive", "run.specimen", "run.number", "result.supersedes", "result.run", "runevent.run"),
@@ -128,6 +129,9 @@ class Wording:
             return
         elif (kind, name) == ("campaign", "checked_against") and value:
             yield name, Message("batch.reference", "Reference"), text_of(value["name"])
+        elif (kind, name) == ("campaign", "rehearsed") and value:
+            fact = rehearsed_fact(value, self.unit)
+            yield name, fact.label, fact.value
         elif (kind, name) == ("study", "kind"):
             yield name, Message("audit.label.kind", "Kind"), value_text(name, value)
         elif (kind, name) == ("study", "inputs"):  # The title names the campaign, which the inputs hold by its id.

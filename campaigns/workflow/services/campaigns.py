@@ -46,7 +46,7 @@ Status = Campaign.Status
 
 def unsaved_campaign(*, actor: User, code: str, kind: str, rigs: Sequence[Rig] = (), **values: Any) -> Campaign:
     """What `plan_campaign` would store, checked."""
-    require_known(values, (*AMENDABLE, *FIXED_AT_START, "standard", "seed", "checked_against"))
+    require_known(values, (*AMENDABLE, *FIXED_AT_START, "standard", "seed", "checked_against", "rehearsed"))
     no_ratio = {} if values.get("mean_stress") is None else {"stress_ratio": None}
     values = {"seed": secrets.randbelow(2**31), **_defaults(kind), **no_ratio, **values}
     if kind != IMPORTED and not values.get("unit"):
@@ -89,6 +89,8 @@ def change_plan(*, actor: User, campaign: Campaign, reason: str = "", **values: 
     asked = {name for name, value in values.items() if value != getattr(old, name)}
     for name, value in values.items():
         setattr(campaign, name, value)
+    if asked & {"material", "design", "unit"}:
+        campaign.rehearsed = None
     campaign.clean_fields()
     require_as_in_project(campaign.project, "customer", campaign.customer)
     check_scope(campaign)

@@ -30,6 +30,15 @@ def rehearsals() -> QuerySet[Study]:
     return Study.objects.filter(kind=REHEARSAL).order_by("-pk")
 
 
+def assumed_in(rehearsal: Study, material: Material, design: Design, unit: str) -> dict[str, float] | None:
+    """The rehearsed material, for a campaign to keep. None if the campaign tests something else."""
+    inputs, subject = rehearsal.inputs, rehearsal.inputs.get(SUBJECT, {})
+    same = subject.get("material") in (None, material.pk) and subject.get("design") in (None, design.pk)
+    if not same or inputs.get("unit", RehearsalRequest.unit) != unit:
+        return None
+    return {name: inputs[name] for name in ("expected_limit", "expected_sd", "slope", "knee_cycles")}
+
+
 def lab_rates() -> dict[str, float]:
     """Empty until a manager has kept some."""
     return dict(LabRates.objects.values(*KEPT_RATES).first() or {})

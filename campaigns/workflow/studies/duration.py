@@ -9,14 +9,14 @@ from django.db.models import Max
 from analysis import InputError, NotEstimable
 from analysis.forecast.lives import remaining_tests
 from analysis.forecast.queues import Machine, Queue, Simulation
-from analysis.planning import Rates
+from analysis.planning import AssumedMaterial, Rates
 from analysis.procedures import Procedure
 from campaigns.calculators.planning.outcomes import Duration
 from campaigns.models import Campaign
 from campaigns.workflow.week.lab import FUTURES, Lab, likely_and_safe
 
 
-def duration_alone(plan: Procedure, *, rig: int | None, rates: Rates, notches: int) -> Duration | None:
+def duration_alone(plan: Procedure, *, rig: int | None, rates: Rates, material: AssumedMaterial) -> Duration | None:
     """From now, around the rig's bookings. None where the forecast can tell no end.
 
     A rig that is barred for good, as by a calibration that lapses, is taken to be put right in time.
@@ -32,8 +32,9 @@ def duration_alone(plan: Procedure, *, rig: int | None, rates: Rates, notches: i
     )
     # The forecast draws a campaign's futures by its id, so the next campaign gets the very ones that are quoted.
     key = (Campaign.objects.aggregate(last=Max("pk"))["last"] or 0) + 1
+    rng = np.random.default_rng(key)
     try:
-        tests = remaining_tests(plan, [], notches=notches, futures=FUTURES, rng=np.random.default_rng(key))
+        tests = remaining_tests(plan, [], notches=material.notches, rehearsed=material, futures=FUTURES, rng=rng)
     except (InputError, NotEstimable):
         return None
     alone = replace(workshop, machines={0: machine}, handling_hours=rates.handling_hours)

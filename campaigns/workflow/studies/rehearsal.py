@@ -14,5 +14,5 @@ def run(study: Study, progress: Callable[[float], None]) -> Answer:
     inputs = dict(study.inputs)
     rig = inputs.pop(SUBJECT, {}).get("rig")
     request = RehearsalRequest.of(inputs)
-    duration_of = partial(duration_alone, rig=rig, rates=request.rates, notches=request.notches)
+    duration_of = partial(duration_alone, rig=rig, rates=request.rates, material=request.material)
     return rehearsal_answer(request, progress, duration_of)

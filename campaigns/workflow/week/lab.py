@@ -24,6 +24,7 @@ from campaigns.models.run_events import running_since
 from campaigns.workflow.kinds import procedure_of
 from campaigns.workflow.queries.offers import planned_runs
 from campaigns.workflow.queries.prospects import Prospect
+from campaigns.workflow.queries.rehearsed import rehearsed_material
 from campaigns.workflow.queries.rigs import RigState, rig_states
 from campaigns.workflow.queries.usage import Usage
 from campaigns.workflow.riglogs.live import live_runs
@@ -129,7 +130,15 @@ class Lab:
         running = [OpenTest(run.stress, min(seen, 0.99 * limit)) for run, (_, seen) in zip(runs, counts, strict=True)]
         rng, notches = np.random.default_rng(campaign.pk), min((d.notches for d in campaign.designs), default=1)
         try:
-            tests = remaining_tests(plan, results, running, notches=notches, futures=FUTURES, rng=rng)
+            tests = remaining_tests(
+                plan,
+                results,
+                running,
+                notches=notches,
+                rehearsed=rehearsed_material(campaign),
+                futures=FUTURES,
+                rng=rng,
+            )
         except (InputError, NotEstimable) as error:
             entry.remarks.append(str(error))
             return entry

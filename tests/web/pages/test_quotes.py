@@ -10,10 +10,10 @@ from analysis.planning.material import Scenario
 from campaigns.base import clock
 from campaigns.models import LabRates, Study
 from campaigns.workflow.queries.forecasts import outlooks
-from campaigns.workflow.services.campaigns import start_campaign
+from campaigns.workflow.services.campaigns import change_plan, start_campaign
 from campaigns.workflow.services.rehearsals import keep_rates, lab_rates
 from campaigns.workflow.services.rigs import record_calibration
-from campaigns.workflow.services.specimens import register_design
+from campaigns.workflow.services.specimens import register_design, register_material
 from campaigns.workflow.week.services import book_rig, set_working_hours
 from tests.support.lab import run_jobs
 from tests.support.planning import adopt, as_shown, ask, rehearse, rehearsed, save_campaign
@@ -88,6 +88,26 @@ def test_the_days_are_the_week_s_for_that_plan_alone_on_that_rig(lab, manager, a
     quoted = [plan["calendar"][key] for key in ("days", "days_90")]
     assert quoted == pytest.approx(days, abs=1e-4)
     assert quoted[0] > plan["typical"]["rig_days"] / stations + 7  # It waits through the holidays.
+
+
+def test_the_days_of_a_life_test_follow_the_guessed_material(lab, manager):
+    lab.stock(lab.design())
+    asked = {"aim": "life", "expected_limit": "400", "stress": "500", "slope": "5", "specimens": "12"}
+    rig = lab.rig(frequency_hz=1)
+    for knee in (3e5, 3e6):
+        study = rehearsed(manager, knee_cycles=knee, rig=rig.pk, material=lab.material.pk, **asked)
+        by_basquin = 12 * knee * (500 / 400) ** -5 / 86_400
+        calendar = study.numbers["plans"][0]["calendar"]
+        assert by_basquin / 1.5 < calendar["days"] < 2 * by_basquin
+    campaign = adopt(manager, study)
+    assert (
+        "k = 5, and the knee at 3\xa0000\xa0000 cycles"
+        in manager.get(reverse("campaign-plan", args=[campaign.pk])).text
+    )
+    assert change_plan(actor=lab.manager, campaign=campaign, title="Renamed").rehearsed == campaign.rehearsed
+    assert change_plan(actor=lab.manager, campaign=campaign, design=lab.design()).rehearsed is None
+    other = register_material(actor=lab.manager, grade="EN AW-6082")
+    assert adopt(manager, study, material=other.pk).rehearsed is None
 
 
 def test_the_days_on_a_rig_whose_calibration_lapses_say_what_they_take_for_granted(lab, manager):

@@ -32,9 +32,11 @@ from campaigns.workflow.quantities import unit_for
 from campaigns.workflow.queries import plans
 from campaigns.workflow.queries.memory import BORROWED_FROM, offers_for
 from campaigns.workflow.queries.prospects import prospects
+from campaigns.workflow.queries.rehearsed import rehearsed_fact
 from campaigns.workflow.queries.stock import available_specimens
 from campaigns.workflow.questions import Question
 from campaigns.workflow.services import campaigns as services
+from campaigns.workflow.services.rehearsals import assumed_in, rehearsals
 
 
 @require_GET
@@ -55,7 +57,9 @@ def new(request: HttpRequest, kind: str) -> HttpResponse:
     page = new_plan_page(request, kind)
     if all(form.is_valid() for form in page["forms"]):
         with errors_onto(*page["forms"]):
-            campaign = services.plan_campaign(actor=actor(request), kind=kind, **plan_values(page["forms"]))
+            values, rehearsal = plan_values(page["forms"]), _chosen(request, "rehearsal", rehearsals())
+            rehearsed = rehearsal and assumed_in(rehearsal, values["material"], values["design"], values["unit"])
+            campaign = services.plan_campaign(actor=actor(request), kind=kind, rehearsed=rehearsed, **values)
             return redirect("campaign-plan", campaign.pk)
     return render(request, "campaigns/form.html", page)
 
@@ -124,11 +128,12 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     procedure, ahead = procedure_of(campaign), campaign.status in (Campaign.Status.DRAFT, Campaign.Status.RUNNING)
     prospect = prospects(also=campaign)[campaign.pk] if ahead else None
     held_up = [*prospect.obstacles, *(text for state in prospect.rigs for text in state.cautions)] if prospect else []
+    rehearsed = [rehearsed_fact(campaign.rehearsed, campaign.unit)] if campaign.rehearsed else []
     context = {
         "campaign": campaign,
         "tab": "plan",
         "conditions": plans.condition_facts(campaign),
-        "settings": plans.plan_facts(campaign),
+        "settings": [*plans.plan_facts(campaign), *rehearsed],
         "levels": plans.planned_levels(campaign),
         "warnings": [*plans.plan_warnings(campaign), *held_up],
         "prospect": prospect,

@@ -63,6 +63,7 @@ def adopt(request: HttpRequest, pk: int, position: int) -> HttpResponse:
         messages.info(request, words)
         return redirect(f"{reverse('design-new')}?{urlencode({'next': request.path} | ({sort: ''} if sort else {}))}")
     records = {"design": design, "material": subject.get("material"), "rigs": rig and rig.pk, "unit": unit}
+    records["rehearsal"] = study.pk
     query = urlencode({name: value for name, value in records.items() if value})
     return redirect(f"{campaign_url(kind, title=chosen['target'], **values)}&{query}")
 
