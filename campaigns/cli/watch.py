@@ -1,7 +1,9 @@
 """`runout watch FOLDER`: on a rig's PC, follow its logs and report them. It needs no database."""
 
 import argparse
+import errno
 import os
+import stat
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +12,9 @@ from analysis import InputError
 from campaigns.riglogs.watching.folder import PATTERNS, Folder
 from campaigns.riglogs.watching.site import HttpSite
 from campaigns.riglogs.watching.watcher import Watcher
+
+_NO_NETWORK_PATH = (53, 67)
+"""Windows's errors for a server or a share that does not answer, which Python gives as a missing file."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if not args.folder.is_dir():
+    if _is_mistyped(args.folder):
         raise InputError(f"There is no folder {args.folder}.")
     if not 0.1 <= args.every <= 60:
         raise InputError("--every takes 0.1 to 60 seconds. With longer gaps the rig would pass for silent.")
@@ -38,6 +43,15 @@ def run(args: argparse.Namespace) -> None:
         while True:
             watcher.look()
             time.sleep(args.every)
+
+
+def _is_mistyped(folder: Path) -> bool:
+    """A share that is down or locked, as it may be when the PC starts, is waited for."""
+    try:
+        return not stat.S_ISDIR(folder.stat().st_mode)
+    except OSError as error:
+        missing = error.errno in (errno.ENOENT, errno.ENOTDIR, errno.ENAMETOOLONG)
+        return missing and getattr(error, "winerror", None) not in _NO_NETWORK_PATH
 
 
 def _say(line: str) -> None:

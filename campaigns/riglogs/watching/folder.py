@@ -4,7 +4,6 @@ import os
 import re
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from fnmatch import fnmatch
 from pathlib import Path
@@ -29,13 +28,19 @@ class Folder:
     def __init__(self, path: Path, patterns: Sequence[str] = PATTERNS) -> None:
         self.path, self._patterns = path, [pattern.lower() for pattern in patterns]
         self._seen: dict[Path, _Seen] = {}
+        self.faults: dict[Path, OSError] = {}
+        """What the last look could not get at: this folder, a subfolder or a log. A share may drop at any moment."""
 
     def idle_seconds(self) -> dict[Path, float]:
         """Of each log, the one written last first."""
         now, before, self._seen = time.time(), self._seen, {}
+        self.faults = {}
         for path in self._logs():
-            with suppress(OSError):
+            try:
                 stat, earlier = path.stat(), before.get(path)
+            except OSError as error:
+                self._note_fault(error, path)
+            else:
                 if earlier and (earlier.size, earlier.modified) == (stat.st_size, stat.st_mtime):
                     self._seen[path] = earlier
                 else:
@@ -43,8 +48,13 @@ class Folder:
         idle = {path: max(now - seen.written_at, 0) for path, seen in self._seen.items()}
         return dict(sorted(idle.items(), key=lambda item: item[1]))
 
+    def _note_fault(self, error: OSError, place: str | Path | None) -> None:
+        path = Path(place or self.path)
+        if path == self.path or not isinstance(error, FileNotFoundError):  # Else it was just moved or deleted.
+            self.faults[path] = error
+
     def _logs(self) -> Iterator[Path]:
-        for place, _, names in os.walk(self.path):
+        for place, _, names in os.walk(self.path, onerror=lambda error: self._note_fault(error, error.filename)):
             found = {name.lower(): name for name in names if any(fnmatch(name.lower(), p) for p in self._patterns)}
             for lower, name in found.items():
                 ending = _WAVEMATRIX_ENDING.search(lower)

@@ -56,21 +56,34 @@ class Watcher:
         self._note("site", f"Reporting for {self._rig}.")
 
     def _read(self) -> dict[Follower, FileReport]:
-        self._note("folder", "" if self._folder.path.is_dir() else f"The folder {self._folder.path} is away.")
         oldest = self._reply.running_seconds + time.time() - (self._replied_at or 0) + _RECENT_SECONDS
         recent = [(path, idle) for path, idle in self._folder.idle_seconds().items() if idle < oldest][:_MOST_TRIED]
+        self._tell_faults()
         self._followers = {path: self._followers[path] for path, _ in recent if path in self._followers}
         files = {}
         for path, idle in recent:
             try:
                 follower = self._follow(path)
             except OSError as error:
-                self._note(path, f"Cannot read {path} now: {error.strerror}.")
+                self._cannot_read(path, error)
                 continue
             if file := follower.report(idle):
                 files[follower] = file
                 self._note(path, f"{file.name}: {file.problem}" if file.problem else f"Following {file.name}.")
         return dict(sorted(files.items(), key=lambda item: item[1].log is None)[:MOST_FILES])
+
+    def _tell_faults(self) -> None:
+        folder = self._folder.path
+        for path, error in self._folder.faults.items():
+            if path == folder:
+                self._note(folder, f"The folder {folder} is away, and will be read when it is back: {_cause(error)}.")
+            else:
+                self._cannot_read(path, error)
+        if folder in self._said and folder not in self._folder.faults:
+            self._note(folder, f"The folder {folder} is back.")
+
+    def _cannot_read(self, path: Path, error: OSError) -> None:
+        self._note(path, f"Cannot read {path} now: {_cause(error)}.")
 
     def _follow(self, path: Path) -> Follower:
         follower = self._followers.get(path)
@@ -96,3 +109,7 @@ class Watcher:
         if line and self._said.get(subject) != line:
             self._say(line)
         self._said[subject] = line
+
+
+def _cause(error: OSError) -> str:
+    return (error.strerror or str(error)).rstrip(".")

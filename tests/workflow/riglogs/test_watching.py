@@ -1,14 +1,17 @@
 """The watcher on real files, reporting through the API. Processes that die are in tests/faults/test_watcher.py."""
 
+import errno
 import os
 import time
 from datetime import timedelta
+from pathlib import Path
 
 import msgspec
 import pytest
 from rest_framework.test import APIClient
 
 from campaigns.base import clock
+from campaigns.cli import main
 from campaigns.demo.rig import SimulatedRig
 from campaigns.models import Event, IncomingLog, Result, RunEvent
 from campaigns.riglogs.log import Mapping
@@ -30,14 +33,14 @@ class Bench:
     """A test that has run for an hour, its rig's folder, and the site as the watcher sees it."""
 
     def __init__(self, lab, folder):
-        self.folder, self.away = folder, False
+        self.folder, self.away, self.said = folder, False, []
         self.run = lab.start(lab.campaign(stock=3, runout_cycles=100_000), started_at=clock.now() - timedelta(hours=1))
         self.token, secret = setup.issue_rig_token(actor=lab.manager, rig=self.run.rig)
         self.api = APIClient(headers={"Authorization": f"Bearer {secret}"})
         self.restart()
 
     def restart(self):
-        self.watcher = Watcher(Folder(self.folder), self, rig=self.run.rig.name, say=lambda line: None)
+        self.watcher = Watcher(Folder(self.folder), self, rig=self.run.rig.name, say=self.said.append)
 
     def report(self, report):
         if self.away:
@@ -192,3 +195,48 @@ def test_the_simulated_rig_runs_its_test_to_a_proposal(lab, tmp_path):
     live = live_runs()[run.pk]
     assert (live.state, live.cycles, propose(live.incoming).missed) == ("finished", 500_000, False)
     assert live.incoming.log.frequency_hz == pytest.approx(run.rig.frequency_hz)  # The time lapse does not show in it.
+
+
+def fail_under(patch, folder, number, *calls):
+    """As a share's driver would. No local disk gives these errors."""
+    for owner, name in calls:
+        original = getattr(owner, name)
+
+        def failing(path, *rest, real=original, **options):
+            if str(path).startswith(str(folder)):
+                raise OSError(number, os.strerror(number), str(path))
+            return real(path, *rest, **options)
+
+        patch.setattr(owner, name, failing)
+
+
+def test_a_share_that_drops_at_any_step_is_named_once_and_read_on_when_it_is_back(bench, monkeypatch):
+    calls, cycles = [(os, "scandir"), (Path, "stat"), (Path, "open")], 0
+    content = trends(50_000)
+    for number in (errno.EHOSTDOWN, errno.ESTALE, errno.EIO, errno.EACCES):
+        for step in range(len(calls)):
+            cycles += 1000
+            assert bench.write(content[: content.index(b"\n%d," % (cycles + 100)) + 1]).cycles == cycles
+            bench.said.clear()
+            with monkeypatch.context() as patch:
+                fail_under(patch, bench.folder, number, *calls[step:])
+                bench.look()
+                with clock.fixed_at(clock.now() + timedelta(minutes=10)):
+                    live = bench.look()
+            assert (live.state, live.has_proposal) == ("silent", False)
+            assert [os.strerror(number) in line for line in bench.said] == [True]
+            assert bench.look().state == "running"
+            assert ("is back." if step == 0 else "Following") in bench.said[-1]
+
+
+def test_a_share_that_is_down_at_the_start_is_no_mistyped_folder(tmp_path, monkeypatch, capsys):
+    def interrupt(watcher):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Watcher, "look", interrupt)
+    command = ["watch", str(tmp_path / "share"), "--rig", "R", "--url", "http://localhost", "--token", "t"]
+    assert main(command) == 2
+    assert "There is no folder" in capsys.readouterr().err
+    fail_under(monkeypatch, tmp_path, errno.EHOSTDOWN, (Path, "stat"))
+    assert main(command) == 0
+    assert "Watching" in capsys.readouterr().out
