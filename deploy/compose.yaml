@@ -16,11 +16,18 @@ x-runout: &runout
     RUNOUT_TIME_ZONE: ${RUNOUT_TIME_ZONE:-UTC}
     RUNOUT_SMTP_URL: ${RUNOUT_SMTP_URL:-}
     RUNOUT_MAIL_FROM: ${RUNOUT_MAIL_FROM:-}
+    RUNOUT_LEASE_SECONDS: ${RUNOUT_LEASE_SECONDS:-30}
+    # The file that is mounted below if one is named, or else the image's own.
+    SSL_CERT_FILE: /etc/ssl/certs/${SSL_CERT_FILE:+lab-}ca-certificates.crt
     # Docker's gateway has no fixed address, so any sender is taken for the proxy. From Docker 28 on, only this
     # computer reaches the port. Before it, neighbours on the same network can too: upgrade, or block them by firewall.
     RUNOUT_TRUSTED_PROXY: "*"
   volumes:
     - data:/var/lib/runout
+    - type: bind
+      source: ${SSL_CERT_FILE:-/dev/null}
+      target: /etc/ssl/certs/lab-ca-certificates.crt
+      read_only: true
   depends_on:
     postgres: {condition: service_healthy}
     redis: {condition: service_started}

@@ -22,9 +22,12 @@ def run(args: argparse.Namespace) -> None:
     from campaigns.server import locks, schema
     from campaigns.server.backup.writing import free_name, write_backup
 
-    path = free_name(args.file, "runout", ".zip") if args.file.is_dir() else args.file
-    if path.exists() and not args.replace:
-        raise InputError(f"{path} exists. Choose another name, or add --replace.")
+    try:
+        path = free_name(args.file, "runout", ".zip") if args.file.is_dir() else args.file
+        if path.exists() and not args.replace:
+            raise InputError(f"{path} exists. Choose another name, or add --replace.")
+    except OSError as error:
+        raise InputError(f"Cannot use {args.file}: {error.strerror}.") from error
     with storage_errors(), locks.using_data():
         schema.refuse_newer_database()
         if not schema.has_records():

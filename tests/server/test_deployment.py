@@ -70,7 +70,7 @@ def test_compose_runs_the_commands_of_the_units_and_has_no_password_of_its_own()
     services = yaml.safe_load((DEPLOY / "compose.yaml").read_text(encoding="utf-8"))["services"]
     for name in ("web", *WORKERS):
         assert shlex.split(services[name]["command"].replace("--host 0.0.0.0", "")) == unit_command(name)
-        assert services[name]["volumes"] == ["data:/var/lib/runout"]
+        assert services[name]["volumes"][0] == "data:/var/lib/runout"
     assert [port for service in services.values() for port in service.get("ports", [])] == ["127.0.0.1:8000:8000"]
     assert services["postgres"]["environment"]["POSTGRES_PASSWORD"].startswith("${POSTGRES_PASSWORD:?")
     assert variables_in(DEPLOY / "env.example")["POSTGRES_PASSWORD"] == ""
@@ -79,3 +79,12 @@ def test_compose_runs_the_commands_of_the_units_and_has_no_password_of_its_own()
 def test_compose_passes_on_every_variable_of_its_example_and_those_for_mail():
     passed = re.findall(r"\$\{(\w+)", (DEPLOY / "compose.yaml").read_text(encoding="utf-8"))
     assert set(passed) == set(variables_in(DEPLOY / "env.example")) >= {"RUNOUT_SMTP_URL", "RUNOUT_MAIL_FROM"}
+
+
+def test_every_container_gets_the_labs_authority_and_is_told_where():
+    services = yaml.safe_load((DEPLOY / "compose.yaml").read_text(encoding="utf-8"))["services"]
+    for name in ("web", *WORKERS):
+        _, mount = services[name]["volumes"]
+        assert mount["source"].startswith("${SSL_CERT_FILE:-")
+        when_set = re.sub(r"\$\{SSL_CERT_FILE:\+(.*?)}", r"\1", services[name]["environment"]["SSL_CERT_FILE"])
+        assert (mount["target"], mount["read_only"]) == (when_set, True)

@@ -8,6 +8,7 @@ import threading
 import time
 from datetime import timedelta
 from pathlib import Path
+from zipfile import ZipFile
 
 from django.conf import settings
 from django.db import connection
@@ -31,6 +32,10 @@ SPARE_BYTES = 200 * 10**6
 _SECONDS_BETWEEN_LOOKS = 3
 _MOST_SECONDS = 6 * 3600
 _ALTERED = "-altered.zip"
+_DATABASE_BYTES = {
+    "postgresql": "SELECT pg_database_size(current_database())",
+    "sqlite": "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size",
+}
 
 
 def start_daily_backups() -> None:
@@ -100,12 +105,15 @@ def _make(folder: Path) -> Made:
             shutil.rmtree(scratch, ignore_errors=True)
 
     tidy()  # The last attempt may have been cut off.
-    _require_room(folder)
+    records, files = _lab_bytes()
+    same_disk = folder.stat().st_dev == Path(settings.DATA_FOLDER).stat().st_dev
+    _require_room(records, files, backup=records + files if same_disk else 0)
     draft.parent.mkdir(exist_ok=True)
     elsewhere = {"RUNOUT_HOME": str(trial), "DATABASE_URL": "", "REDIS_URL": "", "RUNOUT_DEMO": ""}
     try:
         with contextlib.closing(Helper()) as writer:
             manifest = writer.call(write_backup, draft, seconds=_MOST_SECONDS)
+        _require_room(max(records, _unpacked_records(draft)), files)
         with contextlib.closing(Helper(elsewhere)) as reader:
             intact = reader.call(restores_intact, draft, seconds=_MOST_SECONDS)
         path = draft.replace(free_name(folder, _label(), ".zip" if intact else _ALTERED))
@@ -121,11 +129,26 @@ def restores_intact(path: Path) -> bool:
     return verify_lab().intact
 
 
-def _require_room(folder: Path) -> None:
-    """A backup must never be what fills the disk on which results are logged."""
-    data = Path(settings.DATA_FOLDER)
-    size = sum(path.stat().st_size for path in (*data.glob("runout.sqlite3"), *storage.stored_files()))
-    needed = size * (2 if folder.stat().st_dev == data.stat().st_dev else 1) + SPARE_BYTES
+def _lab_bytes() -> tuple[int, int]:
+    """Of its records and of its files."""
+    with connection.cursor() as cursor:
+        cursor.execute(_DATABASE_BYTES[connection.vendor])
+        records = cursor.fetchone()[0]
+    return records, sum(path.stat().st_size for path in storage.stored_files())
+
+
+def _unpacked_records(backup: Path) -> int:
+    """PostgreSQL compresses long values and SQLite does not, so these can take more room than their database."""
+    with ZipFile(backup) as archive:
+        return sum(member.file_size for member in archive.infolist() if member.filename.startswith("tables/"))
+
+
+def _require_room(records: int, files: int, backup: int = 0) -> None:
+    """A backup must never be what fills the disk on which results are logged.
+
+    For a moment the trial holds its records twice: in SQLite's write-ahead log, and in its file.
+    """
+    data, needed = Path(settings.DATA_FOLDER), 2 * records + files + backup + SPARE_BYTES
     if (free := shutil.disk_usage(data).free) < needed:
         need, room = (Number(f"{n / 1e6:,.0f}") for n in (needed, free))
         raise InputError(

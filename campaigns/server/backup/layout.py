@@ -75,9 +75,9 @@ def table_member(table: str) -> str:
 
 def open_checked(path: Path) -> tuple[ZipFile, Manifest]:
     """The open file and its manifest, once every byte has been read and found as it was written."""
-    if not path.is_file():
-        raise InputError(f"There is no file {path}.")
     try:
+        if not path.is_file():
+            raise InputError(f"There is no file {path}.")
         archive = ZipFile(path)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error

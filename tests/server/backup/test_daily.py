@@ -1,5 +1,6 @@
 """The daily backup: when it is due, what is kept, and who is told."""
 
+import secrets
 import shutil
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from campaigns.base import clock
-from campaigns.models import Event
+from campaigns.models import Event, Mail
 from campaigns.server.backup import daily, plan
 from campaigns.server.backup.layout import open_checked
 from campaigns.server.backup.plan import Made, Outcome, Plan, Standing
@@ -77,6 +78,28 @@ def test_a_disk_that_is_nearly_full_is_left_to_the_results(home, lab, monkeypatc
     daily.back_up_if_due()
     assert "MB free" in plan.standing().outcome.error
     assert not list((home / "daily-backups").iterdir())
+
+
+def test_the_room_check_counts_the_database_wherever_it_is(home, lab, monkeypatch):
+    """Text that does not compress, and no SQLite file in the data folder, as on PostgreSQL."""
+    now = clock.now()
+    Mail.objects.create(user=lab.admin, key="", subject="", body=secrets.token_urlsafe(3 * 10**6), created_at=now)
+    usage = shutil.disk_usage(home)._replace(free=daily.SPARE_BYTES + 2 * 4 * 10**6)
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
+    plan.ask_for_backup(actor=lab.admin)
+    daily.back_up_if_due()
+    assert "which has 208 MB" in plan.standing().outcome.error
+
+
+def test_no_nightly_backup_is_promised_where_none_is_made(home, lab, signed_in, settings):
+    admin = signed_in(lab.admin)
+    assert "each night" in admin.get("/backups/").text
+    plan.store(Outcome(None, clock.now(), "No disk."))
+    assert "each night" not in admin.get("/backups/").text
+    settings.DATABASE_URL = "postgresql:///runout"
+    page = admin.get("/backups/").text
+    assert ("each night" in page, "Back up now" in page, "begin when you pick" in page) == (False, False, True)
+    assert "makes no daily backups" in admin.get("/").text
 
 
 def test_the_site_backs_up_checks_and_keeps_the_number(tmp_path):
