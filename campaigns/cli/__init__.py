@@ -29,6 +29,7 @@ COMMANDS = {
     "locati": "fatigue limit from one specimen's rising steps",
     "token": "print a new API token",
     "password": "set a new password for a person who is locked out",
+    "remove-second-factor": "remove the second factor of a person who lost it and the recovery codes",
     "verify": "check the history, or an evidence archive",
     "backup": "write the database, attachments and keys to one file",
     "restore": "bring a backup back",

@@ -23,6 +23,8 @@ def run(args: argparse.Namespace) -> None:
     set_password(actor=None, user=user, password=_ask())
     print(f"The password of {user} is set, and any sign-in lock is lifted. This is in the history.")
     print("Their sessions and API tokens have ended. They must change this password before it can sign.")
+    if user.has_second_factor:
+        print("Signing in still asks for their second factor. If that is lost too, see `runout remove-second-factor`.")
     if not user.is_active:
         print("This person is deactivated, and can sign in only after an administrator has activated them.")
 

@@ -42,6 +42,8 @@ class Mail(models.Model):
         null=True, blank=True, db_index=True, help_text=Message("field.mail.next_try_at.help", "Empty once it is sent.")
     )
     attempts = models.PositiveIntegerField(default=0)
+    unconfirmed = models.PositiveIntegerField(default=0)
+    """How often the server got all of it, and did not answer."""
     error = models.TextField(blank=True)
     sent_at = models.DateTimeField(null=True, blank=True)
 

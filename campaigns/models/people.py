@@ -25,7 +25,10 @@ ROLE_WORDS: dict[str, str] = {
 
 
 class User(Recorded, AbstractBaseUser):
-    UNRECORDED = ("password", "last_login", "session_round", "totp_secret", "totp_last_step")
+    UNRECORDED = (
+        *("password", "last_login", "session_round"),
+        *("totp_secret", "totp_last_step", "recovery_digests", "wrong_codes", "codes_locked_until"),
+    )
     USERNAME_FIELD = "username"
 
     username = models.CharField(
@@ -53,6 +56,11 @@ class User(Recorded, AbstractBaseUser):
     totp_last_step = models.PositiveBigIntegerField(
         default=0, help_text=Message("field.user.totp_last_step.help", "Of the last code used: each counts once.")
     )
+    recovery_digests = models.JSONField(default=list, blank=True)
+    """The SHA-256 of each recovery code that is still unused."""
+    wrong_codes = models.PositiveIntegerField(default=0)
+    """Since the last right one."""
+    codes_locked_until = models.DateTimeField(null=True, blank=True)
     session_round = models.PositiveIntegerField(
         default=0, help_text=Message("field.user.session_round.help", "Raising it ends all of this person's sessions.")
     )
@@ -63,7 +71,8 @@ class User(Recorded, AbstractBaseUser):
         return f"{self.full_name} ({self.username})" if self.full_name else self.username
 
     def get_session_auth_hash(self) -> str:
-        usual = super().get_session_auth_hash()
+        """A session that was opened without a second factor does not count for an account that has one."""
+        usual = super().get_session_auth_hash() + ("-code" if self.has_second_factor else "")
         return f"{usual}-{self.session_round}" if self.session_round else usual
 
     def has_role(self, *roles: str) -> bool:

@@ -2,7 +2,7 @@ from django.contrib.auth.views import LogoutView
 from django.urls import include, path, re_path, register_converter
 from django.urls.converters import IntConverter
 
-from campaigns.web.pages import access, errors, shared
+from campaigns.web.pages import access, errors, second_step, shared
 
 
 class Id(IntConverter):
@@ -13,6 +13,7 @@ register_converter(Id, "id")
 
 urlpatterns = [
     path("login/", access.sign_in, name="login"),
+    path("login/code/", second_step.ask_for_code, name="login-code"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("setup/", access.setup, name="setup"),
     path("echo/", shared.echo, name="echo"),

@@ -3,10 +3,12 @@
 import csv
 import random
 import re
+import time
 from datetime import timedelta
 from itertools import count
 from zoneinfo import available_timezones
 
+import pyotp
 import pytest
 from django.core.files.base import ContentFile
 from django.test import Client
@@ -20,7 +22,16 @@ from campaigns.workflow.projects.report_fields import change_report_fields
 from campaigns.workflow.projects.services import assign_campaign
 from campaigns.workflow.riglogs import setup
 from campaigns.workflow.riglogs.confirming import inspect_flanks
-from campaigns.workflow.services import accounts, attachments, fractures, rigs, run_events, tokens
+from campaigns.workflow.services import (
+    accounts,
+    attachments,
+    fractures,
+    recovery_codes,
+    rigs,
+    run_events,
+    second_factor,
+    tokens,
+)
 from campaigns.workflow.services.campaigns import change_plan
 from campaigns.workflow.services.layouts import save_layout
 from campaigns.workflow.week.services import book_rig, cancel_booking, set_deadline
@@ -210,6 +221,17 @@ def run_studies(walk):
     assert not Study.objects.exclude(status="done")
 
 
+def sign_in_with_codes(walk, user):
+    app = pyotp.TOTP(second_factor.begin_setup(actor=user).totp_secret)
+    second_factor.finish_setup(actor=user, code=app.now())
+    for code in (app.at(time.time() + 30), None):
+        walk.fill(reverse("login"), username=user.username, password=PASSWORD)
+        walk.fill(reverse("login-code"), code=NONSENSE * 24)
+        walk.fill(reverse("login-code"), code=code or recovery_codes.renew(actor=user)[0])
+    for route in ("account", "recovery-codes", "second-factor"):
+        walk.open(reverse(route))
+
+
 @pytest.fixture
 def walk(db, pseudo_locale):
     return Walk(Client(headers={"Accept-Language": pseudo_locale}), variant=variant, avoided=NO_PAGES)
@@ -235,6 +257,7 @@ def test_no_page_has_english_left_or_a_decimal_comma_for_a_machine(walk):
     walk.open("/")
     walk.send(PageForm("post", reverse("campaign-sign", args=[Campaign.objects.filter(status="completed").last().pk])))
     walk.open(reverse("backups"))
+    sign_in_with_codes(walk, lab.manager)
 
     left = [
         f"{places[0]}: {sorted(words)} in {text!r}" for text, places in walk.said.items() if (words := english_in(text))

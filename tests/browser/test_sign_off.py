@@ -98,7 +98,7 @@ def test_the_approver_answers_a_finding_and_decides_on_a_later_one(lab, site):
     page.get_by_label("Code from").fill(pyotp.TOTP(page.locator("#secret").inner_text()).now())
     site.look("second-factor")
     page.get_by_role("button", name="Finish").click()
-    expect(page.get_by_text("Signing now asks for a code.")).to_be_visible()
+    expect(page.get_by_text("Signing in and signing now ask for a code.")).to_be_visible()
 
 
 def test_a_project_is_signed_sent_back_mended_approved_and_taken_away(lab, site):

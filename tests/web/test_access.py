@@ -32,7 +32,7 @@ READ_ONLY = None
 
 # Who may read, who may write, and the routes, each with the names in `arguments` of what it is tried on.
 PAGES = [
-    (PUBLIC, PUBLIC, "login setup"),
+    (PUBLIC, PUBLIC, "login login-code setup"),
     (ADMIN, ADMIN, "backups"),
     (EVERYONE, ADMIN, "backups-now"),
     (PUBLIC, READ_ONLY, "health calendar-feed:feed"),
@@ -58,7 +58,7 @@ PAGES = [
     (MANAGER, MANAGER, "week-hours week-deadline:open"),
     (STAFF, STAFF, "week-book"),
     (EVERYONE, STAFF, "week-cancel:booking"),  # The operator made it.
-    (EVERYONE, EVERYONE, "logout account-password token-new second-factor"),
+    (EVERYONE, EVERYONE, "logout account-password token-new second-factor recovery-codes"),
     (EVERYONE, READ_ONLY, "home echo chart:chart chart-tests:chart-key study:study account people person:person"),
     (EVERYONE, READ_ONLY, "materials material:material designs design:design specimens specimen:specimen"),
     (
@@ -138,7 +138,7 @@ API = [
     (EVERYONE, EVERYONE, "read analyse:method planning-sample-size planning-precision planning-notches replays"),
     (EVERYONE, EVERYONE, "parts-notch parts-permissible parts-gear-torque parts-locati"),
     (EVERYONE, EVERYONE, "account-password tokens-list"),
-    (EVERYONE, EVERYONE, "second-factor second-factor-confirm second-factor-remove verifications"),
+    (EVERYONE, EVERYONE, "second-factor second-factor-confirm second-factor-remove recovery-codes verifications"),
     (EVERYONE, MANAGER, "spectra-list spectra-withdraw:spectrum"),
     (EVERYONE, READ_ONLY, "spectra-detail:spectrum"),
     (EVERYONE, EVERYONE, "parts-spectrum-life"),
@@ -196,7 +196,7 @@ AUDITORS_OWN = {
 """Their own account apart, an auditor stores only that they started or stopped a replay or a verification."""
 NO_REHEARSAL = {"planning-again", "planning-adopt"}
 """These check the role, and then find that the study is of another kind."""
-LEAD_ELSEWHERE = {"setup", "specimen-step", "rig-step", "import-preview"}
+LEAD_ELSEWHERE = {"login-code", "recovery-codes", "setup", "specimen-step", "rig-step", "import-preview"}
 STORES = re.compile(r'(INSERT INTO|UPDATE|DELETE FROM) "campaigns_')
 
 

@@ -17,7 +17,7 @@ from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.evidence.reports.pdf import Signed
 from campaigns.evidence.signing.keys import lab_key
-from campaigns.evidence.signing.passwords import confirm_code, confirm_password
+from campaigns.evidence.signing.passwords import confirm_password
 from campaigns.evidence.signing.people import hindrance
 from campaigns.evidence.signoff.findings import answered, findings_at
 from campaigns.evidence.signoff.recording import record_signatures, store_files
@@ -38,6 +38,7 @@ from campaigns.workflow.services.base import (
     save_lab_change,
 )
 from campaigns.workflow.services.policy import fix_zone
+from campaigns.workflow.services.second_factor import confirm_code
 
 Meaning = Signature.Meaning
 
@@ -58,10 +59,10 @@ def sign_as_performer(
     code: str = "",
     request: HttpRequest | None = None,
 ) -> Signature:
-    """`content_sha256` is that of the report which the signer saw. With a `request`, wrong guesses are counted."""
+    """`content_sha256` is that of the report which the signer saw. With a `request`, wrong passwords are counted."""
     require_role(actor, Role.OPERATOR, Role.MANAGER)
     confirm_password(actor, password, request)
-    return _sign(actor, campaign, Meaning.PERFORMED, content_sha256, code, request)
+    return _sign(actor, campaign, Meaning.PERFORMED, content_sha256, code)
 
 
 def approve_campaign(
@@ -77,7 +78,7 @@ def approve_campaign(
     """Countersign what the performer signed, issue the PDF, and lock the campaign. `answers` are by finding's key."""
     require_role(actor, Role.MANAGER)
     confirm_password(actor, password, request)
-    return _sign(actor, campaign, Meaning.APPROVED, content_sha256, code, request, answers or {})
+    return _sign(actor, campaign, Meaning.APPROVED, content_sha256, code, answers or {})
 
 
 @transaction.atomic
@@ -192,7 +193,6 @@ def _sign(
     meaning: Meaning,
     seen: str,
     code: str,
-    request: HttpRequest | None,
     answers: Mapping[str, str] | None = None,
 ) -> Signature:
     sign_off, actor, at = sign_off_of(subject), User.objects.get(pk=actor.pk), clock.now()
@@ -211,7 +211,7 @@ def _sign(
     shown = findings_at(sign_off, actor, at).listed
     findings = shown if answers is None else answered(shown, answers)
     if actor.has_second_factor:  # Last, so that a refusal for anything else does not spend the code.
-        confirm_code(actor, code, request)
+        confirm_code(actor, code)
     require_sound(sign_off, actor)
     key, signed = lab_key(), Signed(str(actor), at, declaration, actor.has_second_factor)
     report_sha256 = store_files(sign_off, key, signed, meaning, findings)

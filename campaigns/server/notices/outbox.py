@@ -12,6 +12,7 @@ from django.db.models import QuerySet
 
 from analysis.messages import Message, Plural, sentences, translate
 from campaigns.base import clock
+from campaigns.base.mail_server import ascii_address
 from campaigns.models import Mail, Subscription, User
 from campaigns.server.notices import smtp
 from campaigns.server.notices.occasions import Occasion, occasions_for
@@ -22,7 +23,11 @@ logger = logging.getLogger(__name__)
 LONGEST_WAIT_MINUTES = 30
 MUCH_GROWN = 25
 """Percentage points of risk."""
-_CLAIM = timedelta(minutes=10)
+MOST_COPIES = 3
+"""Of a message that the server gets and does not confirm: each may well have been delivered."""
+_DOUBT_TOLD = timedelta(days=7)
+_CLAIM = timedelta(seconds=5 * smtp.REPLY_SECONDS + smtp.RECEIPT_SECONDS)
+"""Longer than a server can take over one message."""
 _PAUSE_SECONDS = 60
 
 _round: threading.Thread | None = None
@@ -50,41 +55,74 @@ def fill_outbox() -> None:
 
 
 def empty_outbox() -> None:
-    """Each message is claimed first, so two workers do not both send it. One that fails is tried again, for good."""
+    """Each message is claimed first, so two workers do not both send it. One that fails is tried again."""
     closed = ""  # Asking again for each message would get the account locked, where its password is wrong.
     for mail in list(_unsent().filter(next_try_at__lte=clock.now()).select_related("user__subscription")):
-        row = Mail.objects.filter(pk=mail.pk)
-        if not row.filter(next_try_at=mail.next_try_at).update(next_try_at=clock.now() + _CLAIM):
+        if not _claim(mail):
             continue
-        cause, server = closed, None
-        try:
-            if not closed:
+        if closed:
+            _note_failure(mail, closed)
+        elif recipient := ascii_address(mail.user.subscription.email):
+            try:
                 with smtp.signed_in() as server:
-                    server.send_message(_message(mail))
-        except smtp.FAILURES as error:
-            cause = smtp.cause_of(error)[:500]
-            closed = "" if server else cause
-            logger.warning("A message was not sent, and will be tried again. %s", cause)
-        if cause:
-            wait = timedelta(minutes=min(2 ** min(mail.attempts, 10), LONGEST_WAIT_MINUTES))
-            row.update(attempts=mail.attempts + 1, next_try_at=clock.now() + wait, error=cause)
+                    if _claim(mail):  # Anew, since a slow server may have used it up.
+                        _send(server, mail, recipient)
+            except smtp.FAILURES as error:
+                _note_failure(mail, closed := smtp.cause_of(error))
         else:
-            row.update(attempts=mail.attempts + 1, next_try_at=None, sent_at=clock.now(), error="")
+            _note_failure(mail, f"The recipient's address {mail.user.subscription.email} is not valid.")
 
 
 def mail_trouble() -> str:
-    """For the administrator: why messages to anyone are waiting. Empty if none has failed."""
-    stuck = _unsent().exclude(error="")
-    last = stuck.order_by("next_try_at").last() if settings.SMTP_URL else None
-    if last is None:
+    """For the administrator: why messages to anyone are waiting, or may be lost. Empty if all is well."""
+    if not settings.SMTP_URL:
         return ""
-    trying = Plural(
-        "mail.keeps_trying",
-        "Runout keeps trying to send {n} e-mail.",
-        "Runout keeps trying to send {n} e-mails.",
-        stuck.count(),
-    )
-    return sentences(trying, last.error)
+    stuck = _unsent().exclude(error="")
+    if last := stuck.order_by("next_try_at").last():
+        trying = Plural(
+            "mail.keeps_trying",
+            "Runout keeps trying to send {n} e-mail.",
+            "Runout keeps trying to send {n} e-mails.",
+            stuck.count(),
+        )
+        return sentences(trying, last.error)
+    if in_doubt := Mail.objects.filter(sent_at__gt=clock.now() - _DOUBT_TOLD, unconfirmed__gte=MOST_COPIES).count():
+        return Plural(
+            "mail.unconfirmed",
+            "The mail server got {n} e-mail but never confirmed it, so it may not have arrived.",
+            "The mail server got {n} e-mails but never confirmed them, so they may not have arrived.",
+            in_doubt,
+        )
+    return ""
+
+
+def _claim(mail: Mail) -> bool:
+    held, mail.next_try_at = mail.next_try_at, clock.now() + _CLAIM
+    return bool(Mail.objects.filter(pk=mail.pk, next_try_at=held).update(next_try_at=mail.next_try_at))
+
+
+def _send(server: smtp.Connection, mail: Mail, recipient: str) -> None:
+    try:
+        server.send_message(_message(mail, recipient), settings.MAIL_FROM, [recipient])
+    except smtp.FAILURES as error:
+        mail.unconfirmed += server.awaits_receipt
+        if mail.unconfirmed < MOST_COPIES:
+            silent = "The mail server got the message, and did not confirm it."
+            _note_failure(mail, silent if server.awaits_receipt else smtp.cause_of(error))
+            return
+        logger.warning("A message was handed over %d times without a receipt, and is not sent again.", MOST_COPIES)
+    _note_attempt(mail, next_try_at=None, sent_at=clock.now(), error="")
+
+
+def _note_failure(mail: Mail, cause: str) -> None:
+    logger.warning("A message was not sent, and will be tried again. %s", cause[:500])
+    wait = timedelta(minutes=min(2 ** min(mail.attempts, 10), LONGEST_WAIT_MINUTES))
+    _note_attempt(mail, next_try_at=clock.now() + wait, error=cause[:500].replace("\0", ""))
+
+
+def _note_attempt(mail: Mail, **values: object) -> None:
+    unsent = Mail.objects.filter(pk=mail.pk, sent_at=None)
+    unsent.update(attempts=mail.attempts + 1, unconfirmed=mail.unconfirmed, **values)
 
 
 def _key(occasion: Occasion, user: User) -> str:
@@ -119,9 +157,9 @@ def _one_round() -> None:
     threading.Event().wait(_PAUSE_SECONDS)  # While this thread lives, no other round starts.
 
 
-def _message(mail: Mail) -> EmailMessage:
+def _message(mail: Mail, recipient: str) -> EmailMessage:
     message = EmailMessage()
-    message["From"], message["To"] = settings.MAIL_FROM, mail.user.subscription.email
+    message["From"], message["To"] = settings.MAIL_FROM, recipient
     message["Subject"] = " ".join(f"Runout: {mail.subject}".split())
     message["Date"], message["Auto-Submitted"] = format_datetime(mail.created_at), "auto-generated"
     # The same at every try, so that a mailbox can drop a copy whose receipt was lost.

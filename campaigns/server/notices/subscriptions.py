@@ -3,7 +3,7 @@
 import hashlib
 import secrets
 from contextlib import AbstractContextManager
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import icalendar
@@ -13,6 +13,7 @@ from analysis import InputError, __version__
 from analysis.messages import Message, translate
 from campaigns.base import clock
 from campaigns.base.languages import reading_in
+from campaigns.base.mail_server import ascii_address
 from campaigns.models import Subscription, Topic, User
 from campaigns.presentation.catalogues import ENGLISH
 from campaigns.server.notices.occasions import occasions_for
@@ -40,6 +41,9 @@ def subscribe(*, actor: User, language: str = "", **values: Any) -> Subscription
     if chosen.by_mail and not chosen.email:
         raise InputError(Message("notice.needs_address", "Give the address that these should go to."), field="email")
     chosen.full_clean()
+    if chosen.email and not ascii_address(chosen.email):
+        text = Message("notice.bad_address", "No mail can go to this address. Check its special characters.")
+        raise InputError(text, field="email")
     chosen.save()
     return chosen
 
@@ -75,9 +79,21 @@ def feed(secret: str, site: str) -> bytes | None:
             "url": site + occasion.path,
             "transp": "TRANSPARENT",
         }.items():
-            event.add(name, value)
+            event.add(name, value.astimezone(UTC) if isinstance(value, datetime) else value)
         calendar.add_component(event)
+    if not calendar.subcomponents:  # RFC 5545, 3.6, asks for at least one, and a time zone shows in no calendar.
+        calendar.add_component(_utc())
     return bytes(calendar.to_ical())
+
+
+def _utc() -> icalendar.Timezone:
+    zone, rule = icalendar.Timezone(), icalendar.TimezoneStandard()
+    zone.add("tzid", "UTC")
+    rule.add("dtstart", datetime(1970, 1, 1))
+    for name in ("tzoffsetfrom", "tzoffsetto"):
+        rule.add(name, timedelta())
+    zone.add_component(rule)
+    return zone
 
 
 def _digest(secret: str) -> str:

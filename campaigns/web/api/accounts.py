@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+from django.contrib.auth import update_session_auth_hash
 from django.db.models import QuerySet
 from django.urls import path
 from drf_spectacular.utils import extend_schema
@@ -13,10 +14,10 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 from rest_framework.views import APIView
 
-from campaigns.evidence.signing.passwords import confirm_code, confirm_present_password
+from campaigns.evidence.signing.passwords import confirm_present_password
 from campaigns.models import Role, Token, User
 from campaigns.web.api.base import EVERYONE, ReasonSerializer, Records, RecordSerializer, actor, valid
-from campaigns.workflow.services import accounts, second_factor, tokens
+from campaigns.workflow.services import accounts, recovery_codes, second_factor, tokens
 
 _EDITED = ("username", "full_name", "roles", "is_active")
 
@@ -31,7 +32,7 @@ def _roles(**options: Any) -> serializers.ListField:
 
 class PersonSerializer(RecordSerializer):
     roles = _roles()
-    is_locked = serializers.SerializerMethodField(help_text="By too many wrong passwords, on some computer.")
+    is_locked = serializers.SerializerMethodField(help_text="By too many wrong passwords on some computer, or codes.")
 
     class Meta:
         model = User
@@ -76,8 +77,12 @@ class CodeSerializer(serializers.Serializer):
     code = serializers.CharField(max_length=20, help_text="From the authenticator app.")
 
 
-class PasswordAndCodeSerializer(PresentPasswordSerializer, CodeSerializer):
-    pass
+class PasswordAndCodeSerializer(PresentPasswordSerializer):
+    code = serializers.CharField(max_length=60, help_text="From the authenticator app, or a recovery code.")
+
+
+class RecoveryCodesSerializer(serializers.Serializer):
+    codes = serializers.ListField(child=serializers.CharField(), help_text="They are never shown again.")
 
 
 class SecretSerializer(serializers.Serializer):
@@ -213,9 +218,9 @@ class ConfirmSecondFactor(APIView):
 
     @extend_schema(request=CodeSerializer, responses=PersonSerializer)
     def post(self, request: Request) -> Response:
-        """Finish the set-up with a first code."""
+        """Finish the set-up with a first code. The caller's other sessions end, and their tokens stay."""
         user = second_factor.finish_setup(actor=actor(request), **valid(CodeSerializer, request.data))
-        return Response(PersonSerializer(user).data)
+        return _still_signed_in(request, user)
 
 
 class RemoveSecondFactor(APIView):
@@ -224,10 +229,31 @@ class RemoveSecondFactor(APIView):
     @extend_schema(request=PasswordAndCodeSerializer, responses=PersonSerializer)
     def post(self, request: Request) -> Response:
         """Remove the caller's second factor."""
-        values, user = valid(PasswordAndCodeSerializer, request.data), actor(request)
-        confirm_present_password(request._request, values["present_password"])
-        confirm_code(user, values["code"], request._request)
-        return Response(PersonSerializer(second_factor.remove(actor=user, user=user)).data)
+        user = _confirmed_twice(request)
+        return _still_signed_in(request, second_factor.remove(actor=user, user=user))
+
+
+class RecoveryCodes(APIView):
+    roles = EVERYONE
+
+    @extend_schema(request=PasswordAndCodeSerializer, responses=RecoveryCodesSerializer)
+    def post(self, request: Request) -> Response:
+        """Make the caller's recovery codes, in place of any earlier ones."""
+        codes = recovery_codes.renew(actor=_confirmed_twice(request))
+        return Response({"codes": codes}, headers={"Cache-Control": "no-store"})
+
+
+def _confirmed_twice(request: Request) -> User:
+    values = valid(PasswordAndCodeSerializer, request.data)
+    confirm_present_password(request._request, values["present_password"])
+    second_factor.confirm_code(actor(request), values["code"], or_recovery_code=True)
+    return actor(request)
+
+
+def _still_signed_in(request: Request, user: User) -> Response:
+    if request.auth is None:  # By a session, not a token.
+        update_session_auth_hash(request._request, user)
+    return Response(PersonSerializer(user).data)
 
 
 router = SimpleRouter()
@@ -240,5 +266,6 @@ urlpatterns = [
     path("account/second-factor/", SecondFactor.as_view(), name="api-second-factor"),
     path("account/second-factor/confirm/", ConfirmSecondFactor.as_view(), name="api-second-factor-confirm"),
     path("account/second-factor/remove/", RemoveSecondFactor.as_view(), name="api-second-factor-remove"),
+    path("account/recovery-codes/", RecoveryCodes.as_view(), name="api-recovery-codes"),
     *router.urls,
 ]

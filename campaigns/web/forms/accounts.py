@@ -89,5 +89,14 @@ class CodeForm(Form):
     code = code_field()
 
 
-class PasswordAndCodeForm(CodeForm, PresentPasswordForm):
+class AnyCodeForm(Form):
+    code = forms.CharField(
+        label=_("Code from your authenticator app"),
+        help_text=_("Without your phone, type one of your recovery codes."),
+        max_length=60,
+        widget=forms.TextInput({"autocomplete": "one-time-code", "spellcheck": "false"}),
+    )
+
+
+class PasswordAndCodeForm(AnyCodeForm, PresentPasswordForm):
     pass

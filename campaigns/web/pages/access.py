@@ -18,6 +18,7 @@ from django.utils.translation import gettext_lazy
 from analysis.messages import Message, translate
 from campaigns.models import Role, User
 from campaigns.web.forms.accounts import NewPasswordForm
+from campaigns.web.pages import second_step
 from campaigns.web.pages.common import form_page, own_address, posted
 from campaigns.workflow.services.accounts import create_first_administrator, setup_code
 
@@ -32,6 +33,17 @@ class SignInForm(AuthenticationForm):
         error = super().get_invalid_login_error()
         error.params = {"username": translate(self.username_field.verbose_name)}
         return error
+
+
+class SignIn(LoginView):
+    form_class = SignInForm
+    template_name = "access/login.html"
+
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
+        user = form.get_user()
+        if isinstance(user, User) and user.has_second_factor:
+            return second_step.begin(self.request, user, then=self.get_success_url())
+        return super().form_valid(form)
 
 
 class SetupForm(NewPasswordForm):
@@ -70,9 +82,10 @@ def sign_in(request: HttpRequest) -> Any:
     # Someone whose sign-in ended goes back to the page that they were on. The address that they asked for may be one
     # that only takes a form.
     left = own_address(request, request.headers.get("Referer"))
-    interrupted = request.method == "GET" and "next" in request.GET and left and urlsplit(left).path != request.path
+    was_inside = left and not urlsplit(left).path.startswith(request.path)
+    interrupted = request.method == "GET" and "next" in request.GET and was_inside
     context = {"next": left, "interrupted": True} if interrupted else {}
-    return LoginView.as_view(form_class=SignInForm, template_name="access/login.html", extra_context=context)(request)
+    return SignIn.as_view(extra_context=context)(request)
 
 
 @login_not_required

@@ -7,12 +7,13 @@ from django.conf import settings
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from analysis import InputError
 from analysis.messages import Joined, Message, sentences, translate
+from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import NO_ACTOR, record_event, update
 from campaigns.models import Event, Role, User
@@ -95,6 +96,7 @@ def set_password(*, actor: User | None, user: User, password: str) -> None:
     change = update(user, must_change_password=not own)
     AccessAttempt.objects.filter(username=user.username).delete()
     if not own:
+        forgive_wrong_codes(user)
         _revoke_tokens(user, actor)
     record_event(_CHANGED if own else _RESET, actor=actor, subject=user, changes=[change], data={"user": user.pk})
 
@@ -127,19 +129,35 @@ def reset_password(*, actor: User, user: User, password: str) -> None:
 
 @transaction.atomic
 def lift_lock(*, actor: User, user: User) -> None:
-    """Let a person sign in again at once, after too many wrong passwords."""
+    """Let a person sign in again at once, after too many wrong passwords or codes."""
     require_role(actor, Role.ADMINISTRATOR)
     lock_lab()
     if user.username in locked_names():
         AccessAttempt.objects.filter(username=user.username).delete()
+        forgive_wrong_codes(user)
         record_event("user.unlocked", actor=actor, subject=user, data={"user": user.pk})
 
 
 def locked_names() -> set[str]:
-    """The user names that are locked on some computer."""
+    """The user names that are locked on some computer by wrong passwords, or on all by wrong codes."""
     recent = AccessAttempt.objects.filter(attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME)
     failures = recent.values("username", "ip_address").annotate(failures=Sum("failures_since_start"))
-    return {row["username"] or "" for row in failures.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
+    names = {row["username"] or "" for row in failures.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
+    return names | set(locked_by_codes().values_list("username", flat=True))
+
+
+def locked_by_codes() -> QuerySet[User]:
+    return User.objects.filter(codes_locked_until__gt=clock.now())
+
+
+def forgive_wrong_codes(user: User) -> None:
+    User.objects.filter(pk=user.pk).update(wrong_codes=0, codes_locked_until=None)
+
+
+def lock_account(user: User) -> User:
+    """As it now stands, and held until the transaction ends."""
+    lock_lab()
+    return User.objects.select_for_update(no_key=True).get(pk=user.pk)
 
 
 def _revoke_tokens(user: User, actor: User | None) -> None:

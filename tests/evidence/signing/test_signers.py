@@ -118,7 +118,7 @@ def test_a_lab_can_require_a_second_factor(lab, signed_in):
     manager = signed_in("manager")
     own = manager.post("/account/second-factor/", {"present_password": PASSWORD}).context["secret"]
     assert own not in signed_in("manager").post("/account/second-factor/", {"code": "1"}).text
-    assert manager.post("/account/second-factor/", {"code": code(own)}).status_code == 302
+    assert manager.post("/account/second-factor/", {"code": code(own)}).context["codes"]
     data = {"content_sha256": seen(campaign), "password": PASSWORD, "code": code(own, 1)}
     manager.post(f"/campaigns/{campaign.pk}/report/approve/", data)
     assert " ".join(pdf_pages(current_report(campaign).data)).count("with a second factor") == 2

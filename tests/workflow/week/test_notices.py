@@ -1,8 +1,10 @@
 """Mail through a real SMTP server on loopback, and the calendar feed."""
 
+import asyncio
 import re
 import socket
 import ssl
+from contextlib import contextmanager
 from datetime import timedelta
 from email import message_from_bytes, policy
 from urllib.parse import quote
@@ -14,8 +16,9 @@ from aiosmtpd.smtp import AuthResult
 from django.test import Client
 from pytest_django.asserts import assertContains
 
-from campaigns.base import clock
-from campaigns.models import Mail, RigToken, Topic
+from campaigns.base import clock, mail_server
+from campaigns.models import Mail, RigToken, Subscription, Topic
+from campaigns.server.notices import smtp
 from campaigns.server.notices.outbox import empty_outbox, fill_outbox, mail_trouble
 from tests.support.servers import free_port, self_signed
 
@@ -60,9 +63,12 @@ def test_each_matter_is_mailed_once_and_outlasts_a_server_that_is_down(lab, sett
 
 
 @pytest.mark.filterwarnings("ignore:Requiring AUTH while not requiring TLS", "ignore:Session.login_data")
-@pytest.mark.parametrize(("scheme", "password"), [("smtp", "p@ss/word"), ("smtps", "Müller's word")])
+@pytest.mark.parametrize(
+    ("scheme", "password", "lacking"),
+    [("smtp", "p@ss/word", "LOGIN"), ("smtps", "Müller's word", "LOGIN"), ("smtp", "Müller", "PLAIN")],
+)
 def test_mail_waits_for_a_trusted_certificate_and_the_right_password(
-    lab, settings, tmp_path, monkeypatch, caplog, scheme, password
+    lab, settings, tmp_path, monkeypatch, caplog, scheme, password, lacking
 ):
     lab.api("operator").patch("/api/v1/account/notifications/", {"email": "op@example.org", "by_mail": Topic.values})
     lab.campaign(stock=1), lab.campaign(stock=1)
@@ -81,7 +87,7 @@ def test_mail_waits_for_a_trusted_certificate_and_the_right_password(
         return mail_trouble()
 
     secured = {"ssl_context": tls, "auth_require_tls": False} if scheme == "smtps" else {"tls_context": tls}
-    options = {"authenticator": check, "auth_required": True, "auth_exclude_mechanism": ["LOGIN"], **secured}
+    options = {"authenticator": check, "auth_required": True, "auth_exclude_mechanism": [lacking], **secured}
     server = Controller(inbox, "127.0.0.1", free_port(), server_hostname="localhost", **options)
     settings.MAIL_FROM = "runout@example.org"
     server.start()
@@ -114,6 +120,114 @@ def test_no_password_goes_to_a_server_without_tls_and_only_an_administrator_is_t
         server.stop()
     told = ["STARTTLS extension not supported" in signed_in(role).get("/").text for role in ("admin", "manager")]
     assert told == [True, False]
+
+
+class Relay(Inbox):
+    """It notes each envelope and whether TLS carried it, and then takes `seconds` to answer, or hangs up."""
+
+    def __init__(self, seconds=0, hangs_up=False):
+        self.seconds, self.hangs_up, self.envelopes = seconds, hangs_up, []
+
+    async def handle_DATA(self, server, session, envelope):
+        answer = await super().handle_DATA(server, session, envelope)
+        self.envelopes.append((envelope.mail_from, *envelope.rcpt_tos, bool(session.ssl)))
+        if self.hangs_up:
+            server.transport.close()
+        await asyncio.sleep(self.seconds)
+        return answer
+
+
+@pytest.fixture
+def serving(lab, settings):
+    """One message is due, and the lab's server asks for no user."""
+    Subscription.objects.create(user=lab.operator, email="op@example.org")
+    Mail.objects.create(user=lab.operator, subject="A", body="B", created_at=clock.now(), next_try_at=clock.now())
+
+    @contextmanager
+    def serve(relay, **options):
+        server = Controller(relay, "127.0.0.1", free_port(), server_hostname="localhost", **options)
+        settings.SMTP_URL, settings.MAIL_FROM = f"smtp://127.0.0.1:{server.port}", "runout@example.org"
+        server.start()
+        try:
+            yield relay
+        finally:
+            server.stop()
+
+    return serve
+
+
+def hourly_rounds(count):
+    for hours in range(count):
+        with clock.fixed_at(clock.now() + timedelta(hours=hours)):
+            empty_outbox()
+
+
+def test_the_receipt_is_waited_for_longer_than_any_other_reply(serving, monkeypatch):
+    assert smtp.REPLY_SECONDS >= 300  # RFC 5321, 4.5.3.2
+    assert smtp.RECEIPT_SECONDS >= 600
+    monkeypatch.setattr(smtp, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(smtp, "REPLY_SECONDS", 0.5)
+    with serving(Relay(seconds=0.8)) as relay:
+        hourly_rounds(3)
+    assert (len(relay), Mail.objects.get().unconfirmed, mail_trouble()) == (1, 0, "")
+
+
+@pytest.mark.parametrize("manner", [{"seconds": 60}, {"hangs_up": True}])
+def test_a_server_that_never_confirms_gets_three_copies_and_the_administrator_is_told(serving, monkeypatch, manner):
+    monkeypatch.setattr(smtp, "RECEIPT_SECONDS", 0.2)
+    with serving(Relay(**manner)) as relay:
+        hourly_rounds(6)
+    assert [message["Message-ID"] for message in relay] == [relay[0]["Message-ID"]] * 3
+    assert "got 1 e-mail but never confirmed it" in mail_trouble()
+
+
+def test_a_message_that_is_refused_after_its_text_is_not_given_up(serving):
+    class Greylist(Relay):
+        async def handle_DATA(self, *arguments):
+            await super().handle_DATA(*arguments)
+            return "451 Later" if len(self) < 5 else "250 OK"
+
+    with serving(Greylist()) as relay:
+        hourly_rounds(4)
+        assert "answered: 451 Later" in mail_trouble()
+        hourly_rounds(7)
+    assert (len(relay), mail_trouble()) == (5, "")
+
+
+@pytest.mark.parametrize("works", [True, False])
+def test_starttls_needs_no_user_and_stops_no_mail_that_went_before(serving, tmp_path, works):
+    tls = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    if works:
+        tls.load_cert_chain(self_signed(tmp_path), tmp_path / "privkey.pem")
+    with serving(Relay(), tls_context=tls, require_starttls=works) as relay:
+        empty_outbox()
+    assert relay.envelopes == [("runout@example.org", "op@example.org", works)]
+
+
+def test_domains_beyond_ascii_are_encoded_and_a_bad_address_is_blamed(lab, serving, settings, monkeypatch):
+    """The encoded names are the examples of Unicode's UTS 46, for IDNA 2008."""
+    api, address = lab.api("operator"), "/api/v1/account/notifications/"
+    assert "No mail can go" in api.patch(address, {"email": "op@a\u200db.de"}).json()["detail"]
+    monkeypatch.setattr(socket, "getfqdn", lambda: "Prüfstand.example.org")
+    with serving(Relay(), enable_SMTPUTF8=False) as relay:
+        Subscription.objects.update(email="op@a\u200db.de")
+        empty_outbox()
+        assert "The recipient's address" in mail_trouble()
+        assert api.patch(address, {"email": "op@faß.de"}).status_code == 200
+        monkeypatch.setenv("RUNOUT_SMTP_URL", settings.SMTP_URL)
+        monkeypatch.setenv("RUNOUT_MAIL_FROM", "lab@Bücher.de")
+        _, settings.MAIL_FROM = mail_server.from_environment()
+        hourly_rounds(2)
+    assert relay.envelopes == [("lab@xn--bcher-kva.de", "op@xn--fa-hia.de", False)]
+    assert relay[0]["To"] == "op@xn--fa-hia.de"
+
+
+def test_a_feed_without_events_still_has_a_component(signed_in):
+    """RFC 5545, 3.6 and 3.6.5."""
+    address = re.search(r"/calendar/\w+\.ics", signed_in("operator").post("/account/notifications/feed/").text)[0]
+    [zone] = icalendar.Calendar.from_ical(Client().get(address).content).subcomponents
+    assert (zone.name, list(zone)) == ("VTIMEZONE", ["TZID"])
+    assert b"DTSTART:19700101T000000\r\nTZOFFSETFROM:+0000\r\nTZOFFSETTO:+0000\r\n" in zone.standard[0].to_ical()
 
 
 def test_the_feed_holds_what_was_chosen_until_its_address_is_ended(lab, signed_in):

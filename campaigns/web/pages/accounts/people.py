@@ -27,7 +27,8 @@ def people(request: HttpRequest) -> HttpResponse:
 def person(request: HttpRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(User, pk=pk)
     tokens = shown.tokens.order_by("-pk") if actor(request).is_administrator else None
-    context = {"person": shown, "tokens": tokens, "locked": accounts.locked_names()}
+    context: dict[str, Any] = {"person": shown, "tokens": tokens, "locked": accounts.locked_names()}
+    context["locked_by_codes"] = accounts.locked_by_codes().contains(shown)
     return render(request, "accounts/person.html", context)
 
 

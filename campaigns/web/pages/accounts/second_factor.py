@@ -1,9 +1,10 @@
-"""Setting up and removing a second factor."""
+"""Setting up and removing a second factor, and its recovery codes."""
 
 from typing import Any
 
 import segno
 from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -12,12 +13,12 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
 from analysis.messages import Message
-from campaigns.evidence.signing.passwords import confirm_code, confirm_present_password
+from campaigns.evidence.signing.passwords import confirm_present_password
 from campaigns.models import Role, User
 from campaigns.web.forms.accounts import CodeForm, PasswordAndCodeForm, PresentPasswordForm
 from campaigns.web.pages.common import actor, form_page, needs_role, posted
 from campaigns.workflow.inputs.base import ReasonForm, errors_onto
-from campaigns.workflow.services import second_factor
+from campaigns.workflow.services import recovery_codes, second_factor
 
 _BEGUN = "second_factor_begun"
 """In the session: only the one that gave the password is shown the secret."""
@@ -33,10 +34,10 @@ def own(request: HttpRequest) -> HttpResponse:
         form = CodeForm(request.POST)
         if form.is_valid():
             with errors_onto(form):
-                second_factor.finish_setup(actor=user, **form.cleaned_data)
+                update_session_auth_hash(request, second_factor.finish_setup(actor=user, **form.cleaned_data))
                 del request.session[_BEGUN]
-                messages.success(request, _("Your second factor is set up. Signing now asks for a code."))
-                return redirect("account")
+                messages.success(request, _("Your second factor is set up. Signing in and signing now ask for a code."))
+                return new_recovery_codes(request, then=reverse("account"))
         return _secret_page(request, user, form)
     first = PresentPasswordForm(posted(request))
     if first.is_valid():
@@ -49,12 +50,39 @@ def own(request: HttpRequest) -> HttpResponse:
         "form": first,
         "title": _("Set up a second factor"),
         "lead": _(
-            "You need an authenticator app on your phone. Signing a report then takes its code and your password."
+            "You need an authenticator app on your phone. "
+            "Signing in and signing a report then take its code and your password."
         ),
         "button": _("Go on"),
         "back": reverse("account"),
     }
     return render(request, "shared/form_page.html", context)
+
+
+@never_cache
+@sensitive_post_parameters()
+def renew_recovery_codes(request: HttpRequest) -> HttpResponse:
+    if not actor(request).has_second_factor:
+        return redirect("second-factor")
+    form = PasswordAndCodeForm(posted(request))
+    if form.is_valid():
+        with errors_onto(form):
+            _confirm_both(request, form.cleaned_data)
+            return new_recovery_codes(request, then=reverse("account"))
+    context = {
+        "form": form,
+        "title": _("Make new recovery codes"),
+        "lead": _("Those that you have now will stop working."),
+        "button": _("Go on"),
+        "back": reverse("account"),
+    }
+    return render(request, "shared/form_page.html", context)
+
+
+def new_recovery_codes(request: HttpRequest, *, then: str) -> HttpResponse:
+    """They are in this one answer only: a redirect would have to keep them in a cookie or the session."""
+    context = {"codes": recovery_codes.renew(actor=actor(request)), "then": then}
+    return render(request, "accounts/recovery_codes.html", context)
 
 
 @needs_role(Role.ADMINISTRATOR)
@@ -79,11 +107,15 @@ def _secret_page(request: HttpRequest, user: User, form: CodeForm) -> HttpRespon
     )
 
 
+def _confirm_both(request: HttpRequest, data: dict[str, Any]) -> None:
+    confirm_present_password(request, data["present_password"])
+    second_factor.confirm_code(actor(request), data["code"], or_recovery_code=True)
+
+
 def _remove_own(request: HttpRequest) -> HttpResponse:
     def save(data: dict[str, Any]) -> str:
-        confirm_present_password(request, data["present_password"])
-        confirm_code(actor(request), data["code"], request)
-        second_factor.remove(actor=actor(request), user=actor(request))
+        _confirm_both(request, data)
+        update_session_auth_hash(request, second_factor.remove(actor=actor(request), user=actor(request)))
         return "account"
 
     return form_page(
@@ -91,7 +123,9 @@ def _remove_own(request: HttpRequest) -> HttpResponse:
         PasswordAndCodeForm(posted(request)),
         save,
         title=_("Remove your second factor"),
-        lead=_("If you have lost the phone, an administrator can remove it."),
+        lead=_(
+            "If you have lost both the phone and the recovery codes, an administrator can remove your second factor."
+        ),
         button=_("Remove it"),
         done=_("Your second factor is removed."),
         back=reverse("account"),

@@ -6,6 +6,7 @@ urlpatterns = [
     path("account/", own.account, name="account"),
     path("account/password/", own.change_password, name="account-password"),
     path("account/second-factor/", second_factor.own, name="second-factor"),
+    path("account/recovery-codes/", second_factor.renew_recovery_codes, name="recovery-codes"),
     path("account/tokens/new/", own.new_token, name="token-new"),
     path("tokens/<id:pk>/revoke/", own.revoke, name="token-revoke"),
     path("people/", people.people, name="people"),
