@@ -1,6 +1,6 @@
 """The site under load, with real processes on loopback: `python -m benchmarks.load [crowd] [outage] [growth] [heavy]`.
 
-crowd    50 operators at once on PostgreSQL and 10 on SQLite: no error, nothing lost
+crowd    10 operators at once on SQLite: no error, nothing lost (`benchmarks.operators` has 50 on PostgreSQL)
 outage   with Redis stopped, and with Redis frozen: a result and the next step within a second
 growth   a lab of 2,000 campaigns and 100,000 results against one of 20, in turns: at most 1.5 times as long
 heavy    logging a result beside ten large `analyse` calls: at most 5 times its idle time, and /health/ answers
@@ -18,18 +18,18 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
-from statistics import median, quantiles
+from statistics import median
 
 from requests import Response
 
 from benchmarks.large_lab import MEASURED
+from benchmarks.operators import crowd_at
 from benchmarks.released import installation
 from benchmarks.timing import verdict
-from tests.support.installation import WORKERS, Installation
-from tests.support.remote import PASSWORD, Operator, Remote, assert_whole
+from tests.support.installation import Installation
+from tests.support.remote import PASSWORD, Operator, Remote
 from tests.support.servers import Postgres, Redis
 
-TESTS_EACH = 10
 ROUNDS = 21
 SMALL, LARGE = 20, 2000
 PAGES = {
@@ -47,35 +47,11 @@ def timed(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def crowd(postgres: Postgres) -> bool:
-    with Redis() as redis, installation(DATABASE_URL=postgres.new_database(), REDIS_URL=redis.url) as server:
-        server.start(*WORKERS)
-        on_server = _crowd_at(server, "PostgreSQL", 50)
+def crowd(_: Postgres) -> bool:
     with installation() as pc:
         pc.start()
-        return _crowd_at(pc, "SQLite", 10) and on_server
-
-
-def _crowd_at(lab: Installation, database: str, people: int) -> bool:
-    """Nobody pauses between tests, as people would for hours."""
-    remote = lab.set_up()
-    operators = [Operator(remote, remote.campaign(specimens=TESTS_EACH)) for _ in range(people)]
-
-    def work(operator: Operator) -> None:
-        for _ in range(TESTS_EACH):
-            operator.test()
-
-    with ThreadPoolExecutor(people) as pool:
-        seconds = timed(lambda: list(pool.map(work, operators)))
-    catching_up = timed(lambda: [operator.await_evaluation() for operator in operators])
-    assert_whole(lab, operators)
-    waits = [wait for operator in operators for wait in operator.seconds_to_log]
-    print(
-        f"{database}, {people} operators: {len(waits)} results, each stored once, {len(waits) / seconds:.1f} a second; "
-        f"logging took {median(waits):.2f} s (median) and {quantiles(waits, n=20)[-1]:.2f} s (95 %); "
-        f"evaluations were current {catching_up:.0f} s later"
-    )
-    return verdict("  errors", sum(operator.refusals for operator in operators), at_most=0)
+        crowd_at(pc, "SQLite", 10)  # It raises if anything is refused or lost.
+    return True
 
 
 def outage(postgres: Postgres) -> bool:

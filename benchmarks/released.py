@@ -30,7 +30,7 @@ def installation(source: Path = ROOT, **variables: str) -> Iterator[Installation
     """A lab in a temporary folder, whose processes run the code in `source`."""
     with (
         tempfile.TemporaryDirectory() as folder,
-        Installation(Path(folder), PYTHONPATH=str(source), **variables) as lab,
+        Installation(Path(folder), source, **variables) as lab,
     ):
         found = lab.python("-c", "import campaigns; print(campaigns.__file__)").strip()
         assert Path(found).is_relative_to(source), f"{found} hides the code in {source}."

@@ -2,7 +2,7 @@
 #     docker build --file deploy/Dockerfile --tag runout .
 FROM python:3.12-slim
 
-ENV PYTHONUNBUFFERED=1 RUNOUT_HOME=/var/lib/runout
+ENV PYTHONUNBUFFERED=1 OPENBLAS_NUM_THREADS=1 RUNOUT_HOME=/var/lib/runout
 RUN useradd --system --uid 10001 --home-dir /var/lib/runout runout \
     && install -d -o runout -m 700 /var/lib/runout
 

@@ -58,10 +58,6 @@ def spots_in(key: str, *, narrow: bool = False) -> list[Spot] | None:
     return spots(chart, frame)
 
 
-def draw_ahead(chart: Chart) -> None:
-    picture(remember(chart), "svg")
-
-
 def forget_old() -> None:
     global _cleaned_at
     if time.time() - _cleaned_at < _SECONDS_BETWEEN_CLEANINGS:

@@ -14,6 +14,7 @@ from django.db import models, transaction
 
 from analysis.stored_messages import MESSAGES, messages_of
 from campaigns.base import clock
+from campaigns.base.prepared import Prepared
 from campaigns.history.hashing import HASH_VERSION, canonical, chain_name, event_hash, timestamp
 from campaigns.models import Campaign, Chain, Event, User
 from campaigns.models.base import Recorded
@@ -79,7 +80,7 @@ def record_event(
     if not transaction.get_connection().in_atomic_block:
         raise RuntimeError("An event belongs in the transaction of the change that it records.")
     name = chain_named or chain_name(campaign.pk if campaign else None)
-    chain, _ = Chain.objects.select_for_update().get_or_create(name=name)
+    chain = _locked_chain.first(name) or Chain.objects.select_for_update().get_or_create(name=name)[0]
     content = {"changes": [change for change in changes if change], "data": data or {}}
     if messages := messages_of({"subject": str(subject), "reason": reason, "data": content["data"]}):
         content[MESSAGES] = messages
@@ -101,6 +102,11 @@ def record_event(
     event.save()
     Chain.objects.filter(pk=chain.pk).update(length=event.sequence, head=event.hash)
     return event
+
+
+@Prepared
+def _locked_chain(name: str) -> models.QuerySet[Chain]:
+    return Chain.objects.select_for_update().filter(name=name)
 
 
 def _plain(field: models.Field, value: Any) -> Any:

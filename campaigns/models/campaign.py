@@ -9,6 +9,7 @@ from analysis import Observation
 from analysis.loading import Cycle, load_cycle
 from analysis.messages import Message
 from analysis.stored_messages import restore_messages
+from campaigns.base.prepared import Prepared
 from campaigns.models.base import LARGEST, AppendOnly, Recorded, finite, optional_quantity, positive, rules_version
 from campaigns.models.conditions import frequency_field, medium_field, temperature_field
 from campaigns.models.fractures import FRACTOGRAPHY
@@ -277,18 +278,31 @@ class Campaign(Recorded, ReportFields):
         """The results that stand, in test order."""
         return self.results.filter(STANDING).select_related("run").order_by("run__number")
 
+    def current_values(self) -> list[dict[str, Any]]:
+        """The `observed_values` of its current results, which is much quicker than making their records."""
+        return _current_values(self.pk, None)
+
     def observations(self, *, without: "Run | None" = None) -> list[Observation]:
-        """What advice sees of each current result, read without making its record, which is much quicker."""
-        results = self.current_results().exclude(run=without) if without else self.current_results()
-        return as_counted(self.kind, observed_values(results))
+        """What advice sees of each current result."""
+        return as_counted(self.kind, _current_values(self.pk, without.pk if without else None))
 
     def evaluated_observations(self) -> list[Observation]:
         """The same, with the failures of other modes censored if the plan asks for one."""
-        return as_counted(self.kind, observed_values(self.current_results()), self.failure_mode, self.runout_cycles)
+        return as_counted(self.kind, self.current_values(), self.failure_mode, self.runout_cycles)
 
 
 def observed_values(results: "models.QuerySet[Result]") -> list[dict[str, Any]]:
-    return list(results.values("id", *OF_RESULT, **{name: F(f"run__{name}") for name in OF_RUN}))
+    return list(_observed(results))
+
+
+def _observed(results: "models.QuerySet[Result]") -> "models.QuerySet[Result, dict[str, Any]]":
+    return results.values("id", *OF_RESULT, **{name: F(f"run__{name}") for name in OF_RUN})
+
+
+@Prepared
+def _current_values(campaign: int, without: int | None) -> "models.QuerySet[Result, dict[str, Any]]":
+    results = Result.objects.filter(STANDING, campaign=campaign).order_by("run__number")
+    return _observed(results.exclude(run=without) if without else results)
 
 
 class Preparation(Recorded, Worded, AppendOnly):
@@ -381,7 +395,14 @@ class Run(Recorded, Worded):
         return restore_messages(self.advice or {}).get("reason", "")
 
     def current_result(self) -> "Result | None":
-        return self.results.filter(STANDING).first()
+        if result := _current_result.first(self.pk):
+            result.run = self
+        return result
+
+
+@Prepared
+def _current_result(run: int) -> "models.QuerySet[Result]":
+    return Result.objects.filter(STANDING, run=run).order_by("pk")
 
 
 class Result(Recorded, Worded, AppendOnly):

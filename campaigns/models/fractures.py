@@ -1,6 +1,7 @@
 from django.db import models
 
 from analysis.messages import Message
+from campaigns.base.prepared import Prepared
 from campaigns.models.base import Recorded
 
 ASPECTS = {"place": "places", "origin": "origins", "mode": "modes"}
@@ -51,4 +52,9 @@ class FractureLists(Recorded):
 
     @classmethod
     def current(cls) -> "FractureLists":
-        return cls.objects.first() or cls()
+        return _stored_lists.first() or cls()
+
+
+@Prepared
+def _stored_lists() -> models.QuerySet[FractureLists]:
+    return FractureLists.objects.order_by("pk")

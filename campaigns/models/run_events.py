@@ -1,5 +1,7 @@
 """What happens between a run's start and its result."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import takewhile
@@ -9,6 +11,7 @@ from django.db import models
 
 from analysis.messages import Message
 from analysis.procedures.pitting import PittingTest
+from campaigns.base.prepared import Prepared, set_prefetched
 from campaigns.models.base import LARGEST, Recorded, optional_quantity
 from campaigns.models.campaign import PERCENT, Campaign, Run
 from campaigns.models.people import User
@@ -73,6 +76,22 @@ class Stint:
     started_at: datetime
     ended_at: datetime | None
     cycles_before: int
+
+
+def prefetch_events(runs: Sequence[Run]) -> None:
+    """As `prefetch_related("events")`, but quicker."""
+    events = defaultdict(list)
+    for event in _events_of([run.pk for run in runs]) if runs else ():
+        events[event.run_id].append(event)
+    for run in runs:
+        for event in events[run.pk]:
+            event.run = run
+        set_prefetched(run, "events", events[run.pk])
+
+
+@Prepared
+def _events_of(runs: Sequence[int]) -> models.QuerySet[RunEvent]:
+    return RunEvent.objects.filter(run__in=runs)
 
 
 def stints(run: Run, ended_at: datetime | None = None) -> list[Stint]:

@@ -6,11 +6,14 @@ Only today's versions can calculate, and only this module compares versions.
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from django.db.models import QuerySet
+
 from analysis import Observation, __version__
 from analysis.observations import for_life_fits
 from analysis.plain import plain
 from analysis.procedures import Advice, Procedure
 from analysis.stored_messages import with_messages, without_messages
+from campaigns.base.prepared import Prepared
 from campaigns.evaluators import Options
 from campaigns.evaluators.borrowed import evaluate_with_memory
 from campaigns.evaluators.orders.names import method_under
@@ -78,8 +81,13 @@ def can_recompute(evaluation: Evaluation) -> bool:
 
 def superseded_evaluation(campaign: Campaign) -> Evaluation | None:
     """The campaign's newest evaluation, if the campaign has not gone on to today's versions yet."""
-    newest = campaign.evaluations.defer("numbers", "summary").order_by("version").last()
+    newest = _newest_evaluation.first(campaign.pk)
     return newest if newest and superseded_in(campaign.kind, newest) else None
+
+
+@Prepared
+def _newest_evaluation(campaign: int) -> QuerySet[Evaluation]:
+    return Evaluation.objects.filter(campaign=campaign).defer("numbers", "summary").order_by("-version")[:1]
 
 
 def predates_orders(evaluation: Evaluation) -> bool:

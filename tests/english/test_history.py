@@ -15,8 +15,7 @@ from tests.support.evidence import correct
 from tests.support.lab import run_jobs
 
 
-def test_no_english_is_left(lab, signed_in, pseudo_locale, monkeypatch):
-    monkeypatch.setattr("campaigns.base.charts.draw_ahead", lambda chart: None)
+def test_no_english_is_left(lab, signed_in, pseudo_locale):
     campaign = lab.staircase("XO", stock=3)
     correct(lab, campaign.results.earliest("pk"), "runout")
     run_jobs()

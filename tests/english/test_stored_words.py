@@ -18,9 +18,8 @@ OTHER = {"code": "job.done"}
 
 
 @pytest.fixture
-def campaign(lab, monkeypatch):
+def campaign(lab):
     """Its result has a warning."""
-    monkeypatch.setattr("campaigns.base.charts.draw_ahead", lambda chart: None)
     campaign = lab.campaign()
     lab.test(campaign, "runout", 1000)
     return campaign

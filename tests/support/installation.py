@@ -23,15 +23,22 @@ def unit_command(name):
     return shlex.split(re.search(r"^ExecStart=/opt/runout/\.venv/bin/(.*)$", unit, re.MULTILINE)[1])
 
 
+def unit_variables(name, source):
+    """What that unit sets by itself."""
+    unit = source / "deploy" / "systemd" / f"runout-{name}.service"
+    text = unit.read_text(encoding="utf-8") if unit.exists() else ""
+    return dict(re.findall(r"^Environment=(\w+)=(.*)$", text, re.MULTILINE))
+
+
 class Installation(contextlib.AbstractContextManager):
     """One lab. Without further variables it is the one PC: SQLite and the embedded worker."""
 
-    def __init__(self, folder, **variables):
+    def __init__(self, folder, source=ROOT, **variables):
         folder.mkdir(parents=True, exist_ok=True)
-        self.folder, self.port, self.processes = folder, free_port(), {}
+        self.folder, self.source, self.port, self.processes = folder, source, free_port(), {}
         foreign = ("RUNOUT_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
         inherited = {name: value for name, value in os.environ.items() if not name.startswith(foreign)}
-        usual = {"RUNOUT_HOME": str(folder / "home"), "RUNOUT_TIME_ZONE": "UTC", "PYTHONPATH": str(ROOT)}
+        usual = {"RUNOUT_HOME": str(folder / "home"), "RUNOUT_TIME_ZONE": "UTC", "PYTHONPATH": str(source)}
         self.variables = inherited | usual | variables
         self.home = folder / self.variables["RUNOUT_HOME"]
         self.address = f"http://127.0.0.1:{self.port}"
@@ -70,7 +77,8 @@ class Installation(contextlib.AbstractContextManager):
         program, *arguments = command or [self.port if word == "8000" else word for word in unit_command(name)]
         log = self.folder / f"{name}.log"
         command = [sys.executable, "-m", MODULES[program], *arguments]
-        self.processes[name] = Process(command, log, env=self.variables, cwd=self.folder).start()
+        variables = unit_variables(name, self.source) | self.variables
+        self.processes[name] = Process(command, log, env=variables, cwd=self.folder).start()
         return self.processes[name]
 
     def start(self, *workers):

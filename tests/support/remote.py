@@ -63,7 +63,7 @@ class Remote:
     def attach(self, run, content):
         return self.request("POST", f"/api/v1/runs/{run}/attachments/", files={"file": ("rig.log", content)})
 
-    def campaign(self, specimens=200):
+    def campaign(self, specimens=200, first=300):
         """The id of a running staircase, with a rig and specimens of its own."""
         name, today = uuid.uuid4().hex[:8], date.today()
         material = self.post("materials/", grade=f"Steel {name}", tensile_strength=1000)["id"]
@@ -71,7 +71,7 @@ class Remote:
         rig = self.post("rigs/", name=name, capacity=100, resolution=0.01, frequency_hz=100)["id"]
         self.post("calibrations/", rig=rig, calibrated_on=f"{today - timedelta(9)}", due_on=f"{today + timedelta(99)}")
         self.post("specimens/", material=material, design=design, codes=[f"{name}-{n}" for n in range(specimens)])
-        plan = {"first": 300, "step": 10, "specimens": specimens}
+        plan = {"first": first, "step": 10, "specimens": specimens}
         values = {"code": name, "kind": "staircase", "plan": plan, "material": material, "design": design}
         campaign = self.post("campaigns/", rigs=[rig], **values)["id"]
         self.post(f"campaigns/{campaign}/start/")
@@ -100,12 +100,14 @@ class Operator:
 
     def test(self):
         """Do one test. Whatever gets no answer, or "not now", is sent again, as a person would."""
-        run, number = self._insist(self._open_run), next(self._numbers)
-        entry = {"outcome": "runout"} if number % 2 else {"outcome": "failure", "cycles": 100_000 + number}
+        run, entry = self._insist(self._open_run), self.entry(next(self._numbers))
         start = time.perf_counter()
         self.acknowledged.append(self._insist(lambda: self.remote.post(f"runs/{run}/result/", **entry)))
         self.seconds_to_log.append(time.perf_counter() - start)
         return self.acknowledged[-1]
+
+    def entry(self, number):
+        return {"outcome": "runout"} if number % 2 else {"outcome": "failure", "cycles": 100_000 + number}
 
     def stored(self):
         return self.remote.get("results/", campaign=self.campaign, page_size=1000)["results"]

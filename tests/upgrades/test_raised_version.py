@@ -26,8 +26,7 @@ from tests.support.signoff import approve, sign
 
 
 @pytest.fixture
-def campaign(lab, monkeypatch):
-    monkeypatch.setattr("campaigns.base.charts.draw_ahead", lambda chart: None)
+def campaign(lab):
     campaign = lab.staircase("XOX", stock=5)
     run_jobs()
     return campaign

@@ -229,7 +229,8 @@ class RunSerializer(RecordSerializer):
 
     def to_representation(self, instance: Run) -> dict[str, Any]:
         data = super().to_representation(instance)
-        told = off_advice(instance) if self.root is self else ""  # In a list it would take queries for each run.
+        alone = self.root is self  # In a list it would take queries for each run.
+        told = off_advice(instance) if alone and not self.context.get("just_started") else ""
         return {**data, "warnings": [*data["warnings"], told]} if told else data
 
     def get_next_inspection(self, run: Run) -> int | None:

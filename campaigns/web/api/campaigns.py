@@ -9,6 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from campaigns.base.prepared import set_prefetched
 from campaigns.base.refusals import refusal
 from campaigns.models import Campaign, Project, Role
 from campaigns.models.layouts import REPORT_FIELDS
@@ -22,6 +23,7 @@ from campaigns.workflow.projects.services import assign_campaign, plan_in_projec
 from campaigns.workflow.queries.comparison import compare_campaigns
 from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.notes import campaign_notes
+from campaigns.workflow.queries.records import find_campaign
 from campaigns.workflow.queries.steps import next_step
 from campaigns.workflow.rules import known_faults
 from campaigns.workflow.services import campaigns as services
@@ -122,7 +124,8 @@ class Campaigns(Records):
     @action(["GET"], detail=True, url_path="next-step")
     def next_step(self, request: Request, pk: str) -> Response:
         """The advised level and its reason, with the suggested specimen and rig, and the rig's setting."""
-        campaign, chosen = self.get_object(), valid(shapes.StepQuerySerializer, request.query_params)
+        campaign = find_campaign(int(pk)) or self.get_object()
+        chosen = valid(shapes.StepQuerySerializer, request.query_params)
         if chosen.get("rig"):
             require_own_rig(campaign, chosen["rig"])
         if chosen.get("specimen"):
@@ -143,12 +146,15 @@ class Campaigns(Records):
     @action(["POST"], detail=True, roles=[Role.OPERATOR])
     def runs(self, request: Request, pk: str) -> Response:
         """Start a run. 409 if another must end first, or if the stress is not the advised one and has no reason."""
-        campaign, values = self.get_object(), valid(shapes.NewRunSerializer, request.data)
+        campaign = find_campaign(int(pk)) or self.get_object()
+        values = valid(shapes.NewRunSerializer, request.data)
         try:
             run = start_run(actor=actor(request), campaign=campaign, **values)
         except StaleAdvice as stale:
             return Response(shapes.StaleAdviceSerializer({**refusal(str(stale)), "next_step": stale.step}).data, 409)
-        return Response(shapes.RunSerializer(run).data, status=201)
+        for none_yet in ("events", "results"):
+            set_prefetched(run, none_yet, [])
+        return Response(shapes.RunSerializer(run, context={"just_started": True}).data, status=201)
 
     @extend_schema(responses=shapes.RunSerializer(many=True), filters=False)
     @runs.mapping.get

@@ -20,9 +20,10 @@ from campaigns.workflow.inputs.fields import NumberField, TimeField, WholeField,
 from campaigns.workflow.kinds import is_pitting, is_static
 from campaigns.workflow.quantities import MEASURED_LOAD, label_in
 from campaigns.workflow.queries.course import course_of
+from campaigns.workflow.queries.records import result_ids
 from campaigns.workflow.queries.spectra import CYCLES_OR_PASSES, cycles_of_passes, spectrum_of
 from campaigns.workflow.queries.steps import CHECKLIST
-from campaigns.workflow.queries.stock import available_specimens
+from campaigns.workflow.queries.stock import available_specimens, first_in_stock
 from campaigns.workflow.services.flank_rules import SHARES
 from campaigns.workflow.services.result_rules import (
     MOST_PAIR_PITTING_PERCENT,
@@ -38,14 +39,16 @@ _ASPECT_LABELS = {"place": _("Place"), "origin": _("Origin"), "mode": _("Mode")}
 class ChoiceForm(Form):
     """Another specimen, rig or level than the suggested ones. It only shows their setting; it starts nothing."""
 
+    CHOICES = ("specimen", "rig", "stress")
+
     def __init__(self, *args: Any, campaign: Campaign, **options: Any) -> None:
         super().__init__(*args, auto_id="choose_%s", **options)
         gone = {"invalid_choice": Message("form.specimen_gone", "That specimen is not available to this campaign.")}
-        stock = available_specimens(campaign)
+        stock = available_specimens(campaign) if self.data.get("specimen") else Specimen.objects.none()
         self.fields["specimen"] = field = forms.ModelChoiceField(
             stock, label=_("Specimen"), required=False, error_messages=gone
         )
-        field.widget.choices = [("", _("The next in stock")), *stock.values_list("pk", "code")[:SPECIMENS_OFFERED]]
+        field.widget.choices = [("", _("The next in stock")), *first_in_stock(campaign, SPECIMENS_OFFERED)]
         self.fields["rig"] = forms.ModelChoiceField(
             campaign.rigs.order_by("name"), label=_("Rig"), required=False, empty_label=_("The suggested one")
         )
@@ -67,7 +70,7 @@ class StartForm(Form):
     advised_stress = forms.FloatField(required=False, widget=forms.HiddenInput)
     stress = forms.FloatField(required=False, widget=forms.HiddenInput)
     shown_setting = forms.FloatField(required=False, widget=forms.HiddenInput)
-    specimen = forms.ModelChoiceField(Specimen.objects.all(), widget=forms.HiddenInput)
+    specimen = forms.ModelChoiceField(Specimen.objects.select_related("design"), widget=forms.HiddenInput)
     deviation_reason = reason_field(Message("form.deviation_reason", "Why you depart from the advice"), required=False)
     started_at = TimeField(
         label=Message("form.started_at", "Started at"),
@@ -282,9 +285,8 @@ class ResultForm(CountingForm):
     @property
     def draft(self) -> str:
         """The name under which the browser keeps what is typed. After anything happens to the test, it is another."""
-        return (
-            f"run-{self.run.pk}-{self.run.recorded_at.timestamp()}-{self.run.events.count()}-{self.run.results.count()}"
-        )
+        run = self.run
+        return f"run-{run.pk}-{run.recorded_at.timestamp()}-{run.events.count()}-{len(result_ids(run.pk))}"
 
     def entry(self) -> Entry:
         return Entry(**{name: value for name, value in self.cleaned_data.items() if name != "correction_reason"})

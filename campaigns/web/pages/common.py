@@ -19,6 +19,7 @@ from django_filters import FilterSet
 
 from campaigns.models import Campaign, User
 from campaigns.workflow.inputs.base import errors_onto
+from campaigns.workflow.queries.records import find_campaign
 from campaigns.workflow.services.base import require_role
 
 View = TypeVar("View", bound=Callable[..., HttpResponse])
@@ -71,7 +72,7 @@ def tablet_rig(request: HttpRequest) -> int | None:
 
 
 def get_campaign(pk: int) -> Campaign:
-    return get_object_or_404(Campaign.objects.select_related("material", "design", "second_design"), pk=pk)
+    return find_campaign(pk) or get_object_or_404(Campaign, pk=pk)
 
 
 def form_page(

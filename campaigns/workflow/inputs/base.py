@@ -50,12 +50,14 @@ class Form(forms.Form):
 
     def layout(self) -> list[dict[str, Any]]:
         grouped = {name for group in self.groups for name in group.fields}
-        loose = Group("", [field.name for field in self.visible_fields() if field.name not in grouped])
+        visible = self.visible_fields()
+        mixed = any(not field.field.required for field in visible)
+        loose = Group("", [field.name for field in visible if field.name not in grouped])
         sets = [(g, [self[name] for name in g.fields if name in self.fields]) for g in (loose, *self.groups)]
         return [
             {
                 "group": group,
-                "fields": [(field, self._condition(field.name), self._is_marked(field)) for field in fields],
+                "fields": [(field, self._condition(field.name), mixed and self._is_missing(field)) for field in fields],
                 "has_errors": any(field.errors for field in fields),
             }
             for group, fields in sets
@@ -69,11 +71,10 @@ class Form(forms.Form):
                 self.errors.pop(name, None)
         return self.cleaned_data
 
-    def _is_marked(self, field: forms.BoundField) -> bool:
-        """Whether to say that it is required: it is still empty, and the form has other fields that may stay so."""
-        mixed = any(not other.field.required for other in self.visible_fields())
+    def _is_missing(self, field: forms.BoundField) -> bool:
+        """Required, and still empty. That is said only where the form has other fields that may stay so."""
         preselected = field.widget_type == "select" and not field.field.widget.use_required_attribute(None)
-        return mixed and field.field.required and field.value() in (None, "") and not preselected
+        return field.field.required and field.value() in (None, "") and not preselected
 
     def _condition(self, name: str) -> str:
         if name not in self.shown_when:

@@ -32,6 +32,8 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
 IDLE_SECONDS = 1800
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
+"""On matrices this small, further threads only spin, and take the site's processor time."""
 _NICENESS = 5
 _PROGRAM = f"from {__name__} import serve; serve()"
 
@@ -107,7 +109,7 @@ class Helper:
                 [sys.executable, "-P", "-c", _PROGRAM],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), **self._variables},
+                env={**_ONE_THREAD, **os.environ, "PYTHONPATH": os.pathsep.join(sys.path), **self._variables},
                 creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
             )
         return self._process

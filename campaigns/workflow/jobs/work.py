@@ -9,7 +9,6 @@ from django.utils.module_loading import import_string
 
 from analysis import InputError, Observation
 from analysis.messages import Message
-from campaigns.base import charts
 from campaigns.history.reading import rows_of
 from campaigns.history.seals import SEALED, SEALED_FIELDS, STUDY_FIELDS, seal_chain, seal_of, study_seal
 from campaigns.history.writing import record_event
@@ -56,10 +55,9 @@ def run_evaluation(pk: int) -> None:
         if not can_recompute(evaluation):
             raise InputError(Message("job.superseded", "An earlier release asked for this evaluation. Try it again."))
         answer = compute(evaluation)
-        if overtaken():
-            return answer
-        import_string(settings.FINDINGS_AHEAD)(evaluation, answer)
-        return _with_main_chart(answer)
+        if not overtaken():
+            import_string(settings.FINDINGS_AHEAD)(evaluation, answer)
+        return answer
 
     def seal(_: Answer) -> None:
         # Numbers and headlines stay for the auditor. The charts are most of the size.
@@ -81,7 +79,7 @@ def run_study(pk: int) -> None:
     study = lease.job
 
     def work() -> Answer:
-        return _with_main_chart(import_string(settings.STUDIES[study.kind])(study, _progress_of(lease)))
+        return import_string(settings.STUDIES[study.kind])(study, _progress_of(lease))
 
     lease.run(work, lambda answer: seal_study(study, answer))
 
@@ -103,9 +101,3 @@ def _progress_of(lease: Lease[Study]) -> Callable[[float], None]:
             last = time.monotonic()
 
     return progress
-
-
-def _with_main_chart(answer: Answer) -> Answer:
-    if answer.summary.charts:
-        charts.draw_ahead(answer.summary.charts[0])
-    return answer

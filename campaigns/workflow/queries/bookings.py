@@ -1,6 +1,6 @@
 """What rigs are kept for."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db.models import Exists, OuterRef, QuerySet
 
@@ -10,10 +10,10 @@ from campaigns.base.formats import when
 from campaigns.models import Booking, Campaign
 
 
-def coming_bookings() -> QuerySet[Booking]:
+def coming_bookings(now: datetime | None = None) -> QuerySet[Booking]:
     """Those in force now, and later ones. A campaign that has ended frees its rigs."""
     ended = [Campaign.Status.COMPLETED, Campaign.Status.APPROVED, Campaign.Status.ABANDONED]
-    standing = Booking.objects.filter(cancelled_at=None, ends_at__gt=clock.now()).exclude(
+    standing = Booking.objects.filter(cancelled_at=None, ends_at__gt=now or clock.now()).exclude(
         for_campaign__status__in=ended
     )
     return standing.select_related("rig", "for_campaign").order_by("starts_at", "pk")

@@ -4,16 +4,22 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from campaigns.base.prepared import Prepared
 from campaigns.models import Calibration, Rig, Run
 from campaigns.models.run_events import stints
 
 
 def calibration_in_force(rig: Rig, at: datetime) -> Calibration | None:
     """None before the rig's first calibration, and in a gap between two."""
+    return in_force_at(calibrations_of([rig]).get(rig.pk, []), at)
+
+
+def in_force_at(calibrations: Sequence[Calibration], at: datetime) -> Calibration | None:
     day = timezone.localdate(at)
-    latest = latest_on(calibrations_of([rig]).get(rig.pk, []), day)
+    latest = latest_on(calibrations, day)
     return latest if latest and day <= latest.due_on else None
 
 
@@ -32,9 +38,14 @@ def calibrations_of_run(
 def calibrations_of(rigs: Iterable[Rig]) -> dict[int, list[Calibration]]:
     """By the rig's id, oldest first, without those withdrawn. Of two for one day, the one entered later is later."""
     found = defaultdict(list)
-    for calibration in Calibration.objects.filter(rig__in=list(rigs), withdrawal=None).order_by("calibrated_on", "pk"):
+    for calibration in _standing([rig.pk for rig in rigs]):
         found[calibration.rig_id].append(calibration)
     return dict(found)
+
+
+@Prepared
+def _standing(rigs: Sequence[int]) -> QuerySet[Calibration]:
+    return Calibration.objects.filter(rig__in=rigs, withdrawal=None).order_by("calibrated_on", "pk")
 
 
 def latest_on(calibrations: Sequence[Calibration], day: date) -> Calibration | None:

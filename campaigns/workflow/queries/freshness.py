@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import datetime, timedelta
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from analysis import Outcome
 from analysis.messages import Message, has_code
@@ -54,13 +54,29 @@ def signs_of_load(run: Run, until: datetime) -> list[str]:
 
 def given_back_in_doubt(runs: QuerySet[Run]) -> dict[Run, list[str]]:
     """Those that were taken back, or logged as invalid at 0 cycles, against signs of load. Each has its signs."""
-    never_ran = Q(results__outcome=Outcome.INVALID, results__cycles=0, results__superseded_by=None)
-    given_back = list(runs.filter(~Q(cancel_reason="") | never_ran).distinct().order_by("pk"))
+    given_back = list(_given_back(runs).distinct().order_by("pk"))
     told = defaultdict(list, {run.pk: run.warnings for run in given_back if run.cancel_reason})
     for result in Result.objects.filter(run__in=given_back, superseded_by=None):
         told[result.run_id] = result.warnings
     signs = {run: [w for w in told[run.pk] if has_code(w, *BY_ITS_LOG, BY_ITS_TIME)] for run in given_back}
     return {run: own for run, own in signs.items() if own}
+
+
+def _given_back(runs: QuerySet[Run]) -> QuerySet[Run]:
+    never_ran = Q(results__outcome=Outcome.INVALID, results__cycles=0, results__superseded_by=None)
+    return runs.filter(~Q(cancel_reason="") | never_ran)
+
+
+def ready_to_mount(specimens: QuerySet[Specimen]) -> QuerySet[Specimen]:
+    """With their designs, and with what `was_given_back` asks."""
+    given_back = Exists(_given_back(Run.objects.filter(specimen=OuterRef("pk"))))
+    return specimens.select_related("design").annotate(given_back=given_back)
+
+
+def was_given_back(specimen: Specimen) -> bool:
+    """If not, it is fresh beyond doubt."""
+    known = getattr(specimen, "given_back", None)
+    return _given_back(specimen.runs.all()).exists() if known is None else bool(known)
 
 
 def doubted_specimens(specimens: QuerySet[Specimen]) -> set[int]:
@@ -78,4 +94,4 @@ def not_fresh(specimen: Specimen) -> str:
 
 
 def freshness_warnings(specimen: Specimen) -> list[str]:
-    return [not_fresh(specimen)] if given_back_in_doubt(specimen.runs.all()) else []
+    return [not_fresh(specimen)] if was_given_back(specimen) and given_back_in_doubt(specimen.runs.all()) else []

@@ -1,10 +1,14 @@
 """Running tests whose level was chosen from a result that has been corrected since."""
 
-from django.db.models import F, Q
+from datetime import datetime
+from typing import Any
+
+from django.db.models import F, Q, QuerySet
 
 from analysis.messages import Message
 from analysis.wording import number
-from campaigns.models import Campaign, Run
+from campaigns.base.prepared import Prepared
+from campaigns.models import Campaign, Result, Run
 from campaigns.models.campaign import observed_values
 from campaigns.models.observing import as_counted
 from campaigns.workflow.queries.offers import running_levels
@@ -21,13 +25,11 @@ def off_advice(run: Run) -> str:
     if not (run.is_open and run.advice and run.stress):
         return ""
     campaign, start = run.campaign, run.recorded_at
-    known = campaign.results.filter(supersedes=None, recorded_at__lte=start).values("run")
-    since = campaign.results.filter(run__in=known, recorded_at__gt=start)
-    changed = since.filter(~Q(outcome=F("supersedes__outcome")) | ~Q(stress=F("supersedes__stress")))
-    corrected = sorted(set(changed.values_list("run__number", flat=True)))
+    corrected = sorted(set(_corrected_since(campaign.pk, start)))
     procedure = adviser_of(campaign) if corrected else None
     if procedure is None or (procedure.planned_levels and not run.exclusive):  # Fixed levels are needed in any order.
         return ""
+    known = _known_at(campaign.pk, start)
     open_then = campaign.tests().filter(number__lt=run.number).exclude(pk__in=known).order_by("number")
     beside = advised_beside(run.advice, running_levels(open_then))
     stood = campaign.results.filter(recorded_at__lte=start).exclude(superseded_by__recorded_at__lte=start)
@@ -47,3 +49,15 @@ def off_advice(run: Run) -> str:
         advised=number(advised, 6),
         unit=campaign.unit,
     )
+
+
+def _known_at(campaign: int, moment: datetime) -> QuerySet[Result, Any]:
+    """The runs that had a result by then."""
+    return Result.objects.filter(campaign=campaign, supersedes=None, recorded_at__lte=moment).values("run")
+
+
+@Prepared
+def _corrected_since(campaign: int, moment: datetime) -> QuerySet[Result, int]:
+    since = Result.objects.filter(campaign=campaign, run__in=_known_at(campaign, moment), recorded_at__gt=moment)
+    changed = since.filter(~Q(outcome=F("supersedes__outcome")) | ~Q(stress=F("supersedes__stress")))
+    return changed.values_list("run__number", flat=True)

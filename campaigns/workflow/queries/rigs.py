@@ -4,18 +4,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Max, QuerySet
+from django.db.models import Exists, FilteredRelation, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from analysis.messages import Day, Message, sentences
 from analysis.wording import number
 from campaigns.base import clock
 from campaigns.base.formats import duration, when
+from campaigns.base.prepared import Prepared
 from campaigns.models import Booking, Calibration, Campaign, LoadCheck, Result, Rig, Run
 from campaigns.models.campaign import STANDING
-from campaigns.models.run_events import ran_on, running_since
+from campaigns.models.run_events import prefetch_events, ran_on, running_since
 from campaigns.workflow.queries.bookings import booking_words, coming_bookings
 from campaigns.workflow.queries.calibrations import calibrations_of, latest_on
 
@@ -37,6 +38,7 @@ class RigState:
     open_runs: list[Run]
     bookings: Sequence[Booking] = ()
     """The one in force now, and later ones."""
+    calibrations: Sequence[Calibration] = ()
 
     @property
     def booking(self) -> Booking | None:
@@ -189,16 +191,60 @@ class RigState:
 def rig_states(rigs: Iterable[Rig]) -> list[RigState]:
     """In a few queries, however many rigs."""
     rigs = list(rigs)
-    calibrations = {pk: latest_on(own, clock.today()) for pk, own in calibrations_of(rigs).items()}
-    last_checks = LoadCheck.objects.filter(rig__in=rigs).values("rig").annotate(last=Max("pk")).values("last")
-    checks = {check.rig_id: check for check in LoadCheck.objects.filter(pk__in=last_checks)}
-    runs = defaultdict(list)
-    for run in open_runs().order_by("station"):
-        runs[run.rig_id].append(run)
-    booked = defaultdict(list)
-    for booking in coming_bookings().filter(rig__in=rigs):
-        booked[booking.rig_id].append(booking)
-    return [RigState(rig, calibrations.get(rig.pk), checks.get(rig.pk), runs[rig.pk], booked[rig.pk]) for rig in rigs]
+    found = {rig.pk: rig for rig in _rigs([rig.pk for rig in rigs], clock.now())}
+    return _states([(rig, found[rig.pk]) for rig in rigs])
+
+
+def planned_rig_states(campaign: Campaign) -> list[RigState]:
+    """Of the rigs in its plan, by name."""
+    return _states([(rig, rig) for rig in _planned_rigs(campaign.pk, clock.now())])
+
+
+def _states(rigs: Sequence[tuple[Rig, Any]]) -> list[RigState]:
+    """Each rig comes with its row from `_at_a_glance`, which tells what else is worth reading."""
+    calibrations, today = calibrations_of(rig for rig, _ in rigs), clock.today()
+    runs, booked = defaultdict(list), defaultdict(list)
+    if busy := [rig.pk for rig, row in rigs if row.is_busy]:
+        prefetch_events(running := _open_runs_on(busy))
+        for run in running:
+            runs[run.rig_id].append(run)
+    if kept := [rig.pk for rig, row in rigs if row.is_booked]:
+        for booking in _bookings_of(kept, clock.now()):
+            booked[booking.rig_id].append(booking)
+    return [
+        RigState(rig, latest_on(own, today), getattr(row, "last_check", None), runs[rig.pk], booked[rig.pk], own)
+        for rig, row in rigs
+        for own in [calibrations.get(rig.pk, [])]
+    ]
+
+
+def _at_a_glance(rigs: QuerySet[Rig], now: datetime) -> QuerySet[Rig]:
+    last_check = LoadCheck.objects.filter(rig=OuterRef("pk")).order_by("-pk").values("pk")[:1]
+    return rigs.annotate(
+        last_check=FilteredRelation("load_checks", condition=Q(load_checks__pk=Subquery(last_check))),
+        is_busy=Exists(Run.objects.filter(rig=OuterRef("pk"), is_open=True)),
+        is_booked=Exists(coming_bookings(now).filter(rig=OuterRef("pk"))),
+    ).select_related("last_check")  # type: ignore[misc]
+
+
+@Prepared
+def _rigs(rigs: Sequence[int], now: datetime) -> QuerySet[Rig]:
+    return _at_a_glance(Rig.objects.filter(pk__in=rigs), now)
+
+
+@Prepared
+def _planned_rigs(campaign: int, now: datetime) -> QuerySet[Rig]:
+    return _at_a_glance(Rig.objects.filter(campaigns=campaign).order_by("name"), now)
+
+
+@Prepared
+def _open_runs_on(rigs: Sequence[int]) -> QuerySet[Run]:
+    return open_runs().prefetch_related(None).filter(rig__in=rigs).order_by("station")
+
+
+@Prepared
+def _bookings_of(rigs: Sequence[int], now: datetime) -> QuerySet[Booking]:
+    return coming_bookings(now).filter(rig__in=rigs)
 
 
 def open_runs() -> QuerySet[Run]:

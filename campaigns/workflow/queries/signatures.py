@@ -5,6 +5,7 @@ from itertools import takewhile
 from django.db.models import F, Max, QuerySet
 
 from analysis.messages import Message
+from campaigns.base.prepared import Prepared
 from campaigns.history.hashing import chain_name
 from campaigns.models import Campaign, Event, LateFinding, Project, Signature
 
@@ -16,7 +17,13 @@ SENT_BACK = "campaign.sent_back"
 
 
 def last_step(campaign: Campaign) -> Event | None:
-    return campaign.events.filter(action__in=[SIGNED, APPROVED, REVISED, SENT_BACK]).order_by("sequence").last()
+    return _last_step.first(campaign.pk)
+
+
+@Prepared
+def _last_step(campaign: int) -> QuerySet[Event]:
+    steps = Event.objects.filter(campaign=campaign, action__in=[SIGNED, APPROVED, REVISED, SENT_BACK])
+    return steps.order_by("-sequence")[:1]
 
 
 def comments_on(campaign: Campaign) -> list[Event]:

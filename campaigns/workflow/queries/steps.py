@@ -5,17 +5,22 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice, tee
 
+from django.db.models import Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
 from analysis import InputError, Outcome
 from analysis.messages import Message, sentences
 from analysis.procedures import Advice
 from analysis.wording import number
+from campaigns.base.prepared import Prepared
 from campaigns.models import Campaign, Design, Rig, Run, Specimen
 from campaigns.models.observing import raises_specimens
+from campaigns.models.run_events import prefetch_events
 from campaigns.workflow.kinds import is_gear
 from campaigns.workflow.loads import Setting, highest_level, setting_for
 from campaigns.workflow.queries.freshness import freshness_warnings
 from campaigns.workflow.queries.offers import Offer, offers, running_levels
-from campaigns.workflow.queries.rigs import RigState, rig_states
+from campaigns.workflow.queries.rigs import RigState, planned_rig_states, rig_states
 from campaigns.workflow.queries.spectra import Programme, programme_of
 from campaigns.workflow.queries.stock import (
     Station,
@@ -60,6 +65,10 @@ class Step:
     also_offered_to: Station | None = None
     """Where the plan has fewer tests to start than there are free stations."""
     interruptions: Sequence[str] = ()
+    last_test: Run | None = None
+    """The latest that has ended."""
+    number: int | None = field(default=None, compare=False)
+    """That of the run, if the plan advises it."""
 
     @property
     def rig(self) -> Rig | None:
@@ -102,14 +111,17 @@ def next_step(
     rig: Rig | None = None,
     stress: float | None = None,
     station: int | None = None,
+    states: Sequence[RigState] | None = None,
 ) -> Step:
     """Worked out in the request, so that the operator never waits for a worker.
 
     Each free station has its own specimen and level. A `stress` that the plan needs as well comes with its own advice.
+    `states` are the `planned_rig_states`, if the caller has just read them.
     """
-    open_runs = list(
-        campaign.runs.filter(is_open=True).select_related("rig").prefetch_related("events").order_by("number")
-    )
+    latest = _latest_runs(campaign.pk)
+    for run in latest:
+        run.campaign = campaign
+    prefetch_events(open_runs := [run for run in latest if run.is_open])
     procedure = adviser_of(campaign)
     if campaign.status == Campaign.Status.DRAFT:
         return Step(
@@ -134,8 +146,9 @@ def next_step(
         )
     if advice.status != "test":
         return Step(advice, open_runs, one_at_a_time)
-    states = rig_states(campaign.rigs.order_by("name"))
-    last_rig = last_runs(campaign).values_list("rig", flat=True).first()
+    states = planned_rig_states(campaign) if states is None else states
+    last_test = next((run for run in reversed(latest) if not (run.is_open or run.cancel_reason)), None)
+    last_rig = last_test.rig_id if last_test else None
     free = free_stations(campaign, states, last_rig)
     row, spare = tee(offers(campaign, procedure, observations, open_runs, advice))
     asked = [one for one in free if rig in (None, one.rig) and station in (None, one.number)]
@@ -158,6 +171,8 @@ def next_step(
         survived=raised.stress if raised else None,
         offer=offer,
         also_offered_to=place if place and asked and place not in asked else None,
+        last_test=last_test,
+        number=latest[-1].number + 1 if latest else 1,
     )
     if rig:
         states = [state for state in states if state.rig == rig] or rig_states([rig])
@@ -187,6 +202,14 @@ def next_step(
             )
         )
     return step
+
+
+@Prepared
+def _latest_runs(campaign: int) -> QuerySet[Run]:
+    """Those that are open, the last test that has ended, and all after it."""
+    last_ended = Coalesce(Subquery(last_runs(campaign).values("number")[:1]), 0)
+    runs = Run.objects.filter(Q(is_open=True) | Q(number__gte=last_ended), campaign=campaign)
+    return runs.select_related("rig", "specimen__design").order_by("number")
 
 
 def same_level(stress: float | None, advised: float | None) -> bool:

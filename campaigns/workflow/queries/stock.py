@@ -3,12 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Case, Max, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models import Case, Max, OuterRef, Q, QuerySet, Subquery, When, prefetch_related_objects
 
+from campaigns.base.prepared import Prepared
 from campaigns.models import Campaign, Result, Rig, Run, Specimen
-from campaigns.workflow.queries.freshness import doubted_specimens
+from campaigns.workflow.queries.freshness import doubted_specimens, ready_to_mount, was_given_back
 from campaigns.workflow.queries.offers import planned_runs
 from campaigns.workflow.queries.rigs import RigState, rig_states
 from campaigns.workflow.rules import adviser_of
@@ -20,12 +21,29 @@ class Station(NamedTuple):
 
 
 def available_specimens(campaign: Campaign) -> QuerySet[Specimen]:
-    stock = Specimen.objects.filter(
-        material=campaign.material_id, design__in=_designs(campaign), state=Specimen.State.AVAILABLE
-    )
-    if campaign.batch:
-        return stock.filter(batch=campaign.batch).order_by("pk")
-    return stock.exclude(batch__in=variant_batches(campaign.material_id)).order_by("pk")
+    return _stock(campaign.material_id, _designs(campaign), campaign.batch)
+
+
+def first_in_stock(campaign: Campaign, most: int) -> list[tuple[int, str]]:
+    """Their ids and codes."""
+    return _codes(campaign.material_id, _designs(campaign), campaign.batch, range(most))
+
+
+def _stock(material: int | None, designs: Sequence[int], batch: str) -> QuerySet[Specimen]:
+    stock = Specimen.objects.filter(material=material, design__in=designs, state=Specimen.State.AVAILABLE)
+    if batch:
+        return stock.filter(batch=batch).order_by("pk")
+    return stock.exclude(batch__in=variant_batches(material)).order_by("pk")
+
+
+@Prepared
+def _codes(material: int | None, designs: Sequence[int], batch: str, places: range) -> QuerySet[Specimen, Any]:
+    return _stock(material, designs, batch).values_list("pk", "code")[: places.stop]
+
+
+@Prepared
+def _first_specimens(material: int | None, design: int, batch: str, places: range) -> QuerySet[Specimen]:
+    return ready_to_mount(_stock(material, [design], batch))[: places.stop]
 
 
 def variant_batches(*materials: int | None) -> QuerySet[Campaign, str]:
@@ -34,7 +52,7 @@ def variant_batches(*materials: int | None) -> QuerySet[Campaign, str]:
     return variants.exclude(batch="").values_list("batch", flat=True)
 
 
-def last_runs(campaign: Campaign | OuterRef) -> QuerySet[Run]:
+def last_runs(campaign: int | OuterRef) -> QuerySet[Run]:
     """Its tests that have ended, the latest first."""
     return Run.objects.filter(campaign=campaign, cancel_reason="", is_open=False).order_by("-number")
 
@@ -86,13 +104,15 @@ class _Shelf:
     """A campaign's next few specimens. Two designs take turns, so that a drift over time does not favour one."""
 
     def __init__(self, campaign: Campaign, size: int) -> None:
-        fresh = campaign.tests().filter(retested=False)
-        self.used = Counter(fresh.values_list("specimen__design", flat=True) if campaign.second_design_id else ())
-        stock = available_specimens(campaign)
-        if doubted := doubted_specimens(stock):
-            stock = stock.order_by(Case(When(pk__in=doubted, then=1), default=0), "pk")
-        stock = stock.select_related("design")
-        self.specimens = [one for design in _designs(campaign) for one in stock.filter(design=design)[:size]]
+        self.used: Counter[int] = Counter()
+        if campaign.second_design_id:
+            self.used.update(campaign.tests().filter(retested=False).values_list("specimen__design", flat=True))
+        material, designs, batch = campaign.material_id, _designs(campaign), campaign.batch
+        self.specimens = [one for design in designs for one in _first_specimens(material, design, batch, range(size))]
+        if any(map(was_given_back, self.specimens)) and (doubted := doubted_specimens(available_specimens(campaign))):
+            doubted_last = Case(When(pk__in=doubted, then=1), default=0)
+            stock = ready_to_mount(available_specimens(campaign)).order_by(doubted_last, "pk")
+            self.specimens = [one for design in designs for one in stock.filter(design=design)[:size]]
 
     def take(self, but: Sequence[Specimen | None]) -> Specimen | None:
         left = (specimen for specimen in self.specimens if specimen not in but)
@@ -103,21 +123,10 @@ class _Shelf:
 
 def _other_claims(campaign: Campaign) -> dict[Station, Campaign]:
     """The free stations of the other running campaigns that draw on the same stock."""
-    designs = _designs(campaign)
-    sharing = Campaign.objects.filter(
-        Q(design__in=designs) | Q(second_design__in=designs),
-        Q(batch__in=["", campaign.batch]) if campaign.batch else Q(),
-        material=campaign.material_id,
-        status=Campaign.Status.RUNNING,
-    )
-    others = list(
-        sharing.exclude(pk=campaign.pk)
-        .annotate(last_rig=Subquery(last_runs(OuterRef("pk")).values("rig")[:1]))
-        .prefetch_related("rigs")
-        .order_by("-pk")
-    )
+    others: list[Any] = _sharing(campaign.pk, campaign.material_id, _designs(campaign), campaign.batch)
     if not others:
         return {}
+    prefetch_related_objects(others, "rigs")
     states = {state.rig: state for state in rig_states({rig for other in others for rig in other.rigs.all()})}
     claims: dict[Station, Campaign] = {}
     for other in others:
@@ -126,6 +135,18 @@ def _other_claims(campaign: Campaign) -> dict[Station, Campaign]:
         room = room_for_runs(other, [run for state in own for run in state.open_runs if run.campaign_id == other.pk])
         claims |= dict.fromkeys(free[: int(min(room, len(free)))], other)
     return claims
+
+
+@Prepared
+def _sharing(campaign: int, material: int | None, designs: Sequence[int], batch: str) -> QuerySet[Campaign]:
+    sharing = Campaign.objects.filter(
+        Q(design__in=designs) | Q(second_design__in=designs),
+        Q(batch__in=["", batch]) if batch else Q(),
+        material=material,
+        status=Campaign.Status.RUNNING,
+    )
+    last_rig = Subquery(last_runs(OuterRef("pk")).values("rig")[:1])
+    return sharing.exclude(pk=campaign).annotate(last_rig=last_rig).order_by("-pk")
 
 
 def _longest_free_first(stations: Iterable[Station]) -> list[Station]:

@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from analysis import Outcome
 from analysis.messages import Message, has_code, sentences
@@ -14,6 +15,7 @@ from analysis.stored_messages import at_most
 from analysis.wording import exact
 from campaigns.base import clock, storage
 from campaigns.base.errors import Conflict
+from campaigns.base.prepared import Prepared
 from campaigns.history.writing import created, record_event
 from campaigns.models import Attachment, IncomingLog, LogReading, Result, Role, Run, User
 from campaigns.riglogs.log import RigLog
@@ -38,6 +40,8 @@ def log_typed(*, actor: User, run: Run, entry: Entry, confirmed: bool = True) ->
 
 def _telling_log(run: Run) -> IncomingLog | None:
     """The watcher's newest or the one dropped last, since a second drop replaces a wrong file. A miss comes first."""
+    if not _any_log(run.pk):
+        return None
     live = live_runs([run]).get(run.pk)
     read = run.incoming_logs.filter(rig=run.rig_id, reading__isnull=False).order_by("written_at", "pk")
     watched, dropped = read.filter(watched=True).last(), read.filter(watched=False).last()
@@ -48,9 +52,19 @@ def _telling_log(run: Run) -> IncomingLog | None:
     return dropped if dropped and dropped.written_at >= running_since(run) and has_ended(dropped) else None
 
 
+@Prepared
+def _any_log(run: int) -> QuerySet[IncomingLog, int]:
+    return IncomingLog.objects.filter(run=run).values_list("pk", flat=True)[:1]
+
+
+@Prepared
+def _reading_of(result: int) -> QuerySet[LogReading]:
+    return LogReading.objects.filter(result=result)
+
+
 def warnings_of_log(result: Result) -> list[str]:
     """What a program is told in place of the page's question."""
-    reading = LogReading.objects.filter(result=result).first()
+    reading = _reading_of.first(result.pk)
     return [*reading.warnings, *still_on_its_level(reading, result)] if reading else []
 
 

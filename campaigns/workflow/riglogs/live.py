@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from django.db.models import Max, prefetch_related_objects
+from django.db.models import Exists, Max, OuterRef, QuerySet, prefetch_related_objects
 
 from analysis.messages import Message
 from analysis.wording import exact
 from campaigns.base import clock
 from campaigns.base.formats import until
+from campaigns.base.prepared import Prepared
 from campaigns.models import IncomingLog, LogSettings, RigToken, Run
 from campaigns.models.run_events import stints
 from campaigns.riglogs.summary import load_words
@@ -65,10 +66,11 @@ class Live:
 
 def live_runs(runs: Iterable[Run] | None = None) -> dict[int, Live]:
     """By their ids: those of these runs, or of all, that are running on a watched rig. The queries do not grow."""
+    if not _watched_runs():
+        return {}
     running = [run for run in (open_runs() if runs is None else runs) if run.is_open and not run.paused]
     rigs = {run.rig_id for run in running}
-    tokens = RigToken.objects.filter(rig__in=rigs, revoked_at=None).exclude(heard_at=None)
-    heard = dict(tokens.values_list("rig").annotate(Max("heard_at")))
+    heard = dict(_heard_tokens().filter(rig__in=rigs).values_list("rig").annotate(Max("heard_at")))
     logs = defaultdict(list)
     for incoming in IncomingLog.objects.filter(run__in=running, watched=True).defer("start"):
         logs[incoming.run_id].append(incoming)
@@ -92,6 +94,18 @@ def live_runs(runs: Iterable[Run] | None = None) -> dict[int, Live]:
             )
             found[run.pk] = _unless_silent(waiting)
     return found
+
+
+@Prepared
+def _watched_runs() -> QuerySet[Run, int]:
+    """One open run whose rig has a watcher, or had one for this run, if there is any."""
+    watched = Exists(IncomingLog.objects.filter(run=OuterRef("pk"), watched=True))
+    heard = Exists(_heard_tokens().filter(rig=OuterRef("rig")))
+    return Run.objects.filter(watched | heard, is_open=True).values_list("pk", flat=True)[:1]
+
+
+def _heard_tokens() -> QuerySet[RigToken]:
+    return RigToken.objects.filter(revoked_at=None).exclude(heard_at=None)
 
 
 def silent_rigs() -> list[Live]:

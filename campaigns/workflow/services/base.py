@@ -10,6 +10,7 @@ from django.db import models
 from analysis import InputError
 from analysis.messages import Message, one_of, sentences
 from campaigns.base.errors import Conflict
+from campaigns.base.prepared import Prepared
 from campaigns.history.hashing import LAB_CHAIN
 from campaigns.history.writing import changed, created, record_event, snapshot
 from campaigns.models import Campaign, Chain, Project, User
@@ -73,7 +74,13 @@ def require_known(values: Mapping[str, Any], known: Collection[str]) -> None:
 
 def lock(record: M) -> M:
     """A fresh copy of the record, which nobody else can change until this transaction ends."""
-    return type(record)._default_manager.select_for_update(no_key=True).get(pk=record.pk)
+    return _locked.get(type(record), record.pk)
+
+
+@Prepared
+def _locked(model: type[models.Model], pk: int) -> models.QuerySet[Any]:
+    """It joins nothing: after waiting for a lock, PostgreSQL would show other tables as they were before."""
+    return model._default_manager.select_for_update(no_key=True).filter(pk=pk)
 
 
 def lock_lab() -> None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 from django.db.models import F, Q, QuerySet
@@ -10,6 +11,7 @@ from django.db.models import F, Q, QuerySet
 from analysis.messages import Day, Joined, Message, sentences
 from analysis.wording import exact
 from campaigns.base import clock
+from campaigns.base.prepared import Prepared
 from campaigns.history.writing import changed
 from campaigns.models import Calibration, Campaign, Design, LateFinding, Material, Rig, Run, Signature, Specimen, User
 from campaigns.workflow.findings.finding import Finding, because, is_among, tests
@@ -80,8 +82,7 @@ def approved_overlaps(run: Run) -> set[tuple[int, Finding]]:
     """By their ids, the approved campaigns that had this test's station. An open test's times are not all stated."""
     if run.is_open or not (run.rig_id and run.started_at):
         return set()
-    since = Signature.objects.filter(meaning=Signature.Meaning.APPROVED, signed_at__gt=run.started_at)
-    approved = list(since.filter(campaign__status=Campaign.Status.APPROVED).values_list("campaign", flat=True))
+    approved = _approved_since(run.started_at)
     if not approved:
         return set()
     rigs = {run.rig_id, *run.events.values_list("rig", flat=True)}
@@ -90,6 +91,12 @@ def approved_overlaps(run: Run) -> set[tuple[int, Finding]]:
         if stretch.rig.pk in rigs:
             theirs[stretch.run.campaign_id, stretch.rig].append(stretch)
     return {(pk, found) for (pk, rig), own in theirs.items() for found in overlaps(rig, own, only_with=run)}
+
+
+@Prepared
+def _approved_since(moment: datetime) -> QuerySet[Signature, int]:
+    since = Signature.objects.filter(meaning=Signature.Meaning.APPROVED, signed_at__gt=moment)
+    return since.filter(campaign__status=Campaign.Status.APPROVED).values_list("campaign", flat=True)
 
 
 def mark_overlaps(run: Run, *, actor: User, known: Collection[tuple[int, Finding]] = ()) -> None:

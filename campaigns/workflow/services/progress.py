@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from analysis import Observation, Outcome, __version__
@@ -12,12 +13,15 @@ from analysis.messages import Message
 from analysis.procedures import Procedure
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
+from campaigns.base.prepared import Prepared
 from campaigns.history.hashing import chain_name
 from campaigns.history.writing import record_event, update
 from campaigns.models import Campaign, Chain, Evaluation, Job, Role, User
+from campaigns.models.observing import as_counted
 from campaigns.workflow.jobs.sending import send_after_commit
 from campaigns.workflow.kinds import evaluator_of
 from campaigns.workflow.queries.offers import running_levels
+from campaigns.workflow.queries.records import open_runs_of
 from campaigns.workflow.rules import (
     CURRENT_RULES,
     adviser_of,
@@ -37,25 +41,25 @@ def renew(campaign: Campaign, *, actor: User | None, why_newer: str = "") -> Eva
     """
     if earlier := superseded_evaluation(campaign):
         _record_newer_versions(campaign, earlier, actor, why_newer)
-    results = campaign.current_results()
-    procedure = adviser_of(campaign)
-    observations = campaign.observations() if procedure else []  # Nothing follows from imported ones until the job.
+    results, procedure = campaign.current_values(), adviser_of(campaign)
+    # Nothing follows from imported ones until the job.
+    observations = as_counted(campaign.kind, results) if procedure else []
     if procedure and not campaign.ended_early:
         _complete_or_resume(campaign, procedure, observations, actor)
     campaign.version += 1
-    valid = results.exclude(outcome=Outcome.INVALID).filter(run__retested=False)
-    campaign.tests_done = len(procedure.counted(observations)) if procedure else valid.count()
+    valid = [row for row in results if row["outcome"] != Outcome.INVALID and not row["retested"]]
+    campaign.tests_done = len(procedure.counted(observations)) if procedure else len(valid)
     campaign.save(update_fields=["version", "tests_done"])
     method, options = evaluator_of(campaign), options_for(campaign, observations)
     evaluation = Evaluation.objects.create(
         campaign=campaign,
         version=campaign.version,
-        event_sequence=Chain.objects.get(name=chain_name(campaign.pk)).length,
+        event_sequence=_chain.get(chain_name(campaign.pk)).length,
         method=method,
         rules=CURRENT_RULES,
         versions=todays_versions(campaign.kind, method, options),
         options=options,
-        result_ids=list(results.values_list("pk", flat=True)),
+        result_ids=[row["id"] for row in results],
         created_at=clock.now(),
         due_at=timezone.now() + (settings.JOB_LEASE / 2 if actor else timedelta()),
     )
@@ -80,6 +84,11 @@ def evaluate_again(*, actor: User, campaign: Campaign) -> Evaluation:
     return renew(campaign, actor=actor)
 
 
+@Prepared
+def _chain(name: str) -> QuerySet[Chain]:
+    return Chain.objects.filter(name=name)
+
+
 def _record_newer_versions(campaign: Campaign, earlier: Evaluation, actor: User | None, reason: str) -> None:
     record_event(
         "campaign.rules_changed",
@@ -102,7 +111,7 @@ def _complete_or_resume(
     campaign: Campaign, procedure: Procedure, observations: Sequence[Observation], actor: User | None
 ) -> None:
     """A correction or an amendment can leave a completed campaign short of its plan again."""
-    advice = procedure.advise(observations, running_levels(campaign.runs.filter(is_open=True)))
+    advice = procedure.advise(observations, running_levels(open_runs_of(campaign.pk)))
     if advice.complete and campaign.is_running:
         action, change = "campaign.completed", update(campaign, status=Campaign.Status.COMPLETED, ended_at=clock.now())
     elif not advice.complete and campaign.status == Campaign.Status.COMPLETED:

@@ -58,7 +58,8 @@ def _unusual_life(life: int, usual: float, *, short: bool) -> str:
 
 def _past_an_open_pause(run: Run, cycles: int) -> list[str]:
     """Nobody has said whether the counter restarted, or where and when the rest ran."""
-    last = run.events.exclude(kind=RunEvent.Kind.INSPECTION).last()
+    breaks = [event for event in run.events.all() if event.kind != RunEvent.Kind.INSPECTION]
+    last = breaks[-1] if breaks else None
     if not (last and last.kind == RunEvent.Kind.PAUSE and cycles > _SAME_COUNT * (last.cycles or 0)):
         return []
     return [

@@ -201,7 +201,7 @@ def _check_fracture(campaign: Campaign, result: Result) -> None:
 
 def _check_against_the_way(result: Result) -> None:
     """Against the pauses and inspections before it."""
-    so_far, last = cycles_so_far(result.run), result.run.events.last()
+    so_far, last = cycles_so_far(result.run), max(result.run.events.all(), key=lambda e: e.pk, default=None)
     if result.cycles is not None and result.cycles < so_far:
         raise InputError(
             Message(

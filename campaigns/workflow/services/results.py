@@ -13,6 +13,7 @@ from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event, update
 from campaigns.models import Campaign, Result, Role, Run, RunEvent, Signature, Specimen, User
 from campaigns.workflow.kinds import is_static
+from campaigns.workflow.queries.records import find_run, last_result
 from campaigns.workflow.queries.signatures import is_handed_in
 from campaigns.workflow.queries.steps import later_test
 from campaigns.workflow.services.base import Unconfirmed, lock, lock_unapproved, require_reason, require_role
@@ -47,8 +48,9 @@ def log_result(
 ) -> tuple[Result, bool]:
     """The result, and whether it is new: the same entry again is stored once, and a different one is a conflict."""
     require_role(actor, Role.OPERATOR)
-    campaign = lock(run.campaign)
-    run = campaign.runs.select_related("rig").get(pk=run.pk)
+    lock(run.campaign)
+    run = find_run(run.pk) or Run.objects.get(pk=run.pk)
+    campaign = run.campaign
     if run.cancel_reason:
         raise Conflict(
             Message(
@@ -78,10 +80,13 @@ def log_result(
                 entry=_in_words(logged[-1]),
             )
         )
-    result.supersedes = run.results.order_by("pk").last()  # The stop of a test that was reopened.
+    result.supersedes = last_result(run)  # The stop of a test that was reopened.
     _save(result, confirmed, [ENDS_THE_TEST] if result.outcome == Outcome.SUSPENDED else ending_by_pitting(result))
     changes = [created(result), update(run, is_open=False, paused=False)]
-    if run.specimen:
+    run.refresh_from_db(fields=["events"])  # Whoever gets the result must see later ones too.
+    if run.specimen and spends_specimen(result):  # It had no other open run. The update takes its lock.
+        Specimen.objects.filter(pk=run.specimen.pk).update(state=Specimen.State.TESTED)
+    elif run.specimen:
         settle_specimen(run.specimen)
     record_event("result.logged", actor=actor, subject=run, campaign=campaign, reason=result.reason, changes=changes)
     mark_overlaps(run, actor=actor)

@@ -15,12 +15,14 @@ from analysis.wording import number
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
 from campaigns.base.formats import when
+from campaigns.base.prepared import Prepared
 from campaigns.history.writing import created, record_event
 from campaigns.models import Campaign, Preparation, Result, Rig, Role, Run, Specimen, User
 from campaigns.models.base import LARGEST, TOO_LARGE
 from campaigns.workflow.kinds import is_gear, is_static
-from campaigns.workflow.queries.calibrations import calibration_in_force
-from campaigns.workflow.queries.rigs import RigState
+from campaigns.workflow.queries.calibrations import in_force_at
+from campaigns.workflow.queries.freshness import ready_to_mount
+from campaigns.workflow.queries.rigs import RigState, planned_rig_states
 from campaigns.workflow.queries.steps import CHECKLIST, Step, next_step, same_level
 from campaigns.workflow.queries.stock import variant_batches
 from campaigns.workflow.rules import advice_to_store
@@ -81,16 +83,20 @@ def start_run(
     campaign = lock_unapproved(campaign)
     _require_running(campaign)
     rig, specimen = rig and lock(rig), specimen and lock(specimen)
-    if rig:
-        require_own_rig(campaign, rig)
+    states = planned_rig_states(campaign)
+    if rig and not any(state.rig == rig for state in states):
+        raise _not_in_plan(campaign, rig)
     if specimen:
+        specimen = _to_mount.get(specimen.pk)
         require_own_specimen(campaign, specimen)
+        if specimen.design_id == campaign.design_id:
+            campaign.design = specimen.design  # It saves a query.
     if stress and is_static(campaign):
         raise InputError(
             Message("run.static_has_no_level", "A static test has no level; its strength comes with the result."),
             field="stress",
         )
-    step = next_step(campaign, specimen=specimen, rig=rig, stress=stress, station=station)
+    step = next_step(campaign, specimen=specimen, rig=rig, stress=stress, station=station, states=states)
     if step.advice.status != "test":
         raise StaleAdvice(step.advice.reason, step)
     if specimen is None:
@@ -145,6 +151,11 @@ def start_run(
     )
 
 
+@Prepared
+def _to_mount(specimen: int) -> QuerySet[Specimen]:
+    return ready_to_mount(Specimen.objects.filter(pk=specimen))
+
+
 def begin_run(
     action: str,
     campaign: Campaign,
@@ -164,7 +175,7 @@ def begin_run(
         require_after_its_runout(campaign.tests().filter(specimen=specimen), started_at)
     run = Run(
         campaign=campaign,
-        number=next_run_number(campaign),
+        number=step.number or next_run_number(campaign),
         specimen=specimen,
         specimen_code=specimen.code,
         notches=specimen.design.notches,
@@ -172,7 +183,7 @@ def begin_run(
         retested=bool(step.survived),
         rig=state.rig,
         station=station_on(state, station),
-        calibration=calibration_in_force(state.rig, started_at),
+        calibration=in_force_at(state.calibrations, started_at),
         setting=plain(step.setting),
         warnings=step.setup_warnings,
         exclusive=step.one_at_a_time,
@@ -242,15 +253,19 @@ def _require_running(campaign: Campaign) -> None:
 
 def require_own_rig(campaign: Campaign, rig: Rig) -> None:
     if not campaign.rigs.filter(pk=rig.pk).exists():
-        raise InputError(
-            Message(
-                "run.rig_not_in_plan",
-                "{rig} is not in the plan of {campaign}. A manager can amend the plan.",
-                rig=rig,
-                campaign=campaign,
-            ),
-            field="rig",
-        )
+        raise _not_in_plan(campaign, rig)
+
+
+def _not_in_plan(campaign: Campaign, rig: Rig) -> InputError:
+    return InputError(
+        Message(
+            "run.rig_not_in_plan",
+            "{rig} is not in the plan of {campaign}. A manager can amend the plan.",
+            rig=rig,
+            campaign=campaign,
+        ),
+        field="rig",
+    )
 
 
 def require_own_specimen(campaign: Campaign, specimen: Specimen) -> None:

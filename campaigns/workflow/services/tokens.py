@@ -4,10 +4,12 @@ import hashlib
 import secrets
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from analysis import InputError
 from analysis.messages import Message
 from campaigns.base import clock
+from campaigns.base.prepared import Prepared
 from campaigns.history.writing import changed, record_event
 from campaigns.models import Role, Token, User
 from campaigns.workflow.services.base import add_to_lab, begin_lab_change, require_role
@@ -38,8 +40,12 @@ def revoke_token(*, actor: User | None, token: Token) -> Token:
 
 
 def valid_token(secret: str) -> Token | None:
-    tokens = Token.objects.select_related("user")
-    return tokens.filter(digest=_digest(secret), revoked_at=None, user__is_active=True).first()
+    return _valid_tokens.first(_digest(secret))
+
+
+@Prepared
+def _valid_tokens(digest: str) -> QuerySet[Token]:
+    return Token.objects.select_related("user").filter(digest=digest, revoked_at=None, user__is_active=True)
 
 
 def _digest(secret: str) -> str:

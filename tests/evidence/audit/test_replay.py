@@ -30,8 +30,7 @@ def differences(lab, campaign):
 
 
 @pytest.fixture
-def campaign(lab, monkeypatch):
-    monkeypatch.setattr("campaigns.base.charts.draw_ahead", lambda chart: None)  # Pictures are slow, and not compared.
+def campaign(lab):
     campaign = lab.staircase("XOX", stock=8)
     run_jobs()
     return campaign

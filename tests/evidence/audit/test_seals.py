@@ -11,9 +11,8 @@ from tests.support.lab import run_jobs
 
 
 @pytest.fixture
-def campaign(lab, monkeypatch):
+def campaign(lab):
     """Evaluations 3 and 4 are done, and the first two were overtaken."""
-    monkeypatch.setattr("campaigns.base.charts.draw_ahead", lambda chart: None)
     campaign = lab.staircase("XO", stock=4)
     run_jobs()
     lab.test(campaign)

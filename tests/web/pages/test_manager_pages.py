@@ -157,12 +157,12 @@ def test_lists_are_searched_and_filtered(lab, manager):
 
 
 QUERIES = {
-    "/": 26,
+    "/": 22,
     "/campaigns/": 6,
     "/specimens/": 6,
     "/materials/": 4,
     "/designs/": 4,
-    "/rigs/": 9,
+    "/rigs/": 8,
     "/campaigns/{campaign}/tests/": 8,
     "/rigs/{rig}/results/": 8,
     "/api/v1/campaigns/": 5,

@@ -23,6 +23,7 @@ from campaigns.web.pages.campaign.showing import after_result, onward, run_conte
 from campaigns.web.pages.common import actor, get_campaign, needs_role, posted, tablet_rig
 from campaigns.workflow.inputs.base import Form, errors_onto
 from campaigns.workflow.queries.off_advice import off_advice_now
+from campaigns.workflow.queries.records import find_run
 from campaigns.workflow.queries.signatures import resumed
 from campaigns.workflow.queries.steps import why_no_retest
 from campaigns.workflow.riglogs.confirming import log_typed
@@ -34,7 +35,7 @@ from campaigns.workflow.services.results import ENDS_THE_TEST, Unconfirmed, corr
 
 
 def run(request: HttpRequest, pk: int) -> HttpResponse:
-    shown = get_object_or_404(Run.objects.select_related("campaign__design", "rig", "specimen", "calibration"), pk=pk)
+    shown = find_run(pk) or get_object_or_404(Run, pk=pk)
     form = ResultForm(posted(request), run=shown)
     context: dict[str, Any] = {}
     if request.method == "POST":
@@ -158,9 +159,9 @@ def _logged(person: User, result: Result, back: str) -> str:
     links = [(reverse("run-attach", args=[result.run_id]), _("Add a photo"))]
     if may_correct(person, result.campaign, result):
         links.append((reverse("result-correct", args=[result.pk]), _("Correct it")))
-    if not why_no_reopening(person, result.run):
+    if result.outcome == "suspended" and not why_no_reopening(person, result.run):
         links.append((reverse("run-reopen", args=[result.run_id]), _("Reopen it")))
-    if not why_no_retest(result.run):
+    if result.outcome == "runout" and not why_no_retest(result.run):
         links.append((reverse("run-retest", args=[result.run_id]), _("Test it again")))
     query = with_query("", next=back)
     onwards = format_html_join(" ", '<a class="onward" href="{}">{}</a>', ((url + query, text) for url, text in links))

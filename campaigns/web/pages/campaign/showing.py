@@ -21,6 +21,7 @@ from campaigns.workflow.loads import NEGLIGIBLE, Setting
 from campaigns.workflow.queries.course import course_of
 from campaigns.workflow.queries.flanks import next_inspection, stop_to_inspect
 from campaigns.workflow.queries.plans import cycle_in_words
+from campaigns.workflow.queries.records import open_runs_of, run_ids
 from campaigns.workflow.queries.rigs import runout_expected_at
 from campaigns.workflow.queries.spectra import programme_of
 from campaigns.workflow.queries.steps import Step
@@ -46,7 +47,7 @@ def station_asked(request: HttpRequest) -> int | None:
 
 def place_of(run: Run) -> str:
     """The campaign's step, kept on this run where it would show the load of another rig or station."""
-    alone = run.exclusive and not run.campaign.runs.filter(is_open=True).exclude(pk=run.pk).exists()
+    alone = run.exclusive and all(other == run for other in open_runs_of(run.campaign_id))
     return reverse("step", args=[run.campaign_id]) + ("" if alone else f"?run={run.pk}")
 
 
@@ -58,7 +59,7 @@ def tell_running(request: HttpRequest, run: Run) -> None:
 
 def after_result(run: Run) -> str:
     """While other tests go on, the next step is that of the rig which has just become free."""
-    others = run.campaign.runs.filter(is_open=True).exists()
+    others = open_runs_of(run.campaign_id)
     return reverse("step", args=[run.campaign_id]) + (f"?rig={run.rig_id}" if others else "")
 
 
@@ -114,7 +115,7 @@ def next_context(
         measure = None
     elif not measure or measure.specimen != specimen:
         measure = MeasureForm(specimen=specimen)
-    starts = specimen.runs.count() if specimen else 0
+    starts = len(run_ids(specimen.pk)) if specimen else 0
     return step_context(campaign, step) | {
         "query": query,
         "first_inspection": (plan := pitting_test_of(campaign)) and stop_to_inspect(plan.inspections[0]),
@@ -122,7 +123,7 @@ def next_context(
         "start": start or StartForm(campaign=campaign, initial=hidden),
         **({"checklist": checklist} if checklist else {}),
         "measure": measure,
-        "last_level": campaign.tests().filter(is_open=False).order_by("number").values_list("stress", flat=True).last(),
+        "last_level": step.last_test and step.last_test.stress,
         "draft": f"start-{campaign.pk}-{hidden['rig']}-{hidden['specimen']}-{starts}-{step.stress}",
     }
 

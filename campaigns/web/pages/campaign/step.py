@@ -103,14 +103,16 @@ def _same_step(request: HttpRequest, campaign: Campaign, **kept: Any) -> str:
 
 def _show(request: HttpRequest, campaign: Campaign, asked: dict[str, Any] | None = None, **sent: Any) -> HttpResponse:
     """`sent` are the forms that were refused, and `asked` the doubts about them."""
-    if rig := campaign.rigs.filter(pk=tablet_rig(request) or 0).first():
+    if (tablet := tablet_rig(request)) and (rig := campaign.rigs.filter(pk=tablet).first()):
         shown = screen_context(request, rig, campaign=campaign, **sent)
         return render(request, "runs/screen.html", shown | (asked or {}))
-    choice, query = ChoiceForm(request.GET, campaign=campaign), with_query("", **request.GET.dict())
-    coming = next_step(campaign, station=station_asked(request), **(choice.cleaned_data if choice.is_valid() else {}))
+    chosen, query = any(name in request.GET for name in ChoiceForm.CHOICES), with_query("", **request.GET.dict())
+    choice = ChoiceForm(request.GET, campaign=campaign) if chosen else None
+    coming = next_step(
+        campaign, station=station_asked(request), **(choice.cleaned_data if choice and choice.is_valid() else {})
+    )
     context: dict[str, Any] = {"campaign": campaign, "tab": "step", "step": coming, "onward": onward(request)}
     context["here"] = reverse("step", args=[campaign.pk]) + query
-    chosen = any(name in request.GET for name in choice.fields)
     # While the rigs are taken, the setting of a test that cannot start must not pass for that of a running one.
     context["held_up"] = held_up = bool(coming.open_runs and coming.blockers and not chosen)
     context["can_start"] = can_start = coming.advice.status == "test" and not held_up
@@ -122,6 +124,6 @@ def _show(request: HttpRequest, campaign: Campaign, asked: dict[str, Any] | None
         context |= run_context(request, run)
     elif can_start:
         context |= next_context(campaign, coming, query, **sent) | (asked or {})
-        context["choice"] = choice
+        context["choice"] = choice or ChoiceForm(request.GET, campaign=campaign)
     context |= running_context(other for other in coming.open_runs if other != run)
     return render(request, "campaigns/step.html", context)
