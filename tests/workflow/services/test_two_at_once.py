@@ -3,13 +3,16 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pyotp
 import pytest
 from django.db import connection
 
+from analysis import InputError
 from campaigns.base.errors import Conflict
 from campaigns.evidence.audit.verification import verify_lab
 from campaigns.models import Result, Run
 from campaigns.workflow.queries.steps import next_step
+from campaigns.workflow.services import recovery_codes, second_factor
 from campaigns.workflow.services.campaigns import change_plan
 from campaigns.workflow.services.imports import import_results
 from campaigns.workflow.services.result_rules import Entry
@@ -111,3 +114,22 @@ def test_work_at_the_rigs_and_changes_to_the_records_it_uses_never_deadlock(lab)
     )
     assert (conflicts, Result.objects.count()) == (0, 10)
     assert not verify_lab().findings
+
+
+def test_codes_sent_at_once_get_five_guesses_and_a_recovery_code_works_once(lab):
+    secret = second_factor.begin_setup(actor=lab.operator).totp_secret
+    second_factor.finish_setup(actor=lab.operator, code=pyotp.TOTP(secret).now())
+    paper, refusals = recovery_codes.renew(actor=lab.operator)[0], []
+
+    def send(code):
+        try:
+            second_factor.confirm_code(lab.operator, code, or_recovery_code=True)
+        except InputError as error:
+            refusals.append(str(error))
+
+    together(*[lambda: send("1")] * 8)
+    assert sorted("Too many" in refusal for refusal in refusals) == [False] * 5 + [True] * 3
+    refusals.clear()
+    together(*[lambda: send(paper)] * 4)
+    assert len(refusals) == 3
+    assert verify_lab().intact
