@@ -116,7 +116,9 @@ class Joined(Text):
         return cls.restored(separator.join(kept), {"separator": separator, "parts": kept})
 
     def worded(self, catalogue: Catalogue) -> str:
-        return self.separator.join(_worded(part, catalogue) for part in self.parts)
+        parts = [_worded(part, catalogue) for part in self.parts]
+        with_comma = any(isinstance(own, Number) and "," in part for own, part in zip(self.parts, parts, strict=True))
+        return ("; " if with_comma and self.separator == ", " else self.separator).join(parts)
 
 
 class Capitalized(Text):
@@ -184,6 +186,11 @@ def translate(value: T) -> T:
     It is the last step before something is shown. Never store what it gives.
     """
     return _translated(value, _catalogue.get())
+
+
+def decimal_mark() -> str:
+    """The reader's."""
+    return translate(Number("0.5"))[1:-1]
 
 
 def _capitalized(label: str, without_unit: bool) -> str:

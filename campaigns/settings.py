@@ -7,6 +7,7 @@ from pathlib import Path
 from analysis import __version__
 from campaigns.base import environment, home, mail_server
 from campaigns.presentation.catalogues import ENGLISH, languages_in
+from campaigns.presentation.lab_catalogues import catalogue_folders
 
 PACKAGE = Path(__file__).resolve().parent
 DEMO = home.is_demo()
@@ -81,10 +82,10 @@ MIDDLEWARE = [
     "campaigns.web.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
     "campaigns.web.middleware.readers_language",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
-    "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "campaigns.web.middleware.SignInRequired",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -147,7 +148,7 @@ AXES_VERBOSE = False
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024  # A pasted table of the largest size, percent-encoded.
 
 LANGUAGE_CODE = ENGLISH
-LOCALE_PATHS = [DATA_FOLDER / "locale", PACKAGE / "locale"]
+LOCALE_PATHS = catalogue_folders(DATA_FOLDER)
 LANGUAGES = [(code, code) for code in (ENGLISH, *languages_in(LOCALE_PATHS))]
 USE_TZ = True
 TIME_ZONE = environment.time_zone()

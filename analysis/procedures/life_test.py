@@ -155,11 +155,13 @@ class LifeTest(Procedure):
         if self.stop == "cycles" or len(results) < CERTAIN_AFTER or any(result.failed for result in results):
             return ()
         return (
-            Message(
+            Plural(
                 "life_test.all_ran_out",
-                "All {count} specimens have run out. That shows that they last, but the distribution of life needs "
+                "The {n} specimen has run out. That shows that it lasts, but the distribution of life needs "
                 "failures: a higher level or a longer run-out limit.",
-                count=len(results),
+                "All {n} specimens have run out. That shows that they last, but the distribution of life needs "
+                "failures: a higher level or a longer run-out limit.",
+                len(results),
             ),
         )
 

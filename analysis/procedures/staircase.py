@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from analysis.errors import InputError, require_positive
 from analysis.kernel.families import Floats
 from analysis.limit import Guess
-from analysis.messages import Message, sentences
+from analysis.messages import Message, Plural, sentences
 from analysis.observations import Observation
 from analysis.procedures.advice import Advice
 from analysis.procedures.base import CERTAIN_AFTER, FIRST_LEVEL, level_of, require_count
@@ -268,18 +268,22 @@ class Staircase(SearchOnStations):
         results = self.counted(observations)
         if len(results) >= LONG_RUN_IN and len({result.failed for result in results}) == 1:
             if results[0].failed:
-                alike = Message(
+                alike = Plural(
                     "staircase.all_broke",
-                    "All {count} specimens broke, so the fatigue limit is further from the first level than this step "
+                    "The {n} specimen broke, so the fatigue limit is further from the first level than this step "
                     "was meant for.",
-                    count=len(results),
+                    "All {n} specimens broke, so the fatigue limit is further from the first level than this step "
+                    "was meant for.",
+                    len(results),
                 )
             else:
-                alike = Message(
+                alike = Plural(
                     "staircase.all_ran_out",
-                    "All {count} specimens ran out, so the fatigue limit is further from the first level than this "
+                    "The {n} specimen ran out, so the fatigue limit is further from the first level than this "
                     "step was meant for.",
-                    count=len(results),
+                    "All {n} specimens ran out, so the fatigue limit is further from the first level than this "
+                    "step was meant for.",
+                    len(results),
                 )
             return (sentences(alike, Message("staircase.take_larger_step", "A larger step would reach it sooner.")),)
         bracket = bracket_of(results)

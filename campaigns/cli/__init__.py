@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from analysis import InputError, NotEstimable, __version__
-from analysis.messages import translate
+from analysis.messages import translate, using
+from campaigns.cli.reader import Parser, catalogue_for
 from campaigns.cli.spelling import SPELLED_OUT
 
 COMMANDS = {
@@ -27,6 +28,7 @@ COMMANDS = {
     "notch": "fatigue notch factors",
     "permissible": "permissible tooth-root stress",
     "locati": "fatigue limit from one specimen's rising steps",
+    "language": "begin or check the lab's own translation",
     "token": "print a new API token",
     "password": "set a new password for a person who is locked out",
     "remove-second-factor": "remove the second factor of a person who lost it and the recovery codes",
@@ -42,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=SPELLED_OUT)
-    parser = argparse.ArgumentParser(prog="runout", description="Plan, run and evaluate fatigue tests.")
+    parser = Parser(prog="runout", description="Plan, run and evaluate fatigue tests.")
     parser.add_argument("--version", action="version", version=f"runout {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, purpose in COMMANDS.items():
@@ -51,6 +53,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         if arguments[:1] == [name]:
             import_module(f"{__name__}.{name.replace('-', '_')}").configure(command)
     args = parser.parse_args(arguments)
+    if (catalogue := catalogue_for(getattr(args, "language", None), parser)) is None:
+        return _run(args)
+    with using(catalogue):
+        return _run(parser.parse_args(arguments))  # The language decides how a number is read.
+
+
+def _run(args: argparse.Namespace) -> int:
     try:
         return args.run(args) or 0
     except (InputError, NotEstimable) as error:

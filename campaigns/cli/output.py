@@ -13,6 +13,7 @@ from campaigns.presentation.text import as_text
 
 def add_output_options(parser: argparse.ArgumentParser, *, plot: bool = False) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--language", metavar="CODE", help="of the text and the chart: de, cs, pl or ru; JSON stays")
     if plot:
         parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the main chart to an .svg or .png file")
 

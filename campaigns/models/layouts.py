@@ -5,6 +5,8 @@ from django.db import models
 from analysis.messages import Message
 from campaigns.models.base import Recorded
 
+_LANGUAGE = Message("field.report.language", "language of the report")
+
 
 class ReportLayout(Recorded):
     """A report's content holds the layout as it was when the performer signed, so no later change reaches it."""
@@ -24,6 +26,8 @@ class ReportLayout(Recorded):
         default=True,
         help_text=Message("field.layout.accredited.help", "Untick this for work outside the accreditation's scope."),
     )
+    report_language = models.CharField(_LANGUAGE, max_length=16, blank=True)
+    """Of the reports that choose none."""
 
     def __str__(self) -> str:
         return self.name
@@ -56,12 +60,15 @@ class ReportFields(models.Model):
         related_name="+",
         verbose_name=Message("model.reportlayout", "report layout"),
     )
+    report_language = models.CharField(_LANGUAGE, max_length=16, blank=True)
 
     class Meta:
         abstract = True
 
 
-LAYOUT_FIELDS = ("name", "is_default", "sections", "texts", "footer", "colour", "accredited")
-HANDED_DOWN = ("standard", "departures", "setup_picture", "layout")
+LAYOUT_FIELDS = ("name", "is_default", "sections", "texts", "footer", "colour", "accredited", "report_language")
+HANDED_DOWN = ("standard", "departures", "setup_picture", "layout", "report_language")
 """A project's also hold for its campaigns."""
 REPORT_FIELDS = (*HANDED_DOWN, "conclusion")
+GIVEN_AT_FIRST = ("standard", "report_language")
+"""A new campaign or project takes them, and so does a copy."""

@@ -23,7 +23,6 @@ class Subscription(models.Model):
     email = models.EmailField(Message("field.subscription.email", "e-mail address"), blank=True)
     by_mail = models.JSONField(default=list, blank=True)
     in_calendar = models.JSONField(default=list, blank=True)
-    language = models.CharField(max_length=16, blank=True)
     feed_digest = models.CharField(max_length=64, blank=True, db_index=True)
 
     def __str__(self) -> str:

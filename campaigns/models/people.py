@@ -26,7 +26,7 @@ ROLE_WORDS: dict[str, str] = {
 
 class User(Recorded, AbstractBaseUser):
     UNRECORDED = (
-        *("password", "last_login", "session_round"),
+        *("password", "last_login", "session_round", "language"),
         *("totp_secret", "totp_last_step", "recovery_digests", "wrong_codes", "codes_locked_until"),
     )
     USERNAME_FIELD = "username"
@@ -64,6 +64,8 @@ class User(Recorded, AbstractBaseUser):
     session_round = models.PositiveIntegerField(
         default=0, help_text=Message("field.user.session_round.help", "Raising it ends all of this person's sessions.")
     )
+    language = models.CharField(max_length=16, blank=True)
+    """Of this person's pages and mail. Without one, pages follow the browser."""
 
     objects: ClassVar[BaseUserManager[Self]] = BaseUserManager()
 

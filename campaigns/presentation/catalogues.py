@@ -1,9 +1,13 @@
-"""The gettext catalogues: LANGUAGE/LC_MESSAGES/django.mo in a folder. A message's code is its gettext context."""
+"""The gettext catalogues: LOCALE/LC_MESSAGES/django.mo in a folder. A message's code is its gettext context.
+
+A language is written as browsers do, such as pt-br, and its locale as gettext does: pt_BR.
+"""
 
 import gettext
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 from babel import Locale
@@ -12,12 +16,27 @@ from babel.messages.mofile import read_mo
 from babel.numbers import get_decimal_symbol
 
 ENGLISH = "en-gb"
-_FILE = "LC_MESSAGES/django.mo"
+SHIPPED = Path(__file__).resolve().parents[1] / "locale"
+COMPILED = "LC_MESSAGES/django.mo"
+
 _DECIMAL_POINT = re.compile(r"(?<=\d)\.(?=\d)")
+_GROUPING_COMMA = re.compile(r"(?<=\d),(?=\d{3}(?!\d))")
 
 
 def languages_in(folders: Iterable[Path]) -> list[str]:
-    return sorted({file.parents[1].name for folder in folders for file in folder.glob(f"*/{_FILE}")})
+    locales = {file.parents[1].name for folder in folders for file in folder.glob(f"*/{COMPILED}")}
+    return sorted(locale.replace("_", "-").lower() for locale in locales)
+
+
+@cache
+def locale_of(language: str) -> Locale:
+    return Locale.parse(language, sep="-")
+
+
+def name_of(language: str) -> str:
+    """As its own speakers write it."""
+    name = locale_of("en" if language == ENGLISH else language).get_display_name() or language
+    return name[0].upper() + name[1:]
 
 
 class GettextCatalogue:
@@ -25,25 +44,33 @@ class GettextCatalogue:
 
     def __init__(self, language: str, folders: Iterable[Path]) -> None:
         """Where several folders translate a message, the first counts."""
-        self._locale = Locale.parse(language)
-        self._forms: dict[str, list[str]] = {}
-        self._form_for = lambda count: int(count != 1)
-        for file in reversed([folder / language / _FILE for folder in folders]):
+        self._locale = locale_of(language)
+        self._decimal_mark = get_decimal_symbol(self._locale)
+        self._day_pattern = re.sub("y+", "y", self._locale.date_formats["short"].pattern)
+        self._entries: dict[str, tuple[list[str], Callable[[int], int]]] = {}
+        for file in reversed([folder / str(self._locale) / COMPILED for folder in folders]):
             if file.exists():
-                with file.open("rb") as opened:
-                    entries = read_mo(opened)
-                self._form_for = gettext.c2py(entries.plural_expr)
-                for entry in entries:
-                    if entry.context and entry.string:
-                        code = entry.context.decode() if isinstance(entry.context, bytes) else entry.context
-                        self._forms[code] = [entry.string] if isinstance(entry.string, str) else list(entry.string)
+                self._read(file)
 
     def template(self, code: str, count: int | None) -> str | None:
-        forms, form = self._forms.get(code, []), 0 if count is None else self._form_for(count)
+        if code not in self._entries:
+            return None
+        forms, form_for = self._entries[code]
+        form = 0 if count is None else form_for(count)
         return forms[form] or None if form < len(forms) else None
 
     def number(self, english: str) -> str:
-        return _DECIMAL_POINT.sub(get_decimal_symbol(self._locale), english)
+        return _DECIMAL_POINT.sub(self._decimal_mark, _GROUPING_COMMA.sub("\N{NO-BREAK SPACE}", english))
 
     def day(self, day: date) -> str:
-        return format_date(day, locale=self._locale)
+        """In digits, with the whole year."""
+        return format_date(day, self._day_pattern, locale=self._locale)
+
+    def _read(self, file: Path) -> None:
+        with file.open("rb") as opened:
+            entries = read_mo(opened)
+        form_for = gettext.c2py(entries.plural_expr)
+        for entry in entries:
+            if entry.context and entry.string:
+                code = entry.context.decode() if isinstance(entry.context, bytes) else entry.context
+                self._entries[code] = [entry.string] if isinstance(entry.string, str) else list(entry.string), form_for

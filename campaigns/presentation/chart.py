@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
-from analysis.messages import Message, Number, translate
+from analysis.messages import Message, decimal_mark, translate
 from analysis.plain import LEFT_OUT_IF_EMPTY
 
 Scale = Literal["linear", "log", "integer", "normal", "weibull"]
@@ -68,7 +68,7 @@ class Chart:
         """In the reader's language for good: it gives the same picture whoever draws it later."""
         if self.lettering:
             return self
-        lettering = Lettering(translate(Number("0.5"))[1:-1], Message("chart.no_data", "No data yet"))
+        lettering = Lettering(decimal_mark(), Message("chart.no_data", "No data yet"))
         return translate(replace(self, lettering=lettering))
 
     @property

@@ -13,10 +13,10 @@ from campaigns.tables.designer_files import DESIGNER_FILES, Numbers
 from campaigns.workflow.queries.signatures import Subject, issued_reports, revision_of
 
 
-def report_response(subject: Subject, revision: int | None) -> FileResponse:
+def report_response(subject: Subject, revision: int | None, language: str = "") -> FileResponse:
     """The approved report of that revision, or without one the present report."""
     if revision is None:
-        document = current_report(subject)
+        document = current_report(subject, language)
     elif approval := issued_reports(subject).get(revision):
         document = approved_report(approval)
     else:

@@ -20,7 +20,7 @@ from django_htmx.http import HttpResponseClientRedirect
 
 from analysis.messages import Message
 from campaigns.base.errors import StorageError
-from campaigns.base.languages import reading_in
+from campaigns.base.languages import first_installed, reading_in
 from campaigns.base.refusals import refusal
 from campaigns.presentation.catalogues import ENGLISH
 
@@ -55,15 +55,23 @@ def content_security_policy(get_response: Callable[[HttpRequest], HttpResponse])
 
 
 def readers_language(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[..., HttpResponse]:
-    """Pages are in the browser's language where there is a catalogue for it. The API answers in English."""
+    """Pages are in the account's language, or else the browser's. The API answers in English."""
 
     def answer(request: HttpRequest) -> HttpResponse:
-        with reading_in(ENGLISH if request.path.startswith("/api/") else get_language_from_request(request)):
+        with reading_in(ENGLISH if request.path.startswith("/api/") else _language_of(request)):
             response = get_response(request)
         patch_vary_headers(response, ["Accept-Language"])
         return response
 
     return answer
+
+
+def _language_of(request: HttpRequest) -> str:
+    try:
+        chosen = getattr(request.user, "language", "")
+    except (OperationalError, InterfaceError):  # The apology for it needs a language too.
+        chosen = ""
+    return first_installed(chosen, get_language_from_request(request))
 
 
 class SignInRequired(LoginRequiredMiddleware):

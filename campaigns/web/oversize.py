@@ -3,7 +3,7 @@
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 
-from analysis.messages import Message
+from analysis.messages import Message, Number
 from analysis.wording import as_given
 
 
@@ -17,9 +17,9 @@ def too_large(error: Exception | None) -> str:
             size=as_given(megabytes),
         )
     if isinstance(error, TooManyFieldsSent):
-        most = f"{settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,}"
+        most = Number(f"{settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,}")
         return Message("request.too_many_fields", "The request has too many fields: it may have {most}.", most=most)
     if isinstance(error, TooManyFilesSent):
-        most = f"{settings.DATA_UPLOAD_MAX_NUMBER_FILES:,}"
+        most = Number(f"{settings.DATA_UPLOAD_MAX_NUMBER_FILES:,}")
         return Message("request.too_many_files", "The request has too many files: it may have {most}.", most=most)
     return ""

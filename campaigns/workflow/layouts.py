@@ -1,8 +1,9 @@
-"""The sections that a layout can arrange, and the layout, standard and goods that a report goes by."""
+"""The sections that a layout can arrange, and the layout, language, standard and goods that a report goes by."""
 
 from django.db.models import Q, QuerySet
 
 from analysis.messages import Message
+from campaigns.base.languages import first_installed
 from campaigns.models import Campaign, Goods, Project, ReportLayout
 
 SECTIONS = {
@@ -37,6 +38,11 @@ def layout_of(subject: Campaign | Project) -> ReportLayout:
     project = subject.project if isinstance(subject, Campaign) else None
     chosen = subject.layout or (project.layout if project else None)
     return chosen or ReportLayout.objects.filter(is_default=True).first() or usual_layout()
+
+
+def language_of(subject: Campaign | Project, layout: ReportLayout) -> str:
+    project = subject.project if isinstance(subject, Campaign) else None
+    return first_installed(*(one.report_language for one in (subject, project, layout) if one))
 
 
 def standard_of(campaign: Campaign) -> str:

@@ -54,7 +54,7 @@ def test_a_template_translates_and_escapes(czech):
 def test_a_message_survives_storing_an_error_and_another_process(czech):
     day = Message("test.day", "On {day}.", day=Day(date(2026, 3, 9)))
     fact = Fact(sentences(broke(2, "x"), "", day), number(0.25), all_of(["a", "b", "c"]))
-    expected = Fact("2 tyče praskly při 312,5\xa0MPa (x). Dne 9. 3. 2026.", "0,25", "a, b a c")
+    expected = Fact("2 tyče praskly při 312,5\xa0MPa (x). Dne 09.03.2026.", "0,25", "a, b a c")
     stored = json.loads(json.dumps(with_messages(fact)))
     assert without_messages(stored) == vars(fact)
     for again in (Fact(**restore_messages(stored)), pickle.loads(pickle.dumps(fact)), copy.deepcopy(fact)):

@@ -46,6 +46,7 @@ from tests.support.week import forecast_now
 from tests.upgrades.every_kind import MATERIALS, next_result
 
 NAMES = {"Runout", "Instron", "Python", "numpy", "scipy", "kgf", "ksi", "psi", "lbf", "kip", "bar"}
+NAMES |= {"English", "Deutsch", "Polski"}
 """Names and symbols, which are the same in every language."""
 ZONES = available_timezones()
 TYPED = ("Power cut", "Broke in the grip", "Misread counter", "No effect", "Europe/Prague", "Four blocks", "pasted.txt")
@@ -54,7 +55,7 @@ TYPED += tuple(next(csv.reader([rig_logs.TRENDS])))
 """What the tests' shared helpers give the lab, and the name that pasted cells get as a file."""
 NO_PAGES = {"attachment", "calendar-feed", "campaign-download", "campaign-evidence", "campaign-report-pdf"}
 NO_PAGES |= {"campaign-revision-pdf", "health", "planning-adopt", "parts-example", "logout", "echo", "rig-step"}
-NO_PAGES |= {"spectrum-csv"}
+NO_PAGES |= {"spectrum-csv", "language"}
 NO_PAGES |= {"project-evidence", "project-report-pdf", "project-revision-pdf", "pdf-certificate-file"}
 """Files, and answers without a page. The browser's test reads the echo."""
 BY_KIND = {"campaign", "step", "campaign-tests", "campaign-plan", "campaign-change", "campaign-order"}
@@ -64,6 +65,8 @@ RARE_ACTIONS = {"campaign-evaluate": Campaign, "study-cancel": Study, "person-un
 _SHORT_WORDS = re.compile(r"\b(?:an|as|at|be|by|if|in|is|it|no|of|on|or|to|up)\b", re.IGNORECASE)
 # A hash, an address, inches, or what was typed.
 _NO_WORDS = re.compile("|".join([r"\b[0-9a-f]{8,}\b", r"\S*://\S*", r"^in( \S+ psi)?$", *map(re.escape, TYPED)]))
+_POINT = re.compile(r"(?<![\d.])\d+\.\d+(?!\.?\d)")
+"""A decimal point, but no date or version."""
 
 
 def english_in(text):
@@ -237,7 +240,7 @@ def walk(db, pseudo_locale):
     return Walk(Client(headers={"Accept-Language": pseudo_locale}), variant=variant, avoided=NO_PAGES)
 
 
-def test_no_page_has_english_left_or_a_decimal_comma_for_a_machine(walk):
+def test_no_page_has_english_or_a_decimal_point_left_or_a_decimal_comma_for_a_machine(walk):
     walk.follow_links(reverse("setup"))
     lab = CyrillicLab()
     walk.follow_links(reverse("login"))
@@ -263,8 +266,9 @@ def test_no_page_has_english_left_or_a_decimal_comma_for_a_machine(walk):
         f"{places[0]}: {sorted(words)} in {text!r}" for text, places in walk.said.items() if (words := english_in(text))
     ]
     commas = [value for value in walk.machine_values if re.search(r"\d,\d", _NO_WORDS.sub("", value))]
+    points = [f"{places[0]}: {text!r}" for text, places in walk.said.items() if _POINT.search(_NO_WORDS.sub("", text))]
     unvisited = sorted(set(page_routes()) - NO_PAGES - walk.routes)
-    if faults := left + commas + unvisited:
+    if faults := left + commas + points + unvisited:
         pytest.fail("\n".join(faults), pytrace=False)
 
 

@@ -25,6 +25,7 @@ from campaigns.workflow.loads import Setting
 from campaigns.workflow.queries.course import course_of
 from campaigns.workflow.queries.specimens import design_facts
 from campaigns.workflow.services import campaigns, measuring, run_events, specimens
+from campaigns.workflow.services.accounts import choose_language
 from tests.support.catalogues import latin_words
 
 
@@ -92,10 +93,11 @@ def test_refusals_and_facts(lab, english_in):
     assert english_in(*refusals, *facts) == set()
 
 
-def test_mail_and_calendar_are_in_the_language_in_which_they_were_chosen(lab, pseudo_locale):
+def test_mail_and_calendar_are_in_the_language_of_the_account(lab, pseudo_locale):
     run = lab.start(lab.campaign(code="C1", rigs=[lab.rig(name="R1")]))
     topics = {"by_mail": [Topic.TEST_ENDED], "in_calendar": [Topic.TEST_ENDED]}
-    subscriptions.subscribe(actor=lab.manager, language=pseudo_locale, email="m@example.org", **topics)
+    choose_language(actor=lab.manager, language=pseudo_locale)
+    subscriptions.subscribe(actor=lab.manager, email="m@example.org", **topics)
     secret = subscriptions.renew_feed(actor=lab.manager)
     with clock.fixed_at(run.started_at + timedelta(days=300)):
         outbox.fill_outbox()

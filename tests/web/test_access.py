@@ -32,7 +32,7 @@ READ_ONLY = None
 
 # Who may read, who may write, and the routes, each with the names in `arguments` of what it is tried on.
 PAGES = [
-    (PUBLIC, PUBLIC, "login login-code setup"),
+    (PUBLIC, PUBLIC, "login login-code setup language"),
     (ADMIN, ADMIN, "backups"),
     (EVERYONE, ADMIN, "backups-now"),
     (PUBLIC, READ_ONLY, "health calendar-feed:feed"),

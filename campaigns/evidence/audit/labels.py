@@ -12,6 +12,7 @@ from django.utils import timezone
 from analysis.messages import Capitalized, Day, Joined, Message, has_code, sentences
 from analysis.stored_messages import restore_messages
 from analysis.wording import exact, number, percent, with_unit
+from campaigns.base.languages import language_names
 from campaigns.calculators.planning.inputs import RATES, REHEARSAL
 from campaigns.evidence.audit.names import related_kind
 from campaigns.history.checking import Key
@@ -226,7 +227,8 @@ def label_of(name: str) -> str:
 
 
 def value_text(name: str, value: Any) -> str:
-    words, items = _CODES.get(name, {}), value if isinstance(value, list) else [value]
+    words = language_names() if name == "report_language" else _CODES.get(name, {})
+    items = value if isinstance(value, list) else [value]
     return text_of([words.get(item, item) if isinstance(item, str) else item for item in items])
 
 

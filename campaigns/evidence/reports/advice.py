@@ -46,6 +46,7 @@ ENDS_IN_A_CLAUSE_OF_ADVICE = {
     *("strength.reversed_trend", "strength.wider_than_guessed", "weld.residual_stress"),
 }
 """It follows a colon."""
+ENDS_IN_TWO_SENTENCES_OF_ADVICE = "caveat.assumptions_decide"
 FOR_THE_LAB = {
     *("adaptive.at_highest", "adaptive.at_lowest", "advice.aim_unreachable", "advice.outside_bounds"),
     *("batch.test_more", "caveat.record_origins", "life_test.log_others", "life_test.log_others_at"),
@@ -101,7 +102,7 @@ def messages_in(text: str) -> Iterator[Message]:
 
 def _reworded(text: Message) -> str:
     """The first two name a second lower bound. The doubt stays, and its figure goes."""
-    if text.code == "caveat.assumptions_decide":
+    if text.code == ENDS_IN_TWO_SENTENCES_OF_ADVICE:
         return Curtailed(Curtailed(text, ". "), ". ")
     if text.code == "caveat.rival_law":
         return Message(

@@ -1,7 +1,7 @@
 """Everything that a report says, as data. Its digest is what the performer and the approver both sign."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -17,7 +17,7 @@ from campaigns.presentation.released import with_cycle_axes
 from campaigns.workflow.findings.finding import Finding
 
 CONTENT_VERSION = 3
-"""Version 2 added the findings, photos and logo, and version 3 the layout, the design value and its texts' messages."""
+"""Version 2 added the findings, photos and logo, and version 3 the layout, design value, messages and language."""
 PROJECT_CONTENT_VERSION = 4
 """It adds `parts`, which only a project's report has."""
 
@@ -82,6 +82,10 @@ class Content:
     """In a project's report, that of each campaign."""
     closing: Sequence[Chapter] = field(default=(), metadata=LEFT_OUT_IF_EMPTY)
     """The chapters that follow the parts."""
+    language: str = field(default="", metadata=LEFT_OUT_IF_EMPTY)
+    """In which it is issued, if not in English."""
+    wording: Mapping[str, str] = field(default_factory=dict, metadata=LEFT_OUT_IF_EMPTY)
+    """The words of its messages in that language, by code and count."""
 
     @property
     def all_photos(self) -> list[Photo]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from analysis.messages import Day, Message, Plural, translate
+from analysis.messages import Day, Message, Plural, translate, using
 from analysis.plain import plain
 from analysis.wording import exact
 from campaigns.base import charts
@@ -20,6 +20,7 @@ from campaigns.base.languages import reading_in
 from campaigns.evidence.reports.content import Chapter, Content, report_number
 from campaigns.evidence.reports.fixed_words import fixed_words, project_words
 from campaigns.evidence.reports.glyphs import Speller, font_folder
+from campaigns.evidence.reports.language import catalogue_for
 from campaigns.evidence.reports.order import printable_pictures
 from campaigns.evidence.reports.photos import typeset_with_photos
 from campaigns.evidence.signing.certificates import Certificate
@@ -65,9 +66,10 @@ class Issue:
     """With one, the file is signed."""
 
 
-def typeset(content: Content, issue: Issue, language: str = ENGLISH) -> bytes:
-    """In this language, whatever the reader's is. It takes a second or more, so hold no lock."""
-    with reading_in(language), timezone.override(issue.zone):
+def typeset(content: Content, issue: Issue, language: str = "") -> bytes:
+    """In this language or else its own, whatever the reader's is. It takes a second or more, so hold no lock."""
+    language = language or content.language or ENGLISH
+    with reading_in(language), using(catalogue_for(content, language)), timezone.override(issue.zone):
         pdf = _typeset(content, issue, language)
     return with_signature(pdf, issue.certificate) if issue.certificate else pdf
 
@@ -77,7 +79,7 @@ def _typeset(content: Content, issue: Issue, language: str) -> bytes:
 
     spell, inputs = Speller(), printable_pictures(content)
     report = _spelt(translate(_report(content, issue, inputs)), spell)
-    report |= {"used_codes": spell.used_codes, "language": language[:2]}
+    report |= {"used_codes": spell.used_codes, "language": language.partition("-")[0]}
     options: dict[str, Any] = {
         "sys_inputs": {"report": json.dumps(report), "content": content.text, **inputs},
         "pdf_standards": "a-3b",

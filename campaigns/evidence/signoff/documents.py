@@ -20,6 +20,7 @@ from campaigns.evidence.signoff.standing import (
     with_comparison,
 )
 from campaigns.models import ReportLayout, Signature
+from campaigns.presentation.catalogues import ENGLISH, name_of
 from campaigns.workflow.findings.projects import named
 from campaigns.workflow.queries.policy import signing_policy
 from campaigns.workflow.queries.signatures import Subject
@@ -31,9 +32,10 @@ class Document:
     data: bytes
 
 
-def current_report(subject: Subject) -> Document:
+def current_report(subject: Subject, language: str = "") -> Document:
+    """A draft can be had in another language than its own, for a signer to read."""
     sign_off = sign_off_of(subject)
-    return approved_report(sign_off.approved) if sign_off.approved else draft_report(sign_off)
+    return approved_report(sign_off.approved) if sign_off.approved else draft_report(sign_off, language)
 
 
 def approved_report(approval: Signature) -> Document:
@@ -49,21 +51,28 @@ def approved_report(approval: Signature) -> Document:
     return Document(file_name(approval.subject, f"r{approval.report_revision}.pdf"), data)
 
 
-def draft_report(sign_off: SignOff) -> Document:
+def draft_report(sign_off: SignOff, language: str = "") -> Document:
     sign_off = with_comparison(sign_off)
     subject, content = sign_off.subject, sign_off.content
     if content is None:
         raise Conflict(Message("signoff.no_draft", "{campaign} is approved, so it has no draft.", campaign=subject))
+    notes = [_note(obstacle) for obstacle in sign_off.obstacles if obstacle is not NO_LAB_NAME]
+    own, ending = content.language or ENGLISH, "DRAFT"
+    if language and language != own:
+        copy = Message(
+            "signoff.copy", "This copy is only for reading. Language of the report: {own}.", own=name_of(own)
+        )
+        notes, ending = [copy, *notes], f"DRAFT-{language}"
     issue = Issue(
         at=clock.now(),
         history=sign_off.history,
         zone=signing_policy().time_zone,
         fingerprint=lab_fingerprint() if sign_off.performed else "",
         performed=as_printed(sign_off.performed) if sign_off.performed else None,
-        notes=[_note(obstacle) for obstacle in sign_off.obstacles if obstacle is not NO_LAB_NAME],
+        notes=notes,
         findings=findings_at(sign_off).listed,
     )
-    return Document(file_name(subject, f"r{sign_off.revision}-DRAFT.pdf"), typeset(content, issue))
+    return Document(file_name(subject, f"r{sign_off.revision}-{ending}.pdf"), typeset(content, issue, language))
 
 
 def preview(layout: ReportLayout, subject: Subject) -> Document:

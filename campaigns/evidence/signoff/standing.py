@@ -9,6 +9,7 @@ from analysis.messages import Message, sentences
 from campaigns.base import storage
 from campaigns.evidence.reports.content import Content, report_number
 from campaigns.evidence.reports.gathering import gather
+from campaigns.evidence.reports.language import in_language
 from campaigns.evidence.reports.project import gather_project
 from campaigns.evidence.signing.people import APPROVAL, Signers, signers_of
 from campaigns.evidence.signing.statements import Head, read_statement
@@ -18,7 +19,7 @@ from campaigns.history.reading import one_moment
 from campaigns.models import Campaign, Chain, Evaluation, Event, Job, Project, ReportLayout, Signature, User
 from campaigns.presentation import Answer
 from campaigns.workflow.findings.projects import named
-from campaigns.workflow.layouts import layout_of
+from campaigns.workflow.layouts import language_of, layout_of
 from campaigns.workflow.projects.comparison import Standing, ask_for_comparison, compare_now, comparison_of
 from campaigns.workflow.queries.evaluations import evaluation_standing
 from campaigns.workflow.queries.projects import variants_of
@@ -220,7 +221,8 @@ def _gather(
 ) -> Content:
     layout = layout or layout_of(subject)
     contents = {part.campaign: gather(part.campaign, part.evaluation, layout) for part in parts}
-    return gather_project(subject, contents, comparison, layout) if isinstance(subject, Project) else contents[subject]
+    whole = gather_project(subject, contents, comparison, layout) if isinstance(subject, Project) else contents[subject]
+    return in_language(whole, language_of(subject, layout))
 
 
 def head_of(chain: str) -> Head:

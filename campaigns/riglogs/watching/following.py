@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from analysis import InputError
+from analysis.stored_messages import at_most
 from campaigns.riglogs.heads import NoRows
 from campaigns.riglogs.log import Mapping, RigLog
 from campaigns.riglogs.reader import PIECE, LogReader, NeedsMapping, check_size
@@ -60,9 +61,9 @@ class Follower:
             sha256=self._digest.hexdigest(),
             idle_seconds=min(idle_seconds, 10**9),
             log=answer if isinstance(answer, RigLog) else None,
-            problem=str(answer)[:2000] if isinstance(answer, InputError) else "",
+            problem=at_most(str(answer), 2000) if isinstance(answer, InputError) else "",
             needs_mapping=isinstance(answer, NeedsMapping),
-        )
+        ).to_send()
 
     def content(self) -> bytes:
         """As far as it has been read."""

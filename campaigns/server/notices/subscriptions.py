@@ -7,15 +7,13 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import icalendar
-from django.conf import settings
 
 from analysis import InputError, __version__
 from analysis.messages import Message, translate
 from campaigns.base import clock
-from campaigns.base.languages import reading_in
+from campaigns.base.languages import first_installed, reading_in
 from campaigns.base.mail_server import ascii_address
 from campaigns.models import Subscription, Topic, User
-from campaigns.presentation.catalogues import ENGLISH
 from campaigns.server.notices.occasions import occasions_for
 from campaigns.workflow.services.base import require_known
 
@@ -28,14 +26,13 @@ def subscription_of(user: User) -> Subscription:
 
 
 def in_language_of(chosen: Subscription) -> AbstractContextManager[None]:
-    """No browser asks for an e-mail or the feed, so they are in the language of the page on which they were chosen."""
-    return reading_in(chosen.language if chosen.language in dict(settings.LANGUAGES) else ENGLISH)
+    return reading_in(first_installed(chosen.user.language))
 
 
-def subscribe(*, actor: User, language: str = "", **values: Any) -> Subscription:
+def subscribe(*, actor: User, **values: Any) -> Subscription:
     require_known(values, ("email", "by_mail", "in_calendar"))
     chosen = subscription_of(actor)
-    vars(chosen).update(values, language=language or chosen.language)
+    vars(chosen).update(values)
     for name in ("by_mail", "in_calendar"):
         setattr(chosen, name, [topic for topic in Topic.values if topic in getattr(chosen, name)])
     if chosen.by_mail and not chosen.email:
@@ -48,10 +45,10 @@ def subscribe(*, actor: User, language: str = "", **values: Any) -> Subscription
     return chosen
 
 
-def renew_feed(*, actor: User, on: bool = True, language: str = "") -> str:
+def renew_feed(*, actor: User, on: bool = True) -> str:
     """The secret of a new address, or none. Either way, the old address stops working."""
     chosen, secret = subscription_of(actor), secrets.token_hex(32) if on else ""
-    chosen.feed_digest, chosen.language = secret and _digest(secret), language or chosen.language
+    chosen.feed_digest = secret and _digest(secret)
     chosen.save()
     return secret
 

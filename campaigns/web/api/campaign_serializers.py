@@ -10,7 +10,7 @@ from campaigns.models.base import LARGEST
 from campaigns.models.campaign import OUTCOMES
 from campaigns.models.conditions import CONDITIONS
 from campaigns.models.fractures import FRACTOGRAPHY
-from campaigns.models.layouts import REPORT_FIELDS
+from campaigns.models.layouts import GIVEN_AT_FIRST, REPORT_FIELDS
 from campaigns.models.rigs import Unit
 from campaigns.models.run_events import counter_offset
 from campaigns.web.api.base import Id, Number, RecordSerializer
@@ -70,7 +70,7 @@ class NewCampaignSerializer(RecordSerializer):
 
     class Meta:
         model = Campaign
-        fields = ("code", "kind", *AMENDABLE, *FIXED_AT_START, "seed", "project", "variant", "standard")
+        fields = ("code", "kind", *AMENDABLE, *FIXED_AT_START, "seed", "project", "variant", *GIVEN_AT_FIRST)
         extra_kwargs = {"seed": {"required": False}}
 
 

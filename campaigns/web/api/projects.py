@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from campaigns.models import Project
-from campaigns.models.layouts import REPORT_FIELDS
+from campaigns.models.layouts import GIVEN_AT_FIRST, REPORT_FIELDS
 from campaigns.models.projects import PROJECT_FIELDS
 from campaigns.server.traffic.routes import heavy
 from campaigns.web import filters
@@ -34,7 +34,7 @@ class ProjectSerializer(RecordSerializer):
     class Meta:
         model = Project
         fields = ("id", "code", *PROJECT_FIELDS, "reference_campaign", "campaigns", "created_at", *REPORT_FIELDS)
-        read_only_fields = ("created_at", *(name for name in REPORT_FIELDS if name != "standard"))
+        read_only_fields = ("created_at", *(name for name in REPORT_FIELDS if name not in GIVEN_AT_FIRST))
 
 
 class ProjectChangeSerializer(ProjectSerializer):

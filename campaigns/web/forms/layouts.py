@@ -6,6 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Message
+from campaigns.base.languages import NOT_REVIEWED, language_names
 from campaigns.models import Campaign, Project, ReportLayout
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import field_for
@@ -16,10 +17,17 @@ from campaigns.workflow.services.layouts import LONGEST_TEXT, LONGEST_TITLE
 _PLAIN = ("name", "colour", "footer", "is_default", "accredited")
 
 
+def _language_field(unchosen: str) -> forms.Field:
+    choices = [("", unchosen), *language_names().items()]
+    label = field_for(ReportLayout, "report_language").label
+    return forms.ChoiceField(label=label, choices=choices, required=False, help_text=NOT_REVIEWED)
+
+
 class ReportFieldsForm(Form):
     def __init__(self, data: Any, files: Any, subject: Subject) -> None:
         super().__init__(data, files, initial={**vars(subject), "chosen": subject.layout_id})
         model, project = type(subject), subject.project if isinstance(subject, Campaign) else None
+        self.fields["report_language"] = _language_field(_("The usual one"))
         self.add_model_fields(model, "standard")
         if project and project.standard:
             self.fields["standard"].widget.attrs["placeholder"] = project.standard
@@ -66,6 +74,7 @@ class LayoutForm(Form):
             initial |= {name: one["text"], f"{name}_title": one["title"]}
         super().__init__(data, initial=initial)
         self.add_model_fields(ReportLayout, *_PLAIN)
+        self.fields["report_language"] = _language_field(Message("field.not_given", "Not given"))
         self.fields["colour"].widget = forms.TextInput(attrs={"type": "color"})
         self.fields["footer"].widget = forms.Textarea(attrs={"rows": 2})
         self.fields["sections"] = forms.MultipleChoiceField(
@@ -101,7 +110,7 @@ class LayoutForm(Form):
     def values(self) -> dict[str, Any]:
         given = self.cleaned_data
         texts = [{"title": given[f"{name}_title"], "text": given[name]} for name in TEXTS]
-        return {name: given[name] for name in (*_PLAIN, "sections")} | {"texts": texts}
+        return {name: given[name] for name in (*_PLAIN, "report_language", "sections")} | {"texts": texts}
 
 
 def _examples() -> list[tuple[str, str]]:

@@ -6,14 +6,17 @@ from typing import Any
 from django import template
 from django.template.defaultfilters import date as formatted
 from django.urls import reverse
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from analysis.messages import Day, Joined, translate
 from campaigns.base import charts
 from campaigns.base.formats import DASH, duration, exact, level, number, percent, until, when
+from campaigns.base.languages import NOT_REVIEWED, language_names
 from campaigns.evidence.signoff.findings import Findings, current_findings
 from campaigns.models import Campaign, Role, User
 from campaigns.presentation import Chart
+from campaigns.presentation.catalogues import name_of
 from campaigns.workflow import kinds
 from campaigns.workflow.products.queries import why_no_reference
 from campaigns.workflow.queries.conditions import actual_conditions
@@ -29,6 +32,7 @@ for _format in (number, exact, level, percent, when, until, duration):
     register.filter(_format)
 register.filter(kinds.next_kind)
 register.filter(kinds.is_pitting)
+register.filter("language_name_of", name_of)
 register.filter("conditions", actual_conditions)
 register.filter("fracture", fracture_in_words)
 
@@ -76,6 +80,13 @@ def kind_label(name: str) -> str:
 def chart_url(chart: Chart) -> str:
     """The picture's address, less its ending: .svg or .png."""
     return reverse("chart", args=[charts.remember(chart), "svg"]).removesuffix(".svg")
+
+
+@register.inclusion_tag("shared/languages.html")
+def language_switch(back: str, account: User | None = None) -> dict[str, Any]:
+    """It marks the page's language or, with an `account`, what that has chosen, which may be to follow the browser."""
+    chosen, languages = account.language if account else get_language(), language_names().items()
+    return {"languages": languages, "chosen": chosen, "or_browser": bool(account), "back": back, "note": NOT_REVIEWED}
 
 
 @register.inclusion_tag("campaigns/older_rules.html")

@@ -14,10 +14,14 @@ from django.utils.safestring import SafeString
 
 from analysis import InputError
 from analysis.errors import ShareError
-from analysis.messages import Capitalized, Message
+from analysis.messages import Capitalized, Message, Number, decimal_mark, translate
 from analysis.wording import exact
 from campaigns.models.base import LARGEST
 from campaigns.tables.numbers import one_way_digits, parse_typed, readings, scaled
+
+
+def _as_shown(value: float) -> str:
+    return translate(Number(one_way_digits(value)))
 
 
 class NumberField(forms.Field):
@@ -35,7 +39,9 @@ class NumberField(forms.Field):
     def prepare_value(self, value: Any) -> Any:
         if not isinstance(value, int | float):
             return value
-        return exact(value).replace("\N{NO-BREAK SPACE}", " ") if self.whole else one_way_digits(value)
+        if self.whole:
+            return exact(value).replace("\N{NO-BREAK SPACE}", " ")
+        return one_way_digits(value) if self.widget.is_hidden else _as_shown(value)
 
     def to_python(self, value: Any) -> Any:
         return self.read(str(value)) if value is not None and str(value).strip() else None
@@ -93,22 +99,39 @@ class NumberListField(NumberField):
         return {"autocomplete": "off"}
 
     def prepare_value(self, value: Any) -> Any:
-        return "; ".join(one_way_digits(item) for item in value) if isinstance(value, list | tuple) else value
+        return "; ".join(map(_as_shown, value)) if isinstance(value, list | tuple) else value
 
     def to_python(self, value: Any) -> Any:
-        text = str(value or "").strip()
-        separator = next((s for s in (r"[;\n]", "/", r",\s", r"\s") if re.search(s, text)), None)
-        if separator is None and (text.count(",") > 1 or self.whole):
-            separator = ","
-        items = re.split(separator, text) if separator else [text]
-        return [self.read(item) for item in items if item.strip()] or None
+        return [self.read(item) for item in self._items(str(value or "").strip()) if item.strip()] or None
+
+    def _items(self, text: str) -> list[str]:
+        """Spaces and bare commas also stand within numbers. The no-break space that pages print parts nothing."""
+        if separator := next((s for s in (r"[;\n]", "/", r",\s") if re.search(s, text)), None):
+            return re.split(separator, text)
+        items = re.split(r"[ \t]+", text)
+        if len(items) == 1 and decimal_mark() != "," and (text.count(",") > 1 or self.whole):
+            items = text.split(",")
+        if len(items) == 1:
+            return items
+        padded = any(re.match(r"0\d\d", item) for item in items)
+        as_one = readings(text).any is not None
+        if padded and as_one and len(items) <= 3:
+            return [text]
+        if padded or (as_one and (self.whole or (len(items) == 2 and len(items[0]) < 3))):
+            raise ValidationError(
+                Message(
+                    "field.one_or_several",
+                    "This could be one number or several. Put semicolons between numbers, and no spaces within one.",
+                )
+            )
+        return items
 
 
 class DateField(forms.DateField):
     widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(input_formats=["%Y-%m-%d"], **options)
+        super().__init__(input_formats=["%Y-%m-%d", "%d.%m.%Y"], **options)
 
 
 def _both_times(text: str) -> list[datetime]:

@@ -10,6 +10,7 @@ from analysis.plain import plain
 from campaigns.base.errors import Conflict
 from campaigns.models import Campaign, Material, Project, Role, User
 from campaigns.models.conditions import CONDITIONS
+from campaigns.models.layouts import GIVEN_AT_FIRST
 from campaigns.workflow.products.queries import BATCH_KIND, batch_campaigns, reference_of, rig_for, specimens_for
 from campaigns.workflow.projects.services import open_project, plan_in_project
 from campaigns.workflow.services.base import lock, require_role
@@ -17,7 +18,7 @@ from campaigns.workflow.services.campaigns import start_campaign
 from campaigns.workflow.services.specimens import numbered_codes, register_material, register_specimens
 
 _AS_THE_REFERENCE = (
-    *("design", "convention", "stress_ratio", "mean_stress", "stress_correction", "unit", "standard"),
+    *("design", "convention", "stress_ratio", "mean_stress", "stress_correction", "unit", *GIVEN_AT_FIRST),
     *("runout_cycles", "failure_criterion", "failure_mode", *CONDITIONS, "conditions"),
 )
 _LONGEST_NAME = 100

@@ -9,6 +9,7 @@ from analysis import InputError
 from analysis.messages import Joined, Message
 from campaigns.base.errors import Conflict
 from campaigns.models import Campaign, Project, Role, User
+from campaigns.models.layouts import GIVEN_AT_FIRST
 from campaigns.models.orders import EVALUATED_FIELDS, UNCERTAINTY_FIELDS
 from campaigns.workflow.jobs.forecasts import ask_for_forecast
 from campaigns.workflow.kinds import IMPORTED
@@ -78,7 +79,7 @@ def plan_of(campaign: Campaign) -> dict[str, Any]:
                 "campaign.no_plan_to_copy", "{campaign} was imported, so it has no plan to copy.", campaign=campaign
             )
         )
-    values = {name: getattr(campaign, name) for name in (*AMENDABLE, *FIXED_AT_START, "standard")}
+    values = {name: getattr(campaign, name) for name in (*AMENDABLE, *FIXED_AT_START, *GIVEN_AT_FIRST)}
     plan = {name: value for name, value in campaign.plan.items() if name != BORROWED_FROM}
     return values | {"plan": plan, "rigs": list(campaign.rigs.all())}
 

@@ -7,6 +7,7 @@ from django.db import transaction
 
 from analysis import InputError
 from analysis.messages import Message
+from campaigns.base.languages import require_installed
 from campaigns.base.pictures import check_stored_picture, read_picture
 from campaigns.history.writing import changed, record_event, snapshot
 from campaigns.models import Attachment, Campaign, Role, User
@@ -23,6 +24,7 @@ def change_report_fields(*, actor: User, subject: Subject, reason: str = "", **v
     """None of them bears on a number, so they need no reason. A set-up picture is a new file, or an attachment."""
     require_role(actor, Role.MANAGER)
     require_known(values, REPORT_FIELDS)
+    require_installed(values.get("report_language", ""), field="report_language")
     campaign = subject if isinstance(subject, Campaign) else None
     if picture := values.get(_FIELD):
         _check_picture(campaign, picture)  # Before the lock: a large photo must not hold up the rigs.

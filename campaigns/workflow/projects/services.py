@@ -14,8 +14,10 @@ from analysis import InputError
 from analysis.messages import Message
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
+from campaigns.base.languages import require_installed
 from campaigns.history.writing import changed, created, record_event, snapshot, update
 from campaigns.models import Campaign, Project, Role, User
+from campaigns.models.layouts import GIVEN_AT_FIRST
 from campaigns.models.projects import PROJECT_FIELDS
 from campaigns.workflow.jobs.forecasts import ask_for_forecast
 from campaigns.workflow.orders import order_of
@@ -41,7 +43,8 @@ _HANDED_DOWN = ("customer", "order_number", "due_on")
 def open_project(*, actor: User, code: str, reference_campaign: Campaign | None = None, **values: Any) -> Project:
     """A `reference_campaign` comes from `products.services.open_product`, which has checked it."""
     require_role(actor, Role.MANAGER)
-    require_known(values, (*PROJECT_FIELDS, "standard"))
+    require_known(values, (*PROJECT_FIELDS, *GIVEN_AT_FIRST))
+    require_installed(values.get("report_language", ""), field="report_language")
     project = Project(code=code, reference_campaign=reference_campaign, created_by=actor, created_at=clock.now())
     _set(project, values)
     return add_to_lab(project, "project.opened", actor=actor)

@@ -143,7 +143,7 @@ def _read_into(incoming: IncomingLog, pieces: Iterable[bytes], mapping: Mapping)
 
 
 def _take_file(rig: Rig, run: Run | None, file: FileReport) -> IncomingLog:
-    now = clock.now()
+    now, file = clock.now(), file.as_received()
     named = IncomingLog.objects.filter(rig=rig, watched=True, name=file.name).select_related("run__campaign")
     incoming = next((known for known in named.order_by("-pk")[:5] if _is_same_file(known, file)), None)
     incoming = incoming or IncomingLog(rig=rig, watched=True, name=file.name, created_at=now)

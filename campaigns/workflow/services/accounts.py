@@ -15,6 +15,7 @@ from analysis import InputError
 from analysis.messages import Joined, Message, sentences, translate
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
+from campaigns.base.languages import require_installed
 from campaigns.history.writing import NO_ACTOR, record_event, update
 from campaigns.models import Event, Role, User
 from campaigns.models.people import ROLE_WORDS
@@ -158,6 +159,13 @@ def lock_account(user: User) -> User:
     """As it now stands, and held until the transaction ends."""
     lock_lab()
     return User.objects.select_for_update(no_key=True).get(pk=user.pk)
+
+
+def choose_language(*, actor: User, language: str) -> None:
+    """It changes no record, so it stays out of the history."""
+    require_installed(language, field="language")
+    actor.language = language
+    actor.save(update_fields=["language"])
 
 
 def _revoke_tokens(user: User, actor: User | None) -> None:

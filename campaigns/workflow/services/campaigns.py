@@ -11,10 +11,12 @@ from analysis import InputError
 from analysis.messages import Message, all_of
 from campaigns.base import clock
 from campaigns.base.errors import Conflict
+from campaigns.base.languages import require_installed
 from campaigns.history.writing import changed, created, record_event, snapshot, update
 from campaigns.models import Campaign, Design, Rig, Role, User
 from campaigns.models.campaign import TEST_DAYS
 from campaigns.models.conditions import CONDITIONS
+from campaigns.models.layouts import GIVEN_AT_FIRST
 from campaigns.workflow.kinds import IMPORTED, kind_named
 from campaigns.workflow.quantities import unit_for
 from campaigns.workflow.queries.spectra import curve_has_changed
@@ -46,7 +48,8 @@ Status = Campaign.Status
 
 def unsaved_campaign(*, actor: User, code: str, kind: str, rigs: Sequence[Rig] = (), **values: Any) -> Campaign:
     """What `plan_campaign` would store, checked."""
-    require_known(values, (*AMENDABLE, *FIXED_AT_START, "standard", "seed", "checked_against", "rehearsed"))
+    require_known(values, (*AMENDABLE, *FIXED_AT_START, *GIVEN_AT_FIRST, "seed", "checked_against", "rehearsed"))
+    require_installed(values.get("report_language", ""), field="report_language")
     no_ratio = {} if values.get("mean_stress") is None else {"stress_ratio": None}
     values = {"seed": secrets.randbelow(2**31), **_defaults(kind), **no_ratio, **values}
     if kind != IMPORTED and not values.get("unit"):

@@ -8,6 +8,7 @@ from django.db import transaction
 
 from analysis import InputError
 from analysis.messages import Message, all_of
+from campaigns.base.languages import require_installed
 from campaigns.history.writing import snapshot
 from campaigns.models import ReportLayout, Role, User
 from campaigns.models.layouts import LAYOUT_FIELDS
@@ -30,6 +31,7 @@ LEAST_CONTRAST = 3
 def unsaved_layout(layout: ReportLayout | None = None, **values: Any) -> ReportLayout:
     """What `save_layout` would store, checked but for its name."""
     require_known(values, LAYOUT_FIELDS)
+    require_installed(values.get("report_language", ""), field="report_language")
     layout = copy.copy(layout) if layout else usual_layout()
     vars(layout).update(values)
     layout.footer, layout.colour = " ".join(layout.footer.split()), _checked_colour(layout.colour)

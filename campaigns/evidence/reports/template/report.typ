@@ -16,6 +16,8 @@
 // No fallback beyond the named fonts: the result must be the same on every machine.
 #set text(font: ("Libertinus Serif", "DejaVu Sans"), fallback: false, size: by-length(10.5pt, 9pt), fill: ink, lang: report.language)
 #set text(hyphenate: false, ligatures: false, number-type: "lining")
+// Only words that are too long for a narrow column are parted, by the rules of the language.
+#show regex("\\p{L}{14,}"): set text(hyphenate: report.language != "en")
 #set par(leading: 0.55em, spacing: 0.9em)
 #show regex("\b(σ_Flim|Y_ST|Y_F|Y_S|S_G|m_F|Y_P|z_P|T_N|m_50|k_1|k_2|S_max)\b"): symbol => {
   let (letter, index) = symbol.text.split("_")

@@ -1,9 +1,10 @@
 from django.urls import path
 
-from campaigns.web.pages.accounts import own, people, second_factor
+from campaigns.web.pages.accounts import language, own, people, second_factor
 
 urlpatterns = [
     path("account/", own.account, name="account"),
+    path("language/", language.choose, name="language"),
     path("account/password/", own.change_password, name="account-password"),
     path("account/second-factor/", second_factor.own, name="second-factor"),
     path("account/recovery-codes/", second_factor.renew_recovery_codes, name="recovery-codes"),

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_GET
 
 from analysis.messages import translate
 from campaigns.base.errors import Conflict
+from campaigns.base.languages import first_installed
 from campaigns.server.traffic.routes import heavy
 from campaigns.web.downloads import evidence_response, report_response
 from campaigns.web.pages.common import actor
@@ -17,8 +18,9 @@ from campaigns.web.pages.report.subjects import get_subject
 @heavy()
 @require_GET
 def report(request: HttpRequest, of: str, pk: int, revision: int | None = None) -> HttpResponseBase:
+    language = first_installed(request.GET.get("language", ""), otherwise="")
     try:
-        return report_response(get_subject(of, pk), revision)
+        return report_response(get_subject(of, pk), revision, language)
     except Conflict as conflict:
         messages.error(request, translate(str(conflict)))
         return redirect(f"{of}-report", pk)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_GET
 
 from analysis.messages import Capitalized, Message, sentences
+from campaigns.base.languages import language_names
 from campaigns.evidence.signoff.conformity import NO_CLAIM, conformity_warnings
 from campaigns.evidence.signoff.documents import preview
 from campaigns.evidence.signoff.standing import SignOff
@@ -71,8 +72,10 @@ def stated(sign_off: SignOff) -> dict[str, Any]:
     """For report/stated.html."""
     subject = sign_off.subject
     labels = {field.name: Capitalized(str(field.verbose_name)) for field in Campaign._meta.fields}
+    values = {name: getattr(subject, name) for name in REPORT_FIELDS}
+    values["report_language"] = language_names().get(subject.report_language)
     return {
-        "facts": [Fact(labels[name], str(value)) for name in REPORT_FIELDS if (value := getattr(subject, name))],
+        "facts": [Fact(labels[name], str(value)) for name, value in values.items() if value],
         "goods": goods_of(subject),
         "change": address(subject, "report-fields"),
         "warnings": conformity_warnings(sign_off),

@@ -27,6 +27,7 @@ from campaigns.evidence.signoff.standing import (
     sign_off_to_show,
 )
 from campaigns.models import Project, Role, Signature, User
+from campaigns.presentation.catalogues import ENGLISH
 from campaigns.server.traffic.routes import heavy
 from campaigns.web.forms.letterhead import LetterheadForm
 from campaigns.web.forms.signing import DecisionForm, PolicyForm, SendBackForm, SignForm
@@ -248,6 +249,7 @@ def _tab(request: HttpRequest, sign_off: SignOff, form: SignForm | None = None) 
         "earlier": _earlier_revisions(sign_off),
         "fingerprint": lab_fingerprint(),
         "stated": stated(sign_off),
+        "report_language": sign_off.content and (sign_off.content.language or ENGLISH),
     }
     return render(request, "report/tab.html", context)
 

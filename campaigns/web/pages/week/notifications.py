@@ -11,11 +11,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from campaigns.models import Mail
+from campaigns.models import Mail, User
+from campaigns.presentation.catalogues import ENGLISH
 from campaigns.server.notices.subscriptions import feed, renew_feed, subscribe, subscription_of
 from campaigns.web.forms.week import NotificationsForm
 from campaigns.web.pages.common import actor, posted
 from campaigns.workflow.inputs.base import errors_onto
+from campaigns.workflow.services.accounts import choose_language
 
 
 def choose(request: HttpRequest) -> HttpResponse:
@@ -23,7 +25,8 @@ def choose(request: HttpRequest) -> HttpResponse:
     form = NotificationsForm(posted(request), initial=vars(chosen))
     if form.is_valid():
         with errors_onto(form):
-            subscribe(actor=actor(request), language=get_language() or "", **form.cleaned_data)
+            subscribe(actor=actor(request), **form.cleaned_data)
+            _keep_language(actor(request))
             messages.success(request, _("Your choice is saved."))
             return redirect("notifications")
     stuck = Mail.objects.filter(user=actor(request), sent_at=None).exclude(error="").order_by("pk")
@@ -34,9 +37,10 @@ def choose(request: HttpRequest) -> HttpResponse:
 @require_POST
 @never_cache
 def new_feed(request: HttpRequest) -> HttpResponse:
-    if not (secret := renew_feed(actor=actor(request), on="off" not in request.POST, language=get_language() or "")):
+    if not (secret := renew_feed(actor=actor(request), on="off" not in request.POST)):
         messages.success(request, _("Your calendar's address no longer works."))
         return redirect("notifications")
+    _keep_language(actor(request))
     address = request.build_absolute_uri(reverse("calendar-feed", args=[secret]))
     return render(request, "week/feed.html", {"address": address})
 
@@ -49,3 +53,9 @@ def calendar(request: HttpRequest, secret: str) -> HttpResponse:
     if (text := feed(secret, request.build_absolute_uri("/").rstrip("/"))) is None:
         raise Http404
     return HttpResponse(text, content_type="text/calendar; charset=utf-8")
+
+
+def _keep_language(user: User) -> None:
+    """No browser asks for an e-mail or the feed, so an account without a language takes this page's."""
+    if (language := get_language()) and language != (user.language or ENGLISH):
+        choose_language(actor=user, language=language)
