@@ -53,7 +53,7 @@ def checked(source: Path) -> tuple[Catalog, list[str]]:
         faults = translations.faults_in(catalogue)
     except (PoFileError, ValueError, LookupError, ArithmeticError, SyntaxError) as error:
         raise InputError(f"{source} cannot be read as a .po file: {error}.") from None
-    return catalogue, [f"{source.name}, line {entry.lineno}: {fault}." for entry, fault in faults.items()]
+    return catalogue, [f"{source.name}, line {entry.lineno}: {fault}." for entry, fault in faults]
 
 
 def _locale(language: str) -> str:

@@ -38,7 +38,7 @@ def as_po(catalogue: Catalog) -> bytes:
 
 def as_mo(catalogue: Catalog) -> bytes:
     """Without what is fuzzy, untranslated or faulty."""
-    sound, left_out = Catalog(catalogue.locale, fuzzy=False), set(map(id, faults_in(catalogue)))
+    sound, left_out = Catalog(catalogue.locale, fuzzy=False), {id(entry) for entry, _ in faults_in(catalogue)}
     sound.mime_headers = [*catalogue.mime_headers, ("Content-Type", "text/plain; charset=utf-8")]
     for entry in catalogue:
         if is_translated(entry) and id(entry) not in left_out:
@@ -56,15 +56,15 @@ def forms_of(words: str | Sequence[str] | None) -> list[str]:
     return [words] if isinstance(words, str) else list(words or ())
 
 
-def faults_in(catalogue: Catalog) -> dict[Entry, str]:
+def faults_in(catalogue: Catalog) -> list[tuple[Entry, str]]:
     """Raises ValueError if the rule for plurals is unusable."""
     form_for = gettext.c2py(catalogue.plural_expr)
     uses = Counter(map(form_for, _COUNTS))
     if not uses.keys() <= set(range(catalogue.num_plurals)):
         raise ValueError("its Plural-Forms choose a form that it does not have")
     only_for_one = form_for(1) if uses[form_for(1)] == 1 else None
-    found = {entry: _fault(entry, catalogue.num_plurals, only_for_one) for entry in catalogue if is_translated(entry)}
-    return {entry: fault for entry, fault in found.items() if fault}
+    translated = filter(is_translated, catalogue)
+    return [(entry, fault) for entry in translated if (fault := _fault(entry, catalogue.num_plurals, only_for_one))]
 
 
 def _fault(entry: Entry, plurals: int, only_for_one: int | None) -> str:

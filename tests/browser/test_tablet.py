@@ -16,29 +16,8 @@ from campaigns.riglogs.watching.watcher import Watcher
 from campaigns.workflow.riglogs.setup import issue_rig_token
 from campaigns.workflow.services.run_events import pause_run, resume_run
 from tests.support.rig_logs import trends
-from tests.support.tablet import Tablet
+from tests.support.tablet import MISFITS, Tablet
 
-# With every word a third longer, as in German: what lies off the screen, under something else, or is too small.
-MISFITS = """() => {
-  const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), texts = [];
-  while (walker.nextNode()) texts.push([walker.currentNode, walker.currentNode.data]);
-  const longer = (word) => word + word.slice(-Math.round(word.length / 3));
-  for (const [node, text] of texts) node.data = text.replace(/[A-Za-z][a-z]{2,}/g, longer);
-  const found = [], root = document.querySelector("dialog[open], .sheet[open]") ?? document.documentElement;
-  const { scrollWidth, scrollHeight } = root;
-  if (scrollHeight > innerHeight || scrollWidth > innerWidth) found.push(`${scrollWidth} x ${scrollHeight}`);
-  for (const control of root.querySelectorAll("a[href]:not(.skip), button, summary, input, select")) {
-    if (!control.checkVisibility()) continue;
-    const target = control.closest("label") ?? control, box = target.getBoundingClientRect();
-    const name = target.textContent.trim() || control.name;
-    const onTop = document.elementFromPoint(box.x + box.width / 2, box.bottom - 2);
-    if (!target.contains(onTop)) found.push(`covered: ${name}`);
-    if (box.height < 47) found.push(`small: ${name}`);
-    if (target.tagName !== "INPUT" && target.scrollWidth > target.clientWidth + 1) found.push(`cut: ${name}`);
-  }
-  for (const [node, text] of texts) node.data = text;
-  return found;
-}"""
 COUNTER = "Cycles on the counter"
 
 
@@ -47,7 +26,7 @@ class Screen(Tablet):
         self.page.wait_for_load_state()
         if folder := os.environ.get("RUNOUT_SCREENSHOTS"):
             self.page.screenshot(path=Path(folder) / f"tablet-{name}.png")
-        assert self.page.evaluate(MISFITS) == [], name
+        assert self.page.evaluate(MISFITS, 1 / 3) == [], name
         expect(self.page.get_by_role("navigation", name="Main")).to_have_count(0)
 
     def holds(self, label, text):

@@ -96,8 +96,8 @@ def update(language):
 
 
 def left_to_do(catalogue):
-    open_ones = {one: "not translated" for one in catalogue if one.id and not translations.is_translated(one)}
-    return [f"{one.context or one.id}: {why}" for one, why in (open_ones | translations.faults_in(catalogue)).items()]
+    open_ones = [(one, "not translated") for one in catalogue if one.id and not translations.is_translated(one)]
+    return [f"{one.context or one.id}: {why}" for one, why in open_ones + translations.faults_in(catalogue)]
 
 
 def pseudo(english):

@@ -4,6 +4,28 @@ import re
 
 from playwright.sync_api import expect
 
+# What lies off the screen, under something else, or is too small. Each English word can be made longer by a share.
+MISFITS = """(share) => {
+  const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), texts = [];
+  while (walker.nextNode()) texts.push([walker.currentNode, walker.currentNode.data]);
+  const longer = (word) => word + word.slice(word.length - Math.round(word.length * share));
+  for (const [node, text] of texts) node.data = text.replace(/[A-Za-z][a-z]{2,}/g, longer);
+  const found = [], root = document.querySelector("dialog[open], .sheet[open]") ?? document.documentElement;
+  const { scrollWidth, scrollHeight } = root;
+  if (scrollHeight > innerHeight || scrollWidth > innerWidth) found.push(`${scrollWidth} x ${scrollHeight}`);
+  for (const control of root.querySelectorAll("a[href]:not(.skip), button, summary, input, select")) {
+    if (!control.checkVisibility()) continue;
+    const target = control.closest("label") ?? control, box = target.getBoundingClientRect();
+    const name = target.textContent.trim() || control.name;
+    const onTop = document.elementFromPoint(box.x + box.width / 2, box.bottom - 2);
+    if (!target.contains(onTop)) found.push(`covered: ${name}`);
+    if (box.height < 47) found.push(`small: ${name}`);
+    if (target.tagName !== "INPUT" && target.scrollWidth > target.clientWidth + 1) found.push(`cut: ${name}`);
+  }
+  for (const [node, text] of texts) node.data = text;
+  return found;
+}"""
+
 
 class Tablet:
     def __init__(self, site):

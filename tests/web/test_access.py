@@ -185,6 +185,7 @@ API = [
 ]
 AUDITORS_OWN = {
     *("notifications", "notifications-feed", "api-notifications", "api-notifications-feed"),
+    "language",
     "replay",
     "campaign-replay",
     "api-replays",

@@ -17,7 +17,7 @@ from campaigns.workflow.services.layouts import LONGEST_TEXT, LONGEST_TITLE
 _PLAIN = ("name", "colour", "footer", "is_default", "accredited")
 
 
-def _language_field(unchosen: str) -> forms.Field:
+def _language_field(unchosen: object) -> forms.Field:
     choices = [("", unchosen), *language_names().items()]
     label = field_for(ReportLayout, "report_language").label
     return forms.ChoiceField(label=label, choices=choices, required=False, help_text=NOT_REVIEWED)

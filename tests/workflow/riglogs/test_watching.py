@@ -1,6 +1,7 @@
 """The watcher on real files, reporting through the API. Processes that die are in tests/faults/test_watcher.py."""
 
 import errno
+import json
 import os
 import time
 from datetime import timedelta
@@ -10,13 +11,15 @@ import msgspec
 import pytest
 from rest_framework.test import APIClient
 
+from analysis.messages import translate
 from campaigns.base import clock
+from campaigns.base.languages import reading_in
 from campaigns.cli import main
 from campaigns.demo.rig import SimulatedRig
 from campaigns.models import Event, IncomingLog, Result, RunEvent
 from campaigns.riglogs.log import Mapping
 from campaigns.riglogs.watching.folder import Folder
-from campaigns.riglogs.watching.messages import Reply
+from campaigns.riglogs.watching.messages import FileReport, Reply, Report
 from campaigns.riglogs.watching.site import Away
 from campaigns.riglogs.watching.watcher import Watcher
 from campaigns.workflow.riglogs import setup
@@ -25,6 +28,7 @@ from campaigns.workflow.riglogs.live import live_runs, silent_rigs
 from campaigns.workflow.riglogs.proposals import propose
 from campaigns.workflow.services.base import Unconfirmed
 from campaigns.workflow.services.result_rules import Entry
+from tests.support.catalogues import latin_words
 from tests.support.findings import listed
 from tests.support.rig_logs import TRENDS, confirm, other_machine, trends
 
@@ -240,3 +244,24 @@ def test_a_share_that_is_down_at_the_start_is_no_mistyped_folder(tmp_path, monke
     fail_under(monkeypatch, tmp_path, errno.EHOSTDOWN, (Path, "stat"))
     assert main(command) == 0
     assert "Watching" in capsys.readouterr().out
+
+
+def test_what_the_watcher_says_of_a_file_is_read_in_any_language(bench, pseudo_locale):
+    bench.write(b"1;2;3\n" * 50, "odd.csv")
+    bench.write(trends(5000) + b"5100,5100,1,51,x,x\n5200,5200,1,52,0.1,-0.1\n")
+    problem, [note] = IncomingLog.objects.get(reading=None).problem, IncomingLog.objects.get(problem="").log.notes
+    assert latin_words(problem)
+    assert note == "Left out, since the count or the load is no number there: 1 row."
+    with reading_in(pseudo_locale):
+        assert latin_words(translate(problem) + translate(note)) <= {"Column"}
+
+
+@pytest.mark.parametrize(
+    "described",
+    [{"day": "Odd."}, {"code": "a.b", "n": "1"}, {"code": ["a"]}, {"code": "a.b", "params": {"c": "\x00"}}, 7],
+)
+def test_a_watchers_unsound_messages_leave_its_english(bench, described):
+    sent = {"problem": "Odd.", "messages": json.dumps({"problem": described})}
+    file = FileReport(name="a.csv", start=b"1", size=1, sha256="0" * 64, idle_seconds=0, **sent)
+    bench.report(Report(rig=bench.run.rig.name, files=(file,)))
+    assert list(IncomingLog.objects.values_list("problem", "messages")) == [("Odd.", {})]

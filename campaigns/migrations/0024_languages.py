@@ -2,7 +2,7 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-    dependencies = [("campaigns", "0021_spectra")]
+    dependencies = [("campaigns", "0023_recovery_codes_and_receipts")]
 
     operations = [
         migrations.RemoveField("subscription", "language"),
