@@ -117,7 +117,8 @@ class NumberListField(NumberField):
         as_one = readings(text).any is not None
         if padded and as_one and len(items) <= 3:
             return [text]
-        if padded or (as_one and (self.whole or (len(items) == 2 and len(items[0]) < 3))):
+        # No level is 300 350 400, but a count of cycles may be.
+        if padded or (as_one and (self.whole or len(items[0].lstrip("+-−")) < 3)):
             raise ValidationError(
                 Message(
                     "field.one_or_several",

@@ -30,7 +30,7 @@ from campaigns.workflow.services.base import Unconfirmed
 from campaigns.workflow.services.result_rules import Entry
 from tests.support.catalogues import latin_words
 from tests.support.findings import listed
-from tests.support.rig_logs import TRENDS, confirm, other_machine, trends
+from tests.support.rig_logs import OTHER, TRENDS, confirm, other_machine, trends
 
 
 class Bench:
@@ -247,13 +247,13 @@ def test_a_share_that_is_down_at_the_start_is_no_mistyped_folder(tmp_path, monke
 
 
 def test_what_the_watcher_says_of_a_file_is_read_in_any_language(bench, pseudo_locale):
-    bench.write(b"1;2;3\n" * 50, "odd.csv")
+    bench.write(other_machine(5000, broken=False), "a.txt")
     bench.write(trends(5000) + b"5100,5100,1,51,x,x\n5200,5200,1,52,0.1,-0.1\n")
-    problem, [note] = IncomingLog.objects.get(reading=None).problem, IncomingLog.objects.get(problem="").log.notes
+    problem, [note] = IncomingLog.objects.get(needs_mapping=True).problem, IncomingLog.objects.get(problem="").log.notes
     assert latin_words(problem)
     assert note == "Left out, since the count or the load is no number there: 1 row."
     with reading_in(pseudo_locale):
-        assert latin_words(translate(problem) + translate(note)) <= {"Column"}
+        assert latin_words(translate(problem) + translate(note)) <= latin_words(OTHER) | {"Runout"}
 
 
 @pytest.mark.parametrize(
