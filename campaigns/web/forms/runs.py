@@ -244,7 +244,7 @@ class ResultForm(CountingForm):
         super().__init__(*args, **options)
         self.run, campaign = run, run.campaign
         outcomes = {
-            "failure": _("Failed") if is_pitting(campaign) else _("Broke"),
+            "failure": Message("outcome.pair_failed", "Failed") if is_pitting(campaign) else _("Broke"),
             "runout": _("Ran out"),
             "invalid": _("Invalid"),
             "suspended": _("Stopped early"),

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_GET
 
+from analysis.messages import Message
 from campaigns.base.errors import Conflict
 from campaigns.evidence.reports.letterhead import lab_name
 from campaigns.evidence.signing import certificates
@@ -18,7 +19,9 @@ from campaigns.workflow.inputs.base import Form, errors_onto
 
 
 class CertificateForm(Form):
-    file = forms.FileField(label=_("Certificate"), help_text=_("A .p12 or .pfx file, with its private key."))
+    file = forms.FileField(
+        label=Message("certificate.file", "Certificate"), help_text=_("A .p12 or .pfx file, with its private key.")
+    )
     password = forms.CharField(
         label=_("The file's password"),
         required=False,
