@@ -2,6 +2,11 @@
 
 lg N = intercept + slope·x, where x is lg S, or S itself in the semi-log form. Run-outs are left out, so the line is
 biased towards short lives wherever they occur. It describes the bars as they were tested.
+
+For n failures on m levels, with a level's count n_i and mean ȳ_i, and the line's value Y_i there:
+
+    band of the median   Y ± c·s·√(1/n + (x − x̄)²/Sxx), where c is t for one level, and √(2F) for the whole line
+    test of linearity    F = [Σ n_i (ȳ_i − Y_i)² / (m − 2)] / [ΣΣ (y_ij − ȳ_i)² / (n − m)]
 """
 
 import math

@@ -1,6 +1,6 @@
 """The life of a part whose stress is not uniform, by the weakest-link model of Karolczuk and Słowik.
 
-    Plural(N) = 1 − exp(−H),    H = (1/A0) Σ A_i (lg N / lg Nf_i)^(p / lg Nf_i)
+    P(N) = 1 − exp(−H),    H = (1/A0) Σ A_i (lg N / lg Nf_i)^(p / lg Nf_i)
 
 Patch i has the size A_i, and its amplitude has the life Nf_i on the reference curve of specimens of size A0. A higher
 p means less scatter. A patch whose Nf is past the run-out limit adds nothing. All sums are taken in logarithms.

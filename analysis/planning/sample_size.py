@@ -2,6 +2,16 @@
 
 The quantity (a strength, or lg N) is taken as normal with the coefficient of variation V. Errors are relative: 0.03
 is 3 %. `alpha` is the two-sided risk of a larger error, and `beta` the risk of missing a real change of that size.
+
+With the error ε, and χ²(q) as the q-quantile on n − 1 degrees of freedom, the sizes are, rounded up:
+
+    mean              (V z(1 − α/2) / ε)², and K times that for a curve with K parameters
+    mean_student      the least n with V t(1 − α/2) / √n ≤ ε
+    sd                the least n with χ²(1 − α/2) / χ²(0.5) ≤ (1 + ε)²
+    comparison_mean   (V (z(1 − α/2) + z(1 − β)) / ε)²
+    comparison_sd     the least n with χ²(1 − α/2) / χ²(β) ≤ (1 + ε)²
+
+Two misprints circulate: `mean` with V not squared, and `comparison_sd` with χ²(0.5), which ignores β.
 """
 
 import math

@@ -15,7 +15,9 @@ from analysis.variants.fitted import require_count
 
 FEWEST, MOST_PLANNED = 5, 5000
 WORTH = {"level": 1.0, "curve": 1 / 3, "staircase": 1 / 4}
-"""What one specimen tells of the median, where one that breaks at the asked life tells 1."""
+"""What one specimen tells of the median, where one that breaks at the asked life tells 1.
+
+These are round figures, checked by simulation on a straight curve."""
 
 
 def chance_to_show(
