@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> None:
     except InputError as error:
         if error.field not in (*names, "stress_ratio"):
             raise
-        see = Message("cli.see_flag", "See {flag}.", flag="--" + error.field.replace("_", "-"))
+        see = Message("cli.see_flag", "See {flag}.", flag=f"--{error.field.replace('_', '-')}")
         raise InputError(sentences(str(error), see), field=error.field) from None
     show(inputs.told_in(answer), args)
 

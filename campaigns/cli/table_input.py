@@ -106,7 +106,7 @@ def _told(stop: InputError) -> str:
         Message(
             "cli.or_use",
             "Or use {flag} ({meaning}).",
-            flag=" ".join([_flag(name), str(value)]).removesuffix(" true"),
+            flag=f"{_flag(name)} {value}".removesuffix(" true"),
             meaning=meaning,
         )
         for name, value, meaning in stop.others

@@ -1,6 +1,7 @@
 from django.db import models
 
 from analysis.messages import Message
+from analysis.procedures.pitting import MODES
 from campaigns.base.prepared import Prepared
 from campaigns.models.base import Recorded
 
@@ -14,6 +15,27 @@ ASPECT_WORDS = {
     "origin": Message("word.fracture.origin", "origin"),
     "mode": Message("word.fracture.mode", "mode"),
 }
+_OWN_WORDS = (
+    Message("fracture_word.gauge", "Gauge"),
+    Message("fracture_word.notch", "Notch"),
+    Message("fracture_word.grip", "Grip"),
+    Message("fracture_word.weld_toe", "Weld toe"),
+    Message("fracture_word.tooth", "Tooth"),
+    Message("fracture_word.surface", "Surface"),
+    Message("fracture_word.interior", "Interior"),
+    Message("fracture_word.inclusion", "Inclusion"),
+    Message("fracture_word.pore", "Pore"),
+    Message("fracture_word.fatigue_crack", "Fatigue crack"),
+    Message("fracture_word.fretting", "Fretting"),
+    Message("fracture_word.overload", "Overload"),
+    Message("fracture_word.buckling", "Buckling"),
+    *MODES,
+)
+
+
+def as_offered(word: str) -> str:
+    """An entry that Runout itself offers is stored in English, and read in any language. A lab's own is as typed."""
+    return next((own for own in _OWN_WORDS if own == word), word)
 
 
 def usual_places() -> list[str]:

@@ -106,9 +106,6 @@ class CyrillicLab(Lab):
         lists = {"places": ["шейка", "захват"], "origins": ["пора"], "modes": ["трещина"], "invalid_places": ["захват"]}
         fractures.change_fracture_lists(actor=self.manager, **lists)
 
-    def campaign(self, kind="staircase", **values):
-        return super().campaign(kind, failure_criterion="излом", **values)
-
     def design(self, kind="smooth", **values):
         return super().design(kind, name=f"Образец {next(self._numbers)}", **values)
 
@@ -266,7 +263,8 @@ def test_no_page_has_english_or_a_decimal_point_left_or_a_decimal_comma_for_a_ma
         f"{places[0]}: {sorted(words)} in {text!r}" for text, places in walk.said.items() if (words := english_in(text))
     ]
     commas = [value for value in walk.machine_values if re.search(r"\d,\d", _NO_WORDS.sub("", value))]
-    points = [f"{places[0]}: {text!r}" for text, places in walk.said.items() if _POINT.search(_NO_WORDS.sub("", text))]
+    own = {text: places[0] for text, places in walk.said.items() if "/columns/" not in places[0]}  # A file's cells.
+    points = [f"{place}: {text!r}" for text, place in own.items() if _POINT.search(_NO_WORDS.sub("", text))]
     unvisited = sorted(set(page_routes()) - NO_PAGES - walk.routes)
     if faults := left + commas + points + unvisited:
         pytest.fail("\n".join(faults), pytrace=False)

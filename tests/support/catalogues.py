@@ -3,6 +3,7 @@
 `python -m tests.support.catalogues` brings the shipped .po files in line with the source, and compiles them.
 """
 
+import ast
 import io
 import os
 import re
@@ -12,7 +13,7 @@ from pathlib import Path
 
 import django
 from babel.messages import Catalog
-from babel.messages.extract import DEFAULT_KEYWORDS, extract
+from babel.messages.extract import extract
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 from django.utils.translation.template import templatize
@@ -22,12 +23,8 @@ from campaigns.presentation.catalogues import COMPILED, SHIPPED
 
 LANGUAGES = ("cs", "de", "pl", "ru")
 ROOT = Path(__file__).parents[2]
-KEYWORDS = DEFAULT_KEYWORDS | {
-    "Message": ((1, "c"), 2),
-    "Plural": ((1, "c"), 2, 3),
-    "gettext_lazy": None,
-    "pgettext_lazy": ((1, "c"), 2),
-}
+_TEXT_CALLS = {"Message": (1, 1), "Plural": (1, 2), "_": (0, 1), "gettext": (0, 1), "gettext_lazy": (0, 1)}
+"""How many of their first arguments are a code, and how many then are English."""
 PSEUDO = "ka"
 """Georgian has a decimal comma, and its letters stand in for the Latin ones."""
 _LETTERS = str.maketrans({chr(start + n): chr(0x10D0 + n) for start in (ord("a"), ord("A")) for n in range(26)})
@@ -41,12 +38,17 @@ def python_files():
 @cache
 def source_texts():
     """Each as its code or None, and its English: a pair for a plural."""
-    sources = [file.read_text(encoding="utf-8") for file in python_files()]
-    for file in sorted((ROOT / "templates").rglob("*.html")):
-        calls = templatize(file.read_text(encoding="utf-8"))
-        sources.append("\n".join(line.lstrip() for line in calls.splitlines()))
-    found = (one for source in sources for one in extract("python", io.BytesIO(source.encode()), KEYWORDS))
-    return {(context, words) for _, words, _, context in found if words}
+    texts = set()
+    for file in python_files():  # Babel's extractor confuses a call with one among its arguments.
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and (shape := _TEXT_CALLS.get(getattr(node.func, "id", ""))):
+                given = [one.value for one in node.args[: sum(shape)] if isinstance(one, ast.Constant)]
+                if len(given) == sum(shape):
+                    texts.add((given[0] if shape[0] else None, tuple(given[1:]) if shape[1] == 2 else given[-1]))
+    for file in (ROOT / "templates").rglob("*.html"):
+        calls = "\n".join(line.lstrip() for line in templatize(file.read_text(encoding="utf-8")).splitlines())
+        texts |= {(context, words) for _, words, _, context in extract("python", io.BytesIO(calls.encode())) if words}
+    return texts
 
 
 def source_catalogue(locale):

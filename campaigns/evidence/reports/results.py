@@ -24,6 +24,7 @@ from campaigns.evidence.reports.logged import from_logs
 from campaigns.evidence.reports.tested import Tested, ranges, without_empty_columns
 from campaigns.history.actions import title_of
 from campaigns.models import Campaign, Event, Order, Result, Run
+from campaigns.models.fractures import as_offered
 from campaigns.models.orders import EVALUATED_FIELDS
 from campaigns.presentation import Section, Table
 from campaigns.workflow.findings.entries import alike
@@ -237,7 +238,9 @@ def _result_cells(run: Run, result: Result, static: bool) -> list[str]:
         Joined(
             ", ",
             [
-                result.mode if result.outcome == "failure" and result.mode and is_pitting(run.campaign) else outcome,
+                as_offered(result.mode)
+                if result.outcome == "failure" and result.mode and is_pitting(run.campaign)
+                else outcome,
                 Message("report.notch", "notch {notch}", notch=result.broken_notch) if result.broken_notch else "",
             ],
         ),

@@ -104,7 +104,11 @@ class ConditionsForm(Form):
             self._add_cycle_fields(required=bool(planned))
             if unit != STRESS_UNIT:
                 self._word_for_loads(unit)
-        self.add_model_fields(Campaign, "failure_criterion", initial=planned and translate(planned.failure_criterion))
+        self.add_model_fields(Campaign, "failure_criterion")
+        if planned:
+            self.fields["failure_criterion"] = _CriterionField(
+                planned.failure_criterion, self.fields["failure_criterion"]
+            )
         if planned is None or planned.design_probability:
             self.fields["probability"] = PercentField(
                 label=_("Failure probability, %"),
@@ -190,6 +194,20 @@ class ConditionsForm(Form):
         if name == "running_gear_factor" and self.design not in self.teeth:
             return f"design={','.join(self.teeth)}"  # The design is chosen in another form of the page.
         return super()._condition(name)
+
+
+class _CriterionField(forms.CharField):
+    """The usual words are shown in the reader's language, and stored in English for as long as nobody changes them."""
+
+    def __init__(self, usual: str, like: Any) -> None:
+        super().__init__(label=like.label, max_length=like.max_length, required=False, initial=usual)
+
+    def prepare_value(self, value: Any) -> Any:
+        return translate(self.initial) if value == self.initial else value
+
+    def to_python(self, value: Any) -> str | None:
+        text = super().to_python(value)
+        return str.__str__(self.initial) if text == translate(self.initial) else text
 
 
 def _drop_fixed(form: Form, campaign: Campaign | None) -> None:

@@ -13,7 +13,7 @@ from analysis.procedures.pitting import MODES, PittingTest
 from analysis.wording import exact, percent
 from campaigns.models import Campaign, FractureLists, Result, Run, RunEvent, Specimen
 from campaigns.models.conditions import CONDITIONS
-from campaigns.models.fractures import ASPECTS, FRACTOGRAPHY
+from campaigns.models.fractures import ASPECTS, FRACTOGRAPHY, as_offered
 from campaigns.models.run_events import counter_offset, pitting_test_of
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import NumberField, TimeField, WholeField, reason_field
@@ -190,7 +190,7 @@ def add_fracture(form: Form, campaign: Campaign, earlier: Result | None = None) 
     for aspect, name in ASPECTS.items():
         words = dict.fromkeys(filter(None, [*getattr(lists, name), getattr(earlier, aspect, "")]))
         if words:
-            choices = [("", _("Not stated")), *((word, word) for word in words)]
+            choices = [("", _("Not stated")), *((word, as_offered(word)) for word in words)]
             form.fields[aspect] = forms.ChoiceField(label=_ASPECT_LABELS[aspect], choices=choices, required=False)
     if earlier:
         form.add_model_fields(Result, "defect_size_um")

@@ -21,6 +21,7 @@ from campaigns.workflow import kinds
 from campaigns.workflow.products.queries import why_no_reference
 from campaigns.workflow.queries.conditions import actual_conditions
 from campaigns.workflow.queries.evaluations import before_and_after, evaluation_standing
+from campaigns.workflow.queries.flanks import criterion_of
 from campaigns.workflow.queries.fractures import fracture_in_words
 from campaigns.workflow.queries.off_advice import off_advice
 from campaigns.workflow.queries.signatures import SENT_BACK, last_step, undecided
@@ -33,6 +34,7 @@ for _format in (number, exact, level, percent, when, until, duration):
 register.filter(kinds.next_kind)
 register.filter(kinds.is_pitting)
 register.filter("language_name_of", name_of)
+register.filter(criterion_of)
 register.filter("conditions", actual_conditions)
 register.filter("fracture", fracture_in_words)
 

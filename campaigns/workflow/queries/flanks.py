@@ -11,6 +11,7 @@ from analysis.wording import exact, number, with_unit
 from campaigns.models import Campaign, Run
 from campaigns.models.run_events import counter_offset, last_inspected_at, pitting_test_of, running_since
 from campaigns.presentation import Fact
+from campaigns.workflow.kinds import KINDS
 from campaigns.workflow.loads import gear_pair, torque_at_one_mpa
 from campaigns.workflow.queries.rigs import after_seconds
 
@@ -44,9 +45,11 @@ def next_inspection(run: Run) -> DueInspection | None:
 
 
 def criterion_of(campaign: Campaign) -> str:
-    """The failure criterion. That of a pitting test is in its plan."""
-    plan = pitting_test_of(campaign)
-    return criterion_in_words(plan.tooth_pitting_percent, plan.pitting_percent) if plan else campaign.failure_criterion
+    """The failure criterion. That of a pitting test is in its plan, and the usual one is read in any language."""
+    if plan := pitting_test_of(campaign):
+        return criterion_in_words(plan.tooth_pitting_percent, plan.pitting_percent)
+    usual = KINDS[campaign.kind].failure_criterion if campaign.kind in KINDS else ""
+    return usual if campaign.failure_criterion == usual else campaign.failure_criterion
 
 
 def contact_facts(campaign: Campaign) -> list[Fact]:

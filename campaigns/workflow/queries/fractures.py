@@ -7,14 +7,18 @@ from analysis import Outcome
 from analysis.messages import Capitalized, Joined, Message, all_of, sentences
 from analysis.wording import exact
 from campaigns.models import Campaign, FractureLists, Result
-from campaigns.models.fractures import ASPECT_WORDS, ASPECTS
+from campaigns.models.fractures import ASPECT_WORDS, ASPECTS, as_offered
 from campaigns.models.observing import raises_specimens
 from campaigns.workflow.kinds import is_pitting
 
 
 def fracture_in_words(result: Result) -> str:
     """Such as "Place: Gauge, origin: Inclusion, √area: 35 µm"."""
-    stated = [Joined(": ", [ASPECT_WORDS[aspect], word]) for aspect in ASPECTS if (word := getattr(result, aspect))]
+    stated = [
+        Joined(": ", [ASPECT_WORDS[aspect], as_offered(word)])
+        for aspect in ASPECTS
+        if (word := getattr(result, aspect))
+    ]
     size, depth = result.defect_size_um, result.defect_depth_um
     defect = [
         "" if size is None else Message("fracture.defect_size", "√area: {size} µm", size=exact(size)),
@@ -27,7 +31,7 @@ def fracture_in_words(result: Result) -> str:
 def failure_mode_in_words(failure_mode: str) -> str:
     """`failure_mode` is as a campaign stores it: a result's field, and one of the lab's own words."""
     aspect, _, word = failure_mode.partition(": ")
-    return Joined(": ", [ASPECT_WORDS.get(aspect, aspect), word])
+    return Joined(": ", [ASPECT_WORDS.get(aspect, aspect), as_offered(word)])
 
 
 def failures_by_mode(campaign: Campaign) -> dict[str, dict[str, list[int]]]:
@@ -59,7 +63,7 @@ def fracture_notes(campaign: Campaign) -> list[str]:
     mixed = [
         sentences(
             ASPECT_WORDS[aspect],
-            f"({', '.join(f'{len(numbers)} × {word}' for word, numbers in tests.items() if word)})",
+            Joined("", ["(", Joined(", ", (_counted(word, numbers) for word, numbers in tests.items() if word)), ")"]),
         )
         for aspect, tests in failures_by_mode(campaign).items()
         if len(set(tests) - {""}) > 1
@@ -68,3 +72,7 @@ def fracture_notes(campaign: Campaign) -> list[str]:
         return []
     aspects = reduce(lambda first, last: all_of([first, last]), mixed[1:], str(mixed[0]))
     return [Message("fracture.mixed", "The failures differ in {aspects}, and are evaluated together.", aspects=aspects)]
+
+
+def _counted(word: str, tests: list[int]) -> str:
+    return Joined(" × ", [str(len(tests)), as_offered(word)])

@@ -12,6 +12,7 @@ from analysis.wording import exact
 from campaigns.base.errors import Conflict
 from campaigns.history.writing import created, record_event, update
 from campaigns.models import Campaign, Result, Role, Run, RunEvent, Signature, Specimen, User
+from campaigns.models.fractures import as_offered
 from campaigns.workflow.kinds import is_static
 from campaigns.workflow.queries.records import find_run, last_result
 from campaigns.workflow.queries.signatures import is_handed_in
@@ -213,7 +214,7 @@ def _save(result: Result, confirmed: bool, questions: Sequence[str] = ()) -> Non
             Message(
                 "result.invalid_place",
                 "It broke at the place “{place}”, which usually makes a test invalid.",
-                place=result.place,
+                place=as_offered(result.place),
             )
         )
     if (result.warnings or questions) and not confirmed:

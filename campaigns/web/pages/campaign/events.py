@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from analysis.messages import Message
+from analysis.messages import Message, translate
 from analysis.procedures.pitting import PittingTest
 from analysis.wording import exact, number
 from campaigns.models import Role, Run
@@ -19,6 +19,7 @@ from campaigns.web.pages.campaign.runs import log_entry
 from campaigns.web.pages.campaign.showing import onward, place_of, station_asked, step_context, tell_running
 from campaigns.web.pages.common import actor, needs_role, posted, tablet_rig
 from campaigns.workflow.inputs.base import Form, errors_onto
+from campaigns.workflow.queries.flanks import criterion_of
 from campaigns.workflow.queries.steps import resumption, retest_step, why_no_retest
 from campaigns.workflow.services.base import Unconfirmed
 from campaigns.workflow.services.retests import retest_run
@@ -64,7 +65,7 @@ def inspect(request: HttpRequest, pk: int) -> HttpResponse:
     if plan := pitting_test_of(run.campaign):
         return _inspect_flanks(request, run, plan, context)
     form = InspectionForm(posted(request), run=run, initial=_carried(request))
-    criterion = (run.campaign.failure_criterion or _("not stated")).rstrip(".")
+    criterion = translate(criterion_of(run.campaign) or _("not stated")).rstrip(".")
     context["lead"] = Message(
         "page.inspect_lead",
         "Failure means: {criterion}. If it has failed, its life lies between this inspection and the one before.",

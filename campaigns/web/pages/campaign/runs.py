@@ -16,6 +16,7 @@ from analysis.messages import Joined, Message, Number, has_code
 from analysis.procedures.pitting import PITTING, TOOTH_BREAKAGE
 from analysis.wording import exact
 from campaigns.models import Campaign, Result, Role, Run, User
+from campaigns.models.fractures import as_offered
 from campaigns.web.forms.rig_logs import answers_to, as_answered
 from campaigns.web.forms.runs import ResultForm
 from campaigns.web.pages.campaign.screen import screen_context
@@ -127,7 +128,7 @@ def _submit(
     with errors_onto(form):
         try:
             if confirmed and proposed and "as_invalid" in request.POST:
-                reason = Message("entry.invalid_place", "Place of the failure: {place}.", place=entry.place)
+                reason = Message("entry.invalid_place", "Place of the failure: {place}.", place=as_offered(entry.place))
                 entry = replace(entry, outcome="invalid", reason=reason)
             return save(entry=as_answered(entry, request.POST) if confirmed else entry, confirmed=confirmed)[0]
         except Unconfirmed as unconfirmed:
