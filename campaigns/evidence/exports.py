@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -13,6 +14,7 @@ from django.utils.http import content_disposition_header
 from analysis import __version__
 from analysis.messages import Message
 from campaigns.base import charts
+from campaigns.base.languages import reading_in
 from campaigns.evidence.export_columns import about_tests, course_grid, for_scripts
 from campaigns.history.actions import title_of
 from campaigns.history.reading import for_programs, one_moment
@@ -20,6 +22,7 @@ from campaigns.models import Campaign, Event, Result
 from campaigns.models.conditions import CONDITIONS
 from campaigns.models.observing import as_recorded
 from campaigns.presentation import Chart
+from campaigns.presentation.catalogues import ENGLISH
 from campaigns.tables import ResultRow, ResultsTable, writing
 from campaigns.tables.designer_files import offered_files
 from campaigns.tables.writing import Grid, Value
@@ -33,6 +36,7 @@ CONTENT_TYPES = {
     "svg": "image/svg+xml",
     "png": "image/png",
 }
+_FOR_PROGRAMS = ("csv", "json")
 OUTDATED = Message("export.outdated", "Outdated: this evaluation does not yet cover the latest results.")
 
 
@@ -131,7 +135,8 @@ class Exports:
             raise Http404(Message("export.no_such_file", "This campaign has no such file."))
         stem = re.sub(r"[^\w.-]+", "_", self.campaign.code)
         filename = f"{stem}.{export.format}" if name.startswith("campaign.") else f"{stem}-{name}"
-        response = HttpResponse(export.content(), content_type=CONTENT_TYPES[export.format])
+        with reading_in(ENGLISH) if export.format in _FOR_PROGRAMS else nullcontext():
+            response = HttpResponse(export.content(), content_type=CONTENT_TYPES[export.format])
         response["Content-Disposition"] = content_disposition_header(True, filename) or "attachment"
         return response
 

@@ -31,15 +31,18 @@
 }
 
 // The type size and the column widths. Figures never wrap: prose gives way first, then the type size.
-#let fitted(columns, room) = {
+// Where that is not enough, the long words of a translated heading are hyphenated.
+#let fitted(columns, room, tight: false) = {
   let padding = 4mm
+  let widest-heading = if tight { 17mm } else { room }
   let natural(column) = calc.max(
     ..column.samples.map(sample => measure(text(size: 9.2pt, cell(sample, column))).width),
-    ..column.heading_lines.map(line => measure(text(size: 9.2pt, weight: "bold", line)).width),
+    ..column.heading_lines.map(line => calc.min(measure(text(size: 9.2pt, weight: "bold", line)).width, widest-heading)),
   )
   let asked = columns.map(natural)
   let least = asked.zip(columns).map(((width, column)) => if column.prose { calc.min(width, 38mm) } else { width })
   let free = room - padding * columns.len()
+  if not tight and report.language != "en" and free < 0.8 * least.sum() { return fitted(columns, room, tight: true) }
   let scale = calc.clamp(free / calc.max(least.sum(), 1mm), 0.75, 1)
   let spare = free - least.sum() * scale
   let wanting = asked.sum() - least.sum()
@@ -50,7 +53,7 @@
       let share = if wanting > 0mm { calc.min(spare, wanting) * ((most - width) / wanting) } else { 0mm }
       width * scale + share + calc.min(calc.max(spare - wanting, 0mm) / columns.len(), 24mm)
     })
-  (9.2pt * scale, widths.map(width => width + padding))
+  (9.2pt * scale, widths.map(width => width + padding), tight)
 }
 
 #let data-table(data, share: 1) = {
@@ -64,7 +67,7 @@
     row.zip(data.columns).map(pair => table.cell(breakable: tall, cell(..pair)))
   }
   context {
-    let (size, widths) = fitted(data.columns, share * (page.width - 2 * side-margin))
+    let (size, widths, tight) = fitted(data.columns, share * (page.width - 2 * side-margin))
     set text(size: size)
     block(breakable: data.rows.len() > 6 or data.rows.flatten().any(is-tall), table(
       columns: widths,
@@ -72,7 +75,7 @@
       inset: (x: 1.9mm, y: by-length(1.3mm, 0.9mm)),
       stroke: (x, y) => (bottom: if y == 0 { 0.6pt + brand } else { rule }),
       fill: (x, y) => if y == 0 { pale },
-      table.header(..data.columns.map(column => text(weight: "bold", fill: brand, words(column.title)))),
+      table.header(..data.columns.map(column => text(weight: "bold", fill: brand, hyphenate: tight, words(column.title)))),
       ..data.rows.map(row-cells).flatten(),
     ))
   }

@@ -17,7 +17,7 @@
 #set text(font: ("Libertinus Serif", "DejaVu Sans"), fallback: false, size: by-length(10.5pt, 9pt), fill: ink, lang: report.language)
 #set text(hyphenate: false, ligatures: false, number-type: "lining")
 // Only words that are too long for a narrow column are parted, by the rules of the language.
-#show regex("\\p{L}{14,}"): set text(hyphenate: report.language != "en")
+#show regex("\\p{L}{17,}"): set text(hyphenate: report.language != "en")
 #set par(leading: 0.55em, spacing: 0.9em)
 #show regex("\b(σ_Flim|Y_ST|Y_F|Y_S|S_G|m_F|Y_P|z_P|T_N|m_50|k_1|k_2|S_max)\b"): symbol => {
   let (letter, index) = symbol.text.split("_")
@@ -43,7 +43,7 @@
       filled(says.page, counter(page).get().first(), counter(page).final().first()),
     )
   },
-  foreground: if draft { rotate(-40deg, text(size: 130pt, weight: "bold", fill: alert.transparentize(94%), says.draft)) },
+  foreground: if draft { rotate(-40deg, text(size: 130pt * calc.min(1, 6 / says.draft.clusters().len()), weight: "bold", fill: alert.transparentize(94%), says.draft)) },
 )
 
 #set heading(numbering: (first, ..rest) => if rest.pos() == () { str(first) })
