@@ -116,12 +116,12 @@ class Trials:
 
 
 def log_survival(z: Floats, notches: Floats | float) -> Floats:
-    """ln Plural(a bar survives) at z deviations above the mean strength of a notch."""
+    """ln P(a bar survives) at z deviations above the mean strength of a notch."""
     return notches * log_ndtr(-z)
 
 
 def log_failure(z: Floats, notches: Floats | float) -> Floats:
-    """ln Plural(at least one notch of a bar breaks)."""
+    """ln P(at least one notch of a bar breaks)."""
     if np.all(notches == 1):
         return log_ndtr(z)
     # Far below the mean, 1 − (1 − p)^n is n p, and the general form would round to the logarithm of zero.
@@ -129,7 +129,7 @@ def log_failure(z: Floats, notches: Floats | float) -> Floats:
 
 
 def log_between(low: Floats, high: Floats, notches: Floats) -> Floats:
-    """ln Plural(a bar's strength lies between two deviates), from the tail that keeps its digits."""
+    """ln P(a bar's strength lies between two deviates), from the tail that keeps its digits."""
     below = high < 0
     larger = np.where(below, log_failure(high, notches), log_survival(low, notches))
     smaller = np.where(below, log_failure(low, notches), log_survival(high, notches))
