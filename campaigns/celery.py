@@ -7,7 +7,7 @@ from celery.signals import celeryd_init
 from django.conf import settings
 
 from analysis import InputError
-from campaigns.base.startup import load_django, storage_errors
+from campaigns.base.startup import keep_loaded, load_django, storage_errors
 from campaigns.workflow.jobs.app import app as app
 
 _held_by_worker = ExitStack()
@@ -17,6 +17,8 @@ _held_by_worker = ExitStack()
 def _start_like_a_server(**_: object) -> None:
     """A worker may be up before the site, and must not fail jobs on tables that the upgrade has yet to reach."""
     load_django()
+    from django.db import connection
+
     from campaigns.server import locks
     from campaigns.server.starting import bring_up_to_date
 
@@ -26,5 +28,7 @@ def _start_like_a_server(**_: object) -> None:
         with storage_errors():
             _held_by_worker.enter_context(locks.using_data())
             bring_up_to_date()
+        connection.close()  # The pool's processes must not inherit it.
+        keep_loaded()
     except InputError as error:
         sys.exit(f"runout: {error}")  # Celery would log any other exception, and carry on.

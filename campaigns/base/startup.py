@@ -1,5 +1,6 @@
 """Loading Django in a process that did not start with it, and saying in one line why that failed."""
 
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +21,12 @@ def load_django(*, demo: bool = False) -> None:
         raise InputError(str(error)) from error
     except OSError as error:
         raise InputError(f"Cannot use the data folder {error.filename}: {error.strerror}. Set RUNOUT_HOME.") from error
+
+
+def keep_loaded() -> None:
+    """For a server that has started: the garbage collector need not search all its modules again and again."""
+    gc.freeze()
+    gc.set_threshold(10_000)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from contextlib import ExitStack, suppress
 from typing import Any, NoReturn
 
 from analysis import InputError
-from campaigns.base.startup import load_django, storage_errors
+from campaigns.base.startup import keep_loaded, load_django, storage_errors
 from campaigns.cli.site import add_demo_option
 
 MEGABYTE = 1024 * 1024
@@ -61,6 +61,7 @@ def run(args: argparse.Namespace) -> None:
                 _start_simulated_rig()
             news = _news(settings.SITE_URL or _address(listener), passwords)
             connection.close()
+            keep_loaded()
         with suppress(SystemExit):
             _stop_on_signals()
             print(*news, sep="\n", flush=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy, deepcopy
 from typing import Any, cast
 
 from django.db import models
@@ -39,9 +40,24 @@ class Id(serializers.PrimaryKeyRelatedField):
         super().__init__(pk_field=serializers.IntegerField(min_value=1, max_value=2**62), **options)
 
 
+_unbound_fields: dict[type, dict[str, Any]] = {}
+
+
+def _copy_of(field: Any) -> Any:
+    """A field with fields inside is their parent, so those need copies too."""
+    nests = isinstance(field, serializers.BaseSerializer) or {"child", "child_relation"} & vars(field).keys()
+    return deepcopy(field) if nests else copy(field)
+
+
 class RecordSerializer(serializers.ModelSerializer):
     serializer_field_mapping = {**serializers.ModelSerializer.serializer_field_mapping, models.FloatField: Number}
     serializer_related_field = Id
+
+    def get_fields(self) -> dict[str, Any]:
+        """Reading them off the model takes longer than using them, so that is done once for each class."""
+        if type(self) not in _unbound_fields:
+            _unbound_fields[type(self)] = super().get_fields()
+        return {name: _copy_of(field) for name, field in _unbound_fields[type(self)].items()}
 
     def get_validators(self) -> list[Any]:
         return []  # The services check what spans several fields.

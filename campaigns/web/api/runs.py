@@ -20,7 +20,7 @@ from campaigns.web.api.base import ReasonSerializer, Records, RecordSerializer, 
 from campaigns.web.api.run_events import RunActions, with_total
 from campaigns.web.downloads import file_response
 from campaigns.workflow.queries.off_advice import off_advice_now
-from campaigns.workflow.queries.records import find_run
+from campaigns.workflow.queries.records import find_bare_run
 from campaigns.workflow.riglogs.confirming import log_typed, warnings_of_log
 from campaigns.workflow.services.attachments import add_attachment, withdraw_attachment
 from campaigns.workflow.services.fractography import describe_fracture
@@ -68,7 +68,7 @@ class Runs(RunActions):
     @action(["POST"], detail=True, roles=[Role.OPERATOR])
     def result(self, request: Request, pk: str) -> Response:
         """Log the result: 201, or 200 for the same again, or 409 for a different one. Read its `warnings`."""
-        run = find_run(int(pk)) or self.get_object()
+        run = find_bare_run(int(pk)) or self.get_object()
         entry = Entry(**with_total(run, valid(shapes.EntrySerializer, request.data)))
         result, new = log_typed(actor=actor(request), run=run, entry=entry)
         data = shapes.ResultSerializer(result).data

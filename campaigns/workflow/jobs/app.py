@@ -37,6 +37,7 @@ def make_app() -> Celery:
         task_queues=[Queue(name, routing_key=name) for name in (EVALUATIONS, STUDIES)],
         task_default_queue=EVALUATIONS,
         task_ignore_result=True,
+        CELERY_DB_REUSE_MAX=1000,  # Celery would close the database's connection around each task.
         worker_prefetch_multiplier=1,
         worker_cancel_long_running_tasks_on_connection_loss=False,
         worker_enable_remote_control=False,

@@ -170,7 +170,7 @@ def serve() -> None:
         load_django()
         from campaigns.workflow.jobs import sending
 
-        sending.divert(lambda message: _tell("job", message))  # On one PC the broker is in the site's memory.
+        sending.divert(lambda errand: _tell("job", errand))  # On one PC the broker is in the site's memory.
         if hasattr(os, "nice"):
             os.nice(_NICENESS)
         while True:

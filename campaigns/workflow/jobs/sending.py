@@ -3,7 +3,8 @@
 import logging
 import queue
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterable
 
 from django.conf import settings
 from django.db import transaction
@@ -18,7 +19,14 @@ logger = logging.getLogger(__name__)
 
 Message = tuple[str, str, int]
 
-_outbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
+Errand = tuple[Message, int | None]
+"""With the campaign's id, if it is about an evaluation."""
+
+JOBS_A_SECOND = 10
+"""In a flood of results, messages wait to keep to this, so that the workers leave the site its processor."""
+LONGEST_PAUSE_SECONDS = 5
+
+_outbox: queue.SimpleQueue[Errand] = queue.SimpleQueue()
 _sender: threading.Thread | None = None
 _starting = threading.Lock()
 
@@ -31,11 +39,11 @@ def message_for(model: type[Job], pk: int) -> Message:
 
 
 def send_after_commit(job: Job) -> None:
-    message = message_for(type(job), job.pk)
-    transaction.on_commit(lambda: _hand_over(message), robust=True)
+    errand = message_for(type(job), job.pk), job.campaign_id if isinstance(job, Evaluation) else None
+    transaction.on_commit(lambda: _hand_over(errand), robust=True)
 
 
-def divert(receiver: Callable[[Message], None]) -> None:
+def divert(receiver: Callable[[Errand], None]) -> None:
     """For a process that has another send its messages."""
     global _hand_over
     _hand_over = receiver
@@ -58,21 +66,31 @@ def send(messages: list[Message]) -> None:
         logger.warning("The broker took no job (%s); the sweep will send it again.", error)
 
 
-def hand_over(message: Message) -> None:
+def hand_over(errand: Errand) -> None:
     global _sender
-    _outbox.put(message)
+    _outbox.put(errand)
     with _starting:
         if _sender is None or not _sender.is_alive():
             _sender = threading.Thread(target=_empty_outbox, name="job-sender", daemon=True)
             _sender.start()
 
 
-_hand_over: Callable[[Message], None] = hand_over
+_hand_over: Callable[[Errand], None] = hand_over
+
+
+def still_wanted(errands: Iterable[Errand]) -> list[Message]:
+    """Of a campaign's evaluations only the newest, in the place of its first. The sweep cancels the others."""
+    wanted: dict[Message | int, Message] = {}
+    for message, campaign in errands:
+        key = campaign or message
+        wanted[key] = max(wanted.get(key, message), message)
+    return list(wanted.values())
 
 
 def _empty_outbox() -> None:
     while True:
-        messages = [_outbox.get()]
+        errands = [_outbox.get()]
         while not _outbox.empty():
-            messages.append(_outbox.get())
-        send(messages)
+            errands.append(_outbox.get())
+        send(messages := still_wanted(errands))
+        time.sleep(min(len(messages) / JOBS_A_SECOND, LONGEST_PAUSE_SECONDS))

@@ -5,7 +5,7 @@ from typing import Any
 
 from celery import shared_task
 from django.conf import settings
-from django.db import connection
+from django.db import close_old_connections, connection
 from django.utils.module_loading import import_string
 
 from campaigns.base import charts
@@ -20,19 +20,24 @@ helpers: dict[str, Helper] = {}
 """By queue, where the worker is inside the site's process and must leave the calculating to another."""
 
 
-def _then_disconnect(work: Callable[..., object], *args: Any) -> None:
-    """No connection outlives its task, so a restart of the database costs at most the task that was running."""
+def _connected(work: Callable[..., object], *args: Any) -> None:
+    """Connecting to PostgreSQL costs a good part of an evaluation, so the connection is kept, as a request's is.
+
+    It is checked before each task: a restart of the database costs at most the task that was running.
+    """
+    close_old_connections()
     try:
         work(*args)
     finally:
-        connection.close()
+        if connection.vendor == "sqlite":
+            connection.close()
 
 
 def _run(queue: str, work: Callable[[int], None], pk: int) -> None:
     if helper := helpers.get(queue):
-        helper.call(_then_disconnect, work, pk)
+        helper.call(_connected, work, pk)
     else:
-        _then_disconnect(work, pk)
+        _connected(work, pk)
 
 
 @shared_task(name="runout.evaluate")
@@ -52,8 +57,8 @@ def forecast_task(pk: int) -> None:
 
 @shared_task(name="runout.sweep")
 def sweep_task() -> None:
-    _then_disconnect(sweep)
+    _connected(sweep)
     charts.forget_old()
-    _then_disconnect(start_nightly_verification)
-    _then_disconnect(renew_stale_forecast)
+    _connected(start_nightly_verification)
+    _connected(renew_stale_forecast)
     import_string(settings.NOTIFIER)()

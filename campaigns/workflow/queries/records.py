@@ -21,6 +21,11 @@ def find_run(pk: int) -> Run | None:
     return run
 
 
+def find_bare_run(pk: int) -> Run | None:
+    """With its campaign alone, for a caller that only hands it to a service."""
+    return _bare_run.first(pk)
+
+
 def last_result(run: Run) -> Result | None:
     """Whether or not it stands."""
     return run.results.order_by("pk").last() if vars(run).get("has_results", True) else None
@@ -44,6 +49,11 @@ def run_ids(specimen: int) -> QuerySet[Run, int]:
 @Prepared
 def _campaign(pk: int) -> QuerySet[Campaign]:
     return Campaign.objects.select_related("material", "design", "second_design").filter(pk=pk)
+
+
+@Prepared
+def _bare_run(pk: int) -> QuerySet[Run]:
+    return Run.objects.select_related("campaign").filter(pk=pk)
 
 
 @Prepared

@@ -7,7 +7,8 @@ from django.db import OperationalError
 from django.utils import timezone
 
 from analysis import InputError
-from campaigns.models import Evaluation
+from campaigns.models import Evaluation, Study
+from campaigns.workflow.jobs import sending
 from campaigns.workflow.jobs import sweep as sweeping
 from campaigns.workflow.jobs.leases import Cancelled, Lease
 from campaigns.workflow.jobs.work import compute, run_evaluation
@@ -38,6 +39,20 @@ def test_a_lost_message_is_sent_again_but_only_the_newest(job, sweep):
     assert sweep(60) == [job.pk]
     assert sweep(0) == []
     assert {older.status for older in Evaluation.objects.exclude(pk=job.pk)} == {"cancelled"}
+
+
+def test_of_the_messages_that_wait_together_only_each_campaigns_newest_is_sent(
+    lab, monkeypatch, django_capture_on_commit_callbacks
+):
+    errands = []
+    monkeypatch.setattr(sending, "_hand_over", errands.append)
+    with django_capture_on_commit_callbacks(execute=True):
+        first, second = lab.staircase("X", stock=3), lab.staircase("XO", stock=2)
+        lab.test(first)
+    newest = [sending.message_for(Evaluation, one.evaluations.latest("version").pk) for one in (first, second)]
+    studies = [sending.message_for(Study, pk) for pk in (first.pk, second.pk)]
+    assert sending.still_wanted([*errands, *((study, None) for study in studies)]) == [*newest, *studies]
+    assert sending.still_wanted(reversed(errands)) == newest  # Threads may hand them over in any order.
 
 
 def test_a_worker_that_was_given_up_on_writes_nothing(job, sweep):
