@@ -114,7 +114,6 @@ TEMPLATES = [
                 "campaigns.web.templatetags.planning",
                 "campaigns.web.templatetags.rig_logs",
                 "django.templatetags.i18n",
-                "django.templatetags.static",
             ],
         },
     }

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from analysis.messages import Message, sentences
 from analysis.procedures.pitting import MODES, PittingTest
 from analysis.wording import exact, percent
-from campaigns.models import Campaign, FractureLists, Result, Run, RunEvent, Specimen
+from campaigns.models import Campaign, FractureLists, Result, Rig, Run, RunEvent, Specimen
 from campaigns.models.conditions import CONDITIONS
 from campaigns.models.fractures import ASPECTS, FRACTOGRAPHY, as_offered
 from campaigns.models.run_events import counter_offset, pitting_test_of
@@ -20,7 +20,7 @@ from campaigns.workflow.inputs.fields import NumberField, TimeField, WholeField,
 from campaigns.workflow.kinds import is_pitting, is_static
 from campaigns.workflow.quantities import MEASURED_LOAD, label_in
 from campaigns.workflow.queries.course import course_of
-from campaigns.workflow.queries.records import result_ids
+from campaigns.workflow.queries.records import result_ids, rigs_of
 from campaigns.workflow.queries.spectra import CYCLES_OR_PASSES, cycles_of_passes, spectrum_of
 from campaigns.workflow.queries.steps import CHECKLIST
 from campaigns.workflow.queries.stock import available_specimens, first_in_stock
@@ -49,9 +49,9 @@ class ChoiceForm(Form):
             stock, label=_("Specimen"), required=False, error_messages=gone
         )
         field.widget.choices = [("", _("The next in stock")), *first_in_stock(campaign, SPECIMENS_OFFERED)]
-        self.fields["rig"] = forms.ModelChoiceField(
-            campaign.rigs.order_by("name"), label=_("Rig"), required=False, empty_label=_("The suggested one")
-        )
+        rigs = campaign.rigs.all() if self.data.get("rig") else Rig.objects.none()
+        self.fields["rig"] = field = forms.ModelChoiceField(rigs, label=_("Rig"), required=False)
+        field.widget.choices = [("", _("The suggested one")), *((rig.pk, str(rig)) for rig in rigs_of(campaign.pk))]
         if not is_static(campaign):
             self.fields["stress"] = NumberField(
                 label=Message("form.level", "Level, {unit}", unit=campaign.unit),

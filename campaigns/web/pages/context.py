@@ -1,5 +1,6 @@
 """What the frame of every page shows."""
 
+from functools import cache
 from typing import Any
 
 from django.conf import settings
@@ -23,10 +24,12 @@ NAVIGATION = (
 )
 """Label, route, and the paths that belong to it."""
 
+_address_of = cache(reverse)
+
 
 def site(request: HttpRequest) -> dict[str, Any]:
     navigation = []
     for label, route, paths in NAVIGATION:
-        url = reverse(route)
+        url = _address_of(route)
         navigation.append((label, url, request.path == url or request.path.startswith(paths)))
     return {"navigation": navigation, "demo": settings.DEMO, "version": __version__, "tablet": tablet_rig(request)}

@@ -1,10 +1,12 @@
 """Filters and tags that every template has."""
 
 from datetime import date
+from functools import cache
 from typing import Any
 
 from django import template
 from django.template.defaultfilters import date as formatted
+from django.templatetags.static import static
 from django.urls import reverse
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
@@ -31,6 +33,7 @@ register = template.Library()
 
 for _format in (number, exact, level, percent, when, until, duration):
     register.filter(_format)
+register.simple_tag(cache(static), name="static")  # Each page asks for the same few.
 register.filter(kinds.next_kind)
 register.filter(kinds.is_pitting)
 register.filter("language_name_of", name_of)

@@ -9,15 +9,22 @@ from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
 from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest
 
 from analysis import InputError, NotEstimable
 from analysis.messages import sentences
 from campaigns.base.errors import Conflict, StorageError
 from campaigns.workflow.inputs.fields import PercentField, field_for, reason_field
+from campaigns.workflow.inputs.widgets import WRITERS
 
 
 class Renderer(TemplatesSetting):
     field_template_name = "forms/field.html"
+
+    def render(self, template_name: str, context: dict[str, Any], request: HttpRequest | None = None) -> str:
+        if write := WRITERS.get(template_name):
+            return write(context["widget"])
+        return super().render(template_name, context, request)
 
 
 @dataclass(frozen=True)

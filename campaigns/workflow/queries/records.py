@@ -3,7 +3,7 @@
 from django.db.models import Exists, OuterRef, QuerySet
 
 from campaigns.base.prepared import Prepared, set_prefetched
-from campaigns.models import Campaign, Result, Run, RunEvent
+from campaigns.models import Campaign, Result, Rig, Run, RunEvent
 from campaigns.models.run_events import prefetch_events
 
 
@@ -34,6 +34,11 @@ def last_result(run: Run) -> Result | None:
 @Prepared
 def open_runs_of(campaign: int) -> QuerySet[Run]:
     return Run.objects.filter(campaign=campaign, is_open=True)
+
+
+@Prepared
+def rigs_of(campaign: int) -> QuerySet[Rig]:
+    return Rig.objects.filter(campaigns=campaign).order_by("name")
 
 
 @Prepared

@@ -87,7 +87,8 @@ def step_context(campaign: Campaign, step: Step, dimensions: Dimensions | None =
         dimensions = step.specimen.dimensions if step.specimen else {}
     values: dict[str, Any] = {"campaign": campaign, "step": step, "specimen": step.specimen, "rig": step.rig}
     values["programme"] = step.programme
-    values["checklist"] = ChecklistForm(campaign=campaign, initial={"rig": step.rig})
+    if step.needs_preparation:
+        values["checklist"] = ChecklistForm(campaign=campaign, initial={"rig": step.rig})
     return values | setting_context(campaign, step.stress, step.setting, dimensions)
 
 
