@@ -17,6 +17,8 @@ from django.db import connection
 from django.test import Client
 
 PLAN = {"first": 600, "step": 5, "specimens": 30}
+TESTS = PLAN["specimens"] - 1
+"""Of each campaign. The last one would also complete it."""
 _STARTED_WITH = ("specimen", "rig", "stress", "advised_stress", "shown_setting")
 
 
@@ -63,7 +65,7 @@ def counting() -> Iterator[list[str]]:
 
 
 def main() -> None:
-    """For each line of input, which names a way, do a whole campaign and print each test's seconds and queries."""
+    """For each line of input, which names a way, do the next test, and print its seconds and queries."""
     django.setup()
     from campaigns.workflow.jobs import sending
     from tests.support.lab import Lab
@@ -74,15 +76,14 @@ def main() -> None:
     program = lab.api("operator")
     program.defaults["HTTP_HOST"] = "localhost"
     browser.force_login(lab.operator, backend="django.contrib.auth.backends.ModelBackend")
-    for line in sys.stdin:
+    for place, line in enumerate(sys.stdin):
         way, client = {"API": (by_api, program), "pages": (by_pages, browser)}[line.strip()]
-        campaign, tests = lab.campaign(stock=PLAN["specimens"], plan=PLAN), []
-        for number in range(PLAN["specimens"] - 1):
-            start = time.process_time()
-            with counting() as queries:
-                list(way(client, campaign.pk, number))
-            tests.append((time.process_time() - start, len(queries)))
-        print(json.dumps(tests), flush=True)
+        if (number := place % TESTS) == 0:
+            campaign = lab.campaign(stock=PLAN["specimens"], plan=PLAN)
+        start = time.process_time()
+        with counting() as queries:
+            list(way(client, campaign.pk, number))
+        print(json.dumps([time.process_time() - start, len(queries)]), flush=True)
 
 
 if __name__ == "__main__":

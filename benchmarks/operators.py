@@ -18,27 +18,28 @@ from pathlib import Path
 from statistics import median, quantiles
 from typing import Any
 
+from benchmarks.cycle import TESTS
 from benchmarks.released import RELEASE, installation, released_source
 from benchmarks.timing import verdict
 from tests.support.installation import WORKERS, Installation
 from tests.support.remote import PASSWORD, Operator, Remote, assert_whole
 from tests.support.servers import ROOT, Postgres, Redis
 
-ROUNDS = 5
+CAMPAIGNS = 5
 TESTS_EACH = 10
 
 
 def cycle(released: Path) -> bool:
-    """The two take turns, a campaign each, which spreads any disturbance over both."""
+    """The two take turns, a test each, which spreads any disturbance over both."""
     met = True
     with ExitStack() as stack:
         labs = [stack.enter_context(installation(source)) for source in (released, ROOT)]
         processes = [stack.enter_context(_cycling_in(lab)) for lab in labs]
         for way in ("API", "pages"):
             tests: dict[Any, list[tuple[float, int]]] = defaultdict(list)
-            for process in ROUNDS * processes:
+            for process in CAMPAIGNS * TESTS * processes:
                 print(way, file=process.stdin, flush=True)
-                tests[process] += json.loads(process.stdout.readline())[1:]  # The first one warms up.
+                tests[process].append(json.loads(process.stdout.readline()))
             then, now = (median(seconds for seconds, _ in tests[process]) for process in processes)
             asked_then, asked = (max(queries for _, queries in tests[process]) for process in processes)
             print(

@@ -118,6 +118,7 @@ TEMPLATES = [
         },
     }
 ]
+SESSION_ENGINE = "campaigns.web.sessions"
 MESSAGE_STORAGE = "campaigns.web.flash.TranslatingStorage"
 FORM_RENDERER = "campaigns.workflow.inputs.base.Renderer"
 STATIC_URL = "/static/"

@@ -1,8 +1,10 @@
 """What an operator's test asks of the database. `benchmarks.operators` measures its time."""
 
 import pytest
+from django.contrib.sessions.backends import db as db_sessions
 
 from benchmarks.cycle import PLAN, by_api, by_pages, counting
+from campaigns.web.sessions import SessionStore
 from campaigns.workflow.services.rigs import record_load_check
 
 API = {"advice": 8, "start": 17, "result": 20}
@@ -27,3 +29,14 @@ def test_the_queries_of_a_test_do_not_grow_with_the_campaign_or_the_lab(lab, sig
     lab.start(lab.campaign(stock=1))
     record_load_check(actor=lab.operator, rig=campaign.rigs.get(), set_load=10, measured_load=10)
     assert counts(2) == expected
+
+
+def test_a_session_that_django_stored_is_read_until_it_expires(db):
+    stored = db_sessions.SessionStore()
+    stored["name"] = "kept"
+    stored.create()
+    assert dict(SessionStore(stored.session_key).items()) == {"name": "kept"}
+    stored.set_expiry(-1)
+    stored.save()
+    expired = SessionStore(stored.session_key)
+    assert (dict(expired.items()), expired.session_key) == ({}, None)
