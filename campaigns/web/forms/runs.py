@@ -50,8 +50,8 @@ class ChoiceForm(Form):
         )
         field.widget.choices = [("", _("The next in stock")), *first_in_stock(campaign, SPECIMENS_OFFERED)]
         rigs = campaign.rigs.all() if self.data.get("rig") else Rig.objects.none()
-        self.fields["rig"] = field = forms.ModelChoiceField(rigs, label=_("Rig"), required=False)
-        field.widget.choices = [("", _("The suggested one")), *((rig.pk, str(rig)) for rig in rigs_of(campaign.pk))]
+        self.fields["rig"] = rig = forms.ModelChoiceField(rigs, label=_("Rig"), required=False)
+        rig.widget.choices = [("", _("The suggested one")), *((one.pk, str(one)) for one in rigs_of(campaign.pk))]
         if not is_static(campaign):
             self.fields["stress"] = NumberField(
                 label=Message("form.level", "Level, {unit}", unit=campaign.unit),

@@ -3,9 +3,11 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 
 from celery.worker import WorkController, state
 from django.conf import settings
+from django.db import connection
 
 from campaigns.workflow.jobs.app import EVALUATIONS, STUDIES, make_app
 from campaigns.workflow.jobs.helpers import Helper
@@ -29,8 +31,8 @@ class EmbeddedWorker:
         for queue in (EVALUATIONS, STUDIES):
             if self._with_helpers:
                 helpers[queue] = Helper()
-            self._threads.append(threading.Thread(target=_controller(queue).start, name=queue, daemon=True))
-        self._threads.append(threading.Thread(target=self._sweep_regularly, name="sweep", daemon=True))
+            self._threads.append(_thread(queue, _controller(queue).start))
+        self._threads.append(_thread("sweep", self._sweep_regularly))
         for thread in self._threads:
             thread.start()
 
@@ -62,6 +64,16 @@ class EmbeddedWorker:
                 sweep_task.run()
             except Exception as error:  # Without this thread, a lost job would wait for the next start.
                 logger.warning("The sweep failed, and will be tried again: %s", error)
+
+
+def _thread(name: str, work: Callable[[], object]) -> threading.Thread:
+    def then_disconnect() -> None:
+        try:
+            work()
+        finally:
+            connection.close()
+
+    return threading.Thread(target=then_disconnect, name=name, daemon=True)
 
 
 def _controller(queue: str) -> WorkController:
