@@ -1,8 +1,8 @@
 """The memory that a report with many photos takes: `python -m benchmarks.photos [PHOTOS [FILE.pdf]]`. For Linux.
 
 A temporary lab gets a campaign with four simulated photos of each specimen: grainy JPEGs of 12 million pixels, and
-last a PNG of the largest size that is printed. One helper process, as the site starts it, makes the draft, makes it
-again, and issues the signed report. The memory is its own together with the typesetter's, read every 5 ms.
+last a PNG of the largest size that is decoded whole. One helper process, as the site starts it, makes the draft,
+makes it again, and issues the signed report. The memory is its own with the typesetter's, read every 5 ms.
 """
 
 import io
@@ -69,15 +69,19 @@ def report(pk: int, issued: bool, path: str) -> float:
 
 
 def watch(pid: int, megabytes: list[float]) -> None:
-    """Until the process ends. A child that has not yet become another program shares its parent's memory."""
+    """Until the process ends."""
     own = Path(f"/proc/{pid}")
     while own.exists():
         with suppress(OSError):
-            children = [Path("/proc", child) for child in (own / f"task/{pid}/children").read_text().split()]
-            apart = [one for one in children if (one / "cmdline").read_bytes() != (own / "cmdline").read_bytes()]
-            pages = sum(int((one / "statm").read_text().split()[1]) for one in (own, *apart))
-            megabytes.append(pages * os.sysconf("SC_PAGE_SIZE") / 1e6)
+            megabytes.append(_pages(own) * os.sysconf("SC_PAGE_SIZE") / 1e6)
         time.sleep(0.005)
+
+
+def _pages(process: Path) -> int:
+    """With its descendants. A child that has not yet become another program shares its parent's memory."""
+    children = [Path("/proc", pid) for file in process.glob("task/*/children") for pid in file.read_text().split()]
+    apart = [one for one in children if (one / "cmdline").read_bytes() != (process / "cmdline").read_bytes()]
+    return int((process / "statm").read_text().split()[1]) + sum(map(_pages, apart))
 
 
 def main(photos: int, path: Path) -> bool:

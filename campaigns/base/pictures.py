@@ -8,7 +8,9 @@ import base64
 import contextlib
 import io
 import math
+import zlib
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,16 +19,17 @@ from django.conf import settings
 from analysis import InputError
 from analysis.messages import Message
 from campaigns.base import storage
+from campaigns.base.png_bands import bands_of, comes_in_bands
 
 LONGEST_SIDE = 1000
 """300 dots an inch across half a page."""
 MOST_PIXELS = 80_000_000
-"""Of a plain JPEG, which is decoded at a fraction of its size. Release 1.1.0 took as many in every format."""
-_MOST_PIXELS_DECODED_WHOLE = {"PNG": 30_000_000, "GIF": 30_000_000, "progressive": 30_000_000, "WEBP": 13_000_000}
+"""Of what is decoded at a fraction of its size, in bands, or at a byte a pixel. Release 1.1.0 took as many of all."""
+_MOST_PIXELS_DECODED_WHOLE = {"PNG": 30_000_000, "progressive": 30_000_000, "WEBP": 13_000_000}
 """None takes over about 200 MB to decode."""
 _FORMATS = ("PNG", "JPEG", "GIF", "WEBP")
 _JPEG_BYTES = 160_000
-_TILE = 1024
+_TILE, _BAND = 1024, 128
 _ORIENTATION = 0x0112
 
 
@@ -81,7 +84,7 @@ def _opened(file: IO[bytes], name: str, field: str, *, accepted: bool = False) -
     most = MOST_PIXELS
     try:
         with Image.open(file, formats=_FORMATS) as source:
-            if not accepted:
+            if not (accepted or comes_in_bands(source) or (source.format == "PNG" and source.mode in ("1", "L", "P"))):
                 most = _MOST_PIXELS_DECODED_WHOLE.get(
                     "progressive" if source.info.get("progressive") else source.format or "", most
                 )
@@ -98,7 +101,7 @@ def _opened(file: IO[bytes], name: str, field: str, *, accepted: bool = False) -
             ),
             field=field,
         ) from None
-    except (OSError, SyntaxError, ValueError):
+    except (OSError, SyntaxError, ValueError, zlib.error):
         raise Unprintable(
             Message("picture.unreadable", "{name} cannot be read as a PNG, JPEG, GIF or WebP picture.", name=name),
             field=field,
@@ -114,12 +117,14 @@ def _scaled(source: Any) -> Any:
     factor = max(max(source.size) // (2 * LONGEST_SIDE), 1)
     (width, height), step = source.size, factor * math.ceil(_TILE / factor)
     small = Image.new("RGB", (math.ceil(width / factor), math.ceil(height / factor)))
-    for top in range(0, height, step):
-        for left in range(0, width, step):
-            tile = source.crop((left, top, min(left + step, width), min(top + step, height)))
-            small.paste(_on_white(tile).reduce(factor), (left // factor, top // factor))
+    banded = comes_in_bands(source) and width * height > _MOST_PIXELS_DECODED_WHOLE["PNG"]
+    for first, band in bands_of(source, factor * math.ceil(_BAND / factor)) if banded else [(0, source)]:
+        for top, left in product(range(0, band.height, step), range(0, width, step)):
+            tile = band.crop((left, top, min(left + step, width), min(top + step, band.height)))
+            small.paste(_on_white(tile).reduce(factor), (left // factor, (first + top) // factor))
     small.thumbnail((LONGEST_SIDE, LONGEST_SIDE))
-    small.getexif()[_ORIENTATION] = source.getexif().get(_ORIENTATION, 1)
+    notes = Image.Image.getexif(source) if banded else source.getexif()  # A PNG's own method would decode it whole.
+    small.getexif()[_ORIENTATION] = notes.get(_ORIENTATION, 1)
     return ImageOps.exif_transpose(small)
 
 

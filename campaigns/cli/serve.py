@@ -20,7 +20,7 @@ WAITRESS = {
     "ident": "Runout",
     "connection_limit": 400,  # A browser keeps up to six open. Windows can watch 512.
     "asyncore_use_poll": True,
-    "max_request_body_size": 210 * MEGABYTE,  # The largest surface table, with its form.
+    "max_request_body_size": 1024 * MEGABYTE,  # A body over its route's limit is read this far, and not kept.
     "inbuf_overflow": 16 * MEGABYTE,  # A photo stays in memory, so that a full disk still gets a proper answer.
 }
 
@@ -122,6 +122,7 @@ def _web_server(listener: socket.socket) -> Any:
     from waitress.server import create_server
 
     from campaigns.server.traffic.front import Front
+    from campaigns.server.traffic.intake import Channel
     from campaigns.wsgi import application
 
     front = Front(application)
@@ -130,7 +131,9 @@ def _web_server(listener: socket.socket) -> Any:
         options["trusted_proxy"] = settings.TRUSTED_PROXY
         options["trusted_proxy_headers"] = {"x-forwarded-for", "x-forwarded-proto"}
     get_resolver().resolve("/")  # This loads all pages, which the first visitor would otherwise wait for.
-    return create_server(front, sockets=[listener], **options)
+    server: Any = create_server(front, sockets=[listener], **options)
+    server.channel_class = Channel
+    return server
 
 
 def _address(listener: socket.socket) -> str:

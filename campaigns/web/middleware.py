@@ -23,6 +23,8 @@ from campaigns.base.errors import StorageError
 from campaigns.base.languages import first_installed, reading_in
 from campaigns.base.refusals import refusal
 from campaigns.presentation.catalogues import ENGLISH
+from campaigns.server.traffic.bodies import excess
+from campaigns.workflow.inputs.shortlist import ASKS_FOR_ALL, listing_all
 
 logger = logging.getLogger(__name__)
 
@@ -72,6 +74,27 @@ def _language_of(request: HttpRequest) -> str:
     except (OperationalError, InterfaceError):  # The apology for it needs a language too.
         chosen = ""
     return first_installed(chosen, get_language_from_request(request))
+
+
+def body_limit(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[..., HttpResponse]:
+    def answer(request: HttpRequest) -> HttpResponse:
+        cause = excess(request.META)
+        return _apology(request, 413, cause) if cause else get_response(request)
+
+    return answer
+
+
+def older_campaigns(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[..., HttpResponse]:
+    """A page's choices of a campaign list them all where its address asks for that."""
+
+    def answer(request: HttpRequest) -> HttpResponse:
+        before = listing_all.set(request.META.get("QUERY_STRING") == ASKS_FOR_ALL)
+        try:
+            return get_response(request)
+        finally:
+            listing_all.reset(before)
+
+    return answer
 
 
 class SignInRequired(LoginRequiredMiddleware):

@@ -2,13 +2,14 @@
 
 import base64
 import io
+import random
 import re
 
 import pytest
-from PIL import Image
+from PIL import Image, PngImagePlugin
 
 from analysis import InputError
-from campaigns.base import storage
+from campaigns.base import pictures, storage
 from campaigns.base.pictures import printable_picture, read_picture
 
 
@@ -47,13 +48,33 @@ def test_the_tiles_of_a_large_picture_leave_no_seam_and_what_is_clear_turns_whit
 
 
 def test_a_small_file_of_very_many_pixels_is_refused_but_a_logo_from_before_is_still_printed():
-    data = saved(Image.new("1", (5600, 5600)))
+    data = saved(Image.new("L", (5600, 5600)), "jpeg", progressive=True)
     with pytest.raises(InputError, match="over 30 million pixels"):
         read_picture(data, "It", field="logo")
     sha256, _ = storage.store([data.getvalue()])
     with pytest.raises(InputError, match="over 30 million pixels"):
         printable_picture(sha256, "It", field="photos")
     assert unwrapped(printable_picture(sha256, "It", field="logo", sharp=True)).size == (1000, 1000)
+
+
+def test_a_png_may_have_as_many_pixels_as_in_release_1_1_0():
+    assert read(Image.new("1", (8900, 8900))).size == (1000, 1000)
+    with pytest.raises(InputError, match="over 80 million pixels"):
+        read(Image.new("1", (9000, 9000)))
+
+
+@pytest.mark.parametrize("mode", ["RGB", "RGBA", "LA"])
+def test_a_png_decoded_in_bands_is_what_pillow_decodes_whole(mode, monkeypatch):
+    noise = Image.frombytes(mode, (70, 60), random.Random(1).randbytes(70 * 60 * len(mode)))
+    notes = Image.Exif()
+    notes[0x0112] = 6
+    data = saved(noise.resize((333, 301)), exif=notes)  # Smooth, so that its rows are stored as differences.
+    whole = read_picture(data, "It", field="logo")
+    monkeypatch.setitem(pictures._MOST_PIXELS_DECODED_WHOLE, "PNG", 1000)
+    monkeypatch.setattr(PngImagePlugin.PngImageFile, "load", None)
+    assert read_picture(data, "It", field="logo").tobytes() == whole.tobytes()
+    with pytest.raises(InputError, match="cannot be read"):
+        read_picture(io.BytesIO(data.getvalue()[:5000]), "It", field="logo")
 
 
 def test_a_stored_picture_is_read_only_once():

@@ -48,6 +48,9 @@ def test_the_lab_server_behind_tls(tmp_path):
 
             operator = Operator(remote)
             assert remote.attach(operator.test()["run"], bytes(50 * 1024 * 1024)).status_code == 201
+            for path, body in (("runs/1/pause/", iter([bytes(2 << 20)])), ("rig-logs/", bytes(211 << 20))):
+                refused = remote.request("POST", f"/api/v1/{path}", data=body)
+                assert (refused.status_code, refused.json()["code"]) == (413, "request.too_large_here")
             assert_whole(server, [operator])
             well = {
                 "status": "ok",

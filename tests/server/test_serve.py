@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+from urllib.parse import quote
 
 import pytest
 
@@ -34,11 +35,18 @@ def test_a_new_lab_evaluates_by_itself_and_admits_no_second_server(tmp_path):
         # Told before the body is sent, a client learns at once whether it will be taken.
         for megabytes, answer in ((201, b"HTTP/1.1 100"), (211, b"HTTP/1.1 413")):
             with socket.create_connection(("127.0.0.1", lab.port)) as connection:
-                head = f"POST /parts/ HTTP/1.1\r\nHost: localhost\r\nContent-Length: {megabytes << 20}\r\n"
-                connection.sendall(
-                    f"{head}{'Expect: 100-continue' if megabytes < 210 else 'Accept: */*'}\r\n\r\n".encode()
-                )
+                head = f"POST /parts/weakest-link/ HTTP/1.1\r\nHost: localhost\r\nContent-Length: {megabytes << 20}\r\n"
+                connection.sendall(f"{head}Content-Type: multipart/form-data\r\nExpect: 100-continue\r\n\r\n".encode())
                 assert connection.recv(100).startswith(answer)
+        # One that just sends is heard out, and told in words. The connection then serves the next request.
+        for body in (bytes(3 << 20), iter([bytes(1 << 20)] * 3)):
+            refused = remote.request("POST", "/api/v1/runs/1/pause/", data=body)
+            assert (refused.status_code, refused.json()["code"]) == (413, "request.too_large_here")
+        table = b"stress,cycles,outcome\n400,100000,failure\n"
+        chunks = iter([b"text=", quote(table).encode(), b"&unused=", *[b"x" * 2**20] * 2])
+        headers = {"Authorization": f"Bearer {remote.token}", "Content-Type": "application/x-www-form-urlencoded"}
+        read = remote.session.post(f"{lab.address}/api/v1/read/", data=chunks, headers=headers)
+        assert [row["cycles"] for row in read.json()["rows"]] == [100_000]
 
 
 @posix_signals

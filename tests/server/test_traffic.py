@@ -165,7 +165,7 @@ def _is_running(pid):
     return False
 
 
-@pytest.mark.parametrize("depth", [33, 500, 1000, 100_000])
+@pytest.mark.parametrize("depth", [33, 500, 1000, 60_000])
 @pytest.mark.parametrize("path", ["campaigns/", "analyse/sn/", "parts/weakest-link/", "materials/"])
 def test_deep_json_is_refused_in_words(lab, signed_in, path, depth):
     body = '{"plan":' * depth + "1" + "}" * depth

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any, Literal, TypeVar
 from urllib.parse import parse_qs
 
-from django.urls import Resolver404, ResolverMatch, resolve
+from django.urls import ResolverMatch
 
 from campaigns.base import charts
+from campaigns.server.traffic.bodies import excess, has_files, length_of, route_of
 
 Work = Literal["calculations", "rig logs", "charts"]
 When = Literal["always", "sent", "asked", "undrawn"]
@@ -31,9 +32,7 @@ def heavy(work: Work = "calculations", *, when: When = "always") -> Callable[[V]
 
 
 def heavy_work(environ: dict[str, Any]) -> Work | None:
-    try:
-        route = resolve(environ["PATH_INFO"].encode("latin-1").decode(errors="replace"))
-    except Resolver404:
+    if (route := route_of(environ)) is None or excess(environ):
         return None
     for work, when in _marks(route.func):
         if _applies(when, route, environ):
@@ -41,8 +40,7 @@ def heavy_work(environ: dict[str, Any]) -> Work | None:
         if when == "undrawn":
             return None
     # Storing an attached file leaves the interpreter free; parsing as much text does not.
-    is_file = environ.get("CONTENT_TYPE", "").startswith("multipart/")
-    return "calculations" if int(environ.get("CONTENT_LENGTH") or 0) > LARGE_BODY and not is_file else None
+    return "calculations" if length_of(environ) > LARGE_BODY and not has_files(environ) else None
 
 
 def _marks(view: Any) -> list[tuple[Work, When]]:

@@ -35,6 +35,15 @@ class Number(serializers.FloatField):
         return value
 
 
+class LongList(serializers.ListField):
+    """Its length is checked before its items are, each of which could bring an error of its own."""
+
+    def run_child_validation(self, data: Any) -> Any:
+        if self.max_length and len(data) > self.max_length:
+            self.fail("max_length", max_length=self.max_length)
+        return super().run_child_validation(data)
+
+
 class Id(serializers.PrimaryKeyRelatedField):
     def __init__(self, **options: Any) -> None:
         super().__init__(pk_field=serializers.IntegerField(min_value=1, max_value=2**62), **options)

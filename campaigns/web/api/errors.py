@@ -33,7 +33,11 @@ _REFUSALS = {
     "429": "Too many requests. Nothing was done; send it again after the seconds in Retry-After.",
     "503": "The database did not answer. Send the same request again.",
 }
-_WRITE_REFUSALS = {"409": "The records are not in a state that allows it.", "415": "Unsupported content type."}
+_WRITE_REFUSALS = {
+    "409": "The records are not in a state that allows it.",
+    "413": "The body is larger than this route takes.",
+    "415": "Unsupported content type.",
+}
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:

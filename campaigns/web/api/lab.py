@@ -14,7 +14,7 @@ from rest_framework.response import Response
 from campaigns.models import Calibration, Design, LoadCheck, Material, Rig, Role, Specimen
 from campaigns.models.specimens import DIMENSIONS
 from campaigns.web import filters
-from campaigns.web.api.base import Id, ReasonSerializer, Records, RecordSerializer, actor, valid
+from campaigns.web.api.base import Id, LongList, ReasonSerializer, Records, RecordSerializer, actor, valid
 from campaigns.web.api.runs import AttachmentSerializer, UploadSerializer
 from campaigns.workflow.queries.freshness import doubted_specimens, not_fresh
 from campaigns.workflow.sections import off_tolerance
@@ -68,7 +68,7 @@ class SpecimenSerializer(RecordSerializer):
 class BatchSerializer(serializers.Serializer):
     design = Id(queryset=Design.objects.all())
     material = Id(queryset=Material.objects.all())
-    codes = serializers.ListField(child=serializers.CharField(max_length=60), min_length=1)
+    codes = LongList(child=serializers.CharField(max_length=60), min_length=1, max_length=specimens.LARGEST_BATCH)
     batch = serializers.CharField(max_length=100, required=False, allow_blank=True)
 
 

@@ -14,7 +14,7 @@ from campaigns.tables.choices import CONVENTIONS, FAILURE_CYCLES, LOADINGS, NEGA
 from campaigns.tables.delimited import SEPARATORS
 from campaigns.tables.problems import RESULTS_FILE, BadCells
 from campaigns.tables.units import CYCLE_UNITS
-from campaigns.web.api.base import Number
+from campaigns.web.api.base import LongList, Number
 
 OUTCOMES = [outcome.value for outcome in Outcome]
 
@@ -35,7 +35,7 @@ class TableSerializer(serializers.Serializer):
 
     file = serializers.FileField(required=False, help_text="CSV, text, xlsx, xls, ods or JSON, as multipart.")
     text = optional_text("The content of a text file.", max_length=None, trim_whitespace=False)
-    rows = serializers.ListField(
+    rows = LongList(
         child=serializers.DictField(), required=False, max_length=RESULTS_FILE.rows, help_text="An object for each row."
     )
     sheet = optional_text("By name or number.")
@@ -70,7 +70,7 @@ class ResultsTableSerializer(TableSerializer):
     failure_cycles = one_of(*FAILURE_CYCLES)
     negative_levels = one_of(*NEGATIVE_LEVELS)
     loading = one_of(*LOADINGS)
-    outcome_word = serializers.ListField(
+    outcome_word = LongList(
         child=serializers.CharField(max_length=500), required=False, max_length=100, help_text="Each as WORD=OUTCOME."
     )
 
