@@ -13,6 +13,7 @@ from campaigns.base.prepared import Prepared
 from campaigns.models.base import LARGEST, AppendOnly, Recorded, finite, optional_quantity, positive, rules_version
 from campaigns.models.conditions import frequency_field, medium_field, temperature_field
 from campaigns.models.fractures import FRACTOGRAPHY
+from campaigns.models.lateness import Late
 from campaigns.models.layouts import ReportFields
 from campaigns.models.observing import OF_RESULT, OF_RUN, as_counted, is_other_mode, observe
 from campaigns.models.people import User
@@ -29,7 +30,8 @@ OUTCOMES = [
 ]
 STRESS_UNIT = "MPa"
 TEST_DAYS = ("tested_from", "tested_until")
-STANDING = Q(superseded_by=None, run__is_open=False)
+# Asked by the joined column, since PostgreSQL otherwise expects one such result in the whole lab, and plans for that.
+STANDING = Q(superseded_by__supersedes=None, run__is_open=False)
 """The results that count. That of a reopened test does not, and the test's next result supersedes it."""
 AS_LOGGED = Q(correction_reason="")
 """The results that are no corrections: a test's first, and the next after it was reopened."""
@@ -235,6 +237,12 @@ class Campaign(Recorded, ReportFields):
     tests_done = models.PositiveIntegerField(default=0)
     tests_planned = models.PositiveIntegerField(null=True, blank=True)
 
+    class Meta:
+        indexes = [
+            models.Index(fields=["material", "status"], name="campaign_by_material"),
+            models.Index(fields=["material", "batch"], condition=Q(batch__gt=""), name="campaign_by_batch"),
+        ]
+
     def __str__(self) -> str:
         return self.code
 
@@ -374,6 +382,16 @@ class Run(Recorded, Worded):
                 fields=["campaign"], condition=Q(is_open=True, exclusive=True), name="one_open_run_per_sequence"
             ),
         ]
+        indexes = [
+            models.Index(fields=["campaign", "started_at"], condition=Q(started_at__isnull=False), name="run_by_start"),
+            models.Index(fields=["rig", "id"], name="run_in_turn"),
+            models.Index(fields=["rig", "started_at"], name="run_on_rig"),
+            models.Index(fields=["rig", "is_open"], condition=Q(is_open=True), name="run_open_on_rig"),
+            # These hold the few that "Needs a look" lists.
+            models.Index(fields=["id"], condition=~Q(deviation_reason=""), name="run_departed"),
+            models.Index(fields=["id"], condition=~Q(warnings=[]), name="run_warned"),
+            models.Index(fields=["id"], condition=Q(Late("started_at")), name="run_late"),
+        ]
 
     def __str__(self) -> str:
         if self.specimen_code:
@@ -486,6 +504,15 @@ class Result(Recorded, Worded, AppendOnly):
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["run"], condition=Q(supersedes=None), name="one_first_result_per_run")
+        ]
+        indexes = [
+            models.Index(fields=["campaign", "ended_at"], condition=Q(ended_at__isnull=False), name="result_by_end"),
+            models.Index(fields=["ended_at", "run"], name="result_by_time"),
+            # These hold the few that "Needs a look" lists.
+            models.Index(fields=["id"], condition=~AS_LOGGED, name="result_corrected"),
+            models.Index(fields=["id"], condition=Q(outcome="invalid"), name="result_invalid"),
+            models.Index(fields=["id"], condition=~Q(warnings=[]), name="result_warned"),
+            models.Index(fields=["id"], condition=Q(Late("ended_at")), name="result_late"),
         ]
 
     def __str__(self) -> str:

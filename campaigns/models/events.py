@@ -45,6 +45,7 @@ class Event(AppendOnly):
             models.Index(fields=["at", "id"], name="event_by_time"),
             models.Index(fields=["action", "at", "id"], name="event_by_action"),
             models.Index(fields=["actor", "at", "id"], name="event_by_actor"),
+            models.Index(fields=["campaign", "action"], name="event_of_campaign"),
         ]
 
     def __str__(self) -> str:

@@ -63,6 +63,7 @@ class Evaluation(Job):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["campaign", "version"], name="one_evaluation_per_version")]
+        indexes = [models.Index(fields=["campaign", "version", "method"], name="evaluation_with_method")]
 
     def __str__(self) -> str:
         return f"Evaluation {self.version} of {self.campaign}"

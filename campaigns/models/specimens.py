@@ -213,7 +213,13 @@ class Specimen(Recorded):
     state = models.CharField(max_length=16, choices=State, default=State.AVAILABLE)
 
     class Meta:
-        indexes = [models.Index(fields=["material", "design", "state", "id"], name="specimen_stock")]
+        indexes = [
+            models.Index(fields=["material", "design", "state", "id"], name="specimen_stock"),
+            models.Index(fields=["material", "state"], name="specimen_by_material"),
+            models.Index(fields=["design", "state"], name="specimen_by_design"),
+            models.Index(fields=["id"], condition=models.Q(state="available"), name="specimen_available"),
+            models.Index(fields=["material", "batch"], condition=models.Q(batch__gt=""), name="specimen_by_batch"),
+        ]
 
     def __str__(self) -> str:
         return self.code

@@ -57,10 +57,9 @@ class Search(django_filters.CharFilter):
 class CampaignSearch(Search):
     def named_by(self, value: str) -> Q:
         """An untested specimen's code also finds the campaigns that are still to draw on it."""
-        stock = Specimen.objects.filter(code__iexact=value, state=Specimen.State.AVAILABLE)
-        ahead = Campaign.objects.filter(
-            material__in=stock.values("material"), status__in=[Campaign.Status.DRAFT, Campaign.Status.RUNNING]
-        )
+        under_way = Campaign.objects.filter(status__in=[Campaign.Status.DRAFT, Campaign.Status.RUNNING])
+        stock = Specimen.objects.filter(material__in=under_way.values("material"), state=Specimen.State.AVAILABLE)
+        ahead = under_way.filter(material__in=list(stock.filter(code__iexact=value).values_list("material", flat=True)))
         drawing = [one.pk for one in ahead if available_specimens(one).filter(code__iexact=value).exists()]
         return super().named_by(value) | Q(pk__in=drawing)
 

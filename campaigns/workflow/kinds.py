@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from django.db.models import Q, QuerySet
+
 from analysis import InputError, Observation, procedures
 from analysis.messages import Message
 from analysis.procedures import Procedure
@@ -321,6 +323,13 @@ def procedure_of(campaign: Campaign) -> Procedure | None:
 
 def evaluator_of(campaign: Campaign) -> str:
     return campaign.plan["method"] if campaign.kind == IMPORTED else KINDS[campaign.kind].evaluator
+
+
+def campaigns_with(methods: Sequence[str]) -> QuerySet[Campaign]:
+    """The started campaigns that one of these evaluators reports on, newest first."""
+    kinds = [name for name, kind in KINDS.items() if kind.evaluator in methods]
+    fitting = Q(kind__in=kinds) | Q(kind=IMPORTED, plan__method__in=methods)
+    return Campaign.objects.filter(fitting).exclude(status=Campaign.Status.DRAFT).order_by("-pk")
 
 
 def quantity_of(campaign: Campaign) -> str:

@@ -40,6 +40,7 @@ THOROUGH = (
     "tests/web/api/test_api_schema.py",
     "tests/web/api/test_campaign_api.py::test_sixty_pairs",
     "tests/web/pages/test_planning.py::test_the_campaign_has_the_settings",
+    "tests/web/test_growth.py",
     "tests/workflow/services/test_any_sequence.py",
     "tests/workflow/services/test_memory.py::test_the_answer_names",
 )

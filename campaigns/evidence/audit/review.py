@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery, Value
-from django.db.models.functions import Coalesce, TruncDate
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils import timezone
 
@@ -15,9 +15,12 @@ from analysis.wording import exact, number, with_unit
 from campaigns.base.formats import until, when
 from campaigns.evidence.audit.names import Renamings, event_name
 from campaigns.evidence.audit.wording import result_gist, word_events
-from campaigns.models import Calibration, Campaign, Event, LoadCheck, Result, Run
+from campaigns.models import Campaign, Event, LoadCheck, Result, Run
 from campaigns.models.campaign import AS_LOGGED, STANDING
-from campaigns.workflow.findings.entries import late
+from campaigns.models.lateness import Late
+from campaigns.workflow.findings.stretches import timed
+from campaigns.workflow.queries.calibrations import calibrations_of, latest_on
+from campaigns.workflow.queries.uncovered import uncovered_runs
 
 _PLAN_ACTIONS = (
     "campaign.amended",
@@ -60,7 +63,10 @@ class Topic:
 
 
 def _within(rows: QuerySet, campaign: Campaign | None, *related: str) -> QuerySet:
-    return (rows.filter(campaign=campaign) if campaign else rows).select_related("campaign", *related).order_by("-pk")
+    unread = ["campaign__plan", "campaign__procedure_settings", "campaign__checked_against"]
+    unread += ["run__advice", "run__setting", "run__dimensions"] if "run" in related else []
+    own = rows.filter(campaign=campaign) if campaign else rows
+    return own.select_related("campaign", *related).defer(*unread).order_by("-pk")
 
 
 def _results(condition: Q) -> Callable[[Campaign | None], QuerySet]:
@@ -147,29 +153,31 @@ def _late_start(run: Run) -> tuple[str, str]:
 
 def _calibration_trouble(campaign: Campaign | None) -> QuerySet:
     """By the days on which each test began and ended, and the certificates as they are now."""
-    ended = Result.objects.filter(STANDING, run=OuterRef("pk")).values("ended_at")[:1]
-    runs = Run.objects.exclude(rig=None).filter(cancel_reason="").annotate(ended=Subquery(ended))
-    runs = runs.annotate(first=TruncDate("started_at"), last=TruncDate(Coalesce("ended", "started_at")))
-    valid = Calibration.objects.filter(rig=OuterRef("rig"), withdrawal=None).order_by("-calibrated_on", "-pk")
-    due = {
-        f"due_{day}": Subquery(valid.filter(calibrated_on__lte=OuterRef(day)).values("due_on")[:1])
-        for day in ("first", "last")
-    }
-    uncovered = Q(due_first=None) | Q(due_first__lt=F("first")) | Q(due_last__lt=F("last"))
+    own = Q(campaign=campaign) if campaign else Q()
     # Warnings up to 1.1.0 were stored without their codes.
     unchecked = Q(messages__icontains='"rig.load_check_due"') | Q(warnings__icontains="load check")
-    return _within(runs.annotate(**due).filter(uncovered | unchecked), campaign, "started_by", "rig")
+    warned = Run.objects.filter(own, ~Q(warnings=[]), unchecked).values("pk")
+    troubled = Run.objects.filter(pk__in=warned.union(*uncovered_runs(campaign)))
+    return _within(timed(troubled), None, "started_by", "rig")
 
 
-def _calibration_words(run: Any) -> tuple[str, str]:
-    if run.due_first is None:
-        return Message("review.no_calibration", "No calibration of {rig} was in force.", rig=run.rig), ""
-    if run.due_first < run.first or run.due_last < run.last:
-        due = run.due_first if run.due_first < run.first else run.due_last
-        return Message(
-            "review.calibration_due", "The rig's calibration fell due on {day}, before the test ended.", day=Day(due)
-        ), ""
-    return sentences(*run.warnings), ""
+def _of_calibration_trouble(runs: Sequence[Run], names: Renamings) -> Iterator[Item]:
+    known = calibrations_of({run.rig for run in runs if run.rig})
+
+    def words(run: Any) -> tuple[str, str]:
+        for moment in (run.started_at, run.ended or run.started_at):
+            day = moment and timezone.localdate(moment)
+            if not (day and (last := latest_on(known.get(run.rig_id, []), day))):
+                return Message("review.no_calibration", "No calibration of {rig} was in force.", rig=run.rig), ""
+            if last.due_on < day:
+                return Message(
+                    "review.calibration_due",
+                    "The rig's calibration fell due on {day}, before the test ended.",
+                    day=Day(last.due_on),
+                ), ""
+        return sentences(*run.warnings), ""
+
+    return _of_runs(words)(runs, names)
 
 
 def _doubted_by_logs(campaign: Campaign | None) -> QuerySet:
@@ -272,14 +280,14 @@ TOPICS = {
             "late-results",
             Message("review.late_results", "Results entered late"),
             Message("review.late_results.explanation", "Logged more than 24 hours after the end that they state."),
-            _results(AS_LOGGED & Q(imported=False) & late("ended_at")),
+            _results(AS_LOGGED & Q(imported=False) & Q(Late("ended_at"))),
             _of_results(_late_result),
         ),
         Topic(
             "late-starts",
             Message("review.late_starts", "Starts entered late"),
             Message("review.late_starts.explanation", "Entered more than 24 hours after the start that they state."),
-            _runs(late("started_at")),
+            _runs(Q(Late("started_at"))),
             _of_runs(_late_start),
         ),
         Topic(
@@ -291,7 +299,7 @@ TOPICS = {
                 "or whose calibration fell due during the test.",
             ),
             _calibration_trouble,
-            _of_runs(_calibration_words),
+            _of_calibration_trouble,
         ),
         Topic(
             "load-checks",

@@ -13,6 +13,7 @@ from campaigns.web.forms.asking import AskingForm
 from campaigns.web.forms.projects import leave_to_project
 from campaigns.workflow.inputs.base import Form, Group
 from campaigns.workflow.inputs.fields import PercentField, WholeField, reason_field
+from campaigns.workflow.inputs.shortlist import CampaignTicks
 from campaigns.workflow.kinds import KINDS, evaluator_of, quantity_of
 from campaigns.workflow.orders import evaluated_fields, order_of
 from campaigns.workflow.queries.doubts import codes_alike
@@ -128,18 +129,16 @@ def _suits(rule: str, campaign: Campaign, order: Order) -> bool:
     return rule not in welds or may_be_welded or order.rule in welds
 
 
-class _Campaigns(forms.ModelMultipleChoiceField):
-    widget = forms.CheckboxSelectMultiple
-
-    def label_from_instance(self, obj: Campaign) -> str:
-        return Joined(", ", (obj.code, Number(f"R = {obj.stress_ratio:g}".replace("-", "−")), obj.title))
+def _with_ratio(campaign: Any) -> str:
+    return Joined(", ", (campaign.code, Number(f"R = {campaign.stress_ratio:g}".replace("-", "−")), campaign.title))
 
 
 class HaighForm(Form):
-    campaigns = _Campaigns(
+    campaigns = forms.ModelMultipleChoiceField(
         Campaign.objects.filter(tests_done__gt=0, stress_ratio__isnull=False)
         .exclude(kind__in=[name for name, kind in KINDS.items() if kind.pitting or not kind.cyclic])
         .order_by("-pk"),
+        widget=CampaignTicks(_with_ratio),
         label=_("Campaigns"),
         help_text=_("Of one material and specimen design, at two stress ratios or more."),
     )

@@ -13,6 +13,7 @@ from campaigns.web.forms.asking import AskingForm
 from campaigns.web.forms.lines import FactorsField
 from campaigns.workflow.inputs.base import Form
 from campaigns.workflow.inputs.fields import WholeField, reason_field
+from campaigns.workflow.inputs.shortlist import CampaignSelect
 from campaigns.workflow.queries.doubts import codes_alike, past_due_date
 from campaigns.workflow.queries.projects import variants_of
 from campaigns.workflow.queries.signatures import is_handed_in
@@ -80,6 +81,7 @@ class JoiningForm(Form):
             free.exclude(status=Campaign.Status.ABANDONED).order_by("-pk"),
             label=_("Campaign"),
             empty_label=_("Choose…"),
+            widget=CampaignSelect,
         )
         self.fields["variant"] = _variant_field(project)
         self.fields["reason"] = _lapse_reason()

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import DisallowedHost
-from django.core.paginator import Page, Paginator
+from django.core.paginator import Page
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
@@ -18,6 +18,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django_filters import FilterSet
 
 from campaigns.models import Campaign, User
+from campaigns.web.pages.paging import Pages
 from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.queries.records import find_campaign
 from campaigns.workflow.services.base import require_role
@@ -25,6 +26,8 @@ from campaigns.workflow.services.base import require_role
 View = TypeVar("View", bound=Callable[..., HttpResponse])
 
 PAGE_SIZE = 50
+SHORT_PAGE = 20
+"""For rows of two lines."""
 
 
 def actor(request: HttpRequest) -> User:
@@ -98,15 +101,15 @@ def form_page(
 
 
 def page_of(request: HttpRequest, items: QuerySet, size: int = PAGE_SIZE) -> Page:
-    return Paginator(items, size).get_page(request.GET.get("page"))
+    return Pages(items, size).get_page(request.GET.get("page"))
 
 
-def listing(request: HttpRequest, filters: type[FilterSet], items: QuerySet) -> dict[str, Any]:
+def listing(request: HttpRequest, filters: type[FilterSet], items: QuerySet, size: int = PAGE_SIZE) -> dict[str, Any]:
     """The context of shared/filters.html and shared/pager.html."""
     bound = filters(request.GET, items)
     bound.form.label_suffix = ""
     filtered = any(value for name, value in request.GET.items() if name in bound.filters)
-    return {"filters": bound, "filtered": filtered, "page": page_of(request, bound.qs)}
+    return {"filters": bound, "filtered": filtered, "page": page_of(request, bound.qs, size)}
 
 
 def links_to(records: Iterable[Any]) -> str:

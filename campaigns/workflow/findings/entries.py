@@ -3,22 +3,20 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import F
 
 from analysis.messages import Message, Plural, Text, has_code, sentences
 from campaigns.base.formats import DASH, duration
 from campaigns.models import Campaign, Event, Run, RunEvent
 from campaigns.models.campaign import AS_LOGGED
+from campaigns.models.lateness import Late
 from campaigns.workflow.findings.finding import Finding, because, tests
 from campaigns.workflow.findings.values import old_and_new
 from campaigns.workflow.queries.freshness import A_SLIP, BY_ITS_LOG, BY_ITS_TIME, given_back_in_doubt
 from campaigns.workflow.queries.phrases import departed_in
-
-LATE = timedelta(hours=24)
-"""An entry made longer than this after the time that it states is late."""
 
 _OLD_ABOUT_CALIBRATION = re.compile("No calibration|The calibration")
 """A run keeps what was known at its start. The findings go by the certificates as they are now."""
@@ -35,11 +33,6 @@ _FIGURES = re.compile(r"\d(?:[\d\s.,:-]*\d)?(?:\s(?:d|h|min|s|minutes?|hours?|da
 def entry_findings(campaign: Campaign) -> Iterator[Finding]:
     for find in (_departures, _late_entries, _interruptions, _second_tests, _changed_runs, _given_back, _warnings):
         yield from find(campaign)
-
-
-def late(stated: str) -> Q:
-    # The plain comparison comes first: it spares the database the arithmetic where no time was stated.
-    return Q(recorded_at__gt=F(stated)) & Q(recorded_at__gt=F(stated) + LATE)
 
 
 def alike(warnings: Iterable[tuple[int, str]]) -> list[tuple[list[int], str]]:
@@ -67,9 +60,9 @@ def _departures(campaign: Campaign) -> Iterator[Finding]:
 
 
 def _late_entries(campaign: Campaign) -> Iterator[Finding]:
-    starts = campaign.tests().filter(late("started_at")).values_list("number", "recorded_at", "started_at")
-    ends = campaign.results.filter(late("ended_at"), AS_LOGGED, imported=False)
-    between = campaign.run_events.filter(late("at"), run__cancel_reason="")
+    starts = campaign.tests().filter(Late("started_at")).values_list("number", "recorded_at", "started_at")
+    ends = campaign.results.filter(Late("ended_at"), AS_LOGGED, imported=False)
+    between = campaign.run_events.filter(Late("at"), run__cancel_reason="")
     if found := [*starts, *ends.values_list("run__number", "recorded_at", "ended_at")]:
         named, longest = _how_late(found)
         yield Finding(

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from django.db.models import Q
+
 from analysis.messages import Joined, Plural, sentences
 from campaigns.models import Campaign, Event, Project
 from campaigns.workflow.findings.finding import Finding, because
@@ -50,7 +52,8 @@ def left_out(project: Project) -> Iterator[Finding]:
 def _departures(project: Project) -> dict[Campaign, Event]:
     """The campaigns that once belonged to it, each with the last event that took it out."""
     moves = Event.objects.filter(action__in=["campaign.joined_project", "campaign.left_project"])
-    elsewhere = moves.filter(payload__contains=f'"project":{project.pk}').exclude(campaign__project=project)
+    naming = Q(payload__contains=f'"project":{project.pk},') | Q(payload__contains=f'"project":{project.pk}}}')
+    elsewhere = moves.filter(naming).exclude(campaign__project=project)
     return {
         event.campaign: event
         for event in elsewhere.select_related("campaign").order_by("pk")

@@ -7,14 +7,14 @@ from datetime import date, timedelta
 from functools import reduce
 from itertools import groupby
 
-from django.db.models import F, Q
+from django.db.models import F
 from django.utils import timezone
 
 from analysis.messages import Day, Message, Plural, sentences
 from analysis.wording import number
 from campaigns.models import Calibration, Campaign, LoadCheck, Rig, Run
 from campaigns.workflow.findings.finding import Finding, tests
-from campaigns.workflow.findings.stretches import Stretch, numbers, stretches_in, stretches_of, timed
+from campaigns.workflow.findings.stretches import Stretch, numbers, runs_during, stretches_in, stretches_of
 from campaigns.workflow.queries.calibrations import calibrations_of, first_uncovered_day, latest_on
 
 _TYPED_TO = timedelta(minutes=1)
@@ -157,8 +157,7 @@ def _missed_loads(campaign: Campaign) -> Iterator[Finding]:
 def overlaps(rig: Rig, own: Sequence[Stretch], *, only_with: Run | None = None) -> Iterator[Finding]:
     """A test that is entered late gets whichever station is free then, so only the count of stations can tell."""
     first, last = min(stretch.start for stretch in own), max(stretch.end for stretch in own)
-    others = timed(Run.objects.filter(Q(rig=rig) | Q(pk__in=rig.run_events.values("run")), started_at__lt=last))
-    others = others.exclude(campaign=own[0].run.campaign_id).filter(Q(is_open=True) | Q(ended__gt=first))
+    others = runs_during(rig, first, last).exclude(campaign=own[0].run.campaign_id)
     on_it = [s for s in (*own, *stretches_of(others)) if s.rig == rig and s.end - s.start > _TYPED_TO]
     stations = max([rig.stations, *(stretch.run.station or 1 for stretch in on_it)])
     changes = [(s.start + _TYPED_TO, True, place) for place, s in enumerate(on_it)]

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from campaigns.base import clock
-from campaigns.models import Campaign, Result, Rig, Run
+from campaigns.models import Campaign, Result, Rig, Run, RunEvent
 from campaigns.models.campaign import STANDING
 from campaigns.models.run_events import stints
 
@@ -31,6 +31,19 @@ def timed(runs: QuerySet[Run]) -> QuerySet:
     """Those that ran on a rig, each with `ended`: its result's end, if it has one."""
     ended = Result.objects.filter(STANDING, run=OuterRef("pk")).values("ended_at")[:1]
     return runs.filter(cancel_reason="").exclude(rig=None).annotate(ended=Subquery(ended))
+
+
+def runs_during(rig: Rig, first: datetime, last: datetime) -> QuerySet:
+    """As from `timed`: those under way between these times, which are on this rig or may have been moved from it."""
+    # No index holds both ends of a test. But two look-ups tell of a whole campaign that it lies before or after.
+    later = Result.objects.filter(campaign=OuterRef("pk"), ended_at__gt=first).order_by("ended_at")
+    earlier = Run.objects.filter(campaign=OuterRef("pk"), started_at__lt=last).order_by("started_at")
+    around = Campaign.objects.alias(end=Subquery(later.values("ended_at")[:1])).filter(end__isnull=False)
+    around = around.alias(start=Subquery(earlier.values("started_at")[:1])).filter(start__isnull=False)
+    campaigns = around.values_list("pk").union(Run.objects.filter(is_open=True).values_list("campaign"), all=True)
+    runs = Run.objects.filter(campaign__in={pk for (pk,) in campaigns}, started_at__lt=last)
+    on_it = Q(rig=rig) | Exists(RunEvent.objects.filter(run=OuterRef("pk")))
+    return timed(runs.filter(on_it)).filter(Q(is_open=True) | Q(ended__gt=first))
 
 
 def stretches_of(runs: QuerySet) -> list[Stretch]:

@@ -3,14 +3,15 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from analysis.messages import Message
 from campaigns.evaluators.spectra.showing import SPECTRUM
-from campaigns.models import Campaign, Spectrum
+from campaigns.models import Campaign, Evaluation, Spectrum
 from campaigns.models.spectra import IN_USE
 from campaigns.workflow.inputs.fields import NumberListField
 from campaigns.workflow.inputs.plans import FixedLevelsForm, Guess, LevelListField, PlanForm
+from campaigns.workflow.inputs.shortlist import CampaignSelect
 
 CURVE_FROM = "curve_from"
 NAMED = ("spectrum", CURVE_FROM)
@@ -22,8 +23,8 @@ CURVE_METHODS = ("sn", "combined", "weld")
 def curve_campaigns() -> QuerySet[Campaign]:
     """By their evaluations, so that guided and imported ones count alike."""
     started = ~Q(status__in=[Campaign.Status.DRAFT, Campaign.Status.ABANDONED])
-    fitting = Q(plan__method__in=CURVE_METHODS) | Q(evaluations__method__in=CURVE_METHODS) & ~Q(plan__has_key="method")
-    return Campaign.objects.filter(pk__in=Campaign.objects.filter(started, fitting).values("pk")).order_by("-pk")
+    last = Evaluation.objects.filter(campaign=OuterRef("pk")).order_by("-version").values("method")[:1]
+    return Campaign.objects.alias(method=Subquery(last)).filter(started, method__in=CURVE_METHODS).order_by("-pk")
 
 
 class LoadingForm(PlanForm):
@@ -33,6 +34,7 @@ class LoadingForm(PlanForm):
     curve_from = forms.ModelChoiceField(
         curve_campaigns(),
         to_field_name="code",
+        widget=CampaignSelect(),
         label=CURVE_LABEL,
         required=False,
         empty_label=Message("field.none", "None"),

@@ -1,10 +1,8 @@
 """A campaign's evaluation as the source of a design's inputs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
-
-from django.db.models import Q, QuerySet
 
 from analysis import InputError, Observation
 from analysis.loading import load_cycle
@@ -17,7 +15,7 @@ from campaigns.calculators.parts.weakest_link.mean import mean_over_amplitude
 from campaigns.evaluators import Options
 from campaigns.models import Campaign, Design, Evaluation
 from campaigns.workflow.jobs.work import observations_of
-from campaigns.workflow.kinds import IMPORTED, KINDS, evaluator_of
+from campaigns.workflow.kinds import IMPORTED, evaluator_of
 from campaigns.workflow.queries.evaluations import evaluation_standing, require_sure
 from campaigns.workflow.rules import known_faults
 
@@ -26,13 +24,6 @@ STRAIN_CURVES = ("strain-life",)
 LIMITS = ("staircase", "adaptive", "combined", "sn")
 GEARS = ("gear", "gear-standard")
 HIGHEST_CARRIED_RATIO = 0.5
-
-
-def campaigns_with(methods: Sequence[str]) -> QuerySet[Campaign]:
-    """The started campaigns that one of these evaluators reports on, newest first."""
-    kinds = [name for name, kind in KINDS.items() if kind.evaluator in methods]
-    fitting = Q(kind__in=kinds) | Q(kind=IMPORTED, plan__method__in=methods)
-    return Campaign.objects.filter(fitting).exclude(status=Campaign.Status.DRAFT).order_by("-pk")
 
 
 @dataclass(frozen=True)

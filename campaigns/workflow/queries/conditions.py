@@ -1,12 +1,16 @@
 """Temperature, medium and frequency in words: as planned, and as the tests recorded them."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
+
+from django.db.models import Q
 
 from analysis.messages import Joined, Message, Plural
 from analysis.wording import exact, with_unit
 from campaigns.evaluators import labels
 from campaigns.models import Campaign, Result
+from campaigns.models.campaign import STANDING
 from campaigns.models.conditions import CONDITIONS
 from campaigns.presentation import Fact
 
@@ -18,9 +22,20 @@ LABELS = {
 _UNITS = {"temperature_c": "°C", "frequency_hz": "Hz"}
 
 
-def environment_facts(campaign: Campaign) -> list[Fact]:
+def recorded_conditions(campaigns: Sequence[Campaign]) -> dict[int, list[Sequence[Any]]]:
+    """By the campaign's id, those of each valid test in order. Most campaigns record none, and get an empty list."""
+    noted = Q(temperature_c__isnull=False) | Q(frequency_hz__isnull=False) | ~Q(medium="")
+    noting = Result.objects.filter(noted, campaign__in=[one for one in campaigns if one.pk]).values_list("campaign")
+    valid = Result.objects.filter(STANDING, ~Q(outcome="invalid"), campaign__in=[pk for (pk,) in noting.distinct()])
+    found: dict[int, list[Sequence[Any]]] = defaultdict(list)
+    for campaign, *values in valid.order_by("run__number").values_list("campaign", *CONDITIONS):
+        found[campaign].append(values)
+    return found
+
+
+def environment_facts(campaign: Campaign, tests: Sequence[Sequence[Any]] | None = None) -> list[Fact]:
     """Those of the three that are known. Where valid tests recorded other values than the plan's, it says so."""
-    tests = list(campaign.current_results().exclude(outcome="invalid").values_list(*CONDITIONS)) if campaign.pk else []
+    tests = recorded_conditions([campaign])[campaign.pk] if tests is None else tests
     texts = {
         name: _planned_and_actual(name, getattr(campaign, name), [test[place] for test in tests])
         for place, name in enumerate(CONDITIONS)
@@ -28,9 +43,9 @@ def environment_facts(campaign: Campaign) -> list[Fact]:
     return [Fact(LABELS[name], text) for name, text in texts.items() if text]
 
 
-def conditions_in_words(campaign: Campaign) -> str:
+def conditions_in_words(campaign: Campaign, tests: Sequence[Sequence[Any]] | None = None) -> str:
     """All that is known of them, on one line."""
-    return Joined(", ", [*(fact.value for fact in environment_facts(campaign)), campaign.conditions])
+    return Joined(", ", [*(fact.value for fact in environment_facts(campaign, tests)), campaign.conditions])
 
 
 def actual_conditions(result: Result) -> str:

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from django.db.models import Q, QuerySet
+
 from analysis import InputError, NotEstimable
 from analysis.memory import TRAITS, Lesson, Memory, traits_of
 from analysis.messages import Message, sentences
 from campaigns.evaluators.borrowed import trait_text, width_text
 from campaigns.models import Campaign, Design, Material
 from campaigns.presentation import Fact
-from campaigns.workflow.kinds import KINDS, evaluator_of
+from campaigns.workflow.kinds import KINDS, campaigns_with
 from campaigns.workflow.queries.evaluations import require_sure
 
 BORROWED_FROM = "borrowed_from"
@@ -18,6 +20,7 @@ MOST_SOURCES = 10
 LIKE_STRENGTH = 0.1
 """Materials of different grades are offered where their tensile strengths differ by no more than this share."""
 LIKE_NOTCH = 0.05
+_TREATED = ("grade", "treatment")
 _WITH_A_CURVE = ("staircase", "adaptive", "sn", "combined", "gear", "gear-standard", "weld")
 
 
@@ -35,23 +38,43 @@ def remembers(campaign: Campaign) -> bool:
     return campaign.kind in KINDS and KINDS[campaign.kind].remembers
 
 
-def offers_for(campaign: Campaign) -> list[Offer]:
+def offers_for(campaign: Campaign, most: int | None = None) -> list[Offer]:
     """Those of the same material first, and then the newest."""
-    if not (remembers(campaign) and campaign.material and campaign.design):
-        return []
-    finished = Campaign.objects.filter(
+    same, others = _sources(campaign)
+    ids = list(same.order_by("-pk").values_list("pk", flat=True)[:most])
+    alike = len(ids)
+    ids += others.order_by("-pk").values_list("pk", flat=True)[: most and most - alike]
+    sources = Campaign.objects.prefetch_related("material", "design").defer("procedure_settings").in_bulk(ids)
+    return [_offer(campaign, sources[pk], same=place < alike) for place, pk in enumerate(ids)]
+
+
+def number_of_offers(campaign: Campaign) -> int:
+    return sum(sources.count() for sources in _sources(campaign))
+
+
+def _sources(campaign: Campaign) -> tuple[QuerySet[Campaign], QuerySet[Campaign]]:
+    """Those of the same material, variant and design; and those of a like one."""
+    material, design = campaign.material, campaign.design
+    if not (remembers(campaign) and material and design):
+        return Campaign.objects.none(), Campaign.objects.none()
+    materials = [one for one in Material.objects.all() if _like_material(material, one)]
+    finished = campaigns_with(_WITH_A_CURVE).filter(
         status__in=[Campaign.Status.COMPLETED, Campaign.Status.APPROVED],
         unit=campaign.unit,
         stress_ratio=campaign.stress_ratio,
         mean_stress=campaign.mean_stress,
         basis_over_correction=campaign.basis_over_correction,
         failure_mode=campaign.failure_mode,
-        design__loading=campaign.design.loading,
-        material__isnull=False,
+        design__in=[one for one in Design.objects.filter(loading=design.loading) if _like_shape(design, one)],
+        material__in=materials,
     )
-    sources = finished.exclude(pk=campaign.pk).select_related("material", "design").order_by("-pk")
-    offers = [offer for source in sources if (offer := _offer(campaign, source))]
-    return sorted(offers, key=lambda offer: not offer.same)
+    same = Q(
+        material__in=[one for one in materials if _same(material, one, _TREATED)],
+        variant=campaign.variant,
+        design__in=campaign.designs,
+    )
+    sources = finished.exclude(pk=campaign.pk)
+    return sources.filter(same), sources.exclude(same)
 
 
 def memory_for(campaign: Campaign, codes: object) -> Memory:
@@ -125,15 +148,11 @@ def _lesson(campaign: Campaign, code: str, offer: Offer | None) -> Lesson:
     return Lesson(code, found, offer.same)
 
 
-def _offer(campaign: Campaign, source: Campaign) -> Offer | None:
-    material, design, theirs = campaign.material, campaign.design, source.material
-    if not (material and design and theirs and source.design) or evaluator_of(source) not in _WITH_A_CURVE:
-        return None
-    if not _like_shape(design, source.design):
-        return None
-    strengths = _strength_ratio(material, theirs)
-    same = _same(material, theirs, ["grade", "treatment"]) and campaign.variant == source.variant
-    if same:
+def _offer(campaign: Campaign, source: Campaign, *, same: bool) -> Offer:
+    material, theirs = campaign.material, source.material
+    assert material
+    assert theirs
+    if _same(material, theirs, _TREATED) and campaign.variant == source.variant:
         why = (
             Message("borrow.same_material", "the same material")
             if material == theirs
@@ -141,14 +160,17 @@ def _offer(campaign: Campaign, source: Campaign) -> Offer | None:
         )
     elif _same(material, theirs, ["grade"]):
         why = Message("borrow.same_grade", "the same grade, treated otherwise")
-    elif strengths and abs(strengths - 1) <= LIKE_STRENGTH:
-        why = Message("borrow.like_grade", "another grade of like tensile strength")
     else:
-        return None
+        why = Message("borrow.like_grade", "another grade of like tensile strength")
     if source.design not in campaign.designs:
-        same, why = False, Message("borrow.on_design", "{why}, on {design}", why=why, design=source.design)
+        why = Message("borrow.on_design", "{why}, on {design}", why=why, design=source.design)
     conventions = source.cycle(1).amplitude / campaign.cycle(1).amplitude
-    return Offer(source, same, why, conventions * (strengths or 1))
+    return Offer(source, same, why, conventions * (_strength_ratio(material, theirs) or 1))
+
+
+def _like_material(one: Material, other: Material) -> bool:
+    strengths = _strength_ratio(one, other)
+    return _same(one, other, ["grade"]) or bool(strengths and abs(strengths - 1) <= LIKE_STRENGTH)
 
 
 def _same(one: Material, other: Material, names: Sequence[str]) -> bool:

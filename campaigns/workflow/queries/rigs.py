@@ -266,8 +266,5 @@ def after_seconds(moment: datetime, seconds: float) -> datetime | None:
 
 def rig_results(rig: Rig) -> QuerySet[Result]:
     results = Result.objects.filter(STANDING, ran_on(rig))
-    return (
-        results.select_related("run__rig", "run__calibration", "campaign")
-        .prefetch_related("run__events")
-        .order_by("-pk")
-    )
+    shared = ("run__rig", "run__calibration", "campaign")  # Many rows have the same, so each is read once.
+    return results.select_related("run").prefetch_related(*shared, "run__events").order_by("-pk")

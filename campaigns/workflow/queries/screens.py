@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+from django.db.models import Exists, OuterRef, Q
+
 from campaigns.models import Campaign, Result, Rig, Run, Specimen
 from campaigns.models.campaign import AS_LOGGED
 from campaigns.workflow.queries.forecasts import claim_of
+from campaigns.workflow.queries.newest import newest_results
 from campaigns.workflow.queries.rigs import RigState, open_runs, rig_states
 from campaigns.workflow.queries.steps import Step, next_step
 
@@ -54,18 +57,26 @@ def screen_of(rig: Rig) -> Screen:
     [state] = rig_states([rig])
     latest = rig.runs.filter(cancel_reason="").select_related("campaign").order_by("pk").last()
     served = latest.campaign if latest else None
-    logged = (
-        Result.objects.filter(AS_LOGGED, run__rig=rig, run__is_open=False).select_related("run").order_by("pk").last()
-    )
     mounted = {run.station: run for run in state.open_runs if run.station}
     running = (
         rig.campaigns.filter(status=Campaign.Status.RUNNING).select_related("deadline").order_by("started_at", "pk")
     )
+    may_use_it = Campaign.rigs.through.objects.filter(campaign=OuterRef("campaign"), rig=rig)
     return Screen(
         state=state,
         stations={number: mounted.get(number) for number in sorted({*range(1, rig.stations + 1), *mounted})},
-        waiting=list(open_runs().filter(station=None, campaign__rigs=rig).order_by("pk")),
+        waiting=sorted(open_runs().filter(Exists(may_use_it), station=None), key=lambda run: run.pk),
         campaigns=sorted(running, key=lambda campaign: (claim_of(campaign), campaign != served))[:MOST_CAMPAIGNS],
         served=served,
-        last_ended=logged.run if logged else None,
+        last_ended=_last_ended(rig),
     )
+
+
+def _last_ended(rig: Rig) -> Run | None:
+    """A busy rig's is among the lab's newest results. Only a rig that has long stood idle has its own gone through."""
+    logged, on_it = Result.objects.filter(AS_LOGGED), Q(rig=rig, is_open=False)
+    recent = logged.filter(Exists(Run.objects.filter(on_it, pk=OuterRef("run"))), pk__in=newest_results())
+    for results in (recent, logged.filter(run__in=Run.objects.filter(on_it))):
+        if last := results.order_by("pk").values_list("run", flat=True).last():
+            return Run.objects.get(pk=last)
+    return None

@@ -10,6 +10,7 @@ from django.db.models import Case, Max, OuterRef, Q, QuerySet, Subquery, When, p
 from campaigns.base.prepared import Prepared
 from campaigns.models import Campaign, Result, Rig, Run, Specimen
 from campaigns.workflow.queries.freshness import doubted_specimens, ready_to_mount, was_given_back
+from campaigns.workflow.queries.newest import newest_results
 from campaigns.workflow.queries.offers import planned_runs
 from campaigns.workflow.queries.rigs import RigState, rig_states
 from campaigns.workflow.rules import adviser_of
@@ -49,7 +50,7 @@ def _first_specimens(material: int | None, design: int, batch: str, places: rang
 def variant_batches(*materials: int | None) -> QuerySet[Campaign, str]:
     """They differ from the material's other specimens, so a campaign takes them only if it names their batch."""
     variants = Campaign.objects.filter(material__in=materials, project__isnull=False)
-    return variants.exclude(batch="").values_list("batch", flat=True)
+    return variants.filter(batch__gt="").values_list("batch", flat=True)
 
 
 def last_runs(campaign: int | OuterRef) -> QuerySet[Run]:
@@ -150,9 +151,11 @@ def _sharing(campaign: int, material: int | None, designs: Sequence[int], batch:
 
 
 def _longest_free_first(stations: Iterable[Station]) -> list[Station]:
-    results = Result.objects.filter(run__rig__in={station.rig for station in stations}, supersedes=None)
-    latest = results.values_list("run__rig", "run__station").annotate(last=Max("pk"))
-    freed = {(rig, number): last for rig, number, last in latest}
+    places = {(station.rig.pk, station.number) for station in stations}
+    logged = Result.objects.filter(supersedes=None).values_list("run__rig", "run__station").annotate(last=Max("pk"))
+    freed = {(rig, number): last for rig, number, last in logged.filter(pk__in=newest_results())}
+    if len(idle := places - freed.keys()) > 1:  # One alone has been free for longest, whenever that began.
+        freed |= {(rig, number): last for rig, number, last in logged.filter(run__rig__in={rig for rig, _ in idle})}
     return sorted(stations, key=lambda one: (freed.get((one.rig.pk, one.number), 0), one.rig.name, one.number))
 
 

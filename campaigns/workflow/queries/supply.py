@@ -17,12 +17,19 @@ from campaigns.workflow.queries.stock import variant_batches
 
 @dataclass(frozen=True)
 class Shortage:
-    """`newest` is the id of the last specimen that was registered for these campaigns, so a delivery changes it."""
-
     campaigns: list[Campaign]
     needed: int
     in_stock: int
-    newest: int | None
+    source: "_Source"
+
+    @property
+    def newest(self) -> int | None:
+        """The id of the last specimen that was registered for these campaigns, so a delivery changes it."""
+        material, designs, batch, kept = self.source
+        registered = Specimen.objects.filter(
+            Q(batch=batch) if batch else ~Q(batch__in=kept), material=material, design__in=designs
+        )
+        return registered.aggregate(last=Max("pk"))["last"]
 
     @property
     def lacking(self) -> int:
@@ -75,12 +82,13 @@ def supplies(campaigns: Sequence[Campaign]) -> dict[int, Supply]:
     """By the campaign's id, if these are all that draw on the stock. In three queries, however many they are."""
     materials = {campaign.material_id for campaign in campaigns}
     kept: dict[int | None, set[str]] = defaultdict(set)
-    for material, batch in variant_batches(*materials).values_list("material", "batch"):
+    for material, batch in variant_batches(*materials).values_list("material", "batch").distinct():
         kept[material].add(batch)
+    on_plan = {pk for one in campaigns for pk in (one.design_id, one.second_design_id) if pk}
     shelves = list(
-        Specimen.objects.filter(material__in=materials)
+        Specimen.objects.filter(material__in=materials, design__in=on_plan, state=Specimen.State.AVAILABLE)
         .values_list("material", "design", "batch")
-        .annotate(left=Count("pk", filter=Q(state=Specimen.State.AVAILABLE)), newest=Max("pk"))
+        .annotate(left=Count("pk"))
         .order_by()
     )
     sharing = defaultdict(list)
@@ -98,8 +106,7 @@ def supplies(campaigns: Sequence[Campaign]) -> dict[int, Supply]:
         needed = asked[source] + sum(min(asked[other], left[other]) for other in narrower)
         if needed > left[source]:
             takers = [one for each in (source, *narrower) for one in sharing[each] if needs[one.pk]]
-            newest = max((shelf[4] for shelf in own_shelves[source]), default=None)
-            shortages[source] = Shortage(takers, needed, left[source], newest)
+            shortages[source] = Shortage(takers, needed, left[source], source)
     found = {}
     for source, group in sharing.items():
         for one in group:

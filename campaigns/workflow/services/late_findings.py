@@ -32,6 +32,8 @@ def watching(rig: Rig, *, actor: User, withdrawing: Calibration | None = None) -
     before = RigRecord.of(rig)
     yield
     after = RigRecord.of(rig)
+    if _only_passed_again(before, after):
+        return
     on_it = Run.objects.filter(Q(rig=rig) | Q(pk__in=rig.run_events.values("run")))
     by_campaign: dict[int, list[Stretch]] = defaultdict(list)
     for stretch in stretches_of(timed(on_it.filter(campaign__status=Campaign.Status.APPROVED))):
@@ -46,6 +48,12 @@ def watching(rig: Rig, *, actor: User, withdrawing: Calibration | None = None) -
                 found = list(_cited(withdrawing, before, stretches))
             if found:
                 _mark(Campaign.objects.filter(pk=pk), found, actor)
+
+
+def _only_passed_again(before: RigRecord, after: RigRecord) -> bool:
+    """The routine load check. It changes no finding, so the rig's years of tests need not be read."""
+    added_last = after.calibrations == before.calibrations and after.checks[:-1] == before.checks
+    return added_last and all(check.passed for check in after.checks[-2:])
 
 
 def mark_changed(record: Material | Design | Specimen, before: Mapping[str, Any], *, actor: User, reason: str) -> None:

@@ -164,7 +164,7 @@ QUERIES = {
     "/designs/": 4,
     "/rigs/": 8,
     "/campaigns/{campaign}/tests/": 8,
-    "/rigs/{rig}/results/": 8,
+    "/rigs/{rig}/results/": 11,
     "/api/v1/campaigns/": 5,
     "/api/v1/runs/": 6,
     "/api/v1/results/": 4,

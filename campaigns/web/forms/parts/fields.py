@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from campaigns.models import Campaign
 from campaigns.workflow.inputs.base import Form
 from campaigns.workflow.inputs.fields import NumberField
-from campaigns.workflow.kinds import evaluator_of
-from campaigns.workflow.parts.evidence import campaigns_with
+from campaigns.workflow.inputs.shortlist import CampaignSelect
+from campaigns.workflow.kinds import campaigns_with, evaluator_of
 
 if TYPE_CHECKING:
     from django_stubs_ext import StrOrPromise
@@ -25,6 +25,7 @@ class Switch(forms.ChoiceField):
 
 
 class CampaignField(forms.ModelChoiceField):
+    widget = CampaignSelect
     needs_stress = True
 
     def __init__(
@@ -38,9 +39,6 @@ class CampaignField(forms.ModelChoiceField):
 
     def offers(self, campaign: Campaign) -> bool:
         return (campaign.in_stress or not self.needs_stress) and evaluator_of(campaign) in self.methods
-
-    def label_from_instance(self, campaign: Campaign) -> str:
-        return f"{campaign.code}: {campaign.title}"[:80] if campaign.title else campaign.code
 
 
 class AnyUnitCampaignField(CampaignField):

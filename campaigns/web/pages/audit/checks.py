@@ -19,7 +19,7 @@ from campaigns.history.checking import DAMAGE
 from campaigns.models import Study
 from campaigns.server.traffic.routes import heavy
 from campaigns.web.pages.audit.frame import campaign_or_lab, show
-from campaigns.web.pages.common import actor, page_of, posted
+from campaigns.web.pages.common import SHORT_PAGE, actor, page_of, posted
 from campaigns.workflow.inputs.base import Form
 from campaigns.workflow.jobs.nightly import VERIFICATION
 from campaigns.workflow.services import replay as replays
@@ -53,8 +53,9 @@ def review(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     if chosen:
         if chosen not in topics:
             raise Http404
-        page = page_of(request, topics[chosen].rows(campaign))
-        found = [(topics[chosen], page.paginator.count, list(topics[chosen].items(list(page), names)), False)]
+        page = page_of(request, topics[chosen].rows(campaign), SHORT_PAGE)
+        total = 0 if getattr(page.paginator, "over", 0) else page.paginator.count
+        found = [(topics[chosen], total, list(topics[chosen].items(list(page), names)), False)]
         return show(request, "review", "review", campaign, found=found, page=page, chosen=chosen)
     found, clear = [], []
     for topic in topics.values():

@@ -10,7 +10,7 @@ from campaigns.models import Campaign
 from campaigns.server.traffic.routes import heavy
 from campaigns.web.filters import CampaignFilter, ResultFilter
 from campaigns.web.forms.question import QuestionForm
-from campaigns.web.pages.common import actor, get_campaign, listing
+from campaigns.web.pages.common import SHORT_PAGE, actor, get_campaign, listing
 from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.kinds import is_static, quantity_of
 from campaigns.workflow.queries.evaluations import answer_again, evaluation_standing
@@ -22,7 +22,7 @@ from campaigns.workflow.services.progress import evaluate_again
 @require_GET
 def campaign_list(request: HttpRequest) -> HttpResponse:
     campaigns = Campaign.objects.select_related("material", "order").order_by("-pk")
-    return render(request, "campaigns/list.html", listing(request, CampaignFilter, campaigns))
+    return render(request, "campaigns/list.html", listing(request, CampaignFilter, campaigns, SHORT_PAGE))
 
 
 @heavy(when="asked")

@@ -30,7 +30,7 @@ from campaigns.workflow.kinds import KINDS, Kind, kind_label, procedure_of, unde
 from campaigns.workflow.loads import misfit
 from campaigns.workflow.quantities import unit_for
 from campaigns.workflow.queries import plans
-from campaigns.workflow.queries.memory import BORROWED_FROM, offers_for
+from campaigns.workflow.queries.memory import BORROWED_FROM, number_of_offers
 from campaigns.workflow.queries.prospects import prospects
 from campaigns.workflow.queries.rehearsed import rehearsed_fact
 from campaigns.workflow.queries.stock import available_specimens
@@ -138,7 +138,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
         "warnings": [*plans.plan_warnings(campaign), *held_up],
         "prospect": prospect,
         "first": procedure and campaign.status == Campaign.Status.DRAFT and procedure.advise([]),
-        "offers": campaign.status == Campaign.Status.DRAFT and offers_for(campaign),
+        "offers": campaign.status == Campaign.Status.DRAFT and number_of_offers(campaign),
         "in_stock": procedure and available_specimens(campaign).count(),
     }
     return render(request, "campaigns/plan.html", context)

@@ -16,7 +16,7 @@ from campaigns.workflow.services.attachments import add_attachment
 @needs_role(Role.OPERATOR, Role.MANAGER)
 def for_material(request: HttpRequest, pk: int) -> HttpResponse:
     material = get_object_or_404(Material, pk=pk)
-    batches = material.specimens.exclude(batch="").order_by("batch").values_list("batch", flat=True).distinct()
+    batches = material.specimens.filter(batch__gt="").order_by("batch").values_list("batch", flat=True).distinct()
     title = Message("page.certificate", "Certificate of {material}", material=material)
     return _page(request, title, material, list(batches), material=material)
 

@@ -13,7 +13,7 @@ from campaigns.models import Campaign, Role
 from campaigns.web.pages.common import actor, form_page, get_campaign, needs_role, posted
 from campaigns.workflow.inputs.base import Form
 from campaigns.workflow.inputs.fields import reason_field
-from campaigns.workflow.queries.conditions import conditions_in_words
+from campaigns.workflow.queries.conditions import conditions_in_words, recorded_conditions
 from campaigns.workflow.queries.memory import BORROWED_FROM, MOST_SOURCES, Offer, offers_for, remembers
 from campaigns.workflow.services.campaigns import change_plan
 
@@ -23,10 +23,12 @@ MOST_SHOWN = 30
 class BorrowForm(Form):
     def __init__(self, *args: Any, campaign: Campaign, **options: Any) -> None:
         super().__init__(*args, **options)
-        offers, draft = offers_for(campaign)[:MOST_SHOWN], campaign.status == Campaign.Status.DRAFT
+        offers, draft = offers_for(campaign, MOST_SHOWN), campaign.status == Campaign.Status.DRAFT
         present = campaign.plan.get(BORROWED_FROM) or []
         suggested = [offer.source.code for offer in offers if offer.same and draft][:MOST_SOURCES]
-        labels = {code: code for code in present} | {offer.source.code: _label(offer) for offer in offers}
+        tests = recorded_conditions([offer.source for offer in offers])
+        labels = {code: code for code in present}
+        labels |= {offer.source.code: _label(offer, tests[offer.source.pk]) for offer in offers}
         self.fields[BORROWED_FROM] = forms.MultipleChoiceField(
             label=Message("borrow.sources", "Borrow from"),
             choices=list(labels.items()),
@@ -81,10 +83,10 @@ def borrow(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
-def _label(offer: Offer) -> str:
+def _label(offer: Offer, tests: list[Any]) -> str:
     source = offer.source
     name = f"{source.code}, {source.title}" if source.title else source.code
-    why = Joined("; ", [offer.why, conditions_in_words(source)])
+    why = Joined("; ", [offer.why, conditions_in_words(source, tests)])
     return Plural(
         "borrow.offer",
         "{name}: {n} results on {material} ({why})",

@@ -16,8 +16,11 @@ from campaigns.web.forms.spectra import SpectrumForm
 from campaigns.web.pages.common import actor, form_page, links_to, needs_role, page_of, posted
 from campaigns.web.pages.parts.kept_files import files_of, keep_files
 from campaigns.workflow.inputs.base import ReasonForm, errors_onto
+from campaigns.workflow.kinds import IMPORTED, KINDS
 from campaigns.workflow.services.loading import suits_programme
 from campaigns.workflow.spectra.records import register_spectrum, withdraw_spectrum
+
+_WITH_A_SPECTRUM = [IMPORTED, *(name for name, kind in KINDS.items() if "spectrum" in kind.form.base_fields)]
 
 
 @require_GET
@@ -48,7 +51,9 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
         "spectrum": spectrum,
         "summary": spectrum_summary(spectrum.loads, spectrum.reading),
         "plan_query": urlencode({"values": json.dumps({"plan": plan})}),
-        "used_by": links_to(Campaign.objects.filter(plan__spectrum=spectrum.name).order_by("-pk")[:20]),
+        "used_by": links_to(
+            Campaign.objects.filter(kind__in=_WITH_A_SPECTRUM, plan__spectrum=spectrum.name).order_by("-pk")[:20]
+        ),
     }
     return render(request, "spectra/spectrum.html", context)
 

@@ -61,6 +61,19 @@ function takeWords(form, page) {
   }
 }
 
+// A choice of campaigns lists the newest. Its link adds the older ones, and all that was typed or chosen stays.
+async function listOlder(link) {
+  const id = `id_${link.dataset.lists}`;
+  const page = new DOMParser().parseFromString(await (await fetch(link.href)).text(), "text/html");
+  const [list, all] = [document, page].map((one) => one.getElementById(id));
+  if (!all) return location.assign(link.href);
+  const chosen = [...list.querySelectorAll(":checked")].map(({ value }) => value);
+  list.replaceChildren(...all.children);
+  for (const one of list.querySelectorAll("option, input")) one.selected = one.checked = chosen.includes(one.value);
+  link.parentElement.remove();
+  (list.querySelector("input") ?? list).focus();
+}
+
 async function echo(input) {
   const typed = input.value;
   const response = await fetch(`${input.dataset.echo}&text=${encodeURIComponent(typed)}`);
@@ -101,7 +114,12 @@ document.addEventListener("submit", (event) => {
   else form.dataset.sentAt = Date.now();
 });
 
-document.addEventListener("click", ({ target }) => {
+document.addEventListener("click", (event) => {
+  const { target } = event;
+  if (target.dataset.lists) {
+    event.preventDefault();
+    listOlder(target);
+  }
   if (target.closest("[data-print]")) window.print();
   for (const menu of document.querySelectorAll("details.menu[open]")) menu.open = menu.contains(target);
 });
