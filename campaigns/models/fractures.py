@@ -15,7 +15,7 @@ ASPECT_WORDS = {
     "origin": Message("word.fracture.origin", "origin"),
     "mode": Message("word.fracture.mode", "mode"),
 }
-_OWN_WORDS = (
+OFFERED = (
     Message("fracture_word.gauge", "Gauge"),
     Message("fracture_word.notch", "Notch"),
     Message("fracture_word.grip", "Grip"),
@@ -35,7 +35,7 @@ _OWN_WORDS = (
 
 def as_offered(word: str) -> str:
     """An entry that Runout itself offers is stored in English, and read in any language. A lab's own is as typed."""
-    return next((own for own in _OWN_WORDS if own == word), word)
+    return next((own for own in OFFERED if own == word), word)
 
 
 def usual_places() -> list[str]:

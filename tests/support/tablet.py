@@ -17,8 +17,8 @@ MISFITS = """(share) => {
     if (!control.checkVisibility()) continue;
     const target = control.closest("label") ?? control, box = target.getBoundingClientRect();
     const name = target.textContent.trim() || control.name;
-    const onTop = document.elementFromPoint(box.x + box.width / 2, box.bottom - 2);
-    if (!target.contains(onTop)) found.push(`covered: ${name}`);
+    const onTop = [box.x + box.width / 2, box.right - 9].map((x) => document.elementFromPoint(x, box.bottom - 2));
+    if (!onTop.every((one) => target.contains(one))) found.push(`covered: ${name}`);
     if (box.height < 47) found.push(`small: ${name}`);
     if (target.tagName !== "INPUT" && target.scrollWidth > target.clientWidth + 1) found.push(`cut: ${name}`);
   }

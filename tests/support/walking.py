@@ -97,13 +97,14 @@ class Walk:
         return self.read(self.client.get(address, follow=True))
 
     def send(self, form, **values):
-        self.routes.add(resolve(urlsplit(form.action).path).url_name)
+        self.routes.add(self._route(form))
         address = form.action if form.method == "post" else urlsplit(form.action).path
         return self.read(getattr(self.client, form.method)(address, form.values | values, follow=True))
 
     def fill(self, address, **values):
         """Send the page's last form for good. The walk goes on from its answer."""
-        page = self.send(self.open(address).forms[-1], **values)
+        forms = [form for form in self.open(address).forms if self._route(form) not in self.avoided]
+        page = self.send(forms[-1], **values)
         self._links.append(page.address)
         return page
 
@@ -114,6 +115,10 @@ class Walk:
         while self._links:
             if self._is_new(address := self._links.popleft(), self._opened):
                 self._visit(address)
+
+    @staticmethod
+    def _route(form):
+        return resolve(urlsplit(form.action).path).url_name
 
     def _visit(self, address):
         page = self.open(address)

@@ -19,6 +19,7 @@ from campaigns.history.checking import Key
 from campaigns.history.reading import recorded_models
 from campaigns.models import Signature
 from campaigns.models.campaign import STRESS_UNIT
+from campaigns.models.fractures import ASPECTS, OFFERED
 from campaigns.models.names import field_name
 from campaigns.models.people import ROLE_WORDS
 from campaigns.presentation import Fact
@@ -90,6 +91,8 @@ _CODES: dict[str, Mapping[str, Any]] = {
     "sections": SECTIONS | TEXTS,
     "meaning": dict(Signature.Meaning.choices),
     "methods": {name: kind_label(name) for name in KINDS},
+    "failure_criterion": {kind.failure_criterion: kind.failure_criterion for kind in KINDS.values()},
+    **{aspect: {word: word for word in OFFERED} for aspect in ASPECTS},
     "kind": {
         "rehearsal": Message("audit.study.rehearsal", "Rehearsal"),
         "replay": Message("audit.study.replay", "Replay"),
