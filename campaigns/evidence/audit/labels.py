@@ -187,7 +187,7 @@ class Wording:
             return kind_label(value)
         if (kind, name) == ("campaign", "convention") and self.unit != STRESS_UNIT:
             return CONVENTIONS_OF_LOADS.get(value, value)
-        if name in ("roles", "sections"):
+        if name in ("roles", "sections", "report_language", "failure_criterion", *ASPECTS):
             return value_text(name, value)
         if name == "seed":
             return str(value)
