@@ -15,11 +15,12 @@ from campaigns.tables.layout import Layout
 from campaigns.tables.problems import BadCells
 from campaigns.tables.result_rows import ResultRow
 from campaigns.tables.sheet import Row, cell_text
+from campaigns.tables.words import NO, YES, token
 
 TITLES = {"retested": "Retested", "intact_cycles": "Intact cycles", "survived_stress": "Survived stress"}
 """By the field of Observation, which is also the key in JSON. The level is in the unit of the others."""
 
-_YES, _NO = ("yes", "true", "1", "x"), ("no", "false", "0", "")
+_YES, _NO = YES | {"x"}, NO | {""}
 
 
 def earlier_columns(layout: Layout) -> dict[str, int]:
@@ -43,8 +44,8 @@ def with_earlier(
     for name, index in found.items():
         column = layout.column(index, rows)
         if name == "retested":
-            texts = [cell_text(cell).casefold() for cell in column.cells]
-            odd = (place for place, text in enumerate(texts) if text not in (*_YES, *_NO))
+            texts = [token(cell_text(cell)) for cell in column.cells]
+            odd = (place for place, text in enumerate(texts) if text not in _YES and text not in _NO)
             problems += [
                 (rows[place].number, Message("table.yes_or_no", "{place}: write yes or no.", place=column.place(place)))
                 for place in odd

@@ -34,16 +34,19 @@ _TITLES = {
         "unter(?:spannung|last|kraft) naprężenie~minimalne dolní~napětí минимальное~напряжение",
     ),
     "strain_amplitude": vocabulary("strain *dehnung* odkształce* deformac* деформаци* δ?ε(?:a|t|at|ta)? eps epsilon"),
-    "origin": vocabulary("origin (?:initiation|nucleation)~(?:site|location|type) *ausgang ognisko ohnisko очаг*"),
+    "origin": vocabulary(
+        "origin (?:initiation|nucleation)~(?:site|location|type) *ausgang ognisko ohnisko очаг*",
+        "^iniciace(?:~trhliny)?$ místo~iniciace",
+    ),
     "place": vocabulary(
         "(?:failure|fracture|crack|break)~(?:place|location|position|site) (?:place|location)~of~(?:failure|fracture)",
-        "(?:bruch|riss|versagens)(?:ort|lage|stelle) miejsce~(?:pęknięcia|złomu|zniszczenia) místo~(?:lomu|porušení)",
-        "место~(?:разрушения|излома)",
+        "(?:bruch|riss|versagens)(?:ort|lage|stelle) miejsce~(?:pęknięcia|złomu|złamania|zniszczenia)",
+        "místo~(?:lomu|porušení) место~(?:разрушения|излома)",
     ),
     "mode": vocabulary(
         "(?:failure|fracture|damage)~(?:mode|type|mechanism) (?:mode|type)~of~(?:failure|fracture)",
         "(?:bruch|versagens|schadens|ausfall)art (?:rodzaj|typ)~(?:zniszczenia|złomu|lomu|porušení) druh~lomu",
-        "(?:вид|тип|характер)~(?:разрушения|излома)",
+        "způsob~(?:porušení|lomu) (?:вид|тип|характер)~(?:разрушения|излома)",
     ),
 }
 _OTHER_STRAIN = vocabulary(

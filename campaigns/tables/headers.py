@@ -93,6 +93,7 @@ _OUTCOME = vocabulary(
 _DETAIL = vocabulary(
     "location site origin position mode type place criterion date time depth length angle surface area cause photo mm",
     "initiation probability ort lage art miejsce rodzaj typ místo druh место характер вид тип причина limit",
+    "iniciace způsob",
 )
 _OTHERS = {
     "broken_notch": vocabulary(
@@ -102,7 +103,7 @@ _OTHERS = {
     "notches": vocabulary("notches notch~count kerben kerbanzahl karbów karby vrubů vruby надрезов надрезы"),
     "note": vocabulary(
         "notes? comments? remarks? reason observations? bemerkung* anmerkung* kommentar* notiz* hinweis* grund",
-        "uwag* komentarz* powód poznámk* komentář důvod примечани* комментари* причина",
+        "uwag* notatk* komentarz* powód poznámk* komentář důvod примечани* комментари* причина",
     ),
     "order": vocabulary("test~order sequence order reihenfolge kolejność pořadí порядок очередность"),
     "series": vocabulary(

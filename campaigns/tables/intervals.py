@@ -24,10 +24,12 @@ FIRST_CYCLE = 1.0
 
 _FROM = vocabulary("from von ab od от")
 _LAST = vocabulary(
-    "last previous letzte[rn]? vorherige[rn]? ostatni* poprzedni* poslední* předchozí* последн* предыдущ*"
+    "last previous letzte[rn]? vorherige[rn]? ostatni* poprzedni* poslední* předchozí* последн* предыдущ*",
+    "zuletzt naposledy",
 )
 _INTACT = vocabulary("intact unbroken ok good intakt ungebrochen cał[ay] neporušen* цел целый")
-_SEEN = vocabulary("seen known bei zuletzt noch przy při при на")
+_UNDAMAGED = vocabulary("bez~porušení bez~uszkodzeń без~повреждений")
+_SEEN = vocabulary("seen known bei noch przy při при на")
 _EDGE = vocabulary(
     "start begin* lower left min after to end upper right next found anfang beginn unter* bis ende począt* doln* do",
     "koniec začátek konec начал* нижн* до конец",
@@ -39,7 +41,7 @@ _NO_START = ("intact_cycles_column", NO_COLUMN, _NO_BOUND)
 
 def names_start(title: str) -> bool:
     """Whether a title plainly names the count at which a specimen was last seen intact."""
-    rest = beside_cycles(title)
+    rest = beside_cycles(_UNDAMAGED.sub("intact", fold(title)))
     told = any(w.search(rest) for w in (_INTACT, INSPECTION)) and _LAST.search(rest)
     if told or (_INTACT.search(rest) and as_cycles(title).role):
         return not re.search(r"\w", _SEEN.sub("", _INTACT.sub("", INSPECTION.sub("", _LAST.sub("", rest)))))

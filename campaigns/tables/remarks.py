@@ -50,7 +50,9 @@ def stated_in(remark: str) -> Outcome | None:
         return None
     if words.says_before(text):
         return Outcome.FAILURE
-    if outcome := outcome_of(text):
+    outcome = outcome_of(text)
+    # "Stopped early" is an outcome under that title. As a remark, it leaves open whether a crack was the reason.
+    if outcome and not (outcome is Outcome.SUSPENDED and words.STOPPED.search(text)):
         return outcome
     clauses = {clause: outcome_of(clause.strip()) for clause in _CLAUSES.split(text) if len(clause.strip()) > 1}
     rest = "; ".join(clause for clause, outcome in clauses.items() if outcome is None)

@@ -35,19 +35,21 @@ BROKE = vocabulary(
     "brü?ch brueche brüche gebrochen zerbrochen dauerbruch schwingbruch ermüe?dungsbruch zahnbruch zahnfussbruch",
     "probenbruch ausfall ausgefallen versagen versagt anriss angerissen riss gerissen",
     "złama* złom* przełom* pękni* pękł* zniszcz* zerwa* uszkodz*",
-    "lomu? lomem zlom* poruš* poruch* praskl* přetrž* trhlin* selhal*",
+    "lom[uy]? lomem zlom* poruš* poruch* praskl* přetrž* trhlin* selhal*",
     "разруш* разр излом* слом* полом* трещин* отказ* разрыв*",
 )
 SURVIVED = vocabulary(
     "run~outs? ran~out run~through surviv* intact un(?:broken|failed|fractured|cracked) nonfail* nofail* passed dnf",
     "durchlae?uf* durchl durchgelaufen dauerlae?ufer ungebrochen nicht(?:bruch|brüe?che) üe?berleb* intakt bestanden",
     "nie(?:złama|pękni|pękł|zniszcz|zerwa|uszkodz)* przetrwa* wytrzymał[ao]? cał[ay]",
+    "baza~osiągnięta",
     "ne(?:zlom|poruš|praskl|přetrž)* vydržel* přežil* doběh* cel[ýá]",
-    "не(?:разруш|слом)* выдержал* выстоял* цел целый целая (?:прош[её]л|прошла)~базу",
+    "не(?:разруш|слом)* выдержал* выстоял* цел целый целая (?:прош[её]л|прошл[аи])~базу база~пройдена",
 )
 SUSPENDED = vocabulary(
     "suspend* suspensions? interrupted aborted discontinued abgebrochen abbruch abbrüe?che unterbrochen",
     "przerwan* wstrzyman* zawiesz* přeruš* pozastav* прерван* приостанов*",
+    "stopped~early vorzeitig~beendet předčasně~ukončen* снят[аоы]?~досрочно",
 )
 INVALID = vocabulary(
     "invalid void excluded? discarded rejected ungüe?ltig* verworfen ausgeschlossen",
@@ -66,6 +68,7 @@ STOPPED = vocabulary(
 """These leave open whether the specimen was still whole."""
 PERHAPS_WHOLE = vocabulary(
     "r[./]?o dl n\\.b ok infinite limit ended end~of~test paused? outage power~(?:cut|loss) fault malfunction",
+    "whole one~piece unharmed held withstood lasted endured n[./]f heil ganz gehalten ausgehalten",
     "dauerfest* grenzlastspiel* versuchsende pausiert stromausfall störung *defekt *schaden awari* przerw* výpad*",
     "сбо[ий] отключени* баз[аеуы]",
 )
@@ -89,6 +92,13 @@ UNSEEN = vocabulary(_INSPECTION, _EARLIER, "between found overnight zwischen vor
 _BEFORE = vocabulary(_EARLIER)
 _ADVERBS = ("vorher", "wczesniej", "drive", "ранее", "раньше")
 _FIRST_LOOK = vocabulary(_INSPECTION, "first erste[rn]? pierwsz* první* перв*")
+
+_STILL_WHOLE = re.compile(r", (?:intact|intakt|bez poruseni|bez uszkodzen|целым)$")
+_LEFT_CENSORED = vocabulary(
+    "left~censored links~zensiert (?:cenzurowan.~)?lewostronnie (?:cenzorovan.~)?zleva",
+    "had~broken~before~its~count war~vor~seiner~schwingspielzahl~gebrochen nastal~před~uvedeným~počtem~cyklů",
+    "złamała~się~przed~podaną~liczbą~cykli разрушился~раньше~этого~числа~циклов",
+)
 
 _FILLER = vocabulary(
     "did t was has the in at of a fatigue specimen sample test tooth root notch gauge gage length section surface",
@@ -127,6 +137,8 @@ def outcome_of(text: str) -> Outcome | None:
     folded = token(text)
     if folded in _SHORT:
         return _SHORT[folded]
+    if (whole := _STILL_WHOLE.search(folded)) and outcome_of(folded[: whole.start()]) is Outcome.SUSPENDED:
+        return Outcome.SUSPENDED
     parts = [part for part in re.split(r"[(),/]", folded) if part.strip()]
     if len(parts) > 1 and len(agreed := {outcome_of(part) for part in parts}) == 1:  # "run-out (no failure)"
         return agreed.pop()
@@ -152,7 +164,7 @@ def outcome_of(text: str) -> Outcome | None:
 
 def says_before(text: str) -> bool:
     """Whether a token says that the specimen broke before its count: "broke before", "left-censored"."""
-    if re.fullmatch(r"left[ -]?censored|links ?zensiert|(?:cenzurowan. )?lewostronnie|(?:cenzorovan. )?zleva", text):
+    if _LEFT_CENSORED.fullmatch(text):
         return True
     before = _BEFORE.search(text)
     if not before or re.search(r"\d", text):
