@@ -27,6 +27,7 @@ class Held:
     minimum: float
     has_range: bool
     steady: bool
+    variation: float
     load_lost_at: int | None
     stiffness_fell_at: int | None
     frequency_hz: float | None
@@ -54,6 +55,7 @@ def held_in(cycles: Cycles) -> Held:
         minimum=_rounded(tested.low),
         has_range=has_range,
         steady=tested.end > 2 and bool(np.median(np.abs(np.diff(tested.good[HIGH]))) == 0),
+        variation=tested.variation,
         load_lost_at=lost_at,
         stiffness_fell_at=_softened_at(tested),
         frequency_hz=_frequency(tested.good, tested.weights[: tested.end]),

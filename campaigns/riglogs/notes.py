@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from analysis.messages import Joined, Message, Plural
+from analysis.wording import percent
 from campaigns.riglogs.cycles import Cycles
 from campaigns.riglogs.held import Held
 from campaigns.riglogs.log import MOST_STEPS
 from campaigns.tables.problems import quoted
+
+_CONSTANT = 0.1
 
 
 def notes_on(cycles: Cycles, held: Held, channels: Sequence[Cycles], cut_short: bool) -> Iterator[str]:
@@ -49,6 +52,12 @@ def notes_on(cycles: Cycles, held: Held, channels: Sequence[Cycles], cut_short: 
             "rig_log.too_many_steps",
             "The log has over {steps} steps, so they are read as one, with the median of their loads.",
             steps=MOST_STEPS,
+        )
+    if held.variation > _CONSTANT:
+        yield Message(
+            "rig_log.load_varied",
+            "The load was not constant: for a tenth of the cycles or more, it was {share} or more off the held load.",
+            share=percent(round(held.variation, 2)),
         )
     if not held.has_range:
         yield Message("rig_log.no_minimum", "The log has one load for each cycle, so it shows no minimum.")

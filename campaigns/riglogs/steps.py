@@ -8,7 +8,7 @@ import numpy as np
 from campaigns.riglogs.cells import Floats
 from campaigns.riglogs.cycles import CYCLE, HIGH, LOW, RISE, SAMPLES, Cycles, step_changes
 from campaigns.riglogs.log import MOST_STEPS
-from campaigns.riglogs.stretch import LOST, MINOR, Stretch, apart, settled_in, size_of, smooth
+from campaigns.riglogs.stretch import LOST, MINOR, Flags, Stretch, apart, settled_in, size_of, smooth
 
 _SAME = 0.03
 """Loads whose ends differ by less than this share of their size are one."""
@@ -19,6 +19,8 @@ _BRIEF = 0.01
 _FEWEST_CYCLES = 10
 """Of a step that the machine does not number."""
 _EDGE_ENTRIES = 5
+_FLAT, _STAIR = 0.01, 1.04
+"""A load that is steady to this share, and rises by this factor more than once, is being raised step by step."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +78,9 @@ def programme_of(cycles: Cycles, has_range: bool) -> Programme:
 
 
 def same_load(first: Stretch, second: Stretch, within: float = _SAME) -> bool:
-    return bool(apart(first.high, first.low, second.high, second.low, first.has_range) <= within)
+    """Each end of an alternating load moves by only half as much as its range."""
+    ends = apart(first.high, first.low, second.high, second.low, first.has_range)
+    return bool(ends <= within and abs(first.size - second.size) <= within * second.size)
 
 
 def _ends_at_rest(table: Floats) -> bool:
@@ -145,16 +149,30 @@ def _cut_at_rises(start: int, table: Floats, has_range: bool) -> list[tuple[int,
 
 
 def _rises(table: Floats, has_range: bool) -> list[int]:
-    """Where the load passes half of the way to a level that is well above all earlier ones."""
-    size, settled = size_of(table[HIGH], table[LOW], has_range), settled_in(table, has_range)
+    """Where the load passes half of the way to a level that is well above all earlier ones, or to the next stair."""
+    size, counts = size_of(table[HIGH], table[LOW], has_range), table[CYCLE]
+    jumps = _jumps(size, settled_in(table, has_range), RISE)
+    # Across a gap in the log, a load that drifts seems to jump.
+    stairs = [
+        (last, first)
+        for last, first in _jumps(size, settled_in(table, has_range, _FLAT), _STAIR)
+        if counts[first] - counts[last] <= _FEWEST_CYCLES * (counts[last] - counts[last - 2])
+    ]
+    return sorted(
+        {
+            last + 1 + int(np.argmax(size[last + 1 : first + 1] > (size[last] + size[first]) / 2))
+            for last, first in (jumps + stairs if len(stairs) > 1 else jumps)
+        }
+    )
+
+
+def _jumps(size: Floats, settled: Flags, factor: float) -> list[tuple[int, int]]:
+    """The last settled entry before each rise above all earlier levels, and the first after it."""
     if 2 * settled.sum() <= len(size):
         return []
     level = np.flatnonzero(settled & (size > 2 * _AT_REST * size[settled].max()))
-    jumps = np.flatnonzero(size[level[1:]] > RISE * np.maximum.accumulate(size[level])[:-1])
-    return [
-        last + 1 + int(np.argmax(size[last + 1 : first + 1] > (size[last] + size[first]) / 2))
-        for last, first in zip(level[jumps], level[jumps + 1], strict=True)
-    ]
+    jumps = np.flatnonzero(size[level[1:]] > factor * np.maximum.accumulate(size[level])[:-1])
+    return list(zip(level[jumps].tolist(), level[jumps + 1].tolist(), strict=True))
 
 
 def _joined(pieces: list[tuple[int, Floats]], has_range: bool) -> tuple[list[int], list[Stretch]]:

@@ -56,9 +56,16 @@ class Stretch:
         near = apart(self.good[HIGH], self.good[LOW], self.high, self.low, self.has_range) <= _NEAR
         return bool(np.average(near, weights=_cycles_of(self.good)) >= 0.75)
 
+    @property
+    def variation(self) -> float:
+        """How far the load's size strayed from the held one in a tenth of the cycles, as a share of it."""
+        strayed = np.abs(smooth(size_of(self.good[HIGH], self.good[LOW], self.has_range)) / (self.size or 1) - 1)
+        return float(np.quantile(strayed, 0.9, weights=self.weights[: self.end] + 1e-9, method="inverted_cdf"))
+
     def _medians(self, weights: Floats) -> tuple[float, float]:
-        high, low = (median(smooth(self.table[side, : len(weights)]), weights) for side in (HIGH, LOW))
-        return high, low
+        """Of two loads that ran equally long, both ends are those of the smaller."""
+        highs, lows = (smooth(self.table[side, : len(weights)]) for side in (HIGH, LOW))
+        return _median_size(highs, weights), _median_size(lows, weights)
 
     def _end(self, settled: Flags, high: float, low: float) -> int:
         highs, lows = self.table[HIGH], self.table[LOW]
@@ -80,6 +87,11 @@ class Stretch:
         return for_good if back and (np.diff(gaps) == 1).all() else int(gaps[0])
 
 
+def _median_size(loads: Floats, weights: Floats) -> float:
+    sign = -1 if loads.sum() < 0 else 1
+    return sign * median(sign * loads, weights)
+
+
 def _cycles_of(table: Floats) -> Floats:
     return np.maximum(np.diff(table[CYCLE], prepend=table[CYCLE, 0]), 1)
 
@@ -96,9 +108,9 @@ def apart(
     return gap / np.maximum(size_of(to_high, to_low, has_range), 1e-12)
 
 
-def settled_in(table: Floats, has_range: bool) -> Flags:
+def settled_in(table: Floats, has_range: bool, within: float = _NEAR) -> Flags:
     """The entries that end a few in a row that are near each other."""
-    near = apart(table[HIGH, 1:], table[LOW, 1:], table[HIGH, :-1], table[LOW, :-1], has_range) <= _NEAR
+    near = apart(table[HIGH, 1:], table[LOW, 1:], table[HIGH, :-1], table[LOW, :-1], has_range) <= within
     before = np.append(np.zeros(_SETTLED_ENTRIES - 1, bool), near)
     return np.asarray(sliding_window_view(before, _SETTLED_ENTRIES - 1).all(axis=1))
 

@@ -69,6 +69,26 @@ def test_a_run_up_and_a_last_overshoot_are_no_steps(parts, life):
     assert told(read_log([programme(parts, every=2)])) == [(life, 10, True)]
 
 
+@pytest.mark.parametrize("numbered", [True, False])
+@pytest.mark.parametrize("every", [1, 20])
+@pytest.mark.parametrize("loads", [(6, 7, 8, 9), (10, 10.5, 11, 11.5)])
+def test_an_alternating_load_that_is_raised_in_small_steps(loads, every, numbered):
+    *before, last = ([(300, load, -load)] for load in loads)
+    log = read_log([programme(*before, [*last, BREAK], every=every, numbered=numbered)])
+    assert told(log) == [*((300, load, False) for load in loads[:-1]), (301, loads[-1], True)]
+
+
+def test_a_load_that_hardens_between_bursts_of_rows_has_no_steps():
+    rows = [f"{n},{n},1,{n},{10 + k},{-10 - k}\n" for k in range(4) for n in range(1000 * k + 1, 1000 * k + 21)]
+    assert read_log([(TRENDS + "".join(rows)).encode()]).life == 3020
+
+
+def test_a_fall_without_a_number_is_pointed_out_and_the_held_load_is_one_that_was_applied():
+    log = read_log([programme([(500, 12, -12)], [(500, 8, -8)], numbered=False)])
+    assert (round(log.minimum), round(log.maximum)) == (-8, 8)
+    assert "not constant" in log.notes[0]
+
+
 def test_a_ramp_that_shares_its_count_takes_no_cycle_away():
     rows = ["1,1,1,0,5.5,0", *(f"{n},{n},2,{n},10,1" for n in range(1, 101)), "100,1,3,101,5.5,0", ""]
     assert told(read_log([(TRENDS + "\n".join(rows)).encode()])) == [(100, 10, True)]
