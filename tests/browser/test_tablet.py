@@ -15,7 +15,7 @@ from campaigns.riglogs.watching.site import HttpSite
 from campaigns.riglogs.watching.watcher import Watcher
 from campaigns.workflow.riglogs.setup import issue_rig_token
 from campaigns.workflow.services.run_events import pause_run, resume_run
-from tests.support.rig_logs import trends
+from tests.support.rig_logs import drop, trends
 from tests.support.tablet import MISFITS, Tablet
 
 COUNTER = "Cycles on the counter"
@@ -229,6 +229,16 @@ def test_a_colleagues_mistyped_pause_is_put_right_from_the_refusal(lab, tablet):
     tablet.holds(COUNTER, "900000")
     tablet.save()
     assert (run.events.first().cycles, Result.objects.get().cycles) == (320_000, 900_000)
+
+
+def test_the_answers_to_a_missed_load_fit(lab, tablet):
+    run = lab.start(lab.campaign(stock=2))
+    drop(lab, run, trends(5000, 20, -20))
+    tablet.at(run.rig)
+    tablet.broke("5000")
+    tablet.press("Save the result")
+    tablet.says("Count it at 200 MPa")
+    tablet.fits("missed-load")
 
 
 def test_each_station_has_its_own_fixed_tile(lab, tablet):

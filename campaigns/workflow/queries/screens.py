@@ -10,6 +10,7 @@ from campaigns.workflow.queries.forecasts import claim_of
 from campaigns.workflow.queries.newest import newest_results
 from campaigns.workflow.queries.rigs import RigState, open_runs, rig_states
 from campaigns.workflow.queries.steps import Step, next_step
+from campaigns.workflow.queries.stock import room_for_runs
 
 MOST_CAMPAIGNS = 20
 
@@ -33,6 +34,11 @@ class Screen:
         """The campaign that the rig has just brought to its end."""
         done = (Campaign.Status.COMPLETED, Campaign.Status.APPROVED)
         return self.served if self.served and self.served.status in done else None
+
+    def has_test_to_start(self) -> bool:
+        """Whether one of its plans has room for another test."""
+        runs = list(Run.objects.filter(is_open=True, campaign__in=self.campaigns))
+        return any(room_for_runs(one, [run for run in runs if run.campaign_id == one.pk]) for one in self.campaigns)
 
     def offer(
         self,

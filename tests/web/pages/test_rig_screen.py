@@ -114,3 +114,11 @@ def test_a_time_that_never_was_is_told_from_one_that_came_twice():
             field.clean(typed)
     sent = [{"at": "2026-10-25T02:30", "at_offset": offset} for offset in ("+0200", "+0100")]
     assert [field.clean(field.widget.value_from_datadict(data, {}, "at")).hour for data in sent] == [0, 1]
+
+
+def test_a_free_station_promises_no_test_while_the_plan_waits(lab, operator):
+    rig = lab.rig(stations=2)
+    campaign = lab.campaign(rigs=[rig], stock=2)
+    assertContains(screen(operator, rig), "Next test", count=2)
+    lab.start(campaign)
+    assertNotContains(screen(operator, rig), "Next test")

@@ -54,8 +54,8 @@ def screen_context(
     context: dict[str, Any] = {"rig": rig, "screen": shown, "onward": home, "here": with_query(home, **place), **place}
     seen: Any
     if station is None:
-        context["tiles"] = _tiles(shown)
-        seen = [(_state_of(tile["run"]), tile["calling"]) for tile in context["tiles"]], bool(shown.campaigns)
+        context["tiles"], context["has_test"] = _tiles(shown), shown.has_test_to_start()
+        seen = [(_state_of(tile["run"]), tile["calling"]) for tile in context["tiles"]], context["has_test"]
     elif run := shown.stations[station]:
         context |= run_context(request, run)
         seen = _state_of(run), off_advice(run)
