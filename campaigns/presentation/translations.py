@@ -1,5 +1,6 @@
 """A .po file: what can be wrong with a translation, and the .mo file of those that are sound."""
 
+import codecs
 import gettext
 import io
 import re
@@ -24,8 +25,7 @@ _COUNTS = range(200)
 
 
 def read(path: Path) -> Catalog:
-    with path.open("rb") as file:
-        return read_po(file, abort_invalid=True)
+    return read_po(io.BytesIO(path.read_bytes().removeprefix(codecs.BOM_UTF8)), abort_invalid=True)
 
 
 def as_po(catalogue: Catalog) -> bytes:

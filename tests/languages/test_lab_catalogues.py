@@ -39,7 +39,8 @@ def test_sound_corrections_are_used_and_faulty_ones_named(lab, tmp_path, restart
         f'{HEAD}\nmsgctxt "pdf.title"\nmsgid "Test report"\nmsgstr "Laborbefund"\n\n'
         'msgctxt "pdf.page"\nmsgid "Page #1 of #2"\nmsgstr "Blatt #3"\n\n'
         'msgid "User name"\nmsgstr "Kürzel"\n\nmsgid "Sign in"\nmsgstr "<script>los()</script>"\n',
-        encoding="utf-8",
+        encoding="utf-8-sig",  # As an editor on Windows may save it.
+        newline="\r\n",
     )
     assert main(["language", "de"]) == 1
     assert "de.po, line 9: the placeholders differ" in capsys.readouterr().out
