@@ -88,6 +88,8 @@ def placed_series(placed: Iterable[Placed], *, group: int | None = None, name: s
     Without a `group`, shape and colour are free to tell the failures' origins and modes apart.
     """
     tests = sorted(placed, key=lambda p: (p.x, p.y, p.test.specimen))
+    stepped = {p.test.specimen for p in tests if p.test.survived_stress} - {""}
+    tests = [replace(p, test=replace(p.test, retested=False)) if _is_step(p.test, stepped) else p for p in tests]
 
     def series(mark: Mark, label: str, found: Sequence[Placed], style: int = group or 0) -> Series:
         label = labels.named(name, _AFTER_A_NAME[mark]) if name and label else label
@@ -117,6 +119,11 @@ def placed_series(placed: Iterable[Placed], *, group: int | None = None, name: s
         if (found := [p for p in tests if applies(p.test)])
     ]
     return [*by_outcome, *flagged]
+
+
+def _is_step(test: Observation, stepped: set[str]) -> bool:
+    """The steps that a specimen survived on the way to its failure are no second tests."""
+    return test.outcome is Outcome.RUNOUT and test.specimen in stepped
 
 
 def _by_fracture(failures: list[Placed]) -> list[tuple[str, int, list[Placed]]]:

@@ -6,6 +6,7 @@ ACTIONS = {
     "results": {
         "result.logged": Message("action.result.logged", "Result logged"),
         "result.corrected": Message("action.result.corrected", "Result corrected"),
+        "result.described": Message("action.result.described", "Fracture described"),
         "log.read": Message("action.log.read", "Result taken from a rig log"),
         "results.imported": Message("action.results.imported", "Results imported"),
     },

@@ -124,8 +124,7 @@ def _example(column: Column, values: Floats) -> str:
     return ""
 
 
-def unused(layout: Layout, roles: Roles, choices: Choices) -> Iterator[str]:
-    used = roles.used
+def unused(layout: Layout, used: set[int], choices: Choices) -> Iterator[str]:
     if others := [layout.label(i) for i, title in enumerate(layout.titles) if title and i not in used]:
         yield Message("table.unused_columns", "Not used: {items}.", items=some(others))
     if choices.fill_down:

@@ -31,6 +31,11 @@ class ResultRow:
     place: str = ""
     origin: str = ""
     mode: str = ""
+    temperature_c: float | None = None
+    medium: str = ""
+    frequency_hz: float | None = None
+    defect_size_um: float | None = None
+    defect_depth_um: float | None = None
 
 
 def complete(
@@ -142,7 +147,7 @@ def result_rows(
     results, problems = [], []
     for position, row in enumerate(rows):
         broke = outcomes[position] in (Outcome.FAILURE, Outcome.INVALID)
-        fracture = {
+        fracture: dict[str, Any] = {
             role: texts[position] for role, texts in fractures.items() if broke and not is_blank(texts[position])
         }
         try:

@@ -8,6 +8,7 @@ from analysis.messages import Message, sentences
 from campaigns.tables import description
 from campaigns.tables.body import Body, split_body
 from campaigns.tables.choices import NO_COLUMN, Choices
+from campaigns.tables.circumstances import Circumstances
 from campaigns.tables.columns import error_cells
 from campaigns.tables.compression import take_sizes
 from campaigns.tables.earlier import with_earlier
@@ -144,10 +145,11 @@ class _Reading:
 
     def table(self, rows: list[ResultRow]) -> ResultsTable:
         layout, numbers, account, levels = self.layout, self.numbers, self.account, self.numbers.levels
+        more = Circumstances(layout, self.roles.free(layout), self.body.rows, self.choices, account)
         shown = {role: column for role, column in self.columns.items() if column.index not in layout.spent}
         results = [(row.row, row.observation, row.note) for row in rows]
         table = ResultsTable(
-            rows=rows,
+            rows=list(map(more.added_to, rows)),
             unit_stated=False,
             columns=(*self.columns, *(["outcome"] if self.stating else [])),
             understood=[
@@ -155,7 +157,7 @@ class _Reading:
                 *layout.notes,
                 *description.columns(shown, levels, numbers.counts, numbers.read),
                 *account.notes,
-                *description.unused(layout, self.roles, self.choices),
+                *description.unused(layout, self.roles.used | more.used, self.choices),
             ],
             warnings=[
                 *account.warnings,

@@ -193,3 +193,10 @@ def test_a_rig_log_proposes_no_life_and_no_level_under_a_spectrum(lab):
     proposal = propose(rig_logs.drop(lab, run, rig_logs.trends(3000)))
     assert not proposal.values.keys() & {"outcome", "measured_stress"}
     assert not proposal.missed
+
+
+def test_the_plan_says_before_the_first_test_that_the_rig_will_not_get_the_spectrums_means(lab):
+    lab.spectrum("With means", b"Amplitude [k N],Mean [k N],cycles\n12,3,10\n8,-2,900\n")
+    plan = {"spectrum": "With means", "levels": [400], "counts": [2]}
+    assert "mean loads are ignored" in " ".join(plan_warnings(lab.campaign("gassner", plan=plan, start=False)))
+    assert lab.spectrum("With means").loads.unit == "kN"

@@ -1,7 +1,7 @@
 """What follows the headline: the ranking, the gain against life, the factors, and the statistics."""
 
 from analysis.messages import Joined, Message, sentences
-from analysis.variants.contrasts import Effect
+from analysis.variants.contrasts import Effect, Ratio
 from analysis.variants.fitted import Reading
 from analysis.wording import exact, number, percent, with_unit
 from campaigns.evaluators import labels
@@ -13,6 +13,8 @@ from campaigns.presentation import Fact, Section, Table
 
 VARIANT = Message("variants.column.variant", "Variant")
 REFERENCE = Message("variants.is_reference", "reference")
+WIDEST = 1e4
+"""A range whose ends lie further apart than this factor says nothing, as that of lives at the fatigue limit."""
 
 
 def ranking(found: Found) -> Section:
@@ -91,8 +93,12 @@ def _figures(found: Found, reading: Reading, name: str) -> list[str]:
         labels.with_aside(own, Message("variants.cell_extrapolated", "extrapolated"))
         if name in reading.extrapolated
         else own,
-        REFERENCE if name == found.reference else words.with_ends(reading.contrasts.ratio(name), of_life=of_life),
+        REFERENCE if name == found.reference else _against(reading.contrasts.ratio(name), of_life=of_life),
     ]
+
+
+def _against(ratio: Ratio, *, of_life: bool) -> str:
+    return "–" if ratio.upper > WIDEST * ratio.lower else words.with_ends(ratio, of_life=of_life)
 
 
 def _effect(effect: Effect, *, of_life: bool) -> Fact:

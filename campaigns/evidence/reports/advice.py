@@ -15,7 +15,7 @@ ENDS_IN_A_SENTENCE_OF_ADVICE = {
     *("caveat.lives_shorter", "caveat.no_law", "caveat.no_pair_ran_out", "caveat.outside_results"),
     *("caveat.slope_not_shown", "caveat.stray_strength", "caveat.survived_above_failure", "caveat.unequal_notches"),
     *("caveat.uneven_runouts", "caveat.wide_scatter", "combined.rising_line", "comparison.no_scatter"),
-    *("damage_sum.too_few", "damage_sum.too_uncertain", "gassner.odd_sum"),
+    *("damage_sum.too_few", "damage_sum.too_uncertain", "gassner.curve_changed", "gassner.odd_sum"),
     *("counting.bound_not_positive", "counting.mean_not_positive", "counting.no_freedom", "counting.no_order"),
     *("counting.out_of_order", "counting.too_wide", "din50100.all_equal", "din50100.horizons_cross"),
     *("din50100.horizons_too_few", "gear_family.no_level", "gear_family.not_falling"),
@@ -66,7 +66,7 @@ def for_customer(summary: Summary) -> Summary:
         headline=without_advice(summary.headline) or summary.headline,
         detail=without_advice(summary.detail),
         facts=_facts(summary.facts),
-        sections=[_section(section) for section in summary.sections if not _is_second_answer(section)],
+        sections=[_section(section) for section in summary.sections if not _is_for_the_lab(section)],
         caveats=_texts(summary.caveats),
     )
 
@@ -154,5 +154,5 @@ def _with_one_bound(table: Table) -> Table:
     return Table(table.caption, [table.columns[p] for p in kept], [[row[p] for p in kept] for row in table.rows])
 
 
-def _is_second_answer(section: Section) -> bool:
-    return any(has_code(text, "combined.for_comparison") for text in section.text)
+def _is_for_the_lab(section: Section) -> bool:
+    return any(has_code(text, "combined.for_comparison", "plan_facts.notches_unknown") for text in section.text)

@@ -25,8 +25,8 @@ _BOUNDS = (labels.LOWER_BOUND.code, "static.bound")
 _OWN_BOUNDS = ("rule.own_bound", "weld.own")
 _OWN_TABLES = ("strength_by_probability", "strength_by_life")
 _OWN_LINES = ("chart.design_curve", "chart.its_bound", "chart.stated_bound", "chart.bound_of_strength")
+_OF_A_BAR = ("figure.bar_life", "curve.bar_strength", "line.bar_strength", "life.table.bar", "limit.bar")
 _DOUBTS = {
-    Message("report.design.peak", "It is the peak of the spectrum."): ("gassner.scope",),
     Message("report.design.guessed", "It rests on a guessed scatter."): (
         "limit.headline.guessed",
         "limit.if_chance.guessed",
@@ -49,7 +49,7 @@ class FirstPage:
 
 
 def first_page(summary: Summary, evaluation: Evaluation) -> FirstPage:
-    summary, beside = _by_the_rule_alone(for_customer(summary))
+    summary, beside = _by_the_rule_alone(for_customer(_by_the_notch_alone(summary)))
     design = _design_value(summary, evaluation)
     verdict = next((section for section in summary.sections if section.id == "verdict"), None)
     # Of the two laws of life, the one that does not lead would give second bounds.
@@ -120,6 +120,21 @@ def _by_the_rule_alone(summary: Summary) -> tuple[Summary, str]:
         sections = [section for section in summary.sections if section.id not in _OWN_TABLES]
         summary = replace(summary, sections=sections, charts=[_without_bounds(chart) for chart in summary.charts])
     return summary, beside
+
+
+def _by_the_notch_alone(summary: Summary) -> Summary:
+    """A whole bar's bound would be a second one. It stays where the notches prove unequal, as it then holds alone."""
+    if any(has_code(caveat, "caveat.unequal_notches") for caveat in summary.caveats):
+        return summary
+    sections = [
+        replace(
+            section,
+            facts=[fact for fact in section.facts if not has_code(fact.label, *_OF_A_BAR)],
+            tables=[table for table in section.tables if not has_code(table.caption, *_OF_A_BAR)],
+        )
+        for section in summary.sections
+    ]
+    return replace(summary, sections=sections)
 
 
 def _without_bounds(chart: Chart) -> Chart:

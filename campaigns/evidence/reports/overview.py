@@ -123,12 +123,14 @@ def _level(tested: Tested) -> Iterator[Fact]:
 def _tally(tested: Tested) -> str:
     again = {run.pk for run in tested.runs if run.retested and not raises_specimens(tested.campaign.kind)}
     outcomes = [result.outcome for run, result in tested.current.items() if run not in again]
+    steps = _steps_survived(tested)
     failures, running = outcomes.count("failure"), len(tested.runs) - len(outcomes) - len(again)
     counts = [
         Plural("report.valid_tests", "{n} valid", "{n} valid", failures)
         if is_static(tested.campaign)
         else Plural("report.failures", "{n} failure", "{n} failures", failures),
-        Plural("report.runouts", "{n} run-out", "{n} run-outs", outcomes.count("runout")),
+        Plural("report.runouts", "{n} run-out", "{n} run-outs", outcomes.count("runout") - steps),
+        Plural("report.steps_survived", "{n} step survived", "{n} steps survived", steps),
         Plural("report.suspensions", "{n} suspended", "{n} suspended", outcomes.count("suspended")),
         Plural("report.exclusions", "{n} excluded", "{n} excluded", outcomes.count("invalid")),
         Plural("report.second_tests", "{n} second test of a run-out", "{n} second tests of run-outs", len(again)),
@@ -140,3 +142,11 @@ def _tally(tested: Tested) -> str:
             "report.tally", "{total} in all: {parts}", total=exact(len(tested.runs)), parts=Joined(", ", parts)
         )
     return parts[0] if parts else Message("report.none_yet", "None yet")
+
+
+def _steps_survived(tested: Tested) -> int:
+    """The run-outs after which a step test raised the specimen. Its evaluation does not count them as run-outs."""
+    if not raises_specimens(tested.campaign.kind):
+        return 0
+    last = {run.specimen_code: run.pk for run in tested.runs}.values()
+    return sum(result.outcome == "runout" and run not in last for run, result in tested.current.items())

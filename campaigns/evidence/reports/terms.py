@@ -1,6 +1,7 @@
 """The few lines that explain the terms of a report."""
 
 from analysis.messages import Message
+from campaigns.evaluators.spectra import showing
 from campaigns.evidence.reports.content import Chapter, Content
 from campaigns.models import Campaign
 from campaigns.presentation import Fact, Section
@@ -49,6 +50,10 @@ _SLOPE = Fact(
     Message("figure.slope", "Slope"),
     Message("term.slope.text", "The exponent k of the S-N line: life is proportional to the level to the power of −k."),
 )
+_DAMAGE_SUM = Fact(
+    showing.DAMAGE_SUM,
+    Message("term.damage_sum.text", "The life under the spectrum over the life that Miner's rule predicts."),
+)
 _CATEGORY = Fact(
     Message("weld.category", "Detail category"),
     Message("term.category.text", "The characteristic stress range at two million cycles, rounded down to a class."),
@@ -74,6 +79,7 @@ def terms_of(content: Content, campaign: Campaign) -> Chapter:
         _DESIGN: not content.brief,
         _BATCH: content.brief,
         _SLOPE: method in _WITH_SLOPE,
+        _DAMAGE_SUM: method == "gassner",
         _CATEGORY: any(fact.label == _CATEGORY.label for fact in content.result.facts),
         **{term: f"{term.label} " in words or f"{term.label}'" in words for term in _SYMBOLS},
     }

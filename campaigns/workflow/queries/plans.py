@@ -17,6 +17,7 @@ from analysis.messages import Day, Joined, Message, Number, all_of
 from analysis.parts.notch import notch_equivalence, siebel_stieler, slip_layer_origin, steel_slip_layer
 from analysis.procedures import Procedure, propose_gear_levels_from
 from analysis.wording import exact, number, percent
+from campaigns.evaluators.spectra.showing import ignored_means
 from campaigns.models import Campaign, Design, Material, Rig
 from campaigns.presentation import Fact, Section, Table
 from campaigns.workflow.inputs.fields import PercentField
@@ -29,7 +30,7 @@ from campaigns.workflow.queries.doubts import static_machines
 from campaigns.workflow.queries.flanks import contact_facts, criterion_of, root_stress_in_words
 from campaigns.workflow.queries.memory import memory_facts
 from campaigns.workflow.queries.specimens import fact_with_unit
-from campaigns.workflow.queries.spectra import loading_facts, loading_warnings
+from campaigns.workflow.queries.spectra import loading_facts, loading_warnings, spectrum_of
 
 
 @dataclass(frozen=True)
@@ -173,7 +174,8 @@ def plan_warnings(campaign: Campaign) -> list[str]:
         return []
     unsuited = static_machines(campaign.kind, campaign.rigs.all())
     warnings = [*procedure.plan_warnings, *design_warnings(campaign), *_overload(campaign, procedure), *unsuited]
-    return [*warnings, *loading_warnings(campaign)]
+    spectrum = spectrum_of(campaign)
+    return [*warnings, *(ignored_means(spectrum) if spectrum else ()), *loading_warnings(campaign)]
 
 
 def _overload(campaign: Campaign, procedure: Procedure) -> list[str]:

@@ -15,6 +15,7 @@ from campaigns.evaluators.options import quantity_noun, unit_name
 from campaigns.models import Attachment, Campaign, Result, Run, Specimen, User
 from campaigns.tables import ResultRow, ResultsTable
 from campaigns.tables.choices import ROLES
+from campaigns.tables.circumstances import CIRCUMSTANCES
 from campaigns.tables.headers import OVER_CORRECTION, as_level
 from campaigns.tables.phrases import or_chain
 from campaigns.tables.problems import quoted
@@ -226,7 +227,7 @@ def _entry(row: ResultRow) -> Entry:
         note="" if explained else row.note,
         intact_cycles=None if o.intact_cycles is None else round(o.intact_cycles),
         **{name: getattr(o, name) for name in ("survived_stress", "stress_ratio", "strain_amplitude")},
-        **{name: getattr(row, name) for name in ("place", "origin", "mode")},
+        **{name: getattr(row, name) for name in ("place", "origin", "mode", *CIRCUMSTANCES)},
     )
 
 

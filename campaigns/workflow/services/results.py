@@ -133,7 +133,7 @@ def correct_result(
     if result.run.specimen and spends_specimen(result) != spends_specimen(correction):
         settle_specimen(result.run.specimen)
     record_event(
-        "result.corrected",
+        "result.described" if correction.only_describes else "result.corrected",
         actor=actor,
         subject=result.run,
         campaign=campaign,

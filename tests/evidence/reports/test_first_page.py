@@ -17,7 +17,7 @@ from campaigns.web.forms.orders import OrderForm
 from campaigns.workflow.services import campaigns, imports
 from campaigns.workflow.services.orders import change_order
 from tests.support.catalogues import latin_words, python_files
-from tests.support.lab import run_jobs
+from tests.support.lab import PLANS, run_jobs
 from tests.support.signoff import completed_project, pdf_pages
 from tests.upgrades.every_kind import next_result
 
@@ -159,3 +159,24 @@ def test_advice_is_cut_from_a_reason_too_and_the_rest_can_be_stored_and_translat
     assert told.endswith("outside the tested range.")
     with reading_in(pseudo_locale):
         assert (latin_words(translate(told)), translate(told).count(".")) == (set(), 2)
+
+
+def test_a_step_test_calls_the_steps_that_were_survived_no_run_outs(lab):
+    campaign = lab.campaign("step", plan=PLANS["step"] | {"specimens": 2})
+    for outcome in ("runout", "runout", "failure", "runout", "failure"):
+        lab.test(campaign, outcome)
+    run_jobs()
+    content = sign_off_of(campaign).content
+    assert "5 in all: 2 failures, 3 steps survived" in [fact.value for fact in content.overview]
+    assert "in no fit" not in content.text
+
+
+@pytest.mark.parametrize(("broken", "told"), [("121212", False), ("111111", True)])
+def test_the_bound_of_a_whole_bar_is_printed_only_where_its_notches_prove_unequal(lab, broken, told):
+    campaign = lab.campaign("life", design=lab.design("2v"), plan={"stress": 400, "specimens": 6})
+    for place, notch in enumerate(broken):
+        lab.test(campaign, cycles=300_000 + 40_000 * place, broken_notch=int(notch))
+    run_jobs()
+    text = sign_off_of(campaign).content.text
+    assert ("10 % life of a bar with 2 notches" in " ".join(text.split())) == ("Lives of a bar" in text) == told
+    assert "could not be compared" not in text
