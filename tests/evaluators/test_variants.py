@@ -158,15 +158,15 @@ def test_other_units_and_ratios_are_refused(changes, convention, mean, words):
 
 
 def test_a_ratio_of_lives_that_could_be_anything_is_not_printed():
-    def staircase(first, pattern):
-        level, tests = first, []
+    def stairs(pattern):
+        load, tests = 8, []
         for place, mark in enumerate(pattern):
             broke = mark == "X"
-            tests.append(Observation(level, 9e5 + 3e5 * place if broke else 1e7, "failure" if broke else "runout"))
-            level += -0.4 if broke else 0.4
+            tests.append(Observation(load, 9e5 + 3e5 * place if broke else 1e7, "failure" if broke else "runout"))
+            load += -0.4 if broke else 0.4
         return tests
 
-    variants = [Given("ground", staircase(8, "XOOXXOO")), Given("nitrided", staircase(8, "XOOOXXO"))]
+    variants = [Given("ground", stairs("XOOXXOO")), Given("nitrided", stairs("XOOOXXO"))]
     summary = compare(variants, Options(runout_cycles=1e7, seed=1)).summary
     [lives] = (section.tables[0] for section in summary.sections if section.id == "lives_at_level")
-    assert [row[2] for row in lives.rows if row[0] == "nitrided"] == ["–"]
+    assert [row[2] for row in lives.rows if row[0] == "nitrided" and "cycles" in row[1]] == ["–"]

@@ -155,4 +155,6 @@ def _with_one_bound(table: Table) -> Table:
 
 
 def _is_for_the_lab(section: Section) -> bool:
+    if section.id == "causes" and not section.prominent:  # One model fits, so theirs would be a second bound.
+        return True
     return any(has_code(text, "combined.for_comparison", "plan_facts.notches_unknown") for text in section.text)

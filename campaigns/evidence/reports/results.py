@@ -232,19 +232,18 @@ def _result_cells(run: Run, result: Result, static: bool) -> list[str]:
         or (result.reason and result.outcome != "invalid")
         or _flanks(run, result),
     }
+    by_mode = result.outcome == "failure" and result.mode and is_pitting(run.campaign)
     return [
         exact(result.measured_stress) if result.measured_stress else "",
         life_in_words(result),
         Joined(
             ", ",
             [
-                as_offered(result.mode)
-                if result.outcome == "failure" and result.mode and is_pitting(run.campaign)
-                else outcome,
+                as_offered(result.mode) if by_mode else outcome,
                 Message("report.notch", "notch {notch}", notch=result.broken_notch) if result.broken_notch else "",
             ],
         ),
-        *(getattr(result, name) for name in fractures.IN_RESULTS),
+        *("" if by_mode and name == "mode" else getattr(result, name) for name in fractures.IN_RESULTS),
         Day(timezone.localdate(result.ended_at)) if result.ended_at else "",
         Joined(", ", (mark for mark, applies in marks.items() if applies)),
     ]

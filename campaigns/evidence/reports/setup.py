@@ -92,7 +92,8 @@ def equipment(tested: Tested) -> list[Section]:
 def plan(campaign: Campaign) -> list[Section]:
     """The conditions are on the first page."""
     facts = [fact for fact in condition_facts(campaign) if has_code(fact.label, *OF_THE_PLAN)]
-    return [Section("", facts=[*facts, *plan_facts(campaign, limits=False)])]
+    facts += [fact for fact in plan_facts(campaign, limits=False) if not has_code(fact.label, "pitting.fact.torque")]
+    return [Section("", facts=facts)]
 
 
 def _rig(tested: Tested, rig: Rig, tests: dict[Calibration | None, list[int]]) -> Section:

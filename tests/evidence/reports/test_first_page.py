@@ -22,8 +22,8 @@ from tests.support.signoff import completed_project, pdf_pages
 from tests.upgrades.every_kind import next_result
 
 FOR_THE_LAB = re.compile(
-    r"\. (Add|Test (at|more|lower|near|above|below)|Check|Amend|Consider) |rigs bear|Capacity|Load for|rounded to|"
-    r"twice as wide|T_N|conformity|Runout's own"
+    r"\. (Add|Test (at|more|lower|near|above|below)|Check|Amend|Consider) |rigs bear|Capacity|Load for|torque for|rounded to|"
+    r"twice as wide|T_N|Z_[HEε]|Pitting Pitting|conformity|Runout's own"
 )
 EARLIER_ANSWER = re.compile("Without this:.*?With it:")
 """A rule that is ordered after the results is a finding, which quotes the answer without it."""
@@ -180,3 +180,12 @@ def test_the_bound_of_a_whole_bar_is_printed_only_where_its_notches_prove_unequa
     text = sign_off_of(campaign).content.text
     assert ("10 % life of a bar with 2 notches" in " ".join(text.split())) == ("Lives of a bar" in text) == told
     assert "could not be compared" not in text
+
+
+def test_origins_that_one_law_fits_give_no_second_value_to_design_with(lab):
+    campaign = lab.campaign("life", plan={"stress": 400, "specimens": 10})
+    for place in range(10):
+        lab.test(campaign, cycles=round(300_000 * 1.07**place), origin=("Surface", "Pore")[place % 2])
+    run_jobs()
+    assert "lower_bound" in numbers_of(campaign)["causes"]["together"]
+    assert "Design to all together" not in sign_off_of(campaign).content.text

@@ -29,9 +29,7 @@ def test_filling_a_gap_needs_no_reason_and_is_no_finding(lab, signed_in):
     now = campaign.current_results().first()
     assert (now.supersedes, now.cycles, now.ended_at) == (result, result.cycles, result.ended_at)
     assert (corrections(campaign), now.was_corrected, verify_lab().intact) == ("", False, True)
-    assert [event.action for event in campaign.events.filter(reason="The fracture was examined.")] == [
-        "result.described"
-    ]
+    assert campaign.events.get(reason="The fracture was examined.").action == "result.described"
 
     api = lab.api("operator")
     exported = api.get(f"/api/v1/campaigns/{campaign.pk}/exports/results.csv").getvalue()

@@ -19,7 +19,7 @@
 // Only words that are too long for a narrow column are parted, by the rules of the language.
 #show regex("\\p{L}{17,}"): set text(hyphenate: report.language != "en")
 #set par(leading: 0.55em, spacing: 0.9em)
-#show regex("\b(σ_Flim|Y_ST|Y_F|Y_S|S_G|m_F|Y_P|z_P|T_N|m_50|k_1|k_2|S_max)\b"): symbol => {
+#show regex("\b(σ_Flim|Y_ST|Y_F|Y_S|S_G|m_F|Y_P|z_P|T_N|m_50|k_1|k_2|S_max|Z_H|Z_E|Z_ε)\b"): symbol => {
   let (letter, index) = symbol.text.split("_")
   [#letter#sub(typographic: false, index)]
 }
