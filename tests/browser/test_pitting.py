@@ -133,4 +133,4 @@ def test_a_pitting_test_runs_from_its_plan_to_its_signed_report(lab, site, setti
     text = pdf_text(pdf)
     for words in ("at most 10 % pit within", "Inspections of the flanks", "Tooth breakage", "4 % of one tooth"):
         assert words in text
-    assert "Y_ST" not in text
+    assert [words for words in ("Y_ST", "Z_H", "Z_ε", "torque for", "Pitting Pitting") if words in text] == []

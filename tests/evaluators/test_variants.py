@@ -158,15 +158,15 @@ def test_other_units_and_ratios_are_refused(changes, convention, mean, words):
 
 
 def test_a_ratio_of_lives_that_could_be_anything_is_not_printed():
-    def stairs(pattern):
-        load, tests = 8, []
-        for place, mark in enumerate(pattern):
-            broke = mark == "X"
-            tests.append(Observation(load, 9e5 + 3e5 * place if broke else 1e7, "failure" if broke else "runout"))
-            load += -0.4 if broke else 0.4
-        return tests
-
-    variants = [Given("ground", stairs("XOOXXOO")), Given("nitrided", stairs("XOOOXXO"))]
+    staircases = {
+        "ground": [(8, 2.37), (7.6, 10), (8, 10), (8.4, 1.42), (8, 2.61), (7.6, 10), (8, 10)],
+        "peened": [(8, 10), (8.4, 10), (8.8, 1.16), (8.4, 10), (8.8, 2.45), (8.4, 10), (8.8, 1.36)],
+        "nitrided": [(8, 10), (8.4, 1.44), (8, 0.91), (7.6, 10), (8, 10), (8.4, 10), (8.8, 2.63)],
+    }
+    variants = [
+        Given(name, [Observation(load, 1e6 * life, "failure" if life < 10 else "runout") for load, life in tests])
+        for name, tests in staircases.items()
+    ]
     summary = compare(variants, Options(runout_cycles=1e7, seed=1)).summary
     [lives] = (section.tables[0] for section in summary.sections if section.id == "lives_at_level")
     assert [row[2] for row in lives.rows if row[0] == "nitrided" and "cycles" in row[1]] == ["–"]

@@ -22,8 +22,8 @@ from tests.support.signoff import completed_project, pdf_pages
 from tests.upgrades.every_kind import next_result
 
 FOR_THE_LAB = re.compile(
-    r"\. (Add|Test (at|more|lower|near|above|below)|Check|Amend|Consider) |rigs bear|Capacity|Load for|torque for|rounded to|"
-    r"twice as wide|T_N|Z_[HEε]|Pitting Pitting|conformity|Runout's own"
+    r"\. (Add|Test (at|more|lower|near|above|below)|Check|Amend|Consider) |rigs bear|Capacity|Load for|rounded to|"
+    r"twice as wide|T_N|conformity|Runout's own"
 )
 EARLIER_ANSWER = re.compile("Without this:.*?With it:")
 """A rule that is ordered after the results is a finding, which quotes the answer without it."""
