@@ -37,6 +37,17 @@ LINES = [
     " --smooth-limit 400 --notched-limit 220 --second-alpha 2.01 --second-gradient 0.61",
     "permissible --strength 800 --safety-factor 1.4 --exponent 8 --at-cycles 1e5",
     "locati --step 280 1e5 --step 310 1e5 --step 340 1e5 --step 370 6e4 --exponent 8 --knee-cycles 2e6",
+    "next whole-curve sn.csv --expected-limit 300 --specimens 40",
+    "analyse weld weld.csv",
+    "analyse mean-stress ratios.csv",
+    "analyse variants variants.csv --group-by variant",
+    "analyse pitting flanks.csv",
+    "analyse gassner gassner.csv --spectrum blocks.csv --curve-tests sn.csv",
+    "check-batch sn.csv life.csv",
+    "plan proof --required-cycles 1e6 --assumed-sd-lg 0.2",
+    "plan variants --gain 0.1 --variation 0.05",
+    "rainflow history.csv",
+    "damage blocks.csv --peak 500 --curve-tests sn.csv --required-cycles 2e6",
 ]
 
 
@@ -51,10 +62,20 @@ def tables():
     gear_levels = [1150] * 12 + [1000] * 10 + [850] * 6 + [640] * 12 + [610] * 12 + [580] * 12
     made["gear"] = _series(chance, 600, gear_levels, 3_000_000, 6)
     made["gear-standard"] = _series(chance, 600, [800, 750, 700, 650, 550, 600, 625, 575], 3_000_000, 6)
+    later = random.Random(2)
+    made["weld"] = _series(later, 80, [200, 160, 120] * 4, 10_000_000, 3)
+    made["flanks"] = _series(later, 1500, [1800, 1650, 1550, 1500, 1450] * 4, 50_000_000, 13)
+    made["gassner"] = [(stress, 20 * cycles, end) for stress, cycles, end in _series(later, 300, [560, 500] * 4)]
     files = {f"{name}.csv": _csv("stress,cycles,outcome", rows) for name, rows in made.items()}
     for name in ("static.csv", "other-static.csv"):
         files[name] = _csv("stress", [[round(chance.gauss(1000, 30))] for _ in range(10)])
-    return files | {"part.csv": PART}
+    for name, column, values in (("ratios", "R", (-1, 0)), ("variants", "variant", ("ground", "peened"))):
+        series = zip(values, (made["other-sn"], made["sn"]), strict=True)
+        files[f"{name}.csv"] = _csv(
+            f"stress amplitude,cycles,outcome,{column}", [(*row, value) for value, rows in series for row in rows]
+        )
+    files["history.csv"] = _csv("stress", [[round(later.gauss(0, 100))] for _ in range(40)])
+    return files | {"part.csv": PART, "blocks.csv": "amplitude,count\n500,10\n400,100\n320,1000\n"}
 
 
 def _test(chance, limit, stress, runout=10_000_000, slope=8):

@@ -1,7 +1,7 @@
 """A simulated lab with campaigns of every kind, tidy and untidy: `python -m tests.upgrades.every_kind FOLDER`.
 
 It writes the lab's backup and its approved reports' hashes. Every evaluation is kept, so that a replay under a later
-release covers each stage of each campaign.
+release covers each stage of each campaign. A project with a German report, and a product with a batch, are there too.
 """
 
 import json
@@ -10,8 +10,8 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+from campaigns.base.startup import load_django
 from campaigns.cli import main
-from campaigns.cli.site import load_django
 
 MATERIALS = {
     "staircase": (305, 10),
@@ -59,13 +59,12 @@ def play(lab, campaign, rng, *, most, untidy):
     run_jobs()
 
 
-def build():
+def build(lab):
     """The hash of each approved campaign's PDF, by its code."""
-    from tests.support.lab import Lab
+    from campaigns.evidence.signoff import services as signoff
     from tests.support.signoff import approve, sign
 
-    signoff = import_module("campaigns.services.signoff")
-    lab, rng, reports = Lab(), random.Random(1), {}
+    rng, reports = random.Random(1), {}
     signoff.set_letterhead(actor=lab.manager, name="Simulated lab")
     for kind in MATERIALS:
         campaign = lab.campaign(kind, code=f"SIGNED-{kind}", stock=64)
@@ -80,9 +79,28 @@ def build():
     return reports
 
 
+def build_project(lab, folder):
+    from campaigns.evidence.archive.writing import evidence_archive
+    from campaigns.workflow.services.layouts import save_layout
+    from tests.support.products import checked_batch, some_product
+    from tests.support.projects import some_goods
+    from tests.support.signoff import approve, completed_project, sign
+
+    checked_batch(lab, some_product(lab), "L1")
+    save_layout(actor=lab.manager, name="German", is_default=True, report_language="de")
+    project = completed_project(lab)
+    some_goods(lab, project)
+    sign(lab, project)
+    kept = {"id": project.pk, "report_sha256": approve(lab, project).report_sha256}
+    (folder / "project.json").write_text(json.dumps(kept, indent=1) + "\n", encoding="utf-8")
+    with evidence_archive(project, made_by=lab.manager) as archive:
+        (folder / "project-evidence.zip").write_bytes(archive.read())
+
+
 if __name__ == "__main__":
     load_django()
     import_module("campaigns.server.starting").bring_up_to_date()
-    folder = Path(sys.argv[1])
-    (folder / "every-kind.json").write_text(json.dumps(build(), indent=1) + "\n", encoding="utf-8")
+    folder, lab = Path(sys.argv[1]), import_module("tests.support.lab").Lab()
+    (folder / "every-kind.json").write_text(json.dumps(build(lab), indent=1) + "\n", encoding="utf-8")
+    build_project(lab, folder)
     sys.exit(main(["backup", str(folder / "every-kind.zip")]))

@@ -16,6 +16,8 @@ from tests.support.installation import Installation
 from tests.support.sample_lab import APPROVED
 
 FIXTURES = Path(__file__).with_name("fixtures")
+WITHOUT_SEALS = ("1.0.0", "1.1.0")
+"""Their evaluations are sealed at the upgrade."""
 
 
 def make_fixture(folder):

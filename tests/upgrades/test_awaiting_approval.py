@@ -14,7 +14,7 @@ from tests.support.signoff import pdf_text
 from tests.upgrades.make_fixture import FIXTURES
 
 
-@pytest.mark.parametrize(("release", "version"), [("1.0.0", 1), ("1.1.0", 2)])
+@pytest.mark.parametrize(("release", "version"), [("1.0.0", 1), ("1.1.0", 2), ("1.2.0", 3)])
 def test_a_report_signed_before_the_upgrade_is_approved_after_it(release, version, tmp_path):
     with Installation(tmp_path) as lab:
         shutil.unpack_archive(FIXTURES / release / "awaiting-approval.zip", lab.home)

@@ -14,7 +14,7 @@ from campaigns.workflow.rules import CURRENT_RULES
 from tests.support.installation import Installation
 from tests.support.remote import PASSWORD
 from tests.support.servers import wait_for
-from tests.upgrades.make_fixture import FIXTURES
+from tests.upgrades.make_fixture import FIXTURES, WITHOUT_SEALS
 
 
 def reports_of(release):
@@ -69,9 +69,12 @@ def assert_all_is_recomputed_or_counted_apart(manager, code, release):
     apart = replay["not_recomputed"]
     assert replay["differences"] == []
     assert (replay["advice"], apart["advice"]) in [(runs, {}), (0, {release: runs})]
-    assert replay["sealed_late"] > 0
-    after_the_upgrade = replay["evaluations"] + apart["evaluations"].get(release, 0) - replay["sealed_late"]
-    assert after_the_upgrade in ([0] if code.startswith("SIGNED") else [0, 1]), shown
+    evaluations = replay["evaluations"] + apart["evaluations"].get(release, 0)
+    if release in WITHOUT_SEALS:
+        assert replay["sealed_late"] > 0
+        assert evaluations - replay["sealed_late"] in ([0] if code.startswith("SIGNED") else [0, 1]), shown
+    else:
+        assert (replay["sealed_late"], evaluations > 0) == (0, True)
     return replay
 
 

@@ -11,9 +11,11 @@ from tests.support.installation import Installation
 from tests.support.remote import PASSWORD, Operator
 from tests.support.sample_lab import APPROVED, PHOTO, RUNNING
 from tests.support.servers import Postgres
-from tests.upgrades.make_fixture import FIXTURES
+from tests.support.signoff import pdf_text
+from tests.upgrades.make_fixture import FIXTURES, WITHOUT_SEALS
 
 RELEASES = sorted(path.parent for path in FIXTURES.glob("*/expected.json"))
+SEALED_LATE = r"\d+ evaluations were sealed late"
 
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 
@@ -37,13 +39,14 @@ def test_the_backup_is_sealed_once_on_postgresql(release, postgres, tmp_path):
     """PostgreSQL respells the numbers in JSON, and SQLite does not. The seals must hold on both."""
     with Installation(tmp_path / "server", DATABASE_URL=postgres.new_database()) as lab:
         lab.runout("restore", release / "every-kind.zip")
-        (late,) = re.findall(r"\d+ evaluations were sealed late", lab.runout("verify"))
+        late = re.findall(SEALED_LATE, lab.runout("verify"))
+        assert len(late) == (release.name in WITHOUT_SEALS)
         lab.runout("backup", tmp_path / "upgraded.zip")
         lab.sql("UPDATE campaigns_evaluation SET headline = 'X' || headline WHERE status = 'done'")
         assert "no longer gives the hash in its seal" in lab.runout("verify", code=1)
     with Installation(tmp_path / "pc") as lab:
         lab.runout("restore", tmp_path / "upgraded.zip")
-        assert late in lab.runout("verify")
+        assert re.findall(SEALED_LATE, lab.runout("verify")) == late
 
 
 @every_release
@@ -85,3 +88,15 @@ def test_the_evidence_archive_verifies(release, tmp_path):
     verdict = json.loads(Installation(tmp_path).runout("verify", release / "evidence.zip", "--json"))
     assert (verdict["intact"], verdict["campaign"], verdict["signatures"]) == (True, APPROVED, 2)
     assert verdict["fingerprint"] == expected_of(release)["fingerprint"]
+
+
+@pytest.mark.parametrize("release", [one for one in RELEASES if (one / "project.json").exists()], ids=lambda f: f.name)
+def test_a_project_keeps_its_report_and_its_archive_verifies(release, tmp_path):
+    kept = json.loads((release / "project.json").read_text(encoding="utf-8"))
+    with Installation(tmp_path) as lab:
+        verdict = json.loads(lab.runout("verify", release / "project-evidence.zip", "--json"))
+        assert (verdict["intact"], verdict["signatures"] > 0) == (True, True)
+        lab.runout("restore", release / "every-kind.zip")
+        lab.start()
+        report = lab.client("auditor").download(f"projects/{kept['id']}/report.pdf")
+        assert (hashlib.sha256(report).hexdigest(), "Prüfbericht" in pdf_text(report)) == (kept["report_sha256"], True)
