@@ -18,7 +18,9 @@ from tests.support.signoff import approve, approved_project, behind_the_triggers
 @pytest.fixture(autouse=True)
 def _no_typesetting(monkeypatch):
     for module in ("recording", "documents"):
-        monkeypatch.setattr(f"campaigns.evidence.signoff.{module}.typeset", lambda _, issue: f"%PDF {issue}".encode())
+        monkeypatch.setattr(
+            f"campaigns.evidence.signoff.{module}.typeset", lambda _, issue, *__: f"%PDF {issue}".encode()
+        )
 
 
 def test_one_archive_has_every_campaign_and_revision_and_verifies(lab, tmp_path, capsys):
