@@ -10,6 +10,7 @@ This file also runs on the code of release 1.1.0, which has no projects.
 
 import sys
 from datetime import datetime, timedelta
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
@@ -205,7 +206,12 @@ def fill(lab: Any, campaigns: int) -> Archive:
 
     set_letterhead(actor=lab.manager, name="Simulated lab")
     archive = Archive(lab)
+    search = find_spec("campaigns.workflow.search") and import_module("campaigns.workflow.search")
+    if search:  # Its index is built at once, as in an upgrade.
+        search.remove()
     archive.grow_to(campaigns)
+    if search:
+        search.install()
     run_jobs()
     if connection.vendor == "postgresql":  # Autovacuum would have done so while a real lab grew.
         connection.cursor().execute("VACUUM")

@@ -14,6 +14,7 @@ from campaigns.history.writing import record_event
 from campaigns.models import User
 from campaigns.server import locks, schema
 from campaigns.server.backup.writing import keep_backup
+from campaigns.workflow import search
 from campaigns.workflow.services.upgrades import move_running_campaigns_on
 
 logger = logging.getLogger(__name__)
@@ -34,6 +35,7 @@ def bring_up_to_date() -> None:
             call_command("migrate", verbosity=0, interactive=False)
         elif absent := triggers.missing():
             _put_triggers_back(absent)
+        search.install()
         move_running_campaigns_on()
 
 

@@ -16,6 +16,7 @@ from campaigns.models.campaign import OUTCOMES
 from campaigns.models.run_events import ran_on
 from campaigns.workflow.kinds import IMPORTED, KINDS, kind_label
 from campaigns.workflow.queries.stock import available_specimens
+from campaigns.workflow.search import by_index, by_reading
 
 LONGEST_SEARCH = 200
 _REPORT_NUMBER = re.compile(r"(?P<code>.+?)(?:,\s*\w+\s+\d+|-r\d+(?:\.pdf)?)", re.IGNORECASE)
@@ -43,15 +44,8 @@ class Search(django_filters.CharFilter):
         return Q(*((f"{field}__iexact", report["code"]) for field in self.report_codes if report), _connector=Q.OR)
 
     def _holding(self, qs: QuerySet, word: str) -> Q:
-        # SQLite folds the case of ASCII letters only, so the usual spellings of other words are tried too.
-        spellings = {word} if word.isascii() else {word, word.lower(), word.upper(), word.capitalize()}
-
-        def within(*fields: str) -> Q:
-            return Q(*((f"{field}__icontains", one) for field in fields for one in spellings), _connector=Q.OR)
-
-        # Each in a query of its own, or a record would be listed once for each of its relations.
-        related = (Q(pk__in=qs.model.objects.filter(within(field)).values("pk")) for field in self.further)
-        return Q(within(*self.searched), *related, _connector=Q.OR)
+        sought = qs.model, word, self.searched, self.further
+        return by_index(*sought) or by_reading(*sought)
 
 
 class CampaignSearch(Search):

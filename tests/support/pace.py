@@ -43,6 +43,7 @@ THOROUGH = (
     "tests/web/test_growth.py",
     "tests/workflow/services/test_any_sequence.py",
     "tests/workflow/services/test_memory.py::test_the_answer_names",
+    "tests/workflow/test_search.py::test_a_lab_goes_on",
 )
 """These take about as long as all the rest. They run with --thorough, or when paths are named."""
 EVERY_TIME = (

@@ -79,12 +79,11 @@ def test_no_page_asks_more_or_reads_more_in_a_lab_twice_as_large(lab, signed_in)
     assert all(after["campaign"][what] for what in ("queries", "rows"))
     # Going through the tests takes three steps for each, at the least. A count of a few, or of campaigns, takes less.
     allowed = {"queries": 0, "rows": 0, "steps": 2.9 * (tests_after - tests_before)}
-    # A search for a part of a word does go through them, since no index serves it.
     grown = {
         (page, what): (before[page][what], after[page][what])
         for page in addresses
         for what, more in allowed.items()
-        if after[page][what] > before[page][what] + more and not (what == "steps" and page.startswith("search in"))
+        if after[page][what] > before[page][what] + more
     }
     assert grown == {}
     assert "import" in uploads

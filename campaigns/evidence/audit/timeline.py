@@ -14,13 +14,16 @@ from campaigns.history.actions import ACTIONS
 from campaigns.history.hashing import chain_name
 from campaigns.history.seals import SEALED, SEALED_LATE, seal_chain
 from campaigns.models import Campaign, Event, User
+from campaigns.workflow.search import by_index, by_reading
 
 PAGE_SIZE = 50
 CHANGES_SHOWN = 2
 LONGEST_PAYLOAD = 20_000
 """An event with more characters than this is opened on its own page only."""
 SEARCHED_AT_ONCE = 50_000
-"""No index serves a search for words, so one request looks through this many events and then offers to go on."""
+"""Where no index serves a search, one request looks through this many events and then offers to go on."""
+RARE = 500
+"""The index serves a word that stands in at most so many events."""
 
 _SEARCHED = ("subject", "reason", "actor_name", "hash", "campaign__code", "payload")
 
@@ -50,9 +53,15 @@ class Selection:
         events = Event.objects.filter(**{name: value for name, value in conditions.items() if value})
         return events if self.kind else events.exclude(action=SEALED)
 
-    def matching(self) -> Q:
-        """Every word of the search must stand somewhere in the event, or in its title."""
-        return Q(*map(_has_word, self.search.split()[:10]))
+    def matching(self) -> tuple[Q, bool]:
+        """Every word must stand somewhere in the event, or in its title. Also, whether the index has narrowed them."""
+        condition, narrowed = Q(), False
+        for word in self.search.split()[:10]:
+            titled = _titled(word)
+            few = None if titled or self.campaign else by_index(Event, word, _SEARCHED, most=RARE)
+            condition &= few or Q(action__in=titled) | by_reading(Event, word, _SEARCHED)
+            narrowed |= few is not None
+        return condition, narrowed
 
 
 @dataclass(frozen=True)
@@ -70,12 +79,15 @@ def timeline_page(selection: Selection, *, start: int | None = None, oldest_firs
     events = selection.events().order_by(*(name if oldest_first else f"-{name}" for name in (key, "pk")))
     if start and (first := Event.objects.filter(pk=start).values_list(key, "pk").first()):
         events = events.filter(_from(key, *first, ascending=oldest_first))
-    unsearched = None
-    if selection.search.strip():
-        if unsearched := next(iter(events.values_list(key, "pk")[SEARCHED_AT_ONCE : SEARCHED_AT_ONCE + 1]), None):
-            events = events.filter(_from(key, *unsearched, ascending=not oldest_first)).exclude(pk=unsearched[1])
-        events = events.filter(selection.matching())
-    ids = list(events.values_list("pk", flat=True)[: PAGE_SIZE + 1])
+    matching, narrowed = selection.matching()
+    # A common word fills the page early, and finding the end of a long stretch would take longer than that.
+    for stretch in (SEARCHED_AT_ONCE // 10 + 1, SEARCHED_AT_ONCE) if matching and not narrowed else (0,):
+        found = events.filter(matching)
+        if unsearched := stretch and next(iter(events.values_list(key, "pk")[stretch : stretch + 1]), None):
+            found = found.filter(_from(key, *unsearched, ascending=not oldest_first)).exclude(pk=unsearched[1])
+        ids = list(found.values_list("pk", flat=True)[: PAGE_SIZE + 1])
+        if len(ids) > PAGE_SIZE or not unsearched:
+            break
     entries = word_events(without_large_payloads(ids[:PAGE_SIZE]), most=CHANGES_SHOWN)
     if len(ids) > PAGE_SIZE:
         return TimelinePage(entries, ids[PAGE_SIZE])
@@ -98,13 +110,9 @@ def without_large_payloads(ids: list[int]) -> list[Event]:
     return [events[pk] for pk in ids]
 
 
-def _has_word(word: str) -> Q:
-    # SQLite folds the case of ASCII letters only, so the usual spellings of other words are tried too.
-    spellings = {word} if word.isascii() else {word, word.lower(), word.upper(), word.capitalize()}
+def _titled(word: str) -> list[str]:
     titles = {code: f"{title} {translate(title)}" for group in ACTIONS.values() for code, title in group.items()}
-    titled = [code for code, title in titles.items() if word.lower() in title.lower()]
-    found = [Q(**{f"{field}__icontains": spelling}) for field in _SEARCHED for spelling in spellings]
-    return Q(Q(action__in=titled), *found, _connector=Q.OR)
+    return [code for code, title in titles.items() if word.lower() in title.lower()]
 
 
 def _midnight(day: date) -> datetime:

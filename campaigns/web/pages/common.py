@@ -18,7 +18,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django_filters import FilterSet
 
 from campaigns.models import Campaign, User
-from campaigns.web.pages.paging import Pages
+from campaigns.web.pages.paging import Pages, SearchPages
 from campaigns.workflow.inputs.base import errors_onto
 from campaigns.workflow.queries.records import find_campaign
 from campaigns.workflow.services.base import require_role
@@ -109,7 +109,8 @@ def listing(request: HttpRequest, filters: type[FilterSet], items: QuerySet, siz
     bound = filters(request.GET, items)
     bound.form.label_suffix = ""
     filtered = any(value for name, value in request.GET.items() if name in bound.filters)
-    return {"filters": bound, "filtered": filtered, "page": page_of(request, bound.qs, size)}
+    pages = (SearchPages if request.GET.get("search") else Pages)(bound.qs, size)
+    return {"filters": bound, "filtered": filtered, "page": pages.get_page(request.GET.get("page"))}
 
 
 def links_to(records: Iterable[Any]) -> str:

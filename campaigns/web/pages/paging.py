@@ -22,3 +22,15 @@ class Pages(Paginator):
         vars(self)["count"] = rows.order_by().values("pk")[: most + 1].count()
         self.over = most if self.count > most else 0
         return super().get_page(number)
+
+
+class SearchPages(Pages):
+    """Most searches find less than a page, and need not run again to be counted."""
+
+    def get_page(self, number: Any) -> Page:
+        if number not in (None, "1"):
+            return super().get_page(number)
+        first = list(self.object_list[: self.per_page + 1])
+        if len(first) > self.per_page:
+            return Page(first[: self.per_page], 1, super().get_page(1).paginator)
+        return Pages(first, self.per_page).page(1)

@@ -102,6 +102,8 @@ def test_a_lab_comes_back_whole_and_goes_on(source, backup, empty, tmp_path):
     assert any(NOTE in row and 300.1 + 0.2 in row for row in restored["campaigns_result"].values())
     with pytest.raises(Exception, match="append-only"):
         empty.sql("DELETE FROM campaigns_signature")
+    postgresql = "DATABASE_URL" in empty.variables
+    assert empty.sql("SELECT 'words_event'::regclass" if postgresql else "SELECT rowid FROM words_event('man')")
 
     empty.start()
     operator = Operator(
