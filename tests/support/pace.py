@@ -24,8 +24,16 @@ THOROUGH = (
     "tests/analysis/curves/whole/test_curve.py::test_many_tests",
     "tests/analysis/planning/test_simulation.py::test_the_live_evaluation",
     "tests/browser/",
+    "tests/english/test_snapshots.py",
     "tests/evaluators/orders/test_order_invariants.py",
+    "tests/evaluators/test_invariants.py",
+    "tests/evidence/archive/test_project_archive.py",
+    "tests/evidence/reports/test_layouts.py",
     "tests/evidence/signing/test_live_tampering.py",
+    "tests/evidence/signing/test_signers.py",
+    "tests/evidence/signoff/test_findings.py",
+    "tests/evidence/signoff/test_moved.py",
+    "tests/evidence/signoff/test_project.py",
     "tests/faults/",
     "tests/server/backup/test_backup_and_restore.py",
     "tests/server/backup/test_daily.py::test_the_site",
@@ -35,22 +43,24 @@ THOROUGH = (
     "tests/server/test_serve.py::test_it_stops_cleanly",
     "tests/server/test_serve.py::test_tablets",
     "tests/server/test_traffic.py::test_the_excess",
-    "tests/upgrades/test_old_rules.py::test_every_kind_of_a_later",
+    "tests/upgrades/",
     "tests/web/api/test_api_extremes.py",
     "tests/web/api/test_api_schema.py",
     "tests/web/api/test_campaign_api.py::test_sixty_pairs",
     "tests/web/pages/test_planning.py::test_the_campaign_has_the_settings",
+    "tests/web/test_access.py::test_every_route_admits",
     "tests/web/test_growth.py",
     "tests/workflow/services/test_any_sequence.py",
     "tests/workflow/services/test_memory.py::test_the_answer_names",
     "tests/workflow/test_search.py::test_a_lab_goes_on",
 )
-"""These take about as long as all the rest. They run with --thorough, or when paths are named."""
+"""These take twice as long as all the rest. They run with --thorough, or when paths are named."""
 EVERY_TIME = (
-    "tests/browser/test_bad_week.py::test_a_bad_week",
     "tests/browser/test_campaigns.py::test_a_new_lab_runs_a_staircase",
-    "tests/browser/test_result_page.py",
-    "tests/faults/test_one_pc.py::test_the_process_is_killed",
+    "tests/english/test_snapshots.py::test_the_words_are_those_on_file[staircase]",
+    "tests/upgrades/test_upgrades.py::test_the_evidence_archive",
+    "tests/upgrades/test_upgrades.py::test_the_lab_opens_whole_and_goes_on[data-folder-1.0.0]",
+    "tests/web/test_access.py::test_every_route_admits_those_whom_the_table_names_and_nobody_else[operator]",
 )
 
 

@@ -65,13 +65,13 @@ def own_address(request: HttpRequest, address: str | None) -> str:
 
 def tablet_rig(request: HttpRequest) -> int | None:
     """The rig whose screen this page is, or leads back to through `next`, perhaps by way of other pages."""
-    address = request.get_full_path()
-    while address:
+    match, query = request.resolver_match, request.GET
+    while not (match and match.url_name == "rig-screen"):
+        if not (address := own_address(request, query.get("next"))):
+            return None
         parts = urlsplit(address)
-        if (match := is_valid_path(parts.path)) and match.url_name == "rig-screen":
-            return int(match.kwargs["pk"])
-        address = own_address(request, QueryDict(parts.query).get("next"))
-    return None
+        match, query = is_valid_path(parts.path) or None, QueryDict(parts.query)
+    return int(match.kwargs["pk"])
 
 
 def get_campaign(pk: int) -> Campaign:

@@ -46,5 +46,5 @@ def _as_it_is(value: Any) -> str:
 
 WRITERS: dict[str, Callable[[Widget], str]] = {
     f"django/forms/widgets/{name}.html": _select if name == "select" else _input
-    for name in ("select", "text", "number", "hidden")
+    for name in ("select", "text", "number", "hidden", "checkbox", "file")
 }
