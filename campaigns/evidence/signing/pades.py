@@ -4,6 +4,7 @@ It has no picture, so the file stays PDF/A, and no time stamp, so no other compu
 """
 
 import io
+import warnings
 
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
@@ -12,6 +13,7 @@ from campaigns.evidence.signing.certificates import Certificate
 
 
 def with_signature(pdf: bytes, certificate: Certificate) -> bytes:
+    warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")  # It imports that; Runout never uses it.
     from asn1crypto import keys, x509  # pyHanko is slow to load.
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import PdfSignatureMetadata, SimpleSigner, sign_pdf
