@@ -358,7 +358,7 @@ def test_a_history_of_no_campaign(lab):
 
 
 def test_cells_that_are_not_of_their_columns_type(lab):
-    no_time = "infinity" if connection.vendor == "postgresql" else "2026-13-45 00:00:00"
+    no_time = "12026-01-01" if connection.vendor == "postgresql" else "2026-13-45 00:00:00"
     with transaction.atomic():
         with behind_the_triggers():
             sql("UPDATE campaigns_result SET recorded_at = %s WHERE id = %s", no_time, lab.last.pk)
