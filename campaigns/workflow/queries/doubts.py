@@ -18,10 +18,14 @@ def past_due_date(due_on: date | None) -> list[str]:
 
 
 def codes_alike(model: type[Campaign | Project | Specimen], code: str, *, numbered: bool = False) -> list[str]:
-    """With `numbered`, `code` is how a row of codes begins. A pattern, since SQLite's `iexact` knows only ASCII."""
+    """With `numbered`, `code` is how a row of codes begins. A pattern, since a database may fold only ASCII letters."""
     if not code:
         return []
-    alike = model._default_manager.filter(code__iregex=f"^{re.escape(code)}{'[0-9]+' if numbered else ''}$")
+    either_case = "".join(
+        f"[{letter.lower()}{letter.upper()}]" if letter.isalpha() and len(letter.swapcase()) == 1 else re.escape(letter)
+        for letter in code
+    )
+    alike = model._default_manager.filter(code__regex=f"^{either_case}{'[0-9]+' if numbered else ''}$")
     other = next((one for one in alike.values_list("code", flat=True) if not one.startswith(code)), None)
     if other is None:
         return []

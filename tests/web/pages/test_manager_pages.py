@@ -157,7 +157,7 @@ def test_lists_are_searched_and_filtered(lab, manager):
 
 
 QUERIES = {
-    "/": 22,
+    "/": 22 if connection.vendor == "sqlite" else 21,  # Only a lab on SQLite has a daily backup by default.
     "/campaigns/": 6,
     "/specimens/": 6,
     "/materials/": 4,
