@@ -3,6 +3,7 @@
 from django.urls import reverse
 
 from campaigns.evidence.audit.review import TOPICS
+from campaigns.models import Run
 from campaigns.workflow.kinds import KINDS
 from tests.web.test_access import RULES, routes
 
@@ -43,7 +44,9 @@ def pages(archive, others=None):
     found["rig-screen, as operator"] = "operator", reverse("rig-screen", args=[archive.rig.pk])
     found["home, as operator"] = "operator", reverse("home")
     code = archive.completed.runs.latest("pk").specimen_code
+    rare = Run.objects.filter(specimen_code__endswith=code).latest("pk").specimen_code  # Every copy ends in `code`.
     for name, key in SEARCHES.items():
+        found[f"search in {name} for one specimen"] = "manager", reverse(name, query={key: rare})
         found[f"search in {name} for a code"] = "manager", reverse(name, query={key: code})
         found[f"search in {name} in vain"] = "manager", reverse(name, query={key: "nowhere"})
     questions = [
