@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 
 from django.utils import timezone
 
@@ -17,6 +17,11 @@ def now() -> datetime:
 
 def today() -> date:
     return timezone.localdate(now())
+
+
+def midnight(day: date) -> datetime:
+    """When that day begins in the lab."""
+    return timezone.make_aware(datetime.combine(day, time.min))
 
 
 @contextmanager

@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime, time
 from typing import Any
 
 import django_filters
 from django import forms
 from django.db.models import Q, QuerySet
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from campaigns.base.clock import midnight
 from campaigns.models import Calibration, Campaign, Design, Material, Rig, Specimen
 from campaigns.models.campaign import OUTCOMES
 from campaigns.models.run_events import ran_on
@@ -125,7 +124,7 @@ def since_calibration(calibrations: QuerySet[Calibration]) -> django_filters.Mod
     """The results that a fault found later puts in doubt, a run that spans the calibration included."""
 
     def since(results: QuerySet, name: str, calibration: Calibration) -> QuerySet:
-        day = datetime.combine(calibration.calibrated_on, time.min, timezone.get_current_timezone())
+        day = midnight(calibration.calibrated_on)
         return results.filter(ran_on(calibration.rig_id), ended_at__gte=day)
 
     return record(_("Since"), calibrations, method=since)

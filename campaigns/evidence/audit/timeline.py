@@ -1,14 +1,14 @@
 """One page of the history. It follows an index from a given event, so its cost does not grow with the history."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Right, Substr
-from django.utils import timezone
 
 from analysis.messages import translate
+from campaigns.base.clock import midnight
 from campaigns.evidence.audit.wording import WordedEvent, word_events
 from campaigns.history.actions import ACTIONS
 from campaigns.history.hashing import chain_name
@@ -47,8 +47,8 @@ class Selection:
             "chain": self.campaign and (seal_chain if seals else chain_name)(self.campaign.pk),
             "actor": self.person,
             "action__in": self.kind and actions,
-            "at__gte": self.since and _midnight(self.since),
-            "at__lt": self.until and _midnight(self.until + timedelta(days=1)),
+            "at__gte": self.since and midnight(self.since),
+            "at__lt": self.until and midnight(self.until + timedelta(days=1)),
         }
         events = Event.objects.filter(**{name: value for name, value in conditions.items() if value})
         return events if self.kind else events.exclude(action=SEALED)
@@ -113,7 +113,3 @@ def without_large_payloads(ids: list[int]) -> list[Event]:
 def _titled(word: str) -> list[str]:
     titles = {code: f"{title} {translate(title)}" for group in ACTIONS.values() for code, title in group.items()}
     return [code for code, title in titles.items() if word.lower() in title.lower()]
-
-
-def _midnight(day: date) -> datetime:
-    return datetime.combine(day, time.min, timezone.get_current_timezone())

@@ -1,11 +1,11 @@
 """The tests that began or ended on a day without calibration. The gaps are few, so the search starts from them."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery
-from django.utils import timezone
 
+from campaigns.base.clock import midnight
 from campaigns.models import Calibration, Campaign, Result, Rig, Run
 from campaigns.models.campaign import STANDING
 from campaigns.workflow.queries.calibrations import calibrations_of
@@ -29,7 +29,7 @@ def uncovered_runs(campaign: Campaign | None) -> Iterator[QuerySet]:
         if not calibrations:
             starts.append(Q(rig=rig))
             continue
-        starts += [Q(rig=rig, started_at=None), Q(rig=rig, started_at__lt=_midnight(calibrations[0].calibrated_on))]
+        starts += [Q(rig=rig, started_at=None), Q(rig=rig, started_at__lt=midnight(calibrations[0].calibrated_on))]
         for gap in _gaps(calibrations):
             starts.append(Q(rig=rig, started_at__range=gap))
             ends.append(Q(ended_at__range=gap, run__lte=rig.last_run, on_rig=rig.pk))
@@ -45,11 +45,7 @@ def _gaps(calibrations: Sequence[Calibration]) -> Iterator[tuple[datetime, datet
     following = [*(one.calibrated_on for one in calibrations[1:]), date(9999, 1, 1)]
     for one, renewed_on in zip(calibrations, following, strict=True):
         if (renewed_on - one.due_on).days > 1:
-            yield _midnight(one.due_on + timedelta(days=1)), _midnight(renewed_on) - timedelta.resolution
-
-
-def _midnight(day: date) -> datetime:
-    return timezone.make_aware(datetime.combine(day, time.min))
+            yield midnight(one.due_on + timedelta(days=1)), midnight(renewed_on) - timedelta.resolution
 
 
 def _batches(conditions: list[Q]) -> Iterator[Q]:
