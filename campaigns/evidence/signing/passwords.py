@@ -10,6 +10,7 @@ from django.http import HttpRequest
 from analysis import InputError
 from analysis.messages import Message, Plural
 from campaigns.models import User
+from campaigns.workflow.services.second_factor import confirm_code
 
 
 def confirm_password(user: User, password: str, request: HttpRequest | None) -> None:
@@ -43,3 +44,10 @@ def confirm_present_password(request: HttpRequest, password: str) -> None:
         confirm_password(request.user, password, request)
     except InputError as error:
         raise InputError(str(error), field="present_password") from error
+
+
+def confirm_password_and_code(request: HttpRequest, present_password: str, code: str) -> None:
+    """Before a change to one's own second factor. A recovery code will do, since the phone may be lost."""
+    assert isinstance(request.user, User)
+    confirm_present_password(request, present_password)
+    confirm_code(request.user, code, or_recovery_code=True)

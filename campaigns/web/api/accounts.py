@@ -14,7 +14,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 from rest_framework.views import APIView
 
-from campaigns.evidence.signing.passwords import confirm_present_password
+from campaigns.evidence.signing.passwords import confirm_password_and_code, confirm_present_password
 from campaigns.models import Role, Token, User
 from campaigns.web.api.base import EVERYONE, ReasonSerializer, Records, RecordSerializer, actor, valid
 from campaigns.workflow.services import accounts, recovery_codes, second_factor, tokens
@@ -244,9 +244,7 @@ class RecoveryCodes(APIView):
 
 
 def _confirmed_twice(request: Request) -> User:
-    values = valid(PasswordAndCodeSerializer, request.data)
-    confirm_present_password(request._request, values["present_password"])
-    second_factor.confirm_code(actor(request), values["code"], or_recovery_code=True)
+    confirm_password_and_code(request._request, **valid(PasswordAndCodeSerializer, request.data))
     return actor(request)
 
 

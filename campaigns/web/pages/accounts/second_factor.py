@@ -13,7 +13,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
 from analysis.messages import Message
-from campaigns.evidence.signing.passwords import confirm_present_password
+from campaigns.evidence.signing.passwords import confirm_password_and_code, confirm_present_password
 from campaigns.models import Role, User
 from campaigns.web.forms.accounts import CodeForm, PasswordAndCodeForm, PresentPasswordForm
 from campaigns.web.pages.common import actor, form_page, needs_role, posted
@@ -67,7 +67,7 @@ def renew_recovery_codes(request: HttpRequest) -> HttpResponse:
     form = PasswordAndCodeForm(posted(request))
     if form.is_valid():
         with errors_onto(form):
-            _confirm_both(request, form.cleaned_data)
+            confirm_password_and_code(request, **form.cleaned_data)
             return new_recovery_codes(request, then=reverse("account"))
     context = {
         "form": form,
@@ -107,14 +107,9 @@ def _secret_page(request: HttpRequest, user: User, form: CodeForm) -> HttpRespon
     )
 
 
-def _confirm_both(request: HttpRequest, data: dict[str, Any]) -> None:
-    confirm_present_password(request, data["present_password"])
-    second_factor.confirm_code(actor(request), data["code"], or_recovery_code=True)
-
-
 def _remove_own(request: HttpRequest) -> HttpResponse:
     def save(data: dict[str, Any]) -> str:
-        _confirm_both(request, data)
+        confirm_password_and_code(request, **data)
         update_session_auth_hash(request, second_factor.remove(actor=actor(request), user=actor(request)))
         return "account"
 
